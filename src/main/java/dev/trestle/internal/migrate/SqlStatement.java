@@ -1,0 +1,48 @@
+package dev.trestle.internal.migrate;
+
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One statement of a script.
+ *
+ * @param offset where it starts in the script
+ * @param head its first words in lower case, without comments, quoted text or line breaks
+ * @param copyData the rows that follow a {@code COPY ... FROM stdin}
+ */
+record SqlStatement(String sql, int offset, String head, @Nullable String copyData) {
+  private static final Pattern DUMP_ONLY =
+      Pattern.compile(
+          "\\\\(c|connect|restrict|unrestrict|echo|set on_error_stop)\\b.*|(create|drop) database .*|set transaction_timeout .*");
+  private static final Pattern ON_DATABASE =
+      Pattern.compile("(alter|comment on) database .*|(grant|revoke) .* on database .*");
+  private static final Pattern NO_TRANSACTION =
+      Pattern.compile(
+          "(create (unique )?index|drop index|reindex.*|alter table .* detach partition .*) concurrently\\b.*|vacuum\\b.*|alter system .*"
+              + "|reindex .*(schema|database|system)\\b.*|(create|drop) (tablespace|subscription) .*|discard all|rollback( work| transaction)?");
+  private static final Pattern BOUNDARY =
+      Pattern.compile(
+          "(begin|start transaction|commit|end)( (work|transaction|isolation .*|read .*))*");
+
+  /** What a dump says to psql, or about a database other than the one it is loaded into. */
+  boolean isForPsql() {
+    return DUMP_ONLY.matcher(head).matches();
+  }
+
+  boolean isAboutDatabase() {
+    return ON_DATABASE.matcher(head).matches();
+  }
+
+  boolean refusesTransaction() {
+    return NO_TRANSACTION.matcher(head).matches();
+  }
+
+  boolean isTransactionBoundary() {
+    return BOUNDARY.matcher(head).matches();
+  }
+
+  /** A new enum value cannot be used before a commit. */
+  boolean addsEnumValue() {
+    return head.matches("alter type .* add value\\b.*");
+  }
+}

@@ -1,0 +1,120 @@
+package dev.trestle.internal.postgres;
+
+import dev.trestle.internal.text.Percent;
+import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Instant;
+import java.time.ZoneId;
+import java.util.Map;
+import java.util.Properties;
+import java.util.TimeZone;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+import org.postgresql.PGStatement;
+import org.postgresql.ds.PGSimpleDataSource;
+
+/**
+ * Opens connections whose sessions all behave alike, whatever this JVM's or the server's zone is.
+ */
+@SuppressWarnings("serial")
+public final class Connector extends PGSimpleDataSource {
+  /**
+   * A pooler tracks the time zone for each client, so it may be set. For a user named trestle, the
+   * default search path would put Trestle's own schema before the project's.
+   */
+  public static final String SESSION =
+      """
+      set time zone 'UTC';
+      select pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false)
+        where current_user = 'trestle';
+      select pg_catalog.set_config('intervalstyle', 'postgres', false) where pg_catalog.current_setting('intervalstyle') <> 'postgres'
+      """;
+
+  private static final java.sql.Driver DRIVER = new org.postgresql.Driver();
+
+  private final String jdbcUrl;
+  private final Properties driverProperties = new Properties();
+
+  Connector(ConnectionInfo info) {
+    jdbcUrl = "jdbc:postgresql://" + info.hosts() + "/" + Percent.encode(info.database());
+    driverProperties.putAll(
+        Map.of(
+            "ApplicationName",
+            "trestle",
+            "connectTimeout",
+            "5",
+            "tcpKeepAlive",
+            "true",
+            "prepareThreshold",
+            "1"));
+    driverProperties.putAll(info.properties());
+    // The codecs read PostgreSQL's text forms. Details of errors quote stored rows, and would reach
+    // logs.
+    driverProperties.putAll(Map.of("binaryTransfer", "false", "logServerErrorDetail", "false"));
+    if (info.pooler()) {
+      driverProperties.put("prepareThreshold", "0");
+    }
+  }
+
+  @Override
+  public Connection getConnection(@Nullable String user, @Nullable String password)
+      throws SQLException {
+    Connection connection = open();
+    try (Statement statement = connection.createStatement()) {
+      statement.unwrap(PGStatement.class).setPrepareThreshold(0);
+      statement.execute(SESSION);
+      PGConnection driver = connection.unwrap(PGConnection.class);
+      if (isPooled(statement, driver)) {
+        driver.setPrepareThreshold(0);
+      }
+      return connection;
+    } catch (SQLException e) {
+      connection.close();
+      throw e;
+    }
+  }
+
+  /**
+   * A pooler makes up the process id that it announces. Waiting for an error to give it away is not
+   * enough: there, a statement's name may mean another client's statement.
+   */
+  private static boolean isPooled(Statement statement, PGConnection driver) throws SQLException {
+    try (ResultSet backend = statement.executeQuery("select pg_catalog.pg_backend_pid()")) {
+      return backend.next() && backend.getInt(1) != driver.getBackendPID();
+    }
+  }
+
+  private Connection open() throws SQLException {
+    try {
+      return DRIVER.connect(jdbcUrl, driverProperties);
+    } catch (SQLException e) {
+      if (!"22023".equals(e.getSQLState())
+          || !String.valueOf(e.getMessage()).contains("TimeZone")) {
+        throw e;
+      }
+      return openUnderZoneAlias();
+    }
+  }
+
+  /**
+   * The driver always announces the JVM's zone, and a server that lacks the name refuses. For the
+   * moment of connecting, the zone keeps its rules but goes by its offset, which every server
+   * knows.
+   */
+  private Connection openUnderZoneAlias() throws SQLException {
+    synchronized (Connector.class) {
+      TimeZone zone = TimeZone.getDefault();
+      TimeZone alias = (TimeZone) zone.clone();
+      alias.setID(
+          ZoneId.ofOffset("GMT", zone.toZoneId().getRules().getOffset(Instant.now())).getId());
+      TimeZone.setDefault(alias);
+      try {
+        return DRIVER.connect(jdbcUrl, driverProperties);
+      } finally {
+        TimeZone.setDefault(zone);
+      }
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.trestle.internal.postgres;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.HashMap;
+import java.util.Map;
+
+/**
+ * The durable database under a data folder, shared by every process that opens the folder. The
+ * first starts it and the last stops it. File locks count them, so one that was killed counts no
+ * more, and the next adopts the server that it left.
+ */
+public final class EmbeddedPostgres implements AutoCloseable {
+  private static final long TURN = 0;
+  private static final long USERS = 1;
+
+  /** File locks belong to the process, so its users of one folder share one instance. */
+  private static final Map<Path, EmbeddedPostgres> OPEN = new HashMap<>();
+
+  private final DataDir folder;
+  private final Cluster cluster;
+  private final FileChannel locks;
+  private final FileLock inUse;
+  private final ConnectionInfo connection;
+  private int users;
+
+  private EmbeddedPostgres(DataDir folder, FileChannel locks) throws IOException {
+    this.folder = folder;
+    this.locks = locks;
+    FileLock turn = locks.lock(TURN, 1, false);
+    cluster = new Cluster(folder, true);
+    connection = cluster.ensureRunning();
+    inUse = locks.lock(USERS, 1, true);
+    turn.release();
+  }
+
+  public static EmbeddedPostgres open(DataDir requested) {
+    synchronized (OPEN) {
+      try {
+        Path lockFile = requested.resolve("postgres.lock");
+        DataDir folder = new DataDir(requested.path().toRealPath());
+        EmbeddedPostgres server = OPEN.get(folder.path());
+        if (server == null) {
+          server = join(folder, lockFile);
+          OPEN.put(folder.path(), server);
+        }
+        server.users++;
+        return server;
+      } catch (IOException e) {
+        throw requested.unusable(e);
+      }
+    }
+  }
+
+  private static EmbeddedPostgres join(DataDir folder, Path lockFile) throws IOException {
+    FileChannel locks =
+        FileChannel.open(
+            lockFile, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
+    try {
+      return new EmbeddedPostgres(folder, locks);
+    } catch (IOException | RuntimeException e) {
+      locks.close();
+      throw e;
+    }
+  }
+
+  public ConnectionInfo connection() {
+    return connection;
+  }
+
+  @Override
+  public void close() {
+    synchronized (OPEN) {
+      if (--users > 0) {
+        return;
+      }
+      OPEN.remove(folder.path());
+      try (locks) {
+        locks.lock(TURN, 1, false);
+        inUse.release();
+        if (locks.tryLock(USERS, 1, false) != null) {
+          cluster.stop();
+        }
+      } catch (IOException e) {
+        throw folder.unusable(e);
+      }
+    }
+  }
+}
