@@ -1,0 +1,49 @@
+package dev.trestle.internal.codec;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonOutput;
+
+/**
+ * Translates one type. PostgreSQL prints a value alike at the top of a row, in an array and in an
+ * included record, so one codec serves them all, and filters and keys too. Nulls never reach it.
+ */
+public interface Codec {
+  /** Writes PostgreSQL's text as JSON. */
+  void write(byte[] text, JsonOutput out);
+
+  /**
+   * Turns JSON into text for PostgreSQL.
+   *
+   * @throws InvalidValue if the value is not of this type
+   */
+  String read(JsonNode value);
+
+  /** The JSON that a literal in a URL or a CSV cell stands for. */
+  default JsonNode literal(String text) {
+    return TextNode.valueOf(text);
+  }
+
+  /** The JSON Schema of its values. */
+  ObjectNode schema();
+
+  default String parse(String literal) {
+    return read(literal(literal));
+  }
+
+  default JsonNode toJson(String text) {
+    JsonOutput json = new JsonOutput(text.length() + 8);
+    write(text.getBytes(UTF_8), json);
+    return Json.parse(json.toString());
+  }
+
+  /** The literal that {@link #parse} reads back as this text. */
+  default String format(String text) {
+    JsonNode json = toJson(text);
+    return json.isValueNode() ? json.asText() : json.toString();
+  }
+}

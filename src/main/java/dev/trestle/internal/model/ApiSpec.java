@@ -1,0 +1,24 @@
+package dev.trestle.internal.model;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.json.Json;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** What YAML and Java say about the whole API. Both fill it in before the start. */
+public final class ApiSpec {
+  public final ObjectNode info = Json.object();
+  public boolean databaseNaming;
+  public boolean bigNumbersAsStrings;
+  public boolean onlyListed;
+  private final Map<String, ResourceSpec> resources = new LinkedHashMap<>();
+
+  /** The one declaration of a table, by its name in the API. */
+  public ResourceSpec resource(Mention table) {
+    return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
+  }
+
+  Map<String, ResourceSpec> resources() {
+    return resources;
+  }
+}

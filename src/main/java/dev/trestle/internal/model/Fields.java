@@ -1,0 +1,136 @@
+package dev.trestle.internal.model;
+
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import dev.trestle.internal.codec.Codecs;
+import dev.trestle.internal.model.ApiField.Exposure;
+import dev.trestle.internal.model.ApiField.Input;
+import dev.trestle.internal.model.ResourceSpec.Mark;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.text.Names;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.Validation;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Decides what each column of a table is in the API. */
+final class Fields {
+  private static final Set<String> STAMPS = Set.of("createdAt", "updatedAt");
+
+  private final TableInfo table;
+  private final ResourceSpec spec;
+  private final ApiSpec api;
+  private final Map<String, String> camel = new HashMap<>();
+  private final Map<String, Integer> claims = new HashMap<>();
+
+  Fields(TableInfo table, ResourceSpec spec, ApiSpec api) {
+    this.table = table;
+    this.spec = spec;
+    this.api = api;
+    for (Column column : table.columns()) {
+      camel.put(column.name(), Names.camel(column.name()));
+      Stream.of(camel(column), column.name())
+          .distinct()
+          .forEach(name -> claims.merge(name, 1, Integer::sum));
+    }
+  }
+
+  List<ApiField> build() {
+    Stream.concat(
+            spec.marks.values().stream().flatMap(List::stream),
+            spec.rules.stream().map(ResourceSpec.FieldRule::column))
+        .forEach(
+            column -> {
+              if (!camel.containsKey(column.name())) {
+                throw column.unknown("column of " + spec.table.name() + " named", camel.keySet());
+              }
+            });
+    return table.columns().stream().map(this::field).toList();
+  }
+
+  private ApiField field(Column column) {
+    String name =
+        api.databaseNaming || claims.getOrDefault(camel(column), 0) > 1
+            ? column.name()
+            : camel(column);
+    Rule<Object> declared =
+        Rule.all(
+            spec.rules.stream()
+                .filter(rule -> rule.column().name().equals(column.name()))
+                .map(ResourceSpec.FieldRule::rule)
+                .toList());
+    boolean triggered =
+        table.triggers().stream().anyMatch(trigger -> trigger.maySet(column.name()));
+    boolean nullable =
+        (!column.notNull() || triggered) && !declared.refuses(NullNode.getInstance());
+    return new ApiField(
+        name,
+        column,
+        Codecs.of(column.type(), api.bigNumbersAsStrings),
+        exposure(column),
+        input(column, declared),
+        new ApiField.Uses(
+            spec.allows(Mark.SORTABLE, column.name()), spec.allows(Mark.FILTERABLE, column.name())),
+        new ApiField.Checks(declared, ColumnRules.of(column, table, triggered), nullable));
+  }
+
+  private Exposure exposure(Column column) {
+    String name = column.name();
+    if (spec.has(Mark.HIDDEN, name)) {
+      return Exposure.HIDDEN;
+    }
+    if (!column.rights().select()) {
+      return column.rights().insert() ? Exposure.WRITE_ONLY : Exposure.HIDDEN;
+    }
+    boolean listed = spec.has(Mark.VISIBLE, name);
+    if (spec.has(Mark.WRITE_ONLY, name) || (!listed && looksSecret(column))) {
+      return Exposure.WRITE_ONLY;
+    }
+    if (!listed && column.type().is("tsvector") && hasPrivateText()) {
+      return Exposure.HIDDEN;
+    }
+    return spec.has(Mark.ADMIN_ONLY, name)
+        ? Exposure.ADMIN_ONLY
+        : spec.has(Mark.OWNER_ONLY, name) ? Exposure.OWNER_ONLY : Exposure.VISIBLE;
+  }
+
+  private static boolean looksSecret(Column column) {
+    return (column.type().isText() || column.type().is("bytea")) && Names.isSecret(column.name());
+  }
+
+  /** A search vector may hold the words of any text in its row. */
+  private boolean hasPrivateText() {
+    return table.columns().stream()
+        .anyMatch(column -> column.type().isText() && exposure(column) != Exposure.VISIBLE);
+  }
+
+  private Input input(Column column, Rule<Object> declared) {
+    String name = column.name();
+    if (column.isComputed()
+        || spec.has(Mark.READ_ONLY, name)
+        || (column.hasDefault() && STAMPS.contains(camel(column)))) {
+      return Input.READ_ONLY;
+    }
+    if (spec.has(Mark.GENERATE_UUID, name)) {
+      return Input.GENERATE_UUID;
+    }
+    if (declared.refuses(MissingNode.getInstance())) {
+      return Input.REQUIRED;
+    }
+    boolean filled =
+        column.hasDefault()
+            || spec.has(Mark.OPTIONAL, name)
+            || !declared.apply(MissingNode.getInstance(), Validation.start(null)).isMissingNode()
+            || table.triggers().stream()
+                .anyMatch(trigger -> trigger.onInsert() && trigger.maySet(name));
+    return column.notNull() && !filled ? Input.REQUIRED : Input.OPTIONAL;
+  }
+
+  private String camel(Column column) {
+    return camel.getOrDefault(column.name(), "");
+  }
+}

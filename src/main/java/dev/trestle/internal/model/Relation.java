@@ -1,0 +1,58 @@
+package dev.trestle.internal.model;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** A way from one resource's rows to another's: one link, or two through a junction. */
+public record Relation(Kind kind, List<Link> links) {
+  /** {@code CHILD} is the reverse of a unique foreign key. */
+  public enum Kind {
+    PARENT,
+    CHILD,
+    CHILDREN,
+    MANY_TO_MANY
+  }
+
+  /** Rows match where these fields are equal, pair by pair. */
+  public record Link(
+      ApiResource from, List<ApiField> fromFields, ApiResource to, List<ApiField> toFields) {
+    Link reversed() {
+      return new Link(to, toFields, from, fromFields);
+    }
+  }
+
+  public Link first() {
+    return links.get(0);
+  }
+
+  public ApiResource target() {
+    return links.get(links.size() - 1).to;
+  }
+
+  public boolean isToMany() {
+    return kind == Kind.CHILDREN || kind == Kind.MANY_TO_MANY;
+  }
+
+  /** The way back, for use in filters, where only its links matter. */
+  public Relation reversed() {
+    List<Link> back = new ArrayList<>();
+    links.forEach(link -> back.add(0, link.reversed()));
+    return new Relation(Kind.MANY_TO_MANY, back);
+  }
+
+  /**
+   * Following a relation tells the values of its columns, so it is no more visible than they are.
+   */
+  public boolean isOpenTo(Audience audience) {
+    Predicate<ApiField> open = field -> field.isOpenTo(audience);
+    return links.stream()
+        .allMatch(
+            link ->
+                link.fromFields.stream().allMatch(open) && link.toFields.stream().allMatch(open));
+  }
+
+  public boolean isReadableBy(Audience audience) {
+    return links.stream().noneMatch(link -> link.to.permit(Operation.READ, audience).isDenied());
+  }
+}

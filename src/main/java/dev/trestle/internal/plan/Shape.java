@@ -1,0 +1,59 @@
+package dev.trestle.internal.plan;
+
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.query.Order;
+import dev.trestle.internal.query.Selection;
+import java.util.List;
+
+/**
+ * All that a statement depends on. No shape holds a value of a request, so each is planned once.
+ */
+public sealed interface Shape {
+  Audience audience();
+
+  /**
+   * A page. Three slots from {@code pageSlot} on hold the limit, the limit plus one and the offset.
+   *
+   * @param after the slots of a cursor's values
+   */
+  record Rows(
+      Audience audience,
+      Selection selection,
+      Filter filter,
+      Order order,
+      List<Integer> after,
+      int pageSlot,
+      boolean skips,
+      boolean counted)
+      implements Shape {}
+
+  /** How many rows match, counted or as the planner guesses. */
+  record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)
+      implements Shape {}
+
+  /** The rows that match, for an answer of their own. */
+  record One(Audience audience, Selection selection, Filter filter) implements Shape {}
+
+  /** The rows that match, locked, with the verdict on an operation. */
+  record Lock(Audience audience, ApiResource resource, Filter filter, Operation operation)
+      implements Shape {}
+
+  /** A new row. Its values stand in the first slots. */
+  record Insert(Audience audience, ApiResource resource, List<ApiField> fields) implements Shape {}
+
+  /** New values, in the first slots, and defaults for the fields in {@code reset}. */
+  record Update(
+      Audience audience,
+      ApiResource resource,
+      Filter filter,
+      List<ApiField> fields,
+      List<ApiField> reset)
+      implements Shape {}
+
+  /** Removal of the rows that match. */
+  record Delete(Audience audience, ApiResource resource, Filter filter) implements Shape {}
+}

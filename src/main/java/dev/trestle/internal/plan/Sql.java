@@ -1,0 +1,36 @@
+package dev.trestle.internal.plan;
+
+import dev.trestle.internal.codec.Codec;
+import dev.trestle.internal.codec.InvalidValue;
+import dev.trestle.internal.query.Operands;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A rendered statement, and the source of each of its parameters. */
+public record Sql(String text, List<Bind> binds) {
+  /** The parameters for one execution. */
+  public List<@Nullable String> values(Operands operands, @Nullable String callerId) {
+    List<@Nullable String> values = new ArrayList<>(binds.size());
+    for (Bind bind : binds) {
+      if (bind instanceof Bind.Slot slot) {
+        values.add(operands.value(slot.slot()));
+      } else {
+        values.add(
+            bind instanceof Bind.Constant constant
+                ? constant.value()
+                : idAs(((Bind.CallerId) bind).codec(), callerId));
+      }
+    }
+    return values;
+  }
+
+  /** An id that the column cannot hold owns no row. */
+  public static @Nullable String idAs(Codec codec, @Nullable String callerId) {
+    try {
+      return callerId == null ? null : codec.parse(callerId);
+    } catch (InvalidValue e) {
+      return null;
+    }
+  }
+}

@@ -1,0 +1,33 @@
+package dev.trestle.internal.query;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** The values of one statement, as PostgreSQL's text, each with the input that it came from. */
+public final class Operands {
+  private final List<@Nullable String> values = new ArrayList<>();
+  private final List<String> origins = new ArrayList<>();
+
+  /** Returns the value's slot. */
+  public int add(@Nullable String value, String origin) {
+    values.add(value);
+    origins.add(origin);
+    return values.size() - 1;
+  }
+
+  public @Nullable String value(int slot) {
+    return values.get(slot);
+  }
+
+  public String origin(int slot) {
+    return origins.get(slot);
+  }
+
+  public Operands copy() {
+    Operands copy = new Operands();
+    copy.values.addAll(values);
+    copy.origins.addAll(origins);
+    return copy;
+  }
+}
