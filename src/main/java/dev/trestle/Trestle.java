@@ -1,0 +1,235 @@
+package dev.trestle;
+
+import dev.trestle.config.ConfigException;
+import dev.trestle.config.Environment;
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.http.Middleware;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Route;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.Blueprint;
+import dev.trestle.internal.app.Duties;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.cli.Cli;
+import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.resource.Resource;
+import dev.trestle.service.Events;
+import dev.trestle.service.Managed;
+import dev.trestle.service.Services;
+import dev.trestle.service.StartupException;
+import dev.trestle.worker.Job;
+import java.net.URI;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import net.jqwik.api.Group;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/**
+ * A running application. Closing it lets requests and jobs finish, and then stops what it started.
+ */
+public final class Trestle implements Services, AutoCloseable {
+  /** What a process does. Every role has the same services. */
+  public enum Role {
+    /** Answers HTTP and runs jobs. */
+    ALL,
+    /** Answers HTTP, and leaves jobs to other nodes. */
+    API,
+    /** Runs jobs, and answers only health checks. */
+    WORKER,
+    /** Opens no port and runs no job: for a script. */
+    HEADLESS
+  }
+
+  private final Application application;
+
+  private Trestle(Application application) {
+    this.application = application;
+  }
+
+  /** Starts to declare an application. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /** Runs the command line on the project in {@code BASE_DIR}. */
+  public static void main(String[] arguments) {
+    builder().run(arguments);
+  }
+
+  /**
+   * Where it listens, such as {@code http://127.0.0.1:8080}.
+   *
+   * @throws IllegalStateException if it is headless
+   */
+  public URI url() {
+    return application
+        .listener()
+        .orElseThrow(() -> new IllegalStateException("A headless application has no URL"))
+        .url();
+  }
+
+  @Override
+  public <T> T service(Class<T> type) {
+    return application.services().service(type);
+  }
+
+  @Override
+  public void close() {
+    application.close();
+  }
+
+  /** Declares one application, on one thread, and starts it once. */
+  public static final class Builder implements Routes {
+    private final Blueprint blueprint = new Blueprint(this::install);
+    private final Set<Class<?>> modules = new HashSet<>();
+    private boolean started;
+
+    private Builder() {}
+
+    /** Adds a module. {@code db/api.yaml} does not add one of the same class again. */
+    public Builder module(Module module) {
+      modules.add(module.getClass());
+      module.configure(this);
+      return this;
+    }
+
+    /** Reads settings from these variables instead of the process's own. */
+    public Builder environment(Environment environment) {
+      blueprint.environment = environment;
+      return this;
+    }
+
+    /** Adds settings, which are checked at the start together with Trestle's own. */
+    public Builder settings(Setting<?>... settings) {
+      return settings(SettingGroup.of("application", settings));
+    }
+
+    /** Adds a group of settings. */
+    public Builder settings(SettingGroup group) {
+      blueprint.settings.add(group);
+      return this;
+    }
+
+    /**
+     * Provides the one service of a type. The factory runs during the start, after those of the
+     * services that it asks for. A result that is {@link Managed} or {@link AutoCloseable} gets its
+     * life cycle.
+     */
+    public <T> Builder provide(Class<T> type, Function<Services, ? extends T> factory) {
+      if (blueprint.providers.put(type, factory) != null) {
+        throw new StartupException(
+            type.getName() + " is provided twice. In a test, use replace().");
+      }
+      return this;
+    }
+
+    /** Puts an instance in the place of a service, whoever provides it and whenever. */
+    public <T> Builder replace(Class<T> type, T instance) {
+      blueprint.replacements.put(type, instance);
+      return this;
+    }
+
+    /** Declares rules and hooks for a table's generated routes. */
+    public <R extends Record> Builder resource(Table<R> table, Consumer<Resource<R>> declaration) {
+      blueprint.resources.add(table, declaration);
+      return this;
+    }
+
+    /**
+     * Answers with a problem wherever a request throws this type, or a subtype with no mapping of
+     * its own.
+     */
+    public <E extends Exception> Builder onError(Class<E> type, Function<E, Problem> mapping) {
+      blueprint.errors.put(type, thrown -> mapping.apply(type.cast(thrown)));
+      return this;
+    }
+
+    /** Listens to the events of a type; see {@link Events#publish}. */
+    public <E> Builder on(Class<E> type, BiConsumer<E, Services> listener) {
+      blueprint.listeners.add(
+          new Blueprint.Listener(
+              type, (event, services) -> listener.accept(type.cast(event), services)));
+      return this;
+    }
+
+    /** Declares a worker that runs when it is triggered. */
+    public Builder worker(String name, Job.Handler work) {
+      blueprint.add(new WorkerSpec(name, work));
+      return this;
+    }
+
+    @Override
+    public Route route(String method, String path) {
+      return blueprint.routes.route(method, path);
+    }
+
+    @Override
+    public Builder group(String prefix, Consumer<Group> routes) {
+      blueprint.routes.group(prefix, routes);
+      return this;
+    }
+
+    @Override
+    public Builder use(Middleware middleware) {
+      blueprint.routes.use(middleware);
+      return this;
+    }
+
+    /** Starts in the role {@link Role#ALL}. */
+    public Trestle start() {
+      return start(Role.ALL);
+    }
+
+    /**
+     * Migrates, starts the services and returns once the application serves. It changes nothing
+     * JVM-wide and adds no shutdown hook: close it.
+     *
+     * @throws StartupException or {@link ConfigException} after closing what had been opened
+     */
+    public Trestle start(Role role) {
+      return new Trestle(
+          Application.start(
+              Project.load(finished()),
+              switch (role) {
+                case ALL -> Duties.ALL;
+                case API -> Duties.API;
+                case WORKER -> Duties.WORKER;
+                case HEADLESS -> Duties.NONE;
+              }));
+    }
+
+    /**
+     * Runs Trestle's command line on this application, as a {@code main} method does, and ends the
+     * JVM.
+     */
+    public void run(String... arguments) {
+      System.exit(Cli.run(finished(), arguments));
+    }
+
+    private Blueprint finished() {
+      if (started) {
+        throw new IllegalStateException(
+            "A builder starts one application. Make another with Trestle.builder().");
+      }
+      started = true;
+      return blueprint;
+    }
+
+    private void install(Object named) {
+      if (!(named instanceof Module module)) {
+        throw new StartupException(
+            named.getClass().getName()
+                + " is listed under modules, but does not implement dev.trestle.Module.");
+      }
+      if (!modules.contains(module.getClass())) {
+        module(module);
+      }
+    }
+  }
+}

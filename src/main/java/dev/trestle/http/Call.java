@@ -1,0 +1,35 @@
+package dev.trestle.http;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.service.Services;
+import io.javalin.http.Context;
+import java.util.Optional;
+import org.jooq.Field;
+
+/** One request, with the application's services. Use it on the thread that it was given to. */
+public interface Call extends Services {
+  /** Who sent it. */
+  Caller caller();
+
+  /** The id that the logs and {@code X-Request-Id} give it. */
+  String requestId();
+
+  /** The value of a parameter that the route declares. It has been checked already. */
+  <T> T get(Param<T> param);
+
+  /** A part of the path as the type of a column. A value that does not fit answers 400. */
+  <T> T param(String name, Field<T> column);
+
+  /** A header of the request. */
+  Optional<String> header(String name);
+
+  /** The body as it was sent, which tells a null from an absent field. */
+  JsonNode body();
+
+  /**
+   * Javalin's own context, for whatever else is needed.
+   *
+   * @throws IllegalStateException in a hook that a command runs, where there is no request
+   */
+  Context context();
+}

@@ -1,0 +1,69 @@
+package dev.trestle.http;
+
+import java.util.List;
+import org.jooq.Field;
+
+/**
+ * The columns of a custom list, and which of them a caller may filter and sort by: none, unless
+ * named. Immutable.
+ */
+public final class Listing {
+  private final List<Field<?>> columns;
+  private final List<Field<?>> key;
+  private final List<Field<?>> filterable;
+  private final List<Field<?>> sortable;
+
+  private Listing(
+      List<Field<?>> columns,
+      List<Field<?>> key,
+      List<Field<?>> filterable,
+      List<Field<?>> sortable) {
+    this.columns = columns;
+    this.key = key;
+    this.filterable = filterable;
+    this.sortable = sortable;
+  }
+
+  /** The columns of each row, which the query must select under these names. */
+  public static Listing of(Field<?>... columns) {
+    return new Listing(List.of(columns), List.of(), List.of(), List.of());
+  }
+
+  /**
+   * The columns that tell rows apart. They break ties, give the default order, and make cursors
+   * cheap.
+   */
+  public Listing key(Field<?>... fields) {
+    return new Listing(columns, List.of(fields), filterable, sortable);
+  }
+
+  /** The columns of the key. */
+  public List<Field<?>> key() {
+    return key;
+  }
+
+  /** The columns that {@code filter} and the shorthand may name. */
+  public Listing filterable(Field<?>... fields) {
+    return new Listing(columns, key, List.of(fields), sortable);
+  }
+
+  /** The columns that can be filtered by. */
+  public List<Field<?>> filterable() {
+    return filterable;
+  }
+
+  /** The columns that {@code sort} may name. */
+  public Listing sortable(Field<?>... fields) {
+    return new Listing(columns, key, filterable, List.of(fields));
+  }
+
+  /** The columns that can be sorted by. */
+  public List<Field<?>> sortable() {
+    return sortable;
+  }
+
+  /** The columns of each row. */
+  public List<Field<?>> columns() {
+    return columns;
+  }
+}

@@ -1,0 +1,129 @@
+package dev.trestle.internal.app;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Config;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.jobs.Jobs;
+import dev.trestle.internal.migrate.Migrator;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.ServerSettings;
+import dev.trestle.internal.web.Listener;
+import dev.trestle.internal.web.Problems;
+import dev.trestle.service.Events;
+import dev.trestle.service.Services;
+import java.time.Clock;
+import java.util.Optional;
+import org.jooq.DSLContext;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A started application. Parts close in the reverse order of their opening, also when the start
+ * fails.
+ */
+public final class Application implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Application.class);
+
+  private final Closer closer;
+  private final Project project;
+  private final Container services;
+  private final Optional<Listener> listener;
+  private final Engine engine;
+
+  private Application(Project project, Duties duties, Closer closer) {
+    this.closer = closer;
+    this.project = project;
+    Config config = project.config();
+    listener =
+        duties.listens()
+            ? Optional.of(
+                closer.add(
+                    Listener.bind(
+                        config.get(ServerSettings.ADDRESS), config.get(ServerSettings.PORT))))
+            : Optional.empty();
+    DatabaseServer server = closer.add(DatabaseServer.open(project));
+    Optional<String> noOwnSchema = migrate(server);
+    Database database =
+        closer.add(
+            new Database(
+                server.pooled(),
+                config.get(DatabaseSettings.POOL_SIZE),
+                config.get(DatabaseSettings.CONNECTION_TIMEOUT),
+                config.get(DatabaseSettings.STATEMENT_TIMEOUT)));
+    engine = Engines.build(project, server.pooled(), database);
+    services = closer.add(new Container(project.blueprint()));
+    provideOwnServices(database, noOwnSchema);
+    project.blueprint().providers.keySet().forEach(services::service);
+    if (duties.jobs() && noOwnSchema.isEmpty() && !project.blueprint().workers.isEmpty()) {
+      services.service(Jobs.class);
+    }
+    listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties, closer));
+    services.ready();
+  }
+
+  public static Application start(Project project, Duties duties) {
+    Closer closer = new Closer();
+    try {
+      return new Application(project, duties, closer);
+    } catch (RuntimeException | Error e) {
+      closer.close();
+      throw e;
+    }
+  }
+
+  public Services services() {
+    return services;
+  }
+
+  public Engine engine() {
+    return engine;
+  }
+
+  public Optional<Listener> listener() {
+    return listener;
+  }
+
+  public ObjectNode openApi() {
+    return new Web(project, engine, services).document();
+  }
+
+  @Override
+  public void close() {
+    closer.close();
+  }
+
+  /** Returns why Trestle's own schema cannot be used, if so. */
+  private Optional<String> migrate(DatabaseServer server) {
+    try (Migrator migrator = server.migrator()) {
+      Optional<String> noOwnSchema = migrator.migrateOwn();
+      noOwnSchema.ifPresent(
+          reason -> LOG.warn("What needs the schema trestle is off, such as workers: {}", reason));
+      if (project.config().get(DatabaseSettings.MIGRATE)) {
+        migrator
+            .migrate(project.migrations(), Integer.MAX_VALUE)
+            .forEach(file -> LOG.info("Applied {}", file));
+      }
+      return noOwnSchema;
+    }
+  }
+
+  private void provideOwnServices(Database database, Optional<String> noOwnSchema) {
+    services.lend(Config.class, project.config());
+    services.lend(Database.class, database);
+    services.lend(Clock.class, Clock.systemUTC());
+    services.provide(DSLContext.class, unused -> database.sql());
+    services.provide(
+        Events.class, all -> new EventBus(project.blueprint().listeners, database, all));
+    services.provide(
+        Jobs.class,
+        all -> {
+          noOwnSchema.ifPresent(
+              reason -> {
+                throw Problems.unavailable(
+                    "Workers are off, because Trestle cannot use its own schema: " + reason + ".");
+              });
+          return new Jobs(project.blueprint().workers, database, all);
+        });
+  }
+}

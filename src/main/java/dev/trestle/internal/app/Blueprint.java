@@ -1,0 +1,72 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.config.Environment;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.declare.RouteGroup;
+import dev.trestle.internal.declare.TypedResources;
+import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.internal.model.Mention;
+import dev.trestle.service.Services;
+import dev.trestle.service.StartupException;
+import java.lang.reflect.Constructor;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that a program has declared, before the start. */
+public final class Blueprint {
+  /** A listener of the event bus. */
+  public record Listener(Class<?> type, BiConsumer<Object, Services> action) {}
+
+  public final List<SettingGroup> settings = new ArrayList<>();
+  public final Map<Class<?>, Function<Services, ?>> providers = new LinkedHashMap<>();
+  public final Map<Class<?>, Object> replacements = new HashMap<>();
+  public final TypedResources resources = new TypedResources();
+  public final RouteGroup routes = new RouteGroup();
+  public final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
+  public final List<Listener> listeners = new ArrayList<>();
+  public final Map<String, WorkerSpec> workers = new LinkedHashMap<>();
+  public Environment environment = Environment.system();
+
+  private final Consumer<Object> installer;
+
+  /** {@code installer} configures a module that {@code db/api.yaml} names. */
+  public Blueprint(Consumer<Object> installer) {
+    this.installer = installer;
+  }
+
+  public void add(WorkerSpec worker) {
+    if (workers.put(worker.name(), worker) != null) {
+      throw new StartupException("Two workers are named " + worker.name() + ". Rename one.");
+    }
+  }
+
+  void loadModule(Mention className) {
+    try {
+      Constructor<?> constructor =
+          Class.forName(className.name(), true, Thread.currentThread().getContextClassLoader())
+              .getDeclaredConstructor();
+      installer.accept(constructor.newInstance());
+    } catch (ClassNotFoundException e) {
+      throw className.fault(
+          "the module "
+              + className.name()
+              + " is not on the class path. Start with: java -cp trestle.jar:your.jar dev.trestle.Trestle");
+    } catch (ReflectiveOperationException e) {
+      throw className.fault(
+          "the module "
+              + className.name()
+              + " must be a public class with a public constructor that takes nothing ("
+              + Objects.requireNonNullElse(e.getCause(), e)
+              + ").");
+    }
+  }
+}

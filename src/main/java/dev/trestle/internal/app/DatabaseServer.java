@@ -1,0 +1,54 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.Secret;
+import dev.trestle.config.Setting;
+import dev.trestle.internal.migrate.Migrator;
+import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.postgres.DatabaseUrl;
+import dev.trestle.internal.postgres.EmbeddedPostgres;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.service.StartupException;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The project's PostgreSQL, embedded or not.
+ *
+ * @param direct the way past a pooler, for migrations
+ */
+public record DatabaseServer(
+    ConnectionInfo pooled, ConnectionInfo direct, @Nullable EmbeddedPostgres embedded)
+    implements AutoCloseable {
+  public static DatabaseServer open(Project project) {
+    Config config = project.config();
+    Optional<ConnectionInfo> external = parse(config, DatabaseSettings.URL);
+    if (external.isPresent()) {
+      return new DatabaseServer(
+          external.get(), parse(config, DatabaseSettings.DIRECT_URL).orElse(external.get()), null);
+    }
+    if (config.get(DatabaseSettings.DIRECT_URL).isPresent()) {
+      throw new StartupException(
+          "DATABASE_DIRECT_URL is set, but DATABASE_URL is not. Set both, or neither.");
+    }
+    EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir());
+    return new DatabaseServer(embedded.connection(), embedded.connection(), embedded);
+  }
+
+  public Migrator migrator() {
+    return new Migrator(direct, embedded != null);
+  }
+
+  @Override
+  public void close() {
+    if (embedded != null) {
+      embedded.close();
+    }
+  }
+
+  private static Optional<ConnectionInfo> parse(Config config, Setting<Optional<Secret>> setting) {
+    return config
+        .get(setting)
+        .map(url -> DatabaseUrl.parse(setting.toString(), url, config.get(DatabaseSettings.SSL)));
+  }
+}

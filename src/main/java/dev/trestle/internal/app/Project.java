@@ -1,0 +1,90 @@
+package dev.trestle.internal.app;
+
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.config.Config;
+import dev.trestle.config.ConfigLoader;
+import dev.trestle.config.Environment;
+import dev.trestle.internal.auth.Secrets;
+import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.internal.model.ApiSpec;
+import dev.trestle.internal.postgres.DataDir;
+import dev.trestle.internal.settings.AppSettings;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.Settings;
+import dev.trestle.internal.yaml.ApiFile;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** A project folder, read and checked. Nothing has been created or started yet. */
+public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec api) {
+  /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
+  public static Project load(Blueprint blueprint) {
+    ConfigLoader loader = loader(blueprint.environment);
+    Path baseDir = baseDir(loader);
+    ApiSpec api = new ApiSpec();
+    ApiFile.read(
+        baseDir,
+        api,
+        Map.of(
+            "modules", modules -> modules.mentions().forEach(blueprint::loadModule),
+            "workers", workers -> WorkerSpec.readAll(workers, blueprint::add)));
+    Config config =
+        loader.load(
+            Stream.concat(Settings.groups().stream(), blueprint.settings.stream()).toList());
+    api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
+    api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
+    return new Project(blueprint, config, baseDir, api);
+  }
+
+  /** For commands that need no more than the database, and must work while the rest is broken. */
+  public static Project loadDatabaseOnly(Blueprint blueprint) {
+    ConfigLoader loader = loader(blueprint.environment);
+    return new Project(
+        blueprint,
+        loader.load(
+            Settings.groups().stream()
+                .filter(group -> Set.of("app", "database").contains(group.name()))
+                .toList()),
+        baseDir(loader),
+        new ApiSpec());
+  }
+
+  public Path migrations() {
+    return migrations(baseDir);
+  }
+
+  public static Path migrations(Path baseDir) {
+    return baseDir.resolve("db").resolve("migrations");
+  }
+
+  public DataDir dataDir() {
+    return new DataDir(baseDir.resolve(config.get(AppSettings.DATA_DIR)).normalize());
+  }
+
+  public Secrets secrets() {
+    return new Secrets(config, dataDir());
+  }
+
+  public boolean isEmbedded() {
+    return config.get(DatabaseSettings.URL).isEmpty();
+  }
+
+  public static ConfigLoader loader(Environment environment) {
+    Path file = baseDir(Config.loader().environment(environment).noFile()).resolve(".env");
+    return Config.loader().environment(environment).file(file);
+  }
+
+  public static Path baseDir(ConfigLoader loader) {
+    Path folder =
+        loader.load(AppSettings.BASE_DIR).get(AppSettings.BASE_DIR).toAbsolutePath().normalize();
+    if (!Files.isDirectory(folder)) {
+      throw new StartupException(
+          "BASE_DIR " + folder + " is not a folder. Point it at the one that holds db/migrations.");
+    }
+    return folder;
+  }
+}

@@ -1,0 +1,152 @@
+package dev.trestle.internal.app;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Config;
+import dev.trestle.http.Middleware;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.auth.Authenticator;
+import dev.trestle.internal.auth.OpenMode;
+import dev.trestle.internal.crud.CrudEndpoints;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.crud.Listings;
+import dev.trestle.internal.crud.RecordJson;
+import dev.trestle.internal.crud.Refusals;
+import dev.trestle.internal.declare.RouteGroup;
+import dev.trestle.internal.jobs.AdminRoutes;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.openapi.OpenApi;
+import dev.trestle.internal.settings.AppSettings;
+import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.settings.LimitSettings;
+import dev.trestle.internal.settings.ServerSettings;
+import dev.trestle.internal.system.HealthRoutes;
+import dev.trestle.internal.system.IndexRoute;
+import dev.trestle.internal.system.Lazy;
+import dev.trestle.internal.system.Pages;
+import dev.trestle.internal.web.Endpoint;
+import dev.trestle.internal.web.HttpServer;
+import dev.trestle.internal.web.Listener;
+import dev.trestle.internal.web.Pipeline;
+import dev.trestle.internal.web.Problems;
+import dev.trestle.internal.web.Replies;
+import dev.trestle.internal.web.Router;
+import dev.trestle.service.Services;
+import dev.trestle.service.StartupException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
+/** Puts together the routes, their document and the server. */
+record Web(Project project, Engine engine, Services services) {
+  void serve(Listener listener, Duties duties, Closer closer) {
+    Config config = project.config();
+    Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers =
+        new HashMap<>(project.blueprint().errors);
+    mappers.putIfAbsent(
+        DataAccessException.class,
+        thrown -> new Refusals(engine.model()).problem((DataAccessException) thrown));
+    Problems problems =
+        new Problems(
+            mappers,
+            "send the header Authorization: Bearer TOKEN, with "
+                + project.secrets().adminTokenSource(false)
+                + ".");
+    Authenticator gate =
+        new Authenticator(
+            project.secrets().find(AuthSettings.ADMIN_TOKEN),
+            OpenMode.isOn(config, listener.isLoopback()));
+    Replies replies = new Replies(new RecordJson(engine)::write);
+    Router router =
+        new Router(
+            duties.api() ? endpoints() : declared(new HealthRoutes(engine.database())::declare));
+    closer.add(
+        new HttpServer(
+            listener,
+            new Pipeline(router, gate, problems, replies, services),
+            config.get(AppSettings.SHUTDOWN_TIMEOUT)));
+    closer.add(replies);
+  }
+
+  ObjectNode document() {
+    List<OpenApi.Entry> entries =
+        endpoints().stream()
+            .flatMap(
+                endpoint ->
+                    Stream.ofNullable(endpoint.doc())
+                        .map(doc -> new OpenApi.Entry(endpoint.method(), endpoint.path(), doc)))
+            .toList();
+    return OpenApi.document(
+        project.api().info, baseUrl().isEmpty() ? "/" : baseUrl(), engine.model(), entries);
+  }
+
+  /** A custom route takes the place of a generated one with its method and path. */
+  private Collection<Endpoint> endpoints() {
+    Map<String, Endpoint> custom = new LinkedHashMap<>();
+    for (Endpoint endpoint : endpointsOf(project.blueprint().routes)) {
+      if (custom.put(endpoint.signature(), endpoint) != null) {
+        throw new StartupException(
+            "Two routes are declared as "
+                + endpoint.method()
+                + " "
+                + endpoint.path()
+                + ". Remove one.");
+      }
+    }
+    List<Middleware> everywhere = project.blueprint().routes.middleware();
+    Map<String, Endpoint> all = new LinkedHashMap<>();
+    Stream.concat(CrudEndpoints.of(engine, custom.keySet()).stream(), ownEndpoints().stream())
+        .forEach(
+            own ->
+                all.put(
+                    own.signature(),
+                    new Endpoint(own.method(), own.path(), own.handler(), own.doc(), everywhere)));
+    all.putAll(custom);
+    return all.values();
+  }
+
+  private List<Endpoint> ownEndpoints() {
+    boolean docs = project.config().get(ServerSettings.DOCS);
+    List<Endpoint> endpoints =
+        new ArrayList<>(declared(new HealthRoutes(engine.database())::declare));
+    endpoints.addAll(declared(AdminRoutes::declare));
+    endpoints.add(new IndexRoute(project.api().info, engine.model(), baseUrl(), docs).endpoint());
+    if (docs) {
+      endpoints.addAll(Pages.docs(new Lazy<>(() -> Json.bytes(document()))));
+    }
+    return endpoints;
+  }
+
+  private List<Endpoint> declared(Consumer<Routes> declaration) {
+    RouteGroup routes = new RouteGroup();
+    declaration.accept(routes);
+    return endpointsOf(routes);
+  }
+
+  private List<Endpoint> endpointsOf(RouteGroup routes) {
+    int maxLimit = project.config().get(LimitSettings.PAGE_SIZE);
+    return routes.routes().stream()
+        .map(
+            route ->
+                route.endpoint(
+                    engine.model(),
+                    (listing, name) -> Listings.of(engine, listing, name, project.api(), maxLimit)))
+        .toList();
+  }
+
+  private String baseUrl() {
+    return project
+        .config()
+        .get(ServerSettings.URL)
+        .map(url -> url.toString().replaceFirst("/$", ""))
+        .orElse("");
+  }
+}

@@ -1,0 +1,5 @@
+/** Wiring: from a blueprint and a project folder to a running application. */
+@NullMarked
+package dev.trestle.internal.app;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,36 @@
+package dev.trestle.internal.cli;
+
+import dev.trestle.internal.app.Duties;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of serving, which stand with or without the word {@code serve}. */
+final class ServeOptions {
+  enum Role {
+    ALL,
+    API,
+    WORKER
+  }
+
+  @Option(
+      names = "--port",
+      paramLabel = "PORT",
+      description = "The port to listen on, over API_LISTEN_PORT. 0 takes a free one.")
+  @Nullable String port;
+
+  @Option(
+      names = "--role",
+      paramLabel = "all|api|worker",
+      description = "Whether to answer the API, run jobs, or both (the default).")
+  @Nullable Role role;
+
+  ServeOptions orElse(ServeOptions other) {
+    port = port == null ? other.port : port;
+    role = role == null ? other.role : role;
+    return this;
+  }
+
+  Duties duties() {
+    return role == Role.API ? Duties.API : role == Role.WORKER ? Duties.WORKER : Duties.ALL;
+  }
+}

@@ -1,0 +1,129 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.openapi.OperationDoc;
+import dev.trestle.internal.openapi.ResourceDocs;
+import dev.trestle.internal.text.Percent;
+import dev.trestle.internal.web.Endpoint;
+import dev.trestle.internal.web.Exchange;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Lays out the generated routes. */
+public final class CrudEndpoints {
+  private final Engine engine;
+  private final Set<String> replaced;
+  private final List<Endpoint> endpoints = new ArrayList<>();
+
+  private CrudEndpoints(Engine engine, Set<String> replaced) {
+    this.engine = engine;
+    this.replaced = replaced;
+  }
+
+  /**
+   * {@code replaced} holds the signatures of custom routes. No generated route offers a way around
+   * one.
+   */
+  public static List<Endpoint> of(Engine engine, Set<String> replaced) {
+    CrudEndpoints routes = new CrudEndpoints(engine, replaced);
+    engine.model().resources().values().forEach(routes::add);
+    return routes.endpoints;
+  }
+
+  static String path(ApiResource resource) {
+    return "/api/" + Percent.encode(resource.name());
+  }
+
+  private void add(ApiResource resource) {
+    ReadRoutes reads = new ReadRoutes(engine, resource);
+    WriteRoutes writes = new WriteRoutes(engine, resource);
+    ResourceDocs docs = new ResourceDocs(resource);
+    String rows = path(resource);
+    add("GET", rows, reads::list, docs::list);
+    if (resource.supports(Operation.CREATE)) {
+      add("POST", rows, writes::create, docs::create);
+    }
+    if (resource.key().isEmpty()) {
+      return;
+    }
+    String row = rows + "/{" + docs.keyName() + "}";
+    add("GET", row, reads::get, docs::get);
+    if (resource.supports(Operation.UPDATE)) {
+      if (!replaced.contains("PATCH " + rows + "/{}")) {
+        add("PUT", row, writes::replace, docs::replace);
+      }
+      if (!replaced.contains("PUT " + rows + "/{}")) {
+        add("PATCH", row, writes::patch, docs::patch);
+      }
+    }
+    if (resource.supports(Operation.DELETE)) {
+      add("DELETE", row, writes::delete, docs::delete);
+    }
+    resource
+        .relations()
+        .ambiguous()
+        .keySet()
+        .forEach(
+            name ->
+                add(
+                    "GET",
+                    row + "/" + Percent.encode(name),
+                    exchange -> reads.related(exchange, name),
+                    null));
+    resource.relations().preferred().keySet().stream()
+        .flatMap(name -> namesOf(resource, name))
+        .forEach(name -> addRelated(reads, writes, row, name));
+  }
+
+  private static Stream<String> namesOf(ApiResource resource, String preferred) {
+    Map<String, Relation> all = resource.relations().all();
+    return all.keySet().stream().filter(name -> all.get(name) == all.get(preferred));
+  }
+
+  private void addRelated(ReadRoutes reads, WriteRoutes writes, String row, String name) {
+    ApiResource resource = reads.resource();
+    Relation relation = Objects.requireNonNull(resource.relations().all().get(name));
+    ResourceDocs docs = new ResourceDocs(resource);
+    boolean listed =
+        resource.relations().preferred().containsKey(name)
+            && relation.isToMany()
+            && relation.isOpenTo(Audience.ADMIN);
+    String path = row + "/" + Percent.encode(name);
+    add(
+        "GET",
+        path,
+        exchange -> reads.related(exchange, name),
+        listed ? components -> docs.children(components, name, relation) : null);
+    boolean children =
+        relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
+    if (children
+        && relation.target().supports(Operation.CREATE)
+        && !replaced.contains("POST " + path(relation.target()))) {
+      add(
+          "POST",
+          path,
+          exchange -> writes.createChild(exchange, name),
+          listed ? components -> docs.createChild(components, name, relation) : null);
+    }
+  }
+
+  private void add(
+      String method, String path, Function<Exchange, Reply> handler, @Nullable OperationDoc doc) {
+    endpoints.add(
+        new Endpoint(
+            method,
+            path,
+            exchange -> engine.database().retrying(() -> handler.apply(exchange)),
+            doc));
+  }
+}

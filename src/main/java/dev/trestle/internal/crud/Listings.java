@@ -1,0 +1,84 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Listing;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.codec.JavaTypes;
+import dev.trestle.internal.model.ApiModel;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.ApiSpec;
+import dev.trestle.internal.model.Grant;
+import dev.trestle.internal.model.Mention;
+import dev.trestle.internal.model.ResourceSpec;
+import dev.trestle.internal.model.ResourceSpec.Mark;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.schema.TableName;
+import dev.trestle.internal.web.Identity;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Field;
+import org.jooq.Select;
+
+/** Serves a handler's own query as a list, by treating it as a view. */
+public record Listings(Engine engine, ApiResource resource) {
+  static final String SOURCE = "trestle listing";
+
+  public static Listings of(
+      Engine engine, Listing listing, String name, ApiSpec api, int maxLimit) {
+    List<Column> columns =
+        listing.columns().stream().map(field -> column(engine.model(), field)).toList();
+    ResourceSpec spec = new ResourceSpec(new Mention(name, name));
+    spec.accessToAll = List.of(new Grant(new Mention("public", name), null));
+    Map.of(
+            Mark.KEY,
+            listing.key(),
+            Mark.FILTERABLE,
+            listing.filterable(),
+            Mark.SORTABLE,
+            listing.sortable(),
+            Mark.VISIBLE,
+            listing.columns())
+        .forEach(
+            (mark, fields) ->
+                spec.mark(
+                    mark,
+                    fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
+    TableInfo view =
+        new TableInfo(
+            new TableName("", SOURCE), true, null, false, null, columns, List.of(), List.of());
+    return new Listings(engine, ApiModel.resource(view, spec, api, maxLimit));
+  }
+
+  public Reply serve(QueryString parameters, Select<?> query, Identity caller) {
+    return Reply.json(
+        200,
+        new Reads(engine)
+            .page(
+                ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience())),
+                caller,
+                query)
+            .finish());
+  }
+
+  /** An outer join can make any column null. */
+  private static Column column(ApiModel model, Field<?> field) {
+    PgType type =
+        RecordJson.resourceOf(model, field)
+            .flatMap(resource -> resource.table().column(field.getName()))
+            .map(Column::type)
+            .or(() -> JavaTypes.of(field.getType()))
+            .orElse(new PgType("", "unknown", false, null, null, ',', null));
+    return new Column(
+        field.getName(),
+        type,
+        -1,
+        false,
+        null,
+        Column.Filling.CLIENT,
+        Column.Rights.ALL,
+        field.getComment().isEmpty() ? null : field.getComment());
+  }
+}

@@ -1,0 +1,102 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.query.Selection;
+import dev.trestle.internal.query.Vocabulary;
+import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.internal.web.Router;
+import dev.trestle.validation.Validation;
+import java.util.List;
+
+/** The routes that read one resource. */
+record ReadRoutes(Engine engine, ApiResource resource) {
+  static final List<String> ROW_PARAMETERS = List.of("fields", "include");
+
+  Reply list(Exchange exchange) {
+    resource.authorize(Operation.READ, exchange.audience());
+    ListQuery query =
+        ListQuery.parse(exchange.query(), resource, engine.vocabulary(exchange.audience()));
+    return Reply.json(200, new Reads(engine).page(query, exchange.caller(), null).finish());
+  }
+
+  Reply get(Exchange exchange) {
+    resource.authorize(Operation.READ, exchange.audience());
+    Selection selection = selection(engine, resource, exchange.query(), exchange.audience());
+    return Reply.json(
+        200,
+        new Reads(engine)
+            .get(selection, RowKey.parse(resource, exchange.segment(0)), exchange.caller())
+            .json());
+  }
+
+  /** Rows that exist prove their parent, so it is looked for only when there are none. */
+  Reply related(Exchange exchange, String name) {
+    Identity caller = exchange.caller();
+    Relation relation = relation(engine, resource, name, caller.audience());
+    RowKey parent = RowKey.parse(resource, exchange.segment(0));
+    Reads reads = new Reads(engine);
+    if (!relation.isToMany()) {
+      Operands operands = new Operands();
+      StoredRow row =
+          reads.one(
+              selection(engine, relation.target(), exchange.query(), caller.audience()),
+              new Filter.Related(relation.reversed(), parent.filter(operands)),
+              operands,
+              caller);
+      if (row == null) {
+        throw Reads.notFound(relation.target());
+      }
+      return Reply.json(200, row.json());
+    }
+    ListQuery query =
+        ListQuery.parse(exchange.query(), relation.target(), engine.vocabulary(caller.audience()));
+    PageWriter page =
+        reads.page(
+            query.and(new Filter.Related(relation.reversed(), parent.filter(query.operands()))),
+            caller,
+            null);
+    if (page.isEmpty()) {
+      reads.get(Selection.whole(resource, caller.audience()), parent, caller);
+    }
+    return Reply.json(200, page.finish());
+  }
+
+  static Relation relation(Engine engine, ApiResource resource, String name, Audience audience) {
+    resource.authorize(Operation.READ, audience);
+    Vocabulary vocabulary = engine.vocabulary(audience);
+    Relation relation = vocabulary.relation(resource, name);
+    if (relation != null) {
+      return relation;
+    }
+    List<String> longNames = vocabulary.longNames(resource, name);
+    throw longNames.isEmpty()
+        ? Router.nothingHere()
+        : new InvalidQuery(
+            "params.relation",
+            "ambiguous_relation",
+            "is ambiguous. Use one of: " + String.join(", ", longNames));
+  }
+
+  static Selection selection(
+      Engine engine, ApiResource resource, QueryString query, Audience audience) {
+    if (query.parameters().isEmpty()) {
+      return Selection.whole(resource, audience);
+    }
+    query.allowOnly(ROW_PARAMETERS);
+    Validation at = Validation.start(null).at("query");
+    Selection selection = Selection.parse(resource, query, engine.vocabulary(audience), at);
+    InvalidQuery.throwIfFaulty(at);
+    return selection;
+  }
+}

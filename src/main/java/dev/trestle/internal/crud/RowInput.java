@@ -1,0 +1,40 @@
+package dev.trestle.internal.crud;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.validation.Validation;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A checked body, as PostgreSQL's text.
+ *
+ * @param reset the fields that take their defaults
+ * @param place where it stood in the request, such as {@code body[3]}
+ */
+public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
+  /** What a field that is absent means. */
+  public enum Mode {
+    CREATE,
+    REPLACE,
+    PATCH
+  }
+
+  /** Reports every fault. {@code given} holds values that the path or a parent decides. */
+  public static RowInput read(
+      ApiResource resource,
+      JsonNode body,
+      Mode mode,
+      Map<ApiField, String> given,
+      Identity caller,
+      Validation at) {
+    return new RowReader(resource, mode, caller).read(body, given, at);
+  }
+
+  boolean isEmpty() {
+    return values.isEmpty() && reset.isEmpty();
+  }
+}

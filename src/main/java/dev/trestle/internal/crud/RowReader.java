@@ -1,0 +1,186 @@
+package dev.trestle.internal.crud;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.trestle.internal.codec.InvalidValue;
+import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.model.AccessDenied;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiField.Input;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.plan.Sql;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.text.Names;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validation;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cleans and checks one row of a request. Fields come out in the table's order, so bodies share
+ * plans.
+ */
+final class RowReader {
+  private final ApiResource resource;
+  private final Mode mode;
+  private final Identity caller;
+  private final Audience audience;
+  private final Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
+  private final List<ApiField> reset = new ArrayList<>(0);
+
+  RowReader(ApiResource resource, Mode mode, Identity caller) {
+    this.resource = resource;
+    this.mode = mode;
+    this.caller = caller;
+    this.audience = caller.audience();
+  }
+
+  RowInput read(JsonNode body, Map<ApiField, String> given, Validation at) {
+    if (!body.isObject()) {
+      at.reject("invalid_type", "must be a JSON object");
+      return new RowInput(values, reset, at.path());
+    }
+    int known = 0;
+    for (ApiField field : resource.fields()) {
+      JsonNode sent = field.isKnownTo(audience) ? body.get(field.name()) : null;
+      known += sent == null ? 0 : 1;
+      Validation place =
+          at.at(field.name(), field.exposure() == ApiField.Exposure.WRITE_ONLY ? null : sent);
+      String decided = given.get(field);
+      if (decided != null) {
+        decided(field, decided, sent, place);
+      } else if (sent != null && isWritable(field)) {
+        check(field, sent, place);
+      } else {
+        absent(field, place);
+      }
+    }
+    if (known < body.size()) {
+      rejectUnknown(body, at);
+    }
+    return new RowInput(values, reset, at.path());
+  }
+
+  private boolean isWritable(ApiField field) {
+    if (field.input() == Input.READ_ONLY || !field.isKnownTo(audience)) {
+      return false;
+    }
+    return field != resource.ownerField() || audience.isAdmin() || resource.isOpenFor(audience);
+  }
+
+  /** On a create it is checked as any other value, since rules and lengths apply to it too. */
+  private void decided(ApiField field, String text, @Nullable JsonNode sent, Validation at) {
+    try {
+      if (sent != null
+          && isWritable(field)
+          && (sent.isNull() || !isSame(field, field.codec().read(sent), text))) {
+        at.reject("conflicting", "must be left out, or agree with the path");
+      } else if (mode == Mode.CREATE
+          && field == resource.ownerField()
+          && !isWritable(field)
+          && !text.equals(Sql.idAs(field.codec(), caller.subject()))) {
+        throw new AccessDenied("create " + resource + " for another owner");
+      } else if (mode == Mode.CREATE) {
+        check(field, field.codec().toJson(text), at);
+      }
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
+    }
+  }
+
+  /** A char(n) comes back padded, and some types ignore case or trailing zeros. */
+  private static boolean isSame(ApiField field, String sent, String decided) {
+    PgType type = field.type();
+    if (type.is("numeric")
+        && Character.isDigit(sent.charAt(sent.length() - 1))
+        && Character.isDigit(decided.charAt(decided.length() - 1))) {
+      return new BigDecimal(sent).compareTo(new BigDecimal(decided)) == 0;
+    }
+    return type.is("bpchar")
+        ? sent.stripTrailing().equals(decided.stripTrailing())
+        : type.is("uuid") || type.name().equals("citext")
+            ? sent.equalsIgnoreCase(decided)
+            : sent.equals(decided);
+  }
+
+  private void absent(ApiField field, Validation at) {
+    Column column = field.column();
+    if (mode == Mode.CREATE
+        && field == resource.ownerField()
+        && caller.isSignedIn()
+        && !column.isComputed()
+        && caller.subject() != null) {
+      values.put(field, Sql.idAs(field.codec(), caller.subject()));
+    } else if (mode == Mode.CREATE && field.input() == Input.GENERATE_UUID) {
+      values.put(field, UUID.randomUUID().toString());
+    } else if (mode != Mode.PATCH
+        && isWritable(field)
+        && (mode == Mode.CREATE || (field.isShownTo(audience) && field != resource.ownerField()))) {
+      JsonNode fallback =
+          field.checks().declared().apply(MissingNode.getInstance(), Validation.start(null));
+      if (!fallback.isMissingNode()) {
+        check(field, fallback, at);
+      } else if (field.input() == Input.REQUIRED) {
+        Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
+      } else if (mode == Mode.REPLACE
+          && field.input() == Input.OPTIONAL
+          && column.rights().update()
+          && (column.hasDefault() || !column.notNull())) {
+        reset.add(field);
+      }
+    }
+  }
+
+  private void check(ApiField field, JsonNode sent, Validation at) {
+    long before = at.faultCount();
+    JsonNode cleaned = field.checks().declared().apply(sent, at);
+    if (at.faultCount() > before) {
+      return;
+    }
+    if (cleaned.isNull()) {
+      if (!field.checks().nullable()) {
+        at.reject("required", "must not be null");
+      }
+      values.put(field, null);
+      return;
+    }
+    try {
+      values.put(field, field.codec().read(cleaned));
+      field.checks().derived().apply(cleaned, at);
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
+    }
+  }
+
+  private void rejectUnknown(JsonNode body, Validation at) {
+    body.fieldNames()
+        .forEachRemaining(
+            name -> {
+              ApiField field = resource.field(name);
+              if (field == null || !field.isKnownTo(audience)) {
+                at.at(name)
+                    .reject(
+                        "unknown_field",
+                        () ->
+                            "is not a field of "
+                                + resource
+                                + "."
+                                + Names.suggestion(
+                                    name,
+                                    resource.fields().stream()
+                                        .filter(other -> other.isShownTo(audience))
+                                        .map(ApiField::name)
+                                        .toList()));
+              }
+            });
+  }
+}

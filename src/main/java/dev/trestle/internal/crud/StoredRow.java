@@ -1,0 +1,63 @@
+package dev.trestle.internal.crud;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.RowLayout;
+import dev.trestle.internal.query.RowKey;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One row as the database gave it. */
+@SuppressWarnings("ArrayRecordComponent")
+public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
+  public @Nullable String text(ApiField field) {
+    Integer cell = plan.stored().get(field);
+    return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
+  }
+
+  boolean is(Plan.Mark mark) {
+    return plan.holds(mark, cells);
+  }
+
+  /** A caller who may write a row but not read it learns only its key. */
+  public JsonOutput json(JsonOutput out) {
+    RowLayout layout =
+        is(Plan.Mark.READABLE)
+            ? plan.layout()
+            : new RowLayout(
+                plan.whole().members().stream()
+                    .filter(
+                        member ->
+                            member instanceof RowLayout.Value value
+                                && resource.key().contains(value.field()))
+                    .toList());
+    layout.write(cells, out);
+    return out;
+  }
+
+  public JsonOutput json() {
+    return json(new JsonOutput(512));
+  }
+
+  /** Empty if the resource has no key, or a declared one is null in this row. */
+  public Optional<RowKey> key() {
+    List<String> parts = resource.key().stream().map(this::text).filter(Objects::nonNull).toList();
+    return parts.isEmpty() || parts.size() < resource.key().size()
+        ? Optional.empty()
+        : Optional.of(new RowKey(resource, parts));
+  }
+
+  Map<ApiField, @Nullable String> values() {
+    Map<ApiField, @Nullable String> values = new HashMap<>();
+    plan.stored().keySet().forEach(field -> values.put(field, text(field)));
+    return values;
+  }
+}

@@ -1,0 +1,265 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.model.AccessDenied;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.Plan.Mark;
+import dev.trestle.internal.plan.RowLayout;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.validation.Validation;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes one row for one caller. Every kind of write comes through here, so rules and hooks cannot
+ * differ between them. A write with nothing to check and no hook is a single statement.
+ */
+public record Writes(Engine engine, Identity caller, Call call) {
+  static final String NO_SUCH_PARENT = "refers to a row that does not exist";
+
+  public Writes(Engine engine, Exchange exchange) {
+    this(engine, exchange.caller(), exchange);
+  }
+
+  public StoredRow create(ApiResource resource, RowInput input) {
+    resource.authorize(Operation.CREATE, caller.audience());
+    Hooks<?> hooks = hooks(resource, Operation.CREATE);
+    if (hooks == null) {
+      return insert(resource, input);
+    }
+    return engine
+        .database()
+        .atomically(
+            () -> {
+              StoredRow row = insert(resource, hooks.beforeCreate(resource, input, call));
+              hooks.afterCreate(row, call);
+              return row;
+            });
+  }
+
+  /**
+   * Returns null if there is no such row for the caller. {@code precondition} sees it locked, and
+   * may throw.
+   */
+  public @Nullable StoredRow update(
+      RowKey key, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+    ApiResource resource = key.resource();
+    Hooks<?> hooks = hooks(resource, Operation.UPDATE);
+    boolean unconditional = resource.authorize(Operation.UPDATE, caller.audience()).all();
+    if (unconditional
+        && hooks == null
+        && precondition == null
+        && !input.isEmpty()
+        && ownerOnly(input).isEmpty()) {
+      return change(key, input);
+    }
+    return engine
+        .database()
+        .atomically(
+            () ->
+                Optional.ofNullable(lock(key, Operation.UPDATE, precondition))
+                    .map(
+                        before -> {
+                          RowInput allowed =
+                              before.is(Mark.OWNED) ? input : withoutOwnerOnly(resource, input);
+                          if (allowed.isEmpty()) {
+                            return before;
+                          }
+                          StoredRow after =
+                              change(
+                                  key,
+                                  hooks == null
+                                      ? allowed
+                                      : hooks.beforeUpdate(before, allowed, call));
+                          if (hooks != null && after != null) {
+                            hooks.afterUpdate(before, after, call);
+                          }
+                          return after == null ? before : after;
+                        }))
+        .orElse(null);
+  }
+
+  /** Returns whether there was such a row for the caller. */
+  public boolean delete(RowKey key, @Nullable Consumer<StoredRow> precondition) {
+    Hooks<?> hooks = hooks(key.resource(), Operation.DELETE);
+    if (key.resource().authorize(Operation.DELETE, caller.audience()).all()
+        && hooks == null
+        && precondition == null) {
+      return remove(key);
+    }
+    return engine
+        .database()
+        .atomically(
+            () -> {
+              StoredRow row = lock(key, Operation.DELETE, precondition);
+              if (row == null) {
+                return false;
+              }
+              if (hooks != null) {
+                hooks.beforeDelete(row, call);
+              }
+              remove(key);
+              if (hooks != null) {
+                hooks.afterDelete(row, call);
+              }
+              return true;
+            });
+  }
+
+  private StoredRow insert(ApiResource resource, RowInput input) {
+    Operands operands = new Operands();
+    addValues(input, operands);
+    Plan plan =
+        engine
+            .plans()
+            .of(
+                new Shape.Insert(
+                    caller.audience(), resource, List.copyOf(input.values().keySet())));
+    StoredRow row = write(plan, operands, attempt(resource, Operation.CREATE, input));
+    if (row == null) {
+      throw Problem.conflict(
+          "A trigger or rule of "
+              + resource
+              + " returned no row, so there is none to show. It may have stored it elsewhere.");
+    }
+    return row;
+  }
+
+  private @Nullable StoredRow change(RowKey key, RowInput input) {
+    Operands operands = new Operands();
+    addValues(input, operands);
+    Plan plan =
+        engine
+            .plans()
+            .of(
+                new Shape.Update(
+                    caller.audience(),
+                    key.resource(),
+                    key.filter(operands),
+                    List.copyOf(input.values().keySet()),
+                    input.reset()));
+    return write(plan, operands, attempt(key.resource(), Operation.UPDATE, input));
+  }
+
+  private boolean remove(RowKey key) {
+    Operands operands = new Operands();
+    Plan plan =
+        engine
+            .plans()
+            .of(new Shape.Delete(caller.audience(), key.resource(), key.filter(operands)));
+    return engine.first(
+            plan,
+            operands,
+            caller,
+            new Refusals.Attempt(
+                key.resource(), Operation.DELETE, caller.audience(), "body", List.of()))
+        != null;
+  }
+
+  private @Nullable StoredRow lock(
+      RowKey key, Operation operation, @Nullable Consumer<StoredRow> precondition) {
+    Operands operands = new Operands();
+    Plan plan =
+        engine
+            .plans()
+            .of(new Shape.Lock(caller.audience(), key.resource(), key.filter(operands), operation));
+    StoredRow row =
+        engine.first(
+            plan, operands, caller, Refusals.Attempt.read(key.resource(), caller.audience()));
+    if (row != null && !row.is(Mark.PERMITTED)) {
+      throw key.resource().denied(operation);
+    }
+    if (row != null && precondition != null) {
+      precondition.accept(row);
+    }
+    return row;
+  }
+
+  /**
+   * The rules judge the row as it was stored, with its defaults and what triggers did; a refusal
+   * rolls back.
+   */
+  private @Nullable StoredRow write(Plan plan, Operands operands, Refusals.Attempt attempt) {
+    if (!plan.marks().containsKey(Mark.PERMITTED) && plan.parents().isEmpty()) {
+      return engine.first(plan, operands, caller, attempt);
+    }
+    return engine
+        .database()
+        .atomically(
+            () -> {
+              Optional<StoredRow> row =
+                  Optional.ofNullable(engine.first(plan, operands, caller, attempt));
+              row.ifPresent(stored -> judge(stored, attempt));
+              return row;
+            })
+        .orElse(null);
+  }
+
+  /** Somebody else's parent is refused in the same words as a missing one. */
+  private static void judge(StoredRow row, Refusals.Attempt attempt) {
+    Validation at = Validation.start(null).at(attempt.place());
+    row.plan()
+        .parents()
+        .forEach(
+            (relation, cell) -> {
+              if (!RowLayout.isTrue(row.cells()[cell])) {
+                relation
+                    .first()
+                    .fromFields()
+                    .forEach(field -> at.at(field.name()).reject("not_found", NO_SUCH_PARENT));
+              }
+            });
+    at.finish();
+    if (!row.is(Mark.PERMITTED)) {
+      throw new AccessDenied(
+          attempt.operation().verb() + " " + attempt.resource() + " with these values");
+    }
+  }
+
+  private List<ApiField> ownerOnly(RowInput input) {
+    return caller.isAdmin()
+        ? List.of()
+        : Stream.concat(input.values().keySet().stream(), input.reset().stream())
+            .filter(field -> field.exposure() == ApiField.Exposure.OWNER_ONLY)
+            .toList();
+  }
+
+  private RowInput withoutOwnerOnly(ApiResource resource, RowInput input) {
+    List<ApiField> theirs = ownerOnly(input);
+    Optional<ApiField> sent = theirs.stream().filter(input.values()::containsKey).findFirst();
+    if (sent.isPresent()) {
+      throw new AccessDenied("change " + sent.get() + " in another owner's row of " + resource);
+    }
+    return new RowInput(
+        input.values(),
+        input.reset().stream().filter(field -> !theirs.contains(field)).toList(),
+        input.place());
+  }
+
+  private @Nullable Hooks<?> hooks(ApiResource resource, Operation operation) {
+    Hooks<?> hooks = engine.hooks().get(resource);
+    return hooks != null && hooks.has(operation) ? hooks : null;
+  }
+
+  private static void addValues(RowInput input, Operands operands) {
+    input
+        .values()
+        .forEach((field, value) -> operands.add(value, input.place() + "." + field.name()));
+  }
+
+  private Refusals.Attempt attempt(ApiResource resource, Operation operation, RowInput input) {
+    return new Refusals.Attempt(
+        resource, operation, caller.audience(), input.place(), input.values().keySet());
+  }
+}

@@ -1,0 +1,94 @@
+package dev.trestle.internal.database;
+
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Savepoint;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One thread's open transaction, with its savepoints and what waits for its commit. */
+final class Transaction {
+  private static final Logger LOG = LoggerFactory.getLogger(Transaction.class);
+
+  private record Level(Savepoint savepoint, int actions) {}
+
+  private final Connection connection;
+  private final Deque<Level> levels = new ArrayDeque<>();
+  private final List<Runnable> actions = new ArrayList<>();
+
+  Transaction(Connection connection) throws SQLException {
+    this.connection = connection;
+    connection.setAutoCommit(false);
+  }
+
+  Connection connection() {
+    return connection;
+  }
+
+  void afterCommit(Runnable action) {
+    actions.add(action);
+  }
+
+  void nest() throws SQLException {
+    levels.push(new Level(connection.setSavepoint(), actions.size()));
+  }
+
+  /** Returns whether the whole transaction has ended. */
+  boolean commit() throws SQLException {
+    // PostgreSQL would answer COMMIT with a silent rollback.
+    if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED) {
+      throw new SQLException(
+          "A statement failed and its error was swallowed, so the transaction cannot commit",
+          "25P02");
+    }
+    if (!levels.isEmpty()) {
+      connection.releaseSavepoint(levels.element().savepoint);
+      levels.pop();
+      return false;
+    }
+    connection.commit();
+    close();
+    return true;
+  }
+
+  /** Returns whether the whole transaction has ended. It never hides the error that led here. */
+  boolean rollback() {
+    Level level = levels.poll();
+    if (level == null) {
+      close();
+      return true;
+    }
+    actions.subList(level.actions, actions.size()).clear();
+    try {
+      connection.rollback(level.savepoint);
+    } catch (SQLException e) {
+      LOG.debug("Rolling back to a savepoint failed", e);
+    }
+    return false;
+  }
+
+  void committed() {
+    for (Runnable action : actions) {
+      try {
+        action.run();
+      } catch (RuntimeException e) {
+        LOG.error("An action after a commit failed", e);
+      }
+    }
+  }
+
+  /** The pool rolls back what is open. */
+  private void close() {
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      LOG.debug("Returning a connection failed", e);
+    }
+  }
+}

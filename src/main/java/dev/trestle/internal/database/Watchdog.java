@@ -1,0 +1,92 @@
+package dev.trestle.internal.database;
+
+import dev.trestle.internal.threads.Threads;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Cancels statements that outlast the limit. {@code statement_timeout} is session state, which a
+ * pooler loses, and the driver's own timer wakes a thread for every statement.
+ */
+final class Watchdog implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
+  private static final long GRACE = Duration.ofSeconds(2).toNanos();
+
+  private final long limit;
+  private final Set<Watch> running = ConcurrentHashMap.newKeySet();
+  private final ScheduledExecutorService timer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
+  private final ExecutorService cancelling = Executors.newCachedThreadPool(Threads.named("cancel"));
+
+  /** One running statement. */
+  final class Watch implements AutoCloseable {
+    private final Statement statement;
+    private final Connection connection;
+    private final long deadline = System.nanoTime() + limit;
+    private boolean cancelled;
+
+    private Watch(Statement statement, Connection connection) {
+      this.statement = statement;
+      this.connection = connection;
+    }
+
+    @Override
+    public void close() {
+      running.remove(this);
+    }
+  }
+
+  private interface Interruption {
+    void run() throws SQLException;
+  }
+
+  Watchdog(Duration limit) {
+    this.limit = limit.toNanos();
+    Threads.every(timer, Duration.ofMillis(100), this::patrol);
+  }
+
+  Watch watch(Statement statement, Connection connection) {
+    Watch watch = new Watch(statement, connection);
+    running.add(watch);
+    return watch;
+  }
+
+  @Override
+  public void close() {
+    timer.shutdownNow();
+    cancelling.shutdownNow();
+  }
+
+  /** A server that is frozen cannot cancel, so its connection is cut. */
+  private void patrol() {
+    for (Watch watch : running) {
+      long overdue = System.nanoTime() - watch.deadline;
+      if (overdue > GRACE && running.remove(watch)) {
+        interrupt(() -> watch.connection.abort(Runnable::run));
+      } else if (overdue > 0 && !watch.cancelled) {
+        watch.cancelled = true;
+        interrupt(watch.statement::cancel);
+      }
+    }
+  }
+
+  private void interrupt(Interruption interruption) {
+    cancelling.execute(
+        () -> {
+          try {
+            interruption.run();
+          } catch (SQLException e) {
+            LOG.debug("A statement could not be interrupted", e);
+          }
+        });
+  }
+}

@@ -1,0 +1,140 @@
+package dev.trestle.internal.openapi;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonSchemas;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.text.Names;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** The JSON Schemas of one resource's rows and bodies. */
+record RowSchemas(ApiResource resource) {
+  ObjectNode row(Components components) {
+    ObjectNode schema = JsonSchemas.type("object");
+    if (resource.description() != null) {
+      schema.put("description", resource.description());
+    }
+    ObjectNode properties = schema.putObject("properties");
+    for (ApiField field : resource.fieldsShownTo(Audience.ADMIN)) {
+      ObjectNode property = value(field, false);
+      if (property.has("items")) {
+        JsonSchemas.nullable(property.withObjectProperty("items"));
+      }
+      if (field.input() == ApiField.Input.READ_ONLY) {
+        property.put("readOnly", true);
+      }
+      properties.set(
+          field.name(), field.column().notNull() ? property : JsonSchemas.nullable(property));
+      if (field.exposure() == ApiField.Exposure.VISIBLE) {
+        schema.withArrayProperty("required").add(field.name());
+      }
+    }
+    resource
+        .relations()
+        .preferred()
+        .forEach(
+            (name, relation) -> {
+              if (relation.isOpenTo(Audience.ADMIN)) {
+                addRelation(properties, name, relation, components);
+              }
+            });
+    resource.key().forEach(part -> schema.withArrayProperty("x-key").add(part.name()));
+    return schema;
+  }
+
+  /** {@code given} are the fields that the path decides. */
+  ObjectNode input(boolean creating, List<ApiField> given) {
+    ObjectNode schema = JsonSchemas.type("object");
+    ObjectNode properties = schema.putObject("properties");
+    writable()
+        .filter(field -> !given.contains(field))
+        .forEach(
+            field -> {
+              ObjectNode property = value(field, true);
+              if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
+                property.put("writeOnly", true);
+              }
+              properties.set(
+                  field.name(),
+                  field.checks().nullable() && !field.column().notNull()
+                      ? JsonSchemas.nullable(property)
+                      : property);
+              if (creating && isRequired(field)) {
+                schema.withArrayProperty("required").add(field.name());
+              }
+            });
+    return schema;
+  }
+
+  /** The least that a create needs, or else one field to change. */
+  ObjectNode example(boolean creating, List<ApiField> given) {
+    List<ApiField> required =
+        writable()
+            .filter(field -> creating && isRequired(field) && !given.contains(field))
+            .toList();
+    Stream<ApiField> one =
+        writable()
+            .filter(
+                field ->
+                    field.type().isText()
+                        && !given.contains(field)
+                        && !resource.key().contains(field)
+                        && field.isOpenTo(Audience.ANONYMOUS))
+            .limit(1);
+    ObjectNode example = Json.object();
+    (required.isEmpty() ? one : required.stream())
+        .forEach(field -> example.set(field.name(), Examples.of(value(field, true), field.name())));
+    return example;
+  }
+
+  static ObjectNode value(ApiField field, boolean input) {
+    ObjectNode schema = field.codec().schema();
+    field.checks().derived().describe(schema);
+    if (input) {
+      field.checks().declared().describe(schema);
+    }
+    if (field.type().is("int8", "numeric") && schema.path("type").asText().equals("string")) {
+      schema.remove(List.of("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "enum"));
+    }
+    return field.column().comment() == null
+        ? schema
+        : schema.put("description", field.column().comment());
+  }
+
+  private static void addRelation(
+      ObjectNode properties, String name, Relation relation, Components components) {
+    ObjectNode target = components.row(relation.target());
+    ObjectNode property =
+        (relation.isToMany() ? JsonSchemas.arrayOf(target) : JsonSchemas.nullable(target))
+            .put("description", "Present with include=" + name + ".")
+            .put("readOnly", true);
+    ObjectNode link =
+        property
+            .putObject("x-relation")
+            .put("kind", Names.camel(relation.kind().name()))
+            .put("resource", relation.target().name());
+    relation
+        .first()
+        .fromFields()
+        .forEach(field -> link.withArrayProperty("from").add(field.name()));
+    relation.first().toFields().forEach(field -> link.withArrayProperty("to").add(field.name()));
+    properties.set(name, property);
+    if (relation.isToMany()) {
+      properties.putIfAbsent(name + "Truncated", JsonSchemas.type("boolean").put("readOnly", true));
+    }
+  }
+
+  private Stream<ApiField> writable() {
+    return resource.fields().stream()
+        .filter(
+            field -> field.isKnownTo(Audience.ADMIN) && field.input() != ApiField.Input.READ_ONLY);
+  }
+
+  private boolean isRequired(ApiField field) {
+    return field.input() == ApiField.Input.REQUIRED && field != resource.ownerField();
+  }
+}

@@ -1,0 +1,52 @@
+package dev.trestle.internal.settings;
+
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.text.TextFiles;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** All of Trestle's groups of settings. */
+public final class Settings {
+  private Settings() {}
+
+  public static List<SettingGroup> groups() {
+    return List.of(
+        AppSettings.GROUP,
+        ServerSettings.GROUP,
+        DatabaseSettings.GROUP,
+        AuthSettings.GROUP,
+        LimitSettings.GROUP);
+  }
+
+  /** Every variable that Trestle itself reads. */
+  public static List<String> variables() {
+    return Stream.concat(
+            groups().stream().flatMap(group -> group.settings().stream()).map(Setting::toString),
+            Stream.of("PORT"))
+        .toList();
+  }
+
+  /** A value that the build wrote down, such as {@code version}. */
+  public static String build(String name) {
+    return TextFiles.bundled("/dev/trestle/build.properties")
+        .lines()
+        .filter(line -> line.startsWith(name + "="))
+        .map(line -> line.substring(name.length() + 1))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  static Setting<Integer> count(String name, int fallback) {
+    return Setting.integer(name)
+        .check(count -> count > 0, "a whole number above 0")
+        .orElse(fallback);
+  }
+
+  static Setting<Duration> time(String name, Duration fallback) {
+    return Setting.duration(name)
+        .check(time -> time.toMillis() >= 250, "a duration of at least 250ms, such as 30s")
+        .orElse(fallback);
+  }
+}

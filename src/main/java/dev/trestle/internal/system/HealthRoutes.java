@@ -1,0 +1,53 @@
+package dev.trestle.internal.system;
+
+import dev.trestle.http.Access;
+import dev.trestle.http.Reply;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.json.JsonOutput;
+import java.util.Map;
+
+/** The three health routes. */
+public record HealthRoutes(Database database) {
+  private record Check(String status) {}
+
+  private record Health(String status, Map<String, Check> checks) {}
+
+  public void declare(Routes routes) {
+    routes.group(
+        "/health",
+        health -> {
+          health.access(Access.PUBLIC);
+          health
+              .get("")
+              .summary("Check the server and what it depends on")
+              .returns(200, Health.class)
+              .returns(503, Health.class)
+              .handle(call -> check());
+          health
+              .get("/ready")
+              .summary("Check whether the server can take requests")
+              .returns(200, Health.class)
+              .returns(503, Health.class)
+              .handle(call -> check());
+          health
+              .get("/live")
+              .summary("Check the process alone")
+              .returns(200, Health.class)
+              .handle(call -> reply(200, "ok", Map.of()));
+        });
+  }
+
+  private Reply check() {
+    return database.isUp()
+        ? reply(200, "ok", Map.of("database", "ok"))
+        : reply(503, "down", Map.of("database", "down")).header("Retry-After", "2");
+  }
+
+  /** Written directly, so that the first probe does not wait for a JSON mapper to load. */
+  private static Reply reply(int status, String overall, Map<String, String> checks) {
+    JsonOutput json = new JsonOutput(128).raw("{\"status\":").string(overall).raw(",\"checks\":{");
+    checks.forEach((name, state) -> json.string(name).raw(":{\"status\":").string(state).raw("},"));
+    return Reply.json(status, json.close('}').raw('}')).header("Cache-Control", "no-store");
+  }
+}

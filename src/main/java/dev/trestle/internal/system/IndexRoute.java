@@ -1,0 +1,36 @@
+package dev.trestle.internal.system;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.model.ApiModel;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.text.Percent;
+import dev.trestle.internal.web.Endpoint;
+import dev.trestle.internal.web.Exchange;
+
+/** {@code GET /}: what this is, and where the caller can go. */
+public record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs) {
+  public Endpoint endpoint() {
+    return new Endpoint("GET", "/", this::serve, null);
+  }
+
+  private Reply serve(Exchange exchange) {
+    ObjectNode index =
+        Json.object()
+            .put("name", info.path("title").asText())
+            .put("version", info.path("version").asText());
+    ObjectNode links = index.putObject("links").put("health", baseUrl + "/health");
+    if (docs) {
+      links.put("docs", baseUrl + "/docs").put("openapi", baseUrl + "/openapi.json");
+    }
+    ObjectNode resources = index.putObject("resources");
+    model.resources().values().stream()
+        .filter(resource -> !resource.permit(Operation.READ, exchange.audience()).isDenied())
+        .forEach(
+            resource ->
+                resources.put(
+                    resource.name(), baseUrl + "/api/" + Percent.encode(resource.name())));
+    return Reply.json(200, index);
+  }
+}

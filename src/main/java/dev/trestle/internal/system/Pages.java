@@ -1,0 +1,64 @@
+package dev.trestle.internal.system;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.settings.Settings;
+import dev.trestle.internal.text.TextFiles;
+import dev.trestle.internal.web.Endpoint;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Files from the jar. Pages may load nothing from elsewhere, and run no inline script. */
+public final class Pages {
+  private static final String POLICY =
+      "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+  private static final Map<String, String> TYPES =
+      Map.of(
+          "html",
+          "text/html; charset=utf-8",
+          "js",
+          "text/javascript; charset=utf-8",
+          "css",
+          "text/css; charset=utf-8",
+          "png",
+          "image/png");
+
+  private Pages() {}
+
+  /** The OpenAPI document and Swagger UI. */
+  public static List<Endpoint> docs(Supplier<byte[]> document) {
+    String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
+    Endpoint.Handler json = exchange -> Reply.bytes("application/json", document.get());
+    // Swagger UI sets styles inline, and sends its requests to API_URL.
+    String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
+    return Stream.concat(
+            Stream.of(
+                new Endpoint("GET", "/openapi.json", json, null),
+                new Endpoint("GET", "/docs/json", json, null),
+                file("/docs", "/dev/trestle/docs/index.html", policy),
+                file("/docs/start.js", "/dev/trestle/docs/start.js", policy)),
+            Stream.of("swagger-ui.css", "swagger-ui-bundle.js", "favicon-32x32.png")
+                .map(name -> file("/docs/" + name, webjar + name, policy)))
+        .toList();
+  }
+
+  private static Endpoint file(String path, String resource, String policy) {
+    String type =
+        Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
+    return new Endpoint(
+        "GET",
+        path,
+        exchange -> {
+          // Pages name their files relatively, so that they work under a proxy's prefix.
+          if (exchange.request().getRequestURI().endsWith("/")) {
+            return Reply.redirect(".." + path);
+          }
+          return Reply.bytes(type, TextFiles.bundledBytes(resource))
+              .header("Content-Security-Policy", policy)
+              .header("Cache-Control", "no-cache");
+        },
+        null);
+  }
+}

@@ -1,0 +1,63 @@
+package dev.trestle.internal.web;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.config.Config;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.settings.LimitSettings;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+
+/** Reads a request's JSON within the limits. */
+public final class BodyReader {
+  private final int maxBytes;
+  private final JsonReader json;
+
+  public BodyReader(Config config) {
+    maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
+    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH));
+  }
+
+  JsonNode read(HttpServletRequest request) {
+    String type = mediaType(request.getContentType());
+    if (!type.equals("application/json")
+        && !(type.startsWith("application/") && type.endsWith("+json"))) {
+      throw Problem.of(
+          415,
+          "unsupported_media_type",
+          "The body must be JSON. Add the header Content-Type: application/json (with curl: -H 'Content-Type: application/json').");
+    }
+    try {
+      return json.read(bytes(request));
+    } catch (IllegalArgumentException e) {
+      throw Problems.malformed("The body " + e.getMessage() + ".");
+    }
+  }
+
+  /** A content type in lower case, without its parameters. */
+  public static String mediaType(@Nullable String contentType) {
+    String type = contentType == null ? "" : contentType;
+    return type.substring(0, type.contains(";") ? type.indexOf(';') : type.length())
+        .strip()
+        .toLowerCase(Locale.ROOT);
+  }
+
+  private byte[] bytes(HttpServletRequest request) {
+    long declared = request.getContentLengthLong();
+    try {
+      byte[] bytes =
+          declared > maxBytes
+              ? null
+              : request.getInputStream().readNBytes(declared < 0 ? maxBytes + 1 : (int) declared);
+      if (bytes == null || bytes.length > maxBytes) {
+        throw Problems.tooLarge(
+            "The body is larger than the limit of " + maxBytes + " bytes (MAX_BODY_SIZE).");
+      }
+      return bytes;
+    } catch (IOException e) {
+      throw Problems.malformed("The body did not arrive whole.");
+    }
+  }
+}

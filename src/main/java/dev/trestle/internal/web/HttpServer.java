@@ -1,0 +1,97 @@
+package dev.trestle.internal.web;
+
+import dev.trestle.http.Reply;
+import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
+import io.javalin.config.JavalinConfig;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Objects;
+import org.eclipse.jetty.http.UriCompliance;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.ErrorHandler;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+
+/** Javalin on Jetty, with every request handed to the pipeline. */
+public final class HttpServer implements AutoCloseable {
+  private static final int MAX_HEADER_BYTES = 64 * 1024;
+  private static final int MAX_THREADS = 200;
+
+  private final Javalin javalin;
+
+  public HttpServer(Listener listener, Pipeline pipeline, Duration drainTime) {
+    javalin =
+        Javalin.create(
+                config -> {
+                  config.startup.showJavalinBanner = false;
+                  config.startup.showOldJavalinVersionWarning = false;
+                  config.startup.startupWatcherEnabled = false;
+                  config.http.compressionStrategy = CompressionStrategy.NONE;
+                  config.requestLifeCycle(
+                      (submit, servlet, context, path) -> pipeline.handle(context));
+                  configureJetty(config, listener, drainTime);
+                })
+            .start();
+  }
+
+  private static void configureJetty(JavalinConfig config, Listener listener, Duration drainTime) {
+    QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 4);
+    threads.setName("trestle-http");
+    config.jetty.threadPool = threads;
+    config.jetty.modifyServer(
+        server -> {
+          server.setErrorHandler(HttpServer::refuse);
+          server.setStopTimeout(drainTime.toMillis());
+        });
+    // A path never names a file here, so what makes it ambiguous elsewhere is just part of a key.
+    config.jetty.modifyServletContextHandler(
+        handler -> handler.getServletHandler().setDecodeAmbiguousURIs(true));
+    config.jetty.addConnector((server, http) -> connector(server, http, listener));
+  }
+
+  private static ServerConnector connector(
+      Server server, HttpConfiguration http, Listener listener) {
+    http.setUriCompliance(UriCompliance.UNSAFE);
+    http.setRequestHeaderSize(MAX_HEADER_BYTES);
+    http.setSendServerVersion(false);
+    ServerConnector connector = new ServerConnector(server, new HttpConnectionFactory(http));
+    connector.setShutdownIdleTimeout(100);
+    try {
+      connector.open(listener.channel());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return connector;
+  }
+
+  /** Requests that Jetty refuses before they reach us get a problem too. */
+  private static boolean refuse(Request request, Response response, Callback callback) {
+    int status = response.getStatus();
+    String detail =
+        status == 414 || status == 431
+            ? "The URL and headers are larger than the limit of " + MAX_HEADER_BYTES + " bytes."
+            : "The request is not valid HTTP: "
+                + request.getAttribute(ErrorHandler.ERROR_MESSAGE)
+                + ".";
+    Reply reply =
+        Problems.reply(
+            Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
+            Exchange.requestId(null));
+    reply.headers().forEach(response.getHeaders()::put);
+    response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);
+    return true;
+  }
+
+  @Override
+  public void close() {
+    javalin.stop();
+  }
+}

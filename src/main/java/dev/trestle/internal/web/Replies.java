@@ -1,0 +1,77 @@
+package dev.trestle.internal.web;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.json.JsonOutput;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.function.BiFunction;
+import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
+import org.jspecify.annotations.Nullable;
+
+/** Writes answers. */
+public final class Replies implements AutoCloseable {
+  private final BiFunction<Object, Identity, byte[]> json;
+  private final EventStreams streams = new EventStreams();
+
+  /** {@code json} writes a handler's value as its caller may see it. */
+  public Replies(BiFunction<Object, Identity, byte[]> json) {
+    this.json = json;
+  }
+
+  void send(Reply reply, Exchange exchange) throws IOException {
+    HttpServletResponse response = exchange.context().res();
+    Object body = reply.body();
+    response.setStatus(reply.status());
+    response.setHeader("X-Request-Id", exchange.requestId());
+    response.setHeader("X-Content-Type-Options", "nosniff");
+    response.setContentType(body == null ? null : "application/json");
+    reply.headers().forEach(response::setHeader);
+    if (body instanceof JsonOutput ready) {
+      response.setContentLength(ready.size());
+      ready.writeTo(response.getOutputStream());
+    } else if (body instanceof Reply.Body stream) {
+      if (!exchange.request().getMethod().equals("HEAD")) {
+        stream.writeTo(response.getOutputStream());
+      }
+    } else if (body instanceof Map.Entry<?, ?> events
+        && events.getKey() instanceof Reply.EventSource source) {
+      streams.open(
+          exchange,
+          source,
+          (Duration) events.getValue(),
+          value -> json.apply(value, exchange.caller()));
+    } else if (body != null) {
+      byte[] bytes = body instanceof byte[] raw ? raw : json.apply(body, exchange.caller());
+      response.setContentLength(bytes.length);
+      response.getOutputStream().write(bytes);
+    }
+  }
+
+  /**
+   * Once bytes have left, the connection is cut, so that half an answer cannot pass for a whole
+   * one.
+   */
+  void abandon(@Nullable Reply instead, Exchange exchange, Throwable cause) {
+    HttpServletResponse response = exchange.context().res();
+    try {
+      if (instead != null && !response.isCommitted()) {
+        response.resetBuffer();
+        response.setHeader("Content-Disposition", null);
+        send(instead, exchange);
+        return;
+      }
+    } catch (IOException e) {
+      cause.addSuppressed(e);
+    }
+    ServletContextRequest.getServletContextRequest(exchange.request())
+        .getServletChannel()
+        .abort(cause);
+  }
+
+  @Override
+  public void close() {
+    streams.close();
+  }
+}

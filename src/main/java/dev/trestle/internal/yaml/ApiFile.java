@@ -1,0 +1,62 @@
+package dev.trestle.internal.yaml;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.model.ApiSpec;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads the top level of {@code db/api.yaml}. */
+public final class ApiFile {
+  private ApiFile() {}
+
+  /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
+  public static void read(Path baseDir, ApiSpec api, Map<String, Consumer<Yaml>> sections) {
+    List<String> files =
+        Stream.of("db/api.yaml", "db/api.yml")
+            .filter(name -> Files.exists(baseDir.resolve(name)))
+            .toList();
+    if (files.size() > 1) {
+      throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
+    }
+    Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
+    Stream.of("title", "version", "description")
+        .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
+    readers.put("contact", value -> contact(value, api.info.putObject("contact")));
+    readers.put(
+        "naming",
+        value -> api.databaseNaming = value.oneOf("camelCase", "database").equals("database"));
+    readers.put(
+        "bigNumbers",
+        value -> api.bigNumbersAsStrings = value.oneOf("number", "string").equals("string"));
+    readers.put("expose", value -> api.onlyListed = value.oneOf("all", "listed").equals("listed"));
+    readers.put(
+        "resources",
+        value ->
+            value.forEach(
+                (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
+    files.forEach(
+        file -> Yaml.read(baseDir.resolve(file), file).ifPresent(root -> root.read(readers)));
+  }
+
+  private static void contact(Yaml value, ObjectNode contact) {
+    if (value.isMap()) {
+      value.read(
+          Stream.of("name", "email", "url")
+              .collect(
+                  Collectors.toMap(key -> key, key -> member -> contact.put(key, member.text()))));
+    } else {
+      contact.put(
+          value.text().contains("://")
+              ? "url"
+              : value.text().matches("\\S+@\\S+") ? "email" : "name",
+          value.text());
+    }
+  }
+}

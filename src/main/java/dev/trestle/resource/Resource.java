@@ -1,0 +1,143 @@
+package dev.trestle.resource;
+
+import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.validation.Rule;
+import java.util.function.BiConsumer;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.SortField;
+import org.jooq.TableField;
+
+/**
+ * Says about one table all that {@code db/api.yaml} can, and adds rules and hooks. Lists and rules
+ * add to the YAML's; single values replace them.
+ *
+ * <p>Hooks run for each row, after validation, on the request's thread and in the write's
+ * transaction, which {@code call.sql()} joins. One that throws rolls everything back: a {@link
+ * ValidationException} refuses a field, and a {@link Problem} answers as it says. SQL of your own
+ * runs no hooks.
+ *
+ * @param <R> the table's record
+ */
+@SuppressWarnings("unchecked")
+public interface Resource<R extends Record> {
+  /** The description of its tag in OpenAPI. */
+  Resource<R> description(String text);
+
+  /** Serves no routes for the table. */
+  Resource<R> exclude();
+
+  /** Who may do all four operations. */
+  Resource<R> access(Access access);
+
+  /** Who may read. Once one operation is declared, those left out are for admins. */
+  Resource<R> read(Access access);
+
+  /** Who may create. */
+  Resource<R> create(Access access);
+
+  /** Who may update. */
+  Resource<R> update(Access access);
+
+  /** Who may delete. */
+  Resource<R> delete(Access access);
+
+  /**
+   * The column that holds the owner's id. It is set from the caller, and only an admin changes it.
+   */
+  Resource<R> owner(TableField<R, ?> column);
+
+  /** Owned by whoever owns the parent that a foreign key names. */
+  Resource<R> owner(TableField<R, ?> foreignKey, TableField<?, ?> ownerOfParent);
+
+  /** The key of a view, or of a table with no primary key. */
+  Resource<R> key(Field<?>... columns);
+
+  /** The default order, as in {@code sort(TASKS.CREATED_AT.desc())}. */
+  Resource<R> sort(SortField<?>... order);
+
+  /** The only columns that callers may sort by. */
+  Resource<R> sortable(Field<?>... columns);
+
+  /** The only columns that callers may filter by. */
+  Resource<R> filterable(Field<?>... columns);
+
+  /** The most rows in a page, or in an include. */
+  Resource<R> maxLimit(int rows);
+
+  /** Columns that no caller reads or writes. */
+  Resource<R> hidden(Field<?>... columns);
+
+  /** Columns that are ignored in a body. A hook may set them. */
+  Resource<R> readOnly(Field<?>... columns);
+
+  /** Columns that are written but never read. */
+  Resource<R> writeOnly(Field<?>... columns);
+
+  /** Columns that are shown although their names sound secret. */
+  Resource<R> visible(Field<?>... columns);
+
+  /** Columns that only admins read and write. */
+  Resource<R> adminOnly(Field<?>... columns);
+
+  /** Columns that only the owner and admins read and change. */
+  Resource<R> ownerOnly(Field<?>... columns);
+
+  /** {@code NOT NULL} columns that a body may leave out, because a hook fills them. */
+  Resource<R> optional(Field<?>... columns);
+
+  /** Columns that get a random UUID when a create leaves them out. */
+  Resource<R> generateUuid(Field<?>... columns);
+
+  /** Adds a rule to a column. Rules run in order, before those that the schema implies. */
+  <T> Resource<R> rule(TableField<R, T> column, Rule<? super T> rule);
+
+  /** Adds two rules to a column. */
+  default <T> Resource<R> rule(
+      TableField<R, T> column, Rule<? super T> first, Rule<? super T> second) {
+    return rule(column, first).rule(column, second);
+  }
+
+  /** Adds three rules to a column. */
+  default <T> Resource<R> rule(
+      TableField<R, T> column,
+      Rule<? super T> first,
+      Rule<? super T> second,
+      Rule<? super T> third) {
+    return rule(column, first, second).rule(column, third);
+  }
+
+  /**
+   * Gets the record to be inserted, and may change it. Columns that were not sent are null in it,
+   * and take their defaults.
+   */
+  Resource<R> beforeCreate(BiConsumer<R, Call> hook);
+
+  /** Gets the record as it was stored. */
+  Resource<R> afterCreate(BiConsumer<R, Call> hook);
+
+  /** Gets the locked row and what it is to become, and may change the second. */
+  Resource<R> beforeUpdate(UpdateHook<R> hook);
+
+  /** Gets the row as it was and as it was stored. */
+  Resource<R> afterUpdate(UpdateHook<R> hook);
+
+  /** Gets the locked row. */
+  Resource<R> beforeDelete(BiConsumer<R, Call> hook);
+
+  /** Gets the row as it was. */
+  Resource<R> afterDelete(BiConsumer<R, Call> hook);
+
+  /**
+   * Sees both sides of an update.
+   *
+   * @param <R> the table's record
+   */
+  @FunctionalInterface
+  interface UpdateHook<R> {
+    /** Runs in the write's transaction. */
+    void accept(R before, R after, Call call);
+  }
+}

@@ -1,0 +1,88 @@
+package dev.trestle.testing;
+
+import dev.trestle.config.Secret;
+import dev.trestle.internal.migrate.Migrator;
+import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.postgres.ScratchPostgres;
+import dev.trestle.internal.system.Lazy;
+import dev.trestle.internal.text.TextFiles;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/**
+ * A database of one test server, copied from a migrated template on this JVM's scratch PostgreSQL.
+ */
+final class TestDatabase implements AutoCloseable {
+  private static final Lazy<ScratchPostgres> SERVER = new Lazy<>(ScratchPostgres::new);
+  private static final Map<String, Lazy<String>> TEMPLATES = new ConcurrentHashMap<>();
+  private static final AtomicInteger NUMBERS = new AtomicInteger();
+
+  private final String name = "test_" + NUMBERS.incrementAndGet();
+  private final ConnectionInfo connection = SERVER.get().connection().withDatabase(name);
+  private final Connection keeper;
+
+  TestDatabase(Path migrations) {
+    String template =
+        TEMPLATES
+            .computeIfAbsent(
+                Migrator.fingerprint(migrations), unused -> new Lazy<>(() -> template(migrations)))
+            .get();
+    administer("create database " + name + " template " + template + " strategy file_copy");
+    keeper = connection.connect();
+  }
+
+  Secret url() {
+    return connection.url();
+  }
+
+  /** Remembers the rows and sequences as they are now. */
+  void snapshot() {
+    run(keeper, TextFiles.bundled("/dev/trestle/sql/test-snapshot.sql"));
+  }
+
+  void restore() {
+    run(keeper, "select trestle_snapshot.restore()");
+  }
+
+  @Override
+  public void close() {
+    try {
+      keeper.close();
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+    administer("drop database " + name + " with (force)");
+  }
+
+  /** One at a time, since migrations may create roles, which all databases share. */
+  private static synchronized String template(Path migrations) {
+    String template = "template_" + NUMBERS.incrementAndGet();
+    administer("create database " + template + " strategy file_copy");
+    try (Migrator migrator = new Migrator(SERVER.get().connection().withDatabase(template), true)) {
+      migrator.migrateOwn();
+      migrator.migrate(migrations, Integer.MAX_VALUE);
+    }
+    return template;
+  }
+
+  private static void administer(String sql) {
+    try (Connection admin = SERVER.get().connection().connect()) {
+      run(admin, sql);
+    } catch (SQLException e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  private static void run(Connection connection, String sql) {
+    try (Statement statement = connection.createStatement()) {
+      statement.execute(sql);
+    } catch (SQLException e) {
+      throw new IllegalStateException("The test database refused: " + e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,151 @@
+package dev.trestle.testing;
+
+import dev.trestle.Module;
+import dev.trestle.Trestle;
+import dev.trestle.config.Environment;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.postgres.DataDir;
+import dev.trestle.internal.postgres.Folders;
+import dev.trestle.internal.settings.Settings;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+
+/**
+ * A server on a free port with a migrated database of its own, for any test framework. None of
+ * Trestle's settings comes from the environment or {@code .env}; the application's own do. All the
+ * servers of a JVM share one scratch PostgreSQL, which ends with the JVM, however that ends.
+ */
+public final class TestServer implements TestApi, AutoCloseable {
+  private final TestClock clock = new TestClock();
+  private final Path dataDir;
+  private final Optional<TestDatabase> database;
+  private final Trestle application;
+
+  private TestServer(Builder builder) {
+    Map<String, String> variables = new HashMap<>(System.getenv());
+    // An empty variable counts as not set, and hides the line in .env.
+    Settings.variables().forEach(variable -> variables.put(variable, ""));
+    dataDir = temporaryFolder();
+    variables.putAll(
+        Map.of(
+            "APP_ENV",
+            "test",
+            "BASE_DIR",
+            ".",
+            "DATA_DIR",
+            dataDir.toString(),
+            "PORT",
+            "0",
+            "ACCESS_LOG",
+            "false",
+            "ADMIN_TOKEN",
+            DataDir.randomToken()));
+    variables.putAll(builder.settings);
+    Optional<TestDatabase> own = Optional.empty();
+    try {
+      if (!builder.settings.containsKey("DATABASE_URL")) {
+        own = Optional.of(new TestDatabase(Project.migrations(Path.of(variables.get("BASE_DIR")))));
+      }
+      own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
+      Trestle.Builder app =
+          Trestle.builder().environment(Environment.of(variables)).replace(Clock.class, clock);
+      builder.modules.forEach(app::module);
+      application = app.start();
+      own.ifPresent(TestDatabase::snapshot);
+    } catch (RuntimeException e) {
+      discard(own, dataDir);
+      throw e;
+    }
+    database = own;
+  }
+
+  /** Starts to describe a server with these modules, on the project in the working folder. */
+  public static Builder builder(Module... modules) {
+    return new Builder(modules);
+  }
+
+  @Override
+  public URI url() {
+    return application.url();
+  }
+
+  @Override
+  public TestClock clock() {
+    return clock;
+  }
+
+  @Override
+  public <T> T service(Class<T> type) {
+    return application.service(type);
+  }
+
+  @Override
+  public void reset() {
+    database
+        .orElseThrow(
+            () ->
+                new IllegalStateException(
+                    "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData()."))
+        .restore();
+    clock.release();
+  }
+
+  @Override
+  public void close() {
+    application.close();
+    discard(database, dataDir);
+  }
+
+  private static Path temporaryFolder() {
+    try {
+      return Files.createTempDirectory("trestle-test");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static void discard(Optional<TestDatabase> database, Path dataDir) {
+    database.ifPresent(TestDatabase::close);
+    try {
+      Folders.delete(dataDir);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Describes a test server. */
+  public static final class Builder {
+    private final List<Module> modules;
+    private final Map<String, String> settings = new HashMap<>();
+
+    private Builder(Module... modules) {
+      this.modules = new ArrayList<>(List.of(modules));
+    }
+
+    /** Sets a variable, such as {@code BASE_DIR} for a project in another folder. */
+    public Builder setting(String variable, String value) {
+      settings.put(variable, value);
+      return this;
+    }
+
+    /** Puts an instance in the place of a service. */
+    public <T> Builder replace(Class<T> type, T instance) {
+      modules.add(app -> app.replace(type, instance));
+      return this;
+    }
+
+    /** Starts a server, which the caller closes. */
+    public TestServer start() {
+      return new TestServer(this);
+    }
+  }
+}

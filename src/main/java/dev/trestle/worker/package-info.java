@@ -1,0 +1,5 @@
+/** Background work. */
+@NullMarked
+package dev.trestle.worker;
+
+import org.jspecify.annotations.NullMarked;
