@@ -1,0 +1,29 @@
+import { cpus } from "node:os";
+import { delimiter, join } from "node:path";
+import { cleanUp, jar, root, run } from "../support/processes.mjs";
+import peer from "./peer.mjs";
+import { cursor, tables } from "./schemas.mjs";
+
+/** A benchmark that needs the Java API is a class among the tests. */
+const inJava = (name) => () => {
+  const classPath = [jar, join(root, "target/test-classes")].join(delimiter);
+  console.log(run("java", ["-cp", classPath, `dev.trestle.bench.${name}`], { cwd: root }));
+};
+
+const BENCHMARKS = { peer, cursor, tables, testing: inJava("TestingBenchmark") };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !(name in BENCHMARKS));
+if (unknown) {
+  console.error(`There is no benchmark ${unknown}. There are: ${Object.keys(BENCHMARKS).join(", ")}`);
+  process.exit(2);
+}
+console.log(`${cpus().length} cores, ${cpus()[0].model}`);
+for (const name of names) {
+  console.log(`\n${name}`);
+  try {
+    await BENCHMARKS[name]();
+  } finally {
+    await cleanUp();
+  }
+}

@@ -1,0 +1,23 @@
+# shellcheck shell=bash
+# Shared by the scripts. Debian keeps PostgreSQL's server programs and PgBouncer off the PATH.
+find_programs() {
+  for folder in /usr/lib/postgresql/*/bin /usr/sbin; do
+    [ ! -d "$folder" ] || PATH="$PATH:$folder"
+  done
+}
+find_programs
+
+# need PROGRAM PACKAGE: installs the Debian package if the program is missing.
+need() {
+  command -v "$1" >/dev/null && return
+  if ! command -v apt-get >/dev/null; then
+    echo "Install $1 and run this again." >&2
+    exit 1
+  fi
+  local sudo=()
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  [ -n "${apt_updated:-}" ] || "${sudo[@]}" apt-get update -qq >&2
+  apt_updated=1
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$2" >&2
+  find_programs
+}
