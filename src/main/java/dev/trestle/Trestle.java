@@ -26,7 +26,6 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import net.jqwik.api.Group;
 import org.jooq.Record;
 import org.jooq.Table;
 

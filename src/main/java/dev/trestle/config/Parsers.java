@@ -80,6 +80,7 @@ final class Parsers {
         .orElseThrow(IllegalArgumentException::new);
   }
 
+  @SuppressWarnings("TypeParameterUnusedInFormals")
   static <T> T json(String text, Type type) {
     ObjectMapper mapper =
         JsonMapper.builder()

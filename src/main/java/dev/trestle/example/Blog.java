@@ -4,6 +4,7 @@ import static dev.trestle.example.db.Tables.POSTS;
 
 import dev.trestle.Module;
 import dev.trestle.Trestle;
+import dev.trestle.example.db.tables.records.PostsRecord;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;

@@ -5,6 +5,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 
@@ -41,7 +42,7 @@ public final class TestClock extends Clock {
 
   @Override
   public Instant instant() {
-    return fixed.get().orElseGet(Instant::now);
+    return Objects.requireNonNull(fixed.get()).orElseGet(Instant::now);
   }
 
   @Override

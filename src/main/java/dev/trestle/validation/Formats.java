@@ -50,9 +50,7 @@ final class Formats {
     }
   }
 
-  /**
-   * Entities are decoded, so {@code &lt;b&gt;} becomes a tag; stripping repeats until none is left.
-   */
+  /** Entities are decoded, so an escaped tag becomes one; stripping repeats until none is left. */
   static String stripHtml(String html) {
     String text = html;
     for (int round = 0; round < 4; round++) {

@@ -87,7 +87,7 @@ public final class CrudEndpoints {
 
   private static Stream<String> namesOf(ApiResource resource, String preferred) {
     Map<String, Relation> all = resource.relations().all();
-    return all.keySet().stream().filter(name -> all.get(name) == all.get(preferred));
+    return all.keySet().stream().filter(name -> Objects.equals(all.get(name), all.get(preferred)));
   }
 
   private void addRelated(ReadRoutes reads, WriteRoutes writes, String row, String name) {

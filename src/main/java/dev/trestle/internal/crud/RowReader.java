@@ -105,11 +105,11 @@ final class RowReader {
         && Character.isDigit(decided.charAt(decided.length() - 1))) {
       return new BigDecimal(sent).compareTo(new BigDecimal(decided)) == 0;
     }
-    return type.is("bpchar")
-        ? sent.stripTrailing().equals(decided.stripTrailing())
-        : type.is("uuid") || type.name().equals("citext")
-            ? sent.equalsIgnoreCase(decided)
-            : sent.equals(decided);
+    if (type.is("bpchar")) {
+      return sent.stripTrailing().equals(decided.stripTrailing());
+    }
+    boolean ignoresCase = type.is("uuid") || type.name().equals("citext");
+    return ignoresCase ? sent.equalsIgnoreCase(decided) : sent.equals(decided);
   }
 
   private void absent(ApiField field, Validation at) {

@@ -2,7 +2,6 @@ package dev.trestle.internal.database;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
-import com.zaxxer.hikari.SQLExceptionOverride;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -49,7 +48,10 @@ public final class Database implements AutoCloseable {
 
   private final HikariDataSource pool;
   private final Watchdog watchdog;
+
+  @SuppressWarnings("ThreadLocalUsage") // One thread may use several applications, as tests do.
   private final ThreadLocal<@Nullable Transaction> current = new ThreadLocal<>();
+
   private volatile @Nullable DSLContext sql;
   private volatile boolean namedStatements = true;
 
@@ -63,16 +65,6 @@ public final class Database implements AutoCloseable {
     config.setConnectionTimeout(connectionWait.toMillis());
     config.setValidationTimeout(Math.min(1_000, connectionWait.toMillis()));
     config.setInitializationFailTimeout(-1);
-    // By default, a cancelled statement or an unsupported feature would cost its connection.
-    config.setExceptionOverride(
-        new SQLExceptionOverride() {
-          @java.lang.Override
-          public Override adjudicate(SQLException e) {
-            return "0A000".equals(e.getSQLState())
-                ? Override.DO_NOT_EVICT
-                : Override.CONTINUE_EVICT;
-          }
-        });
     pool = new HikariDataSource(config);
     watchdog = new Watchdog(statementLimit);
   }

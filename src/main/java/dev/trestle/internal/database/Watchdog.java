@@ -5,6 +5,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
@@ -68,7 +69,7 @@ final class Watchdog implements AutoCloseable {
 
   /** A server that is frozen cannot cancel, so its connection is cut. */
   private void patrol() {
-    for (Watch watch : running) {
+    for (Watch watch : List.copyOf(running)) {
       long overdue = System.nanoTime() - watch.deadline;
       if (overdue > GRACE && running.remove(watch)) {
         interrupt(() -> watch.connection.abort(Runnable::run));

@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import net.jqwik.api.Group;
 import org.jspecify.annotations.Nullable;
 
 /** Custom routes under one prefix. The application's own routes are the outermost group. */

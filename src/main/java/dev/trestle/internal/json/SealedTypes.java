@@ -3,16 +3,15 @@ package dev.trestle.internal.json;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import com.fasterxml.jackson.annotation.JsonTypeName;
 import com.fasterxml.jackson.databind.cfg.MapperConfig;
+import com.fasterxml.jackson.databind.introspect.Annotated;
+import com.fasterxml.jackson.databind.introspect.AnnotatedClass;
+import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
+import com.fasterxml.jackson.databind.jsontype.NamedType;
 import dev.trestle.internal.text.Names;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-
-import com.fasterxml.jackson.databind.introspect.Annotated;
-import com.fasterxml.jackson.databind.introspect.AnnotatedClass;
-import com.fasterxml.jackson.databind.introspect.JacksonAnnotationIntrospector;
-import com.fasterxml.jackson.databind.jsontype.NamedType;
 
 /**
  * Tells the records of a sealed interface apart by a tag: {@code "type"} holds the record's name in
@@ -24,7 +23,9 @@ public final class SealedTypes extends JacksonAnnotationIntrospector {
   SealedTypes() {}
 
   public static boolean isTagged(Class<?> type) {
-    return type.isInterface() && type.isSealed() && Stream.of(type.getPermittedSubclasses()).allMatch(Class::isRecord);
+    return type.isInterface()
+        && type.isSealed()
+        && Stream.of(type.getPermittedSubclasses()).allMatch(Class::isRecord);
   }
 
   public static String tagProperty(Class<?> sealed) {
@@ -38,16 +39,29 @@ public final class SealedTypes extends JacksonAnnotationIntrospector {
   }
 
   @Override
-  public JsonTypeInfo.@Nullable Value findPolymorphicTypeInfo(MapperConfig<?> config, Annotated annotated) {
+  public JsonTypeInfo.@Nullable Value findPolymorphicTypeInfo(
+      MapperConfig<?> config, Annotated annotated) {
     return sealedParent(annotated)
-        .map(sealed -> JsonTypeInfo.Value.construct(JsonTypeInfo.Id.NAME, JsonTypeInfo.As.PROPERTY, tagProperty(sealed), null, false, false))
+        .map(
+            parent ->
+                JsonTypeInfo.Value.construct(
+                    JsonTypeInfo.Id.NAME,
+                    JsonTypeInfo.As.PROPERTY,
+                    tagProperty(parent),
+                    null,
+                    false,
+                    false))
         .orElseGet(() -> super.findPolymorphicTypeInfo(config, annotated));
   }
 
   @Override
   public @Nullable List<NamedType> findSubtypes(Annotated annotated) {
-    if (!(annotated instanceof AnnotatedClass) || !isTagged(annotated.getRawType())) { return super.findSubtypes(annotated); }
-    return Stream.of(annotated.getRawType().getPermittedSubclasses()).map(variant -> new NamedType(variant, tag(variant))).toList();
+    if (!(annotated instanceof AnnotatedClass) || !isTagged(annotated.getRawType())) {
+      return super.findSubtypes(annotated);
+    }
+    return Stream.of(annotated.getRawType().getPermittedSubclasses())
+        .map(variant -> new NamedType(variant, tag(variant)))
+        .toList();
   }
 
   @Override
@@ -56,8 +70,12 @@ public final class SealedTypes extends JacksonAnnotationIntrospector {
   }
 
   private static Optional<Class<?>> sealedParent(Annotated annotated) {
-    if (!(annotated instanceof AnnotatedClass)) { return Optional.empty(); }
+    if (!(annotated instanceof AnnotatedClass)) {
+      return Optional.empty();
+    }
     Class<?> type = annotated.getRawType();
-    return Stream.<Class<?>>concat(Stream.of(type), Stream.of(type.getInterfaces())).filter(SealedTypes::isTagged).findFirst();
+    return Stream.<Class<?>>concat(Stream.of(type), Stream.of(type.getInterfaces()))
+        .filter(SealedTypes::isTagged)
+        .findFirst();
   }
 }

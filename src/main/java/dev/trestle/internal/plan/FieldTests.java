@@ -2,6 +2,7 @@ package dev.trestle.internal.plan;
 
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.schema.PgType;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
@@ -28,7 +29,7 @@ record FieldTests(Source source, IntFunction<Field<Object>> operands) {
     if (test.comparison() == Filter.Comparison.IS_NULL) {
       return json ? DSL.condition("coalesce({0}, 'null') = 'null'", subject) : subject.isNull();
     }
-    Field<Object> operand = operands.apply(test.slot());
+    Field<Object> operand = operand(test);
     return switch (test.comparison()) {
       case GT -> ordered(subject, ">", operand, json);
       case GTE -> ordered(subject, ">=", operand, json);
@@ -45,6 +46,20 @@ record FieldTests(Source source, IntFunction<Field<Object>> operands) {
               operand);
       default -> subject.eq(operand);
     };
+  }
+
+  /**
+   * A type that is compared as text is first printed as PostgreSQL would, since it has many
+   * spellings.
+   */
+  private Field<Object> operand(Filter.Test test) {
+    PgType type = test.field().type();
+    Field<Object> operand = operands.apply(test.slot());
+    boolean single =
+        test.comparison() != Filter.Comparison.IN && test.comparison() != Filter.Comparison.LIKE;
+    return single && !type.ordered() && !type.isJson() && !type.schema().isEmpty()
+        ? DSL.field("{0}::{1}::text", operand, DSL.name(type.schema(), type.name()))
+        : operand;
   }
 
   /** Words must be stemmed as the vector's were, so the language is taken from what fills it. */

@@ -52,7 +52,16 @@ public final class Connector extends PGSimpleDataSource {
     driverProperties.putAll(info.properties());
     // The codecs read PostgreSQL's text forms. Details of errors quote stored rows, and would reach
     // logs.
-    driverProperties.putAll(Map.of("binaryTransfer", "false", "logServerErrorDetail", "false"));
+    driverProperties.putAll(
+        Map.of(
+            "binaryTransfer",
+            "false",
+            "binaryTransferEnable",
+            "",
+            "binaryTransferDisable",
+            "POINT,BOX",
+            "logServerErrorDetail",
+            "false"));
     if (info.pooler()) {
       driverProperties.put("prepareThreshold", "0");
     }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.schema;
 
+
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.HashMap;

@@ -2,8 +2,10 @@ package dev.trestle.internal.web;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.JsonOutput;
+import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.util.Map;
 import java.util.function.BiFunction;
@@ -12,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes answers. */
 public final class Replies implements AutoCloseable {
+  private static final int MAX_DISCARDED = 64 * 1024;
+
   private final BiFunction<Object, Identity, byte[]> json;
   private final EventStreams streams = new EventStreams();
 
@@ -26,6 +30,8 @@ public final class Replies implements AutoCloseable {
     response.setStatus(reply.status());
     response.setHeader("X-Request-Id", exchange.requestId());
     response.setHeader("X-Content-Type-Options", "nosniff");
+    settleUnreadBody(exchange.request(), response);
+    response.setCharacterEncoding(null);
     response.setContentType(body == null ? null : "application/json");
     reply.headers().forEach(response::setHeader);
     if (body instanceof JsonOutput ready) {
@@ -73,5 +79,22 @@ public final class Replies implements AutoCloseable {
   @Override
   public void close() {
     streams.close();
+  }
+
+  /**
+   * Jetty closes a connection whose request was not read, and a client that was not told would use
+   * it again.
+   */
+  private static void settleUnreadBody(HttpServletRequest request, HttpServletResponse response)
+      throws IOException {
+    long length = request.getContentLengthLong();
+    if ((length > 0 || request.getHeader("Transfer-Encoding") != null)
+        && !request.getInputStream().isFinished()) {
+      if (length > 0 && length <= MAX_DISCARDED && request.getHeader("Expect") == null) {
+        request.getInputStream().transferTo(OutputStream.nullOutputStream());
+      } else {
+        response.setHeader("Connection", "close");
+      }
+    }
   }
 }
