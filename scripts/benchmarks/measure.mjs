@@ -9,7 +9,8 @@ export const rounds = Number(process.env.BENCH_ROUNDS ?? 3);
 export const schema = readFileSync(here("schema.sql"), "utf8");
 export const quiet = { ACCESS_LOG: "false" };
 
-export const project = (sql = schema, yaml = "") => folder({ "db/migrations/001_schema.sql": sql, "db/api.yaml": yaml });
+export const project = (sql = schema, yaml = "") =>
+  folder({ "db/migrations/001_schema.sql": sql, "db/api.yaml": yaml });
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 export const ratio = (a, b) => Number((a / b).toFixed(2));
 
@@ -34,7 +35,9 @@ export function compare(contenders) {
   for (const { args } of entries) wrk(args, 2 * seconds);
   for (let round = 0; round < rounds; round++) for (const { args, runs } of entries) runs.push(wrk(args));
   const of = (runs, figure) => median(runs.map((one) => one[figure]));
-  return Object.fromEntries(entries.map(({ name, runs }) => [name, { rate: of(runs, "rate"), p50: of(runs, "p50"), p99: of(runs, "p99") }]));
+  return Object.fromEntries(
+    entries.map(({ name, runs }) => [name, { rate: of(runs, "rate"), p50: of(runs, "p50"), p99: of(runs, "p99") }]),
+  );
 }
 
 export function residentMegabytes(pid) {

@@ -13,14 +13,19 @@ const WORKLOADS = {
     path: "/tasks?include=owner&ownerId=7",
     sql: `\\set owner random(1, 1000)\nselect t.*, p.*, ${TOTAL} from (select * ${PAGE}) t join people p on p.id = t.owner_id`,
   },
-  insert: { sql: "\\set owner random(1001, 2000)\ninsert into tasks (owner_id, title) values (:owner, 'A new task') returning *" },
+  insert: {
+    sql: "\\set owner random(1001, 2000)\ninsert into tasks (owner_id, title) values (:owner, 'A new task') returning *",
+  },
 };
 
 async function startPeer(databaseUrl) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const options = { cwd: here("peer"), env: { DATABASE_URL: databaseUrl, PORT: port } };
-  return { url, ...(await start(here("peer/node_modules/.bin/bun"), ["app.ts"], options, () => answers(`${url}/plain/tasks/1`))) };
+  return {
+    url,
+    ...(await start(here("peer/node_modules/.bin/bun"), ["app.ts"], options, () => answers(`${url}/plain/tasks/1`))),
+  };
 }
 
 /** The peer cuts timestamps to milliseconds, and has less in its meta. */
@@ -31,7 +36,7 @@ async function rows(url) {
 }
 
 function pgbench(databaseUrl, sql) {
-  const script = join(folder({ "script.sql": sql }), "script.sql");
+  const script = join(folder({ "script.sql": `${sql};\n` }), "script.sql");
   const output = run("pgbench", ["-n", "-M", "prepared", "-c", "8", "-T", String(seconds), "-f", script, databaseUrl]);
   return Math.round(output.match(/tps = ([\d.]+)/)[1]);
 }
@@ -52,7 +57,12 @@ export default async function peerBenchmark() {
       plain: workload(peer.url, "/plain", name),
       tuned: workload(peer.url, "/tuned", name),
     });
-    table[`${name} trestle`] = { ...api, MB: residentMegabytes(ours.pid), "x plain": ratio(api.rate, plain.rate), "x tuned": ratio(api.rate, tuned.rate) };
+    table[`${name} trestle`] = {
+      ...api,
+      MB: residentMegabytes(ours.pid),
+      "x plain": ratio(api.rate, plain.rate),
+      "x tuned": ratio(api.rate, tuned.rate),
+    };
     table[`${name} plain`] = { ...plain, MB: residentMegabytes(peer.pid) };
     table[`${name} tuned`] = tuned;
     table[`${name} pgbench`] = { rate: pgbench(databaseUrl, sql) };

@@ -25,7 +25,9 @@ export async function cursor() {
 
 /** Later starts, with one table and with a thousand that refer to one another. */
 export async function tables() {
-  const table = (n) => `create table t${n} (id bigint generated always as identity primary key, parent_id bigint references t${n >> 1},
+  const table = (
+    n,
+  ) => `create table t${n} (id bigint generated always as identity primary key, parent_id bigint references t${n >> 1},
     name varchar(80) not null unique, amount numeric(10, 2) check (amount >= 0), tags text[], meta jsonb, done boolean default false,
     created_at timestamptz default now(), updated_at timestamptz default now());`;
   const result = {};

@@ -36,7 +36,12 @@ export async function freePort() {
 }
 
 export function run(command, args, options = {}) {
-  return execFileSync(command, args, { encoding: "utf8", maxBuffer: 1 << 28, stdio: ["pipe", "pipe", "pipe"], ...options });
+  return execFileSync(command, args, {
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+    stdio: ["pipe", "pipe", "pipe"],
+    ...options,
+  });
 }
 
 export const psql = (url, sql) => run("psql", ["-XAtq", "-v", "ON_ERROR_STOP=1", url], { input: sql }).trim();
@@ -46,7 +51,11 @@ export async function start(command, args, options, ready) {
   const logFile = join(folder(), "log");
   const log = openSync(logFile, "a");
   const began = performance.now();
-  const child = spawn(command, args, { ...options, env: { ...process.env, ...options.env }, stdio: ["ignore", log, log] });
+  const child = spawn(command, args, {
+    ...options,
+    env: { ...process.env, ...options.env },
+    stdio: ["ignore", log, log],
+  });
   closeSync(log);
   const exited = once(child, "exit");
   const handle = {
@@ -84,7 +93,8 @@ export async function trestle(baseDir, env = {}, { flags = [], file = jar, probe
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
   const server = await start("java", [...flags, "-jar", file], { env: settings }, () => answers(url + probe));
-  const command = (...args) => run("java", [...flags, "-jar", file, ...args], { env: { ...process.env, ...settings } }).trim();
+  const command = (...args) =>
+    run("java", [...flags, "-jar", file, ...args], { env: { ...process.env, ...settings } }).trim();
   return Object.assign(server, { url, command });
 }
 

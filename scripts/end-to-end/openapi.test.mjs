@@ -1,0 +1,34 @@
+// Each document passes an independent linter.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { join } from "node:path";
+import { after, test } from "node:test";
+import { cleanUp, folder, jar, root, run } from "../support/processes.mjs";
+
+const datasets = process.env.DATASETS_DIR;
+const projects = [root, ...(datasets ? ["chinook", "pagila", "northwind"].map((name) => join(datasets, name)) : [])];
+
+after(cleanUp);
+
+for (const project of projects) {
+  test(`the document of ${project}`, () => {
+    const document = run("java", ["-jar", jar, "openapi"], {
+      env: { ...process.env, BASE_DIR: project, DATA_DIR: folder() },
+    });
+    const lint = spawnSync(
+      join(root, "node_modules/.bin/redocly"),
+      ["lint", "--format=json", "--max-problems=10000", "openapi.json"],
+      {
+        cwd: folder({ "openapi.json": document }),
+        env: { ...process.env, REDOCLY_TELEMETRY: "off", REDOCLY_SUPPRESS_UPDATE_NOTICE: "true" },
+        encoding: "utf8",
+        maxBuffer: 1 << 28,
+      },
+    );
+    const { problems } = JSON.parse(lint.stdout);
+    assert.deepEqual(
+      problems.filter(({ severity, ruleId }) => severity === "error" || /invalid/.test(ruleId)),
+      [],
+    );
+  });
+}

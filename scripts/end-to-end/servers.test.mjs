@@ -1,0 +1,92 @@
+// Databases that are not ours.
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+import { call } from "../support/http.mjs";
+import { pgbouncer, postgres, replicaOf } from "../support/postgres.mjs";
+import { cleanUp, folder, psql, run, trestle } from "../support/processes.mjs";
+
+const SCHEMA = `
+  create table authors (id serial primary key, name text not null unique, born timestamptz default '2000-01-01Z');
+  create table books (id serial primary key, author_id int references authors, read_in interval, ip inet);
+  create view slow as select pg_sleep(20)::text as nap;
+  insert into authors (name) values ('Ann'); insert into books (author_id, read_in) values (1, '-45 minutes');`;
+const WORKER = "workers: {count: {sql: 'select count(*) from books'}}";
+let server;
+
+before(async () => (server = await postgres()));
+after(cleanUp);
+
+function database(name, sql = SCHEMA) {
+  psql(server.url(), `create database ${name}`);
+  psql(server.url(name), sql);
+  return server.url(name);
+}
+
+async function assertReads(api) {
+  assert.deepEqual(await call(api, "GET", "/api/authors/1?fields=born,books.readIn", 200), {
+    born: "2000-01-01T00:00:00Z",
+    books: [{ readIn: "PT-45M" }],
+  });
+}
+
+test("serves a database as it is, whatever its defaults", async () => {
+  const defaults =
+    "alter database plain set timezone = 'Asia/Tokyo'; alter database plain set intervalstyle = sql_standard;";
+  const api = await trestle(folder(), { DATABASE_URL: database("plain", SCHEMA + defaults) });
+  await assertReads(api);
+  assert.equal((await call(api, "POST", "/api/books", 400, { ip: "x" })).details[0].field, "body.ip");
+  assert.equal((await fetch(`${api.url}/api/authors`)).status, 401);
+});
+
+test("a user named trestle migrates into public", async () => {
+  psql(server.url(), "create role trestle login; create database owned owner trestle");
+  await assertReads(
+    await trestle(folder({ "db/migrations/1_a.sql": SCHEMA }), { DATABASE_URL: server.url("owned", "trestle") }),
+  );
+});
+
+test("a dump by pg_dump is a migration", async () => {
+  const url = database(
+    "dumped",
+    `${SCHEMA} create role reader; grant select on authors to reader; alter table books owner to reader;`,
+  );
+  const api = await trestle(
+    folder({ "db/migrations/dump.sql": run("pg_dump", ["--create", "--clean", "--if-exists", url]) }),
+  );
+  await assertReads(api);
+  assert.equal((await call(api, "POST", "/api/authors", 201, { name: "Bob" })).id, 2);
+});
+
+for (const [name, query] of [
+  ["declared", "?pgbouncer=true"],
+  ["detected", ""],
+]) {
+  test(`works through PgBouncer, ${name}`, async () => {
+    const direct = database(name);
+    const api = await trestle(folder({ "db/api.yaml": WORKER }), {
+      DATABASE_URL: (await pgbouncer(server)).url(name) + query,
+      DATABASE_DIRECT_URL: query && direct,
+      DATABASE_STATEMENT_TIMEOUT: "2s",
+    });
+    const client = async (id) => {
+      for (let i = 0; i < 15; i++) {
+        await assertReads(api);
+        await call(api, "POST", "/api/authors", 201, { name: `${id}-${i}` });
+      }
+    };
+    await Promise.all(Array.from({ length: 12 }, (_, id) => client(id)));
+    assert.equal((await call(api, "GET", "/api/authors", 200)).meta.total, 181);
+    assert.match((await call(api, "GET", "/api/slow", 503)).detail, /DATABASE_STATEMENT_TIMEOUT/);
+    assert.equal((await call(api, "POST", "/admin/workers/count/run?wait=true", 200)).status, "succeeded");
+  });
+}
+
+test("reads from a replica, and says what is off", async () => {
+  database("copied");
+  const api = await trestle(folder({ "db/api.yaml": WORKER }), {
+    DATABASE_URL: (await replicaOf(server)).url("copied"),
+  });
+  await assertReads(api);
+  assert.match((await call(api, "POST", "/api/authors", 403, { name: "Bob" })).detail, /read-only/);
+  assert.match((await call(api, "POST", "/admin/workers/count/run", 503)).detail, /own schema/);
+});
