@@ -54,8 +54,7 @@ public final class HttpServer implements AutoCloseable {
     // A path never names a file here, so what makes it ambiguous elsewhere is just part of a key.
     config.jetty.modifyServletContextHandler(
         handler -> handler.getServletHandler().setDecodeAmbiguousURIs(true));
-    config.jetty.modifyServletContextHandler(
-        handler -> handler.getMimeTypes().addAssumed(Problems.CONTENT_TYPE, "utf-8"));
+
     config.jetty.addConnector((server, http) -> connector(server, http, listener));
   }
 

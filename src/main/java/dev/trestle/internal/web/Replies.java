@@ -7,14 +7,27 @@ import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
+import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
+import org.eclipse.jetty.http.HttpField;
+import org.eclipse.jetty.http.HttpFields;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 
 /** Writes answers. */
 public final class Replies implements AutoCloseable {
   private static final int MAX_DISCARDED = 64 * 1024;
+  private static final HttpField JSON =
+      new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
+  private static final List<HttpField> SAFETY =
+      List.of(
+          new PreEncodedHttpField("X-Content-Type-Options", "nosniff"),
+          new PreEncodedHttpField("X-Frame-Options", "DENY"),
+          new PreEncodedHttpField("Referrer-Policy", "no-referrer"));
 
   private final BiFunction<Object, Identity, byte[]> json;
   private final EventStreams streams = new EventStreams();
@@ -28,12 +41,18 @@ public final class Replies implements AutoCloseable {
     HttpServletResponse response = exchange.context().res();
     Object body = reply.body();
     response.setStatus(reply.status());
-    response.setHeader("X-Request-Id", exchange.requestId());
-    response.setHeader("X-Content-Type-Options", "nosniff");
     settleUnreadBody(exchange.request(), response);
-    response.setCharacterEncoding(null);
-    response.setContentType(body == null ? null : "application/json");
-    reply.headers().forEach(response::setHeader);
+    // Jetty's own fields, since the servlet API would add a charset to types that have none.
+    HttpFields.Mutable headers =
+        ServletContextResponse.getServletContextResponse(response).getWrapped().getHeaders();
+    headers.put("X-Request-Id", exchange.requestId());
+    if (body == null) {
+      headers.remove(HttpHeader.CONTENT_TYPE);
+    } else {
+      headers.put(JSON);
+    }
+    SAFETY.forEach(headers::put);
+    reply.headers().forEach(headers::put);
     if (body instanceof JsonOutput ready) {
       response.setContentLength(ready.size());
       ready.writeTo(response.getOutputStream());
