@@ -1,6 +1,21 @@
 title: Trestle example
 description: A small shop, served from db/migrations.
 modules: [dev.trestle.example.Shop]
+auth:
+  table: users
+  login: email
+  password: password_hash
+  role: role
+  active: is_active
+  register: true
+  registerFields: [name]
+resources:
+  users:
+    access: {read: public, update: owner}
+    ownerOnly: [email, role, is_active]
+    fields:
+      name: {trim: true}
+      email: {trim: true, format: email}
 workers:
   archive-tasks:
     sql: update tasks set status = 'archived', updated_at = now() where status = 'done'

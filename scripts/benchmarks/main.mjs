@@ -1,6 +1,7 @@
 import { cpus } from "node:os";
 import { delimiter, join } from "node:path";
 import { cleanUp, jar, root, run } from "../support/processes.mjs";
+import access from "./access.mjs";
 import peer from "./peer.mjs";
 import { cursor, tables } from "./schemas.mjs";
 
@@ -10,7 +11,7 @@ const inJava = (name) => () => {
   console.log(run("java", ["-cp", classPath, `dev.trestle.bench.${name}`], { cwd: root }));
 };
 
-const BENCHMARKS = { peer, cursor, tables, testing: inJava("TestingBenchmark") };
+const BENCHMARKS = { peer, access, cursor, tables, testing: inJava("TestingBenchmark") };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !(name in BENCHMARKS));

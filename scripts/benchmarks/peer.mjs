@@ -29,8 +29,8 @@ async function startPeer(databaseUrl) {
 }
 
 /** The peer cuts timestamps to milliseconds, and has less in its meta. */
-async function rows(url) {
-  const text = await (await fetch(url)).text();
+function rows(url) {
+  const text = run("curl", ["-fsS", url]);
   const body = JSON.parse(text, (key, value) => (key.endsWith("At") ? Date.parse(value) : value));
   return body.meta ? [body.data, body.meta.total] : body;
 }
@@ -50,7 +50,7 @@ export default async function peerBenchmark() {
   for (const name of process.env.BENCH_WORKLOADS?.split(",") ?? Object.keys(WORKLOADS)) {
     const { path, sql } = WORKLOADS[name];
     for (const prefix of path ? ["/plain", "/tuned"] : []) {
-      assert.deepEqual(await rows(`${ours.url}/api${path}`), await rows(peer.url + prefix + path));
+      assert.deepEqual(rows(`${ours.url}/api${path}`), rows(peer.url + prefix + path));
     }
     const { api, plain, tuned } = compare({
       api: workload(ours.url, "/api", name),

@@ -19,6 +19,7 @@ import dev.trestle.service.Events;
 import dev.trestle.service.Managed;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
+import dev.trestle.validation.Rule;
 import dev.trestle.worker.Job;
 import java.net.URI;
 import java.util.HashSet;
@@ -146,6 +147,12 @@ public final class Trestle implements Services, AutoCloseable {
      */
     public <E extends Exception> Builder onError(Class<E> type, Function<E, Problem> mapping) {
       blueprint.errors.put(type, thrown -> mapping.apply(type.cast(thrown)));
+      return this;
+    }
+
+    /** Adds a rule that new passwords must pass, besides having 8 characters. */
+    public Builder passwordRule(Rule<? super String> rule) {
+      blueprint.auth.passwordRules.add(rule);
       return this;
     }
 

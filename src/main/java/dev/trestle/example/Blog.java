@@ -12,7 +12,10 @@ import dev.trestle.http.Problem;
 import dev.trestle.validation.Rules;
 import java.util.Locale;
 
-/** Posts with a unique slug and a count of views. */
+/**
+ * Posts that belong to their author and are public once published, with a unique slug and a count
+ * of views.
+ */
 final class Blog implements Module {
   private static final Param<Long> ID = Param.path("id", Long.class);
 
@@ -24,7 +27,11 @@ final class Blog implements Module {
         POSTS,
         posts ->
             posts
-                .access(Access.PUBLIC)
+                .owner(POSTS.AUTHOR_ID)
+                .read(Access.OWNER.or(Access.PUBLIC.where(POSTS.PUBLISHED, true)))
+                .create(Access.USER)
+                .update(Access.OWNER)
+                .delete(Access.OWNER)
                 .readOnly(POSTS.VIEW_COUNT)
                 .optional(POSTS.SLUG)
                 .rule(POSTS.TITLE, Rules.stripHtml(), Rules.trim())

@@ -7,6 +7,6 @@ import dev.trestle.Trestle;
 public final class Shop implements Module {
   @Override
   public void configure(Trestle.Builder app) {
-    app.module(new TaskList()).module(new Products()).module(new Blog());
+    app.module(new TaskList()).module(new Products()).module(new Blog()).module(new Ordering());
   }
 }

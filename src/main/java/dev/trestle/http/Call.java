@@ -3,6 +3,7 @@ package dev.trestle.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
+import java.net.InetAddress;
 import java.util.Optional;
 import org.jooq.Field;
 
@@ -19,6 +20,12 @@ public interface Call extends Services {
 
   /** A part of the path as the type of a column. A value that does not fit answers 400. */
   <T> T param(String name, Field<T> column);
+
+  /**
+   * The client's address. {@code X-Forwarded-For} counts only when it comes from {@code
+   * TRUSTED_PROXIES}.
+   */
+  InetAddress clientAddress();
 
   /** A header of the request. */
   Optional<String> header(String name);

@@ -1,6 +1,7 @@
 package dev.trestle.http;
 
 import dev.trestle.validation.Validator;
+import java.time.Duration;
 import java.util.function.Function;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,9 @@ public interface Route {
 
   /** Its typed parameters. A query parameter that is not declared answers 400. */
   Route params(Param<?>... params);
+
+  /** Lets each client address call it so often. The excess answers 429 with {@code Retry-After}. */
+  Route rateLimit(int requests, Duration per);
 
   /** Adds middleware to this route alone. */
   Route use(Middleware middleware);

@@ -49,6 +49,8 @@ public final class TestServer implements TestApi, AutoCloseable {
             "false",
             "ADMIN_TOKEN",
             DataDir.randomToken()));
+    variables.put(
+        "JWT_SECRET", builder.settings.containsKey("JWT_JWKS_URL") ? "" : DataDir.randomToken());
     variables.putAll(builder.settings);
     Optional<TestDatabase> own = Optional.empty();
     try {

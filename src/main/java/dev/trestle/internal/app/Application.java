@@ -9,12 +9,9 @@ import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.web.Listener;
-import dev.trestle.internal.web.Problems;
-import dev.trestle.service.Events;
+import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
-import java.time.Clock;
 import java.util.Optional;
-import org.jooq.DSLContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -53,7 +50,7 @@ public final class Application implements AutoCloseable {
                 config.get(DatabaseSettings.STATEMENT_TIMEOUT)));
     engine = Engines.build(project, server.pooled(), database);
     services = closer.add(new Container(project.blueprint()));
-    provideOwnServices(database, noOwnSchema);
+    new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
     project.blueprint().providers.keySet().forEach(services::service);
     if (duties.jobs() && noOwnSchema.isEmpty() && !project.blueprint().workers.isEmpty()) {
       services.service(Jobs.class);
@@ -106,24 +103,5 @@ public final class Application implements AutoCloseable {
       }
       return noOwnSchema;
     }
-  }
-
-  private void provideOwnServices(Database database, Optional<String> noOwnSchema) {
-    services.lend(Config.class, project.config());
-    services.lend(Database.class, database);
-    services.lend(Clock.class, Clock.systemUTC());
-    services.provide(DSLContext.class, unused -> database.sql());
-    services.provide(
-        Events.class, all -> new EventBus(project.blueprint().listeners, database, all));
-    services.provide(
-        Jobs.class,
-        all -> {
-          noOwnSchema.ifPresent(
-              reason -> {
-                throw Problems.unavailable(
-                    "Workers are off, because Trestle cannot use its own schema: " + reason + ".");
-              });
-          return new Jobs(project.blueprint().workers, database, all);
-        });
   }
 }

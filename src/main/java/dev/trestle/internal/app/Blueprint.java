@@ -3,6 +3,7 @@ package dev.trestle.internal.app;
 import dev.trestle.config.Environment;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.http.Problem;
+import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.declare.RouteGroup;
 import dev.trestle.internal.declare.TypedResources;
 import dev.trestle.internal.jobs.WorkerSpec;
@@ -34,6 +35,7 @@ public final class Blueprint {
   public final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
   public final List<Listener> listeners = new ArrayList<>();
   public final Map<String, WorkerSpec> workers = new LinkedHashMap<>();
+  public final AuthSpec auth = new AuthSpec();
   public Environment environment = Environment.system();
 
   private final Consumer<Object> installer;

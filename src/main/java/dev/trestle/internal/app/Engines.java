@@ -1,6 +1,7 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Config;
+import dev.trestle.internal.crud.Changes;
 import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
@@ -30,6 +31,7 @@ final class Engines {
     TypedResources typed = project.blueprint().resources;
     typed.requireCurrent(catalog);
     typed.declareIn(project.api(), schemas.get(0));
+    project.blueprint().auth.declareIn(project.api());
     ApiModel model =
         ApiModel.build(catalog, project.api(), schemas.get(0), config.get(LimitSettings.PAGE_SIZE));
     QueryLimits limits =
@@ -39,7 +41,13 @@ final class Engines {
             config.get(LimitSettings.FILTER_VALUES),
             config.get(LimitSettings.INCLUDE_DEPTH),
             config.get(LimitSettings.RESPONSE_ROWS));
-    return new Engine(model, new Plans(model, limits), database, limits, typed.hooks(model));
+    return new Engine(
+        model,
+        new Plans(model, limits),
+        database,
+        limits,
+        typed.hooks(model),
+        new Changes(database));
   }
 
   /**

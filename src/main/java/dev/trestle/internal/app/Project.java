@@ -30,8 +30,12 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
         baseDir,
         api,
         Map.of(
-            "modules", modules -> modules.mentions().forEach(blueprint::loadModule),
-            "workers", workers -> WorkerSpec.readAll(workers, blueprint::add)));
+            "modules",
+            modules -> modules.mentions().forEach(blueprint::loadModule),
+            "auth",
+            blueprint.auth::read,
+            "workers",
+            workers -> WorkerSpec.readAll(workers, blueprint::add)));
     Config config =
         loader.load(
             Stream.concat(Settings.groups().stream(), blueprint.settings.stream()).toList());

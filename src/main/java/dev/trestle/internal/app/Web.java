@@ -5,6 +5,7 @@ import dev.trestle.config.Config;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Routes;
+import dev.trestle.internal.auth.AuthRoutes;
 import dev.trestle.internal.auth.Authenticator;
 import dev.trestle.internal.auth.OpenMode;
 import dev.trestle.internal.crud.CrudEndpoints;
@@ -17,7 +18,6 @@ import dev.trestle.internal.jobs.AdminRoutes;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.openapi.OpenApi;
 import dev.trestle.internal.settings.AppSettings;
-import dev.trestle.internal.settings.AuthSettings;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.system.HealthRoutes;
@@ -58,12 +58,17 @@ record Web(Project project, Engine engine, Services services) {
         new Problems(
             mappers,
             "send the header Authorization: Bearer TOKEN, with "
+                + (project.blueprint().auth.isOn()
+                    ? "an access token from POST /auth/login, or "
+                    : "")
                 + project.secrets().adminTokenSource(false)
                 + ".");
     Authenticator gate =
         new Authenticator(
-            project.secrets().find(AuthSettings.ADMIN_TOKEN),
-            OpenMode.isOn(config, listener.isLoopback()));
+            project.secrets(),
+            project.blueprint().auth,
+            OpenMode.isOn(config, listener.isLoopback()),
+            services);
     Replies replies = new Replies(new RecordJson(engine)::write);
     Router router =
         new Router(
@@ -118,6 +123,9 @@ record Web(Project project, Engine engine, Services services) {
     List<Endpoint> endpoints =
         new ArrayList<>(declared(new HealthRoutes(engine.database())::declare));
     endpoints.addAll(declared(AdminRoutes::declare));
+    if (project.blueprint().auth.isOn()) {
+      endpoints.addAll(new AuthRoutes(engine, services).endpoints());
+    }
     endpoints.add(new IndexRoute(project.api().info, engine.model(), baseUrl(), docs).endpoint());
     if (docs) {
       endpoints.addAll(Pages.docs(new Lazy<>(() -> Json.bytes(document()))));

@@ -27,7 +27,8 @@ public record Engine(
     Plans plans,
     Database database,
     QueryLimits limits,
-    Map<ApiResource, Hooks<?>> hooks) {
+    Map<ApiResource, Hooks<?>> hooks,
+    Changes changes) {
   /** Runs a plan, and passes the cells of each row in an array that it uses again. */
   void each(
       Plan plan,

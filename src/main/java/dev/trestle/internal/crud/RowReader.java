@@ -114,9 +114,12 @@ final class RowReader {
 
   private void absent(ApiField field, Validation at) {
     Column column = field.column();
+    if (resource.isGuarded(field)) {
+      return;
+    }
     if (mode == Mode.CREATE
         && field == resource.ownerField()
-        && caller.isSignedIn()
+        && !resource.holdsAccounts()
         && !column.isComputed()
         && caller.subject() != null) {
       values.put(field, Sql.idAs(field.codec(), caller.subject()));

@@ -12,6 +12,7 @@ import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.validation.Validation;
+import dev.trestle.validation.Violation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -50,11 +51,11 @@ record WriteRoutes(Engine engine, ApiResource resource) {
         return created(
             writes.create(resource, input(exchange, Mode.CREATE, fromPath)), selection, exchange);
       } catch (Problem refusal) {
-        // Another request may just have made the row.
-        row = refusal.status() == 409 ? writes.update(key, input, null) : null;
-        if (row == null) {
+        if (!isKeyTaken(refusal)) {
           throw refusal;
         }
+        // Another request has just made the row, or it is one that the caller may not see.
+        row = writes.update(key, input, null);
       }
     }
     return updated(row, selection, exchange);
@@ -98,6 +99,15 @@ record WriteRoutes(Engine engine, ApiResource resource) {
         new Writes(engine, exchange).create(resource, input(exchange, Mode.CREATE, given)),
         selection,
         exchange);
+  }
+
+  private boolean isKeyTaken(Problem refusal) {
+    return refusal.status() == 409
+        && refusal.members().get("details") instanceof List<?> faults
+        && faults.stream()
+            .map(fault -> fault instanceof Violation violation ? violation.field() : "")
+            .toList()
+            .equals(resource.key().stream().map(part -> "body." + part.name()).toList());
   }
 
   private Selection prepare(Exchange exchange, Operation operation) {

@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.model.AccessDenied;
@@ -16,8 +17,10 @@ import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.Validation;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -34,6 +37,14 @@ public record Writes(Engine engine, Identity caller, Call call) {
 
   public StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
+    if (!caller.isAdmin()) {
+      guarded(resource, input)
+          .findFirst()
+          .ifPresent(
+              field -> {
+                throw new AccessDenied("set " + field);
+              });
+    }
     Hooks<?> hooks = hooks(resource, Operation.CREATE);
     if (hooks == null) {
       return insert(resource, input);
@@ -61,7 +72,8 @@ public record Writes(Engine engine, Identity caller, Call call) {
         && hooks == null
         && precondition == null
         && !input.isEmpty()
-        && ownerOnly(input).isEmpty()) {
+        && ownerOnly(input).isEmpty()
+        && !resource.holdsAccounts()) {
       return change(key, input);
     }
     return engine
@@ -71,6 +83,7 @@ public record Writes(Engine engine, Identity caller, Call call) {
                 Optional.ofNullable(lock(key, Operation.UPDATE, precondition))
                     .map(
                         before -> {
+                          refuseGuardedChanges(before, input);
                           RowInput allowed =
                               before.is(Mark.OWNED) ? input : withoutOwnerOnly(resource, input);
                           if (allowed.isEmpty()) {
@@ -158,10 +171,9 @@ public record Writes(Engine engine, Identity caller, Call call) {
         engine
             .plans()
             .of(new Shape.Delete(caller.audience(), key.resource(), key.filter(operands)));
-    return engine.first(
+    return write(
             plan,
             operands,
-            caller,
             new Refusals.Attempt(
                 key.resource(), Operation.DELETE, caller.audience(), "body", List.of()))
         != null;
@@ -191,19 +203,16 @@ public record Writes(Engine engine, Identity caller, Call call) {
    * rolls back.
    */
   private @Nullable StoredRow write(Plan plan, Operands operands, Refusals.Attempt attempt) {
-    if (!plan.marks().containsKey(Mark.PERMITTED) && plan.parents().isEmpty()) {
-      return engine.first(plan, operands, caller, attempt);
-    }
-    return engine
-        .database()
-        .atomically(
-            () -> {
-              Optional<StoredRow> row =
-                  Optional.ofNullable(engine.first(plan, operands, caller, attempt));
-              row.ifPresent(stored -> judge(stored, attempt));
-              return row;
-            })
-        .orElse(null);
+    Supplier<Optional<StoredRow>> statement =
+        () -> {
+          Optional<StoredRow> row =
+              Optional.ofNullable(engine.first(plan, operands, caller, attempt));
+          row.ifPresent(stored -> judge(stored, attempt));
+          engine.changes().wrote(attempt.resource(), attempt.operation());
+          return row;
+        };
+    boolean judged = plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
+    return (judged ? engine.database().atomically(statement) : statement.get()).orElse(null);
   }
 
   /** Somebody else's parent is refused in the same words as a missing one. */
@@ -225,6 +234,33 @@ public record Writes(Engine engine, Identity caller, Call call) {
       throw new AccessDenied(
           attempt.operation().verb() + " " + attempt.resource() + " with these values");
     }
+  }
+
+  private static Stream<ApiField> guarded(ApiResource resource, RowInput input) {
+    return input.values().keySet().stream().filter(resource::isGuarded);
+  }
+
+  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
+  private void refuseGuardedChanges(StoredRow row, RowInput input) {
+    boolean own = row.key().filter(key -> key.parts().get(0).equals(caller.subject())).isPresent();
+    if (caller.isAdmin() && !own) {
+      return;
+    }
+    guarded(row.resource(), input)
+        .filter(
+            field ->
+                !field.isShownTo(caller.audience())
+                    || !Objects.equals(
+                        asJson(field, row.text(field)), asJson(field, input.values().get(field))))
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("change " + field + (own ? " of your own account" : ""));
+            });
+  }
+
+  private static @Nullable JsonNode asJson(ApiField field, @Nullable String text) {
+    return text == null ? null : field.codec().toJson(text);
   }
 
   private List<ApiField> ownerOnly(RowInput input) {

@@ -16,6 +16,8 @@ import org.slf4j.LoggerFactory;
 final class Transaction {
   private static final Logger LOG = LoggerFactory.getLogger(Transaction.class);
 
+  private static final int RECENT = 16;
+
   private record Level(Savepoint savepoint, int actions) {}
 
   private final Connection connection;
@@ -32,7 +34,10 @@ final class Transaction {
   }
 
   void afterCommit(Runnable action) {
-    actions.add(action);
+    // A bulk write sends the same notice for every row.
+    if (!actions.subList(Math.max(0, actions.size() - RECENT), actions.size()).contains(action)) {
+      actions.add(action);
+    }
   }
 
   void nest() throws SQLException {

@@ -10,15 +10,18 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Route;
 import dev.trestle.internal.crud.Listings;
+import dev.trestle.internal.edge.RateLimit;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.openapi.OperationDoc;
+import dev.trestle.internal.settings.Rate;
 import dev.trestle.internal.web.Endpoint;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Validator;
 import io.javalin.http.Context;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -96,6 +99,12 @@ public final class CustomRoute implements Route {
   public Route use(Middleware one) {
     middleware.add(one);
     return this;
+  }
+
+  @Override
+  public Route rateLimit(int requests, Duration per) {
+    return use(new RateLimit(method + " " + path, new Rate(requests, per))::enforce)
+        .problem(429, "rate_limited", "It was called too often.");
   }
 
   @Override

@@ -142,8 +142,6 @@ final class RouteDoc {
   }
 
   private static ObjectNode schemaOf(Validator<?> validator) {
-    ObjectNode schema = Json.object();
-    validator.asRule().describe(schema);
-    return schema;
+    return JsonSchemas.described(validator.asRule()::describe);
   }
 }

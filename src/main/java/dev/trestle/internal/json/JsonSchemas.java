@@ -2,6 +2,7 @@ package dev.trestle.internal.json;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.function.Consumer;
 
 /** Small operations on JSON Schemas. */
 public final class JsonSchemas {
@@ -24,6 +25,12 @@ public final class JsonSchemas {
 
   public static ObjectNode type(String type) {
     return Json.object().put("type", type);
+  }
+
+  public static ObjectNode described(Consumer<ObjectNode> description) {
+    ObjectNode schema = Json.object();
+    description.accept(schema);
+    return schema;
   }
 
   public static ObjectNode arrayOf(JsonNode items) {

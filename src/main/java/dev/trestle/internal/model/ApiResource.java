@@ -109,6 +109,15 @@ public final class ApiResource {
     return ownership != null && ownership.parents().isEmpty() ? ownership.field() : null;
   }
 
+  public boolean holdsAccounts() {
+    return spec.accounts;
+  }
+
+  /** Whether it is an account's role, active flag or hash. */
+  public boolean isGuarded(ApiField field) {
+    return spec.accounts && spec.has(ResourceSpec.Mark.GUARDED, field.column().name());
+  }
+
   /** Whether clients choose the key, so that a PUT can create. */
   public boolean hasChosenKey() {
     return supports(Operation.CREATE)

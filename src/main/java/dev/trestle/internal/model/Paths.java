@@ -18,6 +18,8 @@ final class Paths {
     if (spec.owner != null) {
       SortTerm path = follow(resource, spec.owner, false);
       owner = new Ownership(path.path(), path.field());
+    } else if (spec.accounts && resource.key().size() == 1) {
+      owner = new Ownership(List.of(), resource.key().get(0));
     } else {
       requireNoOwnerRules(resource);
     }

@@ -19,6 +19,8 @@ public final class ResourceSpec {
     VISIBLE,
     ADMIN_ONLY,
     OWNER_ONLY,
+    /** Only an admin writes it, and not in their own account. */
+    GUARDED,
     OPTIONAL,
     GENERATE_UUID,
     KEY,
@@ -39,6 +41,7 @@ public final class ResourceSpec {
   public @Nullable Mention sort;
   public int maxLimit;
   public boolean excluded;
+  public boolean accounts;
 
   public ResourceSpec(Mention table) {
     this.table = table;

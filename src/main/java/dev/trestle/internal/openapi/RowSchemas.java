@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** The JSON Schemas of one resource's rows and bodies. */
-record RowSchemas(ApiResource resource) {
+public record RowSchemas(ApiResource resource) {
   ObjectNode row(Components components) {
     ObjectNode schema = JsonSchemas.type("object");
     if (resource.description() != null) {
@@ -47,7 +47,7 @@ record RowSchemas(ApiResource resource) {
   }
 
   /** {@code given} are the fields that the path decides. */
-  ObjectNode input(boolean creating, List<ApiField> given) {
+  public ObjectNode input(boolean creating, List<ApiField> given) {
     ObjectNode schema = JsonSchemas.type("object");
     ObjectNode properties = schema.putObject("properties");
     writable()
@@ -71,7 +71,7 @@ record RowSchemas(ApiResource resource) {
   }
 
   /** The least that a create needs, or else one field to change. */
-  ObjectNode example(boolean creating, List<ApiField> given) {
+  public ObjectNode example(boolean creating, List<ApiField> given) {
     List<ApiField> required =
         writable()
             .filter(field -> creating && isRequired(field) && !given.contains(field))
@@ -91,7 +91,7 @@ record RowSchemas(ApiResource resource) {
     return example;
   }
 
-  static ObjectNode value(ApiField field, boolean input) {
+  public static ObjectNode value(ApiField field, boolean input) {
     ObjectNode schema = field.codec().schema();
     field.checks().derived().describe(schema);
     if (input) {

@@ -1,6 +1,5 @@
 package dev.trestle.internal.schema;
 
-
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.HashMap;

@@ -3,12 +3,15 @@ package dev.trestle.internal.web;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
+import dev.trestle.internal.edge.ClientAddresses;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
+import java.net.InetAddress;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -147,5 +150,10 @@ public final class Exchange implements Call {
   @Override
   public <T> T service(Class<T> type) {
     return services.service(type);
+  }
+
+  @Override
+  public InetAddress clientAddress() {
+    return new ClientAddresses(config().get(ServerSettings.TRUSTED_PROXIES)).of(request());
   }
 }

@@ -2,11 +2,12 @@ package dev.trestle.internal.web;
 
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.edge.Edge;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
@@ -15,26 +16,24 @@ import org.slf4j.MDC;
 public final class Pipeline {
   private static final Logger ACCESS = LoggerFactory.getLogger("access");
 
-  /** Decides who sent a request, and may refuse it or answer it outright. */
-  public interface Gate {
-    Identity identify(Exchange exchange);
-
-    default @Nullable Reply admit(Exchange exchange) {
-      return null;
-    }
-  }
-
   private final Router router;
-  private final Gate gate;
+  private final Edge edge;
+  private final Function<Exchange, Identity> authenticator;
   private final Problems problems;
   private final Services services;
   private final BodyReader bodies;
   private final Replies replies;
   private final boolean accessLog;
 
-  public Pipeline(Router router, Gate gate, Problems problems, Replies replies, Services services) {
+  public Pipeline(
+      Router router,
+      Function<Exchange, Identity> authenticator,
+      Problems problems,
+      Replies replies,
+      Services services) {
     this.router = router;
-    this.gate = gate;
+    this.authenticator = authenticator;
+    edge = new Edge(services.config());
     this.problems = problems;
     this.replies = replies;
     this.services = services;
@@ -64,14 +63,14 @@ public final class Pipeline {
 
   private Reply answer(Exchange exchange) {
     try {
-      Reply early = gate.admit(exchange);
+      Reply early = edge.admit(exchange);
       if (early != null) {
         return early;
       }
       Router.Match match =
           router.find(exchange.request().getMethod(), exchange.request().getRequestURI());
       exchange.routed(match);
-      exchange.identified(gate.identify(exchange));
+      exchange.identified(authenticator.apply(exchange));
       return run(match.endpoint(), 0, exchange);
     } catch (RuntimeException e) {
       return failure(e, exchange);

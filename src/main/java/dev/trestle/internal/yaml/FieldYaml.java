@@ -1,8 +1,6 @@
 package dev.trestle.internal.yaml;
 
 import dev.trestle.config.Setting;
-import dev.trestle.internal.model.Mention;
-import dev.trestle.internal.model.ResourceSpec;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import java.math.BigDecimal;
@@ -17,19 +15,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one column's rules. Cleaning runs before checking, in whatever order the keys stand. */
-final class FieldYaml {
-  private final ResourceSpec spec;
-  private final Mention column;
+public final class FieldYaml {
+  private final Runnable generateUuid;
   private final List<Rule<?>> cleaning = new ArrayList<>();
   private final List<Rule<?>> checks = new ArrayList<>();
   private @Nullable String message;
 
-  FieldYaml(ResourceSpec spec, Mention column) {
-    this.spec = spec;
-    this.column = column;
+  public FieldYaml(Runnable generateUuid) {
+    this.generateUuid = generateUuid;
   }
 
-  void read(Yaml rules) {
+  public Rule<Object> read(Yaml rules) {
     Map<String, Consumer<Yaml>> readers = new HashMap<>();
     Map.of(
             "trim",
@@ -81,13 +77,12 @@ final class FieldYaml {
     readers.put("message", value -> message = value.text());
     rules.read(readers);
     Rule<Object> all = Rule.all(Stream.concat(cleaning.stream(), checks.stream()).toList());
-    spec.rules.add(
-        new ResourceSpec.FieldRule(column, message == null ? all : all.message(message)));
+    return message == null ? all : all.message(message);
   }
 
   private void generate(Yaml value) {
     value.oneOf("uuid");
-    spec.mark(ResourceSpec.Mark.GENERATE_UUID, List.of(column));
+    generateUuid.run();
   }
 
   private static void addIf(boolean wanted, List<Rule<?>> rules, Rule<?> rule) {

@@ -48,10 +48,15 @@ public record ResourceYaml(ResourceSpec spec) {
                     value.origin()));
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
     readers.put("access", this::access);
-    readers.put(
-        "fields",
-        value -> value.forEach((column, rules) -> new FieldYaml(spec, column).read(rules)));
+    readers.put("fields", value -> value.forEach(this::field));
     resource.read(readers);
+  }
+
+  private void field(Mention column, Yaml rules) {
+    spec.rules.add(
+        new ResourceSpec.FieldRule(
+            column,
+            new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column))).read(rules)));
   }
 
   public void access(Yaml access) {

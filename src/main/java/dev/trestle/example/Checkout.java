@@ -1,0 +1,128 @@
+package dev.trestle.example;
+
+import static dev.trestle.example.db.Tables.ORDERS;
+import static dev.trestle.example.db.Tables.ORDER_ITEMS;
+import static dev.trestle.example.db.Tables.PRODUCTS;
+
+import dev.trestle.example.db.enums.OrderStatus;
+import dev.trestle.example.db.tables.records.OrderItemsRecord;
+import dev.trestle.example.db.tables.records.OrdersRecord;
+import dev.trestle.example.db.tables.records.ProductsRecord;
+import dev.trestle.http.Caller;
+import dev.trestle.http.Problem;
+import dev.trestle.service.Services;
+import dev.trestle.validation.ValidationException;
+import java.math.BigDecimal;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/**
+ * Takes and returns stock. Products are always locked in the order of their ids, so orders cannot
+ * deadlock.
+ */
+record Checkout(Services services) {
+  record NewOrder(String address, List<Item> items) {}
+
+  record Item(long productId, int quantity) {}
+
+  OrdersRecord place(long userId, NewOrder wanted) {
+    Map<Long, Integer> quantities =
+        wanted.items.stream()
+            .collect(Collectors.toMap(Item::productId, Item::quantity, Integer::sum, TreeMap::new));
+    return services.transaction(
+        () -> {
+          OrdersRecord order =
+              services
+                  .sql()
+                  .insertInto(ORDERS)
+                  .set(ORDERS.USER_ID, userId)
+                  .set(ORDERS.ADDRESS, wanted.address)
+                  .returning()
+                  .fetchSingle();
+          quantities.forEach(
+              (productId, quantity) -> {
+                BigDecimal price = take(productId, quantity, wanted);
+                services
+                    .sql()
+                    .executeInsert(new OrderItemsRecord(order.getId(), productId, quantity, price));
+                order.setTotal(order.getTotal().add(price.multiply(BigDecimal.valueOf(quantity))));
+              });
+          order.update();
+          return order;
+        });
+  }
+
+  OrdersRecord cancel(long id, Caller caller) {
+    return services.transaction(
+        () -> {
+          OrdersRecord order = move(id, caller, OrderStatus.pending, OrderStatus.cancelled);
+          for (OrderItemsRecord item :
+              services
+                  .sql()
+                  .selectFrom(ORDER_ITEMS)
+                  .where(ORDER_ITEMS.ORDER_ID.eq(id))
+                  .orderBy(ORDER_ITEMS.PRODUCT_ID)) {
+            services
+                .sql()
+                .update(PRODUCTS)
+                .set(PRODUCTS.STOCK, PRODUCTS.STOCK.plus(item.getQuantity()))
+                .where(PRODUCTS.ID.eq(item.getProductId()))
+                .execute();
+          }
+          return order;
+        });
+  }
+
+  /** Somebody else's order is as good as missing. */
+  OrdersRecord move(long id, Caller caller, OrderStatus from, OrderStatus to) {
+    Condition theirs =
+        ORDERS
+            .ID
+            .eq(id)
+            .and(
+                caller.isAdmin()
+                    ? DSL.noCondition()
+                    : ORDERS.USER_ID.eq(caller.id(ORDERS.USER_ID)));
+    return services
+        .sql()
+        .update(ORDERS)
+        .set(ORDERS.STATUS, to)
+        .set(ORDERS.UPDATED_AT, DSL.currentOffsetDateTime())
+        .where(theirs, ORDERS.STATUS.eq(from))
+        .returning()
+        .fetchOptional()
+        .orElseThrow(
+            () ->
+                services.sql().fetchExists(ORDERS, theirs)
+                    ? Problem.conflict("Only an order that is " + from + " can be " + to + ".")
+                    : Problem.notFound("You have no such order."));
+  }
+
+  private BigDecimal take(long productId, int quantity, NewOrder wanted) {
+    Optional<ProductsRecord> taken =
+        services
+            .sql()
+            .update(PRODUCTS)
+            .set(PRODUCTS.STOCK, PRODUCTS.STOCK.minus(quantity))
+            .where(PRODUCTS.ID.eq(productId), PRODUCTS.STOCK.ge(quantity))
+            .returning(PRODUCTS.PRICE)
+            .fetchOptional();
+    if (taken.isPresent()) {
+      return taken.get().getPrice();
+    }
+    if (services.sql().fetchExists(PRODUCTS, PRODUCTS.ID.eq(productId))) {
+      throw Problem.of(
+          409,
+          "out_of_stock",
+          "Fewer than " + quantity + " of product " + productId + " are left.");
+    }
+    int index = wanted.items.stream().map(Item::productId).toList().indexOf(productId);
+    throw new ValidationException(
+        "body.items[" + index + "].productId", "not_found", "is not a product");
+  }
+}

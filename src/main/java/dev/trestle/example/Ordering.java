@@ -1,0 +1,97 @@
+package dev.trestle.example;
+
+import static dev.trestle.example.db.Tables.ORDERS;
+import static dev.trestle.example.db.Tables.ORDER_ITEMS;
+
+import dev.trestle.Module;
+import dev.trestle.Trestle;
+import dev.trestle.example.db.enums.OrderStatus;
+import dev.trestle.example.db.tables.records.OrdersRecord;
+import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Param;
+import dev.trestle.http.Reply;
+import dev.trestle.http.Route;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validator;
+import java.util.List;
+
+/** Orders. Their owners read them through generated routes, and change them only through these. */
+final class Ordering implements Module {
+  private static final Param<Long> ID = Param.path("id", Long.class);
+  private static final Validator<Checkout.NewOrder> NEW_ORDER =
+      Validator.of(Checkout.NewOrder.class)
+          .field("address", Rules.trim(), Rules.minLength(5), Rules.maxLength(500))
+          .field(
+              "items",
+              Rules.minItems(1),
+              Rules.maxItems(50),
+              Rules.each(
+                  Validator.of(Checkout.Item.class)
+                      .field("quantity", Rules.positive(), Rules.max(1_000))
+                      .asRule()));
+
+  @Override
+  public void configure(Trestle.Builder app) {
+    app.provide(Checkout.class, Checkout::new);
+    app.resource(
+        ORDERS,
+        orders ->
+            orders.owner(ORDERS.USER_ID).read(Access.OWNER).readOnly(ORDERS.STATUS, ORDERS.TOTAL));
+    app.resource(
+        ORDER_ITEMS,
+        items ->
+            items
+                .owner(ORDER_ITEMS.ORDER_ID, ORDERS.USER_ID)
+                .access(Access.NONE)
+                .read(Access.OWNER));
+
+    app.group(
+        "/api/orders",
+        orders -> {
+          orders.access(Access.USER);
+          orders
+              .post("")
+              .summary("Place an order")
+              .returns(201, OrdersRecord.class)
+              .problem(409, "out_of_stock", "Too few are left.")
+              .example(new Checkout.NewOrder("1 Example Street", List.of(new Checkout.Item(2, 1))))
+              .body(NEW_ORDER)
+              .handle(Ordering::place);
+          step(orders.post("/{id}/cancel").summary("Cancel a pending order, and return its stock"))
+              .handle(call -> call.service(Checkout.class).cancel(call.get(ID), call.caller()));
+          step(orders.post("/{id}/ship").summary("Ship a pending order").access(Access.ADMIN))
+              .handle(
+                  call ->
+                      call.service(Checkout.class)
+                          .move(
+                              call.get(ID),
+                              call.caller(),
+                              OrderStatus.pending,
+                              OrderStatus.shipped));
+          step(orders.post("/{id}/confirm").summary("Confirm that a shipped order has arrived"))
+              .handle(
+                  call ->
+                      call.service(Checkout.class)
+                          .move(
+                              call.get(ID),
+                              call.caller(),
+                              OrderStatus.shipped,
+                              OrderStatus.delivered));
+        });
+  }
+
+  private static Route step(Route route) {
+    return route
+        .params(ID)
+        .returns(200, OrdersRecord.class)
+        .problem(404, "not_found", "The caller has no such order.")
+        .problem(409, "conflict", "The order is in another state.");
+  }
+
+  private static Reply place(Call call, Checkout.NewOrder wanted) {
+    OrdersRecord order =
+        call.service(Checkout.class).place(call.caller().id(ORDERS.USER_ID), wanted);
+    return Reply.json(201, order).header("Location", "/api/orders/" + order.getId());
+  }
+}

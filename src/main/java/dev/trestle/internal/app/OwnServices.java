@@ -1,0 +1,63 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.auth.AccountTable;
+import dev.trestle.internal.auth.AuthSpec;
+import dev.trestle.internal.auth.Credentials;
+import dev.trestle.internal.auth.Tokens;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.edge.Buckets;
+import dev.trestle.internal.edge.LocalBuckets;
+import dev.trestle.internal.jobs.Jobs;
+import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.web.OwnSchema;
+import dev.trestle.service.Accounts;
+import dev.trestle.service.Events;
+import java.time.Clock;
+import java.util.Optional;
+import org.jooq.DSLContext;
+
+/** The services that Trestle itself provides. Each is made only if something asks for it. */
+record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
+  void provideTo(Container services) {
+    Database database = engine.database();
+    services.lend(Config.class, project.config());
+    services.lend(Database.class, database);
+    services.lend(OwnSchema.class, ownSchema);
+    services.lend(Clock.class, Clock.systemUTC());
+    services.provide(DSLContext.class, all -> database.sql());
+    services.provide(
+        Events.class, all -> new EventBus(project.blueprint().listeners, database, all));
+    services.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
+    provideAccounts(services);
+    services.provide(
+        Jobs.class,
+        all -> {
+          ownSchema.require("Workers");
+          return new Jobs(project.blueprint().workers, database, all);
+        });
+  }
+
+  private void provideAccounts(Container services) {
+    AuthSpec auth = project.blueprint().auth;
+    services.provide(
+        Tokens.class,
+        all ->
+            new Tokens(
+                project.config(),
+                auth.isOn() || project.config().get(AuthSettings.JWT_SECRET).isPresent()
+                    ? Optional.of(
+                        project
+                            .secrets()
+                            .require(AuthSettings.JWT_SECRET, "it signs the accounts' tokens"))
+                    : Optional.empty(),
+                all.clock()));
+    if (auth.isOn()) {
+      services.provide(AccountTable.class, all -> new AccountTable(auth, engine, all.clock()));
+      services.provide(
+          Credentials.class, all -> new Credentials(auth, all.service(AccountTable.class), all));
+      services.provide(Accounts.class, all -> all.service(Credentials.class));
+    }
+  }
+}

@@ -1,0 +1,155 @@
+package dev.trestle.internal.auth;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Mention;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.plan.Sql;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.text.Names;
+import java.sql.ResultSet;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The user's own table of accounts. */
+public final class AccountTable {
+  /** How long a change made elsewhere can go unnoticed. */
+  private static final Duration TRUSTED_FOR = Duration.ofSeconds(5);
+
+  final ApiResource resource;
+  final ApiField login;
+  final ApiField password;
+  private final ApiField key;
+  private final Optional<ApiField> role;
+  private final Optional<ApiField> active;
+  private final Database database;
+  private final LoadingCache<String, Optional<Account>> recent;
+
+  public AccountTable(AuthSpec spec, Engine engine, Clock clock) {
+    resource = Objects.requireNonNull(engine.model().resources().get(spec.name("table").name()));
+    if (resource.key().size() != 1) {
+      throw spec.name("table").fault("the account table needs a visible key of one column.");
+    }
+    key = resource.key().get(0);
+    login = column(spec.name("login"));
+    password = column(spec.name("password"));
+    role = Optional.ofNullable(spec.names.get("role")).map(this::column);
+    active = Optional.ofNullable(spec.names.get("active")).map(this::column);
+    if (active.isPresent() && !active.get().type().is("bool")) {
+      throw spec.name("active").fault("the active column must be a boolean.");
+    }
+    database = engine.database();
+    recent =
+        Caffeine.newBuilder()
+            .maximumSize(20_000)
+            .expireAfterWrite(TRUSTED_FOR)
+            .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+            .build(this::byId);
+    engine
+        .changes()
+        .listen(
+            (written, operation) -> {
+              if (written == resource && operation != Operation.CREATE) {
+                recent.invalidateAll();
+              }
+            });
+  }
+
+  ApiField column(Mention name) {
+    ApiField field = resource.column(name.name());
+    if (field == null) {
+      throw name.unknown(
+          "column of " + resource + " named",
+          resource.table().columns().stream().map(Column::name).toList());
+    }
+    return field;
+  }
+
+  Optional<Account> recent(String id) {
+    return recent.get(id);
+  }
+
+  Optional<Account> byId(String id) {
+    String typed = Sql.idAs(key.codec(), id);
+    return typed == null ? Optional.empty() : find(name(key) + " = ?", List.of(typed));
+  }
+
+  /** Where logins differ only in case, the exact one wins, and then the oldest. */
+  Optional<Account> byLogin(String text) {
+    String matches =
+        login.type().name().equals("citext")
+            ? name(login) + " = ?"
+            : "lower(" + name(login) + "::text) = lower(?)";
+    return find(
+        matches + " order by " + name(login) + "::text = ? desc, " + name(key),
+        List.of(text, text));
+  }
+
+  /** Does nothing if the hash has changed since the account was read. */
+  boolean replaceHash(Account account, String hash) {
+    String sql =
+        "update "
+            + table()
+            + " set "
+            + name(password)
+            + " = ? where "
+            + name(key)
+            + " = ? and "
+            + name(password)
+            + " is not distinct from ? returning 1";
+    boolean replaced =
+        database.query(sql, Arrays.asList(hash, account.id(), account.hash()), ResultSet::next);
+    database.afterCommit(() -> recent.invalidate(account.id()));
+    return replaced;
+  }
+
+  private Optional<Account> find(String condition, List<@Nullable String> values) {
+    String columns =
+        String.join(
+            ", ",
+            name(key),
+            name(password),
+            role.map(AccountTable::name).orElse("null"),
+            active.map(AccountTable::name).orElse("true"));
+    return database.retrying(
+        () ->
+            database.query(
+                "select " + columns + " from " + table() + " where " + condition + " limit 1",
+                values,
+                row -> {
+                  if (!row.next()) {
+                    return Optional.empty();
+                  }
+                  String roles = row.getString(3);
+                  return Optional.of(
+                      new Account(
+                          row.getString(1),
+                          row.getString(2),
+                          roles == null
+                              ? Set.of()
+                              : Roles.of(role.orElseThrow().codec().toJson(roles)),
+                          row.getBoolean(4)));
+                }));
+  }
+
+  private String table() {
+    return Names.quote(resource.table().name().schema())
+        + "."
+        + Names.quote(resource.table().name().name());
+  }
+
+  private static String name(ApiField field) {
+    return Names.quote(field.column().name());
+  }
+}

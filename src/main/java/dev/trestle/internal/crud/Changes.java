@@ -1,0 +1,36 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiConsumer;
+
+/** Tells caches which resources were written, once the write has committed. */
+public final class Changes {
+  private final Database database;
+  private final List<BiConsumer<ApiResource, Operation>> listeners = new CopyOnWriteArrayList<>();
+
+  private record Notice(Changes changes, ApiResource resource, Operation operation)
+      implements Runnable {
+    @Override
+    public void run() {
+      changes.listeners.forEach(listener -> listener.accept(resource, operation));
+    }
+  }
+
+  public Changes(Database database) {
+    this.database = database;
+  }
+
+  public void listen(BiConsumer<ApiResource, Operation> listener) {
+    listeners.add(listener);
+  }
+
+  public void wrote(ApiResource resource, Operation operation) {
+    if (!listeners.isEmpty()) {
+      database.afterCommit(new Notice(this, resource, operation));
+    }
+  }
+}
