@@ -19,3 +19,6 @@ resources:
 workers:
   archive-tasks:
     sql: update tasks set status = 'archived', updated_at = now() where status = 'done'
+  clean-up-tasks:
+    cron: "0 3 * * *"
+    sql: delete from tasks where status = 'archived' and updated_at < now() - interval '30 days'

@@ -13,7 +13,8 @@ function token(subject) {
 
 /** The same hundred rows: chosen by a filter for a stranger, and by the rule for their owner. */
 export default async function access() {
-  const yaml = "auth: {table: people}\nresources: {tasks: {owner: owner_id, access: owner}, open_tasks: {access: public}}";
+  const yaml =
+    "auth: {table: people}\nresources: {tasks: {owner: owner_id, access: owner}, open_tasks: {access: public}}";
   const sql = `${schema} alter table people add password_hash text;
     create table open_tasks (like tasks including all); insert into open_tasks overriding system value select * from tasks;`;
   const server = await trestle(project(sql, yaml), { ...quiet, JWT_SECRET: SECRET });

@@ -11,7 +11,7 @@ const inJava = (name) => () => {
   console.log(run("java", ["-cp", classPath, `dev.trestle.bench.${name}`], { cwd: root }));
 };
 
-const BENCHMARKS = { peer, access, cursor, tables, testing: inJava("TestingBenchmark") };
+const BENCHMARKS = { peer, access, cursor, tables, testing: inJava("TestingBenchmark"), jobs: inJava("JobsBenchmark") };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !(name in BENCHMARKS));

@@ -13,7 +13,7 @@ import dev.trestle.internal.app.Blueprint;
 import dev.trestle.internal.app.Duties;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.cli.Cli;
-import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
 import dev.trestle.service.Managed;
@@ -21,6 +21,9 @@ import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
 import dev.trestle.worker.Job;
+import dev.trestle.worker.Queue;
+import dev.trestle.worker.Schedule;
+import dev.trestle.worker.Worker;
 import java.net.URI;
 import java.util.HashSet;
 import java.util.Set;
@@ -158,15 +161,23 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Listens to the events of a type; see {@link Events#publish}. */
     public <E> Builder on(Class<E> type, BiConsumer<E, Services> listener) {
-      blueprint.listeners.add(
-          new Blueprint.Listener(
-              type, (event, services) -> listener.accept(type.cast(event), services)));
+      blueprint.listen(type, listener);
       return this;
     }
 
     /** Declares a worker that runs when it is triggered. */
-    public Builder worker(String name, Job.Handler work) {
-      blueprint.add(new WorkerSpec(name, work));
+    public Worker worker(String name, Job.Handler work) {
+      return blueprint.add(TaskSpec.worker(name, work));
+    }
+
+    /** Declares a worker that also runs on a schedule. */
+    public Worker worker(String name, Schedule schedule, Job.Handler work) {
+      return worker(name, work).schedule(schedule);
+    }
+
+    /** Runs a queue's jobs, on several threads at once. */
+    public <T> Builder consume(Queue<T> queue, Queue.Handler<T> work) {
+      blueprint.add(TaskSpec.consumer(queue, work));
       return this;
     }
 

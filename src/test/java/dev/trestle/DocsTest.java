@@ -41,6 +41,7 @@ class DocsTest {
               "dev.trestle.example.db.tables.records.*",
               "static dev.trestle.example.db.Tables.*",
               "java.math.*",
+              "dev.trestle.worker.Queue",
               "java.nio.file.Path",
               "java.time.*",
               "java.util.List",

@@ -113,7 +113,7 @@ final class Variables {
   /** In {@code pa$sword}, what looks like a name is part of the secret. */
   private static String unknown(DotEnv.Reference reference, boolean secret) {
     boolean braced = reference.written().startsWith("${");
-    String name = secret && !braced ? "a $NAME" : reference.written();
+    String name = secret && !braced ? "a name after its $" : reference.written();
     return "it refers to "
         + name
         + ", which is not set. Set it, or keep the dollar with \\$ or single quotes";

@@ -12,6 +12,8 @@ import dev.trestle.http.Caller;
 import dev.trestle.http.Problem;
 import dev.trestle.service.Services;
 import dev.trestle.validation.ValidationException;
+import dev.trestle.worker.Delivery;
+import dev.trestle.worker.Jobs;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
@@ -53,6 +55,9 @@ record Checkout(Services services) {
                 order.setTotal(order.getTotal().add(price.multiply(BigDecimal.valueOf(quantity))));
               });
           order.update();
+          services
+              .service(Jobs.class)
+              .enqueue(Mailings.RECEIPTS, new Mailings.Receipt(order.getId()), Delivery.NOW);
           return order;
         });
   }

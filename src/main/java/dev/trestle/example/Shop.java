@@ -7,6 +7,10 @@ import dev.trestle.Trestle;
 public final class Shop implements Module {
   @Override
   public void configure(Trestle.Builder app) {
-    app.module(new TaskList()).module(new Products()).module(new Blog()).module(new Ordering());
+    app.module(new TaskList())
+        .module(new Products())
+        .module(new Blog())
+        .module(new Ordering())
+        .module(new Mailings());
   }
 }

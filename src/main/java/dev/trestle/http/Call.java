@@ -2,6 +2,9 @@ package dev.trestle.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.service.Services;
+import dev.trestle.worker.Delivery;
+import dev.trestle.worker.Jobs;
+import dev.trestle.worker.Queue;
 import io.javalin.http.Context;
 import java.net.InetAddress;
 import java.util.Optional;
@@ -9,6 +12,13 @@ import org.jooq.Field;
 
 /** One request, with the application's services. Use it on the thread that it was given to. */
 public interface Call extends Services {
+  /**
+   * Adds a job to a queue, in the thread's transaction if there is one; see {@link Jobs#enqueue}.
+   */
+  default <T> void enqueue(Queue<T> queue, T payload) {
+    service(Jobs.class).enqueue(queue, payload, Delivery.NOW);
+  }
+
   /** Who sent it. */
   Caller caller();
 

@@ -1,8 +1,14 @@
 package dev.trestle.testing;
 
+import dev.trestle.internal.jobs.Runners;
 import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.service.Mail;
+import dev.trestle.service.Mailer;
 import dev.trestle.service.Services;
+import dev.trestle.worker.Queue;
 import java.net.URI;
+import java.util.List;
+import org.jooq.impl.DSL;
 
 /**
  * What a test can do with its server. It has the application's services, and {@code sql()} for its
@@ -35,4 +41,32 @@ public interface TestApi extends Services {
    * @throws IllegalStateException if the test set {@code DATABASE_URL} itself
    */
   void reset();
+
+  /**
+   * Fires the schedules that are due by {@link #clock()}, and waits until no job is due or running.
+   */
+  default void runDueJobs() {
+    service(Runners.class)
+        .runner()
+        .ifPresent(runner -> Waiting.until(() -> !runner.isBusy(), "Jobs are still running"));
+  }
+
+  /** Waits until a queue holds no job, be it running, delayed or waiting for a retry. */
+  default void awaitEmpty(Queue<?> queue) {
+    Waiting.until(
+        () ->
+            !sql()
+                .fetchExists(
+                    dev.trestle.internal.db.Tables.SCHEDULED_TASKS,
+                    DSL.field("task_name").eq(queue.name())),
+        queue.name() + " still holds jobs");
+  }
+
+  /**
+   * The mail that was sent since the last reset, unless the test chose a mail server or replaced
+   * the {@link Mailer}.
+   */
+  default List<Mail> sentMail() {
+    return List.copyOf(service(Outbasket.class).mails);
+  }
 }

@@ -7,6 +7,7 @@ import dev.trestle.internal.app.Project;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.postgres.Folders;
 import dev.trestle.internal.settings.Settings;
+import dev.trestle.service.Mailer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -26,6 +27,7 @@ import java.util.Optional;
  */
 public final class TestServer implements TestApi, AutoCloseable {
   private final TestClock clock = new TestClock();
+  private final Outbasket outbasket = new Outbasket();
   private final Path dataDir;
   private final Optional<TestDatabase> database;
   private final Trestle application;
@@ -60,6 +62,11 @@ public final class TestServer implements TestApi, AutoCloseable {
       own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
       Trestle.Builder app =
           Trestle.builder().environment(Environment.of(variables)).replace(Clock.class, clock);
+      app.replace(Outbasket.class, outbasket);
+      if (!builder.settings.containsKey("SMTP_URL")
+          && !builder.settings.containsKey("AWS_SES_REGION")) {
+        app.replace(Mailer.class, outbasket);
+      }
       builder.modules.forEach(app::module);
       application = app.start();
       own.ifPresent(TestDatabase::snapshot);
@@ -92,13 +99,16 @@ public final class TestServer implements TestApi, AutoCloseable {
 
   @Override
   public void reset() {
-    database
-        .orElseThrow(
+    TestDatabase own =
+        database.orElseThrow(
             () ->
                 new IllegalStateException(
-                    "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData()."))
-        .restore();
+                    "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData()."));
+    // A job of the last test must not write into the next.
+    runDueJobs();
     clock.release();
+    own.restore();
+    outbasket.mails.clear();
   }
 
   @Override

@@ -240,7 +240,7 @@ class AccessRulesTest {
                 .map(answer -> answer.text() + answer.header("ETag"))
                 .toList();
     List<String> before = answers.get();
-    assertThat(before).filteredOn(answer -> answer.contains("post b")).hasSizeGreaterThan(10);
+    assertThat(before).filteredOn(answer -> answer.startsWith("{\"data\"")).hasSizeGreaterThan(20);
     for (int round = 0; round < 5; round++) {
       String word = "s" + random.nextInt(4);
       api.sql()

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -161,5 +162,19 @@ class ShopTest {
                 stock(1),
                 total(ann.get("/api/orders"))))
         .containsExactly(10, 40, 0, 10);
+  }
+
+  @Test
+  void mailsAWelcomeAReceiptAndADailyReport() {
+    TestClient ann = register("ann");
+    ann.post("/api/orders", order(2, 2)).expect(201);
+    ann.post("/api/orders", order(3, 99)).expect(409);
+    api.clock().advance(Duration.ofDays(1));
+    api.runDueJobs();
+    assertThat(api.sentMail().stream().map(mail -> mail.recipients() + mail.subject()))
+        .containsExactlyInAnyOrder(
+            "[ann@example.test]Welcome",
+            "[ann@example.test]Order 1",
+            "[shop@example.com]Daily report");
   }
 }

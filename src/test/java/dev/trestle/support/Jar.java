@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.trestle.internal.settings.Settings;
 import dev.trestle.testing.TestClient;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
@@ -37,7 +38,7 @@ public final class Jar implements AutoCloseable {
             List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-XX:TieredStopAtLevel=1"));
-    command.addAll(List.of("-jar", Path.of("target", "trestle.jar").toAbsolutePath().toString()));
+    command.addAll(launch(folder));
     command.addAll(List.of(arguments));
     ProcessBuilder builder =
         new ProcessBuilder(command)
@@ -52,6 +53,33 @@ public final class Jar implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** A project that names a module of the tests needs them on its class path. */
+  private static List<String> launch(Path folder) {
+    String jar = Path.of("target", "trestle.jar").toAbsolutePath().toString();
+    boolean modules =
+        Files.exists(folder.resolve("db/api.yaml"))
+            && read(folder.resolve("db/api.yaml")).contains("modules:");
+    return modules
+        ? List.of(
+            "-cp",
+            jar + File.pathSeparator + Path.of("target", "test-classes").toAbsolutePath(),
+            "dev.trestle.Trestle")
+        : List.of("-jar", jar);
+  }
+
+  public long pid() {
+    return process.pid();
+  }
+
+  public boolean isAlive() {
+    return process.isAlive();
+  }
+
+  /** Sends SIGTERM, and does not wait. */
+  public void terminate() {
+    process.destroy();
   }
 
   public static Jar start(Path folder, Map<String, String> settings, String... arguments) {

@@ -4,13 +4,16 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
-import dev.trestle.internal.jobs.Jobs;
+import dev.trestle.internal.jobs.Runner;
+import dev.trestle.internal.jobs.Runners;
+import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.web.Listener;
 import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
+import java.util.List;
 import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +35,7 @@ public final class Application implements AutoCloseable {
     this.closer = closer;
     this.project = project;
     Config config = project.config();
+    List<TaskSpec> tasks = duties.choose(project.blueprint().tasks);
     listener =
         duties.listens()
             ? Optional.of(
@@ -41,20 +45,18 @@ public final class Application implements AutoCloseable {
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
     Optional<String> noOwnSchema = migrate(server);
-    Database database =
-        closer.add(
-            new Database(
-                server.pooled(),
-                config.get(DatabaseSettings.POOL_SIZE),
-                config.get(DatabaseSettings.CONNECTION_TIMEOUT),
-                config.get(DatabaseSettings.STATEMENT_TIMEOUT)));
+    Database database = closer.add(new Database(server.pooled(), config));
     engine = Engines.build(project, server.pooled(), database);
     services = closer.add(new Container(project.blueprint()));
     new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
     project.blueprint().providers.keySet().forEach(services::service);
-    if (duties.jobs() && noOwnSchema.isEmpty() && !project.blueprint().workers.isEmpty()) {
-      services.service(Jobs.class);
-    }
+    tasks.forEach(task -> services.manage(task.handler));
+    Optional<Runner> runner =
+        tasks.isEmpty() || noOwnSchema.isPresent()
+            ? Optional.empty()
+            : Optional.of(
+                closer.add(new Runner(tasks, duties.listens(), server.direct(), services)));
+    services.lend(Runners.class, new Runners(runner));
     listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties, closer));
     services.ready();
   }

@@ -1,15 +1,20 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Environment;
+import dev.trestle.config.Secret;
+import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.declare.RouteGroup;
 import dev.trestle.internal.declare.TypedResources;
-import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.internal.jobs.TaskSpec;
+import dev.trestle.internal.jobs.WorkerYaml;
 import dev.trestle.internal.model.Mention;
+import dev.trestle.internal.yaml.Yaml;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
+import dev.trestle.worker.JobFailed;
 import java.lang.reflect.Constructor;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -34,7 +39,7 @@ public final class Blueprint {
   public final RouteGroup routes = new RouteGroup();
   public final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
   public final List<Listener> listeners = new ArrayList<>();
-  public final Map<String, WorkerSpec> workers = new LinkedHashMap<>();
+  public final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
   public final AuthSpec auth = new AuthSpec();
   public Environment environment = Environment.system();
 
@@ -45,10 +50,38 @@ public final class Blueprint {
     this.installer = installer;
   }
 
-  public void add(WorkerSpec worker) {
-    if (workers.put(worker.name(), worker) != null) {
-      throw new StartupException("Two workers are named " + worker.name() + ". Rename one.");
+  public TaskSpec add(TaskSpec task) {
+    if (tasks.put(task.name(), task) != null) {
+      throw new StartupException(
+          "Two workers or queues are named " + task.name() + ". Rename one.");
     }
+    return task;
+  }
+
+  public <E> void listen(Class<E> type, BiConsumer<E, Services> listener) {
+    listeners.add(
+        new Listener(type, (event, services) -> listener.accept(type.cast(event), services)));
+  }
+
+  void readWorkers(Yaml workers) {
+    Map<String, Setting<Secret>> variables = new LinkedHashMap<>();
+    workers.forEach(
+        (name, worker) -> {
+          WorkerYaml reader = new WorkerYaml(variables);
+          add(reader.read(name.name(), worker));
+          reader
+              .alert()
+              .ifPresent(
+                  alert ->
+                      listen(
+                          JobFailed.class,
+                          (failure, services) -> {
+                            if (failure.name().equals(name.name())) {
+                              alert.accept(failure, services);
+                            }
+                          }));
+        });
+    settings.add(SettingGroup.of("workers", variables.values().toArray(Setting<?>[]::new)));
   }
 
   void loadModule(Mention className) {

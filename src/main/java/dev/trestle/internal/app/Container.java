@@ -59,6 +59,13 @@ final class Container implements Services, AutoCloseable {
     return type.cast(known == null ? make(type) : known);
   }
 
+  /** Gives a life cycle to something that is no service, such as a worker. */
+  synchronized void manage(Object part) {
+    if (part instanceof Managed && adopted.add(part)) {
+      adopt(part.getClass(), part);
+    }
+  }
+
   synchronized void ready() {
     ready = true;
     List.copyOf(notReady)

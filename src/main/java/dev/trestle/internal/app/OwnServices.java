@@ -9,11 +9,14 @@ import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.edge.Buckets;
 import dev.trestle.internal.edge.LocalBuckets;
-import dev.trestle.internal.jobs.Jobs;
+import dev.trestle.internal.jobs.Outbox;
+import dev.trestle.internal.mail.MimeMailer;
 import dev.trestle.internal.settings.AuthSettings;
 import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Events;
+import dev.trestle.service.Mailer;
+import dev.trestle.worker.Jobs;
 import java.time.Clock;
 import java.util.Optional;
 import org.jooq.DSLContext;
@@ -32,11 +35,13 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
     provideAccounts(services);
     services.provide(
-        Jobs.class,
+        Outbox.class,
         all -> {
-          ownSchema.require("Workers");
-          return new Jobs(project.blueprint().workers, database, all);
+          ownSchema.require("Workers and queues");
+          return new Outbox(project.blueprint().tasks, database, all.clock());
         });
+    services.provide(Jobs.class, all -> all.service(Outbox.class));
+    services.provide(Mailer.class, all -> new MimeMailer(project.config(), project.dataDir()));
   }
 
   private void provideAccounts(Container services) {

@@ -5,11 +5,12 @@ import dev.trestle.config.Config;
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.auth.Secrets;
-import dev.trestle.internal.jobs.WorkerSpec;
+import dev.trestle.internal.mail.MimeMailer;
 import dev.trestle.internal.model.ApiSpec;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.MailSettings;
 import dev.trestle.internal.settings.Settings;
 import dev.trestle.internal.yaml.ApiFile;
 import dev.trestle.service.StartupException;
@@ -35,10 +36,13 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
             "auth",
             blueprint.auth::read,
             "workers",
-            workers -> WorkerSpec.readAll(workers, blueprint::add)));
+            blueprint::readWorkers));
     Config config =
         loader.load(
             Stream.concat(Settings.groups().stream(), blueprint.settings.stream()).toList());
+    if (config.isSet(MailSettings.SMTP_URL) || config.isSet(MailSettings.SES_REGION)) {
+      MimeMailer.requireSound(config);
+    }
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
     return new Project(blueprint, config, baseDir, api);

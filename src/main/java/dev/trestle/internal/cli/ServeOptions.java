@@ -1,6 +1,9 @@
 package dev.trestle.internal.cli;
 
 import dev.trestle.internal.app.Duties;
+import dev.trestle.service.StartupException;
+import java.util.ArrayList;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -24,13 +27,26 @@ final class ServeOptions {
       description = "Whether to answer the API, run jobs, or both (the default).")
   @Nullable Role role;
 
+  @Option(
+      names = "--workers",
+      paramLabel = "NAME",
+      split = ",",
+      description = "The only workers and queues that this node runs.")
+  List<String> workers = new ArrayList<>();
+
   ServeOptions orElse(ServeOptions other) {
+    workers.addAll(other.workers);
     port = port == null ? other.port : port;
     role = role == null ? other.role : role;
     return this;
   }
 
   Duties duties() {
-    return role == Role.API ? Duties.API : role == Role.WORKER ? Duties.WORKER : Duties.ALL;
+    if (role == Role.API && !workers.isEmpty()) {
+      throw new StartupException("--role api runs no jobs, so it takes no --workers.");
+    }
+    return role == Role.API
+        ? Duties.API
+        : (role == Role.WORKER ? Duties.WORKER : Duties.ALL).running(workers);
   }
 }

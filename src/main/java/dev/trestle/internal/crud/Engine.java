@@ -83,6 +83,16 @@ public record Engine(
     }
   }
 
+  /** Runs a plan that returns no rows, and says how many it changed. */
+  long affected(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+    try {
+      return database.update(
+          plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));
+    } catch (DataAccessException e) {
+      throw new Refusals(model).explain(e, attempt, plan.sql(), operands);
+    }
+  }
+
   /** The plan's first row, if it has one. */
   @Nullable StoredRow first(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
     List<StoredRow> found = new ArrayList<>(1);

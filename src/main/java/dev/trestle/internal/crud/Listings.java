@@ -19,8 +19,11 @@ import dev.trestle.internal.schema.TableName;
 import dev.trestle.internal.web.Identity;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.jooq.Field;
 import org.jooq.Select;
+import org.jooq.SortField;
+import org.jooq.SortOrder;
 
 /** Serves a handler's own query as a list, by treating it as a view. */
 public record Listings(Engine engine, ApiResource resource) {
@@ -46,10 +49,20 @@ public record Listings(Engine engine, ApiResource resource) {
                 spec.mark(
                     mark,
                     fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
+    spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
     TableInfo view =
         new TableInfo(
             new TableName("", SOURCE), true, null, false, null, columns, List.of(), List.of());
-    return new Listings(engine, ApiModel.resource(view, spec, api, maxLimit));
+    return new Listings(engine, ApiModel.standalone(view, spec, api, maxLimit));
+  }
+
+  /** An order of jOOQ's as db/api.yaml would write it. */
+  public static Mention sortOf(List<SortField<?>> order, String origin) {
+    return new Mention(
+        order.stream()
+            .map(term -> (term.getOrder() == SortOrder.DESC ? "-" : "") + term.getName())
+            .collect(Collectors.joining(",")),
+        origin);
   }
 
   public Reply serve(QueryString parameters, Select<?> query, Identity caller) {

@@ -118,7 +118,7 @@ public record Refusals(ApiModel model) {
       return Problems.unavailable(
           "The materialized view has not been populated. Run REFRESH MATERIALIZED VIEW on it.");
     }
-    if (state.matches("(08|53|57|58|HV)...|2F003")) {
+    if (state.matches("(08|53|57|58|HV)...|2F003") || "GetUserMapping".equals(error.getRoutine())) {
       LOG.warn("The database failed with {}: {}", state, error.getMessage());
       return Problems.unavailable(
           state.equals("53100")
@@ -127,7 +127,7 @@ public record Refusals(ApiModel model) {
     }
     if (attempt == null
         || "RevalidateCachedQuery".equals(error.getRoutine())
-        || !state.matches("(22|54|44|0A|21|27)...|55000|42883|42P22|42809|428C9")) {
+        || !state.matches("(22|54|44|0A|21|27|P0)...|55000|42883|42P22|42809|428C9")) {
       return null;
     }
     LOG.debug("The database refused with {}: {}", state, error.getMessage());

@@ -150,7 +150,8 @@ final class RowReader {
       return;
     }
     if (cleaned.isNull()) {
-      if (!field.checks().nullable()) {
+      boolean mayHoldJsonNull = mode != Mode.CREATE && field.type().isJson();
+      if (!field.checks().nullable() && !mayHoldJsonNull) {
         at.reject("required", "must not be null");
       }
       values.put(field, null);

@@ -18,6 +18,32 @@ import org.jspecify.annotations.Nullable;
 /** One row as the database gave it. */
 @SuppressWarnings("ArrayRecordComponent")
 public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
+  /**
+   * For a row that a trigger has put into another table, as old partitioning schemes do: all that
+   * is known is what was sent.
+   */
+  static StoredRow asSent(ApiResource resource, Plan plan, RowInput input) {
+    byte[][] cells = new byte[plan.width()][];
+    plan.stored()
+        .forEach(
+            (field, cell) ->
+                Optional.ofNullable(input.values().get(field))
+                    .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
+    RowLayout sent =
+        new RowLayout(
+            plan.layout().members().stream()
+                .filter(
+                    member ->
+                        member instanceof RowLayout.Value value
+                            && input.values().containsKey(value.field()))
+                .toList());
+    return new StoredRow(
+        resource,
+        new Plan(
+            plan.sql(), plan.width(), sent, sent, plan.stored(), plan.marks(), List.of(), Map.of()),
+        cells);
+  }
+
   public @Nullable String text(ApiField field) {
     Integer cell = plan.stored().get(field);
     return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);

@@ -74,7 +74,8 @@ public record Writes(Engine engine, Identity caller, Call call) {
         && !input.isEmpty()
         && ownerOnly(input).isEmpty()
         && !resource.holdsAccounts()) {
-      return change(key, input);
+      StoredRow changed = change(key, input);
+      return changed == null ? lock(key, Operation.UPDATE, null) : changed;
     }
     return engine
         .database()
@@ -140,13 +141,10 @@ public record Writes(Engine engine, Identity caller, Call call) {
                 new Shape.Insert(
                     caller.audience(), resource, List.copyOf(input.values().keySet())));
     StoredRow row = write(plan, operands, attempt(resource, Operation.CREATE, input));
-    if (row == null) {
-      throw Problem.conflict(
-          "A trigger or rule of "
-              + resource
-              + " returned no row, so there is none to show. It may have stored it elsewhere.");
+    if (row == null && hooks(resource, Operation.CREATE) != null) {
+      throw notReturned(resource);
     }
-    return row;
+    return row == null ? StoredRow.asSent(resource, plan, input) : row;
   }
 
   private @Nullable StoredRow change(RowKey key, RowInput input) {
@@ -171,12 +169,16 @@ public record Writes(Engine engine, Identity caller, Call call) {
         engine
             .plans()
             .of(new Shape.Delete(caller.audience(), key.resource(), key.filter(operands)));
-    return write(
+    long removed =
+        engine.affected(
             plan,
             operands,
+            caller,
             new Refusals.Attempt(
-                key.resource(), Operation.DELETE, caller.audience(), "body", List.of()))
-        != null;
+                key.resource(), Operation.DELETE, caller.audience(), "body", List.of()));
+    engine.changes().wrote(key.resource(), Operation.DELETE);
+    // A trigger that only marks the row as deleted leaves none to count.
+    return removed > 0 || lock(key, Operation.DELETE, null) != null;
   }
 
   private @Nullable StoredRow lock(
@@ -203,15 +205,18 @@ public record Writes(Engine engine, Identity caller, Call call) {
    * rolls back.
    */
   private @Nullable StoredRow write(Plan plan, Operands operands, Refusals.Attempt attempt) {
+    boolean judged = plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
     Supplier<Optional<StoredRow>> statement =
         () -> {
           Optional<StoredRow> row =
               Optional.ofNullable(engine.first(plan, operands, caller, attempt));
+          if (judged && row.isEmpty() && attempt.operation() == Operation.CREATE) {
+            throw notReturned(attempt.resource());
+          }
           row.ifPresent(stored -> judge(stored, attempt));
           engine.changes().wrote(attempt.resource(), attempt.operation());
           return row;
         };
-    boolean judged = plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
     return (judged ? engine.database().atomically(statement) : statement.get()).orElse(null);
   }
 
@@ -234,6 +239,13 @@ public record Writes(Engine engine, Identity caller, Call call) {
       throw new AccessDenied(
           attempt.operation().verb() + " " + attempt.resource() + " with these values");
     }
+  }
+
+  private static Problem notReturned(ApiResource resource) {
+    return Problem.conflict(
+        "A trigger of "
+            + resource
+            + " returned no row, so its rules and hooks could not run. Nothing was stored.");
   }
 
   private static Stream<ApiField> guarded(ApiResource resource, RowInput input) {

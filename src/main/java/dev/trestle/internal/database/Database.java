@@ -2,11 +2,16 @@ package dev.trestle.internal.database;
 
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
+import dev.trestle.config.Config;
 import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.JobSettings;
+import dev.trestle.internal.threads.Lazy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.sql.Types;
 import java.time.Duration;
 import java.util.List;
@@ -37,6 +42,11 @@ public final class Database implements AutoCloseable {
     T run(Connection connection) throws SQLException;
   }
 
+  /** Executes a statement. */
+  public interface Execution<S extends Statement, T> {
+    T run(S statement) throws SQLException;
+  }
+
   /** Binds the first parameters of a statement, and returns how many. */
   public interface Binder {
     int bind(PreparedStatement statement);
@@ -47,26 +57,39 @@ public final class Database implements AutoCloseable {
   private static final int MAX_TRIES = 4;
 
   private final HikariDataSource pool;
-  private final Watchdog watchdog;
+  private final Lazy<HikariDataSource> jobPool;
+  private final Lazy<DSLContext> sql = new Lazy<>(() -> JooqBridge.context(this));
+  private final Watchdog watchdog = new Watchdog();
+  private final long statementLimit;
+
+  @SuppressWarnings("ThreadLocalUsage")
+  private final ThreadLocal<@Nullable Long> jobDeadline = new ThreadLocal<>();
 
   @SuppressWarnings("ThreadLocalUsage") // One thread may use several applications, as tests do.
   private final ThreadLocal<@Nullable Transaction> current = new ThreadLocal<>();
 
-  private volatile @Nullable DSLContext sql;
   private volatile boolean namedStatements = true;
 
-  public Database(
-      ConnectionInfo target, int size, Duration connectionWait, Duration statementLimit) {
+  public Database(ConnectionInfo target, Config config) {
+    Duration wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
+    pool = pool("trestle", target, config.get(DatabaseSettings.POOL_SIZE), wait);
+    // Beside the jobs themselves, polling, heartbeats and schedules each need one.
+    jobPool =
+        new Lazy<>(() -> pool("trestle-jobs", target, config.get(JobSettings.THREADS) + 3, wait));
+    statementLimit = config.get(DatabaseSettings.STATEMENT_TIMEOUT).toNanos();
+  }
+
+  private static HikariDataSource pool(
+      String name, ConnectionInfo target, int size, Duration connectionWait) {
     HikariConfig config = new HikariConfig();
-    config.setPoolName("trestle");
+    config.setPoolName(name);
     config.setDataSource(target.dataSource());
     config.setMaximumPoolSize(size);
     config.setMinimumIdle(1);
     config.setConnectionTimeout(connectionWait.toMillis());
     config.setValidationTimeout(Math.min(1_000, connectionWait.toMillis()));
     config.setInitializationFailTimeout(-1);
-    pool = new HikariDataSource(config);
-    watchdog = new Watchdog(statementLimit);
+    return new HikariDataSource(config);
   }
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
@@ -75,6 +98,49 @@ public final class Database implements AutoCloseable {
   }
 
   public <T> T query(String text, Binder first, List<@Nullable String> values, Reader<T> reader) {
+    return run(
+        text,
+        first,
+        values,
+        statement -> {
+          try (ResultSet rows = statement.executeQuery()) {
+            return reader.read(rows);
+          }
+        });
+  }
+
+  /** Returns how many rows the statement changed. */
+  public long update(String text, List<@Nullable String> values) {
+    return run(text, statement -> 0, values, PreparedStatement::executeLargeUpdate);
+  }
+
+  /** Runs a statement that somebody else has made, under the statement limit. */
+  public <S extends Statement, T> T watched(S statement, Execution<S, T> execution)
+      throws SQLException {
+    Watchdog.Watch watch = watch(statement, statement.getConnection());
+    try (watch) {
+      return execution.run(statement);
+    }
+  }
+
+  /**
+   * Gives this thread the connections of jobs until the work ends, so that busy workers cannot
+   * starve requests. Its statements may run until the time is up, and none starts after that.
+   */
+  public <T> T asJob(Duration time, Supplier<T> work) {
+    jobDeadline.set(System.nanoTime() + time.toNanos());
+    try {
+      return work.get();
+    } finally {
+      jobDeadline.remove();
+    }
+  }
+
+  private <T> T run(
+      String text,
+      Binder first,
+      List<@Nullable String> values,
+      Execution<PreparedStatement, T> execution) {
     return use(
         connection -> {
           try (PreparedStatement statement = connection.prepareStatement(text)) {
@@ -82,13 +148,18 @@ public final class Database implements AutoCloseable {
             for (String value : values) {
               statement.setObject(++index, value, Types.OTHER);
             }
-            Watchdog.Watch watch = watchdog.watch(statement, connection);
-            try (watch;
-                ResultSet rows = statement.executeQuery()) {
-              return reader.read(rows);
-            }
+            return watched(statement, execution);
           }
         });
+  }
+
+  Watchdog.Watch watch(Statement statement, Connection connection) {
+    Long deadline = jobDeadline.get();
+    if (deadline != null && System.nanoTime() - deadline > 0) {
+      throw new DataAccessException("The job's time is up");
+    }
+    return watchdog.watch(
+        statement, connection, deadline == null ? System.nanoTime() + statementLimit : deadline);
   }
 
   /** Lends the thread's transaction, or else a connection that commits each statement. */
@@ -170,22 +241,17 @@ public final class Database implements AutoCloseable {
 
   /** Made on first use, because loading jOOQ takes a moment. */
   public DSLContext sql() {
-    DSLContext known = sql;
-    if (known == null) {
-      known = JooqBridge.context(this, watchdog);
-      sql = known;
-    }
-    return known;
+    return sql.get();
   }
 
-  /** Connections outside the thread's transaction. */
-  public DataSource pool() {
-    return pool;
+  public DataSource jobPool() {
+    return jobPool.get();
   }
 
   @Override
   public void close() {
     pool.close();
+    jobPool.ifMade(HikariDataSource::close);
     watchdog.close();
   }
 
@@ -252,7 +318,7 @@ public final class Database implements AutoCloseable {
   }
 
   private Connection borrow() throws SQLException {
-    Connection connection = pool.getConnection();
+    Connection connection = (jobDeadline.get() == null ? pool : jobPool.get()).getConnection();
     if (!namedStatements) {
       connection.unwrap(PGConnection.class).setPrepareThreshold(0);
     }

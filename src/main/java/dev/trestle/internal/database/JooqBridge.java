@@ -14,10 +14,9 @@ import org.jooq.conf.Settings;
 import org.jooq.impl.DefaultConfiguration;
 
 /** Puts jOOQ's statements and transactions under the same rules as generated ones. */
-record JooqBridge(Database database, Watchdog watchdog)
-    implements ConnectionProvider, TransactionProvider {
-  static DSLContext context(Database database, Watchdog watchdog) {
-    JooqBridge bridge = new JooqBridge(database, watchdog);
+record JooqBridge(Database database) implements ConnectionProvider, TransactionProvider {
+  static DSLContext context(Database database) {
+    JooqBridge bridge = new JooqBridge(database);
     return new DefaultConfiguration()
         .set(SQLDialect.POSTGRES)
         .set(new Settings().withExecuteLogging(false))
@@ -59,7 +58,7 @@ record JooqBridge(Database database, Watchdog watchdog)
   private ExecuteListener listener() {
     List<Watchdog.Watch> watches = new ArrayList<>(1);
     return ExecuteListener.onExecuteStart(
-            context -> watches.add(watchdog.watch(context.statement(), context.connection())))
+            context -> watches.add(database.watch(context.statement(), context.connection())))
         .onExecuteEnd(context -> watches.forEach(Watchdog.Watch::close))
         .onException(context -> watches.forEach(Watchdog.Watch::close));
   }

@@ -22,7 +22,6 @@ final class Watchdog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
   private static final long GRACE = Duration.ofSeconds(2).toNanos();
 
-  private final long limit;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
@@ -32,10 +31,11 @@ final class Watchdog implements AutoCloseable {
   final class Watch implements AutoCloseable {
     private final Statement statement;
     private final Connection connection;
-    private final long deadline = System.nanoTime() + limit;
+    private final long deadline;
     private boolean cancelled;
 
-    private Watch(Statement statement, Connection connection) {
+    private Watch(Statement statement, Connection connection, long deadline) {
+      this.deadline = deadline;
       this.statement = statement;
       this.connection = connection;
     }
@@ -50,13 +50,12 @@ final class Watchdog implements AutoCloseable {
     void run() throws SQLException;
   }
 
-  Watchdog(Duration limit) {
-    this.limit = limit.toNanos();
+  Watchdog() {
     Threads.every(timer, Duration.ofMillis(100), this::patrol);
   }
 
-  Watch watch(Statement statement, Connection connection) {
-    Watch watch = new Watch(statement, connection);
+  Watch watch(Statement statement, Connection connection, long deadline) {
+    Watch watch = new Watch(statement, connection, deadline);
     running.add(watch);
     return watch;
   }

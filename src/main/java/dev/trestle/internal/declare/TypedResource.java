@@ -3,6 +3,7 @@ package dev.trestle.internal.declare;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.internal.crud.Hooks;
+import dev.trestle.internal.crud.Listings;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.model.Grant;
 import dev.trestle.internal.model.Mention;
@@ -14,13 +15,11 @@ import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
 import java.util.List;
 import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jooq.ForeignKey;
 import org.jooq.Record;
 import org.jooq.SortField;
-import org.jooq.SortOrder;
 import org.jooq.Table;
 import org.jooq.TableField;
 
@@ -116,12 +115,7 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
 
   @Override
   public Resource<R> sort(SortField<?>... order) {
-    spec.sort =
-        new Mention(
-            Stream.of(order)
-                .map(term -> (term.getOrder() == SortOrder.DESC ? "-" : "") + term.getName())
-                .collect(Collectors.joining(",")),
-            origin());
+    spec.sort = Listings.sortOf(List.of(order), origin());
     return this;
   }
 

@@ -1,34 +1,92 @@
 package dev.trestle.internal.jobs;
 
+import static dev.trestle.internal.db.Tables.RUNS;
+import static dev.trestle.internal.db.Tables.WORKERS;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Listing;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.db.tables.records.RunsRecord;
+import dev.trestle.internal.db.tables.records.WorkersRecord;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.text.Names;
+import dev.trestle.internal.web.OwnSchema;
+import dev.trestle.service.Services;
+import java.time.Duration;
+import java.time.OffsetDateTime;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
-/** {@code /admin/workers}. */
+/** {@code /admin/workers} and {@code /admin/runs}. */
 public final class AdminRoutes {
-  private record Run(long id, String status, @Nullable JsonNode result, @Nullable String error) {}
+  private static final Duration MAX_WAIT = Duration.ofMinutes(5);
+  private static final Param<String> NAME = Param.path("name", String.class);
+  private static final Param<Long> ID = Param.path("id", Long.class);
+  private static final Param<Boolean> WAIT =
+      Param.query("wait", Boolean.class)
+          .orElse(false)
+          .description("Answer when the run has ended, or after five minutes.");
 
-  private record Worker(String name) {}
+  /** One run, as the history has it. */
+  public record Run(
+      long id,
+      String name,
+      String trigger,
+      String status,
+      int attempts,
+      @Nullable JsonNode payload,
+      @Nullable JsonNode result,
+      @Nullable String error,
+      OffsetDateTime createdAt,
+      @Nullable OffsetDateTime startedAt,
+      @Nullable OffsetDateTime finishedAt) {
+    static Run of(RunsRecord row) {
+      return new Run(
+          row.getId(),
+          row.getName(),
+          row.getTrigger(),
+          row.getStatus(),
+          row.getAttempts(),
+          Json.tree(row.getPayload()),
+          Json.tree(row.getResult()),
+          row.getError(),
+          row.getCreatedAt(),
+          row.getStartedAt(),
+          row.getFinishedAt());
+    }
+  }
 
-  private record WorkerList(List<Worker> data) {}
+  private record WorkerState(
+      String name,
+      @Nullable String schedule,
+      @Nullable OffsetDateTime nextRunAt,
+      @Nullable Run lastRun,
+      int failuresInARow,
+      @Nullable OffsetDateTime pausedUntil) {}
+
+  private record WorkerList(List<WorkerState> data) {}
+
+  private record Accepted(long id, String status) {}
 
   private AdminRoutes() {}
 
   public static void declare(Routes routes) {
-    Param<String> name = Param.path("name", String.class);
-    Param<Boolean> wait =
-        Param.query("wait", Boolean.class)
-            .orElse(false)
-            .description("Answer when the run has ended.");
+    Listing runs =
+        Listing.of(RUNS.fields())
+            .key(RUNS.ID)
+            .filterable(RUNS.fields())
+            .sortable(RUNS.fields())
+            .sort(RUNS.ID.desc());
     routes.group(
         "/admin",
         admin -> {
@@ -37,31 +95,135 @@ public final class AdminRoutes {
               .get("/workers")
               .summary("List the workers")
               .returns(200, WorkerList.class)
-              .handle(
-                  call ->
-                      new WorkerList(
-                          call.service(Jobs.class).names().stream().map(Worker::new).toList()));
+              .handle(AdminRoutes::workers);
           admin
               .post("/workers/{name}/run")
               .summary("Run a worker")
-              .params(name, wait)
-              .returns(202, Run.class)
+              .params(NAME, WAIT)
+              .returns(202, Accepted.class)
               .returns(200, Run.class)
-              .problem(409, "conflict", "It is running already.")
-              .handle(call -> run(call.service(Jobs.class), call.get(name), call.get(wait)));
+              .problem(409, "conflict", "It is queued or running already.")
+              .handle(AdminRoutes::trigger);
+          admin
+              .get("/runs")
+              .summary("List runs of workers and queues")
+              .list(runs, call -> history(call).selectFrom(RUNS));
+          admin
+              .get("/runs/{id}")
+              .summary("Get a run")
+              .params(ID)
+              .returns(200, Run.class)
+              .handle(call -> find(call, call.get(ID)));
+          admin
+              .post("/runs/{id}/retry")
+              .summary("Try a failed run again")
+              .params(ID, WAIT)
+              .returns(202, Accepted.class)
+              .returns(200, Run.class)
+              .problem(409, "conflict", "It has not failed, or its worker is busy.")
+              .handle(AdminRoutes::retry);
         });
   }
 
-  private static Reply run(Jobs jobs, String name, boolean wait) {
-    if (!jobs.names().contains(name)) {
-      throw Problem.notFound("There is no such worker." + Names.suggestion(name, jobs.names()));
+  /**
+   * The run once it has ended, or as it is when patience ends. It may be on any node, so the
+   * history is polled.
+   */
+  public static Run await(Services services, long id, Duration patience) {
+    long started = System.nanoTime();
+    while (true) {
+      Run run = find(services, id);
+      long waited = System.nanoTime() - started;
+      if (run.finishedAt != null
+          || waited > patience.toNanos()
+          || Thread.currentThread().isInterrupted()) {
+        return run;
+      }
+      LockSupport.parkNanos(Math.min(5_000_000 + waited / 4, 250_000_000));
     }
-    long id = jobs.trigger(name).orElseThrow(() -> Problem.conflict(name + " is running already."));
-    if (!wait) {
-      return Reply.json(202, Map.of("id", id, "status", "queued"));
+  }
+
+  private static WorkerList workers(Call call) {
+    Map<String, WorkersRecord> stored = history(call).selectFrom(WORKERS).fetchMap(WORKERS.NAME);
+    return new WorkerList(
+        call.service(Outbox.class).tasks().values().stream()
+            .filter(TaskSpec::isWorker)
+            .map(
+                worker -> {
+                  WorkersRecord row =
+                      stored.getOrDefault(
+                          worker.name(), new WorkersRecord(worker.name(), null, null, 0, null));
+                  OffsetDateTime paused =
+                      Optional.ofNullable(row.getPausedUntil())
+                          .filter(until -> until.toInstant().isAfter(call.clock().instant()))
+                          .orElse(null);
+                  OffsetDateTime next =
+                      row.getNextRunAt() != null
+                              && paused != null
+                              && paused.isAfter(row.getNextRunAt())
+                          ? paused
+                          : row.getNextRunAt();
+                  Run last =
+                      call.sql()
+                          .selectFrom(RUNS)
+                          .where(RUNS.NAME.eq(worker.name()))
+                          .orderBy(RUNS.ID.desc())
+                          .limit(1)
+                          .fetchOptional()
+                          .map(Run::of)
+                          .orElse(null);
+                  return new WorkerState(
+                      worker.name(),
+                      Objects.toString(worker.schedule, null),
+                      next,
+                      last,
+                      row.getFailures(),
+                      paused);
+                })
+            .toList());
+  }
+
+  private static Reply trigger(Call call) {
+    Outbox outbox = call.service(Outbox.class);
+    String name = call.get(NAME);
+    if (!outbox.workers().contains(name)) {
+      throw Problem.notFound("There is no such worker." + Names.suggestion(name, outbox.workers()));
     }
-    RunsRecord run = jobs.await(id, name);
-    return Reply.json(
-        200, new Run(id, run.getStatus(), Json.tree(run.getResult()), run.getError()));
+    return started(
+        call,
+        outbox
+            .trigger(name)
+            .orElseThrow(() -> Problem.conflict(name + " is queued or running already.")));
+  }
+
+  private static Reply retry(Call call) {
+    Run run = find(call, call.get(ID));
+    if (!call.service(Outbox.class).retry(run.id)) {
+      throw Problem.conflict(
+          run.status.equals("failed")
+              ? run.name + " is queued or running already."
+              : "Only a failed run can be retried.");
+    }
+    return started(call, run.id);
+  }
+
+  private static Reply started(Call call, long id) {
+    Run run = call.get(WAIT) ? await(call, id, MAX_WAIT) : null;
+    return run != null && run.finishedAt != null
+        ? Reply.json(200, run)
+        : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status))
+            .header("Location", "/admin/runs/" + id);
+  }
+
+  private static Run find(Services services, long id) {
+    return history(services)
+        .fetchOptional(RUNS, RUNS.ID.eq(id))
+        .map(Run::of)
+        .orElseThrow(() -> Problem.notFound("There is no such run. Old ones are pruned."));
+  }
+
+  private static DSLContext history(Services services) {
+    services.service(OwnSchema.class).require("Workers");
+    return services.sql();
   }
 }

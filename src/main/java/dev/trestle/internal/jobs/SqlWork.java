@@ -30,7 +30,9 @@ record SqlWork(String sql) implements Job.Handler {
                     connection -> {
                       try (Statement statement = connection.createStatement()) {
                         statement.setEscapeProcessing(false);
-                        return lastResult(statement, statement.execute(sql));
+
+                        return database.watched(
+                            statement, running -> lastResult(running, running.execute(sql)));
                       }
                     })));
   }

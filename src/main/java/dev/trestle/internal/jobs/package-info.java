@@ -1,4 +1,4 @@
-/** Workers, stored with db-scheduler. */
+/** Workers and queues on db-scheduler, with their history. */
 @NullMarked
 package dev.trestle.internal.jobs;
 

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 /** Reads a folder of migrations in place, whichever tool wrote it. */
 final class MigrationFolder {
   private static final String VERSION =
-      "(?<version>\\d{4}-\\d\\d-\\d\\d-\\d{6}(?:-\\d{4})?|\\d+(?:\\.\\d+)*)(?:[_ -]+(?<name>[^/]*?))?";
+      "(?<version>\\d{4}-\\d\\d-\\d\\d(?:-\\d{6}(?:-\\d{4})?)?|\\d+(?:\\.\\d+)*)(?:[_ -]+(?<name>[^/]*?))?";
   private static final List<Pattern> VERSIONED =
       Stream.of(
               "(?:V|(?<down>U))(?<version>\\d+(?:[._]\\d+)*)(?:__(?<name>[^/]*))?\\.sql",

@@ -121,7 +121,7 @@ public final class Migrator implements AutoCloseable {
                     }
                     return apply(
                         History.ofProject(connection),
-                        comparison.pending().stream().limit(steps).toList(),
+                        written(comparison.pending()).stream().limit(steps).toList(),
                         true);
                   });
         });
@@ -197,6 +197,20 @@ public final class Migrator implements AutoCloseable {
                     new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true),
                     null))
         .toList();
+  }
+
+  /**
+   * The newest file waits while it is as "migrate create" left it. Once applied, it could not be
+   * edited.
+   */
+  private static List<Migration> written(List<Migration> pending) {
+    Optional<Migration> blank =
+        pending.stream()
+            .filter(file -> file.version() != null)
+            .reduce((earlier, later) -> later)
+            .filter(file -> file.up().sql().isBlank());
+    blank.ifPresent(file -> LOG.warn("{} has no SQL yet, so it stays pending", file.up().file()));
+    return pending.stream().filter(file -> !blank.equals(Optional.of(file))).toList();
   }
 
   private Comparison compare(List<Migration> files) throws SQLException {

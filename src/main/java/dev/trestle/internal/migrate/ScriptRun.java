@@ -12,6 +12,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -64,11 +65,15 @@ final class ScriptRun {
     execute(connection, FRESH_SESSION);
     for (SqlStatement statement : statements) {
       if (statement.isForPsql() || (createsDatabase && statement.isAboutDatabase())) {
-        LOG.info(
-            "{} line {}: skipped {}",
-            script.file(),
-            script.lineAt(statement.offset()),
-            statement.head().replaceFirst("^(\\\\\\w+|\\w+ \\w+).*", "$1"));
+        LOG.atLevel(
+                statement.head().startsWith("set ")
+                    ? org.slf4j.event.Level.DEBUG
+                    : org.slf4j.event.Level.INFO)
+            .log(
+                "{} line {}: skipped {}",
+                script.file(),
+                script.lineAt(statement.offset()),
+                statement.head().replaceFirst("^(\\\\\\w+|\\w+ \\w+).*", "$1"));
       } else if (!(transactional && statement.isTransactionBoundary())) {
         runOne(connection, statement);
       }
@@ -146,6 +151,14 @@ final class ScriptRun {
         Stream.of(error.getMessage(), error.getDetail(), error.getHint())
             .filter(Objects::nonNull)
             .collect(Collectors.joining("\n  "));
+    if (transactional
+        && Set.of("55P04", "2D000", "25001").contains(String.valueOf(error.getSQLState()))) {
+      message +=
+          "\n  To run this file outside a transaction, start it with the line: -- no-transaction";
+    } else if (statement.sql().contains("\u00a0")) {
+      message +=
+          "\n  The statement holds no-break spaces, as text from a web page does. Replace them with plain ones.";
+    }
     return failure(statement.offset() + positionIn(statement, error), message);
   }
 

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 record SqlStatement(String sql, int offset, String head, @Nullable String copyData) {
   private static final Pattern DUMP_ONLY =
       Pattern.compile(
-          "\\\\(c|connect|restrict|unrestrict|echo|set on_error_stop)\\b.*|(create|drop) database .*|set transaction_timeout .*");
+          "\\\\(c|connect|restrict|unrestrict|echo|encoding|set on_error_stop)\\b.*|(create|drop) database .*|create schema public|set (transaction_timeout|client_encoding) .*");
   private static final Pattern ON_DATABASE =
       Pattern.compile("(alter|comment on) database .*|(grant|revoke) .* on database .*");
   private static final Pattern NO_TRANSACTION =

@@ -73,7 +73,14 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
   }
 
   /** A resource with no relations. */
-  public static ApiResource resource(
+  public static ApiResource standalone(
+      TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
+    ApiResource resource = resource(table, spec, api, maxLimit);
+    Paths.resolve(resource);
+    return resource;
+  }
+
+  private static ApiResource resource(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
     return new ApiResource(
         spec.table.name(), table, spec, new Fields(table, spec, api).build(), maxLimit);

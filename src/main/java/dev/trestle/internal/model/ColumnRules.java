@@ -51,6 +51,10 @@ final class ColumnRules {
     if (modifier >= HEADER && type.is("varchar", "bpchar")) {
       rules.add(Rules.maxLength(modifier - HEADER));
     }
+    if (modifier > 0 && type.is("bit", "varbit")) {
+      rules.addAll(
+          List.of(Rules.minLength(type.is("bit") ? modifier : 0), Rules.maxLength(modifier)));
+    }
     if (modifier >= HEADER && type.is("numeric")) {
       rules.add(precision(modifier));
     }

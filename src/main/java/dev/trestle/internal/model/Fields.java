@@ -7,6 +7,7 @@ import dev.trestle.internal.model.ApiField.Exposure;
 import dev.trestle.internal.model.ApiField.Input;
 import dev.trestle.internal.model.ResourceSpec.Mark;
 import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.text.Names;
 import dev.trestle.validation.Rule;
@@ -49,6 +50,14 @@ final class Fields {
                 throw column.unknown("column of " + spec.table.name() + " named", camel.keySet());
               }
             });
+    spec.rules.forEach(
+        rule -> RuleCheck.require(rule, table.column(rule.column().name()).orElseThrow()));
+    for (Mention generated : spec.marks.getOrDefault(Mark.GENERATE_UUID, List.of())) {
+      PgType type = table.column(generated.name()).orElseThrow().type();
+      if (!type.isText() && !type.is("uuid")) {
+        throw generated.fault(generated.name() + " cannot hold a UUID.");
+      }
+    }
     return table.columns().stream().map(this::field).toList();
   }
 

@@ -41,7 +41,7 @@ record FieldTests(Source source, IntFunction<Field<Object>> operands) {
           DSL.condition(
               json
                   ? "jsonb_typeof({0}) = 'string' and {0} #>> '{}' ilike {1}"
-                  : "{0}::text ilike {1}",
+                  : "{0}::text collate \"default\" ilike {1}",
               subject,
               operand);
       default -> subject.eq(operand);

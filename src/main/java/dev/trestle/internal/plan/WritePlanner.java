@@ -83,9 +83,17 @@ final class WritePlanner {
   Plan update(Shape.Update shape) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
     resource.fields().forEach(field -> stamp(field).ifPresent(stamp -> values.put(field, stamp)));
-    shape.reset().forEach(field -> values.put(field, DSL.sql("default")));
+    shape.reset().forEach(field -> values.putIfAbsent(field, DSL.sql("default")));
     for (int i = 0; i < shape.fields().size(); i++) {
-      values.put(shape.fields().get(i), slot(i));
+      ApiField field = shape.fields().get(i);
+      // JSON's own null reads as null too, and sending it back must not turn it into SQL's.
+      values.put(
+          field,
+          field.type().isJson()
+              ? DSL.sql(
+                  "coalesce({0}, case when {1} = 'null' then {2} end)",
+                  slot(i), source.comparable(field), source.column(field))
+              : slot(i));
     }
     QueryPart assignments =
         DSL.list(
@@ -105,7 +113,7 @@ final class WritePlanner {
     return Plan.bare(
         draft.render(
             DSL.sql(
-                "delete from {0} where {1} returning 1",
+                "delete from {0} where {1}",
                 target(), conditions.matches(source, shape.filter()))));
   }
 
@@ -113,15 +121,15 @@ final class WritePlanner {
   private static Optional<QueryPart> stamp(ApiField field) {
     Column column = field.column();
     String defaultValue = column.defaultValue();
-    if (defaultValue == null
-        || column.isComputed()
+    if (column.isComputed()
         || !column.rights().update()
         || !Names.camel(column.name()).equals("updatedAt")) {
       return Optional.empty();
     }
-    if (defaultValue
-        .replaceAll("'[^']*'|::[\\w ]+(\\(\\d+\\))?[\\w ]*", "")
-        .matches("(?s).*\\p{Alpha}.*")) {
+    if (defaultValue != null
+        && defaultValue
+            .replaceAll("'[^']*'|::[\\w ]+(\\(\\d+\\))?[\\w ]*", "")
+            .matches("(?s).*\\p{Alpha}.*")) {
       return Optional.of(DSL.sql("default"));
     }
     return column.type().is("timestamp", "timestamptz")

@@ -27,6 +27,13 @@ public record DataDir(Path path) {
     return path.resolve(name);
   }
 
+  /** A folder inside that only its owner can enter. */
+  public Path privateFolder(String name) throws IOException {
+    Path folder = Files.createDirectories(resolve(name));
+    permit(folder, "rwx------");
+    return folder;
+  }
+
   /** A random secret, made once and kept in a file that only its owner reads. */
   public Secret secret(String name) {
     try {

@@ -17,6 +17,9 @@ public final class Settings {
         ServerSettings.GROUP,
         DatabaseSettings.GROUP,
         AuthSettings.GROUP,
+        JobSettings.GROUP,
+        MailSettings.GROUP,
+        MailSettings.SES_GROUP,
         LimitSettings.GROUP);
   }
 

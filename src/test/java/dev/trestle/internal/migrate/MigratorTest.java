@@ -329,4 +329,17 @@ class MigratorTest {
             });
     assertThat(applied.stream().flatMap(List::stream)).containsExactly("1_a.sql", "2_b.sql");
   }
+
+  @Test
+  void aNewFileWaitsUntilItIsWritten() {
+    assertThat(
+            migrate(
+                "2024-01-15_a.sql",
+                "select 1",
+                "2024-02-01_b.sql",
+                "-- migrate:up\n\n-- migrate:down\n"))
+        .containsExactly("2024-01-15_a.sql");
+    assertThat(migrate("2024-02-01_b.sql", "-- migrate:up\nselect 1"))
+        .containsExactly("2024-02-01_b.sql");
+  }
 }

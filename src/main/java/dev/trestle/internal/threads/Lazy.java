@@ -1,5 +1,7 @@
-package dev.trestle.internal.system;
+package dev.trestle.internal.threads;
 
+import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +18,10 @@ public final class Lazy<T> implements Supplier<T> {
   public T get() {
     T known = value;
     return known == null ? make() : known;
+  }
+
+  public void ifMade(Consumer<T> action) {
+    Optional.ofNullable(value).ifPresent(action);
   }
 
   private synchronized T make() {

@@ -1,0 +1,133 @@
+package dev.trestle.internal.jobs;
+
+import com.github.kagkarlsson.scheduler.Scheduler;
+import com.github.kagkarlsson.scheduler.SchedulerName;
+import com.github.kagkarlsson.scheduler.task.Task;
+import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+import dev.trestle.config.Config;
+import dev.trestle.internal.codec.Literals;
+import dev.trestle.internal.database.Database;
+import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.settings.AppSettings;
+import dev.trestle.internal.settings.JobSettings;
+import dev.trestle.internal.threads.Threads;
+import dev.trestle.service.Services;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+
+/**
+ * Runs this node's jobs. db-scheduler polls, keeps the threads, sends heartbeats and revives a dead
+ * node's runs.
+ */
+public final class Runner implements AutoCloseable {
+  private static final int MISSED_HEARTBEATS = 6;
+  private static final Duration POLL = Duration.ofSeconds(1);
+
+  private final Collection<TaskSpec> tasks;
+  private final Services services;
+  private final Database database;
+  private final Timetable timetable;
+  private final Scheduler scheduler;
+  private final Doorbell doorbell;
+  private final ScheduledExecutorService planner =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("schedules"));
+  private final ScheduledThreadPoolExecutor alarms =
+      new ScheduledThreadPoolExecutor(1, Threads.named("timeouts"));
+
+  /** With {@code schedules} off, only what is triggered runs. */
+  public Runner(
+      Collection<TaskSpec> tasks, boolean schedules, ConnectionInfo direct, Services services) {
+    this.tasks = tasks;
+    this.services = services;
+    database = services.service(Database.class);
+    Outbox outbox = services.service(Outbox.class);
+    timetable = new Timetable(tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, services);
+    timetable.register();
+    alarms.setRemoveOnCancelPolicy(true);
+    scheduler = scheduler(services.config());
+    scheduler.start();
+    outbox.onWork(scheduler::triggerCheckForDueExecutions);
+    doorbell = new Doorbell(direct, scheduler::triggerCheckForDueExecutions);
+    if (schedules) {
+      Threads.every(planner, POLL.dividedBy(2), () -> asJob(timetable::fireDue));
+      Threads.every(planner, Duration.ofMinutes(10), this::prune);
+    }
+  }
+
+  public void prune() {
+    asJob(timetable::prune);
+  }
+
+  /** Fires what is due, and says whether any run of this node's names is still due or running. */
+  public boolean isBusy() {
+    asJob(timetable::fireDue);
+    scheduler.triggerCheckForDueExecutions();
+    return database.query(
+            "select from trestle.scheduled_tasks where (picked or execution_time <= ?) and task_name = any (?) limit 1",
+            List.of(
+                services.clock().instant().toString(),
+                Literals.arrayOf(tasks.stream().map(TaskSpec::name).toList(), ',')),
+            ResultSet::next)
+        || !scheduler.getCurrentlyExecuting().isEmpty();
+  }
+
+  /** Heartbeats go on while jobs finish, so no other node repeats them meanwhile. */
+  @Override
+  public void close() throws SQLException {
+    planner.shutdown();
+    try (doorbell) {
+      scheduler.stop();
+      alarms.shutdownNow();
+    }
+  }
+
+  private Scheduler scheduler(Config config) {
+    Claims claims = new Claims(tasks, database, services.clock());
+    return Scheduler.create(database.jobPool(), tasks.stream().<Task<?>>map(this::task).toList())
+        .tableName("trestle.scheduled_tasks")
+        .jdbcCustomization(claims)
+        .schedulerName(new SchedulerName.Fixed(claims.node))
+        .threads(config.get(JobSettings.THREADS))
+        .pollUsingLockAndFetch(0.5, 1.0)
+        .pollingInterval(POLL)
+        .heartbeatInterval(config.get(JobSettings.TAKEOVER).dividedBy(MISSED_HEARTBEATS))
+        .missedHeartbeatsLimit(MISSED_HEARTBEATS)
+        .deleteUnresolvedAfter(ChronoUnit.CENTURIES.getDuration())
+        .shutdownMaxWait(config.get(AppSettings.SHUTDOWN_TIMEOUT))
+        .build();
+  }
+
+  /**
+   * The attempt records its own end, together with its history, which leaves db-scheduler nothing
+   * to complete.
+   */
+  private Task<Claim> task(TaskSpec spec) {
+    return Tasks.custom(spec.name(), Claim.class)
+        .onDeadExecutionRevive()
+        .execute(
+            (instance, context) -> {
+              new Attempt(spec, instance.getData(), services).run(alarms);
+              return (complete, operations) -> {
+                if (spec.options.concurrency() < Integer.MAX_VALUE) {
+                  scheduler.triggerCheckForDueExecutions();
+                }
+              };
+            });
+  }
+
+  private void asJob(Runnable work) {
+    database.asJob(
+        Duration.ofMinutes(5),
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+}
