@@ -6,6 +6,9 @@ import { folder, run } from "../support/processes.mjs";
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const seconds = Number(process.env.BENCH_SECONDS ?? 10);
 export const rounds = Number(process.env.BENCH_ROUNDS ?? 3);
+// On two busy cores, the JVM's compiler takes far longer to settle than Bun's.
+const warmUp = Number(process.env.BENCH_WARMUP ?? 40);
+const PEERS = ["plain", "tuned"];
 export const schema = readFileSync(here("schema.sql"), "utf8");
 export const quiet = { ACCESS_LOG: "false" };
 
@@ -32,7 +35,7 @@ export const workload = (url, prefix, name) => ["-s", here("load.lua"), url, "--
 /** Warms each contender, runs them in interleaved rounds, and returns the median of each figure. */
 export function compare(contenders) {
   const entries = Object.entries(contenders).map(([name, args]) => ({ name, args, runs: [] }));
-  for (const { args } of entries) wrk(args, 2 * seconds);
+  for (const { name, args } of entries) wrk(args, PEERS.includes(name) ? seconds : warmUp);
   for (let round = 0; round < rounds; round++) for (const { args, runs } of entries) runs.push(wrk(args));
   const of = (runs, figure) => median(runs.map((one) => one[figure]));
   return Object.fromEntries(

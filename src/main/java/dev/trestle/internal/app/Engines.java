@@ -3,6 +3,7 @@ package dev.trestle.internal.app;
 import dev.trestle.config.Config;
 import dev.trestle.internal.crud.Changes;
 import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.crud.JoinedReads;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
 import dev.trestle.internal.model.ApiModel;
@@ -47,7 +48,8 @@ final class Engines {
         database,
         limits,
         typed.hooks(model),
-        new Changes(database));
+        new Changes(database),
+        new JoinedReads());
   }
 
   /**

@@ -17,7 +17,6 @@ import dev.trestle.internal.declare.RouteGroup;
 import dev.trestle.internal.jobs.AdminRoutes;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.openapi.OpenApi;
-import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.system.HealthRoutes;
@@ -74,10 +73,7 @@ record Web(Project project, Engine engine, Services services) {
         new Router(
             duties.api() ? endpoints() : declared(new HealthRoutes(engine.database())::declare));
     closer.add(
-        new HttpServer(
-            listener,
-            new Pipeline(router, gate, problems, replies, services),
-            config.get(AppSettings.SHUTDOWN_TIMEOUT)));
+        new HttpServer(listener, new Pipeline(router, gate, problems, replies, services), config));
     closer.add(replies);
   }
 

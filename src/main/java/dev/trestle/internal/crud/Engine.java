@@ -28,7 +28,8 @@ public record Engine(
     Database database,
     QueryLimits limits,
     Map<ApiResource, Hooks<?>> hooks,
-    Changes changes) {
+    Changes changes,
+    JoinedReads joinedReads) {
   /** Runs a plan, and passes the cells of each row in an array that it uses again. */
   void each(
       Plan plan,

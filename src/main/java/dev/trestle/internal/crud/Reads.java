@@ -89,7 +89,10 @@ public record Reads(Engine engine) {
    */
   public StoredRow get(Selection selection, RowKey key, Identity caller) {
     Operands operands = new Operands();
-    StoredRow row = one(selection, key.filter(operands), operands, caller);
+    StoredRow row =
+        JoinedReads.suits(key, selection) && !engine.database().inTransaction()
+            ? engine.joinedReads().read(engine, selection, key, caller)
+            : one(selection, key.filter(operands), operands, caller);
     if (row == null) {
       throw notFound(key.resource());
     }

@@ -25,6 +25,15 @@ public record Sql(String text, List<Bind> binds) {
     return values;
   }
 
+  public boolean usesCaller() {
+    for (Bind bind : binds) {
+      if (bind instanceof Bind.CallerId) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /** An id that the column cannot hold owns no row. */
   public static @Nullable String idAs(Codec codec, @Nullable String callerId) {
     try {

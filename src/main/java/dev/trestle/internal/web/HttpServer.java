@@ -1,6 +1,9 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.config.Config;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.settings.AppSettings;
+import dev.trestle.internal.settings.DatabaseSettings;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -18,16 +21,14 @@ import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
-import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
 /** Javalin on Jetty, with every request handed to the pipeline. */
 public final class HttpServer implements AutoCloseable {
   private static final int MAX_HEADER_BYTES = 64 * 1024;
-  private static final int MAX_THREADS = 200;
 
   private final Javalin javalin;
 
-  public HttpServer(Listener listener, Pipeline pipeline, Duration drainTime) {
+  public HttpServer(Listener listener, Pipeline pipeline, Config settings) {
     javalin =
         Javalin.create(
                 config -> {
@@ -37,15 +38,15 @@ public final class HttpServer implements AutoCloseable {
                   config.http.compressionStrategy = CompressionStrategy.NONE;
                   config.requestLifeCycle(
                       (submit, servlet, context, path) -> pipeline.handle(context));
-                  configureJetty(config, listener, drainTime);
+                  config.jetty.threadPool =
+                      new RequestThreads(settings.get(DatabaseSettings.POOL_SIZE));
+                  configureJetty(config, listener, settings.get(AppSettings.SHUTDOWN_TIMEOUT));
                 })
             .start();
   }
 
   private static void configureJetty(JavalinConfig config, Listener listener, Duration drainTime) {
-    QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 4);
-    threads.setName("trestle-http");
-    config.jetty.threadPool = threads;
+
     config.jetty.modifyServer(
         server -> {
           server.setErrorHandler(HttpServer::refuse);
