@@ -4,6 +4,7 @@ import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
 import peer from "./peer.mjs";
 import { cursor, tables } from "./schemas.mjs";
+import { cache, uploads } from "./services.mjs";
 
 /** A benchmark that needs the Java API is a class among the tests. */
 const inJava = (name) => () => {
@@ -11,7 +12,16 @@ const inJava = (name) => () => {
   console.log(run("java", ["-cp", classPath, `dev.trestle.bench.${name}`], { cwd: root }));
 };
 
-const BENCHMARKS = { peer, access, cursor, tables, testing: inJava("TestingBenchmark"), jobs: inJava("JobsBenchmark") };
+const BENCHMARKS = {
+  peer,
+  access,
+  cursor,
+  tables,
+  cache,
+  uploads,
+  testing: inJava("TestingBenchmark"),
+  jobs: inJava("JobsBenchmark"),
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !(name in BENCHMARKS));

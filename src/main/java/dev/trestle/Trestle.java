@@ -16,10 +16,12 @@ import dev.trestle.internal.cli.Cli;
 import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
+import dev.trestle.service.LiveConfig;
 import dev.trestle.service.Managed;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
+import dev.trestle.validation.Validator;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.Queue;
 import dev.trestle.worker.Schedule;
@@ -150,6 +152,15 @@ public final class Trestle implements Services, AutoCloseable {
      */
     public <E extends Exception> Builder onError(Class<E> type, Function<E, Problem> mapping) {
       blueprint.errors.put(type, thrown -> mapping.apply(type.cast(thrown)));
+      return this;
+    }
+
+    /**
+     * Declares the type of a module's {@link LiveConfig} value, against which each new one is
+     * checked.
+     */
+    public Builder liveConfig(String module, Validator<?> type) {
+      blueprint.liveTypes.put(module, type);
       return this;
     }
 

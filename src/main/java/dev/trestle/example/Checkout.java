@@ -10,6 +10,7 @@ import dev.trestle.example.db.tables.records.OrdersRecord;
 import dev.trestle.example.db.tables.records.ProductsRecord;
 import dev.trestle.http.Caller;
 import dev.trestle.http.Problem;
+import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.worker.Delivery;
@@ -55,6 +56,7 @@ record Checkout(Services services) {
                 order.setTotal(order.getTotal().add(price.multiply(BigDecimal.valueOf(quantity))));
               });
           order.update();
+          services.service(Cache.class).invalidate(PRODUCTS);
           services
               .service(Jobs.class)
               .enqueue(Mailings.RECEIPTS, new Mailings.Receipt(order.getId()), Delivery.NOW);
@@ -66,6 +68,7 @@ record Checkout(Services services) {
     return services.transaction(
         () -> {
           OrdersRecord order = move(id, caller, OrderStatus.pending, OrderStatus.cancelled);
+          services.service(Cache.class).invalidate(PRODUCTS);
           for (OrderItemsRecord item :
               services
                   .sql()

@@ -10,8 +10,10 @@ import dev.trestle.example.db.tables.records.OrdersRecord;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
+import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Route;
+import dev.trestle.service.LiveConfig;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validator;
 import java.util.List;
@@ -31,9 +33,13 @@ final class Ordering implements Module {
                       .field("quantity", Rules.positive(), Rules.max(1_000))
                       .asRule()));
 
+  /** Switched at run time, with PUT /admin/config/shop. */
+  record Flags(boolean ordersPaused) {}
+
   @Override
   public void configure(Trestle.Builder app) {
     app.provide(Checkout.class, Checkout::new);
+    app.liveConfig("shop", Validator.of(Flags.class));
     app.resource(
         ORDERS,
         orders ->
@@ -90,6 +96,12 @@ final class Ordering implements Module {
   }
 
   private static Reply place(Call call, Checkout.NewOrder wanted) {
+    if (call.service(LiveConfig.class)
+        .get("shop", Flags.class)
+        .filter(Flags::ordersPaused)
+        .isPresent()) {
+      throw Problem.of(409, "orders_paused", "The shop takes no orders at the moment.");
+    }
     OrdersRecord order =
         call.service(Checkout.class).place(call.caller().id(ORDERS.USER_ID), wanted);
     return Reply.json(201, order).header("Location", "/api/orders/" + order.getId());

@@ -2,6 +2,7 @@ package dev.trestle.http;
 
 import dev.trestle.validation.Validator;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Function;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,12 @@ public interface Route {
 
   /** Takes a JSON body, checked by a validator. */
   <B> WithBody<B> body(Validator<B> validator);
+
+  /**
+   * Takes one or more files as multipart form data. With no types, such as {@code image/*}, any is
+   * taken.
+   */
+  WithBody<List<Upload>> files(int maxFiles, long maxBytesEach, String... types);
 
   /** Ends a route that takes no body. */
   void handle(Handler handler);

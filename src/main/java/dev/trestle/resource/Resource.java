@@ -4,6 +4,7 @@ import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.validation.Rule;
+import java.time.Duration;
 import java.util.function.BiConsumer;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -66,6 +67,12 @@ public interface Resource<R extends Record> {
 
   /** The most rows in a page, or in an include. */
   Resource<R> maxLimit(int rows);
+
+  /**
+   * Caches its lists and rows for at most this long. A write through Trestle is seen by the next
+   * read.
+   */
+  Resource<R> cache(Duration lifetime);
 
   /** Columns that no caller reads or writes. */
   Resource<R> hidden(Field<?>... columns);

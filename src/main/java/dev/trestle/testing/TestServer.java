@@ -4,6 +4,11 @@ import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.cache.LocalStore;
+import dev.trestle.internal.cache.Store;
+import dev.trestle.internal.crud.Changes;
+import dev.trestle.internal.edge.Buckets;
+import dev.trestle.internal.edge.LocalBuckets;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.postgres.Folders;
 import dev.trestle.internal.settings.Settings;
@@ -109,6 +114,13 @@ public final class TestServer implements TestApi, AutoCloseable {
     clock.release();
     own.restore();
     outbasket.mails.clear();
+    if (service(Store.class) instanceof LocalStore cache) {
+      cache.clear();
+    }
+    if (service(Buckets.class) instanceof LocalBuckets limits) {
+      limits.clear();
+    }
+    service(Changes.class).wroteEverything();
   }
 
   @Override

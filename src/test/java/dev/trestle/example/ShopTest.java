@@ -1,9 +1,11 @@
 package dev.trestle.example;
 
 import static dev.trestle.support.Answers.*;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.support.Forms;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
@@ -176,5 +178,25 @@ class ShopTest {
             "[ann@example.test]Welcome",
             "[ann@example.test]Order 1",
             "[shop@example.com]Daily report");
+  }
+
+  @Test
+  void productsAreWarmedGetAnImageAndOrdersCanBePaused() {
+    api.admin().post("/admin/workers/warm-products/run?wait=true", null).expect(200);
+    assertThat(api.client().get("/api/products").header("X-Cache")).hasValue("hit");
+    Forms.post(api.admin(), "/api/products/1/image", "a.png", "image/png", Forms.PNG).expect(200);
+    assertThat(
+            api.client()
+                .get(
+                    api.client()
+                        .get("/api/products?sort=id")
+                        .json()
+                        .at("/data/0/imageUrl")
+                        .asText())
+                .bytes())
+        .isEqualTo(Forms.PNG.getBytes(ISO_8859_1));
+    api.client().get("/api/products/2/image").expect(404);
+    api.admin().put("/admin/config/shop", Map.of("ordersPaused", true)).expect(200);
+    register("ann").post("/api/orders", order(1, 1)).expect(409);
   }
 }

@@ -49,6 +49,9 @@ public final class Application implements AutoCloseable {
     engine = Engines.build(project, server.pooled(), database);
     services = closer.add(new Container(project.blueprint()));
     new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
+    Caching caching = new Caching(project, engine);
+    caching.provideTo(services);
+    caching.start(services);
     project.blueprint().providers.keySet().forEach(services::service);
     tasks.forEach(task -> services.manage(task.handler));
     Optional<Runner> runner =

@@ -8,12 +8,14 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.declare.RouteGroup;
 import dev.trestle.internal.declare.TypedResources;
+import dev.trestle.internal.files.FileRoutes;
 import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.internal.jobs.WorkerYaml;
 import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.yaml.Yaml;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
+import dev.trestle.validation.Validator;
 import dev.trestle.worker.JobFailed;
 import java.lang.reflect.Constructor;
 import java.util.ArrayList;
@@ -40,6 +42,8 @@ public final class Blueprint {
   public final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
   public final List<Listener> listeners = new ArrayList<>();
   public final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
+  public final Map<String, Validator<?>> liveTypes = new HashMap<>();
+  public final FileRoutes files = new FileRoutes();
   public final AuthSpec auth = new AuthSpec();
   public Environment environment = Environment.system();
 

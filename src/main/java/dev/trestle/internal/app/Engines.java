@@ -48,7 +48,7 @@ final class Engines {
         database,
         limits,
         typed.hooks(model),
-        new Changes(database),
+        new Changes(model, database),
         new JoinedReads());
   }
 

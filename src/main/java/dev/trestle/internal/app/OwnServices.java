@@ -5,17 +5,21 @@ import dev.trestle.internal.auth.AccountTable;
 import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.auth.Credentials;
 import dev.trestle.internal.auth.Tokens;
+import dev.trestle.internal.crud.Changes;
 import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
-import dev.trestle.internal.edge.Buckets;
-import dev.trestle.internal.edge.LocalBuckets;
+import dev.trestle.internal.files.DiskStorage;
+import dev.trestle.internal.files.S3Storage;
+import dev.trestle.internal.files.Uploads;
 import dev.trestle.internal.jobs.Outbox;
 import dev.trestle.internal.mail.MimeMailer;
 import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.settings.FileSettings;
 import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Events;
 import dev.trestle.service.Mailer;
+import dev.trestle.service.Storage;
 import dev.trestle.worker.Jobs;
 import java.time.Clock;
 import java.util.Optional;
@@ -28,11 +32,20 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.lend(Config.class, project.config());
     services.lend(Database.class, database);
     services.lend(OwnSchema.class, ownSchema);
+    services.lend(Changes.class, engine.changes());
     services.lend(Clock.class, Clock.systemUTC());
     services.provide(DSLContext.class, all -> database.sql());
     services.provide(
         Events.class, all -> new EventBus(project.blueprint().listeners, database, all));
-    services.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
+    services.provide(
+        Storage.class,
+        all ->
+            project
+                .config()
+                .get(FileSettings.BUCKET)
+                .<Storage>map(bucket -> new S3Storage(bucket, project.config()))
+                .orElseGet(() -> new DiskStorage(project.dataDir())));
+    services.provide(Uploads.class, all -> new Uploads(project.dataDir()));
     provideAccounts(services);
     services.provide(
         Outbox.class,

@@ -33,6 +33,8 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
         Map.of(
             "modules",
             modules -> modules.mentions().forEach(blueprint::loadModule),
+            "files",
+            blueprint.files::read,
             "auth",
             blueprint.auth::read,
             "workers",

@@ -8,6 +8,8 @@ import dev.trestle.http.Routes;
 import dev.trestle.internal.auth.AuthRoutes;
 import dev.trestle.internal.auth.Authenticator;
 import dev.trestle.internal.auth.OpenMode;
+import dev.trestle.internal.cache.LiveValues;
+import dev.trestle.internal.cache.Redis;
 import dev.trestle.internal.crud.CrudEndpoints;
 import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.crud.Listings;
@@ -17,6 +19,7 @@ import dev.trestle.internal.declare.RouteGroup;
 import dev.trestle.internal.jobs.AdminRoutes;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.openapi.OpenApi;
+import dev.trestle.internal.settings.CacheSettings;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.system.HealthRoutes;
@@ -38,6 +41,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -69,9 +73,7 @@ record Web(Project project, Engine engine, Services services) {
             OpenMode.isOn(config, listener.isLoopback()),
             services);
     Replies replies = new Replies(new RecordJson(engine)::write);
-    Router router =
-        new Router(
-            duties.api() ? endpoints() : declared(new HealthRoutes(engine.database())::declare));
+    Router router = new Router(duties.api() ? endpoints() : health());
     closer.add(
         new HttpServer(listener, new Pipeline(router, gate, problems, replies, services), config));
     closer.add(replies);
@@ -116,9 +118,11 @@ record Web(Project project, Engine engine, Services services) {
 
   private List<Endpoint> ownEndpoints() {
     boolean docs = project.config().get(ServerSettings.DOCS);
-    List<Endpoint> endpoints =
-        new ArrayList<>(declared(new HealthRoutes(engine.database())::declare));
+    List<Endpoint> endpoints = new ArrayList<>(health());
     endpoints.addAll(declared(AdminRoutes::declare));
+    endpoints.addAll(declared(LiveValues::declare));
+    endpoints.addAll(
+        declared(routes -> project.blueprint().files.declare(routes, project.config())));
     if (project.blueprint().auth.isOn()) {
       endpoints.addAll(new AuthRoutes(engine, services).endpoints());
     }
@@ -127,6 +131,14 @@ record Web(Project project, Engine engine, Services services) {
       endpoints.addAll(Pages.docs(new Lazy<>(() -> Json.bytes(document()))));
     }
     return endpoints;
+  }
+
+  private List<Endpoint> health() {
+    Map<String, BooleanSupplier> optional =
+        CacheSettings.usesRedis(project.config())
+            ? Map.of("redis", () -> services.service(Redis.class).isUp())
+            : Map.of();
+    return declared(new HealthRoutes(engine.database(), optional)::declare);
   }
 
   private List<Endpoint> declared(Consumer<Routes> declaration) {

@@ -1,6 +1,7 @@
 package dev.trestle.internal.crud;
 
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import java.util.List;
@@ -9,6 +10,7 @@ import java.util.function.BiConsumer;
 
 /** Tells caches which resources were written, once the write has committed. */
 public final class Changes {
+  private final ApiModel model;
   private final Database database;
   private final List<BiConsumer<ApiResource, Operation>> listeners = new CopyOnWriteArrayList<>();
 
@@ -20,7 +22,8 @@ public final class Changes {
     }
   }
 
-  public Changes(Database database) {
+  public Changes(ApiModel model, Database database) {
+    this.model = model;
     this.database = database;
   }
 
@@ -32,5 +35,9 @@ public final class Changes {
     if (!listeners.isEmpty()) {
       database.afterCommit(new Notice(this, resource, operation));
     }
+  }
+
+  public void wroteEverything() {
+    model.resources().values().forEach(resource -> wrote(resource, Operation.UPDATE));
   }
 }

@@ -24,20 +24,14 @@ record ReadRoutes(Engine engine, ApiResource resource) {
   static final List<String> ROW_PARAMETERS = List.of("fields", "include");
 
   Reply list(Exchange exchange) {
-    resource.authorize(Operation.READ, exchange.audience());
-    ListQuery query =
-        ListQuery.parse(exchange.query(), resource, engine.vocabulary(exchange.audience()));
-    return Reply.json(200, new Reads(engine).page(query, exchange.caller(), null).finish());
+    return new CachedReads(engine, exchange, exchange.caller()).list(resource, exchange.query());
   }
 
   Reply get(Exchange exchange) {
     resource.authorize(Operation.READ, exchange.audience());
     Selection selection = selection(engine, resource, exchange.query(), exchange.audience());
-    return Reply.json(
-        200,
-        new Reads(engine)
-            .get(selection, RowKey.parse(resource, exchange.segment(0)), exchange.caller())
-            .json());
+    return new CachedReads(engine, exchange, exchange.caller())
+        .get(RowKey.parse(resource, exchange.segment(0)), selection, exchange.query());
   }
 
   /** Rows that exist prove their parent, so it is looked for only when there are none. */

@@ -25,13 +25,27 @@ import org.jspecify.annotations.Nullable;
 public record Reads(Engine engine) {
   private static final Pattern ESTIMATE = Pattern.compile("\"Plan Rows\": (\\d+)");
 
+  Plan plan(ListQuery query, Audience audience, boolean estimated) {
+    Page page = query.page();
+    boolean counted = page.count() != Page.Count.NONE && !estimated;
+    return engine
+        .plans()
+        .of(
+            new Shape.Rows(
+                audience,
+                query.selection(),
+                query.filter(),
+                query.order(),
+                page.after(),
+                page.slot(),
+                page.skip() > 0,
+                counted));
+  }
+
   PageWriter page(ListQuery query, Identity caller, @Nullable Select<?> source) {
     Page page = query.page();
     ApiResource resource = query.resource();
     Operands operands = query.operands();
-    int pageSlot = operands.add(Integer.toString(page.limit()), "query.limit");
-    operands.add(Long.toString(page.limit() + 1L), "query.limit");
-    operands.add(Long.toString(page.skip()), "query.skip");
     // An estimate comes from statistics on all rows, which would tell a caller about other
     // people's.
     boolean estimated =
@@ -39,20 +53,7 @@ public record Reads(Engine engine) {
             && source == null
             && resource.permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
-    boolean counted = page.count() != Page.Count.NONE && !estimated;
-    Plan plan =
-        engine
-            .plans()
-            .of(
-                new Shape.Rows(
-                    caller.audience(),
-                    query.selection(),
-                    query.filter(),
-                    query.order(),
-                    page.after(),
-                    pageSlot,
-                    page.skip() > 0,
-                    counted));
+    Plan plan = plan(query, caller.audience(), estimated);
     PageWriter writer = new PageWriter(query, plan);
     engine.each(
         plan,

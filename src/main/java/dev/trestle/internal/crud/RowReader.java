@@ -128,18 +128,23 @@ final class RowReader {
     } else if (mode != Mode.PATCH
         && isWritable(field)
         && (mode == Mode.CREATE || (field.isShownTo(audience) && field != resource.ownerField()))) {
-      JsonNode fallback =
-          field.checks().declared().apply(MissingNode.getInstance(), Validation.start(null));
-      if (!fallback.isMissingNode()) {
-        check(field, fallback, at);
-      } else if (field.input() == Input.REQUIRED) {
-        Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
-      } else if (mode == Mode.REPLACE
-          && field.input() == Input.OPTIONAL
-          && column.rights().update()
-          && (column.hasDefault() || !column.notNull())) {
-        reset.add(field);
-      }
+      leftOut(field, at);
+    }
+  }
+
+  private void leftOut(ApiField field, Validation at) {
+    Column column = field.column();
+    JsonNode fallback =
+        field.checks().declared().apply(MissingNode.getInstance(), Validation.start(null));
+    if (!fallback.isMissingNode()) {
+      check(field, fallback, at);
+    } else if (field.input() == Input.REQUIRED) {
+      Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
+    } else if (mode == Mode.REPLACE
+        && field.input() == Input.OPTIONAL
+        && column.rights().update()
+        && (column.hasDefault() || !column.notNull())) {
+      reset.add(field);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.trestle.internal.crud;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.http.Reply;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
@@ -71,6 +72,10 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   public JsonOutput json() {
     return json(new JsonOutput(512));
+  }
+
+  Reply reply(int status) {
+    return Reply.json(status, json());
   }
 
   /** Empty if the resource has no key, or a declared one is null in this row. */

@@ -9,8 +9,10 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Route;
+import dev.trestle.http.Upload;
 import dev.trestle.internal.crud.Listings;
 import dev.trestle.internal.edge.RateLimit;
+import dev.trestle.internal.files.Uploads;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.openapi.OperationDoc;
@@ -133,6 +135,24 @@ public final class CustomRoute implements Route {
             (exchange, validation) ->
                 handler.handle(
                     exchange, validator.validate(exchange.body(), validation.at("body")));
+  }
+
+  @Override
+  public WithBody<List<Upload>> files(int maxFiles, long maxBytesEach, String... types) {
+    doc.multipart = true;
+    return handler ->
+        action =
+            (exchange, validation) -> {
+              validation.finish();
+              try (Uploads.Batch batch =
+                  exchange
+                      .service(Uploads.class)
+                      .receive(
+                          exchange.request(),
+                          new Uploads.Limits(maxFiles, maxBytesEach, List.of(types)))) {
+                return handler.handle(exchange, batch.files());
+              }
+            };
   }
 
   @Override

@@ -28,6 +28,7 @@ final class RouteDoc {
   final List<String> tags = new ArrayList<>();
   final Map<Integer, Class<?>> responses = new LinkedHashMap<>();
   final List<Problem> problems = new ArrayList<>();
+  boolean multipart;
   @Nullable String summary;
   @Nullable String description;
   @Nullable Validator<?> body;
@@ -88,6 +89,16 @@ final class RouteDoc {
     JsonNode sample = example == null ? null : Json.tree(example);
     if (body != null) {
       operation.body(schemaOf(body), sample).problem(400, "A field is invalid.");
+    }
+    if (multipart) {
+      operation
+          .body(
+              "multipart/form-data",
+              JsonSchemas.objectOf(
+                  "file", JsonSchemas.arrayOf(JsonSchemas.type("string").put("format", "binary"))),
+              null)
+          .problem(413, "A file is too large, or there are too many.")
+          .problem(415, "A file's type is not allowed.");
     }
     if (listed != null) {
       new ResourceDocs(listed).page(operation, components);

@@ -13,6 +13,7 @@ import dev.trestle.internal.model.ResourceSpec.Mark;
 import dev.trestle.internal.schema.TableName;
 import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
+import java.time.Duration;
 import java.util.List;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
@@ -135,6 +136,12 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
       throw new IllegalArgumentException("maxLimit must be at least 1");
     }
     spec.maxLimit = rows;
+    return this;
+  }
+
+  @Override
+  public Resource<R> cache(Duration lifetime) {
+    spec.cache = lifetime;
     return this;
   }
 

@@ -41,14 +41,18 @@ public final class LocalBuckets implements Buckets {
         take);
   }
 
-  public static Bandwidth limit(Rate rate) {
+  public void clear() {
+    buckets.invalidateAll();
+  }
+
+  private static Bandwidth limit(Rate rate) {
     return Bandwidth.builder()
         .capacity(rate.requests())
         .refillGreedy(rate.requests(), rate.per())
         .build();
   }
 
-  public static Duration ask(Bucket bucket, boolean take) {
+  private static Duration ask(Bucket bucket, boolean take) {
     return Duration.ofNanos(
         take
             ? bucket.tryConsumeAndReturnRemaining(1).getNanosToWaitForRefill()

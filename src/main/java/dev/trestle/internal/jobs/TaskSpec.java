@@ -3,6 +3,7 @@ package dev.trestle.internal.jobs;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.text.Names;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Job;
@@ -10,6 +11,8 @@ import dev.trestle.worker.Queue;
 import dev.trestle.worker.Schedule;
 import dev.trestle.worker.Worker;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +38,7 @@ public final class TaskSpec implements Worker {
   }
 
   public final Object handler;
+  public final List<Mention> invalidates = new ArrayList<>();
   final Work work;
   final boolean worker;
   Queue<?> options;

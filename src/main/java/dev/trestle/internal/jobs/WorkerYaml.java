@@ -3,7 +3,9 @@ package dev.trestle.internal.jobs;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
+import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.yaml.Yaml;
+import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
@@ -25,6 +27,8 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one entry under {@code workers}. */
@@ -35,6 +39,7 @@ public final class WorkerYaml {
   private final List<Job.Handler> work = new ArrayList<>();
   private final List<Consumer<Worker>> options = new ArrayList<>();
   private final Map<String, Yaml> timing = new HashMap<>();
+  private final List<Mention> invalidates = new ArrayList<>();
   private @Nullable HttpWork alert;
 
   /**
@@ -56,11 +61,25 @@ public final class WorkerYaml {
     readers.put("backoff", value -> options.add(spec -> spec.backoff(duration(value))));
     readers.put("timeout", value -> options.add(spec -> spec.timeout(duration(value))));
     readers.put("breaker", this::breaker);
+    readers.put("invalidates", value -> invalidates.addAll(value.mentions()));
     worker.read(readers);
     if (work.size() != 1) {
       throw worker.fault("needs either sql or http.");
     }
-    TaskSpec spec = TaskSpec.worker(name, work.get(0));
+    TaskSpec spec =
+        TaskSpec.worker(
+            name,
+            job -> {
+              work.get(0).run(job);
+              if (!invalidates.isEmpty()) {
+                job.service(Cache.class)
+                    .invalidate(
+                        invalidates.stream()
+                            .map(table -> DSL.table(DSL.name(table.name())))
+                            .toArray(Table<?>[]::new));
+              }
+            });
+    spec.invalidates.addAll(invalidates);
     options.forEach(option -> option.accept(spec));
     schedule(worker).ifPresent(spec::schedule);
     return spec;

@@ -71,13 +71,7 @@ final class Statements {
         if (head.length() < HEAD_LENGTH) {
           head.add(word);
         }
-        if ((word.equals("atomic") && previous.equals("begin"))
-            || (blocks > 0 && word.equals("case"))) {
-          blocks++;
-        }
-        if (blocks > 0 && word.equals("end")) {
-          blocks--;
-        }
+        blocks += blockChange(previous, word, blocks > 0);
         fromStdin |= word.equals("stdin") && previous.equals("from");
         previous = word;
       } else if (skipQuoted(false)) {
@@ -95,6 +89,14 @@ final class Statements {
         start,
         head.toString(),
         fromStdin && head.toString().startsWith("copy ") ? copyData(start) : null);
+  }
+
+  /** A function's BEGIN ATOMIC body holds semicolons. Inside it, CASE also closes with END. */
+  private static int blockChange(String previous, String word, boolean inside) {
+    if (inside) {
+      return word.equals("case") ? 1 : word.equals("end") ? -1 : 0;
+    }
+    return word.equals("atomic") && previous.equals("begin") ? 1 : 0;
   }
 
   private String word() {

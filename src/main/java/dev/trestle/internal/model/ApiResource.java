@@ -1,6 +1,7 @@
 package dev.trestle.internal.model;
 
 import dev.trestle.internal.schema.TableInfo;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -107,6 +108,11 @@ public final class ApiResource {
   /** The owner's column, if it is in this table. */
   public @Nullable ApiField ownerField() {
     return ownership != null && ownership.parents().isEmpty() ? ownership.field() : null;
+  }
+
+  /** How long its answers are cached, if they are. */
+  public @Nullable Duration cacheLifetime() {
+    return spec.cache;
   }
 
   public boolean holdsAccounts() {

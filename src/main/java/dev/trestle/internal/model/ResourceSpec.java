@@ -1,6 +1,7 @@
 package dev.trestle.internal.model;
 
 import dev.trestle.validation.Rule;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -39,6 +40,7 @@ public final class ResourceSpec {
   public @Nullable String description;
   public @Nullable Mention owner;
   public @Nullable Mention sort;
+  public @Nullable Duration cache;
   public int maxLimit;
   public boolean excluded;
   public boolean accounts;

@@ -1,8 +1,12 @@
 package dev.trestle.internal.plan;
 
 import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.text.Digests;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -21,9 +25,16 @@ final class Draft {
       DSL.using(SQLDialect.POSTGRES, new Settings().withParamCastMode(ParamCastMode.NEVER));
 
   private final List<Bind> binds = new ArrayList<>();
+  private final Set<ApiResource> resources = new LinkedHashSet<>();
+  private final Audience.Level level;
   private int aliases;
 
+  Draft(Audience.Level level) {
+    this.level = level;
+  }
+
   Source source(ApiResource resource) {
+    resources.add(resource);
     return new Source(resource, alias());
   }
 
@@ -44,10 +55,16 @@ final class Draft {
   }
 
   Sql render(QueryPart statement) {
-    return new Sql(
-        RENDERER.render(statement),
+    String text = RENDERER.render(statement);
+    List<Bind> order =
         RENDERER.extractBindValues(statement).stream()
             .map(number -> binds.get((Integer) number))
-            .toList());
+            .toList();
+    String meaning = text + order.stream().filter(Bind.Constant.class::isInstance).toList() + level;
+    return new Sql(
+        text,
+        order,
+        resources.stream().map(ApiResource::table).toList(),
+        Digests.brief(Digests.of(meaning)));
   }
 }

@@ -27,7 +27,8 @@ public final class Plans {
   }
 
   private Plan plan(Shape shape) {
-    Conditions conditions = new Conditions(new Draft(), rules, shape.audience());
+    Conditions conditions =
+        new Conditions(new Draft(shape.audience().level()), rules, shape.audience());
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);
     }

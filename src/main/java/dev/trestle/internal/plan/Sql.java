@@ -3,12 +3,17 @@ package dev.trestle.internal.plan;
 import dev.trestle.internal.codec.Codec;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.schema.TableInfo;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A rendered statement, and the source of each of its parameters. */
-public record Sql(String text, List<Bind> binds) {
+/**
+ * A rendered statement, the source of each of its parameters, and the tables that it names.
+ *
+ * @param fingerprint the same on every node that has the same text, rules and kind of caller
+ */
+public record Sql(String text, List<Bind> binds, List<TableInfo> tables, String fingerprint) {
   /** The parameters for one execution. */
   public List<@Nullable String> values(Operands operands, @Nullable String callerId) {
     List<@Nullable String> values = new ArrayList<>(binds.size());

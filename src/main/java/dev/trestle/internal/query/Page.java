@@ -10,9 +10,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which part of a list is wanted.
  *
+ * @param slot the first of three that hold the limit, the limit plus one, and the rows to skip
  * @param after for a cursor, the slot of each sort value, or {@link Filter#NO_SLOT} for a null
  */
-public record Page(int limit, long skip, Count count, boolean byCursor, List<Integer> after) {
+public record Page(
+    int limit, long skip, Count count, boolean byCursor, List<Integer> after, int slot) {
   private static final int DEFAULT_LIMIT = 20;
   private static final long MAX_SKIP = 1_000_000_000_000L;
 
@@ -50,12 +52,16 @@ public record Page(int limit, long skip, Count count, boolean byCursor, List<Int
         skip = Long.parseLong(value);
       }
     }
+    int slot = operands.add(Integer.toString(limit), "query.limit");
+    operands.add(Long.toString(limit + 1L), "query.limit");
+    operands.add(Long.toString(skip), "query.skip");
     return new Page(
         limit,
         skip,
         count(query.single("count"), cursor == null ? Count.EXACT : Count.NONE, at),
         cursor != null,
-        after);
+        after,
+        slot);
   }
 
   public static long number(

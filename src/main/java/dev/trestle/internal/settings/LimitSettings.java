@@ -20,6 +20,9 @@ public final class LimitSettings {
   public static final Setting<Integer> INCLUDE_DEPTH = Settings.count("maxIncludeDepth", 3);
   public static final Setting<Integer> RESPONSE_ROWS = Settings.count("maxResponseRows", 50_000);
 
+  public static final Setting<Long> FILE_SIZE = Setting.size("maxFileSize").orElse(25L << 20);
+  public static final Setting<Integer> FILES = Settings.count("maxFiles", 10);
+
   static final SettingGroup GROUP =
       SettingGroup.of(
           "limits",
@@ -30,7 +33,9 @@ public final class LimitSettings {
           FILTER_CONDITIONS,
           FILTER_VALUES,
           INCLUDE_DEPTH,
-          RESPONSE_ROWS);
+          RESPONSE_ROWS,
+          FILE_SIZE,
+          FILES);
 
   private LimitSettings() {}
 }

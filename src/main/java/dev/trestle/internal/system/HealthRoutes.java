@@ -5,10 +5,15 @@ import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.json.JsonOutput;
+import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
 
-/** The three health routes. */
-public record HealthRoutes(Database database) {
+/**
+ * The three health routes. Without an {@code optional} part the server is degraded, but still
+ * ready.
+ */
+public record HealthRoutes(Database database, Map<String, BooleanSupplier> optional) {
   private record Check(String status) {}
 
   private record Health(String status, Map<String, Check> checks) {}
@@ -39,9 +44,12 @@ public record HealthRoutes(Database database) {
   }
 
   private Reply check() {
-    return database.isUp()
-        ? reply(200, "ok", Map.of("database", "ok"))
-        : reply(503, "down", Map.of("database", "down")).header("Retry-After", "2");
+    boolean up = database.isUp();
+    Map<String, String> checks = new LinkedHashMap<>(Map.of("database", up ? "ok" : "down"));
+    optional.forEach((name, check) -> checks.put(name, check.getAsBoolean() ? "ok" : "down"));
+    return up
+        ? reply(200, checks.containsValue("down") ? "degraded" : "ok", checks)
+        : reply(503, "down", checks).header("Retry-After", "2");
   }
 
   /** Written directly, so that the first probe does not wait for a JSON mapper to load. */

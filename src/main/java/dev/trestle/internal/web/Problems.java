@@ -8,9 +8,9 @@ import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
+import io.javalin.http.HttpStatus;
 import java.util.Map;
 import java.util.function.Function;
-import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -115,7 +115,11 @@ public final class Problems {
     ObjectNode json =
         Json.object()
             .put("type", "about:blank")
-            .put("title", HttpStatus.getMessage(problem.status()))
+            .put(
+                "title",
+                HttpStatus.forStatus(problem.status())
+                    .getMessage()
+                    .replaceFirst("^Server Error", "Internal Server Error"))
             .put("status", problem.status())
             .put("code", problem.code())
             .put("detail", problem.detail())

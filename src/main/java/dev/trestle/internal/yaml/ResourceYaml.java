@@ -1,5 +1,6 @@
 package dev.trestle.internal.yaml;
 
+import dev.trestle.config.Setting;
 import dev.trestle.internal.model.Grant;
 import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.model.Operation;
@@ -47,6 +48,7 @@ public record ResourceYaml(ResourceSpec spec) {
                     value.items().stream().map(Yaml::text).collect(Collectors.joining(",")),
                     value.origin()));
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
+    readers.put("cache", value -> spec.cache = value.as(Setting::duration));
     readers.put("access", this::access);
     readers.put("fields", value -> value.forEach(this::field));
     resource.read(readers);

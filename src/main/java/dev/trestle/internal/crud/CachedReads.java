@@ -1,0 +1,81 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.cache.ResponseCache;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.query.Selection;
+import dev.trestle.internal.text.Percent;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.service.Services;
+import java.time.Duration;
+import java.util.function.Supplier;
+
+/** Lists and single rows, through the response cache where their resource has one. */
+public record CachedReads(Engine engine, Services services, Identity caller) {
+  public Reply list(ApiResource resource, QueryString parameters) {
+    resource.authorize(Operation.READ, caller.audience());
+    ListQuery query = ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience()));
+    Reads reads = new Reads(engine);
+    Supplier<Reply> fresh = () -> Reply.json(200, reads.page(query, caller, null).finish());
+    Duration lifetime = resource.cacheLifetime();
+    return lifetime == null
+        ? fresh.get()
+        : cached(
+            resource.name(),
+            parameters,
+            reads.plan(query, caller.audience(), false),
+            lifetime,
+            fresh);
+  }
+
+  Reply get(RowKey key, Selection selection, QueryString parameters) {
+    Supplier<Reply> fresh = () -> new Reads(engine).get(selection, key, caller).reply(200);
+    Duration lifetime = key.resource().cacheLifetime();
+    return lifetime == null
+        ? fresh.get()
+        : cached(
+            key.location(),
+            parameters,
+            engine
+                .plans()
+                .of(new Shape.One(caller.audience(), selection, key.filter(new Operands()))),
+            lifetime,
+            fresh);
+  }
+
+  /**
+   * The SQL holds the caller's rights, so callers share an entry exactly if they would run the same
+   * statement.
+   */
+  private Reply cached(
+      String subject, QueryString parameters, Plan plan, Duration lifetime, Supplier<Reply> fresh) {
+    StringBuilder request =
+        new StringBuilder(plan.sql().fingerprint()).append(' ').append(Percent.encode(subject));
+    request
+        .append(' ')
+        .append(
+            plan.sql().usesCaller()
+                ? caller.id().map(id -> "#" + Percent.encode(id)).orElse("")
+                : "")
+        .append(' ');
+    parameters
+        .parameters()
+        .forEach(
+            parameter ->
+                request
+                    .append(Percent.encode(parameter.name()))
+                    .append('=')
+                    .append(Percent.encode(parameter.value()))
+                    .append('&'));
+    return services
+        .service(ResponseCache.class)
+        .serve(request.toString(), plan.sql().tables(), lifetime, fresh);
+  }
+}

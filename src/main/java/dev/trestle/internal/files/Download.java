@@ -1,0 +1,80 @@
+package dev.trestle.internal.files;
+
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.db.tables.records.FilesRecord;
+import dev.trestle.service.Storage;
+import java.io.InputStream;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Answers with a stored file, or with one range of it. Its bytes never change, so its id is its
+ * ETag.
+ */
+record Download(FilesRecord file, Call call) {
+  private static final Pattern RANGE =
+      Pattern.compile("bytes=(\\d{1,18})-(\\d{0,18})|bytes=-(\\d{1,18})");
+
+  Reply reply() {
+    String tag = '"' + file.getId().toString() + '"';
+    if (call.header("If-None-Match")
+        .filter(tags -> tags.contains(tag) || tags.equals("*"))
+        .isPresent()) {
+      return Reply.empty(304).header("ETag", tag);
+    }
+    long size = file.getSize();
+    Matcher range =
+        RANGE.matcher(
+            call.header("Range")
+                .filter(unused -> call.header("If-Range").orElse(tag).equals(tag))
+                .orElse(""));
+    if (!range.matches()) {
+      return bytes(0, size).header("ETag", tag);
+    }
+    long first =
+        range.group(3) == null
+            ? Long.parseLong(range.group(1))
+            : Math.max(0, size - Long.parseLong(range.group(3)));
+    long last =
+        range.group(3) != null || range.group(2).isEmpty()
+            ? size - 1
+            : Math.min(size - 1, Long.parseLong(range.group(2)));
+    if (first > last) {
+      throw Problem.of(416, "range_not_satisfiable", "The file has " + size + " bytes.")
+          .header("Content-Range", "bytes */" + size);
+    }
+    return bytes(first, last - first + 1)
+        .status(206)
+        .header("ETag", tag)
+        .header("Content-Range", "bytes " + first + "-" + last + "/" + size);
+  }
+
+  private Reply bytes(long offset, long length) {
+    Reply reply =
+        Reply.download(
+                file.getName(),
+                file.getContentType(),
+                out -> {
+                  try (InputStream in =
+                      call.service(Storage.class)
+                          .open(FileRoutes.key(file.getId()), offset)
+                          .orElseThrow(() -> Problem.notFound("The file's content is gone."))) {
+                    org.apache.commons.io.IOUtils.copyLarge(in, out, 0, length);
+                  }
+                })
+            .header("Content-Length", Long.toString(length))
+            .header("Accept-Ranges", "bytes")
+            .header("Cache-Control", "private, no-cache")
+            .header("Content-Security-Policy", "sandbox; default-src 'none'");
+    return MediaTypes.isSafeInline(file.getContentType())
+        ? reply.header(
+            "Content-Disposition",
+            reply
+                .headers()
+                .getOrDefault("Content-Disposition", "")
+                .replaceFirst("^attachment", "inline"))
+        : reply;
+  }
+}
