@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { delimiter, join } from "node:path";
 import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
+import csv from "./csv.mjs";
 import peer from "./peer.mjs";
 import { cursor, tables } from "./schemas.mjs";
 import { cache, uploads } from "./services.mjs";
@@ -17,6 +18,7 @@ const BENCHMARKS = {
   access,
   cursor,
   tables,
+  csv,
   cache,
   uploads,
   testing: inJava("TestingBenchmark"),

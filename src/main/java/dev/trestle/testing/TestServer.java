@@ -6,7 +6,7 @@ import dev.trestle.config.Environment;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.cache.LocalStore;
 import dev.trestle.internal.cache.Store;
-import dev.trestle.internal.crud.Changes;
+import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.edge.Buckets;
 import dev.trestle.internal.edge.LocalBuckets;
 import dev.trestle.internal.postgres.DataDir;
@@ -120,7 +120,7 @@ public final class TestServer implements TestApi, AutoCloseable {
     if (service(Buckets.class) instanceof LocalBuckets limits) {
       limits.clear();
     }
-    service(Changes.class).wroteEverything();
+    service(Engine.class).changes().wroteEverything();
   }
 
   @Override

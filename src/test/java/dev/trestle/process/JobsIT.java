@@ -65,6 +65,9 @@ class JobsIT {
     try (Jar doomed = node("--role", "worker");
         Jar survivor = node("serve", "--role", "worker")) {
       Stream.of(doomed, survivor).forEach(node -> node.client().get("/health").expect(200));
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(() -> number("select count(*) from trestle.runs where name = 'second'") > 5);
       enqueue(5_000);
       await()
           .atMost(Duration.ofMinutes(2))
@@ -80,7 +83,7 @@ class JobsIT {
     assertThat(number("select count(*) from started")).isBetween(5_000L, 5_008L);
     assertThat(
             number(
-                "select count(*) - 2 - ceil(extract(epoch from max(created_at) - min(created_at))) from trestle.runs where name = 'second' having count(*) > 3"))
+                "select count(*) - 2 - ceil(extract(epoch from max(created_at) - min(created_at))) from trestle.runs where name = 'second' "))
         .isNotPositive();
   }
 

@@ -98,13 +98,17 @@ public final class Jar implements AutoCloseable {
 
   /** Waits until it serves. */
   public TestClient client() {
+    return TestClient.of(url());
+  }
+
+  public URI url() {
     await()
         .atMost(Duration.ofMinutes(2))
         .pollInterval(Duration.ofMillis(20))
         .until(() -> URL.matcher(out()).find() || !process.isAlive());
     Matcher url = URL.matcher(out());
     assertThat(url.find()).as(err()).isTrue();
-    return TestClient.of(URI.create(url.group(1)));
+    return URI.create(url.group(1));
   }
 
   /** Waits until it ends. */

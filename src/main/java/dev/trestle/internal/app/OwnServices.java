@@ -5,8 +5,9 @@ import dev.trestle.internal.auth.AccountTable;
 import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.auth.Credentials;
 import dev.trestle.internal.auth.Tokens;
-import dev.trestle.internal.crud.Changes;
 import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.crud.Tabular;
+import dev.trestle.internal.csv.CsvTables;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.files.DiskStorage;
 import dev.trestle.internal.files.S3Storage;
@@ -32,7 +33,8 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.lend(Config.class, project.config());
     services.lend(Database.class, database);
     services.lend(OwnSchema.class, ownSchema);
-    services.lend(Changes.class, engine.changes());
+    services.lend(Engine.class, engine);
+    services.provide(Tabular.class, all -> new CsvTables(engine));
     services.lend(Clock.class, Clock.systemUTC());
     services.provide(DSLContext.class, all -> database.sql());
     services.provide(

@@ -38,6 +38,8 @@ import picocli.CommandLine.ScopeType;
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
+      ImportCommand.class,
+      ExportCommand.class,
       DbCommand.class
     })
 public final class Cli implements Callable<Integer> {

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
+import java.util.Arrays;
 
 /**
  * Translates one type. PostgreSQL prints a value alike at the top of a row, in an array and in an
@@ -39,6 +40,14 @@ public interface Codec {
     JsonOutput json = new JsonOutput(text.length() + 8);
     write(text.getBytes(UTF_8), json);
     return Json.parse(json.toString());
+  }
+
+  /** {@link #format} on bytes, for exports. No string that gets here needs an escape in JSON. */
+  default byte[] plain(byte[] text) {
+    JsonOutput json = new JsonOutput(text.length + 8);
+    write(text, json);
+    byte[] bytes = json.toBytes();
+    return bytes[0] == '"' ? Arrays.copyOfRange(bytes, 1, bytes.length - 1) : bytes;
   }
 
   /** The literal that {@link #parse} reads back as this text. */

@@ -56,6 +56,11 @@ record IntegerCodec(long min, long max, boolean asString) implements Codec {
     return max == Short.MAX_VALUE ? schema.put("minimum", min).put("maximum", max) : schema;
   }
 
+  @Override
+  public byte[] plain(byte[] text) {
+    return text;
+  }
+
   private long exact(JsonNode value) {
     BigDecimal number = DecimalCodec.decimal(value, "a whole number");
     try {

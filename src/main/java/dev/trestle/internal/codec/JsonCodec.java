@@ -35,6 +35,11 @@ final class JsonCodec implements Codec {
     return Json.object();
   }
 
+  @Override
+  public byte[] plain(byte[] text) {
+    return text;
+  }
+
   private static void requireStorable(JsonNode value) {
     if (value.isTextual()) {
       Codecs.storable(value.textValue());

@@ -25,4 +25,9 @@ class TextCodec implements Codec {
   public ObjectNode schema() {
     return Codecs.schema("string");
   }
+
+  @Override
+  public byte[] plain(byte[] text) {
+    return text;
+  }
 }

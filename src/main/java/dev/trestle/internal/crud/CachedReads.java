@@ -16,6 +16,7 @@ import dev.trestle.internal.web.Identity;
 import dev.trestle.service.Services;
 import java.time.Duration;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Lists and single rows, through the response cache where their resource has one. */
 public record CachedReads(Engine engine, Services services, Identity caller) {
@@ -24,7 +25,7 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
     ListQuery query = ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience()));
     Reads reads = new Reads(engine);
     Supplier<Reply> fresh = () -> Reply.json(200, reads.page(query, caller, null).finish());
-    Duration lifetime = resource.cacheLifetime();
+    Duration lifetime = lifetime(resource);
     return lifetime == null
         ? fresh.get()
         : cached(
@@ -37,7 +38,7 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
 
   Reply get(RowKey key, Selection selection, QueryString parameters) {
     Supplier<Reply> fresh = () -> new Reads(engine).get(selection, key, caller).reply(200);
-    Duration lifetime = key.resource().cacheLifetime();
+    Duration lifetime = lifetime(key.resource());
     return lifetime == null
         ? fresh.get()
         : cached(
@@ -77,5 +78,10 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
     return services
         .service(ResponseCache.class)
         .serve(request.toString(), plan.sql().tables(), lifetime, fresh);
+  }
+
+  /** A transaction, as in a batch, sees rows that others must not. */
+  private @Nullable Duration lifetime(ApiResource resource) {
+    return engine.database().inTransaction() ? null : resource.cacheLifetime();
   }
 }

@@ -10,6 +10,7 @@ import dev.trestle.internal.openapi.ResourceDocs;
 import dev.trestle.internal.text.Percent;
 import dev.trestle.internal.web.Endpoint;
 import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Router;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -22,21 +23,23 @@ import org.jspecify.annotations.Nullable;
 /** Lays out the generated routes. */
 public final class CrudEndpoints {
   private final Engine engine;
-  private final Set<String> replaced;
+  private final Replaced replaced;
   private final List<Endpoint> endpoints = new ArrayList<>();
 
   private CrudEndpoints(Engine engine, Set<String> replaced) {
     this.engine = engine;
-    this.replaced = replaced;
+    this.replaced = new Replaced(replaced);
   }
 
-  /**
-   * {@code replaced} holds the signatures of custom routes. No generated route offers a way around
-   * one.
-   */
+  /** {@code replaced} holds the signatures of custom routes. */
   public static List<Endpoint> of(Engine engine, Set<String> replaced) {
     CrudEndpoints routes = new CrudEndpoints(engine, replaced);
     engine.model().resources().values().forEach(routes::add);
+    routes.add(
+        "POST",
+        "/batch",
+        new BatchRoute(engine, new Router(routes.endpoints), routes.replaced)::serve,
+        BatchRoute::describe);
     return routes.endpoints;
   }
 
@@ -46,25 +49,29 @@ public final class CrudEndpoints {
 
   private void add(ApiResource resource) {
     ReadRoutes reads = new ReadRoutes(engine, resource);
-    WriteRoutes writes = new WriteRoutes(engine, resource);
+    WriteRoutes writes = new WriteRoutes(engine, resource, replaced);
+    BulkRoutes bulk = new BulkRoutes(engine, resource);
+    boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
     add("GET", rows, reads::list, docs::list);
     if (resource.supports(Operation.CREATE)) {
       add("POST", rows, writes::create, docs::create);
     }
+    if (updates) {
+      add("PATCH", rows, bulk::patch, docs::patchAll);
+    }
+    if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
+      add("DELETE", rows, bulk::delete, docs::deleteAll);
+    }
     if (resource.key().isEmpty()) {
       return;
     }
     String row = rows + "/{" + docs.keyName() + "}";
     add("GET", row, reads::get, docs::get);
-    if (resource.supports(Operation.UPDATE)) {
-      if (!replaced.contains("PATCH " + rows + "/{}")) {
-        add("PUT", row, writes::replace, docs::replace);
-      }
-      if (!replaced.contains("PUT " + rows + "/{}")) {
-        add("PATCH", row, writes::patch, docs::patch);
-      }
+    if (updates) {
+      add("PUT", row, writes::replace, docs::replace);
+      add("PATCH", row, writes::patch, docs::patch);
     }
     if (resource.supports(Operation.DELETE)) {
       add("DELETE", row, writes::delete, docs::delete);
@@ -108,7 +115,7 @@ public final class CrudEndpoints {
         relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
     if (children
         && relation.target().supports(Operation.CREATE)
-        && !replaced.contains("POST " + path(relation.target()))) {
+        && !replaced.create(relation.target())) {
       add(
           "POST",
           path,

@@ -13,6 +13,9 @@ import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.query.QueryLimits;
 import dev.trestle.internal.query.Vocabulary;
 import dev.trestle.internal.text.Names;
+import dev.trestle.internal.web.Identity;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -69,19 +72,40 @@ public record Engine(
           text,
           first,
           sql.values(operands, caller.id().orElse(null)),
-          result -> {
-            byte[][] cells = new byte[plan.width()][];
-            while (result.next()) {
-              for (int i = 0; i < cells.length; i++) {
-                cells[i] = result.getBytes(i + 1);
-              }
-              rows.accept(cells);
-            }
-            return true;
-          });
+          result -> pass(result, plan, rows));
     } catch (DataAccessException e) {
       throw new Refusals(model).explain(e, attempt, source == null ? sql : null, operands);
     }
+  }
+
+  /** Like {@link #each}, for any number of rows in bounded memory. */
+  public void stream(
+      Plan plan,
+      Operands operands,
+      Identity caller,
+      ApiResource resource,
+      Consumer<byte[][]> rows) {
+    try {
+      database.stream(
+          plan.sql().text(),
+          plan.sql().values(operands, caller.subject()),
+          result -> pass(result, plan, rows));
+    } catch (DataAccessException e) {
+      throw new Refusals(model)
+          .explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+    }
+  }
+
+  private static boolean pass(ResultSet result, Plan plan, Consumer<byte[][]> rows)
+      throws SQLException {
+    byte[][] cells = new byte[plan.width()][];
+    while (result.next()) {
+      for (int i = 0; i < cells.length; i++) {
+        cells[i] = result.getBytes(i + 1);
+      }
+      rows.accept(cells);
+    }
+    return true;
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */

@@ -18,20 +18,27 @@ import dev.trestle.internal.web.Identity;
 import dev.trestle.internal.web.Router;
 import dev.trestle.validation.Validation;
 import java.util.List;
+import java.util.Optional;
 
 /** The routes that read one resource. */
 record ReadRoutes(Engine engine, ApiResource resource) {
+  private static final QueryString.Parameter CSV = new QueryString.Parameter("format", "csv");
   static final List<String> ROW_PARAMETERS = List.of("fields", "include");
 
   Reply list(Exchange exchange) {
-    return new CachedReads(engine, exchange, exchange.caller()).list(resource, exchange.query());
+    Optional<ListQuery> export = export(exchange, resource);
+    return export.isPresent()
+        ? csv(export.get(), exchange)
+        : new CachedReads(engine, exchange, exchange.caller()).list(resource, exchange.query());
   }
 
   Reply get(Exchange exchange) {
     resource.authorize(Operation.READ, exchange.audience());
     Selection selection = selection(engine, resource, exchange.query(), exchange.audience());
-    return new CachedReads(engine, exchange, exchange.caller())
-        .get(RowKey.parse(resource, exchange.segment(0)), selection, exchange.query());
+    Reply reply =
+        new CachedReads(engine, exchange, exchange.caller())
+            .get(RowKey.parse(resource, exchange.segment(0)), selection, exchange.query());
+    return new Preconditions(exchange).forRead(reply, selection);
   }
 
   /** Rows that exist prove their parent, so it is looked for only when there are none. */
@@ -51,7 +58,16 @@ record ReadRoutes(Engine engine, ApiResource resource) {
       if (row == null) {
         throw Reads.notFound(relation.target());
       }
-      return Reply.json(200, row.json());
+      return row.reply(200);
+    }
+    Optional<ListQuery> export = export(exchange, relation.target());
+    if (export.isPresent()) {
+      reads.get(Selection.whole(resource, caller.audience()), parent, caller);
+      return csv(
+          export
+              .get()
+              .and(new Filter.Related(relation.reversed(), parent.filter(export.get().operands()))),
+          exchange);
     }
     ListQuery query =
         ListQuery.parse(exchange.query(), relation.target(), engine.vocabulary(caller.audience()));
@@ -64,6 +80,27 @@ record ReadRoutes(Engine engine, ApiResource resource) {
       reads.get(Selection.whole(resource, caller.audience()), parent, caller);
     }
     return Reply.json(200, page.finish());
+  }
+
+  /** Any other value of {@code format} is left to a column of that name. */
+  private Optional<ListQuery> export(Exchange exchange, ApiResource listed) {
+    QueryString query = exchange.query();
+    boolean asked = query.parameters().contains(CSV);
+    if (!asked && !exchange.header("Accept").orElse("").startsWith("text/csv")) {
+      return Optional.empty();
+    }
+    listed.authorize(Operation.READ, exchange.audience());
+    QueryString rest =
+        new QueryString(
+            query.parameters().stream().filter(parameter -> !parameter.equals(CSV)).toList());
+    return Optional.of(ListQuery.parse(rest, listed, engine.vocabulary(exchange.audience()), true));
+  }
+
+  private static Reply csv(ListQuery query, Exchange exchange) {
+    return Reply.download(
+        query.resource().name() + ".csv",
+        "text/csv; charset=utf-8",
+        exchange.service(Tabular.class).export(query, exchange.caller(), rows -> {}));
   }
 
   static Relation relation(Engine engine, ApiResource resource, String name, Audience audience) {

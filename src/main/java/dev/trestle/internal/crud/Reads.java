@@ -39,7 +39,8 @@ public record Reads(Engine engine) {
                 page.after(),
                 page.slot(),
                 page.skip() > 0,
-                counted));
+                counted,
+                false));
   }
 
   PageWriter page(ListQuery query, Identity caller, @Nullable Select<?> source) {

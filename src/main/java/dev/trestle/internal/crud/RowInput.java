@@ -16,9 +16,15 @@ import org.jspecify.annotations.Nullable;
  * @param place where it stood in the request, such as {@code body[3]}
  */
 public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
-  /** What a field that is absent means. */
+  /** Stands in {@code given} for a value that a parent will decide once it is stored. */
+  static final String LATER = "\0";
+
+  /**
+   * What a field that is absent means. {@code RESTORE} creates, and also keeps keys and timestamps.
+   */
   public enum Mode {
     CREATE,
+    RESTORE,
     REPLACE,
     PATCH
   }

@@ -13,6 +13,7 @@ import dev.trestle.internal.plan.Sql;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.text.Names;
+import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
 final class RowReader {
   private final ApiResource resource;
   private final Mode mode;
+  private final boolean restoring;
   private final Identity caller;
   private final Audience audience;
   private final Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
@@ -39,7 +41,8 @@ final class RowReader {
 
   RowReader(ApiResource resource, Mode mode, Identity caller) {
     this.resource = resource;
-    this.mode = mode;
+    this.mode = mode == Mode.RESTORE ? Mode.CREATE : mode;
+    this.restoring = mode == Mode.RESTORE;
     this.caller = caller;
     this.audience = caller.audience();
   }
@@ -53,6 +56,12 @@ final class RowReader {
     for (ApiField field : resource.fields()) {
       JsonNode sent = field.isKnownTo(audience) ? body.get(field.name()) : null;
       known += sent == null ? 0 : 1;
+      if (sent != null
+          && sent.has("$ref")
+          && !field.type().isJson()
+          && at.services() instanceof Exchange exchange) {
+        sent = exchange.dereference(sent);
+      }
       Validation place =
           at.at(field.name(), field.exposure() == ApiField.Exposure.WRITE_ONLY ? null : sent);
       String decided = given.get(field);
@@ -71,7 +80,11 @@ final class RowReader {
   }
 
   private boolean isWritable(ApiField field) {
-    if (field.input() == Input.READ_ONLY || !field.isKnownTo(audience)) {
+    boolean readOnly =
+        restoring
+            ? field.column().filling() == Column.Filling.GENERATED
+            : field.input() == Input.READ_ONLY;
+    if (readOnly || !field.isKnownTo(audience)) {
       return false;
     }
     return field != resource.ownerField() || audience.isAdmin() || resource.isOpenFor(audience);
@@ -82,18 +95,26 @@ final class RowReader {
     try {
       if (sent != null
           && isWritable(field)
-          && (sent.isNull() || !isSame(field, field.codec().read(sent), text))) {
-        at.reject("conflicting", "must be left out, or agree with the path");
-      } else if (mode == Mode.CREATE
-          && field == resource.ownerField()
-          && !isWritable(field)
-          && !text.equals(Sql.idAs(field.codec(), caller.subject()))) {
-        throw new AccessDenied("create " + resource + " for another owner");
-      } else if (mode == Mode.CREATE) {
+          && (sent.isNull()
+              || text.equals(RowInput.LATER)
+              || !isSame(field, field.codec().read(sent), text))) {
+        at.reject("conflicting", "must be left out, since the path or the parent decides it");
+      } else if (mode == Mode.CREATE && !text.equals(RowInput.LATER)) {
+        requireOwnerIsCaller(resource, field, text, caller);
         check(field, field.codec().toJson(text), at);
       }
     } catch (InvalidValue e) {
       at.reject(e.code(), e.expected());
+    }
+  }
+
+  static void requireOwnerIsCaller(
+      ApiResource resource, ApiField field, String value, Identity caller) {
+    if (field == resource.ownerField()
+        && !caller.isAdmin()
+        && !resource.isOpenFor(caller.audience())
+        && !value.equals(Sql.idAs(field.codec(), caller.subject()))) {
+      throw new AccessDenied("create " + resource + " for another owner");
     }
   }
 

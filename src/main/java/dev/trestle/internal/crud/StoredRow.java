@@ -9,6 +9,8 @@ import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.RowLayout;
 import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.text.Digests;
+import java.security.MessageDigest;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -75,7 +77,28 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   }
 
   Reply reply(int status) {
-    return Reply.json(status, json());
+    return reply(status, json());
+  }
+
+  Reply reply(int status, JsonOutput body) {
+    return is(Plan.Mark.READABLE)
+        ? Reply.json(status, body).header("ETag", etag())
+        : Reply.json(status, body);
+  }
+
+  /** A hash of all that the caller can read of the row, whichever fields they asked for. */
+  String etag() {
+    MessageDigest digest = Digests.sha256();
+    for (RowLayout.Member member : plan.whole().members()) {
+      if (member instanceof RowLayout.Value value
+          && value.isShown(cells)
+          && cells[value.cell()] != null) {
+        digest.update(value.key());
+        digest.update(cells[value.cell()]);
+        digest.update((byte) 0);
+      }
+    }
+    return '"' + Digests.brief(digest.digest()) + '"';
   }
 
   /** Empty if the resource has no key, or a declared one is null in this row. */

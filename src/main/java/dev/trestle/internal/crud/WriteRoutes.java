@@ -3,23 +3,32 @@ package dev.trestle.internal.crud;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Selection;
+import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Violation;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The routes that write one resource. */
-record WriteRoutes(Engine engine, ApiResource resource) {
+/** The routes that create rows of one resource, or write one by its key. */
+record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
+  private static final String ON_CONFLICT = "onConflict";
+
   Reply create(Exchange exchange) {
     return create(exchange, Map.of());
   }
@@ -33,7 +42,7 @@ record WriteRoutes(Engine engine, ApiResource resource) {
                 Selection.whole(resource, exchange.audience()),
                 RowKey.parse(resource, exchange.segment(0)),
                 exchange.caller());
-    return new WriteRoutes(engine, link.to()).create(exchange, keyFor(link, parent));
+    return new WriteRoutes(engine, link.to(), replaced).create(exchange, keyFor(link, parent));
   }
 
   Reply replace(Exchange exchange) {
@@ -44,28 +53,32 @@ record WriteRoutes(Engine engine, ApiResource resource) {
       fromPath.put(resource.key().get(i), key.parts().get(i));
     }
     Writes writes = new Writes(engine, exchange);
-    RowInput input = input(exchange, Mode.REPLACE, fromPath);
-    StoredRow row = writes.update(key, input, null);
-    if (row == null && resource.hasChosenKey()) {
-      try {
-        return created(
-            writes.create(resource, input(exchange, Mode.CREATE, fromPath)), selection, exchange);
-      } catch (Problem refusal) {
-        if (!isKeyTaken(refusal)) {
-          throw refusal;
-        }
-        // Another request has just made the row, or it is one that the caller may not see.
-        row = writes.update(key, input, null);
-      }
+    RowInput input = input(resource, exchange, Mode.REPLACE, fromPath);
+    Preconditions conditions = new Preconditions(exchange);
+    if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
+      return answer(writes.update(key, input, conditions.forWrite()), selection, exchange);
     }
-    return updated(row, selection, exchange);
+    Optional<Creation.Outcome> outcome =
+        writes.updateOrCreate(
+            key,
+            input,
+            conditions.forWrite(),
+            () -> input(resource, exchange, Mode.CREATE, fromPath),
+            refusal -> !isKeyTaken(refusal));
+    return located(
+        outcome.orElseThrow(() -> Reads.notFound(resource)),
+        answer(outcome.get().row(), selection, exchange));
   }
 
   Reply patch(Exchange exchange) {
     Selection selection = prepare(exchange, Operation.UPDATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
-    return updated(
-        new Writes(engine, exchange).update(key, input(exchange, Mode.PATCH, Map.of()), null),
+    return answer(
+        new Writes(engine, exchange)
+            .update(
+                key,
+                input(resource, exchange, Mode.PATCH, Map.of()),
+                new Preconditions(exchange).forWrite()),
         selection,
         exchange);
   }
@@ -73,7 +86,9 @@ record WriteRoutes(Engine engine, ApiResource resource) {
   Reply delete(Exchange exchange) {
     resource.authorize(Operation.DELETE, exchange.audience());
     exchange.query().allowOnly(List.of());
-    if (!new Writes(engine, exchange).delete(RowKey.parse(resource, exchange.segment(0)), null)) {
+    if (!new Writes(engine, exchange)
+        .delete(
+            RowKey.parse(resource, exchange.segment(0)), new Preconditions(exchange).forWrite())) {
       throw Reads.notFound(resource);
     }
     return Reply.empty(204);
@@ -81,7 +96,7 @@ record WriteRoutes(Engine engine, ApiResource resource) {
 
   /** The values that make a row the child of this one. */
   static Map<ApiField, String> keyFor(Relation.Link link, StoredRow parent) {
-    Map<ApiField, String> values = new HashMap<>();
+    Map<ApiField, String> values = new LinkedHashMap<>();
     for (int i = 0; i < link.toFields().size(); i++) {
       String value = parent.text(link.fromFields().get(i));
       if (value == null) {
@@ -93,12 +108,85 @@ record WriteRoutes(Engine engine, ApiResource resource) {
     return values;
   }
 
+  static RowInput input(
+      ApiResource resource, Exchange exchange, Mode mode, Map<ApiField, String> given) {
+    Validation at = Validation.start(exchange).at("body");
+    RowInput input = RowInput.read(resource, exchange.body(), mode, given, exchange.caller(), at);
+    at.finish();
+    return input;
+  }
+
   private Reply create(Exchange exchange, Map<ApiField, String> given) {
+    Creation creation =
+        Creation.of(
+            new Writes(engine, exchange),
+            resource,
+            given,
+            exchange.query().single(ON_CONFLICT),
+            replaced);
+    return Idempotency.once(
+        exchange,
+        engine,
+        () ->
+            exchange.isCsv()
+                ? load(creation, exchange)
+                : exchange.body().isArray()
+                    ? createAll(creation, exchange)
+                    : createOne(creation, exchange));
+  }
+
+  private Reply createOne(Creation creation, Exchange exchange) {
     Selection selection = prepare(exchange, Operation.CREATE);
-    return created(
-        new Writes(engine, exchange).create(resource, input(exchange, Mode.CREATE, given)),
-        selection,
-        exchange);
+    Validation at = Validation.start(exchange).at("body");
+    Family family = reader(exchange).read(creation, exchange.body(), at);
+    at.finish();
+    JsonOutput json = new JsonOutput(512);
+    Creation.Outcome outcome =
+        family.children().isEmpty()
+            ? family.write(json)
+            : engine.database().atomically(() -> family.write(json));
+    return located(
+        outcome,
+        selects(exchange)
+            ? answer(outcome.row(), selection, exchange)
+            : outcome.row().reply(200, json));
+  }
+
+  private Reply createAll(Creation creation, Exchange exchange) {
+    exchange.query().allowOnly(List.of(ON_CONFLICT));
+    Validation at = Validation.start(exchange).at("body");
+    Family.Reader reader = reader(exchange);
+    List<Family> families =
+        IntStream.range(0, exchange.body().size())
+            .mapToObj(i -> reader.read(creation, exchange.body().get(i), at.at(i)))
+            .toList();
+    at.finish();
+    return engine
+        .database()
+        .atomically(
+            () -> {
+              JsonOutput json = new JsonOutput(8192).raw("{\"data\":[");
+              for (Family family : families) {
+                family.write(json);
+                json.raw(',');
+              }
+              return Reply.json(201, json.close(']').raw('}'));
+            });
+  }
+
+  private Reply load(Creation creation, Exchange exchange) {
+    exchange
+        .query()
+        .allowOnly(Stream.concat(Tabular.OPTIONS.stream(), Stream.of(ON_CONFLICT)).toList());
+    return Reply.json(
+        exchange.query().flag("dryRun") ? 200 : 201,
+        exchange
+            .service(Tabular.class)
+            .load(exchange.bodyFile(), creation, exchange.query(), rows -> {}));
+  }
+
+  private Family.Reader reader(Exchange exchange) {
+    return new Family.Reader(replaced, exchange.config().get(LimitSettings.BULK_ROWS));
   }
 
   private boolean isKeyTaken(Problem refusal) {
@@ -112,38 +200,44 @@ record WriteRoutes(Engine engine, ApiResource resource) {
 
   private Selection prepare(Exchange exchange, Operation operation) {
     resource.authorize(operation, exchange.audience());
+    QueryString query =
+        operation == Operation.CREATE
+            ? exchange.query().without(List.of(ON_CONFLICT))
+            : exchange.query();
     if (resource.key().isEmpty()) {
-      exchange.query().allowOnly(List.of());
+      query.allowOnly(List.of());
     }
-    return ReadRoutes.selection(engine, resource, exchange.query(), exchange.audience());
+    return ReadRoutes.selection(engine, resource, query, exchange.audience());
   }
 
-  private RowInput input(Exchange exchange, Mode mode, Map<ApiField, String> given) {
-    Validation at = Validation.start(exchange).at("body");
-    RowInput input = RowInput.read(resource, exchange.body(), mode, given, exchange.caller(), at);
-    at.finish();
-    return input;
+  private static boolean selects(Exchange exchange) {
+    return exchange.query().single("fields") != null || exchange.query().single("include") != null;
   }
 
-  private Reply created(StoredRow row, Selection selection, Exchange exchange) {
-    Reply reply = updated(row, selection, exchange).status(201);
-    return row.key().map(key -> reply.header("Location", key.location())).orElse(reply);
+  private static Reply located(Creation.Outcome outcome, Reply reply) {
+    return outcome.created()
+        ? outcome
+            .row()
+            .key()
+            .map(key -> reply.header("Location", key.location()))
+            .orElse(reply)
+            .status(201)
+        : reply;
   }
 
   /**
    * RETURNING cannot join, so a write that asks for {@code fields} or {@code include} reads again.
    */
-  private Reply updated(@Nullable StoredRow row, Selection selection, Exchange exchange) {
+  private Reply answer(@Nullable StoredRow row, Selection selection, Exchange exchange) {
     if (row == null) {
       throw Reads.notFound(resource);
     }
-    boolean again = !exchange.query().parameters().isEmpty() && row.is(Plan.Mark.READABLE);
-    return Reply.json(
-        200,
-        row.key()
-            .filter(key -> again)
-            .map(key -> new Reads(engine).get(selection, key, exchange.caller()))
-            .orElse(row)
-            .json());
+    boolean again = selects(exchange) && row.is(Plan.Mark.READABLE);
+    return (again
+            ? row.key()
+                .map(key -> new Reads(engine).get(selection, key, exchange.caller()))
+                .orElse(row)
+            : row)
+        .reply(200);
   }
 }

@@ -6,7 +6,9 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Plan.Mark;
 import dev.trestle.internal.plan.RowLayout;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -102,6 +105,60 @@ public record Writes(Engine engine, Identity caller, Call call) {
                           return after == null ? before : after;
                         }))
         .orElse(null);
+  }
+
+  /**
+   * Empty if the create ran into a row that the caller cannot update either, unless that refusal is
+   * to be {@code reported}.
+   */
+  Optional<Creation.Outcome> updateOrCreate(
+      RowKey key,
+      RowInput changes,
+      @Nullable Consumer<StoredRow> precondition,
+      Supplier<RowInput> fresh,
+      Predicate<Problem> reported) {
+    Supplier<Optional<Creation.Outcome>> update =
+        () ->
+            Optional.ofNullable(update(key, changes, precondition))
+                .map(row -> new Creation.Outcome(row, false));
+    return update
+        .get()
+        .or(
+            () -> {
+              Supplier<StoredRow> create = () -> create(key.resource(), fresh.get());
+              try {
+                return Optional.of(
+                    new Creation.Outcome(
+                        engine.database().inTransaction() ? call.transaction(create) : create.get(),
+                        true));
+              } catch (Problem refusal) {
+                // Another request may just have made the row.
+                Optional<Creation.Outcome> second =
+                    refusal.status() == 409 ? update.get() : Optional.empty();
+                if (second.isEmpty() && reported.test(refusal)) {
+                  throw refusal;
+                }
+                return second;
+              }
+            });
+  }
+
+  /** Whether no hook or rule needs to see each row, so that one statement can write them all. */
+  public boolean isPlain(ApiResource resource, Operation operation) {
+    Audience audience = caller.audience();
+    boolean unowned =
+        resource.ownership() == null
+            && resource.relations().preferred().values().stream()
+                .noneMatch(
+                    relation ->
+                        relation.kind() == Relation.Kind.PARENT
+                            && relation.target().ownership() != null);
+    return hooks(resource, operation) == null
+        && resource.permit(operation, audience).all()
+        && resource.permit(Operation.READ, audience).all()
+        && (resource.holdsAccounts()
+            ? caller.isAdmin() && caller.subject() == null
+            : unowned || caller.isAdmin() || resource.isOpenFor(audience));
   }
 
   /** Returns whether there was such a row for the caller. */

@@ -55,6 +55,7 @@ public final class Database implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final Set<String> LOST_STATEMENT = Set.of("42P05", "26000");
   private static final int MAX_TRIES = 4;
+  private static final int ROWS_AT_A_TIME = 1_000;
 
   private final HikariDataSource pool;
   private final Lazy<HikariDataSource> jobPool;
@@ -107,6 +108,27 @@ public final class Database implements AutoCloseable {
             return reader.read(rows);
           }
         });
+  }
+
+  /**
+   * Like {@link #query}, in a transaction and a few rows at a time. The statement limit holds until
+   * the first of them.
+   */
+  public <T> T stream(String text, List<@Nullable String> values, Reader<T> reader) {
+    return atomically(
+        () ->
+            use(
+                connection -> {
+                  try (PreparedStatement statement = connection.prepareStatement(text)) {
+                    statement.setFetchSize(ROWS_AT_A_TIME);
+                    for (int i = 0; i < values.size(); i++) {
+                      statement.setObject(i + 1, values.get(i), Types.OTHER);
+                    }
+                    try (ResultSet rows = watched(statement, PreparedStatement::executeQuery)) {
+                      return reader.read(rows);
+                    }
+                  }
+                }));
   }
 
   /** Returns how many rows the statement changed. */

@@ -66,7 +66,7 @@ final class Transaction {
   boolean rollback() {
     Level level = levels.poll();
     if (level == null) {
-      close();
+      abandon();
       return true;
     }
     actions.subList(level.actions, actions.size()).clear();
@@ -88,7 +88,19 @@ final class Transaction {
     }
   }
 
-  /** The pool rolls back what is open. */
+  /**
+   * The pool rolls back only what it has seen written, which COPY is not, and would commit the
+   * rest.
+   */
+  private void abandon() {
+    try {
+      connection.rollback();
+    } catch (SQLException e) {
+      LOG.debug("Rolling back failed", e);
+    }
+    close();
+  }
+
   private void close() {
     try {
       connection.close();

@@ -10,6 +10,8 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Route;
 import dev.trestle.http.Upload;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.crud.Idempotency;
 import dev.trestle.internal.crud.Listings;
 import dev.trestle.internal.edge.RateLimit;
 import dev.trestle.internal.files.Uploads;
@@ -23,6 +25,7 @@ import dev.trestle.service.StartupException;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Validator;
 import io.javalin.http.Context;
+import java.lang.reflect.UndeclaredThrowableException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -30,6 +33,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.Callable;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -188,7 +192,11 @@ public final class CustomRoute implements Route {
           if (list == null) {
             exchange.query().allowOnly(queryNames);
           }
-          return reply(run.run(exchange, readParams(exchange, declared)), exchange);
+          Callable<Reply> work =
+              () -> reply(run.run(exchange, readParams(exchange, declared)), exchange);
+          return method.equals("POST") && path.startsWith("/api/")
+              ? once(work, exchange)
+              : work.call();
         };
     OperationDoc described =
         components ->
@@ -205,6 +213,26 @@ public final class CustomRoute implements Route {
         handler,
         described,
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
+  }
+
+  /** A checked exception of the handler must roll back, and still reach its mapping. */
+  private static Reply once(Callable<Reply> work, Exchange exchange) throws Exception {
+    try {
+      return Idempotency.once(
+          exchange,
+          exchange.service(Engine.class),
+          () -> {
+            try {
+              return work.call();
+            } catch (Exception e) {
+              throw e instanceof RuntimeException unchecked
+                  ? unchecked
+                  : new UndeclaredThrowableException(e);
+            }
+          });
+    } catch (UndeclaredThrowableException e) {
+      throw e.getCause() instanceof Exception checked ? checked : e;
+    }
   }
 
   private Action actionFor(@Nullable Listings list, List<String> queryNames) {

@@ -79,6 +79,12 @@ public final class JsonOutput {
     return raw(bracket);
   }
 
+  /** Opens the object that was just closed, for more members. */
+  public JsonOutput reopen() {
+    size--;
+    return bytes[size - 1] == '{' ? this : raw(',');
+  }
+
   public int size() {
     return size;
   }

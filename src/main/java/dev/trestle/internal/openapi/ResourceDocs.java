@@ -13,6 +13,7 @@ import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.query.ListQuery;
 import dev.trestle.internal.text.Names;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -25,12 +26,41 @@ public record ResourceDocs(ApiResource resource) {
   }
 
   public OperationBuilder list(Components components) {
-    return page(operation(components, "list", "List", Operation.READ), components);
+    return page(operation(components, "list", "List", Operation.READ), components)
+        .parameter(shared("format"))
+        .response(
+            200,
+            "A page of rows, or all of them as CSV.",
+            "text/csv",
+            JsonSchemas.type("string"),
+            null);
   }
 
   public OperationBuilder create(Components components) {
-    return selecting(operation(components, "create", "Create a row of", Operation.CREATE))
-        .body(components.create(resource), new RowSchemas(resource).example(true, List.of()))
+    OperationBuilder operation =
+        selecting(operation(components, "create", "Create a row of", Operation.CREATE));
+    Stream.of(
+            "onConflict",
+            "idempotencyKey",
+            "dryRun",
+            "delimiter",
+            "encoding",
+            "decimal",
+            "dateOrder")
+        .forEach(name -> operation.parameter(shared(name)));
+    return operation
+        .description(
+            "A row may carry its children under a to-many name. An array answers {\"data\": [...]}, and CSV answers {\"imported\": n}; both are all or nothing.")
+        .body(
+            Json.object()
+                .set(
+                    "anyOf",
+                    Json.array()
+                        .add(components.create(resource))
+                        .add(JsonSchemas.arrayOf(components.create(resource)))),
+            new RowSchemas(resource).example(true, List.of()))
+        .body("text/csv", JsonSchemas.type("string"), null)
+        .response(200, "With onConflict, the row that was updated.", components.row(resource))
         .response(201, "The row as it was stored.", components.row(resource))
         .responseHeader(201, "Location", "The row's path.")
         .problem(400, "A field is invalid.")
@@ -39,6 +69,9 @@ public record ResourceDocs(ApiResource resource) {
 
   public OperationBuilder get(Components components) {
     return selecting(keyed(operation(components, "get", "Get a row of", Operation.READ)))
+        .parameter(shared("ifNoneMatch"))
+        .response(304, "The row still has that ETag.")
+        .responseHeader(200, "ETag", "A hash of the row.")
         .response(200, "The row.", components.row(resource));
   }
 
@@ -62,8 +95,31 @@ public record ResourceDocs(ApiResource resource) {
 
   public OperationBuilder delete(Components components) {
     return keyed(operation(components, "delete", "Delete a row of", Operation.DELETE))
+        .parameter(shared("ifMatch"))
+        .problem(412, "The row has changed.")
         .response(204, "The row is gone.")
         .problem(409, "Other rows refer to it.");
+  }
+
+  public OperationBuilder patchAll(Components components) {
+    return bulk(operation(
+            components, "updateMany", "Change the matching rows of", Operation.UPDATE))
+        .body(components.patch(resource), new RowSchemas(resource).example(false, List.of()));
+  }
+
+  public OperationBuilder deleteAll(Components components) {
+    return bulk(
+        operation(components, "deleteMany", "Delete the matching rows of", Operation.DELETE));
+  }
+
+  private OperationBuilder bulk(OperationBuilder operation) {
+    return filtering(operation)
+        .parameter(shared("all"))
+        .response(
+            200,
+            "How many rows it reached.",
+            JsonSchemas.objectOf("affected", JsonSchemas.type("integer")).put("title", "Affected"))
+        .problem(400, "No filter picks rows, or a field is invalid.");
   }
 
   public OperationBuilder children(Components components, String name, Relation relation) {
@@ -125,7 +181,9 @@ public record ResourceDocs(ApiResource resource) {
                     && field.type().element() == null
                     && !field.type().isJson())
         .filter(
-            field -> !ListQuery.PARAMETERS.contains(field.name()) && !field.name().equals("format"))
+            field ->
+                !ListQuery.PARAMETERS.contains(field.name())
+                    && !Set.of("format", "all").contains(field.name()))
         .forEach(
             field ->
                 operation.parameter(
@@ -138,6 +196,8 @@ public record ResourceDocs(ApiResource resource) {
 
   private OperationBuilder changing(OperationBuilder operation, Components components) {
     return selecting(keyed(operation))
+        .parameter(shared("ifMatch"))
+        .problem(412, "The row has changed.")
         .response(200, "The row as it was stored.", components.row(resource))
         .problem(400, "A field is invalid.")
         .problem(409, "A unique value is taken.");
@@ -187,7 +247,7 @@ public record ResourceDocs(ApiResource resource) {
     return !resource.permit(operation, Audience.ANONYMOUS).isDenied();
   }
 
-  private static ObjectNode shared(String parameter) {
+  public static ObjectNode shared(String parameter) {
     return Json.object().put("$ref", "#/components/parameters/" + parameter);
   }
 }

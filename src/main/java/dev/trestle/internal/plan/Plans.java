@@ -47,6 +47,12 @@ public final class Plans {
     if (shape instanceof Shape.Update update) {
       return new WritePlanner(conditions, update.resource()).update(update);
     }
+    if (shape instanceof Shape.UpdateAll update) {
+      return new WritePlanner(conditions, update.resource()).updateAll(update);
+    }
+    if (shape instanceof Shape.Keys keys) {
+      return new WritePlanner(conditions, keys.resource()).keys(keys);
+    }
     Shape.Delete delete = (Shape.Delete) shape;
     return new WritePlanner(conditions, delete.resource()).delete(delete);
   }

@@ -42,7 +42,7 @@ final class ReadPlanner {
         project(
             page,
             selection,
-            selection.resource().maxLimit(),
+            shape.streamed() ? 0 : selection.resource().maxLimit(),
             top -> page(shape, top, shape.pageSlot()));
     RowLayout layout = projection.layout(source, selection);
     List<Integer> cursor =

@@ -28,7 +28,8 @@ public sealed interface Shape {
       List<Integer> after,
       int pageSlot,
       boolean skips,
-      boolean counted)
+      boolean counted,
+      boolean streamed)
       implements Shape {}
 
   /** How many rows match, counted or as the planner guesses. */
@@ -52,6 +53,17 @@ public sealed interface Shape {
       Filter filter,
       List<ApiField> fields,
       List<ApiField> reset)
+      implements Shape {}
+
+  /**
+   * New values, in the slots from {@code firstSlot} on, for all rows that match. It returns none.
+   */
+  record UpdateAll(
+      Audience audience, ApiResource resource, Filter filter, List<ApiField> fields, int firstSlot)
+      implements Shape {}
+
+  /** The keys of the rows that match, and that the caller may both see and write, locked. */
+  record Keys(Audience audience, ApiResource resource, Filter filter, Operation operation)
       implements Shape {}
 
   /** Removal of the rows that match. */

@@ -7,6 +7,7 @@ import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.model.Ownership;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.plan.Plan.Mark;
+import dev.trestle.internal.query.Filter;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.text.Names;
@@ -81,32 +82,67 @@ final class WritePlanner {
   }
 
   Plan update(Shape.Update shape) {
+    Map<ApiField, QueryPart> values = values(shape.fields(), 0, shape.reset());
+    return returning(
+        Operation.UPDATE,
+        List.copyOf(values.keySet()),
+        cells -> DSL.sql("{0} returning {1}", update(values, shape.filter()), cells));
+  }
+
+  Plan updateAll(Shape.UpdateAll shape) {
+    return Plan.bare(
+        draft.render(update(values(shape.fields(), shape.firstSlot(), List.of()), shape.filter())));
+  }
+
+  /** Rows are locked in the order of their keys, so two such writes cannot deadlock. */
+  Plan keys(Shape.Keys shape) {
+    resource.key().forEach(part -> projection.cell(source.output(part)));
+    var keys =
+        DSL.select(projection.cells())
+            .from(source.table())
+            .where(
+                conditions.rows(source, shape.filter()),
+                conditions.permits(source, shape.operation()))
+            .orderBy(resource.key().stream().map(source::comparable).toList());
+    return new Plan(
+        draft.render(resource.table().view() ? keys : keys.forNoKeyUpdate()),
+        resource.key().size(),
+        Plan.NO_LAYOUT,
+        Plan.NO_LAYOUT,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        Map.of());
+  }
+
+  private QueryPart update(Map<ApiField, QueryPart> values, Filter filter) {
+    QueryPart assignments =
+        DSL.list(
+            values.entrySet().stream()
+                .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
+                .toList());
+    return DSL.sql(
+        "update {0} set {1} where {2}", target(), assignments, conditions.matches(source, filter));
+  }
+
+  private Map<ApiField, QueryPart> values(
+      List<ApiField> fields, int firstSlot, List<ApiField> reset) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
     resource.fields().forEach(field -> stamp(field).ifPresent(stamp -> values.put(field, stamp)));
-    shape.reset().forEach(field -> values.putIfAbsent(field, DSL.sql("default")));
-    for (int i = 0; i < shape.fields().size(); i++) {
-      ApiField field = shape.fields().get(i);
+    reset.forEach(field -> values.putIfAbsent(field, DSL.sql("default")));
+    for (int i = 0; i < fields.size(); i++) {
+      ApiField field = fields.get(i);
+      Field<Object> value = slot(firstSlot + i);
       // JSON's own null reads as null too, and sending it back must not turn it into SQL's.
       values.put(
           field,
           field.type().isJson()
               ? DSL.sql(
                   "coalesce({0}, case when {1} = 'null' then {2} end)",
-                  slot(i), source.comparable(field), source.column(field))
-              : slot(i));
+                  value, source.comparable(field), source.column(field))
+              : value);
     }
-    QueryPart assignments =
-        DSL.list(
-            values.entrySet().stream()
-                .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
-                .toList());
-    return returning(
-        Operation.UPDATE,
-        List.copyOf(values.keySet()),
-        cells ->
-            DSL.sql(
-                "update {0} set {1} where {2} returning {3}",
-                target(), assignments, conditions.matches(source, shape.filter()), cells));
+    return values;
   }
 
   Plan delete(Shape.Delete shape) {

@@ -17,12 +17,18 @@ public record ListQuery(
    * @throws InvalidQuery with all its faults
    */
   public static ListQuery parse(QueryString query, ApiResource resource, Vocabulary vocabulary) {
+    return parse(query, resource, vocabulary, false);
+  }
+
+  /** A list that is {@code streamed} has no limit unless it asks for one. */
+  public static ListQuery parse(
+      QueryString query, ApiResource resource, Vocabulary vocabulary, boolean streamed) {
     Validation at = Validation.start(null).at("query");
     Operands operands = new Operands();
     Filter filter = new FilterParser(resource, vocabulary, operands).parse(query, PARAMETERS, at);
     Selection selection = Selection.parse(resource, query, vocabulary, at);
     Order order = Order.parse(resource, query.single("sort"), vocabulary, at);
-    Page page = Page.parse(resource, order, query, operands, at);
+    Page page = Page.parse(resource, order, query, operands, streamed, at);
     InvalidQuery.throwIfFaulty(at);
     return new ListQuery(selection, filter, order, page, operands);
   }

@@ -24,10 +24,7 @@ public final class Operands {
     return origins.get(slot);
   }
 
-  public Operands copy() {
-    Operands copy = new Operands();
-    copy.values.addAll(values);
-    copy.origins.addAll(origins);
-    return copy;
+  public int size() {
+    return values.size();
   }
 }

@@ -26,12 +26,18 @@ public record Page(
   }
 
   static Page parse(
-      ApiResource resource, Order order, QueryString query, Operands operands, Validation at) {
-    int max = resource.maxLimit();
-    int limit = (int) number(query, "limit", 1, max, Math.min(DEFAULT_LIMIT, max), at);
+      ApiResource resource,
+      Order order,
+      QueryString query,
+      Operands operands,
+      boolean streamed,
+      Validation at) {
+    int max = streamed ? Integer.MAX_VALUE : resource.maxLimit();
+    int limit =
+        (int) number(query, "limit", 1, max, streamed ? max : Math.min(DEFAULT_LIMIT, max), at);
     long skip =
         number(query, "skip", 0, MAX_SKIP, 0, at)
-            + (number(query, "page", 1, MAX_SKIP / max, 1, at) - 1) * limit;
+            + (number(query, "page", 1, MAX_SKIP / limit, 1, at) - 1) * limit;
     String cursor = query.single("cursor");
     int ways =
         (cursor == null ? 0 : 1)

@@ -8,8 +8,15 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 
-/** The key of one row, as PostgreSQL's text. */
-public record RowKey(ApiResource resource, List<String> parts) {
+/**
+ * What names one row, as PostgreSQL's text: its key, or for an upsert the values of other unique
+ * {@code fields}.
+ */
+public record RowKey(ApiResource resource, List<ApiField> fields, List<String> parts) {
+  public RowKey(ApiResource resource, List<String> parts) {
+    this(resource, resource.key(), parts);
+  }
+
   /**
    * Reads a path segment that is still percent-encoded, so a comma in a part differs from one
    * between parts.
@@ -36,7 +43,7 @@ public record RowKey(ApiResource resource, List<String> parts) {
   }
 
   public Filter filter(Operands operands) {
-    return Filter.equalTo(resource.key(), parts, operands);
+    return Filter.equalTo(fields, parts, operands);
   }
 
   /** The row's path. */

@@ -20,6 +20,10 @@ public final class LimitSettings {
   public static final Setting<Integer> INCLUDE_DEPTH = Settings.count("maxIncludeDepth", 3);
   public static final Setting<Integer> RESPONSE_ROWS = Settings.count("maxResponseRows", 50_000);
 
+  public static final Setting<Integer> BULK_ROWS = Settings.count("maxBulkRows", 10_000);
+  public static final Setting<Integer> BATCH_OPERATIONS =
+      Settings.count("maxBatchOperations", 1_000);
+  public static final Setting<Long> IMPORT_SIZE = Setting.size("maxImportSize").orElse(1L << 30);
   public static final Setting<Long> FILE_SIZE = Setting.size("maxFileSize").orElse(25L << 20);
   public static final Setting<Integer> FILES = Settings.count("maxFiles", 10);
 
@@ -34,6 +38,9 @@ public final class LimitSettings {
           FILTER_VALUES,
           INCLUDE_DEPTH,
           RESPONSE_ROWS,
+          BULK_ROWS,
+          BATCH_OPERATIONS,
+          IMPORT_SIZE,
           FILE_SIZE,
           FILES);
 

@@ -7,16 +7,21 @@ import dev.trestle.internal.json.JsonReader;
 import dev.trestle.internal.settings.LimitSettings;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a request's JSON within the limits. */
 public final class BodyReader {
   private final int maxBytes;
+  private final long maxImport;
   private final JsonReader json;
 
   public BodyReader(Config config) {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
+    maxImport = config.get(LimitSettings.IMPORT_SIZE);
     json = new JsonReader(config.get(LimitSettings.JSON_DEPTH));
   }
 
@@ -33,6 +38,34 @@ public final class BodyReader {
       return json.read(bytes(request));
     } catch (IllegalArgumentException e) {
       throw Problems.malformed("The body " + e.getMessage() + ".");
+    }
+  }
+
+  /**
+   * A slow sender then holds no connection to the database, and the file can be read more than
+   * once.
+   */
+  Path spool(HttpServletRequest request) {
+    Problem tooLarge =
+        Problems.tooLarge(
+            "The file is larger than the limit of " + maxImport + " bytes (MAX_IMPORT_SIZE).");
+    if (request.getContentLengthLong() > maxImport) {
+      throw tooLarge;
+    }
+    try {
+      Path file = Files.createTempFile("trestle-import", ".csv");
+      try (OutputStream out = Files.newOutputStream(file)) {
+        if (org.apache.commons.io.IOUtils.copyLarge(request.getInputStream(), out, 0, maxImport + 1)
+            > maxImport) {
+          throw tooLarge;
+        }
+        return file;
+      } catch (IOException | Problem e) {
+        Files.delete(file);
+        throw e;
+      }
+    } catch (IOException e) {
+      throw Problems.malformed("The body did not arrive whole, or there is no room for it.");
     }
   }
 

@@ -7,11 +7,14 @@ import dev.trestle.internal.edge.ClientAddresses;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.settings.ServerSettings;
+import dev.trestle.internal.text.Names;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
 import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
+import java.nio.file.Path;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -34,11 +37,18 @@ public final class Exchange implements Call {
   private @Nullable QueryString query;
   private @Nullable JsonNode body;
 
+  private @Nullable Path bodyFile;
+  private @Nullable Nesting nesting;
+
   Exchange(Context context, Services services, BodyReader bodies) {
+    this(context, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
+  }
+
+  private Exchange(Context context, Services services, BodyReader bodies, String requestId) {
     this.context = context;
     this.services = services;
     this.bodies = bodies;
-    this.requestId = requestId(context.req().getHeader("X-Request-Id"));
+    this.requestId = requestId;
   }
 
   /** The sender's id is kept only if it is safe to log and to send back. */
@@ -54,6 +64,67 @@ public final class Exchange implements Call {
     return given != null && safe
         ? given
         : HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+  }
+
+  /**
+   * What an operation of a batch has in place of a request: its own headers, and the answers before
+   * it by id.
+   */
+  public record Nesting(Map<String, String> headers, JsonNode answers) {}
+
+  /** One operation of this request's batch, by the same caller. */
+  public Exchange within(
+      Router.Match route, QueryString parameters, JsonNode content, Nesting nested) {
+    Exchange inner = new Exchange(context, services, bodies, requestId);
+    inner.identity = identity;
+    inner.match = route;
+    inner.query = parameters;
+    inner.body = content;
+    inner.nesting = nested;
+    return inner;
+  }
+
+  /** In a batch, the value that {@code {"$ref":"id.field"}} stands for. */
+  public JsonNode dereference(JsonNode value) {
+    if (nesting == null || value.size() != 1) {
+      return value;
+    }
+    JsonNode found =
+        nesting.answers.at(
+            "/"
+                + value
+                    .path("$ref")
+                    .asText()
+                    .replace("~", "~0")
+                    .replace("/", "~1")
+                    .replace('.', '/'));
+    if (found.isMissingNode()) {
+      throw new ValidationException(
+          "body",
+          "unknown_reference",
+          "refers to "
+              + Names.shown(value.path("$ref").asText())
+              + ", which no earlier answer holds");
+    }
+    return found;
+  }
+
+  public boolean isCsv() {
+    return nesting == null && BodyReader.mediaType(request().getContentType()).equals("text/csv");
+  }
+
+  /** The body in a temporary file, which lasts as long as the request. */
+  public Path bodyFile() {
+    if (bodyFile == null) {
+      bodyFile = bodies.spool(request());
+    }
+    return bodyFile;
+  }
+
+  void end() {
+    if (bodyFile != null) {
+      bodyFile.toFile().delete();
+    }
   }
 
   public HttpServletRequest request() {
@@ -131,7 +202,8 @@ public final class Exchange implements Call {
 
   @Override
   public Optional<String> header(String name) {
-    return Optional.ofNullable(request().getHeader(name));
+    return Optional.ofNullable(
+        nesting == null ? request().getHeader(name) : nesting.headers.get(name));
   }
 
   @Override

@@ -57,6 +57,7 @@ public final class Pipeline {
             (System.nanoTime() - started) / 1_000_000);
       }
     } finally {
+      exchange.end();
       MDC.remove("requestId");
     }
   }

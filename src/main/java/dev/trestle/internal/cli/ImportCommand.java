@@ -1,0 +1,138 @@
+package dev.trestle.internal.cli;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.Duties;
+import dev.trestle.internal.crud.Creation;
+import dev.trestle.internal.crud.Replaced;
+import dev.trestle.internal.crud.Tabular;
+import dev.trestle.internal.crud.Writes;
+import dev.trestle.internal.csv.CsvTables;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.service.StartupException;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+
+/** Loads a CSV file as an admin's import over HTTP would. */
+@Command(
+    name = "import",
+    description = "Loads a CSV file, all or nothing. It keeps keys and timestamps.")
+@SuppressWarnings("NullAway.Init")
+final class ImportCommand implements Runnable {
+  @ParentCommand private Cli cli;
+
+  @Parameters(index = "0", paramLabel = "TABLE")
+  private String table;
+
+  @Parameters(index = "1", paramLabel = "FILE")
+  private Path file;
+
+  @Option(
+      names = {"--dry-run", "--dryRun"},
+      description = "Checks everything, and stores nothing.")
+  private boolean dryRun;
+
+  @Option(
+      names = {"--on-conflict", "--onConflict"},
+      paramLabel = "FIELDS",
+      description = "Updates the rows that have these unique values.")
+  private @Nullable String onConflict;
+
+  @Option(names = "--delimiter", description = "One character, or tab.")
+  private @Nullable String delimiter;
+
+  @Option(names = "--encoding", description = "Such as windows-1250.")
+  private @Nullable String encoding;
+
+  @Option(names = "--decimal", paramLabel = "point|comma", description = "The decimal mark.")
+  private @Nullable String decimal;
+
+  @Option(
+      names = {"--date-order", "--dateOrder"},
+      paramLabel = "dmy|mdy",
+      description = "Whether the day or the month comes first.")
+  private @Nullable String dateOrder;
+
+  @Override
+  public void run() {
+    if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
+      throw new StartupException(file + " is not a file that can be read.");
+    }
+    try (Application application = Application.start(cli.project(), Duties.NONE);
+        ProgressBar bar = new ProgressBar(this::lines)) {
+      Writes writes =
+          new Writes(
+              application.engine(), Identity.SYSTEM, new CommandCall(application.services()));
+      Creation creation =
+          Creation.of(
+              writes,
+              ExportCommand.resource(application, table),
+              Map.of(),
+              onConflict,
+              Replaced.NOTHING);
+      Cli.print(
+          application
+              .services()
+              .service(Tabular.class)
+              .load(file, creation, options(), bar)
+              .toString());
+    } catch (InvalidQuery | DataAccessException e) {
+      throw new StartupException(
+          String.valueOf(e.getMessage()).replace("query.", "The option "), e);
+    } catch (Problem refusal) {
+      String rest =
+          Json.tree(refusal.members().get("details"))
+              .valueStream()
+              .skip(1)
+              .map(fault -> "\n" + CsvTables.describe(fault))
+              .collect(Collectors.joining());
+      throw new StartupException(
+          refusal.detail()
+              + (refusal.members().containsKey("line")
+                  ? " (line " + refusal.members().get("line") + ")"
+                  : "")
+              + rest,
+          refusal);
+    }
+  }
+
+  private QueryString options() {
+    List<@Nullable String> values =
+        Arrays.asList(Boolean.toString(dryRun), delimiter, encoding, decimal, dateOrder);
+    return new QueryString(
+        IntStream.range(0, values.size())
+            .boxed()
+            .flatMap(
+                i ->
+                    Stream.ofNullable(values.get(i))
+                        .map(value -> new QueryString.Parameter(Tabular.OPTIONS.get(i), value)))
+            .toList());
+  }
+
+  private long lines() {
+    try (Stream<String> lines = Files.lines(file, ISO_8859_1)) {
+      return lines.count() - 1;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

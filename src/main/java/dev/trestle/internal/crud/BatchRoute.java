@@ -1,0 +1,142 @@
+package dev.trestle.internal.crud;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.json.JsonSchemas;
+import dev.trestle.internal.model.AccessDenied;
+import dev.trestle.internal.openapi.Components;
+import dev.trestle.internal.openapi.OperationBuilder;
+import dev.trestle.internal.openapi.ResourceDocs;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.settings.LimitSettings;
+import dev.trestle.internal.threads.Lazy;
+import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Problems;
+import dev.trestle.internal.web.Router;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Validator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** {@code POST /batch}: generated routes, one after another, in one transaction. */
+record BatchRoute(Engine engine, Router generated, Replaced replaced) {
+  private record BatchOperation(
+      @Nullable String id,
+      String method,
+      String path,
+      @Nullable JsonNode body,
+      @Nullable String ifMatch) {}
+
+  private record Batch(List<BatchOperation> operations) {}
+
+  private record BatchResult(int status, @Nullable JsonNode body) {}
+
+  private record BatchResults(List<BatchResult> results) {}
+
+  private static final Lazy<Validator<Batch>> BATCH =
+      new Lazy<>(
+          () ->
+              Validator.of(Batch.class)
+                  .field(
+                      "operations",
+                      Rules.each(
+                          Validator.of(BatchOperation.class)
+                              .field("id", Rules.pattern("^[\\w-]+$"))
+                              .field("method", Rules.oneOf("GET", "POST", "PUT", "PATCH", "DELETE"))
+                              .field("path", Rules.pattern("^/api/"))
+                              .asRule())));
+
+  Reply serve(Exchange exchange) {
+    exchange.query().allowOnly(List.of());
+    int limit = exchange.config().get(LimitSettings.BATCH_OPERATIONS);
+    if (exchange.body().path("operations").size() > limit) {
+      throw Problems.tooLarge(
+          "There are more operations than the limit of " + limit + " (MAX_BATCH_OPERATIONS).");
+    }
+    List<BatchOperation> operations =
+        BATCH.get().validate(exchange.body(), Validation.start(exchange).at("body")).operations;
+    return Idempotency.once(
+        exchange, engine, () -> engine.database().atomically(() -> run(operations, exchange)));
+  }
+
+  static OperationBuilder describe(Components components) {
+    return new OperationBuilder(
+            components, "batch", "Run several operations in one transaction", List.of("batch"))
+        .access(true)
+        .description(
+            "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column. A failure names its operation, and nothing is written.")
+        .parameter(ResourceDocs.shared("idempotencyKey"))
+        .body(
+            JsonSchemas.described(BATCH.get().asRule()::describe),
+            Json.object().set("operations", Json.array()))
+        .response(
+            200,
+            "Each operation's answer.",
+            JsonSchemas.described(Validator.of(BatchResults.class).asRule()::describe));
+  }
+
+  private Reply run(List<BatchOperation> operations, Exchange exchange) {
+    ObjectNode named = Json.object();
+    JsonOutput out = new JsonOutput(8192).raw("{\"results\":[");
+    long room = 4 * exchange.config().get(LimitSettings.BODY_SIZE);
+    for (int i = 0; i < operations.size(); i++) {
+      BatchOperation operation = operations.get(i);
+      try {
+        if (operation.id != null && named.has(operation.id)) {
+          throw new ValidationException(
+              "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
+        }
+        Reply reply = dispatch(operation, named, exchange);
+        String json = Objects.toString(reply.body(), "null");
+        if (operation.id != null) {
+          named.set(operation.id, Json.parse(json));
+        }
+        out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").raw(json).raw("},");
+        if (out.size() > room) {
+          throw Problems.tooLarge(
+              "The answers are larger than the limit of "
+                  + room
+                  + " bytes (four times MAX_BODY_SIZE).");
+        }
+      } catch (Problem | ValidationException | InvalidQuery | AccessDenied refusal) {
+        throw new Problems(Map.of(), "sign in.")
+            .of(refusal, exchange.caller())
+            .with("operation", i);
+      }
+    }
+    return Reply.json(200, out.close(']').raw('}'));
+  }
+
+  private Reply dispatch(BatchOperation operation, JsonNode named, Exchange exchange) {
+    String[] parts = operation.path.split("\\?", 2);
+    Router.Match match = generated.find(operation.method, parts[0]);
+    if (replaced.signatures().contains(match.endpoint().signature())) {
+      throw Problems.malformed("This route is a custom one, and cannot be part of a batch.");
+    }
+    QueryString query = QueryString.parse(parts.length == 1 ? null : parts[1]);
+    if (query.all("format").contains("csv")) {
+      throw Problems.malformed("A batch answers in JSON, so it cannot hold an export.");
+    }
+    Map<String, String> headers =
+        operation.ifMatch == null ? Map.of() : Map.of("If-Match", operation.ifMatch);
+    try {
+      return match
+          .endpoint()
+          .handler()
+          .handle(
+              exchange.within(
+                  match, query, Json.tree(operation.body), new Exchange.Nesting(headers, named)));
+    } catch (Exception e) {
+      throw e instanceof RuntimeException unchecked ? unchecked : new IllegalStateException(e);
+    }
+  }
+}

@@ -1,0 +1,144 @@
+package dev.trestle.internal.crud;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.query.FilterParser;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.Narrowing;
+import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Problems;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiPredicate;
+import java.util.stream.Stream;
+
+/**
+ * Changes or deletes the rows that a filter matches. Where a rule or hook must see each row, it
+ * goes row by row.
+ */
+record BulkRoutes(Engine engine, ApiResource resource) {
+  private static final List<String> REFUSED =
+      List.of("limit", "skip", "page", "cursor", "count", "sort", "fields", "include");
+
+  Reply patch(Exchange exchange) {
+    Operands operands = new Operands();
+    Filter filter = filter(exchange, Operation.UPDATE, operands);
+    RowInput input = WriteRoutes.input(resource, exchange, RowInput.Mode.PATCH, Map.of());
+    if (input.isEmpty()) {
+      throw new ValidationException(
+          "body", "required", "must set at least one field that can be written");
+    }
+    Shape all =
+        new Shape.UpdateAll(
+            exchange.audience(),
+            resource,
+            filter,
+            List.copyOf(input.values().keySet()),
+            operands.size());
+    input.values().forEach((field, value) -> operands.add(value, "body." + field.name()));
+    return write(
+        exchange,
+        Operation.UPDATE,
+        filter,
+        operands,
+        all,
+        (writes, key) -> writes.update(key, input, null) != null);
+  }
+
+  Reply delete(Exchange exchange) {
+    Operands operands = new Operands();
+    Filter filter = filter(exchange, Operation.DELETE, operands);
+    return write(
+        exchange,
+        Operation.DELETE,
+        filter,
+        operands,
+        new Shape.Delete(exchange.audience(), resource, filter),
+        (writes, key) -> writes.delete(key, null));
+  }
+
+  private Reply write(
+      Exchange exchange,
+      Operation operation,
+      Filter filter,
+      Operands operands,
+      Shape all,
+      BiPredicate<Writes, RowKey> one) {
+    Writes writes = new Writes(engine, exchange);
+    AtomicLong affected = new AtomicLong();
+    if (writes.isPlain(resource, operation)) {
+      affected.set(
+          engine.affected(
+              engine.plans().of(all),
+              operands,
+              exchange.caller(),
+              new Refusals.Attempt(
+                  resource, operation, exchange.audience(), "body", resource.fields())));
+      engine.changes().wrote(resource, operation);
+    } else if (resource.key().isEmpty()) {
+      throw Problem.forbidden(
+          resource
+              + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
+    } else {
+      engine.stream(
+          engine.plans().of(new Shape.Keys(exchange.audience(), resource, filter, operation)),
+          operands,
+          exchange.caller(),
+          resource,
+          cells -> {
+            if (one.test(
+                writes,
+                new RowKey(
+                    resource, Stream.of(cells).map(cell -> new String(cell, UTF_8)).toList()))) {
+              affected.incrementAndGet();
+            }
+          });
+    }
+    return Reply.json(
+        200, new JsonOutput(32).raw("{\"affected\":").number(affected.get()).raw('}'));
+  }
+
+  /** A filter tells about the rows that it matches, so it needs the right to read them. */
+  private Filter filter(Exchange exchange, Operation operation, Operands operands) {
+    resource.authorize(operation, exchange.audience());
+    resource.authorize(Operation.READ, exchange.audience());
+    if (new Preconditions(exchange).forWrite() != null) {
+      throw Problems.malformed(
+          "If-Match and If-None-Match are for one row. Put its key in the path.");
+    }
+    QueryString query = exchange.query();
+    Validation at = Validation.start(null).at("query");
+    REFUSED.stream()
+        .filter(name -> !query.all(name).isEmpty())
+        .forEach(
+            name ->
+                at.at(name)
+                    .reject(
+                        "not_allowed",
+                        "cannot be used in a bulk write, which takes every row that matches"));
+    Filter filter =
+        new FilterParser(resource, engine.vocabulary(exchange.audience()), operands)
+            .parse(query.without(REFUSED), List.of("all", "filter", "q"), at);
+    InvalidQuery.throwIfFaulty(at);
+    if (!query.flag("all") && !new Narrowing(operands).narrows(filter)) {
+      throw new InvalidQuery(
+          "query",
+          "no_filter",
+          "has no filter that picks rows. To " + operation.verb() + " them all, send all=true.");
+    }
+    return filter;
+  }
+}

@@ -1,0 +1,135 @@
+package dev.trestle.internal.crud;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.codec.InvalidValue;
+import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.schema.Constraint;
+import dev.trestle.validation.Validation;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Creating rows of one resource, or with {@code unique} fields updating those that have the same
+ * values.
+ *
+ * @param given values that the path decides
+ */
+public record Creation(
+    Writes writes, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
+  /** A checked row. {@code existing} and {@code changes} are for an upsert. */
+  public record NewRow(RowInput input, Optional<RowKey> existing, RowInput changes) {}
+
+  record Outcome(StoredRow row, boolean created) {}
+
+  public static Creation of(
+      Writes writes,
+      ApiResource resource,
+      Map<ApiField, String> given,
+      @Nullable String onConflict,
+      Replaced replaced) {
+    Audience audience = writes.caller().audience();
+    resource.authorize(Operation.CREATE, audience);
+    if (onConflict == null) {
+      return new Creation(writes, resource, given, List.of());
+    }
+    List<ApiField> fields =
+        Stream.of(onConflict.split(",", -1)).map(name -> resource.field(name.strip())).toList();
+    if (fields.stream().anyMatch(field -> field == null || !field.isOpenTo(audience))
+        || !resource
+            .table()
+            .isUnique(fields.stream().map(field -> field.column().name()).toList())) {
+      List<String> choices =
+          resource.table().constraints(Constraint.Unique.class).stream()
+              .filter(Constraint.Unique::plain)
+              .map(key -> resource.columns(key.columns()))
+              .filter(key -> key.stream().allMatch(field -> field.isOpenTo(audience)))
+              .map(key -> key.stream().map(ApiField::name).collect(Collectors.joining(",")))
+              .toList();
+      throw new InvalidQuery(
+          "query.onConflict",
+          "not_unique",
+          "must name the fields of a unique key: " + String.join(" or ", choices));
+    }
+    if (replaced.update(resource)) {
+      throw new InvalidQuery(
+          "query.onConflict",
+          "not_allowed",
+          "cannot be used, since updates of " + resource + " have a route of their own");
+    }
+    resource.authorize(Operation.UPDATE, audience);
+    return new Creation(writes, resource, given, fields);
+  }
+
+  /** An update changes only what was sent. */
+  public NewRow read(JsonNode body, Mode mode, Validation at) {
+    long before = at.faultCount();
+    RowInput input = RowInput.read(resource, body, mode, given, writes.caller(), at);
+    if (unique.isEmpty() || at.faultCount() > before) {
+      return new NewRow(input, Optional.empty(), input);
+    }
+    Map<ApiField, @Nullable String> sent = new LinkedHashMap<>(input.values());
+    sent.keySet()
+        .removeIf(
+            field ->
+                unique.contains(field)
+                    || field.column().isComputed()
+                    || !(body.has(field.name()) || given.containsKey(field))
+                    || (field == resource.ownerField() && !writes.caller().isAdmin()));
+    List<String> parts =
+        unique.stream()
+            .flatMap(field -> Stream.ofNullable(valueOf(field, input, body, at)))
+            .toList();
+    return new NewRow(
+        input,
+        parts.size() < unique.size()
+            ? Optional.empty()
+            : Optional.of(new RowKey(resource, unique, parts)),
+        new RowInput(sent, List.of(), input.place()));
+  }
+
+  /**
+   * A row that the caller may not see is not found for the update, so the create runs into it: 409.
+   */
+  Outcome write(NewRow row) {
+    if (row.existing.isEmpty()) {
+      return new Outcome(writes.create(resource, row.input), true);
+    }
+    return writes
+        .updateOrCreate(row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
+        .orElseThrow();
+  }
+
+  /**
+   * Without the savepoint that lets an upsert recover from a race, of which a million would slow
+   * the server.
+   */
+  public void writeInBulk(NewRow row) {
+    if (row.existing.map(key -> writes.update(key, row.changes, null)).isEmpty()) {
+      writes.create(resource, row.input);
+    }
+  }
+
+  /** A read-only key is not stored from a body, but can still say which row is meant. */
+  private static @Nullable String valueOf(
+      ApiField field, RowInput input, JsonNode body, Validation at) {
+    try {
+      return input.values().containsKey(field) || !body.hasNonNull(field.name())
+          ? input.values().get(field)
+          : field.codec().read(body.get(field.name()));
+    } catch (InvalidValue e) {
+      at.at(field.name()).reject(e.code(), e.expected());
+      return null;
+    }
+  }
+}

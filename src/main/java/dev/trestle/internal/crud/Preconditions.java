@@ -1,0 +1,57 @@
+package dev.trestle.internal.crud;
+
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.query.Selection;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** {@code If-Match} and {@code If-None-Match}. */
+record Preconditions(Optional<String> match, Optional<String> noneMatch) {
+  Preconditions(Call call) {
+    this(call.header("If-Match"), call.header("If-None-Match"));
+  }
+
+  /** The check for the locked row, or null if there is nothing to check. */
+  @Nullable Consumer<StoredRow> forWrite() {
+    return match.isEmpty() && noneMatch.isEmpty()
+        ? null
+        : row -> {
+          String tag = row.is(Plan.Mark.READABLE) ? row.etag() : "";
+          if (match.filter(tags -> !lists(tags, tag)).isPresent()
+              || noneMatch.filter(tags -> lists(tags.replace("W/", ""), tag)).isPresent()) {
+            throw failed();
+          }
+        };
+  }
+
+  /** An ETag says nothing of included rows. */
+  Reply forRead(Reply reply, Selection selection) {
+    String tag = reply.headers().getOrDefault("ETag", "");
+    if (match.isPresent() && !lists(match.get(), tag)) {
+      throw failed();
+    }
+    return noneMatch.isPresent()
+            && selection.includes().isEmpty()
+            && lists(noneMatch.get().replace("W/", ""), tag)
+        ? Reply.empty(304).header("ETag", tag)
+        : reply;
+  }
+
+  static Problem failed() {
+    return Problem.of(
+        412,
+        "precondition_failed",
+        "The row is not as the request's condition expects. Fetch it again for its current ETag.");
+  }
+
+  private static boolean lists(String tags, String tag) {
+    return Stream.of(tags.split(","))
+        .map(String::strip)
+        .anyMatch(one -> one.equals("*") || (!tag.isEmpty() && one.equals(tag)));
+  }
+}

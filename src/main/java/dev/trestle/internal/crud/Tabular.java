@@ -1,0 +1,25 @@
+package dev.trestle.internal.crud;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.web.Identity;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.LongConsumer;
+
+/**
+ * Rows as CSV, for the generated routes and the commands. Each reports how many rows it has done as
+ * it goes.
+ */
+public interface Tabular {
+  /** The parameters of an import, besides {@code onConflict}. */
+  List<String> OPTIONS = List.of("dryRun", "delimiter", "encoding", "decimal", "dateOrder");
+
+  /** Checks the query now, and reads when the body is written. */
+  Reply.Body export(ListQuery query, Identity caller, LongConsumer progress);
+
+  /** Stores all rows or none, and returns the answer's JSON. */
+  ObjectNode load(Path file, Creation creation, QueryString options, LongConsumer progress);
+}

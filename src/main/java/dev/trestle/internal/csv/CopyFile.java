@@ -1,0 +1,89 @@
+package dev.trestle.internal.csv;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.internal.crud.RowInput;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.text.Names;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.stream.Collectors;
+import org.postgresql.PGConnection;
+
+/**
+ * Checked rows in the text form of COPY, gathered in a temporary file. They must all have the same
+ * fields.
+ */
+final class CopyFile implements AutoCloseable {
+  private final Path path = Files.createTempFile("trestle-copy", null);
+  private final OutputStream out = Files.newOutputStream(path);
+  private final StringBuilder pending = new StringBuilder(1 << 16);
+  private List<ApiField> fields = List.of();
+  private boolean uniform = true;
+
+  CopyFile() throws IOException {}
+
+  boolean isUsable() {
+    return uniform && !fields.isEmpty();
+  }
+
+  void add(RowInput row) {
+    fields = fields.isEmpty() && uniform ? List.copyOf(row.values().keySet()) : fields;
+    uniform &= !fields.isEmpty() && row.values().size() == fields.size();
+    for (int i = 0; uniform && i < fields.size(); i++) {
+      String value = row.values().get(fields.get(i));
+      uniform = value != null || row.values().containsKey(fields.get(i));
+      pending
+          .append(
+              value == null
+                  ? "\\N"
+                  : value
+                      .replace("\\", "\\\\")
+                      .replace("\n", "\\n")
+                      .replace("\r", "\\r")
+                      .replace("\t", "\\t"))
+          .append(i + 1 < fields.size() ? '\t' : '\n');
+    }
+    if (pending.length() > 1 << 15) {
+      flush();
+    }
+  }
+
+  long copy(Connection connection, String table) throws SQLException {
+    flush();
+    String columns =
+        fields.stream()
+            .map(field -> Names.quote(field.column().name()))
+            .collect(Collectors.joining(", "));
+    try (InputStream in = Files.newInputStream(path)) {
+      return connection
+          .unwrap(PGConnection.class)
+          .getCopyAPI()
+          .copyIn("copy " + table + " (" + columns + ") from stdin", in);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    out.close();
+    Files.delete(path);
+  }
+
+  private void flush() {
+    try {
+      out.write(pending.toString().getBytes(UTF_8));
+      pending.setLength(0);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,151 @@
+package dev.trestle.internal.csv;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.text.Names;
+import dev.trestle.internal.web.Problems;
+import dev.trestle.validation.Validation;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file whose dialect and header have been found.
+ *
+ * @param fields the field of each column; null for one with no heading
+ */
+record CsvFile(
+    Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
+  private static final int HEADER_WITHIN = 20;
+
+  private record Candidate(Lines lines, List<Lines.Line> above, Lines.Line header, long matches) {}
+
+  /** The header is the line, under the delimiter, that names the most fields. */
+  static CsvFile open(Path file, ApiResource resource, Audience audience, QueryString options)
+      throws IOException {
+    Charset encoding = Encodings.of(file, options.single("encoding"));
+    List<ApiField> known =
+        resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
+    Candidate best = null;
+    for (char delimiter : delimiters(file, encoding, options.single("delimiter")).toCharArray()) {
+      Lines lines = new Lines(file, encoding, delimiter);
+      List<Lines.Line> start = firstLines(lines);
+      for (int i = 0; i < start.size(); i++) {
+        long matches =
+            start.get(i).cells().stream().filter(cell -> field(cell, known) != null).count();
+        if (best == null || matches > best.matches) {
+          best = new Candidate(lines, start.subList(0, i), start.get(i), matches);
+        }
+      }
+    }
+    if (best == null) {
+      throw Problems.malformed(
+          "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
+    }
+    return new CsvFile(best.lines, best.header, fields(best, known), options);
+  }
+
+  /** Passes each row below the header. */
+  void forEach(Predicate<Lines.Line> visitor) throws IOException {
+    lines.read(line -> line.number() <= header.number() || visitor.test(line));
+  }
+
+  private static List<@Nullable ApiField> fields(Candidate found, List<ApiField> known) {
+    List<@Nullable ApiField> fields = new ArrayList<>();
+    Validation at = Validation.start(null).at("body").at(Math.toIntExact(found.header.number()));
+    for (String heading : found.header.cells()) {
+      ApiField field = field(heading, known);
+      if (field != null && fields.contains(field)) {
+        at.at(field.name()).reject("repeated", "is the heading of two columns");
+      } else if (field == null && heading != null && !heading.isBlank()) {
+        at.at(heading)
+            .reject(
+                "unknown_field",
+                "is not a field."
+                    + Names.suggestion(
+                        heading,
+                        known.stream()
+                            .filter(one -> one.exposure() != ApiField.Exposure.WRITE_ONLY)
+                            .map(ApiField::name)
+                            .toList())
+                    + (found.matches == 0
+                        ? " If the columns were not split, set the option delimiter."
+                        : ""));
+      }
+      fields.add(field);
+    }
+    // A title has a cell or two. A fuller line above the header would be a row that is lost.
+    for (Lines.Line line : found.above) {
+      if (line.cells().stream().filter(cell -> cell != null && !cell.isBlank()).count()
+          > Math.max(1, Math.min(2, found.matches - 1))) {
+        at.reject(
+            "misplaced_header",
+            "looks like the header, but line "
+                + line.number()
+                + " above it has several cells. Remove what stands above the header.");
+      }
+    }
+    at.finish();
+    return fields;
+  }
+
+  private static @Nullable ApiField field(@Nullable String heading, List<ApiField> known) {
+    if (heading == null) {
+      return null;
+    }
+    String text = Formulas.unescape(heading);
+    List<ApiField> exact = known.stream().filter(field -> field.name().equals(text)).toList();
+    List<ApiField> found =
+        exact.isEmpty()
+            ? known.stream().filter(field -> squeezed(field.name()).equals(squeezed(text))).toList()
+            : exact;
+    return found.size() == 1 ? found.get(0) : null;
+  }
+
+  private static String squeezed(String name) {
+    return name.replaceAll("[\\s\\h_-]+", "").toLowerCase(Locale.ROOT);
+  }
+
+  private static List<Lines.Line> firstLines(Lines lines) throws IOException {
+    List<Lines.Line> start = new ArrayList<>();
+    try {
+      lines.read(
+          line ->
+              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line))
+                  && start.size() < HEADER_WITHIN);
+    } catch (Problem wrongDialectOrLaterFault) {
+      return start;
+    }
+    return start;
+  }
+
+  private static String delimiters(Path file, Charset encoding, @Nullable String named)
+      throws IOException {
+    if (named != null) {
+      if (!named.matches("tab|[^\"\\r\\n\\w#]")) {
+        throw new InvalidQuery(
+            "query.delimiter", "not_allowed", "must be one character of punctuation, or tab");
+      }
+      return named.equals("tab") ? "\t" : named;
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      Matcher hint =
+          Pattern.compile("\\uFEFF?\"?sep=([^\"\\r\\n\\w#])")
+              .matcher(new String(in.readNBytes(32), encoding));
+      return hint.lookingAt() ? hint.group(1) : ",;\t|";
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package dev.trestle.internal.csv;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.text.TextFiles;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.Reader;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.CodingErrorAction;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Finds a file's encoding. */
+final class Encodings {
+  private Encodings() {}
+
+  /**
+   * What is not Unicode is Windows-1252, as Excel saves it, unless it holds UTF-8 too and so is
+   * damaged.
+   */
+  static Charset of(Path file, @Nullable String named) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      Optional<Charset> wide = TextFiles.utf16(in.readNBytes(2));
+      if (wide.isPresent() || named != null) {
+        return wide.orElseGet(() -> Charset.forName(named));
+      }
+    } catch (IllegalArgumentException e) {
+      throw new InvalidQuery(
+          "query.encoding", "not_allowed", "must be an encoding such as UTF-8 or windows-1250");
+    }
+    boolean valid = false;
+    boolean invalid = false;
+    CharsetDecoder marking =
+        UTF_8.newDecoder().onMalformedInput(CodingErrorAction.REPLACE).replaceWith("\uFFFF");
+    try (Reader reader = new InputStreamReader(Files.newInputStream(file), marking)) {
+      char[] chunk = new char[1 << 16];
+      for (int read = reader.read(chunk); read > 0 && !valid; read = reader.read(chunk)) {
+        for (int i = 0; i < read; i++) {
+          invalid |= chunk[i] == '\uFFFF';
+          valid |= chunk[i] > 127 && chunk[i] != '\uFFFF';
+        }
+      }
+    }
+    return invalid && !valid ? Charset.forName("windows-1252") : UTF_8;
+  }
+}

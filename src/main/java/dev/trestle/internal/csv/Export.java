@@ -1,0 +1,143 @@
+package dev.trestle.internal.csv;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.RowLayout;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.Page;
+import dev.trestle.internal.query.Selection;
+import dev.trestle.internal.web.Identity;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.LongConsumer;
+
+/**
+ * Streams a list's rows from the driver's bytes. A to-one include becomes columns such as {@code
+ * author.name}.
+ */
+final class Export implements Reply.Body {
+  private static final int FLUSH_AT = 32 * 1024;
+
+  private final Engine engine;
+  private final ListQuery query;
+  private final Identity caller;
+  private final LongConsumer progress;
+  private final Plan plan;
+  private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
+  private final JsonOutput buffer = new JsonOutput(2 * FLUSH_AT);
+  private long rows;
+
+  Export(Engine engine, ListQuery query, Identity caller, LongConsumer progress) {
+    this.engine = engine;
+    this.query = query;
+    this.caller = caller;
+    this.progress = progress;
+    Page page = query.page();
+    plan =
+        engine
+            .plans()
+            .of(
+                new Shape.Rows(
+                    caller.audience(),
+                    query.selection(),
+                    query.filter(),
+                    query.order(),
+                    page.after(),
+                    page.slot(),
+                    page.skip() > 0,
+                    false,
+                    true));
+    addColumns("", query.selection(), plan.layout());
+  }
+
+  @Override
+  public void writeTo(OutputStream out) throws IOException {
+    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8)).raw(','));
+    buffer.close('\r').raw('\n');
+    RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
+    engine.stream(
+        plan,
+        query.operands(),
+        caller,
+        query.resource(),
+        cells -> {
+          if (rows < query.page().limit()) {
+            row(values, cells, out);
+          }
+        });
+    buffer.writeTo(out);
+    progress.accept(rows);
+  }
+
+  private void addColumns(String prefix, Selection selection, RowLayout layout) {
+    Iterator<Selection.Include> includes = selection.includes().iterator();
+    for (RowLayout.Member member : layout.members()) {
+      if (member instanceof RowLayout.Value value) {
+        columns.put(prefix + value.field().name(), value);
+      } else if (member instanceof RowLayout.One one) {
+        Selection.Include include = includes.next();
+        addColumns(prefix + include.name() + ".", include.selection(), one.layout());
+      } else {
+        throw new InvalidQuery(
+            "query.include",
+            "not_allowed",
+            "cannot be a to-many relation in CSV. Export the child table instead.");
+      }
+    }
+  }
+
+  private void row(RowLayout.Value[] values, byte[][] cells, OutputStream out) {
+    for (RowLayout.Value value : values) {
+      if (cells[value.cell()] != null && value.isShown(cells)) {
+        cell(value.field().codec().plain(cells[value.cell()]));
+      }
+      buffer.raw(',');
+    }
+    buffer.close('\r').raw('\n');
+    rows++;
+    if (buffer.size() >= FLUSH_AT) {
+      try {
+        buffer.writeTo(out);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+      buffer.clear();
+      progress.accept(rows);
+    }
+  }
+
+  /**
+   * Semicolons and tabs are quoted too, since a spreadsheet may split at them, and a formula could
+   * follow.
+   */
+  private JsonOutput cell(byte[] text) {
+    boolean formula = Formulas.needsEscape(text);
+    boolean quoted = formula || text.length == 0 || text[0] == ' ' || text[text.length - 1] == ' ';
+    for (int i = 0; !quoted && i < text.length; i++) {
+      byte b = text[i];
+      quoted = b <= ';' && (b == ',' || b == '"' || b == ';' || (b >= 0 && b < ' '));
+    }
+    if (!quoted) {
+      return buffer.raw(text);
+    }
+    buffer.raw(formula ? "\"'" : "\"");
+    int from = 0;
+    for (int i = 0; i < text.length; i++) {
+      if (text[i] == '"') {
+        buffer.raw(text, from, i + 1);
+        from = i;
+      }
+    }
+    return buffer.raw(text, from, text.length).raw('"');
+  }
+}

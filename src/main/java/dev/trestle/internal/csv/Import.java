@@ -1,0 +1,180 @@
+package dev.trestle.internal.csv;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.crud.Creation;
+import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.model.AccessDenied;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.text.Names;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.sql.ResultSet;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jooq.exception.DataAccessException;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Checks every row first, and then stores them in one transaction: with COPY where no hook or rule
+ * must see each row, and else one by one. If COPY fails, going one by one finds the line.
+ */
+final class Import {
+  private static final Pattern SEQUENCE = Pattern.compile("nextval\\('(.+)'::regclass\\)");
+
+  /** Rolls a dry run back. */
+  private static final class Rehearsed extends RuntimeException {
+    private static final long serialVersionUID = 1;
+  }
+
+  private final Engine engine;
+  private final Creation creation;
+  private final ApiResource resource;
+  private final CsvFile file;
+  private final LongConsumer progress;
+  private final boolean restoring;
+  private final RowSource source;
+  private long rows;
+
+  Import(Engine engine, Creation creation, CsvFile file, LongConsumer progress) {
+    this.engine = engine;
+    this.creation = creation;
+    this.resource = creation.resource();
+    this.file = file;
+    this.progress = progress;
+    restoring = creation.writes().caller().isAdmin();
+    source = new RowSource(file, creation, restoring ? Mode.RESTORE : Mode.CREATE);
+  }
+
+  ObjectNode run(boolean dryRun) throws IOException {
+    boolean plain =
+        creation.unique().isEmpty()
+            && !resource.table().view()
+            && creation.writes().isPlain(resource, Operation.CREATE);
+    try (CopyFile copy = new CopyFile()) {
+      source.forEach(
+          (row, line) -> {
+            if (plain) {
+              copy.add(row.input());
+            }
+            if (++rows % 1_000 == 0) {
+              progress.accept(rows);
+            }
+          });
+      progress.accept(rows);
+      creation.writes().call().transaction(() -> store(copy, dryRun));
+    } catch (Rehearsed e) {
+      return answer().put("dryRun", true);
+    }
+    return answer();
+  }
+
+  private boolean store(CopyFile copy, boolean dryRun) {
+    if (!copy.isUsable() || !copied(copy)) {
+      storeOneByOne();
+    }
+    engine.database().update("set constraints all immediate", List.of());
+    if (dryRun) {
+      throw new Rehearsed();
+    }
+    if (restoring) {
+      file.fields().stream()
+          .filter(field -> field != null && field.column().isSequential())
+          .forEach(this::moveSequence);
+    }
+    engine.changes().wrote(resource, Operation.CREATE);
+    return true;
+  }
+
+  private boolean copied(CopyFile copy) {
+    try {
+      return creation
+              .writes()
+              .call()
+              .transaction(
+                  () -> engine.database().use(connection -> copy.copy(connection, table())))
+          >= 0;
+    } catch (DataAccessException e) {
+      LoggerFactory.getLogger(Import.class).debug("COPY was refused with {}", e.sqlState());
+      return false;
+    }
+  }
+
+  private void storeOneByOne() {
+    try {
+      source.forEach(
+          (row, line) -> {
+            try {
+              creation.writeInBulk(row);
+            } catch (Problem refusal) {
+              throw refusal.with("line", line);
+            } catch (AccessDenied denied) {
+              throw new AccessDenied(denied.getMessage() + " (line " + line + ")");
+            } catch (ValidationException faults) {
+              Violation fault = faults.violations().get(0);
+              throw new ValidationException(
+                  fault.field().replaceFirst("^body(?!\\[)", "body[" + line + "]"),
+                  fault.code(),
+                  fault.message());
+            }
+          });
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /**
+   * A sequence only ever moves forward. A dump's may not belong to its column, and is then named in
+   * the default.
+   */
+  private void moveSequence(ApiField field) {
+    Matcher named = SEQUENCE.matcher(String.valueOf(field.column().defaultValue()));
+    String sql =
+        "select setval(s, m) from coalesce(?::regclass, pg_get_serial_sequence(?, ?)::regclass) s, (select max("
+            + Names.quote(field.column().name())
+            + ")::bigint as m from "
+            + table()
+            + ") x, pg_sequence q where q.seqrelid = s and q.seqincrement > 0 and m >= coalesce(pg_sequence_last_value(s), q.seqstart)";
+    if (field.type().isInteger()) {
+      engine
+          .database()
+          .query(
+              sql,
+              Arrays.asList(
+                  named.matches() ? named.group(1).replace("''", "'") : null,
+                  table(),
+                  field.column().name()),
+              ResultSet::next);
+    }
+  }
+
+  /** Read-only columns are passed over as in any body, but the answer says so. */
+  private ObjectNode answer() {
+    ObjectNode answer = Json.object().put("imported", rows);
+    file.fields().stream()
+        .filter(field -> field != null && !creation.unique().contains(field))
+        .filter(
+            field ->
+                restoring
+                    ? field.column().filling() == Column.Filling.GENERATED
+                    : field.input() == ApiField.Input.READ_ONLY)
+        .forEach(field -> answer.withArrayProperty("ignored").add(field.name()));
+    return answer;
+  }
+
+  private String table() {
+    return Names.quote(resource.table().name().schema())
+        + "."
+        + Names.quote(resource.table().name().name());
+  }
+}

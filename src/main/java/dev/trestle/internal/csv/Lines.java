@@ -1,0 +1,121 @@
+package dev.trestle.internal.csv;
+
+import de.siegmar.fastcsv.reader.AbstractBaseCsvCallbackHandler;
+import de.siegmar.fastcsv.reader.CsvParseException;
+import de.siegmar.fastcsv.reader.CsvReader;
+import dev.trestle.internal.web.Problems;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.PushbackReader;
+import java.io.SequenceInputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The records of a file in one dialect. It can be read any number of times. */
+record Lines(Path file, Charset encoding, char delimiter) {
+  private static final int MAX_RECORD = 8 << 20;
+  private static final int MAX_CELLS = 4_000;
+
+  /**
+   * Stands after the last line. If it does not arrive as a record of its own, a quote was never
+   * closed.
+   */
+  private static final String END = "trestle-end-of-file";
+
+  /** A cell is null if it is empty and has no quotes. */
+  record Line(long number, List<@Nullable String> cells) {
+    boolean isBlank() {
+      return cells.stream()
+          .allMatch(
+              cell -> cell == null || (!cell.isEmpty() && cell.isBlank() && cells.size() == 1));
+    }
+
+    @Nullable String cell(int index) {
+      return index < cells.size() ? cells.get(index) : null;
+    }
+  }
+
+  /** Passes each line that is not blank, while the visitor asks for more. */
+  void read(Predicate<Line> visitor) throws IOException {
+    long last = 0;
+    try (InputStream bytes =
+            new SequenceInputStream(
+                Files.newInputStream(file),
+                new ByteArrayInputStream(("\n" + END).getBytes(encoding)));
+        PushbackReader text =
+            new PushbackReader(new InputStreamReader(bytes, encoding.newDecoder()))) {
+      int first = text.read();
+      if (first != '\uFEFF') {
+        text.unread(first);
+      }
+      for (Line line :
+          CsvReader.builder()
+              .fieldSeparator(delimiter)
+              .allowExtraFields(true)
+              .allowMissingFields(true)
+              .maxBufferSize(MAX_RECORD)
+              .build(new Handler(), text)) {
+        last = line.number;
+        String end = line.cell(line.cells.size() - 1);
+        if (END.equals(end)) {
+          return;
+        }
+        if (end != null && end.endsWith(END)) {
+          break;
+        }
+        if (!line.isBlank() && !visitor.test(line)) {
+          return;
+        }
+      }
+      throw Problems.malformed(
+          "A quote that opens in the row at line " + last + " is never closed.");
+    } catch (CsvParseException | UncheckedIOException | CharacterCodingException e) {
+      boolean undecodable =
+          e instanceof CharacterCodingException || e.getCause() instanceof CharacterCodingException;
+      throw Problems.malformed(
+          undecodable
+              ? "The file is not valid "
+                  + encoding
+                  + ". Name its encoding with the option encoding."
+              : "The row after line "
+                  + last
+                  + " is not valid CSV: it has text after a closing quote, or is longer than 8 MB or "
+                  + MAX_CELLS
+                  + " cells.");
+    }
+  }
+
+  private static final class Handler extends AbstractBaseCsvCallbackHandler<Line> {
+    private List<@Nullable String> cells = new ArrayList<>();
+    private int size;
+
+    @Override
+    protected void handleBegin(long line) {
+      cells = new ArrayList<>();
+      size = 0;
+    }
+
+    @Override
+    protected void handleField(int index, char[] buffer, int offset, int length, boolean quoted) {
+      size += length;
+      if (index >= MAX_CELLS || size > MAX_RECORD) {
+        throw new CsvParseException("The row is too long");
+      }
+      cells.add(length == 0 && !quoted ? null : new String(buffer, offset, length));
+    }
+
+    @Override
+    protected Line buildRecord() {
+      return new Line(getStartingLineNumber(), cells);
+    }
+  }
+}

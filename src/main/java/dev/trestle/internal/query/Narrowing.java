@@ -1,0 +1,49 @@
+package dev.trestle.internal.query;
+
+import java.util.List;
+import java.util.Set;
+
+/**
+ * Whether a filter really picks rows. One that does not, as after an unset shell variable, must not
+ * drive a bulk write.
+ */
+public record Narrowing(Operands operands) {
+  private static final Set<String> EMPTY = Set.of("", "%", "%%", "{}", "[]", "\"\"");
+
+  public boolean narrows(Filter filter) {
+    return narrows(filter, true);
+  }
+
+  private boolean narrows(Filter filter, boolean positive) {
+    if (filter instanceof Filter.All all) {
+      return combine(all.parts(), positive, positive);
+    }
+    if (filter instanceof Filter.Any any) {
+      return combine(any.parts(), !positive, positive);
+    }
+    if (filter instanceof Filter.Not not) {
+      return narrows(not.part(), !positive);
+    }
+    if (filter instanceof Filter.Related related) {
+      return related.part().equals(Filter.EVERYTHING)
+          || related.part().equals(new Filter.Not(Filter.NOTHING))
+          || narrows(related.part(), positive);
+    }
+    if (filter instanceof Filter.Test test) {
+      return test.comparison() == Filter.Comparison.IS_NULL
+          ? positive || test.pathSlot() != Filter.NO_SLOT || !test.field().column().notNull()
+          : !EMPTY.contains(operands.value(test.slot()));
+    }
+    return true;
+  }
+
+  /**
+   * One narrowing part is enough for a conjunction. One part that does not narrow spoils a
+   * disjunction.
+   */
+  private boolean combine(List<Filter> parts, boolean conjunction, boolean positive) {
+    return conjunction
+        ? parts.stream().anyMatch(part -> narrows(part, positive))
+        : !parts.isEmpty() && parts.stream().allMatch(part -> narrows(part, positive));
+  }
+}
