@@ -9,6 +9,7 @@ import dev.trestle.internal.text.Names;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Pattern;
 
 /** Makes up a value that fits a JSON Schema. */
 public final class Examples {
@@ -27,6 +28,11 @@ public final class Examples {
       case "string" -> TextNode.valueOf(text(schema, name));
       default -> Json.object();
     };
+  }
+
+  static boolean fitsPattern(JsonNode schema, JsonNode value) {
+    return !value.isTextual()
+        || Pattern.compile(schema.path("pattern").asText()).matcher(value.asText()).find();
   }
 
   private static BigDecimal number(JsonNode schema) {

@@ -76,12 +76,15 @@ public record ResourceDocs(ApiResource resource) {
   }
 
   public OperationBuilder replace(Components components) {
+    RowSchemas schemas = new RowSchemas(resource);
+    List<ApiField> given = resource.hasChosenKey() ? List.of() : resource.key();
+    boolean createNeedsMore =
+        given.stream().anyMatch(part -> part.input() == ApiField.Input.REQUIRED);
     OperationBuilder operation =
         changing(operation(components, "replace", "Replace a row of", Operation.UPDATE), components)
             .body(
-                components.create(resource),
-                new RowSchemas(resource)
-                    .example(true, resource.hasChosenKey() ? List.of() : resource.key()));
+                createNeedsMore ? schemas.input(true, given) : components.create(resource),
+                schemas.example(true, given));
     return resource.hasChosenKey()
         ? operation.response(201, "The row was created.", components.row(resource))
         : operation;

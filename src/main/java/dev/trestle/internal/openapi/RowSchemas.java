@@ -1,5 +1,6 @@
 package dev.trestle.internal.openapi;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonSchemas;
@@ -10,6 +11,7 @@ import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.text.Names;
 import java.util.List;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON Schemas of one resource's rows and bodies. */
 public record RowSchemas(ApiResource resource) {
@@ -70,8 +72,11 @@ public record RowSchemas(ApiResource resource) {
     return schema;
   }
 
-  /** The least that a create needs, or else one field to change. */
-  public ObjectNode example(boolean creating, List<ApiField> given) {
+  /**
+   * The least that a create needs, or else one field to change. Null where a pattern asks for a
+   * value that cannot be made up, as a wrong example misleads more than none.
+   */
+  public @Nullable ObjectNode example(boolean creating, List<ApiField> given) {
     List<ApiField> required =
         writable()
             .filter(field -> creating && isRequired(field) && !given.contains(field))
@@ -86,8 +91,14 @@ public record RowSchemas(ApiResource resource) {
                         && field.isOpenTo(Audience.ANONYMOUS))
             .limit(1);
     ObjectNode example = Json.object();
-    (required.isEmpty() ? one : required.stream())
-        .forEach(field -> example.set(field.name(), Examples.of(value(field, true), field.name())));
+    for (ApiField field : required.isEmpty() ? one.toList() : required) {
+      ObjectNode schema = value(field, true);
+      JsonNode value = Examples.of(schema, field.name());
+      if (!Examples.fitsPattern(schema, value)) {
+        return null;
+      }
+      example.set(field.name(), value);
+    }
     return example;
   }
 
