@@ -80,6 +80,14 @@ class CsvTest {
   }
 
   @Test
+  void asksForTheEncodingOfAnotherAlphabet() {
+    byte[] file = "name\nПривет\n".getBytes(Charset.forName("windows-1251"));
+    assertThat(load("goods", file).expect(400).text()).contains("query.encoding");
+    load("goods?encoding=windows-1251", file).expect(201);
+    assertThat(api.client().get("/api/goods").text()).contains("Привет");
+  }
+
+  @Test
   void neverGuesses() {
     String file = "unitPrice;soldOn\n1,234;03/04/2026\n";
     assertThat(column(load("goods", file).expect(400).json().get("details"), "message"))

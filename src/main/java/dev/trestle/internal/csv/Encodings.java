@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds a file's encoding. */
 final class Encodings {
+  /** Western words hold an accented letter here and there; other alphabets consist of them. */
+  private static final int LONGEST_WESTERN_RUN = 4;
+
   private Encodings() {}
 
   /**
@@ -36,6 +39,8 @@ final class Encodings {
     }
     boolean valid = false;
     boolean invalid = false;
+    int run = 0;
+    int longestRun = 0;
     CharsetDecoder marking =
         UTF_8.newDecoder().onMalformedInput(CodingErrorAction.REPLACE).replaceWith("\uFFFF");
     try (Reader reader = new InputStreamReader(Files.newInputStream(file), marking)) {
@@ -44,8 +49,16 @@ final class Encodings {
         for (int i = 0; i < read; i++) {
           invalid |= chunk[i] == '\uFFFF';
           valid |= chunk[i] > 127 && chunk[i] != '\uFFFF';
+          run = chunk[i] == '\uFFFF' ? run + 1 : 0;
+          longestRun = Math.max(longestRun, run);
         }
       }
+    }
+    if (!valid && longestRun > LONGEST_WESTERN_RUN) {
+      throw new InvalidQuery(
+          "query.encoding",
+          "required",
+          "must name the encoding, such as windows-1251: the file is neither UTF-8 nor Western text");
     }
     return invalid && !valid ? Charset.forName("windows-1252") : UTF_8;
   }
