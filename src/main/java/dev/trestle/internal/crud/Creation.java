@@ -3,6 +3,7 @@ package dev.trestle.internal.crud;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
@@ -38,6 +39,13 @@ public record Creation(
       Map<ApiField, String> given,
       @Nullable String onConflict,
       Replaced replaced) {
+    for (ApiField field : given.keySet()) {
+      if (field.input() == ApiField.Input.READ_ONLY
+          && field != resource.ownerField()
+          && !writes.caller().isAdmin()) {
+        throw new AccessDenied("set " + field + " of " + resource + ", which is read-only");
+      }
+    }
     Audience audience = writes.caller().audience();
     resource.authorize(Operation.CREATE, audience);
     if (onConflict == null) {
@@ -69,6 +77,13 @@ public record Creation(
     }
     resource.authorize(Operation.UPDATE, audience);
     return new Creation(writes, resource, given, fields);
+  }
+
+  /** Whether this field becomes the caller, whatever was sent for it. */
+  public boolean decidesOwner(ApiField field) {
+    return field == resource.ownerField()
+        && !writes.caller().isAdmin()
+        && !resource.isOpenFor(writes.caller().audience());
   }
 
   /** An update changes only what was sent. */

@@ -106,16 +106,19 @@ public final class CrudEndpoints {
             && relation.isToMany()
             && relation.isOpenTo(Audience.ADMIN);
     String path = row + "/" + Percent.encode(name);
-    add(
-        "GET",
-        path,
-        exchange -> reads.related(exchange, name),
-        listed ? components -> docs.children(components, name, relation) : null);
+    if (!replaced.related("GET", resource, relation)) {
+      add(
+          "GET",
+          path,
+          exchange -> reads.related(exchange, name),
+          listed ? components -> docs.children(components, name, relation) : null);
+    }
     boolean children =
         relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
     if (children
         && relation.target().supports(Operation.CREATE)
-        && !replaced.create(relation.target())) {
+        && !replaced.create(relation.target())
+        && !replaced.related("POST", resource, relation)) {
       add(
           "POST",
           path,

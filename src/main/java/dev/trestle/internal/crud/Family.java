@@ -63,6 +63,8 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
         at.reject(
             "not_allowed",
             "cannot be created here. Use POST " + CrudEndpoints.path(relation.target()) + ".");
+      } else if (replaced.related("POST", relation.first().from(), relation)) {
+        at.reject("not_allowed", "cannot be created here, since they have a route of their own");
       } else if (relation.isToMany() && !value.isArray()) {
         at.reject("invalid_type", "must be an array");
       } else if (!value.isNull()) {

@@ -1,6 +1,8 @@
 package dev.trestle.internal.crud;
 
 import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.text.Percent;
 import java.util.Set;
 
 /**
@@ -20,6 +22,16 @@ public record Replaced(Set<String> signatures) {
 
   boolean delete(ApiResource resource) {
     return row("DELETE", resource);
+  }
+
+  /** A relation has several names, and a route on one of them replaces all. */
+  boolean related(String method, ApiResource resource, Relation relation) {
+    String row = method + " " + CrudEndpoints.path(resource) + "/{}/";
+    return resource.relations().all().entrySet().stream()
+        .anyMatch(
+            named ->
+                named.getValue().equals(relation)
+                    && signatures.contains(row + Percent.encode(named.getKey())));
   }
 
   private boolean row(String method, ApiResource resource) {

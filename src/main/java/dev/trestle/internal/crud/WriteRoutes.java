@@ -14,6 +14,7 @@ import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.web.Exchange;
+import dev.trestle.internal.web.Problems;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Violation;
 import java.util.HashMap;
@@ -21,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -46,6 +48,19 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
   }
 
   Reply replace(Exchange exchange) {
+    return withItsAnswer(exchange, () -> replaceOne(exchange));
+  }
+
+  Reply patch(Exchange exchange) {
+    return withItsAnswer(exchange, () -> patchOne(exchange));
+  }
+
+  /** Where the answer takes a second query, its failure must undo the write. */
+  private Reply withItsAnswer(Exchange exchange, Supplier<Reply> write) {
+    return selects(exchange) ? engine.database().atomically(write::get) : write.get();
+  }
+
+  private Reply replaceOne(Exchange exchange) {
     Selection selection = prepare(exchange, Operation.UPDATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     Map<ApiField, String> fromPath = new HashMap<>();
@@ -70,7 +85,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
         answer(outcome.get().row(), selection, exchange));
   }
 
-  Reply patch(Exchange exchange) {
+  private Reply patchOne(Exchange exchange) {
     Selection selection = prepare(exchange, Operation.UPDATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     return answer(
@@ -124,6 +139,9 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
             given,
             exchange.query().single(ON_CONFLICT),
             replaced);
+    if (new Preconditions(exchange).match().isPresent()) {
+      throw Problems.malformed("If-Match is for one row. Use PUT or PATCH with its key.");
+    }
     return Idempotency.once(
         exchange,
         engine,
@@ -132,7 +150,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
                 ? load(creation, exchange)
                 : exchange.body().isArray()
                     ? createAll(creation, exchange)
-                    : createOne(creation, exchange));
+                    : withItsAnswer(exchange, () -> createOne(creation, exchange)));
   }
 
   private Reply createOne(Creation creation, Exchange exchange) {

@@ -87,9 +87,9 @@ public record Writes(Engine engine, Identity caller, Call call) {
                 Optional.ofNullable(lock(key, Operation.UPDATE, precondition))
                     .map(
                         before -> {
-                          refuseGuardedChanges(before, input);
                           RowInput allowed =
                               before.is(Mark.OWNED) ? input : withoutOwnerOnly(resource, input);
+                          refuseGuardedChanges(before, input);
                           if (allowed.isEmpty()) {
                             return before;
                           }

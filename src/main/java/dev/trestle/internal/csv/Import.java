@@ -167,7 +167,7 @@ final class Import {
             field ->
                 restoring
                     ? field.column().filling() == Column.Filling.GENERATED
-                    : field.input() == ApiField.Input.READ_ONLY)
+                    : field.input() == ApiField.Input.READ_ONLY || creation.decidesOwner(field))
         .forEach(field -> answer.withArrayProperty("ignored").add(field.name()));
     return answer;
   }

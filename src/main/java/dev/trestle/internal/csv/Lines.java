@@ -17,6 +17,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -27,9 +28,9 @@ record Lines(Path file, Charset encoding, char delimiter) {
 
   /**
    * Stands after the last line. If it does not arrive as a record of its own, a quote was never
-   * closed.
+   * closed. It is random so that no cell can hold it.
    */
-  private static final String END = "trestle-end-of-file";
+  private static final String END = "end" + UUID.randomUUID();
 
   /** A cell is null if it is empty and has no quotes. */
   record Line(long number, List<@Nullable String> cells) {
