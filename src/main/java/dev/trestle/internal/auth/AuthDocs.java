@@ -26,8 +26,9 @@ record AuthDocs(AccountTable table, Registration registration) {
         .passwordRule()
         .describe(schema.withObjectProperty("properties").putObject("password"));
     schema.withArrayProperty("required").add("password");
+    ObjectNode example = rows.example(true, others);
     return operation(components, "register", "Create an account")
-        .body(schema, rows.example(true, others).put("password", PASSWORD))
+        .body(schema, example == null ? null : example.put("password", PASSWORD))
         .response(201, "The account, signed in.", session(components))
         .problem(409, "The login is taken.");
   }
