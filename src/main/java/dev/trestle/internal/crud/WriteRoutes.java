@@ -57,7 +57,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
 
   /** Where the answer takes a second query, its failure must undo the write. */
   private Reply withItsAnswer(Exchange exchange, Supplier<Reply> write) {
-    return selects(exchange) ? engine.database().atomically(write::get) : write.get();
+    return selects(exchange) ? engine.database().atomically(write) : write.get();
   }
 
   private Reply replaceOne(Exchange exchange) {
