@@ -158,6 +158,7 @@ final class Attempt implements Job {
         ? record.get()
         : database.atomically(
             () -> {
+              Timetable.lock(task, database);
               boolean ours = record.get();
               if (ours) {
                 Timetable.count(task, error == null, services);

@@ -2,6 +2,7 @@ package dev.trestle.internal.jobs;
 
 import com.github.kagkarlsson.scheduler.Scheduler;
 import com.github.kagkarlsson.scheduler.SchedulerName;
+import com.github.kagkarlsson.scheduler.task.FailureHandler;
 import com.github.kagkarlsson.scheduler.task.Task;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
 import dev.trestle.config.Config;
@@ -29,6 +30,11 @@ import java.util.concurrent.ScheduledThreadPoolExecutor;
 public final class Runner implements AutoCloseable {
   private static final int MISSED_HEARTBEATS = 6;
   private static final Duration POLL = Duration.ofSeconds(1);
+
+  /**
+   * When a run is repeated whose end could not be recorded. db-scheduler would wait five minutes.
+   */
+  private static final Duration AFTER_LOST_RECORD = Duration.ofSeconds(5);
 
   private final Collection<TaskSpec> tasks;
   private final Services services;
@@ -111,6 +117,7 @@ public final class Runner implements AutoCloseable {
   private Task<Claim> task(TaskSpec spec) {
     return Tasks.custom(spec.name(), Claim.class)
         .onDeadExecutionRevive()
+        .onFailure(new FailureHandler.OnFailureRetryLater<>(AFTER_LOST_RECORD))
         .execute(
             (instance, context) -> {
               new Attempt(spec, instance.getData(), services).run(alarms);

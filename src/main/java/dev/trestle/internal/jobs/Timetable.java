@@ -6,6 +6,7 @@ import dev.trestle.internal.database.Database;
 import dev.trestle.internal.settings.JobSettings;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Schedule;
+import java.sql.ResultSet;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
@@ -57,6 +58,16 @@ record Timetable(List<TaskSpec> workers, Outbox outbox, Services services) {
     do {
       removed = database().update(batch, List.of(before));
     } while (removed == PRUNE_BATCH);
+  }
+
+  /**
+   * Firing locks the worker and then its run. Whoever needs both keeps that order, or deadlocks.
+   */
+  static void lock(TaskSpec worker, Database database) {
+    database.query(
+        "select from trestle.workers where name = ? for update",
+        List.of(worker.name()),
+        ResultSet::next);
   }
 
   /** Counts failed runs in a row, and opens or closes the breaker. */
