@@ -1,6 +1,7 @@
 package dev.trestle.access;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Jwts;

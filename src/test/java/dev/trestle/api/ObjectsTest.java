@@ -1,6 +1,7 @@
 package dev.trestle.api;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

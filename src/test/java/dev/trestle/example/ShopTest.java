@@ -1,6 +1,7 @@
 package dev.trestle.example;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 

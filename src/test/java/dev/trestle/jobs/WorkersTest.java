@@ -1,6 +1,7 @@
 package dev.trestle.jobs;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;

@@ -3,6 +3,7 @@ package dev.trestle.library;
 import static dev.trestle.example.db.Tables.PRODUCTS;
 import static dev.trestle.example.db.Tables.TASKS;
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;

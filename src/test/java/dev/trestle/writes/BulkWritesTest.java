@@ -1,6 +1,7 @@
 package dev.trestle.writes;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;

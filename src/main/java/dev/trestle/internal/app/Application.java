@@ -2,8 +2,8 @@ package dev.trestle.internal.app;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
-import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.jobs.Runner;
 import dev.trestle.internal.jobs.Runners;
 import dev.trestle.internal.jobs.TaskSpec;

@@ -1,11 +1,11 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.crud.Changes;
-import dev.trestle.internal.crud.Engine;
-import dev.trestle.internal.crud.JoinedReads;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
+import dev.trestle.internal.engine.Changes;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.JoinedReads;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.plan.Plans;

@@ -2,8 +2,8 @@ package dev.trestle.internal.auth;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.trestle.internal.crud.Engine;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Mention;

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.json.JsonSchemas;

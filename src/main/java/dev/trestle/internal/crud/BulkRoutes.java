@@ -4,6 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.Refusals;
+import dev.trestle.internal.engine.RowInput;
+import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;

@@ -2,6 +2,8 @@ package dev.trestle.internal.crud;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.cache.ResponseCache;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.Reads;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;

@@ -2,7 +2,9 @@ package dev.trestle.internal.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.codec.InvalidValue;
-import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.engine.RowInput;
+import dev.trestle.internal.engine.RowInput.Mode;
+import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
@@ -30,8 +32,6 @@ public record Creation(
     Writes writes, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
   /** A checked row. {@code existing} and {@code changes} are for an upsert. */
   public record NewRow(RowInput input, Optional<RowKey> existing, RowInput changes) {}
-
-  record Outcome(StoredRow row, boolean created) {}
 
   public static Creation of(
       Writes writes,
@@ -116,9 +116,9 @@ public record Creation(
   /**
    * A row that the caller may not see is not found for the update, so the create runs into it: 409.
    */
-  Outcome write(NewRow row) {
+  Writes.Outcome write(NewRow row) {
     if (row.existing.isEmpty()) {
-      return new Outcome(writes.create(resource, row.input), true);
+      return new Writes.Outcome(writes.create(resource, row.input), true);
     }
     return writes
         .updateOrCreate(row.existing.get(), row.changes, null, () -> row.input, refusal -> true)

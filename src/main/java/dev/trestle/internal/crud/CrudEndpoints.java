@@ -1,6 +1,7 @@
 package dev.trestle.internal.crud;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;

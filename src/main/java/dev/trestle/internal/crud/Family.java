@@ -2,7 +2,10 @@ package dev.trestle.internal.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.engine.RowInput;
+import dev.trestle.internal.engine.RowInput.Mode;
+import dev.trestle.internal.engine.RowReader;
+import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
@@ -85,8 +88,8 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
   }
 
   /** Writes the rows, and their JSON with the children under the names by which they came. */
-  Creation.Outcome write(JsonOutput out) {
-    Creation.Outcome outcome = creation.write(row);
+  Writes.Outcome write(JsonOutput out) {
+    Writes.Outcome outcome = creation.write(row);
     outcome.row().json(out);
     children.forEach(
         (name, group) -> {

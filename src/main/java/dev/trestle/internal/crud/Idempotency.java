@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.RecordJson;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.AccessDenied;

@@ -3,6 +3,9 @@ package dev.trestle.internal.crud;
 import dev.trestle.http.Listing;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.codec.JavaTypes;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.Reads;
+import dev.trestle.internal.engine.RecordJson;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.ApiSpec;
@@ -27,7 +30,6 @@ import org.jooq.SortOrder;
 
 /** Serves a handler's own query as a list, by treating it as a view. */
 public record Listings(Engine engine, ApiResource resource) {
-  static final String SOURCE = "trestle listing";
 
   public static Listings of(
       Engine engine, Listing listing, String name, ApiSpec api, int maxLimit) {
@@ -52,7 +54,14 @@ public record Listings(Engine engine, ApiResource resource) {
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
     TableInfo view =
         new TableInfo(
-            new TableName("", SOURCE), true, null, false, null, columns, List.of(), List.of());
+            new TableName("", Engine.SOURCE),
+            true,
+            null,
+            false,
+            null,
+            columns,
+            List.of(),
+            List.of());
     return new Listings(engine, ApiModel.standalone(view, spec, api, maxLimit));
   }
 

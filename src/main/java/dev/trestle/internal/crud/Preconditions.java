@@ -3,6 +3,7 @@ package dev.trestle.internal.crud;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.query.Selection;
 import java.util.Optional;

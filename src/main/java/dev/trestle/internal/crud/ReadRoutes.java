@@ -1,6 +1,10 @@
 package dev.trestle.internal.crud;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.PageWriter;
+import dev.trestle.internal.engine.Reads;
+import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;

@@ -2,7 +2,12 @@ package dev.trestle.internal.crud;
 
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
-import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.Reads;
+import dev.trestle.internal.engine.RowInput;
+import dev.trestle.internal.engine.RowInput.Mode;
+import dev.trestle.internal.engine.StoredRow;
+import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
@@ -73,7 +78,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
       return answer(writes.update(key, input, conditions.forWrite()), selection, exchange);
     }
-    Optional<Creation.Outcome> outcome =
+    Optional<Writes.Outcome> outcome =
         writes.updateOrCreate(
             key,
             input,
@@ -159,7 +164,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     Family family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
     JsonOutput json = new JsonOutput(512);
-    Creation.Outcome outcome =
+    Writes.Outcome outcome =
         family.children().isEmpty()
             ? family.write(json)
             : engine.database().atomically(() -> family.write(json));
@@ -232,7 +237,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     return exchange.query().single("fields") != null || exchange.query().single("include") != null;
   }
 
-  private static Reply located(Creation.Outcome outcome, Reply reply) {
+  private static Reply located(Writes.Outcome outcome, Reply reply) {
     return outcome.created()
         ? outcome
             .row()

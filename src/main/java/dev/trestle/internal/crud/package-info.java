@@ -1,4 +1,4 @@
-/** The generated routes: reading and writing rows by plan. */
+/** The generated routes. */
 @NullMarked
 package dev.trestle.internal.crud;
 

@@ -2,7 +2,7 @@ package dev.trestle.internal.csv;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.internal.crud.RowInput;
+import dev.trestle.internal.engine.RowInput;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.text.Names;
 import java.io.IOException;

@@ -3,7 +3,7 @@ package dev.trestle.internal.csv;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.crud.Engine;
+import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.RowLayout;

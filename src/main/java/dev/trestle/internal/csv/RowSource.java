@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.crud.Creation;
-import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.engine.RowInput.Mode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.validation.Validation;

@@ -2,8 +2,8 @@ package dev.trestle.internal.declare;
 
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
-import dev.trestle.internal.crud.Hooks;
 import dev.trestle.internal.crud.Listings;
+import dev.trestle.internal.engine.Hooks;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.model.Grant;
 import dev.trestle.internal.model.Mention;

@@ -3,7 +3,7 @@ package dev.trestle.internal.declare;
 import dev.trestle.internal.codec.Codec;
 import dev.trestle.internal.codec.Codecs;
 import dev.trestle.internal.codec.JavaTypes;
-import dev.trestle.internal.crud.Hooks;
+import dev.trestle.internal.engine.Hooks;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.ApiSpec;

@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.model.ApiField;
@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
-  static final String LATER = "\0";
+  public static final String LATER = "\0";
 
   /**
    * What a field that is absent means. {@code RESTORE} creates, and also keeps keys and timestamps.
@@ -40,7 +40,7 @@ public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> re
     return new RowReader(resource, mode, caller).read(body, given, at);
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return values.isEmpty() && reset.isEmpty();
   }
 }

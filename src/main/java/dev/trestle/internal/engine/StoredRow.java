@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -52,7 +52,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
   }
 
-  boolean is(Plan.Mark mark) {
+  public boolean is(Plan.Mark mark) {
     return plan.holds(mark, cells);
   }
 
@@ -76,18 +76,18 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return json(new JsonOutput(512));
   }
 
-  Reply reply(int status) {
+  public Reply reply(int status) {
     return reply(status, json());
   }
 
-  Reply reply(int status, JsonOutput body) {
+  public Reply reply(int status, JsonOutput body) {
     return is(Plan.Mark.READABLE)
         ? Reply.json(status, body).header("ETag", etag())
         : Reply.json(status, body);
   }
 
   /** A hash of all that the caller can read of the row, whichever fields they asked for. */
-  String etag() {
+  public String etag() {
     MessageDigest digest = Digests.sha256();
     for (RowLayout.Member member : plan.whole().members()) {
       if (member instanceof RowLayout.Value value

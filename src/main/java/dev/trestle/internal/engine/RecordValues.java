@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.trestle.internal.codec.Codec;

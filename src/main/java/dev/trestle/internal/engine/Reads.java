@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public record Reads(Engine engine) {
   private static final Pattern ESTIMATE = Pattern.compile("\"Plan Rows\": (\\d+)");
 
-  Plan plan(ListQuery query, Audience audience, boolean estimated) {
+  public Plan plan(ListQuery query, Audience audience, boolean estimated) {
     Page page = query.page();
     boolean counted = page.count() != Page.Count.NONE && !estimated;
     return engine
@@ -43,7 +43,7 @@ public record Reads(Engine engine) {
                 false));
   }
 
-  PageWriter page(ListQuery query, Identity caller, @Nullable Select<?> source) {
+  public PageWriter page(ListQuery query, Identity caller, @Nullable Select<?> source) {
     Page page = query.page();
     ApiResource resource = query.resource();
     Operands operands = query.operands();
@@ -101,7 +101,7 @@ public record Reads(Engine engine) {
     return row;
   }
 
-  static Problem notFound(ApiResource resource) {
+  public static Problem notFound(ApiResource resource) {
     return Problem.notFound(resource + " has no such row.");
   }
 

@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
@@ -34,7 +34,7 @@ public record RecordJson(Engine engine) {
   }
 
   /** The field that a column of a generated table stands for, if its table is served. */
-  static Optional<ApiResource> resourceOf(ApiModel model, Field<?> column) {
+  public static Optional<ApiResource> resourceOf(ApiModel model, Field<?> column) {
     return column instanceof TableField<?, ?> field
             && field.getTable() != null
             && field.getTable().getSchema() != null

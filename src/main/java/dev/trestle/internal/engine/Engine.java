@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import dev.trestle.http.Caller;
 import dev.trestle.internal.database.Database;
@@ -33,6 +33,10 @@ public record Engine(
     Map<ApiResource, Hooks<?>> hooks,
     Changes changes,
     JoinedReads joinedReads) {
+
+  /** The name under which a handler's own query stands for a table. */
+  public static final String SOURCE = "trestle listing";
+
   /** Runs a plan, and passes the cells of each row in an array that it uses again. */
   void each(
       Plan plan,
@@ -57,7 +61,7 @@ public record Engine(
         source == null
             ? sql.text()
             : "with "
-                + Names.quote(Listings.SOURCE)
+                + Names.quote(SOURCE)
                 + " as not materialized ("
                 + database.sql().render(source)
                 + ") "
@@ -109,7 +113,7 @@ public record Engine(
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */
-  long affected(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+  public long affected(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
     try {
       return database.update(
           plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));

@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.model.ApiModel;

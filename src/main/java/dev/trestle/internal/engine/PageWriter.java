@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -14,7 +14,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a page as its rows arrive. One row beyond the limit shows that there is a next page. */
-final class PageWriter {
+public final class PageWriter {
   private static final byte[] START = "{\"data\":[".getBytes(US_ASCII);
 
   private final ListQuery query;
@@ -48,7 +48,7 @@ final class PageWriter {
     }
   }
 
-  boolean isEmpty() {
+  public boolean isEmpty() {
     return rows == 0;
   }
 
@@ -61,7 +61,7 @@ final class PageWriter {
     total = rows == 0 ? found : Math.max(found, page.skip() + rows + (more ? 1 : 0));
   }
 
-  JsonOutput finish() {
+  public JsonOutput finish() {
     long known = page.count() == Page.Count.NONE ? -1 : total < 0 ? page.skip() + rows : total;
     boolean placed = !page.byCursor();
     out.close(']').raw(",\"meta\":{\"total\":");

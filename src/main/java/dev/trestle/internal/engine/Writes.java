@@ -1,10 +1,8 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.model.AccessDenied;
-import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;
@@ -19,12 +17,10 @@ import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.Validation;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,20 +30,16 @@ import org.jspecify.annotations.Nullable;
 public record Writes(Engine engine, Identity caller, Call call) {
   static final String NO_SUCH_PARENT = "refers to a row that does not exist";
 
+  /** A row that was written, and whether it is new. */
+  public record Outcome(StoredRow row, boolean created) {}
+
   public Writes(Engine engine, Exchange exchange) {
     this(engine, exchange.caller(), exchange);
   }
 
   public StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
-    if (!caller.isAdmin()) {
-      guarded(resource, input)
-          .findFirst()
-          .ifPresent(
-              field -> {
-                throw new AccessDenied("set " + field);
-              });
-    }
+    new FieldGuards(resource, caller).checkCreate(input);
     Hooks<?> hooks = hooks(resource, Operation.CREATE);
     if (hooks == null) {
       return insert(resource, input);
@@ -75,8 +67,7 @@ public record Writes(Engine engine, Identity caller, Call call) {
         && hooks == null
         && precondition == null
         && !input.isEmpty()
-        && ownerOnly(input).isEmpty()
-        && !resource.holdsAccounts()) {
+        && !new FieldGuards(resource, caller).needsRow(input)) {
       StoredRow changed = change(key, input);
       return changed == null ? lock(key, Operation.UPDATE, null) : changed;
     }
@@ -85,25 +76,7 @@ public record Writes(Engine engine, Identity caller, Call call) {
         .atomically(
             () ->
                 Optional.ofNullable(lock(key, Operation.UPDATE, precondition))
-                    .map(
-                        before -> {
-                          RowInput allowed =
-                              before.is(Mark.OWNED) ? input : withoutOwnerOnly(resource, input);
-                          refuseGuardedChanges(before, input);
-                          if (allowed.isEmpty()) {
-                            return before;
-                          }
-                          StoredRow after =
-                              change(
-                                  key,
-                                  hooks == null
-                                      ? allowed
-                                      : hooks.beforeUpdate(before, allowed, call));
-                          if (hooks != null && after != null) {
-                            hooks.afterUpdate(before, after, call);
-                          }
-                          return after == null ? before : after;
-                        }))
+                    .map(before -> changeLocked(key, before, input, hooks)))
         .orElse(null);
   }
 
@@ -111,16 +84,16 @@ public record Writes(Engine engine, Identity caller, Call call) {
    * Empty if the create ran into a row that the caller cannot update either, unless that refusal is
    * to be {@code reported}.
    */
-  Optional<Creation.Outcome> updateOrCreate(
+  public Optional<Outcome> updateOrCreate(
       RowKey key,
       RowInput changes,
       @Nullable Consumer<StoredRow> precondition,
       Supplier<RowInput> fresh,
       Predicate<Problem> reported) {
-    Supplier<Optional<Creation.Outcome>> update =
+    Supplier<Optional<Outcome>> update =
         () ->
             Optional.ofNullable(update(key, changes, precondition))
-                .map(row -> new Creation.Outcome(row, false));
+                .map(row -> new Outcome(row, false));
     return update
         .get()
         .or(
@@ -128,12 +101,12 @@ public record Writes(Engine engine, Identity caller, Call call) {
               Supplier<StoredRow> create = () -> create(key.resource(), fresh.get());
               try {
                 return Optional.of(
-                    new Creation.Outcome(
+                    new Outcome(
                         engine.database().inTransaction() ? call.transaction(create) : create.get(),
                         true));
               } catch (Problem refusal) {
                 // Another request may just have made the row.
-                Optional<Creation.Outcome> second =
+                Optional<Outcome> second =
                     refusal.status() == 409 ? update.get() : Optional.empty();
                 if (second.isEmpty() && reported.test(refusal)) {
                   throw refusal;
@@ -202,6 +175,20 @@ public record Writes(Engine engine, Identity caller, Call call) {
       throw notReturned(resource);
     }
     return row == null ? StoredRow.asSent(resource, plan, input) : row;
+  }
+
+  private StoredRow changeLocked(
+      RowKey key, StoredRow before, RowInput input, @Nullable Hooks<?> hooks) {
+    RowInput allowed = new FieldGuards(key.resource(), caller).checkUpdate(before, input);
+    if (allowed.isEmpty()) {
+      return before;
+    }
+    StoredRow after =
+        change(key, hooks == null ? allowed : hooks.beforeUpdate(before, allowed, call));
+    if (hooks != null && after != null) {
+      hooks.afterUpdate(before, after, call);
+    }
+    return after == null ? before : after;
   }
 
   private @Nullable StoredRow change(RowKey key, RowInput input) {
@@ -303,53 +290,6 @@ public record Writes(Engine engine, Identity caller, Call call) {
         "A trigger of "
             + resource
             + " returned no row, so its rules and hooks could not run. Nothing was stored.");
-  }
-
-  private static Stream<ApiField> guarded(ApiResource resource, RowInput input) {
-    return input.values().keySet().stream().filter(resource::isGuarded);
-  }
-
-  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
-  private void refuseGuardedChanges(StoredRow row, RowInput input) {
-    boolean own = row.key().filter(key -> key.parts().get(0).equals(caller.subject())).isPresent();
-    if (caller.isAdmin() && !own) {
-      return;
-    }
-    guarded(row.resource(), input)
-        .filter(
-            field ->
-                !field.isShownTo(caller.audience())
-                    || !Objects.equals(
-                        asJson(field, row.text(field)), asJson(field, input.values().get(field))))
-        .findFirst()
-        .ifPresent(
-            field -> {
-              throw new AccessDenied("change " + field + (own ? " of your own account" : ""));
-            });
-  }
-
-  private static @Nullable JsonNode asJson(ApiField field, @Nullable String text) {
-    return text == null ? null : field.codec().toJson(text);
-  }
-
-  private List<ApiField> ownerOnly(RowInput input) {
-    return caller.isAdmin()
-        ? List.of()
-        : Stream.concat(input.values().keySet().stream(), input.reset().stream())
-            .filter(field -> field.exposure() == ApiField.Exposure.OWNER_ONLY)
-            .toList();
-  }
-
-  private RowInput withoutOwnerOnly(ApiResource resource, RowInput input) {
-    List<ApiField> theirs = ownerOnly(input);
-    Optional<ApiField> sent = theirs.stream().filter(input.values()::containsKey).findFirst();
-    if (sent.isPresent()) {
-      throw new AccessDenied("change " + sent.get() + " in another owner's row of " + resource);
-    }
-    return new RowInput(
-        input.values(),
-        input.reset().stream().filter(field -> !theirs.contains(field)).toList(),
-        input.place());
   }
 
   private @Nullable Hooks<?> hooks(ApiResource resource, Operation operation) {

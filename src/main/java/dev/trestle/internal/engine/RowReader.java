@@ -1,9 +1,9 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.codec.InvalidValue;
-import dev.trestle.internal.crud.RowInput.Mode;
+import dev.trestle.internal.engine.RowInput.Mode;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiField.Input;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * Cleans and checks one row of a request. Fields come out in the table's order, so bodies share
  * plans.
  */
-final class RowReader {
+public final class RowReader {
   private final ApiResource resource;
   private final Mode mode;
   private final boolean restoring;
@@ -108,7 +108,7 @@ final class RowReader {
     }
   }
 
-  static void requireOwnerIsCaller(
+  public static void requireOwnerIsCaller(
       ApiResource resource, ApiField field, String value, Identity caller) {
     if (field == resource.ownerField()
         && !caller.isAdmin()

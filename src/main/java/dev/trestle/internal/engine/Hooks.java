@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import dev.trestle.http.Call;
 import dev.trestle.internal.model.ApiField;

@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.model.ApiField;
@@ -41,7 +41,7 @@ public record Refusals(ApiModel model) {
    *
    * @param place where the row stood in the request, such as {@code body[3]}
    */
-  record Attempt(
+  public record Attempt(
       ApiResource resource,
       Operation operation,
       Audience audience,

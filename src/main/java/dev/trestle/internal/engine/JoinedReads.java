@@ -1,4 +1,4 @@
-package dev.trestle.internal.crud;
+package dev.trestle.internal.engine;
 
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.plan.Plan;
