@@ -1,14 +1,33 @@
 import assert from "node:assert/strict";
 import { adminToken } from "./processes.mjs";
 
-/** Sends JSON as the admin, and returns the answer's, which must have this status. */
+/** Sends a request as the admin. A body that is an object goes as JSON. Status 0 stands for no answer. */
+export async function send(server, method, path, body, headers = {}) {
+  const form = body instanceof FormData;
+  try {
+    const response = await fetch(server.url + path, {
+      method,
+      headers: {
+        authorization: `Bearer ${adminToken}`,
+        ...(!form && { "content-type": "application/json" }),
+        ...headers,
+      },
+      body: form || typeof body === "string" ? body : JSON.stringify(body),
+    });
+    return { status: response.status, headers: response.headers, text: await response.text() };
+  } catch (error) {
+    return { status: 0, headers: new Headers(), text: String(error.cause) };
+  }
+}
+
+/** Returns the JSON of the answer, which must have this status. */
 export async function call(server, method, path, status, body) {
-  const response = await fetch(server.url + path, {
-    method,
-    headers: { authorization: `Bearer ${adminToken}`, "content-type": "application/json" },
-    body: JSON.stringify(body),
-  });
-  const text = await response.text();
-  assert.equal(response.status, status, `${method} ${path}: ${text}`);
-  return text && JSON.parse(text);
+  const answer = await send(server, method, path, body);
+  assert.equal(answer.status, status, `${method} ${path}: ${answer.text}`);
+  return answer.text && JSON.parse(answer.text);
+}
+
+export function assertUnavailable(answer) {
+  assert.equal(answer.status, 503, answer.text.slice(0, 500));
+  assert.ok(answer.headers.get("retry-after"));
 }

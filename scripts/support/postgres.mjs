@@ -12,12 +12,12 @@ function ownFolder(files) {
   return path;
 }
 
-async function serve(data) {
-  const port = await freePort();
+async function serve(data, knownPort) {
+  const port = knownPort ?? (await freePort());
   const url = (database = "postgres", role = "postgres") => `postgres://${role}@127.0.0.1:${port}/${database}`;
   const args = ["-D", data, "-p", port, "-k", "", "-h", "127.0.0.1", "-c", "fsync=off"];
   const server = await start("postgres", args, { ...user, stopSignal: "SIGINT" }, () => psql(url(), "select 1"));
-  return { ...server, port, url };
+  return { ...server, port, url, startAgain: () => serve(data, port) };
 }
 
 export function postgres() {

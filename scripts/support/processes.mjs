@@ -1,5 +1,5 @@
 // Starts and stops the processes that the benchmarks and the end-to-end tests need.
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, closeSync, mkdirSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -61,6 +61,7 @@ export async function start(command, args, options, ready) {
   const handle = {
     pid: child.pid,
     log: () => readFileSync(logFile, "utf8"),
+
     async stop(signal = options.stopSignal ?? "SIGTERM") {
       running.delete(handle);
       child.kill(signal);
@@ -87,16 +88,35 @@ export async function answers(url) {
   if (!response.ok) throw new Error(`${url} answered ${response.status}`);
 }
 
-/** Serves a project folder from the built jar. */
-export async function trestle(baseDir, env = {}, { flags = [], file = jar, probe = "/health" } = {}) {
+/** Waits until the condition is true, and fails after a minute. */
+export async function until(condition) {
+  const began = performance.now();
+  while (!(await condition())) {
+    if (performance.now() - began > 60_000) throw new Error(`This did not come true: ${condition}`);
+    await pause(20);
+  }
+}
+
+/** Signals a process that one of ours has started, and its children. */
+export function signalFamily(pid, signal) {
+  const children = spawnSync("pgrep", ["-P", pid], { encoding: "utf8" }).stdout.match(/\d+/g) ?? [];
+  spawnSync("kill", [`-${signal}`, pid, ...children]);
+}
+
+/** Serves a project folder from the built jar. A `wrapper` is a command that runs the rest of its arguments. */
+export async function trestle(baseDir, env = {}, { flags = [], file = jar, probe = "/health", wrapper = [] } = {}) {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
-  const server = await start("java", [...flags, "-jar", file], { env: settings }, () => answers(url + probe));
+  const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file];
+  const server = await start(program, programArgs, { env: settings }, () => answers(url + probe));
   const command = (...args) =>
     run("java", [...flags, "-jar", file, ...args], { env: { ...process.env, ...settings } }).trim();
   return Object.assign(server, { url, command });
 }
+
+/** The example, with a database of its own. */
+export const example = (env = {}) => trestle(root, { DATA_DIR: folder(), ...env });
 
 export async function cleanUp() {
   for (const handle of [...running].reverse()) await handle.stop();

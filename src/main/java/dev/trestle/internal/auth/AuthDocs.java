@@ -54,7 +54,7 @@ record AuthDocs(AccountTable table, Registration registration) {
   OperationBuilder refresh(Components components, Validator<?> body) {
     return operation(components, "refresh", "Exchange a refresh token for new tokens")
         .access(true)
-        .body(JsonSchemas.described(body.asRule()::describe), null)
+        .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
         .response(200, "The tokens.", session(components))
         .problem(401, "The token is unknown, used or expired.");
   }
@@ -62,7 +62,7 @@ record AuthDocs(AccountTable table, Registration registration) {
   OperationBuilder logout(Components components, Validator<?> body) {
     return operation(components, "logout", "End a refresh token's session")
         .access(true)
-        .body(JsonSchemas.described(body.asRule()::describe), null)
+        .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
         .response(204, "It has ended.");
   }
 
@@ -99,5 +99,10 @@ record AuthDocs(AccountTable table, Registration registration) {
 
   private static OperationBuilder operation(Components components, String id, String summary) {
     return new OperationBuilder(components, id, summary, List.of("auth"));
+  }
+
+  /** In the braces of a variable, which Postman fills in. */
+  private static ObjectNode refreshExample() {
+    return Json.object().put("refreshToken", "{{refreshToken}}");
   }
 }

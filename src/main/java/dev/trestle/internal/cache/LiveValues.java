@@ -4,18 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.http.Access;
-import dev.trestle.http.Param;
-import dev.trestle.http.Problem;
-import dev.trestle.http.Routes;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.settings.CacheSettings;
 import dev.trestle.internal.threads.Threads;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.service.Services;
-import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Validator;
 import java.util.List;
@@ -36,8 +30,7 @@ import org.slf4j.LoggerFactory;
  * overwrite a newer value.
  */
 public final class LiveValues implements LiveConfig, AutoCloseable {
-  private static final Param<String> MODULE =
-      Param.path("module", String.class, Rules.pattern("^[\\w.:-]{1,200}$"));
+
   private static final String NEXT = "nextval('trestle.live_config_versions')";
 
   private final Map<String, Validator<?>> types;
@@ -53,48 +46,6 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
     this.services = services;
     store = services.service(Store.class);
     database = services.service(Database.class);
-  }
-
-  public static void declare(Routes routes) {
-    routes.group(
-        "/admin/config/{module}",
-        config -> {
-          config.access(Access.ADMIN).tags("admin");
-          config
-              .get("")
-              .summary("Get a module's live configuration")
-              .params(MODULE)
-              .handle(
-                  call ->
-                      call.service(LiveConfig.class)
-                          .get(call.get(MODULE), JsonNode.class)
-                          .orElseThrow(LiveValues::unset));
-          config
-              .put("")
-              .summary("Set a module's live configuration")
-              .params(MODULE)
-              .example(Map.of("enabled", true))
-              .body(JsonNode.class)
-              .handle(
-                  (call, value) -> {
-                    call.service(LiveConfig.class).set(call.get(MODULE), value);
-                    return call.service(LiveConfig.class)
-                        .get(call.get(MODULE), JsonNode.class)
-                        .orElse(value);
-                  });
-          config
-              .delete("")
-              .summary("Remove a module's live configuration")
-              .params(MODULE)
-              .returns(204, Void.class)
-              .handle(
-                  call -> {
-                    if (!call.service(LiveConfig.class).delete(call.get(MODULE))) {
-                      throw unset();
-                    }
-                    return null;
-                  });
-        });
   }
 
   @Override
@@ -199,9 +150,5 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
 
   private String key(String module) {
     return services.config().get(CacheSettings.LIVE_PREFIX) + ":" + module;
-  }
-
-  private static Problem unset() {
-    return Problem.notFound("This module has no value.");
   }
 }

@@ -45,7 +45,7 @@ public final class Components {
   }
 
   public ObjectNode create(ApiResource resource) {
-    return named(resource, "Create", () -> new RowSchemas(resource).input(true, List.of()));
+    return named(resource, "Create", () -> new RowSchemas(resource).family());
   }
 
   public ObjectNode patch(ApiResource resource) {

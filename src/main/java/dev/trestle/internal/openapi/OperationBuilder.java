@@ -30,15 +30,20 @@ public final class OperationBuilder {
   /** An operation that is not public needs a token, and may refuse it. */
   public OperationBuilder access(boolean anybody) {
     ArrayNode security = json.putArray("security");
+    // Postman takes the first, and a caller who has a token may see more.
+    security.addObject().putArray("bearer");
     if (anybody) {
       security.addObject();
     }
-    security.addObject().putArray("bearer");
     secured = !anybody;
     return this;
   }
 
   public OperationBuilder parameter(ObjectNode parameter) {
+    if (parameter.path("required").asBoolean() && !parameter.has("example")) {
+      parameter.set(
+          "example", Examples.of(parameter.path("schema"), parameter.path("name").asText()));
+    }
     json.withArrayProperty("parameters").add(components.hoist(parameter));
     return this;
   }

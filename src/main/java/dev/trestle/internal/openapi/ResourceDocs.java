@@ -28,12 +28,9 @@ public record ResourceDocs(ApiResource resource) {
   public OperationBuilder list(Components components) {
     return page(operation(components, "list", "List", Operation.READ), components)
         .parameter(shared("format"))
-        .response(
-            200,
-            "A page of rows, or all of them as CSV.",
-            "text/csv",
-            JsonSchemas.type("string"),
-            null);
+        // As a second media type, CSV would make every page of a typed client "a page or a string".
+        .description(
+            "With format=csv or Accept: text/csv, the answer is every matching row as CSV.");
   }
 
   public OperationBuilder create(Components components) {
@@ -78,13 +75,10 @@ public record ResourceDocs(ApiResource resource) {
   public OperationBuilder replace(Components components) {
     RowSchemas schemas = new RowSchemas(resource);
     List<ApiField> given = resource.hasChosenKey() ? List.of() : resource.key();
-    boolean createNeedsMore =
-        given.stream().anyMatch(part -> part.input() == ApiField.Input.REQUIRED);
+
     OperationBuilder operation =
         changing(operation(components, "replace", "Replace a row of", Operation.UPDATE), components)
-            .body(
-                createNeedsMore ? schemas.input(true, given) : components.create(resource),
-                schemas.example(true, given));
+            .body(schemas.input(true, given), schemas.example(true, given));
     return resource.hasChosenKey()
         ? operation.response(201, "The row was created.", components.row(resource))
         : operation;

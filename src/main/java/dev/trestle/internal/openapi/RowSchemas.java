@@ -7,6 +7,7 @@ import dev.trestle.internal.json.JsonSchemas;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.text.Names;
 import java.util.List;
@@ -45,6 +46,27 @@ public record RowSchemas(ApiResource resource) {
               }
             });
     resource.key().forEach(part -> schema.withArrayProperty("x-key").add(part.name()));
+    return resource.table().view() ? schema.put("x-view", true) : schema;
+  }
+
+  /** A new row, which may carry its children. */
+  ObjectNode family() {
+    ObjectNode schema = input(true, List.of());
+    resource
+        .relations()
+        .preferred()
+        .forEach(
+            (name, relation) -> {
+              if (relation.kind() == Relation.Kind.CHILDREN
+                  && relation.isOpenTo(Audience.ADMIN)
+                  && !relation.target().permit(Operation.CREATE, Audience.ADMIN).isDenied()) {
+                ObjectNode child =
+                    new RowSchemas(relation.target()).input(true, relation.first().toFields());
+                schema
+                    .withObjectProperty("properties")
+                    .set(name, JsonSchemas.arrayOf(child).put("x-children", true));
+              }
+            });
     return schema;
   }
 

@@ -22,8 +22,15 @@ public record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolea
             .put("version", info.path("version").asText());
     ObjectNode links = index.putObject("links").put("health", baseUrl + "/health");
     if (docs) {
-      links.put("docs", baseUrl + "/docs").put("openapi", baseUrl + "/openapi.json");
+      links
+          .put("docs", baseUrl + "/docs")
+          .put("openapi", baseUrl + "/openapi.json")
+          .put("studio", baseUrl + "/studio");
     }
+    index
+        .putObject("caller")
+        .put("signedIn", exchange.caller().isSignedIn())
+        .put("admin", exchange.caller().isAdmin());
     ObjectNode resources = index.putObject("resources");
     model.resources().values().stream()
         .filter(resource -> !resource.permit(Operation.READ, exchange.audience()).isDenied())

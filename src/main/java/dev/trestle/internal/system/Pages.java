@@ -4,16 +4,20 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.settings.Settings;
 import dev.trestle.internal.text.TextFiles;
 import dev.trestle.internal.web.Endpoint;
+import dev.trestle.internal.web.Router;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Files from the jar. Pages may load nothing from elsewhere, and run no inline script. */
 public final class Pages {
   private static final String POLICY =
       "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+  private static final String STUDIO = "/dev/trestle/studio/";
+  private static final Pattern STUDIO_FILE = Pattern.compile("[\\w-]+\\.(js|css|svg)");
   private static final Map<String, String> TYPES =
       Map.of(
           "html",
@@ -23,7 +27,9 @@ public final class Pages {
           "css",
           "text/css; charset=utf-8",
           "png",
-          "image/png");
+          "image/png",
+          "svg",
+          "image/svg+xml");
 
   private Pages() {}
 
@@ -44,21 +50,41 @@ public final class Pages {
         .toList();
   }
 
+  /** The data browser. With trusted types and no policy for them, no string can become markup. */
+  public static List<Endpoint> studio() {
+    String policy =
+        POLICY + "; form-action 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+    Endpoint.Handler part =
+        exchange -> {
+          String name = exchange.request().getRequestURI().substring("/studio/".length());
+          if (!STUDIO_FILE.matcher(name).matches()
+              || Pages.class.getResource(STUDIO + name) == null) {
+            throw Router.nothingHere();
+          }
+          return content(STUDIO + name, policy);
+        };
+    return List.of(
+        file("/studio", STUDIO + "index.html", policy),
+        new Endpoint("GET", "/studio/{file}", part, null));
+  }
+
+  /** Pages name their files relatively, so that they work under a proxy's prefix. */
   private static Endpoint file(String path, String resource, String policy) {
-    String type =
-        Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
     return new Endpoint(
         "GET",
         path,
-        exchange -> {
-          // Pages name their files relatively, so that they work under a proxy's prefix.
-          if (exchange.request().getRequestURI().endsWith("/")) {
-            return Reply.redirect(".." + path);
-          }
-          return Reply.bytes(type, TextFiles.bundledBytes(resource))
-              .header("Content-Security-Policy", policy)
-              .header("Cache-Control", "no-cache");
-        },
+        exchange ->
+            exchange.request().getRequestURI().endsWith("/")
+                ? Reply.redirect(".." + path)
+                : content(resource, policy),
         null);
+  }
+
+  private static Reply content(String resource, String policy) {
+    String type =
+        Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
+    return Reply.bytes(type, TextFiles.bundledBytes(resource))
+        .header("Content-Security-Policy", policy)
+        .header("Cache-Control", "no-cache");
   }
 }

@@ -1,0 +1,111 @@
+// Learns the resources from the OpenAPI document, and from GET / which of them the caller may read.
+import { ApiError, call, keepSession, request, session } from "./http.js";
+import { textOf } from "./json.js";
+
+/** @type {Record<string, Field["kind"]>} */
+const KINDS = {
+  date: "date",
+  "time-local": "time",
+  "date-time": "datetime",
+  "date-time-local": "datetime",
+  decimal: "number",
+  integer: "number",
+  number: "number",
+  boolean: "boolean",
+  string: "text",
+};
+
+/** @returns {Promise<Catalog>} */
+export async function loadCatalog() {
+  const index = await loadIndex();
+  const doc = await (await request("/openapi.json")).json();
+  const resources = Object.entries(index.resources).flatMap(([name, url]) => resourceOf(doc, name, url));
+  const login = bodyOf(doc, doc.paths["/auth/login"]?.post)?.find(({ name }) => name !== "password");
+  return {
+    title: index.name,
+    caller: index.caller,
+    resources: new Map(resources.map((resource) => [resource.name, resource])),
+    login: login?.name,
+  };
+}
+
+/** @type {(resource: Resource, row: Row) => string | undefined} */
+export function pathOf(resource, row) {
+  const parts = resource.key.map((name) => row[name]);
+  if (!parts.length || parts.some((part) => part == null)) return undefined;
+  return `${resource.path}/${parts.map((part) => encodeURIComponent(textOf(part))).join(",")}`;
+}
+
+/**
+ * The foreign key that a field is part of, if the caller may read its target.
+ * @type {(catalog: Catalog, resource: Resource, name: string) => {relation: Relation, target: Resource} | undefined}
+ */
+export function parentOf(catalog, resource, name) {
+  const relation = resource.relations.find(({ kind, from }) => kind === "parent" && from.includes(name));
+  const target = relation && catalog.resources.get(relation.resource);
+  return relation && target && { relation, target };
+}
+
+/** @returns {Promise<Doc>} */
+async function loadIndex() {
+  try {
+    return await call("/");
+  } catch (error) {
+    if (!(error instanceof ApiError && error.status === 401 && session())) throw error;
+    keepSession(null);
+    return call("/");
+  }
+}
+
+/** @type {(doc: Doc, name: string, url: string) => Resource[]} */
+function resourceOf(doc, name, url) {
+  const path = url.slice(url.lastIndexOf("/api/"));
+  const rows = doc.paths[path];
+  const page = resolve(doc, rows?.get?.responses[200]?.content?.["application/json"]?.schema);
+  const row = resolve(doc, page.properties?.data?.items);
+  if (!row.properties) return [];
+  const template = Object.keys(doc.paths).find((one) => one.startsWith(`${path}/{`) && one.split("/").length === 4);
+  const item = doc.paths[template ?? ""] ?? {};
+  const relations = Object.entries(row.properties).flatMap(([key, { "x-relation": link }]) =>
+    link ? [{ name: key, ...link }] : [],
+  );
+  const related = new Set(relations.flatMap((relation) => [relation.name, `${relation.name}Truncated`]));
+  return [
+    {
+      name,
+      path,
+      description: row.description ?? "",
+      view: row["x-view"] === true,
+      key: row["x-key"] ?? [],
+      fields: fieldsOf(doc, row).filter((field) => !related.has(field.name)),
+      relations,
+      create: bodyOf(doc, rows.post),
+      update: bodyOf(doc, item.patch),
+      deletable: "delete" in item,
+      importable: Boolean(rows.post?.requestBody?.content["text/csv"]),
+      maxLimit: rows.get.parameters?.find((/** @type {Doc} */ one) => one.name === "limit")?.schema.maximum ?? 100,
+    },
+  ];
+}
+
+/** @type {(doc: Doc, operation?: Doc) => Field[] | undefined} */
+function bodyOf(doc, operation) {
+  const schema = operation?.requestBody?.content["application/json"]?.schema;
+  return schema && fieldsOf(doc, resolve(doc, schema.anyOf?.[0] ?? schema));
+}
+
+/** @type {(doc: Doc, object: Doc) => Field[]} */
+function fieldsOf(doc, object) {
+  return Object.entries(object.properties ?? {}).flatMap(([name, property]) => {
+    if (property["x-children"]) return [];
+    const schema = resolve(doc, property);
+    const types = [schema.type ?? "null"].flat();
+    const kind = schema.enum && types[0] === "string" ? "enum" : (KINDS[schema.format] ?? KINDS[types[0]] ?? "json");
+    return [
+      { name, kind, schema, nullable: types.includes("null"), required: object.required?.includes(name) ?? false },
+    ];
+  });
+}
+
+/** @type {(doc: Doc, schema?: Doc) => Doc} */
+const resolve = (doc, schema = {}) => (schema.$ref ? doc.components.schemas[schema.$ref.split("/").pop()] : schema);

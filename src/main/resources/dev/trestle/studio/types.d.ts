@@ -1,0 +1,91 @@
+/** A JSON Schema or another part of the OpenAPI document, whose shape is open. */
+type Doc = Record<string, any>;
+type Row = Record<string, unknown>;
+type Child = Node | string | false | null | undefined | Child[];
+
+interface JSON {
+  rawJSON(text: string): { rawJSON: string };
+  isRawJSON(value: unknown): value is { rawJSON: string };
+}
+
+interface Field {
+  name: string;
+  kind: "text" | "number" | "boolean" | "enum" | "date" | "time" | "datetime" | "json";
+  schema: Doc;
+  nullable: boolean;
+  required: boolean;
+}
+
+interface Relation {
+  name: string;
+  kind: "parent" | "child" | "children" | "manyToMany";
+  resource: string;
+  from: string[];
+  to: string[];
+}
+
+interface Resource {
+  name: string;
+  path: string;
+  description: string;
+  view: boolean;
+  key: string[];
+  fields: Field[];
+  relations: Relation[];
+  /** The fields of each body, where there is such a route. */
+  create?: Field[];
+  update?: Field[];
+  deletable: boolean;
+  importable: boolean;
+  maxLimit: number;
+}
+
+/** What the caller can reach. */
+interface Catalog {
+  title: string;
+  caller: { signedIn: boolean; admin: boolean };
+  resources: Map<string, Resource>;
+  /** The field that names an account, where there are accounts. */
+  login?: string;
+}
+
+interface Page<T = Row> {
+  data: T[];
+  meta: {
+    total: number | null;
+    skip: number;
+    limit: number;
+    page: number;
+    totalPages: number | null;
+    next: string | null;
+  };
+}
+
+interface Fault {
+  field: string;
+  message: string;
+  line?: number;
+  column?: string;
+}
+
+interface Run {
+  id: number;
+  name: string;
+  trigger: string;
+  status: string;
+  attempts: number;
+  payload: unknown;
+  result: unknown;
+  error: string | null;
+  createdAt: string;
+  startedAt: string | null;
+  finishedAt: string | null;
+}
+
+interface WorkerState {
+  name: string;
+  schedule: string | null;
+  nextRunAt: string | null;
+  pausedUntil: string | null;
+  lastRun: Run | null;
+}
