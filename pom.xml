@@ -209,6 +209,23 @@
       <version>7.9.0.RELEASE</version>
     </dependency>
     <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+      <version>1.18.0</version>
+      <exclusions>
+        <!-- Protobuf, which /metrics does not speak. -->
+        <exclusion>
+          <groupId>io.prometheus</groupId>
+          <artifactId>prometheus-metrics-exposition-formats</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.prometheus</groupId>
+      <artifactId>prometheus-metrics-exposition-textformats</artifactId>
+      <version>1.10.0</version>
+    </dependency>
+    <dependency>
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.1.0</version>
@@ -346,6 +363,7 @@
                 <include>dev/trestle/internal/migrate/**</include>
                 <include>dev/trestle/internal/postgres/**</include>
                 <include>dev/trestle/internal/text/**</include>
+                <include>dev/trestle/internal/threads/**</include>
               </includes>
               <proc>none</proc>
             </configuration>

@@ -14,8 +14,10 @@ import dev.trestle.internal.app.Duties;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.cli.Cli;
 import dev.trestle.internal.jobs.TaskSpec;
+import dev.trestle.internal.system.Probe;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
+import dev.trestle.service.HealthCheck;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.service.Managed;
 import dev.trestle.service.Services;
@@ -173,6 +175,18 @@ public final class Trestle implements Services, AutoCloseable {
     /** Listens to the events of a type; see {@link Events#publish}. */
     public <E> Builder on(Class<E> type, BiConsumer<E, Services> listener) {
       blueprint.listen(type, listener);
+      return this;
+    }
+
+    /** Adds a check whose failure shows as {@code degraded}, while the server stays ready. */
+    public Builder healthCheck(String name, HealthCheck check) {
+      blueprint.add(new Probe(name, false, check));
+      return this;
+    }
+
+    /** Adds a check whose failure makes {@code /health} and {@code /health/ready} answer 503. */
+    public Builder readinessCheck(String name, HealthCheck check) {
+      blueprint.add(new Probe(name, true, check));
       return this;
     }
 

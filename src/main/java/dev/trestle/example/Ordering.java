@@ -61,7 +61,7 @@ final class Ordering implements Module {
               .summary("Place an order")
               .returns(201, OrdersRecord.class)
               .problem(409, "out_of_stock", "Too few are left.")
-              .example(new Checkout.NewOrder("1 Example Street", List.of(new Checkout.Item(2, 1))))
+              .example(new Checkout.NewOrder("1 Example Street", List.of(new Checkout.Item(1, 1))))
               .body(NEW_ORDER)
               .handle(Ordering::place);
           step(orders.post("/{id}/cancel").summary("Cancel a pending order, and return its stock"))

@@ -7,6 +7,7 @@ import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.jobs.Runner;
 import dev.trestle.internal.jobs.Runners;
 import dev.trestle.internal.jobs.TaskSpec;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.ServerSettings;
@@ -30,10 +31,12 @@ public final class Application implements AutoCloseable {
   private final Container services;
   private final Optional<Listener> listener;
   private final Engine engine;
+  private final Drain drain;
 
   private Application(Project project, Duties duties, Closer closer) {
     this.closer = closer;
     this.project = project;
+    Optional<Preload> preload = duties.listens() ? Optional.of(new Preload()) : Optional.empty();
     Config config = project.config();
     List<TaskSpec> tasks = duties.choose(project.blueprint().tasks);
     listener =
@@ -45,9 +48,14 @@ public final class Application implements AutoCloseable {
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
     Optional<String> noOwnSchema = migrate(server);
-    Database database = closer.add(new Database(server.pooled(), config));
+    Metrics metrics = closer.add(new Metrics());
+    Database database = closer.add(new Database(server.pooled(), config, metrics));
     engine = Engines.build(project, server.pooled(), database);
+    preload.ifPresent(Preload::awaitJooq);
     services = closer.add(new Container(project.blueprint()));
+    drain = closer.add(new Drain(config));
+    services.lend(Drain.class, drain);
+    services.lend(Metrics.class, metrics);
     new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
     Caching caching = new Caching(project, engine);
     caching.provideTo(services);
@@ -58,9 +66,9 @@ public final class Application implements AutoCloseable {
         tasks.isEmpty() || noOwnSchema.isPresent()
             ? Optional.empty()
             : Optional.of(
-                closer.add(new Runner(tasks, duties.listens(), server.direct(), services)));
+                drain.jobs.add(new Runner(tasks, duties.listens(), server.direct(), services)));
     services.lend(Runners.class, new Runners(runner));
-    listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties, closer));
+    listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties));
     services.ready();
   }
 
@@ -88,6 +96,11 @@ public final class Application implements AutoCloseable {
 
   public ObjectNode openApi() {
     return new Web(project, engine, services).document();
+  }
+
+  /** Whether closing had to cut off a request or a job. */
+  public boolean overran() {
+    return drain.overran();
   }
 
   @Override

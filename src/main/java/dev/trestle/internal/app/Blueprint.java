@@ -12,6 +12,7 @@ import dev.trestle.internal.files.FileRoutes;
 import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.internal.jobs.WorkerYaml;
 import dev.trestle.internal.model.Mention;
+import dev.trestle.internal.system.Probe;
 import dev.trestle.internal.yaml.Yaml;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
@@ -24,6 +25,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -43,6 +45,7 @@ public final class Blueprint {
   public final List<Listener> listeners = new ArrayList<>();
   public final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
   public final Map<String, Validator<?>> liveTypes = new HashMap<>();
+  final List<Probe> probes = new ArrayList<>();
   public final FileRoutes files = new FileRoutes();
   public final AuthSpec auth = new AuthSpec();
   public Environment environment = Environment.system();
@@ -60,6 +63,15 @@ public final class Blueprint {
           "Two workers or queues are named " + task.name() + ". Rename one.");
     }
     return task;
+  }
+
+  public void add(Probe probe) {
+    if (Set.of("database", "redis", "server").contains(probe.name())
+        || probes.stream().anyMatch(other -> other.name().equals(probe.name()))) {
+      throw new StartupException(
+          "There is a health check named " + probe.name() + " already. Rename yours.");
+    }
+    probes.add(probe);
   }
 
   public <E> void listen(Class<E> type, BiConsumer<E, Services> listener) {

@@ -5,6 +5,7 @@ import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
 import dev.trestle.internal.engine.Changes;
 import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.JoinedInserts;
 import dev.trestle.internal.engine.JoinedReads;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Mention;
@@ -49,7 +50,8 @@ final class Engines {
         limits,
         typed.hooks(model),
         new Changes(model, database),
-        new JoinedReads());
+        new JoinedReads(),
+        new JoinedInserts());
   }
 
   /**

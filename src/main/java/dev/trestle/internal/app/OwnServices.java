@@ -14,6 +14,7 @@ import dev.trestle.internal.files.S3Storage;
 import dev.trestle.internal.files.Uploads;
 import dev.trestle.internal.jobs.Outbox;
 import dev.trestle.internal.mail.MimeMailer;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.settings.AuthSettings;
 import dev.trestle.internal.settings.FileSettings;
 import dev.trestle.internal.web.OwnSchema;
@@ -34,7 +35,10 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.lend(Database.class, database);
     services.lend(OwnSchema.class, ownSchema);
     services.lend(Engine.class, engine);
-    services.provide(Tabular.class, all -> new CsvTables(engine));
+    services.provide(
+        io.micrometer.core.instrument.MeterRegistry.class,
+        all -> all.service(Metrics.class).registry());
+    services.provide(Tabular.class, all -> new CsvTables(engine, project.config()));
     services.lend(Clock.class, Clock.systemUTC());
     services.provide(DSLContext.class, all -> database.sql());
     services.provide(

@@ -8,7 +8,7 @@ import dev.trestle.http.Routes;
 import dev.trestle.internal.auth.AuthRoutes;
 import dev.trestle.internal.auth.Authenticator;
 import dev.trestle.internal.auth.OpenMode;
-import dev.trestle.internal.cache.LiveValues;
+import dev.trestle.internal.cache.LiveConfigRoutes;
 import dev.trestle.internal.cache.Redis;
 import dev.trestle.internal.crud.CrudEndpoints;
 import dev.trestle.internal.crud.Listings;
@@ -18,13 +18,16 @@ import dev.trestle.internal.engine.RecordJson;
 import dev.trestle.internal.engine.Refusals;
 import dev.trestle.internal.jobs.AdminRoutes;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.openapi.OpenApi;
 import dev.trestle.internal.settings.CacheSettings;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.system.HealthRoutes;
 import dev.trestle.internal.system.IndexRoute;
+import dev.trestle.internal.system.MetricsRoute;
 import dev.trestle.internal.system.Pages;
+import dev.trestle.internal.system.Probe;
 import dev.trestle.internal.threads.Lazy;
 import dev.trestle.internal.web.Endpoint;
 import dev.trestle.internal.web.HttpServer;
@@ -41,7 +44,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -50,7 +52,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Puts together the routes, their document and the server. */
 record Web(Project project, Engine engine, Services services) {
-  void serve(Listener listener, Duties duties, Closer closer) {
+  void serve(Listener listener, Duties duties) {
     Config config = project.config();
     Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers =
         new HashMap<>(project.blueprint().errors);
@@ -74,9 +76,11 @@ record Web(Project project, Engine engine, Services services) {
             services);
     Replies replies = new Replies(new RecordJson(engine)::write);
     Router router = new Router(duties.api() ? endpoints() : health());
-    closer.add(
+    Drain drain = services.service(Drain.class);
+    drain.requests.add(
         new HttpServer(listener, new Pipeline(router, gate, problems, replies, services), config));
-    closer.add(replies);
+    drain.requests.add(replies);
+    drain.nowServing();
   }
 
   ObjectNode document() {
@@ -119,8 +123,9 @@ record Web(Project project, Engine engine, Services services) {
   private List<Endpoint> ownEndpoints() {
     boolean docs = project.config().get(ServerSettings.DOCS);
     List<Endpoint> endpoints = new ArrayList<>(health());
-    endpoints.addAll(declared(AdminRoutes::declare));
-    endpoints.addAll(declared(LiveValues::declare));
+    endpoints.addAll(
+        declared(routes -> AdminRoutes.declare(routes, project.blueprint().tasks.values())));
+    endpoints.addAll(declared(new LiveConfigRoutes(project.blueprint().liveTypes)::declare));
     endpoints.addAll(
         declared(routes -> project.blueprint().files.declare(routes, project.config())));
     if (project.blueprint().auth.isOn()) {
@@ -129,16 +134,24 @@ record Web(Project project, Engine engine, Services services) {
     endpoints.add(new IndexRoute(project.api().info, engine.model(), baseUrl(), docs).endpoint());
     if (docs) {
       endpoints.addAll(Pages.docs(new Lazy<>(() -> Json.bytes(document()))));
+      endpoints.addAll(Pages.studio());
     }
     return endpoints;
   }
 
+  /** What every node answers, whatever its role. */
   private List<Endpoint> health() {
-    Map<String, BooleanSupplier> optional =
-        CacheSettings.usesRedis(project.config())
-            ? Map.of("redis", () -> services.service(Redis.class).isUp())
-            : Map.of();
-    return declared(new HealthRoutes(engine.database(), optional)::declare);
+    List<Probe> probes = new ArrayList<>();
+    probes.add(new Probe("database", true, all -> engine.database().isUp()));
+    if (CacheSettings.usesRedis(project.config())) {
+      probes.add(new Probe("redis", false, all -> all.service(Redis.class).isUp()));
+    }
+    probes.addAll(project.blueprint().probes);
+    return Stream.concat(
+            declared(new HealthRoutes(probes, services.service(Drain.class)::isStopping)::declare)
+                .stream(),
+            Stream.of(new MetricsRoute(services.service(Metrics.class)).endpoint()))
+        .toList();
   }
 
   private List<Endpoint> declared(Consumer<Routes> declaration) {

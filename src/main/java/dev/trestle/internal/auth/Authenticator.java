@@ -5,6 +5,7 @@ import dev.trestle.config.Secret;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.internal.web.Problems;
@@ -26,6 +27,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
   private static final Set<String> WAYS_IN = Set.of("/auth/login", "/auth/refresh", "/auth/logout");
 
   private final Optional<Secret> adminToken;
+  private final Optional<Secret> metricsToken;
   private final boolean openMode;
   private final Optional<Tokens> tokens;
   private final Optional<AccountTable> accounts;
@@ -34,6 +36,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
   public Authenticator(Secrets secrets, AuthSpec spec, boolean openMode, Services services) {
     Config config = services.config();
     this.adminToken = secrets.find(AuthSettings.ADMIN_TOKEN);
+    this.metricsToken = config.get(ServerSettings.METRICS_TOKEN);
     this.openMode = openMode;
     boolean anyTokens =
         spec.isOn()
@@ -52,6 +55,10 @@ public final class Authenticator implements Function<Exchange, Identity> {
         throw Problems.unauthorized("The header must read Authorization: Bearer TOKEN.");
       }
       String token = header.substring(BEARER.length()).strip();
+      if (metricsToken.filter(Secret.of(token)::equals).isPresent()
+          && exchange.request().getRequestURI().equals("/metrics")) {
+        return Identity.SCRAPER;
+      }
       return adminToken.isPresent() && adminToken.get().equals(Secret.of(token))
           ? ADMIN
           : holderOf(token);

@@ -4,8 +4,9 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.DatabaseSettings;
 import jakarta.servlet.http.HttpServletRequest;
-import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
+import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 
 /**
  * Whether a request surely comes from the developer's own machine, where resources with no rules
@@ -13,19 +14,22 @@ import java.util.regex.Pattern;
  * headers.
  */
 public final class OpenMode {
-  private static final List<String> FORWARDING =
-      List.of(
-          "Forwarded",
-          "X-Forwarded-For",
-          "X-Forwarded-Host",
-          "X-Forwarded-Proto",
-          "X-Real-IP",
-          "Via",
-          "CF-Connecting-IP",
-          "True-Client-IP");
+  private static final Set<String> FORWARDING =
+      Set.of(
+          "forwarded",
+          "x-forwarded-for",
+          "x-forwarded-host",
+          "x-forwarded-proto",
+          "x-real-ip",
+          "via",
+          "cf-connecting-ip",
+          "true-client-ip");
   private static final Pattern LOOPBACK =
       Pattern.compile(
           "(?i)(https?://)?(localhost|127(\\.\\d{1,3}){3}|\\[(::1|0:0:0:0:0:0:0:1)])(:\\d+)?");
+
+  /** Spares the usual request the pattern. */
+  private static volatile String lastLoopback = "localhost";
 
   private OpenMode() {}
 
@@ -36,16 +40,26 @@ public final class OpenMode {
   }
 
   static boolean covers(HttpServletRequest request) {
-    for (String header : FORWARDING) {
-      if (request.getHeader(header) != null) {
+    boolean named = false;
+    for (org.eclipse.jetty.http.HttpField header :
+        ServletContextRequest.getServletContextRequest(request).getHeaders()) {
+      String name = header.getLowerCaseName();
+      if (FORWARDING.contains(name)
+          || ((name.equals("host") || name.equals("origin")) && !isLoopback(header.getValue()))) {
         return false;
       }
+      named |= name.equals("host");
     }
-    String host = request.getHeader("Host");
-    String origin = request.getHeader("Origin");
-    return !request.getProtocol().equals("HTTP/1.0")
-        && host != null
-        && LOOPBACK.matcher(host).matches()
-        && (origin == null || LOOPBACK.matcher(origin).matches());
+    return named && !request.getProtocol().equals("HTTP/1.0");
+  }
+
+  private static boolean isLoopback(String place) {
+    if (!place.equals(lastLoopback) && !LOOPBACK.matcher(place).matches()) {
+      return false;
+    }
+    if (!place.equals(lastLoopback)) {
+      lastLoopback = place;
+    }
+    return true;
   }
 }

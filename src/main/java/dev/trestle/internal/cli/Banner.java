@@ -32,6 +32,7 @@ record Banner(Project project, Application application, Duties duties) {
             List.of(project.api().info.path("title").asText() + " is listening on " + url));
     if (duties.api() && project.config().get(ServerSettings.DOCS)) {
       lines.add("  Docs       " + url + "/docs");
+      lines.add("  Studio     " + url + "/studio");
     }
     lines.add("  Health     " + url + "/health");
     lines.add(

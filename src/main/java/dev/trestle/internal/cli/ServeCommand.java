@@ -2,6 +2,7 @@ package dev.trestle.internal.cli;
 
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.log.Logs;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.util.Optional;
@@ -54,6 +55,7 @@ final class ServeCommand implements Callable<Integer> {
   /** A signal that was answered in good order is no failure, though the JVM would report one. */
   private static void stop(Application application) {
     application.close();
-    Runtime.getRuntime().halt(0);
+    Logs.flush();
+    Runtime.getRuntime().halt(application.overran() ? 1 : 0);
   }
 }

@@ -1,6 +1,5 @@
 package dev.trestle.internal.codec;
 
-
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.json.Json;

@@ -4,6 +4,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.cache.ResponseCache;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.engine.Reads;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;
@@ -77,9 +78,12 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
                     .append('=')
                     .append(Percent.encode(parameter.value()))
                     .append('&'));
-    return services
-        .service(ResponseCache.class)
-        .serve(request.toString(), plan.sql().tables(), lifetime, fresh);
+    Reply reply =
+        services
+            .service(ResponseCache.class)
+            .serve(request.toString(), plan.sql().tables(), lifetime, fresh);
+    services.service(Metrics.class).cache("hit".equals(reply.headers().get("X-Cache")));
+    return reply;
   }
 
   /** A transaction, as in a batch, sees rows that others must not. */

@@ -57,13 +57,13 @@ public final class CrudEndpoints {
     String rows = path(resource);
     add("GET", rows, reads::list, docs::list);
     if (resource.supports(Operation.CREATE)) {
-      add("POST", rows, writes::create, docs::create);
+      add("POST", rows, writes::create, offered(resource, Operation.CREATE, docs::create));
     }
     if (updates) {
-      add("PATCH", rows, bulk::patch, docs::patchAll);
+      add("PATCH", rows, bulk::patch, offered(resource, Operation.UPDATE, docs::patchAll));
     }
     if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
-      add("DELETE", rows, bulk::delete, docs::deleteAll);
+      add("DELETE", rows, bulk::delete, offered(resource, Operation.DELETE, docs::deleteAll));
     }
     if (resource.key().isEmpty()) {
       return;
@@ -71,11 +71,11 @@ public final class CrudEndpoints {
     String row = rows + "/{" + docs.keyName() + "}";
     add("GET", row, reads::get, docs::get);
     if (updates) {
-      add("PUT", row, writes::replace, docs::replace);
-      add("PATCH", row, writes::patch, docs::patch);
+      add("PUT", row, writes::replace, offered(resource, Operation.UPDATE, docs::replace));
+      add("PATCH", row, writes::patch, offered(resource, Operation.UPDATE, docs::patch));
     }
     if (resource.supports(Operation.DELETE)) {
-      add("DELETE", row, writes::delete, docs::delete);
+      add("DELETE", row, writes::delete, offered(resource, Operation.DELETE, docs::delete));
     }
     resource
         .relations()
@@ -124,7 +124,12 @@ public final class CrudEndpoints {
           "POST",
           path,
           exchange -> writes.createChild(exchange, name),
-          listed ? components -> docs.createChild(components, name, relation) : null);
+          listed
+              ? offered(
+                  relation.target(),
+                  Operation.CREATE,
+                  components -> docs.createChild(components, name, relation))
+              : null);
     }
   }
 
@@ -136,5 +141,11 @@ public final class CrudEndpoints {
             path,
             exchange -> engine.database().retrying(() -> handler.apply(exchange)),
             doc));
+  }
+
+  /** A write that not even an admin may make is left out of the document. */
+  private static @Nullable OperationDoc offered(
+      ApiResource resource, Operation operation, OperationDoc doc) {
+    return resource.permit(operation, Audience.ADMIN).isDenied() ? null : doc;
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.csv;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.crud.Creation;
@@ -11,20 +12,49 @@ import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.query.ListQuery;
 import dev.trestle.internal.query.QueryString;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.threads.Threads;
 import dev.trestle.internal.web.Identity;
+import dev.trestle.internal.web.Problems;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Exports and imports. */
-public record CsvTables(Engine engine) implements Tabular {
+public final class CsvTables implements Tabular {
+  private final Engine engine;
+
+  /** An export holds its connection at its reader's pace, so half the pool is kept for the rest. */
+  private final Semaphore exports;
+
+  private final Duration patience;
+
+  public CsvTables(Engine engine, Config config) {
+    this.engine = engine;
+    exports = new Semaphore(Math.max(1, config.get(DatabaseSettings.POOL_SIZE) / 2), true);
+    patience = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
+  }
+
   @Override
   public Reply.Body export(ListQuery query, Identity caller, LongConsumer progress) {
-    return new Export(engine, query, caller, progress);
+    Export export = new Export(engine, query, caller, progress);
+    return out -> {
+      if (!Threads.acquire(exports, 1, patience)) {
+        throw Problems.unavailable(
+            "Too many exports are running: the limit is half of DATABASE_POOL_SIZE.");
+      }
+      try {
+        export.writeTo(out);
+      } finally {
+        exports.release();
+      }
+    };
   }
 
   @Override

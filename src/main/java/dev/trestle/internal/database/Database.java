@@ -1,16 +1,15 @@
 package dev.trestle.internal.database;
 
-import com.zaxxer.hikari.HikariConfig;
-import com.zaxxer.hikari.HikariDataSource;
 import dev.trestle.config.Config;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.settings.DatabaseSettings;
-import dev.trestle.internal.settings.JobSettings;
 import dev.trestle.internal.threads.Lazy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
 import java.sql.Statement;
 import java.sql.Types;
 import java.time.Duration;
@@ -57,10 +56,9 @@ public final class Database implements AutoCloseable {
   private static final int MAX_TRIES = 4;
   private static final int ROWS_AT_A_TIME = 1_000;
 
-  private final HikariDataSource pool;
-  private final Lazy<HikariDataSource> jobPool;
+  private final Pools pools;
   private final Lazy<DSLContext> sql = new Lazy<>(() -> JooqBridge.context(this));
-  private final Watchdog watchdog = new Watchdog();
+  private final Watchdog watchdog;
   private final long statementLimit;
 
   @SuppressWarnings("ThreadLocalUsage")
@@ -71,26 +69,10 @@ public final class Database implements AutoCloseable {
 
   private volatile boolean namedStatements = true;
 
-  public Database(ConnectionInfo target, Config config) {
-    Duration wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
-    pool = pool("trestle", target, config.get(DatabaseSettings.POOL_SIZE), wait);
-    // Beside the jobs themselves, polling, heartbeats and schedules each need one.
-    jobPool =
-        new Lazy<>(() -> pool("trestle-jobs", target, config.get(JobSettings.THREADS) + 3, wait));
+  public Database(ConnectionInfo target, Config config, Metrics metrics) {
+    pools = new Pools(target, config, metrics);
+    watchdog = new Watchdog(pools.pulse, config.get(DatabaseSettings.SLOW_STATEMENT));
     statementLimit = config.get(DatabaseSettings.STATEMENT_TIMEOUT).toNanos();
-  }
-
-  private static HikariDataSource pool(
-      String name, ConnectionInfo target, int size, Duration connectionWait) {
-    HikariConfig config = new HikariConfig();
-    config.setPoolName(name);
-    config.setDataSource(target.dataSource());
-    config.setMaximumPoolSize(size);
-    config.setMinimumIdle(1);
-    config.setConnectionTimeout(connectionWait.toMillis());
-    config.setValidationTimeout(Math.min(1_000, connectionWait.toMillis()));
-    config.setInitializationFailTimeout(-1);
-    return new HikariDataSource(config);
   }
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
@@ -124,7 +106,8 @@ public final class Database implements AutoCloseable {
                     for (int i = 0; i < values.size(); i++) {
                       statement.setObject(i + 1, values.get(i), Types.OTHER);
                     }
-                    try (ResultSet rows = watched(statement, PreparedStatement::executeQuery)) {
+                    try (ResultSet rows =
+                        watched(text, statement, PreparedStatement::executeQuery)) {
                       return reader.read(rows);
                     }
                   }
@@ -137,11 +120,13 @@ public final class Database implements AutoCloseable {
   }
 
   /** Runs a statement that somebody else has made, under the statement limit. */
-  public <S extends Statement, T> T watched(S statement, Execution<S, T> execution)
+  public <S extends Statement, T> T watched(String text, S statement, Execution<S, T> execution)
       throws SQLException {
-    Watchdog.Watch watch = watch(statement, statement.getConnection());
+    Watchdog.Watch watch = watch(text, statement, statement.getConnection());
     try (watch) {
-      return execution.run(statement);
+      T result = execution.run(statement);
+      pools.pulse.heard();
+      return result;
     }
   }
 
@@ -170,18 +155,21 @@ public final class Database implements AutoCloseable {
             for (String value : values) {
               statement.setObject(++index, value, Types.OTHER);
             }
-            return watched(statement, execution);
+            return watched(text, statement, execution);
           }
         });
   }
 
-  Watchdog.Watch watch(Statement statement, Connection connection) {
+  Watchdog.Watch watch(String text, Statement statement, Connection connection) {
     Long deadline = jobDeadline.get();
     if (deadline != null && System.nanoTime() - deadline > 0) {
       throw new DataAccessException("The job's time is up");
     }
     return watchdog.watch(
-        statement, connection, deadline == null ? System.nanoTime() + statementLimit : deadline);
+        text,
+        statement,
+        connection,
+        deadline == null ? System.nanoTime() + statementLimit : deadline);
   }
 
   /** Lends the thread's transaction, or else a connection that commits each statement. */
@@ -234,17 +222,13 @@ public final class Database implements AutoCloseable {
             || !(stale || LOST_STATEMENT.contains(e.sqlState()))) {
           throw e;
         }
-        pool.getHikariPoolMXBean().softEvictConnections();
+        pools.renew();
       }
     }
   }
 
   public boolean isUp() {
-    try (Connection connection = pool.getConnection()) {
-      return connection.isValid(2);
-    } catch (SQLException e) {
-      return false;
-    }
+    return pools.isUp();
   }
 
   public boolean inTransaction() {
@@ -267,13 +251,12 @@ public final class Database implements AutoCloseable {
   }
 
   public DataSource jobPool() {
-    return jobPool.get();
+    return pools.forJobs();
   }
 
   @Override
   public void close() {
-    pool.close();
-    jobPool.ifMade(HikariDataSource::close);
+    pools.close();
     watchdog.close();
   }
 
@@ -331,6 +314,10 @@ public final class Database implements AutoCloseable {
   }
 
   DataAccessException failure(SQLException e) {
+    if (e instanceof SQLTransientConnectionException
+        || String.valueOf(e.getSQLState()).matches("08...|57P..")) {
+      pools.pulse.suspect();
+    }
     if (namedStatements && e.getSQLState() != null && LOST_STATEMENT.contains(e.getSQLState())) {
       namedStatements = false;
       LOG.warn(
@@ -340,7 +327,8 @@ public final class Database implements AutoCloseable {
   }
 
   private Connection borrow() throws SQLException {
-    Connection connection = (jobDeadline.get() == null ? pool : jobPool.get()).getConnection();
+    Connection connection =
+        jobDeadline.get() == null ? pools.forRequest() : pools.forJobs().getConnection();
     if (!namedStatements) {
       connection.unwrap(PGConnection.class).setPrepareThreshold(0);
     }

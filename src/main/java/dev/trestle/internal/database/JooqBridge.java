@@ -58,7 +58,10 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
   private ExecuteListener listener() {
     List<Watchdog.Watch> watches = new ArrayList<>(1);
     return ExecuteListener.onExecuteStart(
-            context -> watches.add(database.watch(context.statement(), context.connection())))
+            context ->
+                watches.add(
+                    database.watch(
+                        String.valueOf(context.sql()), context.statement(), context.connection())))
         .onExecuteEnd(context -> watches.forEach(Watchdog.Watch::close))
         .onException(context -> watches.forEach(Watchdog.Watch::close));
   }

@@ -22,6 +22,10 @@ final class Watchdog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
   private static final long GRACE = Duration.ofSeconds(2).toNanos();
 
+  private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
+
+  private final Pulse pulse;
+  private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
@@ -29,12 +33,15 @@ final class Watchdog implements AutoCloseable {
 
   /** One running statement. */
   final class Watch implements AutoCloseable {
+    private final long started = System.nanoTime();
+    private final String text;
     private final Statement statement;
     private final Connection connection;
     private final long deadline;
     private boolean cancelled;
 
-    private Watch(Statement statement, Connection connection, long deadline) {
+    private Watch(String text, Statement statement, Connection connection, long deadline) {
+      this.text = text;
       this.deadline = deadline;
       this.statement = statement;
       this.connection = connection;
@@ -42,7 +49,10 @@ final class Watchdog implements AutoCloseable {
 
     @Override
     public void close() {
-      running.remove(this);
+      long took = System.nanoTime() - started;
+      if (running.remove(this) && slow > 0 && took > slow) {
+        LOG.warn("A statement took {}ms: {}", took / 1_000_000, Blanking.ofValues(text));
+      }
     }
   }
 
@@ -50,12 +60,14 @@ final class Watchdog implements AutoCloseable {
     void run() throws SQLException;
   }
 
-  Watchdog() {
+  Watchdog(Pulse pulse, Duration slow) {
+    this.pulse = pulse;
+    this.slow = slow.toNanos();
     Threads.every(timer, Duration.ofMillis(100), this::patrol);
   }
 
-  Watch watch(Statement statement, Connection connection, long deadline) {
-    Watch watch = new Watch(statement, connection, deadline);
+  Watch watch(String text, Statement statement, Connection connection, long deadline) {
+    Watch watch = new Watch(text, statement, connection, deadline);
     running.add(watch);
     return watch;
   }
@@ -69,6 +81,9 @@ final class Watchdog implements AutoCloseable {
   /** A server that is frozen cannot cancel, so its connection is cut. */
   private void patrol() {
     for (Watch watch : List.copyOf(running)) {
+      if (System.nanoTime() - watch.started > SUSPICIOUS) {
+        pulse.suspect();
+      }
       long overdue = System.nanoTime() - watch.deadline;
       if (overdue > GRACE && running.remove(watch)) {
         interrupt(() -> watch.connection.abort(Runnable::run));

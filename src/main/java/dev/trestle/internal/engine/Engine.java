@@ -32,7 +32,8 @@ public record Engine(
     QueryLimits limits,
     Map<ApiResource, Hooks<?>> hooks,
     Changes changes,
-    JoinedReads joinedReads) {
+    JoinedReads joinedReads,
+    JoinedInserts joinedInserts) {
 
   /** The name under which a handler's own query stands for a table. */
   public static final String SOURCE = "trestle listing";
@@ -100,8 +101,7 @@ public record Engine(
     }
   }
 
-  private static boolean pass(ResultSet result, Plan plan, Consumer<byte[][]> rows)
-      throws SQLException {
+  static boolean pass(ResultSet result, Plan plan, Consumer<byte[][]> rows) throws SQLException {
     byte[][] cells = new byte[plan.width()][];
     while (result.next()) {
       for (int i = 0; i < cells.length; i++) {

@@ -164,17 +164,33 @@ public record Writes(Engine engine, Identity caller, Call call) {
   private StoredRow insert(ApiResource resource, RowInput input) {
     Operands operands = new Operands();
     addValues(input, operands);
-    Plan plan =
-        engine
-            .plans()
-            .of(
-                new Shape.Insert(
-                    caller.audience(), resource, List.copyOf(input.values().keySet())));
-    StoredRow row = write(plan, operands, attempt(resource, Operation.CREATE, input));
+    Shape.Insert shape =
+        new Shape.Insert(caller.audience(), resource, List.copyOf(input.values().keySet()), 1);
+    Plan plan = engine.plans().of(shape);
+    Refusals.Attempt attempt = attempt(resource, Operation.CREATE, input);
+    StoredRow row =
+        isJudged(plan) || engine.database().inTransaction() || !JoinedInserts.suits(shape)
+            ? write(plan, operands, attempt)
+            : insertJoined(shape, plan, operands, attempt);
     if (row == null && hooks(resource, Operation.CREATE) != null) {
       throw notReturned(resource);
     }
     return row == null ? StoredRow.asSent(resource, plan, input) : row;
+  }
+
+  private @Nullable StoredRow insertJoined(
+      Shape.Insert shape, Plan plan, Operands operands, Refusals.Attempt attempt) {
+    Optional<StoredRow> row =
+        engine
+            .joinedInserts()
+            .insert(
+                engine,
+                shape,
+                operands,
+                caller,
+                own -> Optional.ofNullable(engine.first(plan, own, caller, attempt)));
+    engine.changes().wrote(shape.resource(), Operation.CREATE);
+    return row.orElse(null);
   }
 
   private StoredRow changeLocked(
@@ -249,7 +265,7 @@ public record Writes(Engine engine, Identity caller, Call call) {
    * rolls back.
    */
   private @Nullable StoredRow write(Plan plan, Operands operands, Refusals.Attempt attempt) {
-    boolean judged = plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
+    boolean judged = isJudged(plan);
     Supplier<Optional<StoredRow>> statement =
         () -> {
           Optional<StoredRow> row =
@@ -262,6 +278,10 @@ public record Writes(Engine engine, Identity caller, Call call) {
           return row;
         };
     return (judged ? engine.database().atomically(statement) : statement.get()).orElse(null);
+  }
+
+  private static boolean isJudged(Plan plan) {
+    return plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
   }
 
   /** Somebody else's parent is refused in the same words as a missing one. */

@@ -55,7 +55,9 @@ final class PartWriter extends MultiPart.AbstractPartsListener implements AutoCl
           }
           if (batch.files().size() == limits.files()) {
             throw Problems.tooLarge(
-                "There are more files than the limit of " + limits.files() + ".");
+                "There are more files than the limit of "
+                    + limits.files()
+                    + " (for /files, MAX_FILES).");
           }
           channel =
               FileChannel.open(file(), StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE);
@@ -69,7 +71,9 @@ final class PartWriter extends MultiPart.AbstractPartsListener implements AutoCl
           FileChannel open = Objects.requireNonNull(channel);
           if (open.position() + chunk.remaining() > limits.bytesEach()) {
             throw Problems.tooLarge(
-                "A file is larger than the limit of " + limits.bytesEach() + " bytes.");
+                "A file is larger than the limit of "
+                    + limits.bytesEach()
+                    + " bytes (for /files, MAX_FILE_SIZE).");
           }
           ByteBuffer bytes = chunk.getByteBuffer().slice();
           while (bytes.hasRemaining()) {

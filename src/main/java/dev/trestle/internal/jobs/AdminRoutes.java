@@ -17,8 +17,10 @@ import dev.trestle.internal.json.Json;
 import dev.trestle.internal.text.Names;
 import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
+import dev.trestle.validation.Rule;
 import java.time.Duration;
 import java.time.OffsetDateTime;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,7 +32,7 @@ import org.jspecify.annotations.Nullable;
 /** {@code /admin/workers} and {@code /admin/runs}. */
 public final class AdminRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(5);
-  private static final Param<String> NAME = Param.path("name", String.class);
+
   private static final Param<Long> ID = Param.path("id", Long.class);
   private static final Param<Boolean> WAIT =
       Param.query("wait", Boolean.class)
@@ -80,7 +82,18 @@ public final class AdminRoutes {
 
   private AdminRoutes() {}
 
-  public static void declare(Routes routes) {
+  public static void declare(Routes routes, Collection<TaskSpec> tasks) {
+    Param<String> name =
+        Param.path(
+            "name",
+            String.class,
+            Rule.of(
+                (value, at) -> value,
+                schema ->
+                    tasks.stream()
+                        .filter(TaskSpec::isWorker)
+                        .forEach(
+                            worker -> schema.withArrayProperty("examples").add(worker.name()))));
     Listing runs =
         Listing.of(RUNS.fields())
             .key(RUNS.ID)
@@ -99,11 +112,11 @@ public final class AdminRoutes {
           admin
               .post("/workers/{name}/run")
               .summary("Run a worker")
-              .params(NAME, WAIT)
+              .params(name, WAIT)
               .returns(202, Accepted.class)
               .returns(200, Run.class)
               .problem(409, "conflict", "It is queued or running already.")
-              .handle(AdminRoutes::trigger);
+              .handle(call -> trigger(call, call.get(name)));
           admin
               .get("/runs")
               .summary("List runs of workers and queues")
@@ -183,9 +196,9 @@ public final class AdminRoutes {
             .toList());
   }
 
-  private static Reply trigger(Call call) {
+  private static Reply trigger(Call call, String name) {
     Outbox outbox = call.service(Outbox.class);
-    String name = call.get(NAME);
+
     if (!outbox.workers().contains(name)) {
       throw Problem.notFound("There is no such worker." + Names.suggestion(name, outbox.workers()));
     }

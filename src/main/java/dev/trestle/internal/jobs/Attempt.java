@@ -2,6 +2,7 @@ package dev.trestle.internal.jobs;
 
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.text.TextFiles;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Job;
@@ -48,6 +49,7 @@ final class Attempt implements Job {
   }
 
   void run(ScheduledExecutorService timer) {
+    long started = System.nanoTime();
     MDC.put("jobId", Long.toString(claim.runId()));
     try {
       ScheduledFuture<?> alarm =
@@ -65,6 +67,9 @@ final class Attempt implements Job {
       database.asJob(
           Duration.ofMinutes(1),
           () -> failure.map(this::fail).orElseGet(() -> finish("succeeded", null)));
+      services
+          .service(Metrics.class)
+          .job(task.name(), failure.isEmpty(), System.nanoTime() - started);
     } finally {
       MDC.remove("jobId");
     }

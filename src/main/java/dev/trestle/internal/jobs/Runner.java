@@ -8,6 +8,7 @@ import com.github.kagkarlsson.scheduler.task.helper.Tasks;
 import dev.trestle.config.Config;
 import dev.trestle.internal.codec.Literals;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.JobSettings;
@@ -56,6 +57,11 @@ public final class Runner implements AutoCloseable {
     Outbox outbox = services.service(Outbox.class);
     timetable = new Timetable(tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, services);
     timetable.register();
+    tasks.forEach(
+        task ->
+            services
+                .service(Metrics.class)
+                .gauge("trestle.jobs.due", () -> due(task), "name", task.name()));
     alarms.setRemoveOnCancelPolicy(true);
     scheduler = scheduler(services.config());
     scheduler.start();
@@ -92,6 +98,13 @@ public final class Runner implements AutoCloseable {
       scheduler.stop();
       alarms.shutdownNow();
     }
+  }
+
+  private long due(TaskSpec task) {
+    return database.query(
+        "select count(*) from trestle.scheduled_tasks where not picked and execution_time <= ? and task_name = ?",
+        List.of(services.clock().instant().toString(), task.name()),
+        row -> row.next() ? row.getLong(1) : 0);
   }
 
   private Scheduler scheduler(Config config) {

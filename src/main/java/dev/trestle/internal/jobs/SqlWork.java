@@ -32,7 +32,7 @@ record SqlWork(String sql) implements Job.Handler {
                         statement.setEscapeProcessing(false);
 
                         return database.watched(
-                            statement, running -> lastResult(running, running.execute(sql)));
+                            sql, statement, running -> lastResult(running, running.execute(sql)));
                       }
                     })));
   }

@@ -77,13 +77,16 @@ public final class Json {
                 .maxNestingDepth(maxDepth)
                 .maxNumberLength(MAX_NUMBER_LENGTH)
                 .maxStringLength(Integer.MAX_VALUE)
+                // Without a maximum, tokens are not counted.
+                .maxTokenCount(Long.MAX_VALUE)
                 .build())
         .build();
   }
 
   /** Built on first use: generated reads never need it. */
   private static final class Shared {
-    static final JsonReader READER = new JsonReader(StreamReadConstraints.DEFAULT_MAX_DEPTH);
+    static final JsonReader READER =
+        new JsonReader(StreamReadConstraints.DEFAULT_MAX_DEPTH, Long.MAX_VALUE);
     static final ObjectMapper MAPPER =
         JsonMapper.builder(factory(StreamReadConstraints.DEFAULT_MAX_DEPTH))
             .addModules(new JavaTimeModule(), new Jdk8Module(), new JooqValues())

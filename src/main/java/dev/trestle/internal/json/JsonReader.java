@@ -21,7 +21,16 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads what callers send: one value, no duplicate keys, bounded depth, exact numbers. */
 public final class JsonReader {
-  /** Input beyond a limit, rather than malformed. */
+  /** Input that is too large, rather than malformed. */
+  public static final class TooMany extends IllegalArgumentException {
+    private static final long serialVersionUID = 1;
+
+    TooMany(String message) {
+      super(message);
+    }
+  }
+
+  /** Input that nests beyond the limit. */
   public static final class TooDeep extends IllegalArgumentException {
     private static final long serialVersionUID = 1;
 
@@ -32,10 +41,12 @@ public final class JsonReader {
 
   private final JsonFactory factory;
   private final int maxDepth;
+  private final long maxTokens;
 
-  public JsonReader(int maxDepth) {
+  public JsonReader(int maxDepth, long maxTokens) {
     this.factory = Json.factory(maxDepth + 1);
     this.maxDepth = maxDepth;
+    this.maxTokens = maxTokens;
   }
 
   /**
@@ -71,6 +82,12 @@ public final class JsonReader {
     JsonToken token = parser.currentToken();
     if (token.isStructStart() && depth > maxDepth) {
       throw new TooDeep("nests deeper than the limit of " + maxDepth + " levels (MAX_JSON_DEPTH)");
+    }
+    if (parser.currentTokenCount() > maxTokens) {
+      throw new TooMany(
+          "has more than the limit of "
+              + maxTokens
+              + " keys, values and brackets, which is what the server's heap (-Xmx) can hold");
     }
     return switch (token) {
       case START_OBJECT -> object(parser, depth);

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
-import ch.qos.logback.core.encoder.EncoderBase;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
@@ -12,25 +11,27 @@ import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /** One event as one line of text or JSON. Only a stack trace in text takes more lines. */
-final class LogLines extends EncoderBase<ILoggingEvent> {
+final class LogLines {
   private static final DateTimeFormatter TIME =
       new DateTimeFormatterBuilder().appendInstant(3).toFormatter(Locale.ROOT);
 
+  private record Stamp(long millis, String text) {}
+
   private final boolean json;
+  private volatile Stamp last = new Stamp(0, "");
 
   LogLines(boolean json) {
     this.json = json;
   }
 
-  @Override
-  public byte[] encode(ILoggingEvent event) {
+  byte[] encode(ILoggingEvent event) {
     StringBuilder line = new StringBuilder(160);
     String trace =
         event.getThrowableProxy() == null
             ? ""
             : ThrowableProxyUtil.asString(event.getThrowableProxy());
     if (json) {
-      line.append("{\"time\":\"").append(TIME.format(event.getInstant())).append('"');
+      line.append("{\"time\":\"").append(time(event)).append('"');
       member(line, "level", event.getLevel().toString());
       member(line, "logger", event.getLoggerName());
       member(line, "message", event.getFormattedMessage());
@@ -40,7 +41,7 @@ final class LogLines extends EncoderBase<ILoggingEvent> {
       }
       line.append("}\n");
     } else {
-      line.append(TIME.format(event.getInstant())).append(' ').append(event.getLevel()).append(' ');
+      line.append(time(event)).append(' ').append(event.getLevel()).append(' ');
       line.append(
           String.valueOf(event.getFormattedMessage()).replace("\n", "\\n").replace("\r", "\\r"));
       event
@@ -57,13 +58,13 @@ final class LogLines extends EncoderBase<ILoggingEvent> {
     line.append('"');
   }
 
-  @Override
-  public byte[] headerBytes() {
-    return new byte[0];
-  }
-
-  @Override
-  public byte[] footerBytes() {
-    return new byte[0];
+  /** Under load, many lines share their millisecond. */
+  private String time(ILoggingEvent event) {
+    Stamp stamp = last;
+    if (stamp.millis != event.getTimeStamp()) {
+      stamp = new Stamp(event.getTimeStamp(), TIME.format(event.getInstant()));
+      last = stamp;
+    }
+    return stamp.text;
   }
 }

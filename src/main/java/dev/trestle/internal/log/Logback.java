@@ -3,7 +3,6 @@ package dev.trestle.internal.log;
 import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.ILoggingEvent;
-import ch.qos.logback.core.ConsoleAppender;
 import java.util.List;
 import java.util.Map;
 import org.slf4j.Logger;
@@ -31,10 +30,16 @@ final class Logback {
   static void configure(String level, boolean json) {
     LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
     context.reset();
-    ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
+    LogLines lines = new LogLines(json);
+    var console =
+        new ch.qos.logback.core.UnsynchronizedAppenderBase<ILoggingEvent>() {
+          @Override
+          protected void append(ILoggingEvent event) {
+            StandardError.INSTANCE.write(
+                lines.encode(event), event.getLoggerName().equals("access"));
+          }
+        };
     console.setContext(context);
-    console.setTarget("System.err");
-    console.setEncoder(new LogLines(json));
     console.start();
     Level chosen = Level.toLevel(level);
     var root = context.getLogger(Logger.ROOT_LOGGER_NAME);

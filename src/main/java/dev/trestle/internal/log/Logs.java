@@ -20,4 +20,9 @@ public final class Logs {
       Logback.configure(level, json);
     }
   }
+
+  /** Writes the access lines that are still held back. */
+  public static void flush() {
+    StandardError.INSTANCE.flush();
+  }
 }

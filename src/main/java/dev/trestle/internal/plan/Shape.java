@@ -43,8 +43,9 @@ public sealed interface Shape {
   record Lock(Audience audience, ApiResource resource, Filter filter, Operation operation)
       implements Shape {}
 
-  /** A new row. Its values stand in the first slots. */
-  record Insert(Audience audience, ApiResource resource, List<ApiField> fields) implements Shape {}
+  /** New rows. Their values stand in the first slots, row after row. */
+  record Insert(Audience audience, ApiResource resource, List<ApiField> fields, int rows)
+      implements Shape {}
 
   /** New values, in the first slots, and defaults for the fields in {@code reset}. */
   record Update(

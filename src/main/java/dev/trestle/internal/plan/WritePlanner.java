@@ -28,6 +28,13 @@ import org.jooq.impl.DSL;
 
 /** Plans writes. Each returns the row as stored, with the verdicts of the access rules on it. */
 final class WritePlanner {
+  /**
+   * For the rows of several requests. It fails, so that each can go alone, rather than keep them
+   * all waiting for one's lock, or return rows that cannot be told apart since one is missing.
+   */
+  private static final String JOINED =
+      "with stored as ({0}) select * from stored where (select set_config('lock_timeout', '100ms', true)) is not null union all select * from stored where 1 / ((select count(*) from stored) = {1})::int = 0";
+
   private final Conditions conditions;
   private final Draft draft;
   private final Audience audience;
@@ -72,13 +79,19 @@ final class WritePlanner {
         fields.isEmpty()
             ? DSL.sql("default values")
             : DSL.sql(
-                "({0})" + (overrides ? " overriding system value" : "") + " values ({1})",
+                "({0})" + (overrides ? " overriding system value" : "") + " values {1}",
                 DSL.list(fields.stream().map(WritePlanner::name).toList()),
-                DSL.list(IntStream.range(0, fields.size()).mapToObj(this::slot).toList()));
+                DSL.list(
+                    IntStream.range(0, shape.rows())
+                        .mapToObj(row -> row(row * fields.size(), fields.size()))
+                        .toList()));
     return returning(
         Operation.CREATE,
         fields,
-        cells -> DSL.sql("insert into {0} {1} returning {2}", target(), values, cells));
+        cells -> {
+          QueryPart insert = DSL.sql("insert into {0} {1} returning {2}", target(), values, cells);
+          return shape.rows() == 1 ? insert : DSL.sql(JOINED, insert, DSL.inline(shape.rows()));
+        });
   }
 
   Plan update(Shape.Update shape) {
@@ -241,6 +254,12 @@ final class WritePlanner {
             parent,
             Conditions.joins(source, relation.first(), parent)
                 .and(conditions.visible(parent).or(conditions.owned(parent)))));
+  }
+
+  private QueryPart row(int firstSlot, int width) {
+    return DSL.sql(
+        "({0})",
+        DSL.list(IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot).toList()));
   }
 
   private QueryPart target() {

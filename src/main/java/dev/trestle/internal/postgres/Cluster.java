@@ -32,6 +32,10 @@ final class Cluster {
       jit = off
       """;
 
+  private interface PortChoice {
+    int next() throws IOException;
+  }
+
   private final DataDir folder;
   private final Path data;
   private final boolean durable;
@@ -53,12 +57,23 @@ final class Cluster {
     Optional<Postmaster> running = Postmaster.owning(data);
     if (running.isEmpty() || running.get().isStopping()) {
       awaitExit();
-      start();
+      start(this::port);
       running = Postmaster.owning(data);
     }
     int port =
         (running.filter(Postmaster::isReady).isPresent() ? running.get() : awaitReady(0)).port();
     return ConnectionInfo.loopback(port, folder.secret("postgres-password"));
+  }
+
+  boolean isRunning() throws IOException {
+    return Postmaster.owning(data).isPresent();
+  }
+
+  /** Starts a server that has died, on the port that its clients know. */
+  void revive(int port) throws IOException {
+    if (!isRunning()) {
+      start(() -> port);
+    }
   }
 
   void stop() throws IOException {
@@ -145,7 +160,7 @@ final class Cluster {
   /**
    * pg_ctl gives the server a session of its own, so Ctrl-C reaches only us, and we stop it last.
    */
-  private void start() throws IOException {
+  private void start(PortChoice port) throws IOException {
     launcher.handOver(data);
     long deadline = System.nanoTime() + Duration.ofSeconds(15).toNanos();
     while (true) {
@@ -160,7 +175,7 @@ final class Cluster {
               "-l",
               log().toString(),
               "-o",
-              "-p " + port(),
+              "-p " + port.next(),
               "--no-wait");
       if (!start.succeeded()) {
         throw new StartupException("The embedded database did not start:\n" + start.output());

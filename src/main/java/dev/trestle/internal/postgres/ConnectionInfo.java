@@ -9,7 +9,6 @@ import java.net.UnknownHostException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
-import javax.sql.DataSource;
 
 /**
  * Where a database is and how to enter it.
@@ -59,7 +58,7 @@ public record ConnectionInfo(
   }
 
   /** Connections outside any pool. */
-  public DataSource dataSource() {
+  public Connector dataSource() {
     return new Connector(this);
   }
 

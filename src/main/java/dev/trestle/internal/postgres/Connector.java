@@ -7,13 +7,17 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Instant;
 import java.time.ZoneId;
+import java.util.Collections;
 import java.util.Map;
 import java.util.Properties;
+import java.util.Set;
 import java.util.TimeZone;
+import java.util.WeakHashMap;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.postgresql.PGStatement;
 import org.postgresql.ds.PGSimpleDataSource;
+import org.slf4j.LoggerFactory;
 
 /**
  * Opens connections whose sessions all behave alike, whatever this JVM's or the server's zone is.
@@ -36,6 +40,8 @@ public final class Connector extends PGSimpleDataSource {
 
   private final String jdbcUrl;
   private final Properties driverProperties = new Properties();
+  private final Set<Connection> opened =
+      Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
   Connector(ConnectionInfo info) {
     jdbcUrl = "jdbc:postgresql://" + info.hosts() + "/" + Percent.encode(info.database());
@@ -45,6 +51,8 @@ public final class Connector extends PGSimpleDataSource {
             "trestle",
             "connectTimeout",
             "5",
+            "loginTimeout",
+            "20",
             "tcpKeepAlive",
             "true",
             "prepareThreshold",
@@ -71,6 +79,7 @@ public final class Connector extends PGSimpleDataSource {
   public Connection getConnection(@Nullable String user, @Nullable String password)
       throws SQLException {
     Connection connection = open();
+    opened.add(connection);
     try (Statement statement = connection.createStatement()) {
       statement.unwrap(PGStatement.class).setPrepareThreshold(0);
       statement.execute(SESSION);
@@ -82,6 +91,41 @@ public final class Connector extends PGSimpleDataSource {
     } catch (SQLException e) {
       connection.close();
       throw e;
+    }
+  }
+
+  /**
+   * Whether the server greets a new connection in time. One that refuses the login is alive too.
+   */
+  public boolean answers() {
+    Properties hasty = new Properties();
+    hasty.putAll(driverProperties);
+    hasty.putAll(
+        Map.of(
+            "loginTimeout",
+            "0",
+            "connectTimeout",
+            "2",
+            "socketTimeout",
+            "2",
+            "sslResponseTimeout",
+            "2000"));
+    try {
+      DRIVER.connect(jdbcUrl, hasty).close();
+      return true;
+    } catch (SQLException e) {
+      return !String.valueOf(e.getSQLState()).matches("0800[16]|57P03");
+    }
+  }
+
+  /** Cuts every connection that this has opened, and so frees the threads that wait on them. */
+  public void abortAll() {
+    for (Connection connection : opened.toArray(new Connection[0])) {
+      try {
+        connection.abort(Runnable::run);
+      } catch (SQLException e) {
+        LoggerFactory.getLogger(Connector.class).debug("A connection could not be cut", e);
+      }
     }
   }
 

@@ -1,12 +1,19 @@
 package dev.trestle.internal.postgres;
 
+import dev.trestle.internal.threads.Threads;
+import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The durable database under a data folder, shared by every process that opens the folder. The
@@ -14,6 +21,7 @@ import java.util.Map;
  * more, and the next adopts the server that it left.
  */
 public final class EmbeddedPostgres implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(EmbeddedPostgres.class);
   private static final long TURN = 0;
   private static final long USERS = 1;
 
@@ -25,7 +33,10 @@ public final class EmbeddedPostgres implements AutoCloseable {
   private final FileChannel locks;
   private final FileLock inUse;
   private final ConnectionInfo connection;
+  private final ScheduledExecutorService supervisor =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("postgres"));
   private int users;
+  private String complaint = "";
 
   private EmbeddedPostgres(DataDir folder, FileChannel locks) throws IOException {
     this.folder = folder;
@@ -35,6 +46,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
     connection = cluster.ensureRunning();
     inUse = locks.lock(USERS, 1, true);
     turn.release();
+    Threads.every(supervisor, Duration.ofMillis(500), this::supervise);
   }
 
   public static EmbeddedPostgres open(DataDir requested) {
@@ -78,6 +90,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
         return;
       }
       OPEN.remove(folder.path());
+      supervisor.shutdown();
       try (locks) {
         locks.lock(TURN, 1, false);
         inUse.release();
@@ -86,6 +99,34 @@ public final class EmbeddedPostgres implements AutoCloseable {
         }
       } catch (IOException e) {
         throw folder.unusable(e);
+      }
+    }
+  }
+
+  private void supervise() {
+    try {
+      if (!cluster.isRunning()) {
+        revive();
+      }
+    } catch (IOException | StartupException e) {
+      String reason = String.valueOf(e.getMessage());
+      // It is tried again and again, and the same cause is told once.
+      if (!reason.replaceAll("\\d", "").equals(complaint)) {
+        complaint = reason.replaceAll("\\d", "");
+        LOG.error("The embedded database died, and cannot be started again yet: {}", reason);
+      }
+    }
+  }
+
+  private void revive() throws IOException {
+    synchronized (OPEN) {
+      if (!supervisor.isShutdown()) {
+        FileLock turn = locks.lock(TURN, 1, false);
+        try (turn) {
+          cluster.revive(Integer.parseInt(connection.hosts().replaceFirst(".*:", "")));
+        }
+        complaint = "";
+        LOG.warn("The embedded database died, and was started again");
       }
     }
   }

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the JSON filter, the shorthand and the search of one request. */
 public final class FilterParser {
-  private static final JsonReader JSON = new JsonReader(200);
+  private static final JsonReader JSON = new JsonReader(200, Long.MAX_VALUE);
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
 
   private final ApiResource resource;

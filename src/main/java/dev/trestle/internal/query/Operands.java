@@ -16,6 +16,11 @@ public final class Operands {
     return values.size() - 1;
   }
 
+  public void addAll(Operands more) {
+    values.addAll(more.values);
+    origins.addAll(more.origins);
+  }
+
   public @Nullable String value(int slot) {
     return values.get(slot);
   }

@@ -4,7 +4,7 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 
 /**
- * A row trigger that runs before, or instead of, an insert or an update.
+ * A trigger. It is {@code onInsert} or {@code onUpdate} only if it can change the row first.
  *
  * @param source the function's body if it is PL/pgSQL, else empty
  */

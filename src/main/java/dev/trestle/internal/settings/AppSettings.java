@@ -23,6 +23,8 @@ public final class AppSettings {
   public static final Setting<Boolean> ACCESS_LOG = Setting.bool("accessLog").orElse(true);
   public static final Setting<Duration> SHUTDOWN_TIMEOUT =
       Setting.duration("shutdownTimeout").orElse(Duration.ofSeconds(30));
+  public static final Setting<Duration> SHUTDOWN_DELAY =
+      Setting.duration("shutdownDelay").orElse(Duration.ZERO);
 
   static final SettingGroup GROUP =
       SettingGroup.of(
@@ -34,7 +36,8 @@ public final class AppSettings {
           LOG_LEVEL,
           LOG_FORMAT,
           ACCESS_LOG,
-          SHUTDOWN_TIMEOUT);
+          SHUTDOWN_TIMEOUT,
+          SHUTDOWN_DELAY);
 
   private AppSettings() {}
 

@@ -24,6 +24,8 @@ public final class DatabaseSettings {
       Settings.time("databaseStatementTimeout", Duration.ofSeconds(30));
   public static final Setting<Duration> CONNECTION_TIMEOUT =
       Settings.time("databaseConnectionTimeout", Duration.ofSeconds(5));
+  public static final Setting<Duration> SLOW_STATEMENT =
+      Setting.duration("databaseSlowStatement").orElse(Duration.ofSeconds(1));
   public static final Setting<Boolean> MIGRATE = Setting.bool("migrateOnStart").orElse(true);
 
   static final SettingGroup GROUP =
@@ -36,6 +38,7 @@ public final class DatabaseSettings {
           SCHEMAS,
           STATEMENT_TIMEOUT,
           CONNECTION_TIMEOUT,
+          SLOW_STATEMENT,
           MIGRATE);
 
   private DatabaseSettings() {}

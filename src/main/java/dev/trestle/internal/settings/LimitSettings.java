@@ -26,6 +26,7 @@ public final class LimitSettings {
   public static final Setting<Long> IMPORT_SIZE = Setting.size("maxImportSize").orElse(1L << 30);
   public static final Setting<Long> FILE_SIZE = Setting.size("maxFileSize").orElse(25L << 20);
   public static final Setting<Integer> FILES = Settings.count("maxFiles", 10);
+  public static final Setting<Integer> REQUESTS = Settings.count("maxRequests", 256);
 
   static final SettingGroup GROUP =
       SettingGroup.of(
@@ -42,7 +43,8 @@ public final class LimitSettings {
           BATCH_OPERATIONS,
           IMPORT_SIZE,
           FILE_SIZE,
-          FILES);
+          FILES,
+          REQUESTS);
 
   private LimitSettings() {}
 }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.settings;
 
+import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import java.net.URI;
@@ -36,6 +37,9 @@ public final class ServerSettings {
   public static final Setting<Optional<Rate>> AUTH_RATE_LIMIT =
       Rate.setting("authRateLimit").orElse(Optional.of(new Rate(10, Duration.ofMinutes(1))));
 
+  public static final Setting<Optional<Secret>> METRICS_TOKEN =
+      Setting.secret("metricsToken").optional();
+
   static final SettingGroup GROUP =
       SettingGroup.of(
           "server",
@@ -46,7 +50,8 @@ public final class ServerSettings {
           CORS_ORIGINS,
           TRUSTED_PROXIES,
           RATE_LIMIT,
-          AUTH_RATE_LIMIT);
+          AUTH_RATE_LIMIT,
+          METRICS_TOKEN);
 
   private ServerSettings() {}
 }

@@ -3,17 +3,16 @@ package dev.trestle.internal.system;
 import dev.trestle.http.Access;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
-import dev.trestle.internal.database.Database;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.service.Services;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
-/**
- * The three health routes. Without an {@code optional} part the server is degraded, but still
- * ready.
- */
-public record HealthRoutes(Database database, Map<String, BooleanSupplier> optional) {
+/** The three health routes. A server that is {@code stopping} is alive, but not ready. */
+public record HealthRoutes(List<Probe> probes, BooleanSupplier stopping) {
   private record Check(String status) {}
 
   private record Health(String status, Map<String, Check> checks) {}
@@ -28,13 +27,13 @@ public record HealthRoutes(Database database, Map<String, BooleanSupplier> optio
               .summary("Check the server and what it depends on")
               .returns(200, Health.class)
               .returns(503, Health.class)
-              .handle(call -> check());
+              .handle(this::check);
           health
               .get("/ready")
               .summary("Check whether the server can take requests")
               .returns(200, Health.class)
               .returns(503, Health.class)
-              .handle(call -> check());
+              .handle(this::check);
           health
               .get("/live")
               .summary("Check the process alone")
@@ -43,13 +42,26 @@ public record HealthRoutes(Database database, Map<String, BooleanSupplier> optio
         });
   }
 
-  private Reply check() {
-    boolean up = database.isUp();
-    Map<String, String> checks = new LinkedHashMap<>(Map.of("database", up ? "ok" : "down"));
-    optional.forEach((name, check) -> checks.put(name, check.getAsBoolean() ? "ok" : "down"));
-    return up
+  private Reply check(Services services) {
+    if (stopping.getAsBoolean()) {
+      return down(Map.of("server", "down"));
+    }
+    List<CompletableFuture<Boolean>> answers =
+        probes.stream().map(probe -> probe.ask(services)).toList();
+    Map<String, String> checks = new LinkedHashMap<>();
+    boolean ready = true;
+    for (int i = 0; i < probes.size(); i++) {
+      boolean up = answers.get(i).join();
+      checks.put(probes.get(i).name, up ? "ok" : "down");
+      ready &= up || !probes.get(i).required;
+    }
+    return ready
         ? reply(200, checks.containsValue("down") ? "degraded" : "ok", checks)
-        : reply(503, "down", checks).header("Retry-After", "2");
+        : down(checks);
+  }
+
+  private static Reply down(Map<String, String> checks) {
+    return reply(503, "down", checks).header("Retry-After", "2");
   }
 
   /** Written directly, so that the first probe does not wait for a JSON mapper to load. */

@@ -1,7 +1,6 @@
 package dev.trestle.internal.threads;
 
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +19,8 @@ public final class Lazy<T> implements Supplier<T> {
     return known == null ? make() : known;
   }
 
-  public void ifMade(Consumer<T> action) {
-    Optional.ofNullable(value).ifPresent(action);
+  public Optional<T> ifMade() {
+    return Optional.ofNullable(value);
   }
 
   private synchronized T make() {

@@ -5,16 +5,30 @@ import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.json.JsonReader;
 import dev.trestle.internal.settings.LimitSettings;
+import dev.trestle.internal.threads.Threads;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
 import java.util.Locale;
+import java.util.concurrent.Semaphore;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a request's JSON within the limits. */
 public final class BodyReader {
+  /** A body up to this size needs no share of the budget. */
+  private static final int SMALL = 16 * 1024;
+
+  private static final long HEAP = Runtime.getRuntime().maxMemory();
+
+  /** Parsed, a body takes many times its bytes, so large ones take turns. */
+  private final Semaphore budget;
+
   private final int maxBytes;
   private final long maxImport;
   private final JsonReader json;
@@ -22,10 +36,12 @@ public final class BodyReader {
   public BodyReader(Config config) {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
     maxImport = config.get(LimitSettings.IMPORT_SIZE);
-    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH));
+    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), HEAP / 192);
+    budget = new Semaphore((int) Math.max(maxBytes, Math.min(1 << 30, HEAP / 32)), true);
   }
 
-  JsonNode read(HttpServletRequest request) {
+  /** Tells {@code held} how much of the budget to {@link #release} when the request ends. */
+  JsonNode read(HttpServletRequest request, IntConsumer held) {
     String type = mediaType(request.getContentType());
     if (!type.equals("application/json")
         && !(type.startsWith("application/") && type.endsWith("+json"))) {
@@ -35,9 +51,17 @@ public final class BodyReader {
           "The body must be JSON. Add the header Content-Type: application/json (with curl: -H 'Content-Type: application/json').");
     }
     try {
-      return json.read(bytes(request));
+      return json.read(bytes(request, held));
+    } catch (JsonReader.TooMany e) {
+      throw Problems.tooLarge("The body " + e.getMessage() + ".");
     } catch (IllegalArgumentException e) {
       throw Problems.malformed("The body " + e.getMessage() + ".");
+    }
+  }
+
+  void release(int bytes) {
+    if (bytes > 0) {
+      budget.release(bytes);
     }
   }
 
@@ -65,7 +89,9 @@ public final class BodyReader {
         throw e;
       }
     } catch (IOException e) {
-      throw Problems.malformed("The body did not arrive whole, or there is no room for it.");
+      throw Problems.isDiskFull(e)
+          ? new UncheckedIOException(e)
+          : Problems.malformed("The body did not arrive whole.");
     }
   }
 
@@ -77,20 +103,40 @@ public final class BodyReader {
         .toLowerCase(Locale.ROOT);
   }
 
-  private byte[] bytes(HttpServletRequest request) {
+  private byte[] bytes(HttpServletRequest request, IntConsumer held) {
     long declared = request.getContentLengthLong();
+    requireWithinLimit(declared);
+    int most = declared < 0 ? maxBytes + 1 : (int) declared;
     try {
-      byte[] bytes =
-          declared > maxBytes
-              ? null
-              : request.getInputStream().readNBytes(declared < 0 ? maxBytes + 1 : (int) declared);
-      if (bytes == null || bytes.length > maxBytes) {
-        throw Problems.tooLarge(
-            "The body is larger than the limit of " + maxBytes + " bytes (MAX_BODY_SIZE).");
+      byte[] start = request.getInputStream().readNBytes(Math.min(most + 1, SMALL + 1));
+      byte[] bytes = start;
+      if (start.length > SMALL) {
+        held.accept(reserve(Math.min(most, maxBytes)));
+        bytes = Arrays.copyOf(start, most);
+        int length =
+            start.length
+                + request.getInputStream().readNBytes(bytes, start.length, most - start.length);
+        bytes = length == most ? bytes : Arrays.copyOf(bytes, length);
       }
+      requireWithinLimit(bytes.length);
       return bytes;
     } catch (IOException e) {
       throw Problems.malformed("The body did not arrive whole.");
+    }
+  }
+
+  private int reserve(int bytes) {
+    if (!Threads.acquire(budget, bytes, Duration.ofSeconds(5))) {
+      throw Problems.unavailable(
+          "Other large bodies are using the memory that the server has for them.");
+    }
+    return bytes;
+  }
+
+  private void requireWithinLimit(long length) {
+    if (length > maxBytes) {
+      throw Problems.tooLarge(
+          "The body is larger than the limit of " + maxBytes + " bytes (MAX_BODY_SIZE).");
     }
   }
 }

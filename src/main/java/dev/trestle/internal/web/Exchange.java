@@ -39,6 +39,7 @@ public final class Exchange implements Call {
 
   private @Nullable Path bodyFile;
   private @Nullable Nesting nesting;
+  private int heldBytes;
 
   Exchange(Context context, Services services, BodyReader bodies) {
     this(context, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
@@ -121,7 +122,12 @@ public final class Exchange implements Call {
     return bodyFile;
   }
 
+  @Nullable Endpoint endpoint() {
+    return match == null ? null : match.endpoint();
+  }
+
   void end() {
+    bodies.release(heldBytes);
     if (bodyFile != null) {
       bodyFile.toFile().delete();
     }
@@ -209,7 +215,7 @@ public final class Exchange implements Call {
   @Override
   public JsonNode body() {
     if (body == null) {
-      body = bodies.read(request());
+      body = bodies.read(request(), bytes -> heldBytes += bytes);
     }
     return body;
   }

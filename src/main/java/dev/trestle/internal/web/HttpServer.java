@@ -4,6 +4,8 @@ import dev.trestle.config.Config;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.LimitSettings;
+import dev.trestle.internal.threads.Threads;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -12,6 +14,8 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -26,6 +30,11 @@ import org.eclipse.jetty.util.Callback;
 public final class HttpServer implements AutoCloseable {
   private static final int MAX_HEADER_BYTES = 64 * 1024;
 
+  private static final int MAX_CONNECTIONS = 10_000;
+
+  /** A client may be about to use a connection that has been idle for less. */
+  private static final long IDLE_MILLIS = 250;
+
   private final Javalin javalin;
 
   public HttpServer(Listener listener, Pipeline pipeline, Config settings) {
@@ -39,7 +48,9 @@ public final class HttpServer implements AutoCloseable {
                   config.requestLifeCycle(
                       (submit, servlet, context, path) -> pipeline.handle(context));
                   config.jetty.threadPool =
-                      new RequestThreads(settings.get(DatabaseSettings.POOL_SIZE));
+                      new RequestThreads(
+                          settings.get(DatabaseSettings.POOL_SIZE),
+                          settings.get(LimitSettings.REQUESTS));
                   configureJetty(config, listener, settings.get(AppSettings.SHUTDOWN_TIMEOUT));
                 })
             .start();
@@ -64,8 +75,11 @@ public final class HttpServer implements AutoCloseable {
     http.setUriCompliance(UriCompliance.UNSAFE);
     http.setRequestHeaderSize(MAX_HEADER_BYTES);
     http.setSendServerVersion(false);
+    // A cache of each connection's headers takes 100 KB, and is slower than parsing them.
+    http.setHeaderCacheSize(0);
     ServerConnector connector = new ServerConnector(server, new HttpConnectionFactory(http));
-    connector.setShutdownIdleTimeout(100);
+    connector.setShutdownIdleTimeout(connector.getIdleTimeout());
+    server.addBean(new org.eclipse.jetty.server.NetworkConnectionLimit(MAX_CONNECTIONS, connector));
     try {
       connector.open(listener.channel());
     } catch (IOException e) {
@@ -94,6 +108,27 @@ public final class HttpServer implements AutoCloseable {
 
   @Override
   public void close() {
-    javalin.stop();
+    ScheduledExecutorService timer =
+        Executors.newSingleThreadScheduledExecutor(Threads.named("idle"));
+    Threads.every(timer, Duration.ofMillis(20), this::closeIdleConnections);
+    try {
+      javalin.stop();
+    } finally {
+      timer.shutdownNow();
+    }
+  }
+
+  /** Jetty's own short time-out during a shutdown would also cut slow uploads and downloads. */
+  private void closeIdleConnections() {
+    for (org.eclipse.jetty.io.EndPoint socket :
+        javalin.jettyServer().server().getConnectors()[0].getConnectedEndPoints()) {
+      org.eclipse.jetty.io.Connection http = socket.getConnection();
+      if (socket.isFillInterested()
+          && http.getMessagesIn() <= http.getMessagesOut()
+          && socket instanceof org.eclipse.jetty.io.IdleTimeout idle
+          && idle.getIdleFor() > IDLE_MILLIS) {
+        socket.close();
+      }
+    }
   }
 }

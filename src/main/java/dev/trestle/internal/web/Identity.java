@@ -10,6 +10,10 @@ import org.jspecify.annotations.Nullable;
 public record Identity(@Nullable String subject, Audience audience) implements Caller {
   public static final Identity SYSTEM = new Identity(null, Audience.SYSTEM);
 
+  /** The holder of {@code METRICS_TOKEN}, which counts on no other path. */
+  public static final Identity SCRAPER =
+      new Identity(null, new Audience(Audience.Level.ANONYMOUS, false, Set.of("metrics")));
+
   @Override
   public Optional<String> id() {
     return Optional.ofNullable(subject);

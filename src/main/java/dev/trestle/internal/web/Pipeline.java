@@ -3,10 +3,13 @@ package dev.trestle.internal.web;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.edge.Edge;
+import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.settings.AppSettings;
+import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
+import java.util.Set;
 import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,6 +19,11 @@ import org.slf4j.MDC;
 public final class Pipeline {
   private static final Logger ACCESS = LoggerFactory.getLogger("access");
 
+  /** An overloaded server must still be able to say so. */
+  private static final Set<String> ALWAYS_ADMITTED = Set.of("/health/live", "/metrics");
+
+  private final Admission admission;
+  private final Metrics metrics;
   private final Router router;
   private final Edge edge;
   private final Function<Exchange, Identity> authenticator;
@@ -32,6 +40,8 @@ public final class Pipeline {
       Replies replies,
       Services services) {
     this.router = router;
+    admission = new Admission(services.config().get(LimitSettings.REQUESTS));
+    metrics = services.service(Metrics.class);
     this.authenticator = authenticator;
     edge = new Edge(services.config());
     this.problems = problems;
@@ -45,24 +55,43 @@ public final class Pipeline {
     long started = System.nanoTime();
     Exchange exchange = new Exchange(context, services, bodies);
     MDC.put("requestId", exchange.requestId());
+    boolean entered = admission.enter();
     try {
-      send(answer(exchange), exchange);
-      // The query is left out: its values are callers' data.
-      if (accessLog) {
-        ACCESS.info(
-            "{} {} {} {}ms",
-            context.req().getMethod(),
-            context.req().getRequestURI(),
-            context.res().getStatus(),
-            (System.nanoTime() - started) / 1_000_000);
-      }
+      Reply reply = answer(exchange, entered);
+      send(entered ? reply : Replies.withoutWaiting(reply, exchange), exchange);
+      record(exchange, System.nanoTime() - started);
     } finally {
+      if (entered) {
+        admission.leave();
+      }
       exchange.end();
       MDC.remove("requestId");
     }
   }
 
-  private Reply answer(Exchange exchange) {
+  /** The query is left out of the log: its values are callers' data. */
+  private void record(Exchange exchange, long nanos) {
+    int status = exchange.context().res().getStatus();
+    if (accessLog) {
+      ACCESS.info(
+          exchange.request().getMethod()
+              + " "
+              + exchange.request().getRequestURI()
+              + " "
+              + status
+              + " "
+              + nanos / 1_000_000
+              + "ms");
+    }
+    Endpoint route = exchange.endpoint();
+    metrics.request(
+        route == null ? "none" : route.method(),
+        route == null ? "none" : route.path(),
+        status,
+        nanos);
+  }
+
+  private Reply answer(Exchange exchange, boolean entered) {
     try {
       Reply early = edge.admit(exchange);
       if (early != null) {
@@ -71,6 +100,9 @@ public final class Pipeline {
       Router.Match match =
           router.find(exchange.request().getMethod(), exchange.request().getRequestURI());
       exchange.routed(match);
+      if (!entered && !ALWAYS_ADMITTED.contains(match.endpoint().path())) {
+        throw admission.refusal();
+      }
       exchange.identified(authenticator.apply(exchange));
       return run(match.endpoint(), 0, exchange);
     } catch (RuntimeException e) {

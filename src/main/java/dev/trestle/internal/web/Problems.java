@@ -9,8 +9,11 @@ import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
 import io.javalin.http.HttpStatus;
+import java.io.IOException;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -89,8 +92,22 @@ public final class Problems {
         && response.getStatus() < 500) {
       return forStatus(response.getStatus(), String.valueOf(response.getMessage()));
     }
+    if (isDiskFull(thrown)) {
+      LOG.error("The disk is full");
+      return unavailable("The server's disk is full.");
+    }
     LOG.error("A request failed", thrown);
     return forStatus(500, "");
+  }
+
+  static boolean isDiskFull(Throwable thrown) {
+    return Stream.iterate(thrown, Objects::nonNull, Throwable::getCause)
+        .limit(10)
+        .anyMatch(
+            cause ->
+                cause instanceof IOException
+                    && String.valueOf(cause.getMessage())
+                        .matches(".*(No space left on device|Disk quota exceeded).*"));
   }
 
   /** For refusals that Jetty or Javalin make themselves. */

@@ -5,7 +5,6 @@ import dev.trestle.internal.json.JsonOutput;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -41,7 +40,9 @@ public final class Replies implements AutoCloseable {
     HttpServletResponse response = exchange.context().res();
     Object body = reply.body();
     response.setStatus(reply.status());
-    settleUnreadBody(exchange.request(), response);
+    if (!reply.headers().containsKey("Connection")) {
+      settleUnreadBody(exchange.request(), response);
+    }
     // Jetty's own fields, since the servlet API would add a charset to types that have none.
     HttpFields.Mutable headers =
         ServletContextResponse.getServletContextResponse(response).getWrapped().getHeaders();
@@ -95,6 +96,11 @@ public final class Replies implements AutoCloseable {
         .abort(cause);
   }
 
+  /** Makes a reply end the connection, rather than wait for a body that may come slowly. */
+  static Reply withoutWaiting(Reply reply, Exchange exchange) {
+    return hasBody(exchange.request()) ? reply.header("Connection", "close") : reply;
+  }
+
   @Override
   public void close() {
     streams.close();
@@ -107,13 +113,16 @@ public final class Replies implements AutoCloseable {
   private static void settleUnreadBody(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     long length = request.getContentLengthLong();
-    if ((length > 0 || request.getHeader("Transfer-Encoding") != null)
-        && !request.getInputStream().isFinished()) {
+    if (hasBody(request) && !request.getInputStream().isFinished()) {
       if (length > 0 && length <= MAX_DISCARDED && request.getHeader("Expect") == null) {
-        request.getInputStream().transferTo(OutputStream.nullOutputStream());
+        request.getInputStream().readNBytes((int) length);
       } else {
         response.setHeader("Connection", "close");
       }
     }
+  }
+
+  private static boolean hasBody(HttpServletRequest request) {
+    return request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null;
   }
 }

@@ -12,19 +12,26 @@ import org.eclipse.jetty.util.thread.QueuedThreadPool;
  * grows.
  */
 final class RequestThreads extends QueuedThreadPool {
-  private static final int MOST = 400;
+  /** Beside those of admitted requests: for the network, for refusals and for health checks. */
+  private static final int SPARE = 32;
+
+  /** Beside one for each connection. Requests that wait at the same time can share a statement. */
+  private static final int WAITING = 32;
+
+  private final int most;
 
   private final int usual;
   private final ScheduledExecutorService monitor =
       Executors.newSingleThreadScheduledExecutor(Threads.named("pool-monitor"));
   private volatile boolean probing;
 
-  RequestThreads(int connections) {
-    super(MOST, 2, 2_000);
-    usual = connections + 4 * Runtime.getRuntime().availableProcessors();
+  RequestThreads(int connections, int maxRequests) {
+    super(maxRequests + SPARE, 2, 2_000);
+    most = maxRequests + SPARE;
+    usual = Math.min(most, connections + WAITING);
     setName("trestle-http");
     setReservedThreads(0);
-    setMaxEvictCount(MOST);
+    setMaxEvictCount(most);
     setMaxThreads(usual);
   }
 
@@ -43,7 +50,7 @@ final class RequestThreads extends QueuedThreadPool {
   private void adjust() {
     int waiting = getQueueSize();
     if (probing) {
-      setMaxThreads(Math.max(usual, Math.min(MOST, 2 * getMaxThreads())));
+      setMaxThreads(Math.max(usual, Math.min(most, 2 * getMaxThreads())));
       // The pool starts a thread only when it is given a task.
       for (int i = getThreads(); i < getMaxThreads() && waiting-- > 0; i++) {
         execute(() -> {});

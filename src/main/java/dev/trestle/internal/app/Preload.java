@@ -1,0 +1,43 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.internal.db.Tables;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.threads.Threads;
+import io.javalin.Javalin;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import org.jooq.Field;
+import org.jooq.SQLDialect;
+import org.jooq.impl.DSL;
+
+/** Loads the large libraries on another core, while the start waits for the database. */
+final class Preload {
+  private final CompletableFuture<?> jooq;
+
+  Preload() {
+    Executor thread = work -> Threads.named("preload").newThread(work).start();
+    jooq = CompletableFuture.runAsync(Preload::renderStatement, thread);
+    thread.execute(
+        () -> {
+          jooq.join();
+          Json.mapper();
+          Javalin.create(config -> {});
+        });
+  }
+
+  /** jOOQ's classes initialize one another, so two threads that begin to use it can deadlock. */
+  void awaitJooq() {
+    jooq.join();
+  }
+
+  private static void renderStatement() {
+    Field<Object> field = DSL.field(DSL.name("a"));
+    DSL.using(SQLDialect.POSTGRES)
+        .render(
+            DSL.select(field, DSL.count())
+                .from(DSL.selectFrom(Tables.RUNS).asTable())
+                .where(field.eq(1))
+                .orderBy(field.desc())
+                .limit(1));
+  }
+}

@@ -1,0 +1,119 @@
+package dev.trestle.internal.database;
+
+import com.zaxxer.hikari.HikariConfig;
+import com.zaxxer.hikari.HikariDataSource;
+import com.zaxxer.hikari.HikariPoolMXBean;
+import dev.trestle.config.Config;
+import dev.trestle.internal.metrics.Metrics;
+import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.postgres.Connector;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.settings.JobSettings;
+import dev.trestle.internal.threads.Lazy;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.SQLTransientConnectionException;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import javax.sql.DataSource;
+
+/** The connections of requests, and apart from them those of jobs. */
+final class Pools implements AutoCloseable {
+  private final Connector connector;
+  private final HikariDataSource requests;
+  private final Lazy<HikariDataSource> jobs;
+  final Pulse pulse;
+
+  Pools(ConnectionInfo target, Config config, Metrics metrics) {
+    Duration wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
+    connector = target.dataSource();
+    requests = pool("trestle", connector, config.get(DatabaseSettings.POOL_SIZE), wait);
+    // Beside the jobs themselves, polling, heartbeats and schedules each need one.
+    jobs =
+        new Lazy<>(
+            () ->
+                pool(
+                    "trestle-jobs",
+                    target.dataSource(),
+                    config.get(JobSettings.THREADS) + 3,
+                    wait));
+    pulse = new Pulse(connector::answers, this::cutOff);
+    measure(metrics, "requests", () -> Optional.of(requests));
+    measure(metrics, "jobs", jobs::ifMade);
+  }
+
+  Connection forRequest() throws SQLException {
+    if (pulse.isDown()) {
+      throw new SQLTransientConnectionException("The database does not answer", "08001");
+    }
+    return requests.getConnection();
+  }
+
+  DataSource forJobs() {
+    return jobs.get();
+  }
+
+  /** A pool that is merely busy is no reason to take the node out of service. */
+  boolean isUp() {
+    if (requests.getHikariPoolMXBean().getIdleConnections() == 0) {
+      return connector.answers();
+    }
+    try (Connection connection = forRequest()) {
+      return connection.isValid(2);
+    } catch (SQLException e) {
+      pulse.suspect();
+      return false;
+    }
+  }
+
+  void renew() {
+    requests.getHikariPoolMXBean().softEvictConnections();
+  }
+
+  @Override
+  public void close() {
+    pulse.close();
+    requests.close();
+    jobs.ifMade().ifPresent(HikariDataSource::close);
+  }
+
+  private void cutOff() {
+    renew();
+    connector.abortAll();
+  }
+
+  private static HikariDataSource pool(
+      String name, DataSource source, int size, Duration connectionWait) {
+    HikariConfig config = new HikariConfig();
+    config.setPoolName(name);
+    config.setDataSource(source);
+    config.setMaximumPoolSize(size);
+    config.setMinimumIdle(1);
+    config.setConnectionTimeout(connectionWait.toMillis());
+    config.setValidationTimeout(Math.min(1_000, connectionWait.toMillis()));
+    config.setInitializationFailTimeout(-1);
+    return new HikariDataSource(config);
+  }
+
+  private static void measure(
+      Metrics metrics, String name, Supplier<Optional<HikariDataSource>> pool) {
+    Map.<String, Function<HikariPoolMXBean, Integer>>of(
+            "active",
+            HikariPoolMXBean::getActiveConnections,
+            "idle",
+            HikariPoolMXBean::getIdleConnections,
+            "waiting",
+            HikariPoolMXBean::getThreadsAwaitingConnection)
+        .forEach(
+            (state, count) ->
+                metrics.gauge(
+                    "trestle.pool." + state,
+                    () ->
+                        pool.get().map(HikariDataSource::getHikariPoolMXBean).map(count).orElse(0),
+                    "pool",
+                    name));
+  }
+}
