@@ -1,7 +1,6 @@
 // What a token and an owner rule cost.
 import { createHmac } from "node:crypto";
-import { psql, trestle } from "../support/processes.mjs";
-import { compare, project, quiet, ratio, schema } from "./measure.mjs";
+import { compare, project, ratio, schema, serve } from "./measure.mjs";
 
 const SECRET = "a-secret-that-only-this-benchmark-knows";
 
@@ -17,8 +16,7 @@ export default async function access() {
     "auth: {table: people}\nresources: {tasks: {owner: owner_id, access: owner}, open_tasks: {access: public}}";
   const sql = `${schema} alter table people add password_hash text;
     create table open_tasks (like tasks including all); insert into open_tasks overriding system value select * from tasks;`;
-  const server = await trestle(project(sql, yaml), { ...quiet, JWT_SECRET: SECRET });
-  psql(server.command("db", "url"), "vacuum analyze");
+  const server = await serve(project(sql, yaml), { JWT_SECRET: SECRET });
   const { open, owned } = compare({
     open: [`${server.url}/api/open_tasks?ownerId=7`],
     owned: ["-H", `Authorization: Bearer ${token("7")}`, `${server.url}/api/tasks`],

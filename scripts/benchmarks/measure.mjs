@@ -1,19 +1,29 @@
 // Load, medians and tables.
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { folder, run } from "../support/processes.mjs";
+import { folder, psql, root, run, trestle } from "../support/processes.mjs";
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const seconds = Number(process.env.BENCH_SECONDS ?? 10);
 export const rounds = Number(process.env.BENCH_ROUNDS ?? 3);
 // On two busy cores, the JVM's compiler takes far longer to settle than Bun's.
-const warmUp = Number(process.env.BENCH_WARMUP ?? 40);
+const warmUp = Number(process.env.BENCH_WARMUP ?? 25);
 const PEERS = ["plain", "tuned"];
 export const schema = readFileSync(here("schema.sql"), "utf8");
 export const quiet = { ACCESS_LOG: "false" };
 
 export const project = (sql = schema, yaml = "") =>
   folder({ "db/migrations/001_schema.sql": sql, "db/api.yaml": yaml });
+export const shippedFlags = [`@${root}jvm.options`];
+
+/** Serves a project with the flags that we ship, on fresh statistics. */
+export async function serve(baseDir, env = {}, flags = []) {
+  const server = await trestle(baseDir, { ...quiet, ...env }, { flags: [...shippedFlags, ...flags] });
+  const databaseUrl = server.command("db", "url");
+  psql(databaseUrl, "vacuum analyze; checkpoint");
+  return Object.assign(server, { databaseUrl });
+}
+
 export const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
 export const ratio = (a, b) => Number((a / b).toFixed(2));
 

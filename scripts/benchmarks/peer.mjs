@@ -1,8 +1,8 @@
 // Trestle beside Bun with Elysia and Drizzle, on one database.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { answers, folder, freePort, psql, run, start, trestle } from "../support/processes.mjs";
-import { compare, here, project, quiet, ratio, residentMegabytes, seconds, workload } from "./measure.mjs";
+import { answers, folder, freePort, run, start } from "../support/processes.mjs";
+import { compare, here, project, ratio, residentMegabytes, seconds, serve, workload } from "./measure.mjs";
 
 const PAGE = "from tasks t where owner_id = :owner order by created_at desc, id desc limit 20";
 const TOTAL = "(select count(*) from tasks where owner_id = :owner)";
@@ -42,9 +42,8 @@ function pgbench(databaseUrl, sql) {
 }
 
 export default async function peerBenchmark() {
-  const ours = await trestle(project(), quiet);
-  const databaseUrl = ours.command("db", "url");
-  psql(databaseUrl, "vacuum analyze");
+  const ours = await serve(project());
+  const { databaseUrl } = ours;
   const peer = await startPeer(databaseUrl);
   const table = {};
   for (const name of process.env.BENCH_WORKLOADS?.split(",") ?? Object.keys(WORKLOADS)) {

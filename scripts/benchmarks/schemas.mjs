@@ -1,16 +1,14 @@
 // Large tables and large schemas.
-import { psql, trestle } from "../support/processes.mjs";
-import { latency, median, project, quiet, ratio, rounds } from "./measure.mjs";
+import { trestle } from "../support/processes.mjs";
+import { latency, median, project, quiet, ratio, rounds, serve } from "./measure.mjs";
 
 /** On a million rows, the last page by cursor beside the first. */
 export async function cursor() {
-  const server = await trestle(
+  const server = await serve(
     project(`create table events (id bigint primary key, at timestamptz not null, score int, note text);
       insert into events select g, now() - g / 3 * interval '1 second', nullif(g % 50, 0), md5(g::text) from generate_series(1, 1000000) g;
       create index on events (at desc, id desc); create index on events (score, id); create index on events (score, at desc, id desc);`),
-    quiet,
   );
-  psql(server.command("db", "url"), "vacuum analyze");
   const table = {};
   for (const sort of ["id", "-at", "score", "score,-at"]) {
     const first = `${server.url}/api/events?sort=${sort}&count=none`;

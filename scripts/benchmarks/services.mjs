@@ -1,19 +1,20 @@
 // The response cache, and uploads in a small heap.
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
-import { adminToken, folder, freePort, psql, run, start, trestle } from "../support/processes.mjs";
-import { compare, project, quiet, ratio, schema, workload } from "./measure.mjs";
+import { adminToken, folder, freePort, run, start } from "../support/processes.mjs";
+import { compare, project, ratio, schema, serve, workload } from "./measure.mjs";
 
 export async function cache() {
   const port = await freePort();
   await start("redis-server", ["--port", port, "--bind", "127.0.0.1", "--save", ""], { cwd: folder() }, () =>
     run("redis-cli", ["-p", port, "ping"]),
   );
-  const plain = await trestle(project(), quiet);
-  const DATABASE_URL = plain.command("db", "url");
-  psql(DATABASE_URL, "vacuum analyze");
+  const plain = await serve(project());
   const cached = (env) =>
-    trestle(project(schema, "resources: {tasks: {access: public, cache: 5m}}"), { ...quiet, DATABASE_URL, ...env });
+    serve(project(schema, "resources: {tasks: {access: public, cache: 5m}}"), {
+      DATABASE_URL: plain.databaseUrl,
+      ...env,
+    });
   const servers = {
     uncached: plain,
     "in process": await cached({}),
@@ -27,7 +28,7 @@ export async function cache() {
 }
 
 export async function uploads() {
-  const server = await trestle(project("select 1"), quiet, { flags: ["-Xmx128m"] });
+  const server = await serve(project("select 1"), {}, ["-Xmx128m"]);
   const file = new Blob([randomBytes(25 << 20)]);
   const upload = async () => {
     const body = new FormData();
