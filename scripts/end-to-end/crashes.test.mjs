@@ -102,6 +102,25 @@ test("kill -9 of the embedded PostgreSQL, 20 times", async () => {
   assertWhole(server.command("db", "url"), load);
 });
 
+test("a batch with an Idempotency-Key is stored once, across two nodes and a crash", async () => {
+  const database = await postgres();
+  const node = () => trestle(project(), { DATABASE_URL: database.url() }, QUICK_START);
+  const nodes = [await node(), await node()];
+  const operations = Array(BATCH).fill({ method: "POST", path: "/api/entries", body: { label: "a" } });
+  const keys = Array.from({ length: 100 }, (_, key) => key);
+  const repeat = (server, key) => send(server, "POST", "/batch", { operations }, { "idempotency-key": key });
+  const firstTries = keys.map((key) => Promise.all(nodes.map((server) => repeat(server, key))));
+  await firstTries[10];
+  await nodes[0].stop("SIGKILL");
+  const restarted = await node();
+  for (const key of keys) {
+    const answers = [...(await firstTries[key]).filter(({ status }) => status === 200), await repeat(restarted, key)];
+    assert.equal(answers.at(-1).status, 200);
+    assert.equal(new Set(answers.map(({ text }) => text)).size, 1);
+  }
+  assert.equal(psql(database.url(), "select count(*) from entries"), String(keys.length * BATCH));
+});
+
 test("a server of PostgreSQL that restarts, and one that freezes", async () => {
   let database = await postgres();
   const server = await trestle(project(), { DATABASE_URL: database.url() }, QUICK_START);

@@ -1,5 +1,7 @@
 package dev.trestle.process;
 
+import java.nio.file.Files;
+import java.nio.file.Path;
 import static dev.trestle.support.Answers.*;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -70,4 +72,12 @@ class TransferIT {
       }
     }
   }
+
+@Test
+void theCommandsReachATableThatIsNotServed() throws IOException {
+  Path project = Projects.of("create table a (id serial primary key, password text); insert into a values (1, 'x')", "resources: {a: false}");
+  Files.writeString(project.resolve("a.csv"), "id,password\n2,y\n");
+  Jar.run(project, "import", "a", "a.csv").result();
+  assertThat(Jar.run(project, "export", "a").result()).isEqualTo("id,password\r\n1,x\r\n2,y");
+}
 }

@@ -36,7 +36,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
   public Authenticator(Secrets secrets, AuthSpec spec, boolean openMode, Services services) {
     Config config = services.config();
     this.adminToken = secrets.find(AuthSettings.ADMIN_TOKEN);
-    this.metricsToken = config.get(ServerSettings.METRICS_TOKEN);
+    this.metricsToken = secrets.given(ServerSettings.METRICS_TOKEN);
     this.openMode = openMode;
     boolean anyTokens =
         spec.isOn()

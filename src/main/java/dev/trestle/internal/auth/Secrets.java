@@ -16,12 +16,13 @@ public record Secrets(Config config, DataDir folder) {
 
   /** Empty in production if none is set. */
   public Optional<Secret> find(Setting<Optional<Secret>> setting) {
-    Optional<Secret> given = config.get(setting);
-    if (!AppSettings.isProduction(config)) {
-      return given.or(() -> Optional.of(folder.secret(fileName(setting))));
-    }
-    if (given.isPresent()
-        && (given.get().reveal().length() < MIN_LENGTH
+  return AppSettings.isProduction(config) ? given(setting) : given(setting).or(() -> Optional.of(folder.secret(fileName(setting))));
+}
+
+/** Never made up, and in production never weak. */
+Optional<Secret> given(Setting<Optional<Secret>> setting) {
+Optional<Secret> given = config.get(setting);
+if (given.isPresent() && AppSettings.isProduction(config) && (given.get().reveal().length() < MIN_LENGTH
             || given.get().reveal().chars().distinct().count() < 6)) {
       throw new StartupException(
           setting
@@ -43,17 +44,27 @@ public record Secrets(Config config, DataDir folder) {
                         + ". Make one with: openssl rand -hex 32"));
   }
 
-  /** Where the admin token can be found, without saying what it is. */
-  public String adminTokenSource(boolean withPath) {
-    if (config.get(AuthSettings.ADMIN_TOKEN).isPresent() || AppSettings.isProduction(config)) {
-      return "the setting ADMIN_TOKEN";
+  /** A shell word that stands for the admin token between double quotes. */
+public String adminTokenInShell() {
+  String file = folder.path().resolve(fileName(AuthSettings.ADMIN_TOKEN)).toString();
+  return makesAdminToken() ? "$(cat '" + file.replace("'", "'\\''") + "')" : "$ADMIN_TOKEN";
+}
+
+/** Where the admin token can be found, without saying what it is. */
+public String adminTokenSource(boolean withPath) {
+if (!makesAdminToken()) {
+return "the setting ADMIN_TOKEN";
     }
     return "ADMIN_TOKEN, which is in "
         + (withPath ? folder.path() + "/" : "the file DATA_DIR/")
         + fileName(AuthSettings.ADMIN_TOKEN);
   }
 
-  private static String fileName(Setting<?> setting) {
+  private boolean makesAdminToken() {
+  return config.get(AuthSettings.ADMIN_TOKEN).isEmpty() && !AppSettings.isProduction(config);
+}
+
+private static String fileName(Setting<?> setting) {
     return setting.toString().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.cli;
 
+import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Duties;
 import dev.trestle.internal.crud.Tabular;
@@ -33,8 +34,8 @@ final class ExportCommand implements Callable<Integer> {
   private String table;
 
   @Override
-  public Integer call() throws IOException {
-    try (Application application = Application.start(cli.project(), Duties.NONE);
+  public Integer call() {
+try (Application application = start(cli.project());
         OutputStream out = new FileOutputStream(FileDescriptor.out)) {
       ApiResource resource = resource(application, table);
       ListQuery query =
@@ -55,11 +56,13 @@ final class ExportCommand implements Callable<Integer> {
             .writeTo(out);
       }
       return 0;
-    } catch (UncheckedIOException e) {
-      throw new StartupException(
-          "The export could not be written whole (" + e.getCause() + ").", e);
-    }
-  }
+    } catch (IOException | UncheckedIOException e) {
+throw new StartupException("The export could not be written whole (" + e.getMessage() + ").", e); } }
+
+static Application start(Project project) {
+  project.api().unservedToo = true;
+  return Application.start(project, Duties.NONE);
+}
 
   static ApiResource resource(Application application, String name) {
     Map<String, ApiResource> resources = application.engine().model().resources();

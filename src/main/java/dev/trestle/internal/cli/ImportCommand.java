@@ -77,7 +77,7 @@ final class ImportCommand implements Runnable {
     if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
       throw new StartupException(file + " is not a file that can be read.");
     }
-    try (Application application = Application.start(cli.project(), Duties.NONE);
+    try (Application application = ExportCommand.start(cli.project());
         ProgressBar bar = new ProgressBar(this::lines)) {
       Writes writes =
           new Writes(

@@ -91,8 +91,8 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
     long room = 4 * exchange.config().get(LimitSettings.BODY_SIZE);
     for (int i = 0; i < operations.size(); i++) {
       BatchOperation operation = operations.get(i);
-      try {
-        if (operation.id != null && named.has(operation.id)) {
+      exchange.atOperation(i);
+if (operation.id != null && named.has(operation.id)) {
           throw new ValidationException(
               "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
         }
@@ -108,12 +108,8 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
                   + room
                   + " bytes (four times MAX_BODY_SIZE).");
         }
-      } catch (Problem | ValidationException | InvalidQuery | AccessDenied refusal) {
-        throw new Problems(Map.of(), "sign in.")
-            .of(refusal, exchange.caller())
-            .with("operation", i);
       }
-    }
+exchange.atOperation(null);
     return Reply.json(200, out.close(']').raw('}'));
   }
 

@@ -53,16 +53,15 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     Reads reads = new Reads(engine);
     if (!relation.isToMany()) {
       Operands operands = new Operands();
-      StoredRow row =
-          reads.one(
-              selection(engine, relation.target(), exchange.query(), caller.audience()),
+      Selection selection = selection(engine, relation.target(), exchange.query(), caller.audience());
+StoredRow row = reads.one(selection,
               new Filter.Related(relation.reversed(), parent.filter(operands)),
               operands,
               caller);
       if (row == null) {
         throw Reads.notFound(relation.target());
       }
-      return row.reply(200);
+      return new Preconditions(exchange).forRead(row.reply(200), selection);
     }
     Optional<ListQuery> export = export(exchange, relation.target());
     if (export.isPresent()) {

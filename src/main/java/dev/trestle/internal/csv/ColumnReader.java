@@ -128,7 +128,7 @@ final class ColumnReader {
   private Optional<String> reading(Spelling kind, String value, boolean first) {
     return value.length() > 400
         ? Optional.empty()
-        : kind.read(value, first)
+        : kind.read(value, first || (chosen.isEmpty() && kind.implies(value)))
             .filter(
                 number ->
                     !integer

@@ -31,7 +31,7 @@ final class Encodings {
     try (InputStream in = Files.newInputStream(file)) {
       Optional<Charset> wide = TextFiles.utf16(in.readNBytes(2));
       if (wide.isPresent() || named != null) {
-        return wide.orElseGet(() -> Charset.forName(named));
+        return wide.or(() -> Optional.of(Charset.forName(named)).filter(Charset::canEncode)).orElseThrow(IllegalArgumentException::new);
       }
     } catch (IllegalArgumentException e) {
       throw new InvalidQuery(

@@ -49,11 +49,9 @@ enum Spelling {
               .group("date")
               .replaceAll("(?<=\\d)(st|nd|rd|th)\\b", "")
               .replaceAll("[\\h,./-]+", " ");
-      // Nobody puts the month first with dots.
-      boolean dayFirst = first || parts.group("date").matches("\\d+\\.\\h?\\d+\\..*");
       return Stream.of(
               "uuuu M d",
-              dayFirst ? "d M uuuu" : "M d uuuu",
+              first ? "d M uuuu" : "M d uuuu",
               "d MMM uuuu",
               "d MMMM uuuu",
               "MMM d uuuu",
@@ -80,7 +78,8 @@ enum Spelling {
   private static final Pattern MOMENT =
       Pattern.compile(
           "(?<date>[\\w\\h,./-]{6,30}?)(?:,?\\h+(?<time>\\d{1,2}:[\\d:.]{2,12}(?:\\h?[AaPp][Mm])?))?");
-  private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHashMap<>();
+  private static final Pattern DOTTED = Pattern.compile("\\d+\\.\\h?\\d+\\.");
+private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHashMap<>();
 
   final String option;
   final String firstChoice;
@@ -95,7 +94,12 @@ enum Spelling {
   /** The text in its standard form, under the first convention or the second. */
   abstract Optional<String> read(String text, boolean first);
 
-  /** Whether the options choose the first convention, if they choose. */
+  /** Whether the text can only be meant in the first convention: dates with dots have the day first. */
+boolean implies(String text) {
+  return this == DATE && DOTTED.matcher(text).lookingAt();
+}
+
+/** Whether the options choose the first convention, if they choose. */
   Optional<Boolean> chosen(QueryString options) {
     Optional<String> choice =
         Optional.ofNullable(options.single(option))

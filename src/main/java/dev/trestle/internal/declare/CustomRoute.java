@@ -1,5 +1,7 @@
 package dev.trestle.internal.declare;
 
+import dev.trestle.internal.openapi.ResourceDocs;
+import dev.trestle.internal.openapi.OperationBuilder;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
@@ -195,19 +197,13 @@ public final class CustomRoute implements Route {
           }
           Callable<Reply> work =
               () -> reply(run.run(exchange, readParams(exchange, declared)), exchange);
-          return method.equals("POST") && path.startsWith("/api/")
-              ? once(work, exchange)
+          return takesIdempotencyKey() ? once(work, exchange)
               : work.call();
         };
-    OperationDoc described =
-        components ->
-            doc.describe(
-                    components,
-                    model,
-                    group.defaultTags(),
-                    declared,
-                    list == null ? null : list.resource())
-                .access(guard.admits(Audience.ANONYMOUS));
+    OperationDoc described = components -> {
+  OperationBuilder operation = doc.describe(components, model, group.defaultTags(), declared, list == null ? null : list.resource()).access(guard.admits(Audience.ANONYMOUS));
+  return takesIdempotencyKey() ? operation.parameter(ResourceDocs.shared("idempotencyKey")) : operation;
+};
     return new Endpoint(
         method,
         path,
@@ -216,7 +212,11 @@ public final class CustomRoute implements Route {
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
   }
 
-  /** A checked exception of the handler must roll back, and still reach its mapping. */
+  private boolean takesIdempotencyKey() {
+  return method.equals("POST") && path.startsWith("/api/");
+}
+
+/** A checked exception of the handler must roll back, and still reach its mapping. */
   private static Reply once(Callable<Reply> work, Exchange exchange) throws Exception {
     try {
       return Idempotency.once(

@@ -60,7 +60,7 @@ public final class RowReader {
           && sent.has("$ref")
           && !field.type().isJson()
           && at.services() instanceof Exchange exchange) {
-        sent = exchange.dereference(sent);
+        sent = exchange.dereference(sent, at.at(field.name()).path());
       }
       Validation place =
           at.at(field.name(), field.exposure() == ApiField.Exposure.WRITE_ONLY ? null : sent);

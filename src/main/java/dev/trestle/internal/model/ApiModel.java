@@ -56,8 +56,7 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
         (name, table) -> {
           ResourceSpec spec = api.resources().get(name);
           if (spec == null
-              ? !api.onlyListed && !BOOKKEEPING.contains(table.name().name())
-              : !spec.excluded) {
+              ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name()) : api.unservedToo || !spec.excluded) {
             resources.put(
                 name,
                 resource(

@@ -1,5 +1,6 @@
 package dev.trestle.internal.query;
 
+import java.util.regex.Pattern;
 import java.util.List;
 import java.util.Set;
 
@@ -8,7 +9,8 @@ import java.util.Set;
  * drive a bulk write.
  */
 public record Narrowing(Operands operands) {
-  private static final Set<String> EMPTY = Set.of("", "%", "%%", "{}", "[]", "\"\"");
+  /** An empty text, pattern or container, or a list of empty texts. */
+private static final Pattern EMPTY = Pattern.compile("%{0,2}|\\[]|\"\"|\\{[\",]*+}");
 
   public boolean narrows(Filter filter) {
     return narrows(filter, true);
@@ -25,14 +27,13 @@ public record Narrowing(Operands operands) {
       return narrows(not.part(), !positive);
     }
     if (filter instanceof Filter.Related related) {
-      return related.part().equals(Filter.EVERYTHING)
-          || related.part().equals(new Filter.Not(Filter.NOTHING))
-          || narrows(related.part(), positive);
+      boolean onlyExists = related.part().equals(Filter.EVERYTHING) || related.part().equals(new Filter.Not(Filter.NOTHING));
+return onlyExists ? !positive || !related.relation().isMandatory() : narrows(related.part(), positive);
     }
     if (filter instanceof Filter.Test test) {
       return test.comparison() == Filter.Comparison.IS_NULL
           ? positive || test.pathSlot() != Filter.NO_SLOT || !test.field().column().notNull()
-          : !EMPTY.contains(operands.value(test.slot()));
+          : !EMPTY.matcher(operands.value(test.slot())).matches();
     }
     return true;
   }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.http.Problem;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
@@ -39,6 +40,7 @@ public final class Exchange implements Call {
 
   private @Nullable Path bodyFile;
   private @Nullable Nesting nesting;
+private @Nullable Integer operation;
   private int heldBytes;
 
   Exchange(Context context, Services services, BodyReader bodies) {
@@ -86,7 +88,7 @@ public final class Exchange implements Call {
   }
 
   /** In a batch, the value that {@code {"$ref":"id.field"}} stands for. */
-  public JsonNode dereference(JsonNode value) {
+  public JsonNode dereference(JsonNode value, String field) {
     if (nesting == null || value.size() != 1) {
       return value;
     }
@@ -101,8 +103,7 @@ public final class Exchange implements Call {
                     .replace('.', '/'));
     if (found.isMissingNode()) {
       throw new ValidationException(
-          "body",
-          "unknown_reference",
+          field, "unknown_reference",
           "refers to "
               + Names.shown(value.path("$ref").asText())
               + ", which no earlier answer holds");
@@ -110,7 +111,16 @@ public final class Exchange implements Call {
     return found;
   }
 
-  public boolean isCsv() {
+  /** Names the operation of a batch that is at work, so that whatever fails can point to it. */
+public void atOperation(@Nullable Integer index) {
+  operation = index;
+}
+
+Problem located(Problem problem) {
+  return operation == null || problem.status() == 500 ? problem : problem.with("operation", operation);
+}
+
+public boolean isCsv() {
     return nesting == null && BodyReader.mediaType(request().getContentType()).equals("text/csv");
   }
 
