@@ -31,6 +31,7 @@ class ArchitectureTest {
         .resideInAnyPackage(
             "..internal.schema",
             "..internal.codec",
+            "..internal.checks",
             "..internal.model",
             "..internal.query",
             "..internal.plan")

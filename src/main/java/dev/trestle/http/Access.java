@@ -1,5 +1,8 @@
 package dev.trestle.http;
 
+import dev.trestle.internal.Internal;
+import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -28,6 +31,7 @@ public final class Access {
    * @param who {@code public}, {@code user}, {@code owner}, {@code admin}, {@code none} or a role
    * @param where a JSON filter on the row, in the database's column names; empty for every row
    */
+  @Internal
   public record Grant(String who, Map<String, Object> where) {}
 
   private final List<Grant> grants;
@@ -56,19 +60,19 @@ public final class Access {
    * 0))}.
    */
   public Access where(Map<String, Object> filter) {
+    Map<String, Object> own = Collections.unmodifiableMap(new LinkedHashMap<>(filter));
     return new Access(
         grants.stream()
             .map(
                 grant ->
                     new Grant(
                         grant.who,
-                        grant.where.isEmpty()
-                            ? filter
-                            : Map.of("$and", List.of(grant.where, filter))))
+                        grant.where.isEmpty() ? own : Map.of("$and", List.of(grant.where, own))))
             .toList());
   }
 
   /** The ways to be allowed, of which one is enough. */
+  @Internal
   public List<Grant> grants() {
     return grants;
   }

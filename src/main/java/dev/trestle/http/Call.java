@@ -44,7 +44,8 @@ public interface Call extends Services {
   JsonNode body();
 
   /**
-   * Javalin's own context, for whatever else is needed.
+   * Javalin's own context, for the servlet request and response. Trestle does its own routing, so
+   * the context knows no path parameters.
    *
    * @throws IllegalStateException in a hook that a command runs, where there is no request
    */

@@ -26,7 +26,8 @@ public interface Caller {
                         isSignedIn()
                             ? Problem.forbidden(
                                 "This needs an account, and the admin token is none.")
-                            : Problem.of(401, "unauthorized", "Sign in first.")));
+                            : Problem.of(401, "unauthorized", "Sign in first.")
+                                .header("WWW-Authenticate", "Bearer")));
   }
 
   /** The caller's roles. */

@@ -1,5 +1,6 @@
 package dev.trestle.http;
 
+import dev.trestle.internal.Internal;
 import java.util.List;
 import org.jooq.Field;
 import org.jooq.SortField;
@@ -43,6 +44,7 @@ public final class Listing {
   }
 
   /** The columns of the key. */
+  @Internal
   public List<Field<?>> key() {
     return key;
   }
@@ -53,6 +55,7 @@ public final class Listing {
   }
 
   /** The columns that can be filtered by. */
+  @Internal
   public List<Field<?>> filterable() {
     return filterable;
   }
@@ -63,6 +66,7 @@ public final class Listing {
   }
 
   /** The columns that can be sorted by. */
+  @Internal
   public List<Field<?>> sortable() {
     return sortable;
   }
@@ -78,6 +82,7 @@ public final class Listing {
   }
 
   /** The default order. */
+  @Internal
   public List<SortField<?>> sort() {
     return sort;
   }

@@ -3,6 +3,7 @@ package dev.trestle.http;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.Internal;
 import dev.trestle.internal.codec.Codec;
 import dev.trestle.internal.codec.Codecs;
 import dev.trestle.internal.codec.InvalidValue;
@@ -93,6 +94,7 @@ public final class Param<T> {
   }
 
   /** Its OpenAPI parameter object. */
+  @Internal
   public ObjectNode describe() {
     ObjectNode parameter =
         Json.object().put("name", place.name).put("in", place.in).put("required", fallback == null);
@@ -111,6 +113,7 @@ public final class Param<T> {
   /**
    * Reads it from the texts that were sent under its name. Returns null after reporting a fault.
    */
+  @Internal
   public @Nullable T read(List<String> texts, Validation request) {
     String section =
         place.in.equals("path") ? "params" : place.in.equals("header") ? "headers" : "query";

@@ -1,5 +1,6 @@
 package dev.trestle.http;
 
+import dev.trestle.internal.Internal;
 import dev.trestle.internal.text.Percent;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -109,6 +110,7 @@ public final class Reply {
   }
 
   /** What was given as the body. For a generated route, its type is not part of the API. */
+  @Internal
   public @Nullable Object body() {
     return body;
   }

@@ -2,6 +2,7 @@ package dev.trestle.validation;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.Internal;
 import java.util.List;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
@@ -67,6 +68,7 @@ public final class Rule<T> {
   /**
    * Whether the rule finds a fault in a value, such as a null or a missing node, without services.
    */
+  @Internal
   public boolean refuses(JsonNode value) {
     Validation trial = Validation.start(null);
     apply(value, trial);

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.Internal;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.SealedTypes;
 import dev.trestle.service.Services;
@@ -156,6 +157,7 @@ public final class Validator<T> {
   }
 
   /** The same, as the last part of a larger input, whose earlier faults are thrown with its own. */
+  @Internal
   public T validate(Object input, Validation at) {
     JsonNode cleaned = Rule.all(List.of(Rules.required(), asRule())).apply(Json.tree(input), at);
     at.finish();

@@ -1,7 +1,7 @@
 -- What an extension installs, such as PostGIS's spatial_ref_sys, is not the user's.
 select c.oid as table_oid, n.nspname, c.relname, c.relkind in ('v', 'm') as is_view,
   rn.nspname as root_schema, r.relname as root_name,
-  has_table_privilege(c.oid, 'delete') as deletable, d.description as comment
+  c.relhasrules, d.description as comment
 from pg_class c
 join pg_namespace n on n.oid = c.relnamespace
 left join pg_class r on r.oid = case when c.relispartition then pg_partition_root(c.oid) end

@@ -26,6 +26,7 @@ import org.junit.jupiter.api.Test;
 class MailTest {
   private static final Mail MAIL =
       Mail.to("Änn <ann@example.test>")
+          .copyTo("bob@example.test")
           .subject("Grüße")
           .text("plain é")
           .html("<b>rich</b>")
@@ -39,6 +40,7 @@ class MailTest {
     assertThat(
             message.getSubject() + ((InternetAddress) message.getAllRecipients()[0]).getPersonal())
         .isEqualTo("GrüßeÄnn");
+    assertThat(message.getHeader("Cc")).containsExactly("bob@example.test");
     Multipart parts = (Multipart) message.getContent();
     Multipart bodies = (Multipart) parts.getBodyPart(0).getContent();
     assertThat(

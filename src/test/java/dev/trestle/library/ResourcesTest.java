@@ -6,9 +6,12 @@ import static dev.trestle.support.Answers.*;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.example.db.enums.TaskStatus;
+import dev.trestle.http.Access;
 import dev.trestle.http.Problem;
 import dev.trestle.support.Projects;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.ValidationException;
@@ -127,6 +130,32 @@ class ResourcesTest {
                 api.client()
                     .post("/api/tasks", Map.of("title", " a ", "description", "Oak trestle"))))
         .containsExactly("body.title too_short", "body.description invalid");
+  }
+
+  @Test
+  void javaHidesAndFillsColumns() {
+    try (TestServer server =
+        TestServer.builder(
+                app ->
+                    app.resource(PRODUCTS, products -> products.exclude())
+                        .resource(
+                            TASKS,
+                            tasks ->
+                                tasks
+                                    .access(Access.PUBLIC)
+                                    .generateUuid(TASKS.TITLE)
+                                    .writeOnly(TASKS.DESCRIPTION)
+                                    .adminOnly(TASKS.STATUS)))
+            .start()) {
+      server.admin().get("/api/products").expect(404);
+      JsonNode task =
+          server.client().post("/api/tasks", Map.of("description", "x")).expect(201).json();
+      assertThat(task.get("title").asText()).hasSize(36);
+      assertThat(names(task)).doesNotContain("description", "status");
+      assertThat(names(server.admin().get("/api/tasks/1").json()))
+          .contains("status")
+          .doesNotContain("description");
+    }
   }
 
   @Test

@@ -82,7 +82,7 @@ class OperationsIT {
     Path project =
         Projects.of(
             "create table users (id serial primary key, email text unique, password_hash text); create view slow as select 'v' as word from pg_sleep(0.3)",
-            "{auth: {table: users, register: true}, workers: {nap: {sql: \"select 'secret-literal' from pg_sleep(0.3)\"}}}");
+            "{auth: {table: users, register: true}, workers: {slip: {sql: \"select 'secret-number'::text::int\"}, nap: {sql: \"select 'secret-literal' from pg_sleep(0.3)\"}}}");
     Jar server =
         Jar.start(
             project,
@@ -118,6 +118,7 @@ class OperationsIT {
               .header("X-Request-Id")
               .orElseThrow();
       server.client().bearer(TOKEN).post("/admin/workers/nap/run?wait=true", "").expect(200);
+      server.client().bearer(TOKEN).post("/admin/workers/slip/run?wait=true", "").expect(200);
     }
     List<JsonNode> lines = server.err().lines().map(Json::parse).toList();
     assertThat(lines)
@@ -131,6 +132,7 @@ class OperationsIT {
                 line.has("jobId")
                     && line.path("message").asText().endsWith("select ? from pg_sleep(?)"));
     assertThat(server.err())
+        .contains("SQLSTATE 22P02")
         .doesNotContain(
             "secret-",
             TOKEN,

@@ -13,8 +13,10 @@ import dev.trestle.support.Projects;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.Connection;
 import java.util.Map;
@@ -89,6 +91,22 @@ class ServerIT {
           .isEqualTo("rw-------");
       server.client().get("/api/notes").expect(200);
     }
+  }
+
+  @Test
+  void aFolderWhoseUserHasADatabaseOutOfSightIsLeftAlone() throws IOException {
+    Path project = Projects.of(SQL, "");
+    Path data = Files.createDirectory(project.resolve(".trestle"));
+    try (FileChannel locks =
+        FileChannel.open(
+            data.resolve("postgres.lock"),
+            StandardOpenOption.CREATE,
+            StandardOpenOption.READ,
+            StandardOpenOption.WRITE)) {
+      locks.lock(1, 1, true);
+      assertThat(Jar.run(project, "migrate").failure()).contains("another container");
+    }
+    assertThat(data.resolve("postgres")).doesNotExist();
   }
 
   @Test

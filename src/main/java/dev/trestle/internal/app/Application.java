@@ -50,8 +50,8 @@ public final class Application implements AutoCloseable {
     Optional<String> noOwnSchema = migrate(server);
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
-    engine = Engines.build(project, server.pooled(), database);
     preload.ifPresent(Preload::awaitJooq);
+    engine = Engines.build(project, server.pooled(), database);
     services = closer.add(new Container(project.blueprint()));
     drain = closer.add(new Drain(config));
     services.lend(Drain.class, drain);

@@ -121,7 +121,12 @@ public final class Redis implements AutoCloseable {
                 .ifPresent(current -> trip(current, new RedisException("disconnected")));
           }
         });
-    connection.sync().ping();
+    try {
+      connection.sync().ping();
+    } catch (RedisException e) {
+      connection.close();
+      throw e;
+    }
     connection.setTimeout(PATIENCE);
     return connection;
   }

@@ -125,7 +125,7 @@ public final class Database implements AutoCloseable {
     Watchdog.Watch watch = watch(text, statement, statement.getConnection());
     try (watch) {
       T result = execution.run(statement);
-      pools.pulse.heard();
+      watch.succeeded();
       return result;
     }
   }

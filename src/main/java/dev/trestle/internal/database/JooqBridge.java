@@ -62,7 +62,13 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
                 watches.add(
                     database.watch(
                         String.valueOf(context.sql()), context.statement(), context.connection())))
-        .onExecuteEnd(context -> watches.forEach(Watchdog.Watch::close))
+        .onExecuteEnd(
+            context ->
+                watches.forEach(
+                    watch -> {
+                      watch.succeeded();
+                      watch.close();
+                    }))
         .onException(context -> watches.forEach(Watchdog.Watch::close));
   }
 }

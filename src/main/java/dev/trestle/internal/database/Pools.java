@@ -58,7 +58,8 @@ final class Pools implements AutoCloseable {
 
   /** A pool that is merely busy is no reason to take the node out of service. */
   boolean isUp() {
-    if (requests.getHikariPoolMXBean().getIdleConnections() == 0) {
+    HikariPoolMXBean pool = requests.getHikariPoolMXBean();
+    if (pool.getIdleConnections() == 0 && pool.getActiveConnections() > 0) {
       return connector.answers();
     }
     try (Connection connection = forRequest()) {

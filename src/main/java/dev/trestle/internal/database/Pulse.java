@@ -15,6 +15,9 @@ import org.slf4j.LoggerFactory;
 final class Pulse implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Pulse.class);
 
+  /** A new connection can fail, as for want of DNS, while the open ones work. */
+  private static final long SILENCE = Duration.ofSeconds(1).toNanos();
+
   private final BooleanSupplier answers;
   private final Runnable cutOff;
   private final ScheduledExecutorService timer =
@@ -22,6 +25,7 @@ final class Pulse implements AutoCloseable {
   private volatile boolean suspected;
   private volatile boolean heard;
   private volatile boolean down;
+  private long lastHeard = System.nanoTime();
 
   Pulse(BooleanSupplier answers, Runnable cutOff) {
     this.answers = answers;
@@ -50,19 +54,31 @@ final class Pulse implements AutoCloseable {
   }
 
   private void take() {
+    listen();
     if (!suspected && !down) {
       return;
     }
     suspected = false;
-    heard = false;
-    boolean up = answers.getAsBoolean() || heard;
-    if (up && down) {
-      down = false;
-      LOG.info("The database is back");
-    } else if (!up && !down && !timer.isShutdown()) {
+    if (answers.getAsBoolean()) {
+      if (down) {
+        down = false;
+        LOG.info("The database is back");
+      }
+    } else if (listen() < SILENCE) {
+      suspected = true;
+    } else if (!down && !timer.isShutdown()) {
       down = true;
       LOG.error("The database does not answer. Requests that need it get 503 until it does");
       cutOff.run();
     }
+  }
+
+  /** Returns the nanoseconds since a statement was last known to have succeeded. */
+  private long listen() {
+    if (heard) {
+      heard = false;
+      lastHeard = System.nanoTime();
+    }
+    return System.nanoTime() - lastHeard;
   }
 }

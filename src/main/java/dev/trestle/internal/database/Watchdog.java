@@ -47,6 +47,10 @@ final class Watchdog implements AutoCloseable {
       this.connection = connection;
     }
 
+    void succeeded() {
+      pulse.heard();
+    }
+
     @Override
     public void close() {
       long took = System.nanoTime() - started;

@@ -22,11 +22,12 @@ public final class JoinedInserts {
 
   private final Joiner<Operands, Optional<StoredRow>> joiner = new Joiner<>(MOST);
 
-  /** A trigger, or a reference to its own table, would let a row notice the others. */
+  /** A trigger, a rule or a reference to its own table, would let a row notice the others. */
   static boolean suits(Shape.Insert shape) {
     TableInfo table = shape.resource().table();
     return !shape.fields().isEmpty()
         && !table.view()
+        && !table.hasRules()
         && table.triggers().isEmpty()
         && table.constraints().stream()
             .noneMatch(

@@ -130,7 +130,7 @@ public record Refusals(ApiModel model) {
         || !state.matches("(22|54|44|0A|21|27|P0)...|55000|42883|42P22|42809|428C9")) {
       return null;
     }
-    LOG.debug("The database refused with {}: {}", state, error.getMessage());
+
     return fault(
         attempt.place,
         "refused",

@@ -2,6 +2,7 @@ package dev.trestle.internal.jobs;
 
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.log.SqlFailures;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.text.TextFiles;
 import dev.trestle.service.Services;
@@ -130,8 +131,9 @@ final class Attempt implements Job {
         Objects.requireNonNullElse(shown.getMessage(), shown.getClass().getName())
             .replace('\0', ' ');
     String error = message.substring(0, Math.min(message.length(), MAX_ERROR));
+    Throwable logged = SqlFailures.forLog(thrown);
     if (claim.failures() < task.options.retries() && !(thrown instanceof TaskSpec.Unreadable)) {
-      LOG.warn("{} failed, and will be tried again: {}", task.name(), error);
+      LOG.warn("{} failed, and will be tried again: {}", task.name(), logged.getMessage());
       String due = clock().instant().plus(task.waitAfter(claim.failures() + 1)).toString();
       return database.update(
               POSTPONE,
@@ -141,7 +143,10 @@ final class Attempt implements Job {
           > 0;
     }
     LOG.error(
-        "{} failed: {}", task.name(), error, thrown instanceof TaskSpec.Unreadable ? null : thrown);
+        "{} failed: {}",
+        task.name(),
+        logged.getMessage(),
+        thrown instanceof TaskSpec.Unreadable ? null : logged);
     boolean ours = finish("failed", error);
     if (ours) {
       publish(new Failure(id(), task.name(), attempt(), error));

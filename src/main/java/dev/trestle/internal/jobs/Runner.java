@@ -19,7 +19,9 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
@@ -48,6 +50,9 @@ public final class Runner implements AutoCloseable {
   private final ScheduledThreadPoolExecutor alarms =
       new ScheduledThreadPoolExecutor(1, Threads.named("timeouts"));
 
+  /** Counted ahead, so that a scrape never waits for a connection. */
+  private volatile Map<String, Long> due = Map.of();
+
   /** With {@code schedules} off, only what is triggered runs. */
   public Runner(
       Collection<TaskSpec> tasks, boolean schedules, ConnectionInfo direct, Services services) {
@@ -61,7 +66,11 @@ public final class Runner implements AutoCloseable {
         task ->
             services
                 .service(Metrics.class)
-                .gauge("trestle.jobs.due", () -> due(task), "name", task.name()));
+                .gauge(
+                    "trestle.jobs.due",
+                    () -> due.getOrDefault(task.name(), 0L),
+                    "name",
+                    task.name()));
     alarms.setRemoveOnCancelPolicy(true);
     scheduler = scheduler(services.config());
     scheduler.start();
@@ -70,6 +79,7 @@ public final class Runner implements AutoCloseable {
     if (schedules) {
       Threads.every(planner, POLL.dividedBy(2), () -> asJob(timetable::fireDue));
       Threads.every(planner, Duration.ofMinutes(10), this::prune);
+      Threads.every(planner, Duration.ofSeconds(5), () -> asJob(this::countDue));
     }
   }
 
@@ -100,11 +110,18 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  private long due(TaskSpec task) {
-    return database.query(
-        "select count(*) from trestle.scheduled_tasks where not picked and execution_time <= ? and task_name = ?",
-        List.of(services.clock().instant().toString(), task.name()),
-        row -> row.next() ? row.getLong(1) : 0);
+  private void countDue() {
+    due =
+        database.query(
+            "select task_name, count(*) from trestle.scheduled_tasks where not picked and execution_time <= ? group by 1",
+            List.of(services.clock().instant().toString()),
+            rows -> {
+              Map<String, Long> counts = new HashMap<>();
+              while (rows.next()) {
+                counts.put(rows.getString(1), rows.getLong(2));
+              }
+              return counts;
+            });
   }
 
   private Scheduler scheduler(Config config) {

@@ -46,7 +46,13 @@ final class Logback {
     root.addAppender(console);
     root.setLevel(chosen);
     for (String library :
-        List.of("org.eclipse.jetty", "org.postgresql", "com.github.kagkarlsson")) {
+        List.of(
+            "org.eclipse.jetty",
+            "org.postgresql",
+            "com.github.kagkarlsson",
+            "software.amazon",
+            "io.lettuce",
+            "io.netty")) {
       context
           .getLogger(library)
           .setLevel(chosen.isGreaterOrEqual(Level.WARN) ? chosen : Level.WARN);

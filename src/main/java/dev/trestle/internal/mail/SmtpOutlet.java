@@ -48,12 +48,19 @@ final class SmtpOutlet implements MimeMailer.Outlet {
         url.getRawUserInfo() == null
             ? List.of()
             : Stream.of(url.getRawUserInfo().split(":", 2)).map(Percent::decode).toList();
+    boolean accepted = false;
     try (Transport transport = session.getTransport("smtp")) {
       transport.connect(
           url.getHost(),
           login.isEmpty() ? null : login.get(0),
           login.size() < 2 ? null : login.get(1));
       transport.sendMessage(message, message.getAllRecipients());
+      accepted = true;
+    } catch (MessagingException e) {
+      // A failed goodbye must not make the queue send the mail again.
+      if (!accepted) {
+        throw e;
+      }
     }
   }
 }

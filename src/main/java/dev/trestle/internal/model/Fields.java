@@ -2,6 +2,7 @@ package dev.trestle.internal.model;
 
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
+import dev.trestle.internal.checks.ColumnRules;
 import dev.trestle.internal.codec.Codecs;
 import dev.trestle.internal.model.ApiField.Exposure;
 import dev.trestle.internal.model.ApiField.Input;

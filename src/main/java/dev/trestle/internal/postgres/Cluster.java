@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.service.StartupException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.nio.file.Files;
@@ -72,6 +73,10 @@ final class Cluster {
   /** Starts a server that has died, on the port that its clients know. */
   void revive(int port) throws IOException {
     if (!isRunning()) {
+      // The log says why it died, unless it is that of a start that failed.
+      if (logStart().contains("ready to accept connections")) {
+        Files.move(log(), data.resolve("server.log.1"), StandardCopyOption.REPLACE_EXISTING);
+      }
       start(() -> port);
     }
   }
@@ -245,6 +250,15 @@ final class Cluster {
 
   private Path log() {
     return data.resolve("server.log");
+  }
+
+  private String logStart() throws IOException {
+    if (!Files.exists(log())) {
+      return "";
+    }
+    try (InputStream in = Files.newInputStream(log())) {
+      return new String(in.readNBytes(1 << 14), ISO_8859_1);
+    }
   }
 
   private String logTail() throws IOException {

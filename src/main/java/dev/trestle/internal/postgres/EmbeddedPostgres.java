@@ -43,6 +43,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
     this.locks = locks;
     FileLock turn = locks.lock(TURN, 1, false);
     cluster = new Cluster(folder, true);
+    requireReachable();
     connection = cluster.ensureRunning();
     inUse = locks.lock(USERS, 1, true);
     turn.release();
@@ -103,6 +104,19 @@ public final class EmbeddedPostgres implements AutoCloseable {
     }
   }
 
+  /**
+   * A server in another container cannot be seen from here, and a second one would ruin its files.
+   */
+  private void requireReachable() throws IOException {
+    try (FileLock alone = locks.tryLock(USERS, 1, false)) {
+      if (alone == null && !cluster.isRunning()) {
+        throw new StartupException(
+            folder.path()
+                + " is in use by a Trestle whose database cannot be seen from here, as in another container. Run the command there (docker exec), or stop that one first.");
+      }
+    }
+  }
+
   private void supervise() {
     try {
       if (!cluster.isRunning()) {
@@ -126,7 +140,8 @@ public final class EmbeddedPostgres implements AutoCloseable {
           cluster.revive(Integer.parseInt(connection.hosts().replaceFirst(".*:", "")));
         }
         complaint = "";
-        LOG.warn("The embedded database died, and was started again");
+        LOG.warn(
+            "The embedded database died, and was started again. Its log is postgres/server.log.1");
       }
     }
   }

@@ -61,7 +61,7 @@ public record Catalog(Map<TableName, TableInfo> tables) {
                   name,
                   row.getBoolean("is_view"),
                   root,
-                  row.getBoolean("deletable"),
+                  row.getBoolean("relhasrules"),
                   row.getString("comment"),
                   List.copyOf(of(columns, row)),
                   List.copyOf(of(constraints, row)),

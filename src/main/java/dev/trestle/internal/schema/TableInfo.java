@@ -14,7 +14,7 @@ public record TableInfo(
     TableName name,
     boolean view,
     @Nullable TableName partitionOf,
-    boolean deletable,
+    boolean hasRules,
     @Nullable String comment,
     List<Column> columns,
     List<Constraint> constraints,

@@ -5,6 +5,7 @@ import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.service.StartupException;
 import java.net.URI;
+import java.time.Duration;
 import java.util.Optional;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.StaticCredentialsProvider;
@@ -47,6 +48,8 @@ public record AwsSettings(
                   StaticCredentialsProvider.create(
                       AwsBasicCredentials.create(id, key.orElseThrow().reveal()))));
       config.get(settings.endpoint).ifPresent(client::endpointOverride);
+      // The URL connection has no limit on a write, and the SDK none on a call.
+      client.overrideConfiguration(calls -> calls.apiCallTimeout(Duration.ofMinutes(10)));
       return client.region(Region.of(region)).httpClientBuilder(UrlConnectionHttpClient.builder());
     }
   }

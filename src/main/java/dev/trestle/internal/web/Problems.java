@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.log.SqlFailures;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.validation.ValidationException;
@@ -96,7 +97,7 @@ public final class Problems {
       LOG.error("The disk is full");
       return unavailable("The server's disk is full.");
     }
-    LOG.error("A request failed", thrown);
+    LOG.error("A request failed", SqlFailures.forLog(thrown));
     return forStatus(500, "");
   }
 

@@ -1,4 +1,4 @@
-package dev.trestle.internal.model;
+package dev.trestle.internal.checks;
 
 import dev.trestle.validation.Rule;
 import java.util.List;
