@@ -9,8 +9,8 @@ import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Blueprint;
 import dev.trestle.internal.app.Duties;
 import dev.trestle.internal.app.Project;
-import dev.trestle.internal.jobs.AdminRoutes;
 import dev.trestle.internal.jobs.Outbox;
+import dev.trestle.internal.jobs.Run;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.log.Logs;
 import dev.trestle.internal.settings.AppSettings;
@@ -116,7 +116,7 @@ public final class Cli implements Callable<Integer> {
           outbox
               .trigger(name)
               .orElseThrow(() -> new StartupException(name + " is queued or running already."));
-      AdminRoutes.Run run = AdminRoutes.await(application.services(), id, Duration.ofDays(365));
+      Run run = Run.await(application.services(), id, Duration.ofDays(365));
       print(Json.text(run));
       return run.status().equals("succeeded") ? 0 : 1;
     }

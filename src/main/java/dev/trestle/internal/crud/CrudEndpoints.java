@@ -50,6 +50,7 @@ public final class CrudEndpoints {
 
   private void add(ApiResource resource) {
     ReadRoutes reads = new ReadRoutes(engine, resource);
+    CreateRoutes creates = new CreateRoutes(engine, resource, replaced);
     WriteRoutes writes = new WriteRoutes(engine, resource, replaced);
     BulkRoutes bulk = new BulkRoutes(engine, resource);
     boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
@@ -57,7 +58,7 @@ public final class CrudEndpoints {
     String rows = path(resource);
     add("GET", rows, reads::list, docs::list);
     if (resource.supports(Operation.CREATE)) {
-      add("POST", rows, writes::create, offered(resource, Operation.CREATE, docs::create));
+      add("POST", rows, creates::create, offered(resource, Operation.CREATE, docs::create));
     }
     if (updates) {
       add("PATCH", rows, bulk::patch, offered(resource, Operation.UPDATE, docs::patchAll));
@@ -90,7 +91,7 @@ public final class CrudEndpoints {
                     null));
     resource.relations().preferred().keySet().stream()
         .flatMap(name -> namesOf(resource, name))
-        .forEach(name -> addRelated(reads, writes, row, name));
+        .forEach(name -> addRelated(reads, creates, row, name));
   }
 
   private static Stream<String> namesOf(ApiResource resource, String preferred) {
@@ -98,7 +99,7 @@ public final class CrudEndpoints {
     return all.keySet().stream().filter(name -> Objects.equals(all.get(name), all.get(preferred)));
   }
 
-  private void addRelated(ReadRoutes reads, WriteRoutes writes, String row, String name) {
+  private void addRelated(ReadRoutes reads, CreateRoutes creates, String row, String name) {
     ApiResource resource = reads.resource();
     Relation relation = Objects.requireNonNull(resource.relations().all().get(name));
     ResourceDocs docs = new ResourceDocs(resource);
@@ -123,7 +124,7 @@ public final class CrudEndpoints {
       add(
           "POST",
           path,
-          exchange -> writes.createChild(exchange, name),
+          exchange -> creates.createChild(exchange, name),
           listed
               ? offered(
                   relation.target(),

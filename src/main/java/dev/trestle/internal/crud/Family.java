@@ -97,7 +97,7 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
               .string(name)
               .raw(group.relation.isToMany() ? ":[" : group.families.isEmpty() ? ":null," : ":");
           for (Family child : group.families) {
-            WriteRoutes.keyFor(group.relation.first(), outcome.row()).forEach(child::attach);
+            CreateRoutes.keyFor(group.relation.first(), outcome.row()).forEach(child::attach);
             child.write(out);
             out.raw(',');
           }

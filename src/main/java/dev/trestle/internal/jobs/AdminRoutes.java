@@ -3,7 +3,6 @@ package dev.trestle.internal.jobs;
 import static dev.trestle.internal.db.Tables.RUNS;
 import static dev.trestle.internal.db.Tables.WORKERS;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.http.Listing;
@@ -11,12 +10,8 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
-import dev.trestle.internal.db.tables.records.RunsRecord;
 import dev.trestle.internal.db.tables.records.WorkersRecord;
-import dev.trestle.internal.json.Json;
 import dev.trestle.internal.text.Names;
-import dev.trestle.internal.web.OwnSchema;
-import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
 import java.time.OffsetDateTime;
@@ -25,8 +20,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.locks.LockSupport;
-import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /admin/workers} and {@code /admin/runs}. */
@@ -38,35 +31,6 @@ public final class AdminRoutes {
       Param.query("wait", Boolean.class)
           .orElse(false)
           .description("Answer when the run has ended, or after five minutes.");
-
-  /** One run, as the history has it. */
-  public record Run(
-      long id,
-      String name,
-      String trigger,
-      String status,
-      int attempts,
-      @Nullable JsonNode payload,
-      @Nullable JsonNode result,
-      @Nullable String error,
-      OffsetDateTime createdAt,
-      @Nullable OffsetDateTime startedAt,
-      @Nullable OffsetDateTime finishedAt) {
-    static Run of(RunsRecord row) {
-      return new Run(
-          row.getId(),
-          row.getName(),
-          row.getTrigger(),
-          row.getStatus(),
-          row.getAttempts(),
-          Json.tree(row.getPayload()),
-          Json.tree(row.getResult()),
-          row.getError(),
-          row.getCreatedAt(),
-          row.getStartedAt(),
-          row.getFinishedAt());
-    }
-  }
 
   private record WorkerState(
       String name,
@@ -120,13 +84,13 @@ public final class AdminRoutes {
           admin
               .get("/runs")
               .summary("List runs of workers and queues")
-              .list(runs, call -> history(call).selectFrom(RUNS));
+              .list(runs, call -> Run.history(call).selectFrom(RUNS));
           admin
               .get("/runs/{id}")
               .summary("Get a run")
               .params(ID)
               .returns(200, Run.class)
-              .handle(call -> find(call, call.get(ID)));
+              .handle(call -> Run.find(call, call.get(ID)));
           admin
               .post("/runs/{id}/retry")
               .summary("Try a failed run again")
@@ -138,26 +102,9 @@ public final class AdminRoutes {
         });
   }
 
-  /**
-   * The run once it has ended, or as it is when patience ends. It may be on any node, so the
-   * history is polled.
-   */
-  public static Run await(Services services, long id, Duration patience) {
-    long started = System.nanoTime();
-    while (true) {
-      Run run = find(services, id);
-      long waited = System.nanoTime() - started;
-      if (run.finishedAt != null
-          || waited > patience.toNanos()
-          || Thread.currentThread().isInterrupted()) {
-        return run;
-      }
-      LockSupport.parkNanos(Math.min(5_000_000 + waited / 4, 250_000_000));
-    }
-  }
-
   private static WorkerList workers(Call call) {
-    Map<String, WorkersRecord> stored = history(call).selectFrom(WORKERS).fetchMap(WORKERS.NAME);
+    Map<String, WorkersRecord> stored =
+        Run.history(call).selectFrom(WORKERS).fetchMap(WORKERS.NAME);
     return new WorkerList(
         call.service(Outbox.class).tasks().values().stream()
             .filter(TaskSpec::isWorker)
@@ -210,33 +157,21 @@ public final class AdminRoutes {
   }
 
   private static Reply retry(Call call) {
-    Run run = find(call, call.get(ID));
-    if (!call.service(Outbox.class).retry(run.id)) {
+    Run run = Run.find(call, call.get(ID));
+    if (!call.service(Outbox.class).retry(run.id())) {
       throw Problem.conflict(
-          run.status.equals("failed")
-              ? run.name + " is queued or running already."
+          run.status().equals("failed")
+              ? run.name() + " is queued or running already."
               : "Only a failed run can be retried.");
     }
-    return started(call, run.id);
+    return started(call, run.id());
   }
 
   private static Reply started(Call call, long id) {
-    Run run = call.get(WAIT) ? await(call, id, MAX_WAIT) : null;
-    return run != null && run.finishedAt != null
+    Run run = call.get(WAIT) ? Run.await(call, id, MAX_WAIT) : null;
+    return run != null && run.finishedAt() != null
         ? Reply.json(200, run)
-        : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status))
+        : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status()))
             .header("Location", "/admin/runs/" + id);
-  }
-
-  private static Run find(Services services, long id) {
-    return history(services)
-        .fetchOptional(RUNS, RUNS.ID.eq(id))
-        .map(Run::of)
-        .orElseThrow(() -> Problem.notFound("There is no such run. Old ones are pruned."));
-  }
-
-  private static DSLContext history(Services services) {
-    services.service(OwnSchema.class).require("Workers");
-    return services.sql();
   }
 }
