@@ -22,9 +22,12 @@ final class Projection {
   private final Conditions conditions;
   private final Condition withinRowLimit;
   private final List<Field<?>> cells = new ArrayList<>();
+  private final boolean allRows;
   private Table<?> from;
 
-  Projection(Conditions conditions, Table<?> from, Condition withinRowLimit) {
+  /** With {@code allRows}, a whole table may pass through, and not just a page. */
+  Projection(Conditions conditions, Table<?> from, Condition withinRowLimit, boolean allRows) {
+    this.allRows = allRows;
     this.conditions = conditions;
     this.from = from;
     this.withinRowLimit = withinRowLimit;
@@ -78,17 +81,34 @@ final class Projection {
   private RowLayout.One one(Source source, Selection.Include include) {
     Relation relation = include.relation();
     Source target = conditions.draft().source(relation.target());
-    from = from.leftJoin(target.table()).on(conditions.related(source, relation, target));
+    from =
+        allRows
+            ? from.leftJoin(target.table()).on(conditions.related(source, relation, target))
+            : from.leftJoin(lookUp(source, relation).as(target.alias())).on(DSL.trueCondition());
     return new RowLayout.One(
         RowLayout.key(include.name()),
         cell(target.output(relation.first().toFields().get(0))),
         layout(target, include.selection()));
   }
 
+  /**
+   * The limit keeps PostgreSQL from a merge or hash join, whose cost grows with the target's size
+   * and not the page's.
+   */
+  private Table<?> lookUp(Source source, Relation relation) {
+    Source target = conditions.draft().source(relation.target());
+    return DSL.lateral(
+        DSL.select(target.columns())
+            .from(target.table())
+            .where(conditions.related(source, relation, target))
+            .limit(DSL.inline(1))
+            .asTable(target.alias()));
+  }
+
   private RowLayout.Many many(Source source, Selection.Include include) {
     ApiResource resource = include.relation().target();
     Source child = conditions.draft().source(resource);
-    Projection inner = new Projection(conditions, child.table(), DSL.noCondition());
+    Projection inner = new Projection(conditions, child.table(), DSL.noCondition(), false);
     RowLayout layout = inner.layout(child, include.selection());
     Select<?> rows =
         DSL.select(DSL.field("row({0})", DSL.list(inner.cells())))

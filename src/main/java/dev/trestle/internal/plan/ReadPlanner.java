@@ -112,12 +112,12 @@ final class ReadPlanner {
   private Projection project(
       Table<?> from, Selection selection, int mostTopRows, Function<Source, Table<?>> topRows) {
     if (selection.mostRows() * mostTopRows <= rowLimit) {
-      return new Projection(conditions, from, DSL.noCondition());
+      return new Projection(conditions, from, DSL.noCondition(), mostTopRows == 0);
     }
     Table<?> counted = new RowCount(conditions, rowLimit).of(topRows, selection);
     Field<Integer> count = DSL.field(DSL.name(counted.getName(), "n"), Integer.class);
     Projection projection =
-        new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)));
+        new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)), false);
     marks.put(Mark.ROW_COUNT, projection.cell(count));
     return projection;
   }

@@ -48,7 +48,7 @@ final class WritePlanner {
     this.audience = conditions.audience();
     this.resource = resource;
     this.source = draft.source(resource);
-    this.projection = new Projection(conditions, source.table(), DSL.noCondition());
+    this.projection = new Projection(conditions, source.table(), DSL.noCondition(), false);
   }
 
   /** A caller who may change rows without reading any finds them by the rule for changing. */
