@@ -13,8 +13,9 @@ function beside(name, contenders) {
 
 /** The log goes to a file. */
 export async function log() {
-  const off = await serve(project());
-  const on = await serve(project(), { DATABASE_URL: off.databaseUrl, ACCESS_LOG: "true" });
+  const open = () => project(schema, "resources: {tasks: {access: public}}");
+  const off = await serve(open());
+  const on = await serve(open(), { DATABASE_URL: off.databaseUrl, ACCESS_LOG: "true" });
   const both = (name) => beside(name, { off: workload(off.url, "/api", name), on: workload(on.url, "/api", name) });
   console.table(Object.fromEntries(["get", "list"].flatMap(both)));
 }

@@ -1,7 +1,5 @@
 package dev.trestle.process;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
 import static dev.trestle.support.Answers.*;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -20,6 +18,8 @@ import java.io.OutputStream;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
@@ -73,11 +73,14 @@ class TransferIT {
     }
   }
 
-@Test
-void theCommandsReachATableThatIsNotServed() throws IOException {
-  Path project = Projects.of("create table a (id serial primary key, password text); insert into a values (1, 'x')", "resources: {a: false}");
-  Files.writeString(project.resolve("a.csv"), "id,password\n2,y\n");
-  Jar.run(project, "import", "a", "a.csv").result();
-  assertThat(Jar.run(project, "export", "a").result()).isEqualTo("id,password\r\n1,x\r\n2,y");
-}
+  @Test
+  void theCommandsReachATableThatIsNotServed() throws IOException {
+    Path project =
+        Projects.of(
+            "create table a (id serial primary key, password text); insert into a values (1, 'x')",
+            "resources: {a: false}");
+    Files.writeString(project.resolve("a.csv"), "id,password\n2,y\n");
+    Jar.run(project, "import", "a", "a.csv").result();
+    assertThat(Jar.run(project, "export", "a").result()).isEqualTo("id,password\r\n1,x\r\n2,y");
+  }
 }

@@ -97,7 +97,9 @@ class BulkWritesTest {
         "filter={'id':{}}",
         "filter={'id':{'$nin':[]}}",
         "title.contains=",
-        "title.ne=", "title.nin=,", "filter={'title':{'$nin':['']}}",
+        "title.ne=",
+        "title.nin=,",
+        "filter={'title':{'$nin':['']}}",
         "q=",
         "id.gt=0&page=3",
         "filtr={'id':1}",
@@ -117,25 +119,29 @@ class BulkWritesTest {
   }
 
   @Test
-void aParentThatEveryRowHasIsNoFilter() {
-  api.client().delete("/api/items?list.exists=true").expect(400);
-  api.client().delete("/api/lists?items.exists=true").expect(200);
-}
+  void aParentThatEveryRowHasIsNoFilter() {
+    api.client().delete("/api/items?list.exists=true").expect(400);
+    api.client().delete("/api/lists?items.exists=true").expect(200);
+  }
 
-@Test
-void aBatchNamesTheFieldOfAnUnknownReference() {
-  assertThat(faults(post("/batch", "{'operations':[{'method':'POST','path':'/api/items','body':{'name':'a','listId':{'$ref':'x.id'}}}]}")))
-      .containsExactly("body.listId unknown_reference");
-}
+  @Test
+  void aBatchNamesTheFieldOfAnUnknownReference() {
+    assertThat(
+            faults(
+                post(
+                    "/batch",
+                    "{'operations':[{'method':'POST','path':'/api/items','body':{'name':'a','listId':{'$ref':'x.id'}}}]}")))
+        .containsExactly("body.listId unknown_reference");
+  }
 
-@Test
-void aParentIsNotSentTwice() {
-  post("/api/items", "{'listId':1,'name':'a'}").expect(201);
-  String tag = api.client().get("/api/items/1/list").header("ETag").orElseThrow();
-  api.client().header("If-None-Match", tag).get("/api/items/1/list").expect(304);
-}
+  @Test
+  void aParentIsNotSentTwice() {
+    post("/api/items", "{'listId':1,'name':'a'}").expect(201);
+    String tag = api.client().get("/api/items/1/list").header("ETag").orElseThrow();
+    api.client().header("If-None-Match", tag).get("/api/items/1/list").expect(304);
+  }
 
-@Test
+  @Test
   void bulkWritesReachOnlyTheCallersRows() {
     assertThat(api.client().patch("/api/lists?title=a", body("{'n':1}")).json())
         .isEqualTo(json("{'affected':1}"));

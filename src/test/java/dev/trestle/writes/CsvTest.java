@@ -89,14 +89,14 @@ class CsvTest {
   }
 
   @Test
-void anOptionIsObeyedOrRefused() {
-  load("goods?dateOrder=mdy", "soldOn\n03.04.2026\n").expect(201);
-  assertThat(column(api.client().get("/api/goods"), "soldOn")).containsExactly("2026-03-04");
-  load("goods?encoding=ISO-2022-CN", CLEAN).expect(400);
-  api.client().get("/api/goods?format=csv&page=2").expect(400);
-}
+  void anOptionIsObeyedOrRefused() {
+    load("goods?dateOrder=mdy", "soldOn\n03.04.2026\n").expect(201);
+    assertThat(column(api.client().get("/api/goods"), "soldOn")).containsExactly("2026-03-04");
+    load("goods?encoding=ISO-2022-CN", CLEAN).expect(400);
+    api.client().get("/api/goods?format=csv&page=2").expect(400);
+  }
 
-@Test
+  @Test
   void neverGuesses() {
     String file = "unitPrice;soldOn\n1,234;03/04/2026\n";
     assertThat(column(load("goods", file).expect(400).json().get("details"), "message"))

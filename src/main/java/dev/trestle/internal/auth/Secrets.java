@@ -16,13 +16,17 @@ public record Secrets(Config config, DataDir folder) {
 
   /** Empty in production if none is set. */
   public Optional<Secret> find(Setting<Optional<Secret>> setting) {
-  return AppSettings.isProduction(config) ? given(setting) : given(setting).or(() -> Optional.of(folder.secret(fileName(setting))));
-}
+    return AppSettings.isProduction(config)
+        ? given(setting)
+        : given(setting).or(() -> Optional.of(folder.secret(fileName(setting))));
+  }
 
-/** Never made up, and in production never weak. */
-Optional<Secret> given(Setting<Optional<Secret>> setting) {
-Optional<Secret> given = config.get(setting);
-if (given.isPresent() && AppSettings.isProduction(config) && (given.get().reveal().length() < MIN_LENGTH
+  /** Never made up, and in production never weak. */
+  Optional<Secret> given(Setting<Optional<Secret>> setting) {
+    Optional<Secret> given = config.get(setting);
+    if (given.isPresent()
+        && AppSettings.isProduction(config)
+        && (given.get().reveal().length() < MIN_LENGTH
             || given.get().reveal().chars().distinct().count() < 6)) {
       throw new StartupException(
           setting
@@ -45,15 +49,15 @@ if (given.isPresent() && AppSettings.isProduction(config) && (given.get().reveal
   }
 
   /** A shell word that stands for the admin token between double quotes. */
-public String adminTokenInShell() {
-  String file = folder.path().resolve(fileName(AuthSettings.ADMIN_TOKEN)).toString();
-  return makesAdminToken() ? "$(cat '" + file.replace("'", "'\\''") + "')" : "$ADMIN_TOKEN";
-}
+  public String adminTokenInShell() {
+    String file = folder.path().resolve(fileName(AuthSettings.ADMIN_TOKEN)).toString();
+    return makesAdminToken() ? "$(cat '" + file.replace("'", "'\\''") + "')" : "$ADMIN_TOKEN";
+  }
 
-/** Where the admin token can be found, without saying what it is. */
-public String adminTokenSource(boolean withPath) {
-if (!makesAdminToken()) {
-return "the setting ADMIN_TOKEN";
+  /** Where the admin token can be found, without saying what it is. */
+  public String adminTokenSource(boolean withPath) {
+    if (!makesAdminToken()) {
+      return "the setting ADMIN_TOKEN";
     }
     return "ADMIN_TOKEN, which is in "
         + (withPath ? folder.path() + "/" : "the file DATA_DIR/")
@@ -61,10 +65,10 @@ return "the setting ADMIN_TOKEN";
   }
 
   private boolean makesAdminToken() {
-  return config.get(AuthSettings.ADMIN_TOKEN).isEmpty() && !AppSettings.isProduction(config);
-}
+    return config.get(AuthSettings.ADMIN_TOKEN).isEmpty() && !AppSettings.isProduction(config);
+  }
 
-private static String fileName(Setting<?> setting) {
+  private static String fileName(Setting<?> setting) {
     return setting.toString().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 }

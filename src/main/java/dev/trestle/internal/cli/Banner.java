@@ -78,7 +78,9 @@ record Banner(Project project, Application application, Duties duties) {
             : "Resources with no access rule are for admins.",
         "",
         "Try: curl "
-            + (readable.isPresent() ? "" : "-H \"Authorization: Bearer " + project.secrets().adminTokenInShell() + "\" ")
+            + (readable.isPresent()
+                ? ""
+                : "-H \"Authorization: Bearer " + project.secrets().adminTokenInShell() + "\" ")
             + path);
   }
 }

@@ -1,8 +1,8 @@
 package dev.trestle.internal.cli;
 
-import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Duties;
+import dev.trestle.internal.app.Project;
 import dev.trestle.internal.crud.Tabular;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
@@ -35,7 +35,7 @@ final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-try (Application application = start(cli.project());
+    try (Application application = start(cli.project());
         OutputStream out = new FileOutputStream(FileDescriptor.out)) {
       ApiResource resource = resource(application, table);
       ListQuery query =
@@ -57,12 +57,15 @@ try (Application application = start(cli.project());
       }
       return 0;
     } catch (IOException | UncheckedIOException e) {
-throw new StartupException("The export could not be written whole (" + e.getMessage() + ").", e); } }
+      throw new StartupException(
+          "The export could not be written whole (" + e.getMessage() + ").", e);
+    }
+  }
 
-static Application start(Project project) {
-  project.api().unservedToo = true;
-  return Application.start(project, Duties.NONE);
-}
+  static Application start(Project project) {
+    project.api().unservedToo = true;
+    return Application.start(project, Duties.NONE);
+  }
 
   static ApiResource resource(Application application, String name) {
     Map<String, ApiResource> resources = application.engine().model().resources();

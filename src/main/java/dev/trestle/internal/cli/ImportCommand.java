@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Duties;
 import dev.trestle.internal.crud.Creation;
 import dev.trestle.internal.crud.Replaced;
 import dev.trestle.internal.crud.Tabular;

@@ -2,17 +2,14 @@ package dev.trestle.internal.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.json.JsonSchemas;
-import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.openapi.Components;
 import dev.trestle.internal.openapi.OperationBuilder;
 import dev.trestle.internal.openapi.ResourceDocs;
-import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.settings.LimitSettings;
 import dev.trestle.internal.threads.Lazy;
@@ -92,24 +89,24 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
     for (int i = 0; i < operations.size(); i++) {
       BatchOperation operation = operations.get(i);
       exchange.atOperation(i);
-if (operation.id != null && named.has(operation.id)) {
-          throw new ValidationException(
-              "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
-        }
-        Reply reply = dispatch(operation, named, exchange);
-        String json = Objects.toString(reply.body(), "null");
-        if (operation.id != null) {
-          named.set(operation.id, Json.parse(json));
-        }
-        out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").raw(json).raw("},");
-        if (out.size() > room) {
-          throw Problems.tooLarge(
-              "The answers are larger than the limit of "
-                  + room
-                  + " bytes (four times MAX_BODY_SIZE).");
-        }
+      if (operation.id != null && named.has(operation.id)) {
+        throw new ValidationException(
+            "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
       }
-exchange.atOperation(null);
+      Reply reply = dispatch(operation, named, exchange);
+      String json = Objects.toString(reply.body(), "null");
+      if (operation.id != null) {
+        named.set(operation.id, Json.parse(json));
+      }
+      out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").raw(json).raw("},");
+      if (out.size() > room) {
+        throw Problems.tooLarge(
+            "The answers are larger than the limit of "
+                + room
+                + " bytes (four times MAX_BODY_SIZE).");
+      }
+    }
+    exchange.atOperation(null);
     return Reply.json(200, out.close(']').raw('}'));
   }
 

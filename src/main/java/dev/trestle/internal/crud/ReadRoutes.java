@@ -53,8 +53,11 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     Reads reads = new Reads(engine);
     if (!relation.isToMany()) {
       Operands operands = new Operands();
-      Selection selection = selection(engine, relation.target(), exchange.query(), caller.audience());
-StoredRow row = reads.one(selection,
+      Selection selection =
+          selection(engine, relation.target(), exchange.query(), caller.audience());
+      StoredRow row =
+          reads.one(
+              selection,
               new Filter.Related(relation.reversed(), parent.filter(operands)),
               operands,
               caller);

@@ -31,7 +31,8 @@ final class Encodings {
     try (InputStream in = Files.newInputStream(file)) {
       Optional<Charset> wide = TextFiles.utf16(in.readNBytes(2));
       if (wide.isPresent() || named != null) {
-        return wide.or(() -> Optional.of(Charset.forName(named)).filter(Charset::canEncode)).orElseThrow(IllegalArgumentException::new);
+        return wide.or(() -> Optional.of(Charset.forName(named)).filter(Charset::canEncode))
+            .orElseThrow(IllegalArgumentException::new);
       }
     } catch (IllegalArgumentException e) {
       throw new InvalidQuery(

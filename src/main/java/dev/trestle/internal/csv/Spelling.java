@@ -79,7 +79,7 @@ enum Spelling {
       Pattern.compile(
           "(?<date>[\\w\\h,./-]{6,30}?)(?:,?\\h+(?<time>\\d{1,2}:[\\d:.]{2,12}(?:\\h?[AaPp][Mm])?))?");
   private static final Pattern DOTTED = Pattern.compile("\\d+\\.\\h?\\d+\\.");
-private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHashMap<>();
+  private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHashMap<>();
 
   final String option;
   final String firstChoice;
@@ -94,12 +94,14 @@ private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHash
   /** The text in its standard form, under the first convention or the second. */
   abstract Optional<String> read(String text, boolean first);
 
-  /** Whether the text can only be meant in the first convention: dates with dots have the day first. */
-boolean implies(String text) {
-  return this == DATE && DOTTED.matcher(text).lookingAt();
-}
+  /**
+   * Whether the text can only be meant in the first convention: dates with dots have the day first.
+   */
+  boolean implies(String text) {
+    return this == DATE && DOTTED.matcher(text).lookingAt();
+  }
 
-/** Whether the options choose the first convention, if they choose. */
+  /** Whether the options choose the first convention, if they choose. */
   Optional<Boolean> chosen(QueryString options) {
     Optional<String> choice =
         Optional.ofNullable(options.single(option))

@@ -1,7 +1,5 @@
 package dev.trestle.internal.declare;
 
-import dev.trestle.internal.openapi.ResourceDocs;
-import dev.trestle.internal.openapi.OperationBuilder;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
@@ -19,7 +17,9 @@ import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.files.Uploads;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.openapi.OperationBuilder;
 import dev.trestle.internal.openapi.OperationDoc;
+import dev.trestle.internal.openapi.ResourceDocs;
 import dev.trestle.internal.settings.Rate;
 import dev.trestle.internal.web.Endpoint;
 import dev.trestle.internal.web.Exchange;
@@ -197,13 +197,22 @@ public final class CustomRoute implements Route {
           }
           Callable<Reply> work =
               () -> reply(run.run(exchange, readParams(exchange, declared)), exchange);
-          return takesIdempotencyKey() ? once(work, exchange)
-              : work.call();
+          return takesIdempotencyKey() ? once(work, exchange) : work.call();
         };
-    OperationDoc described = components -> {
-  OperationBuilder operation = doc.describe(components, model, group.defaultTags(), declared, list == null ? null : list.resource()).access(guard.admits(Audience.ANONYMOUS));
-  return takesIdempotencyKey() ? operation.parameter(ResourceDocs.shared("idempotencyKey")) : operation;
-};
+    OperationDoc described =
+        components -> {
+          OperationBuilder operation =
+              doc.describe(
+                      components,
+                      model,
+                      group.defaultTags(),
+                      declared,
+                      list == null ? null : list.resource())
+                  .access(guard.admits(Audience.ANONYMOUS));
+          return takesIdempotencyKey()
+              ? operation.parameter(ResourceDocs.shared("idempotencyKey"))
+              : operation;
+        };
     return new Endpoint(
         method,
         path,
@@ -213,10 +222,10 @@ public final class CustomRoute implements Route {
   }
 
   private boolean takesIdempotencyKey() {
-  return method.equals("POST") && path.startsWith("/api/");
-}
+    return method.equals("POST") && path.startsWith("/api/");
+  }
 
-/** A checked exception of the handler must roll back, and still reach its mapping. */
+  /** A checked exception of the handler must roll back, and still reach its mapping. */
   private static Reply once(Callable<Reply> work, Exchange exchange) throws Exception {
     try {
       return Idempotency.once(

@@ -56,7 +56,8 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
         (name, table) -> {
           ResourceSpec spec = api.resources().get(name);
           if (spec == null
-              ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name()) : api.unservedToo || !spec.excluded) {
+              ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
+              : api.unservedToo || !spec.excluded) {
             resources.put(
                 name,
                 resource(

@@ -12,8 +12,9 @@ public final class ApiSpec {
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;
 
-/** For commands that move data, which must reach the tables that are not served too. */
-public boolean unservedToo;
+  /** For commands that move data, which must reach the tables that are not served too. */
+  public boolean unservedToo;
+
   private final Map<String, ResourceSpec> resources = new LinkedHashMap<>();
 
   /** The one declaration of a table, by its name in the API. */

@@ -35,11 +35,12 @@ public record Relation(Kind kind, List<Link> links) {
   }
 
   /** Whether every row has one. */
-public boolean isMandatory() {
-  return kind == Kind.PARENT && first().fromFields.stream().allMatch(field -> field.column().notNull());
-}
+  public boolean isMandatory() {
+    return kind == Kind.PARENT
+        && first().fromFields.stream().allMatch(field -> field.column().notNull());
+  }
 
-/** The way back, for use in filters, where only its links matter. */
+  /** The way back, for use in filters, where only its links matter. */
   public Relation reversed() {
     List<Link> back = new ArrayList<>();
     links.forEach(link -> back.add(0, link.reversed()));

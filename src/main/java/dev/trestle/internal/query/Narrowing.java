@@ -1,8 +1,7 @@
 package dev.trestle.internal.query;
 
-import java.util.regex.Pattern;
 import java.util.List;
-import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * Whether a filter really picks rows. One that does not, as after an unset shell variable, must not
@@ -10,7 +9,7 @@ import java.util.Set;
  */
 public record Narrowing(Operands operands) {
   /** An empty text, pattern or container, or a list of empty texts. */
-private static final Pattern EMPTY = Pattern.compile("%{0,2}|\\[]|\"\"|\\{[\",]*+}");
+  private static final Pattern EMPTY = Pattern.compile("%{0,2}|\\[]|\"\"|\\{[\",]*+}");
 
   public boolean narrows(Filter filter) {
     return narrows(filter, true);
@@ -27,8 +26,12 @@ private static final Pattern EMPTY = Pattern.compile("%{0,2}|\\[]|\"\"|\\{[\",]*
       return narrows(not.part(), !positive);
     }
     if (filter instanceof Filter.Related related) {
-      boolean onlyExists = related.part().equals(Filter.EVERYTHING) || related.part().equals(new Filter.Not(Filter.NOTHING));
-return onlyExists ? !positive || !related.relation().isMandatory() : narrows(related.part(), positive);
+      boolean onlyExists =
+          related.part().equals(Filter.EVERYTHING)
+              || related.part().equals(new Filter.Not(Filter.NOTHING));
+      return onlyExists
+          ? !positive || !related.relation().isMandatory()
+          : narrows(related.part(), positive);
     }
     if (filter instanceof Filter.Test test) {
       return test.comparison() == Filter.Comparison.IS_NULL

@@ -48,9 +48,10 @@ public record Page(
           .reject("conflicting", "cannot be combined: send only one of skip, page and cursor");
     }
     if (streamed && query.single("page") != null && query.single("limit") == null) {
-  at.at("page").reject("conflicting", "needs a limit in an export, which is otherwise one page");
-}
-List<Integer> after = new ArrayList<>(0);
+      at.at("page")
+          .reject("conflicting", "needs a limit in an export, which is otherwise one page");
+    }
+    List<Integer> after = new ArrayList<>(0);
     for (String value :
         cursor == null
             ? List.<String>of()

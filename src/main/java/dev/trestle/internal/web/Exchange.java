@@ -1,9 +1,9 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.http.Problem;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.edge.ClientAddresses;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.query.QueryString;
@@ -40,7 +40,7 @@ public final class Exchange implements Call {
 
   private @Nullable Path bodyFile;
   private @Nullable Nesting nesting;
-private @Nullable Integer operation;
+  private @Nullable Integer operation;
   private int heldBytes;
 
   Exchange(Context context, Services services, BodyReader bodies) {
@@ -103,7 +103,8 @@ private @Nullable Integer operation;
                     .replace('.', '/'));
     if (found.isMissingNode()) {
       throw new ValidationException(
-          field, "unknown_reference",
+          field,
+          "unknown_reference",
           "refers to "
               + Names.shown(value.path("$ref").asText())
               + ", which no earlier answer holds");
@@ -112,15 +113,17 @@ private @Nullable Integer operation;
   }
 
   /** Names the operation of a batch that is at work, so that whatever fails can point to it. */
-public void atOperation(@Nullable Integer index) {
-  operation = index;
-}
+  public void atOperation(@Nullable Integer index) {
+    operation = index;
+  }
 
-Problem located(Problem problem) {
-  return operation == null || problem.status() == 500 ? problem : problem.with("operation", operation);
-}
+  Problem located(Problem problem) {
+    return operation == null || problem.status() == 500
+        ? problem
+        : problem.with("operation", operation);
+  }
 
-public boolean isCsv() {
+  public boolean isCsv() {
     return nesting == null && BodyReader.mediaType(request().getContentType()).equals("text/csv");
   }
 

@@ -135,6 +135,7 @@ public final class Pipeline {
   }
 
   private Reply failure(Throwable thrown, Exchange exchange) {
-    return Problems.reply(exchange.located(problems.of(thrown, exchange.caller())), exchange.requestId());
+    return Problems.reply(
+        exchange.located(problems.of(thrown, exchange.caller())), exchange.requestId());
   }
 }
