@@ -5,7 +5,7 @@
 
   <groupId>dev.trestle</groupId>
   <artifactId>trestle</artifactId>
-  <version>0.1.0-SNAPSHOT</version>
+  <version>0.1.0</version>
   <name>Trestle</name>
   <description>A complete API server from a folder of SQL migrations.</description>
   <licenses>
@@ -23,6 +23,7 @@
     <jooq.version>3.19.40</jooq.version>
     <junit.version>5.14.5</junit.version>
     <swagger-ui.version>5.35.1</swagger-ui.version>
+    <released.version>0.1.0</released.version>
     <generated>${project.build.directory}/generated-sources/jooq</generated>
   </properties>
 
@@ -134,6 +135,12 @@
       <artifactId>xz</artifactId>
       <version>1.12</version>
     </dependency>
+    <dependency>
+      <groupId>com.google.errorprone</groupId>
+      <artifactId>error_prone_annotations</artifactId>
+      <version>2.50.0</version>
+    </dependency>
+    <!-- The compiler looks for the annotations on the driver's classes. -->
     <dependency>
       <groupId>org.checkerframework</groupId>
       <artifactId>checker-qual</artifactId>
@@ -497,6 +504,38 @@
             <goals>
               <goal>integration-test</goal>
               <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+      <!-- The public classes of the latest release must still fit. -->
+      <plugin>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp-maven-plugin</artifactId>
+        <version>0.27.0</version>
+        <configuration>
+          <oldVersion>
+            <file><path>${project.basedir}/src/test/released/${released.version}/api.jar</path></file>
+          </oldVersion>
+          <newVersion>
+            <file><path>${project.build.directory}/${project.build.finalName}.jar</path></file>
+          </newVersion>
+          <parameter>
+            <excludes>
+              <exclude>dev.trestle.internal</exclude>
+              <exclude>dev.trestle.example</exclude>
+              <exclude>@dev.trestle.internal.Internal</exclude>
+            </excludes>
+            <onlyModified>true</onlyModified>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+          </parameter>
+        </configuration>
+        <executions>
+          <execution>
+            <phase>verify</phase>
+            <goals>
+              <goal>cmp</goal>
             </goals>
           </execution>
         </executions>

@@ -27,6 +27,13 @@ export async function call(server, method, path, status, body) {
   return answer.text && JSON.parse(answer.text);
 }
 
+/** Returns the file's id. */
+export async function upload(server, name, text) {
+  const form = new FormData();
+  form.append("file", new Blob([text]), name);
+  return (await call(server, "POST", "/files", 201, form)).data[0].id;
+}
+
 export function assertUnavailable(answer) {
   assert.equal(answer.status, 503, answer.text.slice(0, 500));
   assert.ok(answer.headers.get("retry-after"));

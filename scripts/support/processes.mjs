@@ -104,19 +104,20 @@ export function signalFamily(pid, signal) {
 }
 
 /** Serves a project folder from the built jar. A `wrapper` is a command that runs the rest of its arguments. */
-export async function trestle(baseDir, env = {}, { flags = [], file = jar, probe = "/health", wrapper = [] } = {}) {
+export async function trestle(baseDir, env = {}, options = {}) {
+  const { flags = [], file = jar, probe = "/health", wrapper = [], args = [] } = options;
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
-  const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file];
+  const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file, ...args];
   const server = await start(program, programArgs, { env: settings }, () => answers(url + probe));
-  const command = (...args) =>
-    run("java", [...flags, "-jar", file, ...args], { env: { ...process.env, ...settings } }).trim();
+  const command = (...words) =>
+    run("java", [...flags, "-jar", file, ...words], { env: { ...process.env, ...settings } }).trim();
   return Object.assign(server, { url, command });
 }
 
 /** The example, with a database of its own. */
-export const example = (env = {}) => trestle(root, { DATA_DIR: folder(), ...env });
+export const example = (env = {}, options = {}) => trestle(root, { DATA_DIR: folder(), ...env }, options);
 
 export async function cleanUp() {
   for (const handle of [...running].reverse()) await handle.stop();
