@@ -97,8 +97,9 @@ export async function until(condition) {
   }
 }
 
-/** Signals a process that one of ours has started, and its children. */
+/** Signals a process that one of ours has started, and its children. It is stopped first, so that it forks no more. */
 export function signalFamily(pid, signal) {
+  spawnSync("kill", ["-STOP", pid]);
   const children = spawnSync("pgrep", ["-P", pid], { encoding: "utf8" }).stdout.match(/\d+/g) ?? [];
   spawnSync("kill", [`-${signal}`, pid, ...children]);
 }

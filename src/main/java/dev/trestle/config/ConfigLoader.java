@@ -2,10 +2,12 @@ package dev.trestle.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.internal.Internal;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Says where settings come from: the environment, over a {@code .env} file, over defaults. */
@@ -101,8 +103,17 @@ public final class ConfigLoader {
    * @throws ConfigException with every fault
    */
   public Config load(List<SettingGroup> groups) {
-    Map<String, DotEnv.Value> values = file == null ? Map.of() : DotEnv.read(file, encoding);
-    return new Load(new Variables(environment, values, lookup, missing), prefix, skipMissing)
+    return new Load(new Variables(environment, fileValues(), lookup, missing), prefix, skipMissing)
         .run(groups);
+  }
+
+  /** The variables that the file sets. */
+  @Internal
+  public Set<String> namesInFile() {
+    return fileValues().keySet();
+  }
+
+  private Map<String, DotEnv.Value> fileValues() {
+    return file == null ? Map.of() : DotEnv.read(file, encoding);
   }
 }

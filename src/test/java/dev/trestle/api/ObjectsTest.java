@@ -189,6 +189,8 @@ class ObjectsTest {
       title: a\\ntitle: b | line 2: 'title' stands twice
       modules: [no.Such] | line 1: the module no.Such is not on the class path
       title: [ | not valid YAML
+      workers: {w: {schedule: 5m}} | There are: alert, backoff, breaker, cron, every
+      workers: {w: {sql: select a, b from t}} | put quotes around a value that holds a comma
       """)
   void aFaultInTheYamlStopsTheStart(String yaml, String message) {
     assertThatThrownBy(

@@ -96,7 +96,7 @@ class WorkersTest {
     try (TestServer server =
         Projects.server(
                 SQL,
-                "workers: {w: {every: 1m, breaker: {failures: 2, pause: 1h}, sql: select 1 / count(*) as n from ticks}}")
+                "workers: {w: {every: 1m, breaker: {failures: 2, pause: 1h}, sql: 'select array[1 / count(*)] as n from ticks'}}")
             .start()) {
       Stream.of("00:00", "00:01", "00:02", "00:03", "00:30")
           .forEach(time -> at(server, "2020-01-01T" + time + ":00Z"));
@@ -106,7 +106,7 @@ class WorkersTest {
       server.client().post("/api/ticks", "{}");
       at(server, "2020-01-01T01:02:00Z");
       assertThat(worker(server).get("failuresInARow").asInt()).isZero();
-      assertThat(worker(server).at("/lastRun/result")).isEqualTo(json("{'rows':[{'n':1}]}"));
+      assertThat(worker(server).at("/lastRun/result")).isEqualTo(json("{'rows':[{'n':[1]}]}"));
     }
   }
 
@@ -163,7 +163,7 @@ class WorkersTest {
         });
     peer.start();
     String yaml =
-        "workers: {w: {http: {method: POST, url: '${PEER}/hunter2', body: {a: 1}}, alert: '${PEER}/alert'}}";
+        "workers: {w: {http: {url: '${PEER}/hunter2', body: {a: 1}}, alert: '${PEER}/alert'}}";
     try (TestServer server =
         Projects.server(SQL, yaml)
             .setting("PEER", "http://127.0.0.1:" + peer.getAddress().getPort())

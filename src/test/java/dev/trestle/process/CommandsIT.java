@@ -59,6 +59,18 @@ class CommandsIT {
   }
 
   @Test
+  void warnsOfASettingThatIsNearlyOurs() {
+    Projects.write(
+        folder, ".env", "DATABSE_URL=postgres://a:hunter2@h/d\nAPP_NAME=Shop\nNODE_OPTIONS=x");
+    Jar config = Jar.run(folder, "config");
+    assertThat(config.status()).isZero();
+    assertThat(config.err())
+        .contains("DATABSE_URL", "DATABASE_URL")
+        .doesNotContain("hunter2")
+        .hasLineCount(1);
+  }
+
+  @Test
   void codegenFollowsTheMigrationsAndIgnoresTheRealDatabase() {
     Projects.write(
         folder,

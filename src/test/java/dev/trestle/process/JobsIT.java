@@ -31,7 +31,8 @@ class JobsIT {
             SQL,
             """
         modules: [dev.trestle.process.CountingModule]
-        workers: {tick: {cron: '* * * * *', sql: select 1}, second: {every: 1s, sql: select 1}, broken: {sql: select nonsense}}""");
+        workers: {tick: {cron: '* * * * *', sql: select 1}, second: {every: 1s, sql: select 1}, broken: {sql: select nonsense},
+              held: {sql: 'do $$ begin while exists (select from hold) loop perform pg_sleep(0.05); end loop; end $$'}}""");
     return Jar.start(
         project,
         Map.of(
@@ -123,6 +124,25 @@ class JobsIT {
         worker.client();
         await().until(() -> admin.get(run).json().get("status").asText().equals("succeeded"));
       }
+    }
+  }
+
+  @Test
+  void theCommandTakesOverAKilledOnesRunAndFinishesItWhenTerminated() {
+    database.sql().execute("insert into hold values (0)");
+    String attempts = "select coalesce(max(attempts), 0) from trestle.runs where name = 'held'";
+    try (Jar killed = node("run", "held")) {
+      await().atMost(Duration.ofMinutes(1)).until(() -> number(attempts) == 1);
+      killed.kill();
+    }
+    try (Jar next = node("run", "held")) {
+      await()
+          .atMost(Duration.ofMinutes(1))
+          .until(() -> number(attempts) == 2 && next.err().contains("Waiting for that run"));
+      next.terminate();
+      database.sql().execute("delete from hold");
+      next.status();
+      assertThat(next.out()).contains("\"status\":\"succeeded\"");
     }
   }
 }

@@ -32,6 +32,7 @@ class BulkWritesTest {
       create table items (id serial primary key, list_id int not null references lists, name text not null check (name <> ''));
       create table notes (id serial primary key, code text unique, owner_id int, shared boolean default false, text text);
       create table guarded (id serial primary key, list_id int references lists, code text unique);
+      create table devices (id text primary key, serial text unique, note text);
       create table wide (%s);
       insert into lists (title) values ('a'), ('b');
       insert into notes (code, owner_id, shared) values ('mine', 1, false), ('shared', 2, true), ('private', 2, false);
@@ -132,6 +133,26 @@ class BulkWritesTest {
                     "/batch",
                     "{'operations':[{'method':'POST','path':'/api/items','body':{'name':'a','listId':{'$ref':'x.id'}}}]}")))
         .containsExactly("body.listId unknown_reference");
+  }
+
+  @Test
+  void anUpsertKeepsTheRowsKey() {
+    post("/api/devices?onConflict=serial", "{'id':'first','serial':'s'}").expect(201);
+    assertThat(
+            post("/api/devices?onConflict=serial", "{'id':'second','serial':'s','note':'n'}")
+                .expect(200)
+                .json())
+        .isEqualTo(json("{'id':'first','serial':'s','note':'n'}"));
+  }
+
+  @Test
+  void onlyANewRowCarriesChildren() {
+    String list = "{'title':'c','items':[{'name':'x'}]}";
+    post("/api/lists?onConflict=title", list).expect(201);
+    assertThat(detail(post("/api/lists?onConflict=title", list), 409)).contains("only a new row");
+    assertThat(detail(api.client().patch("/api/lists/1", body("{'items':[]}")), 400))
+        .contains("It is a relation");
+    assertThat(count("items")).isEqualTo(1);
   }
 
   @Test

@@ -19,6 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class CsvTest {
@@ -31,6 +32,7 @@ class CsvTest {
           """
       create table goods (name text unique, unit_price numeric, in_stock boolean, sold_on date);
       create table cells (id int generated always as identity primary key, parent_id int references cells, t text, n int, d numeric, doc json, tags text[], kind text not null default 'x', password text);
+      create table shifts (day date, start time, span interval, weight_kg int, "Dose (mg/dL)" int, tags text[]);
       create table notes (id serial primary key, owner_id int, text text);
       """,
           "resources: {notes: {owner: owner_id, access: owner, fields: {text: {trim: true}}}}");
@@ -86,6 +88,62 @@ class CsvTest {
     assertThat(load("goods", file).expect(400).text()).contains("query.encoding");
     load("goods?encoding=windows-1251", file).expect(201);
     assertThat(api.client().get("/api/goods").text()).contains("Привет");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"Wałęsa,windows-1250", "Müller,MacRoman"})
+  void asksForTheEncodingOfWordsThatAreNotWestern(String name, String encoding) {
+    byte[] file = ("name\n" + name).getBytes(Charset.forName(encoding));
+    assertThat(load("goods", file).expect(400).text()).contains("query.encoding");
+    load("goods?encoding=" + encoding, file).expect(201);
+    load("goods", "name\n5 m³ for £3 ¿sí?".getBytes(Charset.forName("windows-1252"))).expect(201);
+    assertThat(column(api.client().get("/api/goods"), "name"))
+        .containsExactlyInAnyOrder(name, "5 m³ for £3 ¿sí?");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+    day          | 3/14/1980 0:00        | day      | 1980-03-14
+    day          | 1980-03-14 00:00:00   | day      | 1980-03-14
+    start        | 9:00                  | start    | 09:00:00
+    start        | 2:30 PM               | start    | 14:30:00
+    start        | 09:00:00.123456       | start    | 09:00:00.123456
+    span         | 1:30:00               | span     | PT1H30M
+    span         | 1 mon -2 days +03:00:00 | span   | P1M-2DT3H
+    Weight (kg)  | 7                     | weightKg | 7
+    Dose (mg/dL) | 7                     | doseMgDL | 7
+    """)
+  void readsASpreadsheetsCells(String heading, String cell, String field, String stored) {
+    load("shifts", heading + "\n" + cell).expect(201);
+    assertThat(column(api.client().get("/api/shifts"), field)).containsExactly(stored);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+    shifts                | day\\n3/14/80       | four digits
+    shifts                | day\\n3/14/1980 9:00 | must be a date
+    shifts                | span\\n1:30         | ISO 8601
+    shifts                | tags\\n{a}          | JSON array
+    shifts                | day,start1980-03-14 | --data-binary
+    goods?onConflict=name | inStock\\nyes       | not a column of the file
+    """)
+  void namesTheFixForAMistake(String path, String file, String fix) {
+    assertThat(load(path, file.replace("\\n", "\n")).expect(400).text()).contains(fix);
+  }
+
+  @Test
+  void namesTheFixForAWorkbookOrAWrongType() {
+    assertThat(detail(load("goods", new byte[] {'P', 'K', 3, 4, 0}), 400))
+        .contains("Save its sheet as CSV");
+    assertThat(
+            detail(api.admin().header("Content-Type", "text/plain").post("/api/goods", CLEAN), 415))
+        .contains("text/csv");
   }
 
   @Test

@@ -8,15 +8,12 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Blueprint;
 import dev.trestle.internal.app.Duties;
+import dev.trestle.internal.app.MisspeltSettings;
 import dev.trestle.internal.app.Project;
-import dev.trestle.internal.jobs.Outbox;
-import dev.trestle.internal.jobs.Run;
-import dev.trestle.internal.json.Json;
 import dev.trestle.internal.log.Logs;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.Settings;
 import dev.trestle.service.StartupException;
-import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
 import org.slf4j.LoggerFactory;
@@ -24,7 +21,6 @@ import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ScopeType;
 
 /** The commands, and how their failures are shown. */
@@ -38,6 +34,7 @@ import picocli.CommandLine.ScopeType;
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
+      RunCommand.class,
       ImportCommand.class,
       ExportCommand.class,
       DbCommand.class
@@ -101,27 +98,6 @@ public final class Cli implements Callable<Integer> {
     return ServeCommand.serve(this, serve);
   }
 
-  @Command(
-      name = "run",
-      description = "Runs one worker, with no HTTP server. The exit status tells how it went.")
-  int runWorker(@Parameters(paramLabel = "WORKER") String name) {
-    try (Application application =
-        Application.start(project(), Duties.NONE.running(List.of(name)))) {
-      Outbox outbox = application.services().service(Outbox.class);
-      if (!outbox.workers().contains(name)) {
-        throw new StartupException(
-            name + " is a queue. To work on it, use: serve --role worker --workers " + name);
-      }
-      long id =
-          outbox
-              .trigger(name)
-              .orElseThrow(() -> new StartupException(name + " is queued or running already."));
-      Run run = Run.await(application.services(), id, Duration.ofDays(365));
-      print(Json.text(run));
-      return run.status().equals("succeeded") ? 0 : 1;
-    }
-  }
-
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
     try (Application application = Application.start(project(), Duties.NONE)) {
@@ -155,7 +131,9 @@ public final class Cli implements Callable<Integer> {
   }
 
   Project project() {
-    return logging(Project.load(blueprint));
+    Project project = logging(Project.load(blueprint));
+    MisspeltSettings.warn(blueprint);
+    return project;
   }
 
   Project databaseProject() {

@@ -86,7 +86,7 @@ public record Creation(
         && !resource.isOpenFor(writes.caller().audience());
   }
 
-  /** An update changes only what was sent. */
+  /** An update changes only what was sent, and never the key by which others know the row. */
   public NewRow read(JsonNode body, Mode mode, Validation at) {
     long before = at.faultCount();
     RowInput input = RowInput.read(resource, body, mode, given, writes.caller(), at);
@@ -98,6 +98,7 @@ public record Creation(
         .removeIf(
             field ->
                 unique.contains(field)
+                    || resource.key().contains(field)
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
                     || (field == resource.ownerField() && !writes.caller().isAdmin()));

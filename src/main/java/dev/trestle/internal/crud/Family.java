@@ -2,6 +2,7 @@ package dev.trestle.internal.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.engine.RowInput;
 import dev.trestle.internal.engine.RowInput.Mode;
 import dev.trestle.internal.engine.RowReader;
@@ -90,6 +91,13 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
   /** Writes the rows, and their JSON with the children under the names by which they came. */
   Writes.Outcome write(JsonOutput out) {
     Writes.Outcome outcome = creation.write(row);
+    if (!outcome.created()
+        && children.values().stream().anyMatch(group -> !group.families.isEmpty())) {
+      throw Problem.conflict(
+          "The row of "
+              + row.input().place()
+              + " exists already, and only a new row can carry children. Send them to their own route.");
+    }
     outcome.row().json(out);
     children.forEach(
         (name, group) -> {

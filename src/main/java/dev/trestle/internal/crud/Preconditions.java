@@ -47,7 +47,7 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
     return Problem.of(
         412,
         "precondition_failed",
-        "The row is not as the request's condition expects. Fetch it again for its current ETag.");
+        "The row is not as the request's condition expects. Fetch it again for its current ETag, and send that with its quotes and no W/.");
   }
 
   private static boolean lists(String tags, String tag) {

@@ -12,12 +12,14 @@ import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.threads.Lazy;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.time.format.DateTimeFormatter;
 import java.util.HashSet;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,8 +27,18 @@ import org.jspecify.annotations.Nullable;
  * rest of its column decides, or an option.
  */
 final class ColumnReader {
+  private static final int DATE_LENGTH = 10;
   private static final Set<String> YES = Set.of("true", "t", "yes", "y", "1");
   private static final Set<String> NO = Set.of("false", "f", "no", "n", "0");
+
+  private static final Pattern MIDNIGHT = Pattern.compile("[T ]00:00(:00(\\.0+)?)?$");
+  private static final Pattern SHORT_YEAR =
+      Pattern.compile("\\d\\d?[./-]\\w{1,9}[./-]\\d\\d(\\h.*)?");
+
+  /** A length of time as spreadsheets and PostgreSQL write it. */
+  private static final Pattern SPAN =
+      Pattern.compile(
+          "(?=.)([+-]?\\d{1,9} (year|mon|day)s? ?){0,3}([+-]?\\d{1,12}:\\d\\d:\\d\\d(\\.\\d{1,6})?)?");
 
   final ApiField field;
   private final CsvFile file;
@@ -73,18 +85,36 @@ final class ColumnReader {
           ? BooleanNode.valueOf(YES.contains(word))
           : TextNode.valueOf(value);
     }
-    return field
-        .codec()
-        .literal(spelling == null || isStandard(value) ? value : standard(spelling, value));
+    return field.codec().literal(text ? value : literal(value));
+  }
+
+  private String literal(String value) {
+    PgType type = field.type();
+    if (spelling != null) {
+      String literal = isStandard(value) ? value : standard(spelling, value);
+      return literal.length() > DATE_LENGTH && type.is("date")
+          ? MIDNIGHT.matcher(literal).replaceFirst("")
+          : literal;
+    }
+    if (type.element() != null && !value.startsWith("[")) {
+      throw new InvalidValue(
+          "invalid_format", "must be a JSON array, such as [\"a\",\"b\"] or [1,2]");
+    }
+    if (type.is("time")) {
+      return Spelling.timeOfDay(value).map(DateTimeFormatter.ISO_LOCAL_TIME::format).orElse(value);
+    }
+    return type.is("interval") && SPAN.matcher(value).matches()
+        ? field.codec().format(value)
+        : value;
   }
 
   /** The common case, told apart without a regular expression. */
   private boolean isStandard(String value) {
     if (spelling == Spelling.DATE) {
-      return value.length() >= 10
+      return value.length() >= DATE_LENGTH
           && value.charAt(4) == '-'
           && value.charAt(7) == '-'
-          && (value.length() == 10
+          && (value.length() == DATE_LENGTH
               || (value.length() > 13 && value.charAt(13) == ':' && !value.endsWith("M")));
     }
     for (int i = value.startsWith("-") ? 1 : 0; i < value.length(); i++) {
@@ -120,6 +150,9 @@ final class ColumnReader {
     Optional<String> result = convention.get() ? first : second;
     if (result.isEmpty() && first.or(() -> second).isPresent()) {
       throw new InvalidValue("invalid_format", "does not fit the option " + kind.option);
+    }
+    if (result.isEmpty() && kind == Spelling.DATE && SHORT_YEAR.matcher(value).matches()) {
+      throw new InvalidValue("invalid_format", "must have a year of four digits");
     }
     return result.orElse(value);
   }

@@ -31,7 +31,15 @@ record CsvFile(
     Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
   private static final int HEADER_WITHIN = 20;
 
-  private record Candidate(Lines lines, List<Lines.Line> above, Lines.Line header, long matches) {}
+  private record Candidate(
+      Lines lines, List<Lines.Line> above, Lines.Line header, long matches, boolean alone) {
+    String advice() {
+      if (alone) {
+        return " The file has only one line. With curl, send it with --data-binary, since -d drops line ends.";
+      }
+      return matches == 0 ? " If the columns were not split, set the option delimiter." : "";
+    }
+  }
 
   /** The header is the line, under the delimiter, that names the most fields. */
   static CsvFile open(Path file, ApiResource resource, Audience audience, QueryString options)
@@ -47,7 +55,8 @@ record CsvFile(
         long matches =
             start.get(i).cells().stream().filter(cell -> field(cell, known) != null).count();
         if (best == null || matches > best.matches) {
-          best = new Candidate(lines, start.subList(0, i), start.get(i), matches);
+          best =
+              new Candidate(lines, start.subList(0, i), start.get(i), matches, start.size() == 1);
         }
       }
     }
@@ -81,9 +90,7 @@ record CsvFile(
                             .filter(one -> one.exposure() != ApiField.Exposure.WRITE_ONLY)
                             .map(ApiField::name)
                             .toList())
-                    + (found.matches == 0
-                        ? " If the columns were not split, set the option delimiter."
-                        : ""));
+                    + found.advice());
       }
       fields.add(field);
     }
@@ -110,13 +117,18 @@ record CsvFile(
     List<ApiField> exact = known.stream().filter(field -> field.name().equals(text)).toList();
     List<ApiField> found =
         exact.isEmpty()
-            ? known.stream().filter(field -> squeezed(field.name()).equals(squeezed(text))).toList()
+            ? known.stream()
+                .filter(
+                    field ->
+                        field.column().name().equals(text)
+                            || squeezed(field.name()).equals(squeezed(text)))
+                .toList()
             : exact;
     return found.size() == 1 ? found.get(0) : null;
   }
 
   private static String squeezed(String name) {
-    return name.replaceAll("[\\s\\h_-]+", "").toLowerCase(Locale.ROOT);
+    return name.replaceAll("[\\s\\h_()\\[\\]/-]+", "").toLowerCase(Locale.ROOT);
   }
 
   private static List<Lines.Line> firstLines(Lines lines) throws IOException {

@@ -10,6 +10,7 @@ import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.text.Names;
 import dev.trestle.validation.ValidationException;
@@ -57,6 +58,7 @@ final class Import {
   }
 
   ObjectNode run(boolean dryRun) throws IOException {
+    creation.unique().forEach(this::requireColumn);
     boolean plain =
         creation.unique().isEmpty()
             && !resource.table().view()
@@ -77,6 +79,17 @@ final class Import {
       return answer().put("dryRun", true);
     }
     return answer();
+  }
+
+  private void requireColumn(ApiField field) {
+    if (!file.fields().contains(field)
+        && !creation.given().containsKey(field)
+        && field != resource.ownerField()) {
+      throw new InvalidQuery(
+          "query.onConflict",
+          "not_allowed",
+          "names " + field.name() + ", which is not a column of the file");
+    }
   }
 
   private boolean store(CopyFile copy, boolean dryRun) {

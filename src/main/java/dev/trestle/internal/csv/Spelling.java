@@ -43,7 +43,7 @@ enum Spelling {
       if (!parts.matches()) {
         return Optional.empty();
       }
-      String time = parts.group("time") == null ? "" : parts.group("time").replaceAll("\\h", "");
+      String time = parts.group("time") == null ? "" : parts.group("time");
       String date =
           parts
               .group("date")
@@ -62,10 +62,7 @@ enum Spelling {
               day ->
                   time.isEmpty()
                       ? Optional.of(day.toString())
-                      : Stream.of("H:mm[:ss][.SSS]", "h:mm[:ss]a")
-                          .flatMap(pattern -> parse(time, pattern, LocalTime::from).stream())
-                          .findFirst()
-                          .map(at -> day + "T" + at));
+                      : timeOfDay(time).map(at -> day + "T" + at));
     }
   };
 
@@ -114,6 +111,13 @@ enum Spelling {
           "query." + option, "not_allowed", "must be " + firstChoice + " or " + secondChoice);
     }
     return choice.map(firstChoice::equals);
+  }
+
+  /** On a clock of 24 hours or of 12. */
+  static Optional<LocalTime> timeOfDay(String text) {
+    return Stream.of("H:mm[:ss][.SSS]", "h:mm[:ss]a")
+        .flatMap(pattern -> parse(text.replaceAll("\\h", ""), pattern, LocalTime::from).stream())
+        .findFirst();
   }
 
   private static <T> Optional<T> parse(String text, String pattern, TemporalQuery<T> kind) {

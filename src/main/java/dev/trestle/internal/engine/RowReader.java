@@ -9,6 +9,7 @@ import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiField.Input;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.plan.Sql;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
@@ -199,18 +200,20 @@ public final class RowReader {
               if (field == null || !field.isKnownTo(audience)) {
                 at.at(name)
                     .reject(
-                        "unknown_field",
-                        () ->
-                            "is not a field of "
-                                + resource
-                                + "."
-                                + Names.suggestion(
-                                    name,
-                                    resource.fields().stream()
-                                        .filter(other -> other.isShownTo(audience))
-                                        .map(ApiField::name)
-                                        .toList()));
+                        "unknown_field", () -> "is not a field of " + resource + "." + hint(name));
               }
             });
+  }
+
+  private String hint(String name) {
+    Relation relation = resource.relations().all().get(name);
+    return relation != null && relation.isOpenTo(audience)
+        ? " It is a relation: set a parent by its key, and send children with a new row or to their own route."
+        : Names.suggestion(
+            name,
+            resource.fields().stream()
+                .filter(field -> field.isShownTo(audience))
+                .map(ApiField::name)
+                .toList());
   }
 }

@@ -123,15 +123,7 @@ public final class AdminRoutes {
                               && paused.isAfter(row.getNextRunAt())
                           ? paused
                           : row.getNextRunAt();
-                  Run last =
-                      call.sql()
-                          .selectFrom(RUNS)
-                          .where(RUNS.NAME.eq(worker.name()))
-                          .orderBy(RUNS.ID.desc())
-                          .limit(1)
-                          .fetchOptional()
-                          .map(Run::of)
-                          .orElse(null);
+                  Run last = Run.last(call, worker.name()).orElse(null);
                   return new WorkerState(
                       worker.name(),
                       Objects.toString(worker.schedule, null),

@@ -8,6 +8,7 @@ import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.net.ConnectException;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -75,6 +76,9 @@ record HttpWork(
           CLIENT.get().send(request.build(), HttpResponse.BodyHandlers.discarding()).statusCode();
     } catch (IllegalArgumentException e) {
       throw new IOException("The URL or a header of the call is not valid");
+    } catch (ConnectException e) {
+      throw new IOException(
+          "The call failed: its host is not known, or does not listen on its port");
     } catch (IOException e) {
       throw new IOException("The call failed: " + e.getClass().getSimpleName());
     }

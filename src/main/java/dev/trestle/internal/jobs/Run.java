@@ -10,6 +10,7 @@ import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
 import java.time.Duration;
 import java.time.OffsetDateTime;
+import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.jooq.DSLContext;
 import org.jspecify.annotations.Nullable;
@@ -58,6 +59,16 @@ public record Run(
       }
       LockSupport.parkNanos(Math.min(5_000_000 + waited / 4, 250_000_000));
     }
+  }
+
+  public static Optional<Run> last(Services services, String name) {
+    return history(services)
+        .selectFrom(RUNS)
+        .where(RUNS.NAME.eq(name))
+        .orderBy(RUNS.ID.desc())
+        .limit(1)
+        .fetchOptional()
+        .map(Run::of);
   }
 
   static Run find(Services services, long id) {

@@ -62,9 +62,23 @@ record SqlWork(String sql) implements Job.Handler {
             columns.getColumnLabel(i),
             text == null
                 ? null
-                : Codecs.of(PgType.builtIn(columns.getColumnTypeName(i)), false).toJson(text));
+                : Codecs.of(type(columns.getColumnTypeName(i)), false).toJson(text));
       }
     }
     return rows;
+  }
+
+  /** PostgreSQL names an array's type after its item's, with an underscore before it. */
+  private static PgType type(String name) {
+    return name.startsWith("_")
+        ? new PgType(
+            "pg_catalog",
+            name,
+            false,
+            null,
+            PgType.builtIn(name.substring(1)),
+            name.equals("_box") ? ';' : ',',
+            null)
+        : PgType.builtIn(name);
   }
 }

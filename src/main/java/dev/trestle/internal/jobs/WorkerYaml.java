@@ -134,7 +134,7 @@ public final class WorkerYaml {
   }
 
   private HttpWork http(Yaml http, String defaultMethod) {
-    Map<String, String> parts = new HashMap<>(Map.of("method", defaultMethod, "body", ""));
+    Map<String, String> parts = new HashMap<>();
     Map<String, String> headers = new HashMap<>();
     if (http.isMap()) {
       http.read(
@@ -175,7 +175,7 @@ public final class WorkerYaml {
                                 .get(Objects.requireNonNull(variables.get(found.group(1))))
                                 .reveal()));
     return new HttpWork(
-        parts.getOrDefault("method", defaultMethod),
+        parts.getOrDefault("method", parts.containsKey("body") ? "POST" : defaultMethod),
         url,
         headers,
         parts.getOrDefault("body", ""),

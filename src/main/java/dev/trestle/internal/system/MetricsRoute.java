@@ -28,7 +28,7 @@ public record MetricsRoute(Metrics metrics) {
 
   private Reply serve(Exchange exchange) {
     if (!exchange.caller().isAdmin() && !exchange.caller().equals(Identity.SCRAPER)) {
-      throw new AccessDenied("read the metrics");
+      throw new AccessDenied("read the metrics without METRICS_TOKEN");
     }
     exchange.query().allowOnly(List.of());
     return Reply.bytes(

@@ -4,12 +4,14 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 
 /** Spells names for the API and for SQL. */
 public final class Names {
   private static final int MAX_QUOTED = 80;
+  private static final int MAX_LISTED = 30;
 
   private Names() {}
 
@@ -61,18 +63,29 @@ public final class Names {
   }
 
   /**
-   * A sentence that starts with a space and offers the nearest name, or nothing if there are none.
+   * A sentence that starts with a space and offers the nearest name. If that is no mere slip away,
+   * a second lists them all.
    */
   public static String suggestion(String unknown, Collection<String> known) {
-    String typed =
-        unknown.substring(0, Math.min(unknown.length(), MAX_QUOTED)).toLowerCase(Locale.ROOT);
-    return known.stream()
-        .min(Comparator.comparingInt(name -> distance(typed, name.toLowerCase(Locale.ROOT))))
-        .map(name -> " The nearest is '" + name + "'.")
-        .orElse("");
+    boolean listed =
+        known.size() > 1 && known.size() <= MAX_LISTED && meant(unknown, known).isEmpty();
+    return nearest(unknown, known).map(name -> " The nearest is '" + name + "'.").orElse("")
+        + (listed ? " There are: " + String.join(", ", known) + "." : "");
   }
 
-  private static int distance(String a, String b) {
+  /** The name of which this one looks like a slip of the fingers. */
+  public static Optional<String> meant(String unknown, Collection<String> known) {
+    return nearest(unknown, known)
+        .filter(name -> distance(unknown, name) <= (name.length() > 4 ? 2 : 1));
+  }
+
+  private static Optional<String> nearest(String unknown, Collection<String> known) {
+    return known.stream().min(Comparator.comparingInt(name -> distance(unknown, name)));
+  }
+
+  private static int distance(String typed, String name) {
+    String a = typed.substring(0, Math.min(typed.length(), MAX_QUOTED)).toLowerCase(Locale.ROOT);
+    String b = name.toLowerCase(Locale.ROOT);
     int[] row = IntStream.rangeClosed(0, b.length()).toArray();
     for (int i = 1; i <= a.length(); i++) {
       int diagonal = row[0];

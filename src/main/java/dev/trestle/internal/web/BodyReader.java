@@ -48,7 +48,10 @@ public final class BodyReader {
       throw Problem.of(
           415,
           "unsupported_media_type",
-          "The body must be JSON. Add the header Content-Type: application/json (with curl: -H 'Content-Type: application/json').");
+          "The body must be JSON. Add the header Content-Type: application/json (with curl: -H 'Content-Type: application/json')."
+              + (request.getMethod().equals("POST") && request.getRequestURI().startsWith("/api/")
+                  ? " To import a table's rows: -H 'Content-Type: text/csv' --data-binary @FILE."
+                  : ""));
     }
     try {
       return json.read(bytes(request, held));

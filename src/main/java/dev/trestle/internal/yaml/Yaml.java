@@ -54,7 +54,7 @@ public record Yaml(String file, String path, Node node) {
               + (e.getProblemMark().getLine() + 1)
               + ": "
               + e.getProblem()
-              + ". It is not valid YAML.",
+              + ". It is not valid YAML. Put quotes around a value that starts with * or holds a colon.",
           e);
     } catch (YAMLException e) {
       throw new StartupException(file + ": " + e.getMessage(), e);
@@ -104,6 +104,11 @@ public record Yaml(String file, String path, Node node) {
     forEach(
         (key, value) -> {
           Consumer<Yaml> reader = readers.get(key.name());
+          if (reader == null && value.isNull() && key.name().contains(" ")) {
+            throw key.fault(
+                Names.shown(key.name())
+                    + " is no key. Between { and }, put quotes around a value that holds a comma.");
+          }
           if (reader == null) {
             throw key.unknown("key", new TreeSet<>(readers.keySet()));
           }
