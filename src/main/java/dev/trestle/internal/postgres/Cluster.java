@@ -31,6 +31,7 @@ final class Cluster {
       log_min_messages = log
       log_checkpoints = off
       jit = off
+      random_page_cost = 1.1
       """;
 
   private interface PortChoice {
