@@ -2,7 +2,7 @@
 -- PostgreSQL database dump
 --
 
-\restrict y9rLOwWR3SvlNyBLEoUjhl8PBmy2dg8IcX0K25UY6dS5DjVMB5kGIoJqrFCpUI6
+\restrict NKkNuZmeamHgs67ATOw97aJ6bSOmgdSBn17wtTXiENm3SWsHNbaa5o0QypAO37B
 
 -- Dumped from database version 15.18 (Debian 15.18-0+deb12u1)
 -- Dumped by pg_dump version 15.18 (Debian 15.18-0+deb12u1)
@@ -488,9 +488,9 @@ COPY public.posts (id, slug, title, body, published, view_count, created_at, upd
 --
 
 COPY public.products (id, name, description, price, stock, created_at, updated_at, image_url) FROM stdin;
-1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-23 04:52:13.994681+00	2026-12-23 04:52:13.994681+00	\N
-2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-23 04:52:13.994681+00	2026-12-23 04:52:13.994681+00	\N
-3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-23 04:52:13.994681+00	2026-12-23 04:52:13.994681+00	\N
+1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
+2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
+3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
 \.
 
 
@@ -499,10 +499,10 @@ COPY public.products (id, name, description, price, stock, created_at, updated_a
 --
 
 COPY public.tasks (id, title, description, status, created_at, updated_at) FROM stdin;
-1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-23 04:52:13.980002+00	2026-12-23 04:52:13.980002+00
-2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-23 04:52:13.980002+00	2026-12-23 04:52:13.980002+00
-3	Add a table	Write a migration and restart.	pending	2026-12-23 04:52:13.980002+00	2026-12-23 04:52:13.980002+00
-4	Made once	\N	pending	2026-12-23 04:52:18.277958+00	2026-12-23 04:52:18.277958+00
+1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
+2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
+3	Add a table	Write a migration and restart.	pending	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
+4	Made once	\N	pending	2026-12-23 06:41:37.020691+00	2026-12-23 06:41:37.020691+00
 \.
 
 
@@ -511,7 +511,7 @@ COPY public.tasks (id, title, description, status, created_at, updated_at) FROM 
 --
 
 COPY public.users (id, name, email, password_hash, role, is_active, created_at, updated_at) FROM stdin;
-1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$X3ZseGtQcnR4VkN0a0F1cGJqdkdiNA$9IKtD9KLvOHGV7QMspUQKgkyW1UVqmXM+oS6UtDdKeg	customer	t	2026-12-23 04:52:17.853934+00	2026-12-23 04:52:17.853934+00
+1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$cGlNTlRWWEpSQl9Sa1FTNHk5eGc4dw$s5Edz+JoOk5uq96pPtyQsV5rn8kgHjKs9mJM99T2jMM	customer	t	2026-12-23 06:41:36.578949+00	2026-12-23 06:41:36.578949+00
 \.
 
 
@@ -520,7 +520,7 @@ COPY public.users (id, name, email, password_hash, role, is_active, created_at, 
 --
 
 COPY trestle.files (id, name, size, content_type, owner, created_at) FROM stdin;
-22096d6c-b7d6-4aec-9824-7f484f7c3263	note.txt	14	application/octet-stream	\N	2026-12-23 04:52:18.248388+00
+86d40faf-9ee3-4f62-a796-9a09f4e431dc	note.txt	14	application/octet-stream	\N	2026-12-23 06:41:36.97217+00
 \.
 
 
@@ -529,7 +529,7 @@ COPY trestle.files (id, name, size, content_type, owner, created_at) FROM stdin;
 --
 
 COPY trestle.idempotency_keys (key, request, expires_at, answer) FROM stdin;
-2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-24 04:52:18.276438+00	{"status":201,"headers":{"ETag":"\\"jui3aJ1IfG7geMnLKO79sw\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjNUMDQ6NTI6MTguMjc3OTU4WiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjNUMDQ6NTI6MTguMjc3OTU4WiJ9","level":"ADMIN","open":false,"roles":[]}
+2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-24 06:41:37.017723+00	{"status":201,"headers":{"ETag":"\\"abR0VRJLteQTI39pHXIcrA\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjNUMDY6NDE6MzcuMDIwNjkxWiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjNUMDY6NDE6MzcuMDIwNjkxWiJ9","level":"ADMIN","open":false,"roles":[]}
 \.
 
 
@@ -547,10 +547,10 @@ notice	{"text":"Closed on Monday"}	1
 --
 
 COPY trestle.project_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-23 04:52:13.980002	9	t
-2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-23 04:52:13.994681	9	t
-3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-23 04:52:14.008478	18	t
-4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-23 04:52:14.03163	2	t
+1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-23 06:41:32.180607	30	t
+2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-23 06:41:32.231232	38	t
+3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-23 06:41:32.283442	29	t
+4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-23 06:41:32.320031	3	t
 \.
 
 
@@ -559,7 +559,7 @@ COPY trestle.project_history (installed_rank, version, description, type, script
 --
 
 COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires_at) FROM stdin;
-\\x6553ca40d360f3676c656cd5e9c067bc6615b44d48a2fa906cd27d5bb5e477a3	389c409d-38f0-40be-9364-3a26b426bddf	1	QZNZb4DQMO1eFs0m47TlZw	f	2126-11-29 04:52:18.187153+00
+\\xe7f59a4db71bcd2b4b59631b512abfcaeadf889968cd86b077093ae10381bee3	6d7a6715-ca99-48d1-9088-2cc286b0dfd7	1	ViUmDI5Rk8Ttz6bEU-3UCg	f	2126-11-29 06:41:36.884399+00
 \.
 
 
@@ -568,9 +568,9 @@ COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires
 --
 
 COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, created_at, started_at, finished_at) FROM stdin;
-1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-23 04:52:17.036129+00	2026-12-23 04:52:17.071523+00	2026-12-23 04:52:17.123564+00
-2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-23 04:52:17.981329+00	\N	\N
-3	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-23 04:52:18.313215+00	\N	\N
+1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-23 06:41:35.665289+00	2026-12-23 06:41:35.700018+00	2026-12-23 06:41:35.74185+00
+2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-23 06:41:36.709775+00	\N	\N
+3	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-23 06:41:37.074617+00	\N	\N
 \.
 
 
@@ -579,8 +579,8 @@ COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, 
 --
 
 COPY trestle.scheduled_tasks (task_name, task_instance, task_data, execution_time, picked, picked_by, last_success, last_failure, consecutive_failures, last_heartbeat, version, run_id) FROM stdin;
-welcomes	2	\N	2026-12-23 04:52:17.981329+00	f	\N	\N	\N	0	\N	1	2
-archive-tasks	worker	\N	2026-12-23 04:52:18.313215+00	f	\N	\N	\N	0	\N	1	3
+welcomes	2	\N	2026-12-23 06:41:36.709775+00	f	\N	\N	\N	0	\N	1	2
+archive-tasks	worker	\N	2026-12-23 06:41:37.074617+00	f	\N	\N	\N	0	\N	1	3
 \.
 
 
@@ -589,10 +589,10 @@ archive-tasks	worker	\N	2026-12-23 04:52:18.313215+00	f	\N	\N	\N	0	\N	1	3
 --
 
 COPY trestle.trestle_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-23 04:52:13.767347	20	t
-2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-23 04:52:13.809757	11	t
-3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-23 04:52:13.829975	18	t
-4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-23 04:52:13.855676	4	t
+1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-23 06:41:31.892973	13	t
+2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-23 06:41:31.951046	11	t
+3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-23 06:41:31.973773	12	t
+4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-23 06:41:31.996384	13	t
 \.
 
 
@@ -889,5 +889,5 @@ ALTER TABLE ONLY public.posts
 -- PostgreSQL database dump complete
 --
 
-\unrestrict y9rLOwWR3SvlNyBLEoUjhl8PBmy2dg8IcX0K25UY6dS5DjVMB5kGIoJqrFCpUI6
+\unrestrict NKkNuZmeamHgs67ATOw97aJ6bSOmgdSBn17wtTXiENm3SWsHNbaa5o0QypAO37B
 
