@@ -2,7 +2,6 @@ package dev.trestle.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.internal.Internal;
 import java.nio.charset.Charset;
 import java.nio.file.Path;
 import java.util.List;
@@ -107,8 +106,7 @@ public final class ConfigLoader {
         .run(groups);
   }
 
-  /** The variables that the file sets. */
-  @Internal
+  /** The names that the file sets, whether or not a setting reads them. */
   public Set<String> namesInFile() {
     return fileValues().keySet();
   }
