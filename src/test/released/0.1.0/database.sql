@@ -2,7 +2,7 @@
 -- PostgreSQL database dump
 --
 
-\restrict NKkNuZmeamHgs67ATOw97aJ6bSOmgdSBn17wtTXiENm3SWsHNbaa5o0QypAO37B
+\restrict UElSska9vPhg6k0PT2qs72JCaNq5IHNlGmJzpT1Ql7uSdnK56sa5pwRhbeSFYzn
 
 -- Dumped from database version 15.18 (Debian 15.18-0+deb12u1)
 -- Dumped by pg_dump version 15.18 (Debian 15.18-0+deb12u1)
@@ -488,9 +488,9 @@ COPY public.posts (id, slug, title, body, published, view_count, created_at, upd
 --
 
 COPY public.products (id, name, description, price, stock, created_at, updated_at, image_url) FROM stdin;
-1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
-2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
-3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-23 06:41:32.231232+00	2026-12-23 06:41:32.231232+00	\N
+1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-23 07:12:33.4992+00	2026-12-23 07:12:33.4992+00	\N
+2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-23 07:12:33.4992+00	2026-12-23 07:12:33.4992+00	\N
+3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-23 07:12:33.4992+00	2026-12-23 07:12:33.4992+00	\N
 \.
 
 
@@ -499,10 +499,10 @@ COPY public.products (id, name, description, price, stock, created_at, updated_a
 --
 
 COPY public.tasks (id, title, description, status, created_at, updated_at) FROM stdin;
-1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
-2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
-3	Add a table	Write a migration and restart.	pending	2026-12-23 06:41:32.180607+00	2026-12-23 06:41:32.180607+00
-4	Made once	\N	pending	2026-12-23 06:41:37.020691+00	2026-12-23 06:41:37.020691+00
+1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-23 07:12:33.442975+00	2026-12-23 07:12:33.442975+00
+2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-23 07:12:33.442975+00	2026-12-23 07:12:33.442975+00
+3	Add a table	Write a migration and restart.	pending	2026-12-23 07:12:33.442975+00	2026-12-23 07:12:33.442975+00
+4	Made once	\N	pending	2026-12-23 07:12:40.721533+00	2026-12-23 07:12:40.721533+00
 \.
 
 
@@ -511,7 +511,7 @@ COPY public.tasks (id, title, description, status, created_at, updated_at) FROM 
 --
 
 COPY public.users (id, name, email, password_hash, role, is_active, created_at, updated_at) FROM stdin;
-1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$cGlNTlRWWEpSQl9Sa1FTNHk5eGc4dw$s5Edz+JoOk5uq96pPtyQsV5rn8kgHjKs9mJM99T2jMM	customer	t	2026-12-23 06:41:36.578949+00	2026-12-23 06:41:36.578949+00
+1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$MjNIaFluOURHN2I5N3NvZ2FjejR2OQ$ivt4sGUw4G/SM00WChYPWpvVbT0HY9FoqELMoqXyc9k	customer	t	2026-12-23 07:12:40.149959+00	2026-12-23 07:12:40.149959+00
 \.
 
 
@@ -520,7 +520,7 @@ COPY public.users (id, name, email, password_hash, role, is_active, created_at, 
 --
 
 COPY trestle.files (id, name, size, content_type, owner, created_at) FROM stdin;
-86d40faf-9ee3-4f62-a796-9a09f4e431dc	note.txt	14	application/octet-stream	\N	2026-12-23 06:41:36.97217+00
+b2d7f0ab-c823-4642-be24-360da4bcd00e	note.txt	14	application/octet-stream	\N	2026-12-23 07:12:40.668983+00
 \.
 
 
@@ -529,7 +529,7 @@ COPY trestle.files (id, name, size, content_type, owner, created_at) FROM stdin;
 --
 
 COPY trestle.idempotency_keys (key, request, expires_at, answer) FROM stdin;
-2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-24 06:41:37.017723+00	{"status":201,"headers":{"ETag":"\\"abR0VRJLteQTI39pHXIcrA\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjNUMDY6NDE6MzcuMDIwNjkxWiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjNUMDY6NDE6MzcuMDIwNjkxWiJ9","level":"ADMIN","open":false,"roles":[]}
+2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-24 07:12:40.719606+00	{"status":201,"headers":{"ETag":"\\"zReiXyfFPRFvgayu2Sy_RA\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjNUMDc6MTI6NDAuNzIxNTMzWiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjNUMDc6MTI6NDAuNzIxNTMzWiJ9","level":"ADMIN","open":false,"roles":[]}
 \.
 
 
@@ -547,10 +547,10 @@ notice	{"text":"Closed on Monday"}	1
 --
 
 COPY trestle.project_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-23 06:41:32.180607	30	t
-2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-23 06:41:32.231232	38	t
-3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-23 06:41:32.283442	29	t
-4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-23 06:41:32.320031	3	t
+1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-23 07:12:33.442975	48	t
+2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-23 07:12:33.4992	17	t
+3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-23 07:12:33.526219	25	t
+4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-23 07:12:33.562828	8	t
 \.
 
 
@@ -559,7 +559,7 @@ COPY trestle.project_history (installed_rank, version, description, type, script
 --
 
 COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires_at) FROM stdin;
-\\xe7f59a4db71bcd2b4b59631b512abfcaeadf889968cd86b077093ae10381bee3	6d7a6715-ca99-48d1-9088-2cc286b0dfd7	1	ViUmDI5Rk8Ttz6bEU-3UCg	f	2126-11-29 06:41:36.884399+00
+\\xe098a4d3bf91870ad05da56369b05d1399e66c2376dee4ef62edd9fa3d651114	dd6d0ffb-1ea5-4a16-9c75-754a415bd1df	1	htn99blPqfwE-VDTDRrjzg	f	2126-11-29 07:12:40.51928+00
 \.
 
 
@@ -568,9 +568,9 @@ COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires
 --
 
 COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, created_at, started_at, finished_at) FROM stdin;
-1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-23 06:41:35.665289+00	2026-12-23 06:41:35.700018+00	2026-12-23 06:41:35.74185+00
-2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-23 06:41:36.709775+00	\N	\N
-3	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-23 06:41:37.074617+00	\N	\N
+1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-23 07:12:38.981063+00	2026-12-23 07:12:39.023929+00	2026-12-23 07:12:39.104362+00
+2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-23 07:12:40.261752+00	\N	\N
+3	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-23 07:12:40.776888+00	\N	\N
 \.
 
 
@@ -579,8 +579,8 @@ COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, 
 --
 
 COPY trestle.scheduled_tasks (task_name, task_instance, task_data, execution_time, picked, picked_by, last_success, last_failure, consecutive_failures, last_heartbeat, version, run_id) FROM stdin;
-welcomes	2	\N	2026-12-23 06:41:36.709775+00	f	\N	\N	\N	0	\N	1	2
-archive-tasks	worker	\N	2026-12-23 06:41:37.074617+00	f	\N	\N	\N	0	\N	1	3
+welcomes	2	\N	2026-12-23 07:12:40.261752+00	f	\N	\N	\N	0	\N	1	2
+archive-tasks	worker	\N	2026-12-23 07:12:40.776888+00	f	\N	\N	\N	0	\N	1	3
 \.
 
 
@@ -589,10 +589,10 @@ archive-tasks	worker	\N	2026-12-23 06:41:37.074617+00	f	\N	\N	\N	0	\N	1	3
 --
 
 COPY trestle.trestle_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-23 06:41:31.892973	13	t
-2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-23 06:41:31.951046	11	t
-3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-23 06:41:31.973773	12	t
-4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-23 06:41:31.996384	13	t
+1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-23 07:12:32.807156	25	t
+2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-23 07:12:32.900281	28	t
+3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-23 07:12:32.949113	25	t
+4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-23 07:12:33.00009	21	t
 \.
 
 
@@ -889,5 +889,5 @@ ALTER TABLE ONLY public.posts
 -- PostgreSQL database dump complete
 --
 
-\unrestrict NKkNuZmeamHgs67ATOw97aJ6bSOmgdSBn17wtTXiENm3SWsHNbaa5o0QypAO37B
+\unrestrict UElSska9vPhg6k0PT2qs72JCaNq5IHNlGmJzpT1Ql7uSdnK56sa5pwRhbeSFYzn
 
