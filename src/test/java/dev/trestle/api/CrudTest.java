@@ -207,6 +207,26 @@ class CrudTest {
   }
 
   @Test
+  void aRefusalReachesAClientThatSendsEverythingBeforeItReads() {
+    int size = 32 << 20;
+    assertThat(raw(api.url(), post(size) + "\n" + " ".repeat(size)))
+        .startsWith("HTTP/1.1 413")
+        .contains("MAX_BODY_SIZE");
+  }
+
+  @Test
+  void aRefusedBodyIsNotInvited() {
+    assertThat(raw(api.url(), post(32 << 20) + "Expect: 100-continue\n\n"))
+        .startsWith("HTTP/1.1 413")
+        .doesNotContain("100 Continue");
+  }
+
+  private static String post(int size) {
+    return "POST /api/tasks HTTP/1.1\nHost: localhost\nContent-Type: application/json\n"
+        + ("Content-Length: " + size + "\n");
+  }
+
+  @Test
   void servesAfterAColumnWasWidened() {
     IntStream.range(0, 10).forEach(i -> api.client().patch("/api/tasks/1", "{}").expect(200));
     IntStream.range(0, 10).forEach(i -> api.client().get("/api/tasks/1").expect(200));

@@ -58,14 +58,22 @@ public final class Pipeline {
     boolean entered = admission.enter();
     try {
       Reply reply = answer(exchange, entered);
-      send(entered ? reply : Replies.withoutWaiting(reply, exchange), exchange);
+      send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
       record(exchange, System.nanoTime() - started);
     } finally {
-      if (entered) {
-        admission.leave();
-      }
       exchange.end();
+      if (entered) {
+        finish(context);
+      }
       MDC.remove("requestId");
+    }
+  }
+
+  private void finish(Context context) {
+    try {
+      UnreadBody.afterRefusal(context.req(), context.res());
+    } finally {
+      admission.leave();
     }
   }
 

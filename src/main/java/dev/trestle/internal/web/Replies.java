@@ -2,7 +2,6 @@ package dev.trestle.internal.web;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.JsonOutput;
-import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.time.Duration;
@@ -19,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Writes answers. */
 public final class Replies implements AutoCloseable {
-  private static final int MAX_DISCARDED = 64 * 1024;
   private static final HttpField JSON =
       new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
   private static final List<HttpField> SAFETY =
@@ -41,7 +39,7 @@ public final class Replies implements AutoCloseable {
     Object body = reply.body();
     response.setStatus(reply.status());
     if (!reply.headers().containsKey("Connection")) {
-      settleUnreadBody(exchange.request(), response);
+      UnreadBody.beforeAnswer(exchange.request(), response);
     }
     // Jetty's own fields, since the servlet API would add a charset to types that have none.
     HttpFields.Mutable headers =
@@ -96,33 +94,8 @@ public final class Replies implements AutoCloseable {
         .abort(cause);
   }
 
-  /** Makes a reply end the connection, rather than wait for a body that may come slowly. */
-  static Reply withoutWaiting(Reply reply, Exchange exchange) {
-    return hasBody(exchange.request()) ? reply.header("Connection", "close") : reply;
-  }
-
   @Override
   public void close() {
     streams.close();
-  }
-
-  /**
-   * Jetty closes a connection whose request was not read, and a client that was not told would use
-   * it again.
-   */
-  private static void settleUnreadBody(HttpServletRequest request, HttpServletResponse response)
-      throws IOException {
-    long length = request.getContentLengthLong();
-    if (hasBody(request) && !request.getInputStream().isFinished()) {
-      if (length > 0 && length <= MAX_DISCARDED && request.getHeader("Expect") == null) {
-        request.getInputStream().readNBytes((int) length);
-      } else {
-        response.setHeader("Connection", "close");
-      }
-    }
-  }
-
-  private static boolean hasBody(HttpServletRequest request) {
-    return request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null;
   }
 }
