@@ -8,6 +8,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import ch.qos.logback.classic.Level;
+import ch.qos.logback.classic.Logger;
+import ch.qos.logback.classic.spi.ILoggingEvent;
+import ch.qos.logback.core.read.ListAppender;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.Trestle;
 import dev.trestle.example.db.tables.records.ProductsRecord;
@@ -42,6 +46,7 @@ import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.slf4j.LoggerFactory;
 
 class RoutesTest {
   record Line(int quantity) {}
@@ -199,9 +204,24 @@ class RoutesTest {
     assertThat(api.client().get("/away").expect(302).header("Location")).hasValue("/there");
     assertThat(api.client().get("/file").header("Content-Disposition"))
         .hasValue("attachment; filename=\"r____.txt\"; filename*=UTF-8''r%C3%A9%0D%0A%22.txt");
-    assertThatThrownBy(() -> api.client().get("/broken")).isInstanceOf(UncheckedIOException.class);
     TestResponse raw = api.client().get("/raw").expect(203);
     assertThat(raw.text() + raw.header("Content-Type").orElseThrow()).startsWith("<p>text/html");
+  }
+
+  @Test
+  void aStreamThatBreaksCutsTheConnectionWithoutASecondError() {
+    Logger javalin = (Logger) LoggerFactory.getLogger("io.javalin");
+    ListAppender<ILoggingEvent> log = new ListAppender<>();
+    log.start();
+    javalin.addAppender(log);
+    try {
+      assertThatThrownBy(() -> api.client().get("/broken"))
+          .isInstanceOf(UncheckedIOException.class);
+      api.client().get("/away").expect(302);
+    } finally {
+      javalin.detachAppender(log);
+    }
+    assertThat(log.list).noneMatch(event -> event.getLevel() == Level.ERROR);
   }
 
   @Test

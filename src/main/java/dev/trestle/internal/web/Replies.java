@@ -89,9 +89,11 @@ public final class Replies implements AutoCloseable {
     } catch (IOException e) {
       cause.addSuppressed(e);
     }
+    // Not the channel's abort, which Javalin takes for a fault of its own and logs.
     ServletContextRequest.getServletContextRequest(exchange.request())
         .getServletChannel()
-        .abort(cause);
+        .getEndPoint()
+        .close(cause);
   }
 
   @Override
