@@ -1,5 +1,6 @@
 package dev.trestle.internal.app;
 
+import dev.trestle.internal.engine.Streams;
 import dev.trestle.config.Config;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
@@ -51,7 +52,7 @@ final class Engines {
         typed.hooks(model),
         new Changes(model, database),
         new JoinedReads(),
-        new JoinedInserts());
+        new JoinedInserts(), new Streams(config));
   }
 
   /**

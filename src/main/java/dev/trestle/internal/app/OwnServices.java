@@ -38,7 +38,7 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.provide(
         io.micrometer.core.instrument.MeterRegistry.class,
         all -> all.service(Metrics.class).registry());
-    services.provide(Tabular.class, all -> new CsvTables(engine, project.config()));
+    services.provide(Tabular.class, all -> new CsvTables(engine));
     services.lend(Clock.class, Clock.systemUTC());
     services.provide(DSLContext.class, all -> database.sql());
     services.provide(

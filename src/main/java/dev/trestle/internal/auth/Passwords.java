@@ -1,5 +1,7 @@
 package dev.trestle.internal.auth;
 
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.MemoryBudget;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.password4j.Argon2Function;
@@ -23,6 +25,8 @@ final class Passwords {
   private static final Semaphore HASHING =
       new Semaphore(Math.min(2, Runtime.getRuntime().availableProcessors()), true);
   private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private static final long MEMORY = 19_456L << 10;
 
   private Passwords() {}
 
@@ -69,7 +73,8 @@ final class Passwords {
       Thread.currentThread().interrupt();
       throw Problems.unavailable("The server is shutting down.");
     }
-    try {
+    try (Allowance allowance = Allowance.open()) {
+      allowance.take(Math.min(MEMORY, MemoryBudget.LIMIT / 2));
       return work.get();
     } finally {
       HASHING.release();

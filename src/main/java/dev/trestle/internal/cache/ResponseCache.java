@@ -68,7 +68,7 @@ public final class ResponseCache {
     Reply reply = fresh.get();
     if (stamps != null && reply.body() instanceof JsonOutput body && body.size() <= MAX_ENTRY) {
       byte[] stored =
-          new JsonOutput(body.size() + 128)
+          new JsonOutput((int) body.size() + 128)
               .raw(stamps)
               .raw(reply.headers().getOrDefault("ETag", ""))
               .raw('\n')

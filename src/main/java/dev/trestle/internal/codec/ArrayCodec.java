@@ -1,5 +1,6 @@
 package dev.trestle.internal.codec;
 
+import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.json.JsonOutput;
@@ -10,22 +11,30 @@ import java.util.StringJoiner;
 public record ArrayCodec(Codec item, char delimiter, boolean ofJson) implements Codec {
   @Override
   public void write(byte[] text, JsonOutput out) {
-    write(Literals.array(text, delimiter), out);
+    Literals.array(text, delimiter, new Writer(item, out));
+    out.trim();
   }
 
-  private void write(List<Literals.Item> items, JsonOutput out) {
-    out.raw('[');
-    for (Literals.Item one : items) {
-      if (one instanceof Literals.Nested nested) {
-        write(nested.items(), out);
-      } else if (one instanceof Literals.Text text) {
-        item.write(text.bytes(), out);
-      } else {
+  private record Writer(Codec codec, JsonOutput out) implements Literals.Items {
+    @Override
+    public void item(byte @Nullable [] text) {
+      if (text == null) {
         out.nothing();
+      } else {
+        codec.write(text, out);
       }
       out.raw(',');
     }
-    out.close(']');
+
+    @Override
+    public void open() {
+      out.raw('[');
+    }
+
+    @Override
+    public void close() {
+      out.close(']').raw(',');
+    }
   }
 
   @Override

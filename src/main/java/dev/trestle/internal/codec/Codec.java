@@ -1,5 +1,6 @@
 package dev.trestle.internal.codec;
 
+import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -39,15 +40,18 @@ public interface Codec {
   default JsonNode toJson(String text) {
     JsonOutput json = new JsonOutput(text.length() + 8);
     write(text.getBytes(UTF_8), json);
-    return Json.parse(json.toString());
+    JsonNode value = Json.parse(json.toString());
+    json.discard();
+    return value;
   }
 
   /** {@link #format} on bytes, for exports. No string that gets here needs an escape in JSON. */
   default byte[] plain(byte[] text) {
     JsonOutput json = new JsonOutput(text.length + 8);
     write(text, json);
-    byte[] bytes = json.toBytes();
-    return bytes[0] == '"' ? Arrays.copyOfRange(bytes, 1, bytes.length - 1) : bytes;
+    int quote = json.toBytes(0, 1)[0] == '"' ? 1 : 0;
+    Allowance.current().take(json.size());
+    return json.toBytes(quote, json.size() - quote);
   }
 
   /** The literal that {@link #parse} reads back as this text. */

@@ -1,5 +1,6 @@
 package dev.trestle.internal.codec;
 
+import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import java.util.ArrayList;
@@ -13,18 +14,16 @@ import org.jspecify.annotations.Nullable;
 public final class Literals {
   private static final byte[] NULL = "NULL".getBytes(US_ASCII);
 
-  /** One item of an array. */
-  public sealed interface Item {}
+  /** Takes an array's items one at a time, so that they are never all in memory. */
+  public interface Items {
+    /** An item's own text, or null for SQL's. */
+    void item(byte @Nullable [] text);
 
-  /** An item's own text. */
-  @SuppressWarnings("ArrayRecordComponent")
-  public record Text(byte[] bytes) implements Item {}
+    /** A dimension begins. */
+    default void open() {}
 
-  /** The next dimension. */
-  public record Nested(List<Item> items) implements Item {}
-
-  /** SQL's null. */
-  public record Null() implements Item {}
+    default void close() {}
+  }
 
   private final byte[] text;
   private int at;
@@ -34,12 +33,14 @@ public final class Literals {
   }
 
   /** The items of {@code {a,"b c",NULL}}. Bounds before it, as in {@code [0:2]=}, are dropped. */
-  public static List<Item> array(byte[] text, char delimiter) {
+  public static void array(byte[] text, char delimiter, Items items) {
     Literals reader = new Literals(text);
     while (text[reader.at] != '{') {
       reader.at++;
     }
-    return reader.items(delimiter);
+    try (Allowance copies = Allowance.open()) {
+      reader.items(delimiter, items, copies);
+    }
   }
 
   /** The fields of {@code (a,"b c",)}, in which nothing stands for null. */
@@ -51,7 +52,7 @@ public final class Literals {
       fields.add(
           first == ',' || first == ')'
               ? null
-              : first == '"' ? reader.quoted() : reader.bare(',', ')'));
+              : first == '"' ? reader.quoted(reader.quotedLength()) : reader.bare(reader.end(',', ')')));
     }
     return fields;
   }
@@ -67,42 +68,57 @@ public final class Literals {
     return '"' + item.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
   }
 
-  private List<Item> items(char delimiter) {
-    List<Item> items = new ArrayList<>();
+  private void items(char delimiter, Items items, Allowance copies) {
+    items.open();
     while (text[at++] != '}') {
       if (text[at] == '{') {
-        items.add(new Nested(items(delimiter)));
+        items(delimiter, items, copies);
       } else if (text[at] == '"') {
-        items.add(new Text(quoted()));
+        int length = quotedLength();
+        // A record is copied once more, into its fields.
+        copies.growTo(text[at + 1] == '(' ? 2L * length : length);
+        items.item(quoted(length));
       } else if (text[at] != '}') {
-        byte[] word = bare(delimiter, '}');
-        items.add(Arrays.equals(word, NULL) ? new Null() : new Text(word));
+        int end = end(delimiter, '}');
+        copies.growTo(end - at);
+        byte[] word = bare(end);
+        items.item(Arrays.equals(word, NULL) ? null : word);
       }
     }
-    return items;
+    items.close();
   }
 
-  private byte[] bare(char delimiter, char close) {
-    int start = at;
-    while (text[at] != delimiter && text[at] != close) {
-      at++;
+  private int end(char delimiter, char close) {
+    int end = at;
+    while (text[end] != delimiter && text[end] != close) {
+      end++;
     }
-    return Arrays.copyOfRange(text, start, at);
+    return end;
+  }
+
+  private byte[] bare(int end) {
+    byte[] value = Arrays.copyOfRange(text, at, end);
+    at = end;
+    return value;
   }
 
   /** Arrays escape with a backslash, and records by doubling. */
-  private byte[] quoted() {
-    int start = ++at;
+  private int quotedLength() {
     int length = 0;
-    for (; text[at] != '"' || text[at + 1] == '"'; length++) {
-      at += text[at] == '\\' || text[at] == '"' ? 2 : 1;
+    for (int i = at + 1; text[i] != '"' || text[i + 1] == '"'; length++) {
+      i += text[i] == '\\' || text[i] == '"' ? 2 : 1;
     }
+    return length;
+  }
+
+  private byte[] quoted(int length) {
     byte[] value = new byte[length];
-    for (int from = start, to = 0; to < length; from++, to++) {
-      if (text[from] == '\\' || text[from] == '"') {
-        from++;
+    at++;
+    for (int to = 0; to < length; to++) {
+      if (text[at] == '\\' || text[at] == '"') {
+        at++;
       }
-      value[to] = text[from];
+      value[to] = text[at++];
     }
     at++;
     return value;

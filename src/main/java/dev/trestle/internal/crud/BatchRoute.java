@@ -1,5 +1,9 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.json.JsonReader;
+import java.util.HashMap;
+import dev.trestle.internal.json.JsonBody;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
@@ -83,22 +87,23 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
   }
 
   private Reply run(List<BatchOperation> operations, Exchange exchange) {
-    ObjectNode named = Json.object();
+    Map<String, Lazy<JsonNode>> named = new HashMap<>();
+    Allowance allowance = Allowance.current();
     JsonOutput out = new JsonOutput(8192).raw("{\"results\":[");
     long room = 4 * exchange.config().get(LimitSettings.BODY_SIZE);
     for (int i = 0; i < operations.size(); i++) {
       BatchOperation operation = operations.get(i);
       exchange.atOperation(i);
-      if (operation.id != null && named.has(operation.id)) {
+      if (operation.id != null && named.containsKey(operation.id)) {
         throw new ValidationException(
             "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
       }
-      Reply reply = dispatch(operation, named, exchange);
-      String json = Objects.toString(reply.body(), "null");
+      long start = answer(operation, named, exchange, out);
+      long end = out.size();
       if (operation.id != null) {
-        named.set(operation.id, Json.parse(json));
+        named.put(operation.id, new Lazy<>(() -> parse(out, start, end, allowance)));
       }
-      out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").raw(json).raw("},");
+      out.raw("},");
       if (out.size() > room) {
         throw Problems.tooLarge(
             "The answers are larger than the limit of "
@@ -110,7 +115,28 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
     return Reply.json(200, out.close(']').raw('}'));
   }
 
-  private Reply dispatch(BatchOperation operation, JsonNode named, Exchange exchange) {
+  /** Returns where in the output the answer's body starts. */
+  private long answer(BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange, JsonOutput out) {
+    Allowance own = Allowance.open();
+    try (own) {
+      Reply reply = dispatch(operation, named, exchange);
+      long start = out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").size();
+      if (reply.body() instanceof JsonBody json) {
+        json.write(out);
+      } else {
+        out.nothing();
+      }
+      return start;
+    }
+  }
+
+  /** Only an answer that a later operation refers to is worth its tree. */
+  private static JsonNode parse(JsonOutput out, long start, long end, Allowance allowance) {
+    allowance.take(JsonReader.weight(end - start));
+    return Json.parse(out.toBytes(start, end));
+  }
+
+  private Reply dispatch(BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange) {
     String[] parts = operation.path.split("\\?", 2);
     Router.Match match = generated.find(operation.method, parts[0]);
     if (replaced.signatures().contains(match.endpoint().signature())) {

@@ -97,16 +97,13 @@ record BulkRoutes(Engine engine, ApiResource resource) {
           resource
               + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
     } else {
-      engine.stream(
+      engine.eachKey(
           engine.plans().of(new Shape.Keys(exchange.audience(), resource, filter, operation)),
           operands,
           exchange.caller(),
           resource,
-          cells -> {
-            if (one.test(
-                writes,
-                new RowKey(
-                    resource, Stream.of(cells).map(cell -> new String(cell, UTF_8)).toList()))) {
+          key -> {
+            if (one.test(writes, key)) {
               affected.incrementAndGet();
             }
           });

@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.engine.PageRead;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.cache.ResponseCache;
 import dev.trestle.internal.engine.Engine;
@@ -26,15 +27,15 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
   public Reply list(ApiResource resource, QueryString parameters) {
     resource.authorize(Operation.READ, caller.audience());
     ListQuery query = ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience()));
-    Reads reads = new Reads(engine);
-    Supplier<Reply> fresh = () -> Reply.json(200, reads.page(query, caller, null).finish());
+    PageRead page = new PageRead(engine, query, caller, null);
+    Supplier<Reply> fresh = () -> Reply.json(200, page.body());
     Duration lifetime = lifetime(resource);
     return lifetime == null
         ? fresh.get()
         : cached(
             resource.name(),
             parameters,
-            reads.plan(query, caller.audience(), false),
+            page.plan(),
             lifetime,
             fresh);
   }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
@@ -84,14 +85,12 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     Validation at = Validation.start(exchange).at("body");
     Family family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
-    JsonOutput json = new JsonOutput(512);
+    JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
     Writes.Outcome outcome =
-        family.children().isEmpty()
-            ? family.write(json)
-            : engine.database().atomically(() -> family.write(json));
+        json == null ? creation.write(family.row()) : engine.database().atomically(() -> family.write(json));
     return WriteAnswers.located(
         outcome,
-        WriteAnswers.selects(exchange)
+        json == null || WriteAnswers.selects(exchange)
             ? answers().answer(outcome.row(), selection, exchange)
             : outcome.row().reply(200, json));
   }
@@ -111,7 +110,7 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
             () -> {
               JsonOutput json = new JsonOutput(8192).raw("{\"data\":[");
               for (Family family : families) {
-                family.write(json);
+                Allowance.during(() -> family.write(json));
                 json.raw(',');
               }
               return Reply.json(201, json.close(']').raw('}'));

@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.memory.Allowance;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
@@ -106,7 +107,7 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
               .raw(group.relation.isToMany() ? ":[" : group.families.isEmpty() ? ":null," : ":");
           for (Family child : group.families) {
             CreateRoutes.keyFor(group.relation.first(), outcome.row()).forEach(child::attach);
-            child.write(out);
+            Allowance.during(() -> child.write(out));
             out.raw(',');
           }
           (group.relation.isToMany() ? out.close(']') : out).close('}');

@@ -1,5 +1,10 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.database.RowSink;
+import dev.trestle.internal.database.Query;
+import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.json.JsonBody;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
@@ -98,11 +103,7 @@ public final class Idempotency {
   }
 
   private static Reply replay(Database database, String key, String request, Identity caller) {
-    String stored =
-        database.query(
-            "select answer from trestle.idempotency_keys where key = ? and request = ?",
-            List.of(key, request),
-            row -> row.next() ? row.getString(1) : "");
+    String stored = storedAnswer(database, key, request);
     if (stored.isEmpty()) {
       throw Problem.conflict("This Idempotency-Key was used for another request. Send a new key.");
     }
@@ -117,6 +118,34 @@ public final class Idempotency {
     return reply(answer).header("Idempotent-Replayed", "true");
   }
 
+  /** Empty if the key was used for another request. */
+  private static String storedAnswer(Database database, String key, String request) {
+    StringBuilder stored = new StringBuilder();
+    database.rows(
+        new Query("select answer from trestle.idempotency_keys where key = ? and request = ?", List.of(key, request)),
+        new RowSink() {
+          @Override
+          public boolean expect(int bytes) {
+            Allowance.current().take(JsonReader.weight(bytes));
+            return true;
+          }
+
+          @Override
+          public void row(byte[][] cells) {
+            stored.append(new String(cells[0], UTF_8));
+          }
+        });
+    return stored.toString();
+  }
+
+  /** On its way to the table and back, an answer is copied several times. */
+  private static byte[] bytes(JsonBody body) {
+    JsonOutput json = new JsonOutput(512);
+    body.write(json);
+    Allowance.current().take(4 * json.size());
+    return json.toBytes();
+  }
+
   private static Answer answer(Reply reply, Engine engine, Identity caller) {
     Object body = reply.body();
     if (body instanceof Reply.Body || body instanceof Map.Entry) {
@@ -125,8 +154,7 @@ public final class Idempotency {
     byte[] bytes =
         body == null
             ? null
-            : body instanceof JsonOutput json
-                ? json.toBytes()
+            : body instanceof JsonBody json ? bytes(json)
                 : body instanceof byte[] raw ? raw : new RecordJson(engine).write(body, caller);
     Audience audience = caller.audience();
     return new Answer(

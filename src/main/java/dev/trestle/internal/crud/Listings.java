@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.engine.PageRead;
 import dev.trestle.http.Listing;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.codec.JavaTypes;
@@ -75,14 +76,8 @@ public record Listings(Engine engine, ApiResource resource) {
   }
 
   public Reply serve(QueryString parameters, Select<?> query, Identity caller) {
-    return Reply.json(
-        200,
-        new Reads(engine)
-            .page(
-                ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience())),
-                caller,
-                query)
-            .finish());
+    ListQuery list = ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience()));
+    return Reply.json(200, new PageRead(engine, list, caller, query).body());
   }
 
   /** An outer join can make any column null. */

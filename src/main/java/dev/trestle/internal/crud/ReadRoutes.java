@@ -1,8 +1,10 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.engine.PageRead;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
-import dev.trestle.internal.engine.PageWriter;
+
 import dev.trestle.internal.engine.Reads;
 import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.model.ApiResource;
@@ -77,22 +79,22 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     }
     ListQuery query =
         ListQuery.parse(exchange.query(), relation.target(), engine.vocabulary(caller.audience()));
-    PageWriter page =
-        reads.page(
+    PageRead page = new PageRead(engine,
             query.and(new Filter.Related(relation.reversed(), parent.filter(query.operands()))),
             caller,
             null);
+    JsonBody body = page.body();
     if (page.isEmpty()) {
       reads.get(Selection.whole(resource, caller.audience()), parent, caller);
     }
-    return Reply.json(200, page.finish());
+    return Reply.json(200, body);
   }
 
   /** Any other value of {@code format} is left to a column of that name. */
   private Optional<ListQuery> export(Exchange exchange, ApiResource listed) {
     QueryString query = exchange.query();
     boolean asked = query.parameters().contains(CSV);
-    if (!asked && !exchange.header("Accept").orElse("").startsWith("text/csv")) {
+    if (!asked && !Accept.prefersCsv(exchange.header("Accept").orElse(""))) {
       return Optional.empty();
     }
     listed.authorize(Operation.READ, exchange.audience());

@@ -30,31 +30,13 @@ import java.util.regex.Pattern;
 public final class CsvTables implements Tabular {
   private final Engine engine;
 
-  /** An export holds its connection at its reader's pace, so half the pool is kept for the rest. */
-  private final Semaphore exports;
-
-  private final Duration patience;
-
-  public CsvTables(Engine engine, Config config) {
+  public CsvTables(Engine engine) {
     this.engine = engine;
-    exports = new Semaphore(Math.max(1, config.get(DatabaseSettings.POOL_SIZE) / 2), true);
-    patience = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
   }
 
   @Override
   public Reply.Body export(ListQuery query, Identity caller, LongConsumer progress) {
-    Export export = new Export(engine, query, caller, progress);
-    return out -> {
-      if (!Threads.acquire(exports, 1, patience)) {
-        throw Problems.unavailable(
-            "Too many exports are running: the limit is half of DATABASE_POOL_SIZE.");
-      }
-      try {
-        export.writeTo(out);
-      } finally {
-        exports.release();
-      }
-    };
+    return new Export(engine, query, caller, progress);
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.trestle.internal.csv;
 
+import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
@@ -26,7 +27,7 @@ import java.util.function.LongConsumer;
  * author.name}.
  */
 final class Export implements Reply.Body {
-  private static final int FLUSH_AT = 32 * 1024;
+  private static final int ROWS_PER_REPORT = 1_000;
 
   private final Engine engine;
   private final ListQuery query;
@@ -34,7 +35,7 @@ final class Export implements Reply.Body {
   private final LongConsumer progress;
   private final Plan plan;
   private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
-  private final JsonOutput buffer = new JsonOutput(2 * FLUSH_AT);
+  
   private long rows;
 
   Export(Engine engine, ListQuery query, Identity caller, LongConsumer progress) {
@@ -62,17 +63,16 @@ final class Export implements Reply.Body {
 
   @Override
   public void writeTo(OutputStream out) throws IOException {
-    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8)).raw(','));
+    JsonOutput buffer = new JsonOutput(out);
+    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), buffer).raw(','));
     buffer.close('\r').raw('\n');
     RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
     engine.stream(
         plan,
-        query.operands(),
-        caller,
-        query.resource(),
+        query, caller, null,
         cells -> {
           if (rows < query.page().limit()) {
-            row(values, cells, out);
+            Allowance.during(() -> row(values, cells, buffer));
           }
         });
     buffer.writeTo(out);
@@ -96,22 +96,15 @@ final class Export implements Reply.Body {
     }
   }
 
-  private void row(RowLayout.Value[] values, byte[][] cells, OutputStream out) {
+  private void row(RowLayout.Value[] values, byte[][] cells, JsonOutput buffer) {
     for (RowLayout.Value value : values) {
       if (cells[value.cell()] != null && value.isShown(cells)) {
-        cell(value.field().codec().plain(cells[value.cell()]));
+        cell(value.field().codec().plain(cells[value.cell()]), buffer);
       }
       buffer.raw(',');
     }
     buffer.close('\r').raw('\n');
-    rows++;
-    if (buffer.size() >= FLUSH_AT) {
-      try {
-        buffer.writeTo(out);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-      buffer.clear();
+    if (++rows % ROWS_PER_REPORT == 0) {
       progress.accept(rows);
     }
   }
@@ -120,7 +113,7 @@ final class Export implements Reply.Body {
    * Semicolons and tabs are quoted too, since a spreadsheet may split at them, and a formula could
    * follow.
    */
-  private JsonOutput cell(byte[] text) {
+  private static JsonOutput cell(byte[] text, JsonOutput buffer) {
     boolean formula = Formulas.needsEscape(text);
     boolean quoted = formula || text.length == 0 || text[0] == ' ' || text[text.length - 1] == ' ';
     for (int i = 0; !quoted && i < text.length; i++) {

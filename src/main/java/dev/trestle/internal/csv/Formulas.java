@@ -13,6 +13,8 @@ final class Formulas {
   private static final String STARTS = "=+-@\t\r";
   private static final Pattern NEGATIVE_NUMBER = Pattern.compile("-\\d+(\\.\\d+)?([eE][+-]?\\d+)?");
 
+  private static final int LONGEST_NUMBER = 150_000;
+
   private Formulas() {}
 
   static boolean needsEscape(byte[] text) {
@@ -22,7 +24,7 @@ final class Formulas {
     }
     return i < text.length
         && STARTS.indexOf(text[i]) >= 0
-        && !NEGATIVE_NUMBER.matcher(new String(text, ISO_8859_1)).matches();
+        && (text.length > LONGEST_NUMBER || !NEGATIVE_NUMBER.matcher(new String(text, ISO_8859_1)).matches());
   }
 
   static String unescape(String text) {

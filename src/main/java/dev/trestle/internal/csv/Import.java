@@ -1,5 +1,6 @@
 package dev.trestle.internal.csv;
 
+import dev.trestle.internal.memory.Allowance;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.crud.Creation;
@@ -74,7 +75,7 @@ final class Import {
             }
           });
       progress.accept(rows);
-      creation.writes().call().transaction(() -> store(copy, dryRun));
+      engine.database().undoable(() -> store(copy, dryRun));
     } catch (Rehearsed e) {
       return answer().put("dryRun", true);
     }
@@ -111,10 +112,7 @@ final class Import {
 
   private boolean copied(CopyFile copy) {
     try {
-      return creation
-              .writes()
-              .call()
-              .transaction(
+      return engine.database().undoable(
                   () -> engine.database().use(connection -> copy.copy(connection, table())))
           >= 0;
     } catch (DataAccessException e) {
@@ -128,7 +126,7 @@ final class Import {
       source.forEach(
           (row, line) -> {
             try {
-              creation.writeInBulk(row);
+              Allowance.during(() -> creation.writeInBulk(row));
             } catch (Problem refusal) {
               throw refusal.with("line", line);
             } catch (AccessDenied denied) {

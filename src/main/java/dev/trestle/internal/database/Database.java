@@ -46,10 +46,7 @@ public final class Database implements AutoCloseable {
     T run(S statement) throws SQLException;
   }
 
-  /** Binds the first parameters of a statement, and returns how many. */
-  public interface Binder {
-    int bind(PreparedStatement statement);
-  }
+  
 
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final Set<String> LOST_STATEMENT = Set.of("42P05", "26000");
@@ -77,46 +74,60 @@ public final class Database implements AutoCloseable {
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
   public <T> T query(String text, List<@Nullable String> values, Reader<T> reader) {
-    return query(text, statement -> 0, values, reader);
+    return run(
+        new Query(text, values),
+        statement -> watched(text, statement, PreparedStatement::execute),
+        statement -> reader.read(statement.getResultSet()));
   }
 
-  public <T> T query(String text, Binder first, List<@Nullable String> values, Reader<T> reader) {
-    return run(
-        text,
-        first,
-        values,
+  /** Hands over each row as it arrives, so that no result is ever in memory as a whole. */
+  public void rows(Query query, RowSink sink) {
+    run(
+        query,
+        statement -> watched(query.text(), statement, sink, PreparedStatement::execute),
+        statement -> true);
+  }
+
+  /** Like {@link #rows}, for a sink that goes at a client's pace. The statement limit holds for each wait for a row. */
+  public void paced(Query query, RowSink sink) {
+    run(
+        query,
         statement -> {
-          try (ResultSet rows = statement.executeQuery()) {
-            return reader.read(rows);
+          try (Watchdog.Watch watch = watch(query.text(), statement, statement.getConnection())) {
+            return RowTap.divert(statement, watch.pausedFor(sink), PreparedStatement::execute);
           }
-        });
+        },
+        statement -> true);
   }
 
   /**
-   * Like {@link #query}, in a transaction and a few rows at a time. The statement limit holds until
-   * the first of them.
+   * Reads through a cursor in a transaction, so that the reader may run statements between rows. The
+   * statement limit holds until the first of them.
    */
-  public <T> T stream(String text, List<@Nullable String> values, Reader<T> reader) {
+  public <T> T cursor(Query query, Reader<T> reader) {
     return atomically(
         () ->
-            use(
-                connection -> {
-                  try (PreparedStatement statement = connection.prepareStatement(text)) {
-                    statement.setFetchSize(ROWS_AT_A_TIME);
-                    for (int i = 0; i < values.size(); i++) {
-                      statement.setObject(i + 1, values.get(i), Types.OTHER);
-                    }
-                    try (ResultSet rows =
-                        watched(text, statement, PreparedStatement::executeQuery)) {
-                      return reader.read(rows);
-                    }
-                  }
-                }));
+            run(
+                query,
+                statement -> {
+                  statement.setFetchSize(ROWS_AT_A_TIME);
+                  return watched(query.text(), statement, PreparedStatement::execute);
+                },
+                statement -> reader.read(statement.getResultSet())));
   }
 
   /** Returns how many rows the statement changed. */
   public long update(String text, List<@Nullable String> values) {
-    return run(text, statement -> 0, values, PreparedStatement::executeLargeUpdate);
+    return run(
+        new Query(text, values),
+        statement -> watched(text, statement, PreparedStatement::execute),
+        Statement::getLargeUpdateCount);
+  }
+
+  /** Runs a statement that somebody else has made, under the statement limit. Its rows go to the sink. */
+  public <S extends Statement, T> T watched(String text, S statement, RowSink sink, Execution<S, T> execution)
+      throws SQLException {
+    return watched(text, statement, running -> RowTap.divert(running, sink, execution));
   }
 
   /** Runs a statement that somebody else has made, under the statement limit. */
@@ -143,21 +154,14 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  private <T> T run(
-      String text,
-      Binder first,
-      List<@Nullable String> values,
-      Execution<PreparedStatement, T> execution) {
+  private <T> T run(Query query, Execution<PreparedStatement, ?> execution, Execution<Statement, T> outcome) {
     return use(
-        connection -> {
-          try (PreparedStatement statement = connection.prepareStatement(text)) {
-            int index = first.bind(statement);
-            for (String value : values) {
-              statement.setObject(++index, value, Types.OTHER);
-            }
-            return watched(text, statement, execution);
-          }
-        });
+        connection ->
+            query.run(connection, inTransaction() ? List.of() : preamble(false), execution, outcome));
+  }
+
+  private List<String> preamble(boolean usersOwn) {
+    return pools.session(jobDeadline.get() != null).preamble(usersOwn);
   }
 
   Watchdog.Watch watch(String text, Statement statement, Connection connection) {
@@ -191,16 +195,31 @@ public final class Database implements AutoCloseable {
    * Runs the work in the thread's transaction, which is opened and committed here if there is none.
    */
   public <T> T atomically(Supplier<T> work) {
-    if (inTransaction()) {
-      return work.get();
-    }
-    begin();
+    return inTransaction() ? work.get() : undoable(work);
+  }
+
+  /** Like {@link #atomically}, but a failure undoes this work alone, and the thread's transaction can go on. */
+  public <T> T undoable(Supplier<T> work) {
+    return transaction(false, work);
+  }
+
+  /** A transaction for users' own SQL, at the isolation level that the database has as its default. */
+  public <T> T atDeclaredIsolation(Supplier<T> work) {
+    return transaction(true, work);
+  }
+
+  private <T> T transaction(boolean usersOwn, Supplier<T> work) {
+    begin(usersOwn);
+    boolean committed = false;
     try {
       T result = work.get();
       commit();
+      committed = true;
       return result;
     } finally {
-      rollback();
+      if (!committed) {
+        rollback();
+      }
     }
   }
 
@@ -260,11 +279,11 @@ public final class Database implements AutoCloseable {
     watchdog.close();
   }
 
-  void begin() {
+  void begin(boolean usersOwn) {
     Transaction transaction = current.get();
     try {
       if (transaction == null) {
-        current.set(new Transaction(borrow()));
+        current.set(new Transaction(borrow(), preamble(usersOwn)));
       } else {
         transaction.nest();
       }
@@ -285,7 +304,7 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** Does nothing after the outermost commit. */
+  
   void rollback() {
     Transaction transaction = current.get();
     if (transaction != null && transaction.rollback()) {

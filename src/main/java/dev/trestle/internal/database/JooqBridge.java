@@ -38,7 +38,7 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
 
   @Override
   public void begin(TransactionContext context) {
-    database.begin();
+    database.begin(true);
     context.data(JooqBridge.class, true);
   }
 

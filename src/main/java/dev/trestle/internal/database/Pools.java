@@ -1,5 +1,6 @@
 package dev.trestle.internal.database;
 
+import dev.trestle.internal.postgres.Session;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.HikariPoolMXBean;
@@ -23,6 +24,7 @@ import javax.sql.DataSource;
 /** The connections of requests, and apart from them those of jobs. */
 final class Pools implements AutoCloseable {
   private final Connector connector;
+  private final Connector jobConnector;
   private final HikariDataSource requests;
   private final Lazy<HikariDataSource> jobs;
   final Pulse pulse;
@@ -30,14 +32,14 @@ final class Pools implements AutoCloseable {
   Pools(ConnectionInfo target, Config config, Metrics metrics) {
     Duration wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
     connector = target.dataSource();
+    jobConnector = target.dataSource();
     requests = pool("trestle", connector, config.get(DatabaseSettings.POOL_SIZE), wait);
     // Beside the jobs themselves, polling, heartbeats and schedules each need one.
     jobs =
         new Lazy<>(
             () ->
                 pool(
-                    "trestle-jobs",
-                    target.dataSource(),
+                    "trestle-jobs", jobConnector,
                     config.get(JobSettings.THREADS) + 3,
                     wait));
     pulse = new Pulse(connector::answers, this::cutOff);
@@ -50,6 +52,10 @@ final class Pools implements AutoCloseable {
       throw new SQLTransientConnectionException("The database does not answer", "08001");
     }
     return requests.getConnection();
+  }
+
+  Session session(boolean ofJobs) {
+    return (ofJobs ? jobConnector : connector).session();
   }
 
   DataSource forJobs() {

@@ -1,5 +1,6 @@
 package dev.trestle.internal.database;
 
+import java.sql.Statement;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Savepoint;
@@ -24,9 +25,19 @@ final class Transaction {
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
 
-  Transaction(Connection connection) throws SQLException {
+  Transaction(Connection connection, List<String> preamble) throws SQLException {
     this.connection = connection;
-    connection.setAutoCommit(false);
+    try {
+      connection.setAutoCommit(false);
+      if (!preamble.isEmpty()) {
+        try (Statement statement = connection.createStatement()) {
+          statement.execute(String.join("; ", preamble));
+        }
+      }
+    } catch (SQLException e) {
+      abandon();
+      throw e;
+    }
   }
 
   Connection connection() {

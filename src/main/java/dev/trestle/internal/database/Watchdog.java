@@ -1,5 +1,6 @@
 package dev.trestle.internal.database;
 
+import java.util.function.BooleanSupplier;
 import dev.trestle.internal.threads.Threads;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -33,18 +34,49 @@ final class Watchdog implements AutoCloseable {
 
   /** One running statement. */
   final class Watch implements AutoCloseable {
-    private final long started = System.nanoTime();
+    private volatile long started = System.nanoTime();
+    private volatile boolean paused;
     private final String text;
     private final Statement statement;
     private final Connection connection;
-    private final long deadline;
+    private final long allowed;
     private boolean cancelled;
 
     private Watch(String text, Statement statement, Connection connection, long deadline) {
       this.text = text;
-      this.deadline = deadline;
+      this.allowed = deadline - started;
       this.statement = statement;
       this.connection = connection;
+    }
+
+    /** The time that the sink takes is not the statement's, and each row starts the clock anew. */
+    RowSink pausedFor(RowSink sink) {
+      return new RowSink() {
+        @Override
+        public boolean expect(int bytes) {
+          return unwatched(() -> sink.expect(bytes));
+        }
+
+        @Override
+        public void row(byte[][] cells) {
+          succeeded();
+          unwatched(
+              () -> {
+                sink.row(cells);
+                return true;
+              });
+        }
+      };
+    }
+
+    private boolean unwatched(BooleanSupplier work) {
+      paused = true;
+      try {
+        return work.getAsBoolean();
+      } finally {
+        started = System.nanoTime();
+        paused = false;
+      }
     }
 
     void succeeded() {
@@ -85,10 +117,11 @@ final class Watchdog implements AutoCloseable {
   /** A server that is frozen cannot cancel, so its connection is cut. */
   private void patrol() {
     for (Watch watch : List.copyOf(running)) {
-      if (System.nanoTime() - watch.started > SUSPICIOUS) {
+      long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
+      if (waited > SUSPICIOUS) {
         pulse.suspect();
       }
-      long overdue = System.nanoTime() - watch.deadline;
+      long overdue = waited - watch.allowed;
       if (overdue > GRACE && running.remove(watch)) {
         interrupt(() -> watch.connection.abort(Runnable::run));
       } else if (overdue > 0 && !watch.cancelled) {

@@ -1,5 +1,10 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.database.RowSink;
+import dev.trestle.internal.database.Query;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.RowKey;
 import dev.trestle.http.Caller;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.model.ApiModel;
@@ -33,83 +38,72 @@ public record Engine(
     Map<ApiResource, Hooks<?>> hooks,
     Changes changes,
     JoinedReads joinedReads,
-    JoinedInserts joinedInserts) {
+    JoinedInserts joinedInserts,
+    Streams streams) {
 
   /** The name under which a handler's own query stands for a table. */
   public static final String SOURCE = "trestle listing";
 
-  /** Runs a plan, and passes the cells of each row in an array that it uses again. */
+  /** Runs a plan. With a {@code source}, the plan's table is that query. */
   void each(
-      Plan plan,
-      Operands operands,
-      Caller caller,
-      Refusals.Attempt attempt,
-      Consumer<byte[][]> rows) {
-    each(plan, operands, caller, attempt, null, rows);
-  }
-
-  /** With a {@code source}, the plan's table is that query. */
-  @SuppressWarnings("removal")
-  void each(
-      Plan plan,
-      Operands operands,
-      Caller caller,
-      Refusals.Attempt attempt,
-      @Nullable Select<?> source,
-      Consumer<byte[][]> rows) {
-    Sql sql = plan.sql();
-    String text =
-        source == null
-            ? sql.text()
-            : "with "
-                + Names.quote(SOURCE)
-                + " as not materialized ("
-                + database.sql().render(source)
-                + ") "
-                + sql.text();
-    Database.Binder first =
-        statement ->
-            source == null
-                ? 0
-                : database.sql().bindContext(statement).visit(source).peekIndex() - 1;
+      Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, @Nullable Select<?> source, RowSink rows) {
     try {
-      database.query(
-          text,
-          first,
-          sql.values(operands, caller.id().orElse(null)),
-          result -> pass(result, plan, rows));
+      database.rows(query(plan, operands, caller, source), rows);
     } catch (DataAccessException e) {
-      throw new Refusals(model).explain(e, attempt, source == null ? sql : null, operands);
+      throw new Refusals(model).explain(e, attempt, source == null ? plan.sql() : null, operands);
     }
   }
 
-  /** Like {@link #each}, for any number of rows in bounded memory. */
-  public void stream(
-      Plan plan,
-      Operands operands,
-      Identity caller,
-      ApiResource resource,
-      Consumer<byte[][]> rows) {
-    try {
-      database.stream(
-          plan.sql().text(),
-          plan.sql().values(operands, caller.subject()),
-          result -> pass(result, plan, rows));
+  /** Like {@link #each}, for any number of rows, which go on to a client as they arrive. */
+  public void stream(Plan plan, ListQuery list, Identity caller, @Nullable Select<?> source, Consumer<byte[][]> rows) {
+    Query query = query(plan, list.operands(), caller, source);
+    try (Allowance allowance = Allowance.open()) {
+      streams.inTurn(
+          () ->
+              database.retrying(
+                  () -> {
+                    database.paced(query, new PassingRows(allowance, bytes -> {}, rows));
+                    return true;
+                  }));
     } catch (DataAccessException e) {
       throw new Refusals(model)
-          .explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+          .explain(
+              e,
+              Refusals.Attempt.read(list.resource(), caller.audience()),
+              source == null ? plan.sql() : null,
+              list.operands());
     }
   }
 
-  static boolean pass(ResultSet result, Plan plan, Consumer<byte[][]> rows) throws SQLException {
-    byte[][] cells = new byte[plan.width()][];
-    while (result.next()) {
-      for (int i = 0; i < cells.length; i++) {
-        cells[i] = result.getBytes(i + 1);
-      }
-      rows.accept(cells);
+  /** Passes the keys that a plan finds, in one transaction in which the action may write. */
+  public void eachKey(Plan plan, Operands operands, Identity caller, ApiResource resource, Consumer<RowKey> action) {
+    try {
+      database.cursor(
+          query(plan, operands, caller, null),
+          result -> {
+            while (result.next()) {
+              List<@Nullable String> parts = new ArrayList<>();
+              for (int i = 1; i <= plan.width(); i++) {
+                parts.add(result.getString(i));
+              }
+              Allowance.during(() -> action.accept(new RowKey(resource, parts)));
+            }
+            return true;
+          });
+    } catch (DataAccessException e) {
+      throw new Refusals(model).explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
     }
-    return true;
+  }
+
+  @SuppressWarnings("removal")
+  Query query(Plan plan, Operands operands, Caller caller, @Nullable Select<?> source) {
+    List<@Nullable String> values = plan.sql().values(operands, caller.id().orElse(null));
+    return source == null
+        ? new Query(plan.sql().text(), values)
+        : new Query(
+            "with " + Names.quote(SOURCE) + " as not materialized (" + database.sql().render(source) + ") " + plan.sql().text(),
+            statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
+            values);
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */
@@ -124,18 +118,14 @@ public record Engine(
 
   /** The plan's first row, if it has one. */
   @Nullable StoredRow first(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
-    List<StoredRow> found = new ArrayList<>(1);
-    each(
-        plan,
-        operands,
-        caller,
-        attempt,
-        cells -> {
-          if (found.isEmpty()) {
-            found.add(new StoredRow(attempt.resource(), plan, cells.clone()));
-          }
-        });
+    List<StoredRow> found = rows(plan, operands, caller, attempt, 1);
     return found.isEmpty() ? null : found.get(0);
+  }
+
+  List<StoredRow> rows(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, int most) {
+    KeptRows kept = new KeptRows(attempt.resource(), plan, most);
+    each(plan, operands, caller, attempt, null, kept);
+    return kept.rows;
   }
 
   public Vocabulary vocabulary(Audience audience) {

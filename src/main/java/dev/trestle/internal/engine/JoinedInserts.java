@@ -70,22 +70,10 @@ public final class JoinedInserts {
                       shape.audience(), shape.resource(), shape.fields(), rows.size()));
       Operands all = new Operands();
       rows.forEach(all::addAll);
-      List<Optional<StoredRow>> stored = new ArrayList<>(rows.size());
+      KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());
       try {
-        engine
-            .database()
-            .query(
-                plan.sql().text(),
-                plan.sql().values(all, caller.subject()),
-                result ->
-                    Engine.pass(
-                        result,
-                        plan,
-                        cells ->
-                            stored.add(
-                                Optional.of(
-                                    new StoredRow(shape.resource(), plan, cells.clone())))));
-        return stored;
+        engine.database().rows(engine.query(plan, all, caller, null), stored);
+        return stored.rows.stream().map(Optional::of).toList();
       } catch (DataAccessException e) {
         if (mayHaveCommitted(e)) {
           throw e;

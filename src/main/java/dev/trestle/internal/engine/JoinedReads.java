@@ -1,5 +1,6 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.database.RowSink;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Shape;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 public final class JoinedReads {
   private static final int MOST = 256;
   private static final Pattern UUID = Pattern.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
+
+  /** Rows that are larger together are read one by one, each within its own request's allowance. */
+  private static final int MOST_BYTES = 256 * 1024;
 
   private final Joiner<String, Optional<StoredRow>> joiner = new Joiner<>(MOST);
 
@@ -52,24 +56,50 @@ public final class JoinedReads {
       implements Joiner.Work<String, Optional<StoredRow>> {
     @Override
     public Optional<StoredRow> alone(String key) {
-      return together(List.of(key)).get(0);
+      return Optional.ofNullable(engine.first(plan, operands(List.of(key)), caller, attempt()));
     }
 
     @Override
     public List<Optional<StoredRow>> together(List<String> keys) {
-      Map<String, StoredRow> rows = new HashMap<>();
+      SmallRows found = new SmallRows(resource, plan);
+      engine.each(plan, operands(keys), caller, attempt(), null, found);
+      return found.bytes > MOST_BYTES
+          ? List.of()
+          : keys.stream().map(key -> Optional.ofNullable(found.byKey.get(key))).toList();
+    }
+
+    private Refusals.Attempt attempt() {
+      return Refusals.Attempt.read(resource, caller.audience());
+    }
+
+    private static Operands operands(List<String> keys) {
       Operands operands = new Operands();
       operands.add("{" + String.join(",", keys) + "}", "params.key");
-      engine.each(
-          plan,
-          operands,
-          caller,
-          Refusals.Attempt.read(resource, caller.audience()),
-          cells -> {
-            StoredRow row = new StoredRow(resource, plan, cells.clone());
-            rows.putIfAbsent(String.valueOf(row.text(resource.key().get(0))), row);
-          });
-      return keys.stream().map(key -> Optional.ofNullable(rows.get(key))).toList();
+      return operands;
+    }
+  }
+
+  private static final class SmallRows implements RowSink {
+    private final Map<String, StoredRow> byKey = new HashMap<>();
+    private final ApiResource resource;
+    private final Plan plan;
+    private long bytes;
+
+    SmallRows(ApiResource resource, Plan plan) {
+      this.resource = resource;
+      this.plan = plan;
+    }
+
+    @Override
+    public boolean expect(int length) {
+      bytes += length;
+      return bytes <= MOST_BYTES;
+    }
+
+    @Override
+    public void row(byte[][] cells) {
+      StoredRow row = new StoredRow(resource, plan, cells);
+      byKey.putIfAbsent(String.valueOf(row.text(resource.key().get(0))), row);
     }
   }
 }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -14,19 +15,21 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a page as its rows arrive. One row beyond the limit shows that there is a next page. */
-public final class PageWriter {
+final class PageWriter {
   private static final byte[] START = "{\"data\":[".getBytes(US_ASCII);
 
   private final ListQuery query;
   private final Page page;
   private final Plan plan;
-  private final JsonOutput out = new JsonOutput(8192).raw(START);
+  private final JsonOutput out;
   private final List<@Nullable String> last = new ArrayList<>();
+  private final Allowance allowance = Allowance.current();
   private int rows;
   private boolean more;
   private long total = -1;
 
-  PageWriter(ListQuery query, Plan plan) {
+  PageWriter(ListQuery query, Plan plan, JsonOutput out) {
+    this.out = out.raw(START);
     this.query = query;
     this.page = query.page();
     this.plan = plan;
@@ -43,12 +46,17 @@ public final class PageWriter {
     plan.layout().write(cells, out);
     out.raw(',');
     if (rows == page.limit()) {
-      plan.cursor()
-          .forEach(cell -> last.add(cells[cell] == null ? null : new String(cells[cell], UTF_8)));
+      plan.cursor().forEach(cell -> last.add(cells[cell] == null ? null : place(cells[cell])));
     }
   }
 
-  public boolean isEmpty() {
+  /** A cursor repeats the values that the rows are sorted by, through several copies. */
+  private String place(byte[] value) {
+    allowance.take(8L * value.length);
+    return new String(value, UTF_8);
+  }
+
+  boolean isEmpty() {
     return rows == 0;
   }
 
@@ -61,7 +69,7 @@ public final class PageWriter {
     total = rows == 0 ? found : Math.max(found, page.skip() + rows + (more ? 1 : 0));
   }
 
-  public JsonOutput finish() {
+  void finish() {
     long known = page.count() == Page.Count.NONE ? -1 : total < 0 ? page.skip() + rows : total;
     boolean placed = !page.byCursor();
     out.close(']').raw(",\"meta\":{\"total\":");
@@ -69,7 +77,7 @@ public final class PageWriter {
     number(placed ? page.skip() : 0).raw(",\"limit\":").number(page.limit()).raw(",\"page\":");
     number(placed ? page.skip() / page.limit() + 1 : -1).raw(",\"totalPages\":");
     number(known < 0 ? -1 : (known + page.limit() - 1) / page.limit()).raw(",\"next\":");
-    return (more ? out.string(next()) : out.nothing()).raw("}}");
+    (more ? out.string(next()) : out.nothing()).raw("}}");
   }
 
   private boolean reachesEnd() {

@@ -21,57 +21,8 @@ import java.util.regex.Pattern;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
-/** Reads pages and single rows. */
+/** Reads single rows. */
 public record Reads(Engine engine) {
-  private static final Pattern ESTIMATE = Pattern.compile("\"Plan Rows\": (\\d+)");
-
-  public Plan plan(ListQuery query, Audience audience, boolean estimated) {
-    Page page = query.page();
-    boolean counted = page.count() != Page.Count.NONE && !estimated;
-    return engine
-        .plans()
-        .of(
-            new Shape.Rows(
-                audience,
-                query.selection(),
-                query.filter(),
-                query.order(),
-                page.after(),
-                page.slot(),
-                page.skip() > 0,
-                counted,
-                false));
-  }
-
-  public PageWriter page(ListQuery query, Identity caller, @Nullable Select<?> source) {
-    Page page = query.page();
-    ApiResource resource = query.resource();
-    Operands operands = query.operands();
-    // An estimate comes from statistics on all rows, which would tell a caller about other
-    // people's.
-    boolean estimated =
-        page.count() == Page.Count.ESTIMATED
-            && source == null
-            && resource.permit(Operation.READ, caller.audience()).all()
-            && seesAll(query.filter(), caller.audience());
-    Plan plan = plan(query, caller.audience(), estimated);
-    PageWriter writer = new PageWriter(query, plan);
-    engine.each(
-        plan,
-        operands,
-        caller,
-        Refusals.Attempt.read(resource, caller.audience()),
-        source,
-        cells -> {
-          engine.requireWithinRowLimit(plan, cells);
-          writer.row(cells);
-        });
-    if (page.count() != Page.Count.NONE && !writer.knowsTotal()) {
-      writer.total(count(query, caller, estimated, source));
-    }
-    return writer;
-  }
-
   public @Nullable StoredRow one(
       Selection selection, Filter filter, Operands operands, Identity caller) {
     Plan plan = engine.plans().of(new Shape.One(caller.audience(), selection, filter));
@@ -105,39 +56,5 @@ public record Reads(Engine engine) {
     return Problem.notFound(resource + " has no such row.");
   }
 
-  private static boolean seesAll(Filter filter, Audience audience) {
-    if (filter instanceof Filter.Related related) {
-      return related.relation().links().stream()
-              .allMatch(link -> link.to().permit(Operation.READ, audience).all())
-          && seesAll(related.part(), audience);
-    }
-    List<Filter> parts =
-        filter instanceof Filter.All all
-            ? all.parts()
-            : filter instanceof Filter.Any any
-                ? any.parts()
-                : filter instanceof Filter.Not not ? List.of(not.part()) : List.of();
-    return parts.stream().allMatch(part -> seesAll(part, audience));
-  }
-
-  /**
-   * Needed only for an estimate, or for a page past the end, which has no row to carry the total.
-   */
-  private long count(
-      ListQuery query, Identity caller, boolean estimated, @Nullable Select<?> source) {
-    Plan plan =
-        engine
-            .plans()
-            .of(new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
-    StringBuilder answer = new StringBuilder();
-    engine.each(
-        plan,
-        query.operands(),
-        caller,
-        Refusals.Attempt.read(query.resource(), caller.audience()),
-        source,
-        cells -> answer.append(new String(cells[0], UTF_8)));
-    Matcher estimate = ESTIMATE.matcher(answer);
-    return Long.parseLong(estimate.find() ? estimate.group(1) : answer.toString());
-  }
+  
 }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.json.JsonBody;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
@@ -21,6 +22,14 @@ import org.jspecify.annotations.Nullable;
 /** One row as the database gave it. */
 @SuppressWarnings("ArrayRecordComponent")
 public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
+  /** A larger row is not copied into an answer, but written as it is sent. */
+  private static final long LARGE = 1 << 20;
+
+  /** The memory that a row of so many bytes takes. */
+  static long weight(int bytes, Plan plan) {
+    return bytes + 64 + 24L * plan.width();
+  }
+
   /**
    * For a row that a trigger has put into another table, as old partitioning schemes do: all that
    * is known is what was sent.
@@ -77,10 +86,14 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   }
 
   public Reply reply(int status) {
-    return reply(status, json());
+    long size = 0;
+    for (byte[] cell : cells) {
+      size += cell == null ? 0 : cell.length;
+    }
+    return reply(status, size > LARGE ? this::json : json());
   }
 
-  public Reply reply(int status, JsonOutput body) {
+  public Reply reply(int status, JsonBody body) {
     return is(Plan.Mark.READABLE)
         ? Reply.json(status, body).header("ETag", etag())
         : Reply.json(status, body);

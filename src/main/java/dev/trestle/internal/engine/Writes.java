@@ -102,7 +102,7 @@ public record Writes(Engine engine, Identity caller, Call call) {
               try {
                 return Optional.of(
                     new Outcome(
-                        engine.database().inTransaction() ? call.transaction(create) : create.get(),
+                        engine.database().inTransaction() ? engine.database().undoable(create) : create.get(),
                         true));
               } catch (Problem refusal) {
                 // Another request may just have made the row.

@@ -1,5 +1,6 @@
 package dev.trestle.internal.files;
 
+import org.jspecify.annotations.Nullable;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.postgres.DataDir;
@@ -54,10 +55,7 @@ public final class Uploads {
   }
 
   public Batch receive(HttpServletRequest request, Limits limits) throws IOException {
-    String boundary =
-        BodyReader.mediaType(request.getContentType()).equals("multipart/form-data")
-            ? MultiPart.extractBoundary(request.getContentType())
-            : null;
+    String boundary = boundary(BodyReader.contentType(request));
     if (boundary == null) {
       throw Problem.of(
           415,
@@ -65,8 +63,8 @@ public final class Uploads {
           "Send the files as multipart/form-data (with curl: -F file=@photo.png).");
     }
     Batch batch = new Batch(Files.createTempDirectory(spool, "batch"), new ArrayList<>());
-    try (PartWriter parts = new PartWriter(batch, limits)) {
-      feed(request.getInputStream(), new MultiPart.Parser(boundary, parts), parts, limits);
+    try (PartWriter parts = new PartWriter(batch, limits); InputStream body = open(request)) {
+      feed(body, new MultiPart.Parser(boundary, parts), parts, limits);
       if (batch.files.isEmpty()) {
         throw Problems.malformed("The request holds no file.");
       }
@@ -74,6 +72,22 @@ public final class Uploads {
     } catch (IOException | RuntimeException e) {
       batch.close();
       throw e;
+    }
+  }
+
+  private static @Nullable String boundary(String contentType) {
+    try {
+      return BodyReader.mediaType(contentType).equals("multipart/form-data") ? MultiPart.extractBoundary(contentType) : null;
+    } catch (IllegalArgumentException e) {
+      throw Problems.malformed("The boundary in the Content-Type is malformed. Close its quotes.");
+    }
+  }
+
+  private static InputStream open(HttpServletRequest request) {
+    try {
+      return BodyReader.decoded(request);
+    } catch (IOException e) {
+      throw BodyReader.broken(e);
     }
   }
 
@@ -94,7 +108,7 @@ public final class Uploads {
       try {
         read = body.read(buffer);
       } catch (IOException e) {
-        throw Problems.malformed("The body did not arrive whole.");
+        throw BodyReader.broken(e);
       }
       parser.parse(
           read < 0

@@ -1,5 +1,12 @@
 package dev.trestle.internal.jobs;
 
+import dev.trestle.internal.memory.Allowance;
+import java.util.List;
+import dev.trestle.internal.database.RowSink;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import dev.trestle.internal.memory.MemoryBudget;
+import java.util.ArrayList;
+import java.sql.Connection;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -12,73 +19,104 @@ import java.sql.ResultSet;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
-
-/**
- * A worker's SQL, in one transaction. Its result is the last statement's: rows, or how many it
- * changed.
- */
+/** A worker's SQL, in one transaction. Its result is the last statement's: rows, or how many it changed. */
 record SqlWork(String sql) implements Job.Handler {
   private static final int MAX_ROWS = 100;
+
+  /** A row takes many times its bytes on its way into the history. */
+  private static final int COPIES = 16;
+
+  /** Keeps the first rows of the last statement. The statement itself runs to its end, since it may have effects. */
+  private static final class FirstRows implements RowSink {
+    private final Allowance allowance;
+    private List<byte[][]> rows = new ArrayList<>();
+    private long bytes;
+    private boolean tooLarge;
+    private boolean ended;
+
+    FirstRows(Allowance allowance) {
+      this.allowance = allowance;
+    }
+
+    @Override
+    public boolean expect(int length) {
+      startAnew();
+      if (rows.size() == MAX_ROWS || tooLarge) {
+        return false;
+      }
+      bytes += length;
+      tooLarge = bytes * COPIES > MemoryBudget.LIMIT;
+      allowance.growTo(tooLarge ? 0 : bytes * COPIES);
+      return !tooLarge;
+    }
+
+    @Override
+    public void row(byte[][] cells) {
+      rows.add(cells);
+    }
+
+    @Override
+    public void completed() {
+      startAnew();
+      ended = true;
+    }
+
+    private void startAnew() {
+      if (ended) {
+        rows = new ArrayList<>();
+        bytes = 0;
+        tooLarge = false;
+        ended = false;
+      }
+    }
+  }
 
   @Override
   public void run(Job job) {
     Database database = job.service(Database.class);
-    job.result(
-        database.atomically(
-            () ->
-                database.use(
-                    connection -> {
-                      try (Statement statement = connection.createStatement()) {
-                        statement.setEscapeProcessing(false);
-
-                        return database.watched(
-                            sql, statement, running -> lastResult(running, running.execute(sql)));
-                      }
-                    })));
-  }
-
-  private static JsonNode lastResult(Statement statement, boolean firstHasRows)
-      throws SQLException {
-    JsonNode result = Json.object();
-    for (boolean rows = firstHasRows;
-        rows || statement.getLargeUpdateCount() >= 0;
-        rows = statement.getMoreResults()) {
-      result =
-          rows
-              ? Json.object().set("rows", rows(statement.getResultSet()))
-              : Json.object().put("affected", statement.getLargeUpdateCount());
+    try (Allowance allowance = Allowance.open()) {
+      FirstRows kept = new FirstRows(allowance);
+      job.result(database.atDeclaredIsolation(() -> database.use(connection -> run(database, connection, kept))));
     }
-    return result;
   }
 
-  private static ArrayNode rows(ResultSet result) throws SQLException {
-    ArrayNode rows = Json.array();
-    ResultSetMetaData columns = result.getMetaData();
-    while (rows.size() < MAX_ROWS && result.next()) {
-      ObjectNode row = rows.addObject();
+  private JsonNode run(Database database, Connection connection, FirstRows kept) throws SQLException {
+    try (Statement statement = connection.createStatement()) {
+      statement.setEscapeProcessing(false);
+      boolean hasRows = database.watched(sql, statement, kept, running -> running.execute(sql));
+      ResultSetMetaData columns = null;
+      long affected = -1;
+      for (; hasRows || statement.getLargeUpdateCount() >= 0; hasRows = statement.getMoreResults(Statement.KEEP_CURRENT_RESULT)) {
+        columns = hasRows ? statement.getResultSet().getMetaData() : null;
+        affected = statement.getLargeUpdateCount();
+      }
+      if (columns == null) {
+        return affected < 0 ? Json.object() : Json.object().put("affected", affected);
+      }
+      
+      ObjectNode result = Json.object().set("rows", json(kept.rows, columns));
+      return kept.tooLarge ? result.put("rowsTruncated", true) : result;
+    }
+  }
+
+  private static ArrayNode json(List<byte[][]> rows, ResultSetMetaData columns) throws SQLException {
+    ArrayNode json = Json.array();
+    for (byte[][] cells : rows) {
+      ObjectNode row = json.addObject();
       for (int i = 1; i <= columns.getColumnCount(); i++) {
-        String text = result.getString(i);
+        byte[] text = cells[i - 1];
         row.set(
             columns.getColumnLabel(i),
-            text == null
-                ? null
-                : Codecs.of(type(columns.getColumnTypeName(i)), false).toJson(text));
+            text == null ? null : Codecs.of(type(columns.getColumnTypeName(i)), false).toJson(new String(text, UTF_8)));
       }
     }
-    return rows;
+    return json;
   }
 
   /** PostgreSQL names an array's type after its item's, with an underscore before it. */
   private static PgType type(String name) {
     return name.startsWith("_")
-        ? new PgType(
-            "pg_catalog",
-            name,
-            false,
-            null,
-            PgType.builtIn(name.substring(1)),
-            name.equals("_box") ? ';' : ',',
-            null)
+        ? new PgType("pg_catalog", name, false, null, PgType.builtIn(name.substring(1)), name.equals("_box") ? ';' : ',', null)
         : PgType.builtIn(name);
   }
 }

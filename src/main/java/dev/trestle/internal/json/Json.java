@@ -51,7 +51,11 @@ public final class Json {
    * @throws IllegalArgumentException with a message fit for the sender, which quotes nothing
    */
   public static JsonNode parse(String text) {
-    return Shared.READER.read(text.getBytes(UTF_8));
+    return parse(text.getBytes(UTF_8));
+  }
+
+  public static JsonNode parse(byte[] utf8) {
+    return Shared.READER.read(utf8);
   }
 
   public static byte[] bytes(@Nullable Object value) {

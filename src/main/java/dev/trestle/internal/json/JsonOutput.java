@@ -1,5 +1,10 @@
 package dev.trestle.internal.json;
 
+import dev.trestle.internal.memory.Allowance;
+import java.util.List;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -8,22 +13,40 @@ import java.io.OutputStream;
 import java.util.Arrays;
 
 /**
- * A growing buffer of JSON. Text arrives from the driver as UTF-8, and is copied without decoding.
+ * JSON while it is written. Text arrives from the driver as UTF-8, and is copied without decoding.
+ * What outgrows one piece is either sent on, or held within the memory budget.
  */
-public final class JsonOutput {
+public final class JsonOutput implements JsonBody {
   private static final byte[] HEX = "0123456789abcdef".getBytes(US_ASCII);
   private static final byte[] NULL = "null".getBytes(US_ASCII);
   private static final byte[] ESCAPES = escapes();
+  private static final int PIECE = 32 * 1024;
 
+  /** {@link #close} and {@link #reopen} look back this far. */
+  private static final int TAIL = 2;
+
+  private final Allowance allowance = Allowance.current();
+  private final List<byte[]> held = new ArrayList<>(0);
+  private final @Nullable OutputStream target;
   private byte[] bytes;
   private int size;
+  private long passed;
 
   public JsonOutput(int capacity) {
-    bytes = new byte[capacity];
+    target = null;
+    bytes = new byte[Math.min(capacity, PIECE)];
+  }
+
+  /** Sends its bytes on as they come. {@link #writeTo} sends the last of them. */
+  public JsonOutput(OutputStream target) {
+    this.target = target;
+    bytes = new byte[PIECE + TAIL];
   }
 
   public JsonOutput raw(char ascii) {
-    reserve(1);
+    if (size == bytes.length) {
+      makeRoom(1);
+    }
     bytes[size++] = (byte) ascii;
     return this;
   }
@@ -33,7 +56,9 @@ public final class JsonOutput {
   }
 
   public JsonOutput raw(byte[] json, int from, int to) {
-    reserve(to - from);
+    if (to - from > bytes.length - size) {
+      return inParts(json, from, to);
+    }
     System.arraycopy(json, from, bytes, size, to - from);
     size += to - from;
     return this;
@@ -73,10 +98,15 @@ public final class JsonOutput {
 
   /** Ends an object or array whose every member was followed by a comma. */
   public JsonOutput close(char bracket) {
+    trim();
+    return raw(bracket);
+  }
+
+  /** Drops the comma after the last member. */
+  public void trim() {
     if (bytes[size - 1] == ',') {
       size--;
     }
-    return raw(bracket);
   }
 
   /** Opens the object that was just closed, for more members. */
@@ -85,31 +115,80 @@ public final class JsonOutput {
     return bytes[size - 1] == '{' ? this : raw(',');
   }
 
-  public int size() {
-    return size;
+  public long size() {
+    return passed + size;
   }
 
-  public void clear() {
-    size = 0;
+  /** Gives the memory back, for an answer that will not be sent. */
+  public void discard() {
+    allowance.give((long) held.size() * PIECE);
+    held.clear();
+  }
+
+  @Override
+  public void write(JsonOutput out) {
+    held.forEach(out::raw);
+    out.raw(bytes, 0, size);
   }
 
   public void writeTo(OutputStream out) throws IOException {
+    for (byte[] piece : held) {
+      out.write(piece);
+    }
     out.write(bytes, 0, size);
   }
 
   public byte[] toBytes() {
-    return Arrays.copyOf(bytes, size);
+    return toBytes(0, size());
+  }
+
+  public byte[] toBytes(long from, long to) {
+    byte[] copy = new byte[Math.toIntExact(to - from)];
+    for (long at = from; at < to; ) {
+      int offset = (int) (at < passed ? at % PIECE : at - passed);
+      byte[] piece = at < passed ? held.get((int) (at / PIECE)) : bytes;
+      int length = (int) Math.min(to - at, piece.length - offset);
+      System.arraycopy(piece, offset, copy, (int) (at - from), length);
+      at += length;
+    }
+    return copy;
   }
 
   @Override
   public String toString() {
-    return new String(bytes, 0, size, UTF_8);
+    return new String(toBytes(), UTF_8);
   }
 
-  private void reserve(int more) {
-    if (more > bytes.length - size) {
-      bytes = Arrays.copyOf(bytes, Math.max(Math.addExact(size, more), bytes.length * 2));
+  private JsonOutput inParts(byte[] json, int from, int to) {
+    for (int at = from; at < to; ) {
+      if (size == bytes.length) {
+        makeRoom(to - at);
+      }
+      int length = Math.min(to - at, bytes.length - size);
+      raw(json, at, at + length);
+      at += length;
     }
+    return this;
+  }
+
+  private void makeRoom(int wanted) {
+    if (bytes.length < PIECE + TAIL) {
+      bytes = Arrays.copyOf(bytes, (int) Math.min(PIECE + TAIL, (long) size + Math.max(size, wanted)));
+      return;
+    }
+    if (target == null) {
+      allowance.take(PIECE);
+      held.add(Arrays.copyOf(bytes, PIECE));
+    } else {
+      try {
+        target.write(bytes, 0, PIECE);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    System.arraycopy(bytes, PIECE, bytes, 0, TAIL);
+    passed += PIECE;
+    size = TAIL;
   }
 
   private static byte[] escapes() {

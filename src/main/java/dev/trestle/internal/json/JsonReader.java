@@ -1,5 +1,7 @@
 package dev.trestle.internal.json;
 
+import dev.trestle.internal.memory.NoRoom;
+import dev.trestle.internal.memory.MemoryBudget;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonParser;
@@ -47,6 +49,19 @@ public final class JsonReader {
     this.factory = Json.factory(maxDepth + 1);
     this.maxDepth = maxDepth;
     this.maxTokens = maxTokens;
+  }
+
+  /**
+   * The memory to set aside for parsing so many bytes. Small values take many times their text as a
+   * tree, and a long one passes through several buffers.
+   *
+   * @throws NoRoom if even plain text of that length would not fit
+   */
+  public static long weight(long bytes) {
+    if (4 * bytes > MemoryBudget.LIMIT) {
+      throw NoRoom.ever(MemoryBudget.LIMIT);
+    }
+    return Math.min(16 * bytes, MemoryBudget.LIMIT / 4 * 3);
   }
 
   /**

@@ -1,5 +1,6 @@
 package dev.trestle.internal.plan;
 
+import java.util.concurrent.atomic.AtomicInteger;
 import dev.trestle.internal.codec.Literals;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
@@ -73,14 +74,19 @@ public record RowLayout(List<Member> members) {
   }
 
   private static void write(Many many, byte[][] cells, JsonOutput out) {
-    List<Literals.Item> rows = Literals.array(cells[many.cell], ',');
+    AtomicInteger rows = new AtomicInteger();
     out.raw(many.key).raw('[');
-    for (Literals.Item row : rows.subList(0, Math.min(rows.size(), many.max))) {
-      many.layout.write(Literals.record(((Literals.Text) row).bytes()).toArray(new byte[0][]), out);
-      out.raw(',');
-    }
+    Literals.array(
+        cells[many.cell],
+        ',',
+        row -> {
+          if (row != null && rows.incrementAndGet() <= many.max) {
+            many.layout.write(Literals.record(row).toArray(new byte[0][]), out);
+            out.raw(',');
+          }
+        });
     out.close(']').raw(',');
-    if (rows.size() > many.max) {
+    if (rows.get() > many.max) {
       out.raw(many.truncatedKey).raw("true,");
     }
   }

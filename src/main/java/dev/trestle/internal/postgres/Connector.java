@@ -32,8 +32,7 @@ public final class Connector extends PGSimpleDataSource {
       """
       set time zone 'UTC';
       select pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false)
-        where current_user = 'trestle';
-      select pg_catalog.set_config('intervalstyle', 'postgres', false) where pg_catalog.current_setting('intervalstyle') <> 'postgres'
+        where current_user = 'trestle'
       """;
 
   private static final java.sql.Driver DRIVER = new org.postgresql.Driver();
@@ -43,7 +42,11 @@ public final class Connector extends PGSimpleDataSource {
   private final Set<Connection> opened =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
+  private final boolean knownPooler;
+  private volatile Session session = Session.READY;
+
   Connector(ConnectionInfo info) {
+    knownPooler = info.pooler();
     jdbcUrl = "jdbc:postgresql://" + info.hosts() + "/" + Percent.encode(info.database());
     driverProperties.putAll(
         Map.of(
@@ -70,9 +73,7 @@ public final class Connector extends PGSimpleDataSource {
             "POINT,BOX",
             "logServerErrorDetail",
             "false"));
-    if (info.pooler()) {
-      driverProperties.put("prepareThreshold", "0");
-    }
+    
   }
 
   @Override
@@ -84,14 +85,21 @@ public final class Connector extends PGSimpleDataSource {
       statement.unwrap(PGStatement.class).setPrepareThreshold(0);
       statement.execute(SESSION);
       PGConnection driver = connection.unwrap(PGConnection.class);
-      if (isPooled(statement, driver)) {
+      boolean pooled = knownPooler || isPooled(statement, driver);
+      if (pooled) {
         driver.setPrepareThreshold(0);
       }
+      session = Session.prepare(statement, pooled);
       return connection;
     } catch (SQLException e) {
       connection.close();
       throw e;
     }
+  }
+
+  /** As the newest connection found it. */
+  public Session session() {
+    return session;
   }
 
   /**

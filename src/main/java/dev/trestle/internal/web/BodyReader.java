@@ -1,5 +1,10 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.internal.memory.Allowance;
+import java.io.InputStream;
+import dev.trestle.internal.memory.MemoryBudget;
+import java.util.Set;
+import java.util.Objects;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
@@ -24,10 +29,10 @@ public final class BodyReader {
   /** A body up to this size needs no share of the budget. */
   private static final int SMALL = 16 * 1024;
 
+  private static final Set<String> OTHER_CODINGS = Set.of("br", "zstd", "deflate", "compress", "x-compress");
   private static final long HEAP = Runtime.getRuntime().maxMemory();
 
-  /** Parsed, a body takes many times its bytes, so large ones take turns. */
-  private final Semaphore budget;
+  
 
   private final int maxBytes;
   private final long maxImport;
@@ -37,12 +42,12 @@ public final class BodyReader {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
     maxImport = config.get(LimitSettings.IMPORT_SIZE);
     json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), HEAP / 192);
-    budget = new Semaphore((int) Math.max(maxBytes, Math.min(1 << 30, HEAP / 32)), true);
+    
   }
 
-  /** Tells {@code held} how much of the budget to {@link #release} when the request ends. */
-  JsonNode read(HttpServletRequest request, IntConsumer held) {
-    String type = mediaType(request.getContentType());
+  /** The body counts against the allowance for as long as that lasts. */
+  JsonNode read(HttpServletRequest request, Allowance allowance) {
+    String type = mediaType(contentType(request));
     if (!type.equals("application/json")
         && !(type.startsWith("application/") && type.endsWith("+json"))) {
       throw Problem.of(
@@ -54,7 +59,7 @@ public final class BodyReader {
                   : ""));
     }
     try {
-      return json.read(bytes(request, held));
+      return parse(request, allowance);
     } catch (JsonReader.TooMany e) {
       throw Problems.tooLarge("The body " + e.getMessage() + ".");
     } catch (IllegalArgumentException e) {
@@ -62,11 +67,7 @@ public final class BodyReader {
     }
   }
 
-  void release(int bytes) {
-    if (bytes > 0) {
-      budget.release(bytes);
-    }
-  }
+  
 
   /**
    * A slow sender then holds no connection to the database, and the file can be read more than
@@ -81,8 +82,8 @@ public final class BodyReader {
     }
     try {
       Path file = Files.createTempFile("trestle-import", ".csv");
-      try (OutputStream out = Files.newOutputStream(file)) {
-        if (org.apache.commons.io.IOUtils.copyLarge(request.getInputStream(), out, 0, maxImport + 1)
+      try (OutputStream out = Files.newOutputStream(file); InputStream body = decoded(request)) {
+        if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1)
             > maxImport) {
           throw tooLarge;
         }
@@ -94,8 +95,44 @@ public final class BodyReader {
     } catch (IOException e) {
       throw Problems.isDiskFull(e)
           ? new UncheckedIOException(e)
-          : Problems.malformed("The body did not arrive whole.");
+          : broken(e);
     }
+  }
+
+  /**
+   * The header's value, or an empty one.
+   *
+   * @throws Problem 415 if it names a charset that does not exist
+   */
+  public static String contentType(HttpServletRequest request) {
+    try {
+      return Objects.requireNonNullElse(request.getContentType(), "");
+    } catch (IllegalArgumentException | IllegalStateException e) {
+      throw Problem.of(415, "unsupported_media_type", "The Content-Type names a charset that is not known. Send UTF-8.");
+    }
+  }
+
+  /** The body with its {@code Content-Encoding} undone. Every limit counts the bytes that this gives. */
+  public static InputStream decoded(HttpServletRequest request) throws IOException {
+    InputStream body = org.apache.commons.io.input.CloseShieldInputStream.wrap(request.getInputStream());
+    return isCompressed(request) ? new java.util.zip.GZIPInputStream(body) : body;
+  }
+
+  public static Problem broken(IOException cause) {
+    return Problems.malformed(
+        cause instanceof java.util.zip.ZipException
+            ? "The body is not gzip, as its Content-Encoding says."
+            : "The body did not arrive whole.");
+  }
+
+  /** Clients also put words there that name no coding, such as utf-8. */
+  private static boolean isCompressed(HttpServletRequest request) {
+    String coding = mediaType(request.getHeader("Content-Encoding"));
+    if (coding.contains(",") || OTHER_CODINGS.contains(coding)) {
+      throw Problem.of(415, "unsupported_media_type", "The Content-Encoding must be gzip, or left out.")
+          .header("Accept-Encoding", "gzip");
+    }
+    return coding.equals("gzip") || coding.equals("x-gzip");
   }
 
   /** A content type in lower case, without its parameters. */
@@ -106,34 +143,32 @@ public final class BodyReader {
         .toLowerCase(Locale.ROOT);
   }
 
-  private byte[] bytes(HttpServletRequest request, IntConsumer held) {
-    long declared = request.getContentLengthLong();
-    requireWithinLimit(declared);
-    int most = declared < 0 ? maxBytes + 1 : (int) declared;
-    try {
-      byte[] start = request.getInputStream().readNBytes(Math.min(most + 1, SMALL + 1));
-      byte[] bytes = start;
-      if (start.length > SMALL) {
-        held.accept(reserve(Math.min(most, maxBytes)));
-        bytes = Arrays.copyOf(start, most);
-        int length =
-            start.length
-                + request.getInputStream().readNBytes(bytes, start.length, most - start.length);
-        bytes = length == most ? bytes : Arrays.copyOf(bytes, length);
-      }
-      requireWithinLimit(bytes.length);
-      return bytes;
+  private JsonNode parse(HttpServletRequest request, Allowance allowance) {
+    requireWithinLimit(request.getContentLengthLong());
+    long declared = isCompressed(request) ? -1 : request.getContentLengthLong();
+    try (InputStream body = decoded(request)) {
+      byte[] start = body.readNBytes((int) Math.min(declared < 0 ? SMALL : declared, SMALL) + 1);
+      requireWithinLimit(start.length);
+      return start.length <= SMALL ? json.read(start) : parseLarge(start, body, declared, allowance);
     } catch (IOException e) {
-      throw Problems.malformed("The body did not arrive whole.");
+      throw broken(e);
     }
   }
 
-  private int reserve(int bytes) {
-    if (!Threads.acquire(budget, bytes, Duration.ofSeconds(5))) {
-      throw Problems.unavailable(
-          "Other large bodies are using the memory that the server has for them.");
-    }
-    return bytes;
+  /** All the room is taken before any is used, so that large bodies take turns and none fails halfway. */
+  private JsonNode parseLarge(byte[] start, InputStream rest, long declared, Allowance allowance) throws IOException {
+    int most = (int) (declared < 0 ? Math.min(maxBytes, MemoryBudget.LIMIT / 4) : declared);
+    long reserved = JsonReader.weight(most);
+    allowance.take(reserved);
+    byte[] bytes = Arrays.copyOf(start, Math.max(most, start.length));
+    int length = start.length + rest.readNBytes(bytes, start.length, bytes.length - start.length);
+    long seen = rest.read() < 0 ? length : length + 1L;
+    requireWithinLimit(seen);
+    long kept = Math.min(JsonReader.weight(seen), MemoryBudget.LIMIT / 2);
+    bytes = length == bytes.length ? bytes : Arrays.copyOf(bytes, length);
+    JsonNode value = json.read(bytes);
+    allowance.give(reserved - kept);
+    return value;
   }
 
   private void requireWithinLimit(long length) {

@@ -1,5 +1,8 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.internal.memory.Allowance;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.trestle.internal.threads.Lazy;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
@@ -41,7 +44,7 @@ public final class Exchange implements Call {
   private @Nullable Path bodyFile;
   private @Nullable Nesting nesting;
   private @Nullable Integer operation;
-  private int heldBytes;
+  private final Allowance allowance = Allowance.current();
 
   Exchange(Context context, Services services, BodyReader bodies) {
     this(context, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
@@ -73,7 +76,7 @@ public final class Exchange implements Call {
    * What an operation of a batch has in place of a request: its own headers, and the answers before
    * it by id.
    */
-  public record Nesting(Map<String, String> headers, JsonNode answers) {}
+  public record Nesting(Map<String, String> headers, Map<String, Lazy<JsonNode>> answers) {}
 
   /** One operation of this request's batch, by the same caller. */
   public Exchange within(
@@ -92,15 +95,11 @@ public final class Exchange implements Call {
     if (nesting == null || value.size() != 1) {
       return value;
     }
-    JsonNode found =
-        nesting.answers.at(
-            "/"
-                + value
-                    .path("$ref")
-                    .asText()
-                    .replace("~", "~0")
-                    .replace("/", "~1")
-                    .replace('.', '/'));
+    String[] parts = value.path("$ref").asText().split("\\.", 2);
+    Lazy<JsonNode> answer = nesting.answers.get(parts[0]);
+    String pointer =
+        parts.length == 1 ? "" : "/" + parts[1].replace("~", "~0").replace("/", "~1").replace('.', '/');
+    JsonNode found = answer == null ? MissingNode.getInstance() : answer.get().at(pointer);
     if (found.isMissingNode()) {
       throw new ValidationException(
           field,
@@ -124,7 +123,15 @@ public final class Exchange implements Call {
   }
 
   public boolean isCsv() {
-    return nesting == null && BodyReader.mediaType(request().getContentType()).equals("text/csv");
+    return hasType("text/csv");
+  }
+
+  public boolean isMergePatch() {
+    return hasType("application/merge-patch+json");
+  }
+
+  private boolean hasType(String mediaType) {
+    return nesting == null && BodyReader.mediaType(BodyReader.contentType(request())).equals(mediaType);
   }
 
   /** The body in a temporary file, which lasts as long as the request. */
@@ -140,7 +147,7 @@ public final class Exchange implements Call {
   }
 
   void end() {
-    bodies.release(heldBytes);
+    
     if (bodyFile != null) {
       bodyFile.toFile().delete();
     }
@@ -228,7 +235,7 @@ public final class Exchange implements Call {
   @Override
   public JsonNode body() {
     if (body == null) {
-      body = bodies.read(request(), bytes -> heldBytes += bytes);
+      body = bodies.read(request(), allowance);
     }
     return body;
   }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.edge.Edge;
@@ -53,10 +54,11 @@ public final class Pipeline {
 
   void handle(Context context) {
     long started = System.nanoTime();
+    Allowance allowance = Allowance.open();
     Exchange exchange = new Exchange(context, services, bodies);
     MDC.put("requestId", exchange.requestId());
     boolean entered = admission.enter();
-    try {
+    try (allowance) {
       Reply reply = answer(exchange, entered);
       send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
       record(exchange, System.nanoTime() - started);

@@ -1,5 +1,6 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.internal.memory.NoRoom;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
@@ -76,6 +77,9 @@ public final class Problems {
     }
     if (thrown instanceof ValidationException faults) {
       return invalid("validation_failed", faults);
+    }
+    if (thrown instanceof NoRoom full) {
+      return full.isPassing() ? unavailable(String.valueOf(full.getMessage())) : tooLarge(String.valueOf(full.getMessage()));
     }
     if (thrown instanceof AccessDenied denied) {
       return caller.isSignedIn()

@@ -1,5 +1,6 @@
 package dev.trestle.internal.web;
 
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.JsonOutput;
 import jakarta.servlet.http.HttpServletResponse;
@@ -25,6 +26,9 @@ public final class Replies implements AutoCloseable {
           new PreEncodedHttpField("X-Content-Type-Options", "nosniff"),
           new PreEncodedHttpField("X-Frame-Options", "DENY"),
           new PreEncodedHttpField("Referrer-Policy", "no-referrer"));
+
+  private static final List<String> ABOUT_CONTENT =
+      List.of("Content-Disposition", "Content-Length", "Content-Range", "ETag");
 
   private final BiFunction<Object, Identity, byte[]> json;
   private final EventStreams streams = new EventStreams();
@@ -53,8 +57,14 @@ public final class Replies implements AutoCloseable {
     SAFETY.forEach(headers::put);
     reply.headers().forEach(headers::put);
     if (body instanceof JsonOutput ready) {
-      response.setContentLength(ready.size());
+      response.setContentLengthLong(ready.size());
       ready.writeTo(response.getOutputStream());
+    } else if (body instanceof JsonBody large) {
+      if (!exchange.request().getMethod().equals("HEAD")) {
+        JsonOutput out = new JsonOutput(response.getOutputStream());
+        large.write(out);
+        out.writeTo(response.getOutputStream());
+      }
     } else if (body instanceof Reply.Body stream) {
       if (!exchange.request().getMethod().equals("HEAD")) {
         stream.writeTo(response.getOutputStream());
@@ -82,7 +92,7 @@ public final class Replies implements AutoCloseable {
     try {
       if (instead != null && !response.isCommitted()) {
         response.resetBuffer();
-        response.setHeader("Content-Disposition", null);
+        ABOUT_CONTENT.forEach(name -> response.setHeader(name, null));
         send(instead, exchange);
         return;
       }
@@ -90,10 +100,18 @@ public final class Replies implements AutoCloseable {
       cause.addSuppressed(e);
     }
     // Not the channel's abort, which Javalin takes for a fault of its own and logs.
-    ServletContextRequest.getServletContextRequest(exchange.request())
-        .getServletChannel()
-        .getEndPoint()
-        .close(cause);
+    org.eclipse.jetty.io.EndPoint socket =
+        ServletContextRequest.getServletContextRequest(exchange.request()).getServletChannel().getEndPoint();
+    try {
+      // HTTP/1.0 has no chunks, so there only a reset differs from an answer's end.
+      if (exchange.request().getProtocol().equals("HTTP/1.0")
+          && socket.getTransport() instanceof java.nio.channels.SocketChannel channel) {
+        channel.setOption(java.net.StandardSocketOptions.SO_LINGER, 0);
+      }
+    } catch (IOException e) {
+      cause.addSuppressed(e);
+    }
+    socket.close(cause);
   }
 
   @Override

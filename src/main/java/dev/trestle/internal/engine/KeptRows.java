@@ -1,0 +1,37 @@
+package dev.trestle.internal.engine;
+
+import dev.trestle.internal.memory.Allowance;
+import java.util.List;
+import dev.trestle.internal.database.RowSink;
+import dev.trestle.internal.model.ApiResource;
+import java.util.ArrayList;
+import dev.trestle.internal.plan.Plan;
+/** Collects rows, which count against the memory budget until the thread's allowance ends. */
+final class KeptRows implements RowSink {
+  final List<StoredRow> rows = new ArrayList<>(1);
+  private final Allowance allowance = Allowance.current();
+  private final ApiResource resource;
+  private final Plan plan;
+  private final int most;
+
+  /** Rows beyond the {@code most} are passed over. */
+  KeptRows(ApiResource resource, Plan plan, int most) {
+    this.resource = resource;
+    this.plan = plan;
+    this.most = most;
+  }
+
+  @Override
+  public boolean expect(int bytes) {
+    if (rows.size() == most) {
+      return false;
+    }
+    allowance.take(StoredRow.weight(bytes, plan));
+    return true;
+  }
+
+  @Override
+  public void row(byte[][] cells) {
+    rows.add(new StoredRow(resource, plan, cells));
+  }
+}

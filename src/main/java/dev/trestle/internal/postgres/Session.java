@@ -1,0 +1,75 @@
+package dev.trestle.internal.postgres;
+
+import java.sql.Statement;
+import java.util.List;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.stream.Stream;
+import java.util.stream.Collectors;
+/**
+ * What statements need of their session, whatever the server's, the database's or the role's defaults
+ * are. A direct connection is put right once. Behind a pooler, a session's settings would be lost to
+ * us and leak to others, so each transaction makes its own.
+ *
+ * @param locals the settings that each transaction must make
+ * @param isolation the level at which a transaction starts unless it asks for another
+ * @param declaredIsolation the database's own default, on which users' transactions may rely
+ */
+public record Session(List<String> locals, String isolation, String declaredIsolation) {
+  /** Locks, and checks made under them, count on each statement seeing what has been committed. */
+  private static final String READ_COMMITTED = "read committed";
+
+  public static final Session READY = new Session(List.of(), READ_COMMITTED, READ_COMMITTED);
+
+  private record Need(String setting, String suitable, String value) {}
+
+  private static final List<Need> NEEDS =
+      List.of(
+          new Need("extra_float_digits", "[123]", "1"),
+          new Need("intervalstyle", "postgres", "postgres"),
+          new Need("array_nulls", "on", "on"),
+          new Need("standard_conforming_strings", "on", "on"));
+
+  private static final String SURVEY =
+      Stream.concat(Stream.of("default_transaction_isolation"), NEEDS.stream().map(Need::setting))
+          .map(setting -> "pg_catalog.current_setting('" + setting + "')")
+          .collect(Collectors.joining(", ", "select ", ""));
+
+  static Session prepare(Statement statement, boolean pooled) throws SQLException {
+    List<String> changes = new ArrayList<>();
+    String isolation;
+    try (ResultSet found = statement.executeQuery(SURVEY)) {
+      found.next();
+      isolation = found.getString(1);
+      for (int i = 0; i < NEEDS.size(); i++) {
+        Need need = NEEDS.get(i);
+        if (!found.getString(i + 2).matches(need.suitable)) {
+          changes.add(need.setting + " = " + need.value);
+        }
+      }
+    }
+    if (pooled) {
+      return new Session(List.copyOf(changes), isolation, isolation);
+    }
+    if (!isolation.equals(READ_COMMITTED)) {
+      changes.add("default_transaction_isolation = '" + READ_COMMITTED + "'");
+    }
+    for (String change : changes) {
+      statement.execute("set " + change);
+    }
+    return new Session(List.of(), READ_COMMITTED, isolation);
+  }
+
+  /** What a transaction must run first, which is mostly nothing. */
+  public List<String> preamble(boolean usersOwn) {
+    String wanted = usersOwn ? declaredIsolation : READ_COMMITTED;
+    if (wanted.equals(isolation) && locals.isEmpty()) {
+      return List.of();
+    }
+    return Stream.concat(
+            Stream.of("set transaction isolation level " + wanted),
+            locals.stream().map(setting -> "set local " + setting))
+        .toList();
+  }
+}
