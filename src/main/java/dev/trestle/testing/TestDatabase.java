@@ -1,5 +1,7 @@
 package dev.trestle.testing;
 
+import dev.trestle.internal.app.Project;
+import java.util.Optional;
 import dev.trestle.config.Secret;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.postgres.ConnectionInfo;
@@ -26,11 +28,13 @@ final class TestDatabase implements AutoCloseable {
   private final ConnectionInfo connection = SERVER.get().connection().withDatabase(name);
   private final Connection keeper;
 
-  TestDatabase(Path migrations) {
+  TestDatabase(Path baseDir) {
+    Path migrations = Project.migrations(baseDir);
+    Optional<String> locale = Project.locale(baseDir);
     String template =
         TEMPLATES
             .computeIfAbsent(
-                Migrator.fingerprint(migrations), unused -> new Lazy<>(() -> template(migrations)))
+                locale + Migrator.fingerprint(migrations), unused -> new Lazy<>(() -> template(migrations, locale)))
             .get();
     administer("create database " + name + " template " + template + " strategy file_copy");
     keeper = connection.connect();
@@ -60,9 +64,11 @@ final class TestDatabase implements AutoCloseable {
   }
 
   /** One at a time, since migrations may create roles, which all databases share. */
-  private static synchronized String template(Path migrations) {
+  private static synchronized String template(Path migrations, Optional<String> locale) {
     String template = "template_" + NUMBERS.incrementAndGet();
-    administer("create database " + template + " strategy file_copy");
+    administer(
+        "create database " + template + " strategy file_copy"
+            + locale.map(name -> " template template0 locale_provider icu icu_locale '" + name + "'").orElse(""));
     try (Migrator migrator = new Migrator(SERVER.get().connection().withDatabase(template), true)) {
       migrator.migrateOwn();
       migrator.migrate(migrations, Integer.MAX_VALUE);

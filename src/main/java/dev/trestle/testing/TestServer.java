@@ -62,7 +62,7 @@ public final class TestServer implements TestApi, AutoCloseable {
     Optional<TestDatabase> own = Optional.empty();
     try {
       if (!builder.settings.containsKey("DATABASE_URL")) {
-        own = Optional.of(new TestDatabase(Project.migrations(Path.of(variables.get("BASE_DIR")))));
+        own = Optional.of(new TestDatabase(Path.of(variables.get("BASE_DIR"))));
       }
       own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
       Trestle.Builder app =

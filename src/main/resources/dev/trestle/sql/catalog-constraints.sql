@@ -1,8 +1,5 @@
 -- Keys are read from their indexes, because a unique index refuses rows just as a constraint does.
-with served as materialized (
-  select c.oid from pg_class c join pg_namespace n on n.oid = c.relnamespace
-  where n.nspname = any (?) and c.relkind in ('r', 'p', 'm', 'f')
-)
+with served as materialized (select unnest(?::oid[]) as oid)
 select k.conrelid as table_oid, k.conname::text as name, k.contype::text as kind, false as plain,
   array(select a.attname::text from unnest(k.conkey) with ordinality u (number, place)
     join pg_attribute a on a.attrelid = k.conrelid and a.attnum = u.number order by u.place) as columns,
@@ -10,7 +7,8 @@ select k.conrelid as table_oid, k.conname::text as name, k.contype::text as kind
   tn.nspname as target_schema, t.relname as target_name,
   array(select a.attname::text from unnest(k.confkey) with ordinality u (number, place)
     join pg_attribute a on a.attrelid = k.confrelid and a.attnum = u.number order by u.place) as target_columns,
-  k.confdeltype in ('c', 'n', 'd') or k.confupdtype in ('c', 'n', 'd') as cascades
+  k.confdeltype in ('c', 'n', 'd') or k.confupdtype in ('c', 'n', 'd') as cascades,
+  null::text[] as terms, null::text[] as operators, false as nulls_equal
 from pg_constraint k
 left join pg_class t on t.oid = k.confrelid
 left join pg_namespace tn on tn.oid = t.relnamespace
@@ -22,8 +20,29 @@ select i.indrelid, x.relname, case when i.indisprimary then 'p' else 'u' end,
     where a.attrelid = i.indrelid and a.attnum > 0
       and (a.attnum = any (i.indkey[0:i.indnkeyatts - 1]) or strpos(i.indexprs::text, ':varattno ' || a.attnum || ' ') > 0)
     order by array_position(i.indkey::int2[], a.attnum)),
-  null, null, null, null, false
+  pg_get_expr(i.indpred, i.indrelid), null, null, null, false, u.terms, u.operators, n.nulls_equal
 from pg_index i
 join pg_class x on x.oid = i.indexrelid
+-- Servers before version 15 have no column for this.
+cross join lateral (select strpos(pg_get_indexdef(i.indexrelid), ') NULLS NOT DISTINCT') > 0 as nulls_equal offset 0) n
+-- How the index compares rows, where that is not simply by their columns.
+cross join lateral (
+  select array_agg('(' || pg_get_indexdef(i.indexrelid, k + 1, false) || ')' || coalesce(
+      (select ' collate ' || collnamespace::regnamespace || '.' || quote_ident(collname)
+       from pg_collation where oid = i.indcollation[k]), '') order by k) as terms,
+    array_agg((
+      select 'operator(' || o.oprnamespace::regnamespace || '.' || o.oprname || ')'
+      from pg_opclass c
+      join pg_amop m on m.amopfamily = c.opcfamily and m.amoplefttype = c.opcintype
+        and m.amoprighttype = c.opcintype and m.amopstrategy = 3
+      join pg_operator o on o.oid = m.amopopr
+      where c.oid = i.indclass[k]) order by k) as operators
+  from generate_series(0, i.indnkeyatts - 1) k
+  where i.indisvalid and x.relam = (select oid from pg_am where amname = 'btree')
+    and (i.indexprs is not null or i.indpred is not null or n.nulls_equal or exists (
+      select from generate_series(0, i.indnkeyatts - 1) j
+      join pg_attribute a on a.attrelid = i.indrelid and a.attnum = i.indkey[j]
+      where a.attcollation <> i.indcollation[j]))
+) u
 where i.indrelid in (select oid from served) and i.indisunique
 order by 1, 2

@@ -5,8 +5,7 @@ select distinct coalesce(pg_partition_root(c.oid)::oid, c.oid) as table_oid,
   case when early and t.tgtype & 64 = 0 then encode(t.tgargs, 'escape') else '' end as arguments
 from pg_trigger t
 join pg_class c on c.oid = t.tgrelid
-join pg_namespace n on n.oid = c.relnamespace
 join pg_proc p on p.oid = t.tgfoid
 join pg_language l on l.oid = p.prolang,
 lateral (select t.tgtype & 1 <> 0 and t.tgtype & 66 <> 0 as early) e
-where n.nspname = any (?) and not t.tgisinternal and t.tgenabled <> 'D'
+where c.oid = any (?::oid[]) and not t.tgisinternal and t.tgenabled <> 'D'

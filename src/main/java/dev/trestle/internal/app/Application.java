@@ -1,5 +1,6 @@
 package dev.trestle.internal.app;
 
+import dev.trestle.internal.model.Warnings;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.database.Database;
@@ -52,11 +53,15 @@ public final class Application implements AutoCloseable {
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
     engine = Engines.build(project, server.pooled(), database);
+    
     services = closer.add(new Container(project.blueprint()));
     drain = closer.add(new Drain(config));
     services.lend(Drain.class, drain);
     services.lend(Metrics.class, metrics);
     new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
+    if (duties.api()) {
+      services.service(Warnings.class).all().forEach(warning -> LOG.warn("{}", warning));
+    }
     Caching caching = new Caching(project, engine);
     caching.provideTo(services);
     caching.start(services);

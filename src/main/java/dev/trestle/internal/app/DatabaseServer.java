@@ -31,7 +31,7 @@ public record DatabaseServer(
       throw new StartupException(
           "DATABASE_DIRECT_URL is set, but DATABASE_URL is not. Set both, or neither.");
     }
-    EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir());
+    EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir(), project::locale);
     return new DatabaseServer(embedded.connection(), embedded.connection(), embedded);
   }
 

@@ -63,7 +63,9 @@ final class Engines {
     try (Connection connection = target.connect();
         Statement statement = connection.createStatement()) {
       connection.setAutoCommit(false);
-      statement.execute("set transaction isolation level repeatable read; set local jit = off");
+      statement.execute("set transaction isolation level repeatable read; set local jit = off;"
+              + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
+              + " set local extra_float_digits = 1");
       try (ResultSet found =
           statement.executeQuery("select array_agg(nspname::text) from pg_catalog.pg_namespace")) {
         List<String> known =

@@ -1,5 +1,8 @@
 package dev.trestle.internal.app;
 
+import dev.trestle.internal.model.Warnings;
+import dev.trestle.internal.auth.AccountLifecycle;
+import dev.trestle.internal.auth.Logins;
 import dev.trestle.config.Config;
 import dev.trestle.internal.auth.AccountTable;
 import dev.trestle.internal.auth.AuthSpec;
@@ -35,6 +38,7 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.lend(Database.class, database);
     services.lend(OwnSchema.class, ownSchema);
     services.lend(Engine.class, engine);
+    services.lend(Warnings.class, new Warnings(engine.model(), project.blueprint().files.grants().toList()));
     services.provide(
         io.micrometer.core.instrument.MeterRegistry.class,
         all -> all.service(Metrics.class).registry());
@@ -78,7 +82,16 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
                     : Optional.empty(),
                 all.clock()));
     if (auth.isOn()) {
-      services.provide(AccountTable.class, all -> new AccountTable(auth, engine, all.clock()));
+      services.provide(Logins.class, Logins::new);
+      services.provide(
+          AccountTable.class,
+          all -> {
+            AccountTable table = new AccountTable(auth, engine, all.clock());
+            if (ownSchema.isUsable()) {
+              engine.changes().watch(table.resource(), new AccountLifecycle(table, all.service(Logins.class), engine.database()));
+            }
+            return table;
+          });
       services.provide(
           Credentials.class, all -> new Credentials(auth, all.service(AccountTable.class), all));
       services.provide(Accounts.class, all -> all.service(Credentials.class));

@@ -1,5 +1,6 @@
 package dev.trestle.internal.app;
 
+import java.util.Optional;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.config.Config;
 import dev.trestle.config.ConfigLoader;
@@ -69,6 +70,14 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
 
   public static Path migrations(Path baseDir) {
     return baseDir.resolve("db").resolve("migrations");
+  }
+
+  public Optional<String> locale() {
+    return locale(baseDir);
+  }
+
+  public static Optional<String> locale(Path baseDir) {
+    return ApiFile.locale(baseDir);
   }
 
   public DataDir dataDir() {

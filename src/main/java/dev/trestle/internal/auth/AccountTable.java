@@ -1,5 +1,7 @@
 package dev.trestle.internal.auth;
 
+import dev.trestle.internal.engine.StoredRow;
+import java.util.function.Function;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.database.Database;
@@ -51,11 +53,7 @@ public final class AccountTable {
     }
     database = engine.database();
     recent =
-        Caffeine.newBuilder()
-            .maximumSize(20_000)
-            .expireAfterWrite(TRUSTED_FOR)
-            .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
-            .build(this::byId);
+        briefly(clock, this::byId);
     engine
         .changes()
         .listen(
@@ -64,6 +62,22 @@ public final class AccountTable {
                 recent.invalidateAll();
               }
             });
+  }
+
+  static <K, V> LoadingCache<K, V> briefly(Clock clock, Function<K, V> reader) {
+    return Caffeine.newBuilder()
+        .maximumSize(20_000)
+        .expireAfterWrite(TRUSTED_FOR)
+        .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+        .build(reader::apply);
+  }
+
+  public ApiResource resource() {
+    return resource;
+  }
+
+  boolean isActive(@Nullable StoredRow row) {
+    return row != null && active.map(field -> "t".equals(row.text(field))).orElse(true);
   }
 
   ApiField column(Mention name) {
@@ -82,14 +96,14 @@ public final class AccountTable {
 
   Optional<Account> byId(String id) {
     String typed = Sql.idAs(key.codec(), id);
-    return typed == null ? Optional.empty() : find(name(key) + " = ?", List.of(typed));
+    return typed == null ? Optional.empty() : find(isValue(key), List.of(typed));
   }
 
   /** Where logins differ only in case, the exact one wins, and then the oldest. */
   Optional<Account> byLogin(String text) {
     String matches =
         login.type().name().equals("citext")
-            ? name(login) + " = ?"
+            ? isValue(login)
             : "lower(" + name(login) + "::text) = lower(?)";
     return find(
         matches + " order by " + name(login) + "::text = ? desc, " + name(key),
@@ -100,18 +114,17 @@ public final class AccountTable {
   boolean replaceHash(Account account, String hash) {
     String sql =
         "update "
-            + table()
-            + " set "
-            + name(password)
-            + " = ? where "
-            + name(key)
-            + " = ? and "
+            + table() + " set " + name(password) + " = ? where " + isValue(key) + " and "
             + name(password)
             + " is not distinct from ? returning 1";
     boolean replaced =
         database.query(sql, Arrays.asList(hash, account.id(), account.hash()), ResultSet::next);
-    database.afterCommit(() -> recent.invalidate(account.id()));
+    forget(account.id());
     return replaced;
+  }
+
+  void forget(String id) {
+    database.afterCommit(() -> recent.invalidate(id));
   }
 
   private Optional<Account> find(String condition, List<@Nullable String> values) {
@@ -144,9 +157,11 @@ public final class AccountTable {
   }
 
   private String table() {
-    return Names.quote(resource.table().name().schema())
-        + "."
-        + Names.quote(resource.table().name().name());
+    return resource.table().name().sql();
+  }
+
+  private static String isValue(ApiField field) {
+    return name(field) + " " + field.type().operator("=") + " ?";
   }
 
   private static String name(ApiField field) {

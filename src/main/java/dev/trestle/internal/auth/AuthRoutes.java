@@ -147,15 +147,17 @@ public final class AuthRoutes {
                         session ->
                             table
                                 .byId(session.account())
-                                .filter(
-                                    account ->
-                                        account.active()
-                                            && account
-                                                .passwordMark()
-                                                .equals(session.passwordMark()))
+                                .filter(account -> mayGoOn(account, session))
                                 .map(account -> session(account, session.family(), call))))
         .orElseThrow(
             () -> Problems.unauthorized("The refresh token is not valid any more. Sign in again."));
+  }
+
+  private boolean mayGoOn(Account account, RefreshTokens.Session session) {
+    if (!account.active()) {
+      services.service(Logins.class).endAccessTokens(account.id());
+    }
+    return account.active() && account.passwordMark().equals(session.passwordMark());
   }
 
   private Reply logout(String token, Call call) {
@@ -210,7 +212,7 @@ public final class AuthRoutes {
   }
 
   private Reply session(Account account, UUID family, @Nullable Call browser) {
-    String access = services.service(Tokens.class).issue(account);
+    String access = services.service(Tokens.class).issue(account, family, services.service(Logins.class).generation(account.id()));
     String refresh = refreshTokens.issue(family, account);
     if (spec.cookie && browser != null) {
       new Cookies(services.config()).set(browser, access, refresh);

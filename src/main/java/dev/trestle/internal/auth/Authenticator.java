@@ -19,8 +19,7 @@ import java.util.function.Predicate;
 public final class Authenticator implements Function<Exchange, Identity> {
   private static final String BEARER = "Bearer ";
   private static final Identity STRANGER = new Identity(null, Audience.ANONYMOUS);
-  private static final Identity DEVELOPER =
-      new Identity(null, new Audience(Audience.Level.ANONYMOUS, true, Set.of()));
+  
   private static final Identity ADMIN = new Identity(null, Audience.ADMIN);
 
   /** Clients send their stale token along to these, which are there to replace it. */
@@ -31,6 +30,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
   private final boolean openMode;
   private final Optional<Tokens> tokens;
   private final Optional<AccountTable> accounts;
+  private final Optional<Logins> logins;
   private final Optional<Cookies> cookies;
 
   public Authenticator(Secrets secrets, AuthSpec spec, boolean openMode, Services services) {
@@ -44,11 +44,19 @@ public final class Authenticator implements Function<Exchange, Identity> {
             || config.get(AuthSettings.JWKS_URL).isPresent();
     tokens = anyTokens ? Optional.of(services.service(Tokens.class)) : Optional.empty();
     accounts = spec.isOn() ? Optional.of(services.service(AccountTable.class)) : Optional.empty();
+    logins = accounts.map(table -> services.service(Logins.class));
     cookies = spec.cookie ? Optional.of(new Cookies(config)) : Optional.empty();
   }
 
   @Override
   public Identity apply(Exchange exchange) {
+    Identity identity = identify(exchange);
+    return openMode && !identity.isAdmin() && !identity.equals(Identity.SCRAPER) && OpenMode.covers(exchange.request())
+        ? new Identity(identity.subject(), new Audience(identity.audience().level(), true, identity.roles()))
+        : identity;
+  }
+
+  private Identity identify(Exchange exchange) {
     String header = exchange.request().getHeader("Authorization");
     if (header != null && !WAYS_IN.contains(exchange.request().getRequestURI())) {
       if (!header.regionMatches(true, 0, BEARER, 0, BEARER.length())) {
@@ -65,8 +73,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
     }
     Optional<Identity> byCookie =
         cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)).flatMap(this::holderOfCookie);
-    return byCookie.orElseGet(
-        () -> openMode && OpenMode.covers(exchange.request()) ? DEVELOPER : STRANGER);
+    return byCookie.orElse(STRANGER);
   }
 
   /**
@@ -94,15 +101,22 @@ public final class Authenticator implements Function<Exchange, Identity> {
     if (verified.outside() || accounts.isEmpty()) {
       return Roles.identity(verified.subject(), verified.roles());
     }
+    boolean ours = verified.passwordMark() != null;
+    if (ours && !logins.orElseThrow().holds(verified.login())) {
+      throw Problems.unauthorized("This login has ended. Sign in again.");
+    }
     Predicate<Account> fits =
         one ->
             one.active()
                 && (verified.passwordMark() == null
                     || verified.passwordMark().equals(one.passwordMark()));
     // The token may be newer than what this node remembers.
-    return account
-        .filter(fits)
-        .or(() -> accounts.get().byId(verified.subject()).filter(fits))
+    Optional<Account> current = account.filter(fits).or(() -> accounts.get().byId(verified.subject()));
+    if (ours && current.filter(one -> !one.active()).isPresent()) {
+      // It was switched off by SQL, and its access tokens must not come back with it.
+      logins.orElseThrow().endAccessTokens(verified.subject());
+    }
+    return current.filter(fits)
         .map(Account::identity)
         .orElseThrow(
             () ->

@@ -65,6 +65,10 @@ record RefreshTokens(Services services) {
                         .fetchOptional()
                         .map(row -> new Session(family, row.getAccount(), row.getPasswordMark())));
     if (session.isEmpty()) {
+      services
+          .sql()
+          .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
+          .ifPresent(copied -> services.service(Logins.class).end(copied.getFamily()));
       endFamily(token);
     }
     return session;

@@ -59,8 +59,7 @@ public final class Tokens {
   record Verified(
       String subject,
       Set<String> roles,
-      @Nullable String passwordMark,
-      boolean outside,
+      @Nullable String passwordMark, Logins.Login login, boolean outside,
       long expiresAtMillis) {}
 
   private final Config config;
@@ -99,7 +98,7 @@ public final class Tokens {
                             Set.copyOf(JWSAlgorithm.Family.SIGNATURE), keysAt(url))));
   }
 
-  String issue(Account account) {
+  String issue(Account account, UUID family, long generation) {
     Instant now = clock.instant();
     JWTClaimsSet claims =
         new JWTClaimsSet.Builder()
@@ -110,7 +109,7 @@ public final class Tokens {
             .issueTime(Date.from(now))
             .expirationTime(Date.from(now.plus(config.get(AuthSettings.ACCESS_TTL))))
             .claim("roles", List.copyOf(account.roles()))
-            .claim("pwm", account.passwordMark())
+            .claim("pwm", account.passwordMark()).claim("fam", family.toString()).claim("gen", generation)
             .build();
     SignedJWT token =
         new SignedJWT(
@@ -154,7 +153,7 @@ public final class Tokens {
       return new Verified(
           Objects.requireNonNull(claims.getSubject()),
           roles,
-          claims.getStringClaim("pwm"),
+          claims.getStringClaim("pwm"), login(claims),
           outside,
           claims.getExpirationTime().getTime());
     } catch (RateLimitReachedException e) {
@@ -167,6 +166,14 @@ public final class Tokens {
       throw Problems.unauthorized(
           e instanceof ExpiredJWTException ? "The token has expired." : "The token is not valid.");
     }
+  }
+
+  /** Only our own tokens have a password's mark. Another's may use the same names for other things. */
+  private static Logins.Login login(JWTClaimsSet claims) throws ParseException {
+    String family = claims.getClaim("pwm") == null ? null : claims.getStringClaim("fam");
+    return family == null
+        ? new Logins.Login(claims.getSubject(), null, 0)
+        : new Logins.Login(claims.getSubject(), UUID.fromString(family), claims.getLongClaim("gen"));
   }
 
   private DefaultJWTProcessor<SecurityContext> processor(JWSKeySelector<SecurityContext> keys) {

@@ -1,5 +1,6 @@
 package dev.trestle.internal.cache;
 
+import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -83,10 +84,22 @@ public final class ResponseCache {
     store.delete(
         withCascades
             ? cascades.computeIfAbsent(table, this::reachedFrom)
-            : List.of(VIEWS, "stamp:" + table));
+            : stamps(Stream.of(table)));
+  }
+
+  /** A table shows the rows of those that inherit from it. */
+  private Set<String> stamps(Stream<TableName> written) {
+    Stream<TableName> showing =
+        written.flatMap(
+            name ->
+                Stream.concat(
+                    Stream.of(name),
+                    Stream.ofNullable(model.catalog().tables().get(name)).flatMap(table -> table.ancestors().stream())));
+    return Stream.concat(Stream.of(VIEWS), showing.map(table -> "stamp:" + table)).collect(Collectors.toSet());
   }
 
   private static Reply read(byte[] entry, int start) {
+    Allowance.current().take(entry.length);
     int end = start;
     while (entry[end] != '\n') {
       end++;
@@ -135,13 +148,11 @@ public final class ResponseCache {
           reached.addAll(
               tables.values().stream()
                   .filter(
-                      table ->
-                          table.constraints(Constraint.Foreign.class).stream()
+                      table -> table.ancestors().contains(start) || table.constraints(Constraint.Foreign.class).stream()
                               .anyMatch(key -> key.cascades() && reached.contains(key.target())))
                   .map(table -> Objects.requireNonNullElse(table.partitionOf(), table.name()))
                   .toList());
     }
-    return Stream.concat(Stream.of(VIEWS), reached.stream().map(table -> "stamp:" + table))
-        .collect(Collectors.toSet());
+    return stamps(reached.stream());
   }
 }

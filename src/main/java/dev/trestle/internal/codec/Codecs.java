@@ -39,6 +39,7 @@ public final class Codecs {
       case "uuid" -> PatternCodec.UUID;
       case "interval" -> new IntervalCodec();
       case "json", "jsonb" -> JSON;
+      case "money" -> new MoneyCodec(type.traits().sample());
       case "bytea" -> new BytesCodec();
       default -> TEXT;
     };

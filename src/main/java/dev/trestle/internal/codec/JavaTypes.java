@@ -54,12 +54,12 @@ public final class JavaTypes {
                           ? label.getLiteral()
                           : Json.tree(constant).asText())
               .toList();
-      return Optional.of(new PgType("", type.getSimpleName(), true, labels, null, ',', null));
+      return Optional.of(PgType.named("", type.getSimpleName(), true, labels));
     }
     String name = NAMES.get(java.lang.invoke.MethodType.methodType(type).wrap().returnType());
     if (name == null && type.isArray()) {
       return of(type.getComponentType())
-          .map(item -> new PgType("", "array", item.ordered(), null, item, ',', null));
+          .map(PgType::array);
     }
     return Optional.ofNullable(name).map(PgType::builtIn);
   }

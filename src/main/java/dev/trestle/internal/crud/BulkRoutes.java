@@ -1,5 +1,7 @@
 package dev.trestle.internal.crud;
 
+import org.jspecify.annotations.Nullable;
+import dev.trestle.internal.query.Match;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
@@ -40,7 +42,7 @@ record BulkRoutes(Engine engine, ApiResource resource) {
   Reply patch(Exchange exchange) {
     Operands operands = new Operands();
     Filter filter = filter(exchange, Operation.UPDATE, operands);
-    RowInput input = WriteRoutes.input(resource, exchange, RowInput.Mode.PATCH, Map.of());
+    RowInput input = WriteRoutes.patch(resource, exchange);
     if (input.isEmpty()) {
       throw new ValidationException(
           "body", "required", "must set at least one field that can be written");
@@ -56,10 +58,7 @@ record BulkRoutes(Engine engine, ApiResource resource) {
     return write(
         exchange,
         Operation.UPDATE,
-        filter,
-        operands,
-        all,
-        (writes, key) -> writes.update(key, input, null) != null);
+        new Match(resource, filter, operands), input.patches().isEmpty() ? all : null, (writes, row) -> writes.update(row, input, null) != null);
   }
 
   Reply delete(Exchange exchange) {
@@ -68,22 +67,15 @@ record BulkRoutes(Engine engine, ApiResource resource) {
     return write(
         exchange,
         Operation.DELETE,
-        filter,
-        operands,
-        new Shape.Delete(exchange.audience(), resource, filter),
-        (writes, key) -> writes.delete(key, null));
+        new Match(resource, filter, operands), new Shape.Delete(exchange.audience(), resource, filter), (writes, row) -> writes.delete(row, null));
   }
 
-  private Reply write(
-      Exchange exchange,
-      Operation operation,
-      Filter filter,
-      Operands operands,
-      Shape all,
-      BiPredicate<Writes, RowKey> one) {
+  /** {@code all} is the statement for all rows at once, if there is one. */
+  private Reply write(Exchange exchange, Operation operation, Match rows, @Nullable Shape all, BiPredicate<Writes, Match> one) {
+    Operands operands = rows.operands();
     Writes writes = new Writes(engine, exchange);
     AtomicLong affected = new AtomicLong();
-    if (writes.isPlain(resource, operation)) {
+    if (all != null && writes.isPlain(resource, operation)) {
       affected.set(
           engine.affected(
               engine.plans().of(all),
@@ -98,12 +90,12 @@ record BulkRoutes(Engine engine, ApiResource resource) {
               + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
     } else {
       engine.eachKey(
-          engine.plans().of(new Shape.Keys(exchange.audience(), resource, filter, operation)),
+          engine.plans().of(new Shape.Keys(exchange.audience(), resource, rows.filter(), operation)),
           operands,
           exchange.caller(),
           resource,
           key -> {
-            if (one.test(writes, key)) {
+            if (one.test(writes, resource.hasUniqueKey() ? key.match() : rows.and(key))) {
               affected.incrementAndGet();
             }
           });

@@ -50,7 +50,7 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
             parameters,
             engine
                 .plans()
-                .of(new Shape.One(caller.audience(), selection, key.filter(new Operands()))),
+                .of(new Shape.One(caller.audience(), selection, key.filter(new Operands()), true)),
             lifetime,
             fresh);
   }

@@ -1,5 +1,7 @@
 package dev.trestle.internal.crud;
 
+import java.util.HashMap;
+import dev.trestle.internal.query.Match;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.engine.RowInput;
@@ -31,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public record Creation(
     Writes writes, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
   /** A checked row. {@code existing} and {@code changes} are for an upsert. */
-  public record NewRow(RowInput input, Optional<RowKey> existing, RowInput changes) {}
+  public record NewRow(RowInput input, Optional<Match> existing, RowInput changes) {}
 
   public static Creation of(
       Writes writes,
@@ -51,24 +53,7 @@ public record Creation(
     if (onConflict == null) {
       return new Creation(writes, resource, given, List.of());
     }
-    List<ApiField> fields =
-        Stream.of(onConflict.split(",", -1)).map(name -> resource.field(name.strip())).toList();
-    if (fields.stream().anyMatch(field -> field == null || !field.isOpenTo(audience))
-        || !resource
-            .table()
-            .isUnique(fields.stream().map(field -> field.column().name()).toList())) {
-      List<String> choices =
-          resource.table().constraints(Constraint.Unique.class).stream()
-              .filter(Constraint.Unique::plain)
-              .map(key -> resource.columns(key.columns()))
-              .filter(key -> key.stream().allMatch(field -> field.isOpenTo(audience)))
-              .map(key -> key.stream().map(ApiField::name).collect(Collectors.joining(",")))
-              .toList();
-      throw new InvalidQuery(
-          "query.onConflict",
-          "not_unique",
-          "must name the fields of a unique key: " + String.join(" or ", choices));
-    }
+    List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
     if (replaced.update(resource)) {
       throw new InvalidQuery(
           "query.onConflict",
@@ -102,15 +87,11 @@ public record Creation(
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
                     || (field == resource.ownerField() && !writes.caller().isAdmin()));
-    List<String> parts =
-        unique.stream()
-            .flatMap(field -> Stream.ofNullable(valueOf(field, input, body, at)))
-            .toList();
+    Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
+    unique.forEach(field -> Optional.ofNullable(valueOf(field, input, body, at)).ifPresent(value -> known.put(field, value)));
     return new NewRow(
         input,
-        parts.size() < unique.size()
-            ? Optional.empty()
-            : Optional.of(new RowKey(resource, unique, parts)),
+        new ConflictTarget(resource, unique).match(known, input.place()),
         new RowInput(sent, List.of(), input.place()));
   }
 

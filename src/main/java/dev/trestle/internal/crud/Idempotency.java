@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import java.util.Arrays;
 import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.database.RowSink;
 import dev.trestle.internal.database.Query;
@@ -47,8 +48,9 @@ public final class Idempotency {
   private static final int MAX_KEY = 255;
   private static final String CLAIM =
       """
-      insert into trestle.idempotency_keys as k (key, request, expires_at) values (?, ?, ?) on conflict (key)
-      do update set request = excluded.request, expires_at = excluded.expires_at, answer = null where k.expires_at <= ?""";
+      insert into trestle.idempotency_keys as k (key, request, expires_at, account) values (?, ?, ?, ?) on conflict (key)
+      do update set request = excluded.request, expires_at = excluded.expires_at, account = excluded.account,
+        answer = null where k.expires_at <= ?""";
   private static final String PRUNE =
       """
       delete from trestle.idempotency_keys where key in (select key from trestle.idempotency_keys where expires_at <= ? limit 20 for update skip locked)""";
@@ -89,7 +91,7 @@ public final class Idempotency {
     return database.atomically(
         () -> {
           if (database.update(
-                  CLAIM, List.of(key, request, now.plus(KEPT).toString(), now.toString()))
+                  CLAIM, Arrays.asList(key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
               == 0) {
             return replay(database, key, request, caller);
           }

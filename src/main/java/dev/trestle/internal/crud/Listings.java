@@ -54,15 +54,7 @@ public record Listings(Engine engine, ApiResource resource) {
                     fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
     TableInfo view =
-        new TableInfo(
-            new TableName("", Engine.SOURCE),
-            true,
-            null,
-            false,
-            null,
-            columns,
-            List.of(),
-            List.of());
+        TableInfo.ofQuery(Engine.SOURCE, columns);
     return new Listings(engine, ApiModel.standalone(view, spec, api, maxLimit));
   }
 
@@ -87,15 +79,7 @@ public record Listings(Engine engine, ApiResource resource) {
             .flatMap(resource -> resource.table().column(field.getName()))
             .map(Column::type)
             .or(() -> JavaTypes.of(field.getType()))
-            .orElse(new PgType("", "unknown", false, null, null, ',', null));
-    return new Column(
-        field.getName(),
-        type,
-        -1,
-        false,
-        null,
-        Column.Filling.CLIENT,
-        Column.Rights.ALL,
-        field.getComment().isEmpty() ? null : field.getComment());
+            .orElse(PgType.named("", "unknown", false, null));
+    return Column.ofQuery(field.getName(), type, field.getComment().isEmpty() ? null : field.getComment());
   }
 }

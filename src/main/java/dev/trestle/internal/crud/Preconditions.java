@@ -1,5 +1,6 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.web.EntityTags;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
@@ -23,8 +24,8 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
         ? null
         : row -> {
           String tag = row.is(Plan.Mark.READABLE) ? row.etag() : "";
-          if (match.filter(tags -> !lists(tags, tag)).isPresent()
-              || noneMatch.filter(tags -> lists(tags.replace("W/", ""), tag)).isPresent()) {
+          if (match.filter(tags -> !EntityTags.matchStrongly(tags, tag)).isPresent()
+              || noneMatch.filter(tags -> EntityTags.matchWeakly(tags, tag)).isPresent()) {
             throw failed();
           }
         };
@@ -33,12 +34,12 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
   /** An ETag says nothing of included rows. */
   Reply forRead(Reply reply, Selection selection) {
     String tag = reply.headers().getOrDefault("ETag", "");
-    if (match.isPresent() && !lists(match.get(), tag)) {
+    if (match.isPresent() && !EntityTags.matchStrongly(match.get(), tag)) {
       throw failed();
     }
     return noneMatch.isPresent()
             && selection.includes().isEmpty()
-            && lists(noneMatch.get().replace("W/", ""), tag)
+            && EntityTags.matchWeakly(noneMatch.get(), tag)
         ? Reply.empty(304).header("ETag", tag)
         : reply;
   }
@@ -50,9 +51,5 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
         "The row is not as the request's condition expects. Fetch it again for its current ETag, and send that with its quotes and no W/.");
   }
 
-  private static boolean lists(String tags, String tag) {
-    return Stream.of(tags.split(","))
-        .map(String::strip)
-        .anyMatch(one -> one.equals("*") || (!tag.isEmpty() && one.equals(tag)));
-  }
+  
 }

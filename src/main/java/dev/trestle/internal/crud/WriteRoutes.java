@@ -43,11 +43,10 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     Preconditions conditions = new Preconditions(exchange);
     if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
       return answers()
-          .answer(writes.update(key, input, conditions.forWrite()), selection, exchange);
+          .answer(writes.update(key.match(), input, conditions.forWrite()), selection, exchange);
     }
     Optional<Writes.Outcome> outcome =
-        writes.updateOrCreate(
-            key,
+        writes.updateOrCreate(key.match(),
             input,
             conditions.forWrite(),
             () -> input(resource, exchange, Mode.CREATE, fromPath),
@@ -64,8 +63,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
         .answer(
             new Writes(engine, exchange)
                 .update(
-                    key,
-                    input(resource, exchange, Mode.PATCH, Map.of()),
+                    key.match(), patch(resource, exchange),
                     new Preconditions(exchange).forWrite()),
             selection,
             exchange);
@@ -75,14 +73,17 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     resource.authorize(Operation.DELETE, exchange.audience());
     exchange.query().allowOnly(List.of());
     if (!new Writes(engine, exchange)
-        .delete(
-            RowKey.parse(resource, exchange.segment(0)), new Preconditions(exchange).forWrite())) {
+        .delete(RowKey.parse(resource, exchange.segment(0)).match(), new Preconditions(exchange).forWrite())) {
       throw Reads.notFound(resource);
     }
     return Reply.empty(204);
   }
 
-  static RowInput input(
+  static RowInput patch(ApiResource resource, Exchange exchange) {
+    return input(resource, exchange, exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH, Map.of());
+  }
+
+  private static RowInput input(
       ApiResource resource, Exchange exchange, Mode mode, Map<ApiField, String> given) {
     Validation at = Validation.start(exchange).at("body");
     RowInput input = RowInput.read(resource, exchange.body(), mode, given, exchange.caller(), at);

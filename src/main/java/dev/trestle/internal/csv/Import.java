@@ -1,5 +1,8 @@
 package dev.trestle.internal.csv;
 
+import dev.trestle.internal.engine.RowInput;
+import java.util.Map;
+import java.util.HashMap;
 import dev.trestle.internal.memory.Allowance;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
@@ -32,7 +35,7 @@ import org.slf4j.LoggerFactory;
  * must see each row, and else one by one. If COPY fails, going one by one finds the line.
  */
 final class Import {
-  private static final Pattern SEQUENCE = Pattern.compile("nextval\\('(.+)'::regclass\\)");
+  
 
   /** Rolls a dry run back. */
   private static final class Rehearsed extends RuntimeException {
@@ -46,6 +49,7 @@ final class Import {
   private final LongConsumer progress;
   private final boolean restoring;
   private final RowSource source;
+  private final Map<Column.Sequence, Long> largest = new HashMap<>();
   private long rows;
 
   Import(Engine engine, Creation creation, CsvFile file, LongConsumer progress) {
@@ -70,6 +74,7 @@ final class Import {
             if (plain) {
               copy.add(row.input());
             }
+            noteLargest(row.input());
             if (++rows % 1_000 == 0) {
               progress.accept(rows);
             }
@@ -102,9 +107,7 @@ final class Import {
       throw new Rehearsed();
     }
     if (restoring) {
-      file.fields().stream()
-          .filter(field -> field != null && field.column().isSequential())
-          .forEach(this::moveSequence);
+      largest.forEach(this::moveSequence);
     }
     engine.changes().wrote(resource, Operation.CREATE);
     return true;
@@ -144,29 +147,26 @@ final class Import {
     }
   }
 
-  /**
-   * A sequence only ever moves forward. A dump's may not belong to its column, and is then named in
-   * the default.
-   */
-  private void moveSequence(ApiField field) {
-    Matcher named = SEQUENCE.matcher(String.valueOf(field.column().defaultValue()));
-    String sql =
-        "select setval(s, m) from coalesce(?::regclass, pg_get_serial_sequence(?, ?)::regclass) s, (select max("
-            + Names.quote(field.column().name())
-            + ")::bigint as m from "
-            + table()
-            + ") x, pg_sequence q where q.seqrelid = s and q.seqincrement > 0 and m >= coalesce(pg_sequence_last_value(s), q.seqstart)";
-    if (field.type().isInteger()) {
-      engine
-          .database()
-          .query(
-              sql,
-              Arrays.asList(
-                  named.matches() ? named.group(1).replace("''", "'") : null,
-                  table(),
-                  field.column().name()),
-              ResultSet::next);
-    }
+  private void noteLargest(RowInput input) {
+    input
+        .values()
+        .forEach(
+            (field, value) -> {
+              if (value != null && field.column().sequence() != null && field.type().isInteger()) {
+                largest.merge(field.column().sequence(), Long.parseLong(value), Math::max);
+              }
+            });
+  }
+
+  /** A sequence only ever moves forward, and by the file's values alone: a caller may have chosen the table's largest. */
+  private void moveSequence(Column.Sequence sequence, long value) {
+    engine
+        .database()
+        .query(
+            "select setval(seqrelid, m) from pg_catalog.pg_sequence, cast(? as bigint) m where seqrelid = ?::regclass"
+                + " and seqincrement > 0 and m between coalesce(pg_sequence_last_value(seqrelid), seqstart) and seqmax",
+            List.of(Long.toString(value), sequence.sql()),
+            ResultSet::next);
   }
 
   /** Read-only columns are passed over as in any body, but the answer says so. */
@@ -184,8 +184,6 @@ final class Import {
   }
 
   private String table() {
-    return Names.quote(resource.table().name().schema())
-        + "."
-        + Names.quote(resource.table().name().name());
+    return resource.table().name().sql();
   }
 }

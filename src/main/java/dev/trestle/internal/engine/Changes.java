@@ -1,5 +1,8 @@
 package dev.trestle.internal.engine;
 
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
@@ -13,6 +16,13 @@ public final class Changes {
   private final ApiModel model;
   private final Database database;
   private final List<BiConsumer<ApiResource, Operation>> listeners = new CopyOnWriteArrayList<>();
+
+  private final Map<ApiResource, Watcher> watchers = new ConcurrentHashMap<>();
+
+  /** Sees each row that is written, inside the write's transaction. A new row has no {@code before}, and a deleted one no {@code after}. */
+  public interface Watcher {
+    void wrote(@Nullable StoredRow before, @Nullable StoredRow after);
+  }
 
   private record Notice(Changes changes, ApiResource resource, Operation operation)
       implements Runnable {
@@ -29,6 +39,21 @@ public final class Changes {
 
   public void listen(BiConsumer<ApiResource, Operation> listener) {
     listeners.add(listener);
+  }
+
+  public void watch(ApiResource resource, Watcher watcher) {
+    watchers.put(resource, watcher);
+  }
+
+  boolean isWatched(ApiResource resource) {
+    return watchers.containsKey(resource);
+  }
+
+  void wroteRow(ApiResource resource, @Nullable StoredRow before, @Nullable StoredRow after) {
+    Watcher watcher = watchers.get(resource);
+    if (watcher != null) {
+      watcher.wrote(before, after);
+    }
   }
 
   public void wrote(ApiResource resource, Operation operation) {

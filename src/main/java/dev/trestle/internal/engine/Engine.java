@@ -1,5 +1,10 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.memory.NoRoom;
+import java.util.Optional;
+import dev.trestle.internal.model.Operation;
+import java.util.function.Supplier;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.database.RowSink;
 import dev.trestle.internal.database.Query;
@@ -82,9 +87,12 @@ public record Engine(
           query(plan, operands, caller, null),
           result -> {
             while (result.next()) {
-              List<@Nullable String> parts = new ArrayList<>();
+              List<String> parts = new ArrayList<>();
               for (int i = 1; i <= plan.width(); i++) {
-                parts.add(result.getString(i));
+                Optional.ofNullable(result.getString(i)).ifPresent(parts::add);
+              }
+              if (parts.size() < plan.width()) {
+                throw Problem.conflict("A row of " + resource + " that matches has a null in its key, so it cannot be written.");
               }
               Allowance.during(() -> action.accept(new RowKey(resource, parts)));
             }
@@ -126,6 +134,25 @@ public record Engine(
     KeptRows kept = new KeptRows(attempt.resource(), plan, most);
     each(plan, operands, caller, attempt, null, kept);
     return kept.rows;
+  }
+
+  /**
+   * Runs a write, and tells the caches. A request that holds much memory may find none for the row that
+   * comes back, so its write gets a transaction that can be undone, as one that is {@code checked} does.
+   */
+  <T> T write(ApiResource resource, Operation operation, boolean checked, Supplier<T> statement) {
+    boolean undoable = checked || database.inTransaction() || Allowance.current().isCounted();
+    try {
+      T result = undoable ? database.atomically(statement) : statement.get();
+      changes.wrote(resource, operation);
+      return result;
+    } catch (NoRoom full) {
+      if (undoable) {
+        throw full;
+      }
+      changes.wrote(resource, operation);
+      throw full.afterCommit();
+    }
   }
 
   public Vocabulary vocabulary(Audience audience) {

@@ -70,7 +70,7 @@ record FieldGuards(ApiResource resource, Identity caller) {
     return caller.isAdmin()
         ? List.of()
         : Stream.concat(input.values().keySet().stream(), input.reset().stream())
-            .filter(field -> field.exposure() == ApiField.Exposure.OWNER_ONLY)
+            .filter(field -> field.writers() == ApiField.Exposure.OWNER_ONLY)
             .toList();
   }
 

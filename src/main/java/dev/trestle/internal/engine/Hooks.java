@@ -132,7 +132,7 @@ public final class Hooks<R extends Record> {
   private static RowInput withDefaults(RowInput input, DSLContext sql) {
     Map<ApiField, @Nullable String> values = new HashMap<>(input.values());
     for (ApiField field : input.reset()) {
-      String expression = field.column().defaultValue();
+      String expression = field.column().resetValue();
       if (expression != null || !field.column().hasDefault()) {
         values.put(
             field,

@@ -27,7 +27,7 @@ public final class JoinedInserts {
     TableInfo table = shape.resource().table();
     return !shape.fields().isEmpty()
         && !table.view()
-        && !table.hasRules()
+        && !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED
         && table.triggers().isEmpty()
         && table.constraints().stream()
             .noneMatch(
@@ -67,7 +67,7 @@ public final class JoinedInserts {
               .plans()
               .of(
                   new Shape.Insert(
-                      shape.audience(), shape.resource(), shape.fields(), rows.size()));
+                      shape.audience(), shape.resource(), shape.fields(), rows.size(), true));
       Operands all = new Operands();
       rows.forEach(all::addAll);
       KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());

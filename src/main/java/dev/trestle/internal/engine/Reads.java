@@ -1,5 +1,7 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.memory.NoRoom;
+import dev.trestle.internal.query.Match;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
@@ -25,10 +27,14 @@ import org.jspecify.annotations.Nullable;
 public record Reads(Engine engine) {
   public @Nullable StoredRow one(
       Selection selection, Filter filter, Operands operands, Identity caller) {
-    Plan plan = engine.plans().of(new Shape.One(caller.audience(), selection, filter));
+    return one(new Shape.One(caller.audience(), selection, filter, true), operands, caller);
+  }
+
+  private @Nullable StoredRow one(Shape.One shape, Operands operands, Identity caller) {
+    Plan plan = engine.plans().of(shape);
     StoredRow row =
         engine.first(
-            plan, operands, caller, Refusals.Attempt.read(selection.resource(), caller.audience()));
+            plan, operands, caller, Refusals.Attempt.read(shape.selection().resource(), caller.audience()));
     if (row != null) {
       engine.requireWithinRowLimit(plan, row.cells());
     }
@@ -41,11 +47,20 @@ public record Reads(Engine engine) {
    * @throws Problem 404 if there is none that the caller may see
    */
   public StoredRow get(Selection selection, RowKey key, Identity caller) {
-    Operands operands = new Operands();
-    StoredRow row =
-        JoinedReads.suits(key, selection) && !engine.database().inTransaction()
-            ? engine.joinedReads().read(engine, selection, key, caller)
-            : one(selection, key.filter(operands), operands, caller);
+    Match match = key.match();
+    StoredRow row;
+    try {
+      row =
+          JoinedReads.suits(key, selection) && !engine.database().inTransaction()
+              ? engine.joinedReads().read(engine, selection, key, caller)
+              : one(selection, match.filter(), match.operands(), caller);
+    } catch (NoRoom full) {
+      if (full.isPassing() || selection.fields().equals(key.resource().fieldsShownTo(caller.audience()))) {
+        throw full;
+      }
+      // The fields that were asked for may fit without those that only the ETag needs.
+      row = one(new Shape.One(caller.audience(), selection, match.filter(), false), match.operands(), caller);
+    }
     if (row == null) {
       throw notFound(key.resource());
     }

@@ -165,7 +165,7 @@ public record Refusals(ApiModel model) {
                     ? "is already taken, together with the other fields named here"
                     : "is already taken");
         case "23P01" -> place.reject("overlaps", "conflicts with another row");
-        case "23503" -> place.reject("not_found", Writes.NO_SUCH_PARENT);
+        case "23503" -> place.reject("not_found", Verdicts.NO_SUCH_PARENT);
         case "23502" ->
             place.reject(
                 "required",

@@ -1,5 +1,6 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.query.Operands;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
@@ -14,8 +15,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param reset the fields that take their defaults
  * @param place where it stood in the request, such as {@code body[3]}
+ * @param patches merge patches of JSON fields, which are checked once the stored values are known
  */
-public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
+public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place, Map<ApiField, JsonNode> patches) {
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
   public static final String LATER = "\0";
 
@@ -26,7 +28,13 @@ public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> re
     CREATE,
     RESTORE,
     REPLACE,
-    PATCH
+    PATCH,
+    /** A patch whose objects are merged into JSON fields, as RFC 7396 says. */
+    MERGE
+  }
+
+  public RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
+    this(values, reset, place, Map.of());
   }
 
   /** Reports every fault. {@code given} holds values that the path or a parent decides. */
@@ -40,7 +48,16 @@ public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> re
     return new RowReader(resource, mode, caller).read(body, given, at);
   }
 
+  List<ApiField> fields() {
+    return List.copyOf(values.keySet());
+  }
+
   public boolean isEmpty() {
     return values.isEmpty() && reset.isEmpty();
+  }
+
+  Operands addTo(Operands operands) {
+    values.forEach((field, value) -> operands.add(value, place + "." + field.name()));
+    return operands;
   }
 }

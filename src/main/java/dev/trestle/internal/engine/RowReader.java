@@ -1,5 +1,6 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.json.Json;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.codec.InvalidValue;
@@ -35,6 +36,8 @@ public final class RowReader {
   private final ApiResource resource;
   private final Mode mode;
   private final boolean restoring;
+  private final boolean merging;
+  private final Map<ApiField, JsonNode> patches = new LinkedHashMap<>(0);
   private final Identity caller;
   private final Audience audience;
   private final Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
@@ -42,7 +45,8 @@ public final class RowReader {
 
   RowReader(ApiResource resource, Mode mode, Identity caller) {
     this.resource = resource;
-    this.mode = mode == Mode.RESTORE ? Mode.CREATE : mode;
+    this.mode = mode == Mode.RESTORE ? Mode.CREATE : mode == Mode.MERGE ? Mode.PATCH : mode;
+    this.merging = mode == Mode.MERGE;
     this.restoring = mode == Mode.RESTORE;
     this.caller = caller;
     this.audience = caller.audience();
@@ -69,7 +73,7 @@ public final class RowReader {
       if (decided != null) {
         decided(field, decided, sent, place);
       } else if (sent != null && isWritable(field)) {
-        check(field, sent, place);
+        sent(field, sent, place);
       } else {
         absent(field, place);
       }
@@ -77,7 +81,32 @@ public final class RowReader {
     if (known < body.size()) {
       rejectUnknown(body, at);
     }
-    return new RowInput(values, reset, at.path());
+    return new RowInput(values, reset, at.path(), patches);
+  }
+
+  /** Checks the value that a merge patch has given, and returns its text. */
+  @Nullable String merged(ApiField field, JsonNode value, Validation at) {
+    check(field, value, at);
+    return values.get(field);
+  }
+
+  private void sent(ApiField field, JsonNode value, Validation at) {
+    if (merging && value.isObject() && field.type().isJson()) {
+      patches.put(field, value);
+      values.put(field, Json.text(value));
+    } else {
+      check(field, value, at);
+    }
+  }
+
+  private boolean passesView(Column column) {
+    Column.OfView view = column.view();
+    if (view == null) {
+      return true;
+    }
+    return mode == Mode.CREATE
+        ? view.insertable() || (restoring && column.filling() == Column.Filling.IDENTITY_ALWAYS)
+        : view.updatable();
   }
 
   private boolean isWritable(ApiField field) {
@@ -85,7 +114,7 @@ public final class RowReader {
         restoring
             ? field.column().filling() == Column.Filling.GENERATED
             : field.input() == Input.READ_ONLY;
-    if (readOnly || !field.isKnownTo(audience)) {
+    if (readOnly || !field.isKnownTo(audience) || !passesView(field.column())) {
       return false;
     }
     return field != resource.ownerField() || audience.isAdmin() || resource.isOpenFor(audience);
@@ -164,10 +193,16 @@ public final class RowReader {
       Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
     } else if (mode == Mode.REPLACE
         && field.input() == Input.OPTIONAL
-        && column.rights().update()
-        && (column.hasDefault() || !column.notNull())) {
+        && isResettable(column)) {
       reset.add(field);
     }
+  }
+
+  /** A view's trigger sees every column, also those that the table under it keeps by itself. */
+  private static boolean isResettable(Column column) {
+    Column base = column.view() == null ? null : column.view().base();
+    boolean kept = base != null && (base.isComputed() || (base.hasDefault() && ApiField.isStamp(column)));
+    return !kept && column.rights().update() && (column.hasDefault() || !column.notNull());
   }
 
   private void check(ApiField field, JsonNode sent, Validation at) {

@@ -94,8 +94,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   }
 
   public Reply reply(int status, JsonBody body) {
-    return is(Plan.Mark.READABLE)
-        ? Reply.json(status, body).header("ETag", etag())
+    return is(Plan.Mark.READABLE) && !plan.whole().members().isEmpty() ? Reply.json(status, body).header("ETag", etag())
         : Reply.json(status, body);
   }
 

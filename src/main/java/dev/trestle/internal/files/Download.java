@@ -1,5 +1,6 @@
 package dev.trestle.internal.files;
 
+import dev.trestle.internal.web.EntityTags;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
@@ -17,20 +18,30 @@ record Download(FilesRecord file, Call call) {
   private static final Pattern RANGE =
       Pattern.compile("bytes=(\\d{1,18})-(\\d{0,18})|bytes=-(\\d{1,18})");
 
-  Reply reply() {
-    String tag = '"' + file.getId().toString() + '"';
-    if (call.header("If-None-Match")
-        .filter(tags -> tags.contains(tag) || tags.equals("*"))
-        .isPresent()) {
-      return Reply.empty(304).header("ETag", tag);
+  private static final String CACHING = "private, no-cache";
+
+  /** For a request that changes the file. */
+  void requireConditions() {
+    requireMatch();
+    if (isKnown()) {
+      throw conditionFailed();
     }
+  }
+
+  Reply reply() {
+    String tag = tag();
     long size = file.getSize();
+    requireMatch();
+    if (isKnown()) {
+      // A 304 may state no length but that of the file, and Jetty would state 0.
+      return Reply.empty(304).header("ETag", tag).header("Cache-Control", CACHING).header("Content-Length", Long.toString(size));
+    }
     Matcher range =
         RANGE.matcher(
-            call.header("Range")
+            call.header("Range").filter(unused -> call.context().req().getMethod().equals("GET"))
                 .filter(unused -> call.header("If-Range").orElse(tag).equals(tag))
                 .orElse(""));
-    if (!range.matches()) {
+    if (!range.matches() ) {
       return bytes(0, size).header("ETag", tag);
     }
     long first =
@@ -51,6 +62,24 @@ record Download(FilesRecord file, Call call) {
         .header("Content-Range", "bytes " + first + "-" + last + "/" + size);
   }
 
+  private String tag() {
+    return '"' + file.getId().toString() + '"';
+  }
+
+  private void requireMatch() {
+    if (call.header("If-Match").filter(tags -> !EntityTags.matchStrongly(tags, tag())).isPresent()) {
+      throw conditionFailed();
+    }
+  }
+
+  private boolean isKnown() {
+    return call.header("If-None-Match").filter(tags -> EntityTags.matchWeakly(tags, tag())).isPresent();
+  }
+
+  private static Problem conditionFailed() {
+    return Problem.of(412, "precondition_failed", "The file is not as the request's condition expects. Its ETag is its id in quotes.");
+  }
+
   private Reply bytes(long offset, long length) {
     Reply reply =
         Reply.download(
@@ -66,7 +95,7 @@ record Download(FilesRecord file, Call call) {
                 })
             .header("Content-Length", Long.toString(length))
             .header("Accept-Ranges", "bytes")
-            .header("Cache-Control", "private, no-cache")
+            .header("Cache-Control", CACHING)
             .header("Content-Security-Policy", "sandbox; default-src 'none'");
     return MediaTypes.isSafeInline(file.getContentType())
         ? reply.header(

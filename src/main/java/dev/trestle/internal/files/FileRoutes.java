@@ -60,9 +60,7 @@ public final class FileRoutes {
                                             .check(
                                                 type -> type.matches("[\\w*.+-]+/[\\w*.+-]+"),
                                                 "media types such as image/* or application/pdf"))))));
-    Stream.of(Operation.values())
-        .flatMap(operation -> grants(operation).stream())
-        .filter(grant -> grant.where() != null)
+    grants().filter(grant -> grant.where() != null)
         .findFirst()
         .ifPresent(
             grant -> {
@@ -98,10 +96,15 @@ public final class FileRoutes {
         .handle(
             call -> {
               FilesRecord file = find(call, Operation.DELETE);
+              new Download(file, call).requireConditions();
               call.service(Storage.class).delete(key(file.getId()));
               file.delete();
               return null;
             });
+  }
+
+  public Stream<Grant> grants() {
+    return Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream());
   }
 
   static String key(UUID id) {

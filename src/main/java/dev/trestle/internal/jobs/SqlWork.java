@@ -116,7 +116,6 @@ record SqlWork(String sql) implements Job.Handler {
   /** PostgreSQL names an array's type after its item's, with an underscore before it. */
   private static PgType type(String name) {
     return name.startsWith("_")
-        ? new PgType("pg_catalog", name, false, null, PgType.builtIn(name.substring(1)), name.equals("_box") ? ';' : ',', null)
-        : PgType.builtIn(name);
+        ? PgType.builtIn(name.substring(1)).array() : PgType.builtIn(name);
   }
 }

@@ -1,5 +1,7 @@
 package dev.trestle.internal.model;
 
+import java.util.Set;
+import dev.trestle.internal.text.Names;
 import dev.trestle.internal.codec.Codec;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
@@ -15,6 +17,11 @@ public final class ApiField {
     WRITE_ONLY,
     HIDDEN
   }
+
+  /**
+   * Who may read it, and who may write it. The two differ for a write-only field, whose other restrictions still hold.
+   */
+  public record Guard(Exposure exposure, Exposure writers) {}
 
   /** How a body treats it. */
   public enum Input {
@@ -38,7 +45,7 @@ public final class ApiField {
   private final String name;
   private final Column column;
   private final Codec codec;
-  private final Exposure exposure;
+  private final Guard guard;
   private final Input input;
   private final Uses uses;
   private final Checks checks;
@@ -46,18 +53,22 @@ public final class ApiField {
   ApiField(
       String name,
       Column column,
-      Codec codec,
-      Exposure exposure,
+      Codec codec, Guard guard,
       Input input,
       Uses uses,
       Checks checks) {
     this.name = name;
     this.column = column;
     this.codec = codec;
-    this.exposure = exposure;
+    this.guard = guard;
     this.input = input;
     this.uses = uses;
     this.checks = checks;
+  }
+
+  /** Whether its name says that the database, and not a client, keeps it. */
+  public static boolean isStamp(Column column) {
+    return Set.of("createdAt", "updatedAt").contains(Names.camel(column.name()));
   }
 
   public String name() {
@@ -77,7 +88,11 @@ public final class ApiField {
   }
 
   public Exposure exposure() {
-    return exposure;
+    return guard.exposure;
+  }
+
+  public Exposure writers() {
+    return guard.writers;
   }
 
   public Input input() {
@@ -94,7 +109,7 @@ public final class ApiField {
 
   /** Whether the caller may read it in every row, and so may filter, sort and search by it. */
   public boolean isOpenTo(Audience audience) {
-    return switch (exposure) {
+    return switch (guard.exposure) {
       case VISIBLE -> true;
       case OWNER_ONLY, ADMIN_ONLY -> audience.isAdmin();
       case WRITE_ONLY, HIDDEN -> audience.isSystem() && column.rights().select();
@@ -104,14 +119,17 @@ public final class ApiField {
   /** Whether the caller may read it in any row. */
   public boolean isShownTo(Audience audience) {
     return isOpenTo(audience)
-        || (exposure == Exposure.OWNER_ONLY && audience.level() == Audience.Level.USER);
+        || (guard.exposure == Exposure.OWNER_ONLY && audience.level() == Audience.Level.USER);
   }
 
   /** Whether the caller may name it in a body. */
   public boolean isKnownTo(Audience audience) {
     return isShownTo(audience)
-        || exposure == Exposure.WRITE_ONLY
-        || (exposure == Exposure.OWNER_ONLY);
+        || switch (guard.writers) {
+          case VISIBLE, WRITE_ONLY, OWNER_ONLY -> true;
+          case ADMIN_ONLY -> audience.isAdmin();
+          case HIDDEN -> false;
+        };
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.trestle.internal.model;
 
+import java.util.List;
 import dev.trestle.internal.schema.Catalog;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.schema.TableName;
@@ -61,29 +62,43 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
             resources.put(
                 name,
                 resource(
-                    table,
-                    spec == null ? new ResourceSpec(new Mention(name, "")) : spec,
+                    new Exposures(
+                        table,
+                        spec == null ? new ResourceSpec(new Mention(name, "")) : spec,
+                        ancestors(table, api, firstSchema)),
                     api,
                     maxLimit));
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
     resources.values().forEach(Paths::resolve);
+    resources.values().stream()
+        .flatMap(resource -> Stream.ofNullable(resource.spec().searchConfig))
+        .filter(config -> !catalog.server().searchConfigs().contains(config.name()))
+        .findFirst()
+        .ifPresent(
+            config -> {
+              throw config.unknown("text search configuration", catalog.server().searchConfigs());
+            });
     return new ApiModel(Collections.unmodifiableMap(resources), catalog);
   }
 
   /** A resource with no relations. */
   public static ApiResource standalone(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
-    ApiResource resource = resource(table, spec, api, maxLimit);
+    ApiResource resource = resource(new Exposures(table, spec, List.of()), api, maxLimit);
     Paths.resolve(resource);
     return resource;
   }
 
-  private static ApiResource resource(
-      TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
-    return new ApiResource(
-        spec.table.name(), table, spec, new Fields(table, spec, api).build(), maxLimit);
+  private static ApiResource resource(Exposures exposures, ApiSpec api, int maxLimit) {
+    return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit);
+  }
+
+  private static List<ResourceSpec> ancestors(TableInfo table, ApiSpec api, String firstSchema) {
+    return table.ancestors().stream()
+        .flatMap(ancestor -> Stream.ofNullable(api.resources().get(nameOf(ancestor, firstSchema))))
+        .toList();
   }
 
   public Optional<ApiResource> resourceOf(TableName table) {

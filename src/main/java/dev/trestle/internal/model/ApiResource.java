@@ -14,6 +14,7 @@ public final class ApiResource {
   private final String name;
   private final TableInfo table;
   private final ResourceSpec spec;
+  private final Exposures exposures;
   private final List<ApiField> fields;
   private final List<ApiField> key;
   private final Map<String, ApiField> byName = new HashMap<>();
@@ -26,10 +27,11 @@ public final class ApiResource {
   private List<SortTerm> defaultSort = List.of();
 
   ApiResource(
-      String name, TableInfo table, ResourceSpec spec, List<ApiField> fields, int defaultMaxLimit) {
-    this.name = name;
-    this.table = table;
-    this.spec = spec;
+      Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
+    this.exposures = exposures;
+    this.table = exposures.table();
+    this.spec = exposures.spec();
+    this.name = spec.table.name();
     this.fields = fields;
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
     fields.forEach(field -> byName.put(field.name(), field));
@@ -115,6 +117,16 @@ public final class ApiResource {
     return spec.cache;
   }
 
+  /** The text search configuration that is declared for its vectors. */
+  public @Nullable String searchConfig() {
+    return spec.searchConfig == null ? null : spec.searchConfig.name();
+  }
+
+  /** Whether the database sees to it that a key names one row at most. */
+  public boolean hasUniqueKey() {
+    return !table.hasHeirs() && table.isUnique(key.stream().map(part -> part.column().name()).toList());
+  }
+
   public boolean holdsAccounts() {
     return spec.accounts;
   }
@@ -166,6 +178,10 @@ public final class ApiResource {
 
   public AccessDenied denied(Operation operation) {
     return new AccessDenied(operation.verb() + " " + name);
+  }
+
+  Exposures exposures() {
+    return exposures;
   }
 
   ResourceSpec spec() {

@@ -21,17 +21,19 @@ import java.util.stream.Stream;
 
 /** Decides what each column of a table is in the API. */
 final class Fields {
-  private static final Set<String> STAMPS = Set.of("createdAt", "updatedAt");
+  
 
   private final TableInfo table;
   private final ResourceSpec spec;
   private final ApiSpec api;
+  private final Exposures exposures;
   private final Map<String, String> camel = new HashMap<>();
   private final Map<String, Integer> claims = new HashMap<>();
 
-  Fields(TableInfo table, ResourceSpec spec, ApiSpec api) {
-    this.table = table;
-    this.spec = spec;
+  Fields(Exposures exposures, ApiSpec api) {
+    this.exposures = exposures;
+    this.table = exposures.table();
+    this.spec = exposures.spec();
     this.api = api;
     for (Column column : table.columns()) {
       camel.put(column.name(), Names.camel(column.name()));
@@ -84,48 +86,18 @@ final class Fields {
         name,
         column,
         Codecs.of(column.type(), api.bigNumbersAsStrings),
-        exposure(column),
+        exposures.of(column),
         input(column, declared),
         new ApiField.Uses(
             spec.allows(Mark.SORTABLE, column.name()), spec.allows(Mark.FILTERABLE, column.name())),
         new ApiField.Checks(declared, ColumnRules.of(column, table, triggered), nullable));
   }
 
-  private Exposure exposure(Column column) {
-    String name = column.name();
-    if (spec.has(Mark.HIDDEN, name)) {
-      return Exposure.HIDDEN;
-    }
-    if (!column.rights().select()) {
-      return column.rights().insert() ? Exposure.WRITE_ONLY : Exposure.HIDDEN;
-    }
-    boolean listed = spec.has(Mark.VISIBLE, name);
-    if (spec.has(Mark.WRITE_ONLY, name) || (!listed && looksSecret(column))) {
-      return Exposure.WRITE_ONLY;
-    }
-    if (!listed && column.type().is("tsvector") && hasPrivateText()) {
-      return Exposure.HIDDEN;
-    }
-    return spec.has(Mark.ADMIN_ONLY, name)
-        ? Exposure.ADMIN_ONLY
-        : spec.has(Mark.OWNER_ONLY, name) ? Exposure.OWNER_ONLY : Exposure.VISIBLE;
-  }
-
-  private static boolean looksSecret(Column column) {
-    return (column.type().isText() || column.type().is("bytea")) && Names.isSecret(column.name());
-  }
-
-  /** A search vector may hold the words of any text in its row. */
-  private boolean hasPrivateText() {
-    return table.columns().stream()
-        .anyMatch(column -> column.type().isText() && exposure(column) != Exposure.VISIBLE);
-  }
-
   private Input input(Column column, Rule<Object> declared) {
     String name = column.name();
     if (column.isComputed()
         || spec.has(Mark.READ_ONLY, name)
-        || (column.hasDefault() && STAMPS.contains(camel(column)))) {
+        || (column.hasDefault() && ApiField.isStamp(column))) {
       return Input.READ_ONLY;
     }
     if (spec.has(Mark.GENERATE_UUID, name)) {

@@ -14,11 +14,11 @@ public record Relation(Kind kind, List<Link> links) {
     MANY_TO_MANY
   }
 
-  /** Rows match where these fields are equal, pair by pair. */
+  /** Rows match where these fields are equal, pair by pair. It leads {@code toParent} if it follows its foreign key. */
   public record Link(
-      ApiResource from, List<ApiField> fromFields, ApiResource to, List<ApiField> toFields) {
+      ApiResource from, List<ApiField> fromFields, ApiResource to, List<ApiField> toFields, boolean toParent) {
     Link reversed() {
-      return new Link(to, toFields, from, fromFields);
+      return new Link(to, toFields, from, fromFields, !toParent);
     }
   }
 
@@ -26,8 +26,12 @@ public record Relation(Kind kind, List<Link> links) {
     return links.get(0);
   }
 
+  public Link last() {
+    return links.get(links.size() - 1);
+  }
+
   public ApiResource target() {
-    return links.get(links.size() - 1).to;
+    return last().to;
   }
 
   public boolean isToMany() {

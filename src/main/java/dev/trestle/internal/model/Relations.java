@@ -53,7 +53,7 @@ final class Relations {
                 resource,
                 resource.columns(key.columns()),
                 target,
-                target.columns(key.targetColumns())),
+                target.columns(key.targetColumns()), true),
             key.name());
       }
     }

@@ -40,6 +40,7 @@ public final class ResourceSpec {
   public @Nullable String description;
   public @Nullable Mention owner;
   public @Nullable Mention sort;
+  public @Nullable Mention searchConfig;
   public @Nullable Duration cache;
   public int maxLimit;
   public boolean excluded;

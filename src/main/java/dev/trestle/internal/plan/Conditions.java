@@ -1,5 +1,7 @@
 package dev.trestle.internal.plan;
 
+import org.jooq.Field;
+import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Grant;
@@ -70,7 +72,7 @@ final class Conditions {
     if (relation.links().size() == 1) {
       return joins(source, relation.first(), target).and(visible(target));
     }
-    Source junction = draft.source(relation.first().to());
+    Source junction = draft.source(relation.first());
     return exists(
             junction,
             joins(source, relation.first(), junction)
@@ -94,24 +96,46 @@ final class Conditions {
       return negation(source, not.part());
     }
     if (filter instanceof Filter.Related related) {
-      Source target = draft.source(related.relation().target());
+      Source target = draft.source(related.relation().last());
       return exists(
           target, related(source, related.relation(), target).and(matches(target, related.part())));
     }
-    FieldTests tests = new FieldTests(source, slot -> draft.value(slots.apply(slot)));
-    return filter instanceof Filter.Words words
-        ? tests.words(words)
-        : tests.test((Filter.Test) filter);
+    IntFunction<Field<Object>> operands = slot -> draft.value(slots.apply(slot));
+    if (filter instanceof Filter.Words words) {
+      return new WordSearch(source, words.vector(), draft.server(), operands).matches(words.slot());
+    }
+    return filter instanceof Filter.Twin twin
+        ? new IndexMatch(source, operands).of(twin)
+        : new FieldTests(source, draft.server(), operands).test((Filter.Test) filter);
+  }
+
+  /** The id of the row's owner, as text. */
+  Field<Object> owner(Source source) {
+    Ownership ownership = Objects.requireNonNull(source.resource().ownership());
+    return owner(source, ownership.parents(), ownership.field());
   }
 
   static Condition joins(Source from, Relation.Link link, Source to) {
-    return DSL.and(
-        IntStream.range(0, link.fromFields().size())
-            .mapToObj(
-                i ->
-                    to.comparable(link.toFields().get(i))
-                        .eq(from.comparable(link.fromFields().get(i))))
-            .toList());
+    return DSL.and(IntStream.range(0, link.fromFields().size()).mapToObj(i -> joins(from, link, to, i)).toList());
+  }
+
+  /**
+   * Two collations must be reduced to one. The referenced column's decides what is equal, but where
+   * both go by the bytes, the one that is looked up keeps its own, and so its index.
+   */
+  private static Condition joins(Source from, Relation.Link link, Source to, int pair) {
+    ApiField sought = link.toFields().get(pair);
+    ApiField given = link.fromFields().get(pair);
+    Column.Collation one = sought.column().collation();
+    Column.Collation other = given.column().collation();
+    Field<Object> value = from.comparable(given);
+    if (one != null && other != null && !one.equals(other)) {
+      Column.Collation chosen = link.toParent() || (one.exact() && other.exact()) ? one : other;
+      value = DSL.field("{0} collate {1}", value, Draft.verbatim(chosen.sql()));
+    }
+    return sought.type().operator("=").equals(given.type().operator("="))
+        ? Source.compare(to.comparable(sought), sought, "=", value)
+        : to.comparable(sought).eq(value);
   }
 
   static Condition exists(Source source, Condition condition) {
@@ -144,12 +168,23 @@ final class Conditions {
 
   private Condition owned(Source source, List<Relation> parents, ApiField field) {
     if (parents.isEmpty()) {
-      return source.comparable(field).eq(draft.value(new Bind.CallerId(field.codec())));
+      return Source.compare(source.comparable(field), field, "=", draft.value(new Bind.CallerId(field.codec())));
     }
-    Source parent = draft.source(parents.get(0).target());
+    Source parent = draft.source(parents.get(0).first());
     return exists(
         parent,
         joins(source, parents.get(0).first(), parent)
             .and(owned(parent, parents.subList(1, parents.size()), field)));
+  }
+
+  private Field<Object> owner(Source source, List<Relation> parents, ApiField field) {
+    if (parents.isEmpty()) {
+      return DSL.field("{0}::text", source.column(field));
+    }
+    Source parent = draft.source(parents.get(0).first());
+    return DSL.field(
+        DSL.select(owner(parent, parents.subList(1, parents.size()), field))
+            .from(parent.table())
+            .where(joins(source, parents.get(0).first(), parent)));
   }
 }

@@ -1,5 +1,8 @@
 package dev.trestle.internal.plan;
 
+import java.util.regex.Pattern;
+import dev.trestle.internal.schema.Server;
+import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.text.Digests;
@@ -24,18 +27,40 @@ final class Draft {
   private static final DSLContext RENDERER =
       DSL.using(SQLDialect.POSTGRES, new Settings().withParamCastMode(ParamCastMode.NEVER));
 
+  private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
+
   private final List<Bind> binds = new ArrayList<>();
   private final Set<ApiResource> resources = new LinkedHashSet<>();
   private final Audience.Level level;
+  private final Server server;
   private int aliases;
 
-  Draft(Audience.Level level) {
+  Draft(Audience.Level level, Server server) {
     this.level = level;
+    this.server = server;
+  }
+
+  /** SQL from the catalog. The driver would take a question mark outside quotes for a parameter. */
+  static QueryPart verbatim(String sql) {
+    return DSL.raw(
+        sql.contains("?")
+            ? QUOTED_OR_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0")
+            : sql);
+  }
+
+  Server server() {
+    return server;
+  }
+
+  /** Where a link leads. A foreign key refers to one table's own rows, and not to those of its heirs. */
+  Source source(Relation.Link link) {
+    resources.add(link.to());
+    return new Source(link.to(), alias(), link.toParent() && link.to().table().hasHeirs());
   }
 
   Source source(ApiResource resource) {
     resources.add(resource);
-    return new Source(resource, alias());
+    return new Source(resource, alias(), false);
   }
 
   String alias() {

@@ -1,5 +1,6 @@
 package dev.trestle.internal.plan;
 
+import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.trestle.internal.model.ApiField;
@@ -32,7 +33,9 @@ public record Plan(
     ROW_COUNT,
     PERMITTED,
     READABLE,
-    OWNED
+    OWNED,
+    /** The owner's id, where a parent decides it. */
+    OWNER
   }
 
   static final RowLayout NO_LAYOUT = new RowLayout(List.of());
@@ -44,6 +47,11 @@ public record Plan(
   public boolean holds(Mark mark, byte[][] cells) {
     Integer cell = marks.get(mark);
     return cell == null || RowLayout.isTrue(cells[cell]);
+  }
+
+  public byte @Nullable [] cell(Mark mark, byte[][] cells) {
+    Integer cell = marks.get(mark);
+    return cell == null ? null : cells[cell];
   }
 
   /** The number in a mark's cell, or -1. */

@@ -1,5 +1,6 @@
 package dev.trestle.internal.plan;
 
+import dev.trestle.internal.schema.Server;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.query.QueryLimits;
@@ -10,6 +11,7 @@ public final class Plans {
 
   private final RowRules rules;
   private final int rowLimit;
+  private final Server server;
   private final com.github.benmanes.caffeine.cache.Cache<Shape, Plan> plans =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -19,6 +21,7 @@ public final class Plans {
 
   public Plans(ApiModel model, QueryLimits limits) {
     rules = new RowRules(model);
+    server = model.catalog().server();
     rowLimit = limits.responseRows();
   }
 
@@ -28,7 +31,7 @@ public final class Plans {
 
   private Plan plan(Shape shape) {
     Conditions conditions =
-        new Conditions(new Draft(shape.audience().level()), rules, shape.audience());
+        new Conditions(new Draft(shape.audience().level(), server), rules, shape.audience());
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);
     }

@@ -80,7 +80,7 @@ final class Projection {
 
   private RowLayout.One one(Source source, Selection.Include include) {
     Relation relation = include.relation();
-    Source target = conditions.draft().source(relation.target());
+    Source target = conditions.draft().source(relation.last());
     from =
         allRows
             ? from.leftJoin(target.table()).on(conditions.related(source, relation, target))
@@ -96,7 +96,7 @@ final class Projection {
    * and not the page's.
    */
   private Table<?> lookUp(Source source, Relation relation) {
-    Source target = conditions.draft().source(relation.target());
+    Source target = conditions.draft().source(relation.last());
     return DSL.lateral(
         DSL.select(target.columns())
             .from(target.table())
@@ -107,7 +107,7 @@ final class Projection {
 
   private RowLayout.Many many(Source source, Selection.Include include) {
     ApiResource resource = include.relation().target();
-    Source child = conditions.draft().source(resource);
+    Source child = conditions.draft().source(include.relation().last());
     Projection inner = new Projection(conditions, child.table(), DSL.noCondition(), false);
     RowLayout layout = inner.layout(child, include.selection());
     Select<?> rows =

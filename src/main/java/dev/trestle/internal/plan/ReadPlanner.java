@@ -95,10 +95,10 @@ final class ReadPlanner {
                   .asTable(top.alias());
             });
     RowLayout layout = projection.layout(source, selection);
-    RowLayout whole = projection.layout(source, Selection.whole(resource, shape.audience()));
+    RowLayout whole = shape.tagged() ? projection.layout(source, Selection.whole(resource, shape.audience())) : Plan.NO_LAYOUT;
     Map<ApiField, Integer> stored = new HashMap<>();
     resource.fields().stream()
-        .filter(field -> field.isOpenTo(shape.audience()))
+        .filter(field -> shape.tagged() && field.isOpenTo(shape.audience()))
         .forEach(field -> stored.put(field, projection.cell(source.output(field))));
     Sql sql =
         draft.render(

@@ -30,7 +30,7 @@ record RowCount(Conditions conditions, int limit) {
     Select<Record1<Integer>> family = DSL.selectOne();
     for (Selection.Include include : selection.includes()) {
       ApiResource resource = include.relation().target();
-      Source inner = conditions.draft().source(resource);
+      Source inner = conditions.draft().source(include.relation().last());
       Source child = conditions.draft().source(resource);
       Table<?> children =
           DSL.select(inner.columns())

@@ -53,11 +53,16 @@ record Sorting(Conditions conditions, Order order) {
     return ranges.isEmpty() ? List.of(source -> DSL.falseCondition()) : ranges;
   }
 
-  /** Neighbouring terms of one direction are compared as one row. */
+  /** Neighbouring terms of one direction are compared as one row, if one operator does for them all. */
   private boolean continuesRun(List<Integer> slots, int i) {
     return slots.get(i) != Filter.NO_SLOT
         && slots.get(i - 1) != Filter.NO_SLOT
+        && operators(i).equals(operators(i - 1))
         && order.terms().get(i).descending() == order.terms().get(i - 1).descending();
+  }
+
+  private List<String> operators(int term) {
+    return order.terms().get(term).field().type().traits().operators();
   }
 
   private Condition beyond(Source source, List<Integer> slots, int start) {
@@ -67,10 +72,9 @@ record Sorting(Conditions conditions, Order order) {
       values.add(value(source, order.terms().get(i)));
       places.add(place(slots.get(i)));
     }
-    return DSL.condition(
-        order.terms().get(start).descending() ? "({0}) < ({1})" : "({0}) > ({1})",
-        DSL.list(values),
-        DSL.list(places));
+    SortTerm first = order.terms().get(start);
+    return Source.compare(
+        DSL.sql("({0})", DSL.list(values)), first.field(), first.descending() ? "<" : ">", DSL.sql("({0})", DSL.list(places)));
   }
 
   private Condition tied(Source source, List<Integer> slots) {
@@ -81,7 +85,7 @@ record Sorting(Conditions conditions, Order order) {
                   Field<Object> value = value(source, order.terms().get(i));
                   return slots.get(i) == Filter.NO_SLOT
                       ? value.isNull()
-                      : value.eq(place(slots.get(i)));
+                      : Source.compare(value, order.terms().get(i).field(), "=", place(slots.get(i)));
                 })
             .toList());
   }
@@ -94,7 +98,7 @@ record Sorting(Conditions conditions, Order order) {
     if (path.isEmpty()) {
       return source.comparable(field);
     }
-    Source target = conditions.draft().source(path.get(0).target());
+    Source target = conditions.draft().source(path.get(0).last());
     return DSL.field(
         DSL.select(value(target, path.subList(1, path.size()), field))
             .from(target.table())

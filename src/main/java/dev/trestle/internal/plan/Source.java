@@ -1,5 +1,7 @@
 package dev.trestle.internal.plan;
 
+import org.jooq.QueryPart;
+import org.jooq.Condition;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.schema.PgType;
@@ -12,10 +14,17 @@ import org.jooq.impl.DSL;
 
 /**
  * A resource under an alias in one statement. Every column is qualified, so no name can collide.
+ *
+ * @param only whether the rows of tables that inherit from it are left out
  */
-record Source(ApiResource resource, String alias) {
+record Source(ApiResource resource, String alias, boolean only) {
   Table<?> table() {
-    return DSL.table(name()).as(alias);
+    return (only ? DSL.table("only {0}", name()) : DSL.table(name())).as(alias);
+  }
+
+  /** One of {@code < <= = >= >}, as the field's type means it. */
+  static Condition compare(QueryPart left, ApiField field, String symbol, QueryPart right) {
+    return DSL.condition("{0} {1} {2}", left, Draft.verbatim(field.type().operator(symbol)), right);
   }
 
   Name name() {

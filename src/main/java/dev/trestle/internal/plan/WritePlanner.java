@@ -1,5 +1,7 @@
 package dev.trestle.internal.plan;
 
+import java.util.Collection;
+import java.util.stream.Stream;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
@@ -54,57 +56,59 @@ final class WritePlanner {
   /** A caller who may change rows without reading any finds them by the rule for changing. */
   Plan lock(Shape.Lock shape) {
     Condition findable =
-        DSL.trueCondition()
-            .and(conditions.visible(source))
-            .or(DSL.trueCondition().and(conditions.permits(source, shape.operation())));
-    String lock = shape.operation() == Operation.DELETE ? "update" : "no key update";
-    // Views with triggers can often not be locked.
+        shape.stage() == Shape.Stage.AFTER
+            ? DSL.trueCondition()
+            : DSL.trueCondition()
+                .and(conditions.visible(source))
+                .or(DSL.trueCondition().and(conditions.permits(source, shape.operation())));
+    // Views with triggers can often not be locked, and no table without the right to update it.
+    boolean locks =
+        shape.stage() == Shape.Stage.BEFORE
+            && !resource.table().view()
+            && resource.fields().stream().anyMatch(field -> field.column().rights().update());
+    String lock = !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
     return returning(
         shape.operation(),
-        List.of(),
+        shape.written(),
         cells ->
-            DSL.sql(
-                "select {0} from {1} where {2}" + (resource.table().view() ? "" : " for " + lock),
-                cells,
-                target(),
-                findable.and(conditions.matches(source, shape.filter()))));
+            DSL.sql("select {0} from {1} where {2}" + lock, cells, target(), findable.and(conditions.matches(source, shape.filter()))));
   }
 
+  /** Rows that are stored together take the sequence as it comes, since each goes again alone if that fails. */
   Plan insert(Shape.Insert shape) {
-    List<ApiField> fields = shape.fields();
-    boolean overrides =
-        fields.stream()
-            .anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
+    List<ApiField> given = shape.fields();
+    Map<ApiField, QueryPart> drawn = shape.rows() == 1 ? new Assignments(source, draft).drawn(given) : Map.of();
+    List<ApiField> fields = Stream.concat(given.stream(), drawn.keySet().stream()).toList();
+    boolean overrides = fields.stream().anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
     QueryPart values =
         fields.isEmpty()
             ? DSL.sql("default values")
             : DSL.sql(
                 "({0})" + (overrides ? " overriding system value" : "") + " values {1}",
                 DSL.list(fields.stream().map(WritePlanner::name).toList()),
-                DSL.list(
-                    IntStream.range(0, shape.rows())
-                        .mapToObj(row -> row(row * fields.size(), fields.size()))
-                        .toList()));
+                DSL.list(IntStream.range(0, shape.rows()).mapToObj(row -> row(row * given.size(), given.size(), drawn.values())).toList()));
+    QueryPart insert = DSL.sql("insert into {0} {1}", target(), values);
     return returning(
         Operation.CREATE,
-        fields,
+        given,
         cells -> {
-          QueryPart insert = DSL.sql("insert into {0} {1} returning {2}", target(), values, cells);
-          return shape.rows() == 1 ? insert : DSL.sql(JOINED, insert, DSL.inline(shape.rows()));
+          QueryPart whole = shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
+          return shape.rows() == 1 ? whole : DSL.sql(JOINED, whole, DSL.inline(shape.rows()));
         });
   }
 
   Plan update(Shape.Update shape) {
-    Map<ApiField, QueryPart> values = values(shape.fields(), 0, shape.reset());
+    Map<ApiField, QueryPart> values = new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), shape.reset());
+    QueryPart update = update(values, shape.filter());
     return returning(
         Operation.UPDATE,
         List.copyOf(values.keySet()),
-        cells -> DSL.sql("{0} returning {1}", update(values, shape.filter()), cells));
+        cells -> resource.table().diversions().silentUpdate() ? update : DSL.sql("{0} returning {1}", update, cells));
   }
 
   Plan updateAll(Shape.UpdateAll shape) {
     return Plan.bare(
-        draft.render(update(values(shape.fields(), shape.firstSlot(), List.of()), shape.filter())));
+        draft.render(update(new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), List.of()), shape.filter())));
   }
 
   /** Rows are locked in the order of their keys, so two such writes cannot deadlock. */
@@ -135,55 +139,16 @@ final class WritePlanner {
                 .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
                 .toList());
     return DSL.sql(
-        "update {0} set {1} where {2}", target(), assignments, conditions.matches(source, filter));
-  }
-
-  private Map<ApiField, QueryPart> values(
-      List<ApiField> fields, int firstSlot, List<ApiField> reset) {
-    Map<ApiField, QueryPart> values = new LinkedHashMap<>();
-    resource.fields().forEach(field -> stamp(field).ifPresent(stamp -> values.put(field, stamp)));
-    reset.forEach(field -> values.putIfAbsent(field, DSL.sql("default")));
-    for (int i = 0; i < fields.size(); i++) {
-      ApiField field = fields.get(i);
-      Field<Object> value = slot(firstSlot + i);
-      // JSON's own null reads as null too, and sending it back must not turn it into SQL's.
-      values.put(
-          field,
-          field.type().isJson()
-              ? DSL.sql(
-                  "coalesce({0}, case when {1} = 'null' then {2} end)",
-                  value, source.comparable(field), source.column(field))
-              : value);
-    }
-    return values;
+        "update {0} set {1} where {2}", target(), assignments, allowed(Operation.UPDATE, filter));
   }
 
   Plan delete(Shape.Delete shape) {
-    return Plan.bare(
-        draft.render(
-            DSL.sql(
-                "delete from {0} where {1}",
-                target(), conditions.matches(source, shape.filter()))));
+    return Plan.bare(draft.render(DSL.sql("delete from {0} where {1}", target(), allowed(Operation.DELETE, shape.filter()))));
   }
 
-  /** The default keeps an epoch's unit. One that is a constant says nothing of the time. */
-  private static Optional<QueryPart> stamp(ApiField field) {
-    Column column = field.column();
-    String defaultValue = column.defaultValue();
-    if (column.isComputed()
-        || !column.rights().update()
-        || !Names.camel(column.name()).equals("updatedAt")) {
-      return Optional.empty();
-    }
-    if (defaultValue != null
-        && defaultValue
-            .replaceAll("'[^']*'|::[\\w ]+(\\(\\d+\\))?[\\w ]*", "")
-            .matches("(?s).*\\p{Alpha}.*")) {
-      return Optional.of(DSL.sql("default"));
-    }
-    return column.type().is("timestamp", "timestamptz")
-        ? Optional.of(DSL.sql("now()"))
-        : Optional.empty();
+  /** The rule stands in the statement itself, since a key that was checked may name other rows too. */
+  private Condition allowed(Operation operation, Filter filter) {
+    return conditions.matches(source, filter).and(conditions.permits(source, operation));
   }
 
   private Plan returning(
@@ -202,11 +167,14 @@ final class WritePlanner {
     }
     if (resource.ownership() != null && !audience.isAdmin() && !resource.isOpenFor(audience)) {
       marks.put(Mark.OWNED, projection.flag(conditions.owned(source)));
+      if (operation == Operation.UPDATE && resource.ownerField() == null) {
+        marks.put(Mark.OWNER, projection.cell(conditions.owner(source)));
+      }
     }
     Map<Relation, Integer> parents = new HashMap<>();
     resource.relations().preferred().values().stream()
         .filter(relation -> needsCheck(relation, written))
-        .forEach(relation -> parents.put(relation, projection.flag(mayUse(relation))));
+        .forEach(relation -> parents.put(relation, projection.flag(mayUse(relation, operation))));
     return new Plan(
         draft.render(statement.apply(DSL.list(projection.cells()))),
         projection.cells().size(),
@@ -235,31 +203,26 @@ final class WritePlanner {
     return ownership != null && ownership.parents().indexOf(relation) == 0;
   }
 
-  /**
-   * A parent that gives the row its owner must be the caller's; any other owned one must be theirs
-   * to see.
-   */
-  private Condition mayUse(Relation relation) {
+  /** A parent that gives a new row its owner must be the caller's. Any other owned one must be theirs to see. */
+  private Condition mayUse(Relation relation, Operation operation) {
     Condition unset =
         DSL.or(
             relation.first().fromFields().stream()
                 .map(field -> source.column(field).isNull())
                 .toList());
-    if (isOwnedThrough(relation)) {
+    if (isOwnedThrough(relation) && operation == Operation.CREATE) {
       return unset.or(conditions.owned(source));
     }
-    Source parent = draft.source(relation.target());
-    return unset.or(
-        Conditions.exists(
-            parent,
-            Conditions.joins(source, relation.first(), parent)
-                .and(conditions.visible(parent).or(conditions.owned(parent)))));
+    Source parent = draft.source(relation.first());
+    Condition seen = DSL.trueCondition().and(conditions.visible(parent));
+    Condition usable = Conditions.exists(parent, Conditions.joins(source, relation.first(), parent).and(isOwnedThrough(relation) ? seen : seen.or(conditions.owned(parent))));
+    return isOwnedThrough(relation) ? unset.or(conditions.owned(source)).or(usable) : unset.or(usable);
   }
 
-  private QueryPart row(int firstSlot, int width) {
+  private QueryPart row(int firstSlot, int width, Collection<QueryPart> more) {
     return DSL.sql(
         "({0})",
-        DSL.list(IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot).toList()));
+        DSL.list(Stream.concat(IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot), more.stream()).toList()));
   }
 
   private QueryPart target() {

@@ -1,5 +1,6 @@
 package dev.trestle.internal.postgres;
 
+import java.util.function.Supplier;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.service.StartupException;
@@ -52,9 +53,9 @@ final class Cluster {
   }
 
   /** Starts the server, unless one already owns the folder. */
-  ConnectionInfo ensureRunning() throws IOException {
+  ConnectionInfo ensureRunning(Supplier<Optional<String>> locale) throws IOException {
     if (!Files.exists(data)) {
-      initialize();
+      initialize(locale.get());
     }
     Optional<Postmaster> running = Postmaster.owning(data);
     if (running.isEmpty() || running.get().isStopping()) {
@@ -125,7 +126,7 @@ final class Cluster {
   }
 
   /** Builds beside the final place, so that a crash never leaves half a cluster there. */
-  private void initialize() throws IOException {
+  private void initialize(Optional<String> locale) throws IOException {
     Path draft = data.resolveSibling("postgres-draft");
     Folders.delete(draft);
     Files.createDirectory(draft);
@@ -146,8 +147,8 @@ final class Cluster {
             "-E",
             "UTF8",
             "--locale=C",
-            "--locale-provider=builtin",
-            "--builtin-locale=C.UTF-8",
+            "--locale-provider=" + (locale.isPresent() ? "icu" : "builtin"),
+            locale.map(name -> "--icu-locale=" + name).orElse("--builtin-locale=C.UTF-8"),
             durable ? "--no-instructions" : "--no-sync");
     if (!initdb.succeeded()) {
       throw new StartupException(

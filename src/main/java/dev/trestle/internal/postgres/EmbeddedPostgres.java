@@ -1,5 +1,7 @@
 package dev.trestle.internal.postgres;
 
+import java.util.function.Supplier;
+import java.util.Optional;
 import dev.trestle.internal.threads.Threads;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
@@ -38,26 +40,27 @@ public final class EmbeddedPostgres implements AutoCloseable {
   private int users;
   private String complaint = "";
 
-  private EmbeddedPostgres(DataDir folder, FileChannel locks) throws IOException {
+  private EmbeddedPostgres(DataDir folder, FileChannel locks, Supplier<Optional<String>> locale) throws IOException {
     this.folder = folder;
     this.locks = locks;
     FileLock turn = locks.lock(TURN, 1, false);
     cluster = new Cluster(folder, true);
     requireReachable();
-    connection = cluster.ensureRunning();
+    connection = cluster.ensureRunning(locale);
     inUse = locks.lock(USERS, 1, true);
     turn.release();
     Threads.every(supervisor, Duration.ofMillis(500), this::supervise);
   }
 
-  public static EmbeddedPostgres open(DataDir requested) {
+  /** The {@code locale} is asked for only if the database is new. */
+  public static EmbeddedPostgres open(DataDir requested, Supplier<Optional<String>> locale) {
     synchronized (OPEN) {
       try {
         Path lockFile = requested.resolve("postgres.lock");
         DataDir folder = new DataDir(requested.path().toRealPath());
         EmbeddedPostgres server = OPEN.get(folder.path());
         if (server == null) {
-          server = join(folder, lockFile);
+          server = join(folder, lockFile, locale);
           OPEN.put(folder.path(), server);
         }
         server.users++;
@@ -68,12 +71,12 @@ public final class EmbeddedPostgres implements AutoCloseable {
     }
   }
 
-  private static EmbeddedPostgres join(DataDir folder, Path lockFile) throws IOException {
+  private static EmbeddedPostgres join(DataDir folder, Path lockFile, Supplier<Optional<String>> locale) throws IOException {
     FileChannel locks =
         FileChannel.open(
             lockFile, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);
     try {
-      return new EmbeddedPostgres(folder, locks);
+      return new EmbeddedPostgres(folder, locks, locale);
     } catch (IOException | RuntimeException e) {
       locks.close();
       throw e;

@@ -1,5 +1,6 @@
 package dev.trestle.internal.postgres;
 
+import java.util.Optional;
 import dev.trestle.service.StartupException;
 import java.io.File;
 import java.io.IOException;
@@ -20,7 +21,7 @@ public final class ScratchPostgres implements AutoCloseable {
       DataDir.permit(folder, "rwxr-xr-x");
       Cluster cluster = new Cluster(new DataDir(folder), false);
       reaper = reaper(folder, cluster.killCommand());
-      connection = cluster.ensureRunning();
+      connection = cluster.ensureRunning(Optional::empty);
     } catch (IOException e) {
       throw new StartupException(
           "Cannot start a scratch database in "

@@ -1,5 +1,7 @@
 package dev.trestle.internal.query;
 
+import java.util.Map;
+import dev.trestle.internal.schema.Constraint;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Relation;
 import java.util.ArrayList;
@@ -12,8 +14,7 @@ public sealed interface Filter {
   int NO_SLOT = -1;
 
   /**
-   * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern.
-   */
+   * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern. Its kinds differ in what it takes to ignore the case of that pattern's letters. */
   enum Comparison {
     EQ,
     GT,
@@ -22,8 +23,18 @@ public sealed interface Filter {
     LTE,
     IN,
     LIKE,
+    LIKE_BEYOND_ASCII,
+    /** The capital has two small forms, so small letters cannot be compared. */
+    LIKE_WITH_SIGMA,
     HOLDS,
-    IS_NULL
+    IS_NULL;
+
+    static Comparison like(String text) {
+      if (text.chars().anyMatch(c -> c == 'σ' || c == 'ς' || c == 'Σ')) {
+        return LIKE_WITH_SIGMA;
+      }
+      return text.chars().allMatch(c -> c < 128) ? LIKE : LIKE_BEYOND_ASCII;
+    }
   }
 
   /** Every part matches. */
@@ -41,8 +52,11 @@ public sealed interface Filter {
   /** A field, or with {@code pathSlot} a place inside its JSON, against an operand. */
   record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {}
 
-  /** A search vector matches the words in the slot. */
+  /** A search vector matches the words in the slot. The next slot holds those among them that must be absent. */
   record Words(ApiField vector, int slot) implements Filter {}
+
+  /** A new row would collide with it in a unique index. A field with {@link #NO_SLOT} takes its default there. */
+  record Twin(Constraint.Index index, Map<ApiField, Integer> slots) implements Filter {}
 
   static Filter all(List<Filter> parts) {
     return parts.size() == 1 ? parts.get(0) : new All(parts);

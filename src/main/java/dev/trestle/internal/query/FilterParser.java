@@ -1,5 +1,7 @@
 package dev.trestle.internal.query;
 
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -21,6 +23,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads the JSON filter, the shorthand and the search of one request. */
 public final class FilterParser {
   private static final JsonReader JSON = new JsonReader(200, Long.MAX_VALUE);
+  private static final Pattern SEARCH_TERM = Pattern.compile("-?\"[^\"]*+\"|\\S++");
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
 
   private final ApiResource resource;
@@ -246,18 +249,27 @@ public final class FilterParser {
     int slot =
         operands.add(
             vectors.isEmpty() ? "%" + Operators.escapeLike(words) + "%" : words, at.path());
+    operands.add(vectors.isEmpty() ? null : unwanted(words), at.path());
     List<Filter> parts =
         vectors.isEmpty()
             ? open.stream()
                 .filter(field -> field.type().isText())
                 .<Filter>map(
-                    field -> new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.LIKE, slot))
+                    field -> new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.like(words), slot))
                 .toList()
             : vectors.stream().<Filter>map(vector -> new Filter.Words(vector, slot)).toList();
     if (parts.isEmpty()) {
       at.reject("not_searchable", resource + " has no text to search. Filter by a field instead.");
     }
     return new Filter.Any(parts);
+  }
+
+  /** The words and phrases after a minus, as a search of their own. Beside an "or", none is ruled out for sure. */
+  private static String unwanted(String words) {
+    List<String> terms = SEARCH_TERM.matcher(words).results().map(java.util.regex.MatchResult::group).toList();
+    return terms.stream().anyMatch("or"::equalsIgnoreCase)
+        ? ""
+        : terms.stream().filter(term -> term.matches("(?s)-[^-].*")).map(term -> term.substring(1)).collect(Collectors.joining(" or "));
   }
 
   private void count(Validation at) {

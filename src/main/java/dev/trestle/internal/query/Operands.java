@@ -16,6 +16,12 @@ public final class Operands {
     return values.size() - 1;
   }
 
+  public Operands copy() {
+    Operands copy = new Operands();
+    copy.addAll(this);
+    return copy;
+  }
+
   public void addAll(Operands more) {
     values.addAll(more.values);
     origins.addAll(more.origins);

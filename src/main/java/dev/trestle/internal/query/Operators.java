@@ -1,5 +1,6 @@
 package dev.trestle.internal.query;
 
+import dev.trestle.internal.schema.PgType;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.codec.ArrayCodec;
@@ -109,7 +110,7 @@ public final class Operators {
                 // PostgreSQL has no array of arrays.
                 ? new Filter.Any(
                     values.stream().map(value -> compare(Comparison.EQ, value)).toList())
-                : compare(Comparison.IN, Literals.arrayOf(values, ','));
+                : compare(Comparison.IN, Literals.arrayOf(values, field.type().delimiter()));
     return values.size() == operand.size() ? any : new Filter.Any(List.of(any, isNull()));
   }
 
@@ -122,6 +123,9 @@ public final class Operators {
       return compare(
           Comparison.HOLDS,
           codec.read(operand.isArray() ? operand : Json.array().add(present(operand))));
+    }
+    if (field.type().traits().span() != PgType.Span.NONE) {
+      return compare(Comparison.HOLDS, span(operand.isNumber() ? operand.asText() : codec.read(operand)));
     }
     if (!field.type().isJson()) {
       return like("%", operand, "%");
@@ -137,7 +141,15 @@ public final class Operators {
       throw new InvalidValue(
           "unknown_operator", "is for text, and " + field + " is not text. Use gte and lte.");
     }
-    return compare(Comparison.LIKE, before + escapeLike(Codecs.TEXT.read(operand)) + after);
+    String text = Codecs.TEXT.read(operand);
+    return compare(Comparison.like(text), before + escapeLike(text) + after);
+  }
+
+  /** A single value is sought as the range that holds it alone, so one operator does for both. */
+  private String span(String text) {
+    boolean whole = text.matches("(?s)[\\[({].*|empty");
+    String range = whole ? text : "[" + Literals.quote(text) + "," + Literals.quote(text) + "]";
+    return field.type().traits().span() == PgType.Span.MULTIRANGE && !range.startsWith("{") ? "{" + range + "}" : range;
   }
 
   private Filter isNull() {

@@ -8,14 +8,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.StringJoiner;
 
-/**
- * What names one row, as PostgreSQL's text: its key, or for an upsert the values of other unique
- * {@code fields}.
- */
-public record RowKey(ApiResource resource, List<ApiField> fields, List<String> parts) {
-  public RowKey(ApiResource resource, List<String> parts) {
-    this(resource, resource.key(), parts);
-  }
+/** A row's key, as PostgreSQL's text. */
+public record RowKey(ApiResource resource, List<String> parts) {
 
   /**
    * Reads a path segment that is still percent-encoded, so a comma in a part differs from one
@@ -43,7 +37,12 @@ public record RowKey(ApiResource resource, List<ApiField> fields, List<String> p
   }
 
   public Filter filter(Operands operands) {
-    return Filter.equalTo(fields, parts, operands);
+    return Filter.equalTo(resource.key(), parts, operands);
+  }
+
+  public Match match() {
+    Operands operands = new Operands();
+    return new Match(resource, filter(operands), operands);
   }
 
   /** The row's path. */

@@ -1,5 +1,6 @@
 package dev.trestle.internal.schema;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -7,6 +8,9 @@ import org.jspecify.annotations.Nullable;
  *
  * @param modifier the length or precision as PostgreSQL packs it, or -1
  * @param defaultValue the default, or the expression of a generated column, as SQL
+ * @param sources the columns of the same row from which a generated one is made
+ * @param maker for a search vector, the SQL that is known to take part in making it
+ * @param view what only a view's column has
  */
 public record Column(
     String name,
@@ -16,7 +20,35 @@ public record Column(
     @Nullable String defaultValue,
     Filling filling,
     Rights rights,
-    @Nullable String comment) {
+    @Nullable String comment,
+    @Nullable Collation collation,
+    @Nullable Sequence sequence,
+    List<String> sources,
+    String maker,
+    @Nullable OfView view) {
+  /** A collation by its name in SQL. It is {@code exact} if only the same bytes are equal in it. */
+  public record Collation(String sql, boolean exact) {}
+
+  /** The sequence that fills a table's column. It is {@code usable} if our role may call it, and it never starts over. */
+  public record Sequence(String sql, TableName table, String column, boolean usable) {
+    public String next() {
+      return "pg_catalog.nextval('" + sql.replace("'", "''") + "'::pg_catalog.regclass)";
+    }
+  }
+
+  /**
+   * A view's column shows a column of another relation, or is computed.
+   *
+   * @param base that column, in the table at the bottom of the views
+   * @param baseDefault what the column is reset to, since an update through a view knows only the view's own defaults
+   */
+  public record OfView(
+      @Nullable TableName table, @Nullable Column base, @Nullable String baseDefault, boolean insertable, boolean updatable) {}
+
+  /** A column of a handler's own query. */
+  public static Column ofQuery(String name, PgType type, @Nullable String comment) {
+    return new Column(name, type, -1, false, null, Filling.CLIENT, Rights.ALL, comment, null, null, List.of(), "", null);
+  }
   /** Who makes the value. */
   public enum Filling {
     CLIENT,
@@ -38,9 +70,17 @@ public record Column(
     return defaultValue != null || filling != Filling.CLIENT;
   }
 
-  public boolean isSequential() {
-    return filling == Filling.IDENTITY_ALWAYS
-        || filling == Filling.IDENTITY_BY_DEFAULT
-        || (defaultValue != null && defaultValue.startsWith("nextval("));
+  /** The SQL that gives the column its default in an update, if the word DEFAULT would not. */
+  public @Nullable String inheritedDefault() {
+    return view == null ? null : view.baseDefault;
+  }
+
+  /** The SQL of what an update resets the column to, if it has any. */
+  public @Nullable String resetValue() {
+    return inheritedDefault() == null ? defaultValue : inheritedDefault();
+  }
+
+  Column madeBy(String sql) {
+    return new Column(name, type, modifier, notNull, defaultValue, filling, rights, comment, collation, sequence, sources, sql, view);
   }
 }

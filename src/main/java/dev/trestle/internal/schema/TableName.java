@@ -1,7 +1,13 @@
 package dev.trestle.internal.schema;
 
+import dev.trestle.internal.text.Names;
 /** A table's name within its schema. */
 public record TableName(String schema, String name) {
+  /** The name as it stands in a statement. */
+  public String sql() {
+    return Names.quote(schema) + "." + Names.quote(name);
+  }
+
   @Override
   public String toString() {
     return schema + "." + name;

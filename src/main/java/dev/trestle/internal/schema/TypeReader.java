@@ -19,7 +19,7 @@ final class TypeReader {
       long element,
       char delimiter,
       long base,
-      PgType.Domain domain) {}
+      PgType.Domain domain, PgType.Traits traits) {}
 
   private final Map<Long, Raw> raw = new HashMap<>();
   private final Map<Long, PgType> resolved = new HashMap<>();
@@ -46,8 +46,18 @@ final class TypeReader {
             row.getBoolean("is_enum") ? Catalog.strings(row, "labels") : null,
             row.getLong("element"),
             row.getString("typdelim").charAt(0),
-            row.getLong("typbasetype"),
-            domain));
+            row.getLong("typbasetype"), domain, traits(row)));
+  }
+
+  private static PgType.Traits traits(ResultSet row) throws SQLException {
+    return new PgType.Traits(
+        Catalog.strings(row, "operators"),
+        switch (row.getString("kind")) {
+          case "r" -> PgType.Span.RANGE;
+          case "m" -> PgType.Span.MULTIRANGE;
+          default -> PgType.Span.NONE;
+        },
+        Objects.requireNonNullElse(row.getString("sample"), ""));
   }
 
   PgType get(long oid) {
@@ -69,7 +79,7 @@ final class TypeReader {
           base.labels(),
           base.element(),
           base.delimiter(),
-          fold(base.domain(), type.domain));
+          fold(base.domain(), type.domain), base.traits());
     }
     PgType element = type.element == 0 ? null : get(type.element);
     return new PgType(
@@ -78,8 +88,7 @@ final class TypeReader {
         element == null ? type.ordered : element.ordered(),
         type.labels,
         element,
-        type.delimiter,
-        null);
+        type.delimiter, null, type.traits);
   }
 
   private static PgType.Domain fold(PgType.@Nullable Domain inner, PgType.Domain outer) {

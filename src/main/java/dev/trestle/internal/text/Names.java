@@ -105,4 +105,9 @@ public final class Names {
         Pattern.compile(
             "[^\\p{L}\\p{N}\\p{M}]+|(?<=[\\p{Ll}\\p{N}])(?=\\p{Lu})|(?<=\\p{Lu})(?=\\p{Lu}\\p{Ll})");
   }
+
+  /** Whether SQL has this name as a word. */
+  public static boolean mentions(CharSequence sql, String name) {
+    return Pattern.compile("(?iU)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)").matcher(sql).find();
+  }
 }

@@ -1,5 +1,10 @@
 package dev.trestle.internal.yaml;
 
+import dev.trestle.internal.text.TextFiles;
+import dev.trestle.config.Setting;
+import java.util.ArrayList;
+import java.util.Locale;
+import java.util.Optional;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.model.ApiSpec;
 import dev.trestle.service.StartupException;
@@ -18,13 +23,7 @@ public final class ApiFile {
 
   /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
   public static void read(Path baseDir, ApiSpec api, Map<String, Consumer<Yaml>> sections) {
-    List<String> files =
-        Stream.of("db/api.yaml", "db/api.yml")
-            .filter(name -> Files.exists(baseDir.resolve(name)))
-            .toList();
-    if (files.size() > 1) {
-      throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
-    }
+    
     Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
     Stream.of("title", "version", "description")
         .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
@@ -41,8 +40,45 @@ public final class ApiFile {
         value ->
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
-    files.forEach(
-        file -> Yaml.read(baseDir.resolve(file), file).ifPresent(root -> root.read(readers)));
+    readers.put("locale", ApiFile::locale);
+    file(baseDir).flatMap(file -> Yaml.read(baseDir.resolve(file), file)).ifPresent(root -> root.read(readers));
+  }
+
+  /** The ICU locale for a new database. No other key is looked at, since commands that make one must work while the rest is broken. */
+  public static Optional<String> locale(Path baseDir) {
+    List<String> found = new ArrayList<>();
+    file(baseDir)
+        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains("locale"))
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(
+            root ->
+                root.forEach(
+                    (key, value) -> {
+                      if (key.name().equals("locale")) {
+                        found.add(locale(value));
+                      }
+                    }));
+    return found.stream().findFirst();
+  }
+
+  private static String locale(Yaml value) {
+    return value.as(
+        name ->
+            Setting.string(name)
+                .check(ApiFile::isLocale, "an ICU locale, such as und, de or sv-SE"));
+  }
+
+  private static boolean isLocale(String name) {
+    String language = name.split("[-_@]", 2)[0].toLowerCase(Locale.ROOT);
+    return name.matches("[\\w@=;-]+") && (language.matches("root|[a-z]{3}") || List.of(Locale.getISOLanguages()).contains(language));
+  }
+
+  private static Optional<String> file(Path baseDir) {
+    List<String> files = Stream.of("db/api.yaml", "db/api.yml").filter(name -> Files.exists(baseDir.resolve(name))).toList();
+    if (files.size() > 1) {
+      throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
+    }
+    return files.stream().findFirst();
   }
 
   private static void contact(Yaml value, ObjectNode contact) {

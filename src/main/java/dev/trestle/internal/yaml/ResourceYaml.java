@@ -39,6 +39,7 @@ public record ResourceYaml(ResourceSpec spec) {
     LISTS.forEach(
         mark -> readers.put(Names.camel(mark.name()), value -> spec.mark(mark, value.mentions())));
     readers.put("description", value -> spec.description = value.text());
+    readers.put("searchConfig", value -> spec.searchConfig = value.mention());
     readers.put("owner", value -> spec.owner = value.mention());
     readers.put(
         "sort",

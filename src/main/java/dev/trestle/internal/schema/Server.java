@@ -1,0 +1,16 @@
+package dev.trestle.internal.schema;
+
+import org.jspecify.annotations.Nullable;
+import java.util.List;
+/**
+ * What the database can do with text.
+ *
+ * @param caseCollation a collation that knows the cases of all letters, if the default one does not
+ * @param unaccent the function of that name with its schema, if it is installed
+ * @param searchConfigs the names by which text search configurations can be reached
+ */
+public record Server(int version, @Nullable String caseCollation, @Nullable String unaccent, List<String> searchConfigs) {
+  public boolean hasLikeInEveryCollation() {
+    return version >= 180_000;
+  }
+}

@@ -1,0 +1,13 @@
+select current_setting('server_version_num')::int as version,
+  -- In the C locale, only ASCII letters have a case.
+  case when current_setting('server_encoding') = 'UTF8' then
+    case when lower(chr(1046)) <> chr(1078) then (
+      select 'pg_catalog.' || quote_ident(collname) from pg_collation
+      where collnamespace = 'pg_catalog'::regnamespace and collname in ('pg_c_utf8', 'und-x-icu', 'C.utf8', 'en_US.utf8')
+      order by array_position(array['pg_c_utf8', 'C.utf8', 'en_US.utf8', 'und-x-icu'], collname::text) limit 1)
+    end
+  end as case_collation,
+  (select min(extnamespace::regnamespace::text) || '.unaccent' from pg_extension
+   where extname = 'unaccent' and has_schema_privilege(extnamespace, 'usage')) as unaccent,
+  array(select cfgname::text from pg_ts_config where pg_ts_config_is_visible(oid)
+    union all select nspname || '.' || cfgname from pg_ts_config join pg_namespace n on n.oid = cfgnamespace) as search_configs
