@@ -4,6 +4,7 @@ import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
 import csv from "./csv.mjs";
 import peer from "./peer.mjs";
+import release from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
 import { cursor, tables } from "./schemas.mjs";
 import { cache, uploads } from "./services.mjs";
@@ -16,6 +17,7 @@ const inJava = (name) => () => {
 
 const BENCHMARKS = {
   peer,
+  release,
   log,
   rows,
   start,

@@ -1,7 +1,7 @@
 // Databases that are not ours.
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
-import { call } from "../support/http.mjs";
+import { call, send } from "../support/http.mjs";
 import { pgbouncer, postgres, replicaOf } from "../support/postgres.mjs";
 import { cleanUp, folder, psql, run, trestle } from "../support/processes.mjs";
 
@@ -36,6 +36,31 @@ test("serves a database as it is, whatever its defaults", async () => {
   await assertReads(api);
   assert.equal((await call(api, "POST", "/api/books", 400, { ip: "x" })).details[0].field, "body.ip");
   assert.equal((await fetch(`${api.url}/api/authors`)).status, 401);
+});
+
+test("odd defaults change no answer, also through a pooler", async () => {
+  const url = database(
+    "odd",
+    `${SCHEMA} create table readings (id int primary key, level real, tags text[]);
+    insert into readings values (1, 1234567), (2, 1234568);
+    alter database odd set extra_float_digits = 0; alter database odd set array_nulls = off;
+    alter role postgres in database odd set default_transaction_isolation = 'repeatable read';`,
+  );
+  const pooled = (await pgbouncer(server)).url("odd");
+  for (const DATABASE_URL of [url, pooled]) {
+    const api = await trestle(folder(), { DATABASE_URL, DATABASE_DIRECT_URL: url });
+    const first = await call(api, "GET", "/api/readings?sort=level&limit=1", 200);
+    const second = await call(api, "GET", `/api/readings?sort=level&limit=1&cursor=${first.meta.next}`, 200);
+    assert.deepEqual([first.data[0].level, second.data[0].level], [1234567, 1234568]);
+    const row = { id: 1, level: 1234567, tags: [null] };
+    const put = () => call(api, "PUT", "/api/readings/1", 200, row);
+    assert.deepEqual(await Promise.all(Array.from({ length: 40 }, put)), Array(40).fill(row));
+    assert.deepEqual(await call(api, "PUT", "/api/readings/1?fields=level", 200, row), { level: 1234567 });
+    await call(api, "POST", "/api/readings", 409, row);
+    assert.deepEqual(await call(api, "PATCH", "/api/readings?id=2", 200, { tags: [] }), { affected: 1 });
+    assert.match((await send(api, "GET", "/api/readings?format=csv")).text, /1\.234568e\+06/);
+    assert.equal(psql(pooled, "show extra_float_digits"), "0", "the pooler's other clients keep their settings");
+  }
 });
 
 test("a user named trestle migrates into public", async () => {
