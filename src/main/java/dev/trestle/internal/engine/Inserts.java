@@ -18,7 +18,7 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
   /** With {@code needsRow}, the insert is refused if the stored row cannot be seen. */
   StoredRow run(boolean needsRow) {
     TableInfo table = resource.table();
-    Shape.Insert shape = shape(!table.diversions().silentInsert());
+    Shape.Insert shape = shape(!table.diversions().silentInsert(), true);
     Plan plan = engine.plans().of(shape);
     boolean judged = Verdicts.areNeeded(plan);
     if (!judged && !needsRow && shape.returning() && table.policies() == TableInfo.Policies.ENFORCED) {
@@ -29,7 +29,7 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
         Operation.CREATE,
         judged || !shape.returning(),
         () -> {
-          StoredRow row = shape.returning() ? returned(shape, plan) : readBack(plan);
+          StoredRow row = shape.returning() ? returned(plan) : readBack(plan);
           if (row == null && (judged || needsRow)) {
             throw notReturned(resource);
           }
@@ -45,8 +45,24 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
         "A trigger or rule of " + resource + " returned no row, so its rules and hooks could not run. Nothing was stored.");
   }
 
-  private @Nullable StoredRow returned(Shape.Insert shape, Plan plan) {
-    if (engine.database().inTransaction() || !JoinedInserts.suits(shape)) {
+  /** Looking for a free key costs time. Outside a transaction, it can wait until a first try has failed. */
+  private @Nullable StoredRow returned(Plan careful) {
+    if (!engine.database().inTransaction()) {
+      Shape.Insert shape = shape(true, false);
+      Plan plan = engine.plans().of(shape);
+      try {
+        return firstTry(shape, plan);
+      } catch (Problem refusal) {
+        if (refusal.status() != 409 || plan.sql().text().equals(careful.sql().text())) {
+          throw refusal;
+        }
+      }
+    }
+    return engine.first(careful, operands(), caller, attempt());
+  }
+
+  private @Nullable StoredRow firstTry(Shape.Insert shape, Plan plan) {
+    if (!JoinedInserts.suits(shape)) {
       return engine.first(plan, operands(), caller, attempt());
     }
     return engine
@@ -79,14 +95,14 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
             if (refusal.status() != 403) {
               throw refusal;
             }
-            engine.affected(engine.plans().of(shape(false)), operands(), caller, attempt());
+            engine.affected(engine.plans().of(shape(false, true)), operands(), caller, attempt());
             return StoredRow.asSent(resource, plan, input);
           }
         });
   }
 
-  private Shape.Insert shape(boolean returning) {
-    return new Shape.Insert(caller.audience(), resource, input.fields(), 1, returning);
+  private Shape.Insert shape(boolean returning, boolean skipsTaken) {
+    return new Shape.Insert(caller.audience(), resource, input.fields(), 1, returning, skipsTaken);
   }
 
   private Operands operands() {

@@ -67,7 +67,7 @@ public final class JoinedInserts {
               .plans()
               .of(
                   new Shape.Insert(
-                      shape.audience(), shape.resource(), shape.fields(), rows.size(), true));
+                      shape.audience(), shape.resource(), shape.fields(), rows.size(), true, false));
       Operands all = new Operands();
       rows.forEach(all::addAll);
       KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());

@@ -55,8 +55,11 @@ public sealed interface Shape {
     AFTER
   }
 
-  /** New rows. Their values stand in the first slots, row after row. */
-  record Insert(Audience audience, ApiResource resource, List<ApiField> fields, int rows, boolean returning)
+  /** New rows. Their values stand in the first slots, row after row.
+   *
+   * @param skipsTaken whether a sequence's values are checked before they are used
+   */
+  record Insert(Audience audience, ApiResource resource, List<ApiField> fields, int rows, boolean returning, boolean skipsTaken)
       implements Shape {}
 
   /** New values, in the slots from {@code firstSlot} on, and defaults for the fields in {@code reset}. */

@@ -74,10 +74,10 @@ final class WritePlanner {
             DSL.sql("select {0} from {1} where {2}" + lock, cells, target(), findable.and(conditions.matches(source, shape.filter()))));
   }
 
-  /** Rows that are stored together take the sequence as it comes, since each goes again alone if that fails. */
+  
   Plan insert(Shape.Insert shape) {
     List<ApiField> given = shape.fields();
-    Map<ApiField, QueryPart> drawn = shape.rows() == 1 ? new Assignments(source, draft).drawn(given) : Map.of();
+    Map<ApiField, QueryPart> drawn = shape.skipsTaken() ? new Assignments(source, draft).drawn(given) : Map.of();
     List<ApiField> fields = Stream.concat(given.stream(), drawn.keySet().stream()).toList();
     boolean overrides = fields.stream().anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
     QueryPart values =
