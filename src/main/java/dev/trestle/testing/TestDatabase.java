@@ -1,8 +1,7 @@
 package dev.trestle.testing;
 
-import dev.trestle.internal.app.Project;
-import java.util.Optional;
 import dev.trestle.config.Secret;
+import dev.trestle.internal.app.Project;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.postgres.ScratchPostgres;
@@ -13,6 +12,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -34,7 +34,8 @@ final class TestDatabase implements AutoCloseable {
     String template =
         TEMPLATES
             .computeIfAbsent(
-                locale + Migrator.fingerprint(migrations), unused -> new Lazy<>(() -> template(migrations, locale)))
+                locale + Migrator.fingerprint(migrations),
+                unused -> new Lazy<>(() -> template(migrations, locale)))
             .get();
     administer("create database " + name + " template " + template + " strategy file_copy");
     keeper = connection.connect();
@@ -67,8 +68,12 @@ final class TestDatabase implements AutoCloseable {
   private static synchronized String template(Path migrations, Optional<String> locale) {
     String template = "template_" + NUMBERS.incrementAndGet();
     administer(
-        "create database " + template + " strategy file_copy"
-            + locale.map(name -> " template template0 locale_provider icu icu_locale '" + name + "'").orElse(""));
+        "create database "
+            + template
+            + " strategy file_copy"
+            + locale
+                .map(name -> " template template0 locale_provider icu icu_locale '" + name + "'")
+                .orElse(""));
     try (Migrator migrator = new Migrator(SERVER.get().connection().withDatabase(template), true)) {
       migrator.migrateOwn();
       migrator.migrate(migrations, Integer.MAX_VALUE);

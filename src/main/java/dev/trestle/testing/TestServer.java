@@ -3,7 +3,6 @@ package dev.trestle.testing;
 import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
-import dev.trestle.internal.app.Project;
 import dev.trestle.internal.cache.LocalStore;
 import dev.trestle.internal.cache.Store;
 import dev.trestle.internal.edge.Buckets;

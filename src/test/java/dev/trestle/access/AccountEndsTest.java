@@ -1,17 +1,19 @@
 package dev.trestle.access;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import dev.trestle.testing.TestResponse;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.Test;
+import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
 import java.time.Duration;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import java.util.List;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** What ends with an account or a login stays ended. */
 class AccountEndsTest {
   @RegisterExtension
@@ -37,11 +39,17 @@ class AccountEndsTest {
     JsonNode old = register("cat");
     for (Runnable deletion : deletions) {
       String file = upload(old);
-      as(old).header("Idempotency-Key", "k").post("/api/notes", body("{'text':'mine'}")).expect(201);
+      as(old)
+          .header("Idempotency-Key", "k")
+          .post("/api/notes", body("{'text':'mine'}"))
+          .expect(201);
       deletion.run();
       JsonNode next = register("cat");
       as(next).get(file).expect(404);
-      as(next).header("Idempotency-Key", "k").post("/api/notes", body("{'text':'mine'}")).expect(201);
+      as(next)
+          .header("Idempotency-Key", "k")
+          .post("/api/notes", body("{'text':'mine'}"))
+          .expect(201);
       assertThat(total(api.admin().get("/api/notes"))).isEqualTo(2 + deletions.indexOf(deletion));
       as(old).get("/auth/me").expect(401);
       refresh(old).expect(401);
@@ -71,7 +79,9 @@ class AccountEndsTest {
     as(first).get("/auth/me").expect(401);
     as(second).get("/auth/me").expect(401);
     as(other).get("/auth/me").expect(200);
-    api.client().post("/auth/logout", Map.of("refreshToken", other.get("refreshToken"))).expect(204);
+    api.client()
+        .post("/auth/logout", Map.of("refreshToken", other.get("refreshToken")))
+        .expect(204);
     refresh(other).expect(401);
     as(other).get("/auth/me").expect(200);
   }
@@ -97,7 +107,9 @@ class AccountEndsTest {
   private static String upload(JsonNode session) {
     return as(session)
         .header("Content-Type", "multipart/form-data; boundary=b")
-        .post("/files", "--b\r\nContent-Disposition: form-data; name=f; filename=a.txt\r\n\r\nhello\r\n--b--\r\n")
+        .post(
+            "/files",
+            "--b\r\nContent-Disposition: form-data; name=f; filename=a.txt\r\n\r\nhello\r\n--b--\r\n")
         .expect(201)
         .json()
         .at("/data/0/url")
@@ -105,11 +117,17 @@ class AccountEndsTest {
   }
 
   private static JsonNode register(String name) {
-    return api.client().post("/auth/register", Map.of("name", name, "password", "long enough")).expect(201).json();
+    return api.client()
+        .post("/auth/register", Map.of("name", name, "password", "long enough"))
+        .expect(201)
+        .json();
   }
 
   private static JsonNode login(String name) {
-    return api.client().post("/auth/login", Map.of("name", name, "password", "long enough")).expect(200).json();
+    return api.client()
+        .post("/auth/login", Map.of("name", name, "password", "long enough"))
+        .expect(200)
+        .json();
   }
 
   private static TestResponse refresh(JsonNode session) {

@@ -1,16 +1,18 @@
 package dev.trestle.access;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.trestle.support.Jwts;
-import org.junit.jupiter.api.Test;
+import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
-import java.util.stream.Stream;
 import dev.trestle.testing.TrestleExtension;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import java.util.List;
 import java.util.Map;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** Restrictions add up, and hold in the statement that writes. */
 class RestrictionsTest {
   @RegisterExtension
@@ -68,21 +70,39 @@ class RestrictionsTest {
 
   @Test
   void aSecretNameDoesNotCancelAnotherRestriction() {
-    assertThat(faults(ann.patch("/api/people/1", body("{'totpSecret':'x'}")))).containsExactly("body.totpSecret unknown_field");
+    assertThat(faults(ann.patch("/api/people/1", body("{'totpSecret':'x'}"))))
+        .containsExactly("body.totpSecret unknown_field");
     ann.post("/api/people", body("{'id':2,'totpSecret':'x'}")).expect(400);
     ann.header("Content-Type", "text/csv").post("/api/people", "id,totpSecret\n2,x\n").expect(400);
     bob.patch("/api/people/1", body("{'pinSecret':'x'}")).expect(403);
     bob.patch("/api/people?id=1", body("{'pinSecret':'x'}")).expect(403);
     assertThat(stored("select totp_secret || pin_secret from people")).containsExactly("tp");
-    assertThat(ann.patch("/api/people/1", body("{'pinSecret':'q'}")).expect(200).json().has("pinSecret")).isFalse();
-    assertThat(api.admin().patch("/api/people/1", body("{'totpSecret':'u'}")).expect(200).json().has("totpSecret")).isFalse();
+    assertThat(
+            ann.patch("/api/people/1", body("{'pinSecret':'q'}"))
+                .expect(200)
+                .json()
+                .has("pinSecret"))
+        .isFalse();
+    assertThat(
+            api.admin()
+                .patch("/api/people/1", body("{'totpSecret':'u'}"))
+                .expect(200)
+                .json()
+                .has("totpSecret"))
+        .isFalse();
     assertThat(stored("select totp_secret || pin_secret from people")).containsExactly("uq");
   }
 
   @Test
   void aKeyThatAnHeirRepeatsReachesOnlyTheCallersRow() {
     bob.post("/api/old_docs", body("{'id':1,'title':'his'}")).expect(201);
-    assertThat(bob.patch("/api/docs/1", body("{'title':'new'}")).expect(200).json().path("owner").asText()).isEqualTo("bob");
+    assertThat(
+            bob.patch("/api/docs/1", body("{'title':'new'}"))
+                .expect(200)
+                .json()
+                .path("owner")
+                .asText())
+        .isEqualTo("bob");
     assertThat(stored("select title from docs order by owner")).containsExactly("hers", "new");
     bob.delete("/api/docs/1").expect(204);
     assertThat(stored("select title from docs")).containsExactly("hers");
@@ -117,7 +137,8 @@ class RestrictionsTest {
     sam.patch("/api/notes/1", body("{'folderId':4}")).expect(403);
     sam.put("/api/notes/1", body("{'text':'orphan'}")).expect(403);
     ann.patch("/api/notes/1", body("{'folderId':4}")).expect(400);
-    assertThat(sam.patch("/api/notes/1", body("{'folderId':3}")).expect(200).json().has("private")).isFalse();
+    assertThat(sam.patch("/api/notes/1", body("{'folderId':3}")).expect(200).json().has("private"))
+        .isFalse();
     api.admin().patch("/api/notes/1", body("{'folderId':2}")).expect(200);
   }
 
@@ -140,23 +161,31 @@ class RestrictionsTest {
   @Test
   void aVectorOfPrivateValuesIsHidden() {
     for (String resource : List.of("cases", "case_list", "leads")) {
-      assertThat(api.client().get("/api/" + resource).json().get("data")).isEqualTo(json("[{'id':1,'title':'open'}]"));
+      assertThat(api.client().get("/api/" + resource).json().get("data"))
+          .isEqualTo(json("[{'id':1,'title':'open'}]"));
       assertThat(total(api.client().get("/api/" + resource + "?q=butler"))).as(resource).isZero();
     }
   }
 
   @Test
   void aSequencePassesTakenValuesButNeverJumpsToTheLargest() {
-    Stream.of(1, 2, 4, 6, 8, Integer.MAX_VALUE).forEach(id -> bob.post("/api/tickets", Map.of("id", id)).expect(201));
-    assertThat(ann.post("/api/tickets", body("{'n':1}")).expect(201).json().path("id").asInt()).isEqualTo(3);
-    assertThat(column(ann.post("/api/tickets", body("[{},{}]")).expect(201).json().get("data"), "id")).containsExactly("5", "7");
-    assertThat(ann.post("/api/ticket_list", body("{}")).expect(201).json().path("id").asInt()).isEqualTo(9);
+    Stream.of(1, 2, 4, 6, 8, Integer.MAX_VALUE)
+        .forEach(id -> bob.post("/api/tickets", Map.of("id", id)).expect(201));
+    assertThat(ann.post("/api/tickets", body("{'n':1}")).expect(201).json().path("id").asInt())
+        .isEqualTo(3);
+    assertThat(
+            column(ann.post("/api/tickets", body("[{},{}]")).expect(201).json().get("data"), "id"))
+        .containsExactly("5", "7");
+    assertThat(ann.post("/api/ticket_list", body("{}")).expect(201).json().path("id").asInt())
+        .isEqualTo(9);
     api.sql().execute("insert into tickets select generate_series(10, 5000, 2)");
-    assertThat(concurrently(16, i -> ann.post("/api/tickets", body("{'n':2}")).status())).containsOnly(201);
+    assertThat(concurrently(16, i -> ann.post("/api/tickets", body("{'n':2}")).status()))
+        .containsOnly(201);
     api.admin().header("Content-Type", "text/csv").post("/api/tickets", "id\n6000\n").expect(201);
     assertThat(ann.post("/api/tickets", body("{}")).json().path("id").asInt()).isEqualTo(6001);
     bob.post("/api/stubs", body("{'id':0}")).expect(201);
-    assertThat(ann.post("/api/stubs", body("{}")).expect(201).json().path("id").asInt()).isEqualTo(-1);
+    assertThat(ann.post("/api/stubs", body("{}")).expect(201).json().path("id").asInt())
+        .isEqualTo(-1);
     bob.post("/api/tickets", body("{'id':3}")).expect(409);
   }
 

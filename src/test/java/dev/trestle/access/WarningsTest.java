@@ -1,11 +1,13 @@
 package dev.trestle.access;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trestle.internal.model.Warnings;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestServer;
-import org.junit.jupiter.api.Test;
-import dev.trestle.internal.model.Warnings;
 import java.util.List;
-import static org.assertj.core.api.Assertions.assertThat;
+import org.junit.jupiter.api.Test;
+
 class WarningsTest {
   private static final String SCHEMA =
       """
@@ -32,7 +34,11 @@ class WarningsTest {
                 """))
         .satisfiesExactlyInAnyOrder(
             text -> assertThat(text).contains("Row-level security does not protect closed,"),
-            text -> assertThat(text).contains("resources.apps", "hidden: [api_key, reset_token, pin_hash, oauth_secrets]"),
+            text ->
+                assertThat(text)
+                    .contains(
+                        "resources.apps",
+                        "hidden: [api_key, reset_token, pin_hash, oauth_secrets]"),
             text -> assertThat(text).contains("apps.yearly is made from wage", "visible: [yearly]"),
             text -> assertThat(text).contains("app_list.wage is made from apps.wage"),
             text -> assertThat(text).contains("names: apps.salt_grams."),

@@ -1,23 +1,28 @@
 package dev.trestle.api;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import org.junit.jupiter.params.provider.ValueSource;
-import com.fasterxml.jackson.databind.node.TextNode;
-import dev.trestle.testing.TestServer;
-import java.util.Map;
-import java.util.Random;
-import dev.trestle.testing.TestClient;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import java.util.stream.IntStream;
-import java.util.List;
-import dev.trestle.internal.text.Percent;
-import org.junit.jupiter.params.ParameterizedTest;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.text.Percent;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestServer;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
 import java.util.TreeSet;
-import static org.assertj.core.api.Assertions.assertThat;
-/** Seeded schemas of awkward parts, on a database with odd defaults. PostgreSQL itself, with every extension on its path, says what is right. */
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/**
+ * Seeded schemas of awkward parts, on a database with odd defaults. PostgreSQL itself, with every
+ * extension on its path, says what is right.
+ */
 class AwkwardSchemasTest {
   private record Type(String sql, List<String> values) {}
 
@@ -37,7 +42,21 @@ class AwkwardSchemasTest {
           new Type("money", List.of("12.5", "1250", "-3", "0.01")),
           new Type("numrange", List.of("[1,2)", "[1.0,2.00)", "empty", "(,5]")));
   private static final Map<String, String> OPERATORS =
-      Map.of("eq", "= %s", "ne", "is distinct from %s", "in", "in (%s)", "gt", "> %s", "gte", ">= %s", "lt", "< %s", "lte", "<= %s");
+      Map.of(
+          "eq",
+          "= %s",
+          "ne",
+          "is distinct from %s",
+          "in",
+          "in (%s)",
+          "gt",
+          "> %s",
+          "gte",
+          ">= %s",
+          "lt",
+          "< %s",
+          "lte",
+          "<= %s");
   private static final List<String> DEFAULTS =
       List.of(
           "extra_float_digits = -3",
@@ -53,11 +72,22 @@ class AwkwardSchemasTest {
   @ValueSource(ints = {0, 1, 2, 3, 4, 5})
   void theApiAgreesWithTheDatabase(int seed) {
     Random random = new Random(seed);
-    List<Type> types = IntStream.range(0, COLUMNS).mapToObj(i -> TYPES.get((seed * 2 + i * 5) % TYPES.size())).toList();
+    List<Type> types =
+        IntStream.range(0, COLUMNS)
+            .mapToObj(i -> TYPES.get((seed * 2 + i * 5) % TYPES.size()))
+            .toList();
     try (TestServer owner = Projects.server(schema(types, random), "").start()) {
       DEFAULTS.stream()
           .filter(setting -> random.nextInt(4) > 0)
-          .forEach(setting -> owner.sql().execute("alter database " + owner.sql().fetchValue("select current_database()") + " set " + setting));
+          .forEach(
+              setting ->
+                  owner
+                      .sql()
+                      .execute(
+                          "alter database "
+                              + owner.sql().fetchValue("select current_database()")
+                              + " set "
+                              + setting));
       try (TestServer server = serve(owner)) {
         for (int i = 0; i < 60; i++) {
           compare(owner, server.admin(), types, random);
@@ -66,10 +96,20 @@ class AwkwardSchemasTest {
         allPages(server.admin(), "/api/shown?limit=50")
             .forEach(row -> server.admin().put("/api/shown/" + row.get("id"), row).expect(200));
         assertThat(ask(owner, "select t::text from things t order by id")).isEqualTo(before);
-        assertThat(concurrently(8, i -> server.admin().patch("/api/things/1", body("{'tags':[null,'NULL']}")).expect(200).json().get("tags")))
+        assertThat(
+                concurrently(
+                    8,
+                    i ->
+                        server
+                            .admin()
+                            .patch("/api/things/1", body("{'tags':[null,'NULL']}"))
+                            .expect(200)
+                            .json()
+                            .get("tags")))
             .containsOnly(json("[null,'NULL']"));
         String value = pick(random, types.get(0).values);
-        List<String> spared = ask(owner, "select id from things where c0 = '" + value + "' order by id");
+        List<String> spared =
+            ask(owner, "select id from things where c0 = '" + value + "' order by id");
         server.admin().delete("/api/things?c0.ne=" + Percent.encode(value)).expect(200);
         assertThat(ask(owner, "select id from things order by id")).isEqualTo(spared);
       }
@@ -85,7 +125,8 @@ class AwkwardSchemasTest {
         .start();
   }
 
-  private static void compare(TestServer owner, TestClient client, List<Type> types, Random random) {
+  private static void compare(
+      TestServer owner, TestClient client, List<Type> types, Random random) {
     String resource = pick(random, List.of("things", "shown", "heirs"));
     int tested = random.nextInt(COLUMNS);
     String operator = pick(random, List.copyOf(new TreeSet<>(OPERATORS.keySet())));
@@ -96,13 +137,23 @@ class AwkwardSchemasTest {
     JsonNode operand = operator.equals("in") ? Json.array().add(value) : TextNode.valueOf(value);
     String path =
         "/api/%s?limit=4&sort=%s%s,%s&filter=%s"
-            .formatted(resource, down ? "-" : "", first, second, Percent.encode("{\"c" + tested + "\":{\"$" + operator + "\":" + operand + "}}"));
+            .formatted(
+                resource,
+                down ? "-" : "",
+                first,
+                second,
+                Percent.encode("{\"c" + tested + "\":{\"$" + operator + "\":" + operand + "}}"));
     String test = OPERATORS.get(operator).formatted("'" + value + "'");
     // hstore gives its comparisons other names.
-    String sql = types.get(tested).sql.endsWith("hstore") ? test.replaceFirst("^([<>]=?)", "#$1#") : test;
+    String sql =
+        types.get(tested).sql.endsWith("hstore") ? test.replaceFirst("^([<>]=?)", "#$1#") : test;
     assertThat(column(allPages(client, path), "id"))
         .as("%s of %s", path, types)
-        .isEqualTo(ask(owner, "select id from %s where c%d %s order by %s %s, %s, id".formatted(resource, tested, sql, first, down ? "desc" : "", second)));
+        .isEqualTo(
+            ask(
+                owner,
+                "select id from %s where c%d %s order by %s %s, %s, id"
+                    .formatted(resource, tested, sql, first, down ? "desc" : "", second)));
   }
 
   private static List<String> ask(TestServer owner, String sql) {
@@ -122,12 +173,21 @@ class AwkwardSchemasTest {
             create domain email as ext.citext;
             create collation blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false);
             create table things (id int primary key, tags text[], data bytea default '\\x005c27'""");
-    IntStream.range(0, COLUMNS).forEach(i -> sql.append(", c").append(i).append(' ').append(types.get(i).sql));
-    sql.append("); create table heirs (primary key (id)) inherits (things); create index on things (c0) where id > 5;");
+    IntStream.range(0, COLUMNS)
+        .forEach(i -> sql.append(", c").append(i).append(' ').append(types.get(i).sql));
+    sql.append(
+        "); create table heirs (primary key (id)) inherits (things); create index on things (c0) where id > 5;");
     sql.append("create view shown as select *, id + 1 as next from things;");
     for (int id = 1; id <= 24; id++) {
-      sql.append("insert into ").append(random.nextBoolean() ? "things" : "heirs").append(" values (").append(id).append(", null, default");
-      types.forEach(type -> sql.append(random.nextInt(6) == 0 ? ", null" : ", '" + pick(random, type.values) + "'"));
+      sql.append("insert into ")
+          .append(random.nextBoolean() ? "things" : "heirs")
+          .append(" values (")
+          .append(id)
+          .append(", null, default");
+      types.forEach(
+          type ->
+              sql.append(
+                  random.nextInt(6) == 0 ? ", null" : ", '" + pick(random, type.values) + "'"));
       sql.append(");");
     }
     return sql.toString();

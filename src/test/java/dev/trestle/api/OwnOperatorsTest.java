@@ -1,19 +1,21 @@
 package dev.trestle.api;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import dev.trestle.support.Jwts;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.trestle.testing.TestResponse;
-import dev.trestle.service.Accounts;
-import org.junit.jupiter.api.Test;
-import java.util.stream.Stream;
-import dev.trestle.testing.TrestleExtension;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import dev.trestle.internal.text.Percent;
-import java.util.Map;
-import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trestle.internal.text.Percent;
+import dev.trestle.service.Accounts;
+import dev.trestle.support.Jwts;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TrestleExtension;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** Each type is compared and read in its own way. */
 class OwnOperatorsTest {
   @RegisterExtension
@@ -35,16 +37,31 @@ class OwnOperatorsTest {
 
   @Test
   void relationsOwnersAndLoginsUseAnExtensionsOperators() {
-    assertThat(api.admin().get("/api/posts/1?include=authorUsers").json().at("/authorUsers/email").asText()).isEqualTo("Ann@x.test");
+    assertThat(
+            api.admin()
+                .get("/api/posts/1?include=authorUsers")
+                .json()
+                .at("/authorUsers/email")
+                .asText())
+        .isEqualTo("Ann@x.test");
     assertThat(ids(api.admin().get("/api/users/ann@x.test/posts"))).containsExactly(1);
     assertThat(ids(Jwts.as(api, "ann@x.test").get("/api/posts"))).containsExactly(1);
     api.service(Accounts.class).setPassword("ann@x.test", "long enough");
-    api.client().post("/auth/login", body("{'email':'aNN@x.test','password':'long enough'}")).expect(200);
+    api.client()
+        .post("/auth/login", body("{'email':'aNN@x.test','password':'long enough'}"))
+        .expect(200);
   }
 
   @Test
   void aForeignKeyMayJoinTwoCollations() {
-    assertThat(api.client().get("/api/uses/1?include=codeCodes").expect(200).json().at("/codeCodes/code").asText()).isEqualTo("a");
+    assertThat(
+            api.client()
+                .get("/api/uses/1?include=codeCodes")
+                .expect(200)
+                .json()
+                .at("/codeCodes/code")
+                .asText())
+        .isEqualTo("a");
     assertThat(api.client().get("/api/codes?include=uses").expect(200).json().get("data"))
         .isEqualTo(json("[{'code':'A','uses':[]},{'code':'a','uses':[{'id':1,'code':'a'}]}]"));
     assertThat(total(api.client().get("/api/uses?codeCodes.code=a&sort=codeCodes.code"))).isOne();
@@ -68,16 +85,48 @@ class OwnOperatorsTest {
           {'pair':{'$in':['( 1,x)']}} | 1
           """)
   void filtersCompareValuesAndNotTheirText(String filter, int rows) {
-    assertThat(total(api.client().get("/api/shapes?filter=" + Percent.encode(body(filter))))).isEqualTo(rows);
+    assertThat(total(api.client().get("/api/shapes?filter=" + Percent.encode(body(filter)))))
+        .isEqualTo(rows);
   }
 
   @Test
   void moneyIsNeverGuessed() {
-    Map.of("12.5", "$12.50", "'12.50'", "$12.50", "'-$1,234.50'", "-$1,234.50", "'($3)'", "-$3.00", "1e3", "$1,000.00")
-        .forEach((sent, stored) -> assertThat(price(sent).expect(200).json().get("price").asText()).isEqualTo(stored));
-    Stream.of("'12,50'", "'1.234,50'", "'1,2,3'", "''", "'$'", "'12 50'", "'€5'", "1e30", "1e999999", "true")
-        .forEach(sent -> assertThat(faults(price(sent))).as(sent).singleElement().asString().startsWith("body.price"));
-    api.client().header("Content-Type", "text/csv").post("/api/shapes", "id;price\n2;12,50,1\n").expect(400);
+    Map.of(
+            "12.5",
+            "$12.50",
+            "'12.50'",
+            "$12.50",
+            "'-$1,234.50'",
+            "-$1,234.50",
+            "'($3)'",
+            "-$3.00",
+            "1e3",
+            "$1,000.00")
+        .forEach(
+            (sent, stored) ->
+                assertThat(price(sent).expect(200).json().get("price").asText()).isEqualTo(stored));
+    Stream.of(
+            "'12,50'",
+            "'1.234,50'",
+            "'1,2,3'",
+            "''",
+            "'$'",
+            "'12 50'",
+            "'€5'",
+            "1e30",
+            "1e999999",
+            "true")
+        .forEach(
+            sent ->
+                assertThat(faults(price(sent)))
+                    .as(sent)
+                    .singleElement()
+                    .asString()
+                    .startsWith("body.price"));
+    api.client()
+        .header("Content-Type", "text/csv")
+        .post("/api/shapes", "id;price\n2;12,50,1\n")
+        .expect(400);
     api.client().get("/api/shapes?days.contains=soon").expect(400);
   }
 

@@ -1,18 +1,20 @@
 package dev.trestle.api;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
-import dev.trestle.testing.TestServer;
-import org.junit.jupiter.api.Test;
-import dev.trestle.internal.settings.DatabaseSettings;
-import dev.trestle.testing.TrestleExtension;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import java.util.List;
-import java.util.Map;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestServer;
+import dev.trestle.testing.TrestleExtension;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
 class TextSearchTest {
   private static final String SCHEMA =
       """
@@ -42,13 +44,40 @@ class TextSearchTest {
       """;
 
   @RegisterExtension
-  static final TrestleExtension api = Projects.serve(SCHEMA, "resources: {declared: {searchConfig: english}}").keepData();
+  static final TrestleExtension api =
+      Projects.serve(SCHEMA, "resources: {declared: {searchConfig: english}}").keepData();
 
   @ParameterizedTest
-  @ValueSource(strings = {"generated", "behind_view", "in_view", "stored_view", "by_function", "by_row", "by_trigger", "by_program"})
+  @ValueSource(
+      strings = {
+        "generated",
+        "behind_view",
+        "in_view",
+        "stored_view",
+        "by_function",
+        "by_row",
+        "by_trigger",
+        "by_program"
+      })
   void aWordThatARowHoldsFindsIt(String resource) {
-    Map.of("Zeitungen", 1, "die Zeitung", 1, "Müller", 1, "running", 2, "-Zeitungen", 2, "running -Müller", 2)
-        .forEach((words, id) -> assertThat(ids(api.client().get("/api/" + resource + "?q=" + words))).as(words).containsExactly(id));
+    Map.of(
+            "Zeitungen",
+            1,
+            "die Zeitung",
+            1,
+            "Müller",
+            1,
+            "running",
+            2,
+            "-Zeitungen",
+            2,
+            "running -Müller",
+            2)
+        .forEach(
+            (words, id) ->
+                assertThat(ids(api.client().get("/api/" + resource + "?q=" + words)))
+                    .as(words)
+                    .containsExactly(id));
     assertThat(ids(api.client().get("/api/" + resource + "?q=Müller -Zeitungen"))).isEmpty();
     assertThat(ids(api.client().get("/api/" + resource + "?q=Müller or running"))).hasSize(2);
   }
@@ -57,7 +86,8 @@ class TextSearchTest {
   void aDeclaredConfigurationOverridesTheGuess() {
     assertThat(ids(api.client().get("/api/declared?q=Zeitungen"))).isEmpty();
     assertThat(ids(api.client().get("/api/declared?q=runs"))).containsExactly(2);
-    assertThatThrownBy(() -> Projects.server(SCHEMA, "resources: {declared: {searchConfig: germn}}").start())
+    assertThatThrownBy(
+            () -> Projects.server(SCHEMA, "resources: {declared: {searchConfig: germn}}").start())
         .hasMessageContainingAll("line 1", "'german'");
   }
 
@@ -71,23 +101,36 @@ class TextSearchTest {
             "bytes.startswith=ΟΔΟΣ", List.of(2, 3),
             "bytes.endswith=οδος", List.of(2),
             "name.contains=%25", List.<Integer>of())
-        .forEach((query, found) -> assertThat(ids(api.client().get("/api/names?" + query))).as(query).isEqualTo(found));
+        .forEach(
+            (query, found) ->
+                assertThat(ids(api.client().get("/api/names?" + query)))
+                    .as(query)
+                    .isEqualTo(found));
   }
 
   @Test
   void theLocaleSetsTheOrderOfANewDatabase() {
-    assertThat(column(api.client().get("/api/words"), "word")).containsExactly("Banana", "Zoe", "apple", "Émile", "ΟΔΟΣ");
+    assertThat(column(api.client().get("/api/words"), "word"))
+        .containsExactly("Banana", "Zoe", "apple", "Émile", "ΟΔΟΣ");
     try (TestServer server = Projects.server(SCHEMA, "locale: und").start()) {
-      assertThat(column(server.client().get("/api/words"), "word")).containsExactly("apple", "Banana", "Émile", "Zoe", "ΟΔΟΣ");
+      assertThat(column(server.client().get("/api/words"), "word"))
+          .containsExactly("apple", "Banana", "Émile", "Zoe", "ΟΔΟΣ");
       assertThat(total(server.client().get("/api/names?bytes.contains=ΟΣ"))).isEqualTo(2);
     }
-    assertThatThrownBy(() -> Projects.server(SCHEMA, "locale: swedish").start()).hasMessageContainingAll("line 1", "ICU");
+    assertThatThrownBy(() -> Projects.server(SCHEMA, "locale: swedish").start())
+        .hasMessageContainingAll("line 1", "ICU");
   }
 
   @Test
   void caseIsIgnoredInADatabaseOfTheCLocale() {
-    api.sql().execute("create database c_locale template template0 locale_provider libc locale 'C'");
-    String url = api.config().get(DatabaseSettings.URL).orElseThrow().reveal().replaceFirst("/test_\\d+", "/c_locale");
+    api.sql()
+        .execute("create database c_locale template template0 locale_provider libc locale 'C'");
+    String url =
+        api.config()
+            .get(DatabaseSettings.URL)
+            .orElseThrow()
+            .reveal()
+            .replaceFirst("/test_\\d+", "/c_locale");
     try (TestServer server = Projects.server(SCHEMA, "").setting("DATABASE_URL", url).start()) {
       assertThat(ids(server.admin().get("/api/names?bytes.contains=жук"))).containsExactly(4);
       assertThat(ids(server.admin().get("/api/names?bytes.contains=οδος"))).containsExactly(2, 3);

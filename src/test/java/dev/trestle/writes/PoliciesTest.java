@@ -1,13 +1,15 @@
 package dev.trestle.writes;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import dev.trestle.testing.TestServer;
-import org.junit.jupiter.api.Test;
-import dev.trestle.testing.TestClient;
-import dev.trestle.internal.settings.DatabaseSettings;
-import java.util.List;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestServer;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
 /** Trestle's role is itself under row-level security. */
 class PoliciesTest {
   private static final String SCHEMA =
@@ -38,7 +40,12 @@ class PoliciesTest {
                 .setting("MIGRATE_ON_START", "false")
                 .setting(
                     "DATABASE_URL",
-                    owner.config().get(DatabaseSettings.URL).orElseThrow().reveal().replaceFirst("//[^@]*@", "//under_policies:x@"))
+                    owner
+                        .config()
+                        .get(DatabaseSettings.URL)
+                        .orElseThrow()
+                        .reveal()
+                        .replaceFirst("//[^@]*@", "//under_policies:x@"))
                 .start()) {
       TestClient client = server.admin();
       assertThat(detail(client.delete("/api/kept/1"), 403)).contains("row-level security");
@@ -48,11 +55,13 @@ class PoliciesTest {
       client.delete("/api/frozen/1").expect(204);
       client.delete("/api/frozen/2").expect(403);
 
-      assertThat(client.post("/api/inbox", body("{'text':'a'}")).expect(201).json()).isEqualTo(json("{'text':'a'}"));
+      assertThat(client.post("/api/inbox", body("{'text':'a'}")).expect(201).json())
+          .isEqualTo(json("{'text':'a'}"));
       client.post("/api/inbox", body("[{'text':'b'},{'text':'c'}]")).expect(201);
       client.header("Content-Type", "text/csv").post("/api/inbox", "text\nd\n").expect(201);
       client.post("/api/inbox", body("{'text':'spam'}")).expect(403);
-      assertThat(owner.sql().fetch("select text from inbox order by 1").getValues(0)).isEqualTo(List.of("a", "b", "c", "d"));
+      assertThat(owner.sql().fetch("select text from inbox order by 1").getValues(0))
+          .isEqualTo(List.of("a", "b", "c", "d"));
     }
   }
 }

@@ -1,21 +1,23 @@
 package dev.trestle.writes;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.util.List;
-import dev.trestle.internal.json.Json;
-import java.util.Random;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import org.jooq.impl.DSL;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.trestle.testing.TrestleExtension;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import java.util.Set;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.json.Json;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TrestleExtension;
 import java.util.Arrays;
 import java.util.HashSet;
-import static org.assertj.core.api.Assertions.assertThat;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import org.jooq.impl.DSL;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** An upsert finds the row with which PostgreSQL's own index would have it collide. */
 class UpsertsTest {
   @RegisterExtension
@@ -38,7 +40,14 @@ class UpsertsTest {
           "");
 
   @ParameterizedTest
-  @CsvSource({"nulls,'a,b'", "partial,a", "lowered,'a,b'", "collated,a", "caseless,a", "converted,a"})
+  @CsvSource({
+    "nulls,'a,b'",
+    "partial,a",
+    "lowered,'a,b'",
+    "collated,a",
+    "caseless,a",
+    "converted,a"
+  })
   void updatesExactlyWhereAnInsertWouldCollide(String table, String key) {
     Random random = new Random(table.hashCode());
     List<String> texts = Arrays.asList("e", "E", "é", "?", null);
@@ -49,7 +58,14 @@ class UpsertsTest {
         row.put("b", random.nextInt(2));
       }
       int expected = collides(table, row) ? 200 : 201;
-      assertThat(api.client().post("/api/" + table + "?onConflict=" + key, row).expect(expected).json().get("n").asInt()).isEqualTo(i);
+      assertThat(
+              api.client()
+                  .post("/api/" + table + "?onConflict=" + key, row)
+                  .expect(expected)
+                  .json()
+                  .get("n")
+                  .asInt())
+          .isEqualTo(i);
       seen.add(expected);
     }
     assertThat(seen).hasSize(2);
@@ -59,7 +75,11 @@ class UpsertsTest {
     List<?> ids =
         api.sql()
             .fetch(
-                "insert into " + table + " (a, b) values ({0}, " + row.path("b").asText("default") + ") on conflict do nothing returning id",
+                "insert into "
+                    + table
+                    + " (a, b) values ({0}, "
+                    + row.path("b").asText("default")
+                    + ") on conflict do nothing returning id",
                 DSL.inline(row.get("a").textValue()))
             .getValues(0);
     ids.forEach(id -> api.sql().execute("delete from " + table + " where id = " + id));

@@ -1,17 +1,19 @@
 package dev.trestle.writes;
 
 import static dev.trestle.support.Answers.*;
-import dev.trestle.support.Projects;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.support.Jwts;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TrestleExtension;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import com.fasterxml.jackson.databind.JsonNode;
-import org.junit.jupiter.api.Test;
-import dev.trestle.testing.TestClient;
-import java.util.stream.Stream;
-import dev.trestle.testing.TrestleExtension;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import static org.assertj.core.api.Assertions.assertThat;
+
 /** Writes through views and rules do what they do on the table. */
 class ViewWritesTest {
   @RegisterExtension
@@ -66,24 +68,36 @@ class ViewWritesTest {
   @ValueSource(strings = {"plain", "computed", "nested", "triggered"})
   void aPutResetsToTheTablesDefaultsAndKeepsItsStamps(String view) {
     JsonNode row = client.put("/api/" + view + "/1", body("{'name':'three'}")).expect(200).json();
-    assertThat(Stream.of("name", "state", "note", "size", "createdAt").map(name -> row.get(name).asText()))
+    assertThat(
+            Stream.of("name", "state", "note", "size", "createdAt")
+                .map(name -> row.get(name).asText()))
         .containsExactly("three", "new?", "null", "5", "2020-01-01T00:00:00Z");
-    assertThat(row.get("updatedAt").asText().startsWith("2020")).isEqualTo(view.equals("triggered"));
+    assertThat(row.get("updatedAt").asText().startsWith("2020"))
+        .isEqualTo(view.equals("triggered"));
   }
 
   @ParameterizedTest
   @ValueSource(strings = {"plain", "computed", "nested", "triggered"})
   void aFetchedRowCanBePutBack(String view) {
     JsonNode row = client.get("/api/" + view + "/1").json();
-    assertThat(client.put("/api/" + view + "/1", row).expect(200).json().get("state")).isEqualTo(row.get("state"));
+    assertThat(client.put("/api/" + view + "/1", row).expect(200).json().get("state"))
+        .isEqualTo(row.get("state"));
     if (!view.equals("triggered")) {
-      assertThat(client.post("/api/" + view, row).expect(201).json().get("id").asInt()).isEqualTo(2);
+      assertThat(client.post("/api/" + view, row).expect(201).json().get("id").asInt())
+          .isEqualTo(2);
     }
   }
 
   @Test
   void aViewsOwnDefaultWins() {
-    assertThat(client.put("/api/own_default/1", body("{'name':'a'}")).expect(200).json().get("state").asText()).isEqualTo("mine");
+    assertThat(
+            client
+                .put("/api/own_default/1", body("{'name':'a'}"))
+                .expect(200)
+                .json()
+                .get("state")
+                .asText())
+        .isEqualTo("mine");
   }
 
   @Test
@@ -94,8 +108,22 @@ class ViewWritesTest {
 
   @Test
   void rulesNeedNoReturning() {
-    assertThat(client.post("/api/ruled", body("{'id':1,'name':'a'}")).expect(201).json().get("name").asText()).isEqualTo("A");
-    assertThat(client.patch("/api/ruled/1", body("{'name':'b'}")).expect(200).json().get("name").asText()).isEqualTo("B");
+    assertThat(
+            client
+                .post("/api/ruled", body("{'id':1,'name':'a'}"))
+                .expect(201)
+                .json()
+                .get("name")
+                .asText())
+        .isEqualTo("A");
+    assertThat(
+            client
+                .patch("/api/ruled/1", body("{'name':'b'}"))
+                .expect(200)
+                .json()
+                .get("name")
+                .asText())
+        .isEqualTo("B");
     client.patch("/api/ruled/2", body("{'name':'b'}")).expect(404);
     client.delete("/api/ruled/1").expect(204);
     assertThat(client.get("/api/ruled/1").json().get("open").asBoolean()).isFalse();
@@ -104,7 +132,13 @@ class ViewWritesTest {
   @Test
   void accessRulesJudgeWhatARuleStored() {
     TestClient ann = Jwts.as(api, "ann");
-    assertThat(ann.post("/api/guarded", body("{'id':1,'name':'a'}")).expect(201).json().get("owner").asText()).isEqualTo("ann");
+    assertThat(
+            ann.post("/api/guarded", body("{'id':1,'name':'a'}"))
+                .expect(201)
+                .json()
+                .get("owner")
+                .asText())
+        .isEqualTo("ann");
     Jwts.as(api, "bob").patch("/api/guarded/1", body("{'name':'b'}")).expect(404);
     ann.patch("/api/guarded/1", body("{'open':false}")).expect(403);
     assertThat(ann.patch("/api/guarded/1", body("{'name':'c'}")).expect(200).json())

@@ -1,6 +1,5 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.model.Warnings;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.database.Database;
@@ -10,6 +9,7 @@ import dev.trestle.internal.jobs.Runners;
 import dev.trestle.internal.jobs.TaskSpec;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.migrate.Migrator;
+import dev.trestle.internal.model.Warnings;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.web.Listener;
@@ -53,7 +53,7 @@ public final class Application implements AutoCloseable {
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
     engine = Engines.build(project, server.pooled(), database);
-    
+
     services = closer.add(new Container(project.blueprint()));
     drain = closer.add(new Drain(config));
     services.lend(Drain.class, drain);

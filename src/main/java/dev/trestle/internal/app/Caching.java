@@ -89,7 +89,9 @@ record Caching(Project project, Engine engine) {
               (resource, operation) ->
                   responses.invalidate(
                       resource.table().name(),
-                      operation != Operation.CREATE || resource.table().view() || resource.table().hasHeirs()));
+                      operation != Operation.CREATE
+                          || resource.table().view()
+                          || resource.table().hasHeirs()));
     }
   }
 

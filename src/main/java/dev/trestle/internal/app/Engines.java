@@ -1,6 +1,5 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.engine.Streams;
 import dev.trestle.config.Config;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.declare.TypedResources;
@@ -8,6 +7,7 @@ import dev.trestle.internal.engine.Changes;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.engine.JoinedInserts;
 import dev.trestle.internal.engine.JoinedReads;
+import dev.trestle.internal.engine.Streams;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.Mention;
 import dev.trestle.internal.plan.Plans;
@@ -52,7 +52,8 @@ final class Engines {
         typed.hooks(model),
         new Changes(model, database),
         new JoinedReads(),
-        new JoinedInserts(), new Streams(config));
+        new JoinedInserts(),
+        new Streams(config));
   }
 
   /**
@@ -63,7 +64,8 @@ final class Engines {
     try (Connection connection = target.connect();
         Statement statement = connection.createStatement()) {
       connection.setAutoCommit(false);
-      statement.execute("set transaction isolation level repeatable read; set local jit = off;"
+      statement.execute(
+          "set transaction isolation level repeatable read; set local jit = off;"
               + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
               + " set local extra_float_digits = 1");
       try (ResultSet found =

@@ -1,12 +1,11 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.model.Warnings;
-import dev.trestle.internal.auth.AccountLifecycle;
-import dev.trestle.internal.auth.Logins;
 import dev.trestle.config.Config;
+import dev.trestle.internal.auth.AccountLifecycle;
 import dev.trestle.internal.auth.AccountTable;
 import dev.trestle.internal.auth.AuthSpec;
 import dev.trestle.internal.auth.Credentials;
+import dev.trestle.internal.auth.Logins;
 import dev.trestle.internal.auth.Tokens;
 import dev.trestle.internal.crud.Tabular;
 import dev.trestle.internal.csv.CsvTables;
@@ -18,6 +17,7 @@ import dev.trestle.internal.files.Uploads;
 import dev.trestle.internal.jobs.Outbox;
 import dev.trestle.internal.mail.MimeMailer;
 import dev.trestle.internal.metrics.Metrics;
+import dev.trestle.internal.model.Warnings;
 import dev.trestle.internal.settings.AuthSettings;
 import dev.trestle.internal.settings.FileSettings;
 import dev.trestle.internal.web.OwnSchema;
@@ -38,7 +38,8 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
     services.lend(Database.class, database);
     services.lend(OwnSchema.class, ownSchema);
     services.lend(Engine.class, engine);
-    services.lend(Warnings.class, new Warnings(engine.model(), project.blueprint().files.grants().toList()));
+    services.lend(
+        Warnings.class, new Warnings(engine.model(), project.blueprint().files.grants().toList()));
     services.provide(
         io.micrometer.core.instrument.MeterRegistry.class,
         all -> all.service(Metrics.class).registry());
@@ -88,7 +89,11 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
           all -> {
             AccountTable table = new AccountTable(auth, engine, all.clock());
             if (ownSchema.isUsable()) {
-              engine.changes().watch(table.resource(), new AccountLifecycle(table, all.service(Logins.class), engine.database()));
+              engine
+                  .changes()
+                  .watch(
+                      table.resource(),
+                      new AccountLifecycle(table, all.service(Logins.class), engine.database()));
             }
             return table;
           });

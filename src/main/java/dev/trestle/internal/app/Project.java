@@ -1,6 +1,5 @@
 package dev.trestle.internal.app;
 
-import java.util.Optional;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.config.Config;
 import dev.trestle.config.ConfigLoader;
@@ -18,6 +17,7 @@ import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 

@@ -1,16 +1,18 @@
 package dev.trestle.internal.auth;
 
-import org.jspecify.annotations.Nullable;
 import dev.trestle.internal.database.Database;
-import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.engine.Changes;
+import dev.trestle.internal.engine.StoredRow;
 import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Keeps what the schema {@code trestle} holds for an account with that account. A key can be used
- * again, as where it is the login, and an account can be deleted by SQL, so a key is cleared when it
- * is taken as well as when it is given up.
+ * again, as where it is the login, and an account can be deleted by SQL, so a key is cleared when
+ * it is taken as well as when it is given up.
  */
-public record AccountLifecycle(AccountTable table, Logins logins, Database database) implements Changes.Watcher {
+public record AccountLifecycle(AccountTable table, Logins logins, Database database)
+    implements Changes.Watcher {
   private static final String HAND_OVER =
       """
       with answers as (delete from trestle.idempotency_keys where account = ?)

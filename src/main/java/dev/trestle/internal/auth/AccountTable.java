@@ -1,11 +1,10 @@
 package dev.trestle.internal.auth;
 
-import dev.trestle.internal.engine.StoredRow;
-import java.util.function.Function;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Mention;
@@ -22,6 +21,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** The user's own table of accounts. */
@@ -52,8 +52,7 @@ public final class AccountTable {
       throw spec.name("active").fault("the active column must be a boolean.");
     }
     database = engine.database();
-    recent =
-        briefly(clock, this::byId);
+    recent = briefly(clock, this::byId);
     engine
         .changes()
         .listen(
@@ -114,7 +113,12 @@ public final class AccountTable {
   boolean replaceHash(Account account, String hash) {
     String sql =
         "update "
-            + table() + " set " + name(password) + " = ? where " + isValue(key) + " and "
+            + table()
+            + " set "
+            + name(password)
+            + " = ? where "
+            + isValue(key)
+            + " and "
             + name(password)
             + " is not distinct from ? returning 1";
     boolean replaced =

@@ -212,7 +212,10 @@ public final class AuthRoutes {
   }
 
   private Reply session(Account account, UUID family, @Nullable Call browser) {
-    String access = services.service(Tokens.class).issue(account, family, services.service(Logins.class).generation(account.id()));
+    String access =
+        services
+            .service(Tokens.class)
+            .issue(account, family, services.service(Logins.class).generation(account.id()));
     String refresh = refreshTokens.issue(family, account);
     if (spec.cookie && browser != null) {
       new Cookies(services.config()).set(browser, access, refresh);

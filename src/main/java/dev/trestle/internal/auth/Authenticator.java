@@ -19,7 +19,7 @@ import java.util.function.Predicate;
 public final class Authenticator implements Function<Exchange, Identity> {
   private static final String BEARER = "Bearer ";
   private static final Identity STRANGER = new Identity(null, Audience.ANONYMOUS);
-  
+
   private static final Identity ADMIN = new Identity(null, Audience.ADMIN);
 
   /** Clients send their stale token along to these, which are there to replace it. */
@@ -51,8 +51,12 @@ public final class Authenticator implements Function<Exchange, Identity> {
   @Override
   public Identity apply(Exchange exchange) {
     Identity identity = identify(exchange);
-    return openMode && !identity.isAdmin() && !identity.equals(Identity.SCRAPER) && OpenMode.covers(exchange.request())
-        ? new Identity(identity.subject(), new Audience(identity.audience().level(), true, identity.roles()))
+    return openMode
+            && !identity.isAdmin()
+            && !identity.equals(Identity.SCRAPER)
+            && OpenMode.covers(exchange.request())
+        ? new Identity(
+            identity.subject(), new Audience(identity.audience().level(), true, identity.roles()))
         : identity;
   }
 
@@ -111,12 +115,14 @@ public final class Authenticator implements Function<Exchange, Identity> {
                 && (verified.passwordMark() == null
                     || verified.passwordMark().equals(one.passwordMark()));
     // The token may be newer than what this node remembers.
-    Optional<Account> current = account.filter(fits).or(() -> accounts.get().byId(verified.subject()));
+    Optional<Account> current =
+        account.filter(fits).or(() -> accounts.get().byId(verified.subject()));
     if (ours && current.filter(one -> !one.active()).isPresent()) {
       // It was switched off by SQL, and its access tokens must not come back with it.
       logins.orElseThrow().endAccessTokens(verified.subject());
     }
-    return current.filter(fits)
+    return current
+        .filter(fits)
         .map(Account::identity)
         .orElseThrow(
             () ->

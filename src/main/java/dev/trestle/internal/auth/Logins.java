@@ -1,19 +1,20 @@
 package dev.trestle.internal.auth;
 
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.internal.database.Database;
-import org.jspecify.annotations.Nullable;
-import org.jooq.exception.DataAccessException;
-import java.util.Set;
 import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
-import java.time.Instant;
-import java.util.Objects;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
 import java.util.UUID;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
 /** Ends access tokens before they expire, and tells whether one has been ended. */
 public final class Logins {
   private static final String NEXT_GENERATION =
@@ -29,7 +30,10 @@ public final class Logins {
       "coalesce((select generation from trestle.account_generations where account = ?), 0)";
   private static final Set<String> SCHEMA_OUT_OF_REACH = Set.of("42P01", "42501", "3F000");
 
-  /** What an access token says of its origin. Those of release 0.1.0 have no family, and the generation 0. */
+  /**
+   * What an access token says of its origin. Those of release 0.1.0 have no family, and the
+   * generation 0.
+   */
   record Login(String account, @Nullable UUID family, long generation) {}
 
   private final Services services;
@@ -49,15 +53,18 @@ public final class Logins {
   }
 
   long generation(String account) {
-    return database.query("select " + GENERATION, List.of(account), row -> row.next() ? row.getLong(1) : 0);
+    return database.query(
+        "select " + GENERATION, List.of(account), row -> row.next() ? row.getLong(1) : 0);
   }
 
   void end(UUID family) {
     Instant now = services.clock().instant();
     // Another node may have given its tokens a longer life than this one's setting says.
-    Instant until = now.plus(services.config().get(AuthSettings.ACCESS_TTL)).plus(Duration.ofDays(1));
+    Instant until =
+        now.plus(services.config().get(AuthSettings.ACCESS_TTL)).plus(Duration.ofDays(1));
     database.update(END_ONE, List.of(now.toString(), family.toString(), until.toString()));
-    database.afterCommit(() -> recent.asMap().keySet().removeIf(login -> family.equals(login.family)));
+    database.afterCommit(
+        () -> recent.asMap().keySet().removeIf(login -> family.equals(login.family)));
   }
 
   void endAll(String account) {
@@ -68,7 +75,8 @@ public final class Logins {
   void endAccessTokens(String account) {
     if (writable) {
       database.update(NEXT_GENERATION, List.of(account));
-      database.afterCommit(() -> recent.asMap().keySet().removeIf(login -> account.equals(login.account)));
+      database.afterCommit(
+          () -> recent.asMap().keySet().removeIf(login -> account.equals(login.account)));
     }
   }
 
@@ -78,8 +86,13 @@ public final class Logins {
       return database.retrying(
           () ->
               database.query(
-                  "select " + GENERATION + " <= ? and not exists (select from trestle.ended_logins where family = ?)",
-                  Arrays.asList(login.account, Long.toString(login.generation), Objects.toString(login.family, null)),
+                  "select "
+                      + GENERATION
+                      + " <= ? and not exists (select from trestle.ended_logins where family = ?)",
+                  Arrays.asList(
+                      login.account,
+                      Long.toString(login.generation),
+                      Objects.toString(login.family, null)),
                   row -> row.next() && row.getBoolean(1)));
     } catch (DataAccessException e) {
       if (writable || !SCHEMA_OUT_OF_REACH.contains(e.sqlState())) {

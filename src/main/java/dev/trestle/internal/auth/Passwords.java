@@ -1,12 +1,12 @@
 package dev.trestle.internal.auth;
 
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.internal.memory.MemoryBudget;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.password4j.Argon2Function;
 import com.password4j.BcryptFunction;
 import com.password4j.types.Argon2;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.MemoryBudget;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.web.Problems;
 import java.time.Duration;

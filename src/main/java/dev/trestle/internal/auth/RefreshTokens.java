@@ -67,7 +67,9 @@ record RefreshTokens(Services services) {
     if (session.isEmpty()) {
       services
           .sql()
-          .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
+          .fetchOptional(
+              REFRESH_TOKENS,
+              REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
           .ifPresent(copied -> services.service(Logins.class).end(copied.getFamily()));
       endFamily(token);
     }

@@ -59,7 +59,9 @@ public final class Tokens {
   record Verified(
       String subject,
       Set<String> roles,
-      @Nullable String passwordMark, Logins.Login login, boolean outside,
+      @Nullable String passwordMark,
+      Logins.Login login,
+      boolean outside,
       long expiresAtMillis) {}
 
   private final Config config;
@@ -109,7 +111,9 @@ public final class Tokens {
             .issueTime(Date.from(now))
             .expirationTime(Date.from(now.plus(config.get(AuthSettings.ACCESS_TTL))))
             .claim("roles", List.copyOf(account.roles()))
-            .claim("pwm", account.passwordMark()).claim("fam", family.toString()).claim("gen", generation)
+            .claim("pwm", account.passwordMark())
+            .claim("fam", family.toString())
+            .claim("gen", generation)
             .build();
     SignedJWT token =
         new SignedJWT(
@@ -153,7 +157,8 @@ public final class Tokens {
       return new Verified(
           Objects.requireNonNull(claims.getSubject()),
           roles,
-          claims.getStringClaim("pwm"), login(claims),
+          claims.getStringClaim("pwm"),
+          login(claims),
           outside,
           claims.getExpirationTime().getTime());
     } catch (RateLimitReachedException e) {
@@ -168,12 +173,15 @@ public final class Tokens {
     }
   }
 
-  /** Only our own tokens have a password's mark. Another's may use the same names for other things. */
+  /**
+   * Only our own tokens have a password's mark. Another's may use the same names for other things.
+   */
   private static Logins.Login login(JWTClaimsSet claims) throws ParseException {
     String family = claims.getClaim("pwm") == null ? null : claims.getStringClaim("fam");
     return family == null
         ? new Logins.Login(claims.getSubject(), null, 0)
-        : new Logins.Login(claims.getSubject(), UUID.fromString(family), claims.getLongClaim("gen"));
+        : new Logins.Login(
+            claims.getSubject(), UUID.fromString(family), claims.getLongClaim("gen"));
   }
 
   private DefaultJWTProcessor<SecurityContext> processor(JWSKeySelector<SecurityContext> keys) {

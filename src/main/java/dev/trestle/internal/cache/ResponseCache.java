@@ -1,11 +1,11 @@
 package dev.trestle.internal.cache;
 
-import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.schema.Constraint;
@@ -94,8 +94,10 @@ public final class ResponseCache {
             name ->
                 Stream.concat(
                     Stream.of(name),
-                    Stream.ofNullable(model.catalog().tables().get(name)).flatMap(table -> table.ancestors().stream())));
-    return Stream.concat(Stream.of(VIEWS), showing.map(table -> "stamp:" + table)).collect(Collectors.toSet());
+                    Stream.ofNullable(model.catalog().tables().get(name))
+                        .flatMap(table -> table.ancestors().stream())));
+    return Stream.concat(Stream.of(VIEWS), showing.map(table -> "stamp:" + table))
+        .collect(Collectors.toSet());
   }
 
   private static Reply read(byte[] entry, int start) {
@@ -148,8 +150,11 @@ public final class ResponseCache {
           reached.addAll(
               tables.values().stream()
                   .filter(
-                      table -> table.ancestors().contains(start) || table.constraints(Constraint.Foreign.class).stream()
-                              .anyMatch(key -> key.cascades() && reached.contains(key.target())))
+                      table ->
+                          table.ancestors().contains(start)
+                              || table.constraints(Constraint.Foreign.class).stream()
+                                  .anyMatch(
+                                      key -> key.cascades() && reached.contains(key.target())))
                   .map(table -> Objects.requireNonNullElse(table.partitionOf(), table.name()))
                   .toList());
     }

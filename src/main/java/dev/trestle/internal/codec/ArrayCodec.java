@@ -1,11 +1,10 @@
 package dev.trestle.internal.codec;
 
-import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.json.JsonOutput;
-import java.util.List;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 /** Arrays of any number of dimensions. In an array of JSON, an inner array is an item. */
 public record ArrayCodec(Codec item, char delimiter, boolean ofJson) implements Codec {

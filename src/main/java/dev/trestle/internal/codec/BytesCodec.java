@@ -1,16 +1,17 @@
 package dev.trestle.internal.codec;
 
-import dev.trestle.internal.memory.Allowance;
-import java.nio.ByteBuffer;
 import static java.nio.charset.StandardCharsets.US_ASCII;
-import java.util.function.Consumer;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
+import java.nio.ByteBuffer;
 import java.sql.SQLException;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.function.Consumer;
 import org.postgresql.util.PGbytea;
 
 /** {@code bytea} as Base64. */

@@ -1,6 +1,5 @@
 package dev.trestle.internal.codec;
 
-import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -8,7 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
-import java.util.Arrays;
+import dev.trestle.internal.memory.Allowance;
 
 /**
  * Translates one type. PostgreSQL prints a value alike at the top of a row, in an array and in an

@@ -58,8 +58,7 @@ public final class JavaTypes {
     }
     String name = NAMES.get(java.lang.invoke.MethodType.methodType(type).wrap().returnType());
     if (name == null && type.isArray()) {
-      return of(type.getComponentType())
-          .map(PgType::array);
+      return of(type.getComponentType()).map(PgType::array);
     }
     return Optional.ofNullable(name).map(PgType::builtIn);
   }

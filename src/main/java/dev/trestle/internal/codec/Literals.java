@@ -1,8 +1,8 @@
 package dev.trestle.internal.codec;
 
-import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.trestle.internal.memory.Allowance;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -52,7 +52,9 @@ public final class Literals {
       fields.add(
           first == ',' || first == ')'
               ? null
-              : first == '"' ? reader.quoted(reader.quotedLength()) : reader.bare(reader.end(',', ')')));
+              : first == '"'
+                  ? reader.quoted(reader.quotedLength())
+                  : reader.bare(reader.end(',', ')')));
     }
     return fields;
   }

@@ -1,16 +1,18 @@
 package dev.trestle.internal.codec;
 
-import java.util.regex.Pattern;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.math.BigDecimal;
 import java.util.Objects;
 import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /**
  * {@code money} is sent as the server prints it. It is read from that form or from a plain number,
  * and from nothing else: PostgreSQL itself drops every separator, and so takes 12,50 for 1250.
  */
 final class MoneyCodec extends TextCodec {
-  private static final Pattern SAMPLE = Pattern.compile("(\\D*)1\\D*2\\D*3\\D*4(\\D*)56[78](?:(\\D+)50*)?(\\D*)");
+  private static final Pattern SAMPLE =
+      Pattern.compile("(\\D*)1\\D*2\\D*3\\D*4(\\D*)56[78](?:(\\D+)50*)?(\\D*)");
   private static final Pattern PLAIN = Pattern.compile("[+-]?\\d{1,30}(\\.\\d{1,30})?");
   private static final int MAX_LENGTH = 100;
 
@@ -27,14 +29,24 @@ final class MoneyCodec extends TextCodec {
     this.sample = sample;
     symbol = known ? (parts.group(1) + parts.group(4)).replaceAll("\\h", "") : "";
     separator = known ? parts.group(2) : ",";
-    point = known ? Objects.requireNonNullElse(parts.group(3), separator.equals(".") ? "," : ".") : ".";
+    point =
+        known ? Objects.requireNonNullElse(parts.group(3), separator.equals(".") ? "," : ".") : ".";
     String gap = separator.matches("\\h") ? "\\h" : Pattern.quote(separator);
-    local = Pattern.compile("(\\d*|\\d{1,3}(?:" + gap + "\\d{2,4})*" + gap + "\\d{3})(?:" + Pattern.quote(point) + "(\\d*))?");
+    local =
+        Pattern.compile(
+            "(\\d*|\\d{1,3}(?:"
+                + gap
+                + "\\d{2,4})*"
+                + gap
+                + "\\d{3})(?:"
+                + Pattern.quote(point)
+                + "(\\d*))?");
   }
 
   @Override
   public String read(JsonNode value) {
-    BigDecimal amount = value.isNumber() ? value.decimalValue() : amount(Codecs.string(value, "an amount").strip());
+    BigDecimal amount =
+        value.isNumber() ? value.decimalValue() : amount(Codecs.string(value, "an amount").strip());
     if ((long) amount.precision() - amount.scale() > MAX_LENGTH || amount.scale() > MAX_LENGTH) {
       throw new InvalidValue("out_of_range", "is outside the range of money");
     }
@@ -58,7 +70,11 @@ final class MoneyCodec extends TextCodec {
       throw unreadable();
     }
     BigDecimal amount =
-        new BigDecimal("0" + parts.group(1).replaceAll("\\D", "") + "." + Objects.requireNonNullElse(parts.group(2), ""));
+        new BigDecimal(
+            "0"
+                + parts.group(1).replaceAll("\\D", "")
+                + "."
+                + Objects.requireNonNullElse(parts.group(2), ""));
     return bare.contains("-") || bare.contains("(") ? amount.negate() : amount;
   }
 

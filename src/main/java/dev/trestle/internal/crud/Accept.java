@@ -1,13 +1,15 @@
 package dev.trestle.internal.crud;
 
+import dev.trestle.internal.web.BodyReader;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
-import dev.trestle.internal.web.BodyReader;
 import java.util.regex.Pattern;
+
 /** The {@code Accept} header, as RFC 9110 reads it. */
 final class Accept {
-  private static final Pattern WEIGHT = Pattern.compile(";\\s*q\\s*=\\s*([01](?:\\.\\d{0,9})?|\\.\\d{1,9})\\s*(?:;|$)");
+  private static final Pattern WEIGHT =
+      Pattern.compile(";\\s*q\\s*=\\s*([01](?:\\.\\d{0,9})?|\\.\\d{1,9})\\s*(?:;|$)");
 
   private Accept() {}
 
@@ -19,7 +21,8 @@ final class Accept {
     List<String> ranges = List.of(header.toLowerCase(Locale.ROOT).split(",", -1));
     double csv = weight(ranges, List.of("text/csv"));
     double json = weight(ranges, List.of("application/json", "application/*", "*/*"));
-    return csv > json || (csv > 0 && csv == json && BodyReader.mediaType(ranges.get(0)).equals("text/csv"));
+    return csv > json
+        || (csv > 0 && csv == json && BodyReader.mediaType(ranges.get(0)).equals("text/csv"));
   }
 
   /** The weight of the first of these types that the header names. */

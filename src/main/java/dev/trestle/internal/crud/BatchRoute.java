@@ -1,16 +1,14 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.internal.json.JsonReader;
-import java.util.HashMap;
-import dev.trestle.internal.json.JsonBody;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.json.JsonReader;
 import dev.trestle.internal.json.JsonSchemas;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.openapi.Components;
 import dev.trestle.internal.openapi.OperationBuilder;
 import dev.trestle.internal.openapi.ResourceDocs;
@@ -24,9 +22,9 @@ import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** {@code POST /batch}: generated routes, one after another, in one transaction. */
@@ -116,7 +114,11 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
   }
 
   /** Returns where in the output the answer's body starts. */
-  private long answer(BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange, JsonOutput out) {
+  private long answer(
+      BatchOperation operation,
+      Map<String, Lazy<JsonNode>> named,
+      Exchange exchange,
+      JsonOutput out) {
     Allowance own = Allowance.open();
     try (own) {
       Reply reply = dispatch(operation, named, exchange);
@@ -136,7 +138,8 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
     return Json.parse(out.toBytes(start, end));
   }
 
-  private Reply dispatch(BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange) {
+  private Reply dispatch(
+      BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange) {
     String[] parts = operation.path.split("\\?", 2);
     Router.Match match = generated.find(operation.method, parts[0]);
     if (replaced.signatures().contains(match.endpoint().signature())) {

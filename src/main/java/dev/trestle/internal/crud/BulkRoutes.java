@@ -1,9 +1,5 @@
 package dev.trestle.internal.crud;
 
-import org.jspecify.annotations.Nullable;
-import dev.trestle.internal.query.Match;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
@@ -17,19 +13,18 @@ import dev.trestle.internal.plan.Shape;
 import dev.trestle.internal.query.Filter;
 import dev.trestle.internal.query.FilterParser;
 import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.Match;
 import dev.trestle.internal.query.Narrowing;
 import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.query.QueryString;
-import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Problems;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Changes or deletes the rows that a filter matches. Where a rule or hook must see each row, it
@@ -58,7 +53,9 @@ record BulkRoutes(Engine engine, ApiResource resource) {
     return write(
         exchange,
         Operation.UPDATE,
-        new Match(resource, filter, operands), input.patches().isEmpty() ? all : null, (writes, row) -> writes.update(row, input, null) != null);
+        new Match(resource, filter, operands),
+        input.patches().isEmpty() ? all : null,
+        (writes, row) -> writes.update(row, input, null) != null);
   }
 
   Reply delete(Exchange exchange) {
@@ -67,11 +64,18 @@ record BulkRoutes(Engine engine, ApiResource resource) {
     return write(
         exchange,
         Operation.DELETE,
-        new Match(resource, filter, operands), new Shape.Delete(exchange.audience(), resource, filter), (writes, row) -> writes.delete(row, null));
+        new Match(resource, filter, operands),
+        new Shape.Delete(exchange.audience(), resource, filter),
+        (writes, row) -> writes.delete(row, null));
   }
 
   /** {@code all} is the statement for all rows at once, if there is one. */
-  private Reply write(Exchange exchange, Operation operation, Match rows, @Nullable Shape all, BiPredicate<Writes, Match> one) {
+  private Reply write(
+      Exchange exchange,
+      Operation operation,
+      Match rows,
+      @Nullable Shape all,
+      BiPredicate<Writes, Match> one) {
     Operands operands = rows.operands();
     Writes writes = new Writes(engine, exchange);
     AtomicLong affected = new AtomicLong();
@@ -90,7 +94,9 @@ record BulkRoutes(Engine engine, ApiResource resource) {
               + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
     } else {
       engine.eachKey(
-          engine.plans().of(new Shape.Keys(exchange.audience(), resource, rows.filter(), operation)),
+          engine
+              .plans()
+              .of(new Shape.Keys(exchange.audience(), resource, rows.filter(), operation)),
           operands,
           exchange.caller(),
           resource,

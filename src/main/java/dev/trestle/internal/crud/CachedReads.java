@@ -1,9 +1,9 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.engine.PageRead;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.cache.ResponseCache;
 import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.PageRead;
 import dev.trestle.internal.engine.Reads;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.model.ApiResource;
@@ -32,12 +32,7 @@ public record CachedReads(Engine engine, Services services, Identity caller) {
     Duration lifetime = lifetime(resource);
     return lifetime == null
         ? fresh.get()
-        : cached(
-            resource.name(),
-            parameters,
-            page.plan(),
-            lifetime,
-            fresh);
+        : cached(resource.name(), parameters, page.plan(), lifetime, fresh);
   }
 
   Reply get(RowKey key, Selection selection, QueryString parameters) {

@@ -1,29 +1,31 @@
 package dev.trestle.internal.crud;
 
-import java.util.Objects;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.Match;
+import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.Constraint;
+import dev.trestle.internal.text.Names;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import dev.trestle.internal.text.Names;
-import dev.trestle.internal.model.ApiField;
-import java.util.ArrayList;
-import dev.trestle.internal.query.Filter;
-import dev.trestle.internal.model.Audience;
-import dev.trestle.internal.query.Operands;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import dev.trestle.internal.schema.Constraint;
-import dev.trestle.internal.query.InvalidQuery;
-import dev.trestle.internal.query.Match;
-import dev.trestle.internal.model.ApiResource;
-import java.util.Map;
-import java.util.LinkedHashMap;
-import java.util.List;
+
 /** The fields by which an upsert knows a row, and the unique keys over them. */
 record ConflictTarget(ApiResource resource, List<ApiField> fields) {
   static ConflictTarget parse(ApiResource resource, String onConflict, Audience audience) {
-    List<ApiField> fields = Stream.of(onConflict.split(",", -1)).map(name -> resource.field(name.strip())).toList();
+    List<ApiField> fields =
+        Stream.of(onConflict.split(",", -1)).map(name -> resource.field(name.strip())).toList();
     ConflictTarget target = new ConflictTarget(resource, fields);
     if (fields.stream().allMatch(field -> field != null && field.isOpenTo(audience))
         && (target.isPlain() || !target.indexes().isEmpty())) {
@@ -37,10 +39,15 @@ record ConflictTarget(ApiResource resource, List<ApiField> fields) {
             .map(key -> key.stream().map(ApiField::name).collect(Collectors.joining(",")))
             .distinct()
             .toList();
-    throw new InvalidQuery("query.onConflict", "not_unique", "must name the fields of a unique key: " + String.join(" or ", choices));
+    throw new InvalidQuery(
+        "query.onConflict",
+        "not_unique",
+        "must name the fields of a unique key: " + String.join(" or ", choices));
   }
 
-  /** The stored row with which a new one of these values would collide. Empty if there can be none. */
+  /**
+   * The stored row with which a new one of these values would collide. Empty if there can be none.
+   */
   Optional<Match> match(Map<ApiField, @Nullable String> values, String place) {
     Operands operands = new Operands();
     List<Filter> ways = new ArrayList<>();
@@ -53,15 +60,24 @@ record ConflictTarget(ApiResource resource, List<ApiField> fields) {
     }
     return ways.isEmpty()
         ? Optional.empty()
-        : Optional.of(new Match(resource, ways.size() == 1 ? ways.get(0) : new Filter.Any(ways), operands));
+        : Optional.of(
+            new Match(resource, ways.size() == 1 ? ways.get(0) : new Filter.Any(ways), operands));
   }
 
-  /** What the database makes for a new row cannot be known before. In a key that rules a collision out, and in a predicate the stored row's value stands in. */
-  private Optional<Filter> twin(Constraint.Index index, Map<ApiField, @Nullable String> values, Operands operands, String place) {
+  /**
+   * What the database makes for a new row cannot be known before. In a key that rules a collision
+   * out, and in a predicate the stored row's value stands in.
+   */
+  private Optional<Filter> twin(
+      Constraint.Index index,
+      Map<ApiField, @Nullable String> values,
+      Operands operands,
+      String place) {
     Map<ApiField, Integer> slots = new LinkedHashMap<>();
     for (ApiField field : resource.fields()) {
       Column column = field.column();
-      if (fields.contains(field) || (index.predicate() != null && Names.mentions(index.predicate(), column.name()))) {
+      if (fields.contains(field)
+          || (index.predicate() != null && Names.mentions(index.predicate(), column.name()))) {
         if (values.containsKey(field)) {
           slots.put(field, operands.add(values.get(field), place + "." + field.name()));
         } else if (column.filling() == Column.Filling.CLIENT && column.sequence() == null) {

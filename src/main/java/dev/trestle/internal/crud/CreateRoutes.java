@@ -1,6 +1,5 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.memory.Allowance;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
@@ -8,6 +7,7 @@ import dev.trestle.internal.engine.Reads;
 import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
@@ -87,7 +87,9 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     at.finish();
     JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
     Writes.Outcome outcome =
-        json == null ? creation.write(family.row()) : engine.database().atomically(() -> family.write(json));
+        json == null
+            ? creation.write(family.row())
+            : engine.database().atomically(() -> family.write(json));
     return WriteAnswers.located(
         outcome,
         json == null || WriteAnswers.selects(exchange)

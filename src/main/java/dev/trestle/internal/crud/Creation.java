@@ -1,7 +1,5 @@
 package dev.trestle.internal.crud;
 
-import java.util.HashMap;
-import dev.trestle.internal.query.Match;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.engine.RowInput;
@@ -13,15 +11,13 @@ import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.query.InvalidQuery;
-import dev.trestle.internal.query.RowKey;
-import dev.trestle.internal.schema.Constraint;
+import dev.trestle.internal.query.Match;
 import dev.trestle.validation.Validation;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,7 +84,10 @@ public record Creation(
                     || !(body.has(field.name()) || given.containsKey(field))
                     || (field == resource.ownerField() && !writes.caller().isAdmin()));
     Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
-    unique.forEach(field -> Optional.ofNullable(valueOf(field, input, body, at)).ifPresent(value -> known.put(field, value)));
+    unique.forEach(
+        field ->
+            Optional.ofNullable(valueOf(field, input, body, at))
+                .ifPresent(value -> known.put(field, value)));
     return new NewRow(
         input,
         new ConflictTarget(resource, unique).match(known, input.place()),

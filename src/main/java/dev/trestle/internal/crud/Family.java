@@ -1,6 +1,5 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.memory.Allowance;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
@@ -10,6 +9,7 @@ import dev.trestle.internal.engine.RowReader;
 import dev.trestle.internal.engine.Writes;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.web.Problems;

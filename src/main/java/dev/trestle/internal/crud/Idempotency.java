@@ -1,20 +1,19 @@
 package dev.trestle.internal.crud;
 
-import java.util.Arrays;
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.internal.database.RowSink;
-import dev.trestle.internal.database.Query;
-import dev.trestle.internal.json.JsonReader;
-import dev.trestle.internal.json.JsonBody;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.database.Query;
+import dev.trestle.internal.database.RowSink;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.engine.RecordJson;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.text.Digests;
@@ -32,6 +31,7 @@ import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -91,7 +91,9 @@ public final class Idempotency {
     return database.atomically(
         () -> {
           if (database.update(
-                  CLAIM, Arrays.asList(key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
+                  CLAIM,
+                  Arrays.asList(
+                      key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
               == 0) {
             return replay(database, key, request, caller);
           }
@@ -124,7 +126,9 @@ public final class Idempotency {
   private static String storedAnswer(Database database, String key, String request) {
     StringBuilder stored = new StringBuilder();
     database.rows(
-        new Query("select answer from trestle.idempotency_keys where key = ? and request = ?", List.of(key, request)),
+        new Query(
+            "select answer from trestle.idempotency_keys where key = ? and request = ?",
+            List.of(key, request)),
         new RowSink() {
           @Override
           public boolean expect(int bytes) {
@@ -156,7 +160,8 @@ public final class Idempotency {
     byte[] bytes =
         body == null
             ? null
-            : body instanceof JsonBody json ? bytes(json)
+            : body instanceof JsonBody json
+                ? bytes(json)
                 : body instanceof byte[] raw ? raw : new RecordJson(engine).write(body, caller);
     Audience audience = caller.audience();
     return new Answer(

@@ -1,11 +1,10 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.engine.PageRead;
 import dev.trestle.http.Listing;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.codec.JavaTypes;
 import dev.trestle.internal.engine.Engine;
-import dev.trestle.internal.engine.Reads;
+import dev.trestle.internal.engine.PageRead;
 import dev.trestle.internal.engine.RecordJson;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
@@ -19,7 +18,6 @@ import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.schema.TableInfo;
-import dev.trestle.internal.schema.TableName;
 import dev.trestle.internal.web.Identity;
 import java.util.List;
 import java.util.Map;
@@ -53,8 +51,7 @@ public record Listings(Engine engine, ApiResource resource) {
                     mark,
                     fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
-    TableInfo view =
-        TableInfo.ofQuery(Engine.SOURCE, columns);
+    TableInfo view = TableInfo.ofQuery(Engine.SOURCE, columns);
     return new Listings(engine, ApiModel.standalone(view, spec, api, maxLimit));
   }
 
@@ -80,6 +77,7 @@ public record Listings(Engine engine, ApiResource resource) {
             .map(Column::type)
             .or(() -> JavaTypes.of(field.getType()))
             .orElse(PgType.named("", "unknown", false, null));
-    return Column.ofQuery(field.getName(), type, field.getComment().isEmpty() ? null : field.getComment());
+    return Column.ofQuery(
+        field.getName(), type, field.getComment().isEmpty() ? null : field.getComment());
   }
 }

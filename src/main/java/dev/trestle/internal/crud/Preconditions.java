@@ -1,15 +1,14 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.web.EntityTags;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.StoredRow;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.query.Selection;
+import dev.trestle.internal.web.EntityTags;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** {@code If-Match} and {@code If-None-Match}. */
@@ -50,6 +49,4 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
         "precondition_failed",
         "The row is not as the request's condition expects. Fetch it again for its current ETag, and send that with its quotes and no W/.");
   }
-
-  
 }

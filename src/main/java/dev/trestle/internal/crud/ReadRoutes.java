@@ -1,12 +1,11 @@
 package dev.trestle.internal.crud;
 
-import dev.trestle.internal.engine.PageRead;
-import dev.trestle.internal.json.JsonBody;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
-
+import dev.trestle.internal.engine.PageRead;
 import dev.trestle.internal.engine.Reads;
 import dev.trestle.internal.engine.StoredRow;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;
@@ -79,7 +78,9 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     }
     ListQuery query =
         ListQuery.parse(exchange.query(), relation.target(), engine.vocabulary(caller.audience()));
-    PageRead page = new PageRead(engine,
+    PageRead page =
+        new PageRead(
+            engine,
             query.and(new Filter.Related(relation.reversed(), parent.filter(query.operands()))),
             caller,
             null);

@@ -46,7 +46,8 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
           .answer(writes.update(key.match(), input, conditions.forWrite()), selection, exchange);
     }
     Optional<Writes.Outcome> outcome =
-        writes.updateOrCreate(key.match(),
+        writes.updateOrCreate(
+            key.match(),
             input,
             conditions.forWrite(),
             () -> input(resource, exchange, Mode.CREATE, fromPath),
@@ -63,8 +64,7 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
         .answer(
             new Writes(engine, exchange)
                 .update(
-                    key.match(), patch(resource, exchange),
-                    new Preconditions(exchange).forWrite()),
+                    key.match(), patch(resource, exchange), new Preconditions(exchange).forWrite()),
             selection,
             exchange);
   }
@@ -73,7 +73,9 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     resource.authorize(Operation.DELETE, exchange.audience());
     exchange.query().allowOnly(List.of());
     if (!new Writes(engine, exchange)
-        .delete(RowKey.parse(resource, exchange.segment(0)).match(), new Preconditions(exchange).forWrite())) {
+        .delete(
+            RowKey.parse(resource, exchange.segment(0)).match(),
+            new Preconditions(exchange).forWrite())) {
       throw Reads.notFound(resource);
     }
     return Reply.empty(204);

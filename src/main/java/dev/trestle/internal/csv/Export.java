@@ -1,11 +1,11 @@
 package dev.trestle.internal.csv;
 
-import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.engine.Engine;
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.RowLayout;
 import dev.trestle.internal.plan.Shape;
@@ -16,7 +16,6 @@ import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.web.Identity;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -35,7 +34,7 @@ final class Export implements Reply.Body {
   private final LongConsumer progress;
   private final Plan plan;
   private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
-  
+
   private long rows;
 
   Export(Engine engine, ListQuery query, Identity caller, LongConsumer progress) {
@@ -69,7 +68,9 @@ final class Export implements Reply.Body {
     RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
     engine.stream(
         plan,
-        query, caller, null,
+        query,
+        caller,
+        null,
         cells -> {
           if (rows < query.page().limit()) {
             Allowance.during(() -> row(values, cells, buffer));

@@ -24,7 +24,8 @@ final class Formulas {
     }
     return i < text.length
         && STARTS.indexOf(text[i]) >= 0
-        && (text.length > LONGEST_NUMBER || !NEGATIVE_NUMBER.matcher(new String(text, ISO_8859_1)).matches());
+        && (text.length > LONGEST_NUMBER
+            || !NEGATIVE_NUMBER.matcher(new String(text, ISO_8859_1)).matches());
   }
 
   static String unescape(String text) {

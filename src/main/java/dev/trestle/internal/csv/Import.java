@@ -1,32 +1,28 @@
 package dev.trestle.internal.csv;
 
-import dev.trestle.internal.engine.RowInput;
-import java.util.Map;
-import java.util.HashMap;
-import dev.trestle.internal.memory.Allowance;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.crud.Creation;
 import dev.trestle.internal.engine.Engine;
+import dev.trestle.internal.engine.RowInput;
 import dev.trestle.internal.engine.RowInput.Mode;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.internal.schema.Column;
-import dev.trestle.internal.text.Names;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.sql.ResultSet;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.LongConsumer;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.LoggerFactory;
 
@@ -35,7 +31,6 @@ import org.slf4j.LoggerFactory;
  * must see each row, and else one by one. If COPY fails, going one by one finds the line.
  */
 final class Import {
-  
 
   /** Rolls a dry run back. */
   private static final class Rehearsed extends RuntimeException {
@@ -115,8 +110,9 @@ final class Import {
 
   private boolean copied(CopyFile copy) {
     try {
-      return engine.database().undoable(
-                  () -> engine.database().use(connection -> copy.copy(connection, table())))
+      return engine
+              .database()
+              .undoable(() -> engine.database().use(connection -> copy.copy(connection, table())))
           >= 0;
     } catch (DataAccessException e) {
       LoggerFactory.getLogger(Import.class).debug("COPY was refused with {}", e.sqlState());
@@ -158,7 +154,10 @@ final class Import {
             });
   }
 
-  /** A sequence only ever moves forward, and by the file's values alone: a caller may have chosen the table's largest. */
+  /**
+   * A sequence only ever moves forward, and by the file's values alone: a caller may have chosen
+   * the table's largest.
+   */
   private void moveSequence(Column.Sequence sequence, long value) {
     engine
         .database()

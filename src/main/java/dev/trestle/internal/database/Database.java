@@ -11,7 +11,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.sql.Statement;
-import java.sql.Types;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -45,8 +44,6 @@ public final class Database implements AutoCloseable {
   public interface Execution<S extends Statement, T> {
     T run(S statement) throws SQLException;
   }
-
-  
 
   private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final Set<String> LOST_STATEMENT = Set.of("42P05", "26000");
@@ -88,7 +85,10 @@ public final class Database implements AutoCloseable {
         statement -> true);
   }
 
-  /** Like {@link #rows}, for a sink that goes at a client's pace. The statement limit holds for each wait for a row. */
+  /**
+   * Like {@link #rows}, for a sink that goes at a client's pace. The statement limit holds for each
+   * wait for a row.
+   */
   public void paced(Query query, RowSink sink) {
     run(
         query,
@@ -101,8 +101,8 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Reads through a cursor in a transaction, so that the reader may run statements between rows. The
-   * statement limit holds until the first of them.
+   * Reads through a cursor in a transaction, so that the reader may run statements between rows.
+   * The statement limit holds until the first of them.
    */
   public <T> T cursor(Query query, Reader<T> reader) {
     return atomically(
@@ -124,9 +124,12 @@ public final class Database implements AutoCloseable {
         Statement::getLargeUpdateCount);
   }
 
-  /** Runs a statement that somebody else has made, under the statement limit. Its rows go to the sink. */
-  public <S extends Statement, T> T watched(String text, S statement, RowSink sink, Execution<S, T> execution)
-      throws SQLException {
+  /**
+   * Runs a statement that somebody else has made, under the statement limit. Its rows go to the
+   * sink.
+   */
+  public <S extends Statement, T> T watched(
+      String text, S statement, RowSink sink, Execution<S, T> execution) throws SQLException {
     return watched(text, statement, running -> RowTap.divert(running, sink, execution));
   }
 
@@ -154,10 +157,12 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  private <T> T run(Query query, Execution<PreparedStatement, ?> execution, Execution<Statement, T> outcome) {
+  private <T> T run(
+      Query query, Execution<PreparedStatement, ?> execution, Execution<Statement, T> outcome) {
     return use(
         connection ->
-            query.run(connection, inTransaction() ? List.of() : preamble(false), execution, outcome));
+            query.run(
+                connection, inTransaction() ? List.of() : preamble(false), execution, outcome));
   }
 
   private List<String> preamble(boolean usersOwn) {
@@ -198,12 +203,17 @@ public final class Database implements AutoCloseable {
     return inTransaction() ? work.get() : undoable(work);
   }
 
-  /** Like {@link #atomically}, but a failure undoes this work alone, and the thread's transaction can go on. */
+  /**
+   * Like {@link #atomically}, but a failure undoes this work alone, and the thread's transaction
+   * can go on.
+   */
   public <T> T undoable(Supplier<T> work) {
     return transaction(false, work);
   }
 
-  /** A transaction for users' own SQL, at the isolation level that the database has as its default. */
+  /**
+   * A transaction for users' own SQL, at the isolation level that the database has as its default.
+   */
   public <T> T atDeclaredIsolation(Supplier<T> work) {
     return transaction(true, work);
   }
@@ -304,7 +314,6 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  
   void rollback() {
     Transaction transaction = current.get();
     if (transaction != null && transaction.rollback()) {

@@ -1,6 +1,5 @@
 package dev.trestle.internal.database;
 
-import dev.trestle.internal.postgres.Session;
 import com.zaxxer.hikari.HikariConfig;
 import com.zaxxer.hikari.HikariDataSource;
 import com.zaxxer.hikari.HikariPoolMXBean;
@@ -8,6 +7,7 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.postgres.Connector;
+import dev.trestle.internal.postgres.Session;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.JobSettings;
 import dev.trestle.internal.threads.Lazy;
@@ -37,11 +37,7 @@ final class Pools implements AutoCloseable {
     // Beside the jobs themselves, polling, heartbeats and schedules each need one.
     jobs =
         new Lazy<>(
-            () ->
-                pool(
-                    "trestle-jobs", jobConnector,
-                    config.get(JobSettings.THREADS) + 3,
-                    wait));
+            () -> pool("trestle-jobs", jobConnector, config.get(JobSettings.THREADS) + 3, wait));
     pulse = new Pulse(connector::answers, this::cutOff);
     measure(metrics, "requests", () -> Optional.of(requests));
     measure(metrics, "jobs", jobs::ifMade);

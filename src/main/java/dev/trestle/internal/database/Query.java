@@ -1,14 +1,15 @@
 package dev.trestle.internal.database;
 
-import java.sql.Statement;
-import java.util.List;
-import java.sql.PreparedStatement;
-import java.sql.Types;
-import java.sql.SQLException;
-import org.postgresql.core.BaseConnection;
 import java.sql.Connection;
-import org.postgresql.core.TransactionState;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.sql.Types;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
+
 /**
  * A statement whose parameters are PostgreSQL's text forms, with types for it to infer.
  *
@@ -25,8 +26,8 @@ public record Query(String text, Binder first, List<@Nullable String> values) {
   }
 
   /**
-   * Runs it, and reads its outcome. With a preamble, it travels inside a transaction of its own, which
-   * still takes one round trip.
+   * Runs it, and reads its outcome. With a preamble, it travels inside a transaction of its own,
+   * which still takes one round trip.
    */
   <T> T run(
       Connection connection,
@@ -37,7 +38,9 @@ public record Query(String text, Binder first, List<@Nullable String> values) {
     boolean wrapped = !preamble.isEmpty();
     try (PreparedStatement statement =
         connection.prepareStatement(
-            wrapped ? "begin; " + String.join("; ", preamble) + "; " + text + "\n; commit" : text)) {
+            wrapped
+                ? "begin; " + String.join("; ", preamble) + "; " + text + "\n; commit"
+                : text)) {
       int index = first.bind(statement);
       for (String value : values) {
         statement.setObject(++index, value, Types.OTHER);

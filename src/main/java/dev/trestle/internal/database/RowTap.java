@@ -1,25 +1,25 @@
 package dev.trestle.internal.database;
 
-import org.postgresql.core.BaseConnection;
-import java.sql.Connection;
-import org.jspecify.annotations.Nullable;
+import java.io.EOFException;
 import java.io.IOException;
-import java.sql.Statement;
-import java.sql.SQLException;
 import java.io.InputStream;
+import java.lang.reflect.Field;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
 import org.postgresql.core.PGStream;
 import org.postgresql.core.QueryExecutorBase;
 import org.postgresql.core.VisibleBufferedInputStream;
-import java.lang.reflect.Field;
-import java.io.EOFException;
 
 /**
  * Takes rows off a connection before the driver sees them.
  *
  * <p>The driver collects a result before it shows any of it. Its cursors cost two more round trips
- * and count rows, not bytes, and its {@code maxResultBuffer} ruins the connection. It has no hook for
- * this, so the tap puts itself under the driver's input buffer, above TLS. Every other message of
- * the protocol passes unchanged.
+ * and count rows, not bytes, and its {@code maxResultBuffer} ruins the connection. It has no hook
+ * for this, so the tap puts itself under the driver's input buffer, above TLS. Every other message
+ * of the protocol passes unchanged.
  */
 final class RowTap extends InputStream {
   private static final Field STREAM = field(QueryExecutorBase.class, "pgStream");
@@ -53,9 +53,12 @@ final class RowTap extends InputStream {
     source.setTimeoutRequested(true);
   }
 
-  /** Executes the statement, whose results then hold no rows. What the sink throws is thrown once the connection is idle again. */
-  static <S extends Statement, T> T divert(S statement, RowSink sink, Database.Execution<S, T> execution)
-      throws SQLException {
+  /**
+   * Executes the statement, whose results then hold no rows. What the sink throws is thrown once
+   * the connection is idle again.
+   */
+  static <S extends Statement, T> T divert(
+      S statement, RowSink sink, Database.Execution<S, T> execution) throws SQLException {
     RowTap tap = of(statement.getConnection());
     Run run = new Run(statement, sink);
     tap.run = run;
@@ -102,7 +105,8 @@ final class RowTap extends InputStream {
 
   private void nextMessage() throws IOException {
     byte type = source.getBuffer()[source.getIndex()];
-    int length = org.postgresql.util.ByteConverter.int4(source.getBuffer(), source.getIndex() + 1) + 1;
+    int length =
+        org.postgresql.util.ByteConverter.int4(source.getBuffer(), source.getIndex() + 1) + 1;
     if (run != null && type == 'D') {
       source.skipNBytes(HEADER);
       dataRow(run, length - HEADER);
@@ -170,7 +174,8 @@ final class RowTap extends InputStream {
 
   private static RowTap of(Connection connection) throws SQLException {
     try {
-      PGStream stream = (PGStream) STREAM.get(connection.unwrap(BaseConnection.class).getQueryExecutor());
+      PGStream stream =
+          (PGStream) STREAM.get(connection.unwrap(BaseConnection.class).getQueryExecutor());
       VisibleBufferedInputStream input = (VisibleBufferedInputStream) INPUT.get(stream);
       if (input.getWrapped() instanceof RowTap installed) {
         return installed;
@@ -191,7 +196,8 @@ final class RowTap extends InputStream {
       return field;
     } catch (NoSuchFieldException e) {
       throw new IllegalStateException(
-          "This version of the PostgreSQL driver does not fit. Use the one that Trestle depends on.", e);
+          "This version of the PostgreSQL driver does not fit. Use the one that Trestle depends on.",
+          e);
     }
   }
 }

@@ -122,7 +122,7 @@ public final class TypedResources {
       return agrees(java.element(), column.element());
     }
     Codec codec = Codecs.of(column, false);
-    return codec == Codecs.TEXT || column.is("money")
+    return (codec == Codecs.TEXT || column.is("money"))
         ? java.isText() || !column.isText()
         : Codecs.of(java, false).schema().equals(codec.schema());
   }

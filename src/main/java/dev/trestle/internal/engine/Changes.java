@@ -1,15 +1,15 @@
 package dev.trestle.internal.engine;
 
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import dev.trestle.internal.database.Database;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Tells caches which resources were written, once the write has committed. */
 public final class Changes {
@@ -19,7 +19,10 @@ public final class Changes {
 
   private final Map<ApiResource, Watcher> watchers = new ConcurrentHashMap<>();
 
-  /** Sees each row that is written, inside the write's transaction. A new row has no {@code before}, and a deleted one no {@code after}. */
+  /**
+   * Sees each row that is written, inside the write's transaction. A new row has no {@code before},
+   * and a deleted one no {@code after}.
+   */
   public interface Watcher {
     void wrote(@Nullable StoredRow before, @Nullable StoredRow after);
   }

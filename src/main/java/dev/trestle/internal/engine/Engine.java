@@ -1,35 +1,32 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.NoRoom;
-import java.util.Optional;
-import dev.trestle.internal.model.Operation;
-import java.util.function.Supplier;
-import dev.trestle.http.Problem;
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.internal.database.RowSink;
-import dev.trestle.internal.database.Query;
-import dev.trestle.internal.query.ListQuery;
-import dev.trestle.internal.query.RowKey;
 import dev.trestle.http.Caller;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.database.Query;
+import dev.trestle.internal.database.RowSink;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.NoRoom;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Plans;
-import dev.trestle.internal.plan.Sql;
 import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.ListQuery;
 import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.query.QueryLimits;
+import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Vocabulary;
 import dev.trestle.internal.text.Names;
 import dev.trestle.internal.web.Identity;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +48,12 @@ public record Engine(
 
   /** Runs a plan. With a {@code source}, the plan's table is that query. */
   void each(
-      Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, @Nullable Select<?> source, RowSink rows) {
+      Plan plan,
+      Operands operands,
+      Caller caller,
+      Refusals.Attempt attempt,
+      @Nullable Select<?> source,
+      RowSink rows) {
     try {
       database.rows(query(plan, operands, caller, source), rows);
     } catch (DataAccessException e) {
@@ -60,7 +62,12 @@ public record Engine(
   }
 
   /** Like {@link #each}, for any number of rows, which go on to a client as they arrive. */
-  public void stream(Plan plan, ListQuery list, Identity caller, @Nullable Select<?> source, Consumer<byte[][]> rows) {
+  public void stream(
+      Plan plan,
+      ListQuery list,
+      Identity caller,
+      @Nullable Select<?> source,
+      Consumer<byte[][]> rows) {
     Query query = query(plan, list.operands(), caller, source);
     try (Allowance allowance = Allowance.open()) {
       streams.inTurn(
@@ -81,7 +88,12 @@ public record Engine(
   }
 
   /** Passes the keys that a plan finds, in one transaction in which the action may write. */
-  public void eachKey(Plan plan, Operands operands, Identity caller, ApiResource resource, Consumer<RowKey> action) {
+  public void eachKey(
+      Plan plan,
+      Operands operands,
+      Identity caller,
+      ApiResource resource,
+      Consumer<RowKey> action) {
     try {
       database.cursor(
           query(plan, operands, caller, null),
@@ -92,14 +104,18 @@ public record Engine(
                 Optional.ofNullable(result.getString(i)).ifPresent(parts::add);
               }
               if (parts.size() < plan.width()) {
-                throw Problem.conflict("A row of " + resource + " that matches has a null in its key, so it cannot be written.");
+                throw Problem.conflict(
+                    "A row of "
+                        + resource
+                        + " that matches has a null in its key, so it cannot be written.");
               }
               Allowance.during(() -> action.accept(new RowKey(resource, parts)));
             }
             return true;
           });
     } catch (DataAccessException e) {
-      throw new Refusals(model).explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+      throw new Refusals(model)
+          .explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
     }
   }
 
@@ -109,7 +125,12 @@ public record Engine(
     return source == null
         ? new Query(plan.sql().text(), values)
         : new Query(
-            "with " + Names.quote(SOURCE) + " as not materialized (" + database.sql().render(source) + ") " + plan.sql().text(),
+            "with "
+                + Names.quote(SOURCE)
+                + " as not materialized ("
+                + database.sql().render(source)
+                + ") "
+                + plan.sql().text(),
             statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
             values);
   }
@@ -130,15 +151,17 @@ public record Engine(
     return found.isEmpty() ? null : found.get(0);
   }
 
-  List<StoredRow> rows(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, int most) {
+  List<StoredRow> rows(
+      Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, int most) {
     KeptRows kept = new KeptRows(attempt.resource(), plan, most);
     each(plan, operands, caller, attempt, null, kept);
     return kept.rows;
   }
 
   /**
-   * Runs a write, and tells the caches. A request that holds much memory may find none for the row that
-   * comes back, so its write gets a transaction that can be undone, as one that is {@code checked} does.
+   * Runs a write, and tells the caches. A request that holds much memory may find none for the row
+   * that comes back, so its write gets a transaction that can be undone, as one that is {@code
+   * checked} does.
    */
   <T> T write(ApiResource resource, Operation operation, boolean checked, Supplier<T> statement) {
     boolean undoable = checked || database.inTransaction() || Allowance.current().isCounted();

@@ -1,18 +1,19 @@
 package dev.trestle.internal.engine;
 
-import java.util.Optional;
-import dev.trestle.internal.model.Operation;
-import dev.trestle.internal.web.Identity;
-import dev.trestle.internal.query.Operands;
-import dev.trestle.internal.query.RowKey;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Shape;
-import java.util.Objects;
+import dev.trestle.internal.query.Operands;
+import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.schema.TableInfo;
-import org.jspecify.annotations.Nullable;
+import dev.trestle.internal.web.Identity;
 import java.util.List;
-import dev.trestle.http.Problem;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 /** Stores one new row, and finds out what was stored. */
 record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput input) {
   /** With {@code needsRow}, the insert is refused if the stored row cannot be seen. */
@@ -21,7 +22,10 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
     Shape.Insert shape = shape(!table.diversions().silentInsert(), true);
     Plan plan = engine.plans().of(shape);
     boolean judged = Verdicts.areNeeded(plan);
-    if (!judged && !needsRow && shape.returning() && table.policies() == TableInfo.Policies.ENFORCED) {
+    if (!judged
+        && !needsRow
+        && shape.returning()
+        && table.policies() == TableInfo.Policies.ENFORCED) {
       return underPolicies(plan);
     }
     return engine.write(
@@ -42,10 +46,15 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
 
   static Problem notReturned(ApiResource resource) {
     return Problem.conflict(
-        "A trigger or rule of " + resource + " returned no row, so its rules and hooks could not run. Nothing was stored.");
+        "A trigger or rule of "
+            + resource
+            + " returned no row, so its rules and hooks could not run. Nothing was stored.");
   }
 
-  /** Looking for a free key costs time. Outside a transaction, it can wait until a first try has failed. */
+  /**
+   * Looking for a free key costs time. Outside a transaction, it can wait until a first try has
+   * failed.
+   */
   private @Nullable StoredRow returned(Plan careful) {
     if (!engine.database().inTransaction()) {
       Shape.Insert shape = shape(true, false);
@@ -67,21 +76,31 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
     }
     return engine
         .joinedInserts()
-        .insert(engine, shape, operands(), caller, own -> Optional.ofNullable(engine.first(plan, own, caller, attempt())))
+        .insert(
+            engine,
+            shape,
+            operands(),
+            caller,
+            own -> Optional.ofNullable(engine.first(plan, own, caller, attempt())))
         .orElse(null);
   }
 
   private @Nullable StoredRow readBack(Plan plan) {
     engine.affected(plan, operands(), caller, attempt());
-    List<String> key = resource.key().stream().map(input.values()::get).filter(Objects::nonNull).toList();
+    List<String> key =
+        resource.key().stream().map(input.values()::get).filter(Objects::nonNull).toList();
     if (key.isEmpty() || key.size() < resource.key().size()) {
       return null;
     }
-    List<StoredRow> found = new Locks(engine, caller).after(new RowKey(resource, key).match(), Operation.CREATE, input.fields());
+    List<StoredRow> found =
+        new Locks(engine, caller)
+            .after(new RowKey(resource, key).match(), Operation.CREATE, input.fields());
     return found.size() == 1 ? found.get(0) : null;
   }
 
-  /** RETURNING needs a policy for reading too, which a table that only collects rows does not have. */
+  /**
+   * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
+   */
   private StoredRow underPolicies(Plan plan) {
     return engine.write(
         resource,
@@ -89,7 +108,10 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
         true,
         () -> {
           try {
-            return engine.database().undoable(() -> Optional.ofNullable(engine.first(plan, operands(), caller, attempt())))
+            return engine
+                .database()
+                .undoable(
+                    () -> Optional.ofNullable(engine.first(plan, operands(), caller, attempt())))
                 .orElseGet(() -> StoredRow.asSent(resource, plan, input));
           } catch (Problem refusal) {
             if (refusal.status() != 403) {
@@ -110,6 +132,7 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
   }
 
   private Refusals.Attempt attempt() {
-    return new Refusals.Attempt(resource, Operation.CREATE, caller.audience(), input.place(), input.values().keySet());
+    return new Refusals.Attempt(
+        resource, Operation.CREATE, caller.audience(), input.place(), input.values().keySet());
   }
 }

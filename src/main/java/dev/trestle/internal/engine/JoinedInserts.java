@@ -6,7 +6,6 @@ import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.schema.Constraint;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.web.Identity;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -27,7 +26,8 @@ public final class JoinedInserts {
     TableInfo table = shape.resource().table();
     return !shape.fields().isEmpty()
         && !table.view()
-        && !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED
+        && !table.diversions().rules()
+        && table.policies() != TableInfo.Policies.ENFORCED
         && table.triggers().isEmpty()
         && table.constraints().stream()
             .noneMatch(
@@ -67,7 +67,12 @@ public final class JoinedInserts {
               .plans()
               .of(
                   new Shape.Insert(
-                      shape.audience(), shape.resource(), shape.fields(), rows.size(), true, false));
+                      shape.audience(),
+                      shape.resource(),
+                      shape.fields(),
+                      rows.size(),
+                      true,
+                      false));
       Operands all = new Operands();
       rows.forEach(all::addAll);
       KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());

@@ -42,7 +42,8 @@ public final class JoinedReads {
         new Shape.One(
             caller.audience(),
             selection,
-            new Filter.Test(key.resource().key().get(0), Filter.NO_SLOT, Filter.Comparison.IN, 0), true);
+            new Filter.Test(key.resource().key().get(0), Filter.NO_SLOT, Filter.Comparison.IN, 0),
+            true);
     Plan plan = engine.plans().of(shape);
     return joiner
         .run(

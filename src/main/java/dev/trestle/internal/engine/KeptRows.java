@@ -1,11 +1,12 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.Allowance;
-import java.util.List;
 import dev.trestle.internal.database.RowSink;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.ApiResource;
-import java.util.ArrayList;
 import dev.trestle.internal.plan.Plan;
+import java.util.ArrayList;
+import java.util.List;
+
 /** Collects rows, which count against the memory budget until the thread's allowance ends. */
 final class KeptRows implements RowSink {
   final List<StoredRow> rows = new ArrayList<>(1);

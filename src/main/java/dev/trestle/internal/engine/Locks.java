@@ -1,20 +1,25 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.model.Operation;
-import dev.trestle.internal.query.Match;
-import dev.trestle.internal.web.Identity;
-import dev.trestle.internal.model.ApiResource;
-import dev.trestle.internal.model.ApiField;
-import dev.trestle.internal.plan.Shape;
-import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.http.Problem;
-import java.util.List;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.Match;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.web.Identity;
+import java.util.List;
+
 /** Reads rows for a write's sake, with the verdicts of the access rules on them. */
 record Locks(Engine engine, Identity caller) {
   static Problem refusedByPolicy(ApiResource resource, Operation operation) {
     return Problem.forbidden(
-        "The database's row-level security does not let Trestle's role " + operation.verb() + " this row of " + resource + ".");
+        "The database's row-level security does not let Trestle's role "
+            + operation.verb()
+            + " this row of "
+            + resource
+            + ".");
   }
 
   /**
@@ -42,8 +47,24 @@ record Locks(Engine engine, Identity caller) {
     return read(match, operation, Shape.Stage.AFTER, written);
   }
 
-  private List<StoredRow> read(Match match, Operation operation, Shape.Stage stage, List<ApiField> written) {
-    Plan plan = engine.plans().of(new Shape.Lock(caller.audience(), match.resource(), match.filter(), operation, stage, written));
-    return engine.rows(plan, match.operands(), caller, Refusals.Attempt.read(match.resource(), caller.audience()), Integer.MAX_VALUE);
+  private List<StoredRow> read(
+      Match match, Operation operation, Shape.Stage stage, List<ApiField> written) {
+    Plan plan =
+        engine
+            .plans()
+            .of(
+                new Shape.Lock(
+                    caller.audience(),
+                    match.resource(),
+                    match.filter(),
+                    operation,
+                    stage,
+                    written));
+    return engine.rows(
+        plan,
+        match.operands(),
+        caller,
+        Refusals.Attempt.read(match.resource(), caller.audience()),
+        Integer.MAX_VALUE);
   }
 }

@@ -1,36 +1,46 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.validation.ValidationException;
-import dev.trestle.validation.Validation;
-import dev.trestle.internal.json.JsonReader;
-import dev.trestle.internal.web.Identity;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.json.Json;
+import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.ApiField;
-import java.util.Objects;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import dev.trestle.internal.web.Identity;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
 import java.util.LinkedHashMap;
-import dev.trestle.internal.json.Json;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** RFC 7396, for the JSON fields of one row. */
 final class MergePatch {
   private MergePatch() {}
 
   /** Returns the input with each patch applied to the stored value, and checked. */
-  static RowInput apply(Map<ApiField, JsonNode> patches, StoredRow stored, RowInput input, Validation at, Identity caller) {
+  static RowInput apply(
+      Map<ApiField, JsonNode> patches,
+      StoredRow stored,
+      RowInput input,
+      Validation at,
+      Identity caller) {
     Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
     RowReader reader = new RowReader(stored.resource(), RowInput.Mode.PATCH, caller);
     patches.forEach(
         (field, patch) -> {
           if (!field.column().rights().select()) {
-            at.at(field.name()).reject("not_allowed", "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
+            at.at(field.name())
+                .reject(
+                    "not_allowed",
+                    "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
             return;
           }
           String text = Objects.requireNonNullElse(stored.text(field), "null");
           Allowance.current().take(JsonReader.weight(text.length()));
-          values.put(field, reader.merged(field, merge(Json.parse(text), patch), at.at(field.name())));
+          values.put(
+              field, reader.merged(field, merge(Json.parse(text), patch), at.at(field.name())));
         });
     try {
       at.finish();

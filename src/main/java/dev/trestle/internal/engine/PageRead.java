@@ -1,28 +1,32 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.Allowance;
-import dev.trestle.internal.plan.Plan;
-import dev.trestle.internal.json.JsonOutput;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
-import java.util.regex.Matcher;
-import dev.trestle.internal.model.Audience;
-import dev.trestle.internal.query.ListQuery;
-import java.util.function.IntConsumer;
-import dev.trestle.internal.model.Operation;
-import java.util.function.Consumer;
-import dev.trestle.internal.web.Identity;
-import java.util.regex.Pattern;
-import dev.trestle.internal.memory.MemoryBudget;
-import dev.trestle.internal.query.Page;
-import dev.trestle.internal.plan.Shape;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import dev.trestle.internal.query.Filter;
-import org.jooq.Select;
+
 import dev.trestle.internal.json.JsonBody;
+import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.MemoryBudget;
+import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Operation;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.Page;
+import dev.trestle.internal.web.Identity;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jooq.Select;
+import org.jspecify.annotations.Nullable;
+
 /** Reads one page: into memory if it is small, and else straight on to the client. */
 public final class PageRead {
-  /** A page up to this size is sent with its length, and holds no connection while its client reads. */
+  /**
+   * A page up to this size is sent with its length, and holds no connection while its client reads.
+   */
   private static final long SMALL = MemoryBudget.LIMIT / 16;
 
   private static final Pattern ESTIMATE = Pattern.compile("\"Plan Rows\": (\\d+)");
@@ -51,7 +55,8 @@ public final class PageRead {
     this.caller = caller;
     this.source = source;
     Page page = query.page();
-    // An estimate comes from statistics on all rows, which would tell a caller about other people's.
+    // An estimate comes from statistics on all rows, which would tell a caller about other
+    // people's.
     estimated =
         page.count() == Page.Count.ESTIMATED
             && source == null
@@ -65,7 +70,10 @@ public final class PageRead {
     return estimated ? engine.plans().of(shape(true)) : plan;
   }
 
-  /** A large page is read again when it is sent. A transaction will have ended by then, so in one, no page is large. */
+  /**
+   * A large page is read again when it is sent. A transaction will have ended by then, so in one,
+   * no page is large.
+   */
   public JsonBody body() {
     JsonOutput out = new JsonOutput(8192);
     try {
@@ -85,7 +93,15 @@ public final class PageRead {
   private Shape shape(boolean counted) {
     Page page = query.page();
     return new Shape.Rows(
-        caller.audience(), query.selection(), query.filter(), query.order(), page.after(), page.slot(), page.skip() > 0, counted, false);
+        caller.audience(),
+        query.selection(),
+        query.filter(),
+        query.order(),
+        page.after(),
+        page.slot(),
+        page.skip() > 0,
+        counted,
+        false);
   }
 
   private void hold(JsonOutput out, Consumer<byte[][]> rows) {
@@ -97,7 +113,13 @@ public final class PageRead {
               throw new Large();
             }
           };
-      engine.each(plan, query.operands(), caller, attempt(), source, new PassingRows(allowance, announce, rows));
+      engine.each(
+          plan,
+          query.operands(),
+          caller,
+          attempt(),
+          source,
+          new PassingRows(allowance, announce, rows));
     }
   }
 
@@ -115,9 +137,14 @@ public final class PageRead {
     writer.finish();
   }
 
-  /** Needed only for an estimate, or for a page past the end, which has no row to carry the total. */
+  /**
+   * Needed only for an estimate, or for a page past the end, which has no row to carry the total.
+   */
   private long count() {
-    Plan counting = engine.plans().of(new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
+    Plan counting =
+        engine
+            .plans()
+            .of(new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
     KeptRows kept = new KeptRows(query.resource(), counting, 1);
     engine.each(counting, query.operands(), caller, attempt(), source, kept);
     String answer = new String(kept.rows.get(0).cells()[0], UTF_8);
@@ -131,7 +158,8 @@ public final class PageRead {
 
   private static boolean seesAll(Filter filter, Audience audience) {
     if (filter instanceof Filter.Related related) {
-      return related.relation().links().stream().allMatch(link -> link.to().permit(Operation.READ, audience).all())
+      return related.relation().links().stream()
+              .allMatch(link -> link.to().permit(Operation.READ, audience).all())
           && seesAll(related.part(), audience);
     }
     List<Filter> parts =

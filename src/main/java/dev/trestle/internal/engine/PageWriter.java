@@ -1,10 +1,10 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.Allowance;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.json.JsonOutput;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.query.Cursor;
 import dev.trestle.internal.query.ListQuery;

@@ -1,15 +1,18 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.database.RowSink;
-import java.util.function.IntConsumer;
+import dev.trestle.internal.memory.Allowance;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+
 /**
- * Hands on rows that are dropped after use, so that only the largest counts against the memory budget.
+ * Hands on rows that are dropped after use, so that only the largest counts against the memory
+ * budget.
  *
  * @param announce hears each row's size first, and may throw
  */
-record PassingRows(Allowance allowance, IntConsumer announce, Consumer<byte[][]> rows) implements RowSink {
+record PassingRows(Allowance allowance, IntConsumer announce, Consumer<byte[][]> rows)
+    implements RowSink {
   /** Room is taken in steps, so that a row which is a little longer than the last needs no more. */
   private static final long STEP = 16 * 1024;
 

@@ -1,26 +1,16 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.memory.NoRoom;
-import dev.trestle.internal.query.Match;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.trestle.http.Problem;
+import dev.trestle.internal.memory.NoRoom;
 import dev.trestle.internal.model.ApiResource;
-import dev.trestle.internal.model.Audience;
-import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Shape;
 import dev.trestle.internal.query.Filter;
-import dev.trestle.internal.query.ListQuery;
+import dev.trestle.internal.query.Match;
 import dev.trestle.internal.query.Operands;
-import dev.trestle.internal.query.Page;
 import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.web.Identity;
-import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
 /** Reads single rows. */
@@ -34,7 +24,10 @@ public record Reads(Engine engine) {
     Plan plan = engine.plans().of(shape);
     StoredRow row =
         engine.first(
-            plan, operands, caller, Refusals.Attempt.read(shape.selection().resource(), caller.audience()));
+            plan,
+            operands,
+            caller,
+            Refusals.Attempt.read(shape.selection().resource(), caller.audience()));
     if (row != null) {
       engine.requireWithinRowLimit(plan, row.cells());
     }
@@ -55,11 +48,16 @@ public record Reads(Engine engine) {
               ? engine.joinedReads().read(engine, selection, key, caller)
               : one(selection, match.filter(), match.operands(), caller);
     } catch (NoRoom full) {
-      if (full.isPassing() || selection.fields().equals(key.resource().fieldsShownTo(caller.audience()))) {
+      if (full.isPassing()
+          || selection.fields().equals(key.resource().fieldsShownTo(caller.audience()))) {
         throw full;
       }
       // The fields that were asked for may fit without those that only the ETag needs.
-      row = one(new Shape.One(caller.audience(), selection, match.filter(), false), match.operands(), caller);
+      row =
+          one(
+              new Shape.One(caller.audience(), selection, match.filter(), false),
+              match.operands(),
+              caller);
     }
     if (row == null) {
       throw notFound(key.resource());
@@ -70,6 +68,4 @@ public record Reads(Engine engine) {
   public static Problem notFound(ApiResource resource) {
     return Problem.notFound(resource + " has no such row.");
   }
-
-  
 }

@@ -1,9 +1,9 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.query.Operands;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
+import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.Validation;
 import java.util.List;
@@ -17,7 +17,11 @@ import org.jspecify.annotations.Nullable;
  * @param place where it stood in the request, such as {@code body[3]}
  * @param patches merge patches of JSON fields, which are checked once the stored values are known
  */
-public record RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place, Map<ApiField, JsonNode> patches) {
+public record RowInput(
+    Map<ApiField, @Nullable String> values,
+    List<ApiField> reset,
+    String place,
+    Map<ApiField, JsonNode> patches) {
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
   public static final String LATER = "\0";
 

@@ -1,10 +1,10 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.json.Json;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.codec.InvalidValue;
 import dev.trestle.internal.engine.RowInput.Mode;
+import dev.trestle.internal.json.Json;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiField.Input;
@@ -191,9 +191,7 @@ public final class RowReader {
       check(field, fallback, at);
     } else if (field.input() == Input.REQUIRED) {
       Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
-    } else if (mode == Mode.REPLACE
-        && field.input() == Input.OPTIONAL
-        && isResettable(column)) {
+    } else if (mode == Mode.REPLACE && field.input() == Input.OPTIONAL && isResettable(column)) {
       reset.add(field);
     }
   }
@@ -201,7 +199,8 @@ public final class RowReader {
   /** A view's trigger sees every column, also those that the table under it keeps by itself. */
   private static boolean isResettable(Column column) {
     Column base = column.view() == null ? null : column.view().base();
-    boolean kept = base != null && (base.isComputed() || (base.hasDefault() && ApiField.isStamp(column)));
+    boolean kept =
+        base != null && (base.isComputed() || (base.hasDefault() && ApiField.isStamp(column)));
     return !kept && column.rights().update() && (column.hasDefault() || !column.notNull());
   }
 

@@ -1,9 +1,9 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.json.JsonBody;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
@@ -94,7 +94,8 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   }
 
   public Reply reply(int status, JsonBody body) {
-    return is(Plan.Mark.READABLE) && !plan.whole().members().isEmpty() ? Reply.json(status, body).header("ETag", etag())
+    return is(Plan.Mark.READABLE) && !plan.whole().members().isEmpty()
+        ? Reply.json(status, body).header("ETag", etag())
         : Reply.json(status, body);
   }
 

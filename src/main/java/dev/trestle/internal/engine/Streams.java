@@ -1,12 +1,16 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.internal.threads.Threads;
-import dev.trestle.internal.settings.DatabaseSettings;
-import dev.trestle.internal.web.Problems;
 import dev.trestle.config.Config;
+import dev.trestle.internal.settings.DatabaseSettings;
+import dev.trestle.internal.threads.Threads;
+import dev.trestle.internal.web.Problems;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
-/** Bounds the answers that are read from the database at their client's pace. Each holds a connection, so half the pool is kept for the rest. */
+
+/**
+ * Bounds the answers that are read from the database at their client's pace. Each holds a
+ * connection, so half the pool is kept for the rest.
+ */
 public final class Streams {
   private final Semaphore places;
   private final Duration patience;

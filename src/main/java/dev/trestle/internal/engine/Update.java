@@ -1,19 +1,20 @@
 package dev.trestle.internal.engine;
 
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Operation;
-import dev.trestle.internal.web.Identity;
+import dev.trestle.internal.plan.Plan;
+import dev.trestle.internal.plan.Shape;
 import dev.trestle.internal.query.Match;
 import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.query.RowKey;
-import dev.trestle.internal.model.ApiResource;
-import dev.trestle.internal.model.ApiField;
-import dev.trestle.internal.plan.Shape;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.web.Identity;
+import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
-import dev.trestle.internal.schema.TableInfo;
 import org.jspecify.annotations.Nullable;
-import java.util.List;
-import dev.trestle.internal.plan.Plan;
+
 /** One UPDATE of the rows that match. */
 final class Update {
   private final Engine engine;
@@ -32,19 +33,29 @@ final class Update {
     plan =
         engine
             .plans()
-            .of(new Shape.Update(caller.audience(), resource, match.filter(), input.fields(), match.operands().size(), input.reset()));
+            .of(
+                new Shape.Update(
+                    caller.audience(),
+                    resource,
+                    match.filter(),
+                    input.fields(),
+                    match.operands().size(),
+                    input.reset()));
   }
 
   /** Whether the statement alone tells all, so that the row need not be read first. */
   boolean standsAlone() {
     TableInfo table = resource.table();
-    return !Verdicts.areNeeded(plan) && !table.diversions().update() && table.policies() != TableInfo.Policies.ENFORCED;
+    return !Verdicts.areNeeded(plan)
+        && !table.diversions().update()
+        && table.policies() != TableInfo.Policies.ENFORCED;
   }
 
   /** Returns null if there is no such row. One that a trigger left as it was counts as updated. */
   @Nullable StoredRow alone() {
     List<StoredRow> rows = engine.write(resource, Operation.UPDATE, false, () -> returned(1));
-    return (rows.isEmpty() ? new Locks(engine, caller).before(match, Operation.UPDATE) : rows).stream().findFirst().orElse(null);
+    return (rows.isEmpty() ? new Locks(engine, caller).before(match, Operation.UPDATE) : rows)
+        .stream().findFirst().orElse(null);
   }
 
   /** Runs in the transaction that locked these rows. Returns null if the database changed none. */
@@ -78,11 +89,17 @@ final class Update {
   private List<StoredRow> readBack(StoredRow before) {
     List<String> key =
         resource.key().stream()
-            .map(part -> input.values().containsKey(part) ? input.values().get(part) : before.text(part))
+            .map(
+                part ->
+                    input.values().containsKey(part) ? input.values().get(part) : before.text(part))
             .filter(Objects::nonNull)
             .toList();
-    Match now = key.isEmpty() || key.size() < resource.key().size() ? match : new RowKey(resource, key).match();
-    List<ApiField> written = Stream.concat(input.fields().stream(), input.reset().stream()).toList();
+    Match now =
+        key.isEmpty() || key.size() < resource.key().size()
+            ? match
+            : new RowKey(resource, key).match();
+    List<ApiField> written =
+        Stream.concat(input.fields().stream(), input.reset().stream()).toList();
     List<StoredRow> rows = new Locks(engine, caller).after(now, Operation.UPDATE, written);
     if (rows.isEmpty() && !plan.parents().isEmpty()) {
       throw Inserts.notReturned(resource);
@@ -95,6 +112,7 @@ final class Update {
   }
 
   private Refusals.Attempt attempt() {
-    return new Refusals.Attempt(resource, Operation.UPDATE, caller.audience(), input.place(), input.values().keySet());
+    return new Refusals.Attempt(
+        resource, Operation.UPDATE, caller.audience(), input.place(), input.values().keySet());
   }
 }

@@ -1,18 +1,21 @@
 package dev.trestle.internal.engine;
 
-import dev.trestle.validation.Validation;
-import dev.trestle.internal.model.Ownership;
-import dev.trestle.internal.plan.Plan;
-import dev.trestle.internal.plan.RowLayout;
-import dev.trestle.internal.model.Relation;
-import java.util.Objects;
-import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
-import java.util.List;
 import dev.trestle.internal.model.AccessDenied;
+import dev.trestle.internal.model.Ownership;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Plan.Mark;
+import dev.trestle.internal.plan.RowLayout;
+import dev.trestle.validation.Validation;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
-/** Judges a row as it was stored, with its defaults and what triggers did. A refusal rolls the write back. */
+/**
+ * Judges a row as it was stored, with its defaults and what triggers did. A refusal rolls the write
+ * back.
+ */
 record Verdicts(Refusals.Attempt attempt, List<StoredRow> before) {
   static final String NO_SUCH_PARENT = "refers to a row that does not exist";
 
@@ -27,16 +30,22 @@ record Verdicts(Refusals.Attempt attempt, List<StoredRow> before) {
         .parents()
         .forEach(
             (relation, cell) -> {
-              if (isNew(relation, row) && (!RowLayout.isTrue(row.cells()[cell]) || isGivenAway(relation, row))) {
-                relation.first().fromFields().forEach(field -> at.at(field.name()).reject("not_found", NO_SUCH_PARENT));
+              if (isNew(relation, row)
+                  && (!RowLayout.isTrue(row.cells()[cell]) || isGivenAway(relation, row))) {
+                relation
+                    .first()
+                    .fromFields()
+                    .forEach(field -> at.at(field.name()).reject("not_found", NO_SUCH_PARENT));
               }
             });
     at.finish();
     if (!row.is(Mark.PERMITTED)) {
-      throw new AccessDenied(attempt.operation().verb() + " " + attempt.resource() + " with these values");
+      throw new AccessDenied(
+          attempt.operation().verb() + " " + attempt.resource() + " with these values");
     }
     if (before.stream().anyMatch(old -> !Arrays.equals(owner(old), owner(row)))
-        && row.plan().parents().keySet().stream().anyMatch(relation -> decidesOwner(relation) && isNew(relation, row))) {
+        && row.plan().parents().keySet().stream()
+            .anyMatch(relation -> decidesOwner(relation) && isNew(relation, row))) {
       throw new AccessDenied("change the owner of a row of " + attempt.resource());
     }
   }
@@ -45,7 +54,10 @@ record Verdicts(Refusals.Attempt attempt, List<StoredRow> before) {
   private boolean isNew(Relation parent, StoredRow row) {
     return before.isEmpty()
         || before.stream()
-            .anyMatch(old -> parent.first().fromFields().stream().anyMatch(field -> !Objects.equals(old.text(field), row.text(field))));
+            .anyMatch(
+                old ->
+                    parent.first().fromFields().stream()
+                        .anyMatch(field -> !Objects.equals(old.text(field), row.text(field))));
   }
 
   private boolean isGivenAway(Relation parent, StoredRow row) {

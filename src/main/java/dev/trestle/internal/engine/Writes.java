@@ -1,30 +1,26 @@
 package dev.trestle.internal.engine;
 
-import java.util.Arrays;
-import dev.trestle.internal.schema.TableInfo;
-import dev.trestle.internal.query.Match;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
-import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Operation;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.plan.Plan;
-import dev.trestle.internal.plan.Plan.Mark;
-import dev.trestle.internal.plan.RowLayout;
 import dev.trestle.internal.plan.Shape;
-import dev.trestle.internal.query.Operands;
-import dev.trestle.internal.query.RowKey;
+import dev.trestle.internal.query.Match;
+import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.web.Exchange;
 import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.Validation;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+
 /**
  * Writes one row for one caller. Every kind of write comes through here, so rules and hooks cannot
  * differ between them. A write with nothing to check and no hook is a single statement.
@@ -58,8 +54,12 @@ public record Writes(Engine engine, Identity caller, Call call) {
             });
   }
 
-  /** Returns null if there is no such row for the caller. {@code precondition} sees it locked, and may throw. */
-  public @Nullable StoredRow update(Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+  /**
+   * Returns null if there is no such row for the caller. {@code precondition} sees it locked, and
+   * may throw.
+   */
+  public @Nullable StoredRow update(
+      Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
     if (resource.authorize(Operation.UPDATE, caller.audience()).all()
         && !isObserved(resource, Operation.UPDATE)
@@ -82,11 +82,20 @@ public record Writes(Engine engine, Identity caller, Call call) {
         .orElse(null);
   }
 
-  /** Empty if the create ran into a row that the caller cannot update either, unless that refusal is to be {@code reported}. */
+  /**
+   * Empty if the create ran into a row that the caller cannot update either, unless that refusal is
+   * to be {@code reported}.
+   */
   public Optional<Outcome> updateOrCreate(
-      Match match, RowInput changes, @Nullable Consumer<StoredRow> precondition, Supplier<RowInput> fresh, Predicate<Problem> reported) {
+      Match match,
+      RowInput changes,
+      @Nullable Consumer<StoredRow> precondition,
+      Supplier<RowInput> fresh,
+      Predicate<Problem> reported) {
     Supplier<Optional<Outcome>> update =
-        () -> Optional.ofNullable(update(match, changes, precondition)).map(row -> new Outcome(row, false));
+        () ->
+            Optional.ofNullable(update(match, changes, precondition))
+                .map(row -> new Outcome(row, false));
     return update
         .get()
         .or(
@@ -94,10 +103,15 @@ public record Writes(Engine engine, Identity caller, Call call) {
               Supplier<StoredRow> create = () -> create(match.resource(), fresh.get());
               try {
                 return Optional.of(
-                    new Outcome(engine.database().inTransaction() ? engine.database().undoable(create) : create.get(), true));
+                    new Outcome(
+                        engine.database().inTransaction()
+                            ? engine.database().undoable(create)
+                            : create.get(),
+                        true));
               } catch (Problem refusal) {
                 // Another request may just have made the row.
-                Optional<Outcome> second = refusal.status() == 409 ? update.get() : Optional.empty();
+                Optional<Outcome> second =
+                    refusal.status() == 409 ? update.get() : Optional.empty();
                 if (second.isEmpty() && reported.test(refusal)) {
                   throw refusal;
                 }
@@ -106,13 +120,19 @@ public record Writes(Engine engine, Identity caller, Call call) {
             });
   }
 
-  /** Whether no hook or rule needs to see each row, so that one statement can write them all. An admin's import of accounts restores them, and is not watched. */
+  /**
+   * Whether no hook or rule needs to see each row, so that one statement can write them all. An
+   * admin's import of accounts restores them, and is not watched.
+   */
   public boolean isPlain(ApiResource resource, Operation operation) {
     Audience audience = caller.audience();
     boolean unowned =
         resource.ownership() == null
             && resource.relations().preferred().values().stream()
-                .noneMatch(relation -> relation.kind() == Relation.Kind.PARENT && relation.target().ownership() != null);
+                .noneMatch(
+                    relation ->
+                        relation.kind() == Relation.Kind.PARENT
+                            && relation.target().ownership() != null);
     return hooks(resource, operation) == null
         && resource.permit(operation, audience).all()
         && resource.permit(Operation.READ, audience).all()
@@ -125,7 +145,8 @@ public record Writes(Engine engine, Identity caller, Call call) {
   public boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
     TableInfo table = resource.table();
-    boolean countTells = !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED;
+    boolean countTells =
+        !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED;
     if (resource.authorize(Operation.DELETE, caller.audience()).all()
         && !isObserved(resource, Operation.DELETE)
         && precondition == null
@@ -133,7 +154,9 @@ public record Writes(Engine engine, Identity caller, Call call) {
       // A trigger that only marks the row as deleted leaves none to count.
       return remove(match) > 0 || !lock(match, Operation.DELETE, null).isEmpty();
     }
-    return engine.database().atomically(() -> deleteLocked(match, lock(match, Operation.DELETE, precondition)));
+    return engine
+        .database()
+        .atomically(() -> deleteLocked(match, lock(match, Operation.DELETE, precondition)));
   }
 
   private StoredRow changeLocked(Match match, List<StoredRow> rows, RowInput input) {
@@ -147,10 +170,18 @@ public record Writes(Engine engine, Identity caller, Call call) {
       return before;
     }
     if (!input.patches().isEmpty()) {
-      allowed = MergePatch.apply(input.patches(), before, allowed, Validation.start(call).at(input.place()), caller);
+      allowed =
+          MergePatch.apply(
+              input.patches(), before, allowed, Validation.start(call).at(input.place()), caller);
     }
     Hooks<?> hooks = hooks(resource, Operation.UPDATE);
-    StoredRow after = new Update(engine, caller, match, hooks == null ? allowed : hooks.beforeUpdate(before, allowed, call)).of(rows);
+    StoredRow after =
+        new Update(
+                engine,
+                caller,
+                match,
+                hooks == null ? allowed : hooks.beforeUpdate(before, allowed, call))
+            .of(rows);
     if (after == null) {
       return before;
     }
@@ -172,7 +203,8 @@ public record Writes(Engine engine, Identity caller, Call call) {
     }
     if (remove(match) > 0) {
       rows.forEach(row -> engine.changes().wroteRow(resource, row, null));
-    } else if (resource.table().policies() == TableInfo.Policies.ENFORCED && isUntouched(match, rows.get(0))) {
+    } else if (resource.table().policies() == TableInfo.Policies.ENFORCED
+        && isUntouched(match, rows.get(0))) {
       throw Locks.refusedByPolicy(resource, Operation.DELETE);
     }
     if (hooks != null) {
@@ -184,17 +216,24 @@ public record Writes(Engine engine, Identity caller, Call call) {
   /** A policy spares a row in silence, where a trigger would have marked or moved it. */
   private boolean isUntouched(Match match, StoredRow row) {
     return new Locks(engine, caller)
-        .after(match, Operation.DELETE, List.of()).stream().anyMatch(now -> Arrays.deepEquals(now.cells(), row.cells()));
+        .after(match, Operation.DELETE, List.of()).stream()
+            .anyMatch(now -> Arrays.deepEquals(now.cells(), row.cells()));
   }
 
   private long remove(Match match) {
     ApiResource resource = match.resource();
     Plan plan = engine.plans().of(new Shape.Delete(caller.audience(), resource, match.filter()));
-    Refusals.Attempt attempt = new Refusals.Attempt(resource, Operation.DELETE, caller.audience(), "body", List.of());
-    return engine.write(resource, Operation.DELETE, false, () -> engine.affected(plan, match.operands(), caller, attempt));
+    Refusals.Attempt attempt =
+        new Refusals.Attempt(resource, Operation.DELETE, caller.audience(), "body", List.of());
+    return engine.write(
+        resource,
+        Operation.DELETE,
+        false,
+        () -> engine.affected(plan, match.operands(), caller, attempt));
   }
 
-  private List<StoredRow> lock(Match match, Operation operation, @Nullable Consumer<StoredRow> precondition) {
+  private List<StoredRow> lock(
+      Match match, Operation operation, @Nullable Consumer<StoredRow> precondition) {
     List<StoredRow> rows = new Locks(engine, caller).before(match, operation);
     if (!rows.isEmpty() && precondition != null) {
       precondition.accept(rows.get(0));

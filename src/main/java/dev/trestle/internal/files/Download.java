@@ -1,10 +1,10 @@
 package dev.trestle.internal.files;
 
-import dev.trestle.internal.web.EntityTags;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.db.tables.records.FilesRecord;
+import dev.trestle.internal.web.EntityTags;
 import dev.trestle.service.Storage;
 import java.io.InputStream;
 import java.util.regex.Matcher;
@@ -34,14 +34,18 @@ record Download(FilesRecord file, Call call) {
     requireMatch();
     if (isKnown()) {
       // A 304 may state no length but that of the file, and Jetty would state 0.
-      return Reply.empty(304).header("ETag", tag).header("Cache-Control", CACHING).header("Content-Length", Long.toString(size));
+      return Reply.empty(304)
+          .header("ETag", tag)
+          .header("Cache-Control", CACHING)
+          .header("Content-Length", Long.toString(size));
     }
     Matcher range =
         RANGE.matcher(
-            call.header("Range").filter(unused -> call.context().req().getMethod().equals("GET"))
+            call.header("Range")
+                .filter(unused -> call.context().req().getMethod().equals("GET"))
                 .filter(unused -> call.header("If-Range").orElse(tag).equals(tag))
                 .orElse(""));
-    if (!range.matches() ) {
+    if (!range.matches()) {
       return bytes(0, size).header("ETag", tag);
     }
     long first =
@@ -67,17 +71,24 @@ record Download(FilesRecord file, Call call) {
   }
 
   private void requireMatch() {
-    if (call.header("If-Match").filter(tags -> !EntityTags.matchStrongly(tags, tag())).isPresent()) {
+    if (call.header("If-Match")
+        .filter(tags -> !EntityTags.matchStrongly(tags, tag()))
+        .isPresent()) {
       throw conditionFailed();
     }
   }
 
   private boolean isKnown() {
-    return call.header("If-None-Match").filter(tags -> EntityTags.matchWeakly(tags, tag())).isPresent();
+    return call.header("If-None-Match")
+        .filter(tags -> EntityTags.matchWeakly(tags, tag()))
+        .isPresent();
   }
 
   private static Problem conditionFailed() {
-    return Problem.of(412, "precondition_failed", "The file is not as the request's condition expects. Its ETag is its id in quotes.");
+    return Problem.of(
+        412,
+        "precondition_failed",
+        "The file is not as the request's condition expects. Its ETag is its id in quotes.");
   }
 
   private Reply bytes(long offset, long length) {

@@ -60,7 +60,8 @@ public final class FileRoutes {
                                             .check(
                                                 type -> type.matches("[\\w*.+-]+/[\\w*.+-]+"),
                                                 "media types such as image/* or application/pdf"))))));
-    grants().filter(grant -> grant.where() != null)
+    grants()
+        .filter(grant -> grant.where() != null)
         .findFirst()
         .ifPresent(
             grant -> {

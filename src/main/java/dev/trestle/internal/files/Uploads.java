@@ -1,6 +1,5 @@
 package dev.trestle.internal.files;
 
-import org.jspecify.annotations.Nullable;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.postgres.DataDir;
@@ -19,6 +18,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.eclipse.jetty.http.MultiPart;
 import org.eclipse.jetty.io.Content;
+import org.jspecify.annotations.Nullable;
 
 /** Streams multipart requests into temporary files, within limits. */
 public final class Uploads {
@@ -63,7 +63,8 @@ public final class Uploads {
           "Send the files as multipart/form-data (with curl: -F file=@photo.png).");
     }
     Batch batch = new Batch(Files.createTempDirectory(spool, "batch"), new ArrayList<>());
-    try (PartWriter parts = new PartWriter(batch, limits); InputStream body = open(request)) {
+    try (PartWriter parts = new PartWriter(batch, limits);
+        InputStream body = open(request)) {
       feed(body, new MultiPart.Parser(boundary, parts), parts, limits);
       if (batch.files.isEmpty()) {
         throw Problems.malformed("The request holds no file.");
@@ -77,7 +78,9 @@ public final class Uploads {
 
   private static @Nullable String boundary(String contentType) {
     try {
-      return BodyReader.mediaType(contentType).equals("multipart/form-data") ? MultiPart.extractBoundary(contentType) : null;
+      return BodyReader.mediaType(contentType).equals("multipart/form-data")
+          ? MultiPart.extractBoundary(contentType)
+          : null;
     } catch (IllegalArgumentException e) {
       throw Problems.malformed("The boundary in the Content-Type is malformed. Close its quotes.");
     }

@@ -1,32 +1,39 @@
 package dev.trestle.internal.jobs;
 
-import dev.trestle.internal.memory.Allowance;
-import java.util.List;
-import dev.trestle.internal.database.RowSink;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import dev.trestle.internal.memory.MemoryBudget;
-import java.util.ArrayList;
-import java.sql.Connection;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.codec.Codecs;
 import dev.trestle.internal.database.Database;
+import dev.trestle.internal.database.RowSink;
 import dev.trestle.internal.json.Json;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.MemoryBudget;
 import dev.trestle.internal.schema.PgType;
 import dev.trestle.worker.Job;
-import java.sql.ResultSet;
+import java.sql.Connection;
 import java.sql.ResultSetMetaData;
 import java.sql.SQLException;
 import java.sql.Statement;
-/** A worker's SQL, in one transaction. Its result is the last statement's: rows, or how many it changed. */
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * A worker's SQL, in one transaction. Its result is the last statement's: rows, or how many it
+ * changed.
+ */
 record SqlWork(String sql) implements Job.Handler {
   private static final int MAX_ROWS = 100;
 
   /** A row takes many times its bytes on its way into the history. */
   private static final int COPIES = 16;
 
-  /** Keeps the first rows of the last statement. The statement itself runs to its end, since it may have effects. */
+  /**
+   * Keeps the first rows of the last statement. The statement itself runs to its end, since it may
+   * have effects.
+   */
   private static final class FirstRows implements RowSink {
     private final Allowance allowance;
     private List<byte[][]> rows = new ArrayList<>();
@@ -76,30 +83,36 @@ record SqlWork(String sql) implements Job.Handler {
     Database database = job.service(Database.class);
     try (Allowance allowance = Allowance.open()) {
       FirstRows kept = new FirstRows(allowance);
-      job.result(database.atDeclaredIsolation(() -> database.use(connection -> run(database, connection, kept))));
+      job.result(
+          database.atDeclaredIsolation(
+              () -> database.use(connection -> run(database, connection, kept))));
     }
   }
 
-  private JsonNode run(Database database, Connection connection, FirstRows kept) throws SQLException {
+  private JsonNode run(Database database, Connection connection, FirstRows kept)
+      throws SQLException {
     try (Statement statement = connection.createStatement()) {
       statement.setEscapeProcessing(false);
       boolean hasRows = database.watched(sql, statement, kept, running -> running.execute(sql));
       ResultSetMetaData columns = null;
       long affected = -1;
-      for (; hasRows || statement.getLargeUpdateCount() >= 0; hasRows = statement.getMoreResults(Statement.KEEP_CURRENT_RESULT)) {
+      for (;
+          hasRows || statement.getLargeUpdateCount() >= 0;
+          hasRows = statement.getMoreResults(Statement.KEEP_CURRENT_RESULT)) {
         columns = hasRows ? statement.getResultSet().getMetaData() : null;
         affected = statement.getLargeUpdateCount();
       }
       if (columns == null) {
         return affected < 0 ? Json.object() : Json.object().put("affected", affected);
       }
-      
+
       ObjectNode result = Json.object().set("rows", json(kept.rows, columns));
       return kept.tooLarge ? result.put("rowsTruncated", true) : result;
     }
   }
 
-  private static ArrayNode json(List<byte[][]> rows, ResultSetMetaData columns) throws SQLException {
+  private static ArrayNode json(List<byte[][]> rows, ResultSetMetaData columns)
+      throws SQLException {
     ArrayNode json = Json.array();
     for (byte[][] cells : rows) {
       ObjectNode row = json.addObject();
@@ -107,7 +120,10 @@ record SqlWork(String sql) implements Job.Handler {
         byte[] text = cells[i - 1];
         row.set(
             columns.getColumnLabel(i),
-            text == null ? null : Codecs.of(type(columns.getColumnTypeName(i)), false).toJson(new String(text, UTF_8)));
+            text == null
+                ? null
+                : Codecs.of(type(columns.getColumnTypeName(i)), false)
+                    .toJson(new String(text, UTF_8)));
       }
     }
     return json;
@@ -115,7 +131,6 @@ record SqlWork(String sql) implements Job.Handler {
 
   /** PostgreSQL names an array's type after its item's, with an underscore before it. */
   private static PgType type(String name) {
-    return name.startsWith("_")
-        ? PgType.builtIn(name.substring(1)).array() : PgType.builtIn(name);
+    return name.startsWith("_") ? PgType.builtIn(name.substring(1)).array() : PgType.builtIn(name);
   }
 }

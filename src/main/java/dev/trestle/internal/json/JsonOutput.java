@@ -1,16 +1,16 @@
 package dev.trestle.internal.json;
 
-import dev.trestle.internal.memory.Allowance;
-import java.util.List;
-import java.io.UncheckedIOException;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.internal.memory.Allowance;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * JSON while it is written. Text arrives from the driver as UTF-8, and is copied without decoding.
@@ -173,7 +173,8 @@ public final class JsonOutput implements JsonBody {
 
   private void makeRoom(int wanted) {
     if (bytes.length < PIECE + TAIL) {
-      bytes = Arrays.copyOf(bytes, (int) Math.min(PIECE + TAIL, (long) size + Math.max(size, wanted)));
+      bytes =
+          Arrays.copyOf(bytes, (int) Math.min(PIECE + TAIL, (long) size + Math.max(size, wanted)));
       return;
     }
     if (target == null) {

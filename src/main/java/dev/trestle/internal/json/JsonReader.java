@@ -1,7 +1,5 @@
 package dev.trestle.internal.json;
 
-import dev.trestle.internal.memory.NoRoom;
-import dev.trestle.internal.memory.MemoryBudget;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonParser;
@@ -18,6 +16,8 @@ import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.memory.MemoryBudget;
+import dev.trestle.internal.memory.NoRoom;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 

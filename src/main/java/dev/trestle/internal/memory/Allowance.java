@@ -2,6 +2,7 @@ package dev.trestle.internal.memory;
 
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
+
 /**
  * The part of the budget that one piece of a thread's work holds, such as a request or a row in it.
  * Allowances nest, and closing one gives back all that was taken from it.
@@ -57,7 +58,9 @@ public final class Allowance implements AutoCloseable {
     resize(taken - bytes);
   }
 
-  /** For things that follow one another. Keeping the room of the largest spares later ones a wait. */
+  /**
+   * For things that follow one another. Keeping the room of the largest spares later ones a wait.
+   */
   public void growTo(long bytes) {
     if (bytes > taken) {
       resize(bytes);

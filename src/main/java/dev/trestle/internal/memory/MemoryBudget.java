@@ -2,6 +2,7 @@ package dev.trestle.internal.memory;
 
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
+
 /** Counts the bytes that requests and jobs hold. It is static, as the heap is that it follows. */
 public final class MemoryBudget {
   /** The other half is for the server itself, for users' code, and for the collector to work in. */

@@ -13,13 +13,15 @@ public final class NoRoom extends RuntimeException {
 
   public static NoRoom ever(long limit) {
     return new NoRoom(
-        "This needs more memory at once than the limit of " + describe(limit)
+        "This needs more memory at once than the limit of "
+            + describe(limit)
             + ". Send less, ask for fewer fields or includes, or give the server a larger heap.",
         false);
   }
 
   static NoRoom now(long limit) {
-    return new NoRoom("Other large requests are using the memory limit of " + describe(limit) + ".", true);
+    return new NoRoom(
+        "Other large requests are using the memory limit of " + describe(limit) + ".", true);
   }
 
   /** Whether the same request can succeed once others have ended. */

@@ -29,7 +29,11 @@ public final class Migrator implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
   private static final List<String> OWN_FILES =
       List.of(
-          "001_jobs.sql", "002_sessions.sql", "003_config_and_files.sql", "004_idempotency.sql", "005_ended_logins.sql");
+          "001_jobs.sql",
+          "002_sessions.sql",
+          "003_config_and_files.sql",
+          "004_idempotency.sql",
+          "005_ended_logins.sql");
   private static final long LOCK = 0x7472_6573_746c_65L;
   private static final Set<String> NO_RIGHT_TO_WRITE = Set.of("42501", "25006");
 

@@ -1,11 +1,11 @@
 package dev.trestle.internal.model;
 
-import java.util.Set;
-import dev.trestle.internal.text.Names;
 import dev.trestle.internal.codec.Codec;
 import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.text.Names;
 import dev.trestle.validation.Rule;
+import java.util.Set;
 
 /** A column as the API shows it. Compared by identity, which keeps plan look-ups cheap. */
 public final class ApiField {
@@ -19,7 +19,8 @@ public final class ApiField {
   }
 
   /**
-   * Who may read it, and who may write it. The two differ for a write-only field, whose other restrictions still hold.
+   * Who may read it, and who may write it. The two differ for a write-only field, whose other
+   * restrictions still hold.
    */
   public record Guard(Exposure exposure, Exposure writers) {}
 
@@ -51,12 +52,7 @@ public final class ApiField {
   private final Checks checks;
 
   ApiField(
-      String name,
-      Column column,
-      Codec codec, Guard guard,
-      Input input,
-      Uses uses,
-      Checks checks) {
+      String name, Column column, Codec codec, Guard guard, Input input, Uses uses, Checks checks) {
     this.name = name;
     this.column = column;
     this.codec = codec;

@@ -1,11 +1,11 @@
 package dev.trestle.internal.model;
 
-import java.util.List;
 import dev.trestle.internal.schema.Catalog;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.schema.TableName;
 import java.util.Collections;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;

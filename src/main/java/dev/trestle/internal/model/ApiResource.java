@@ -26,8 +26,7 @@ public final class ApiResource {
   private @Nullable Ownership ownership;
   private List<SortTerm> defaultSort = List.of();
 
-  ApiResource(
-      Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
+  ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
     this.exposures = exposures;
     this.table = exposures.table();
     this.spec = exposures.spec();
@@ -124,7 +123,8 @@ public final class ApiResource {
 
   /** Whether the database sees to it that a key names one row at most. */
   public boolean hasUniqueKey() {
-    return !table.hasHeirs() && table.isUnique(key.stream().map(part -> part.column().name()).toList());
+    return !table.hasHeirs()
+        && table.isUnique(key.stream().map(part -> part.column().name()).toList());
   }
 
   public boolean holdsAccounts() {

@@ -1,17 +1,18 @@
 package dev.trestle.internal.model;
 
-import dev.trestle.internal.text.Names;
-import dev.trestle.internal.schema.TableInfo;
-import java.util.List;
-import dev.trestle.internal.schema.PgType;
-import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.model.ApiField.Exposure;
 import dev.trestle.internal.model.ResourceSpec.Mark;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.text.Names;
+import java.util.List;
 
 /**
  * Decides who may see and write each column of a table. Restrictions add up.
  *
- * @param ancestors the declarations of the tables from which it inherits, whose restrictions hold for it too
+ * @param ancestors the declarations of the tables from which it inherits, whose restrictions hold
+ *     for it too
  */
 record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestors) {
   ApiField.Guard of(Column column) {
@@ -24,7 +25,9 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
 
   /** Whether nothing but its name makes it write-only. */
   boolean isWriteOnlyByName(Column column) {
-    return of(column).exposure() == Exposure.WRITE_ONLY && column.rights().select() && !has(Mark.WRITE_ONLY, column);
+    return of(column).exposure() == Exposure.WRITE_ONLY
+        && column.rights().select()
+        && !has(Mark.WRITE_ONLY, column);
   }
 
   /** The columns from which this one is made, and which fewer callers may read. */
@@ -38,8 +41,12 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
 
   private Exposure writers(Column column) {
     boolean telling =
-        column.type().is("tsvector") && !isListed(column) && (hasPrivateText() || !closerSources(column).isEmpty());
-    return telling && !spec.has(Mark.WRITE_ONLY, column.name()) ? Exposure.HIDDEN : declared(column);
+        column.type().is("tsvector")
+            && !isListed(column)
+            && (hasPrivateText() || !closerSources(column).isEmpty());
+    return telling && !spec.has(Mark.WRITE_ONLY, column.name())
+        ? Exposure.HIDDEN
+        : declared(column);
   }
 
   private Exposure declared(Column column) {
@@ -47,7 +54,8 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
       return Exposure.HIDDEN;
     }
     boolean forOwner = has(Mark.OWNER_ONLY, column);
-    boolean ownerless = !spec.has(Mark.OWNER_ONLY, column.name()) && spec.owner == null && !spec.accounts;
+    boolean ownerless =
+        !spec.has(Mark.OWNER_ONLY, column.name()) && spec.owner == null && !spec.accounts;
     if (has(Mark.ADMIN_ONLY, column) || inherits(Mark.GUARDED, column) || (forOwner && ownerless)) {
       return Exposure.ADMIN_ONLY;
     }
@@ -57,20 +65,27 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
   private boolean isWriteOnly(Column column) {
     return !column.rights().select()
         || has(Mark.WRITE_ONLY, column)
-        || (!isListed(column) && (column.type().isText() || column.type().is("bytea")) && Names.isSecret(column.name()));
+        || (!isListed(column)
+            && (column.type().isText() || column.type().is("bytea"))
+            && Names.isSecret(column.name()));
   }
 
   /** A search vector may hold the words of any text in its row. */
   private boolean hasPrivateText() {
-    return table.columns().stream().anyMatch(column -> column.type().isText() && of(column).exposure() != Exposure.VISIBLE);
+    return table.columns().stream()
+        .anyMatch(column -> column.type().isText() && of(column).exposure() != Exposure.VISIBLE);
   }
 
   /** A view's definition names all its columns, so there only those that hold words count. */
   private boolean feeds(Column source, Column made) {
     PgType type = source.type();
-    boolean wordy = type.isJson() || type.element() != null || type.labels() != null || !table.view();
+    boolean wordy =
+        type.isJson() || type.element() != null || type.labels() != null || !table.view();
     return made.sources().contains(source.name())
-        || (made.sources().isEmpty() && wordy && !made.maker().isEmpty() && Names.mentions(made.maker(), source.name()));
+        || (made.sources().isEmpty()
+            && wordy
+            && !made.maker().isEmpty()
+            && Names.mentions(made.maker(), source.name()));
   }
 
   private boolean isListed(Column column) {
@@ -82,6 +97,7 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
   }
 
   private boolean inherits(Mark mark, Column column) {
-    return !isListed(column) && ancestors.stream().anyMatch(ancestor -> ancestor.has(mark, column.name()));
+    return !isListed(column)
+        && ancestors.stream().anyMatch(ancestor -> ancestor.has(mark, column.name()));
   }
 }

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.trestle.internal.checks.ColumnRules;
 import dev.trestle.internal.codec.Codecs;
-import dev.trestle.internal.model.ApiField.Exposure;
 import dev.trestle.internal.model.ApiField.Input;
 import dev.trestle.internal.model.ResourceSpec.Mark;
 import dev.trestle.internal.schema.Column;
@@ -16,12 +15,10 @@ import dev.trestle.validation.Validation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.stream.Stream;
 
 /** Decides what each column of a table is in the API. */
 final class Fields {
-  
 
   private final TableInfo table;
   private final ResourceSpec spec;

@@ -14,9 +14,16 @@ public record Relation(Kind kind, List<Link> links) {
     MANY_TO_MANY
   }
 
-  /** Rows match where these fields are equal, pair by pair. It leads {@code toParent} if it follows its foreign key. */
+  /**
+   * Rows match where these fields are equal, pair by pair. It leads {@code toParent} if it follows
+   * its foreign key.
+   */
   public record Link(
-      ApiResource from, List<ApiField> fromFields, ApiResource to, List<ApiField> toFields, boolean toParent) {
+      ApiResource from,
+      List<ApiField> fromFields,
+      ApiResource to,
+      List<ApiField> toFields,
+      boolean toParent) {
     Link reversed() {
       return new Link(to, toFields, from, fromFields, !toParent);
     }

@@ -53,7 +53,8 @@ final class Relations {
                 resource,
                 resource.columns(key.columns()),
                 target,
-                target.columns(key.targetColumns()), true),
+                target.columns(key.targetColumns()),
+                true),
             key.name());
       }
     }

@@ -1,25 +1,27 @@
 package dev.trestle.internal.model;
 
-import dev.trestle.internal.schema.TableInfo;
-import dev.trestle.internal.schema.Column;
-import java.util.ArrayList;
-import dev.trestle.internal.text.Names;
-import java.util.Arrays;
-import java.util.Objects;
-import java.util.stream.Stream;
-import java.util.List;
-import dev.trestle.internal.schema.PgType;
-import java.util.regex.Pattern;
-import java.util.Optional;
 import dev.trestle.internal.model.ApiField.Exposure;
 import dev.trestle.internal.model.ResourceSpec.Mark;
+import dev.trestle.internal.schema.Column;
+import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.text.Names;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
-/** Looks through a model for risky declarations. It changes nothing of what is served.
+/**
+ * Looks through a model for risky declarations. It changes nothing of what is served.
  *
  * @param otherGrants those outside the model, as of files
  */
 public record Warnings(ApiModel model, List<Grant> otherGrants) {
-  private static final List<String> BUILT_IN_GRANTS = List.of("public", "user", "owner", "admin", "none");
+  private static final List<String> BUILT_IN_GRANTS =
+      List.of("public", "user", "owner", "admin", "none");
   private static final Pattern SENSITIVE =
       Pattern.compile(
           "(^| )((api|access|private|secret|signing|encryption|license|session|recovery|auth) ?keys?"
@@ -37,7 +39,8 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
       }
     }
     writeOnlyByName().ifPresent(warnings::add);
-    Stream.concat(model.resources().values().stream().flatMap(Warnings::grants), otherGrants.stream())
+    Stream.concat(
+            model.resources().values().stream().flatMap(Warnings::grants), otherGrants.stream())
         .map(Grant::who)
         .distinct()
         .forEach(who -> misspelt(who).ifPresent(warnings::add));
@@ -54,7 +57,9 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
         ? Optional.empty()
         : Optional.of(
             new Warning(
-                "Row-level security does not protect " + String.join(", ", names) + ", because Trestle's database role bypasses it.",
+                "Row-level security does not protect "
+                    + String.join(", ", names)
+                    + ", because Trestle's database role bypasses it.",
                 "Say who may see which rows with access in db/api.yaml, or connect as a role that is not a superuser,"
                     + " has no BYPASSRLS and does not own the tables."));
   }
@@ -62,14 +67,22 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   private static Optional<Warning> sensitiveColumns(ApiResource resource) {
     List<String> names =
         resource.fields().stream()
-            .filter(field -> isShown(field) && !isAccepted(resource, field) && looksSensitive(field.column()))
+            .filter(
+                field ->
+                    isShown(field)
+                        && !isAccepted(resource, field)
+                        && looksSensitive(field.column()))
             .map(field -> field.column().name())
             .toList();
     return names.isEmpty()
         ? Optional.empty()
         : Optional.of(
             new Warning(
-                "Callers who are not admins can read " + String.join(", ", names) + " of " + resource + ", which may be secret.",
+                "Callers who are not admins can read "
+                    + String.join(", ", names)
+                    + " of "
+                    + resource
+                    + ", which may be secret.",
                 hideOrAccept(resource, names)));
   }
 
@@ -80,12 +93,20 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     }
     Column column = field.column();
     List<String> sources =
-        Stream.concat(resource.exposures().closerSources(column).stream().map(Column::name), closerBase(field).stream()).toList();
+        Stream.concat(
+                resource.exposures().closerSources(column).stream().map(Column::name),
+                closerBase(field).stream())
+            .toList();
     return sources.isEmpty()
         ? Optional.empty()
         : Optional.of(
             new Warning(
-                resource + "." + column.name() + " is made from " + String.join(", ", sources) + ", which fewer callers may read.",
+                resource
+                    + "."
+                    + column.name()
+                    + " is made from "
+                    + String.join(", ", sources)
+                    + ", which fewer callers may read.",
                 hideOrAccept(resource, List.of(column.name()))));
   }
 
@@ -97,7 +118,10 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     String name = view.base().name();
     return model
         .resourceOf(view.table())
-        .filter(table -> table.columns(List.of(name)).stream().anyMatch(base -> base.exposure().compareTo(field.exposure()) > 0))
+        .filter(
+            table ->
+                table.columns(List.of(name)).stream()
+                    .anyMatch(base -> base.exposure().compareTo(field.exposure()) > 0))
         .map(table -> table + "." + name);
   }
 
@@ -114,7 +138,9 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
         ? Optional.empty()
         : Optional.of(
             new Warning(
-                "These columns are write-only because of their names: " + String.join(", ", names) + ".",
+                "These columns are write-only because of their names: "
+                    + String.join(", ", names)
+                    + ".",
                 "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN]."));
   }
 
@@ -128,8 +154,13 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
             .map(
                 meant ->
                     new Warning(
-                        who.origin() + ": " + Names.shown(who.name()) + " is taken for the name of a role.",
-                        "The nearest is '" + meant + "'. Write that, unless there is such a role."));
+                        who.origin()
+                            + ": "
+                            + Names.shown(who.name())
+                            + " is taken for the name of a role.",
+                        "The nearest is '"
+                            + meant
+                            + "'. Write that, unless there is such a role."));
   }
 
   /** The labels of the accounts' role column, if it is an enum. */
@@ -151,7 +182,8 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   /** An account reads its own row whatever the rules are. */
   private static boolean hasOtherReaders(ApiResource resource) {
     return resource.holdsAccounts()
-        || resource.grants(Operation.READ).stream().anyMatch(grant -> !grant.isFor("admin") && !grant.isFor("none"));
+        || resource.grants(Operation.READ).stream()
+            .anyMatch(grant -> !grant.isFor("admin") && !grant.isFor("none"));
   }
 
   private static boolean isShown(ApiField field) {
@@ -164,13 +196,23 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
 
   private static boolean looksSensitive(Column column) {
     PgType type = Objects.requireNonNullElse(column.type().element(), column.type());
-    return (type.isText() || type.isJson() || type.is("bytea", "uuid") || type.name().equals("hstore"))
+    return (type.isText()
+            || type.isJson()
+            || type.is("bytea", "uuid")
+            || type.name().equals("hstore"))
         && !column.name().matches("(?i).*_id")
-        && (Names.isSecret(column.name()) || SENSITIVE.matcher(String.join(" ", Names.words(column.name()))).find());
+        && (Names.isSecret(column.name())
+            || SENSITIVE.matcher(String.join(" ", Names.words(column.name()))).find());
   }
 
   private static String hideOrAccept(ApiResource resource, List<String> columns) {
     String list = "[" + String.join(", ", columns) + "]";
-    return "Under resources." + resource + " in db/api.yaml, add hidden: " + list + ", or accept it with visible: " + list + ".";
+    return "Under resources."
+        + resource
+        + " in db/api.yaml, add hidden: "
+        + list
+        + ", or accept it with visible: "
+        + list
+        + ".";
   }
 }

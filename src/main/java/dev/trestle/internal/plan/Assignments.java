@@ -1,22 +1,23 @@
 package dev.trestle.internal.plan;
 
-import java.util.Optional;
-import org.jooq.impl.DSL;
-import dev.trestle.internal.text.Names;
-import org.jooq.Field;
-import org.jooq.QueryPart;
 import dev.trestle.internal.model.ApiField;
-import java.util.Objects;
-import java.util.Map;
+import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.TableInfo;
+import dev.trestle.internal.text.Names;
 import java.util.LinkedHashMap;
 import java.util.List;
-import dev.trestle.internal.schema.Column;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jooq.Field;
+import org.jooq.QueryPart;
+import org.jooq.impl.DSL;
+
 /** The values that a write gives to columns, beside those of the request. */
 record Assignments(Source source, Draft draft) {
   /**
-   * Draws until a value is free. A caller, or an import, may have taken values that the sequence has
-   * yet to give. Jumping past the largest instead would let a caller use the sequence up.
+   * Draws until a value is free. A caller, or an import, may have taken values that the sequence
+   * has yet to give. Jumping past the largest instead would let a caller use the sequence up.
    */
   private static final String FIRST_FREE =
       "(with recursive drawn (n) as (select {0} union all select {0} from drawn)"
@@ -29,21 +30,39 @@ record Assignments(Source source, Draft draft) {
     for (ApiField field : source.resource().fields()) {
       Column column = field.column();
       Column.Sequence sequence = column.sequence();
-      boolean unique = table.view() ? source.resource().key().equals(List.of(field)) : !table.diversions().rules() && table.isUnique(List.of(column.name()));
-      if (sequence != null && sequence.usable() && unique && column.type().isInteger()
-          && column.rights().insert() && column.rights().select() && !given.contains(field)) {
+      boolean unique =
+          table.view()
+              ? source.resource().key().equals(List.of(field))
+              : !table.diversions().rules() && table.isUnique(List.of(column.name()));
+      if (sequence != null
+          && sequence.usable()
+          && unique
+          && column.type().isInteger()
+          && column.rights().insert()
+          && column.rights().select()
+          && !given.contains(field)) {
         values.put(
             field,
-            DSL.sql(FIRST_FREE, Draft.verbatim(sequence.next()), Draft.verbatim(sequence.table().sql()), DSL.name(sequence.column())));
+            DSL.sql(
+                FIRST_FREE,
+                Draft.verbatim(sequence.next()),
+                Draft.verbatim(sequence.table().sql()),
+                DSL.name(sequence.column())));
       }
     }
     return values;
   }
 
-  /** For an update: the values in the slots from {@code firstSlot} on, the defaults of {@code reset}, and the time. */
+  /**
+   * For an update: the values in the slots from {@code firstSlot} on, the defaults of {@code
+   * reset}, and the time.
+   */
   Map<ApiField, QueryPart> changed(List<ApiField> fields, int firstSlot, List<ApiField> reset) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
-    source.resource().fields().forEach(field -> stamp(field.column()).ifPresent(stamp -> values.put(field, stamp)));
+    source
+        .resource()
+        .fields()
+        .forEach(field -> stamp(field.column()).ifPresent(stamp -> values.put(field, stamp)));
     reset.forEach(field -> values.putIfAbsent(field, byDefault(field.column())));
     for (int i = 0; i < fields.size(); i++) {
       ApiField field = fields.get(i);
@@ -52,7 +71,9 @@ record Assignments(Source source, Draft draft) {
       values.put(
           field,
           field.type().isJson()
-              ? DSL.sql("coalesce({0}, case when {1} = 'null' then {2} end)", value, source.comparable(field), source.column(field))
+              ? DSL.sql(
+                  "coalesce({0}, case when {1} = 'null' then {2} end)",
+                  value, source.comparable(field), source.column(field))
               : value);
     }
     return values;
@@ -72,9 +93,13 @@ record Assignments(Source source, Draft draft) {
       return Optional.empty();
     }
     if (defaultValue != null
-        && defaultValue.replaceAll("'[^']*'|::[\\w ]+(\\(\\d+\\))?[\\w ]*", "").matches("(?s).*\\p{Alpha}.*")) {
+        && defaultValue
+            .replaceAll("'[^']*'|::[\\w ]+(\\(\\d+\\))?[\\w ]*", "")
+            .matches("(?s).*\\p{Alpha}.*")) {
       return Optional.of(byDefault(column));
     }
-    return column.type().is("timestamp", "timestamptz") ? Optional.of(DSL.sql("now()")) : Optional.empty();
+    return column.type().is("timestamp", "timestamptz")
+        ? Optional.of(DSL.sql("now()"))
+        : Optional.empty();
   }
 }

@@ -1,7 +1,5 @@
 package dev.trestle.internal.plan;
 
-import org.jooq.Field;
-import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.model.Grant;
@@ -10,11 +8,13 @@ import dev.trestle.internal.model.Ownership;
 import dev.trestle.internal.model.Permit;
 import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.schema.Column;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jooq.Condition;
+import org.jooq.Field;
 import org.jooq.impl.DSL;
 
 /** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
@@ -116,7 +116,10 @@ final class Conditions {
   }
 
   static Condition joins(Source from, Relation.Link link, Source to) {
-    return DSL.and(IntStream.range(0, link.fromFields().size()).mapToObj(i -> joins(from, link, to, i)).toList());
+    return DSL.and(
+        IntStream.range(0, link.fromFields().size())
+            .mapToObj(i -> joins(from, link, to, i))
+            .toList());
   }
 
   /**
@@ -168,7 +171,8 @@ final class Conditions {
 
   private Condition owned(Source source, List<Relation> parents, ApiField field) {
     if (parents.isEmpty()) {
-      return Source.compare(source.comparable(field), field, "=", draft.value(new Bind.CallerId(field.codec())));
+      return Source.compare(
+          source.comparable(field), field, "=", draft.value(new Bind.CallerId(field.codec())));
     }
     Source parent = draft.source(parents.get(0).first());
     return exists(

@@ -1,15 +1,15 @@
 package dev.trestle.internal.plan;
 
-import java.util.regex.Pattern;
-import dev.trestle.internal.schema.Server;
-import dev.trestle.internal.model.Relation;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
+import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.schema.Server;
 import dev.trestle.internal.text.Digests;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -44,7 +44,9 @@ final class Draft {
   static QueryPart verbatim(String sql) {
     return DSL.raw(
         sql.contains("?")
-            ? QUOTED_OR_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0")
+            ? QUOTED_OR_MARK
+                .matcher(sql)
+                .replaceAll(found -> found.group().equals("?") ? "??" : "$0")
             : sql);
   }
 
@@ -52,7 +54,10 @@ final class Draft {
     return server;
   }
 
-  /** Where a link leads. A foreign key refers to one table's own rows, and not to those of its heirs. */
+  /**
+   * Where a link leads. A foreign key refers to one table's own rows, and not to those of its
+   * heirs.
+   */
   Source source(Relation.Link link) {
     resources.add(link.to());
     return new Source(link.to(), alias(), link.toParent() && link.to().table().hasHeirs());

@@ -1,20 +1,17 @@
 package dev.trestle.internal.plan;
 
-import dev.trestle.internal.schema.Server;
-import org.jooq.QueryPart;
-import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.query.Filter;
+import dev.trestle.internal.schema.Column;
 import dev.trestle.internal.schema.PgType;
+import dev.trestle.internal.schema.Server;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.function.IntFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
+import org.jooq.QueryPart;
 import org.jooq.impl.DSL;
+
 /** The SQL of each comparison. */
 record FieldTests(Source source, Server server, IntFunction<Field<Object>> operands) {
   Condition test(Filter.Test test) {
@@ -24,7 +21,10 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
             ? source.comparable(field)
             : DSL.field("({0} #> {1})", source.comparable(field), operands.apply(test.pathSlot()));
     return switch (test.comparison()) {
-      case IS_NULL -> field.type().isJson() ? DSL.condition("coalesce({0}, 'null') = 'null'", subject) : subject.isNull();
+      case IS_NULL ->
+          field.type().isJson()
+              ? DSL.condition("coalesce({0}, 'null') = 'null'", subject)
+              : subject.isNull();
       case EQ -> Source.compare(subject, field, "=", operand(test));
       case GT -> ordered(subject, ">", test);
       case GTE -> ordered(subject, ">=", test);
@@ -34,12 +34,16 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
       case HOLDS -> DSL.condition("{0} @> {1}", subject, operand(test));
       case LIKE, LIKE_BEYOND_ASCII, LIKE_WITH_SIGMA ->
           field.type().isJson()
-              ? DSL.condition("jsonb_typeof({0}) = 'string'", subject).and(like(DSL.field("({0} #>> '{}')", subject), test))
+              ? DSL.condition("jsonb_typeof({0}) = 'string'", subject)
+                  .and(like(DSL.field("({0} #>> '{}')", subject), test))
               : like(DSL.field("{0}::text", subject), test);
     };
   }
 
-  /** A type that is compared as text is first printed as PostgreSQL would, since it has many spellings. */
+  /**
+   * A type that is compared as text is first printed as PostgreSQL would, since it has many
+   * spellings.
+   */
   private Field<Object> operand(Filter.Test test) {
     PgType type = test.field().type();
     Field<Object> operand = operands.apply(test.slot());
@@ -56,7 +60,9 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
     Field<Object> pattern = operands.apply(test.slot());
     QueryPart cases =
         Draft.verbatim(
-            test.comparison() == Filter.Comparison.LIKE || server.caseCollation() == null ? "\"default\"" : server.caseCollation());
+            test.comparison() == Filter.Comparison.LIKE || server.caseCollation() == null
+                ? "\"default\""
+                : server.caseCollation());
     Condition caseless =
         DSL.condition(
             test.comparison() == Filter.Comparison.LIKE_WITH_SIGMA
@@ -71,15 +77,21 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
         : caseless.or(
             DSL.condition(
                 "lower({0} collate {2}) collate {3} like lower({1}::text collate {2}) collate {3}",
-                text, pattern, Draft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")), Draft.verbatim(own.sql())));
+                text,
+                pattern,
+                Draft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
+                Draft.verbatim(own.sql())));
   }
 
-  /** jsonb orders all its kinds against one another; a number is not "greater than" a string here. */
+  /**
+   * jsonb orders all its kinds against one another; a number is not "greater than" a string here.
+   */
   private Condition ordered(Field<Object> subject, String symbol, Filter.Test test) {
     Field<Object> operand = operand(test);
     Condition compared = Source.compare(subject, test.field(), symbol, operand);
     return test.field().type().isJson()
-        ? compared.and(DSL.condition("jsonb_typeof({0}) = jsonb_typeof({1}::jsonb)", subject, operand))
+        ? compared.and(
+            DSL.condition("jsonb_typeof({0}) = jsonb_typeof({1}::jsonb)", subject, operand))
         : compared;
   }
 }

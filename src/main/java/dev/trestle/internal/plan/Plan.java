@@ -1,12 +1,12 @@
 package dev.trestle.internal.plan;
 
-import org.jspecify.annotations.Nullable;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Relation;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A statement and the meaning of its cells.

@@ -1,9 +1,9 @@
 package dev.trestle.internal.plan;
 
-import dev.trestle.internal.schema.Server;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.model.ApiModel;
 import dev.trestle.internal.query.QueryLimits;
+import dev.trestle.internal.schema.Server;
 
 /** Plans each shape once, and keeps the plans that are in use. */
 public final class Plans {

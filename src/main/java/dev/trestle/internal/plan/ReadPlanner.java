@@ -95,7 +95,10 @@ final class ReadPlanner {
                   .asTable(top.alias());
             });
     RowLayout layout = projection.layout(source, selection);
-    RowLayout whole = shape.tagged() ? projection.layout(source, Selection.whole(resource, shape.audience())) : Plan.NO_LAYOUT;
+    RowLayout whole =
+        shape.tagged()
+            ? projection.layout(source, Selection.whole(resource, shape.audience()))
+            : Plan.NO_LAYOUT;
     Map<ApiField, Integer> stored = new HashMap<>();
     resource.fields().stream()
         .filter(field -> shape.tagged() && field.isOpenTo(shape.audience()))

@@ -1,10 +1,10 @@
 package dev.trestle.internal.plan;
 
-import java.util.concurrent.atomic.AtomicInteger;
 import dev.trestle.internal.codec.Literals;
 import dev.trestle.internal.json.JsonOutput;
 import dev.trestle.internal.model.ApiField;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** How the cells of a result row become one JSON object. */

@@ -36,15 +36,26 @@ public sealed interface Shape {
   record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)
       implements Shape {}
 
-  /** The rows that match, for an answer of their own. To be {@code tagged}, all their fields are fetched. */
-  record One(Audience audience, Selection selection, Filter filter, boolean tagged) implements Shape {}
+  /**
+   * The rows that match, for an answer of their own. To be {@code tagged}, all their fields are
+   * fetched.
+   */
+  record One(Audience audience, Selection selection, Filter filter, boolean tagged)
+      implements Shape {}
 
   /**
    * The rows that match, with the verdict on an operation.
    *
-   * @param written for a row that is read back after a write, the fields whose parents are to be judged
+   * @param written for a row that is read back after a write, the fields whose parents are to be
+   *     judged
    */
-  record Lock(Audience audience, ApiResource resource, Filter filter, Operation operation, Stage stage, List<ApiField> written)
+  record Lock(
+      Audience audience,
+      ApiResource resource,
+      Filter filter,
+      Operation operation,
+      Stage stage,
+      List<ApiField> written)
       implements Shape {}
 
   /** When rows are read for a write's sake. */
@@ -55,19 +66,31 @@ public sealed interface Shape {
     AFTER
   }
 
-  /** New rows. Their values stand in the first slots, row after row.
+  /**
+   * New rows. Their values stand in the first slots, row after row.
    *
    * @param skipsTaken whether a sequence's values are checked before they are used
    */
-  record Insert(Audience audience, ApiResource resource, List<ApiField> fields, int rows, boolean returning, boolean skipsTaken)
+  record Insert(
+      Audience audience,
+      ApiResource resource,
+      List<ApiField> fields,
+      int rows,
+      boolean returning,
+      boolean skipsTaken)
       implements Shape {}
 
-  /** New values, in the slots from {@code firstSlot} on, and defaults for the fields in {@code reset}. */
+  /**
+   * New values, in the slots from {@code firstSlot} on, and defaults for the fields in {@code
+   * reset}.
+   */
   record Update(
       Audience audience,
       ApiResource resource,
       Filter filter,
-      List<ApiField> fields, int firstSlot, List<ApiField> reset)
+      List<ApiField> fields,
+      int firstSlot,
+      List<ApiField> reset)
       implements Shape {}
 
   /**

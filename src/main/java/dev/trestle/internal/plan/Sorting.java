@@ -53,7 +53,9 @@ record Sorting(Conditions conditions, Order order) {
     return ranges.isEmpty() ? List.of(source -> DSL.falseCondition()) : ranges;
   }
 
-  /** Neighbouring terms of one direction are compared as one row, if one operator does for them all. */
+  /**
+   * Neighbouring terms of one direction are compared as one row, if one operator does for them all.
+   */
   private boolean continuesRun(List<Integer> slots, int i) {
     return slots.get(i) != Filter.NO_SLOT
         && slots.get(i - 1) != Filter.NO_SLOT
@@ -74,7 +76,10 @@ record Sorting(Conditions conditions, Order order) {
     }
     SortTerm first = order.terms().get(start);
     return Source.compare(
-        DSL.sql("({0})", DSL.list(values)), first.field(), first.descending() ? "<" : ">", DSL.sql("({0})", DSL.list(places)));
+        DSL.sql("({0})", DSL.list(values)),
+        first.field(),
+        first.descending() ? "<" : ">",
+        DSL.sql("({0})", DSL.list(places)));
   }
 
   private Condition tied(Source source, List<Integer> slots) {
@@ -85,7 +90,8 @@ record Sorting(Conditions conditions, Order order) {
                   Field<Object> value = value(source, order.terms().get(i));
                   return slots.get(i) == Filter.NO_SLOT
                       ? value.isNull()
-                      : Source.compare(value, order.terms().get(i).field(), "=", place(slots.get(i)));
+                      : Source.compare(
+                          value, order.terms().get(i).field(), "=", place(slots.get(i)));
                 })
             .toList());
   }

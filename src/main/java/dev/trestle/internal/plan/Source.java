@@ -1,14 +1,14 @@
 package dev.trestle.internal.plan;
 
-import org.jooq.QueryPart;
-import org.jooq.Condition;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.schema.TableName;
 import java.util.List;
+import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Name;
+import org.jooq.QueryPart;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 

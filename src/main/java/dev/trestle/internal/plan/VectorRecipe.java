@@ -1,31 +1,37 @@
 package dev.trestle.internal.plan;
 
-import java.util.regex.Pattern;
-import java.util.Set;
+import dev.trestle.internal.model.ApiField;
+import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.schema.Server;
 import dev.trestle.internal.text.Names;
-import dev.trestle.internal.model.ApiResource;
-import java.util.Locale;
-import dev.trestle.internal.model.ApiField;
-import java.util.regex.Matcher;
-import java.util.TreeSet;
-import org.jspecify.annotations.Nullable;
 import java.util.LinkedHashSet;
+import java.util.Locale;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * How a search vector's words were stemmed, as far as the SQL that makes it tells.
  *
- * @param configs the text search configurations that it names; an empty name is the session's default
+ * @param configs the text search configurations that it names; an empty name is the session's
+ *     default
  * @param languages the columns that hold a row's own configuration
  * @param unknown whether some of its words may have been made in any other way
  */
-record VectorRecipe(Set<String> configs, Set<ApiField> languages, boolean unknown, boolean unaccented) {
+record VectorRecipe(
+    Set<String> configs, Set<ApiField> languages, boolean unknown, boolean unaccented) {
   private static final Pattern CALL = Pattern.compile("(?i)\\b(?:jsonb?_)?to_tsvector\\s*\\(");
-  private static final Pattern NAMED = Pattern.compile("(?i)[\\s(]*'([\\w.]+)'\\)?\\s*(::\\s*regconfig\\s*)?");
-  private static final Pattern COLUMN = Pattern.compile("(?i)[\\s(]*(?:\\w+\\.)?\"?(\\w+)\"?\\)?\\s*(::\\s*regconfig\\s*)?");
+  private static final Pattern NAMED =
+      Pattern.compile("(?i)[\\s(]*'([\\w.]+)'\\)?\\s*(::\\s*regconfig\\s*)?");
+  private static final Pattern COLUMN =
+      Pattern.compile("(?i)[\\s(]*(?:\\w+\\.)?\"?(\\w+)\"?\\)?\\s*(::\\s*regconfig\\s*)?");
 
   static VectorRecipe of(ApiResource resource, ApiField vector, Server server) {
     String sql = vector.column().maker();
-    boolean unaccented = server.unaccent() != null && sql.toLowerCase(Locale.ROOT).contains("unaccent");
+    boolean unaccented =
+        server.unaccent() != null && sql.toLowerCase(Locale.ROOT).contains("unaccent");
     if (resource.searchConfig() != null) {
       return new VectorRecipe(Set.of(resource.searchConfig()), Set.of(), false, unaccented);
     }
@@ -47,13 +53,19 @@ record VectorRecipe(Set<String> configs, Set<ApiField> languages, boolean unknow
       }
     }
     boolean nothing = configs.isEmpty() && languages.isEmpty();
-    return new VectorRecipe(configs, languages, unknown || nothing, unaccented || (nothing && server.unaccent() != null));
+    return new VectorRecipe(
+        configs,
+        languages,
+        unknown || nothing,
+        unaccented || (nothing && server.unaccent() != null));
   }
 
   private static @Nullable ApiField language(ApiResource resource, String argument) {
     Matcher column = COLUMN.matcher(argument);
     ApiField field = column.matches() ? resource.column(column.group(1)) : null;
-    return field != null && field.type().is("regconfig") && field.column().rights().select() ? field : null;
+    return field != null && field.type().is("regconfig") && field.column().rights().select()
+        ? field
+        : null;
   }
 
   /** Empty if the call has only one. */

@@ -1,7 +1,5 @@
 package dev.trestle.internal.plan;
 
-import java.util.Collection;
-import java.util.stream.Stream;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
@@ -12,16 +10,15 @@ import dev.trestle.internal.plan.Plan.Mark;
 import dev.trestle.internal.query.Filter;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.schema.Column;
-import dev.trestle.internal.text.Names;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Name;
@@ -66,49 +63,68 @@ final class WritePlanner {
         shape.stage() == Shape.Stage.BEFORE
             && !resource.table().view()
             && resource.fields().stream().anyMatch(field -> field.column().rights().update());
-    String lock = !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
+    String lock =
+        !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
     return returning(
         shape.operation(),
         shape.written(),
         cells ->
-            DSL.sql("select {0} from {1} where {2}" + lock, cells, target(), findable.and(conditions.matches(source, shape.filter()))));
+            DSL.sql(
+                "select {0} from {1} where {2}" + lock,
+                cells,
+                target(),
+                findable.and(conditions.matches(source, shape.filter()))));
   }
 
-  
   Plan insert(Shape.Insert shape) {
     List<ApiField> given = shape.fields();
-    Map<ApiField, QueryPart> drawn = shape.skipsTaken() ? new Assignments(source, draft).drawn(given) : Map.of();
+    Map<ApiField, QueryPart> drawn =
+        shape.skipsTaken() ? new Assignments(source, draft).drawn(given) : Map.of();
     List<ApiField> fields = Stream.concat(given.stream(), drawn.keySet().stream()).toList();
-    boolean overrides = fields.stream().anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
+    boolean overrides =
+        fields.stream()
+            .anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
     QueryPart values =
         fields.isEmpty()
             ? DSL.sql("default values")
             : DSL.sql(
                 "({0})" + (overrides ? " overriding system value" : "") + " values {1}",
                 DSL.list(fields.stream().map(WritePlanner::name).toList()),
-                DSL.list(IntStream.range(0, shape.rows()).mapToObj(row -> row(row * given.size(), given.size(), drawn.values())).toList()));
+                DSL.list(
+                    IntStream.range(0, shape.rows())
+                        .mapToObj(row -> row(row * given.size(), given.size(), drawn.values()))
+                        .toList()));
     QueryPart insert = DSL.sql("insert into {0} {1}", target(), values);
     return returning(
         Operation.CREATE,
         given,
         cells -> {
-          QueryPart whole = shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
+          QueryPart whole =
+              shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
           return shape.rows() == 1 ? whole : DSL.sql(JOINED, whole, DSL.inline(shape.rows()));
         });
   }
 
   Plan update(Shape.Update shape) {
-    Map<ApiField, QueryPart> values = new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), shape.reset());
+    Map<ApiField, QueryPart> values =
+        new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), shape.reset());
     QueryPart update = update(values, shape.filter());
     return returning(
         Operation.UPDATE,
         List.copyOf(values.keySet()),
-        cells -> resource.table().diversions().silentUpdate() ? update : DSL.sql("{0} returning {1}", update, cells));
+        cells ->
+            resource.table().diversions().silentUpdate()
+                ? update
+                : DSL.sql("{0} returning {1}", update, cells));
   }
 
   Plan updateAll(Shape.UpdateAll shape) {
     return Plan.bare(
-        draft.render(update(new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), List.of()), shape.filter())));
+        draft.render(
+            update(
+                new Assignments(source, draft)
+                    .changed(shape.fields(), shape.firstSlot(), List.of()),
+                shape.filter())));
   }
 
   /** Rows are locked in the order of their keys, so two such writes cannot deadlock. */
@@ -143,10 +159,15 @@ final class WritePlanner {
   }
 
   Plan delete(Shape.Delete shape) {
-    return Plan.bare(draft.render(DSL.sql("delete from {0} where {1}", target(), allowed(Operation.DELETE, shape.filter()))));
+    return Plan.bare(
+        draft.render(
+            DSL.sql(
+                "delete from {0} where {1}", target(), allowed(Operation.DELETE, shape.filter()))));
   }
 
-  /** The rule stands in the statement itself, since a key that was checked may name other rows too. */
+  /**
+   * The rule stands in the statement itself, since a key that was checked may name other rows too.
+   */
   private Condition allowed(Operation operation, Filter filter) {
     return conditions.matches(source, filter).and(conditions.permits(source, operation));
   }
@@ -203,7 +224,10 @@ final class WritePlanner {
     return ownership != null && ownership.parents().indexOf(relation) == 0;
   }
 
-  /** A parent that gives a new row its owner must be the caller's. Any other owned one must be theirs to see. */
+  /**
+   * A parent that gives a new row its owner must be the caller's. Any other owned one must be
+   * theirs to see.
+   */
   private Condition mayUse(Relation relation, Operation operation) {
     Condition unset =
         DSL.or(
@@ -215,14 +239,24 @@ final class WritePlanner {
     }
     Source parent = draft.source(relation.first());
     Condition seen = DSL.trueCondition().and(conditions.visible(parent));
-    Condition usable = Conditions.exists(parent, Conditions.joins(source, relation.first(), parent).and(isOwnedThrough(relation) ? seen : seen.or(conditions.owned(parent))));
-    return isOwnedThrough(relation) ? unset.or(conditions.owned(source)).or(usable) : unset.or(usable);
+    Condition usable =
+        Conditions.exists(
+            parent,
+            Conditions.joins(source, relation.first(), parent)
+                .and(isOwnedThrough(relation) ? seen : seen.or(conditions.owned(parent))));
+    return isOwnedThrough(relation)
+        ? unset.or(conditions.owned(source)).or(usable)
+        : unset.or(usable);
   }
 
   private QueryPart row(int firstSlot, int width, Collection<QueryPart> more) {
     return DSL.sql(
         "({0})",
-        DSL.list(Stream.concat(IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot), more.stream()).toList()));
+        DSL.list(
+            Stream.concat(
+                    IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot),
+                    more.stream())
+                .toList()));
   }
 
   private QueryPart target() {

@@ -1,6 +1,5 @@
 package dev.trestle.internal.postgres;
 
-import java.util.function.Supplier;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.service.StartupException;
@@ -16,6 +15,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 
 /** One PostgreSQL data folder: creating, starting and stopping it. Callers take turns. */
 final class Cluster {

@@ -73,7 +73,6 @@ public final class Connector extends PGSimpleDataSource {
             "POINT,BOX",
             "logServerErrorDetail",
             "false"));
-    
   }
 
   @Override

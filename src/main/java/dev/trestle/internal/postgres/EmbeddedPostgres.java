@@ -1,7 +1,5 @@
 package dev.trestle.internal.postgres;
 
-import java.util.function.Supplier;
-import java.util.Optional;
 import dev.trestle.internal.threads.Threads;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
@@ -12,8 +10,10 @@ import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,7 +40,8 @@ public final class EmbeddedPostgres implements AutoCloseable {
   private int users;
   private String complaint = "";
 
-  private EmbeddedPostgres(DataDir folder, FileChannel locks, Supplier<Optional<String>> locale) throws IOException {
+  private EmbeddedPostgres(DataDir folder, FileChannel locks, Supplier<Optional<String>> locale)
+      throws IOException {
     this.folder = folder;
     this.locks = locks;
     FileLock turn = locks.lock(TURN, 1, false);
@@ -71,7 +72,8 @@ public final class EmbeddedPostgres implements AutoCloseable {
     }
   }
 
-  private static EmbeddedPostgres join(DataDir folder, Path lockFile, Supplier<Optional<String>> locale) throws IOException {
+  private static EmbeddedPostgres join(
+      DataDir folder, Path lockFile, Supplier<Optional<String>> locale) throws IOException {
     FileChannel locks =
         FileChannel.open(
             lockFile, StandardOpenOption.CREATE, StandardOpenOption.READ, StandardOpenOption.WRITE);

@@ -1,6 +1,5 @@
 package dev.trestle.internal.postgres;
 
-import java.util.Optional;
 import dev.trestle.service.StartupException;
 import java.io.File;
 import java.io.IOException;
@@ -9,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 
 /** A throw-away server with fsync off, for code generation and tests. */
 public final class ScratchPostgres implements AutoCloseable {

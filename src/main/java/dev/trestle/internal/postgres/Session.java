@@ -1,16 +1,17 @@
 package dev.trestle.internal.postgres;
 
-import java.sql.Statement;
-import java.util.List;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
-import java.util.stream.Stream;
+import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 /**
- * What statements need of their session, whatever the server's, the database's or the role's defaults
- * are. A direct connection is put right once. Behind a pooler, a session's settings would be lost to
- * us and leak to others, so each transaction makes its own.
+ * What statements need of their session, whatever the server's, the database's or the role's
+ * defaults are. A direct connection is put right once. Behind a pooler, a session's settings would
+ * be lost to us and leak to others, so each transaction makes its own.
  *
  * @param locals the settings that each transaction must make
  * @param isolation the level at which a transaction starts unless it asks for another

@@ -1,11 +1,11 @@
 package dev.trestle.internal.query;
 
-import java.util.Map;
-import dev.trestle.internal.schema.Constraint;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.Relation;
+import dev.trestle.internal.schema.Constraint;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 
 /** The shape of a condition. Its values stand in {@link Operands}, by slot. */
 public sealed interface Filter {
@@ -14,7 +14,9 @@ public sealed interface Filter {
   int NO_SLOT = -1;
 
   /**
-   * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern. Its kinds differ in what it takes to ignore the case of that pattern's letters. */
+   * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern.
+   * Its kinds differ in what it takes to ignore the case of that pattern's letters.
+   */
   enum Comparison {
     EQ,
     GT,
@@ -52,10 +54,16 @@ public sealed interface Filter {
   /** A field, or with {@code pathSlot} a place inside its JSON, against an operand. */
   record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {}
 
-  /** A search vector matches the words in the slot. The next slot holds those among them that must be absent. */
+  /**
+   * A search vector matches the words in the slot. The next slot holds those among them that must
+   * be absent.
+   */
   record Words(ApiField vector, int slot) implements Filter {}
 
-  /** A new row would collide with it in a unique index. A field with {@link #NO_SLOT} takes its default there. */
+  /**
+   * A new row would collide with it in a unique index. A field with {@link #NO_SLOT} takes its
+   * default there.
+   */
   record Twin(Constraint.Index index, Map<ApiField, Integer> slots) implements Filter {}
 
   static Filter all(List<Filter> parts) {

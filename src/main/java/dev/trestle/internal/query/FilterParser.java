@@ -1,7 +1,5 @@
 package dev.trestle.internal.query;
 
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -17,6 +15,8 @@ import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -255,7 +255,8 @@ public final class FilterParser {
             ? open.stream()
                 .filter(field -> field.type().isText())
                 .<Filter>map(
-                    field -> new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.like(words), slot))
+                    field ->
+                        new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.like(words), slot))
                 .toList()
             : vectors.stream().<Filter>map(vector -> new Filter.Words(vector, slot)).toList();
     if (parts.isEmpty()) {
@@ -264,12 +265,19 @@ public final class FilterParser {
     return new Filter.Any(parts);
   }
 
-  /** The words and phrases after a minus, as a search of their own. Beside an "or", none is ruled out for sure. */
+  /**
+   * The words and phrases after a minus, as a search of their own. Beside an "or", none is ruled
+   * out for sure.
+   */
   private static String unwanted(String words) {
-    List<String> terms = SEARCH_TERM.matcher(words).results().map(java.util.regex.MatchResult::group).toList();
+    List<String> terms =
+        SEARCH_TERM.matcher(words).results().map(java.util.regex.MatchResult::group).toList();
     return terms.stream().anyMatch("or"::equalsIgnoreCase)
         ? ""
-        : terms.stream().filter(term -> term.matches("(?s)-[^-].*")).map(term -> term.substring(1)).collect(Collectors.joining(" or "));
+        : terms.stream()
+            .filter(term -> term.matches("(?s)-[^-].*"))
+            .map(term -> term.substring(1))
+            .collect(Collectors.joining(" or "));
   }
 
   private void count(Validation at) {

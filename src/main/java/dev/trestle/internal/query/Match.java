@@ -2,7 +2,10 @@ package dev.trestle.internal.query;
 
 import dev.trestle.internal.model.ApiResource;
 import java.util.List;
-/** The row that a write is for. Where the database does not keep its key unique, it can be several. */
+
+/**
+ * The row that a write is for. Where the database does not keep its key unique, it can be several.
+ */
 public record Match(ApiResource resource, Filter filter, Operands operands) {
   /** Only those of its rows that have this key. */
   public Match and(RowKey key) {

@@ -1,6 +1,5 @@
 package dev.trestle.internal.query;
 
-import dev.trestle.internal.schema.PgType;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.codec.ArrayCodec;
@@ -11,6 +10,7 @@ import dev.trestle.internal.codec.Literals;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.query.Filter.Comparison;
+import dev.trestle.internal.schema.PgType;
 import java.util.List;
 import java.util.Locale;
 import java.util.stream.Stream;
@@ -125,7 +125,8 @@ public final class Operators {
           codec.read(operand.isArray() ? operand : Json.array().add(present(operand))));
     }
     if (field.type().traits().span() != PgType.Span.NONE) {
-      return compare(Comparison.HOLDS, span(operand.isNumber() ? operand.asText() : codec.read(operand)));
+      return compare(
+          Comparison.HOLDS, span(operand.isNumber() ? operand.asText() : codec.read(operand)));
     }
     if (!field.type().isJson()) {
       return like("%", operand, "%");
@@ -149,7 +150,9 @@ public final class Operators {
   private String span(String text) {
     boolean whole = text.matches("(?s)[\\[({].*|empty");
     String range = whole ? text : "[" + Literals.quote(text) + "," + Literals.quote(text) + "]";
-    return field.type().traits().span() == PgType.Span.MULTIRANGE && !range.startsWith("{") ? "{" + range + "}" : range;
+    return field.type().traits().span() == PgType.Span.MULTIRANGE && !range.startsWith("{")
+        ? "{" + range + "}"
+        : range;
   }
 
   private Filter isNull() {

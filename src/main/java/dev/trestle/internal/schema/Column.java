@@ -29,7 +29,10 @@ public record Column(
   /** A collation by its name in SQL. It is {@code exact} if only the same bytes are equal in it. */
   public record Collation(String sql, boolean exact) {}
 
-  /** The sequence that fills a table's column. It is {@code usable} if our role may call it, and it never starts over. */
+  /**
+   * The sequence that fills a table's column. It is {@code usable} if our role may call it, and it
+   * never starts over.
+   */
   public record Sequence(String sql, TableName table, String column, boolean usable) {
     public String next() {
       return "pg_catalog.nextval('" + sql.replace("'", "''") + "'::pg_catalog.regclass)";
@@ -40,15 +43,34 @@ public record Column(
    * A view's column shows a column of another relation, or is computed.
    *
    * @param base that column, in the table at the bottom of the views
-   * @param baseDefault what the column is reset to, since an update through a view knows only the view's own defaults
+   * @param baseDefault what the column is reset to, since an update through a view knows only the
+   *     view's own defaults
    */
   public record OfView(
-      @Nullable TableName table, @Nullable Column base, @Nullable String baseDefault, boolean insertable, boolean updatable) {}
+      @Nullable TableName table,
+      @Nullable Column base,
+      @Nullable String baseDefault,
+      boolean insertable,
+      boolean updatable) {}
 
   /** A column of a handler's own query. */
   public static Column ofQuery(String name, PgType type, @Nullable String comment) {
-    return new Column(name, type, -1, false, null, Filling.CLIENT, Rights.ALL, comment, null, null, List.of(), "", null);
+    return new Column(
+        name,
+        type,
+        -1,
+        false,
+        null,
+        Filling.CLIENT,
+        Rights.ALL,
+        comment,
+        null,
+        null,
+        List.of(),
+        "",
+        null);
   }
+
   /** Who makes the value. */
   public enum Filling {
     CLIENT,
@@ -81,6 +103,19 @@ public record Column(
   }
 
   Column madeBy(String sql) {
-    return new Column(name, type, modifier, notNull, defaultValue, filling, rights, comment, collation, sequence, sources, sql, view);
+    return new Column(
+        name,
+        type,
+        modifier,
+        notNull,
+        defaultValue,
+        filling,
+        rights,
+        comment,
+        collation,
+        sequence,
+        sources,
+        sql,
+        view);
   }
 }

@@ -1,7 +1,7 @@
 package dev.trestle.internal.schema;
 
-import org.jspecify.annotations.Nullable;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** A constraint, or a unique index that acts as one. */
 public sealed interface Constraint {
@@ -10,17 +10,20 @@ public sealed interface Constraint {
   List<String> columns();
 
   /** A key. It is not {@code plain} if it covers expressions or only some rows. */
-  record Unique(String name, List<String> columns, boolean primary, boolean plain, @Nullable Index index)
+  record Unique(
+      String name, List<String> columns, boolean primary, boolean plain, @Nullable Index index)
       implements Constraint {}
 
   /**
-   * When a unique index takes two rows for the same, where that is not simply when their columns are equal.
+   * When a unique index takes two rows for the same, where that is not simply when their columns
+   * are equal.
    *
    * @param terms the SQL of each value that it holds
    * @param operators the equality of each term
    * @param predicate the SQL that says which rows it covers
    */
-  record Index(List<String> terms, List<String> operators, @Nullable String predicate, boolean nullsEqual) {}
+  record Index(
+      List<String> terms, List<String> operators, @Nullable String predicate, boolean nullsEqual) {}
 
   /** A foreign key. It {@code cascades} if changing the target's rows can change ours. */
   record Foreign(

@@ -46,13 +46,22 @@ public record PgType(
       int modifier, boolean notNull, @Nullable String defaultValue, Map<String, String> checks) {}
 
   /** A type that is known only by its name. */
-  public static PgType named(String schema, String name, boolean ordered, @Nullable List<String> labels) {
+  public static PgType named(
+      String schema, String name, boolean ordered, @Nullable List<String> labels) {
     return new PgType(schema, name, ordered, labels, null, ',', null, Traits.NONE);
   }
 
   /** A built-in type that is neither an enum nor an array. */
   public static PgType builtIn(String name) {
-    return new PgType("pg_catalog", name, !name.equals("json"), null, null, name.equals("box") ? ';' : ',', null, Traits.NONE);
+    return new PgType(
+        "pg_catalog",
+        name,
+        !name.equals("json"),
+        null,
+        null,
+        name.equals("box") ? ';' : ',',
+        null,
+        Traits.NONE);
   }
 
   /** The type of an array of these. */
@@ -60,7 +69,10 @@ public record PgType(
     return new PgType("", "array", ordered, null, this, delimiter, null, Traits.NONE);
   }
 
-  /** The SQL for one of {@code < <= = >= >} that means this type's own comparison, whatever the search path. */
+  /**
+   * The SQL for one of {@code < <= = >= >} that means this type's own comparison, whatever the
+   * search path.
+   */
   public String operator(String symbol) {
     return traits.operators.isEmpty() ? symbol : traits.operators.get(COMPARISONS.indexOf(symbol));
   }

@@ -1,7 +1,8 @@
 package dev.trestle.internal.schema;
 
-import org.jspecify.annotations.Nullable;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What the database can do with text.
  *
@@ -9,7 +10,11 @@ import java.util.List;
  * @param unaccent the function of that name with its schema, if it is installed
  * @param searchConfigs the names by which text search configurations can be reached
  */
-public record Server(int version, @Nullable String caseCollation, @Nullable String unaccent, List<String> searchConfigs) {
+public record Server(
+    int version,
+    @Nullable String caseCollation,
+    @Nullable String unaccent,
+    List<String> searchConfigs) {
   public boolean hasLikeInEveryCollation() {
     return version >= 180_000;
   }

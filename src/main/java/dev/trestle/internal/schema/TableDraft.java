@@ -1,13 +1,14 @@
 package dev.trestle.internal.schema;
 
-import java.util.stream.Stream;
-import java.util.Map;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
 import java.sql.ResultSet;
-import java.util.LinkedHashMap;
 import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
 /** A relation while the catalog is read. */
 final class TableDraft {
   private static final String UPDATE = "2";
@@ -44,7 +45,9 @@ final class TableDraft {
     policies =
         row.getBoolean("under_policies")
             ? TableInfo.Policies.ENFORCED
-            : row.getBoolean("has_policies") ? TableInfo.Policies.BYPASSED : TableInfo.Policies.NONE;
+            : row.getBoolean("has_policies")
+                ? TableInfo.Policies.BYPASSED
+                : TableInfo.Policies.NONE;
     List<String> diverted = Catalog.strings(row, "diverted");
     List<String> silent = Catalog.strings(row, "silent");
     diversions =
@@ -54,7 +57,10 @@ final class TableDraft {
             diverted.contains(UPDATE),
             silent.contains(INSERT),
             silent.contains(UPDATE));
-    root = row.getString("root_name") == null ? null : new TableName(row.getString("root_schema"), row.getString("root_name"));
+    root =
+        row.getString("root_name") == null
+            ? null
+            : new TableName(row.getString("root_schema"), row.getString("root_name"));
     ancestors = Catalog.strings(row, "ancestors");
     hasHeirs = row.getBoolean("has_heirs");
     comment = row.getString("comment");
@@ -65,7 +71,10 @@ final class TableDraft {
         name,
         viewQuery != null,
         root,
-        ancestors.stream().flatMap(oid -> Stream.ofNullable(all.get(Long.valueOf(oid)))).map(table -> table.name).toList(),
+        ancestors.stream()
+            .flatMap(oid -> Stream.ofNullable(all.get(Long.valueOf(oid))))
+            .map(table -> table.name)
+            .toList(),
         hasHeirs,
         policies,
         diversions,

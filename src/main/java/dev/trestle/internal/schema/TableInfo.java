@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param partitionOf the topmost table of which this is a partition
  * @param ancestors the tables from which it inherits, at any distance
- * @param hasHeirs whether tables inherit from it, whose rows it shows though its keys do not cover them
+ * @param hasHeirs whether tables inherit from it, whose rows it shows though its keys do not cover
+ *     them
  */
 public record TableInfo(
     TableName name,
@@ -37,14 +38,25 @@ public record TableInfo(
    * @param rules whether it has any rule, as every view does
    * @param silentInsert whether an insert can have no RETURNING
    */
-  public record Diversions(boolean rules, boolean insert, boolean update, boolean silentInsert, boolean silentUpdate) {}
+  public record Diversions(
+      boolean rules, boolean insert, boolean update, boolean silentInsert, boolean silentUpdate) {}
 
   /** A handler's own query, which is treated as a view. */
   public static TableInfo ofQuery(String name, List<Column> columns) {
     return new TableInfo(
-        new TableName("", name), true, null, List.of(), false, Policies.NONE,
-        new Diversions(false, false, false, false, false), null, columns, List.of(), List.of());
+        new TableName("", name),
+        true,
+        null,
+        List.of(),
+        false,
+        Policies.NONE,
+        new Diversions(false, false, false, false, false),
+        null,
+        columns,
+        List.of(),
+        List.of());
   }
+
   public Optional<Column> column(String columnName) {
     return columns.stream().filter(column -> column.name().equals(columnName)).findFirst();
   }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.schema;
 
 import dev.trestle.internal.text.Names;
+
 /** A table's name within its schema. */
 public record TableName(String schema, String name) {
   /** The name as it stands in a statement. */

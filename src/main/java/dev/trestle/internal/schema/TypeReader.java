@@ -19,7 +19,8 @@ final class TypeReader {
       long element,
       char delimiter,
       long base,
-      PgType.Domain domain, PgType.Traits traits) {}
+      PgType.Domain domain,
+      PgType.Traits traits) {}
 
   private final Map<Long, Raw> raw = new HashMap<>();
   private final Map<Long, PgType> resolved = new HashMap<>();
@@ -46,7 +47,9 @@ final class TypeReader {
             row.getBoolean("is_enum") ? Catalog.strings(row, "labels") : null,
             row.getLong("element"),
             row.getString("typdelim").charAt(0),
-            row.getLong("typbasetype"), domain, traits(row)));
+            row.getLong("typbasetype"),
+            domain,
+            traits(row)));
   }
 
   private static PgType.Traits traits(ResultSet row) throws SQLException {
@@ -79,7 +82,8 @@ final class TypeReader {
           base.labels(),
           base.element(),
           base.delimiter(),
-          fold(base.domain(), type.domain), base.traits());
+          fold(base.domain(), type.domain),
+          base.traits());
     }
     PgType element = type.element == 0 ? null : get(type.element);
     return new PgType(
@@ -88,7 +92,9 @@ final class TypeReader {
         element == null ? type.ordered : element.ordered(),
         type.labels,
         element,
-        type.delimiter, null, type.traits);
+        type.delimiter,
+        null,
+        type.traits);
   }
 
   private static PgType.Domain fold(PgType.@Nullable Domain inner, PgType.Domain outer) {

@@ -1,12 +1,16 @@
 package dev.trestle.internal.schema;
 
 import dev.trestle.internal.text.Names;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import java.util.Objects;
-import java.util.Map;
-import java.util.List;
-/** Gathers the SQL that makes each search vector: its expression, its triggers, and the functions that they call. */
+
+/**
+ * Gathers the SQL that makes each search vector: its expression, its triggers, and the functions
+ * that they call.
+ */
 final class VectorMakers {
   private final Map<String, String> functions = new TreeMap<>();
 
@@ -16,7 +20,10 @@ final class VectorMakers {
 
   void describe(TableDraft table) {
     table.columns.replaceAll(
-        (number, column) -> column.type().is("tsvector") ? column.madeBy(withFunctions(direct(table, column))) : column);
+        (number, column) ->
+            column.type().is("tsvector")
+                ? column.madeBy(withFunctions(direct(table, column)))
+                : column);
   }
 
   private static String direct(TableDraft table, Column column) {
@@ -30,7 +37,10 @@ final class VectorMakers {
         + table.viewDefinition;
   }
 
-  /** PostgreSQL's own triggers take the vector, a configuration or the column that holds one, and the texts. */
+  /**
+   * PostgreSQL's own triggers take the vector, a configuration or the column that holds one, and
+   * the texts.
+   */
   private static String of(Trigger trigger, String vector) {
     List<String> arguments = List.of(trigger.arguments().split("\\\\000"));
     if (!trigger.source().isEmpty() || arguments.size() < 3 || !arguments.get(0).equals(vector)) {
@@ -49,7 +59,8 @@ final class VectorMakers {
     Map<String, String> left = new TreeMap<>(functions);
     boolean grew = true;
     while (grew) {
-      List<String> called = left.keySet().stream().filter(name -> Names.mentions(all, name)).toList();
+      List<String> called =
+          left.keySet().stream().filter(name -> Names.mentions(all, name)).toList();
       called.forEach(name -> all.append('\n').append(left.remove(name)));
       grew = !called.isEmpty();
     }

@@ -1,13 +1,19 @@
 package dev.trestle.internal.schema;
 
-import java.util.Map;
 import java.util.HashMap;
-/** Reads which column each of a view's columns shows, from the query tree that PostgreSQL keeps for it. */
+import java.util.Map;
+
+/**
+ * Reads which column each of a view's columns shows, from the query tree that PostgreSQL keeps for
+ * it.
+ */
 final class ViewOrigins {
   /** A column by its relation's oid and its number. */
   record Origin(long table, int column) {}
 
-  /** The view's own select list is the only one whose entries stand directly in the outermost query. */
+  /**
+   * The view's own select list is the only one whose entries stand directly in the outermost query.
+   */
   private static final int DEPTH_OF_ENTRIES = 2;
 
   private ViewOrigins() {}

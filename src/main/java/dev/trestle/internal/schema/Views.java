@@ -1,10 +1,11 @@
 package dev.trestle.internal.schema;
 
-import java.util.Objects;
-import java.util.Map;
 import java.util.HashMap;
-import org.jspecify.annotations.Nullable;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** Gives a view's columns what the columns under them say: defaults, and who makes the value. */
 record Views(Map<Long, TableDraft> drafts) {
   private record Base(TableDraft table, Column column) {}
@@ -19,16 +20,22 @@ record Views(Map<Long, TableDraft> drafts) {
         .forEach(
             (number, origin) -> {
               TableDraft table = drafts.get(origin.table());
-              if (table != null && view.columns.containsKey(number) && table.columns.containsKey(origin.column())) {
+              if (table != null
+                  && view.columns.containsKey(number)
+                  && table.columns.containsKey(origin.column())) {
                 resolve(table);
-                bases.put(number, new Base(table, Objects.requireNonNull(table.columns.get(origin.column()))));
+                bases.put(
+                    number,
+                    new Base(table, Objects.requireNonNull(table.columns.get(origin.column()))));
               }
             });
     Map<Integer, Column> own = Map.copyOf(view.columns);
     view.columns.replaceAll(
         (number, column) -> {
           Base base = bases.get(number);
-          return base == null ? computed(view, column) : shown(view, column, base, sources(base, bases, own));
+          return base == null
+              ? computed(view, column)
+              : shown(view, column, base, sources(base, bases, own));
         });
     bases.values().stream().map(Base::table).distinct().forEach(table -> inherit(view, table));
   }
@@ -49,25 +56,41 @@ record Views(Map<Long, TableDraft> drafts) {
     }
   }
 
-  private static List<String> sources(Base made, Map<Integer, Base> bases, Map<Integer, Column> own) {
+  private static List<String> sources(
+      Base made, Map<Integer, Base> bases, Map<Integer, Column> own) {
     return bases.entrySet().stream()
-        .filter(other -> other.getValue().table == made.table && made.column.sources().contains(other.getValue().column.name()))
+        .filter(
+            other ->
+                other.getValue().table == made.table
+                    && made.column.sources().contains(other.getValue().column.name()))
         .map(other -> Objects.requireNonNull(own.get(other.getKey())).name())
         .toList();
   }
 
   private static Column computed(TableDraft view, Column own) {
-    Column.OfView link = new Column.OfView(null, null, null, insertable(view, false), updatable(view, false));
+    Column.OfView link =
+        new Column.OfView(null, null, null, insertable(view, false), updatable(view, false));
     return new Column(
-        own.name(), own.type(), own.modifier(), own.notNull(), own.defaultValue(),
+        own.name(),
+        own.type(),
+        own.modifier(),
+        own.notNull(),
+        own.defaultValue(),
         isWritable(view, link) ? Column.Filling.CLIENT : Column.Filling.GENERATED,
-        own.rights(), own.comment(), own.collation(), null, List.of(), own.maker(), link);
+        own.rights(),
+        own.comment(),
+        own.collation(),
+        null,
+        List.of(),
+        own.maker(),
+        link);
   }
 
   private static Column shown(TableDraft view, Column own, Base base, List<String> sources) {
     Column under = base.column;
     Column.OfView below = under.view();
-    boolean ownDefault = own.defaultValue() != null && !own.defaultValue().equals(domainDefault(own));
+    boolean ownDefault =
+        own.defaultValue() != null && !own.defaultValue().equals(domainDefault(own));
     Column.OfView link =
         new Column.OfView(
             below == null ? base.table.name : below.table(),
@@ -77,12 +100,19 @@ record Views(Map<Long, TableDraft> drafts) {
             updatable(view, !under.isComputed() && (below == null || below.updatable())));
     boolean passesInserts = view.takesInserts && !view.diversions.insert() && !ownDefault;
     return new Column(
-        own.name(), own.type(), own.modifier(), own.notNull(),
+        own.name(),
+        own.type(),
+        own.modifier(),
+        own.notNull(),
         passesInserts ? under.defaultValue() : own.defaultValue(),
         filling(isWritable(view, link), passesInserts, under),
-        own.rights(), own.comment(), own.collation(),
+        own.rights(),
+        own.comment(),
+        own.collation(),
         passesInserts && under.rights().select() ? under.sequence() : null,
-        sources, under.maker(), link);
+        sources,
+        under.maker(),
+        link);
   }
 
   private static Column.Filling filling(boolean writable, boolean passesInserts, Column under) {
@@ -113,6 +143,8 @@ record Views(Map<Long, TableDraft> drafts) {
   }
 
   private static boolean isWritable(TableDraft view, Column.OfView link) {
-    return view.materialized || (view.takesInserts && link.insertable()) || (view.takesUpdates && link.updatable());
+    return view.materialized
+        || (view.takesInserts && link.insertable())
+        || (view.takesUpdates && link.updatable());
   }
 }

@@ -24,7 +24,8 @@ public final class CacheSettings {
       Setting.string("redisPrefix")
           .check(prefix -> prefix.matches("[\\w.:-]+"), "letters, digits and . : - _")
           .orElse("trestle");
-  public static final Setting<Long> SIZE = Setting.size("cacheSize").orElse(Math.min(32L << 20, Runtime.getRuntime().maxMemory() / 16));
+  public static final Setting<Long> SIZE =
+      Setting.size("cacheSize").orElse(Math.min(32L << 20, Runtime.getRuntime().maxMemory() / 16));
   public static final Setting<Duration> LIVE_TTL =
       Settings.time("liveConfigTtl", Duration.ofMinutes(2));
   public static final Setting<String> LIVE_PREFIX =

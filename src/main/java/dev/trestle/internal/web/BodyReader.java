@@ -1,27 +1,23 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.internal.memory.Allowance;
-import java.io.InputStream;
-import dev.trestle.internal.memory.MemoryBudget;
-import java.util.Set;
-import java.util.Objects;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.MemoryBudget;
 import dev.trestle.internal.settings.LimitSettings;
-import dev.trestle.internal.threads.Threads;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.Locale;
-import java.util.concurrent.Semaphore;
-import java.util.function.IntConsumer;
+import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a request's JSON within the limits. */
@@ -29,10 +25,9 @@ public final class BodyReader {
   /** A body up to this size needs no share of the budget. */
   private static final int SMALL = 16 * 1024;
 
-  private static final Set<String> OTHER_CODINGS = Set.of("br", "zstd", "deflate", "compress", "x-compress");
+  private static final Set<String> OTHER_CODINGS =
+      Set.of("br", "zstd", "deflate", "compress", "x-compress");
   private static final long HEAP = Runtime.getRuntime().maxMemory();
-
-  
 
   private final int maxBytes;
   private final long maxImport;
@@ -42,7 +37,6 @@ public final class BodyReader {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
     maxImport = config.get(LimitSettings.IMPORT_SIZE);
     json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), HEAP / 192);
-    
   }
 
   /** The body counts against the allowance for as long as that lasts. */
@@ -67,8 +61,6 @@ public final class BodyReader {
     }
   }
 
-  
-
   /**
    * A slow sender then holds no connection to the database, and the file can be read more than
    * once.
@@ -82,9 +74,9 @@ public final class BodyReader {
     }
     try {
       Path file = Files.createTempFile("trestle-import", ".csv");
-      try (OutputStream out = Files.newOutputStream(file); InputStream body = decoded(request)) {
-        if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1)
-            > maxImport) {
+      try (OutputStream out = Files.newOutputStream(file);
+          InputStream body = decoded(request)) {
+        if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1) > maxImport) {
           throw tooLarge;
         }
         return file;
@@ -93,9 +85,7 @@ public final class BodyReader {
         throw e;
       }
     } catch (IOException e) {
-      throw Problems.isDiskFull(e)
-          ? new UncheckedIOException(e)
-          : broken(e);
+      throw Problems.isDiskFull(e) ? new UncheckedIOException(e) : broken(e);
     }
   }
 
@@ -108,13 +98,20 @@ public final class BodyReader {
     try {
       return Objects.requireNonNullElse(request.getContentType(), "");
     } catch (IllegalArgumentException | IllegalStateException e) {
-      throw Problem.of(415, "unsupported_media_type", "The Content-Type names a charset that is not known. Send UTF-8.");
+      throw Problem.of(
+          415,
+          "unsupported_media_type",
+          "The Content-Type names a charset that is not known. Send UTF-8.");
     }
   }
 
-  /** The body with its {@code Content-Encoding} undone. Every limit counts the bytes that this gives. */
+  /**
+   * The body with its {@code Content-Encoding} undone. Every limit counts the bytes that this
+   * gives.
+   */
   public static InputStream decoded(HttpServletRequest request) throws IOException {
-    InputStream body = org.apache.commons.io.input.CloseShieldInputStream.wrap(request.getInputStream());
+    InputStream body =
+        org.apache.commons.io.input.CloseShieldInputStream.wrap(request.getInputStream());
     return isCompressed(request) ? new java.util.zip.GZIPInputStream(body) : body;
   }
 
@@ -129,7 +126,8 @@ public final class BodyReader {
   private static boolean isCompressed(HttpServletRequest request) {
     String coding = mediaType(request.getHeader("Content-Encoding"));
     if (coding.contains(",") || OTHER_CODINGS.contains(coding)) {
-      throw Problem.of(415, "unsupported_media_type", "The Content-Encoding must be gzip, or left out.")
+      throw Problem.of(
+              415, "unsupported_media_type", "The Content-Encoding must be gzip, or left out.")
           .header("Accept-Encoding", "gzip");
     }
     return coding.equals("gzip") || coding.equals("x-gzip");
@@ -149,14 +147,20 @@ public final class BodyReader {
     try (InputStream body = decoded(request)) {
       byte[] start = body.readNBytes((int) Math.min(declared < 0 ? SMALL : declared, SMALL) + 1);
       requireWithinLimit(start.length);
-      return start.length <= SMALL ? json.read(start) : parseLarge(start, body, declared, allowance);
+      return start.length <= SMALL
+          ? json.read(start)
+          : parseLarge(start, body, declared, allowance);
     } catch (IOException e) {
       throw broken(e);
     }
   }
 
-  /** All the room is taken before any is used, so that large bodies take turns and none fails halfway. */
-  private JsonNode parseLarge(byte[] start, InputStream rest, long declared, Allowance allowance) throws IOException {
+  /**
+   * All the room is taken before any is used, so that large bodies take turns and none fails
+   * halfway.
+   */
+  private JsonNode parseLarge(byte[] start, InputStream rest, long declared, Allowance allowance)
+      throws IOException {
     int most = (int) (declared < 0 ? Math.min(maxBytes, MemoryBudget.LIMIT / 4) : declared);
     long reserved = JsonReader.weight(most);
     allowance.take(reserved);

@@ -1,17 +1,17 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.internal.memory.Allowance;
-import com.fasterxml.jackson.databind.node.MissingNode;
-import dev.trestle.internal.threads.Lazy;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.edge.ClientAddresses;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.model.Audience;
 import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.settings.ServerSettings;
 import dev.trestle.internal.text.Names;
+import dev.trestle.internal.threads.Lazy;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -98,7 +98,9 @@ public final class Exchange implements Call {
     String[] parts = value.path("$ref").asText().split("\\.", 2);
     Lazy<JsonNode> answer = nesting.answers.get(parts[0]);
     String pointer =
-        parts.length == 1 ? "" : "/" + parts[1].replace("~", "~0").replace("/", "~1").replace('.', '/');
+        parts.length == 1
+            ? ""
+            : "/" + parts[1].replace("~", "~0").replace("/", "~1").replace('.', '/');
     JsonNode found = answer == null ? MissingNode.getInstance() : answer.get().at(pointer);
     if (found.isMissingNode()) {
       throw new ValidationException(
@@ -131,7 +133,8 @@ public final class Exchange implements Call {
   }
 
   private boolean hasType(String mediaType) {
-    return nesting == null && BodyReader.mediaType(BodyReader.contentType(request())).equals(mediaType);
+    return nesting == null
+        && BodyReader.mediaType(BodyReader.contentType(request())).equals(mediaType);
   }
 
   /** The body in a temporary file, which lasts as long as the request. */
@@ -147,7 +150,7 @@ public final class Exchange implements Call {
   }
 
   void end() {
-    
+
     if (bodyFile != null) {
       bodyFile.toFile().delete();
     }

@@ -1,9 +1,9 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.internal.memory.Allowance;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.edge.Edge;
+import dev.trestle.internal.memory.Allowance;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.settings.AppSettings;
 import dev.trestle.internal.settings.LimitSettings;

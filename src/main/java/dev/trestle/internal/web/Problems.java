@@ -1,11 +1,11 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.internal.memory.NoRoom;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.log.SqlFailures;
+import dev.trestle.internal.memory.NoRoom;
 import dev.trestle.internal.model.AccessDenied;
 import dev.trestle.internal.query.InvalidQuery;
 import dev.trestle.validation.ValidationException;
@@ -79,7 +79,9 @@ public final class Problems {
       return invalid("validation_failed", faults);
     }
     if (thrown instanceof NoRoom full) {
-      return full.isPassing() ? unavailable(String.valueOf(full.getMessage())) : tooLarge(String.valueOf(full.getMessage()));
+      return full.isPassing()
+          ? unavailable(String.valueOf(full.getMessage()))
+          : tooLarge(String.valueOf(full.getMessage()));
     }
     if (thrown instanceof AccessDenied denied) {
       return caller.isSignedIn()

@@ -1,7 +1,7 @@
 package dev.trestle.internal.web;
 
-import dev.trestle.internal.json.JsonBody;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.json.JsonBody;
 import dev.trestle.internal.json.JsonOutput;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -101,7 +101,9 @@ public final class Replies implements AutoCloseable {
     }
     // Not the channel's abort, which Javalin takes for a fault of its own and logs.
     org.eclipse.jetty.io.EndPoint socket =
-        ServletContextRequest.getServletContextRequest(exchange.request()).getServletChannel().getEndPoint();
+        ServletContextRequest.getServletContextRequest(exchange.request())
+            .getServletChannel()
+            .getEndPoint();
     try {
       // HTTP/1.0 has no chunks, so there only a reset differs from an answer's end.
       if (exchange.request().getProtocol().equals("HTTP/1.0")

@@ -1,18 +1,18 @@
 package dev.trestle.internal.yaml;
 
-import dev.trestle.internal.text.TextFiles;
-import dev.trestle.config.Setting;
-import java.util.ArrayList;
-import java.util.Locale;
-import java.util.Optional;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Setting;
 import dev.trestle.internal.model.ApiSpec;
+import dev.trestle.internal.text.TextFiles;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -23,7 +23,7 @@ public final class ApiFile {
 
   /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
   public static void read(Path baseDir, ApiSpec api, Map<String, Consumer<Yaml>> sections) {
-    
+
     Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
     Stream.of("title", "version", "description")
         .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
@@ -41,10 +41,15 @@ public final class ApiFile {
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
     readers.put("locale", ApiFile::locale);
-    file(baseDir).flatMap(file -> Yaml.read(baseDir.resolve(file), file)).ifPresent(root -> root.read(readers));
+    file(baseDir)
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(root -> root.read(readers));
   }
 
-  /** The ICU locale for a new database. No other key is looked at, since commands that make one must work while the rest is broken. */
+  /**
+   * The ICU locale for a new database. No other key is looked at, since commands that make one must
+   * work while the rest is broken.
+   */
   public static Optional<String> locale(Path baseDir) {
     List<String> found = new ArrayList<>();
     file(baseDir)
@@ -70,11 +75,16 @@ public final class ApiFile {
 
   private static boolean isLocale(String name) {
     String language = name.split("[-_@]", 2)[0].toLowerCase(Locale.ROOT);
-    return name.matches("[\\w@=;-]+") && (language.matches("root|[a-z]{3}") || List.of(Locale.getISOLanguages()).contains(language));
+    return name.matches("[\\w@=;-]+")
+        && (language.matches("root|[a-z]{3}")
+            || List.of(Locale.getISOLanguages()).contains(language));
   }
 
   private static Optional<String> file(Path baseDir) {
-    List<String> files = Stream.of("db/api.yaml", "db/api.yml").filter(name -> Files.exists(baseDir.resolve(name))).toList();
+    List<String> files =
+        Stream.of("db/api.yaml", "db/api.yml")
+            .filter(name -> Files.exists(baseDir.resolve(name)))
+            .toList();
     if (files.size() > 1) {
       throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
     }

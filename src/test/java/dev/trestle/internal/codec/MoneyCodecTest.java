@@ -1,10 +1,11 @@
 package dev.trestle.internal.codec;
 
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.trestle.internal.codec.MoneyCodec;
-import org.junit.jupiter.params.provider.CsvSource;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 class MoneyCodecTest {
   @ParameterizedTest
   @CsvSource(

@@ -1,26 +1,28 @@
 package dev.trestle.internal.memory;
 
 import static dev.trestle.support.Answers.*;
-import java.time.Duration;
-import dev.trestle.internal.memory.MemoryBudget;
-import dev.trestle.internal.memory.NoRoom;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+
 class MemoryBudgetTest {
   private final MemoryBudget budget = new MemoryBudget(100, Duration.ofMinutes(1));
 
   @Test
   void whatCanNeverFitIsRefusedForGood() {
     budget.take(100, 0);
-    assertThatThrownBy(() -> budget.take(1, 100)).isInstanceOfSatisfying(NoRoom.class, full -> assertThat(full.isPassing()).isFalse());
+    assertThatThrownBy(() -> budget.take(1, 100))
+        .isInstanceOfSatisfying(NoRoom.class, full -> assertThat(full.isPassing()).isFalse());
   }
 
   @Test
   void aWaitEndsInAPassingRefusal() {
     MemoryBudget hasty = new MemoryBudget(100, Duration.ZERO);
     hasty.take(60, 0);
-    assertThatThrownBy(() -> hasty.take(60, 0)).isInstanceOfSatisfying(NoRoom.class, full -> assertThat(full.isPassing()).isTrue());
+    assertThatThrownBy(() -> hasty.take(60, 0))
+        .isInstanceOfSatisfying(NoRoom.class, full -> assertThat(full.isPassing()).isTrue());
   }
 
   @Test
