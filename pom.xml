@@ -89,11 +89,13 @@
       <groupId>org.flywaydb</groupId>
       <artifactId>flyway-core</artifactId>
       <version>${flyway.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>org.flywaydb</groupId>
       <artifactId>flyway-database-postgresql</artifactId>
       <version>${flyway.version}</version>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.github.kagkarlsson</groupId>

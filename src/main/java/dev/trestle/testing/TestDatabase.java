@@ -2,6 +2,7 @@ package dev.trestle.testing;
 
 import dev.trestle.config.Secret;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.postgres.ScratchPostgres;
@@ -29,7 +30,7 @@ final class TestDatabase implements AutoCloseable {
   private final Connection keeper;
 
   TestDatabase(Path baseDir) {
-    Path migrations = Project.migrations(baseDir);
+    MigrationSource migrations = Project.migrations(baseDir);
     Optional<String> locale = Project.locale(baseDir);
     String template =
         TEMPLATES
@@ -65,7 +66,7 @@ final class TestDatabase implements AutoCloseable {
   }
 
   /** One at a time, since migrations may create roles, which all databases share. */
-  private static synchronized String template(Path migrations, Optional<String> locale) {
+  private static synchronized String template(MigrationSource migrations, Optional<String> locale) {
     String template = "template_" + NUMBERS.incrementAndGet();
     administer(
         "create database "

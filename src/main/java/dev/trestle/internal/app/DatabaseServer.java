@@ -18,25 +18,29 @@ import org.jspecify.annotations.Nullable;
  * @param direct the way past a pooler, for migrations
  */
 public record DatabaseServer(
-    ConnectionInfo pooled, ConnectionInfo direct, @Nullable EmbeddedPostgres embedded)
+    ConnectionInfo pooled,
+    ConnectionInfo direct,
+    boolean namedDirect,
+    @Nullable EmbeddedPostgres embedded)
     implements AutoCloseable {
   public static DatabaseServer open(Project project) {
     Config config = project.config();
     Optional<ConnectionInfo> external = parse(config, DatabaseSettings.URL);
     if (external.isPresent()) {
+      Optional<ConnectionInfo> direct = parse(config, DatabaseSettings.DIRECT_URL);
       return new DatabaseServer(
-          external.get(), parse(config, DatabaseSettings.DIRECT_URL).orElse(external.get()), null);
+          external.get(), direct.orElse(external.get()), direct.isPresent(), null);
     }
     if (config.get(DatabaseSettings.DIRECT_URL).isPresent()) {
       throw new StartupException(
           "DATABASE_DIRECT_URL is set, but DATABASE_URL is not. Set both, or neither.");
     }
     EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir(), project::locale);
-    return new DatabaseServer(embedded.connection(), embedded.connection(), embedded);
+    return new DatabaseServer(embedded.connection(), embedded.connection(), true, embedded);
   }
 
   public Migrator migrator() {
-    return new Migrator(direct, embedded != null);
+    return new Migrator(direct, embedded != null, namedDirect);
   }
 
   @Override

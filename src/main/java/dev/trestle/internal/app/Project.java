@@ -6,6 +6,7 @@ import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.auth.Secrets;
 import dev.trestle.internal.mail.MimeMailer;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.model.ApiSpec;
 import dev.trestle.internal.postgres.DataDir;
 import dev.trestle.internal.settings.AppSettings;
@@ -64,12 +65,42 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
         new ApiSpec());
   }
 
-  public Path migrations() {
+  public MigrationSource migrations() {
     return migrations(baseDir);
   }
 
-  public static Path migrations(Path baseDir) {
-    return baseDir.resolve("db").resolve("migrations");
+  public static MigrationSource migrations(Path baseDir) {
+    return ApiFile.migrations(baseDir);
+  }
+
+  /**
+   * For a project with no folder of migrations: a sentence that offers one where other tools keep
+   * theirs, or nothing.
+   */
+  public String migrationsElsewhere() {
+    return Stream.of(
+            "prisma/migrations",
+            "supabase/migrations",
+            "migrations",
+            "drizzle",
+            "src/main/resources/db/migration",
+            "db/migration",
+            "db/migrate",
+            "database/migrations",
+            "sql/migrations",
+            "conf/evolutions/default")
+        .filter(
+            name ->
+                !Files.isDirectory(migrations().folder())
+                    && Files.isDirectory(baseDir.resolve(name)))
+        .findFirst()
+        .map(
+            name ->
+                " To use the migrations in "
+                    + name
+                    + ", write this line in db/api.yaml: migrations: "
+                    + name)
+        .orElse("");
   }
 
   public Optional<String> locale() {

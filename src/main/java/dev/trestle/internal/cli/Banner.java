@@ -49,7 +49,8 @@ record Banner(Project project, Application application, Duties duties) {
   private List<String> api(String url, boolean open) {
     Collection<ApiResource> resources = application.engine().model().resources().values();
     if (resources.isEmpty()) {
-      return List.of("", "There are no tables to serve. " + HOW_TO_BEGIN);
+      return List.of(
+          "", "There are no tables to serve. " + HOW_TO_BEGIN + project.migrationsElsewhere());
     }
     String names =
         resources.stream()

@@ -4,6 +4,7 @@ import dev.trestle.config.ConfigLoader;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.codegen.Codegen;
 import dev.trestle.internal.log.Logs;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.text.Names;
 import dev.trestle.service.StartupException;
@@ -43,10 +44,11 @@ final class CodegenCommand implements Runnable {
           Names.shown(javaPackage) + " is not a Java package. Use one such as com.example.db.");
     }
     ConfigLoader loader = Project.loader(cli.blueprint().environment);
-    Path migrations = Project.migrations(Project.baseDir(loader));
-    if (!Files.isDirectory(migrations)) {
+    MigrationSource migrations = Project.migrations(Project.baseDir(loader));
+    if (!Files.isDirectory(migrations.folder())) {
       throw new StartupException(
-          migrations + " does not exist, and classes are generated from the migrations in it.");
+          migrations.folder()
+              + " does not exist, and classes are generated from the migrations in it.");
     }
     Logs.configure("warn", false);
     List<String> schemas = loader.load(DatabaseSettings.SCHEMAS).get(DatabaseSettings.SCHEMAS);

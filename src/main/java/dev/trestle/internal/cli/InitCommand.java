@@ -47,7 +47,8 @@ final class InitCommand implements Runnable {
     Path root =
         folder == null ? Path.of(cli.blueprint().environment.get("BASE_DIR").orElse("")) : folder;
     // The starter's table must not slip in among migrations that exist.
-    boolean hasMigrations = !Migrator.versionAfter(Project.migrations(root), "-1").equals("-1");
+    boolean hasMigrations =
+        !Migrator.versionAfter(Project.migrations(root).folder(), "-1").equals("-1");
     boolean ownSchema = hasMigrations && !Files.exists(root.resolve(FIRST_MIGRATION));
     for (String name : java ? Stream.concat(PLAIN.stream(), JAVA.stream()).toList() : PLAIN) {
       if (Files.exists(root.resolve(name))) {

@@ -2,6 +2,7 @@ package dev.trestle.internal.cli;
 
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.migrate.MigrationStatus;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.text.Names;
@@ -49,17 +50,17 @@ final class MigrateCommand implements Runnable {
   @Command(description = "Undoes the last migration with its down half.")
   void down() {
     with(
-        (migrator, folder) ->
+        (migrator, source) ->
             Cli.print(
-                migrator.down(folder).map(file -> "Undid " + file).orElse("Nothing to undo.")));
+                migrator.down(source).map(file -> "Undid " + file).orElse("Nothing to undo.")));
   }
 
   @Command(
       description = "Lists each migration as applied, pending or in conflict with the history.")
   void status() {
     with(
-        (migrator, folder) -> {
-          List<MigrationStatus> statuses = migrator.status(folder);
+        (migrator, source) -> {
+          List<MigrationStatus> statuses = migrator.status(source);
           statuses.forEach(
               status ->
                   Cli.print(
@@ -68,7 +69,7 @@ final class MigrateCommand implements Runnable {
                               status.state().name().toLowerCase(Locale.ROOT).replace('_', ' '),
                               status.advice().isEmpty() ? status.file() : status.advice())));
           if (statuses.isEmpty()) {
-            Cli.print("There are no migrations in " + folder + ".");
+            Cli.print("There are no migrations in " + source.folder() + ".");
           }
         });
   }
@@ -83,9 +84,9 @@ final class MigrateCommand implements Runnable {
               description = "The last one that the database has. By default, all.")
           Optional<String> version) {
     with(
-        (migrator, folder) -> {
+        (migrator, source) -> {
           migrator.migrateOwn();
-          report("Recorded ", migrator.baseline(folder, version));
+          report("Recorded ", migrator.baseline(source, version));
         });
   }
 
@@ -101,7 +102,8 @@ final class MigrateCommand implements Runnable {
       throw new StartupException(
           "The name needs a letter or a digit, as in: migrate create add_comments");
     }
-    Path folder = Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment)));
+    Path folder =
+        Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment))).folder();
     Path file =
         folder.resolve(
             Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
@@ -114,9 +116,9 @@ final class MigrateCommand implements Runnable {
 
   private void apply(int steps) {
     with(
-        (migrator, folder) -> {
+        (migrator, source) -> {
           migrator.migrateOwn();
-          report("Applied ", migrator.migrate(folder, steps));
+          report("Applied ", migrator.migrate(source, steps));
         });
   }
 
@@ -127,7 +129,7 @@ final class MigrateCommand implements Runnable {
             : files.stream().map(file -> verb + file).collect(Collectors.joining("\n")));
   }
 
-  private void with(BiConsumer<Migrator, Path> work) {
+  private void with(BiConsumer<Migrator, MigrationSource> work) {
     Project project = cli.databaseProject();
     try (DatabaseServer server = DatabaseServer.open(project);
         Migrator migrator = server.migrator()) {

@@ -32,11 +32,15 @@ final class ServeCommand implements Callable<Integer> {
     }
     Project project = cli.project();
     if (project.isEmbedded()
-        && !Files.isDirectory(project.migrations())
+        && !Files.isDirectory(project.migrations().folder())
         && !Files.exists(project.dataDir().path())
         && project.blueprint().routes.routes().isEmpty()) {
       throw new StartupException(
-          "There is nothing to serve in " + project.baseDir() + ". " + Banner.HOW_TO_BEGIN);
+          "There is nothing to serve in "
+              + project.baseDir()
+              + ". "
+              + Banner.HOW_TO_BEGIN
+              + project.migrationsElsewhere());
     }
     CompletableFuture<Optional<Application>> started = new CompletableFuture<>();
     Runtime.getRuntime()

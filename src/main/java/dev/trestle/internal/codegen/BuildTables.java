@@ -1,6 +1,7 @@
 package dev.trestle.internal.codegen;
 
 import dev.trestle.internal.log.Logs;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.service.StartupException;
 import java.nio.file.Path;
 import java.util.List;
@@ -14,7 +15,7 @@ public final class BuildTables {
     Logs.configure("warn", false);
     try {
       Codegen.generate(
-          Path.of(arguments[0], "db", "migrations"),
+          MigrationSource.of(Path.of(arguments[0], "db", "migrations")),
           Path.of(arguments[1]),
           List.of(
               new Codegen.Output(List.of("public"), "dev.trestle.example.db"),

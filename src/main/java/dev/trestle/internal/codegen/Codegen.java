@@ -2,6 +2,7 @@ package dev.trestle.internal.codegen;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.postgres.ConnectionInfo;
 import dev.trestle.internal.postgres.ScratchPostgres;
@@ -36,7 +37,7 @@ public final class Codegen {
   private Codegen() {}
 
   /** Returns false if the sources were up to date. */
-  public static boolean generate(Path migrations, Path sources, List<Output> outputs) {
+  public static boolean generate(MigrationSource migrations, Path sources, List<Output> outputs) {
     String stamp = outputs + " " + Migrator.fingerprint(migrations);
     try {
       if (isCurrent(sources, outputs, stamp)) {

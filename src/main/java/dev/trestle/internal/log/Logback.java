@@ -15,15 +15,7 @@ final class Logback {
    * ourselves.
    */
   private static final Map<String, Level> LIBRARIES =
-      Map.of(
-          "org.flywaydb",
-          Level.OFF,
-          "io.javalin",
-          Level.OFF,
-          "com.zaxxer.hikari",
-          Level.ERROR,
-          "org.jooq",
-          Level.ERROR);
+      Map.of("io.javalin", Level.OFF, "com.zaxxer.hikari", Level.ERROR, "org.jooq", Level.ERROR);
 
   private Logback() {}
 

@@ -36,6 +36,18 @@ record Comparison(List<Migration> files, List<History.Entry> applied) {
     return statuses;
   }
 
+  /** The files whose down half ran too, since their marks were not known when they were applied. */
+  List<Migration> undoneAtOnce() {
+    Map<String, History.Entry> byId =
+        applied.stream().collect(Collectors.toMap(History.Entry::id, entry -> entry));
+    return files.stream()
+        .filter(file -> Optional.ofNullable(byId.get(file.id())).filter(file::ranWhole).isPresent())
+        .filter(
+            file ->
+                file.halves().down() != null && !Statements.split(file.halves().down()).isEmpty())
+        .toList();
+  }
+
   /** What is still to run, unless the folder contradicts the history. */
   List<Migration> pending() {
     String faults =
@@ -58,7 +70,8 @@ record Comparison(List<Migration> files, List<History.Entry> applied) {
     return file -> {
       Version version = file.version();
       History.Entry entry = byId.get(file.id());
-      boolean same = entry != null && entry.checksum() == file.up().checksum();
+      boolean same =
+          entry != null && (entry.checksum() == file.up().checksum() || file.ranWhole(entry));
       if (same || (version != null && reaches(baseline, version))) {
         return State.APPLIED;
       }

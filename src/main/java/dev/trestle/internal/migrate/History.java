@@ -7,6 +7,7 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -74,12 +75,36 @@ record History(String schema, String table) {
     return List.copyOf(entries.values());
   }
 
-  /** Flyway would create it only in an empty schema, and two histories share ours. */
   void create(Connection connection) throws SQLException {
     try (Statement statement = connection.createStatement()) {
       if (!exists(connection)) {
         statement.execute(TextFiles.bundled("/dev/trestle/sql/history.sql").formatted(this));
       }
+    }
+  }
+
+  /** Whether another node has applied it meanwhile. */
+  boolean has(Connection connection, Migration migration) throws SQLException {
+    return read(connection).stream()
+        .anyMatch(
+            entry ->
+                entry.id().equals(migration.id()) && entry.checksum == migration.up().checksum());
+  }
+
+  void add(Connection connection, Migration migration, Duration took) throws SQLException {
+    String sql =
+        "insert into "
+            + this
+            + " (installed_rank, version, description, type, script, checksum, installed_by, execution_time, success)"
+            + " select coalesce(max(installed_rank), 0) + 1, ?, left(?, 200), 'SQL', ?, ?, session_user, ?, true from "
+            + this;
+    try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      statement.setString(1, migration.version() == null ? null : migration.id());
+      statement.setString(2, migration.description());
+      statement.setString(3, migration.up().file());
+      statement.setInt(4, migration.up().checksum());
+      statement.setInt(5, (int) Math.min(Integer.MAX_VALUE, took.toMillis()));
+      statement.execute();
     }
   }
 
@@ -92,8 +117,8 @@ record History(String schema, String table) {
   }
 
   /**
-   * Flyway would refuse to go on after a failure outside a transaction; the mended file just runs
-   * again.
+   * Flyway records a failure outside a transaction, and would refuse to go on. Here the mended file
+   * just runs again.
    */
   void forgetFailures(Connection connection) throws SQLException {
     if (exists(connection)) {

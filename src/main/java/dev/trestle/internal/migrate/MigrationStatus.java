@@ -9,7 +9,7 @@ public record MigrationStatus(String file, State state) {
     APPLIED(""),
     PENDING(""),
     CHANGED(
-        "has changed since it was applied. Restore it, and put the change in a new file: migrate create NAME."),
+        "has changed since it was applied. Restore it, and put the change in a new file: migrate create NAME. If it is the newest, you can instead undo it with its down half, and so apply it anew: migrate down."),
     MISSING(
         "was applied, but its file is gone. Restore the file; to undo it, add a migration that does."),
     OUT_OF_ORDER("is new, but older than migrations that are applied. Give it a later version."),

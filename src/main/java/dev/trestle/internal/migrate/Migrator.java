@@ -1,20 +1,16 @@
 package dev.trestle.internal.migrate;
 
 import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.text.Digests;
 import dev.trestle.internal.text.TextFiles;
 import dev.trestle.service.StartupException;
 import java.math.BigInteger;
 import java.nio.file.Path;
 import java.sql.Connection;
-import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.sql.Statement;
-import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -23,9 +19,11 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Brings a database up to date with Trestle's own migrations and a project's. When nothing is
- * pending, which is most starts, it only reads the histories: Flyway is not even loaded.
+ * pending, which is most starts, it only reads the histories.
  */
 public final class Migrator implements AutoCloseable {
+  public static final String READ_ONLY = "the database is read-only";
+
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
   private static final List<String> OWN_FILES =
       List.of(
@@ -34,42 +32,42 @@ public final class Migrator implements AutoCloseable {
           "003_config_and_files.sql",
           "004_idempotency.sql",
           "005_ended_logins.sql");
-  private static final long LOCK = 0x7472_6573_746c_65L;
-  private static final Set<String> NO_RIGHT_TO_WRITE = Set.of("42501", "25006");
-
-  private interface Step<T> {
-    T run() throws SQLException;
-  }
 
   private final ConnectionInfo database;
   private final boolean ownServer;
+  private final MigrationSession session;
   private final Connection connection;
 
   /** {@code ownServer} is true for embedded and scratch databases. */
   public Migrator(ConnectionInfo target, boolean ownServer) {
-    database = new ConnectionInfo(target.hosts(), target.database(), target.properties(), true);
-    this.ownServer = ownServer;
-    connection = database.connect();
+    this(target, ownServer, ownServer);
   }
 
-  /**
-   * The text of Trestle's own migrations and of a folder's, which decides what schema they make.
-   */
-  public static String fingerprint(Path folder) {
-    return Stream.concat(own().stream(), MigrationFolder.read(folder).stream())
-        .map(
-            migration ->
-                migration.id()
-                    + ":"
-                    + migration.up().checksum()
-                    + ":"
-                    + migration.up().sql().length())
-        .collect(Collectors.joining(" "));
+  /** The target is {@code direct} if the user has named it as the way past a pooler. */
+  public Migrator(ConnectionInfo target, boolean ownServer, boolean direct) {
+    database = target;
+    this.ownServer = ownServer;
+    session = new MigrationSession(target, ownServer, direct);
+    connection = session.connection;
+  }
+
+  /** All that decides what schema Trestle's own migrations and a project's make. */
+  public static String fingerprint(MigrationSource source) {
+    MigrationFolder folder = MigrationFolder.read(source.folder());
+    return Stream.concat(
+                Stream.concat(own().stream(), folder.migrations().stream()).map(Migration::up),
+                folder.callbacks.all().stream())
+            .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
+            .collect(Collectors.joining(" "))
+        + source
+            .placeholders()
+            .map(values -> " " + Digests.brief(Digests.of(values.toString())))
+            .orElse("");
   }
 
   /** The wanted version or, if the folder has reached it, the next that is free. */
   public static String versionAfter(Path folder, String wanted) {
-    return MigrationFolder.read(folder).stream()
+    return MigrationFolder.read(folder).migrations().stream()
         .map(Migration::version)
         .filter(Objects::nonNull)
         .map(version -> version.parts().get(0).add(BigInteger.ONE))
@@ -81,20 +79,19 @@ public final class Migrator implements AutoCloseable {
   public Optional<String> migrateOwn() {
     return attempt(
         () -> {
+          if (isReadOnly()) {
+            return Optional.of(READ_ONLY);
+          }
           try {
-            if (!new Comparison(own(), History.OWN.read(connection)).pending().isEmpty()) {
-              locked(
+            if (!ownPending().isEmpty()) {
+              session.locked(
                   () ->
-                      apply(
-                          History.OWN,
-                          new Comparison(own(), History.OWN.read(connection)).pending(),
-                          true));
+                      new MigrationRun(session, History.OWN, new Callbacks(), script -> script)
+                          .apply(ownPending()));
             }
-            return ask("select pg_catalog.current_setting('transaction_read_only')::boolean")
-                ? Optional.of("the database is read-only")
-                : Optional.empty();
+            return Optional.empty();
           } catch (SQLException e) {
-            if (!NO_RIGHT_TO_WRITE.contains(e.getSQLState())) {
+            if (!"42501".equals(e.getSQLState())) {
               throw e;
             }
             return Optional.of(
@@ -106,89 +103,78 @@ public final class Migrator implements AutoCloseable {
   }
 
   /** Applies at most {@code steps} pending files, and returns their names. */
-  public List<String> migrate(Path folder, int steps) {
-    List<Migration> files = MigrationFolder.read(folder);
-    if (files.isEmpty() && !ownServer) {
+  public List<String> migrate(MigrationSource source, int steps) {
+    MigrationFolder folder = MigrationFolder.read(source.folder());
+    if (folder.migrations().isEmpty() && !ownServer) {
+      folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
       return List.of();
     }
     return attempt(
         () -> {
-          Comparison first = compare(files);
-          first.statuses().stream()
-              .filter(status -> status.state() == MigrationStatus.State.AHEAD)
-              .forEach(status -> LOG.warn("{}", status.advice()));
-          return first.pending().isEmpty()
+          Comparison first = compare(source, folder);
+          warn(first, folder);
+          boolean calls = !folder.callbacks.all().isEmpty() && !isReadOnly();
+          return first.pending().isEmpty() && !calls
               ? List.of()
-              : locked(
-                  () -> {
-                    Comparison comparison = compare(files);
-                    if (comparison.applied().isEmpty()) {
-                      requireNoTables();
-                    }
-                    return apply(
-                        History.ofProject(connection),
-                        written(comparison.pending()).stream().limit(steps).toList(),
-                        true);
-                  });
+              : session.locked(() -> applyPending(source, folder, steps));
         });
   }
 
-  /** Records pending files as applied without running them, up to a version if one is given. */
-  public List<String> baseline(Path folder, Optional<String> upTo) {
-    List<Migration> files = MigrationFolder.read(folder);
-    Optional<Version> last =
-        upTo.map(
-            text ->
-                files.stream()
-                    .map(Migration::version)
-                    .filter(
-                        version ->
-                            text.matches("\\d+([._]\\d+)*") && Version.parse(text).equals(version))
-                    .findFirst()
-                    .orElseThrow(
-                        () ->
-                            new StartupException(
-                                "No migration has the version " + text + ". See: migrate status")));
+  /**
+   * Records pending files as applied without running them, up to a version or file if one is given.
+   */
+  public List<String> baseline(MigrationSource source, Optional<String> upTo) {
+    MigrationFolder folder = MigrationFolder.read(source.folder());
+    Optional<Version> last = upTo.map(text -> version(text, folder));
     Predicate<Migration> covered =
         file ->
             last.isEmpty() || (file.version() != null && file.version().compareTo(last.get()) <= 0);
     return attempt(
         () ->
-            locked(
+            session.locked(
                 () ->
-                    apply(
-                        History.ofProject(connection),
-                        compare(files).pending().stream().filter(covered).toList(),
-                        false)));
+                    new MigrationRun(
+                            session,
+                            History.ofProject(connection),
+                            folder.callbacks,
+                            script -> script)
+                        .record(
+                            compare(source, folder).pending().stream().filter(covered).toList())));
   }
 
   /** Undoes the latest versioned migration, and returns its name. */
-  public Optional<String> down(Path folder) {
-    List<Migration> files = MigrationFolder.read(folder);
+  public Optional<String> down(MigrationSource source) {
+    MigrationFolder folder = MigrationFolder.read(source.folder());
     return attempt(
         () ->
-            locked(
+            session.locked(
                 () -> {
                   Optional<History.Entry> last =
-                      compare(files).applied().stream()
+                      compare(source, folder).applied().stream()
                           .filter(entry -> entry.version() != null)
                           .reduce((earlier, later) -> later);
                   if (last.isPresent()) {
-                    undo(last.get(), files);
+                    undo(last.get(), source, folder);
                   }
                   return last.map(History.Entry::file);
                 }));
   }
 
-  public List<MigrationStatus> status(Path folder) {
-    return attempt(() -> compare(MigrationFolder.read(folder)).statuses());
+  public List<MigrationStatus> status(MigrationSource source) {
+    return attempt(
+        () -> {
+          MigrationFolder folder = MigrationFolder.read(source.folder());
+          Comparison comparison = compare(source, folder);
+          warnOfDownHalves(comparison);
+          return comparison.statuses();
+        });
   }
 
   @Override
   public void close() {
     attempt(
         () -> {
-          connection.close();
+          session.close();
           return true;
         });
   }
@@ -200,9 +186,72 @@ public final class Migrator implements AutoCloseable {
                 new Migration(
                     Version.parse(file.substring(0, 3)),
                     file,
-                    new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true),
-                    null))
+                    new Halves(
+                        new Script(
+                            file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true),
+                        null)))
         .toList();
+  }
+
+  private List<Migration> ownPending() throws SQLException {
+    return new Comparison(own(), History.OWN.read(connection)).pending();
+  }
+
+  private static Version version(String text, MigrationFolder folder) {
+    return folder.migrations().stream()
+        .filter(
+            file ->
+                file.up().file().equals(text)
+                    || (text.matches("\\d+([._]\\d+)*")
+                        && Version.parse(text).equals(file.version())))
+        .flatMap(file -> Stream.ofNullable(file.version()))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new StartupException(
+                    "No migration has the version " + text + ". See: migrate status"));
+  }
+
+  /** A database that has a history started with this folder before, and goes on doing so. */
+  private static void warn(Comparison comparison, MigrationFolder folder) {
+    if (folder.obstacle.isPresent() && comparison.applied().isEmpty()) {
+      throw new StartupException(folder.obstacle.get());
+    }
+    folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
+    folder.passedOver.values().stream()
+        .distinct()
+        .filter(reason -> !reason.isEmpty())
+        .forEach(reason -> LOG.info("{}", reason));
+    comparison.statuses().stream()
+        .filter(status -> status.state() == MigrationStatus.State.AHEAD)
+        .forEach(status -> LOG.warn("{}", status.advice()));
+    warnOfDownHalves(comparison);
+  }
+
+  private static void warnOfDownHalves(Comparison comparison) {
+    for (Migration file : comparison.undoneAtOnce()) {
+      LOG.warn(
+          "{} was applied as one script, so its down half ran too. If what its up half makes is missing, add a migration that makes it.",
+          file.up().file());
+    }
+  }
+
+  private List<String> applyPending(MigrationSource source, MigrationFolder folder, int steps)
+      throws SQLException {
+    Comparison comparison = session.inTransaction(() -> compareAndRequireHistory(source, folder));
+    List<Migration> pending = written(comparison.pending()).stream().limit(steps).toList();
+    for (Migration migration : pending) {
+      if (migration.halves().refusal() != null) {
+        throw new StartupException(
+            migration.halves().refusal() + "\nThe database was not changed.");
+      }
+    }
+    History history = History.ofProject(connection);
+    Placeholders placeholders = new Placeholders(source, connection, history);
+    placeholders.requireValues(
+        Stream.concat(pending.stream().map(Migration::up), folder.callbacks.all().stream())
+            .toList());
+    return new MigrationRun(session, history, folder.callbacks, placeholders::fill).apply(pending);
   }
 
   /**
@@ -219,27 +268,50 @@ public final class Migrator implements AutoCloseable {
     return pending.stream().filter(file -> !blank.equals(Optional.of(file))).toList();
   }
 
-  private Comparison compare(List<Migration> files) throws SQLException {
-    return new Comparison(files, History.ofProject(connection).read(connection));
+  /**
+   * A repeatable file runs again when a placeholder's value changes. One that is now passed over
+   * may have been applied.
+   */
+  private Comparison compare(MigrationSource source, MigrationFolder folder) throws SQLException {
+    History history = History.ofProject(connection);
+    Placeholders placeholders = new Placeholders(source, connection, history);
+    return new Comparison(
+        folder.migrations().stream()
+            .map(
+                file ->
+                    file.version() == null
+                        ? new Migration(
+                            null,
+                            file.description(),
+                            file.halves().withUp(placeholders.fill(file.up())))
+                        : file)
+            .toList(),
+        history.read(connection).stream()
+            .filter(entry -> !folder.passedOver.containsKey(entry.file()))
+            .toList());
   }
 
-  private List<String> apply(History history, List<Migration> pending, boolean execute)
+  private Comparison compareAndRequireHistory(MigrationSource source, MigrationFolder folder)
       throws SQLException {
-    if (pending.isEmpty()) {
-      return List.of();
+    if (History.ofProject(connection).read(connection).isEmpty()
+        && !folder.migrations().isEmpty()
+        && session.ask(TextFiles.bundled("/dev/trestle/sql/has-tables.sql"))) {
+      throw new StartupException(
+          "The database "
+              + database
+              + " has tables but no migration history, so nothing was run on it."
+              + " If it already holds what the migrations make, record that with: migrate baseline. To serve it as it is, set MIGRATE_ON_START=false.");
     }
-    history.create(connection);
-    history.forgetFailures(connection);
-    FlywayRun.apply(database, history, pending, ownServer, execute);
-    return pending.stream().map(migration -> migration.up().file()).toList();
+    return compare(source, folder);
   }
 
-  private void undo(History.Entry entry, List<Migration> files) throws SQLException {
+  private void undo(History.Entry entry, MigrationSource source, MigrationFolder folder)
+      throws SQLException {
     Script down =
-        files.stream()
+        folder.migrations().stream()
             .filter(file -> file.id().equals(entry.id()))
-            .map(Migration::down)
-            .filter(half -> half != null && !Statements.split(half).isEmpty())
+            .flatMap(file -> Stream.ofNullable(file.halves().down()))
+            .filter(half -> !Statements.split(half).isEmpty())
             .findFirst()
             .orElseThrow(
                 () ->
@@ -247,50 +319,24 @@ public final class Migrator implements AutoCloseable {
                         entry.file()
                             + " has no down half, so it cannot be undone. Write one, or add a migration that reverses it."));
     History history = History.ofProject(connection);
-    ScriptRun run = new ScriptRun(down, ownServer);
-    try (Connection own = database.connect()) {
-      own.setAutoCommit(!run.isTransactional());
-      run.run(own);
-      history.forget(own, entry);
-      own.setAutoCommit(true);
-    }
+    Placeholders placeholders = new Placeholders(source, connection, history);
+    placeholders.requireValues(List.of(down));
+    List<Script> scripts = List.of(placeholders.fill(down));
+    session.requireRunnable(scripts);
+    session.run(
+        scripts,
+        () -> !history.read(connection).contains(entry),
+        () -> {
+          history.forget(connection, entry);
+          return true;
+        });
   }
 
-  private void requireNoTables() throws SQLException {
-    if (ask(TextFiles.bundled("/dev/trestle/sql/has-tables.sql"))) {
-      throw new StartupException(
-          "The database "
-              + database
-              + " has tables but no migration history, so nothing was run on it."
-              + " If it already holds what the migrations make, record that with: migrate baseline. To serve it as it is, set MIGRATE_ON_START=false.");
-    }
+  private boolean isReadOnly() throws SQLException {
+    return session.ask("select pg_catalog.current_setting('transaction_read_only')::boolean");
   }
 
-  /**
-   * Polls, because a session that waits inside a statement would block another's concurrent index.
-   */
-  private <T> T locked(Step<T> step) throws SQLException {
-    for (int tries = 0; !ask("select pg_catalog.pg_try_advisory_lock(" + LOCK + ")"); tries++) {
-      if (tries == 20) {
-        LOG.info("Waiting for another node to finish migrating");
-      }
-      LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
-    }
-    try {
-      return step.run();
-    } finally {
-      ask("select pg_catalog.pg_advisory_unlock(" + LOCK + ")");
-    }
-  }
-
-  private boolean ask(String sql) throws SQLException {
-    try (Statement statement = connection.createStatement();
-        ResultSet answer = statement.executeQuery(sql)) {
-      return answer.next() && answer.getBoolean(1);
-    }
-  }
-
-  private <T> T attempt(Step<T> step) {
+  private <T> T attempt(MigrationSession.Step<T> step) {
     try {
       return step.run();
     } catch (SQLException e) {

@@ -19,6 +19,14 @@ record Script(String file, String sql, int firstLine, boolean transactional) {
     return (int) sum.getValue();
   }
 
+  Script withSql(String text) {
+    return new Script(file, text, firstLine, transactional);
+  }
+
+  Script outsideTransaction() {
+    return new Script(file, sql, firstLine, false);
+  }
+
   int lineAt(int offset) {
     return firstLine + (int) sql.chars().limit(offset).filter(c -> c == '\n').count();
   }

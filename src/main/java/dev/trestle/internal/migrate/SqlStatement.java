@@ -1,5 +1,6 @@
 package dev.trestle.internal.migrate;
 
+import dev.trestle.internal.text.Names;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -9,11 +10,13 @@ import org.jspecify.annotations.Nullable;
  * @param offset where it starts in the script
  * @param head its first words in lower case, without comments, quoted text or line breaks
  * @param copyData the rows that follow a {@code COPY ... FROM stdin}
+ * @param hasPlaceholder whether it has a dollar and a brace outside quotes, which no SQL has
  */
-record SqlStatement(String sql, int offset, String head, @Nullable String copyData) {
+record SqlStatement(
+    String sql, int offset, String head, @Nullable String copyData, boolean hasPlaceholder) {
   private static final Pattern DUMP_ONLY =
       Pattern.compile(
-          "\\\\(c|connect|restrict|unrestrict|echo|encoding|set on_error_stop)\\b.*|(create|drop) database .*|create schema public|set (transaction_timeout|client_encoding) .*");
+          "\\\\(c|connect|restrict|unrestrict|echo|encoding|set on_error_stop)\\b.*|(create|drop) database .*|set (transaction_timeout|client_encoding) .*");
   private static final Pattern ON_DATABASE =
       Pattern.compile("(alter|comment on) database .*|(grant|revoke) .* on database .*");
   private static final Pattern NO_TRANSACTION =
@@ -39,6 +42,16 @@ record SqlStatement(String sql, int offset, String head, @Nullable String copyDa
 
   boolean isTransactionBoundary() {
     return BOUNDARY.matcher(head).matches();
+  }
+
+  /** Whether what it does lasts until the next commit, so that it matters where that is. */
+  boolean endsWithTransaction() {
+    return head.matches("set (local|constraints|transaction) .*|create .* on commit .*")
+        || (head.contains("set_config") && sql.matches("(?is).*,\\s*true\\s*\\).*"));
+  }
+
+  boolean setsDateStyle() {
+    return head.matches("(set|reset|select)\\b.*") && Names.mentions(sql, "datestyle");
   }
 
   /** A new enum value cannot be used before a commit. */

@@ -34,6 +34,19 @@ final class Statements {
     return statements;
   }
 
+  /**
+   * Whether the place is in neither a quoted text, a function's body, a block comment nor the rows
+   * of a COPY.
+   */
+  static boolean isOutsideQuotes(Script script, int offset) {
+    try {
+      split(script.withSql(script.sql().substring(0, offset)));
+      return true;
+    } catch (StartupException leftOpen) {
+      return false;
+    }
+  }
+
   private boolean skipToStatement() {
     while (at < sql.length()) {
       char c = sql.charAt(at);
@@ -54,7 +67,7 @@ final class Statements {
     int start = at;
     at = lineEnd(at);
     String line = sql.substring(start, at).strip();
-    return new SqlStatement(line, start, line.toLowerCase(Locale.ROOT), null);
+    return new SqlStatement(line, start, line.toLowerCase(Locale.ROOT), null, false);
   }
 
   private SqlStatement statement() {
@@ -62,6 +75,7 @@ final class Statements {
     StringJoiner head = new StringJoiner(" ");
     String previous = "";
     boolean fromStdin = false;
+    boolean placeholder = false;
     int parentheses = 0;
     int blocks = 0;
     while (at < sql.length() && (sql.charAt(at) != ';' || parentheses > 0 || blocks > 0)) {
@@ -79,6 +93,7 @@ final class Statements {
           head.add("?");
         }
       } else if (!skipComment()) {
+        placeholder |= sql.startsWith("${", at);
         parentheses += c == '(' ? 1 : c == ')' ? -1 : 0;
         at++;
       }
@@ -88,7 +103,8 @@ final class Statements {
         text,
         start,
         head.toString(),
-        fromStdin && head.toString().startsWith("copy ") ? copyData(start) : null);
+        fromStdin && head.toString().startsWith("copy ") ? copyData(start) : null,
+        placeholder);
   }
 
   /** A function's BEGIN ATOMIC body holds semicolons. Inside it, CASE also closes with END. */
@@ -102,7 +118,8 @@ final class Statements {
   private String word() {
     int start = at;
     while (at < sql.length()
-        && (Character.isLetterOrDigit(sql.charAt(at)) || "_$".indexOf(sql.charAt(at)) >= 0)) {
+        && (Character.isLetterOrDigit(sql.charAt(at)) || "_$".indexOf(sql.charAt(at)) >= 0)
+        && !sql.startsWith("${", at)) {
       at++;
     }
     String word = sql.substring(start, at).toLowerCase(Locale.ROOT);

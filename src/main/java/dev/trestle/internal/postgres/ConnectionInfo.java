@@ -64,8 +64,12 @@ public record ConnectionInfo(
 
   /** One connection outside any pool, or a message that says what is wrong. */
   public Connection connect() {
+    return connect(dataSource());
+  }
+
+  public Connection connect(Connector connector) {
     try {
-      return dataSource().getConnection();
+      return connector.getConnection();
     } catch (SQLException e) {
       throw new StartupException("Cannot connect to the database " + this + ": " + reason(e), e);
     }

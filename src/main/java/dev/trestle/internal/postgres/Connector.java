@@ -1,6 +1,10 @@
 package dev.trestle.internal.postgres;
 
 import dev.trestle.internal.text.Percent;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -8,11 +12,13 @@ import java.sql.Statement;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
 import java.util.TimeZone;
 import java.util.WeakHashMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
 import org.postgresql.PGStatement;
@@ -24,17 +30,10 @@ import org.slf4j.LoggerFactory;
  */
 @SuppressWarnings("serial")
 public final class Connector extends PGSimpleDataSource {
-  /**
-   * A pooler tracks the time zone for each client, so it may be set. For a user named trestle, the
-   * default search path would put Trestle's own schema before the project's.
-   */
-  public static final String SESSION =
-      """
-      set time zone 'UTC';
-      select pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false)
-        where current_user = 'trestle'
-      """;
+  /** A server that is slow to let anybody in is alive, so it gets this long to show a sign. */
+  private static final int GREETING_MILLIS = 5_000;
 
+  private static final byte[] SSL_REQUEST = HexFormat.of().parseHex("0000000804d2162f");
   private static final java.sql.Driver DRIVER = new org.postgresql.Driver();
 
   private final String jdbcUrl;
@@ -43,10 +42,13 @@ public final class Connector extends PGSimpleDataSource {
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
   private final boolean knownPooler;
+  private final String hosts;
+  private volatile @Nullable String searchPath;
   private volatile Session session = Session.READY;
 
   Connector(ConnectionInfo info) {
     knownPooler = info.pooler();
+    hosts = info.hosts();
     jdbcUrl = "jdbc:postgresql://" + info.hosts() + "/" + Percent.encode(info.database());
     driverProperties.putAll(
         Map.of(
@@ -56,6 +58,8 @@ public final class Connector extends PGSimpleDataSource {
             "5",
             "loginTimeout",
             "20",
+            "hostRecheckSeconds",
+            "1",
             "tcpKeepAlive",
             "true",
             "prepareThreshold",
@@ -82,13 +86,13 @@ public final class Connector extends PGSimpleDataSource {
     opened.add(connection);
     try (Statement statement = connection.createStatement()) {
       statement.unwrap(PGStatement.class).setPrepareThreshold(0);
-      statement.execute(SESSION);
+      statement.execute(Session.START);
       PGConnection driver = connection.unwrap(PGConnection.class);
       boolean pooled = knownPooler || isPooled(statement, driver);
       if (pooled) {
         driver.setPrepareThreshold(0);
       }
-      session = Session.prepare(statement, pooled);
+      session = Session.prepare(statement, pooled, searchPath);
       return connection;
     } catch (SQLException e) {
       connection.close();
@@ -102,9 +106,13 @@ public final class Connector extends PGSimpleDataSource {
   }
 
   /**
-   * Whether the server greets a new connection in time. One that refuses the login is alive too.
+   * Whether the server is alive. One that refuses the login is, and so is one that greets us and is
+   * then slow, as a busy pooler is.
    */
   public boolean answers() {
+    if (!greets()) {
+      return false;
+    }
     Properties hasty = new Properties();
     hasty.putAll(driverProperties);
     hasty.putAll(
@@ -114,15 +122,48 @@ public final class Connector extends PGSimpleDataSource {
             "connectTimeout",
             "2",
             "socketTimeout",
-            "2",
+            "1",
             "sslResponseTimeout",
-            "2000"));
+            "1000"));
     try {
       DRIVER.connect(jdbcUrl, hasty).close();
       return true;
     } catch (SQLException e) {
-      return !String.valueOf(e.getSQLState()).matches("0800[16]|57P03");
+      boolean slow =
+          e.getCause() instanceof SocketTimeoutException
+              && !driverProperties.containsKey("socketFactory");
+      return slow || !String.valueOf(e.getSQLState()).matches("0800[16]|57P03");
     }
+  }
+
+  /**
+   * Whether any of the hosts answers the first message of the protocol, which needs no login and no
+   * free connection.
+   */
+  public boolean greets() {
+    return driverProperties.containsKey("socketFactory")
+        || Stream.of(hosts.split(",")).anyMatch(Connector::greets);
+  }
+
+  private static boolean greets(String host) {
+    int colon = host.lastIndexOf(':');
+    try (Socket socket = new Socket()) {
+      socket.connect(
+          new InetSocketAddress(
+              host.substring(0, colon), Integer.parseInt(host.substring(colon + 1))),
+          2_000);
+      socket.setSoTimeout(GREETING_MILLIS);
+      socket.getOutputStream().write(SSL_REQUEST);
+      return socket.getInputStream().read() >= 0;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  /** Whether the URL asks for a server that takes writes, among those that it names. */
+  public boolean wantsPrimary() {
+    return Set.of("primary", "master")
+        .contains(driverProperties.getProperty("targetServerType", ""));
   }
 
   /** Cuts every connection that this has opened, and so frees the threads that wait on them. */
@@ -150,12 +191,27 @@ public final class Connector extends PGSimpleDataSource {
     try {
       return DRIVER.connect(jdbcUrl, driverProperties);
     } catch (SQLException e) {
+      if (String.valueOf(e.getMessage()).contains("unsupported startup parameter: search_path")) {
+        return openWithoutSearchPath(e);
+      }
       if (!"22023".equals(e.getSQLState())
           || !String.valueOf(e.getMessage()).contains("TimeZone")) {
         throw e;
       }
       return openUnderZoneAlias();
     }
+  }
+
+  /** PgBouncer refuses it at the start of a connection, so {@link Session} sets it instead. */
+  private Connection openWithoutSearchPath(SQLException refusal) throws SQLException {
+    synchronized (driverProperties) {
+      searchPath = driverProperties.getProperty("currentSchema", searchPath);
+      driverProperties.remove("currentSchema");
+    }
+    if (searchPath == null) {
+      throw refusal;
+    }
+    return DRIVER.connect(jdbcUrl, driverProperties);
   }
 
   /**

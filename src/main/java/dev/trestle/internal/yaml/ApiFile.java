@@ -2,6 +2,7 @@ package dev.trestle.internal.yaml;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Setting;
+import dev.trestle.internal.migrate.MigrationSource;
 import dev.trestle.internal.model.ApiSpec;
 import dev.trestle.internal.text.TextFiles;
 import dev.trestle.service.StartupException;
@@ -13,12 +14,15 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads the top level of {@code db/api.yaml}. */
 public final class ApiFile {
+  private static final String MIGRATIONS = "db/migrations";
+
   private ApiFile() {}
 
   /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
@@ -41,26 +45,65 @@ public final class ApiFile {
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
     readers.put("locale", ApiFile::locale);
+    readers.put("migrations", value -> migrations(value, baseDir));
     file(baseDir)
         .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
         .ifPresent(root -> root.read(readers));
   }
 
-  /**
-   * The ICU locale for a new database. No other key is looked at, since commands that make one must
-   * work while the rest is broken.
-   */
+  /** The ICU locale for a new database. */
   public static Optional<String> locale(Path baseDir) {
-    List<String> found = new ArrayList<>();
+    return alone(baseDir, "locale").map(ApiFile::locale);
+  }
+
+  public static MigrationSource migrations(Path baseDir) {
+    return alone(baseDir, "migrations")
+        .map(value -> migrations(value, baseDir))
+        .orElse(MigrationSource.of(baseDir.resolve(MIGRATIONS)));
+  }
+
+  private static MigrationSource migrations(Yaml value, Path baseDir) {
+    Map<String, Yaml> parts = new HashMap<>();
+    if (value.isMap()) {
+      value.read(
+          Map.of(
+              "path",
+              path -> parts.put("path", path),
+              "placeholders",
+              map -> parts.put("placeholders", map)));
+    } else {
+      parts.put("path", value);
+    }
+    Yaml path = parts.get("path");
+    Path folder = baseDir.resolve(path == null ? MIGRATIONS : path.text()).normalize();
+    if (path != null && !Files.isDirectory(folder)) {
+      throw path.fault(
+          "names "
+              + folder
+              + ", which is not a folder. Give a path from the folder that holds db.");
+    }
+    Map<String, String> values = new TreeMap<>();
+    Optional<Yaml> placeholders = Optional.ofNullable(parts.get("placeholders"));
+    placeholders.ifPresent(
+        map -> map.forEach((name, text) -> values.put(name.name(), text.text())));
+    return new MigrationSource(folder, placeholders.map(map -> values));
+  }
+
+  /**
+   * No other key is looked at, since the commands that need this one must work while the rest is
+   * broken.
+   */
+  private static Optional<Yaml> alone(Path baseDir, String name) {
+    List<Yaml> found = new ArrayList<>();
     file(baseDir)
-        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains("locale"))
+        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains(name))
         .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
         .ifPresent(
             root ->
                 root.forEach(
                     (key, value) -> {
-                      if (key.name().equals("locale")) {
-                        found.add(locale(value));
+                      if (key.name().equals(name)) {
+                        found.add(value);
                       }
                     }));
     return found.stream().findFirst();

@@ -15,6 +15,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -25,6 +26,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -33,6 +35,8 @@ class MigratorTest {
   private static ScratchPostgres server;
 
   private final Path folder = Projects.temporary();
+  private final MigrationSource source = MigrationSource.of(folder);
+  private Optional<Map<String, String>> placeholders = Optional.empty();
   private ConnectionInfo database;
   private Migrator migrator;
 
@@ -76,7 +80,8 @@ class MigratorTest {
   }
 
   private List<String> migrate(String... files) {
-    return migrator.migrate(Projects.write(folder, files), Integer.MAX_VALUE);
+    return migrator.migrate(
+        new MigrationSource(Projects.write(folder, files), placeholders), Integer.MAX_VALUE);
   }
 
   static Stream<Arguments> layouts() {
@@ -148,6 +153,77 @@ class MigratorTest {
             ".keep",
             ""),
         layout(
+            "node-pg-migrate",
+            true,
+            "1_a.sql",
+            "-- Up Migration\n" + a,
+            "2_b.sql",
+            "-- Down Migration\ndrop table b;\n--- up migration\n" + b),
+        layout(
+            "MyBatis",
+            true,
+            "1_a.sql",
+            a + "\n-- //@UNDO\ndrop table a;",
+            "2_b.sql",
+            "-- // b\n" + b + "\n--//@UNDO\ndrop table b;"),
+        layout(
+            "tern",
+            true,
+            "001_a.sql",
+            a,
+            "002_b.sql",
+            b + "\n---- create above / drop below ----\ndrop table b;"),
+        layout(
+            "Play",
+            true,
+            "1.sql",
+            "# Users\n# --- !Ups\n"
+                + a
+                + "do $$ begin perform 1;; end $$;\n# --- !Downs\ndrop table a;",
+            "2.sql",
+            "-- !Ups\n" + b + "\n-- !Downs\ndrop table b;"),
+        layout(
+            "Micrate",
+            true,
+            "1_a.sql",
+            a,
+            "2_b.sql",
+            "-- +micrate Up\n" + b + "\n-- +micrate Down\ndrop table b;"),
+        layout(
+            "Atlas",
+            true,
+            "1_a.sql",
+            a,
+            "2_b.sql",
+            "-- atlas:txtar\n\n-- migration.sql --\n" + b + "\n-- down.sql --\ndrop table b;",
+            "atlas.sum",
+            ""),
+        layout(
+            "db-migrate", true, "1-a-up.sql", a, "2-b-up.sql", b, "2-b-down.sql", "drop table b"),
+        layout("yoyo", true, "1_a.sql", a, "2_b.sql", b, "2_b.rollback.sql", "drop table b"),
+        layout(
+            "Postgrator", true, "001.do.a.sql", a, "002.do.sql", b, "002.undo.sql", "drop table b"),
+        layout(
+            "numbered folders",
+            true,
+            "0/02_a.up.sql",
+            a,
+            "1/01_b.up.sql",
+            b,
+            "1/01_b.down.sql",
+            "-- Down Migration\ndrop table b"),
+        layout(
+            "a rollback folder",
+            false,
+            "V1__a.sql",
+            a,
+            "V2__b.sql",
+            b,
+            "rollback/V2__b.sql",
+            "drop table b",
+            "afterClean.sql",
+            "drop table a"),
+        layout(
             "a dump",
             false,
             "structure.sql",
@@ -168,11 +244,11 @@ class MigratorTest {
     assertThat(tables()).isEqualTo("a b");
     assertThat(migrate()).isEmpty();
     if (reversible) {
-      migrator.down(folder);
+      migrator.down(source);
       assertThat(tables()).isEqualTo("a");
       assertThat(migrate()).hasSize(1);
     } else {
-      assertThatThrownBy(() -> migrator.down(folder)).hasMessageContaining("no down half");
+      assertThatThrownBy(() -> migrator.down(source)).hasMessageContaining("no down half");
     }
   }
 
@@ -201,7 +277,11 @@ class MigratorTest {
                     "2_b.sql",
                     "begin;\ncreate table b ();\ncommit;\ncreate table c (\n  id nonsense\n);"))
         .hasMessageContainingAll(
-            "2_b.sql", "line 5", "type \"nonsense\" does not exist", "Nothing of this file");
+            "2_b.sql",
+            "line 5",
+            "type \"nonsense\" does not exist",
+            "Nothing of this file",
+            "1_a.sql was applied");
     assertThat(tables()).isEqualTo("a");
     assertThatThrownBy(() -> migrate("2_b.sql", "create extension postgis;"))
         .hasMessageContaining("postgis");
@@ -232,7 +312,7 @@ class MigratorTest {
     migrate("1_a.sql", "create table a ();\n", "3_c.sql", "create table c ();");
     assertThat(migrate("1_a.sql", "\uFEFFcreate table a ();\r\n")).isEmpty();
     assertThatThrownBy(() -> migrate("1_a.sql", "create table z ();"))
-        .hasMessageContainingAll("1_a.sql has changed", "migrate create");
+        .hasMessageContainingAll("1_a.sql has changed", "migrate create", "migrate down");
     assertThatThrownBy(() -> migrate("1_a.sql", "create table a ();", "2_b.sql", "drop table a;"))
         .hasMessageContaining("2_b.sql is new, but older");
     Files.delete(folder.resolve("1_a.sql"));
@@ -263,7 +343,7 @@ class MigratorTest {
         "old/3_a.sql",
         "1_twin.sql",
         "5_a.down.sql",
-        "afterMigrate.sql"
+        "afterConnect.sql"
       })
   void refusesAFileThatFitsNowhere(String name) {
     assertThatThrownBy(() -> migrate("1_a.sql", "select 1", name, "select 1"))
@@ -287,7 +367,7 @@ class MigratorTest {
                 migrate(
                     "1_a.sql", "drop table a; create table z ();", "2_b.sql", "create table b ()"))
         .hasMessageContainingAll("migrate baseline", "MIGRATE_ON_START=false");
-    assertThat(migrator.baseline(folder, Optional.of("1"))).containsExactly("1_a.sql");
+    assertThat(migrator.baseline(source, Optional.of("1"))).containsExactly("1_a.sql");
     assertThat(migrate()).containsExactly("2_b.sql");
     assertThat(tables()).isEqualTo("a b");
   }
@@ -324,7 +404,7 @@ class MigratorTest {
             2,
             node -> {
               try (Migrator own = new Migrator(database, true)) {
-                return own.migrate(folder, Integer.MAX_VALUE);
+                return own.migrate(source, Integer.MAX_VALUE);
               }
             });
     assertThat(applied.stream().flatMap(List::stream)).containsExactly("1_a.sql", "2_b.sql");
@@ -341,5 +421,120 @@ class MigratorTest {
         .containsExactly("2024-01-15_a.sql");
     assertThat(migrate("2024-02-01_b.sql", "-- migrate:up\nselect 1"))
         .containsExactly("2024-02-01_b.sql");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "-- Down",
+        "-- ==== ROLLBACK ====",
+        "--@undo",
+        "/* down */",
+        "-- +mig Down",
+        "-- Down Migration",
+        "-- migrate down",
+        "-- pgmig:down"
+      })
+  void refusesAnUnknownMarkBeforeAnythingRuns(String mark) throws SQLException {
+    assertThatThrownBy(
+            () ->
+                migrate(
+                    "1_a.sql",
+                    "create table a ();",
+                    "2_b.sql",
+                    "create table b ();\n" + mark + "\ndrop table b;"))
+        .hasMessageContainingAll("2_b.sql line 2", "migrate:down");
+    assertThat(tables()).isEmpty();
+    migrate(
+        "2_b.sql",
+        "create table b ();\ndo $$ begin\n" + mark + "\nend $$;\n" + mark + "\n-- drop table b;");
+    assertThat(tables()).isEqualTo("a b");
+  }
+
+  @Test
+  void aHistoryOfFilesThatRanWholeStaysValid() throws SQLException {
+    String marked = "-- Up Migration\ncreate table a ();\n-- Down Migration\ndrop table a;";
+    Projects.write(
+        folder, "V1__a.sql", marked, "V2__b.sql", "create table b ();\n-- Down\nselect 1;");
+    org.flywaydb.core.Flyway.configure()
+        .dataSource(database.dataSource())
+        .locations("filesystem:" + folder)
+        .load()
+        .migrate();
+    assertThat(migrate("V3__c.sql", marked.replace(" a", " c"))).containsExactly("V3__c.sql");
+    assertThat(tables()).isEqualTo("b c flyway_schema_history");
+    try (Connection connection = database.connect()) {
+      assertThat(
+              new Comparison(
+                      MigrationFolder.read(folder).migrations(),
+                      History.ofProject(connection).read(connection))
+                  .undoneAtOnce())
+          .extracting(file -> file.up().file())
+          .containsExactly("V1__a.sql");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "drop schema public cascade; create schema public; create table u as select 'ok'",
+        "create schema a; begin; set local search_path = a; create table t (); commit; create table u as select 'ok'",
+        "begin; create temp table u () on commit drop; commit; create table u as select 'ok'; select from u where u.* is null",
+        "create table p (id int primary key); create table c (p int references p deferrable initially deferred);"
+            + " begin; insert into c values (1); insert into p values (1); commit; alter table c add n int; create table u as select 'ok'",
+        "create type e as enum (); commit; alter type e add value 'ok'; create table u as select 'ok'::e",
+        "do $$ begin create table u as select 'ok'; commit; end $$",
+        "set datestyle = 'SQL, DMY'; create table u as select 'ok' where '03/04/2026'::date = '2026-04-03' and '2026-04-03'::date::text = '03/04/2026'",
+        "create temp table scratch as select 'ok'; create table u as table scratch"
+      })
+  void aFileGivesWhatItGivesInPsql(String sql) throws SQLException {
+    migrate("1_a.sql", "create temp table scratch (); set datestyle = german;", "2_b.sql", sql);
+    assertThat(ask("select * from public.u")).isEqualTo("ok");
+  }
+
+  @Test
+  void placeholdersAndCallbacksWorkAsInFlyway() throws SQLException {
+    Projects.write(
+        folder,
+        "V1__a.sql",
+        "create table ${flyway:defaultSchema}.log_${Name} (id serial, t text);",
+        "V2__b.sql",
+        "insert into log_x (t) values ('${name}');",
+        "R__c.sql",
+        "insert into log_x (t) values ('again ${turn}');",
+        "afterEachMigrate.sql",
+        "insert into log_x (t) values ('each');",
+        "hooks/afterMigrate__log.sql",
+        "insert into log_x (t) values ('after');");
+    assertThatThrownBy(this::migrate)
+        .hasMessageContainingAll(
+            "${Name} in V1__a.sql line 1",
+            "${flyway:defaultSchema}",
+            "placeholders: {Name: VALUE}");
+    placeholders = Optional.of(Map.of("name", "x"));
+    assertThatThrownBy(this::migrate).hasMessageContaining("${turn} in R__c.sql");
+    assertThat(tables()).isEmpty();
+    placeholders = Optional.of(Map.of("name", "x", "turn", "1"));
+    migrate();
+    assertThat(migrate()).isEmpty();
+    placeholders = Optional.of(Map.of("name", "x", "turn", "2"));
+    assertThat(migrate()).containsExactly("R__c.sql");
+    assertThat(ask("select string_agg(t, ',' order by id) from log_x"))
+        .isEqualTo("each,x,each,again 1,each,after,after,again 2,each,after");
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "master.xml, <databaseChangeLog/>, Liquibase",
+    "changes/users.sql, --liquibase formatted sql, Liquibase",
+    "sqitch.plan, %project=a, Sqitch",
+    "2_b.go, package migrations, in code",
+    "2_b.sql, \\i other.sql, psql"
+  })
+  void refusesWhatOnlyAnotherToolCanRun(String file, String text, String named)
+      throws SQLException {
+    assertThatThrownBy(() -> migrate("1_a.sql", "create table a ();", file, text))
+        .hasMessageContainingAll(file, named);
+    assertThat(tables()).isEmpty();
   }
 }
