@@ -15,7 +15,8 @@ const SCHEMA = `
   create table roots (id int primary key); create table leaves (id serial primary key, root_id int references roots, body text);
   insert into roots select generate_series(1, 100);
   insert into leaves (root_id, body) select id, repeat('x', 5000) from roots, generate_series(1, 100);
-  create table blobs (id serial primary key, data bytea, doc jsonb, numbers int[]);
+  create table blobs (id serial primary key, data bytea, doc jsonb, numbers int[], note text);
+  insert into blobs (id, doc) select 0, jsonb_build_object('k', jsonb_agg('{}'::jsonb)) from generate_series(1, 900000);
   create view failing as select id, body, 1 / (id - 20) as ratio from big;
   create table calls (n int); create function called() returns int language sql as 'insert into calls values (1) returning n';`;
 const API = `
@@ -103,6 +104,7 @@ test("twenty reads of large rows at once", async () => {
 
 test("a row is served while it fits, and is else refused by name", async () => {
   assert.equal((await call(server, "GET", "/api/sizes/1", 200)).body.length, 50 * MB);
+  assertSomeSucceed(await Promise.all(times(4, () => send(server, "GET", "/api/sizes/1"))), 200);
   for (const path of ["/api/sizes/2", "/api/sizes?id=2", "/api/sizes?id=2&format=csv"])
     assert.match((await call(server, "GET", path, 413)).detail, /limit of \d+ MB.*-Xmx/);
   assert.match((await call(server, "PATCH", "/api/sizes/2", 413, { n: 1 })).detail, /was stored/);
@@ -131,6 +133,15 @@ test("bodies at the limit, six at once", async () => {
     );
     assertSomeSucceed(await Promise.all(times(6, () => send(server, "POST", "/api/blobs", body))), 201);
   }
+});
+
+test("long rows of CSV, and stored JSON of many small values", async () => {
+  const load = (text) => send(server, "POST", "/api/blobs", text, { "content-type": "text/csv" });
+  assert.equal((await load(`note\n${`€${"x".repeat(7 * MB)}\n`.repeat(12)}`)).status, 201);
+  assert.equal((await load(`doc\n"[${"{},".repeat(1_200_000)}{}]"\n`)).status, 413);
+  assert.equal((await load(`numbers\n"{${"1,".repeat(1_900_000)}1}"\n`)).status, 413);
+  const merge = { "content-type": "application/merge-patch+json" };
+  assert.equal((await send(server, "PATCH", "/api/blobs/0", { doc: { z: 1 } }, merge)).status, 413);
 });
 
 test("a batch with 35 MB of answers", async () => {

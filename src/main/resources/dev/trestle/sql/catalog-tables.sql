@@ -30,10 +30,14 @@ select c.oid as table_oid, n.nspname, c.relname, c.relkind = 'm' as materialized
   -- The bits: 4 update, 8 insert. Only a view can tell without opening other things, such as a foreign server.
   case when c.relkind = 'v' then pg_relation_is_updatable(c.oid, true) else 0 end as view_writes,
   c.relhasrules, w.ev_action::text as view_query,
+  array(
+    select refobjid || ':' || refobjsubid from pg_depend
+    where classid = 'pg_rewrite'::regclass and objid = w.oid and refclassid = 'pg_class'::regclass and refobjid <> c.oid
+    order by 1) as view_reads,
   case when w.oid is not null and exists (
     select from pg_attribute where attrelid = c.oid and atttypid = 'tsvector'::regtype)
     then pg_get_viewdef(c.oid) else '' end as view_definition,
-  -- Events are 2 for update and 3 for insert. The bits of tgtype are 4 insert, 16 update and 64 instead of.
+  -- Events are 2 for update, 3 for insert and 4 for delete. The bits of tgtype are 4 insert, 16 update and 64 instead of.
   array(
     select ev_type::text from pg_rewrite where ev_class = c.oid and is_instead
     union

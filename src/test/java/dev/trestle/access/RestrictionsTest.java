@@ -1,6 +1,9 @@
 package dev.trestle.access;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Jwts;
@@ -36,7 +39,7 @@ class RestrictionsTest {
           create view case_list as select * from cases;
           create table leads (id int primary key, title text, facts jsonb, words tsvector);
           create function index_lead() returns trigger language plpgsql as
-            $$ begin new.words := to_tsvector('simple', new.facts); return new; end $$;
+            $$ begin new.words := to_tsvector('simple', to_jsonb(new)); return new; end $$;
           create trigger t before insert on leads for each row execute function index_lead();
           insert into leads values (1, 'open', '{"suspect": "butler"}');
           create table tickets (id serial primary key, n int);

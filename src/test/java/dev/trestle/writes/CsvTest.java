@@ -129,7 +129,7 @@ class CsvTest {
     shifts                | day\\n3/14/80       | four digits
     shifts                | day\\n3/14/1980 9:00 | must be a date
     shifts                | span\\n1:30         | ISO 8601
-    shifts                | tags\\n{a}          | JSON array
+    shifts                | tags\\na            | must be an array
     shifts                | day,start1980-03-14 | --data-binary
     goods?onConflict=name | inStock\\nyes       | not a column of the file
     """)

@@ -58,14 +58,12 @@ class UpsertsTest {
         row.put("b", random.nextInt(2));
       }
       int expected = collides(table, row) ? 200 : 201;
-      assertThat(
-              api.client()
-                  .post("/api/" + table + "?onConflict=" + key, row)
-                  .expect(expected)
-                  .json()
-                  .get("n")
-                  .asInt())
-          .isEqualTo(i);
+      JsonNode stored =
+          api.client().post("/api/" + table + "?onConflict=" + key, row).expect(expected).json();
+      assertThat(stored.get("n").asInt()).isEqualTo(i);
+      if (table.equals("lowered")) {
+        assertThat(stored.get("a")).isEqualTo(row.get("a"));
+      }
       seen.add(expected);
     }
     assertThat(seen).hasSize(2);

@@ -1,6 +1,8 @@
 package dev.trestle.writes;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -127,6 +129,7 @@ class ViewWritesTest {
     client.patch("/api/ruled/2", body("{'name':'b'}")).expect(404);
     client.delete("/api/ruled/1").expect(204);
     assertThat(client.get("/api/ruled/1").json().get("open").asBoolean()).isFalse();
+    assertThat(client.delete("/api/ruled?name=B").json()).isEqualTo(json("{'affected':1}"));
   }
 
   @Test

@@ -71,6 +71,36 @@ final class ImportCommand implements Runnable {
       description = "Whether the day or the month comes first.")
   private @Nullable String dateOrder;
 
+  @Option(
+      names = "--totals",
+      paramLabel = "skip|keep",
+      description = "What to do with a last row of totals.")
+  private @Nullable String totals;
+
+  @Option(
+      names = {"--repeated-header", "--repeatedHeader"},
+      paramLabel = "skip|keep",
+      description = "What to do with a row that repeats the header.")
+  private @Nullable String repeatedHeader;
+
+  @Option(
+      names = {"--trailing-cells", "--trailingCells"},
+      paramLabel = "skip",
+      description = "Passes over empty cells beyond the last heading.")
+  private @Nullable String trailingCells;
+
+  @Option(
+      names = "--exponents",
+      paramLabel = "keep",
+      description = "Takes a whole number such as 1.2E+15 as exact.")
+  private @Nullable String exponents;
+
+  @Option(
+      names = {"--skip-columns", "--skipColumns"},
+      paramLabel = "HEADINGS",
+      description = "Passes over the columns with these headings.")
+  private @Nullable String skipColumns;
+
   @Override
   public void run() {
     if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
@@ -92,7 +122,7 @@ final class ImportCommand implements Runnable {
           application
               .services()
               .service(Tabular.class)
-              .load(file, creation, options(), bar)
+              .load(new Tabular.Upload(file, null), creation, options(), bar)
               .toString());
     } catch (InvalidQuery | DataAccessException e) {
       throw new StartupException(
@@ -116,7 +146,17 @@ final class ImportCommand implements Runnable {
 
   private QueryString options() {
     List<@Nullable String> values =
-        Arrays.asList(Boolean.toString(dryRun), delimiter, encoding, decimal, dateOrder);
+        Arrays.asList(
+            Boolean.toString(dryRun),
+            delimiter,
+            encoding,
+            decimal,
+            dateOrder,
+            totals,
+            repeatedHeader,
+            trailingCells,
+            exponents,
+            skipColumns);
     return new QueryString(
         IntStream.range(0, values.size())
             .boxed()

@@ -25,6 +25,7 @@ import dev.trestle.validation.Validator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** {@code POST /batch}: generated routes, one after another, in one transaction. */
@@ -119,17 +120,18 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
       Map<String, Lazy<JsonNode>> named,
       Exchange exchange,
       JsonOutput out) {
-    Allowance own = Allowance.open();
-    try (own) {
-      Reply reply = dispatch(operation, named, exchange);
-      long start = out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").size();
-      if (reply.body() instanceof JsonBody json) {
-        json.write(out);
-      } else {
-        out.nothing();
-      }
-      return start;
-    }
+    AtomicLong start = new AtomicLong();
+    Allowance.during(
+        () -> {
+          Reply reply = dispatch(operation, named, exchange);
+          start.set(out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").size());
+          if (reply.body() instanceof JsonBody json) {
+            json.write(out);
+          } else {
+            out.nothing();
+          }
+        });
+    return start.get();
   }
 
   /** Only an answer that a later operation refers to is worth its tree. */

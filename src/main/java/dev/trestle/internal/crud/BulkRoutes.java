@@ -65,7 +65,10 @@ record BulkRoutes(Engine engine, ApiResource resource) {
         exchange,
         Operation.DELETE,
         new Match(resource, filter, operands),
-        new Shape.Delete(exchange.audience(), resource, filter),
+        // A rule that does something else instead leaves no count.
+        resource.table().diversions().delete() && !resource.key().isEmpty()
+            ? null
+            : new Shape.Delete(exchange.audience(), resource, filter),
         (writes, row) -> writes.delete(row, null));
   }
 

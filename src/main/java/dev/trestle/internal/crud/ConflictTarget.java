@@ -42,7 +42,9 @@ record ConflictTarget(ApiResource resource, List<ApiField> fields) {
     throw new InvalidQuery(
         "query.onConflict",
         "not_unique",
-        "must name the fields of a unique key: " + String.join(" or ", choices));
+        choices.isEmpty()
+            ? "cannot be used, since " + resource + " has no unique index"
+            : "must name the fields of a unique key: " + String.join(" or ", choices));
   }
 
   /**
@@ -90,7 +92,8 @@ record ConflictTarget(ApiResource resource, List<ApiField> fields) {
     return Optional.of(new Filter.Twin(index, slots));
   }
 
-  private boolean isPlain() {
+  /** Whether a row that collides has these very values already. */
+  boolean isPlain() {
     return resource.table().isUnique(columns());
   }
 

@@ -37,10 +37,8 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     link.to().authorize(Operation.CREATE, exchange.audience());
     StoredRow parent =
         new Reads(engine)
-            .get(
-                Selection.whole(resource, exchange.audience()),
-                RowKey.parse(resource, exchange.segment(0)),
-                exchange.caller());
+            .fields(
+                link.fromFields(), RowKey.parse(resource, exchange.segment(0)), exchange.caller());
     return new CreateRoutes(engine, link.to(), replaced).create(exchange, keyFor(link, parent));
   }
 
@@ -127,7 +125,11 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
         exchange.query().flag("dryRun") ? 200 : 201,
         exchange
             .service(Tabular.class)
-            .load(exchange.bodyFile(), creation, exchange.query(), rows -> {}));
+            .load(
+                new Tabular.Upload(exchange.bodyFile(), exchange.request().getCharacterEncoding()),
+                creation,
+                exchange.query(),
+                rows -> {}));
   }
 
   private Family.Reader reader(Exchange exchange) {

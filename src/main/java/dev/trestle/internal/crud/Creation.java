@@ -74,11 +74,12 @@ public record Creation(
     if (unique.isEmpty() || at.faultCount() > before) {
       return new NewRow(input, Optional.empty(), input);
     }
+    ConflictTarget target = new ConflictTarget(resource, unique);
     Map<ApiField, @Nullable String> sent = new LinkedHashMap<>(input.values());
     sent.keySet()
         .removeIf(
             field ->
-                unique.contains(field)
+                (unique.contains(field) && target.isPlain())
                     || resource.key().contains(field)
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
@@ -89,9 +90,7 @@ public record Creation(
             Optional.ofNullable(valueOf(field, input, body, at))
                 .ifPresent(value -> known.put(field, value)));
     return new NewRow(
-        input,
-        new ConflictTarget(resource, unique).match(known, input.place()),
-        new RowInput(sent, List.of(), input.place()));
+        input, target.match(known, input.place()), new RowInput(sent, List.of(), input.place()));
   }
 
   /**

@@ -69,7 +69,7 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     }
     Optional<ListQuery> export = export(exchange, relation.target());
     if (export.isPresent()) {
-      reads.get(Selection.whole(resource, caller.audience()), parent, caller);
+      reads.fields(resource.key(), parent, caller);
       return csv(
           export
               .get()
@@ -86,7 +86,7 @@ record ReadRoutes(Engine engine, ApiResource resource) {
             null);
     JsonBody body = page.body();
     if (page.isEmpty()) {
-      reads.get(Selection.whole(resource, caller.audience()), parent, caller);
+      reads.fields(resource.key(), parent, caller);
     }
     return Reply.json(200, body);
   }

@@ -8,6 +8,7 @@ import dev.trestle.internal.web.Identity;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Rows as CSV, for the generated routes and the commands. Each reports how many rows it has done as
@@ -15,11 +16,25 @@ import java.util.function.LongConsumer;
  */
 public interface Tabular {
   /** The parameters of an import, besides {@code onConflict}. */
-  List<String> OPTIONS = List.of("dryRun", "delimiter", "encoding", "decimal", "dateOrder");
+  List<String> OPTIONS =
+      List.of(
+          "dryRun",
+          "delimiter",
+          "encoding",
+          "decimal",
+          "dateOrder",
+          "totals",
+          "repeatedHeader",
+          "trailingCells",
+          "exponents",
+          "skipColumns");
+
+  /** A file, with the charset that its sender has stated. */
+  record Upload(Path file, @Nullable String charset) {}
 
   /** Checks the query now, and reads when the body is written. */
   Reply.Body export(ListQuery query, Identity caller, LongConsumer progress);
 
   /** Stores all rows or none, and returns the answer's JSON. */
-  ObjectNode load(Path file, Creation creation, QueryString options, LongConsumer progress);
+  ObjectNode load(Upload upload, Creation creation, QueryString options, LongConsumer progress);
 }

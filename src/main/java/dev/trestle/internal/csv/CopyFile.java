@@ -22,9 +22,11 @@ import org.postgresql.PGConnection;
  * fields.
  */
 final class CopyFile implements AutoCloseable {
+  private static final int PIECE = 1 << 15;
+
   private final Path path = Files.createTempFile("trestle-copy", null);
   private final OutputStream out = Files.newOutputStream(path);
-  private final StringBuilder pending = new StringBuilder(1 << 16);
+  private final StringBuilder pending = new StringBuilder(2 * PIECE);
   private List<ApiField> fields = List.of();
   private boolean uniform = true;
 
@@ -40,19 +42,34 @@ final class CopyFile implements AutoCloseable {
     for (int i = 0; uniform && i < fields.size(); i++) {
       String value = row.values().get(fields.get(i));
       uniform = value != null || row.values().containsKey(fields.get(i));
-      pending
-          .append(
-              value == null
-                  ? "\\N"
-                  : value
-                      .replace("\\", "\\\\")
-                      .replace("\n", "\\n")
-                      .replace("\r", "\\r")
-                      .replace("\t", "\\t"))
-          .append(i + 1 < fields.size() ? '\t' : '\n');
+      if (value == null) {
+        pending.append("\\N");
+      } else {
+        append(value);
+      }
+      pending.append(i + 1 < fields.size() ? '\t' : '\n');
     }
-    if (pending.length() > 1 << 15) {
+    if (pending.length() > PIECE) {
       flush();
+    }
+  }
+
+  /** A long value goes in pieces, none of which ends between the halves of a character. */
+  private void append(String value) {
+    for (int from = 0; from < value.length(); ) {
+      int to = Math.min(value.length(), from + PIECE);
+      to += to < value.length() && Character.isLowSurrogate(value.charAt(to)) ? 1 : 0;
+      pending.append(
+          value
+              .substring(from, to)
+              .replace("\\", "\\\\")
+              .replace("\n", "\\n")
+              .replace("\r", "\\r")
+              .replace("\t", "\\t"));
+      if (pending.length() > PIECE) {
+        flush();
+      }
+      from = to;
     }
   }
 

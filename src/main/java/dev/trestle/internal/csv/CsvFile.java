@@ -1,6 +1,7 @@
 package dev.trestle.internal.csv;
 
 import dev.trestle.http.Problem;
+import dev.trestle.internal.crud.Tabular;
 import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.model.Audience;
@@ -11,12 +12,16 @@ import dev.trestle.internal.web.Problems;
 import dev.trestle.validation.Validation;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -25,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A file whose dialect and header have been found.
  *
- * @param fields the field of each column; null for one with no heading
+ * @param fields the field of each column; null for one with no heading, and for one that is skipped
  */
 record CsvFile(
     Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
@@ -42,9 +47,11 @@ record CsvFile(
   }
 
   /** The header is the line, under the delimiter, that names the most fields. */
-  static CsvFile open(Path file, ApiResource resource, Audience audience, QueryString options)
+  static CsvFile open(
+      Tabular.Upload upload, ApiResource resource, Audience audience, QueryString options)
       throws IOException {
-    Charset encoding = Encodings.of(file, options.single("encoding"));
+    Path file = upload.file();
+    Charset encoding = Encodings.of(file, options.single("encoding"), upload.charset());
     List<ApiField> known =
         resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
     Candidate best = null;
@@ -64,7 +71,46 @@ record CsvFile(
       throw Problems.malformed(
           "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
     }
-    return new CsvFile(best.lines, best.header, fields(best, known), options);
+    return new CsvFile(
+        best.lines, best.header, fields(best, known, skipped(best.header, options)), options);
+  }
+
+  /** Whether a column has a heading, and no field since it is skipped. */
+  boolean isSkipped(int column) {
+    return column < fields.size()
+        && fields.get(column) == null
+        && !Objects.requireNonNullElse(header.cell(column), "").isBlank();
+  }
+
+  private static Set<String> skipped(Lines.Line header, QueryString options) {
+    List<String> headings = header.cells().stream().filter(Objects::nonNull).toList();
+    Set<String> skipped = new HashSet<>();
+    for (String list : options.all("skipColumns")) {
+      for (String name : headings.contains(list) ? List.of(list) : List.of(list.split(",", -1))) {
+        if (!skipped.addAll(
+            headings.stream()
+                .filter(heading -> squeezed(heading).equals(squeezed(name)))
+                .toList())) {
+          throw new InvalidQuery(
+              "query.skipColumns",
+              "unknown_field",
+              "names "
+                  + Names.shown(name)
+                  + ", which is no heading of the file."
+                  + Names.suggestion(name, headings));
+        }
+      }
+    }
+    return skipped;
+  }
+
+  /** Like {@link #forEach}, for a look at the whole file in the midst of reading it. */
+  void scan(Predicate<Lines.Line> visitor) {
+    try {
+      forEach(visitor);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Passes each row below the header. */
@@ -72,14 +118,16 @@ record CsvFile(
     lines.read(line -> line.number() <= header.number() || visitor.test(line));
   }
 
-  private static List<@Nullable ApiField> fields(Candidate found, List<ApiField> known) {
+  private static List<@Nullable ApiField> fields(
+      Candidate found, List<ApiField> known, Set<String> skipped) {
     List<@Nullable ApiField> fields = new ArrayList<>();
     Validation at = Validation.start(null).at("body").at(Math.toIntExact(found.header.number()));
     for (String heading : found.header.cells()) {
-      ApiField field = field(heading, known);
+      boolean wanted = !skipped.contains(heading);
+      ApiField field = wanted ? field(heading, known) : null;
       if (field != null && fields.contains(field)) {
         at.at(field.name()).reject("repeated", "is the heading of two columns");
-      } else if (field == null && heading != null && !heading.isBlank()) {
+      } else if (wanted && field == null && heading != null && !heading.isBlank()) {
         at.at(heading)
             .reject(
                 "unknown_field",
@@ -90,6 +138,7 @@ record CsvFile(
                             .filter(one -> one.exposure() != ApiField.Exposure.WRITE_ONLY)
                             .map(ApiField::name)
                             .toList())
+                    + " To leave the column out, name it in the option skipColumns."
                     + found.advice());
       }
       fields.add(field);
@@ -128,7 +177,7 @@ record CsvFile(
   }
 
   private static String squeezed(String name) {
-    return name.replaceAll("[\\s\\h_()\\[\\]/-]+", "").toLowerCase(Locale.ROOT);
+    return name.replaceAll("[\\s\\h_()\\[\\]/\\p{Sc}-]+", "").toLowerCase(Locale.ROOT);
   }
 
   private static List<Lines.Line> firstLines(Lines lines) throws IOException {
@@ -136,10 +185,13 @@ record CsvFile(
     try {
       lines.read(
           line ->
-              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line))
+              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line.shortened()))
                   && start.size() < HEADER_WITHIN);
     } catch (Problem wrongDialectOrLaterFault) {
-      return start;
+      // One that knows its line is of the encoding, which no other dialect would mend.
+      if (wrongDialectOrLaterFault.members().containsKey("line")) {
+        throw wrongDialectOrLaterFault;
+      }
     }
     return start;
   }

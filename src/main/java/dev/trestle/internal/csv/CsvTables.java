@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.http.Upload;
 import dev.trestle.internal.crud.Creation;
 import dev.trestle.internal.crud.Tabular;
 import dev.trestle.internal.engine.Engine;
@@ -15,7 +16,6 @@ import dev.trestle.internal.web.Identity;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
-import java.nio.file.Path;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -34,13 +34,14 @@ public final class CsvTables implements Tabular {
   }
 
   @Override
-  public ObjectNode load(Path file, Creation creation, QueryString options, LongConsumer progress) {
+  public ObjectNode load(
+      Upload upload, Creation creation, QueryString options, LongConsumer progress) {
     try {
       return new Import(
               engine,
               creation,
               CsvFile.open(
-                  file, creation.resource(), creation.writes().caller().audience(), options),
+                  upload, creation.resource(), creation.writes().caller().audience(), options),
               progress)
           .run(options.flag("dryRun"));
     } catch (ValidationException faults) {

@@ -16,6 +16,7 @@ import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.web.Identity;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -35,6 +36,7 @@ final class Export implements Reply.Body {
   private final Plan plan;
   private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
 
+  private final byte[] firstHeading;
   private long rows;
 
   Export(Engine engine, ListQuery query, Identity caller, LongConsumer progress) {
@@ -58,12 +60,13 @@ final class Export implements Reply.Body {
                     false,
                     true));
     addColumns("", query.selection(), plan.layout());
+    firstHeading = columns.keySet().stream().findFirst().orElse("").getBytes(UTF_8);
   }
 
   @Override
   public void writeTo(OutputStream out) throws IOException {
     JsonOutput buffer = new JsonOutput(out);
-    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), buffer).raw(','));
+    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), false, buffer).raw(','));
     buffer.close('\r').raw('\n');
     RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
     engine.stream(
@@ -100,7 +103,14 @@ final class Export implements Reply.Body {
   private void row(RowLayout.Value[] values, byte[][] cells, JsonOutput buffer) {
     for (RowLayout.Value value : values) {
       if (cells[value.cell()] != null && value.isShown(cells)) {
-        cell(value.field().codec().plain(cells[value.cell()]), buffer);
+        byte[] text = value.field().codec().plain(cells[value.cell()]);
+        // A quoted cell is data, where a bare one could be taken for a heading or for the label of
+        // totals.
+        cell(
+            text,
+            (value == values[0] && Arrays.equals(text, firstHeading))
+                || OddRows.isLabelOfTotals(text),
+            buffer);
       }
       buffer.raw(',');
     }
@@ -114,9 +124,10 @@ final class Export implements Reply.Body {
    * Semicolons and tabs are quoted too, since a spreadsheet may split at them, and a formula could
    * follow.
    */
-  private static JsonOutput cell(byte[] text, JsonOutput buffer) {
+  private static JsonOutput cell(byte[] text, boolean misleading, JsonOutput buffer) {
     boolean formula = Formulas.needsEscape(text);
-    boolean quoted = formula || text.length == 0 || text[0] == ' ' || text[text.length - 1] == ' ';
+    boolean quoted =
+        misleading || formula || text.length == 0 || text[0] == ' ' || text[text.length - 1] == ' ';
     for (int i = 0; !quoted && i < text.length; i++) {
       byte b = text[i];
       quoted = b <= ';' && (b == ',' || b == '"' || b == ';' || (b >= 0 && b < ' '));

@@ -28,7 +28,14 @@ final class Formulas {
             || !NEGATIVE_NUMBER.matcher(new String(text, ISO_8859_1)).matches());
   }
 
+  /**
+   * Also undoes the formula by which programs keep a spreadsheet from dropping zeros: {@code
+   * ="00123"}.
+   */
   static String unescape(String text) {
+    if (text.startsWith("=\"") && text.indexOf('"', 2) == text.length() - 1) {
+      return text.substring(2, text.length() - 1);
+    }
     return text.startsWith("'") && needsEscape(text.substring(1).getBytes(UTF_8))
         ? text.substring(1)
         : text;

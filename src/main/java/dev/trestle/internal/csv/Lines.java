@@ -3,12 +3,16 @@ package dev.trestle.internal.csv;
 import de.siegmar.fastcsv.reader.AbstractBaseCsvCallbackHandler;
 import de.siegmar.fastcsv.reader.CsvParseException;
 import de.siegmar.fastcsv.reader.CsvReader;
+import dev.trestle.internal.json.JsonReader;
+import dev.trestle.internal.memory.Allowance;
+import dev.trestle.internal.memory.NoRoom;
 import dev.trestle.internal.web.Problems;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.PushbackReader;
+import java.io.Reader;
 import java.io.SequenceInputStream;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
@@ -16,6 +20,7 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
@@ -33,7 +38,17 @@ record Lines(Path file, Charset encoding, char delimiter) {
   private static final String END = "end" + UUID.randomUUID();
 
   /** A cell is null if it is empty and has no quotes. */
-  record Line(long number, List<@Nullable String> cells) {
+  record Line(long number, List<@Nullable String> cells, BitSet quoted) {
+    /** The same with long cells cut, for keeping. */
+    Line shortened() {
+      return new Line(
+          number,
+          cells.stream()
+              .map(cell -> cell == null || cell.length() <= 200 ? cell : cell.substring(0, 200))
+              .toList(),
+          quoted);
+    }
+
     boolean isBlank() {
       return cells.stream()
           .allMatch(
@@ -48,7 +63,8 @@ record Lines(Path file, Charset encoding, char delimiter) {
   /** Passes each line that is not blank, while the visitor asks for more. */
   void read(Predicate<Line> visitor) throws IOException {
     long last = 0;
-    try (InputStream bytes =
+    try (Allowance allowance = Allowance.open();
+        InputStream bytes =
             new SequenceInputStream(
                 Files.newInputStream(file),
                 new ByteArrayInputStream(("\n" + END).getBytes(encoding)));
@@ -58,13 +74,16 @@ record Lines(Path file, Charset encoding, char delimiter) {
       if (first != '\uFEFF') {
         text.unread(first);
       }
+      Metered metered = new Metered(text, allowance);
       for (Line line :
           CsvReader.builder()
               .fieldSeparator(delimiter)
               .allowExtraFields(true)
               .allowMissingFields(true)
+              .trimWhitespacesAroundQuotes(true)
               .maxBufferSize(MAX_RECORD)
-              .build(new Handler(), text)) {
+              .build(new Handler(), metered)) {
+        metered.nextRow();
         last = line.number;
         String end = line.cell(line.cells.size() - 1);
         if (END.equals(end)) {
@@ -80,28 +99,58 @@ record Lines(Path file, Charset encoding, char delimiter) {
       throw Problems.malformed(
           "A quote that opens in the row at line " + last + " is never closed.");
     } catch (CsvParseException | UncheckedIOException | CharacterCodingException e) {
-      boolean undecodable =
-          e instanceof CharacterCodingException || e.getCause() instanceof CharacterCodingException;
+      if (e.getCause() instanceof NoRoom full) {
+        throw full;
+      }
+      if (e instanceof CharacterCodingException
+          || e.getCause() instanceof CharacterCodingException) {
+        throw Encodings.fault(file, encoding);
+      }
       throw Problems.malformed(
-          undecodable
-              ? "The file is not valid "
-                  + encoding
-                  + ". Name its encoding with the option encoding."
-              : "The row after line "
-                  + last
-                  + " is not valid CSV: it has text after a closing quote, or is longer than 8 MB or "
-                  + MAX_CELLS
-                  + " cells.");
+          "The row after line "
+              + last
+              + " is not valid CSV: it has text after a closing quote, or is longer than 8 MB or "
+              + MAX_CELLS
+              + " cells.");
+    }
+  }
+
+  /** Takes room for a long row while it is read, before the parser's buffer grows to hold it. */
+  private static final class Metered extends java.io.FilterReader {
+    private static final int SHORT = 32 * 1024;
+
+    private final Allowance allowance;
+    private long length;
+
+    Metered(Reader text, Allowance allowance) {
+      super(text);
+      this.allowance = allowance;
+    }
+
+    void nextRow() {
+      length = 0;
+    }
+
+    @Override
+    public int read(char[] to, int offset, int most) throws IOException {
+      if (length > SHORT) {
+        allowance.growTo(JsonReader.weight(length));
+      }
+      int read = super.read(to, offset, Math.min(most, SHORT / 4));
+      length += read;
+      return read;
     }
   }
 
   private static final class Handler extends AbstractBaseCsvCallbackHandler<Line> {
     private List<@Nullable String> cells = new ArrayList<>();
+    private BitSet quotes = new BitSet();
     private int size;
 
     @Override
     protected void handleBegin(long line) {
       cells = new ArrayList<>();
+      quotes = new BitSet();
       size = 0;
     }
 
@@ -111,12 +160,13 @@ record Lines(Path file, Charset encoding, char delimiter) {
       if (index >= MAX_CELLS || size > MAX_RECORD) {
         throw new CsvParseException("The row is too long");
       }
+      quotes.set(index, quoted);
       cells.add(length == 0 && !quoted ? null : new String(buffer, offset, length));
     }
 
     @Override
     protected Line buildRecord() {
-      return new Line(getStartingLineNumber(), cells);
+      return new Line(getStartingLineNumber(), cells, quotes);
     }
   }
 }

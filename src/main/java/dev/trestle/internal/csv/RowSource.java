@@ -25,6 +25,8 @@ final class RowSource {
   private final Mode mode;
   private final List<@Nullable ColumnReader> columns = new ArrayList<>();
 
+  private final OddRows oddRows;
+
   RowSource(CsvFile file, Creation creation, Mode mode) {
     this.file = file;
     this.creation = creation;
@@ -32,6 +34,7 @@ final class RowSource {
     for (ApiField field : file.fields()) {
       columns.add(field == null ? null : new ColumnReader(file, columns.size(), field));
     }
+    oddRows = new OddRows(file, columns);
   }
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
@@ -39,14 +42,19 @@ final class RowSource {
     Validation body = Validation.start(creation.writes().call()).at("body");
     file.forEach(
         line -> {
-          long before = body.faultCount();
-          Creation.NewRow row = read(line, body.at(Math.toIntExact(line.number())));
-          if (row != null && body.faultCount() == before) {
-            rows.accept(row, line.number());
-          }
+          pass(line, body, rows);
           return true;
         });
     body.finish();
+  }
+
+  private void pass(Lines.Line line, Validation body, ObjLongConsumer<Creation.NewRow> rows) {
+    long before = body.faultCount();
+    Validation at = body.at(Math.toIntExact(line.number()));
+    Creation.NewRow row = oddRows.admit(line, at) ? read(line, at) : null;
+    if (row != null && body.faultCount() == before) {
+      rows.accept(row, line.number());
+    }
   }
 
   private Creation.@Nullable NewRow read(Lines.Line line, Validation at) {
@@ -65,7 +73,7 @@ final class RowSource {
       String cell = line.cell(i);
       if (column != null) {
         put(column, cell, json, exactJson, at);
-      } else if (cell != null && !cell.isBlank()) {
+      } else if (cell != null && !cell.isBlank() && !file.isSkipped(i)) {
         at.reject(
             "extra_cell",
             "has a value in column "

@@ -14,9 +14,11 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A value that people write in two conventions, such as decimal point or comma, and what each makes
@@ -39,7 +41,11 @@ enum Spelling {
   DATE("dateOrder", "dmy", "mdy") {
     @Override
     Optional<String> read(String text, boolean first) {
-      Matcher parts = MOMENT.matcher(text);
+      Matcher parts =
+          MOMENT.matcher(
+              COMPACT
+                  .matcher(WEEKDAY.matcher(text).replaceFirst(""))
+                  .replaceFirst(Spelling::spread));
       if (!parts.matches()) {
         return Optional.empty();
       }
@@ -48,7 +54,10 @@ enum Spelling {
           parts
               .group("date")
               .replaceAll("(?<=\\d)(st|nd|rd|th)\\b", "")
-              .replaceAll("[\\h,./-]+", " ");
+              .replaceAll("(?i)\\bsept\\b", "Sep")
+              .replaceAll("[\\h,./-]+", " ")
+              .strip();
+      String zone = zone(parts.group("zone"));
       return Stream.of(
               "uuuu M d",
               first ? "d M uuuu" : "M d uuuu",
@@ -62,7 +71,7 @@ enum Spelling {
               day ->
                   time.isEmpty()
                       ? Optional.of(day.toString())
-                      : timeOfDay(time).map(at -> day + "T" + at));
+                      : timeOfDay(time).map(at -> day + "T" + at + zone));
     }
   };
 
@@ -74,7 +83,13 @@ enum Spelling {
           "([+-]?)([1-9]\\d{0,2}(?:[.'\\u2019\\h]\\d{3}){1,9}|\\d+)(?:,(\\d+))?((?:[eE][+-]?\\d+)?)");
   private static final Pattern MOMENT =
       Pattern.compile(
-          "(?<date>[\\w\\h,./-]{6,30}?)(?:,?\\h+(?<time>\\d{1,2}:[\\d:.]{2,12}(?:\\h?[AaPp][Mm])?))?");
+          "(?<date>[\\w\\h,./-]{6,30}?)(?:,?\\h+(?:at\\h)?(?<time>\\d{1,2}:[\\d:.]{2,15}(?:\\h?[AaPp][Mm])?)"
+              + "(?:\\h?(?<zone>Z|UTC|GMT|(?:UTC|GMT)?[+-]\\d\\d?(?::?\\d\\d)?))?)?");
+  private static final Pattern WEEKDAY =
+      Pattern.compile("(?i)^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\\h+");
+  private static final Pattern COMPACT =
+      Pattern.compile(
+          "^((?:19|20|21)\\d\\d)(\\d\\d)(\\d\\d)(?:[T\\h]?(\\d\\d)(\\d\\d)(\\d\\d))?(?!\\d)");
   private static final Pattern DOTTED = Pattern.compile("\\d+\\.\\h?\\d+\\.");
   private static final Map<String, DateTimeFormatter> FORMATS = new ConcurrentHashMap<>();
 
@@ -115,9 +130,21 @@ enum Spelling {
 
   /** On a clock of 24 hours or of 12. */
   static Optional<LocalTime> timeOfDay(String text) {
-    return Stream.of("H:mm[:ss][.SSS]", "h:mm[:ss]a")
+    return Stream.of(
+            "H:mm[:ss][.SSSSSSSSS][.SSSSSSS][.SSSSSS][.SSS][.SS][.S]", "h:mm[:ss][.SSSSSS][.SSS]a")
         .flatMap(pattern -> parse(text.replaceAll("\\h", ""), pattern, LocalTime::from).stream())
         .findFirst();
+  }
+
+  private static String spread(MatchResult compact) {
+    return compact.group(4) == null ? "$1-$2-$3" : "$1-$2-$3 $4:$5:$6";
+  }
+
+  private static String zone(@Nullable String written) {
+    String offset = written == null ? "" : written.replaceFirst("^(UTC|GMT)", "");
+    return written != null && offset.isEmpty()
+        ? "Z"
+        : offset.replaceFirst("^([+-])(\\d(:?\\d\\d)?)$", "$1\\0$2");
   }
 
   private static <T> Optional<T> parse(String text, String pattern, TemporalQuery<T> kind) {

@@ -2,6 +2,7 @@ package dev.trestle.internal.engine;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.memory.NoRoom;
+import dev.trestle.internal.model.ApiField;
 import dev.trestle.internal.model.ApiResource;
 import dev.trestle.internal.plan.Plan;
 import dev.trestle.internal.plan.Shape;
@@ -11,6 +12,7 @@ import dev.trestle.internal.query.Operands;
 import dev.trestle.internal.query.RowKey;
 import dev.trestle.internal.query.Selection;
 import dev.trestle.internal.web.Identity;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Reads single rows. */
@@ -59,6 +61,25 @@ public record Reads(Engine engine) {
               match.operands(),
               caller);
     }
+    if (row == null) {
+      throw notFound(key.resource());
+    }
+    return row;
+  }
+
+  /**
+   * Just these fields of a row that may be large.
+   *
+   * @throws Problem 404 if there is none that the caller may see
+   */
+  public StoredRow fields(List<ApiField> fields, RowKey key, Identity caller) {
+    Match match = key.match();
+    Selection selection = new Selection(key.resource(), fields, List.of());
+    StoredRow row =
+        one(
+            new Shape.One(caller.audience(), selection, match.filter(), false),
+            match.operands(),
+            caller);
     if (row == null) {
       throw notFound(key.resource());
     }

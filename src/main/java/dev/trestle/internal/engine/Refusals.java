@@ -136,7 +136,9 @@ public record Refusals(ApiModel model) {
         "refused",
         state.startsWith("54")
             ? "is beyond a limit of the database"
-            : "was refused by the database (SQLSTATE " + state + ")");
+            : state.equals("44000")
+                ? "would not be a row of this view, which its CHECK OPTION forbids"
+                : "was refused by the database (SQLSTATE " + state + ")");
   }
 
   private RuntimeException constraint(

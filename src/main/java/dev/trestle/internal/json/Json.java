@@ -17,6 +17,8 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.datatype.jdk8.Jdk8Module;
 import com.fasterxml.jackson.datatype.jsr310.JavaTimeModule;
+import dev.trestle.internal.memory.MemoryBudget;
+import dev.trestle.internal.memory.NoRoom;
 import org.jspecify.annotations.Nullable;
 
 /** Reads and writes JSON with exact numbers. */
@@ -55,7 +57,11 @@ public final class Json {
   }
 
   public static JsonNode parse(byte[] utf8) {
-    return Shared.READER.read(utf8);
+    try {
+      return Shared.READER.read(utf8);
+    } catch (JsonReader.TooMany e) {
+      throw NoRoom.ever(MemoryBudget.LIMIT);
+    }
   }
 
   public static byte[] bytes(@Nullable Object value) {
@@ -90,7 +96,7 @@ public final class Json {
   /** Built on first use: generated reads never need it. */
   private static final class Shared {
     static final JsonReader READER =
-        new JsonReader(StreamReadConstraints.DEFAULT_MAX_DEPTH, Long.MAX_VALUE);
+        new JsonReader(StreamReadConstraints.DEFAULT_MAX_DEPTH, JsonReader.MOST_TOKENS);
     static final ObjectMapper MAPPER =
         JsonMapper.builder(factory(StreamReadConstraints.DEFAULT_MAX_DEPTH))
             .addModules(new JavaTimeModule(), new Jdk8Module(), new JooqValues())

@@ -23,6 +23,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads what callers send: one value, no duplicate keys, bounded depth, exact numbers. */
 public final class JsonReader {
+  /** As a tree, so many small values fill a third of the heap. */
+  public static final long MOST_TOKENS = MemoryBudget.LIMIT / 96;
+
   /** Input that is too large, rather than malformed. */
   public static final class TooMany extends IllegalArgumentException {
     private static final long serialVersionUID = 1;

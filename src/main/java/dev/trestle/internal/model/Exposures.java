@@ -7,6 +7,7 @@ import dev.trestle.internal.schema.PgType;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.text.Names;
 import java.util.List;
+import java.util.regex.Pattern;
 
 /**
  * Decides who may see and write each column of a table. Restrictions add up.
@@ -15,6 +16,10 @@ import java.util.List;
  *     for it too
  */
 record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestors) {
+  /** A trigger's row as the argument of a function, or cast to text. */
+  private static final Pattern WHOLE_ROW =
+      Pattern.compile("(?i)[(,]\\s*new(\\.\\*)?\\s*[),]|\\bnew\\s*::");
+
   ApiField.Guard of(Column column) {
     Exposure writers = writers(column);
     if (writers == Exposure.HIDDEN) {
@@ -85,7 +90,8 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
         || (made.sources().isEmpty()
             && wordy
             && !made.maker().isEmpty()
-            && Names.mentions(made.maker(), source.name()));
+            && Names.mentions(made.maker(), source.name()))
+        || WHOLE_ROW.matcher(made.maker()).find();
   }
 
   private boolean isListed(Column column) {

@@ -95,7 +95,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     List<String> sources =
         Stream.concat(
                 resource.exposures().closerSources(column).stream().map(Column::name),
-                closerBase(field).stream())
+                closerBases(field))
             .toList();
     return sources.isEmpty()
         ? Optional.empty()
@@ -104,25 +104,27 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                 resource
                     + "."
                     + column.name()
-                    + " is made from "
+                    + (column.view() != null && column.view().base() == null
+                        ? " may be made from "
+                        : " is made from ")
                     + String.join(", ", sources)
                     + ", which fewer callers may read.",
                 hideOrAccept(resource, List.of(column.name()))));
   }
 
-  private Optional<String> closerBase(ApiField field) {
-    Column.OfView view = field.column().view();
-    if (view == null || view.table() == null || view.base() == null) {
-      return Optional.empty();
-    }
-    String name = view.base().name();
-    return model
-        .resourceOf(view.table())
-        .filter(
-            table ->
-                table.columns(List.of(name)).stream()
-                    .anyMatch(base -> base.exposure().compareTo(field.exposure()) > 0))
-        .map(table -> table + "." + name);
+  private Stream<String> closerBases(ApiField field) {
+    return Stream.ofNullable(field.column().view())
+        .flatMap(view -> view.reads().stream())
+        .flatMap(
+            place ->
+                model
+                    .resourceOf(place.table())
+                    .filter(
+                        table ->
+                            table.columns(List.of(place.column())).stream()
+                                .anyMatch(base -> base.exposure().compareTo(field.exposure()) > 0))
+                    .map(table -> table + "." + place.column())
+                    .stream());
   }
 
   private Optional<Warning> writeOnlyByName() {

@@ -43,7 +43,12 @@ public record ResourceDocs(ApiResource resource) {
             "delimiter",
             "encoding",
             "decimal",
-            "dateOrder")
+            "dateOrder",
+            "totals",
+            "repeatedHeader",
+            "trailingCells",
+            "exponents",
+            "skipColumns")
         .forEach(name -> operation.parameter(shared(name)));
     return operation
         .description(

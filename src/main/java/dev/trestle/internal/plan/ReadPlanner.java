@@ -101,7 +101,10 @@ final class ReadPlanner {
             : Plan.NO_LAYOUT;
     Map<ApiField, Integer> stored = new HashMap<>();
     resource.fields().stream()
-        .filter(field -> shape.tagged() && field.isOpenTo(shape.audience()))
+        .filter(
+            field ->
+                (shape.tagged() || selection.fields().contains(field))
+                    && field.isOpenTo(shape.audience()))
         .forEach(field -> stored.put(field, projection.cell(source.output(field))));
     Sql sql =
         draft.render(

@@ -88,7 +88,7 @@ public record Session(
 
   /** Undoes what a script may have left in the session, and leaves the server's own defaults. */
   public String reset(boolean inTransaction) {
-    return "reset session authorization; reset role; reset all; close all; discard temp; "
+    return "reset session authorization; reset role; reset all; set datestyle = iso; close all; discard temp; "
         + START
         + (searchPath == null
             ? ""

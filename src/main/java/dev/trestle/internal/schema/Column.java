@@ -42,16 +42,20 @@ public record Column(
   /**
    * A view's column shows a column of another relation, or is computed.
    *
+   * @param reads the columns of tables from which it may be made
    * @param base that column, in the table at the bottom of the views
    * @param baseDefault what the column is reset to, since an update through a view knows only the
    *     view's own defaults
    */
   public record OfView(
-      @Nullable TableName table,
+      List<Place> reads,
       @Nullable Column base,
       @Nullable String baseDefault,
       boolean insertable,
       boolean updatable) {}
+
+  /** A column of a table. */
+  public record Place(TableName table, String column) {}
 
   /** A column of a handler's own query. */
   public static Column ofQuery(String name, PgType type, @Nullable String comment) {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class TableDraft {
   private static final String UPDATE = "2";
   private static final String INSERT = "3";
+  private static final String DELETE = "4";
 
   final TableName name;
   final boolean served;
@@ -22,6 +23,10 @@ final class TableDraft {
   final List<Trigger> triggers = new ArrayList<>();
   final @Nullable String viewQuery;
   final String viewDefinition;
+
+  /** The columns that a view refers to, each as a relation's oid, a colon and its number. */
+  final List<String> viewReads;
+
   final boolean materialized;
   final boolean takesInserts;
   final boolean takesUpdates;
@@ -38,6 +43,7 @@ final class TableDraft {
     served = row.getBoolean("served");
     needsColumns = row.getBoolean("needs_columns");
     viewQuery = row.getString("view_query");
+    viewReads = Catalog.strings(row, "view_reads");
     materialized = row.getBoolean("materialized");
     viewDefinition = row.getString("view_definition");
     takesInserts = (row.getInt("view_writes") & 8) != 0;
@@ -55,6 +61,7 @@ final class TableDraft {
             row.getBoolean("relhasrules"),
             diverted.contains(INSERT),
             diverted.contains(UPDATE),
+            diverted.contains(DELETE),
             silent.contains(INSERT),
             silent.contains(UPDATE));
     root =

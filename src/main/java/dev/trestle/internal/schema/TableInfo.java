@@ -39,7 +39,12 @@ public record TableInfo(
    * @param silentInsert whether an insert can have no RETURNING
    */
   public record Diversions(
-      boolean rules, boolean insert, boolean update, boolean silentInsert, boolean silentUpdate) {}
+      boolean rules,
+      boolean insert,
+      boolean update,
+      boolean delete,
+      boolean silentInsert,
+      boolean silentUpdate) {}
 
   /** A handler's own query, which is treated as a view. */
   public static TableInfo ofQuery(String name, List<Column> columns) {
@@ -50,7 +55,7 @@ public record TableInfo(
         List.of(),
         false,
         Policies.NONE,
-        new Diversions(false, false, false, false, false),
+        new Diversions(false, false, false, false, false, false),
         null,
         columns,
         List.of(),

@@ -1,9 +1,12 @@
 package dev.trestle.internal.schema;
 
+import java.util.Collection;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a view's columns what the columns under them say: defaults, and who makes the value. */
@@ -30,11 +33,13 @@ record Views(Map<Long, TableDraft> drafts) {
               }
             });
     Map<Integer, Column> own = Map.copyOf(view.columns);
+    List<Column.Place> unshown =
+        bases.size() == own.size() ? List.of() : unshown(view, bases.values());
     view.columns.replaceAll(
         (number, column) -> {
           Base base = bases.get(number);
           return base == null
-              ? computed(view, column)
+              ? computed(view, column, unshown)
               : shown(view, column, base, sources(base, bases, own));
         });
     bases.values().stream().map(Base::table).distinct().forEach(table -> inherit(view, table));
@@ -49,6 +54,7 @@ record Views(Map<Long, TableDraft> drafts) {
             true,
             own.insert() || under.insert(),
             own.update() || under.update(),
+            own.delete() || under.delete(),
             own.insert() ? own.silentInsert() : under.silentInsert(),
             own.update() ? own.silentUpdate() : under.silentUpdate());
     if (table.policies == TableInfo.Policies.ENFORCED) {
@@ -67,9 +73,40 @@ record Views(Map<Long, TableDraft> drafts) {
         .toList();
   }
 
-  private static Column computed(TableDraft view, Column own) {
+  /**
+   * What the view reads without showing it as it is. Which computed column each goes into is not
+   * known.
+   */
+  private List<Column.Place> unshown(TableDraft view, Collection<Base> shown) {
+    boolean wholeRows = String.valueOf(view.viewQuery).contains(":varattno 0 ");
+    Set<Column.Place> places = new LinkedHashSet<>();
+    for (String read : view.viewReads) {
+      String[] parts = read.split(":", 2);
+      TableDraft table = drafts.get(Long.valueOf(parts[0]));
+      if (table != null) {
+        resolve(table);
+        table.columns.forEach(
+            (number, column) -> {
+              Base base = new Base(table, column);
+              if (wholeRows || (parts[1].equals(number.toString()) && !shown.contains(base))) {
+                places.addAll(places(base));
+              }
+            });
+      }
+    }
+    return List.copyOf(places);
+  }
+
+  private static List<Column.Place> places(Base base) {
+    Column.OfView below = base.column.view();
+    return below == null
+        ? List.of(new Column.Place(base.table.name, base.column.name()))
+        : below.reads();
+  }
+
+  private static Column computed(TableDraft view, Column own, List<Column.Place> reads) {
     Column.OfView link =
-        new Column.OfView(null, null, null, insertable(view, false), updatable(view, false));
+        new Column.OfView(reads, null, null, insertable(view, false), updatable(view, false));
     return new Column(
         own.name(),
         own.type(),
@@ -93,7 +130,7 @@ record Views(Map<Long, TableDraft> drafts) {
         own.defaultValue() != null && !own.defaultValue().equals(domainDefault(own));
     Column.OfView link =
         new Column.OfView(
-            below == null ? base.table.name : below.table(),
+            places(base),
             below == null ? under : below.base(),
             ownDefault || under.isComputed() ? null : resetValue(under),
             insertable(view, !under.isComputed() && (below == null || below.insertable())),

@@ -27,7 +27,6 @@ public final class BodyReader {
 
   private static final Set<String> OTHER_CODINGS =
       Set.of("br", "zstd", "deflate", "compress", "x-compress");
-  private static final long HEAP = Runtime.getRuntime().maxMemory();
 
   private final int maxBytes;
   private final long maxImport;
@@ -36,7 +35,7 @@ public final class BodyReader {
   public BodyReader(Config config) {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
     maxImport = config.get(LimitSettings.IMPORT_SIZE);
-    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), HEAP / 192);
+    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS);
   }
 
   /** The body counts against the allowance for as long as that lasts. */

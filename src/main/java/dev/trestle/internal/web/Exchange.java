@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 import org.jooq.Field;
@@ -31,6 +32,16 @@ import org.jspecify.annotations.Nullable;
 
 /** One HTTP request on its way through a route. */
 public final class Exchange implements Call {
+  /** Browsers on Windows send a .csv file with Excel's type. */
+  private static final Set<String> CSV_TYPES =
+      Set.of(
+          "text/csv",
+          "application/vnd.ms-excel",
+          "application/csv",
+          "text/x-csv",
+          "text/comma-separated-values",
+          "text/tab-separated-values");
+
   private final Context context;
   private final Services services;
   private final BodyReader bodies;
@@ -125,16 +136,14 @@ public final class Exchange implements Call {
   }
 
   public boolean isCsv() {
-    return hasType("text/csv");
+    return nesting == null
+        && CSV_TYPES.contains(BodyReader.mediaType(BodyReader.contentType(request())));
   }
 
   public boolean isMergePatch() {
-    return hasType("application/merge-patch+json");
-  }
-
-  private boolean hasType(String mediaType) {
     return nesting == null
-        && BodyReader.mediaType(BodyReader.contentType(request())).equals(mediaType);
+        && BodyReader.mediaType(BodyReader.contentType(request()))
+            .equals("application/merge-patch+json");
   }
 
   /** The body in a temporary file, which lasts as long as the request. */
@@ -150,6 +159,7 @@ public final class Exchange implements Call {
   }
 
   void end() {
+    body = null;
 
     if (bodyFile != null) {
       bodyFile.toFile().delete();

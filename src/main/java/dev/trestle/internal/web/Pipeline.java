@@ -54,11 +54,16 @@ public final class Pipeline {
 
   void handle(Context context) {
     long started = System.nanoTime();
-    Allowance allowance = Allowance.open();
+    // In a method of its own, so that nothing refers to the body or the answer once their room is
+    // given back.
+    Allowance.during(() -> handle(context, started));
+  }
+
+  private void handle(Context context, long started) {
     Exchange exchange = new Exchange(context, services, bodies);
     MDC.put("requestId", exchange.requestId());
     boolean entered = admission.enter();
-    try (allowance) {
+    try {
       Reply reply = answer(exchange, entered);
       send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
       record(exchange, System.nanoTime() - started);
