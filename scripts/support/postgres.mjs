@@ -17,7 +17,7 @@ async function serve(data, knownPort) {
   const url = (database = "postgres", role = "postgres") => `postgres://${role}@127.0.0.1:${port}/${database}`;
   const args = ["-D", data, "-p", port, "-k", "", "-h", "127.0.0.1", "-c", "fsync=off"];
   const server = await start("postgres", args, { ...user, stopSignal: "SIGINT" }, () => psql(url(), "select 1"));
-  return { ...server, port, url, startAgain: () => serve(data, port) };
+  return { ...server, data, port, url, startAgain: () => serve(data, port) };
 }
 
 export function postgres() {
@@ -32,11 +32,11 @@ export function replicaOf(primary) {
   return serve(data);
 }
 
-export async function pgbouncer(server) {
+export async function pgbouncer(server, size = 4) {
   const port = await freePort();
   const path = ownFolder({
     "pgbouncer.ini": `[databases]\n* = host=127.0.0.1 port=${server.port} user=postgres
-[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = 4`,
+[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\ndefault_pool_size = ${size}`,
   });
   const url = (database) => `postgres://postgres@127.0.0.1:${port}/${database}`;
   await start("pgbouncer", [join(path, "pgbouncer.ini")], user, () => psql(url("postgres"), "select 1"));

@@ -98,7 +98,18 @@ function options({ key }) {
     ["encoding", "Encoding", h("input", { placeholder: "Detect" })],
     ["decimal", "Decimal mark", select([detect, ["point", "Point"], ["comma", "Comma"]], "")],
     ["dateOrder", "Date order", select([detect, ["dmy", "Day first"], ["mdy", "Month first"]], "")],
-    ["totals", "A row of totals", select([["", "Refuse"], ["skip", "Skip"], ["keep", "Keep"]], "")],
+    [
+      "totals",
+      "A row of totals",
+      select(
+        [
+          ["", "Refuse"],
+          ["skip", "Skip"],
+          ["keep", "Keep"],
+        ],
+        "",
+      ),
+    ],
     ["skipColumns", "Skip columns", h("input", { placeholder: "Headings, with commas" })],
   ];
   return {

@@ -1,9 +1,13 @@
 package dev.trestle.access;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.database.Database;
+import dev.trestle.support.Answers;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
@@ -136,5 +140,31 @@ class AccountEndsTest {
 
   private static TestClient as(JsonNode session) {
     return api.client().bearer(session.get("accessToken").asText());
+  }
+
+  @Test
+  void ofLoginsThatDifferInCaseOneRegistersWhateverTheIsolation() {
+    String database = api.sql().fetchValue("select current_database()").toString();
+    api.sql()
+        .execute(
+            "alter database "
+                + database
+                + " set default_transaction_isolation = 'repeatable read'");
+    api.service(Database.class).renew();
+    assertThat(
+            Answers.concurrently(
+                4,
+                i ->
+                    api.client()
+                        .post(
+                            "/auth/register",
+                            Map.of(
+                                "name",
+                                List.of("ann", "Ann", "aNn", "ANN").get(i),
+                                "password",
+                                "long enough"))
+                        .status()))
+        .containsExactlyInAnyOrder(201, 409, 409, 409);
+    api.sql().execute("alter database " + database + " reset all");
   }
 }

@@ -18,6 +18,7 @@ import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.PlainJWT;
 import com.sun.net.httpserver.HttpServer;
 import dev.trestle.http.Access;
+import dev.trestle.support.Answers;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
@@ -27,11 +28,16 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Arrays;
+import java.util.Base64;
 import java.util.Date;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
+import java.util.function.ToIntFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -213,6 +219,59 @@ class EdgeTest {
           .isEmpty();
       assertThat(server.client().get("/openapi.json").json().at("/paths/~1api~1t/get/security"))
           .isEqualTo(json("[{'bearer':[]}]"));
+    }
+  }
+
+  @Test
+  void takesOtherProvidersTokensAndSaysWhenTheKeysAreAway() throws Exception {
+    java.security.KeyPair pair =
+        java.security.KeyPairGenerator.getInstance("Ed25519").generateKeyPair();
+    Base64.Encoder base64 = Base64.getUrlEncoder().withoutPadding();
+    String point = base64.encodeToString(Arrays.copyOfRange(pair.getPublic().getEncoded(), 12, 44));
+    AtomicInteger status = new AtomicInteger(500);
+    HttpServer provider =
+        HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    provider.createContext(
+        "/",
+        exchange -> {
+          exchange.sendResponseHeaders(status.get(), 0);
+          exchange
+              .getResponseBody()
+              .write(
+                  Answers.body("{'keys':[{'kty':'OKP','crv':'Ed25519','x':'" + point + "'}]}")
+                      .getBytes(UTF_8));
+          exchange.close();
+        });
+    provider.start();
+    Map<String, String> tokens = new HashMap<>();
+    for (String client : List.of("us", "others")) {
+      String content =
+          Stream.of(
+                  Answers.body("{'alg':'EdDSA','typ':'application/at+jwt'}"),
+                  good().audience((String) null).claim("client_id", client).build().toString())
+              .map(part -> base64.encodeToString(part.getBytes(UTF_8)))
+              .collect(Collectors.joining("."));
+      java.security.Signature signer = java.security.Signature.getInstance("Ed25519");
+      signer.initSign(pair.getPrivate());
+      signer.update(content.getBytes(UTF_8));
+      tokens.put(client, content + "." + base64.encodeToString(signer.sign()));
+    }
+    try (TestServer server =
+        withClaims()
+            .setting(
+                "JWT_JWKS_URL", "http://127.0.0.1:" + provider.getAddress().getPort() + "/keys")
+            .start()) {
+      ToIntFunction<String> answer = token -> server.client().bearer(token).get("/api/t").status();
+      assertThat(IntStream.range(0, 6).map(i -> answer.applyAsInt(tokens.get("us"))))
+          .containsOnly(503);
+      status.set(200);
+      await().until(() -> answer.applyAsInt(tokens.get("us")) == 200);
+      assertThat(answer.applyAsInt(tokens.get("others"))).isEqualTo(401);
+      String forged =
+          tokens.get("us").replaceFirst("[^.]*$", tokens.get("others").replaceFirst(".*\\.", ""));
+      assertThat(answer.applyAsInt(forged)).isEqualTo(401);
+    } finally {
+      provider.stop(0);
     }
   }
 }

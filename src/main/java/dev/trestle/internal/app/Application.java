@@ -12,6 +12,7 @@ import dev.trestle.internal.migrate.Migrator;
 import dev.trestle.internal.model.Warnings;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.settings.ServerSettings;
+import dev.trestle.internal.system.Probe;
 import dev.trestle.internal.web.Listener;
 import dev.trestle.internal.web.OwnSchema;
 import dev.trestle.service.Services;
@@ -48,7 +49,7 @@ public final class Application implements AutoCloseable {
                         config.get(ServerSettings.ADDRESS), config.get(ServerSettings.PORT))))
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
-    Optional<String> noOwnSchema = migrate(server);
+    OwnSchema ownSchema = new OwnSchema(migrate(server));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
@@ -58,7 +59,7 @@ public final class Application implements AutoCloseable {
     drain = closer.add(new Drain(config));
     services.lend(Drain.class, drain);
     services.lend(Metrics.class, metrics);
-    new OwnServices(project, engine, new OwnSchema(noOwnSchema)).provideTo(services);
+    new OwnServices(project, engine, ownSchema).provideTo(services);
     if (duties.api()) {
       services.service(Warnings.class).all().forEach(warning -> LOG.warn("{}", warning));
     }
@@ -67,12 +68,7 @@ public final class Application implements AutoCloseable {
     caching.start(services);
     project.blueprint().providers.keySet().forEach(services::service);
     tasks.forEach(task -> services.manage(task.handler));
-    Optional<Runner> runner =
-        tasks.isEmpty() || noOwnSchema.isPresent()
-            ? Optional.empty()
-            : Optional.of(
-                drain.jobs.add(new Runner(tasks, duties.listens(), server.direct(), services)));
-    services.lend(Runners.class, new Runners(runner));
+    startJobs(tasks, duties, server, ownSchema);
     listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties));
     services.ready();
   }
@@ -111,6 +107,32 @@ public final class Application implements AutoCloseable {
   @Override
   public void close() {
     closer.close();
+  }
+
+  private void startJobs(
+      List<TaskSpec> tasks, Duties duties, DatabaseServer server, OwnSchema ownSchema) {
+    Runners runners = new Runners();
+    services.lend(Runners.class, runners);
+    Runnable start =
+        () -> {
+          if (!tasks.isEmpty() && !drain.isStopping()) {
+            runners.started(
+                drain.jobs.add(new Runner(tasks, duties.listens(), server.direct(), services)));
+          }
+        };
+    if (ownSchema.isUsable()) {
+      start.run();
+    } else if (duties.listens() && ownSchema.obstacle().equals(Optional.of(Migrator.READ_ONLY))) {
+      project.blueprint().probes.add(new Probe("own-schema", false, all -> ownSchema.isUsable()));
+      closer.add(
+          new AwaitWritable(
+              server,
+              ownSchema,
+              () -> {
+                engine.database().renew();
+                start.run();
+              }));
+    }
   }
 
   /** Returns why Trestle's own schema cannot be used, if so. */

@@ -88,13 +88,17 @@ record OwnServices(Project project, Engine engine, OwnSchema ownSchema) {
           AccountTable.class,
           all -> {
             AccountTable table = new AccountTable(auth, engine, all.clock());
-            if (ownSchema.isUsable()) {
-              engine
-                  .changes()
-                  .watch(
-                      table.resource(),
-                      new AccountLifecycle(table, all.service(Logins.class), engine.database()));
-            }
+            AccountLifecycle lifecycle =
+                new AccountLifecycle(table, all.service(Logins.class), engine.database());
+            engine
+                .changes()
+                .watch(
+                    table.resource(),
+                    (before, after) -> {
+                      if (ownSchema.isUsable()) {
+                        lifecycle.wrote(before, after);
+                      }
+                    });
             return table;
           });
       services.provide(

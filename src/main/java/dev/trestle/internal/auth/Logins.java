@@ -38,13 +38,13 @@ public final class Logins {
 
   private final Services services;
   private final Database database;
-  private final boolean writable;
+  private final OwnSchema schema;
   private final LoadingCache<Login, Boolean> recent;
 
   public Logins(Services services) {
     this.services = services;
     database = services.service(Database.class);
-    writable = services.service(OwnSchema.class).isUsable();
+    schema = services.service(OwnSchema.class);
     recent = AccountTable.briefly(services.clock(), this::read);
   }
 
@@ -73,7 +73,7 @@ public final class Logins {
   }
 
   void endAccessTokens(String account) {
-    if (writable) {
+    if (schema.isUsable()) {
       database.update(NEXT_GENERATION, List.of(account));
       database.afterCommit(
           () -> recent.asMap().keySet().removeIf(login -> account.equals(login.account)));
@@ -95,7 +95,7 @@ public final class Logins {
                       Objects.toString(login.family, null)),
                   row -> row.next() && row.getBoolean(1)));
     } catch (DataAccessException e) {
-      if (writable || !SCHEMA_OUT_OF_REACH.contains(e.sqlState())) {
+      if (schema.isUsable() || !SCHEMA_OUT_OF_REACH.contains(e.sqlState())) {
         throw e;
       }
       return true;

@@ -27,11 +27,13 @@ import com.nimbusds.jwt.proc.DefaultJWTProcessor;
 import com.nimbusds.jwt.proc.ExpiredJWTException;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.json.Json;
 import dev.trestle.internal.settings.AuthSettings;
 import dev.trestle.internal.text.Digests;
 import dev.trestle.internal.web.Problems;
 import dev.trestle.service.StartupException;
+import java.io.IOException;
 import java.net.MalformedURLException;
 import java.net.URI;
 import java.text.ParseException;
@@ -72,6 +74,8 @@ public final class Tokens {
   private final LoadingCache<String, Verified> verified =
       Caffeine.newBuilder().maximumSize(10_000).expireAfterWrite(REMEMBERED).build(this::process);
 
+  private volatile boolean keysAreAway;
+
   public Tokens(Config config, Optional<Secret> secret, Clock clock) {
     this.config = config;
     this.clock = clock;
@@ -90,14 +94,7 @@ public final class Tokens {
                 processor(
                     new JWSVerificationKeySelector<>(
                         JWSAlgorithm.HS256, new ImmutableSecret<>(bytes))));
-    theirs =
-        config
-            .get(AuthSettings.JWKS_URL)
-            .map(
-                url ->
-                    processor(
-                        new JWSVerificationKeySelector<>(
-                            Set.copyOf(JWSAlgorithm.Family.SIGNATURE), keysAt(url))));
+    theirs = config.get(AuthSettings.JWKS_URL).map(url -> processor(EdDsa.selector(keysAt(url))));
   }
 
   String issue(Account account, UUID family, long generation) {
@@ -162,12 +159,18 @@ public final class Tokens {
           outside,
           claims.getExpirationTime().getTime());
     } catch (RateLimitReachedException e) {
-      throw Problems.unauthorized("The token's key is not known.");
+      throw keysAreAway
+          ? keysUnavailable()
+          : Problems.unauthorized("The token's key is not known.");
     } catch (KeySourceException e) {
       LoggerFactory.getLogger(Tokens.class)
           .warn("The keys at JWT_JWKS_URL cannot be fetched: {}", e.getMessage());
-      throw Problems.unavailable("The identity provider's keys cannot be fetched.");
+      throw keysUnavailable();
     } catch (ParseException | BadJOSEException | JOSEException | RuntimeException e) {
+      // Keys from before an outage are still used, but a newer one cannot be among them.
+      if (keysAreAway && String.valueOf(e.getMessage()).contains("no matching key")) {
+        throw keysUnavailable();
+      }
       throw Problems.unauthorized(
           e instanceof ExpiredJWTException ? "The token has expired." : "The token is not valid.");
     }
@@ -194,6 +197,18 @@ public final class Tokens {
     var claims =
         new DefaultJWTClaimsVerifier<SecurityContext>(
             config.get(AuthSettings.AUDIENCE).orElse(null), exact, Set.of("sub", "exp")) {
+          /** Cognito's access tokens name their client, and no audience. */
+          @Override
+          public void verify(JWTClaimsSet given, SecurityContext context)
+              throws com.nimbusds.jwt.proc.BadJWTException {
+            super.verify(
+                given.getAudience().isEmpty()
+                        && given.getClaim("client_id") instanceof String client
+                    ? new JWTClaimsSet.Builder(given).audience(client).build()
+                    : given,
+                context);
+          }
+
           @Override
           protected Date currentTime() {
             return Date.from(clock.instant());
@@ -203,7 +218,12 @@ public final class Tokens {
     DefaultJWTProcessor<SecurityContext> processor = new DefaultJWTProcessor<>();
     processor.setJWSTypeVerifier(
         new DefaultJOSEObjectTypeVerifier<>(
-            JOSEObjectType.JWT, new JOSEObjectType("at+jwt"), null));
+            JOSEObjectType.JWT,
+            new JOSEObjectType("at+jwt"),
+            new JOSEObjectType("application/at+jwt"),
+            new JOSEObjectType("application/jwt"),
+            null));
+    processor.setJWSVerifierFactory(new EdDsa());
     processor.setJWSKeySelector(keys);
     processor.setJWTClaimsSetVerifier(claims);
     return processor;
@@ -216,9 +236,7 @@ public final class Tokens {
           "JWT_JWKS_URL needs JWT_ISSUER and JWT_AUDIENCE. Without them, tokens for the provider's other clients would be accepted.");
     }
     try {
-      return JWKSourceBuilder.<SecurityContext>create(
-              url.toURL(),
-              new com.nimbusds.jose.util.DefaultResourceRetriever(2_000, 2_000, 1 << 18))
+      return JWKSourceBuilder.<SecurityContext>create(url.toURL(), this::fetch)
           .refreshAheadCache(false)
           .rateLimited(1_000)
           .outageTolerant(Duration.ofHours(1).toMillis())
@@ -226,5 +244,22 @@ public final class Tokens {
     } catch (MalformedURLException e) {
       throw new IllegalArgumentException(e);
     }
+  }
+
+  private com.nimbusds.jose.util.Resource fetch(java.net.URL url) throws IOException {
+    try {
+      var keys =
+          new com.nimbusds.jose.util.DefaultResourceRetriever(2_000, 2_000, 1 << 18)
+              .retrieveResource(url);
+      keysAreAway = false;
+      return keys;
+    } catch (IOException e) {
+      keysAreAway = true;
+      throw e;
+    }
+  }
+
+  private static Problem keysUnavailable() {
+    return Problems.unavailable("The identity provider's keys cannot be fetched.");
   }
 }

@@ -11,6 +11,8 @@ import java.util.stream.Stream;
 
 /** Rate limits that nodes share, in one round trip. While Redis is away, each node counts alone. */
 public record RedisBuckets(Redis redis, Buckets fallback, Clock clock) implements Buckets {
+  static final String PREFIX = "limit:";
+
   /** A token bucket, kept as the time at which it is full again. */
   private static final String TAKE =
       """
@@ -36,9 +38,11 @@ public record RedisBuckets(Redis redis, Buckets fallback, Clock clock) implement
                 commands.eval(
                     TAKE,
                     ScriptOutputType.INTEGER,
-                    new String[] {redis.prefix + "limit:" + key},
+                    new String[] {redis.prefix + PREFIX + key},
                     arguments))
         .map(Duration::ofMillis)
+        // What a full Redis would not count has been counted here.
+        .map(wait -> take || !wait.isZero() ? wait : fallback.ask(key, rate, false))
         .orElseGet(() -> fallback.ask(key, rate, take));
   }
 }

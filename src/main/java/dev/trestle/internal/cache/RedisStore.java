@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The store that nodes share. */
@@ -34,17 +35,24 @@ public record RedisStore(Redis redis) implements Store {
   public void put(String key, byte[] value, @Nullable Duration lifetime, When when) {
     SetArgs arguments =
         lifetime == null ? new SetArgs() : new SetArgs().px(Math.max(1, lifetime.toMillis()));
-    redis.write(
-        commands ->
-            when == When.NOT_OLDER
-                ? commands.<Object>eval(
-                    IF_NOT_OLDER,
-                    ScriptOutputType.INTEGER,
-                    prefixed(List.of(key)),
-                    value,
-                    Long.toString(Objects.requireNonNull(lifetime).toMillis()).getBytes(UTF_8))
-                : commands.set(
-                    redis.prefix + key, value, when == When.ABSENT ? arguments.nx() : arguments));
+    Optional<Object> stored =
+        redis.write(
+            commands ->
+                when == When.NOT_OLDER
+                    ? commands.<Object>eval(
+                        IF_NOT_OLDER,
+                        ScriptOutputType.INTEGER,
+                        prefixed(List.of(key)),
+                        value,
+                        Long.toString(Objects.requireNonNull(lifetime).toMillis()).getBytes(UTF_8))
+                    : commands.set(
+                        redis.prefix + key,
+                        value,
+                        when == When.ABSENT ? arguments.nx() : arguments));
+    // If a full Redis has refused it, the value before it must not stay.
+    if (stored.isEmpty() && when != When.ABSENT) {
+      delete(List.of(key));
+    }
   }
 
   @Override

@@ -108,7 +108,7 @@ final class Export implements Reply.Body {
         // totals.
         cell(
             text,
-            (value == values[0] && Arrays.equals(text, firstHeading))
+            (value.cell() == values[0].cell() && Arrays.equals(text, firstHeading))
                 || OddRows.isLabelOfTotals(text),
             buffer);
       }

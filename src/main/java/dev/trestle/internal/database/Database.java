@@ -3,6 +3,7 @@ package dev.trestle.internal.database;
 import dev.trestle.config.Config;
 import dev.trestle.internal.metrics.Metrics;
 import dev.trestle.internal.postgres.ConnectionInfo;
+import dev.trestle.internal.postgres.Session;
 import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.internal.threads.Lazy;
 import java.sql.Connection;
@@ -211,13 +212,6 @@ public final class Database implements AutoCloseable {
     return transaction(false, work);
   }
 
-  /**
-   * A transaction for users' own SQL, at the isolation level that the database has as its default.
-   */
-  public <T> T atDeclaredIsolation(Supplier<T> work) {
-    return transaction(true, work);
-  }
-
   private <T> T transaction(boolean usersOwn, Supplier<T> work) {
     begin(usersOwn);
     boolean committed = false;
@@ -254,6 +248,38 @@ public final class Database implements AutoCloseable {
         pools.renew();
       }
     }
+  }
+
+  /** Drops the connections whose sessions began before something changed on the server. */
+  public void renew() {
+    pools.renew();
+  }
+
+  /**
+   * Runs a job's own SQL in a transaction at the database's default level. Nothing that it sets
+   * outlives it.
+   */
+  public <T> T inOwnSession(Work<T> work) {
+    Session session = pools.session(true);
+    return transaction(
+        true,
+        () ->
+            use(
+                connection -> {
+                  Objects.requireNonNull(current.get()).discardConnection(pools::evict);
+                  T result = work.run(connection);
+                  if (session.pooled()) {
+                    try (Statement statement = connection.createStatement()) {
+                      watched(
+                          "reset",
+                          statement,
+                          running ->
+                              running.execute(
+                                  "set constraints all immediate; " + session.reset(true)));
+                    }
+                  }
+                  return result;
+                }));
   }
 
   public boolean isUp() {
@@ -305,7 +331,8 @@ public final class Database implements AutoCloseable {
   void commit() {
     Transaction transaction = Objects.requireNonNull(current.get());
     try {
-      if (transaction.commit()) {
+      if (transaction.commit(
+          statement -> watched("commit", statement, running -> running.execute("commit")))) {
         current.remove();
         transaction.committed();
       }
@@ -342,6 +369,11 @@ public final class Database implements AutoCloseable {
   }
 
   DataAccessException failure(SQLException e) {
+    if ("25006".equals(e.getSQLState()) && pools.metReadOnly()) {
+      return new DataAccessException(
+          "The database has turned read-only",
+          new SQLTransientConnectionException(e.getMessage(), "08001", e));
+    }
     if (e instanceof SQLTransientConnectionException
         || String.valueOf(e.getSQLState()).matches("08...|57P..")) {
       pools.pulse.suspect();

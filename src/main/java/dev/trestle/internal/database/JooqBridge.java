@@ -69,6 +69,13 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
                       watch.succeeded();
                       watch.close();
                     }))
-        .onException(context -> watches.forEach(Watchdog.Watch::close));
+        .onException(
+            context -> {
+              watches.forEach(Watchdog.Watch::close);
+              if (context.sqlException() != null
+                  && "25006".equals(context.sqlException().getSQLState())) {
+                context.exception(database.failure(context.sqlException()));
+              }
+            });
   }
 }

@@ -17,12 +17,16 @@ import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 
 /** The connections of requests, and apart from them those of jobs. */
 final class Pools implements AutoCloseable {
+  private static final long RENEWAL_GAP = Duration.ofSeconds(1).toNanos();
+
+  private final AtomicLong renewed = new AtomicLong(System.nanoTime() - RENEWAL_GAP);
   private final Connector connector;
   private final Connector jobConnector;
   private final HikariDataSource requests;
@@ -65,7 +69,7 @@ final class Pools implements AutoCloseable {
       return connector.answers();
     }
     try (Connection connection = forRequest()) {
-      return connection.isValid(2);
+      return connection.isValid(1) || connector.answers();
     } catch (SQLException e) {
       pulse.suspect();
       return false;
@@ -74,6 +78,19 @@ final class Pools implements AutoCloseable {
 
   void renew() {
     requests.getHikariPoolMXBean().softEvictConnections();
+    jobs.ifMade().ifPresent(pool -> pool.getHikariPoolMXBean().softEvictConnections());
+  }
+
+  /**
+   * A server has refused a write as read-only. Returns whether another is sought. New connections
+   * find it, also behind one name.
+   */
+  boolean metReadOnly() {
+    long now = System.nanoTime();
+    if (now - renewed.get() > RENEWAL_GAP && renewed.getAndSet(now) != now) {
+      renew();
+    }
+    return connector.wantsPrimary();
   }
 
   @Override
@@ -118,5 +135,10 @@ final class Pools implements AutoCloseable {
                         pool.get().map(HikariDataSource::getHikariPoolMXBean).map(count).orElse(0),
                     "pool",
                     name));
+  }
+
+  /** The pool closes a connection that its borrower evicts. */
+  void evict(Connection ofJob) {
+    jobs.get().evictConnection(ofJob);
   }
 }

@@ -8,6 +8,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
 import org.slf4j.Logger;
@@ -24,6 +26,7 @@ final class Transaction {
   private final Connection connection;
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
+  private @Nullable Consumer<Connection> ending;
 
   Transaction(Connection connection, List<String> preamble) throws SQLException {
     this.connection = connection;
@@ -44,6 +47,11 @@ final class Transaction {
     return connection;
   }
 
+  /** Ends the session with the transaction, rather than lend it again. */
+  void discardConnection(Consumer<Connection> how) {
+    ending = how;
+  }
+
   void afterCommit(Runnable action) {
     // A bulk write sends the same notice for every row.
     if (!actions.subList(Math.max(0, actions.size() - RECENT), actions.size()).contains(action)) {
@@ -56,7 +64,7 @@ final class Transaction {
   }
 
   /** Returns whether the whole transaction has ended. */
-  boolean commit() throws SQLException {
+  boolean commit(Database.Execution<Statement, ?> committing) throws SQLException {
     // PostgreSQL would answer COMMIT with a silent rollback.
     if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED) {
       throw new SQLException(
@@ -67,6 +75,12 @@ final class Transaction {
       connection.releaseSavepoint(levels.element().savepoint);
       levels.pop();
       return false;
+    }
+    // A deferred constraint can wait, so the commit is a statement under the limit like any other.
+    if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.OPEN) {
+      try (Statement statement = connection.createStatement()) {
+        committing.run(statement);
+      }
     }
     connection.commit();
     close();
@@ -114,7 +128,11 @@ final class Transaction {
 
   private void close() {
     try {
-      connection.close();
+      if (ending == null) {
+        connection.close();
+      } else {
+        ending.accept(connection);
+      }
     } catch (SQLException e) {
       LOG.debug("Returning a connection failed", e);
     }

@@ -7,6 +7,7 @@ import dev.trestle.internal.schema.Constraint;
 import dev.trestle.internal.schema.TableInfo;
 import dev.trestle.internal.web.Identity;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jooq.exception.DataAccessException;
@@ -81,7 +82,7 @@ public final class JoinedInserts {
         return stored.rows.stream().map(Optional::of).toList();
       } catch (DataAccessException e) {
         if (mayHaveCommitted(e)) {
-          throw e;
+          throw Objects.requireNonNullElse(new Refusals(engine.model()).problem(e), e);
         }
         return List.of();
       }

@@ -77,6 +77,14 @@ public record Refusals(ApiModel model) {
   RuntimeException explain(
       DataAccessException e, @Nullable Attempt attempt, @Nullable Sql sql, Operands operands) {
     ServerErrorMessage error = errorOf(e);
+    boolean cutOff =
+        e.getCause(SQLTransientConnectionException.class) == null
+            && e.sqlState().matches("08...|57P0[12]");
+    if (cutOff && (attempt == null || attempt.operation != Operation.READ)) {
+      return Problems.unavailable(
+          "The connection to the database was lost, so a write may or may not have been stored."
+              + " Look before you repeat it, or send it with an Idempotency-Key.");
+    }
     if (error == null) {
       return isOutage(e)
           ? Problems.unavailable(

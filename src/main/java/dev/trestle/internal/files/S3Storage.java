@@ -2,6 +2,7 @@ package dev.trestle.internal.files;
 
 import dev.trestle.config.Config;
 import dev.trestle.internal.settings.FileSettings;
+import dev.trestle.internal.web.Outage;
 import dev.trestle.service.Storage;
 import java.io.IOException;
 import java.io.InputStream;
@@ -69,7 +70,14 @@ public final class S3Storage implements Storage, AutoCloseable {
     try {
       return request.get();
     } catch (SdkException e) {
-      throw new UncheckedIOException(new IOException(e.getMessage(), e));
+      IOException cause = new IOException(e.getMessage(), e);
+      boolean refused =
+          e instanceof software.amazon.awssdk.core.exception.SdkServiceException answer
+              && answer.statusCode() < 500
+              && !answer.isThrottlingException();
+      throw refused
+          ? new UncheckedIOException(cause)
+          : new Outage("The file store cannot serve this now.", cause);
     }
   }
 }

@@ -11,6 +11,8 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.db.tables.records.WorkersRecord;
+import dev.trestle.internal.query.InvalidQuery;
+import dev.trestle.internal.query.QueryString;
 import dev.trestle.internal.text.Names;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
@@ -26,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class AdminRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(5);
 
+  private static final List<String> STATUSES = List.of("queued", "running", "succeeded", "failed");
   private static final Param<Long> ID = Param.path("id", Long.class);
   private static final Param<Boolean> WAIT =
       Param.query("wait", Boolean.class)
@@ -84,7 +87,7 @@ public final class AdminRoutes {
           admin
               .get("/runs")
               .summary("List runs of workers and queues")
-              .list(runs, call -> Run.history(call).selectFrom(RUNS));
+              .list(runs, call -> Run.history(withKnownStatus(call)).selectFrom(RUNS));
           admin
               .get("/runs/{id}")
               .summary("Get a run")
@@ -100,6 +103,21 @@ public final class AdminRoutes {
               .problem(409, "conflict", "It has not failed, or its worker is busy.")
               .handle(AdminRoutes::retry);
         });
+  }
+
+  /** The column is text, so a misspelt status would just find nothing. */
+  private static Call withKnownStatus(Call call) {
+    for (QueryString.Parameter parameter :
+        QueryString.parse(call.context().queryString()).parameters()) {
+      if (parameter.name().matches("status(\\.(eq|ne|in|nin))?")
+          && !STATUSES.containsAll(List.of(parameter.value().split(",")))) {
+        throw new InvalidQuery(
+            "query." + parameter.name(),
+            "not_allowed",
+            "must be one of: " + String.join(", ", STATUSES));
+      }
+    }
+    return call;
   }
 
   private static WorkerList workers(Call call) {

@@ -83,9 +83,7 @@ record SqlWork(String sql) implements Job.Handler {
     Database database = job.service(Database.class);
     try (Allowance allowance = Allowance.open()) {
       FirstRows kept = new FirstRows(allowance);
-      job.result(
-          database.atDeclaredIsolation(
-              () -> database.use(connection -> run(database, connection, kept))));
+      job.result(database.inOwnSession(connection -> run(database, connection, kept)));
     }
   }
 

@@ -7,7 +7,9 @@ import ch.qos.logback.classic.spi.ThrowableProxyUtil;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
+import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** One event as one line of text or JSON. Only a stack trace in text takes more lines. */
@@ -35,6 +37,8 @@ final class LogLines {
       member(line, "level", event.getLevel().toString());
       member(line, "logger", event.getLoggerName());
       member(line, "message", event.getFormattedMessage());
+      Objects.requireNonNullElse(event.getKeyValuePairs(), List.<org.slf4j.event.KeyValuePair>of())
+          .forEach(pair -> field(line, pair.key, pair.value));
       event.getMDCPropertyMap().forEach((name, value) -> member(line, name, value));
       if (!trace.isEmpty()) {
         member(line, "exception", trace);
@@ -50,6 +54,14 @@ final class LogLines {
       line.append('\n').append(trace);
     }
     return line.toString().getBytes(UTF_8);
+  }
+
+  private static void field(StringBuilder line, String name, @Nullable Object value) {
+    if (value instanceof Integer || value instanceof Long) {
+      line.append(",\"").append(name).append("\":").append(value);
+    } else {
+      member(line, name, String.valueOf(value));
+    }
   }
 
   private static void member(StringBuilder line, String name, @Nullable String value) {

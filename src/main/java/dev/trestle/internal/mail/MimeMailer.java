@@ -26,7 +26,9 @@ import java.io.UnsupportedEncodingException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Properties;
+import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** Builds the message, and hands it to an outlet. */
@@ -81,6 +83,7 @@ public final class MimeMailer implements Mailer {
     InternetAddress from = address(mail.from().orElse(sender));
     Properties identity = new Properties();
     identity.put("mail.from", from.getAddress());
+    identity.put("mail.mime.allowutf8", Boolean.toString(needsUtf8(mail, from)));
     MimeMessage message = new MimeMessage(Session.getInstance(identity));
     message.setFrom(from);
     for (String one : mail.recipients()) {
@@ -143,7 +146,42 @@ public final class MimeMailer implements Mailer {
       throw new AddressException("It is a group");
     }
     address.setPersonal(address.getPersonal(), "UTF-8");
+    int at = address.getAddress().lastIndexOf('@') + 1;
+    address.setAddress(
+        address.getAddress().substring(0, at) + domain(address.getAddress().substring(at)));
     return address;
+  }
+
+  /** The JDK knows only the older IDNA, which turns these four characters into another domain's. */
+  private static String domain(String name) throws AddressException {
+    try {
+      return isAscii(name) || name.matches(".*[ßς\u200c\u200d].*")
+          ? name
+          : java.net.IDN.toASCII(name);
+    } catch (IllegalArgumentException e) {
+      throw new AddressException("Its domain is malformed");
+    }
+  }
+
+  private static boolean needsUtf8(Mail mail, InternetAddress from)
+      throws AddressException, UnsupportedEncodingException {
+    boolean ascii = isAscii(from.getAddress());
+    for (String one :
+        Stream.of(mail.recipients(), mail.copies(), mail.replyTo().stream().toList())
+            .flatMap(List::stream)
+            .toList()) {
+      ascii &= isAscii(address(one).getAddress());
+    }
+    return !ascii;
+  }
+
+  /** Whether an address has letters that only SMTPUTF8 can carry. */
+  static boolean needsUtf8(MimeMessage message) {
+    return Boolean.parseBoolean(message.getSession().getProperty("mail.mime.allowutf8"));
+  }
+
+  private static boolean isAscii(String text) {
+    return text.chars().allMatch(c -> c < 128);
   }
 
   private static void write(MimeMessage message, DataDir folder)

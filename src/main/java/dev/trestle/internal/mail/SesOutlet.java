@@ -3,6 +3,7 @@ package dev.trestle.internal.mail;
 import dev.trestle.config.Config;
 import dev.trestle.internal.settings.MailSettings;
 import jakarta.mail.MessagingException;
+import jakarta.mail.internet.AddressException;
 import jakarta.mail.internet.MimeMessage;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -20,6 +21,9 @@ final class SesOutlet implements MimeMailer.Outlet {
 
   @Override
   public void deliver(MimeMessage message) throws MessagingException, IOException {
+    if (MimeMailer.needsUtf8(message)) {
+      throw new AddressException("It has letters beyond ASCII, which Amazon SES does not carry");
+    }
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     message.writeTo(bytes);
     try {

@@ -4,6 +4,7 @@ import dev.trestle.internal.text.Percent;
 import jakarta.mail.MessagingException;
 import jakarta.mail.Session;
 import jakarta.mail.Transport;
+import jakarta.mail.internet.AddressException;
 import jakarta.mail.internet.MimeMessage;
 import java.net.URI;
 import java.util.List;
@@ -15,6 +16,7 @@ import java.util.stream.Stream;
 final class SmtpOutlet implements MimeMailer.Outlet {
   private final URI url;
   private final Session session;
+  private final Session utf8Session;
 
   SmtpOutlet(URI url) {
     this.url = url;
@@ -40,6 +42,9 @@ final class SmtpOutlet implements MimeMailer.Outlet {
             60_000)
         .forEach((name, value) -> properties.put("mail.smtp." + name, value.toString()));
     session = Session.getInstance(properties);
+    Properties utf8 = (Properties) properties.clone();
+    utf8.put("mail.mime.allowutf8", "true");
+    utf8Session = Session.getInstance(utf8);
   }
 
   @Override
@@ -49,11 +54,19 @@ final class SmtpOutlet implements MimeMailer.Outlet {
             ? List.of()
             : Stream.of(url.getRawUserInfo().split(":", 2)).map(Percent::decode).toList();
     boolean accepted = false;
-    try (Transport transport = session.getTransport("smtp")) {
+    boolean utf8 = MimeMailer.needsUtf8(message);
+    try (Transport transport = (utf8 ? utf8Session : session).getTransport("smtp")) {
       transport.connect(
           url.getHost(),
           login.isEmpty() ? null : login.get(0),
           login.size() < 2 ? null : login.get(1));
+      // The library would only log this, and send a mangled address.
+      if (utf8
+          && !((org.eclipse.angus.mail.smtp.SMTPTransport) transport)
+              .supportsExtension("SMTPUTF8")) {
+        throw new AddressException(
+            "It has letters beyond ASCII, and the mail server does not offer SMTPUTF8");
+      }
       transport.sendMessage(message, message.getAllRecipients());
       accepted = true;
     } catch (MessagingException e) {

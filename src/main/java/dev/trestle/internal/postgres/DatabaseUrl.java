@@ -4,6 +4,8 @@ import dev.trestle.config.Secret;
 import dev.trestle.internal.text.Names;
 import dev.trestle.internal.text.Percent;
 import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
@@ -52,13 +54,27 @@ public final class DatabaseUrl {
           "keepalives",
           "keepalives_idle",
           "keepalives_interval",
-          "keepalives_count");
+          "keepalives_count",
+          "tcp_user_timeout",
+          "socket_timeout",
+          "statement_cache_size",
+          "max_connection_lifetime",
+          "max_idle_connection_lifetime",
+          "statement_timeout",
+          "query_timeout",
+          "lock_timeout",
+          "idle_in_transaction_session_timeout");
+
+  /** Labels of providers, and switches that mean nothing to this driver. */
+  private static final Set<String> HINTS =
+      Set.of("supa", "workaround", "uselibpqcompat", "client_encoding", "sslcompression", "sslsni");
 
   private final Map<String, String> properties = new HashMap<>();
   private final String setting;
   private String hosts = "";
   private String database = "";
   private boolean pooler;
+  private boolean mayHoldPassword;
 
   private DatabaseUrl(String setting) {
     this.setting = setting;
@@ -86,6 +102,7 @@ public final class DatabaseUrl {
       throw malformed();
     }
     hosts = parts.group(2);
+    mayHoldPassword = Objects.requireNonNullElse(parts.group(4), "").contains("@");
     database = decode(Objects.requireNonNullElse(parts.group(3), ""));
     if (parts.group(1) != null) {
       credentials(parts.group(1).split(":", 2));
@@ -102,6 +119,7 @@ public final class DatabaseUrl {
       ssl.or(() -> Optional.of(true).filter(on -> addresses.contains(".rds.amazonaws.com:")))
           .ifPresent(on -> properties.putIfAbsent("sslmode", on ? "require" : "disable"));
     }
+    verifyAsLibpq();
     String name = database.isEmpty() ? properties.getOrDefault("user", "postgres") : database;
     return new ConnectionInfo(addresses, name, Map.copyOf(properties), pooler);
   }
@@ -117,6 +135,13 @@ public final class DatabaseUrl {
     switch (name) {
       case "pgbouncer" -> pooler = Boolean.parseBoolean(value);
       case "dbname" -> database = value;
+      case "hostaddr" -> hosts = hosts.matches("(:\\d*)?") ? value + hosts : hosts;
+      case "fallback_application_name" -> properties.putIfAbsent("ApplicationName", value);
+      case "load_balance_hosts" ->
+          properties.put("loadBalanceHosts", Boolean.toString(value.equals("random")));
+      case "sslidentity" -> properties.put("sslkey", value);
+      case "sslaccept" -> properties.put(name, value);
+      case "ssl", "sslmode", "requiressl" -> ssl(name, value);
       case "host" -> hosts = value + hosts.replaceFirst("^[^:]*", "");
       case "port" -> hosts = hosts.replaceFirst(":\\d*$", "") + ":" + value;
       case "schema", "search_path" -> properties.put("currentSchema", value);
@@ -133,6 +158,45 @@ public final class DatabaseUrl {
     }
   }
 
+  /** node-postgres has words of its own. */
+  private void ssl(String name, String value) {
+    switch (value) {
+      case "no-verify" -> properties.put("sslmode", "require");
+      case "1" -> properties.putIfAbsent("sslmode", name.equals("ssl") ? "verify-full" : "require");
+      case "0" -> properties.putIfAbsent("sslmode", name.equals("ssl") ? "disable" : "prefer");
+      default -> properties.put(name, value);
+    }
+  }
+
+  /**
+   * libpq checks the server against a root certificate that it is given, even where the mode only
+   * requires encryption. Prisma calls that file sslcert, and has a switch for the check.
+   */
+  private void verifyAsLibpq() {
+    String accept = properties.remove("sslaccept");
+    if (accept != null && !accept.matches("strict|accept_invalid_certs")) {
+      throw new StartupException(setting + ": sslaccept must be strict or accept_invalid_certs.");
+    }
+    if (accept != null
+        && properties.containsKey("sslcert")
+        && !properties.getOrDefault("sslkey", ".p12").matches(".*\\.(key|pem|pk8)")) {
+      properties.putIfAbsent("sslrootcert", properties.remove("sslcert"));
+    }
+    if ("strict".equals(accept) && !"disable".equals(properties.get("sslmode"))) {
+      properties.put("sslmode", "verify-full");
+      if (!properties.containsKey("sslrootcert")) {
+        properties.put("sslfactory", "org.postgresql.ssl.DefaultJavaSSLFactory");
+      }
+    } else if (accept == null
+        && "require".equals(properties.get("sslmode"))
+        && Files.isRegularFile(Path.of(properties.getOrDefault("sslrootcert", "")))) {
+      properties.put("sslmode", "verify-ca");
+    }
+    if (PemKeyFactory.reads(Path.of(properties.getOrDefault("sslkey", "")))) {
+      properties.put("sslfactory", PemKeyFactory.class.getName());
+    }
+  }
+
   private void driverParameter(String name, String value) {
     String property = LIBPQ.getOrDefault(name, name);
     if (name.equals("sslrootcert") && value.equals("system")) {
@@ -146,10 +210,13 @@ public final class DatabaseUrl {
               "{}: {} has no effect. The DATABASE_* settings size the pool and its time-outs.",
               setting,
               name);
-    } else {
-      // The name is not shown: with an unencoded ? in a password, it would be a part of that.
+    } else if (!HINTS.contains(name)) {
+      // With an unencoded ? in a password, the name would be a part of that.
       throw new StartupException(
-          setting + " has a parameter that is not known." + Names.suggestion(name, LIBPQ.keySet()));
+          setting
+              + " has a parameter that is not known"
+              + (mayHoldPassword ? "." : ": " + Names.shown(name) + ".")
+              + Names.suggestion(name, LIBPQ.keySet()));
     }
   }
 

@@ -88,15 +88,15 @@ public final class Pipeline {
   private void record(Exchange exchange, long nanos) {
     int status = exchange.context().res().getStatus();
     if (accessLog) {
-      ACCESS.info(
-          exchange.request().getMethod()
-              + " "
-              + exchange.request().getRequestURI()
-              + " "
-              + status
-              + " "
-              + nanos / 1_000_000
-              + "ms");
+      String method = exchange.request().getMethod();
+      String path = exchange.request().getRequestURI();
+      ACCESS
+          .atInfo()
+          .addKeyValue("method", method)
+          .addKeyValue("path", path)
+          .addKeyValue("status", status)
+          .addKeyValue("durationMs", nanos / 1_000_000)
+          .log(method + " " + path + " " + status + " " + nanos / 1_000_000 + "ms");
     }
     Endpoint route = exchange.endpoint();
     metrics.request(

@@ -99,6 +99,10 @@ public final class Problems {
         && response.getStatus() < 500) {
       return forStatus(response.getStatus(), String.valueOf(response.getMessage()));
     }
+    if (thrown instanceof Outage outage) {
+      LOG.warn("{} {}", outage.getMessage(), String.valueOf(outage.getCause()));
+      return unavailable(String.valueOf(outage.getMessage()));
+    }
     if (isDiskFull(thrown)) {
       LOG.error("The disk is full");
       return unavailable("The server's disk is full.");

@@ -28,7 +28,13 @@ public final class Replies implements AutoCloseable {
           new PreEncodedHttpField("Referrer-Policy", "no-referrer"));
 
   private static final List<String> ABOUT_CONTENT =
-      List.of("Content-Disposition", "Content-Length", "Content-Range", "ETag");
+      List.of(
+          "Content-Disposition",
+          "Content-Length",
+          "Content-Range",
+          "ETag",
+          "Accept-Ranges",
+          "Content-Security-Policy");
 
   private final BiFunction<Object, Identity, byte[]> json;
   private final EventStreams streams = new EventStreams();

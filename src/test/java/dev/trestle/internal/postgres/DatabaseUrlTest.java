@@ -47,6 +47,17 @@ class DatabaseUrlTest {
   }
 
   @Test
+  void readsOtherDriversParameters() {
+    assertThat(parse("postgres://a@h/d?supa=base-pooler.x&sslmode=no-verify").properties())
+        .isEqualTo(Map.of("user", "a", "sslmode", "require"));
+    assertThat(
+            parse("postgres://a@h/d?sslaccept=strict&sslcert=ca.pem&socket_timeout=5").properties())
+        .isEqualTo(Map.of("user", "a", "sslmode", "verify-full", "sslrootcert", "ca.pem"));
+    assertThatThrownBy(() -> parse("postgres://a:b@h/d?colour=red"))
+        .hasMessageContaining("'colour'");
+  }
+
+  @Test
   void choosesSsl() {
     assertThat(parse("postgres://a@x.eu-west-1.rds.amazonaws.com/d").properties())
         .containsEntry("sslmode", "require");

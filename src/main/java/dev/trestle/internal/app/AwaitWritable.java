@@ -1,0 +1,48 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.internal.migrate.Migrator;
+import dev.trestle.internal.threads.Threads;
+import dev.trestle.internal.web.OwnSchema;
+import dev.trestle.service.StartupException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * For a node that started on a read-only database: turns on what needs the schema {@code trestle}
+ * once that can be written.
+ */
+final class AwaitWritable implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(AwaitWritable.class);
+
+  private final ScheduledExecutorService timer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("writable"));
+
+  AwaitWritable(DatabaseServer server, OwnSchema schema, Runnable turnOn) {
+    Threads.every(timer, Duration.ofSeconds(2), () -> look(server, schema, turnOn));
+  }
+
+  /** On a new connection, since a session keeps the defaults that it began with. */
+  private void look(DatabaseServer server, OwnSchema schema, Runnable turnOn) {
+    try (Migrator migrator = server.migrator()) {
+      schema.found(migrator.migrateOwn());
+    } catch (StartupException e) {
+      LOG.debug("The database cannot be asked: {}", e.getMessage());
+    }
+    if (schema.isUsable()) {
+      turnOn.run();
+      LOG.info("The database takes writes, so what needs the schema trestle is on");
+    }
+    if (!schema.obstacle().equals(Optional.of(Migrator.READ_ONLY))) {
+      timer.shutdown();
+    }
+  }
+
+  @Override
+  public void close() {
+    timer.shutdownNow();
+  }
+}
