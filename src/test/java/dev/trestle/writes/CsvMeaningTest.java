@@ -62,6 +62,8 @@ class CsvMeaningTest {
           name,n¶a,1,¶b,2 | trailingCells=skip | n | 1 ~ 2
           "name", "note"¶"a", "b, c" | | note | b, c
           name,note¶a, b "c" | | '[' + note | [ b "c"
+          name, note¶a, b¶c, " d"¶e,  f | | '[' + note | [b ~ [ d ~ [ f
+          "name","note"¶"a", b | | '[' + note | [b
           name,n¶="00123",="7" | | name + n | 001237
           amount¶"$1,234.50"¶(20.00)¶-$3¶$(4.00)¶5.25- | | amount | 1234.50 ~ -20.00 ~ -3 ~ -4.00 ~ -5.25
           name;amount¶a;1.234,50 €¶b;-2 € | | amount | 1234.50 ~ -2

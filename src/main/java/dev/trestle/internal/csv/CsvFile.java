@@ -56,7 +56,7 @@ record CsvFile(
         resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
     Candidate best = null;
     for (char delimiter : delimiters(file, encoding, options.single("delimiter")).toCharArray()) {
-      Lines lines = new Lines(file, encoding, delimiter);
+      Lines lines = new Lines(file, encoding, delimiter, false);
       List<Lines.Line> start = firstLines(lines);
       for (int i = 0; i < start.size(); i++) {
         long matches =
@@ -72,7 +72,23 @@ record CsvFile(
           "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
     }
     return new CsvFile(
-        best.lines, best.header, fields(best, known, skipped(best.header, options)), options);
+        new Lines(file, encoding, best.lines.delimiter(), isSpaced(best)),
+        best.header,
+        fields(best, known, skipped(best.header, options)),
+        options);
+  }
+
+  /** People who type a file put a space after every delimiter, in the header too. */
+  private static boolean isSpaced(Candidate found) throws IOException {
+    List<String> bare = new ArrayList<>();
+    for (Lines.Line line : firstLines(found.lines)) {
+      for (int i = 1; line.number() >= found.header.number() && i < line.cells().size(); i++) {
+        if (!line.quoted().get(i) && line.cell(i) != null) {
+          bare.add(line.cell(i));
+        }
+      }
+    }
+    return !bare.isEmpty() && bare.stream().allMatch(cell -> cell.startsWith(" "));
   }
 
   /** Whether a column has a heading, and no field since it is skipped. */

@@ -26,8 +26,12 @@ import java.util.UUID;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The records of a file in one dialect. It can be read any number of times. */
-record Lines(Path file, Charset encoding, char delimiter) {
+/**
+ * The records of a file in one dialect. It can be read any number of times.
+ *
+ * @param spaced whether a space after the delimiter belongs to the delimiter
+ */
+record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
   private static final int MAX_RECORD = 8 << 20;
   private static final int MAX_CELLS = 4_000;
 
@@ -82,7 +86,7 @@ record Lines(Path file, Charset encoding, char delimiter) {
               .allowMissingFields(true)
               .trimWhitespacesAroundQuotes(true)
               .maxBufferSize(MAX_RECORD)
-              .build(new Handler(), metered)) {
+              .build(new Handler(spaced), metered)) {
         metered.nextRow();
         last = line.number;
         String end = line.cell(line.cells.size() - 1);
@@ -143,9 +147,14 @@ record Lines(Path file, Charset encoding, char delimiter) {
   }
 
   private static final class Handler extends AbstractBaseCsvCallbackHandler<Line> {
+    private final boolean spaced;
     private List<@Nullable String> cells = new ArrayList<>();
     private BitSet quotes = new BitSet();
     private int size;
+
+    Handler(boolean spaced) {
+      this.spaced = spaced;
+    }
 
     @Override
     protected void handleBegin(long line) {
@@ -161,7 +170,9 @@ record Lines(Path file, Charset encoding, char delimiter) {
         throw new CsvParseException("The row is too long");
       }
       quotes.set(index, quoted);
-      cells.add(length == 0 && !quoted ? null : new String(buffer, offset, length));
+      int space = spaced && !quoted && index > 0 && length > 0 && buffer[offset] == ' ' ? 1 : 0;
+      cells.add(
+          length == space && !quoted ? null : new String(buffer, offset + space, length - space));
     }
 
     @Override
