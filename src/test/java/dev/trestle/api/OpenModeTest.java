@@ -52,14 +52,19 @@ class OpenModeTest {
     }
   }
 
-  @Test
-  void productionRefusesAWeakToken() {
+  @ParameterizedTest
+  @CsvSource({
+    "ADMIN_TOKEN,short",
+    "METRICS_TOKEN,short",
+    "METRICS_TOKEN,abababababababababababababababababab"
+  })
+  void productionRefusesAWeakToken(String setting, String token) {
     assertThatThrownBy(
             () ->
                 Projects.server(SQL, YAML)
                     .setting("APP_ENV", "production")
-                    .setting("ADMIN_TOKEN", "short")
+                    .setting(setting, token)
                     .start())
-        .hasMessageContaining("ADMIN_TOKEN is too weak");
+        .hasMessageContaining(setting + " is too weak");
   }
 }

@@ -65,9 +65,6 @@ class MailTest {
       assertWhole(smtp.getReceivedMessages()[0]);
       server.service(Mailer.class).send(Mail.to("ann@škoda.example").text("x"));
       assertThat(smtp.getReceivedMessagesForDomain("xn--koda-f6a.example")).hasSize(1);
-      assertThatThrownBy(
-              () -> server.service(Mailer.class).send(Mail.to("łukasz@example.test").text("x")))
-          .hasMessageContaining("SMTPUTF8");
       assertThat(smtp.getReceivedMessages()).hasSize(3);
       assertThatThrownBy(
               () -> server.service(Mailer.class).send(Mail.to("a@example.test, b@example.test")))

@@ -88,4 +88,17 @@ class CommandsIT {
         .contains("NEW_NAME")
         .doesNotContain("OLD_NAME");
   }
+
+  @Test
+  void offersMigrationsThatLieElsewhereAndReadsThemInPlace() {
+    Projects.write(
+        folder, "prisma/migrations/1_init/migration.sql", "create table a (id int primary key)");
+    assertThat(Jar.run(folder).failure()).contains("migrations: prisma/migrations");
+    Projects.write(folder, "db/api.yaml", "migrations: prisma/migration");
+    assertThat(Jar.run(folder).failure()).contains("db/api.yaml", "not a folder");
+    Projects.write(folder, "db/api.yaml", "migrations: {path: prisma/migrations}");
+    try (Jar server = Jar.start(folder, Map.of())) {
+      server.client().get("/api/a").expect(200);
+    }
+  }
 }
