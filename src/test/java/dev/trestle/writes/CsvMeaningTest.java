@@ -74,6 +74,10 @@ class CsvMeaningTest {
           at¶"Wed, 25 Mar 2026 14:05:09 GMT+2"¶20260325T140509Z | | at | 2026-03-25 12:05:09+00 ~ 2026-03-25 14:05:09+00
           tags;flags¶"{x,""y z"",NULL}";{t,f} | | tags::text + flags::text | {x,"y z",NULL}{t,f}
           Amount ($),Extra¶1,x | skipColumns=extra | amount | 1
+          day¶-0043-03-15 | | day | 0044-03-15 BC
+          "name","n"¶"a","1"¶"Total","1" | totals=skip | name | a
+          name¶" "¶""¶x | | length(name) | 1 ~ 0 ~ 1
+          name,note¶" ","  " | | length(name + note) | 3
           """)
   void readsWhatHasOneMeaning(String file, String options, String column, String values) {
     load(options, file).expect(201);
@@ -96,6 +100,10 @@ class CsvMeaningTest {
           day¶3/25/2026¶25/3/2026 | Line 3 | one order
           amount¶$1¶€2 | Line 3 | currency
           amount¶12% | Line 2 | percentage
+          "name","n"¶"a","1"¶"Total","1" | Line 3 | totals
+          name,n¶a,1¶Total EUR,1 | Line 3 | totals
+          name,amount¶a,1.234 €¶b,900 € | Line 2 | decimal
+          amount¶50¢ | Line 2 | number
           name;n¶a;1.200 | Line 2 | decimal
           day¶3/25/26 | Line 2 | dateOrder
           tags¶"{x,{" | Line 2 | array
@@ -127,6 +135,13 @@ class CsvMeaningTest {
           .as(word)
           .contains("encoding");
     }
+    Map.of("Shift_JIS", "山田太郎", "GBK", "北京", "EUC-KR", "서울")
+        .forEach(
+            (encoding, word) ->
+                assertThat(
+                        detail(
+                            load("", ("name\n" + word).getBytes(Charset.forName(encoding))), 400))
+                    .contains("encoding"));
     byte[] mixed = "name\nÃ©\nb\né\n".getBytes(ISO_8859_1);
     assertThat(detail(load("", mixed), 400)).contains("Line 4", "UTF-8");
     assertThat(detail(load("encoding=UTF-8", "name\né\n".getBytes(ISO_8859_1)), 400))

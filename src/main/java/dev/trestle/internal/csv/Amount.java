@@ -11,7 +11,8 @@ import java.util.regex.Pattern;
  * @param number what is left, with its sign in front
  */
 record Amount(String number, String currency) {
-  private static final String CURRENCY = "(?:[A-Z]{0,3}\\p{Sc}|[A-Z]{3}|kr\\.?|zł|Kč|Ft|Fr\\.|lei)";
+  private static final String CURRENCY =
+      "(?:[A-Z]{0,3}[\\p{Sc}&&[^¢]]|[A-Z]{3}|kr\\.?|zł|Kč|Ft|Fr\\.|lei)";
   private static final Pattern FORM =
       Pattern.compile(
           "(?<a>[(+\\u2212-]?)\\h*(?<before>"

@@ -65,14 +65,16 @@ final class Conventions {
   /** The common case, told apart without a regular expression. */
   private boolean isStandard(String value) {
     if (kind == Spelling.DATE) {
-      return value.length() >= DATE_LENGTH
-          && value.charAt(4) == '-'
-          && value.charAt(7) == '-'
-          && (value.length() == DATE_LENGTH
-              || (value.length() > 13
-                  && value.charAt(13) == ':'
-                  && value.indexOf(' ', DATE_LENGTH + 1) < 0
-                  && !value.endsWith("M")));
+      // A minus stands before a year BC.
+      return value.startsWith("-")
+          || (value.length() >= DATE_LENGTH
+              && value.charAt(4) == '-'
+              && value.charAt(7) == '-'
+              && (value.length() == DATE_LENGTH
+                  || (value.length() > 13
+                      && value.charAt(13) == ':'
+                      && value.indexOf(' ', DATE_LENGTH + 1) < 0
+                      && !value.endsWith("M"))));
     }
     for (int i = value.startsWith("-") ? 1 : 0; i < value.length(); i++) {
       char c = value.charAt(i);
@@ -199,7 +201,7 @@ final class Conventions {
           if (first != reading(value, false).isPresent()) {
             clues.add(first);
           }
-          commas.compareAndSet(false, value.contains(","));
+          commas.compareAndSet(false, value.contains(",") || endsInCurrency(line.cell(index)));
           if (kind == Spelling.NUMBER && clues.isEmpty()) {
             addOtherClues(line, others);
           }
@@ -215,6 +217,12 @@ final class Conventions {
     }
     Set<Boolean> found = clues.isEmpty() ? others : clues;
     return found.size() == 1 ? found.stream().findFirst() : Optional.empty();
+  }
+
+  /** Those who write the currency last mostly write decimal commas. */
+  private static boolean endsInCurrency(@Nullable String cell) {
+    String currency = cell == null ? "" : Amount.of(cell.strip()).currency();
+    return cell != null && !currency.isEmpty() && cell.strip().endsWith(currency);
   }
 
   private void addOtherClues(Lines.Line line, Set<Boolean> clues) {

@@ -38,6 +38,11 @@ final class Encodings {
   /** These stand beside no Western letter at all. */
   private static final String ALIEN = "Ÿ‡ˆ‰ƒ\uFFFD";
 
+  /**
+   * Chinese, Japanese and Korean characters take two bytes, of which one often looks like these.
+   */
+  private static final String EAST_ASIAN = "±¾¼¸¶¯¬¨¦¤˜";
+
   /** What a file's bytes are if they are read as UTF-8. */
   private record Survey(boolean valid, boolean invalid, int longestRun) {}
 
@@ -173,11 +178,16 @@ final class Encodings {
     return (FOREIGN.indexOf(middle) >= 0 && inside)
         || (ALIEN.indexOf(middle) >= 0 && (Character.isLetter(before) || Character.isLetter(after)))
         || middle == 'ˆ'
+        || (EAST_ASIAN.indexOf(middle) >= 0 && (isUpperHalf(before) || isUpperHalf(after)))
         || (Character.isUpperCase(middle) && Character.isLowerCase(before))
         || ("ŽŠ".indexOf(middle) >= 0 && inside)
         || (middle == 'š' && Character.isLetter(before) && !isVowel(before))
         || (middle == '–' && isVowel(before) && isVowel(after))
         || (middle == '—' && Character.isLetter(before) && after == 'n');
+  }
+
+  private static boolean isUpperHalf(int sign) {
+    return sign > 0xa0 && sign <= 0xff && sign != '«' && sign != '»';
   }
 
   private static boolean isVowel(int letter) {

@@ -56,7 +56,12 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
     boolean isBlank() {
       return cells.stream()
           .allMatch(
-              cell -> cell == null || (!cell.isEmpty() && cell.isBlank() && cells.size() == 1));
+              cell ->
+                  cell == null
+                      || (!cell.isEmpty()
+                          && cell.isBlank()
+                          && cells.size() == 1
+                          && quoted.isEmpty()));
     }
 
     @Nullable String cell(int index) {
@@ -82,6 +87,8 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
       for (Line line :
           CsvReader.builder()
               .fieldSeparator(delimiter)
+              // The parser would take a line of two quotes for an empty one.
+              .skipEmptyLines(false)
               .allowExtraFields(true)
               .allowMissingFields(true)
               .trimWhitespacesAroundQuotes(true)
@@ -89,7 +96,7 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
               .build(new Handler(spaced), metered)) {
         metered.nextRow();
         last = line.number;
-        String end = line.cell(line.cells.size() - 1);
+        String end = line.cell(Math.max(0, line.cells.size() - 1));
         if (END.equals(end)) {
           return;
         }
@@ -115,7 +122,7 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
               + last
               + " is not valid CSV: it has text after a closing quote, or is longer than 8 MB or "
               + MAX_CELLS
-              + " cells.");
+              + " cells. Inside a quoted cell, write a quote twice.");
     }
   }
 

@@ -24,11 +24,11 @@ import org.jspecify.annotations.Nullable;
  * do with it.
  */
 final class OddRows {
-  private static final int LONGEST_LABEL = 16;
+  private static final int LONGEST_LABEL = 24;
   private static final Pattern TOTAL =
       Pattern.compile(
           "(?iu)\\h*(grand |sub-? ?)?(totals?|sum|summe|gesamt(summe|ergebnis)?|totale|totaal|somme|suma|summa|razem|celkem|итого|всего|合計|合计)"
-              + "( g[eé]n[eé]ral)?\\h*:?\\h*");
+              + "( g[eé]n[eé]ral| amount| (?-i:[A-Z]{3})| \\(.{1,12}\\))?\\h*:?\\h*");
   private static final Pattern SPLIT_NUMBER =
       Pattern.compile("(^|,)\\D?\\d{1,3},\\d{3}(\\.\\d+)?,|(^|,)-?\\d+,\\d\\d,");
 
@@ -37,6 +37,7 @@ final class OddRows {
   private final String totals;
   private final String repeatedHeader;
   private final boolean skipsTrailing;
+  private final boolean quotesAll;
   private final Lazy<Boolean> delimiterEndsEveryRow = new Lazy<>(this::delimiterEndsEveryRow);
 
   private final Lazy<Long> lastLine = new Lazy<>(this::lastLine);
@@ -47,6 +48,8 @@ final class OddRows {
     totals = Choices.of(file.options(), "totals", "skip", "keep");
     repeatedHeader = Choices.of(file.options(), "repeatedHeader", "skip", "keep");
     skipsTrailing = !Choices.of(file.options(), "trailingCells", "skip").isEmpty();
+    // In a file that quotes everything, as banks' do, quotes do not set data apart.
+    quotesAll = columns.size() > 1 && file.header().quoted().cardinality() == columns.size();
   }
 
   /** An export quotes such a cell, since a quoted one is always data. */
@@ -106,14 +109,14 @@ final class OddRows {
     return line.quoted().equals(file.header().quoted());
   }
 
-  private static boolean hasLabel(Lines.Line line) {
+  private boolean hasLabel(Lines.Line line) {
     for (int i = 0; i < line.cells().size(); i++) {
       String cell = line.cell(i);
       if (cell != null
           && !cell.isEmpty()
           && cell.length() <= LONGEST_LABEL
           && mayStartLabel(cell.charAt(0))
-          && !line.quoted().get(i)
+          && (quotesAll || !line.quoted().get(i))
           && TOTAL.matcher(cell).matches()) {
         return true;
       }
