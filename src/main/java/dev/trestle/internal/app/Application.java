@@ -49,6 +49,7 @@ public final class Application implements AutoCloseable {
                         config.get(ServerSettings.ADDRESS), config.get(ServerSettings.PORT))))
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
+    server.warnOfUnservedSchema(config);
     OwnSchema ownSchema = new OwnSchema(migrate(server));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));

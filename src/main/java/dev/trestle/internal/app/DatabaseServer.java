@@ -11,6 +11,7 @@ import dev.trestle.internal.settings.DatabaseSettings;
 import dev.trestle.service.StartupException;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * The project's PostgreSQL, embedded or not.
@@ -37,6 +38,18 @@ public record DatabaseServer(
     }
     EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir(), project::locale);
     return new DatabaseServer(embedded.connection(), embedded.connection(), true, embedded);
+  }
+
+  /** A URL's schema says where migrations go, but not what is served. */
+  void warnOfUnservedSchema(Config config) {
+    String named = pooled.properties().getOrDefault("currentSchema", "public");
+    if (!named.equals("public") && !config.isSet(DatabaseSettings.SCHEMAS)) {
+      LoggerFactory.getLogger(DatabaseServer.class)
+          .warn(
+              "DATABASE_URL names the schema {}, but only public is served. Set DATABASE_SCHEMAS={}",
+              named,
+              named);
+    }
   }
 
   public Migrator migrator() {

@@ -68,6 +68,10 @@ record Halves(Script up, @Nullable Script down, @Nullable Script whole, @Nullabl
     return new Halves(script, down, whole, refusal);
   }
 
+  Halves refused(String reason) {
+    return new Halves(up, down, whole, reason);
+  }
+
   Halves withDown(Script script) {
     return new Halves(up, script, whole, refusal);
   }

@@ -133,8 +133,7 @@ final class MigrationFolder {
 
   private void addCallback(String file, String event) {
     if (Callbacks.runs(event)) {
-      callbacks.add(
-          event, transactionSetting(Halves.of(file, TextFiles.read(folder.resolve(file))).up()));
+      callbacks.add(event, transactionSetting(halves(file).up()));
     } else if (Callbacks.isUnsupported(event)) {
       obstacle =
           Optional.of(
@@ -146,8 +145,14 @@ final class MigrationFolder {
         Callbacks.runs(event) ? "" : file + " is passed over, since Trestle has no event " + event);
   }
 
+  private Halves halves(String file) {
+    String text = TextFiles.readScript(folder.resolve(file));
+    Halves halves = Halves.of(file, text);
+    return OtherTools.ofDirective(folder.resolve(file), text).map(halves::refused).orElse(halves);
+  }
+
   private void addMigration(String file, String name) {
-    Halves halves = Halves.of(file, TextFiles.read(folder.resolve(file)));
+    Halves halves = halves(file);
     Matcher again = REPEATABLE.matcher(name);
     Matcher nested = IN_NUMBERED_FOLDER.matcher(name);
     if (addVersioned("", name, halves)) {

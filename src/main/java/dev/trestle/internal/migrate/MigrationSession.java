@@ -173,7 +173,9 @@ final class MigrationSession implements AutoCloseable {
 
   /** Each file starts as it would in a psql of its own. */
   private void refresh() throws SQLException {
-    ScriptRun.execute(connection, session.reset(!connection.getAutoCommit()));
+    ScriptRun.execute(
+        connection,
+        session.reset(!connection.getAutoCommit()) + (session.pooled() ? "" : "; deallocate all"));
   }
 
   private boolean tryTransactionLock() throws SQLException {

@@ -113,6 +113,13 @@ public final class Migrator implements AutoCloseable {
         () -> {
           Comparison first = compare(source, folder);
           warn(first, folder);
+          if (!first.pending().isEmpty() && isReadOnly()) {
+            throw new StartupException(
+                first.pending().get(0).up().file()
+                    + " is pending, but "
+                    + READ_ONLY
+                    + ". Migrate on the primary. To serve this one as it is, set MIGRATE_ON_START=false.");
+          }
           boolean calls = !folder.callbacks.all().isEmpty() && !isReadOnly();
           return first.pending().isEmpty() && !calls
               ? List.of()

@@ -21,6 +21,13 @@ final class OtherTools {
       Pattern.compile(
           "(?i)(.*/)?V?\\d[^/]*(?<!\\.d|_test|\\.test|\\.spec)\\.([cm]?[jt]s|go|py|rb|java|kt|exs|php|cs|rs)");
 
+  private static final Pattern CONDITION =
+      Pattern.compile("(?m)^\\h*shouldExecute\\h*=(?!\\h*true\\h*$)");
+  private static final Pattern TEMPLATE =
+      Pattern.compile("\\{\\{-?\\h*(\\.\\p{L}|(template|env|if|range)\\h)");
+  private static final Pattern SUBSTITUTION =
+      Pattern.compile("(?im)^\\h*--\\h*\\+goose\\h+ENVSUB\\h+ON");
+
   private OtherTools() {}
 
   /** The message for the first such file, if there is one. */
@@ -38,6 +45,11 @@ final class OtherTools {
         return Optional.of(
             folder.resolve(file) + " is a Sqitch plan, which only Sqitch can run." + WAY_IN);
       }
+      if (file.matches("(?i).*\\.p(g|lpg)?sql")) {
+        return Optional.of(
+            folder.resolve(file)
+                + " is not applied, since its name does not end in .sql. Rename it.");
+      }
       if (CODE.matcher(file).matches()) {
         return Optional.of(
             folder.resolve(file)
@@ -46,6 +58,29 @@ final class OtherTools {
       }
     }
     return Optional.empty();
+  }
+
+  /** The message for a script that its tool would have changed or left out. */
+  static Optional<String> ofDirective(Path file, String text) {
+    Path conf = Path.of(file + ".conf");
+    if (Files.isRegularFile(conf) && CONDITION.matcher(TextFiles.read(conf)).find()) {
+      return Optional.of(
+          conf
+              + " has shouldExecute, which Trestle does not follow. Remove that line to run the script, or else the script.");
+    }
+    boolean tern =
+        text.contains("{{")
+            && TEMPLATE.matcher(text).find()
+            && (text.contains("---- create above / drop below ----")
+                || Files.exists(file.resolveSibling("tern.conf")));
+    return tern || SUBSTITUTION.matcher(text).find()
+        ? Optional.of(
+            file
+                + " is a template, which only "
+                + (tern ? "tern" : "goose")
+                + " can fill in."
+                + WAY_IN)
+        : Optional.empty();
   }
 
   /** Such a file is plain SQL, but only its changelog says when it runs. */

@@ -44,9 +44,16 @@ record SqlStatement(
     return BOUNDARY.matcher(head).matches();
   }
 
-  /** Whether what it does lasts until the next commit, so that it matters where that is. */
+  /**
+   * Whether what it does may last until the next commit, so that it matters where that is. A block
+   * or a function may do anything.
+   */
   boolean endsWithTransaction() {
-    return head.matches("set (local|constraints|transaction) .*|create .* on commit .*")
+    return head.matches(
+            "set (local|constraints|transaction) .*|create .* on commit .*|(do|call)\\b.*")
+        || (head.startsWith("select ")
+            && sql.contains("(")
+            && !head.matches("select (pg_catalog )?(set_config|setval)\\b.*"))
         || (head.contains("set_config") && sql.matches("(?is).*,\\s*true\\s*\\).*"));
   }
 

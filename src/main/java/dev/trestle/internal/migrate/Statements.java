@@ -165,7 +165,9 @@ final class Statements {
 
   private boolean skipComment() {
     if (sql.startsWith("--", at)) {
-      at = lineEnd(at);
+      while (at < sql.length() && sql.charAt(at) != '\n' && sql.charAt(at) != '\r') {
+        at++;
+      }
       return true;
     }
     int start = at;

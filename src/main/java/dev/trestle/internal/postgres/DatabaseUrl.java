@@ -246,7 +246,7 @@ public final class DatabaseUrl {
   private StartupException malformed() {
     return new StartupException(
         setting
-            + " must look like postgres://user:password@host:5432/database."
+            + " must look like postgres://user:password@host:5432/database, with no quotes and no driver's name."
             + " Percent-encode / ? % and @ in the password, as %2F %3F %25 and %40.");
   }
 }

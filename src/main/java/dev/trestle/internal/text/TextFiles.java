@@ -14,13 +14,33 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** Reads a user's text file however it was saved. */
 public final class TextFiles {
+  private static final Pattern BARE_LINE_FEED = Pattern.compile("(?<!\r)\n");
+
   private TextFiles() {}
 
   /** The file's text with no byte-order mark, and every line ended by a line feed. */
   public static String read(Path file) {
+    return withLineFeeds(decode(file));
+  }
+
+  /**
+   * Like {@link #read}. But where lines end with line feeds already, a carriage return is part of
+   * some value, and stays.
+   */
+  public static String readScript(Path file) {
+    String text = decode(file);
+    return BARE_LINE_FEED.matcher(text).find() ? text : withLineFeeds(text);
+  }
+
+  private static String withLineFeeds(String text) {
+    return text.replace("\r\n", "\n").replace('\r', '\n');
+  }
+
+  private static String decode(Path file) {
     byte[] bytes;
     try {
       bytes = Files.readAllBytes(file);
@@ -32,9 +52,7 @@ public final class TextFiles {
     ByteBuffer input = ByteBuffer.wrap(bytes);
     try {
       String text = charset.newDecoder().decode(input).toString();
-      return text.substring(text.startsWith("\uFEFF") ? 1 : 0)
-          .replace("\r\n", "\n")
-          .replace('\r', '\n');
+      return text.substring(text.startsWith("\uFEFF") ? 1 : 0);
     } catch (CharacterCodingException e) {
       long line =
           new String(bytes, 0, input.position(), charset).chars().filter(c -> c == '\n').count()

@@ -241,6 +241,10 @@ class ToolFoldersTest extends MigrationSuite {
   @ValueSource(
       strings = {
         "drop schema public cascade; create schema public; create table u as select 'ok'",
+        "create schema a; begin; do 'begin set local search_path = a; end'; commit; create table u as select 'ok'",
+        "create schema a; create function a.f() returns text return set_config('search_path', 'a', 1 = 1);"
+            + " begin; select a.f(); commit; create table u as select 'ok'",
+        "-- a comment\rcreate table u as\nselect 'ok' where length('a\r\nb') = 4 and ascii('\r') = 13",
         "create schema a; begin; set local search_path = a; create table t (); commit; create table u as select 'ok'",
         "begin; create temp table u () on commit drop; commit; create table u as select 'ok'; select from u where u.* is null",
         "create table p (id int primary key); create table c (p int references p deferrable initially deferred);"
@@ -292,6 +296,10 @@ class ToolFoldersTest extends MigrationSuite {
     "changes/users.sql, --liquibase formatted sql, Liquibase",
     "sqitch.plan, %project=a, Sqitch",
     "2_b.go, package migrations, in code",
+    "2_b.pgsql, select 1, .sql",
+    "2_b.sql, -- +goose ENVSUB ON, goose",
+    "2_b.sql, select '{{.prefix}}' ---- create above / drop below ----, tern",
+    "1_a.sql.conf, shouldExecute=false, shouldExecute",
     "2_b.sql, \\i other.sql, psql"
   })
   void refusesWhatOnlyAnotherToolCanRun(String file, String text, String named)
@@ -299,5 +307,11 @@ class ToolFoldersTest extends MigrationSuite {
     assertThatThrownBy(() -> migrate("1_a.sql", "create table a ();", file, text))
         .hasMessageContainingAll(file, named);
     assertThat(tables()).isEmpty();
+  }
+
+  @Test
+  void eachFileHasItsOwnPreparedStatements() {
+    assertThat(migrate("1_a.sql", "prepare p as select 1", "2_b.sql", "prepare p as select 2"))
+        .hasSize(2);
   }
 }
