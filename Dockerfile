@@ -4,6 +4,7 @@ COPY pom.xml ./
 COPY .mvn .mvn
 COPY db db
 COPY src/main src/main
+COPY src/example src/example
 # Code generation starts PostgreSQL, which refuses root.
 RUN useradd --create-home builder && chown -R builder /build
 USER builder

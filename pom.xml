@@ -367,12 +367,12 @@
               <includes>
                 <include>dev/trestle/config/**</include>
                 <include>dev/trestle/service/StartupException.java</include>
-                <include>dev/trestle/internal/codegen/**</include>
-                <include>dev/trestle/internal/log/**</include>
-                <include>dev/trestle/internal/migrate/**</include>
-                <include>dev/trestle/internal/postgres/**</include>
-                <include>dev/trestle/internal/text/**</include>
-                <include>dev/trestle/internal/threads/**</include>
+                <include>dev/trestle/internal/store/codegen/**</include>
+                <include>dev/trestle/internal/base/log/**</include>
+                <include>dev/trestle/internal/store/migrate/**</include>
+                <include>dev/trestle/internal/store/postgres/**</include>
+                <include>dev/trestle/internal/base/text/**</include>
+                <include>dev/trestle/internal/base/threads/**</include>
               </includes>
               <proc>none</proc>
             </configuration>
@@ -396,7 +396,7 @@
                 <argument>-XX:TieredStopAtLevel=1</argument>
                 <argument>-classpath</argument>
                 <classpath/>
-                <argument>dev.trestle.internal.codegen.BuildTables</argument>
+                <argument>dev.trestle.internal.store.codegen.BuildTables</argument>
                 <argument>${project.basedir}</argument>
                 <argument>${generated}</argument>
               </arguments>
@@ -417,6 +417,7 @@
             <configuration>
               <sources>
                 <source>${generated}</source>
+                <source>src/example/java</source>
               </sources>
             </configuration>
           </execution>
@@ -548,6 +549,9 @@
         <version>3.11.0</version>
         <configuration>
           <java>
+            <includes>
+              <include>src/*/java/**/*.java</include>
+            </includes>
             <googleJavaFormat>
               <version>1.28.0</version>
             </googleJavaFormat>
@@ -562,6 +566,7 @@
           <includeTestSourceDirectory>true</includeTestSourceDirectory>
           <sourceDirectories>
             <directory>src/main/java</directory>
+            <directory>src/example/java</directory>
           </sourceDirectories>
         </configuration>
         <dependencies>

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.trestle.config.Config;
 import dev.trestle.config.Environment;
 import dev.trestle.config.Setting;
-import dev.trestle.internal.settings.Settings;
+import dev.trestle.internal.base.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,7 +1,7 @@
 package dev.trestle.http;
 
 import dev.trestle.internal.Internal;
-import dev.trestle.internal.text.Percent;
+import dev.trestle.internal.base.text.Percent;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.trestle.testing;
 
-import dev.trestle.internal.jobs.Runners;
-import dev.trestle.internal.settings.AuthSettings;
+import dev.trestle.internal.feature.accounts.AuthSettings;
+import dev.trestle.internal.feature.jobs.Runners;
 import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
 import dev.trestle.service.Services;
@@ -57,7 +57,7 @@ public interface TestApi extends Services {
         () ->
             !sql()
                 .fetchExists(
-                    dev.trestle.internal.db.Tables.SCHEDULED_TASKS,
+                    dev.trestle.internal.store.tables.Tables.SCHEDULED_TASKS,
                     DSL.field("task_name").eq(queue.name())),
         queue.name() + " still holds jobs");
   }

@@ -2,8 +2,8 @@ package dev.trestle.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.internal.json.Json;
-import dev.trestle.internal.text.Percent;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Percent;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;

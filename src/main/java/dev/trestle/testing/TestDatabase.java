@@ -2,12 +2,12 @@ package dev.trestle.testing;
 
 import dev.trestle.config.Secret;
 import dev.trestle.internal.app.Project;
-import dev.trestle.internal.migrate.MigrationSource;
-import dev.trestle.internal.migrate.Migrator;
-import dev.trestle.internal.postgres.ConnectionInfo;
-import dev.trestle.internal.postgres.ScratchPostgres;
-import dev.trestle.internal.text.TextFiles;
-import dev.trestle.internal.threads.Lazy;
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -48,7 +48,7 @@ final class TestDatabase implements AutoCloseable {
 
   /** Remembers the rows and sequences as they are now. */
   void snapshot() {
-    run(keeper, TextFiles.bundled("/dev/trestle/sql/test-snapshot.sql"));
+    run(keeper, TextFiles.bundled("/dev/trestle/testing/snapshot.sql"));
   }
 
   void restore() {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.json.Json;
+import dev.trestle.internal.base.json.Json;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.util.Optional;

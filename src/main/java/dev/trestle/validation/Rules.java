@@ -15,7 +15,7 @@ import static dev.trestle.validation.RuleParts.text;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.trestle.internal.json.Json;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.service.Services;
 import java.util.HashSet;
 import java.util.List;

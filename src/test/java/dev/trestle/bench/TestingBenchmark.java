@@ -1,6 +1,6 @@
 package dev.trestle.bench;
 
-import dev.trestle.internal.log.Logs;
+import dev.trestle.internal.base.log.Logs;
 import dev.trestle.testing.TestServer;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.trestle.internal.json.Json;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import java.io.IOException;

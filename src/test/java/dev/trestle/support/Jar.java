@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.trestle.internal.settings.Settings;
+import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.testing.TestClient;
 import java.io.File;
 import java.io.IOException;

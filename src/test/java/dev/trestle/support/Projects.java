@@ -1,7 +1,7 @@
 package dev.trestle.support;
 
 import dev.trestle.Module;
-import dev.trestle.internal.postgres.Folders;
+import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.io.IOException;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.migrate.Migrator;
-import dev.trestle.internal.threads.Threads;
-import dev.trestle.internal.web.OwnSchema;
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,6 +1,6 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.database.Database;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
 import dev.trestle.service.Services;
 import java.util.List;

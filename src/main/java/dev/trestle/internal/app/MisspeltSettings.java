@@ -1,8 +1,8 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Setting;
-import dev.trestle.internal.settings.Settings;
-import dev.trestle.internal.text.Names;
+import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.base.text.Names;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.app;
 
-import dev.trestle.internal.db.Tables;
-import dev.trestle.internal.json.Json;
-import dev.trestle.internal.threads.Threads;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.store.tables.Tables;
 import io.javalin.Javalin;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;

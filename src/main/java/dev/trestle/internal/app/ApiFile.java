@@ -1,0 +1,153 @@
+package dev.trestle.internal.app;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Setting;
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.yaml.ResourceYaml;
+import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads the top level of {@code db/api.yaml}. */
+public final class ApiFile {
+  private static final String MIGRATIONS = "db/migrations";
+
+  private ApiFile() {}
+
+  /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
+  public static void read(Path baseDir, ApiSpec api, Map<String, Consumer<Yaml>> sections) {
+
+    Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
+    Stream.of("title", "version", "description")
+        .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
+    readers.put("contact", value -> contact(value, api.info.putObject("contact")));
+    readers.put(
+        "naming",
+        value -> api.databaseNaming = value.oneOf("camelCase", "database").equals("database"));
+    readers.put(
+        "bigNumbers",
+        value -> api.bigNumbersAsStrings = value.oneOf("number", "string").equals("string"));
+    readers.put("expose", value -> api.onlyListed = value.oneOf("all", "listed").equals("listed"));
+    readers.put(
+        "resources",
+        value ->
+            value.forEach(
+                (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
+    readers.put("locale", ApiFile::locale);
+    readers.put("migrations", value -> migrations(value, baseDir));
+    file(baseDir)
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(root -> root.read(readers));
+  }
+
+  /** The ICU locale for a new database. */
+  public static Optional<String> locale(Path baseDir) {
+    return alone(baseDir, "locale").map(ApiFile::locale);
+  }
+
+  public static MigrationSource migrations(Path baseDir) {
+    return alone(baseDir, "migrations")
+        .map(value -> migrations(value, baseDir))
+        .orElse(MigrationSource.of(baseDir.resolve(MIGRATIONS)));
+  }
+
+  private static MigrationSource migrations(Yaml value, Path baseDir) {
+    Map<String, Yaml> parts = new HashMap<>();
+    if (value.isMap()) {
+      value.read(
+          Map.of(
+              "path",
+              path -> parts.put("path", path),
+              "placeholders",
+              map -> parts.put("placeholders", map)));
+    } else {
+      parts.put("path", value);
+    }
+    Yaml path = parts.get("path");
+    Path folder = baseDir.resolve(path == null ? MIGRATIONS : path.text()).normalize();
+    if (path != null && !Files.isDirectory(folder)) {
+      throw path.fault(
+          "names "
+              + folder
+              + ", which is not a folder. Give a path from the folder that holds db.");
+    }
+    Map<String, String> values = new TreeMap<>();
+    Optional<Yaml> placeholders = Optional.ofNullable(parts.get("placeholders"));
+    placeholders.ifPresent(
+        map -> map.forEach((name, text) -> values.put(name.name(), text.text())));
+    return new MigrationSource(folder, placeholders.map(map -> values));
+  }
+
+  /**
+   * No other key is looked at, since the commands that need this one must work while the rest is
+   * broken.
+   */
+  private static Optional<Yaml> alone(Path baseDir, String name) {
+    List<Yaml> found = new ArrayList<>();
+    file(baseDir)
+        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains(name))
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(
+            root ->
+                root.forEach(
+                    (key, value) -> {
+                      if (key.name().equals(name)) {
+                        found.add(value);
+                      }
+                    }));
+    return found.stream().findFirst();
+  }
+
+  private static String locale(Yaml value) {
+    return value.as(
+        name ->
+            Setting.string(name)
+                .check(ApiFile::isLocale, "an ICU locale, such as und, de or sv-SE"));
+  }
+
+  private static boolean isLocale(String name) {
+    String language = name.split("[-_@]", 2)[0].toLowerCase(Locale.ROOT);
+    return name.matches("[\\w@=;-]+")
+        && (language.matches("root|[a-z]{3}")
+            || List.of(Locale.getISOLanguages()).contains(language));
+  }
+
+  private static Optional<String> file(Path baseDir) {
+    List<String> files =
+        Stream.of("db/api.yaml", "db/api.yml")
+            .filter(name -> Files.exists(baseDir.resolve(name)))
+            .toList();
+    if (files.size() > 1) {
+      throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
+    }
+    return files.stream().findFirst();
+  }
+
+  private static void contact(Yaml value, ObjectNode contact) {
+    if (value.isMap()) {
+      value.read(
+          Stream.of("name", "email", "url")
+              .collect(
+                  Collectors.toMap(key -> key, key -> member -> contact.put(key, member.text()))));
+    } else {
+      contact.put(
+          value.text().contains("://")
+              ? "url"
+              : value.text().matches("\\S+@\\S+") ? "email" : "name",
+          value.text());
+    }
+  }
+}

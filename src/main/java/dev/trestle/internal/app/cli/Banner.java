@@ -1,0 +1,87 @@
+package dev.trestle.internal.app.cli;
+
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.server.Listener;
+import dev.trestle.internal.server.OpenMode;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/** What a start prints: where things are, who may enter, and one request to try. */
+record Banner(Project project, Application application, Duties duties) {
+  static final String HOW_TO_BEGIN =
+      "Begin with the command init, put .sql files in db/migrations, or set DATABASE_URL to a database that has tables.";
+  private static final int MAX_LISTED = 40;
+
+  String text() {
+    Listener listener = application.listener().orElseThrow();
+    String url = listener.url().toString();
+    List<String> lines =
+        new ArrayList<>(
+            List.of(project.api().info.path("title").asText() + " is listening on " + url));
+    if (duties.api() && project.config().get(ServerSettings.DOCS)) {
+      lines.add("  Docs       " + url + "/docs");
+      lines.add("  Studio     " + url + "/studio");
+    }
+    lines.add("  Health     " + url + "/health");
+    lines.add(
+        "  Database   "
+            + (project.isEmbedded()
+                ? "embedded PostgreSQL in " + project.dataDir().path()
+                : "DATABASE_URL"));
+    if (duties.api()) {
+      lines.addAll(api(url, OpenMode.isOn(project.config(), listener.isLoopback())));
+    }
+    return String.join("\n", lines);
+  }
+
+  private List<String> api(String url, boolean open) {
+    Collection<ApiResource> resources = application.engine().model().resources().values();
+    if (resources.isEmpty()) {
+      return List.of(
+          "", "There are no tables to serve. " + HOW_TO_BEGIN + project.migrationsElsewhere());
+    }
+    String names =
+        resources.stream()
+            .limit(MAX_LISTED)
+            .map(ApiResource::name)
+            .collect(Collectors.joining(", "));
+    Audience stranger = new Audience(Audience.Level.ANONYMOUS, open, Set.of());
+    Optional<ApiResource> readable =
+        resources.stream()
+            .sorted(Comparator.comparing(resource -> resource.table().view()))
+            .filter(resource -> resource.permit(Operation.READ, stranger).all())
+            .findFirst();
+    String path =
+        url + "/api/" + Percent.encode(readable.orElse(resources.iterator().next()).name());
+    return List.of(
+        "  Resources  "
+            + names
+            + (resources.size() > MAX_LISTED
+                ? " and " + (resources.size() - MAX_LISTED) + " more"
+                : ""),
+        "  Admin      send Authorization: Bearer TOKEN, with "
+            + project.secrets().adminTokenSource(true),
+        "",
+        open
+            ? "Open mode: resources with no access rule are open to requests from this machine.\nA tunnel that adds no header looks the same, so do not point one here."
+            : "Resources with no access rule are for admins.",
+        "",
+        "Try: curl "
+            + (readable.isPresent()
+                ? ""
+                : "-H \"Authorization: Bearer " + project.secrets().adminTokenInShell() + "\" ")
+            + path);
+  }
+}

@@ -1,0 +1,163 @@
+package dev.trestle.internal.app.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.ConfigException;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.Blueprint;
+import dev.trestle.internal.app.MisspeltSettings;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.log.Logs;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.csv.ExportCommand;
+import dev.trestle.internal.feature.csv.ImportCommand;
+import dev.trestle.internal.feature.jobs.RunCommand;
+import dev.trestle.service.StartupException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.slf4j.LoggerFactory;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.IVersionProvider;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ScopeType;
+
+/** The commands, and how their failures are shown. */
+@Command(
+    name = "trestle",
+    mixinStandardHelpOptions = true,
+    scope = ScopeType.INHERIT,
+    versionProvider = Cli.Version.class,
+    subcommands = {
+      ServeCommand.class,
+      InitCommand.class,
+      MigrateCommand.class,
+      CodegenCommand.class,
+      RunCommand.class,
+      ImportCommand.class,
+      ExportCommand.class,
+      DbCommand.class
+    })
+public final class Cli implements Callable<Integer> {
+  private final Blueprint blueprint;
+
+  @Mixin private ServeOptions serve = new ServeOptions();
+
+  private Cli(Blueprint blueprint) {
+    this.blueprint = blueprint;
+  }
+
+  /** Returns the exit status. */
+  public static int run(Blueprint blueprint, String... arguments) {
+    Cli cli = new Cli(blueprint);
+    try {
+      // A plain start is the common case, and parsing nothing would cost it a noticeable time.
+      return arguments.length == 0 ? cli.call() : parser(cli).execute(arguments);
+    } catch (RuntimeException e) {
+      return report(e);
+    }
+  }
+
+  private static CommandLine parser(Cli cli) {
+    CommandLine parser =
+        new CommandLine(cli)
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setExpandAtFiles(false)
+            .setExecutionExceptionHandler((thrown, command, parsed) -> report(thrown))
+            .setParameterExceptionHandler(
+                (thrown, arguments) -> {
+                  System.err.println(thrown.getMessage());
+                  CommandLine.UnmatchedArgumentException.printSuggestions(thrown, System.err);
+                  System.err.println(
+                      "See: "
+                          + thrown.getCommandLine().getCommandSpec().qualifiedName()
+                          + " --help");
+                  return 2;
+                });
+    parser
+        .getCommandSpec()
+        .usageMessage()
+        .description("Serves an API from the SQL in db/migrations. With no command, it serves.");
+    return parser;
+  }
+
+  private static int report(Exception thrown) {
+    if (thrown instanceof StartupException
+        || thrown instanceof ConfigException
+        || thrown instanceof Problem) {
+      System.err.println(thrown.getMessage());
+    } else {
+      LoggerFactory.getLogger(Cli.class).error("Trestle failed", thrown);
+    }
+    return 1;
+  }
+
+  @Override
+  public Integer call() {
+    return ServeCommand.serve(this, serve);
+  }
+
+  @Command(description = "Prints the OpenAPI document.")
+  void openapi() {
+    try (Application application = Application.start(project(), Duties.NONE)) {
+      print(application.openApi().toPrettyString());
+    }
+  }
+
+  @Command(description = "Prints every setting with its value and origin. Secrets are masked.")
+  void config() {
+    List<Config.Entry> entries = project().config().entries();
+    int width = entries.stream().mapToInt(entry -> entry.variable().length()).max().orElse(0);
+    entries.forEach(
+        entry ->
+            print(
+                ("%-" + width + "s  %-14s  (%s)")
+                    .formatted(entry.variable(), entry.value(), entry.origin())));
+  }
+
+  /** In UTF-8, whatever the locale says. */
+  public static void print(String line) {
+    System.out.writeBytes((line + "\n").getBytes(UTF_8));
+    System.out.flush();
+  }
+
+  Blueprint blueprint() {
+    return blueprint;
+  }
+
+  ServeOptions serveOptions() {
+    return serve;
+  }
+
+  public Project project() {
+    Project project = logging(Project.load(blueprint));
+    MisspeltSettings.warn(blueprint);
+    return project;
+  }
+
+  Project databaseProject() {
+    return logging(Project.loadDatabaseOnly(blueprint));
+  }
+
+  private static Project logging(Project project) {
+    Config config = project.config();
+    Logs.configure(
+        config.get(AppSettings.LOG_LEVEL),
+        config
+            .get(AppSettings.LOG_FORMAT)
+            .map("json"::equals)
+            .orElse(AppSettings.isProduction(config)));
+    return project;
+  }
+
+  static final class Version implements IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"Trestle " + Settings.build("version")};
+    }
+  }
+}

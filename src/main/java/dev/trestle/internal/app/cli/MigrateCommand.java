@@ -1,0 +1,139 @@
+package dev.trestle.internal.app.cli;
+
+import dev.trestle.internal.app.DatabaseServer;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.MigrationStatus;
+import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.service.StartupException;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
+
+/** Applies, undoes and lists migrations. */
+@Command(
+    name = "migrate",
+    description = "Applies the pending migrations, or does what a subcommand says.")
+final class MigrateCommand implements Runnable {
+  private static final DateTimeFormatter STAMP =
+      DateTimeFormatter.ofPattern("uuuuMMddHHmmss", Locale.ROOT);
+
+  @SuppressWarnings("NullAway.Init")
+  @ParentCommand
+  private Cli cli;
+
+  @Override
+  public void run() {
+    latest();
+  }
+
+  @Command(description = "Applies every pending migration.")
+  void latest() {
+    apply(Integer.MAX_VALUE);
+  }
+
+  @Command(description = "Applies the next migration.")
+  void up() {
+    apply(1);
+  }
+
+  @Command(description = "Undoes the last migration with its down half.")
+  void down() {
+    with(
+        (migrator, source) ->
+            Cli.print(
+                migrator.down(source).map(file -> "Undid " + file).orElse("Nothing to undo.")));
+  }
+
+  @Command(
+      description = "Lists each migration as applied, pending or in conflict with the history.")
+  void status() {
+    with(
+        (migrator, source) -> {
+          List<MigrationStatus> statuses = migrator.status(source);
+          statuses.forEach(
+              status ->
+                  Cli.print(
+                      "%-13s %s"
+                          .formatted(
+                              status.state().name().toLowerCase(Locale.ROOT).replace('_', ' '),
+                              status.advice().isEmpty() ? status.file() : status.advice())));
+          if (statuses.isEmpty()) {
+            Cli.print("There are no migrations in " + source.folder() + ".");
+          }
+        });
+  }
+
+  @Command(
+      description =
+          "Records migrations as applied without running them, for a database that already has their tables.")
+  void baseline(
+      @Parameters(
+              arity = "0..1",
+              paramLabel = "VERSION",
+              description = "The last one that the database has. By default, all.")
+          Optional<String> version) {
+    with(
+        (migrator, source) -> {
+          migrator.migrateOwn();
+          report("Recorded ", migrator.baseline(source, version));
+        });
+  }
+
+  @Command(description = "Writes a new, timestamped migration file.")
+  void create(
+      @Parameters(
+              paramLabel = "NAME",
+              arity = "1..*",
+              description = "What it does, such as add_comments.")
+          List<String> words) {
+    String name = String.join("_", Names.words(String.join(" ", words)));
+    if (name.isEmpty()) {
+      throw new StartupException(
+          "The name needs a letter or a digit, as in: migrate create add_comments");
+    }
+    Path folder =
+        Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment))).folder();
+    Path file =
+        folder.resolve(
+            Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
+                + "_"
+                + name
+                + ".sql");
+    InitCommand.write(file, "-- migrate:up\n\n\n-- migrate:down\n\n");
+    Cli.print(file.toString());
+  }
+
+  private void apply(int steps) {
+    with(
+        (migrator, source) -> {
+          migrator.migrateOwn();
+          report("Applied ", migrator.migrate(source, steps));
+        });
+  }
+
+  private static void report(String verb, List<String> files) {
+    Cli.print(
+        files.isEmpty()
+            ? "Nothing is pending."
+            : files.stream().map(file -> verb + file).collect(Collectors.joining("\n")));
+  }
+
+  private void with(BiConsumer<Migrator, MigrationSource> work) {
+    Project project = cli.databaseProject();
+    try (DatabaseServer server = DatabaseServer.open(project);
+        Migrator migrator = server.migrator()) {
+      work.accept(migrator, project.migrations());
+    }
+  }
+}

@@ -1,0 +1,65 @@
+package dev.trestle.internal.app.cli;
+
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.log.Logs;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.ParentCommand;
+
+/** Serves until the process is told to stop. */
+@Command(name = "serve", description = "Migrates the database and serves the API.")
+final class ServeCommand implements Callable<Integer> {
+  @SuppressWarnings("NullAway.Init")
+  @ParentCommand
+  private Cli cli;
+
+  @Mixin private ServeOptions options = new ServeOptions();
+
+  @Override
+  public Integer call() {
+    return serve(cli, options.orElse(cli.serveOptions()));
+  }
+
+  static int serve(Cli cli, ServeOptions options) {
+    if (options.port != null) {
+      cli.blueprint().environment.set("API_LISTEN_PORT", options.port);
+    }
+    Project project = cli.project();
+    if (project.isEmbedded()
+        && !Files.isDirectory(project.migrations().folder())
+        && !Files.exists(project.dataDir().path())
+        && project.blueprint().routes.routes().isEmpty()) {
+      throw new StartupException(
+          "There is nothing to serve in "
+              + project.baseDir()
+              + ". "
+              + Banner.HOW_TO_BEGIN
+              + project.migrationsElsewhere());
+    }
+    CompletableFuture<Optional<Application>> started = new CompletableFuture<>();
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(() -> started.join().ifPresent(ServeCommand::stop), "trestle-shutdown"));
+    try {
+      Application application = Application.start(project, options.duties());
+      started.complete(Optional.of(application));
+      Cli.print(new Banner(project, application, options.duties()).text());
+    } finally {
+      started.complete(Optional.empty());
+    }
+    return new CompletableFuture<Integer>().join();
+  }
+
+  /** A signal that was answered in good order is no failure, though the JVM would report one. */
+  private static void stop(Application application) {
+    application.close();
+    Logs.flush();
+    Runtime.getRuntime().halt(application.overran() ? 1 : 0);
+  }
+}

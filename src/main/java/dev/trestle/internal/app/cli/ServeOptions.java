@@ -1,0 +1,52 @@
+package dev.trestle.internal.app.cli;
+
+import dev.trestle.internal.feature.Duties;
+import dev.trestle.service.StartupException;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The options of serving, which stand with or without the word {@code serve}. */
+final class ServeOptions {
+  enum Role {
+    ALL,
+    API,
+    WORKER
+  }
+
+  @Option(
+      names = "--port",
+      paramLabel = "PORT",
+      description = "The port to listen on, over API_LISTEN_PORT. 0 takes a free one.")
+  @Nullable String port;
+
+  @Option(
+      names = "--role",
+      paramLabel = "all|api|worker",
+      description = "Whether to answer the API, run jobs, or both (the default).")
+  @Nullable Role role;
+
+  @Option(
+      names = "--workers",
+      paramLabel = "NAME",
+      split = ",",
+      description = "The only workers and queues that this node runs.")
+  List<String> workers = new ArrayList<>();
+
+  ServeOptions orElse(ServeOptions other) {
+    workers.addAll(other.workers);
+    port = port == null ? other.port : port;
+    role = role == null ? other.role : role;
+    return this;
+  }
+
+  Duties duties() {
+    if (role == Role.API && !workers.isEmpty()) {
+      throw new StartupException("--role api runs no jobs, so it takes no --workers.");
+    }
+    return role == Role.API
+        ? Duties.API
+        : (role == Role.WORKER ? Duties.WORKER : Duties.ALL).running(workers);
+  }
+}

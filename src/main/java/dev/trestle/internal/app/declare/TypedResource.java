@@ -1,0 +1,246 @@
+package dev.trestle.internal.app.declare;
+
+import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.rows.engine.Hooks;
+import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.model.ResourceSpec.Mark;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.resource.Resource;
+import dev.trestle.validation.Rule;
+import java.time.Duration;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.stream.Stream;
+import org.jooq.Field;
+import org.jooq.ForeignKey;
+import org.jooq.Record;
+import org.jooq.SortField;
+import org.jooq.Table;
+import org.jooq.TableField;
+
+/** Writes a Java declaration into the same specification that YAML fills. */
+public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
+    implements Resource<R> {
+  public static TableName nameOf(Table<?> table) {
+    return new TableName(
+        table.getSchema() == null || table.getSchema().getName().isEmpty()
+            ? "public"
+            : table.getSchema().getName(),
+        table.getName());
+  }
+
+  static List<Grant> grants(Access access, String origin) {
+    return access.grants().stream()
+        .map(
+            grant ->
+                new Grant(
+                    new Mention(grant.who(), origin),
+                    grant.where().isEmpty() ? null : Json.parse(Json.text(grant.where()))))
+        .toList();
+  }
+
+  @Override
+  public Resource<R> description(String text) {
+    spec.description = text;
+    return this;
+  }
+
+  @Override
+  public Resource<R> exclude() {
+    spec.excluded = true;
+    return this;
+  }
+
+  @Override
+  public Resource<R> access(Access access) {
+    spec.accessToAll = grants(access, origin());
+    return this;
+  }
+
+  @Override
+  public Resource<R> read(Access access) {
+    return allow(Operation.READ, access);
+  }
+
+  @Override
+  public Resource<R> create(Access access) {
+    return allow(Operation.CREATE, access);
+  }
+
+  @Override
+  public Resource<R> update(Access access) {
+    return allow(Operation.UPDATE, access);
+  }
+
+  @Override
+  public Resource<R> delete(Access access) {
+    return allow(Operation.DELETE, access);
+  }
+
+  @Override
+  public Resource<R> owner(TableField<R, ?> column) {
+    spec.owner = mention(column);
+    return this;
+  }
+
+  @Override
+  public Resource<R> owner(TableField<R, ?> foreignKey, TableField<?, ?> ownerOfParent) {
+    String constraint =
+        hooks.table().getReferences().stream()
+            .filter(
+                key ->
+                    key.getFields().contains(foreignKey)
+                        && key.getKey().getTable().equals(ownerOfParent.getTable()))
+            .map(ForeignKey::getName)
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    mention(foreignKey)
+                        .fault(
+                            foreignKey + " is not a foreign key to the table of " + ownerOfParent));
+    spec.owner = new Mention(constraint + "." + ownerOfParent.getName(), origin());
+    return this;
+  }
+
+  @Override
+  public Resource<R> key(Field<?>... columns) {
+    spec.marks.remove(Mark.KEY);
+    return mark(Mark.KEY, columns);
+  }
+
+  @Override
+  public Resource<R> sort(SortField<?>... order) {
+    spec.sort = Listings.sortOf(List.of(order), origin());
+    return this;
+  }
+
+  @Override
+  public Resource<R> sortable(Field<?>... columns) {
+    return mark(Mark.SORTABLE, columns);
+  }
+
+  @Override
+  public Resource<R> filterable(Field<?>... columns) {
+    return mark(Mark.FILTERABLE, columns);
+  }
+
+  @Override
+  public Resource<R> maxLimit(int rows) {
+    if (rows < 1) {
+      throw new IllegalArgumentException("maxLimit must be at least 1");
+    }
+    spec.maxLimit = rows;
+    return this;
+  }
+
+  @Override
+  public Resource<R> cache(Duration lifetime) {
+    spec.cache = lifetime;
+    return this;
+  }
+
+  @Override
+  public Resource<R> hidden(Field<?>... columns) {
+    return mark(Mark.HIDDEN, columns);
+  }
+
+  @Override
+  public Resource<R> readOnly(Field<?>... columns) {
+    return mark(Mark.READ_ONLY, columns);
+  }
+
+  @Override
+  public Resource<R> writeOnly(Field<?>... columns) {
+    return mark(Mark.WRITE_ONLY, columns);
+  }
+
+  @Override
+  public Resource<R> visible(Field<?>... columns) {
+    return mark(Mark.VISIBLE, columns);
+  }
+
+  @Override
+  public Resource<R> adminOnly(Field<?>... columns) {
+    return mark(Mark.ADMIN_ONLY, columns);
+  }
+
+  @Override
+  public Resource<R> ownerOnly(Field<?>... columns) {
+    return mark(Mark.OWNER_ONLY, columns);
+  }
+
+  @Override
+  public Resource<R> optional(Field<?>... columns) {
+    return mark(Mark.OPTIONAL, columns);
+  }
+
+  @Override
+  public Resource<R> generateUuid(Field<?>... columns) {
+    return mark(Mark.GENERATE_UUID, columns);
+  }
+
+  @Override
+  public <T> Resource<R> rule(TableField<R, T> column, Rule<? super T> rule) {
+    spec.rules.add(new ResourceSpec.FieldRule(mention(column), rule));
+    return this;
+  }
+
+  @Override
+  public Resource<R> beforeCreate(BiConsumer<R, Call> hook) {
+    hooks.beforeCreate.add(hook);
+    return this;
+  }
+
+  @Override
+  public Resource<R> afterCreate(BiConsumer<R, Call> hook) {
+    hooks.afterCreate.add(hook);
+    return this;
+  }
+
+  @Override
+  public Resource<R> beforeUpdate(UpdateHook<R> hook) {
+    hooks.beforeUpdate.add(hook);
+    return this;
+  }
+
+  @Override
+  public Resource<R> afterUpdate(UpdateHook<R> hook) {
+    hooks.afterUpdate.add(hook);
+    return this;
+  }
+
+  @Override
+  public Resource<R> beforeDelete(BiConsumer<R, Call> hook) {
+    hooks.beforeDelete.add(hook);
+    return this;
+  }
+
+  @Override
+  public Resource<R> afterDelete(BiConsumer<R, Call> hook) {
+    hooks.afterDelete.add(hook);
+    return this;
+  }
+
+  private Resource<R> allow(Operation operation, Access access) {
+    spec.access.put(operation, grants(access, origin()));
+    return this;
+  }
+
+  private Resource<R> mark(Mark mark, Field<?>... columns) {
+    spec.mark(mark, Stream.of(columns).map(this::mention).toList());
+    return this;
+  }
+
+  private Mention mention(Field<?> column) {
+    return new Mention(column.getName(), origin());
+  }
+
+  private String origin() {
+    return "The Java declaration of " + hooks.table().getName();
+  }
+}

@@ -1,0 +1,35 @@
+package dev.trestle.internal.base.access;
+
+import dev.trestle.http.Caller;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** A caller, with the kind of caller that plans are made for. */
+public record Identity(@Nullable String subject, Audience audience) implements Caller {
+  public static final Identity SYSTEM = new Identity(null, Audience.SYSTEM);
+
+  /** The holder of {@code METRICS_TOKEN}, which counts on no other path. */
+  public static final Identity SCRAPER =
+      new Identity(null, new Audience(Audience.Level.ANONYMOUS, false, Set.of("metrics")));
+
+  @Override
+  public Optional<String> id() {
+    return Optional.ofNullable(subject);
+  }
+
+  @Override
+  public Set<String> roles() {
+    return audience.roles();
+  }
+
+  @Override
+  public boolean isSignedIn() {
+    return audience.level() != Audience.Level.ANONYMOUS;
+  }
+
+  @Override
+  public boolean isAdmin() {
+    return audience.isAdmin();
+  }
+}

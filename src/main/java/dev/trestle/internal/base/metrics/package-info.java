@@ -1,0 +1,5 @@
+/** What {@code /metrics} shows. */
+@NullMarked
+package dev.trestle.internal.base.metrics;
+
+import org.jspecify.annotations.NullMarked;

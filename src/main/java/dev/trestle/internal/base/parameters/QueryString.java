@@ -1,0 +1,97 @@
+package dev.trestle.internal.base.parameters;
+
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.validation.Validation;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A URL's parameters, in order. One that cannot be decoded is refused, since a dropped filter
+ * matches more.
+ */
+public record QueryString(List<Parameter> parameters) {
+  public static final QueryString EMPTY = new QueryString(List.of());
+
+  /** One {@code name=value}. */
+  public record Parameter(String name, String value) {}
+
+  public static QueryString parse(@Nullable String raw) {
+    if (raw == null || raw.isEmpty()) {
+      return EMPTY;
+    }
+    List<Parameter> parameters = new ArrayList<>();
+    for (String pair : raw.replace('+', ' ').split("&", -1)) {
+      int equals = pair.indexOf('=');
+      if (!pair.isEmpty()) {
+        String name = decode(equals < 0 ? pair : pair.substring(0, equals), "query");
+        parameters.add(
+            new Parameter(
+                name, equals < 0 ? "" : decode(pair.substring(equals + 1), "query." + name)));
+      }
+    }
+    return new QueryString(parameters);
+  }
+
+  /** The value of a parameter that may stand only once. */
+  public @Nullable String single(String name) {
+    String found = null;
+    for (Parameter parameter : parameters) {
+      if (parameter.name.equals(name)) {
+        if (found != null) {
+          throw new InvalidQuery(
+              "query." + name, "repeated", "is given more than once; send it once");
+        }
+        found = parameter.value;
+      }
+    }
+    return found;
+  }
+
+  public List<String> all(String name) {
+    return parameters.stream()
+        .filter(parameter -> parameter.name.equals(name))
+        .map(Parameter::value)
+        .toList();
+  }
+
+  /** The value of a parameter that is {@code true} or {@code false}. */
+  public boolean flag(String name) {
+    String value = single(name);
+    if (value != null && !value.equals("true") && !value.equals("false")) {
+      throw new InvalidQuery("query." + name, "invalid_type", "must be true or false");
+    }
+    return "true".equals(value);
+  }
+
+  public QueryString without(Collection<String> names) {
+    return new QueryString(
+        parameters.stream().filter(parameter -> !names.contains(parameter.name)).toList());
+  }
+
+  /** Refuses every parameter but these. */
+  public void allowOnly(Collection<String> names) {
+    Validation faults = Validation.start(null).at("query");
+    for (Parameter parameter : parameters) {
+      if (!names.contains(parameter.name)) {
+        faults
+            .at(parameter.name)
+            .reject(
+                "unknown_parameter",
+                () ->
+                    "is not a parameter of this route." + Names.suggestion(parameter.name, names));
+      }
+    }
+    InvalidQuery.throwIfFaulty(faults);
+  }
+
+  private static String decode(String text, String field) {
+    try {
+      return Percent.decode(text);
+    } catch (IllegalArgumentException e) {
+      throw new InvalidQuery(field, "invalid_encoding", String.valueOf(e.getMessage()));
+    }
+  }
+}

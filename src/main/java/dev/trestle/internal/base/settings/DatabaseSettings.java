@@ -1,0 +1,45 @@
+package dev.trestle.internal.base.settings;
+
+import dev.trestle.config.Secret;
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import java.net.URL;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/** The database and its pool. */
+public final class DatabaseSettings {
+  public static final Setting<Optional<Secret>> URL = Setting.secret("databaseUrl").optional();
+  public static final Setting<Optional<Secret>> DIRECT_URL =
+      Setting.secret("databaseDirectUrl").optional();
+  public static final Setting<Optional<Boolean>> SSL = Setting.bool("databaseSsl").optional();
+  public static final Setting<Integer> POOL_SIZE = Settings.count("databasePoolSize", 10);
+  public static final Setting<List<String>> SCHEMAS =
+      Setting.string("databaseSchemas")
+          .list(",")
+          .check(names -> !names.isEmpty(), "schema names, separated by commas")
+          .orElse(List.of("public"));
+  public static final Setting<Duration> STATEMENT_TIMEOUT =
+      Settings.time("databaseStatementTimeout", Duration.ofSeconds(30));
+  public static final Setting<Duration> CONNECTION_TIMEOUT =
+      Settings.time("databaseConnectionTimeout", Duration.ofSeconds(5));
+  public static final Setting<Duration> SLOW_STATEMENT =
+      Setting.duration("databaseSlowStatement").orElse(Duration.ofSeconds(1));
+  public static final Setting<Boolean> MIGRATE = Setting.bool("migrateOnStart").orElse(true);
+
+  static final SettingGroup GROUP =
+      SettingGroup.of(
+          "database",
+          URL,
+          DIRECT_URL,
+          SSL,
+          POOL_SIZE,
+          SCHEMAS,
+          STATEMENT_TIMEOUT,
+          CONNECTION_TIMEOUT,
+          SLOW_STATEMENT,
+          MIGRATE);
+
+  private DatabaseSettings() {}
+}

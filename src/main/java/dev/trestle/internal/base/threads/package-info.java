@@ -1,0 +1,5 @@
+/** Background threads. */
+@NullMarked
+package dev.trestle.internal.base.threads;
+
+import org.jspecify.annotations.NullMarked;

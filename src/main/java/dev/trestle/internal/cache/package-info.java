@@ -1,5 +1,0 @@
-/** The cache's stores, and what is built on them: responses and live configuration. */
-@NullMarked
-package dev.trestle.internal.cache;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The command line. Results go to standard output, and logs to standard error. */
-@NullMarked
-package dev.trestle.internal.cli;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Each type's way between PostgreSQL's text form and JSON. */
-@NullMarked
-package dev.trestle.internal.codec;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Export, and import of files as people save them. */
-@NullMarked
-package dev.trestle.internal.csv;
-
-import org.jspecify.annotations.NullMarked;

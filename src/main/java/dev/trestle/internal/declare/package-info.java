@@ -1,5 +1,0 @@
-/** What a program declares through the public interfaces, gathered for the start. */
-@NullMarked
-package dev.trestle.internal.declare;
-
-import org.jspecify.annotations.NullMarked;

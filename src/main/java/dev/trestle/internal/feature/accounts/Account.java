@@ -1,0 +1,26 @@
+package dev.trestle.internal.feature.accounts;
+
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.text.Digests;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What signing in needs to know of an account's row. */
+record Account(String id, @Nullable String hash, Set<String> roles, boolean active) {
+  /**
+   * Tokens carry this, so any change of the hash, even by SQL, ends them. The salt keeps it from
+   * telling anything.
+   */
+  String passwordMark() {
+    return Digests.brief(Digests.of(String.valueOf(hash)));
+  }
+
+  Identity identity() {
+    return Roles.identity(id, roles);
+  }
+
+  @Override
+  public String toString() {
+    return "account " + id;
+  }
+}

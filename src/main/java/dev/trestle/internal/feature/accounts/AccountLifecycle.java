@@ -1,0 +1,45 @@
+package dev.trestle.internal.feature.accounts;
+
+import dev.trestle.internal.rows.engine.Changes;
+import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.store.pool.Database;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps what the schema {@code trestle} holds for an account with that account. A key can be used
+ * again, as where it is the login, and an account can be deleted by SQL, so a key is cleared when
+ * it is taken as well as when it is given up.
+ */
+public record AccountLifecycle(AccountTable table, Logins logins, Database database)
+    implements Changes.Watcher {
+  private static final String HAND_OVER =
+      """
+      with answers as (delete from trestle.idempotency_keys where account = ?)
+      update trestle.files set owner = ? where owner = ?""";
+
+  @Override
+  public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {
+    String old = id(before);
+    String now = id(after);
+    if (now != null && !now.equals(old)) {
+      handOver(now, null);
+      table.forget(now);
+    }
+    if (old != null && !old.equals(now)) {
+      handOver(old, now);
+      logins.endAll(old);
+    } else if (old != null && table.isActive(before) != table.isActive(after)) {
+      // Also when it is switched on, since it may have been switched off by SQL.
+      logins.endAll(old);
+    }
+  }
+
+  private void handOver(String from, @Nullable String to) {
+    database.update(HAND_OVER, Arrays.asList(from, to, from));
+  }
+
+  private static @Nullable String id(@Nullable StoredRow row) {
+    return row == null ? null : row.key().map(key -> key.parts().get(0)).orElse(null);
+  }
+}

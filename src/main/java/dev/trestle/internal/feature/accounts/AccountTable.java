@@ -1,0 +1,174 @@
+package dev.trestle.internal.feature.accounts;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.pool.Database;
+import java.sql.ResultSet;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** The user's own table of accounts. */
+public final class AccountTable {
+  /** How long a change made elsewhere can go unnoticed. */
+  private static final Duration TRUSTED_FOR = Duration.ofSeconds(5);
+
+  final ApiResource resource;
+  final ApiField login;
+  final ApiField password;
+  private final ApiField key;
+  private final Optional<ApiField> role;
+  private final Optional<ApiField> active;
+  private final Database database;
+  private final LoadingCache<String, Optional<Account>> recent;
+
+  public AccountTable(AuthSpec spec, Engine engine, Clock clock) {
+    resource = Objects.requireNonNull(engine.model().resources().get(spec.name("table").name()));
+    if (resource.key().size() != 1) {
+      throw spec.name("table").fault("the account table needs a visible key of one column.");
+    }
+    key = resource.key().get(0);
+    login = column(spec.name("login"));
+    password = column(spec.name("password"));
+    role = Optional.ofNullable(spec.names.get("role")).map(this::column);
+    active = Optional.ofNullable(spec.names.get("active")).map(this::column);
+    if (active.isPresent() && !active.get().type().is("bool")) {
+      throw spec.name("active").fault("the active column must be a boolean.");
+    }
+    database = engine.database();
+    recent = briefly(clock, this::byId);
+    engine
+        .changes()
+        .listen(
+            (written, operation) -> {
+              if (written == resource && operation != Operation.CREATE) {
+                recent.invalidateAll();
+              }
+            });
+  }
+
+  static <K, V> LoadingCache<K, V> briefly(Clock clock, Function<K, V> reader) {
+    return Caffeine.newBuilder()
+        .maximumSize(20_000)
+        .expireAfterWrite(TRUSTED_FOR)
+        .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
+        .build(reader::apply);
+  }
+
+  public ApiResource resource() {
+    return resource;
+  }
+
+  boolean isActive(@Nullable StoredRow row) {
+    return row != null && active.map(field -> "t".equals(row.text(field))).orElse(true);
+  }
+
+  ApiField column(Mention name) {
+    ApiField field = resource.column(name.name());
+    if (field == null) {
+      throw name.unknown(
+          "column of " + resource + " named",
+          resource.table().columns().stream().map(Column::name).toList());
+    }
+    return field;
+  }
+
+  Optional<Account> recent(String id) {
+    return recent.get(id);
+  }
+
+  Optional<Account> byId(String id) {
+    String typed = Sql.idAs(key.codec(), id);
+    return typed == null ? Optional.empty() : find(isValue(key), List.of(typed));
+  }
+
+  /** Where logins differ only in case, the exact one wins, and then the oldest. */
+  Optional<Account> byLogin(String text) {
+    String matches =
+        login.type().name().equals("citext")
+            ? isValue(login)
+            : "lower(" + name(login) + "::text) = lower(?)";
+    return find(
+        matches + " order by " + name(login) + "::text = ? desc, " + name(key),
+        List.of(text, text));
+  }
+
+  /** Does nothing if the hash has changed since the account was read. */
+  boolean replaceHash(Account account, String hash) {
+    String sql =
+        "update "
+            + table()
+            + " set "
+            + name(password)
+            + " = ? where "
+            + isValue(key)
+            + " and "
+            + name(password)
+            + " is not distinct from ? returning 1";
+    boolean replaced =
+        database.query(sql, Arrays.asList(hash, account.id(), account.hash()), ResultSet::next);
+    forget(account.id());
+    return replaced;
+  }
+
+  void forget(String id) {
+    database.afterCommit(() -> recent.invalidate(id));
+  }
+
+  private Optional<Account> find(String condition, List<@Nullable String> values) {
+    String columns =
+        String.join(
+            ", ",
+            name(key),
+            name(password),
+            role.map(AccountTable::name).orElse("null"),
+            active.map(AccountTable::name).orElse("true"));
+    return database.retrying(
+        () ->
+            database.query(
+                "select " + columns + " from " + table() + " where " + condition + " limit 1",
+                values,
+                row -> {
+                  if (!row.next()) {
+                    return Optional.empty();
+                  }
+                  String roles = row.getString(3);
+                  return Optional.of(
+                      new Account(
+                          row.getString(1),
+                          row.getString(2),
+                          roles == null
+                              ? Set.of()
+                              : Roles.of(role.orElseThrow().codec().toJson(roles)),
+                          row.getBoolean(4)));
+                }));
+  }
+
+  private String table() {
+    return resource.table().name().sql();
+  }
+
+  private static String isValue(ApiField field) {
+    return name(field) + " " + field.type().operator("=") + " ?";
+  }
+
+  private static String name(ApiField field) {
+    return Names.quote(field.column().name());
+  }
+}

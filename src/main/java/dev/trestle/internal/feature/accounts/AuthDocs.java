@@ -1,0 +1,108 @@
+package dev.trestle.internal.feature.accounts;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.Examples;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.validation.Validator;
+import java.util.List;
+
+/** Describes the routes under {@code /auth}. */
+record AuthDocs(AccountTable table, Registration registration) {
+  private static final String PASSWORD = "correct horse battery 9";
+
+  OperationBuilder register(Components components) {
+    RowSchemas rows = new RowSchemas(table.resource);
+    List<ApiField> others =
+        table.resource.fields().stream()
+            .filter(field -> !registration.fields().contains(field))
+            .toList();
+    ObjectNode schema = rows.input(true, others).put("title", "Registration");
+    registration
+        .passwordRule()
+        .describe(schema.withObjectProperty("properties").putObject("password"));
+    schema.withArrayProperty("required").add("password");
+    ObjectNode example = rows.example(true, others);
+    return operation(components, "register", "Create an account")
+        .body(schema, example == null ? null : example.put("password", PASSWORD))
+        .response(201, "The account, signed in.", session(components))
+        .problem(409, "The login is taken.");
+  }
+
+  OperationBuilder login(Components components) {
+    String name = table.login.name();
+    ObjectNode schema =
+        JsonSchemas.objectOf(name, JsonSchemas.type("string")).put("title", "Login");
+    schema.withObjectProperty("properties").set("password", JsonSchemas.type("string"));
+    schema.withArrayProperty("required").add("password");
+    return operation(components, "login", "Sign in")
+        .access(true)
+        .body(
+            schema,
+            Json.object()
+                .put("password", PASSWORD)
+                .set(name, Examples.of(RowSchemas.value(table.login, true), name)))
+        .response(200, "The tokens.", session(components))
+        .problem(401, "The login or the password is wrong.")
+        .problem(429, "Too many logins have failed.");
+  }
+
+  OperationBuilder refresh(Components components, Validator<?> body) {
+    return operation(components, "refresh", "Exchange a refresh token for new tokens")
+        .access(true)
+        .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
+        .response(200, "The tokens.", session(components))
+        .problem(401, "The token is unknown, used or expired.");
+  }
+
+  OperationBuilder logout(Components components, Validator<?> body) {
+    return operation(components, "logout", "End a refresh token's session")
+        .access(true)
+        .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
+        .response(204, "It has ended.");
+  }
+
+  OperationBuilder password(Components components, Validator<?> body) {
+    return operation(
+            components, "changePassword", "Change the password, and end all other sessions")
+        .access(false)
+        .body(
+            JsonSchemas.described(body.asRule()::describe),
+            Json.object().put("currentPassword", PASSWORD).put("newPassword", PASSWORD + "0"))
+        .response(200, "New tokens.", session(components));
+  }
+
+  OperationBuilder me(Components components) {
+    return operation(components, "me", "Get the caller's account")
+        .access(false)
+        .response(200, "The account.", components.row(table.resource));
+  }
+
+  private ObjectNode session(Components components) {
+    ObjectNode schema =
+        JsonSchemas.objectOf("user", components.row(table.resource)).put("title", "Session");
+    schema
+        .withObjectProperty("properties")
+        .<ObjectNode>set("accessToken", JsonSchemas.type("string"))
+        .<ObjectNode>set("refreshToken", JsonSchemas.type("string"))
+        .set(
+            "expiresIn",
+            JsonSchemas.type("integer")
+                .put("description", "Seconds until the access token expires."));
+    schema.withArrayProperty("required").add("accessToken").add("refreshToken").add("expiresIn");
+    return schema;
+  }
+
+  private static OperationBuilder operation(Components components, String id, String summary) {
+    return new OperationBuilder(components, id, summary, List.of("auth"));
+  }
+
+  /** In the braces of a variable, which Postman fills in. */
+  private static ObjectNode refreshExample() {
+    return Json.object().put("refreshToken", "{{refreshToken}}");
+  }
+}

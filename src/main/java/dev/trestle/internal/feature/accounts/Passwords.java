@@ -1,0 +1,83 @@
+package dev.trestle.internal.feature.accounts;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.password4j.Argon2Function;
+import com.password4j.BcryptFunction;
+import com.password4j.types.Argon2;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.store.postgres.DataDir;
+import java.time.Duration;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Argon2id with OWASP's parameters. A hash takes 19 MB, so only a few run at once, and the rest
+ * wait briefly.
+ */
+final class Passwords {
+  private static final String CURRENT = "$argon2id$v=19$m=19456,t=2,p=1$";
+  private static final String NOBODYS = CURRENT + "A".repeat(22) + "$" + "A".repeat(43);
+  private static final Semaphore HASHING =
+      new Semaphore(Math.min(2, Runtime.getRuntime().availableProcessors()), true);
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private static final long MEMORY = 19_456L << 10;
+
+  private Passwords() {}
+
+  static String hash(String password) {
+    return inTurn(
+        () ->
+            Argon2Function.getInstance(19_456, 2, 1, 32, Argon2.ID, 19)
+                .hash(
+                    password.getBytes(UTF_8),
+                    DataDir.randomToken().substring(0, 22).getBytes(UTF_8))
+                .getResult());
+  }
+
+  /**
+   * Costs the same with no hash to compare with. {@code gate} runs when the turn has come, and may
+   * refuse it.
+   */
+  static boolean matches(String password, @Nullable String stored, Runnable gate) {
+    String hash =
+        stored != null && stored.matches("\\$(argon2(id|i|d)|2[aby])\\$.*") ? stored : NOBODYS;
+    return inTurn(
+        () -> {
+          gate.run();
+          try {
+            return hash.startsWith("$2")
+                ? BcryptFunction.getInstanceFromHash(hash).check(password, hash)
+                : Argon2Function.getInstanceFromHash(hash).check(password, hash);
+          } catch (RuntimeException damagedHash) {
+            return false;
+          }
+        });
+  }
+
+  static boolean isOutdated(String hash) {
+    return !hash.startsWith("$argon2id$");
+  }
+
+  private static <T> T inTurn(Supplier<T> work) {
+    try {
+      if (!HASHING.tryAcquire(PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
+        throw Problems.unavailable("Too many passwords are being checked at once.");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw Problems.unavailable("The server is shutting down.");
+    }
+    try (Allowance allowance = Allowance.open()) {
+      allowance.take(Math.min(MEMORY, MemoryBudget.LIMIT / 2));
+      return work.get();
+    } finally {
+      HASHING.release();
+    }
+  }
+}

@@ -1,0 +1,108 @@
+package dev.trestle.internal.feature.accounts;
+
+import static dev.trestle.internal.store.tables.Tables.REFRESH_TOKENS;
+
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.store.postgres.DataDir;
+import dev.trestle.internal.store.tables.tables.records.RefreshTokensRecord;
+import dev.trestle.service.Services;
+import java.time.OffsetDateTime;
+import java.util.Optional;
+import java.util.UUID;
+import org.jooq.impl.DSL;
+
+/** Refresh tokens, stored as hashes. Each works once, and those of one login form a family. */
+record RefreshTokens(Services services) {
+  /** The family that a token belonged to. */
+  record Session(UUID family, String account, String passwordMark) {}
+
+  String issue(UUID family, Account account) {
+    String token = DataDir.randomToken();
+    var t = REFRESH_TOKENS;
+    services
+        .sql()
+        .deleteFrom(t)
+        .where(
+            t.HASH.in(
+                DSL.select(t.HASH)
+                    .from(t)
+                    .where(t.EXPIRES_AT.lt(now()))
+                    .limit(100)
+                    .forUpdate()
+                    .skipLocked()))
+        .execute();
+    services
+        .sql()
+        .insertInto(t)
+        .set(t.HASH, Digests.of(token))
+        .set(t.FAMILY, family)
+        .set(t.ACCOUNT, account.id())
+        .set(t.PASSWORD_MARK, account.passwordMark())
+        .set(t.EXPIRES_AT, now().plus(services.config().get(AuthSettings.REFRESH_TTL)))
+        .execute();
+    return token;
+  }
+
+  /**
+   * A token that was used before has been copied, and nobody knows by whom, so its family ends.
+   * Call it in a transaction.
+   */
+  Optional<Session> use(String token) {
+    Optional<Session> session =
+        lockFamily(token)
+            .flatMap(
+                family ->
+                    services
+                        .sql()
+                        .update(REFRESH_TOKENS)
+                        .set(REFRESH_TOKENS.USED, true)
+                        .where(
+                            REFRESH_TOKENS.HASH.eq(Digests.of(token)),
+                            REFRESH_TOKENS.USED.isFalse(),
+                            REFRESH_TOKENS.EXPIRES_AT.gt(now()))
+                        .returning()
+                        .fetchOptional()
+                        .map(row -> new Session(family, row.getAccount(), row.getPasswordMark())));
+    if (session.isEmpty()) {
+      services
+          .sql()
+          .fetchOptional(
+              REFRESH_TOKENS,
+              REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
+          .ifPresent(copied -> services.service(Logins.class).end(copied.getFamily()));
+      endFamily(token);
+    }
+    return session;
+  }
+
+  /** Call it in a transaction. */
+  void endFamily(String token) {
+    lockFamily(token)
+        .ifPresent(
+            family ->
+                services
+                    .sql()
+                    .deleteFrom(REFRESH_TOKENS)
+                    .where(REFRESH_TOKENS.FAMILY.eq(family))
+                    .execute());
+  }
+
+  /** Without the lock, a token that is issued meanwhile would outlive its family. */
+  private Optional<UUID> lockFamily(String token) {
+    Optional<UUID> family =
+        services
+            .sql()
+            .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)))
+            .map(RefreshTokensRecord::getFamily);
+    family.ifPresent(
+        id ->
+            services
+                .sql()
+                .execute("select pg_advisory_xact_lock(?)", id.getLeastSignificantBits()));
+    return family;
+  }
+
+  private OffsetDateTime now() {
+    return OffsetDateTime.now(services.clock());
+  }
+}

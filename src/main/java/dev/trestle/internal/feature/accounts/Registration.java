@@ -1,0 +1,108 @@
+package dev.trestle.internal.feature.accounts;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.engine.RowInput;
+import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.engine.Writes;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.Violation;
+import java.sql.ResultSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/** Makes an account through the same rules and hooks as any other row of its table. */
+final class Registration {
+  private final Engine engine;
+  private final AccountTable table;
+  private final Rule<String> passwordRule;
+  private final List<ApiField> fields;
+
+  Registration(Engine engine, Credentials credentials) {
+    this.engine = engine;
+    table = credentials.table();
+    passwordRule = Rule.all(List.of(Rules.required(), credentials.rule()));
+    fields =
+        Stream.concat(
+                Stream.of(table.login),
+                credentials.spec().registerFields.stream().map(table::column))
+            .distinct()
+            .toList();
+  }
+
+  List<ApiField> fields() {
+    return fields;
+  }
+
+  Rule<String> passwordRule() {
+    return passwordRule;
+  }
+
+  Account register(Call call) {
+    RowInput input = read(call);
+    input.values().put(table.password, Passwords.hash(call.body().path("password").asText()));
+    String login = Objects.requireNonNull(input.values().get(table.login));
+    return engine
+        .database()
+        .atomically(
+            () -> {
+              // The table's own unique index may tell cases apart, and the login does not.
+              engine
+                  .database()
+                  .query(
+                      "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
+                      List.of(login),
+                      ResultSet::next);
+              if (table.byLogin(login).isPresent()) {
+                throw Problem.conflict("There is an account with this " + table.login + ".")
+                    .with(
+                        "details",
+                        List.of(
+                            new Violation(
+                                "body." + table.login, "not_unique", "is already taken", null)));
+              }
+              StoredRow row =
+                  new Writes(engine, Identity.SYSTEM, call).create(table.resource, input);
+              return table.byId(row.key().orElseThrow().parts().get(0)).orElseThrow();
+            });
+  }
+
+  private RowInput read(Call call) {
+    JsonNode body = call.body();
+    Validation at = Validation.start(call).at("body");
+    List<String> names =
+        Stream.concat(fields.stream().map(ApiField::name), Stream.of("password")).toList();
+    ObjectNode row = Json.object();
+    fields.stream()
+        .filter(field -> body.has(field.name()))
+        .forEach(field -> row.set(field.name(), body.get(field.name())));
+    RowInput input =
+        RowInput.read(table.resource, row, RowInput.Mode.CREATE, Map.of(), Identity.SYSTEM, at);
+    if (at.faultCount() == 0 && input.values().get(table.login) == null) {
+      at.at(table.login.name()).reject("required", "is required");
+    }
+    passwordRule.apply(body.path("password"), at.at("password"));
+    body.fieldNames()
+        .forEachRemaining(
+            name -> {
+              if (!names.contains(name)) {
+                at.at(name)
+                    .reject(
+                        "unknown_field",
+                        "cannot be set here. Send only: " + String.join(", ", names));
+              }
+            });
+    at.finish();
+    return input;
+  }
+}

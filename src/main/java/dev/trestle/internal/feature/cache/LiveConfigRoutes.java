@@ -1,0 +1,103 @@
+package dev.trestle.internal.feature.cache;
+
+import static dev.trestle.internal.store.tables.Tables.LIVE_CONFIG;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Param;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.service.LiveConfig;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** {@code /admin/config}. */
+public record LiveConfigRoutes(Map<String, Validator<?>> types) {
+  private static final Param<String> MODULE =
+      Param.path("module", String.class, Rules.pattern("^[\\w.:-]{1,200}$"));
+
+  private record ConfigEntry(String module, @Nullable JsonNode value, @Nullable JsonNode schema) {}
+
+  private record ConfigList(List<ConfigEntry> data) {}
+
+  public void declare(Routes routes) {
+    routes.group(
+        "/admin/config",
+        config -> {
+          config.access(Access.ADMIN).tags("admin");
+          config
+              .get("")
+              .summary("List the modules that have a type or a value")
+              .returns(200, ConfigList.class)
+              .handle(this::list);
+          config
+              .put("/{module}")
+              .summary("Set a module's live configuration")
+              .params(MODULE)
+              .example(Map.of("enabled", true))
+              .body(JsonNode.class)
+              .handle(LiveConfigRoutes::put);
+          config
+              .get("/{module}")
+              .summary("Get a module's live configuration")
+              .params(MODULE)
+              .handle(call -> valueOf(call, call.get(MODULE)).orElseThrow(LiveConfigRoutes::unset));
+          config
+              .delete("/{module}")
+              .summary("Remove a module's live configuration")
+              .params(MODULE)
+              .returns(204, Void.class)
+              .handle(LiveConfigRoutes::delete);
+        });
+  }
+
+  private ConfigList list(Call call) {
+    Set<String> modules = new TreeSet<>(types.keySet());
+    modules.addAll(
+        call.sql()
+            .select(LIVE_CONFIG.MODULE)
+            .from(LIVE_CONFIG)
+            .where(LIVE_CONFIG.VALUE.isNotNull())
+            .fetch(LIVE_CONFIG.MODULE));
+    return new ConfigList(
+        modules.stream()
+            .map(
+                module ->
+                    new ConfigEntry(module, valueOf(call, module).orElse(null), schemaOf(module)))
+            .toList());
+  }
+
+  private @Nullable JsonNode schemaOf(String module) {
+    Validator<?> type = types.get(module);
+    return type == null ? null : JsonSchemas.described(type.asRule()::describe);
+  }
+
+  private static JsonNode put(Call call, JsonNode value) {
+    call.service(LiveConfig.class).set(call.get(MODULE), value);
+    return valueOf(call, call.get(MODULE)).orElse(value);
+  }
+
+  private static Reply delete(Call call) {
+    if (!call.service(LiveConfig.class).delete(call.get(MODULE))) {
+      throw unset();
+    }
+    return Reply.empty(204);
+  }
+
+  private static Optional<JsonNode> valueOf(Call call, String module) {
+    return call.service(LiveConfig.class).get(module, JsonNode.class);
+  }
+
+  private static Problem unset() {
+    return Problem.notFound("This module has no value.");
+  }
+}

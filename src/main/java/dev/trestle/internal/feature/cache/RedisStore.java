@@ -1,0 +1,66 @@
+package dev.trestle.internal.feature.cache;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.lettuce.core.ScriptOutputType;
+import io.lettuce.core.SetArgs;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The store that nodes share. */
+public record RedisStore(Redis redis) implements Store {
+  private static final String IF_NOT_OLDER =
+      """
+      local old = redis.call('GET', KEYS[1])
+      if not old or tonumber(old:sub(1, @)) <= tonumber(ARGV[1]:sub(1, @)) then redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]) end
+      return 1"""
+          .replace("@", Integer.toString(VERSION_LENGTH));
+
+  @Override
+  public List<byte @Nullable []> get(List<String> keys) {
+    return redis
+        .read(
+            commands ->
+                commands.mget(prefixed(keys)).stream()
+                    .map(entry -> entry.getValueOrElse(null))
+                    .toList())
+        .orElseGet(() -> NONE.get(keys));
+  }
+
+  @Override
+  public void put(String key, byte[] value, @Nullable Duration lifetime, When when) {
+    SetArgs arguments =
+        lifetime == null ? new SetArgs() : new SetArgs().px(Math.max(1, lifetime.toMillis()));
+    Optional<Object> stored =
+        redis.write(
+            commands ->
+                when == When.NOT_OLDER
+                    ? commands.<Object>eval(
+                        IF_NOT_OLDER,
+                        ScriptOutputType.INTEGER,
+                        prefixed(List.of(key)),
+                        value,
+                        Long.toString(Objects.requireNonNull(lifetime).toMillis()).getBytes(UTF_8))
+                    : commands.set(
+                        redis.prefix + key,
+                        value,
+                        when == When.ABSENT ? arguments.nx() : arguments));
+    // If a full Redis has refused it, the value before it must not stay.
+    if (stored.isEmpty() && when != When.ABSENT) {
+      delete(List.of(key));
+    }
+  }
+
+  @Override
+  public void delete(Collection<String> keys) {
+    redis.write(commands -> commands.del(prefixed(keys)));
+  }
+
+  private String[] prefixed(Collection<String> keys) {
+    return keys.stream().map(key -> redis.prefix + key).toArray(String[]::new);
+  }
+}

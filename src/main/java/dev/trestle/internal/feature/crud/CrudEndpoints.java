@@ -1,0 +1,151 @@
+package dev.trestle.internal.feature.crud;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Router;
+import dev.trestle.internal.server.openapi.OperationDoc;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Lays out the generated routes. */
+public final class CrudEndpoints {
+  private final Engine engine;
+  private final Replaced replaced;
+  private final List<Endpoint> endpoints = new ArrayList<>();
+
+  private CrudEndpoints(Engine engine, Set<String> replaced) {
+    this.engine = engine;
+    this.replaced = new Replaced(replaced);
+  }
+
+  /** {@code replaced} holds the signatures of custom routes. */
+  public static List<Endpoint> of(Engine engine, Set<String> replaced) {
+    CrudEndpoints routes = new CrudEndpoints(engine, replaced);
+    engine.model().resources().values().forEach(routes::add);
+    routes.add(
+        "POST",
+        "/batch",
+        new BatchRoute(engine, new Router(routes.endpoints), routes.replaced)::serve,
+        BatchRoute::describe);
+    return routes.endpoints;
+  }
+
+  static String path(ApiResource resource) {
+    return "/api/" + Percent.encode(resource.name());
+  }
+
+  private void add(ApiResource resource) {
+    ReadRoutes reads = new ReadRoutes(engine, resource);
+    CreateRoutes creates = new CreateRoutes(engine, resource, replaced);
+    WriteRoutes writes = new WriteRoutes(engine, resource, replaced);
+    BulkRoutes bulk = new BulkRoutes(engine, resource);
+    boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
+    ResourceDocs docs = new ResourceDocs(resource);
+    String rows = path(resource);
+    add("GET", rows, reads::list, docs::list);
+    if (resource.supports(Operation.CREATE)) {
+      add("POST", rows, creates::create, offered(resource, Operation.CREATE, docs::create));
+    }
+    if (updates) {
+      add("PATCH", rows, bulk::patch, offered(resource, Operation.UPDATE, docs::patchAll));
+    }
+    if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
+      add("DELETE", rows, bulk::delete, offered(resource, Operation.DELETE, docs::deleteAll));
+    }
+    if (resource.key().isEmpty()) {
+      return;
+    }
+    String row = rows + "/{" + docs.keyName() + "}";
+    add("GET", row, reads::get, docs::get);
+    if (updates) {
+      add("PUT", row, writes::replace, offered(resource, Operation.UPDATE, docs::replace));
+      add("PATCH", row, writes::patch, offered(resource, Operation.UPDATE, docs::patch));
+    }
+    if (resource.supports(Operation.DELETE)) {
+      add("DELETE", row, writes::delete, offered(resource, Operation.DELETE, docs::delete));
+    }
+    resource
+        .relations()
+        .ambiguous()
+        .keySet()
+        .forEach(
+            name ->
+                add(
+                    "GET",
+                    row + "/" + Percent.encode(name),
+                    exchange -> reads.related(exchange, name),
+                    null));
+    resource.relations().preferred().keySet().stream()
+        .flatMap(name -> namesOf(resource, name))
+        .forEach(name -> addRelated(reads, creates, row, name));
+  }
+
+  private static Stream<String> namesOf(ApiResource resource, String preferred) {
+    Map<String, Relation> all = resource.relations().all();
+    return all.keySet().stream().filter(name -> Objects.equals(all.get(name), all.get(preferred)));
+  }
+
+  private void addRelated(ReadRoutes reads, CreateRoutes creates, String row, String name) {
+    ApiResource resource = reads.resource();
+    Relation relation = Objects.requireNonNull(resource.relations().all().get(name));
+    ResourceDocs docs = new ResourceDocs(resource);
+    boolean listed =
+        resource.relations().preferred().containsKey(name)
+            && relation.isToMany()
+            && relation.isOpenTo(Audience.ADMIN);
+    String path = row + "/" + Percent.encode(name);
+    if (!replaced.related("GET", resource, relation)) {
+      add(
+          "GET",
+          path,
+          exchange -> reads.related(exchange, name),
+          listed ? components -> docs.children(components, name, relation) : null);
+    }
+    boolean children =
+        relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
+    if (children
+        && relation.target().supports(Operation.CREATE)
+        && !replaced.create(relation.target())
+        && !replaced.related("POST", resource, relation)) {
+      add(
+          "POST",
+          path,
+          exchange -> creates.createChild(exchange, name),
+          listed
+              ? offered(
+                  relation.target(),
+                  Operation.CREATE,
+                  components -> docs.createChild(components, name, relation))
+              : null);
+    }
+  }
+
+  private void add(
+      String method, String path, Function<Exchange, Reply> handler, @Nullable OperationDoc doc) {
+    endpoints.add(
+        new Endpoint(
+            method,
+            path,
+            exchange -> engine.database().retrying(() -> handler.apply(exchange)),
+            doc));
+  }
+
+  /** A write that not even an admin may make is left out of the document. */
+  private static @Nullable OperationDoc offered(
+      ApiResource resource, Operation operation, OperationDoc doc) {
+    return resource.permit(operation, Audience.ADMIN).isDenied() ? null : doc;
+  }
+}

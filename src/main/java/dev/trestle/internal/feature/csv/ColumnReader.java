@@ -1,0 +1,141 @@
+package dev.trestle.internal.feature.csv;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.BooleanNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.NullNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.memory.NoRoom;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.ArrayCodec;
+import dev.trestle.internal.store.codec.Codecs;
+import dev.trestle.internal.store.codec.InvalidValue;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Turns one column's cells into the JSON that a body would hold. */
+final class ColumnReader {
+  private static final int DATE_LENGTH = 10;
+  private static final Set<String> YES = Set.of("true", "t", "yes", "y", "1");
+  private static final Set<String> NO = Set.of("false", "f", "no", "n", "0");
+  private static final Pattern MIDNIGHT = Pattern.compile("[T ]00:00(:00(\\.0+)?)?Z?$");
+
+  /** A length of time as spreadsheets and PostgreSQL write it. */
+  private static final Pattern SPAN =
+      Pattern.compile(
+          "(?=.)([+-]?\\d{1,9} (year|mon|day)s? ?){0,3}([+-]?\\d{1,12}:\\d\\d:\\d\\d(\\.\\d{1,6})?)?");
+
+  /** Beside the row's text, a cell that becomes a tree takes this many times its length. */
+  private static final int TREE_WEIGHT = 16;
+
+  final ApiField field;
+  private final boolean text;
+  private final boolean bool;
+  private final boolean numeric;
+  private final boolean takesDefault;
+  private final @Nullable Conventions conventions;
+
+  ColumnReader(CsvFile file, int index, ApiField field) {
+    this.field = field;
+    PgType type = field.type();
+    Column.OfView view = field.column().view();
+    text = field.codec() == Codecs.TEXT;
+    bool = type.is("bool");
+    numeric = type.isInteger() || type.is("numeric", "float4", "float8", "money");
+    takesDefault =
+        field.column().notNull() || (view != null && view.base() != null && view.base().notNull());
+    conventions =
+        numeric || type.is("date", "timestamp", "timestamptz")
+            ? new Conventions(
+                file, index, numeric ? Spelling.NUMBER : Spelling.DATE, type.isInteger())
+            : null;
+  }
+
+  /** Returns a missing node where the column's default is meant. */
+  JsonNode read(@Nullable String cell) {
+    String value =
+        cell == null
+            ? ""
+            : Formulas.unescape(
+                text || field.type().isJson() || field.type().labels() != null
+                    ? cell
+                    : cell.strip());
+    if (cell == null
+        || (value.isEmpty()
+            && (conventions != null || !(text || field.type().is("bytea", "tsvector"))))) {
+      return takesDefault ? MissingNode.getInstance() : NullNode.getInstance();
+    }
+    if (bool) {
+      return truth(value);
+    }
+    if ((field.type().isJson() || field.type().element() != null)
+        && (long) value.length() * TREE_WEIGHT > MemoryBudget.LIMIT) {
+      throw NoRoom.ever(MemoryBudget.LIMIT);
+    }
+    if (field.codec() instanceof ArrayCodec array && !value.startsWith("[")) {
+      return ArrayCell.read(
+          value, item -> array.item() == Codecs.BOOLEAN ? truth(item) : array.item().literal(item));
+    }
+    return field.codec().literal(text ? value : literal(value));
+  }
+
+  /** Empty if the cell holds no number. */
+  Optional<BigDecimal> number(@Nullable String cell) {
+    try {
+      return numeric && conventions != null && cell != null && cell.length() < 100
+          ? Optional.of(new BigDecimal(conventions.standard(cell.strip()), MathContext.DECIMAL128))
+          : Optional.empty();
+    } catch (InvalidValue | NumberFormatException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static JsonNode truth(String value) {
+    String word = value.toLowerCase(Locale.ROOT);
+    return YES.contains(word) || NO.contains(word)
+        ? BooleanNode.valueOf(YES.contains(word))
+        : TextNode.valueOf(value);
+  }
+
+  private String literal(String value) {
+    PgType type = field.type();
+    if (conventions != null) {
+      String literal = type.is("money") ? money(value, conventions) : conventions.standard(value);
+      return literal.length() > DATE_LENGTH && type.is("date")
+          ? MIDNIGHT.matcher(literal).replaceFirst("")
+          : literal;
+    }
+    if (type.is("time")) {
+      return Spelling.timeOfDay(value).map(DateTimeFormatter.ISO_LOCAL_TIME::format).orElse(value);
+    }
+    return type.is("interval") && SPAN.matcher(value).matches()
+        ? field.codec().format(value)
+        : value;
+  }
+
+  /**
+   * What has two readings is taken as the server would have printed it, as it does in an export.
+   */
+  private String money(String value, Conventions numbers) {
+    try {
+      return numbers.standard(value);
+    } catch (InvalidValue e) {
+      String symbol = Amount.of(value).currency();
+      if (e.code().equals("ambiguous")
+          && !symbol.isEmpty()
+          && field.type().traits().sample().contains(symbol)) {
+        return value;
+      }
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,231 @@
+package dev.trestle.internal.feature.csv;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.crud.Tabular;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.validation.Validation;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file whose dialect and header have been found.
+ *
+ * @param fields the field of each column; null for one with no heading, and for one that is skipped
+ */
+record CsvFile(
+    Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
+  private static final int HEADER_WITHIN = 20;
+
+  private record Candidate(
+      Lines lines, List<Lines.Line> above, Lines.Line header, long matches, boolean alone) {
+    String advice() {
+      if (alone) {
+        return " The file has only one line. With curl, send it with --data-binary, since -d drops line ends.";
+      }
+      return matches == 0 ? " If the columns were not split, set the option delimiter." : "";
+    }
+  }
+
+  /** The header is the line, under the delimiter, that names the most fields. */
+  static CsvFile open(
+      Tabular.Upload upload, ApiResource resource, Audience audience, QueryString options)
+      throws IOException {
+    Path file = upload.file();
+    Charset encoding = Encodings.of(file, options.single("encoding"), upload.charset());
+    List<ApiField> known =
+        resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
+    Candidate best = null;
+    for (char delimiter : delimiters(file, encoding, options.single("delimiter")).toCharArray()) {
+      Lines lines = new Lines(file, encoding, delimiter, false);
+      List<Lines.Line> start = firstLines(lines);
+      for (int i = 0; i < start.size(); i++) {
+        long matches =
+            start.get(i).cells().stream().filter(cell -> field(cell, known) != null).count();
+        if (best == null || matches > best.matches) {
+          best =
+              new Candidate(lines, start.subList(0, i), start.get(i), matches, start.size() == 1);
+        }
+      }
+    }
+    if (best == null) {
+      throw Problems.malformed(
+          "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
+    }
+    return new CsvFile(
+        new Lines(file, encoding, best.lines.delimiter(), isSpaced(best)),
+        best.header,
+        fields(best, known, skipped(best.header, options)),
+        options);
+  }
+
+  /** People who type a file put a space after every delimiter, in the header too. */
+  private static boolean isSpaced(Candidate found) throws IOException {
+    List<String> bare = new ArrayList<>();
+    for (Lines.Line line : firstLines(found.lines)) {
+      for (int i = 1; line.number() >= found.header.number() && i < line.cells().size(); i++) {
+        if (!line.quoted().get(i) && line.cell(i) != null) {
+          bare.add(line.cell(i));
+        }
+      }
+    }
+    return !bare.isEmpty() && bare.stream().allMatch(cell -> cell.startsWith(" "));
+  }
+
+  /** Whether a column has a heading, and no field since it is skipped. */
+  boolean isSkipped(int column) {
+    return column < fields.size()
+        && fields.get(column) == null
+        && !Objects.requireNonNullElse(header.cell(column), "").isBlank();
+  }
+
+  private static Set<String> skipped(Lines.Line header, QueryString options) {
+    List<String> headings = header.cells().stream().filter(Objects::nonNull).toList();
+    Set<String> skipped = new HashSet<>();
+    for (String list : options.all("skipColumns")) {
+      for (String name : headings.contains(list) ? List.of(list) : List.of(list.split(",", -1))) {
+        if (!skipped.addAll(
+            headings.stream()
+                .filter(heading -> squeezed(heading).equals(squeezed(name)))
+                .toList())) {
+          throw new InvalidQuery(
+              "query.skipColumns",
+              "unknown_field",
+              "names "
+                  + Names.shown(name)
+                  + ", which is no heading of the file."
+                  + Names.suggestion(name, headings));
+        }
+      }
+    }
+    return skipped;
+  }
+
+  /** Like {@link #forEach}, for a look at the whole file in the midst of reading it. */
+  void scan(Predicate<Lines.Line> visitor) {
+    try {
+      forEach(visitor);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** Passes each row below the header. */
+  void forEach(Predicate<Lines.Line> visitor) throws IOException {
+    lines.read(line -> line.number() <= header.number() || visitor.test(line));
+  }
+
+  private static List<@Nullable ApiField> fields(
+      Candidate found, List<ApiField> known, Set<String> skipped) {
+    List<@Nullable ApiField> fields = new ArrayList<>();
+    Validation at = Validation.start(null).at("body").at(Math.toIntExact(found.header.number()));
+    for (String heading : found.header.cells()) {
+      boolean wanted = !skipped.contains(heading);
+      ApiField field = wanted ? field(heading, known) : null;
+      if (field != null && fields.contains(field)) {
+        at.at(field.name()).reject("repeated", "is the heading of two columns");
+      } else if (wanted && field == null && heading != null && !heading.isBlank()) {
+        at.at(heading)
+            .reject(
+                "unknown_field",
+                "is not a field."
+                    + Names.suggestion(
+                        heading,
+                        known.stream()
+                            .filter(one -> one.exposure() != ApiField.Exposure.WRITE_ONLY)
+                            .map(ApiField::name)
+                            .toList())
+                    + " To leave the column out, name it in the option skipColumns."
+                    + found.advice());
+      }
+      fields.add(field);
+    }
+    // A title has a cell or two. A fuller line above the header would be a row that is lost.
+    for (Lines.Line line : found.above) {
+      if (line.cells().stream().filter(cell -> cell != null && !cell.isBlank()).count()
+          > Math.max(1, Math.min(2, found.matches - 1))) {
+        at.reject(
+            "misplaced_header",
+            "looks like the header, but line "
+                + line.number()
+                + " above it has several cells. Remove what stands above the header.");
+      }
+    }
+    at.finish();
+    return fields;
+  }
+
+  private static @Nullable ApiField field(@Nullable String heading, List<ApiField> known) {
+    if (heading == null) {
+      return null;
+    }
+    String text = Formulas.unescape(heading);
+    List<ApiField> exact = known.stream().filter(field -> field.name().equals(text)).toList();
+    List<ApiField> found =
+        exact.isEmpty()
+            ? known.stream()
+                .filter(
+                    field ->
+                        field.column().name().equals(text)
+                            || squeezed(field.name()).equals(squeezed(text)))
+                .toList()
+            : exact;
+    return found.size() == 1 ? found.get(0) : null;
+  }
+
+  private static String squeezed(String name) {
+    return name.replaceAll("[\\s\\h_()\\[\\]/\\p{Sc}-]+", "").toLowerCase(Locale.ROOT);
+  }
+
+  private static List<Lines.Line> firstLines(Lines lines) throws IOException {
+    List<Lines.Line> start = new ArrayList<>();
+    try {
+      lines.read(
+          line ->
+              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line.shortened()))
+                  && start.size() < HEADER_WITHIN);
+    } catch (Problem wrongDialectOrLaterFault) {
+      // One that knows its line is of the encoding, which no other dialect would mend.
+      if (wrongDialectOrLaterFault.members().containsKey("line")) {
+        throw wrongDialectOrLaterFault;
+      }
+    }
+    return start;
+  }
+
+  private static String delimiters(Path file, Charset encoding, @Nullable String named)
+      throws IOException {
+    if (named != null) {
+      if (!named.matches("tab|[^\"\\r\\n\\w#]")) {
+        throw new InvalidQuery(
+            "query.delimiter", "not_allowed", "must be one character of punctuation, or tab");
+      }
+      return named.equals("tab") ? "\t" : named;
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      Matcher hint =
+          Pattern.compile("\\uFEFF?\"?sep=([^\"\\r\\n\\w#])")
+              .matcher(new String(in.readNBytes(32), encoding));
+      return hint.lookingAt() ? hint.group(1) : ",;\t|";
+    }
+  }
+}

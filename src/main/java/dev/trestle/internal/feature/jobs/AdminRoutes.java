@@ -1,0 +1,187 @@
+package dev.trestle.internal.feature.jobs;
+
+import static dev.trestle.internal.store.tables.Tables.RUNS;
+import static dev.trestle.internal.store.tables.Tables.WORKERS;
+
+import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Listing;
+import dev.trestle.http.Param;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.tables.tables.records.WorkersRecord;
+import dev.trestle.validation.Rule;
+import java.time.Duration;
+import java.time.OffsetDateTime;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** {@code /admin/workers} and {@code /admin/runs}. */
+public final class AdminRoutes {
+  private static final Duration MAX_WAIT = Duration.ofMinutes(5);
+
+  private static final List<String> STATUSES = List.of("queued", "running", "succeeded", "failed");
+  private static final Param<Long> ID = Param.path("id", Long.class);
+  private static final Param<Boolean> WAIT =
+      Param.query("wait", Boolean.class)
+          .orElse(false)
+          .description("Answer when the run has ended, or after five minutes.");
+
+  private record WorkerState(
+      String name,
+      @Nullable String schedule,
+      @Nullable OffsetDateTime nextRunAt,
+      @Nullable Run lastRun,
+      int failuresInARow,
+      @Nullable OffsetDateTime pausedUntil) {}
+
+  private record WorkerList(List<WorkerState> data) {}
+
+  private record Accepted(long id, String status) {}
+
+  private AdminRoutes() {}
+
+  public static void declare(Routes routes, Collection<TaskSpec> tasks) {
+    Param<String> name =
+        Param.path(
+            "name",
+            String.class,
+            Rule.of(
+                (value, at) -> value,
+                schema ->
+                    tasks.stream()
+                        .filter(TaskSpec::isWorker)
+                        .forEach(
+                            worker -> schema.withArrayProperty("examples").add(worker.name()))));
+    Listing runs =
+        Listing.of(RUNS.fields())
+            .key(RUNS.ID)
+            .filterable(RUNS.fields())
+            .sortable(RUNS.fields())
+            .sort(RUNS.ID.desc());
+    routes.group(
+        "/admin",
+        admin -> {
+          admin.access(Access.ADMIN);
+          admin
+              .get("/workers")
+              .summary("List the workers")
+              .returns(200, WorkerList.class)
+              .handle(AdminRoutes::workers);
+          admin
+              .post("/workers/{name}/run")
+              .summary("Run a worker")
+              .params(name, WAIT)
+              .returns(202, Accepted.class)
+              .returns(200, Run.class)
+              .problem(409, "conflict", "It is queued or running already.")
+              .handle(call -> trigger(call, call.get(name)));
+          admin
+              .get("/runs")
+              .summary("List runs of workers and queues")
+              .list(runs, call -> Run.history(withKnownStatus(call)).selectFrom(RUNS));
+          admin
+              .get("/runs/{id}")
+              .summary("Get a run")
+              .params(ID)
+              .returns(200, Run.class)
+              .handle(call -> Run.find(call, call.get(ID)));
+          admin
+              .post("/runs/{id}/retry")
+              .summary("Try a failed run again")
+              .params(ID, WAIT)
+              .returns(202, Accepted.class)
+              .returns(200, Run.class)
+              .problem(409, "conflict", "It has not failed, or its worker is busy.")
+              .handle(AdminRoutes::retry);
+        });
+  }
+
+  /** The column is text, so a misspelt status would just find nothing. */
+  private static Call withKnownStatus(Call call) {
+    for (QueryString.Parameter parameter :
+        QueryString.parse(call.context().queryString()).parameters()) {
+      if (parameter.name().matches("status(\\.(eq|ne|in|nin))?")
+          && !STATUSES.containsAll(List.of(parameter.value().split(",")))) {
+        throw new InvalidQuery(
+            "query." + parameter.name(),
+            "not_allowed",
+            "must be one of: " + String.join(", ", STATUSES));
+      }
+    }
+    return call;
+  }
+
+  private static WorkerList workers(Call call) {
+    Map<String, WorkersRecord> stored =
+        Run.history(call).selectFrom(WORKERS).fetchMap(WORKERS.NAME);
+    return new WorkerList(
+        call.service(Outbox.class).tasks().values().stream()
+            .filter(TaskSpec::isWorker)
+            .map(
+                worker -> {
+                  WorkersRecord row =
+                      stored.getOrDefault(
+                          worker.name(), new WorkersRecord(worker.name(), null, null, 0, null));
+                  OffsetDateTime paused =
+                      Optional.ofNullable(row.getPausedUntil())
+                          .filter(until -> until.toInstant().isAfter(call.clock().instant()))
+                          .orElse(null);
+                  OffsetDateTime next =
+                      row.getNextRunAt() != null
+                              && paused != null
+                              && paused.isAfter(row.getNextRunAt())
+                          ? paused
+                          : row.getNextRunAt();
+                  Run last = Run.last(call, worker.name()).orElse(null);
+                  return new WorkerState(
+                      worker.name(),
+                      Objects.toString(worker.schedule, null),
+                      next,
+                      last,
+                      row.getFailures(),
+                      paused);
+                })
+            .toList());
+  }
+
+  private static Reply trigger(Call call, String name) {
+    Outbox outbox = call.service(Outbox.class);
+
+    if (!outbox.workers().contains(name)) {
+      throw Problem.notFound("There is no such worker." + Names.suggestion(name, outbox.workers()));
+    }
+    return started(
+        call,
+        outbox
+            .trigger(name)
+            .orElseThrow(() -> Problem.conflict(name + " is queued or running already.")));
+  }
+
+  private static Reply retry(Call call) {
+    Run run = Run.find(call, call.get(ID));
+    if (!call.service(Outbox.class).retry(run.id())) {
+      throw Problem.conflict(
+          run.status().equals("failed")
+              ? run.name() + " is queued or running already."
+              : "Only a failed run can be retried.");
+    }
+    return started(call, run.id());
+  }
+
+  private static Reply started(Call call, long id) {
+    Run run = call.get(WAIT) ? Run.await(call, id, MAX_WAIT) : null;
+    return run != null && run.finishedAt() != null
+        ? Reply.json(200, run)
+        : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status()))
+            .header("Location", "/admin/runs/" + id);
+  }
+}

@@ -1,0 +1,113 @@
+package dev.trestle.internal.feature.jobs;
+
+import com.github.kagkarlsson.scheduler.jdbc.JdbcTaskRepositoryContext;
+import com.github.kagkarlsson.scheduler.jdbc.PostgreSqlJdbcCustomization;
+import com.github.kagkarlsson.scheduler.task.Execution;
+import com.github.kagkarlsson.scheduler.task.TaskInstance;
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.codec.Literals;
+import dev.trestle.internal.store.pool.Database;
+import java.sql.ResultSet;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.UUID;
+
+/**
+ * Replaces db-scheduler's poll. It takes only the names that this node runs, so others wait for a
+ * node that knows them; it keeps concurrency limits; and it writes the history in the same
+ * statement.
+ */
+final class Claims extends PostgreSqlJdbcCustomization {
+  private static final String CLAIM =
+      TextFiles.bundled("/dev/trestle/internal/feature/jobs/claim.sql");
+
+  final String node = UUID.randomUUID().toString();
+  private final List<String> unlimited;
+  private final List<TaskSpec> limited;
+  private final Database database;
+  private final Clock clock;
+
+  Claims(Collection<TaskSpec> tasks, Database database, Clock clock) {
+    super(false, false);
+    limited =
+        tasks.stream().filter(task -> task.options.concurrency() < Integer.MAX_VALUE).toList();
+    unlimited = tasks.stream().filter(task -> !limited.contains(task)).map(TaskSpec::name).toList();
+    this.database = database;
+    this.clock = clock;
+  }
+
+  @Override
+  public List<Execution> lockAndFetchSingleStatement(
+      JdbcTaskRepositoryContext context, Instant realNow, int room, boolean byPriority) {
+    return database.asJob(
+        Duration.ofSeconds(30),
+        () -> {
+          List<Execution> taken = new ArrayList<>();
+          limited.forEach(
+              task ->
+                  taken.addAll(
+                      database.atomically(
+                          () ->
+                              claim(
+                                  List.of(task.name()),
+                                  Math.min(room - taken.size(), freeSlots(task)),
+                                  realNow))));
+          taken.addAll(claim(unlimited, room - taken.size(), realNow));
+          return taken;
+        });
+  }
+
+  /** The lock makes nodes count one after another. */
+  private int freeSlots(TaskSpec task) {
+    database.query(
+        "select pg_advisory_xact_lock(hashtextextended('trestle queue ' || ?, 0))",
+        List.of(task.name()),
+        ResultSet::next);
+    return task.options.concurrency()
+        - database.query(
+            "select count(*) from trestle.scheduled_tasks where picked and task_name = ?",
+            List.of(task.name()),
+            row -> row.next() ? row.getInt(1) : 0);
+  }
+
+  /** Due times follow the application's clock, and heartbeats the real one. */
+  private List<Execution> claim(List<String> names, int most, Instant realNow) {
+    if (names.isEmpty() || most <= 0) {
+      return List.of();
+    }
+    String now = clock.instant().toString();
+    return database.query(
+        CLAIM.formatted(most),
+        List.of(now, Literals.arrayOf(names, ','), node, realNow.toString(), now),
+        rows -> {
+          List<Execution> taken = new ArrayList<>();
+          while (rows.next()) {
+            Claim claim =
+                new Claim(
+                    rows.getString(1),
+                    rows.getString(2),
+                    rows.getLong(3),
+                    rows.getInt(4),
+                    rows.getLong(5),
+                    rows.getInt(6),
+                    rows.getString(7));
+            taken.add(
+                new Execution(
+                    realNow,
+                    new TaskInstance<>(claim.name(), claim.instance(), claim),
+                    true,
+                    node,
+                    null,
+                    null,
+                    claim.failures(),
+                    realNow,
+                    claim.version()));
+          }
+          return taken;
+        });
+  }
+}

@@ -1,0 +1,189 @@
+package dev.trestle.internal.feature.jobs;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.Secret;
+import dev.trestle.config.Setting;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.service.Cache;
+import dev.trestle.service.Services;
+import dev.trestle.worker.Job;
+import dev.trestle.worker.JobFailed;
+import dev.trestle.worker.Schedule;
+import dev.trestle.worker.Worker;
+import java.time.Duration;
+import java.time.ZoneId;
+import java.time.ZoneOffset;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one entry under {@code workers}. */
+public final class WorkerYaml {
+  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
+
+  private final Map<String, Setting<Secret>> variables;
+  private final List<Job.Handler> work = new ArrayList<>();
+  private final List<Consumer<Worker>> options = new ArrayList<>();
+  private final Map<String, Yaml> timing = new HashMap<>();
+  private final List<Mention> invalidates = new ArrayList<>();
+  private @Nullable HttpWork alert;
+
+  /**
+   * Each {@code ${NAME}} becomes a secret setting in {@code variables}, so it is checked at the
+   * start and never shown.
+   */
+  public WorkerYaml(Map<String, Setting<Secret>> variables) {
+    this.variables = variables;
+  }
+
+  public TaskSpec read(String name, Yaml worker) {
+    Map<String, Consumer<Yaml>> readers = new HashMap<>();
+    Stream.of("every", "cron", "zone")
+        .forEach(key -> readers.put(key, value -> timing.put(key, value)));
+    readers.put("sql", value -> work.add(new SqlWork(value.text())));
+    readers.put("http", value -> work.add(http(value, "GET")));
+    readers.put("alert", value -> alert = http(value, "POST"));
+    readers.put("retries", value -> options.add(spec -> spec.retries(value.count(0))));
+    readers.put("backoff", value -> options.add(spec -> spec.backoff(duration(value))));
+    readers.put("timeout", value -> options.add(spec -> spec.timeout(duration(value))));
+    readers.put("breaker", this::breaker);
+    readers.put("invalidates", value -> invalidates.addAll(value.mentions()));
+    worker.read(readers);
+    if (work.size() != 1) {
+      throw worker.fault("needs either sql or http.");
+    }
+    TaskSpec spec =
+        TaskSpec.worker(
+            name,
+            job -> {
+              work.get(0).run(job);
+              if (!invalidates.isEmpty()) {
+                job.service(Cache.class)
+                    .invalidate(
+                        invalidates.stream()
+                            .map(table -> DSL.table(DSL.name(table.name())))
+                            .toArray(Table<?>[]::new));
+              }
+            });
+    spec.invalidates.addAll(invalidates);
+    options.forEach(option -> option.accept(spec));
+    schedule(worker).ifPresent(spec::schedule);
+    return spec;
+  }
+
+  /** What to do when a run of this worker has failed for good. */
+  public Optional<BiConsumer<JobFailed, Services>> alert() {
+    return Optional.ofNullable(alert).map(webhook -> webhook::alert);
+  }
+
+  private Optional<Schedule> schedule(Yaml worker) {
+    Yaml every = timing.get("every");
+    Yaml cron = timing.get("cron");
+    Yaml zone = timing.get("zone");
+    if (cron == null ? zone != null : every != null) {
+      throw worker.fault("takes either every, or cron with its zone.");
+    }
+    if (cron == null) {
+      return Optional.ofNullable(every)
+          .map(
+              value ->
+                  value.as(
+                      name ->
+                          Setting.custom(
+                              name,
+                              "a duration of at least 1s, such as 5m",
+                              text -> Schedule.every(Setting.duration(name).parse(text)))));
+    }
+    ZoneId place =
+        zone == null
+            ? ZoneOffset.UTC
+            : zone.as(name -> Setting.custom(name, "a zone such as Europe/Berlin", ZoneId::of));
+    return Optional.of(
+        cron.as(
+            name ->
+                Setting.custom(
+                    name,
+                    "five fields, such as \"0 3 * * *\", that name a date which exists",
+                    text -> Schedule.cron(text, place))));
+  }
+
+  private void breaker(Yaml breaker) {
+    AtomicInteger failures = new AtomicInteger(5);
+    List<Duration> pause = new ArrayList<>(List.of(Duration.ofMinutes(5)));
+    breaker.read(
+        Map.of(
+            "failures",
+            value -> failures.set(value.count(1)),
+            "pause",
+            value -> pause.set(0, duration(value))));
+    options.add(spec -> spec.breaker(failures.get(), pause.get(0)));
+  }
+
+  private HttpWork http(Yaml http, String defaultMethod) {
+    Map<String, String> parts = new HashMap<>();
+    Map<String, String> headers = new HashMap<>();
+    if (http.isMap()) {
+      http.read(
+          Map.of(
+              "method",
+                  value ->
+                      parts.put(
+                          "method", value.oneOf("GET", "POST", "PUT", "PATCH", "DELETE", "HEAD")),
+              "url", value -> parts.put("url", value.text()),
+              "body",
+                  value ->
+                      parts.put(
+                          "body",
+                          value.json().isTextual() ? value.text() : value.json().toString()),
+              "headers",
+                  value -> value.forEach((name, text) -> headers.put(name.name(), text.text()))));
+    } else {
+      parts.put("url", http.text());
+    }
+    String url = parts.getOrDefault("url", "");
+    if (!url.matches("(https?://|\\$\\{).+")) {
+      throw http.fault("needs a url that starts with http:// or https://.");
+    }
+    Stream.concat(parts.values().stream(), headers.values().stream())
+        .flatMap(text -> VARIABLE.matcher(text).results())
+        .forEach(
+            found ->
+                variables.computeIfAbsent(
+                    found.group(1), name -> Setting.secret(name).named(name)));
+    BiFunction<String, Config, String> expand =
+        (text, config) ->
+            VARIABLE
+                .matcher(text)
+                .replaceAll(
+                    found ->
+                        Matcher.quoteReplacement(
+                            config
+                                .get(Objects.requireNonNull(variables.get(found.group(1))))
+                                .reveal()));
+    return new HttpWork(
+        parts.getOrDefault("method", parts.containsKey("body") ? "POST" : defaultMethod),
+        url,
+        headers,
+        parts.getOrDefault("body", ""),
+        expand);
+  }
+
+  private static Duration duration(Yaml value) {
+    return value.as(
+        name -> Setting.duration(name).check(time -> !time.isZero(), "a duration such as 30s"));
+  }
+}

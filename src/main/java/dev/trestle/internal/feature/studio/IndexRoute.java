@@ -1,0 +1,43 @@
+package dev.trestle.internal.feature.studio;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+
+/** {@code GET /}: what this is, and where the caller can go. */
+public record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs) {
+  public Endpoint endpoint() {
+    return new Endpoint("GET", "/", this::serve, null);
+  }
+
+  private Reply serve(Exchange exchange) {
+    ObjectNode index =
+        Json.object()
+            .put("name", info.path("title").asText())
+            .put("version", info.path("version").asText());
+    ObjectNode links = index.putObject("links").put("health", baseUrl + "/health");
+    if (docs) {
+      links
+          .put("docs", baseUrl + "/docs")
+          .put("openapi", baseUrl + "/openapi.json")
+          .put("studio", baseUrl + "/studio");
+    }
+    index
+        .putObject("caller")
+        .put("signedIn", exchange.caller().isSignedIn())
+        .put("admin", exchange.caller().isAdmin());
+    ObjectNode resources = index.putObject("resources");
+    model.resources().values().stream()
+        .filter(resource -> !resource.permit(Operation.READ, exchange.audience()).isDenied())
+        .forEach(
+            resource ->
+                resources.put(
+                    resource.name(), baseUrl + "/api/" + Percent.encode(resource.name())));
+    return Reply.json(200, index);
+  }
+}

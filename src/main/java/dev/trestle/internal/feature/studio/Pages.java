@@ -1,0 +1,94 @@
+package dev.trestle.internal.feature.studio;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Router;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Files from the jar. Pages may load nothing from elsewhere, and run no inline script. */
+public final class Pages {
+  private static final String POLICY =
+      "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
+  private static final String STUDIO = "/dev/trestle/internal/feature/studio/";
+  private static final Pattern STUDIO_FILE = Pattern.compile("(\\w+/)?[\\w-]+\\.(js|css|svg)");
+  private static final Map<String, String> TYPES =
+      Map.of(
+          "html",
+          "text/html; charset=utf-8",
+          "js",
+          "text/javascript; charset=utf-8",
+          "css",
+          "text/css; charset=utf-8",
+          "png",
+          "image/png",
+          "svg",
+          "image/svg+xml");
+
+  private Pages() {}
+
+  /** The OpenAPI document and Swagger UI. */
+  public static List<Endpoint> docs(Supplier<byte[]> document) {
+    String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
+    Endpoint.Handler json = exchange -> Reply.bytes("application/json", document.get());
+    // Swagger UI sets styles inline, and sends its requests to API_URL.
+    String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
+    return Stream.concat(
+            Stream.of(
+                new Endpoint("GET", "/openapi.json", json, null),
+                new Endpoint("GET", "/docs/json", json, null),
+                file("/docs", "/dev/trestle/internal/feature/studio/swagger/index.html", policy),
+                file(
+                    "/docs/start.js",
+                    "/dev/trestle/internal/feature/studio/swagger/start.js",
+                    policy)),
+            Stream.of("swagger-ui.css", "swagger-ui-bundle.js", "favicon-32x32.png")
+                .map(name -> file("/docs/" + name, webjar + name, policy)))
+        .toList();
+  }
+
+  /** The data browser. With trusted types and no policy for them, no string can become markup. */
+  public static List<Endpoint> studio() {
+    String policy =
+        POLICY + "; form-action 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
+    Endpoint.Handler part =
+        exchange -> {
+          String name = exchange.request().getRequestURI().substring("/studio/".length());
+          if (!STUDIO_FILE.matcher(name).matches()
+              || Pages.class.getResource(STUDIO + name) == null) {
+            throw Router.nothingHere();
+          }
+          return content(STUDIO + name, policy);
+        };
+    return List.of(
+        file("/studio", STUDIO + "index.html", policy),
+        new Endpoint("GET", "/studio/{file}", part, null),
+        new Endpoint("GET", "/studio/{folder}/{file}", part, null));
+  }
+
+  /** Pages name their files relatively, so that they work under a proxy's prefix. */
+  private static Endpoint file(String path, String resource, String policy) {
+    return new Endpoint(
+        "GET",
+        path,
+        exchange ->
+            exchange.request().getRequestURI().endsWith("/")
+                ? Reply.redirect(".." + path)
+                : content(resource, policy),
+        null);
+  }
+
+  private static Reply content(String resource, String policy) {
+    String type =
+        Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
+    return Reply.bytes(type, TextFiles.bundledBytes(resource))
+        .header("Content-Security-Policy", policy)
+        .header("Cache-Control", "no-cache");
+  }
+}

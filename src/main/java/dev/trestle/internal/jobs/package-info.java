@@ -1,5 +1,0 @@
-/** Workers and queues on db-scheduler, with their history. */
-@NullMarked
-package dev.trestle.internal.jobs;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** The one JSON mapper, and direct writing of response bytes. */
-@NullMarked
-package dev.trestle.internal.json;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Mail as MIME, and the three places where it can go. */
-@NullMarked
-package dev.trestle.internal.mail;
-
-import org.jspecify.annotations.NullMarked;

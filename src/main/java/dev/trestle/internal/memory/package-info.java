@@ -1,5 +1,0 @@
-/** The one budget for the bodies, rows and answers that the process holds. */
-@NullMarked
-package dev.trestle.internal.memory;
-
-import org.jspecify.annotations.NullMarked;

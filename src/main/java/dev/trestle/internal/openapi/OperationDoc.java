@@ -1,6 +1,0 @@
-package dev.trestle.internal.openapi;
-
-/** Describes one route when the document is first asked for. */
-public interface OperationDoc {
-  OperationBuilder describe(Components components);
-}

@@ -1,5 +1,0 @@
-/** Reaching a PostgreSQL server, and running the embedded one. */
-@NullMarked
-package dev.trestle.internal.postgres;
-
-import org.jspecify.annotations.NullMarked;

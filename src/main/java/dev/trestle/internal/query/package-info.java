@@ -1,5 +1,0 @@
-/** What a request asks for, split into a shape that plans depend on and values that they do not. */
-@NullMarked
-package dev.trestle.internal.query;
-
-import org.jspecify.annotations.NullMarked;

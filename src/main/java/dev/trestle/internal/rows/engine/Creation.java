@@ -1,0 +1,129 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.feature.crud.Replaced;
+import dev.trestle.internal.rows.engine.RowInput.Mode;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.validation.Validation;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Creating rows of one resource, or with {@code unique} fields updating those that have the same
+ * values.
+ *
+ * @param given values that the path decides
+ */
+public record Creation(
+    Writes writes, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
+  /** A checked row. {@code existing} and {@code changes} are for an upsert. */
+  public record NewRow(RowInput input, Optional<Match> existing, RowInput changes) {}
+
+  public static Creation of(
+      Writes writes,
+      ApiResource resource,
+      Map<ApiField, String> given,
+      @Nullable String onConflict,
+      Replaced replaced) {
+    for (ApiField field : given.keySet()) {
+      if (field.input() == ApiField.Input.READ_ONLY
+          && field != resource.ownerField()
+          && !writes.caller().isAdmin()) {
+        throw new AccessDenied("set " + field + " of " + resource + ", which is read-only");
+      }
+    }
+    Audience audience = writes.caller().audience();
+    resource.authorize(Operation.CREATE, audience);
+    if (onConflict == null) {
+      return new Creation(writes, resource, given, List.of());
+    }
+    List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
+    if (replaced.update(resource)) {
+      throw new InvalidQuery(
+          "query.onConflict",
+          "not_allowed",
+          "cannot be used, since updates of " + resource + " have a route of their own");
+    }
+    resource.authorize(Operation.UPDATE, audience);
+    return new Creation(writes, resource, given, fields);
+  }
+
+  /** Whether this field becomes the caller, whatever was sent for it. */
+  public boolean decidesOwner(ApiField field) {
+    return field == resource.ownerField()
+        && !writes.caller().isAdmin()
+        && !resource.isOpenFor(writes.caller().audience());
+  }
+
+  /** An update changes only what was sent, and never the key by which others know the row. */
+  public NewRow read(JsonNode body, Mode mode, Validation at) {
+    long before = at.faultCount();
+    RowInput input = RowInput.read(resource, body, mode, given, writes.caller(), at);
+    if (unique.isEmpty() || at.faultCount() > before) {
+      return new NewRow(input, Optional.empty(), input);
+    }
+    ConflictTarget target = new ConflictTarget(resource, unique);
+    Map<ApiField, @Nullable String> sent = new LinkedHashMap<>(input.values());
+    sent.keySet()
+        .removeIf(
+            field ->
+                (unique.contains(field) && target.isPlain())
+                    || resource.key().contains(field)
+                    || field.column().isComputed()
+                    || !(body.has(field.name()) || given.containsKey(field))
+                    || (field == resource.ownerField() && !writes.caller().isAdmin()));
+    Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
+    unique.forEach(
+        field ->
+            Optional.ofNullable(valueOf(field, input, body, at))
+                .ifPresent(value -> known.put(field, value)));
+    return new NewRow(
+        input, target.match(known, input.place()), new RowInput(sent, List.of(), input.place()));
+  }
+
+  /**
+   * A row that the caller may not see is not found for the update, so the create runs into it: 409.
+   */
+  public Writes.Outcome write(NewRow row) {
+    if (row.existing.isEmpty()) {
+      return new Writes.Outcome(writes.create(resource, row.input), true);
+    }
+    return writes
+        .updateOrCreate(row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
+        .orElseThrow();
+  }
+
+  /**
+   * Without the savepoint that lets an upsert recover from a race, of which a million would slow
+   * the server.
+   */
+  public void writeInBulk(NewRow row) {
+    if (row.existing.map(key -> writes.update(key, row.changes, null)).isEmpty()) {
+      writes.create(resource, row.input);
+    }
+  }
+
+  /** A read-only key is not stored from a body, but can still say which row is meant. */
+  private static @Nullable String valueOf(
+      ApiField field, RowInput input, JsonNode body, Validation at) {
+    try {
+      return input.values().containsKey(field) || !body.hasNonNull(field.name())
+          ? input.values().get(field)
+          : field.codec().read(body.get(field.name()));
+    } catch (InvalidValue e) {
+      at.at(field.name()).reject(e.code(), e.expected());
+      return null;
+    }
+  }
+}

@@ -1,0 +1,195 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Caller;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.memory.NoRoom;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Plans;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.QueryLimits;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.RowSink;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jooq.Select;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
+/** What every generated route works with. */
+public record Engine(
+    ApiModel model,
+    Plans plans,
+    Database database,
+    QueryLimits limits,
+    Map<ApiResource, Hooks<?>> hooks,
+    Changes changes,
+    JoinedReads joinedReads,
+    JoinedInserts joinedInserts,
+    Streams streams) {
+
+  /** The name under which a handler's own query stands for a table. */
+  public static final String SOURCE = "trestle listing";
+
+  /** Runs a plan. With a {@code source}, the plan's table is that query. */
+  void each(
+      Plan plan,
+      Operands operands,
+      Caller caller,
+      Refusals.Attempt attempt,
+      @Nullable Select<?> source,
+      RowSink rows) {
+    try {
+      database.rows(query(plan, operands, caller, source), rows);
+    } catch (DataAccessException e) {
+      throw new Refusals(model).explain(e, attempt, source == null ? plan.sql() : null, operands);
+    }
+  }
+
+  /** Like {@link #each}, for any number of rows, which go on to a client as they arrive. */
+  public void stream(
+      Plan plan,
+      ListQuery list,
+      Identity caller,
+      @Nullable Select<?> source,
+      Consumer<byte[][]> rows) {
+    Query query = query(plan, list.operands(), caller, source);
+    try (Allowance allowance = Allowance.open()) {
+      streams.inTurn(
+          () ->
+              database.retrying(
+                  () -> {
+                    database.paced(query, new PassingRows(allowance, bytes -> {}, rows));
+                    return true;
+                  }));
+    } catch (DataAccessException e) {
+      throw new Refusals(model)
+          .explain(
+              e,
+              Refusals.Attempt.read(list.resource(), caller.audience()),
+              source == null ? plan.sql() : null,
+              list.operands());
+    }
+  }
+
+  /** Passes the keys that a plan finds, in one transaction in which the action may write. */
+  public void eachKey(
+      Plan plan,
+      Operands operands,
+      Identity caller,
+      ApiResource resource,
+      Consumer<RowKey> action) {
+    try {
+      database.cursor(
+          query(plan, operands, caller, null),
+          result -> {
+            while (result.next()) {
+              List<String> parts = new ArrayList<>();
+              for (int i = 1; i <= plan.width(); i++) {
+                Optional.ofNullable(result.getString(i)).ifPresent(parts::add);
+              }
+              if (parts.size() < plan.width()) {
+                throw Problem.conflict(
+                    "A row of "
+                        + resource
+                        + " that matches has a null in its key, so it cannot be written.");
+              }
+              Allowance.during(() -> action.accept(new RowKey(resource, parts)));
+            }
+            return true;
+          });
+    } catch (DataAccessException e) {
+      throw new Refusals(model)
+          .explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+    }
+  }
+
+  @SuppressWarnings("removal")
+  Query query(Plan plan, Operands operands, Caller caller, @Nullable Select<?> source) {
+    List<@Nullable String> values = plan.sql().values(operands, caller.id().orElse(null));
+    return source == null
+        ? new Query(plan.sql().text(), values)
+        : new Query(
+            "with "
+                + Names.quote(SOURCE)
+                + " as not materialized ("
+                + database.sql().render(source)
+                + ") "
+                + plan.sql().text(),
+            statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
+            values);
+  }
+
+  /** Runs a plan that returns no rows, and says how many it changed. */
+  public long affected(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+    try {
+      return database.update(
+          plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));
+    } catch (DataAccessException e) {
+      throw new Refusals(model).explain(e, attempt, plan.sql(), operands);
+    }
+  }
+
+  /** The plan's first row, if it has one. */
+  @Nullable StoredRow first(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+    List<StoredRow> found = rows(plan, operands, caller, attempt, 1);
+    return found.isEmpty() ? null : found.get(0);
+  }
+
+  List<StoredRow> rows(
+      Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, int most) {
+    KeptRows kept = new KeptRows(attempt.resource(), plan, most);
+    each(plan, operands, caller, attempt, null, kept);
+    return kept.rows;
+  }
+
+  /**
+   * Runs a write, and tells the caches. A request that holds much memory may find none for the row
+   * that comes back, so its write gets a transaction that can be undone, as one that is {@code
+   * checked} does.
+   */
+  <T> T write(ApiResource resource, Operation operation, boolean checked, Supplier<T> statement) {
+    boolean undoable = checked || database.inTransaction() || Allowance.current().isCounted();
+    try {
+      T result = undoable ? database.atomically(statement) : statement.get();
+      changes.wrote(resource, operation);
+      return result;
+    } catch (NoRoom full) {
+      if (undoable) {
+        throw full;
+      }
+      changes.wrote(resource, operation);
+      throw full.afterCommit();
+    }
+  }
+
+  public Vocabulary vocabulary(Audience audience) {
+    return new Vocabulary(audience, limits);
+  }
+
+  void requireWithinRowLimit(Plan plan, byte[][] cells) {
+    if (plan.number(Plan.Mark.ROW_COUNT, cells) > limits.responseRows()) {
+      throw new InvalidQuery(
+          "query.include",
+          "too_many",
+          "makes more rows than the limit of "
+              + limits.responseRows()
+              + " (MAX_RESPONSE_ROWS). Lower the limit parameter, or include less.");
+    }
+  }
+}

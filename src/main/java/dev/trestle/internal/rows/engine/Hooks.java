@@ -1,0 +1,148 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Call;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.resource.Resource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/** One table's hooks. Records are built here, and only for them. */
+public final class Hooks<R extends Record> {
+  public final List<BiConsumer<R, Call>> beforeCreate = new ArrayList<>();
+  public final List<BiConsumer<R, Call>> afterCreate = new ArrayList<>();
+  public final List<Resource.UpdateHook<R>> beforeUpdate = new ArrayList<>();
+  public final List<Resource.UpdateHook<R>> afterUpdate = new ArrayList<>();
+  public final List<BiConsumer<R, Call>> beforeDelete = new ArrayList<>();
+  public final List<BiConsumer<R, Call>> afterDelete = new ArrayList<>();
+  private final Table<R> table;
+
+  public Hooks(Table<R> table) {
+    this.table = table;
+  }
+
+  public Table<R> table() {
+    return table;
+  }
+
+  boolean has(Operation operation) {
+    return switch (operation) {
+      case CREATE -> !beforeCreate.isEmpty() || !afterCreate.isEmpty();
+      case UPDATE -> !beforeUpdate.isEmpty() || !afterUpdate.isEmpty();
+      case DELETE -> !beforeDelete.isEmpty() || !afterDelete.isEmpty();
+      case READ -> false;
+    };
+  }
+
+  RowInput beforeCreate(ApiResource resource, RowInput input, Call call) {
+    return beforeCreate.isEmpty()
+        ? input
+        : amend(
+            resource,
+            input,
+            input.values(),
+            call,
+            row -> beforeCreate.forEach(hook -> hook.accept(row, call)));
+  }
+
+  void afterCreate(StoredRow row, Call call) {
+    run(afterCreate, row, call);
+  }
+
+  RowInput beforeUpdate(StoredRow stored, RowInput sent, Call call) {
+    if (beforeUpdate.isEmpty()) {
+      return sent;
+    }
+    RowInput input = withDefaults(sent, call.sql());
+    Map<ApiField, @Nullable String> merged = stored.values();
+    merged.putAll(input.values());
+    R before = record(stored.values(), call);
+    return amend(
+        stored.resource(),
+        input,
+        merged,
+        call,
+        after -> beforeUpdate.forEach(hook -> hook.accept(before, after, call)));
+  }
+
+  void afterUpdate(StoredRow before, StoredRow after, Call call) {
+    afterUpdate.forEach(
+        hook -> hook.accept(record(before.values(), call), record(after.values(), call), call));
+  }
+
+  void beforeDelete(StoredRow row, Call call) {
+    run(beforeDelete, row, call);
+  }
+
+  void afterDelete(StoredRow row, Call call) {
+    run(afterDelete, row, call);
+  }
+
+  private void run(List<BiConsumer<R, Call>> hooks, StoredRow row, Call call) {
+    hooks.forEach(hook -> hook.accept(record(row.values(), call), call));
+  }
+
+  /** Only what a hook sets goes back through Java, so other values keep their exact text. */
+  private RowInput amend(
+      ApiResource resource,
+      RowInput input,
+      Map<ApiField, @Nullable String> shown,
+      Call call,
+      Consumer<R> hooks) {
+    R row = record(shown, call);
+    hooks.accept(row);
+    Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
+    for (ApiField field : resource.fields()) {
+      Field<?> column = table.field(field.column().name());
+      if (column != null && row.changed(column)) {
+        values.put(field, RecordValues.toText(row, column, field.codec(), call.sql()));
+      } else if (input.values().containsKey(field)) {
+        values.put(field, input.values().get(field));
+      }
+    }
+    return new RowInput(values, input.reset(), input.place());
+  }
+
+  private R record(Map<ApiField, @Nullable String> values, Call call) {
+    R row = call.sql().newRecord(table);
+    values.forEach(
+        (field, text) -> {
+          Field<?> column = table.field(field.column().name());
+          if (column != null && text != null) {
+            RecordValues.set(row, column, text, field.codec(), call.sql());
+          }
+        });
+    row.changed(false);
+    return row;
+  }
+
+  /** A hook must see what a PUT's absent fields will become. */
+  private static RowInput withDefaults(RowInput input, DSLContext sql) {
+    Map<ApiField, @Nullable String> values = new HashMap<>(input.values());
+    for (ApiField field : input.reset()) {
+      String expression = field.column().resetValue();
+      if (expression != null || !field.column().hasDefault()) {
+        values.put(
+            field,
+            expression == null
+                ? null
+                : sql.fetchValue(DSL.field("(" + expression + ")::text", String.class)));
+      }
+    }
+    values.replaceAll(
+        (field, text) -> field.type().is("bool") && text != null ? text.substring(0, 1) : text);
+    return new RowInput(values, List.of(), input.place());
+  }
+}

@@ -1,0 +1,70 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonReader;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** RFC 7396, for the JSON fields of one row. */
+final class MergePatch {
+  private MergePatch() {}
+
+  /** Returns the input with each patch applied to the stored value, and checked. */
+  static RowInput apply(
+      Map<ApiField, JsonNode> patches,
+      StoredRow stored,
+      RowInput input,
+      Validation at,
+      Identity caller) {
+    Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
+    RowReader reader = new RowReader(stored.resource(), RowInput.Mode.PATCH, caller);
+    patches.forEach(
+        (field, patch) -> {
+          if (!field.column().rights().select()) {
+            at.at(field.name())
+                .reject(
+                    "not_allowed",
+                    "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
+            return;
+          }
+          String text = Objects.requireNonNullElse(stored.text(field), "null");
+          Allowance.current().take(JsonReader.weight(text.length()));
+          values.put(
+              field, reader.merged(field, merge(Json.parse(text), patch), at.at(field.name())));
+        });
+    try {
+      at.finish();
+    } catch (ValidationException faults) {
+      // A fault would quote the stored value, which the caller may not be allowed to read.
+      Violation first = faults.violations().get(0);
+      throw new ValidationException(first.field(), first.code(), first.message());
+    }
+    return new RowInput(values, input.reset(), input.place());
+  }
+
+  private static JsonNode merge(JsonNode target, JsonNode patch) {
+    if (!patch.isObject()) {
+      return patch;
+    }
+    ObjectNode merged = target instanceof ObjectNode object ? object : Json.object();
+    patch.forEachEntry(
+        (name, value) -> {
+          if (value.isNull()) {
+            merged.remove(name);
+          } else {
+            merged.set(name, merge(merged.path(name), value));
+          }
+        });
+    return merged;
+  }
+}

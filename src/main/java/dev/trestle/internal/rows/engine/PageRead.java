@@ -1,0 +1,173 @@
+package dev.trestle.internal.rows.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Page;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jooq.Select;
+import org.jspecify.annotations.Nullable;
+
+/** Reads one page: into memory if it is small, and else straight on to the client. */
+public final class PageRead {
+  /**
+   * A page up to this size is sent with its length, and holds no connection while its client reads.
+   */
+  private static final long SMALL = MemoryBudget.LIMIT / 16;
+
+  private static final Pattern ESTIMATE = Pattern.compile("\"Plan Rows\": (\\d+)");
+
+  /** Ends the first try at a page that turns out to be large. */
+  private static final class Large extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Large() {
+      super(null, null, false, false);
+    }
+  }
+
+  private final Engine engine;
+  private final ListQuery query;
+  private final Identity caller;
+  private final @Nullable Select<?> source;
+  private final boolean estimated;
+  private final Plan plan;
+  private boolean empty;
+
+  /** With a {@code source}, the rows are those of a handler's own query. */
+  public PageRead(Engine engine, ListQuery query, Identity caller, @Nullable Select<?> source) {
+    this.engine = engine;
+    this.query = query;
+    this.caller = caller;
+    this.source = source;
+    Page page = query.page();
+    // An estimate comes from statistics on all rows, which would tell a caller about other
+    // people's.
+    estimated =
+        page.count() == Page.Count.ESTIMATED
+            && source == null
+            && query.resource().permit(Operation.READ, caller.audience()).all()
+            && seesAll(query.filter(), caller.audience());
+    plan = engine.plans().of(shape(page.count() != Page.Count.NONE && !estimated));
+  }
+
+  /** A plan that names every table of the answer, and holds the caller's rights. */
+  public Plan plan() {
+    return estimated ? engine.plans().of(shape(true)) : plan;
+  }
+
+  /**
+   * A large page is read again when it is sent. A transaction will have ended by then, so in one,
+   * no page is large.
+   */
+  public JsonBody body() {
+    JsonOutput out = new JsonOutput(8192);
+    try {
+      write(out, rows -> hold(out, rows));
+      return out;
+    } catch (Large e) {
+      out.discard();
+      return client -> write(client, rows -> engine.stream(plan, query, caller, source, rows));
+    }
+  }
+
+  /** Known after {@link #body}. */
+  public boolean isEmpty() {
+    return empty;
+  }
+
+  private Shape shape(boolean counted) {
+    Page page = query.page();
+    return new Shape.Rows(
+        caller.audience(),
+        query.selection(),
+        query.filter(),
+        query.order(),
+        page.after(),
+        page.slot(),
+        page.skip() > 0,
+        counted,
+        false);
+  }
+
+  private void hold(JsonOutput out, Consumer<byte[][]> rows) {
+    long most = engine.database().inTransaction() ? Long.MAX_VALUE : SMALL;
+    try (Allowance allowance = Allowance.open()) {
+      IntConsumer announce =
+          bytes -> {
+            if (out.size() + bytes > most) {
+              throw new Large();
+            }
+          };
+      engine.each(
+          plan,
+          query.operands(),
+          caller,
+          attempt(),
+          source,
+          new PassingRows(allowance, announce, rows));
+    }
+  }
+
+  private void write(JsonOutput out, Consumer<Consumer<byte[][]>> reading) {
+    PageWriter writer = new PageWriter(query, plan, out);
+    reading.accept(
+        cells -> {
+          engine.requireWithinRowLimit(plan, cells);
+          writer.row(cells);
+        });
+    if (query.page().count() != Page.Count.NONE && !writer.knowsTotal()) {
+      writer.total(count());
+    }
+    empty = writer.isEmpty();
+    writer.finish();
+  }
+
+  /**
+   * Needed only for an estimate, or for a page past the end, which has no row to carry the total.
+   */
+  private long count() {
+    Plan counting =
+        engine
+            .plans()
+            .of(new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
+    KeptRows kept = new KeptRows(query.resource(), counting, 1);
+    engine.each(counting, query.operands(), caller, attempt(), source, kept);
+    String answer = new String(kept.rows.get(0).cells()[0], UTF_8);
+    Matcher estimate = ESTIMATE.matcher(answer);
+    return Long.parseLong(estimate.find() ? estimate.group(1) : answer);
+  }
+
+  private Refusals.Attempt attempt() {
+    return Refusals.Attempt.read(query.resource(), caller.audience());
+  }
+
+  private static boolean seesAll(Filter filter, Audience audience) {
+    if (filter instanceof Filter.Related related) {
+      return related.relation().links().stream()
+              .allMatch(link -> link.to().permit(Operation.READ, audience).all())
+          && seesAll(related.part(), audience);
+    }
+    List<Filter> parts =
+        filter instanceof Filter.All all
+            ? all.parts()
+            : filter instanceof Filter.Any any
+                ? any.parts()
+                : filter instanceof Filter.Not not ? List.of(not.part()) : List.of();
+    return parts.stream().allMatch(part -> seesAll(part, audience));
+  }
+}

@@ -1,0 +1,67 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.validation.Validation;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A checked body, as PostgreSQL's text.
+ *
+ * @param reset the fields that take their defaults
+ * @param place where it stood in the request, such as {@code body[3]}
+ * @param patches merge patches of JSON fields, which are checked once the stored values are known
+ */
+public record RowInput(
+    Map<ApiField, @Nullable String> values,
+    List<ApiField> reset,
+    String place,
+    Map<ApiField, JsonNode> patches) {
+  /** Stands in {@code given} for a value that a parent will decide once it is stored. */
+  public static final String LATER = "\0";
+
+  /**
+   * What a field that is absent means. {@code RESTORE} creates, and also keeps keys and timestamps.
+   */
+  public enum Mode {
+    CREATE,
+    RESTORE,
+    REPLACE,
+    PATCH,
+    /** A patch whose objects are merged into JSON fields, as RFC 7396 says. */
+    MERGE
+  }
+
+  public RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
+    this(values, reset, place, Map.of());
+  }
+
+  /** Reports every fault. {@code given} holds values that the path or a parent decides. */
+  public static RowInput read(
+      ApiResource resource,
+      JsonNode body,
+      Mode mode,
+      Map<ApiField, String> given,
+      Identity caller,
+      Validation at) {
+    return new RowReader(resource, mode, caller).read(body, given, at);
+  }
+
+  List<ApiField> fields() {
+    return List.copyOf(values.keySet());
+  }
+
+  public boolean isEmpty() {
+    return values.isEmpty() && reset.isEmpty();
+  }
+
+  Operands addTo(Operands operands) {
+    values.forEach((field, value) -> operands.add(value, place + "." + field.name()));
+    return operands;
+  }
+}

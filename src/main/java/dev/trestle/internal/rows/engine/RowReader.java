@@ -1,0 +1,253 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.engine.RowInput.Mode;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiField.Input;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validation;
+import java.math.BigDecimal;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Cleans and checks one row of a request. Fields come out in the table's order, so bodies share
+ * plans.
+ */
+public final class RowReader {
+  private final ApiResource resource;
+  private final Mode mode;
+  private final boolean restoring;
+  private final boolean merging;
+  private final Map<ApiField, JsonNode> patches = new LinkedHashMap<>(0);
+  private final Identity caller;
+  private final Audience audience;
+  private final Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
+  private final List<ApiField> reset = new ArrayList<>(0);
+
+  RowReader(ApiResource resource, Mode mode, Identity caller) {
+    this.resource = resource;
+    this.mode = mode == Mode.RESTORE ? Mode.CREATE : mode == Mode.MERGE ? Mode.PATCH : mode;
+    this.merging = mode == Mode.MERGE;
+    this.restoring = mode == Mode.RESTORE;
+    this.caller = caller;
+    this.audience = caller.audience();
+  }
+
+  RowInput read(JsonNode body, Map<ApiField, String> given, Validation at) {
+    if (!body.isObject()) {
+      at.reject("invalid_type", "must be a JSON object");
+      return new RowInput(values, reset, at.path());
+    }
+    int known = 0;
+    for (ApiField field : resource.fields()) {
+      JsonNode sent = field.isKnownTo(audience) ? body.get(field.name()) : null;
+      known += sent == null ? 0 : 1;
+      if (sent != null
+          && sent.has("$ref")
+          && !field.type().isJson()
+          && at.services() instanceof Exchange exchange) {
+        sent = exchange.dereference(sent, at.at(field.name()).path());
+      }
+      Validation place =
+          at.at(field.name(), field.exposure() == ApiField.Exposure.WRITE_ONLY ? null : sent);
+      String decided = given.get(field);
+      if (decided != null) {
+        decided(field, decided, sent, place);
+      } else if (sent != null && isWritable(field)) {
+        sent(field, sent, place);
+      } else {
+        absent(field, place);
+      }
+    }
+    if (known < body.size()) {
+      rejectUnknown(body, at);
+    }
+    return new RowInput(values, reset, at.path(), patches);
+  }
+
+  /** Checks the value that a merge patch has given, and returns its text. */
+  @Nullable String merged(ApiField field, JsonNode value, Validation at) {
+    check(field, value, at);
+    return values.get(field);
+  }
+
+  private void sent(ApiField field, JsonNode value, Validation at) {
+    if (merging && value.isObject() && field.type().isJson()) {
+      patches.put(field, value);
+      values.put(field, Json.text(value));
+    } else {
+      check(field, value, at);
+    }
+  }
+
+  private boolean passesView(Column column) {
+    Column.OfView view = column.view();
+    if (view == null) {
+      return true;
+    }
+    return mode == Mode.CREATE
+        ? view.insertable() || (restoring && column.filling() == Column.Filling.IDENTITY_ALWAYS)
+        : view.updatable();
+  }
+
+  private boolean isWritable(ApiField field) {
+    boolean readOnly =
+        restoring
+            ? field.column().filling() == Column.Filling.GENERATED
+            : field.input() == Input.READ_ONLY;
+    if (readOnly || !field.isKnownTo(audience) || !passesView(field.column())) {
+      return false;
+    }
+    return field != resource.ownerField() || audience.isAdmin() || resource.isOpenFor(audience);
+  }
+
+  /** On a create it is checked as any other value, since rules and lengths apply to it too. */
+  private void decided(ApiField field, String text, @Nullable JsonNode sent, Validation at) {
+    try {
+      if (sent != null
+          && isWritable(field)
+          && (sent.isNull()
+              || text.equals(RowInput.LATER)
+              || !isSame(field, field.codec().read(sent), text))) {
+        at.reject("conflicting", "must be left out, since the path or the parent decides it");
+      } else if (mode == Mode.CREATE && !text.equals(RowInput.LATER)) {
+        requireOwnerIsCaller(resource, field, text, caller);
+        check(field, field.codec().toJson(text), at);
+      }
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
+    }
+  }
+
+  public static void requireOwnerIsCaller(
+      ApiResource resource, ApiField field, String value, Identity caller) {
+    if (field == resource.ownerField()
+        && !caller.isAdmin()
+        && !resource.isOpenFor(caller.audience())
+        && !value.equals(Sql.idAs(field.codec(), caller.subject()))) {
+      throw new AccessDenied("create " + resource + " for another owner");
+    }
+  }
+
+  /** A char(n) comes back padded, and some types ignore case or trailing zeros. */
+  private static boolean isSame(ApiField field, String sent, String decided) {
+    PgType type = field.type();
+    if (type.is("numeric")
+        && Character.isDigit(sent.charAt(sent.length() - 1))
+        && Character.isDigit(decided.charAt(decided.length() - 1))) {
+      return new BigDecimal(sent).compareTo(new BigDecimal(decided)) == 0;
+    }
+    if (type.is("bpchar")) {
+      return sent.stripTrailing().equals(decided.stripTrailing());
+    }
+    boolean ignoresCase = type.is("uuid") || type.name().equals("citext");
+    return ignoresCase ? sent.equalsIgnoreCase(decided) : sent.equals(decided);
+  }
+
+  private void absent(ApiField field, Validation at) {
+    Column column = field.column();
+    if (resource.isGuarded(field)) {
+      return;
+    }
+    if (mode == Mode.CREATE
+        && field == resource.ownerField()
+        && !resource.holdsAccounts()
+        && !column.isComputed()
+        && caller.subject() != null) {
+      values.put(field, Sql.idAs(field.codec(), caller.subject()));
+    } else if (mode == Mode.CREATE && field.input() == Input.GENERATE_UUID) {
+      values.put(field, UUID.randomUUID().toString());
+    } else if (mode != Mode.PATCH
+        && isWritable(field)
+        && (mode == Mode.CREATE || (field.isShownTo(audience) && field != resource.ownerField()))) {
+      leftOut(field, at);
+    }
+  }
+
+  private void leftOut(ApiField field, Validation at) {
+    Column column = field.column();
+    JsonNode fallback =
+        field.checks().declared().apply(MissingNode.getInstance(), Validation.start(null));
+    if (!fallback.isMissingNode()) {
+      check(field, fallback, at);
+    } else if (field.input() == Input.REQUIRED) {
+      Rule.all(List.of(field.checks().declared(), Rules.required())).apply(fallback, at);
+    } else if (mode == Mode.REPLACE && field.input() == Input.OPTIONAL && isResettable(column)) {
+      reset.add(field);
+    }
+  }
+
+  /** A view's trigger sees every column, also those that the table under it keeps by itself. */
+  private static boolean isResettable(Column column) {
+    Column base = column.view() == null ? null : column.view().base();
+    boolean kept =
+        base != null && (base.isComputed() || (base.hasDefault() && ApiField.isStamp(column)));
+    return !kept && column.rights().update() && (column.hasDefault() || !column.notNull());
+  }
+
+  private void check(ApiField field, JsonNode sent, Validation at) {
+    long before = at.faultCount();
+    JsonNode cleaned = field.checks().declared().apply(sent, at);
+    if (at.faultCount() > before) {
+      return;
+    }
+    if (cleaned.isNull()) {
+      boolean mayHoldJsonNull = mode != Mode.CREATE && field.type().isJson();
+      if (!field.checks().nullable() && !mayHoldJsonNull) {
+        at.reject("required", "must not be null");
+      }
+      values.put(field, null);
+      return;
+    }
+    try {
+      values.put(field, field.codec().read(cleaned));
+      field.checks().derived().apply(cleaned, at);
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
+    }
+  }
+
+  private void rejectUnknown(JsonNode body, Validation at) {
+    body.fieldNames()
+        .forEachRemaining(
+            name -> {
+              ApiField field = resource.field(name);
+              if (field == null || !field.isKnownTo(audience)) {
+                at.at(name)
+                    .reject(
+                        "unknown_field", () -> "is not a field of " + resource + "." + hint(name));
+              }
+            });
+  }
+
+  private String hint(String name) {
+    Relation relation = resource.relations().all().get(name);
+    return relation != null && relation.isOpenTo(audience)
+        ? " It is a relation: set a parent by its key, and send children with a new row or to their own route."
+        : Names.suggestion(
+            name,
+            resource.fields().stream()
+                .filter(field -> field.isShownTo(audience))
+                .map(ApiField::name)
+                .toList());
+  }
+}

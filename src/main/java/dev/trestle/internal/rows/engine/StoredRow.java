@@ -1,0 +1,130 @@
+package dev.trestle.internal.rows.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.RowLayout;
+import dev.trestle.internal.rows.query.RowKey;
+import java.security.MessageDigest;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** One row as the database gave it. */
+@SuppressWarnings("ArrayRecordComponent")
+public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
+  /** A larger row is not copied into an answer, but written as it is sent. */
+  private static final long LARGE = 1 << 20;
+
+  /** The memory that a row of so many bytes takes. */
+  static long weight(int bytes, Plan plan) {
+    return bytes + 64 + 24L * plan.width();
+  }
+
+  /**
+   * For a row that a trigger has put into another table, as old partitioning schemes do: all that
+   * is known is what was sent.
+   */
+  static StoredRow asSent(ApiResource resource, Plan plan, RowInput input) {
+    byte[][] cells = new byte[plan.width()][];
+    plan.stored()
+        .forEach(
+            (field, cell) ->
+                Optional.ofNullable(input.values().get(field))
+                    .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
+    RowLayout sent =
+        new RowLayout(
+            plan.layout().members().stream()
+                .filter(
+                    member ->
+                        member instanceof RowLayout.Value value
+                            && input.values().containsKey(value.field()))
+                .toList());
+    return new StoredRow(
+        resource,
+        new Plan(
+            plan.sql(), plan.width(), sent, sent, plan.stored(), plan.marks(), List.of(), Map.of()),
+        cells);
+  }
+
+  public @Nullable String text(ApiField field) {
+    Integer cell = plan.stored().get(field);
+    return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
+  }
+
+  public boolean is(Plan.Mark mark) {
+    return plan.holds(mark, cells);
+  }
+
+  /** A caller who may write a row but not read it learns only its key. */
+  public JsonOutput json(JsonOutput out) {
+    RowLayout layout =
+        is(Plan.Mark.READABLE)
+            ? plan.layout()
+            : new RowLayout(
+                plan.whole().members().stream()
+                    .filter(
+                        member ->
+                            member instanceof RowLayout.Value value
+                                && resource.key().contains(value.field()))
+                    .toList());
+    layout.write(cells, out);
+    return out;
+  }
+
+  public JsonOutput json() {
+    return json(new JsonOutput(512));
+  }
+
+  public Reply reply(int status) {
+    long size = 0;
+    for (byte[] cell : cells) {
+      size += cell == null ? 0 : cell.length;
+    }
+    return reply(status, size > LARGE ? this::json : json());
+  }
+
+  public Reply reply(int status, JsonBody body) {
+    return is(Plan.Mark.READABLE) && !plan.whole().members().isEmpty()
+        ? Reply.json(status, body).header("ETag", etag())
+        : Reply.json(status, body);
+  }
+
+  /** A hash of all that the caller can read of the row, whichever fields they asked for. */
+  public String etag() {
+    MessageDigest digest = Digests.sha256();
+    for (RowLayout.Member member : plan.whole().members()) {
+      if (member instanceof RowLayout.Value value
+          && value.isShown(cells)
+          && cells[value.cell()] != null) {
+        digest.update(value.key());
+        digest.update(cells[value.cell()]);
+        digest.update((byte) 0);
+      }
+    }
+    return '"' + Digests.brief(digest.digest()) + '"';
+  }
+
+  /** Empty if the resource has no key, or a declared one is null in this row. */
+  public Optional<RowKey> key() {
+    List<String> parts = resource.key().stream().map(this::text).filter(Objects::nonNull).toList();
+    return parts.isEmpty() || parts.size() < resource.key().size()
+        ? Optional.empty()
+        : Optional.of(new RowKey(resource, parts));
+  }
+
+  Map<ApiField, @Nullable String> values() {
+    Map<ApiField, @Nullable String> values = new HashMap<>();
+    plan.stored().keySet().forEach(field -> values.put(field, text(field)));
+    return values;
+  }
+}

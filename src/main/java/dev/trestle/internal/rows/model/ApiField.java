@@ -1,0 +1,136 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.validation.Rule;
+import java.util.Set;
+
+/** A column as the API shows it. Compared by identity, which keeps plan look-ups cheap. */
+public final class ApiField {
+  /** Who may see it. */
+  public enum Exposure {
+    VISIBLE,
+    OWNER_ONLY,
+    ADMIN_ONLY,
+    WRITE_ONLY,
+    HIDDEN
+  }
+
+  /**
+   * Who may read it, and who may write it. The two differ for a write-only field, whose other
+   * restrictions still hold.
+   */
+  public record Guard(Exposure exposure, Exposure writers) {}
+
+  /** How a body treats it. */
+  public enum Input {
+    REQUIRED,
+    OPTIONAL,
+    GENERATE_UUID,
+    READ_ONLY
+  }
+
+  /** Where a query may name it. */
+  public record Uses(boolean sortable, boolean filterable) {}
+
+  /**
+   * The rules of a field.
+   *
+   * @param declared the user's, which run before the type is checked, and may clean
+   * @param derived the schema's, which run after
+   */
+  public record Checks(Rule<Object> declared, Rule<Object> derived, boolean nullable) {}
+
+  private final String name;
+  private final Column column;
+  private final Codec codec;
+  private final Guard guard;
+  private final Input input;
+  private final Uses uses;
+  private final Checks checks;
+
+  ApiField(
+      String name, Column column, Codec codec, Guard guard, Input input, Uses uses, Checks checks) {
+    this.name = name;
+    this.column = column;
+    this.codec = codec;
+    this.guard = guard;
+    this.input = input;
+    this.uses = uses;
+    this.checks = checks;
+  }
+
+  /** Whether its name says that the database, and not a client, keeps it. */
+  public static boolean isStamp(Column column) {
+    return Set.of("createdAt", "updatedAt").contains(Names.camel(column.name()));
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public Column column() {
+    return column;
+  }
+
+  public PgType type() {
+    return column.type();
+  }
+
+  public Codec codec() {
+    return codec;
+  }
+
+  public Exposure exposure() {
+    return guard.exposure;
+  }
+
+  public Exposure writers() {
+    return guard.writers;
+  }
+
+  public Input input() {
+    return input;
+  }
+
+  public Uses uses() {
+    return uses;
+  }
+
+  public Checks checks() {
+    return checks;
+  }
+
+  /** Whether the caller may read it in every row, and so may filter, sort and search by it. */
+  public boolean isOpenTo(Audience audience) {
+    return switch (guard.exposure) {
+      case VISIBLE -> true;
+      case OWNER_ONLY, ADMIN_ONLY -> audience.isAdmin();
+      case WRITE_ONLY, HIDDEN -> audience.isSystem() && column.rights().select();
+    };
+  }
+
+  /** Whether the caller may read it in any row. */
+  public boolean isShownTo(Audience audience) {
+    return isOpenTo(audience)
+        || (guard.exposure == Exposure.OWNER_ONLY && audience.level() == Audience.Level.USER);
+  }
+
+  /** Whether the caller may name it in a body. */
+  public boolean isKnownTo(Audience audience) {
+    return isShownTo(audience)
+        || switch (guard.writers) {
+          case VISIBLE, WRITE_ONLY, OWNER_ONLY -> true;
+          case ADMIN_ONLY -> audience.isAdmin();
+          case HIDDEN -> false;
+        };
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

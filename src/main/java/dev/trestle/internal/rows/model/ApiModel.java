@@ -1,0 +1,115 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Every resource, by its name in the API. */
+public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
+  private static final Set<String> BOOKKEEPING =
+      Set.of(
+          "flyway_schema_history",
+          "schema_migrations",
+          "ar_internal_metadata",
+          "_prisma_migrations",
+          "__drizzle_migrations",
+          "goose_db_version",
+          "__diesel_schema_migrations",
+          "_sqlx_migrations",
+          "databasechangelog",
+          "databasechangeloglock",
+          "alembic_version",
+          "django_migrations",
+          "knex_migrations",
+          "knex_migrations_lock",
+          "SequelizeMeta",
+          "__EFMigrationsHistory",
+          "gorp_migrations",
+          "pgmigrations",
+          "kysely_migration",
+          "kysely_migration_lock",
+          "typeorm_metadata",
+          "atlas_schema_revisions",
+          "mikro_orm_migrations");
+
+  /** Stops the start if the declarations name anything that the catalog lacks. */
+  public static ApiModel build(Catalog catalog, ApiSpec api, String firstSchema, int maxLimit) {
+    Map<String, TableInfo> tables = new LinkedHashMap<>();
+    for (TableInfo table : catalog.tables().values()) {
+      if (table.partitionOf() == null && !table.name().schema().equals("trestle")) {
+        tables.putIfAbsent(nameOf(table.name(), firstSchema), table);
+      }
+    }
+    for (ResourceSpec spec : api.resources().values()) {
+      if (!tables.containsKey(spec.table.name())) {
+        throw spec.table.unknown("table or view", tables.keySet());
+      }
+    }
+    Map<String, ApiResource> resources = new LinkedHashMap<>();
+    tables.forEach(
+        (name, table) -> {
+          ResourceSpec spec = api.resources().get(name);
+          if (spec == null
+              ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
+              : api.unservedToo || !spec.excluded) {
+            resources.put(
+                name,
+                resource(
+                    new Exposures(
+                        table,
+                        spec == null ? new ResourceSpec(new Mention(name, "")) : spec,
+                        ancestors(table, api, firstSchema)),
+                    api,
+                    maxLimit));
+          }
+        });
+    new Relations(resources.values(), api.databaseNaming).link();
+    resources.values().forEach(Paths::resolve);
+    resources.values().stream()
+        .flatMap(resource -> Stream.ofNullable(resource.spec().searchConfig))
+        .filter(config -> !catalog.server().searchConfigs().contains(config.name()))
+        .findFirst()
+        .ifPresent(
+            config -> {
+              throw config.unknown("text search configuration", catalog.server().searchConfigs());
+            });
+    return new ApiModel(Collections.unmodifiableMap(resources), catalog);
+  }
+
+  /** A resource with no relations. */
+  public static ApiResource standalone(
+      TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
+    ApiResource resource = resource(new Exposures(table, spec, List.of()), api, maxLimit);
+    Paths.resolve(resource);
+    return resource;
+  }
+
+  private static ApiResource resource(Exposures exposures, ApiSpec api, int maxLimit) {
+    return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit);
+  }
+
+  private static List<ResourceSpec> ancestors(TableInfo table, ApiSpec api, String firstSchema) {
+    return table.ancestors().stream()
+        .flatMap(ancestor -> Stream.ofNullable(api.resources().get(nameOf(ancestor, firstSchema))))
+        .toList();
+  }
+
+  public Optional<ApiResource> resourceOf(TableName table) {
+    return Stream.of(table.name(), table.toString())
+        .map(resources::get)
+        .filter(resource -> resource != null && resource.table().name().equals(table))
+        .findFirst();
+  }
+
+  public static String nameOf(TableName table, String firstSchema) {
+    return table.schema().equals(firstSchema) ? table.name() : table.toString();
+  }
+}

@@ -1,0 +1,210 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.access.Permit;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A served table or view. Compared by identity. */
+public final class ApiResource {
+  private final String name;
+  private final TableInfo table;
+  private final ResourceSpec spec;
+  private final Exposures exposures;
+  private final List<ApiField> fields;
+  private final List<ApiField> key;
+  private final Map<String, ApiField> byName = new HashMap<>();
+  private final Map<String, ApiField> byColumn = new HashMap<>();
+  private final int maxLimit;
+
+  // Resources refer to one another, so these are set once more while the model is built.
+  private RelationNames relations = RelationNames.NONE;
+  private @Nullable Ownership ownership;
+  private List<SortTerm> defaultSort = List.of();
+
+  ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
+    this.exposures = exposures;
+    this.table = exposures.table();
+    this.spec = exposures.spec();
+    this.name = spec.table.name();
+    this.fields = fields;
+    this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
+    fields.forEach(field -> byName.put(field.name(), field));
+    fields.forEach(field -> byColumn.put(field.column().name(), field));
+    List<Mention> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
+    List<ApiField> parts =
+        columns(
+            declaredKey == null
+                ? table.primaryKey()
+                : declaredKey.stream().map(Mention::name).toList());
+    // A key travels in URLs and cursors, so one that not everybody may see cannot serve as a key.
+    key =
+        parts.stream().allMatch(part -> part.exposure() == ApiField.Exposure.VISIBLE)
+            ? parts
+            : List.of();
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public TableInfo table() {
+    return table;
+  }
+
+  public List<ApiField> fields() {
+    return fields;
+  }
+
+  public List<ApiField> key() {
+    return key;
+  }
+
+  public int maxLimit() {
+    return maxLimit;
+  }
+
+  public RelationNames relations() {
+    return relations;
+  }
+
+  public @Nullable Ownership ownership() {
+    return ownership;
+  }
+
+  public List<SortTerm> defaultSort() {
+    return defaultSort;
+  }
+
+  public @Nullable String description() {
+    return spec.description == null ? table.comment() : spec.description;
+  }
+
+  public @Nullable ApiField field(String fieldName) {
+    return byName.get(fieldName);
+  }
+
+  public @Nullable ApiField column(String columnName) {
+    return byColumn.get(columnName);
+  }
+
+  public List<ApiField> columns(List<String> columnNames) {
+    return columnNames.stream().map(byColumn::get).filter(Objects::nonNull).toList();
+  }
+
+  public List<ApiField> fieldsShownTo(Audience audience) {
+    List<ApiField> shown = new ArrayList<>(fields.size());
+    for (ApiField field : fields) {
+      if (field.isShownTo(audience)) {
+        shown.add(field);
+      }
+    }
+    return shown;
+  }
+
+  /** The owner's column, if it is in this table. */
+  public @Nullable ApiField ownerField() {
+    return ownership != null && ownership.parents().isEmpty() ? ownership.field() : null;
+  }
+
+  /** How long its answers are cached, if they are. */
+  public @Nullable Duration cacheLifetime() {
+    return spec.cache;
+  }
+
+  /** The text search configuration that is declared for its vectors. */
+  public @Nullable String searchConfig() {
+    return spec.searchConfig == null ? null : spec.searchConfig.name();
+  }
+
+  /** Whether the database sees to it that a key names one row at most. */
+  public boolean hasUniqueKey() {
+    return !table.hasHeirs()
+        && table.isUnique(key.stream().map(part -> part.column().name()).toList());
+  }
+
+  public boolean holdsAccounts() {
+    return spec.accounts;
+  }
+
+  /** Whether it is an account's role, active flag or hash. */
+  public boolean isGuarded(ApiField field) {
+    return spec.accounts && spec.has(ResourceSpec.Mark.GUARDED, field.column().name());
+  }
+
+  /** Whether clients choose the key, so that a PUT can create. */
+  public boolean hasChosenKey() {
+    return supports(Operation.CREATE)
+        && key.stream()
+            .noneMatch(
+                part -> part.column().hasDefault() || part.input() == ApiField.Input.READ_ONLY);
+  }
+
+  /** A view takes only the writes that its access rules name. */
+  public boolean supports(Operation operation) {
+    return operation == Operation.READ || !table.view() || spec.access.containsKey(operation);
+  }
+
+  /** An operation with no grants is for admins. */
+  public List<Grant> grants(Operation operation) {
+    return spec.access.getOrDefault(
+        operation, spec.accessToAll == null ? List.of() : spec.accessToAll);
+  }
+
+  public boolean isOpenFor(Audience audience) {
+    return audience.open() && spec.accessToAll == null && spec.access.isEmpty();
+  }
+
+  public Permit permit(Operation operation, Audience audience) {
+    return isOpenFor(audience) ? Permit.ALL : Permit.of(grants(operation), audience);
+  }
+
+  /**
+   * Returns the caller's permit.
+   *
+   * @throws AccessDenied if it covers no row at all
+   */
+  public Permit authorize(Operation operation, Audience audience) {
+    Permit permit = permit(operation, audience);
+    if (permit.isDenied()) {
+      throw denied(operation);
+    }
+    return permit;
+  }
+
+  public AccessDenied denied(Operation operation) {
+    return new AccessDenied(operation.verb() + " " + name);
+  }
+
+  Exposures exposures() {
+    return exposures;
+  }
+
+  ResourceSpec spec() {
+    return spec;
+  }
+
+  void link(RelationNames names) {
+    relations = names;
+  }
+
+  void complete(@Nullable Ownership owner, List<SortTerm> sort) {
+    ownership = owner;
+    defaultSort = sort;
+  }
+
+  @Override
+  public String toString() {
+    return name;
+  }
+}

@@ -1,0 +1,29 @@
+package dev.trestle.internal.rows.model;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Mention;
+import java.util.LinkedHashMap;
+import java.util.Map;
+
+/** What YAML and Java say about the whole API. Both fill it in before the start. */
+public final class ApiSpec {
+  public final ObjectNode info = Json.object();
+  public boolean databaseNaming;
+  public boolean bigNumbersAsStrings;
+  public boolean onlyListed;
+
+  /** For commands that move data, which must reach the tables that are not served too. */
+  public boolean unservedToo;
+
+  private final Map<String, ResourceSpec> resources = new LinkedHashMap<>();
+
+  /** The one declaration of a table, by its name in the API. */
+  public ResourceSpec resource(Mention table) {
+    return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
+  }
+
+  Map<String, ResourceSpec> resources() {
+    return resources;
+  }
+}

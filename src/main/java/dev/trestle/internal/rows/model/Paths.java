@@ -1,0 +1,100 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.catalog.Column;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Resolves the declarations that may pass through relations: the owner and the default order. */
+final class Paths {
+  private Paths() {}
+
+  static void resolve(ApiResource resource) {
+    ResourceSpec spec = resource.spec();
+    Ownership owner = null;
+    if (spec.owner != null) {
+      SortTerm path = follow(resource, spec.owner, false);
+      owner = new Ownership(path.path(), path.field());
+    } else if (spec.accounts && resource.key().size() == 1) {
+      owner = new Ownership(List.of(), resource.key().get(0));
+    } else {
+      requireNoOwnerRules(resource);
+    }
+    resource.complete(
+        owner, spec.sort == null ? newestFirst(resource) : declaredSort(resource, spec.sort));
+  }
+
+  private static void requireNoOwnerRules(ApiResource resource) {
+    Stream<Mention> grants =
+        Stream.of(Operation.values())
+            .flatMap(operation -> resource.grants(operation).stream())
+            .filter(grant -> grant.isFor("owner"))
+            .map(Grant::who);
+    Optional<Mention> use =
+        Stream.concat(
+                grants,
+                resource
+                    .spec()
+                    .marks
+                    .getOrDefault(ResourceSpec.Mark.OWNER_ONLY, List.of())
+                    .stream())
+            .findFirst();
+    if (use.isPresent()) {
+      throw use.get()
+          .fault(
+              resource
+                  + " has a rule for its owner, but no owner. Name the column, as in owner: user_id");
+    }
+  }
+
+  private static List<SortTerm> newestFirst(ApiResource resource) {
+    return resource.fields().stream()
+        .filter(
+            field ->
+                Names.camel(field.column().name()).equals("createdAt") && field.type().ordered())
+        .limit(1)
+        .map(field -> new SortTerm(List.of(), field, true))
+        .toList();
+  }
+
+  private static List<SortTerm> declaredSort(ApiResource resource, Mention sort) {
+    return Stream.of(sort.name().split(","))
+        .map(String::strip)
+        .map(
+            term ->
+                follow(
+                    resource,
+                    new Mention(term.replaceFirst("^-", ""), sort.origin()),
+                    term.startsWith("-")))
+        .toList();
+  }
+
+  private static SortTerm follow(ApiResource start, Mention path, boolean descending) {
+    List<Relation> relations = new ArrayList<>();
+    ApiResource at = start;
+    String rest = path.name();
+    while (at.column(rest) == null && rest.contains(".")) {
+      Mention step = new Mention(rest.substring(0, rest.indexOf('.')), path.origin());
+      Map<String, Relation> known = at.relations().all();
+      Relation relation = known.getOrDefault(step.name(), known.get(Names.camel(step.name())));
+      if (relation == null || relation.isToMany()) {
+        throw step.unknown("to-one relation", at.relations().preferred().keySet());
+      }
+      relations.add(relation);
+      at = relation.target();
+      rest = rest.substring(step.name().length() + 1);
+    }
+    ApiField field = at.column(rest);
+    if (field == null) {
+      throw new Mention(rest, path.origin())
+          .unknown("column", at.table().columns().stream().map(Column::name).toList());
+    }
+    return new SortTerm(List.copyOf(relations), field, descending);
+  }
+}

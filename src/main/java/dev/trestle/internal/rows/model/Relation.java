@@ -1,0 +1,77 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Predicate;
+
+/** A way from one resource's rows to another's: one link, or two through a junction. */
+public record Relation(Kind kind, List<Link> links) {
+  /** {@code CHILD} is the reverse of a unique foreign key. */
+  public enum Kind {
+    PARENT,
+    CHILD,
+    CHILDREN,
+    MANY_TO_MANY
+  }
+
+  /**
+   * Rows match where these fields are equal, pair by pair. It leads {@code toParent} if it follows
+   * its foreign key.
+   */
+  public record Link(
+      ApiResource from,
+      List<ApiField> fromFields,
+      ApiResource to,
+      List<ApiField> toFields,
+      boolean toParent) {
+    Link reversed() {
+      return new Link(to, toFields, from, fromFields, !toParent);
+    }
+  }
+
+  public Link first() {
+    return links.get(0);
+  }
+
+  public Link last() {
+    return links.get(links.size() - 1);
+  }
+
+  public ApiResource target() {
+    return last().to;
+  }
+
+  public boolean isToMany() {
+    return kind == Kind.CHILDREN || kind == Kind.MANY_TO_MANY;
+  }
+
+  /** Whether every row has one. */
+  public boolean isMandatory() {
+    return kind == Kind.PARENT
+        && first().fromFields.stream().allMatch(field -> field.column().notNull());
+  }
+
+  /** The way back, for use in filters, where only its links matter. */
+  public Relation reversed() {
+    List<Link> back = new ArrayList<>();
+    links.forEach(link -> back.add(0, link.reversed()));
+    return new Relation(Kind.MANY_TO_MANY, back);
+  }
+
+  /**
+   * Following a relation tells the values of its columns, so it is no more visible than they are.
+   */
+  public boolean isOpenTo(Audience audience) {
+    Predicate<ApiField> open = field -> field.isOpenTo(audience);
+    return links.stream()
+        .allMatch(
+            link ->
+                link.fromFields.stream().allMatch(open) && link.toFields.stream().allMatch(open));
+  }
+
+  public boolean isReadableBy(Audience audience) {
+    return links.stream().noneMatch(link -> link.to.permit(Operation.READ, audience).isDenied());
+  }
+}

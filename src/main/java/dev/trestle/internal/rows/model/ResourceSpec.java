@@ -1,0 +1,69 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.validation.Rule;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What YAML and Java say about one table. Both fill it in before the start; then it is only read.
+ */
+public final class ResourceSpec {
+  /** The lists in which a column can be named. */
+  public enum Mark {
+    HIDDEN,
+    READ_ONLY,
+    WRITE_ONLY,
+    VISIBLE,
+    ADMIN_ONLY,
+    OWNER_ONLY,
+    /** Only an admin writes it, and not in their own account. */
+    GUARDED,
+    OPTIONAL,
+    GENERATE_UUID,
+    KEY,
+    SORTABLE,
+    FILTERABLE
+  }
+
+  /** A declared rule on a column. */
+  public record FieldRule(Mention column, Rule<?> rule) {}
+
+  public final Mention table;
+  public final Map<Mark, List<Mention>> marks = new EnumMap<>(Mark.class);
+  public final Map<Operation, List<Grant>> access = new EnumMap<>(Operation.class);
+  public final List<FieldRule> rules = new ArrayList<>();
+  public @Nullable List<Grant> accessToAll;
+  public @Nullable String description;
+  public @Nullable Mention owner;
+  public @Nullable Mention sort;
+  public @Nullable Mention searchConfig;
+  public @Nullable Duration cache;
+  public int maxLimit;
+  public boolean excluded;
+  public boolean accounts;
+
+  public ResourceSpec(Mention table) {
+    this.table = table;
+  }
+
+  public void mark(Mark mark, List<Mention> columns) {
+    marks.computeIfAbsent(mark, unused -> new ArrayList<>()).addAll(columns);
+  }
+
+  boolean has(Mark mark, String column) {
+    return marks.getOrDefault(mark, List.of()).stream()
+        .anyMatch(name -> name.name().equals(column));
+  }
+
+  /** An allow-list that is not given allows everything. */
+  boolean allows(Mark list, String column) {
+    return !marks.containsKey(list) || has(list, column);
+  }
+}

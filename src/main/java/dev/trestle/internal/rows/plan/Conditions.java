@@ -1,0 +1,194 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.access.Permit;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.Ownership;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.store.catalog.Column;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.IntFunction;
+import java.util.stream.IntStream;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.impl.DSL;
+
+/** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
+final class Conditions {
+  private final Draft draft;
+  private final RowRules rules;
+  private final Audience audience;
+  private final IntFunction<Bind> slots;
+
+  Conditions(Draft draft, RowRules rules, Audience audience) {
+    this(draft, rules, audience, Bind.Slot::new);
+  }
+
+  private Conditions(Draft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
+    this.draft = draft;
+    this.rules = rules;
+    this.audience = audience;
+    this.slots = slots;
+  }
+
+  Draft draft() {
+    return draft;
+  }
+
+  Audience audience() {
+    return audience;
+  }
+
+  /** The rows that the caller may see and the filter matches. */
+  Condition rows(Source source, Filter filter) {
+    return visible(source).and(matches(source, filter));
+  }
+
+  Condition visible(Source source) {
+    return permits(source, Operation.READ);
+  }
+
+  Condition permits(Source source, Operation operation) {
+    Permit permit = source.resource().permit(operation, audience);
+    if (permit.all()) {
+      return DSL.noCondition();
+    }
+    return permit.isDenied()
+        ? DSL.falseCondition()
+        : DSL.or(permit.grants().stream().map(grant -> covers(source, grant)).toList());
+  }
+
+  Condition owned(Source source) {
+    Ownership ownership = Objects.requireNonNull(source.resource().ownership());
+    return owned(source, ownership.parents(), ownership.field());
+  }
+
+  /** The target's row belongs to the source's, and the caller may see it. */
+  Condition related(Source source, Relation relation, Source target) {
+    if (relation.links().size() == 1) {
+      return joins(source, relation.first(), target).and(visible(target));
+    }
+    Source junction = draft.source(relation.first());
+    return exists(
+            junction,
+            joins(source, relation.first(), junction)
+                .and(joins(junction, relation.links().get(1), target))
+                .and(visible(junction)))
+        .and(visible(target));
+  }
+
+  Condition matches(Source source, Filter filter) {
+    if (filter instanceof Filter.All all) {
+      return all.parts().isEmpty()
+          ? DSL.trueCondition()
+          : DSL.and(all.parts().stream().map(part -> matches(source, part)).toList());
+    }
+    if (filter instanceof Filter.Any any) {
+      return any.parts().isEmpty()
+          ? DSL.falseCondition()
+          : DSL.or(any.parts().stream().map(part -> matches(source, part)).toList());
+    }
+    if (filter instanceof Filter.Not not) {
+      return negation(source, not.part());
+    }
+    if (filter instanceof Filter.Related related) {
+      Source target = draft.source(related.relation().last());
+      return exists(
+          target, related(source, related.relation(), target).and(matches(target, related.part())));
+    }
+    IntFunction<Field<Object>> operands = slot -> draft.value(slots.apply(slot));
+    if (filter instanceof Filter.Words words) {
+      return new WordSearch(source, words.vector(), draft.server(), operands).matches(words.slot());
+    }
+    return filter instanceof Filter.Twin twin
+        ? new IndexMatch(source, operands).of(twin)
+        : new FieldTests(source, draft.server(), operands).test((Filter.Test) filter);
+  }
+
+  /** The id of the row's owner, as text. */
+  Field<Object> owner(Source source) {
+    Ownership ownership = Objects.requireNonNull(source.resource().ownership());
+    return owner(source, ownership.parents(), ownership.field());
+  }
+
+  static Condition joins(Source from, Relation.Link link, Source to) {
+    return DSL.and(
+        IntStream.range(0, link.fromFields().size())
+            .mapToObj(i -> joins(from, link, to, i))
+            .toList());
+  }
+
+  /**
+   * Two collations must be reduced to one. The referenced column's decides what is equal, but where
+   * both go by the bytes, the one that is looked up keeps its own, and so its index.
+   */
+  private static Condition joins(Source from, Relation.Link link, Source to, int pair) {
+    ApiField sought = link.toFields().get(pair);
+    ApiField given = link.fromFields().get(pair);
+    Column.Collation one = sought.column().collation();
+    Column.Collation other = given.column().collation();
+    Field<Object> value = from.comparable(given);
+    if (one != null && other != null && !one.equals(other)) {
+      Column.Collation chosen = link.toParent() || (one.exact() && other.exact()) ? one : other;
+      value = DSL.field("{0} collate {1}", value, Draft.verbatim(chosen.sql()));
+    }
+    return sought.type().operator("=").equals(given.type().operator("="))
+        ? Source.compare(to.comparable(sought), sought, "=", value)
+        : to.comparable(sought).eq(value);
+  }
+
+  static Condition exists(Source source, Condition condition) {
+    return DSL.exists(DSL.selectOne().from(source.table()).where(condition));
+  }
+
+  /** A plain NOT keeps indexes and anti-joins usable, but suits only what is never unknown. */
+  private Condition negation(Source source, Filter part) {
+    boolean twoValued =
+        part instanceof Filter.Related
+            || (part instanceof Filter.Test test && test.comparison() == Filter.Comparison.IS_NULL);
+    return twoValued
+        ? DSL.not(matches(source, part))
+        : DSL.condition("({0}) is not true", matches(source, part));
+  }
+
+  private Condition covers(Source source, Grant grant) {
+    Condition who = grant.isFor("owner") ? owned(source) : DSL.noCondition();
+    RowRules.Where where = rules.of(source.resource(), grant);
+    return where == null
+        ? who
+        : who.and(
+            new Conditions(
+                    draft,
+                    rules,
+                    Audience.SYSTEM,
+                    slot -> new Bind.Constant(where.values().value(slot)))
+                .matches(source, where.filter()));
+  }
+
+  private Condition owned(Source source, List<Relation> parents, ApiField field) {
+    if (parents.isEmpty()) {
+      return Source.compare(
+          source.comparable(field), field, "=", draft.value(new Bind.CallerId(field.codec())));
+    }
+    Source parent = draft.source(parents.get(0).first());
+    return exists(
+        parent,
+        joins(source, parents.get(0).first(), parent)
+            .and(owned(parent, parents.subList(1, parents.size()), field)));
+  }
+
+  private Field<Object> owner(Source source, List<Relation> parents, ApiField field) {
+    if (parents.isEmpty()) {
+      return DSL.field("{0}::text", source.column(field));
+    }
+    Source parent = draft.source(parents.get(0).first());
+    return DSL.field(
+        DSL.select(owner(parent, parents.subList(1, parents.size()), field))
+            .from(parent.table())
+            .where(joins(source, parents.get(0).first(), parent)));
+  }
+}

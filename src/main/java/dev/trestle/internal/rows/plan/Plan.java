@@ -1,0 +1,62 @@
+package dev.trestle.internal.rows.plan;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.Relation;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A statement and the meaning of its cells.
+ *
+ * @param width how many cells a row has
+ * @param stored the cell of each column that is fetched whether it is shown or not
+ * @param marks the cells that say something about the row or the list
+ * @param cursor the cells of the order's values
+ * @param parents for each foreign key written, the cell that says whether the caller may use that
+ *     parent
+ */
+public record Plan(
+    Sql sql,
+    int width,
+    RowLayout layout,
+    RowLayout whole,
+    Map<ApiField, Integer> stored,
+    Map<Mark, Integer> marks,
+    List<Integer> cursor,
+    Map<Relation, Integer> parents) {
+  /** A mark that a plan lacks needs no check. */
+  public enum Mark {
+    TOTAL,
+    ROW_COUNT,
+    PERMITTED,
+    READABLE,
+    OWNED,
+    /** The owner's id, where a parent decides it. */
+    OWNER
+  }
+
+  static final RowLayout NO_LAYOUT = new RowLayout(List.of());
+
+  static Plan bare(Sql sql) {
+    return new Plan(sql, 1, NO_LAYOUT, NO_LAYOUT, Map.of(), Map.of(), List.of(), Map.of());
+  }
+
+  public boolean holds(Mark mark, byte[][] cells) {
+    Integer cell = marks.get(mark);
+    return cell == null || RowLayout.isTrue(cells[cell]);
+  }
+
+  public byte @Nullable [] cell(Mark mark, byte[][] cells) {
+    Integer cell = marks.get(mark);
+    return cell == null ? null : cells[cell];
+  }
+
+  /** The number in a mark's cell, or -1. */
+  public long number(Mark mark, byte[][] cells) {
+    Integer cell = marks.get(mark);
+    return cell == null ? -1 : Long.parseLong(new String(cells[cell], US_ASCII));
+  }
+}

@@ -1,0 +1,62 @@
+package dev.trestle.internal.rows.plan;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.query.QueryLimits;
+import dev.trestle.internal.store.catalog.Server;
+
+/** Plans each shape once, and keeps the plans that are in use. */
+public final class Plans {
+  private static final long MAX_CHARACTERS = 2_000_000;
+
+  private final RowRules rules;
+  private final int rowLimit;
+  private final Server server;
+  private final com.github.benmanes.caffeine.cache.Cache<Shape, Plan> plans =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumWeight(MAX_CHARACTERS)
+          .weigher((Shape shape, Plan plan) -> plan.sql().text().length())
+          .build();
+
+  public Plans(ApiModel model, QueryLimits limits) {
+    rules = new RowRules(model);
+    server = model.catalog().server();
+    rowLimit = limits.responseRows();
+  }
+
+  public Plan of(Shape shape) {
+    return plans.get(shape, this::plan);
+  }
+
+  private Plan plan(Shape shape) {
+    Conditions conditions =
+        new Conditions(new Draft(shape.audience().level(), server), rules, shape.audience());
+    if (shape instanceof Shape.Rows rows) {
+      return new ReadPlanner(conditions, rowLimit).rows(rows);
+    }
+    if (shape instanceof Shape.Count count) {
+      return new ReadPlanner(conditions, rowLimit).count(count);
+    }
+    if (shape instanceof Shape.One one) {
+      return new ReadPlanner(conditions, rowLimit).one(one);
+    }
+    if (shape instanceof Shape.Lock lock) {
+      return new WritePlanner(conditions, lock.resource()).lock(lock);
+    }
+    if (shape instanceof Shape.Insert insert) {
+      return new WritePlanner(conditions, insert.resource()).insert(insert);
+    }
+    if (shape instanceof Shape.Update update) {
+      return new WritePlanner(conditions, update.resource()).update(update);
+    }
+    if (shape instanceof Shape.UpdateAll update) {
+      return new WritePlanner(conditions, update.resource()).updateAll(update);
+    }
+    if (shape instanceof Shape.Keys keys) {
+      return new WritePlanner(conditions, keys.resource()).keys(keys);
+    }
+    Shape.Delete delete = (Shape.Delete) shape;
+    return new WritePlanner(conditions, delete.resource()).delete(delete);
+  }
+}

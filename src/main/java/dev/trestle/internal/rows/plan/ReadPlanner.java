@@ -1,0 +1,179 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan.Mark;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Selection;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Record1;
+import org.jooq.Select;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+
+/** Plans reads. Each is one statement, includes and total and all. */
+final class ReadPlanner {
+  private final Conditions conditions;
+  private final Draft draft;
+  private final int rowLimit;
+  private final Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
+
+  ReadPlanner(Conditions conditions, int rowLimit) {
+    this.conditions = conditions;
+    this.draft = conditions.draft();
+    this.rowLimit = rowLimit;
+  }
+
+  Plan rows(Shape.Rows shape) {
+    Selection selection = shape.selection();
+    Source source = draft.source(selection.resource());
+    Sorting sorting = new Sorting(conditions, shape.order());
+    // The page is cut first, so that includes are fetched for its rows alone.
+    Table<?> page = page(shape, source, shape.pageSlot() + 1);
+    Projection projection =
+        project(
+            page,
+            selection,
+            shape.streamed() ? 0 : selection.resource().maxLimit(),
+            top -> page(shape, top, shape.pageSlot()));
+    RowLayout layout = projection.layout(source, selection);
+    List<Integer> cursor =
+        !shape.order().unique()
+            ? List.of()
+            : shape.order().terms().stream()
+                .map(
+                    term ->
+                        projection.cell(
+                            term.field().type().is("bytea")
+                                ? DSL.field("{0}::text", sorting.value(source, term))
+                                : sorting.value(source, term)))
+                .toList();
+    if (shape.counted()) {
+      marks.put(
+          Mark.TOTAL,
+          projection.cell(DSL.field(matching(DSL.count(), selection.resource(), shape.filter()))));
+    }
+    Sql sql =
+        draft.render(
+            DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source)));
+    return new Plan(
+        sql, projection.cells().size(), layout, Plan.NO_LAYOUT, Map.of(), marks, cursor, Map.of());
+  }
+
+  Plan count(Shape.Count shape) {
+    return Plan.bare(
+        draft.render(
+            shape.estimated()
+                ? DSL.sql(
+                    "explain (format json) {0}",
+                    matching(DSL.inline(1), shape.resource(), shape.filter()))
+                : matching(DSL.count(), shape.resource(), shape.filter())));
+  }
+
+  Plan one(Shape.One shape) {
+    Selection selection = shape.selection();
+    ApiResource resource = selection.resource();
+    Source source = draft.source(resource);
+    Projection projection =
+        project(
+            source.table(),
+            selection,
+            1,
+            top -> {
+              Source inner = draft.source(resource);
+              return DSL.select(inner.columns())
+                  .from(inner.table())
+                  .where(conditions.rows(inner, shape.filter()))
+                  .asTable(top.alias());
+            });
+    RowLayout layout = projection.layout(source, selection);
+    RowLayout whole =
+        shape.tagged()
+            ? projection.layout(source, Selection.whole(resource, shape.audience()))
+            : Plan.NO_LAYOUT;
+    Map<ApiField, Integer> stored = new HashMap<>();
+    resource.fields().stream()
+        .filter(
+            field ->
+                (shape.tagged() || selection.fields().contains(field))
+                    && field.isOpenTo(shape.audience()))
+        .forEach(field -> stored.put(field, projection.cell(source.output(field))));
+    Sql sql =
+        draft.render(
+            DSL.select(projection.cells())
+                .from(projection.from())
+                .where(conditions.rows(source, shape.filter())));
+    return new Plan(
+        sql, projection.cells().size(), layout, whole, stored, marks, List.of(), Map.of());
+  }
+
+  private Projection project(
+      Table<?> from, Selection selection, int mostTopRows, Function<Source, Table<?>> topRows) {
+    if (selection.mostRows() * mostTopRows <= rowLimit) {
+      return new Projection(conditions, from, DSL.noCondition(), mostTopRows == 0);
+    }
+    Table<?> counted = new RowCount(conditions, rowLimit).of(topRows, selection);
+    Field<Integer> count = DSL.field(DSL.name(counted.getName(), "n"), Integer.class);
+    Projection projection =
+        new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)), false);
+    marks.put(Mark.ROW_COUNT, projection.cell(count));
+    return projection;
+  }
+
+  private Table<?> page(Shape.Rows shape, Source as, int limitSlot) {
+    Sorting sorting = new Sorting(conditions, shape.order());
+    List<Function<Source, Condition>> ranges =
+        shape.after().isEmpty()
+            ? List.of(source -> DSL.noCondition())
+            : sorting.after(shape.after());
+    List<Select<Record>> parts = new ArrayList<>();
+    for (Function<Source, Condition> range : ranges) {
+      Source source = draft.source(as.resource());
+      parts.add(
+          cut(
+              shape,
+              source,
+              source.table(),
+              conditions.rows(source, shape.filter()).and(range.apply(source)),
+              limitSlot));
+    }
+    if (parts.size() == 1) {
+      return parts.get(0).asTable(as.alias());
+    }
+    Source merged = draft.source(as.resource());
+    return cut(
+            shape,
+            merged,
+            parts.stream().reduce(Select::unionAll).orElseThrow().asTable(merged.alias()),
+            DSL.noCondition(),
+            limitSlot)
+        .asTable(as.alias());
+  }
+
+  private Select<Record> cut(
+      Shape.Rows shape, Source source, Table<?> from, Condition where, int limitSlot) {
+    var limited =
+        DSL.select(source.columns().isEmpty() ? List.of(DSL.inline(1)) : source.columns())
+            .from(from)
+            .where(where)
+            .orderBy(new Sorting(conditions, shape.order()).fields(source))
+            .limit(draft.number(new Bind.Slot(limitSlot)));
+    return shape.skips()
+        ? limited.offset(draft.number(new Bind.Slot(shape.pageSlot() + 2)))
+        : limited;
+  }
+
+  private Select<Record1<Integer>> matching(
+      Field<Integer> value, ApiResource resource, Filter filter) {
+    Source source = draft.source(resource);
+    return DSL.select(value).from(source.table()).where(conditions.rows(source, filter));
+  }
+}

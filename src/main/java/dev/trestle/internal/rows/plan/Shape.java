@@ -1,0 +1,109 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Order;
+import dev.trestle.internal.rows.query.Selection;
+import java.util.List;
+
+/**
+ * All that a statement depends on. No shape holds a value of a request, so each is planned once.
+ */
+public sealed interface Shape {
+  Audience audience();
+
+  /**
+   * A page. Three slots from {@code pageSlot} on hold the limit, the limit plus one and the offset.
+   *
+   * @param after the slots of a cursor's values
+   */
+  record Rows(
+      Audience audience,
+      Selection selection,
+      Filter filter,
+      Order order,
+      List<Integer> after,
+      int pageSlot,
+      boolean skips,
+      boolean counted,
+      boolean streamed)
+      implements Shape {}
+
+  /** How many rows match, counted or as the planner guesses. */
+  record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)
+      implements Shape {}
+
+  /**
+   * The rows that match, for an answer of their own. To be {@code tagged}, all their fields are
+   * fetched.
+   */
+  record One(Audience audience, Selection selection, Filter filter, boolean tagged)
+      implements Shape {}
+
+  /**
+   * The rows that match, with the verdict on an operation.
+   *
+   * @param written for a row that is read back after a write, the fields whose parents are to be
+   *     judged
+   */
+  record Lock(
+      Audience audience,
+      ApiResource resource,
+      Filter filter,
+      Operation operation,
+      Stage stage,
+      List<ApiField> written)
+      implements Shape {}
+
+  /** When rows are read for a write's sake. */
+  enum Stage {
+    BEFORE,
+    /** Before, and with no lock, since row-level security lets only those lock who may update. */
+    UNLOCKED,
+    AFTER
+  }
+
+  /**
+   * New rows. Their values stand in the first slots, row after row.
+   *
+   * @param skipsTaken whether a sequence's values are checked before they are used
+   */
+  record Insert(
+      Audience audience,
+      ApiResource resource,
+      List<ApiField> fields,
+      int rows,
+      boolean returning,
+      boolean skipsTaken)
+      implements Shape {}
+
+  /**
+   * New values, in the slots from {@code firstSlot} on, and defaults for the fields in {@code
+   * reset}.
+   */
+  record Update(
+      Audience audience,
+      ApiResource resource,
+      Filter filter,
+      List<ApiField> fields,
+      int firstSlot,
+      List<ApiField> reset)
+      implements Shape {}
+
+  /**
+   * New values, in the slots from {@code firstSlot} on, for all rows that match. It returns none.
+   */
+  record UpdateAll(
+      Audience audience, ApiResource resource, Filter filter, List<ApiField> fields, int firstSlot)
+      implements Shape {}
+
+  /** The keys of the rows that match, and that the caller may both see and write, locked. */
+  record Keys(Audience audience, ApiResource resource, Filter filter, Operation operation)
+      implements Shape {}
+
+  /** Removal of the rows that match. */
+  record Delete(Audience audience, ApiResource resource, Filter filter) implements Shape {}
+}

@@ -1,0 +1,273 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Ownership;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.plan.Plan.Mark;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.store.catalog.Column;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.Name;
+import org.jooq.QueryPart;
+import org.jooq.impl.DSL;
+
+/** Plans writes. Each returns the row as stored, with the verdicts of the access rules on it. */
+final class WritePlanner {
+  /**
+   * For the rows of several requests. It fails, so that each can go alone, rather than keep them
+   * all waiting for one's lock, or return rows that cannot be told apart since one is missing.
+   */
+  private static final String JOINED =
+      "with stored as ({0}) select * from stored where (select set_config('lock_timeout', '100ms', true)) is not null union all select * from stored where 1 / ((select count(*) from stored) = {1})::int = 0";
+
+  private final Conditions conditions;
+  private final Draft draft;
+  private final Audience audience;
+  private final ApiResource resource;
+  private final Source source;
+  private final Projection projection;
+
+  WritePlanner(Conditions conditions, ApiResource resource) {
+    this.conditions = conditions;
+    this.draft = conditions.draft();
+    this.audience = conditions.audience();
+    this.resource = resource;
+    this.source = draft.source(resource);
+    this.projection = new Projection(conditions, source.table(), DSL.noCondition(), false);
+  }
+
+  /** A caller who may change rows without reading any finds them by the rule for changing. */
+  Plan lock(Shape.Lock shape) {
+    Condition findable =
+        shape.stage() == Shape.Stage.AFTER
+            ? DSL.trueCondition()
+            : DSL.trueCondition()
+                .and(conditions.visible(source))
+                .or(DSL.trueCondition().and(conditions.permits(source, shape.operation())));
+    // Views with triggers can often not be locked, and no table without the right to update it.
+    boolean locks =
+        shape.stage() == Shape.Stage.BEFORE
+            && !resource.table().view()
+            && resource.fields().stream().anyMatch(field -> field.column().rights().update());
+    String lock =
+        !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
+    return returning(
+        shape.operation(),
+        shape.written(),
+        cells ->
+            DSL.sql(
+                "select {0} from {1} where {2}" + lock,
+                cells,
+                target(),
+                findable.and(conditions.matches(source, shape.filter()))));
+  }
+
+  Plan insert(Shape.Insert shape) {
+    List<ApiField> given = shape.fields();
+    Map<ApiField, QueryPart> drawn =
+        shape.skipsTaken() ? new Assignments(source, draft).drawn(given) : Map.of();
+    List<ApiField> fields = Stream.concat(given.stream(), drawn.keySet().stream()).toList();
+    boolean overrides =
+        fields.stream()
+            .anyMatch(field -> field.column().filling() == Column.Filling.IDENTITY_ALWAYS);
+    QueryPart values =
+        fields.isEmpty()
+            ? DSL.sql("default values")
+            : DSL.sql(
+                "({0})" + (overrides ? " overriding system value" : "") + " values {1}",
+                DSL.list(fields.stream().map(WritePlanner::name).toList()),
+                DSL.list(
+                    IntStream.range(0, shape.rows())
+                        .mapToObj(row -> row(row * given.size(), given.size(), drawn.values()))
+                        .toList()));
+    QueryPart insert = DSL.sql("insert into {0} {1}", target(), values);
+    return returning(
+        Operation.CREATE,
+        given,
+        cells -> {
+          QueryPart whole =
+              shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
+          return shape.rows() == 1 ? whole : DSL.sql(JOINED, whole, DSL.inline(shape.rows()));
+        });
+  }
+
+  Plan update(Shape.Update shape) {
+    Map<ApiField, QueryPart> values =
+        new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), shape.reset());
+    QueryPart update = update(values, shape.filter());
+    return returning(
+        Operation.UPDATE,
+        List.copyOf(values.keySet()),
+        cells ->
+            resource.table().diversions().silentUpdate()
+                ? update
+                : DSL.sql("{0} returning {1}", update, cells));
+  }
+
+  Plan updateAll(Shape.UpdateAll shape) {
+    return Plan.bare(
+        draft.render(
+            update(
+                new Assignments(source, draft)
+                    .changed(shape.fields(), shape.firstSlot(), List.of()),
+                shape.filter())));
+  }
+
+  /** Rows are locked in the order of their keys, so two such writes cannot deadlock. */
+  Plan keys(Shape.Keys shape) {
+    resource.key().forEach(part -> projection.cell(source.output(part)));
+    var keys =
+        DSL.select(projection.cells())
+            .from(source.table())
+            .where(
+                conditions.rows(source, shape.filter()),
+                conditions.permits(source, shape.operation()))
+            .orderBy(resource.key().stream().map(source::comparable).toList());
+    return new Plan(
+        draft.render(resource.table().view() ? keys : keys.forNoKeyUpdate()),
+        resource.key().size(),
+        Plan.NO_LAYOUT,
+        Plan.NO_LAYOUT,
+        Map.of(),
+        Map.of(),
+        List.of(),
+        Map.of());
+  }
+
+  private QueryPart update(Map<ApiField, QueryPart> values, Filter filter) {
+    QueryPart assignments =
+        DSL.list(
+            values.entrySet().stream()
+                .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
+                .toList());
+    return DSL.sql(
+        "update {0} set {1} where {2}", target(), assignments, allowed(Operation.UPDATE, filter));
+  }
+
+  Plan delete(Shape.Delete shape) {
+    return Plan.bare(
+        draft.render(
+            DSL.sql(
+                "delete from {0} where {1}", target(), allowed(Operation.DELETE, shape.filter()))));
+  }
+
+  /**
+   * The rule stands in the statement itself, since a key that was checked may name other rows too.
+   */
+  private Condition allowed(Operation operation, Filter filter) {
+    return conditions.matches(source, filter).and(conditions.permits(source, operation));
+  }
+
+  private Plan returning(
+      Operation operation, List<ApiField> written, Function<QueryPart, QueryPart> statement) {
+    RowLayout layout = projection.layout(source, Selection.whole(resource, audience));
+    Map<ApiField, Integer> stored = new HashMap<>();
+    resource.fields().stream()
+        .filter(field -> field.column().rights().select())
+        .forEach(field -> stored.put(field, projection.cell(source.output(field))));
+    Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
+    if (!resource.permit(operation, audience).all()) {
+      marks.put(Mark.PERMITTED, projection.flag(conditions.permits(source, operation)));
+    }
+    if (!resource.permit(Operation.READ, audience).all()) {
+      marks.put(Mark.READABLE, projection.flag(conditions.visible(source)));
+    }
+    if (resource.ownership() != null && !audience.isAdmin() && !resource.isOpenFor(audience)) {
+      marks.put(Mark.OWNED, projection.flag(conditions.owned(source)));
+      if (operation == Operation.UPDATE && resource.ownerField() == null) {
+        marks.put(Mark.OWNER, projection.cell(conditions.owner(source)));
+      }
+    }
+    Map<Relation, Integer> parents = new HashMap<>();
+    resource.relations().preferred().values().stream()
+        .filter(relation -> needsCheck(relation, written))
+        .forEach(relation -> parents.put(relation, projection.flag(mayUse(relation, operation))));
+    return new Plan(
+        draft.render(statement.apply(DSL.list(projection.cells()))),
+        projection.cells().size(),
+        layout,
+        layout,
+        stored,
+        marks,
+        List.of(),
+        parents);
+  }
+
+  private boolean needsCheck(Relation relation, List<ApiField> written) {
+    ApiResource parent = relation.target();
+    List<ApiField> key = relation.first().fromFields();
+    return relation.kind() == Relation.Kind.PARENT
+        && !audience.isAdmin()
+        && !resource.isOpenFor(audience)
+        && !Collections.disjoint(key, written)
+        && !key.equals(Collections.singletonList(resource.ownerField()))
+        && (isOwnedThrough(relation)
+            || (parent.ownership() != null && !parent.permit(Operation.READ, audience).all()));
+  }
+
+  private boolean isOwnedThrough(Relation relation) {
+    Ownership ownership = resource.ownership();
+    return ownership != null && ownership.parents().indexOf(relation) == 0;
+  }
+
+  /**
+   * A parent that gives a new row its owner must be the caller's. Any other owned one must be
+   * theirs to see.
+   */
+  private Condition mayUse(Relation relation, Operation operation) {
+    Condition unset =
+        DSL.or(
+            relation.first().fromFields().stream()
+                .map(field -> source.column(field).isNull())
+                .toList());
+    if (isOwnedThrough(relation) && operation == Operation.CREATE) {
+      return unset.or(conditions.owned(source));
+    }
+    Source parent = draft.source(relation.first());
+    Condition seen = DSL.trueCondition().and(conditions.visible(parent));
+    Condition usable =
+        Conditions.exists(
+            parent,
+            Conditions.joins(source, relation.first(), parent)
+                .and(isOwnedThrough(relation) ? seen : seen.or(conditions.owned(parent))));
+    return isOwnedThrough(relation)
+        ? unset.or(conditions.owned(source)).or(usable)
+        : unset.or(usable);
+  }
+
+  private QueryPart row(int firstSlot, int width, Collection<QueryPart> more) {
+    return DSL.sql(
+        "({0})",
+        DSL.list(
+            Stream.concat(
+                    IntStream.range(firstSlot, firstSlot + width).mapToObj(this::slot),
+                    more.stream())
+                .toList()));
+  }
+
+  private QueryPart target() {
+    return DSL.sql("{0} as {1}", source.name(), DSL.name(source.alias()));
+  }
+
+  private Field<Object> slot(int slot) {
+    return draft.value(new Bind.Slot(slot));
+  }
+
+  private static Name name(ApiField field) {
+    return DSL.name(field.column().name());
+  }
+}

@@ -1,0 +1,86 @@
+package dev.trestle.internal.rows.query;
+
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.store.catalog.Constraint;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** The shape of a condition. Its values stand in {@link Operands}, by slot. */
+public sealed interface Filter {
+  Filter EVERYTHING = new All(List.of());
+  Filter NOTHING = new Any(List.of());
+  int NO_SLOT = -1;
+
+  /**
+   * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern.
+   * Its kinds differ in what it takes to ignore the case of that pattern's letters.
+   */
+  enum Comparison {
+    EQ,
+    GT,
+    GTE,
+    LT,
+    LTE,
+    IN,
+    LIKE,
+    LIKE_BEYOND_ASCII,
+    /** The capital has two small forms, so small letters cannot be compared. */
+    LIKE_WITH_SIGMA,
+    HOLDS,
+    IS_NULL;
+
+    static Comparison like(String text) {
+      if (text.chars().anyMatch(c -> c == 'σ' || c == 'ς' || c == 'Σ')) {
+        return LIKE_WITH_SIGMA;
+      }
+      return text.chars().allMatch(c -> c < 128) ? LIKE : LIKE_BEYOND_ASCII;
+    }
+  }
+
+  /** Every part matches. */
+  record All(List<Filter> parts) implements Filter {}
+
+  /** Some part matches. */
+  record Any(List<Filter> parts) implements Filter {}
+
+  /** The part does not match, be it for a null. */
+  record Not(Filter part) implements Filter {}
+
+  /** Some related row that the caller may see matches. */
+  record Related(Relation relation, Filter part) implements Filter {}
+
+  /** A field, or with {@code pathSlot} a place inside its JSON, against an operand. */
+  record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {}
+
+  /**
+   * A search vector matches the words in the slot. The next slot holds those among them that must
+   * be absent.
+   */
+  record Words(ApiField vector, int slot) implements Filter {}
+
+  /**
+   * A new row would collide with it in a unique index. A field with {@link #NO_SLOT} takes its
+   * default there.
+   */
+  record Twin(Constraint.Index index, Map<ApiField, Integer> slots) implements Filter {}
+
+  static Filter all(List<Filter> parts) {
+    return parts.size() == 1 ? parts.get(0) : new All(parts);
+  }
+
+  /** The fields hold these texts. */
+  static Filter equalTo(List<ApiField> fields, List<String> values, Operands operands) {
+    List<Filter> parts = new ArrayList<>(fields.size());
+    for (int i = 0; i < fields.size(); i++) {
+      parts.add(
+          new Test(
+              fields.get(i),
+              NO_SLOT,
+              Comparison.EQ,
+              operands.add(values.get(i), "params." + fields.get(i).name())));
+    }
+    return all(parts);
+  }
+}

@@ -1,0 +1,180 @@
+package dev.trestle.internal.rows.query;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.query.Filter.Comparison;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.ArrayCodec;
+import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.internal.store.codec.Codecs;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.internal.store.codec.Literals;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** Turns an operator and its operand into a test of one field. */
+public final class Operators {
+  public static final List<String> NAMES =
+      List.of(
+          "eq",
+          "ne",
+          "gt",
+          "gte",
+          "lt",
+          "lte",
+          "in",
+          "nin",
+          "contains",
+          "startswith",
+          "endswith",
+          "exists");
+
+  private final ApiField field;
+  private final Codec codec;
+  private final Operands operands;
+  private final String origin;
+  private final int pathSlot;
+
+  Operators(ApiField field, List<String> inside, Operands operands, String origin) {
+    this.field = field;
+    this.codec = field.codec();
+    this.operands = operands;
+    this.origin = origin;
+    pathSlot =
+        inside.isEmpty()
+            ? Filter.NO_SLOT
+            : operands.add(Codecs.storable(Literals.arrayOf(inside, ',')), origin);
+  }
+
+  /** The JSON operand that a shorthand's text stands for. */
+  JsonNode literal(String operator, String text) {
+    return switch (operator) {
+      case "exists" -> Codecs.BOOLEAN.literal(text);
+      case "in", "nin" ->
+          Json.array()
+              .addAll(
+                  text.isEmpty()
+                      ? List.of()
+                      : Stream.of(text.split(",", -1)).map(part -> literal("eq", part)).toList());
+      case "startswith", "endswith" -> TextNode.valueOf(text);
+      case "contains" ->
+          codec instanceof ArrayCodec array && !isJsonArray(text)
+              ? array.item().literal(text)
+              : literal("eq", text);
+      default -> pathSlot == Filter.NO_SLOT ? codec.literal(text) : TextNode.valueOf(text);
+    };
+  }
+
+  Filter test(String operator, JsonNode operand) {
+    return switch (operator) {
+      case "eq" -> operand.isNull() ? isNull() : compare(Comparison.EQ, codec.read(operand));
+      case "ne" -> new Filter.Not(test("eq", operand));
+      case "in" -> in(operand);
+      case "nin" -> new Filter.Not(in(operand));
+      case "exists" ->
+          Codecs.BOOLEAN.read(operand).equals("t") ? new Filter.Not(isNull()) : isNull();
+      case "contains" -> contains(operand);
+      case "startswith" -> like("", operand, "%");
+      case "endswith" -> like("%", operand, "");
+      default ->
+          compare(
+              Comparison.valueOf(operator.toUpperCase(Locale.ROOT)), codec.read(present(operand)));
+    };
+  }
+
+  /** Text that matches itself alone in a LIKE pattern. */
+  static String escapeLike(String text) {
+    return text.replace("\\", "\\\\").replace("%", "\\%").replace("_", "\\_");
+  }
+
+  /** Whether the text operators apply to a type. */
+  public static boolean isTextual(ApiField field) {
+    return !field.type().is("bytea", "interval", "date", "timestamp", "timestamptz")
+        && field.codec().schema().path("type").asText().equals("string")
+        && !field.type().is("int8", "numeric");
+  }
+
+  private Filter in(JsonNode operand) {
+    if (!operand.isArray()) {
+      throw new InvalidValue("invalid_type", "must be an array");
+    }
+    List<String> values =
+        operand.valueStream().filter(value -> !value.isNull()).map(codec::read).toList();
+    Filter any =
+        values.isEmpty()
+            ? Filter.NOTHING
+            : codec instanceof ArrayCodec
+                // PostgreSQL has no array of arrays.
+                ? new Filter.Any(
+                    values.stream().map(value -> compare(Comparison.EQ, value)).toList())
+                : compare(Comparison.IN, Literals.arrayOf(values, field.type().delimiter()));
+    return values.size() == operand.size() ? any : new Filter.Any(List.of(any, isNull()));
+  }
+
+  private Filter contains(JsonNode operand) {
+    if (codec instanceof ArrayCodec) {
+      if (!field.type().ordered()) {
+        throw new InvalidValue(
+            "unknown_operator", "cannot be used: PostgreSQL cannot compare the items of " + field);
+      }
+      return compare(
+          Comparison.HOLDS,
+          codec.read(operand.isArray() ? operand : Json.array().add(present(operand))));
+    }
+    if (field.type().traits().span() != PgType.Span.NONE) {
+      return compare(
+          Comparison.HOLDS, span(operand.isNumber() ? operand.asText() : codec.read(operand)));
+    }
+    if (!field.type().isJson()) {
+      return like("%", operand, "%");
+    }
+    Filter holds = compare(Comparison.HOLDS, codec.read(present(operand)));
+    return pathSlot != Filter.NO_SLOT && operand.isTextual()
+        ? new Filter.Any(List.of(holds, like("%", operand, "%")))
+        : holds;
+  }
+
+  private Filter like(String before, JsonNode operand, String after) {
+    if (!field.type().isJson() && !isTextual(field)) {
+      throw new InvalidValue(
+          "unknown_operator", "is for text, and " + field + " is not text. Use gte and lte.");
+    }
+    String text = Codecs.TEXT.read(operand);
+    return compare(Comparison.like(text), before + escapeLike(text) + after);
+  }
+
+  /** A single value is sought as the range that holds it alone, so one operator does for both. */
+  private String span(String text) {
+    boolean whole = text.matches("(?s)[\\[({].*|empty");
+    String range = whole ? text : "[" + Literals.quote(text) + "," + Literals.quote(text) + "]";
+    return field.type().traits().span() == PgType.Span.MULTIRANGE && !range.startsWith("{")
+        ? "{" + range + "}"
+        : range;
+  }
+
+  private Filter isNull() {
+    return new Filter.Test(field, pathSlot, Comparison.IS_NULL, Filter.NO_SLOT);
+  }
+
+  private Filter compare(Comparison comparison, String value) {
+    return new Filter.Test(field, pathSlot, comparison, operands.add(value, origin));
+  }
+
+  private static JsonNode present(JsonNode operand) {
+    if (operand.isNull()) {
+      throw new InvalidValue("invalid_type", "must not be null with this operator");
+    }
+    return operand;
+  }
+
+  private static boolean isJsonArray(String text) {
+    try {
+      return text.startsWith("[") && Json.parse(text).isArray();
+    } catch (IllegalArgumentException e) {
+      return false;
+    }
+  }
+}

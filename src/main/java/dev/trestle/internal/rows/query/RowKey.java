@@ -1,0 +1,57 @@
+package dev.trestle.internal.rows.query;
+
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.codec.InvalidValue;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.StringJoiner;
+
+/** A row's key, as PostgreSQL's text. */
+public record RowKey(ApiResource resource, List<String> parts) {
+
+  /**
+   * Reads a path segment that is still percent-encoded, so a comma in a part differs from one
+   * between parts.
+   */
+  public static RowKey parse(ApiResource resource, String segment) {
+    List<ApiField> key = resource.key();
+    String[] written = key.size() == 1 ? new String[] {segment} : segment.split(",", -1);
+    if (written.length != key.size()) {
+      throw new InvalidQuery(
+          "params.key", "invalid_format", "must be " + key + " in this order, joined by commas");
+    }
+    List<String> parts = new ArrayList<>(key.size());
+    for (int i = 0; i < written.length; i++) {
+      try {
+        parts.add(key.get(i).codec().parse(Percent.decode(written[i])));
+      } catch (InvalidValue | IllegalArgumentException e) {
+        throw new InvalidQuery(
+            "params." + key.get(i).name(),
+            e instanceof InvalidValue invalid ? invalid.code() : "invalid_encoding",
+            String.valueOf(e.getMessage()));
+      }
+    }
+    return new RowKey(resource, parts);
+  }
+
+  public Filter filter(Operands operands) {
+    return Filter.equalTo(resource.key(), parts, operands);
+  }
+
+  public Match match() {
+    Operands operands = new Operands();
+    return new Match(resource, filter(operands), operands);
+  }
+
+  /** The row's path. */
+  public String location() {
+    StringJoiner segment = new StringJoiner(",");
+    for (int i = 0; i < parts.size(); i++) {
+      segment.add(Percent.encode(resource.key().get(i).codec().format(parts.get(i))));
+    }
+    return "/api/" + Percent.encode(resource.name()) + "/" + segment;
+  }
+}

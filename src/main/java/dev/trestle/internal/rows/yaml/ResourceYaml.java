@@ -1,0 +1,103 @@
+package dev.trestle.internal.rows.yaml;
+
+import dev.trestle.config.Setting;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.model.ResourceSpec.Mark;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads one entry under {@code resources}. */
+public record ResourceYaml(ResourceSpec spec) {
+  private static final List<Mark> LISTS =
+      List.of(
+          Mark.HIDDEN,
+          Mark.READ_ONLY,
+          Mark.WRITE_ONLY,
+          Mark.VISIBLE,
+          Mark.ADMIN_ONLY,
+          Mark.OWNER_ONLY,
+          Mark.KEY,
+          Mark.SORTABLE,
+          Mark.FILTERABLE);
+
+  public void read(Yaml resource) {
+    if (!resource.isMap() && !resource.isNull()) {
+      spec.excluded = !resource.flag();
+      return;
+    }
+    Map<String, Consumer<Yaml>> readers = new HashMap<>();
+    LISTS.forEach(
+        mark -> readers.put(Names.camel(mark.name()), value -> spec.mark(mark, value.mentions())));
+    readers.put("description", value -> spec.description = value.text());
+    readers.put("searchConfig", value -> spec.searchConfig = value.mention());
+    readers.put("owner", value -> spec.owner = value.mention());
+    readers.put(
+        "sort",
+        value ->
+            spec.sort =
+                new Mention(
+                    value.items().stream().map(Yaml::text).collect(Collectors.joining(",")),
+                    value.origin()));
+    readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
+    readers.put("cache", value -> spec.cache = value.as(Setting::duration));
+    readers.put("access", this::access);
+    readers.put("fields", value -> value.forEach(this::field));
+    resource.read(readers);
+  }
+
+  private void field(Mention column, Yaml rules) {
+    spec.rules.add(
+        new ResourceSpec.FieldRule(
+            column,
+            new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column))).read(rules)));
+  }
+
+  public void access(Yaml access) {
+    Set<String> keys = new HashSet<>();
+    if (access.isMap()) {
+      access.forEach((key, value) -> keys.add(key.name()));
+    }
+    if (!access.isMap() || keys.contains("who")) {
+      spec.accessToAll = grants(access);
+    } else {
+      spec.accessToAll = List.of();
+      access.read(
+          Stream.of(Operation.values())
+              .collect(
+                  Collectors.toMap(
+                      Operation::verb,
+                      operation -> value -> spec.access.put(operation, grants(value)))));
+    }
+  }
+
+  private static List<Grant> grants(Yaml list) {
+    return list.items().stream().map(ResourceYaml::grant).toList();
+  }
+
+  private static Grant grant(Yaml item) {
+    if (!item.isMap()) {
+      return new Grant(item.mention(), null);
+    }
+    Map<String, Yaml> parts = new HashMap<>();
+    item.read(
+        Map.of(
+            "who", value -> parts.put("who", value), "where", value -> parts.put("where", value)));
+    Yaml who = parts.get("who");
+    Yaml where = parts.get("where");
+    if (who == null) {
+      throw item.fault("needs who, as in {who: public, where: {published: true}}.");
+    }
+    return new Grant(who.mention(), where == null ? null : where.json());
+  }
+}

@@ -1,0 +1,135 @@
+package dev.trestle.internal.server;
+
+import dev.trestle.config.Config;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.threads.Threads;
+import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
+import io.javalin.config.JavalinConfig;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.util.Objects;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.eclipse.jetty.http.UriCompliance;
+import org.eclipse.jetty.server.HttpConfiguration;
+import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.server.handler.ErrorHandler;
+import org.eclipse.jetty.util.Callback;
+
+/** Javalin on Jetty, with every request handed to the pipeline. */
+public final class HttpServer implements AutoCloseable {
+  private static final int MAX_HEADER_BYTES = 64 * 1024;
+
+  private static final int MAX_CONNECTIONS = 10_000;
+
+  /** A client may be about to use a connection that has been idle for less. */
+  private static final long IDLE_MILLIS = 250;
+
+  private final Javalin javalin;
+
+  public HttpServer(Listener listener, Pipeline pipeline, Config settings) {
+    javalin =
+        Javalin.create(
+                config -> {
+                  config.startup.showJavalinBanner = false;
+                  config.startup.showOldJavalinVersionWarning = false;
+                  config.startup.startupWatcherEnabled = false;
+                  config.http.compressionStrategy = CompressionStrategy.NONE;
+                  config.requestLifeCycle(
+                      (submit, servlet, context, path) -> pipeline.handle(context));
+                  config.jetty.threadPool =
+                      new RequestThreads(
+                          settings.get(DatabaseSettings.POOL_SIZE),
+                          settings.get(LimitSettings.REQUESTS));
+                  configureJetty(config, listener, settings.get(AppSettings.SHUTDOWN_TIMEOUT));
+                })
+            .start();
+  }
+
+  private static void configureJetty(JavalinConfig config, Listener listener, Duration drainTime) {
+
+    config.jetty.modifyServer(
+        server -> {
+          server.setErrorHandler(HttpServer::refuse);
+          server.setStopTimeout(drainTime.toMillis());
+        });
+    // A path never names a file here, so what makes it ambiguous elsewhere is just part of a key.
+    config.jetty.modifyServletContextHandler(
+        handler -> handler.getServletHandler().setDecodeAmbiguousURIs(true));
+
+    config.jetty.addConnector((server, http) -> connector(server, http, listener));
+  }
+
+  private static ServerConnector connector(
+      Server server, HttpConfiguration http, Listener listener) {
+    http.setUriCompliance(UriCompliance.UNSAFE);
+    http.setRequestHeaderSize(MAX_HEADER_BYTES);
+    http.setSendServerVersion(false);
+    // A cache of each connection's headers takes 100 KB, and is slower than parsing them.
+    http.setHeaderCacheSize(0);
+    ServerConnector connector = new ServerConnector(server, new HttpConnectionFactory(http));
+    connector.setShutdownIdleTimeout(connector.getIdleTimeout());
+    server.addBean(new org.eclipse.jetty.server.NetworkConnectionLimit(MAX_CONNECTIONS, connector));
+    try {
+      connector.open(listener.channel());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return connector;
+  }
+
+  /** Requests that Jetty refuses before they reach us get a problem too. */
+  private static boolean refuse(Request request, Response response, Callback callback) {
+    int status = response.getStatus();
+    String detail =
+        status == 414 || status == 431
+            ? "The URL and headers are larger than the limit of " + MAX_HEADER_BYTES + " bytes."
+            : "The request is not valid HTTP: "
+                + request.getAttribute(ErrorHandler.ERROR_MESSAGE)
+                + ".";
+    Reply reply =
+        Problems.reply(
+            Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
+            Exchange.requestId(null));
+    reply.headers().forEach(response.getHeaders()::put);
+    response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);
+    return true;
+  }
+
+  @Override
+  public void close() {
+    ScheduledExecutorService timer =
+        Executors.newSingleThreadScheduledExecutor(Threads.named("idle"));
+    Threads.every(timer, Duration.ofMillis(20), this::closeIdleConnections);
+    try {
+      javalin.stop();
+    } finally {
+      timer.shutdownNow();
+    }
+  }
+
+  /** Jetty's own short time-out during a shutdown would also cut slow uploads and downloads. */
+  private void closeIdleConnections() {
+    for (org.eclipse.jetty.io.EndPoint socket :
+        javalin.jettyServer().server().getConnectors()[0].getConnectedEndPoints()) {
+      org.eclipse.jetty.io.Connection http = socket.getConnection();
+      if (socket.isFillInterested()
+          && http.getMessagesIn() <= http.getMessagesOut()
+          && socket instanceof org.eclipse.jetty.io.IdleTimeout idle
+          && idle.getIdleFor() > IDLE_MILLIS) {
+        socket.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,203 @@
+package dev.trestle.internal.server;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.json.JsonReader;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.engine.RecordJson;
+import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.RowSink;
+import dev.trestle.validation.ValidationException;
+import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a POST once for each {@code Idempotency-Key}. The key's row is written in the request's own
+ * transaction, so a repeat on any node waits for it, and a crash leaves both or neither.
+ */
+public final class Idempotency {
+  private static final Duration KEPT = Duration.ofHours(24);
+  private static final int MAX_KEY = 255;
+  private static final String CLAIM =
+      """
+      insert into trestle.idempotency_keys as k (key, request, expires_at, account) values (?, ?, ?, ?) on conflict (key)
+      do update set request = excluded.request, expires_at = excluded.expires_at, account = excluded.account,
+        answer = null where k.expires_at <= ?""";
+  private static final String PRUNE =
+      """
+      delete from trestle.idempotency_keys where key in (select key from trestle.idempotency_keys where expires_at <= ? limit 20 for update skip locked)""";
+
+  /** What is stored: the answer, and the rights under which it was given. */
+  private record Answer(
+      int status,
+      Map<String, String> headers,
+      @Nullable String body,
+      Audience.Level level,
+      boolean open,
+      Set<String> roles) {}
+
+  private Idempotency() {}
+
+  /**
+   * Call it once the request is authorized. A refusal rolls the key back too, so it can be sent
+   * again.
+   */
+  public static Reply once(Exchange exchange, Engine engine, Supplier<Reply> work) {
+    String sent = exchange.header("Idempotency-Key").orElse(null);
+    if (sent == null) {
+      return work.get();
+    }
+    if (sent.isBlank() || sent.length() > MAX_KEY) {
+      throw new ValidationException(
+          "headers.Idempotency-Key", "invalid_format", "must have 1 to " + MAX_KEY + " characters");
+    }
+    exchange.service(OwnSchema.class).require("Idempotency keys");
+    Identity caller = exchange.caller();
+    String key =
+        Digests.brief(
+            Digests.of(
+                Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent))));
+    String request = fingerprint(exchange);
+    Instant now = exchange.clock().instant();
+    Database database = engine.database();
+    return database.atomically(
+        () -> {
+          if (database.update(
+                  CLAIM,
+                  Arrays.asList(
+                      key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
+              == 0) {
+            return replay(database, key, request, caller);
+          }
+          Answer answer = answer(work.get(), engine, caller);
+          database.update(
+              "update trestle.idempotency_keys set answer = ? where key = ?",
+              List.of(Json.text(answer), key));
+          database.update(PRUNE, List.of(now.toString()));
+          return reply(answer);
+        });
+  }
+
+  private static Reply replay(Database database, String key, String request, Identity caller) {
+    String stored = storedAnswer(database, key, request);
+    if (stored.isEmpty()) {
+      throw Problem.conflict("This Idempotency-Key was used for another request. Send a new key.");
+    }
+    Answer answer = Json.mapper().convertValue(Json.parse(stored), Answer.class);
+    Audience now = caller.audience();
+    if (!now.isAdmin()
+        && (now.level() != answer.level
+            || !now.roles().containsAll(answer.roles)
+            || (answer.open && !now.open()))) {
+      throw new AccessDenied("see an answer that was given under more rights");
+    }
+    return reply(answer).header("Idempotent-Replayed", "true");
+  }
+
+  /** Empty if the key was used for another request. */
+  private static String storedAnswer(Database database, String key, String request) {
+    StringBuilder stored = new StringBuilder();
+    database.rows(
+        new Query(
+            "select answer from trestle.idempotency_keys where key = ? and request = ?",
+            List.of(key, request)),
+        new RowSink() {
+          @Override
+          public boolean expect(int bytes) {
+            Allowance.current().take(JsonReader.weight(bytes));
+            return true;
+          }
+
+          @Override
+          public void row(byte[][] cells) {
+            stored.append(new String(cells[0], UTF_8));
+          }
+        });
+    return stored.toString();
+  }
+
+  /** On its way to the table and back, an answer is copied several times. */
+  private static byte[] bytes(JsonBody body) {
+    JsonOutput json = new JsonOutput(512);
+    body.write(json);
+    Allowance.current().take(4 * json.size());
+    return json.toBytes();
+  }
+
+  private static Answer answer(Reply reply, Engine engine, Identity caller) {
+    Object body = reply.body();
+    if (body instanceof Reply.Body || body instanceof Map.Entry) {
+      throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
+    }
+    byte[] bytes =
+        body == null
+            ? null
+            : body instanceof JsonBody json
+                ? bytes(json)
+                : body instanceof byte[] raw ? raw : new RecordJson(engine).write(body, caller);
+    Audience audience = caller.audience();
+    return new Answer(
+        reply.status(),
+        reply.headers(),
+        bytes == null ? null : Base64.getEncoder().encodeToString(bytes),
+        audience.level(),
+        audience.open(),
+        audience.roles());
+  }
+
+  private static Reply reply(Answer answer) {
+    Reply reply =
+        answer.body == null
+            ? Reply.empty(answer.status)
+            : Reply.json(answer.status, Base64.getDecoder().decode(answer.body));
+    for (Map.Entry<String, String> header : answer.headers.entrySet()) {
+      reply = reply.header(header.getKey(), header.getValue());
+    }
+    return reply;
+  }
+
+  private static String fingerprint(Exchange exchange) {
+    HttpServletRequest request = exchange.request();
+    MessageDigest digest = Digests.sha256();
+    digest.update(
+        (request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
+    if (exchange.isCsv()) {
+      try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
+        Files.copy(exchange.bodyFile(), sink);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    } else if (request.getContentLengthLong() > 0
+        || request.getHeader("Transfer-Encoding") != null) {
+      digest.update(Json.bytes(exchange.body()));
+    }
+    return Digests.brief(digest.digest());
+  }
+}

@@ -1,0 +1,158 @@
+package dev.trestle.internal.server;
+
+import dev.trestle.http.Middleware;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.metrics.Metrics;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.server.edge.Edge;
+import dev.trestle.service.Services;
+import io.javalin.http.Context;
+import java.io.IOException;
+import java.util.Set;
+import java.util.function.Function;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.MDC;
+
+/** What happens to every request: identify, route, run, answer. */
+public final class Pipeline {
+  private static final Logger ACCESS = LoggerFactory.getLogger("access");
+
+  /** An overloaded server must still be able to say so. */
+  private static final Set<String> ALWAYS_ADMITTED = Set.of("/health/live", "/metrics");
+
+  private final Admission admission;
+  private final Metrics metrics;
+  private final Router router;
+  private final Edge edge;
+  private final Function<Exchange, Identity> authenticator;
+  private final Problems problems;
+  private final Services services;
+  private final BodyReader bodies;
+  private final Replies replies;
+  private final boolean accessLog;
+
+  public Pipeline(
+      Router router,
+      Function<Exchange, Identity> authenticator,
+      Problems problems,
+      Replies replies,
+      Services services) {
+    this.router = router;
+    admission = new Admission(services.config().get(LimitSettings.REQUESTS));
+    metrics = services.service(Metrics.class);
+    this.authenticator = authenticator;
+    edge = new Edge(services.config());
+    this.problems = problems;
+    this.replies = replies;
+    this.services = services;
+    bodies = new BodyReader(services.config());
+    accessLog = services.config().get(AppSettings.ACCESS_LOG);
+  }
+
+  void handle(Context context) {
+    long started = System.nanoTime();
+    // In a method of its own, so that nothing refers to the body or the answer once their room is
+    // given back.
+    Allowance.during(() -> handle(context, started));
+  }
+
+  private void handle(Context context, long started) {
+    Exchange exchange = new Exchange(context, services, bodies);
+    MDC.put("requestId", exchange.requestId());
+    boolean entered = admission.enter();
+    try {
+      Reply reply = answer(exchange, entered);
+      send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
+      record(exchange, System.nanoTime() - started);
+    } finally {
+      exchange.end();
+      if (entered) {
+        finish(context);
+      }
+      MDC.remove("requestId");
+    }
+  }
+
+  private void finish(Context context) {
+    try {
+      UnreadBody.afterRefusal(context.req(), context.res());
+    } finally {
+      admission.leave();
+    }
+  }
+
+  /** The query is left out of the log: its values are callers' data. */
+  private void record(Exchange exchange, long nanos) {
+    int status = exchange.context().res().getStatus();
+    if (accessLog) {
+      String method = exchange.request().getMethod();
+      String path = exchange.request().getRequestURI();
+      ACCESS
+          .atInfo()
+          .addKeyValue("method", method)
+          .addKeyValue("path", path)
+          .addKeyValue("status", status)
+          .addKeyValue("durationMs", nanos / 1_000_000)
+          .log(method + " " + path + " " + status + " " + nanos / 1_000_000 + "ms");
+    }
+    Endpoint route = exchange.endpoint();
+    metrics.request(
+        route == null ? "none" : route.method(),
+        route == null ? "none" : route.path(),
+        status,
+        nanos);
+  }
+
+  private Reply answer(Exchange exchange, boolean entered) {
+    try {
+      Reply early = edge.admit(exchange);
+      if (early != null) {
+        return early;
+      }
+      Router.Match match =
+          router.find(exchange.request().getMethod(), exchange.request().getRequestURI());
+      exchange.routed(match);
+      if (!entered && !ALWAYS_ADMITTED.contains(match.endpoint().path())) {
+        throw admission.refusal();
+      }
+      exchange.identified(authenticator.apply(exchange));
+      return run(match.endpoint(), 0, exchange);
+    } catch (RuntimeException e) {
+      return failure(e, exchange);
+    }
+  }
+
+  private Reply run(Endpoint endpoint, int depth, Exchange exchange) {
+    try {
+      if (depth == endpoint.middleware().size()) {
+        return endpoint.handler().handle(exchange);
+      }
+      Middleware middleware = endpoint.middleware().get(depth);
+      middleware.before(exchange);
+      return middleware.after(exchange, run(endpoint, depth + 1, exchange));
+    } catch (Exception | Error e) {
+      return failure(e, exchange);
+    }
+  }
+
+  private void send(Reply reply, Exchange exchange) {
+    try {
+      replies.send(reply, exchange);
+    } catch (IOException | RuntimeException e) {
+      boolean clientLeft =
+          e instanceof org.eclipse.jetty.io.QuietException
+              || e.getCause() instanceof org.eclipse.jetty.io.QuietException;
+      replies.abandon(clientLeft ? null : failure(e, exchange), exchange, e);
+    }
+  }
+
+  private Reply failure(Throwable thrown, Exchange exchange) {
+    return Problems.reply(
+        exchange.located(problems.of(thrown, exchange.caller())), exchange.requestId());
+  }
+}

@@ -1,0 +1,5 @@
+/** Receiving uploaded files. */
+@NullMarked
+package dev.trestle.internal.server.multipart;
+
+import org.jspecify.annotations.NullMarked;

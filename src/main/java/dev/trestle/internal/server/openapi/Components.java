@@ -1,0 +1,143 @@
+package dev.trestle.internal.server.openapi;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.model.ApiResource;
+import java.text.Normalizer;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** The named schemas of one document. Each is written when it is first referred to. */
+public final class Components {
+  private static final List<String> SUFFIXES = List.of("", "Create", "Patch", "Page");
+
+  private final ObjectNode schemas;
+  private final Map<ApiResource, String> names = new HashMap<>();
+  private final Set<String> taken = new HashSet<>();
+  private final Set<String> operationIds = new HashSet<>();
+  private final Deque<Runnable> unwritten = new ArrayDeque<>();
+
+  Components(ObjectNode schemas, Collection<ApiResource> resources) {
+    this.schemas = schemas;
+    schemas.fieldNames().forEachRemaining(taken::add);
+    resources.forEach(this::nameOf);
+  }
+
+  public static ObjectNode ref(String name) {
+    return Json.object().put("$ref", "#/components/schemas/" + name);
+  }
+
+  public ObjectNode row(ApiResource resource) {
+    return named(resource, "", () -> new RowSchemas(resource).row(this));
+  }
+
+  public ObjectNode create(ApiResource resource) {
+    return named(resource, "Create", () -> new RowSchemas(resource).family());
+  }
+
+  public ObjectNode patch(ApiResource resource) {
+    return named(resource, "Patch", () -> new RowSchemas(resource).input(false, List.of()));
+  }
+
+  public ObjectNode page(ApiResource resource) {
+    return named(
+        resource,
+        "Page",
+        () -> {
+          ObjectNode page = JsonSchemas.objectOf("data", JsonSchemas.arrayOf(row(resource)));
+          page.withArrayProperty("required").add("meta");
+          page.withObjectProperty("properties").set("meta", ref("PageMeta"));
+          return page;
+        });
+  }
+
+  /** A name that OpenAPI and code generators can take, and that no other resource has. */
+  public String nameOf(ApiResource resource) {
+    return names.computeIfAbsent(
+        resource,
+        unused -> {
+          String plain =
+              Normalizer.normalize(Names.pascal(resource.name()), Normalizer.Form.NFD)
+                  .replaceAll("[^A-Za-z0-9]", "");
+          String name =
+              free(
+                  plain.matches("[A-Za-z].*") ? plain : "Table" + plain,
+                  candidate ->
+                      SUFFIXES.stream().noneMatch(suffix -> taken.contains(candidate + suffix)));
+          SUFFIXES.forEach(suffix -> taken.add(name + suffix));
+          return name;
+        });
+  }
+
+  String operationId(String wanted) {
+    return free(wanted.replaceAll("[^A-Za-z0-9]", ""), operationIds::add);
+  }
+
+  /** Moves each schema that has a title, as those of records do, into a component of that name. */
+  JsonNode hoist(JsonNode schema) {
+    if (schema instanceof ArrayNode items) {
+      return Json.array().addAll(items.valueStream().map(this::hoist).toList());
+    }
+    if (!schema.isObject()) {
+      return schema;
+    }
+    ObjectNode copy = Json.object();
+    schema.forEachEntry(
+        (keyword, value) ->
+            copy.set(
+                keyword,
+                Set.of("default", "examples", "example", "enum").contains(keyword)
+                        && !value.has("type")
+                    ? value
+                    : hoist(value)));
+    if (!copy.path("title").isTextual()) {
+      return copy;
+    }
+    String title = copy.remove("title").asText();
+    if (copy.isEmpty()) {
+      return ref(title);
+    }
+    String name =
+        free(title, candidate -> copy.equals(schemas.get(candidate)) || taken.add(candidate));
+    schemas.set(name, copy);
+    return ref(name);
+  }
+
+  /** A queue rather than recursion, since a chain of relations can be as long as the schema. */
+  void finish() {
+    while (!unwritten.isEmpty()) {
+      unwritten.remove().run();
+    }
+  }
+
+  private ObjectNode named(ApiResource resource, String suffix, Supplier<ObjectNode> schema) {
+    String name = nameOf(resource) + suffix;
+    if (!schemas.has(name)) {
+      schemas.putObject(name);
+      unwritten.add(() -> schemas.set(name, schema.get()));
+    }
+    return ref(name);
+  }
+
+  private static String free(String wanted, Predicate<String> claim) {
+    return Stream.iterate(1, n -> n + 1)
+        .map(n -> n == 1 ? wanted : wanted + n)
+        .filter(claim)
+        .findFirst()
+        .orElseThrow();
+  }
+}

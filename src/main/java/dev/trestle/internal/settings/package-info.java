@@ -1,5 +1,0 @@
-/** Trestle's own settings, declared with the public package. */
-@NullMarked
-package dev.trestle.internal.settings;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,184 @@
+package dev.trestle.internal.store.catalog;
+
+import dev.trestle.internal.base.text.TextFiles;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Runs the catalog's queries, and puts their rows together. */
+final class CatalogReader {
+  private interface RowHandler {
+    void handle(ResultSet row) throws SQLException;
+  }
+
+  private final Connection connection;
+  private final TypeReader types = new TypeReader();
+  private final Map<Long, TableDraft> drafts = new LinkedHashMap<>();
+
+  CatalogReader(Connection connection) {
+    this.connection = connection;
+  }
+
+  Catalog read(List<String> schemas) throws SQLException {
+    query("types", null, types::add);
+    query("tables", schemas, row -> drafts.put(row.getLong("table_oid"), new TableDraft(row)));
+    query(
+        "columns",
+        oids(table -> table.needsColumns),
+        row -> of(row).columns.put(row.getInt("attnum"), column(row)));
+    query("constraints", oids(table -> true), row -> of(row).constraints.add(constraint(row)));
+    query("triggers", oids(table -> true), this::addTrigger);
+    VectorMakers makers = new VectorMakers();
+    if (drafts.values().stream()
+        .flatMap(table -> table.columns.values().stream())
+        .anyMatch(column -> column.type().is("tsvector"))) {
+      query(
+          "functions",
+          null,
+          row -> makers.addFunction(row.getString("proname"), row.getString("definition")));
+      drafts.values().forEach(makers::describe);
+    }
+    drafts.values().forEach(new Views(drafts)::resolve);
+    Map<TableName, TableInfo> tables = new LinkedHashMap<>();
+    drafts.values().stream()
+        .filter(table -> table.served)
+        .forEach(table -> tables.put(table.name, table.finish(drafts)));
+    return new Catalog(Collections.unmodifiableMap(tables), server());
+  }
+
+  private Server server() throws SQLException {
+    List<Server> found = new ArrayList<>();
+    query(
+        "server",
+        null,
+        row ->
+            found.add(
+                new Server(
+                    row.getInt("version"),
+                    row.getString("case_collation"),
+                    row.getString("unaccent"),
+                    Catalog.strings(row, "search_configs"))));
+    return found.get(0);
+  }
+
+  /** A partition's root may be in a schema that is not served. */
+  private void addTrigger(ResultSet row) throws SQLException {
+    if (drafts.containsKey(row.getLong("table_oid"))) {
+      of(row)
+          .triggers
+          .add(
+              new Trigger(
+                  row.getBoolean("on_insert"),
+                  row.getBoolean("on_update"),
+                  row.getString("source"),
+                  row.getString("arguments")));
+    }
+  }
+
+  private Column column(ResultSet row) throws SQLException {
+    PgType type = types.get(row.getLong("atttypid"));
+    PgType.Domain domain =
+        Objects.requireNonNullElse(type.domain(), new PgType.Domain(-1, false, null, Map.of()));
+    Column.Filling filling =
+        switch (row.getString("attidentity")) {
+          case "a" -> Column.Filling.IDENTITY_ALWAYS;
+          case "d" -> Column.Filling.IDENTITY_BY_DEFAULT;
+          default -> row.getBoolean("generated") ? Column.Filling.GENERATED : Column.Filling.CLIENT;
+        };
+    String name = row.getString("attname");
+    String defaultValue = row.getString("default_value");
+    String collation = row.getString("collation");
+    String sequence = row.getString("sequence");
+    return new Column(
+        name,
+        type,
+        Math.max(row.getInt("atttypmod"), domain.modifier()),
+        row.getBoolean("attnotnull") || (domain.notNull() && row.getBoolean("stored")),
+        defaultValue == null ? domain.defaultValue() : defaultValue,
+        filling,
+        new Column.Rights(
+            row.getBoolean("may_select"),
+            row.getBoolean("may_insert"),
+            row.getBoolean("may_update")),
+        row.getString("comment"),
+        collation == null
+            ? null
+            : new Column.Collation(collation, row.getBoolean("collisdeterministic")),
+        sequence == null
+            ? null
+            : new Column.Sequence(sequence, of(row).name, name, row.getBoolean("may_draw")),
+        Catalog.strings(row, "sources"),
+        "",
+        null);
+  }
+
+  private static Constraint constraint(ResultSet row) throws SQLException {
+    String name = row.getString("name");
+    List<String> columns = Catalog.strings(row, "columns");
+    return switch (row.getString("kind")) {
+      case "f" ->
+          new Constraint.Foreign(
+              name,
+              columns,
+              new TableName(row.getString("target_schema"), row.getString("target_name")),
+              Catalog.strings(row, "target_columns"),
+              row.getBoolean("cascades"));
+      case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
+      case "x" -> new Constraint.Exclusion(name, columns);
+      default ->
+          new Constraint.Unique(
+              name,
+              columns,
+              row.getString("kind").equals("p"),
+              row.getBoolean("plain"),
+              index(row));
+    };
+  }
+
+  private static Constraint.@Nullable Index index(ResultSet row) throws SQLException {
+    List<String> terms = Catalog.strings(row, "terms");
+    return terms.isEmpty()
+        ? null
+        : new Constraint.Index(
+            terms,
+            Catalog.strings(row, "operators"),
+            row.getString("definition"),
+            row.getBoolean("nulls_equal"));
+  }
+
+  private List<String> oids(Predicate<TableDraft> wanted) {
+    return drafts.entrySet().stream()
+        .filter(entry -> wanted.test(entry.getValue()))
+        .map(entry -> entry.getKey().toString())
+        .toList();
+  }
+
+  private TableDraft of(ResultSet row) throws SQLException {
+    return Objects.requireNonNull(drafts.get(row.getLong("table_oid")));
+  }
+
+  private void query(String name, @Nullable List<String> parameter, RowHandler handler)
+      throws SQLException {
+    try (PreparedStatement statement =
+        connection.prepareStatement(
+            TextFiles.bundled("/dev/trestle/internal/store/catalog/" + name + ".sql"))) {
+      if (parameter != null) {
+        statement.setObject(1, parameter.toArray(String[]::new));
+      }
+      try (ResultSet rows = statement.executeQuery()) {
+        while (rows.next()) {
+          handler.handle(rows);
+        }
+      }
+    }
+  }
+}

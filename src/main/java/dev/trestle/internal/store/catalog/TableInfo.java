@@ -1,0 +1,86 @@
+package dev.trestle.internal.store.catalog;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A table, view, materialized view or foreign table.
+ *
+ * @param partitionOf the topmost table of which this is a partition
+ * @param ancestors the tables from which it inherits, at any distance
+ * @param hasHeirs whether tables inherit from it, whose rows it shows though its keys do not cover
+ *     them
+ */
+public record TableInfo(
+    TableName name,
+    boolean view,
+    @Nullable TableName partitionOf,
+    List<TableName> ancestors,
+    boolean hasHeirs,
+    Policies policies,
+    Diversions diversions,
+    @Nullable String comment,
+    List<Column> columns,
+    List<Constraint> constraints,
+    List<Trigger> triggers) {
+  /** Row-level security, as our role meets it. A view has that of the tables under it. */
+  public enum Policies {
+    NONE,
+    BYPASSED,
+    ENFORCED
+  }
+
+  /**
+   * What rules and INSTEAD OF triggers do to writes.
+   *
+   * @param rules whether it has any rule, as every view does
+   * @param silentInsert whether an insert can have no RETURNING
+   */
+  public record Diversions(
+      boolean rules,
+      boolean insert,
+      boolean update,
+      boolean delete,
+      boolean silentInsert,
+      boolean silentUpdate) {}
+
+  /** A handler's own query, which is treated as a view. */
+  public static TableInfo ofQuery(String name, List<Column> columns) {
+    return new TableInfo(
+        new TableName("", name),
+        true,
+        null,
+        List.of(),
+        false,
+        Policies.NONE,
+        new Diversions(false, false, false, false, false, false),
+        null,
+        columns,
+        List.of(),
+        List.of());
+  }
+
+  public Optional<Column> column(String columnName) {
+    return columns.stream().filter(column -> column.name().equals(columnName)).findFirst();
+  }
+
+  public <C extends Constraint> List<C> constraints(Class<C> kind) {
+    return constraints.stream().filter(kind::isInstance).map(kind::cast).toList();
+  }
+
+  public List<String> primaryKey() {
+    return constraints(Constraint.Unique.class).stream()
+        .filter(Constraint.Unique::primary)
+        .map(Constraint::columns)
+        .findFirst()
+        .orElse(List.of());
+  }
+
+  /** Whether no two rows can agree in all these columns. */
+  public boolean isUnique(Collection<String> names) {
+    return constraints(Constraint.Unique.class).stream()
+        .anyMatch(key -> key.plain() && names.containsAll(key.columns()));
+  }
+}

@@ -1,0 +1,29 @@
+package dev.trestle.internal.store.codec;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+
+/** An enum's labels. */
+final class EnumCodec extends TextCodec {
+  private final List<String> labels;
+
+  EnumCodec(List<String> labels) {
+    this.labels = labels;
+  }
+
+  @Override
+  public String read(JsonNode value) {
+    if (!value.isTextual() || !labels.contains(value.textValue())) {
+      throw new InvalidValue("not_allowed", "must be one of: " + String.join(", ", labels));
+    }
+    return value.textValue();
+  }
+
+  @Override
+  public ObjectNode schema() {
+    ObjectNode schema = super.schema();
+    labels.forEach(label -> schema.withArrayProperty("enum").add(label));
+    return schema;
+  }
+}

@@ -1,0 +1,118 @@
+package dev.trestle.internal.store.migrate;
+
+import dev.trestle.service.StartupException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Applies a list of pending migrations with their callbacks, under the session's lock. */
+final class MigrationRun {
+  private final MigrationSession session;
+  private final History history;
+  private final Callbacks callbacks;
+  private final UnaryOperator<Script> filling;
+  private final List<String> applied = new ArrayList<>();
+
+  /** {@code filling} gives a script's placeholders their values. */
+  MigrationRun(
+      MigrationSession session,
+      History history,
+      Callbacks callbacks,
+      UnaryOperator<Script> filling) {
+    this.session = session;
+    this.history = history;
+    this.callbacks = callbacks;
+    this.filling = filling;
+  }
+
+  /** Returns the names of the files that it applied. */
+  List<String> apply(List<Migration> pending) throws SQLException {
+    session.requireRunnable(
+        filled(Stream.concat(pending.stream().map(Migration::up), callbacks.all().stream())));
+    try {
+      call("beforeValidate", "afterValidate", "beforeMigrate");
+      prepareHistory(pending);
+      applyAll(pending.stream().filter(migration -> migration.version() != null).toList());
+      if (!pending.isEmpty()) {
+        call("afterVersioned", "beforeRepeatables");
+      }
+      applyAll(pending.stream().filter(migration -> migration.version() == null).toList());
+      if (!applied.isEmpty()) {
+        call("afterMigrateApplied");
+      }
+      call("afterMigrate");
+      return applied;
+    } catch (StartupException e) {
+      throw applied.isEmpty() ? e : new StartupException(e.getMessage() + "\n" + appliedSoFar(), e);
+    }
+  }
+
+  /** Records them as applied, without running them. */
+  List<String> record(List<Migration> pending) throws SQLException {
+    prepareHistory(pending);
+    return session.inTransaction(
+        () -> {
+          for (Migration migration : pending) {
+            history.add(session.connection, migration, Duration.ZERO);
+          }
+          return pending.stream().map(migration -> migration.up().file()).toList();
+        });
+  }
+
+  private void prepareHistory(List<Migration> pending) throws SQLException {
+    if (!pending.isEmpty()) {
+      session.inTransaction(
+          () -> {
+            history.create(session.connection);
+            history.forgetFailures(session.connection);
+            return true;
+          });
+    }
+  }
+
+  private void applyAll(List<Migration> migrations) throws SQLException {
+    for (Migration migration : migrations) {
+      long started = System.nanoTime();
+      List<Script> scripts =
+          filled(
+              Stream.of(
+                      callbacks.of("beforeEachMigrate"),
+                      List.of(migration.up()),
+                      callbacks.of("afterEachMigrate"))
+                  .flatMap(List::stream));
+      MigrationSession.Step<Boolean> record =
+          () -> {
+            history.add(
+                session.connection, migration, Duration.ofNanos(System.nanoTime() - started));
+            return true;
+          };
+      if (session.run(scripts, () -> history.has(session.connection, migration), record)) {
+        applied.add(migration.up().file());
+      }
+    }
+  }
+
+  private void call(String... events) throws SQLException {
+    for (Script script : callbacks.of(events)) {
+      session.run(List.of(filling.apply(script)), () -> false, () -> true);
+    }
+  }
+
+  private List<Script> filled(Stream<Script> scripts) {
+    return scripts.map(filling).toList();
+  }
+
+  private String appliedSoFar() {
+    return applied.size() == 1
+        ? applied.get(0) + " was applied before it, and stays."
+        : applied.size()
+            + " files were applied before it, and stay: "
+            + applied.get(0)
+            + " to "
+            + applied.get(applied.size() - 1)
+            + ".";
+  }
+}

@@ -1,0 +1,144 @@
+package dev.trestle.internal.store.pool;
+
+import dev.trestle.internal.base.threads.Threads;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Cancels statements that outlast the limit. {@code statement_timeout} is session state, which a
+ * pooler loses, and the driver's own timer wakes a thread for every statement.
+ */
+final class Watchdog implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Watchdog.class);
+  private static final long GRACE = Duration.ofSeconds(2).toNanos();
+
+  private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
+
+  private final Pulse pulse;
+  private final long slow;
+  private final Set<Watch> running = ConcurrentHashMap.newKeySet();
+  private final ScheduledExecutorService timer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
+  private final ExecutorService cancelling = Executors.newCachedThreadPool(Threads.named("cancel"));
+
+  /** One running statement. */
+  final class Watch implements AutoCloseable {
+    private volatile long started = System.nanoTime();
+    private volatile boolean paused;
+    private final String text;
+    private final Statement statement;
+    private final Connection connection;
+    private final long allowed;
+    private boolean cancelled;
+
+    private Watch(String text, Statement statement, Connection connection, long deadline) {
+      this.text = text;
+      this.allowed = deadline - started;
+      this.statement = statement;
+      this.connection = connection;
+    }
+
+    /** The time that the sink takes is not the statement's, and each row starts the clock anew. */
+    RowSink pausedFor(RowSink sink) {
+      return new RowSink() {
+        @Override
+        public boolean expect(int bytes) {
+          return unwatched(() -> sink.expect(bytes));
+        }
+
+        @Override
+        public void row(byte[][] cells) {
+          succeeded();
+          unwatched(
+              () -> {
+                sink.row(cells);
+                return true;
+              });
+        }
+      };
+    }
+
+    private boolean unwatched(BooleanSupplier work) {
+      paused = true;
+      try {
+        return work.getAsBoolean();
+      } finally {
+        started = System.nanoTime();
+        paused = false;
+      }
+    }
+
+    void succeeded() {
+      pulse.heard();
+    }
+
+    @Override
+    public void close() {
+      long took = System.nanoTime() - started;
+      if (running.remove(this) && slow > 0 && took > slow) {
+        LOG.warn("A statement took {}ms: {}", took / 1_000_000, Blanking.ofValues(text));
+      }
+    }
+  }
+
+  private interface Interruption {
+    void run() throws SQLException;
+  }
+
+  Watchdog(Pulse pulse, Duration slow) {
+    this.pulse = pulse;
+    this.slow = slow.toNanos();
+    Threads.every(timer, Duration.ofMillis(100), this::patrol);
+  }
+
+  Watch watch(String text, Statement statement, Connection connection, long deadline) {
+    Watch watch = new Watch(text, statement, connection, deadline);
+    running.add(watch);
+    return watch;
+  }
+
+  @Override
+  public void close() {
+    timer.shutdownNow();
+    cancelling.shutdownNow();
+  }
+
+  /** A server that is frozen cannot cancel, so its connection is cut. */
+  private void patrol() {
+    for (Watch watch : List.copyOf(running)) {
+      long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
+      if (waited > SUSPICIOUS) {
+        pulse.suspect();
+      }
+      long overdue = waited - watch.allowed;
+      if (overdue > GRACE && running.remove(watch)) {
+        interrupt(() -> watch.connection.abort(Runnable::run));
+      } else if (overdue > 0 && !watch.cancelled) {
+        watch.cancelled = true;
+        interrupt(watch.statement::cancel);
+      }
+    }
+  }
+
+  private void interrupt(Interruption interruption) {
+    cancelling.execute(
+        () -> {
+          try {
+            interruption.run();
+          } catch (SQLException e) {
+            LOG.debug("A statement could not be interrupted", e);
+          }
+        });
+  }
+}

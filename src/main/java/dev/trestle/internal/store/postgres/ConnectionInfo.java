@@ -1,0 +1,93 @@
+package dev.trestle.internal.store.postgres;
+
+import dev.trestle.config.Secret;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.service.StartupException;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Map;
+
+/**
+ * Where a database is and how to enter it.
+ *
+ * @param hosts {@code host:port}, or several joined by commas
+ * @param properties the driver's properties, with the user and the password
+ * @param pooler whether a transaction pooler is known to stand in front
+ */
+public record ConnectionInfo(
+    String hosts, String database, Map<String, String> properties, boolean pooler) {
+  static ConnectionInfo loopback(int port, Secret password) {
+    return new ConnectionInfo(
+        "127.0.0.1:" + port,
+        "postgres",
+        Map.of(
+            "user",
+            "postgres",
+            "password",
+            password.reveal(),
+            "sslmode",
+            "disable",
+            "gssEncMode",
+            "disable"),
+        false);
+  }
+
+  public ConnectionInfo withDatabase(String name) {
+    return new ConnectionInfo(hosts, name, properties, pooler);
+  }
+
+  /** The URL as psql takes it, with the password. */
+  public Secret url() {
+    String password =
+        properties.containsKey("password") ? ":" + Percent.encode(properties.get("password")) : "";
+    String user =
+        properties.containsKey("user")
+            ? Percent.encode(properties.get("user")) + password + "@"
+            : "";
+    String query = DatabaseUrl.libpqQuery(properties);
+    return Secret.of(
+        "postgresql://"
+            + user
+            + hosts
+            + "/"
+            + Percent.encode(database)
+            + (query.isEmpty() ? "" : "?" + query));
+  }
+
+  /** Connections outside any pool. */
+  public Connector dataSource() {
+    return new Connector(this);
+  }
+
+  /** One connection outside any pool, or a message that says what is wrong. */
+  public Connection connect() {
+    return connect(dataSource());
+  }
+
+  public Connection connect(Connector connector) {
+    try {
+      return connector.getConnection();
+    } catch (SQLException e) {
+      throw new StartupException("Cannot connect to the database " + this + ": " + reason(e), e);
+    }
+  }
+
+  private String reason(SQLException e) {
+    if (e.getCause() instanceof UnknownHostException) {
+      return "there is no such host. Check DATABASE_URL.";
+    }
+    if (e.getCause() instanceof ConnectException
+        || e.getCause() instanceof SocketTimeoutException) {
+      return "nothing answers there. Start the server or correct DATABASE_URL; with no DATABASE_URL, Trestle runs its own.";
+    }
+    return String.valueOf(e.getMessage()).replaceFirst("\\.?$", ".") + " Check DATABASE_URL.";
+  }
+
+  @Override
+  public String toString() {
+    return hosts + "/" + database;
+  }
+}

@@ -1,0 +1,31 @@
+package dev.trestle.internal.store.postgres;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.stream.Stream;
+
+/** Work on whole folders. */
+public final class Folders {
+  interface Visitor {
+    void visit(Path file) throws IOException;
+  }
+
+  private Folders() {}
+
+  public static void delete(Path folder) throws IOException {
+    if (Files.exists(folder)) {
+      forEach(folder, Files::delete);
+    }
+  }
+
+  /** Visits children before their folder. */
+  static void forEach(Path folder, Visitor visitor) throws IOException {
+    try (Stream<Path> files = Files.walk(folder)) {
+      for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
+        visitor.visit(file);
+      }
+    }
+  }
+}

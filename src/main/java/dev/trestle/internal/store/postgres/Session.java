@@ -1,0 +1,123 @@
+package dev.trestle.internal.store.postgres;
+
+import dev.trestle.internal.base.text.Names;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What statements need of their session, whatever the server's, the database's or the role's
+ * defaults are. A direct connection is put right once. Behind a pooler, a session's settings would
+ * be lost to us and leak to others, so each transaction makes its own.
+ *
+ * @param searchPath what the URL asks for, if a pooler has refused to pass it on
+ * @param locals the settings that each transaction must make
+ * @param isolation the level at which a transaction starts unless it asks for another
+ * @param declaredIsolation the database's own default, on which users' transactions may rely
+ */
+public record Session(
+    boolean pooled,
+    @Nullable String searchPath,
+    List<String> locals,
+    String isolation,
+    String declaredIsolation) {
+  /** Locks, and checks made under them, count on each statement seeing what has been committed. */
+  private static final String READ_COMMITTED = "read committed";
+
+  public static final Session READY =
+      new Session(false, null, List.of(), READ_COMMITTED, READ_COMMITTED);
+
+  /**
+   * A pooler tracks the time zone for each client, so it may be set. For a user named trestle, the
+   * default search path would put Trestle's own schema before the project's.
+   */
+  static final String START =
+      """
+      set time zone 'UTC';
+      select pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false)
+      where current_user = 'trestle'
+      """;
+
+  private record Need(String setting, String suitable, String value) {}
+
+  private static final List<Need> NEEDS =
+      List.of(
+          new Need("extra_float_digits", "[123]", "1"),
+          new Need("intervalstyle", "postgres", "postgres"),
+          new Need("array_nulls", "on", "on"),
+          new Need("standard_conforming_strings", "on", "on"));
+
+  private static final String SURVEY =
+      Stream.concat(Stream.of("default_transaction_isolation"), NEEDS.stream().map(Need::setting))
+          .map(setting -> "pg_catalog.current_setting('" + setting + "')")
+          .collect(Collectors.joining(", ", "select ", ""));
+
+  static Session prepare(Statement statement, boolean pooled, @Nullable String searchPath)
+      throws SQLException {
+    List<String> changes = new ArrayList<>();
+    if (searchPath != null && !isOnPathAlone(statement, searchPath)) {
+      changes.add(searchPath(searchPath));
+    }
+    String isolation;
+    try (ResultSet found = statement.executeQuery(SURVEY)) {
+      found.next();
+      isolation = found.getString(1);
+      for (int i = 0; i < NEEDS.size(); i++) {
+        Need need = NEEDS.get(i);
+        if (!found.getString(i + 2).matches(need.suitable)) {
+          changes.add(need.setting + " = " + need.value);
+        }
+      }
+    }
+    if (pooled) {
+      return new Session(true, searchPath, List.copyOf(changes), isolation, isolation);
+    }
+    if (!isolation.equals(READ_COMMITTED)) {
+      changes.add("default_transaction_isolation = '" + READ_COMMITTED + "'");
+    }
+    for (String change : changes) {
+      statement.execute("set " + change);
+    }
+    return new Session(false, searchPath, List.of(), READ_COMMITTED, isolation);
+  }
+
+  /** Undoes what a script may have left in the session, and leaves the server's own defaults. */
+  public String reset(boolean inTransaction) {
+    return "reset session authorization; reset role; reset all; set datestyle = iso; close all; discard temp; "
+        + START
+        + (searchPath == null
+            ? ""
+            : "; set " + (inTransaction ? "local " : "") + searchPath(searchPath));
+  }
+
+  private static String searchPath(String schemas) {
+    return Stream.of(schemas.split(","))
+        .map(schema -> Names.quote(schema.strip().replace("\"", "")))
+        .collect(Collectors.joining(", ", "search_path = ", ""));
+  }
+
+  private static boolean isOnPathAlone(Statement statement, String schemas) throws SQLException {
+    try (ResultSet path =
+        statement.executeQuery(
+            "select pg_catalog.array_to_string(pg_catalog.current_schemas(false), ',')")) {
+      return path.next() && path.getString(1).equals(schemas);
+    }
+  }
+
+  /** What a transaction must run first, which is mostly nothing. */
+  public List<String> preamble(boolean usersOwn) {
+    String wanted = usersOwn ? declaredIsolation : READ_COMMITTED;
+    if (wanted.equals(isolation) && locals.isEmpty()) {
+      return List.of();
+    }
+    return Stream.concat(
+            Stream.of("set transaction isolation level " + wanted),
+            locals.stream().map(setting -> "set local " + setting))
+        .toList();
+  }
+}

@@ -1,5 +1,0 @@
-/** Background threads. */
-@NullMarked
-package dev.trestle.internal.threads;
-
-import org.jspecify.annotations.NullMarked;

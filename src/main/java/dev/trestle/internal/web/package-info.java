@@ -1,5 +1,0 @@
-/** The HTTP server: routing, reading requests, and writing answers and problems. */
-@NullMarked
-package dev.trestle.internal.web;
-
-import org.jspecify.annotations.NullMarked;

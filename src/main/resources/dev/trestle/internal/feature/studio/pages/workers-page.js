@@ -1,0 +1,134 @@
+// Workers, and the history of their runs and of queued jobs.
+import { openDialog } from "../shell/dialog.js";
+import { button, h, select } from "../shell/dom.js";
+import { action, empty, heading, toast } from "../shell/feedback.js";
+import { pager, table } from "../rows/grid.js";
+import { call, withQuery } from "../api/http.js";
+import { pretty } from "../api/json.js";
+import { amend, here, refresh } from "../shell/place.js";
+import { definitions, moment } from "../rows/values.js";
+
+/** @type {Record<string, string>} */
+const TONES = { queued: "", running: "", succeeded: "good", failed: "bad" };
+const BUSY_POLL = 1_000;
+const IDLE_POLL = 15_000;
+
+/** @returns {Promise<Child>} */
+export async function workersPage() {
+  const { query } = here();
+  /** @type {[{data: WorkerState[]}, Page<Run>]} */
+  const [{ data: workers }, runs] = await Promise.all([call("/admin/workers"), call(withQuery("/admin/runs", query))]);
+  const names = new Set([...workers, ...runs.data].map(({ name }) => name).concat(query.getAll("name")));
+  const content = h(
+    "div",
+    { class: "sections" },
+    h(
+      "section",
+      { class: "card" },
+      workers.length
+        ? table("Workers", ["Worker", "Schedule", "Next run", "Last run", "Action"], workers.map(workerCells))
+        : empty("No worker is declared"),
+    ),
+    h(
+      "section",
+      { class: "card" },
+      h(
+        "header",
+        {},
+        h("h2", {}, "History"),
+        narrow("name", "All names", [...names]),
+        narrow("status", "All states", Object.keys(TONES)),
+      ),
+      runs.data.length
+        ? [
+            table(
+              "Runs",
+              ["Run", "Name", "State", "Trigger", "Attempts", "Started", "Error", "Action"],
+              runs.data.map(runCells),
+            ),
+            pager(runs, 100),
+          ]
+        : empty(query.size ? "No run matches" : "Nothing has run yet"),
+    ),
+  );
+  const busy = [...runs.data, ...workers.map(({ lastRun }) => lastRun)].some((run) => run && !run.finishedAt);
+  poll(content, busy ? BUSY_POLL : IDLE_POLL);
+  return [heading("Workers", "Scheduled and triggered work, and the jobs of queues."), content];
+}
+
+/**
+ * It waits while the user is choosing or reading.
+ * @type {(content: HTMLElement, pause: number) => void}
+ */
+function poll(content, pause) {
+  setTimeout(() => {
+    if (!content.isConnected) return;
+    if (document.hidden || document.activeElement?.matches("select, dialog *") || String(getSelection()))
+      poll(content, pause);
+    else refresh();
+  }, pause);
+}
+
+/** @type {(parameter: string, all: string, options: string[]) => HTMLElement} */
+const narrow = (parameter, all, options) =>
+  select([["", all], ...options], here().query.get(parameter) ?? "", {
+    id: parameter,
+    "aria-label": `Filter by ${parameter}`,
+    onchange: ({ target }) => amend({ [parameter]: target.value }),
+  });
+
+/** @type {(run: Run) => HTMLElement} */
+const state = ({ status }) => h("span", { class: `tag ${TONES[status]}` }, status);
+
+/** @type {(label: string, subject: string, path: string) => HTMLElement} */
+const starter = (label, subject, path) =>
+  action(
+    label,
+    async () => {
+      await call(path, { method: "POST" });
+      toast(`${subject} is queued.`);
+      refresh();
+    },
+    { id: `${label}-${subject}`, "aria-label": `${label} ${subject}` },
+  );
+
+/** @type {(worker: WorkerState) => Child[]} */
+const workerCells = ({ name, schedule, nextRunAt, pausedUntil, lastRun }) => [
+  h("strong", {}, name),
+  schedule ? h("code", {}, schedule) : h("span", { class: "absent" }, "when triggered"),
+  [moment(nextRunAt), " ", pausedUntil && h("span", { class: "tag bad" }, "paused after failures")],
+  lastRun ? [state(lastRun), " ", moment(lastRun.startedAt)] : h("span", { class: "absent" }, "never"),
+  starter("Run", name, `/admin/workers/${encodeURIComponent(name)}/run`),
+];
+
+/** @type {(run: Run) => Child[]} */
+const runCells = (run) => [
+  button(`#${run.id}`, () => openRun(run), { id: `run-${run.id}`, class: "link" }),
+  run.name,
+  state(run),
+  run.trigger,
+  String(run.attempts),
+  moment(run.startedAt),
+  h("span", { class: "danger", title: run.error }, run.error),
+  run.status === "failed" && starter("Retry", `#${run.id}`, `/admin/runs/${run.id}/retry`),
+];
+
+/** @param {Run} run */
+function openRun(run) {
+  /** @type {[string, Child][]} */
+  const facts = [
+    ["State", state(run)],
+    ["Attempts", String(run.attempts)],
+    ["Created", moment(run.createdAt)],
+    ["Started", moment(run.startedAt)],
+    ["Finished", moment(run.finishedAt)],
+    ["Payload", run.payload !== null && h("pre", {}, pretty(run.payload))],
+    ["Result", run.result !== null && h("pre", {}, pretty(run.result))],
+    ["Error", run.error && h("pre", { class: "danger" }, run.error)],
+  ];
+  openDialog(
+    `${run.name} #${run.id}`,
+    () => h("div", { class: "body" }, definitions(facts.filter(([, value]) => value))),
+    "drawer",
+  );
+}

@@ -1,0 +1,106 @@
+import { button, byId, form, h, show } from "./dom.js";
+import { action } from "./feedback.js";
+import { session, urlOf } from "../api/http.js";
+import { go, here, linkTo } from "./place.js";
+import { openSignIn, signOut } from "./sign-in.js";
+
+const THEME = "trestle-theme";
+
+/** @param {Catalog} catalog */
+export function drawSidebar(catalog) {
+  const menu = button("Menu", () => setMenu(menu.ariaExpanded !== "true"), { id: "menu", "aria-expanded": "false" });
+  show(
+    byId("sidebar"),
+    button("Skip to the content", () => byId("page").focus(), { class: "skip" }),
+    h("header", {}, h("img", { src: "studio/icon.svg", alt: "" }), h("strong", {}, catalog.title), menu),
+    h(
+      "nav",
+      { "aria-label": "Studio" },
+      resourceList([...catalog.resources.values()]),
+      h(
+        "ul",
+        { class: "tools" },
+        item("/diagram", "Diagram"),
+        item("/workers", "Workers"),
+        item("/config", "Live configuration"),
+        h("li", {}, h("a", { href: urlOf("/docs") }, "API docs")),
+      ),
+      h(
+        "footer",
+        {},
+        caller(catalog),
+        button("◐", switchTheme, { class: "quiet", "aria-label": "Switch between light and dark" }),
+      ),
+    ),
+  );
+}
+
+export function markCurrent() {
+  for (const link of byId("sidebar").querySelectorAll("a")) {
+    link.ariaCurrent = link.hash && `#${here().path}/`.startsWith(`${link.hash}/`) ? "page" : null;
+  }
+  setMenu(false);
+}
+
+export function applyTheme() {
+  document.documentElement.style.colorScheme = localStorage.getItem(THEME) ?? "";
+}
+
+function switchTheme() {
+  const dark =
+    (localStorage.getItem(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "")) === "dark";
+  localStorage.setItem(THEME, dark ? "light" : "dark");
+  applyTheme();
+}
+
+/** @type {(open: boolean) => void} */
+const setMenu = (open) => byId("menu").setAttribute("aria-expanded", String(open));
+
+/** @type {(path: string, label: string) => HTMLElement} */
+const item = (path, label) => h("li", {}, h("a", { href: linkTo(path), title: label }, label));
+
+/** @param {Resource[]} resources */
+function resourceList(resources) {
+  const list = h("div", { class: "resources" });
+  /** @type {HTMLInputElement} */
+  const search = h("input", {
+    type: "search",
+    placeholder: "Find a table",
+    "aria-label": "Find a table",
+    oninput: () => draw(),
+  });
+  const matches = () => resources.filter(({ name }) => name.toLowerCase().includes(search.value.trim().toLowerCase()));
+  /** @type {(title: string, members: Resource[]) => Child} */
+  const group = (title, members) =>
+    members.length > 0 && [
+      h("h2", {}, title),
+      h(
+        "ul",
+        {},
+        members.map(({ path, name }) => item(path, name)),
+      ),
+    ];
+  const draw = () =>
+    show(
+      list,
+      group(
+        "Tables",
+        matches().filter(({ view }) => !view),
+      ),
+      group(
+        "Views",
+        matches().filter(({ view }) => view),
+      ),
+      !matches().length &&
+        h("p", { class: "hint" }, resources.length ? "No table matches." : "No table is open to you."),
+    );
+  draw();
+  return [form(() => matches().length && go(linkTo(matches()[0].path)), { role: "search" }, search), list];
+}
+
+/** @param {Catalog} catalog */
+function caller(catalog) {
+  if (!catalog.caller.signedIn) return button("Sign in", () => openSignIn(catalog));
+  const name = session()?.name || (catalog.caller.admin ? "Admin" : "Signed in");
+  return [h("span", { title: name }, name), action("Sign out", signOut)];
+}

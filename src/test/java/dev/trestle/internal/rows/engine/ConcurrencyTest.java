@@ -1,0 +1,145 @@
+package dev.trestle.internal.rows.engine;
+
+import static dev.trestle.support.Answers.*;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.support.Jwts;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TrestleExtension;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CyclicBarrier;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+class ConcurrencyTest {
+  private static final CyclicBarrier ALL_INSIDE = new CyclicBarrier(60);
+
+  @RegisterExtension
+  static final TrestleExtension api =
+      Projects.serve(
+          "create table t (id int primary key, owner_id int, n int); insert into t select g, g % 2, 0 from generate_series(0, 19) g;"
+              +
+"""
+create table parents (id int primary key); insert into parents values (1), (2);
+create table notes (id serial primary key, owner_id int, code text unique, parent_id int references parents, written_in text default pg_current_xact_id());
+""",
+          "resources: {t: {owner: owner_id, access: owner}, notes: {access: public}}",
+          app -> app.get("/meet").handle(call -> ALL_INSIDE.await(1, TimeUnit.MINUTES)));
+
+  @Test
+  void joinedReadsSeeEarlierWritesAndNeverMixRights() {
+    concurrently(
+        20,
+        id -> {
+          TestClient owner = Jwts.as(api, Integer.toString(id % 2));
+          for (int n = 1; n <= 25; n++) {
+            owner.patch("/api/t/" + id, Map.of("n", n)).expect(200);
+            assertThat(owner.get("/api/t/" + id).json())
+                .isEqualTo(Json.tree(Map.of("id", id, "ownerId", id % 2, "n", n)));
+            owner.get("/api/t/" + (id ^ 1)).expect(404);
+          }
+          return id;
+        });
+  }
+
+  @Test
+  void thePoolGrowsForSlowRequests() {
+    assertThat(concurrently(60, i -> api.client().get("/meet").status())).containsOnly(200);
+  }
+
+  @Test
+  void joinedInsertsSucceedOrFailAloneAndAreCommittedWhenAnswered() {
+    List<Integer> twins =
+        concurrently(
+            24,
+            client -> {
+              for (int n = 0; n < 20; n++) {
+                String code = client + "-" + n;
+                JsonNode row =
+                    api.client()
+                        .post("/api/notes", Map.of("code", code, "parentId", 1))
+                        .expect(201)
+                        .json();
+                assertThat(row.path("code").asText()).isEqualTo(code);
+                assertThat(
+                        api.sql()
+                            .fetchValue(
+                                "select code from notes where id = ?", row.path("id").asInt()))
+                    .isEqualTo(code);
+                if (n % 10 == client % 10) {
+                  api.client().post("/api/notes", Map.of("code", code, "parentId", 1)).expect(409);
+                  assertThat(
+                          faults(
+                              api.client()
+                                  .post("/api/notes", Map.of("code", "x" + code, "parentId", 7))))
+                      .containsExactly("body.parentId not_found");
+                }
+              }
+              return api.client()
+                  .post("/api/notes", Map.of("code", "twin", "parentId", 1))
+                  .status();
+            });
+    assertThat(twins).containsOnly(201, 409).containsOnlyOnce(201);
+    assertThat(api.sql().fetchValue("select count(*) from notes")).isEqualTo(24 * 20 + 1L);
+    assertThat((Long) api.sql().fetchValue("select count(distinct written_in) from notes"))
+        .as("transactions")
+        .isLessThan(24 * 20);
+  }
+
+  @Test
+  void joinedInsertsKeepTheirOwners() {
+    concurrently(
+        20,
+        client -> {
+          TestClient owner = Jwts.as(api, Integer.toString(client % 4));
+          for (int id = 100 + client * 20; id < 120 + client * 20; id++) {
+            assertThat(
+                    owner
+                        .post("/api/t", Map.of("id", id, "n", client, "ownerId", 9))
+                        .expect(201)
+                        .json())
+                .isEqualTo(Json.tree(Map.of("id", id, "ownerId", client % 4, "n", client)));
+          }
+          return client;
+        });
+    assertThat(api.sql().fetchValue("select count(*) from t where id >= 100 and owner_id = n % 4 "))
+        .isEqualTo(400L);
+  }
+
+  @Test
+  void anInsertThatWaitsForALockHoldsUpNoOther() {
+    CompletableFuture<TestResponse> blocked =
+        api.transaction(
+            () -> {
+              api.sql().execute("select from parents where id = 2 for update");
+              var waiting =
+                  CompletableFuture.supplyAsync(
+                      () -> api.client().post("/api/notes", Map.of("code", "late", "parentId", 2)));
+              await()
+                  .until(
+                      () ->
+                          api.sql()
+                              .fetchValue("select bool_or(not granted) from pg_locks")
+                              .equals(true));
+              assertThat(
+                      concurrently(
+                          10,
+                          n ->
+                              api.client()
+                                  .post("/api/notes", Map.of("code", "free" + n, "parentId", 1))
+                                  .status()))
+                  .containsOnly(201);
+              assertThat(waiting).isNotDone();
+              return waiting;
+            });
+    blocked.join().expect(201);
+  }
+}

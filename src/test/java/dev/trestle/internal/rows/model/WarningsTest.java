@@ -1,0 +1,75 @@
+package dev.trestle.internal.rows.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestServer;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class WarningsTest {
+  private static final String SCHEMA =
+      """
+      create type role as enum ('editor', 'users');
+      create table users (id int primary key, email text, password_hash text, role role);
+      create table apps (id int primary key, owner int, api_key text, reset_token uuid, pin_hash text,
+        oauth_secrets jsonb, token_count int, sort_key text, salt_grams text, wage int,
+        yearly int generated always as (12 * wage) stored);
+      create view app_list as select id, wage from apps;
+      create view app_json as select id, to_jsonb(row(wage)) as doc from apps;
+      create table closed (id int primary key, api_key text);
+      alter table closed enable row level security;
+      """;
+
+  @Test
+  void eachRiskIsNamedWithItsFix() {
+    assertThat(
+            warnings(
+                """
+                auth: {role: role}
+                files: {access: uesr}
+                resources:
+                  apps: {owner: owner, access: [onwer, edtior, users, analyst], adminOnly: [wage]}
+                  app_list: {access: public}
+                  app_json: {access: public}
+                """))
+        .satisfiesExactlyInAnyOrder(
+            text -> assertThat(text).contains("Row-level security does not protect closed,"),
+            text ->
+                assertThat(text)
+                    .contains(
+                        "resources.apps",
+                        "hidden: [api_key, reset_token, pin_hash, oauth_secrets]"),
+            text -> assertThat(text).contains("apps.yearly is made from wage", "visible: [yearly]"),
+            text -> assertThat(text).contains("app_list.wage is made from apps.wage"),
+            text -> assertThat(text).contains("app_json.doc may be made from apps.wage"),
+            text -> assertThat(text).contains("names: apps.salt_grams."),
+            text -> assertThat(text).contains("line 4", "'onwer'", "'owner'"),
+            text -> assertThat(text).contains("'edtior'", "'editor'"),
+            text -> assertThat(text).contains("line 2", "'uesr'", "'user'"));
+  }
+
+  @Test
+  void theFixesEndThem() {
+    assertThat(
+            warnings(
+                """
+                auth: {role: role}
+                resources:
+                  apps:
+                    access: editor
+                    adminOnly: [wage]
+                    hidden: [api_key, reset_token]
+                    visible: [pin_hash, oauth_secrets, yearly, salt_grams]
+                  app_list: {access: public, hidden: [wage]}
+                  closed: false
+                """))
+        .isEmpty();
+  }
+
+  private static List<String> warnings(String yaml) {
+    try (TestServer server = Projects.server(SCHEMA, yaml).start()) {
+      return server.service(Warnings.class).all().stream().map(Object::toString).toList();
+    }
+  }
+}
