@@ -459,6 +459,30 @@
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <version>3.5.1</version>
+        <executions>
+          <execution>
+            <id>default-jar</id>
+            <configuration>
+              <excludes>
+                <exclude>dev/trestle/example/**</exclude>
+              </excludes>
+            </configuration>
+          </execution>
+          <!-- The example is in the runnable jar, and not in the library. -->
+          <execution>
+            <id>example</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>example</classifier>
+              <includes>
+                <include>dev/trestle/example/**</include>
+              </includes>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
@@ -472,6 +496,9 @@
             <configuration>
               <outputFile>${project.build.directory}/trestle.jar</outputFile>
               <createDependencyReducedPom>false</createDependencyReducedPom>
+              <extraJars>
+                <extraJar>${project.build.directory}/${project.build.finalName}-example.jar</extraJar>
+              </extraJars>
               <filters>
                 <filter>
                   <artifact>*:*</artifact>
@@ -498,18 +525,10 @@
           </execution>
         </executions>
       </plugin>
-      <!-- Tests named *IT start the built jar as a process. -->
+      <!-- Tests named *IT are slow, or start the built jar as a process. scripts/e2e runs them. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.5.6</version>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
-          </execution>
-        </executions>
       </plugin>
       <!-- The public classes of the latest release must still fit. -->
       <plugin>

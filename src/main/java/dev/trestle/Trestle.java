@@ -14,7 +14,11 @@ import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.cli.Cli;
 import dev.trestle.internal.feature.Duties;
 import dev.trestle.internal.feature.Probe;
+import dev.trestle.internal.feature.accounts.AccountsFeature;
+import dev.trestle.internal.feature.cache.CacheFeature;
+import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
+import dev.trestle.internal.feature.operations.OperationsFeature;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
 import dev.trestle.service.HealthCheck;
@@ -83,7 +87,7 @@ public final class Trestle implements Services, AutoCloseable {
 
   @Override
   public <T> T service(Class<T> type) {
-    return application.services().service(type);
+    return application.service(type);
   }
 
   @Override
@@ -108,7 +112,7 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Reads settings from these variables instead of the process's own. */
     public Builder environment(Environment environment) {
-      blueprint.environment = environment;
+      blueprint.environment(environment);
       return this;
     }
 
@@ -119,7 +123,7 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Adds a group of settings. */
     public Builder settings(SettingGroup group) {
-      blueprint.settings.add(group);
+      blueprint.add(group);
       return this;
     }
 
@@ -129,22 +133,19 @@ public final class Trestle implements Services, AutoCloseable {
      * life cycle.
      */
     public <T> Builder provide(Class<T> type, Function<Services, ? extends T> factory) {
-      if (blueprint.providers.put(type, factory) != null) {
-        throw new StartupException(
-            type.getName() + " is provided twice. In a test, use replace().");
-      }
+      blueprint.provide(type, factory);
       return this;
     }
 
     /** Puts an instance in the place of a service, whoever provides it and whenever. */
     public <T> Builder replace(Class<T> type, T instance) {
-      blueprint.replacements.put(type, instance);
+      blueprint.replace(type, instance);
       return this;
     }
 
     /** Declares rules and hooks for a table's generated routes. */
     public <R extends Record> Builder resource(Table<R> table, Consumer<Resource<R>> declaration) {
-      blueprint.resources.add(table, declaration);
+      blueprint.resources().add(table, declaration);
       return this;
     }
 
@@ -153,7 +154,7 @@ public final class Trestle implements Services, AutoCloseable {
      * its own.
      */
     public <E extends Exception> Builder onError(Class<E> type, Function<E, Problem> mapping) {
-      blueprint.errors.put(type, thrown -> mapping.apply(type.cast(thrown)));
+      blueprint.onError(type, mapping);
       return this;
     }
 
@@ -162,13 +163,13 @@ public final class Trestle implements Services, AutoCloseable {
      * checked.
      */
     public Builder liveConfig(String module, Validator<?> type) {
-      blueprint.liveTypes.put(module, type);
+      blueprint.feature(CacheFeature.class).declareLive(module, type);
       return this;
     }
 
     /** Adds a rule that new passwords must pass, besides having 8 characters. */
     public Builder passwordRule(Rule<? super String> rule) {
-      blueprint.auth.passwordRules.add(rule);
+      blueprint.feature(AccountsFeature.class).addPasswordRule(rule);
       return this;
     }
 
@@ -180,19 +181,19 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Adds a check whose failure shows as {@code degraded}, while the server stays ready. */
     public Builder healthCheck(String name, HealthCheck check) {
-      blueprint.add(new Probe(name, false, check));
+      blueprint.feature(OperationsFeature.class).add(new Probe(name, false, check));
       return this;
     }
 
     /** Adds a check whose failure makes {@code /health} and {@code /health/ready} answer 503. */
     public Builder readinessCheck(String name, HealthCheck check) {
-      blueprint.add(new Probe(name, true, check));
+      blueprint.feature(OperationsFeature.class).add(new Probe(name, true, check));
       return this;
     }
 
     /** Declares a worker that runs when it is triggered. */
     public Worker worker(String name, Job.Handler work) {
-      return blueprint.add(TaskSpec.worker(name, work));
+      return blueprint.feature(JobsFeature.class).add(TaskSpec.worker(name, work));
     }
 
     /** Declares a worker that also runs on a schedule. */
@@ -202,24 +203,24 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Runs a queue's jobs, on several threads at once. */
     public <T> Builder consume(Queue<T> queue, Queue.Handler<T> work) {
-      blueprint.add(TaskSpec.consumer(queue, work));
+      blueprint.feature(JobsFeature.class).add(TaskSpec.consumer(queue, work));
       return this;
     }
 
     @Override
     public Route route(String method, String path) {
-      return blueprint.routes.route(method, path);
+      return blueprint.routes().route(method, path);
     }
 
     @Override
     public Builder group(String prefix, Consumer<Group> routes) {
-      blueprint.routes.group(prefix, routes);
+      blueprint.routes().group(prefix, routes);
       return this;
     }
 
     @Override
     public Builder use(Middleware middleware) {
-      blueprint.routes.use(middleware);
+      blueprint.routes().use(middleware);
       return this;
     }
 

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.trestle.config.Config;
 import dev.trestle.config.Environment;
 import dev.trestle.config.Setting;
-import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.app.Features;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -120,8 +120,7 @@ class DocsTest {
             .collect(
                 Collectors.toMap(
                     row -> row.group(1), row -> Objects.requireNonNullElse(row.group(2), "")));
-    List<Setting<?>> settings =
-        Settings.groups().stream().flatMap(group -> group.settings().stream()).toList();
+    List<Setting<?>> settings = Features.settings();
     assertThat(documented.keySet())
         .containsExactlyInAnyOrderElementsOf(settings.stream().map(Setting::toString).toList());
     Config defaults =

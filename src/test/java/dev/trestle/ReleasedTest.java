@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.example.Shop;
+import dev.trestle.internal.app.Features;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.support.Answers;
 import dev.trestle.testing.TrestleExtension;
 import java.io.IOException;
@@ -58,7 +58,7 @@ class ReleasedTest {
   @ParameterizedTest
   @MethodSource("releases")
   void everySettingIsStillRead(Path release) throws IOException {
-    assertThat(Settings.variables())
+    assertThat(Features.variables())
         .containsAll(Files.readAllLines(release.resolve("settings.txt")));
   }
 

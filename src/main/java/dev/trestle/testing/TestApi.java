@@ -1,7 +1,7 @@
 package dev.trestle.testing;
 
-import dev.trestle.internal.feature.accounts.AuthSettings;
-import dev.trestle.internal.feature.jobs.Runners;
+import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.jobs.NodeJobs;
 import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
 import dev.trestle.service.Services;
@@ -28,7 +28,7 @@ public interface TestApi extends Services {
 
   /** A client with the admin token. */
   default TestClient admin() {
-    return client().bearer(config().get(AuthSettings.ADMIN_TOKEN).orElseThrow().reveal());
+    return client().bearer(config().get(ServerSettings.ADMIN_TOKEN).orElseThrow().reveal());
   }
 
   /** The application's clock, which can be set. */
@@ -46,8 +46,9 @@ public interface TestApi extends Services {
    * Fires the schedules that are due by {@link #clock()}, and waits until no job is due or running.
    */
   default void runDueJobs() {
-    service(Runners.class)
+    service(NodeJobs.class)
         .runner()
+        .ifMade()
         .ifPresent(runner -> Waiting.until(() -> !runner.isBusy(), "Jobs are still running"));
   }
 

@@ -3,10 +3,10 @@ package dev.trestle.testing;
 import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
-import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.app.Features;
+import dev.trestle.internal.app.LiveApi;
 import dev.trestle.internal.feature.cache.LocalStore;
 import dev.trestle.internal.feature.cache.Store;
-import dev.trestle.internal.rows.engine.Engine;
 import dev.trestle.internal.server.edge.Buckets;
 import dev.trestle.internal.server.edge.LocalBuckets;
 import dev.trestle.internal.store.postgres.DataDir;
@@ -39,7 +39,7 @@ public final class TestServer implements TestApi, AutoCloseable {
   private TestServer(Builder builder) {
     Map<String, String> variables = new HashMap<>(System.getenv());
     // An empty variable counts as not set, and hides the line in .env.
-    Settings.variables().forEach(variable -> variables.put(variable, ""));
+    Features.variables().forEach(variable -> variables.put(variable, ""));
     dataDir = temporaryFolder();
     variables.putAll(
         Map.of(
@@ -119,7 +119,7 @@ public final class TestServer implements TestApi, AutoCloseable {
     if (service(Buckets.class) instanceof LocalBuckets limits) {
       limits.clear();
     }
-    service(Engine.class).changes().wroteEverything();
+    service(LiveApi.class).current().rows().changes().wroteEverything();
   }
 
   @Override

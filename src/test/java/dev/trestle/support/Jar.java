@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.app.Features;
 import dev.trestle.testing.TestClient;
 import java.io.File;
 import java.io.IOException;
@@ -45,7 +45,7 @@ public final class Jar implements AutoCloseable {
             .directory(folder.toFile())
             .redirectOutput(out.toFile())
             .redirectError(err.toFile());
-    Settings.variables().forEach(builder.environment()::remove);
+    Features.variables().forEach(builder.environment()::remove);
     builder.environment().put("PORT", "0");
     builder.environment().putAll(settings);
     try {

@@ -8,20 +8,27 @@ import dev.trestle.internal.base.lifecycle.Drain;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.Probe;
-import dev.trestle.internal.feature.jobs.Runner;
-import dev.trestle.internal.feature.jobs.Runners;
-import dev.trestle.internal.feature.jobs.TaskSpec;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.model.Warnings;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.Listener;
+import dev.trestle.internal.server.OpenMode;
+import dev.trestle.internal.server.Pipeline;
+import dev.trestle.internal.server.Replies;
+import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.service.Services;
+import dev.trestle.service.Events;
+import java.time.Clock;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jooq.DSLContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,22 +36,20 @@ import org.slf4j.LoggerFactory;
  * A started application. Parts close in the reverse order of their opening, also when the start
  * fails.
  */
-public final class Application implements AutoCloseable {
+public final class Application implements CommandHost.Started {
   private static final Logger LOG = LoggerFactory.getLogger(Application.class);
 
   private final Closer closer;
-  private final Project project;
   private final Container services;
   private final Optional<Listener> listener;
-  private final Engine engine;
-  private final Drain drain;
+  private final Node node;
+  private final LiveApi api;
 
   private Application(Project project, Duties duties, Closer closer) {
     this.closer = closer;
-    this.project = project;
     Optional<Preload> preload = duties.listens() ? Optional.of(new Preload()) : Optional.empty();
     Config config = project.config();
-    List<TaskSpec> tasks = duties.choose(project.blueprint().tasks);
+    project.api().unservedToo = duties.allTables();
     listener =
         duties.listens()
             ? Optional.of(
@@ -54,27 +59,27 @@ public final class Application implements AutoCloseable {
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
     server.warnOfUnservedSchema(config);
-    OwnSchema ownSchema = new OwnSchema(migrate(server));
+    OwnSchema ownSchema = new OwnSchema(migrate(server, project));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
-    engine = Engines.build(project, server.pooled(), database);
-
-    services = closer.add(new Container(project.blueprint()));
-    drain = closer.add(new Drain(config));
-    services.lend(Drain.class, drain);
-    services.lend(Metrics.class, metrics);
-    new OwnServices(project, engine, ownSchema).provideTo(services);
-    if (duties.api()) {
-      services.service(Warnings.class).all().forEach(warning -> LOG.warn("{}", warning));
-    }
-    Caching caching = new Caching(project, engine);
-    caching.provideTo(services);
-    caching.start(services);
-    project.blueprint().providers.keySet().forEach(services::service);
-    tasks.forEach(task -> services.manage(task.handler));
-    startJobs(tasks, duties, server, ownSchema);
-    listener.ifPresent(socket -> new Web(project, engine, services).serve(socket, duties));
+    services = closer.add(project.blueprint().container());
+    node =
+        new Node(
+            config,
+            duties,
+            project.dataDir(),
+            database,
+            server.direct(),
+            ownSchema,
+            metrics,
+            project.blueprint().events(database, services),
+            closer.add(new Drain(config)),
+            OpenMode.isOn(config, listener.filter(Listener::isLoopback).isPresent()));
+    api = new LiveApi(project, node, server.pooled());
+    provideServices();
+    install(project.blueprint().features(), server);
+    listener.ifPresent(this::serve);
     services.ready();
   }
 
@@ -88,12 +93,14 @@ public final class Application implements AutoCloseable {
     }
   }
 
-  public Services services() {
-    return services;
+  @Override
+  public <T> T service(Class<T> type) {
+    return services.service(type);
   }
 
-  public Engine engine() {
-    return engine;
+  @Override
+  public RowStore rows() {
+    return api.current().rows();
   }
 
   public Optional<Listener> listener() {
@@ -101,12 +108,12 @@ public final class Application implements AutoCloseable {
   }
 
   public ObjectNode openApi() {
-    return new Web(project, engine, services).document();
+    return api.current().document();
   }
 
   /** Whether closing had to cut off a request or a job. */
   public boolean overran() {
-    return drain.overran();
+    return node.drain().overran();
   }
 
   @Override
@@ -114,34 +121,40 @@ public final class Application implements AutoCloseable {
     closer.close();
   }
 
-  private void startJobs(
-      List<TaskSpec> tasks, Duties duties, DatabaseServer server, OwnSchema ownSchema) {
-    Runners runners = new Runners();
-    services.lend(Runners.class, runners);
-    Runnable start =
-        () -> {
-          if (!tasks.isEmpty() && !drain.isStopping()) {
-            runners.started(
-                drain.jobs.add(new Runner(tasks, duties.listens(), server.direct(), services)));
-          }
-        };
-    if (ownSchema.isUsable()) {
-      start.run();
-    } else if (duties.listens() && ownSchema.obstacle().equals(Optional.of(Migrator.READ_ONLY))) {
-      project.blueprint().probes.add(new Probe("own-schema", false, all -> ownSchema.isUsable()));
-      closer.add(
-          new AwaitWritable(
-              server,
-              ownSchema,
-              () -> {
-                engine.database().renew();
-                start.run();
-              }));
+  private void provideServices() {
+    services.lend(Config.class, node.config());
+    services.lend(Clock.class, Clock.systemUTC());
+    services.lend(Database.class, node.database());
+    services.lend(Events.class, node.events());
+    services.lend(LiveApi.class, api);
+    services.provide(DSLContext.class, all -> node.database().sql());
+    services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
+  }
+
+  private void install(List<Feature> features, DatabaseServer server) {
+    Installer installer = new Installer(node, services, api, new ArrayList<>(), new ArrayList<>());
+    features.forEach(feature -> feature.install(installer));
+    api.load();
+    services.makeDeclared();
+    OwnSchema schema = node.ownSchema();
+    if (node.duties().listens() && schema.isReadOnly()) {
+      installer.healthChecks().add(new Probe("own-schema", false, all -> schema.isUsable()));
+      schema.whenUsable(node.database()::renew);
+      closer.add(new AwaitWritable(server, schema));
     }
+    installer.atStart().forEach(Runnable::run);
+  }
+
+  private void serve(Listener socket) {
+    Replies replies = new Replies();
+    Pipeline pipeline = new Pipeline(api.serve(), replies, node.metrics(), services);
+    node.drain().requests.add(new HttpServer(socket, pipeline, node.config()));
+    node.drain().requests.add(replies);
+    node.drain().nowServing();
   }
 
   /** Returns why Trestle's own schema cannot be used, if so. */
-  private Optional<String> migrate(DatabaseServer server) {
+  private static Optional<String> migrate(DatabaseServer server, Project project) {
     try (Migrator migrator = server.migrator()) {
       Optional<String> noOwnSchema = migrator.migrateOwn();
       noOwnSchema.ifPresent(

@@ -5,7 +5,6 @@ import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
-import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.slf4j.Logger;
@@ -21,22 +20,22 @@ final class AwaitWritable implements AutoCloseable {
   private final ScheduledExecutorService timer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("writable"));
 
-  AwaitWritable(DatabaseServer server, OwnSchema schema, Runnable turnOn) {
-    Threads.every(timer, Duration.ofSeconds(2), () -> look(server, schema, turnOn));
+  AwaitWritable(DatabaseServer server, OwnSchema schema) {
+    Threads.every(timer, Duration.ofSeconds(2), () -> look(server, schema));
   }
 
   /** On a new connection, since a session keeps the defaults that it began with. */
-  private void look(DatabaseServer server, OwnSchema schema, Runnable turnOn) {
+  private void look(DatabaseServer server, OwnSchema schema) {
     try (Migrator migrator = server.migrator()) {
       schema.found(migrator.migrateOwn());
     } catch (StartupException e) {
       LOG.debug("The database cannot be asked: {}", e.getMessage());
     }
     if (schema.isUsable()) {
-      turnOn.run();
+
       LOG.info("The database takes writes, so what needs the schema trestle is on");
     }
-    if (!schema.obstacle().equals(Optional.of(Migrator.READ_ONLY))) {
+    if (!schema.isReadOnly()) {
       timer.shutdown();
     }
   }

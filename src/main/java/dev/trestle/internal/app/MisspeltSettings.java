@@ -1,7 +1,6 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Setting;
-import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.Names;
 import java.util.List;
 import java.util.Set;
@@ -15,11 +14,11 @@ public final class MisspeltSettings {
   private MisspeltSettings() {}
 
   public static void warn(Blueprint blueprint) {
-    Set<String> written = Project.loader(blueprint.environment).namesInFile();
+    Set<String> written = Project.loader(blueprint.environment()).namesInFile();
     List<String> known =
         Stream.concat(
-                Settings.variables().stream(),
-                blueprint.settings.stream()
+                Stream.of("PORT"),
+                blueprint.settings().stream()
                     .flatMap(group -> group.settings().stream())
                     .map(Setting::toString))
             .toList();

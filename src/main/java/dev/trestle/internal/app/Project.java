@@ -7,8 +7,7 @@ import dev.trestle.config.Environment;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
-import dev.trestle.internal.feature.mail.MailSettings;
-import dev.trestle.internal.feature.mail.MimeMailer;
+import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -16,36 +15,27 @@ import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
 public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec api) {
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
   public static Project load(Blueprint blueprint) {
-    ConfigLoader loader = loader(blueprint.environment);
+    ConfigLoader loader = loader(blueprint.environment());
     Path baseDir = baseDir(loader);
     ApiSpec api = new ApiSpec();
-    ApiFile.read(
-        baseDir,
-        api,
-        Map.of(
-            "modules",
-            modules -> modules.mentions().forEach(blueprint::loadModule),
-            "files",
-            blueprint.files::read,
-            "auth",
-            blueprint.auth::read,
-            "workers",
-            blueprint::readWorkers));
-    Config config =
-        loader.load(
-            Stream.concat(Settings.groups().stream(), blueprint.settings.stream()).toList());
-    if (config.isSet(MailSettings.SMTP_URL) || config.isSet(MailSettings.SES_REGION)) {
-      MimeMailer.requireSound(config);
-    }
+    Map<String, Consumer<Yaml>> sections = new HashMap<>();
+    sections.put("modules", modules -> modules.mentions().forEach(blueprint::loadModule));
+    blueprint.features().forEach(feature -> sections.putAll(feature.yaml()));
+    ApiFile.read(baseDir, api, sections);
+    Config config = loader.load(blueprint.settings());
+    blueprint.resources().declareIn(api, config.get(DatabaseSettings.SCHEMAS).get(0));
+    blueprint.features().forEach(feature -> feature.declare(api, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
     return new Project(blueprint, config, baseDir, api);
@@ -53,13 +43,10 @@ public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec 
 
   /** For commands that need no more than the database, and must work while the rest is broken. */
   public static Project loadDatabaseOnly(Blueprint blueprint) {
-    ConfigLoader loader = loader(blueprint.environment);
+    ConfigLoader loader = loader(blueprint.environment());
     return new Project(
         blueprint,
-        loader.load(
-            Settings.groups().stream()
-                .filter(group -> Set.of("app", "database").contains(group.name()))
-                .toList()),
+        loader.load(List.of(AppSettings.GROUP, DatabaseSettings.GROUP)),
         baseDir(loader),
         new ApiSpec());
   }

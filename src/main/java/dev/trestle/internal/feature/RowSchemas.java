@@ -18,7 +18,34 @@ import org.jspecify.annotations.Nullable;
 
 /** The JSON Schemas of one resource's rows and bodies. */
 public record RowSchemas(ApiResource resource) {
+  public String name(Components components) {
+    return components.nameOf(resource, resource.name());
+  }
+
   public ObjectNode row(Components components) {
+    return components.named(name(components), () -> describeRow(components));
+  }
+
+  public ObjectNode create(Components components) {
+    return components.named(name(components) + "Create", this::family);
+  }
+
+  public ObjectNode patch(Components components) {
+    return components.named(name(components) + "Patch", () -> input(false, List.of()));
+  }
+
+  ObjectNode page(Components components) {
+    return components.named(
+        name(components) + "Page",
+        () -> {
+          ObjectNode page = JsonSchemas.objectOf("data", JsonSchemas.arrayOf(row(components)));
+          page.withArrayProperty("required").add("meta");
+          page.withObjectProperty("properties").set("meta", Components.ref("PageMeta"));
+          return page;
+        });
+  }
+
+  private ObjectNode describeRow(Components components) {
     ObjectNode schema = JsonSchemas.type("object");
     if (resource.description() != null) {
       schema.put("description", resource.description());
@@ -52,7 +79,7 @@ public record RowSchemas(ApiResource resource) {
   }
 
   /** A new row, which may carry its children. */
-  public ObjectNode family() {
+  private ObjectNode family() {
     ObjectNode schema = input(true, List.of());
     resource
         .relations()
@@ -142,7 +169,7 @@ public record RowSchemas(ApiResource resource) {
 
   private static void addRelation(
       ObjectNode properties, String name, Relation relation, Components components) {
-    ObjectNode target = components.row(relation.target());
+    ObjectNode target = new RowSchemas(relation.target()).row(components);
     ObjectNode property =
         (relation.isToMany() ? JsonSchemas.arrayOf(target) : JsonSchemas.nullable(target))
             .put("description", "Present with include=" + name + ".")

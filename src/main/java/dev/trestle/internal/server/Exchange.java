@@ -7,6 +7,7 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.ServerSettings;
@@ -32,7 +33,7 @@ import org.jooq.Field;
 import org.jspecify.annotations.Nullable;
 
 /** One HTTP request on its way through a route. */
-public final class Exchange implements Call {
+public final class Exchange implements Call, References {
   /** Browsers on Windows send a .csv file with Excel's type. */
   private static final Set<String> CSV_TYPES =
       Set.of(
@@ -43,6 +44,7 @@ public final class Exchange implements Call {
           "text/comma-separated-values",
           "text/tab-separated-values");
 
+  final HttpApi api;
   private final Context context;
   private final Services services;
   private final BodyReader bodies;
@@ -58,12 +60,14 @@ public final class Exchange implements Call {
   private @Nullable Integer operation;
   private final Allowance allowance = Allowance.current();
 
-  Exchange(Context context, Services services, BodyReader bodies) {
-    this(context, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
+  Exchange(Context context, HttpApi api, Services services, BodyReader bodies) {
+    this(context, api, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
   }
 
-  private Exchange(Context context, Services services, BodyReader bodies, String requestId) {
+  private Exchange(
+      Context context, HttpApi api, Services services, BodyReader bodies, String requestId) {
     this.context = context;
+    this.api = api;
     this.services = services;
     this.bodies = bodies;
     this.requestId = requestId;
@@ -93,7 +97,7 @@ public final class Exchange implements Call {
   /** One operation of this request's batch, by the same caller. */
   public Exchange within(
       Router.Match route, QueryString parameters, JsonNode content, Nesting nested) {
-    Exchange inner = new Exchange(context, services, bodies, requestId);
+    Exchange inner = new Exchange(context, api, services, bodies, requestId);
     inner.identity = identity;
     inner.match = route;
     inner.query = parameters;
@@ -102,7 +106,11 @@ public final class Exchange implements Call {
     return inner;
   }
 
-  /** In a batch, the value that {@code {"$ref":"id.field"}} stands for. */
+  byte[] json(Object value) {
+    return api.json().apply(value, identity);
+  }
+
+  @Override
   public JsonNode dereference(JsonNode value, String field) {
     if (nesting == null || value.size() != 1) {
       return value;

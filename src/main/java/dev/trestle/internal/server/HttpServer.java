@@ -99,7 +99,7 @@ public final class HttpServer implements AutoCloseable {
                 + request.getAttribute(ErrorHandler.ERROR_MESSAGE)
                 + ".";
     Reply reply =
-        Problems.reply(
+        ProblemReplies.reply(
             Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
             Exchange.requestId(null));
     reply.headers().forEach(response.getHeaders()::put);

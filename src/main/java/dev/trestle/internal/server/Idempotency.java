@@ -14,8 +14,6 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Digests;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.engine.RecordJson;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -42,7 +40,7 @@ import org.jspecify.annotations.Nullable;
  * Runs a POST once for each {@code Idempotency-Key}. The key's row is written in the request's own
  * transaction, so a repeat on any node waits for it, and a crash leaves both or neither.
  */
-public final class Idempotency {
+public record Idempotency(Database database, OwnSchema schema) {
   private static final Duration KEPT = Duration.ofHours(24);
   private static final int MAX_KEY = 255;
   private static final String CLAIM =
@@ -63,13 +61,11 @@ public final class Idempotency {
       boolean open,
       Set<String> roles) {}
 
-  private Idempotency() {}
-
   /**
    * Call it once the request is authorized. A refusal rolls the key back too, so it can be sent
    * again.
    */
-  public static Reply once(Exchange exchange, Engine engine, Supplier<Reply> work) {
+  public Reply once(Exchange exchange, Supplier<Reply> work) {
     String sent = exchange.header("Idempotency-Key").orElse(null);
     if (sent == null) {
       return work.get();
@@ -78,7 +74,7 @@ public final class Idempotency {
       throw new ValidationException(
           "headers.Idempotency-Key", "invalid_format", "must have 1 to " + MAX_KEY + " characters");
     }
-    exchange.service(OwnSchema.class).require("Idempotency keys");
+    schema.require("Idempotency keys");
     Identity caller = exchange.caller();
     String key =
         Digests.brief(
@@ -86,7 +82,7 @@ public final class Idempotency {
                 Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent))));
     String request = fingerprint(exchange);
     Instant now = exchange.clock().instant();
-    Database database = engine.database();
+
     return database.atomically(
         () -> {
           if (database.update(
@@ -94,9 +90,9 @@ public final class Idempotency {
                   Arrays.asList(
                       key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
               == 0) {
-            return replay(database, key, request, caller);
+            return replay(key, request, caller);
           }
-          Answer answer = answer(work.get(), engine, caller);
+          Answer answer = answer(work.get(), exchange);
           database.update(
               "update trestle.idempotency_keys set answer = ? where key = ?",
               List.of(Json.text(answer), key));
@@ -105,8 +101,8 @@ public final class Idempotency {
         });
   }
 
-  private static Reply replay(Database database, String key, String request, Identity caller) {
-    String stored = storedAnswer(database, key, request);
+  private Reply replay(String key, String request, Identity caller) {
+    String stored = storedAnswer(key, request);
     if (stored.isEmpty()) {
       throw Problem.conflict("This Idempotency-Key was used for another request. Send a new key.");
     }
@@ -122,7 +118,7 @@ public final class Idempotency {
   }
 
   /** Empty if the key was used for another request. */
-  private static String storedAnswer(Database database, String key, String request) {
+  private String storedAnswer(String key, String request) {
     StringBuilder stored = new StringBuilder();
     database.rows(
         new Query(
@@ -151,7 +147,7 @@ public final class Idempotency {
     return json.toBytes();
   }
 
-  private static Answer answer(Reply reply, Engine engine, Identity caller) {
+  private static Answer answer(Reply reply, Exchange exchange) {
     Object body = reply.body();
     if (body instanceof Reply.Body || body instanceof Map.Entry) {
       throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
@@ -161,8 +157,8 @@ public final class Idempotency {
             ? null
             : body instanceof JsonBody json
                 ? bytes(json)
-                : body instanceof byte[] raw ? raw : new RecordJson(engine).write(body, caller);
-    Audience audience = caller.audience();
+                : body instanceof byte[] raw ? raw : exchange.json(body);
+    Audience audience = exchange.audience();
     return new Answer(
         reply.status(),
         reply.headers(),

@@ -1,9 +1,8 @@
 package dev.trestle.internal.server;
 
 import dev.trestle.http.Middleware;
+import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -13,7 +12,7 @@ import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
@@ -27,27 +26,19 @@ public final class Pipeline {
 
   private final Admission admission;
   private final Metrics metrics;
-  private final Router router;
+  private final Supplier<HttpApi> current;
   private final Edge edge;
-  private final Function<Exchange, Identity> authenticator;
-  private final Problems problems;
   private final Services services;
   private final BodyReader bodies;
   private final Replies replies;
   private final boolean accessLog;
 
-  public Pipeline(
-      Router router,
-      Function<Exchange, Identity> authenticator,
-      Problems problems,
-      Replies replies,
-      Services services) {
-    this.router = router;
+  public Pipeline(Supplier<HttpApi> current, Replies replies, Metrics metrics, Services services) {
+    this.current = current;
+    this.metrics = metrics;
     admission = new Admission(services.config().get(LimitSettings.REQUESTS));
-    metrics = services.service(Metrics.class);
-    this.authenticator = authenticator;
     edge = new Edge(services.config());
-    this.problems = problems;
+
     this.replies = replies;
     this.services = services;
     bodies = new BodyReader(services.config());
@@ -62,7 +53,7 @@ public final class Pipeline {
   }
 
   private void handle(Context context, long started) {
-    Exchange exchange = new Exchange(context, services, bodies);
+    Exchange exchange = new Exchange(context, current.get(), services, bodies);
     MDC.put("requestId", exchange.requestId());
     boolean entered = admission.enter();
     try {
@@ -115,12 +106,15 @@ public final class Pipeline {
         return early;
       }
       Router.Match match =
-          router.find(exchange.request().getMethod(), exchange.request().getRequestURI());
+          exchange
+              .api
+              .router()
+              .find(exchange.request().getMethod(), exchange.request().getRequestURI());
       exchange.routed(match);
       if (!entered && !ALWAYS_ADMITTED.contains(match.endpoint().path())) {
         throw admission.refusal();
       }
-      exchange.identified(authenticator.apply(exchange));
+      exchange.identified(exchange.api.callers().identify(exchange));
       return run(match.endpoint(), 0, exchange);
     } catch (RuntimeException e) {
       return failure(e, exchange);
@@ -152,7 +146,7 @@ public final class Pipeline {
   }
 
   private Reply failure(Throwable thrown, Exchange exchange) {
-    return Problems.reply(
-        exchange.located(problems.of(thrown, exchange.caller())), exchange.requestId());
+    Problem problem = exchange.api.problems().of(thrown, exchange.caller());
+    return ProblemReplies.reply(exchange.located(problem), exchange.requestId());
   }
 }

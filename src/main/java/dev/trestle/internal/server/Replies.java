@@ -1,7 +1,6 @@
 package dev.trestle.internal.server;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import jakarta.servlet.http.HttpServletResponse;
@@ -9,7 +8,6 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BiFunction;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
 import org.eclipse.jetty.http.HttpField;
@@ -37,13 +35,7 @@ public final class Replies implements AutoCloseable {
           "Accept-Ranges",
           "Content-Security-Policy");
 
-  private final BiFunction<Object, Identity, byte[]> json;
   private final EventStreams streams = new EventStreams();
-
-  /** {@code json} writes a handler's value as its caller may see it. */
-  public Replies(BiFunction<Object, Identity, byte[]> json) {
-    this.json = json;
-  }
 
   void send(Reply reply, Exchange exchange) throws IOException {
     HttpServletResponse response = exchange.context().res();
@@ -78,13 +70,9 @@ public final class Replies implements AutoCloseable {
       }
     } else if (body instanceof Map.Entry<?, ?> events
         && events.getKey() instanceof Reply.EventSource source) {
-      streams.open(
-          exchange,
-          source,
-          (Duration) events.getValue(),
-          value -> json.apply(value, exchange.caller()));
+      streams.open(exchange, source, (Duration) events.getValue(), exchange::json);
     } else if (body != null) {
-      byte[] bytes = body instanceof byte[] raw ? raw : json.apply(body, exchange.caller());
+      byte[] bytes = body instanceof byte[] raw ? raw : exchange.json(body);
       response.setContentLength(bytes.length);
       response.getOutputStream().write(bytes);
     }

@@ -4,7 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.AppSettings;
-import dev.trestle.internal.feature.accounts.AuthSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.service.StartupException;
 import java.util.Locale;
@@ -50,7 +50,7 @@ public record Secrets(Config config, DataDir folder) {
 
   /** A shell word that stands for the admin token between double quotes. */
   public String adminTokenInShell() {
-    String file = folder.path().resolve(fileName(AuthSettings.ADMIN_TOKEN)).toString();
+    String file = folder.path().resolve(fileName(ServerSettings.ADMIN_TOKEN)).toString();
     return makesAdminToken() ? "$(cat '" + file.replace("'", "'\\''") + "')" : "$ADMIN_TOKEN";
   }
 
@@ -61,11 +61,11 @@ public record Secrets(Config config, DataDir folder) {
     }
     return "ADMIN_TOKEN, which is in "
         + (withPath ? folder.path() + "/" : "the file DATA_DIR/")
-        + fileName(AuthSettings.ADMIN_TOKEN);
+        + fileName(ServerSettings.ADMIN_TOKEN);
   }
 
   private boolean makesAdminToken() {
-    return config.get(AuthSettings.ADMIN_TOKEN).isEmpty() && !AppSettings.isProduction(config);
+    return config.get(ServerSettings.ADMIN_TOKEN).isEmpty() && !AppSettings.isProduction(config);
   }
 
   private static String fileName(Setting<?> setting) {

@@ -47,7 +47,7 @@ record Banner(Project project, Application application, Duties duties) {
   }
 
   private List<String> api(String url, boolean open) {
-    Collection<ApiResource> resources = application.engine().model().resources().values();
+    Collection<ApiResource> resources = application.rows().model().resources().values();
     if (resources.isEmpty()) {
       return List.of(
           "", "There are no tables to serve. " + HOW_TO_BEGIN + project.migrationsElsewhere());

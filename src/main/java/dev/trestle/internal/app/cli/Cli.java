@@ -1,7 +1,5 @@
 package dev.trestle.internal.app.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.trestle.config.Config;
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
@@ -12,10 +10,9 @@ import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Duties;
-import dev.trestle.internal.feature.csv.ExportCommand;
-import dev.trestle.internal.feature.csv.ImportCommand;
-import dev.trestle.internal.feature.jobs.RunCommand;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -37,13 +34,11 @@ import picocli.CommandLine.ScopeType;
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
-      RunCommand.class,
-      ImportCommand.class,
-      ExportCommand.class,
       DbCommand.class
     })
-public final class Cli implements Callable<Integer> {
+public final class Cli implements Callable<Integer>, CommandHost {
   private final Blueprint blueprint;
+  private final Lazy<Project> project = new Lazy<>(this::load);
 
   @Mixin private ServeOptions serve = new ServeOptions();
 
@@ -63,21 +58,20 @@ public final class Cli implements Callable<Integer> {
   }
 
   private static CommandLine parser(Cli cli) {
-    CommandLine parser =
-        new CommandLine(cli)
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExpandAtFiles(false)
-            .setExecutionExceptionHandler((thrown, command, parsed) -> report(thrown))
-            .setParameterExceptionHandler(
-                (thrown, arguments) -> {
-                  System.err.println(thrown.getMessage());
-                  CommandLine.UnmatchedArgumentException.printSuggestions(thrown, System.err);
-                  System.err.println(
-                      "See: "
-                          + thrown.getCommandLine().getCommandSpec().qualifiedName()
-                          + " --help");
-                  return 2;
-                });
+    CommandLine parser = new CommandLine(cli);
+    cli.blueprint.features().forEach(feature -> feature.commands().forEach(parser::addSubcommand));
+    parser
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((thrown, command, parsed) -> report(thrown))
+        .setParameterExceptionHandler(
+            (thrown, arguments) -> {
+              System.err.println(thrown.getMessage());
+              CommandLine.UnmatchedArgumentException.printSuggestions(thrown, System.err);
+              System.err.println(
+                  "See: " + thrown.getCommandLine().getCommandSpec().qualifiedName() + " --help");
+              return 2;
+            });
     parser
         .getCommandSpec()
         .usageMessage()
@@ -104,25 +98,31 @@ public final class Cli implements Callable<Integer> {
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
     try (Application application = Application.start(project(), Duties.NONE)) {
-      print(application.openApi().toPrettyString());
+      CommandHost.print(application.openApi().toPrettyString());
     }
   }
 
-  @Command(description = "Prints every setting with its value and origin. Secrets are masked.")
-  void config() {
+  @Command(
+      name = "config",
+      description = "Prints every setting with its value and origin. Secrets are masked.")
+  void printConfig() {
     List<Config.Entry> entries = project().config().entries();
     int width = entries.stream().mapToInt(entry -> entry.variable().length()).max().orElse(0);
     entries.forEach(
         entry ->
-            print(
+            CommandHost.print(
                 ("%-" + width + "s  %-14s  (%s)")
                     .formatted(entry.variable(), entry.value(), entry.origin())));
   }
 
-  /** In UTF-8, whatever the locale says. */
-  public static void print(String line) {
-    System.out.writeBytes((line + "\n").getBytes(UTF_8));
-    System.out.flush();
+  @Override
+  public Config config() {
+    return project().config();
+  }
+
+  @Override
+  public Started start(Duties duties) {
+    return Application.start(project(), duties);
   }
 
   Blueprint blueprint() {
@@ -133,10 +133,14 @@ public final class Cli implements Callable<Integer> {
     return serve;
   }
 
-  public Project project() {
-    Project project = logging(Project.load(blueprint));
+  Project project() {
+    return project.get();
+  }
+
+  private Project load() {
+    Project loaded = logging(Project.load(blueprint));
     MisspeltSettings.warn(blueprint);
-    return project;
+    return loaded;
   }
 
   Project databaseProject() {

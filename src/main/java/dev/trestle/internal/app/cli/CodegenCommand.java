@@ -5,6 +5,7 @@ import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.service.StartupException;
@@ -43,7 +44,7 @@ final class CodegenCommand implements Runnable {
       throw new StartupException(
           Names.shown(javaPackage) + " is not a Java package. Use one such as com.example.db.");
     }
-    ConfigLoader loader = Project.loader(cli.blueprint().environment);
+    ConfigLoader loader = Project.loader(cli.blueprint().environment());
     MigrationSource migrations = Project.migrations(Project.baseDir(loader));
     if (!Files.isDirectory(migrations.folder())) {
       throw new StartupException(
@@ -54,7 +55,7 @@ final class CodegenCommand implements Runnable {
     List<String> schemas = loader.load(DatabaseSettings.SCHEMAS).get(DatabaseSettings.SCHEMAS);
     boolean written =
         Codegen.generate(migrations, out, List.of(new Codegen.Output(schemas, javaPackage)));
-    Cli.print(
+    CommandHost.print(
         written ? "Generated " + javaPackage + " in " + out : javaPackage + " is up to date.");
   }
 }

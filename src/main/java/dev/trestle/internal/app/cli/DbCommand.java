@@ -2,6 +2,7 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.feature.CommandHost;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParentCommand;
 
@@ -16,7 +17,7 @@ final class DbCommand {
   void url() {
     Project project = cli.databaseProject();
     try (DatabaseServer server = DatabaseServer.open(project)) {
-      Cli.print(server.direct().url().reveal());
+      CommandHost.print(server.direct().url().reveal());
     }
     if (project.isEmbedded()) {
       System.err.println("The embedded database answers there while Trestle serves.");

@@ -3,6 +3,7 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
@@ -45,20 +46,20 @@ final class InitCommand implements Runnable {
   @Override
   public void run() {
     Path root =
-        folder == null ? Path.of(cli.blueprint().environment.get("BASE_DIR").orElse("")) : folder;
+        folder == null ? Path.of(cli.blueprint().environment().get("BASE_DIR").orElse("")) : folder;
     // The starter's table must not slip in among migrations that exist.
     boolean hasMigrations =
         !Migrator.versionAfter(Project.migrations(root).folder(), "-1").equals("-1");
     boolean ownSchema = hasMigrations && !Files.exists(root.resolve(FIRST_MIGRATION));
     for (String name : java ? Stream.concat(PLAIN.stream(), JAVA.stream()).toList() : PLAIN) {
       if (Files.exists(root.resolve(name))) {
-        Cli.print("Kept    " + name);
+        CommandHost.print("Kept    " + name);
       } else if (!(ownSchema && name.equals(FIRST_MIGRATION))) {
         write(root.resolve(name), template(name, ownSchema));
-        Cli.print("Created " + name);
+        CommandHost.print("Created " + name);
       }
     }
-    Cli.print(
+    CommandHost.print(
         "\nNext"
             + (folder == null ? "" : ", in " + folder)
             + ":\n"

@@ -3,6 +3,7 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.MigrationStatus;
 import dev.trestle.internal.store.migrate.Migrator;
@@ -51,7 +52,7 @@ final class MigrateCommand implements Runnable {
   void down() {
     with(
         (migrator, source) ->
-            Cli.print(
+            CommandHost.print(
                 migrator.down(source).map(file -> "Undid " + file).orElse("Nothing to undo.")));
   }
 
@@ -63,13 +64,13 @@ final class MigrateCommand implements Runnable {
           List<MigrationStatus> statuses = migrator.status(source);
           statuses.forEach(
               status ->
-                  Cli.print(
+                  CommandHost.print(
                       "%-13s %s"
                           .formatted(
                               status.state().name().toLowerCase(Locale.ROOT).replace('_', ' '),
                               status.advice().isEmpty() ? status.file() : status.advice())));
           if (statuses.isEmpty()) {
-            Cli.print("There are no migrations in " + source.folder() + ".");
+            CommandHost.print("There are no migrations in " + source.folder() + ".");
           }
         });
   }
@@ -103,7 +104,7 @@ final class MigrateCommand implements Runnable {
           "The name needs a letter or a digit, as in: migrate create add_comments");
     }
     Path folder =
-        Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment))).folder();
+        Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment()))).folder();
     Path file =
         folder.resolve(
             Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
@@ -111,7 +112,7 @@ final class MigrateCommand implements Runnable {
                 + name
                 + ".sql");
     InitCommand.write(file, "-- migrate:up\n\n\n-- migrate:down\n\n");
-    Cli.print(file.toString());
+    CommandHost.print(file.toString());
   }
 
   private void apply(int steps) {
@@ -123,7 +124,7 @@ final class MigrateCommand implements Runnable {
   }
 
   private static void report(String verb, List<String> files) {
-    Cli.print(
+    CommandHost.print(
         files.isEmpty()
             ? "Nothing is pending."
             : files.stream().map(file -> verb + file).collect(Collectors.joining("\n")));

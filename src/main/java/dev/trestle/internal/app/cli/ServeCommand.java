@@ -3,6 +3,7 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.util.Optional;
@@ -28,13 +29,13 @@ final class ServeCommand implements Callable<Integer> {
 
   static int serve(Cli cli, ServeOptions options) {
     if (options.port != null) {
-      cli.blueprint().environment.set("API_LISTEN_PORT", options.port);
+      cli.blueprint().environment().set("API_LISTEN_PORT", options.port);
     }
     Project project = cli.project();
     if (project.isEmbedded()
         && !Files.isDirectory(project.migrations().folder())
         && !Files.exists(project.dataDir().path())
-        && project.blueprint().routes.routes().isEmpty()) {
+        && project.blueprint().routes().routes().isEmpty()) {
       throw new StartupException(
           "There is nothing to serve in "
               + project.baseDir()
@@ -49,7 +50,7 @@ final class ServeCommand implements Callable<Integer> {
     try {
       Application application = Application.start(project, options.duties());
       started.complete(Optional.of(application));
-      Cli.print(new Banner(project, application, options.duties()).text());
+      CommandHost.print(new Banner(project, application, options.duties()).text());
     } finally {
       started.complete(Optional.empty());
     }

@@ -7,34 +7,22 @@ import dev.trestle.http.Listing;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
-import dev.trestle.http.Reply;
 import dev.trestle.http.Route;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.settings.Rate;
-import dev.trestle.internal.feature.crud.ResourceDocs;
-import dev.trestle.internal.rows.engine.Engine;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.server.Endpoint;
-import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.edge.RateLimit;
 import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.service.StartupException;
-import dev.trestle.validation.Validation;
 import dev.trestle.validation.Validator;
-import io.javalin.http.Context;
-import java.lang.reflect.UndeclaredThrowableException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.Callable;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.logging.Handler;
@@ -42,7 +30,7 @@ import java.util.stream.Stream;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
-/** One custom route: its declaration, and the checks that run before its handler. */
+/** One custom route, as it is declared. */
 public final class CustomRoute implements Route {
   private final RouteGroup group;
   private final String method;
@@ -53,14 +41,7 @@ public final class CustomRoute implements Route {
   private @Nullable Access access;
   private @Nullable Listing listing;
   private @Nullable Function<Call, Select<?>> query;
-  private @Nullable Action action;
-
-  /**
-   * Ends the validation, which holds the parameters' faults so far, and then handles the request.
-   */
-  private interface Action {
-    @Nullable Object run(Exchange exchange, Validation validation) throws Exception;
-  }
+  private RouteHandler.@Nullable Action action;
 
   CustomRoute(RouteGroup group, String method, String path) {
     if (!path.matches("/|(/([^/{}?#\\s]+|\\{\\w+}))+")) {
@@ -177,7 +158,8 @@ public final class CustomRoute implements Route {
   }
 
   /** {@code listings} prepares a list's columns under a name. */
-  public Endpoint endpoint(ApiModel model, BiFunction<Listing, String, Listings> listings) {
+  public Endpoint endpoint(
+      ApiModel model, BiFunction<Listing, String, Listings> listings, Idempotency idempotency) {
     Listings list = listing == null ? null : listings.apply(listing, doc.name());
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
     List<String> queryNames =
@@ -185,19 +167,20 @@ public final class CustomRoute implements Route {
             .filter(param -> param.path("in").asText().equals("query"))
             .map(param -> param.path("name").asText())
             .toList();
-    Action run = actionFor(list, queryNames);
+    RouteHandler.Action run = actionFor(list, queryNames);
     RouteAccess guard =
         RouteAccess.of(access == null ? group.defaultAccess() : access, method + " " + path);
-    Endpoint.Handler handler =
-        exchange -> {
-          guard.require(exchange.audience());
-          if (list == null) {
-            exchange.query().allowOnly(queryNames);
-          }
-          Callable<Reply> work =
-              () -> reply(run.run(exchange, readParams(exchange, declared)), exchange);
-          return takesIdempotencyKey() ? once(work, exchange) : work.call();
-        };
+    boolean repeatable = method.equals("POST") && path.startsWith("/api/");
+    int status = doc.responses.keySet().stream().findFirst().orElse(200);
+    RouteHandler handler =
+        new RouteHandler(
+            guard,
+            params,
+            declared,
+            list == null ? queryNames : null,
+            run,
+            status,
+            repeatable ? idempotency : null);
     OperationDoc described =
         components -> {
           OperationBuilder operation =
@@ -208,9 +191,7 @@ public final class CustomRoute implements Route {
                       declared,
                       list == null ? null : list.resource())
                   .access(guard.admits(Audience.ANONYMOUS));
-          return takesIdempotencyKey()
-              ? operation.parameter(ResourceDocs.shared("idempotencyKey"))
-              : operation;
+          return repeatable ? operation.shared("idempotencyKey") : operation;
         };
     return new Endpoint(
         method,
@@ -220,37 +201,12 @@ public final class CustomRoute implements Route {
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
   }
 
-  private boolean takesIdempotencyKey() {
-    return method.equals("POST") && path.startsWith("/api/");
-  }
-
-  /** A checked exception of the handler must roll back, and still reach its mapping. */
-  private static Reply once(Callable<Reply> work, Exchange exchange) throws Exception {
-    try {
-      return Idempotency.once(
-          exchange,
-          exchange.service(Engine.class),
-          () -> {
-            try {
-              return work.call();
-            } catch (Exception e) {
-              throw e instanceof RuntimeException unchecked
-                  ? unchecked
-                  : new UndeclaredThrowableException(e);
-            }
-          });
-    } catch (UndeclaredThrowableException e) {
-      throw e.getCause() instanceof Exception checked ? checked : e;
-    }
-  }
-
-  private Action actionFor(@Nullable Listings list, List<String> queryNames) {
+  private RouteHandler.Action actionFor(@Nullable Listings list, List<String> queryNames) {
     Function<Call, Select<?>> select = query;
     if (list != null && select != null) {
       return (exchange, validation) -> {
         validation.finish();
-        return list.serve(
-            exchange.query().without(queryNames), select.apply(exchange), exchange.caller());
+        return list.serve(exchange.query().without(queryNames), select.apply(exchange), exchange);
       };
     }
     if (action == null) {
@@ -262,49 +218,5 @@ public final class CustomRoute implements Route {
               + " has no handler. End its declaration with handle(...) or list(...).");
     }
     return action;
-  }
-
-  private Validation readParams(Exchange exchange, List<ObjectNode> declared) {
-    Validation validation = Validation.start(exchange);
-    Map<Param<?>, Object> values = new HashMap<>();
-    for (int i = 0; i < params.size(); i++) {
-      String name = declared.get(i).path("name").asText();
-      Object value =
-          params
-              .get(i)
-              .read(
-                  switch (declared.get(i).path("in").asText()) {
-                    case "path" -> List.of(exchange.segment(name));
-                    case "query" -> exchange.query().all(name);
-                    default -> Collections.list(exchange.request().getHeaders(name));
-                  },
-                  validation);
-      if (value != null) {
-        values.put(params.get(i), value);
-      }
-    }
-    exchange.checked(values);
-    return validation;
-  }
-
-  private Reply reply(@Nullable Object result, Exchange exchange) {
-    if (result instanceof Reply reply) {
-      return reply;
-    }
-    Context context = exchange.context();
-    if (result == null || result instanceof Context) {
-      // The handler may have answered through Javalin's context.
-      boolean untouched =
-          context.resultInputStream() == null
-              && context.statusCode() == 200
-              && !context.res().isCommitted();
-      return untouched
-          ? Reply.empty(204)
-          : Reply.empty(context.statusCode())
-              .header(
-                  "Content-Type",
-                  Objects.requireNonNullElse(context.res().getContentType(), "text/plain"));
-    }
-    return Reply.json(doc.responses.keySet().stream().findFirst().orElse(200), result);
   }
 }

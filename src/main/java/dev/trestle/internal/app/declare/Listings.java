@@ -3,18 +3,18 @@ package dev.trestle.internal.app.declare;
 import dev.trestle.http.Listing;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Grant;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Mention;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.engine.PageRead;
 import dev.trestle.internal.rows.engine.RecordJson;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
@@ -28,12 +28,12 @@ import org.jooq.SortField;
 import org.jooq.SortOrder;
 
 /** Serves a handler's own query as a list, by treating it as a view. */
-public record Listings(Engine engine, ApiResource resource) {
+public record Listings(RowStore store, ApiResource resource) {
 
   public static Listings of(
-      Engine engine, Listing listing, String name, ApiSpec api, int maxLimit) {
+      RowStore store, Listing listing, String name, ApiSpec api, int maxLimit) {
     List<Column> columns =
-        listing.columns().stream().map(field -> column(engine.model(), field)).toList();
+        listing.columns().stream().map(field -> column(store.model(), field)).toList();
     ResourceSpec spec = new ResourceSpec(new Mention(name, name));
     spec.accessToAll = List.of(new Grant(new Mention("public", name), null));
     Map.of(
@@ -51,8 +51,8 @@ public record Listings(Engine engine, ApiResource resource) {
                     mark,
                     fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
-    TableInfo view = TableInfo.ofQuery(Engine.SOURCE, columns);
-    return new Listings(engine, ApiModel.standalone(view, spec, api, maxLimit));
+    TableInfo view = TableInfo.ofQuery(Rows.SOURCE, columns);
+    return new Listings(store, ApiModel.standalone(view, spec, api, maxLimit));
   }
 
   /** An order of jOOQ's as db/api.yaml would write it. */
@@ -64,9 +64,10 @@ public record Listings(Engine engine, ApiResource resource) {
         origin);
   }
 
-  public Reply serve(QueryString parameters, Select<?> query, Identity caller) {
-    ListQuery list = ListQuery.parse(parameters, resource, engine.vocabulary(caller.audience()));
-    return Reply.json(200, new PageRead(engine, list, caller, query).body());
+  public Reply serve(QueryString parameters, Select<?> query, Exchange exchange) {
+    Rows rows = store.as(exchange.caller(), exchange);
+    ListQuery list = ListQuery.parse(parameters, resource, rows.vocabulary());
+    return Reply.json(200, rows.list(list, query).body());
   }
 
   /** An outer join can make any column null. */

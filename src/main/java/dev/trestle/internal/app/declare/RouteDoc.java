@@ -6,11 +6,13 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.crud.ResourceDocs;
+import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.validation.Validator;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -101,7 +103,7 @@ final class RouteDoc {
           .problem(415, "A file's type is not allowed.");
     }
     if (listed != null) {
-      new ResourceDocs(listed).page(operation, components);
+      new ListDocs(listed).page(operation, components);
     } else {
       addResponses(operation, components, model, body == null ? sample : null);
     }
@@ -144,8 +146,8 @@ final class RouteDoc {
     try {
       Table<?> table = ((TableRecord<?>) type.getConstructor().newInstance()).getTable();
       return model
-          .resourceOf(TypedResource.nameOf(table))
-          .map(components::row)
+          .resourceOf(TableName.of(table))
+          .map(resource -> new RowSchemas(resource).row(components))
           .orElse(JsonSchemas.type("object"));
     } catch (ReflectiveOperationException e) {
       throw new IllegalStateException(type + " is not a generated record", e);

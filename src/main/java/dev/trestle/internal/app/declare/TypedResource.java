@@ -9,7 +9,6 @@ import dev.trestle.internal.base.text.Mention;
 import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
@@ -20,19 +19,11 @@ import org.jooq.Field;
 import org.jooq.ForeignKey;
 import org.jooq.Record;
 import org.jooq.SortField;
-import org.jooq.Table;
 import org.jooq.TableField;
 
 /** Writes a Java declaration into the same specification that YAML fills. */
 public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
     implements Resource<R> {
-  public static TableName nameOf(Table<?> table) {
-    return new TableName(
-        table.getSchema() == null || table.getSchema().getName().isEmpty()
-            ? "public"
-            : table.getSchema().getName(),
-        table.getName());
-  }
 
   static List<Grant> grants(Access access, String origin) {
     return access.grants().stream()
@@ -192,37 +183,37 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
 
   @Override
   public Resource<R> beforeCreate(BiConsumer<R, Call> hook) {
-    hooks.beforeCreate.add(hook);
+    hooks.beforeCreate.add((row, call) -> hook.accept(row, (Call) call));
     return this;
   }
 
   @Override
   public Resource<R> afterCreate(BiConsumer<R, Call> hook) {
-    hooks.afterCreate.add(hook);
+    hooks.afterCreate.add((row, call) -> hook.accept(row, (Call) call));
     return this;
   }
 
   @Override
   public Resource<R> beforeUpdate(UpdateHook<R> hook) {
-    hooks.beforeUpdate.add(hook);
+    hooks.beforeUpdate.add((before, after, call) -> hook.accept(before, after, (Call) call));
     return this;
   }
 
   @Override
   public Resource<R> afterUpdate(UpdateHook<R> hook) {
-    hooks.afterUpdate.add(hook);
+    hooks.afterUpdate.add((before, after, call) -> hook.accept(before, after, (Call) call));
     return this;
   }
 
   @Override
   public Resource<R> beforeDelete(BiConsumer<R, Call> hook) {
-    hooks.beforeDelete.add(hook);
+    hooks.beforeDelete.add((row, call) -> hook.accept(row, (Call) call));
     return this;
   }
 
   @Override
   public Resource<R> afterDelete(BiConsumer<R, Call> hook) {
-    hooks.afterDelete.add(hook);
+    hooks.afterDelete.add((row, call) -> hook.accept(row, (Call) call));
     return this;
   }
 

@@ -35,7 +35,7 @@ public final class TypedResources {
 
   @SuppressWarnings("unchecked")
   public <R extends Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
-    TableName name = TypedResource.nameOf(table);
+    TableName name = TableName.of(table);
     Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
     declarations.add(
         (api, firstSchema) ->

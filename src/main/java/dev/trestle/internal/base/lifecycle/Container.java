@@ -2,7 +2,6 @@ package dev.trestle.internal.base.lifecycle;
 
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
-import dev.trestle.internal.app.Blueprint;
 import dev.trestle.service.Managed;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
@@ -32,15 +31,23 @@ public final class Container implements Services, AutoCloseable {
   private final Set<Object> adopted = Collections.newSetFromMap(new IdentityHashMap<>());
   private final List<Managed> notReady = new ArrayList<>();
   private final Closer closer = new Closer();
+  private final List<Class<?>> declared;
   private boolean ready;
 
   private interface Step {
     void run() throws Exception;
   }
 
-  public Container(Blueprint blueprint) {
-    factories.putAll(blueprint.providers);
-    blueprint.replacements.forEach((type, instance) -> factories.put(type, services -> instance));
+  public Container(
+      Map<Class<?>, Function<Services, ?>> providers, Map<Class<?>, Object> replacements) {
+    declared = List.copyOf(providers.keySet());
+    factories.putAll(providers);
+    replacements.forEach((type, instance) -> factories.put(type, services -> instance));
+  }
+
+  /** Makes the services that the program provides. */
+  public void makeDeclared() {
+    declared.forEach(this::service);
   }
 
   /** One of Trestle's own, which a program may have replaced. */

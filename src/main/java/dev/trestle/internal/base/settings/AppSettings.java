@@ -26,7 +26,7 @@ public final class AppSettings {
   public static final Setting<Duration> SHUTDOWN_DELAY =
       Setting.duration("shutdownDelay").orElse(Duration.ZERO);
 
-  static final SettingGroup GROUP =
+  public static final SettingGroup GROUP =
       SettingGroup.of(
           "app",
           NAME,

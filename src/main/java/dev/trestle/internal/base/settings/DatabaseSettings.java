@@ -28,7 +28,10 @@ public final class DatabaseSettings {
       Setting.duration("databaseSlowStatement").orElse(Duration.ofSeconds(1));
   public static final Setting<Boolean> MIGRATE = Setting.bool("migrateOnStart").orElse(true);
 
-  static final SettingGroup GROUP =
+  /** It sizes the pool of jobs, and belongs to their group. */
+  public static final Setting<Integer> JOB_THREADS = Settings.count("jobThreads", 8);
+
+  public static final SettingGroup GROUP =
       SettingGroup.of(
           "database",
           URL,

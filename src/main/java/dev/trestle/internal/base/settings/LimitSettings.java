@@ -28,7 +28,7 @@ public final class LimitSettings {
   public static final Setting<Integer> FILES = Settings.count("maxFiles", 10);
   public static final Setting<Integer> REQUESTS = Settings.count("maxRequests", 256);
 
-  static final SettingGroup GROUP =
+  public static final SettingGroup GROUP =
       SettingGroup.of(
           "limits",
           BODY_SIZE,

@@ -1,5 +1,6 @@
 package dev.trestle.internal.base.settings;
 
+import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
@@ -40,7 +41,11 @@ public final class ServerSettings {
   public static final Setting<Optional<Secret>> METRICS_TOKEN =
       Setting.secret("metricsToken").optional();
 
-  static final SettingGroup GROUP =
+  /** It belongs to the group of the other tokens. */
+  public static final Setting<Optional<Secret>> ADMIN_TOKEN =
+      Setting.secret("adminToken").optional();
+
+  public static final SettingGroup GROUP =
       SettingGroup.of(
           "server",
           PORT,
@@ -54,4 +59,9 @@ public final class ServerSettings {
           METRICS_TOKEN);
 
   private ServerSettings() {}
+
+  /** {@code API_URL} with no slash at its end, or nothing. */
+  public static String baseUrl(Config config) {
+    return config.get(URL).map(url -> url.toString().replaceFirst("/$", "")).orElse("");
+  }
 }

@@ -1,8 +1,8 @@
 package dev.trestle.internal.feature.accounts;
 
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.engine.StoredRow;
-import dev.trestle.internal.store.pool.Database;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * again, as where it is the login, and an account can be deleted by SQL, so a key is cleared when
  * it is taken as well as when it is given up.
  */
-public record AccountLifecycle(AccountTable table, Logins logins, Database database)
+public record AccountLifecycle(AccountTable table, Logins logins, Node node)
     implements Changes.Watcher {
   private static final String HAND_OVER =
       """
@@ -20,6 +20,9 @@ public record AccountLifecycle(AccountTable table, Logins logins, Database datab
 
   @Override
   public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {
+    if (!node.ownSchema().isUsable()) {
+      return;
+    }
     String old = id(before);
     String now = id(after);
     if (now != null && !now.equals(old)) {
@@ -36,7 +39,7 @@ public record AccountLifecycle(AccountTable table, Logins logins, Database datab
   }
 
   private void handOver(String from, @Nullable String to) {
-    database.update(HAND_OVER, Arrays.asList(from, to, from));
+    node.database().update(HAND_OVER, Arrays.asList(from, to, from));
   }
 
   private static @Nullable String id(@Nullable StoredRow row) {

@@ -5,7 +5,7 @@ import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Mention;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StoredRow;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -38,8 +38,8 @@ public final class AccountTable {
   private final Database database;
   private final LoadingCache<String, Optional<Account>> recent;
 
-  public AccountTable(AuthSpec spec, Engine engine, Clock clock) {
-    resource = Objects.requireNonNull(engine.model().resources().get(spec.name("table").name()));
+  public AccountTable(AuthSpec spec, RowStore rows, Database database, Clock clock) {
+    resource = Objects.requireNonNull(rows.model().resources().get(spec.name("table").name()));
     if (resource.key().size() != 1) {
       throw spec.name("table").fault("the account table needs a visible key of one column.");
     }
@@ -51,10 +51,9 @@ public final class AccountTable {
     if (active.isPresent() && !active.get().type().is("bool")) {
       throw spec.name("active").fault("the active column must be a boolean.");
     }
-    database = engine.database();
+    this.database = database;
     recent = briefly(clock, this::byId);
-    engine
-        .changes()
+    rows.changes()
         .listen(
             (written, operation) -> {
               if (written == resource && operation != Operation.CREATE) {
@@ -69,10 +68,6 @@ public final class AccountTable {
         .expireAfterWrite(TRUSTED_FOR)
         .ticker(() -> TimeUnit.MILLISECONDS.toNanos(clock.millis()))
         .build(reader::apply);
-  }
-
-  public ApiResource resource() {
-    return resource;
   }
 
   boolean isActive(@Nullable StoredRow row) {

@@ -79,12 +79,13 @@ record AuthDocs(AccountTable table, Registration registration) {
   OperationBuilder me(Components components) {
     return operation(components, "me", "Get the caller's account")
         .access(false)
-        .response(200, "The account.", components.row(table.resource));
+        .response(200, "The account.", new RowSchemas(table.resource).row(components));
   }
 
   private ObjectNode session(Components components) {
     ObjectNode schema =
-        JsonSchemas.objectOf("user", components.row(table.resource)).put("title", "Session");
+        JsonSchemas.objectOf("user", new RowSchemas(table.resource).row(components))
+            .put("title", "Session");
     schema
         .withObjectProperty("properties")
         .<ObjectNode>set("accessToken", JsonSchemas.type("string"))

@@ -7,14 +7,13 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.engine.Reads;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.openapi.OperationDoc;
-import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
@@ -35,7 +34,10 @@ public final class AuthRoutes {
 
   private record PasswordChange(String currentPassword, String newPassword) {}
 
-  private final Engine engine;
+  private final Node node;
+  private final RowStore rows;
+  private final Tokens tokens;
+  private final Logins logins;
   private final Services services;
   private final AuthSpec spec;
   private final Credentials credentials;
@@ -44,14 +46,17 @@ public final class AuthRoutes {
   private final RefreshTokens refreshTokens;
   private final Validator<PasswordChange> change;
 
-  public AuthRoutes(Engine engine, Services services) {
-    this.engine = engine;
-    this.services = services;
-    credentials = services.service(Credentials.class);
+  AuthRoutes(Node node, RowStore rows, Credentials credentials, Tokens tokens, Logins logins) {
+    this.node = node;
+    this.rows = rows;
+    this.credentials = credentials;
+    this.tokens = tokens;
+    this.logins = logins;
+    services = credentials.services();
     spec = credentials.spec();
     table = credentials.table();
-    registration = new Registration(engine, credentials);
-    refreshTokens = new RefreshTokens(services);
+    registration = new Registration(rows, credentials);
+    refreshTokens = new RefreshTokens(services, logins);
     change = Validator.of(PasswordChange.class).field("newPassword", credentials.rule());
   }
 
@@ -83,7 +88,7 @@ public final class AuthRoutes {
         endpoint("GET", "me", call -> Reply.json(200, user(signedIn(call))), docs::me));
   }
 
-  private static Endpoint endpoint(
+  private Endpoint endpoint(
       String method, String name, Function<Exchange, Reply> handler, OperationDoc doc) {
     return new Endpoint(
         method,
@@ -91,7 +96,7 @@ public final class AuthRoutes {
         exchange -> {
           exchange.query().allowOnly(List.of());
           if (method.equals("POST")) {
-            exchange.service(OwnSchema.class).require("Accounts");
+            node.ownSchema().require("Accounts");
           }
           return handler.apply(exchange).header("Cache-Control", "no-store");
         },
@@ -136,8 +141,7 @@ public final class AuthRoutes {
   }
 
   private Reply refresh(String token, Call call) {
-    return engine
-        .database()
+    return node.database()
         .atomically(
             () ->
                 refreshTokens
@@ -154,14 +158,13 @@ public final class AuthRoutes {
 
   private boolean mayGoOn(Account account, RefreshTokens.Session session) {
     if (!account.active()) {
-      services.service(Logins.class).endAccessTokens(account.id());
+      logins.endAccessTokens(account.id());
     }
     return account.active() && account.passwordMark().equals(session.passwordMark());
   }
 
   private Reply logout(String token, Call call) {
-    return engine
-        .database()
+    return node.database()
         .atomically(
             () -> {
               refreshTokens.endFamily(token);
@@ -211,10 +214,7 @@ public final class AuthRoutes {
   }
 
   private Reply session(Account account, UUID family, @Nullable Call browser) {
-    String access =
-        services
-            .service(Tokens.class)
-            .issue(account, family, services.service(Logins.class).generation(account.id()));
+    String access = tokens.issue(account, family, logins.generation(account.id()));
     String refresh = refreshTokens.issue(family, account);
     if (spec.cookie && browser != null) {
       new Cookies(services.config()).set(browser, access, refresh);
@@ -236,8 +236,7 @@ public final class AuthRoutes {
   /** An account sees its own row, even where the table's routes are closed to it. */
   private JsonOutput user(Account account) {
     Selection own = Selection.whole(table.resource, account.identity().audience());
-    return new Reads(engine)
-        .get(own, new RowKey(table.resource, List.of(account.id())), Identity.SYSTEM)
-        .json();
+    RowKey key = new RowKey(table.resource, List.of(account.id()));
+    return rows.as(Identity.SYSTEM, services).get(own, key).json();
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.settings.Settings;
 import java.net.URI;
 import java.time.Duration;
@@ -11,8 +12,6 @@ import java.util.Optional;
 
 /** Tokens. */
 public final class AuthSettings {
-  public static final Setting<Optional<Secret>> ADMIN_TOKEN =
-      Setting.secret("adminToken").optional();
 
   public static final Setting<Optional<Secret>> JWT_SECRET = Setting.secret("jwtSecret").optional();
   public static final Setting<Optional<URI>> JWKS_URL =
@@ -36,7 +35,7 @@ public final class AuthSettings {
   public static final SettingGroup GROUP =
       SettingGroup.of(
           "auth",
-          ADMIN_TOKEN,
+          ServerSettings.ADMIN_TOKEN,
           JWT_SECRET,
           JWKS_URL,
           ISSUER,

@@ -7,17 +7,18 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.HttpApi;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.internal.server.Secrets;
-import dev.trestle.service.Services;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent a request. A token that is wrong is refused, never taken for no token. */
-public final class Authenticator implements Function<Exchange, Identity> {
+public final class Authenticator implements HttpApi.Callers {
   private static final String BEARER = "Bearer ";
   private static final Identity STRANGER = new Identity(null, Audience.ANONYMOUS);
 
@@ -26,6 +27,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
   /** Clients send their stale token along to these, which are there to replace it. */
   private static final Set<String> WAYS_IN = Set.of("/auth/login", "/auth/refresh", "/auth/logout");
 
+  private final Secrets secrets;
   private final Optional<Secret> adminToken;
   private final Optional<Secret> metricsToken;
   private final boolean openMode;
@@ -34,24 +36,35 @@ public final class Authenticator implements Function<Exchange, Identity> {
   private final Optional<Logins> logins;
   private final Optional<Cookies> cookies;
 
-  public Authenticator(Secrets secrets, AuthSpec spec, boolean openMode, Services services) {
-    Config config = services.config();
-    this.adminToken = secrets.find(AuthSettings.ADMIN_TOKEN);
-    this.metricsToken = secrets.given(ServerSettings.METRICS_TOKEN);
-    this.openMode = openMode;
-    boolean anyTokens =
-        spec.isOn()
-            || config.get(AuthSettings.JWT_SECRET).isPresent()
-            || config.get(AuthSettings.JWKS_URL).isPresent();
-    tokens = anyTokens ? Optional.of(services.service(Tokens.class)) : Optional.empty();
-    accounts = spec.isOn() ? Optional.of(services.service(AccountTable.class)) : Optional.empty();
-    logins = accounts.map(table -> services.service(Logins.class));
+  /** The last two are null where there are no accounts. */
+  Authenticator(
+      Node node,
+      AuthSpec spec,
+      Optional<Tokens> tokens,
+      @Nullable AccountTable accounts,
+      @Nullable Logins logins) {
+    Config config = node.config();
+    secrets = new Secrets(config, node.dataDir());
+    adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
+    metricsToken = secrets.given(ServerSettings.METRICS_TOKEN);
+    openMode = node.openMode();
+    this.tokens = tokens;
+    this.accounts = Optional.ofNullable(accounts);
+    this.logins = Optional.ofNullable(logins);
     cookies = spec.cookie ? Optional.of(new Cookies(config)) : Optional.empty();
   }
 
   @Override
-  public Identity apply(Exchange exchange) {
-    Identity identity = identify(exchange);
+  public String wayIn() {
+    return "send the header Authorization: Bearer TOKEN, with "
+        + (accounts.isPresent() ? "an access token from POST /auth/login, or " : "")
+        + secrets.adminTokenSource(false)
+        + ".";
+  }
+
+  @Override
+  public Identity identify(Exchange exchange) {
+    Identity identity = sender(exchange);
     return openMode
             && !identity.isAdmin()
             && !identity.equals(Identity.SCRAPER)
@@ -61,7 +74,7 @@ public final class Authenticator implements Function<Exchange, Identity> {
         : identity;
   }
 
-  private Identity identify(Exchange exchange) {
+  private Identity sender(Exchange exchange) {
     String header = exchange.request().getHeader("Authorization");
     if (header != null && !WAYS_IN.contains(exchange.request().getRequestURI())) {
       if (!header.regionMatches(true, 0, BEARER, 0, BEARER.length())) {

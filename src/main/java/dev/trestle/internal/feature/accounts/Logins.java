@@ -40,10 +40,10 @@ public final class Logins {
   private final OwnSchema schema;
   private final LoadingCache<Login, Boolean> recent;
 
-  public Logins(Services services) {
+  Logins(Database database, OwnSchema schema, Services services) {
     this.services = services;
-    database = services.service(Database.class);
-    schema = services.service(OwnSchema.class);
+    this.database = database;
+    this.schema = schema;
     recent = AccountTable.briefly(services.clock(), this::read);
   }
 

@@ -12,7 +12,7 @@ import java.util.UUID;
 import org.jooq.impl.DSL;
 
 /** Refresh tokens, stored as hashes. Each works once, and those of one login form a family. */
-record RefreshTokens(Services services) {
+record RefreshTokens(Services services, Logins logins) {
   /** The family that a token belonged to. */
   record Session(UUID family, String account, String passwordMark) {}
 
@@ -69,7 +69,7 @@ record RefreshTokens(Services services) {
           .fetchOptional(
               REFRESH_TOKENS,
               REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
-          .ifPresent(copied -> services.service(Logins.class).end(copied.getFamily()));
+          .ifPresent(copied -> logins.end(copied.getFamily()));
       endFamily(token);
     }
     return session;

@@ -6,10 +6,10 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.rows.engine.Engine;
 import dev.trestle.internal.rows.engine.RowInput;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
-import dev.trestle.internal.rows.engine.Writes;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
@@ -23,13 +23,13 @@ import java.util.stream.Stream;
 
 /** Makes an account through the same rules and hooks as any other row of its table. */
 final class Registration {
-  private final Engine engine;
+  private final RowStore store;
   private final AccountTable table;
   private final Rule<String> passwordRule;
   private final List<ApiField> fields;
 
-  Registration(Engine engine, Credentials credentials) {
-    this.engine = engine;
+  Registration(RowStore store, Credentials credentials) {
+    this.store = store;
     table = credentials.table();
     passwordRule = Rule.all(List.of(Rules.required(), credentials.rule()));
     fields =
@@ -52,13 +52,12 @@ final class Registration {
     RowInput input = read(call);
     input.values().put(table.password, Passwords.hash(call.body().path("password").asText()));
     String login = Objects.requireNonNull(input.values().get(table.login));
-    return engine
-        .database()
+    Rows rows = store.as(Identity.SYSTEM, call);
+    return rows.database()
         .atomically(
             () -> {
               // The table's own unique index may tell cases apart, and the login does not.
-              engine
-                  .database()
+              rows.database()
                   .query(
                       "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
                       List.of(login),
@@ -71,8 +70,7 @@ final class Registration {
                             new Violation(
                                 "body." + table.login, "not_unique", "is already taken", null)));
               }
-              StoredRow row =
-                  new Writes(engine, Identity.SYSTEM, call).create(table.resource, input);
+              StoredRow row = rows.create(table.resource, input);
               return table.byId(row.key().orElseThrow().parts().get(0)).orElseThrow();
             });
   }

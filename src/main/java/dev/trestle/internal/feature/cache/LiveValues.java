@@ -40,11 +40,12 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
   private final ExecutorService refresher =
       Executors.newSingleThreadExecutor(Threads.named("live-config"));
 
-  public LiveValues(Map<String, Validator<?>> types, Services services) {
+  public LiveValues(
+      Map<String, Validator<?>> types, Store store, Database database, Services services) {
     this.types = types;
     this.services = services;
-    store = services.service(Store.class);
-    database = services.service(Database.class);
+    this.store = store;
+    this.database = database;
   }
 
   @Override

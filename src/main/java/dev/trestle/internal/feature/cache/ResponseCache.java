@@ -4,8 +4,10 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
@@ -80,7 +82,19 @@ public final class ResponseCache {
     return reply.header("X-Cache", "miss");
   }
 
-  public void invalidate(TableName table, boolean withCascades) {
+  /** Drops what writes make stale. With no cached resource, a write pays nothing. */
+  void follow(Changes changes) {
+    if (model.resources().values().stream().anyMatch(one -> one.cacheLifetime() != null)) {
+      changes.listen(
+          (resource, operation) -> {
+            TableInfo table = resource.table();
+            invalidate(
+                table.name(), operation != Operation.CREATE || table.view() || table.hasHeirs());
+          });
+    }
+  }
+
+  void invalidate(TableName table, boolean withCascades) {
     store.delete(
         withCascades
             ? cascades.computeIfAbsent(table, this::reachedFrom)

@@ -4,18 +4,23 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.service.Cache;
+import dev.trestle.service.Services;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.BiConsumer;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jooq.Table;
 import org.jspecify.annotations.Nullable;
 
@@ -24,15 +29,14 @@ public final class StoreCache implements Cache {
   private static final String PREFIX = "cache:";
 
   private final Store store;
-  private final BiConsumer<Table<?>, String> warming;
-  private final Consumer<Table<?>> invalidation;
+  private final Supplier<ApiVersion> current;
+  private final Services services;
   private final Map<String, CompletableFuture<Object>> loading = new ConcurrentHashMap<>();
 
-  public StoreCache(
-      Store store, Consumer<Table<?>> invalidation, BiConsumer<Table<?>, String> warming) {
-    this.warming = warming;
+  StoreCache(Store store, Supplier<ApiVersion> current, Services services) {
     this.store = store;
-    this.invalidation = invalidation;
+    this.current = current;
+    this.services = services;
   }
 
   @Override
@@ -78,12 +82,29 @@ public final class StoreCache implements Cache {
 
   @Override
   public void invalidate(Table<?>... tables) {
-    Stream.of(tables).forEach(invalidation);
+    ApiVersion api = current.get();
+    ResponseCache responses = api.part(CachedReads.class).responses();
+    for (Table<?> table : tables) {
+      stranger(api).database().afterCommit(() -> responses.invalidate(nameOf(table, api), true));
+    }
   }
 
   @Override
   public void warm(Table<?> table, String query) {
-    warming.accept(table, query);
+    ApiVersion api = current.get();
+    ApiResource resource = api.rows().model().resourceOf(nameOf(table, api)).orElseThrow();
+    api.part(CachedReads.class).list(stranger(api), resource, QueryString.parse(query));
+  }
+
+  private Rows stranger(ApiVersion api) {
+    return api.rows().as(new Identity(null, Audience.ANONYMOUS), services);
+  }
+
+  /** A table with no schema goes by its name in the API. */
+  private static TableName nameOf(Table<?> table, ApiVersion api) {
+    ApiResource resource =
+        table.getSchema() == null ? api.rows().model().resources().get(table.getName()) : null;
+    return resource == null ? TableName.of(table) : resource.table().name();
   }
 
   private <T> T load(String key, Class<T> type, Duration lifetime, Supplier<T> loader) {

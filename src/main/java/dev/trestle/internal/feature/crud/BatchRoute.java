@@ -12,7 +12,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.Router;
@@ -29,7 +29,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** {@code POST /batch}: generated routes, one after another, in one transaction. */
-record BatchRoute(Engine engine, Router generated, Replaced replaced) {
+record BatchRoute(Router generated, Replaced replaced, Idempotency idempotency) {
   private record BatchOperation(
       @Nullable String id,
       String method,
@@ -56,7 +56,7 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
                               .field("path", Rules.pattern("^/api/"))
                               .asRule())));
 
-  Reply serve(Exchange exchange) {
+  Reply serve(Rows rows, Exchange exchange) {
     exchange.query().allowOnly(List.of());
     int limit = exchange.config().get(LimitSettings.BATCH_OPERATIONS);
     if (exchange.body().path("operations").size() > limit) {
@@ -65,8 +65,8 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
     }
     List<BatchOperation> operations =
         BATCH.get().validate(exchange.body(), Validation.start(exchange).at("body")).operations;
-    return Idempotency.once(
-        exchange, engine, () -> engine.database().atomically(() -> run(operations, exchange)));
+    return idempotency.once(
+        exchange, () -> rows.database().atomically(() -> run(operations, exchange)));
   }
 
   static OperationBuilder describe(Components components) {
@@ -75,7 +75,7 @@ record BatchRoute(Engine engine, Router generated, Replaced replaced) {
         .access(true)
         .description(
             "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column. A failure names its operation, and nothing is written.")
-        .parameter(ResourceDocs.shared("idempotencyKey"))
+        .shared("idempotencyKey")
         .body(
             JsonSchemas.described(BATCH.get().asRule()::describe),
             Json.object().set("operations", Json.array()))

@@ -7,11 +7,10 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.engine.Reads;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
-import dev.trestle.internal.rows.engine.Writes;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
@@ -27,21 +26,19 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The routes that create rows of one resource: one, an array, or a CSV file of them. */
-record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
+record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempotency) {
   static final String ON_CONFLICT = "onConflict";
 
-  Reply create(Exchange exchange) {
-    return create(exchange, Map.of());
+  Reply create(Rows rows, Exchange exchange) {
+    return create(rows, exchange, resource, Map.of());
   }
 
-  Reply createChild(Exchange exchange, String name) {
-    Relation.Link link = ReadRoutes.relation(engine, resource, name, exchange.audience()).first();
+  Reply createChild(Rows rows, Exchange exchange, String name) {
+    Relation.Link link = ReadRoutes.relation(rows, resource, name).first();
     link.to().authorize(Operation.CREATE, exchange.audience());
-    StoredRow parent =
-        new Reads(engine)
-            .fields(
-                link.fromFields(), RowKey.parse(resource, exchange.segment(0)), exchange.caller());
-    return new CreateRoutes(engine, link.to(), replaced).create(exchange, keyFor(link, parent));
+    RowKey key = RowKey.parse(resource, exchange.segment(0));
+    StoredRow parent = ReadRoutes.fieldsOf(rows, key, link.fromFields());
+    return create(rows, exchange, link.to(), keyFor(link, parent));
   }
 
   /** The values that make a row the child of this one. */
@@ -58,55 +55,52 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
     return values;
   }
 
-  private Reply create(Exchange exchange, Map<ApiField, String> given) {
+  private Reply create(
+      Rows rows, Exchange exchange, ApiResource target, Map<ApiField, String> given) {
     Creation creation =
-        Creation.of(
-            new Writes(engine, exchange),
-            resource,
-            given,
-            exchange.query().single(ON_CONFLICT),
-            replaced);
+        Creation.of(rows, target, given, exchange.query().single(ON_CONFLICT), replaced::update);
+    WriteAnswers answers = new WriteAnswers(rows, target, exchange.query());
     if (new Preconditions(exchange).match().isPresent()) {
       throw Problems.malformed("If-Match is for one row. Use PUT or PATCH with its key.");
     }
-    return Idempotency.once(
+    return idempotency.once(
         exchange,
-        engine,
         () ->
             exchange.isCsv()
                 ? load(creation, exchange)
                 : exchange.body().isArray()
                     ? createAll(creation, exchange)
-                    : answers().withItsAnswer(exchange, () -> createOne(creation, exchange)));
+                    : answers.withItsAnswer(() -> createOne(creation, answers, exchange)));
   }
 
-  private Reply createOne(Creation creation, Exchange exchange) {
-    Selection selection = answers().prepare(exchange, Operation.CREATE);
-    Validation at = Validation.start(exchange).at("body");
+  private Reply createOne(Creation creation, WriteAnswers answers, Exchange exchange) {
+    Selection selection = answers.prepare(Operation.CREATE);
+    Validation at = creation.rows().validation();
     Family family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
     JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
-    Writes.Outcome outcome =
+    Rows.Outcome outcome =
         json == null
             ? creation.write(family.row())
-            : engine.database().atomically(() -> family.write(json));
-    return WriteAnswers.located(
+            : creation.rows().database().atomically(() -> family.write(json));
+    return RowReplies.located(
         outcome,
-        json == null || WriteAnswers.selects(exchange)
-            ? answers().answer(outcome.row(), selection, exchange)
-            : outcome.row().reply(200, json));
+        json == null || answers.selects()
+            ? answers.answer(outcome.row(), selection)
+            : RowReplies.of(outcome.row(), json));
   }
 
   private Reply createAll(Creation creation, Exchange exchange) {
     exchange.query().allowOnly(List.of(ON_CONFLICT));
-    Validation at = Validation.start(exchange).at("body");
+    Validation at = creation.rows().validation();
     Family.Reader reader = reader(exchange);
     List<Family> families =
         IntStream.range(0, exchange.body().size())
             .mapToObj(i -> reader.read(creation, exchange.body().get(i), at.at(i)))
             .toList();
     at.finish();
-    return engine
+    return creation
+        .rows()
         .database()
         .atomically(
             () -> {
@@ -122,23 +116,15 @@ record CreateRoutes(Engine engine, ApiResource resource, Replaced replaced) {
   private Reply load(Creation creation, Exchange exchange) {
     exchange
         .query()
-        .allowOnly(Stream.concat(Tabular.OPTIONS.stream(), Stream.of(ON_CONFLICT)).toList());
-    return Reply.json(
-        exchange.query().flag("dryRun") ? 200 : 201,
-        exchange
-            .service(Tabular.class)
-            .load(
-                new Tabular.Upload(exchange.bodyFile(), exchange.request().getCharacterEncoding()),
-                creation,
-                exchange.query(),
-                rows -> {}));
+        .allowOnly(Stream.concat(CsvImport.OPTIONS.stream(), Stream.of(ON_CONFLICT)).toList());
+    int status = exchange.query().flag("dryRun") ? 200 : 201;
+    CsvImport file =
+        new CsvImport(
+            exchange.bodyFile(), exchange.request().getCharacterEncoding(), exchange.query());
+    return Reply.json(status, file.load(creation, done -> {}));
   }
 
   private Family.Reader reader(Exchange exchange) {
     return new Family.Reader(replaced, exchange.config().get(LimitSettings.BULK_ROWS));
-  }
-
-  private WriteAnswers answers() {
-    return new WriteAnswers(engine, resource);
   }
 }

@@ -4,43 +4,44 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
-import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.feature.cache.CachedReads;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Lays out the generated routes. */
-public final class CrudEndpoints {
-  private final Engine engine;
+final class CrudEndpoints {
+  private final RowStore store;
   private final Replaced replaced;
+  private final CachedReads cache;
+  private final Idempotency idempotency;
   private final List<Endpoint> endpoints = new ArrayList<>();
 
-  private CrudEndpoints(Engine engine, Set<String> replaced) {
-    this.engine = engine;
-    this.replaced = new Replaced(replaced);
+  CrudEndpoints(RowStore store, Replaced replaced, CachedReads cache, Idempotency idempotency) {
+    this.store = store;
+    this.replaced = replaced;
+    this.cache = cache;
+    this.idempotency = idempotency;
   }
 
-  /** {@code replaced} holds the signatures of custom routes. */
-  public static List<Endpoint> of(Engine engine, Set<String> replaced) {
-    CrudEndpoints routes = new CrudEndpoints(engine, replaced);
-    engine.model().resources().values().forEach(routes::add);
-    routes.add(
-        "POST",
-        "/batch",
-        new BatchRoute(engine, new Router(routes.endpoints), routes.replaced)::serve,
-        BatchRoute::describe);
-    return routes.endpoints;
+  List<Endpoint> all() {
+    store.model().resources().values().forEach(this::add);
+    BatchRoute batch = new BatchRoute(new Router(endpoints), replaced, idempotency);
+    add("POST", "/batch", batch::serve, BatchRoute::describe);
+    return endpoints;
   }
 
   static String path(ApiResource resource) {
@@ -48,10 +49,10 @@ public final class CrudEndpoints {
   }
 
   private void add(ApiResource resource) {
-    ReadRoutes reads = new ReadRoutes(engine, resource);
-    CreateRoutes creates = new CreateRoutes(engine, resource, replaced);
-    WriteRoutes writes = new WriteRoutes(engine, resource, replaced);
-    BulkRoutes bulk = new BulkRoutes(engine, resource);
+    ReadRoutes reads = new ReadRoutes(resource, cache);
+    CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
+    WriteRoutes writes = new WriteRoutes(resource, replaced);
+    BulkRoutes bulk = new BulkRoutes(resource);
     boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
@@ -86,7 +87,7 @@ public final class CrudEndpoints {
                 add(
                     "GET",
                     row + "/" + Percent.encode(name),
-                    exchange -> reads.related(exchange, name),
+                    (door, exchange) -> reads.related(door, exchange, name),
                     null));
     resource.relations().preferred().keySet().stream()
         .flatMap(name -> namesOf(resource, name))
@@ -111,7 +112,7 @@ public final class CrudEndpoints {
       add(
           "GET",
           path,
-          exchange -> reads.related(exchange, name),
+          (door, exchange) -> reads.related(door, exchange, name),
           listed ? components -> docs.children(components, name, relation) : null);
     }
     boolean children =
@@ -123,7 +124,7 @@ public final class CrudEndpoints {
       add(
           "POST",
           path,
-          exchange -> creates.createChild(exchange, name),
+          (door, exchange) -> creates.createChild(door, exchange, name),
           listed
               ? offered(
                   relation.target(),
@@ -134,13 +135,16 @@ public final class CrudEndpoints {
   }
 
   private void add(
-      String method, String path, Function<Exchange, Reply> handler, @Nullable OperationDoc doc) {
-    endpoints.add(
-        new Endpoint(
-            method,
-            path,
-            exchange -> engine.database().retrying(() -> handler.apply(exchange)),
-            doc));
+      String method,
+      String path,
+      BiFunction<Rows, Exchange, Reply> handler,
+      @Nullable OperationDoc doc) {
+    Endpoint.Handler retrying =
+        exchange -> {
+          Rows rows = store.as(exchange.caller(), exchange);
+          return rows.database().retrying(() -> handler.apply(rows, exchange));
+        };
+    endpoints.add(new Endpoint(method, path, retrying, doc));
   }
 
   /** A write that not even an admin may make is left out of the document. */

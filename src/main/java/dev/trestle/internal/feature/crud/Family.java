@@ -11,7 +11,7 @@ import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.engine.RowReader;
-import dev.trestle.internal.rows.engine.Writes;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.validation.Validation;
@@ -53,8 +53,8 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
                         || relation.kind() == Relation.Kind.CHILD);
             if (relation != null
                 && owned
-                && relation.isOpenTo(creation.writes().caller().audience())) {
-              children.put(name, children(creation.writes(), relation, value, at.at(name)));
+                && relation.isOpenTo(creation.rows().caller().audience())) {
+              children.put(name, children(creation.rows(), relation, value, at.at(name)));
             }
           });
       JsonNode own =
@@ -64,7 +64,7 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
       return new Family(creation, creation.read(own, Mode.CREATE, at), children);
     }
 
-    private Children children(Writes writes, Relation relation, JsonNode value, Validation at) {
+    private Children children(Rows door, Relation relation, JsonNode value, Validation at) {
       if (replaced.create(relation.target())) {
         at.reject(
             "not_allowed",
@@ -77,7 +77,7 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
         Map<ApiField, String> later =
             relation.first().toFields().stream()
                 .collect(Collectors.toMap(field -> field, field -> RowInput.LATER));
-        Creation child = Creation.of(writes, relation.target(), later, null, replaced);
+        Creation child = Creation.of(door, relation.target(), later, null, replaced::update);
         return new Children(
             relation,
             relation.isToMany()
@@ -91,8 +91,8 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
   }
 
   /** Writes the rows, and their JSON with the children under the names by which they came. */
-  Writes.Outcome write(JsonOutput out) {
-    Writes.Outcome outcome = creation.write(row);
+  Rows.Outcome write(JsonOutput out) {
+    Rows.Outcome outcome = creation.write(row);
     if (!outcome.created()
         && children.values().stream().anyMatch(group -> !group.families.isEmpty())) {
       throw Problem.conflict(
@@ -117,7 +117,7 @@ record Family(Creation creation, Creation.NewRow row, Map<String, Children> chil
   }
 
   private void attach(ApiField field, String value) {
-    RowReader.requireOwnerIsCaller(creation.resource(), field, value, creation.writes().caller());
+    RowReader.requireOwnerIsCaller(creation.resource(), field, value, creation.rows().caller());
     row.input().values().put(field, value);
   }
 }

@@ -4,7 +4,6 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.rows.engine.StoredRow;
-import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.server.EntityTags;
 import java.util.Optional;
@@ -22,7 +21,7 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
     return match.isEmpty() && noneMatch.isEmpty()
         ? null
         : row -> {
-          String tag = row.is(Plan.Mark.READABLE) ? row.etag() : "";
+          String tag = row.isReadable() ? row.etag() : "";
           if (match.filter(tags -> !EntityTags.matchStrongly(tags, tag)).isPresent()
               || noneMatch.filter(tags -> EntityTags.matchWeakly(tags, tag)).isPresent()) {
             throw failed();

@@ -1,21 +1,21 @@
 package dev.trestle.internal.feature.crud;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.cache.CachedReads;
-import dev.trestle.internal.rows.engine.Engine;
+import dev.trestle.internal.feature.csv.Export;
 import dev.trestle.internal.rows.engine.PageRead;
-import dev.trestle.internal.rows.engine.Reads;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
@@ -25,75 +25,63 @@ import dev.trestle.internal.server.Router;
 import dev.trestle.validation.Validation;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 
 /** The routes that read one resource. */
-record ReadRoutes(Engine engine, ApiResource resource) {
+record ReadRoutes(ApiResource resource, CachedReads cache) {
   private static final QueryString.Parameter CSV = new QueryString.Parameter("format", "csv");
   static final List<String> ROW_PARAMETERS = List.of("fields", "include");
 
-  Reply list(Exchange exchange) {
-    Optional<ListQuery> export = export(exchange, resource);
-    return export.isPresent()
-        ? csv(export.get(), exchange)
-        : new CachedReads(engine, exchange, exchange.caller()).list(resource, exchange.query());
+  Reply list(Rows rows, Exchange exchange) {
+    return export(rows, exchange, resource)
+        .map(query -> csv(rows, query))
+        .orElseGet(() -> cache.list(rows, resource, exchange.query()));
   }
 
-  Reply get(Exchange exchange) {
+  Reply get(Rows rows, Exchange exchange) {
     resource.authorize(Operation.READ, exchange.audience());
-    Selection selection = selection(engine, resource, exchange.query(), exchange.audience());
-    Reply reply =
-        new CachedReads(engine, exchange, exchange.caller())
-            .get(RowKey.parse(resource, exchange.segment(0)), selection, exchange.query());
+    Selection selection = selection(rows, resource, exchange.query());
+    RowKey key = RowKey.parse(resource, exchange.segment(0));
+    Reply reply = cache.get(rows, key, selection, exchange.query(), RowReplies::of);
     return new Preconditions(exchange).forRead(reply, selection);
   }
 
   /** Rows that exist prove their parent, so it is looked for only when there are none. */
-  Reply related(Exchange exchange, String name) {
-    Identity caller = exchange.caller();
-    Relation relation = relation(engine, resource, name, caller.audience());
+  Reply related(Rows rows, Exchange exchange, String name) {
+    Relation relation = relation(rows, resource, name);
+    ApiResource target = relation.target();
     RowKey parent = RowKey.parse(resource, exchange.segment(0));
-    Reads reads = new Reads(engine);
+    Function<Operands, Filter> ofParent =
+        operands -> new Filter.Related(relation.reversed(), parent.filter(operands));
     if (!relation.isToMany()) {
       Operands operands = new Operands();
-      Selection selection =
-          selection(engine, relation.target(), exchange.query(), caller.audience());
+      Selection selection = selection(rows, target, exchange.query());
       StoredRow row =
-          reads.one(
-              selection,
-              new Filter.Related(relation.reversed(), parent.filter(operands)),
-              operands,
-              caller);
-      if (row == null) {
-        throw Reads.notFound(relation.target());
-      }
-      return new Preconditions(exchange).forRead(row.reply(200), selection);
+          rows.find(selection, new Match(target, ofParent.apply(operands), operands), true);
+      return new Preconditions(exchange).forRead(RowReplies.of(row), selection);
     }
-    Optional<ListQuery> export = export(exchange, relation.target());
-    if (export.isPresent()) {
-      reads.fields(resource.key(), parent, caller);
-      return csv(
-          export
-              .get()
-              .and(new Filter.Related(relation.reversed(), parent.filter(export.get().operands()))),
-          exchange);
-    }
+    Optional<ListQuery> export = export(rows, exchange, target);
     ListQuery query =
-        ListQuery.parse(exchange.query(), relation.target(), engine.vocabulary(caller.audience()));
-    PageRead page =
-        new PageRead(
-            engine,
-            query.and(new Filter.Related(relation.reversed(), parent.filter(query.operands()))),
-            caller,
-            null);
+        export.orElseGet(() -> ListQuery.parse(exchange.query(), target, rows.vocabulary()));
+    ListQuery children = query.and(ofParent.apply(query.operands()));
+    if (export.isPresent()) {
+      fieldsOf(rows, parent, resource.key());
+      return csv(rows, children);
+    }
+    PageRead page = rows.list(children, null);
     JsonBody body = page.body();
     if (page.isEmpty()) {
-      reads.fields(resource.key(), parent, caller);
+      fieldsOf(rows, parent, resource.key());
     }
     return Reply.json(200, body);
   }
 
+  static StoredRow fieldsOf(Rows rows, RowKey key, List<ApiField> fields) {
+    return rows.find(new Selection(key.resource(), fields, List.of()), key.match(), false);
+  }
+
   /** Any other value of {@code format} is left to a column of that name. */
-  private Optional<ListQuery> export(Exchange exchange, ApiResource listed) {
+  private Optional<ListQuery> export(Rows rows, Exchange exchange, ApiResource listed) {
     QueryString query = exchange.query();
     boolean asked = query.parameters().contains(CSV);
     if (!asked && !Accept.prefersCsv(exchange.header("Accept").orElse(""))) {
@@ -103,19 +91,19 @@ record ReadRoutes(Engine engine, ApiResource resource) {
     QueryString rest =
         new QueryString(
             query.parameters().stream().filter(parameter -> !parameter.equals(CSV)).toList());
-    return Optional.of(ListQuery.parse(rest, listed, engine.vocabulary(exchange.audience()), true));
+    return Optional.of(ListQuery.parse(rest, listed, rows.vocabulary(), true));
   }
 
-  private static Reply csv(ListQuery query, Exchange exchange) {
+  private static Reply csv(Rows rows, ListQuery query) {
     return Reply.download(
         query.resource().name() + ".csv",
         "text/csv; charset=utf-8",
-        exchange.service(Tabular.class).export(query, exchange.caller(), rows -> {}));
+        new Export(rows, query, done -> {}));
   }
 
-  static Relation relation(Engine engine, ApiResource resource, String name, Audience audience) {
-    resource.authorize(Operation.READ, audience);
-    Vocabulary vocabulary = engine.vocabulary(audience);
+  static Relation relation(Rows rows, ApiResource resource, String name) {
+    resource.authorize(Operation.READ, rows.caller().audience());
+    Vocabulary vocabulary = rows.vocabulary();
     Relation relation = vocabulary.relation(resource, name);
     if (relation != null) {
       return relation;
@@ -129,14 +117,13 @@ record ReadRoutes(Engine engine, ApiResource resource) {
             "is ambiguous. Use one of: " + String.join(", ", longNames));
   }
 
-  static Selection selection(
-      Engine engine, ApiResource resource, QueryString query, Audience audience) {
+  static Selection selection(Rows rows, ApiResource resource, QueryString query) {
     if (query.parameters().isEmpty()) {
-      return Selection.whole(resource, audience);
+      return Selection.whole(resource, rows.caller().audience());
     }
     query.allowOnly(ROW_PARAMETERS);
     Validation at = Validation.start(null).at("query");
-    Selection selection = Selection.parse(resource, query, engine.vocabulary(audience), at);
+    Selection selection = Selection.parse(resource, query, rows.vocabulary(), at);
     InvalidQuery.throwIfFaulty(at);
     return selection;
   }

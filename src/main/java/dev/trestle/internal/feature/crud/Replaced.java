@@ -9,8 +9,7 @@ import java.util.Set;
  * The signatures of custom routes. No generated route offers a way around one that replaced its
  * like.
  */
-public record Replaced(Set<String> signatures) {
-  public static final Replaced NOTHING = new Replaced(Set.of());
+record Replaced(Set<String> signatures) {
 
   boolean create(ApiResource resource) {
     return signatures.contains("POST " + CrudEndpoints.path(resource));

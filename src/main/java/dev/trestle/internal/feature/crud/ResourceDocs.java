@@ -8,18 +8,17 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.ListDocs;
 import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
-import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.Examples;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.List;
-import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** Describes the generated routes of one resource. */
 public record ResourceDocs(ApiResource resource) {
@@ -30,8 +29,9 @@ public record ResourceDocs(ApiResource resource) {
   }
 
   public OperationBuilder list(Components components) {
-    return page(operation(components, "list", "List", Operation.READ), components)
-        .parameter(shared("format"))
+    return lists()
+        .page(operation(components, "list", "List", Operation.READ), components)
+        .shared("format")
         // As a second media type, CSV would make every page of a typed client "a page or a string".
         .description(
             "With format=csv or Accept: text/csv, the answer is every matching row as CSV.");
@@ -39,21 +39,9 @@ public record ResourceDocs(ApiResource resource) {
 
   public OperationBuilder create(Components components) {
     OperationBuilder operation =
-        selecting(operation(components, "create", "Create a row of", Operation.CREATE));
-    Stream.of(
-            "onConflict",
-            "idempotencyKey",
-            "dryRun",
-            "delimiter",
-            "encoding",
-            "decimal",
-            "dateOrder",
-            "totals",
-            "repeatedHeader",
-            "trailingCells",
-            "exponents",
-            "skipColumns")
-        .forEach(name -> operation.parameter(shared(name)));
+        lists().selecting(operation(components, "create", "Create a row of", Operation.CREATE));
+    operation.shared("onConflict").shared("idempotencyKey");
+    CsvImport.OPTIONS.forEach(operation::shared);
     return operation
         .description(
             "A row may carry its children under a to-many name. An array answers {\"data\": [...]}, and CSV answers {\"imported\": n}; both are all or nothing.")
@@ -62,46 +50,47 @@ public record ResourceDocs(ApiResource resource) {
                 .set(
                     "anyOf",
                     Json.array()
-                        .add(components.create(resource))
-                        .add(JsonSchemas.arrayOf(components.create(resource)))),
-            new RowSchemas(resource).example(true, List.of()))
+                        .add(schemas().create(components))
+                        .add(JsonSchemas.arrayOf(schemas().create(components)))),
+            schemas().example(true, List.of()))
         .body("text/csv", JsonSchemas.type("string"), null)
-        .response(200, "With onConflict, the row that was updated.", components.row(resource))
-        .response(201, "The row as it was stored.", components.row(resource))
+        .response(200, "With onConflict, the row that was updated.", schemas().row(components))
+        .response(201, "The row as it was stored.", schemas().row(components))
         .responseHeader(201, "Location", "The row's path.")
         .problem(400, "A field is invalid.")
         .problem(409, "A unique value is taken.");
   }
 
   public OperationBuilder get(Components components) {
-    return selecting(keyed(operation(components, "get", "Get a row of", Operation.READ)))
-        .parameter(shared("ifNoneMatch"))
+    return lists()
+        .selecting(keyed(operation(components, "get", "Get a row of", Operation.READ)))
+        .shared("ifNoneMatch")
         .response(304, "The row still has that ETag.")
         .responseHeader(200, "ETag", "A hash of the row.")
-        .response(200, "The row.", components.row(resource));
+        .response(200, "The row.", schemas().row(components));
   }
 
   public OperationBuilder replace(Components components) {
-    RowSchemas schemas = new RowSchemas(resource);
+    RowSchemas schemas = schemas();
     List<ApiField> given = resource.hasChosenKey() ? List.of() : resource.key();
 
     OperationBuilder operation =
         changing(operation(components, "replace", "Replace a row of", Operation.UPDATE), components)
             .body(schemas.input(true, given), schemas.example(true, given));
     return resource.hasChosenKey()
-        ? operation.response(201, "The row was created.", components.row(resource))
+        ? operation.response(201, "The row was created.", schemas().row(components))
         : operation;
   }
 
   public OperationBuilder patch(Components components) {
     return changing(
             operation(components, "update", "Change a row of", Operation.UPDATE), components)
-        .body(components.patch(resource), new RowSchemas(resource).example(false, List.of()));
+        .body(schemas().patch(components), schemas().example(false, List.of()));
   }
 
   public OperationBuilder delete(Components components) {
     return keyed(operation(components, "delete", "Delete a row of", Operation.DELETE))
-        .parameter(shared("ifMatch"))
+        .shared("ifMatch")
         .problem(412, "The row has changed.")
         .response(204, "The row is gone.")
         .problem(409, "Other rows refer to it.");
@@ -110,7 +99,7 @@ public record ResourceDocs(ApiResource resource) {
   public OperationBuilder patchAll(Components components) {
     return bulk(operation(
             components, "updateMany", "Change the matching rows of", Operation.UPDATE))
-        .body(components.patch(resource), new RowSchemas(resource).example(false, List.of()));
+        .body(schemas().patch(components), schemas().example(false, List.of()));
   }
 
   public OperationBuilder deleteAll(Components components) {
@@ -119,8 +108,9 @@ public record ResourceDocs(ApiResource resource) {
   }
 
   private OperationBuilder bulk(OperationBuilder operation) {
-    return filtering(operation)
-        .parameter(shared("all"))
+    return lists()
+        .filtering(operation)
+        .shared("all")
         .response(
             200,
             "How many rows it reached.",
@@ -132,10 +122,10 @@ public record ResourceDocs(ApiResource resource) {
     OperationBuilder operation =
         new OperationBuilder(
             components,
-            "list" + components.nameOf(resource) + Names.pascal(name),
+            "list" + schemas().name(components) + Names.pascal(name),
             "List the " + name + " of a row",
             List.of(resource.name()));
-    return new ResourceDocs(relation.target())
+    return new ListDocs(relation.target())
         .page(
             keyed(operation)
                 .access(isPublic(Operation.READ) && relation.isReadableBy(Audience.ANONYMOUS)),
@@ -148,72 +138,25 @@ public record ResourceDocs(ApiResource resource) {
     return keyed(
             new OperationBuilder(
                 components,
-                "create" + components.nameOf(resource) + Names.pascal(name),
+                "create" + schemas().name(components) + Names.pascal(name),
                 "Add to the " + name + " of a row",
                 List.of(resource.name())))
         .access(
             isPublic(Operation.READ)
                 && new ResourceDocs(relation.target()).isPublic(Operation.CREATE))
         .body(child.input(true, given), child.example(true, given))
-        .response(201, "The row as it was stored.", components.row(relation.target()))
+        .response(201, "The row as it was stored.", child.row(components))
         .problem(400, "A field is invalid.");
   }
 
-  /** Adds the parameters and the answer of a list. */
-  public OperationBuilder page(OperationBuilder operation, Components components) {
-    operation.parameter(
-        "query",
-        "limit",
-        "Rows in a page.",
-        JsonSchemas.type("integer")
-            .put("minimum", 1)
-            .put("maximum", resource.maxLimit())
-            .put("default", Math.min(20, resource.maxLimit())));
-    Stream.of("skip", "page", "cursor", "count", "sort")
-        .forEach(name -> operation.parameter(shared(name)));
-    return selecting(filtering(operation))
-        .response(200, "A page of rows.", components.page(resource))
-        .problem(400, "A parameter is invalid.");
-  }
-
-  private OperationBuilder filtering(OperationBuilder operation) {
-    operation.parameter(shared("q")).parameter(shared("filter"));
-    resource.fields().stream()
-        .filter(
-            field ->
-                field.isOpenTo(Audience.ADMIN)
-                    && field.uses().filterable()
-                    && field.type().ordered()
-                    && field.type().element() == null
-                    && !field.type().isJson())
-        .filter(
-            field ->
-                !ListQuery.PARAMETERS.contains(field.name())
-                    && !Set.of("format", "all").contains(field.name()))
-        .forEach(
-            field ->
-                operation.parameter(
-                    "query",
-                    field.name(),
-                    "Rows with this value. Operators follow a dot, as in " + field.name() + ".ne",
-                    field.codec().schema().without("examples")));
-    return operation;
-  }
-
   private OperationBuilder changing(OperationBuilder operation, Components components) {
-    return selecting(keyed(operation))
-        .parameter(shared("ifMatch"))
+    return lists()
+        .selecting(keyed(operation))
+        .shared("ifMatch")
         .problem(412, "The row has changed.")
-        .response(200, "The row as it was stored.", components.row(resource))
+        .response(200, "The row as it was stored.", schemas().row(components))
         .problem(400, "A field is invalid.")
         .problem(409, "A unique value is taken.");
-  }
-
-  private OperationBuilder selecting(OperationBuilder operation) {
-    operation.parameter(shared("fields"));
-    return resource.relations().preferred().isEmpty()
-        ? operation
-        : operation.parameter(shared("include"));
   }
 
   private OperationBuilder keyed(OperationBuilder operation) {
@@ -243,7 +186,7 @@ public record ResourceDocs(ApiResource resource) {
       Components components, String verb, String summary, Operation operation) {
     return new OperationBuilder(
             components,
-            verb + components.nameOf(resource),
+            verb + schemas().name(components),
             summary + " " + resource.name(),
             List.of(resource.name()))
         .access(isPublic(operation));
@@ -253,7 +196,11 @@ public record ResourceDocs(ApiResource resource) {
     return !resource.permit(operation, Audience.ANONYMOUS).isDenied();
   }
 
-  public static ObjectNode shared(String parameter) {
-    return Json.object().put("$ref", "#/components/parameters/" + parameter);
+  private RowSchemas schemas() {
+    return new RowSchemas(resource);
+  }
+
+  private ListDocs lists() {
+    return new ListDocs(resource);
   }
 }

@@ -3,94 +3,75 @@ package dev.trestle.internal.feature.crud;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.engine.Reads;
 import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
-import dev.trestle.internal.rows.engine.Writes;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.server.Exchange;
-import dev.trestle.validation.Validation;
 import dev.trestle.validation.Violation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
 /** The routes that write one row by its key. */
-record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
-
-  Reply replace(Exchange exchange) {
-    return answers().withItsAnswer(exchange, () -> replaceOne(exchange));
+record WriteRoutes(ApiResource resource, Replaced replaced) {
+  Reply replace(Rows rows, Exchange exchange) {
+    WriteAnswers answers = new WriteAnswers(rows, resource, exchange.query());
+    return answers.withItsAnswer(() -> replace(rows, answers, exchange));
   }
 
-  Reply patch(Exchange exchange) {
-    return answers().withItsAnswer(exchange, () -> patchOne(exchange));
+  Reply patch(Rows rows, Exchange exchange) {
+    WriteAnswers answers = new WriteAnswers(rows, resource, exchange.query());
+    return answers.withItsAnswer(
+        () -> {
+          Selection selection = answers.prepare(Operation.UPDATE);
+          Match row = RowKey.parse(resource, exchange.segment(0)).match();
+          RowInput input = changes(rows, resource, exchange);
+          return answers.answer(
+              rows.update(row, input, new Preconditions(exchange).forWrite()), selection);
+        });
   }
 
-  private Reply replaceOne(Exchange exchange) {
-    Selection selection = answers().prepare(exchange, Operation.UPDATE);
+  Reply delete(Rows rows, Exchange exchange) {
+    resource.authorize(Operation.DELETE, exchange.audience());
+    exchange.query().allowOnly(List.of());
+    Match row = RowKey.parse(resource, exchange.segment(0)).match();
+    if (!rows.delete(row, new Preconditions(exchange).forWrite())) {
+      throw Rows.notFound(resource);
+    }
+    return Reply.empty(204);
+  }
+
+  static RowInput changes(Rows rows, ApiResource resource, Exchange exchange) {
+    Mode mode = exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH;
+    return rows.input(resource, exchange.body(), mode, Map.of());
+  }
+
+  private Reply replace(Rows rows, WriteAnswers answers, Exchange exchange) {
+    Selection selection = answers.prepare(Operation.UPDATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     Map<ApiField, String> fromPath = new HashMap<>();
     for (int i = 0; i < key.parts().size(); i++) {
       fromPath.put(resource.key().get(i), key.parts().get(i));
     }
-    Writes writes = new Writes(engine, exchange);
-    RowInput input = input(resource, exchange, Mode.REPLACE, fromPath);
+    RowInput input = rows.input(resource, exchange.body(), Mode.REPLACE, fromPath);
     Preconditions conditions = new Preconditions(exchange);
     if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
-      return answers()
-          .answer(writes.update(key.match(), input, conditions.forWrite()), selection, exchange);
+      return answers.answer(rows.update(key.match(), input, conditions.forWrite()), selection);
     }
-    Optional<Writes.Outcome> outcome =
-        writes.updateOrCreate(
-            key.match(),
-            input,
-            conditions.forWrite(),
-            () -> input(resource, exchange, Mode.CREATE, fromPath),
-            refusal -> !isKeyTaken(refusal));
-    return WriteAnswers.located(
-        outcome.orElseThrow(() -> Reads.notFound(resource)),
-        answers().answer(outcome.get().row(), selection, exchange));
-  }
-
-  private Reply patchOne(Exchange exchange) {
-    Selection selection = answers().prepare(exchange, Operation.UPDATE);
-    RowKey key = RowKey.parse(resource, exchange.segment(0));
-    return answers()
-        .answer(
-            new Writes(engine, exchange)
-                .update(
-                    key.match(), patch(resource, exchange), new Preconditions(exchange).forWrite()),
-            selection,
-            exchange);
-  }
-
-  Reply delete(Exchange exchange) {
-    resource.authorize(Operation.DELETE, exchange.audience());
-    exchange.query().allowOnly(List.of());
-    if (!new Writes(engine, exchange)
-        .delete(
-            RowKey.parse(resource, exchange.segment(0)).match(),
-            new Preconditions(exchange).forWrite())) {
-      throw Reads.notFound(resource);
-    }
-    return Reply.empty(204);
-  }
-
-  static RowInput patch(ApiResource resource, Exchange exchange) {
-    return input(resource, exchange, exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH, Map.of());
-  }
-
-  private static RowInput input(
-      ApiResource resource, Exchange exchange, Mode mode, Map<ApiField, String> given) {
-    Validation at = Validation.start(exchange).at("body");
-    RowInput input = RowInput.read(resource, exchange.body(), mode, given, exchange.caller(), at);
-    at.finish();
-    return input;
+    Rows.Outcome outcome =
+        rows.updateOrCreate(
+                key.match(),
+                input,
+                conditions.forWrite(),
+                () -> rows.input(resource, exchange.body(), Mode.CREATE, fromPath),
+                refusal -> !isKeyTaken(refusal))
+            .orElseThrow(() -> Rows.notFound(resource));
+    return RowReplies.located(outcome, answers.answer(outcome.row(), selection));
   }
 
   private boolean isKeyTaken(Problem refusal) {
@@ -100,9 +81,5 @@ record WriteRoutes(Engine engine, ApiResource resource, Replaced replaced) {
             .map(fault -> fault instanceof Violation violation ? violation.field() : "")
             .toList()
             .equals(resource.key().stream().map(part -> "body." + part.name()).toList());
-  }
-
-  private WriteAnswers answers() {
-    return new WriteAnswers(engine, resource);
   }
 }

@@ -6,7 +6,6 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.crud.Tabular;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.validation.Validation;
@@ -47,9 +46,9 @@ record CsvFile(
   }
 
   /** The header is the line, under the delimiter, that names the most fields. */
-  static CsvFile open(
-      Tabular.Upload upload, ApiResource resource, Audience audience, QueryString options)
+  static CsvFile open(CsvImport upload, ApiResource resource, Audience audience)
       throws IOException {
+    QueryString options = upload.options();
     Path file = upload.file();
     Charset encoding = Encodings.of(file, options.single("encoding"), upload.charset());
     List<ApiField> known =

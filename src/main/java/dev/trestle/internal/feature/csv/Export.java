@@ -3,16 +3,13 @@ package dev.trestle.internal.feature.csv;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.engine.RowStream;
+import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.plan.RowLayout;
-import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.ListQuery;
-import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.Selection;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -26,40 +23,23 @@ import java.util.function.LongConsumer;
  * Streams a list's rows from the driver's bytes. A to-one include becomes columns such as {@code
  * author.name}.
  */
-final class Export implements Reply.Body {
+public final class Export implements Reply.Body {
   private static final int ROWS_PER_REPORT = 1_000;
 
-  private final Engine engine;
   private final ListQuery query;
-  private final Identity caller;
   private final LongConsumer progress;
-  private final Plan plan;
+  private final RowStream stream;
   private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
 
   private final byte[] firstHeading;
   private long rows;
 
-  Export(Engine engine, ListQuery query, Identity caller, LongConsumer progress) {
-    this.engine = engine;
+  /** Checks the query now, and reads when the body is written. */
+  public Export(Rows source, ListQuery query, LongConsumer progress) {
     this.query = query;
-    this.caller = caller;
     this.progress = progress;
-    Page page = query.page();
-    plan =
-        engine
-            .plans()
-            .of(
-                new Shape.Rows(
-                    caller.audience(),
-                    query.selection(),
-                    query.filter(),
-                    query.order(),
-                    page.after(),
-                    page.slot(),
-                    page.skip() > 0,
-                    false,
-                    true));
-    addColumns("", query.selection(), plan.layout());
+    stream = source.stream(query);
+    addColumns("", query.selection(), stream.layout());
     firstHeading = columns.keySet().stream().findFirst().orElse("").getBytes(UTF_8);
   }
 
@@ -69,11 +49,7 @@ final class Export implements Reply.Body {
     columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), false, buffer).raw(','));
     buffer.close('\r').raw('\n');
     RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
-    engine.stream(
-        plan,
-        query,
-        caller,
-        null,
+    stream.forEach(
         cells -> {
           if (rows < query.page().limit()) {
             Allowance.during(() -> row(values, cells, buffer));

@@ -3,17 +3,16 @@ package dev.trestle.internal.feature.csv;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.Engine;
 import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
 import java.io.IOException;
@@ -23,8 +22,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.LongConsumer;
-import org.jooq.exception.DataAccessException;
-import org.slf4j.LoggerFactory;
 
 /**
  * Checks every row first, and then stores them in one transaction: with COPY where no hook or rule
@@ -37,7 +34,7 @@ final class Import {
     private static final long serialVersionUID = 1;
   }
 
-  private final Engine engine;
+  private final Database database;
   private final Creation creation;
   private final ApiResource resource;
   private final CsvFile file;
@@ -47,22 +44,19 @@ final class Import {
   private final Map<Column.Sequence, Long> largest = new HashMap<>();
   private long rows;
 
-  Import(Engine engine, Creation creation, CsvFile file, LongConsumer progress) {
-    this.engine = engine;
+  Import(Creation creation, CsvFile file, LongConsumer progress) {
+    this.database = creation.rows().database();
     this.creation = creation;
     this.resource = creation.resource();
     this.file = file;
     this.progress = progress;
-    restoring = creation.writes().caller().isAdmin();
+    restoring = creation.rows().caller().isAdmin();
     source = new RowSource(file, creation, restoring ? Mode.RESTORE : Mode.CREATE);
   }
 
   ObjectNode run(boolean dryRun) throws IOException {
     creation.unique().forEach(this::requireColumn);
-    boolean plain =
-        creation.unique().isEmpty()
-            && !resource.table().view()
-            && creation.writes().isPlain(resource, Operation.CREATE);
+    boolean plain = creation.unique().isEmpty() && creation.rows().bulk().mayCopy(resource);
     try (CopyFile copy = new CopyFile()) {
       source.forEach(
           (row, line) -> {
@@ -75,7 +69,7 @@ final class Import {
             }
           });
       progress.accept(rows);
-      engine.database().undoable(() -> store(copy, dryRun));
+      database.undoable(() -> store(copy, dryRun));
     } catch (Rehearsed e) {
       return answer().put("dryRun", true);
     }
@@ -97,27 +91,20 @@ final class Import {
     if (!copy.isUsable() || !copied(copy)) {
       storeOneByOne();
     }
-    engine.database().update("set constraints all immediate", List.of());
+    database.update("set constraints all immediate", List.of());
     if (dryRun) {
       throw new Rehearsed();
     }
     if (restoring) {
       largest.forEach(this::moveSequence);
     }
-    engine.changes().wrote(resource, Operation.CREATE);
+
     return true;
   }
 
   private boolean copied(CopyFile copy) {
-    try {
-      return engine
-              .database()
-              .undoable(() -> engine.database().use(connection -> copy.copy(connection, table())))
-          >= 0;
-    } catch (DataAccessException e) {
-      LoggerFactory.getLogger(Import.class).debug("COPY was refused with {}", e.sqlState());
-      return false;
-    }
+    String table = resource.table().name().sql();
+    return creation.rows().bulk().copy(resource, connection -> copy.copy(connection, table));
   }
 
   private void storeOneByOne() {
@@ -159,13 +146,11 @@ final class Import {
    * the table's largest.
    */
   private void moveSequence(Column.Sequence sequence, long value) {
-    engine
-        .database()
-        .query(
-            "select setval(seqrelid, m) from pg_catalog.pg_sequence, cast(? as bigint) m where seqrelid = ?::regclass"
-                + " and seqincrement > 0 and m between coalesce(pg_sequence_last_value(seqrelid), seqstart) and seqmax",
-            List.of(Long.toString(value), sequence.sql()),
-            ResultSet::next);
+    database.query(
+        "select setval(seqrelid, m) from pg_catalog.pg_sequence, cast(? as bigint) m where seqrelid = ?::regclass"
+            + " and seqincrement > 0 and m between coalesce(pg_sequence_last_value(seqrelid), seqstart) and seqmax",
+        List.of(Long.toString(value), sequence.sql()),
+        ResultSet::next);
   }
 
   /** Read-only columns are passed over as in any body, but the answer says so. */
@@ -180,9 +165,5 @@ final class Import {
                     : field.input() == ApiField.Input.READ_ONLY || creation.decidesOwner(field))
         .forEach(field -> answer.withArrayProperty("ignored").add(field.name()));
     return answer;
-  }
-
-  private String table() {
-    return resource.table().name().sql();
   }
 }

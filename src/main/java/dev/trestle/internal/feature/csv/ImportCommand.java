@@ -3,16 +3,15 @@ package dev.trestle.internal.feature.csv;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.http.Problem;
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.cli.Cli;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
-import dev.trestle.internal.feature.crud.Replaced;
-import dev.trestle.internal.feature.crud.Tabular;
+import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.Duties;
 import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.Writes;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -37,7 +36,7 @@ import picocli.CommandLine.ParentCommand;
     description = "Loads a CSV file, all or nothing. It keeps keys and timestamps.")
 @SuppressWarnings("NullAway.Init")
 public final class ImportCommand implements Runnable {
-  @ParentCommand private Cli cli;
+  @ParentCommand private CommandHost host;
 
   @Parameters(index = "0", paramLabel = "TABLE")
   private String table;
@@ -106,24 +105,12 @@ public final class ImportCommand implements Runnable {
     if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
       throw new StartupException(file + " is not a file that can be read.");
     }
-    try (Application application = ExportCommand.start(cli.project());
+    try (CommandHost.Started app = host.start(Duties.DATA);
         ProgressBar bar = new ProgressBar(this::lines)) {
-      Writes writes =
-          new Writes(
-              application.engine(), Identity.SYSTEM, new CommandCall(application.services()));
-      Creation creation =
-          Creation.of(
-              writes,
-              ExportCommand.resource(application, table),
-              Map.of(),
-              onConflict,
-              Replaced.NOTHING);
-      Cli.print(
-          application
-              .services()
-              .service(Tabular.class)
-              .load(new Tabular.Upload(file, null), creation, options(), bar)
-              .toString());
+      Rows rows = app.rows().as(Identity.SYSTEM, new CommandCall(app));
+      ApiResource resource = ExportCommand.resource(app.rows().model(), table);
+      Creation creation = Creation.of(rows, resource, Map.of(), onConflict, any -> false);
+      CommandHost.print(new CsvImport(file, null, options()).load(creation, bar).toString());
     } catch (InvalidQuery | DataAccessException e) {
       throw new StartupException(
           String.valueOf(e.getMessage()).replace("query.", "The option "), e);
@@ -132,7 +119,7 @@ public final class ImportCommand implements Runnable {
           Json.tree(refusal.members().get("details"))
               .valueStream()
               .skip(1)
-              .map(fault -> "\n" + CsvTables.describe(fault))
+              .map(fault -> "\n" + CsvImport.describe(fault))
               .collect(Collectors.joining());
       throw new StartupException(
           refusal.detail()
@@ -163,7 +150,7 @@ public final class ImportCommand implements Runnable {
             .flatMap(
                 i ->
                     Stream.ofNullable(values.get(i))
-                        .map(value -> new QueryString.Parameter(Tabular.OPTIONS.get(i), value)))
+                        .map(value -> new QueryString.Parameter(CsvImport.OPTIONS.get(i), value)))
             .toList());
   }
 

@@ -39,7 +39,7 @@ final class RowSource {
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
   void forEach(ObjLongConsumer<Creation.NewRow> rows) throws IOException {
-    Validation body = Validation.start(creation.writes().call()).at("body");
+    Validation body = creation.rows().validation();
     file.forEach(
         line -> {
           pass(line, body, rows);

@@ -22,10 +22,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
+import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /admin/workers} and {@code /admin/runs}. */
-public final class AdminRoutes {
+record AdminRoutes(Collection<TaskSpec> tasks, Supplier<Outbox> outbox, RunHistory history) {
   private static final Duration MAX_WAIT = Duration.ofMinutes(5);
 
   private static final List<String> STATUSES = List.of("queued", "running", "succeeded", "failed");
@@ -47,9 +49,7 @@ public final class AdminRoutes {
 
   private record Accepted(long id, String status) {}
 
-  private AdminRoutes() {}
-
-  public static void declare(Routes routes, Collection<TaskSpec> tasks) {
+  void declare(Routes routes) {
     Param<String> name =
         Param.path(
             "name",
@@ -75,7 +75,7 @@ public final class AdminRoutes {
               .get("/workers")
               .summary("List the workers")
               .returns(200, WorkerList.class)
-              .handle(AdminRoutes::workers);
+              .handle(this::workers);
           admin
               .post("/workers/{name}/run")
               .summary("Run a worker")
@@ -84,16 +84,13 @@ public final class AdminRoutes {
               .returns(200, Run.class)
               .problem(409, "conflict", "It is queued or running already.")
               .handle(call -> trigger(call, call.get(name)));
-          admin
-              .get("/runs")
-              .summary("List runs of workers and queues")
-              .list(runs, call -> Run.history(withKnownStatus(call)).selectFrom(RUNS));
+          admin.get("/runs").summary("List runs of workers and queues").list(runs, this::runs);
           admin
               .get("/runs/{id}")
               .summary("Get a run")
               .params(ID)
               .returns(200, Run.class)
-              .handle(call -> Run.find(call, call.get(ID)));
+              .handle(call -> history.find(call.get(ID)));
           admin
               .post("/runs/{id}/retry")
               .summary("Try a failed run again")
@@ -101,12 +98,12 @@ public final class AdminRoutes {
               .returns(202, Accepted.class)
               .returns(200, Run.class)
               .problem(409, "conflict", "It has not failed, or its worker is busy.")
-              .handle(AdminRoutes::retry);
+              .handle(this::retry);
         });
   }
 
   /** The column is text, so a misspelt status would just find nothing. */
-  private static Call withKnownStatus(Call call) {
+  private Select<?> runs(Call call) {
     for (QueryString.Parameter parameter :
         QueryString.parse(call.context().queryString()).parameters()) {
       if (parameter.name().matches("status(\\.(eq|ne|in|nin))?")
@@ -117,14 +114,13 @@ public final class AdminRoutes {
             "must be one of: " + String.join(", ", STATUSES));
       }
     }
-    return call;
+    return history.sql().selectFrom(RUNS);
   }
 
-  private static WorkerList workers(Call call) {
-    Map<String, WorkersRecord> stored =
-        Run.history(call).selectFrom(WORKERS).fetchMap(WORKERS.NAME);
+  private WorkerList workers(Call call) {
+    Map<String, WorkersRecord> stored = history.sql().selectFrom(WORKERS).fetchMap(WORKERS.NAME);
     return new WorkerList(
-        call.service(Outbox.class).tasks().values().stream()
+        tasks.stream()
             .filter(TaskSpec::isWorker)
             .map(
                 worker -> {
@@ -141,7 +137,7 @@ public final class AdminRoutes {
                               && paused.isAfter(row.getNextRunAt())
                           ? paused
                           : row.getNextRunAt();
-                  Run last = Run.last(call, worker.name()).orElse(null);
+                  Run last = history.last(worker.name()).orElse(null);
                   return new WorkerState(
                       worker.name(),
                       Objects.toString(worker.schedule, null),
@@ -153,8 +149,8 @@ public final class AdminRoutes {
             .toList());
   }
 
-  private static Reply trigger(Call call, String name) {
-    Outbox outbox = call.service(Outbox.class);
+  private Reply trigger(Call call, String name) {
+    Outbox outbox = this.outbox.get();
 
     if (!outbox.workers().contains(name)) {
       throw Problem.notFound("There is no such worker." + Names.suggestion(name, outbox.workers()));
@@ -166,9 +162,9 @@ public final class AdminRoutes {
             .orElseThrow(() -> Problem.conflict(name + " is queued or running already.")));
   }
 
-  private static Reply retry(Call call) {
-    Run run = Run.find(call, call.get(ID));
-    if (!call.service(Outbox.class).retry(run.id())) {
+  private Reply retry(Call call) {
+    Run run = history.find(call.get(ID));
+    if (!outbox.get().retry(run.id())) {
       throw Problem.conflict(
           run.status().equals("failed")
               ? run.name() + " is queued or running already."
@@ -177,8 +173,8 @@ public final class AdminRoutes {
     return started(call, run.id());
   }
 
-  private static Reply started(Call call, long id) {
-    Run run = call.get(WAIT) ? Run.await(call, id, MAX_WAIT) : null;
+  private Reply started(Call call, long id) {
+    Run run = call.get(WAIT) ? history.await(id, MAX_WAIT) : null;
     return run != null && run.finishedAt() != null
         ? Reply.json(200, run)
         : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status()))

@@ -44,14 +44,14 @@ final class Attempt implements Job {
   private boolean over;
   private boolean timedOut;
 
-  Attempt(TaskSpec task, Claim claim, Services services) {
+  Attempt(TaskSpec task, Claim claim, Database database, Services services) {
     this.task = task;
     this.claim = claim;
     this.services = services;
-    this.database = services.service(Database.class);
+    this.database = database;
   }
 
-  void run(ScheduledExecutorService timer) {
+  void run(ScheduledExecutorService timer, Metrics metrics) {
     long started = System.nanoTime();
     MDC.put("jobId", Long.toString(claim.runId()));
     try {
@@ -70,9 +70,7 @@ final class Attempt implements Job {
       database.asJob(
           Duration.ofMinutes(1),
           () -> failure.map(this::fail).orElseGet(() -> finish("succeeded", null)));
-      services
-          .service(Metrics.class)
-          .job(task.name(), failure.isEmpty(), System.nanoTime() - started);
+      metrics.job(task.name(), failure.isEmpty(), System.nanoTime() - started);
     } finally {
       MDC.remove("jobId");
     }

@@ -2,12 +2,13 @@ package dev.trestle.internal.feature.jobs;
 
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
 import java.time.Duration;
 
 /** Workers and queues. */
 public final class JobSettings {
-  public static final Setting<Integer> THREADS = Settings.count("jobThreads", 8);
+  public static final Setting<Integer> THREADS = DatabaseSettings.JOB_THREADS;
   public static final Setting<Duration> TAKEOVER =
       Settings.time("jobTakeoverAfter", Duration.ofSeconds(30));
   public static final Setting<Duration> RETENTION =

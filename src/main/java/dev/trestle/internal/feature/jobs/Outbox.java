@@ -61,10 +61,6 @@ public final class Outbox implements Jobs {
     return tasks.values().stream().filter(TaskSpec::isWorker).map(TaskSpec::name).toList();
   }
 
-  Map<String, TaskSpec> tasks() {
-    return tasks;
-  }
-
   /** All runs of a worker have one instance, which the table's key allows only once. */
   OptionalLong run(String worker, String trigger) {
     return add(worker, WORKER_INSTANCE, trigger, null, Duration.ZERO);

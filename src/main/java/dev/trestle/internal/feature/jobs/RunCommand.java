@@ -1,12 +1,9 @@
 package dev.trestle.internal.feature.jobs;
 
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Project;
-import dev.trestle.internal.app.cli.Cli;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Duties;
-import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
 import java.util.List;
@@ -23,25 +20,25 @@ import picocli.CommandLine.ParentCommand;
     description = "Runs one worker, with no HTTP server. The exit status tells how it went.")
 @SuppressWarnings("NullAway.Init")
 public final class RunCommand implements Callable<Integer> {
-  @ParentCommand private Cli cli;
+  @ParentCommand private CommandHost host;
 
   @Parameters(paramLabel = "WORKER")
   private String name;
 
   @Override
   public Integer call() {
-    Project project = cli.project();
+
     CompletableFuture<Boolean> ended = new CompletableFuture<>();
-    long patience = project.config().get(AppSettings.SHUTDOWN_TIMEOUT).toMillis();
+    long patience = host.config().get(AppSettings.SHUTDOWN_TIMEOUT).toMillis();
     Runtime.getRuntime()
         .addShutdownHook(
             new Thread(
                 () -> ended.completeOnTimeout(false, patience, TimeUnit.MILLISECONDS).join(),
                 "trestle-shutdown"));
-    try (Application application = Application.start(project, Duties.NONE.running(List.of(name)))) {
-      Run run =
-          Run.await(application.services(), trigger(application.services()), Duration.ofDays(365));
-      Cli.print(Json.text(run));
+    try (CommandHost.Started app = host.start(Duties.NONE.running(List.of(name)))) {
+      NodeJobs jobs = app.service(NodeJobs.class);
+      Run run = jobs.history().await(trigger(jobs), Duration.ofDays(365));
+      CommandHost.print(Json.text(run));
       return run.status().equals("succeeded") ? 0 : 1;
     } finally {
       ended.complete(true);
@@ -49,8 +46,8 @@ public final class RunCommand implements Callable<Integer> {
   }
 
   /** A run that is under way may be a dead node's, which only a node that stays can take over. */
-  private long trigger(Services services) {
-    Outbox outbox = services.service(Outbox.class);
+  private long trigger(NodeJobs jobs) {
+    Outbox outbox = jobs.outbox().get();
     if (!outbox.workers().contains(name)) {
       throw new StartupException(
           name + " is a queue. To work on it, use: serve --role worker --workers " + name);
@@ -60,7 +57,7 @@ public final class RunCommand implements Callable<Integer> {
         .orElseGet(
             () -> {
               System.err.println(name + " is queued or running already. Waiting for that run.");
-              return Run.last(services, name).orElseThrow().id();
+              return jobs.history().last(name).orElseThrow().id();
             });
   }
 }

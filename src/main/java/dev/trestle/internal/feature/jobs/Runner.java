@@ -9,9 +9,9 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.service.Services;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -41,6 +41,7 @@ public final class Runner implements AutoCloseable {
   private final Collection<TaskSpec> tasks;
   private final Services services;
   private final Database database;
+  private final Metrics metrics;
   private final Timetable timetable;
   private final Scheduler scheduler;
   private final Doorbell doorbell;
@@ -52,30 +53,26 @@ public final class Runner implements AutoCloseable {
   /** Counted ahead, so that a scrape never waits for a connection. */
   private volatile Map<String, Long> due = Map.of();
 
-  /** With {@code schedules} off, only what is triggered runs. */
-  public Runner(
-      Collection<TaskSpec> tasks, boolean schedules, ConnectionInfo direct, Services services) {
+  /** On a node that does not listen, only what is triggered runs. */
+  Runner(Collection<TaskSpec> tasks, Node node, Outbox outbox, Services services) {
     this.tasks = tasks;
     this.services = services;
-    database = services.service(Database.class);
-    Outbox outbox = services.service(Outbox.class);
-    timetable = new Timetable(tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, services);
+    database = node.database();
+    metrics = node.metrics();
+    timetable =
+        new Timetable(
+            tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, database, services);
     timetable.register();
     tasks.forEach(
         task ->
-            services
-                .service(Metrics.class)
-                .gauge(
-                    "trestle.jobs.due",
-                    () -> due.getOrDefault(task.name(), 0L),
-                    "name",
-                    task.name()));
+            metrics.gauge(
+                "trestle.jobs.due", () -> due.getOrDefault(task.name(), 0L), "name", task.name()));
     alarms.setRemoveOnCancelPolicy(true);
     scheduler = scheduler(services.config());
     scheduler.start();
     outbox.onWork(scheduler::triggerCheckForDueExecutions);
-    doorbell = new Doorbell(direct, scheduler::triggerCheckForDueExecutions);
-    if (schedules) {
+    doorbell = new Doorbell(node.direct(), scheduler::triggerCheckForDueExecutions);
+    if (node.duties().listens()) {
       Threads.every(planner, POLL.dividedBy(2), () -> asJob(timetable::fireDue));
       Threads.every(planner, Duration.ofMinutes(10), this::prune);
       Threads.every(planner, Duration.ofSeconds(5), () -> asJob(this::countDue));
@@ -149,7 +146,7 @@ public final class Runner implements AutoCloseable {
         .onFailure(new FailureHandler.OnFailureRetryLater<>(AFTER_LOST_RECORD))
         .execute(
             (instance, context) -> {
-              new Attempt(spec, instance.getData(), services).run(alarms);
+              new Attempt(spec, instance.getData(), database, services).run(alarms, metrics);
               return (complete, operations) -> {
                 if (spec.options.concurrency() < Integer.MAX_VALUE) {
                   scheduler.triggerCheckForDueExecutions();

@@ -19,22 +19,21 @@ import org.jooq.impl.DSL;
  * Turns schedules into runs. A worker's row is locked while it fires, so each instant fires on one
  * node.
  */
-record Timetable(List<TaskSpec> workers, Outbox outbox, Services services) {
+record Timetable(List<TaskSpec> workers, Outbox outbox, Database database, Services services) {
   private static final int PRUNE_BATCH = 10_000;
 
   /** A schedule that was edited starts afresh. */
   void register() {
     for (TaskSpec worker : workers) {
       Optional<Schedule> schedule = Optional.ofNullable(worker.schedule);
-      database()
-          .update(
-              """
+      database.update(
+          """
           insert into trestle.workers as w (name, schedule, next_run_at) values (?, ?, ?) on conflict (name)
           do update set schedule = excluded.schedule, next_run_at = excluded.next_run_at where w.schedule is distinct from excluded.schedule""",
-              Arrays.asList(
-                  worker.name(),
-                  schedule.map(Schedule::toString).orElse(null),
-                  schedule.map(when -> when.next(now()).toString()).orElse(null)));
+          Arrays.asList(
+              worker.name(),
+              schedule.map(Schedule::toString).orElse(null),
+              schedule.map(when -> when.next(now()).toString()).orElse(null)));
     }
   }
 
@@ -42,7 +41,7 @@ record Timetable(List<TaskSpec> workers, Outbox outbox, Services services) {
     for (TaskSpec worker : workers) {
       Schedule schedule = worker.schedule;
       if (schedule != null) {
-        database().atomically(() -> fire(worker.name(), schedule));
+        database.atomically(() -> fire(worker.name(), schedule));
       }
     }
   }
@@ -55,7 +54,7 @@ record Timetable(List<TaskSpec> workers, Outbox outbox, Services services) {
             + " for update skip locked)";
     long removed;
     do {
-      removed = database().update(batch, List.of(before));
+      removed = database.update(batch, List.of(before));
     } while (removed == PRUNE_BATCH);
   }
 
@@ -94,38 +93,32 @@ record Timetable(List<TaskSpec> workers, Outbox outbox, Services services) {
   private boolean fire(String name, Schedule schedule) {
     Instant now = now();
     Optional<Instant> due =
-        database()
-            .query(
-                """
+        database.query(
+            """
         select next_run_at from trestle.workers where name = ? and schedule = ?
           and (next_run_at <= ? and coalesce(paused_until <= ?, true) or next_run_at > ?) for update""",
-                List.of(
-                    name,
-                    schedule.toString(),
-                    now.toString(),
-                    now.toString(),
-                    schedule.next(schedule.next(now)).plusSeconds(60).toString()),
-                row ->
-                    row.next()
-                        ? Optional.of(row.getObject(1, OffsetDateTime.class).toInstant())
-                        : Optional.empty());
+            List.of(
+                name,
+                schedule.toString(),
+                now.toString(),
+                now.toString(),
+                schedule.next(schedule.next(now)).plusSeconds(60).toString()),
+            row ->
+                row.next()
+                    ? Optional.of(row.getObject(1, OffsetDateTime.class).toInstant())
+                    : Optional.empty());
     if (due.isEmpty()) {
       return false;
     }
     boolean fires = !due.get().isAfter(now);
     Instant next = schedule.next(due.get());
-    database()
-        .update(
-            "update trestle.workers set next_run_at = ? where name = ?",
-            List.of((fires && next.isAfter(now) ? next : schedule.next(now)).toString(), name));
+    database.update(
+        "update trestle.workers set next_run_at = ? where name = ?",
+        List.of((fires && next.isAfter(now) ? next : schedule.next(now)).toString(), name));
     return fires && outbox.run(name, "schedule").isPresent();
   }
 
   private Instant now() {
     return services.clock().instant().truncatedTo(ChronoUnit.MICROS);
-  }
-
-  private Database database() {
-    return services.service(Database.class);
   }
 }

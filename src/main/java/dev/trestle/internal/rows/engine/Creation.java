@@ -5,7 +5,6 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.parameters.InvalidQuery;
-import dev.trestle.internal.feature.crud.Replaced;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -17,6 +16,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,50 +26,51 @@ import org.jspecify.annotations.Nullable;
  * @param given values that the path decides
  */
 public record Creation(
-    Writes writes, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
+    Rows rows, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
   /** A checked row. {@code existing} and {@code changes} are for an upsert. */
   public record NewRow(RowInput input, Optional<Match> existing, RowInput changes) {}
 
+  /** {@code updatedElsewhere} tells the resources whose updates an upsert must not bypass. */
   public static Creation of(
-      Writes writes,
+      Rows rows,
       ApiResource resource,
       Map<ApiField, String> given,
       @Nullable String onConflict,
-      Replaced replaced) {
+      Predicate<ApiResource> updatedElsewhere) {
     for (ApiField field : given.keySet()) {
       if (field.input() == ApiField.Input.READ_ONLY
           && field != resource.ownerField()
-          && !writes.caller().isAdmin()) {
+          && !rows.caller().isAdmin()) {
         throw new AccessDenied("set " + field + " of " + resource + ", which is read-only");
       }
     }
-    Audience audience = writes.caller().audience();
+    Audience audience = rows.caller().audience();
     resource.authorize(Operation.CREATE, audience);
     if (onConflict == null) {
-      return new Creation(writes, resource, given, List.of());
+      return new Creation(rows, resource, given, List.of());
     }
     List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
-    if (replaced.update(resource)) {
+    if (updatedElsewhere.test(resource)) {
       throw new InvalidQuery(
           "query.onConflict",
           "not_allowed",
           "cannot be used, since updates of " + resource + " have a route of their own");
     }
     resource.authorize(Operation.UPDATE, audience);
-    return new Creation(writes, resource, given, fields);
+    return new Creation(rows, resource, given, fields);
   }
 
   /** Whether this field becomes the caller, whatever was sent for it. */
   public boolean decidesOwner(ApiField field) {
     return field == resource.ownerField()
-        && !writes.caller().isAdmin()
-        && !resource.isOpenFor(writes.caller().audience());
+        && !rows.caller().isAdmin()
+        && !resource.isOpenFor(rows.caller().audience());
   }
 
   /** An update changes only what was sent, and never the key by which others know the row. */
   public NewRow read(JsonNode body, Mode mode, Validation at) {
     long before = at.faultCount();
-    RowInput input = RowInput.read(resource, body, mode, given, writes.caller(), at);
+    RowInput input = RowInput.read(resource, body, mode, given, rows.caller(), at);
     if (unique.isEmpty() || at.faultCount() > before) {
       return new NewRow(input, Optional.empty(), input);
     }
@@ -82,7 +83,7 @@ public record Creation(
                     || resource.key().contains(field)
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
-                    || (field == resource.ownerField() && !writes.caller().isAdmin()));
+                    || (field == resource.ownerField() && !rows.caller().isAdmin()));
     Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
     unique.forEach(
         field ->
@@ -95,12 +96,12 @@ public record Creation(
   /**
    * A row that the caller may not see is not found for the update, so the create runs into it: 409.
    */
-  public Writes.Outcome write(NewRow row) {
+  public Rows.Outcome write(NewRow row) {
     if (row.existing.isEmpty()) {
-      return new Writes.Outcome(writes.create(resource, row.input), true);
+      return new Rows.Outcome(rows.create(resource, row.input), true);
     }
-    return writes
-        .updateOrCreate(row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
+    return rows.updateOrCreate(
+            row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
         .orElseThrow();
   }
 
@@ -109,8 +110,8 @@ public record Creation(
    * the server.
    */
   public void writeInBulk(NewRow row) {
-    if (row.existing.map(key -> writes.update(key, row.changes, null)).isEmpty()) {
-      writes.create(resource, row.input);
+    if (row.existing.map(key -> rows.update(key, row.changes, null)).isEmpty()) {
+      rows.create(resource, row.input);
     }
   }
 

@@ -1,10 +1,9 @@
 package dev.trestle.internal.rows.engine;
 
-import dev.trestle.http.Call;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.resource.Resource;
+import dev.trestle.service.Services;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -21,12 +20,17 @@ import org.jspecify.annotations.Nullable;
 
 /** One table's hooks. Records are built here, and only for them. */
 public final class Hooks<R extends Record> {
-  public final List<BiConsumer<R, Call>> beforeCreate = new ArrayList<>();
-  public final List<BiConsumer<R, Call>> afterCreate = new ArrayList<>();
-  public final List<Resource.UpdateHook<R>> beforeUpdate = new ArrayList<>();
-  public final List<Resource.UpdateHook<R>> afterUpdate = new ArrayList<>();
-  public final List<BiConsumer<R, Call>> beforeDelete = new ArrayList<>();
-  public final List<BiConsumer<R, Call>> afterDelete = new ArrayList<>();
+  /** Sees a row before and after its change. */
+  public interface OnUpdate<R> {
+    void accept(R before, R after, Services call);
+  }
+
+  public final List<BiConsumer<R, Services>> beforeCreate = new ArrayList<>();
+  public final List<BiConsumer<R, Services>> afterCreate = new ArrayList<>();
+  public final List<OnUpdate<R>> beforeUpdate = new ArrayList<>();
+  public final List<OnUpdate<R>> afterUpdate = new ArrayList<>();
+  public final List<BiConsumer<R, Services>> beforeDelete = new ArrayList<>();
+  public final List<BiConsumer<R, Services>> afterDelete = new ArrayList<>();
   private final Table<R> table;
 
   public Hooks(Table<R> table) {
@@ -46,7 +50,7 @@ public final class Hooks<R extends Record> {
     };
   }
 
-  RowInput beforeCreate(ApiResource resource, RowInput input, Call call) {
+  RowInput beforeCreate(ApiResource resource, RowInput input, Services call) {
     return beforeCreate.isEmpty()
         ? input
         : amend(
@@ -57,11 +61,11 @@ public final class Hooks<R extends Record> {
             row -> beforeCreate.forEach(hook -> hook.accept(row, call)));
   }
 
-  void afterCreate(StoredRow row, Call call) {
+  void afterCreate(StoredRow row, Services call) {
     run(afterCreate, row, call);
   }
 
-  RowInput beforeUpdate(StoredRow stored, RowInput sent, Call call) {
+  RowInput beforeUpdate(StoredRow stored, RowInput sent, Services call) {
     if (beforeUpdate.isEmpty()) {
       return sent;
     }
@@ -77,20 +81,20 @@ public final class Hooks<R extends Record> {
         after -> beforeUpdate.forEach(hook -> hook.accept(before, after, call)));
   }
 
-  void afterUpdate(StoredRow before, StoredRow after, Call call) {
+  void afterUpdate(StoredRow before, StoredRow after, Services call) {
     afterUpdate.forEach(
         hook -> hook.accept(record(before.values(), call), record(after.values(), call), call));
   }
 
-  void beforeDelete(StoredRow row, Call call) {
+  void beforeDelete(StoredRow row, Services call) {
     run(beforeDelete, row, call);
   }
 
-  void afterDelete(StoredRow row, Call call) {
+  void afterDelete(StoredRow row, Services call) {
     run(afterDelete, row, call);
   }
 
-  private void run(List<BiConsumer<R, Call>> hooks, StoredRow row, Call call) {
+  private void run(List<BiConsumer<R, Services>> hooks, StoredRow row, Services call) {
     hooks.forEach(hook -> hook.accept(record(row.values(), call), call));
   }
 
@@ -99,7 +103,7 @@ public final class Hooks<R extends Record> {
       ApiResource resource,
       RowInput input,
       Map<ApiField, @Nullable String> shown,
-      Call call,
+      Services call,
       Consumer<R> hooks) {
     R row = record(shown, call);
     hooks.accept(row);
@@ -115,7 +119,7 @@ public final class Hooks<R extends Record> {
     return new RowInput(values, input.reset(), input.place());
   }
 
-  private R record(Map<ApiField, @Nullable String> values, Call call) {
+  private R record(Map<ApiField, @Nullable String> values, Services call) {
     R row = call.sql().newRecord(table);
     values.forEach(
         (field, text) -> {

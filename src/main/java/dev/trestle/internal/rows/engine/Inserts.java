@@ -15,12 +15,17 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Stores one new row, and finds out what was stored. */
-record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput input) {
+record Inserts(
+    PlanRunner runner,
+    JoinedInserts joined,
+    Identity caller,
+    ApiResource resource,
+    RowInput input) {
   /** With {@code needsRow}, the insert is refused if the stored row cannot be seen. */
   StoredRow run(boolean needsRow) {
     TableInfo table = resource.table();
     Shape.Insert shape = shape(!table.diversions().silentInsert(), true);
-    Plan plan = engine.plans().of(shape);
+    Plan plan = runner.plan(shape);
     boolean judged = Verdicts.areNeeded(plan);
     if (!judged
         && !needsRow
@@ -28,7 +33,7 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
         && table.policies() == TableInfo.Policies.ENFORCED) {
       return underPolicies(plan);
     }
-    return engine.write(
+    return runner.write(
         resource,
         Operation.CREATE,
         judged || !shape.returning(),
@@ -56,9 +61,9 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
    * failed.
    */
   private @Nullable StoredRow returned(Plan careful) {
-    if (!engine.database().inTransaction()) {
+    if (!runner.database().inTransaction()) {
       Shape.Insert shape = shape(true, false);
-      Plan plan = engine.plans().of(shape);
+      Plan plan = runner.plan(shape);
       try {
         return firstTry(shape, plan);
       } catch (Problem refusal) {
@@ -67,33 +72,32 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
         }
       }
     }
-    return engine.first(careful, operands(), caller, attempt());
+    return runner.first(careful, operands(), caller, attempt());
   }
 
   private @Nullable StoredRow firstTry(Shape.Insert shape, Plan plan) {
     if (!JoinedInserts.suits(shape)) {
-      return engine.first(plan, operands(), caller, attempt());
+      return runner.first(plan, operands(), caller, attempt());
     }
-    return engine
-        .joinedInserts()
+    return joined
         .insert(
-            engine,
+            runner,
             shape,
             operands(),
             caller,
-            own -> Optional.ofNullable(engine.first(plan, own, caller, attempt())))
+            own -> Optional.ofNullable(runner.first(plan, own, caller, attempt())))
         .orElse(null);
   }
 
   private @Nullable StoredRow readBack(Plan plan) {
-    engine.affected(plan, operands(), caller, attempt());
+    runner.affected(plan, operands(), caller, attempt());
     List<String> key =
         resource.key().stream().map(input.values()::get).filter(Objects::nonNull).toList();
     if (key.isEmpty() || key.size() < resource.key().size()) {
       return null;
     }
     List<StoredRow> found =
-        new Locks(engine, caller)
+        new Locks(runner, caller)
             .after(new RowKey(resource, key).match(), Operation.CREATE, input.fields());
     return found.size() == 1 ? found.get(0) : null;
   }
@@ -102,22 +106,22 @@ record Inserts(Engine engine, Identity caller, ApiResource resource, RowInput in
    * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
    */
   private StoredRow underPolicies(Plan plan) {
-    return engine.write(
+    return runner.write(
         resource,
         Operation.CREATE,
         true,
         () -> {
           try {
-            return engine
+            return runner
                 .database()
                 .undoable(
-                    () -> Optional.ofNullable(engine.first(plan, operands(), caller, attempt())))
+                    () -> Optional.ofNullable(runner.first(plan, operands(), caller, attempt())))
                 .orElseGet(() -> StoredRow.asSent(resource, plan, input));
           } catch (Problem refusal) {
             if (refusal.status() != 403) {
               throw refusal;
             }
-            engine.affected(engine.plans().of(shape(false, true)), operands(), caller, attempt());
+            runner.affected(runner.plan(shape(false, true)), operands(), caller, attempt());
             return StoredRow.asSent(resource, plan, input);
           }
         });

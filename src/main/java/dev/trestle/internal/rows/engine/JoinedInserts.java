@@ -16,7 +16,7 @@ import org.jooq.exception.DataAccessException;
  * Stores new rows that are already waiting with one statement, and so with one flush to disk. If
  * the database refuses it, each row goes again alone, and meets only its own fault.
  */
-public final class JoinedInserts {
+final class JoinedInserts {
   /** Each number of rows is a prepared statement of its own on every connection. */
   private static final int MOST = 24;
 
@@ -39,19 +39,19 @@ public final class JoinedInserts {
 
   /** {@code alone} must do for any of the line's rows, which differ in their values only. */
   Optional<StoredRow> insert(
-      Engine engine,
+      PlanRunner runner,
       Shape.Insert shape,
       Operands values,
       Identity caller,
       Function<Operands, Optional<StoredRow>> alone) {
     return joiner.run(
-        new Joiner.Line(shape, engine.plans().of(shape), caller),
+        new Joiner.Line(shape, runner.plan(shape), caller),
         values,
-        new Store(engine, shape, caller, alone));
+        new Store(runner, shape, caller, alone));
   }
 
   private record Store(
-      Engine engine,
+      PlanRunner runner,
       Shape.Insert shape,
       Identity caller,
       Function<Operands, Optional<StoredRow>> single)
@@ -64,25 +64,18 @@ public final class JoinedInserts {
     @Override
     public List<Optional<StoredRow>> together(List<Operands> rows) {
       Plan plan =
-          engine
-              .plans()
-              .of(
-                  new Shape.Insert(
-                      shape.audience(),
-                      shape.resource(),
-                      shape.fields(),
-                      rows.size(),
-                      true,
-                      false));
+          runner.plan(
+              new Shape.Insert(
+                  shape.audience(), shape.resource(), shape.fields(), rows.size(), true, false));
       Operands all = new Operands();
       rows.forEach(all::addAll);
       KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());
       try {
-        engine.database().rows(engine.query(plan, all, caller, null), stored);
+        runner.database().rows(runner.query(plan, all, caller, null), stored);
         return stored.rows.stream().map(Optional::of).toList();
       } catch (DataAccessException e) {
         if (mayHaveCommitted(e)) {
-          throw Objects.requireNonNullElse(new Refusals(engine.model()).problem(e), e);
+          throw Objects.requireNonNullElse(runner.refusals().problem(e), e);
         }
         return List.of();
       }

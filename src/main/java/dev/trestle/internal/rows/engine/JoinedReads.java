@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Answers reads by key that are already waiting with one statement. */
-public final class JoinedReads {
+final class JoinedReads {
   private static final int MOST = 256;
   private static final Pattern UUID = Pattern.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}");
 
@@ -37,33 +37,33 @@ public final class JoinedReads {
         && (type.isInteger() || (type.is("uuid") && UUID.matcher(key.parts().get(0)).matches()));
   }
 
-  @Nullable StoredRow read(Engine engine, Selection selection, RowKey key, Identity caller) {
+  @Nullable StoredRow read(PlanRunner runner, Selection selection, RowKey key, Identity caller) {
     Shape shape =
         new Shape.One(
             caller.audience(),
             selection,
             new Filter.Test(key.resource().key().get(0), Filter.NO_SLOT, Filter.Comparison.IN, 0),
             true);
-    Plan plan = engine.plans().of(shape);
+    Plan plan = runner.plan(shape);
     return joiner
         .run(
             new Joiner.Line(shape, plan, caller),
             key.parts().get(0),
-            new Fetch(engine, plan, key.resource(), caller))
+            new Fetch(runner, plan, key.resource(), caller))
         .orElse(null);
   }
 
-  private record Fetch(Engine engine, Plan plan, ApiResource resource, Identity caller)
+  private record Fetch(PlanRunner runner, Plan plan, ApiResource resource, Identity caller)
       implements Joiner.Work<String, Optional<StoredRow>> {
     @Override
     public Optional<StoredRow> alone(String key) {
-      return Optional.ofNullable(engine.first(plan, operands(List.of(key)), caller, attempt()));
+      return Optional.ofNullable(runner.first(plan, operands(List.of(key)), caller, attempt()));
     }
 
     @Override
     public List<Optional<StoredRow>> together(List<String> keys) {
       SmallRows found = new SmallRows(resource, plan);
-      engine.each(plan, operands(keys), caller, attempt(), null, found);
+      runner.each(plan, operands(keys), caller, attempt(), null, found);
       return found.bytes > MOST_BYTES
           ? List.of()
           : keys.stream().map(key -> Optional.ofNullable(found.byKey.get(key))).toList();

@@ -10,9 +10,11 @@ import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** Reads rows for a write's sake, with the verdicts of the access rules on them. */
-record Locks(Engine engine, Identity caller) {
+record Locks(PlanRunner runner, Identity caller) {
   static Problem refusedByPolicy(ApiResource resource, Operation operation) {
     return Problem.forbidden(
         "The database's row-level security does not let Trestle's role "
@@ -27,7 +29,8 @@ record Locks(Engine engine, Identity caller) {
    *
    * @throws AccessDenied if they may only see it
    */
-  List<StoredRow> before(Match match, Operation operation) {
+  List<StoredRow> before(
+      Match match, Operation operation, @Nullable Consumer<StoredRow> precondition) {
     List<StoredRow> found = read(match, operation, Shape.Stage.BEFORE, List.of());
     if (found.isEmpty() && match.resource().table().policies() == TableInfo.Policies.ENFORCED) {
       found = read(match, operation, Shape.Stage.UNLOCKED, List.of());
@@ -38,6 +41,9 @@ record Locks(Engine engine, Identity caller) {
     List<StoredRow> permitted = found.stream().filter(row -> row.is(Plan.Mark.PERMITTED)).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
       throw match.resource().denied(operation);
+    }
+    if (!permitted.isEmpty() && precondition != null) {
+      precondition.accept(permitted.get(0));
     }
     return permitted;
   }
@@ -50,17 +56,10 @@ record Locks(Engine engine, Identity caller) {
   private List<StoredRow> read(
       Match match, Operation operation, Shape.Stage stage, List<ApiField> written) {
     Plan plan =
-        engine
-            .plans()
-            .of(
-                new Shape.Lock(
-                    caller.audience(),
-                    match.resource(),
-                    match.filter(),
-                    operation,
-                    stage,
-                    written));
-    return engine.rows(
+        runner.plan(
+            new Shape.Lock(
+                caller.audience(), match.resource(), match.filter(), operation, stage, written));
+    return runner.rows(
         plan,
         match.operands(),
         caller,

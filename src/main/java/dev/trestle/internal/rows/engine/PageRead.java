@@ -40,7 +40,7 @@ public final class PageRead {
     }
   }
 
-  private final Engine engine;
+  private final PlanRunner runner;
   private final ListQuery query;
   private final Identity caller;
   private final @Nullable Select<?> source;
@@ -48,9 +48,8 @@ public final class PageRead {
   private final Plan plan;
   private boolean empty;
 
-  /** With a {@code source}, the rows are those of a handler's own query. */
-  public PageRead(Engine engine, ListQuery query, Identity caller, @Nullable Select<?> source) {
-    this.engine = engine;
+  PageRead(PlanRunner runner, ListQuery query, Identity caller, @Nullable Select<?> source) {
+    this.runner = runner;
     this.query = query;
     this.caller = caller;
     this.source = source;
@@ -62,12 +61,12 @@ public final class PageRead {
             && source == null
             && query.resource().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
-    plan = engine.plans().of(shape(page.count() != Page.Count.NONE && !estimated));
+    plan = runner.plan(shape(page.count() != Page.Count.NONE && !estimated));
   }
 
   /** A plan that names every table of the answer, and holds the caller's rights. */
   public Plan plan() {
-    return estimated ? engine.plans().of(shape(true)) : plan;
+    return estimated ? runner.plan(shape(true)) : plan;
   }
 
   /**
@@ -81,7 +80,7 @@ public final class PageRead {
       return out;
     } catch (Large e) {
       out.discard();
-      return client -> write(client, rows -> engine.stream(plan, query, caller, source, rows));
+      return client -> write(client, rows -> runner.stream(plan, query, caller, source, rows));
     }
   }
 
@@ -91,21 +90,11 @@ public final class PageRead {
   }
 
   private Shape shape(boolean counted) {
-    Page page = query.page();
-    return new Shape.Rows(
-        caller.audience(),
-        query.selection(),
-        query.filter(),
-        query.order(),
-        page.after(),
-        page.slot(),
-        page.skip() > 0,
-        counted,
-        false);
+    return Shape.Rows.of(caller.audience(), query, counted, false);
   }
 
   private void hold(JsonOutput out, Consumer<byte[][]> rows) {
-    long most = engine.database().inTransaction() ? Long.MAX_VALUE : SMALL;
+    long most = runner.database().inTransaction() ? Long.MAX_VALUE : SMALL;
     try (Allowance allowance = Allowance.open()) {
       IntConsumer announce =
           bytes -> {
@@ -113,7 +102,7 @@ public final class PageRead {
               throw new Large();
             }
           };
-      engine.each(
+      runner.each(
           plan,
           query.operands(),
           caller,
@@ -127,7 +116,7 @@ public final class PageRead {
     PageWriter writer = new PageWriter(query, plan, out);
     reading.accept(
         cells -> {
-          engine.requireWithinRowLimit(plan, cells);
+          runner.requireWithinRowLimit(plan, cells);
           writer.row(cells);
         });
     if (query.page().count() != Page.Count.NONE && !writer.knowsTotal()) {
@@ -142,11 +131,10 @@ public final class PageRead {
    */
   private long count() {
     Plan counting =
-        engine
-            .plans()
-            .of(new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
+        runner.plan(
+            new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
     KeptRows kept = new KeptRows(query.resource(), counting, 1);
-    engine.each(counting, query.operands(), caller, attempt(), source, kept);
+    runner.each(counting, query.operands(), caller, attempt(), source, kept);
     String answer = new String(kept.rows.get(0).cells()[0], UTF_8);
     Matcher estimate = ESTIMATE.matcher(answer);
     return Long.parseLong(estimate.find() ? estimate.group(1) : answer);

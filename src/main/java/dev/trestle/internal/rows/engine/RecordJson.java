@@ -10,6 +10,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.pool.Database;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jooq.Field;
@@ -21,7 +22,7 @@ import org.jooq.impl.DSL;
  * Writes a handler's value. A jOOQ record inside it shows only what its resource would show the
  * caller.
  */
-public record RecordJson(Engine engine) {
+public record RecordJson(ApiModel model, Database database) {
   public byte[] write(Object value, Identity caller) {
     Function<Record, JsonNode> view = row -> view(row, caller);
     try {
@@ -46,7 +47,7 @@ public record RecordJson(Engine engine) {
   private JsonNode view(Record row, Identity caller) {
     ObjectNode json = Json.object();
     for (Field<?> column : row.fields()) {
-      ApiResource resource = resourceOf(engine.model(), column).orElse(null);
+      ApiResource resource = resourceOf(model, column).orElse(null);
       ApiField field = resource == null ? null : resource.column(column.getName());
       if (resource == null || field == null) {
         if (!Names.isSecret(column.getName())) {
@@ -58,7 +59,7 @@ public record RecordJson(Engine engine) {
         }
       } else if (field.isOpenTo(caller.audience())
           || (field.isShownTo(caller.audience()) && isOwner(resource, row, caller))) {
-        String text = RecordValues.toText(row, column, field.codec(), engine.database().sql());
+        String text = RecordValues.toText(row, column, field.codec(), database.sql());
         json.set(field.name(), text == null ? json.nullNode() : field.codec().toJson(text));
       }
     }

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.model.ApiField;
@@ -13,7 +14,6 @@ import dev.trestle.internal.rows.model.ApiField.Input;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.plan.Sql;
-import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.InvalidValue;
@@ -64,8 +64,8 @@ public final class RowReader {
       if (sent != null
           && sent.has("$ref")
           && !field.type().isJson()
-          && at.services() instanceof Exchange exchange) {
-        sent = exchange.dereference(sent, at.at(field.name()).path());
+          && at.services() instanceof References references) {
+        sent = references.dereference(sent, at.at(field.name()).path());
       }
       Validation place =
           at.at(field.name(), field.exposure() == ApiField.Exposure.WRITE_ONLY ? null : sent);

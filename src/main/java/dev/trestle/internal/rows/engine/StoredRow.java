@@ -2,7 +2,6 @@ package dev.trestle.internal.rows.engine;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.http.Reply;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
@@ -61,14 +60,14 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
   }
 
-  public boolean is(Plan.Mark mark) {
+  boolean is(Plan.Mark mark) {
     return plan.holds(mark, cells);
   }
 
   /** A caller who may write a row but not read it learns only its key. */
   public JsonOutput json(JsonOutput out) {
     RowLayout layout =
-        is(Plan.Mark.READABLE)
+        isReadable()
             ? plan.layout()
             : new RowLayout(
                 plan.whole().members().stream()
@@ -85,18 +84,22 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return json(new JsonOutput(512));
   }
 
-  public Reply reply(int status) {
+  /** The JSON of an answer that holds this row alone. */
+  public JsonBody body() {
     long size = 0;
     for (byte[] cell : cells) {
       size += cell == null ? 0 : cell.length;
     }
-    return reply(status, size > LARGE ? this::json : json());
+    return size > LARGE ? this::json : json();
   }
 
-  public Reply reply(int status, JsonBody body) {
-    return is(Plan.Mark.READABLE) && !plan.whole().members().isEmpty()
-        ? Reply.json(status, body).header("ETag", etag())
-        : Reply.json(status, body);
+  /** Whether the caller may read the row, and it was read whole. */
+  public boolean hasEtag() {
+    return isReadable() && !plan.whole().members().isEmpty();
+  }
+
+  public boolean isReadable() {
+    return is(Plan.Mark.READABLE);
   }
 
   /** A hash of all that the caller can read of the row, whichever fields they asked for. */

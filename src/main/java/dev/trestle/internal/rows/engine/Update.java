@@ -17,30 +17,28 @@ import org.jspecify.annotations.Nullable;
 
 /** One UPDATE of the rows that match. */
 final class Update {
-  private final Engine engine;
+  private final PlanRunner runner;
   private final Identity caller;
   private final ApiResource resource;
   private final Match match;
   private final RowInput input;
   private final Plan plan;
 
-  Update(Engine engine, Identity caller, Match match, RowInput input) {
-    this.engine = engine;
+  Update(PlanRunner runner, Identity caller, Match match, RowInput input) {
+    this.runner = runner;
     this.caller = caller;
     this.resource = match.resource();
     this.match = match;
     this.input = input;
     plan =
-        engine
-            .plans()
-            .of(
-                new Shape.Update(
-                    caller.audience(),
-                    resource,
-                    match.filter(),
-                    input.fields(),
-                    match.operands().size(),
-                    input.reset()));
+        runner.plan(
+            new Shape.Update(
+                caller.audience(),
+                resource,
+                match.filter(),
+                input.fields(),
+                match.operands().size(),
+                input.reset()));
   }
 
   /** Whether the statement alone tells all, so that the row need not be read first. */
@@ -53,14 +51,14 @@ final class Update {
 
   /** Returns null if there is no such row. One that a trigger left as it was counts as updated. */
   @Nullable StoredRow alone() {
-    List<StoredRow> rows = engine.write(resource, Operation.UPDATE, false, () -> returned(1));
-    return (rows.isEmpty() ? new Locks(engine, caller).before(match, Operation.UPDATE) : rows)
+    List<StoredRow> rows = runner.write(resource, Operation.UPDATE, false, () -> returned(1));
+    return (rows.isEmpty() ? new Locks(runner, caller).before(match, Operation.UPDATE, null) : rows)
         .stream().findFirst().orElse(null);
   }
 
   /** Runs in the transaction that locked these rows. Returns null if the database changed none. */
   @Nullable StoredRow of(List<StoredRow> before) {
-    List<StoredRow> rows = engine.write(resource, Operation.UPDATE, true, () -> changed(before));
+    List<StoredRow> rows = runner.write(resource, Operation.UPDATE, true, () -> changed(before));
     rows.forEach(new Verdicts(attempt(), before)::judge);
     return rows.isEmpty() ? null : rows.get(0);
   }
@@ -68,7 +66,7 @@ final class Update {
   private List<StoredRow> changed(List<StoredRow> before) {
     TableInfo table = resource.table();
     if (table.diversions().silentUpdate()) {
-      engine.affected(plan, operands(), caller, attempt());
+      runner.affected(plan, operands(), caller, attempt());
       return readBack(before.get(0));
     }
     List<StoredRow> rows = returned(Integer.MAX_VALUE);
@@ -82,7 +80,7 @@ final class Update {
   }
 
   private List<StoredRow> returned(int most) {
-    return engine.rows(plan, operands(), caller, attempt(), most);
+    return runner.rows(plan, operands(), caller, attempt(), most);
   }
 
   /** A rule or a trigger has done the write, and has not said what became of the row. */
@@ -100,7 +98,7 @@ final class Update {
             : new RowKey(resource, key).match();
     List<ApiField> written =
         Stream.concat(input.fields().stream(), input.reset().stream()).toList();
-    List<StoredRow> rows = new Locks(engine, caller).after(now, Operation.UPDATE, written);
+    List<StoredRow> rows = new Locks(runner, caller).after(now, Operation.UPDATE, written);
     if (rows.isEmpty() && !plan.parents().isEmpty()) {
       throw Inserts.notReturned(resource);
     }

@@ -1,14 +1,21 @@
 package dev.trestle.internal.rows.model;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Mention;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 
 /** What YAML and Java say about the whole API. Both fill it in before the start. */
 public final class ApiSpec {
   public final ObjectNode info = Json.object();
+
+  /** Those that belong to no resource, as of files. */
+  public final List<Grant> otherGrants = new ArrayList<>();
+
   public boolean databaseNaming;
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;

@@ -5,7 +5,9 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Order;
+import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.List;
 
@@ -30,7 +32,21 @@ public sealed interface Shape {
       boolean skips,
       boolean counted,
       boolean streamed)
-      implements Shape {}
+      implements Shape {
+    public static Rows of(Audience audience, ListQuery query, boolean counted, boolean streamed) {
+      Page page = query.page();
+      return new Rows(
+          audience,
+          query.selection(),
+          query.filter(),
+          query.order(),
+          page.after(),
+          page.slot(),
+          page.skip() > 0,
+          counted,
+          streamed);
+    }
+  }
 
   /** How many rows match, counted or as the planner guesses. */
   record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)

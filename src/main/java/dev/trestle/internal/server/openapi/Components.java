@@ -4,13 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.RowSchemas;
-import dev.trestle.internal.rows.model.ApiResource;
 import java.text.Normalizer;
 import java.util.ArrayDeque;
-import java.util.Collection;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -26,52 +22,27 @@ public final class Components {
   private static final List<String> SUFFIXES = List.of("", "Create", "Patch", "Page");
 
   private final ObjectNode schemas;
-  private final Map<ApiResource, String> names = new HashMap<>();
+  private final Map<Object, String> names = new HashMap<>();
   private final Set<String> taken = new HashSet<>();
   private final Set<String> operationIds = new HashSet<>();
   private final Deque<Runnable> unwritten = new ArrayDeque<>();
 
-  Components(ObjectNode schemas, Collection<ApiResource> resources) {
+  Components(ObjectNode schemas) {
     this.schemas = schemas;
     schemas.fieldNames().forEachRemaining(taken::add);
-    resources.forEach(this::nameOf);
   }
 
   public static ObjectNode ref(String name) {
     return Json.object().put("$ref", "#/components/schemas/" + name);
   }
 
-  public ObjectNode row(ApiResource resource) {
-    return named(resource, "", () -> new RowSchemas(resource).row(this));
-  }
-
-  public ObjectNode create(ApiResource resource) {
-    return named(resource, "Create", () -> new RowSchemas(resource).family());
-  }
-
-  public ObjectNode patch(ApiResource resource) {
-    return named(resource, "Patch", () -> new RowSchemas(resource).input(false, List.of()));
-  }
-
-  public ObjectNode page(ApiResource resource) {
-    return named(
-        resource,
-        "Page",
-        () -> {
-          ObjectNode page = JsonSchemas.objectOf("data", JsonSchemas.arrayOf(row(resource)));
-          page.withArrayProperty("required").add("meta");
-          page.withObjectProperty("properties").set("meta", ref("PageMeta"));
-          return page;
-        });
-  }
-
-  /** A name that OpenAPI and code generators can take, and that no other resource has. */
-  public String nameOf(ApiResource resource) {
+  /** A name that OpenAPI and code generators can take, and that no other subject has. */
+  public String nameOf(Object subject, String wanted) {
     return names.computeIfAbsent(
-        resource,
+        subject,
         unused -> {
           String plain =
-              Normalizer.normalize(Names.pascal(resource.name()), Normalizer.Form.NFD)
+              Normalizer.normalize(Names.pascal(wanted), Normalizer.Form.NFD)
                   .replaceAll("[^A-Za-z0-9]", "");
           String name =
               free(
@@ -124,8 +95,8 @@ public final class Components {
     }
   }
 
-  private ObjectNode named(ApiResource resource, String suffix, Supplier<ObjectNode> schema) {
-    String name = nameOf(resource) + suffix;
+  /** Refers to a schema, which is written if it is new. */
+  public ObjectNode named(String name, Supplier<ObjectNode> schema) {
     if (!schemas.has(name)) {
       schemas.putObject(name);
       unwritten.add(() -> schemas.set(name, schema.get()));

@@ -4,18 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.rows.model.ApiModel;
-import dev.trestle.internal.rows.model.ApiResource;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 
 /** Assembles the document. */
 public final class OpenApi {
@@ -24,8 +21,18 @@ public final class OpenApi {
 
   private OpenApi() {}
 
+  /**
+   * Describes the routes that have a description.
+   *
+   * @param naming gives out the names of schemas that come before those of any route
+   * @param headings explains a tag
+   */
   public static ObjectNode document(
-      ObjectNode info, String serverUrl, ApiModel model, List<Entry> entries) {
+      ObjectNode info,
+      String serverUrl,
+      List<Entry> entries,
+      Consumer<Components> naming,
+      UnaryOperator<String> headings) {
     ObjectNode document = Json.object().put("openapi", "3.1.0").set("info", info);
     document.putArray("servers").addObject().put("url", serverUrl);
     ArrayNode tags = document.putArray("tags");
@@ -34,8 +41,8 @@ public final class OpenApi {
         (ObjectNode)
             Json.parse(TextFiles.bundled("/dev/trestle/internal/server/openapi/components.json"));
     document.set("components", shared);
-    Components components =
-        new Components(shared.withObjectProperty("schemas"), model.resources().values());
+    Components components = new Components(shared.withObjectProperty("schemas"));
+    naming.accept(components);
     Map<String, String> templates = new HashMap<>();
     Set<String> used = new LinkedHashSet<>();
     for (Entry entry : entries) {
@@ -48,20 +55,8 @@ public final class OpenApi {
       operation.path("tags").forEach(tag -> used.add(tag.asText()));
     }
     components.finish();
-    used.forEach(
-        tag ->
-            tags.addObject()
-                .put("name", tag)
-                .put("description", describe(model.resources().get(tag), tag)));
+    used.forEach(tag -> tags.addObject().put("name", tag).put("description", headings.apply(tag)));
     return document;
-  }
-
-  private static String describe(@Nullable ApiResource resource, String tag) {
-    return resource == null
-        ? Names.capitalize(tag) + "."
-        : Objects.requireNonNullElse(
-            resource.description(),
-            "The " + (resource.table().view() ? "view " : "table ") + tag + ".");
   }
 
   /** OpenAPI allows one spelling of a path, so its first route names the parameters for all. */

@@ -58,6 +58,11 @@ public final class OperationBuilder {
     return parameter(in.equals("path") ? parameter.put("required", true) : parameter);
   }
 
+  /** Adds one of the parameters that many operations have. */
+  public OperationBuilder shared(String name) {
+    return parameter(Json.object().put("$ref", "#/components/parameters/" + name));
+  }
+
   public OperationBuilder body(JsonNode schema, @Nullable JsonNode example) {
     return body("application/json", schema, example);
   }

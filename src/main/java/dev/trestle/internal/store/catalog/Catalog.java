@@ -1,15 +1,50 @@
 package dev.trestle.internal.store.catalog;
 
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.service.StartupException;
 import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 
 /** The tables of some schemas, read in a few queries however many there are. */
 public record Catalog(Map<TableName, TableInfo> tables, Server server) {
-  public static Catalog read(Connection connection, List<String> schemas) throws SQLException {
-    return new CatalogReader(connection).read(schemas);
+  /**
+   * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these
+   * queries would cost more than running them.
+   */
+  public static Catalog read(ConnectionInfo target, List<String> schemas) {
+    try (Connection connection = target.connect();
+        Statement statement = connection.createStatement()) {
+      connection.setAutoCommit(false);
+      statement.execute(
+          "set transaction isolation level repeatable read; set local jit = off;"
+              + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
+              + " set local extra_float_digits = 1");
+      requireSchemas(statement, schemas);
+      Catalog catalog = new CatalogReader(connection).read(schemas);
+      connection.rollback();
+      return catalog;
+    } catch (SQLException e) {
+      throw new StartupException("Cannot read the catalog of " + target + ": " + e.getMessage(), e);
+    }
+  }
+
+  private static void requireSchemas(Statement statement, List<String> schemas)
+      throws SQLException {
+    try (ResultSet found =
+        statement.executeQuery(
+            "select array_agg(nspname::text) names from pg_catalog.pg_namespace")) {
+      List<String> known = found.next() ? strings(found, "names") : List.of();
+      for (String schema : schemas) {
+        if (!known.contains(schema)) {
+          throw new Mention(schema, "DATABASE_SCHEMAS").unknown("schema", known);
+        }
+      }
+    }
   }
 
   static List<String> strings(ResultSet row, String column) throws SQLException {

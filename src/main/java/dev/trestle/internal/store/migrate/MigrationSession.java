@@ -198,4 +198,8 @@ final class MigrationSession implements AutoCloseable {
     }
     LockSupport.parkNanos(Duration.ofMillis(100).toNanos());
   }
+
+  boolean isReadOnly() throws SQLException {
+    return ask("select pg_catalog.current_setting('transaction_read_only')::boolean");
+  }
 }

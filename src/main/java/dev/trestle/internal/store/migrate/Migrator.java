@@ -22,17 +22,8 @@ import org.slf4j.LoggerFactory;
  * pending, which is most starts, it only reads the histories.
  */
 public final class Migrator implements AutoCloseable {
-  public static final String READ_ONLY = "the database is read-only";
 
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
-  private static final List<String> OWN_FILES =
-      List.of(
-          "001_jobs.sql",
-          "002_sessions.sql",
-          "003_config_and_files.sql",
-          "004_idempotency.sql",
-          "005_ended_logins.sql");
-
   private final ConnectionInfo database;
   private final boolean ownServer;
   private final MigrationSession session;
@@ -55,7 +46,8 @@ public final class Migrator implements AutoCloseable {
   public static String fingerprint(MigrationSource source) {
     MigrationFolder folder = MigrationFolder.read(source.folder());
     return Stream.concat(
-                Stream.concat(own().stream(), folder.migrations().stream()).map(Migration::up),
+                Stream.concat(OwnMigrations.all().stream(), folder.migrations().stream())
+                    .map(Migration::up),
                 folder.callbacks.all().stream())
             .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
             .collect(Collectors.joining(" "))
@@ -77,29 +69,7 @@ public final class Migrator implements AutoCloseable {
 
   /** Sets up the schema {@code trestle}. Returns why this role or server cannot have one, if so. */
   public Optional<String> migrateOwn() {
-    return attempt(
-        () -> {
-          if (isReadOnly()) {
-            return Optional.of(READ_ONLY);
-          }
-          try {
-            if (!ownPending().isEmpty()) {
-              session.locked(
-                  () ->
-                      new MigrationRun(session, History.OWN, new Callbacks(), script -> script)
-                          .apply(ownPending()));
-            }
-            return Optional.empty();
-          } catch (SQLException e) {
-            if (!"42501".equals(e.getSQLState())) {
-              throw e;
-            }
-            return Optional.of(
-                String.valueOf(e.getMessage())
-                    .replaceFirst("^ERROR: ", "")
-                    .replaceFirst("(?s)\\n.*", ""));
-          }
-        });
+    return attempt(new OwnMigrations(session)::apply);
   }
 
   /** Applies at most {@code steps} pending files, and returns their names. */
@@ -112,15 +82,15 @@ public final class Migrator implements AutoCloseable {
     return attempt(
         () -> {
           Comparison first = compare(source, folder);
-          warn(first, folder);
-          if (!first.pending().isEmpty() && isReadOnly()) {
+          FolderChecks.warn(first, folder);
+          if (!first.pending().isEmpty() && session.isReadOnly()) {
             throw new StartupException(
                 first.pending().get(0).up().file()
                     + " is pending, but "
-                    + READ_ONLY
+                    + OwnSchema.READ_ONLY
                     + ". Migrate on the primary. To serve this one as it is, set MIGRATE_ON_START=false.");
           }
-          boolean calls = !folder.callbacks.all().isEmpty() && !isReadOnly();
+          boolean calls = !folder.callbacks.all().isEmpty() && !session.isReadOnly();
           return first.pending().isEmpty() && !calls
               ? List.of()
               : session.locked(() -> applyPending(source, folder, steps));
@@ -172,7 +142,7 @@ public final class Migrator implements AutoCloseable {
         () -> {
           MigrationFolder folder = MigrationFolder.read(source.folder());
           Comparison comparison = compare(source, folder);
-          warnOfDownHalves(comparison);
+          FolderChecks.warnOfDownHalves(comparison);
           return comparison.statuses();
         });
   }
@@ -184,24 +154,6 @@ public final class Migrator implements AutoCloseable {
           session.close();
           return true;
         });
-  }
-
-  private static List<Migration> own() {
-    return OWN_FILES.stream()
-        .map(
-            file ->
-                new Migration(
-                    Version.parse(file.substring(0, 3)),
-                    file,
-                    new Halves(
-                        new Script(
-                            file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true),
-                        null)))
-        .toList();
-  }
-
-  private List<Migration> ownPending() throws SQLException {
-    return new Comparison(own(), History.OWN.read(connection)).pending();
   }
 
   private static Version version(String text, MigrationFolder folder) {
@@ -219,34 +171,11 @@ public final class Migrator implements AutoCloseable {
                     "No migration has the version " + text + ". See: migrate status"));
   }
 
-  /** A database that has a history started with this folder before, and goes on doing so. */
-  private static void warn(Comparison comparison, MigrationFolder folder) {
-    if (folder.obstacle.isPresent() && comparison.applied().isEmpty()) {
-      throw new StartupException(folder.obstacle.get());
-    }
-    folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
-    folder.passedOver.values().stream()
-        .distinct()
-        .filter(reason -> !reason.isEmpty())
-        .forEach(reason -> LOG.info("{}", reason));
-    comparison.statuses().stream()
-        .filter(status -> status.state() == MigrationStatus.State.AHEAD)
-        .forEach(status -> LOG.warn("{}", status.advice()));
-    warnOfDownHalves(comparison);
-  }
-
-  private static void warnOfDownHalves(Comparison comparison) {
-    for (Migration file : comparison.undoneAtOnce()) {
-      LOG.warn(
-          "{} was applied as one script, so its down half ran too. If what its up half makes is missing, add a migration that makes it.",
-          file.up().file());
-    }
-  }
-
   private List<String> applyPending(MigrationSource source, MigrationFolder folder, int steps)
       throws SQLException {
     Comparison comparison = session.inTransaction(() -> compareAndRequireHistory(source, folder));
-    List<Migration> pending = written(comparison.pending()).stream().limit(steps).toList();
+    List<Migration> pending =
+        FolderChecks.written(comparison.pending()).stream().limit(steps).toList();
     for (Migration migration : pending) {
       if (migration.halves().refusal() != null) {
         throw new StartupException(
@@ -259,20 +188,6 @@ public final class Migrator implements AutoCloseable {
         Stream.concat(pending.stream().map(Migration::up), folder.callbacks.all().stream())
             .toList());
     return new MigrationRun(session, history, folder.callbacks, placeholders::fill).apply(pending);
-  }
-
-  /**
-   * The newest file waits while it is as "migrate create" left it. Once applied, it could not be
-   * edited.
-   */
-  private static List<Migration> written(List<Migration> pending) {
-    Optional<Migration> blank =
-        pending.stream()
-            .filter(file -> file.version() != null)
-            .reduce((earlier, later) -> later)
-            .filter(file -> file.up().sql().isBlank());
-    blank.ifPresent(file -> LOG.warn("{} has no SQL yet, so it stays pending", file.up().file()));
-    return pending.stream().filter(file -> !blank.equals(Optional.of(file))).toList();
   }
 
   /**
@@ -337,10 +252,6 @@ public final class Migrator implements AutoCloseable {
           history.forget(connection, entry);
           return true;
         });
-  }
-
-  private boolean isReadOnly() throws SQLException {
-    return session.ask("select pg_catalog.current_setting('transaction_read_only')::boolean");
   }
 
   private <T> T attempt(MigrationSession.Step<T> step) {

@@ -1,6 +1,8 @@
 package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.errors.Problems;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -8,6 +10,9 @@ import java.util.Optional;
  * rights.
  */
 public final class OwnSchema {
+  public static final String READ_ONLY = "the database is read-only";
+
+  private final List<Runnable> waiting = new ArrayList<>();
   private volatile Optional<String> obstacle;
 
   public OwnSchema(Optional<String> obstacle) {
@@ -18,12 +23,22 @@ public final class OwnSchema {
     return obstacle.isEmpty();
   }
 
-  public Optional<String> obstacle() {
-    return obstacle;
+  /** Whether it may become usable, as when a standby is promoted. */
+  public boolean isReadOnly() {
+    return obstacle.equals(Optional.of(READ_ONLY));
   }
 
-  public void found(Optional<String> now) {
+  /** Runs the action at once, or as soon as the schema can be used. */
+  public synchronized void whenUsable(Runnable action) {
+    waiting.add(action);
+    found(obstacle);
+  }
+
+  public synchronized void found(Optional<String> now) {
     obstacle = now;
+    while (isUsable() && !waiting.isEmpty()) {
+      waiting.remove(0).run();
+    }
   }
 
   /** Refuses a feature, named in the plural, that needs the schema. */

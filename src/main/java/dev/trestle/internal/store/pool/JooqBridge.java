@@ -14,44 +14,44 @@ import org.jooq.conf.Settings;
 import org.jooq.impl.DefaultConfiguration;
 
 /** Puts jOOQ's statements and transactions under the same rules as generated ones. */
-record JooqBridge(Database database) implements ConnectionProvider, TransactionProvider {
-  static DSLContext context(Database database) {
-    JooqBridge bridge = new JooqBridge(database);
+record JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools)
+    implements ConnectionProvider, TransactionProvider {
+  DSLContext context() {
     return new DefaultConfiguration()
         .set(SQLDialect.POSTGRES)
         .set(new Settings().withExecuteLogging(false))
-        .set((ConnectionProvider) bridge)
-        .set((TransactionProvider) bridge)
-        .set((ExecuteListenerProvider) bridge::listener)
+        .set((ConnectionProvider) this)
+        .set((TransactionProvider) this)
+        .set((ExecuteListenerProvider) this::listener)
         .dsl();
   }
 
   @Override
   public Connection acquire() {
-    return database.acquire();
+    return transactions.acquire();
   }
 
   @Override
   public void release(Connection connection) {
-    database.release(connection);
+    transactions.release(connection);
   }
 
   @Override
   public void begin(TransactionContext context) {
-    database.begin(true);
+    transactions.begin(true);
     context.data(JooqBridge.class, true);
   }
 
   @Override
   public void commit(TransactionContext context) {
-    database.commit();
+    transactions.commit();
   }
 
   /** jOOQ calls this also when {@link #begin} has failed. */
   @Override
   public void rollback(TransactionContext context) {
     if (context.data(JooqBridge.class) != null) {
-      database.rollback();
+      transactions.rollback();
     }
   }
 
@@ -60,7 +60,7 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
     return ExecuteListener.onExecuteStart(
             context ->
                 watches.add(
-                    database.watch(
+                    watchdog.watch(
                         String.valueOf(context.sql()), context.statement(), context.connection())))
         .onExecuteEnd(
             context ->
@@ -74,7 +74,7 @@ record JooqBridge(Database database) implements ConnectionProvider, TransactionP
               watches.forEach(Watchdog.Watch::close);
               if (context.sqlException() != null
                   && "25006".equals(context.sqlException().getSQLState())) {
-                context.exception(database.failure(context.sqlException()));
+                context.exception(pools.failure(context.sqlException()));
               }
             });
   }

@@ -7,7 +7,6 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.feature.jobs.JobSettings;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.Connector;
 import dev.trestle.internal.store.postgres.Session;
@@ -15,15 +14,24 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The connections of requests, and apart from them those of jobs. */
 final class Pools implements AutoCloseable {
+  static final Set<String> LOST_STATEMENT = Set.of("42P05", "26000");
+  private static final Logger LOG = LoggerFactory.getLogger(Database.class);
   private static final long RENEWAL_GAP = Duration.ofSeconds(1).toNanos();
 
   private final AtomicLong renewed = new AtomicLong(System.nanoTime() - RENEWAL_GAP);
@@ -31,17 +39,29 @@ final class Pools implements AutoCloseable {
   private final Connector jobConnector;
   private final HikariDataSource requests;
   private final Lazy<HikariDataSource> jobs;
+  private final long statementLimit;
   final Pulse pulse;
+
+  @SuppressWarnings("ThreadLocalUsage")
+  private final ThreadLocal<@Nullable Long> jobDeadline = new ThreadLocal<>();
+
+  private volatile boolean namedStatements = true;
 
   Pools(ConnectionInfo target, Config config, Metrics metrics) {
     Duration wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
+    statementLimit = config.get(DatabaseSettings.STATEMENT_TIMEOUT).toNanos();
     connector = target.dataSource();
     jobConnector = target.dataSource();
     requests = pool("trestle", connector, config.get(DatabaseSettings.POOL_SIZE), wait);
     // Beside the jobs themselves, polling, heartbeats and schedules each need one.
     jobs =
         new Lazy<>(
-            () -> pool("trestle-jobs", jobConnector, config.get(JobSettings.THREADS) + 3, wait));
+            () ->
+                pool(
+                    "trestle-jobs",
+                    jobConnector,
+                    config.get(DatabaseSettings.JOB_THREADS) + 3,
+                    wait));
     pulse = new Pulse(connector::answers, this::cutOff);
     measure(metrics, "requests", () -> Optional.of(requests));
     measure(metrics, "jobs", jobs::ifMade);
@@ -52,6 +72,15 @@ final class Pools implements AutoCloseable {
       throw new SQLTransientConnectionException("The database does not answer", "08001");
     }
     return requests.getConnection();
+  }
+
+  /** When a statement that this thread starts now must have ended. */
+  long deadline() {
+    Long ofJob = jobDeadline.get();
+    if (ofJob != null && System.nanoTime() - ofJob > 0) {
+      throw new DataAccessException("The job's time is up");
+    }
+    return ofJob == null ? System.nanoTime() + statementLimit : ofJob;
   }
 
   Session session(boolean ofJobs) {
@@ -140,5 +169,44 @@ final class Pools implements AutoCloseable {
   /** The pool closes a connection that its borrower evicts. */
   void evict(Connection ofJob) {
     jobs.get().evictConnection(ofJob);
+  }
+
+  <T> T asJob(Duration time, Supplier<T> work) {
+    jobDeadline.set(System.nanoTime() + time.toNanos());
+    try {
+      return work.get();
+    } finally {
+      jobDeadline.remove();
+    }
+  }
+
+  List<String> preamble(boolean usersOwn) {
+    return session(jobDeadline.get() != null).preamble(usersOwn);
+  }
+
+  DataAccessException failure(SQLException e) {
+    if ("25006".equals(e.getSQLState()) && metReadOnly()) {
+      return new DataAccessException(
+          "The database has turned read-only",
+          new SQLTransientConnectionException(e.getMessage(), "08001", e));
+    }
+    if (e instanceof SQLTransientConnectionException
+        || String.valueOf(e.getSQLState()).matches("08...|57P..")) {
+      pulse.suspect();
+    }
+    if (namedStatements && e.getSQLState() != null && LOST_STATEMENT.contains(e.getSQLState())) {
+      namedStatements = false;
+      LOG.warn(
+          "A pooler lost a prepared statement, so named statements are off. Add ?pgbouncer=true to DATABASE_URL.");
+    }
+    return new DataAccessException(String.valueOf(e.getMessage()), e);
+  }
+
+  Connection borrow() throws SQLException {
+    Connection connection = jobDeadline.get() == null ? forRequest() : forJobs().getConnection();
+    if (!namedStatements) {
+      connection.unwrap(PGConnection.class).setPrepareThreshold(0);
+    }
+    return connection;
   }
 }

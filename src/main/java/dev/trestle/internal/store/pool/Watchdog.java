@@ -12,6 +12,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.BooleanSupplier;
+import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -26,6 +27,7 @@ final class Watchdog implements AutoCloseable {
   private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
 
   private final Pulse pulse;
+  private final LongSupplier deadline;
   private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService timer =
@@ -96,14 +98,24 @@ final class Watchdog implements AutoCloseable {
     void run() throws SQLException;
   }
 
-  Watchdog(Pulse pulse, Duration slow) {
+  Watchdog(Pulse pulse, LongSupplier deadline, Duration slow) {
+    this.deadline = deadline;
     this.pulse = pulse;
     this.slow = slow.toNanos();
     Threads.every(timer, Duration.ofMillis(100), this::patrol);
   }
 
-  Watch watch(String text, Statement statement, Connection connection, long deadline) {
-    Watch watch = new Watch(text, statement, connection, deadline);
+  <S extends Statement, T> T run(String text, S statement, Database.Execution<S, T> execution)
+      throws SQLException {
+    try (Watch watch = watch(text, statement, statement.getConnection())) {
+      T result = execution.run(statement);
+      watch.succeeded();
+      return result;
+    }
+  }
+
+  Watch watch(String text, Statement statement, Connection connection) {
+    Watch watch = new Watch(text, statement, connection, deadline.getAsLong());
     running.add(watch);
     return watch;
   }

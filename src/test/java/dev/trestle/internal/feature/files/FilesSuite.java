@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.feature.accounts.AuthSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.support.Forms;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
@@ -137,7 +137,7 @@ abstract class FilesSuite {
         .expect(400);
     String head =
         "POST /files HTTP/1.1\nHost: localhost\nAuthorization: Bearer "
-            + api().config().get(AuthSettings.ADMIN_TOKEN).orElseThrow().reveal()
+            + api().config().get(ServerSettings.ADMIN_TOKEN).orElseThrow().reveal()
             + "\nContent-Type: multipart/form-data; boundary=x\n";
     String part =
         "--x\nContent-Disposition: form-data; name=a; filename=a\n\n"

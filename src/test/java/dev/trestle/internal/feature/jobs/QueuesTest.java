@@ -136,7 +136,7 @@ class QueuesTest {
         .isEqualTo("succeeded");
     api.admin().post("/admin/runs/" + id + "/retry", null).expect(409);
     api.clock().advance(Duration.ofDays(15));
-    api.service(Runners.class).runner().orElseThrow().prune();
+    api.service(NodeJobs.class).runner().ifMade().orElseThrow().prune();
     api.admin().get("/admin/runs/" + id).expect(404);
   }
 

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trestle.internal.app.LiveApi;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestServer;
 import java.util.List;
@@ -69,7 +70,9 @@ class WarningsTest {
 
   private static List<String> warnings(String yaml) {
     try (TestServer server = Projects.server(SCHEMA, yaml).start()) {
-      return server.service(Warnings.class).all().stream().map(Object::toString).toList();
+      return server.service(LiveApi.class).current().warnings().stream()
+          .map(Object::toString)
+          .toList();
     }
   }
 }

@@ -4,46 +4,44 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
-import dev.trestle.http.Reply;
-import dev.trestle.http.Upload;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.QueryString;
-import dev.trestle.internal.feature.crud.Tabular;
 import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.Engine;
-import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
-/** Exports and imports. */
-public final class CsvTables implements Tabular {
-  private final Engine engine;
+/**
+ * A file to import.
+ *
+ * @param charset the one that its sender has stated
+ */
+public record CsvImport(Path file, @Nullable String charset, QueryString options) {
+  /** The parameters of an import, besides {@code onConflict}. */
+  public static final List<String> OPTIONS =
+      List.of(
+          "dryRun",
+          "delimiter",
+          "encoding",
+          "decimal",
+          "dateOrder",
+          "totals",
+          "repeatedHeader",
+          "trailingCells",
+          "exponents",
+          "skipColumns");
 
-  public CsvTables(Engine engine) {
-    this.engine = engine;
-  }
-
-  @Override
-  public Reply.Body export(ListQuery query, Identity caller, LongConsumer progress) {
-    return new Export(engine, query, caller, progress);
-  }
-
-  @Override
-  public ObjectNode load(
-      Upload upload, Creation creation, QueryString options, LongConsumer progress) {
+  /** Stores all rows or none, and returns the answer's JSON. It reports how many it has checked. */
+  public ObjectNode load(Creation creation, LongConsumer progress) {
     try {
-      return new Import(
-              engine,
-              creation,
-              CsvFile.open(
-                  upload, creation.resource(), creation.writes().caller().audience(), options),
-              progress)
-          .run(options.flag("dryRun"));
+      CsvFile found = CsvFile.open(this, creation.resource(), creation.rows().caller().audience());
+      return new Import(creation, found, progress).run(options.flag("dryRun"));
     } catch (ValidationException faults) {
       throw located(
           Problem.of(400, "validation_failed", "")
@@ -80,7 +78,7 @@ public final class CsvTables implements Tabular {
         .with("faults", count);
   }
 
-  public static String describe(JsonNode fault) {
+  static String describe(JsonNode fault) {
     String column = fault.path("column").asText();
     return "Line "
         + fault.path("line").asText()

@@ -1,6 +1,5 @@
 package dev.trestle.internal.rows.engine;
 
-import dev.trestle.http.Caller;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
@@ -13,6 +12,7 @@ import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Plans;
+import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
@@ -23,7 +23,6 @@ import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -31,38 +30,54 @@ import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
-/** What every generated route works with. */
-public record Engine(
-    ApiModel model,
-    Plans plans,
-    Database database,
-    QueryLimits limits,
-    Map<ApiResource, Hooks<?>> hooks,
-    Changes changes,
-    JoinedReads joinedReads,
-    JoinedInserts joinedInserts,
-    Streams streams) {
+/** Plans a statement, runs it, and explains what the database refuses. */
+final class PlanRunner {
+  private final Plans plans;
+  private final Database database;
+  private final QueryLimits limits;
+  private final Refusals refusals;
+  private final Streams streams;
+  private final Changes changes;
 
-  /** The name under which a handler's own query stands for a table. */
-  public static final String SOURCE = "trestle listing";
+  PlanRunner(
+      ApiModel model, Database database, QueryLimits limits, Streams streams, Changes changes) {
+    this.plans = new Plans(model, limits);
+    this.refusals = new Refusals(model);
+    this.database = database;
+    this.limits = limits;
+    this.streams = streams;
+    this.changes = changes;
+  }
+
+  Plan plan(Shape shape) {
+    return plans.of(shape);
+  }
+
+  Database database() {
+    return database;
+  }
+
+  Refusals refusals() {
+    return refusals;
+  }
 
   /** Runs a plan. With a {@code source}, the plan's table is that query. */
   void each(
       Plan plan,
       Operands operands,
-      Caller caller,
+      Identity caller,
       Refusals.Attempt attempt,
       @Nullable Select<?> source,
       RowSink rows) {
     try {
       database.rows(query(plan, operands, caller, source), rows);
     } catch (DataAccessException e) {
-      throw new Refusals(model).explain(e, attempt, source == null ? plan.sql() : null, operands);
+      throw refusals.explain(e, attempt, source == null ? plan.sql() : null, operands);
     }
   }
 
   /** Like {@link #each}, for any number of rows, which go on to a client as they arrive. */
-  public void stream(
+  void stream(
       Plan plan,
       ListQuery list,
       Identity caller,
@@ -78,17 +93,16 @@ public record Engine(
                     return true;
                   }));
     } catch (DataAccessException e) {
-      throw new Refusals(model)
-          .explain(
-              e,
-              Refusals.Attempt.read(list.resource(), caller.audience()),
-              source == null ? plan.sql() : null,
-              list.operands());
+      throw refusals.explain(
+          e,
+          Refusals.Attempt.read(list.resource(), caller.audience()),
+          source == null ? plan.sql() : null,
+          list.operands());
     }
   }
 
   /** Passes the keys that a plan finds, in one transaction in which the action may write. */
-  public void eachKey(
+  void eachKey(
       Plan plan,
       Operands operands,
       Identity caller,
@@ -114,19 +128,19 @@ public record Engine(
             return true;
           });
     } catch (DataAccessException e) {
-      throw new Refusals(model)
-          .explain(e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+      throw refusals.explain(
+          e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
     }
   }
 
   @SuppressWarnings("removal")
-  Query query(Plan plan, Operands operands, Caller caller, @Nullable Select<?> source) {
+  Query query(Plan plan, Operands operands, Identity caller, @Nullable Select<?> source) {
     List<@Nullable String> values = plan.sql().values(operands, caller.id().orElse(null));
     return source == null
         ? new Query(plan.sql().text(), values)
         : new Query(
             "with "
-                + Names.quote(SOURCE)
+                + Names.quote(Rows.SOURCE)
                 + " as not materialized ("
                 + database.sql().render(source)
                 + ") "
@@ -136,23 +150,24 @@ public record Engine(
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */
-  public long affected(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+  long affected(Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt) {
     try {
       return database.update(
           plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));
     } catch (DataAccessException e) {
-      throw new Refusals(model).explain(e, attempt, plan.sql(), operands);
+      throw refusals.explain(e, attempt, plan.sql(), operands);
     }
   }
 
   /** The plan's first row, if it has one. */
-  @Nullable StoredRow first(Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt) {
+  @Nullable StoredRow first(
+      Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt) {
     List<StoredRow> found = rows(plan, operands, caller, attempt, 1);
     return found.isEmpty() ? null : found.get(0);
   }
 
   List<StoredRow> rows(
-      Plan plan, Operands operands, Caller caller, Refusals.Attempt attempt, int most) {
+      Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt, int most) {
     KeptRows kept = new KeptRows(attempt.resource(), plan, most);
     each(plan, operands, caller, attempt, null, kept);
     return kept.rows;
@@ -178,7 +193,7 @@ public record Engine(
     }
   }
 
-  public Vocabulary vocabulary(Audience audience) {
+  Vocabulary vocabulary(Audience audience) {
     return new Vocabulary(audience, limits);
   }
 

@@ -1,0 +1,56 @@
+package dev.trestle.internal.app;
+
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.accounts.AccountsFeature;
+import dev.trestle.internal.feature.cache.CacheFeature;
+import dev.trestle.internal.feature.crud.CrudFeature;
+import dev.trestle.internal.feature.csv.CsvFeature;
+import dev.trestle.internal.feature.files.FilesFeature;
+import dev.trestle.internal.feature.jobs.JobsFeature;
+import dev.trestle.internal.feature.mail.MailFeature;
+import dev.trestle.internal.feature.operations.OperationsFeature;
+import dev.trestle.internal.feature.studio.StudioFeature;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Trestle's features. Their routes stand in the OpenAPI document in this order. */
+public final class Features {
+  private Features() {}
+
+  static List<Feature> all() {
+    return List.of(
+        new CrudFeature(),
+        new CsvFeature(),
+        new OperationsFeature(),
+        new JobsFeature(),
+        new CacheFeature(),
+        new FilesFeature(),
+        new AccountsFeature(),
+        new MailFeature(),
+        new StudioFeature());
+  }
+
+  /** Every setting that Trestle itself has. */
+  public static List<Setting<?>> settings() {
+    return groups(all()).flatMap(group -> group.settings().stream()).toList();
+  }
+
+  /** Every variable that Trestle itself reads. */
+  public static List<String> variables() {
+    return Stream.concat(settings().stream().map(Setting::toString), Stream.of("PORT")).toList();
+  }
+
+  static Stream<SettingGroup> groups(List<Feature> features) {
+    return Stream.of(
+            Stream.of(AppSettings.GROUP, ServerSettings.GROUP, DatabaseSettings.GROUP),
+            features.stream().flatMap(feature -> feature.settings().stream()),
+            Stream.of(LimitSettings.GROUP))
+        .flatMap(groups -> groups);
+  }
+}

@@ -1,0 +1,116 @@
+package dev.trestle.internal.app.declare;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Param;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Idempotency;
+import dev.trestle.validation.Validation;
+import io.javalin.http.Context;
+import java.lang.reflect.UndeclaredThrowableException;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a custom route: its access rule, its parameters, and then its action.
+ *
+ * @param declared each parameter as OpenAPI describes it
+ * @param queryNames the only names that the query may hold; null for a list, which checks its own
+ * @param status of an answer that is a plain value
+ */
+record RouteHandler(
+    RouteAccess guard,
+    List<Param<?>> params,
+    List<ObjectNode> declared,
+    @Nullable List<String> queryNames,
+    Action action,
+    int status,
+    @Nullable Idempotency idempotency)
+    implements Endpoint.Handler {
+  /**
+   * Ends the validation, which holds the parameters' faults so far, and then handles the request.
+   */
+  interface Action {
+    @Nullable Object run(Exchange exchange, Validation validation) throws Exception;
+  }
+
+  @Override
+  public Reply handle(Exchange exchange) throws Exception {
+    guard.require(exchange.audience());
+    if (queryNames != null) {
+      exchange.query().allowOnly(queryNames);
+    }
+    Callable<Reply> work = () -> reply(action.run(exchange, readParams(exchange)), exchange);
+    return idempotency == null ? work.call() : once(idempotency, work, exchange);
+  }
+
+  /** A checked exception of the handler must roll back, and still reach its mapping. */
+  private static Reply once(Idempotency idempotency, Callable<Reply> work, Exchange exchange)
+      throws Exception {
+    try {
+      return idempotency.once(
+          exchange,
+          () -> {
+            try {
+              return work.call();
+            } catch (Exception e) {
+              throw e instanceof RuntimeException unchecked
+                  ? unchecked
+                  : new UndeclaredThrowableException(e);
+            }
+          });
+    } catch (UndeclaredThrowableException e) {
+      throw e.getCause() instanceof Exception checked ? checked : e;
+    }
+  }
+
+  private Validation readParams(Exchange exchange) {
+    Validation validation = Validation.start(exchange);
+    Map<Param<?>, Object> values = new HashMap<>();
+    for (int i = 0; i < params.size(); i++) {
+      String name = declared.get(i).path("name").asText();
+      Object value =
+          params
+              .get(i)
+              .read(
+                  switch (declared.get(i).path("in").asText()) {
+                    case "path" -> List.of(exchange.segment(name));
+                    case "query" -> exchange.query().all(name);
+                    default -> Collections.list(exchange.request().getHeaders(name));
+                  },
+                  validation);
+      if (value != null) {
+        values.put(params.get(i), value);
+      }
+    }
+    exchange.checked(values);
+    return validation;
+  }
+
+  private Reply reply(@Nullable Object result, Exchange exchange) {
+    if (result instanceof Reply reply) {
+      return reply;
+    }
+    Context context = exchange.context();
+    if (result == null || result instanceof Context) {
+      // The handler may have answered through Javalin's context.
+      boolean untouched =
+          context.resultInputStream() == null
+              && context.statusCode() == 200
+              && !context.res().isCommitted();
+      return untouched
+          ? Reply.empty(204)
+          : Reply.empty(context.statusCode())
+              .header(
+                  "Content-Type",
+                  Objects.requireNonNullElse(context.res().getContentType(), "text/plain"));
+    }
+    return Reply.json(status, result);
+  }
+}

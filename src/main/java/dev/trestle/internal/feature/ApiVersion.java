@@ -1,0 +1,44 @@
+package dev.trestle.internal.feature;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.HttpApi;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/**
+ * One version of the API, made from one reading of the catalog. Features add to it while it is
+ * built. Its routes are made only where they are served or described.
+ */
+public interface ApiVersion {
+  RowStore rows();
+
+  /** Keeps a part that depends on this version's model, for {@link #part}. */
+  <T> void keep(Class<T> type, T part);
+
+  <T> T part(Class<T> type);
+
+  /** Adds routes that are declared as users declare theirs. */
+  default void routes(Consumer<Routes> declaration) {
+    endpoints(() -> endpointsOf(declaration));
+  }
+
+  void endpoints(Supplier<List<Endpoint>> endpoints);
+
+  /** Adds routes that a node answers even if it only runs jobs. */
+  void endpointsOfEveryNode(Supplier<List<Endpoint>> endpoints);
+
+  List<Endpoint> endpointsOf(Consumer<Routes> declaration);
+
+  /** The signatures of users' routes, which take the place of those with the same. */
+  Set<String> customRoutes();
+
+  /** The OpenAPI document. */
+  ObjectNode document();
+
+  void identifyCallers(Supplier<HttpApi.Callers> callers);
+}

@@ -1,0 +1,27 @@
+package dev.trestle.internal.feature;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.service.Services;
+import java.nio.charset.StandardCharsets;
+
+/** What the command line gives to a feature's command. */
+public interface CommandHost {
+  /** An application that opens no port. */
+  interface Started extends Services, AutoCloseable {
+    RowStore rows();
+
+    @Override
+    void close();
+  }
+
+  Config config();
+
+  Started start(Duties duties);
+
+  /** In UTF-8, whatever the locale says. */
+  static void print(String line) {
+    System.out.writeBytes((line + "\n").getBytes(StandardCharsets.UTF_8));
+    System.out.flush();
+  }
+}

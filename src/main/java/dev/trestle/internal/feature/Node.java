@@ -1,0 +1,27 @@
+package dev.trestle.internal.feature;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.lifecycle.Drain;
+import dev.trestle.internal.base.metrics.Metrics;
+import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.DataDir;
+
+/**
+ * What this process has opened before any feature is installed.
+ *
+ * @param direct the way to the database past a pooler
+ * @param openMode whether resources with no rules are open to this machine
+ */
+public record Node(
+    Config config,
+    Duties duties,
+    DataDir dataDir,
+    Database database,
+    ConnectionInfo direct,
+    OwnSchema ownSchema,
+    Metrics metrics,
+    EventBus events,
+    Drain drain,
+    boolean openMode) {}

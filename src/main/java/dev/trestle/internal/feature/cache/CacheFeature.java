@@ -1,0 +1,77 @@
+package dev.trestle.internal.feature.cache;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.Secret;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.Probe;
+import dev.trestle.internal.server.edge.Buckets;
+import dev.trestle.internal.server.edge.LocalBuckets;
+import dev.trestle.service.Cache;
+import dev.trestle.service.LiveConfig;
+import dev.trestle.validation.Validator;
+import io.lettuce.core.api.StatefulRedisConnection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The cache's store, and what is built on it: answers, rate limits and live configuration. */
+public final class CacheFeature implements Feature {
+  private final Map<String, Validator<?>> liveTypes = new HashMap<>();
+
+  public void declareLive(String module, Validator<?> type) {
+    liveTypes.put(module, type);
+  }
+
+  @Override
+  public List<SettingGroup> settings() {
+    return List.of(CacheSettings.GROUP, CacheSettings.STORE_GROUP);
+  }
+
+  @Override
+  public void install(Installation app) {
+    Node node = app.node();
+    Config config = node.config();
+    if (CacheSettings.usesRedis(config)) {
+      Shared.install(app, config);
+    } else {
+      boolean on = config.get(CacheSettings.ENABLED);
+      app.provide(
+          Store.class,
+          all -> on ? new LocalStore(config.get(CacheSettings.SIZE), all.clock()) : Store.NONE);
+      app.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
+    }
+    Store store = app.services().service(Store.class);
+    app.provide(Cache.class, all -> new StoreCache(store, app::api, all));
+    app.provide(
+        LiveConfig.class,
+        all -> {
+          node.ownSchema().require("Live values");
+          return new LiveValues(liveTypes, store, node.database(), all);
+        });
+    app.forEachApi(
+        api -> {
+          ResponseCache responses = new ResponseCache(api.rows().model(), store);
+          responses.follow(api.rows().changes());
+          api.keep(CachedReads.class, new CachedReads(responses, node.metrics()));
+          api.routes(new LiveConfigRoutes(liveTypes)::declare);
+        });
+  }
+
+  /** Apart, so that Lettuce is loaded only where it is used. */
+  private static final class Shared {
+    static void install(Installation app, Config config) {
+      Secret url = config.get(CacheSettings.URL).orElseThrow();
+      app.provide(Redis.class, all -> new Redis(url, config.get(CacheSettings.PREFIX)));
+      Redis redis = app.services().service(Redis.class);
+      app.provide(Store.class, all -> new RedisStore(redis));
+      app.provide(
+          Buckets.class,
+          all -> new RedisBuckets(redis, new LocalBuckets(all.clock()), all.clock()));
+      app.provide(StatefulRedisConnection.class, all -> redis.client().connect());
+      app.healthChecks().add(new Probe("redis", false, all -> redis.isUp()));
+    }
+  }
+}

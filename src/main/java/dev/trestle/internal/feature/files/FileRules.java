@@ -1,0 +1,72 @@
+package dev.trestle.internal.feature.files;
+
+import dev.trestle.config.Setting;
+import dev.trestle.http.Access;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.access.Permit;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.yaml.ResourceYaml;
+import dev.trestle.internal.store.tables.tables.records.FilesRecord;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/** What {@code files:} declares. A file belongs to whoever uploaded it. */
+final class FileRules {
+  final List<String> types = new ArrayList<>();
+  private final ResourceSpec rules = new ResourceSpec(new Mention("files", ""));
+
+  void read(Yaml files) {
+    files.read(
+        Map.of(
+            "access",
+            new ResourceYaml(rules)::access,
+            "types",
+            list ->
+                list.items()
+                    .forEach(
+                        item ->
+                            types.add(
+                                item.as(
+                                    name ->
+                                        Setting.string(name)
+                                            .check(
+                                                type -> type.matches("[\\w*.+-]+/[\\w*.+-]+"),
+                                                "media types such as image/* or application/pdf"))))));
+    grants()
+        .filter(grant -> grant.where() != null)
+        .findFirst()
+        .ifPresent(
+            grant -> {
+              throw grant.who().fault("files have no columns, so their access takes no where.");
+            });
+  }
+
+  Stream<Grant> grants() {
+    return Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream());
+  }
+
+  boolean may(Operation operation, FilesRecord file, Identity caller) {
+    Permit permit = Permit.of(grants(operation), caller.audience());
+    return permit.all()
+        || (!permit.isDenied() && caller.id().filter(id -> id.equals(file.getOwner())).isPresent());
+  }
+
+  Access atLeast(Operation operation) {
+    return grants(operation).stream()
+        .map(grant -> grant.isFor("owner") ? Access.USER : Access.role(grant.who().name()))
+        .reduce(Access::or)
+        .orElse(Access.ADMIN);
+  }
+
+  private List<Grant> grants(Operation operation) {
+    return rules.access.getOrDefault(
+        operation, Objects.requireNonNullElse(rules.accessToAll, List.of()));
+  }
+}

@@ -1,0 +1,49 @@
+package dev.trestle.internal.feature.files;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.service.Storage;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/** Uploads, and the stores that keep them. */
+public final class FilesFeature implements Feature {
+  private final FileRules rules = new FileRules();
+
+  @Override
+  public Map<String, Consumer<Yaml>> yaml() {
+    return Map.of("files", rules::read);
+  }
+
+  @Override
+  public List<SettingGroup> settings() {
+    return List.of(FileSettings.GROUP, FileSettings.S3_GROUP);
+  }
+
+  @Override
+  public void declare(ApiSpec api, Config config) {
+    rules.grants().forEach(api.otherGrants::add);
+  }
+
+  @Override
+  public void install(Installation app) {
+    Node node = app.node();
+    app.provide(Storage.class, all -> open(node));
+    app.forEachApi(
+        api -> api.routes(new FileRoutes(rules, node.ownSchema(), node.config())::declare));
+  }
+
+  private static Storage open(Node node) {
+    Optional<String> bucket = node.config().get(FileSettings.BUCKET);
+    return bucket.isEmpty()
+        ? new DiskStorage(node.dataDir())
+        : new S3Storage(bucket.get(), node.config());
+  }
+}

@@ -1,0 +1,127 @@
+package dev.trestle.internal.feature.jobs;
+
+import dev.trestle.config.Secret;
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.service.Services;
+import dev.trestle.service.StartupException;
+import dev.trestle.worker.JobFailed;
+import dev.trestle.worker.Jobs;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+
+/** Workers and queues. */
+public final class JobsFeature implements Feature {
+  private final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
+  private final Map<String, Setting<Secret>> variables = new LinkedHashMap<>();
+  private final Map<String, BiConsumer<JobFailed, Services>> alerts = new HashMap<>();
+
+  public TaskSpec add(TaskSpec task) {
+    if (tasks.put(task.name(), task) != null) {
+      throw new StartupException(
+          "Two workers or queues are named " + task.name() + ". Rename one.");
+    }
+    return task;
+  }
+
+  @Override
+  public List<Class<?>> commands() {
+    return List.of(RunCommand.class);
+  }
+
+  @Override
+  public Map<String, Consumer<Yaml>> yaml() {
+    return Map.of("workers", workers -> workers.forEach(this::read));
+  }
+
+  @Override
+  public List<SettingGroup> settings() {
+    return List.of(
+        JobSettings.GROUP,
+        SettingGroup.of("workers", variables.values().toArray(Setting<?>[]::new)));
+  }
+
+  @Override
+  public void install(Installation app) {
+    Node node = app.node();
+    List<TaskSpec> own = chosenBy(node.duties());
+    RunHistory history = new RunHistory(app.services(), node.ownSchema());
+    Lazy<Outbox> outbox =
+        new Lazy<>(
+            () -> {
+              node.ownSchema().require("Workers and queues");
+              return new Outbox(tasks, node.database(), app.services().clock());
+            });
+    Lazy<Runner> runner =
+        new Lazy<>(
+            () -> node.drain().jobs.add(new Runner(own, node, outbox.get(), app.services())));
+    app.provide(Jobs.class, all -> outbox.get());
+    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runner));
+    node.events()
+        .listen(
+            JobFailed.class,
+            (failure, all) ->
+                alerts.getOrDefault(failure.name(), (one, any) -> {}).accept(failure, all));
+    app.forEachApi(
+        api -> {
+          requireInvalidated(api.rows().model().resources().keySet());
+          api.routes(new AdminRoutes(tasks.values(), outbox, history)::declare);
+        });
+    app.onStart(
+        () -> {
+          own.forEach(task -> app.manage(task.handler));
+          node.ownSchema()
+              .whenUsable(
+                  () -> {
+                    if (!own.isEmpty() && !node.drain().isStopping()) {
+                      runner.get();
+                    }
+                  });
+        });
+  }
+
+  private void read(Mention name, Yaml worker) {
+    WorkerYaml reader = new WorkerYaml(variables);
+    add(reader.read(name.name(), worker));
+    reader.alert().ifPresent(alert -> alerts.put(name.name(), alert));
+  }
+
+  private List<TaskSpec> chosenBy(Duties duties) {
+    List<String> only = duties.only();
+    for (String name : only) {
+      if (!tasks.containsKey(name)) {
+        throw new StartupException(
+            "There is no worker or queue "
+                + Names.shown(name)
+                + "."
+                + Names.suggestion(name, tasks.keySet()));
+      }
+    }
+    return tasks.values().stream()
+        .filter(task -> duties.jobs() && (only.isEmpty() || only.contains(task.name())))
+        .toList();
+  }
+
+  private void requireInvalidated(Set<String> resources) {
+    for (TaskSpec task : tasks.values()) {
+      for (Mention table : task.invalidates) {
+        if (!resources.contains(table.name())) {
+          throw table.unknown("resource", resources);
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,124 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.pool.Database;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Predicate;
+import org.jooq.exception.DataAccessException;
+import org.slf4j.LoggerFactory;
+
+/** Writes many rows with one statement. Where a rule or hook must see each, it goes row by row. */
+public final class BulkWrites {
+  private final Rows rows;
+  private final PlanRunner runner;
+  private final Observers observers;
+  private final Identity caller;
+
+  BulkWrites(Rows rows, PlanRunner runner, Observers observers) {
+    this.rows = rows;
+    this.runner = runner;
+    this.observers = observers;
+    caller = rows.caller();
+  }
+
+  /** Returns how many rows it reached. */
+  public long update(Match match, RowInput input) {
+    ApiResource resource = match.resource();
+    if (!input.patches().isEmpty() || !isPlain(resource, Operation.UPDATE)) {
+      return each(match, Operation.UPDATE, row -> rows.update(row, input, null) != null);
+    }
+    Shape shape =
+        new Shape.UpdateAll(
+            caller.audience(), resource, match.filter(), input.fields(), match.operands().size());
+    return all(shape, resource, Operation.UPDATE, input.addTo(match.operands().copy()));
+  }
+
+  /** Returns how many rows it reached. */
+  public long delete(Match match) {
+    ApiResource resource = match.resource();
+    // A rule that does something else instead leaves no count.
+    boolean uncounted = resource.table().diversions().delete() && !resource.key().isEmpty();
+    if (uncounted || !isPlain(resource, Operation.DELETE)) {
+      return each(match, Operation.DELETE, row -> rows.delete(row, null));
+    }
+    Shape shape = new Shape.Delete(caller.audience(), resource, match.filter());
+    return all(shape, resource, Operation.DELETE, match.operands());
+  }
+
+  public boolean mayCopy(ApiResource resource) {
+    return !resource.table().view() && isPlain(resource, Operation.CREATE);
+  }
+
+  /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
+  public boolean copy(ApiResource resource, Database.Work<Long> copy) {
+    Database database = runner.database();
+    try {
+      boolean copied = mayCopy(resource) && database.undoable(() -> database.use(copy)) >= 0;
+      observers.changes().wrote(resource, Operation.CREATE);
+      return copied;
+    } catch (DataAccessException e) {
+      LoggerFactory.getLogger(BulkWrites.class).debug("COPY was refused with {}", e.sqlState());
+      return false;
+    }
+  }
+
+  /**
+   * Whether no hook or rule needs to see each row. An admin's import of accounts restores them, and
+   * is not watched.
+   */
+  private boolean isPlain(ApiResource resource, Operation operation) {
+    Audience audience = caller.audience();
+    boolean unowned =
+        resource.ownership() == null
+            && resource.relations().preferred().values().stream()
+                .noneMatch(
+                    relation ->
+                        relation.kind() == Relation.Kind.PARENT
+                            && relation.target().ownership() != null);
+    return observers.hooks(resource, operation) == null
+        && resource.permit(operation, audience).all()
+        && resource.permit(Operation.READ, audience).all()
+        && (resource.holdsAccounts()
+            ? operation == Operation.CREATE && caller.isAdmin() && caller.subject() == null
+            : unowned || caller.isAdmin() || resource.isOpenFor(audience));
+  }
+
+  private long all(Shape shape, ApiResource resource, Operation operation, Operands operands) {
+    Refusals.Attempt attempt =
+        new Refusals.Attempt(resource, operation, caller.audience(), "body", resource.fields());
+    long affected = runner.affected(runner.plan(shape), operands, caller, attempt);
+    observers.changes().wrote(resource, operation);
+    return affected;
+  }
+
+  private long each(Match match, Operation operation, Predicate<Match> write) {
+    ApiResource resource = match.resource();
+    if (resource.key().isEmpty()) {
+      throw Problem.forbidden(
+          resource
+              + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
+    }
+    AtomicLong affected = new AtomicLong();
+    Plan keys = runner.plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
+    runner.eachKey(
+        keys,
+        match.operands(),
+        caller,
+        resource,
+        key -> {
+          if (write.test(resource.hasUniqueKey() ? key.match() : match.and(key))) {
+            affected.incrementAndGet();
+          }
+        });
+    return affected.get();
+  }
+}

@@ -1,0 +1,54 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+
+/** Creates one row, between its hooks. */
+record Creates(PlanRunner runner, JoinedInserts joined, Observers observers, Identity caller) {
+  StoredRow create(ApiResource resource, RowInput input) {
+    resource.authorize(Operation.CREATE, caller.audience());
+    new FieldGuards(resource, caller).checkCreate(input);
+    return observers.watch(resource, Operation.CREATE)
+        ? runner.database().atomically(() -> observed(resource, input))
+        : new Inserts(runner, joined, caller, resource, input).run(false);
+  }
+
+  /** Another request may just have made the row, which is then updated after all. */
+  Optional<Rows.Outcome> createOrElse(
+      ApiResource resource,
+      Supplier<RowInput> fresh,
+      Supplier<Optional<Rows.Outcome>> update,
+      Predicate<Problem> reported) {
+    Database database = runner.database();
+    Supplier<StoredRow> create = () -> create(resource, fresh.get());
+    try {
+      StoredRow row = database.inTransaction() ? database.undoable(create) : create.get();
+      return Optional.of(new Rows.Outcome(row, true));
+    } catch (Problem refusal) {
+      Optional<Rows.Outcome> second = refusal.status() == 409 ? update.get() : Optional.empty();
+      if (second.isEmpty() && reported.test(refusal)) {
+        throw refusal;
+      }
+      return second;
+    }
+  }
+
+  private StoredRow observed(ApiResource resource, RowInput input) {
+    Hooks<?> hooks = observers.hooks(resource, Operation.CREATE);
+    Services context = observers.context();
+    RowInput amended = hooks == null ? input : hooks.beforeCreate(resource, input, context);
+    StoredRow row = new Inserts(runner, joined, caller, resource, amended).run(hooks != null);
+    observers.changes().wroteRow(resource, null, row);
+    if (hooks != null) {
+      hooks.afterCreate(row, context);
+    }
+    return row;
+  }
+}

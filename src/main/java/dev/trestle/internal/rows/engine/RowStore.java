@@ -1,0 +1,50 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.QueryLimits;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import java.util.Map;
+
+/** The rows of one version of the API, with what all its callers share. */
+public final class RowStore {
+  private final ApiModel model;
+  private final Map<ApiResource, Hooks<?>> hooks;
+  private final Changes changes;
+  private final PlanRunner runner;
+  private final JoinedReads joinedReads = new JoinedReads();
+  private final JoinedInserts joinedInserts = new JoinedInserts();
+
+  public RowStore(
+      ApiModel model,
+      Map<ApiResource, Hooks<?>> hooks,
+      Database database,
+      QueryLimits limits,
+      Streams streams) {
+    this.model = model;
+    this.hooks = hooks;
+    changes = new Changes(model, database);
+    runner = new PlanRunner(model, database, limits, streams, changes);
+  }
+
+  /** Opens the door for one caller. Rules and hooks get the {@code context}. */
+  public Rows as(Identity caller, Services context) {
+    Observers observers = new Observers(hooks, changes, context);
+    return new Rows(
+        runner,
+        caller,
+        observers,
+        new Reads(runner, joinedReads, caller),
+        new Creates(runner, joinedInserts, observers, caller));
+  }
+
+  public ApiModel model() {
+    return model;
+  }
+
+  public Changes changes() {
+    return changes;
+  }
+}

@@ -1,0 +1,153 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.validation.Validation;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.jooq.Select;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one door to rows, for one caller. Whatever comes through it is authorized and validated,
+ * meets the hooks, and is told to the cache.
+ */
+public final class Rows {
+  /** The name under which a handler's own query stands for a table. */
+  public static final String SOURCE = "trestle listing";
+
+  /** A row that was written, and whether it is new. */
+  public record Outcome(StoredRow row, boolean created) {}
+
+  private final PlanRunner runner;
+  private final Identity caller;
+  private final Observers observers;
+  private final Reads reads;
+  private final Creates creates;
+
+  Rows(PlanRunner runner, Identity caller, Observers observers, Reads reads, Creates creates) {
+    this.runner = runner;
+    this.caller = caller;
+    this.observers = observers;
+    this.reads = reads;
+    this.creates = creates;
+  }
+
+  public static Problem notFound(ApiResource resource) {
+    return Problem.notFound(resource + " has no such row.");
+  }
+
+  public Identity caller() {
+    return caller;
+  }
+
+  /** For joining several writes in one transaction. */
+  public Database database() {
+    return runner.database();
+  }
+
+  /** The names that the caller may use in a query. */
+  public Vocabulary vocabulary() {
+    return runner.vocabulary(caller.audience());
+  }
+
+  /** Starts the checks of a body. */
+  public Validation validation() {
+    return Validation.start(observers.context()).at("body");
+  }
+
+  /** Checks one row. {@code given} holds the values that its key or its parent decides. */
+  public RowInput input(
+      ApiResource resource, JsonNode body, RowInput.Mode mode, Map<ApiField, String> given) {
+    Validation at = validation();
+    RowInput input = RowInput.read(resource, body, mode, given, caller, at);
+    at.finish();
+    return input;
+  }
+
+  /** With a {@code source}, the rows are those of a handler's own query. */
+  public PageRead list(ListQuery query, @Nullable Select<?> source) {
+    query.resource().authorize(Operation.READ, caller.audience());
+    return new PageRead(runner, query, caller, source);
+  }
+
+  /** Every row that matches, however many they are. */
+  public RowStream stream(ListQuery query) {
+    query.resource().authorize(Operation.READ, caller.audience());
+    return new RowStream(runner, query, caller);
+  }
+
+  /** Throws {@link #notFound} if there is no such row that the caller may see. */
+  public StoredRow get(Selection selection, RowKey key) {
+    key.resource().authorize(Operation.READ, caller.audience());
+    return reads.get(selection, key);
+  }
+
+  /**
+   * Like {@link #get}. Without {@code tagged}, it reads only the selection of a row that may be
+   * large.
+   */
+  public StoredRow find(Selection selection, Match match, boolean tagged) {
+    match.resource().authorize(Operation.READ, caller.audience());
+    return reads.find(selection, match, tagged);
+  }
+
+  /** The plan that decides what {@link #get} gives this caller. */
+  public Plan planOf(Selection selection, RowKey key) {
+    return reads.plan(selection, key.match(), true);
+  }
+
+  public StoredRow create(ApiResource resource, RowInput input) {
+    return creates.create(resource, input);
+  }
+
+  /**
+   * Returns null if there is no such row for the caller. {@code precondition} sees it locked, and
+   * may throw.
+   */
+  public @Nullable StoredRow update(
+      Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+    return new Updates(runner, observers, caller).update(match, input, precondition);
+  }
+
+  /**
+   * Empty if the create ran into a row that the caller cannot update either, unless that refusal is
+   * to be {@code reported}.
+   */
+  public Optional<Outcome> updateOrCreate(
+      Match match,
+      RowInput changes,
+      @Nullable Consumer<StoredRow> precondition,
+      Supplier<RowInput> fresh,
+      Predicate<Problem> reported) {
+    Supplier<Optional<Outcome>> update =
+        () ->
+            Optional.ofNullable(update(match, changes, precondition))
+                .map(row -> new Outcome(row, false));
+    return update.get().or(() -> creates.createOrElse(match.resource(), fresh, update, reported));
+  }
+
+  /** Returns whether there was such a row for the caller. */
+  public boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
+    return new Deletes(runner, observers, caller).delete(match, precondition);
+  }
+
+  /** Writes of many rows at once. */
+  public BulkWrites bulk() {
+    return new BulkWrites(this, runner, observers);
+  }
+}

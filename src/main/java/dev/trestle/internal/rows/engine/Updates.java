@@ -1,0 +1,66 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.service.Services;
+import dev.trestle.validation.Validation;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Updates one row. With nothing to check and no hook, that is a single statement. */
+record Updates(PlanRunner runner, Observers observers, Identity caller) {
+  @Nullable StoredRow update(
+      Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+    ApiResource resource = match.resource();
+    if (resource.authorize(Operation.UPDATE, caller.audience()).all()
+        && !observers.watch(resource, Operation.UPDATE)
+        && precondition == null
+        && !input.isEmpty()
+        && input.patches().isEmpty()
+        && !new FieldGuards(resource, caller).needsRow(input)) {
+      Update update = new Update(runner, caller, match, input);
+      if (update.standsAlone()) {
+        return update.alone();
+      }
+    }
+    Supplier<Optional<StoredRow>> locked =
+        () ->
+            Optional.of(new Locks(runner, caller).before(match, Operation.UPDATE, precondition))
+                .filter(before -> !before.isEmpty())
+                .map(before -> changeLocked(match, before, input));
+    return runner.database().atomically(locked).orElse(null);
+  }
+
+  private StoredRow changeLocked(Match match, List<StoredRow> rows, RowInput input) {
+    ApiResource resource = match.resource();
+    Services context = observers.context();
+    StoredRow before = rows.get(0);
+    RowInput allowed = input;
+    for (StoredRow row : rows) {
+      allowed = new FieldGuards(resource, caller).checkUpdate(row, allowed);
+    }
+    if (allowed.isEmpty()) {
+      return before;
+    }
+    if (!input.patches().isEmpty()) {
+      Validation at = Validation.start(context).at(input.place());
+      allowed = MergePatch.apply(input.patches(), before, allowed, at, caller);
+    }
+    Hooks<?> hooks = observers.hooks(resource, Operation.UPDATE);
+    RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
+    StoredRow after = new Update(runner, caller, match, amended).of(rows);
+    if (after == null) {
+      return before;
+    }
+    observers.changes().wroteRow(resource, before, after);
+    if (hooks != null) {
+      hooks.afterUpdate(before, after, context);
+    }
+    return after;
+  }
+}

@@ -1,0 +1,23 @@
+package dev.trestle.internal.server;
+
+import dev.trestle.internal.base.access.Identity;
+import java.util.function.BiFunction;
+
+/**
+ * What the server needs of one version of the API. A request keeps the one that it began with.
+ *
+ * @param json writes a handler's value as its caller may see it
+ */
+public record HttpApi(
+    Router router,
+    Callers callers,
+    ProblemReplies problems,
+    BiFunction<Object, Identity, byte[]> json) {
+  /** Finds out who sent a request. */
+  public interface Callers {
+    Identity identify(Exchange exchange);
+
+    /** Tells a stranger how to sign in. */
+    String wayIn();
+  }
+}

@@ -1,0 +1,49 @@
+package dev.trestle.internal.store.migrate;
+
+import dev.trestle.internal.base.text.TextFiles;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+
+/** The migrations of the schema {@code trestle}. */
+record OwnMigrations(MigrationSession session) {
+  private static final List<String> FILES =
+      List.of(
+          "001_jobs.sql",
+          "002_sessions.sql",
+          "003_config_and_files.sql",
+          "004_idempotency.sql",
+          "005_ended_logins.sql");
+
+  static List<Migration> all() {
+    return FILES.stream().map(OwnMigrations::read).toList();
+  }
+
+  /** Returns why this role or server cannot have the schema, if so. */
+  Optional<String> apply() throws SQLException {
+    if (session.isReadOnly()) {
+      return Optional.of(OwnSchema.READ_ONLY);
+    }
+    try {
+      if (!pending().isEmpty()) {
+        MigrationRun run = new MigrationRun(session, History.OWN, new Callbacks(), same -> same);
+        session.locked(() -> run.apply(pending()));
+      }
+      return Optional.empty();
+    } catch (SQLException e) {
+      if (!"42501".equals(e.getSQLState())) {
+        throw e;
+      }
+      return String.valueOf(e.getMessage()).replaceFirst("^ERROR: ", "").lines().findFirst();
+    }
+  }
+
+  private List<Migration> pending() throws SQLException {
+    return new Comparison(all(), History.OWN.read(session.connection)).pending();
+  }
+
+  private static Migration read(String file) {
+    Script up = new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true);
+    return new Migration(Version.parse(file.substring(0, 3)), file, new Halves(up, null));
+  }
+}

@@ -1,0 +1,144 @@
+package dev.trestle.internal.store.pool;
+
+import dev.trestle.internal.store.postgres.Session;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Each thread's transaction. Writes, hooks, services and queues all join it without passing
+ * anything around.
+ */
+final class Transactions {
+  private final Pools pools;
+  private final Watchdog watchdog;
+
+  @SuppressWarnings("ThreadLocalUsage") // One thread may use several applications, as tests do.
+  private final ThreadLocal<@Nullable Transaction> current = new ThreadLocal<>();
+
+  Transactions(Pools pools, Watchdog watchdog) {
+    this.pools = pools;
+    this.watchdog = watchdog;
+  }
+
+  <T> T use(Database.Work<T> work) {
+    Transaction transaction = current.get();
+    try {
+      if (transaction != null) {
+        return work.run(transaction.connection());
+      }
+      try (Connection connection = pools.borrow()) {
+        return work.run(connection);
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  <T> T transaction(boolean usersOwn, Supplier<T> work) {
+    begin(usersOwn);
+    boolean committed = false;
+    try {
+      T result = work.get();
+      commit();
+      committed = true;
+      return result;
+    } finally {
+      if (!committed) {
+        rollback();
+      }
+    }
+  }
+
+  <T> T inOwnSession(Database.Work<T> work) {
+    Session session = pools.session(true);
+    return transaction(
+        true,
+        () ->
+            use(
+                connection -> {
+                  Objects.requireNonNull(current.get()).discardConnection(pools::evict);
+                  T result = work.run(connection);
+                  if (session.pooled()) {
+                    try (Statement statement = connection.createStatement()) {
+                      watchdog.run(
+                          "reset",
+                          statement,
+                          running ->
+                              running.execute(
+                                  "set constraints all immediate; " + session.reset(true)));
+                    }
+                  }
+                  return result;
+                }));
+  }
+
+  boolean inTransaction() {
+    return current.get() != null;
+  }
+
+  void afterCommit(Runnable action) {
+    Transaction transaction = current.get();
+    if (transaction == null) {
+      action.run();
+    } else {
+      transaction.afterCommit(action);
+    }
+  }
+
+  void begin(boolean usersOwn) {
+    Transaction transaction = current.get();
+    try {
+      if (transaction == null) {
+        current.set(new Transaction(pools.borrow(), pools.preamble(usersOwn)));
+      } else {
+        transaction.nest();
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  void commit() {
+    Transaction transaction = Objects.requireNonNull(current.get());
+    try {
+      if (transaction.commit(
+          statement -> watchdog.run("commit", statement, running -> running.execute("commit")))) {
+        current.remove();
+        transaction.committed();
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  void rollback() {
+    Transaction transaction = current.get();
+    if (transaction != null && transaction.rollback()) {
+      current.remove();
+    }
+  }
+
+  Connection acquire() {
+    Transaction transaction = current.get();
+    try {
+      return transaction == null ? pools.borrow() : transaction.connection();
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  void release(Connection connection) {
+    Transaction transaction = current.get();
+    try {
+      if (transaction == null || !transaction.connection().equals(connection)) {
+        connection.close();
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+}
