@@ -9,11 +9,11 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Blueprint;
+import dev.trestle.internal.app.Declarations;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.cli.Cli;
-import dev.trestle.internal.feature.Duties;
-import dev.trestle.internal.feature.Probe;
+import dev.trestle.internal.feature.HealthProbe;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.accounts.AccountsFeature;
 import dev.trestle.internal.feature.cache.CacheFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
@@ -97,7 +97,7 @@ public final class Trestle implements Services, AutoCloseable {
 
   /** Declares one application, on one thread, and starts it once. */
   public static final class Builder implements Routes {
-    private final Blueprint blueprint = new Blueprint(this::install);
+    private final Declarations declared = new Declarations(this::install);
     private final Set<Class<?>> modules = new HashSet<>();
     private boolean started;
 
@@ -112,7 +112,7 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Reads settings from these variables instead of the process's own. */
     public Builder environment(Environment environment) {
-      blueprint.environment(environment);
+      declared.environment(environment);
       return this;
     }
 
@@ -123,7 +123,7 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Adds a group of settings. */
     public Builder settings(SettingGroup group) {
-      blueprint.add(group);
+      declared.add(group);
       return this;
     }
 
@@ -133,19 +133,19 @@ public final class Trestle implements Services, AutoCloseable {
      * life cycle.
      */
     public <T> Builder provide(Class<T> type, Function<Services, ? extends T> factory) {
-      blueprint.provide(type, factory);
+      declared.provide(type, factory);
       return this;
     }
 
     /** Puts an instance in the place of a service, whoever provides it and whenever. */
     public <T> Builder replace(Class<T> type, T instance) {
-      blueprint.replace(type, instance);
+      declared.replace(type, instance);
       return this;
     }
 
     /** Declares rules and hooks for a table's generated routes. */
     public <R extends Record> Builder resource(Table<R> table, Consumer<Resource<R>> declaration) {
-      blueprint.resources().add(table, declaration);
+      declared.resources().add(table, declaration);
       return this;
     }
 
@@ -154,7 +154,7 @@ public final class Trestle implements Services, AutoCloseable {
      * its own.
      */
     public <E extends Exception> Builder onError(Class<E> type, Function<E, Problem> mapping) {
-      blueprint.onError(type, mapping);
+      declared.onError(type, mapping);
       return this;
     }
 
@@ -163,37 +163,37 @@ public final class Trestle implements Services, AutoCloseable {
      * checked.
      */
     public Builder liveConfig(String module, Validator<?> type) {
-      blueprint.feature(CacheFeature.class).declareLive(module, type);
+      declared.feature(CacheFeature.class).declareLive(module, type);
       return this;
     }
 
     /** Adds a rule that new passwords must pass, besides having 8 characters. */
     public Builder passwordRule(Rule<? super String> rule) {
-      blueprint.feature(AccountsFeature.class).addPasswordRule(rule);
+      declared.feature(AccountsFeature.class).addPasswordRule(rule);
       return this;
     }
 
     /** Listens to the events of a type; see {@link Events#publish}. */
     public <E> Builder on(Class<E> type, BiConsumer<E, Services> listener) {
-      blueprint.listen(type, listener);
+      declared.listen(type, listener);
       return this;
     }
 
     /** Adds a check whose failure shows as {@code degraded}, while the server stays ready. */
     public Builder healthCheck(String name, HealthCheck check) {
-      blueprint.feature(OperationsFeature.class).add(new Probe(name, false, check));
+      declared.feature(OperationsFeature.class).add(new HealthProbe(name, false, check));
       return this;
     }
 
     /** Adds a check whose failure makes {@code /health} and {@code /health/ready} answer 503. */
     public Builder readinessCheck(String name, HealthCheck check) {
-      blueprint.feature(OperationsFeature.class).add(new Probe(name, true, check));
+      declared.feature(OperationsFeature.class).add(new HealthProbe(name, true, check));
       return this;
     }
 
     /** Declares a worker that runs when it is triggered. */
     public Worker worker(String name, Job.Handler work) {
-      return blueprint.feature(JobsFeature.class).add(TaskSpec.worker(name, work));
+      return declared.feature(JobsFeature.class).add(TaskSpec.worker(name, work));
     }
 
     /** Declares a worker that also runs on a schedule. */
@@ -203,24 +203,24 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Runs a queue's jobs, on several threads at once. */
     public <T> Builder consume(Queue<T> queue, Queue.Handler<T> work) {
-      blueprint.feature(JobsFeature.class).add(TaskSpec.consumer(queue, work));
+      declared.feature(JobsFeature.class).add(TaskSpec.consumer(queue, work));
       return this;
     }
 
     @Override
     public Route route(String method, String path) {
-      return blueprint.routes().route(method, path);
+      return declared.routes().route(method, path);
     }
 
     @Override
     public Builder group(String prefix, Consumer<Group> routes) {
-      blueprint.routes().group(prefix, routes);
+      declared.routes().group(prefix, routes);
       return this;
     }
 
     @Override
     public Builder use(Middleware middleware) {
-      blueprint.routes().use(middleware);
+      declared.routes().use(middleware);
       return this;
     }
 
@@ -240,10 +240,10 @@ public final class Trestle implements Services, AutoCloseable {
           Application.start(
               Project.load(finished()),
               switch (role) {
-                case ALL -> Duties.ALL;
-                case API -> Duties.API;
-                case WORKER -> Duties.WORKER;
-                case HEADLESS -> Duties.NONE;
+                case ALL -> NodeRole.ALL;
+                case API -> NodeRole.API;
+                case WORKER -> NodeRole.WORKER;
+                case HEADLESS -> NodeRole.NONE;
               }));
     }
 
@@ -255,13 +255,13 @@ public final class Trestle implements Services, AutoCloseable {
       System.exit(Cli.run(finished(), arguments));
     }
 
-    private Blueprint finished() {
+    private Declarations finished() {
       if (started) {
         throw new IllegalStateException(
             "A builder starts one application. Make another with Trestle.builder().");
       }
       started = true;
-      return blueprint;
+      return declared;
     }
 
     private void install(Object named) {

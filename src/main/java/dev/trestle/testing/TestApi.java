@@ -68,6 +68,6 @@ public interface TestApi extends Services {
    * the {@link Mailer}.
    */
   default List<Mail> sentMail() {
-    return List.copyOf(service(Outbasket.class).mails);
+    return List.copyOf(service(MailRecorder.class).mails);
   }
 }

@@ -5,8 +5,8 @@ import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.feature.cache.CacheStore;
 import dev.trestle.internal.feature.cache.LocalStore;
-import dev.trestle.internal.feature.cache.Store;
 import dev.trestle.internal.server.edge.Buckets;
 import dev.trestle.internal.server.edge.LocalBuckets;
 import dev.trestle.internal.store.postgres.DataDir;
@@ -31,7 +31,7 @@ import java.util.Optional;
  */
 public final class TestServer implements TestApi, AutoCloseable {
   private final TestClock clock = new TestClock();
-  private final Outbasket outbasket = new Outbasket();
+  private final MailRecorder recorder = new MailRecorder();
   private final Path dataDir;
   private final Optional<TestDatabase> database;
   private final Trestle application;
@@ -66,10 +66,10 @@ public final class TestServer implements TestApi, AutoCloseable {
       own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
       Trestle.Builder app =
           Trestle.builder().environment(Environment.of(variables)).replace(Clock.class, clock);
-      app.replace(Outbasket.class, outbasket);
+      app.replace(MailRecorder.class, recorder);
       if (!builder.settings.containsKey("SMTP_URL")
           && !builder.settings.containsKey("AWS_SES_REGION")) {
-        app.replace(Mailer.class, outbasket);
+        app.replace(Mailer.class, recorder);
       }
       builder.modules.forEach(app::module);
       application = app.start();
@@ -112,8 +112,8 @@ public final class TestServer implements TestApi, AutoCloseable {
     runDueJobs();
     clock.release();
     own.restore();
-    outbasket.mails.clear();
-    if (service(Store.class) instanceof LocalStore cache) {
+    recorder.mails.clear();
+    if (service(CacheStore.class) instanceof LocalStore cache) {
       cache.clear();
     }
     if (service(Buckets.class) instanceof LocalBuckets limits) {

@@ -15,8 +15,8 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.rows.engine.RecordJson;
-import dev.trestle.internal.rows.engine.Refusals;
 import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.SqlErrors;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.model.Warnings;
@@ -131,12 +131,12 @@ public final class Api implements ApiVersion {
 
   private HttpApi assemble() {
     HttpApi.Callers who = Objects.requireNonNull(callers).get();
-    Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers = project.blueprint().errors();
+    Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers = project.declared().errors();
     mappers.putIfAbsent(
         DataAccessException.class,
-        thrown -> new Refusals(rows.model()).problem((DataAccessException) thrown));
+        thrown -> new SqlErrors(rows.model()).problem((DataAccessException) thrown));
     return new HttpApi(
-        new Router(node.duties().api() ? all() : made(ofEveryNode)),
+        new Router(node.role().api() ? all() : made(ofEveryNode)),
         who,
         new ProblemReplies(mappers, who.wayIn()),
         new RecordJson(rows.model(), node.database())::write);
@@ -144,7 +144,7 @@ public final class Api implements ApiVersion {
 
   /** A custom route takes the place of a built-in one with its method and path. */
   private Collection<Endpoint> all() {
-    List<Middleware> everywhere = project.blueprint().routes().middleware();
+    List<Middleware> everywhere = project.declared().routes().middleware();
     Map<String, Endpoint> all = new LinkedHashMap<>();
     for (Endpoint own : made(builtIn)) {
       all.put(
@@ -157,7 +157,7 @@ public final class Api implements ApiVersion {
 
   private Map<String, Endpoint> custom() {
     Map<String, Endpoint> bySignature = new LinkedHashMap<>();
-    for (Endpoint route : bind(project.blueprint().routes())) {
+    for (Endpoint route : bind(project.declared().routes())) {
       if (bySignature.put(route.signature(), route) != null) {
         throw new StartupException(
             "Two routes are declared as " + route.method() + " " + route.path() + ". Remove one.");

@@ -4,18 +4,18 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.lifecycle.Container;
-import dev.trestle.internal.base.lifecycle.Drain;
+import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Duties;
 import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.feature.Probe;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.server.HttpServer;
-import dev.trestle.internal.server.Listener;
+import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.internal.server.Pipeline;
 import dev.trestle.internal.server.Replies;
@@ -41,20 +41,20 @@ public final class Application implements CommandHost.Started {
 
   private final Closer closer;
   private final Container services;
-  private final Optional<Listener> listener;
+  private final Optional<ListenSocket> listener;
   private final Node node;
   private final LiveApi api;
 
-  private Application(Project project, Duties duties, Closer closer) {
+  private Application(Project project, NodeRole role, Closer closer) {
     this.closer = closer;
-    Optional<Preload> preload = duties.listens() ? Optional.of(new Preload()) : Optional.empty();
+    Optional<Preload> preload = role.listens() ? Optional.of(new Preload()) : Optional.empty();
     Config config = project.config();
-    project.api().unservedToo = duties.allTables();
+    project.api().unservedToo = role.allTables();
     listener =
-        duties.listens()
+        role.listens()
             ? Optional.of(
                 closer.add(
-                    Listener.bind(
+                    ListenSocket.bind(
                         config.get(ServerSettings.ADDRESS), config.get(ServerSettings.PORT))))
             : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
@@ -63,30 +63,30 @@ public final class Application implements CommandHost.Started {
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
-    services = closer.add(project.blueprint().container());
+    services = closer.add(project.declared().container());
     node =
         new Node(
             config,
-            duties,
+            role,
             project.dataDir(),
             database,
             server.direct(),
             ownSchema,
             metrics,
-            project.blueprint().events(database, services),
-            closer.add(new Drain(config)),
-            OpenMode.isOn(config, listener.filter(Listener::isLoopback).isPresent()));
+            project.declared().events(database, services),
+            closer.add(new GracefulStop(config)),
+            OpenMode.isOn(config, listener.filter(ListenSocket::isLoopback).isPresent()));
     api = new LiveApi(project, node, server.pooled());
     provideServices();
-    install(project.blueprint().features(), server);
+    install(project.declared().features(), server);
     listener.ifPresent(this::serve);
     services.ready();
   }
 
-  public static Application start(Project project, Duties duties) {
+  public static Application start(Project project, NodeRole role) {
     Closer closer = new Closer();
     try {
-      return new Application(project, duties, closer);
+      return new Application(project, role, closer);
     } catch (RuntimeException | Error e) {
       closer.close();
       throw e;
@@ -103,7 +103,7 @@ public final class Application implements CommandHost.Started {
     return api.current().rows();
   }
 
-  public Optional<Listener> listener() {
+  public Optional<ListenSocket> listener() {
     return listener;
   }
 
@@ -137,15 +137,15 @@ public final class Application implements CommandHost.Started {
     api.load();
     services.makeDeclared();
     OwnSchema schema = node.ownSchema();
-    if (node.duties().listens() && schema.isReadOnly()) {
-      installer.healthChecks().add(new Probe("own-schema", false, all -> schema.isUsable()));
+    if (node.role().listens() && schema.isReadOnly()) {
+      installer.healthChecks().add(new HealthProbe("own-schema", false, all -> schema.isUsable()));
       schema.whenUsable(node.database()::renew);
       closer.add(new AwaitWritable(server, schema));
     }
     installer.atStart().forEach(Runnable::run);
   }
 
-  private void serve(Listener socket) {
+  private void serve(ListenSocket socket) {
     Replies replies = new Replies();
     Pipeline pipeline = new Pipeline(api.serve(), replies, node.metrics(), services);
     node.drain().requests.add(new HttpServer(socket, pipeline, node.config()));

@@ -2,9 +2,9 @@ package dev.trestle.internal.app;
 
 import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.feature.Probe;
 import dev.trestle.service.Services;
 import java.util.List;
 import java.util.function.Consumer;
@@ -12,7 +12,11 @@ import java.util.function.Function;
 
 /** Gathers what the features add. */
 record Installer(
-    Node node, Container services, LiveApi live, List<Probe> healthChecks, List<Runnable> atStart)
+    Node node,
+    Container services,
+    LiveApi live,
+    List<HealthProbe> healthChecks,
+    List<Runnable> atStart)
     implements Installation {
   @Override
   public <T> void provide(Class<T> type, Function<Services, T> factory) {

@@ -7,7 +7,7 @@ import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.rows.engine.RowStore;
-import dev.trestle.internal.rows.engine.Streams;
+import dev.trestle.internal.rows.engine.StreamLimit;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.server.HttpApi;
@@ -30,7 +30,7 @@ public final class LiveApi {
   private final Project project;
   private final Node node;
   private final ConnectionInfo target;
-  private final Streams streams;
+  private final StreamLimit streams;
   private volatile @Nullable Api current;
   private boolean served;
 
@@ -38,7 +38,7 @@ public final class LiveApi {
     this.project = project;
     this.node = node;
     this.target = target;
-    streams = new Streams(node.config());
+    streams = new StreamLimit(node.config());
   }
 
   public Api current() {
@@ -54,7 +54,7 @@ public final class LiveApi {
     if (served) {
       next.http();
     }
-    if (node.duties().api()) {
+    if (node.role().api()) {
       next.warnings().forEach(warning -> LOG.warn("{}", warning));
     }
     current = next;
@@ -73,7 +73,7 @@ public final class LiveApi {
 
   private RowStore rows(Catalog catalog) {
     Config config = node.config();
-    TypedResources typed = project.blueprint().resources();
+    TypedResources typed = project.declared().resources();
     typed.requireCurrent(catalog);
     String firstSchema = config.get(DatabaseSettings.SCHEMAS).get(0);
     ApiModel model =

@@ -13,12 +13,12 @@ import org.slf4j.LoggerFactory;
 public final class MisspeltSettings {
   private MisspeltSettings() {}
 
-  public static void warn(Blueprint blueprint) {
-    Set<String> written = Project.loader(blueprint.environment()).namesInFile();
+  public static void warn(Declarations declared) {
+    Set<String> written = Project.loader(declared.environment()).namesInFile();
     List<String> known =
         Stream.concat(
                 Stream.of("PORT"),
-                blueprint.settings().stream()
+                declared.settings().stream()
                     .flatMap(group -> group.settings().stream())
                     .map(Setting::toString))
             .toList();

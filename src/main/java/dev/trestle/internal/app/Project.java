@@ -23,29 +23,29 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
-public record Project(Blueprint blueprint, Config config, Path baseDir, ApiSpec api) {
+public record Project(Declarations declared, Config config, Path baseDir, ApiSpec api) {
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
-  public static Project load(Blueprint blueprint) {
-    ConfigLoader loader = loader(blueprint.environment());
+  public static Project load(Declarations declared) {
+    ConfigLoader loader = loader(declared.environment());
     Path baseDir = baseDir(loader);
     ApiSpec api = new ApiSpec();
     Map<String, Consumer<Yaml>> sections = new HashMap<>();
-    sections.put("modules", modules -> modules.mentions().forEach(blueprint::loadModule));
-    blueprint.features().forEach(feature -> sections.putAll(feature.yaml()));
+    sections.put("modules", modules -> modules.mentions().forEach(declared::loadModule));
+    declared.features().forEach(feature -> sections.putAll(feature.yaml()));
     ApiFile.read(baseDir, api, sections);
-    Config config = loader.load(blueprint.settings());
-    blueprint.resources().declareIn(api, config.get(DatabaseSettings.SCHEMAS).get(0));
-    blueprint.features().forEach(feature -> feature.declare(api, config));
+    Config config = loader.load(declared.settings());
+    declared.resources().declareIn(api, config.get(DatabaseSettings.SCHEMAS).get(0));
+    declared.features().forEach(feature -> feature.declare(api, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
-    return new Project(blueprint, config, baseDir, api);
+    return new Project(declared, config, baseDir, api);
   }
 
   /** For commands that need no more than the database, and must work while the rest is broken. */
-  public static Project loadDatabaseOnly(Blueprint blueprint) {
-    ConfigLoader loader = loader(blueprint.environment());
+  public static Project loadDatabaseOnly(Declarations declared) {
+    ConfigLoader loader = loader(declared.environment());
     return new Project(
-        blueprint,
+        declared,
         loader.load(List.of(AppSettings.GROUP, DatabaseSettings.GROUP)),
         baseDir(loader),
         new ApiSpec());

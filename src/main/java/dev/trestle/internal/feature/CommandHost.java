@@ -17,7 +17,7 @@ public interface CommandHost {
 
   Config config();
 
-  Started start(Duties duties);
+  Started start(NodeRole role);
 
   /** In UTF-8, whatever the locale says. */
   static void print(String line) {

@@ -16,7 +16,7 @@ public interface Installation {
   <T> void provide(Class<T> type, Function<Services, T> factory);
 
   /** The health checks so far, to which a feature may add. */
-  List<Probe> healthChecks();
+  List<HealthProbe> healthChecks();
 
   /** Runs the builder for the first version of the API, and again for each that replaces it. */
   void forEachApi(Consumer<ApiVersion> builder);

@@ -1,7 +1,7 @@
 package dev.trestle.internal.feature;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.base.lifecycle.Drain;
+import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
@@ -16,12 +16,12 @@ import dev.trestle.internal.store.postgres.DataDir;
  */
 public record Node(
     Config config,
-    Duties duties,
+    NodeRole role,
     DataDir dataDir,
     Database database,
     ConnectionInfo direct,
     OwnSchema ownSchema,
     Metrics metrics,
     EventBus events,
-    Drain drain,
+    GracefulStop drain,
     boolean openMode) {}

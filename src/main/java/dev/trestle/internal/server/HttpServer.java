@@ -38,7 +38,7 @@ public final class HttpServer implements AutoCloseable {
 
   private final Javalin javalin;
 
-  public HttpServer(Listener listener, Pipeline pipeline, Config settings) {
+  public HttpServer(ListenSocket listener, Pipeline pipeline, Config settings) {
     javalin =
         Javalin.create(
                 config -> {
@@ -57,7 +57,8 @@ public final class HttpServer implements AutoCloseable {
             .start();
   }
 
-  private static void configureJetty(JavalinConfig config, Listener listener, Duration drainTime) {
+  private static void configureJetty(
+      JavalinConfig config, ListenSocket listener, Duration drainTime) {
 
     config.jetty.modifyServer(
         server -> {
@@ -72,7 +73,7 @@ public final class HttpServer implements AutoCloseable {
   }
 
   private static ServerConnector connector(
-      Server server, HttpConfiguration http, Listener listener) {
+      Server server, HttpConfiguration http, ListenSocket listener) {
     http.setUriCompliance(UriCompliance.UNSAFE);
     http.setRequestHeaderSize(MAX_HEADER_BYTES);
     http.setSendServerVersion(false);

@@ -7,7 +7,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
-import dev.trestle.internal.server.edge.Edge;
+import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
@@ -24,10 +24,10 @@ public final class Pipeline {
   /** An overloaded server must still be able to say so. */
   private static final Set<String> ALWAYS_ADMITTED = Set.of("/health/live", "/metrics");
 
-  private final Admission admission;
+  private final RequestLimit limit;
   private final Metrics metrics;
   private final Supplier<HttpApi> current;
-  private final Edge edge;
+  private final BeforeRouting edge;
   private final Services services;
   private final BodyReader bodies;
   private final Replies replies;
@@ -36,8 +36,8 @@ public final class Pipeline {
   public Pipeline(Supplier<HttpApi> current, Replies replies, Metrics metrics, Services services) {
     this.current = current;
     this.metrics = metrics;
-    admission = new Admission(services.config().get(LimitSettings.REQUESTS));
-    edge = new Edge(services.config());
+    limit = new RequestLimit(services.config().get(LimitSettings.REQUESTS));
+    edge = new BeforeRouting(services.config());
 
     this.replies = replies;
     this.services = services;
@@ -55,7 +55,7 @@ public final class Pipeline {
   private void handle(Context context, long started) {
     Exchange exchange = new Exchange(context, current.get(), services, bodies);
     MDC.put("requestId", exchange.requestId());
-    boolean entered = admission.enter();
+    boolean entered = limit.enter();
     try {
       Reply reply = answer(exchange, entered);
       send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
@@ -73,7 +73,7 @@ public final class Pipeline {
     try {
       UnreadBody.afterRefusal(context.req(), context.res());
     } finally {
-      admission.leave();
+      limit.leave();
     }
   }
 
@@ -112,7 +112,7 @@ public final class Pipeline {
               .find(exchange.request().getMethod(), exchange.request().getRequestURI());
       exchange.routed(match);
       if (!entered && !ALWAYS_ADMITTED.contains(match.endpoint().path())) {
-        throw admission.refusal();
+        throw limit.refusal();
       }
       exchange.identified(exchange.api.callers().identify(exchange));
       return run(match.endpoint(), 0, exchange);

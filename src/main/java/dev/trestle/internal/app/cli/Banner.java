@@ -6,9 +6,9 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.Percent;
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.server.Listener;
+import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -19,18 +19,18 @@ import java.util.Set;
 import java.util.stream.Collectors;
 
 /** What a start prints: where things are, who may enter, and one request to try. */
-record Banner(Project project, Application application, Duties duties) {
+record Banner(Project project, Application application, NodeRole role) {
   static final String HOW_TO_BEGIN =
       "Begin with the command init, put .sql files in db/migrations, or set DATABASE_URL to a database that has tables.";
   private static final int MAX_LISTED = 40;
 
   String text() {
-    Listener listener = application.listener().orElseThrow();
+    ListenSocket listener = application.listener().orElseThrow();
     String url = listener.url().toString();
     List<String> lines =
         new ArrayList<>(
             List.of(project.api().info.path("title").asText() + " is listening on " + url));
-    if (duties.api() && project.config().get(ServerSettings.DOCS)) {
+    if (role.api() && project.config().get(ServerSettings.DOCS)) {
       lines.add("  Docs       " + url + "/docs");
       lines.add("  Studio     " + url + "/studio");
     }
@@ -40,7 +40,7 @@ record Banner(Project project, Application application, Duties duties) {
             + (project.isEmbedded()
                 ? "embedded PostgreSQL in " + project.dataDir().path()
                 : "DATABASE_URL"));
-    if (duties.api()) {
+    if (role.api()) {
       lines.addAll(api(url, OpenMode.isOn(project.config(), listener.isLoopback())));
     }
     return String.join("\n", lines);

@@ -4,7 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Blueprint;
+import dev.trestle.internal.app.Declarations;
 import dev.trestle.internal.app.MisspeltSettings;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
@@ -12,7 +12,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -37,18 +37,18 @@ import picocli.CommandLine.ScopeType;
       DbCommand.class
     })
 public final class Cli implements Callable<Integer>, CommandHost {
-  private final Blueprint blueprint;
+  private final Declarations declared;
   private final Lazy<Project> project = new Lazy<>(this::load);
 
   @Mixin private ServeOptions serve = new ServeOptions();
 
-  private Cli(Blueprint blueprint) {
-    this.blueprint = blueprint;
+  private Cli(Declarations declared) {
+    this.declared = declared;
   }
 
   /** Returns the exit status. */
-  public static int run(Blueprint blueprint, String... arguments) {
-    Cli cli = new Cli(blueprint);
+  public static int run(Declarations declared, String... arguments) {
+    Cli cli = new Cli(declared);
     try {
       // A plain start is the common case, and parsing nothing would cost it a noticeable time.
       return arguments.length == 0 ? cli.call() : parser(cli).execute(arguments);
@@ -59,7 +59,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   private static CommandLine parser(Cli cli) {
     CommandLine parser = new CommandLine(cli);
-    cli.blueprint.features().forEach(feature -> feature.commands().forEach(parser::addSubcommand));
+    cli.declared.features().forEach(feature -> feature.commands().forEach(parser::addSubcommand));
     parser
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
@@ -97,7 +97,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
-    try (Application application = Application.start(project(), Duties.NONE)) {
+    try (Application application = Application.start(project(), NodeRole.NONE)) {
       CommandHost.print(application.openApi().toPrettyString());
     }
   }
@@ -121,12 +121,12 @@ public final class Cli implements Callable<Integer>, CommandHost {
   }
 
   @Override
-  public Started start(Duties duties) {
-    return Application.start(project(), duties);
+  public Started start(NodeRole role) {
+    return Application.start(project(), role);
   }
 
-  Blueprint blueprint() {
-    return blueprint;
+  Declarations declared() {
+    return declared;
   }
 
   ServeOptions serveOptions() {
@@ -138,13 +138,13 @@ public final class Cli implements Callable<Integer>, CommandHost {
   }
 
   private Project load() {
-    Project loaded = logging(Project.load(blueprint));
-    MisspeltSettings.warn(blueprint);
+    Project loaded = logging(Project.load(declared));
+    MisspeltSettings.warn(declared);
     return loaded;
   }
 
   Project databaseProject() {
-    return logging(Project.loadDatabaseOnly(blueprint));
+    return logging(Project.loadDatabaseOnly(declared));
   }
 
   private static Project logging(Project project) {

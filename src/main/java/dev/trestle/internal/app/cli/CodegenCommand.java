@@ -44,7 +44,7 @@ final class CodegenCommand implements Runnable {
       throw new StartupException(
           Names.shown(javaPackage) + " is not a Java package. Use one such as com.example.db.");
     }
-    ConfigLoader loader = Project.loader(cli.blueprint().environment());
+    ConfigLoader loader = Project.loader(cli.declared().environment());
     MigrationSource migrations = Project.migrations(Project.baseDir(loader));
     if (!Files.isDirectory(migrations.folder())) {
       throw new StartupException(

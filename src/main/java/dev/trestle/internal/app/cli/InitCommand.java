@@ -46,7 +46,7 @@ final class InitCommand implements Runnable {
   @Override
   public void run() {
     Path root =
-        folder == null ? Path.of(cli.blueprint().environment().get("BASE_DIR").orElse("")) : folder;
+        folder == null ? Path.of(cli.declared().environment().get("BASE_DIR").orElse("")) : folder;
     // The starter's table must not slip in among migrations that exist.
     boolean hasMigrations =
         !Migrator.versionAfter(Project.migrations(root).folder(), "-1").equals("-1");

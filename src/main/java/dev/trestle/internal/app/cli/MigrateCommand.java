@@ -104,7 +104,7 @@ final class MigrateCommand implements Runnable {
           "The name needs a letter or a digit, as in: migrate create add_comments");
     }
     Path folder =
-        Project.migrations(Project.baseDir(Project.loader(cli.blueprint().environment()))).folder();
+        Project.migrations(Project.baseDir(Project.loader(cli.declared().environment()))).folder();
     Path file =
         folder.resolve(
             Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))

@@ -29,13 +29,13 @@ final class ServeCommand implements Callable<Integer> {
 
   static int serve(Cli cli, ServeOptions options) {
     if (options.port != null) {
-      cli.blueprint().environment().set("API_LISTEN_PORT", options.port);
+      cli.declared().environment().set("API_LISTEN_PORT", options.port);
     }
     Project project = cli.project();
     if (project.isEmbedded()
         && !Files.isDirectory(project.migrations().folder())
         && !Files.exists(project.dataDir().path())
-        && project.blueprint().routes().routes().isEmpty()) {
+        && project.declared().routes().routes().isEmpty()) {
       throw new StartupException(
           "There is nothing to serve in "
               + project.baseDir()
@@ -48,9 +48,9 @@ final class ServeCommand implements Callable<Integer> {
         .addShutdownHook(
             new Thread(() -> started.join().ifPresent(ServeCommand::stop), "trestle-shutdown"));
     try {
-      Application application = Application.start(project, options.duties());
+      Application application = Application.start(project, options.role());
       started.complete(Optional.of(application));
-      CommandHost.print(new Banner(project, application, options.duties()).text());
+      CommandHost.print(new Banner(project, application, options.role()).text());
     } finally {
       started.complete(Optional.empty());
     }

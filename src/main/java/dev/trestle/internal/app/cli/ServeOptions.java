@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,12 +41,12 @@ final class ServeOptions {
     return this;
   }
 
-  Duties duties() {
+  NodeRole role() {
     if (role == Role.API && !workers.isEmpty()) {
       throw new StartupException("--role api runs no jobs, so it takes no --workers.");
     }
     return role == Role.API
-        ? Duties.API
-        : (role == Role.WORKER ? Duties.WORKER : Duties.ALL).running(workers);
+        ? NodeRole.API
+        : (role == Role.WORKER ? NodeRole.WORKER : NodeRole.ALL).running(workers);
   }
 }

@@ -4,7 +4,7 @@ import dev.trestle.http.Listing;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.parameters.QueryString;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.engine.RecordJson;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.Rows;
@@ -34,8 +34,8 @@ public record Listings(RowStore store, ApiResource resource) {
       RowStore store, Listing listing, String name, ApiSpec api, int maxLimit) {
     List<Column> columns =
         listing.columns().stream().map(field -> column(store.model(), field)).toList();
-    ResourceSpec spec = new ResourceSpec(new Mention(name, name));
-    spec.accessToAll = List.of(new Grant(new Mention("public", name), null));
+    ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
+    spec.accessToAll = List.of(new Grant(new DeclaredName("public", name), null));
     Map.of(
             Mark.KEY,
             listing.key(),
@@ -49,15 +49,17 @@ public record Listings(RowStore store, ApiResource resource) {
             (mark, fields) ->
                 spec.mark(
                     mark,
-                    fields.stream().map(field -> new Mention(field.getName(), name)).toList()));
+                    fields.stream()
+                        .map(field -> new DeclaredName(field.getName(), name))
+                        .toList()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
     TableInfo view = TableInfo.ofQuery(Rows.SOURCE, columns);
     return new Listings(store, ApiModel.standalone(view, spec, api, maxLimit));
   }
 
   /** An order of jOOQ's as db/api.yaml would write it. */
-  public static Mention sortOf(List<SortField<?>> order, String origin) {
-    return new Mention(
+  public static DeclaredName sortOf(List<SortField<?>> order, String origin) {
+    return new DeclaredName(
         order.stream()
             .map(term -> (term.getOrder() == SortOrder.DESC ? "-" : "") + term.getName())
             .collect(Collectors.joining(",")),

@@ -5,7 +5,7 @@ import dev.trestle.http.Call;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
@@ -30,7 +30,7 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
         .map(
             grant ->
                 new Grant(
-                    new Mention(grant.who(), origin),
+                    new DeclaredName(grant.who(), origin),
                     grant.where().isEmpty() ? null : Json.parse(Json.text(grant.where()))))
         .toList();
   }
@@ -94,7 +94,7 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
                     mention(foreignKey)
                         .fault(
                             foreignKey + " is not a foreign key to the table of " + ownerOfParent));
-    spec.owner = new Mention(constraint + "." + ownerOfParent.getName(), origin());
+    spec.owner = new DeclaredName(constraint + "." + ownerOfParent.getName(), origin());
     return this;
   }
 
@@ -227,8 +227,8 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
     return this;
   }
 
-  private Mention mention(Field<?> column) {
-    return new Mention(column.getName(), origin());
+  private DeclaredName mention(Field<?> column) {
+    return new DeclaredName(column.getName(), origin());
   }
 
   private String origin() {

@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.declare;
 
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -42,7 +42,7 @@ public final class TypedResources {
             declaration.accept(
                 new TypedResource<>(
                     api.resource(
-                        new Mention(
+                        new DeclaredName(
                             ApiModel.nameOf(name, firstSchema),
                             "The Java declaration of " + table.getName())),
                     hooks)));

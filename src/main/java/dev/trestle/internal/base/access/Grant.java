@@ -1,7 +1,7 @@
 package dev.trestle.internal.base.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param who {@code public}, {@code user}, {@code owner}, {@code admin}, {@code none} or a role
  * @param where a filter that the row must match
  */
-public record Grant(Mention who, @Nullable JsonNode where) {
+public record Grant(DeclaredName who, @Nullable JsonNode where) {
   public boolean isFor(String name) {
     return who.name().equals(name);
   }

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.config.ConfigException;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.service.StartupException;
@@ -79,7 +79,7 @@ public record Yaml(String file, String path, Node node) {
   }
 
   /** Passes each key, which knows its own line, with its value. */
-  public void forEach(BiConsumer<Mention, Yaml> entries) {
+  public void forEach(BiConsumer<DeclaredName, Yaml> entries) {
     if (isNull()) {
       return;
     }
@@ -88,7 +88,7 @@ public record Yaml(String file, String path, Node node) {
     }
     Set<String> seen = new HashSet<>();
     for (NodeTuple entry : map.getValue()) {
-      Mention key = new Yaml(file, path, entry.getKeyNode()).mention();
+      DeclaredName key = new Yaml(file, path, entry.getKeyNode()).mention();
       if (!seen.add(key.name())) {
         throw key.fault(Names.shown(key.name()) + " stands twice. Join the two.");
       }
@@ -130,11 +130,11 @@ public record Yaml(String file, String path, Node node) {
     throw fault("must be a single value.");
   }
 
-  public Mention mention() {
-    return new Mention(text(), origin());
+  public DeclaredName mention() {
+    return new DeclaredName(text(), origin());
   }
 
-  public List<Mention> mentions() {
+  public List<DeclaredName> mentions() {
     return items().stream().map(Yaml::mention).toList();
   }
 

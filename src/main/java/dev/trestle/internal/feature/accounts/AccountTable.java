@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.accounts;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StoredRow;
@@ -74,7 +74,7 @@ public final class AccountTable {
     return row != null && active.map(field -> "t".equals(row.text(field))).orElse(true);
   }
 
-  ApiField column(Mention name) {
+  ApiField column(DeclaredName name) {
     ApiField field = resource.column(name.name());
     if (field == null) {
       throw name.unknown(

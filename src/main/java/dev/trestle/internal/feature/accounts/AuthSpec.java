@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.accounts;
 
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.ResourceSpec;
@@ -18,14 +18,14 @@ import java.util.stream.Stream;
 /** What {@code auth:} says. Names that it leaves out take the usual ones. */
 public final class AuthSpec {
   public final List<Rule<?>> passwordRules = new ArrayList<>();
-  final Map<String, Mention> names = new HashMap<>();
-  List<Mention> registerFields = List.of();
+  final Map<String, DeclaredName> names = new HashMap<>();
+  List<DeclaredName> registerFields = List.of();
   boolean register;
   boolean cookie;
 
   public void read(Yaml auth) {
     Map.of("table", "users", "login", "email", "password", "password_hash")
-        .forEach((key, name) -> names.put(key, new Mention(name, auth.origin())));
+        .forEach((key, name) -> names.put(key, new DeclaredName(name, auth.origin())));
     Map<String, Consumer<Yaml>> readers = new HashMap<>();
     Stream.of("table", "login", "password", "role", "active")
         .forEach(key -> readers.put(key, value -> names.put(key, value.mention())));
@@ -54,8 +54,8 @@ public final class AuthSpec {
       return;
     }
     ResourceSpec accounts = api.resource(name("table"));
-    Mention password = name("password");
-    List<Mention> guarded =
+    DeclaredName password = name("password");
+    List<DeclaredName> guarded =
         Stream.of("password", "role", "active").map(names::get).filter(Objects::nonNull).toList();
     if (accounts.excluded) {
       throw name("table")
@@ -82,7 +82,7 @@ public final class AuthSpec {
                 .message("must be an Argon2 or bcrypt hash, never a password")));
   }
 
-  Mention name(String key) {
+  DeclaredName name(String key) {
     return Objects.requireNonNull(names.get(key));
   }
 }

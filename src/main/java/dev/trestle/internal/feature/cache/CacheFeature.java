@@ -4,9 +4,9 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.feature.Probe;
 import dev.trestle.internal.server.edge.Buckets;
 import dev.trestle.internal.server.edge.LocalBuckets;
 import dev.trestle.service.Cache;
@@ -39,11 +39,12 @@ public final class CacheFeature implements Feature {
     } else {
       boolean on = config.get(CacheSettings.ENABLED);
       app.provide(
-          Store.class,
-          all -> on ? new LocalStore(config.get(CacheSettings.SIZE), all.clock()) : Store.NONE);
+          CacheStore.class,
+          all ->
+              on ? new LocalStore(config.get(CacheSettings.SIZE), all.clock()) : CacheStore.NONE);
       app.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
     }
-    Store store = app.services().service(Store.class);
+    CacheStore store = app.services().service(CacheStore.class);
     app.provide(Cache.class, all -> new StoreCache(store, app::api, all));
     app.provide(
         LiveConfig.class,
@@ -66,12 +67,12 @@ public final class CacheFeature implements Feature {
       Secret url = config.get(CacheSettings.URL).orElseThrow();
       app.provide(Redis.class, all -> new Redis(url, config.get(CacheSettings.PREFIX)));
       Redis redis = app.services().service(Redis.class);
-      app.provide(Store.class, all -> new RedisStore(redis));
+      app.provide(CacheStore.class, all -> new RedisStore(redis));
       app.provide(
           Buckets.class,
           all -> new RedisBuckets(redis, new LocalBuckets(all.clock()), all.clock()));
       app.provide(StatefulRedisConnection.class, all -> redis.client().connect());
-      app.healthChecks().add(new Probe("redis", false, all -> redis.isUp()));
+      app.healthChecks().add(new HealthProbe("redis", false, all -> redis.isUp()));
     }
   }
 }

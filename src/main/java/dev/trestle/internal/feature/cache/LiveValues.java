@@ -34,14 +34,14 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
 
   private final Map<String, Validator<?>> types;
   private final Services services;
-  private final Store store;
+  private final CacheStore store;
   private final Database database;
   private final Set<String> refreshing = ConcurrentHashMap.newKeySet();
   private final ExecutorService refresher =
       Executors.newSingleThreadExecutor(Threads.named("live-config"));
 
   public LiveValues(
-      Map<String, Validator<?>> types, Store store, Database database, Services services) {
+      Map<String, Validator<?>> types, CacheStore store, Database database, Services services) {
     this.types = types;
     this.services = services;
     this.store = store;
@@ -54,7 +54,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
     if (cached.isPresent()) {
       refreshLater(module);
     }
-    String json = cached.orElseGet(() -> fetch(module)).substring(Store.VERSION_LENGTH);
+    String json = cached.orElseGet(() -> fetch(module)).substring(CacheStore.VERSION_LENGTH);
     try {
       return json.isEmpty()
           ? Optional.empty()
@@ -121,7 +121,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
 
   private String share(String module, long version, @Nullable String json) {
     String entry =
-        String.format(Locale.ROOT, "%0" + Store.VERSION_LENGTH + "d", version)
+        String.format(Locale.ROOT, "%0" + CacheStore.VERSION_LENGTH + "d", version)
             + Objects.requireNonNullElse(json, "");
     database.afterCommit(
         () ->
@@ -129,7 +129,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
                 key(module),
                 entry.getBytes(UTF_8),
                 services.config().get(CacheSettings.LIVE_TTL),
-                Store.When.NOT_OLDER));
+                CacheStore.When.NOT_OLDER));
     return entry;
   }
 

@@ -11,7 +11,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** This process's own store, bounded in bytes. */
-public final class LocalStore implements Store {
+public final class LocalStore implements CacheStore {
   private static final int OVERHEAD = 128;
 
   @SuppressWarnings("ArrayRecordComponent")

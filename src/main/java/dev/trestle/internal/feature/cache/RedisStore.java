@@ -12,7 +12,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The store that nodes share. */
-public record RedisStore(Redis redis) implements Store {
+public record RedisStore(Redis redis) implements CacheStore {
   private static final String IF_NOT_OLDER =
       """
       local old = redis.call('GET', KEYS[1])

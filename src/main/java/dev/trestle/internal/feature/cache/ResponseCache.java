@@ -41,10 +41,10 @@ public final class ResponseCache {
   private static final String VIEWS = "stamp:views";
 
   private final ApiModel model;
-  private final Store store;
+  private final CacheStore store;
   private final Map<TableName, Set<String>> cascades = new ConcurrentHashMap<>();
 
-  public ResponseCache(ApiModel model, Store store) {
+  public ResponseCache(ApiModel model, CacheStore store) {
     this.model = model;
     this.store = store;
   }
@@ -77,7 +77,7 @@ public final class ResponseCache {
               .raw('\n')
               .raw(body.toBytes())
               .toBytes();
-      store.put(keys.get(0), stored, lifetime, Store.When.ALWAYS);
+      store.put(keys.get(0), stored, lifetime, CacheStore.When.ALWAYS);
     }
     return reply.header("X-Cache", "miss");
   }
@@ -135,7 +135,7 @@ public final class ResponseCache {
                 key,
                 DataDir.randomToken().substring(0, STAMP_LENGTH).getBytes(US_ASCII),
                 STAMP_LIFE,
-                Store.When.ABSENT));
+                CacheStore.When.ABSENT));
     return join(store.get(keys));
   }
 

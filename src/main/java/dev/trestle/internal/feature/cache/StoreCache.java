@@ -28,12 +28,12 @@ import org.jspecify.annotations.Nullable;
 public final class StoreCache implements Cache {
   private static final String PREFIX = "cache:";
 
-  private final Store store;
+  private final CacheStore store;
   private final Supplier<ApiVersion> current;
   private final Services services;
   private final Map<String, CompletableFuture<Object>> loading = new ConcurrentHashMap<>();
 
-  StoreCache(Store store, Supplier<ApiVersion> current, Services services) {
+  StoreCache(CacheStore store, Supplier<ApiVersion> current, Services services) {
     this.store = store;
     this.current = current;
     this.services = services;
@@ -140,6 +140,6 @@ public final class StoreCache implements Cache {
         PREFIX + key,
         value instanceof String text ? text.getBytes(UTF_8) : Json.bytes(value),
         lifetime,
-        Store.When.ALWAYS);
+        CacheStore.When.ALWAYS);
   }
 }

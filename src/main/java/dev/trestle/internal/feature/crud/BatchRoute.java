@@ -29,7 +29,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** {@code POST /batch}: generated routes, one after another, in one transaction. */
-record BatchRoute(Router generated, Replaced replaced, Idempotency idempotency) {
+record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempotency) {
   private record BatchOperation(
       @Nullable String id,
       String method,

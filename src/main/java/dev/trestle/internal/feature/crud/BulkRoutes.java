@@ -10,9 +10,9 @@ import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.FilterNarrowing;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Match;
-import dev.trestle.internal.rows.query.Narrowing;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.validation.Validation;
@@ -65,7 +65,7 @@ record BulkRoutes(ApiResource resource) {
         new FilterParser(resource, rows.vocabulary(), operands)
             .parse(query.without(REFUSED), List.of("all", "filter", "q"), at);
     InvalidQuery.throwIfFaulty(at);
-    if (!query.flag("all") && !new Narrowing(operands).narrows(filter)) {
+    if (!query.flag("all") && !new FilterNarrowing(operands).narrows(filter)) {
       throw new InvalidQuery(
           "query",
           "no_filter",

@@ -26,7 +26,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The routes that create rows of one resource: one, an array, or a CSV file of them. */
-record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempotency) {
+record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency idempotency) {
   static final String ON_CONFLICT = "onConflict";
 
   Reply create(Rows rows, Exchange exchange) {
@@ -76,7 +76,7 @@ record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempot
   private Reply createOne(Creation creation, WriteAnswers answers, Exchange exchange) {
     Selection selection = answers.prepare(Operation.CREATE);
     Validation at = creation.rows().validation();
-    Family family = reader(exchange).read(creation, exchange.body(), at);
+    NestedCreate family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
     JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
     Rows.Outcome outcome =
@@ -93,8 +93,8 @@ record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempot
   private Reply createAll(Creation creation, Exchange exchange) {
     exchange.query().allowOnly(List.of(ON_CONFLICT));
     Validation at = creation.rows().validation();
-    Family.Reader reader = reader(exchange);
-    List<Family> families =
+    NestedCreate.Reader reader = reader(exchange);
+    List<NestedCreate> families =
         IntStream.range(0, exchange.body().size())
             .mapToObj(i -> reader.read(creation, exchange.body().get(i), at.at(i)))
             .toList();
@@ -105,7 +105,7 @@ record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempot
         .atomically(
             () -> {
               JsonOutput json = new JsonOutput(8192).raw("{\"data\":[");
-              for (Family family : families) {
+              for (NestedCreate family : families) {
                 Allowance.during(() -> family.write(json));
                 json.raw(',');
               }
@@ -124,7 +124,7 @@ record CreateRoutes(ApiResource resource, Replaced replaced, Idempotency idempot
     return Reply.json(status, file.load(creation, done -> {}));
   }
 
-  private Family.Reader reader(Exchange exchange) {
-    return new Family.Reader(replaced, exchange.config().get(LimitSettings.BULK_ROWS));
+  private NestedCreate.Reader reader(Exchange exchange) {
+    return new NestedCreate.Reader(replaced, exchange.config().get(LimitSettings.BULK_ROWS));
   }
 }

@@ -25,12 +25,13 @@ import org.jspecify.annotations.Nullable;
 /** Lays out the generated routes. */
 final class CrudEndpoints {
   private final RowStore store;
-  private final Replaced replaced;
+  private final ReplacedRoutes replaced;
   private final CachedReads cache;
   private final Idempotency idempotency;
   private final List<Endpoint> endpoints = new ArrayList<>();
 
-  CrudEndpoints(RowStore store, Replaced replaced, CachedReads cache, Idempotency idempotency) {
+  CrudEndpoints(
+      RowStore store, ReplacedRoutes replaced, CachedReads cache, Idempotency idempotency) {
     this.store = store;
     this.replaced = replaced;
     this.cache = cache;

@@ -17,7 +17,7 @@ public final class CrudFeature implements Feature {
   }
 
   private static List<Endpoint> endpoints(ApiVersion api, Idempotency idempotency) {
-    Replaced replaced = new Replaced(api.customRoutes());
+    ReplacedRoutes replaced = new ReplacedRoutes(api.customRoutes());
     return new CrudEndpoints(api.rows(), replaced, api.part(CachedReads.class), idempotency).all();
   }
 }

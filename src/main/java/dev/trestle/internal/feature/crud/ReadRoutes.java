@@ -6,7 +6,7 @@ import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.cache.CachedReads;
-import dev.trestle.internal.feature.csv.Export;
+import dev.trestle.internal.feature.csv.CsvExport;
 import dev.trestle.internal.rows.engine.PageRead;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
@@ -19,7 +19,7 @@ import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
-import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
 import dev.trestle.validation.Validation;
@@ -98,12 +98,12 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     return Reply.download(
         query.resource().name() + ".csv",
         "text/csv; charset=utf-8",
-        new Export(rows, query, done -> {}));
+        new CsvExport(rows, query, done -> {}));
   }
 
   static Relation relation(Rows rows, ApiResource resource, String name) {
     resource.authorize(Operation.READ, rows.caller().audience());
-    Vocabulary vocabulary = rows.vocabulary();
+    VisibleNames vocabulary = rows.vocabulary();
     Relation relation = vocabulary.relation(resource, name);
     if (relation != null) {
       return relation;

@@ -18,7 +18,7 @@ import java.util.List;
 import java.util.Map;
 
 /** The routes that write one row by its key. */
-record WriteRoutes(ApiResource resource, Replaced replaced) {
+record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
   Reply replace(Rows rows, Exchange exchange) {
     WriteAnswers answers = new WriteAnswers(rows, resource, exchange.query());
     return answers.withItsAnswer(() -> replace(rows, answers, exchange));

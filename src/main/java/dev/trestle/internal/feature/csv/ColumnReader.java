@@ -42,7 +42,7 @@ final class ColumnReader {
   private final boolean bool;
   private final boolean numeric;
   private final boolean takesDefault;
-  private final @Nullable Conventions conventions;
+  private final @Nullable ColumnFormat conventions;
 
   ColumnReader(CsvFile file, int index, ApiField field) {
     this.field = field;
@@ -55,8 +55,8 @@ final class ColumnReader {
         field.column().notNull() || (view != null && view.base() != null && view.base().notNull());
     conventions =
         numeric || type.is("date", "timestamp", "timestamptz")
-            ? new Conventions(
-                file, index, numeric ? Spelling.NUMBER : Spelling.DATE, type.isInteger())
+            ? new ColumnFormat(
+                file, index, numeric ? ValueFormat.NUMBER : ValueFormat.DATE, type.isInteger())
             : null;
   }
 
@@ -115,7 +115,9 @@ final class ColumnReader {
           : literal;
     }
     if (type.is("time")) {
-      return Spelling.timeOfDay(value).map(DateTimeFormatter.ISO_LOCAL_TIME::format).orElse(value);
+      return ValueFormat.timeOfDay(value)
+          .map(DateTimeFormatter.ISO_LOCAL_TIME::format)
+          .orElse(value);
     }
     return type.is("interval") && SPAN.matcher(value).matches()
         ? field.codec().format(value)
@@ -125,7 +127,7 @@ final class ColumnReader {
   /**
    * What has two readings is taken as the server would have printed it, as it does in an export.
    */
-  private String money(String value, Conventions numbers) {
+  private String money(String value, ColumnFormat numbers) {
     try {
       return numbers.standard(value);
     } catch (InvalidValue e) {

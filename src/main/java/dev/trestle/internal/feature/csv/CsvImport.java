@@ -41,7 +41,7 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
   public ObjectNode load(Creation creation, LongConsumer progress) {
     try {
       CsvFile found = CsvFile.open(this, creation.resource(), creation.rows().caller().audience());
-      return new Import(creation, found, progress).run(options.flag("dryRun"));
+      return new ImportRun(creation, found, progress).run(options.flag("dryRun"));
     } catch (ValidationException faults) {
       throw located(
           Problem.of(400, "validation_failed", "")

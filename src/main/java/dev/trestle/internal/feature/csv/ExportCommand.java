@@ -4,7 +4,7 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -34,7 +34,7 @@ public final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    try (CommandHost.Started app = host.start(Duties.DATA);
+    try (CommandHost.Started app = host.start(NodeRole.DATA);
         OutputStream out = new FileOutputStream(FileDescriptor.out)) {
       ApiResource resource = resource(app.rows().model(), table);
       Rows rows = app.rows().as(Identity.SYSTEM, app);
@@ -42,7 +42,7 @@ public final class ExportCommand implements Callable<Integer> {
       Table<?> source =
           DSL.table(DSL.name(resource.table().name().schema(), resource.table().name().name()));
       try (ProgressBar bar = new ProgressBar(() -> app.sql().fetchCount(source))) {
-        new Export(rows, query, bar).writeTo(out);
+        new CsvExport(rows, query, bar).writeTo(out);
       }
       return 0;
     } catch (IOException | UncheckedIOException e) {

@@ -8,7 +8,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -105,7 +105,7 @@ public final class ImportCommand implements Runnable {
     if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
       throw new StartupException(file + " is not a file that can be read.");
     }
-    try (CommandHost.Started app = host.start(Duties.DATA);
+    try (CommandHost.Started app = host.start(NodeRole.DATA);
         ProgressBar bar = new ProgressBar(this::lines)) {
       Rows rows = app.rows().as(Identity.SYSTEM, new CommandCall(app));
       ApiResource resource = ExportCommand.resource(app.rows().model(), table);

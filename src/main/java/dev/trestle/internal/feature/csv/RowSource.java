@@ -25,7 +25,7 @@ final class RowSource {
   private final Mode mode;
   private final List<@Nullable ColumnReader> columns = new ArrayList<>();
 
-  private final OddRows oddRows;
+  private final NonDataRows nonData;
 
   RowSource(CsvFile file, Creation creation, Mode mode) {
     this.file = file;
@@ -34,7 +34,7 @@ final class RowSource {
     for (ApiField field : file.fields()) {
       columns.add(field == null ? null : new ColumnReader(file, columns.size(), field));
     }
-    oddRows = new OddRows(file, columns);
+    nonData = new NonDataRows(file, columns);
   }
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
@@ -51,7 +51,7 @@ final class RowSource {
   private void pass(Lines.Line line, Validation body, ObjLongConsumer<Creation.NewRow> rows) {
     long before = body.faultCount();
     Validation at = body.at(Math.toIntExact(line.number()));
-    Creation.NewRow row = oddRows.admit(line, at) ? read(line, at) : null;
+    Creation.NewRow row = nonData.admit(line, at) ? read(line, at) : null;
     if (row != null && body.faultCount() == before) {
       rows.accept(row, line.number());
     }

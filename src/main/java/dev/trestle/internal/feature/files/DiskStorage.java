@@ -54,6 +54,6 @@ public record DiskStorage(DataDir folder) implements Storage {
   }
 
   private Path path(String key) throws IOException {
-    return folder.privateFolder("files").resolve(Keys.checked(key));
+    return folder.privateFolder("files").resolve(StorageKeys.checked(key));
   }
 }

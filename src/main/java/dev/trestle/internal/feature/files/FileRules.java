@@ -6,7 +6,7 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
@@ -20,7 +20,7 @@ import java.util.stream.Stream;
 /** What {@code files:} declares. A file belongs to whoever uploaded it. */
 final class FileRules {
   final List<String> types = new ArrayList<>();
-  private final ResourceSpec rules = new ResourceSpec(new Mention("files", ""));
+  private final ResourceSpec rules = new ResourceSpec(new DeclaredName("files", ""));
 
   void read(Yaml files) {
     files.read(

@@ -34,7 +34,10 @@ public final class S3Storage implements Storage, AutoCloseable {
 
   @Override
   public void put(String key, Path file) {
-    call(() -> client.putObject(request -> request.bucket(bucket).key(Keys.checked(key)), file));
+    call(
+        () ->
+            client.putObject(
+                request -> request.bucket(bucket).key(StorageKeys.checked(key)), file));
   }
 
   @Override
@@ -47,7 +50,7 @@ public final class S3Storage implements Storage, AutoCloseable {
                     request ->
                         request
                             .bucket(bucket)
-                            .key(Keys.checked(key))
+                            .key(StorageKeys.checked(key))
                             .range(offset == 0 ? null : "bytes=" + offset + "-")));
           } catch (NoSuchKeyException e) {
             return Optional.empty();
@@ -57,7 +60,8 @@ public final class S3Storage implements Storage, AutoCloseable {
 
   @Override
   public void delete(String key) {
-    call(() -> client.deleteObject(request -> request.bucket(bucket).key(Keys.checked(key))));
+    call(
+        () -> client.deleteObject(request -> request.bucket(bucket).key(StorageKeys.checked(key))));
   }
 
   @Override

@@ -3,14 +3,14 @@ package dev.trestle.internal.feature.jobs;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
-import dev.trestle.internal.feature.Duties;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.JobFailed;
@@ -57,7 +57,7 @@ public final class JobsFeature implements Feature {
   @Override
   public void install(Installation app) {
     Node node = app.node();
-    List<TaskSpec> own = chosenBy(node.duties());
+    List<TaskSpec> own = chosenBy(node.role());
     RunHistory history = new RunHistory(app.services(), node.ownSchema());
     Lazy<Outbox> outbox =
         new Lazy<>(
@@ -65,9 +65,9 @@ public final class JobsFeature implements Feature {
               node.ownSchema().require("Workers and queues");
               return new Outbox(tasks, node.database(), app.services().clock());
             });
-    Lazy<Runner> runner =
+    Lazy<JobRunner> runner =
         new Lazy<>(
-            () -> node.drain().jobs.add(new Runner(own, node, outbox.get(), app.services())));
+            () -> node.drain().jobs.add(new JobRunner(own, node, outbox.get(), app.services())));
     app.provide(Jobs.class, all -> outbox.get());
     app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runner));
     node.events()
@@ -93,14 +93,14 @@ public final class JobsFeature implements Feature {
         });
   }
 
-  private void read(Mention name, Yaml worker) {
+  private void read(DeclaredName name, Yaml worker) {
     WorkerYaml reader = new WorkerYaml(variables);
     add(reader.read(name.name(), worker));
     reader.alert().ifPresent(alert -> alerts.put(name.name(), alert));
   }
 
-  private List<TaskSpec> chosenBy(Duties duties) {
-    List<String> only = duties.only();
+  private List<TaskSpec> chosenBy(NodeRole role) {
+    List<String> only = role.only();
     for (String name : only) {
       if (!tasks.containsKey(name)) {
         throw new StartupException(
@@ -111,13 +111,13 @@ public final class JobsFeature implements Feature {
       }
     }
     return tasks.values().stream()
-        .filter(task -> duties.jobs() && (only.isEmpty() || only.contains(task.name())))
+        .filter(task -> role.jobs() && (only.isEmpty() || only.contains(task.name())))
         .toList();
   }
 
   private void requireInvalidated(Set<String> resources) {
     for (TaskSpec task : tasks.values()) {
-      for (Mention table : task.invalidates) {
+      for (DeclaredName table : task.invalidates) {
         if (!resources.contains(table.name())) {
           throw table.unknown("resource", resources);
         }

@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.jobs;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Duties;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
 import java.util.List;
@@ -35,7 +35,7 @@ public final class RunCommand implements Callable<Integer> {
             new Thread(
                 () -> ended.completeOnTimeout(false, patience, TimeUnit.MILLISECONDS).join(),
                 "trestle-shutdown"));
-    try (CommandHost.Started app = host.start(Duties.NONE.running(List.of(name)))) {
+    try (CommandHost.Started app = host.start(NodeRole.NONE.running(List.of(name)))) {
       NodeJobs jobs = app.service(NodeJobs.class);
       Run run = jobs.history().await(trigger(jobs), Duration.ofDays(365));
       CommandHost.print(Json.text(run));

@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.jobs;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Job;
@@ -38,7 +38,7 @@ public final class TaskSpec implements Worker {
   }
 
   public final Object handler;
-  public final List<Mention> invalidates = new ArrayList<>();
+  public final List<DeclaredName> invalidates = new ArrayList<>();
   final Work work;
   final boolean worker;
   Queue<?> options;

@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.jobs;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
@@ -39,7 +39,7 @@ public final class WorkerYaml {
   private final List<Job.Handler> work = new ArrayList<>();
   private final List<Consumer<Worker>> options = new ArrayList<>();
   private final Map<String, Yaml> timing = new HashMap<>();
-  private final List<Mention> invalidates = new ArrayList<>();
+  private final List<DeclaredName> invalidates = new ArrayList<>();
   private @Nullable HttpWork alert;
 
   /**

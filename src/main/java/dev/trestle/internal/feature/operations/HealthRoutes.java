@@ -4,7 +4,7 @@ import dev.trestle.http.Access;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.feature.Probe;
+import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.service.Services;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,7 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
 /** The three health routes. A server that is {@code stopping} is alive, but not ready. */
-public record HealthRoutes(List<Probe> probes, BooleanSupplier stopping) {
+public record HealthRoutes(List<HealthProbe> probes, BooleanSupplier stopping) {
   private record Check(String status) {}
 
   private record Health(String status, Map<String, Check> checks) {}

@@ -93,8 +93,8 @@ public final class BulkWrites {
   }
 
   private long all(Shape shape, ApiResource resource, Operation operation, Operands operands) {
-    Refusals.Attempt attempt =
-        new Refusals.Attempt(resource, operation, caller.audience(), "body", resource.fields());
+    SqlErrors.Attempt attempt =
+        new SqlErrors.Attempt(resource, operation, caller.audience(), "body", resource.fields());
     long affected = runner.affected(runner.plan(shape), operands, caller, attempt);
     observers.changes().wrote(resource, operation);
     return affected;

@@ -11,13 +11,13 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 
 /** Creates one row, between its hooks. */
-record Creates(PlanRunner runner, JoinedInserts joined, Observers observers, Identity caller) {
+record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Identity caller) {
   StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
     new FieldGuards(resource, caller).checkCreate(input);
     return observers.watch(resource, Operation.CREATE)
         ? runner.database().atomically(() -> observed(resource, input))
-        : new Inserts(runner, joined, caller, resource, input).run(false);
+        : new InsertStatement(runner, joined, caller, resource, input).run(false);
   }
 
   /** Another request may just have made the row, which is then updated after all. */
@@ -44,7 +44,8 @@ record Creates(PlanRunner runner, JoinedInserts joined, Observers observers, Ide
     Hooks<?> hooks = observers.hooks(resource, Operation.CREATE);
     Services context = observers.context();
     RowInput amended = hooks == null ? input : hooks.beforeCreate(resource, input, context);
-    StoredRow row = new Inserts(runner, joined, caller, resource, amended).run(hooks != null);
+    StoredRow row =
+        new InsertStatement(runner, joined, caller, resource, amended).run(hooks != null);
     observers.changes().wroteRow(resource, null, row);
     if (hooks != null) {
       hooks.afterCreate(row, context);

@@ -17,7 +17,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
   boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
     TableInfo table = resource.table();
-    Locks locks = new Locks(runner, caller);
+    RowLocks locks = new RowLocks(runner, caller);
     boolean countTells =
         !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED;
     if (resource.authorize(Operation.DELETE, caller.audience()).all()
@@ -45,7 +45,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
       rows.forEach(row -> observers.changes().wroteRow(resource, row, null));
     } else if (resource.table().policies() == TableInfo.Policies.ENFORCED
         && isUntouched(match, rows.get(0))) {
-      throw Locks.refusedByPolicy(resource, Operation.DELETE);
+      throw RowLocks.refusedByPolicy(resource, Operation.DELETE);
     }
     if (hooks != null) {
       rows.forEach(row -> hooks.afterDelete(row, observers.context()));
@@ -55,7 +55,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
 
   /** A policy spares a row in silence, where a trigger would have marked or moved it. */
   private boolean isUntouched(Match match, StoredRow row) {
-    return new Locks(runner, caller)
+    return new RowLocks(runner, caller)
         .after(match, Operation.DELETE, List.of()).stream()
             .anyMatch(now -> Arrays.deepEquals(now.cells(), row.cells()));
   }
@@ -63,8 +63,8 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
   private long remove(Match match) {
     ApiResource resource = match.resource();
     Plan plan = runner.plan(new Shape.Delete(caller.audience(), resource, match.filter()));
-    Refusals.Attempt attempt =
-        new Refusals.Attempt(resource, Operation.DELETE, caller.audience(), "body", List.of());
+    SqlErrors.Attempt attempt =
+        new SqlErrors.Attempt(resource, Operation.DELETE, caller.audience(), "body", List.of());
     return runner.write(
         resource,
         Operation.DELETE,

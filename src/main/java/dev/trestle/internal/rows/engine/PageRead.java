@@ -140,8 +140,8 @@ public final class PageRead {
     return Long.parseLong(estimate.find() ? estimate.group(1) : answer);
   }
 
-  private Refusals.Attempt attempt() {
-    return Refusals.Attempt.read(query.resource(), caller.audience());
+  private SqlErrors.Attempt attempt() {
+    return SqlErrors.Attempt.read(query.resource(), caller.audience());
   }
 
   private static boolean seesAll(Filter filter, Audience audience) {

@@ -17,7 +17,7 @@ import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
-import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
@@ -35,14 +35,14 @@ final class PlanRunner {
   private final Plans plans;
   private final Database database;
   private final QueryLimits limits;
-  private final Refusals refusals;
-  private final Streams streams;
+  private final SqlErrors refusals;
+  private final StreamLimit streams;
   private final Changes changes;
 
   PlanRunner(
-      ApiModel model, Database database, QueryLimits limits, Streams streams, Changes changes) {
+      ApiModel model, Database database, QueryLimits limits, StreamLimit streams, Changes changes) {
     this.plans = new Plans(model, limits);
-    this.refusals = new Refusals(model);
+    this.refusals = new SqlErrors(model);
     this.database = database;
     this.limits = limits;
     this.streams = streams;
@@ -57,7 +57,7 @@ final class PlanRunner {
     return database;
   }
 
-  Refusals refusals() {
+  SqlErrors refusals() {
     return refusals;
   }
 
@@ -66,7 +66,7 @@ final class PlanRunner {
       Plan plan,
       Operands operands,
       Identity caller,
-      Refusals.Attempt attempt,
+      SqlErrors.Attempt attempt,
       @Nullable Select<?> source,
       RowSink rows) {
     try {
@@ -95,7 +95,7 @@ final class PlanRunner {
     } catch (DataAccessException e) {
       throw refusals.explain(
           e,
-          Refusals.Attempt.read(list.resource(), caller.audience()),
+          SqlErrors.Attempt.read(list.resource(), caller.audience()),
           source == null ? plan.sql() : null,
           list.operands());
     }
@@ -129,7 +129,7 @@ final class PlanRunner {
           });
     } catch (DataAccessException e) {
       throw refusals.explain(
-          e, Refusals.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+          e, SqlErrors.Attempt.read(resource, caller.audience()), plan.sql(), operands);
     }
   }
 
@@ -150,7 +150,7 @@ final class PlanRunner {
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */
-  long affected(Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt) {
+  long affected(Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt) {
     try {
       return database.update(
           plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));
@@ -161,13 +161,13 @@ final class PlanRunner {
 
   /** The plan's first row, if it has one. */
   @Nullable StoredRow first(
-      Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt) {
+      Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt) {
     List<StoredRow> found = rows(plan, operands, caller, attempt, 1);
     return found.isEmpty() ? null : found.get(0);
   }
 
   List<StoredRow> rows(
-      Plan plan, Operands operands, Identity caller, Refusals.Attempt attempt, int most) {
+      Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt, int most) {
     KeptRows kept = new KeptRows(attempt.resource(), plan, most);
     each(plan, operands, caller, attempt, null, kept);
     return kept.rows;
@@ -193,8 +193,8 @@ final class PlanRunner {
     }
   }
 
-  Vocabulary vocabulary(Audience audience) {
-    return new Vocabulary(audience, limits);
+  VisibleNames vocabulary(Audience audience) {
+    return new VisibleNames(audience, limits);
   }
 
   void requireWithinRowLimit(Plan plan, byte[][] cells) {

@@ -11,10 +11,10 @@ import dev.trestle.internal.rows.query.Selection;
 import org.jspecify.annotations.Nullable;
 
 /** Reads single rows. */
-record Reads(PlanRunner runner, JoinedReads joined, Identity caller) {
+record Reads(PlanRunner runner, SharedReads joined, Identity caller) {
   StoredRow get(Selection selection, RowKey key) {
     try {
-      return JoinedReads.suits(key, selection) && !runner.database().inTransaction()
+      return SharedReads.suits(key, selection) && !runner.database().inTransaction()
           ? found(joined.read(runner, selection, key, caller), key.resource())
           : find(selection, key.match(), true);
     } catch (NoRoom full) {
@@ -29,7 +29,7 @@ record Reads(PlanRunner runner, JoinedReads joined, Identity caller) {
 
   StoredRow find(Selection selection, Match match, boolean tagged) {
     Plan plan = plan(selection, match, tagged);
-    Refusals.Attempt attempt = Refusals.Attempt.read(match.resource(), caller.audience());
+    SqlErrors.Attempt attempt = SqlErrors.Attempt.read(match.resource(), caller.audience());
     StoredRow row = found(runner.first(plan, match.operands(), caller, attempt), match.resource());
     runner.requireWithinRowLimit(plan, row.cells());
     return row;

@@ -14,15 +14,15 @@ public final class RowStore {
   private final Map<ApiResource, Hooks<?>> hooks;
   private final Changes changes;
   private final PlanRunner runner;
-  private final JoinedReads joinedReads = new JoinedReads();
-  private final JoinedInserts joinedInserts = new JoinedInserts();
+  private final SharedReads sharedReads = new SharedReads();
+  private final SharedInserts sharedInserts = new SharedInserts();
 
   public RowStore(
       ApiModel model,
       Map<ApiResource, Hooks<?>> hooks,
       Database database,
       QueryLimits limits,
-      Streams streams) {
+      StreamLimit streams) {
     this.model = model;
     this.hooks = hooks;
     changes = new Changes(model, database);
@@ -36,8 +36,8 @@ public final class RowStore {
         runner,
         caller,
         observers,
-        new Reads(runner, joinedReads, caller),
-        new Creates(runner, joinedInserts, observers, caller));
+        new Reads(runner, sharedReads, caller),
+        new Creates(runner, sharedInserts, observers, caller));
   }
 
   public ApiModel model() {

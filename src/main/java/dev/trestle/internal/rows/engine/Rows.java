@@ -11,7 +11,7 @@ import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
-import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.Validation;
 import java.util.Map;
@@ -61,7 +61,7 @@ public final class Rows {
   }
 
   /** The names that the caller may use in a query. */
-  public Vocabulary vocabulary() {
+  public VisibleNames vocabulary() {
     return runner.vocabulary(caller.audience());
   }
 

@@ -23,14 +23,14 @@ record Updates(PlanRunner runner, Observers observers, Identity caller) {
         && !input.isEmpty()
         && input.patches().isEmpty()
         && !new FieldGuards(resource, caller).needsRow(input)) {
-      Update update = new Update(runner, caller, match, input);
+      UpdateStatement update = new UpdateStatement(runner, caller, match, input);
       if (update.standsAlone()) {
         return update.alone();
       }
     }
     Supplier<Optional<StoredRow>> locked =
         () ->
-            Optional.of(new Locks(runner, caller).before(match, Operation.UPDATE, precondition))
+            Optional.of(new RowLocks(runner, caller).before(match, Operation.UPDATE, precondition))
                 .filter(before -> !before.isEmpty())
                 .map(before -> changeLocked(match, before, input));
     return runner.database().atomically(locked).orElse(null);
@@ -53,7 +53,7 @@ record Updates(PlanRunner runner, Observers observers, Identity caller) {
     }
     Hooks<?> hooks = observers.hooks(resource, Operation.UPDATE);
     RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
-    StoredRow after = new Update(runner, caller, match, amended).of(rows);
+    StoredRow after = new UpdateStatement(runner, caller, match, amended).of(rows);
     if (after == null) {
       return before;
     }

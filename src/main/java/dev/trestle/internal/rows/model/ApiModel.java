@@ -1,6 +1,6 @@
 package dev.trestle.internal.rows.model;
 
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
@@ -65,7 +65,7 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
                 resource(
                     new Exposures(
                         table,
-                        spec == null ? new ResourceSpec(new Mention(name, "")) : spec,
+                        spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec,
                         ancestors(table, api, firstSchema)),
                     api,
                     maxLimit));

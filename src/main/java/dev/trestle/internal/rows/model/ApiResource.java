@@ -5,7 +5,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -41,12 +41,12 @@ public final class ApiResource {
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
     fields.forEach(field -> byName.put(field.name(), field));
     fields.forEach(field -> byColumn.put(field.column().name(), field));
-    List<Mention> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
+    List<DeclaredName> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
     List<ApiField> parts =
         columns(
             declaredKey == null
                 ? table.primaryKey()
-                : declaredKey.stream().map(Mention::name).toList());
+                : declaredKey.stream().map(DeclaredName::name).toList());
     // A key travels in URLs and cursors, so one that not everybody may see cannot serve as a key.
     key =
         parts.stream().allMatch(part -> part.exposure() == ApiField.Exposure.VISIBLE)

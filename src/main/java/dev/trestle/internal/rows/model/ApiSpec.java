@@ -3,7 +3,7 @@ package dev.trestle.internal.rows.model;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,7 +26,7 @@ public final class ApiSpec {
   private final Map<String, ResourceSpec> resources = new LinkedHashMap<>();
 
   /** The one declaration of a table, by its name in the API. */
-  public ResourceSpec resource(Mention table) {
+  public ResourceSpec resource(DeclaredName table) {
     return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
   }
 

@@ -2,7 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.checks.ColumnRules;
 import dev.trestle.internal.rows.model.ApiField.Input;
@@ -53,7 +53,7 @@ final class Fields {
             });
     spec.rules.forEach(
         rule -> RuleCheck.require(rule, table.column(rule.column().name()).orElseThrow()));
-    for (Mention generated : spec.marks.getOrDefault(Mark.GENERATE_UUID, List.of())) {
+    for (DeclaredName generated : spec.marks.getOrDefault(Mark.GENERATE_UUID, List.of())) {
       PgType type = table.column(generated.name()).orElseThrow().type();
       if (!type.isText() && !type.is("uuid")) {
         throw generated.fault(generated.name() + " cannot hold a UUID.");

@@ -2,7 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.ArrayList;
@@ -31,12 +31,12 @@ final class Paths {
   }
 
   private static void requireNoOwnerRules(ApiResource resource) {
-    Stream<Mention> grants =
+    Stream<DeclaredName> grants =
         Stream.of(Operation.values())
             .flatMap(operation -> resource.grants(operation).stream())
             .filter(grant -> grant.isFor("owner"))
             .map(Grant::who);
-    Optional<Mention> use =
+    Optional<DeclaredName> use =
         Stream.concat(
                 grants,
                 resource
@@ -63,24 +63,24 @@ final class Paths {
         .toList();
   }
 
-  private static List<SortTerm> declaredSort(ApiResource resource, Mention sort) {
+  private static List<SortTerm> declaredSort(ApiResource resource, DeclaredName sort) {
     return Stream.of(sort.name().split(","))
         .map(String::strip)
         .map(
             term ->
                 follow(
                     resource,
-                    new Mention(term.replaceFirst("^-", ""), sort.origin()),
+                    new DeclaredName(term.replaceFirst("^-", ""), sort.origin()),
                     term.startsWith("-")))
         .toList();
   }
 
-  private static SortTerm follow(ApiResource start, Mention path, boolean descending) {
+  private static SortTerm follow(ApiResource start, DeclaredName path, boolean descending) {
     List<Relation> relations = new ArrayList<>();
     ApiResource at = start;
     String rest = path.name();
     while (at.column(rest) == null && rest.contains(".")) {
-      Mention step = new Mention(rest.substring(0, rest.indexOf('.')), path.origin());
+      DeclaredName step = new DeclaredName(rest.substring(0, rest.indexOf('.')), path.origin());
       Map<String, Relation> known = at.relations().all();
       Relation relation = known.getOrDefault(step.name(), known.get(Names.camel(step.name())));
       if (relation == null || relation.isToMany()) {
@@ -92,7 +92,7 @@ final class Paths {
     }
     ApiField field = at.column(rest);
     if (field == null) {
-      throw new Mention(rest, path.origin())
+      throw new DeclaredName(rest, path.origin())
           .unknown("column", at.table().columns().stream().map(Column::name).toList());
     }
     return new SortTerm(List.copyOf(relations), field, descending);

@@ -2,7 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,27 +33,27 @@ public final class ResourceSpec {
   }
 
   /** A declared rule on a column. */
-  public record FieldRule(Mention column, Rule<?> rule) {}
+  public record FieldRule(DeclaredName column, Rule<?> rule) {}
 
-  public final Mention table;
-  public final Map<Mark, List<Mention>> marks = new EnumMap<>(Mark.class);
+  public final DeclaredName table;
+  public final Map<Mark, List<DeclaredName>> marks = new EnumMap<>(Mark.class);
   public final Map<Operation, List<Grant>> access = new EnumMap<>(Operation.class);
   public final List<FieldRule> rules = new ArrayList<>();
   public @Nullable List<Grant> accessToAll;
   public @Nullable String description;
-  public @Nullable Mention owner;
-  public @Nullable Mention sort;
-  public @Nullable Mention searchConfig;
+  public @Nullable DeclaredName owner;
+  public @Nullable DeclaredName sort;
+  public @Nullable DeclaredName searchConfig;
   public @Nullable Duration cache;
   public int maxLimit;
   public boolean excluded;
   public boolean accounts;
 
-  public ResourceSpec(Mention table) {
+  public ResourceSpec(DeclaredName table) {
     this.table = table;
   }
 
-  public void mark(Mark mark, List<Mention> columns) {
+  public void mark(Mark mark, List<DeclaredName> columns) {
     marks.computeIfAbsent(mark, unused -> new ArrayList<>()).addAll(columns);
   }
 

@@ -2,7 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
@@ -150,7 +150,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   }
 
   /** Any word can be a role, so only one that is nearly another stands out. */
-  private Optional<Warning> misspelt(Mention who) {
+  private Optional<Warning> misspelt(DeclaredName who) {
     List<String> known = Stream.concat(BUILT_IN_GRANTS.stream(), roles()).toList();
     return known.contains(who.name())
         ? Optional.empty()

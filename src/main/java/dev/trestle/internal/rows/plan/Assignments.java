@@ -14,7 +14,7 @@ import org.jooq.QueryPart;
 import org.jooq.impl.DSL;
 
 /** The values that a write gives to columns, beside those of the request. */
-record Assignments(Source source, Draft draft) {
+record Assignments(Source source, SqlDraft draft) {
   /**
    * Draws until a value is free. A caller, or an import, may have taken values that the sequence
    * has yet to give. Jumping past the largest instead would let a caller use the sequence up.
@@ -45,8 +45,8 @@ record Assignments(Source source, Draft draft) {
             field,
             DSL.sql(
                 FIRST_FREE,
-                Draft.verbatim(sequence.next()),
-                Draft.verbatim(sequence.table().sql()),
+                SqlDraft.verbatim(sequence.next()),
+                SqlDraft.verbatim(sequence.table().sql()),
                 DSL.name(sequence.column())));
       }
     }
@@ -80,7 +80,7 @@ record Assignments(Source source, Draft draft) {
   }
 
   private static QueryPart byDefault(Column column) {
-    return Draft.verbatim(Objects.requireNonNullElse(column.inheritedDefault(), "default"));
+    return SqlDraft.verbatim(Objects.requireNonNullElse(column.inheritedDefault(), "default"));
   }
 
   /** The default keeps an epoch's unit. One that is a constant says nothing of the time. */

@@ -19,23 +19,23 @@ import org.jooq.impl.DSL;
 
 /** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
 final class Conditions {
-  private final Draft draft;
+  private final SqlDraft draft;
   private final RowRules rules;
   private final Audience audience;
   private final IntFunction<Bind> slots;
 
-  Conditions(Draft draft, RowRules rules, Audience audience) {
+  Conditions(SqlDraft draft, RowRules rules, Audience audience) {
     this(draft, rules, audience, Bind.Slot::new);
   }
 
-  private Conditions(Draft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
+  private Conditions(SqlDraft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
     this.draft = draft;
     this.rules = rules;
     this.audience = audience;
     this.slots = slots;
   }
 
-  Draft draft() {
+  SqlDraft draft() {
     return draft;
   }
 
@@ -134,7 +134,7 @@ final class Conditions {
     Field<Object> value = from.comparable(given);
     if (one != null && other != null && !one.equals(other)) {
       Column.Collation chosen = link.toParent() || (one.exact() && other.exact()) ? one : other;
-      value = DSL.field("{0} collate {1}", value, Draft.verbatim(chosen.sql()));
+      value = DSL.field("{0} collate {1}", value, SqlDraft.verbatim(chosen.sql()));
     }
     return sought.type().operator("=").equals(given.type().operator("="))
         ? Source.compare(to.comparable(sought), sought, "=", value)

@@ -4,7 +4,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
-import dev.trestle.internal.store.catalog.Server;
+import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import org.jooq.Condition;
@@ -13,7 +13,7 @@ import org.jooq.QueryPart;
 import org.jooq.impl.DSL;
 
 /** The SQL of each comparison. */
-record FieldTests(Source source, Server server, IntFunction<Field<Object>> operands) {
+record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>> operands) {
   Condition test(Filter.Test test) {
     ApiField field = test.field();
     Field<Object> subject =
@@ -59,7 +59,7 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
   private Condition like(Field<Object> text, Filter.Test test) {
     Field<Object> pattern = operands.apply(test.slot());
     QueryPart cases =
-        Draft.verbatim(
+        SqlDraft.verbatim(
             test.comparison() == Filter.Comparison.LIKE || server.caseCollation() == null
                 ? "\"default\""
                 : server.caseCollation());
@@ -79,8 +79,9 @@ record FieldTests(Source source, Server server, IntFunction<Field<Object>> opera
                 "lower({0} collate {2}) collate {3} like lower({1}::text collate {2}) collate {3}",
                 text,
                 pattern,
-                Draft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
-                Draft.verbatim(own.sql())));
+                SqlDraft.verbatim(
+                    Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
+                SqlDraft.verbatim(own.sql())));
   }
 
   /**

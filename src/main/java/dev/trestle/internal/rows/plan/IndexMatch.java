@@ -22,17 +22,18 @@ record IndexMatch(Source source, IntFunction<Field<Object>> operands) {
     Constraint.Index index = twin.index();
     List<Condition> parts = new ArrayList<>();
     for (int i = 0; i < index.terms().size(); i++) {
-      QueryPart stored = Draft.verbatim(index.terms().get(i));
+      QueryPart stored = SqlDraft.verbatim(index.terms().get(i));
       QueryPart fresh = inNewRow(stored, twin);
       Condition equal =
-          DSL.condition("({0}) {1} {2}", stored, Draft.verbatim(index.operators().get(i)), fresh);
+          DSL.condition(
+              "({0}) {1} {2}", stored, SqlDraft.verbatim(index.operators().get(i)), fresh);
       parts.add(
           index.nullsEqual()
               ? equal.or(DSL.condition("({0}) is null and {1} is null", stored, fresh))
               : equal);
     }
     if (index.predicate() != null) {
-      QueryPart covered = Draft.verbatim(index.predicate());
+      QueryPart covered = SqlDraft.verbatim(index.predicate());
       parts.add(DSL.condition("({0}) and {1}", covered, inNewRow(covered, twin)));
     }
     return DSL.and(parts);
@@ -47,7 +48,7 @@ record IndexMatch(Source source, IntFunction<Field<Object>> operands) {
   private QueryPart column(Column column, int slot) {
     QueryPart value =
         slot == Filter.NO_SLOT
-            ? Draft.verbatim(Objects.requireNonNullElse(column.defaultValue(), "null"))
+            ? SqlDraft.verbatim(Objects.requireNonNullElse(column.defaultValue(), "null"))
             : operands.apply(slot);
     return DSL.sql(
         "({0})::{1} as {2}",

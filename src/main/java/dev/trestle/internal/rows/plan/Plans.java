@@ -3,7 +3,7 @@ package dev.trestle.internal.rows.plan;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.store.catalog.Server;
+import dev.trestle.internal.store.catalog.ServerTraits;
 
 /** Plans each shape once, and keeps the plans that are in use. */
 public final class Plans {
@@ -11,7 +11,7 @@ public final class Plans {
 
   private final RowRules rules;
   private final int rowLimit;
-  private final Server server;
+  private final ServerTraits server;
   private final com.github.benmanes.caffeine.cache.Cache<Shape, Plan> plans =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -31,7 +31,7 @@ public final class Plans {
 
   private Plan plan(Shape shape) {
     Conditions conditions =
-        new Conditions(new Draft(shape.audience().level(), server), rules, shape.audience());
+        new Conditions(new SqlDraft(shape.audience().level(), server), rules, shape.audience());
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);
     }

@@ -22,7 +22,7 @@ import org.jooq.impl.DSL;
 /** Plans reads. Each is one statement, includes and total and all. */
 final class ReadPlanner {
   private final Conditions conditions;
-  private final Draft draft;
+  private final SqlDraft draft;
   private final int rowLimit;
   private final Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
 

@@ -10,7 +10,7 @@ import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.rows.query.Vocabulary;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.HashMap;
@@ -44,7 +44,7 @@ final class RowRules {
     Operands values = new Operands();
     Validation at = Validation.start(null).at("where");
     Filter filter =
-        new FilterParser(resource, new Vocabulary(Audience.SYSTEM, QueryLimits.NONE), values)
+        new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), values)
             .json(where, at);
     try {
       at.finish();

@@ -24,7 +24,8 @@ record Source(ApiResource resource, String alias, boolean only) {
 
   /** One of {@code < <= = >= >}, as the field's type means it. */
   static Condition compare(QueryPart left, ApiField field, String symbol, QueryPart right) {
-    return DSL.condition("{0} {1} {2}", left, Draft.verbatim(field.type().operator(symbol)), right);
+    return DSL.condition(
+        "{0} {1} {2}", left, SqlDraft.verbatim(field.type().operator(symbol)), right);
   }
 
   Name name() {

@@ -3,7 +3,7 @@ package dev.trestle.internal.rows.plan;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.store.catalog.Server;
+import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.LinkedHashSet;
 import java.util.Locale;
 import java.util.Set;
@@ -28,7 +28,7 @@ record VectorRecipe(
   private static final Pattern COLUMN =
       Pattern.compile("(?i)[\\s(]*(?:\\w+\\.)?\"?(\\w+)\"?\\)?\\s*(::\\s*regconfig\\s*)?");
 
-  static VectorRecipe of(ApiResource resource, ApiField vector, Server server) {
+  static VectorRecipe of(ApiResource resource, ApiField vector, ServerTraits server) {
     String sql = vector.column().maker();
     boolean unaccented =
         server.unaccent() != null && sql.toLowerCase(Locale.ROOT).contains("unaccent");

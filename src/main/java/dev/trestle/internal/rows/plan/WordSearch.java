@@ -1,7 +1,7 @@
 package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.store.catalog.Server;
+import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
@@ -16,10 +16,11 @@ final class WordSearch {
   private final Source source;
   private final Field<Object> vector;
   private final VectorRecipe recipe;
-  private final Server server;
+  private final ServerTraits server;
   private final IntFunction<Field<Object>> operands;
 
-  WordSearch(Source source, ApiField vector, Server server, IntFunction<Field<Object>> operands) {
+  WordSearch(
+      Source source, ApiField vector, ServerTraits server, IntFunction<Field<Object>> operands) {
     this.source = source;
     this.vector = source.column(vector);
     this.recipe = VectorRecipe.of(source.resource(), vector, server);
@@ -42,7 +43,8 @@ final class WordSearch {
         new ArrayList<>(List.of(DSL.field("{0}::text", operands.apply(slot))));
     if (recipe.unaccented()) {
       texts.add(
-          DSL.field("{0}({1})", Draft.verbatim(String.valueOf(server.unaccent())), texts.get(0)));
+          DSL.field(
+              "{0}({1})", SqlDraft.verbatim(String.valueOf(server.unaccent())), texts.get(0)));
     }
     return texts.stream().flatMap(this::ways).toList();
   }

@@ -35,7 +35,7 @@ final class WritePlanner {
       "with stored as ({0}) select * from stored where (select set_config('lock_timeout', '100ms', true)) is not null union all select * from stored where 1 / ((select count(*) from stored) = {1})::int = 0";
 
   private final Conditions conditions;
-  private final Draft draft;
+  private final SqlDraft draft;
   private final Audience audience;
   private final ApiResource resource;
   private final Source source;

@@ -29,11 +29,11 @@ public final class FilterParser {
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
 
   private final ApiResource resource;
-  private final Vocabulary vocabulary;
+  private final VisibleNames vocabulary;
   private final Operands operands;
   private int conditions;
 
-  public FilterParser(ApiResource resource, Vocabulary vocabulary, Operands operands) {
+  public FilterParser(ApiResource resource, VisibleNames vocabulary, Operands operands) {
     this.resource = resource;
     this.vocabulary = vocabulary;
     this.operands = operands;

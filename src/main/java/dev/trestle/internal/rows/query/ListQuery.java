@@ -18,13 +18,13 @@ public record ListQuery(
    *
    * @throws InvalidQuery with all its faults
    */
-  public static ListQuery parse(QueryString query, ApiResource resource, Vocabulary vocabulary) {
+  public static ListQuery parse(QueryString query, ApiResource resource, VisibleNames vocabulary) {
     return parse(query, resource, vocabulary, false);
   }
 
   /** A list that is {@code streamed} has no limit unless it asks for one. */
   public static ListQuery parse(
-      QueryString query, ApiResource resource, Vocabulary vocabulary, boolean streamed) {
+      QueryString query, ApiResource resource, VisibleNames vocabulary, boolean streamed) {
     Validation at = Validation.start(null).at("query");
     Operands operands = new Operands();
     Filter filter = new FilterParser(resource, vocabulary, operands).parse(query, PARAMETERS, at);

@@ -30,7 +30,7 @@ public record Order(List<SortTerm> terms, boolean unique) {
   }
 
   static Order parse(
-      ApiResource resource, @Nullable String sort, Vocabulary vocabulary, Validation query) {
+      ApiResource resource, @Nullable String sort, VisibleNames vocabulary, Validation query) {
     Audience audience = vocabulary.audience();
     if (sort == null) {
       return standard(resource, audience);

@@ -19,7 +19,7 @@ public record Selection(ApiResource resource, List<ApiField> fields, List<Includ
 
   /** Reads {@code fields} and {@code include}. */
   public static Selection parse(
-      ApiResource resource, QueryString query, Vocabulary vocabulary, Validation at) {
+      ApiResource resource, QueryString query, VisibleNames vocabulary, Validation at) {
     String fields = query.single("fields");
     String include = query.single("include");
     if (fields == null && include == null) {

@@ -17,13 +17,13 @@ final class SelectionDraft {
   private static final int MAX_INCLUDES = 50;
 
   private final ApiResource resource;
-  private final Vocabulary vocabulary;
+  private final VisibleNames vocabulary;
   private final Map<FieldPath.Step, SelectionDraft> includes = new LinkedHashMap<>();
   private final Set<ApiField> named = new LinkedHashSet<>();
   private boolean restricted;
   private int levels;
 
-  SelectionDraft(ApiResource resource, Vocabulary vocabulary) {
+  SelectionDraft(ApiResource resource, VisibleNames vocabulary) {
     this.resource = resource;
     this.vocabulary = vocabulary;
   }

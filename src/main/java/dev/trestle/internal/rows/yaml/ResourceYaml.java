@@ -3,7 +3,7 @@ package dev.trestle.internal.rows.yaml;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ResourceSpec;
@@ -46,7 +46,7 @@ public record ResourceYaml(ResourceSpec spec) {
         "sort",
         value ->
             spec.sort =
-                new Mention(
+                new DeclaredName(
                     value.items().stream().map(Yaml::text).collect(Collectors.joining(",")),
                     value.origin()));
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
@@ -56,7 +56,7 @@ public record ResourceYaml(ResourceSpec spec) {
     resource.read(readers);
   }
 
-  private void field(Mention column, Yaml rules) {
+  private void field(DeclaredName column, Yaml rules) {
     spec.rules.add(
         new ResourceSpec.FieldRule(
             column,

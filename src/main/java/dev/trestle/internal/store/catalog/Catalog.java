@@ -1,6 +1,6 @@
 package dev.trestle.internal.store.catalog;
 
-import dev.trestle.internal.base.text.Mention;
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.service.StartupException;
 import java.sql.Connection;
@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 
 /** The tables of some schemas, read in a few queries however many there are. */
-public record Catalog(Map<TableName, TableInfo> tables, Server server) {
+public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server) {
   /**
    * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these
    * queries would cost more than running them.
@@ -41,7 +41,7 @@ public record Catalog(Map<TableName, TableInfo> tables, Server server) {
       List<String> known = found.next() ? strings(found, "names") : List.of();
       for (String schema : schemas) {
         if (!known.contains(schema)) {
-          throw new Mention(schema, "DATABASE_SCHEMAS").unknown("schema", known);
+          throw new DeclaredName(schema, "DATABASE_SCHEMAS").unknown("schema", known);
         }
       }
     }

@@ -55,14 +55,14 @@ final class CatalogReader {
     return new Catalog(Collections.unmodifiableMap(tables), server());
   }
 
-  private Server server() throws SQLException {
-    List<Server> found = new ArrayList<>();
+  private ServerTraits server() throws SQLException {
+    List<ServerTraits> found = new ArrayList<>();
     query(
         "server",
         null,
         row ->
             found.add(
-                new Server(
+                new ServerTraits(
                     row.getInt("version"),
                     row.getString("case_collation"),
                     row.getString("unaccent"),

@@ -13,7 +13,7 @@ final class FolderChecks {
   private FolderChecks() {}
 
   /** A database that has a history started with this folder before, and goes on doing so. */
-  static void warn(Comparison comparison, MigrationFolder folder) {
+  static void warn(HistoryComparison comparison, MigrationFolder folder) {
     if (folder.obstacle.isPresent() && comparison.applied().isEmpty()) {
       throw new StartupException(folder.obstacle.get());
     }
@@ -28,7 +28,7 @@ final class FolderChecks {
     warnOfDownHalves(comparison);
   }
 
-  static void warnOfDownHalves(Comparison comparison) {
+  static void warnOfDownHalves(HistoryComparison comparison) {
     for (Migration file : comparison.undoneAtOnce()) {
       LOG.warn(
           "{} was applied as one script, so its down half ran too. If what its up half makes is missing, add a migration that makes it.",

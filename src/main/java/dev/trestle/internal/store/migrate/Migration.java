@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param version null for a repeatable file, which runs again whenever it changes
  */
-record Migration(@Nullable Version version, String description, Halves halves) {
+record Migration(@Nullable Version version, String description, UpAndDown halves) {
   Script up() {
     return halves.up();
   }

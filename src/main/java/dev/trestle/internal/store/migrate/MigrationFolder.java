@@ -145,14 +145,14 @@ final class MigrationFolder {
         Callbacks.runs(event) ? "" : file + " is passed over, since Trestle has no event " + event);
   }
 
-  private Halves halves(String file) {
+  private UpAndDown halves(String file) {
     String text = TextFiles.readScript(folder.resolve(file));
-    Halves halves = Halves.of(file, text);
+    UpAndDown halves = UpAndDown.of(file, text);
     return OtherTools.ofDirective(folder.resolve(file), text).map(halves::refused).orElse(halves);
   }
 
   private void addMigration(String file, String name) {
-    Halves halves = halves(file);
+    UpAndDown halves = halves(file);
     Matcher again = REPEATABLE.matcher(name);
     Matcher nested = IN_NUMBERED_FOLDER.matcher(name);
     if (addVersioned("", name, halves)) {
@@ -181,7 +181,7 @@ final class MigrationFolder {
     return version + ".0".repeat(3 - version.split("\\.").length) + ".";
   }
 
-  private boolean addVersioned(String prefix, String fileName, Halves halves) {
+  private boolean addVersioned(String prefix, String fileName, UpAndDown halves) {
     Optional<Matcher> match =
         Stream.concat(VERSIONED.stream(), Stream.of(POSTGRATOR))
             .map(form -> form.matcher(fileName))
@@ -213,7 +213,7 @@ final class MigrationFolder {
         && (files.contains(down.group(1) + ".sql") || files.contains(down.group(1) + "-up.sql"));
   }
 
-  private void put(Version version, String name, Halves halves) {
+  private void put(Version version, String name, UpAndDown halves) {
     Script up = transactionSetting(halves.up());
     Migration other =
         versioned.put(version, new Migration(version, name.replace('_', ' '), halves.withUp(up)));

@@ -81,7 +81,7 @@ public final class Migrator implements AutoCloseable {
     }
     return attempt(
         () -> {
-          Comparison first = compare(source, folder);
+          HistoryComparison first = compare(source, folder);
           FolderChecks.warn(first, folder);
           if (!first.pending().isEmpty() && session.isReadOnly()) {
             throw new StartupException(
@@ -141,7 +141,7 @@ public final class Migrator implements AutoCloseable {
     return attempt(
         () -> {
           MigrationFolder folder = MigrationFolder.read(source.folder());
-          Comparison comparison = compare(source, folder);
+          HistoryComparison comparison = compare(source, folder);
           FolderChecks.warnOfDownHalves(comparison);
           return comparison.statuses();
         });
@@ -173,7 +173,8 @@ public final class Migrator implements AutoCloseable {
 
   private List<String> applyPending(MigrationSource source, MigrationFolder folder, int steps)
       throws SQLException {
-    Comparison comparison = session.inTransaction(() -> compareAndRequireHistory(source, folder));
+    HistoryComparison comparison =
+        session.inTransaction(() -> compareAndRequireHistory(source, folder));
     List<Migration> pending =
         FolderChecks.written(comparison.pending()).stream().limit(steps).toList();
     for (Migration migration : pending) {
@@ -194,10 +195,11 @@ public final class Migrator implements AutoCloseable {
    * A repeatable file runs again when a placeholder's value changes. One that is now passed over
    * may have been applied.
    */
-  private Comparison compare(MigrationSource source, MigrationFolder folder) throws SQLException {
+  private HistoryComparison compare(MigrationSource source, MigrationFolder folder)
+      throws SQLException {
     History history = History.ofProject(connection);
     Placeholders placeholders = new Placeholders(source, connection, history);
-    return new Comparison(
+    return new HistoryComparison(
         folder.migrations().stream()
             .map(
                 file ->
@@ -213,7 +215,7 @@ public final class Migrator implements AutoCloseable {
             .toList());
   }
 
-  private Comparison compareAndRequireHistory(MigrationSource source, MigrationFolder folder)
+  private HistoryComparison compareAndRequireHistory(MigrationSource source, MigrationFolder folder)
       throws SQLException {
     if (History.ofProject(connection).read(connection).isEmpty()
         && !folder.migrations().isEmpty()

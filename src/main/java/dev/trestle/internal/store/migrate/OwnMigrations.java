@@ -39,11 +39,11 @@ record OwnMigrations(MigrationSession session) {
   }
 
   private List<Migration> pending() throws SQLException {
-    return new Comparison(all(), History.OWN.read(session.connection)).pending();
+    return new HistoryComparison(all(), History.OWN.read(session.connection)).pending();
   }
 
   private static Migration read(String file) {
     Script up = new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true);
-    return new Migration(Version.parse(file.substring(0, 3)), file, new Halves(up, null));
+    return new Migration(Version.parse(file.substring(0, 3)), file, new UpAndDown(up, null));
   }
 }

@@ -47,7 +47,7 @@ public final class Database implements AutoCloseable {
   public Database(ConnectionInfo target, Config config, Metrics metrics) {
     pools = new Pools(target, config, metrics);
     watchdog =
-        new Watchdog(pools.pulse, pools::deadline, config.get(DatabaseSettings.SLOW_STATEMENT));
+        new Watchdog(pools.monitor, pools::deadline, config.get(DatabaseSettings.SLOW_STATEMENT));
     transactions = new Transactions(pools, watchdog);
     sql = new Lazy<>(() -> new JooqBridge(transactions, watchdog, pools).context());
   }
@@ -78,7 +78,8 @@ public final class Database implements AutoCloseable {
         statement -> {
           try (Watchdog.Watch watch =
               watchdog.watch(query.text(), statement, statement.getConnection())) {
-            return RowTap.divert(statement, watch.pausedFor(sink), PreparedStatement::execute);
+            return RowStreaming.divert(
+                statement, watch.pausedFor(sink), PreparedStatement::execute);
           }
         },
         statement -> true);
@@ -114,7 +115,7 @@ public final class Database implements AutoCloseable {
    */
   public <S extends Statement, T> T watched(
       String text, S statement, RowSink sink, Execution<S, T> execution) throws SQLException {
-    return watchdog.run(text, statement, running -> RowTap.divert(running, sink, execution));
+    return watchdog.run(text, statement, running -> RowStreaming.divert(running, sink, execution));
   }
 
   private <T> T run(

@@ -40,7 +40,7 @@ final class Pools implements AutoCloseable {
   private final HikariDataSource requests;
   private final Lazy<HikariDataSource> jobs;
   private final long statementLimit;
-  final Pulse pulse;
+  final ConnectionMonitor monitor;
 
   @SuppressWarnings("ThreadLocalUsage")
   private final ThreadLocal<@Nullable Long> jobDeadline = new ThreadLocal<>();
@@ -62,13 +62,13 @@ final class Pools implements AutoCloseable {
                     jobConnector,
                     config.get(DatabaseSettings.JOB_THREADS) + 3,
                     wait));
-    pulse = new Pulse(connector::answers, this::cutOff);
+    monitor = new ConnectionMonitor(connector::answers, this::cutOff);
     measure(metrics, "requests", () -> Optional.of(requests));
     measure(metrics, "jobs", jobs::ifMade);
   }
 
   Connection forRequest() throws SQLException {
-    if (pulse.isDown()) {
+    if (monitor.isDown()) {
       throw new SQLTransientConnectionException("The database does not answer", "08001");
     }
     return requests.getConnection();
@@ -100,7 +100,7 @@ final class Pools implements AutoCloseable {
     try (Connection connection = forRequest()) {
       return connection.isValid(1) || connector.answers();
     } catch (SQLException e) {
-      pulse.suspect();
+      monitor.suspect();
       return false;
     }
   }
@@ -124,7 +124,7 @@ final class Pools implements AutoCloseable {
 
   @Override
   public void close() {
-    pulse.close();
+    monitor.close();
     requests.close();
     jobs.ifMade().ifPresent(HikariDataSource::close);
   }
@@ -192,7 +192,7 @@ final class Pools implements AutoCloseable {
     }
     if (e instanceof SQLTransientConnectionException
         || String.valueOf(e.getSQLState()).matches("08...|57P..")) {
-      pulse.suspect();
+      monitor.suspect();
     }
     if (namedStatements && e.getSQLState() != null && LOST_STATEMENT.contains(e.getSQLState())) {
       namedStatements = false;

@@ -26,7 +26,7 @@ final class Watchdog implements AutoCloseable {
 
   private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
 
-  private final Pulse pulse;
+  private final ConnectionMonitor monitor;
   private final LongSupplier deadline;
   private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
@@ -82,14 +82,14 @@ final class Watchdog implements AutoCloseable {
     }
 
     void succeeded() {
-      pulse.heard();
+      monitor.heard();
     }
 
     @Override
     public void close() {
       long took = System.nanoTime() - started;
       if (running.remove(this) && slow > 0 && took > slow) {
-        LOG.warn("A statement took {}ms: {}", took / 1_000_000, Blanking.ofValues(text));
+        LOG.warn("A statement took {}ms: {}", took / 1_000_000, SqlRedaction.ofValues(text));
       }
     }
   }
@@ -98,9 +98,9 @@ final class Watchdog implements AutoCloseable {
     void run() throws SQLException;
   }
 
-  Watchdog(Pulse pulse, LongSupplier deadline, Duration slow) {
+  Watchdog(ConnectionMonitor monitor, LongSupplier deadline, Duration slow) {
     this.deadline = deadline;
-    this.pulse = pulse;
+    this.monitor = monitor;
     this.slow = slow.toNanos();
     Threads.every(timer, Duration.ofMillis(100), this::patrol);
   }
@@ -131,7 +131,7 @@ final class Watchdog implements AutoCloseable {
     for (Watch watch : List.copyOf(running)) {
       long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
       if (waited > SUSPICIOUS) {
-        pulse.suspect();
+        monitor.suspect();
       }
       long overdue = waited - watch.allowed;
       if (overdue > GRACE && running.remove(watch)) {

@@ -228,7 +228,7 @@ class ToolFoldersTest extends MigrationSuite {
     assertThat(tables()).isEqualTo("b c flyway_schema_history");
     try (Connection connection = database.connect()) {
       assertThat(
-              new Comparison(
+              new HistoryComparison(
                       MigrationFolder.read(folder).migrations(),
                       History.ofProject(connection).read(connection))
                   .undoneAtOnce())

@@ -1,0 +1,124 @@
+package dev.trestle.internal.feature.csv;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.rows.engine.RowStream;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.plan.RowLayout;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Selection;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.util.Arrays;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.function.LongConsumer;
+
+/**
+ * Streams a list's rows from the driver's bytes. A to-one include becomes columns such as {@code
+ * author.name}.
+ */
+public final class CsvExport implements Reply.Body {
+  private static final int ROWS_PER_REPORT = 1_000;
+
+  private final ListQuery query;
+  private final LongConsumer progress;
+  private final RowStream stream;
+  private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
+
+  private final byte[] firstHeading;
+  private long rows;
+
+  /** Checks the query now, and reads when the body is written. */
+  public CsvExport(Rows source, ListQuery query, LongConsumer progress) {
+    this.query = query;
+    this.progress = progress;
+    stream = source.stream(query);
+    addColumns("", query.selection(), stream.layout());
+    firstHeading = columns.keySet().stream().findFirst().orElse("").getBytes(UTF_8);
+  }
+
+  @Override
+  public void writeTo(OutputStream out) throws IOException {
+    JsonOutput buffer = new JsonOutput(out);
+    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), false, buffer).raw(','));
+    buffer.close('\r').raw('\n');
+    RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
+    stream.forEach(
+        cells -> {
+          if (rows < query.page().limit()) {
+            Allowance.during(() -> row(values, cells, buffer));
+          }
+        });
+    buffer.writeTo(out);
+    progress.accept(rows);
+  }
+
+  private void addColumns(String prefix, Selection selection, RowLayout layout) {
+    Iterator<Selection.Include> includes = selection.includes().iterator();
+    for (RowLayout.Member member : layout.members()) {
+      if (member instanceof RowLayout.Value value) {
+        columns.put(prefix + value.field().name(), value);
+      } else if (member instanceof RowLayout.One one) {
+        Selection.Include include = includes.next();
+        addColumns(prefix + include.name() + ".", include.selection(), one.layout());
+      } else {
+        throw new InvalidQuery(
+            "query.include",
+            "not_allowed",
+            "cannot be a to-many relation in CSV. Export the child table instead.");
+      }
+    }
+  }
+
+  private void row(RowLayout.Value[] values, byte[][] cells, JsonOutput buffer) {
+    for (RowLayout.Value value : values) {
+      if (cells[value.cell()] != null && value.isShown(cells)) {
+        byte[] text = value.field().codec().plain(cells[value.cell()]);
+        // A quoted cell is data, where a bare one could be taken for a heading or for the label of
+        // totals.
+        cell(
+            text,
+            (value.cell() == values[0].cell() && Arrays.equals(text, firstHeading))
+                || NonDataRows.isLabelOfTotals(text),
+            buffer);
+      }
+      buffer.raw(',');
+    }
+    buffer.close('\r').raw('\n');
+    if (++rows % ROWS_PER_REPORT == 0) {
+      progress.accept(rows);
+    }
+  }
+
+  /**
+   * Semicolons and tabs are quoted too, since a spreadsheet may split at them, and a formula could
+   * follow.
+   */
+  private static JsonOutput cell(byte[] text, boolean misleading, JsonOutput buffer) {
+    boolean formula = Formulas.needsEscape(text);
+    boolean quoted =
+        misleading || formula || text.length == 0 || text[0] == ' ' || text[text.length - 1] == ' ';
+    for (int i = 0; !quoted && i < text.length; i++) {
+      byte b = text[i];
+      quoted = b <= ';' && (b == ',' || b == '"' || b == ';' || (b >= 0 && b < ' '));
+    }
+    if (!quoted) {
+      return buffer.raw(text);
+    }
+    buffer.raw(formula ? "\"'" : "\"");
+    int from = 0;
+    for (int i = 0; i < text.length; i++) {
+      if (text[i] == '"') {
+        buffer.raw(text, from, i + 1);
+        from = i;
+      }
+    }
+    return buffer.raw(text, from, text.length).raw('"');
+  }
+}

@@ -1,0 +1,166 @@
+package dev.trestle.internal.feature.jobs;
+
+import com.github.kagkarlsson.scheduler.Scheduler;
+import com.github.kagkarlsson.scheduler.SchedulerName;
+import com.github.kagkarlsson.scheduler.task.FailureHandler;
+import com.github.kagkarlsson.scheduler.task.Task;
+import com.github.kagkarlsson.scheduler.task.helper.Tasks;
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.metrics.Metrics;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.store.codec.Literals;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.temporal.ChronoUnit;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+
+/**
+ * Runs this node's jobs. db-scheduler polls, keeps the threads, sends heartbeats and revives a dead
+ * node's runs.
+ */
+public final class JobRunner implements AutoCloseable {
+  private static final int MISSED_HEARTBEATS = 6;
+  private static final Duration POLL = Duration.ofSeconds(1);
+
+  /**
+   * When a run is repeated whose end could not be recorded. db-scheduler would wait five minutes.
+   */
+  private static final Duration AFTER_LOST_RECORD = Duration.ofSeconds(5);
+
+  private final Collection<TaskSpec> tasks;
+  private final Services services;
+  private final Database database;
+  private final Metrics metrics;
+  private final WorkerSchedules schedules;
+  private final Scheduler scheduler;
+  private final JobNotifications notifications;
+  private final ScheduledExecutorService planner =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("schedules"));
+  private final ScheduledThreadPoolExecutor alarms =
+      new ScheduledThreadPoolExecutor(1, Threads.named("timeouts"));
+
+  /** Counted ahead, so that a scrape never waits for a connection. */
+  private volatile Map<String, Long> due = Map.of();
+
+  /** On a node that does not listen, only what is triggered runs. */
+  JobRunner(Collection<TaskSpec> tasks, Node node, Outbox outbox, Services services) {
+    this.tasks = tasks;
+    this.services = services;
+    database = node.database();
+    metrics = node.metrics();
+    schedules =
+        new WorkerSchedules(
+            tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, database, services);
+    schedules.register();
+    tasks.forEach(
+        task ->
+            metrics.gauge(
+                "trestle.jobs.due", () -> due.getOrDefault(task.name(), 0L), "name", task.name()));
+    alarms.setRemoveOnCancelPolicy(true);
+    scheduler = scheduler(services.config());
+    scheduler.start();
+    outbox.onWork(scheduler::triggerCheckForDueExecutions);
+    notifications = new JobNotifications(node.direct(), scheduler::triggerCheckForDueExecutions);
+    if (node.role().listens()) {
+      Threads.every(planner, POLL.dividedBy(2), () -> asJob(schedules::fireDue));
+      Threads.every(planner, Duration.ofMinutes(10), this::prune);
+      Threads.every(planner, Duration.ofSeconds(5), () -> asJob(this::countDue));
+    }
+  }
+
+  public void prune() {
+    asJob(schedules::prune);
+  }
+
+  /** Fires what is due, and says whether any run of this node's names is still due or running. */
+  public boolean isBusy() {
+    asJob(schedules::fireDue);
+    scheduler.triggerCheckForDueExecutions();
+    return database.query(
+            "select from trestle.scheduled_tasks where (picked or execution_time <= ?) and task_name = any (?) limit 1",
+            List.of(
+                services.clock().instant().toString(),
+                Literals.arrayOf(tasks.stream().map(TaskSpec::name).toList(), ',')),
+            ResultSet::next)
+        || !scheduler.getCurrentlyExecuting().isEmpty();
+  }
+
+  /** Heartbeats go on while jobs finish, so no other node repeats them meanwhile. */
+  @Override
+  public void close() throws SQLException {
+    planner.shutdown();
+    try (notifications) {
+      scheduler.stop();
+      alarms.shutdownNow();
+    }
+  }
+
+  private void countDue() {
+    due =
+        database.query(
+            "select task_name, count(*) from trestle.scheduled_tasks where not picked and execution_time <= ? group by 1",
+            List.of(services.clock().instant().toString()),
+            rows -> {
+              Map<String, Long> counts = new HashMap<>();
+              while (rows.next()) {
+                counts.put(rows.getString(1), rows.getLong(2));
+              }
+              return counts;
+            });
+  }
+
+  private Scheduler scheduler(Config config) {
+    Claims claims = new Claims(tasks, database, services.clock());
+    return Scheduler.create(database.jobPool(), tasks.stream().<Task<?>>map(this::task).toList())
+        .tableName("trestle.scheduled_tasks")
+        .jdbcCustomization(claims)
+        .schedulerName(new SchedulerName.Fixed(claims.node))
+        .threads(config.get(JobSettings.THREADS))
+        .pollUsingLockAndFetch(0.5, 1.0)
+        .pollingInterval(POLL)
+        .heartbeatInterval(config.get(JobSettings.TAKEOVER).dividedBy(MISSED_HEARTBEATS))
+        .missedHeartbeatsLimit(MISSED_HEARTBEATS)
+        .deleteUnresolvedAfter(ChronoUnit.CENTURIES.getDuration())
+        .shutdownMaxWait(config.get(AppSettings.SHUTDOWN_TIMEOUT))
+        .build();
+  }
+
+  /**
+   * The attempt records its own end, together with its history, which leaves db-scheduler nothing
+   * to complete.
+   */
+  private Task<Claim> task(TaskSpec spec) {
+    return Tasks.custom(spec.name(), Claim.class)
+        .onDeadExecutionRevive()
+        .onFailure(new FailureHandler.OnFailureRetryLater<>(AFTER_LOST_RECORD))
+        .execute(
+            (instance, context) -> {
+              new JobAttempt(spec, instance.getData(), database, services).run(alarms, metrics);
+              return (complete, operations) -> {
+                if (spec.options.concurrency() < Integer.MAX_VALUE) {
+                  scheduler.triggerCheckForDueExecutions();
+                }
+              };
+            });
+  }
+
+  private void asJob(Runnable work) {
+    database.asJob(
+        Duration.ofMinutes(5),
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+}

@@ -1,0 +1,142 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Stores one new row, and finds out what was stored. */
+record InsertStatement(
+    PlanRunner runner,
+    SharedInserts joined,
+    Identity caller,
+    ApiResource resource,
+    RowInput input) {
+  /** With {@code needsRow}, the insert is refused if the stored row cannot be seen. */
+  StoredRow run(boolean needsRow) {
+    TableInfo table = resource.table();
+    Shape.Insert shape = shape(!table.diversions().silentInsert(), true);
+    Plan plan = runner.plan(shape);
+    boolean judged = StoredRowCheck.areNeeded(plan);
+    if (!judged
+        && !needsRow
+        && shape.returning()
+        && table.policies() == TableInfo.Policies.ENFORCED) {
+      return underPolicies(plan);
+    }
+    return runner.write(
+        resource,
+        Operation.CREATE,
+        judged || !shape.returning(),
+        () -> {
+          StoredRow row = shape.returning() ? returned(plan) : readBack(plan);
+          if (row == null && (judged || needsRow)) {
+            throw notReturned(resource);
+          }
+          if (row != null && judged) {
+            new StoredRowCheck(attempt(), List.of()).judge(row);
+          }
+          return row == null ? StoredRow.asSent(resource, plan, input) : row;
+        });
+  }
+
+  static Problem notReturned(ApiResource resource) {
+    return Problem.conflict(
+        "A trigger or rule of "
+            + resource
+            + " returned no row, so its rules and hooks could not run. Nothing was stored.");
+  }
+
+  /**
+   * Looking for a free key costs time. Outside a transaction, it can wait until a first try has
+   * failed.
+   */
+  private @Nullable StoredRow returned(Plan careful) {
+    if (!runner.database().inTransaction()) {
+      Shape.Insert shape = shape(true, false);
+      Plan plan = runner.plan(shape);
+      try {
+        return firstTry(shape, plan);
+      } catch (Problem refusal) {
+        if (refusal.status() != 409 || plan.sql().text().equals(careful.sql().text())) {
+          throw refusal;
+        }
+      }
+    }
+    return runner.first(careful, operands(), caller, attempt());
+  }
+
+  private @Nullable StoredRow firstTry(Shape.Insert shape, Plan plan) {
+    if (!SharedInserts.suits(shape)) {
+      return runner.first(plan, operands(), caller, attempt());
+    }
+    return joined
+        .insert(
+            runner,
+            shape,
+            operands(),
+            caller,
+            own -> Optional.ofNullable(runner.first(plan, own, caller, attempt())))
+        .orElse(null);
+  }
+
+  private @Nullable StoredRow readBack(Plan plan) {
+    runner.affected(plan, operands(), caller, attempt());
+    List<String> key =
+        resource.key().stream().map(input.values()::get).filter(Objects::nonNull).toList();
+    if (key.isEmpty() || key.size() < resource.key().size()) {
+      return null;
+    }
+    List<StoredRow> found =
+        new RowLocks(runner, caller)
+            .after(new RowKey(resource, key).match(), Operation.CREATE, input.fields());
+    return found.size() == 1 ? found.get(0) : null;
+  }
+
+  /**
+   * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
+   */
+  private StoredRow underPolicies(Plan plan) {
+    return runner.write(
+        resource,
+        Operation.CREATE,
+        true,
+        () -> {
+          try {
+            return runner
+                .database()
+                .undoable(
+                    () -> Optional.ofNullable(runner.first(plan, operands(), caller, attempt())))
+                .orElseGet(() -> StoredRow.asSent(resource, plan, input));
+          } catch (Problem refusal) {
+            if (refusal.status() != 403) {
+              throw refusal;
+            }
+            runner.affected(runner.plan(shape(false, true)), operands(), caller, attempt());
+            return StoredRow.asSent(resource, plan, input);
+          }
+        });
+  }
+
+  private Shape.Insert shape(boolean returning, boolean skipsTaken) {
+    return new Shape.Insert(caller.audience(), resource, input.fields(), 1, returning, skipsTaken);
+  }
+
+  private Operands operands() {
+    return input.addTo(new Operands());
+  }
+
+  private SqlErrors.Attempt attempt() {
+    return new SqlErrors.Attempt(
+        resource, Operation.CREATE, caller.audience(), input.place(), input.values().keySet());
+  }
+}

@@ -1,0 +1,90 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jooq.exception.DataAccessException;
+
+/**
+ * Stores new rows that are already waiting with one statement, and so with one flush to disk. If
+ * the database refuses it, each row goes again alone, and meets only its own fault.
+ */
+final class SharedInserts {
+  /** Each number of rows is a prepared statement of its own on every connection. */
+  private static final int MOST = 24;
+
+  private final StatementSharing<Operands, Optional<StoredRow>> sharing =
+      new StatementSharing<>(MOST);
+
+  /** A trigger, a rule or a reference to its own table, would let a row notice the others. */
+  static boolean suits(Shape.Insert shape) {
+    TableInfo table = shape.resource().table();
+    return !shape.fields().isEmpty()
+        && !table.view()
+        && !table.diversions().rules()
+        && table.policies() != TableInfo.Policies.ENFORCED
+        && table.triggers().isEmpty()
+        && table.constraints().stream()
+            .noneMatch(
+                constraint ->
+                    constraint instanceof Constraint.Foreign key
+                        && key.target().equals(table.name()));
+  }
+
+  /** {@code alone} must do for any of the line's rows, which differ in their values only. */
+  Optional<StoredRow> insert(
+      PlanRunner runner,
+      Shape.Insert shape,
+      Operands values,
+      Identity caller,
+      Function<Operands, Optional<StoredRow>> alone) {
+    return sharing.run(
+        new StatementSharing.Line(shape, runner.plan(shape), caller),
+        values,
+        new Store(runner, shape, caller, alone));
+  }
+
+  private record Store(
+      PlanRunner runner,
+      Shape.Insert shape,
+      Identity caller,
+      Function<Operands, Optional<StoredRow>> single)
+      implements StatementSharing.Work<Operands, Optional<StoredRow>> {
+    @Override
+    public Optional<StoredRow> alone(Operands row) {
+      return single.apply(row);
+    }
+
+    @Override
+    public List<Optional<StoredRow>> together(List<Operands> rows) {
+      Plan plan =
+          runner.plan(
+              new Shape.Insert(
+                  shape.audience(), shape.resource(), shape.fields(), rows.size(), true, false));
+      Operands all = new Operands();
+      rows.forEach(all::addAll);
+      KeptRows stored = new KeptRows(shape.resource(), plan, rows.size());
+      try {
+        runner.database().rows(runner.query(plan, all, caller, null), stored);
+        return stored.rows.stream().map(Optional::of).toList();
+      } catch (DataAccessException e) {
+        if (mayHaveCommitted(e)) {
+          throw Objects.requireNonNullElse(runner.refusals().problem(e), e);
+        }
+        return List.of();
+      }
+    }
+
+    /** When the connection or the server itself fails, nobody knows. */
+    private static boolean mayHaveCommitted(DataAccessException e) {
+      return e.sqlState().matches("(00|08|53|57|58|XX)...");
+    }
+  }
+}

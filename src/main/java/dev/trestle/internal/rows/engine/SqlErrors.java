@@ -1,0 +1,268 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Bind;
+import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import java.sql.SQLTransientConnectionException;
+import java.util.Collection;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.util.PSQLException;
+import org.postgresql.util.ServerErrorMessage;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Explains the database's refusals in the API's names. Its own messages may quote rows, and are not
+ * passed on.
+ */
+public record SqlErrors(ApiModel model) {
+  private static final Logger LOG = LoggerFactory.getLogger(SqlErrors.class);
+  private static final Pattern PARAMETER = Pattern.compile("portal[^\\n]* parameter \\$(\\d+)");
+
+  /**
+   * What was tried.
+   *
+   * @param place where the row stood in the request, such as {@code body[3]}
+   */
+  public record Attempt(
+      ApiResource resource,
+      Operation operation,
+      Audience audience,
+      String place,
+      Collection<ApiField> written) {
+    static Attempt read(ApiResource resource, Audience audience) {
+      return new Attempt(resource, Operation.READ, audience, "query", List.of());
+    }
+  }
+
+  /** For statements of unknown purpose: a handler's own, or a commit with deferred constraints. */
+  public @Nullable Problem problem(DataAccessException e) {
+    ServerErrorMessage error = errorOf(e);
+    ApiResource resource = error == null ? null : model.resourceOf(rootOf(error)).orElse(null);
+    Attempt attempt = null;
+    if (error != null && resource != null) {
+      boolean referenced = String.valueOf(error.getMessage()).startsWith("update or delete");
+      attempt =
+          new Attempt(
+              resource,
+              referenced ? Operation.DELETE : Operation.CREATE,
+              Audience.ANONYMOUS,
+              "body",
+              resource.fields());
+    }
+    RuntimeException explained = explain(e, attempt, null, new Operands());
+    return explained instanceof ValidationException faults
+        ? Problems.invalid("validation_failed", faults)
+        : explained instanceof Problem problem ? problem : null;
+  }
+
+  /** Returns the exception itself if the caller is not to blame. */
+  RuntimeException explain(
+      DataAccessException e, @Nullable Attempt attempt, @Nullable Sql sql, Operands operands) {
+    ServerErrorMessage error = errorOf(e);
+    boolean cutOff =
+        e.getCause(SQLTransientConnectionException.class) == null
+            && e.sqlState().matches("08...|57P0[12]");
+    if (cutOff && (attempt == null || attempt.operation != Operation.READ)) {
+      return Problems.unavailable(
+          "The connection to the database was lost, so a write may or may not have been stored."
+              + " Look before you repeat it, or send it with an Idempotency-Key.");
+    }
+    if (error == null) {
+      return isOutage(e)
+          ? Problems.unavailable(
+              "The database does not answer, or all its connections are busy (DATABASE_CONNECTION_TIMEOUT).")
+          : e;
+    }
+    String state = String.valueOf(error.getSQLState());
+    if ("exec_stmt_raise".equals(error.getRoutine())) {
+      return Problem.of(400, "validation_failed", String.valueOf(error.getMessage()));
+    }
+    String origin = originOf(error, sql, operands);
+    if (origin != null) {
+      return badValue(origin, error);
+    }
+    if (state.startsWith("23")) {
+      return constraint(state, error, attempt);
+    }
+    RuntimeException general = general(state, error, attempt);
+    return general == null ? e : general;
+  }
+
+  private static @Nullable RuntimeException general(
+      String state, ServerErrorMessage error, @Nullable Attempt attempt) {
+    if (state.equals("42501")) {
+      return Problem.forbidden("The database does not allow this to Trestle's role.");
+    }
+    if (state.equals("25006")) {
+      return Problem.forbidden("The database is read-only.");
+    }
+    if (state.equals("57014")) {
+      return Problems.unavailable(
+          "The statement ran longer than its limit (DATABASE_STATEMENT_TIMEOUT).");
+    }
+    if (state.matches("40...|55P03")) {
+      return Problems.unavailable(
+          "The request collided with another. Nothing was changed; send it again.");
+    }
+    if (state.equals("55000") && String.valueOf(error.getHint()).contains("REFRESH")) {
+      return Problems.unavailable(
+          "The materialized view has not been populated. Run REFRESH MATERIALIZED VIEW on it.");
+    }
+    if (state.matches("(08|53|57|58|HV)...|2F003") || "GetUserMapping".equals(error.getRoutine())) {
+      LOG.warn("The database failed with {}: {}", state, error.getMessage());
+      return Problems.unavailable(
+          state.equals("53100")
+              ? "The database's disk is full."
+              : "The database cannot serve this now.");
+    }
+    if (attempt == null
+        || "RevalidateCachedQuery".equals(error.getRoutine())
+        || !state.matches("(22|54|44|0A|21|27|P0)...|55000|42883|42P22|42809|428C9")) {
+      return null;
+    }
+
+    return fault(
+        attempt.place,
+        "refused",
+        state.startsWith("54")
+            ? "is beyond a limit of the database"
+            : state.equals("44000")
+                ? "would not be a row of this view, which its CHECK OPTION forbids"
+                : "was refused by the database (SQLSTATE " + state + ")");
+  }
+
+  private RuntimeException constraint(
+      String state, ServerErrorMessage error, @Nullable Attempt attempt) {
+    List<ApiField> fields = attempt == null ? List.of() : fieldsOf(error, attempt);
+    String name = error.getConstraint() == null ? "" : " " + error.getConstraint();
+    boolean ownReference =
+        attempt != null
+            && attempt.operation != Operation.DELETE
+            && !String.valueOf(error.getMessage()).startsWith("update or delete");
+    if (state.equals("23001") || (state.equals("23503") && !ownReference)) {
+      return Problem.conflict("Other rows still refer to this one. Delete or change them first.");
+    }
+    Validation at = Validation.start(null).at(attempt == null ? "body" : attempt.place);
+    List<Validation> places =
+        fields.stream()
+            .filter(field -> attempt != null && field.isKnownTo(attempt.audience))
+            .map(field -> at.at(field.name()))
+            .toList();
+    for (Validation place : places.isEmpty() ? List.of(at) : places) {
+      switch (state) {
+        case "23505" ->
+            place.reject(
+                "not_unique",
+                places.size() > 1
+                    ? "is already taken, together with the other fields named here"
+                    : "is already taken");
+        case "23P01" -> place.reject("overlaps", "conflicts with another row");
+        case "23503" -> place.reject("not_found", StoredRowCheck.NO_SUCH_PARENT);
+        case "23502" ->
+            place.reject(
+                "required",
+                places.isEmpty() ? "lacks a value that the database requires" : "is required");
+        default ->
+            place.reject(
+                "check_failed",
+                name.isEmpty()
+                    ? "fits no partition of the table"
+                    : "violates the constraint" + name);
+      }
+    }
+    try {
+      at.finish();
+      return new IllegalStateException();
+    } catch (ValidationException faults) {
+      return state.equals("23505") || state.equals("23P01")
+          ? Problem.conflict(faults.getMessage() + ".").with("details", faults.violations())
+          : faults;
+    }
+  }
+
+  /** A trigger may have failed on another table, whose columns are not ours to name. */
+  private List<ApiField> fieldsOf(ServerErrorMessage error, Attempt attempt) {
+    ApiResource resource = attempt.resource;
+    if (error.getDatatype() != null) {
+      return attempt.written.stream()
+          .filter(field -> field.type().checks().containsKey(error.getConstraint()))
+          .toList();
+    }
+    if (!resource.table().view() && !rootOf(error).equals(resource.table().name())) {
+      return List.of();
+    }
+    if (error.getColumn() != null) {
+      return resource.columns(List.of(error.getColumn()));
+    }
+    return Stream.ofNullable(model.catalog().tables().get(tableOf(error)))
+        .flatMap(table -> table.constraints().stream())
+        .filter(constraint -> constraint.name().equals(error.getConstraint()))
+        .findFirst()
+        .map(constraint -> resource.columns(constraint.columns()))
+        .orElse(List.of());
+  }
+
+  /** PostgreSQL names the parameter that it could not read. */
+  private static @Nullable String originOf(
+      ServerErrorMessage error, @Nullable Sql sql, Operands operands) {
+    Matcher parameter = PARAMETER.matcher(String.valueOf(error.getWhere()));
+    int index = parameter.find() ? Integer.parseInt(parameter.group(1)) - 1 : -1;
+    return sql != null
+            && index >= 0
+            && index < sql.binds().size()
+            && sql.binds().get(index) instanceof Bind.Slot slot
+        ? operands.origin(slot.slot())
+        : null;
+  }
+
+  private static RuntimeException badValue(String origin, ServerErrorMessage error) {
+    return error.getConstraint() == null
+        ? fault(origin, "invalid_format", "is not a value of this field's type")
+        : fault(origin, "check_failed", "violates the constraint " + error.getConstraint());
+  }
+
+  private static RuntimeException fault(String field, String code, String message) {
+    return field.startsWith("query") || field.startsWith("params")
+        ? new InvalidQuery(field, code, message)
+        : new ValidationException(field, code, message);
+  }
+
+  private TableName rootOf(ServerErrorMessage error) {
+    TableInfo table = model.catalog().tables().get(tableOf(error));
+    return table == null || table.partitionOf() == null ? tableOf(error) : table.partitionOf();
+  }
+
+  private static TableName tableOf(ServerErrorMessage error) {
+    return new TableName(String.valueOf(error.getSchema()), String.valueOf(error.getTable()));
+  }
+
+  private static @Nullable ServerErrorMessage errorOf(DataAccessException e) {
+    return e.getCause() instanceof SQLTransientConnectionException
+            || e.getCause(PSQLException.class) == null
+        ? null
+        : e.getCause(PSQLException.class).getServerErrorMessage();
+  }
+
+  private static boolean isOutage(DataAccessException e) {
+    return e.getCause(SQLTransientConnectionException.class) != null
+        || e.sqlState().startsWith("08");
+  }
+}

@@ -1,0 +1,118 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One UPDATE of the rows that match. */
+final class UpdateStatement {
+  private final PlanRunner runner;
+  private final Identity caller;
+  private final ApiResource resource;
+  private final Match match;
+  private final RowInput input;
+  private final Plan plan;
+
+  UpdateStatement(PlanRunner runner, Identity caller, Match match, RowInput input) {
+    this.runner = runner;
+    this.caller = caller;
+    this.resource = match.resource();
+    this.match = match;
+    this.input = input;
+    plan =
+        runner.plan(
+            new Shape.Update(
+                caller.audience(),
+                resource,
+                match.filter(),
+                input.fields(),
+                match.operands().size(),
+                input.reset()));
+  }
+
+  /** Whether the statement alone tells all, so that the row need not be read first. */
+  boolean standsAlone() {
+    TableInfo table = resource.table();
+    return !StoredRowCheck.areNeeded(plan)
+        && !table.diversions().update()
+        && table.policies() != TableInfo.Policies.ENFORCED;
+  }
+
+  /** Returns null if there is no such row. One that a trigger left as it was counts as updated. */
+  @Nullable StoredRow alone() {
+    List<StoredRow> rows = runner.write(resource, Operation.UPDATE, false, () -> returned(1));
+    return (rows.isEmpty()
+            ? new RowLocks(runner, caller).before(match, Operation.UPDATE, null)
+            : rows)
+        .stream().findFirst().orElse(null);
+  }
+
+  /** Runs in the transaction that locked these rows. Returns null if the database changed none. */
+  @Nullable StoredRow of(List<StoredRow> before) {
+    List<StoredRow> rows = runner.write(resource, Operation.UPDATE, true, () -> changed(before));
+    rows.forEach(new StoredRowCheck(attempt(), before)::judge);
+    return rows.isEmpty() ? null : rows.get(0);
+  }
+
+  private List<StoredRow> changed(List<StoredRow> before) {
+    TableInfo table = resource.table();
+    if (table.diversions().silentUpdate()) {
+      runner.affected(plan, operands(), caller, attempt());
+      return readBack(before.get(0));
+    }
+    List<StoredRow> rows = returned(Integer.MAX_VALUE);
+    if (rows.isEmpty() && table.diversions().update()) {
+      return readBack(before.get(0));
+    }
+    if (rows.isEmpty() && table.view() && table.policies() == TableInfo.Policies.ENFORCED) {
+      throw RowLocks.refusedByPolicy(resource, Operation.UPDATE);
+    }
+    return rows;
+  }
+
+  private List<StoredRow> returned(int most) {
+    return runner.rows(plan, operands(), caller, attempt(), most);
+  }
+
+  /** A rule or a trigger has done the write, and has not said what became of the row. */
+  private List<StoredRow> readBack(StoredRow before) {
+    List<String> key =
+        resource.key().stream()
+            .map(
+                part ->
+                    input.values().containsKey(part) ? input.values().get(part) : before.text(part))
+            .filter(Objects::nonNull)
+            .toList();
+    Match now =
+        key.isEmpty() || key.size() < resource.key().size()
+            ? match
+            : new RowKey(resource, key).match();
+    List<ApiField> written =
+        Stream.concat(input.fields().stream(), input.reset().stream()).toList();
+    List<StoredRow> rows = new RowLocks(runner, caller).after(now, Operation.UPDATE, written);
+    if (rows.isEmpty() && !plan.parents().isEmpty()) {
+      throw InsertStatement.notReturned(resource);
+    }
+    return rows;
+  }
+
+  private Operands operands() {
+    return input.addTo(match.operands().copy());
+  }
+
+  private SqlErrors.Attempt attempt() {
+    return new SqlErrors.Attempt(
+        resource, Operation.UPDATE, caller.audience(), input.place(), input.values().keySet());
+  }
+}

@@ -1,0 +1,100 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.store.catalog.ServerTraits;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.QueryPart;
+import org.jooq.SQLDialect;
+import org.jooq.conf.ParamCastMode;
+import org.jooq.conf.Settings;
+import org.jooq.impl.DSL;
+
+/** One statement while it is built: its aliases and its parameters. */
+final class SqlDraft {
+  /**
+   * Parameters carry no cast: PostgreSQL infers each type, and a cast with a length would cut
+   * silently.
+   */
+  private static final DSLContext RENDERER =
+      DSL.using(SQLDialect.POSTGRES, new Settings().withParamCastMode(ParamCastMode.NEVER));
+
+  private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
+
+  private final List<Bind> binds = new ArrayList<>();
+  private final Set<ApiResource> resources = new LinkedHashSet<>();
+  private final Audience.Level level;
+  private final ServerTraits server;
+  private int aliases;
+
+  SqlDraft(Audience.Level level, ServerTraits server) {
+    this.level = level;
+    this.server = server;
+  }
+
+  /** SQL from the catalog. The driver would take a question mark outside quotes for a parameter. */
+  static QueryPart verbatim(String sql) {
+    return DSL.raw(
+        sql.contains("?")
+            ? QUOTED_OR_MARK
+                .matcher(sql)
+                .replaceAll(found -> found.group().equals("?") ? "??" : "$0")
+            : sql);
+  }
+
+  ServerTraits server() {
+    return server;
+  }
+
+  /**
+   * Where a link leads. A foreign key refers to one table's own rows, and not to those of its
+   * heirs.
+   */
+  Source source(Relation.Link link) {
+    resources.add(link.to());
+    return new Source(link.to(), alias(), link.toParent() && link.to().table().hasHeirs());
+  }
+
+  Source source(ApiResource resource) {
+    resources.add(resource);
+    return new Source(resource, alias(), false);
+  }
+
+  String alias() {
+    return "t" + aliases++;
+  }
+
+  /**
+   * jOOQ carries the bind's number as its value, and so tells us the order of the rendered ones.
+   */
+  Field<Integer> number(Bind bind) {
+    binds.add(bind);
+    return DSL.val(binds.size() - 1);
+  }
+
+  Field<Object> value(Bind bind) {
+    return number(bind).coerce(Object.class);
+  }
+
+  Sql render(QueryPart statement) {
+    String text = RENDERER.render(statement);
+    List<Bind> order =
+        RENDERER.extractBindValues(statement).stream()
+            .map(number -> binds.get((Integer) number))
+            .toList();
+    String meaning = text + order.stream().filter(Bind.Constant.class::isInstance).toList() + level;
+    return new Sql(
+        text,
+        order,
+        resources.stream().map(ApiResource::table).toList(),
+        Digests.brief(Digests.of(meaning)));
+  }
+}

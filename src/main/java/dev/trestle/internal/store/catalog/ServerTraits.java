@@ -1,0 +1,21 @@
+package dev.trestle.internal.store.catalog;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the database can do with text.
+ *
+ * @param caseCollation a collation that knows the cases of all letters, if the default one does not
+ * @param unaccent the function of that name with its schema, if it is installed
+ * @param searchConfigs the names by which text search configurations can be reached
+ */
+public record ServerTraits(
+    int version,
+    @Nullable String caseCollation,
+    @Nullable String unaccent,
+    List<String> searchConfigs) {
+  public boolean hasLikeInEveryCollation() {
+    return version >= 180_000;
+  }
+}
