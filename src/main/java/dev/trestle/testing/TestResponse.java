@@ -2,7 +2,6 @@ package dev.trestle.testing;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.json.Json;
 import java.io.IOException;
@@ -45,10 +44,7 @@ public final class TestResponse {
   /** The body as a record or another class. Fields that the class lacks are passed over. */
   public <T> T as(Class<T> type) {
     try {
-      return Json.mapper()
-          .readerFor(type)
-          .without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-          .readValue(response.body());
+      return Json.lenient(type).readValue(response.body());
     } catch (IOException e) {
       throw new AssertionError(this + " is not a " + type.getName(), e);
     }

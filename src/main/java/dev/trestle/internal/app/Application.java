@@ -7,10 +7,10 @@ import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
-import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
+import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.RowStore;
@@ -51,12 +51,7 @@ public final class Application implements CommandHost.Started {
     Config config = project.config();
     project.api().unservedToo = role.allTables();
     listener =
-        role.listens()
-            ? Optional.of(
-                closer.add(
-                    ListenSocket.bind(
-                        config.get(ServerSettings.ADDRESS), config.get(ServerSettings.PORT))))
-            : Optional.empty();
+        role.listens() ? Optional.of(closer.add(ListenSocket.bind(config))) : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
     server.warnOfUnservedSchema(config);
     OwnSchema ownSchema = new OwnSchema(migrate(server, project));
@@ -132,7 +127,9 @@ public final class Application implements CommandHost.Started {
   }
 
   private void install(List<Feature> features, DatabaseServer server) {
-    Installer installer = new Installer(node, services, api, new ArrayList<>(), new ArrayList<>());
+    Installation installer =
+        new Installation(
+            node, services, api::current, new ArrayList<>(), api.builders, new ArrayList<>());
     features.forEach(feature -> feature.install(installer));
     api.load();
     services.makeDeclared();

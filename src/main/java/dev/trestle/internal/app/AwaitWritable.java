@@ -5,7 +5,6 @@ import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -17,8 +16,7 @@ import org.slf4j.LoggerFactory;
 final class AwaitWritable implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(AwaitWritable.class);
 
-  private final ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("writable"));
+  private final ScheduledExecutorService timer = Threads.timer("writable");
 
   AwaitWritable(DatabaseServer server, OwnSchema schema) {
     Threads.every(timer, Duration.ofSeconds(2), () -> look(server, schema));

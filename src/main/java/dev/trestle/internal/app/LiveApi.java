@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
 public final class LiveApi {
   private static final Logger LOG = LoggerFactory.getLogger(Application.class);
 
-  private final List<Consumer<ApiVersion>> builders = new ArrayList<>();
+  final List<Consumer<ApiVersion>> builders = new ArrayList<>();
   private final Project project;
   private final Node node;
   private final ConnectionInfo target;
@@ -58,10 +58,6 @@ public final class LiveApi {
       next.warnings().forEach(warning -> LOG.warn("{}", warning));
     }
     current = next;
-  }
-
-  void forEach(Consumer<ApiVersion> builder) {
-    builders.add(builder);
   }
 
   /** Makes the routes now, so that a faulty one stops the start. */

@@ -24,6 +24,10 @@ import java.util.stream.Stream;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
 public record Project(Declarations declared, Config config, Path baseDir, ApiSpec api) {
+  private static final String USUAL_FOLDERS =
+      "prisma/migrations supabase/migrations migrations drizzle src/main/resources/db/migration"
+          + " db/migration db/migrate database/migrations sql/migrations conf/evolutions/default";
+
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
   public static Project load(Declarations declared) {
     ConfigLoader loader = loader(declared.environment());
@@ -64,28 +68,13 @@ public record Project(Declarations declared, Config config, Path baseDir, ApiSpe
    * theirs, or nothing.
    */
   public String migrationsElsewhere() {
-    return Stream.of(
-            "prisma/migrations",
-            "supabase/migrations",
-            "migrations",
-            "drizzle",
-            "src/main/resources/db/migration",
-            "db/migration",
-            "db/migrate",
-            "database/migrations",
-            "sql/migrations",
-            "conf/evolutions/default")
-        .filter(
-            name ->
-                !Files.isDirectory(migrations().folder())
-                    && Files.isDirectory(baseDir.resolve(name)))
+    String offer =
+        " To use the migrations in %1$s, write this line in db/api.yaml: migrations: %1$s";
+    return Stream.of(USUAL_FOLDERS.split(" "))
+        .filter(name -> Files.isDirectory(baseDir.resolve(name)))
+        .filter(name -> !Files.isDirectory(migrations().folder()))
         .findFirst()
-        .map(
-            name ->
-                " To use the migrations in "
-                    + name
-                    + ", write this line in db/api.yaml: migrations: "
-                    + name)
+        .map(offer::formatted)
         .orElse("");
   }
 

@@ -2,11 +2,12 @@ package dev.trestle.internal.feature;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
-import java.util.Set;
+import dev.trestle.internal.store.catalog.PgType;
 import java.util.stream.Stream;
 
 /** Describes the parameters and the answer of a list. */
@@ -29,25 +30,16 @@ public record ListDocs(ApiResource resource) {
 
   public OperationBuilder filtering(OperationBuilder operation) {
     operation.shared("q").shared("filter");
-    resource.fields().stream()
-        .filter(
-            field ->
-                field.isOpenTo(Audience.ADMIN)
-                    && field.uses().filterable()
-                    && field.type().ordered()
-                    && field.type().element() == null
-                    && !field.type().isJson())
-        .filter(
-            field ->
-                !ListQuery.PARAMETERS.contains(field.name())
-                    && !Set.of("format", "all").contains(field.name()))
-        .forEach(
-            field ->
-                operation.parameter(
-                    "query",
-                    field.name(),
-                    "Rows with this value. Operators follow a dot, as in " + field.name() + ".ne",
-                    field.codec().schema().without("examples")));
+    for (ApiField field : resource.fields()) {
+      String name = field.name();
+      PgType type = field.type();
+      boolean comparable = type.ordered() && type.element() == null && !type.isJson();
+      boolean reserved = ListQuery.PARAMETERS.contains(name) || name.matches("format|all");
+      if (comparable && !reserved && field.isOpenTo(Audience.ADMIN) && field.uses().filterable()) {
+        String text = "Rows with this value. Operators follow a dot, as in " + name + ".ne";
+        operation.parameter("query", name, text, field.codec().schema().without("examples"));
+      }
+    }
     return operation;
   }
 

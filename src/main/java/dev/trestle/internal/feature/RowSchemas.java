@@ -103,23 +103,17 @@ public record RowSchemas(ApiResource resource) {
   public ObjectNode input(boolean creating, List<ApiField> given) {
     ObjectNode schema = JsonSchemas.type("object");
     ObjectNode properties = schema.putObject("properties");
-    writable()
-        .filter(field -> !given.contains(field))
-        .forEach(
-            field -> {
-              ObjectNode property = value(field, true);
-              if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
-                property.put("writeOnly", true);
-              }
-              properties.set(
-                  field.name(),
-                  field.checks().nullable() && !field.column().notNull()
-                      ? JsonSchemas.nullable(property)
-                      : property);
-              if (creating && isRequired(field)) {
-                schema.withArrayProperty("required").add(field.name());
-              }
-            });
+    for (ApiField field : writable().filter(field -> !given.contains(field)).toList()) {
+      ObjectNode property = value(field, true);
+      if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
+        property.put("writeOnly", true);
+      }
+      boolean nullable = field.checks().nullable() && !field.column().notNull();
+      properties.set(field.name(), nullable ? JsonSchemas.nullable(property) : property);
+      if (creating && isRequired(field)) {
+        schema.withArrayProperty("required").add(field.name());
+      }
+    }
     return schema;
   }
 

@@ -30,8 +30,7 @@ final class EventStreams implements AutoCloseable {
   private static final byte[] HEARTBEAT = ": heartbeat\n\n".getBytes(UTF_8);
 
   private final Set<Sink> open = ConcurrentHashMap.newKeySet();
-  private final ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("heartbeat"));
+  private final ScheduledExecutorService timer = Threads.timer("heartbeat");
   private final ExecutorService writers = Executors.newCachedThreadPool(Threads.named("events"));
 
   void open(

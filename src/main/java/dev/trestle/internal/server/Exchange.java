@@ -60,12 +60,7 @@ public final class Exchange implements Call, References {
   private @Nullable Integer operation;
   private final Allowance allowance = Allowance.current();
 
-  Exchange(Context context, HttpApi api, Services services, BodyReader bodies) {
-    this(context, api, services, bodies, requestId(context.req().getHeader("X-Request-Id")));
-  }
-
-  private Exchange(
-      Context context, HttpApi api, Services services, BodyReader bodies, String requestId) {
+  Exchange(Context context, HttpApi api, Services services, BodyReader bodies, String requestId) {
     this.context = context;
     this.api = api;
     this.services = services;

@@ -15,7 +15,6 @@ import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.HttpConfiguration;
@@ -110,8 +109,7 @@ public final class HttpServer implements AutoCloseable {
 
   @Override
   public void close() {
-    ScheduledExecutorService timer =
-        Executors.newSingleThreadScheduledExecutor(Threads.named("idle"));
+    ScheduledExecutorService timer = Threads.timer("idle");
     Threads.every(timer, Duration.ofMillis(20), this::closeIdleConnections);
     try {
       javalin.stop();

@@ -1,5 +1,7 @@
 package dev.trestle.internal.server;
 
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.net.Inet4Address;
@@ -16,7 +18,9 @@ public record ListenSocket(ServerSocketChannel channel, InetSocketAddress addres
     implements AutoCloseable {
   private static final int BACKLOG = 4096;
 
-  public static ListenSocket bind(String host, int port) {
+  public static ListenSocket bind(Config config) {
+    String host = config.get(ServerSettings.ADDRESS);
+    int port = config.get(ServerSettings.PORT);
     InetSocketAddress wanted = new InetSocketAddress(host, port);
     if (wanted.isUnresolved()) {
       throw new StartupException(

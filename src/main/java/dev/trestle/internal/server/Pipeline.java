@@ -53,7 +53,8 @@ public final class Pipeline {
   }
 
   private void handle(Context context, long started) {
-    Exchange exchange = new Exchange(context, current.get(), services, bodies);
+    String id = Exchange.requestId(context.req().getHeader("X-Request-Id"));
+    Exchange exchange = new Exchange(context, current.get(), services, bodies, id);
     MDC.put("requestId", exchange.requestId());
     boolean entered = limit.enter();
     try {

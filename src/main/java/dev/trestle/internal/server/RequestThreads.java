@@ -2,7 +2,6 @@ package dev.trestle.internal.server;
 
 import dev.trestle.internal.base.threads.Threads;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 
@@ -23,8 +22,7 @@ final class RequestThreads extends QueuedThreadPool {
 
   private final int most;
   private final int usual;
-  private final ScheduledExecutorService monitor =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("pool-monitor"));
+  private final ScheduledExecutorService monitor = Threads.timer("pool-monitor");
   private volatile boolean probing;
 
   RequestThreads(int connections, int maxRequests) {

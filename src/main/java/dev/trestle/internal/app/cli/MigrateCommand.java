@@ -62,13 +62,11 @@ final class MigrateCommand implements Runnable {
     with(
         (migrator, source) -> {
           List<MigrationStatus> statuses = migrator.status(source);
-          statuses.forEach(
-              status ->
-                  CommandHost.print(
-                      "%-13s %s"
-                          .formatted(
-                              status.state().name().toLowerCase(Locale.ROOT).replace('_', ' '),
-                              status.advice().isEmpty() ? status.file() : status.advice())));
+          for (MigrationStatus status : statuses) {
+            String state = status.state().name().toLowerCase(Locale.ROOT).replace('_', ' ');
+            String text = status.advice().isEmpty() ? status.file() : status.advice();
+            CommandHost.print("%-13s %s".formatted(state, text));
+          }
           if (statuses.isEmpty()) {
             CommandHost.print("There are no migrations in " + source.folder() + ".");
           }

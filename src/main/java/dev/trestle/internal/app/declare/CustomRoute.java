@@ -127,16 +127,13 @@ public final class CustomRoute implements Route {
   @Override
   public WithBody<List<Upload>> files(int maxFiles, long maxBytesEach, String... types) {
     doc.multipart = true;
+    Uploads.Limits limits = new Uploads.Limits(maxFiles, maxBytesEach, List.of(types));
     return handler ->
         action =
             (exchange, validation) -> {
               validation.finish();
-              try (Uploads.Batch batch =
-                  exchange
-                      .service(Uploads.class)
-                      .receive(
-                          exchange.request(),
-                          new Uploads.Limits(maxFiles, maxBytesEach, List.of(types)))) {
+              Uploads uploads = exchange.service(Uploads.class);
+              try (Uploads.Batch batch = uploads.receive(exchange.request(), limits)) {
                 return handler.handle(exchange, batch.files());
               }
             };

@@ -20,7 +20,7 @@ import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.JavaTypes;
 import java.util.List;
-import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jooq.Field;
 import org.jooq.Select;
@@ -36,22 +36,12 @@ public record Listings(RowStore store, ApiResource resource) {
         listing.columns().stream().map(field -> column(store.model(), field)).toList();
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
     spec.accessToAll = List.of(new Grant(new DeclaredName("public", name), null));
-    Map.of(
-            Mark.KEY,
-            listing.key(),
-            Mark.FILTERABLE,
-            listing.filterable(),
-            Mark.SORTABLE,
-            listing.sortable(),
-            Mark.VISIBLE,
-            listing.columns())
-        .forEach(
-            (mark, fields) ->
-                spec.mark(
-                    mark,
-                    fields.stream()
-                        .map(field -> new DeclaredName(field.getName(), name))
-                        .toList()));
+    Function<List<? extends Field<?>>, List<DeclaredName>> names =
+        fields -> fields.stream().map(field -> new DeclaredName(field.getName(), name)).toList();
+    spec.mark(Mark.KEY, names.apply(listing.key()));
+    spec.mark(Mark.FILTERABLE, names.apply(listing.filterable()));
+    spec.mark(Mark.SORTABLE, names.apply(listing.sortable()));
+    spec.mark(Mark.VISIBLE, names.apply(listing.columns()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
     TableInfo view = TableInfo.ofQuery(Rows.SOURCE, columns);
     return new Listings(store, ApiModel.standalone(view, spec, api, maxLimit));

@@ -20,7 +20,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
-import java.util.regex.Pattern;
 import org.jooq.Table;
 import org.jooq.TableRecord;
 import org.jspecify.annotations.Nullable;
@@ -68,26 +67,13 @@ final class RouteDoc {
                 headings)
             .description(description);
     params.forEach(operation::parameter);
-    Pattern.compile("\\{(\\w+)}")
-        .matcher(path)
-        .results()
-        .map(part -> part.group(1))
-        .filter(
-            name ->
-                params.stream()
-                    .noneMatch(
-                        param ->
-                            param.path("in").asText().equals("path")
-                                && param.path("name").asText().equals(name)))
-        .forEach(
-            name ->
-                operation.parameter(
-                    Json.object()
-                        .put("name", name)
-                        .put("in", "path")
-                        .put("required", true)
-                        .put("example", "1")
-                        .set("schema", JsonSchemas.type("string"))));
+    for (String segment : path.split("/", -1)) {
+      String name = segment.replaceAll("[{}]", "");
+      if (!name.equals(segment) && params.stream().noneMatch(param -> isPart(param, name))) {
+        ObjectNode part = Json.object().put("name", name).put("in", "path").put("required", true);
+        operation.parameter(part.put("example", "1").set("schema", JsonSchemas.type("string")));
+      }
+    }
     JsonNode sample = example == null ? null : Json.tree(example);
     if (body != null) {
       operation.body(schemaOf(body), sample).problem(400, "A field is invalid.");
@@ -110,6 +96,10 @@ final class RouteDoc {
     problems.forEach(
         problem -> operation.problem(problem.status(), problem.code() + ": " + problem.detail()));
     return operation;
+  }
+
+  private static boolean isPart(ObjectNode param, String name) {
+    return param.path("in").asText().equals("path") && param.path("name").asText().equals(name);
   }
 
   private void addResponses(

@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
@@ -37,15 +36,12 @@ public final class TypedResources {
   public <R extends Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
     TableName name = TableName.of(table);
     Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
+    String origin = "The Java declaration of " + table.getName();
     declarations.add(
-        (api, firstSchema) ->
-            declaration.accept(
-                new TypedResource<>(
-                    api.resource(
-                        new DeclaredName(
-                            ApiModel.nameOf(name, firstSchema),
-                            "The Java declaration of " + table.getName())),
-                    hooks)));
+        (api, firstSchema) -> {
+          DeclaredName inApi = new DeclaredName(ApiModel.nameOf(name, firstSchema), origin);
+          declaration.accept(new TypedResource<>(api.resource(inApi), hooks));
+        });
   }
 
   public void declareIn(ApiSpec api, String firstSchema) {
@@ -81,34 +77,23 @@ public final class TypedResources {
   }
 
   private static void compare(Table<?> generated, TableInfo live, List<String> differences) {
-    Stream.of(generated.fields())
-        .filter(field -> live.column(field.getName()).isEmpty())
-        .forEach(
-            field ->
-                differences.add(
-                    live.name()
-                        + "."
-                        + field.getName()
-                        + " is in the class, but not in the database"));
+    for (Field<?> field : generated.fields()) {
+      if (live.column(field.getName()).isEmpty()) {
+        differences.add(
+            live.name() + "." + field.getName() + " is in the class, but not in the database");
+      }
+    }
     for (Column column : live.columns()) {
       Field<?> field = generated.field(column.name());
       String name = live.name() + "." + column.name();
+      PgType type = field == null ? null : JavaTypes.of(field.getType()).orElse(null);
       if (field == null) {
         differences.add(name + " is in the database, but not in the class");
-      } else {
-        JavaTypes.of(field.getType())
-            .filter(type -> !agrees(type, column.type()))
-            .ifPresent(
-                type ->
-                    differences.add(
-                        name
-                            + " is "
-                            + describe(column.type())
-                            + " in the database, but "
-                            + (type.labels() == null
-                                ? field.getType().getSimpleName()
-                                : type.labels())
-                            + " in the class"));
+      } else if (type != null && !agrees(type, column.type())) {
+        Object java = type.labels() == null ? field.getType().getSimpleName() : type.labels();
+        differences.add(
+            "%s is %s in the database, but %s in the class"
+                .formatted(name, describe(column.type()), java));
       }
     }
   }

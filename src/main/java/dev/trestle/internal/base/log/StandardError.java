@@ -4,7 +4,6 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.threads.Threads;
 import java.io.ByteArrayOutputStream;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledFuture;
 
 /**
@@ -16,12 +15,7 @@ final class StandardError {
 
   private final ByteArrayOutputStream held = new ByteArrayOutputStream();
   private final Lazy<ScheduledFuture<?>> flusher =
-      new Lazy<>(
-          () ->
-              Threads.every(
-                  Executors.newSingleThreadScheduledExecutor(Threads.named("log")),
-                  Duration.ofMillis(50),
-                  this::flush));
+      new Lazy<>(() -> Threads.every(Threads.timer("log"), Duration.ofMillis(50), this::flush));
 
   private StandardError() {}
 

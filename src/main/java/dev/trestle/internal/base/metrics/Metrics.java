@@ -46,17 +46,7 @@ public final class Metrics implements AutoCloseable {
 
   public void request(String method, String route, int status, long nanos) {
     requests
-        .computeIfAbsent(
-            new Answered(method, route, status),
-            key ->
-                timer(
-                    "http.server.requests",
-                    "method",
-                    key.method,
-                    "route",
-                    key.route,
-                    "status",
-                    Integer.toString(key.status)))
+        .computeIfAbsent(new Answered(method, route, status), this::timer)
         .record(nanos, TimeUnit.NANOSECONDS);
   }
 
@@ -85,6 +75,11 @@ public final class Metrics implements AutoCloseable {
   public void close() {
     gauges.ifMade().ifPresent(JvmGcMetrics::close);
     registry.ifMade().ifPresent(MeterRegistry::close);
+  }
+
+  private Timer timer(Answered of) {
+    String status = Integer.toString(of.status);
+    return timer("http.server.requests", "method", of.method, "route", of.route, "status", status);
   }
 
   private Timer timer(String name, String... labels) {

@@ -13,4 +13,10 @@ public record DeclaredName(String name, String origin) {
     return fault(
         "there is no " + kind + " " + Names.shown(name) + "." + Names.suggestion(name, known));
   }
+
+  public void requireAmong(String kind, Collection<String> known) {
+    if (!known.contains(name)) {
+      throw unknown(kind, known);
+    }
+  }
 }

@@ -2,6 +2,7 @@ package dev.trestle.internal.base.threads;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
+import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.Semaphore;
@@ -21,6 +22,10 @@ public final class Threads {
       thread.setDaemon(true);
       return thread;
     };
+  }
+
+  public static ScheduledExecutorService timer(String name) {
+    return Executors.newSingleThreadScheduledExecutor(named(name));
   }
 
   /** Repeats a task until it is cancelled. A failure is logged, and does not end the repeats. */

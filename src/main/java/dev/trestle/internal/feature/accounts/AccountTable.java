@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.pool.Database;
 import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
@@ -134,25 +135,17 @@ public final class AccountTable {
             name(password),
             role.map(AccountTable::name).orElse("null"),
             active.map(AccountTable::name).orElse("true"));
-    return database.retrying(
-        () ->
-            database.query(
-                "select " + columns + " from " + table() + " where " + condition + " limit 1",
-                values,
-                row -> {
-                  if (!row.next()) {
-                    return Optional.empty();
-                  }
-                  String roles = row.getString(3);
-                  return Optional.of(
-                      new Account(
-                          row.getString(1),
-                          row.getString(2),
-                          roles == null
-                              ? Set.of()
-                              : Roles.of(role.orElseThrow().codec().toJson(roles)),
-                          row.getBoolean(4)));
-                }));
+    String sql = "select " + columns + " from " + table() + " where " + condition + " limit 1";
+    return database.retrying(() -> database.query(sql, values, this::account));
+  }
+
+  private Optional<Account> account(ResultSet row) throws SQLException {
+    if (!row.next()) {
+      return Optional.empty();
+    }
+    String text = row.getString(3);
+    Set<String> roles = text == null ? Set.of() : Roles.of(role.orElseThrow().codec().toJson(text));
+    return Optional.of(new Account(row.getString(1), row.getString(2), roles, row.getBoolean(4)));
   }
 
   private String table() {

@@ -54,7 +54,7 @@ public final class AccountsFeature implements Feature {
     Logins logins = new Logins(node.database(), node.ownSchema(), app.services());
     app.provide(
         Accounts.class,
-        all -> (id, password) -> app.api().part(Credentials.class).setPassword(id, password));
+        all -> (id, password) -> app.api().get().part(Credentials.class).setPassword(id, password));
     app.forEachApi(
         api -> {
           AccountTable table =

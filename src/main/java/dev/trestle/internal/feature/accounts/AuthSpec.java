@@ -61,16 +61,12 @@ public final class AuthSpec {
       throw name("table")
           .fault("the account table cannot be left out. Close its routes with access: none");
     }
-    registerFields.stream()
-        .filter(field -> guarded.stream().anyMatch(one -> one.name().equals(field.name())))
-        .findFirst()
-        .ifPresent(
-            field -> {
-              throw field.fault(
-                  "nobody may choose their own "
-                      + field.name()
-                      + ". Take it out of registerFields.");
-            });
+    for (DeclaredName field : registerFields) {
+      if (guarded.stream().anyMatch(one -> one.name().equals(field.name()))) {
+        throw field.fault(
+            "nobody may choose their own " + field.name() + ". Take it out of registerFields.");
+      }
+    }
     accounts.accounts = true;
     accounts.accessToAll = Objects.requireNonNullElse(accounts.accessToAll, List.of());
     accounts.mark(ResourceSpec.Mark.GUARDED, guarded);

@@ -9,6 +9,8 @@ import dev.trestle.service.Services;
 import java.time.OffsetDateTime;
 import java.util.Optional;
 import java.util.UUID;
+import org.jooq.Condition;
+import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
 /** Refresh tokens, stored as hashes. Each works once, and those of one login form a family. */
@@ -19,18 +21,8 @@ record RefreshTokens(Services services, Logins logins) {
   String issue(UUID family, Account account) {
     String token = DataDir.randomToken();
     var t = REFRESH_TOKENS;
-    services
-        .sql()
-        .deleteFrom(t)
-        .where(
-            t.HASH.in(
-                DSL.select(t.HASH)
-                    .from(t)
-                    .where(t.EXPIRES_AT.lt(now()))
-                    .limit(100)
-                    .forUpdate()
-                    .skipLocked()))
-        .execute();
+    var expired = DSL.select(t.HASH).from(t).where(t.EXPIRES_AT.lt(now())).limit(100);
+    services.sql().deleteFrom(t).where(t.HASH.in(expired.forUpdate().skipLocked())).execute();
     services
         .sql()
         .insertInto(t)
@@ -48,28 +40,17 @@ record RefreshTokens(Services services, Logins logins) {
    * Call it in a transaction.
    */
   Optional<Session> use(String token) {
+    var t = REFRESH_TOKENS;
+    DSLContext sql = services.sql();
+    Condition same = t.HASH.eq(Digests.of(token));
+    Condition fresh = same.and(t.USED.isFalse()).and(t.EXPIRES_AT.gt(now()));
     Optional<Session> session =
         lockFamily(token)
             .flatMap(
-                family ->
-                    services
-                        .sql()
-                        .update(REFRESH_TOKENS)
-                        .set(REFRESH_TOKENS.USED, true)
-                        .where(
-                            REFRESH_TOKENS.HASH.eq(Digests.of(token)),
-                            REFRESH_TOKENS.USED.isFalse(),
-                            REFRESH_TOKENS.EXPIRES_AT.gt(now()))
-                        .returning()
-                        .fetchOptional()
-                        .map(row -> new Session(family, row.getAccount(), row.getPasswordMark())));
+                family -> sql.update(t).set(t.USED, true).where(fresh).returning().fetchOptional())
+            .map(row -> new Session(row.getFamily(), row.getAccount(), row.getPasswordMark()));
     if (session.isEmpty()) {
-      services
-          .sql()
-          .fetchOptional(
-              REFRESH_TOKENS,
-              REFRESH_TOKENS.HASH.eq(Digests.of(token)).and(REFRESH_TOKENS.USED.isTrue()))
-          .ifPresent(copied -> logins.end(copied.getFamily()));
+      sql.fetchOptional(t, same.and(t.USED.isTrue())).ifPresent(row -> logins.end(row.getFamily()));
       endFamily(token);
     }
     return session;
@@ -77,14 +58,9 @@ record RefreshTokens(Services services, Logins logins) {
 
   /** Call it in a transaction. */
   void endFamily(String token) {
+    var t = REFRESH_TOKENS;
     lockFamily(token)
-        .ifPresent(
-            family ->
-                services
-                    .sql()
-                    .deleteFrom(REFRESH_TOKENS)
-                    .where(REFRESH_TOKENS.FAMILY.eq(family))
-                    .execute());
+        .ifPresent(id -> services.sql().deleteFrom(t).where(t.FAMILY.eq(id)).execute());
   }
 
   /** Without the lock, a token that is issued meanwhile would outlive its family. */

@@ -53,26 +53,21 @@ final class Registration {
     input.values().put(table.password, Passwords.hash(call.body().path("password").asText()));
     String login = Objects.requireNonNull(input.values().get(table.login));
     Rows rows = store.as(Identity.SYSTEM, call);
-    return rows.database()
-        .atomically(
-            () -> {
-              // The table's own unique index may tell cases apart, and the login does not.
-              rows.database()
-                  .query(
-                      "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
-                      List.of(login),
-                      ResultSet::next);
-              if (table.byLogin(login).isPresent()) {
-                throw Problem.conflict("There is an account with this " + table.login + ".")
-                    .with(
-                        "details",
-                        List.of(
-                            new Violation(
-                                "body." + table.login, "not_unique", "is already taken", null)));
-              }
-              StoredRow row = rows.create(table.resource, input);
-              return table.byId(row.key().orElseThrow().parts().get(0)).orElseThrow();
-            });
+    return rows.database().atomically(() -> create(rows, input, login));
+  }
+
+  private Account create(Rows rows, RowInput input, String login) {
+    // The table's own unique index may tell cases apart, and the login does not.
+    String lock = "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))";
+    rows.database().query(lock, List.of(login), ResultSet::next);
+    if (table.byLogin(login).isPresent()) {
+      Violation taken =
+          new Violation("body." + table.login, "not_unique", "is already taken", null);
+      throw Problem.conflict("There is an account with this " + table.login + ".")
+          .with("details", List.of(taken));
+    }
+    StoredRow row = rows.create(table.resource, input);
+    return table.byId(row.key().orElseThrow().parts().get(0)).orElseThrow();
   }
 
   private RowInput read(Call call) {
@@ -90,16 +85,10 @@ final class Registration {
       at.at(table.login.name()).reject("required", "is required");
     }
     passwordRule.apply(body.path("password"), at.at("password"));
-    body.fieldNames()
-        .forEachRemaining(
-            name -> {
-              if (!names.contains(name)) {
-                at.at(name)
-                    .reject(
-                        "unknown_field",
-                        "cannot be set here. Send only: " + String.join(", ", names));
-              }
-            });
+    String expected = "cannot be set here. Send only: " + String.join(", ", names);
+    body.propertyStream()
+        .filter(field -> !names.contains(field.getKey()))
+        .forEach(field -> at.at(field.getKey()).reject("unknown_field", expected));
     at.finish();
     return input;
   }

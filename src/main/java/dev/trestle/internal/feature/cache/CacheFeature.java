@@ -37,15 +37,12 @@ public final class CacheFeature implements Feature {
     if (CacheSettings.usesRedis(config)) {
       Shared.install(app, config);
     } else {
-      boolean on = config.get(CacheSettings.ENABLED);
-      app.provide(
-          CacheStore.class,
-          all ->
-              on ? new LocalStore(config.get(CacheSettings.SIZE), all.clock()) : CacheStore.NONE);
+      long size = config.get(CacheSettings.ENABLED) ? config.get(CacheSettings.SIZE) : 0;
+      app.provide(CacheStore.class, all -> new LocalStore(size, all.clock()));
       app.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
     }
     CacheStore store = app.services().service(CacheStore.class);
-    app.provide(Cache.class, all -> new StoreCache(store, app::api, all));
+    app.provide(Cache.class, all -> new StoreCache(store, app.api(), all));
     app.provide(
         LiveConfig.class,
         all -> {

@@ -4,27 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.time.Duration;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Bytes by key. A store that is failing reads nothing and writes nothing, quietly. */
 public interface CacheStore {
-  /** Keeps nothing. */
-  CacheStore NONE =
-      new CacheStore() {
-        @Override
-        public List<byte @Nullable []> get(List<String> keys) {
-          return Collections.nCopies(keys.size(), null);
-        }
-
-        @Override
-        public void put(String key, byte[] value, @Nullable Duration lifetime, When when) {}
-
-        @Override
-        public void delete(Collection<String> keys) {}
-      };
 
   /** {@code NOT_OLDER} compares the first {@link #VERSION_LENGTH} bytes. */
   enum When {

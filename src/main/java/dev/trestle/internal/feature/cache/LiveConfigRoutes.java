@@ -30,34 +30,34 @@ public record LiveConfigRoutes(Map<String, Validator<?>> types) {
   private record ConfigList(List<ConfigEntry> data) {}
 
   public void declare(Routes routes) {
-    routes.group(
-        "/admin/config",
-        config -> {
-          config.access(Access.ADMIN).tags("admin");
-          config
-              .get("")
-              .summary("List the modules that have a type or a value")
-              .returns(200, ConfigList.class)
-              .handle(this::list);
-          config
-              .put("/{module}")
-              .summary("Set a module's live configuration")
-              .params(MODULE)
-              .example(Map.of("enabled", true))
-              .body(JsonNode.class)
-              .handle(LiveConfigRoutes::put);
-          config
-              .get("/{module}")
-              .summary("Get a module's live configuration")
-              .params(MODULE)
-              .handle(call -> valueOf(call, call.get(MODULE)).orElseThrow(LiveConfigRoutes::unset));
-          config
-              .delete("/{module}")
-              .summary("Remove a module's live configuration")
-              .params(MODULE)
-              .returns(204, Void.class)
-              .handle(LiveConfigRoutes::delete);
-        });
+    routes.group("/admin/config", this::declareIn);
+  }
+
+  private void declareIn(Routes.Group config) {
+    config.access(Access.ADMIN).tags("admin");
+    config
+        .get("")
+        .summary("List the modules that have a type or a value")
+        .returns(200, ConfigList.class)
+        .handle(this::list);
+    config
+        .put("/{module}")
+        .summary("Set a module's live configuration")
+        .params(MODULE)
+        .example(Map.of("enabled", true))
+        .body(JsonNode.class)
+        .handle(LiveConfigRoutes::put);
+    config
+        .get("/{module}")
+        .summary("Get a module's live configuration")
+        .params(MODULE)
+        .handle(call -> valueOf(call, call.get(MODULE)).orElseThrow(LiveConfigRoutes::unset));
+    config
+        .delete("/{module}")
+        .summary("Remove a module's live configuration")
+        .params(MODULE)
+        .returns(204, Void.class)
+        .handle(LiveConfigRoutes::delete);
   }
 
   private ConfigList list(Call call) {

@@ -3,7 +3,6 @@ package dev.trestle.internal.feature.cache;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.store.pool.Database;
@@ -58,11 +57,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
     try {
       return json.isEmpty()
           ? Optional.empty()
-          : Optional.ofNullable(
-              Json.mapper()
-                  .readerFor(type)
-                  .without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-                  .readValue(json));
+          : Optional.ofNullable(Json.lenient(type).readValue(json));
     } catch (JsonProcessingException e) {
       throw new IllegalStateException(
           "The live configuration of "

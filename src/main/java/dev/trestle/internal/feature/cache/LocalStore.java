@@ -18,9 +18,11 @@ public final class LocalStore implements CacheStore {
   private record Entry(byte[] value, long expiresAtMillis) {}
 
   private final Map<String, Entry> entries;
+  private final long maxBytes;
   private final Clock clock;
 
   public LocalStore(long maxBytes, Clock clock) {
+    this.maxBytes = maxBytes;
     this.clock = clock;
     entries =
         Caffeine.newBuilder()
@@ -42,6 +44,9 @@ public final class LocalStore implements CacheStore {
 
   @Override
   public void put(String key, byte[] value, @Nullable Duration lifetime, When when) {
+    if (maxBytes == 0) {
+      return;
+    }
     Entry entry =
         new Entry(value, lifetime == null ? Long.MAX_VALUE : clock.millis() + lifetime.toMillis());
     entries.merge(

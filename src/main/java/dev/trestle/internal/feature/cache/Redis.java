@@ -27,7 +27,6 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -63,8 +62,7 @@ public final class Redis implements AutoCloseable {
   final String prefix;
   private final RedisClient client;
   private final Lazy<RedisClusterClient> cluster;
-  private final ScheduledExecutorService prober =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("redis"));
+  private final ScheduledExecutorService prober = Threads.timer("redis");
   private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
 
   public Redis(Secret url, String prefix) {

@@ -6,6 +6,7 @@ import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -28,7 +29,7 @@ public record RedisStore(Redis redis) implements CacheStore {
                 commands.mget(prefixed(keys)).stream()
                     .map(entry -> entry.getValueOrElse(null))
                     .toList())
-        .orElseGet(() -> NONE.get(keys));
+        .orElseGet(() -> Collections.nCopies(keys.size(), null));
   }
 
   @Override

@@ -23,19 +23,24 @@ import org.jspecify.annotations.Nullable;
  * @param charset the one that its sender has stated
  */
 public record CsvImport(Path file, @Nullable String charset, QueryString options) {
-  /** The parameters of an import, besides {@code onConflict}. */
-  public static final List<String> OPTIONS =
+  /** A parameter of an import, and how the command's help shows it. A flag has no values. */
+  record Option(String name, String values, String help) {}
+
+  static final List<Option> KNOWN =
       List.of(
-          "dryRun",
-          "delimiter",
-          "encoding",
-          "decimal",
-          "dateOrder",
-          "totals",
-          "repeatedHeader",
-          "trailingCells",
-          "exponents",
-          "skipColumns");
+          new Option("dryRun", "", "Checks everything, and stores nothing."),
+          new Option("delimiter", "<delimiter>", "One character, or tab."),
+          new Option("encoding", "<encoding>", "Such as windows-1250."),
+          new Option("decimal", "point|comma", "The decimal mark."),
+          new Option("dateOrder", "dmy|mdy", "Whether the day or the month comes first."),
+          new Option("totals", "skip|keep", "What to do with a last row of totals."),
+          new Option("repeatedHeader", "skip|keep", "What to do with a repeated header."),
+          new Option("trailingCells", "skip", "Passes over empty cells beyond the last heading."),
+          new Option("exponents", "keep", "Takes a whole number such as 1.2E+15 as exact."),
+          new Option("skipColumns", "HEADINGS", "Passes over the columns with these headings."));
+
+  /** The parameters of an import, besides {@code onConflict}. */
+  public static final List<String> OPTIONS = KNOWN.stream().map(Option::name).toList();
 
   /** Stores all rows or none, and returns the answer's JSON. It reports how many it has checked. */
   public ObjectNode load(Creation creation, LongConsumer progress) {

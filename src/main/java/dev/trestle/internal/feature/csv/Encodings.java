@@ -162,7 +162,8 @@ final class Encodings {
       int before = ' ';
       int middle = ' ';
       for (int after = reader.read(); middle >= 0; after = reader.read()) {
-        if (middle > 127 && isForeign(before, middle, after)) {
+        if (middle > 127
+            && (isForeign(before, middle, after) || isEastAsian(before, middle, after))) {
           return true;
         }
         before = middle;
@@ -178,12 +179,15 @@ final class Encodings {
     return (FOREIGN.indexOf(middle) >= 0 && inside)
         || (ALIEN.indexOf(middle) >= 0 && (Character.isLetter(before) || Character.isLetter(after)))
         || middle == 'ˆ'
-        || (EAST_ASIAN.indexOf(middle) >= 0 && (isUpperHalf(before) || isUpperHalf(after)))
         || (Character.isUpperCase(middle) && Character.isLowerCase(before))
         || ("ŽŠ".indexOf(middle) >= 0 && inside)
         || (middle == 'š' && Character.isLetter(before) && !isVowel(before))
         || (middle == '–' && isVowel(before) && isVowel(after))
         || (middle == '—' && Character.isLetter(before) && after == 'n');
+  }
+
+  private static boolean isEastAsian(int before, int middle, int after) {
+    return EAST_ASIAN.indexOf(middle) >= 0 && (isUpperHalf(before) || isUpperHalf(after));
   }
 
   private static boolean isUpperHalf(int sign) {

@@ -7,6 +7,7 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.Creation;
@@ -17,22 +18,26 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.ParentCommand;
+import picocli.CommandLine.Spec;
 
 /** Loads a CSV file as an admin's import over HTTP would. */
 @Command(
     name = "import",
+    modelTransformer = ImportCommand.Options.class,
     description = "Loads a CSV file, all or nothing. It keeps keys and timestamps.")
 @SuppressWarnings("NullAway.Init")
 public final class ImportCommand implements Runnable {
@@ -44,10 +49,7 @@ public final class ImportCommand implements Runnable {
   @Parameters(index = "1", paramLabel = "FILE")
   private Path file;
 
-  @Option(
-      names = {"--dry-run", "--dryRun"},
-      description = "Checks everything, and stores nothing.")
-  private boolean dryRun;
+  @Spec private CommandSpec command;
 
   @Option(
       names = {"--on-conflict", "--onConflict"},
@@ -55,50 +57,23 @@ public final class ImportCommand implements Runnable {
       description = "Updates the rows that have these unique values.")
   private @Nullable String onConflict;
 
-  @Option(names = "--delimiter", description = "One character, or tab.")
-  private @Nullable String delimiter;
-
-  @Option(names = "--encoding", description = "Such as windows-1250.")
-  private @Nullable String encoding;
-
-  @Option(names = "--decimal", paramLabel = "point|comma", description = "The decimal mark.")
-  private @Nullable String decimal;
-
-  @Option(
-      names = {"--date-order", "--dateOrder"},
-      paramLabel = "dmy|mdy",
-      description = "Whether the day or the month comes first.")
-  private @Nullable String dateOrder;
-
-  @Option(
-      names = "--totals",
-      paramLabel = "skip|keep",
-      description = "What to do with a last row of totals.")
-  private @Nullable String totals;
-
-  @Option(
-      names = {"--repeated-header", "--repeatedHeader"},
-      paramLabel = "skip|keep",
-      description = "What to do with a row that repeats the header.")
-  private @Nullable String repeatedHeader;
-
-  @Option(
-      names = {"--trailing-cells", "--trailingCells"},
-      paramLabel = "skip",
-      description = "Passes over empty cells beyond the last heading.")
-  private @Nullable String trailingCells;
-
-  @Option(
-      names = "--exponents",
-      paramLabel = "keep",
-      description = "Takes a whole number such as 1.2E+15 as exact.")
-  private @Nullable String exponents;
-
-  @Option(
-      names = {"--skip-columns", "--skipColumns"},
-      paramLabel = "HEADINGS",
-      description = "Passes over the columns with these headings.")
-  private @Nullable String skipColumns;
+  /** Gives the command each option of an import over HTTP, as --date-order and --dateOrder. */
+  static final class Options implements IModelTransformer {
+    @Override
+    public CommandSpec transform(CommandSpec command) {
+      for (CsvImport.Option option : CsvImport.KNOWN) {
+        Stream<String> names =
+            Stream.of(String.join("-", Names.words(option.name())), option.name()).distinct();
+        OptionSpec.Builder flag =
+            OptionSpec.builder(names.map(name -> "--" + name).toArray(String[]::new));
+        if (!option.values().isEmpty()) {
+          flag.type(String.class).paramLabel(option.values());
+        }
+        command.addOption(flag.description(option.help()).build());
+      }
+      return command;
+    }
+  }
 
   @Override
   public void run() {
@@ -132,26 +107,14 @@ public final class ImportCommand implements Runnable {
   }
 
   private QueryString options() {
-    List<@Nullable String> values =
-        Arrays.asList(
-            Boolean.toString(dryRun),
-            delimiter,
-            encoding,
-            decimal,
-            dateOrder,
-            totals,
-            repeatedHeader,
-            trailingCells,
-            exponents,
-            skipColumns);
-    return new QueryString(
-        IntStream.range(0, values.size())
-            .boxed()
-            .flatMap(
-                i ->
-                    Stream.ofNullable(values.get(i))
-                        .map(value -> new QueryString.Parameter(CsvImport.OPTIONS.get(i), value)))
-            .toList());
+    List<QueryString.Parameter> given = new ArrayList<>();
+    for (String name : CsvImport.OPTIONS) {
+      Object value = command.findOption(name).getValue();
+      if (value != null) {
+        given.add(new QueryString.Parameter(name, value.toString()));
+      }
+    }
+    return new QueryString(given);
   }
 
   private long lines() {

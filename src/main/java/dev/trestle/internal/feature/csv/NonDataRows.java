@@ -17,6 +17,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -185,13 +186,9 @@ final class NonDataRows {
         line -> {
           widths.add(line.cells().size());
           if (allSplit.get()) {
-            allSplit.set(
-                SPLIT_NUMBER
-                    .matcher(
-                        line.shortened().cells().stream()
-                            .map(cell -> Objects.toString(cell, ""))
-                            .collect(Collectors.joining(",")))
-                    .find());
+            Stream<String> cells =
+                line.shortened().cells().stream().map(cell -> Objects.toString(cell, ""));
+            allSplit.set(SPLIT_NUMBER.matcher(cells.collect(Collectors.joining(","))).find());
           }
           return widths.size() == 1;
         });

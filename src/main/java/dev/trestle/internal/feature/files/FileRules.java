@@ -15,37 +15,30 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What {@code files:} declares. A file belongs to whoever uploaded it. */
 final class FileRules {
+  private static final Pattern TYPE = Pattern.compile("[\\w*.+-]+/[\\w*.+-]+");
+
   final List<String> types = new ArrayList<>();
   private final ResourceSpec rules = new ResourceSpec(new DeclaredName("files", ""));
 
   void read(Yaml files) {
-    files.read(
-        Map.of(
-            "access",
-            new ResourceYaml(rules)::access,
-            "types",
-            list ->
-                list.items()
-                    .forEach(
-                        item ->
-                            types.add(
-                                item.as(
-                                    name ->
-                                        Setting.string(name)
-                                            .check(
-                                                type -> type.matches("[\\w*.+-]+/[\\w*.+-]+"),
-                                                "media types such as image/* or application/pdf"))))));
-    grants()
-        .filter(grant -> grant.where() != null)
-        .findFirst()
-        .ifPresent(
-            grant -> {
-              throw grant.who().fault("files have no columns, so their access takes no where.");
-            });
+    Consumer<Yaml> typeList = list -> list.items().forEach(item -> types.add(type(item)));
+    files.read(Map.of("access", new ResourceYaml(rules)::access, "types", typeList));
+    for (Grant grant : grants().toList()) {
+      if (grant.where() != null) {
+        throw grant.who().fault("files have no columns, so their access takes no where.");
+      }
+    }
+  }
+
+  private static String type(Yaml item) {
+    String expected = "media types such as image/* or application/pdf";
+    return item.as(name -> Setting.string(name).check(TYPE.asMatchPredicate(), expected));
   }
 
   Stream<Grant> grants() {

@@ -42,16 +42,13 @@ public final class S3Storage implements Storage, AutoCloseable {
 
   @Override
   public Optional<InputStream> open(String key, long offset) {
+    String range = offset == 0 ? null : "bytes=" + offset + "-";
+    String checked = StorageKeys.checked(key);
     return call(
         () -> {
           try {
             return Optional.of(
-                client.getObject(
-                    request ->
-                        request
-                            .bucket(bucket)
-                            .key(StorageKeys.checked(key))
-                            .range(offset == 0 ? null : "bytes=" + offset + "-")));
+                client.getObject(get -> get.bucket(bucket).key(checked).range(range)));
           } catch (NoSuchKeyException e) {
             return Optional.empty();
           }

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.jobs;
 import static dev.trestle.internal.store.tables.Tables.RUNS;
 import static dev.trestle.internal.store.tables.Tables.WORKERS;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
 import dev.trestle.http.Listing;
@@ -16,13 +17,15 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.tables.tables.records.WorkersRecord;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
@@ -50,17 +53,9 @@ record AdminRoutes(Collection<TaskSpec> tasks, Supplier<Outbox> outbox, RunHisto
   private record Accepted(long id, String status) {}
 
   void declare(Routes routes) {
-    Param<String> name =
-        Param.path(
-            "name",
-            String.class,
-            Rule.of(
-                (value, at) -> value,
-                schema ->
-                    tasks.stream()
-                        .filter(TaskSpec::isWorker)
-                        .forEach(
-                            worker -> schema.withArrayProperty("examples").add(worker.name()))));
+    Consumer<ObjectNode> examples =
+        schema -> workers().forEach(one -> schema.withArrayProperty("examples").add(one.name()));
+    Param<String> name = Param.path("name", String.class, Rule.of((value, at) -> value, examples));
     Listing runs =
         Listing.of(RUNS.fields())
             .key(RUNS.ID)
@@ -75,7 +70,7 @@ record AdminRoutes(Collection<TaskSpec> tasks, Supplier<Outbox> outbox, RunHisto
               .get("/workers")
               .summary("List the workers")
               .returns(200, WorkerList.class)
-              .handle(this::workers);
+              .handle(call -> states(call.clock().instant()));
           admin
               .post("/workers/{name}/run")
               .summary("Run a worker")
@@ -117,36 +112,25 @@ record AdminRoutes(Collection<TaskSpec> tasks, Supplier<Outbox> outbox, RunHisto
     return history.sql().selectFrom(RUNS);
   }
 
-  private WorkerList workers(Call call) {
+  private Stream<TaskSpec> workers() {
+    return tasks.stream().filter(TaskSpec::isWorker);
+  }
+
+  private WorkerList states(Instant now) {
     Map<String, WorkersRecord> stored = history.sql().selectFrom(WORKERS).fetchMap(WORKERS.NAME);
-    return new WorkerList(
-        tasks.stream()
-            .filter(TaskSpec::isWorker)
-            .map(
-                worker -> {
-                  WorkersRecord row =
-                      stored.getOrDefault(
-                          worker.name(), new WorkersRecord(worker.name(), null, null, 0, null));
-                  OffsetDateTime paused =
-                      Optional.ofNullable(row.getPausedUntil())
-                          .filter(until -> until.toInstant().isAfter(call.clock().instant()))
-                          .orElse(null);
-                  OffsetDateTime next =
-                      row.getNextRunAt() != null
-                              && paused != null
-                              && paused.isAfter(row.getNextRunAt())
-                          ? paused
-                          : row.getNextRunAt();
-                  Run last = history.last(worker.name()).orElse(null);
-                  return new WorkerState(
-                      worker.name(),
-                      Objects.toString(worker.schedule, null),
-                      next,
-                      last,
-                      row.getFailures(),
-                      paused);
-                })
-            .toList());
+    return new WorkerList(workers().map(worker -> state(worker, stored, now)).toList());
+  }
+
+  private WorkerState state(TaskSpec worker, Map<String, WorkersRecord> stored, Instant now) {
+    String name = worker.name();
+    WorkersRecord row = stored.getOrDefault(name, new WorkersRecord(name, null, null, 0, null));
+    OffsetDateTime until = row.getPausedUntil();
+    OffsetDateTime paused = until != null && until.toInstant().isAfter(now) ? until : null;
+    OffsetDateTime due = row.getNextRunAt();
+    OffsetDateTime next = due != null && paused != null && paused.isAfter(due) ? paused : due;
+    String schedule = Objects.toString(worker.schedule, null);
+    Run last = history.last(name).orElse(null);
+    return new WorkerState(name, schedule, next, last, row.getFailures(), paused);
   }
 
   private Reply trigger(Call call, String name) {

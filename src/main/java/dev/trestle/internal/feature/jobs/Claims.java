@@ -8,6 +8,7 @@ import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -15,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
+import java.util.function.IntSupplier;
 
 /**
  * Replaces db-scheduler's poll. It takes only the names that this node runs, so others wait for a
@@ -43,22 +45,31 @@ final class Claims extends PostgreSqlJdbcCustomization {
   @Override
   public List<Execution> lockAndFetchSingleStatement(
       JdbcTaskRepositoryContext context, Instant realNow, int room, boolean byPriority) {
-    return database.asJob(
-        Duration.ofSeconds(30),
-        () -> {
-          List<Execution> taken = new ArrayList<>();
-          limited.forEach(
-              task ->
-                  taken.addAll(
-                      database.atomically(
-                          () ->
-                              claim(
-                                  List.of(task.name()),
-                                  Math.min(room - taken.size(), freeSlots(task)),
-                                  realNow))));
-          taken.addAll(claim(unlimited, room - taken.size(), realNow));
-          return taken;
-        });
+    return database.asJob(Duration.ofSeconds(30), () -> claimAll(room, realNow));
+  }
+
+  private List<Execution> claimAll(int room, Instant now) {
+    List<Execution> taken = new ArrayList<>();
+    for (TaskSpec task : limited) {
+      IntSupplier most = () -> Math.min(room - taken.size(), freeSlots(task));
+      taken.addAll(database.atomically(() -> claim(List.of(task.name()), most.getAsInt(), now)));
+    }
+    taken.addAll(claim(unlimited, room - taken.size(), now));
+    return taken;
+  }
+
+  private Execution execution(ResultSet row, Instant now) throws SQLException {
+    Claim claim =
+        new Claim(
+            row.getString(1),
+            row.getString(2),
+            row.getLong(3),
+            row.getInt(4),
+            row.getLong(5),
+            row.getInt(6),
+            row.getString(7));
+    TaskInstance<Claim> task = new TaskInstance<>(claim.name(), claim.instance(), claim);
+    return new Execution(now, task, true, node, null, null, claim.failures(), now, claim.version());
   }
 
   /** The lock makes nodes count one after another. */
@@ -86,26 +97,7 @@ final class Claims extends PostgreSqlJdbcCustomization {
         rows -> {
           List<Execution> taken = new ArrayList<>();
           while (rows.next()) {
-            Claim claim =
-                new Claim(
-                    rows.getString(1),
-                    rows.getString(2),
-                    rows.getLong(3),
-                    rows.getInt(4),
-                    rows.getLong(5),
-                    rows.getInt(6),
-                    rows.getString(7));
-            taken.add(
-                new Execution(
-                    realNow,
-                    new TaskInstance<>(claim.name(), claim.instance(), claim),
-                    true,
-                    node,
-                    null,
-                    null,
-                    claim.failures(),
-                    realNow,
-                    claim.version()));
+            taken.add(execution(rows, realNow));
           }
           return taken;
         });

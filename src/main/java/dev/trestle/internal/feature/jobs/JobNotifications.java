@@ -6,7 +6,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
@@ -19,8 +18,7 @@ import org.slf4j.LoggerFactory;
 final class JobNotifications implements AutoCloseable {
   private static final int WAIT_MILLIS = 30_000;
 
-  private final ScheduledExecutorService thread =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("doorbell"));
+  private final ScheduledExecutorService thread = Threads.timer("doorbell");
   private volatile @Nullable Connection current;
 
   JobNotifications(ConnectionInfo database, Runnable ring) {

@@ -21,7 +21,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 
@@ -45,8 +44,7 @@ public final class JobRunner implements AutoCloseable {
   private final WorkerSchedules schedules;
   private final Scheduler scheduler;
   private final JobNotifications notifications;
-  private final ScheduledExecutorService planner =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("schedules"));
+  private final ScheduledExecutorService planner = Threads.timer("schedules");
   private final ScheduledThreadPoolExecutor alarms =
       new ScheduledThreadPoolExecutor(1, Threads.named("timeouts"));
 

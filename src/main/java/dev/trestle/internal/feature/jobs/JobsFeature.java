@@ -82,7 +82,7 @@ public final class JobsFeature implements Feature {
         });
     app.onStart(
         () -> {
-          own.forEach(task -> app.manage(task.handler));
+          own.forEach(task -> app.services().manage(task.handler));
           node.ownSchema()
               .whenUsable(
                   () -> {
@@ -117,11 +117,7 @@ public final class JobsFeature implements Feature {
 
   private void requireInvalidated(Set<String> resources) {
     for (TaskSpec task : tasks.values()) {
-      for (DeclaredName table : task.invalidates) {
-        if (!resources.contains(table.name())) {
-          throw table.unknown("resource", resources);
-        }
-      }
+      task.invalidates.forEach(table -> table.requireAmong("resource", resources));
     }
   }
 }

@@ -1,7 +1,6 @@
 package dev.trestle.internal.feature.jobs;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
@@ -64,24 +63,15 @@ public final class TaskSpec implements Worker {
 
   /** Fields that a newer node added are passed over. */
   public static <T> TaskSpec consumer(Queue<T> queue, Queue.Handler<T> handler) {
-    return new TaskSpec(
-        queue,
-        false,
-        handler,
-        (payload, job) -> {
-          T value;
-          try {
-            value =
-                Objects.requireNonNull(
-                    Json.mapper()
-                        .readerFor(queue.type())
-                        .without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
-                        .readValue(String.valueOf(payload)));
-          } catch (JsonProcessingException | RuntimeException e) {
-            throw new Unreadable(queue.type(), e);
-          }
-          handler.run(value, job);
-        });
+    return new TaskSpec(queue, false, handler, (json, job) -> handler.run(read(json, queue), job));
+  }
+
+  private static <T> T read(@Nullable String payload, Queue<T> queue) throws Unreadable {
+    try {
+      return Objects.requireNonNull(Json.lenient(queue.type()).readValue(String.valueOf(payload)));
+    } catch (JsonProcessingException | RuntimeException e) {
+      throw new Unreadable(queue.type(), e);
+    }
   }
 
   public String name() {

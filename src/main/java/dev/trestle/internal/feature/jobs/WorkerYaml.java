@@ -22,12 +22,11 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.jooq.Table;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
@@ -71,12 +70,8 @@ public final class WorkerYaml {
             name,
             job -> {
               work.get(0).run(job);
-              if (!invalidates.isEmpty()) {
-                job.service(Cache.class)
-                    .invalidate(
-                        invalidates.stream()
-                            .map(table -> DSL.table(DSL.name(table.name())))
-                            .toArray(Table<?>[]::new));
+              for (DeclaredName table : invalidates) {
+                job.service(Cache.class).invalidate(DSL.table(DSL.name(table.name())));
               }
             });
     spec.invalidates.addAll(invalidates);
@@ -98,27 +93,15 @@ public final class WorkerYaml {
       throw worker.fault("takes either every, or cron with its zone.");
     }
     if (cron == null) {
+      Function<String, Schedule> parser =
+          text -> Schedule.every(Setting.duration("every").parse(text));
       return Optional.ofNullable(every)
-          .map(
-              value ->
-                  value.as(
-                      name ->
-                          Setting.custom(
-                              name,
-                              "a duration of at least 1s, such as 5m",
-                              text -> Schedule.every(Setting.duration(name).parse(text)))));
+          .map(value -> value.as("a duration of at least 1s, such as 5m", parser));
     }
     ZoneId place =
-        zone == null
-            ? ZoneOffset.UTC
-            : zone.as(name -> Setting.custom(name, "a zone such as Europe/Berlin", ZoneId::of));
-    return Optional.of(
-        cron.as(
-            name ->
-                Setting.custom(
-                    name,
-                    "five fields, such as \"0 3 * * *\", that name a date which exists",
-                    text -> Schedule.cron(text, place))));
+        zone == null ? ZoneOffset.UTC : zone.as("a zone such as Europe/Berlin", ZoneId::of);
+    String expected = "five fields, such as \"0 3 * * *\", that name a date which exists";
+    return Optional.of(cron.as(expected, text -> Schedule.cron(text, place)));
   }
 
   private void breaker(Yaml breaker) {
@@ -164,22 +147,21 @@ public final class WorkerYaml {
             found ->
                 variables.computeIfAbsent(
                     found.group(1), name -> Setting.secret(name).named(name)));
-    BiFunction<String, Config, String> expand =
-        (text, config) ->
-            VARIABLE
-                .matcher(text)
-                .replaceAll(
-                    found ->
-                        Matcher.quoteReplacement(
-                            config
-                                .get(Objects.requireNonNull(variables.get(found.group(1))))
-                                .reveal()));
+
     return new HttpWork(
         parts.getOrDefault("method", parts.containsKey("body") ? "POST" : defaultMethod),
         url,
         headers,
         parts.getOrDefault("body", ""),
-        expand);
+        this::expand);
+  }
+
+  private String expand(String text, Config config) {
+    Function<String, Secret> value =
+        name -> config.get(Objects.requireNonNull(variables.get(name)));
+    return VARIABLE
+        .matcher(text)
+        .replaceAll(found -> Matcher.quoteReplacement(value.apply(found.group(1)).reveal()));
   }
 
   private static Duration duration(Yaml value) {

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.operations;
 
 import dev.trestle.http.Access;
 import dev.trestle.http.Reply;
+import dev.trestle.http.Route;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.feature.HealthProbe;
@@ -19,28 +20,12 @@ public record HealthRoutes(List<HealthProbe> probes, BooleanSupplier stopping) {
   private record Health(String status, Map<String, Check> checks) {}
 
   public void declare(Routes routes) {
-    routes.group(
-        "/health",
-        health -> {
-          health.access(Access.PUBLIC);
-          health
-              .get("")
-              .summary("Check the server and what it depends on")
-              .returns(200, Health.class)
-              .returns(503, Health.class)
-              .handle(this::check);
-          health
-              .get("/ready")
-              .summary("Check whether the server can take requests")
-              .returns(200, Health.class)
-              .returns(503, Health.class)
-              .handle(this::check);
-          health
-              .get("/live")
-              .summary("Check the process alone")
-              .returns(200, Health.class)
-              .handle(call -> reply(200, "ok", Map.of()));
-        });
+    Route all = routes.get("/health").summary("Check the server and what it depends on");
+    Route ready = routes.get("/health/ready").summary("Check whether the server can take requests");
+    Route live = routes.get("/health/live").summary("Check the process alone");
+    List.of(all, ready, live).forEach(one -> one.access(Access.PUBLIC).returns(200, Health.class));
+    List.of(all, ready).forEach(one -> one.returns(503, Health.class).handle(this::check));
+    live.handle(call -> reply(200, "ok", Map.of()));
   }
 
   private Reply check(Services services) {

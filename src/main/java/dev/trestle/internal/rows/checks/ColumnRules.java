@@ -81,12 +81,8 @@ public final class ColumnRules {
           if (value.isNumber()
               ? value.decimalValue().abs().compareTo(limit) >= 0
               : !value.asText().equals("NaN")) {
-            at.reject(
-                "out_of_range",
-                "must be greater than -"
-                    + limit.toPlainString()
-                    + " and less than "
-                    + limit.toPlainString());
+            String bounds = "must be greater than -%1$s and less than %1$s";
+            at.reject("out_of_range", bounds.formatted(limit.toPlainString()));
           }
           return value;
         },

@@ -12,6 +12,7 @@ import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Stores one new row, and finds out what was stored. */
@@ -31,7 +32,7 @@ record InsertStatement(
         && !needsRow
         && shape.returning()
         && table.policies() == TableInfo.Policies.ENFORCED) {
-      return underPolicies(plan);
+      return runner.write(resource, Operation.CREATE, true, () -> underPolicies(plan));
     }
     return runner.write(
         resource,
@@ -106,25 +107,20 @@ record InsertStatement(
    * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
    */
   private StoredRow underPolicies(Plan plan) {
-    return runner.write(
-        resource,
-        Operation.CREATE,
-        true,
-        () -> {
-          try {
-            return runner
-                .database()
-                .undoable(
-                    () -> Optional.ofNullable(runner.first(plan, operands(), caller, attempt())))
-                .orElseGet(() -> StoredRow.asSent(resource, plan, input));
-          } catch (Problem refusal) {
-            if (refusal.status() != 403) {
-              throw refusal;
-            }
-            runner.affected(runner.plan(shape(false, true)), operands(), caller, attempt());
-            return StoredRow.asSent(resource, plan, input);
-          }
-        });
+    Supplier<Optional<StoredRow>> insert =
+        () -> Optional.ofNullable(runner.first(plan, operands(), caller, attempt()));
+    try {
+      return runner
+          .database()
+          .undoable(insert)
+          .orElseGet(() -> StoredRow.asSent(resource, plan, input));
+    } catch (Problem refusal) {
+      if (refusal.status() != 403) {
+        throw refusal;
+      }
+      runner.affected(runner.plan(shape(false, true)), operands(), caller, attempt());
+      return StoredRow.asSent(resource, plan, input);
+    }
   }
 
   private Shape.Insert shape(boolean returning, boolean skipsTaken) {

@@ -7,9 +7,11 @@ import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.validation.Rule;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** A column as the API shows it. Compared by identity, which keeps plan look-ups cheap. */
-public final class ApiField {
+public record ApiField(
+    String name, Column column, Codec codec, Guard guard, Input input, Uses uses, Checks checks) {
   /** Who may see it. */
   public enum Exposure {
     VISIBLE,
@@ -44,44 +46,13 @@ public final class ApiField {
    */
   public record Checks(Rule<Object> declared, Rule<Object> derived, boolean nullable) {}
 
-  private final String name;
-  private final Column column;
-  private final Codec codec;
-  private final Guard guard;
-  private final Input input;
-  private final Uses uses;
-  private final Checks checks;
-
-  ApiField(
-      String name, Column column, Codec codec, Guard guard, Input input, Uses uses, Checks checks) {
-    this.name = name;
-    this.column = column;
-    this.codec = codec;
-    this.guard = guard;
-    this.input = input;
-    this.uses = uses;
-    this.checks = checks;
-  }
-
   /** Whether its name says that the database, and not a client, keeps it. */
   public static boolean isStamp(Column column) {
     return Set.of("createdAt", "updatedAt").contains(Names.camel(column.name()));
   }
 
-  public String name() {
-    return name;
-  }
-
-  public Column column() {
-    return column;
-  }
-
   public PgType type() {
     return column.type();
-  }
-
-  public Codec codec() {
-    return codec;
   }
 
   public Exposure exposure() {
@@ -90,18 +61,6 @@ public final class ApiField {
 
   public Exposure writers() {
     return guard.writers;
-  }
-
-  public Input input() {
-    return input;
-  }
-
-  public Uses uses() {
-    return uses;
-  }
-
-  public Checks checks() {
-    return checks;
   }
 
   /** Whether the caller may read it in every row, and so may filter, sort and search by it. */
@@ -127,6 +86,17 @@ public final class ApiField {
           case ADMIN_ONLY -> audience.isAdmin();
           case HIDDEN -> false;
         };
+  }
+
+  @Override
+  @SuppressWarnings("ReferenceEquality")
+  public boolean equals(@Nullable Object other) {
+    return this == other;
+  }
+
+  @Override
+  public int hashCode() {
+    return System.identityHashCode(this);
   }
 
   @Override

@@ -48,11 +48,9 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
         tables.putIfAbsent(nameOf(table.name(), firstSchema), table);
       }
     }
-    for (ResourceSpec spec : api.resources().values()) {
-      if (!tables.containsKey(spec.table.name())) {
-        throw spec.table.unknown("table or view", tables.keySet());
-      }
-    }
+    api.resources()
+        .values()
+        .forEach(spec -> spec.table.requireAmong("table or view", tables.keySet()));
     Map<String, ApiResource> resources = new LinkedHashMap<>();
     tables.forEach(
         (name, table) -> {
@@ -60,27 +58,19 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
           if (spec == null
               ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
               : api.unservedToo || !spec.excluded) {
-            resources.put(
-                name,
-                resource(
-                    new Exposures(
-                        table,
-                        spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec,
-                        ancestors(table, api, firstSchema)),
-                    api,
-                    maxLimit));
+            ResourceSpec own = spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec;
+            Exposures exposures = new Exposures(table, own, ancestors(table, api, firstSchema));
+            resources.put(name, resource(exposures, api, maxLimit));
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
     resources.values().forEach(Paths::resolve);
-    resources.values().stream()
-        .flatMap(resource -> Stream.ofNullable(resource.spec().searchConfig))
-        .filter(config -> !catalog.server().searchConfigs().contains(config.name()))
-        .findFirst()
-        .ifPresent(
-            config -> {
-              throw config.unknown("text search configuration", catalog.server().searchConfigs());
-            });
+    for (ApiResource resource : resources.values()) {
+      Optional.ofNullable(resource.spec().searchConfig)
+          .ifPresent(
+              name ->
+                  name.requireAmong("text search configuration", catalog.server().searchConfigs()));
+    }
     return new ApiModel(Collections.unmodifiableMap(resources), catalog);
   }
 

@@ -46,11 +46,8 @@ final class Fields {
             spec.marks.values().stream().flatMap(List::stream),
             spec.rules.stream().map(ResourceSpec.FieldRule::column))
         .forEach(
-            column -> {
-              if (!camel.containsKey(column.name())) {
-                throw column.unknown("column of " + spec.table.name() + " named", camel.keySet());
-              }
-            });
+            column ->
+                column.requireAmong("column of " + spec.table.name() + " named", camel.keySet()));
     spec.rules.forEach(
         rule -> RuleCheck.require(rule, table.column(rule.column().name()).orElseThrow()));
     for (DeclaredName generated : spec.marks.getOrDefault(Mark.GENERATE_UUID, List.of())) {

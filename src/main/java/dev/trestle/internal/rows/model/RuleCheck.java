@@ -40,18 +40,8 @@ final class RuleCheck {
     NEEDS.forEach(
         (keyword, needed) -> {
           if (rules.has(keyword) && !type.isEmpty() && !type.equals(needed)) {
-            throw declared
-                .column()
-                .fault(
-                    "the rule "
-                        + keyword
-                        + " is for a JSON "
-                        + needed
-                        + ", and "
-                        + column.name()
-                        + " is a JSON "
-                        + type
-                        + ".");
+            String fault = "the rule %s is for a JSON %s, and %s is a JSON %s.";
+            throw declared.column().fault(fault.formatted(keyword, needed, column.name(), type));
           }
         });
     Map.of("minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems")

@@ -56,15 +56,11 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
             .filter(resource -> resource.table().policies() == TableInfo.Policies.BYPASSED)
             .map(ApiResource::name)
             .toList();
-    return names.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new Warning(
-                "Row-level security does not protect "
-                    + String.join(", ", names)
-                    + ", because Trestle's database role bypasses it.",
-                "Say who may see which rows with access in db/api.yaml, or connect as a role that is not a superuser,"
-                    + " has no BYPASSRLS and does not own the tables."));
+    return about(
+        names,
+        "Row-level security does not protect %s, because Trestle's database role bypasses it.",
+        "Say who may see which rows with access in db/api.yaml, or connect as a role that is not a superuser,"
+            + " has no BYPASSRLS and does not own the tables.");
   }
 
   private static Optional<Warning> sensitiveColumns(ApiResource resource) {
@@ -77,16 +73,9 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                         && looksSensitive(field.column()))
             .map(field -> field.column().name())
             .toList();
-    return names.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new Warning(
-                "Callers who are not admins can read "
-                    + String.join(", ", names)
-                    + " of "
-                    + resource
-                    + ", which may be secret.",
-                hideOrAccept(resource, names)));
+    String problem =
+        "Callers who are not admins can read %s of " + resource + ", which may be secret.";
+    return about(names, problem, hideOrAccept(resource, names));
   }
 
   /** A generated column, or a view's, can tell what its source is declared to keep. */
@@ -100,19 +89,12 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                 resource.exposures().closerSources(column).stream().map(Column::name),
                 closerBases(field))
             .toList();
-    return sources.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new Warning(
-                resource
-                    + "."
-                    + column.name()
-                    + (column.view() != null && column.view().base() == null
-                        ? " may be made from "
-                        : " is made from ")
-                    + String.join(", ", sources)
-                    + ", which fewer callers may read.",
-                hideOrAccept(resource, List.of(column.name()))));
+    boolean computed = column.view() != null && column.view().base() == null;
+    String made = resource + "." + column.name() + (computed ? " may be" : " is") + " made from ";
+    return about(
+        sources,
+        made + "%s, which fewer callers may read.",
+        hideOrAccept(resource, List.of(column.name())));
   }
 
   private Stream<String> closerBases(ApiField field) {
@@ -139,14 +121,16 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                         .filter(resource.exposures()::isWriteOnlyByName)
                         .map(column -> resource + "." + column.name()))
             .toList();
-    return names.isEmpty()
-        ? Optional.empty()
-        : Optional.of(
-            new Warning(
-                "These columns are write-only because of their names: "
-                    + String.join(", ", names)
-                    + ".",
-                "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN]."));
+    return about(
+        names,
+        "These columns are write-only because of their names: %s.",
+        "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN].");
+  }
+
+  /** Empty if there are no names to stand for the problem's {@code %s}. */
+  private static Optional<Warning> about(List<String> names, String problem, String fix) {
+    Warning warning = new Warning(problem.replace("%s", String.join(", ", names)), fix);
+    return names.isEmpty() ? Optional.empty() : Optional.of(warning);
   }
 
   /** Any word can be a role, so only one that is nearly another stands out. */

@@ -86,7 +86,7 @@ public record Order(List<SortTerm> terms, boolean unique) {
 
   private static boolean sortsBy(List<SortTerm> terms, ApiField field) {
     for (SortTerm term : terms) {
-      if (term.field() == field && term.path().isEmpty()) {
+      if (term.field().equals(field) && term.path().isEmpty()) {
         return true;
       }
     }

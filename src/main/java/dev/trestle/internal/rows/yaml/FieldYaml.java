@@ -1,6 +1,5 @@
 package dev.trestle.internal.rows.yaml;
 
-import dev.trestle.config.Setting;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
@@ -55,20 +54,9 @@ public final class FieldYaml {
         .forEach(
             (key, rule) ->
                 readers.put(
-                    key,
-                    value ->
-                        checks.add(
-                            rule.apply(
-                                value.as(
-                                    name ->
-                                        Setting.custom(
-                                            name, "a number", text -> new BigDecimal(text)))))));
+                    key, value -> checks.add(rule.apply(value.as("a number", BigDecimal::new)))));
     readers.put(
-        "pattern",
-        value ->
-            checks.add(
-                value.as(
-                    name -> Setting.custom(name, "a valid regular expression", Rules::pattern))));
+        "pattern", value -> checks.add(value.as("a valid regular expression", Rules::pattern)));
     readers.put(
         "format", value -> checks.add(format(value.oneOf("email", "url", "uuid", "iso8601"))));
     readers.put(

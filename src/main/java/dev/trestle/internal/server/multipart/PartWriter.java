@@ -92,15 +92,10 @@ final class PartWriter extends MultiPart.AbstractPartsListener implements AutoCl
                 MediaTypes.judge(
                     start.readNBytes(1_024), BodyReader.mediaType(headers.get("Content-Type")));
             if (!MediaTypes.allows(limits.types(), type)) {
-              throw Problem.of(
-                  415,
-                  "unsupported_media_type",
-                  Names.shown(label(fileName))
-                      + " is "
-                      + type
-                      + ". Allowed: "
-                      + String.join(", ", limits.types())
-                      + ".");
+              String file = Names.shown(label(fileName));
+              String detail =
+                  file + " is " + type + ". Allowed: " + String.join(", ", limits.types());
+              throw Problem.of(415, "unsupported_media_type", detail + ".");
             }
             batch.files().add(new Received(label(fileName), type, Files.size(file()), file()));
           }

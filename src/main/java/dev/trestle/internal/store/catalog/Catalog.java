@@ -39,11 +39,8 @@ public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server) {
         statement.executeQuery(
             "select array_agg(nspname::text) names from pg_catalog.pg_namespace")) {
       List<String> known = found.next() ? strings(found, "names") : List.of();
-      for (String schema : schemas) {
-        if (!known.contains(schema)) {
-          throw new DeclaredName(schema, "DATABASE_SCHEMAS").unknown("schema", known);
-        }
-      }
+      schemas.forEach(
+          one -> new DeclaredName(one, "DATABASE_SCHEMAS").requireAmong("schema", known));
     }
   }
 

@@ -25,4 +25,8 @@ record Migration(@Nullable Version version, String description, UpAndDown halves
   static String idOf(@Nullable Version version, String description) {
     return version == null ? "R " + description : version.toString();
   }
+
+  Migration withUp(Script script) {
+    return new Migration(version, description, halves.withUp(script));
+  }
 }

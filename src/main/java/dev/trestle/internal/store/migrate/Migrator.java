@@ -8,6 +8,7 @@ import java.math.BigInteger;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -106,35 +107,29 @@ public final class Migrator implements AutoCloseable {
     Predicate<Migration> covered =
         file ->
             last.isEmpty() || (file.version() != null && file.version().compareTo(last.get()) <= 0);
-    return attempt(
-        () ->
-            session.locked(
-                () ->
-                    new MigrationRun(
-                            session,
-                            History.ofProject(connection),
-                            folder.callbacks,
-                            script -> script)
-                        .record(
-                            compare(source, folder).pending().stream().filter(covered).toList())));
+    return locked(
+        () -> {
+          History history = History.ofProject(connection);
+          List<Migration> pending = compare(source, folder).pending();
+          return new MigrationRun(session, history, folder.callbacks, script -> script)
+              .record(pending.stream().filter(covered).toList());
+        });
   }
 
   /** Undoes the latest versioned migration, and returns its name. */
   public Optional<String> down(MigrationSource source) {
     MigrationFolder folder = MigrationFolder.read(source.folder());
-    return attempt(
-        () ->
-            session.locked(
-                () -> {
-                  Optional<History.Entry> last =
-                      compare(source, folder).applied().stream()
-                          .filter(entry -> entry.version() != null)
-                          .reduce((earlier, later) -> later);
-                  if (last.isPresent()) {
-                    undo(last.get(), source, folder);
-                  }
-                  return last.map(History.Entry::file);
-                }));
+    return locked(
+        () -> {
+          Optional<History.Entry> last =
+              compare(source, folder).applied().stream()
+                  .filter(entry -> entry.version() != null)
+                  .reduce((earlier, later) -> later);
+          if (last.isPresent()) {
+            undo(last.get(), source, folder);
+          }
+          return last.map(History.Entry::file);
+        });
   }
 
   public List<MigrationStatus> status(MigrationSource source) {
@@ -199,17 +194,12 @@ public final class Migrator implements AutoCloseable {
       throws SQLException {
     History history = History.ofProject(connection);
     Placeholders placeholders = new Placeholders(source, connection, history);
+    List<Migration> files = new ArrayList<>();
+    for (Migration file : folder.migrations()) {
+      files.add(file.version() == null ? file.withUp(placeholders.fill(file.up())) : file);
+    }
     return new HistoryComparison(
-        folder.migrations().stream()
-            .map(
-                file ->
-                    file.version() == null
-                        ? new Migration(
-                            null,
-                            file.description(),
-                            file.halves().withUp(placeholders.fill(file.up())))
-                        : file)
-            .toList(),
+        files,
         history.read(connection).stream()
             .filter(entry -> !folder.passedOver.containsKey(entry.file()))
             .toList());
@@ -254,6 +244,10 @@ public final class Migrator implements AutoCloseable {
           history.forget(connection, entry);
           return true;
         });
+  }
+
+  private <T> T locked(MigrationSession.Step<T> step) {
+    return attempt(() -> session.locked(step));
   }
 
   private <T> T attempt(MigrationSession.Step<T> step) {

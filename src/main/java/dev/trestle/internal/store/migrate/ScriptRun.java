@@ -72,20 +72,16 @@ final class ScriptRun {
         script.transactional()
             && !commitMatters
             && statements.stream().noneMatch(SqlStatement::refusesTransaction);
-    statements.stream()
-        .filter(statement -> statement.head().startsWith("\\") && !statement.isForPsql())
-        .findFirst()
-        .ifPresent(
-            statement -> {
-              throw new StartupException(
-                  "Migration "
-                      + script.file()
-                      + " line "
-                      + script.lineAt(statement.offset())
-                      + ": "
-                      + Names.shown(statement.sql())
-                      + " is a command of psql, not SQL. Write it as SQL, or remove it. Nothing was applied.");
-            });
+    for (SqlStatement statement : statements) {
+      if (statement.head().startsWith("\\") && !statement.isForPsql()) {
+        String place = "Migration " + script.file() + " line " + script.lineAt(statement.offset());
+        throw new StartupException(
+            place
+                + ": "
+                + Names.shown(statement.sql())
+                + " is a command of psql, not SQL. Write it as SQL, or remove it. Nothing was applied.");
+      }
+    }
   }
 
   boolean isTransactional() {

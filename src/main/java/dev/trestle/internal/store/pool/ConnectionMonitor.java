@@ -2,7 +2,6 @@ package dev.trestle.internal.store.pool;
 
 import dev.trestle.internal.base.threads.Threads;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
@@ -20,8 +19,7 @@ final class ConnectionMonitor implements AutoCloseable {
 
   private final BooleanSupplier answers;
   private final Runnable cutOff;
-  private final ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("pulse"));
+  private final ScheduledExecutorService timer = Threads.timer("pulse");
   private volatile boolean suspected;
   private volatile boolean heard;
   private volatile boolean down;

@@ -58,23 +58,19 @@ record JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools)
   private ExecuteListener listener() {
     List<Watchdog.Watch> watches = new ArrayList<>(1);
     return ExecuteListener.onExecuteStart(
-            context ->
+            run ->
                 watches.add(
-                    watchdog.watch(
-                        String.valueOf(context.sql()), context.statement(), context.connection())))
+                    watchdog.watch(String.valueOf(run.sql()), run.statement(), run.connection())))
         .onExecuteEnd(
-            context ->
-                watches.forEach(
-                    watch -> {
-                      watch.succeeded();
-                      watch.close();
-                    }))
-        .onException(
-            context -> {
+            run -> {
+              watches.forEach(Watchdog.Watch::succeeded);
               watches.forEach(Watchdog.Watch::close);
-              if (context.sqlException() != null
-                  && "25006".equals(context.sqlException().getSQLState())) {
-                context.exception(pools.failure(context.sqlException()));
+            })
+        .onException(
+            run -> {
+              watches.forEach(Watchdog.Watch::close);
+              if (run.sqlException() != null && "25006".equals(run.sqlException().getSQLState())) {
+                run.exception(pools.failure(run.sqlException()));
               }
             });
   }

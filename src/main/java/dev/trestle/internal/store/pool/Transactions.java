@@ -54,26 +54,20 @@ final class Transactions {
   }
 
   <T> T inOwnSession(Database.Work<T> work) {
+    return transaction(true, () -> use(connection -> runAndForget(work, connection)));
+  }
+
+  private <T> T runAndForget(Database.Work<T> work, Connection connection) throws SQLException {
+    Objects.requireNonNull(current.get()).discardConnection(pools::evict);
+    T result = work.run(connection);
     Session session = pools.session(true);
-    return transaction(
-        true,
-        () ->
-            use(
-                connection -> {
-                  Objects.requireNonNull(current.get()).discardConnection(pools::evict);
-                  T result = work.run(connection);
-                  if (session.pooled()) {
-                    try (Statement statement = connection.createStatement()) {
-                      watchdog.run(
-                          "reset",
-                          statement,
-                          running ->
-                              running.execute(
-                                  "set constraints all immediate; " + session.reset(true)));
-                    }
-                  }
-                  return result;
-                }));
+    if (session.pooled()) {
+      String reset = "set constraints all immediate; " + session.reset(true);
+      try (Statement statement = connection.createStatement()) {
+        watchdog.run("reset", statement, running -> running.execute(reset));
+      }
+    }
+    return result;
   }
 
   boolean inTransaction() {

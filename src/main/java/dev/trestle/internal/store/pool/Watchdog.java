@@ -30,8 +30,7 @@ final class Watchdog implements AutoCloseable {
   private final LongSupplier deadline;
   private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
-  private final ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("watchdog"));
+  private final ScheduledExecutorService timer = Threads.timer("watchdog");
   private final ExecutorService cancelling = Executors.newCachedThreadPool(Threads.named("cancel"));
 
   /** One running statement. */

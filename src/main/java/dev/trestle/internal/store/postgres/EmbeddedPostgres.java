@@ -11,7 +11,6 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -35,8 +34,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
   private final FileChannel locks;
   private final FileLock inUse;
   private final ConnectionInfo connection;
-  private final ScheduledExecutorService supervisor =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("postgres"));
+  private final ScheduledExecutorService supervisor = Threads.timer("postgres");
   private int users;
   private String complaint = "";
 
