@@ -12,6 +12,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.util.List;
@@ -59,7 +60,9 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   private static CommandLine parser(Cli cli) {
     CommandLine parser = new CommandLine(cli);
-    cli.declared.features().forEach(feature -> feature.commands().forEach(parser::addSubcommand));
+    for (Feature feature : cli.declared.features()) {
+      feature.commands().forEach(command -> parser.addSubcommand(new CommandLine(command)));
+    }
     parser
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)

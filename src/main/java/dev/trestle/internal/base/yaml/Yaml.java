@@ -150,7 +150,7 @@ public record Yaml(String file, String path, Node node) {
 
   /** Reads the value with a parser, which throws for a text that is not as {@code expected}. */
   public <T> T as(String expected, Function<String, T> parser) {
-    return as(name -> Setting.custom(name, expected, parser::apply));
+    return as(name -> Setting.custom(name, expected, parser));
   }
 
   public boolean flag() {
