@@ -191,6 +191,6 @@ public record RowSchemas(ApiResource resource) {
   }
 
   private boolean isRequired(ApiField field) {
-    return field.input() == ApiField.Input.REQUIRED && field != resource.ownerField();
+    return field.input() == ApiField.Input.REQUIRED && !field.equals(resource.ownerField());
   }
 }

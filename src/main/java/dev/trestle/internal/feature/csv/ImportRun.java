@@ -79,7 +79,7 @@ final class ImportRun {
   private void requireColumn(ApiField field) {
     if (!file.fields().contains(field)
         && !creation.given().containsKey(field)
-        && field != resource.ownerField()) {
+        && !field.equals(resource.ownerField())) {
       throw new InvalidQuery(
           "query.onConflict",
           "not_allowed",

@@ -39,7 +39,7 @@ public record Creation(
       Predicate<ApiResource> updatedElsewhere) {
     for (ApiField field : given.keySet()) {
       if (field.input() == ApiField.Input.READ_ONLY
-          && field != resource.ownerField()
+          && !field.equals(resource.ownerField())
           && !rows.caller().isAdmin()) {
         throw new AccessDenied("set " + field + " of " + resource + ", which is read-only");
       }
@@ -62,7 +62,7 @@ public record Creation(
 
   /** Whether this field becomes the caller, whatever was sent for it. */
   public boolean decidesOwner(ApiField field) {
-    return field == resource.ownerField()
+    return field.equals(resource.ownerField())
         && !rows.caller().isAdmin()
         && !resource.isOpenFor(rows.caller().audience());
   }
@@ -83,7 +83,7 @@ public record Creation(
                     || resource.key().contains(field)
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
-                    || (field == resource.ownerField() && !rows.caller().isAdmin()));
+                    || (field.equals(resource.ownerField()) && !rows.caller().isAdmin()));
     Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
     unique.forEach(
         field ->

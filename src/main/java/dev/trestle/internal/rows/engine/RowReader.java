@@ -117,7 +117,9 @@ public final class RowReader {
     if (readOnly || !field.isKnownTo(audience) || !passesView(field.column())) {
       return false;
     }
-    return field != resource.ownerField() || audience.isAdmin() || resource.isOpenFor(audience);
+    return !field.equals(resource.ownerField())
+        || audience.isAdmin()
+        || resource.isOpenFor(audience);
   }
 
   /** On a create it is checked as any other value, since rules and lengths apply to it too. */
@@ -140,7 +142,7 @@ public final class RowReader {
 
   public static void requireOwnerIsCaller(
       ApiResource resource, ApiField field, String value, Identity caller) {
-    if (field == resource.ownerField()
+    if (field.equals(resource.ownerField())
         && !caller.isAdmin()
         && !resource.isOpenFor(caller.audience())
         && !value.equals(Sql.idAs(field.codec(), caller.subject()))) {
@@ -169,7 +171,7 @@ public final class RowReader {
       return;
     }
     if (mode == Mode.CREATE
-        && field == resource.ownerField()
+        && field.equals(resource.ownerField())
         && !resource.holdsAccounts()
         && !column.isComputed()
         && caller.subject() != null) {
@@ -178,7 +180,8 @@ public final class RowReader {
       values.put(field, UUID.randomUUID().toString());
     } else if (mode != Mode.PATCH
         && isWritable(field)
-        && (mode == Mode.CREATE || (field.isShownTo(audience) && field != resource.ownerField()))) {
+        && (mode == Mode.CREATE
+            || (field.isShownTo(audience) && !field.equals(resource.ownerField())))) {
       leftOut(field, at);
     }
   }

@@ -83,4 +83,24 @@ class TransferIT {
     Jar.run(project, "import", "a", "a.csv").result();
     assertThat(Jar.run(project, "export", "a").result()).isEqualTo("id,password\r\n1,x\r\n2,y");
   }
+
+  @Test
+  void theImportCommandTakesTheOptionsOfTheRoute() {
+    Path project = Projects.of("create table a (day date, n int)", "");
+    Projects.write(project, "a.csv", "day,n,extra\n3/4/2026,1,x\n");
+    assertThat(
+            Jar.run(
+                    project,
+                    "import",
+                    "a",
+                    "a.csv",
+                    "--dry-run",
+                    "--dateOrder=mdy",
+                    "--skipColumns=extra")
+                .result())
+        .contains("dryRun");
+    Jar.run(project, "import", "a", "a.csv", "--date-order", "dmy", "--skip-columns", "extra")
+        .result();
+    assertThat(Jar.run(project, "export", "a").result()).isEqualTo("day,n\r\n2026-04-03,1");
+  }
 }
