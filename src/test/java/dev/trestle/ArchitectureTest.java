@@ -108,6 +108,18 @@ class ArchitectureTest {
         .allMatch(use -> use.from.startsWith("rows."));
   }
 
+  /** One that was made by hand would have skipped the checks of its columns. */
+  @Test
+  void onlyRowsMakesAnInputOrASelection() {
+    assertThat(
+            SOURCE.stream()
+                .flatMap(type -> type.getConstructorCallsFromSelf().stream())
+                .filter(
+                    call -> name(call.getTargetOwner()).matches("rows\\..*\\.(RowInput|Selection)"))
+                .map(call -> layer(name(call.getOriginOwner()))))
+        .containsOnly("rows");
+  }
+
   @Test
   void packagesFormNoCycle() {
     var generated = resideInAPackage("..example.db..").or(resideInAPackage("..store.tables.."));

@@ -13,6 +13,11 @@ public record Identity(@Nullable String subject, Audience audience) implements C
   public static final Identity SCRAPER =
       new Identity(null, new Audience(Audience.Level.ANONYMOUS, false, Set.of("metrics")));
 
+  /** Every caller that Trestle hands out is one. */
+  public static Identity of(Caller caller) {
+    return (Identity) caller;
+  }
+
   @Override
   public Optional<String> id() {
     return Optional.ofNullable(subject);

@@ -37,7 +37,7 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
     Relation.Link link = ReadRoutes.relation(rows, resource, name).first();
     link.to().authorize(Operation.CREATE, exchange.audience());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
-    StoredRow parent = ReadRoutes.fieldsOf(rows, key, link.fromFields());
+    StoredRow parent = rows.links(key, link.fromFields());
     return create(rows, exchange, link.to(), keyFor(link, parent));
   }
 

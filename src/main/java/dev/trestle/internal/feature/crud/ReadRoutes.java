@@ -10,7 +10,6 @@ import dev.trestle.internal.feature.csv.CsvExport;
 import dev.trestle.internal.rows.engine.PageRead;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
-import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
@@ -65,19 +64,15 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
         export.orElseGet(() -> ListQuery.parse(exchange.query(), target, rows.vocabulary()));
     ListQuery children = query.and(ofParent.apply(query.operands()));
     if (export.isPresent()) {
-      fieldsOf(rows, parent, resource.key());
+      rows.links(parent, resource.key());
       return csv(rows, children);
     }
     PageRead page = rows.list(children, null);
     JsonBody body = page.body();
     if (page.isEmpty()) {
-      fieldsOf(rows, parent, resource.key());
+      rows.links(parent, resource.key());
     }
     return Reply.json(200, body);
-  }
-
-  static StoredRow fieldsOf(Rows rows, RowKey key, List<ApiField> fields) {
-    return rows.find(new Selection(key.resource(), fields, List.of()), key.match(), false);
   }
 
   /** Any other value of {@code format} is left to a column of that name. */

@@ -44,6 +44,10 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
 
   /** Stores all rows or none, and returns the answer's JSON. It reports how many it has checked. */
   public ObjectNode load(Creation creation, LongConsumer progress) {
+    // Also where no column needs them.
+    ValueFormat.NUMBER.chosen(options);
+    ValueFormat.DATE.chosen(options);
+    CsvOptions.of(options, "exponents", "keep");
     try {
       CsvFile found = CsvFile.open(this, creation.resource(), creation.rows().caller().audience());
       return new ImportRun(creation, found, progress).run(options.flag("dryRun"));

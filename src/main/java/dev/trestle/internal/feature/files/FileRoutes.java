@@ -106,7 +106,7 @@ record FileRoutes(FileRules rules, OwnSchema schema, Config config) {
 
   private FilesRecord find(Call call, Operation operation) {
     schema.require("Files");
-    Identity caller = (Identity) call.caller();
+    Identity caller = Identity.of(call.caller());
     FilesRecord file =
         call.sql()
             .fetchOptional(FILES, FILES.ID.eq(call.get(ID)))

@@ -14,6 +14,7 @@ import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.Validation;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -104,6 +105,13 @@ public final class Rows {
   public StoredRow find(Selection selection, Match match, boolean tagged) {
     match.resource().authorize(Operation.READ, caller.audience());
     return reads.find(selection, match, tagged);
+  }
+
+  /**
+   * The values that link a row to its relatives. They are for finding those, and not for an answer.
+   */
+  public StoredRow links(RowKey key, List<ApiField> fields) {
+    return find(new Selection(key.resource(), fields, List.of()), key.match(), false);
   }
 
   /** The plan that decides what {@link #get} gives this caller. */

@@ -174,4 +174,11 @@ class CsvMeaningTest {
     api.admin().header("Content-Type", "text/csv").post("/api/shown", "name,qty\na,\n").expect(201);
     assertThat(column(api.admin().get("/api/base"), "qty")).containsExactly("3");
   }
+
+  @Test
+  void aWrongOptionIsRefusedThoughNoCellNeedsIt() {
+    for (String option : List.of("dateOrder", "decimal", "exponents")) {
+      assertThat(detail(load(option + "=x", "name¶a"), 400)).contains(option);
+    }
+  }
 }
