@@ -32,6 +32,7 @@ import dev.trestle.worker.Job;
 import dev.trestle.worker.Queue;
 import dev.trestle.worker.Schedule;
 import dev.trestle.worker.Worker;
+import io.javalin.config.JavalinConfig;
 import java.net.URI;
 import java.util.HashSet;
 import java.util.Set;
@@ -224,6 +225,30 @@ public final class Trestle implements Services, AutoCloseable {
       return this;
     }
 
+    /**
+     * Adds middleware around routing itself, so it also sees unknown paths and refused tokens. Its
+     * {@code before} runs before the caller is known.
+     */
+    public Builder intercept(Middleware middleware) {
+      declared.interceptors().add(middleware);
+      return this;
+    }
+
+    /**
+     * Configures Javalin, whose handlers, WebSockets and static files get the requests that match
+     * no route of Trestle's. No token is checked for them.
+     */
+    public Builder javalin(Consumer<JavalinConfig> configuration) {
+      declared.javalin().add(configuration);
+      return this;
+    }
+
+    /** Adds settings and listeners to the jOOQ context that {@link Services#sql} gives. */
+    public Builder jooq(Consumer<org.jooq.Configuration> configuration) {
+      declared.jooq().add(configuration);
+      return this;
+    }
+
     /** Starts in the role {@link Role#ALL}. */
     public Trestle start() {
       return start(Role.ALL);
@@ -238,7 +263,7 @@ public final class Trestle implements Services, AutoCloseable {
     public Trestle start(Role role) {
       return new Trestle(
           Application.start(
-              Project.load(finished()),
+              Project.load(finished(), config -> {}),
               switch (role) {
                 case ALL -> NodeRole.ALL;
                 case API -> NodeRole.API;

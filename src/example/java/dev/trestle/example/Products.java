@@ -67,8 +67,9 @@ final class Products implements Module {
         .access(Access.ADMIN)
         .params(ID)
         .returns(200, ProductsRecord.class)
+        .transactional()
         .files(1, 2 << 20, "image/png")
-        .handle((call, images) -> call.transaction(() -> setImage(call, images.get(0))));
+        .handle((call, images) -> setImage(call, images.get(0)));
     app.get("/api/products/{id}/image")
         .summary("Get a product's image")
         .access(Access.PUBLIC)
@@ -89,16 +90,11 @@ final class Products implements Module {
   }
 
   private static ProductsRecord setImage(Call call, Upload image) {
-    ProductsRecord product =
-        call.sql()
-            .update(PRODUCTS)
-            .set(PRODUCTS.IMAGE_URL, "/api/products/" + call.get(ID) + "/image")
-            .where(PRODUCTS.ID.eq(call.get(ID)))
-            .returning()
-            .fetchOptional()
-            .orElseThrow(() -> Problem.notFound("There is no such product."));
+    ProductsRecord change = new ProductsRecord();
+    change.setId(call.get(ID));
+    change.setImageUrl("/api/products/" + call.get(ID) + "/image");
+    ProductsRecord product = call.systemRows(PRODUCTS).update(change);
     call.service(Storage.class).put(imageKey(call), image.file());
-    call.service(Cache.class).invalidate(PRODUCTS);
     return product;
   }
 

@@ -2,6 +2,7 @@ package dev.trestle.http;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.service.Services;
+import dev.trestle.service.TableRows;
 import dev.trestle.worker.Delivery;
 import dev.trestle.worker.Jobs;
 import dev.trestle.worker.Queue;
@@ -9,6 +10,8 @@ import io.javalin.http.Context;
 import java.net.InetAddress;
 import java.util.Optional;
 import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
 
 /** One request, with the application's services. Use it on the thread that it was given to. */
 public interface Call extends Services {
@@ -17,6 +20,16 @@ public interface Call extends Services {
    */
   default <T> void enqueue(Queue<T> queue, T payload) {
     service(Jobs.class).enqueue(queue, payload, Delivery.NOW);
+  }
+
+  /** A table's rows, with the rights of this request's caller. */
+  default <R extends Record> TableRows<R> rows(Table<R> table) {
+    return service(TableRows.Source.class).open(table, this, false);
+  }
+
+  /** The JSON of an answer, as this caller would get it. Empty for any other body, or none. */
+  default Optional<JsonNode> jsonOf(Reply reply) {
+    return Optional.empty();
   }
 
   /** Who sent it. */
@@ -44,8 +57,8 @@ public interface Call extends Services {
   JsonNode body();
 
   /**
-   * Javalin's own context, for the servlet request and response. Trestle does its own routing, so
-   * the context knows no path parameters.
+   * Javalin's own context, for the servlet request and response. It knows the path's parameters,
+   * and gives the body's bytes before or after they were validated.
    *
    * @throws IllegalStateException in a hook that a command runs, where there is no request
    */

@@ -92,6 +92,14 @@ public final class Reply {
     return new Reply(code, headers, body);
   }
 
+  /**
+   * The same status and headers with this value as JSON, as for an envelope around {@link
+   * Call#jsonOf}.
+   */
+  public Reply withJson(Object value) {
+    return new Reply(status, headers, value);
+  }
+
   /** The HTTP status. */
   public int status() {
     return status;

@@ -33,6 +33,11 @@ public interface Route {
   /** Lets each client address call it so often. The excess answers 429 with {@code Retry-After}. */
   Route rateLimit(int requests, Duration per);
 
+  /**
+   * Runs the handler in one transaction, which an exception rolls back. By default it runs in none.
+   */
+  Route transactional();
+
   /** Adds middleware to this route alone. */
   Route use(Middleware middleware);
 

@@ -3,8 +3,9 @@ package dev.trestle.http;
 import java.util.function.Consumer;
 
 /**
- * Declares custom routes. A path holds parameters as {@code /api/orders/{id}}. A route with the
- * method and path of a generated one replaces it.
+ * Declares custom routes. A path holds parameters as {@code /api/orders/{id}}. Its last segment may
+ * be {@code <name>} or {@code *}, which takes the rest of the path. A route with the method and
+ * path of a generated one replaces it.
  */
 public interface Routes {
   /** Starts a route with any method. */
@@ -45,6 +46,9 @@ public interface Routes {
   interface Group extends Routes {
     /** The access of routes that declare none. */
     Group access(Access access);
+
+    /** Parameters that all its routes take, such as a header. */
+    Group params(Param<?>... params);
 
     /** The tags of routes that declare none. */
     Group tags(String... tags);

@@ -5,6 +5,7 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.BiConsumer;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -114,6 +115,11 @@ public interface Resource<R extends Record> {
       Rule<? super T> second,
       Rule<? super T> third) {
     return rule(column, first, second).rule(column, third);
+  }
+
+  /** Adds any number of rules to a column. */
+  default <T> Resource<R> rules(TableField<R, T> column, List<Rule<? super T>> rules) {
+    return rule(column, Rule.<T>all(rules));
   }
 
   /**

@@ -4,6 +4,8 @@ import dev.trestle.config.Config;
 import java.time.Clock;
 import java.util.function.Supplier;
 import org.jooq.DSLContext;
+import org.jooq.Record;
+import org.jooq.Table;
 
 /** The services of a running application. Thread-safe. */
 public interface Services {
@@ -38,6 +40,16 @@ public interface Services {
    */
   default <T> T transaction(Supplier<T> work) {
     return sql().transactionResult(configuration -> work.get());
+  }
+
+  /** Like {@link #transaction}, for work that has no result. */
+  default void runInTransaction(Runnable work) {
+    sql().transaction(configuration -> work.run());
+  }
+
+  /** A table's rows for Trestle itself, which passes every access rule and reaches every column. */
+  default <R extends Record> TableRows<R> systemRows(Table<R> table) {
+    return service(TableRows.Source.class).open(table, this, true);
   }
 
   /** Publishes an event; see {@link Events#publish}. */

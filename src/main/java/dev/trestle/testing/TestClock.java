@@ -36,6 +36,10 @@ public final class TestClock extends Clock {
     set(instant().plus(duration));
   }
 
+  boolean isStopped() {
+    return Objects.requireNonNull(fixed.get()).isPresent();
+  }
+
   void release() {
     fixed.set(Optional.empty());
   }

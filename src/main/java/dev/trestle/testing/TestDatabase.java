@@ -2,7 +2,6 @@ package dev.trestle.testing;
 
 import dev.trestle.config.Secret;
 import dev.trestle.internal.app.Project;
-import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
@@ -27,7 +26,6 @@ final class TestDatabase implements AutoCloseable {
 
   private final String name = "test_" + NUMBERS.incrementAndGet();
   private final ConnectionInfo connection = SERVER.get().connection().withDatabase(name);
-  private final Connection keeper;
 
   TestDatabase(Path baseDir) {
     MigrationSource migrations = Project.migrations(baseDir);
@@ -39,29 +37,15 @@ final class TestDatabase implements AutoCloseable {
                 unused -> new Lazy<>(() -> template(migrations, locale)))
             .get();
     administer("create database " + name + " template " + template + " strategy file_copy");
-    keeper = connection.connect();
   }
 
   Secret url() {
     return connection.url();
   }
 
-  /** Remembers the rows and sequences as they are now. */
-  void snapshot() {
-    run(keeper, TextFiles.bundled("/dev/trestle/testing/snapshot.sql"));
-  }
-
-  void restore() {
-    run(keeper, "select trestle_snapshot.restore()");
-  }
-
   @Override
   public void close() {
-    try {
-      keeper.close();
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
+
     administer("drop database " + name + " with (force)");
   }
 
@@ -83,15 +67,8 @@ final class TestDatabase implements AutoCloseable {
   }
 
   private static void administer(String sql) {
-    try (Connection admin = SERVER.get().connection().connect()) {
-      run(admin, sql);
-    } catch (SQLException e) {
-      throw new IllegalStateException(e);
-    }
-  }
-
-  private static void run(Connection connection, String sql) {
-    try (Statement statement = connection.createStatement()) {
+    try (Connection admin = SERVER.get().connection().connect();
+        Statement statement = admin.createStatement()) {
       statement.execute(sql);
     } catch (SQLException e) {
       throw new IllegalStateException("The test database refused: " + e.getMessage(), e);

@@ -4,11 +4,7 @@ import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.app.Features;
-import dev.trestle.internal.app.LiveApi;
-import dev.trestle.internal.feature.cache.CacheStore;
-import dev.trestle.internal.feature.cache.LocalStore;
-import dev.trestle.internal.server.edge.Buckets;
-import dev.trestle.internal.server.edge.LocalBuckets;
+import dev.trestle.internal.app.Snapshot;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.service.Mailer;
@@ -73,7 +69,7 @@ public final class TestServer implements TestApi, AutoCloseable {
       }
       builder.modules.forEach(app::module);
       application = app.start();
-      own.ifPresent(TestDatabase::snapshot);
+      own.ifPresent(created -> application.service(Snapshot.class));
     } catch (RuntimeException e) {
       discard(own, dataDir);
       throw e;
@@ -103,23 +99,12 @@ public final class TestServer implements TestApi, AutoCloseable {
 
   @Override
   public void reset() {
-    TestDatabase own =
-        database.orElseThrow(
-            () ->
-                new IllegalStateException(
-                    "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData()."));
-    // A job of the last test must not write into the next.
-    runDueJobs();
-    clock.release();
-    own.restore();
+    if (database.isEmpty()) {
+      throw new IllegalStateException(
+          "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData().");
+    }
+    service(Snapshot.class).restore(clock::release);
     recorder.mails.clear();
-    if (service(CacheStore.class) instanceof LocalStore cache) {
-      cache.clear();
-    }
-    if (service(Buckets.class) instanceof LocalBuckets limits) {
-      limits.clear();
-    }
-    service(LiveApi.class).current().rows().changes().wroteEverything();
   }
 
   @Override

@@ -9,15 +9,24 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.json.SealedTypes;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.service.Services;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
+import org.jooq.Field;
+import org.jooq.TableField;
+import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /** The rules of a record's JSON object. */
 record RecordRules(
@@ -25,7 +34,38 @@ record RecordRules(
   private static final ThreadLocal<Set<Class<?>>> DESCRIBING =
       ThreadLocal.withInitial(HashSet::new);
 
-  record Property(Rule<Object> ofType, boolean optional, List<Rule<?>> declared) {
+  /** The {@code column} is that of a generated record, whose rules only the running API knows. */
+  record Property(
+      Rule<Object> ofType,
+      boolean optional,
+      List<Rule<?>> declared,
+      @Nullable TableField<?, ?> column) {
+    Property with(boolean mayLack, List<Rule<?>> rules) {
+      return new Property(ofType, mayLack, rules, column);
+    }
+
+    Property as(TableRules.Member member) {
+      if (member.ignored()) {
+        return new Property(
+            new Rule<>(
+                (value, at) -> MissingNode.getInstance(),
+                schema -> {
+                  member.rule().describe(schema);
+                  schema.put("readOnly", true);
+                }),
+            true,
+            List.of(),
+            null);
+      }
+      Rule<Object> notNull =
+          new Rule<>(
+              (value, at) ->
+                  value.isNull() && !member.nullable() ? Rules.required().apply(value, at) : value,
+              schema -> {});
+      return new Property(
+          Rule.all(List.of(notNull, member.rule())), optional || member.optional(), declared, null);
+    }
+
     Rule<Object> rule() {
       List<Rule<?>> all = new ArrayList<>(declared);
       if (!optional) {
@@ -41,12 +81,17 @@ record RecordRules(
 
   static RecordRules of(Class<?> type) {
     Map<String, Property> properties = new LinkedHashMap<>();
+    if (isGenerated(type)) {
+      for (Field<?> column : Json.newRecord(type).fields()) {
+        properties.put(
+            Names.camel(column.getName()),
+            new Property(Rule.all(List.of()), false, List.of(), (TableField<?, ?>) column));
+      }
+    }
     for (RecordComponent component :
         type.isRecord() ? type.getRecordComponents() : new RecordComponent[0]) {
       boolean nullable =
-          Stream.concat(
-                  Stream.of(component.getAnnotatedType().getAnnotations()),
-                  Stream.of(component.getAccessor().getAnnotations()))
+          annotations(component)
               .anyMatch(
                   annotation -> annotation.annotationType().getSimpleName().equals("Nullable"));
       JsonProperty renamed = component.getAccessor().getAnnotation(JsonProperty.class);
@@ -55,9 +100,62 @@ record RecordRules(
           new Property(
               TypeRules.of(component.getGenericType()),
               nullable || component.getType() == Optional.class,
-              List.of()));
+              List.of(),
+              null));
     }
     return new RecordRules(type, properties, List.of(), false);
+  }
+
+  static boolean isGenerated(Class<?> type) {
+    return TableRecord.class.isAssignableFrom(type);
+  }
+
+  /** A component's annotation lands only in the places that its target allows. */
+  private static Stream<Annotation> annotations(RecordComponent component) {
+    Class<?> owner = component.getDeclaringRecord();
+    Stream<AnnotatedElement> stored =
+        Stream.of(owner.getDeclaredFields())
+            .filter(field -> field.getName().equals(component.getName()))
+            .map(field -> field);
+    Stream<AnnotatedElement> passed =
+        Stream.of(owner.getDeclaredConstructors())
+            .flatMap(made -> Stream.of(made.getParameters()))
+            .filter(one -> one.getName().equals(component.getName()))
+            .map(one -> one);
+    return Stream.of(
+            Stream.<AnnotatedElement>of(
+                component, component.getAnnotatedType(), component.getAccessor()),
+            stored,
+            passed)
+        .flatMap(places -> places)
+        .flatMap(place -> Stream.of(place.getAnnotations()));
+  }
+
+  /** The rules of a generated record, under the names and with the checks of the running API. */
+  RecordRules live(TableRules rules, @Nullable Services context) {
+    Map<String, Property> live = new LinkedHashMap<>();
+    Map<String, String> names = new HashMap<>();
+    properties.forEach(
+        (name, property) ->
+            rules
+                .of(Objects.requireNonNull(property.column), context)
+                .ifPresent(
+                    member -> {
+                      names.put(name, member.name());
+                      live.put(member.name(), property.as(member));
+                    }));
+    List<Dependent> renamed =
+        dependents.stream()
+            .filter(one -> names.containsKey(one.field))
+            .map(
+                one ->
+                    new Dependent(
+                        names.getOrDefault(one.other, one.other),
+                        one.value,
+                        names.getOrDefault(one.field, one.field),
+                        one.rule))
+            .toList();
+    return new RecordRules(type, live, renamed, partial);
   }
 
   Property property(String name) {

@@ -40,7 +40,7 @@ final class TypeRules {
     if (type.isMapLikeType()) {
       return map(of(type.getContentType()));
     }
-    if (raw.isRecord() || SealedTypes.isTagged(raw)) {
+    if (raw.isRecord() || RecordRules.isGenerated(raw) || SealedTypes.isTagged(raw)) {
       return nested(raw);
     }
     return Rule.of(

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jooq.Field;
 
 /**
  * Checks JSON against a Java type and its rules, and gives the value. The type says much already: a
@@ -21,6 +22,9 @@ import java.util.stream.Stream;
  * fields are refused, and the records of a sealed interface are told apart by {@code "type"}.
  *
  * <p>Immutable and thread-safe: each method returns a new validator, so keep them in constants.
+ *
+ * <p>A record that jOOQ has generated has the rules of its table's create route, and so needs
+ * services to be validated.
  *
  * @param <T> a record, a sealed interface of records, or a scalar type
  */
@@ -58,18 +62,23 @@ public final class Validator<T> {
     RecordRules.Property old = fields.property(name);
     return with(
         name,
-        new RecordRules.Property(
-            old.ofType(),
-            old.optional(),
-            Stream.concat(old.declared().stream(), Stream.of(rules)).toList()));
+        old.with(
+            old.optional(), Stream.concat(old.declared().stream(), Stream.of(rules)).toList()));
+  }
+
+  /** Keeps only these columns of a generated record. */
+  public Validator<T> pick(Field<?>... columns) {
+    return keep(true, columns);
+  }
+
+  /** Leaves out these columns of a generated record. */
+  public Validator<T> omit(Field<?>... columns) {
+    return keep(false, columns);
   }
 
   /** Lets a field be absent or null. */
   public Validator<T> optional(String name) {
-    return with(
-        name,
-        new RecordRules.Property(
-            fields.property(name).ofType(), true, fields.property(name).declared()));
+    return with(name, fields.property(name).with(true, fields.property(name).declared()));
   }
 
   /** Adds rules to {@code field} that apply only when {@code other} has the given value. */
@@ -131,6 +140,9 @@ public final class Validator<T> {
    * list.
    */
   public Rule<T> asRule() {
+    if (RecordRules.isGenerated(type)) {
+      return Rule.of(this::object, this::describeTable);
+    }
     if (!type.isRecord() && variants.isEmpty()) {
       return Rule.all(List.of(TypeRules.of(type)));
     }
@@ -170,7 +182,11 @@ public final class Validator<T> {
       return value;
     }
     long before = at.faultCount();
-    JsonNode cleaned = variants.isEmpty() ? fields.apply(value, at) : chosenVariant(value, at);
+    RecordRules rules =
+        RecordRules.isGenerated(type)
+            ? fields.live(at.services().service(TableRules.class), at.services())
+            : fields;
+    JsonNode cleaned = variants.isEmpty() ? rules.apply(value, at) : chosenVariant(value, at);
     if (at.faultCount() == before && !checks.isEmpty()) {
       T typed = bind(cleaned, at);
       checks.stream()
@@ -193,6 +209,29 @@ public final class Validator<T> {
     return value;
   }
 
+  private void describeTable(ObjectNode schema) {
+    TableRules rules = TableRules.DESCRIBING.get();
+    if (rules == null) {
+      schema.put("type", "object");
+    } else {
+      fields.live(rules, null).describe(schema);
+    }
+  }
+
+  private Validator<T> keep(boolean named, Field<?>... columns) {
+    List<Field<?>> list = List.of(columns);
+    Map<String, RecordRules.Property> kept = new LinkedHashMap<>(fields.properties());
+    for (Field<?> column : list) {
+      if (kept.values().stream().noneMatch(property -> column.equals(property.column()))) {
+        throw new IllegalArgumentException(
+            column + " is not among the columns of " + type.getSimpleName());
+      }
+    }
+    kept.values().removeIf(property -> list.contains(property.column()) != named);
+    return new Validator<>(
+        type, new RecordRules(type, kept, fields.dependents(), fields.partial()), checks, variants);
+  }
+
   private void describeVariants(ObjectNode schema) {
     ArrayNode choices = schema.removeAll().put("title", type.getSimpleName()).putArray("oneOf");
     variants.values().forEach(variant -> variant.asRule().describe(choices.addObject()));
@@ -201,7 +240,7 @@ public final class Validator<T> {
   /** A record's constructor is a check too. */
   private T bind(JsonNode cleaned, Validation at) {
     try {
-      return Json.mapper().treeToValue(cleaned, type);
+      return Json.bodyReader().treeToValue(cleaned, type);
     } catch (JsonProcessingException e) {
       if (e.getCause() instanceof IllegalArgumentException refusal) {
         throw new ValidationException(at.path(), "invalid", String.valueOf(refusal.getMessage()));

@@ -1,5 +1,7 @@
 package dev.trestle.worker;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import java.time.Duration;
 import java.util.OptionalLong;
 
 /**
@@ -17,4 +19,14 @@ public interface Jobs {
    * @throws IllegalArgumentException if there is no such worker
    */
   OptionalLong trigger(String worker);
+
+  /**
+   * Runs a worker, or joins the run that is under way, and returns its result as JSON.
+   *
+   * @throws IllegalStateException if the run fails or outlasts the patience, or if the thread is in
+   *     a transaction, which would keep the run from starting
+   */
+  default JsonNode runAndWait(String worker, Duration patience) {
+    throw new UnsupportedOperationException();
+  }
 }

@@ -18,6 +18,7 @@ import dev.trestle.internal.rows.engine.RecordJson;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.SqlErrors;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.model.Warnings;
 import dev.trestle.internal.server.Endpoint;
@@ -108,7 +109,8 @@ public final class Api implements ApiVersion {
     List<OpenApi.Entry> entries = new ArrayList<>();
     for (Endpoint route : all()) {
       if (route.doc() != null) {
-        entries.add(new OpenApi.Entry(route.method(), route.path(), route.doc()));
+        entries.add(
+            new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));
       }
     }
     String url = ServerSettings.baseUrl(node.config());
@@ -122,7 +124,19 @@ public final class Api implements ApiVersion {
   }
 
   public List<Warning> warnings() {
-    return new Warnings(rows.model(), project.api().otherGrants).all();
+    List<Warning> all =
+        new ArrayList<>(new Warnings(rows.model(), project.api().otherGrants).all());
+    project.declared().routes().routes().forEach(route -> all.addAll(route.warnings()));
+    for (ApiResource resource : rows.model().resources().values()) {
+      resource.fields().stream()
+          .flatMap(RuleCheck::misfits)
+          .forEach(
+              fault ->
+                  all.add(
+                      new Warning(
+                          resource + ": " + fault, "It checks nothing there, so remove it.")));
+    }
+    return all;
   }
 
   HttpApi http() {

@@ -46,6 +46,7 @@ public final class ApiFile {
         value ->
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
+    readers.put("schemas", Yaml::mentions);
     readers.put("locale", ApiFile::locale);
     readers.put("migrations", value -> migrations(value, baseDir));
     file(baseDir)
@@ -56,6 +57,17 @@ public final class ApiFile {
   /** The ICU locale for a new database. */
   public static Optional<String> locale(Path baseDir) {
     return alone(baseDir, "locale").map(ApiFile::locale);
+  }
+
+  static Optional<List<String>> schemas(Path baseDir) {
+    return alone(baseDir, "schemas")
+        .map(
+            value -> {
+              if (value.items().isEmpty()) {
+                throw value.fault("must name at least one schema.");
+              }
+              return value.items().stream().map(Yaml::text).toList();
+            });
   }
 
   public static MigrationSource migrations(Path baseDir) {

@@ -1,7 +1,11 @@
 package dev.trestle.internal.app;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
+import dev.trestle.internal.app.declare.ColumnValidation;
+import dev.trestle.internal.app.declare.TypedRows;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.lifecycle.GracefulStop;
@@ -24,10 +28,13 @@ import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
+import dev.trestle.service.TableRows;
+import dev.trestle.validation.TableRules;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import javax.sql.DataSource;
 import org.jooq.DSLContext;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -53,7 +60,7 @@ public final class Application implements CommandHost.Started {
     listener =
         role.listens() ? Optional.of(closer.add(ListenSocket.bind(config))) : Optional.empty();
     DatabaseServer server = closer.add(DatabaseServer.open(project));
-    server.warnOfUnservedSchema(config);
+    server.warnOfUnservedSchema(project.schemas());
     OwnSchema ownSchema = new OwnSchema(migrate(server, project));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
@@ -72,9 +79,12 @@ public final class Application implements CommandHost.Started {
             closer.add(new GracefulStop(config)),
             OpenMode.isOn(config, listener.filter(ListenSocket::isLoopback).isPresent()));
     api = new LiveApi(project, node, server.pooled());
-    provideServices();
+    provideServices(project.declared());
     install(project.declared().features(), server);
-    listener.ifPresent(this::serve);
+    if (role.scratch()) {
+      services.service(Snapshot.class);
+    }
+    listener.ifPresent(socket -> serve(socket, project.declared()));
     services.ready();
   }
 
@@ -116,20 +126,34 @@ public final class Application implements CommandHost.Started {
     closer.close();
   }
 
-  private void provideServices() {
+  private void provideServices(Declarations declared) {
     services.lend(Config.class, node.config());
     services.lend(Clock.class, Clock.systemUTC());
     services.lend(Database.class, node.database());
     services.lend(Events.class, node.events());
     services.lend(LiveApi.class, api);
-    services.provide(DSLContext.class, all -> node.database().sql());
+    services.lend(DataSource.class, node.database().requestPool());
+    services.provide(ObjectMapper.class, all -> Json.mapper().copy());
+    services.provide(
+        DSLContext.class,
+        all -> node.database().sql(sql -> declared.jooq().forEach(own -> own.accept(sql))));
+    services.provide(TableRows.Source.class, all -> new TypedRows.Opener(this::rows));
+    services.provide(TableRules.class, all -> new ColumnValidation(() -> rows().model()));
     services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
   }
 
   private void install(List<Feature> features, DatabaseServer server) {
     Installation installer =
         new Installation(
-            node, services, api::current, new ArrayList<>(), api.builders, new ArrayList<>());
+            node,
+            services,
+            api::current,
+            new ArrayList<>(),
+            api.builders,
+            new ArrayList<>(),
+            new ArrayList<>());
+    installer.onReset(() -> rows().changes().wroteEverything());
+    services.provide(Snapshot.class, all -> new Snapshot(server.direct(), installer.resets()));
     features.forEach(feature -> feature.install(installer));
     api.load();
     services.makeDeclared();
@@ -142,10 +166,18 @@ public final class Application implements CommandHost.Started {
     installer.atStart().forEach(Runnable::run);
   }
 
-  private void serve(ListenSocket socket) {
+  private void serve(ListenSocket socket, Declarations declared) {
     Replies replies = new Replies();
-    Pipeline pipeline = new Pipeline(api.serve(), replies, node.metrics(), services);
-    node.drain().requests.add(new HttpServer(socket, pipeline, node.config()));
+    Pipeline pipeline =
+        new Pipeline(api.serve(), declared.interceptors(), replies, node.metrics(), services);
+    node.drain()
+        .requests
+        .add(
+            new HttpServer(
+                socket,
+                pipeline,
+                node.config(),
+                node.role().api() ? declared.javalin() : List.of()));
     node.drain().requests.add(replies);
     node.drain().nowServing();
   }

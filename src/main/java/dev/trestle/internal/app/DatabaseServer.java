@@ -8,7 +8,9 @@ import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.StartupException;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
@@ -17,15 +19,17 @@ import org.slf4j.LoggerFactory;
  * The project's PostgreSQL, embedded or not.
  *
  * @param direct the way past a pooler, for migrations
+ * @param stop null for a server that is not ours
  */
 public record DatabaseServer(
-    ConnectionInfo pooled,
-    ConnectionInfo direct,
-    boolean namedDirect,
-    @Nullable EmbeddedPostgres embedded)
+    ConnectionInfo pooled, ConnectionInfo direct, boolean namedDirect, @Nullable Runnable stop)
     implements AutoCloseable {
   public static DatabaseServer open(Project project) {
     Config config = project.config();
+    ScratchPostgres scratch = project.declared().scratch();
+    if (scratch != null) {
+      return new DatabaseServer(scratch.connection(), scratch.connection(), true, scratch::close);
+    }
     Optional<ConnectionInfo> external = parse(config, DatabaseSettings.URL);
     if (external.isPresent()) {
       Optional<ConnectionInfo> direct = parse(config, DatabaseSettings.DIRECT_URL);
@@ -37,13 +41,13 @@ public record DatabaseServer(
           "DATABASE_DIRECT_URL is set, but DATABASE_URL is not. Set both, or neither.");
     }
     EmbeddedPostgres embedded = EmbeddedPostgres.open(project.dataDir(), project::locale);
-    return new DatabaseServer(embedded.connection(), embedded.connection(), true, embedded);
+    return new DatabaseServer(embedded.connection(), embedded.connection(), true, embedded::close);
   }
 
   /** A URL's schema says where migrations go, but not what is served. */
-  void warnOfUnservedSchema(Config config) {
+  void warnOfUnservedSchema(List<String> served) {
     String named = pooled.properties().getOrDefault("currentSchema", "public");
-    if (!named.equals("public") && !config.isSet(DatabaseSettings.SCHEMAS)) {
+    if (!named.equals("public") && served.equals(List.of("public"))) {
       LoggerFactory.getLogger(DatabaseServer.class)
           .warn(
               "DATABASE_URL names the schema {}, but only public is served. Set DATABASE_SCHEMAS={}",
@@ -53,13 +57,13 @@ public record DatabaseServer(
   }
 
   public Migrator migrator() {
-    return new Migrator(direct, embedded != null, namedDirect);
+    return new Migrator(direct, stop != null, namedDirect);
   }
 
   @Override
   public void close() {
-    if (embedded != null) {
-      embedded.close();
+    if (stop != null) {
+      stop.run();
     }
   }
 

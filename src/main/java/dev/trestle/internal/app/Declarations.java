@@ -2,6 +2,7 @@ package dev.trestle.internal.app;
 
 import dev.trestle.config.Environment;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.declare.RouteGroup;
 import dev.trestle.internal.app.declare.TypedResources;
@@ -10,8 +11,10 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.feature.EventBus;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
+import io.javalin.config.JavalinConfig;
 import java.lang.reflect.Constructor;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -35,7 +38,11 @@ public final class Declarations {
   private final List<Consumer<EventBus>> listeners = new ArrayList<>();
   private final TypedResources resources = new TypedResources();
   private final RouteGroup routes = new RouteGroup();
+  private final List<Middleware> interceptors = new ArrayList<>();
+  private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
+  private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
   private final Consumer<Object> installer;
+  private @Nullable ScratchPostgres scratch;
   private Environment environment = Environment.system();
 
   /** {@code installer} configures a module that {@code db/api.yaml} names. */
@@ -66,6 +73,27 @@ public final class Declarations {
 
   public void environment(Environment variables) {
     environment = variables;
+  }
+
+  public List<Middleware> interceptors() {
+    return interceptors;
+  }
+
+  public List<Consumer<JavalinConfig>> javalin() {
+    return javalin;
+  }
+
+  public List<Consumer<org.jooq.Configuration>> jooq() {
+    return jooq;
+  }
+
+  /** Serves this database instead of the one that the settings name. */
+  public void scratch(ScratchPostgres server) {
+    scratch = server;
+  }
+
+  @Nullable ScratchPostgres scratch() {
+    return scratch;
   }
 
   public void add(SettingGroup group) {

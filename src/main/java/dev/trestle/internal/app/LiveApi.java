@@ -2,7 +2,6 @@ package dev.trestle.internal.app;
 
 import dev.trestle.config.Config;
 import dev.trestle.internal.app.declare.TypedResources;
-import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Node;
@@ -47,9 +46,7 @@ public final class LiveApi {
 
   /** Reads the catalog, and builds the API from it. If that fails, the one before stays. */
   public synchronized void load() {
-    Api next =
-        new Api(
-            project, node, rows(Catalog.read(target, node.config().get(DatabaseSettings.SCHEMAS))));
+    Api next = new Api(project, node, rows(Catalog.read(target, project.schemas())));
     builders.forEach(builder -> builder.accept(next));
     if (served) {
       next.http();
@@ -71,7 +68,7 @@ public final class LiveApi {
     Config config = node.config();
     TypedResources typed = project.declared().resources();
     typed.requireCurrent(catalog);
-    String firstSchema = config.get(DatabaseSettings.SCHEMAS).get(0);
+    String firstSchema = project.schemas().get(0);
     ApiModel model =
         ApiModel.build(catalog, project.api(), firstSchema, config.get(LimitSettings.PAGE_SIZE));
     return new RowStore(

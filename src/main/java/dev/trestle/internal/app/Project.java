@@ -23,13 +23,14 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
-public record Project(Declarations declared, Config config, Path baseDir, ApiSpec api) {
+public record Project(
+    Declarations declared, Config config, Path baseDir, ApiSpec api, List<String> schemas) {
   private static final String USUAL_FOLDERS =
       "prisma/migrations supabase/migrations migrations drizzle src/main/resources/db/migration"
           + " db/migration db/migrate database/migrations sql/migrations conf/evolutions/default";
 
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
-  public static Project load(Declarations declared) {
+  public static Project load(Declarations declared, Consumer<Config> whenSettled) {
     ConfigLoader loader = loader(declared.environment());
     Path baseDir = baseDir(loader);
     ApiSpec api = new ApiSpec();
@@ -38,11 +39,22 @@ public record Project(Declarations declared, Config config, Path baseDir, ApiSpe
     declared.features().forEach(feature -> sections.putAll(feature.yaml()));
     ApiFile.read(baseDir, api, sections);
     Config config = loader.load(declared.settings());
-    declared.resources().declareIn(api, config.get(DatabaseSettings.SCHEMAS).get(0));
+    // Before a module's declarations run, since jOOQ logs at its first use.
+    whenSettled.accept(config);
+    List<String> schemas = schemas(config, baseDir);
+    declared.resources().declareIn(api, schemas.get(0));
     declared.features().forEach(feature -> feature.declare(api, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
-    return new Project(declared, config, baseDir, api);
+    return new Project(declared, config, baseDir, api, schemas);
+  }
+
+  /** {@code DATABASE_SCHEMAS} if it is set, and else what {@code db/api.yaml} says. */
+  public static List<String> schemas(Config config, Path baseDir) {
+    List<String> setting = config.get(DatabaseSettings.SCHEMAS);
+    return config.isSet(DatabaseSettings.SCHEMAS)
+        ? setting
+        : ApiFile.schemas(baseDir).orElse(setting);
   }
 
   /** For commands that need no more than the database, and must work while the rest is broken. */
@@ -52,7 +64,8 @@ public record Project(Declarations declared, Config config, Path baseDir, ApiSpe
         declared,
         loader.load(List.of(AppSettings.GROUP, DatabaseSettings.GROUP)),
         baseDir(loader),
-        new ApiSpec());
+        new ApiSpec(),
+        List.of());
   }
 
   public MigrationSource migrations() {

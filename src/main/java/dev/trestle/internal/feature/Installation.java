@@ -19,7 +19,15 @@ public record Installation(
     Supplier<ApiVersion> api,
     List<HealthProbe> healthChecks,
     List<Consumer<ApiVersion>> builders,
-    List<Runnable> atStart) {
+    List<Runnable> atStart,
+    List<Runnable> resets) {
+  /**
+   * Runs the action before and after a test's rows are put back, to end or forget what came since.
+   */
+  public void onReset(Runnable action) {
+    resets.add(action);
+  }
+
   /** Offers a service, which is made when it is first asked for. */
   public <T> void provide(Class<T> type, Function<Services, T> factory) {
     services.provide(type, factory);

@@ -9,6 +9,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.base.settings.LimitSettings;
 import jakarta.servlet.http.HttpServletRequest;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
@@ -39,8 +40,7 @@ public final class BodyReader {
     json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS);
   }
 
-  /** The body counts against the allowance for as long as that lasts. */
-  JsonNode read(HttpServletRequest request, Allowance allowance) {
+  static void requireJson(HttpServletRequest request) {
     String type = mediaType(contentType(request));
     if (!type.equals("application/json")
         && !(type.startsWith("application/") && type.endsWith("+json"))) {
@@ -52,8 +52,19 @@ public final class BodyReader {
                   ? " To import a table's rows: -H 'Content-Type: text/csv' --data-binary @FILE."
                   : ""));
     }
+  }
+
+  /**
+   * A tree takes less than its making did, so that some room is left for the rest of the request.
+   */
+  JsonNode parse(byte[] body, Allowance allowance) {
     try {
-      return parse(request, allowance);
+      JsonNode value = json.read(body);
+      allowance.give(
+          body.length <= SMALL
+              ? 0
+              : Math.max(0, JsonReader.weight(body.length) - MemoryBudget.LIMIT / 2));
+      return value;
     } catch (JsonReader.TooMany e) {
       throw Problems.tooLarge("The body " + e.getMessage() + ".");
     } catch (IllegalArgumentException e) {
@@ -65,7 +76,7 @@ public final class BodyReader {
    * A slow sender then holds no connection to the database, and the file can be read more than
    * once.
    */
-  Path spool(HttpServletRequest request) {
+  Path spool(HttpServletRequest request, byte @Nullable [] readAlready) {
     Problem tooLarge =
         Problems.tooLarge(
             "The file is larger than the limit of " + maxImport + " bytes (MAX_IMPORT_SIZE).");
@@ -75,7 +86,8 @@ public final class BodyReader {
     try {
       Path file = Files.createTempFile("trestle-import", ".csv");
       try (OutputStream out = Files.newOutputStream(file);
-          InputStream body = decoded(request)) {
+          InputStream body =
+              readAlready == null ? decoded(request) : new ByteArrayInputStream(readAlready)) {
         if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1) > maxImport) {
           throw tooLarge;
         }
@@ -141,15 +153,14 @@ public final class BodyReader {
         .toLowerCase(Locale.ROOT);
   }
 
-  private JsonNode parse(HttpServletRequest request, Allowance allowance) {
+  /** The body and its tree count against the allowance for as long as that lasts. */
+  byte[] bytes(HttpServletRequest request, Allowance allowance) {
     requireWithinLimit(request.getContentLengthLong());
     long declared = isCompressed(request) ? -1 : request.getContentLengthLong();
     try (InputStream body = decoded(request)) {
       byte[] start = body.readNBytes((int) Math.min(declared < 0 ? SMALL : declared, SMALL) + 1);
       requireWithinLimit(start.length);
-      return start.length <= SMALL
-          ? json.read(start)
-          : parseLarge(start, body, declared, allowance);
+      return start.length <= SMALL ? start : readLarge(start, body, declared, allowance);
     } catch (IOException e) {
       throw broken(e);
     }
@@ -159,7 +170,7 @@ public final class BodyReader {
    * All the room is taken before any is used, so that large bodies take turns and none fails
    * halfway.
    */
-  private JsonNode parseLarge(byte[] start, InputStream rest, long declared, Allowance allowance)
+  private byte[] readLarge(byte[] start, InputStream rest, long declared, Allowance allowance)
       throws IOException {
     int most = (int) (declared < 0 ? Math.min(maxBytes, MemoryBudget.LIMIT / 4) : declared);
     long reserved = JsonReader.weight(most);
@@ -168,11 +179,10 @@ public final class BodyReader {
     int length = start.length + rest.readNBytes(bytes, start.length, bytes.length - start.length);
     long seen = rest.read() < 0 ? length : length + 1L;
     requireWithinLimit(seen);
-    long kept = Math.min(JsonReader.weight(seen), MemoryBudget.LIMIT / 2);
+
     bytes = length == bytes.length ? bytes : Arrays.copyOf(bytes, length);
-    JsonNode value = json.read(bytes);
-    allowance.give(reserved - kept);
-    return value;
+    allowance.give(reserved - JsonReader.weight(seen));
+    return bytes;
   }
 
   private void requireWithinLimit(long length) {

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One route, generated or custom.
  *
- * @param path a template whose literal segments are percent-encoded
+ * @param path a template whose literal segments are percent-encoded, and whose last may be <code>
+ *     {name*}</code>, for the rest of a path
  * @param doc null for a route that OpenAPI leaves out
  */
 public record Endpoint(
@@ -33,6 +34,6 @@ public record Endpoint(
   }
 
   public String pattern() {
-    return path.indexOf('{') < 0 ? path : path.replaceAll("\\{[^/]*}", "{}");
+    return path.indexOf('{') < 0 ? path : path.replaceAll("\\{[^/*]*(\\*?)}", "{$1}");
   }
 }

@@ -5,8 +5,13 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -22,13 +27,13 @@ import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
 import java.nio.file.Path;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
-import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +60,9 @@ public final class Exchange implements Call, References {
   private @Nullable QueryString query;
   private @Nullable JsonNode body;
 
+  private byte @Nullable [] rawBody;
+  private boolean usersCode;
+  private @Nullable Context shown;
   private @Nullable Path bodyFile;
   private @Nullable Nesting nesting;
   private @Nullable Integer operation;
@@ -153,7 +161,7 @@ public final class Exchange implements Call, References {
   /** The body in a temporary file, which lasts as long as the request. */
   public Path bodyFile() {
     if (bodyFile == null) {
-      bodyFile = bodies.spool(request());
+      bodyFile = bodies.spool(request(), rawBody);
     }
     return bodyFile;
   }
@@ -162,8 +170,21 @@ public final class Exchange implements Call, References {
     return match == null ? null : match.endpoint();
   }
 
+  /** From here on, the body's bytes are kept, and the context knows the path's parameters. */
+  public void meetsUsersCode() {
+    usersCode = true;
+  }
+
+  byte[] rawBody() {
+    if (rawBody == null) {
+      rawBody = bodies.bytes(request(), allowance);
+    }
+    return rawBody;
+  }
+
   void end() {
     body = null;
+    rawBody = null;
 
     if (bodyFile != null) {
       bodyFile.toFile().delete();
@@ -188,14 +209,45 @@ public final class Exchange implements Call, References {
 
   /** The decoded segment that stood for {@code {name}}. */
   public String segment(String name) {
-    List<String> names =
-        Stream.of(Objects.requireNonNull(match).endpoint().path().split("/"))
-            .filter(part -> part.startsWith("{"))
-            .toList();
-    if (!names.contains("{" + name + "}")) {
+    String value = segments().get(name);
+    if (value == null) {
       throw new IllegalArgumentException("The route has no {" + name + "} in its path");
     }
-    return Router.decode(segment(names.indexOf("{" + name + "}")));
+    return value;
+  }
+
+  Map<String, String> segments() {
+    Map<String, String> values = new LinkedHashMap<>();
+    for (String part : (match == null ? "" : match.endpoint().path()).split("/", -1)) {
+      if (part.startsWith("{")) {
+        values.put(part.replaceAll("^\\{|\\*?}$", ""), Router.decode(segment(values.size())));
+      }
+    }
+    return values;
+  }
+
+  @Override
+  public Optional<JsonNode> jsonOf(Reply reply) {
+    Object content = reply.body();
+    String type =
+        BodyReader.mediaType(reply.headers().getOrDefault("Content-Type", "application/json"));
+    if (content == null || content instanceof Reply.Body || !type.endsWith("json")) {
+      return Optional.empty();
+    }
+    byte[] bytes = bytesOf(content);
+    allowance.take(JsonReader.weight(bytes.length));
+    return Optional.of(Json.parse(bytes));
+  }
+
+  /** The body of an answer that is no stream. */
+  byte[] bytesOf(Object content) {
+    if (content instanceof JsonBody large) {
+      JsonOutput out = new JsonOutput(512);
+      large.write(out);
+      allowance.take(out.size());
+      return out.toBytes();
+    }
+    return content instanceof byte[] raw ? raw : json(content);
   }
 
   public Audience audience() {
@@ -252,13 +304,22 @@ public final class Exchange implements Call, References {
   @Override
   public JsonNode body() {
     if (body == null) {
-      body = bodies.read(request(), allowance);
+      BodyReader.requireJson(request());
+      body = bodies.parse(usersCode ? rawBody() : bodies.bytes(request(), allowance), allowance);
     }
     return body;
   }
 
   @Override
   public Context context() {
+    if (usersCode && shown == null) {
+      shown = new RouteContext(context, this).proxy();
+    }
+    return shown == null ? context : shown;
+  }
+
+  /** Javalin's own, with nothing added. */
+  public Context plainContext() {
     return context;
   }
 

@@ -10,12 +10,16 @@ import dev.trestle.internal.base.threads.Threads;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
+import io.javalin.http.servlet.DefaultTasks;
+import io.javalin.router.EndpointNotFound;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Consumer;
 import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -37,7 +41,11 @@ public final class HttpServer implements AutoCloseable {
 
   private final Javalin javalin;
 
-  public HttpServer(ListenSocket listener, Pipeline pipeline, Config settings) {
+  public HttpServer(
+      ListenSocket listener,
+      Pipeline pipeline,
+      Config settings,
+      List<Consumer<JavalinConfig>> own) {
     javalin =
         Javalin.create(
                 config -> {
@@ -45,8 +53,7 @@ public final class HttpServer implements AutoCloseable {
                   config.startup.showOldJavalinVersionWarning = false;
                   config.startup.startupWatcherEnabled = false;
                   config.http.compressionStrategy = CompressionStrategy.NONE;
-                  config.requestLifeCycle(
-                      (submit, servlet, context, path) -> pipeline.handle(context));
+                  share(config, pipeline, own);
                   config.jetty.threadPool =
                       new RequestThreads(
                           settings.get(DatabaseSettings.POOL_SIZE),
@@ -54,6 +61,36 @@ public final class HttpServer implements AutoCloseable {
                   configureJetty(config, listener, settings.get(AppSettings.SHUTDOWN_TIMEOUT));
                 })
             .start();
+  }
+
+  /**
+   * What matches no route of ours goes to the program's own handlers, and comes back if it matches
+   * none of those.
+   */
+  private static void share(
+      JavalinConfig config, Pipeline pipeline, List<Consumer<JavalinConfig>> own) {
+    if (own.isEmpty()) {
+      config.requestLifeCycle((submit, servlet, context, path) -> pipeline.handle(context, true));
+      return;
+    }
+    config.routes.exception(
+        EndpointNotFound.class, (none, context) -> pipeline.handle(context, false));
+    own.forEach(configuration -> configuration.accept(config));
+    DefaultTasks all = DefaultTasks.INSTANCE;
+    var steps =
+        List.of(
+            all.getBEFORE(),
+            all.getBEFORE_MATCHED(),
+            all.getHTTP(),
+            all.getAFTER_MATCHED(),
+            all.getERROR(),
+            all.getAFTER());
+    config.requestLifeCycle(
+        (submit, servlet, context, path) -> {
+          if (!pipeline.handleIfOurs(context)) {
+            steps.forEach(step -> step.createTasks(submit, servlet, context, path));
+          }
+        });
   }
 
   private static void configureJetty(

@@ -9,8 +9,6 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.json.JsonBody;
-import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Digests;
@@ -139,25 +137,14 @@ public record Idempotency(Database database, OwnSchema schema) {
     return stored.toString();
   }
 
-  /** On its way to the table and back, an answer is copied several times. */
-  private static byte[] bytes(JsonBody body) {
-    JsonOutput json = new JsonOutput(512);
-    body.write(json);
-    Allowance.current().take(4 * json.size());
-    return json.toBytes();
-  }
-
   private static Answer answer(Reply reply, Exchange exchange) {
     Object body = reply.body();
     if (body instanceof Reply.Body || body instanceof Map.Entry) {
       throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
     }
-    byte[] bytes =
-        body == null
-            ? null
-            : body instanceof JsonBody json
-                ? bytes(json)
-                : body instanceof byte[] raw ? raw : exchange.json(body);
+    byte[] bytes = body == null ? null : exchange.bytesOf(body);
+    // On its way to the table and back, an answer is copied several times.
+    Allowance.current().take(bytes == null ? 0 : 3L * bytes.length);
     Audience audience = exchange.audience();
     return new Answer(
         reply.status(),

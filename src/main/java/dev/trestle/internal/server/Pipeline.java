@@ -11,8 +11,11 @@ import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
+import java.util.List;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.MDC;
@@ -27,14 +30,21 @@ public final class Pipeline {
   private final RequestLimit limit;
   private final Metrics metrics;
   private final Supplier<HttpApi> current;
+  private final List<Middleware> interceptors;
   private final BeforeRouting edge;
   private final Services services;
   private final BodyReader bodies;
   private final Replies replies;
   private final boolean accessLog;
 
-  public Pipeline(Supplier<HttpApi> current, Replies replies, Metrics metrics, Services services) {
+  public Pipeline(
+      Supplier<HttpApi> current,
+      List<Middleware> interceptors,
+      Replies replies,
+      Metrics metrics,
+      Services services) {
     this.current = current;
+    this.interceptors = interceptors;
     this.metrics = metrics;
     limit = new RequestLimit(services.config().get(LimitSettings.REQUESTS));
     edge = new BeforeRouting(services.config());
@@ -45,20 +55,51 @@ public final class Pipeline {
     accessLog = services.config().get(AppSettings.ACCESS_LOG);
   }
 
-  void handle(Context context) {
+  /** Without {@code guard}, the request has passed CORS and the rate limit already. */
+  void handle(Context context, boolean guard) {
+    handle(context, exchange -> guard ? edge.admit(exchange) : null);
+  }
+
+  /** Returns false for a request that has no route here, and has passed CORS and the rate limit. */
+  boolean handleIfOurs(Context context) {
+    if (current.get().router().has(context.req().getMethod(), context.req().getRequestURI())) {
+      handle(context, true);
+      return true;
+    }
+    try {
+      Reply early = edge.admit(exchange(context));
+      if (early != null) {
+        handle(context, exchange -> early);
+      }
+      return early != null;
+    } catch (Problem refusal) {
+      handle(
+          context,
+          exchange -> {
+            throw refusal;
+          });
+      return true;
+    }
+  }
+
+  private Exchange exchange(Context context) {
+    String id = Exchange.requestId(context.req().getHeader("X-Request-Id"));
+    return new Exchange(context, current.get(), services, bodies, id);
+  }
+
+  private void handle(Context context, Function<Exchange, @Nullable Reply> guard) {
     long started = System.nanoTime();
     // In a method of its own, so that nothing refers to the body or the answer once their room is
     // given back.
-    Allowance.during(() -> handle(context, started));
+    Allowance.during(() -> handle(context, guard, started));
   }
 
-  private void handle(Context context, long started) {
-    String id = Exchange.requestId(context.req().getHeader("X-Request-Id"));
-    Exchange exchange = new Exchange(context, current.get(), services, bodies, id);
+  private void handle(Context context, Function<Exchange, @Nullable Reply> guard, long started) {
+    Exchange exchange = exchange(context);
     MDC.put("requestId", exchange.requestId());
     boolean entered = limit.enter();
     try {
-      Reply reply = answer(exchange, entered);
+      Reply reply = run(interceptors, 0, inner -> answer(inner, guard, entered), exchange);
       send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
       record(exchange, System.nanoTime() - started);
     } finally {
@@ -100,9 +141,10 @@ public final class Pipeline {
         nanos);
   }
 
-  private Reply answer(Exchange exchange, boolean entered) {
+  private Reply answer(
+      Exchange exchange, Function<Exchange, @Nullable Reply> guard, boolean entered) {
     try {
-      Reply early = edge.admit(exchange);
+      Reply early = guard.apply(exchange);
       if (early != null) {
         return early;
       }
@@ -116,20 +158,22 @@ public final class Pipeline {
         throw limit.refusal();
       }
       exchange.identified(exchange.api.callers().identify(exchange));
-      return run(match.endpoint(), 0, exchange);
+      return run(match.endpoint().middleware(), 0, match.endpoint().handler(), exchange);
     } catch (RuntimeException e) {
       return failure(e, exchange);
     }
   }
 
-  private Reply run(Endpoint endpoint, int depth, Exchange exchange) {
+  private Reply run(
+      List<Middleware> around, int depth, Endpoint.Handler handler, Exchange exchange) {
     try {
-      if (depth == endpoint.middleware().size()) {
-        return endpoint.handler().handle(exchange);
+      if (depth == around.size()) {
+        return handler.handle(exchange);
       }
-      Middleware middleware = endpoint.middleware().get(depth);
+      exchange.meetsUsersCode();
+      Middleware middleware = around.get(depth);
       middleware.before(exchange);
-      return middleware.after(exchange, run(endpoint, depth + 1, exchange));
+      return middleware.after(exchange, run(around, depth + 1, handler, exchange));
     } catch (Exception | Error e) {
       return failure(e, exchange);
     }

@@ -25,6 +25,7 @@ public final class Router {
     final Map<String, Branch> literals = new HashMap<>(2);
     final Map<String, Endpoint> methods = new LinkedHashMap<>(2);
     @Nullable Branch parameter;
+    @Nullable Branch rest;
   }
 
   private final Branch root = new Branch();
@@ -58,6 +59,15 @@ public final class Router {
         .header("Allow", list);
   }
 
+  boolean has(String method, String path) {
+    try {
+      find(method, path);
+      return true;
+    } catch (Problem none) {
+      return false;
+    }
+  }
+
   public static Problem nothingHere() {
     return Problem.notFound("There is nothing at this path. GET / lists the resources.");
   }
@@ -65,7 +75,10 @@ public final class Router {
   private void add(Endpoint endpoint) {
     Branch at = root;
     for (String segment : segments(endpoint.path())) {
-      if (segment.startsWith("{")) {
+      if (segment.endsWith("*}")) {
+        at.rest = at.rest == null ? new Branch() : at.rest;
+        at = at.rest;
+      } else if (segment.startsWith("{")) {
         at.parameter = at.parameter == null ? new Branch() : at.parameter;
         at = at.parameter;
       } else {
@@ -96,6 +109,12 @@ public final class Router {
       found = find(at.parameter, segments, depth + 1, method, parameters, allowed);
       if (found != null) {
         parameters.add(0, segments.get(depth));
+      }
+    }
+    if (found == null && at.rest != null) {
+      found = find(at.rest, segments, segments.size(), method, parameters, allowed);
+      if (found != null) {
+        parameters.add(0, String.join("/", segments.subList(depth, segments.size())));
       }
     }
     return found;

@@ -141,24 +141,24 @@ public final class Cli implements Callable<Integer>, CommandHost {
   }
 
   private Project load() {
-    Project loaded = logging(Project.load(declared));
+    Project loaded = Project.load(declared, Cli::logAs);
     MisspeltSettings.warn(declared);
     return loaded;
   }
 
   Project databaseProject() {
-    return logging(Project.loadDatabaseOnly(declared));
+    Project loaded = Project.loadDatabaseOnly(declared);
+    logAs(loaded.config());
+    return loaded;
   }
 
-  private static Project logging(Project project) {
-    Config config = project.config();
+  private static void logAs(Config config) {
     Logs.configure(
         config.get(AppSettings.LOG_LEVEL),
         config
             .get(AppSettings.LOG_FORMAT)
             .map("json"::equals)
             .orElse(AppSettings.isProduction(config)));
-    return project;
   }
 
   static final class Version implements IVersionProvider {

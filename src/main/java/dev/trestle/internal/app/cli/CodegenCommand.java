@@ -52,7 +52,8 @@ final class CodegenCommand implements Runnable {
               + " does not exist, and classes are generated from the migrations in it.");
     }
     Logs.configure("warn", false);
-    List<String> schemas = loader.load(DatabaseSettings.SCHEMAS).get(DatabaseSettings.SCHEMAS);
+    List<String> schemas =
+        Project.schemas(loader.load(DatabaseSettings.SCHEMAS), Project.baseDir(loader));
     boolean written =
         Codegen.generate(migrations, out, List.of(new Codegen.Output(schemas, javaPackage)));
     CommandHost.print(

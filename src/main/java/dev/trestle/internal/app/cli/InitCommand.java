@@ -26,7 +26,11 @@ final class InitCommand implements Runnable {
   private static final List<String> PLAIN =
       List.of(FIRST_MIGRATION, "db/api.yaml", ".env.example", ".gitignore");
   private static final List<String> JAVA =
-      List.of("pom.xml", "src/main/java/app/App.java", "src/test/java/app/AppTest.java");
+      List.of(
+          "pom.xml",
+          "src/main/java/app/App.java",
+          "src/test/java/app/AppTest.java",
+          "src/test/resources/logback-test.xml");
 
   @SuppressWarnings("NullAway.Init")
   @ParentCommand

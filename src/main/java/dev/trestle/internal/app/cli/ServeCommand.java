@@ -28,7 +28,8 @@ final class ServeCommand implements Callable<Integer> {
   }
 
   static int serve(Cli cli, ServeOptions options) {
-    if (options.port != null) {
+    Scratch scratch = options.scratch ? new Scratch(cli.declared(), options.port) : null;
+    if (scratch == null && options.port != null) {
       cli.declared().environment().set("API_LISTEN_PORT", options.port);
     }
     Project project = cli.project();
@@ -48,9 +49,13 @@ final class ServeCommand implements Callable<Integer> {
         .addShutdownHook(
             new Thread(() -> started.join().ifPresent(ServeCommand::stop), "trestle-shutdown"));
     try {
-      Application application = Application.start(project, options.role());
+      Application application =
+          Application.start(project, scratch == null ? options.role() : options.role().onScratch());
       started.complete(Optional.of(application));
-      CommandHost.print(new Banner(project, application, options.role()).text());
+      CommandHost.print(
+          scratch == null
+              ? new Banner(project, application, options.role()).text()
+              : scratch.line(application));
     } finally {
       started.complete(Optional.empty());
     }

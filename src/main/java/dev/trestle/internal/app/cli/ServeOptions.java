@@ -34,7 +34,13 @@ final class ServeOptions {
       description = "The only workers and queues that this node runs.")
   List<String> workers = new ArrayList<>();
 
+  @Option(
+      names = "--scratch",
+      description = "Serves a throw-away database on a free port, and prints one line of JSON.")
+  boolean scratch;
+
   ServeOptions orElse(ServeOptions other) {
+    scratch |= other.scratch;
     workers.addAll(other.workers);
     port = port == null ? other.port : port;
     role = role == null ? other.role : role;

@@ -1,5 +1,6 @@
 package dev.trestle.internal.app.declare;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
@@ -10,9 +11,13 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.RuleCheck;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.edge.RateLimit;
 import dev.trestle.internal.server.multipart.Uploads;
@@ -23,6 +28,8 @@ import dev.trestle.validation.Validator;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.logging.Handler;
@@ -38,20 +45,22 @@ public final class CustomRoute implements Route {
   private final RouteDoc doc;
   private final List<Param<?>> params = new ArrayList<>();
   private final List<Middleware> middleware = new ArrayList<>();
+  private boolean transactional;
   private @Nullable Access access;
   private @Nullable Listing listing;
   private @Nullable Function<Call, Select<?>> query;
   private RouteHandler.@Nullable Action action;
 
-  CustomRoute(RouteGroup group, String method, String path) {
-    if (!path.matches("/|(/([^/{}?#\\s]+|\\{\\w+}))+")) {
+  CustomRoute(RouteGroup group, String method, String written) {
+    String path = written.replaceFirst("/\\*$", "/<path>").replaceFirst("/<(\\w+)>$", "/{$1*}");
+    if (!path.matches("/|(/([^/{}?#\\s]+|\\{\\w+}|\\{\\w+\\*}$))+")) {
       throw new IllegalArgumentException(
           "The path " + path + " must start with a slash, and each {name} must be a whole segment");
     }
     this.group = group;
     this.method = method;
     this.path = path;
-    this.doc = new RouteDoc(method, path);
+    this.doc = new RouteDoc(method, path.replace("*}", "}"));
   }
 
   @Override
@@ -91,6 +100,12 @@ public final class CustomRoute implements Route {
   }
 
   @Override
+  public Route transactional() {
+    transactional = true;
+    return this;
+  }
+
+  @Override
   public Route rateLimit(int requests, Duration per) {
     return use(new RateLimit(method + " " + path, new Rate(requests, per))::enforce)
         .problem(429, "rate_limited", "It was called too often.");
@@ -119,9 +134,10 @@ public final class CustomRoute implements Route {
     doc.body = validator;
     return handler ->
         action =
-            (exchange, validation) ->
-                handler.handle(
-                    exchange, validator.validate(exchange.body(), validation.at("body")));
+            (exchange, validation) -> {
+              B body = validator.validate(exchange.body(), validation.at("body"));
+              return run(exchange, () -> handler.handle(exchange, body));
+            };
   }
 
   @Override
@@ -134,7 +150,7 @@ public final class CustomRoute implements Route {
               validation.finish();
               Uploads uploads = exchange.service(Uploads.class);
               try (Uploads.Batch batch = uploads.receive(exchange.request(), limits)) {
-                return handler.handle(exchange, batch.files());
+                return run(exchange, () -> handler.handle(exchange, batch.files()));
               }
             };
   }
@@ -144,7 +160,7 @@ public final class CustomRoute implements Route {
     action =
         (exchange, validation) -> {
           validation.finish();
-          return handler.handle(exchange);
+          return run(exchange, () -> handler.handle(exchange));
         };
   }
 
@@ -158,6 +174,7 @@ public final class CustomRoute implements Route {
   public Endpoint endpoint(
       ApiModel model, BiFunction<Listing, String, Listings> listings, Idempotency idempotency) {
     Listings list = listing == null ? null : listings.apply(listing, doc.name());
+    List<Param<?>> params = allParams();
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
     List<String> queryNames =
         declared.stream()
@@ -196,6 +213,35 @@ public final class CustomRoute implements Route {
         handler,
         described,
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
+  }
+
+  /** Of rules that cannot apply to their fields. */
+  public List<Warning> warnings() {
+    Stream<JsonNode> schemas =
+        Stream.concat(
+            allParams().stream().map(Param::describe),
+            Stream.ofNullable(doc.body)
+                .map(body -> JsonSchemas.described(body.asRule()::describe)));
+    return schemas
+        .flatMap(schema -> RuleCheck.misfits(schema, "the body"))
+        .map(
+            fault ->
+                new Warning(
+                    method + " " + path + ": " + fault, "It checks nothing there, so remove it."))
+        .toList();
+  }
+
+  private List<Param<?>> allParams() {
+    return Stream.concat(group.params().stream(), params.stream()).distinct().toList();
+  }
+
+  private @Nullable Object run(Exchange exchange, Callable<@Nullable Object> handler)
+      throws Exception {
+    return transactional
+        ? RouteHandler.<Optional<Object>>within(
+                exchange::transaction, () -> Optional.ofNullable(handler.call()))
+            .orElse(null)
+        : handler.call();
   }
 
   private RouteHandler.Action actionFor(@Nullable Listings list, List<String> queryNames) {

@@ -76,7 +76,10 @@ final class RouteDoc {
     }
     JsonNode sample = example == null ? null : Json.tree(example);
     if (body != null) {
-      operation.body(schemaOf(body), sample).problem(400, "A field is invalid.");
+      Validator<?> validator = body;
+      operation
+          .body(new ColumnValidation(() -> model).describing(() -> schemaOf(validator)), sample)
+          .problem(400, "A field is invalid.");
     }
     if (multipart) {
       operation

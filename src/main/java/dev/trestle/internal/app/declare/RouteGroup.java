@@ -2,6 +2,7 @@ package dev.trestle.internal.app.declare;
 
 import dev.trestle.http.Access;
 import dev.trestle.http.Middleware;
+import dev.trestle.http.Param;
 import dev.trestle.http.Route;
 import dev.trestle.http.Routes;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ public final class RouteGroup implements Routes.Group {
   private final String prefix;
   private final List<CustomRoute> routes;
   private final List<Middleware> middleware = new ArrayList<>();
+  private final List<Param<?>> params = new ArrayList<>();
   private @Nullable Access access;
   private List<String> tags = List.of();
 
@@ -66,6 +68,18 @@ public final class RouteGroup implements Routes.Group {
   public Group access(Access who) {
     access = who;
     return this;
+  }
+
+  @Override
+  public Group params(Param<?>... more) {
+    params.addAll(List.of(more));
+    return this;
+  }
+
+  List<Param<?>> params() {
+    return parent == null
+        ? params
+        : Stream.concat(parent.params().stream(), params.stream()).toList();
   }
 
   @Override

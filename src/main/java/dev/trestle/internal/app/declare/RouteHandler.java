@@ -15,6 +15,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,20 +44,21 @@ record RouteHandler(
 
   @Override
   public Reply handle(Exchange exchange) throws Exception {
+    exchange.meetsUsersCode();
     guard.require(exchange.audience());
     if (queryNames != null) {
       exchange.query().allowOnly(queryNames);
     }
     Callable<Reply> work = () -> reply(action.run(exchange, readParams(exchange)), exchange);
-    return idempotency == null ? work.call() : once(idempotency, work, exchange);
+    return idempotency == null
+        ? work.call()
+        : within(once -> idempotency.once(exchange, once), work);
   }
 
   /** A checked exception of the handler must roll back, and still reach its mapping. */
-  private static Reply once(Idempotency idempotency, Callable<Reply> work, Exchange exchange)
-      throws Exception {
+  static <T> T within(Function<Supplier<T>, T> transaction, Callable<T> work) throws Exception {
     try {
-      return idempotency.once(
-          exchange,
+      return transaction.apply(
           () -> {
             try {
               return work.call();
@@ -97,7 +100,7 @@ record RouteHandler(
     if (result instanceof Reply reply) {
       return reply;
     }
-    Context context = exchange.context();
+    Context context = exchange.plainContext();
     if (result == null || result instanceof Context) {
       // The handler may have answered through Javalin's context.
       boolean untouched =

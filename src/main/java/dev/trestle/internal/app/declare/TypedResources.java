@@ -104,7 +104,8 @@ public final class TypedResources {
    */
   private static boolean agrees(PgType java, PgType column) {
     if (java.element() != null && column.element() != null) {
-      return agrees(java.element(), column.element());
+      // PostgreSQL does not tell int[][] from int[].
+      return agrees(java.element(), java.element().element() == null ? column.element() : column);
     }
     Codec codec = Codecs.of(column, false);
     return (codec == Codecs.TEXT || column.is("money"))

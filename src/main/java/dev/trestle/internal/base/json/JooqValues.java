@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.databind.BeanDescription;
 import com.fasterxml.jackson.databind.DeserializationConfig;
 import com.fasterxml.jackson.databind.DeserializationContext;
+import com.fasterxml.jackson.databind.JavaType;
 import com.fasterxml.jackson.databind.JsonDeserializer;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.JsonSerializer;
@@ -17,6 +18,7 @@ import java.util.stream.Stream;
 import org.jooq.EnumType;
 import org.jooq.JSONB;
 import org.jooq.Record;
+import org.jooq.types.YearToSecond;
 import org.jspecify.annotations.Nullable;
 
 /** Gives jOOQ's enums their labels in JSON, and its JSON values their content. */
@@ -28,6 +30,10 @@ final class JooqValues extends SimpleModule {
     writes(EnumType.class, (value, out) -> out.writeString(value.getLiteral()));
     writes(JSONB.class, (value, out) -> out.writeTree(Json.parse(value.data())));
     writes(org.jooq.JSON.class, (value, out) -> out.writeTree(Json.parse(value.data())));
+    writes(org.jooq.XML.class, (value, out) -> out.writeString(value.data()));
+    writes(YearToSecond.class, (value, out) -> out.writeString(Intervals.write(value)));
+    addDeserializer(org.jooq.XML.class, reader(node -> org.jooq.XML.valueOf(node.asText())));
+    addDeserializer(YearToSecond.class, reader(node -> Intervals.read(node.asText())));
     addSerializer(Record.class, new RecordWriter());
     addDeserializer(JSONB.class, reader(node -> JSONB.valueOf(node.toString())));
     addDeserializer(org.jooq.JSON.class, reader(node -> org.jooq.JSON.valueOf(node.toString())));
@@ -54,6 +60,14 @@ final class JooqValues extends SimpleModule {
     super.setupModule(context);
     context.addDeserializers(
         new Deserializers.Base() {
+          @Override
+          public @Nullable JsonDeserializer<?> findBeanDeserializer(
+              JavaType type, DeserializationConfig config, BeanDescription description) {
+            return type.isTypeOrSubTypeOf(org.jooq.QualifiedRecord.class)
+                ? new RecordReader(type.getRawClass())
+                : null;
+          }
+
           @Override
           public @Nullable JsonDeserializer<?> findEnumDeserializer(
               Class<?> type, DeserializationConfig config, BeanDescription description) {

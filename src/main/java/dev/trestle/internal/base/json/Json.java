@@ -25,6 +25,10 @@ import org.jspecify.annotations.Nullable;
 /** Reads and writes JSON with exact numbers. */
 public final class Json {
   public static final JsonNodeFactory NODES = JsonNodeFactory.instance;
+
+  /** With this attribute, a generated record is read as one that nobody has changed. */
+  public static final String AS_STORED = "as stored";
+
   private static final int MAX_NUMBER_LENGTH = 150_000;
 
   private Json() {}
@@ -36,6 +40,20 @@ public final class Json {
   /** Reads a type, and passes over the fields that it lacks. */
   public static ObjectReader lenient(Class<?> type) {
     return mapper().readerFor(type).without(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES);
+  }
+
+  /** For a request's body, in which a null sets a column of a generated record. */
+  public static ObjectReader bodyReader() {
+    return mapper().reader().withAttribute(RecordReader.class, true);
+  }
+
+  /** An empty record of a class that jOOQ has generated. */
+  public static org.jooq.Record newRecord(Class<?> type) {
+    try {
+      return (org.jooq.Record) type.getConstructor().newInstance();
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalArgumentException(type + " is not a generated record", e);
+    }
   }
 
   public static ObjectNode object() {

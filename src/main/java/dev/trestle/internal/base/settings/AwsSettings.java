@@ -26,6 +26,16 @@ public record AwsSettings(
         Setting.secret("aws" + service + "SecretAccessKey").optional());
   }
 
+  /** The {@code client} is a service's package and class, such as {@code s3.S3Client}. */
+  public static void requireSdk(String client, Setting<?> setting) {
+    String sdk = "software.amazon.awssdk";
+    Libraries.require(sdk + ".services." + client, sdk + ":" + client.split("\\.", 2)[0], setting);
+    Libraries.require(
+        sdk + ".http.urlconnection.UrlConnectionHttpClient",
+        sdk + ":url-connection-client",
+        setting);
+  }
+
   /** With no key, the SDK looks for its own, as on a machine with a role. */
   public <B extends AwsClientBuilder<B, ?> & SdkSyncClientBuilder<B, ?>> B configure(
       B client, String region, Config config) {

@@ -56,7 +56,7 @@ public final class AuthRoutes {
     spec = credentials.spec();
     table = credentials.table();
     registration = new Registration(rows, credentials);
-    refreshTokens = new RefreshTokens(services, logins);
+    refreshTokens = new RefreshTokens(node.database().sql(), services, logins);
     change = Validator.of(PasswordChange.class).field("newPassword", credentials.rule());
   }
 

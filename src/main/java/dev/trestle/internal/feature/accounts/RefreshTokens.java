@@ -14,7 +14,7 @@ import org.jooq.DSLContext;
 import org.jooq.impl.DSL;
 
 /** Refresh tokens, stored as hashes. Each works once, and those of one login form a family. */
-record RefreshTokens(Services services, Logins logins) {
+record RefreshTokens(DSLContext sql, Services services, Logins logins) {
   /** The family that a token belonged to. */
   record Session(UUID family, String account, String passwordMark) {}
 
@@ -22,10 +22,8 @@ record RefreshTokens(Services services, Logins logins) {
     String token = DataDir.randomToken();
     var t = REFRESH_TOKENS;
     var expired = DSL.select(t.HASH).from(t).where(t.EXPIRES_AT.lt(now())).limit(100);
-    services.sql().deleteFrom(t).where(t.HASH.in(expired.forUpdate().skipLocked())).execute();
-    services
-        .sql()
-        .insertInto(t)
+    sql.deleteFrom(t).where(t.HASH.in(expired.forUpdate().skipLocked())).execute();
+    sql.insertInto(t)
         .set(t.HASH, Digests.of(token))
         .set(t.FAMILY, family)
         .set(t.ACCOUNT, account.id())
@@ -41,7 +39,7 @@ record RefreshTokens(Services services, Logins logins) {
    */
   Optional<Session> use(String token) {
     var t = REFRESH_TOKENS;
-    DSLContext sql = services.sql();
+
     Condition same = t.HASH.eq(Digests.of(token));
     Condition fresh = same.and(t.USED.isFalse()).and(t.EXPIRES_AT.gt(now()));
     Optional<Session> session =
@@ -59,22 +57,16 @@ record RefreshTokens(Services services, Logins logins) {
   /** Call it in a transaction. */
   void endFamily(String token) {
     var t = REFRESH_TOKENS;
-    lockFamily(token)
-        .ifPresent(id -> services.sql().deleteFrom(t).where(t.FAMILY.eq(id)).execute());
+    lockFamily(token).ifPresent(id -> sql.deleteFrom(t).where(t.FAMILY.eq(id)).execute());
   }
 
   /** Without the lock, a token that is issued meanwhile would outlive its family. */
   private Optional<UUID> lockFamily(String token) {
     Optional<UUID> family =
-        services
-            .sql()
-            .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)))
+        sql.fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)))
             .map(RefreshTokensRecord::getFamily);
     family.ifPresent(
-        id ->
-            services
-                .sql()
-                .execute("select pg_advisory_xact_lock(?)", id.getLeastSignificantBits()));
+        id -> sql.execute("select pg_advisory_xact_lock(?)", id.getLeastSignificantBits()));
     return family;
   }
 

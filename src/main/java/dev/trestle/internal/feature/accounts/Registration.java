@@ -77,7 +77,7 @@ final class Registration {
         Stream.concat(fields.stream().map(ApiField::name), Stream.of("password")).toList();
     ObjectNode row = Json.object();
     fields.stream()
-        .filter(field -> body.has(field.name()))
+        .filter(field -> body.has(field.name()) && field.input() != ApiField.Input.READ_ONLY)
         .forEach(field -> row.set(field.name(), body.get(field.name())));
     RowInput input =
         RowInput.read(table.resource, row, RowInput.Mode.CREATE, Map.of(), Identity.SYSTEM, at);

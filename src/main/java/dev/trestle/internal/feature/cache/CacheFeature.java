@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.cache;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.Libraries;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
@@ -35,6 +36,8 @@ public final class CacheFeature implements Feature {
     Node node = app.node();
     Config config = node.config();
     if (CacheSettings.usesRedis(config)) {
+      Libraries.require(
+          "io.lettuce.core.RedisClient", "io.lettuce:lettuce-core", CacheSettings.URL);
       Shared.install(app, config);
     } else {
       long size = config.get(CacheSettings.ENABLED) ? config.get(CacheSettings.SIZE) : 0;
@@ -42,6 +45,15 @@ public final class CacheFeature implements Feature {
       app.provide(Buckets.class, all -> new LocalBuckets(all.clock()));
     }
     CacheStore store = app.services().service(CacheStore.class);
+    app.onReset(
+        () -> {
+          if (store instanceof LocalStore local) {
+            local.clear();
+          }
+          if (app.services().service(Buckets.class) instanceof LocalBuckets limits) {
+            limits.clear();
+          }
+        });
     app.provide(Cache.class, all -> new StoreCache(store, app.api(), all));
     app.provide(
         LiveConfig.class,
@@ -54,7 +66,7 @@ public final class CacheFeature implements Feature {
           ResponseCache responses = new ResponseCache(api.rows().model(), store);
           responses.follow(api.rows().changes());
           api.keep(CachedReads.class, new CachedReads(responses, node.metrics()));
-          api.routes(new LiveConfigRoutes(liveTypes)::declare);
+          api.routes(new LiveConfigRoutes(liveTypes, node.database())::declare);
         });
   }
 

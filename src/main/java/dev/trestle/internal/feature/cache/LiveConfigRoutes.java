@@ -10,6 +10,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validator;
@@ -21,7 +22,7 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /admin/config}. */
-public record LiveConfigRoutes(Map<String, Validator<?>> types) {
+public record LiveConfigRoutes(Map<String, Validator<?>> types, Database database) {
   private static final Param<String> MODULE =
       Param.path("module", String.class, Rules.pattern("^[\\w.:-]{1,200}$"));
 
@@ -63,7 +64,8 @@ public record LiveConfigRoutes(Map<String, Validator<?>> types) {
   private ConfigList list(Call call) {
     Set<String> modules = new TreeSet<>(types.keySet());
     modules.addAll(
-        call.sql()
+        database
+            .sql()
             .select(LIVE_CONFIG.MODULE)
             .from(LIVE_CONFIG)
             .where(LIVE_CONFIG.VALUE.isNotNull())

@@ -53,6 +53,7 @@ public final class StoreCache implements Cache {
           : Optional.ofNullable(
               Json.mapper()
                   .readerFor(type)
+                  .withAttribute(Json.AS_STORED, true)
                   .with(DeserializationFeature.FAIL_ON_MISSING_CREATOR_PROPERTIES)
                   .readValue(text.get()));
     } catch (JsonProcessingException outdated) {

@@ -8,6 +8,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.Creation;
@@ -82,7 +83,7 @@ public final class ImportCommand implements Runnable {
     }
     try (CommandHost.Started app = host.start(NodeRole.DATA);
         ProgressBar bar = new ProgressBar(this::lines)) {
-      Rows rows = app.rows().as(Identity.SYSTEM, new CommandCall(app));
+      Rows rows = app.rows().as(Identity.SYSTEM, new BackgroundCall(app));
       ApiResource resource = ExportCommand.resource(app.rows().model(), table);
       Creation creation = Creation.of(rows, resource, Map.of(), onConflict, any -> false);
       CommandHost.print(new CsvImport(file, null, options()).load(creation, bar).toString());

@@ -14,6 +14,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import dev.trestle.service.Storage;
 import java.time.OffsetDateTime;
@@ -22,7 +23,7 @@ import java.util.List;
 import java.util.UUID;
 
 /** {@code /files}. */
-record FileRoutes(FileRules rules, OwnSchema schema, Config config) {
+record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config config) {
   private static final Param<UUID> ID = Param.path("id", UUID.class);
 
   private record StoredFile(UUID id, String name, long size, String contentType, String url) {}
@@ -85,7 +86,7 @@ record FileRoutes(FileRules rules, OwnSchema schema, Config config) {
         rows.add(row);
         storage.put(key(row.getId()), upload.file());
       }
-      call.sql().insertInto(FILES).set(rows).execute();
+      database.sql().insertInto(FILES).set(rows).execute();
     } catch (RuntimeException e) {
       rows.forEach(row -> storage.delete(key(row.getId())));
       throw e;
@@ -108,7 +109,8 @@ record FileRoutes(FileRules rules, OwnSchema schema, Config config) {
     schema.require("Files");
     Identity caller = Identity.of(call.caller());
     FilesRecord file =
-        call.sql()
+        database
+            .sql()
             .fetchOptional(FILES, FILES.ID.eq(call.get(ID)))
             .filter(
                 found ->

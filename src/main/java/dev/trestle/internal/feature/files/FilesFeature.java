@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.files;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AwsSettings;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
@@ -30,6 +31,9 @@ public final class FilesFeature implements Feature {
   @Override
   public void declare(ApiSpec api, Config config) {
     rules.grants().forEach(api.otherGrants::add);
+    if (config.isSet(FileSettings.BUCKET)) {
+      AwsSettings.requireSdk("s3.S3Client", FileSettings.BUCKET);
+    }
   }
 
   @Override
@@ -37,7 +41,9 @@ public final class FilesFeature implements Feature {
     Node node = app.node();
     app.provide(Storage.class, all -> open(node));
     app.forEachApi(
-        api -> api.routes(new FileRoutes(rules, node.ownSchema(), node.config())::declare));
+        api ->
+            api.routes(
+                new FileRoutes(rules, node.database(), node.ownSchema(), node.config())::declare));
   }
 
   private static Storage open(Node node) {

@@ -171,7 +171,7 @@ final class JobAttempt implements Job {
               WorkerSchedules.lock(task, database);
               boolean ours = record.get();
               if (ours) {
-                WorkerSchedules.count(task, error == null, services);
+                WorkerSchedules.count(task, error == null, database, clock());
               }
               return ours;
             });

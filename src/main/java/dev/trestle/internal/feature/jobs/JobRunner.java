@@ -9,6 +9,7 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.base.threads.Waiting;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
@@ -81,8 +82,12 @@ public final class JobRunner implements AutoCloseable {
     asJob(schedules::prune);
   }
 
+  public void awaitIdle() {
+    Waiting.until(() -> !isBusy(), "Jobs are still running");
+  }
+
   /** Fires what is due, and says whether any run of this node's names is still due or running. */
-  public boolean isBusy() {
+  private boolean isBusy() {
     asJob(schedules::fireDue);
     scheduler.triggerCheckForDueExecutions();
     return database.query(

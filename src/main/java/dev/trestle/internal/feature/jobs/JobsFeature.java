@@ -15,6 +15,7 @@ import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Jobs;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,6 +29,8 @@ public final class JobsFeature implements Feature {
   private final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
   private final Map<String, Setting<Secret>> variables = new LinkedHashMap<>();
   private final Map<String, BiConsumer<JobFailed, Services>> alerts = new HashMap<>();
+
+  private final List<TaskSpec> callers = new ArrayList<>();
 
   public TaskSpec add(TaskSpec task) {
     if (tasks.put(task.name(), task) != null) {
@@ -57,13 +60,18 @@ public final class JobsFeature implements Feature {
   @Override
   public void install(Installation app) {
     Node node = app.node();
+    if (node.role().scratch()) {
+      // A throw-away server calls no other host by itself.
+      callers.forEach(task -> task.schedule = null);
+      alerts.clear();
+    }
     List<TaskSpec> own = chosenBy(node.role());
-    RunHistory history = new RunHistory(app.services(), node.ownSchema());
+    RunHistory history = new RunHistory(node.database(), node.ownSchema());
     Lazy<Outbox> outbox =
         new Lazy<>(
             () -> {
               node.ownSchema().require("Workers and queues");
-              return new Outbox(tasks, node.database(), app.services().clock());
+              return new Outbox(tasks, node.database(), history, app.services().clock());
             });
     Lazy<JobRunner> runner =
         new Lazy<>(
@@ -80,6 +88,7 @@ public final class JobsFeature implements Feature {
           requireInvalidated(api.rows().model().resources().keySet());
           api.routes(new AdminRoutes(tasks.values(), outbox, history)::declare);
         });
+    app.onReset(() -> runner.ifMade().ifPresent(JobRunner::awaitIdle));
     app.onStart(
         () -> {
           own.forEach(task -> app.services().manage(task.handler));
@@ -95,7 +104,10 @@ public final class JobsFeature implements Feature {
 
   private void read(DeclaredName name, Yaml worker) {
     WorkerYaml reader = new WorkerYaml(variables);
-    add(reader.read(name.name(), worker));
+    TaskSpec task = add(reader.read(name.name(), worker));
+    if (reader.callsOut()) {
+      callers.add(task);
+    }
     reader.alert().ifPresent(alert -> alerts.put(name.name(), alert));
   }
 

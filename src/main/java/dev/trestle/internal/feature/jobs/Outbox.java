@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.jobs;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
@@ -32,10 +33,12 @@ public final class Outbox implements Jobs {
 
   private final Map<String, TaskSpec> tasks;
   private final Database database;
+  private final RunHistory history;
   private final Clock clock;
   private final List<Runnable> wakers = new CopyOnWriteArrayList<>();
 
-  public Outbox(Map<String, TaskSpec> tasks, Database database, Clock clock) {
+  public Outbox(Map<String, TaskSpec> tasks, Database database, RunHistory history, Clock clock) {
+    this.history = history;
     this.tasks = tasks;
     this.database = database;
     this.clock = clock;
@@ -55,6 +58,22 @@ public final class Outbox implements Jobs {
           "There is no worker " + Names.shown(worker) + "." + Names.suggestion(worker, workers()));
     }
     return run(worker, "manual");
+  }
+
+  @Override
+  public JsonNode runAndWait(String worker, Duration patience) {
+    if (database.inTransaction()) {
+      throw new IllegalStateException(
+          "A run starts only after the commit. Wait outside the transaction.");
+    }
+    long id = trigger(worker).orElseGet(() -> history.last(worker).orElseThrow().id());
+    Run run = history.await(id, patience);
+    if (!run.status().equals("succeeded")) {
+      throw new IllegalStateException(
+          worker
+              + (run.finishedAt() == null ? " has not ended in time" : " failed: " + run.error()));
+    }
+    return Json.tree(run.result());
   }
 
   public List<String> workers() {

@@ -4,14 +4,14 @@ import static dev.trestle.internal.store.tables.Tables.RUNS;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.store.migrate.OwnSchema;
-import dev.trestle.service.Services;
+import dev.trestle.internal.store.pool.Database;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import org.jooq.DSLContext;
 
 /** Reads the runs of all nodes. */
-record RunHistory(Services services, OwnSchema schema) {
+record RunHistory(Database database, OwnSchema schema) {
   /**
    * The run once it has ended, or as it is when patience ends. It may be on any node, so the
    * history is polled.
@@ -49,6 +49,6 @@ record RunHistory(Services services, OwnSchema schema) {
 
   DSLContext sql() {
     schema.require("Workers");
-    return services.sql();
+    return database.sql();
   }
 }

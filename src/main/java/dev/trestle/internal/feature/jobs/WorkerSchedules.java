@@ -6,6 +6,7 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Schedule;
 import java.sql.ResultSet;
+import java.time.Clock;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
@@ -70,15 +71,15 @@ record WorkerSchedules(
   }
 
   /** Counts failed runs in a row, and opens or closes the breaker. */
-  static void count(TaskSpec worker, boolean succeeded, Services services) {
+  static void count(TaskSpec worker, boolean succeeded, Database database, Clock clock) {
     TaskSpec.Breaker breaker = worker.breaker;
     Field<OffsetDateTime> paused =
         succeeded || breaker == null
             ? DSL.val(null, WORKERS.PAUSED_UNTIL)
             : DSL.when(
                 WORKERS.FAILURES.plus(1).ge(breaker.failures()),
-                OffsetDateTime.now(services.clock()).plus(breaker.pause()));
-    services
+                OffsetDateTime.now(clock).plus(breaker.pause()));
+    database
         .sql()
         .update(WORKERS)
         .set(WORKERS.FAILURES, succeeded ? DSL.val(0) : WORKERS.FAILURES.plus(1))

@@ -85,6 +85,10 @@ public final class WorkerYaml {
     return Optional.ofNullable(alert).map(webhook -> webhook::alert);
   }
 
+  boolean callsOut() {
+    return work.get(0) instanceof HttpWork;
+  }
+
   private Optional<Schedule> schedule(Yaml worker) {
     Yaml every = timing.get("every");
     Yaml cron = timing.get("cron");

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.mail;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AwsSettings;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.rows.model.ApiSpec;
@@ -17,6 +18,9 @@ public final class MailFeature implements Feature {
 
   @Override
   public void declare(ApiSpec api, Config config) {
+    if (config.isSet(MailSettings.SES_REGION)) {
+      AwsSettings.requireSdk("sesv2.SesV2Client", MailSettings.SES_REGION);
+    }
     if (config.isSet(MailSettings.SMTP_URL) || config.isSet(MailSettings.SES_REGION)) {
       MimeMailer.requireSound(config);
     }

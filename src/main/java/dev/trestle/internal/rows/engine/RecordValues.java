@@ -1,10 +1,14 @@
 package dev.trestle.internal.rows.engine;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.codec.JavaTypes;
+import dev.trestle.internal.store.codec.Literals;
+import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
@@ -20,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Moves values between jOOQ records and PostgreSQL's text. The database converts what has no plain
  * JSON form.
  */
-final class RecordValues {
+public final class RecordValues {
   private static final Map<Class<?>, List<Object>> INFINITE =
       Map.of(
           OffsetDateTime.class,
@@ -33,34 +37,79 @@ final class RecordValues {
   private RecordValues() {}
 
   /** A value that Java cannot hold, such as a numeric NaN, stays null. */
-  static <T> void set(Record row, Field<T> column, String text, Codec codec, DSLContext sql) {
+  public static <T> void set(
+      Record row, Field<T> column, String text, Codec codec, DSLContext sql) {
+    row.set(column, fromText(column, text, codec, sql));
+  }
+
+  /**
+   * Sets a column from the JSON that an answer holds. What jOOQ has no type for stays as it is
+   * printed.
+   */
+  public static <T> void set(
+      Record row, Field<T> column, JsonNode json, Codec codec, DSLContext sql) {
+    Class<T> type = column.getType();
+    row.set(
+        column,
+        type == Object.class || type == Object[].class
+            ? Json.mapper().convertValue(json, type)
+            : fromText(column, codec.read(json), codec, sql));
+  }
+
+  /** Whether Jackson makes the column's Java value from the JSON of this text. */
+  public static boolean isPlain(Field<?> column, String text) {
+    Class<?> type = column.getType();
+    return type == String.class
+        || type == Object[].class
+        || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity"));
+  }
+
+  public static <T> @Nullable T fromText(
+      Field<T> column, String text, Codec codec, DSLContext sql) {
     Class<T> type = column.getType();
     if (type == String.class || type == Object.class) {
-      row.set(column, type.cast(text));
-    } else if (INFINITE.containsKey(type) && text.endsWith("infinity")) {
-      row.set(column, type.cast(INFINITE.get(type).get(text.startsWith("-") ? 0 : 1)));
-    } else if (JavaTypes.of(type).isEmpty()) {
-      row.set(column, sql.fetchValue(DSL.val(text).cast(column.getDataType())));
-    } else {
-      try {
-        row.set(column, Json.mapper().treeToValue(codec.toJson(text), type));
-      } catch (JsonProcessingException e) {
-        row.set(column, null);
-      }
+      return type.cast(text);
+    }
+    if (INFINITE.containsKey(type) && text.endsWith("infinity")) {
+      return type.cast(INFINITE.get(type).get(text.startsWith("-") ? 0 : 1));
+    }
+    if (!hasJson(type)) {
+      return sql.fetchValue(DSL.val(text).cast(column.getDataType()));
+    }
+    try {
+      return Json.mapper().treeToValue(codec.toJson(text), type);
+    } catch (JsonProcessingException | IllegalArgumentException e) {
+      return null;
     }
   }
 
-  static <T> @Nullable String toText(Record row, Field<T> column, Codec codec, DSLContext sql) {
+  private static boolean hasJson(Class<?> type) {
+    return type == Object[].class || JavaTypes.of(type).isPresent();
+  }
+
+  public static <T> @Nullable String toText(
+      Record row, Field<T> column, Codec codec, DSLContext sql) {
     T value = row.get(column);
     if (value == null || value instanceof String) {
       return (String) value;
+    }
+    if (value instanceof BigDecimal number && Math.abs(number.scale()) < 1_000) {
+      return number.toPlainString();
     }
     int infinite = INFINITE.getOrDefault(value.getClass(), List.of()).indexOf(value);
     if (infinite >= 0) {
       return infinite == 0 ? "-infinity" : "infinity";
     }
-    if (JavaTypes.of(column.getType()).isEmpty()) {
-      return sql.fetchValue(DSL.val(value, column).cast(String.class));
+    if (column.getType() == Object.class || (value instanceof Number && codec == Codecs.TEXT)) {
+      return value.toString();
+    }
+    if (column.getType() == Object[].class) {
+      return Literals.arrayOf((Object[]) value);
+    }
+    if (!hasJson(column.getType())) {
+      return sql.fetchValue(
+          DSL.field(
+              "({0})::text", String.class, DSL.cast(DSL.val(value, column), column.getDataType())));
     }
     try {
       return codec.read(Json.parse(Json.text(value)));

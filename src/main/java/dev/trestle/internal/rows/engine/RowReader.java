@@ -113,7 +113,7 @@ public final class RowReader {
     boolean readOnly =
         restoring
             ? field.column().filling() == Column.Filling.GENERATED
-            : field.input() == Input.READ_ONLY;
+            : audience.isSystem() ? field.column().isComputed() : field.input() == Input.READ_ONLY;
     if (readOnly || !field.isKnownTo(audience) || !passesView(field.column())) {
       return false;
     }

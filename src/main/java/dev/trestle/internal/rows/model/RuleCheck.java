@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.model;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.store.catalog.Column;
@@ -7,9 +8,11 @@ import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Stops the start for a declared rule that could never apply to its column, or never pass. */
-final class RuleCheck {
+public final class RuleCheck {
   private static final Map<String, String> NEEDS =
       Map.of(
           "minimum",
@@ -31,19 +34,61 @@ final class RuleCheck {
           "maxItems",
           "array");
 
+  private static final String FAULT = "the rule %s is for a JSON %s, and %s is a JSON %s.";
+
   private RuleCheck() {}
+
+  /** The rules in a JSON Schema, at any depth, that are for another type than their field's. */
+  public static Stream<String> misfits(JsonNode schema, String name) {
+    if (schema.has("in")) {
+      return misfits(schema.path("schema"), schema.path("name").asText());
+    }
+    JsonNode types = schema.path("type");
+    String type = (types.isArray() ? types.path(0) : types).asText();
+    Stream<String> format =
+        !type.matches("string|") && schema.path("format").asText().matches("email|uri|uuid")
+            ? Stream.of(FAULT.formatted(schema.path("format").asText(), "string", name, type))
+            : Stream.empty();
+    Stream<String> members =
+        schema
+            .path("properties")
+            .propertyStream()
+            .flatMap(member -> misfits(member.getValue(), member.getKey()));
+    Stream<String> inner =
+        Stream.of(
+                Stream.ofNullable(schema.get("items")),
+                schema.path("anyOf").valueStream(),
+                schema.path("oneOf").valueStream())
+            .flatMap(parts -> parts)
+            .flatMap(part -> misfits(part, name));
+    return Stream.of(misfit(schema, type, name).stream(), format, members, inner)
+        .flatMap(all -> all);
+  }
+
+  public static Stream<String> misfits(ApiField field) {
+    ObjectNode rules = JsonSchemas.described(field.checks().declared()::describe);
+    return rules.isEmpty()
+        ? Stream.empty()
+        : misfits(rules.set("type", field.codec().schema().path("type")), field.name());
+  }
+
+  private static Optional<String> misfit(JsonNode rules, String type, String name) {
+    String kind = type.replace("integer", "number");
+    return NEEDS.entrySet().stream()
+        .filter(
+            need -> rules.has(need.getKey()) && !kind.isEmpty() && !kind.equals(need.getValue()))
+        .findFirst()
+        .map(need -> FAULT.formatted(need.getKey(), need.getValue(), name, kind));
+  }
 
   static void require(ResourceSpec.FieldRule declared, Column column) {
     Codec codec = Codecs.of(column.type(), false);
-    String type = codec.schema().path("type").asText().replace("integer", "number");
+
     ObjectNode rules = JsonSchemas.described(declared.rule()::describe);
-    NEEDS.forEach(
-        (keyword, needed) -> {
-          if (rules.has(keyword) && !type.isEmpty() && !type.equals(needed)) {
-            String fault = "the rule %s is for a JSON %s, and %s is a JSON %s.";
-            throw declared.column().fault(fault.formatted(keyword, needed, column.name(), type));
-          }
-        });
+    Optional<String> misfit = misfit(rules, codec.schema().path("type").asText(), column.name());
+    if (misfit.isPresent()) {
+      throw declared.column().fault(misfit.get());
+    }
     Map.of("minimum", "maximum", "minLength", "maxLength", "minItems", "maxItems")
         .forEach(
             (least, most) -> {

@@ -17,7 +17,7 @@ import org.jooq.impl.DSL;
  *
  * @param only whether the rows of tables that inherit from it are left out
  */
-record Source(ApiResource resource, String alias, boolean only) {
+public record Source(ApiResource resource, String alias, boolean only) {
   Table<?> table() {
     return (only ? DSL.table("only {0}", name()) : DSL.table(name())).as(alias);
   }

@@ -40,7 +40,9 @@ public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server) {
             "select array_agg(nspname::text) names from pg_catalog.pg_namespace")) {
       List<String> known = found.next() ? strings(found, "names") : List.of();
       schemas.forEach(
-          one -> new DeclaredName(one, "DATABASE_SCHEMAS").requireAmong("schema", known));
+          one ->
+              new DeclaredName(one, "DATABASE_SCHEMAS, or schemas in db/api.yaml")
+                  .requireAmong("schema", known));
     }
   }
 

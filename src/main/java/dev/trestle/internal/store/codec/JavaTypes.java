@@ -17,6 +17,7 @@ import java.util.UUID;
 import java.util.stream.Stream;
 import org.jooq.EnumType;
 import org.jooq.JSONB;
+import org.jooq.types.YearToSecond;
 
 /** The PostgreSQL type whose JSON form suits a Java type. */
 public final class JavaTypes {
@@ -37,6 +38,7 @@ public final class JavaTypes {
           Map.entry(LocalDateTime.class, "timestamp"),
           Map.entry(OffsetDateTime.class, "timestamptz"),
           Map.entry(Instant.class, "timestamptz"),
+          Map.entry(YearToSecond.class, "interval"),
           Map.entry(byte[].class, "bytea"),
           Map.entry(JSONB.class, "jsonb"),
           Map.entry(org.jooq.JSON.class, "json"),

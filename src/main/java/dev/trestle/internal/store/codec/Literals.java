@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL's text forms of arrays and records. */
@@ -64,6 +65,13 @@ public final class Literals {
     return items.stream()
         .map(Literals::quote)
         .collect(Collectors.joining(String.valueOf(delimiter), "{", "}"));
+  }
+
+  /** The same of any values, among which may be nulls. */
+  public static String arrayOf(@Nullable Object[] items) {
+    return Stream.of(items)
+        .map(item -> item == null ? "NULL" : quote(item.toString()))
+        .collect(Collectors.joining(",", "{", "}"));
   }
 
   public static String quote(String item) {

@@ -38,7 +38,8 @@ public final class Codegen {
 
   /** Returns false if the sources were up to date. */
   public static boolean generate(MigrationSource migrations, Path sources, List<Output> outputs) {
-    String stamp = outputs + " " + Migrator.fingerprint(migrations);
+    // The number rises when the same schema gives other classes.
+    String stamp = "2 " + outputs + " " + Migrator.fingerprint(migrations);
     try {
       if (isCurrent(sources, outputs, stamp)) {
         return false;
@@ -101,11 +102,10 @@ public final class Codegen {
             .withIncludeRoutines(false)
             .withTableValuedFunctions(false)
             .withIncludeIndexes(false)
-            // jOOQ would leave these as Object. The converter keeps its cast, on which citext's
-            // comparisons depend.
+            // For domains and the fields of composites. Columns get a binding below.
             .withForcedTypes(
                 new ForcedType()
-                    .withIncludeTypes("citext|ltree|inet|cidr|macaddr|tsvector|hstore")
+                    .withIncludeTypes(TextColumns.STRINGS)
                     .withUserType("java.lang.String")
                     .withConverter(
                         "org.jooq.Converter.ofNullable(Object.class, String.class, Object::toString, text -> text)"));
@@ -121,6 +121,7 @@ public final class Codegen {
                     .withPackageName(output.javaPackage)
                     .withDirectory(sources.toAbsolutePath().toString()));
     try (Connection connection = database.connect()) {
+      source.getForcedTypes().addAll(0, TextColumns.of(connection));
       GenerationTool tool = new GenerationTool();
       tool.setConnection(connection);
       tool.run(new Configuration().withLogging(Logging.WARN).withGenerator(generator));

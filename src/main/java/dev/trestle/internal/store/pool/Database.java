@@ -12,6 +12,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jooq.DSLContext;
@@ -49,7 +50,7 @@ public final class Database implements AutoCloseable {
     watchdog =
         new Watchdog(pools.monitor, pools::deadline, config.get(DatabaseSettings.SLOW_STATEMENT));
     transactions = new Transactions(pools, watchdog);
-    sql = new Lazy<>(() -> new JooqBridge(transactions, watchdog, pools).context());
+    sql = new Lazy<>(() -> sql(configuration -> {}));
   }
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
@@ -209,6 +210,15 @@ public final class Database implements AutoCloseable {
   /** Made on first use, because loading jOOQ takes a moment. */
   public DSLContext sql() {
     return sql.get();
+  }
+
+  /** A further context, with a program's own settings and listeners. */
+  public DSLContext sql(Consumer<org.jooq.Configuration> own) {
+    return new JooqBridge(transactions, watchdog, pools).context(own);
+  }
+
+  public DataSource requestPool() {
+    return pools.requests();
   }
 
   public DataSource jobPool() {

@@ -3,6 +3,8 @@ package dev.trestle.internal.store.pool;
 import java.sql.Connection;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
+import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
 import org.jooq.DSLContext;
 import org.jooq.ExecuteListener;
@@ -16,13 +18,19 @@ import org.jooq.impl.DefaultConfiguration;
 /** Puts jOOQ's statements and transactions under the same rules as generated ones. */
 record JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools)
     implements ConnectionProvider, TransactionProvider {
-  DSLContext context() {
-    return new DefaultConfiguration()
-        .set(SQLDialect.POSTGRES)
-        .set(new Settings().withExecuteLogging(false))
+  /**
+   * Whatever {@code own} sets, the connections, the transactions and the statement limit stay ours.
+   */
+  DSLContext context(Consumer<Configuration> own) {
+    Configuration configuration =
+        new DefaultConfiguration()
+            .set(SQLDialect.POSTGRES)
+            .set(new Settings().withExecuteLogging(false));
+    own.accept(configuration);
+    return configuration
         .set((ConnectionProvider) this)
         .set((TransactionProvider) this)
-        .set((ExecuteListenerProvider) this::listener)
+        .setAppending((ExecuteListenerProvider) this::listener)
         .dsl();
   }
 

@@ -87,6 +87,10 @@ final class Pools implements AutoCloseable {
     return (ofJobs ? jobConnector : connector).session();
   }
 
+  DataSource requests() {
+    return requests;
+  }
+
   DataSource forJobs() {
     return jobs.get();
   }

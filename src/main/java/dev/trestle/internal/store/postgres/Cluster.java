@@ -20,7 +20,7 @@ import java.util.function.Supplier;
 /** One PostgreSQL data folder: creating, starting and stopping it. Callers take turns. */
 final class Cluster {
   private static final Duration PATIENCE = Duration.ofMinutes(10);
-  private static final String SETTINGS =
+  static final String SETTINGS =
       """
 
       # Trestle's embedded database: private, and the same on every machine.
@@ -126,7 +126,7 @@ final class Cluster {
   }
 
   /** Builds beside the final place, so that a crash never leaves half a cluster there. */
-  private void initialize(Optional<String> locale) throws IOException {
+  void initialize(Optional<String> locale) throws IOException {
     Path draft = data.resolveSibling("postgres-draft");
     Folders.delete(draft);
     Files.createDirectory(draft);

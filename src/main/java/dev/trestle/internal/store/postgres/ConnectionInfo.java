@@ -9,6 +9,7 @@ import java.net.UnknownHostException;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Map;
+import java.util.stream.Collectors;
 
 /**
  * Where a database is and how to enter it.
@@ -89,5 +90,14 @@ public record ConnectionInfo(
   @Override
   public String toString() {
     return hosts + "/" + database;
+  }
+
+  public Secret jdbcUrl() {
+    return Secret.of(
+        properties.entrySet().stream()
+            .map(one -> one.getKey() + "=" + Percent.encode(one.getValue()))
+            .collect(
+                Collectors.joining(
+                    "&", "jdbc:postgresql://" + hosts + "/" + Percent.encode(database) + "?", "")));
   }
 }

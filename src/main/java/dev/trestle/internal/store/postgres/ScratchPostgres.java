@@ -1,36 +1,74 @@
 package dev.trestle.internal.store.postgres;
 
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.service.StartupException;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** A throw-away server with fsync off, for code generation and tests. */
 public final class ScratchPostgres implements AutoCloseable {
   private final Process reaper;
-  private final ConnectionInfo connection;
+  private final Path folder;
+  private final Lazy<ConnectionInfo> connection;
 
   public ScratchPostgres() {
+    this(Optional.empty());
+  }
+
+  /** The server starts when its connection is first asked for. */
+  public ScratchPostgres(Optional<String> locale) {
     try {
-      Path folder = Files.createTempDirectory("trestle-scratch");
+      folder = Files.createTempDirectory("trestle-scratch");
       DataDir.permit(folder, "rwxr-xr-x");
       Cluster cluster = new Cluster(new DataDir(folder), false);
       reaper = reaper(folder, cluster.killCommand());
-      connection = cluster.ensureRunning(Optional::empty);
+      connection = new Lazy<>(() -> start(cluster, locale));
     } catch (IOException e) {
-      throw new StartupException(
-          "Cannot start a scratch database in "
-              + System.getProperty("java.io.tmpdir")
-              + " ("
-              + e
-              + ").",
-          e);
+      throw unusable(e);
     }
+  }
+
+  /** It is deleted with the server. */
+  public Path folder() {
+    return folder;
+  }
+
+  /** Each server gets a password of its own, since its URL may be printed. */
+  private ConnectionInfo start(Cluster cluster, Optional<String> locale) {
+    try {
+      EmptyCluster empty = EmptyCluster.of(locale);
+      if (!empty.copyTo(folder)) {
+        cluster.initialize(locale);
+        empty.keep(folder);
+      }
+      ConnectionInfo first = cluster.ensureRunning(() -> locale);
+      Map<String, String> login = new HashMap<>(first.properties());
+      login.put("password", DataDir.randomToken());
+      try (Connection admin = first.connect();
+          Statement statement = admin.createStatement()) {
+        statement.execute("alter role postgres password '" + login.get("password") + "'");
+      }
+      return new ConnectionInfo(first.hosts(), first.database(), Map.copyOf(login), false);
+    } catch (IOException | SQLException e) {
+      throw unusable(e);
+    }
+  }
+
+  private static StartupException unusable(Exception cause) {
+    String place = System.getProperty("java.io.tmpdir");
+    return new StartupException(
+        "Cannot start a scratch database in " + place + " (" + cause + ").", cause);
   }
 
   /** Waits for its input to end, which happens even when this process is killed, and cleans up. */
@@ -51,7 +89,7 @@ public final class ScratchPostgres implements AutoCloseable {
   }
 
   public ConnectionInfo connection() {
-    return connection;
+    return connection.get();
   }
 
   @Override

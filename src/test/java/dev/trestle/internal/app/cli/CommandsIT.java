@@ -101,4 +101,11 @@ class CommandsIT {
       server.client().get("/api/a").expect(200);
     }
   }
+
+  @Test
+  void aModulesDeclarationsLogNothingAmongTheResults() {
+    Map<String, String> example =
+        Map.of("BASE_DIR", Path.of("").toAbsolutePath().toString(), "DATA_DIR", folder.toString());
+    assertThat(Jar.run(folder, example, "export", "tasks").result()).startsWith("id,");
+  }
 }

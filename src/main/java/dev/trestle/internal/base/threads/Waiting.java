@@ -1,16 +1,16 @@
-package dev.trestle.testing;
+package dev.trestle.internal.base.threads;
 
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
-/** Waits for what other threads and nodes do. */
-final class Waiting {
+/** Waits for what other threads and nodes do in a test. */
+public final class Waiting {
   private static final Duration PATIENCE = Duration.ofMinutes(1);
 
   private Waiting() {}
 
-  static void until(BooleanSupplier done, String complaint) {
+  public static void until(BooleanSupplier done, String complaint) {
     long started = System.nanoTime();
     while (!done.getAsBoolean()) {
       if (System.nanoTime() - started > PATIENCE.toNanos()) {

@@ -1,4 +1,4 @@
-package dev.trestle.internal.feature.csv;
+package dev.trestle.internal.feature;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
@@ -12,8 +12,8 @@ import java.net.InetAddress;
 import java.util.Optional;
 import org.jooq.Field;
 
-/** What hooks get for a call when a command writes rows. */
-record CommandCall(Services services) implements Call {
+/** What hooks get for a call when a command, a job or a script writes rows. */
+public record BackgroundCall(Services services) implements Call {
   @Override
   public Caller caller() {
     return Identity.SYSTEM;
@@ -60,6 +60,6 @@ record CommandCall(Services services) implements Call {
   }
 
   private static IllegalStateException noRequest() {
-    return new IllegalStateException("A command has no HTTP request");
+    return new IllegalStateException("A command, a job or a script has no HTTP request");
   }
 }

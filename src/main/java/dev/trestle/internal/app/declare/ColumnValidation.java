@@ -1,0 +1,89 @@
+package dev.trestle.internal.app.declare;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Call;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.engine.RecordValues;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.service.Services;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.TableRules;
+import dev.trestle.validation.Validation;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jooq.TableField;
+import org.jspecify.annotations.Nullable;
+
+/** Gives validators the rules that the generated routes have. */
+public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
+  @Override
+  public Optional<Member> of(TableField<?, ?> column, @Nullable Services context) {
+    ApiResource resource = TypedRows.served(model.get(), Objects.requireNonNull(column.getTable()));
+    Audience audience =
+        context == null
+            ? Audience.ADMIN
+            : context instanceof Call call
+                ? ((Identity) call.caller()).audience()
+                : Audience.SYSTEM;
+    return Optional.ofNullable(resource.column(column.getName()))
+        .filter(
+            field ->
+                field.isKnownTo(audience) && (audience.isAdmin() || !resource.isGuarded(field)))
+        .map(field -> member(resource, field, column, audience));
+  }
+
+  ObjectNode describing(Supplier<ObjectNode> description) {
+    DESCRIBING.set(this);
+    try {
+      return description.get();
+    } finally {
+      DESCRIBING.remove();
+    }
+  }
+
+  private static Member member(
+      ApiResource resource, ApiField field, TableField<?, ?> column, Audience audience) {
+    Rule<Object> typed =
+        Rule.of(
+            (value, at) -> read(field, column, value, at),
+            schema -> schema.setAll(RowSchemas.value(field, true)));
+    boolean owner = field.equals(resource.ownerField());
+    boolean optional = field.input() != ApiField.Input.REQUIRED || owner;
+    boolean decided = owner && !audience.isAdmin() && !resource.isOpenFor(audience);
+    return new Member(
+        field.name(),
+        Rule.all(List.of(field.checks().declared(), typed)),
+        optional,
+        field.checks().nullable(),
+        decided || field.input() == ApiField.Input.READ_ONLY);
+  }
+
+  /** What Jackson could not turn into the column's Java type is passed on as that type already. */
+  private static JsonNode read(
+      ApiField field, TableField<?, ?> column, JsonNode value, Validation at) {
+    try {
+      String text = field.codec().read(value);
+      field.checks().derived().apply(value, at);
+      Object typed = RecordValues.fromText(column, text, field.codec(), at.services().sql());
+      if (typed == null) {
+        at.reject("out_of_range", "is a value that this route cannot take");
+        return value;
+      }
+      return RecordValues.isPlain(column, text)
+          ? field.codec().toJson(text)
+          : Json.NODES.pojoNode(typed);
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
+      return value;
+    }
+  }
+}

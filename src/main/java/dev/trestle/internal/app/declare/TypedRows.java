@@ -1,0 +1,241 @@
+package dev.trestle.internal.app.declare;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.feature.BackgroundCall;
+import dev.trestle.internal.rows.engine.RecordValues;
+import dev.trestle.internal.rows.engine.RowInput;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Source;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Page;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import dev.trestle.service.TableRows;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.function.BiPredicate;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
+
+/** The door to rows, for generated records. */
+public record TypedRows<R extends Record>(
+    Table<R> table, ApiResource resource, Rows rows, DSLContext sql) implements TableRows<R> {
+  /** Opens tables in the API that is current. */
+  public record Opener(Supplier<RowStore> current) implements Source {
+    @Override
+    public <T extends Record> TableRows<T> open(Table<T> table, Services context, boolean system) {
+      RowStore store = current.get();
+      Call call = context instanceof Call own ? own : new BackgroundCall(context);
+      Identity caller = system ? Identity.SYSTEM : (Identity) call.caller();
+      return new TypedRows<>(
+          table, served(store.model(), table), store.as(caller, call), context.sql());
+    }
+  }
+
+  static ApiResource served(ApiModel model, Table<?> table) {
+    return model
+        .resourceOf(TableName.of(table))
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    table.getName()
+                        + " is not served, so it has no rules. To keep callers out, give it access: none instead."));
+  }
+
+  @Override
+  public R create(R row) {
+    require(Operation.CREATE);
+    // A record's constructor sets every column, also those that are to take their defaults.
+    ObjectNode body =
+        json(
+            row,
+            (field, column) ->
+                row.changed(column)
+                    && (row.get(column) != null
+                        || (!field.column().notNull() && field.column().hasDefault())));
+    return record(
+        write(
+            () ->
+                rows.create(resource, rows.input(resource, body, RowInput.Mode.CREATE, Map.of()))));
+  }
+
+  @Override
+  public Optional<R> get(Object... key) {
+    try {
+      return Optional.of(
+          record(
+              rows.get(
+                  Selection.whole(resource, rows.caller().audience()), key(Arrays.asList(key)))));
+    } catch (Problem refusal) {
+      if (refusal.status() != 404) {
+        throw refusal;
+      }
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public R update(R row) {
+    require(Operation.UPDATE);
+    List<@Nullable Object> key = new ArrayList<>();
+    for (ApiField part : resource.key()) {
+      Field<?> column = table.field(part.column().name());
+      key.add(row.original(column) == null ? row.get(column) : row.original(column));
+    }
+    ObjectNode body =
+        json(
+            row,
+            (field, column) ->
+                row.changed(column)
+                    && (row.original(column) != null || !resource.key().contains(field)));
+    RowInput input = rows.input(resource, body, RowInput.Mode.PATCH, Map.of());
+    return write(() -> Optional.ofNullable(rows.update(key(key).match(), input, null)))
+        .map(this::record)
+        .orElseThrow(() -> Rows.notFound(resource));
+  }
+
+  @Override
+  public boolean delete(Object... key) {
+    require(Operation.DELETE);
+    return write(() -> rows.delete(key(Arrays.asList(key)).match(), null));
+  }
+
+  @Override
+  public Page<R> list(Map<String, ?> parameters) {
+    require(Operation.READ);
+    if (parameters.containsKey("include")) {
+      throw new IllegalArgumentException(
+          "A record has no place for an include. List the other table.");
+    }
+    List<QueryString.Parameter> given = new ArrayList<>();
+    parameters.forEach((name, value) -> given.add(parameter(name, Json.tree(value))));
+    JsonNode page =
+        tree(
+            rows.list(ListQuery.parse(new QueryString(given), resource, rows.vocabulary()), null)
+                .body());
+    JsonNode total = page.at("/meta/total");
+    return new Page<>(
+        page.path("data").valueStream().map(this::record).toList(),
+        total.isNull() ? OptionalLong.empty() : OptionalLong.of(total.asLong()),
+        Optional.ofNullable(page.at("/meta/next").textValue()));
+  }
+
+  /**
+   * A rule may refuse a row that is already written. Its caller can catch that and go on, so a
+   * savepoint must have undone it.
+   */
+  private <T> T write(Supplier<T> work) {
+    Database database = rows.database();
+    return database.inTransaction() ? database.undoable(work) : database.retrying(work);
+  }
+
+  /** A list of values goes as a filter, since they may hold commas. */
+  private static QueryString.Parameter parameter(String name, JsonNode value) {
+    if (value.isNull()) {
+      throw new IllegalArgumentException(
+          name + " is null. To find nulls, use the parameter filter.");
+    }
+    if (value.isArray() && name.matches(".+\\.n?in")) {
+      int dot = name.lastIndexOf('.');
+      ObjectNode filter = Json.object();
+      filter.putObject(name.substring(0, dot)).set("$" + name.substring(dot + 1), value);
+      return new QueryString.Parameter("filter", filter.toString());
+    }
+    return new QueryString.Parameter(name, value.isValueNode() ? value.asText() : value.toString());
+  }
+
+  private void require(Operation operation) {
+    if (!resource.supports(operation)) {
+      throw new IllegalArgumentException(
+          resource + " is a view whose access names no " + operation.verb());
+    }
+    resource.authorize(operation, rows.caller().audience());
+  }
+
+  private RowKey key(List<@Nullable Object> values) {
+    List<ApiField> key = resource.key();
+    if (key.isEmpty() || values.size() != key.size() || values.contains(null)) {
+      throw new IllegalArgumentException(
+          "A row of " + resource + " is found by a value for each of " + key);
+    }
+    try {
+      return new RowKey(
+          resource,
+          IntStream.range(0, key.size())
+              .mapToObj(i -> key.get(i).codec().read(Json.tree(values.get(i))))
+              .toList());
+    } catch (InvalidValue e) {
+      throw new InvalidQuery("params.key", e.code(), e.expected());
+    }
+  }
+
+  private ObjectNode json(R row, BiPredicate<ApiField, Field<?>> sent) {
+    ObjectNode body = Json.object();
+    for (ApiField field : resource.fields()) {
+      Field<?> column = table.field(field.column().name());
+      if (column != null && sent.test(field, column)) {
+        String text = RecordValues.toText(row, column, field.codec(), sql);
+        body.set(
+            field.name(),
+            text == null
+                ? body.nullNode()
+                : row.get(column) instanceof String
+                    ? body.textNode(text)
+                    : field.codec().toJson(text));
+      }
+    }
+    return body;
+  }
+
+  private R record(StoredRow row) {
+    return record(tree(row.body()));
+  }
+
+  private R record(JsonNode json) {
+    R row = sql.newRecord(table);
+    for (ApiField field : resource.fields()) {
+      Field<?> column = table.field(field.column().name());
+      if (column != null && json.hasNonNull(field.name())) {
+        RecordValues.set(row, column, json.get(field.name()), field.codec(), sql);
+      }
+    }
+    row.changed(false);
+    return row;
+  }
+
+  private static JsonNode tree(JsonBody body) {
+    JsonOutput out = new JsonOutput(512);
+    body.write(out);
+    JsonNode tree = Json.parse(out.toBytes());
+    out.discard();
+    return tree;
+  }
+}

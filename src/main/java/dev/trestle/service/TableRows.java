@@ -1,0 +1,56 @@
+package dev.trestle.service;
+
+import dev.trestle.internal.Internal;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import org.jooq.Record;
+import org.jooq.Table;
+
+/**
+ * A table's generated routes, from Java. Each method validates, applies the access rules, runs the
+ * hooks and tells the cache, in the thread's transaction. It throws what would make the route
+ * refuse; a handler that lets that pass answers as the route does. Use it on the thread that made
+ * it.
+ *
+ * <p>In a record that comes back, a column that the caller may not read is null.
+ *
+ * @param <R> the table's record
+ */
+public interface TableRows<R extends Record> {
+  /** Stores the columns that were set, and returns the row as it was stored. */
+  R create(R row);
+
+  /** The row with this key, which has one part for each column of the key. */
+  Optional<R> get(Object... key);
+
+  /**
+   * Changes the columns that were set since the record was read or made, in the row that has its
+   * key.
+   */
+  R update(R row);
+
+  /** Returns whether there was such a row for the caller. */
+  boolean delete(Object... key);
+
+  /**
+   * One page, chosen by the parameters of the list route, such as {@code status.ne}, {@code sort}
+   * and {@code limit}. A map goes as JSON, which {@code filter} takes.
+   */
+  Page<R> list(Map<String, ?> parameters);
+
+  /**
+   * A page of rows.
+   *
+   * @param total how many rows match, if they were counted
+   * @param next the {@code cursor} of the next page, if there is one
+   */
+  record Page<R>(List<R> rows, OptionalLong total, Optional<String> next) {}
+
+  /** Opens tables, for the system or else for the caller of the context. */
+  @Internal
+  interface Source {
+    <R extends Record> TableRows<R> open(Table<R> table, Services context, boolean system);
+  }
+}
