@@ -6,6 +6,7 @@ import csv from "./csv.mjs";
 import peer from "./peer.mjs";
 import release from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
+import scratch from "./scratch.mjs";
 import { cursor, tables } from "./schemas.mjs";
 import { cache, uploads } from "./services.mjs";
 
@@ -27,6 +28,8 @@ const BENCHMARKS = {
   csv,
   cache,
   uploads,
+  scratch,
+  records: inJava("RecordsBenchmark"),
   testing: inJava("TestingBenchmark"),
   jobs: inJava("JobsBenchmark"),
 };

@@ -8,13 +8,29 @@ import { cleanUp, folder, jar, root, run, trestle } from "../support/processes.m
 
 after(cleanUp);
 
-test("builds, tests and serves, and a renamed column breaks its compilation", async () => {
+test("builds, tests and serves without the AWS SDK and Lettuce, and a renamed column breaks its compilation", async () => {
   run("mvn", ["--batch-mode", "--quiet", "jar:jar", "install:install"], { cwd: root });
   const project = join(folder(), "my app");
   run("java", ["-jar", jar, "init", "--java", project]);
-  assert.match(run("mvn", ["--batch-mode", "verify"], { cwd: project }), /Tests run: 2, Failures: 0/);
+  const pom = join(project, "pom.xml");
+  const without = (group) => `<exclusion><groupId>${group}</groupId><artifactId>*</artifactId></exclusion>`;
+  const exclusions = `<exclusions>${without("software.amazon.awssdk")}${without("io.lettuce")}</exclusions>`;
+  writeFileSync(pom, readFileSync(pom, "utf8").replace("<artifactId>trestle</artifactId>", `$&${exclusions}`));
+  const build = run("mvn", ["--batch-mode", "verify"], { cwd: project });
+  assert.match(build, /Tests run: 2, Failures: 0/);
+  assert.doesNotMatch(build, /DEBUG/);
 
-  const api = await trestle(project, {}, { file: join(project, "target/app.jar") });
+  const file = join(project, "target/app.jar");
+  await assert.rejects(trestle(project, { REDIS_URL: "redis://127.0.0.1:1" }, { file }), /io.lettuce:lettuce-core/);
+  const store = {
+    AWS_S3_BUCKET_NAME: "a",
+    AWS_S3_ENDPOINT: "http://127.0.0.1:1",
+    AWS_S3_ACCESS_KEY_ID: "id",
+    AWS_S3_SECRET_ACCESS_KEY: "key",
+  };
+  await assert.rejects(trestle(project, store, { file }), /software.amazon.awssdk:s3/);
+
+  const api = await trestle(project, {}, { file });
   assert.deepEqual(await call(api, "GET", "/hello", 200), { text: "Hello" });
   assert.equal((await call(api, "POST", "/api/notes", 201, { title: " abc " })).title, "abc");
 
