@@ -36,7 +36,9 @@ public interface Route {
   /**
    * Runs the handler in one transaction, which an exception rolls back. By default it runs in none.
    */
-  Route transactional();
+  default Route transactional() {
+    throw new UnsupportedOperationException();
+  }
 
   /** Adds middleware to this route alone. */
   Route use(Middleware middleware);

@@ -48,7 +48,9 @@ public interface Routes {
     Group access(Access access);
 
     /** Parameters that all its routes take, such as a header. */
-    Group params(Param<?>... params);
+    default Group params(Param<?>... params) {
+      throw new UnsupportedOperationException();
+    }
 
     /** The tags of routes that declare none. */
     Group tags(String... tags);

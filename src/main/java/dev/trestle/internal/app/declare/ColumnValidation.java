@@ -32,7 +32,7 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
         context == null
             ? Audience.ADMIN
             : context instanceof Call call
-                ? ((Identity) call.caller()).audience()
+                ? Identity.of(call.caller()).audience()
                 : Audience.SYSTEM;
     return Optional.ofNullable(resource.column(column.getName()))
         .filter(

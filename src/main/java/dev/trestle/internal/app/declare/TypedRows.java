@@ -54,7 +54,7 @@ public record TypedRows<R extends Record>(
     public <T extends Record> TableRows<T> open(Table<T> table, Services context, boolean system) {
       RowStore store = current.get();
       Call call = context instanceof Call own ? own : new BackgroundCall(context);
-      Identity caller = system ? Identity.SYSTEM : (Identity) call.caller();
+      Identity caller = system ? Identity.SYSTEM : Identity.of(call.caller());
       return new TypedRows<>(
           table, served(store.model(), table), store.as(caller, call), context.sql());
     }
