@@ -175,6 +175,10 @@ public final class Exchange implements Call, References {
     usersCode = true;
   }
 
+  boolean hasRawBody() {
+    return rawBody != null;
+  }
+
   byte[] rawBody() {
     if (rawBody == null) {
       rawBody = bodies.bytes(request(), allowance);

@@ -26,7 +26,11 @@ record RouteContext(Context context, Exchange exchange) implements InvocationHan
         case "pathParam" -> exchange.segment((String) Objects.requireNonNull(arguments)[0]);
         case "pathParamMap" -> exchange.segments();
         case "bodyAsBytes" -> exchange.rawBody().clone();
-        case "bodyInputStream" -> new ByteArrayInputStream(exchange.rawBody());
+        // A body that nobody has read yet still streams, at any size.
+        case "bodyInputStream" ->
+            exchange.hasRawBody()
+                ? new ByteArrayInputStream(exchange.rawBody())
+                : context.bodyInputStream();
         case "body" -> new String(exchange.rawBody(), StandardCharsets.UTF_8);
         case "pathParamAsClass", "bodyAsClass", "bodyStreamAsClass", "bodyValidator" ->
             InvocationHandler.invokeDefault(proxy, method, arguments);

@@ -13,6 +13,7 @@ import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
 import io.javalin.http.staticfiles.Location;
+import java.io.OutputStream;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.WebSocket;
@@ -76,6 +77,16 @@ class JavalinTest {
                 app.get("/tree/{owner}/<rest>").handle(call -> call.context().pathParamMap());
                 app.get("/tree/{owner}/top")
                     .handle(call -> call.context().pathParamAsClass("owner", Integer.class).get());
+                app.post("/stream")
+                    .handle(
+                        call ->
+                            call.context()
+                                .bodyInputStream()
+                                .transferTo(OutputStream.nullOutputStream()));
+                app.post("/again")
+                    .body(Signed.class)
+                    .handle(
+                        (call, signed) -> call.context().bodyInputStream().readAllBytes().length);
                 app.get("/any/*").handle(call -> List.of(call.context().pathParam("path")));
                 app.post("/after")
                     .body(Signed.class)
@@ -154,6 +165,12 @@ class JavalinTest {
       assertThat(api.client().post("/before", sent).json())
           .isEqualTo(Json.tree(List.of(event, sent.getBytes(StandardCharsets.UTF_8).length)));
     }
+  }
+
+  @Test
+  void anUnreadBodyStreamsBeyondTheLimitAndAValidatedOneIsReadAgain() {
+    assertThat(api.client().post("/stream", new byte[12_000_000]).text()).isEqualTo("12000000");
+    assertThat(api.client().post("/again", "{\"event\":\"a\"}").text()).isEqualTo("13");
   }
 
   @Test
