@@ -35,6 +35,7 @@ import dev.trestle.worker.Worker;
 import io.javalin.config.JavalinConfig;
 import java.net.URI;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
@@ -108,6 +109,20 @@ public final class Trestle implements Services, AutoCloseable {
     public Builder module(Module module) {
       modules.add(module.getClass());
       module.configure(this);
+      return this;
+    }
+
+    /**
+     * Runs each generated statement of a caller who is no admin under a database role, so that the
+     * database's grants and policies govern it. It takes the place of {@code rowSecurity} in {@code
+     * db/api.yaml}.
+     *
+     * @param anonymous the role of callers with no token
+     * @param user the role of callers who are signed in
+     * @param roles the roles of callers who have a role of the same name. The first that fits wins
+     */
+    public Builder rowSecurity(String anonymous, String user, String... roles) {
+      declared.rowSecurity(anonymous, user, List.of(roles));
       return this;
     }
 

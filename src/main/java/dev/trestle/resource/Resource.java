@@ -99,6 +99,27 @@ public interface Resource<R extends Record> {
   /** Columns that get a random UUID when a create leaves them out. */
   Resource<R> generateUuid(Field<?>... columns);
 
+  /** Foreign keys that may refer to a row that the caller cannot see. */
+  default Resource<R> linkable(Field<?>... columns) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Columns that hold the id of an uploaded file. Only its uploader or an admin may put it there,
+   * and whoever may read the column may download it.
+   */
+  default Resource<R> file(Field<?>... columns) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Fills a column with the caller's {@code id}, a column of their account, or a claim of their
+   * outside token. Only an admin gives it another value.
+   */
+  default Resource<R> defaultFromCaller(TableField<R, ?> column, String name) {
+    throw new UnsupportedOperationException();
+  }
+
   /** Adds a rule to a column. Rules run in order, before those that the schema implies. */
   <T> Resource<R> rule(TableField<R, T> column, Rule<? super T> rule);
 

@@ -1,13 +1,14 @@
 package dev.trestle.testing;
 
+import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Secret;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -27,9 +28,9 @@ final class TestDatabase implements AutoCloseable {
   private final String name = "test_" + NUMBERS.incrementAndGet();
   private final ConnectionInfo connection = SERVER.get().connection().withDatabase(name);
 
-  TestDatabase(Path baseDir) {
-    MigrationSource migrations = Project.migrations(baseDir);
-    Optional<String> locale = Project.locale(baseDir);
+  TestDatabase(ConfigLoader settings) {
+    MigrationSource migrations = Project.migrations(settings);
+    Optional<String> locale = Project.locale(Project.baseDir(settings));
     String template =
         TEMPLATES
             .computeIfAbsent(
@@ -37,6 +38,8 @@ final class TestDatabase implements AutoCloseable {
                 unused -> new Lazy<>(() -> template(migrations, locale)))
             .get();
     administer("create database " + name + " template " + template + " strategy file_copy");
+    // A copy lacks the settings of its template.
+    prepare(migrations.platform(), connection);
   }
 
   Secret url() {
@@ -59,11 +62,17 @@ final class TestDatabase implements AutoCloseable {
             + locale
                 .map(name -> " template template0 locale_provider icu icu_locale '" + name + "'")
                 .orElse(""));
-    try (Migrator migrator = new Migrator(SERVER.get().connection().withDatabase(template), true)) {
+    try (Migrator migrator =
+        Migrator.ofOwnServer(
+            SERVER.get().connection().withDatabase(template), migrations.platform())) {
       migrator.migrateOwn();
       migrator.migrate(migrations, Integer.MAX_VALUE);
     }
     return template;
+  }
+
+  private static synchronized void prepare(Platform platform, ConnectionInfo copy) {
+    platform.prepare(copy);
   }
 
   private static void administer(String sql) {

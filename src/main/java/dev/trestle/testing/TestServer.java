@@ -4,7 +4,10 @@ import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.app.Features;
+import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.Snapshot;
+import dev.trestle.internal.app.TestDatabaseMark;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.service.Mailer;
@@ -22,8 +25,9 @@ import java.util.Optional;
 
 /**
  * A server on a free port with a migrated database of its own, for any test framework. None of
- * Trestle's settings comes from the environment or {@code .env}; the application's own do. All the
- * servers of a JVM share one scratch PostgreSQL, which ends with the JVM, however that ends.
+ * Trestle's settings comes from the environment or {@code .env}, apart from {@code
+ * DATABASE_EXTENSIONS_DIR}; the application's own do. All the servers of a JVM share one scratch
+ * PostgreSQL, which ends with the JVM, however that ends.
  */
 public final class TestServer implements TestApi, AutoCloseable {
   private final TestClock clock = new TestClock();
@@ -36,6 +40,8 @@ public final class TestServer implements TestApi, AutoCloseable {
     Map<String, String> variables = new HashMap<>(System.getenv());
     // An empty variable counts as not set, and hides the line in .env.
     Features.variables().forEach(variable -> variables.put(variable, ""));
+    String extensions = DatabaseSettings.EXTENSIONS_DIR.toString();
+    variables.compute(extensions, (name, blank) -> System.getenv(name));
     dataDir = temporaryFolder();
     variables.putAll(
         Map.of(
@@ -57,12 +63,13 @@ public final class TestServer implements TestApi, AutoCloseable {
     Optional<TestDatabase> own = Optional.empty();
     try {
       if (!builder.settings.containsKey("DATABASE_URL")) {
-        own = Optional.of(new TestDatabase(Path.of(variables.get("BASE_DIR"))));
+        own = Optional.of(new TestDatabase(Project.loader(Environment.of(variables))));
       }
       own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
       Trestle.Builder app =
           Trestle.builder().environment(Environment.of(variables)).replace(Clock.class, clock);
       app.replace(MailRecorder.class, recorder);
+      own.ifPresent(created -> app.replace(TestDatabaseMark.class, new TestDatabaseMark()));
       if (!builder.settings.containsKey("SMTP_URL")
           && !builder.settings.containsKey("AWS_SES_REGION")) {
         app.replace(Mailer.class, recorder);

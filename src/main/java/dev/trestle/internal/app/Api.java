@@ -126,6 +126,7 @@ public final class Api implements ApiVersion {
   public List<Warning> warnings() {
     List<Warning> all =
         new ArrayList<>(new Warnings(rows.model(), project.api().otherGrants).all());
+    all.addAll(rows.warnings());
     project.declared().routes().routes().forEach(route -> all.addAll(route.warnings()));
     for (ApiResource resource : rows.model().resources().values()) {
       resource.fields().stream()

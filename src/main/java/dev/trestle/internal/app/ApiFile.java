@@ -5,8 +5,11 @@ import dev.trestle.config.Setting;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
+import dev.trestle.internal.rows.yaml.RowSecurityYaml;
 import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -48,7 +51,8 @@ public final class ApiFile {
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
     readers.put("schemas", Yaml::mentions);
     readers.put("locale", ApiFile::locale);
-    readers.put("migrations", value -> migrations(value, baseDir));
+    readers.put("migrations", value -> migrations(value, baseDir, Platform.PLAIN));
+    readers.put("rowSecurity", value -> api.rowSecurity = RowSecurityYaml.read(value).orElse(null));
     file(baseDir)
         .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
         .ifPresent(root -> root.read(readers));
@@ -70,13 +74,20 @@ public final class ApiFile {
             });
   }
 
-  public static MigrationSource migrations(Path baseDir) {
-    return alone(baseDir, "migrations")
-        .map(value -> migrations(value, baseDir))
-        .orElse(MigrationSource.of(baseDir.resolve(MIGRATIONS)));
+  static boolean isSupabase(Path baseDir) {
+    return alone(baseDir, "rowSecurity")
+        .flatMap(RowSecurityYaml::read)
+        .filter(RowSecurity::supabase)
+        .isPresent();
   }
 
-  private static MigrationSource migrations(Yaml value, Path baseDir) {
+  public static MigrationSource migrations(Path baseDir, Platform platform) {
+    return alone(baseDir, "migrations")
+        .map(value -> migrations(value, baseDir, platform))
+        .orElse(new MigrationSource(baseDir.resolve(MIGRATIONS), Optional.empty(), platform));
+  }
+
+  private static MigrationSource migrations(Yaml value, Path baseDir, Platform platform) {
     Map<String, Yaml> parts = new HashMap<>();
     if (value.isMap()) {
       value.read(
@@ -100,7 +111,7 @@ public final class ApiFile {
     Optional<Yaml> placeholders = Optional.ofNullable(parts.get("placeholders"));
     placeholders.ifPresent(
         map -> map.forEach((name, text) -> values.put(name.name(), text.text())));
-    return new MigrationSource(folder, placeholders.map(map -> values));
+    return new MigrationSource(folder, placeholders.map(map -> values), platform);
   }
 
   /**

@@ -18,6 +18,7 @@ import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
@@ -26,6 +27,7 @@ import dev.trestle.internal.server.Replies;
 import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
 import dev.trestle.service.TableRows;
@@ -184,7 +186,7 @@ public final class Application implements CommandHost.Started {
 
   /** Returns why Trestle's own schema cannot be used, if so. */
   private static Optional<String> migrate(DatabaseServer server, Project project) {
-    try (Migrator migrator = server.migrator()) {
+    try (Migrator migrator = server.migrator(project.platform())) {
       Optional<String> noOwnSchema = migrator.migrateOwn();
       noOwnSchema.ifPresent(
           reason -> LOG.warn("What needs the schema trestle is off, such as workers: {}", reason));
@@ -192,6 +194,10 @@ public final class Application implements CommandHost.Started {
         migrator
             .migrate(project.migrations(), Integer.MAX_VALUE)
             .forEach(file -> LOG.info("Applied {}", file));
+      }
+      RowSecurity security = project.api().rowSecurity;
+      if (security != null && (server.stop() != null || project.declared().hasTestDatabase())) {
+        Platform.makeRoles(server.direct(), security.names());
       }
       return noOwnSchema;
     }

@@ -3,6 +3,7 @@ package dev.trestle.internal.app;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.StartupException;
 import java.time.Duration;
 import java.util.concurrent.ScheduledExecutorService;
@@ -24,7 +25,7 @@ final class AwaitWritable implements AutoCloseable {
 
   /** On a new connection, since a session keeps the defaults that it began with. */
   private void look(DatabaseServer server, OwnSchema schema) {
-    try (Migrator migrator = server.migrator()) {
+    try (Migrator migrator = server.migrator(Platform.PLAIN)) {
       schema.found(migrator.migrateOwn());
     } catch (StartupException e) {
       LOG.debug("The database cannot be asked: {}", e.getMessage());

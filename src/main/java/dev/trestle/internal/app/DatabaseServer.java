@@ -5,6 +5,7 @@ import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
@@ -26,6 +27,7 @@ public record DatabaseServer(
     implements AutoCloseable {
   public static DatabaseServer open(Project project) {
     Config config = project.config();
+
     ScratchPostgres scratch = project.declared().scratch();
     if (scratch != null) {
       return new DatabaseServer(scratch.connection(), scratch.connection(), true, scratch::close);
@@ -56,8 +58,10 @@ public record DatabaseServer(
     }
   }
 
-  public Migrator migrator() {
-    return new Migrator(direct, stop != null, namedDirect);
+  public Migrator migrator(Platform platform) {
+    return stop == null
+        ? new Migrator(direct, false, namedDirect, platform)
+        : Migrator.ofOwnServer(direct, platform);
   }
 
   @Override

@@ -10,6 +10,8 @@ import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.feature.EventBus;
 import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.Services;
@@ -43,6 +45,7 @@ public final class Declarations {
   private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
   private final Consumer<Object> installer;
   private @Nullable ScratchPostgres scratch;
+  private @Nullable RowSecurity rowSecurity;
   private Environment environment = Environment.system();
 
   /** {@code installer} configures a module that {@code db/api.yaml} names. */
@@ -94,6 +97,27 @@ public final class Declarations {
 
   @Nullable ScratchPostgres scratch() {
     return scratch;
+  }
+
+  /** Whether the database is one that a test server has made. */
+  boolean hasTestDatabase() {
+    return replacements.containsKey(TestDatabaseMark.class);
+  }
+
+  public void rowSecurity(String anonymous, String user, List<String> roles) {
+    Function<String, DeclaredName> named =
+        name -> new DeclaredName(name, "The Java declaration of rowSecurity");
+    rowSecurity =
+        new RowSecurity(
+            named.apply(anonymous), named.apply(user), roles.stream().map(named).toList(), false);
+  }
+
+  void declareRowSecurityIn(ApiSpec api) {
+    if (rowSecurity != null) {
+      api.rowSecurity =
+          new RowSecurity(
+              rowSecurity.anonymous(), rowSecurity.user(), rowSecurity.roles(), api.isSupabase());
+    }
   }
 
   public void add(SettingGroup group) {

@@ -46,7 +46,8 @@ public final class LiveApi {
 
   /** Reads the catalog, and builds the API from it. If that fails, the one before stays. */
   public synchronized void load() {
-    Api next = new Api(project, node, rows(Catalog.read(target, project.schemas())));
+    Api next =
+        new Api(project, node, rows(Catalog.read(target, project.api().scope(project.schemas()))));
     builders.forEach(builder -> builder.accept(next));
     if (served) {
       next.http();

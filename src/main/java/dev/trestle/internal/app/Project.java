@@ -11,6 +11,7 @@ import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
@@ -43,6 +44,7 @@ public record Project(
     whenSettled.accept(config);
     List<String> schemas = schemas(config, baseDir);
     declared.resources().declareIn(api, schemas.get(0));
+    declared.declareRowSecurityIn(api);
     declared.features().forEach(feature -> feature.declare(api, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
@@ -69,11 +71,27 @@ public record Project(
   }
 
   public MigrationSource migrations() {
-    return migrations(baseDir);
+    return migrations(baseDir, config);
   }
 
-  public static MigrationSource migrations(Path baseDir) {
-    return ApiFile.migrations(baseDir);
+  public static MigrationSource migrations(ConfigLoader loader) {
+    return migrations(baseDir(loader), loader.load(DatabaseSettings.EXTENSIONS_DIR));
+  }
+
+  public Platform platform() {
+    return platform(baseDir, config);
+  }
+
+  private static MigrationSource migrations(Path baseDir, Config config) {
+    return ApiFile.migrations(baseDir, platform(baseDir, config));
+  }
+
+  private static Platform platform(Path baseDir, Config config) {
+    return new Platform(
+        ApiFile.isSupabase(baseDir),
+        config
+            .get(DatabaseSettings.EXTENSIONS_DIR)
+            .map(folder -> baseDir.resolve(folder).normalize()));
   }
 
   /**

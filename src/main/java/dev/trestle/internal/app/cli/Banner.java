@@ -74,9 +74,11 @@ record Banner(Project project, Application application, NodeRole role) {
         "  Admin      send Authorization: Bearer TOKEN, with "
             + project.secrets().adminTokenSource(true),
         "",
-        open
-            ? "Open mode: resources with no access rule are open to requests from this machine.\nA tunnel that adds no header looks the same, so do not point one here."
-            : "Resources with no access rule are for admins.",
+        project.api().rowSecurity != null
+            ? "Resources with no access rule follow the database's grants and policies."
+            : open
+                ? "Open mode: resources with no access rule are open to requests from this machine.\nA tunnel that adds no header looks the same, so do not point one here."
+                : "Resources with no access rule are for admins.",
         "",
         "Try: curl "
             + (readable.isPresent()

@@ -45,7 +45,7 @@ final class CodegenCommand implements Runnable {
           Names.shown(javaPackage) + " is not a Java package. Use one such as com.example.db.");
     }
     ConfigLoader loader = Project.loader(cli.declared().environment());
-    MigrationSource migrations = Project.migrations(Project.baseDir(loader));
+    MigrationSource migrations = Project.migrations(loader);
     if (!Files.isDirectory(migrations.folder())) {
       throw new StartupException(
           migrations.folder()

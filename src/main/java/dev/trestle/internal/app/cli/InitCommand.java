@@ -1,10 +1,11 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.ApiFile;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -53,7 +54,8 @@ final class InitCommand implements Runnable {
         folder == null ? Path.of(cli.declared().environment().get("BASE_DIR").orElse("")) : folder;
     // The starter's table must not slip in among migrations that exist.
     boolean hasMigrations =
-        !Migrator.versionAfter(Project.migrations(root).folder(), "-1").equals("-1");
+        !Migrator.versionAfter(ApiFile.migrations(root, Platform.PLAIN).folder(), "-1")
+            .equals("-1");
     boolean ownSchema = hasMigrations && !Files.exists(root.resolve(FIRST_MIGRATION));
     for (String name : java ? Stream.concat(PLAIN.stream(), JAVA.stream()).toList() : PLAIN) {
       if (Files.exists(root.resolve(name))) {

@@ -101,8 +101,7 @@ final class MigrateCommand implements Runnable {
       throw new StartupException(
           "The name needs a letter or a digit, as in: migrate create add_comments");
     }
-    Path folder =
-        Project.migrations(Project.baseDir(Project.loader(cli.declared().environment()))).folder();
+    Path folder = Project.migrations(Project.loader(cli.declared().environment())).folder();
     Path file =
         folder.resolve(
             Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
@@ -131,7 +130,7 @@ final class MigrateCommand implements Runnable {
   private void with(BiConsumer<Migrator, MigrationSource> work) {
     Project project = cli.databaseProject();
     try (DatabaseServer server = DatabaseServer.open(project);
-        Migrator migrator = server.migrator()) {
+        Migrator migrator = server.migrator(project.platform())) {
       work.accept(migrator, project.migrations());
     }
   }

@@ -35,7 +35,7 @@ public record Listings(RowStore store, ApiResource resource) {
     List<Column> columns =
         listing.columns().stream().map(field -> column(store.model(), field)).toList();
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
-    spec.accessToAll = List.of(new Grant(new DeclaredName("public", name), null));
+    spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
     Function<List<? extends Field<?>>, List<DeclaredName>> names =
         fields -> fields.stream().map(field -> new DeclaredName(field.getName(), name)).toList();
     spec.mark(Mark.KEY, names.apply(listing.key()));

@@ -20,7 +20,7 @@ public record RouteAccess(@Nullable List<Grant> grants, String route) {
       throw new StartupException(
           "The route "
               + route
-              + " has no row, so its access cannot use OWNER or where(). Use USER, and compare call.caller() in the handler.");
+              + " has no row, so its access cannot use OWNER, where(), after() or fields(). Use USER, and compare call.caller() in the handler.");
     }
     return new RouteAccess(grants, route);
   }

@@ -2,6 +2,7 @@ package dev.trestle.internal.app.declare;
 
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
+import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
@@ -13,6 +14,7 @@ import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jooq.Field;
@@ -20,6 +22,7 @@ import org.jooq.ForeignKey;
 import org.jooq.Record;
 import org.jooq.SortField;
 import org.jooq.TableField;
+import org.jspecify.annotations.Nullable;
 
 /** Writes a Java declaration into the same specification that YAML fills. */
 public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
@@ -31,8 +34,18 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
             grant ->
                 new Grant(
                     new DeclaredName(grant.who(), origin),
-                    grant.where().isEmpty() ? null : Json.parse(Json.text(grant.where()))))
+                    clause(grant.where(), origin),
+                    clause(grant.after(), origin),
+                    grant.fields() == null
+                        ? null
+                        : grant.fields().stream()
+                            .map(name -> new DeclaredName(name, origin))
+                            .toList()))
         .toList();
+  }
+
+  private static @Nullable Clause clause(Map<String, Object> filter, String origin) {
+    return filter.isEmpty() ? null : Clause.of(Json.parse(Json.text(filter)), Map.of("", origin));
   }
 
   @Override
@@ -173,6 +186,22 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
   @Override
   public Resource<R> generateUuid(Field<?>... columns) {
     return mark(Mark.GENERATE_UUID, columns);
+  }
+
+  @Override
+  public Resource<R> linkable(Field<?>... columns) {
+    return mark(Mark.LINKABLE, columns);
+  }
+
+  @Override
+  public Resource<R> file(Field<?>... columns) {
+    return mark(Mark.FILE, columns);
+  }
+
+  @Override
+  public Resource<R> defaultFromCaller(TableField<R, ?> column, String name) {
+    spec.callerDefaults.put(column.getName(), new DeclaredName(name, origin()));
+    return this;
   }
 
   @Override

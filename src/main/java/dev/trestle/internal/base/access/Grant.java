@@ -1,7 +1,9 @@
 package dev.trestle.internal.base.access;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.text.DeclaredName;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,15 +11,47 @@ import org.jspecify.annotations.Nullable;
  *
  * @param who {@code public}, {@code user}, {@code owner}, {@code admin}, {@code none} or a role
  * @param where a filter that the row must match
+ * @param after a filter for an updated row, in the place of {@code where}
+ * @param fields the only columns that it lets a caller set
  */
-public record Grant(DeclaredName who, @Nullable JsonNode where) {
+public record Grant(
+    DeclaredName who,
+    @Nullable Clause where,
+    @Nullable Clause after,
+    @Nullable List<DeclaredName> fields) {
+  public Grant(DeclaredName who) {
+    this(who, null, null, null);
+  }
+
   public boolean isFor(String name) {
     return who.name().equals(name);
   }
 
-  /** Whether it holds for some rows only. */
+  /** Whether it holds for some rows or columns only. */
   public boolean isConditional() {
-    return where != null || isFor("owner");
+    return where != null || after != null || fields != null || isFor("owner");
+  }
+
+  public boolean names(String column) {
+    return fields != null && fields.stream().anyMatch(field -> field.name().equals(column));
+  }
+
+  public Stream<Clause> clauses() {
+    return Stream.of(where, after).filter(Objects::nonNull);
+  }
+
+  public Stream<DeclaredName> callerNames() {
+    return clauses().flatMap(clause -> clause.callerNames().stream());
+  }
+
+  /**
+   * Whether release 0.1.0 could state it. Under a rule of such entries alone, one may admit an
+   * update's old row and another its new row, and programs rely on that.
+   */
+  public boolean isBasic() {
+    return after == null
+        && fields == null
+        && clauses().allMatch(clause -> clause.callerNames().isEmpty() && !clause.hasQuantifier());
   }
 
   public boolean admits(Audience audience) {

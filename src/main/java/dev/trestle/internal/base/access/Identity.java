@@ -1,17 +1,25 @@
 package dev.trestle.internal.base.access;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Caller;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A caller, with the kind of caller that plans are made for. */
-public record Identity(@Nullable String subject, Audience audience) implements Caller {
+public record Identity(@Nullable String subject, Audience audience, CallerFacts facts)
+    implements Caller {
   public static final Identity SYSTEM = new Identity(null, Audience.SYSTEM);
 
   /** The holder of {@code METRICS_TOKEN}, which counts on no other path. */
   public static final Identity SCRAPER =
       new Identity(null, new Audience(Audience.Level.ANONYMOUS, false, Set.of("metrics")));
+
+  public Identity(@Nullable String subject, Audience audience) {
+    this(subject, audience, CallerFacts.NONE);
+  }
 
   /** Every caller that Trestle hands out is one. */
   public static Identity of(Caller caller) {
@@ -36,5 +44,18 @@ public record Identity(@Nullable String subject, Audience audience) implements C
   @Override
   public boolean isAdmin() {
     return audience.isAdmin();
+  }
+
+  /** What {@code {$caller: NAME}} stands for, or a missing node. */
+  public JsonNode value(String name) {
+    if (!name.equals("id")) {
+      return facts.value(name);
+    }
+    return subject == null ? MissingNode.getInstance() : TextNode.valueOf(subject);
+  }
+
+  /** The JSON of {@code request.jwt.claims}. No token has a say in its role. */
+  public String claimsAs(String databaseRole) {
+    return facts.claims().put("role", databaseRole).toString();
   }
 }

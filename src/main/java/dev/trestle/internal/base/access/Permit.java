@@ -14,16 +14,18 @@ public record Permit(boolean all, List<Grant> grants) {
           ? NONE
           : ALL;
     }
-    List<Grant> conditional = new ArrayList<>(0);
+    List<Grant> admitting = new ArrayList<>(0);
+    boolean all = false;
+    boolean namesFields = false;
     for (Grant grant : declared) {
       if (grant.admits(audience)) {
-        if (!grant.isConditional()) {
-          return ALL;
-        }
-        conditional.add(grant);
+        all |= !grant.isConditional();
+        namesFields |= grant.fields() != null;
+        admitting.add(grant);
       }
     }
-    return new Permit(false, conditional);
+    // Only an entry with fields can allow more than one with no condition: the owner column.
+    return all && !namesFields ? ALL : new Permit(false, admitting);
   }
 
   public boolean isDenied() {

@@ -28,6 +28,9 @@ public final class DatabaseSettings {
       Setting.duration("databaseSlowStatement").orElse(Duration.ofSeconds(1));
   public static final Setting<Boolean> MIGRATE = Setting.bool("migrateOnStart").orElse(true);
 
+  public static final Setting<Optional<String>> EXTENSIONS_DIR =
+      Setting.string("databaseExtensionsDir").optional();
+
   /** It sizes the pool of jobs, and belongs to their group. */
   public static final Setting<Integer> JOB_THREADS = Settings.count("jobThreads", 8);
 
@@ -42,7 +45,8 @@ public final class DatabaseSettings {
           STATEMENT_TIMEOUT,
           CONNECTION_TIMEOUT,
           SLOW_STATEMENT,
-          MIGRATE);
+          MIGRATE,
+          EXTENSIONS_DIR);
 
   private DatabaseSettings() {}
 }

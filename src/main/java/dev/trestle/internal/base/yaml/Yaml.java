@@ -13,6 +13,7 @@ import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.service.StartupException;
 import java.io.StringReader;
 import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -170,6 +171,28 @@ public record Yaml(String file, String path, Node node) {
 
   public JsonNode json() {
     return json(0);
+  }
+
+  /** Where this node and each inside it stands, by paths such as {@code .a[1].b}. */
+  public Map<String, String> origins() {
+    Map<String, String> origins = new HashMap<>(Map.of("", origin()));
+    if (node instanceof SequenceNode) {
+      List<Yaml> items = items();
+      for (int i = 0; i < items.size(); i++) {
+        String step = "[" + i + "]";
+        items.get(i).origins().forEach((rest, origin) -> origins.put(step + rest, origin));
+      }
+    } else if (isMap()) {
+      forEach(
+          (key, value) ->
+              value
+                  .origins()
+                  .forEach(
+                      (rest, origin) ->
+                          origins.put(
+                              "." + key.name() + rest, rest.isEmpty() ? key.origin() : origin)));
+    }
+    return origins;
   }
 
   /** Only true and false are booleans here, so the country NO stays text. */

@@ -1,12 +1,19 @@
 package dev.trestle.internal.feature.accounts;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.text.Digests;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** What signing in needs to know of an account's row. */
-record Account(String id, @Nullable String hash, Set<String> roles, boolean active) {
+/**
+ * What signing in needs to know of an account's row.
+ *
+ * @param columns those that rules and policies use, by name
+ */
+record Account(
+    String id, @Nullable String hash, Set<String> roles, boolean active, JsonNode columns) {
   /**
    * Tokens carry this, so any change of the hash, even by SQL, ends them. The salt keeps it from
    * telling anything.
@@ -15,8 +22,8 @@ record Account(String id, @Nullable String hash, Set<String> roles, boolean acti
     return Digests.brief(Digests.of(String.valueOf(hash)));
   }
 
-  Identity identity() {
-    return Roles.identity(id, roles);
+  Identity identity(CallerFacts facts) {
+    return Roles.identity(id, roles, facts);
   }
 
   @Override

@@ -1,8 +1,10 @@
 package dev.trestle.internal.feature.accounts;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.engine.RowStore;
@@ -18,11 +20,12 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The user's own table of accounts. */
@@ -36,11 +39,16 @@ public final class AccountTable {
   private final ApiField key;
   private final Optional<ApiField> role;
   private final Optional<ApiField> active;
+  private final String isActive;
+  private final List<ApiField> ofCaller;
   private final Database database;
   private final LoadingCache<String, Optional<Account>> recent;
 
-  public AccountTable(AuthSpec spec, RowStore rows, Database database, Clock clock) {
-    resource = Objects.requireNonNull(rows.model().resources().get(spec.name("table").name()));
+  /** {@code ofCaller} are the columns that rules and policies use. */
+  public AccountTable(
+      AuthSpec spec, RowStore rows, List<ApiField> ofCaller, Database database, Clock clock) {
+    resource = spec.resourceIn(rows.model());
+    this.ofCaller = ofCaller;
     if (resource.key().size() != 1) {
       throw spec.name("table").fault("the account table needs a visible key of one column.");
     }
@@ -52,6 +60,9 @@ public final class AccountTable {
     if (active.isPresent() && !active.get().type().is("bool")) {
       throw spec.name("active").fault("the active column must be a boolean.");
     }
+    isActive =
+        active.map(AccountTable::name).orElse("true")
+            + (spec.supabase ? " and " + SupabaseUsers.IS_ACTIVE : "");
     this.database = database;
     recent = briefly(clock, this::byId);
     rows.changes()
@@ -129,12 +140,14 @@ public final class AccountTable {
 
   private Optional<Account> find(String condition, List<@Nullable String> values) {
     String columns =
-        String.join(
-            ", ",
-            name(key),
-            name(password),
-            role.map(AccountTable::name).orElse("null"),
-            active.map(AccountTable::name).orElse("true"));
+        Stream.concat(
+                Stream.of(
+                    name(key),
+                    name(password),
+                    role.map(AccountTable::name).orElse("null"),
+                    isActive),
+                ofCaller.stream().map(AccountTable::name))
+            .collect(Collectors.joining(", "));
     String sql = "select " + columns + " from " + table() + " where " + condition + " limit 1";
     return database.retrying(() -> database.query(sql, values, this::account));
   }
@@ -145,7 +158,14 @@ public final class AccountTable {
     }
     String text = row.getString(3);
     Set<String> roles = text == null ? Set.of() : Roles.of(role.orElseThrow().codec().toJson(text));
-    return Optional.of(new Account(row.getString(1), row.getString(2), roles, row.getBoolean(4)));
+    ObjectNode columns = Json.object();
+    for (int i = 0; i < ofCaller.size(); i++) {
+      String value = row.getString(5 + i);
+      ApiField field = ofCaller.get(i);
+      columns.set(field.column().name(), value == null ? null : field.codec().toJson(value));
+    }
+    return Optional.of(
+        new Account(row.getString(1), row.getString(2), roles, row.getBoolean(4), columns));
   }
 
   private String table() {

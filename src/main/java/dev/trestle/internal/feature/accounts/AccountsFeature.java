@@ -8,6 +8,7 @@ import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.service.Accounts;
@@ -38,7 +39,7 @@ public final class AccountsFeature implements Feature {
 
   @Override
   public void declare(ApiSpec api, Config config) {
-    spec.declareIn(api);
+    spec.declareIn(api, config);
   }
 
   @Override
@@ -47,8 +48,10 @@ public final class AccountsFeature implements Feature {
     Lazy<Optional<Tokens>> tokens = new Lazy<>(() -> tokens(node, app.services().clock()));
     if (!spec.isOn()) {
       app.forEachApi(
-          api ->
-              api.identifyCallers(() -> new Authenticator(node, spec, tokens.get(), null, null)));
+          api -> {
+            new CallerNames(spec, api.rows().model(), true).check();
+            api.identifyCallers(() -> new Authenticator(node, spec, tokens.get(), null, null));
+          });
       return;
     }
     Logins logins = new Logins(node.database(), node.ownSchema(), app.services());
@@ -57,8 +60,12 @@ public final class AccountsFeature implements Feature {
         all -> (id, password) -> app.api().get().part(Credentials.class).setPassword(id, password));
     app.forEachApi(
         api -> {
+          boolean outsideTokens =
+              spec.supabase || node.config().get(AuthSettings.JWKS_URL).isPresent();
+          List<ApiField> ofCaller =
+              new CallerNames(spec, api.rows().model(), outsideTokens).check();
           AccountTable table =
-              new AccountTable(spec, api.rows(), node.database(), app.services().clock());
+              new AccountTable(spec, api.rows(), ofCaller, node.database(), app.services().clock());
           api.rows().changes().watch(table.resource, new AccountLifecycle(table, logins, node));
           Credentials credentials = new Credentials(spec, table, app.services());
           api.keep(Credentials.class, credentials);

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
@@ -235,7 +236,7 @@ public final class AuthRoutes {
 
   /** An account sees its own row, even where the table's routes are closed to it. */
   private JsonOutput user(Account account) {
-    Selection own = Selection.whole(table.resource, account.identity().audience());
+    Selection own = Selection.whole(table.resource, account.identity(CallerFacts.NONE).audience());
     RowKey key = new RowKey(table.resource, List.of(account.id()));
     return rows.as(Identity.SYSTEM, services).get(own, key).json();
   }

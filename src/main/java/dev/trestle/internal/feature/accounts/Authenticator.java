@@ -31,6 +31,7 @@ public final class Authenticator implements HttpApi.Callers {
   private final Optional<Secret> adminToken;
   private final Optional<Secret> metricsToken;
   private final boolean openMode;
+  private final boolean supabase;
   private final Optional<Tokens> tokens;
   private final Optional<AccountTable> accounts;
   private final Optional<Logins> logins;
@@ -48,6 +49,7 @@ public final class Authenticator implements HttpApi.Callers {
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
     metricsToken = secrets.given(ServerSettings.METRICS_TOKEN);
     openMode = node.openMode();
+    supabase = spec.supabase;
     this.tokens = tokens;
     this.accounts = Optional.ofNullable(accounts);
     this.logins = Optional.ofNullable(logins);
@@ -70,7 +72,9 @@ public final class Authenticator implements HttpApi.Callers {
             && !identity.equals(Identity.SCRAPER)
             && OpenMode.covers(exchange.request())
         ? new Identity(
-            identity.subject(), new Audience(identity.audience().level(), true, identity.roles()))
+            identity.subject(),
+            new Audience(identity.audience().level(), true, identity.roles()),
+            identity.facts())
         : identity;
   }
 
@@ -113,11 +117,13 @@ public final class Authenticator implements HttpApi.Callers {
     Tokens.Verified verified =
         tokens.orElseThrow(() -> Problems.unauthorized("The token is not valid.")).verify(token);
     Optional<Account> account = accounts.flatMap(table -> table.recent(verified.subject()));
-    if (verified.outside() && account.isPresent()) {
+    boolean foreign = verified.outside() && !supabase;
+    if (foreign && account.isPresent()) {
       throw Problems.unauthorized("The token's subject is the key of a local account.");
     }
-    if (verified.outside() || accounts.isEmpty()) {
-      return Roles.identity(verified.subject(), verified.roles());
+    if (foreign || accounts.isEmpty()) {
+      return Roles.identity(
+          verified.subject(), verified.roles(), new TokenFacts(verified.payload(), null, false));
     }
     boolean ours = verified.passwordMark() != null;
     if (ours && !logins.orElseThrow().holds(verified.login())) {
@@ -137,7 +143,7 @@ public final class Authenticator implements HttpApi.Callers {
     }
     return current
         .filter(fits)
-        .map(Account::identity)
+        .map(one -> one.identity(new TokenFacts(verified.payload(), one, supabase)))
         .orElseThrow(
             () ->
                 Problems.unauthorized(

@@ -61,7 +61,8 @@ public record Credentials(AuthSpec spec, AccountTable table, Services services)
 
   /** Returns the account as it is now, with an Argon2id hash. */
   Account upgraded(Account account, String password) {
-    if (!Passwords.isOutdated(String.valueOf(account.hash()))) {
+    // The platform's own sign-in must go on reading the hash.
+    if (spec.supabase || !Passwords.isOutdated(String.valueOf(account.hash()))) {
       return account;
     }
     boolean replaced = table.replaceHash(account, Passwords.hash(password));

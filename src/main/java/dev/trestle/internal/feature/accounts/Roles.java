@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.accounts;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.access.Identity;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -32,10 +33,11 @@ final class Roles {
         .collect(Collectors.toUnmodifiableSet());
   }
 
-  static Identity identity(String subject, Set<String> roles) {
+  static Identity identity(String subject, Set<String> roles, CallerFacts facts) {
     return new Identity(
         subject,
         new Audience(
-            roles.contains("admin") ? Audience.Level.ADMIN : Audience.Level.USER, false, roles));
+            roles.contains("admin") ? Audience.Level.ADMIN : Audience.Level.USER, false, roles),
+        facts);
   }
 }

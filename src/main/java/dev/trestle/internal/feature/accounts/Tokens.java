@@ -63,7 +63,8 @@ public final class Tokens {
       @Nullable String passwordMark,
       Logins.Login login,
       boolean outside,
-      long expiresAtMillis) {}
+      long expiresAtMillis,
+      String payload) {}
 
   private final Config config;
   private final Clock clock;
@@ -139,16 +140,11 @@ public final class Tokens {
           (outside ? theirs : ours)
               .orElseThrow(() -> new BadJOSEException("No key"))
               .process(token, null);
-      JsonNode payload = Json.parse(token.getPayload().toString());
+      String json = token.getPayload().toString();
+      JsonNode payload = Json.parse(json);
       Set<String> roles =
           config.get(AuthSettings.ROLE_CLAIM).stream()
-              .flatMap(
-                  name ->
-                      Roles.of(
-                          payload.has(name)
-                              ? payload.get(name)
-                              : payload.at("/" + name.replace('.', '/')))
-                          .stream())
+              .flatMap(name -> Roles.of(TokenFacts.at(payload, name)).stream())
               .collect(Collectors.toUnmodifiableSet());
       return new Verified(
           Objects.requireNonNull(claims.getSubject()),
@@ -156,7 +152,8 @@ public final class Tokens {
           claims.getStringClaim("pwm"),
           login(claims),
           outside,
-          claims.getExpirationTime().getTime());
+          claims.getExpirationTime().getTime(),
+          json);
     } catch (RateLimitReachedException e) {
       throw keysAreAway
           ? keysUnavailable()

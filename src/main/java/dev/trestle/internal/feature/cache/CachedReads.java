@@ -2,8 +2,10 @@ package dev.trestle.internal.feature.cache;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.engine.PageRead;
 import dev.trestle.internal.rows.engine.Rows;
@@ -14,6 +16,7 @@ import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import java.time.Duration;
+import java.util.List;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -54,15 +57,17 @@ public record CachedReads(ResponseCache responses, Metrics metrics) {
       Plan plan,
       Duration lifetime,
       Supplier<Reply> fresh) {
-    String caller = plan.sql().usesCaller() ? rows.caller().subject() : null;
+    List<@Nullable String> caller = plan.sql().callerValues(rows.caller());
     StringBuilder request =
         new StringBuilder(plan.sql().fingerprint()).append(' ').append(Percent.encode(subject));
-    request.append(caller == null ? " " : " #" + Percent.encode(caller)).append(' ');
+    request
+        .append(caller.isEmpty() ? " " : " #" + Digests.brief(Digests.of(Json.text(caller))))
+        .append(' ');
     for (QueryString.Parameter parameter : parameters.parameters()) {
       request.append(Percent.encode(parameter.name())).append('=');
       request.append(Percent.encode(parameter.value())).append('&');
     }
-    Reply reply = responses.serve(request.toString(), plan.sql().tables(), lifetime, fresh);
+    Reply reply = responses.serve(request.toString(), plan.sql(), lifetime, fresh);
     metrics.cache("hit".equals(reply.headers().get("X-Cache")));
     return reply;
   }

@@ -9,6 +9,7 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
@@ -37,7 +38,7 @@ public final class ResponseCache {
   private static final int MAX_ENTRY = 1 << 20;
   private static final Duration STAMP_LIFE = Duration.ofDays(1);
 
-  /** What a view is made of is not known, so every write changes this stamp. */
+  /** What a view or a policy reads is not known, so every write changes this stamp. */
   private static final String VIEWS = "stamp:views";
 
   private final ApiModel model;
@@ -53,11 +54,13 @@ public final class ResponseCache {
    * {@code request} must tell apart all that can make two answers differ, the caller's rights
    * included.
    */
-  public Reply serve(
-      String request, List<TableInfo> tables, Duration lifetime, Supplier<Reply> fresh) {
-    List<String> keys = new ArrayList<>(tables.size() + 1);
+  public Reply serve(String request, Sql sql, Duration lifetime, Supplier<Reply> fresh) {
+    List<String> keys = new ArrayList<>(sql.tables().size() + 1);
     keys.add("response:" + request);
-    tables.forEach(table -> keys.add(table.view() ? VIEWS : "stamp:" + table.name()));
+    sql.tables()
+        .forEach(
+            table ->
+                keys.add(table.view() || sql.role() != null ? VIEWS : "stamp:" + table.name()));
     List<byte @Nullable []> found = store.get(keys);
     byte[] entry = found.get(0);
     byte[] stamps = join(found.subList(1, found.size()));

@@ -4,6 +4,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.RowDocs;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.Rows;
@@ -46,7 +47,7 @@ final class CrudEndpoints {
   }
 
   static String path(ApiResource resource) {
-    return "/api/" + Percent.encode(resource.name());
+    return new RowDocs(resource).path();
   }
 
   private void add(ApiResource resource) {
@@ -70,7 +71,7 @@ final class CrudEndpoints {
     if (resource.key().isEmpty()) {
       return;
     }
-    String row = rows + "/{" + docs.keyName() + "}";
+    String row = new RowDocs(resource).rowPath();
     add("GET", row, reads::get, docs::get);
     if (updates) {
       add("PUT", row, writes::replace, offered(resource, Operation.UPDATE, docs::replace));

@@ -1,32 +1,23 @@
 package dev.trestle.internal.feature.crud;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.feature.RowDocs;
 import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.openapi.Components;
-import dev.trestle.internal.server.openapi.Examples;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.List;
-import java.util.stream.Collectors;
 
 /** Describes the generated routes of one resource. */
 public record ResourceDocs(ApiResource resource) {
-  public String keyName() {
-    return resource.key().size() == 1 && resource.key().get(0).name().matches("\\w+")
-        ? resource.key().get(0).name()
-        : "key";
-  }
 
   public OperationBuilder list(Components components) {
     return lists()
@@ -160,26 +151,7 @@ public record ResourceDocs(ApiResource resource) {
   }
 
   private OperationBuilder keyed(OperationBuilder operation) {
-    List<ApiField> key = resource.key();
-    ObjectNode schema = key.size() == 1 ? key.get(0).codec().schema() : JsonSchemas.type("string");
-    JsonNode example =
-        key.size() == 1
-            ? Examples.of(schema, keyName())
-            : TextNode.valueOf(
-                key.stream()
-                    .map(part -> Examples.of(part.codec().schema(), part.name()).asText())
-                    .collect(Collectors.joining(",")));
-    return operation
-        .parameter(
-            Json.object()
-                .put("name", keyName())
-                .put("in", "path")
-                .put("required", true)
-                .put(
-                    "description", key.size() == 1 ? "The row's key." : key + ", joined by commas.")
-                .<ObjectNode>set("schema", schema)
-                .set("example", example))
-        .problem(404, "There is no such row for this caller.");
+    return new RowDocs(resource).keyed(operation);
   }
 
   private OperationBuilder operation(

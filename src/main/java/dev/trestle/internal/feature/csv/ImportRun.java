@@ -79,7 +79,8 @@ final class ImportRun {
   private void requireColumn(ApiField field) {
     if (!file.fields().contains(field)
         && !creation.given().containsKey(field)
-        && !field.equals(resource.ownerField())) {
+        && !field.equals(resource.ownerField())
+        && resource.callerDefault(field) == null) {
       throw new InvalidQuery(
           "query.onConflict",
           "not_allowed",
@@ -162,7 +163,7 @@ final class ImportRun {
             field ->
                 restoring
                     ? field.column().filling() == Column.Filling.GENERATED
-                    : field.input() == ApiField.Input.READ_ONLY || creation.decidesOwner(field))
+                    : creation.ignores(field))
         .forEach(field -> answer.withArrayProperty("ignored").add(field.name()));
     return answer;
   }

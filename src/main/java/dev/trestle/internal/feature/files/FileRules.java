@@ -30,8 +30,10 @@ final class FileRules {
     Consumer<Yaml> typeList = list -> list.items().forEach(item -> types.add(type(item)));
     files.read(Map.of("access", new ResourceYaml(rules)::access, "types", typeList));
     for (Grant grant : grants().toList()) {
-      if (grant.where() != null) {
-        throw grant.who().fault("files have no columns, so their access takes no where.");
+      if (grant.clauses().findAny().isPresent() || grant.fields() != null) {
+        throw grant
+            .who()
+            .fault("files have no columns, so their access takes no where, after or fields.");
       }
     }
   }

@@ -41,9 +41,13 @@ public final class FilesFeature implements Feature {
     Node node = app.node();
     app.provide(Storage.class, all -> open(node));
     app.forEachApi(
-        api ->
-            api.routes(
-                new FileRoutes(rules, node.database(), node.ownSchema(), node.config())::declare));
+        api -> {
+          FileColumns columns = new FileColumns(api.rows(), node.database(), node.ownSchema());
+          api.rows().askAboutFiles(columns);
+          api.endpoints(columns::endpoints);
+          api.routes(
+              new FileRoutes(rules, node.database(), node.ownSchema(), node.config())::declare);
+        });
   }
 
   private static Storage open(Node node) {

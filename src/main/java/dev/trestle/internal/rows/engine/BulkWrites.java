@@ -5,7 +5,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Match;
@@ -33,7 +33,9 @@ public final class BulkWrites {
   /** Returns how many rows it reached. */
   public long update(Match match, RowInput input) {
     ApiResource resource = match.resource();
-    if (!input.patches().isEmpty() || !isPlain(resource, Operation.UPDATE)) {
+    if (!input.patches().isEmpty()
+        || new WriteLimits(resource, Operation.UPDATE, caller.audience()).concern(input.fields())
+        || !isPlain(resource, Operation.UPDATE)) {
       return each(match, Operation.UPDATE, row -> rows.update(row, input, null) != null);
     }
     Shape shape =
@@ -55,7 +57,9 @@ public final class BulkWrites {
   }
 
   public boolean mayCopy(ApiResource resource) {
-    return !resource.table().view() && isPlain(resource, Operation.CREATE);
+    return !resource.table().view()
+        && resource.databaseGrants().roleOf(caller.audience()) == null
+        && isPlain(resource, Operation.CREATE);
   }
 
   /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
@@ -77,19 +81,18 @@ public final class BulkWrites {
    */
   private boolean isPlain(ApiResource resource, Operation operation) {
     Audience audience = caller.audience();
+    WriteLimits limits = new WriteLimits(resource, operation, audience);
     boolean unowned =
         resource.ownership() == null
-            && resource.relations().preferred().values().stream()
-                .noneMatch(
-                    relation ->
-                        relation.kind() == Relation.Kind.PARENT
-                            && relation.target().ownership() != null);
+            && resource.relations().preferred().values().stream().noneMatch(limits::checksParent);
+    boolean restoring = operation == Operation.CREATE && caller.isAdmin();
     return observers.hooks(resource, operation) == null
+        && (operation != Operation.CREATE || restoring || !limits.exist())
         && resource.permit(operation, audience).all()
         && resource.permit(Operation.READ, audience).all()
         && (resource.holdsAccounts()
-            ? operation == Operation.CREATE && caller.isAdmin() && caller.subject() == null
-            : unowned || caller.isAdmin() || resource.isOpenFor(audience));
+            ? restoring && caller.subject() == null
+            : unowned || limits.areLifted());
   }
 
   private long all(Shape shape, ApiResource resource, Operation operation, Operands operands) {

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -15,9 +16,11 @@ record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Ide
   StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
     new FieldGuards(resource, caller).checkCreate(input);
+    Admission admission = new Admission(resource, caller, List.of());
+    admission.admit(input, observers.files());
     return observers.watch(resource, Operation.CREATE)
-        ? runner.database().atomically(() -> observed(resource, input))
-        : new InsertStatement(runner, joined, caller, resource, input).run(false);
+        ? runner.database().atomically(() -> observed(resource, input, admission))
+        : new InsertStatement(runner, joined, caller, resource, input, admission).run(false);
   }
 
   /** Another request may just have made the row, which is then updated after all. */
@@ -40,16 +43,17 @@ record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Ide
     }
   }
 
-  private StoredRow observed(ApiResource resource, RowInput input) {
+  private StoredRow observed(ApiResource resource, RowInput input, Admission admission) {
     Hooks<?> hooks = observers.hooks(resource, Operation.CREATE);
     Services context = observers.context();
     RowInput amended = hooks == null ? input : hooks.beforeCreate(resource, input, context);
     StoredRow row =
-        new InsertStatement(runner, joined, caller, resource, amended).run(hooks != null);
+        new InsertStatement(runner, joined, caller, resource, amended, admission)
+            .run(hooks != null);
     observers.changes().wroteRow(resource, null, row);
     if (hooks != null) {
       hooks.afterCreate(row, context);
     }
-    return row;
+    return hooks == null ? row : new RowLocks(runner, caller).seenAgain(row, Operation.CREATE);
   }
 }

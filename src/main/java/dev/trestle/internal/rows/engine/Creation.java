@@ -8,6 +8,7 @@ import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
@@ -60,11 +61,9 @@ public record Creation(
     return new Creation(rows, resource, given, fields);
   }
 
-  /** Whether this field becomes the caller, whatever was sent for it. */
-  public boolean decidesOwner(ApiField field) {
-    return field.equals(resource.ownerField())
-        && !rows.caller().isAdmin()
-        && !resource.isOpenFor(rows.caller().audience());
+  /** Whether what is sent for this field is passed over. */
+  public boolean ignores(ApiField field) {
+    return new WriteLimits(resource, Operation.CREATE, rows.caller().audience()).ignores(field);
   }
 
   /** An update changes only what was sent, and never the key by which others know the row. */
@@ -83,7 +82,12 @@ public record Creation(
                     || resource.key().contains(field)
                     || field.column().isComputed()
                     || !(body.has(field.name()) || given.containsKey(field))
-                    || (field.equals(resource.ownerField()) && !rows.caller().isAdmin()));
+                    || (input.filled().contains(field)
+                        && (field.equals(resource.ownerField())
+                            || resource.callerDefault(field) != null))
+                    || (!rows.caller().isAdmin()
+                        && new WriteLimits(resource, Operation.UPDATE, rows.caller().audience())
+                            .ignores(field)));
     Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
     unique.forEach(
         field ->

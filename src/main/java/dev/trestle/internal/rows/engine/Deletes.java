@@ -19,7 +19,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
     TableInfo table = resource.table();
     RowLocks locks = new RowLocks(runner, caller);
     boolean countTells =
-        !table.diversions().rules() && table.policies() != TableInfo.Policies.ENFORCED;
+        !table.diversions().rules() && !resource.isUnderPolicies(caller.audience());
     if (resource.authorize(Operation.DELETE, caller.audience()).all()
         && !observers.watch(resource, Operation.DELETE)
         && precondition == null
@@ -43,9 +43,8 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
     }
     if (remove(match) > 0) {
       rows.forEach(row -> observers.changes().wroteRow(resource, row, null));
-    } else if (resource.table().policies() == TableInfo.Policies.ENFORCED
-        && isUntouched(match, rows.get(0))) {
-      throw RowLocks.refusedByPolicy(resource, Operation.DELETE);
+    } else if (resource.isUnderPolicies(caller.audience()) && isUntouched(match, rows.get(0))) {
+      throw new RowLocks(runner, caller).refusedByPolicy(resource, Operation.DELETE);
     }
     if (hooks != null) {
       rows.forEach(row -> hooks.afterDelete(row, observers.context()));

@@ -80,9 +80,6 @@ record FieldGuards(ApiResource resource, Identity caller) {
     if (sent.isPresent()) {
       throw new AccessDenied("change " + sent.get() + " in another owner's row of " + resource);
     }
-    return new RowInput(
-        input.values(),
-        input.reset().stream().filter(field -> !theirs.contains(field)).toList(),
-        input.place());
+    return theirs.isEmpty() ? input : input.without(theirs);
   }
 }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.engine;
 
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -9,6 +10,7 @@ import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.pool.Database;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -21,33 +23,44 @@ record InsertStatement(
     SharedInserts joined,
     Identity caller,
     ApiResource resource,
-    RowInput input) {
+    RowInput input,
+    Admission admission) {
   /** With {@code needsRow}, the insert is refused if the stored row cannot be seen. */
   StoredRow run(boolean needsRow) {
     TableInfo table = resource.table();
     Shape.Insert shape = shape(!table.diversions().silentInsert(), true);
     Plan plan = runner.plan(shape);
-    boolean judged = StoredRowCheck.areNeeded(plan);
-    if (!judged
-        && !needsRow
-        && shape.returning()
-        && table.policies() == TableInfo.Policies.ENFORCED) {
-      return runner.write(resource, Operation.CREATE, true, () -> underPolicies(plan));
+    boolean judged = plan.verdicts().areNeeded();
+    if (!UnseenInsert.canFind(resource, caller)) {
+      return runner.write(resource, Operation.CREATE, true, () -> unseen(plan, judged || needsRow));
+    }
+    if (shape.returning() && resource.isUnderPolicies(caller.audience())) {
+      return runner.write(
+          resource, Operation.CREATE, judged, () -> underPolicies(plan, judged || needsRow));
     }
     return runner.write(
         resource,
         Operation.CREATE,
         judged || !shape.returning(),
-        () -> {
-          StoredRow row = shape.returning() ? returned(plan) : readBack(plan);
-          if (row == null && (judged || needsRow)) {
-            throw notReturned(resource);
-          }
-          if (row != null && judged) {
-            new StoredRowCheck(attempt(), List.of()).judge(row);
-          }
-          return row == null ? StoredRow.asSent(resource, plan, input) : row;
-        });
+        () ->
+            judged(
+                plan,
+                judged || needsRow,
+                () -> shape.returning() ? returned(plan) : readBack(plan)));
+  }
+
+  private StoredRow judged(Plan plan, boolean needsRow, Supplier<@Nullable StoredRow> insert) {
+    Optional<StoredRow> stored =
+        trial().hidingConflicts(plan, () -> Optional.ofNullable(insert.get()));
+    if (stored.isEmpty() && needsRow) {
+      throw notReturned(resource);
+    }
+    if (stored.isPresent() && plan.verdicts().areNeeded()) {
+      check().judge(stored.get());
+    }
+    return stored
+        .map(row -> new RowLocks(runner, caller).seenAgain(row, Operation.CREATE))
+        .orElseGet(() -> StoredRow.asSent(resource, plan, input));
   }
 
   static Problem notReturned(ApiResource resource) {
@@ -106,21 +119,30 @@ record InsertStatement(
   /**
    * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
    */
-  private StoredRow underPolicies(Plan plan) {
-    Supplier<Optional<StoredRow>> insert =
-        () -> Optional.ofNullable(runner.first(plan, operands(), caller, attempt()));
+  private StoredRow underPolicies(Plan plan, boolean needsRow) {
+    Database database = runner.database();
+    Supplier<StoredRow> insert =
+        () -> judged(plan, needsRow, () -> runner.first(plan, operands(), caller, attempt()));
     try {
-      return runner
-          .database()
-          .undoable(insert)
-          .orElseGet(() -> StoredRow.asSent(resource, plan, input));
-    } catch (Problem refusal) {
-      if (refusal.status() != 403) {
+      return database.inTransaction() ? database.undoable(insert) : insert.get();
+    } catch (Problem | AccessDenied refusal) {
+      if (refusal instanceof Problem problem && problem.status() != 403) {
         throw refusal;
       }
-      runner.affected(runner.plan(shape(false, true)), operands(), caller, attempt());
-      return StoredRow.asSent(resource, plan, input);
+      return database.atomically(() -> unseen(plan, needsRow));
     }
+  }
+
+  private StoredRow unseen(Plan plan, boolean needsRow) {
+    return new UnseenInsert(runner, caller, check(), input).run(plan, needsRow);
+  }
+
+  private StoredRowCheck check() {
+    return new StoredRowCheck(attempt(), admission);
+  }
+
+  private RowTrial trial() {
+    return new RowTrial(runner, caller, check(), input);
   }
 
   private Shape.Insert shape(boolean returning, boolean skipsTaken) {

@@ -20,28 +20,23 @@ final class MergePatch {
   private MergePatch() {}
 
   /** Returns the input with each patch applied to the stored value, and checked. */
-  static RowInput apply(
-      Map<ApiField, JsonNode> patches,
-      StoredRow stored,
-      RowInput input,
-      Validation at,
-      Identity caller) {
+  static RowInput apply(StoredRow stored, RowInput input, Validation at, Identity caller) {
     Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
     RowReader reader = new RowReader(stored.resource(), RowInput.Mode.PATCH, caller);
-    patches.forEach(
-        (field, patch) -> {
-          if (!field.column().rights().select()) {
-            at.at(field.name())
-                .reject(
-                    "not_allowed",
-                    "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
-            return;
-          }
-          String text = Objects.requireNonNullElse(stored.text(field), "null");
-          Allowance.current().take(JsonReader.weight(text.length()));
-          values.put(
-              field, reader.merged(field, merge(Json.parse(text), patch), at.at(field.name())));
-        });
+    input
+        .patches()
+        .forEach(
+            (field, patch) -> {
+              if (!field.isSelectableBy(caller.audience())) {
+                at.at(field.name())
+                    .reject(
+                        "not_allowed",
+                        "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
+                return;
+              }
+              values.put(
+                  field, reader.merged(field, merged(stored, field, patch), at.at(field.name())));
+            });
     try {
       at.finish();
     } catch (ValidationException faults) {
@@ -50,6 +45,12 @@ final class MergePatch {
       throw new ValidationException(first.field(), first.code(), first.message());
     }
     return new RowInput(values, input.reset(), input.place());
+  }
+
+  static JsonNode merged(StoredRow stored, ApiField field, JsonNode patch) {
+    String text = Objects.requireNonNullElse(stored.text(field), "null");
+    Allowance.current().take(JsonReader.weight(text.length()));
+    return merge(Json.parse(text), patch);
   }
 
   private static JsonNode merge(JsonNode target, JsonNode patch) {

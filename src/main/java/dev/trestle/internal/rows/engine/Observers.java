@@ -7,7 +7,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The hooks and watchers that must see each row of a write, and what they are given. */
-record Observers(Map<ApiResource, Hooks<?>> all, Changes changes, Services context) {
+record Observers(
+    Map<ApiResource, Hooks<?>> all, Changes changes, FileOwners files, Services context) {
   boolean watch(ApiResource resource, Operation operation) {
     return hooks(resource, operation) != null || changes.isWatched(resource);
   }

@@ -14,7 +14,6 @@ import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Page;
-import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.regex.Matcher;
@@ -59,6 +58,7 @@ public final class PageRead {
     estimated =
         page.count() == Page.Count.ESTIMATED
             && source == null
+            && query.resource().databaseGrants().roleOf(caller.audience()) == null
             && query.resource().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
     plan = runner.plan(shape(page.count() != Page.Count.NONE && !estimated));
@@ -145,17 +145,8 @@ public final class PageRead {
   }
 
   private static boolean seesAll(Filter filter, Audience audience) {
-    if (filter instanceof Filter.Related related) {
-      return related.relation().links().stream()
-              .allMatch(link -> link.to().permit(Operation.READ, audience).all())
-          && seesAll(related.part(), audience);
-    }
-    List<Filter> parts =
-        filter instanceof Filter.All all
-            ? all.parts()
-            : filter instanceof Filter.Any any
-                ? any.parts()
-                : filter instanceof Filter.Not not ? List.of(not.part()) : List.of();
-    return parts.stream().allMatch(part -> seesAll(part, audience));
+    return Filter.find(Filter.Related.class, filter)
+        .flatMap(related -> related.relation().links().stream())
+        .allMatch(link -> link.to().permit(Operation.READ, audience).all());
   }
 }

@@ -10,6 +10,7 @@ import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Plans;
 import dev.trestle.internal.rows.plan.Shape;
@@ -18,6 +19,7 @@ import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.VisibleNames;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
@@ -51,6 +53,10 @@ final class PlanRunner {
 
   Plan plan(Shape shape) {
     return plans.of(shape);
+  }
+
+  List<Warning> warnings() {
+    return plans.warnings();
   }
 
   Database database() {
@@ -135,9 +141,9 @@ final class PlanRunner {
 
   @SuppressWarnings("removal")
   Query query(Plan plan, Operands operands, Identity caller, @Nullable Select<?> source) {
-    List<@Nullable String> values = plan.sql().values(operands, caller.id().orElse(null));
+    List<@Nullable String> values = plan.sql().values(operands, caller);
     return source == null
-        ? new Query(plan.sql().text(), values)
+        ? new Query(plan.sql().text(), values, role(plan.sql().role(), caller))
         : new Query(
             "with "
                 + Names.quote(Rows.SOURCE)
@@ -146,14 +152,18 @@ final class PlanRunner {
                 + ") "
                 + plan.sql().text(),
             statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
-            values);
+            values,
+            null);
+  }
+
+  static @Nullable CallerRole role(@Nullable String name, Identity caller) {
+    return name == null ? null : new CallerRole(name, caller.claimsAs(name));
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */
   long affected(Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt) {
     try {
-      return database.update(
-          plan.sql().text(), plan.sql().values(operands, caller.id().orElse(null)));
+      return database.update(query(plan, operands, caller, null));
     } catch (DataAccessException e) {
       throw refusals.explain(e, attempt, plan.sql(), operands);
     }

@@ -6,8 +6,11 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.validation.Validation;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,12 +19,14 @@ import org.jspecify.annotations.Nullable;
  * @param reset the fields that take their defaults
  * @param place where it stood in the request, such as {@code body[3]}
  * @param patches merge patches of JSON fields, which are checked once the stored values are known
+ * @param filled the fields whose values Trestle has supplied, and not the caller
  */
 public record RowInput(
     Map<ApiField, @Nullable String> values,
     List<ApiField> reset,
     String place,
-    Map<ApiField, JsonNode> patches) {
+    Map<ApiField, JsonNode> patches,
+    List<ApiField> filled) {
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
   public static final String LATER = "\0";
 
@@ -38,7 +43,7 @@ public record RowInput(
   }
 
   public RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
-    this(values, reset, place, Map.of());
+    this(values, reset, place, Map.of(), List.of());
   }
 
   /** Reports every fault. {@code given} holds values that the path or a parent decides. */
@@ -50,6 +55,25 @@ public record RowInput(
       Identity caller,
       Validation at) {
     return new RowReader(resource, mode, caller).read(body, given, at);
+  }
+
+  /** The fields whose values the caller has chosen, in the body or by the path. */
+  List<ApiField> sent() {
+    return values.keySet().stream().filter(field -> !filled.contains(field)).toList();
+  }
+
+  RowInput without(Collection<ApiField> dropped) {
+    Map<ApiField, @Nullable String> kept = new LinkedHashMap<>(values);
+    Map<ApiField, JsonNode> keptPatches = new LinkedHashMap<>(patches);
+    dropped.forEach(kept::remove);
+    dropped.forEach(keptPatches::remove);
+    Predicate<ApiField> stays = field -> !dropped.contains(field);
+    return new RowInput(
+        kept,
+        reset.stream().filter(stays).toList(),
+        place,
+        keptPatches,
+        filled.stream().filter(stays).toList());
   }
 
   List<ApiField> fields() {

@@ -8,14 +8,16 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Match;
-import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads rows for a write's sake, with the verdicts of the access rules on them. */
 record RowLocks(PlanRunner runner, Identity caller) {
-  static Problem refusedByPolicy(ApiResource resource, Operation operation) {
+  RuntimeException refusedByPolicy(ApiResource resource, Operation operation) {
+    if (resource.databaseGrants().roleOf(caller.audience()) != null) {
+      return resource.denied(operation);
+    }
     return Problem.forbidden(
         "The database's row-level security does not let Trestle's role "
             + operation.verb()
@@ -32,13 +34,13 @@ record RowLocks(PlanRunner runner, Identity caller) {
   List<StoredRow> before(
       Match match, Operation operation, @Nullable Consumer<StoredRow> precondition) {
     List<StoredRow> found = read(match, operation, Shape.Stage.BEFORE, List.of());
-    if (found.isEmpty() && match.resource().table().policies() == TableInfo.Policies.ENFORCED) {
+    if (found.isEmpty() && match.resource().isUnderPolicies(caller.audience())) {
       found = read(match, operation, Shape.Stage.UNLOCKED, List.of());
       if (!found.isEmpty() && operation == Operation.UPDATE) {
         throw refusedByPolicy(match.resource(), operation);
       }
     }
-    List<StoredRow> permitted = found.stream().filter(row -> row.is(Plan.Mark.PERMITTED)).toList();
+    List<StoredRow> permitted = found.stream().filter(StoredRow::isPermitted).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
       throw match.resource().denied(operation);
     }
@@ -51,6 +53,23 @@ record RowLocks(PlanRunner runner, Identity caller) {
   /** The rows as they are after a statement that did not return them. */
   List<StoredRow> after(Match match, Operation operation, List<ApiField> written) {
     return read(match, operation, Shape.Stage.AFTER, written);
+  }
+
+  /**
+   * A write's own statement does not see the rows that it adds, and those may let the caller read
+   * this one.
+   */
+  StoredRow seenAgain(StoredRow row, Operation operation) {
+    if (row.isReadable()
+        || !row.resource().isReadByCaller()
+        || row.resource().permit(Operation.READ, caller.audience()).isDenied()) {
+      return row;
+    }
+    return row.key()
+        .map(key -> after(key.match(), operation, List.of()))
+        .filter(found -> found.size() == 1)
+        .map(found -> found.get(0))
+        .orElse(row);
   }
 
   private List<StoredRow> read(

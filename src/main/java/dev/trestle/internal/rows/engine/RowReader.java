@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.text.Names;
@@ -13,14 +14,14 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiField.Input;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
-import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -42,6 +43,8 @@ public final class RowReader {
   private final Audience audience;
   private final Map<ApiField, @Nullable String> values = new LinkedHashMap<>();
   private final List<ApiField> reset = new ArrayList<>(0);
+  private final List<ApiField> filled = new ArrayList<>(0);
+  private final WriteLimits limits;
 
   RowReader(ApiResource resource, Mode mode, Identity caller) {
     this.resource = resource;
@@ -50,6 +53,9 @@ public final class RowReader {
     this.restoring = mode == Mode.RESTORE;
     this.caller = caller;
     this.audience = caller.audience();
+    limits =
+        new WriteLimits(
+            resource, this.mode == Mode.CREATE ? Operation.CREATE : Operation.UPDATE, audience);
   }
 
   RowInput read(JsonNode body, Map<ApiField, String> given, Validation at) {
@@ -76,12 +82,15 @@ public final class RowReader {
         sent(field, sent, place);
       } else {
         absent(field, place);
+        if (values.containsKey(field)) {
+          filled.add(field);
+        }
       }
     }
     if (known < body.size()) {
       rejectUnknown(body, at);
     }
-    return new RowInput(values, reset, at.path(), patches);
+    return new RowInput(values, reset, at.path(), patches, filled);
   }
 
   /** Checks the value that a merge patch has given, and returns its text. */
@@ -113,13 +122,8 @@ public final class RowReader {
     boolean readOnly =
         restoring
             ? field.column().filling() == Column.Filling.GENERATED
-            : audience.isSystem() ? field.column().isComputed() : field.input() == Input.READ_ONLY;
-    if (readOnly || !field.isKnownTo(audience) || !passesView(field.column())) {
-      return false;
-    }
-    return !field.equals(resource.ownerField())
-        || audience.isAdmin()
-        || resource.isOpenFor(audience);
+            : audience.isSystem() ? field.column().isComputed() : limits.ignores(field);
+    return !readOnly && field.isKnownTo(audience) && passesView(field.column());
   }
 
   /** On a create it is checked as any other value, since rules and lengths apply to it too. */
@@ -129,7 +133,7 @@ public final class RowReader {
           && isWritable(field)
           && (sent.isNull()
               || text.equals(RowInput.LATER)
-              || !isSame(field, field.codec().read(sent), text))) {
+              || !SameValues.areSame(field, field.codec().read(sent), text))) {
         at.reject("conflicting", "must be left out, since the path or the parent decides it");
       } else if (mode == Mode.CREATE && !text.equals(RowInput.LATER)) {
         requireOwnerIsCaller(resource, field, text, caller);
@@ -143,31 +147,17 @@ public final class RowReader {
   public static void requireOwnerIsCaller(
       ApiResource resource, ApiField field, String value, Identity caller) {
     if (field.equals(resource.ownerField())
-        && !caller.isAdmin()
-        && !resource.isOpenFor(caller.audience())
+        && new WriteLimits(resource, Operation.CREATE, caller.audience()).ignoresSentOwner()
         && !value.equals(Sql.idAs(field.codec(), caller.subject()))) {
       throw new AccessDenied("create " + resource + " for another owner");
     }
   }
 
-  /** A char(n) comes back padded, and some types ignore case or trailing zeros. */
-  private static boolean isSame(ApiField field, String sent, String decided) {
-    PgType type = field.type();
-    if (type.is("numeric")
-        && Character.isDigit(sent.charAt(sent.length() - 1))
-        && Character.isDigit(decided.charAt(decided.length() - 1))) {
-      return new BigDecimal(sent).compareTo(new BigDecimal(decided)) == 0;
-    }
-    if (type.is("bpchar")) {
-      return sent.stripTrailing().equals(decided.stripTrailing());
-    }
-    boolean ignoresCase = type.is("uuid") || type.name().equals("citext");
-    return ignoresCase ? sent.equalsIgnoreCase(decided) : sent.equals(decided);
-  }
-
   private void absent(ApiField field, Validation at) {
     Column column = field.column();
-    if (resource.isGuarded(field)) {
+    if (resource.isGuarded(field)
+        || fillFromCaller(field)
+        || (mode == Mode.REPLACE && !limits.anyEntryAllows(field))) {
       return;
     }
     if (mode == Mode.CREATE
@@ -184,6 +174,24 @@ public final class RowReader {
             || (field.isShownTo(audience) && !field.equals(resource.ownerField())))) {
       leftOut(field, at);
     }
+  }
+
+  /** Returns whether the field needs nothing more. Only a new row is filled. */
+  private boolean fillFromCaller(ApiField field) {
+    String name = resource.callerDefault(field);
+    if (name == null || mode != Mode.CREATE) {
+      return name != null;
+    }
+    String value = CallerOperand.of(name, field).text(caller);
+    if (value == null && limits.areLifted()) {
+      return false;
+    }
+    if (value == null && field.column().notNull()) {
+      throw new AccessDenied(
+          "create " + resource + " without your own " + name + ", which fills " + field);
+    }
+    values.put(field, value);
+    return true;
   }
 
   private void leftOut(ApiField field, Validation at) {

@@ -3,9 +3,11 @@ package dev.trestle.internal.rows.engine;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
+import java.util.List;
 import java.util.Map;
 
 /** The rows of one version of the API, with what all its callers share. */
@@ -16,6 +18,7 @@ public final class RowStore {
   private final PlanRunner runner;
   private final SharedReads sharedReads = new SharedReads();
   private final SharedInserts sharedInserts = new SharedInserts();
+  private volatile FileOwners files = (caller, id) -> false;
 
   public RowStore(
       ApiModel model,
@@ -31,13 +34,22 @@ public final class RowStore {
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
   public Rows as(Identity caller, Services context) {
-    Observers observers = new Observers(hooks, changes, context);
+    Observers observers = new Observers(hooks, changes, files, context);
     return new Rows(
         runner,
         caller,
         observers,
         new Reads(runner, sharedReads, caller),
         new Creates(runner, sharedInserts, observers, caller));
+  }
+
+  public void askAboutFiles(FileOwners owners) {
+    files = owners;
+  }
+
+  /** About rules that may not mean what they seem to. */
+  public List<Warning> warnings() {
+    return runner.warnings();
   }
 
   public ApiModel model() {

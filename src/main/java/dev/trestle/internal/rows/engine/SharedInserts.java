@@ -29,7 +29,7 @@ final class SharedInserts {
     return !shape.fields().isEmpty()
         && !table.view()
         && !table.diversions().rules()
-        && table.policies() != TableInfo.Policies.ENFORCED
+        && !shape.resource().isUnderPolicies(shape.audience())
         && table.triggers().isEmpty()
         && table.constraints().stream()
             .noneMatch(

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.engine;
 
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Problems;
@@ -98,6 +99,14 @@ public record SqlErrors(ApiModel model) {
     String origin = originOf(error, sql, operands);
     if (origin != null) {
       return badValue(origin, error);
+    }
+    if (state.equals("42501") && attempt != null && sql != null && sql.role() != null) {
+      LOG.debug("The role {} was refused: {}", sql.role(), error.getMessage());
+      return new AccessDenied(
+          attempt.operation.verb()
+              + " "
+              + attempt.resource
+              + (attempt.written.isEmpty() ? "" : " with these values"));
     }
     if (state.startsWith("23")) {
       return constraint(state, error, attempt);

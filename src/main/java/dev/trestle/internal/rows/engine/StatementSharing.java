@@ -11,7 +11,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -31,9 +30,9 @@ final class StatementSharing<Q, A> {
   private static final long PATIENCE = Duration.ofMillis(50).toNanos();
 
   /** What requests must have in common, so that callers' rights never mix. */
-  record Line(Shape shape, Optional<String> callerId) {
+  record Line(Shape shape, List<@Nullable String> callerValues) {
     Line(Shape shape, Plan plan, Identity caller) {
-      this(shape, plan.sql().usesCaller() ? caller.id() : Optional.empty());
+      this(shape, plan.sql().callerValues(caller));
     }
   }
 

@@ -11,11 +11,14 @@ import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.RowLayout;
 import dev.trestle.internal.rows.query.RowKey;
 import java.security.MessageDigest;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One row as the database gave it. */
@@ -51,8 +54,63 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return new StoredRow(
         resource,
         new Plan(
-            plan.sql(), plan.width(), sent, sent, plan.stored(), plan.marks(), List.of(), Map.of()),
+            plan.sql(),
+            plan.width(),
+            sent,
+            sent,
+            plan.stored(),
+            plan.marks(),
+            List.of(),
+            Plan.Verdicts.NONE),
         cells);
+  }
+
+  /** For a new row that cannot be read back. It holds what was sent, and shows the key alone. */
+  static StoredRow unread(ApiResource resource, Plan plan, RowInput input) {
+    List<ApiField> fields = input.fields();
+    byte[][] cells =
+        fields.stream()
+            .map(
+                field ->
+                    Optional.ofNullable(input.values().get(field))
+                        .map(text -> text.getBytes(UTF_8))
+                        .orElse(null))
+            .toArray(byte[][]::new);
+    RowLayout key = RowLayout.of(resource.key(), fields);
+    Map<ApiField, Integer> stored =
+        fields.stream().collect(Collectors.toMap(field -> field, fields::indexOf));
+    return new StoredRow(
+            resource,
+            new Plan(
+                plan.sql(),
+                cells.length,
+                key,
+                key,
+                stored,
+                Map.of(),
+                List.of(),
+                Plan.Verdicts.NONE),
+            cells)
+        .withheld();
+  }
+
+  /** The same values, for a caller from whom a policy hides the row. They learn only its key. */
+  StoredRow withheld() {
+    byte[][] more = Arrays.copyOf(cells, cells.length + 1);
+    Map<Plan.Mark, Integer> marks = new HashMap<>(plan.marks());
+    marks.put(Plan.Mark.READABLE, cells.length);
+    return new StoredRow(
+        resource,
+        new Plan(
+            plan.sql(),
+            more.length,
+            plan.layout(),
+            plan.whole(),
+            plan.stored(),
+            marks,
+            List.of(),
+            plan.verdicts()),
+        more);
   }
 
   public @Nullable String text(ApiField field) {
@@ -62,6 +120,27 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   boolean is(Plan.Mark mark) {
     return plan.holds(mark, cells);
+  }
+
+  /** Whether this entry of the caller's permit covers the row. */
+  boolean isCoveredBy(int entry) {
+    return RowLayout.isTrue(cells[plan.verdicts().entries().get(entry)]);
+  }
+
+  boolean isPermitted() {
+    int entries = plan.verdicts().entries().size();
+    return entries == 0 || IntStream.range(0, entries).anyMatch(this::isCoveredBy);
+  }
+
+  /** Whether the caller may read this field of this row. */
+  public boolean shows(ApiField field) {
+    return isReadable()
+        && plan.layout().members().stream()
+            .anyMatch(
+                member ->
+                    member instanceof RowLayout.Value value
+                        && value.field().equals(field)
+                        && value.isShown(cells));
   }
 
   /** A caller who may write a row but not read it learns only its key. */

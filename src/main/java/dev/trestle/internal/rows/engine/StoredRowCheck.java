@@ -3,12 +3,10 @@ package dev.trestle.internal.rows.engine;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.rows.model.Relation;
-import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Plan.Mark;
 import dev.trestle.internal.rows.plan.RowLayout;
 import dev.trestle.validation.Validation;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -16,17 +14,14 @@ import org.jspecify.annotations.Nullable;
  * Judges a row as it was stored, with its defaults and what triggers did. A refusal rolls the write
  * back.
  */
-record StoredRowCheck(SqlErrors.Attempt attempt, List<StoredRow> before) {
+record StoredRowCheck(SqlErrors.Attempt attempt, Admission admission) {
   static final String NO_SUCH_PARENT = "refers to a row that does not exist";
-
-  static boolean areNeeded(Plan plan) {
-    return plan.marks().containsKey(Mark.PERMITTED) || !plan.parents().isEmpty();
-  }
 
   /** Somebody else's parent is refused in the same words as a missing one. */
   void judge(StoredRow row) {
     Validation at = Validation.start(null).at(attempt.place());
     row.plan()
+        .verdicts()
         .parents()
         .forEach(
             (relation, cell) -> {
@@ -39,12 +34,12 @@ record StoredRowCheck(SqlErrors.Attempt attempt, List<StoredRow> before) {
               }
             });
     at.finish();
-    if (!row.is(Mark.PERMITTED)) {
+    if (!admission.covers(row)) {
       throw new AccessDenied(
           attempt.operation().verb() + " " + attempt.resource() + " with these values");
     }
-    if (before.stream().anyMatch(old -> !Arrays.equals(owner(old), owner(row)))
-        && row.plan().parents().keySet().stream()
+    if (admission.before().stream().anyMatch(old -> !Arrays.equals(owner(old), owner(row)))
+        && row.plan().verdicts().parents().keySet().stream()
             .anyMatch(relation -> decidesOwner(relation) && isNew(relation, row))) {
       throw new AccessDenied("change the owner of a row of " + attempt.resource());
     }
@@ -52,8 +47,8 @@ record StoredRowCheck(SqlErrors.Attempt attempt, List<StoredRow> before) {
 
   /** A parent that the row had already is not judged again, so that fetch, edit and PUT works. */
   private boolean isNew(Relation parent, StoredRow row) {
-    return before.isEmpty()
-        || before.stream()
+    return admission.before().isEmpty()
+        || admission.before().stream()
             .anyMatch(
                 old ->
                     parent.first().fromFields().stream()
@@ -63,7 +58,7 @@ record StoredRowCheck(SqlErrors.Attempt attempt, List<StoredRow> before) {
   private boolean isGivenAway(Relation parent, StoredRow row) {
     return decidesOwner(parent)
         && !row.is(Mark.OWNED)
-        && before.stream().anyMatch(old -> old.is(Mark.OWNED))
+        && admission.before().stream().anyMatch(old -> old.is(Mark.OWNED))
         && parent.first().fromFields().stream().allMatch(field -> row.text(field) != null);
   }
 

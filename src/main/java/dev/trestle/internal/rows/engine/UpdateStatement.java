@@ -44,9 +44,9 @@ final class UpdateStatement {
   /** Whether the statement alone tells all, so that the row need not be read first. */
   boolean standsAlone() {
     TableInfo table = resource.table();
-    return !StoredRowCheck.areNeeded(plan)
+    return !plan.verdicts().areNeeded()
         && !table.diversions().update()
-        && table.policies() != TableInfo.Policies.ENFORCED;
+        && !resource.isUnderPolicies(caller.audience());
   }
 
   /** Returns null if there is no such row. One that a trigger left as it was counts as updated. */
@@ -59,10 +59,19 @@ final class UpdateStatement {
   }
 
   /** Runs in the transaction that locked these rows. Returns null if the database changed none. */
-  @Nullable StoredRow of(List<StoredRow> before) {
-    List<StoredRow> rows = runner.write(resource, Operation.UPDATE, true, () -> changed(before));
-    rows.forEach(new StoredRowCheck(attempt(), before)::judge);
-    return rows.isEmpty() ? null : rows.get(0);
+  @Nullable StoredRow of(Admission admission) {
+    StoredRowCheck check = new StoredRowCheck(attempt(), admission);
+    List<StoredRow> rows =
+        new RowTrial(runner, caller, check, input)
+            .hidingConflicts(
+                plan,
+                () ->
+                    runner.write(
+                        resource, Operation.UPDATE, true, () -> changed(admission.before())));
+    rows.forEach(check::judge);
+    return rows.isEmpty()
+        ? null
+        : new RowLocks(runner, caller).seenAgain(rows.get(0), Operation.UPDATE);
   }
 
   private List<StoredRow> changed(List<StoredRow> before) {
@@ -75,8 +84,8 @@ final class UpdateStatement {
     if (rows.isEmpty() && table.diversions().update()) {
       return readBack(before.get(0));
     }
-    if (rows.isEmpty() && table.view() && table.policies() == TableInfo.Policies.ENFORCED) {
-      throw RowLocks.refusedByPolicy(resource, Operation.UPDATE);
+    if (rows.isEmpty() && table.view() && resource.isUnderPolicies(caller.audience())) {
+      throw new RowLocks(runner, caller).refusedByPolicy(resource, Operation.UPDATE);
     }
     return rows;
   }
@@ -101,7 +110,9 @@ final class UpdateStatement {
     List<ApiField> written =
         Stream.concat(input.fields().stream(), input.reset().stream()).toList();
     List<StoredRow> rows = new RowLocks(runner, caller).after(now, Operation.UPDATE, written);
-    if (rows.isEmpty() && !plan.parents().isEmpty()) {
+    if (rows.isEmpty()
+        && (!plan.verdicts().parents().isEmpty()
+            || (!resource.hasBasicRules() && plan.verdicts().areNeeded()))) {
       throw InsertStatement.notReturned(resource);
     }
     return rows;

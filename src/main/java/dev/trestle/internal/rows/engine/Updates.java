@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.engine;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
@@ -22,7 +23,9 @@ record Updates(PlanRunner runner, Observers observers, Identity caller) {
         && precondition == null
         && !input.isEmpty()
         && input.patches().isEmpty()
-        && !new FieldGuards(resource, caller).needsRow(input)) {
+        && !new FieldGuards(resource, caller).needsRow(input)
+        && !new WriteLimits(resource, Operation.UPDATE, caller.audience())
+            .concern(input.values().keySet())) {
       UpdateStatement update = new UpdateStatement(runner, caller, match, input);
       if (update.standsAlone()) {
         return update.alone();
@@ -44,16 +47,18 @@ record Updates(PlanRunner runner, Observers observers, Identity caller) {
     for (StoredRow row : rows) {
       allowed = new FieldGuards(resource, caller).checkUpdate(row, allowed);
     }
+    Admission admission = new Admission(resource, caller, rows);
+    allowed = admission.admit(allowed, observers.files());
     if (allowed.isEmpty()) {
       return before;
     }
-    if (!input.patches().isEmpty()) {
+    if (!allowed.patches().isEmpty()) {
       Validation at = Validation.start(context).at(input.place());
-      allowed = MergePatch.apply(input.patches(), before, allowed, at, caller);
+      allowed = MergePatch.apply(before, allowed, at, caller);
     }
     Hooks<?> hooks = observers.hooks(resource, Operation.UPDATE);
     RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
-    StoredRow after = new UpdateStatement(runner, caller, match, amended).of(rows);
+    StoredRow after = new UpdateStatement(runner, caller, match, amended).of(admission);
     if (after == null) {
       return before;
     }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
@@ -25,7 +26,7 @@ public record ApiField(
    * Who may read it, and who may write it. The two differ for a write-only field, whose other
    * restrictions still hold.
    */
-  public record Guard(Exposure exposure, Exposure writers) {}
+  public record Guard(Exposure exposure, Exposure writers, TableGrants grants) {}
 
   /** How a body treats it. */
   public enum Input {
@@ -66,7 +67,7 @@ public record ApiField(
   /** Whether the caller may read it in every row, and so may filter, sort and search by it. */
   public boolean isOpenTo(Audience audience) {
     return switch (guard.exposure) {
-      case VISIBLE -> true;
+      case VISIBLE -> !guard.grants.withholds(column, audience);
       case OWNER_ONLY, ADMIN_ONLY -> audience.isAdmin();
       case WRITE_ONLY, HIDDEN -> audience.isSystem() && column.rights().select();
     };
@@ -75,7 +76,14 @@ public record ApiField(
   /** Whether the caller may read it in any row. */
   public boolean isShownTo(Audience audience) {
     return isOpenTo(audience)
-        || (guard.exposure == Exposure.OWNER_ONLY && audience.level() == Audience.Level.USER);
+        || (guard.exposure == Exposure.OWNER_ONLY
+            && audience.level() == Audience.Level.USER
+            && !guard.grants.withholds(column, audience));
+  }
+
+  /** Whether a statement of this caller may read it, be it only to judge a row. */
+  public boolean isSelectableBy(Audience audience) {
+    return column.rights().select() && guard.grants.allows(Operation.READ, column, audience);
   }
 
   /** Whether the caller may name it in a body. */

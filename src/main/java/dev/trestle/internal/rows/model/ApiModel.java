@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.model;
 
+import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
@@ -42,6 +43,9 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
 
   /** Stops the start if the declarations name anything that the catalog lacks. */
   public static ApiModel build(Catalog catalog, ApiSpec api, String firstSchema, int maxLimit) {
+    if (api.rowSecurity != null) {
+      api.rowSecurity.requireSafe(catalog);
+    }
     Map<String, TableInfo> tables = new LinkedHashMap<>();
     for (TableInfo table : catalog.tables().values()) {
       if (table.partitionOf() == null && !table.name().schema().equals("trestle")) {
@@ -59,13 +63,19 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
               ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
               : api.unservedToo || !spec.excluded) {
             ResourceSpec own = spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec;
-            Exposures exposures = new Exposures(table, own, ancestors(table, api, firstSchema));
+            TableGrants grants =
+                new TableGrants(
+                    api.rowSecurity,
+                    catalog.roles().privileges().getOrDefault(table.name(), Map.of()));
+            Exposures exposures =
+                new Exposures(table, own, ancestors(table, api, firstSchema), grants);
             resources.put(name, resource(exposures, api, maxLimit));
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
+      new AccessCheck(resource).run();
       Optional.ofNullable(resource.spec().searchConfig)
           .ifPresent(
               name ->
@@ -77,7 +87,8 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
   /** A resource with no relations. */
   public static ApiResource standalone(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
-    ApiResource resource = resource(new Exposures(table, spec, List.of()), api, maxLimit);
+    ApiResource resource =
+        resource(new Exposures(table, spec, List.of(), TableGrants.UNUSED), api, maxLimit);
     Paths.resolve(resource);
     return resource;
   }
@@ -97,6 +108,17 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
         .map(resources::get)
         .filter(resource -> resource != null && resource.table().name().equals(table))
         .findFirst();
+  }
+
+  /** Each use of {@code {$caller: NAME}}. */
+  public List<DeclaredName> callerNames() {
+    return resources.values().stream()
+        .flatMap(
+            resource ->
+                Stream.concat(
+                    resource.grants().flatMap(Grant::callerNames),
+                    resource.spec().callerDefaults.values().stream()))
+        .toList();
   }
 
   public static String nameOf(TableName table, String firstSchema) {

@@ -13,6 +13,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A served table or view. Compared by identity. */
@@ -26,6 +28,8 @@ public final class ApiResource {
   private final Map<String, ApiField> byName = new HashMap<>();
   private final Map<String, ApiField> byColumn = new HashMap<>();
   private final int maxLimit;
+  private final boolean basicRules;
+  private final boolean readByCaller;
 
   // Resources refer to one another, so these are set once more while the model is built.
   private RelationNames relations = RelationNames.NONE;
@@ -39,6 +43,9 @@ public final class ApiResource {
     this.name = spec.table.name();
     this.fields = fields;
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
+    basicRules = grants().allMatch(Grant::isBasic);
+    readByCaller =
+        grants(Operation.READ).stream().flatMap(Grant::callerNames).findAny().isPresent();
     fields.forEach(field -> byName.put(field.name(), field));
     fields.forEach(field -> byColumn.put(field.column().name(), field));
     List<DeclaredName> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
@@ -161,12 +168,89 @@ public final class ApiResource {
         operation, spec.accessToAll == null ? List.of() : spec.accessToAll);
   }
 
+  public Stream<Grant> grants() {
+    return Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream());
+  }
+
+  /** The kinds of caller, admins aside, that its rules and the database's roles tell apart. */
+  Stream<Audience> audiences() {
+    RowSecurity security = databaseGrants().security();
+    List<String> roles =
+        Stream.concat(
+                Stream.of("user"),
+                security == null
+                    ? Stream.empty()
+                    : security.roles().stream().map(DeclaredName::name))
+            .toList();
+    Stream<Audience> signedIn =
+        Stream.concat(Stream.of("user"), grants().map(grant -> grant.who().name()))
+            .flatMap(
+                named ->
+                    roles.stream()
+                        .map(
+                            role ->
+                                new Audience(
+                                    Audience.Level.USER, false, Set.copyOf(List.of(named, role)))));
+    return Stream.concat(Stream.of(Audience.ANONYMOUS), signedIn).distinct();
+  }
+
+  /** Whether all its entries are {@linkplain Grant#isBasic basic}. */
+  public boolean hasBasicRules() {
+    return basicRules;
+  }
+
+  /** Whether a rule for reading compares its rows with the caller's values. */
+  public boolean isReadByCaller() {
+    return readByCaller;
+  }
+
+  public TableGrants databaseGrants() {
+    return exposures.grants();
+  }
+
+  /** Whether policies may hide rows from this caller's statements, or refuse them. */
+  public boolean isUnderPolicies(Audience audience) {
+    return databaseGrants().roleOf(audience) == null
+        ? table.policies() == TableInfo.Policies.ENFORCED
+        : table.view() || table.policies() != TableInfo.Policies.NONE;
+  }
+
+  /** Whether grants and policies alone govern it. A grant with no policy does not open accounts. */
+  boolean isLeftToPolicies() {
+    return databaseGrants().security() != null
+        && !spec.declaresAccess()
+        && (!spec.accounts || table.policies() != TableInfo.Policies.NONE);
+  }
+
   public boolean isOpenFor(Audience audience) {
-    return audience.open() && spec.accessToAll == null && spec.access.isEmpty();
+    return audience.open()
+        && !spec.declaresAccess()
+        && !spec.accounts
+        && databaseGrants().security() == null;
   }
 
   public Permit permit(Operation operation, Audience audience) {
-    return isOpenFor(audience) ? Permit.ALL : Permit.of(grants(operation), audience);
+    if (!databaseGrants().allows(operation, audience)) {
+      return Permit.NONE;
+    }
+    return isOpenFor(audience) || isLeftToPolicies()
+        ? Permit.ALL
+        : Permit.of(grants(operation), audience);
+  }
+
+  /** The name of the caller's value that fills a field, if one does. */
+  public @Nullable String callerDefault(ApiField field) {
+    DeclaredName value = spec.callerDefaults.get(field.column().name());
+    return value == null ? null : value.name();
+  }
+
+  public boolean holdsFile(ApiField field) {
+    return spec.has(ResourceSpec.Mark.FILE, field.column().name());
+  }
+
+  boolean isLinkable(Relation parent) {
+    return parent.first().fromFields().stream()
+        .anyMatch(field -> spec.has(ResourceSpec.Mark.LINKABLE, field.column().name()));
   }
 
   /**

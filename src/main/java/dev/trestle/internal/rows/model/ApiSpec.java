@@ -4,10 +4,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.store.catalog.Catalog;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** What YAML and Java say about the whole API. Both fill it in before the start. */
 public final class ApiSpec {
@@ -19,6 +21,7 @@ public final class ApiSpec {
   public boolean databaseNaming;
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;
+  public @Nullable RowSecurity rowSecurity;
 
   /** For commands that move data, which must reach the tables that are not served too. */
   public boolean unservedToo;
@@ -28,6 +31,18 @@ public final class ApiSpec {
   /** The one declaration of a table, by its name in the API. */
   public ResourceSpec resource(DeclaredName table) {
     return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
+  }
+
+  public boolean isSupabase() {
+    return rowSecurity != null && rowSecurity.supabase();
+  }
+
+  /** What the catalog must be asked, for a model of these schemas. */
+  public Catalog.Scope scope(List<String> schemas) {
+    return new Catalog.Scope(
+        schemas,
+        isSupabase() ? List.of(RowSecurity.SUPABASE_USERS) : List.of(),
+        rowSecurity == null ? List.of() : rowSecurity.names());
   }
 
   Map<String, ResourceSpec> resources() {

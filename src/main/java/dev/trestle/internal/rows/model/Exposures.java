@@ -15,7 +15,8 @@ import java.util.regex.Pattern;
  * @param ancestors the declarations of the tables from which it inherits, whose restrictions hold
  *     for it too
  */
-record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestors) {
+record Exposures(
+    TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestors, TableGrants grants) {
   /** A trigger's row as the argument of a function, or cast to text. */
   private static final Pattern WHOLE_ROW =
       Pattern.compile("(?i)[(,]\\s*new(\\.\\*)?\\s*[),]|\\bnew\\s*::");
@@ -23,9 +24,9 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
   ApiField.Guard of(Column column) {
     Exposure writers = writers(column);
     if (writers == Exposure.HIDDEN) {
-      return new ApiField.Guard(writers, writers);
+      return new ApiField.Guard(writers, writers, grants);
     }
-    return new ApiField.Guard(isWriteOnly(column) ? Exposure.WRITE_ONLY : writers, writers);
+    return new ApiField.Guard(isWriteOnly(column) ? Exposure.WRITE_ONLY : writers, writers, grants);
   }
 
   /** Whether nothing but its name makes it write-only. */
@@ -55,7 +56,9 @@ record Exposures(TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestor
   }
 
   private Exposure declared(Column column) {
-    if (has(Mark.HIDDEN, column) || !(column.rights().select() || column.rights().insert())) {
+    if (has(Mark.HIDDEN, column)
+        || (spec.onlyColumns != null && !spec.onlyColumns.contains(column.name()))
+        || !(column.rights().select() || column.rights().insert())) {
       return Exposure.HIDDEN;
     }
     boolean forOwner = has(Mark.OWNER_ONLY, column);

@@ -104,6 +104,7 @@ final class Fields {
     boolean filled =
         column.hasDefault()
             || spec.has(Mark.OPTIONAL, name)
+            || spec.callerDefaults.containsKey(name)
             || !declared.apply(MissingNode.getInstance(), Validation.start(null)).isMissingNode()
             || table.triggers().stream()
                 .anyMatch(trigger -> trigger.onInsert() && trigger.maySet(name));

@@ -1,7 +1,6 @@
 package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Column;
@@ -32,10 +31,7 @@ final class Paths {
 
   private static void requireNoOwnerRules(ApiResource resource) {
     Stream<DeclaredName> grants =
-        Stream.of(Operation.values())
-            .flatMap(operation -> resource.grants(operation).stream())
-            .filter(grant -> grant.isFor("owner"))
-            .map(Grant::who);
+        resource.grants().filter(grant -> grant.isFor("owner")).map(Grant::who);
     Optional<DeclaredName> use =
         Stream.concat(
                 grants,

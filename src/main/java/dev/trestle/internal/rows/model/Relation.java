@@ -53,6 +53,16 @@ public record Relation(Kind kind, List<Link> links) {
         && first().fromFields.stream().allMatch(field -> field.column().notNull());
   }
 
+  /** The name by which a rule in Java follows a foreign key, which no other relation can claim. */
+  public String signature() {
+    Link key = first().toParent ? first() : first().reversed();
+    return links.size() > 1
+        ? ""
+        : (first().toParent ? "parent of " : "children in ")
+            + key.from.table().name().name()
+            + key.fromFields.stream().map(field -> field.column().name()).toList();
+  }
+
   /** The way back, for use in filters, where only its links matter. */
   public Relation reversed() {
     List<Link> back = new ArrayList<>();

@@ -7,8 +7,10 @@ import dev.trestle.validation.Rule;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +31,11 @@ public final class ResourceSpec {
     GENERATE_UUID,
     KEY,
     SORTABLE,
-    FILTERABLE
+    FILTERABLE,
+    /** A foreign key that may refer to a row that the caller cannot see. */
+    LINKABLE,
+    /** Holds the id of an uploaded file. */
+    FILE
   }
 
   /** A declared rule on a column. */
@@ -39,6 +45,13 @@ public final class ResourceSpec {
   public final Map<Mark, List<DeclaredName>> marks = new EnumMap<>(Mark.class);
   public final Map<Operation, List<Grant>> access = new EnumMap<>(Operation.class);
   public final List<FieldRule> rules = new ArrayList<>();
+
+  /** By column, the name of the caller's value that fills it. */
+  public final Map<String, DeclaredName> callerDefaults = new LinkedHashMap<>();
+
+  /** If it is set, all other columns are hidden. */
+  public @Nullable Set<String> onlyColumns;
+
   public @Nullable List<Grant> accessToAll;
   public @Nullable String description;
   public @Nullable DeclaredName owner;
@@ -55,6 +68,14 @@ public final class ResourceSpec {
 
   public void mark(Mark mark, List<DeclaredName> columns) {
     marks.computeIfAbsent(mark, unused -> new ArrayList<>()).addAll(columns);
+  }
+
+  boolean declaresAccess() {
+    return accessToAll != null || !access.isEmpty();
+  }
+
+  List<DeclaredName> marked(Mark mark) {
+    return marks.getOrDefault(mark, List.of());
   }
 
   boolean has(Mark mark, String column) {

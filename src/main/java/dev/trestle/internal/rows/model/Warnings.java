@@ -8,7 +8,6 @@ import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
-import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -34,7 +33,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
 
   public List<Warning> all() {
     List<Warning> warnings = new ArrayList<>();
-    bypassedPolicies().ifPresent(warnings::add);
+    new PolicyWarnings(model).all().forEach(warnings::add);
     for (ApiResource resource : model.resources().values()) {
       if (hasOtherReaders(resource)) {
         sensitiveColumns(resource).ifPresent(warnings::add);
@@ -43,24 +42,11 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     }
     writeOnlyByName().ifPresent(warnings::add);
     Stream.concat(
-            model.resources().values().stream().flatMap(Warnings::grants), otherGrants.stream())
+            model.resources().values().stream().flatMap(ApiResource::grants), otherGrants.stream())
         .map(Grant::who)
         .distinct()
         .forEach(who -> misspelt(who).ifPresent(warnings::add));
     return warnings;
-  }
-
-  private Optional<Warning> bypassedPolicies() {
-    List<String> names =
-        model.resources().values().stream()
-            .filter(resource -> resource.table().policies() == TableInfo.Policies.BYPASSED)
-            .map(ApiResource::name)
-            .toList();
-    return about(
-        names,
-        "Row-level security does not protect %s, because Trestle's database role bypasses it.",
-        "Say who may see which rows with access in db/api.yaml, or connect as a role that is not a superuser,"
-            + " has no BYPASSRLS and does not own the tables.");
   }
 
   private static Optional<Warning> sensitiveColumns(ApiResource resource) {
@@ -69,6 +55,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
             .filter(
                 field ->
                     isShown(field)
+                        && isGranted(resource, field)
                         && !isAccepted(resource, field)
                         && looksSensitive(field.column()))
             .map(field -> field.column().name())
@@ -128,7 +115,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   }
 
   /** Empty if there are no names to stand for the problem's {@code %s}. */
-  private static Optional<Warning> about(List<String> names, String problem, String fix) {
+  static Optional<Warning> about(List<String> names, String problem, String fix) {
     Warning warning = new Warning(problem.replace("%s", String.join(", ", names)), fix);
     return names.isEmpty() ? Optional.empty() : Optional.of(warning);
   }
@@ -164,19 +151,22 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     return Arrays.equals(one.chars().sorted().toArray(), other.chars().sorted().toArray());
   }
 
-  private static Stream<Grant> grants(ApiResource resource) {
-    return Stream.of(Operation.values()).flatMap(operation -> resource.grants(operation).stream());
-  }
-
   /** An account reads its own row whatever the rules are. */
   private static boolean hasOtherReaders(ApiResource resource) {
     return resource.holdsAccounts()
+        || (resource.isLeftToPolicies()
+            && resource.databaseGrants().byRole().values().stream()
+                .anyMatch(role -> !role.select().isEmpty()))
         || resource.grants(Operation.READ).stream()
             .anyMatch(grant -> !grant.isFor("admin") && !grant.isFor("none"));
   }
 
   private static boolean isShown(ApiField field) {
     return field.exposure() == Exposure.VISIBLE || field.exposure() == Exposure.OWNER_ONLY;
+  }
+
+  private static boolean isGranted(ApiResource resource, ApiField field) {
+    return resource.audiences().anyMatch(field::isSelectableBy);
   }
 
   private static boolean isAccepted(ApiResource resource, ApiField field) {

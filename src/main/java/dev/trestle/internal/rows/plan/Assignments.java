@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.store.catalog.Column;
@@ -26,6 +27,10 @@ record Assignments(Source source, SqlDraft draft) {
   /** For an insert: each unique column that a sequence would fill, with its first free value. */
   Map<ApiField, QueryPart> drawn(List<ApiField> given) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
+    if (source.resource().databaseGrants().roleOf(source.audience()) != null) {
+      // A caller's role sees only some of the values that are taken.
+      return values;
+    }
     TableInfo table = source.resource().table();
     for (ApiField field : source.resource().fields()) {
       Column column = field.column();
@@ -59,9 +64,13 @@ record Assignments(Source source, SqlDraft draft) {
    */
   Map<ApiField, QueryPart> changed(List<ApiField> fields, int firstSlot, List<ApiField> reset) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
-    source
-        .resource()
-        .fields()
+    source.resource().fields().stream()
+        .filter(
+            field ->
+                source
+                    .resource()
+                    .databaseGrants()
+                    .allows(Operation.UPDATE, field.column(), source.audience()))
         .forEach(field -> stamp(field.column()).ifPresent(stamp -> values.put(field, stamp)));
     reset.forEach(field -> values.putIfAbsent(field, byDefault(field.column())));
     for (int i = 0; i < fields.size(); i++) {

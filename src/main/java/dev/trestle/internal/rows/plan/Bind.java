@@ -1,6 +1,6 @@
 package dev.trestle.internal.rows.plan;
 
-import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.internal.rows.query.CallerOperand;
 import org.jspecify.annotations.Nullable;
 
 /** Where the value of one {@code ?} comes from. */
@@ -11,6 +11,6 @@ public sealed interface Bind {
   /** A value of an access rule. */
   record Constant(@Nullable String value) implements Bind {}
 
-  /** The caller's id, as the type of an owner column. */
-  record CallerId(Codec codec) implements Bind {}
+  /** A value of the caller. */
+  record OfCaller(CallerOperand value) implements Bind {}
 }

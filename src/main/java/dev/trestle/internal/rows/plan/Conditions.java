@@ -1,21 +1,27 @@
 package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
 final class Conditions {
@@ -93,7 +99,7 @@ final class Conditions {
           : DSL.or(any.parts().stream().map(part -> matches(source, part)).toList());
     }
     if (filter instanceof Filter.Not not) {
-      return negation(source, not.part());
+      return negation(source, not.part()).and(callerIsKnown(not.part()));
     }
     if (filter instanceof Filter.Related related) {
       Source target = draft.source(related.relation().last());
@@ -155,24 +161,94 @@ final class Conditions {
         : DSL.condition("({0}) is not true", matches(source, part));
   }
 
-  private Condition covers(Source source, Grant grant) {
-    Condition who = grant.isFor("owner") ? owned(source) : DSL.noCondition();
-    RowRules.Where where = rules.of(source.resource(), grant);
-    return where == null
-        ? who
-        : who.and(
-            new Conditions(
-                    draft,
-                    rules,
-                    Audience.SYSTEM,
-                    slot -> new Bind.Constant(where.values().value(slot)))
-                .matches(source, where.filter()));
+  /** A value that the caller lacks matches nothing, and must not admit them by that. */
+  private Condition callerIsKnown(Filter part) {
+    return DSL.and(
+        Filter.find(Filter.Test.class, part)
+            .filter(test -> test.slot() != Filter.NO_SLOT)
+            .map(test -> slots.apply(test.slot()))
+            .filter(Bind.OfCaller.class::isInstance)
+            .distinct()
+            .map(value -> DSL.condition("{0}::text is not null", draft.value(value)))
+            .toList());
+  }
+
+  /** Whether an entry of a rule holds for the row as it is. */
+  Condition covers(Source source, Grant grant) {
+    return (grant.isFor("owner") ? owned(source) : DSL.trueCondition())
+        .and(holds(source, grant.where()));
+  }
+
+  /** Whether it holds for the row that an update has made. */
+  Condition coversUpdated(Source source, Grant grant) {
+    ApiField owner = source.resource().ownerField();
+    boolean staysOwned =
+        grant.isFor("owner") && (owner == null || !grant.names(owner.column().name()));
+    return (staysOwned ? owned(source) : DSL.trueCondition())
+        .and(holds(source, grant.after() == null ? grant.where() : grant.after()));
+  }
+
+  /**
+   * Whether the row is one by which the rule knows the caller, such as their own membership. Empty
+   * if none can be.
+   */
+  Optional<Condition> bearsRights(Source source) {
+    ApiResource resource = source.resource();
+    return resource
+        .grants()
+        .flatMap(Grant::clauses)
+        .map(clause -> rules.of(resource, clause))
+        .flatMap(
+            where ->
+                Filter.find(Filter.Related.class, where.filter())
+                    .flatMap(related -> Filter.find(Filter.Test.class, related.part()))
+                    .filter(
+                        test ->
+                            resource.fields().contains(test.field())
+                                && where.values().caller(test.slot()) != null)
+                    .map(test -> ofRule(where).matches(source, test)))
+        .reduce(Condition::or);
+  }
+
+  /** The fields of a row that its own rules read. */
+  Stream<ApiField> readByRules(ApiResource resource) {
+    return resource
+        .grants()
+        .flatMap(Grant::clauses)
+        .map(clause -> rules.of(resource, clause).filter())
+        .flatMap(
+            filter ->
+                Stream.concat(
+                    Filter.find(Filter.Test.class, filter).map(Filter.Test::field),
+                    Filter.find(Filter.Related.class, filter)
+                        .flatMap(related -> related.relation().first().fromFields().stream())))
+        .filter(resource.fields()::contains);
+  }
+
+  private Condition holds(Source source, @Nullable Clause clause) {
+    if (clause == null) {
+      return DSL.noCondition();
+    }
+    RowRules.Where where = rules.of(source.resource(), clause);
+    return ofRule(where).matches(source, where.filter());
+  }
+
+  private Conditions ofRule(RowRules.Where where) {
+    return new Conditions(draft, rules, Audience.SYSTEM, where::bind);
+  }
+
+  /** Whether a field holds the caller's id. */
+  Condition isCaller(Source source, ApiField field) {
+    return Source.compare(
+        source.comparable(field),
+        field,
+        "=",
+        draft.value(new Bind.OfCaller(CallerOperand.of("id", field))));
   }
 
   private Condition owned(Source source, List<Relation> parents, ApiField field) {
     if (parents.isEmpty()) {
-      return Source.compare(
-          source.comparable(field), field, "=", draft.value(new Bind.CallerId(field.codec())));
+      return isCaller(source, field);
     }
     Source parent = draft.source(parents.get(0).first());
     return exists(

@@ -46,10 +46,18 @@ record IndexMatch(Source source, IntFunction<Field<Object>> operands) {
   }
 
   private QueryPart column(Column column, int slot) {
-    QueryPart value =
-        slot == Filter.NO_SLOT
-            ? SqlDraft.verbatim(Objects.requireNonNullElse(column.defaultValue(), "null"))
-            : operands.apply(slot);
+    return typed(column, slot == Filter.NO_SLOT ? knownDefault(column) : operands.apply(slot));
+  }
+
+  /** Null where only storing the row would tell. */
+  static QueryPart knownDefault(Column column) {
+    boolean known = column.filling() == Column.Filling.CLIENT && column.sequence() == null;
+    return SqlDraft.verbatim(
+        known ? Objects.requireNonNullElse(column.defaultValue(), "null") : "null");
+  }
+
+  /** A value with the type and the name of a column. */
+  static QueryPart typed(Column column, QueryPart value) {
     return DSL.sql(
         "({0})::{1} as {2}",
         value, DSL.name(column.type().schema(), column.type().name()), DSL.name(column.name()));

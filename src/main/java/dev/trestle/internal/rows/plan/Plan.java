@@ -15,8 +15,6 @@ import org.jspecify.annotations.Nullable;
  * @param stored the cell of each column that is fetched whether it is shown or not
  * @param marks the cells that say something about the row or the list
  * @param cursor the cells of the order's values
- * @param parents for each foreign key written, the cell that says whether the caller may use that
- *     parent
  */
 public record Plan(
     Sql sql,
@@ -26,12 +24,26 @@ public record Plan(
     Map<ApiField, Integer> stored,
     Map<Mark, Integer> marks,
     List<Integer> cursor,
-    Map<Relation, Integer> parents) {
+    Verdicts verdicts) {
+  /**
+   * The cells in which the access rules judge a row that is written.
+   *
+   * @param entries for each entry of the caller's permit, whether it covers the row
+   * @param parents for each foreign key written, whether the caller may use that parent
+   */
+  public record Verdicts(List<Integer> entries, Map<Relation, Integer> parents) {
+    public static final Verdicts NONE = new Verdicts(List.of(), Map.of());
+
+    public boolean areNeeded() {
+      return !entries.isEmpty() || !parents.isEmpty();
+    }
+  }
+
   /** A mark that a plan lacks needs no check. */
   public enum Mark {
     TOTAL,
     ROW_COUNT,
-    PERMITTED,
+
     READABLE,
     OWNED,
     /** The owner's id, where a parent decides it. */
@@ -41,7 +53,7 @@ public record Plan(
   static final RowLayout NO_LAYOUT = new RowLayout(List.of());
 
   static Plan bare(Sql sql) {
-    return new Plan(sql, 1, NO_LAYOUT, NO_LAYOUT, Map.of(), Map.of(), List.of(), Map.of());
+    return new Plan(sql, 1, NO_LAYOUT, NO_LAYOUT, Map.of(), Map.of(), List.of(), Verdicts.NONE);
   }
 
   public boolean holds(Mark mark, byte[][] cells) {
@@ -58,5 +70,18 @@ public record Plan(
   public long number(Mark mark, byte[][] cells) {
     Integer cell = marks.get(mark);
     return cell == null ? -1 : Long.parseLong(new String(cells[cell], US_ASCII));
+  }
+
+  /** The same statement, with the connection's own rights. */
+  public Plan withoutRole() {
+    return new Plan(
+        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null),
+        width,
+        layout,
+        whole,
+        stored,
+        marks,
+        cursor,
+        verdicts);
   }
 }

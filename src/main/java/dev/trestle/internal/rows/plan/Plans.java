@@ -2,8 +2,10 @@ package dev.trestle.internal.rows.plan;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.catalog.ServerTraits;
+import java.util.List;
 
 /** Plans each shape once, and keeps the plans that are in use. */
 public final class Plans {
@@ -25,13 +27,18 @@ public final class Plans {
     rowLimit = limits.responseRows();
   }
 
+  /** About rules that may not mean what they seem to. */
+  public List<Warning> warnings() {
+    return rules.warnings();
+  }
+
   public Plan of(Shape shape) {
     return plans.get(shape, this::plan);
   }
 
   private Plan plan(Shape shape) {
     Conditions conditions =
-        new Conditions(new SqlDraft(shape.audience().level(), server), rules, shape.audience());
+        new Conditions(new SqlDraft(shape.audience(), server), rules, shape.audience());
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);
     }
@@ -44,6 +51,9 @@ public final class Plans {
     if (shape instanceof Shape.Lock lock) {
       return new WritePlanner(conditions, lock.resource()).lock(lock);
     }
+    if (shape instanceof Shape.Trial trial) {
+      return new WritePlanner(conditions, trial.resource()).trial(trial);
+    }
     if (shape instanceof Shape.Insert insert) {
       return new WritePlanner(conditions, insert.resource()).insert(insert);
     }
@@ -54,7 +64,7 @@ public final class Plans {
       return new WritePlanner(conditions, update.resource()).updateAll(update);
     }
     if (shape instanceof Shape.Keys keys) {
-      return new WritePlanner(conditions, keys.resource()).keys(keys);
+      return new KeyPlanner(conditions).keys(keys);
     }
     Shape.Delete delete = (Shape.Delete) shape;
     return new WritePlanner(conditions, delete.resource()).delete(delete);

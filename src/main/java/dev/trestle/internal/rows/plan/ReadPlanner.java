@@ -65,7 +65,14 @@ final class ReadPlanner {
         draft.render(
             DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source)));
     return new Plan(
-        sql, projection.cells().size(), layout, Plan.NO_LAYOUT, Map.of(), marks, cursor, Map.of());
+        sql,
+        projection.cells().size(),
+        layout,
+        Plan.NO_LAYOUT,
+        Map.of(),
+        marks,
+        cursor,
+        Plan.Verdicts.NONE);
   }
 
   Plan count(Shape.Count shape) {
@@ -103,8 +110,9 @@ final class ReadPlanner {
     resource.fields().stream()
         .filter(
             field ->
-                (shape.tagged() || selection.fields().contains(field))
-                    && field.isOpenTo(shape.audience()))
+                selection.fields().contains(field)
+                    ? field.isShownTo(shape.audience())
+                    : shape.tagged() && field.isOpenTo(shape.audience()))
         .forEach(field -> stored.put(field, projection.cell(source.output(field))));
     Sql sql =
         draft.render(
@@ -112,7 +120,14 @@ final class ReadPlanner {
                 .from(projection.from())
                 .where(conditions.rows(source, shape.filter())));
     return new Plan(
-        sql, projection.cells().size(), layout, whole, stored, marks, List.of(), Map.of());
+        sql,
+        projection.cells().size(),
+        layout,
+        whole,
+        stored,
+        marks,
+        List.of(),
+        Plan.Verdicts.NONE);
   }
 
   private Projection project(

@@ -29,6 +29,16 @@ public record RowLayout(List<Member> members) {
   public record Many(byte[] key, byte[] truncatedKey, int cell, int max, RowLayout layout)
       implements Member {}
 
+  /** Some of the fields whose values stand in the cells, in this order. */
+  public static RowLayout of(List<ApiField> shown, List<ApiField> cells) {
+    return new RowLayout(
+        shown.stream()
+            .filter(cells::contains)
+            .<Member>map(
+                field -> new Value(key(field.name()), field, cells.indexOf(field), NO_CELL))
+            .toList());
+  }
+
   static byte[] key(String name) {
     return new JsonOutput(name.length() + 3).string(name).raw(':').toBytes();
   }

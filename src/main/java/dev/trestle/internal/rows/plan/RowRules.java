@@ -1,58 +1,128 @@
 package dev.trestle.internal.rows.plan;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.VisibleNames;
+import dev.trestle.service.StartupException;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.IntStream;
 
-/** The {@code where} of every grant, read and checked once at the start. */
+/** The filters of every grant, read and checked once at the start. */
 final class RowRules {
-  record Where(Filter filter, Operands values) {}
+  record Where(Filter filter, Operands values) {
+    Bind bind(int slot) {
+      CallerOperand caller = values.caller(slot);
+      return caller == null ? new Bind.Constant(values.value(slot)) : new Bind.OfCaller(caller);
+    }
+  }
 
-  private final Map<ApiResource, Map<Grant, Where>> filters = new HashMap<>();
+  private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
+  private final Set<Warning> warnings = new LinkedHashSet<>();
 
   RowRules(ApiModel model) {
     for (ApiResource resource : model.resources().values()) {
-      Stream.of(Operation.values())
-          .flatMap(operation -> resource.grants(operation).stream())
-          .forEach(grant -> read(resource, grant));
+      for (Operation operation : Operation.values()) {
+        for (Grant grant : resource.grants(operation)) {
+          Optional.ofNullable(grant.where())
+              .ifPresent(clause -> read(resource, operation, "where", clause));
+          Optional.ofNullable(grant.after())
+              .ifPresent(clause -> read(resource, operation, "after", clause));
+        }
+      }
     }
   }
 
-  @Nullable Where of(ApiResource resource, Grant grant) {
-    return filters.getOrDefault(resource, Map.of()).get(grant);
+  Where of(ApiResource resource, Clause clause) {
+    return Objects.requireNonNull(filters.getOrDefault(resource, Map.of()).get(clause));
   }
 
-  private void read(ApiResource resource, Grant grant) {
-    JsonNode where = grant.where();
-    if (where == null) {
-      return;
-    }
-    Operands values = new Operands();
-    Validation at = Validation.start(null).at("where");
+  List<Warning> warnings() {
+    return List.copyOf(warnings);
+  }
+
+  private void read(ApiResource resource, Operation operation, String key, Clause clause) {
+    Operands values = Operands.ofRule();
+    Validation at = Validation.start(null).at(key);
     Filter filter =
         new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), values)
-            .json(where, at);
+            .json(clause.json(), at);
     try {
       at.finish();
     } catch (ValidationException e) {
-      throw grant.who().fault(String.valueOf(e.getMessage()));
+      Violation first = e.violations().get(0);
+      String path = first.field().substring(key.length());
+      throw new StartupException(
+          clause.originOf(path) + ": " + first.field() + " " + first.message(), e);
     }
+    RuleReview review = new RuleReview(resource, operation, clause.originOf(""));
+    review.unquantified(filter).forEach(warnings::add);
+    Filter direct = shortened(filter);
+    review.requireJudgedBeforeWrite(direct);
+    review.underPolicies(direct).forEach(warnings::add);
     filters
         .computeIfAbsent(resource, unused -> new HashMap<>())
-        .put(grant, new Where(filter, values));
+        .put(clause, new Where(direct, values));
+  }
+
+  /** A way up to a parent and down to its other children need not read the parent. */
+  private static Filter shortened(Filter filter) {
+    List<Filter> inner = Filter.inner(filter).stream().map(RowRules::shortened).toList();
+    if (filter instanceof Filter.Related up) {
+      return inner.get(0) instanceof Filter.Related down && meet(up.relation(), down.relation())
+          ? new Filter.Related(across(up.relation().first(), down.relation().first()), down.part())
+          : new Filter.Related(up.relation(), inner.get(0));
+    }
+    if (filter instanceof Filter.Not) {
+      return new Filter.Not(inner.get(0));
+    }
+    return filter instanceof Filter.All
+        ? new Filter.All(inner)
+        : filter instanceof Filter.Any ? new Filter.Any(inner) : filter;
+  }
+
+  private static boolean meet(Relation up, Relation down) {
+    List<ApiField> key = up.first().toFields();
+    return up.kind() == Relation.Kind.PARENT
+        && down.links().size() == 1
+        && !down.first().toParent()
+        && key.equals(down.first().fromFields())
+        && IntStream.range(0, key.size())
+            .allMatch(
+                i ->
+                    isAlike(key.get(i), up.first().fromFields().get(i))
+                        && isAlike(key.get(i), down.first().toFields().get(i)));
+  }
+
+  private static boolean isAlike(ApiField one, ApiField other) {
+    return (one.type().isInteger() && other.type().isInteger())
+        || (one.type().name().equals(other.type().name())
+            && Objects.equals(one.column().collation(), other.column().collation()));
+  }
+
+  private static Relation across(Relation.Link up, Relation.Link down) {
+    return new Relation(
+        Relation.Kind.CHILDREN,
+        List.of(new Relation.Link(up.from(), up.fromFields(), down.to(), down.toFields(), false)));
   }
 }

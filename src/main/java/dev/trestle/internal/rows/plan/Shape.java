@@ -74,6 +74,20 @@ public sealed interface Shape {
       List<ApiField> written)
       implements Shape {}
 
+  /**
+   * The verdicts on a row that is not stored yet. Each field's slot is its place in the resource.
+   *
+   * @param given the fields that have a value. The others take their defaults
+   * @param written the fields whose parents are to be judged
+   */
+  record Trial(
+      Audience audience,
+      ApiResource resource,
+      Operation operation,
+      List<ApiField> given,
+      List<ApiField> written)
+      implements Shape {}
+
   /** When rows are read for a write's sake. */
   enum Stage {
     BEFORE,

@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.PgType;
@@ -17,7 +18,7 @@ import org.jooq.impl.DSL;
  *
  * @param only whether the rows of tables that inherit from it are left out
  */
-public record Source(ApiResource resource, String alias, boolean only) {
+public record Source(ApiResource resource, String alias, boolean only, Audience audience) {
   Table<?> table() {
     return (only ? DSL.table("only {0}", name()) : DSL.table(name())).as(alias);
   }
@@ -61,10 +62,10 @@ public record Source(ApiResource resource, String alias, boolean only) {
         : column(field);
   }
 
-  /** Every column that our role may read. */
+  /** Every column that the statement's role may read. */
   List<Field<Object>> columns() {
     return resource.fields().stream()
-        .filter(field -> field.column().rights().select())
+        .filter(field -> field.isSelectableBy(audience))
         .map(this::column)
         .toList();
   }

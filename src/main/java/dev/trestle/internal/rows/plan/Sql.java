@@ -1,21 +1,40 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A rendered statement, the source of each of its parameters, and the tables that it names.
  *
  * @param fingerprint the same on every node that has the same text, rules and kind of caller
+ * @param role the database role under which it runs, if not the connection's
  */
-public record Sql(String text, List<Bind> binds, List<TableInfo> tables, String fingerprint) {
+public record Sql(
+    String text,
+    List<Bind> binds,
+    List<TableInfo> tables,
+    String fingerprint,
+    @Nullable String role) {
+  private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
+
+  /**
+   * For SQL from the catalog. The driver would take a question mark outside quotes for a parameter.
+   */
+  public static String escapeMarks(String sql) {
+    return sql.contains("?")
+        ? QUOTED_OR_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0")
+        : sql;
+  }
+
   /** The parameters for one execution. */
-  public List<@Nullable String> values(Operands operands, @Nullable String callerId) {
+  public List<@Nullable String> values(Operands operands, Identity caller) {
     List<@Nullable String> values = new ArrayList<>(binds.size());
     for (Bind bind : binds) {
       if (bind instanceof Bind.Slot slot) {
@@ -24,19 +43,24 @@ public record Sql(String text, List<Bind> binds, List<TableInfo> tables, String 
         values.add(
             bind instanceof Bind.Constant constant
                 ? constant.value()
-                : idAs(((Bind.CallerId) bind).codec(), callerId));
+                : ((Bind.OfCaller) bind).value().text(caller));
       }
     }
     return values;
   }
 
-  public boolean usesCaller() {
+  /** All that it learns of the caller. Callers may share its results only if these are equal. */
+  public List<@Nullable String> callerValues(Identity caller) {
+    List<@Nullable String> values = new ArrayList<>(0);
     for (Bind bind : binds) {
-      if (bind instanceof Bind.CallerId) {
-        return true;
+      if (bind instanceof Bind.OfCaller own) {
+        values.add(own.value().text(caller));
       }
     }
-    return false;
+    if (role != null) {
+      values.add(caller.claimsAs(role));
+    }
+    return values;
   }
 
   /** An id that the column cannot hold owns no row. */

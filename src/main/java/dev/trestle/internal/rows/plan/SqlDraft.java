@@ -9,7 +9,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -27,27 +26,20 @@ final class SqlDraft {
   private static final DSLContext RENDERER =
       DSL.using(SQLDialect.POSTGRES, new Settings().withParamCastMode(ParamCastMode.NEVER));
 
-  private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
-
   private final List<Bind> binds = new ArrayList<>();
   private final Set<ApiResource> resources = new LinkedHashSet<>();
-  private final Audience.Level level;
+  private final Audience audience;
   private final ServerTraits server;
   private int aliases;
 
-  SqlDraft(Audience.Level level, ServerTraits server) {
-    this.level = level;
+  SqlDraft(Audience audience, ServerTraits server) {
+    this.audience = audience;
     this.server = server;
   }
 
-  /** SQL from the catalog. The driver would take a question mark outside quotes for a parameter. */
+  /** SQL from the catalog. */
   static QueryPart verbatim(String sql) {
-    return DSL.raw(
-        sql.contains("?")
-            ? QUOTED_OR_MARK
-                .matcher(sql)
-                .replaceAll(found -> found.group().equals("?") ? "??" : "$0")
-            : sql);
+    return DSL.raw(Sql.escapeMarks(sql));
   }
 
   ServerTraits server() {
@@ -60,12 +52,13 @@ final class SqlDraft {
    */
   Source source(Relation.Link link) {
     resources.add(link.to());
-    return new Source(link.to(), alias(), link.toParent() && link.to().table().hasHeirs());
+    return new Source(
+        link.to(), alias(), link.toParent() && link.to().table().hasHeirs(), audience);
   }
 
   Source source(ApiResource resource) {
     resources.add(resource);
-    return new Source(resource, alias(), false);
+    return new Source(resource, alias(), false, audience);
   }
 
   String alias() {
@@ -90,11 +83,13 @@ final class SqlDraft {
         RENDERER.extractBindValues(statement).stream()
             .map(number -> binds.get((Integer) number))
             .toList();
-    String meaning = text + order.stream().filter(Bind.Constant.class::isInstance).toList() + level;
+    String meaning =
+        text + order.stream().filter(Bind.Constant.class::isInstance).toList() + audience.level();
     return new Sql(
         text,
         order,
         resources.stream().map(ApiResource::table).toList(),
-        Digests.brief(Digests.of(meaning)));
+        Digests.brief(Digests.of(meaning)),
+        resources.iterator().next().databaseGrants().roleOf(audience));
   }
 }

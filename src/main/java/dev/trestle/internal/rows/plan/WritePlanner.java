@@ -4,16 +4,15 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.plan.Plan.Mark;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.Collection;
-import java.util.Collections;
-import java.util.EnumMap;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -62,12 +61,14 @@ final class WritePlanner {
     boolean locks =
         shape.stage() == Shape.Stage.BEFORE
             && !resource.table().view()
+            && resource.databaseGrants().allows(Operation.UPDATE, audience)
             && resource.fields().stream().anyMatch(field -> field.column().rights().update());
     String lock =
         !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
     return returning(
         shape.operation(),
         shape.written(),
+        shape.stage() == Shape.Stage.AFTER,
         cells ->
             DSL.sql(
                 "select {0} from {1} where {2}" + lock,
@@ -98,6 +99,7 @@ final class WritePlanner {
     return returning(
         Operation.CREATE,
         given,
+        true,
         cells -> {
           QueryPart whole =
               shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
@@ -112,6 +114,7 @@ final class WritePlanner {
     return returning(
         Operation.UPDATE,
         List.copyOf(values.keySet()),
+        true,
         cells ->
             resource.table().diversions().silentUpdate()
                 ? update
@@ -127,25 +130,46 @@ final class WritePlanner {
                 shape.filter())));
   }
 
-  /** Rows are locked in the order of their keys, so two such writes cannot deadlock. */
-  Plan keys(Shape.Keys shape) {
-    resource.key().forEach(part -> projection.cell(source.output(part)));
-    var keys =
-        DSL.select(projection.cells())
-            .from(source.table())
-            .where(
-                conditions.rows(source, shape.filter()),
-                conditions.permits(source, shape.operation()))
-            .orderBy(resource.key().stream().map(source::comparable).toList());
+  /**
+   * It has only the columns that are judged. What a trigger or a sequence would give is not known.
+   */
+  Plan trial(Shape.Trial shape) {
+    Map<ApiField, Integer> stored = new LinkedHashMap<>();
+    Stream.of(
+            conditions.readByRules(resource),
+            Stream.ofNullable(resource.ownerField()),
+            resource.relations().preferred().values().stream()
+                .filter(relation -> relation.kind() == Relation.Kind.PARENT)
+                .flatMap(parent -> parent.first().fromFields().stream()))
+        .flatMap(fields -> fields)
+        .forEach(field -> stored.put(field, projection.cell(source.output(field))));
+    List<QueryPart> columns =
+        stored.keySet().stream()
+            .map(
+                field ->
+                    IndexMatch.typed(
+                        field.column(),
+                        shape.given().contains(field)
+                            ? slot(resource.fields().indexOf(field))
+                            : IndexMatch.knownDefault(field.column())))
+            .toList();
+    VerdictCells judge = judge(shape.operation());
+    Map<Mark, Integer> marks = judge.marks();
+    Plan.Verdicts verdicts = judge.verdicts(shape.written(), shape.operation() == Operation.UPDATE);
+    Sql sql =
+        draft.render(
+            DSL.sql(
+                "select {0} from (select {1}) as {2}",
+                DSL.list(projection.cells()), DSL.list(columns), DSL.name(source.alias())));
     return new Plan(
-        draft.render(resource.table().view() ? keys : keys.forNoKeyUpdate()),
-        resource.key().size(),
+        sql,
+        projection.cells().size(),
         Plan.NO_LAYOUT,
         Plan.NO_LAYOUT,
-        Map.of(),
-        Map.of(),
+        stored,
+        marks,
         List.of(),
-        Map.of());
+        verdicts);
   }
 
   private QueryPart update(Map<ApiField, QueryPart> values, Filter filter) {
@@ -173,29 +197,19 @@ final class WritePlanner {
   }
 
   private Plan returning(
-      Operation operation, List<ApiField> written, Function<QueryPart, QueryPart> statement) {
-    RowLayout layout = projection.layout(source, Selection.whole(resource, audience));
+      Operation operation,
+      List<ApiField> written,
+      boolean isWritten,
+      Function<QueryPart, QueryPart> statement) {
+    List<ApiField> selectable =
+        resource.fields().stream().filter(field -> field.isSelectableBy(audience)).toList();
+    List<ApiField> shown = selectable.stream().filter(field -> field.isShownTo(audience)).toList();
+    RowLayout layout = projection.layout(source, new Selection(resource, shown, List.of()));
     Map<ApiField, Integer> stored = new HashMap<>();
-    resource.fields().stream()
-        .filter(field -> field.column().rights().select())
-        .forEach(field -> stored.put(field, projection.cell(source.output(field))));
-    Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
-    if (!resource.permit(operation, audience).all()) {
-      marks.put(Mark.PERMITTED, projection.flag(conditions.permits(source, operation)));
-    }
-    if (!resource.permit(Operation.READ, audience).all()) {
-      marks.put(Mark.READABLE, projection.flag(conditions.visible(source)));
-    }
-    if (resource.ownership() != null && !audience.isAdmin() && !resource.isOpenFor(audience)) {
-      marks.put(Mark.OWNED, projection.flag(conditions.owned(source)));
-      if (operation == Operation.UPDATE && resource.ownerField() == null) {
-        marks.put(Mark.OWNER, projection.cell(conditions.owner(source)));
-      }
-    }
-    Map<Relation, Integer> parents = new HashMap<>();
-    resource.relations().preferred().values().stream()
-        .filter(relation -> needsCheck(relation, written))
-        .forEach(relation -> parents.put(relation, projection.flag(mayUse(relation, operation))));
+    selectable.forEach(field -> stored.put(field, projection.cell(source.output(field))));
+    VerdictCells judge = judge(operation);
+    Map<Mark, Integer> marks = judge.marks();
+    Plan.Verdicts verdicts = judge.verdicts(written, isWritten && operation == Operation.UPDATE);
     return new Plan(
         draft.render(statement.apply(DSL.list(projection.cells()))),
         projection.cells().size(),
@@ -204,49 +218,12 @@ final class WritePlanner {
         stored,
         marks,
         List.of(),
-        parents);
+        verdicts);
   }
 
-  private boolean needsCheck(Relation relation, List<ApiField> written) {
-    ApiResource parent = relation.target();
-    List<ApiField> key = relation.first().fromFields();
-    return relation.kind() == Relation.Kind.PARENT
-        && !audience.isAdmin()
-        && !resource.isOpenFor(audience)
-        && !Collections.disjoint(key, written)
-        && !key.equals(Collections.singletonList(resource.ownerField()))
-        && (isOwnedThrough(relation)
-            || (parent.ownership() != null && !parent.permit(Operation.READ, audience).all()));
-  }
-
-  private boolean isOwnedThrough(Relation relation) {
-    Ownership ownership = resource.ownership();
-    return ownership != null && ownership.parents().indexOf(relation) == 0;
-  }
-
-  /**
-   * A parent that gives a new row its owner must be the caller's. Any other owned one must be
-   * theirs to see.
-   */
-  private Condition mayUse(Relation relation, Operation operation) {
-    Condition unset =
-        DSL.or(
-            relation.first().fromFields().stream()
-                .map(field -> source.column(field).isNull())
-                .toList());
-    if (isOwnedThrough(relation) && operation == Operation.CREATE) {
-      return unset.or(conditions.owned(source));
-    }
-    Source parent = draft.source(relation.first());
-    Condition seen = DSL.trueCondition().and(conditions.visible(parent));
-    Condition usable =
-        Conditions.exists(
-            parent,
-            Conditions.joins(source, relation.first(), parent)
-                .and(isOwnedThrough(relation) ? seen : seen.or(conditions.owned(parent))));
-    return isOwnedThrough(relation)
-        ? unset.or(conditions.owned(source)).or(usable)
-        : unset.or(usable);
+  private VerdictCells judge(Operation operation) {
+    return new VerdictCells(
+        conditions, source, projection, new WriteLimits(resource, operation, audience));
   }
 
   private QueryPart row(int firstSlot, int width, Collection<QueryPart> more) {

@@ -6,6 +6,7 @@ import dev.trestle.internal.store.catalog.Constraint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** The shape of a condition. Its values stand in {@link Operands}, by slot. */
 public sealed interface Filter {
@@ -48,8 +49,16 @@ public sealed interface Filter {
   /** The part does not match, be it for a null. */
   record Not(Filter part) implements Filter {}
 
-  /** Some related row that the caller may see matches. */
-  record Related(Relation relation, Filter part) implements Filter {}
+  /**
+   * Some related row that the caller may see matches.
+   *
+   * @param quantified whether its writer said so, as with {@code $some}
+   */
+  record Related(Relation relation, Filter part, boolean quantified) implements Filter {
+    public Related(Relation relation, Filter part) {
+      this(relation, part, false);
+    }
+  }
 
   /** A field, or with {@code pathSlot} a place inside its JSON, against an operand. */
   record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {}
@@ -65,6 +74,27 @@ public sealed interface Filter {
    * default there.
    */
   record Twin(Constraint.Index index, Map<ApiField, Integer> slots) implements Filter {}
+
+  /** The filters directly inside it. */
+  static List<Filter> inner(Filter filter) {
+    if (filter instanceof All all) {
+      return all.parts;
+    }
+    if (filter instanceof Any any) {
+      return any.parts;
+    }
+    if (filter instanceof Not not) {
+      return List.of(not.part);
+    }
+    return filter instanceof Related related ? List.of(related.part) : List.of();
+  }
+
+  /** A filter and those inside it, at any depth, that are of one kind. */
+  static <F extends Filter> Stream<F> find(Class<F> kind, Filter filter) {
+    return Stream.concat(
+        Stream.of(filter).filter(kind::isInstance).map(kind::cast),
+        inner(filter).stream().flatMap(part -> find(kind, part)));
+  }
 
   static Filter all(List<Filter> parts) {
     return parts.size() == 1 ? parts.get(0) : new All(parts);

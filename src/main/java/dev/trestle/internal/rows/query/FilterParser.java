@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Clause;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the JSON filter, the shorthand and the search of one request. */
@@ -27,6 +30,18 @@ public final class FilterParser {
   private static final JsonReader JSON = new JsonReader(200, Long.MAX_VALUE);
   private static final Pattern SEARCH_TERM = Pattern.compile("-?\"[^\"]*+\"|\\S++");
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
+
+  private static final List<String> QUANTIFIERS = List.of("$some", "$none", "$every");
+
+  /**
+   * Where a part of a filter stands: on which rows, how deeply nested, and behind how many
+   * relations.
+   */
+  private record Level(ApiResource resource, int depth, int steps) {
+    Level deeper() {
+      return new Level(resource, depth + 1, steps);
+    }
+  }
 
   private final ApiResource resource;
   private final VisibleNames vocabulary;
@@ -56,7 +71,7 @@ public final class FilterParser {
   }
 
   public Filter json(JsonNode filter, Validation at) {
-    return object(filter, 0, at);
+    return object(filter, new Level(resource, 0, 0), at);
   }
 
   private Filter json(String text, Validation at) {
@@ -72,12 +87,12 @@ public final class FilterParser {
     return json(filter, at);
   }
 
-  private Filter object(JsonNode filter, int depth, Validation at) {
+  private Filter object(JsonNode filter, Level level, Validation at) {
     if (!filter.isObject()) {
       at.reject("invalid_type", "must be a JSON object, such as {\"field\":\"value\"}");
       return Filter.NOTHING;
     }
-    if (depth > vocabulary.limits().filterDepth()) {
+    if (level.depth > vocabulary.limits().filterDepth()) {
       return tooDeep(at);
     }
     if (filter.isEmpty()) {
@@ -88,20 +103,53 @@ public final class FilterParser {
         (name, value) ->
             parts.add(
                 switch (name) {
-                  case "$and" -> new Filter.All(branches(value, depth, at.at(name)));
-                  case "$or" -> new Filter.Any(branches(value, depth, at.at(name)));
-                  case "$not" -> new Filter.Not(object(value, depth + 1, at.at(name)));
-                  default ->
-                      onPath(
-                          name,
-                          LOGIC,
-                          at.at(name),
-                          (tests, path) -> operators(tests, path, value, at.at(name)));
+                  case "$and" -> new Filter.All(branches(value, level, at.at(name)));
+                  case "$or" -> new Filter.Any(branches(value, level, at.at(name)));
+                  case "$not" -> new Filter.Not(object(value, level.deeper(), at.at(name)));
+                  default -> member(name, value, level, at.at(name));
                 }));
     return Filter.all(parts);
   }
 
-  private List<Filter> branches(JsonNode list, int depth, Validation at) {
+  private Filter member(String name, JsonNode value, Level level, Validation at) {
+    FieldPath path = resolve(name, level, LOGIC, at);
+    if (path == null) {
+      return Filter.NOTHING;
+    }
+    if (path.field() != null || QUANTIFIERS.stream().noneMatch(value::has)) {
+      return onPath(path, at, tests -> operators(tests, path, value, at));
+    }
+    List<Filter> parts = new ArrayList<>();
+    value.forEachEntry(
+        (key, operand) ->
+            parts.add(
+                QUANTIFIERS.contains(key)
+                    ? quantified(key, path.relations(), operand, level, at.at(key))
+                    : onPath(
+                        path,
+                        at,
+                        tests -> operators(tests, path, Json.object().set(key, operand), at))));
+    return Filter.all(parts);
+  }
+
+  /** It speaks of all the rows at the end of the path. */
+  private Filter quantified(
+      String quantifier, List<Relation> path, JsonNode value, Level level, Validation at) {
+    count(at);
+    Filter filter =
+        object(
+            value,
+            new Level(
+                path.get(path.size() - 1).target(), level.depth + 1, level.steps + path.size()),
+            at);
+    filter = quantifier.equals("$every") ? new Filter.Not(filter) : filter;
+    for (int i = path.size() - 1; i >= 0; i--) {
+      filter = new Filter.Related(path.get(i), filter, true);
+    }
+    return quantifier.equals("$some") ? filter : new Filter.Not(filter);
+  }
+
+  private List<Filter> branches(JsonNode list, Level level, Validation at) {
     if (!list.isArray()) {
       at.reject("invalid_type", "must be an array of filters");
       return List.of();
@@ -110,7 +158,7 @@ public final class FilterParser {
       count(at);
     }
     return IntStream.range(0, list.size())
-        .mapToObj(i -> object(list.get(i), depth + 1, at.at(i)))
+        .mapToObj(i -> object(list.get(i), level.deeper(), at.at(i)))
         .toList();
   }
 
@@ -127,16 +175,27 @@ public final class FilterParser {
         (name, operand) -> {
           if (name.startsWith("$") && Operators.NAMES.contains(name.substring(1))) {
             parts.add(test(tests, name.substring(1), operand, at));
+          } else if (name.equals(Clause.CALLER) && operands.areOfRule()) {
+            parts.add(test(tests, "eq", Json.object().set(name, operand), at));
           } else {
-            String hint =
-                path.field() == null
-                    ? " To filter by a related field, join the names with a dot."
-                    : Names.suggestion(
-                        name, Operators.NAMES.stream().map(known -> "$" + known).toList());
-            at.at(name).reject("unknown_operator", "is not an operator." + hint);
+            at.at(name).reject("unknown_operator", "is not an operator." + hint(name, path));
           }
         });
     return Filter.all(parts);
+  }
+
+  private String hint(String name, FieldPath path) {
+    if (path.field() == null) {
+      return name.startsWith("$")
+          ? Names.suggestion(name, QUANTIFIERS)
+          : " To filter by a related field, join the names with a dot.";
+    }
+    if (QUANTIFIERS.contains(name)) {
+      return " It is for relations, and " + path.field() + " is a field.";
+    }
+    Stream<String> own = operands.areOfRule() ? Stream.of(Clause.CALLER) : Stream.empty();
+    return Names.suggestion(
+        name, Stream.concat(Operators.NAMES.stream().map(known -> "$" + known), own).toList());
   }
 
   private Filter shorthand(
@@ -145,40 +204,48 @@ public final class FilterParser {
     boolean suffixed = dot > 0 && Operators.NAMES.contains(name.substring(dot + 1));
     String operator = suffixed ? name.substring(dot + 1) : "eq";
     Validation at = query.at(name);
-    return onPath(
-        suffixed ? name.substring(0, dot) : name,
-        reserved,
-        at,
-        (tests, path) ->
-            test(
-                tests,
-                operator,
-                tests == null ? Codecs.BOOLEAN.literal(text) : tests.literal(operator, text),
-                at));
+    FieldPath path =
+        resolve(suffixed ? name.substring(0, dot) : name, new Level(resource, 0, 0), reserved, at);
+    return path == null
+        ? Filter.NOTHING
+        : onPath(
+            path,
+            at,
+            tests ->
+                test(
+                    tests,
+                    operator,
+                    tests == null ? Codecs.BOOLEAN.literal(text) : tests.literal(operator, text),
+                    at));
   }
 
   private interface Leaf {
-    Filter build(@Nullable Operators tests, FieldPath path);
+    Filter build(@Nullable Operators tests);
   }
 
-  private Filter onPath(String name, Collection<String> otherNames, Validation at, Leaf leaf) {
+  private @Nullable FieldPath resolve(
+      String name, Level level, Collection<String> otherNames, Validation at) {
     Audience audience = vocabulary.audience();
     FieldPath path =
         vocabulary.resolve(
-            resource,
+            level.resource,
             name,
             field -> field.isOpenTo(audience) && (field.uses().filterable() || audience.isSystem()),
             otherNames,
             at);
-    if (path == null) {
-      return Filter.NOTHING;
+    if (path != null && level.steps + path.steps().size() > vocabulary.limits().includeDepth()) {
+      vocabulary.tooDeep(at);
+      return null;
     }
+    return path;
+  }
+
+  private Filter onPath(FieldPath path, Validation at, Leaf leaf) {
     try {
       ApiField field = path.field();
       Filter filter =
           leaf.build(
-              field == null ? null : new Operators(field, path.inside(), operands, at.path()),
-              path);
+              field == null ? null : new Operators(field, path.inside(), operands, at.path()));
       return across(path.relations(), filter, field == null);
     } catch (InvalidValue e) {
       at.reject(e.code(), e.expected());

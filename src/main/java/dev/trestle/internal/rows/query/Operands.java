@@ -1,13 +1,46 @@
 package dev.trestle.internal.rows.query;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The values of one statement, as PostgreSQL's text, each with the input that it came from. */
 public final class Operands {
   private final List<@Nullable String> values = new ArrayList<>();
   private final List<String> origins = new ArrayList<>();
+
+  private final @Nullable Map<Integer, CallerOperand> callers;
+
+  public Operands() {
+    this(null);
+  }
+
+  private Operands(@Nullable Map<Integer, CallerOperand> callers) {
+    this.callers = callers;
+  }
+
+  /** Those of a rule, which may stand for values of the caller. */
+  public static Operands ofRule() {
+    return new Operands(new HashMap<>());
+  }
+
+  boolean areOfRule() {
+    return callers != null;
+  }
+
+  int addCaller(CallerOperand value, String origin) {
+    int slot = add(null, origin);
+    Objects.requireNonNull(callers).put(slot, value);
+    return slot;
+  }
+
+  /** Null where the slot holds a value that is known. */
+  public @Nullable CallerOperand caller(int slot) {
+    return callers == null ? null : callers.get(slot);
+  }
 
   /** Returns the value's slot. */
   public int add(@Nullable String value, String origin) {

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.query;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.query.Filter.Comparison;
@@ -13,6 +14,7 @@ import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.codec.Literals;
 import java.util.List;
 import java.util.Locale;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /** Turns an operator and its operand into a test of one field. */
@@ -69,6 +71,15 @@ public final class Operators {
   }
 
   Filter test(String operator, JsonNode operand) {
+    if (isCaller(operand)) {
+      return withCaller(operator, operand);
+    }
+    if (operands.areOfRule()
+        && operand.findValue(Clause.CALLER) != null
+        && !(operator.matches("n?in") && operand.isArray())) {
+      throw new InvalidValue(
+          "invalid_type", "can use $caller only as a whole value, or in the list of $in");
+    }
     return switch (operator) {
       case "eq" -> operand.isNull() ? isNull() : compare(Comparison.EQ, codec.read(operand));
       case "ne" -> new Filter.Not(test("eq", operand));
@@ -101,6 +112,9 @@ public final class Operators {
     if (!operand.isArray()) {
       throw new InvalidValue("invalid_type", "must be an array");
     }
+    if (operands.areOfRule() && operand.findValue(Clause.CALLER) != null) {
+      return new Filter.Any(operand.valueStream().map(value -> test("eq", value)).toList());
+    }
     List<String> values =
         operand.valueStream().filter(value -> !value.isNull()).map(codec::read).toList();
     Filter any =
@@ -112,6 +126,46 @@ public final class Operators {
                     values.stream().map(value -> compare(Comparison.EQ, value)).toList())
                 : compare(Comparison.IN, Literals.arrayOf(values, field.type().delimiter()));
     return values.size() == operand.size() ? any : new Filter.Any(List.of(any, isNull()));
+  }
+
+  private boolean isCaller(JsonNode operand) {
+    return operands.areOfRule() && operand.has(Clause.CALLER);
+  }
+
+  private Filter withCaller(String operator, JsonNode operand) {
+    JsonNode name = operand.get(Clause.CALLER);
+    if (operand.size() > 1 || !name.isTextual() || name.asText().isBlank()) {
+      throw new InvalidValue(
+          "invalid_type", "must name one value of the caller, as in {$caller: id}");
+    }
+    BiFunction<Comparison, CallerOperand.Form, Filter> test =
+        (comparison, form) ->
+            new Filter.Test(
+                field,
+                pathSlot,
+                comparison,
+                operands.addCaller(new CallerOperand(name.asText(), field, form), origin));
+    boolean array = codec instanceof ArrayCodec;
+    if (operator.equals(array ? "contains" : "in")
+        || (operator.equals("eq") && field.type().isJson())) {
+      return array
+          ? test.apply(Comparison.HOLDS, CallerOperand.Form.ITEM)
+          : test.apply(Comparison.IN, CallerOperand.Form.LIST);
+    }
+    return switch (operator) {
+      case "ne" -> new Filter.Not(withCaller("eq", operand));
+      case "nin" -> new Filter.Not(withCaller("in", operand));
+      case "eq", "gt", "gte", "lt", "lte" ->
+          test.apply(
+              Comparison.valueOf(operator.toUpperCase(Locale.ROOT)), CallerOperand.Form.VALUE);
+      default ->
+          throw new InvalidValue(
+              "unknown_operator",
+              "cannot use $caller under $"
+                  + operator
+                  + ". Use $eq, $ne, $gt, $gte, $lt, $lte or "
+                  + (array ? "$contains" : "$in"));
+    };
   }
 
   private Filter contains(JsonNode operand) {

@@ -73,6 +73,9 @@ public record Order(List<SortTerm> terms, boolean unique) {
    */
   private static Order complete(ApiResource resource, List<SortTerm> terms, Audience audience) {
     boolean keyed = !resource.key().isEmpty();
+    for (ApiField part : resource.key()) {
+      keyed &= part.isOpenTo(audience);
+    }
     boolean descending = !terms.isEmpty() && terms.get(terms.size() - 1).descending();
     if (keyed || !terms.isEmpty() || !resource.table().view()) {
       for (ApiField field : keyed ? resource.key() : resource.fields()) {

@@ -47,11 +47,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
         return null;
       }
       if (steps.size() == limits.includeDepth()) {
-        at.reject(
-            "too_deep",
-            "passes more relations than the limit of "
-                + limits.includeDepth()
-                + " (MAX_INCLUDE_DEPTH)");
+        tooDeep(at);
         return null;
       }
       steps.add(new FieldPath.Step(head, relation));
@@ -70,11 +66,22 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
    */
   public @Nullable Relation relation(ApiResource resource, String name) {
     Relation relation = resource.relations().all().get(name);
+    if (relation == null && audience.isSystem()) {
+      relation = asInRules(resource, name);
+    }
     if (relation == null || !relation.isOpenTo(audience)) {
       return null;
     }
     relation.links().forEach(link -> link.to().authorize(Operation.READ, audience));
     return relation;
+  }
+
+  void tooDeep(Validation at) {
+    at.reject(
+        "too_deep",
+        "passes more relations than the limit of "
+            + limits.includeDepth()
+            + " (MAX_INCLUDE_DEPTH)");
   }
 
   /** The relations that the caller can follow, by their shortest names. */
@@ -91,6 +98,13 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
     return resource.relations().ambiguous().getOrDefault(name, List.of()).stream()
         .filter(relationNames(resource)::contains)
         .toList();
+  }
+
+  private static @Nullable Relation asInRules(ApiResource resource, String name) {
+    return resource.relations().preferred().values().stream()
+        .filter(relation -> !name.isEmpty() && relation.signature().equals(name))
+        .findFirst()
+        .orElse(resource.relations().all().get(Names.camel(name)));
   }
 
   /** Rules are written in the database's names. */
@@ -134,7 +148,10 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
         "unknown_field",
         () -> {
           List<String> known = new ArrayList<>(otherNames);
-          resource.fields().stream().filter(usable).forEach(field -> known.add(field.name()));
+          resource.fields().stream()
+              .filter(usable)
+              .forEach(
+                  field -> known.add(audience.isSystem() ? field.column().name() : field.name()));
           known.addAll(relationNames(resource));
           return Names.shown(name)
               + " is not a name that "

@@ -26,6 +26,11 @@ public final class FieldYaml {
   }
 
   public Rule<Object> read(Yaml rules) {
+    return read(rules, Map.of());
+  }
+
+  /** {@code more} reads the keys that only a resource's columns have. */
+  Rule<Object> read(Yaml rules, Map<String, Consumer<Yaml>> more) {
     Map<String, Consumer<Yaml>> readers = new HashMap<>();
     Map.of(
             "trim",
@@ -61,12 +66,17 @@ public final class FieldYaml {
         "format", value -> checks.add(format(value.oneOf("email", "url", "uuid", "iso8601"))));
     readers.put(
         "enum", value -> checks.add(Rules.oneOf(value.items().stream().map(Yaml::json).toArray())));
-    readers.put("default", value -> cleaning.add(0, Rules.orElse(value.json())));
+    readers.put("default", this::orElse);
     readers.put("generate", this::generate);
     readers.put("message", value -> message = value.text());
+    readers.putAll(more);
     rules.read(readers);
     Rule<Object> all = Rule.all(Stream.concat(cleaning.stream(), checks.stream()).toList());
     return message == null ? all : all.message(message);
+  }
+
+  void orElse(Yaml value) {
+    cleaning.add(0, Rules.orElse(value.json()));
   }
 
   private void generate(Yaml value) {

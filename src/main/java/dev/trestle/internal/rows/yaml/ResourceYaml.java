@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.yaml;
 
 import dev.trestle.config.Setting;
+import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
@@ -16,6 +17,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads one entry under {@code resources}. */
 public record ResourceYaml(ResourceSpec spec) {
@@ -29,7 +31,8 @@ public record ResourceYaml(ResourceSpec spec) {
           Mark.OWNER_ONLY,
           Mark.KEY,
           Mark.SORTABLE,
-          Mark.FILTERABLE);
+          Mark.FILTERABLE,
+          Mark.LINKABLE);
 
   public void read(Yaml resource) {
     if (!resource.isMap() && !resource.isNull()) {
@@ -57,10 +60,27 @@ public record ResourceYaml(ResourceSpec spec) {
   }
 
   private void field(DeclaredName column, Yaml rules) {
+    FieldYaml reader = new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column)));
     spec.rules.add(
         new ResourceSpec.FieldRule(
             column,
-            new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column))).read(rules)));
+            reader.read(
+                rules,
+                Map.of(
+                    "file",
+                        value -> spec.mark(Mark.FILE, value.flag() ? List.of(column) : List.of()),
+                    "default",
+                        value -> {
+                          if (value.json().has(Clause.CALLER)) {
+                            value.read(
+                                Map.of(
+                                    Clause.CALLER,
+                                    name ->
+                                        spec.callerDefaults.put(column.name(), name.mention())));
+                          } else {
+                            reader.orElse(value);
+                          }
+                        }))));
   }
 
   public void access(Yaml access) {
@@ -87,17 +107,25 @@ public record ResourceYaml(ResourceSpec spec) {
 
   private static Grant grant(Yaml item) {
     if (!item.isMap()) {
-      return new Grant(item.mention(), null);
+      return new Grant(item.mention());
     }
     Map<String, Yaml> parts = new HashMap<>();
     item.read(
-        Map.of(
-            "who", value -> parts.put("who", value), "where", value -> parts.put("where", value)));
+        Stream.of("who", "where", "after", "fields")
+            .collect(Collectors.toMap(key -> key, key -> value -> parts.put(key, value))));
     Yaml who = parts.get("who");
-    Yaml where = parts.get("where");
+    Yaml fields = parts.get("fields");
     if (who == null) {
       throw item.fault("needs who, as in {who: public, where: {published: true}}.");
     }
-    return new Grant(who.mention(), where == null ? null : where.json());
+    return new Grant(
+        who.mention(),
+        clause(parts.get("where")),
+        clause(parts.get("after")),
+        fields == null ? null : fields.mentions());
+  }
+
+  private static @Nullable Clause clause(@Nullable Yaml filter) {
+    return filter == null ? null : Clause.of(filter.json(), filter.origins());
   }
 }

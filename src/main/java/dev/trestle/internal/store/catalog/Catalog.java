@@ -11,12 +11,15 @@ import java.util.List;
 import java.util.Map;
 
 /** The tables of some schemas, read in a few queries however many there are. */
-public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server) {
+public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server, DatabaseRoles roles) {
+  /** What to read: whole schemas, single tables of others, and the rights of callers' roles. */
+  public record Scope(List<String> schemas, List<TableName> tables, List<String> roles) {}
+
   /**
    * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these
    * queries would cost more than running them.
    */
-  public static Catalog read(ConnectionInfo target, List<String> schemas) {
+  public static Catalog read(ConnectionInfo target, Scope scope) {
     try (Connection connection = target.connect();
         Statement statement = connection.createStatement()) {
       connection.setAutoCommit(false);
@@ -24,8 +27,8 @@ public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server) {
           "set transaction isolation level repeatable read; set local jit = off;"
               + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
               + " set local extra_float_digits = 1");
-      requireSchemas(statement, schemas);
-      Catalog catalog = new CatalogReader(connection).read(schemas);
+      requireSchemas(statement, scope.schemas);
+      Catalog catalog = new CatalogReader(connection).read(scope);
       connection.rollback();
       return catalog;
     } catch (SQLException e) {

@@ -28,22 +28,31 @@ final class CatalogReader {
     this.connection = connection;
   }
 
-  Catalog read(List<String> schemas) throws SQLException {
-    query("types", null, types::add);
-    query("tables", schemas, row -> drafts.put(row.getLong("table_oid"), new TableDraft(row)));
+  Catalog read(Catalog.Scope scope) throws SQLException {
+    query("types", List.of(), types::add);
+    query(
+        "tables",
+        List.of(
+            scope.roles(),
+            scope.schemas(),
+            scope.tables().stream().map(TableName::toString).toList()),
+        row -> drafts.put(row.getLong("table_oid"), new TableDraft(row)));
     query(
         "columns",
-        oids(table -> table.needsColumns),
+        List.of(scope.roles(), oids(table -> table.needsColumns)),
         row -> of(row).columns.put(row.getInt("attnum"), column(row)));
-    query("constraints", oids(table -> true), row -> of(row).constraints.add(constraint(row)));
-    query("triggers", oids(table -> true), this::addTrigger);
+    query(
+        "constraints",
+        List.of(oids(table -> true)),
+        row -> of(row).constraints.add(constraint(row)));
+    query("triggers", List.of(oids(table -> true)), this::addTrigger);
     VectorMakers makers = new VectorMakers();
     if (drafts.values().stream()
         .flatMap(table -> table.columns.values().stream())
         .anyMatch(column -> column.type().is("tsvector"))) {
       query(
           "functions",
-          null,
+          List.of(),
           row -> makers.addFunction(row.getString("proname"), row.getString("definition")));
       drafts.values().forEach(makers::describe);
     }
@@ -52,14 +61,28 @@ final class CatalogReader {
     drafts.values().stream()
         .filter(table -> table.served)
         .forEach(table -> tables.put(table.name, table.finish(drafts)));
-    return new Catalog(Collections.unmodifiableMap(tables), server());
+    return new Catalog(Collections.unmodifiableMap(tables), server(), roles(scope.roles()));
+  }
+
+  private DatabaseRoles roles(List<String> names) throws SQLException {
+    if (names.isEmpty()) {
+      return DatabaseRoles.NONE;
+    }
+    RoleReader roles = new RoleReader();
+    query("roles", List.of(names), roles::addRole);
+    query(
+        "privileges",
+        List.of(oids(table -> table.served), names),
+        row -> roles.addPrivileges(of(row).name, row));
+    query("sources", List.of(), roles::addFunction);
+    return roles.finish();
   }
 
   private ServerTraits server() throws SQLException {
     List<ServerTraits> found = new ArrayList<>();
     query(
         "server",
-        null,
+        List.of(),
         row ->
             found.add(
                 new ServerTraits(
@@ -166,13 +189,13 @@ final class CatalogReader {
     return Objects.requireNonNull(drafts.get(row.getLong("table_oid")));
   }
 
-  private void query(String name, @Nullable List<String> parameter, RowHandler handler)
+  private void query(String name, List<List<String>> parameters, RowHandler handler)
       throws SQLException {
     try (PreparedStatement statement =
         connection.prepareStatement(
             TextFiles.bundled("/dev/trestle/internal/store/catalog/" + name + ".sql"))) {
-      if (parameter != null) {
-        statement.setObject(1, parameter.toArray(String[]::new));
+      for (int i = 0; i < parameters.size(); i++) {
+        statement.setObject(i + 1, parameters.get(i).toArray(String[]::new));
       }
       try (ResultSet rows = statement.executeQuery()) {
         while (rows.next()) {

@@ -18,4 +18,11 @@ public record ServerTraits(
   public boolean hasLikeInEveryCollation() {
     return version >= 180_000;
   }
+
+  /** Earlier servers can keep one role's policies in a plan that another uses (CVE-2024-10976). */
+  public boolean replansForEachRole() {
+    return version >= 170_001
+        || (version >= 160_005 && version < 170_000)
+        || (version >= 150_009 && version < 160_000);
+  }
 }

@@ -48,7 +48,7 @@ public final class Codegen {
         requireOurs(output.folder(sources));
       }
       try (ScratchPostgres scratch = new ScratchPostgres();
-          Migrator migrator = new Migrator(scratch.connection(), true)) {
+          Migrator migrator = Migrator.ofOwnServer(scratch.connection(), migrations.platform())) {
         migrator.migrateOwn();
         migrator.migrate(migrations, Integer.MAX_VALUE);
         for (Output output : outputs) {

@@ -36,12 +36,14 @@ final class MigrationSession implements AutoCloseable {
   private final Session session;
   private final boolean ownServer;
   private final boolean pooled;
+  private final Platform platform;
 
   /**
    * The connection is {@code direct} if the user has said so, as of a pooler that keeps sessions.
    */
-  MigrationSession(ConnectionInfo target, boolean ownServer, boolean direct) {
+  MigrationSession(ConnectionInfo target, boolean ownServer, boolean direct, Platform platform) {
     database = target;
+    this.platform = platform;
     Connector connector = target.dataSource();
     connection = target.connect(connector);
     session = connector.session();
@@ -96,7 +98,7 @@ final class MigrationSession implements AutoCloseable {
   /** Refuses scripts that cannot be run here, before any is. */
   void requireRunnable(List<Script> scripts) {
     for (Script script : scripts) {
-      if (!new ScriptRun(script, ownServer).isTransactional() && pooled) {
+      if (!new ScriptRun(script, ownServer, platform).isTransactional() && pooled) {
         throw needsDirect(script.file() + " cannot run in one transaction.");
       }
     }
@@ -110,7 +112,7 @@ final class MigrationSession implements AutoCloseable {
    */
   boolean run(List<Script> scripts, Step<Boolean> done, Step<?> record) throws SQLException {
     List<ScriptRun> runs =
-        scripts.stream().map(script -> new ScriptRun(script, ownServer)).toList();
+        scripts.stream().map(script -> new ScriptRun(script, ownServer, platform)).toList();
     if (runs.stream().allMatch(ScriptRun::isTransactional)) {
       try {
         return inTransaction(() -> !(pooled && done.run()) && runAll(runs, record));
@@ -126,7 +128,7 @@ final class MigrationSession implements AutoCloseable {
     try {
       return runAll(
           scripts.stream()
-              .map(script -> new ScriptRun(script.outsideTransaction(), ownServer))
+              .map(script -> new ScriptRun(script.outsideTransaction(), ownServer, platform))
               .toList(),
           record);
     } catch (StartupException e) {

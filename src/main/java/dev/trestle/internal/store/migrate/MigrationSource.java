@@ -9,8 +9,9 @@ import java.util.Optional;
  *
  * @param placeholders the values of <code>${name}</code>, if the files are to be read with any
  */
-public record MigrationSource(Path folder, Optional<Map<String, String>> placeholders) {
+public record MigrationSource(
+    Path folder, Optional<Map<String, String>> placeholders, Platform platform) {
   public static MigrationSource of(Path folder) {
-    return new MigrationSource(folder, Optional.empty());
+    return new MigrationSource(folder, Optional.empty(), Platform.PLAIN);
   }
 }

@@ -32,14 +32,20 @@ public final class Migrator implements AutoCloseable {
 
   /** {@code ownServer} is true for embedded and scratch databases. */
   public Migrator(ConnectionInfo target, boolean ownServer) {
-    this(target, ownServer, ownServer);
+    this(target, ownServer, ownServer, Platform.PLAIN);
+  }
+
+  /** For an embedded or scratch database, which is first given what the platform provides. */
+  public static Migrator ofOwnServer(ConnectionInfo target, Platform platform) {
+    platform.prepare(target);
+    return new Migrator(target, true, true, platform);
   }
 
   /** The target is {@code direct} if the user has named it as the way past a pooler. */
-  public Migrator(ConnectionInfo target, boolean ownServer, boolean direct) {
+  public Migrator(ConnectionInfo target, boolean ownServer, boolean direct, Platform platform) {
     database = target;
     this.ownServer = ownServer;
-    session = new MigrationSession(target, ownServer, direct);
+    session = new MigrationSession(target, ownServer, direct, platform);
     connection = session.connection;
   }
 
@@ -52,6 +58,7 @@ public final class Migrator implements AutoCloseable {
                 folder.callbacks.all().stream())
             .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
             .collect(Collectors.joining(" "))
+        + (source.platform().supabase() ? " supabase" : "")
         + source
             .placeholders()
             .map(values -> " " + Digests.brief(Digests.of(values.toString())))
@@ -209,7 +216,9 @@ public final class Migrator implements AutoCloseable {
       throws SQLException {
     if (History.ofProject(connection).read(connection).isEmpty()
         && !folder.migrations().isEmpty()
-        && session.ask(TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql"))) {
+        && session.ask(
+            TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql")
+                .formatted(source.platform().ownSchemas()))) {
       throw new StartupException(
           "The database "
               + database

@@ -49,14 +49,16 @@ final class ScriptRun {
 
   private final Script script;
   private final boolean ownServer;
+  private final Platform platform;
   private final List<SqlStatement> statements;
   private final boolean transactional;
   private final boolean createsDatabase;
   private @Nullable String dateStyle;
 
   /** {@code ownServer} is true for embedded and scratch databases, where roles may be made up. */
-  ScriptRun(Script script, boolean ownServer) {
+  ScriptRun(Script script, boolean ownServer, Platform platform) {
     this.script = script;
+    this.platform = platform;
     this.ownServer = ownServer;
     statements = Statements.split(script);
     createsDatabase =
@@ -133,8 +135,9 @@ final class ScriptRun {
       } else if (ownServer
           && statement
               .head()
-              .matches("(grant|revoke|alter|set|(create (policy|schema|user mapping)))\\b.*")) {
-        executeCreatingRoles(connection, statement.sql());
+              .matches(
+                  "(grant|revoke|alter|set|(create (policy|schema|user mapping|role|extension)))\\b.*")) {
+        executeForgiving(connection, statement);
       } else {
         boolean styled =
             dateStyle != null
@@ -178,8 +181,12 @@ final class ScriptRun {
     }
   }
 
-  /** PostgreSQL knows best which words of a statement are roles, so it is asked by trying. */
-  private void executeCreatingRoles(Connection connection, String sql) throws SQLException {
+  /**
+   * Makes the roles that a statement misses. PostgreSQL knows best which of its words are roles, so
+   * it is asked by trying. A role may also exist already, since all databases of a server share it.
+   */
+  private void executeForgiving(Connection connection, SqlStatement statement) throws SQLException {
+    String sql = statement.sql();
     boolean inTransaction =
         transactional
             || connection.unwrap(BaseConnection.class).getTransactionState()
@@ -192,10 +199,26 @@ final class ScriptRun {
         return;
       } catch (SQLException e) {
         Matcher role = MISSING_ROLE.matcher(String.valueOf(e.getMessage()));
-        if (!role.find()) {
+        boolean needless =
+            (statement.head().startsWith("create role ") && "42710".equals(e.getSQLState()))
+                || platform.doesWithout(String.valueOf(e.getMessage()));
+        if (!needless && !role.find()) {
           throw e;
         }
         String undo = inTransaction ? "rollback to trestle_roles; release trestle_roles; " : "";
+        if (needless) {
+          execute(connection, undo);
+          LOG.warn(
+              "{} line {}: skipped, since {}",
+              script.file(),
+              script.lineAt(statement.offset()),
+              String.valueOf(e.getMessage())
+                  .replaceFirst("^ERROR: ", "")
+                  .lines()
+                  .findFirst()
+                  .orElse(""));
+          return;
+        }
         execute(connection, undo + "create role " + Names.quote(role.group(1)) + " nologin");
         LOG.info("{}: created the role {} with NOLOGIN", script.file(), role.group(1));
       }
@@ -217,8 +240,9 @@ final class ScriptRun {
     }
     String message =
         Stream.of(error.getMessage(), error.getDetail(), error.getHint())
-            .filter(Objects::nonNull)
-            .collect(Collectors.joining("\n  "));
+                .filter(Objects::nonNull)
+                .collect(Collectors.joining("\n  "))
+            + platform.advice(String.valueOf(error.getMessage()), ownServer);
     if (statement.sql().contains("\u00a0")) {
       message +=
           "\n  The statement holds no-break spaces, as text from a web page does. Replace them with plain ones.";

@@ -55,9 +55,13 @@ public final class Database implements AutoCloseable {
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
   public <T> T query(String text, List<@Nullable String> values, Reader<T> reader) {
+    return query(new Query(text, values), reader);
+  }
+
+  public <T> T query(Query query, Reader<T> reader) {
     return run(
-        new Query(text, values),
-        statement -> watchdog.run(text, statement, PreparedStatement::execute),
+        query,
+        statement -> watchdog.run(query.text(), statement, PreparedStatement::execute),
         statement -> reader.read(statement.getResultSet()));
   }
 
@@ -104,9 +108,13 @@ public final class Database implements AutoCloseable {
 
   /** Returns how many rows the statement changed. */
   public long update(String text, List<@Nullable String> values) {
+    return update(new Query(text, values));
+  }
+
+  public long update(Query query) {
     return run(
-        new Query(text, values),
-        statement -> watchdog.run(text, statement, PreparedStatement::execute),
+        query,
+        statement -> watchdog.run(query.text(), statement, PreparedStatement::execute),
         Statement::getLargeUpdateCount);
   }
 

@@ -5,6 +5,7 @@ import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -14,20 +15,27 @@ import org.postgresql.core.TransactionState;
  * A statement whose parameters are PostgreSQL's text forms, with types for it to infer.
  *
  * @param first binds parameters that stand before the values
+ * @param role under which it runs, if not the connection's
  */
-public record Query(String text, Binder first, List<@Nullable String> values) {
+public record Query(
+    String text, Binder first, List<@Nullable String> values, @Nullable CallerRole role) {
   /** Binds the first parameters of a statement, and returns how many. */
   public interface Binder {
     int bind(PreparedStatement statement);
   }
 
   public Query(String text, List<@Nullable String> values) {
-    this(text, statement -> 0, values);
+    this(text, values, null);
+  }
+
+  public Query(String text, List<@Nullable String> values, @Nullable CallerRole role) {
+    this(text, statement -> 0, values, role);
   }
 
   /**
-   * Runs it, and reads its outcome. With a preamble, it travels inside a transaction of its own,
-   * which still takes one round trip.
+   * Runs it, and reads its outcome. With a preamble or a role, it travels inside a transaction of
+   * its own, which still takes one round trip. The BEGIN is spelt out, since the driver may end an
+   * implicit transaction between two statements, and the second would then have our own rights.
    */
   <T> T run(
       Connection connection,
@@ -35,18 +43,26 @@ public record Query(String text, Binder first, List<@Nullable String> values) {
       Database.Execution<PreparedStatement, ?> execution,
       Database.Execution<Statement, T> outcome)
       throws SQLException {
-    boolean wrapped = !preamble.isEmpty();
-    try (PreparedStatement statement =
-        connection.prepareStatement(
-            wrapped
-                ? "begin; " + String.join("; ", preamble) + "; " + text + "\n; commit"
-                : text)) {
+    boolean wrapped = !preamble.isEmpty() || (role != null && connection.getAutoCommit());
+    List<String> before = before(wrapped, preamble);
+    String whole =
+        before.isEmpty()
+            ? text
+            : String.join("; ", before)
+                + "; "
+                + text
+                + "\n; "
+                + (wrapped ? "commit" : CallerRole.LEAVE);
+    try (PreparedStatement statement = connection.prepareStatement(whole)) {
       int index = first.bind(statement);
+      if (role != null) {
+        statement.setString(++index, role.claims());
+      }
       for (String value : values) {
         statement.setObject(++index, value, Types.OTHER);
       }
       execution.run(statement);
-      for (int i = 0; wrapped && i <= preamble.size(); i++) {
+      for (int i = 0; i < before.size(); i++) {
         statement.getMoreResults();
       }
       return outcome.run(statement);
@@ -55,6 +71,18 @@ public record Query(String text, Binder first, List<@Nullable String> values) {
         endFailedTransaction(connection);
       }
     }
+  }
+
+  private List<String> before(boolean wrapped, List<String> preamble) {
+    List<String> before = new ArrayList<>(0);
+    if (wrapped) {
+      before.add("begin");
+      before.addAll(preamble);
+    }
+    if (role != null) {
+      before.add(role.enter());
+    }
+    return before;
   }
 
   private static void endFailedTransaction(Connection connection) throws SQLException {

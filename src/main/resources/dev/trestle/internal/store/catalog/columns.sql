@@ -1,12 +1,17 @@
+-- A right counts if our role has it, or one that we take for callers.
+with callers as materialized (select oid from pg_roles where rolname = any (?))
 select c.oid as table_oid, a.attnum, a.attname, a.atttypid, a.atttypmod, a.attnotnull, a.attidentity,
   c.relkind in ('r', 'p') as stored, a.attgenerated <> '' as generated,
   e.default_value,
   case when a.attgenerated <> '' then array(
     select s.attname::text from pg_attribute s
     where s.attrelid = c.oid and strpos(f.adbin::text, ':varattno ' || s.attnum || ' ') > 0) end as sources,
-  has_column_privilege(c.oid, a.attnum, 'select') as may_select,
-  has_column_privilege(c.oid, a.attnum, 'insert') as may_insert,
-  has_column_privilege(c.oid, a.attnum, 'update') as may_update,
+  has_column_privilege(c.oid, a.attnum, 'select')
+    or exists (select from callers r where has_column_privilege(r.oid, c.oid, a.attnum, 'select')) as may_select,
+  has_column_privilege(c.oid, a.attnum, 'insert')
+    or exists (select from callers r where has_column_privilege(r.oid, c.oid, a.attnum, 'insert')) as may_insert,
+  has_column_privilege(c.oid, a.attnum, 'update')
+    or exists (select from callers r where has_column_privilege(r.oid, c.oid, a.attnum, 'update')) as may_update,
   d.description as comment,
   l.collnamespace::regnamespace || '.' || quote_ident(l.collname) as collation, l.collisdeterministic,
   s.relnamespace::regnamespace || '.' || quote_ident(s.relname) as sequence,

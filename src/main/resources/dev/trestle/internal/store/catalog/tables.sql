@@ -1,9 +1,12 @@
 -- The served relations, and those that their views read, wherever they live.
 -- What an extension installs, such as PostGIS's spatial_ref_sys, is not the user's.
-with recursive served as (
+with recursive callers as (
+  select oid from pg_roles where rolname = any (?)
+), served as (
   select c.oid from pg_class c join pg_namespace n on n.oid = c.relnamespace
-  where n.nspname = any (?) and c.relkind in ('r', 'p', 'v', 'm', 'f')
-    and has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select')
+  where (n.nspname = any (?) or n.nspname || '.' || c.relname = any (?)) and c.relkind in ('r', 'p', 'v', 'm', 'f')
+    and (has_schema_privilege(n.oid, 'usage') and has_any_column_privilege(c.oid, 'select')
+      or exists (select from callers r where has_any_column_privilege(r.oid, c.oid, 'select, insert')))
     and not exists (
       select from pg_depend x where x.classid = 'pg_class'::regclass and x.objid = c.oid and x.deptype = 'e')
 ), reached (oid, under_view) as (

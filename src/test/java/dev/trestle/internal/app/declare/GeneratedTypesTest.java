@@ -1,12 +1,14 @@
 package dev.trestle.internal.app.declare;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.ApiFile;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.store.codegen.Codegen;
+import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.Cache;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestServer;
@@ -111,7 +113,9 @@ class GeneratedTypesTest {
             "schemas: [shop]");
     Path sources = project.resolve("generated");
     Codegen.generate(
-        Project.migrations(project), sources, List.of(new Codegen.Output(List.of("shop"), "p")));
+        ApiFile.migrations(project, Platform.PLAIN),
+        sources,
+        List.of(new Codegen.Output(List.of("shop"), "p")));
     try (Stream<Path> files = Files.walk(sources)) {
       String[] names =
           files.map(Path::toString).filter(name -> name.endsWith(".java")).toArray(String[]::new);

@@ -68,6 +68,7 @@ abstract class MigrationSuite {
 
   List<String> migrate(String... files) {
     return migrator.migrate(
-        new MigrationSource(Projects.write(folder, files), placeholders), Integer.MAX_VALUE);
+        new MigrationSource(Projects.write(folder, files), placeholders, Platform.PLAIN),
+        Integer.MAX_VALUE);
   }
 }

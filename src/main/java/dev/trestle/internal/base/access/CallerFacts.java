@@ -1,0 +1,30 @@
+package dev.trestle.internal.base.access;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.json.Json;
+
+/** What is known of a caller beside their id and roles. */
+public interface CallerFacts {
+  CallerFacts NONE =
+      new CallerFacts() {
+        @Override
+        public JsonNode value(String name) {
+          return MissingNode.getInstance();
+        }
+
+        @Override
+        public ObjectNode claims() {
+          return Json.object();
+        }
+      };
+
+  /**
+   * What {@code {$caller: NAME}} stands for. It is a missing node if the caller has no such value.
+   */
+  JsonNode value(String name);
+
+  /** A new copy of the claims that policies see. */
+  ObjectNode claims();
+}

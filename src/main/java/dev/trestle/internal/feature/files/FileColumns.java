@@ -1,0 +1,102 @@
+package dev.trestle.internal.feature.files;
+
+import static dev.trestle.internal.store.tables.Tables.FILES;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.RowDocs;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.engine.FileOwners;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Router;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.tables.tables.records.FilesRecord;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.regex.Pattern;
+
+/** Columns that hold a file's id: who may fill them, and their routes for downloading. */
+record FileColumns(RowStore store, Database database, OwnSchema schema) implements FileOwners {
+  private static final Pattern ID =
+      Pattern.compile("(?i)\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}");
+
+  @Override
+  public boolean mayAttach(Identity caller, String id) {
+    return find(id)
+        .filter(
+            file ->
+                caller.isAdmin()
+                    || caller.id().filter(own -> own.equals(file.getOwner())).isPresent())
+        .isPresent();
+  }
+
+  List<Endpoint> endpoints() {
+    return store.model().resources().values().stream()
+        .filter(resource -> !resource.key().isEmpty())
+        .flatMap(
+            resource ->
+                resource.fields().stream()
+                    .filter(field -> resource.holdsFile(field) && field.isShownTo(Audience.ADMIN))
+                    .map(field -> endpoint(resource, field)))
+        .toList();
+  }
+
+  private Endpoint endpoint(ApiResource resource, ApiField field) {
+    RowDocs docs = new RowDocs(resource);
+    return new Endpoint(
+        "GET",
+        docs.rowPath() + "/" + Percent.encode(field.name()),
+        exchange -> database.retrying(() -> download(resource, field, exchange)),
+        components ->
+            docs.keyed(
+                    new OperationBuilder(
+                        components,
+                        "download"
+                            + new RowSchemas(resource).name(components)
+                            + Names.pascal(field.name()),
+                        "Download the " + field + " of a row",
+                        List.of(resource.name())))
+                .access(
+                    !resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied()
+                        && field.isShownTo(Audience.ANONYMOUS))
+                .response(200, "The file, or the range of it that was asked for."));
+  }
+
+  private Reply download(ApiResource resource, ApiField field, Exchange exchange) {
+    resource.authorize(Operation.READ, exchange.audience());
+    if (!field.isShownTo(exchange.audience())) {
+      throw Router.nothingHere();
+    }
+    exchange.query().allowOnly(List.of());
+    StoredRow row =
+        store
+            .as(exchange.caller(), exchange)
+            .links(RowKey.parse(resource, exchange.segment(0)), List.of(field));
+    FilesRecord file =
+        Optional.ofNullable(row.shows(field) ? row.text(field) : null)
+            .flatMap(this::find)
+            .orElseThrow(() -> Problem.notFound("This row has no " + field + "."));
+    return new Download(file, exchange).reply();
+  }
+
+  private Optional<FilesRecord> find(String id) {
+    schema.require("Files");
+    return ID.matcher(id).matches()
+        ? database.sql().fetchOptional(FILES, FILES.ID.eq(UUID.fromString(id)))
+        : Optional.empty();
+  }
+}

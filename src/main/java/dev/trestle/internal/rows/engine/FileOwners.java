@@ -1,0 +1,9 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Identity;
+
+/** Knows who uploaded each file. */
+public interface FileOwners {
+  /** Whether there is such a file, and the caller may put its id into a row. */
+  boolean mayAttach(Identity caller, String id);
+}

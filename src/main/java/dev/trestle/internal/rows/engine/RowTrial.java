@@ -1,0 +1,81 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.Constraint;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Supplier;
+
+/** Judges a row before it is written, from the values that it is to have. */
+record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInput input) {
+  /**
+   * Runs a write. The database finds a collision before the rule is asked, so a conflict could tell
+   * a stranger what is stored where they may not write. They get the rule's refusal instead.
+   */
+  <T> T hidingConflicts(Plan plan, Supplier<T> write) {
+    if (!mayTell(plan)) {
+      return write.get();
+    }
+    // It comes first, since no statement can follow one that failed.
+    StoredRow row = row();
+    try {
+      return write.get();
+    } catch (Problem refusal) {
+      if (refusal.status() == 409) {
+        check.judge(row);
+      }
+      throw refusal;
+    }
+  }
+
+  StoredRow row() {
+    ApiResource resource = check.attempt().resource();
+    StoredRow before = check.admission().before().stream().findFirst().orElse(null);
+    List<ApiField> given =
+        resource.fields().stream()
+            .filter(
+                field ->
+                    input.values().containsKey(field)
+                        || (before != null && !input.reset().contains(field)))
+            .toList();
+    Plan plan =
+        runner.plan(
+            new Shape.Trial(
+                caller.audience(), resource, check.attempt().operation(), given, input.fields()));
+    Operands operands = new Operands();
+    for (ApiField field : resource.fields()) {
+      boolean kept =
+          before != null && plan.stored().containsKey(field) && !input.values().containsKey(field);
+      operands.add(
+          before != null && kept ? before.text(field) : input.values().get(field),
+          input.place() + "." + field.name());
+    }
+    return Objects.requireNonNull(runner.first(plan, operands, caller, check.attempt()));
+  }
+
+  private boolean mayTell(Plan plan) {
+    ApiResource resource = check.attempt().resource();
+    boolean personal =
+        (!resource.hasBasicRules() && plan.verdicts().areNeeded())
+            || plan.verdicts().parents().keySet().stream()
+                .anyMatch(parent -> parent.target().isReadByCaller());
+    return personal
+        && resource.table().constraints().stream()
+            .filter(
+                constraint ->
+                    constraint instanceof Constraint.Unique
+                        || constraint instanceof Constraint.Exclusion)
+            .anyMatch(
+                key ->
+                    key.columns().isEmpty()
+                        || !Collections.disjoint(
+                            resource.columns(key.columns()), input.values().keySet()));
+  }
+}

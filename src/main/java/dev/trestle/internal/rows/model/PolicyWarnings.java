@@ -1,0 +1,58 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.store.catalog.DatabaseRoles.Cover;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** Finds the rows that callers reach past row-level security. */
+record PolicyWarnings(ApiModel model) {
+  Stream<Warning> all() {
+    return Stream.of(
+            Warnings.about(
+                names(
+                    resource ->
+                        resource.databaseGrants().security() == null
+                            && resource.table().policies() == TableInfo.Policies.BYPASSED),
+                "Row-level security does not protect %s, because Trestle's database role bypasses it.",
+                "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or say who may see which rows with access."),
+            Warnings.about(
+                names(
+                    resource ->
+                        resource.isLeftToPolicies() && isReached(resource, Cover.UNCOVERED)),
+                "Callers can reach every row of %s, which no policy covers.",
+                "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
+            Warnings.about(
+                names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "Callers can read past the policies of the tables under %s.",
+                "Mend a view with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
+            Warnings.about(
+                names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "The policies of %s do not hold for a callers' role that owns the table.",
+                "Mend it with: alter table NAME force row level security"))
+        .flatMap(Optional::stream);
+  }
+
+  private List<String> names(Predicate<ApiResource> wanted) {
+    return model.resources().values().stream().filter(wanted).map(ApiResource::name).toList();
+  }
+
+  private static boolean isReached(ApiResource resource, Cover cover) {
+    TableGrants grants = resource.databaseGrants();
+    return grants.security() != null
+        && resource
+            .audiences()
+            .anyMatch(
+                audience ->
+                    Objects.requireNonNull(grants.of(audience)).cover() == cover
+                        && Stream.of(Operation.values())
+                            .anyMatch(
+                                operation ->
+                                    resource.supports(operation)
+                                        && !resource.permit(operation, audience).isDenied()));
+  }
+}

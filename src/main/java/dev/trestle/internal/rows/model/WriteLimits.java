@@ -1,0 +1,126 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.access.Permit;
+import java.util.Collection;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Which columns one kind of caller may set in a create or an update, and to which parents. */
+public record WriteLimits(ApiResource resource, Operation operation, Audience audience) {
+  /** Whether any caller who is no admin can give the field a value of their choice, in any row. */
+  public static boolean isSetByCallers(ApiResource resource, ApiField field) {
+    if (resource.isGuarded(field)
+        || field.writers() == ApiField.Exposure.HIDDEN
+        || field.writers() == ApiField.Exposure.ADMIN_ONLY) {
+      return false;
+    }
+    return resource
+        .audiences()
+        .anyMatch(
+            audience ->
+                Stream.of(Operation.CREATE, Operation.UPDATE)
+                    .anyMatch(
+                        operation ->
+                            resource.supports(operation)
+                                && new WriteLimits(resource, operation, audience)
+                                    .anyEntryAllows(field)));
+  }
+
+  /** Whether anything is declared that makes a write's columns matter. */
+  public boolean exist() {
+    ResourceSpec spec = resource.spec();
+    return !spec.marked(ResourceSpec.Mark.FILE).isEmpty()
+        || (!areLifted() && (!spec.callerDefaults.isEmpty() || namesFields() || hasColumnGrants()));
+  }
+
+  /** Whether a write of these fields must be judged for them. */
+  public boolean concern(Collection<ApiField> fields) {
+    return exist()
+        && fields.stream().anyMatch(field -> resource.holdsFile(field) || !allows(null, field));
+  }
+
+  public boolean areLifted() {
+    return audience.isAdmin() || resource.isOpenFor(audience);
+  }
+
+  /**
+   * Whether a value that is sent for a field is passed over, as the owner's and a read-only one
+   * mostly are.
+   */
+  public boolean ignores(ApiField field) {
+    if (field.input() == ApiField.Input.READ_ONLY) {
+      return resource.hasBasicRules()
+          || resource.permit(operation, audience).grants().stream()
+              .noneMatch(entry -> entry.names(field.column().name()));
+    }
+    return field.equals(resource.ownerField()) && ignoresSentOwner();
+  }
+
+  /** Whether the owner column is the caller's, whatever was sent for it. */
+  public boolean ignoresSentOwner() {
+    return !areLifted() && !namesFields();
+  }
+
+  /** Whether an entry of the rule lets the caller give a field a value of their choice. */
+  public boolean allows(@Nullable Grant entry, ApiField field) {
+    if (areLifted()) {
+      return true;
+    }
+    if (resource.callerDefault(field) != null
+        || !resource.databaseGrants().allows(operation, field.column(), audience)) {
+      return false;
+    }
+    return (entry == null || entry.fields() == null)
+        ? (!field.equals(resource.ownerField()) && field.input() != ApiField.Input.READ_ONLY)
+        : entry.names(field.column().name());
+  }
+
+  public boolean anyEntryAllows(ApiField field) {
+    Permit permit = resource.permit(operation, audience);
+    return permit.all()
+        ? allows(null, field)
+        : permit.grants().stream().anyMatch(entry -> allows(entry, field));
+  }
+
+  /** Whether a row may only refer to a parent that is the caller's to see. */
+  public boolean checksParent(Relation relation) {
+    if (relation.kind() != Relation.Kind.PARENT || areLifted()) {
+      return false;
+    }
+    ApiResource parent = relation.target();
+    List<ApiField> key = relation.first().fromFields();
+    if (key.stream()
+        .allMatch(
+            field ->
+                field.equals(resource.ownerField()) || resource.callerDefault(field) != null)) {
+      return false;
+    }
+    return isOwnedThrough(relation)
+        || ((parent.ownership() != null || parent.isReadByCaller())
+            && !resource.isLeftToPolicies()
+            && !resource.isLinkable(relation)
+            && !parent.permit(Operation.READ, audience).all());
+  }
+
+  public boolean isOwnedThrough(Relation relation) {
+    Ownership ownership = resource.ownership();
+    return ownership != null && ownership.parents().indexOf(relation) == 0;
+  }
+
+  private boolean namesFields() {
+    return !resource.hasBasicRules()
+        && resource.permit(operation, audience).grants().stream()
+            .anyMatch(entry -> entry.fields() != null);
+  }
+
+  private boolean hasColumnGrants() {
+    TableGrants grants = resource.databaseGrants();
+    return grants.security() != null
+        && resource.fields().stream()
+            .anyMatch(field -> !grants.allows(operation, field.column(), audience));
+  }
+}

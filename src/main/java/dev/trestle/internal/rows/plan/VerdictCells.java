@@ -1,0 +1,85 @@
+package dev.trestle.internal.rows.plan;
+
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.WriteLimits;
+import dev.trestle.internal.rows.plan.Plan.Mark;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jooq.Condition;
+import org.jooq.impl.DSL;
+
+/** Adds to a write's select list what the access rules say of its row. */
+record VerdictCells(
+    Conditions conditions, Source source, Projection projection, WriteLimits limits) {
+  Map<Mark, Integer> marks() {
+    ApiResource resource = source.resource();
+    Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
+    if (!resource.permit(Operation.READ, limits.audience()).all()) {
+      marks.put(Mark.READABLE, projection.flag(conditions.visible(source)));
+    }
+    boolean mayLook = resource.databaseGrants().allows(Operation.READ, limits.audience());
+    if (resource.ownership() != null && !limits.areLifted() && mayLook) {
+      marks.put(Mark.OWNED, projection.flag(conditions.owned(source)));
+      if (limits.operation() == Operation.UPDATE && resource.ownerField() == null) {
+        marks.put(Mark.OWNER, projection.cell(conditions.owner(source)));
+      }
+    }
+    return marks;
+  }
+
+  /** The row is {@code updated} if it is the one that an update has made. */
+  Plan.Verdicts verdicts(List<ApiField> written, boolean updated) {
+    ApiResource resource = source.resource();
+    List<Integer> entries =
+        resource.permit(limits.operation(), limits.audience()).grants().stream()
+            .map(
+                entry ->
+                    projection.flag(
+                        updated
+                            ? conditions.coversUpdated(source, entry)
+                            : conditions.covers(source, entry)))
+            .toList();
+    Map<Relation, Integer> parents = new HashMap<>();
+    resource.relations().preferred().values().stream()
+        .filter(
+            relation ->
+                limits.checksParent(relation)
+                    && !Collections.disjoint(relation.first().fromFields(), written))
+        .forEach(relation -> parents.put(relation, projection.flag(mayUse(relation))));
+    return new Plan.Verdicts(entries, parents);
+  }
+
+  /**
+   * A parent that gives a new row its owner must be the caller's. Any other must be theirs to see.
+   */
+  private Condition mayUse(Relation relation) {
+    Relation.Link link = relation.first();
+    Condition unset =
+        DSL.or(link.fromFields().stream().map(field -> source.column(field).isNull()).toList());
+    boolean ownedThrough = limits.isOwnedThrough(relation);
+    if (ownedThrough && limits.operation() == Operation.CREATE) {
+      return unset.or(conditions.owned(source));
+    }
+    if (!link.to().databaseGrants().allows(Operation.READ, limits.audience())) {
+      boolean byOwner = link.toFields().equals(Collections.singletonList(link.to().ownerField()));
+      return byOwner ? unset.or(conditions.isCaller(source, link.fromFields().get(0))) : unset;
+    }
+    Source parent = conditions.draft().source(link);
+    Condition seen = DSL.trueCondition().and(conditions.visible(parent));
+    Condition usable =
+        Conditions.exists(
+            parent,
+            Conditions.joins(source, link, parent)
+                .and(
+                    ownedThrough || link.to().ownership() == null
+                        ? seen
+                        : seen.or(conditions.owned(parent))));
+    return ownedThrough ? unset.or(conditions.owned(source)).or(usable) : unset.or(usable);
+  }
+}
