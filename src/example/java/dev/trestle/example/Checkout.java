@@ -4,11 +4,9 @@ import static dev.trestle.example.db.Tables.ORDERS;
 import static dev.trestle.example.db.Tables.ORDER_ITEMS;
 import static dev.trestle.example.db.Tables.PRODUCTS;
 
-import dev.trestle.example.db.enums.OrderStatus;
 import dev.trestle.example.db.tables.records.OrderItemsRecord;
 import dev.trestle.example.db.tables.records.OrdersRecord;
 import dev.trestle.example.db.tables.records.ProductsRecord;
-import dev.trestle.http.Caller;
 import dev.trestle.http.Problem;
 import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
@@ -21,8 +19,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
-import org.jooq.Condition;
-import org.jooq.impl.DSL;
 
 /**
  * Takes and returns stock. Products are always locked in the order of their ids, so orders cannot
@@ -64,51 +60,21 @@ record Checkout(Services services) {
         });
   }
 
-  OrdersRecord cancel(long id, Caller caller) {
-    return services.transaction(
-        () -> {
-          OrdersRecord order = move(id, caller, OrderStatus.pending, OrderStatus.cancelled);
-          services.service(Cache.class).invalidate(PRODUCTS);
-          for (OrderItemsRecord item :
-              services
-                  .sql()
-                  .selectFrom(ORDER_ITEMS)
-                  .where(ORDER_ITEMS.ORDER_ID.eq(id))
-                  .orderBy(ORDER_ITEMS.PRODUCT_ID)) {
-            services
-                .sql()
-                .update(PRODUCTS)
-                .set(PRODUCTS.STOCK, PRODUCTS.STOCK.plus(item.getQuantity()))
-                .where(PRODUCTS.ID.eq(item.getProductId()))
-                .execute();
-          }
-          return order;
-        });
-  }
-
-  /** Somebody else's order is as good as missing. */
-  OrdersRecord move(long id, Caller caller, OrderStatus from, OrderStatus to) {
-    Condition theirs =
-        ORDERS
-            .ID
-            .eq(id)
-            .and(
-                caller.isAdmin()
-                    ? DSL.noCondition()
-                    : ORDERS.USER_ID.eq(caller.id(ORDERS.USER_ID)));
-    return services
-        .sql()
-        .update(ORDERS)
-        .set(ORDERS.STATUS, to)
-        .set(ORDERS.UPDATED_AT, DSL.currentOffsetDateTime())
-        .where(theirs, ORDERS.STATUS.eq(from))
-        .returning()
-        .fetchOptional()
-        .orElseThrow(
-            () ->
-                services.sql().fetchExists(ORDERS, theirs)
-                    ? Problem.conflict("Only an order that is " + from + " can be " + to + ".")
-                    : Problem.notFound("You have no such order."));
+  void returnStock(long orderId) {
+    services.service(Cache.class).invalidate(PRODUCTS);
+    for (OrderItemsRecord item :
+        services
+            .sql()
+            .selectFrom(ORDER_ITEMS)
+            .where(ORDER_ITEMS.ORDER_ID.eq(orderId))
+            .orderBy(ORDER_ITEMS.PRODUCT_ID)) {
+      services
+          .sql()
+          .update(PRODUCTS)
+          .set(PRODUCTS.STOCK, PRODUCTS.STOCK.plus(item.getQuantity()))
+          .where(PRODUCTS.ID.eq(item.getProductId()))
+          .execute();
+    }
   }
 
   private BigDecimal take(long productId, int quantity, NewOrder wanted) {

@@ -11,6 +11,7 @@ public final class Shop implements Module {
         .module(new Products())
         .module(new Blog())
         .module(new Ordering())
+        .module(new Teams())
         .module(new Mailings());
   }
 }
