@@ -1,0 +1,170 @@
+package dev.trestle.recipes;
+
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.concurrently;
+import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.total;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+/** The same application, whether rules or policies guard it. */
+abstract class SaasSuite extends RecipeSuite {
+  static Recipe of(String page) {
+    return new Recipe(
+        page,
+        """
+        insert into users (email, password_hash) select 'e' || n, '' from generate_series(1, 6) n;
+        insert into orgs (name, founder_id) values ('one', 1), ('other', 4);
+        insert into memberships values (1, 2, 'editor'), (1, 3, 'viewer');
+        insert into projects (org_id, name) values (1, 'ours'), (2, 'secret');
+        insert into tasks (project_id, title) values (1, 'see'), (2, 'hide');
+        """,
+        Map.of("boss", "1", "editor", "2", "viewer", "3", "rival", "4", "loner", "5"));
+  }
+
+  @Override
+  String reads() {
+    return """
+                    | stranger | loner | viewer      | boss        | rival | admin
+        users       | -        | 5     | 1 2 3       | 1 2 3       | 4     | 1 2 3 4 5 6
+        orgs        | -        |       | 1           | 1           | 2     | 1 2
+        memberships | -        |       | 1,1 1,2 1,3 | 1,1 1,2 1,3 | 2,4   | 1,1 1,2 1,3 2,4
+        projects    | -        |       | 1           | 1           | 2     | 1 2
+        tasks       | -        |       | 1           | 1           | 2     | 1 2
+        """;
+  }
+
+  /** What a reference to a hidden parent gets. */
+  abstract int foreign();
+
+  @Override
+  String writes() {
+    return """
+                                                              | stranger | loner | viewer | editor | boss | rival | admin
+        POST orgs {'name':'new'}                              | 401 | 201 | 201 | 201 | 201 | 201 | 201
+        POST orgs {'name':'new','founderId':6}                | 401 | 403 | 403 | 403 | 403 | 403 | 201
+        PATCH orgs/1 {'name':'new'}                           | 401 | 404 | 403 | 403 | 200 | 404 | 200
+        PATCH orgs/1 {'founderId':2}                          | 401 | 404 | 403 | 403 | 403 | 404 | 200
+        DELETE orgs/1                                         | 401 | 404 | 403 | 403 | 204 | 404 | 204
+        POST memberships {'orgId':1,'userId':5,'role':'admin'}| 401 | FFF | 403 | 403 | 201 | FFF | 201
+        POST memberships {'orgId':2,'userId':6}               | 401 | FFF | FFF | FFF | FFF | 201 | 201
+        PATCH memberships/1,3 {'role':'admin'}                | 401 | 404 | 403 | 403 | 200 | 404 | 200
+        PATCH memberships/1,1 {'role':'viewer'}               | 401 | 404 | 403 | 403 | 200 | 404 | 200
+        DELETE memberships/1,3                                | 401 | 404 | 204 | 403 | 204 | 404 | 204
+        POST projects {'orgId':1,'name':'new'}                | 401 | FFF | 403 | 201 | 201 | FFF | 201
+        POST projects {'orgId':2,'name':'new'}                | 401 | FFF | FFF | FFF | FFF | 201 | 201
+        PATCH projects/1 {'name':'new'}                       | 401 | 404 | 403 | 200 | 200 | 404 | 200
+        PATCH projects/1 {'orgId':2,'name':'new'}             | 401 | 404 | 403 | FFF | FFF | 404 | 200
+        DELETE projects/1                                     | 401 | 404 | 403 | 403 | 204 | 404 | 204
+        POST tasks {'projectId':1,'title':'new'}              | 401 | FFF | 403 | 201 | 201 | FFF | 201
+        PATCH tasks/1 {'projectId':2}                         | 401 | 404 | 403 | FFF | FFF | 404 | 200
+        DELETE tasks/1                                        | 401 | 404 | 403 | 204 | 204 | 404 | 204
+        DELETE users/6                                        | 401 | 403 | 403 | 403 | 403 | 403 | 204
+        """
+        .replace("FFF", "" + foreign());
+  }
+
+  @Override
+  String observer() {
+    return "editor";
+  }
+
+  @Override
+  List<String> privateChanges() {
+    return List.of(
+        "update orgs set name = '@' where id = 2",
+        "update projects set name = '@' where id = 2",
+        "update users set email = '@' where id = 4",
+        "insert into memberships values (2, 1, 'admin'), (2, 6, 'viewer')",
+        "insert into orgs values (#, '@', 3)",
+        "insert into tasks select # + n, 2, '@' from generate_series(1, 200) n");
+  }
+
+  @Test
+  void aFounderGetsTheirOrganisationBackAndIsItsAdmin() {
+    TestClient client = api().client();
+    TestClient founder =
+        client.bearer(
+            client
+                .post("/auth/register", body("{'email':'new','password':'long enough'}"))
+                .expect(201)
+                .json()
+                .get("accessToken")
+                .asText());
+
+    TestResponse created =
+        founder
+            .post("/api/orgs", body("{'name':'mine','projects':[{'name':'first'}]}"))
+            .expect(201);
+
+    assertThat(created.json())
+        .isEqualTo(
+            json(
+                "{'id':#,'name':'mine','founderId':7,'projects':[{'id':3,'orgId':#,'name':'first'}]}"
+                    .replace(
+                        "#",
+                        api()
+                            .sql()
+                            .fetchValue("select id from orgs where name = 'mine'")
+                            .toString())));
+    assertThat(column(founder.get("/api/memberships"), "role")).containsExactly("admin");
+  }
+
+  @Test
+  void rowsOfOneRequestDoNotAdmitEachOther() {
+    String own = "{'orgId':1,'userId':5,'role':'admin'}";
+    String friend = "{'orgId':1,'userId':6,'role':'admin'}";
+    String operation = "{'method':'POST','path':'/api/memberships','body':%s}";
+    TestClient loner = as("loner");
+
+    assertThat(
+            Stream.of(
+                loner.post("/api/memberships", body("[" + own + "," + friend + "]")),
+                loner.post(
+                    "/batch",
+                    body(
+                        "{'operations':["
+                            + operation.formatted(own)
+                            + ","
+                            + operation.formatted(friend)
+                            + "]}")),
+                loner.put("/api/memberships/1,5", body("{'role':'admin'}")),
+                loner.post("/api/memberships?onConflict=orgId,userId", body(own))))
+        .allMatch(answer -> answer.status() == foreign());
+    assertThat(
+            concurrently(
+                16,
+                i ->
+                    as("loner").post("/api/memberships", body(i % 2 == 0 ? own : friend)).status()))
+        .containsOnly(foreign());
+    assertThat(total(api().admin().get("/api/memberships"))).isEqualTo(4);
+  }
+
+  @Test
+  void anUpsertUpdatesOnlyWhatItsCallerMay() {
+    String row = body("{'orgId':1,'userId':3,'role':'editor'}");
+    as("viewer").post("/api/memberships?onConflict=orgId,userId", row).expect(403);
+    as("rival").post("/api/memberships?onConflict=orgId,userId", row).expect(foreign());
+    as("boss").post("/api/memberships?onConflict=orgId,userId", row).expect(200);
+  }
+
+  @Test
+  void aBulkWriteIsJudgedByTheRightsFromBeforeIt() {
+    assertThat(
+            as("boss")
+                .patch("/api/memberships?orgId=1", body("{'role':'editor'}"))
+                .expect(200)
+                .json())
+        .isEqualTo(json("{'affected':3}"));
+    api().reset();
+    assertThat(as("boss").delete("/api/memberships?orgId=1").expect(200).json())
+        .isEqualTo(json("{'affected':3}"));
+  }
+}
