@@ -3,6 +3,7 @@ import { delimiter, join } from "node:path";
 import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
 import csv from "./csv.mjs";
+import members from "./members.mjs";
 import peer from "./peer.mjs";
 import release from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
@@ -23,6 +24,7 @@ const BENCHMARKS = {
   rows,
   start,
   access,
+  members,
   cursor,
   tables,
   csv,
