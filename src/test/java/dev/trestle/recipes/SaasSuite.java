@@ -7,12 +7,15 @@ import static dev.trestle.support.Answers.json;
 import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** The same application, whether rules or policies guard it. */
 abstract class SaasSuite extends RecipeSuite {
@@ -166,5 +169,46 @@ abstract class SaasSuite extends RecipeSuite {
     api().reset();
     assertThat(as("boss").delete("/api/memberships?orgId=1").expect(200).json())
         .isEqualTo(json("{'affected':3}"));
+  }
+
+  /**
+   * Few rows and many are read in different ways, and so are those of few organisations and of
+   * many.
+   */
+  @ParameterizedTest
+  @CsvSource({
+    "projects,name,3,50",
+    "projects,name,40,10050",
+    "tasks,title,3,50",
+    "tasks,title,40,10050"
+  })
+  void aMembersPagesAreThoseThatAFilterGives(String table, String text, int orgs, int rows) {
+    api()
+        .sql()
+        .execute(
+            """
+        insert into orgs (name) select 'more' from generate_series(3, 2 * %1$s);
+        insert into memberships select id, 3 from orgs where id %% 2 = 1 and id > 1;
+        insert into projects (org_id, name) select 1 + n %% (2 * %1$s), md5(n::text) from generate_series(1, 2 * %2$s) n;
+        insert into tasks (project_id, title) select id, left(name, 2) from projects; analyze"""
+                .formatted(orgs, rows));
+    TestClient member = as("viewer");
+    String path = "/api/" + table + "?";
+    String parent = table.equals("tasks") ? "project" : "org";
+    String same = path + (table.equals("tasks") ? "project." : "") + "org.memberships.userId=3&";
+    for (String query :
+        List.of(
+            "limit=7",
+            "sort=-@&page=2",
+            "sort=" + parent + ".name,@&count=none&include=" + parent,
+            "@.gt=c&sort=-id&limit=3")) {
+      String first = query.replace("@", text);
+      JsonNode page = member.get(path + first).expect(200).json();
+      assertThat(page).isEqualTo(api().admin().get(same + first).json());
+      String next =
+          first.replace("page=2", "limit=9") + "&cursor=" + page.at("/meta/next").asText();
+      assertThat(member.get(path + next).expect(200).json())
+          .isEqualTo(api().admin().get(same + next).json());
+    }
   }
 }

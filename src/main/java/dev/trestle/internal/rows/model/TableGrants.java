@@ -33,6 +33,12 @@ public record TableGrants(
     return own == null || columns(own, operation).contains(column.name());
   }
 
+  /** Whether a policy picks the caller's rows by a list, as of their organisations. */
+  public boolean picksByList(Audience audience) {
+    DatabaseRoles.Privileges own = of(audience);
+    return own != null && own.byList();
+  }
+
   /** Whether the caller may read other columns, but not this one. */
   boolean withholds(Column column, Audience audience) {
     return security != null

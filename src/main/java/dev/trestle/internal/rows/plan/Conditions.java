@@ -25,6 +25,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
 final class Conditions {
+  /** A part of a rule, with the conditions that know its values. */
+  record Membership(Filter.Related filter, Conditions rule) {}
+
   private final SqlDraft draft;
   private final RowRules rules;
   private final Audience audience;
@@ -208,6 +211,27 @@ final class Conditions {
                                 && where.values().caller(test.slot()) != null)
                     .map(test -> ofRule(where).matches(source, test)))
         .reduce(Condition::or);
+  }
+
+  /**
+   * The part of the only rule for reading that leads to rows of the caller's in another table, such
+   * as memberships.
+   */
+  Optional<Membership> membership(ApiResource resource) {
+    List<Grant> entries = resource.permit(Operation.READ, audience).grants();
+    Clause only = entries.size() == 1 ? entries.get(0).where() : null;
+    return Optional.ofNullable(only)
+        .map(clause -> rules.of(resource, clause))
+        .flatMap(
+            where ->
+                Filter.conjuncts(where.filter())
+                    .filter(
+                        part ->
+                            part instanceof Filter.Related
+                                && Filter.find(Filter.Test.class, part)
+                                    .anyMatch(test -> where.values().caller(test.slot()) != null))
+                    .map(part -> new Membership((Filter.Related) part, ofRule(where)))
+                    .findFirst());
   }
 
   /** The fields of a row that its own rules read. */

@@ -5,13 +5,13 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan.Mark;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
-import org.jooq.Condition;
+import java.util.function.LongFunction;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Record1;
@@ -37,13 +37,19 @@ final class ReadPlanner {
     Source source = draft.source(selection.resource());
     Sorting sorting = new Sorting(conditions, shape.order());
     // The page is cut first, so that includes are fetched for its rows alone.
-    Table<?> page = page(shape, source, shape.pageSlot() + 1);
+    Optional<MemberPages> ofMember =
+        MemberPages.suit(conditions, shape)
+            ? Optional.of(new MemberPages(conditions, shape))
+            : Optional.empty();
+    LongFunction<Select<Record>> cut =
+        ofMember.isPresent() ? ofMember.get()::rows : new PageCut(conditions, shape)::rows;
+    Table<?> page = cut.apply(shape.limit() + 1L).asTable(source.alias());
     Projection projection =
         project(
             page,
             selection,
             shape.streamed() ? 0 : selection.resource().maxLimit(),
-            top -> page(shape, top, shape.pageSlot()));
+            top -> cut.apply(shape.limit()).asTable(top.alias()));
     RowLayout layout = projection.layout(source, selection);
     List<Integer> cursor =
         !shape.order().unique()
@@ -59,11 +65,16 @@ final class ReadPlanner {
     if (shape.counted()) {
       marks.put(
           Mark.TOTAL,
-          projection.cell(DSL.field(matching(DSL.count(), selection.resource(), shape.filter()))));
+          projection.cell(
+              ofMember
+                  .flatMap(MemberPages::total)
+                  .orElseGet(
+                      () ->
+                          DSL.field(matching(DSL.count(), selection.resource(), shape.filter())))));
     }
-    Sql sql =
-        draft.render(
-            DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source)));
+    Select<?> rows =
+        DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source));
+    Sql sql = draft.render(ofMember.map(pages -> pages.whole(rows)).orElse(rows));
     return new Plan(
         sql,
         projection.cells().size(),
@@ -141,49 +152,6 @@ final class ReadPlanner {
         new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)), false);
     marks.put(Mark.ROW_COUNT, projection.cell(count));
     return projection;
-  }
-
-  private Table<?> page(Shape.Rows shape, Source as, int limitSlot) {
-    Sorting sorting = new Sorting(conditions, shape.order());
-    List<Function<Source, Condition>> ranges =
-        shape.after().isEmpty()
-            ? List.of(source -> DSL.noCondition())
-            : sorting.after(shape.after());
-    List<Select<Record>> parts = new ArrayList<>();
-    for (Function<Source, Condition> range : ranges) {
-      Source source = draft.source(as.resource());
-      parts.add(
-          cut(
-              shape,
-              source,
-              source.table(),
-              conditions.rows(source, shape.filter()).and(range.apply(source)),
-              limitSlot));
-    }
-    if (parts.size() == 1) {
-      return parts.get(0).asTable(as.alias());
-    }
-    Source merged = draft.source(as.resource());
-    return cut(
-            shape,
-            merged,
-            parts.stream().reduce(Select::unionAll).orElseThrow().asTable(merged.alias()),
-            DSL.noCondition(),
-            limitSlot)
-        .asTable(as.alias());
-  }
-
-  private Select<Record> cut(
-      Shape.Rows shape, Source source, Table<?> from, Condition where, int limitSlot) {
-    var limited =
-        DSL.select(source.columns().isEmpty() ? List.of(DSL.inline(1)) : source.columns())
-            .from(from)
-            .where(where)
-            .orderBy(new Sorting(conditions, shape.order()).fields(source))
-            .limit(draft.number(new Bind.Slot(limitSlot)));
-    return shape.skips()
-        ? limited.offset(draft.number(new Bind.Slot(shape.pageSlot() + 2)))
-        : limited;
   }
 
   private Select<Record1<Integer>> matching(

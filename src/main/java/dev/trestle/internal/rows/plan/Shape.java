@@ -12,15 +12,17 @@ import dev.trestle.internal.rows.query.Selection;
 import java.util.List;
 
 /**
- * All that a statement depends on. No shape holds a value of a request, so each is planned once.
+ * All that a statement depends on. No shape holds a value of a request but a page's size, so each
+ * is planned once.
  */
 public sealed interface Shape {
   Audience audience();
 
   /**
-   * A page. Three slots from {@code pageSlot} on hold the limit, the limit plus one and the offset.
+   * A page. Its limit is part of the SQL, or PostgreSQL would plan the statement anew each time.
    *
    * @param after the slots of a cursor's values
+   * @param skipSlot the slot of the offset, if there is one
    */
   record Rows(
       Audience audience,
@@ -28,8 +30,8 @@ public sealed interface Shape {
       Filter filter,
       Order order,
       List<Integer> after,
-      int pageSlot,
-      boolean skips,
+      int limit,
+      int skipSlot,
       boolean counted,
       boolean streamed)
       implements Shape {
@@ -41,8 +43,8 @@ public sealed interface Shape {
           query.filter(),
           query.order(),
           page.after(),
-          page.slot(),
-          page.skip() > 0,
+          page.limit(),
+          page.skip() > 0 ? page.slot() : Filter.NO_SLOT,
           counted,
           streamed);
     }

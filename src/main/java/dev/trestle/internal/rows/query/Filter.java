@@ -89,6 +89,13 @@ public sealed interface Filter {
     return filter instanceof Related related ? List.of(related.part) : List.of();
   }
 
+  /** The parts that must all match. */
+  static Stream<Filter> conjuncts(Filter filter) {
+    return filter instanceof All all
+        ? all.parts.stream().flatMap(Filter::conjuncts)
+        : Stream.of(filter);
+  }
+
   /** A filter and those inside it, at any depth, that are of one kind. */
   static <F extends Filter> Stream<F> find(Class<F> kind, Filter filter) {
     return Stream.concat(

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Which part of a list is wanted.
  *
- * @param slot the first of three that hold the limit, the limit plus one, and the rows to skip
+ * @param slot the one that holds the number of rows to skip
  * @param after for a cursor, the slot of each sort value, or {@link Filter#NO_SLOT} for a null
  */
 public record Page(
@@ -63,9 +63,7 @@ public record Page(
         skip = Long.parseLong(value);
       }
     }
-    int slot = operands.add(Integer.toString(limit), "query.limit");
-    operands.add(Long.toString(limit + 1L), "query.limit");
-    operands.add(Long.toString(skip), "query.skip");
+    int slot = operands.add(Long.toString(skip), "query.skip");
     return new Page(
         limit,
         skip,

@@ -29,10 +29,19 @@ public record DatabaseRoles(
     BYPASSED
   }
 
-  /** One role's rights on one table, with the columns that each covers. */
+  /**
+   * One role's rights on one table, with the columns that each covers.
+   *
+   * @param byList whether a policy for reading looks a column up in an array that it computes
+   */
   public record Privileges(
-      Set<String> select, Set<String> insert, Set<String> update, boolean delete, Cover cover) {
+      Set<String> select,
+      Set<String> insert,
+      Set<String> update,
+      boolean delete,
+      Cover cover,
+      boolean byList) {
     public static final Privileges NONE =
-        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED);
+        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED, false);
   }
 }

@@ -37,7 +37,8 @@ final class RoleReader {
                 Set.copyOf(Catalog.strings(row, "may_insert")),
                 Set.copyOf(Catalog.strings(row, "may_update")),
                 row.getBoolean("may_delete"),
-                DatabaseRoles.Cover.valueOf(row.getString("cover"))));
+                DatabaseRoles.Cover.valueOf(row.getString("cover")),
+                row.getBoolean("by_list")));
   }
 
   void addFunction(ResultSet row) throws SQLException {

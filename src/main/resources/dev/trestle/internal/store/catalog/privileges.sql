@@ -23,6 +23,9 @@ with recursive served as (
 )
 select c.oid as table_oid, pg_get_userbyid(x.role) as rolname, a.*,
   has_table_privilege(x.role, c.oid, 'delete') as may_delete,
+  exists (
+    select from pg_policy p where p.polrelid = c.oid and p.polcmd in ('r', '*')
+      and pg_get_expr(p.polqual, p.polrelid) ~ '= ANY \((?!ARRAY\[|'')') as by_list,
   case when x.bypassed then 'BYPASSED' when x.covered then 'COVERED' else 'UNCOVERED' end as cover
 from served c
 join covers x on x.top = c.oid and has_schema_privilege(x.role, c.relnamespace, 'usage')
