@@ -16,6 +16,8 @@ resources:
     fields:
       name: {trim: true}
       email: {trim: true, format: email}
+functions:
+  similar_products: {access: public}
 workers:
   archive-tasks:
     sql: update tasks set status = 'archived', updated_at = now() where status = 'done'

@@ -5,6 +5,7 @@ import access from "./access.mjs";
 import csv from "./csv.mjs";
 import members from "./members.mjs";
 import peer from "./peer.mjs";
+import queries from "./queries.mjs";
 import release from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
 import scratch from "./scratch.mjs";
@@ -25,6 +26,7 @@ const BENCHMARKS = {
   start,
   access,
   members,
+  queries,
   cursor,
   tables,
   csv,

@@ -3,6 +3,7 @@ package dev.trestle.example;
 import static dev.trestle.example.db.Tables.ORDERS;
 import static dev.trestle.example.db.Tables.USERS;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Setting;
@@ -67,14 +68,22 @@ final class Mailings implements Module {
   }
 
   private static void sendReport(Job job) {
-    int orders =
-        job.sql()
-            .fetchCount(ORDERS, ORDERS.CREATED_AT.gt(OffsetDateTime.now(job.clock()).minusDays(1)));
+    JsonNode day =
+        job.systemRows(ORDERS)
+            .aggregate(
+                Map.of(
+                    "createdAt.gt", OffsetDateTime.now(job.clock()).minusDays(1), "sum", "total"))
+            .at("/data/0");
+    int orders = day.get("count").asInt();
     job.service(Mailer.class)
         .send(
             Mail.to(job.config().get(REPORT_TO))
                 .subject("Daily report")
-                .text("Orders in the last day: " + orders));
+                .text(
+                    "Orders in the last day: "
+                        + orders
+                        + "\nTheir total: "
+                        + day.at("/sum/total").asText("0")));
     job.result(Map.of("orders", orders));
   }
 }

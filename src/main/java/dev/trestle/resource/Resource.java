@@ -99,6 +99,24 @@ public interface Resource<R extends Record> {
   /** Columns that get a random UUID when a create leaves them out. */
   Resource<R> generateUuid(Field<?>... columns);
 
+  /** Serves functions that take this table's row as fields, where {@code fields} names them. */
+  default Resource<R> computed(String... functions) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Declares that a column with no foreign key holds the key of a resource, which goes by its name
+   * in the API.
+   */
+  default Resource<R> references(TableField<R, ?> column, String resource) {
+    throw new UnsupportedOperationException();
+  }
+
+  /** Whether it has a route under {@code /aggregate}, as it does by default. */
+  default Resource<R> aggregate(boolean served) {
+    throw new UnsupportedOperationException();
+  }
+
   /** Foreign keys that may refer to a row that the caller cannot see. */
   default Resource<R> linkable(Field<?>... columns) {
     throw new UnsupportedOperationException();

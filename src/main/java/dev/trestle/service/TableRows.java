@@ -1,5 +1,6 @@
 package dev.trestle.service;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.Internal;
 import java.util.List;
 import java.util.Map;
@@ -39,6 +40,12 @@ public interface TableRows<R extends Record> {
    * and {@code limit}. A map goes as JSON, which {@code filter} takes.
    */
   Page<R> list(Map<String, ?> parameters);
+
+  /**
+   * The answer of {@code GET /aggregate/TABLE} to these parameters, such as {@code Map.of("sum",
+   * "total")}.
+   */
+  JsonNode aggregate(Map<String, ?> parameters);
 
   /**
    * A page of rows.

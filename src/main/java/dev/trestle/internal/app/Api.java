@@ -51,6 +51,7 @@ public final class Api implements ApiVersion {
   private final Map<Class<?>, Object> parts = new HashMap<>();
   private final List<Supplier<List<Endpoint>>> builtIn = new ArrayList<>();
   private final List<Supplier<List<Endpoint>>> ofEveryNode = new ArrayList<>();
+  private final List<Supplier<List<Endpoint>>> batchable = new ArrayList<>();
   private final Lazy<Map<String, Endpoint>> custom = new Lazy<>(this::custom);
   private final Lazy<HttpApi> http = new Lazy<>(this::assemble);
   private @Nullable Supplier<HttpApi.Callers> callers;
@@ -85,6 +86,17 @@ public final class Api implements ApiVersion {
   public void endpointsOfEveryNode(Supplier<List<Endpoint>> endpoints) {
     builtIn.add(endpoints);
     ofEveryNode.add(endpoints);
+  }
+
+  @Override
+  public void batchable(Supplier<List<Endpoint>> endpoints) {
+    builtIn.add(endpoints);
+    batchable.add(endpoints);
+  }
+
+  @Override
+  public List<Endpoint> batchable() {
+    return made(batchable);
   }
 
   @Override

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.rows.yaml.FunctionsYaml;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
 import dev.trestle.internal.rows.yaml.RowSecurityYaml;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -49,6 +50,7 @@ public final class ApiFile {
         value ->
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
+    readers.put("functions", new FunctionsYaml(api)::read);
     readers.put("schemas", Yaml::mentions);
     readers.put("locale", ApiFile::locale);
     readers.put("migrations", value -> migrations(value, baseDir, Platform.PLAIN));

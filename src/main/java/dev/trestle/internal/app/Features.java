@@ -12,6 +12,7 @@ import dev.trestle.internal.feature.cache.CacheFeature;
 import dev.trestle.internal.feature.crud.CrudFeature;
 import dev.trestle.internal.feature.csv.CsvFeature;
 import dev.trestle.internal.feature.files.FilesFeature;
+import dev.trestle.internal.feature.functions.FunctionsFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.mail.MailFeature;
 import dev.trestle.internal.feature.operations.OperationsFeature;
@@ -27,6 +28,7 @@ public final class Features {
     return List.of(
         new CrudFeature(),
         new CsvFeature(),
+        new FunctionsFeature(),
         new OperationsFeature(),
         new JobsFeature(),
         new CacheFeature(),

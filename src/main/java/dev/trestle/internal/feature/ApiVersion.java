@@ -29,6 +29,11 @@ public interface ApiVersion {
 
   void endpoints(Supplier<List<Endpoint>> endpoints);
 
+  /** Adds routes that may also be operations of a batch. */
+  void batchable(Supplier<List<Endpoint>> endpoints);
+
+  List<Endpoint> batchable();
+
   /** Adds routes that a node answers even if it only runs jobs. */
   void endpointsOfEveryNode(Supplier<List<Endpoint>> endpoints);
 

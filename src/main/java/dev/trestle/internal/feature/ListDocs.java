@@ -14,7 +14,15 @@ import java.util.stream.Stream;
 public record ListDocs(ApiResource resource) {
   /** Adds the parameters and the answer of a list. */
   public OperationBuilder page(OperationBuilder operation, Components components) {
-    operation.parameter(
+    limit(operation);
+    Stream.of("skip", "page", "cursor", "count", "sort").forEach(name -> operation.shared(name));
+    return selecting(filtering(operation))
+        .response(200, "A page of rows.", new RowSchemas(resource).page(components))
+        .problem(400, "A parameter is invalid.");
+  }
+
+  public OperationBuilder limit(OperationBuilder operation) {
+    return operation.parameter(
         "query",
         "limit",
         "Rows in a page.",
@@ -22,14 +30,13 @@ public record ListDocs(ApiResource resource) {
             .put("minimum", 1)
             .put("maximum", resource.maxLimit())
             .put("default", Math.min(20, resource.maxLimit())));
-    Stream.of("skip", "page", "cursor", "count", "sort").forEach(name -> operation.shared(name));
-    return selecting(filtering(operation))
-        .response(200, "A page of rows.", new RowSchemas(resource).page(components))
-        .problem(400, "A parameter is invalid.");
   }
 
   public OperationBuilder filtering(OperationBuilder operation) {
     operation.shared("q").shared("filter");
+    if (resource.field("qMode") == null) {
+      operation.shared("qMode");
+    }
     for (ApiField field : resource.fields()) {
       String name = field.name();
       PgType type = field.type();

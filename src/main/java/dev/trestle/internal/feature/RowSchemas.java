@@ -34,7 +34,7 @@ public record RowSchemas(ApiResource resource) {
     return components.named(name(components) + "Patch", () -> input(false, List.of()));
   }
 
-  ObjectNode page(Components components) {
+  public ObjectNode page(Components components) {
     return components.named(
         name(components) + "Page",
         () -> {
@@ -74,6 +74,17 @@ public record RowSchemas(ApiResource resource) {
                 addRelation(properties, name, relation, components);
               }
             });
+    resource
+        .derived()
+        .computed()
+        .forEach(
+            field ->
+                properties.set(
+                    field.name(),
+                    JsonSchemas.nullable(value(field, false))
+                        .put("readOnly", true)
+                        .put("x-computed", true)
+                        .put("description", "Present with fields=" + field + ".")));
     resource.key().forEach(part -> schema.withArrayProperty("x-key").add(part.name()));
     return resource.table().view() ? schema.put("x-view", true) : schema;
   }

@@ -336,4 +336,11 @@ public final class Exchange implements Call, References {
   public InetAddress clientAddress() {
     return new ClientAddresses(config().get(ServerSettings.TRUSTED_PROXIES)).of(request());
   }
+
+  /** Whether a body was sent, for a route that can do without. */
+  public boolean hasBody() {
+    return nesting == null
+        ? (request().getContentLengthLong() > 0 || request().getHeader("Transfer-Encoding") != null)
+        : !body().isNull();
+  }
 }

@@ -43,7 +43,7 @@ public record Listings(RowStore store, ApiResource resource) {
     spec.mark(Mark.SORTABLE, names.apply(listing.sortable()));
     spec.mark(Mark.VISIBLE, names.apply(listing.columns()));
     spec.sort = listing.sort().isEmpty() ? null : sortOf(listing.sort(), name);
-    TableInfo view = TableInfo.ofQuery(Rows.SOURCE, columns);
+    TableInfo view = TableInfo.ofQuery(ApiResource.RESULT, columns);
     return new Listings(store, ApiModel.standalone(view, spec, api, maxLimit));
   }
 

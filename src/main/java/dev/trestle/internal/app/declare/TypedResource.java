@@ -189,6 +189,24 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
   }
 
   @Override
+  public Resource<R> computed(String... functions) {
+    Stream.of(functions).forEach(name -> spec.computed.add(new DeclaredName(name, origin())));
+    return this;
+  }
+
+  @Override
+  public Resource<R> references(TableField<R, ?> column, String resource) {
+    spec.references.put(mention(column), new DeclaredName(resource, origin()));
+    return this;
+  }
+
+  @Override
+  public Resource<R> aggregate(boolean served) {
+    spec.aggregate = served;
+    return this;
+  }
+
+  @Override
   public Resource<R> linkable(Field<?>... columns) {
     return mark(Mark.LINKABLE, columns);
   }

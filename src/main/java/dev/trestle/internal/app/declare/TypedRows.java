@@ -20,7 +20,6 @@ import dev.trestle.internal.rows.engine.StoredRow;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.plan.Source;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.RowKey;
@@ -135,11 +134,9 @@ public record TypedRows<R extends Record>(
       throw new IllegalArgumentException(
           "A record has no place for an include. List the other table.");
     }
-    List<QueryString.Parameter> given = new ArrayList<>();
-    parameters.forEach((name, value) -> given.add(parameter(name, Json.tree(value))));
     JsonNode page =
         tree(
-            rows.list(ListQuery.parse(new QueryString(given), resource, rows.vocabulary()), null)
+            rows.list(ListQuery.parse(query(parameters), resource, rows.vocabulary()), null)
                 .body());
     JsonNode total = page.at("/meta/total");
     return new Page<>(
@@ -155,6 +152,17 @@ public record TypedRows<R extends Record>(
   private <T> T write(Supplier<T> work) {
     Database database = rows.database();
     return database.inTransaction() ? database.undoable(work) : database.retrying(work);
+  }
+
+  @Override
+  public JsonNode aggregate(Map<String, ?> parameters) {
+    return tree(rows.list(rows.groups(resource, query(parameters), false), null).body());
+  }
+
+  private static QueryString query(Map<String, ?> parameters) {
+    List<QueryString.Parameter> given = new ArrayList<>();
+    parameters.forEach((name, value) -> given.add(parameter(name, Json.tree(value))));
+    return new QueryString(given);
   }
 
   /** A list of values goes as a filter, since they may hold commas. */

@@ -55,7 +55,8 @@ public record Identity(@Nullable String subject, Audience audience, CallerFacts 
   }
 
   /** The JSON of {@code request.jwt.claims}. No token has a say in its role. */
-  public String claimsAs(String databaseRole) {
-    return facts.claims().put("role", databaseRole).toString();
+  public String claimsAs(@Nullable String databaseRole) {
+    return (databaseRole == null ? facts.claims() : facts.claims().put("role", databaseRole))
+        .toString();
   }
 }

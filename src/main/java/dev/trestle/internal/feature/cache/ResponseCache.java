@@ -38,7 +38,7 @@ public final class ResponseCache {
   private static final int MAX_ENTRY = 1 << 20;
   private static final Duration STAMP_LIFE = Duration.ofDays(1);
 
-  /** What a view or a policy reads is not known, so every write changes this stamp. */
+  /** What a view, a policy or a function reads is not known, so every write changes this stamp. */
   private static final String VIEWS = "stamp:views";
 
   private final ApiModel model;
@@ -59,8 +59,7 @@ public final class ResponseCache {
     keys.add("response:" + request);
     sql.tables()
         .forEach(
-            table ->
-                keys.add(table.view() || sql.role() != null ? VIEWS : "stamp:" + table.name()));
+            table -> keys.add(table.view() || sql.isOpaque() ? VIEWS : "stamp:" + table.name()));
     List<byte @Nullable []> found = store.get(keys);
     byte[] entry = found.get(0);
     byte[] stamps = join(found.subList(1, found.size()));

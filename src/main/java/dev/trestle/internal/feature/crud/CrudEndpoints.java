@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,9 +40,14 @@ final class CrudEndpoints {
     this.idempotency = idempotency;
   }
 
-  List<Endpoint> all() {
+  /** {@code others} may stand in a batch too. */
+  List<Endpoint> all(List<Endpoint> others) {
     store.model().resources().values().forEach(this::add);
-    BatchRoute batch = new BatchRoute(new Router(endpoints), replaced, idempotency);
+    BatchRoute batch =
+        new BatchRoute(
+            new Router(Stream.concat(endpoints.stream(), others.stream()).toList()),
+            replaced,
+            idempotency);
     add("POST", "/batch", batch::serve, BatchRoute::describe);
     return endpoints;
   }
@@ -59,6 +65,13 @@ final class CrudEndpoints {
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
     add("GET", rows, reads::list, docs::list);
+    if (resource.hasAggregates() && !replaced.list(resource)) {
+      add(
+          "GET",
+          "/aggregate/" + Percent.encode(resource.name()),
+          reads::aggregate,
+          new AggregateDocs(resource)::describe);
+    }
     if (resource.supports(Operation.CREATE)) {
       add("POST", rows, creates::create, offered(resource, Operation.CREATE, docs::create));
     }
@@ -117,6 +130,9 @@ final class CrudEndpoints {
           (door, exchange) -> reads.related(door, exchange, name),
           listed ? components -> docs.children(components, name, relation) : null);
     }
+    if (relation.kind() == Relation.Kind.MANY_TO_MANY && !relation.target().key().isEmpty()) {
+      addLinks(new LinkRoutes(resource, relation), path + "/{other}", listed ? name : null);
+    }
     boolean children =
         relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
     if (children
@@ -133,6 +149,26 @@ final class CrudEndpoints {
                   Operation.CREATE,
                   components -> docs.createChild(components, name, relation))
               : null);
+    }
+  }
+
+  /** With no name, OpenAPI leaves them out. */
+  private void addLinks(LinkRoutes links, String path, @Nullable String name) {
+    ApiResource junction = links.relation().first().to();
+    ResourceDocs docs = new ResourceDocs(links.resource());
+    Function<Operation, @Nullable OperationDoc> doc =
+        operation ->
+            name == null
+                ? null
+                : offered(
+                    junction,
+                    operation,
+                    components -> docs.link(components, name, links.relation(), operation));
+    if (!replaced.create(junction)) {
+      add("PUT", path, links::link, doc.apply(Operation.CREATE));
+    }
+    if (!replaced.delete(junction)) {
+      add("DELETE", path, links::unlink, doc.apply(Operation.DELETE));
     }
   }
 

@@ -18,6 +18,7 @@ public final class CrudFeature implements Feature {
 
   private static List<Endpoint> endpoints(ApiVersion api, Idempotency idempotency) {
     ReplacedRoutes replaced = new ReplacedRoutes(api.customRoutes());
-    return new CrudEndpoints(api.rows(), replaced, api.part(CachedReads.class), idempotency).all();
+    return new CrudEndpoints(api.rows(), replaced, api.part(CachedReads.class), idempotency)
+        .all(api.batchable());
   }
 }

@@ -29,14 +29,14 @@ record Preconditions(Optional<String> match, Optional<String> noneMatch) {
         };
   }
 
-  /** An ETag says nothing of included rows. */
+  /** An ETag says nothing of included rows, counts and computed fields. */
   Reply forRead(Reply reply, Selection selection) {
     String tag = reply.headers().getOrDefault("ETag", "");
     if (match.isPresent() && !EntityTags.matchStrongly(match.get(), tag)) {
       throw failed();
     }
     return noneMatch.isPresent()
-            && selection.includes().isEmpty()
+            && selection.isOwnColumns()
             && EntityTags.matchWeakly(noneMatch.get(), tag)
         ? Reply.empty(304).header("ETag", tag)
         : reply;

@@ -6,7 +6,7 @@ import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.cache.CachedReads;
-import dev.trestle.internal.feature.csv.CsvExport;
+import dev.trestle.internal.feature.csv.CsvReplies;
 import dev.trestle.internal.rows.engine.PageRead;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.engine.StoredRow;
@@ -28,12 +28,12 @@ import java.util.function.Function;
 
 /** The routes that read one resource. */
 record ReadRoutes(ApiResource resource, CachedReads cache) {
-  private static final QueryString.Parameter CSV = new QueryString.Parameter("format", "csv");
+
   static final List<String> ROW_PARAMETERS = List.of("fields", "include");
 
   Reply list(Rows rows, Exchange exchange) {
     return export(rows, exchange, resource)
-        .map(query -> csv(rows, query))
+        .map(query -> CsvReplies.of(rows, query))
         .orElseGet(() -> cache.list(rows, resource, exchange.query()));
   }
 
@@ -65,7 +65,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     ListQuery children = query.and(ofParent.apply(query.operands()));
     if (export.isPresent()) {
       rows.links(parent, resource.key());
-      return csv(rows, children);
+      return CsvReplies.of(rows, children);
     }
     PageRead page = rows.list(children, null);
     JsonBody body = page.body();
@@ -75,25 +75,22 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     return Reply.json(200, body);
   }
 
-  /** Any other value of {@code format} is left to a column of that name. */
-  private Optional<ListQuery> export(Rows rows, Exchange exchange, ApiResource listed) {
-    QueryString query = exchange.query();
-    boolean asked = query.parameters().contains(CSV);
-    if (!asked && !Accept.prefersCsv(exchange.header("Accept").orElse(""))) {
-      return Optional.empty();
-    }
-    listed.authorize(Operation.READ, exchange.audience());
-    QueryString rest =
-        new QueryString(
-            query.parameters().stream().filter(parameter -> !parameter.equals(CSV)).toList());
-    return Optional.of(ListQuery.parse(rest, listed, rows.vocabulary(), true));
+  Reply aggregate(Rows rows, Exchange exchange) {
+    return CsvReplies.wanted(exchange.query(), exchange)
+        .map(rest -> CsvReplies.of(rows, rows.groups(resource, rest, true)))
+        .orElseGet(
+            () ->
+                Reply.json(
+                    200, rows.list(rows.groups(resource, exchange.query(), false), null).body()));
   }
 
-  private static Reply csv(Rows rows, ListQuery query) {
-    return Reply.download(
-        query.resource().name() + ".csv",
-        "text/csv; charset=utf-8",
-        new CsvExport(rows, query, done -> {}));
+  private Optional<ListQuery> export(Rows rows, Exchange exchange, ApiResource listed) {
+    return CsvReplies.wanted(exchange.query(), exchange)
+        .map(
+            rest -> {
+              listed.authorize(Operation.READ, exchange.audience());
+              return ListQuery.parse(rest, listed, rows.vocabulary(), true);
+            });
   }
 
   static Relation relation(Rows rows, ApiResource resource, String name) {
@@ -116,7 +113,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     if (query.parameters().isEmpty()) {
       return Selection.whole(resource, rows.caller().audience());
     }
-    query.allowOnly(ROW_PARAMETERS);
+    query.without(Selection.options(query, resource)).allowOnly(ROW_PARAMETERS);
     Validation at = Validation.start(null).at("query");
     Selection selection = Selection.parse(resource, query, rows.vocabulary(), at);
     InvalidQuery.throwIfFaulty(at);

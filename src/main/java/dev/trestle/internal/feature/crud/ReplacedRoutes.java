@@ -11,6 +11,10 @@ import java.util.Set;
  */
 record ReplacedRoutes(Set<String> signatures) {
 
+  boolean list(ApiResource resource) {
+    return signatures.contains("GET " + CrudEndpoints.path(resource));
+  }
+
   boolean create(ApiResource resource) {
     return signatures.contains("POST " + CrudEndpoints.path(resource));
   }

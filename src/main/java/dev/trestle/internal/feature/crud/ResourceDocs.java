@@ -76,6 +76,7 @@ public record ResourceDocs(ApiResource resource) {
   public OperationBuilder patch(Components components) {
     return changing(
             operation(components, "update", "Change a row of", Operation.UPDATE), components)
+        .description("In the place of a number, {\"$inc\": n} adds to it atomically.")
         .body(schemas().patch(components), schemas().example(false, List.of()));
   }
 
@@ -138,6 +139,25 @@ public record ResourceDocs(ApiResource resource) {
         .body(child.input(true, given), child.example(true, given))
         .response(201, "The row as it was stored.", child.row(components))
         .problem(400, "A field is invalid.");
+  }
+
+  OperationBuilder link(
+      Components components, String name, Relation relation, Operation operation) {
+    String verb = operation == Operation.CREATE ? "link" : "unlink";
+    List<ApiField> key = relation.target().key();
+    return keyed(
+            new OperationBuilder(
+                components,
+                verb + schemas().name(components) + Names.pascal(name),
+                Names.capitalize(verb) + " a row and one of its " + name,
+                List.of(resource.name())))
+        .access(new ResourceDocs(relation.first().to()).isPublic(operation))
+        .parameter(
+            "path",
+            "other",
+            "The key of the row of " + relation.target() + ".",
+            key.size() == 1 ? key.get(0).codec().schema() : JsonSchemas.type("string"))
+        .response(204, "It is done, or was so already.");
   }
 
   private OperationBuilder changing(OperationBuilder operation, Components components) {

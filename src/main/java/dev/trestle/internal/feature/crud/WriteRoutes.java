@@ -69,12 +69,12 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
                 input,
                 conditions.forWrite(),
                 () -> rows.input(resource, exchange.body(), Mode.CREATE, fromPath),
-                refusal -> !isKeyTaken(refusal))
+                refusal -> !isKeyTaken(resource, refusal))
             .orElseThrow(() -> Rows.notFound(resource));
     return RowReplies.located(outcome, answers.answer(outcome.row(), selection));
   }
 
-  private boolean isKeyTaken(Problem refusal) {
+  static boolean isKeyTaken(ApiResource resource, Problem refusal) {
     return refusal.status() == 409
         && refusal.members().get("details") instanceof List<?> faults
         && faults.stream()

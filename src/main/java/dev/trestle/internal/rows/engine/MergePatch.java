@@ -2,6 +2,8 @@ package dev.trestle.internal.rows.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonReader;
@@ -10,13 +12,16 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
+import java.math.BigDecimal;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** RFC 7396, for the JSON fields of one row. */
+/** Changes that need the stored value: RFC 7396 for a JSON field, and {@code $inc} for a number. */
 final class MergePatch {
+  static final String INCREMENT = "$inc";
+
   private MergePatch() {}
 
   /** Returns the input with each patch applied to the stored value, and checked. */
@@ -27,6 +32,9 @@ final class MergePatch {
         .patches()
         .forEach(
             (field, patch) -> {
+              if (!field.type().isJson() && !stored.shows(field)) {
+                throw new AccessDenied("add to " + field + ", which you cannot read");
+              }
               if (!field.isSelectableBy(caller.audience())) {
                 at.at(field.name())
                     .reject(
@@ -49,8 +57,25 @@ final class MergePatch {
 
   static JsonNode merged(StoredRow stored, ApiField field, JsonNode patch) {
     String text = Objects.requireNonNullElse(stored.text(field), "null");
+    if (!field.type().isJson()) {
+      return sum(field, text, patch.asText());
+    }
     Allowance.current().take(JsonReader.weight(text.length()));
     return merge(Json.parse(text), patch);
+  }
+
+  private static JsonNode sum(ApiField field, String stored, String step) {
+    try {
+      return com.fasterxml.jackson.databind.node.DecimalNode.valueOf(
+          new BigDecimal(stored).add(new BigDecimal(step)));
+    } catch (NumberFormatException e) {
+      throw Problem.conflict(
+          "Nothing can be added to "
+              + field
+              + " while it is "
+              + stored
+              + ". Set it to a number first.");
+    }
   }
 
   private static JsonNode merge(JsonNode target, JsonNode patch) {

@@ -14,6 +14,7 @@ import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Page;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.regex.Matcher;
@@ -58,6 +59,7 @@ public final class PageRead {
     estimated =
         page.count() == Page.Count.ESTIMATED
             && source == null
+            && query.origin() == null
             && query.resource().databaseGrants().roleOf(caller.audience()) == null
             && query.resource().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
@@ -71,7 +73,7 @@ public final class PageRead {
 
   /**
    * A large page is read again when it is sent. A transaction will have ended by then, so in one,
-   * no page is large.
+   * no page is large. Nor is a function's, which must run once.
    */
   public JsonBody body() {
     JsonOutput out = new JsonOutput(8192);
@@ -84,6 +86,14 @@ public final class PageRead {
     }
   }
 
+  /** The first row alone, for a function that returns one. */
+  Optional<StoredRow> first() {
+    KeptRows kept = new KeptRows(query.resource(), plan, 1);
+    runner.each(plan, query.operands(), caller, attempt(), source, kept);
+    kept.rows.forEach(row -> runner.requireWithinRowLimit(plan, row.cells()));
+    return kept.rows.stream().filter(row -> row.is(Plan.Mark.PRESENT)).findFirst();
+  }
+
   /** Known after {@link #body}. */
   public boolean isEmpty() {
     return empty;
@@ -94,7 +104,8 @@ public final class PageRead {
   }
 
   private void hold(JsonOutput out, Consumer<byte[][]> rows) {
-    long most = runner.database().inTransaction() ? Long.MAX_VALUE : SMALL;
+    long most =
+        runner.database().inTransaction() || query.origin() != null ? Long.MAX_VALUE : SMALL;
     try (Allowance allowance = Allowance.open()) {
       IntConsumer announce =
           bytes -> {

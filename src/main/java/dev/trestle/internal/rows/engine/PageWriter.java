@@ -36,6 +36,10 @@ final class PageWriter {
   }
 
   void row(byte[][] cells) {
+    if (!plan.holds(Plan.Mark.PRESENT, cells)) {
+      total = plan.number(Plan.Mark.TOTAL, cells);
+      return;
+    }
     if (rows == page.limit()) {
       more = true;
       return;

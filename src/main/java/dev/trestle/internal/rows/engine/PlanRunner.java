@@ -14,6 +14,8 @@ import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Plans;
 import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.rows.query.GroupQueries;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
@@ -40,6 +42,7 @@ final class PlanRunner {
   private final SqlErrors refusals;
   private final StreamLimit streams;
   private final Changes changes;
+  private final GroupQueries groups;
 
   PlanRunner(
       ApiModel model, Database database, QueryLimits limits, StreamLimit streams, Changes changes) {
@@ -49,6 +52,7 @@ final class PlanRunner {
     this.limits = limits;
     this.streams = streams;
     this.changes = changes;
+    groups = new GroupQueries(model.bigNumbersAsStrings());
   }
 
   Plan plan(Shape shape) {
@@ -143,10 +147,10 @@ final class PlanRunner {
   Query query(Plan plan, Operands operands, Identity caller, @Nullable Select<?> source) {
     List<@Nullable String> values = plan.sql().values(operands, caller);
     return source == null
-        ? new Query(plan.sql().text(), values, role(plan.sql().role(), caller))
+        ? new Query(plan.sql().text(), values, role(plan.sql(), caller))
         : new Query(
             "with "
-                + Names.quote(Rows.SOURCE)
+                + Names.quote(ApiResource.RESULT)
                 + " as not materialized ("
                 + database.sql().render(source)
                 + ") "
@@ -156,8 +160,15 @@ final class PlanRunner {
             null);
   }
 
-  static @Nullable CallerRole role(@Nullable String name, Identity caller) {
-    return name == null ? null : new CallerRole(name, caller.claimsAs(name));
+  static @Nullable CallerRole role(Sql sql, Identity caller) {
+    return sql.isOpaque()
+        ? new CallerRole(
+            sql.role(), caller.claimsAs(sql.role()), sql.calls() == Sql.Calls.READ_ONLY)
+        : null;
+  }
+
+  GroupQueries groups() {
+    return groups;
   }
 
   /** Runs a plan that returns no rows, and says how many it changed. */

@@ -30,7 +30,10 @@ record Reads(PlanRunner runner, SharedReads joined, Identity caller) {
   StoredRow find(Selection selection, Match match, boolean tagged) {
     Plan plan = plan(selection, match, tagged);
     SqlErrors.Attempt attempt = SqlErrors.Attempt.read(match.resource(), caller.audience());
-    StoredRow row = found(runner.first(plan, match.operands(), caller, attempt), match.resource());
+    StoredRow row =
+        found(
+            runner.first(plan, match.operands().with(selection), caller, attempt),
+            match.resource());
     runner.requireWithinRowLimit(plan, row.cells());
     return row;
   }

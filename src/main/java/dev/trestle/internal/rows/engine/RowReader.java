@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
@@ -103,8 +104,29 @@ public final class RowReader {
     if (merging && value.isObject() && field.type().isJson()) {
       patches.put(field, value);
       values.put(field, Json.text(value));
+    } else if (mode == Mode.PATCH && field.type().isNumber() && value.has(MergePatch.INCREMENT)) {
+      increment(field, value, at);
     } else {
       check(field, value, at);
+    }
+  }
+
+  /** The sum is made, and checked, once the row is locked. */
+  private void increment(ApiField field, JsonNode value, Validation at) {
+    try {
+      String step = field.codec().read(value.get(MergePatch.INCREMENT));
+      if (value.size() > 1 || !Character.isDigit(step.charAt(step.length() - 1))) {
+        at.reject("invalid_type", "must be a number, or {\"$inc\": number}");
+      } else if (resource.table().view() || !resource.hasUniqueKey() || resource.isGuarded(field)) {
+        at.reject(
+            "not_allowed",
+            "cannot take $inc, which needs a table with a unique key and an ordinary column");
+      } else {
+        patches.put(field, TextNode.valueOf(step));
+        values.put(field, step);
+      }
+    } catch (InvalidValue e) {
+      at.reject(e.code(), e.expected());
     }
   }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
@@ -28,8 +29,6 @@ import org.jspecify.annotations.Nullable;
  * meets the hooks, and is told to the cache.
  */
 public final class Rows {
-  /** The name under which a handler's own query stands for a table. */
-  public static final String SOURCE = "trestle listing";
 
   /** A row that was written, and whether it is new. */
   public record Outcome(StoredRow row, boolean created) {}
@@ -152,6 +151,20 @@ public final class Rows {
   /** Returns whether there was such a row for the caller. */
   public boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     return new Deletes(runner, observers, caller).delete(match, precondition);
+  }
+
+  /** Calls of functions. */
+  public FunctionCalls functions() {
+    return new FunctionCalls(this, runner, observers.changes());
+  }
+
+  /**
+   * Reads a request for the groups of a resource's rows, which {@link #list} and {@link #stream}
+   * then give.
+   */
+  public ListQuery groups(ApiResource resource, QueryString query, boolean streamed) {
+    resource.authorize(Operation.READ, caller.audience());
+    return runner.groups().parse(query, resource, vocabulary(), streamed);
   }
 
   /** Writes of many rows at once. */

@@ -94,7 +94,7 @@ public record SqlErrors(ApiModel model) {
     }
     String state = String.valueOf(error.getSQLState());
     if ("exec_stmt_raise".equals(error.getRoutine())) {
-      return Problem.of(400, "validation_failed", String.valueOf(error.getMessage()));
+      return raised(state, String.valueOf(error.getMessage()));
     }
     String origin = originOf(error, sql, operands);
     if (origin != null) {
@@ -113,6 +113,12 @@ public record SqlErrors(ApiModel model) {
     }
     RuntimeException general = general(state, error, attempt);
     return general == null ? e : general;
+  }
+
+  private static Problem raised(String state, String message) {
+    return state.matches("PT[45]\\d\\d")
+        ? Problem.of(Integer.parseInt(state.substring(2)), "refused", message)
+        : Problem.of(400, "validation_failed", message);
   }
 
   private static @Nullable RuntimeException general(
@@ -144,7 +150,7 @@ public record SqlErrors(ApiModel model) {
     }
     if (attempt == null
         || "RevalidateCachedQuery".equals(error.getRoutine())
-        || !state.matches("(22|54|44|0A|21|27|P0)...|55000|42883|42P22|42809|428C9")) {
+        || !state.matches("(22|54|44|0A|21|27|2D|P0)...|55000|42883|42P22|42809|428C9")) {
       return null;
     }
 
@@ -234,12 +240,12 @@ public record SqlErrors(ApiModel model) {
       ServerErrorMessage error, @Nullable Sql sql, Operands operands) {
     Matcher parameter = PARAMETER.matcher(String.valueOf(error.getWhere()));
     int index = parameter.find() ? Integer.parseInt(parameter.group(1)) - 1 : -1;
-    return sql != null
-            && index >= 0
-            && index < sql.binds().size()
-            && sql.binds().get(index) instanceof Bind.Slot slot
-        ? operands.origin(slot.slot())
-        : null;
+    Bind bind =
+        sql != null && index >= 0 && index < sql.binds().size() ? sql.binds().get(index) : null;
+    if (bind instanceof Bind.Included slot) {
+      return operands.included().origin(slot.slot());
+    }
+    return bind instanceof Bind.Slot slot ? operands.origin(slot.slot()) : null;
   }
 
   private static RuntimeException badValue(String origin, ServerErrorMessage error) {

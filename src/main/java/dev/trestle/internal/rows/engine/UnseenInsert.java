@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Query;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -110,7 +111,9 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
             new Query(
                 "select (" + Sql.escapeMarks(expression) + ")::text",
                 List.of(),
-                sequence != null && sequence.usable() ? null : PlanRunner.role(role, caller));
+                sequence != null && sequence.usable()
+                    ? null
+                    : new CallerRole(role, caller.claimsAs(role), false));
         values.put(
             part,
             runner

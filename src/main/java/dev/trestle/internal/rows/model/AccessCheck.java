@@ -6,7 +6,6 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.PgType;
 
 /** Stops the start for a declaration about writing that could not mean what it says. */
@@ -66,14 +65,13 @@ record AccessCheck(ApiResource resource) {
   }
 
   private void checkLinkable(DeclaredName name) {
-    if (resource.table().constraints(Constraint.Foreign.class).stream()
-        .noneMatch(key -> key.columns().contains(name.name()))) {
-      throw name.unknown(
-          "foreign key of " + resource + " over",
-          resource.table().constraints(Constraint.Foreign.class).stream()
-              .flatMap(key -> key.columns().stream())
-              .toList());
-    }
+    name.requireAmong(
+        "foreign key of " + resource + " over",
+        resource.relations().preferred().values().stream()
+            .filter(relation -> relation.kind() == Relation.Kind.PARENT)
+            .flatMap(parent -> parent.first().fromFields().stream())
+            .map(field -> field.column().name())
+            .toList());
     Ownership ownership = resource.ownership();
     if (ownership != null
         && !ownership.parents().isEmpty()

@@ -3,16 +3,69 @@ package dev.trestle.internal.rows.model;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.checks.ColumnRules;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.validation.Rule;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** A column as the API shows it. Compared by identity, which keeps plan look-ups cheap. */
 public record ApiField(
-    String name, Column column, Codec codec, Guard guard, Input input, Uses uses, Checks checks) {
+    String name,
+    Column column,
+    Codec codec,
+    Guard guard,
+    Input input,
+    Uses uses,
+    Checks checks,
+    @Nullable Derivation derivation) {
+  /** How a field that is no column gets its value. It is there only where a request names it. */
+  public sealed interface Derivation {
+    /** A function of the row. */
+    record Computed(TableName function) implements Derivation {}
+
+    /** The number of related rows that the caller may see. */
+    record Count(Relation relation) implements Derivation {}
+  }
+
+  /** A value of a function or an aggregate, which everybody may see who gets it. */
+  public static ApiField of(String name, Column column, boolean bigNumbersAsStrings) {
+    return new ApiField(
+        name,
+        column,
+        Codecs.of(column.type(), bigNumbersAsStrings),
+        new Guard(Exposure.VISIBLE, Exposure.VISIBLE, TableGrants.UNUSED),
+        Input.READ_ONLY,
+        new Uses(true, true),
+        new Checks(
+            Rule.all(List.of()),
+            ColumnRules.of(column, TableInfo.ofQuery(name, List.of(column)), false),
+            true),
+        null);
+  }
+
+  ApiField derivedBy(Derivation how, Uses allowed) {
+    return new ApiField(name, column, codec, guard, input, allowed, checks, how);
+  }
+
+  ApiField hidden() {
+    return new ApiField(
+        name,
+        column,
+        codec,
+        new Guard(Exposure.HIDDEN, Exposure.HIDDEN, guard.grants),
+        input,
+        uses,
+        checks,
+        derivation);
+  }
+
   /** Who may see it. */
   public enum Exposure {
     VISIBLE,

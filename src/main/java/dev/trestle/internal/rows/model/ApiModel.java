@@ -13,8 +13,12 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** Every resource, by its name in the API. */
-public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
+/** Every resource and function, by its name in the API. */
+public record ApiModel(
+    Map<String, ApiResource> resources,
+    Map<String, List<ApiFunction>> functions,
+    Catalog catalog,
+    boolean bigNumbersAsStrings) {
   private static final Set<String> BOOKKEEPING =
       Set.of(
           "flyway_schema_history",
@@ -73,6 +77,9 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
+    new ViewRelations(resources, api.databaseNaming).link();
+    Functions functions = new Functions(api, resources, catalog, firstSchema, maxLimit);
+    resources.values().forEach(functions::addComputedFields);
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run();
@@ -81,7 +88,11 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
               name ->
                   name.requireAmong("text search configuration", catalog.server().searchConfigs()));
     }
-    return new ApiModel(Collections.unmodifiableMap(resources), catalog);
+    return new ApiModel(
+        Collections.unmodifiableMap(resources),
+        functions.served(),
+        catalog,
+        api.bigNumbersAsStrings);
   }
 
   /** A resource with no relations. */
@@ -104,6 +115,10 @@ public record ApiModel(Map<String, ApiResource> resources, Catalog catalog) {
   }
 
   public Optional<ApiResource> resourceOf(TableName table) {
+    return resourceOf(resources, table);
+  }
+
+  static Optional<ApiResource> resourceOf(Map<String, ApiResource> resources, TableName table) {
     return Stream.of(table.name(), table.toString())
         .map(resources::get)
         .filter(resource -> resource != null && resource.table().name().equals(table))

@@ -19,6 +19,13 @@ import org.jspecify.annotations.Nullable;
 
 /** A served table or view. Compared by identity. */
 public final class ApiResource {
+  /**
+   * The name under which the rows of a handler's query, a function or an aggregate stand for a
+   * table.
+   */
+  public static final String RESULT = "trestle listing";
+
+  private final DerivedFields derived = new DerivedFields(this);
   private final String name;
   private final TableInfo table;
   private final ResourceSpec spec;
@@ -59,6 +66,27 @@ public final class ApiResource {
         parts.stream().allMatch(part -> part.exposure() == ApiField.Exposure.VISIBLE)
             ? parts
             : List.of();
+  }
+
+  /** Describes the rows of a function or an aggregate. Who may have them is decided before. */
+  public static ApiResource ofResult(String name, List<ApiField> fields, int maxLimit) {
+    ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
+    spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
+    TableInfo table = TableInfo.ofQuery(RESULT, fields.stream().map(ApiField::column).toList());
+    return new ApiResource(
+        new Exposures(table, spec, List.of(), TableGrants.UNUSED), fields, maxLimit);
+  }
+
+  public boolean isResult() {
+    return table.name().schema().isEmpty();
+  }
+
+  public DerivedFields derived() {
+    return derived;
+  }
+
+  public boolean hasAggregates() {
+    return spec.aggregate;
   }
 
   public String name() {

@@ -22,6 +22,10 @@ public final class ApiSpec {
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;
   public @Nullable RowSecurity rowSecurity;
+  public final List<FunctionSpec> functions = new ArrayList<>();
+
+  /** Where {@code functions: granted} stands, if it does. */
+  public @Nullable DeclaredName grantedFunctions;
 
   /** For commands that move data, which must reach the tables that are not served too. */
   public boolean unservedToo;
@@ -42,7 +46,10 @@ public final class ApiSpec {
     return new Catalog.Scope(
         schemas,
         isSupabase() ? List.of(RowSecurity.SUPABASE_USERS) : List.of(),
-        rowSecurity == null ? List.of() : rowSecurity.names());
+        rowSecurity == null ? List.of() : rowSecurity.names(),
+        grantedFunctions != null
+            || !functions.isEmpty()
+            || resources.values().stream().anyMatch(spec -> !spec.computed.isEmpty()));
   }
 
   Map<String, ResourceSpec> resources() {

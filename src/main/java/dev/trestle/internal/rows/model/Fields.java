@@ -85,7 +85,8 @@ final class Fields {
         input(column, declared),
         new ApiField.Uses(
             spec.allows(Mark.SORTABLE, column.name()), spec.allows(Mark.FILTERABLE, column.name())),
-        new ApiField.Checks(declared, ColumnRules.of(column, table, triggered), nullable));
+        new ApiField.Checks(declared, ColumnRules.of(column, table, triggered), nullable),
+        null);
   }
 
   private Input input(Column column, Rule<Object> declared) {

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.store.catalog.Constraint;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
@@ -45,6 +46,14 @@ public record Relation(Kind kind, List<Link> links) {
 
   public boolean isToMany() {
     return kind == Kind.CHILDREN || kind == Kind.MANY_TO_MANY;
+  }
+
+  /** Whether it follows a foreign key, so that the database sees to it that the parent exists. */
+  public boolean isEnforced() {
+    List<String> columns = first().fromFields.stream().map(field -> field.column().name()).toList();
+    return kind == Kind.PARENT
+        && first().from.table().constraints(Constraint.Foreign.class).stream()
+            .anyMatch(key -> key.columns().equals(columns));
   }
 
   /** Whether every row has one. */

@@ -78,7 +78,7 @@ final class Relations {
     return parents;
   }
 
-  private static String shortName(Link link) {
+  static String shortName(Link link) {
     if (link.fromFields().size() > 1) {
       return camel(link.to());
     }

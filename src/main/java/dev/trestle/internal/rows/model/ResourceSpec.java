@@ -46,6 +46,12 @@ public final class ResourceSpec {
   public final Map<Operation, List<Grant>> access = new EnumMap<>(Operation.class);
   public final List<FieldRule> rules = new ArrayList<>();
 
+  /** Functions of the row, which are served as fields. */
+  public final List<DeclaredName> computed = new ArrayList<>();
+
+  /** For a column with no foreign key, the resource whose key it holds. */
+  public final Map<DeclaredName, DeclaredName> references = new LinkedHashMap<>();
+
   /** By column, the name of the caller's value that fills it. */
   public final Map<String, DeclaredName> callerDefaults = new LinkedHashMap<>();
 
@@ -60,6 +66,7 @@ public final class ResourceSpec {
   public @Nullable Duration cache;
   public int maxLimit;
   public boolean excluded;
+  public boolean aggregate = true;
   public boolean accounts;
 
   public ResourceSpec(DeclaredName table) {

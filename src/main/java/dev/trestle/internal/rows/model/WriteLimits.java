@@ -100,7 +100,7 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
       return false;
     }
     return isOwnedThrough(relation)
-        || ((parent.ownership() != null || parent.isReadByCaller())
+        || ((parent.isReadByCaller() || parent.ownership() != null)
             && !resource.isLeftToPolicies()
             && !resource.isLinkable(relation)
             && !parent.permit(Operation.READ, audience).all());

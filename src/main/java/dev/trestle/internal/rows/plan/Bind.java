@@ -8,6 +8,9 @@ public sealed interface Bind {
   /** A value of the request. */
   record Slot(int slot) implements Bind {}
 
+  /** A value of the filter of an include. */
+  record Included(int slot) implements Bind {}
+
   /** A value of an access rule. */
   record Constant(@Nullable String value) implements Bind {}
 

@@ -11,6 +11,7 @@ import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.List;
 import java.util.Objects;
@@ -35,6 +36,7 @@ final class Conditions {
 
   Conditions(SqlDraft draft, RowRules rules, Audience audience) {
     this(draft, rules, audience, Bind.Slot::new);
+    draft.countWith(this::count);
   }
 
   private Conditions(SqlDraft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
@@ -74,6 +76,22 @@ final class Conditions {
   Condition owned(Source source) {
     Ownership ownership = Objects.requireNonNull(source.resource().ownership());
     return owned(source, ownership.parents(), ownership.field());
+  }
+
+  /** The rows of an include that belong to the source's row, and match the include's filter. */
+  Condition included(Source source, Selection.Include include, Source target) {
+    Condition related = related(source, include.relation(), target);
+    return include.filter().equals(Filter.EVERYTHING)
+        ? related
+        : related.and(
+            new Conditions(draft, rules, audience, Bind.Included::new)
+                .matches(target, include.filter()));
+  }
+
+  private Field<Object> count(Source source, Relation relation) {
+    Source target = draft.source(relation.last());
+    return DSL.field(
+        "({0})", DSL.selectCount().from(target.table()).where(related(source, relation, target)));
   }
 
   /** The target's row belongs to the source's, and the caller may see it. */

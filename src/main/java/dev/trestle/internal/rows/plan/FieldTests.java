@@ -31,6 +31,12 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
       case LT -> ordered(subject, "<", test);
       case LTE -> ordered(subject, "<=", test);
       case IN -> Source.compare(subject, field, "=", DSL.sql("any({0})", operand(test)));
+      case STARTS_WORD ->
+          DSL.condition(
+              "{0}::text collate {1} ~* {2}",
+              subject,
+              SqlDraft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
+              operands.apply(test.slot()));
       case HOLDS -> DSL.condition("{0} @> {1}", subject, operand(test));
       case LIKE, LIKE_BEYOND_ASCII, LIKE_WITH_SIGMA ->
           field.type().isJson()

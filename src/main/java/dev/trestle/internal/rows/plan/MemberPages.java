@@ -50,7 +50,8 @@ final class MemberPages {
   /** A filter that names one parent leads PostgreSQL to the right index by itself. */
   static boolean suit(Conditions conditions, Shape.Rows shape) {
     ApiResource resource = shape.selection().resource();
-    return !shape.streamed()
+    return shape.origin() == null
+        && !shape.streamed()
         && shape.order().unique()
         && resource.hasUniqueKey()
         && (resource.databaseGrants().picksByList(shape.audience())

@@ -43,6 +43,8 @@ public record Plan(
   public enum Mark {
     TOTAL,
     ROW_COUNT,
+    /** False in the one row of an empty page, which is there for its total. */
+    PRESENT,
 
     READABLE,
     OWNED,
@@ -75,7 +77,7 @@ public record Plan(
   /** The same statement, with the connection's own rights. */
   public Plan withoutRole() {
     return new Plan(
-        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null),
+        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null, sql.calls()),
         width,
         layout,
         whole,

@@ -42,6 +42,9 @@ public final class Plans {
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);
     }
+    if (shape instanceof Shape.Invoke invoke) {
+      return new CallPlanner(conditions).invoke(invoke.call());
+    }
     if (shape instanceof Shape.Count count) {
       return new ReadPlanner(conditions, rowLimit).count(count);
     }

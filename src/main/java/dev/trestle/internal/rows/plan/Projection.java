@@ -1,9 +1,7 @@
 package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
-import dev.trestle.internal.rows.query.Order;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.ArrayList;
 import java.util.List;
@@ -106,7 +104,6 @@ final class Projection {
   }
 
   private RowLayout.Many many(Source source, Selection.Include include) {
-    ApiResource resource = include.relation().target();
     Source child = conditions.draft().source(include.relation().last());
     Projection inner = new Projection(conditions, child.table(), DSL.noCondition(), false);
     RowLayout layout = inner.layout(child, include.selection());
@@ -114,16 +111,14 @@ final class Projection {
         DSL.select(DSL.field("row({0})", DSL.list(inner.cells())))
             .from(inner.from)
             .where(withinRowLimit)
-            .and(conditions.related(source, include.relation(), child))
-            .orderBy(
-                new Sorting(conditions, Order.standard(resource, conditions.audience()))
-                    .fields(child))
-            .limit(DSL.inline(resource.maxLimit() + 1L));
+            .and(conditions.included(source, include, child))
+            .orderBy(new Sorting(conditions, include.order()).fields(child))
+            .limit(DSL.inline(include.limit() + 1L));
     return new RowLayout.Many(
         RowLayout.key(include.name()),
         RowLayout.key(include.name() + "Truncated"),
         cell(DSL.field("array({0})", rows)),
-        resource.maxLimit(),
+        include.limit(),
         layout);
   }
 }

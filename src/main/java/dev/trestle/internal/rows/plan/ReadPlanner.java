@@ -4,6 +4,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan.Mark;
 import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongFunction;
 import org.jooq.Field;
+import org.jooq.QueryPart;
 import org.jooq.Record;
 import org.jooq.Record1;
 import org.jooq.Select;
@@ -34,6 +36,8 @@ final class ReadPlanner {
 
   Plan rows(Shape.Rows shape) {
     Selection selection = shape.selection();
+    Optional<QueryPart> origin =
+        Optional.ofNullable(shape.origin()).map(rows -> origin(rows, selection.resource()));
     Source source = draft.source(selection.resource());
     Sorting sorting = new Sorting(conditions, shape.order());
     // The page is cut first, so that includes are fetched for its rows alone.
@@ -43,25 +47,23 @@ final class ReadPlanner {
             : Optional.empty();
     LongFunction<Select<Record>> cut =
         ofMember.isPresent() ? ofMember.get()::rows : new PageCut(conditions, shape)::rows;
-    Table<?> page = cut.apply(shape.limit() + 1L).asTable(source.alias());
+    Select<Record> page = cut.apply(shape.limit() + 1L);
+    boolean anchored = origin.isPresent() && !shape.streamed();
     Projection projection =
         project(
-            page,
+            anchored ? anchored(page, source) : page.asTable(source.alias()),
             selection,
             shape.streamed() ? 0 : selection.resource().maxLimit(),
             top -> cut.apply(shape.limit()).asTable(top.alias()));
     RowLayout layout = projection.layout(source, selection);
-    List<Integer> cursor =
-        !shape.order().unique()
-            ? List.of()
-            : shape.order().terms().stream()
-                .map(
-                    term ->
-                        projection.cell(
-                            term.field().type().is("bytea")
-                                ? DSL.field("{0}::text", sorting.value(source, term))
-                                : sorting.value(source, term)))
-                .toList();
+    List<Integer> cursor = cursor(sorting, source, projection);
+    if (anchored) {
+      marks.put(
+          Mark.PRESENT,
+          projection.cell(
+              DSL.field(
+                  "{0} and \"trestle all\".n >= 0", DSL.name(source.alias(), "trestle present"))));
+    }
     if (shape.counted()) {
       marks.put(
           Mark.TOTAL,
@@ -74,16 +76,60 @@ final class ReadPlanner {
     }
     Select<?> rows =
         DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source));
-    Sql sql = draft.render(ofMember.map(pages -> pages.whole(rows)).orElse(rows));
+    QueryPart statement =
+        origin
+            .<QueryPart>map(
+                first ->
+                    DSL.sql(
+                        "with {0} as materialized ({1}) {2}",
+                        DSL.name(ApiResource.RESULT), first, rows))
+            .or(() -> ofMember.map(pages -> pages.whole(rows)))
+            .orElse(rows);
     return new Plan(
-        sql,
+        draft.render(statement),
         projection.cells().size(),
-        layout,
+        anchored && shape.origin() instanceof Origin.Groups ? GroupPlanner.nested(layout) : layout,
         Plan.NO_LAYOUT,
         Map.of(),
         marks,
         cursor,
         Plan.Verdicts.NONE);
+  }
+
+  private static List<Integer> cursor(Sorting sorting, Source source, Projection projection) {
+    return !sorting.order().unique()
+        ? List.of()
+        : sorting.order().terms().stream()
+            .map(
+                term ->
+                    projection.cell(
+                        term.field().type().is("bytea")
+                            ? DSL.field("{0}::text", sorting.value(source, term))
+                            : sorting.value(source, term)))
+            .toList();
+  }
+
+  private QueryPart origin(Origin origin, ApiResource result) {
+    if (origin instanceof Origin.Groups groups) {
+      return new GroupPlanner(conditions, groups).rows(result);
+    }
+    CallPlanner calls = new CallPlanner(conditions);
+    return origin instanceof Origin.Call call
+        ? calls.rows(call)
+        : calls.rows((Origin.Returned) origin);
+  }
+
+  /**
+   * A function must run exactly once. So the statement counts its rows whatever the filter is, and
+   * gives a row for an empty page too.
+   */
+  private static Table<?> anchored(Select<Record> page, Source as) {
+    return DSL.table("(select count(*) as n from {0})", DSL.name(ApiResource.RESULT))
+        .as("trestle all")
+        .leftJoin(
+            DSL.table("(select *, true as \"trestle present\" from ({0}) as page)", page)
+                .as(as.alias()))
+        .on(DSL.trueCondition());
   }
 
   Plan count(Shape.Count shape) {

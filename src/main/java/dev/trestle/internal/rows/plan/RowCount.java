@@ -1,7 +1,5 @@
 package dev.trestle.internal.rows.plan;
 
-import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.query.Order;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.function.Function;
 import org.jooq.Record1;
@@ -29,17 +27,15 @@ record RowCount(Conditions conditions, int limit) {
       Table<?> rows, Source source, Selection selection) {
     Select<Record1<Integer>> family = DSL.selectOne();
     for (Selection.Include include : selection.includes()) {
-      ApiResource resource = include.relation().target();
+
       Source inner = conditions.draft().source(include.relation().last());
-      Source child = conditions.draft().source(resource);
+      Source child = conditions.draft().source(include.relation().last());
       Table<?> children =
           DSL.select(inner.columns())
               .from(inner.table())
-              .where(conditions.related(source, include.relation(), inner))
-              .orderBy(
-                  new Sorting(conditions, Order.standard(resource, conditions.audience()))
-                      .fields(inner))
-              .limit(DSL.inline(resource.maxLimit()))
+              .where(conditions.included(source, include, inner))
+              .orderBy(new Sorting(conditions, include.order()).fields(inner))
+              .limit(DSL.inline(include.limit()))
               .asTable(child.alias());
       family = family.unionAll(withDescendants(children, child, include.selection()));
     }

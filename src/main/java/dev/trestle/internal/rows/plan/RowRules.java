@@ -103,7 +103,7 @@ final class RowRules {
 
   private static boolean meet(Relation up, Relation down) {
     List<ApiField> key = up.first().toFields();
-    return up.kind() == Relation.Kind.PARENT
+    return up.isEnforced()
         && down.links().size() == 1
         && !down.first().toParent()
         && key.equals(down.first().fromFields())

@@ -7,9 +7,11 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Order;
+import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * All that a statement depends on. No shape holds a value of a request but a page's size, so each
@@ -33,7 +35,8 @@ public sealed interface Shape {
       int limit,
       int skipSlot,
       boolean counted,
-      boolean streamed)
+      boolean streamed,
+      @Nullable Origin origin)
       implements Shape {
     public static Rows of(Audience audience, ListQuery query, boolean counted, boolean streamed) {
       Page page = query.page();
@@ -46,9 +49,16 @@ public sealed interface Shape {
           page.limit(),
           page.skip() > 0 ? page.slot() : Filter.NO_SLOT,
           counted,
-          streamed);
+          streamed,
+          query.origin());
     }
   }
+
+  /**
+   * A call whose result is no list: of a procedure, of a function with none, or for all a
+   * function's rows as one array.
+   */
+  record Invoke(Audience audience, Origin.Call call) implements Shape {}
 
   /** How many rows match, counted or as the planner guesses. */
   record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)

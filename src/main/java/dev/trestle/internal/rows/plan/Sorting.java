@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.SortField;
@@ -17,8 +18,12 @@ import org.jooq.impl.DSL;
 /** An order as SQL, and the rows that follow a place in it. Nulls sort as the largest values. */
 record Sorting(Conditions conditions, Order order) {
   List<SortField<Object>> fields(Source source) {
-    return order.terms().stream()
-        .map(term -> term.descending() ? value(source, term).desc() : value(source, term).asc())
+    return Stream.concat(
+            order.terms().stream()
+                .map(
+                    term ->
+                        term.descending() ? value(source, term).desc() : value(source, term).asc()),
+            source.place().map(Field::asc))
         .toList();
   }
 

@@ -6,6 +6,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableName;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.Name;
@@ -15,12 +16,34 @@ import org.jooq.impl.DSL;
 
 /**
  * A resource under an alias in one statement. Every column is qualified, so no name can collide.
- *
- * @param only whether the rows of tables that inherit from it are left out
  */
-public record Source(ApiResource resource, String alias, boolean only, Audience audience) {
+record Source(ApiResource resource, String alias, Part part, SqlDraft draft) {
+  /** The column that numbers a function's rows. */
+  static final String PLACE = "trestle place";
+
+  /** Which rows it stands for. */
+  enum Part {
+    ALL,
+    /** Not those of the tables that inherit from it. */
+    OWN_ROWS,
+    /** Those that a function has returned. */
+    RETURNED
+  }
+
+  Audience audience() {
+    return draft.audience();
+  }
+
   Table<?> table() {
-    return (only ? DSL.table("only {0}", name()) : DSL.table(name())).as(alias);
+    return (part == Part.OWN_ROWS
+            ? DSL.table("only {0}", name())
+            : DSL.table(part == Part.RETURNED ? DSL.name(ApiResource.RESULT) : name()))
+        .as(alias);
+  }
+
+  /** A function's own order of its rows. */
+  Stream<Field<Object>> place() {
+    return part == Part.RETURNED ? Stream.of(DSL.field(DSL.name(alias, PLACE))) : Stream.empty();
   }
 
   /** One of {@code < <= = >= >}, as the field's type means it. */
@@ -37,7 +60,25 @@ public record Source(ApiResource resource, String alias, boolean only, Audience 
   }
 
   Field<Object> column(ApiField field) {
+    if (field.derivation() instanceof ApiField.Derivation.Count count) {
+      return draft.count(this, count.relation());
+    }
+    if (field.derivation() instanceof ApiField.Derivation.Computed computed) {
+      draft.callsComputedField();
+      return DSL.field("{0}({1})", SqlDraft.verbatim(computed.function().sql()), row());
+    }
     return DSL.field(DSL.name(alias, field.column().name()));
+  }
+
+  /** The row as a value of its table's type, which the alias of a subquery is not. */
+  QueryPart row() {
+    return DSL.sql(
+        "row({0})::{1}",
+        DSL.list(
+            resource.fields().stream()
+                .map(field -> field.isSelectableBy(audience()) ? column(field) : DSL.field("null"))
+                .toList()),
+        name());
   }
 
   /**
@@ -64,9 +105,11 @@ public record Source(ApiResource resource, String alias, boolean only, Audience 
 
   /** Every column that the statement's role may read. */
   List<Field<Object>> columns() {
-    return resource.fields().stream()
-        .filter(field -> field.isSelectableBy(audience))
-        .map(this::column)
+    return Stream.concat(
+            resource.fields().stream()
+                .filter(field -> field.isSelectableBy(audience()))
+                .map(this::column),
+            place())
         .toList();
   }
 }

@@ -15,13 +15,27 @@ import org.jspecify.annotations.Nullable;
  *
  * @param fingerprint the same on every node that has the same text, rules and kind of caller
  * @param role the database role under which it runs, if not the connection's
+ * @param calls what it does with the project's functions
  */
 public record Sql(
     String text,
     List<Bind> binds,
     List<TableInfo> tables,
     String fingerprint,
-    @Nullable String role) {
+    @Nullable String role,
+    Calls calls) {
+  /** A function gets the caller's claims, and may read any table. */
+  public enum Calls {
+    NONE,
+    READ_ONLY,
+    ANY
+  }
+
+  /** Whether it may depend on the caller's claims, and on tables that it does not name. */
+  public boolean isOpaque() {
+    return role != null || calls != Calls.NONE;
+  }
+
   private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
 
   /**
@@ -39,6 +53,8 @@ public record Sql(
     for (Bind bind : binds) {
       if (bind instanceof Bind.Slot slot) {
         values.add(operands.value(slot.slot()));
+      } else if (bind instanceof Bind.Included slot) {
+        values.add(operands.included().value(slot.slot()));
       } else {
         values.add(
             bind instanceof Bind.Constant constant
@@ -57,7 +73,7 @@ public record Sql(
         values.add(own.value().text(caller));
       }
     }
-    if (role != null) {
+    if (isOpaque()) {
       values.add(caller.claimsAs(role));
     }
     return values;

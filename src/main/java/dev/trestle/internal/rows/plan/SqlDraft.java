@@ -2,13 +2,17 @@ package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -16,6 +20,7 @@ import org.jooq.SQLDialect;
 import org.jooq.conf.ParamCastMode;
 import org.jooq.conf.Settings;
 import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /** One statement while it is built: its aliases and its parameters. */
 final class SqlDraft {
@@ -30,6 +35,12 @@ final class SqlDraft {
   private final Set<ApiResource> resources = new LinkedHashSet<>();
   private final Audience audience;
   private final ServerTraits server;
+  private final Map<List<Object>, Field<Object>> counts = new HashMap<>();
+  private BiFunction<Source, Relation, Field<Object>> counter =
+      (source, relation) -> DSL.field("null");
+  private @Nullable ApiResource returned;
+  private @Nullable String role;
+  private Sql.Calls calls = Sql.Calls.NONE;
   private int aliases;
 
   SqlDraft(Audience audience, ServerTraits server) {
@@ -53,12 +64,48 @@ final class SqlDraft {
   Source source(Relation.Link link) {
     resources.add(link.to());
     return new Source(
-        link.to(), alias(), link.toParent() && link.to().table().hasHeirs(), audience);
+        link.to(),
+        alias(),
+        link.toParent() && link.to().table().hasHeirs() ? Source.Part.OWN_ROWS : Source.Part.ALL,
+        this);
   }
 
   Source source(ApiResource resource) {
     resources.add(resource);
-    return new Source(resource, alias(), false, audience);
+    return new Source(
+        resource,
+        alias(),
+        resource.equals(returned) ? Source.Part.RETURNED : Source.Part.ALL,
+        this);
+  }
+
+  Audience audience() {
+    return audience;
+  }
+
+  /**
+   * The statement calls a function. From here on, the function's rows stand in the place of its
+   * resource's table.
+   */
+  void listResultOf(ApiFunction function, boolean readOnly) {
+    returned = function.result();
+    role = function.roleOf(audience);
+    calls = readOnly ? Sql.Calls.READ_ONLY : Sql.Calls.ANY;
+  }
+
+  void callsComputedField() {
+    calls = calls == Sql.Calls.NONE ? Sql.Calls.ANY : calls;
+  }
+
+  /** Only the caller's conditions know which related rows count. */
+  void countWith(BiFunction<Source, Relation, Field<Object>> how) {
+    counter = how;
+  }
+
+  /** The same expression each time, so that a select list has it once. */
+  Field<Object> count(Source source, Relation relation) {
+    return counts.computeIfAbsent(
+        List.of(source.alias(), relation), unused -> counter.apply(source, relation));
   }
 
   String alias() {
@@ -90,6 +137,7 @@ final class SqlDraft {
         order,
         resources.stream().map(ApiResource::table).toList(),
         Digests.brief(Digests.of(meaning)),
-        resources.iterator().next().databaseGrants().roleOf(audience));
+        returned == null ? resources.iterator().next().databaseGrants().roleOf(audience) : role,
+        calls);
   }
 }

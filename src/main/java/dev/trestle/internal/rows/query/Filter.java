@@ -29,6 +29,8 @@ public sealed interface Filter {
     LIKE_BEYOND_ASCII,
     /** The capital has two small forms, so small letters cannot be compared. */
     LIKE_WITH_SIGMA,
+    /** Takes a regular expression, and ignores case. */
+    STARTS_WORD,
     HOLDS,
     IS_NULL;
 

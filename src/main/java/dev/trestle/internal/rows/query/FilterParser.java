@@ -19,8 +19,6 @@ import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads the JSON filter, the shorthand and the search of one request. */
 public final class FilterParser {
   private static final JsonReader JSON = new JsonReader(200, Long.MAX_VALUE);
-  private static final Pattern SEARCH_TERM = Pattern.compile("-?\"[^\"]*+\"|\\S++");
+  static final String SEARCH_MODE = "qMode";
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
 
   private static final List<String> QUANTIFIERS = List.of("$some", "$none", "$every");
@@ -56,14 +54,19 @@ public final class FilterParser {
 
   /** Joins {@code filter}, {@code q} and every parameter that is not among the reserved. */
   public Filter parse(QueryString query, Collection<String> reserved, Validation at) {
+    // A column of this name was a filter before there were modes.
+    String mode = resource.field(SEARCH_MODE) == null ? query.single(SEARCH_MODE) : null;
+    if (mode != null && !mode.equals("words")) {
+      at.at(SEARCH_MODE).reject("not_allowed", "must be words, or left out");
+    }
     List<Filter> parts = new ArrayList<>();
     for (QueryString.Parameter parameter : query.parameters()) {
       String name = parameter.name();
       if (name.equals("filter")) {
         parts.add(json(parameter.value(), at.at(name)));
       } else if (name.equals("q")) {
-        parts.add(search(parameter.value(), at.at(name)));
-      } else if (!reserved.contains(name)) {
+        parts.add(search(parameter.value(), mode != null, at.at(name)));
+      } else if (!reserved.contains(name) && !(mode != null && name.equals(SEARCH_MODE))) {
         parts.add(shorthand(name, parameter.value(), reserved, at));
       }
     }
@@ -74,7 +77,7 @@ public final class FilterParser {
     return object(filter, new Level(resource, 0, 0), at);
   }
 
-  private Filter json(String text, Validation at) {
+  Filter json(String text, Validation at) {
     JsonNode filter;
     try {
       filter = JSON.read(text.getBytes(UTF_8));
@@ -230,7 +233,10 @@ public final class FilterParser {
         vocabulary.resolve(
             level.resource,
             name,
-            field -> field.isOpenTo(audience) && (field.uses().filterable() || audience.isSystem()),
+            field ->
+                field.isOpenTo(audience)
+                    && (field.uses().filterable() || audience.isSystem())
+                    && (field.derivation() == null || !operands.areOfRule()),
             otherNames,
             at);
     if (path != null && level.steps + path.steps().size() > vocabulary.limits().includeDepth()) {
@@ -302,7 +308,7 @@ public final class FilterParser {
     return filter instanceof Filter.Test test && test.comparison() == Filter.Comparison.IS_NULL;
   }
 
-  private Filter search(String words, Validation at) {
+  private Filter search(String words, boolean byWord, Validation at) {
     count(at);
     try {
       Codecs.storable(words);
@@ -312,41 +318,16 @@ public final class FilterParser {
     if (words.isBlank()) {
       return Filter.EVERYTHING;
     }
-    List<ApiField> open =
-        resource.fields().stream().filter(field -> field.isOpenTo(vocabulary.audience())).toList();
-    List<ApiField> vectors = open.stream().filter(field -> field.type().is("tsvector")).toList();
-    int slot =
-        operands.add(
-            vectors.isEmpty() ? "%" + Operators.escapeLike(words) + "%" : words, at.path());
-    operands.add(vectors.isEmpty() ? null : unwanted(words), at.path());
-    List<Filter> parts =
-        vectors.isEmpty()
-            ? open.stream()
-                .filter(field -> field.type().isText())
-                .<Filter>map(
-                    field ->
-                        new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.like(words), slot))
-                .toList()
-            : vectors.stream().<Filter>map(vector -> new Filter.Words(vector, slot)).toList();
-    if (parts.isEmpty()) {
-      at.reject("not_searchable", resource + " has no text to search. Filter by a field instead.");
+    TextSearch search = new TextSearch(resource, vocabulary.audience(), operands);
+    if (!byWord) {
+      return search.anywhere(words, at);
     }
-    return new Filter.Any(parts);
-  }
-
-  /**
-   * The words and phrases after a minus, as a search of their own. Beside an "or", none is ruled
-   * out for sure.
-   */
-  private static String unwanted(String words) {
-    List<String> terms =
-        SEARCH_TERM.matcher(words).results().map(java.util.regex.MatchResult::group).toList();
-    return terms.stream().anyMatch("or"::equalsIgnoreCase)
-        ? ""
-        : terms.stream()
-            .filter(term -> term.matches("(?s)-[^-].*"))
-            .map(term -> term.substring(1))
-            .collect(Collectors.joining(" or "));
+    List<Filter> parts = new ArrayList<>();
+    for (String word : words.strip().split("(?U)\\s+", -1)) {
+      count(at);
+      parts.add(search.word(word, at));
+    }
+    return Filter.all(parts);
   }
 
   private void count(Validation at) {

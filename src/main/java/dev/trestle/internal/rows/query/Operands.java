@@ -14,6 +14,8 @@ public final class Operands {
 
   private final @Nullable Map<Integer, CallerOperand> callers;
 
+  private @Nullable Operands included;
+
   public Operands() {
     this(null);
   }
@@ -49,8 +51,19 @@ public final class Operands {
     return values.size() - 1;
   }
 
+  /** These, together with the values of a selection's includes. */
+  public Operands with(Selection selection) {
+    included = selection.operands();
+    return this;
+  }
+
+  public Operands included() {
+    return Objects.requireNonNull(included);
+  }
+
   public Operands copy() {
     Operands copy = new Operands();
+    copy.included = included;
     copy.addAll(this);
     return copy;
   }

@@ -30,12 +30,12 @@ public record Order(List<SortTerm> terms, boolean unique) {
   }
 
   static Order parse(
-      ApiResource resource, @Nullable String sort, VisibleNames vocabulary, Validation query) {
+      ApiResource resource, @Nullable String sort, VisibleNames vocabulary, Validation at) {
     Audience audience = vocabulary.audience();
     if (sort == null) {
       return standard(resource, audience);
     }
-    Validation at = query.at("sort");
+
     List<SortTerm> terms = new ArrayList<>();
     for (String written : sort.split(",", -1)) {
       String term = written.strip();

@@ -113,7 +113,18 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
         audience.isSystem() && resource.column(name) != null
             ? resource.column(name)
             : resource.field(name);
+    field = field == null ? derived(resource, name) : field;
     return field != null && usable.test(field) ? field : null;
+  }
+
+  /** A count is no more open than its relation. */
+  private @Nullable ApiField derived(ApiResource resource, String name) {
+    ApiField field = resource.derived().named(name);
+    boolean closed =
+        field != null
+            && field.derivation() instanceof ApiField.Derivation.Count
+            && relation(resource, name.substring(0, name.lastIndexOf(':'))) == null;
+    return closed ? null : field;
   }
 
   private static @Nullable FieldPath inside(
@@ -152,6 +163,9 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
               .filter(usable)
               .forEach(
                   field -> known.add(audience.isSystem() ? field.column().name() : field.name()));
+          resource.derived().computed().stream()
+              .filter(usable)
+              .forEach(field -> known.add(field.name()));
           known.addAll(relationNames(resource));
           return Names.shown(name)
               + " is not a name that "

@@ -55,6 +55,11 @@ public record ResourceYaml(ResourceSpec spec) {
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
     readers.put("cache", value -> spec.cache = value.as(Setting::duration));
     readers.put("access", this::access);
+    readers.put("aggregate", value -> spec.aggregate = value.flag());
+    readers.put("computed", value -> spec.computed.addAll(value.mentions()));
+    readers.put(
+        "references",
+        value -> value.forEach((column, target) -> spec.references.put(column, target.mention())));
     readers.put("fields", value -> value.forEach(this::field));
     resource.read(readers);
   }
@@ -101,7 +106,7 @@ public record ResourceYaml(ResourceSpec spec) {
     }
   }
 
-  private static List<Grant> grants(Yaml list) {
+  static List<Grant> grants(Yaml list) {
     return list.items().stream().map(ResourceYaml::grant).toList();
   }
 

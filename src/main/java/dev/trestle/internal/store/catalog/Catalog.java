@@ -11,9 +11,17 @@ import java.util.List;
 import java.util.Map;
 
 /** The tables of some schemas, read in a few queries however many there are. */
-public record Catalog(Map<TableName, TableInfo> tables, ServerTraits server, DatabaseRoles roles) {
-  /** What to read: whole schemas, single tables of others, and the rights of callers' roles. */
-  public record Scope(List<String> schemas, List<TableName> tables, List<String> roles) {}
+public record Catalog(
+    Map<TableName, TableInfo> tables,
+    ServerTraits server,
+    DatabaseRoles roles,
+    List<Routine> routines) {
+  /**
+   * What to read: whole schemas, single tables of others, the rights of callers' roles, and perhaps
+   * functions.
+   */
+  public record Scope(
+      List<String> schemas, List<TableName> tables, List<String> roles, boolean routines) {}
 
   /**
    * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these

@@ -61,7 +61,15 @@ final class CatalogReader {
     drafts.values().stream()
         .filter(table -> table.served)
         .forEach(table -> tables.put(table.name, table.finish(drafts)));
-    return new Catalog(Collections.unmodifiableMap(tables), server(), roles(scope.roles()));
+    List<Routine> routines = new ArrayList<>();
+    if (scope.routines()) {
+      query(
+          "routines",
+          List.of(scope.roles(), scope.schemas()),
+          row -> routines.add(Routine.read(row, types)));
+    }
+    return new Catalog(
+        Collections.unmodifiableMap(tables), server(), roles(scope.roles()), routines);
   }
 
   private DatabaseRoles roles(List<String> names) throws SQLException {

@@ -92,6 +92,10 @@ public record PgType(
     return is("json", "jsonb");
   }
 
+  public boolean isNumber() {
+    return isInteger() || is("numeric", "float4", "float8");
+  }
+
   public boolean isInteger() {
     return is("int2", "int4", "int8");
   }

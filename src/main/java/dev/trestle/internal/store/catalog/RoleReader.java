@@ -15,11 +15,11 @@ final class RoleReader {
       Pattern.compile(
           "(?i)request\\.jwt|\\bcurrent_(user|role)\\b|current_setting\\s*\\(\\s*'role'");
 
-  private record Routine(String signature, Pattern call, String source, boolean immutable) {}
+  private record Body(String signature, Pattern call, String source, boolean immutable) {}
 
   private final Map<String, DatabaseRoles.Role> roles = new HashMap<>();
   private final Map<TableName, Map<String, DatabaseRoles.Privileges>> privileges = new HashMap<>();
-  private final List<Routine> functions = new ArrayList<>();
+  private final List<Body> functions = new ArrayList<>();
 
   void addRole(ResultSet row) throws SQLException {
     roles.put(
@@ -49,7 +49,7 @@ final class RoleReader {
             + Pattern.quote(row.getString("proname"))
             + "\"?\\s*\\(";
     functions.add(
-        new Routine(
+        new Body(
             row.getString("signature"),
             Pattern.compile(call),
             row.getString("source"),
@@ -62,18 +62,17 @@ final class RoleReader {
 
   /** A function also reads the caller if it calls one that does. */
   private List<String> folded() {
-    List<Routine> reading =
+    List<Body> reading =
         new ArrayList<>(
             functions.stream().filter(one -> READS_CALLER.matcher(one.source).find()).toList());
-    List<Routine> others = new ArrayList<>(functions);
+    List<Body> others = new ArrayList<>(functions);
     others.removeAll(reading);
     for (int i = 0; i < reading.size(); i++) {
       Pattern call = reading.get(i).call;
-      List<Routine> callers =
-          others.stream().filter(one -> call.matcher(one.source).find()).toList();
+      List<Body> callers = others.stream().filter(one -> call.matcher(one.source).find()).toList();
       reading.addAll(callers);
       others.removeAll(callers);
     }
-    return reading.stream().filter(Routine::immutable).map(Routine::signature).toList();
+    return reading.stream().filter(Body::immutable).map(Body::signature).toList();
   }
 }

@@ -1,25 +1,45 @@
 package dev.trestle.internal.store.pool;
 
-/**
- * The database role and the claims under which one statement runs. Both are local to its
- * transaction, and are put back after it in a longer one. Neither statement returns a row.
- */
-public record CallerRole(String name, String claims) {
-  static final String LEAVE =
-      "select where pg_catalog.set_config('role', null, true) || pg_catalog.set_config('request.jwt.claims', null, true) is null";
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
+/**
+ * What one statement knows of its caller. All of it is local to the transaction, and is put back
+ * after the statement in a longer one. None of this SQL returns a row.
+ *
+ * @param name the database role, if it is not the connection's
+ */
+public record CallerRole(@Nullable String name, String claims, boolean readOnly) {
   /**
    * The name is part of the text, so each role keeps plans of its own. The claims are its
    * parameter.
    */
-  String enter() {
-    return "select where pg_catalog.set_config('role', E'"
-        + name.replace("\\", "\\\\").replace("'", "''")
-        + "', true) || pg_catalog.set_config('request.jwt.claims', ?, true) is null";
+  List<String> enter(boolean inLongerTransaction) {
+    String set =
+        set(name == null ? "" : "E'" + name.replace("\\", "\\\\").replace("'", "''") + "'", "?");
+    if (!readOnly) {
+      return List.of(set);
+    }
+    return inLongerTransaction
+        ? List.of("savepoint trestle_read", "set transaction read only", set)
+        : List.of("set transaction read only", set);
+  }
+
+  /** Only a rollback lets a transaction write again. */
+  String leave() {
+    return readOnly ? "rollback to trestle_read; release trestle_read" : set("null", "null");
+  }
+
+  private String set(String role, String value) {
+    return "select where "
+        + (name == null ? "" : "pg_catalog.set_config('role', " + role + ", true) || ")
+        + "pg_catalog.set_config('request.jwt.claims', "
+        + value
+        + ", true) is null";
   }
 
   @Override
   public String toString() {
-    return name;
+    return String.valueOf(name);
   }
 }

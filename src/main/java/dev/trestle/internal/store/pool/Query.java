@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.http.Problem;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -52,7 +53,7 @@ public record Query(
                 + "; "
                 + text
                 + "\n; "
-                + (wrapped ? "commit" : CallerRole.LEAVE);
+                + (wrapped || role == null ? "commit" : role.leave());
     try (PreparedStatement statement = connection.prepareStatement(whole)) {
       int index = first.bind(statement);
       if (role != null) {
@@ -66,6 +67,13 @@ public record Query(
         statement.getMoreResults();
       }
       return outcome.run(statement);
+    } catch (SQLException e) {
+      // The pool would take it for a server that has turned read-only.
+      if (role != null && role.readOnly() && "25006".equals(e.getSQLState())) {
+        throw Problem.of(405, "method_not_allowed", "This function writes, so call it with POST.")
+            .header("Allow", "POST");
+      }
+      throw e;
     } finally {
       if (wrapped) {
         endFailedTransaction(connection);
@@ -80,7 +88,7 @@ public record Query(
       before.addAll(preamble);
     }
     if (role != null) {
-      before.add(role.enter());
+      before.addAll(role.enter(!wrapped));
     }
     return before;
   }

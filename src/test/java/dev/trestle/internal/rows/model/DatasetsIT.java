@@ -1,6 +1,12 @@
 package dev.trestle.internal.rows.model;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.allPages;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.faults;
+import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.names;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -10,6 +16,7 @@ import com.networknt.schema.SpecificationVersion;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestServer;
 import java.util.HashMap;
@@ -69,6 +76,70 @@ class DatasetsIT {
     JsonNode found = server(dataset).client().get("/api/" + path).expect(200).json().at(pointer);
     assertThat(found.isArray() ? Integer.toString(found.size()) : found.asText())
         .isEqualTo(expected);
+  }
+
+  @Test
+  void pagilasFunctionsWorkAndItsViewsHaveRelations() {
+    String yaml =
+        "migrations: "
+            + System.getenv("DATASETS_DIR")
+            + "/pagila/db/migrations\nfunctions: {film_in_stock: {}, inventory_in_stock: {}, rewards_report: {}, last_day: {}}";
+    try (TestServer server =
+        TestServer.builder()
+            .setting(
+                "BASE_DIR", Projects.write(Projects.temporary(), "db/api.yaml", yaml).toString())
+            .start()) {
+      TestClient client = server.client();
+      assertThat(column(client.get("/rpc/film_in_stock?pFilmId=1&pStoreId=1"), "pFilmCount"))
+          .containsExactly("1", "2", "3", "4");
+      assertThat(client.get("/rpc/inventory_in_stock?pInventoryId=6").json())
+          .isEqualTo(json("{'data':false}"));
+      assertThat(client.get("/rpc/last_day?arg1=2024-02-10T00:00:00Z").json())
+          .isEqualTo(json("{'data':'2024-02-29'}"));
+
+      // It reports on the month three months ago, and makes a temporary table.
+      server
+          .sql()
+          .execute(
+              "create table payment_now partition of payment default; insert into payment (customer_id, staff_id, rental_id, amount, payment_date)"
+                  + " select 7, 1, 1, 9, date_trunc('month', now() - interval '3 months') + interval '2 days' from generate_series(1, 3)");
+      client
+          .get("/rpc/rewards_report?minMonthlyPurchases=2&minDollarAmountPurchased=1")
+          .expect(405);
+      assertThat(
+              client
+                  .post(
+                      "/rpc/rewards_report?fields=customerId,store.storeId",
+                      body("{'minMonthlyPurchases':2,'minDollarAmountPurchased':1}"))
+                  .expect(200)
+                  .json()
+                  .get("data"))
+          .isEqualTo(json("[{'customerId':7,'store':{'storeId':1}}]"));
+
+      assertThat(
+              client
+                  .get("/api/film_list?fid=1&fields=actor:count")
+                  .expect(200)
+                  .json()
+                  .at("/data/0/actorCount")
+                  .asInt())
+          .isEqualTo(10);
+      assertThat(
+              client
+                  .get("/api/customer_list?id=1&fields=store.storeId,rental:count")
+                  .expect(200)
+                  .json()
+                  .get("data"))
+          .isEqualTo(json("[{'rentalCount':32,'store':{'storeId':1}}]"));
+      assertThat(
+              client
+                  .get("/api/actor_info?actorId=1&fields=film:count")
+                  .expect(200)
+                  .json()
+                  .at("/data/0/filmCount")
+                  .asInt())
+          .isEqualTo(19);
+    }
   }
 
   @Test

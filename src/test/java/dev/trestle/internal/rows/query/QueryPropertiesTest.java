@@ -1,6 +1,10 @@
 package dev.trestle.internal.rows.query;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.allPages;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -40,8 +44,11 @@ class QueryPropertiesTest {
       create table items (id int primary key, n int, t text, parent_id int references parents, doc jsonb, tags text[], at timestamptz, ip inet, span interval, price numeric(4, 1));
       insert into parents values (1, 1), (2, 2), (3, null);
       insert into items select g, nullif(g % 5, 0), (array['a', 'A', 'ab', 'b%', '_', 'ba'])[g % 7], nullif(g % 4, 0) from generate_series(1, 60) g;
-      """,
-              "")
+              create function pick(n int default 1, t text default '', doc jsonb default null, tags text[] default null,
+                at timestamptz default null, ip inet default null, span interval default null) returns setof items
+                language sql stable as 'table items';
+              """,
+              "functions: {pick: {}}")
           .keepData();
 
   private record Generated(JsonNode filter, Predicate<JsonNode> matches) {}
@@ -111,6 +118,9 @@ class QueryPropertiesTest {
             "parentId",
             "parent.items",
             "parent.n",
+            "at.year",
+            "parent.items:count",
+            "count",
             "",
             ".",
             "\0",
@@ -144,13 +154,74 @@ class QueryPropertiesTest {
             "'a,b'",
             "[{'n':1}]");
     Random random = new Random(5);
-    for (int i = 0; i < 2_500; i++) {
+    for (int i = 0; i < 5_000; i++) {
       String name = pick(random, names);
       String value = body(pick(random, values));
       String operator = pick(random, Operators.NAMES);
       String text = Percent.encode(value.replace("\"", ""));
       TestResponse answer =
-          switch (i % 5) {
+          switch (i % 10) {
+            case 5 ->
+                api.client()
+                    .get(
+                        "/aggregate/items?"
+                            + pick(random, GroupQueries.PARAMETERS)
+                            + "="
+                            + (random.nextBoolean() ? text : Percent.encode(name)));
+            case 6 ->
+                api.client()
+                    .get(
+                        "/aggregate/items?by="
+                            + Percent.encode(name)
+                            + "&having="
+                            + Percent.encode(
+                                "{"
+                                    + Json.text("by." + name)
+                                    + ":{\"$"
+                                    + operator
+                                    + "\":"
+                                    + value
+                                    + "}}"));
+            case 7 ->
+                random.nextBoolean()
+                    ? api.client().get("/rpc/pick?" + Percent.encode(name) + "=" + text)
+                    : api.client().post("/rpc/pick", "{" + Json.text(name) + ":" + value + "}");
+            case 8 ->
+                api.client()
+                    .get(
+                        "/api/parents?include=items&"
+                            + pick(
+                                random,
+                                List.of(
+                                    "items:sort",
+                                    "items:limit",
+                                    "items:filter",
+                                    "items:count." + operator,
+                                    ":limit",
+                                    "qMode=words&q"))
+                            + "="
+                            + pick(
+                                random,
+                                List.of(
+                                    text,
+                                    Percent.encode(name),
+                                    Percent.encode(
+                                        "{"
+                                            + Json.text(name)
+                                            + ":{\"$"
+                                            + operator
+                                            + "\":"
+                                            + value
+                                            + "}}"))));
+            case 9 ->
+                api.client()
+                    .post(
+                        "/batch",
+                        "{\"operations\":[{\"method\":\"PATCH\",\"path\":\"/api/items/1\",\"body\":{"
+                            + Json.text(name)
+                            + ":{\"$inc\":"
+                            + value
+                            + "}}},{\"method\":\"GET\",\"path\":\"/api/items/0\"}]}");
             case 0 ->
                 api.client()
                     .get("/api/items?" + Percent.encode(name + "." + operator) + "=" + text);

@@ -1,4 +1,4 @@
-package dev.trestle.internal.feature.crud;
+package dev.trestle.internal.feature.csv;
 
 import dev.trestle.internal.server.BodyReader;
 import java.util.List;

@@ -1,0 +1,88 @@
+package dev.trestle.internal.feature.crud;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.GroupTerm;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.store.catalog.PgType;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Describes the aggregates of one resource. */
+record AggregateDocs(ApiResource resource) {
+  OperationBuilder describe(Components components) {
+    String name = new RowSchemas(resource).name(components);
+    OperationBuilder operation =
+        new OperationBuilder(
+                components,
+                "aggregate" + name,
+                "Count, sum and group " + resource,
+                List.of(resource.name()))
+            .access(!resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied());
+    Stream.of(
+            "by",
+            "zone",
+            "sum",
+            "avg",
+            "min",
+            "max",
+            "distinct",
+            "having",
+            "sort",
+            "skip",
+            "page",
+            "format",
+            "q",
+            "filter")
+        .forEach(operation::shared);
+    ObjectNode page = JsonSchemas.objectOf("data", JsonSchemas.arrayOf(group()));
+    page.withArrayProperty("required").add("meta");
+    page.withObjectProperty("properties").set("meta", Components.ref("PageMeta"));
+    return new ListDocs(resource)
+        .limit(operation)
+        .response(200, "A page of groups.", page)
+        .problem(400, "A parameter is invalid.");
+  }
+
+  /** Each object may also hold paths through relations, and times that are cut. */
+  private ObjectNode group() {
+    ObjectNode group = JsonSchemas.objectOf("count", JsonSchemas.type("integer"));
+    for (GroupTerm.Kind kind : GroupTerm.Kind.values()) {
+      if (kind != GroupTerm.Kind.COUNT) {
+        ObjectNode object = JsonSchemas.type("object").put("additionalProperties", true);
+        resource.fields().stream()
+            .filter(field -> field.isOpenTo(Audience.ADMIN) && field.uses().filterable())
+            .forEach(
+                field ->
+                    kind.typeFor(field.type())
+                        .ifPresent(
+                            type ->
+                                object
+                                    .withObjectProperty("properties")
+                                    .set(field.name(), value(kind, field, type))));
+        group.withObjectProperty("properties").set(kind.word(), object);
+      }
+    }
+    return group;
+  }
+
+  /** A total is a string where big numbers are. */
+  private static JsonNode value(GroupTerm.Kind kind, ApiField field, PgType type) {
+    if (kind == GroupTerm.Kind.DISTINCT) {
+      return JsonSchemas.type("integer");
+    }
+    boolean total = type.isNumber() && (kind == GroupTerm.Kind.SUM || kind == GroupTerm.Kind.AVG);
+    return total
+        ? Json.object().set("type", Json.array().add("number").add("string").add("null"))
+        : JsonSchemas.nullable(field.codec().schema());
+  }
+}

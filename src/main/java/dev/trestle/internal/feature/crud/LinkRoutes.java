@@ -1,0 +1,99 @@
+package dev.trestle.internal.feature.crud;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.rows.engine.Creation;
+import dev.trestle.internal.rows.engine.RowInput;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Router;
+import dev.trestle.validation.ValidationException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** Links and unlinks a pair of rows, by writing the junction between them. */
+record LinkRoutes(ApiResource resource, Relation relation) {
+  Reply link(Rows rows, Exchange exchange) {
+    ApiResource junction = relation.first().to();
+    Creation creation =
+        Creation.of(rows, junction, pair(rows, exchange, Operation.CREATE), null, unused -> false);
+    RowInput input = rows.input(junction, Json.object(), RowInput.Mode.CREATE, creation.given());
+    try {
+      rows.database().undoable(() -> rows.create(junction, input));
+    } catch (Problem refusal) {
+      if (!WriteRoutes.isKeyTaken(junction, refusal)) {
+        throw refusal;
+      }
+    } catch (ValidationException faults) {
+      throw faults.violations().stream().allMatch(fault -> fault.code().equals("not_found"))
+          ? Problem.notFound("One of the two rows does not exist.")
+          : faults;
+    }
+    return Reply.empty(204);
+  }
+
+  Reply unlink(Rows rows, Exchange exchange) {
+    Map<ApiField, String> pair = pair(rows, exchange, Operation.DELETE);
+    Operands operands = new Operands();
+    rows.delete(
+        new Match(
+            relation.first().to(),
+            Filter.equalTo(List.copyOf(pair.keySet()), List.copyOf(pair.values()), operands),
+            operands),
+        null);
+    return Reply.empty(204);
+  }
+
+  /** The junction's values. */
+  private Map<ApiField, String> pair(Rows rows, Exchange exchange, Operation operation) {
+    relation.first().to().authorize(operation, exchange.audience());
+    if (!relation.isOpenTo(exchange.audience())) {
+      throw Router.nothingHere();
+    }
+    exchange.query().allowOnly(List.of());
+    if (new Preconditions(exchange).forWrite() != null
+        || (exchange.hasBody() && !exchange.body().equals(Json.object()))) {
+      throw Problems.malformed(
+          "A link takes no body and no condition. For those, write the row of "
+              + relation.first().to()
+              + " itself.");
+    }
+    Map<ApiField, String> values =
+        end(rows, relation.first(), RowKey.parse(resource, exchange.segment(0)));
+    end(rows, relation.reversed().first(), RowKey.parse(relation.target(), exchange.segment(1)))
+        .forEach(
+            (field, value) -> {
+              // Both foreign keys may hold one column, such as a tenant.
+              if (!Objects.requireNonNullElse(values.put(field, value), value).equals(value)) {
+                throw Problem.conflict(
+                    "The two rows differ in " + field + ", so they cannot be linked.");
+              }
+            });
+    return values;
+  }
+
+  /** A row is read only if the junction refers to more of it than its key. */
+  private static Map<ApiField, String> end(Rows rows, Relation.Link link, RowKey key) {
+    List<ApiField> parts = key.resource().key();
+    if (!parts.containsAll(link.fromFields())) {
+      return CreateRoutes.keyFor(link, rows.links(key, link.fromFields()));
+    }
+    Map<ApiField, String> values = new LinkedHashMap<>();
+    for (int i = 0; i < link.toFields().size(); i++) {
+      values.put(link.toFields().get(i), key.parts().get(parts.indexOf(link.fromFields().get(i))));
+    }
+    return values;
+  }
+}

@@ -1,0 +1,35 @@
+package dev.trestle.internal.feature.csv;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.server.Exchange;
+import java.util.Optional;
+
+/** Lists that are asked for as CSV. */
+public final class CsvReplies {
+  private static final QueryString.Parameter CSV = new QueryString.Parameter("format", "csv");
+
+  private CsvReplies() {}
+
+  /**
+   * The rest of the query, if CSV is wanted. Any other value of {@code format} is left to a column
+   * of that name.
+   */
+  public static Optional<QueryString> wanted(QueryString query, Exchange exchange) {
+    return query.parameters().contains(CSV)
+            || Accept.prefersCsv(exchange.header("Accept").orElse(""))
+        ? Optional.of(
+            new QueryString(
+                query.parameters().stream().filter(parameter -> !parameter.equals(CSV)).toList()))
+        : Optional.empty();
+  }
+
+  public static Reply of(Rows rows, ListQuery query) {
+    return Reply.download(
+        query.resource().name() + ".csv",
+        "text/csv; charset=utf-8",
+        new CsvExport(rows, query, done -> {}));
+  }
+}

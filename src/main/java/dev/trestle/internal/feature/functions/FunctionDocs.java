@@ -1,0 +1,124 @@
+package dev.trestle.internal.feature.functions;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiFunction;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.Examples;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Describes the routes of the functions of one name. */
+record FunctionDocs(List<ApiFunction> overloads) {
+  OperationBuilder get(Components components) {
+    Map<String, ApiField> arguments = new LinkedHashMap<>();
+    overloads.forEach(
+        one ->
+            one.arguments().forEach(argument -> arguments.putIfAbsent(argument.name(), argument)));
+    OperationBuilder operation = operation(components, "get", "Read from ", arguments.keySet());
+    arguments.forEach(
+        (name, argument) -> {
+          ObjectNode schema = RowSchemas.value(argument, true);
+          boolean json = argument.type().element() != null || argument.type().isJson();
+          operation.parameter(
+              Json.object()
+                  .put("name", name)
+                  .put("in", "query")
+                  .put("description", json ? "An argument, as JSON." : "An argument.")
+                  .put(
+                      "required",
+                      overloads.stream().allMatch(one -> one.requiredNames().contains(name)))
+                  .set("schema", json ? JsonSchemas.type("string") : schema));
+        });
+    return operation.problem(405, "The function writes, and takes only POST.");
+  }
+
+  OperationBuilder post(Components components) {
+    ObjectNode example = Json.object();
+    ApiFunction first = overloads.get(0);
+    first.arguments().stream()
+        .filter(argument -> first.requiredNames().contains(argument.name()))
+        .forEach(
+            argument ->
+                example.set(
+                    argument.name(),
+                    Examples.of(RowSchemas.value(argument, true), argument.name())));
+    return operation(components, "call", "Call ", Set.of())
+        .shared("idempotencyKey")
+        .body(either(overloads.stream().map(FunctionDocs::arguments).toList()), example);
+  }
+
+  private OperationBuilder operation(
+      Components components, String verb, String summary, Set<String> taken) {
+    ApiFunction first = overloads.get(0);
+    OperationBuilder operation =
+        new OperationBuilder(
+                components,
+                verb + Names.pascal(first.name()),
+                summary + first.name(),
+                List.of("functions"))
+            .description(first.routine().comment())
+            .access(overloads.stream().anyMatch(one -> one.admits(Audience.ANONYMOUS)))
+            .problem(400, "An argument is invalid, or the function refuses it.");
+    if (overloads.stream().anyMatch(one -> one.answer() == ApiFunction.Answer.ROWS)) {
+      Stream.of("skip", "page", "sort", "filter", "fields", "include")
+          .filter(name -> !taken.contains(name))
+          .forEach(operation::shared);
+      if (!taken.contains("limit")) {
+        new ListDocs(first.result()).limit(operation);
+      }
+    }
+    List<JsonNode> answers =
+        overloads.stream()
+            .filter(one -> one.answer() != ApiFunction.Answer.NOTHING)
+            .map(one -> answer(one, components))
+            .toList();
+    if (answers.size() < overloads.size()
+        || overloads.stream()
+            .anyMatch(
+                one ->
+                    one.mayWrite()
+                        && one.answer() == ApiFunction.Answer.ROW
+                        && one.returnsServedRows())) {
+      operation.response(204, "It has run, and has nothing to show.");
+    }
+    return answers.isEmpty() ? operation : operation.response(200, "Its result.", either(answers));
+  }
+
+  private static JsonNode arguments(ApiFunction function) {
+    ObjectNode schema = JsonSchemas.type("object");
+    function
+        .arguments()
+        .forEach(
+            argument ->
+                schema
+                    .withObjectProperty("properties")
+                    .set(argument.name(), JsonSchemas.nullable(RowSchemas.value(argument, true))));
+    function.requiredNames().forEach(name -> schema.withArrayProperty("required").add(name));
+    return schema;
+  }
+
+  private static JsonNode answer(ApiFunction function, Components components) {
+    RowSchemas schemas = new RowSchemas(function.result());
+    return function.answer() == ApiFunction.Answer.ROWS
+        ? schemas.page(components)
+        : schemas.row(components);
+  }
+
+  private static JsonNode either(List<JsonNode> schemas) {
+    return schemas.size() == 1
+        ? schemas.get(0)
+        : Json.object().set("anyOf", Json.array().addAll(schemas));
+  }
+}

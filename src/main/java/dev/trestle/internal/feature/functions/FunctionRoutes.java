@@ -1,0 +1,96 @@
+package dev.trestle.internal.feature.functions;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonBody;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.csv.CsvReplies;
+import dev.trestle.internal.rows.engine.Arguments;
+import dev.trestle.internal.rows.engine.FunctionCalls;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiFunction;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.openapi.OperationDoc;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+
+/** The routes of the functions of one name. */
+record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency idempotency) {
+  /** A custom route that replaces one of the two ends the other, which would be a way around it. */
+  Stream<Endpoint> endpoints(Set<String> custom) {
+    String path = "/rpc/" + Percent.encode(overloads.get(0).name());
+    if (custom.contains("GET " + path) || custom.contains("POST " + path)) {
+      return Stream.empty();
+    }
+    FunctionDocs docs = new FunctionDocs(overloads);
+    Endpoint post = endpoint("POST", path, this::post, docs::post);
+    return overloads.stream().allMatch(ApiFunction::isProcedure)
+        ? Stream.of(post)
+        : Stream.of(endpoint("GET", path, this::get, docs::get), post);
+  }
+
+  private Endpoint endpoint(
+      String method, String path, BiFunction<Rows, Exchange, Reply> handler, OperationDoc doc) {
+    return new Endpoint(
+        method,
+        path,
+        exchange -> {
+          Rows rows = store.as(exchange.caller(), exchange);
+          return rows.database().retrying(() -> handler.apply(rows, exchange));
+        },
+        doc);
+  }
+
+  private Reply get(Rows rows, Exchange exchange) {
+    FunctionCalls calls = rows.functions();
+    Arguments arguments = Arguments.of(calls.authorize(overloads), exchange.query());
+    ApiFunction function = arguments.function();
+    if (function.isProcedure()) {
+      throw Problem.of(
+              405, "method_not_allowed", function + " is a procedure, so call it with POST.")
+          .header("Allow", "POST");
+    }
+    QueryString rest = exchange.query().without(function.names());
+    Optional<QueryString> export =
+        function.answer() == ApiFunction.Answer.ROWS
+            ? CsvReplies.wanted(rest, exchange)
+            : Optional.empty();
+    return export.isPresent()
+        ? CsvReplies.of(rows, calls.reading(arguments, calls.wanted(function, export.get(), true)))
+        : reply(calls.call(arguments, calls.wanted(function, rest, false), true), function, false);
+  }
+
+  private Reply post(Rows rows, Exchange exchange) {
+    FunctionCalls calls = rows.functions();
+    Arguments arguments =
+        Arguments.of(
+            calls.authorize(overloads),
+            exchange.hasBody() ? exchange.body() : Json.object(),
+            rows.validation());
+    ApiFunction function = arguments.function();
+    if (CsvReplies.wanted(exchange.query(), exchange).isPresent()) {
+      throw Problems.malformed("Only a GET answers with CSV.");
+    }
+    ListQuery wanted = calls.wanted(function, exchange.query(), false);
+    return idempotency.once(
+        exchange, () -> reply(calls.call(arguments, wanted, false), function, function.mayWrite()));
+  }
+
+  /** A write stands, even if its caller may not see the row that it returns. */
+  private static Reply reply(Optional<JsonBody> answer, ApiFunction function, boolean wrote) {
+    if (answer.isEmpty() && !wrote && function.answer() != ApiFunction.Answer.NOTHING) {
+      throw Rows.notFound(function.result());
+    }
+    return answer.map(body -> Reply.json(200, body)).orElse(Reply.empty(204));
+  }
+}

@@ -1,0 +1,287 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.catalog.Routine;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/** Finds the functions that are served, as routes and as computed fields. */
+final class Functions {
+  private static final Pattern PSEUDO_TYPE =
+      Pattern.compile("any.*|_?record|_?cstring|internal|(event_)?trigger|\\w+_handler");
+
+  private final ApiSpec api;
+  private final Map<String, ApiResource> resources;
+  private final Map<String, List<Routine>> routines = new LinkedHashMap<>();
+  private final int maxLimit;
+
+  Functions(
+      ApiSpec api,
+      Map<String, ApiResource> resources,
+      Catalog catalog,
+      String firstSchema,
+      int maxLimit) {
+    this.api = api;
+    this.resources = resources;
+    this.maxLimit = maxLimit;
+    catalog
+        .routines()
+        .forEach(
+            routine ->
+                routines
+                    .computeIfAbsent(
+                        ApiModel.nameOf(routine.name(), firstSchema), name -> new ArrayList<>())
+                    .add(routine));
+  }
+
+  /** By name, with their overloads. */
+  Map<String, List<ApiFunction>> served() {
+    Map<String, List<ApiFunction>> served = new LinkedHashMap<>();
+    for (FunctionSpec spec : api.functions) {
+      List<Routine> overloads = named(spec.name());
+      for (Routine routine : overloads) {
+        obstacle(routine)
+            .ifPresent(
+                reason -> {
+                  throw spec.name()
+                      .fault(spec.name().name() + " cannot be served, since " + reason + ".");
+                });
+      }
+      served.put(spec.name().name(), overloads(spec, overloads));
+    }
+    DeclaredName granted = api.grantedFunctions;
+    if (granted != null && api.rowSecurity == null) {
+      throw granted.fault(
+          "functions: granted needs rowSecurity. Set that, or list the functions by name.");
+    }
+    routines.forEach(
+        (name, overloads) -> {
+          List<Routine> open =
+              overloads.stream()
+                  .filter(
+                      one ->
+                          !one.grantedTo().isEmpty()
+                              && !one.ofExtension()
+                              && obstacle(one).isEmpty())
+                  .toList();
+          if (granted != null && !open.isEmpty()) {
+            served.put(
+                name,
+                overloads(
+                    new FunctionSpec(new DeclaredName(name, granted.origin()), null, List.of()),
+                    open));
+          }
+        });
+    return served;
+  }
+
+  void addComputedFields(ApiResource resource) {
+    for (DeclaredName name : resource.spec().computed) {
+      Routine routine =
+          named(name).stream()
+              .filter(
+                  one ->
+                      one.kind() != Routine.Kind.PROCEDURE
+                          && !one.returnsSet()
+                          && one.columns().isEmpty()
+                          && obstacle(one).isEmpty())
+              .filter(
+                  one ->
+                      !one.inputs().isEmpty()
+                          && one.inputs().stream().skip(1).allMatch(Routine.Parameter::optional))
+              .filter(
+                  one ->
+                      tableOf(one.inputs().get(0).type()).equals(resource.table().name())
+                          && !one.result().is("void", "record"))
+              .findFirst()
+              .orElseThrow(
+                  () ->
+                      name.fault(
+                          "a computed field needs a function "
+                              + name.name()
+                              + "("
+                              + resource
+                              + ") that returns one value."));
+      String field = spelt(routine.name().name());
+      if (resource.field(field) != null || resource.relations().all().containsKey(field)) {
+        throw name.fault(
+            resource
+                + " has a column or a relation named "
+                + field
+                + " already. Rename the function.");
+      }
+      resource
+          .derived()
+          .add(
+              ApiField.of(
+                      field,
+                      Column.ofQuery(routine.name().name(), routine.result(), routine.comment()),
+                      api.bigNumbersAsStrings)
+                  .derivedBy(
+                      new ApiField.Derivation.Computed(routine.name()),
+                      new ApiField.Uses(true, true)));
+    }
+  }
+
+  private List<Routine> named(DeclaredName name) {
+    name.requireAmong("function", routines.keySet());
+    return Objects.requireNonNull(routines.get(name.name()));
+  }
+
+  private Optional<String> obstacle(Routine routine) {
+    Stream<PgType> result =
+        routine.outputs().isEmpty() ? Stream.of(routine.result()) : Stream.empty();
+    Optional<String> vague =
+        Stream.concat(result, routine.parameters().stream().map(Routine.Parameter::type))
+            .filter(
+                type ->
+                    type.schema().equals("pg_catalog")
+                        && PSEUDO_TYPE.matcher(type.name()).matches())
+            .findFirst()
+            .map(
+                type ->
+                    "it takes or returns " + type.name() + ", which says nothing of the values");
+    return vague.or(
+        () ->
+            columns(routine).stream()
+                .flatMap(
+                    column ->
+                        resourceOf(
+                            Objects.requireNonNullElse(column.type().element(), column.type()))
+                            .stream())
+                .findFirst()
+                .map(
+                    table ->
+                        "one of its values holds whole rows of "
+                            + table
+                            + ", past that table's rules. Return setof "
+                            + table
+                            + ", or single columns"));
+  }
+
+  private List<ApiFunction> overloads(FunctionSpec spec, List<Routine> overloads) {
+    List<ApiFunction> all = overloads.stream().map(routine -> function(spec, routine)).toList();
+    for (ApiFunction one : all) {
+      for (ApiFunction other : all.subList(0, all.indexOf(one))) {
+        if (one.names().containsAll(other.requiredNames())
+            && other.names().containsAll(one.requiredNames())) {
+          throw spec.name()
+              .fault(
+                  "the names of their arguments do not tell "
+                      + other
+                      + " from "
+                      + one
+                      + ". Rename an argument, or one of the functions.");
+        }
+      }
+    }
+    return all;
+  }
+
+  private ApiFunction function(FunctionSpec spec, Routine routine) {
+    List<Routine.Parameter> inputs = routine.inputs();
+    List<ApiField> arguments =
+        fields(
+            IntStream.range(0, inputs.size())
+                .mapToObj(
+                    i ->
+                        Column.ofQuery(
+                            inputs.get(i).name().isEmpty() ? "arg" + (i + 1) : inputs.get(i).name(),
+                            inputs.get(i).type(),
+                            null))
+                .toList());
+    List<Column> columns = columns(routine);
+    ApiFunction.Answer answer =
+        columns.isEmpty()
+            ? ApiFunction.Answer.NOTHING
+            : routine.returnsSet()
+                ? ApiFunction.Answer.ROWS
+                : routine.columns().isEmpty() && routine.outputs().isEmpty()
+                    ? ApiFunction.Answer.VALUE
+                    : ApiFunction.Answer.ROW;
+    // The row type of a table that is not served may hold what its name would keep secret.
+    List<ApiField> fields =
+        fields(columns).stream()
+            .map(
+                field ->
+                    !routine.columns().isEmpty()
+                            && field.type().isText()
+                            && Names.isSecret(field.column().name())
+                        ? field.hidden()
+                        : field)
+            .toList();
+    ApiResource result =
+        resourceOf(routine.result())
+            .orElseGet(() -> ApiResource.ofResult(spec.name().name(), fields, maxLimit));
+    spec.invalidates().forEach(name -> name.requireAmong("resource", resources.keySet()));
+    return new ApiFunction(
+        spec,
+        routine,
+        arguments,
+        answer,
+        result,
+        spec.invalidates().stream().map(name -> resources.get(name.name())).toList(),
+        api.rowSecurity);
+  }
+
+  private static List<Column> columns(Routine routine) {
+    List<Routine.Parameter> outputs = routine.outputs();
+    if (!routine.columns().isEmpty() || routine.result().is("void")) {
+      return routine.columns();
+    }
+    if (outputs.isEmpty()) {
+      return List.of(
+          Column.ofQuery(routine.returnsSet() ? "value" : "data", routine.result(), null));
+    }
+    return IntStream.range(0, outputs.size())
+        .mapToObj(
+            i ->
+                Column.ofQuery(
+                    !outputs.get(i).name().isEmpty()
+                        ? outputs.get(i).name()
+                        : outputs.size() == 1 ? "value" : "column" + (i + 1),
+                    outputs.get(i).type(),
+                    null))
+        .toList();
+  }
+
+  /** Names that would collide in the API's spelling keep the database's. */
+  private List<ApiField> fields(List<Column> columns) {
+    return columns.stream()
+        .map(
+            column -> {
+              boolean shared =
+                  columns.stream()
+                          .filter(other -> spelt(other.name()).equals(spelt(column.name())))
+                          .count()
+                      > 1;
+              return ApiField.of(
+                  shared ? column.name() : spelt(column.name()), column, api.bigNumbersAsStrings);
+            })
+        .toList();
+  }
+
+  private String spelt(String name) {
+    return api.databaseNaming ? name : Names.camel(name);
+  }
+
+  private Optional<ApiResource> resourceOf(PgType type) {
+    return ApiModel.resourceOf(resources, tableOf(type));
+  }
+
+  private static TableName tableOf(PgType type) {
+    return new TableName(type.schema(), type.name());
+  }
+}
