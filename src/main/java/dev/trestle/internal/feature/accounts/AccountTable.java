@@ -54,6 +54,13 @@ public final class AccountTable {
     }
     key = resource.key().get(0);
     login = column(spec.name("login"));
+    for (DeclaredName name : spec.registerFields) {
+      if (resource.leadsToFile(column(name))) {
+        throw name.fault(
+            name.name()
+                + " holds a file, and nobody has uploaded one before they register. Take it out of registerFields.");
+      }
+    }
     password = column(spec.name("password"));
     role = Optional.ofNullable(spec.names.get("role")).map(this::column);
     active = Optional.ofNullable(spec.names.get("active")).map(this::column);

@@ -53,7 +53,7 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
                           Validator.of(BatchOperation.class)
                               .field("id", Rules.pattern("^[\\w-]+$"))
                               .field("method", Rules.oneOf("GET", "POST", "PUT", "PATCH", "DELETE"))
-                              .field("path", Rules.pattern("^/(api|rpc|aggregate)/"))
+                              .field("path", Rules.pattern("^/api/|^/rpc/|^/aggregate/"))
                               .asRule())));
 
   Reply serve(Rows rows, Exchange exchange) {

@@ -79,8 +79,7 @@ final class ImportRun {
   private void requireColumn(ApiField field) {
     if (!file.fields().contains(field)
         && !creation.given().containsKey(field)
-        && !field.equals(resource.ownerField())
-        && resource.callerDefault(field) == null) {
+        && !creation.isKnownByDefault(field)) {
       throw new InvalidQuery(
           "query.onConflict",
           "not_allowed",

@@ -14,6 +14,7 @@ import dev.trestle.validation.ValidationException;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -55,8 +56,14 @@ final class Admission {
     }
     List<ApiField> changed =
         input.sent().stream().filter(field -> isLimited(field) && isChange(field, input)).toList();
-    for (ApiField field : changed) {
-      narrow(field);
+    changed.forEach(this::requireAllowed);
+    candidates =
+        candidates.stream()
+            .filter(i -> changed.stream().allMatch(field -> limits.allows(entries.get(i), field)))
+            .toList();
+    if (candidates.isEmpty() && !entries.isEmpty() && !changed.isEmpty()) {
+      throw refusal(
+          changed.stream().map(ApiField::name).collect(Collectors.joining(" together with ")));
     }
     changed.forEach(field -> requireOwnFile(field, input, files));
     if (before.isEmpty()) {
@@ -111,15 +118,19 @@ final class Admission {
   }
 
   private boolean isLimited(ApiField field) {
-    return limits.resource().holdsFile(field) || !allowing().allMatch(allows -> allows.test(field));
+    return limits.resource().leadsToFile(field)
+        || !allowing().allMatch(allows -> allows.test(field));
   }
 
-  private void narrow(ApiField field) {
+  private void requireAllowed(ApiField field) {
     if (allowing().noneMatch(allows -> allows.test(field))) {
-      throw new AccessDenied(
-          (before.isEmpty() ? "set " : "change ") + field + " of " + limits.resource());
+      throw refusal(field.name());
     }
-    candidates = candidates.stream().filter(i -> limits.allows(entries.get(i), field)).toList();
+  }
+
+  private AccessDenied refusal(String fields) {
+    return new AccessDenied(
+        (before.isEmpty() ? "set " : "change ") + fields + " of " + limits.resource());
   }
 
   /** A value that the caller cannot read always counts, or the answer would confirm their guess. */
@@ -147,7 +158,7 @@ final class Admission {
   /** Somebody else's file is refused in the same words as a missing one. */
   private void requireOwnFile(ApiField field, RowInput input, FileOwners files) {
     String id = input.values().get(field);
-    if (id != null && limits.resource().holdsFile(field) && !files.mayAttach(caller, id)) {
+    if (id != null && limits.resource().leadsToFile(field) && !files.mayAttach(caller, id)) {
       throw new ValidationException(
           input.place() + "." + field,
           "not_found",

@@ -61,6 +61,18 @@ public record Creation(
     return new Creation(rows, resource, given, fields);
   }
 
+  /**
+   * Whether an upsert can find its row without this field, since Trestle or a default such as
+   * {@code auth.uid()} fills it.
+   */
+  public boolean isKnownByDefault(ApiField field) {
+    return field.equals(resource.ownerField())
+        || resource.callerDefault(field) != null
+        || (resource.databaseGrants().roleOf(rows.caller().audience()) != null
+            && field.column().defaultValue() != null
+            && field.column().sequence() == null);
+  }
+
   /** Whether what is sent for this field is passed over. */
   public boolean ignores(ApiField field) {
     return new WriteLimits(resource, Operation.CREATE, rows.caller().audience()).ignores(field);
@@ -93,6 +105,10 @@ public record Creation(
         field ->
             Optional.ofNullable(valueOf(field, input, body, at))
                 .ifPresent(value -> known.put(field, value)));
+    RoleDefaults defaults = new RoleDefaults(rows.database(), rows.caller(), resource);
+    unique.stream()
+        .filter(field -> !known.containsKey(field) && isKnownByDefault(field))
+        .forEach(field -> defaults.of(field).ifPresent(value -> known.put(field, value)));
     return new NewRow(
         input, target.match(known, input.place()), new RowInput(sent, List.of(), input.place()));
   }

@@ -34,7 +34,8 @@ record InsertStatement(
     if (!UnseenInsert.canFind(resource, caller)) {
       return runner.write(resource, Operation.CREATE, true, () -> unseen(plan, judged || needsRow));
     }
-    if (shape.returning() && resource.isUnderPolicies(caller.audience())) {
+    if (shape.returning()
+        && (plan.sql().role() != null || resource.isUnderPolicies(caller.audience()))) {
       return runner.write(
           resource, Operation.CREATE, judged, () -> underPolicies(plan, judged || needsRow));
     }
@@ -118,6 +119,7 @@ record InsertStatement(
 
   /**
    * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
+   * The second try also skips keys that are taken.
    */
   private StoredRow underPolicies(Plan plan, boolean needsRow) {
     Database database = runner.database();
@@ -126,7 +128,15 @@ record InsertStatement(
     try {
       return database.inTransaction() ? database.undoable(insert) : insert.get();
     } catch (Problem | AccessDenied refusal) {
-      if (refusal instanceof Problem problem && problem.status() != 403) {
+      boolean drawsKey =
+          plan.sql().role() != null
+              && resource.key().stream()
+                  .anyMatch(
+                      part ->
+                          part.column().sequence() != null && !input.values().containsKey(part));
+      if (refusal instanceof Problem problem
+          && problem.status() != 403
+          && !(problem.status() == 409 && drawsKey)) {
         throw refusal;
       }
       return database.atomically(() -> unseen(plan, needsRow));

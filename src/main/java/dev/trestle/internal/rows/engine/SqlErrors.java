@@ -14,6 +14,7 @@ import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.sql.SQLTransientConnectionException;
@@ -77,6 +78,10 @@ public record SqlErrors(ApiModel model) {
   /** Returns the exception itself if the caller is not to blame. */
   RuntimeException explain(
       DataAccessException e, @Nullable Attempt attempt, @Nullable Sql sql, Operands operands) {
+    if (e.sqlState().equals(CallerRole.TRIED_TO_WRITE)) {
+      return Problem.of(405, "method_not_allowed", "This function writes, so call it with POST.")
+          .header("Allow", "POST");
+    }
     ServerErrorMessage error = errorOf(e);
     boolean cutOff =
         e.getCause(SQLTransientConnectionException.class) == null
@@ -101,18 +106,22 @@ public record SqlErrors(ApiModel model) {
       return badValue(origin, error);
     }
     if (state.equals("42501") && attempt != null && sql != null && sql.role() != null) {
-      LOG.debug("The role {} was refused: {}", sql.role(), error.getMessage());
-      return new AccessDenied(
-          attempt.operation.verb()
-              + " "
-              + attempt.resource
-              + (attempt.written.isEmpty() ? "" : " with these values"));
+      return deniedToRole(error, attempt);
     }
     if (state.startsWith("23")) {
       return constraint(state, error, attempt);
     }
     RuntimeException general = general(state, error, attempt);
     return general == null ? e : general;
+  }
+
+  /** A missing grant's message holds only a name, and tells a developer what to grant. */
+  private static AccessDenied deniedToRole(ServerErrorMessage error, Attempt attempt) {
+    String cause =
+        String.valueOf(error.getRoutine()).matches("aclcheck_error|nextval_internal")
+            ? " (" + error.getMessage() + ")"
+            : attempt.written.isEmpty() ? "" : " with these values";
+    return new AccessDenied(attempt.operation.verb() + " " + attempt.resource + cause);
   }
 
   private static Problem raised(String state, String message) {

@@ -8,13 +8,9 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
-import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
-import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.pool.CallerRole;
-import dev.trestle.internal.store.pool.Query;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -31,7 +27,7 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
   StoredRow run(Plan returning, boolean needsRow) {
     ApiResource resource = check.attempt().resource();
     String role = returning.sql().role();
-    RowInput keyed = role == null ? input : withKey(resource, role);
+    RowInput keyed = role == null ? input : withKey(resource);
     if (returning.verdicts().areNeeded()) {
       // The stored row is judged too, but by then it could admit itself.
       check.judge(new RowTrial(runner, caller, check, keyed).row());
@@ -95,31 +91,13 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
                         .allows(Operation.READ, part.column(), caller.audience()));
   }
 
-  private RowInput withKey(ApiResource resource, String role) {
+  private RowInput withKey(ApiResource resource) {
     Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
+    RoleDefaults defaults = new RoleDefaults(runner.database(), caller, resource);
     for (ApiField part : resource.key()) {
-      Column column = part.column();
-      Column.Sequence sequence = column.sequence();
-      String expression =
-          sequence != null && sequence.usable() ? sequence.next() : column.defaultValue();
-      if (expression != null
-          && !values.containsKey(part)
-          && column.filling() != Column.Filling.GENERATED
-          && resource.databaseGrants().allows(Operation.CREATE, column, caller.audience())) {
-        // An identity's sequence needs no grant, so the caller's role seldom has one.
-        Query draw =
-            new Query(
-                "select (" + Sql.escapeMarks(expression) + ")::text",
-                List.of(),
-                sequence != null && sequence.usable()
-                    ? null
-                    : new CallerRole(role, caller.claimsAs(role), false));
-        values.put(
-            part,
-            runner
-                .database()
-                .query(draw, row -> Optional.ofNullable(row.next() ? row.getString(1) : null))
-                .orElse(null));
+      if (!values.containsKey(part)
+          && resource.databaseGrants().allows(Operation.CREATE, part.column(), caller.audience())) {
+        defaults.of(part).ifPresent(value -> values.put(part, value));
       }
     }
     return new RowInput(values, List.of(), input.place());

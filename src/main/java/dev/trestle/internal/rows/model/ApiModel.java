@@ -83,6 +83,7 @@ public record ApiModel(
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run();
+      resource.findFileFields(table -> resourceOf(resources, table));
       Optional.ofNullable(resource.spec().searchConfig)
           .ifPresent(
               name ->

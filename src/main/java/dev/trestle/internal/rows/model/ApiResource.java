@@ -6,14 +6,19 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,6 +47,7 @@ public final class ApiResource {
   private RelationNames relations = RelationNames.NONE;
   private @Nullable Ownership ownership;
   private List<SortTerm> defaultSort = List.of();
+  private List<ApiField> fileFields = List.of();
 
   ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
     this.exposures = exposures;
@@ -270,6 +276,38 @@ public final class ApiResource {
   public @Nullable String callerDefault(ApiField field) {
     DeclaredName value = spec.callerDefaults.get(field.column().name());
     return value == null ? null : value.name();
+  }
+
+  /**
+   * Whether a value of the field becomes that of a file column: its own, or one of a table that it
+   * shows or inherits from.
+   */
+  public boolean leadsToFile(ApiField field) {
+    return fileFields.contains(field);
+  }
+
+  boolean leadsToFiles() {
+    return !fileFields.isEmpty();
+  }
+
+  void findFileFields(Function<TableName, Optional<ApiResource>> served) {
+    Predicate<Column.Place> isFile =
+        place ->
+            served
+                .apply(place.table())
+                .filter(other -> other.spec.has(ResourceSpec.Mark.FILE, place.column()))
+                .isPresent();
+    fileFields =
+        fields.stream()
+            .filter(field -> holdsFile(field) || placesOf(field.column()).anyMatch(isFile))
+            .toList();
+  }
+
+  private Stream<Column.Place> placesOf(Column column) {
+    Column.OfView view = column.view();
+    return view == null
+        ? table.ancestors().stream().map(ancestor -> new Column.Place(ancestor, column.name()))
+        : view.base() == null ? Stream.empty() : view.reads().stream();
   }
 
   public boolean holdsFile(ApiField field) {

@@ -33,14 +33,14 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   /** Whether anything is declared that makes a write's columns matter. */
   public boolean exist() {
     ResourceSpec spec = resource.spec();
-    return !spec.marked(ResourceSpec.Mark.FILE).isEmpty()
+    return resource.leadsToFiles()
         || (!areLifted() && (!spec.callerDefaults.isEmpty() || namesFields() || hasColumnGrants()));
   }
 
   /** Whether a write of these fields must be judged for them. */
   public boolean concern(Collection<ApiField> fields) {
     return exist()
-        && fields.stream().anyMatch(field -> resource.holdsFile(field) || !allows(null, field));
+        && fields.stream().anyMatch(field -> resource.leadsToFile(field) || !allows(null, field));
   }
 
   public boolean areLifted() {

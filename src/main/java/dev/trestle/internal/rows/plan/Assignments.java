@@ -20,7 +20,7 @@ record Assignments(Source source, SqlDraft draft) {
    * Draws until a value is free. A caller, or an import, may have taken values that the sequence
    * has yet to give. Jumping past the largest instead would let a caller use the sequence up.
    */
-  private static final String FIRST_FREE =
+  static final String FIRST_FREE =
       "(with recursive drawn (n) as (select {0} union all select {0} from drawn)"
           + " select n from drawn where not exists (select from {1} as taken where taken.{2} = drawn.n offset 0) limit 1)";
 
@@ -28,7 +28,7 @@ record Assignments(Source source, SqlDraft draft) {
   Map<ApiField, QueryPart> drawn(List<ApiField> given) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
     if (source.resource().databaseGrants().roleOf(source.audience()) != null) {
-      // A caller's role sees only some of the values that are taken.
+      // A caller's role sees only some of the values that are taken, so the key is drawn apart.
       return values;
     }
     TableInfo table = source.resource().table();

@@ -77,14 +77,9 @@ final class ReadPlanner {
     Select<?> rows =
         DSL.select(projection.cells()).from(projection.from()).orderBy(sorting.fields(source));
     QueryPart statement =
-        origin
-            .<QueryPart>map(
-                first ->
-                    DSL.sql(
-                        "with {0} as materialized ({1}) {2}",
-                        DSL.name(ApiResource.RESULT), first, rows))
-            .or(() -> ofMember.map(pages -> pages.whole(rows)))
-            .orElse(rows);
+        origin.isPresent()
+            ? with(origin.get(), rows)
+            : ofMember.map(pages -> pages.whole(rows)).orElse(rows);
     return new Plan(
         draft.render(statement),
         projection.cells().size(),
@@ -94,6 +89,11 @@ final class ReadPlanner {
         marks,
         cursor,
         Plan.Verdicts.NONE);
+  }
+
+  private static QueryPart with(QueryPart origin, Select<?> rows) {
+    return DSL.sql(
+        "with {0} as materialized ({1}) {2}", DSL.name(ApiResource.RESULT), origin, rows);
   }
 
   private static List<Integer> cursor(Sorting sorting, Source source, Projection projection) {

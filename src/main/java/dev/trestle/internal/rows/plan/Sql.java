@@ -1,12 +1,16 @@
 package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -86,5 +90,15 @@ public record Sql(
     } catch (InvalidValue e) {
       return null;
     }
+  }
+
+  /** A query for the first value of a table's sequence that no row has taken. */
+  public static String firstFree(Column.Sequence sequence) {
+    Map<String, String> parts =
+        Map.of(
+            "0", sequence.next(), "1", sequence.table().sql(), "2", Names.quote(sequence.column()));
+    return Pattern.compile("\\{(\\d)}")
+        .matcher(Assignments.FIRST_FREE)
+        .replaceAll(part -> Matcher.quoteReplacement(parts.get(part.group(1))));
   }
 }

@@ -11,6 +11,12 @@ import org.jspecify.annotations.Nullable;
  */
 public record CallerRole(@Nullable String name, String claims, boolean readOnly) {
   /**
+   * The SQLSTATE of a write under {@code readOnly}. PostgreSQL's own would also stand for a
+   * standby.
+   */
+  public static final String TRIED_TO_WRITE = "25T06";
+
+  /**
    * The name is part of the text, so each role keeps plans of its own. The claims are its
    * parameter.
    */

@@ -1,6 +1,5 @@
 package dev.trestle.internal.store.pool;
 
-import dev.trestle.http.Problem;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -70,8 +69,8 @@ public record Query(
     } catch (SQLException e) {
       // The pool would take it for a server that has turned read-only.
       if (role != null && role.readOnly() && "25006".equals(e.getSQLState())) {
-        throw Problem.of(405, "method_not_allowed", "This function writes, so call it with POST.")
-            .header("Allow", "POST");
+        throw new SQLException(
+            "A statement that was to read tried to write", CallerRole.TRIED_TO_WRITE);
       }
       throw e;
     } finally {

@@ -60,6 +60,9 @@ class RowSecurityTest {
       grant select on me, shares to anon, authenticated;
       grant all on notes, ruled, counted, forms, notes_id_seq, forms_id_seq to authenticated;
       grant insert on inbox to anon;
+      create table settings (author text primary key default claims() ->> 'sub', theme text);
+      create table ungranted (id serial primary key);
+      grant all on settings, ungranted to authenticated;
       grant select (id, name), update (name) on people to authenticated;
       """;
 
@@ -170,6 +173,31 @@ class RowSecurityTest {
             names(Jwts.as(api, "1").post("/api/forms", body("{'kind':'good'}")).expect(201).json()))
         .containsExactly("id");
     assertThat(column(api.admin().get("/api/forms"), "kind")).containsExactly("good");
+  }
+
+  @Test
+  void aKeyThatAnotherCallerHasTakenIsSkipped() {
+    Jwts.as(api, "2").post("/api/notes", body("[{'id':4},{'id':5},{'id':6}]")).expect(201);
+    assertThat(Jwts.as(api, "1").post("/api/notes", "{}").expect(201).json().get("id").asInt())
+        .isEqualTo(7);
+  }
+
+  @Test
+  void aMissingGrantOnASequenceIsNamed() {
+    assertThat(detail(Jwts.as(api, "1").post("/api/ungranted", "{}"), 403))
+        .contains("ungranted_id_seq");
+  }
+
+  @Test
+  void anUpsertFindsItsRowByADefaultFromTheClaims() {
+    TestClient client = Jwts.as(api, "1");
+    client.post("/api/settings?onConflict=author", body("{'theme':'a'}")).expect(201);
+    client.post("/api/settings?onConflict=author", body("{'theme':'b'}")).expect(200);
+    client
+        .header("Content-Type", "text/csv")
+        .post("/api/settings?onConflict=author", "theme\nc\n")
+        .expect(201);
+    assertThat(column(client.get("/api/settings"), "theme")).containsExactly("c");
   }
 
   @Test

@@ -1,15 +1,18 @@
 package dev.trestle.internal.rows.plan;
 
 import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.faults;
 import static dev.trestle.support.Answers.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trestle.internal.app.LiveApi;
+import dev.trestle.support.Forms;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestServer;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -140,5 +143,48 @@ class RuleDeclarationsTest {
           .asString()
           .contains("line 4", "$some");
     }
+  }
+
+  @Test
+  void noViewOrHeirLetsInAnothersFileOrParent() {
+    String sql =
+        """
+        create table docs (id int primary key, owner_id int, parent_id int references docs, scan uuid);
+        create view mine as table docs; create table drafts () inherits (docs); insert into docs values (1, 1);
+        """;
+    String yaml =
+        """
+        files: {access: {create: user}}
+        resources:
+          docs: {owner: owner_id, access: owner, fields: {scan: {file: true}}}
+          mine: {key: id, owner: owner_id, access: {read: owner, create: owner}}
+          drafts: {owner: owner_id, access: owner}
+        """;
+    try (TestServer server = Projects.server(sql, yaml).start()) {
+      String file =
+          Forms.post(Jwts.as(server, "1"), "/files", "a.txt", "text/plain", "x")
+              .json()
+              .at("/data/0/id")
+              .asText();
+      TestClient other = Jwts.as(server, "2");
+      assertThat(faults(other.post("/api/mine", Map.of("id", 2, "scan", file))))
+          .containsExactly("body.scan not_found");
+      assertThat(faults(other.post("/api/drafts", Map.of("id", 2, "scan", file))))
+          .containsExactly("body.scan not_found");
+      assertThat(faults(other.post("/api/mine", Map.of("id", 2, "parentId", 1))))
+          .containsExactly("body.parentId not_found");
+      Jwts.as(server, "1")
+          .post("/api/mine", Map.of("id", 2, "parentId", 1, "scan", file))
+          .expect(201);
+    }
+  }
+
+  @Test
+  void nobodyRegistersWithAFile() {
+    assertThatThrownBy(
+            () ->
+                start(
+                    "auth: {registerFields: [nick]}\nresources: {users: {fields: {nick: {file: true}}}}"))
+        .hasMessageContaining("holds a file");
   }
 }
