@@ -40,8 +40,11 @@ record AggregateDocs(ApiResource resource) {
             "sort",
             "skip",
             "page",
+            "cursor",
+            "count",
             "format",
             "q",
+            "qMode",
             "filter")
         .forEach(operation::shared);
     ObjectNode page = JsonSchemas.objectOf("data", JsonSchemas.arrayOf(group()));

@@ -76,7 +76,11 @@ final class CrudEndpoints {
       add("POST", rows, creates::create, offered(resource, Operation.CREATE, docs::create));
     }
     if (updates) {
-      add("PATCH", rows, bulk::patch, offered(resource, Operation.UPDATE, docs::patchAll));
+      add(
+          "PATCH",
+          rows,
+          addingOnce(resource, bulk::patch),
+          offered(resource, Operation.UPDATE, docs::patchAll));
     }
     if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
       add("DELETE", rows, bulk::delete, offered(resource, Operation.DELETE, docs::deleteAll));
@@ -88,7 +92,11 @@ final class CrudEndpoints {
     add("GET", row, reads::get, docs::get);
     if (updates) {
       add("PUT", row, writes::replace, offered(resource, Operation.UPDATE, docs::replace));
-      add("PATCH", row, writes::patch, offered(resource, Operation.UPDATE, docs::patch));
+      add(
+          "PATCH",
+          row,
+          addingOnce(resource, writes::patch),
+          offered(resource, Operation.UPDATE, docs::patch));
     }
     if (resource.supports(Operation.DELETE)) {
       add("DELETE", row, writes::delete, offered(resource, Operation.DELETE, docs::delete));
@@ -107,6 +115,18 @@ final class CrudEndpoints {
     resource.relations().preferred().keySet().stream()
         .flatMap(name -> namesOf(resource, name))
         .forEach(name -> addRelated(reads, creates, row, name));
+  }
+
+  /** Any other PATCH can be repeated as it is, and needs no {@code Idempotency-Key}. */
+  private BiFunction<Rows, Exchange, Reply> addingOnce(
+      ApiResource resource, BiFunction<Rows, Exchange, Reply> patch) {
+    return (rows, exchange) -> {
+      resource.authorize(Operation.UPDATE, exchange.audience());
+      return exchange.header("Idempotency-Key").isPresent()
+              && exchange.body().valueStream().anyMatch(value -> value.has("$inc"))
+          ? idempotency.once(exchange, () -> patch.apply(rows, exchange))
+          : patch.apply(rows, exchange);
+    };
   }
 
   private static Stream<String> namesOf(ApiResource resource, String preferred) {

@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Predicate;
 
 /** Links and unlinks a pair of rows, by writing the junction between them. */
 record LinkRoutes(ApiResource resource, Relation relation) {
@@ -29,15 +30,29 @@ record LinkRoutes(ApiResource resource, Relation relation) {
     ApiResource junction = relation.first().to();
     Creation creation =
         Creation.of(rows, junction, pair(rows, exchange, Operation.CREATE), null, unused -> false);
-    RowInput input = rows.input(junction, Json.object(), RowInput.Mode.CREATE, creation.given());
     try {
-      rows.database().undoable(() -> rows.create(junction, input));
+      rows.database()
+          .undoable(
+              () ->
+                  rows.create(
+                      junction,
+                      rows.input(junction, Json.object(), RowInput.Mode.CREATE, creation.given())));
     } catch (Problem refusal) {
       if (!WriteRoutes.isKeyTaken(junction, refusal)) {
         throw refusal;
       }
     } catch (ValidationException faults) {
-      throw faults.violations().stream().allMatch(fault -> fault.code().equals("not_found"))
+      Predicate<String> all =
+          code -> faults.violations().stream().allMatch(fault -> fault.code().equals(code));
+      if (all.test("required")) {
+        throw Problems.malformed(
+            "A row of "
+                + junction
+                + " needs more than its two ends, so create it with POST "
+                + CrudEndpoints.path(junction)
+                + ".");
+      }
+      throw all.test("not_found")
           ? Problem.notFound("One of the two rows does not exist.")
           : faults;
     }

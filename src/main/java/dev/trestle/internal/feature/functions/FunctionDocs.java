@@ -71,13 +71,16 @@ record FunctionDocs(List<ApiFunction> overloads) {
             .description(first.routine().comment())
             .access(overloads.stream().anyMatch(one -> one.admits(Audience.ANONYMOUS)))
             .problem(400, "An argument is invalid, or the function refuses it.");
-    if (overloads.stream().anyMatch(one -> one.answer() == ApiFunction.Answer.ROWS)) {
-      Stream.of("skip", "page", "sort", "filter", "fields", "include")
-          .filter(name -> !taken.contains(name))
-          .forEach(operation::shared);
-      if (!taken.contains("limit")) {
-        new ListDocs(first.result()).limit(operation);
-      }
+    overloads.stream()
+        .flatMap(one -> parameters(one, verb.equals("get")))
+        .distinct()
+        .filter(name -> !taken.contains(name))
+        .forEach(operation::shared);
+    if (!taken.contains("limit")) {
+      overloads.stream()
+          .filter(one -> one.answer() == ApiFunction.Answer.ROWS)
+          .findFirst()
+          .ifPresent(set -> new ListDocs(set.result()).limit(operation));
     }
     List<JsonNode> answers =
         overloads.stream()
@@ -85,15 +88,24 @@ record FunctionDocs(List<ApiFunction> overloads) {
             .map(one -> answer(one, components))
             .toList();
     if (answers.size() < overloads.size()
-        || overloads.stream()
-            .anyMatch(
-                one ->
-                    one.mayWrite()
-                        && one.answer() == ApiFunction.Answer.ROW
-                        && one.returnsServedRows())) {
+        || overloads.stream().anyMatch(one -> one.mayWrite() && one.returnsServedRows())) {
       operation.response(204, "It has run, and has nothing to show.");
     }
     return answers.isEmpty() ? operation : operation.response(200, "Its result.", either(answers));
+  }
+
+  private static Stream<String> parameters(ApiFunction function, boolean reading) {
+    boolean set = function.answer() == ApiFunction.Answer.ROWS;
+    return Stream.of(
+            set
+                ? List.of("skip", "page", "cursor", "count", "sort", "q", "qMode", "filter")
+                : List.<String>of(),
+            set && reading ? List.of("format") : List.<String>of(),
+            set || (function.answer() == ApiFunction.Answer.ROW && !function.isProcedure())
+                ? List.of("fields")
+                : List.<String>of(),
+            function.returnsServedRows() ? List.of("include") : List.<String>of())
+        .flatMap(List::stream);
   }
 
   private static JsonNode arguments(ApiFunction function) {

@@ -96,20 +96,24 @@ public record Arguments(
     for (ApiField field : function.arguments()) {
       if (sent.contains(field.name())) {
         values.put(field, text(field, valueOf, at.at(field.name())));
-      } else if (!function.parameterOf(field).optional()
-          || precedesUnnamed(function, field, sent)) {
+      } else if (!function.parameterOf(field).optional()) {
         at.at(field.name()).reject("required", "is required." + usage);
+      } else if (precedesOneByPlace(function, field, sent)) {
+        at.at(field.name())
+            .reject("required", "must be sent too, since a later argument goes by its place");
       }
     }
     return new Arguments(function, values, at.path());
   }
 
-  /** An argument with no name goes by its place, so none before it can be left out. */
-  private static boolean precedesUnnamed(ApiFunction function, ApiField field, List<String> sent) {
+  private static boolean precedesOneByPlace(
+      ApiFunction function, ApiField field, List<String> sent) {
     return function.arguments().stream()
         .skip(function.arguments().indexOf(field))
         .anyMatch(
-            later -> sent.contains(later.name()) && function.parameterOf(later).name().isEmpty());
+            later ->
+                sent.contains(later.name())
+                    && function.routine().goesByPlace(function.parameterOf(later)));
   }
 
   private static @Nullable String text(

@@ -43,7 +43,9 @@ public final class FunctionCalls {
   /** Reads what is wanted of the result. For a set, those are the parameters of a list. */
   public ListQuery wanted(ApiFunction function, QueryString query, boolean streamed) {
     ApiResource result = function.result();
-    result.authorize(Operation.READ, rows.caller().audience());
+    if (!query.parameters().isEmpty()) {
+      result.authorize(Operation.READ, rows.caller().audience());
+    }
     if (function.answer() != ApiFunction.Answer.ROWS) {
       Stream<String> selecting =
           function.answer() == ApiFunction.Answer.ROW && !function.isProcedure()
@@ -82,13 +84,18 @@ public final class FunctionCalls {
 
   private Optional<JsonBody> run(Arguments arguments, ListQuery wanted, boolean readOnly) {
     ApiFunction function = arguments.function();
-    if (function.isProcedure() || function.answer() == ApiFunction.Answer.NOTHING) {
-      return invoke(arguments, readOnly)
-          .filter(row -> function.answer() != ApiFunction.Answer.NOTHING)
-          .map(StoredRow::body);
+    boolean writes = !readOnly && function.mayWrite();
+    if (function.answer() == ApiFunction.Answer.NOTHING
+        || (writes
+            && function.result().permit(Operation.READ, rows.caller().audience()).isDenied())) {
+      invoke(arguments, readOnly);
+      return Optional.empty();
+    }
+    if (function.isProcedure()) {
+      return invoke(arguments, readOnly).map(StoredRow::body);
     }
     Origin origin;
-    if (!readOnly && function.mayWrite() && function.returnsServedRows()) {
+    if (writes && function.returnsServedRows()) {
       // A statement does not see its own writes, and the rules and includes must.
       String returned =
           new String(invoke(arguments, false).orElseThrow().cells()[0], StandardCharsets.UTF_8);
@@ -112,6 +119,6 @@ public final class FunctionCalls {
             plan,
             operands,
             caller,
-            SqlErrors.Attempt.read(arguments.function().result(), caller.audience())));
+            SqlErrors.Attempt.call(arguments.function().result(), caller.audience(), readOnly)));
   }
 }

@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Page;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -152,7 +153,10 @@ public final class PageRead {
   }
 
   private SqlErrors.Attempt attempt() {
-    return SqlErrors.Attempt.read(query.resource(), caller.audience());
+    return SqlErrors.Attempt.call(
+        query.resource(),
+        caller.audience(),
+        !(query.origin() instanceof Origin.Call call) || call.readOnly());
   }
 
   private static boolean seesAll(Filter filter, Audience audience) {

@@ -104,7 +104,7 @@ public final class RowReader {
     if (merging && value.isObject() && field.type().isJson()) {
       patches.put(field, value);
       values.put(field, Json.text(value));
-    } else if (mode == Mode.PATCH && field.type().isNumber() && value.has(MergePatch.INCREMENT)) {
+    } else if (!field.type().isJson() && value.has(MergePatch.INCREMENT)) {
       increment(field, value, at);
     } else {
       check(field, value, at);
@@ -113,6 +113,12 @@ public final class RowReader {
 
   /** The sum is made, and checked, once the row is locked. */
   private void increment(ApiField field, JsonNode value, Validation at) {
+    if (mode != Mode.PATCH || !field.type().isNumber()) {
+      at.reject(
+          "invalid_type",
+          "cannot take $inc, which is for an integer, a numeric or a float in a PATCH");
+      return;
+    }
     try {
       String step = field.codec().read(value.get(MergePatch.INCREMENT));
       if (value.size() > 1 || !Character.isDigit(step.charAt(step.length() - 1))) {

@@ -52,6 +52,13 @@ public record SqlErrors(ApiModel model) {
     static Attempt read(ApiResource resource, Audience audience) {
       return new Attempt(resource, Operation.READ, audience, "query", List.of());
     }
+
+    /** A function that may write is no mere read, and what it refuses is the body's fault. */
+    static Attempt call(ApiResource result, Audience audience, boolean readOnly) {
+      return readOnly
+          ? read(result, audience)
+          : new Attempt(result, Operation.UPDATE, audience, "body", List.of());
+    }
   }
 
   /** For statements of unknown purpose: a handler's own, or a commit with deferred constraints. */
@@ -106,7 +113,10 @@ public record SqlErrors(ApiModel model) {
       return badValue(origin, error);
     }
     if (state.equals("42501") && attempt != null && sql != null && sql.role() != null) {
-      return deniedToRole(error, attempt);
+      return deniedToRole(error, attempt, sql);
+    }
+    if (sql != null && isFaultOfFunction(error, sql)) {
+      return e;
     }
     if (state.startsWith("23")) {
       return constraint(state, error, attempt);
@@ -116,12 +126,21 @@ public record SqlErrors(ApiModel model) {
   }
 
   /** A missing grant's message holds only a name, and tells a developer what to grant. */
-  private static AccessDenied deniedToRole(ServerErrorMessage error, Attempt attempt) {
+  private static AccessDenied deniedToRole(ServerErrorMessage error, Attempt attempt, Sql sql) {
     String cause =
         String.valueOf(error.getRoutine()).matches("aclcheck_error|nextval_internal")
             ? " (" + error.getMessage() + ")"
             : attempt.written.isEmpty() ? "" : " with these values";
-    return new AccessDenied(attempt.operation.verb() + " " + attempt.resource + cause);
+    boolean function = attempt.resource.isResult() && sql.calls() != Sql.Calls.NONE;
+    return new AccessDenied(
+        (function ? "call" : attempt.operation.verb()) + " " + attempt.resource + cause);
+  }
+
+  /** Its body names something that does not exist, or is no valid SQL. */
+  private static boolean isFaultOfFunction(ServerErrorMessage error, Sql sql) {
+    return String.valueOf(error.getSQLState()).matches("42(?!501)...")
+        && sql.calls() != Sql.Calls.NONE
+        && error.getWhere() != null;
   }
 
   private static Problem raised(String state, String message) {
@@ -229,6 +248,9 @@ public record SqlErrors(ApiModel model) {
       return attempt.written.stream()
           .filter(field -> field.type().checks().containsKey(error.getConstraint()))
           .toList();
+    }
+    if (resource.isResult()) {
+      return List.of();
     }
     if (!resource.table().view() && !rootOf(error).equals(resource.table().name())) {
       return List.of();

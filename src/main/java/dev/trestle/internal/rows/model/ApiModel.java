@@ -79,7 +79,7 @@ public record ApiModel(
     new Relations(resources.values(), api.databaseNaming).link();
     new ViewRelations(resources, api.databaseNaming).link();
     Functions functions = new Functions(api, resources, catalog, firstSchema, maxLimit);
-    resources.values().forEach(functions::addComputedFields);
+    resources.values().forEach(functions::addDerivedFields);
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run();

@@ -20,6 +20,8 @@ public final class DerivedFields {
   /** Plans know a field by its identity, so each is made once. */
   private final Map<String, ApiField> counts = new ConcurrentHashMap<>(0);
 
+  private String suffix = "Count";
+
   DerivedFields(ApiResource resource) {
     this.resource = resource;
   }
@@ -40,6 +42,10 @@ public final class DerivedFields {
         : counts.computeIfAbsent(children, unused -> count(children, relation));
   }
 
+  void spellAsDatabase() {
+    suffix = "_count";
+  }
+
   void add(ApiField field) {
     computed.put(field.name(), field);
   }
@@ -48,7 +54,7 @@ public final class DerivedFields {
   private ApiField count(String children, Relation relation) {
     Map<ResourceSpec.Mark, List<DeclaredName>> lists = resource.spec().marks;
     return ApiField.of(
-            children + "Count",
+            children + suffix,
             Column.ofQuery(children + COUNT, PgType.builtIn("int8"), null),
             false)
         .derivedBy(

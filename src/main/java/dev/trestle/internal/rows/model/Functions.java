@@ -87,7 +87,10 @@ final class Functions {
     return served;
   }
 
-  void addComputedFields(ApiResource resource) {
+  void addDerivedFields(ApiResource resource) {
+    if (api.databaseNaming) {
+      resource.derived().spellAsDatabase();
+    }
     for (DeclaredName name : resource.spec().computed) {
       Routine routine =
           named(name).stream()

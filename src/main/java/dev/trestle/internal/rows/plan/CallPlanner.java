@@ -46,19 +46,22 @@ record CallPlanner(Conditions conditions) {
   }
 
   QueryPart rows(Origin.Call call) {
-    return rows(call.function(), call.readOnly(), expression(call));
+    return rows(call.function(), call.readOnly(), true, expression(call));
   }
 
   QueryPart rows(Origin.Returned returned) {
     QueryPart table = SqlDraft.verbatim(returned.function().result().table().name().sql());
+    // Rows that the function has deleted cannot be looked up. With the caller's rights, it has met
+    // the policies itself.
     return rows(
         returned.function(),
         false,
+        returned.function().routine().runsAsOwner(),
         DSL.sql(
             "unnest({0}::{1}[])", conditions.draft().value(new Bind.Slot(returned.slot())), table));
   }
 
-  private QueryPart rows(ApiFunction function, boolean readOnly, QueryPart from) {
+  private QueryPart rows(ApiFunction function, boolean readOnly, boolean lookUp, QueryPart from) {
     ApiResource result = function.result();
     Source stored = conditions.draft().source(result);
     conditions.draft().listResultOf(function, readOnly);
@@ -74,7 +77,7 @@ record CallPlanner(Conditions conditions) {
       // SQL's null comes as a row of nulls.
       kept =
           DSL.or(result.fields().stream().map(field -> row.column(field).isNotNull()).toList())
-              .and(isShownByPolicies(row, stored));
+              .and(lookUp ? isShownByPolicies(row, stored) : DSL.noCondition());
     }
     return DSL.sql(
         "select * from {0} with ordinality as {1} ({2}) where {3}",
@@ -118,7 +121,8 @@ record CallPlanner(Conditions conditions) {
                 SqlDraft.verbatim(parameter.cast())));
       }
     }
-    int byPlace = passed.stream().map(Routine.Parameter::name).toList().lastIndexOf("") + 1;
+    int byPlace =
+        passed.stream().map(function.routine()::goesByPlace).toList().lastIndexOf(true) + 1;
     return DSL.sql(
         "{0}({1})",
         SqlDraft.verbatim(function.routine().name().sql()),

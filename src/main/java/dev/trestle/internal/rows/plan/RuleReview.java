@@ -43,15 +43,19 @@ record RuleReview(ApiResource resource, Operation operation, String origin) {
         operation == Operation.CREATE
             ? diversions.silentInsert()
             : operation == Operation.UPDATE && diversions.update();
-    if (readBack && !resource.hasBasicRules() && tables(filter).anyMatch(resource::equals)) {
+    // Where a view's rows are stored is not known.
+    boolean leadsBack =
+        tables(filter).anyMatch(resource::equals)
+            || (resource.table().view()
+                && Filter.find(Filter.Related.class, filter)
+                    .anyMatch(related -> related.relation().isToMany()));
+    if (readBack && !resource.hasBasicRules() && leadsBack) {
       throw new StartupException(
           origin
-              + ": the rule leads back to "
+              + ": the rule may lead back to "
               + resource
               + ", whose writes an INSTEAD rule or trigger carries out."
-              + " A row could then admit itself. Use a rule that does not read "
-              + resource
-              + ".");
+              + " A row could then admit itself. Use a rule on its own columns or its parents.");
     }
   }
 

@@ -19,6 +19,7 @@ import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads the JSON filter, the shorthand and the search of one request. */
 public final class FilterParser {
   private static final JsonReader JSON = new JsonReader(200, Long.MAX_VALUE);
+  private static final Pattern WORD = Pattern.compile("(?U)[^\\s,;]+");
   static final String SEARCH_MODE = "qMode";
   private static final List<String> LOGIC = List.of("$and", "$or", "$not");
 
@@ -323,7 +325,8 @@ public final class FilterParser {
       return search.anywhere(words, at);
     }
     List<Filter> parts = new ArrayList<>();
-    for (String word : words.strip().split("(?U)\\s+", -1)) {
+    for (String word :
+        WORD.matcher(words).results().map(java.util.regex.MatchResult::group).toList()) {
       count(at);
       parts.add(search.word(word, at));
     }

@@ -130,7 +130,7 @@ public final class GroupQueries {
       at.reject(
           "not_allowed",
           Names.shown(name)
-              + " cannot be had. A date or a timestamp is cut to one of: "
+              + " cannot be had. Only a date or a timestamp can be cut, and a date not to the hour. The periods are: "
               + String.join(", ", GroupTerm.UNITS));
     } else if (kind.typeFor(field.type()).isEmpty()) {
       List<String> fitting =
@@ -155,10 +155,12 @@ public final class GroupQueries {
   }
 
   /**
-   * PostgreSQL would read an offset such as +02 with the opposite sign, so only names are taken.
+   * PostgreSQL would read +02 with the opposite sign, and CET with no summer time, so only full
+   * names are taken.
    */
   private static String zone(@Nullable String name, Validation at) {
-    if (name != null && !java.time.ZoneId.getAvailableZoneIds().contains(name)) {
+    if (name != null
+        && !(name.matches("UTC|.+/.+") && java.time.ZoneId.getAvailableZoneIds().contains(name))) {
       at.reject("invalid_format", "must be the name of a time zone, such as Europe/Paris");
     }
     return Objects.requireNonNullElse(name, "UTC");

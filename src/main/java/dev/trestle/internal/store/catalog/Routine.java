@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record Routine(
     TableName name,
     Kind kind,
+    boolean runsAsOwner,
     boolean returnsSet,
     List<Parameter> parameters,
     PgType result,
@@ -45,6 +46,14 @@ public record Routine(
 
   public List<Parameter> inputs() {
     return parameters.stream().filter(parameter -> parameter.mode != Mode.OUT).toList();
+  }
+
+  /**
+   * Whether an argument must go by its place. By name, a variadic function takes only all of them.
+   */
+  public boolean goesByPlace(Parameter parameter) {
+    return parameter.name.isEmpty()
+        || parameters.stream().anyMatch(one -> one.mode == Mode.VARIADIC);
   }
 
   public List<Parameter> outputs() {
@@ -77,6 +86,7 @@ public record Routine(
     return new Routine(
         new TableName(row.getString("nspname"), row.getString("proname")),
         Kind.valueOf(row.getString("kind")),
+        row.getBoolean("prosecdef"),
         row.getBoolean("proretset"),
         parameters,
         types.get(row.getLong("prorettype")),

@@ -14,6 +14,7 @@ import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -59,7 +60,7 @@ class RelationsTest {
       legacy?fields=filmRefFilm.title                 | [{'filmRefFilm':{'title':'a'}}]
       film/1/legacy                                   | [{'id':1,'filmRef':1}]
       film?id=1&fields=review.reply.id&review:filter={'stars':4}&review.reply:sort=-id&review.reply:limit=1 | [{'review':[{'reply':[{'id':2}],'replyTruncated':true}]}]
-      actor?fields=id&qMode=words&q=mary smi          | [{'id':1}]
+      actor?fields=id&qMode=words&q=smi, mary          | [{'id':1}]
       actor?fields=id&qMode=words&q=émi (C%2B         | [{'id':3}]
       actor?fields=id&qMode=words&q=2 ann             | [{'id':2}]
       reply?fields=id&qMode=words&q=2                 | [{'id':2}]
@@ -130,6 +131,21 @@ class RelationsTest {
     assertThat(statuses).filteredOn(status -> status == 200).hasSize(10);
     assertThat(statuses).containsOnly(200, 400);
     assertThat(api.client().get("/api/film/1").json().get("stock").asInt()).isZero();
+  }
+
+  @Test
+  void anIncrementWithAnIdempotencyKeyIsMadeOnce() {
+    TestClient client = api.client().header("Idempotency-Key", "k");
+    assertThat(
+            Stream.of(1, 2)
+                .map(
+                    i ->
+                        client
+                            .patch("/api/film/1", body("{'stock':{'$inc':1}}"))
+                            .json()
+                            .get("stock")
+                            .asInt()))
+        .containsExactly(11, 11);
   }
 
   @Test

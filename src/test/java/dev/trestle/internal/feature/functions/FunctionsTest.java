@@ -57,6 +57,8 @@ class FunctionsTest {
       create function refuse(code text) returns void language plpgsql as $$ begin raise using errcode = code, message = 'Pay first'; end $$;
       create procedure move(amount int, out done int, inout note text default 'n') language plpgsql as $$ begin
         insert into calls (n) values (amount); done := amount; note := note || '!'; end $$;
+      create function tally(a int, b int default 1, variadic xs int[] default '{}') returns int language sql return a + b + cardinality(xs);
+      create function broken() returns int language plpgsql as 'begin return no_such_function(); end';
       create function unlisted() returns int language sql return 1;
       create function paywall() returns trigger language plpgsql as $$ begin raise sqlstate 'PT402' using message = 'No more pets'; end $$;
       create trigger paywall before update on pets for each row execute function paywall();
@@ -76,7 +78,7 @@ class FunctionsTest {
         who: {access: user}
       """
               + Stream.of(
-                      "plus area glue split twice moods squares numbers a_pair everybody person adopt nothing refuse move"
+                      "tally broken plus area glue split twice moods squares numbers a_pair everybody person adopt nothing refuse move"
                           .split(" "))
                   .map(name -> "  " + name + ": {access: public}\n")
                   .collect(Collectors.joining()));
@@ -93,6 +95,8 @@ class FunctionsTest {
           """
       plus  | {'a':1}                               | {'data':111}
       plus  | {'a':1,'c':0}                         | {'data':11}
+      tally | {'a':1}                               | {'data':2}
+      tally | {'a':1,'b':0,'xs':[5,5]}              | {'data':3}
       area  | {'radius':1.5}                        | {'data':6.75}
       area  | {'width':2,'height':3}                | {'data':6}
       glue  | {'sep':'--','parts':['a','b']}        | {'data':'a--b'}
@@ -129,6 +133,7 @@ class FunctionsTest {
       textBlock =
           """
       plus                 | query.a required          | plus(a, [bValue], [c])
+      tally?a=1&xs=[1]     | query.b required          | by its place
       plus?a=x             | query.a invalid_type      | a whole number
       plus?a=1&d=1         | query.d unknown_parameter | not a parameter
       area?width=1         | query.height required     | area(radius) or area(width, height)
@@ -174,7 +179,8 @@ class FunctionsTest {
             owner().post("/rpc/adopt?fields=id,pets.name", body("{'owner':1}")).expect(200).json())
         .isEqualTo(json("{'id':4,'pets':[{'name':'rex'}]}"));
     owner().post("/rpc/adopt", body("{'owner':2}")).expect(204);
-    assertThat(total(api.client().get("/api/pets"))).isEqualTo(2);
+    api.client().post("/rpc/adopt", body("{'owner':2}")).expect(204);
+    assertThat(total(api.client().get("/api/pets"))).isEqualTo(3);
   }
 
   @Test
@@ -210,6 +216,11 @@ class FunctionsTest {
         .expect(405);
     api.client().post("/batch", body(operations.formatted(""))).expect(200);
     assertThat(column(api.client().get("/api/calls"), "n")).containsExactly("111");
+  }
+
+  @Test
+  void aBrokenBodyIsNotTheCallersFault() {
+    api.client().get("/rpc/broken").expect(500);
   }
 
   @Test
@@ -258,7 +269,9 @@ class FunctionsTest {
         create function me() returns text language sql stable return current_user;
         create function by_default() returns int language sql return 1;
         create function on_row() returns trigger language plpgsql as 'begin return new; end';
-        grant execute on function all_notes, me, on_row to authenticated;
+        create function take() returns setof notes language sql as 'delete from notes returning *';
+        grant delete on notes to authenticated;
+        grant execute on function take, all_notes, me, on_row to authenticated;
         """;
     try (TestServer server =
         Projects.server(sql, "rowSecurity: true\nfunctions: granted").start()) {
@@ -268,6 +281,7 @@ class FunctionsTest {
               List.of(ids(client.get("/rpc/all_notes")), ids(client.post("/rpc/all_notes", "{}"))))
           .containsOnly(List.of(1));
       assertThat(client.get("/aggregate/notes").json().at("/data/0/count").asInt()).isOne();
+      assertThat(ids(client.post("/rpc/take", "{}"))).containsExactly(1);
       server.client().get("/rpc/me").expect(401);
       client.get("/rpc/by_default").expect(404);
       client.get("/rpc/on_row").expect(404);

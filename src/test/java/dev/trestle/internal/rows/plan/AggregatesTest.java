@@ -73,7 +73,8 @@ class AggregatesTest {
       sales?sum=cost            | is not a name
       sales?by=tags.name        | to-one relation
       sales?by=at.decade        | year, quarter
-      sales?by=note.year        | A date or a timestamp
+      sales?by=note.year        | a date or a timestamp
+      sales?zone=CET            | Europe/Paris
       sales?zone=%2B02          | Europe/Paris
       sales?sort=sum.total      | 'count'
       sales?having={'size':'s'} | $not, count

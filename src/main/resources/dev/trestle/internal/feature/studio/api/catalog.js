@@ -77,7 +77,9 @@ function resourceOf(doc, name, url) {
       description: row.description ?? "",
       view: row["x-view"] === true,
       key: row["x-key"] ?? [],
-      fields: fieldsOf(doc, row).filter((field) => !related.has(field.name)),
+      fields: fieldsOf(doc, row).filter(
+        (field) => !related.has(field.name) && !row.properties?.[field.name]["x-computed"],
+      ),
       relations,
       create: bodyOf(doc, rows.post),
       update: bodyOf(doc, item.patch),
