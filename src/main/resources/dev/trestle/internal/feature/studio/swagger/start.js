@@ -1,5 +1,6 @@
 // Shows the document in Swagger UI, which is slow with a large one. That is shown one resource at a time.
 const MANY_TAGS = 30;
+const FEW_TAGS = 20;
 
 /** Swagger UI follows every reference, and relations would lead it through the whole schema. */
 function withoutRelations(key, value) {
@@ -43,7 +44,7 @@ const ui = window.SwaggerUIBundle({
   spec: large ? partOf(spec, chooser.value) : spec,
   dom_id: "#swagger-ui",
   deepLinking: true,
-  docExpansion: large || spec.tags.length <= 12 ? "list" : "none",
+  docExpansion: large || spec.tags.length <= FEW_TAGS ? "list" : "none",
   defaultModelsExpandDepth: 0,
   validatorUrl: null,
 });
