@@ -21,12 +21,14 @@ const SCHEMA = `
   create table ruled (like notes including all); insert into ruled select * from notes;
   create table stamps (id serial primary key, text text, tenant text default claim('tenant'), made_as text default current_user);
   create view me with (security_invoker) as select current_user::text as made_as, claim('tenant') as tenant;
+  create function my_notes() returns setof notes language sql stable security definer as 'table notes';
   alter table notes enable row level security; alter table cached enable row level security;
   create policy own on notes using (tenant is not distinct from claim('tenant') and made_as = current_user);
   create policy own on cached using (tenant is not distinct from claim('tenant') and made_as = current_user);
   grant all on all tables in schema public to anon, authenticated, editor;
   grant all on all sequences in schema public to anon, authenticated, editor;`;
 const YAML = `rowSecurity: {roles: [editor]}
+functions: {my_notes: {access: public}}
 resources:
   cached: {cache: 1m}
   ruled: {cache: 1m, access: {who: public, where: {tenant: {$caller: tenant}}}}`;
@@ -70,7 +72,7 @@ async function browse(api, { madeAs, tenant, headers }, writes) {
     for (const table of ["notes", "cached", "ruled"]) {
       await Promise.all([ask("GET", `/api/${table}`), ask("GET", `/api/${table}/${1 + round}`)]);
     }
-    await ask("GET", "/api/me");
+    await Promise.all([ask("GET", "/api/me"), ask("GET", "/rpc/my_notes")]);
     if (writes) {
       const operation = { method: "POST", path: "/api/notes", body: { text: "a" } };
       await Promise.all([ask("POST", "/api/stamps", { text: "a" }), ask("POST", "/api/stamps", { text: "b" })]);

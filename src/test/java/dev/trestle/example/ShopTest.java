@@ -1,7 +1,14 @@
 package dev.trestle.example;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.allPages;
+import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.concurrently;
+import static dev.trestle.support.Answers.faults;
+import static dev.trestle.support.Answers.ids;
 import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.names;
+import static dev.trestle.support.Answers.total;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -179,6 +186,18 @@ class ShopTest {
             "[ann@example.test]Welcome",
             "[ann@example.test]Order 1",
             "[shop@example.com]Daily report");
+  }
+
+  @Test
+  void theDailyReportAddsUpTheOrders() {
+    JsonNode order = register("ann").post("/api/orders", order(2, 2)).expect(201).json();
+    api.admin().post("/admin/workers/daily-report/run?wait=true", null).expect(200);
+    assertThat(api.sentMail())
+        .filteredOn(mail -> mail.subject().equals("Daily report"))
+        .last()
+        .extracting(mail -> String.valueOf(mail.text()))
+        .asString()
+        .contains("last day: 1", "total: " + order.get("total"));
   }
 
   @Test

@@ -83,7 +83,7 @@ public record ApiModel(
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run();
-      resource.findFileFields(table -> resourceOf(resources, table));
+      resource.leadToFiles(new FileFields(resources).of(resource));
       Optional.ofNullable(resource.spec().searchConfig)
           .ifPresent(
               name ->

@@ -6,19 +6,14 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
-import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.internal.store.catalog.TableName;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -290,24 +285,8 @@ public final class ApiResource {
     return !fileFields.isEmpty();
   }
 
-  void findFileFields(Function<TableName, Optional<ApiResource>> served) {
-    Predicate<Column.Place> isFile =
-        place ->
-            served
-                .apply(place.table())
-                .filter(other -> other.spec.has(ResourceSpec.Mark.FILE, place.column()))
-                .isPresent();
-    fileFields =
-        fields.stream()
-            .filter(field -> holdsFile(field) || placesOf(field.column()).anyMatch(isFile))
-            .toList();
-  }
-
-  private Stream<Column.Place> placesOf(Column column) {
-    Column.OfView view = column.view();
-    return view == null
-        ? table.ancestors().stream().map(ancestor -> new Column.Place(ancestor, column.name()))
-        : view.base() == null ? Stream.empty() : view.reads().stream();
+  void leadToFiles(List<ApiField> found) {
+    fileFields = found;
   }
 
   public boolean holdsFile(ApiField field) {

@@ -7,13 +7,16 @@ import static dev.trestle.support.Answers.faults;
 import static dev.trestle.support.Answers.ids;
 import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -166,5 +169,45 @@ class RelationsTest {
             "{'stock':{'$inc':null}}")) {
       api.client().patch("/api/film/1", body(wrong)).expect(400);
     }
+  }
+
+  @Test
+  void noNewRouteLeadsAroundOneThatWasReplaced() {
+    String sql =
+        "create table a (id int primary key); create table b (id int primary key); insert into a values (1); insert into b values (1);"
+            + " create table ab (a_id int references a, b_id int references b, primary key (a_id, b_id))";
+    try (TestServer server =
+        Projects.server(
+                sql,
+                "",
+                app -> {
+                  app.post("/api/ab").handle(call -> "own");
+                  app.get("/api/b").handle(call -> "own");
+                })
+            .start()) {
+      server.admin().send("PUT", "/api/a/1/b/1", null).expect(405);
+      server.admin().delete("/api/a/1/b/1").expect(204);
+      server.admin().get("/aggregate/b").expect(404);
+    }
+  }
+
+  @Test
+  void metricsNameRoutesAndNotWhatWasAskedOfThem() {
+    api.client().get("/aggregate/review?by=stars").expect(200);
+    api.client().get("/aggregate/unheard").expect(404);
+    api.admin().delete("/api/film/1/actor/4711").expect(204);
+    await()
+        .untilAsserted(
+            () ->
+                assertThat(
+                        api.admin()
+                            .get("/metrics")
+                            .text()
+                            .lines()
+                            .filter(line -> line.contains("route="))
+                            .map(line -> line.replaceFirst(" \\S+$", ""))
+                            .collect(Collectors.joining("\n")))
+                    .contains("/aggregate/review", "/actor/{other}")
+                    .doesNotContain("unheard", "4711", "stars"));
   }
 }

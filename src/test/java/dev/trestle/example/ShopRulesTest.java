@@ -1,6 +1,7 @@
 package dev.trestle.example;
 
 import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
 import static dev.trestle.support.Answers.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -10,7 +11,7 @@ import dev.trestle.testing.TrestleExtension;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-class TeamsTest {
+class ShopRulesTest {
   @RegisterExtension static final TrestleExtension api = TrestleExtension.of(new Shop());
 
   private static TestClient account(String name) {
@@ -86,5 +87,22 @@ class TeamsTest {
 
     assertThat(api.admin().get("/api/products/" + product.get("id")).json().get("stock").asInt())
         .isEqualTo(5);
+  }
+
+  @Test
+  void theExamplesFunctionListsProductsByTheirDistanceInPrice() {
+    api.admin().delete("/api/products?all=true").expect(200);
+    JsonNode made =
+        api.admin()
+            .post(
+                "/api/products",
+                body("[{'name':'aa','price':5},{'name':'bb','price':1},{'name':'cc','price':6}]"))
+            .expect(201)
+            .json();
+    assertThat(
+            column(
+                api.client().get("/rpc/similar_products?productId=" + made.at("/data/0/id")),
+                "name"))
+        .containsExactly("cc", "bb");
   }
 }
