@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { delimiter, join } from "node:path";
 import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
+import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
 import members from "./members.mjs";
 import peer from "./peer.mjs";
@@ -27,6 +28,8 @@ const BENCHMARKS = {
   access,
   members,
   queries,
+  logging,
+  changes,
   cursor,
   tables,
   csv,

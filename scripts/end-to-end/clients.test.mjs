@@ -75,7 +75,11 @@ test("Newman runs the Postman collection", async () => {
   const steps = ["POST", "PUT", "PATCH", "GET", "DELETE", "POST auth/password", "DELETE api/users/:id"];
   const rank = ({ request: { method, url } }) =>
     Math.max(steps.indexOf(method), steps.indexOf(`${method} ${url.path.join("/")}`));
-  const requests = collection.item.flatMap(({ item }) => item).toSorted((a, b) => rank(a) - rank(b));
+  // A stream has no end for Newman to wait for.
+  const requests = collection.item
+    .filter(({ name }) => name !== "changes")
+    .flatMap(({ item }) => item)
+    .toSorted((a, b) => rank(a) - rank(b));
   writeFileSync(join(cwd, "ordered.json"), JSON.stringify({ ...collection, item: requests }));
 
   const account = { email: "someone@example.com", password: "correct horse battery 9" };

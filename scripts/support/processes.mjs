@@ -107,7 +107,7 @@ export function signalFamily(pid, signal) {
 /** Serves a project folder from the built jar. A `wrapper` is a command that runs the rest of its arguments. */
 export async function trestle(baseDir, env = {}, options = {}) {
   const { flags = [], file = jar, probe = "/health", wrapper = [], args = [] } = options;
-  const port = await freePort();
+  const port = options.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
   const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file, ...args];

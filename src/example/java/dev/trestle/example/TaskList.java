@@ -20,6 +20,7 @@ final class TaskList implements Module {
         tasks ->
             tasks
                 .access(Access.PUBLIC)
+                .live()
                 .rule(TASKS.TITLE, Rules.trim(), Rules.minLength(3))
                 .beforeCreate(TaskList::refuseArchived));
   }

@@ -117,6 +117,15 @@ public interface Resource<R extends Record> {
     throw new UnsupportedOperationException();
   }
 
+  /**
+   * Serves its changes as a stream under {@code /changes}.
+   *
+   * @param dependsOn the tables that its row-level security policies read
+   */
+  default Resource<R> live(org.jooq.Table<?>... dependsOn) {
+    throw new UnsupportedOperationException();
+  }
+
   /** Foreign keys that may refer to a row that the caller cannot see. */
   default Resource<R> linkable(Field<?>... columns) {
     throw new UnsupportedOperationException();

@@ -4,7 +4,6 @@ import dev.trestle.config.Secret;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.threads.Waiting;
-import dev.trestle.internal.feature.jobs.JobRunner;
 import dev.trestle.internal.feature.jobs.NodeJobs;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
@@ -59,7 +58,7 @@ public interface TestApi extends Services {
    * Fires the schedules that are due by {@link #clock()}, and waits until no job is due or running.
    */
   default void runDueJobs() {
-    service(NodeJobs.class).runner().ifMade().ifPresent(JobRunner::awaitIdle);
+    service(NodeJobs.class).awaitIdle();
   }
 
   /**

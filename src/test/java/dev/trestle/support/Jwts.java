@@ -37,17 +37,17 @@ public final class Jwts {
 
   /** A client whose token is signed with the server's own secret. */
   public static TestClient as(TestApi api, JWTClaimsSet.Builder claims) {
-    return api.client()
-        .bearer(
-            sign(
-                new JWSHeader(JWSAlgorithm.HS256),
-                claims,
-                () ->
-                    new MACSigner(
-                        api.config().get(AuthSettings.JWT_SECRET).orElseThrow().reveal())));
+    return api.client().bearer(token(api, claims));
   }
 
   public static TestClient as(TestApi api, String subject, String... roles) {
     return as(api, claims(subject).claim("roles", List.of(roles)));
+  }
+
+  public static String token(TestApi api, JWTClaimsSet.Builder claims) {
+    return sign(
+        new JWSHeader(JWSAlgorithm.HS256),
+        claims,
+        () -> new MACSigner(api.config().get(AuthSettings.JWT_SECRET).orElseThrow().reveal()));
   }
 }

@@ -9,6 +9,7 @@ import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.accounts.AccountsFeature;
 import dev.trestle.internal.feature.cache.CacheFeature;
+import dev.trestle.internal.feature.changes.ChangesFeature;
 import dev.trestle.internal.feature.crud.CrudFeature;
 import dev.trestle.internal.feature.csv.CsvFeature;
 import dev.trestle.internal.feature.files.FilesFeature;
@@ -25,12 +26,14 @@ public final class Features {
   private Features() {}
 
   static List<Feature> all() {
+    JobsFeature jobs = new JobsFeature();
     return List.of(
         new CrudFeature(),
         new CsvFeature(),
         new FunctionsFeature(),
         new OperationsFeature(),
-        new JobsFeature(),
+        new ChangesFeature(jobs),
+        jobs,
         new CacheFeature(),
         new FilesFeature(),
         new AccountsFeature(),

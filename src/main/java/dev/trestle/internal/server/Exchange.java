@@ -34,6 +34,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
 import org.jooq.Field;
 import org.jspecify.annotations.Nullable;
 
@@ -273,6 +274,14 @@ public final class Exchange implements Call, References {
   @Override
   public Identity caller() {
     return identity;
+  }
+
+  /**
+   * The caller as they are at a later time, for an answer that goes on. It throws a 401 once their
+   * token is refused.
+   */
+  public Supplier<Identity> callerLater() {
+    return api.callers().follow(this);
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.trestle.internal.server;
 
 import dev.trestle.internal.base.access.Identity;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 
 /**
  * What the server needs of one version of the API. A request keeps the one that it began with.
@@ -16,6 +17,11 @@ public record HttpApi(
   /** Finds out who sent a request. */
   public interface Callers {
     Identity identify(Exchange exchange);
+
+    /**
+     * Asks anew, at each call, who holds the token of this request. It throws once that is refused.
+     */
+    Supplier<Identity> follow(Exchange exchange);
 
     /** Tells a stranger how to sign in. */
     String wayIn();

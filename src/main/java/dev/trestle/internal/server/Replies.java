@@ -70,7 +70,9 @@ public final class Replies implements AutoCloseable {
       }
     } else if (body instanceof Map.Entry<?, ?> events
         && events.getKey() instanceof Reply.EventSource source) {
-      streams.open(exchange, source, (Duration) events.getValue(), exchange::json);
+      if (!exchange.request().getMethod().equals("HEAD")) {
+        streams.open(exchange, source, (Duration) events.getValue());
+      }
     } else if (body != null) {
       byte[] bytes = body instanceof byte[] raw ? raw : exchange.json(body);
       response.setContentLength(bytes.length);

@@ -10,6 +10,7 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
@@ -203,6 +204,15 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
   @Override
   public Resource<R> aggregate(boolean served) {
     spec.aggregate = served;
+    return this;
+  }
+
+  @Override
+  public Resource<R> live(org.jooq.Table<?>... dependsOn) {
+    spec.live = new DeclaredName(spec.table.name(), origin());
+    for (org.jooq.Table<?> table : dependsOn) {
+      spec.dependsOn.add(new DeclaredName(TableName.of(table).toString(), origin()));
+    }
     return this;
   }
 

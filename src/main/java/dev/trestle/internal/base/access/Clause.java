@@ -2,6 +2,9 @@ package dev.trestle.internal.base.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.service.StartupException;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
@@ -29,6 +32,21 @@ public record Clause(JsonNode json, Map<String, String> origins, List<DeclaredNa
         .max(Comparator.comparingInt(part -> part.getKey().length()))
         .orElseThrow()
         .getValue();
+  }
+
+  /**
+   * Points to the line of the first fault. The faults' fields begin with the key under which it
+   * stands.
+   */
+  public StartupException fault(String key, ValidationException faults) {
+    Violation first = faults.violations().get(0);
+    return new StartupException(
+        originOf(first.field().substring(key.length()))
+            + ": "
+            + first.field()
+            + " "
+            + first.message(),
+        faults);
   }
 
   boolean hasQuantifier() {

@@ -15,6 +15,7 @@ import dev.trestle.internal.server.Secrets;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent a request. A token that is wrong is refused, never taken for no token. */
@@ -71,20 +72,42 @@ public final class Authenticator implements HttpApi.Callers {
             && !identity.isAdmin()
             && !identity.equals(Identity.SCRAPER)
             && OpenMode.covers(exchange.request())
-        ? new Identity(
-            identity.subject(),
-            new Audience(identity.audience().level(), true, identity.roles()),
-            identity.facts())
+        ? inOpenMode(identity)
         : identity;
+  }
+
+  @Override
+  public Supplier<Identity> follow(Exchange exchange) {
+    Identity first = exchange.caller();
+    if (first.subject() == null) {
+      return () -> first;
+    }
+    String token =
+        Optional.ofNullable(exchange.request().getHeader("Authorization"))
+            .map(Authenticator::bearer)
+            .or(() -> cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)))
+            .orElseThrow();
+    return () -> first.audience().open() ? inOpenMode(holderOf(token)) : holderOf(token);
+  }
+
+  private static Identity inOpenMode(Identity identity) {
+    return new Identity(
+        identity.subject(),
+        new Audience(identity.audience().level(), true, identity.roles()),
+        identity.facts());
+  }
+
+  private static String bearer(String header) {
+    if (!header.regionMatches(true, 0, BEARER, 0, BEARER.length())) {
+      throw Problems.unauthorized("The header must read Authorization: Bearer TOKEN.");
+    }
+    return header.substring(BEARER.length()).strip();
   }
 
   private Identity sender(Exchange exchange) {
     String header = exchange.request().getHeader("Authorization");
     if (header != null && !WAYS_IN.contains(exchange.request().getRequestURI())) {
-      if (!header.regionMatches(true, 0, BEARER, 0, BEARER.length())) {
-        throw Problems.unauthorized("The header must read Authorization: Bearer TOKEN.");
-      }
-      String token = header.substring(BEARER.length()).strip();
+      String token = bearer(header);
       if (metricsToken.filter(Secret.of(token)::equals).isPresent()
           && exchange.request().getRequestURI().equals("/metrics")) {
         return Identity.SCRAPER;

@@ -1,8 +1,7 @@
 package dev.trestle.internal.feature.jobs;
 
-import dev.trestle.config.Secret;
-import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
@@ -27,10 +26,16 @@ import java.util.function.Consumer;
 /** Workers and queues. */
 public final class JobsFeature implements Feature {
   private final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
-  private final Map<String, Setting<Secret>> variables = new LinkedHashMap<>();
+  private final SecretVariables variables = new SecretVariables();
   private final Map<String, BiConsumer<JobFailed, Services>> alerts = new HashMap<>();
 
   private final List<TaskSpec> callers = new ArrayList<>();
+  private final List<Runnable> feeders = new ArrayList<>();
+
+  /** Runs the action, which may add jobs, before a test waits for those that are due. */
+  public void beforeAwaiting(Runnable action) {
+    feeders.add(action);
+  }
 
   public TaskSpec add(TaskSpec task) {
     if (tasks.put(task.name(), task) != null) {
@@ -52,9 +57,7 @@ public final class JobsFeature implements Feature {
 
   @Override
   public List<SettingGroup> settings() {
-    return List.of(
-        JobSettings.GROUP,
-        SettingGroup.of("workers", variables.values().toArray(Setting<?>[]::new)));
+    return List.of(JobSettings.GROUP, variables.group("workers"));
   }
 
   @Override
@@ -77,7 +80,7 @@ public final class JobsFeature implements Feature {
         new Lazy<>(
             () -> node.drain().jobs.add(new JobRunner(own, node, outbox.get(), app.services())));
     app.provide(Jobs.class, all -> outbox.get());
-    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runner));
+    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runner, feeders));
     node.events()
         .listen(
             JobFailed.class,
@@ -88,7 +91,7 @@ public final class JobsFeature implements Feature {
           requireInvalidated(api.rows().model().resources().keySet());
           api.routes(new AdminRoutes(tasks.values(), outbox, history)::declare);
         });
-    app.onReset(() -> runner.ifMade().ifPresent(JobRunner::awaitIdle));
+    app.onReset(() -> app.services().service(NodeJobs.class).awaitIdle());
     app.onStart(
         () -> {
           own.forEach(task -> app.services().manage(task.handler));

@@ -1,8 +1,7 @@
 package dev.trestle.internal.feature.jobs;
 
-import dev.trestle.config.Config;
-import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
+import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.service.Cache;
@@ -18,34 +17,25 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one entry under {@code workers}. */
 public final class WorkerYaml {
-  private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
-
-  private final Map<String, Setting<Secret>> variables;
+  private final SecretVariables variables;
   private final List<Job.Handler> work = new ArrayList<>();
   private final List<Consumer<Worker>> options = new ArrayList<>();
   private final Map<String, Yaml> timing = new HashMap<>();
   private final List<DeclaredName> invalidates = new ArrayList<>();
   private @Nullable HttpWork alert;
 
-  /**
-   * Each {@code ${NAME}} becomes a secret setting in {@code variables}, so it is checked at the
-   * start and never shown.
-   */
-  public WorkerYaml(Map<String, Setting<Secret>> variables) {
+  public WorkerYaml(SecretVariables variables) {
     this.variables = variables;
   }
 
@@ -145,27 +135,14 @@ public final class WorkerYaml {
     if (!url.matches("(https?://|\\$\\{).+")) {
       throw http.fault("needs a url that starts with http:// or https://.");
     }
-    Stream.concat(parts.values().stream(), headers.values().stream())
-        .flatMap(text -> VARIABLE.matcher(text).results())
-        .forEach(
-            found ->
-                variables.computeIfAbsent(
-                    found.group(1), name -> Setting.secret(name).named(name)));
+    Stream.concat(parts.values().stream(), headers.values().stream()).forEach(variables::declare);
 
     return new HttpWork(
         parts.getOrDefault("method", parts.containsKey("body") ? "POST" : defaultMethod),
         url,
         headers,
         parts.getOrDefault("body", ""),
-        this::expand);
-  }
-
-  private String expand(String text, Config config) {
-    Function<String, Secret> value =
-        name -> config.get(Objects.requireNonNull(variables.get(name)));
-    return VARIABLE
-        .matcher(text)
-        .replaceAll(found -> Matcher.quoteReplacement(value.apply(found.group(1)).reveal()));
+        variables::expand);
   }
 
   private static Duration duration(Yaml value) {

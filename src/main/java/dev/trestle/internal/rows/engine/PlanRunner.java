@@ -59,6 +59,10 @@ final class PlanRunner {
     return plans.of(shape);
   }
 
+  Plans plans() {
+    return plans;
+  }
+
   List<Warning> warnings() {
     return plans.warnings();
   }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.engine;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Warning;
@@ -16,6 +17,7 @@ public final class RowStore {
   private final Map<ApiResource, Hooks<?>> hooks;
   private final Changes changes;
   private final PlanRunner runner;
+  private final Lazy<LiveLists> live;
   private final SharedReads sharedReads = new SharedReads();
   private final SharedInserts sharedInserts = new SharedInserts();
   private volatile FileOwners files = (caller, id) -> false;
@@ -30,6 +32,7 @@ public final class RowStore {
     this.hooks = hooks;
     changes = new Changes(model, database);
     runner = new PlanRunner(model, database, limits, streams, changes);
+    live = new Lazy<>(() -> new LiveLists(model, runner));
   }
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
@@ -54,6 +57,10 @@ public final class RowStore {
 
   public ApiModel model() {
     return model;
+  }
+
+  public LiveLists live() {
+    return live.get();
   }
 
   public Changes changes() {

@@ -153,6 +153,14 @@ public final class Rows {
     return new Deletes(runner, observers, caller).delete(match, precondition);
   }
 
+  /**
+   * Reads a request to follow a list, whose changes {@link LiveLists} then judges. Its faults are
+   * reported {@code at} a place.
+   */
+  public RowWatch watch(ApiResource resource, QueryString query, Validation at) {
+    return new RowWatch(runner, caller, resource, query, at);
+  }
+
   /** Calls of functions. */
   public FunctionCalls functions() {
     return new FunctionCalls(this, runner, observers.changes());

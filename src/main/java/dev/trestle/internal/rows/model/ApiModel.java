@@ -83,6 +83,7 @@ public record ApiModel(
     resources.values().forEach(Paths::resolve);
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run();
+      LiveResources.resolve(resource, tables, firstSchema);
       resource.leadToFiles(new FileFields(resources).of(resource));
       Optional.ofNullable(resource.spec().searchConfig)
           .ifPresent(

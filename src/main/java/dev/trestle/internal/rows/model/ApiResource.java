@@ -7,6 +7,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -43,6 +44,7 @@ public final class ApiResource {
   private @Nullable Ownership ownership;
   private List<SortTerm> defaultSort = List.of();
   private List<ApiField> fileFields = List.of();
+  private List<TableName> dependsOn = List.of();
 
   ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
     this.exposures = exposures;
@@ -84,6 +86,19 @@ public final class ApiResource {
 
   public DerivedFields derived() {
     return derived;
+  }
+
+  public boolean isLive() {
+    return spec.live != null;
+  }
+
+  /** The tables in which any change may alter which of its rows a caller sees. */
+  public List<TableName> dependsOn() {
+    return dependsOn;
+  }
+
+  void dependOn(List<TableName> tables) {
+    dependsOn = tables;
   }
 
   public boolean hasAggregates() {
@@ -202,7 +217,7 @@ public final class ApiResource {
   }
 
   /** The kinds of caller, admins aside, that its rules and the database's roles tell apart. */
-  Stream<Audience> audiences() {
+  public Stream<Audience> audiences() {
     RowSecurity security = databaseGrants().security();
     List<String> roles =
         Stream.concat(

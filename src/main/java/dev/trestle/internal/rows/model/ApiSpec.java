@@ -49,7 +49,8 @@ public final class ApiSpec {
         rowSecurity == null ? List.of() : rowSecurity.names(),
         grantedFunctions != null
             || !functions.isEmpty()
-            || resources.values().stream().anyMatch(spec -> !spec.computed.isEmpty()));
+            || resources.values().stream().anyMatch(spec -> !spec.computed.isEmpty()),
+        resources.values().stream().anyMatch(spec -> spec.live != null));
   }
 
   Map<String, ResourceSpec> resources() {

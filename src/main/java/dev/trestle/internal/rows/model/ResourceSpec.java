@@ -64,6 +64,13 @@ public final class ResourceSpec {
   public @Nullable DeclaredName sort;
   public @Nullable DeclaredName searchConfig;
   public @Nullable Duration cache;
+
+  /** Where it is declared to be live, if it is. */
+  public @Nullable DeclaredName live;
+
+  /** The tables that its policies, or the views in its rules, read. */
+  public final List<DeclaredName> dependsOn = new ArrayList<>();
+
   public int maxLimit;
   public boolean excluded;
   public boolean aggregate = true;

@@ -34,6 +34,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   public List<Warning> all() {
     List<Warning> warnings = new ArrayList<>();
     new PolicyWarnings(model).all().forEach(warnings::add);
+    new LiveResources(model).warnings().forEach(warnings::add);
     for (ApiResource resource : model.resources().values()) {
       if (hasOtherReaders(resource)) {
         sensitiveColumns(resource).ifPresent(warnings::add);

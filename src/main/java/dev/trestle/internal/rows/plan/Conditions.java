@@ -29,6 +29,9 @@ final class Conditions {
   /** A part of a rule, with the conditions that know its values. */
   record Membership(Filter.Related filter, Conditions rule) {}
 
+  /** A rule's filter, with the conditions that know its values. */
+  record RuleFilter(Filter filter, Conditions rule) {}
+
   private final SqlDraft draft;
   private final RowRules rules;
   private final Audience audience;
@@ -267,6 +270,11 @@ final class Conditions {
         .filter(resource.fields()::contains);
   }
 
+  RuleFilter filterOf(ApiResource resource, Clause clause) {
+    RowRules.Where where = rules.of(resource, clause);
+    return new RuleFilter(where.filter(), ofRule(where));
+  }
+
   private Condition holds(Source source, @Nullable Clause clause) {
     if (clause == null) {
       return DSL.noCondition();
@@ -288,7 +296,7 @@ final class Conditions {
         draft.value(new Bind.OfCaller(CallerOperand.of("id", field))));
   }
 
-  private Condition owned(Source source, List<Relation> parents, ApiField field) {
+  Condition owned(Source source, List<Relation> parents, ApiField field) {
     if (parents.isEmpty()) {
       return isCaller(source, field);
     }

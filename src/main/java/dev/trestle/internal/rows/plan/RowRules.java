@@ -15,10 +15,8 @@ import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.VisibleNames;
-import dev.trestle.service.StartupException;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
-import dev.trestle.validation.Violation;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -70,10 +68,7 @@ final class RowRules {
     try {
       at.finish();
     } catch (ValidationException e) {
-      Violation first = e.violations().get(0);
-      String path = first.field().substring(key.length());
-      throw new StartupException(
-          clause.originOf(path) + ": " + first.field() + " " + first.message(), e);
+      throw clause.fault(key, e);
     }
     RuleReview review = new RuleReview(resource, operation, clause.originOf(""));
     review.unquantified(filter).forEach(warnings::add);

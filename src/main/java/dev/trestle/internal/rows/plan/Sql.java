@@ -10,6 +10,8 @@ import dev.trestle.internal.store.codec.InvalidValue;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +42,8 @@ public record Sql(
     return role != null || calls != Calls.NONE;
   }
 
+  private static final Pattern QUOTED_ESCAPED_OR_MARK =
+      Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?\\??");
   private static final Pattern QUOTED_OR_MARK = Pattern.compile("'[^']*+'|\"[^\"]*+\"|\\?");
 
   /**
@@ -49,6 +53,18 @@ public record Sql(
     return sql.contains("?")
         ? QUOTED_OR_MARK.matcher(sql).replaceAll(found -> found.group().equals("?") ? "??" : "$0")
         : sql;
+  }
+
+  /** The text, with other SQL in the place of each parameter. */
+  public String withParameters(IntFunction<String> parameter) {
+    AtomicInteger next = new AtomicInteger();
+    return QUOTED_ESCAPED_OR_MARK
+        .matcher(text)
+        .replaceAll(
+            found ->
+                found.group().equals("?")
+                    ? Matcher.quoteReplacement(parameter.apply(next.getAndIncrement()))
+                    : "$0");
   }
 
   /** The parameters for one execution. */
@@ -71,14 +87,20 @@ public record Sql(
 
   /** All that it learns of the caller. Callers may share its results only if these are equal. */
   public List<@Nullable String> callerValues(Identity caller) {
+    List<@Nullable String> values = ruleValues(caller);
+    if (isOpaque()) {
+      values.add(caller.claimsAs(role));
+    }
+    return values;
+  }
+
+  /** What its access rules use of the caller. */
+  public List<@Nullable String> ruleValues(Identity caller) {
     List<@Nullable String> values = new ArrayList<>(0);
     for (Bind bind : binds) {
       if (bind instanceof Bind.OfCaller own) {
         values.add(own.value().text(caller));
       }
-    }
-    if (isOpaque()) {
-      values.add(caller.claimsAs(role));
     }
     return values;
   }

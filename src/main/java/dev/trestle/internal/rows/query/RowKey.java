@@ -48,10 +48,19 @@ public record RowKey(ApiResource resource, List<String> parts) {
 
   /** The row's path. */
   public String location() {
+    return "/api/" + Percent.encode(resource.name()) + "/" + segment();
+  }
+
+  /** As events name it: a single value as it is, and several as they stand in a path. */
+  public String text() {
+    return parts.size() == 1 ? resource.key().get(0).codec().format(parts.get(0)) : segment();
+  }
+
+  private String segment() {
     StringJoiner segment = new StringJoiner(",");
     for (int i = 0; i < parts.size(); i++) {
       segment.add(Percent.encode(resource.key().get(i).codec().format(parts.get(i))));
     }
-    return "/api/" + Percent.encode(resource.name()) + "/" + segment;
+    return segment.toString();
   }
 }

@@ -55,6 +55,7 @@ public record ResourceYaml(ResourceSpec spec) {
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
     readers.put("cache", value -> spec.cache = value.as(Setting::duration));
     readers.put("access", this::access);
+    readers.put("live", this::live);
     readers.put("aggregate", value -> spec.aggregate = value.flag());
     readers.put("computed", value -> spec.computed.addAll(value.mentions()));
     readers.put(
@@ -62,6 +63,14 @@ public record ResourceYaml(ResourceSpec spec) {
         value -> value.forEach((column, target) -> spec.references.put(column, target.mention())));
     readers.put("fields", value -> value.forEach(this::field));
     resource.read(readers);
+  }
+
+  private void live(Yaml live) {
+    if (live.isMap()) {
+      live.read(Map.of("dependsOn", tables -> spec.dependsOn.addAll(tables.mentions())));
+    }
+    spec.live =
+        live.isMap() || live.flag() ? new DeclaredName(spec.table.name(), live.origin()) : null;
   }
 
   private void field(DeclaredName column, Yaml rules) {

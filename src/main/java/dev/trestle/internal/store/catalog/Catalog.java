@@ -10,18 +10,29 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 
-/** The tables of some schemas, read in a few queries however many there are. */
+/**
+ * The tables of some schemas, read in a few queries however many there are.
+ *
+ * @param policies by table and role. The connection's own role has the empty name
+ * @param logsChanges whether any trigger may write to the change log
+ */
 public record Catalog(
     Map<TableName, TableInfo> tables,
     ServerTraits server,
     DatabaseRoles roles,
-    List<Routine> routines) {
+    List<Routine> routines,
+    Map<TableName, Map<String, ReadPolicy>> policies,
+    boolean logsChanges) {
   /**
    * What to read: whole schemas, single tables of others, the rights of callers' roles, and perhaps
    * functions.
    */
   public record Scope(
-      List<String> schemas, List<TableName> tables, List<String> roles, boolean routines) {}
+      List<String> schemas,
+      List<TableName> tables,
+      List<String> roles,
+      boolean routines,
+      boolean policies) {}
 
   /**
    * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these

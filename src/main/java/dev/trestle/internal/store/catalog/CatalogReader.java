@@ -7,6 +7,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -23,6 +24,7 @@ final class CatalogReader {
   private final Connection connection;
   private final TypeReader types = new TypeReader();
   private final Map<Long, TableDraft> drafts = new LinkedHashMap<>();
+  private boolean logsChanges;
 
   CatalogReader(Connection connection) {
     this.connection = connection;
@@ -68,8 +70,35 @@ final class CatalogReader {
           List.of(scope.roles(), scope.schemas()),
           row -> routines.add(Routine.read(row, types)));
     }
+    ServerTraits server = server();
     return new Catalog(
-        Collections.unmodifiableMap(tables), server(), roles(scope.roles()), routines);
+        Collections.unmodifiableMap(tables),
+        server,
+        roles(scope.roles()),
+        routines,
+        policies(scope),
+        logsChanges);
+  }
+
+  private Map<TableName, Map<String, ReadPolicy>> policies(Catalog.Scope scope)
+      throws SQLException {
+    Map<TableName, Map<String, ReadPolicy>> policies = new HashMap<>();
+    if (scope.policies()) {
+      query(
+          "policies",
+          List.of(scope.roles(), oids(table -> table.served), scope.roles()),
+          row ->
+              policies
+                  .computeIfAbsent(of(row).name, table -> new HashMap<>())
+                  .put(
+                      row.getString("rolname"),
+                      new ReadPolicy(
+                          row.getString("condition"),
+                          Catalog.strings(row, "columns"),
+                          row.getString("sources"),
+                          row.getString("closed_schema"))));
+    }
+    return policies;
   }
 
   private DatabaseRoles roles(List<String> names) throws SQLException {
@@ -91,13 +120,15 @@ final class CatalogReader {
     query(
         "server",
         List.of(),
-        row ->
-            found.add(
-                new ServerTraits(
-                    row.getInt("version"),
-                    row.getString("case_collation"),
-                    row.getString("unaccent"),
-                    Catalog.strings(row, "search_configs"))));
+        row -> {
+          logsChanges = row.getBoolean("logs_changes");
+          found.add(
+              new ServerTraits(
+                  row.getInt("version"),
+                  row.getString("case_collation"),
+                  row.getString("unaccent"),
+                  Catalog.strings(row, "search_configs")));
+        });
     return found.get(0);
   }
 

@@ -13,7 +13,8 @@ record OwnMigrations(MigrationSession session) {
           "002_sessions.sql",
           "003_config_and_files.sql",
           "004_idempotency.sql",
-          "005_ended_logins.sql");
+          "005_ended_logins.sql",
+          "006_changes.sql");
 
   static List<Migration> all() {
     return FILES.stream().map(OwnMigrations::read).toList();

@@ -176,11 +176,12 @@ final class Pools implements AutoCloseable {
   }
 
   <T> T asJob(Duration time, Supplier<T> work) {
+    Long outer = jobDeadline.get();
     jobDeadline.set(System.nanoTime() + time.toNanos());
     try {
       return work.get();
     } finally {
-      jobDeadline.remove();
+      jobDeadline.set(outer);
     }
   }
 

@@ -10,4 +10,5 @@ select current_setting('server_version_num')::int as version,
   (select min(extnamespace::regnamespace::text) || '.unaccent' from pg_extension
    where extname = 'unaccent' and has_schema_privilege(extnamespace, 'usage')) as unaccent,
   array(select cfgname::text from pg_ts_config where pg_ts_config_is_visible(oid)
-    union all select nspname || '.' || cfgname from pg_ts_config join pg_namespace n on n.oid = cfgnamespace) as search_configs
+    union all select nspname || '.' || cfgname from pg_ts_config join pg_namespace n on n.oid = cfgnamespace) as search_configs,
+  exists (select from pg_proc where proname ~ '^log_' and pronamespace::regnamespace::text = 'trestle') as logs_changes

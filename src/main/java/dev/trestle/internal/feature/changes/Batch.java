@@ -1,0 +1,31 @@
+package dev.trestle.internal.feature.changes;
+
+import dev.trestle.internal.rows.engine.RowChange;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+
+/** The entries of some tables that lie after one position, up to and including another. */
+record Batch(Position from, List<Entry> entries, Position end) {
+  /** A change, with its place in the log and the time at which it was made. */
+  record Entry(Position position, Instant time, RowChange change) {}
+
+  /** Stands for entries that are lost, or too many to be read. */
+  static Batch unlisted(Position from, Collection<String> tables, Position end) {
+    return new Batch(
+        from,
+        tables.stream()
+            .map(table -> new Entry(from, Instant.EPOCH, RowChange.unlisted(table)))
+            .toList(),
+        end);
+  }
+
+  List<RowChange> changes() {
+    return entries.stream().map(Entry::change).toList();
+  }
+
+  /** The position from which a reader would get this entry next. */
+  Position before(int entry) {
+    return entry == 0 ? from : entries.get(entry - 1).position;
+  }
+}

@@ -1,0 +1,71 @@
+package dev.trestle.internal.feature.changes;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import java.util.List;
+
+/** Describes the streams. */
+final class ChangeDocs {
+  private static final String EVENTS =
+      "Server-sent events, with no end: ready, and then put, remove and reset.";
+
+  private ChangeDocs() {}
+
+  static OperationBuilder one(ApiResource resource, Components components) {
+    ListDocs list = new ListDocs(resource);
+    return stream(
+        list.selecting(
+            list.filtering(
+                new OperationBuilder(
+                        components,
+                        "watch" + Names.pascal(resource.name()),
+                        "Follow the changes of " + resource,
+                        List.of("changes"))
+                    .access(!resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied()))));
+  }
+
+  static OperationBuilder several(ApiResource example, Components components) {
+    ObjectNode watch =
+        Json.object()
+            .put("name", "watch")
+            .put("in", "query")
+            .put("required", true)
+            .put(
+                "description",
+                "A live resource, with a list's query after a question mark. Events name it by its index.");
+    watch.set(
+        "schema",
+        JsonSchemas.type("array")
+            .put("maxItems", ChangeRoutes.MAX_WATCHES)
+            .set("items", JsonSchemas.type("string")));
+    watch.putArray("example").add(example.name());
+    return stream(
+        new OperationBuilder(
+                components,
+                "watchChanges",
+                "Follow several lists on one connection",
+                List.of("changes"))
+            .access(true)
+            .parameter(watch));
+  }
+
+  private static OperationBuilder stream(OperationBuilder operation) {
+    return operation
+        .parameter(
+            "query",
+            "after",
+            "The id of the last event that was received. The header Last-Event-ID says the same.",
+            JsonSchemas.type("string"))
+        .response(200, EVENTS, "text/event-stream", JsonSchemas.type("string"), null)
+        .problem(400, "A parameter is invalid.")
+        .problem(429, "The caller has too many open streams.");
+  }
+}

@@ -1,0 +1,173 @@
+package dev.trestle.internal.feature.changes;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.rows.engine.RowWatch;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.LiveResources;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.EventStream;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.validation.Validation;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** {@code /changes}, and {@code /changes/NAME} for each live resource. */
+record ChangeRoutes(
+    ApiVersion api,
+    Supplier<ApiVersion> current,
+    Supplier<LogService> service,
+    Subscribers subscribers) {
+  static final int MAX_WATCHES = 20;
+  private static final Duration HEARTBEAT = Duration.ofSeconds(15);
+  private static final String AFTER = "after";
+
+  List<Endpoint> endpoints() {
+    List<Endpoint> endpoints = new ArrayList<>();
+    live()
+        .forEach(
+            resource ->
+                endpoints.add(
+                    new Endpoint(
+                        "GET",
+                        "/changes/" + Percent.encode(resource.name()),
+                        exchange -> one(resource, exchange),
+                        components -> ChangeDocs.one(resource, components))));
+    live()
+        .findFirst()
+        .ifPresent(
+            first ->
+                endpoints.add(
+                    new Endpoint(
+                        "GET",
+                        "/changes",
+                        this::several,
+                        components -> ChangeDocs.several(first, components))));
+    return endpoints;
+  }
+
+  private Stream<ApiResource> live() {
+    return new LiveResources(api.rows().model()).all();
+  }
+
+  private Reply one(ApiResource resource, Exchange exchange) {
+    return stream(
+        List.of(
+            watch(
+                resource,
+                exchange.query().without(List.of(AFTER)),
+                Validation.start(null).at("query"),
+                exchange)),
+        exchange);
+  }
+
+  private Reply several(Exchange exchange) {
+    exchange.query().allowOnly(List.of("watch", AFTER));
+    List<String> lists = exchange.query().all("watch");
+    if (lists.isEmpty() || lists.size() > MAX_WATCHES) {
+      throw new InvalidQuery(
+          "query.watch",
+          lists.isEmpty() ? "required" : "too_many",
+          "must stand 1 to "
+              + MAX_WATCHES
+              + " times, each with a list such as NAME?status=done, percent-encoded");
+    }
+    List<RowWatch> watches = new ArrayList<>();
+    for (String list : lists) {
+      Validation at = Validation.start(null).at("query").at("watch").at(watches.size());
+      String[] parts = list.split("\\?", 2);
+      watches.add(
+          watch(
+              named(parts[0], at, exchange),
+              QueryString.parse(parts.length == 1 ? "" : parts[1]),
+              at,
+              exchange));
+    }
+    return stream(watches, exchange);
+  }
+
+  private ApiResource named(String name, Validation at, Exchange exchange) {
+    return live()
+        .filter(
+            resource ->
+                resource.name().equals(name) || Percent.encode(resource.name()).equals(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new InvalidQuery(
+                    at.path(),
+                    "not_live",
+                    Names.shown(name)
+                        + " is not a live resource."
+                        + Names.suggestion(
+                            name,
+                            live()
+                                .filter(
+                                    resource ->
+                                        !resource
+                                            .permit(Operation.READ, exchange.audience())
+                                            .isDenied())
+                                .map(ApiResource::name)
+                                .toList())));
+  }
+
+  private RowWatch watch(
+      ApiResource resource, QueryString query, Validation at, Exchange exchange) {
+    Rows rows = api.rows().as(exchange.caller(), exchange);
+    return rows.watch(resource, query, at);
+  }
+
+  private Reply stream(List<RowWatch> watches, Exchange exchange) {
+    LogService running = service.get();
+    Subscribers.Holder holder = subscribers.admit(exchange);
+    Position start = start(running.log, Subscriber.rights(watches), exchange);
+    Supplier<Identity> caller = exchange.callerLater();
+    return Reply.events(
+        HEARTBEAT,
+        sink -> {
+          Subscriber subscriber =
+              new Subscriber(
+                  watches, start, (EventStream) sink, caller, () -> current.get().equals(api));
+          subscriber.greet();
+          if (subscribers.add(subscriber, holder)) {
+            sink.onClose(() -> subscribers.remove(subscriber));
+            subscriber.stream.exemptFromLimit();
+            running.follower.wake();
+          } else {
+            sink.close();
+          }
+        });
+  }
+
+  /** A browser that resumes sends the header with its first URL, so the header wins. */
+  private static Position start(ChangeLog log, String rights, Exchange exchange) {
+    Optional<String> header = exchange.header("Last-Event-ID").filter(id -> !id.isEmpty());
+    String id = header.orElse(exchange.query().single(AFTER));
+    if (id == null) {
+      return log.number();
+    }
+    long number =
+        Position.numberOf(id)
+            .orElseThrow(
+                () ->
+                    new InvalidQuery(
+                        header.isPresent() ? "headers.Last-Event-ID" : "query." + AFTER,
+                        "invalid_position",
+                        "must be the id of an event. To start from now, leave it out"));
+    // The log holds no position with an empty mark, so that stream is reset.
+    return log.from(number)
+        .filter(found -> found.id(rights).equals(id))
+        .orElse(new Position(0, ""));
+  }
+}

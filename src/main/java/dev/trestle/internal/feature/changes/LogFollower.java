@@ -1,0 +1,119 @@
+package dev.trestle.internal.feature.changes;
+
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.log.SqlFailures;
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.model.ApiResource;
+import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The thread that reads the log's end. It tells the streams, the cache and the webhooks what is
+ * new.
+ */
+final class LogFollower implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LogFollower.class);
+  private static final Duration POLL = Duration.ofMillis(50);
+  private static final Duration POLL_UNWATCHED = Duration.ofMillis(250);
+
+  /** Between two rounds, so that a run of writes is numbered in batches. */
+  private static final Duration PAUSE = Duration.ofMillis(10);
+
+  private final ChangeLog log;
+  private final ChangeFeed feed;
+  private final Subscribers subscribers;
+  private final Supplier<ApiVersion> api;
+  private final Semaphore news = new Semaphore(0);
+  private final Thread thread = Threads.named("changes").newThread(this::run);
+  private volatile Position head;
+  private volatile boolean closed;
+  private boolean failing;
+
+  LogFollower(ChangeLog log, Subscribers subscribers, Supplier<ApiVersion> api) {
+    this.log = log;
+    this.subscribers = subscribers;
+    this.api = api;
+    feed = new ChangeFeed(log, api);
+    head = log.number();
+  }
+
+  void start() {
+    thread.start();
+  }
+
+  /** The last position that it has seen. */
+  Position head() {
+    return head;
+  }
+
+  /** Spares the streams the wait for the next poll. */
+  void wake() {
+    if (news.availablePermits() == 0 && subscribers.size() > 0) {
+      news.release();
+    }
+  }
+
+  /** Returns whether more is to be done at once. */
+  synchronized boolean round() {
+    List<Subscriber> all = subscribers.list();
+    Position last = log.number();
+    if (!last.equals(head)) {
+      tellCache(last);
+      head = last;
+    }
+    return feed.advance(all, last);
+  }
+
+  @Override
+  public void close() throws InterruptedException {
+    closed = true;
+    news.release();
+    thread.join(Duration.ofSeconds(2).toMillis());
+  }
+
+  private void run() {
+    while (!closed) {
+      news.drainPermits();
+      if (!attempt()) {
+        LockSupport.parkNanos(PAUSE.toNanos());
+        Threads.acquire(
+            news, 1, (failing || subscribers.size() == 0 ? POLL_UNWATCHED : POLL).minus(PAUSE));
+      }
+    }
+  }
+
+  /** No stream has moved past what failed, so the next round takes it up again. */
+  private boolean attempt() {
+    try {
+      boolean more = log.database().asJob(Duration.ofMinutes(5), this::round);
+      failing = false;
+      return more;
+    } catch (RuntimeException | OutOfMemoryError e) {
+      if (!failing && !closed) {
+        LOG.warn("The change log cannot be read for now: {}", SqlFailures.forLog(e).toString());
+      }
+      failing = true;
+      return false;
+    }
+  }
+
+  private void tellCache(Position last) {
+    RowStore rows = api.get().rows();
+    Collection<ApiResource> resources = rows.model().resources().values();
+    if (resources.stream().anyMatch(resource -> resource.cacheLifetime() != null)) {
+      Set<String> written = log.counts(head, last).keySet();
+      resources.stream()
+          .filter(resource -> written.contains(resource.table().name().sql()))
+          .forEach(resource -> rows.changes().wrote(resource, Operation.UPDATE));
+    }
+  }
+}

@@ -1,0 +1,92 @@
+package dev.trestle.internal.feature.changes;
+
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.codec.Literals;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * The function that logs one table's changes, and the tables that call it.
+ *
+ * @param byRow those with a trigger for each row
+ * @param byStatement those with one for TRUNCATE
+ */
+record LogTrigger(String name, String source, Set<String> byRow, Set<String> byStatement) {
+  private static final String SOURCE = ChangeLog.sql("trigger");
+
+  /** Its settings decide how values are printed, whatever the writer's session has. */
+  private static final String FUNCTION =
+      """
+      create or replace function trestle.%1$s() returns trigger language plpgsql security definer
+      set search_path = pg_catalog, pg_temp set timezone = 'UTC' set datestyle = iso set intervalstyle = postgres
+      set extra_float_digits = 1 set bytea_output = hex as %2$s;
+      revoke all on function trestle.%1$s() from public""";
+
+  static LogTrigger of(
+      String table,
+      List<String> columns,
+      boolean forWebhooks,
+      Set<String> byRow,
+      Set<String> byStatement) {
+    String source =
+        SOURCE.formatted(
+            literal(Literals.arrayOf(columns, ',')) + "::text[]",
+            values("old", columns),
+            values("new", columns),
+            literal(table),
+            forWebhooks);
+    return new LogTrigger(
+        "log_" + HexFormat.of().formatHex(Digests.of(table), 0, 8), source, byRow, byStatement);
+  }
+
+  /** The statements that turn what is installed into this. */
+  List<String> replacing(Optional<LogTrigger> installed) {
+    Optional<LogTrigger> kept =
+        installed.filter(
+            old -> byRow.containsAll(old.byRow) && byStatement.containsAll(old.byStatement));
+    List<String> statements = new ArrayList<>();
+    installed.filter(old -> kept.isEmpty()).ifPresent(old -> statements.add(old.removal()));
+    if (kept.filter(old -> old.source.equals(source)).isEmpty()) {
+      statements.add(FUNCTION.formatted(name, literal(source)));
+    }
+    byRow.stream()
+        .filter(table -> kept.filter(old -> old.byRow.contains(table)).isEmpty())
+        .forEach(table -> statements.add(trigger("", "insert or update or delete", table, "row")));
+    byStatement.stream()
+        .filter(table -> kept.filter(old -> old.byStatement.contains(table)).isEmpty())
+        .forEach(table -> statements.add(trigger("_truncate", "truncate", table, "statement")));
+    return statements;
+  }
+
+  /** Its triggers go with it. Dropping them by name would take the table's owner. */
+  String removal() {
+    return "drop function trestle." + Names.quote(name) + "() cascade";
+  }
+
+  private String trigger(String suffix, String events, String table, String level) {
+    return "create trigger trestle_%s%s after %s on %s for each %s execute function trestle.%1$s()"
+        .formatted(name, suffix, events, table, level);
+  }
+
+  /**
+   * Each type's own output. A cast to text or JSON could be anybody's function, and would run with
+   * our rights.
+   */
+  private static String values(String row, List<String> columns) {
+    return columns.stream()
+        .map(
+            column ->
+                "case when num_nulls(%1$s.%2$s) = 0 then concat(%1$s.%2$s) end"
+                    .formatted(row, Names.quote(column)))
+        .collect(Collectors.joining(", "));
+  }
+
+  private static String literal(String text) {
+    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
+  }
+}

@@ -1,0 +1,196 @@
+package dev.trestle.internal.feature.changes;
+
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.StartupException;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jooq.exception.DataAccessException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Adds and removes triggers until they are those that the nodes need. */
+final class LogTriggers {
+  private static final Logger LOG = LoggerFactory.getLogger(LogTriggers.class);
+  private static final String SURVEY = ChangeLog.sql("survey");
+  private static final String INSTALLED = ChangeLog.sql("installed");
+
+  /**
+   * The statements for one function.
+   *
+   * @param table empty where it is only removed
+   * @param gap whether changes may have gone unlogged
+   */
+  private record Repair(String table, List<String> statements, boolean gap) {}
+
+  private final ChangeLog log;
+  private final Database database;
+  private final LogNeeds needs;
+  private final Set<String> delayed = new HashSet<>();
+
+  LogTriggers(ChangeLog log, LogNeeds needs) {
+    this.log = log;
+    this.needs = needs;
+    database = log.database();
+  }
+
+  /** Stops the start unless each table exists, and this role may put a trigger on it. */
+  void requireRights(List<LogNeeds.Need> own) {
+    for (LogNeeds.Need need : own) {
+      database.query(
+          "select has_table_privilege(c.oid, 'trigger'), quote_ident(current_user) from pg_class c"
+              + " join pg_namespace n on n.oid = relnamespace where nspname = ? and relname = ? and relkind in ('r', 'p')",
+          List.of(need.table().schema(), need.table().name()),
+          row -> {
+            if (!row.next()) {
+              throw new StartupException(
+                  "The changes of "
+                      + need.table()
+                      + " cannot be logged, because there is no such table. Mend dependsOn in db/api.yaml.");
+            }
+            if (!row.getBoolean(1)) {
+              throw new StartupException(
+                  "The changes of "
+                      + need.table()
+                      + " cannot be logged for live or a webhook, because Trestle's database role"
+                      + " may not make triggers on it. Allow it with: grant trigger on "
+                      + need.table().sql()
+                      + " to "
+                      + row.getString(2));
+            }
+            return true;
+          });
+    }
+  }
+
+  /**
+   * Each table has a transaction of its own, so that no lock is held while another is waited for.
+   */
+  void reconcile(List<LogNeeds.Need> own) {
+    Map<String, Repair> repairs =
+        locked(
+            () -> {
+              needs.renew(own);
+              return repairs();
+            });
+    repairs.forEach(
+        (function, planned) -> {
+          try {
+            locked(() -> Optional.ofNullable(repairs().get(function)).map(this::apply));
+            delayed.remove(function);
+          } catch (DataAccessException e) {
+            if (delayed.add(function)) {
+              LOG.warn(
+                  "The trigger for the changes of {} could not be changed, and will be tried again: {}",
+                  planned.table.isEmpty() ? "a table" : planned.table,
+                  e.getMessage());
+            }
+          }
+        });
+  }
+
+  boolean areAllGone() {
+    return installed().isEmpty();
+  }
+
+  private <T> T locked(Supplier<T> work) {
+    return database.atomically(
+        () -> {
+          database.query(
+              "select pg_advisory_xact_lock(hashtextextended('trestle triggers', 0))",
+              List.of(),
+              ResultSet::next);
+          return work.get();
+        });
+  }
+
+  /** While it waits for the table, every write waits behind it. So it soon gives up. */
+  private boolean apply(Repair repair) {
+    database.use(
+        connection -> {
+          try (Statement statement = connection.createStatement()) {
+            statement.setEscapeProcessing(false);
+            return statement.execute(
+                "set local lock_timeout = '300ms'; " + String.join("; ", repair.statements));
+          }
+        });
+    if (repair.gap) {
+      log.addUnlisted(repair.table);
+    }
+    return true;
+  }
+
+  private Map<String, Repair> repairs() {
+    Map<String, LogTrigger> installed = installed();
+    Map<String, Repair> repairs = new LinkedHashMap<>();
+    wanted()
+        .forEach(
+            (table, trigger) -> {
+              Optional<LogTrigger> old = Optional.ofNullable(installed.remove(trigger.name()));
+              if (!old.equals(Optional.of(trigger))) {
+                boolean sameTables =
+                    old.filter(
+                            one ->
+                                one.byRow().equals(trigger.byRow())
+                                    && one.byStatement().equals(trigger.byStatement()))
+                        .isPresent();
+                repairs.put(trigger.name(), new Repair(table, trigger.replacing(old), !sameTables));
+              }
+            });
+    installed.forEach(
+        (name, unneeded) -> repairs.put(name, new Repair("", List.of(unneeded.removal()), false)));
+    return repairs;
+  }
+
+  private Map<String, LogTrigger> wanted() {
+    return database.query(
+        SURVEY,
+        List.of(),
+        rows -> {
+          Map<String, LogTrigger> wanted = new TreeMap<>();
+          while (rows.next()) {
+            wanted.put(
+                rows.getString(1),
+                LogTrigger.of(
+                    rows.getString(1),
+                    texts(rows, 3),
+                    rows.getBoolean(2),
+                    Set.copyOf(texts(rows, 4)),
+                    Set.copyOf(texts(rows, 5))));
+          }
+          return wanted;
+        });
+  }
+
+  private Map<String, LogTrigger> installed() {
+    return database.query(
+        INSTALLED,
+        List.of(),
+        rows -> {
+          Map<String, LogTrigger> installed = new HashMap<>();
+          while (rows.next()) {
+            installed.put(
+                rows.getString(1),
+                new LogTrigger(
+                    rows.getString(1),
+                    rows.getString(2),
+                    Set.copyOf(texts(rows, 3)),
+                    Set.copyOf(texts(rows, 4))));
+          }
+          return installed;
+        });
+  }
+
+  private static List<String> texts(ResultSet row, int column) throws SQLException {
+    return List.of((String[]) row.getArray(column).getArray());
+  }
+}

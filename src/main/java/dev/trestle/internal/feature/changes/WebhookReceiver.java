@@ -1,0 +1,115 @@
+package dev.trestle.internal.feature.changes;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.settings.SecretVariables;
+import dev.trestle.internal.feature.jobs.OutgoingCalls;
+import dev.trestle.worker.Job;
+import dev.trestle.worker.Queue;
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.security.GeneralSecurityException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Map;
+import java.util.Optional;
+import javax.crypto.Mac;
+import javax.crypto.spec.SecretKeySpec;
+
+/** Where a webhook goes. Each call is signed as Standard Webhooks says. */
+final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
+  static final Duration PATIENCE = Duration.ofSeconds(15);
+  private static final String PREFIX = "whsec_";
+  private static final int MIN_KEY_BYTES = 16;
+
+  /** The payload of a job. The body is kept as text, so that every try sends the same bytes. */
+  record Message(String id, String body) {}
+
+  private final URI url;
+  private final SecretKeySpec key;
+
+  /** Stops the start if the URL or the secret is of no use. Neither is shown. */
+  WebhookReceiver(Webhook webhook, SecretVariables variables, Config config) {
+    url =
+        url(variables.expand(webhook.url().name(), config))
+            .orElseThrow(
+                () ->
+                    webhook
+                        .url()
+                        .fault(
+                            "the url of the webhook "
+                                + webhook
+                                + " must be like https://host/path, with no user or password."));
+    key =
+        key(variables.expand(webhook.secret().name(), config))
+            .orElseThrow(
+                () ->
+                    webhook
+                        .secret()
+                        .fault(
+                            "the secret of the webhook "
+                                + webhook
+                                + " must be "
+                                + PREFIX
+                                + " and at least "
+                                + MIN_KEY_BYTES
+                                + " bytes in base64. Make one with: echo "
+                                + PREFIX
+                                + "$(openssl rand -base64 32)"));
+  }
+
+  boolean isOnThisMachine() {
+    return url.getHost().matches("(?i)localhost|127(\\.\\d+){3}|\\[::1]");
+  }
+
+  /** The receiver compares the time with its own, so it is the real one. */
+  @Override
+  public void run(Message message, Job job)
+      throws IOException, InterruptedException, GeneralSecurityException {
+    String time = Long.toString(Instant.now().getEpochSecond());
+    Mac mac = Mac.getInstance(key.getAlgorithm());
+    mac.init(key);
+    byte[] signature = mac.doFinal((message.id + "." + time + "." + message.body).getBytes(UTF_8));
+    int status =
+        OutgoingCalls.send(
+            () ->
+                HttpRequest.newBuilder(url)
+                    .timeout(PATIENCE)
+                    .header("Content-Type", "application/json")
+                    .header("webhook-id", message.id)
+                    .header("webhook-timestamp", time)
+                    .header(
+                        "webhook-signature", "v1," + Base64.getEncoder().encodeToString(signature))
+                    .POST(HttpRequest.BodyPublishers.ofString(message.body))
+                    .build());
+    job.result(Map.of("status", status));
+  }
+
+  private static Optional<URI> url(String text) {
+    try {
+      return Optional.of(URI.create(text))
+          .filter(
+              url ->
+                  text.matches("https?://.+")
+                      && url.getHost() != null
+                      && url.getUserInfo() == null);
+    } catch (IllegalArgumentException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static Optional<SecretKeySpec> key(String secret) {
+    try {
+      return Optional.of(secret)
+          .filter(text -> text.startsWith(PREFIX))
+          .map(text -> Base64.getDecoder().decode(text.substring(PREFIX.length())))
+          .filter(bytes -> bytes.length >= MIN_KEY_BYTES)
+          .map(bytes -> new SecretKeySpec(bytes, "HmacSHA256"));
+    } catch (IllegalArgumentException e) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,193 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Clause;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.plan.Plan;
+import dev.trestle.internal.rows.plan.RowLayout;
+import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.plan.WatchPlan;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.FilterParser;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.QueryLimits;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.VisibleNames;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Picks the changes of one resource by their own values, and writes them as an admin would see
+ * them.
+ */
+public final class ChangeReport {
+  private final PlanRunner runner;
+  private final ApiResource resource;
+  private final List<ApiField> fields;
+  private final List<ApiField> filtered;
+  private final Operands operands = new Operands();
+  private final Filter filter;
+
+  ChangeReport(
+      PlanRunner runner,
+      ApiResource resource,
+      @Nullable Clause where,
+      @Nullable List<DeclaredName> names) {
+    this.runner = runner;
+    this.resource = resource;
+    fields =
+        names == null
+            ? resource.fieldsShownTo(Audience.ADMIN)
+            : names.stream().map(this::field).distinct().toList();
+    filter = where == null ? Filter.EVERYTHING : parse(where);
+    filtered = Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
+  }
+
+  /** Those that the log must hold. */
+  public Set<String> columns() {
+    return Stream.of(resource.key(), fields, filtered)
+        .flatMap(List::stream)
+        .map(field -> field.column().name())
+        .collect(Collectors.toCollection(TreeSet::new));
+  }
+
+  /**
+   * The places of those whose row matches: the new one, or else the old. One that cannot be judged
+   * is among them.
+   */
+  public List<Integer> matching(List<RowChange> changes) {
+    List<Integer> all = IntStream.range(0, changes.size()).boxed().toList();
+    if (filter.equals(Filter.EVERYTHING) || changes.isEmpty()) {
+      return all;
+    }
+    try {
+      return runner.database().undoable(() -> ask(filter, changes));
+    } catch (ValidationException | InvalidQuery e) {
+      // A migration has changed a column's type since.
+      return all;
+    }
+  }
+
+  /**
+   * The members {@code key}, {@code row} and {@code old}, and {@code omitted} for the fields that
+   * the log lacks.
+   */
+  public JsonOutput write(RowChange change, JsonOutput out) {
+    Optional<RowKey> key =
+        change.after().or(change::before).flatMap(image -> RowChange.key(image, resource));
+    out.raw("{\"key\":");
+    key.ifPresentOrElse(found -> out.string(found.text()), out::nothing);
+    write(change.after(), out.raw(",\"row\":"));
+    write(change.before(), out.raw(",\"old\":"));
+    List<String> omitted =
+        fields.stream()
+            .filter(
+                field -> change.images().anyMatch(image -> !RowChange.holds(image, List.of(field))))
+            .map(ApiField::name)
+            .toList();
+    return (omitted.isEmpty() ? out : out.raw(",\"omitted\":").raw(Json.bytes(omitted))).raw('}');
+  }
+
+  private void write(Optional<JsonNode> image, JsonOutput out) {
+    if (image.isEmpty()) {
+      out.nothing();
+      return;
+    }
+    List<ApiField> held =
+        fields.stream().filter(field -> RowChange.holds(image.get(), List.of(field))).toList();
+    byte[][] cells =
+        held.stream()
+            .map(field -> image.get().get(field.column().name()))
+            .map(value -> value.isNull() ? null : value.asText().getBytes(StandardCharsets.UTF_8))
+            .toArray(byte[][]::new);
+    RowLayout.of(held, held).write(cells, out);
+  }
+
+  private List<Integer> ask(Filter wanted, List<RowChange> changes) {
+    ArrayNode images = Json.array();
+    for (RowChange change : changes) {
+      JsonNode image = change.after().or(change::before).orElseGet(Json::object);
+      ObjectNode part = RowChange.part(image, filtered);
+      images.add(RowChange.holds(image, filtered) ? part : part.put(WatchPlan.UNFILTERED, true));
+    }
+    Operands values = operands.copy();
+    Plan plan =
+        runner.plan(
+            new Shape.Images(
+                Audience.SYSTEM, resource, wanted, values.add(images.toString(), "row")));
+    return runner
+        .rows(
+            plan,
+            values,
+            Identity.SYSTEM,
+            SqlErrors.Attempt.read(resource, Audience.SYSTEM),
+            changes.size())
+        .stream()
+        .map(row -> Integer.parseInt(new String(row.cells()[0], StandardCharsets.US_ASCII)) - 1)
+        .sorted()
+        .toList();
+  }
+
+  private ApiField field(DeclaredName name) {
+    ApiField field =
+        Optional.ofNullable(resource.column(name.name()))
+            .or(() -> Optional.ofNullable(resource.field(name.name())))
+            .orElseThrow(
+                () ->
+                    name.unknown(
+                        "column",
+                        resource.fields().stream().map(one -> one.column().name()).toList()));
+    if (!field.isShownTo(Audience.ADMIN)) {
+      throw name.fault(
+          name.name()
+              + " is hidden or write-only, so no webhook may send it. Take it out of fields.");
+    }
+    return field;
+  }
+
+  private Filter parse(Clause where) {
+    Validation at = Validation.start(null).at("where");
+    Filter parsed =
+        new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), operands)
+            .json(where.json(), at);
+    if (Filter.find(Filter.Related.class, parsed).findAny().isPresent()
+        || Filter.find(Filter.Test.class, parsed)
+            .anyMatch(test -> test.field().derivation() != null)) {
+      at.reject(
+          "not_allowed",
+          "can test only the row's own columns, since the log holds nothing else of the change");
+    }
+    try {
+      InvalidQuery.throwIfFaulty(at);
+      ask(parsed, List.of());
+      return parsed;
+    } catch (InvalidQuery e) {
+      throw where.fault("where", e.faults());
+    } catch (ValidationException e) {
+      throw where.fault("where", e);
+    }
+  }
+
+  /** As the log names it. */
+  public String table() {
+    return resource.table().name().sql();
+  }
+}

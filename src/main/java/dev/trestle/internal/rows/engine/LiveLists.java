@@ -1,0 +1,163 @@
+package dev.trestle.internal.rows.engine;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Clause;
+import dev.trestle.internal.base.log.SqlFailures;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.LiveResources;
+import dev.trestle.internal.store.catalog.TableName;
+import java.sql.SQLTransientConnectionException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Tells what the entries of the change log mean for the lists that callers follow. */
+public final class LiveLists {
+  private static final Logger LOG = LoggerFactory.getLogger(LiveLists.class);
+
+  private final ApiModel model;
+  private final PlanRunner runner;
+  private final WatchStatements statements;
+
+  LiveLists(ApiModel model, PlanRunner runner) {
+    this.model = model;
+    this.runner = runner;
+    statements = new WatchStatements(runner.database());
+  }
+
+  /**
+   * The columns that the log must hold, by table. A hidden one is among them only if a rule or a
+   * policy reads it.
+   */
+  public Map<TableName, Set<String>> logged() {
+    Map<TableName, Set<String>> logged = new LinkedHashMap<>();
+    BiConsumer<ApiResource, Collection<ApiField>> log =
+        (resource, fields) ->
+            logged
+                .computeIfAbsent(resource.table().name(), table -> new TreeSet<>())
+                .addAll(fields.stream().map(field -> field.column().name()).toList());
+    new LiveResources(model)
+        .all()
+        .forEach(
+            resource -> {
+              log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
+              Stream.concat(resource.audiences(), Stream.of(Audience.ADMIN))
+                  .map(audience -> runner.plans().reach(resource, audience))
+                  .forEach(
+                      reach -> {
+                        log.accept(resource, reach.rights());
+                        reach
+                            .influences()
+                            .forEach(
+                                influence -> log.accept(influence.resource(), influence.used()));
+                        reach
+                            .unjudged()
+                            .forEach(table -> logged.putIfAbsent(table, new TreeSet<>()));
+                      });
+            });
+    return logged;
+  }
+
+  /** Describes the changes of a resource for a receiver that the project trusts. */
+  public ChangeReport report(
+      ApiResource resource, @Nullable Clause where, @Nullable List<DeclaredName> fields) {
+    return new ChangeReport(runner, resource, where, fields);
+  }
+
+  /**
+   * The events of those watches that have any. It throws only while the database is away.
+   *
+   * @param since gives the changes in some tables that have been committed after these
+   */
+  public Map<RowWatch, List<WatchEvent>> judge(
+      List<RowWatch> watches,
+      List<RowChange> changes,
+      Function<Set<String>, List<RowChange>> since) {
+    Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
+    watches.stream()
+        .collect(Collectors.groupingBy(watch -> watch.plan))
+        .forEach(
+            (plan, alike) -> {
+              Map<RowWatch, List<WatchEvent>> found = judge(alike, changes, true);
+              Set<String> others =
+                  plan.reach().tables().map(TableName::sql).collect(Collectors.toSet());
+              List<RowWatch> removing =
+                  alike.stream()
+                      .filter(
+                          watch ->
+                              found.getOrDefault(watch, List.of()).stream()
+                                  .anyMatch(event -> event.kind() == WatchEvent.Kind.REMOVE))
+                      .toList();
+              events.putAll(found);
+              if (!others.isEmpty() && !removing.isEmpty()) {
+                // A former row is judged by today's memberships. Whoever has gained one since must
+                // not learn its key.
+                events.putAll(judge(removing, since.apply(others), false));
+              }
+            });
+    return events;
+  }
+
+  private Map<RowWatch, List<WatchEvent>> judge(
+      List<RowWatch> alike, List<RowChange> changes, boolean ownRows) {
+    RowWatch first = alike.get(0);
+    WatchImages images = new WatchImages(first.resource, first.plan.reach(), changes, ownRows);
+    Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
+    if (images.areJudgeable() && images.isEmpty()) {
+      return events;
+    }
+    Map<RowWatch.Viewer, List<RowWatch>> byViewer =
+        alike.stream().collect(Collectors.groupingBy(watch -> watch.viewer));
+    List<RowWatch.Viewer> viewers = List.copyOf(byViewer.keySet());
+    WatchResults results = new WatchResults(first.resource, first.plan, images);
+    boolean judged = images.areJudgeable() && run(first, viewers, images, results);
+    for (int i = 0; i < viewers.size(); i++) {
+      List<WatchEvent> own = judged ? results.of(i) : List.of(WatchEvent.RESET);
+      if (!own.isEmpty()) {
+        Objects.requireNonNull(byViewer.get(viewers.get(i)))
+            .forEach(watch -> events.put(watch, own));
+      }
+    }
+    return events;
+  }
+
+  private boolean run(
+      RowWatch watch, List<RowWatch.Viewer> viewers, WatchImages images, WatchResults results) {
+    try {
+      statements.run(watch.plan, viewers, images.slots(), results::announce, results::add);
+      return true;
+    } catch (WatchResults.TooLarge e) {
+      return false;
+    } catch (DataAccessException e) {
+      if (isAway(e)) {
+        throw e;
+      }
+      LOG.warn(
+          "Changes of {} could not be judged, so its watches are reset: {}",
+          watch.resource,
+          SqlFailures.forLog(e).getMessage());
+      return false;
+    }
+  }
+
+  static boolean isAway(DataAccessException e) {
+    return e.sqlState().matches("08...|57P..")
+        || e.getCause(SQLTransientConnectionException.class) != null;
+  }
+}

@@ -1,0 +1,160 @@
+package dev.trestle.internal.rows.engine;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.plan.Bind;
+import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.rows.plan.WatchPlan;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Query;
+import java.nio.charset.StandardCharsets;
+import java.sql.ParameterMetaData;
+import java.sql.PreparedStatement;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.function.ObjIntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs the plan of a watch for many viewers. Where they differ only in their values, one statement
+ * serves them all. Policies know one caller at a time, so under them each viewer has a statement.
+ */
+final class WatchStatements {
+  private static final String SHARED =
+      "select result.*, viewer.n from (select n, %s from unnest(array(select jsonb_array_elements(?::jsonb))) with ordinality as e (v, n) offset 0)"
+          + " as viewer, lateral (%s) as result";
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private final Database database;
+  private final com.github.benmanes.caffeine.cache.LoadingCache<WatchPlan, List<String>> types =
+      Caffeine.newBuilder().executor(Runnable::run).weakKeys().build(this::describe);
+
+  WatchStatements(Database database) {
+    this.database = database;
+  }
+
+  /**
+   * Hands each result on with the place of its viewer. {@code announce} hears its size first, and
+   * may throw.
+   */
+  void run(
+      WatchPlan plan,
+      List<RowWatch.Viewer> viewers,
+      List<String> images,
+      IntConsumer announce,
+      ObjIntConsumer<byte[][]> results) {
+    Sql sql = plan.plan().sql();
+    if (viewers.size() > 1 && !sql.isOpaque()) {
+      run(
+          shared(plan, viewers, images),
+          announce,
+          cells ->
+              results.accept(
+                  cells,
+                  Integer.parseInt(new String(cells[cells.length - 1], StandardCharsets.US_ASCII))
+                      - 1));
+      return;
+    }
+    for (int i = 0; i < viewers.size(); i++) {
+      int viewer = i;
+      run(
+          new Query(sql.text(), values(plan, viewers.get(i), images), viewers.get(i).role()),
+          announce,
+          cells -> results.accept(cells, viewer));
+    }
+  }
+
+  private void run(Query query, IntConsumer announce, Consumer<byte[][]> rows) {
+    database.asJob(
+        PATIENCE,
+        () ->
+            database.retrying(
+                () -> {
+                  database.rows(query, new PassingRows(Allowance.current(), announce, rows));
+                  return true;
+                }));
+  }
+
+  /** Each parameter in which the viewers differ becomes a column of a table of them. */
+  private Query shared(WatchPlan plan, List<RowWatch.Viewer> viewers, List<String> images) {
+    List<@Nullable String> first = values(plan, viewers.get(0), images);
+    List<Integer> differing =
+        IntStream.range(0, first.size())
+            .filter(
+                i ->
+                    viewers.stream()
+                        .anyMatch(
+                            one ->
+                                !Objects.equals(
+                                    one.values().get(i), viewers.get(0).values().get(i))))
+            .boxed()
+            .toList();
+    ArrayNode table = Json.array();
+    for (RowWatch.Viewer viewer : viewers) {
+      ArrayNode own = table.addArray();
+      differing.forEach(i -> own.add(viewer.values().get(i)));
+    }
+    List<@Nullable String> values = new ArrayList<>(List.of(table.toString()));
+    IntStream.range(0, first.size())
+        .filter(i -> !differing.contains(i))
+        .forEach(i -> values.add(first.get(i)));
+    List<String> named = types.get(plan);
+    String columns =
+        IntStream.range(0, differing.size())
+            .mapToObj(
+                i ->
+                    "(v ->> "
+                        + i
+                        + ")::"
+                        + named.get(differing.get(i))
+                        + " as p"
+                        + differing.get(i))
+            .collect(Collectors.joining(", "));
+    return new Query(
+        SHARED.formatted(
+            columns,
+            plan.plan().sql().withParameters(i -> differing.contains(i) ? "viewer.p" + i : "?")),
+        values);
+  }
+
+  private static List<@Nullable String> values(
+      WatchPlan plan, RowWatch.Viewer viewer, List<String> images) {
+    List<@Nullable String> values = new ArrayList<>(viewer.values());
+    List<Bind> binds = plan.plan().sql().binds();
+    for (int i = 0; i < binds.size(); i++) {
+      if (binds.get(i) instanceof Bind.Slot slot && slot.slot() >= plan.firstSlot()) {
+        values.set(i, images.get(slot.slot() - plan.firstSlot()));
+      }
+    }
+    return values;
+  }
+
+  /**
+   * The types that PostgreSQL infers for the parameters. The driver quotes a name only together
+   * with its schema.
+   */
+  private List<String> describe(WatchPlan plan) {
+    return database.use(
+        connection -> {
+          try (PreparedStatement statement =
+              connection.prepareStatement(plan.plan().sql().text())) {
+            ParameterMetaData parameters = statement.getParameterMetaData();
+            List<String> names = new ArrayList<>();
+            for (int i = 1; i <= parameters.getParameterCount(); i++) {
+              String name = parameters.getParameterTypeName(i);
+              names.add(name.startsWith("\"") ? name : Names.quote(name));
+            }
+            return names;
+          }
+        });
+  }
+}

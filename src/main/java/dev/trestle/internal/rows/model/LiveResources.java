@@ -1,0 +1,147 @@
+package dev.trestle.internal.rows.model;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.store.catalog.ReadPolicy;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The resources whose changes can be followed, and what their policies mean for that. */
+public record LiveResources(ApiModel model) {
+  static void resolve(ApiResource resource, Map<String, TableInfo> tables, String firstSchema) {
+    DeclaredName live = resource.spec().live;
+    if (live != null) {
+      requireLoggable(resource, live, "be live");
+      resource.dependOn(
+          resource.spec().dependsOn.stream()
+              .map(name -> table(name, tables, firstSchema))
+              .toList());
+    }
+  }
+
+  /** Stops the start unless the changes of its rows can be logged, and told apart. */
+  public static void requireLoggable(ApiResource resource, DeclaredName where, String purpose) {
+    if (resource.table().view()) {
+      throw where.fault(
+          resource
+              + " cannot "
+              + purpose
+              + ", because it is a view or a foreign table, whose changes no trigger sees."
+              + " Use the tables that it reads.");
+    }
+    if (resource.key().isEmpty()) {
+      throw where.fault(
+          resource
+              + " cannot "
+              + purpose
+              + ", because it has no key that every reader may see, and each event names its row by that."
+              + " Add a primary key, or declare key in db/api.yaml.");
+    }
+  }
+
+  public Stream<ApiResource> all() {
+    return model.resources().values().stream().filter(ApiResource::isLive);
+  }
+
+  /** Empty where no policy holds this kind of caller. */
+  public Optional<ReadPolicy> policy(ApiResource resource, Audience audience) {
+    return Optional.ofNullable(
+        model
+            .catalog()
+            .policies()
+            .getOrDefault(resource.table().name(), Map.of())
+            .get(Objects.requireNonNullElse(resource.databaseGrants().roleOf(audience), "")));
+  }
+
+  /** Why the policy cannot be asked about a row that is gone, if it cannot. */
+  public static Optional<Warning> obstacle(ApiResource resource, ReadPolicy policy) {
+    String problem = "Each change in " + resource + " resets its watches, because its policy ";
+    TableName table = resource.table().name();
+    if (policy.closedSchema() != null) {
+      return Optional.of(
+          new Warning(
+              problem
+                  + "uses the schema "
+                  + policy.closedSchema()
+                  + ", which callers may not name.",
+              "Allow it with: grant usage on schema " + policy.closedSchema() + " to ROLE"));
+    }
+    return policy.reads(table) || policy.takesWholeRow(table)
+        ? Optional.of(
+            new Warning(
+                problem + "calls a function that reads the table or takes a whole row.",
+                "Where you can, hand the function the columns that it needs."))
+        : Optional.empty();
+  }
+
+  /** Stops the start, since nobody knows which tables the view reads. */
+  public static void requireDependencies(ApiResource live, ApiResource view) {
+    if (live.dependsOn().isEmpty()) {
+      throw Objects.requireNonNull(live.spec().live)
+          .fault(
+              "a rule of "
+                  + live
+                  + " passes through the view "
+                  + view
+                  + ", whose changes no trigger sees. Name the tables that it reads, as in live: {dependsOn: [TABLE]}.");
+    }
+  }
+
+  Stream<Warning> warnings() {
+    return all()
+        .flatMap(
+            resource ->
+                resource
+                    .audiences()
+                    .flatMap(audience -> policy(resource, audience).stream())
+                    .flatMap(
+                        policy ->
+                            Stream.concat(
+                                obstacle(resource, policy).stream(),
+                                undeclared(resource, policy).stream())))
+        .distinct();
+  }
+
+  private Optional<Warning> undeclared(ApiResource resource, ReadPolicy policy) {
+    List<String> tables =
+        model.catalog().tables().values().stream()
+            .filter(table -> !table.view())
+            .map(TableInfo::name)
+            .filter(
+                table ->
+                    !table.equals(resource.table().name())
+                        && !resource.dependsOn().contains(table)
+                        && policy.reads(table))
+            .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
+            .toList();
+    return Warnings.about(
+        tables,
+        "A policy of " + resource + " reads %s, and its watches do not hear of changes there.",
+        "Declare live: {dependsOn: " + tables + "}.");
+  }
+
+  /** One in a schema that is not served is looked for when its trigger is made. */
+  private static TableName table(
+      DeclaredName name, Map<String, TableInfo> tables, String firstSchema) {
+    TableInfo known =
+        tables.getOrDefault(
+            name.name(),
+            tables.get(name.name().replaceFirst("^" + Pattern.quote(firstSchema + "."), "")));
+    if (known != null && known.view()) {
+      throw name.fault(
+          name.name()
+              + " is a view, whose changes no trigger sees. Name the tables that it reads.");
+    }
+    String[] parts = name.name().split("\\.", 2);
+    if (known == null && parts.length == 1) {
+      throw name.unknown("table", tables.keySet());
+    }
+    return known == null ? new TableName(parts[0], parts[1]) : known.name();
+  }
+}

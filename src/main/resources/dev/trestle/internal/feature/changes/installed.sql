@@ -1,0 +1,5 @@
+-- Each function that writes the log, and the tables that call it.
+select proname, prosrc,
+  array(select tgrelid::regclass::text from pg_trigger where tgfoid = p.oid and tgparentid = 0 and tgtype & 1 <> 0) as by_row,
+  array(select tgrelid::regclass::text from pg_trigger where tgfoid = p.oid and tgparentid = 0 and tgtype & 1 = 0) as by_statement
+from pg_proc p where pronamespace = 'trestle'::regnamespace and proname ~ '^log_'

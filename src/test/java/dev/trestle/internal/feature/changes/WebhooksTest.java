@@ -1,0 +1,310 @@
+package dev.trestle.internal.feature.changes;
+
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.ids;
+import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.total;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.sun.net.httpserver.HttpExchange;
+import com.sun.net.httpserver.HttpServer;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.support.Projects;
+import dev.trestle.testing.TestServer;
+import dev.trestle.testing.TrestleExtension;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class WebhooksTest {
+  private static final String SECRET =
+      "whsec_"
+          + Base64.getEncoder().encodeToString("a key of some thirty-two bytes..".getBytes(UTF_8));
+  private static final String SCHEMA =
+      """
+      create table orders (id bigint primary key, status text, total numeric(20,2), code char(4), at timestamptz, risk int, note text);
+      create table pings (id int primary key);
+      create view seen as select id from orders;
+      """;
+
+  private record Call(Map<String, List<String>> headers, String body) {}
+
+  private static final Map<String, BlockingQueue<Call>> CALLS = new ConcurrentHashMap<>();
+  private static final HttpServer RECEIVER = receiver();
+  private static final String URL = "http://127.0.0.1:" + RECEIVER.getAddress().getPort();
+  private static volatile int status;
+  private static volatile CountDownLatch hanging;
+
+  @RegisterExtension
+  static final TrestleExtension api =
+      Projects.serve(
+              SCHEMA,
+              """
+          resources:
+            orders: {hidden: [risk]}
+          workers:
+            shared: {http: "${RECEIVER}/worker"}
+          webhooks:
+            all: {resource: orders, url: "${RECEIVER}/all", secret: "${SECRET}"}
+            billing: {resource: orders, on: [create, update], where: {status: placed, risk: {$lt: 5}}, fields: [id, total],
+                      url: "${RECEIVER}/billing", secret: "${SECRET}"}
+            hanging: {resource: pings, url: "${RECEIVER}/hanging", secret: "${SECRET}"}
+            outside: {resource: pings, url: "https://receiver.invalid/", secret: "${SECRET}"}
+          """)
+          .setting("RECEIVER", URL)
+          .setting("SECRET", SECRET);
+
+  private static HttpServer receiver() {
+    try {
+      HttpServer server =
+          HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+      server.setExecutor(Executors.newCachedThreadPool(Threads.named("receiver")));
+      server.createContext("/", WebhooksTest::receive);
+      server.start();
+      return server;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static void receive(HttpExchange call) throws IOException {
+    Map<String, List<String>> headers = new HashMap<>();
+    call.getRequestHeaders()
+        .forEach((name, values) -> headers.put(name.toLowerCase(Locale.ROOT), values));
+    int answer = status;
+    calls(call.getRequestURI().getPath())
+        .add(new Call(headers, new String(call.getRequestBody().readAllBytes(), UTF_8)));
+    if (call.getRequestURI().getPath().equals("/hanging")) {
+      await().until(() -> hanging.getCount() == 0);
+    }
+    call.getResponseHeaders().add("Location", URL + "/moved");
+    call.sendResponseHeaders(answer, -1);
+    call.close();
+  }
+
+  private static BlockingQueue<Call> calls(String path) {
+    return CALLS.computeIfAbsent(path, unused -> new LinkedBlockingQueue<>());
+  }
+
+  /** By the time of their changes. */
+  private static List<JsonNode> delivered(String path) {
+    api.runDueJobs();
+    return calls(path).stream()
+        .map(call -> Json.parse(call.body))
+        .sorted(Comparator.comparing(event -> Instant.parse(event.get("timestamp").asText())))
+        .toList();
+  }
+
+  @BeforeEach
+  void listen() {
+    CALLS.clear();
+    status = 204;
+    hanging = new CountDownLatch(1);
+  }
+
+  @AfterAll
+  static void stop() {
+    RECEIVER.stop(0);
+  }
+
+  @Test
+  void eachChangeArrivesWithItsOwnValues() {
+    api.sql()
+        .execute(
+            "begin; set local timezone = 'Asia/Tokyo'; insert into orders values (9007199254740993, 'new', 123456789012345678.10, 'é', '2020-01-01 09:00', 1); commit");
+    JsonNode first = api.admin().get("/api/orders/9007199254740993").json();
+    api.sql()
+        .execute(
+            "update orders set status = 'paid'; delete from orders; insert into orders (id) values (1); truncate orders");
+    List<JsonNode> events = delivered("/all");
+    assertThat(events)
+        .map(event -> event.get("type").asText())
+        .containsExactly("orders.create", "orders.update", "orders.delete", "orders.create");
+    assertThat(events.get(0).get("data"))
+        .isEqualTo(Json.parse("{\"key\":\"9007199254740993\",\"row\":" + first + ",\"old\":null}"));
+    assertThat(events.get(1).at("/data/old")).isEqualTo(first);
+    assertThat(events.get(2).at("/data/old")).isEqualTo(events.get(1).at("/data/row"));
+    assertThat(events.get(2).at("/data/row").isNull()).isTrue();
+  }
+
+  @Test
+  void onWhereAndFieldsChoose() {
+    api.sql()
+        .execute(
+            """
+        insert into orders (id, status, total, risk) values (1, 'placed', 1, 1), (2, 'new', 2, 1), (3, 'placed', 3, 9);
+        update orders set status = 'placed', total = 4 where id = 2; delete from orders""");
+    assertThat(delivered("/billing"))
+        .map(event -> event.get("data"))
+        .containsExactly(
+            json("{'key':'1','row':{'id':1,'total':1.00},'old':null}"),
+            json("{'key':'2','row':{'id':2,'total':4.00},'old':{'id':2,'total':2.00}}"));
+  }
+
+  @Test
+  void theOfficialLibraryVerifiesADelivery() throws Exception {
+    api.admin().post("/api/orders", body("{'id':1,'note':'ü'}")).expect(201);
+    api.runDueJobs();
+    Call call = calls("/all").remove();
+    com.standardwebhooks.Webhook verifier = new com.standardwebhooks.Webhook(SECRET);
+    verifier.verify(call.body, call.headers);
+    assertThatThrownBy(() -> verifier.verify(call.body + " ", call.headers))
+        .hasMessageContaining("signature");
+    assertThat(api.admin().get("/admin/runs?name=webhook:all").text())
+        .contains("succeeded")
+        .doesNotContain(SECRET, URL);
+  }
+
+  @Test
+  void aReceiverThatWasDownGetsEveryChangeUnderItsFirstId() {
+    api.clock().set(Instant.now());
+    status = 302;
+    api.sql().execute("insert into orders (id) select generate_series(1, 5)");
+    api.runDueJobs();
+    Set<List<String>> ids =
+        calls("/all").stream()
+            .map(call -> call.headers.get("webhook-id"))
+            .collect(Collectors.toSet());
+    assertThat(ids).hasSize(5);
+    assertThat(calls("/moved")).isEmpty();
+    CALLS.clear();
+    status = 200;
+    api.clock().advance(Duration.ofMinutes(1));
+    assertThat(delivered("/all"))
+        .map(event -> event.at("/data/key").asInt())
+        .containsExactlyInAnyOrder(1, 2, 3, 4, 5);
+    assertThat(calls("/all")).allMatch(call -> ids.contains(call.headers.get("webhook-id")));
+  }
+
+  @Test
+  void aDeliveryFailsAfterAboutADayAndCanBeRetried() {
+    Instant start = Instant.now();
+    api.clock().set(start);
+    status = 500;
+    api.sql().execute("insert into orders (id) values (1)");
+    for (api.runDueJobs();
+        total(api.admin().get("/admin/runs?status=failed")) == 0;
+        api.runDueJobs()) {
+      api.clock()
+          .set(
+              api.sql()
+                  .fetchSingle("select execution_time from trestle.scheduled_tasks")
+                  .get(0, Instant.class));
+    }
+    assertThat(Duration.between(start, api.clock().instant()))
+        .isBetween(Duration.ofHours(20), Duration.ofHours(28));
+    status = 200;
+    int run = ids(api.admin().get("/admin/runs?status=failed")).get(0);
+    assertThat(
+            api.admin()
+                .post("/admin/runs/" + run + "/retry?wait=true", null)
+                .json()
+                .get("status")
+                .asText())
+        .isEqualTo("succeeded");
+  }
+
+  @Test
+  void aReceiverThatHangsDelaysNoOtherAndATestCallsNoOutsider() {
+    api.sql().execute("insert into pings select generate_series(1, 30)");
+    await().until(() -> !calls("/hanging").isEmpty());
+    api.sql().execute("insert into orders (id) values (1)");
+    await().until(() -> !calls("/all").isEmpty());
+    hanging.countDown();
+    assertThat(delivered("/hanging")).hasSize(30);
+    assertThat(total(api.admin().get("/admin/runs?name=webhook:outside"))).isZero();
+  }
+
+  @Test
+  void aHugeValueIsLeftOutAndNamed() {
+    api.sql()
+        .execute(
+            "insert into orders (id, note) select n, repeat('x', 400000 * n) from generate_series(1, 9) n");
+    assertThat(delivered("/all"))
+        .map(event -> event.at("/data/row/note").asText().length() + "" + event.at("/data/omitted"))
+        .hasSize(9)
+        .containsOnly("400000", "800000", "0[\"note\"]");
+  }
+
+  @Test
+  void whatIsWrittenWhileNoNodeRunsIsNeitherPrunedNorLost() {
+    try (TestServer plain = Projects.server(SCHEMA, "").start()) {
+      TestServer.Builder sender =
+          Projects.server(
+                  SCHEMA,
+                  "webhooks: {late: {resource: pings, where: {id: {$lt: 3}}, url: '"
+                      + URL
+                      + "/late', secret: '"
+                      + SECRET
+                      + "'}}")
+              .setting(
+                  "DATABASE_URL", plain.config().get(DatabaseSettings.URL).orElseThrow().reveal())
+              .setting("CHANGES_MAX_ENTRIES", "1")
+              .setting("CHANGES_RETENTION", "250ms");
+      sender.start().close();
+      plain
+          .sql()
+          .execute(
+              "insert into pings select generate_series(1, 104000); insert into pings values (0)");
+      try (TestServer again = sender.start()) {
+        again.runDueJobs();
+      }
+      assertThat(delivered("/late"))
+          .map(event -> event.at("/data/key").asInt())
+          .containsExactly(1, 2, 0);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      resource: orders, url: U                                   | needs secret
+      resource: orders, url: U, secret: hunter2hunter2           | must be whsec_
+      resource: orders, url: ftp://hunter2, secret: S            | must be like https://host/path
+      resource: order, url: U, secret: S                         | there is no resource
+      resource: seen, url: U, secret: S                          | because it is a view
+      resource: orders, on: [insert], url: U, secret: S          | create, update, delete
+      resource: orders, fields: [risk], url: U, secret: S        | risk is hidden
+      resource: orders, where: {state: a}, url: U, secret: S     | line 2: where.state
+      resource: orders, where: {total: many}, url: U, secret: S  | line 2: where.total
+      """)
+  void aFaultyWebhookStopsTheStart(String webhook, String message) {
+    String yaml =
+        "resources: {orders: {hidden: [risk]}}\nwebhooks: {w: {"
+            + webhook.replace(" U", " " + URL).replace(" S", " " + SECRET)
+            + "}}";
+    assertThatThrownBy(() -> Projects.server(SCHEMA, yaml).start())
+        .hasMessageContaining(message)
+        .hasMessageNotContaining("hunter2");
+  }
+}
