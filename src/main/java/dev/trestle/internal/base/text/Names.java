@@ -110,4 +110,9 @@ public final class Names {
   public static boolean mentions(CharSequence sql, String name) {
     return Pattern.compile("(?iU)(?<!\\w)" + Pattern.quote(name) + "(?!\\w)").matcher(sql).find();
   }
+
+  /** A text as it stands in SQL, whatever {@code standard_conforming_strings} says. */
+  public static String literal(String text) {
+    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
+  }
 }

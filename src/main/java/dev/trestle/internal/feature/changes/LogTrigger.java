@@ -35,10 +35,10 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
       Set<String> byStatement) {
     String source =
         SOURCE.formatted(
-            literal(Literals.arrayOf(columns, ',')) + "::text[]",
+            Names.literal(Literals.arrayOf(columns, ',')) + "::text[]",
             values("old", columns),
             values("new", columns),
-            literal(table),
+            Names.literal(table),
             forWebhooks);
     return new LogTrigger(
         "log_" + HexFormat.of().formatHex(Digests.of(table), 0, 8), source, byRow, byStatement);
@@ -52,7 +52,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
     List<String> statements = new ArrayList<>();
     installed.filter(old -> kept.isEmpty()).ifPresent(old -> statements.add(old.removal()));
     if (kept.filter(old -> old.source.equals(source)).isEmpty()) {
-      statements.add(FUNCTION.formatted(name, literal(source)));
+      statements.add(FUNCTION.formatted(name, Names.literal(source)));
     }
     byRow.stream()
         .filter(table -> kept.filter(old -> old.byRow.contains(table)).isEmpty())
@@ -84,9 +84,5 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
                 "case when num_nulls(%1$s.%2$s) = 0 then concat(%1$s.%2$s) end"
                     .formatted(row, Names.quote(column)))
         .collect(Collectors.joining(", "));
-  }
-
-  private static String literal(String text) {
-    return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
   }
 }

@@ -117,7 +117,8 @@ public final class LiveLists {
   private Map<RowWatch, List<WatchEvent>> judge(
       List<RowWatch> alike, List<RowChange> changes, boolean ownRows) {
     RowWatch first = alike.get(0);
-    WatchImages images = new WatchImages(first.resource, first.plan.reach(), changes, ownRows);
+    WatchImages images =
+        new WatchImages(first.resource, first.plan.reach(), changes, place -> ownRows);
     Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
     if (images.areJudgeable() && images.isEmpty()) {
       return events;
@@ -125,7 +126,7 @@ public final class LiveLists {
     Map<RowWatch.Viewer, List<RowWatch>> byViewer =
         alike.stream().collect(Collectors.groupingBy(watch -> watch.viewer));
     List<RowWatch.Viewer> viewers = List.copyOf(byViewer.keySet());
-    WatchResults results = new WatchResults(first.resource, first.plan, images);
+    WatchResults results = new WatchResults(first.resource, first.plan);
     boolean judged = images.areJudgeable() && run(first, viewers, images, results);
     for (int i = 0; i < viewers.size(); i++) {
       List<WatchEvent> own = judged ? results.of(i) : List.of(WatchEvent.RESET);
@@ -140,7 +141,7 @@ public final class LiveLists {
   private boolean run(
       RowWatch watch, List<RowWatch.Viewer> viewers, WatchImages images, WatchResults results) {
     try {
-      statements.run(watch.plan, viewers, images.slots(), results::announce, results::add);
+      statements.run(watch.plan, viewers, images, results);
       return true;
     } catch (WatchResults.TooLarge e) {
       return false;

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Reach;
 import dev.trestle.internal.rows.plan.WatchPlan;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.IntConsumer;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -24,29 +26,35 @@ final class WatchImages {
   /** A key that has changed, and the first change that names it. */
   record Touched(String key, int change) {}
 
+  private record Image(JsonNode image, int change) {}
+
   final List<Touched> keys = new ArrayList<>();
   final List<Touched> formers = new ArrayList<>();
+  private final List<RowChange> changes;
+  private final List<Image> own = new ArrayList<>();
   private final Map<String, Touched> known = new HashMap<>();
   private final List<ArrayNode> arrays = new ArrayList<>();
   private final ApiResource resource;
   private final Reach reach;
   private boolean judgeable = true;
 
-  /** Without {@code ownRows}, it has only the changes that influence the list. */
-  WatchImages(ApiResource resource, Reach reach, List<RowChange> changes, boolean ownRows) {
+  /**
+   * {@code ownRows} picks among the changes of the list's own table, by their places. Those that
+   * influence it all count.
+   */
+  WatchImages(ApiResource resource, Reach reach, List<RowChange> changes, IntPredicate ownRows) {
+    this.changes = changes;
     this.resource = resource;
     this.reach = reach;
     IntStream.range(0, 2 + reach.influences().size()).forEach(slot -> arrays.add(Json.array()));
     Set<String> unjudged =
         reach.unjudged().stream().map(TableName::sql).collect(Collectors.toSet());
     judgeable = changes.stream().noneMatch(change -> unjudged.contains(change.table()));
-    if (ownRows) {
-      forEachIn(resource, changes, i -> own(changes.get(i), i));
-    }
+    forEachIn(resource, ownRows, i -> own(changes.get(i), i));
     for (int n = 0; n < reach.influences().size(); n++) {
       Reach.Influence influence = reach.influences().get(n);
       ArrayNode images = arrays.get(2 + n);
-      forEachIn(influence.resource(), changes, i -> influence(influence, changes.get(i), images));
+      forEachIn(influence.resource(), i -> true, i -> influence(influence, changes.get(i), images));
     }
   }
 
@@ -63,10 +71,34 @@ final class WatchImages {
     return arrays.stream().map(ArrayNode::toString).toList();
   }
 
-  private void forEachIn(ApiResource changed, List<RowChange> changes, IntConsumer action) {
+  /** The old and new rows in these columns, as JSON. Empty if the log lacks any of the values. */
+  Optional<String> ownRows(List<ApiField> columns) {
+    return own.stream().allMatch(row -> RowChange.holds(row.image, columns))
+        ? Optional.of(
+            Json.text(own.stream().map(row -> RowChange.part(row.image, columns)).toList()))
+        : Optional.empty();
+  }
+
+  /**
+   * The same, with only those changes of the list's own table that have a row at one of these
+   * places of {@link #ownRows}.
+   */
+  WatchImages narrowedTo(List<Integer> places) {
+    return new WatchImages(
+        resource,
+        reach,
+        changes,
+        places.stream().map(place -> own.get(place).change).collect(Collectors.toSet())::contains);
+  }
+
+  boolean hasInfluences() {
+    return !arrays.stream().skip(2).allMatch(ArrayNode::isEmpty);
+  }
+
+  private void forEachIn(ApiResource changed, IntPredicate wanted, IntConsumer action) {
     String table = changed.table().name().sql();
     for (int i = 0; i < changes.size() && judgeable; i++) {
-      if (changes.get(i).table().equals(table)) {
+      if (wanted.test(i) && changes.get(i).table().equals(table)) {
         judgeable = changes.get(i).operation() != null;
         action.accept(i);
       }
@@ -74,6 +106,10 @@ final class WatchImages {
   }
 
   private void own(RowChange change, int place) {
+    change
+        .images()
+        .limit(change.alters(reach.rights()) ? 2 : 1)
+        .forEach(image -> own.add(new Image(image, place)));
     change.after().ifPresent(image -> touch(image, place));
     change
         .before()

@@ -33,16 +33,14 @@ final class WatchResults {
 
   private final ApiResource resource;
   private final WatchPlan plan;
-  private final WatchImages images;
   private final Map<Integer, Map<String, WatchEvent>> byViewer = new HashMap<>();
   private final Set<Integer> disturbed = new HashSet<>();
-  private final Map<Integer, WatchEvent> lastPuts = new HashMap<>();
+  private final Map<String, WatchEvent> lastPuts = new HashMap<>();
   private long bytes;
 
-  WatchResults(ApiResource resource, WatchPlan plan, WatchImages images) {
+  WatchResults(ApiResource resource, WatchPlan plan) {
     this.resource = resource;
     this.plan = plan;
-    this.images = images;
   }
 
   void announce(int rowBytes) {
@@ -51,7 +49,7 @@ final class WatchResults {
     }
   }
 
-  void add(byte[][] cells, int viewer) {
+  void add(WatchImages images, byte[][] cells, int viewer) {
     int place = Integer.parseInt(new String(cells[0], StandardCharsets.US_ASCII));
     if (place == 0) {
       disturbed.add(viewer);
@@ -59,7 +57,7 @@ final class WatchResults {
     }
     WatchEvent event =
         place > 0
-            ? put(place, cells)
+            ? put(images.keys.get(place - 1).change(), cells)
             : WatchEvent.remove(
                 images.formers.get(-place - 1).change(), images.formers.get(-place - 1).key());
     byViewer
@@ -79,7 +77,7 @@ final class WatchResults {
   }
 
   /** The row's own key counts, which may be spelt otherwise than the one that found it. */
-  private WatchEvent put(int place, byte[][] cells) {
+  private WatchEvent put(int change, byte[][] cells) {
     JsonOutput out = new JsonOutput(256);
     plan.plan().layout().write(cells, out);
     byte[] row = out.toBytes();
@@ -90,11 +88,13 @@ final class WatchResults {
                     .map(cell -> new String(cells[cell], StandardCharsets.UTF_8))
                     .toList())
             .text();
-    WatchEvent last = lastPuts.get(place);
-    if (last == null || !last.key().equals(key) || !Arrays.equals(last.row(), row)) {
-      last = new WatchEvent(WatchEvent.Kind.PUT, images.keys.get(place - 1).change(), key, row);
-      lastPuts.put(place, last);
-      bytes += row.length;
+    WatchEvent last = lastPuts.get(key);
+    boolean same = last != null && Arrays.equals(last.row(), row);
+    bytes += same ? 0 : row.length;
+    if (last == null || !same || last.change() != change) {
+      last =
+          new WatchEvent(WatchEvent.Kind.PUT, change, key, last != null && same ? last.row() : row);
+      lastPuts.put(key, last);
     }
     return last;
   }

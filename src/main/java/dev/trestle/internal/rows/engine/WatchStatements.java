@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.engine;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.json.Json;
@@ -8,25 +9,28 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.plan.Bind;
 import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.plan.WatchPlan;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
 import java.nio.charset.StandardCharsets;
 import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
-import java.util.function.ObjIntConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the plan of a watch for many viewers. Where they differ only in their values, one statement
- * serves them all. Policies know one caller at a time, so under them each viewer has a statement.
+ * serves them all. Policies know one caller at a time, so under them each viewer who is concerned
+ * has a statement.
  */
 final class WatchStatements {
   private static final String SHARED =
@@ -42,35 +46,70 @@ final class WatchStatements {
     this.database = database;
   }
 
-  /**
-   * Hands each result on with the place of its viewer. {@code announce} hears its size first, and
-   * may throw.
-   */
-  void run(
-      WatchPlan plan,
-      List<RowWatch.Viewer> viewers,
-      List<String> images,
-      IntConsumer announce,
-      ObjIntConsumer<byte[][]> results) {
+  void run(WatchPlan plan, List<RowWatch.Viewer> viewers, WatchImages all, WatchResults results) {
     Sql sql = plan.plan().sql();
     if (viewers.size() > 1 && !sql.isOpaque()) {
       run(
-          shared(plan, viewers, images),
-          announce,
+          shared(plan, viewers, all.slots()),
+          results::announce,
           cells ->
-              results.accept(
+              results.add(
+                  all,
                   cells,
                   Integer.parseInt(new String(cells[cells.length - 1], StandardCharsets.US_ASCII))
                       - 1));
       return;
     }
+    Optional<JsonNode> shown =
+        plan.screen()
+            .filter(screen -> viewers.size() > 1)
+            .flatMap(screen -> screen(screen, viewers, all));
     for (int i = 0; i < viewers.size(); i++) {
       int viewer = i;
-      run(
-          new Query(sql.text(), values(plan, viewers.get(i), images), viewers.get(i).role()),
-          announce,
-          cells -> results.accept(cells, viewer));
+      Optional<List<Integer>> places =
+          shown.map(lists -> lists.get(viewer).valueStream().map(JsonNode::asInt).toList());
+      if (places.filter(List::isEmpty).isEmpty() || all.hasInfluences()) {
+        WatchImages own = places.map(all::narrowedTo).orElse(all);
+        run(
+            new Query(sql.text(), values(plan, viewers.get(i), own.slots()), viewers.get(i).role()),
+            results::announce,
+            cells -> results.add(own, cells, viewer));
+      }
     }
+  }
+
+  /**
+   * For each viewer, the places of the rows that the policies show them. It only saves work, and
+   * grants nothing.
+   */
+  private Optional<JsonNode> screen(
+      WatchPlan.Screen screen, List<RowWatch.Viewer> viewers, WatchImages changed) {
+    List<CallerRole> roles =
+        viewers.stream().map(viewer -> Objects.requireNonNull(viewer.role())).toList();
+    String callers = Json.text(roles.stream().map(CallerRole::claims).toList());
+    return changed
+        .ownRows(screen.columns())
+        .map(
+            images ->
+                database.asJob(
+                    PATIENCE,
+                    () ->
+                        database.atomically(
+                            () -> {
+                              database.query(
+                                  "select where set_config(?, ?, true) || set_config(?, ?, true) || set_config('plan_cache_mode', 'force_generic_plan', true) is null",
+                                  List.of(
+                                      WatchPlan.Screen.IMAGES,
+                                      images,
+                                      WatchPlan.Screen.CALLERS,
+                                      callers),
+                                  ResultSet::next);
+                              database.update(new Query(screen.block(), List.of(), roles.get(0)));
+                              return database.query(
+                                  "select current_setting(?)",
+                                  List.of(WatchPlan.Screen.SHOWN_TO),
+                                  row -> Json.parse(row.next() ? row.getString(1) : "[]"));
+                            })));
   }
 
   private void run(Query query, IntConsumer announce, Consumer<byte[][]> rows) {

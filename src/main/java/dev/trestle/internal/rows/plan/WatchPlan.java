@@ -1,6 +1,8 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.rows.model.ApiField;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +16,21 @@ import org.jspecify.annotations.Nullable;
  *
  * @param key the cells of the key
  */
-public record WatchPlan(Plan plan, List<Integer> key, Reach reach, int firstSlot) {
+public record WatchPlan(
+    Plan plan, List<Integer> key, Reach reach, int firstSlot, Optional<Screen> screen) {
+  /**
+   * A block that asks a table's policies about some images, for one caller after another. It reads
+   * two settings that hold JSON arrays, and leaves a third, with the places of the images that each
+   * caller may see.
+   *
+   * @param columns those that the images need
+   */
+  public record Screen(String block, List<ApiField> columns) {
+    public static final String CALLERS = "trestle.callers";
+    public static final String IMAGES = "trestle.images";
+    public static final String SHOWN_TO = "trestle.shown_to";
+  }
+
   /** An image with a member of this name, which no column has, passes any filter. */
   public static final String UNFILTERED = "";
 

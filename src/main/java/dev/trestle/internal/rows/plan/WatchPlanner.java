@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.LiveResources;
@@ -7,11 +8,13 @@ import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.ReadPolicy;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -23,9 +26,22 @@ import org.jooq.impl.DSL;
 record WatchPlanner(Conditions conditions, LiveResources live) {
   private static final String UNFILTERED = "trestle unfiltered";
 
-  /** The inner array hides the number of images from PostgreSQL, which then keeps one plan. */
-  private static final String IMAGES =
-      "select {0} from unnest(array(select jsonb_array_elements({1}::jsonb))) with ordinality as e (image, place)";
+  /** A policy knows one caller at a time. A loop in the database spares each caller a statement. */
+  private static final String SCREEN =
+      """
+      #variable_conflict use_column
+      declare
+        "trestle images" jsonb[] := array(select jsonb_array_elements(current_setting('%s')::jsonb));
+        "trestle callers" text[] := array(select jsonb_array_elements_text(current_setting('%s')::jsonb));
+        "trestle shown" json[] := '{}';
+        "trestle set" text;
+      begin
+        for "trestle i" in 1 .. cardinality("trestle callers") loop
+          "trestle set" := set_config('request.jwt.claims', "trestle callers"["trestle i"], true);
+          "trestle shown"["trestle i"] := to_json(array(select "trestle place" - 1 from (%s) as shown));
+        end loop;
+        perform set_config('%s', to_json("trestle shown")::text, true);
+      end""";
 
   /**
    * What does not depend on the caller stands in WITH queries, so that many callers can share them.
@@ -72,7 +88,28 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
             sql, width, layout, Plan.NO_LAYOUT, Map.of(), Map.of(), List.of(), Plan.Verdicts.NONE),
         key,
         reach,
-        firstSlot);
+        firstSlot,
+        screen(resource));
+  }
+
+  private Optional<WatchPlan.Screen> screen(ApiResource resource) {
+    return policy(resource)
+        .map(
+            policy -> {
+              List<ApiField> columns = resource.columns(policy.columns());
+              QueryPart shown =
+                  passing(
+                      images(columns, DSL.sql("(select \"trestle images\")")),
+                      resource,
+                      DSL.raw(policy.condition()));
+              String block =
+                  SCREEN.formatted(
+                      WatchPlan.Screen.IMAGES,
+                      WatchPlan.Screen.CALLERS,
+                      conditions.draft().render(shown).text(),
+                      WatchPlan.Screen.SHOWN_TO);
+              return new WatchPlan.Screen("do " + Names.literal(block), columns);
+            });
   }
 
   Plan matching(Shape.Images shape) {
@@ -122,19 +159,33 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
 
   /** PostgreSQL applies policies to stored rows alone, so their own SQL is put to the images. */
   private QueryPart shown(ApiResource resource, Collection<ApiField> fields, int slot) {
-    return live.policy(resource, conditions.audience())
-        .filter(policy -> LiveResources.obstacle(resource, policy).isEmpty())
-        .<QueryPart>map(
-            policy ->
-                DSL.sql(
-                    "select * from ({0}) as {1} where {2}",
-                    images(fields, slot),
-                    DSL.name(resource.table().name().name()),
-                    SqlDraft.verbatim(policy.condition())))
-        .orElseGet(() -> images(fields, slot));
+    QueryPart images = images(fields, slot);
+    return policy(resource)
+        .map(policy -> passing(images, resource, SqlDraft.verbatim(policy.condition())))
+        .orElse(images);
   }
 
+  private Optional<ReadPolicy> policy(ApiResource resource) {
+    return live.policy(resource, conditions.audience())
+        .filter(policy -> LiveResources.obstacle(resource, policy).isEmpty());
+  }
+
+  private static QueryPart passing(QueryPart images, ApiResource resource, QueryPart policy) {
+    return DSL.sql(
+        "select * from ({0}) as {1} where {2}",
+        images, DSL.name(resource.table().name().name()), policy);
+  }
+
+  /** The inner query hides the number of images from PostgreSQL, which then keeps one plan. */
   private QueryPart images(Collection<ApiField> fields, int slot) {
+    return images(
+        fields,
+        DSL.sql(
+            "array(select jsonb_array_elements({0}::jsonb))",
+            conditions.draft().value(new Bind.Slot(slot))));
+  }
+
+  private static QueryPart images(Collection<ApiField> fields, QueryPart array) {
     List<QueryPart> columns = new ArrayList<>();
     columns.add(DSL.sql("e.place as {0}", DSL.name(Source.PLACE)));
     columns.add(
@@ -152,7 +203,9 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
                   column.collation() == null ? "" : "collate " + column.collation().sql()),
               DSL.name(column.name())));
     }
-    return DSL.sql(IMAGES, DSL.list(columns), conditions.draft().value(new Bind.Slot(slot)));
+    return DSL.sql(
+        "select {0} from unnest({1}) with ordinality as e (image, place)",
+        DSL.list(columns), array);
   }
 
   private static Table<?> named(List<QueryPart> with, QueryPart rows, Source as) {

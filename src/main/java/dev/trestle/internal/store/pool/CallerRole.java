@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.base.text.Names;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -21,8 +22,7 @@ public record CallerRole(@Nullable String name, String claims, boolean readOnly)
    * parameter.
    */
   List<String> enter(boolean inLongerTransaction) {
-    String set =
-        set(name == null ? "" : "E'" + name.replace("\\", "\\\\").replace("'", "''") + "'", "?");
+    String set = set(name == null ? "" : Names.literal(name), "?");
     if (!readOnly) {
       return List.of(set);
     }

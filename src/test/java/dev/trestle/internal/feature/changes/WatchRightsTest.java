@@ -17,6 +17,8 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Date;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -256,5 +258,18 @@ class WatchRightsTest {
       assertThatThrownBy(() -> other.createStatement().execute("select from trestle.changes"))
           .hasMessageContaining("permission denied");
     }
+  }
+
+  @Test
+  void policiesAreAskedForEachOfManyCallers() {
+    policies.sql().execute("insert into shares values (7, '2')");
+    List<Feed> feeds =
+        Stream.of("1", "2", "3").map(user -> Feed.of(policies, user, "/changes/notes")).toList();
+    policies.sql().execute("insert into notes values (7, '1')");
+    feeds.subList(0, 2).forEach(feed -> feed.expect("put 7"));
+    policies.sql().execute("delete from notes; insert into notes values (8, '3')");
+    feeds.subList(0, 2).forEach(feed -> feed.expect("remove 7"));
+    feeds.get(2).expect("put 8");
+    feeds.forEach(Feed::close);
   }
 }
