@@ -82,7 +82,7 @@ begin
   execute (
     select format('select jsonb_object(%L::text[], array[%s])', array_agg(attname::text),
       string_agg(format('case when num_nulls(($1).%1$I) = 0 then concat(($1).%1$I) end', attname), ', '))
-    from pg_attribute where attrelid = relation and attname = any (names) and not attisdropped)
+    from pg_attribute where attrelid = relation and attname = any (names) and not attisdropped and attgenerated <> 'v')
   into image using source;
   return image;
 exception when others then

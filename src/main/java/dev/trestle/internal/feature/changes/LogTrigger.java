@@ -27,21 +27,50 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
       set extra_float_digits = 1 set bytea_output = hex as %2$s;
       revoke all on function trestle.%1$s() from public""";
 
+  /** A logged column. Only a virtual one has an expression. */
+  record Value(String column, String expression) {
+    /**
+     * Each type's own output. A cast to text or JSON could be anybody's function, and would run
+     * with our rights.
+     */
+    String in(String row) {
+      String value =
+          expression.isEmpty()
+              ? row + "." + Names.quote(column)
+              : "(select " + expression + " from (select " + row + ".*) as source)";
+      return "case when num_nulls(%1$s) = 0 then concat(%1$s) end".formatted(value);
+    }
+  }
+
+  /** The {@code stamp} stands for the table's definition. */
   static LogTrigger of(
       String table,
-      List<String> columns,
+      String stamp,
+      List<Value> columns,
       boolean forWebhooks,
       Set<String> byRow,
       Set<String> byStatement) {
     String source =
         SOURCE.formatted(
-            Names.literal(Literals.arrayOf(columns, ',')) + "::text[]",
+            Names.literal(Literals.arrayOf(columns.stream().map(Value::column).toList(), ','))
+                + "::text[]",
             values("old", columns),
             values("new", columns),
             Names.literal(table),
-            forWebhooks);
+            forWebhooks,
+            stamp);
     return new LogTrigger(
         "log_" + HexFormat.of().formatHex(Digests.of(table), 0, 8), source, byRow, byStatement);
+  }
+
+  /**
+   * Whether a client can go on across the step from the other to this. The first line of a source
+   * holds the stamp.
+   */
+  boolean continues(LogTrigger other) {
+    return byRow.equals(other.byRow)
+        && byStatement.equals(other.byStatement)
+        && source.lines().findFirst().equals(other.source.lines().findFirst());
   }
 
   /** The statements that turn what is installed into this. */
@@ -73,16 +102,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
         .formatted(name, suffix, events, table, level);
   }
 
-  /**
-   * Each type's own output. A cast to text or JSON could be anybody's function, and would run with
-   * our rights.
-   */
-  private static String values(String row, List<String> columns) {
-    return columns.stream()
-        .map(
-            column ->
-                "case when num_nulls(%1$s.%2$s) = 0 then concat(%1$s.%2$s) end"
-                    .formatted(row, Names.quote(column)))
-        .collect(Collectors.joining(", "));
+  private static String values(String row, List<Value> columns) {
+    return columns.stream().map(column -> column.in(row)).collect(Collectors.joining(", "));
   }
 }

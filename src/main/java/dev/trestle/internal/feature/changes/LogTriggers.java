@@ -14,6 +14,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,7 +29,7 @@ final class LogTriggers {
    * The statements for one function.
    *
    * @param table empty where it is only removed
-   * @param gap whether changes may have gone unlogged
+   * @param gap whether rows may have changed with no entry in the log
    */
   private record Repair(String table, List<String> statements, boolean gap) {}
 
@@ -137,13 +138,10 @@ final class LogTriggers {
             (table, trigger) -> {
               Optional<LogTrigger> old = Optional.ofNullable(installed.remove(trigger.name()));
               if (!old.equals(Optional.of(trigger))) {
-                boolean sameTables =
-                    old.filter(
-                            one ->
-                                one.byRow().equals(trigger.byRow())
-                                    && one.byStatement().equals(trigger.byStatement()))
-                        .isPresent();
-                repairs.put(trigger.name(), new Repair(table, trigger.replacing(old), !sameTables));
+                repairs.put(
+                    trigger.name(),
+                    new Repair(
+                        table, trigger.replacing(old), old.filter(trigger::continues).isEmpty()));
               }
             });
     installed.forEach(
@@ -158,11 +156,16 @@ final class LogTriggers {
         rows -> {
           Map<String, LogTrigger> wanted = new TreeMap<>();
           while (rows.next()) {
+            List<String> names = texts(rows, 3);
+            List<String> expressions = texts(rows, 6);
             wanted.put(
                 rows.getString(1),
                 LogTrigger.of(
                     rows.getString(1),
-                    texts(rows, 3),
+                    rows.getString(7),
+                    IntStream.range(0, names.size())
+                        .mapToObj(i -> new LogTrigger.Value(names.get(i), expressions.get(i)))
+                        .toList(),
                     rows.getBoolean(2),
                     Set.copyOf(texts(rows, 4)),
                     Set.copyOf(texts(rows, 5))));

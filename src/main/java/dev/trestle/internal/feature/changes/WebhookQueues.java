@@ -70,10 +70,14 @@ final class WebhookQueues {
                     entry.change().operation() != null
                         && webhook.on().contains(entry.change().operation()))
             .toList();
-    for (int place : report.matching(wanted.stream().map(Batch.Entry::change).toList())) {
+    for (ChangeReport.Picked picked :
+        report.matching(wanted.stream().map(Batch.Entry::change).toList())) {
       services
           .service(Jobs.class)
-          .enqueue(webhook.queue(), message(webhook, report, wanted.get(place)), Delivery.NOW);
+          .enqueue(
+              webhook.queue(),
+              message(webhook, report, wanted.get(picked.place()), picked.tested()),
+              Delivery.NOW);
     }
     database.update(
         "update trestle.webhook_positions set position = ? where webhook = ?",
@@ -82,7 +86,7 @@ final class WebhookQueues {
   }
 
   private static WebhookReceiver.Message message(
-      Webhook webhook, ChangeReport report, Batch.Entry entry) {
+      Webhook webhook, ChangeReport report, Batch.Entry entry, boolean tested) {
     JsonOutput body =
         new JsonOutput(512)
             .raw("{\"type\":")
@@ -95,6 +99,6 @@ final class WebhookQueues {
             .raw(",\"data\":");
     return new WebhookReceiver.Message(
         "msg_" + Digests.brief(Digests.of(entry.position().id(webhook.name()))),
-        report.write(entry.change(), body).raw('}').toString());
+        report.write(entry.change(), tested, body).raw('}').toString());
   }
 }

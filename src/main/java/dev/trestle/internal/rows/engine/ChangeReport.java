@@ -39,6 +39,12 @@ import org.jspecify.annotations.Nullable;
  * them.
  */
 public final class ChangeReport {
+  /**
+   * A change that is to be sent, by its place. It is not {@code tested} if the filter could not be
+   * put to it.
+   */
+  public record Picked(int place, boolean tested) {}
+
   private final PlanRunner runner;
   private final ApiResource resource;
   private final List<ApiField> fields;
@@ -69,34 +75,47 @@ public final class ChangeReport {
         .collect(Collectors.toCollection(TreeSet::new));
   }
 
-  /**
-   * The places of those whose row matches: the new one, or else the old. One that cannot be judged
-   * is among them.
-   */
-  public List<Integer> matching(List<RowChange> changes) {
-    List<Integer> all = IntStream.range(0, changes.size()).boxed().toList();
-    if (filter.equals(Filter.EVERYTHING) || changes.isEmpty()) {
-      return all;
-    }
+  /** Those whose row matches: the new one, or else the old. */
+  public List<Picked> matching(List<RowChange> changes) {
+    return filter.equals(Filter.EVERYTHING) || changes.isEmpty()
+        ? IntStream.range(0, changes.size()).mapToObj(place -> new Picked(place, true)).toList()
+        : matching(changes, 0, changes.size());
+  }
+
+  private List<Picked> matching(List<RowChange> changes, int from, int to) {
     try {
-      return runner.database().undoable(() -> ask(filter, changes));
+      return runner.database().undoable(() -> ask(filter, changes.subList(from, to))).stream()
+          .map(
+              place ->
+                  new Picked(
+                      from + place, RowChange.holds(latest(changes.get(from + place)), filtered)))
+          .toList();
     } catch (ValidationException | InvalidQuery e) {
-      // A migration has changed a column's type since.
-      return all;
+      // The database refuses a value of one of them.
+      int middle = (from + to) / 2;
+      return middle == from
+          ? List.of(new Picked(from, false))
+          : Stream.concat(
+                  matching(changes, from, middle).stream(), matching(changes, middle, to).stream())
+              .toList();
     }
+  }
+
+  private static JsonNode latest(RowChange change) {
+    return change.after().or(change::before).orElseGet(Json::object);
   }
 
   /**
    * The members {@code key}, {@code row} and {@code old}, and {@code omitted} for the fields that
    * the log lacks.
    */
-  public JsonOutput write(RowChange change, JsonOutput out) {
-    Optional<RowKey> key =
-        change.after().or(change::before).flatMap(image -> RowChange.key(image, resource));
+  public JsonOutput write(RowChange change, boolean tested, JsonOutput out) {
+    Optional<RowKey> key = RowChange.key(latest(change), resource);
     out.raw("{\"key\":");
     key.ifPresentOrElse(found -> out.string(found.text()), out::nothing);
     write(change.after(), out.raw(",\"row\":"));
     write(change.before(), out.raw(",\"old\":"));
+    out.raw(tested ? "" : ",\"unfiltered\":true");
     List<String> omitted =
         fields.stream()
             .filter(
@@ -124,7 +143,7 @@ public final class ChangeReport {
   private List<Integer> ask(Filter wanted, List<RowChange> changes) {
     ArrayNode images = Json.array();
     for (RowChange change : changes) {
-      JsonNode image = change.after().or(change::before).orElseGet(Json::object);
+      JsonNode image = latest(change);
       ObjectNode part = RowChange.part(image, filtered);
       images.add(RowChange.holds(image, filtered) ? part : part.put(WatchPlan.UNFILTERED, true));
     }

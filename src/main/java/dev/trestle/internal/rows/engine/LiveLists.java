@@ -8,6 +8,8 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.LiveResources;
+import dev.trestle.internal.rows.plan.Reach;
+import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
@@ -142,7 +144,7 @@ public final class LiveLists {
       RowWatch watch, List<RowWatch.Viewer> viewers, WatchImages images, WatchResults results) {
     try {
       statements.run(watch.plan, viewers, images, results);
-      return true;
+      return policiesHold(watch);
     } catch (WatchResults.TooLarge e) {
       return false;
     } catch (DataAccessException e) {
@@ -157,7 +159,31 @@ public final class LiveLists {
     }
   }
 
-  static boolean isAway(DataAccessException e) {
+  /** A plan holds the SQL of the policies as they were when the catalog was read. */
+  private boolean policiesHold(RowWatch watch) {
+    List<ApiResource> judged =
+        Stream.concat(
+                Stream.of(watch.resource),
+                watch.plan.reach().influences().stream().map(Reach.Influence::resource))
+            .toList();
+    boolean underPolicies =
+        watch.plan.plan().sql().role() != null
+            || judged.stream()
+                .anyMatch(resource -> resource.table().policies() == TableInfo.Policies.ENFORCED);
+    return !underPolicies
+        || runner
+            .database()
+            .use(
+                connection ->
+                    model
+                        .catalog()
+                        .policyStamps()
+                        .holdFor(
+                            judged.stream().map(resource -> resource.table().name()).toList(),
+                            connection));
+  }
+
+  private static boolean isAway(DataAccessException e) {
     return e.sqlState().matches("08...|57P..")
         || e.getCause(SQLTransientConnectionException.class) != null;
   }

@@ -22,6 +22,7 @@ public record Catalog(
     DatabaseRoles roles,
     List<Routine> routines,
     Map<TableName, Map<String, ReadPolicy>> policies,
+    PolicyStamps policyStamps,
     boolean logsChanges) {
   /**
    * What to read: whole schemas, single tables of others, the rights of callers' roles, and perhaps

@@ -77,6 +77,7 @@ final class CatalogReader {
         roles(scope.roles()),
         routines,
         policies(scope),
+        scope.policies() ? PolicyStamps.read(connection, tables.keySet()) : PolicyStamps.NONE,
         logsChanges);
   }
 

@@ -1,4 +1,6 @@
+-- Definition %6$s
 -- The columns are named here alone, so no migration depends on this function, and none can make it fail.
+#variable_conflict use_column
 declare
   old_image jsonb;
   new_image jsonb;

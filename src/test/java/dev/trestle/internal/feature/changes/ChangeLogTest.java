@@ -184,4 +184,43 @@ class ChangeLogTest {
       assertThat(detail(server.admin().get("/changes/tasks"), 503)).contains("CHANGES_MAX_STREAMS");
     }
   }
+
+  @Test
+  void aVirtualColumnIsJudgedByItsValue() {
+    try (TestServer server =
+            Projects.server(
+                    "create table v (id int primary key, entry int, large boolean generated always as (entry > 5) virtual)",
+                    "resources: {v: {live: true, access: {who: public, where: {large: {$ne: true}}}}}")
+                .start();
+        Feed all = new Feed(server.url(), "/changes/v?large=false")) {
+      server.sql().execute("insert into v values (1, 9), (2, 1); delete from v");
+      all.expect("remove 2");
+    }
+  }
+
+  @Test
+  void aMigrationThatRewritesValuesResets() {
+    try (TestServer server =
+            Projects.server("create table tasks (id int primary key, size int)", LIVE).start();
+        Feed all = new Feed(server.url(), "/changes/tasks")) {
+      server.sql().execute("alter table tasks alter size type int using size * 100");
+      all.expect("reset");
+    }
+  }
+
+  @Test
+  void aPolicyThatChangesUnderARunningNodeGivesNoKeyAway() {
+    try (TestServer server =
+            Projects.server(
+                    "create table tasks (id int primary key); grant select on tasks to anon",
+                    "rowSecurity: true\n" + LIVE)
+                .start();
+        Feed all = new Feed(server.url(), "/changes/tasks")) {
+      server
+          .sql()
+          .execute(
+              "alter table tasks enable row level security; insert into tasks values (1); delete from tasks");
+      all.expect("reset", "reset");
+    }
+  }
 }

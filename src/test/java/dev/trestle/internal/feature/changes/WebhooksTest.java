@@ -52,6 +52,7 @@ class WebhooksTest {
       """
       create table orders (id bigint primary key, status text, total numeric(20,2), code char(4), at timestamptz, risk int, note text);
       create table pings (id int primary key);
+      create table docs (id int primary key, data json);
       create view seen as select id from orders;
       """;
 
@@ -76,6 +77,7 @@ class WebhooksTest {
             all: {resource: orders, url: "${RECEIVER}/all", secret: "${SECRET}"}
             billing: {resource: orders, on: [create, update], where: {status: placed, risk: {$lt: 5}}, fields: [id, total],
                       url: "${RECEIVER}/billing", secret: "${SECRET}"}
+            docs: {resource: docs, where: {data.a: x}, url: "${RECEIVER}/docs", secret: "${SECRET}"}
             hanging: {resource: pings, url: "${RECEIVER}/hanging", secret: "${SECRET}"}
             outside: {resource: pings, url: "https://receiver.invalid/", secret: "${SECRET}"}
           """)
@@ -306,5 +308,15 @@ class WebhooksTest {
     assertThatThrownBy(() -> Projects.server(SCHEMA, yaml).start())
         .hasMessageContaining(message)
         .hasMessageNotContaining("hunter2");
+  }
+
+  @Test
+  void aChangeThatCannotBeTestedSaysSoAndTakesNoOtherAlong() {
+    api.sql()
+        .execute(
+            "insert into docs values (1, '{\"a\":\"no\"}'), (2, '{\"z\":\"\\u0000\"}'), (3, '{}'), (4, '{\"a\":\"x\"}')");
+    assertThat(delivered("/docs"))
+        .map(event -> event.at("/data/key").asText() + event.at("/data/unfiltered"))
+        .containsExactly("2true", "4");
   }
 }
