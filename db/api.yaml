@@ -9,10 +9,12 @@ auth:
   active: is_active
   register: true
   registerFields: [name]
+  mail: {verified: email_verified_at}
+  keys: true
 resources:
   users:
     access: {read: public, update: owner}
-    ownerOnly: [email, role, is_active]
+    ownerOnly: [email, email_verified_at, role, is_active]
     fields:
       name: {trim: true}
       email: {trim: true, format: email}

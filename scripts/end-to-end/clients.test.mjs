@@ -55,6 +55,9 @@ const REFUSED = [
   [/^POST \/api\/orders\/1\/(ship|confirm)$/, 409, "the order was cancelled"],
   [/^POST \/admin\/runs\/1\/retry$/, 409, "the run did not fail"],
   [/^PUT \/api\/users\/1$/, 403, "one's own password changes by /auth/password"],
+  [/^POST \/admin\/accounts\/1\/password$/, 403, "one's own password changes by /auth/password"],
+  [/^POST \/auth\/(reset|verify)$/, 400, "the token comes by mail"],
+  [/^DELETE \/auth\/keys\//, 404, "the user must paste a key's id"],
   [/^DELETE \/api\/users\/1$/, 401, "the password has changed"],
 ];
 

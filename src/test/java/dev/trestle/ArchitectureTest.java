@@ -23,7 +23,13 @@ class ArchitectureTest {
   private static final Map<String, Integer> LEVELS =
       Map.of("base", 0, "store", 1, "rows", 2, "server", 2, "feature", 3, "app", 4);
   private static final Set<String> PAIRS =
-      Set.of("crud uses cache", "crud uses csv", "functions uses csv", "changes uses jobs");
+      Set.of(
+          "crud uses cache",
+          "crud uses csv",
+          "functions uses csv",
+          "changes uses jobs",
+          "accounts uses jobs",
+          "accounts uses mail");
 
   /** Both names are without the prefix of internal classes, where they have it. */
   private record Use(String from, String to) {}

@@ -1,5 +1,7 @@
 package dev.trestle.service;
 
+import java.util.Map;
+
 /** The accounts that {@code auth:} in {@code db/api.yaml} declares. */
 public interface Accounts {
   /**
@@ -9,4 +11,39 @@ public interface Accounts {
    * @return false if there is no such account
    */
   boolean setPassword(Object id, String password);
+
+  /**
+   * Makes an account as {@code POST /auth/register} does, also where that route is off. The table's
+   * rules and hooks run, and it joins the thread's transaction. A taken login is refused with a 409
+   * {@code Problem}.
+   *
+   * @param fields any further fields, the role too, by their names in the API. Do not pass on what
+   *     a caller has sent
+   * @return the account's key, as text
+   */
+  default String register(String login, String password, Map<String, ?> fields) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * Signs an account in with no password. A {@code Problem} refuses one that is missing or
+   * inactive, or not verified where that is required.
+   */
+  default Session issueTokens(Object id) {
+    throw new UnsupportedOperationException();
+  }
+
+  /**
+   * The tokens of one login.
+   *
+   * @param accessToken for the header {@code Authorization: Bearer}
+   * @param refreshToken for {@code POST /auth/refresh}
+   * @param expiresIn the seconds until the access token expires
+   */
+  record Session(String accessToken, String refreshToken, long expiresIn) {
+    @Override
+    public String toString() {
+      return "Session";
+    }
+  }
 }

@@ -7,6 +7,7 @@ import dev.trestle.internal.base.threads.Waiting;
 import dev.trestle.internal.feature.jobs.NodeJobs;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
+import dev.trestle.service.Accounts;
 import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
 import dev.trestle.service.Services;
@@ -41,6 +42,14 @@ public interface TestApi extends Services {
   /** A client with the admin token. */
   default TestClient admin() {
     return client().bearer(config().get(ServerSettings.ADMIN_TOKEN).orElseThrow().reveal());
+  }
+
+  /**
+   * A client that is signed in as the account with this key, in the table that {@code auth:}
+   * declares.
+   */
+  default TestClient as(Object id) {
+    return client().bearer(service(Accounts.class).issueTokens(id).accessToken());
   }
 
   /** The application's clock, which can be set. */

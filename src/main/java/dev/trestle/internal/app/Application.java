@@ -11,6 +11,7 @@ import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
@@ -79,7 +80,12 @@ public final class Application implements CommandHost.Started {
             metrics,
             project.declared().events(database, services),
             closer.add(new GracefulStop(config)),
-            OpenMode.isOn(config, listener.filter(ListenSocket::isLoopback).isPresent()));
+            OpenMode.isOn(config, listener.filter(ListenSocket::isLoopback).isPresent()),
+            config.isSet(ServerSettings.URL)
+                ? ServerSettings.baseUrl(config)
+                : listener
+                    .map(socket -> socket.url().toString())
+                    .orElse("http://127.0.0.1:" + config.get(ServerSettings.PORT)));
     api = new LiveApi(project, node, server.pooled());
     provideServices(project.declared());
     install(project.declared().features(), server);

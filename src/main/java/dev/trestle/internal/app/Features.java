@@ -36,7 +36,7 @@ public final class Features {
         jobs,
         new CacheFeature(),
         new FilesFeature(),
-        new AccountsFeature(),
+        new AccountsFeature(jobs),
         new MailFeature(),
         new StudioFeature());
   }

@@ -13,6 +13,8 @@ import dev.trestle.internal.store.postgres.DataDir;
  *
  * @param direct the way to the database past a pooler
  * @param openMode whether resources with no rules are open to this machine
+ * @param publicUrl for links in mails: {@code API_URL}, or else where this node listens. It has no
+ *     slash at its end
  */
 public record Node(
     Config config,
@@ -24,4 +26,5 @@ public record Node(
     Metrics metrics,
     EventBus events,
     GracefulStop drain,
-    boolean openMode) {}
+    boolean openMode,
+    String publicUrl) {}

@@ -27,4 +27,9 @@ public interface CallerFacts {
 
   /** A new copy of the claims that policies see. */
   ObjectNode claims();
+
+  /** Whether they have sent an API key, and have not signed in. */
+  default boolean isApiKey() {
+    return false;
+  }
 }

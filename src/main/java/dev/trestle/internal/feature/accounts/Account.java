@@ -13,7 +13,13 @@ import org.jspecify.annotations.Nullable;
  * @param columns those that rules and policies use, by name
  */
 record Account(
-    String id, @Nullable String hash, Set<String> roles, boolean active, JsonNode columns) {
+    String id,
+    String login,
+    @Nullable String hash,
+    Set<String> roles,
+    boolean active,
+    boolean verified,
+    JsonNode columns) {
   /**
    * Tokens carry this, so any change of the hash, even by SQL, ends them. The salt keeps it from
    * telling anything.

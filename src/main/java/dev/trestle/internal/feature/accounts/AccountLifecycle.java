@@ -15,8 +15,12 @@ public record AccountLifecycle(AccountTable table, Logins logins, Node node)
     implements Changes.Watcher {
   private static final String HAND_OVER =
       """
-      with answers as (delete from trestle.idempotency_keys where account = ?)
-      update trestle.files set owner = ? where owner = ?""";
+      with given (old, new) as (values (?::text, ?::text)),
+        answers as (delete from trestle.idempotency_keys using given where account = given.old),
+        addresses as (delete from trestle.verified_logins using given where account = given.old),
+        unlinked as (delete from trestle.provider_links using given where account = given.old and given.new is null),
+        links as (update trestle.provider_links set account = given.new from given where account = given.old and given.new is not null)
+      update trestle.files set owner = given.new from given where owner = given.old""";
 
   @Override
   public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {
@@ -27,6 +31,7 @@ public record AccountLifecycle(AccountTable table, Logins logins, Node node)
     String now = id(after);
     if (now != null && !now.equals(old)) {
       handOver(now, null);
+      logins.endKeysAndLinksInMails(now);
       table.forget(now);
     }
     if (old != null && !old.equals(now)) {
@@ -39,7 +44,7 @@ public record AccountLifecycle(AccountTable table, Logins logins, Node node)
   }
 
   private void handOver(String from, @Nullable String to) {
-    node.database().update(HAND_OVER, Arrays.asList(from, to, from));
+    node.database().update(HAND_OVER, Arrays.asList(from, to));
   }
 
   private static @Nullable String id(@Nullable StoredRow row) {

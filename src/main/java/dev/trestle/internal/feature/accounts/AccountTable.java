@@ -7,6 +7,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StoredRow;
 import dev.trestle.internal.rows.model.ApiField;
@@ -18,8 +19,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
@@ -36,8 +39,12 @@ public final class AccountTable {
   final ApiResource resource;
   final ApiField login;
   final ApiField password;
+  final Optional<ApiField> role;
+  final Optional<ApiField> verified;
   private final ApiField key;
-  private final Optional<ApiField> role;
+  private final boolean selfChosenLogin;
+  private final Changes changes;
+
   private final Optional<ApiField> active;
   private final String isActive;
   private final List<ApiField> ofCaller;
@@ -70,6 +77,9 @@ public final class AccountTable {
     isActive =
         active.map(AccountTable::name).orElse("true")
             + (spec.supabase ? " and " + SupabaseUsers.IS_ACTIVE : "");
+    verified = Optional.ofNullable(spec.names.get("verified")).map(this::verifiedColumn);
+    selfChosenLogin = spec.register && !spec.supabase;
+    changes = rows.changes();
     this.database = database;
     recent = briefly(clock, this::byId);
     rows.changes()
@@ -109,7 +119,7 @@ public final class AccountTable {
 
   Optional<Account> byId(String id) {
     String typed = Sql.idAs(key.codec(), id);
-    return typed == null ? Optional.empty() : find(isValue(key), List.of(typed));
+    return typed == null ? Optional.empty() : find(isValue(key) + " limit 1", List.of(typed));
   }
 
   /** Where logins differ only in case, the exact one wins, and then the oldest. */
@@ -119,7 +129,7 @@ public final class AccountTable {
             ? isValue(login)
             : "lower(" + name(login) + "::text) = lower(?)";
     return find(
-        matches + " order by " + name(login) + "::text = ? desc, " + name(key),
+        matches + " order by " + name(login) + "::text = ? desc, " + name(key) + " limit 1",
         List.of(text, text));
   }
 
@@ -141,6 +151,36 @@ public final class AccountTable {
     return replaced;
   }
 
+  /** Call it only where the table has a column for that. */
+  void markVerified(Account account, Instant now) {
+    ApiField field = verified.orElseThrow();
+    database.update(
+        "update " + table() + " set " + name(field) + " = ? where " + isValue(key),
+        List.of(field.type().is("bool") ? "t" : now.toString(), account.id()));
+    changes.wrote(resource, Operation.UPDATE);
+  }
+
+  /**
+   * Keeps others from taking this login until the transaction ends. The table's own index may tell
+   * cases apart.
+   */
+  void lockLogin(String text) {
+    database.query(
+        "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
+        List.of(text),
+        ResultSet::next);
+  }
+
+  /**
+   * The account as it is once nobody else can change what signs it in, until the transaction ends.
+   */
+  Optional<Account> locked(String id) {
+    String typed = Sql.idAs(key.codec(), id);
+    return typed == null
+        ? Optional.empty()
+        : find(isValue(key) + " limit 1 for no key update", List.of(typed));
+  }
+
   void forget(String id) {
     database.afterCommit(() -> recent.invalidate(id));
   }
@@ -152,10 +192,14 @@ public final class AccountTable {
                     name(key),
                     name(password),
                     role.map(AccountTable::name).orElse("null"),
-                    isActive),
+                    isActive,
+                    name(login),
+                    verified
+                        .map(field -> name(field) + (field.type().is("bool") ? "" : " is not null"))
+                        .orElse("false")),
                 ofCaller.stream().map(AccountTable::name))
             .collect(Collectors.joining(", "));
-    String sql = "select " + columns + " from " + table() + " where " + condition + " limit 1";
+    String sql = "select " + columns + " from " + table() + " where " + condition;
     return database.retrying(() -> database.query(sql, values, this::account));
   }
 
@@ -167,12 +211,31 @@ public final class AccountTable {
     Set<String> roles = text == null ? Set.of() : Roles.of(role.orElseThrow().codec().toJson(text));
     ObjectNode columns = Json.object();
     for (int i = 0; i < ofCaller.size(); i++) {
-      String value = row.getString(5 + i);
       ApiField field = ofCaller.get(i);
+      boolean ofLogin =
+          field.equals(login) || field.column().sources().contains(login.column().name());
+      // Anybody can register with an address that is not theirs.
+      String value = ofLogin && selfChosenLogin && !row.getBoolean(6) ? null : row.getString(7 + i);
       columns.set(field.column().name(), value == null ? null : field.codec().toJson(value));
     }
     return Optional.of(
-        new Account(row.getString(1), row.getString(2), roles, row.getBoolean(4), columns));
+        new Account(
+            row.getString(1),
+            Objects.requireNonNullElse(row.getString(5), ""),
+            row.getString(2),
+            roles,
+            row.getBoolean(4),
+            row.getBoolean(6),
+            columns));
+  }
+
+  private ApiField verifiedColumn(DeclaredName name) {
+    ApiField field = column(name);
+    if (!field.type().is("bool")
+        && (!field.type().is("timestamptz", "timestamp") || field.column().notNull())) {
+      throw name.fault("the verified column must be a boolean, or a timestamp that may be null.");
+    }
+    return field;
   }
 
   private String table() {

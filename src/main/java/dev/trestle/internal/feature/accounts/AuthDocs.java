@@ -13,9 +13,9 @@ import java.util.List;
 
 /** Describes the routes under {@code /auth}. */
 record AuthDocs(AccountTable table, Registration registration) {
-  private static final String PASSWORD = "correct horse battery 9";
+  static final String PASSWORD = "correct horse battery 9";
 
-  OperationBuilder register(Components components) {
+  OperationBuilder register(Components components, boolean mustVerify) {
     RowSchemas rows = new RowSchemas(table.resource);
     List<ApiField> others =
         table.resource.fields().stream()
@@ -29,7 +29,12 @@ record AuthDocs(AccountTable table, Registration registration) {
     ObjectNode example = rows.example(true, others);
     return operation(components, "register", "Create an account")
         .body(schema, example == null ? null : example.put("password", PASSWORD))
-        .response(201, "The account, signed in.", session(components))
+        .response(
+            201,
+            mustVerify
+                ? "The account. It can sign in once its address is verified."
+                : "The account, signed in.",
+            mustVerify ? JsonSchemas.objectOf("user", rows.row(components)) : session(components))
         .problem(409, "The login is taken.");
   }
 
@@ -76,13 +81,41 @@ record AuthDocs(AccountTable table, Registration registration) {
         .response(200, "New tokens.", session(components));
   }
 
+  OperationBuilder setPassword(Components components, Validator<?> body) {
+    return new OperationBuilder(
+            components,
+            "setPassword",
+            "Set an account's password, and end its sessions and keys",
+            List.of("admin"))
+        .access(false)
+        .parameter("path", "id", "The account's key.", table.resource.key().get(0).codec().schema())
+        .body(
+            JsonSchemas.described(body.asRule()::describe),
+            Json.object().put("newPassword", PASSWORD))
+        .response(204, "It is set.")
+        .problem(404, "There is no such account.");
+  }
+
+  /** A body of texts that are all required, by their examples. */
+  static OperationBuilder withTexts(OperationBuilder operation, ObjectNode example) {
+    ObjectNode schema = JsonSchemas.type("object");
+    example
+        .fieldNames()
+        .forEachRemaining(
+            name -> {
+              schema.withObjectProperty("properties").set(name, JsonSchemas.type("string"));
+              schema.withArrayProperty("required").add(name);
+            });
+    return operation.body(schema, example);
+  }
+
   OperationBuilder me(Components components) {
     return operation(components, "me", "Get the caller's account")
         .access(false)
         .response(200, "The account.", new RowSchemas(table.resource).row(components));
   }
 
-  private ObjectNode session(Components components) {
+  ObjectNode session(Components components) {
     ObjectNode schema =
         JsonSchemas.objectOf("user", new RowSchemas(table.resource).row(components))
             .put("title", "Session");
@@ -98,7 +131,7 @@ record AuthDocs(AccountTable table, Registration registration) {
     return schema;
   }
 
-  private static OperationBuilder operation(Components components, String id, String summary) {
+  static OperationBuilder operation(Components components, String id, String summary) {
     return new OperationBuilder(components, id, summary, List.of("auth"));
   }
 

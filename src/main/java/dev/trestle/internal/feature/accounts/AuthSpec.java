@@ -2,8 +2,11 @@ package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.config.Config;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.accounts.providers.ProviderSpec;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ApiSpec;
@@ -15,6 +18,7 @@ import dev.trestle.validation.Rules;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -30,6 +34,16 @@ public final class AuthSpec {
   boolean register;
   boolean cookie;
   boolean supabase;
+  boolean keys;
+  boolean mail;
+  boolean requireVerified;
+  final SecretVariables variables = new SecretVariables();
+
+  /** The pages that mails link to, by {@code resetUrl} and {@code verifyUrl}. */
+  final Map<String, DeclaredName> pages = new HashMap<>();
+
+  final Map<String, ProviderSpec> providers = new LinkedHashMap<>();
+  List<DeclaredName> redirects = List.of();
   private final Set<String> given = new HashSet<>();
 
   public void read(Yaml auth) {
@@ -51,7 +65,58 @@ public final class AuthSpec {
                           throw value.fault("cannot generate a password.");
                         })
                     .read(value)));
+    readers.put("keys", value -> keys = value.flag());
+    readers.put("mail", this::readMail);
+    readers.put("redirects", value -> redirects = value.mentions());
+    readers.put(
+        "providers",
+        all ->
+            all.forEach(
+                (name, provider) ->
+                    providers.put(name.name(), ProviderSpec.read(name, provider, variables))));
     auth.read(readers);
+    Stream.concat(redirects.stream(), pages.values().stream())
+        .forEach(url -> variables.declare(url.name()));
+    if (!providers.isEmpty() && redirects.isEmpty()) {
+      throw auth.fault(
+          "needs redirects beside providers: the pages to which a sign-in may come back.");
+    }
+  }
+
+  private void readMail(Yaml value) {
+    mail = value.isMap() || value.flag();
+    if (value.isMap()) {
+      value.read(
+          Map.of(
+              "verified", column -> names.put("verified", column.mention()),
+              "requireVerified", flag -> requireVerified = flag.flag(),
+              "resetUrl", url -> pages.put("resetUrl", url.mention()),
+              "verifyUrl", url -> pages.put("verifyUrl", url.mention())));
+    }
+    if (!verifies() && (requireVerified || pages.containsKey("verifyUrl"))) {
+      throw value.fault(
+          "needs verified, the column that says whether an address has been confirmed.");
+    }
+  }
+
+  boolean verifies() {
+    return names.containsKey("verified");
+  }
+
+  /** Whether the login is what a mail or a provider finds an account by. */
+  boolean trustsLogin() {
+    return mail || !providers.isEmpty();
+  }
+
+  /** An absolute URL with no fragment, with its variables filled in. */
+  String url(DeclaredName url, Config config) {
+    String text = variables.expand(url.name(), config);
+    if (!text.matches("(?i)[a-z][a-z0-9+.-]*:/[!-~&&[^#]]+")) {
+      throw url.fault(
+          Names.shown(url.name())
+              + " must be a whole URL with no #, such as https://app.example/signed-in.");
+    }
+    return text;
   }
 
   public boolean isOn() {
@@ -69,7 +134,10 @@ public final class AuthSpec {
     ResourceSpec accounts = api.resource(name("table"));
     DeclaredName password = name("password");
     List<DeclaredName> guarded =
-        Stream.of("password", "role", "active").map(names::get).filter(Objects::nonNull).toList();
+        Stream.of("password", "role", "active", "verified")
+            .map(names::get)
+            .filter(Objects::nonNull)
+            .toList();
     if (accounts.excluded) {
       throw name("table")
           .fault("the account table cannot be left out. Close its routes with access: none");
@@ -83,6 +151,13 @@ public final class AuthSpec {
     accounts.accounts = true;
 
     accounts.mark(ResourceSpec.Mark.GUARDED, guarded);
+    accounts.mark(ResourceSpec.Mark.GUARDED, trustsLogin() ? List.of(name("login")) : List.of());
+    accounts.mark(ResourceSpec.Mark.LOGIN, List.of(name("login")));
+    accounts.mark(ResourceSpec.Mark.PASSWORD, List.of(password));
+    accounts.mark(ResourceSpec.Mark.VERIFIED, verifies() ? List.of(name("verified")) : List.of());
+    if (mail) {
+      accounts.rules.add(new ResourceSpec.FieldRule(name("login"), Rules.email()));
+    }
     accounts.mark(ResourceSpec.Mark.WRITE_ONLY, List.of(password));
     accounts.rules.add(
         new ResourceSpec.FieldRule(

@@ -6,6 +6,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.server.Exchange;
@@ -16,6 +17,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent a request. A token that is wrong is refused, never taken for no token. */
@@ -28,6 +31,10 @@ public final class Authenticator implements HttpApi.Callers {
   /** Clients send their stale token along to these, which are there to replace it. */
   private static final Set<String> WAYS_IN = Set.of("/auth/login", "/auth/refresh", "/auth/logout");
 
+  private static final Set<String> READING = Set.of("GET", "HEAD");
+
+  private final AuthSpec spec;
+  private final Set<String> waysIn;
   private final Secrets secrets;
   private final Optional<Secret> adminToken;
   private final Optional<Secret> metricsToken;
@@ -51,6 +58,17 @@ public final class Authenticator implements HttpApi.Callers {
     metricsToken = secrets.given(ServerSettings.METRICS_TOKEN);
     openMode = node.openMode();
     supabase = spec.supabase;
+    this.spec = spec;
+    waysIn =
+        Stream.of(
+                WAYS_IN,
+                spec.mail ? Set.of("/auth/forgot", "/auth/reset") : Set.<String>of(),
+                spec.verifies() ? Set.of("/auth/verify", "/auth/verify/send") : Set.<String>of(),
+                spec.providers.isEmpty()
+                    ? Set.<String>of()
+                    : Set.of("/auth/providers", "/auth/exchange"))
+            .flatMap(Set::stream)
+            .collect(Collectors.toUnmodifiableSet());
     this.tokens = tokens;
     this.accounts = Optional.ofNullable(accounts);
     this.logins = Optional.ofNullable(logins);
@@ -87,7 +105,8 @@ public final class Authenticator implements HttpApi.Callers {
             .map(Authenticator::bearer)
             .or(() -> cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)))
             .orElseThrow();
-    return () -> first.audience().open() ? inOpenMode(holderOf(token)) : holderOf(token);
+    return () ->
+        first.audience().open() ? inOpenMode(bearerOf(token, true)) : bearerOf(token, true);
   }
 
   private static Identity inOpenMode(Identity identity) {
@@ -106,7 +125,7 @@ public final class Authenticator implements HttpApi.Callers {
 
   private Identity sender(Exchange exchange) {
     String header = exchange.request().getHeader("Authorization");
-    if (header != null && !WAYS_IN.contains(exchange.request().getRequestURI())) {
+    if (header != null && !waysIn.contains(exchange.request().getRequestURI())) {
       String token = bearer(header);
       if (metricsToken.filter(Secret.of(token)::equals).isPresent()
           && exchange.request().getRequestURI().equals("/metrics")) {
@@ -114,7 +133,7 @@ public final class Authenticator implements HttpApi.Callers {
       }
       return adminToken.isPresent() && adminToken.get().equals(Secret.of(token))
           ? ADMIN
-          : holderOf(token);
+          : bearerOf(token, READING.contains(exchange.request().getMethod()));
     }
     Optional<Identity> byCookie =
         cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)).flatMap(this::holderOfCookie);
@@ -135,6 +154,29 @@ public final class Authenticator implements HttpApi.Callers {
     }
   }
 
+  private Identity bearerOf(String token, boolean reads) {
+    if (!spec.keys || !token.startsWith(ApiKeys.PREFIX)) {
+      return holderOf(token);
+    }
+    Optional<ApiKeys.Held> held = logins.orElseThrow().keys.find(token);
+    Account account =
+        held.flatMap(one -> accounts.orElseThrow().recent(one.account()))
+            .filter(this::mayEnter)
+            .orElseThrow(
+                () ->
+                    Problems.unauthorized(
+                        "The key is not valid. It may have expired, or been revoked."));
+    if (!reads && held.orElseThrow().key().readOnly()) {
+      throw Problem.forbidden("This key is read-only, so it can only GET.");
+    }
+    return account.identity(
+        new TokenFacts(Json.object().put("sub", account.id()).toString(), account, supabase, true));
+  }
+
+  private boolean mayEnter(Account account) {
+    return account.active() && (account.verified() || !spec.requireVerified);
+  }
+
   /** An account's roles are read from its row, not from its token. */
   private Identity holderOf(String token) {
     Tokens.Verified verified =
@@ -146,7 +188,9 @@ public final class Authenticator implements HttpApi.Callers {
     }
     if (foreign || accounts.isEmpty()) {
       return Roles.identity(
-          verified.subject(), verified.roles(), new TokenFacts(verified.payload(), null, false));
+          verified.subject(),
+          verified.roles(),
+          new TokenFacts(verified.payload(), null, false, false));
     }
     boolean ours = verified.passwordMark() != null;
     if (ours && !logins.orElseThrow().holds(verified.login())) {
@@ -154,7 +198,7 @@ public final class Authenticator implements HttpApi.Callers {
     }
     Predicate<Account> fits =
         one ->
-            one.active()
+            mayEnter(one)
                 && (verified.passwordMark() == null
                     || verified.passwordMark().equals(one.passwordMark()));
     // The token may be newer than what this node remembers.
@@ -166,7 +210,7 @@ public final class Authenticator implements HttpApi.Callers {
     }
     return current
         .filter(fits)
-        .map(one -> one.identity(new TokenFacts(verified.payload(), one, supabase)))
+        .map(one -> one.identity(new TokenFacts(verified.payload(), one, supabase, false)))
         .orElseThrow(
             () ->
                 Problems.unauthorized(

@@ -82,9 +82,12 @@ record CallerNames(AuthSpec spec, ApiModel model, boolean outsideTokens) {
     if (spec.registerFields.stream().anyMatch(one -> one.name().equals(column))) {
       return Optional.of("Take it out of registerFields.");
     }
-    if (spec.register && !spec.supabase && column.equals(spec.name("login").name())) {
+    if (spec.register
+        && !spec.supabase
+        && !spec.verifies()
+        && column.equals(spec.name("login").name())) {
       return Optional.of(
-          "Anybody can register with one that is not theirs, and nothing verifies it. Use {$caller: id}.");
+          "Anybody can register with one that is not theirs, and nothing verifies it. Use {$caller: id}, or set auth.mail.verified.");
     }
     if (WriteLimits.isSetByCallers(accounts, field)) {
       return Optional.of(

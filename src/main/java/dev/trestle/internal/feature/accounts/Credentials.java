@@ -1,21 +1,27 @@
 package dev.trestle.internal.feature.accounts;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.edge.RateLimit;
-import dev.trestle.service.Accounts;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.Validator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** Checks and changes passwords. */
-public record Credentials(AuthSpec spec, AccountTable table, Services services)
-    implements Accounts {
+record Credentials(
+    AuthSpec spec, AccountTable table, Logins logins, Database database, Services services) {
   static final int MIN_LENGTH = 8;
   static final int MAX_LENGTH = 1_024;
 
@@ -73,19 +79,67 @@ public record Credentials(AuthSpec spec, AccountTable table, Services services)
         .orElse(account);
   }
 
-  @Override
-  public boolean setPassword(Object id, String password) {
+  /** Returns false if there is no such account. */
+  boolean setPassword(String id, String password) {
     Validation at = Validation.start(services).at("body").at("password");
     rule().apply(TextNode.valueOf(password), at);
     at.finish();
     String hash = Passwords.hash(password);
-    for (Optional<Account> account = table.byId(id.toString());
-        account.isPresent();
-        account = table.byId(id.toString())) {
-      if (table.replaceHash(account.get(), hash)) {
-        return true;
-      }
+    return database.atomically(
+        () -> {
+          Optional<Account> account = table.locked(id);
+          account.ifPresent(found -> restart(found, hash));
+          return account.isPresent();
+        });
+  }
+
+  /** Gives a locked account a new hash, and ends all that the old one had opened. */
+  void restart(Account account, String hash) {
+    table.replaceHash(account, hash);
+    logins.endAll(account.id());
+  }
+
+  /** The account of a caller who has signed in. */
+  Account signedIn(Call call) {
+    if (!call.caller().isSignedIn()) {
+      throw Problems.unauthorized(
+          "Sign in first, and send the access token as Authorization: Bearer TOKEN.");
     }
-    return false;
+    return call.caller()
+        .id()
+        .flatMap(table::byId)
+        .orElseThrow(() -> Problem.forbidden("This token belongs to no account here."));
+  }
+
+  /** What a key could set would outlast it. */
+  static void refuseApiKey(Call call, String action) {
+    if (Identity.of(call.caller()).facts().isApiKey()) {
+      throw Problem.forbidden(
+          "An API key cannot " + action + ". Sign in, and send the access token.");
+    }
+  }
+
+  /** Checks a body of just these texts. */
+  static JsonNode texts(Call call, String... names) {
+    JsonNode body = call.body();
+    Validation at = Validation.start(call).at("body");
+    Rule<String> text =
+        Rule.all(
+            List.of(
+                Rules.required(),
+                Validator.of(String.class).asRule(),
+                Rules.maxLength(MAX_LENGTH)));
+    Stream.of(names).forEach(field -> text.apply(body.path(field), at.at(field)));
+    body.propertyStream()
+        .map(Map.Entry::getKey)
+        .filter(field -> !List.of(names).contains(field))
+        .forEach(
+            field ->
+                at.at(field)
+                    .reject(
+                        "unknown_field",
+                        "is not a field. Send " + String.join(" and ", names) + "."));
+    at.finish();
+    return body;
   }
 }

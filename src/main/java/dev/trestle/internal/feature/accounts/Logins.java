@@ -35,6 +35,8 @@ public final class Logins {
    */
   record Login(String account, @Nullable UUID family, long generation) {}
 
+  final ApiKeys keys;
+  final OneTimeTokens pending;
   private final Services services;
   private final Database database;
   private final OwnSchema schema;
@@ -44,6 +46,8 @@ public final class Logins {
     this.services = services;
     this.database = database;
     this.schema = schema;
+    keys = new ApiKeys(database, schema, services);
+    pending = new OneTimeTokens(database, services);
     recent = AccountTable.briefly(services.clock(), this::read);
   }
 
@@ -66,9 +70,19 @@ public final class Logins {
         () -> recent.asMap().keySet().removeIf(login -> family.equals(login.family)));
   }
 
+  /** Ends its sessions, its keys and the tokens in its mails. */
   void endAll(String account) {
+    if (!schema.isUsable()) {
+      return;
+    }
+    endKeysAndLinksInMails(account);
     database.update("delete from trestle.refresh_tokens where account = ?", List.of(account));
     endAccessTokens(account);
+  }
+
+  void endKeysAndLinksInMails(String account) {
+    keys.revokeAll(account);
+    pending.end(account, OneTimeTokens.Purpose.values());
   }
 
   void endAccessTokens(String account) {

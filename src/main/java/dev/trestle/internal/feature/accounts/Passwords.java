@@ -80,4 +80,12 @@ final class Passwords {
       HASHING.release();
     }
   }
+
+  /** A hash that no password matches, and that costs as much to try as any other. */
+  static String unusable() {
+    return CURRENT
+        + DataDir.randomToken().substring(0, 21).replaceAll("[_-]", "A")
+        + "A$"
+        + "A".repeat(43);
+  }
 }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param payload the token's claims, as JSON
  */
-record TokenFacts(String payload, @Nullable Account account, boolean supabase)
+record TokenFacts(String payload, @Nullable Account account, boolean supabase, boolean isApiKey)
     implements CallerFacts {
   /** Each address, with the claim that says that its holder has shown it to be theirs. */
   private static final Map<String, String> ADDRESSES =

@@ -5,10 +5,12 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.plan.Plan;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -16,6 +18,12 @@ import org.jspecify.annotations.Nullable;
 record FieldGuards(ApiResource resource, Identity caller) {
 
   void checkCreate(RowInput input) {
+    credentials(input)
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("set " + field + " with an API key");
+            });
     if (!caller.isAdmin()) {
       guarded(input)
           .findFirst()
@@ -36,25 +44,60 @@ record FieldGuards(ApiResource resource, Identity caller) {
     // First, so that the refusal does not tell a stranger whether they guessed a value.
     RowInput allowed = row.is(Plan.Mark.OWNED) ? input : withoutOwnerOnly(input);
     refuseGuardedChanges(row, input);
-    return allowed;
+    credentials(input)
+        .filter(field -> changes(row, input, field))
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("change " + field + " with an API key");
+            });
+    return unverified(row, allowed);
+  }
+
+  /** What a stolen key must not set, since that would outlast it. */
+  private Stream<ApiField> credentials(RowInput input) {
+    return !caller.facts().isApiKey()
+        ? Stream.empty()
+        : resource
+            .accountFields(
+                ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
+            .stream()
+            .filter(field -> input.values().containsKey(field) || input.reset().contains(field));
+  }
+
+  /** A new login is not verified, unless the same write says so. */
+  private RowInput unverified(StoredRow row, RowInput input) {
+    Predicate<ApiField> changed =
+        field -> input.values().containsKey(field) && changes(row, input, field);
+    List<ApiField> verified = resource.accountFields(ResourceSpec.Mark.VERIFIED);
+    if (verified.isEmpty()
+        || changed.test(verified.get(0))
+        || resource.accountFields(ResourceSpec.Mark.LOGIN).stream().noneMatch(changed)) {
+      return input;
+    }
+    RowInput more = input.without(verified);
+    more.values().put(verified.get(0), verified.get(0).type().is("bool") ? "f" : null);
+    return more;
+  }
+
+  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
+  private boolean changes(StoredRow row, RowInput input, ApiField field) {
+    return !field.isShownTo(caller.audience())
+        || !Objects.equals(
+            asJson(field, row.text(field)), asJson(field, input.values().get(field)));
   }
 
   private Stream<ApiField> guarded(RowInput input) {
     return input.values().keySet().stream().filter(resource::isGuarded);
   }
 
-  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
   private void refuseGuardedChanges(StoredRow row, RowInput input) {
     boolean own = row.key().filter(key -> key.parts().get(0).equals(caller.subject())).isPresent();
     if (caller.isAdmin() && !own) {
       return;
     }
     guarded(input)
-        .filter(
-            field ->
-                !field.isShownTo(caller.audience())
-                    || !Objects.equals(
-                        asJson(field, row.text(field)), asJson(field, input.values().get(field))))
+        .filter(field -> changes(row, input, field))
         .findFirst()
         .ifPresent(
             field -> {

@@ -193,6 +193,17 @@ public final class ApiResource {
     return spec.accounts && spec.has(ResourceSpec.Mark.GUARDED, field.column().name());
   }
 
+  /** Those of an account that have any of these marks. */
+  public List<ApiField> accountFields(ResourceSpec.Mark... marks) {
+    return !spec.accounts
+        ? List.of()
+        : columns(
+            Stream.of(marks)
+                .flatMap(mark -> spec.marked(mark).stream())
+                .map(DeclaredName::name)
+                .toList());
+  }
+
   /** Whether clients choose the key, so that a PUT can create. */
   public boolean hasChosenKey() {
     return supports(Operation.CREATE)

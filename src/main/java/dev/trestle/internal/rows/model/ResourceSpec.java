@@ -27,6 +27,11 @@ public final class ResourceSpec {
     OWNER_ONLY,
     /** Only an admin writes it, and not in their own account. */
     GUARDED,
+    /** An account's login. No API key changes it, nor the two below. */
+    LOGIN,
+    PASSWORD,
+    /** Says that the login is an address of the account's holder. */
+    VERIFIED,
     OPTIONAL,
     GENERATE_UUID,
     KEY,

@@ -14,7 +14,8 @@ record OwnMigrations(MigrationSession session) {
           "003_config_and_files.sql",
           "004_idempotency.sql",
           "005_ended_logins.sql",
-          "006_changes.sql");
+          "006_changes.sql",
+          "007_accounts.sql");
 
   static List<Migration> all() {
     return FILES.stream().map(OwnMigrations::read).toList();

@@ -1,0 +1,58 @@
+package dev.trestle.internal.feature.accounts;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.BackgroundCall;
+import dev.trestle.service.Accounts;
+import dev.trestle.service.Services;
+import java.util.Map;
+import java.util.UUID;
+import java.util.function.Supplier;
+
+/** What programs and commands can do with accounts, on the version of the API that is served. */
+record AccountService(Supplier<ApiVersion> api, Services services) implements Accounts {
+  @Override
+  public boolean setPassword(Object id, String password) {
+    return sessions().credentials().setPassword(id.toString(), password);
+  }
+
+  @Override
+  public String register(String login, String password, Map<String, ?> fields) {
+    return registration()
+        .register(
+            login,
+            password,
+            (ObjectNode) Json.parse(Json.text(fields)),
+            false,
+            new BackgroundCall(services))
+        .id();
+  }
+
+  @Override
+  public Accounts.Session issueTokens(Object id) {
+    Account account =
+        sessions()
+            .credentials()
+            .table()
+            .byId(id.toString())
+            .filter(Account::active)
+            .orElseThrow(
+                () ->
+                    Problem.notFound(
+                        "There is no active account with the key "
+                            + Names.shown(id.toString())
+                            + "."));
+    return sessions().issue(account, UUID.randomUUID());
+  }
+
+  Sessions sessions() {
+    return api.get().part(Sessions.class);
+  }
+
+  Registration registration() {
+    return new Registration(sessions().rows(), sessions().credentials());
+  }
+}
