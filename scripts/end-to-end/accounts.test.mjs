@@ -305,7 +305,6 @@ test("the example writes its mail to a file that the log names", async () => {
     name: "Ann",
   });
   await until(() => /written to (\S+)/.test(server.log()));
-  assert.ok(
-    readFileSync(server.log().match(/written to (\S+)/)[1], "utf8").includes(`${server.url}/auth/verify#token=`),
-  );
+  const mail = readFileSync(server.log().match(/written to (\S+)/)[1], "utf8");
+  assert.ok(mail.includes(`${server.url}/auth/verify#token=`), mail);
 });

@@ -37,7 +37,7 @@ export async function openIdProvider(callback, people) {
     if (!accountId)
       return response
         .setHeader("content-type", "text/html")
-        .end("<form><input name=who><button>Continue</button></form>");
+        .end("<link rel=icon href=data:,><form><input name=who><button>Continue</button></form>");
     if (!people[accountId]) return provider.interactionFinished(request, response, { error: "access_denied" });
     const grant = new provider.Grant({ accountId, clientId: CLIENT.id });
     grant.addOIDCScope("openid email profile");
