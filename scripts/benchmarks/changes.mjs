@@ -93,15 +93,14 @@ async function idle() {
   await cleanUp();
 }
 
+/** One pair at a time, since vacuuming a log would slow whichever server is measured next. */
 export async function logging() {
   const inserts = async (yaml) => workload((await serve(project(schema, yaml))).url, "/api", "insert");
-  const results = compare({
-    "no live table": await inserts(""),
-    "a live table": await inserts("resources: {tasks: {live: true}}"),
-    "beside a live table": await inserts("resources: {people: {live: true}}"),
-  });
-  for (const result of Object.values(results)) result.ratio = ratio(result.rate, results["no live table"].rate);
-  console.table(results);
+  for (const [name, table] of Object.entries({ "a live table": "tasks", "beside a live table": "people" })) {
+    const { off, on } = compare({ off: await inserts(""), on: await inserts(`resources: {${table}: {live: true}}`) });
+    console.table({ "no live table": off, [name]: { ...on, ratio: ratio(on.rate, off.rate) } });
+    await cleanUp();
+  }
 }
 
 export async function changes() {

@@ -4,11 +4,12 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { readFileSync, symlinkSync } from "node:fs";
 import { createServer } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { afterEach, test } from "node:test";
 import { launch, picture, sees } from "../support/browser.mjs";
 import { events } from "../support/events.mjs";
-import { call } from "../support/http.mjs";
+import { call, send } from "../support/http.mjs";
 import { postgres } from "../support/postgres.mjs";
 import { cleanUp, example, folder, freePort, psql, root, run, start, trestle, until } from "../support/processes.mjs";
 
@@ -106,4 +107,34 @@ test("a million rows in one statement are a reset, and so is a restored dump", a
   assert.deepEqual([(await next(restored)).event, (await next(restored)).event], ["ready", "reset"]);
   psql(database.url("copy"), "delete from items where id = 8");
   assert.equal((await next(restored)).key, "8");
+});
+
+test("a quiet stream sends its position, and a reader that takes nothing is dropped", async (t) => {
+  const database = await postgres();
+  psql(
+    database.url(),
+    "create table items (id serial primary key, text text); create table quiet (id int primary key)",
+  );
+  const yaml = "resources: {items: {live: true, access: public}, quiet: {live: true, access: public}}";
+  const server = await trestle(folder({ "db/api.yaml": yaml }), { DATABASE_URL: database.url() });
+  const open = (name) => {
+    const socket = connect(new URL(server.url).port, "127.0.0.1")
+      .setEncoding("utf8")
+      .on("error", () => {});
+    socket.write(`GET /changes/${name} HTTP/1.0\r\n\r\n`);
+    t.after(() => socket.destroy());
+    return socket;
+  };
+  const streams = async () =>
+    Number((await send(server, "GET", "/metrics")).text.match(/^trestle_changes_streams (.*)/m)[1]);
+  let heard = "";
+  open("quiet").on("data", (text) => (heard += text));
+  open("items").pause();
+  await until(async () => (await streams()) === 2);
+
+  for (let i = 0; i < 12; i++) psql(database.url(), "insert into items (text) values (repeat('x', 1000000))");
+  await until(async () => (await streams()) === 1);
+  const positions = [...heard.matchAll(/^id: (\d+)-.*\n\n/gm)].map(([, number]) => Number(number));
+  assert.equal(positions.at(-1), Number(psql(database.url(), "select max(position) from trestle.changes")));
+  assert.doesNotMatch(server.log(), /WARN|ERROR/);
 });

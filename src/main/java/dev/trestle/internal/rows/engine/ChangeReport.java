@@ -110,7 +110,11 @@ public final class ChangeReport {
    * the log lacks.
    */
   public JsonOutput write(RowChange change, boolean tested, JsonOutput out) {
-    Optional<RowKey> key = RowChange.key(latest(change), resource);
+    Optional<RowKey> key =
+        RowChange.key(latest(change), resource)
+            .filter(
+                found ->
+                    resource.key().stream().allMatch(part -> isWritable(latest(change), part)));
     out.raw("{\"key\":");
     key.ifPresentOrElse(found -> out.string(found.text()), out::nothing);
     write(change.after(), out.raw(",\"row\":"));
@@ -118,8 +122,7 @@ public final class ChangeReport {
     out.raw(tested ? "" : ",\"unfiltered\":true");
     List<String> omitted =
         fields.stream()
-            .filter(
-                field -> change.images().anyMatch(image -> !RowChange.holds(image, List.of(field))))
+            .filter(field -> change.images().anyMatch(image -> !isWritable(image, field)))
             .map(ApiField::name)
             .toList();
     return (omitted.isEmpty() ? out : out.raw(",\"omitted\":").raw(Json.bytes(omitted))).raw('}');
@@ -130,14 +133,24 @@ public final class ChangeReport {
       out.nothing();
       return;
     }
-    List<ApiField> held =
-        fields.stream().filter(field -> RowChange.holds(image.get(), List.of(field))).toList();
+    List<ApiField> held = fields.stream().filter(field -> isWritable(image.get(), field)).toList();
     byte[][] cells =
         held.stream()
             .map(field -> image.get().get(field.column().name()))
             .map(value -> value.isNull() ? null : value.asText().getBytes(StandardCharsets.UTF_8))
             .toArray(byte[][]::new);
     RowLayout.of(held, held).write(cells, out);
+  }
+
+  /** A value may have been logged while its column had another type. */
+  private static boolean isWritable(JsonNode image, ApiField field) {
+    JsonNode value = image.path(field.column().name());
+    try {
+      return value.isNull()
+          || (value.isTextual() && !field.codec().toJson(value.asText()).isMissingNode());
+    } catch (RuntimeException e) {
+      return false;
+    }
   }
 
   private List<Integer> ask(Filter wanted, List<RowChange> changes) {

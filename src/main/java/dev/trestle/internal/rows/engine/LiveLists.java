@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
@@ -119,44 +120,54 @@ public final class LiveLists {
   private Map<RowWatch, List<WatchEvent>> judge(
       List<RowWatch> alike, List<RowChange> changes, boolean ownRows) {
     RowWatch first = alike.get(0);
-    WatchImages images =
-        new WatchImages(first.resource, first.plan.reach(), changes, place -> ownRows);
-    Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
-    if (images.areJudgeable() && images.isEmpty()) {
-      return events;
+    try {
+      WatchImages images =
+          new WatchImages(first.resource, first.plan.reach(), changes, place -> ownRows);
+      Optional<Map<RowWatch, List<WatchEvent>>> events =
+          images.areJudgeable() ? eventsOf(alike, images) : Optional.empty();
+      return events.orElseGet(() -> resets(alike));
+    } catch (WatchResults.TooLarge e) {
+      return resets(alike);
+    } catch (RuntimeException e) {
+      if (e instanceof DataAccessException failure && isAway(failure)) {
+        throw e;
+      }
+      // Trying again would hold up every other stream.
+      LOG.warn(
+          "Changes of {} could not be judged, so its watches are reset: {}",
+          first.resource,
+          e instanceof DataAccessException
+              ? SqlFailures.forLog(e).getMessage()
+              : e.getClass().getName());
+      return resets(alike);
     }
+  }
+
+  private Optional<Map<RowWatch, List<WatchEvent>>> eventsOf(
+      List<RowWatch> alike, WatchImages images) {
+    Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
+    if (images.isEmpty()) {
+      return Optional.of(events);
+    }
+    RowWatch first = alike.get(0);
     Map<RowWatch.Viewer, List<RowWatch>> byViewer =
         alike.stream().collect(Collectors.groupingBy(watch -> watch.viewer));
     List<RowWatch.Viewer> viewers = List.copyOf(byViewer.keySet());
     WatchResults results = new WatchResults(first.resource, first.plan);
-    boolean judged = images.areJudgeable() && run(first, viewers, images, results);
+    statements.run(first.plan, viewers, images, results);
     for (int i = 0; i < viewers.size(); i++) {
-      List<WatchEvent> own = judged ? results.of(i) : List.of(WatchEvent.RESET);
+      List<WatchEvent> own = results.of(i);
       if (!own.isEmpty()) {
         Objects.requireNonNull(byViewer.get(viewers.get(i)))
             .forEach(watch -> events.put(watch, own));
       }
     }
-    return events;
+    return Optional.of(events).filter(unused -> policiesHold(first));
   }
 
-  private boolean run(
-      RowWatch watch, List<RowWatch.Viewer> viewers, WatchImages images, WatchResults results) {
-    try {
-      statements.run(watch.plan, viewers, images, results);
-      return policiesHold(watch);
-    } catch (WatchResults.TooLarge e) {
-      return false;
-    } catch (DataAccessException e) {
-      if (isAway(e)) {
-        throw e;
-      }
-      LOG.warn(
-          "Changes of {} could not be judged, so its watches are reset: {}",
-          watch.resource,
-          SqlFailures.forLog(e).getMessage());
-      return false;
-    }
+  private static Map<RowWatch, List<WatchEvent>> resets(List<RowWatch> watches) {
+    return watches.stream()
+        .collect(Collectors.toMap(watch -> watch, watch -> List.of(WatchEvent.RESET)));
   }
 
   /** A plan holds the SQL of the policies as they were when the catalog was read. */

@@ -223,4 +223,22 @@ class ChangeLogTest {
       all.expect("reset", "reset");
     }
   }
+
+  @Test
+  void aListThatCannotBeJudgedHoldsUpNoOther() {
+    try (TestServer server =
+            Projects.server(
+                    "create table a (id int primary key); create table b (id int primary key)",
+                    "resources: {a: {live: true, access: public}, b: {live: true, access: public}}")
+                .start();
+        Feed broken = new Feed(server.url(), "/changes/a");
+        Feed sound = new Feed(server.url(), "/changes/b")) {
+      server
+          .sql()
+          .execute(
+              "alter table a alter id type text; insert into a values ('x'); insert into b values (1)");
+      broken.expect("reset");
+      sound.expect("put 1");
+    }
+  }
 }

@@ -50,7 +50,7 @@ class WebhooksTest {
           + Base64.getEncoder().encodeToString("a key of some thirty-two bytes..".getBytes(UTF_8));
   private static final String SCHEMA =
       """
-      create table orders (id bigint primary key, status text, total numeric(20,2), code char(4), at timestamptz, risk int, note text);
+      create table orders (id bigint primary key, status text, total numeric(20,2), code char(4), at timestamptz, risk int, note text, items int);
       create table pings (id int primary key);
       create table docs (id int primary key, data json);
       create view seen as select id from orders;
@@ -318,5 +318,17 @@ class WebhooksTest {
     assertThat(delivered("/docs"))
         .map(event -> event.at("/data/key").asText() + event.at("/data/unfiltered"))
         .containsExactly("2true", "4");
+  }
+
+  @Test
+  void aValueOfAnotherTypeIsLeftOut() {
+    api.sql()
+        .execute(
+            "alter table orders alter items type text; insert into orders (id, items) values (1, '1,\"more\":true')");
+    List<JsonNode> events = delivered("/all");
+    api.sql().execute("alter table orders alter items type int using null");
+    assertThat(events)
+        .map(event -> event.at("/data/omitted").toString() + event.at("/data/row/more"))
+        .containsExactly("[\"items\"]");
   }
 }
