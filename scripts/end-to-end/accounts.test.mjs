@@ -263,6 +263,8 @@ test("GitHub's primary address counts if it is verified", async () => {
   const { user, accessToken } = await signIn("github", "cat");
   assert.deepEqual([user.email, user.name], ["cat@example.com", "cat"]);
   assert.equal(await signIn("github", "copy"), "address_not_verified");
+  hackers.odd = { id: 9, emails: [address("a\u0000@example.com", true, true)] };
+  assert.equal(await signIn("github", "odd"), "no_address");
   assert.equal(await signIn("github", "cat", { code_challenge: challengeOf("another") }), "provider_error");
   people[1] = { email: "cat@example.com", email_verified: true };
   assert.equal((await signIn("google", "1")).user.id, user.id);
@@ -304,7 +306,6 @@ test("the example writes its mail to a file that the log names", async () => {
     password: `${PASSWORD} 1`,
     name: "Ann",
   });
-  await until(() => /written to (\S+)/.test(server.log()));
-  const mail = readFileSync(server.log().match(/written to (\S+)/)[1], "utf8");
-  assert.ok(mail.includes(`${server.url}/auth/verify#token=`), mail);
+  const files = () => [...server.log().matchAll(/written to (\S+)/g)].map(([, file]) => readFileSync(file, "utf8"));
+  await until(() => files().some((mail) => mail.includes(`${server.url}/auth/verify#token=`)));
 });

@@ -184,6 +184,7 @@ class ShopTest {
     assertThat(api.sentMail().stream().map(mail -> mail.recipients() + mail.subject()))
         .containsExactlyInAnyOrder(
             "[ann@example.test]Welcome",
+            "[ann@example.test]Confirm your address for Trestle example",
             "[ann@example.test]Order 1",
             "[shop@example.com]Daily report");
   }

@@ -4,6 +4,7 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.engine.StoredRow;
 import java.util.Arrays;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,9 +38,13 @@ public record AccountLifecycle(AccountTable table, Logins logins, Node node)
     if (old != null && !old.equals(now)) {
       handOver(old, now);
       logins.endAll(old);
-    } else if (old != null && table.isActive(before) != table.isActive(after)) {
+    } else if (old != null && before != null && after != null) {
       // Also when it is switched on, since it may have been switched off by SQL.
-      logins.endAll(old);
+      if (table.isSwitched(before, after)) {
+        logins.endAll(old);
+      } else if (!Objects.equals(before.text(table.login), after.text(table.login))) {
+        logins.pending.end(old, OneTimeTokens.Purpose.values());
+      }
     }
   }
 

@@ -47,6 +47,7 @@ public final class AccountTable {
 
   private final Optional<ApiField> active;
   private final String isActive;
+  private final List<ApiField> switches;
   private final List<ApiField> ofCaller;
   private final Database database;
   private final LoadingCache<String, Optional<Account>> recent;
@@ -77,7 +78,14 @@ public final class AccountTable {
     isActive =
         active.map(AccountTable::name).orElse("true")
             + (spec.supabase ? " and " + SupabaseUsers.IS_ACTIVE : "");
-    verified = Optional.ofNullable(spec.names.get("verified")).map(this::verifiedColumn);
+    switches =
+        Stream.concat(
+                active.stream(),
+                resource
+                    .columns(spec.supabase ? List.of(SupabaseUsers.BANNED) : List.of())
+                    .stream())
+            .toList();
+    verified = spec.verifiedColumn().map(this::verifiedColumn);
     selfChosenLogin = spec.register && !spec.supabase;
     changes = rows.changes();
     this.database = database;
@@ -99,8 +107,10 @@ public final class AccountTable {
         .build(reader::apply);
   }
 
-  boolean isActive(@Nullable StoredRow row) {
-    return row != null && active.map(field -> "t".equals(row.text(field))).orElse(true);
+  /** Whether a write has switched the account off or on. */
+  boolean isSwitched(StoredRow before, StoredRow after) {
+    return switches.stream()
+        .anyMatch(field -> !Objects.equals(before.text(field), after.text(field)));
   }
 
   ApiField column(DeclaredName name) {

@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -99,6 +100,16 @@ public final class AuthSpec {
     }
   }
 
+  /** The platform's table has one, whether or not links for it are mailed. */
+  Optional<DeclaredName> verifiedColumn() {
+    return Optional.ofNullable(names.get("verified"))
+        .or(
+            () ->
+                supabase
+                    ? Optional.of(new DeclaredName(SupabaseUsers.CONFIRMED, name("table").origin()))
+                    : Optional.empty());
+  }
+
   boolean verifies() {
     return names.containsKey("verified");
   }
@@ -154,7 +165,7 @@ public final class AuthSpec {
     accounts.mark(ResourceSpec.Mark.GUARDED, trustsLogin() ? List.of(name("login")) : List.of());
     accounts.mark(ResourceSpec.Mark.LOGIN, List.of(name("login")));
     accounts.mark(ResourceSpec.Mark.PASSWORD, List.of(password));
-    accounts.mark(ResourceSpec.Mark.VERIFIED, verifies() ? List.of(name("verified")) : List.of());
+    accounts.mark(ResourceSpec.Mark.VERIFIED, verifiedColumn().stream().toList());
     if (mail) {
       accounts.rules.add(new ResourceSpec.FieldRule(name("login"), Rules.email()));
     }

@@ -2,6 +2,8 @@ package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.http.Call;
 import dev.trestle.internal.feature.accounts.providers.Provider;
+import dev.trestle.internal.store.codec.Codecs;
+import dev.trestle.internal.store.codec.InvalidValue;
 import java.sql.ResultSet;
 import java.util.List;
 import java.util.Optional;
@@ -22,6 +24,11 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
 
   /** Returns it locked. Call it in a transaction. */
   Account of(String issuer, Provider.Profile profile, Call call) {
+    try {
+      Codecs.storable(profile.subject() + profile.email().orElse(""));
+    } catch (InvalidValue e) {
+      throw new NoEntry("no_address");
+    }
     credentials
         .database()
         .query(

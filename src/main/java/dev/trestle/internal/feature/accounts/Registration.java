@@ -108,7 +108,7 @@ final class Registration {
     // Whatever the column's default says.
     table
         .verified
-        .filter(field -> !input.values().containsKey(field))
+        .filter(field -> credentials.spec().verifies() && !input.values().containsKey(field))
         .ifPresent(field -> input.values().put(field, field.type().is("bool") ? "f" : null));
     return credentials
         .database()
@@ -124,7 +124,7 @@ final class Registration {
                       .parts()
                       .get(0);
               Account account = table.byId(id).orElseThrow();
-              if (verified && credentials.spec().trustsLogin()) {
+              if (verified) {
                 new Verification(credentials).mark(account);
                 return table.byId(id).orElseThrow();
               }

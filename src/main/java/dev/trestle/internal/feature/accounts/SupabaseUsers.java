@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 final class SupabaseUsers {
   static final String OWN_DATA = "raw_user_meta_data";
   static final String CONFIRMED = "email_confirmed_at";
+  static final String BANNED = "banned_until";
   static final String IS_ACTIVE = "(deleted_at is null and coalesce(banned_until <= now(), true))";
 
   /** Each claim that the platform takes from a column. */
@@ -32,13 +33,13 @@ final class SupabaseUsers {
             CONFIRMED,
             OWN_DATA,
             "raw_app_meta_data",
-            "banned_until",
+            BANNED,
             "created_at",
             "updated_at");
     users.mark(ResourceSpec.Mark.GENERATE_UUID, List.of(new DeclaredName("id", origin)));
     users.mark(
         ResourceSpec.Mark.GUARDED,
-        Stream.of(CONFIRMED, "raw_app_meta_data", "banned_until")
+        Stream.of(CONFIRMED, "raw_app_meta_data", BANNED)
             .map(name -> new DeclaredName(name, origin))
             .toList());
   }

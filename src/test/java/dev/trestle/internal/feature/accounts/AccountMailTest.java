@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.accounts;
 
+import static dev.trestle.support.Answers.body;
 import static dev.trestle.support.Answers.concurrently;
 import static dev.trestle.support.Answers.detail;
 import static dev.trestle.support.Answers.faults;
@@ -186,8 +187,9 @@ class AccountMailTest {
     register("bob@example.com");
     String verification = lastToken(api);
     api.admin().patch("/api/users/2", Map.of("email", "eve@example.com")).expect(200);
+    api.admin().patch("/api/users/2", Map.of("email", "bob@example.com")).expect(200);
     verify(verification).expect(400);
-    token = forgot("eve@example.com");
+    token = forgot("bob@example.com");
     api.sql().execute("update users set active = false");
     reset(token, "third password").expect(400);
   }
@@ -412,6 +414,30 @@ class AccountMailTest {
                 .toList();
         assertThat(statuses.indexOf(429)).as(route).isIn(1, 10);
       }
+    }
+  }
+
+  @Test
+  void underSupabaseAResetConfirmsTheAddressAndABanEndsKeys() {
+    try (TestServer server =
+        Projects.server("select 1", "rowSecurity: supabase\nauth: {mail: true, keys: true}")
+            .start()) {
+      String id = server.service(Accounts.class).register("ann@example.com", PASSWORD, Map.of());
+      post(server, "forgot", Map.of("email", "ann@example.com")).expect(204);
+      post(server, "reset", Map.of("token", lastToken(server), "newPassword", "second password"))
+          .expect(204);
+      TestClient key =
+          server
+              .client()
+              .bearer(
+                  server.as(id).post("/auth/keys", Map.of("name", "k")).json().get("key").asText());
+      assertThat(key.get("/auth/me").json().get("emailConfirmedAt").isTextual()).isTrue();
+      server
+          .admin()
+          .patch("/api/auth.users/" + id, body("{'bannedUntil':'2099-01-01T00:00:00Z'}"))
+          .expect(200);
+      server.admin().patch("/api/auth.users/" + id, body("{'bannedUntil':null}")).expect(200);
+      key.get("/auth/me").expect(401);
     }
   }
 }
