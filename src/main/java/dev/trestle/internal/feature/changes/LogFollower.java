@@ -83,10 +83,14 @@ final class LogFollower implements AutoCloseable {
   private void run() {
     while (!closed) {
       news.drainPermits();
+      long started = System.nanoTime();
       if (!attempt()) {
         LockSupport.parkNanos(PAUSE.toNanos());
         Threads.acquire(
-            news, 1, (failing || subscribers.size() == 0 ? POLL_UNWATCHED : POLL).minus(PAUSE));
+            news,
+            1,
+            (failing || subscribers.size() == 0 ? POLL_UNWATCHED : POLL)
+                .minusNanos(System.nanoTime() - started));
       }
     }
   }
