@@ -1,6 +1,6 @@
 // Shows the document in Swagger UI, which is slow with a large one. That is shown one resource at a time.
 const MANY_TAGS = 30;
-const FEW_TAGS = 25;
+const FEW_TAGS = 20;
 
 /** Swagger UI follows every reference, and relations would lead it through the whole schema. */
 function withoutRelations(key, value) {
