@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
 import { launch, open, picture, sees } from "../support/browser.mjs";
-import { adminToken, cleanUp, example, folder, trestle } from "../support/processes.mjs";
+import { adminToken, cleanUp, example, folder, trestle, until } from "../support/processes.mjs";
 
 let browser;
 
@@ -12,6 +12,12 @@ after(() => browser.close().then(cleanUp));
 /** Sends an operation's example as it stands, and returns the status that the page shows. */
 async function tryOut(page, operationId) {
   const operation = page.locator(`.opblock[id$="-${operationId}"]`);
+  // Of a long list, Swagger UI draws only what is near the window.
+  const scrollOn = "scrollTo(0, scrollY + innerHeight >= document.body.scrollHeight - 1 ? 0 : scrollY + 300)";
+  const drawn = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))";
+  await until(
+    async () => (await operation.count()) > 0 || (await page.evaluate(`${scrollOn}; ${drawn}.then(() => false)`)),
+  );
   await operation.locator(".opblock-summary-control").click();
   await operation.getByRole("button", { name: "Try it out" }).click();
   await operation.getByRole("button", { name: "Execute" }).click();
