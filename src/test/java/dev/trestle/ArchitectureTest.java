@@ -27,6 +27,7 @@ class ArchitectureTest {
           "crud uses cache",
           "crud uses csv",
           "functions uses csv",
+          "seeds uses csv",
           "changes uses jobs",
           "accounts uses jobs",
           "accounts uses mail");

@@ -12,15 +12,14 @@ import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.rows.engine.RecordJson;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.SqlErrors;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.rows.model.Warnings;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.HttpApi;
 import dev.trestle.internal.server.Idempotency;
@@ -40,6 +39,7 @@ import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
@@ -54,12 +54,45 @@ public final class Api implements ApiVersion {
   private final List<Supplier<List<Endpoint>>> batchable = new ArrayList<>();
   private final Lazy<Map<String, Endpoint>> custom = new Lazy<>(this::custom);
   private final Lazy<HttpApi> http = new Lazy<>(this::assemble);
+  private final Findings findings;
   private @Nullable Supplier<HttpApi.Callers> callers;
+  private @Nullable Endpoint fallback;
 
   Api(Project project, Node node, RowStore rows) {
     this.project = project;
     this.node = node;
     this.rows = rows;
+    findings = new Findings(project, rows);
+  }
+
+  Project project() {
+    return project;
+  }
+
+  @Override
+  public Definition definition() {
+    return project.definition();
+  }
+
+  @Override
+  public void review(Supplier<Stream<Warning>> more) {
+    findings.reviews.add(more);
+  }
+
+  @Override
+  public void warn(Warning warning) {
+    findings.ofFeatures.add(warning);
+  }
+
+  @Override
+  public void fallback(Endpoint endpoint) {
+    fallback =
+        new Endpoint(
+            endpoint.method(),
+            endpoint.path(),
+            endpoint.handler(),
+            null,
+            project.declared().routes().middleware());
   }
 
   @Override
@@ -120,7 +153,7 @@ public final class Api implements ApiVersion {
   public ObjectNode document() {
     List<OpenApi.Entry> entries = new ArrayList<>();
     for (Endpoint route : all()) {
-      if (route.doc() != null) {
+      if (route.doc() != null && (route.method().equals("GET") || !node.role().readOnly())) {
         entries.add(
             new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));
       }
@@ -136,20 +169,11 @@ public final class Api implements ApiVersion {
   }
 
   public List<Warning> warnings() {
-    List<Warning> all =
-        new ArrayList<>(new Warnings(rows.model(), project.api().otherGrants).all());
-    all.addAll(rows.warnings());
-    project.declared().routes().routes().forEach(route -> all.addAll(route.warnings()));
-    for (ApiResource resource : rows.model().resources().values()) {
-      resource.fields().stream()
-          .flatMap(RuleCheck::misfits)
-          .forEach(
-              fault ->
-                  all.add(
-                      new Warning(
-                          resource + ": " + fault, "It checks nothing there, so remove it.")));
-    }
-    return all;
+    return findings.warnings();
+  }
+
+  public List<Warning> findings() {
+    return findings.all();
   }
 
   HttpApi http() {
@@ -163,7 +187,7 @@ public final class Api implements ApiVersion {
         DataAccessException.class,
         thrown -> new SqlErrors(rows.model()).problem((DataAccessException) thrown));
     return new HttpApi(
-        new Router(node.role().api() ? all() : made(ofEveryNode)),
+        node.role().api() ? new Router(all(), fallback) : new Router(made(ofEveryNode)),
         who,
         new ProblemReplies(mappers, who.wayIn()),
         new RecordJson(rows.model(), node.database())::write);

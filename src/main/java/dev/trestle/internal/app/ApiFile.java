@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.yaml.FunctionsYaml;
@@ -32,7 +33,9 @@ public final class ApiFile {
   private ApiFile() {}
 
   /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
-  public static void read(Path baseDir, ApiSpec api, Map<String, Consumer<Yaml>> sections) {
+  public static void read(Definition definition, Map<String, Consumer<Yaml>> sections) {
+    Path baseDir = definition.baseDir;
+    ApiSpec api = definition.api;
 
     Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
     Stream.of("title", "version", "description")
@@ -51,13 +54,20 @@ public final class ApiFile {
             value.forEach(
                 (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
     readers.put("functions", new FunctionsYaml(api)::read);
+    readers.put(
+        "check",
+        value -> value.read(Map.of("accept", list -> api.accepted.addAll(list.mentions()))));
     readers.put("schemas", Yaml::mentions);
     readers.put("locale", ApiFile::locale);
-    readers.put("migrations", value -> migrations(value, baseDir, Platform.PLAIN));
+    readers.put(
+        "migrations",
+        value ->
+            definition.privateFolders.put(
+                migrations(value, baseDir, Platform.PLAIN).folder(), "the migrations"));
     readers.put("rowSecurity", value -> api.rowSecurity = RowSecurityYaml.read(value).orElse(null));
     file(baseDir)
         .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
-        .ifPresent(root -> root.read(readers));
+        .ifPresent(root -> api.faults.attempt(() -> root.read(readers)));
   }
 
   /** The ICU locale for a new database. */

@@ -13,18 +13,20 @@ import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.HttpServer;
+import dev.trestle.internal.server.Intermission;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.internal.server.Pipeline;
 import dev.trestle.internal.server.Replies;
+import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
@@ -33,6 +35,7 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
 import dev.trestle.service.TableRows;
 import dev.trestle.validation.TableRules;
+import java.nio.file.Files;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -54,17 +57,22 @@ public final class Application implements CommandHost.Started {
   private final Optional<ListenSocket> listener;
   private final Node node;
   private final LiveApi api;
+  private final Reloads reloads;
+  private final Intermission intermission = new Intermission();
 
   private Application(Project project, NodeRole role, Closer closer) {
     this.closer = closer;
     Optional<Preload> preload = role.listens() ? Optional.of(new Preload()) : Optional.empty();
     Config config = project.config();
-    project.api().unservedToo = role.allTables();
+
     listener =
         role.listens() ? Optional.of(closer.add(ListenSocket.bind(config))) : Optional.empty();
-    DatabaseServer server = closer.add(DatabaseServer.open(project));
+    DatabaseServer opened = closer.add(DatabaseServer.open(project));
+    DatabaseServer server = role.readOnly() ? opened.readOnly() : opened;
     server.warnOfUnservedSchema(project.schemas());
-    OwnSchema ownSchema = new OwnSchema(migrate(server, project));
+    OwnSchema ownSchema =
+        new OwnSchema(
+            role.readOnly() ? leaveAsItIs(server, project) : migrate(server, project, role));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
@@ -86,10 +94,11 @@ public final class Application implements CommandHost.Started {
                 : listener
                     .map(socket -> socket.url().toString())
                     .orElse("http://127.0.0.1:" + config.get(ServerSettings.PORT)));
-    api = new LiveApi(project, node, server.pooled());
+    api = new LiveApi(node, server.pooled(), next -> makeRoles(server, next, role));
+    reloads = closer.add(new Reloads(api, node));
     provideServices(project.declared());
-    install(project.declared().features(), server);
-    if (role.scratch()) {
+    install(project, server);
+    if (role.scratch() && role.listens()) {
       services.service(Snapshot.class);
     }
     listener.ifPresent(socket -> serve(socket, project.declared()));
@@ -120,6 +129,15 @@ public final class Application implements CommandHost.Started {
     return listener;
   }
 
+  /** Holds requests during the work. Only a node of {@code dev} does. */
+  public void withoutRequests(Runnable work) {
+    intermission.during(work);
+  }
+
+  public List<Warning> findings() {
+    return api.current().findings();
+  }
+
   public ObjectNode openApi() {
     return api.current().document();
   }
@@ -140,6 +158,7 @@ public final class Application implements CommandHost.Started {
     services.lend(Database.class, node.database());
     services.lend(Events.class, node.events());
     services.lend(LiveApi.class, api);
+    services.lend(Reloads.class, reloads);
     services.lend(DataSource.class, node.database().requestPool());
     services.provide(ObjectMapper.class, all -> Json.mapper().copy());
     services.provide(
@@ -150,20 +169,15 @@ public final class Application implements CommandHost.Started {
     services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
   }
 
-  private void install(List<Feature> features, DatabaseServer server) {
+  private void install(Project project, DatabaseServer server) {
     Installation installer =
         new Installation(
-            node,
-            services,
-            api::current,
-            new ArrayList<>(),
-            api.builders,
-            new ArrayList<>(),
-            new ArrayList<>());
+            node, services, api, new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     installer.onReset(() -> rows().changes().wroteEverything());
     services.provide(Snapshot.class, all -> new Snapshot(server.direct(), installer.resets()));
-    features.forEach(feature -> feature.install(installer));
-    api.load();
+    project.declared().features().forEach(feature -> feature.install(installer));
+    api.build(version -> version.routes(reloads::declare));
+    api.load(project);
     services.makeDeclared();
     OwnSchema schema = node.ownSchema();
     if (node.role().listens() && schema.isReadOnly()) {
@@ -172,12 +186,20 @@ public final class Application implements CommandHost.Started {
       closer.add(new AwaitWritable(server, schema));
     }
     installer.atStart().forEach(Runnable::run);
+    api.activate();
   }
 
   private void serve(ListenSocket socket, Declarations declared) {
     Replies replies = new Replies();
     Pipeline pipeline =
-        new Pipeline(api.serve(), declared.interceptors(), replies, node.metrics(), services);
+        new Pipeline(
+            api.serve(),
+            new BeforeRouting(node.config(), node.role().readOnly()),
+            node.role().mode() == NodeRole.Mode.DEV ? intermission : Runnable::run,
+            declared.interceptors(),
+            replies,
+            node.metrics(),
+            services);
     node.drain()
         .requests
         .add(
@@ -188,24 +210,41 @@ public final class Application implements CommandHost.Started {
                 node.role().api() ? declared.javalin() : List.of()));
     node.drain().requests.add(replies);
     node.drain().nowServing();
+    reloads.follow();
   }
 
   /** Returns why Trestle's own schema cannot be used, if so. */
-  private static Optional<String> migrate(DatabaseServer server, Project project) {
+  private static Optional<String> migrate(DatabaseServer server, Project project, NodeRole role) {
     try (Migrator migrator = server.migrator(project.platform())) {
       Optional<String> noOwnSchema = migrator.migrateOwn();
       noOwnSchema.ifPresent(
           reason -> LOG.warn("What needs the schema trestle is off, such as workers: {}", reason));
-      if (project.config().get(DatabaseSettings.MIGRATE)) {
+      if (project.config().get(DatabaseSettings.MIGRATE) && role.mode() != NodeRole.Mode.DEV) {
         migrator
             .migrate(project.migrations(), Integer.MAX_VALUE)
             .forEach(file -> LOG.info("Applied {}", file));
       }
-      RowSecurity security = project.api().rowSecurity;
-      if (security != null && (server.stop() != null || project.declared().hasTestDatabase())) {
-        Platform.makeRoles(server.direct(), security.names());
-      }
       return noOwnSchema;
+    }
+  }
+
+  private static Optional<String> leaveAsItIs(DatabaseServer server, Project project) {
+    if (project.config().get(DatabaseSettings.MIGRATE)
+        && Files.isDirectory(project.migrations().folder())) {
+      server.pending(project).stream()
+          .findFirst()
+          .ifPresent(
+              file -> LOG.warn("{} is pending, and a read-only start does not apply it", file));
+    }
+    return Optional.of("this server was started with --read-only");
+  }
+
+  private static void makeRoles(DatabaseServer server, Project project, NodeRole role) {
+    RowSecurity security = project.api().rowSecurity;
+    if (security != null
+        && !role.readOnly()
+        && (server.stop() != null || project.declared().hasTestDatabase())) {
+      Platform.makeRoles(server.direct(), security.names());
     }
   }
 }

@@ -4,6 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.store.migrate.MigrationStatus;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
@@ -58,6 +59,20 @@ public record DatabaseServer(
     }
   }
 
+  DatabaseServer readOnly() {
+    return new DatabaseServer(pooled.readOnly(), direct.readOnly(), namedDirect, stop);
+  }
+
+  /** The migrations that this database lacks. Asking changes nothing. */
+  public List<String> pending(Project project) {
+    try (Migrator migrator = new Migrator(direct, false, namedDirect, Platform.PLAIN)) {
+      return migrator.status(project.migrations()).stream()
+          .filter(status -> status.state() == MigrationStatus.State.PENDING)
+          .map(MigrationStatus::file)
+          .toList();
+    }
+  }
+
   public Migrator migrator(Platform platform) {
     return stop == null
         ? new Migrator(direct, false, namedDirect, platform)
@@ -71,7 +86,7 @@ public record DatabaseServer(
     }
   }
 
-  private static Optional<ConnectionInfo> parse(Config config, Setting<Optional<Secret>> setting) {
+  static Optional<ConnectionInfo> parse(Config config, Setting<Optional<Secret>> setting) {
     return config
         .get(setting)
         .map(url -> DatabaseUrl.parse(setting.toString(), url, config.get(DatabaseSettings.SSL)));

@@ -18,12 +18,14 @@ import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import io.javalin.config.JavalinConfig;
 import java.lang.reflect.Constructor;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -46,6 +48,7 @@ public final class Declarations {
   private final Consumer<Object> installer;
   private @Nullable ScratchPostgres scratch;
   private @Nullable RowSecurity rowSecurity;
+  private @Nullable Path dataDir;
   private Environment environment = Environment.system();
 
   /** {@code installer} configures a module that {@code db/api.yaml} names. */
@@ -93,6 +96,15 @@ public final class Declarations {
   /** Serves this database instead of the one that the settings name. */
   public void scratch(ScratchPostgres server) {
     scratch = server;
+  }
+
+  /** Uses this folder instead of {@code DATA_DIR}. */
+  public void dataDir(Path folder) {
+    dataDir = folder;
+  }
+
+  Optional<Path> dataDir() {
+    return Optional.ofNullable(dataDir);
   }
 
   @Nullable ScratchPostgres scratch() {

@@ -17,6 +17,8 @@ import dev.trestle.internal.feature.functions.FunctionsFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.mail.MailFeature;
 import dev.trestle.internal.feature.operations.OperationsFeature;
+import dev.trestle.internal.feature.seeds.SeedsFeature;
+import dev.trestle.internal.feature.site.SiteFeature;
 import dev.trestle.internal.feature.studio.StudioFeature;
 import java.util.List;
 import java.util.stream.Stream;
@@ -38,6 +40,8 @@ public final class Features {
         new FilesFeature(),
         new AccountsFeature(jobs),
         new MailFeature(),
+        new SeedsFeature(),
+        new SiteFeature(),
         new StudioFeature());
   }
 

@@ -1,13 +1,15 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.app.declare.TypedResources;
 import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.Versions;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StreamLimit;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.server.HttpApi;
 import dev.trestle.internal.store.catalog.Catalog;
@@ -22,40 +24,78 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The API that new requests get. It can be replaced in one step while they run. */
-public final class LiveApi {
+public final class LiveApi implements Versions {
   private static final Logger LOG = LoggerFactory.getLogger(Application.class);
 
-  final List<Consumer<ApiVersion>> builders = new ArrayList<>();
-  private final Project project;
+  private final List<Consumer<ApiVersion>> builders = new ArrayList<>();
+  private final List<Consumer<ApiVersion>> followers = new ArrayList<>();
   private final Node node;
   private final ConnectionInfo target;
+  private final Consumer<Project> prepare;
   private final StreamLimit streams;
   private volatile @Nullable Api current;
   private boolean served;
 
-  LiveApi(Project project, Node node, ConnectionInfo target) {
-    this.project = project;
+  /** {@code prepare} gives the database what a project counts on finding there. */
+  LiveApi(Node node, ConnectionInfo target, Consumer<Project> prepare) {
     this.node = node;
     this.target = target;
+    this.prepare = prepare;
     streams = new StreamLimit(node.config());
   }
 
+  @Override
   public Api current() {
     return Objects.requireNonNull(current, "The API has not been built yet");
   }
 
-  /** Reads the catalog, and builds the API from it. If that fails, the one before stays. */
+  @Override
+  public ApiVersion withAllTables() {
+    Api api = current();
+    return build(api.project(), api.rows().model().catalog(), true, false);
+  }
+
+  @Override
+  public void build(Consumer<ApiVersion> builder) {
+    builders.add(builder);
+  }
+
+  @Override
+  public void whenCurrent(Consumer<ApiVersion> action) {
+    followers.add(action);
+  }
+
+  /**
+   * Reads {@code db/api.yaml} and the catalog again. If they have faults, it throws them all, and
+   * the version before stays.
+   */
   public synchronized void load() {
-    Api next =
-        new Api(project, node, rows(Catalog.read(target, project.api().scope(project.schemas()))));
-    builders.forEach(builder -> builder.accept(next));
-    if (served) {
-      next.http();
+    load(current().project().reread());
+    activate();
+  }
+
+  synchronized void load(Project project) {
+    if (project.api().faults.isEmpty()) {
+      prepare.accept(project);
     }
+    Api next = build(project, catalog(project), node.role().allTables(), served);
     if (node.role().api()) {
-      next.warnings().forEach(warning -> LOG.warn("{}", warning));
+      List<Warning> known = current == null ? List.of() : current.warnings();
+      next.warnings().stream()
+          .filter(warning -> !known.contains(warning))
+          .forEach(warning -> LOG.warn("{}", warning));
     }
     current = next;
+  }
+
+  void activate() {
+    followers.forEach(action -> action.accept(current()));
+  }
+
+  /** Whether the catalog is another than the one that is served. */
+  boolean isOutdated() {
+    Api api = current();
+    return !catalog(api.project()).equals(api.rows().model().catalog());
   }
 
   /** Makes the routes now, so that a faulty one stops the start. */
@@ -65,14 +105,33 @@ public final class LiveApi {
     return () -> current().http();
   }
 
-  private RowStore rows(Catalog catalog) {
+  private Catalog catalog(Project project) {
+    return Catalog.read(target, project.api().scope(project.schemas()));
+  }
+
+  private Api build(Project project, Catalog catalog, boolean allTables, boolean withRoutes) {
+    Faults faults = project.api().faults;
+    List<Api> built = new ArrayList<>();
+    faults.attempt(() -> project.typed().requireCurrent(catalog));
+    faults.attempt(() -> built.add(new Api(project, node, rows(project, catalog, allTables))));
+    built.forEach(api -> faults.each(builders, builder -> builder.accept(api)));
+    faults.raise();
+    if (withRoutes) {
+      built.get(0).http();
+    }
+    return built.get(0);
+  }
+
+  private RowStore rows(Project project, Catalog catalog, boolean allTables) {
     Config config = node.config();
-    TypedResources typed = project.declared().resources();
-    typed.requireCurrent(catalog);
-    String firstSchema = project.schemas().get(0);
     ApiModel model =
-        ApiModel.build(catalog, project.api(), firstSchema, config.get(LimitSettings.PAGE_SIZE));
+        ApiModel.build(
+            catalog,
+            project.api(),
+            project.schemas().get(0),
+            config.get(LimitSettings.PAGE_SIZE),
+            allTables);
     return new RowStore(
-        model, typed.hooks(model), node.database(), QueryLimits.of(config), streams);
+        model, project.typed().hooks(model), node.database(), QueryLimits.of(config), streams);
   }
 }

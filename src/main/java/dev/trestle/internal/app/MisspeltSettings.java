@@ -13,12 +13,15 @@ import org.slf4j.LoggerFactory;
 public final class MisspeltSettings {
   private MisspeltSettings() {}
 
-  public static void warn(Declarations declared) {
+  public static void warn(Project project) {
+    Declarations declared = project.declared();
     Set<String> written = Project.loader(declared.environment()).namesInFile();
     List<String> known =
         Stream.concat(
                 Stream.of("PORT"),
-                declared.settings().stream()
+                Stream.concat(
+                        declared.settings().stream(),
+                        Stream.of(project.definition().variables.group()))
                     .flatMap(group -> group.settings().stream())
                     .map(Setting::toString))
             .toList();

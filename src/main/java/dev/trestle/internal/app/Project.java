@@ -2,12 +2,17 @@ package dev.trestle.internal.app;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.config.Config;
+import dev.trestle.config.ConfigException;
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
+import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -16,6 +21,7 @@ import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,7 +31,12 @@ import java.util.stream.Stream;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
 public record Project(
-    Declarations declared, Config config, Path baseDir, ApiSpec api, List<String> schemas) {
+    Declarations declared,
+    Config config,
+    Definition definition,
+    List<String> modules,
+    TypedTables typed,
+    List<String> schemas) {
   private static final String USUAL_FOLDERS =
       "prisma/migrations supabase/migrations migrations drizzle src/main/resources/db/migration"
           + " db/migration db/migrate database/migrations sql/migrations conf/evolutions/default";
@@ -33,22 +44,76 @@ public record Project(
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
   public static Project load(Declarations declared, Consumer<Config> whenSettled) {
     ConfigLoader loader = loader(declared.environment());
-    Path baseDir = baseDir(loader);
-    ApiSpec api = new ApiSpec();
-    Map<String, Consumer<Yaml>> sections = new HashMap<>();
-    sections.put("modules", modules -> modules.mentions().forEach(declared::loadModule));
-    declared.features().forEach(feature -> sections.putAll(feature.yaml()));
-    ApiFile.read(baseDir, api, sections);
-    Config config = loader.load(declared.settings());
+    Definition definition = new Definition(baseDir(loader));
+    List<String> modules =
+        read(declared, definition, declared::loadModule).stream().map(DeclaredName::name).toList();
+    definition.api.faults.raise();
+    Config config =
+        loader.load(
+            Stream.concat(declared.settings().stream(), Stream.of(definition.variables.group()))
+                .toList());
+    definition.variables.resolve(config);
     // Before a module's declarations run, since jOOQ logs at its first use.
     whenSettled.accept(config);
+    Project project = declare(declared, config, definition, modules);
+    definition.api.faults.raise();
+    return project;
+  }
+
+  /**
+   * Reads the files again, with the settings and the modules of the start. Its faults are left for
+   * the model to add to.
+   */
+  Project reread() {
+    Definition next = new Definition(baseDir());
+    Faults faults = next.api.faults;
+    List<DeclaredName> named = read(declared, next, module -> {});
+    if (faults.isEmpty() && !named.stream().map(DeclaredName::name).toList().equals(modules)) {
+      faults.add(
+          new StartupException(
+              (named.isEmpty() ? "db/api.yaml" : named.get(0).origin())
+                  + ": the list of modules has changed, which needs a restart."));
+    }
+    try {
+      next.variables.resolve(loader(declared.environment()).load(List.of(next.variables.group())));
+    } catch (ConfigException e) {
+      faults.add(new StartupException(String.valueOf(e.getMessage()), e));
+    }
+    return declare(declared, config, next, modules);
+  }
+
+  /** Returns the modules that the file names. */
+  private static List<DeclaredName> read(
+      Declarations declared, Definition definition, Consumer<DeclaredName> load) {
+    List<DeclaredName> modules = new ArrayList<>();
+    Map<String, Consumer<Yaml>> sections = new HashMap<>();
+    sections.put("modules", names -> names.mentions().forEach(load.andThen(modules::add)));
+    declared.features().forEach(feature -> sections.putAll(feature.yaml(definition)));
+    ApiFile.read(definition, sections);
+    return modules;
+  }
+
+  private static Project declare(
+      Declarations declared, Config config, Definition definition, List<String> modules) {
+    ApiSpec api = definition.api;
+    Path baseDir = definition.baseDir;
     List<String> schemas = schemas(config, baseDir);
-    declared.resources().declareIn(api, schemas.get(0));
+    TypedTables typed = declared.resources().declareIn(api, schemas.get(0));
     declared.declareRowSecurityIn(api);
-    declared.features().forEach(feature -> feature.declare(api, config));
+    definition.privateFolders.put(baseDir.resolve("db"), "db");
+    definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");
+    api.faults.each(declared.features(), feature -> feature.declare(definition, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
-    return new Project(declared, config, baseDir, api, schemas);
+    return new Project(declared, config, definition, modules, typed, schemas);
+  }
+
+  public ApiSpec api() {
+    return definition.api;
+  }
+
+  public Path baseDir() {
+    return definition.baseDir;
   }
 
   /** {@code DATABASE_SCHEMAS} if it is set, and else what {@code db/api.yaml} says. */
@@ -65,13 +130,14 @@ public record Project(
     return new Project(
         declared,
         loader.load(List.of(AppSettings.GROUP, DatabaseSettings.GROUP)),
-        baseDir(loader),
-        new ApiSpec(),
+        new Definition(baseDir(loader)),
+        List.of(),
+        new TypedTables(Map.of()),
         List.of());
   }
 
   public MigrationSource migrations() {
-    return migrations(baseDir, config);
+    return migrations(baseDir(), config);
   }
 
   public static MigrationSource migrations(ConfigLoader loader) {
@@ -79,7 +145,7 @@ public record Project(
   }
 
   public Platform platform() {
-    return platform(baseDir, config);
+    return platform(baseDir(), config);
   }
 
   private static MigrationSource migrations(Path baseDir, Config config) {
@@ -102,7 +168,7 @@ public record Project(
     String offer =
         " To use the migrations in %1$s, write this line in db/api.yaml: migrations: %1$s";
     return Stream.of(USUAL_FOLDERS.split(" "))
-        .filter(name -> Files.isDirectory(baseDir.resolve(name)))
+        .filter(name -> Files.isDirectory(baseDir().resolve(name)))
         .filter(name -> !Files.isDirectory(migrations().folder()))
         .findFirst()
         .map(offer::formatted)
@@ -110,7 +176,7 @@ public record Project(
   }
 
   public Optional<String> locale() {
-    return locale(baseDir);
+    return locale(baseDir());
   }
 
   public static Optional<String> locale(Path baseDir) {
@@ -118,7 +184,8 @@ public record Project(
   }
 
   public DataDir dataDir() {
-    return new DataDir(baseDir.resolve(config.get(AppSettings.DATA_DIR)).normalize());
+    return new DataDir(
+        baseDir().resolve(declared.dataDir().orElse(config.get(AppSettings.DATA_DIR))).normalize());
   }
 
   public Secrets secrets() {

@@ -3,12 +3,14 @@ package dev.trestle.internal.feature;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.HttpApi;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * One version of the API, made from one reading of the catalog. Features add to it while it is
@@ -16,6 +18,17 @@ import java.util.function.Supplier;
  */
 public interface ApiVersion {
   RowStore rows();
+
+  Definition definition();
+
+  /** Adds findings that only {@code check} shows. */
+  void review(Supplier<Stream<Warning>> findings);
+
+  /** Adds a warning, which the start logs too. */
+  void warn(Warning warning);
+
+  /** Answers a GET whose path begins as no route does. */
+  void fallback(Endpoint endpoint);
 
   /** Keeps a part that depends on this version's model, for {@link #part}. */
   <T> void keep(Class<T> type, T part);

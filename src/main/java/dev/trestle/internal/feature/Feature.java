@@ -3,14 +3,13 @@ package dev.trestle.internal.feature;
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.yaml.Yaml;
-import dev.trestle.internal.rows.model.ApiSpec;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
 /**
  * The entry class of a feature. Each application has instances of its own, and calls them in the
- * order of these methods.
+ * order of these methods. A reload calls {@link #yaml} and {@link #declare} again.
  */
 public interface Feature {
   /** Its picocli commands. Their parent is a {@link CommandHost}. */
@@ -19,7 +18,7 @@ public interface Feature {
   }
 
   /** Its keys in {@code db/api.yaml}, each with its reader. */
-  default Map<String, Consumer<Yaml>> yaml() {
+  default Map<String, Consumer<Yaml>> yaml(Definition definition) {
     return Map.of();
   }
 
@@ -27,8 +26,8 @@ public interface Feature {
     return List.of();
   }
 
-  /** Checks its settings, and adds to what YAML and Java have declared. Nothing is open yet. */
-  default void declare(ApiSpec api, Config config) {}
+  /** Checks its settings, and adds to what YAML and Java have declared. It opens nothing. */
+  default void declare(Definition definition, Config config) {}
 
   /** Adds its services, health checks and routes. The database is migrated by now. */
   default void install(Installation app) {}

@@ -11,16 +11,19 @@ import java.util.function.Supplier;
  * Where a feature puts what it adds to the application.
  *
  * @param services what users' code gets, and what a test may replace, such as the clock
- * @param api gives the version that new requests get
  */
 public record Installation(
     Node node,
     Container services,
-    Supplier<ApiVersion> api,
+    Versions versions,
     List<HealthProbe> healthChecks,
-    List<Consumer<ApiVersion>> builders,
     List<Runnable> atStart,
     List<Runnable> resets) {
+  /** Gives the version that new requests get. */
+  public Supplier<ApiVersion> api() {
+    return versions::current;
+  }
+
   /**
    * Runs the action before and after a test's rows are put back, to end or forget what came since.
    */
@@ -33,9 +36,9 @@ public record Installation(
     services.provide(type, factory);
   }
 
-  /** Runs the builder for the first version of the API, and again for each that replaces it. */
+  /** Runs the builder for the first version of the API, and again for each that may replace it. */
   public void forEachApi(Consumer<ApiVersion> builder) {
-    builders.add(builder);
+    versions.build(builder);
   }
 
   /** Runs the action once users' services have been made, before the first request. */

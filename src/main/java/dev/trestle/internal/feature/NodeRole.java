@@ -6,27 +6,42 @@ import java.util.List;
  * What one process does. A worker node still answers health checks.
  *
  * @param allTables whether it reaches those that are not served too, as to move data
- * @param scratch whether it serves a throw-away database
  * @param only the workers and queues that it runs; empty for all
  */
 public record NodeRole(
-    boolean listens,
-    boolean api,
-    boolean jobs,
-    boolean allTables,
-    boolean scratch,
-    List<String> only) {
-  public static final NodeRole ALL = new NodeRole(true, true, true, false, false, List.of());
-  public static final NodeRole API = new NodeRole(true, true, false, false, false, List.of());
-  public static final NodeRole WORKER = new NodeRole(true, false, true, false, false, List.of());
-  public static final NodeRole NONE = new NodeRole(false, false, false, false, false, List.of());
-  public static final NodeRole DATA = new NodeRole(false, false, false, true, false, List.of());
+    boolean listens, boolean api, boolean jobs, boolean allTables, Mode mode, List<String> only) {
+  public static final NodeRole ALL = new NodeRole(true, true, true, false, Mode.USUAL, List.of());
+  public static final NodeRole API = new NodeRole(true, true, false, false, Mode.USUAL, List.of());
+  public static final NodeRole WORKER =
+      new NodeRole(true, false, true, false, Mode.USUAL, List.of());
+  public static final NodeRole NONE =
+      new NodeRole(false, false, false, false, Mode.USUAL, List.of());
+  public static final NodeRole DATA =
+      new NodeRole(false, false, false, true, Mode.USUAL, List.of());
 
-  public NodeRole running(List<String> names) {
-    return new NodeRole(listens, api, true, allTables, scratch, names);
+  /** How it treats its database. */
+  public enum Mode {
+    USUAL,
+    /** The database is thrown away afterwards. */
+    SCRATCH,
+    /** Whoever started it applies the migrations and the seeds, as they are saved. */
+    DEV,
+    READ_ONLY
   }
 
-  public NodeRole onScratch() {
-    return new NodeRole(listens, api, jobs, allTables, true, only);
+  public NodeRole running(List<String> names) {
+    return new NodeRole(listens, api, true, allTables, mode, names);
+  }
+
+  public NodeRole in(Mode other) {
+    return new NodeRole(listens, api, jobs, allTables, other, only);
+  }
+
+  public boolean scratch() {
+    return mode == Mode.SCRATCH;
+  }
+
+  public boolean readOnly() {
+    return mode == Mode.READ_ONLY;
   }
 }

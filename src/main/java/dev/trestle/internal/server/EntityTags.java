@@ -1,9 +1,16 @@
 package dev.trestle.internal.server;
 
+import dev.trestle.http.Call;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.text.Digests;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The lists of {@code If-Match} and {@code If-None-Match}, as RFC 9110 compares them. */
 public final class EntityTags {
+  private static final String PACKED = "-gzip\"";
+
   private EntityTags() {}
 
   /** A weak tag never matches. */
@@ -15,5 +22,29 @@ public final class EntityTags {
 
   public static boolean matchWeakly(String header, String tag) {
     return matchStrongly(header.replace("W/", ""), tag);
+  }
+
+  public static String of(byte[] digest) {
+    return '"' + Digests.brief(digest) + '"';
+  }
+
+  /** 304 for a client that has this version already. */
+  public static Reply unlessKnown(String tag, String caching, Call call, Supplier<Reply> content) {
+    boolean known = call.header("If-None-Match").filter(tags -> matchWeakly(tags, tag)).isPresent();
+    return (known ? Reply.empty(304) : content.get())
+        .header("ETag", tag)
+        .header("Cache-Control", caching);
+  }
+
+  /** Other bytes need another strong tag. */
+  static String ofPacked(String tag) {
+    return tag.startsWith("\"") ? tag.substring(0, tag.length() - 1) + PACKED : tag;
+  }
+
+  /** Handlers know only the tags of what they made, before it was packed. */
+  static @Nullable String asMade(String header, @Nullable String value) {
+    return value != null && header.regionMatches(true, 0, "If-", 0, 3)
+        ? value.replace(PACKED, "\"")
+        : value;
   }
 }

@@ -40,10 +40,11 @@ public final class EventStream implements EventSink {
   private final Deque<ByteBuffer> waiting = new ArrayDeque<>(2);
   private final Writer writer = new Writer();
   private volatile Supplier<byte[]> heartbeat = () -> HEARTBEAT;
+  private final @Nullable GzipEvents gzip;
   private long backlog;
   private boolean closing;
 
-  EventStream(Exchange exchange, AtomicLong backlogOfAll) {
+  EventStream(Exchange exchange, AtomicLong backlogOfAll, boolean packed) {
     this.backlogOfAll = backlogOfAll;
     // Past the servlet's stream, which would hold a buffer of 32 KB to the end.
     response =
@@ -51,6 +52,10 @@ public final class EventStream implements EventSink {
             .getWrapped();
     socket = response.getRequest().getConnectionMetaData().getConnection().getEndPoint();
     json = exchange::json;
+    gzip = packed ? new GzipEvents() : null;
+    if (packed) {
+      queue(GzipEvents.start());
+    }
   }
 
   @Override
@@ -72,8 +77,7 @@ public final class EventStream implements EventSink {
       if (closing) {
         return;
       }
-      waiting.add(ByteBuffer.wrap(events));
-      count(events.length);
+      queue(gzip == null ? ByteBuffer.wrap(events) : gzip.piece(events));
       flooded = waiting.size() > MAX_WRITES;
     }
     writer.iterate();
@@ -132,6 +136,9 @@ public final class EventStream implements EventSink {
   @Override
   public void close() {
     synchronized (this) {
+      if (gzip != null && !closing) {
+        queue(gzip.end());
+      }
       closing = true;
     }
     writer.iterate();
@@ -155,6 +162,11 @@ public final class EventStream implements EventSink {
 
   private static synchronized void raise(NetworkConnectionLimit limit, int by) {
     limit.setMaxNetworkConnectionCount(limit.getMaxNetworkConnectionCount() + by);
+  }
+
+  private void queue(ByteBuffer bytes) {
+    waiting.add(bytes);
+    count(bytes.remaining());
   }
 
   private void count(long bytes) {

@@ -24,8 +24,8 @@ final class EventStreams implements AutoCloseable {
   private final Lazy<ScheduledExecutorService> timer = new Lazy<>(EventStreams::timer);
   private volatile boolean closed;
 
-  void open(Exchange exchange, Reply.EventSource source, Duration heartbeat) {
-    EventStream stream = new EventStream(exchange, backlog);
+  void open(Exchange exchange, Reply.EventSource source, Duration heartbeat, boolean packed) {
+    EventStream stream = new EventStream(exchange, backlog, packed);
     exchange
         .context()
         .future(

@@ -311,7 +311,8 @@ public final class Exchange implements Call, References {
   @Override
   public Optional<String> header(String name) {
     return Optional.ofNullable(
-        nesting == null ? request().getHeader(name) : nesting.headers.get(name));
+        EntityTags.asMade(
+            name, nesting == null ? request().getHeader(name) : nesting.headers.get(name)));
   }
 
   @Override

@@ -13,6 +13,7 @@ import io.javalin.http.Context;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -36,9 +37,13 @@ public final class Pipeline {
   private final BodyReader bodies;
   private final Replies replies;
   private final boolean accessLog;
+  private final Executor turns;
 
+  /** {@code turns} runs each request on its own thread, and may make it wait. */
   public Pipeline(
       Supplier<HttpApi> current,
+      BeforeRouting edge,
+      Executor turns,
       List<Middleware> interceptors,
       Replies replies,
       Metrics metrics,
@@ -47,7 +52,8 @@ public final class Pipeline {
     this.interceptors = interceptors;
     this.metrics = metrics;
     limit = new RequestLimit(services.config().get(LimitSettings.REQUESTS));
-    edge = new BeforeRouting(services.config());
+    this.edge = edge;
+    this.turns = turns;
 
     this.replies = replies;
     this.services = services;
@@ -91,7 +97,7 @@ public final class Pipeline {
     long started = System.nanoTime();
     // In a method of its own, so that nothing refers to the body or the answer once their room is
     // given back.
-    Allowance.during(() -> handle(context, guard, started));
+    turns.execute(() -> Allowance.during(() -> handle(context, guard, started)));
   }
 
   private void handle(Context context, Function<Exchange, @Nullable Reply> guard, long started) {

@@ -8,6 +8,8 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
+import java.util.zip.Deflater;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
 import org.eclipse.jetty.http.HttpField;
@@ -29,6 +31,7 @@ public final class Replies implements AutoCloseable {
   private static final List<String> ABOUT_CONTENT =
       List.of(
           "Content-Disposition",
+          "Content-Encoding",
           "Content-Length",
           "Content-Range",
           "ETag",
@@ -54,29 +57,90 @@ public final class Replies implements AutoCloseable {
       headers.put(JSON);
     }
     SAFETY.forEach(headers::put);
-    reply.headers().forEach(headers::put);
+    Compression compression = new Compression(exchange.request(), headers);
+    reply
+        .headers()
+        .forEach(
+            (name, value) -> {
+              if (name.equalsIgnoreCase("Vary")) {
+                compression.vary(value);
+              } else {
+                headers.put(name, value);
+              }
+            });
+    if (body != null) {
+      write(body, exchange, compression);
+    } else if (reply.status() == 304) {
+      compression.confirm();
+      // A 304 may state no length but that of the content, and at the end Jetty would state 0.
+      response.flushBuffer();
+    }
+  }
+
+  private void write(Object body, Exchange exchange, Compression compression) throws IOException {
+    HttpServletResponse response = exchange.context().res();
     if (body instanceof JsonOutput ready) {
-      response.setContentLengthLong(ready.size());
-      ready.writeTo(response.getOutputStream());
+      writeReady(ready::writeTo, ready.size(), () -> false, response, compression);
     } else if (body instanceof JsonBody large) {
-      if (!exchange.request().getMethod().equals("HEAD")) {
-        JsonOutput out = new JsonOutput(response.getOutputStream());
-        large.write(out);
-        out.writeTo(response.getOutputStream());
-      }
+      writeStream(
+          client -> {
+            JsonOutput out = new JsonOutput(client);
+            large.write(out);
+            out.writeTo(client);
+          },
+          response,
+          compression);
     } else if (body instanceof Reply.Body stream) {
-      if (!exchange.request().getMethod().equals("HEAD")) {
-        stream.writeTo(response.getOutputStream());
-      }
+      writeStream(stream, response, compression);
     } else if (body instanceof Map.Entry<?, ?> events
         && events.getKey() instanceof Reply.EventSource source) {
-      if (!exchange.request().getMethod().equals("HEAD")) {
-        streams.open(exchange, source, (Duration) events.getValue());
+      boolean packed = compression.suits() && compression.isAsked();
+      if (packed) {
+        compression.announce();
       }
-    } else if (body != null) {
+      if (!exchange.request().getMethod().equals("HEAD")) {
+        streams.open(exchange, source, (Duration) events.getValue(), packed);
+      }
+    } else {
       byte[] bytes = body instanceof byte[] raw ? raw : exchange.json(body);
-      response.setContentLength(bytes.length);
-      response.getOutputStream().write(bytes);
+      writeReady(
+          out -> out.write(bytes),
+          bytes.length,
+          () -> compression.holdsToken(bytes),
+          response,
+          compression);
+    }
+  }
+
+  private static void writeReady(
+      Reply.Body body,
+      long size,
+      BooleanSupplier secret,
+      HttpServletResponse response,
+      Compression compression)
+      throws IOException {
+    if (size > Compression.SMALL
+        && compression.suits()
+        && compression.isAsked()
+        && !secret.getAsBoolean()) {
+      GzipBody.send(body, response, compression, Deflater.DEFAULT_COMPRESSION);
+    } else {
+      response.setContentLengthLong(size);
+      body.writeTo(response.getOutputStream());
+    }
+  }
+
+  /** It may be of any size, so it is packed the quick way. */
+  private static void writeStream(
+      Reply.Body body, HttpServletResponse response, Compression compression) throws IOException {
+    boolean packed = compression.suits() && compression.isAsked();
+    if (compression.request().getMethod().equals("HEAD")) {
+      return;
+    }
+    if (packed) {
+      GzipBody.send(body, response, compression, Deflater.BEST_SPEED);
+    } else {
+      body.writeTo(response.getOutputStream());
     }
   }
 

@@ -24,6 +24,12 @@ record RouteContext(Context context, Exchange exchange) implements InvocationHan
     try {
       return switch (method.getName()) {
         case "pathParam" -> exchange.segment((String) Objects.requireNonNull(arguments)[0]);
+        case "header" -> {
+          Object result = method.invoke(context, arguments);
+          yield result instanceof String value
+              ? EntityTags.asMade((String) Objects.requireNonNull(arguments)[0], value)
+              : result;
+        }
         case "pathParamMap" -> exchange.segments();
         case "bodyAsBytes" -> exchange.rawBody().clone();
         // A body that nobody has read yet still streams, at any size.

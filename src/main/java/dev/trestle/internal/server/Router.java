@@ -30,7 +30,15 @@ public final class Router {
 
   private final Branch root = new Branch();
 
+  private final @Nullable Endpoint fallback;
+
   public Router(Collection<Endpoint> endpoints) {
+    this(endpoints, null);
+  }
+
+  /** The {@code fallback} answers a GET whose path begins as no route does. */
+  public Router(Collection<Endpoint> endpoints, @Nullable Endpoint fallback) {
+    this.fallback = fallback;
     endpoints.forEach(this::add);
   }
 
@@ -49,6 +57,12 @@ public final class Router {
       return new Match(endpoint, parameters);
     }
     if (allowed.isEmpty()) {
+      if (fallback != null
+          && method.matches("GET|HEAD")
+          && !segments.isEmpty()
+          && !root.literals.containsKey(decode(segments.get(0)))) {
+        return new Match(fallback, List.of(path));
+      }
       throw nothingHere();
     }
     if (allowed.contains("GET")) {
@@ -61,8 +75,7 @@ public final class Router {
 
   boolean has(String method, String path) {
     try {
-      find(method, path);
-      return true;
+      return !find(method, path).endpoint().equals(fallback);
     } catch (Problem none) {
       return false;
     }

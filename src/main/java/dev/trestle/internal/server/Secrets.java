@@ -24,10 +24,7 @@ public record Secrets(Config config, DataDir folder) {
   /** Never made up, and in production never weak. */
   public Optional<Secret> given(Setting<Optional<Secret>> setting) {
     Optional<Secret> given = config.get(setting);
-    if (given.isPresent()
-        && AppSettings.isProduction(config)
-        && (given.get().reveal().length() < MIN_LENGTH
-            || given.get().reveal().chars().distinct().count() < 6)) {
+    if (given.isPresent() && AppSettings.isProduction(config) && isWeak(given.get())) {
       throw new StartupException(
           setting
               + " is too weak for production. Give it at least "
@@ -35,6 +32,10 @@ public record Secrets(Config config, DataDir folder) {
               + " random characters: openssl rand -hex 32");
     }
     return given;
+  }
+
+  public static boolean isWeak(Secret secret) {
+    return secret.reveal().length() < MIN_LENGTH || secret.reveal().chars().distinct().count() < 6;
   }
 
   public Secret require(Setting<Optional<Secret>> setting, String reason) {

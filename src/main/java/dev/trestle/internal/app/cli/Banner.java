@@ -40,6 +40,9 @@ record Banner(Project project, Application application, NodeRole role) {
             + (project.isEmbedded()
                 ? "embedded PostgreSQL in " + project.dataDir().path()
                 : "DATABASE_URL"));
+    if (role.readOnly()) {
+      lines.add("  Read-only  every write is refused, and no job runs");
+    }
     if (role.api()) {
       lines.addAll(api(url, OpenMode.isOn(project.config(), listener.isLoopback())));
     }

@@ -32,6 +32,8 @@ import picocli.CommandLine.ScopeType;
     versionProvider = Cli.Version.class,
     subcommands = {
       ServeCommand.class,
+      DevCommand.class,
+      CheckCommand.class,
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
@@ -140,9 +142,10 @@ public final class Cli implements Callable<Integer>, CommandHost {
     return project.get();
   }
 
-  private Project load() {
+  /** Reads the files anew at each call. */
+  Project load() {
     Project loaded = Project.load(declared, Cli::logAs);
-    MisspeltSettings.warn(declared);
+    MisspeltSettings.warn(loaded);
     return loaded;
   }
 

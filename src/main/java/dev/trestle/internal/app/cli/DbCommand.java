@@ -1,13 +1,31 @@
 package dev.trestle.internal.app.cli;
 
+import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.Reloads;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.feature.SeedLoader;
+import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.postgres.DatabaseSwap;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.List;
+import java.util.Locale;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
-/** Helps other tools to reach the database. */
-@Command(name = "db", description = "Helps other tools to reach the database.")
+/** Work on the database as a whole. */
+@Command(
+    name = "db",
+    description = "Seeds or rebuilds the database, or tells other tools where it is.")
 final class DbCommand {
   @SuppressWarnings("NullAway.Init")
   @ParentCommand
@@ -22,5 +40,77 @@ final class DbCommand {
     if (project.isEmbedded()) {
       System.err.println("The embedded database answers there while Trestle serves.");
     }
+  }
+
+  @Command(description = "Loads the files in db/seeds that are new or have changed, all or none.")
+  void seed() {
+    Path folder = cli.project().baseDir().resolve("db/seeds");
+    if (!Files.isDirectory(folder)) {
+      throw new StartupException(
+          folder + " does not exist. Put .sql files and TABLE.csv files there.");
+    }
+    try (Application application = Application.start(cli.project(), NodeRole.NONE)) {
+      if (loadSeeds(application).isEmpty()) {
+        CommandHost.print("No seed is new or has changed.");
+      }
+    }
+  }
+
+  @Command(
+      description =
+          "Rebuilds the embedded database from the migrations and seeds. The old one is kept aside.")
+  void reset(@Option(names = "--yes", description = "Confirms it.") boolean yes) {
+    Project project = cli.project();
+    if (!project.isEmbedded() || AppSettings.isProduction(project.config())) {
+      throw new StartupException(
+          "db reset rebuilds only an embedded database for development, and "
+              + (project.isEmbedded() ? "APP_ENV is production." : "DATABASE_URL names another."));
+    }
+    if (!yes) {
+      throw new StartupException(
+          "This puts a new database in the place of the one in "
+              + project.dataDir().path()
+              + ". To go on: db reset --yes");
+    }
+    String aside =
+        "before_reset_"
+            + DateTimeFormatter.ofPattern("uuuuMMdd_HHmmss_SSS", Locale.ROOT)
+                .format(LocalDateTime.now(ZoneOffset.UTC));
+    try (DatabaseServer server = DatabaseServer.open(project)) {
+      rebuild(project, new DatabaseSwap(server.direct()), aside);
+    } catch (StartupException e) {
+      throw new StartupException(e.getMessage() + "\nThe database is as it was.", e);
+    }
+    CommandHost.print(
+        "The database is new. The old one is kept beside it as "
+            + aside
+            + ": put that name at the end of what db url prints.");
+  }
+
+  private static void rebuild(Project project, DatabaseSwap swap, String aside) {
+    try (Migrator migrator =
+        Migrator.ofOwnServer(swap.draft(project.locale()), project.platform())) {
+      migrator.migrateOwn();
+      migrator
+          .migrate(project.migrations(), Integer.MAX_VALUE)
+          .forEach(file -> CommandHost.print("Applied " + file));
+    } catch (StartupException e) {
+      swap.discardDraft();
+      throw e;
+    }
+    swap.promote(aside);
+    try (Application application = Application.start(project, NodeRole.NONE)) {
+      loadSeeds(application);
+      application.service(Reloads.class).signal();
+    } catch (RuntimeException e) {
+      swap.revert(aside);
+      throw e;
+    }
+  }
+
+  private static List<String> loadSeeds(Application application) {
+    List<String> loaded = application.service(SeedLoader.class).load(true);
+    loaded.forEach(file -> CommandHost.print("Loaded " + file));
+    return loaded;
   }
 }

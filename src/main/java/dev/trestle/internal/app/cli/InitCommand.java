@@ -71,7 +71,7 @@ final class InitCommand implements Runnable {
             + ":\n"
             + (java
                 ? "  Install the library once, in a checkout of Trestle: mvn install -DskipTests\n  Then here: mvn verify && java -jar target/app.jar"
-                : "  java -jar trestle.jar"));
+                : "  java -jar trestle.jar dev"));
   }
 
   static void write(Path file, String text) {

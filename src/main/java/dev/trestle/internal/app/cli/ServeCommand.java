@@ -2,8 +2,10 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.util.Optional;
@@ -28,11 +30,42 @@ final class ServeCommand implements Callable<Integer> {
   }
 
   static int serve(Cli cli, ServeOptions options) {
+    NodeRole role = options.role();
     Scratch scratch = options.scratch ? new Scratch(cli.declared(), options.port) : null;
     if (scratch == null && options.port != null) {
       cli.declared().environment().set("API_LISTEN_PORT", options.port);
     }
+    Optional<AutoCloseable> leftovers =
+        options.readOnly ? ReadOnlyStart.prepare(cli.declared()) : Optional.empty();
     Project project = cli.project();
+    requireSomethingToServe(project);
+    CompletableFuture<Optional<Application>> started = new CompletableFuture<>();
+    Closer afterwards = new Closer();
+    leftovers.ifPresent(afterwards::add);
+    Runtime.getRuntime()
+        .addShutdownHook(new Thread(() -> stop(started.join(), afterwards), "trestle-shutdown"));
+    try {
+      Application application = Application.start(project, role);
+      started.complete(Optional.of(application));
+      CommandHost.print(
+          scratch == null
+              ? new Banner(project, application, role).text()
+              : scratch.line(application));
+    } finally {
+      started.complete(Optional.empty());
+    }
+    return new CompletableFuture<Integer>().join();
+  }
+
+  /** A signal that was answered in good order is no failure, though the JVM would report one. */
+  static void stop(Optional<Application> application, Closer afterwards) {
+    application.ifPresent(Application::close);
+    afterwards.close();
+    Logs.flush();
+    application.ifPresent(stopped -> Runtime.getRuntime().halt(stopped.overran() ? 1 : 0));
+  }
+
+  static void requireSomethingToServe(Project project) {
     if (project.isEmbedded()
         && !Files.isDirectory(project.migrations().folder())
         && !Files.exists(project.dataDir().path())
@@ -44,28 +77,5 @@ final class ServeCommand implements Callable<Integer> {
               + Banner.HOW_TO_BEGIN
               + project.migrationsElsewhere());
     }
-    CompletableFuture<Optional<Application>> started = new CompletableFuture<>();
-    Runtime.getRuntime()
-        .addShutdownHook(
-            new Thread(() -> started.join().ifPresent(ServeCommand::stop), "trestle-shutdown"));
-    try {
-      Application application =
-          Application.start(project, scratch == null ? options.role() : options.role().onScratch());
-      started.complete(Optional.of(application));
-      CommandHost.print(
-          scratch == null
-              ? new Banner(project, application, options.role()).text()
-              : scratch.line(application));
-    } finally {
-      started.complete(Optional.empty());
-    }
-    return new CompletableFuture<Integer>().join();
-  }
-
-  /** A signal that was answered in good order is no failure, though the JVM would report one. */
-  private static void stop(Application application) {
-    application.close();
-    Logs.flush();
-    Runtime.getRuntime().halt(application.overran() ? 1 : 0);
   }
 }

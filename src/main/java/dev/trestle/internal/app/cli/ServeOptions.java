@@ -39,8 +39,14 @@ final class ServeOptions {
       description = "Serves a throw-away database on a free port, and prints one line of JSON.")
   boolean scratch;
 
+  @Option(
+      names = "--read-only",
+      description = "Refuses every write, runs no job and creates nothing.")
+  boolean readOnly;
+
   ServeOptions orElse(ServeOptions other) {
     scratch |= other.scratch;
+    readOnly |= other.readOnly;
     workers.addAll(other.workers);
     port = port == null ? other.port : port;
     role = role == null ? other.role : role;
@@ -48,6 +54,16 @@ final class ServeOptions {
   }
 
   NodeRole role() {
+    if (readOnly && (scratch || role == Role.WORKER || !workers.isEmpty())) {
+      throw new StartupException(
+          "--read-only runs no jobs and makes no database, so it takes no --scratch, --workers or --role worker.");
+    }
+    return readOnly
+        ? NodeRole.API.in(NodeRole.Mode.READ_ONLY)
+        : work().in(scratch ? NodeRole.Mode.SCRATCH : NodeRole.Mode.USUAL);
+  }
+
+  private NodeRole work() {
     if (role == Role.API && !workers.isEmpty()) {
       throw new StartupException("--role api runs no jobs, so it takes no --workers.");
     }

@@ -227,7 +227,10 @@ public final class CustomRoute implements Route {
         .map(
             fault ->
                 new Warning(
-                    method + " " + path + ": " + fault, "It checks nothing there, so remove it."))
+                    Warning.Kind.IDLE_RULE,
+                    method + " " + path,
+                    method + " " + path + ": " + fault,
+                    "It checks nothing there, so remove it."))
         .toList();
   }
 

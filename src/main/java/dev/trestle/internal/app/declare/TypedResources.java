@@ -3,117 +3,41 @@ package dev.trestle.internal.app.declare;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ApiModel;
-import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ApiSpec;
-import dev.trestle.internal.store.catalog.Catalog;
-import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.PgType;
-import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
-import dev.trestle.internal.store.codec.Codec;
-import dev.trestle.internal.store.codec.Codecs;
-import dev.trestle.internal.store.codec.JavaTypes;
 import dev.trestle.resource.Resource;
-import dev.trestle.service.StartupException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import org.jooq.Field;
-import org.jooq.Record;
 import org.jooq.Table;
 
-/** The resources that Java declares. They bind to the live catalog by name. */
+/** The resources that Java declares. */
 public final class TypedResources {
-  private final Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
-  private final List<BiConsumer<ApiSpec, String>> declarations = new ArrayList<>();
-
-  @SuppressWarnings("unchecked")
-  public <R extends Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
-    TableName name = TableName.of(table);
-    Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
-    String origin = "The Java declaration of " + table.getName();
-    declarations.add(
-        (api, firstSchema) -> {
-          DeclaredName inApi = new DeclaredName(ApiModel.nameOf(name, firstSchema), origin);
-          declaration.accept(new TypedResource<>(api.resource(inApi), hooks));
-        });
-  }
-
-  public void declareIn(ApiSpec api, String firstSchema) {
-    declarations.forEach(declaration -> declaration.accept(api, firstSchema));
-  }
-
-  public Map<ApiResource, Hooks<?>> hooks(ApiModel model) {
-    Map<ApiResource, Hooks<?>> hooks = new HashMap<>();
-    tables.forEach(
-        (name, ofTable) ->
-            model.resourceOf(name).ifPresent(resource -> hooks.put(resource, ofTable)));
-    return Map.copyOf(hooks);
-  }
-
-  /** Stops the start if a declared table's generated class differs from the database. */
-  public void requireCurrent(Catalog catalog) {
-    List<String> differences = new ArrayList<>();
-    tables.forEach(
-        (name, hooks) -> {
-          TableInfo live = catalog.tables().get(name);
-          if (live == null) {
-            differences.add(name + " is not in the database, or not in DATABASE_SCHEMAS");
-          } else {
-            compare(hooks.table(), live, differences);
-          }
-        });
-    if (!differences.isEmpty()) {
-      throw new StartupException(
-          "The generated classes do not match the database:\n  "
-              + String.join("\n  ", differences)
-              + "\nMigrate the database, or build again to generate them anew.");
+  private record Declaration<R extends org.jooq.Record>(
+      Table<R> table, Consumer<Resource<R>> body) {
+    @SuppressWarnings("unchecked")
+    void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
+      TableName name = TableName.of(table);
+      Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
+      DeclaredName inApi =
+          new DeclaredName(
+              ApiModel.nameOf(name, firstSchema), "The Java declaration of " + table.getName());
+      body.accept(new TypedResource<>(api.resource(inApi), hooks));
     }
   }
 
-  private static void compare(Table<?> generated, TableInfo live, List<String> differences) {
-    for (Field<?> field : generated.fields()) {
-      if (live.column(field.getName()).isEmpty()) {
-        differences.add(
-            live.name() + "." + field.getName() + " is in the class, but not in the database");
-      }
-    }
-    for (Column column : live.columns()) {
-      Field<?> field = generated.field(column.name());
-      String name = live.name() + "." + column.name();
-      PgType type = field == null ? null : JavaTypes.of(field.getType()).orElse(null);
-      if (field == null) {
-        differences.add(name + " is in the database, but not in the class");
-      } else if (type != null && !agrees(type, column.type())) {
-        Object java = type.labels() == null ? field.getType().getSimpleName() : type.labels();
-        differences.add(
-            "%s is %s in the database, but %s in the class"
-                .formatted(name, describe(column.type()), java));
-      }
-    }
+  private final List<Declaration<?>> declarations = new ArrayList<>();
+
+  public <R extends org.jooq.Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
+    declarations.add(new Declaration<>(table, declaration));
   }
 
-  /**
-   * A Java type agrees with a column if both have the same codec. A String can hold any type that
-   * has none.
-   */
-  private static boolean agrees(PgType java, PgType column) {
-    if (java.element() != null && column.element() != null) {
-      // PostgreSQL does not tell int[][] from int[].
-      return agrees(java.element(), java.element().element() == null ? column.element() : column);
-    }
-    Codec codec = Codecs.of(column, false);
-    return (codec == Codecs.TEXT || column.is("money"))
-        ? java.isText() || !column.isText()
-        : Codecs.of(java, false).schema().equals(codec.schema());
-  }
-
-  private static Object describe(PgType type) {
-    return Objects.requireNonNullElse(type.labels(), type.name());
+  /** Runs the declarations, once for the start and once for each reload. */
+  public TypedTables declareIn(ApiSpec api, String firstSchema) {
+    Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
+    declarations.forEach(declaration -> declaration.run(api, firstSchema, tables));
+    return new TypedTables(tables);
   }
 }

@@ -4,10 +4,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.ValidationException;
-import dev.trestle.validation.Violation;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -35,17 +35,19 @@ public record Clause(JsonNode json, Map<String, String> origins, List<DeclaredNa
   }
 
   /**
-   * Points to the line of the first fault. The faults' fields begin with the key under which it
-   * stands.
+   * Points to the line of each fault. The faults' fields begin with the key under which it stands.
    */
   public StartupException fault(String key, ValidationException faults) {
-    Violation first = faults.violations().get(0);
     return new StartupException(
-        originOf(first.field().substring(key.length()))
-            + ": "
-            + first.field()
-            + " "
-            + first.message(),
+        faults.violations().stream()
+            .map(
+                one ->
+                    originOf(one.field().substring(key.length()))
+                        + ": "
+                        + one.field()
+                        + " "
+                        + one.message())
+            .collect(Collectors.joining("\n")),
         faults);
   }
 

@@ -15,11 +15,14 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * One application's meters. Every label comes from what is declared, never from a request.
@@ -38,7 +41,8 @@ public final class Metrics implements AutoCloseable {
   private final Lazy<JvmGcMetrics> gauges = new Lazy<>(this::bindGauges);
   private final Map<Answered, Timer> requests = new ConcurrentHashMap<>();
   private final Map<List<String>, Timer> jobs = new ConcurrentHashMap<>();
-  private final List<Runnable> unbound = new CopyOnWriteArrayList<>();
+  private final Map<List<String>, Supplier<Number>> values = new ConcurrentHashMap<>();
+  private final Queue<Runnable> unbound = new ConcurrentLinkedQueue<>();
 
   public MeterRegistry registry() {
     return registry.get();
@@ -61,13 +65,24 @@ public final class Metrics implements AutoCloseable {
     registry().counter("trestle.cache.requests", "result", hit ? "hit" : "miss").increment();
   }
 
-  /** Declares, during the start, a value that is read at each scrape. */
+  /**
+   * Declares a value that is read at each scrape, in the place of one with the same name and
+   * labels.
+   */
   public void gauge(String name, Supplier<Number> value, String... labels) {
-    unbound.add(() -> Gauge.builder(name, value).tags(labels).register(registry()));
+    List<String> key = Stream.concat(Stream.of(name), Stream.of(labels)).toList();
+    if (values.put(key, value) == null) {
+      unbound.add(
+          () ->
+              Gauge.builder(name, () -> values.getOrDefault(key, () -> 0).get())
+                  .tags(labels)
+                  .register(registry()));
+    }
   }
 
   public String scrape() {
     gauges.get();
+    Stream.generate(unbound::poll).takeWhile(Objects::nonNull).forEach(Runnable::run);
     return registry.get().scrape();
   }
 
@@ -87,7 +102,6 @@ public final class Metrics implements AutoCloseable {
   }
 
   private JvmGcMetrics bindGauges() {
-    unbound.forEach(Runnable::run);
     JvmGcMetrics collections = new JvmGcMetrics();
     List.of(
             collections,

@@ -28,6 +28,10 @@ public final class DatabaseSettings {
       Setting.duration("databaseSlowStatement").orElse(Duration.ofSeconds(1));
   public static final Setting<Boolean> MIGRATE = Setting.bool("migrateOnStart").orElse(true);
 
+  public static final Setting<Optional<Duration>> SCHEMA_RELOAD =
+      Setting.duration("schemaReload")
+          .check(time -> time.toMillis() >= 250, "a duration of at least 250ms, such as 10s")
+          .optional();
   public static final Setting<Optional<String>> EXTENSIONS_DIR =
       Setting.string("databaseExtensionsDir").optional();
 
@@ -46,6 +50,7 @@ public final class DatabaseSettings {
           CONNECTION_TIMEOUT,
           SLOW_STATEMENT,
           MIGRATE,
+          SCHEMA_RELOAD,
           EXTENSIONS_DIR);
 
   private DatabaseSettings() {}

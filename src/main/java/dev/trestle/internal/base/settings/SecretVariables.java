@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The {@code ${NAME}} in values of {@code db/api.yaml}. Each becomes a secret setting, so it is
@@ -18,6 +19,8 @@ public final class SecretVariables {
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{(\\w+)}");
 
   private final Map<String, Setting<Secret>> settings = new LinkedHashMap<>();
+
+  private @Nullable Config values;
 
   /** Declares the variables in a text, and returns the text. */
   public String declare(String text) {
@@ -30,11 +33,17 @@ public final class SecretVariables {
     return text;
   }
 
-  public SettingGroup group(String name) {
-    return SettingGroup.of(name, settings.values().toArray(Setting<?>[]::new));
+  public SettingGroup group() {
+    return SettingGroup.of("db/api.yaml", settings.values().toArray(Setting<?>[]::new));
   }
 
-  public String expand(String text, Config config) {
+  /** Takes the values, from settings that were loaded with {@link #group}. */
+  public void resolve(Config config) {
+    values = config;
+  }
+
+  public String expand(String text) {
+    Config config = Objects.requireNonNull(values);
     return VARIABLE
         .matcher(text)
         .replaceAll(

@@ -8,6 +8,7 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.config.Setting;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.service.StartupException;
@@ -29,7 +30,6 @@ import org.yaml.snakeyaml.error.MarkedYAMLException;
 import org.yaml.snakeyaml.error.YAMLException;
 import org.yaml.snakeyaml.nodes.MappingNode;
 import org.yaml.snakeyaml.nodes.Node;
-import org.yaml.snakeyaml.nodes.NodeTuple;
 import org.yaml.snakeyaml.nodes.ScalarNode;
 import org.yaml.snakeyaml.nodes.SequenceNode;
 import org.yaml.snakeyaml.nodes.Tag;
@@ -79,7 +79,10 @@ public record Yaml(String file, String path, Node node) {
     return node.getTag().equals(Tag.NULL);
   }
 
-  /** Passes each key, which knows its own line, with its value. */
+  /**
+   * Passes each key, which knows its own line, with its value. A fault in one does not hide those
+   * of the others.
+   */
   public void forEach(BiConsumer<DeclaredName, Yaml> entries) {
     if (isNull()) {
       return;
@@ -88,16 +91,22 @@ public record Yaml(String file, String path, Node node) {
       throw fault("must be a map of keys and values.");
     }
     Set<String> seen = new HashSet<>();
-    for (NodeTuple entry : map.getValue()) {
-      DeclaredName key = new Yaml(file, path, entry.getKeyNode()).mention();
-      if (!seen.add(key.name())) {
-        throw key.fault(Names.shown(key.name()) + " stands twice. Join the two.");
-      }
-      entries.accept(
-          key,
-          new Yaml(
-              file, path.isEmpty() ? key.name() : path + "." + key.name(), entry.getValueNode()));
-    }
+    Faults faults = new Faults();
+    faults.each(
+        map.getValue(),
+        entry -> {
+          DeclaredName key = new Yaml(file, path, entry.getKeyNode()).mention();
+          if (!seen.add(key.name())) {
+            throw key.fault(Names.shown(key.name()) + " stands twice. Join the two.");
+          }
+          entries.accept(
+              key,
+              new Yaml(
+                  file,
+                  path.isEmpty() ? key.name() : path + "." + key.name(),
+                  entry.getValueNode()));
+        });
+    faults.raise();
   }
 
   /** Hands each key's value to its reader, and refuses a key that has none. */

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.accounts.providers.Provider;
 import dev.trestle.internal.feature.accounts.providers.ProviderSpec;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -25,6 +26,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** What {@code auth:} says. Names that it leaves out take the usual ones. */
@@ -38,14 +40,19 @@ public final class AuthSpec {
   boolean keys;
   boolean mail;
   boolean requireVerified;
-  final SecretVariables variables = new SecretVariables();
+  final SecretVariables variables;
 
   /** The pages that mails link to, by {@code resetUrl} and {@code verifyUrl}. */
   final Map<String, DeclaredName> pages = new HashMap<>();
 
   final Map<String, ProviderSpec> providers = new LinkedHashMap<>();
   List<DeclaredName> redirects = List.of();
+  final Map<String, Supplier<Provider>> prepared = new LinkedHashMap<>();
   private final Set<String> given = new HashSet<>();
+
+  AuthSpec(SecretVariables variables) {
+    this.variables = variables;
+  }
 
   public void read(Yaml auth) {
     Map.of("table", "users", "login", "email", "password", "password_hash")
@@ -120,8 +127,8 @@ public final class AuthSpec {
   }
 
   /** An absolute URL with no fragment, with its variables filled in. */
-  String url(DeclaredName url, Config config) {
-    String text = variables.expand(url.name(), config);
+  String url(DeclaredName url) {
+    String text = variables.expand(url.name());
     if (!text.matches("(?i)[a-z][a-z0-9+.-]*:/[!-~&&[^#]]+")) {
       throw url.fault(
           Names.shown(url.name())

@@ -17,6 +17,7 @@ import io.lettuce.core.api.StatefulRedisConnection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The cache's store, and what is built on it: answers, rate limits and live configuration. */
 public final class CacheFeature implements Feature {
@@ -61,6 +62,15 @@ public final class CacheFeature implements Feature {
           node.ownSchema().require("Live values");
           return new LiveValues(liveTypes, store, node.database(), all);
         });
+    // A migration may have changed rows, and the declarations how they are written.
+    AtomicBoolean reloaded = new AtomicBoolean();
+    app.versions()
+        .whenCurrent(
+            api -> {
+              if (reloaded.getAndSet(true)) {
+                api.rows().changes().wroteEverything();
+              }
+            });
     app.forEachApi(
         api -> {
           ResponseCache responses = new ResponseCache(api.rows().model(), store);

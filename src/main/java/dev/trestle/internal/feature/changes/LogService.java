@@ -38,7 +38,7 @@ final class LogService implements AutoCloseable {
     log = new ChangeLog(app.node().database());
     needs = new LogNeeds(log.database());
     triggers = new LogTriggers(log, needs);
-    triggers.requireRights(logged().needs());
+
     log.number();
     triggers.reconcile(logged().needs());
     follower = new LogFollower(log, subscribers, api);
@@ -75,7 +75,7 @@ final class LogService implements AutoCloseable {
     return api.get().part(Logged.class);
   }
 
-  private synchronized void reconcile() {
+  synchronized void reconcile() {
     if (!closed) {
       triggers.reconcile(logged().needs());
     }

@@ -45,7 +45,7 @@ final class LogTriggers {
   }
 
   /** Stops the start unless each table exists, and this role may put a trigger on it. */
-  void requireRights(List<LogNeeds.Need> own) {
+  static void requireRights(Database database, List<LogNeeds.Need> own) {
     for (LogNeeds.Need need : own) {
       database.query(
           "select has_table_privilege(c.oid, 'trigger'), quote_ident(current_user) from pg_class c"

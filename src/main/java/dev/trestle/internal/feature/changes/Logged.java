@@ -22,18 +22,26 @@ record Logged(List<LogNeeds.Need> needs, Map<Webhook, ChangeReport> webhooks) {
           .forEach((table, columns) -> needs.add(new LogNeeds.Need(table, columns, null)));
     }
     Map<Webhook, ChangeReport> webhooks = new LinkedHashMap<>();
-    for (Webhook webhook : declared) {
-      ApiResource resource =
-          Optional.ofNullable(rows.model().resources().get(webhook.resource().name()))
-              .orElseThrow(
-                  () -> webhook.resource().unknown("resource", rows.model().resources().keySet()));
-      LiveResources.requireLoggable(resource, webhook.resource(), "have a webhook");
-      ChangeReport report = rows.live().report(resource, webhook.where(), webhook.fields());
-      if (sent.test(webhook)) {
-        webhooks.put(webhook, report);
-        needs.add(new LogNeeds.Need(resource.table().name(), report.columns(), webhook.name()));
-      }
-    }
+    rows.model()
+        .faults()
+        .each(
+            declared,
+            webhook -> {
+              ApiResource resource =
+                  Optional.ofNullable(rows.model().resources().get(webhook.resource().name()))
+                      .orElseThrow(
+                          () ->
+                              webhook
+                                  .resource()
+                                  .unknown("resource", rows.model().resources().keySet()));
+              LiveResources.requireLoggable(resource, webhook.resource(), "have a webhook");
+              ChangeReport report = rows.live().report(resource, webhook.where(), webhook.fields());
+              if (sent.test(webhook)) {
+                webhooks.put(webhook, report);
+                needs.add(
+                    new LogNeeds.Need(resource.table().name(), report.columns(), webhook.name()));
+              }
+            });
     return new Logged(needs, webhooks);
   }
 }

@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.changes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.config.Config;
 import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.feature.jobs.OutgoingCalls;
 import dev.trestle.worker.Job;
@@ -32,9 +31,9 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
   private final SecretKeySpec key;
 
   /** Stops the start if the URL or the secret is of no use. Neither is shown. */
-  WebhookReceiver(Webhook webhook, SecretVariables variables, Config config) {
+  WebhookReceiver(Webhook webhook, SecretVariables variables) {
     url =
-        url(variables.expand(webhook.url().name(), config))
+        url(variables.expand(webhook.url().name()))
             .orElseThrow(
                 () ->
                     webhook
@@ -44,7 +43,7 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
                                 + webhook
                                 + " must be like https://host/path, with no user or password."));
     key =
-        key(variables.expand(webhook.secret().name(), config))
+        key(variables.expand(webhook.secret().name()))
             .orElseThrow(
                 () ->
                     webhook

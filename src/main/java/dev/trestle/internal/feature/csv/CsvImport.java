@@ -7,14 +7,17 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.engine.Creation;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,9 +51,41 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
     ValueFormat.NUMBER.chosen(options);
     ValueFormat.DATE.chosen(options);
     CsvOptions.of(options, "exponents", "keep");
+    return reading(
+        creation, found -> new ImportRun(creation, found, progress).run(options.flag("dryRun")));
+  }
+
+  /**
+   * Stores the rows after the first {@code done} in a longer transaction. Returns how many the file
+   * has.
+   */
+  public long loadAsSeed(Creation creation, long done) {
+    return reading(creation, found -> new ImportRun(creation, found, rows -> {}).runAsSeed(done));
+  }
+
+  /** The fields that its header names. */
+  public List<ApiField> fields(Creation creation) {
+    return reading(creation, found -> found.fields().stream().filter(Objects::nonNull).toList());
+  }
+
+  /** A refusal with all its faults, for a terminal. */
+  public static String explain(Problem refusal) {
+    return refusal.detail()
+        + (refusal.members().containsKey("line")
+            ? " (line " + refusal.members().get("line") + ")"
+            : "")
+        + Json.tree(refusal.members().get("details"))
+            .valueStream()
+            .skip(1)
+            .map(fault -> "\n" + describe(fault))
+            .collect(Collectors.joining());
+  }
+
+  private <T> T reading(
+      Creation creation, org.apache.commons.io.function.IOFunction<CsvFile, T> work) {
     try {
-      CsvFile found = CsvFile.open(this, creation.resource(), creation.rows().caller().audience());
-      return new ImportRun(creation, found, progress).run(options.flag("dryRun"));
+      return work.apply(
+          CsvFile.open(this, creation.resource(), creation.rows().caller().audience()));
     } catch (ValidationException faults) {
       throw located(
           Problem.of(400, "validation_failed", "")
@@ -87,7 +122,7 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
         .with("faults", count);
   }
 
-  static String describe(JsonNode fault) {
+  private static String describe(JsonNode fault) {
     String column = fault.path("column").asText();
     return "Line "
         + fault.path("line").asText()

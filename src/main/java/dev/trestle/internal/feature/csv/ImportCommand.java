@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
@@ -22,7 +21,6 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -91,19 +89,7 @@ public final class ImportCommand implements Runnable {
       throw new StartupException(
           String.valueOf(e.getMessage()).replace("query.", "The option "), e);
     } catch (Problem refusal) {
-      String rest =
-          Json.tree(refusal.members().get("details"))
-              .valueStream()
-              .skip(1)
-              .map(fault -> "\n" + CsvImport.describe(fault))
-              .collect(Collectors.joining());
-      throw new StartupException(
-          refusal.detail()
-              + (refusal.members().containsKey("line")
-                  ? " (line " + refusal.members().get("line") + ")"
-                  : "")
-              + rest,
-          refusal);
+      throw new StartupException(CsvImport.explain(refusal), refusal);
     }
   }
 

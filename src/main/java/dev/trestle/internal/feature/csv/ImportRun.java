@@ -43,6 +43,8 @@ final class ImportRun {
   private final RowSource source;
   private final Map<Column.Sequence, Long> largest = new HashMap<>();
   private long rows;
+  private long skipped;
+  private boolean lastInTransaction = true;
 
   ImportRun(Creation creation, CsvFile file, LongConsumer progress) {
     this.database = creation.rows().database();
@@ -54,11 +56,23 @@ final class ImportRun {
     source = new RowSource(file, creation, restoring ? Mode.RESTORE : Mode.CREATE);
   }
 
+  /**
+   * For a seed, whose first rows may be there already, and whose deferred checks must wait for the
+   * other seeds.
+   */
+  long runAsSeed(long done) throws IOException {
+    skipped = done;
+    lastInTransaction = false;
+    run(false);
+    return done + rows;
+  }
+
   ObjectNode run(boolean dryRun) throws IOException {
     creation.unique().forEach(this::requireColumn);
     boolean plain = creation.unique().isEmpty() && creation.rows().bulk().mayCopy(resource);
     try (CopyFile copy = new CopyFile()) {
       source.forEach(
+          skipped,
           (row, line) -> {
             if (plain) {
               copy.add(row.input());
@@ -91,7 +105,9 @@ final class ImportRun {
     if (!copy.isUsable() || !copied(copy)) {
       storeOneByOne();
     }
-    database.update("set constraints all immediate", List.of());
+    if (lastInTransaction) {
+      database.update("set constraints all immediate", List.of());
+    }
     if (dryRun) {
       throw new Rehearsed();
     }
@@ -110,6 +126,7 @@ final class ImportRun {
   private void storeOneByOne() {
     try {
       source.forEach(
+          skipped,
           (row, line) -> {
             try {
               Allowance.during(() -> creation.writeInBulk(row));

@@ -14,6 +14,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +39,16 @@ final class RowSource {
   }
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
-  void forEach(ObjLongConsumer<Creation.NewRow> rows) throws IOException {
+  void forEach(long skipped, ObjLongConsumer<Creation.NewRow> rest) throws IOException {
+    AtomicLong seen = new AtomicLong();
+    ObjLongConsumer<Creation.NewRow> rows =
+        skipped == 0
+            ? rest
+            : (row, line) -> {
+              if (seen.incrementAndGet() > skipped) {
+                rest.accept(row, line);
+              }
+            };
     Validation body = creation.rows().validation();
     file.forEach(
         line -> {

@@ -3,21 +3,18 @@ package dev.trestle.internal.feature.files;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.server.ByteRanges;
 import dev.trestle.internal.server.EntityTags;
 import dev.trestle.internal.server.multipart.MediaTypes;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import dev.trestle.service.Storage;
 import java.io.InputStream;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Answers with a stored file, or with one range of it. Its bytes never change, so its id is its
  * ETag.
  */
 record Download(FilesRecord file, Call call) {
-  private static final Pattern RANGE =
-      Pattern.compile("bytes=(\\d{1,18})-(\\d{0,18})|bytes=-(\\d{1,18})");
 
   private static final String CACHING = "private, no-cache";
 
@@ -30,41 +27,9 @@ record Download(FilesRecord file, Call call) {
   }
 
   Reply reply() {
-    String tag = tag();
-    long size = file.getSize();
     requireMatch();
-    if (isKnown()) {
-      // A 304 may state no length but that of the file, and Jetty would state 0.
-      return Reply.empty(304)
-          .header("ETag", tag)
-          .header("Cache-Control", CACHING)
-          .header("Content-Length", Long.toString(size));
-    }
-    Matcher range =
-        RANGE.matcher(
-            call.header("Range")
-                .filter(unused -> call.context().req().getMethod().equals("GET"))
-                .filter(unused -> call.header("If-Range").orElse(tag).equals(tag))
-                .orElse(""));
-    if (!range.matches()) {
-      return bytes(0, size).header("ETag", tag);
-    }
-    long first =
-        range.group(3) == null
-            ? Long.parseLong(range.group(1))
-            : Math.max(0, size - Long.parseLong(range.group(3)));
-    long last =
-        range.group(3) != null || range.group(2).isEmpty()
-            ? size - 1
-            : Math.min(size - 1, Long.parseLong(range.group(2)));
-    if (first > last) {
-      throw Problem.of(416, "range_not_satisfiable", "The file has " + size + " bytes.")
-          .header("Content-Range", "bytes */" + size);
-    }
-    return bytes(first, last - first + 1)
-        .status(206)
-        .header("ETag", tag)
-        .header("Content-Range", "bytes " + first + "-" + last + "/" + size);
+    return EntityTags.unlessKnown(
+        tag(), CACHING, call, () -> ByteRanges.reply(call, tag(), file.getSize(), this::bytes));
   }
 
   private String tag() {
@@ -105,9 +70,6 @@ record Download(FilesRecord file, Call call) {
                     org.apache.commons.io.IOUtils.copyLarge(in, out, 0, length);
                   }
                 })
-            .header("Content-Length", Long.toString(length))
-            .header("Accept-Ranges", "bytes")
-            .header("Cache-Control", CACHING)
             .header("Content-Security-Policy", "sandbox; default-src 'none'");
     return MediaTypes.isSafeInline(file.getContentType())
         ? reply.header(

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.files;
 
 import dev.trestle.config.Setting;
 import dev.trestle.http.Access;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
@@ -9,6 +10,7 @@ import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import java.util.ArrayList;
@@ -51,6 +53,19 @@ final class FileRules {
     Permit permit = Permit.of(grants(operation), caller.audience());
     return permit.all()
         || (!permit.isDenied() && caller.id().filter(id -> id.equals(file.getOwner())).isPresent());
+  }
+
+  Stream<Warning> findings() {
+    return Stream.of(Operation.CREATE, Operation.DELETE)
+        .filter(operation -> !Permit.of(grants(operation), Audience.ANONYMOUS).isDenied())
+        .limit(1)
+        .map(
+            operation ->
+                new Warning(
+                    Warning.Kind.PUBLIC_WRITE,
+                    "files",
+                    "Anybody can " + operation.verb() + " files without signing in.",
+                    "Under files.access in db/api.yaml, write: create: user, delete: owner"));
   }
 
   Access atLeast(Operation operation) {

@@ -4,10 +4,10 @@ import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.AwsSettings;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.service.Storage;
 import java.util.List;
 import java.util.Map;
@@ -16,11 +16,13 @@ import java.util.function.Consumer;
 
 /** Uploads, and the stores that keep them. */
 public final class FilesFeature implements Feature {
-  private final FileRules rules = new FileRules();
+  private static FileRules rules(Definition definition) {
+    return definition.part(FileRules.class, FileRules::new);
+  }
 
   @Override
-  public Map<String, Consumer<Yaml>> yaml() {
-    return Map.of("files", rules::read);
+  public Map<String, Consumer<Yaml>> yaml(Definition definition) {
+    return Map.of("files", rules(definition)::read);
   }
 
   @Override
@@ -29,8 +31,8 @@ public final class FilesFeature implements Feature {
   }
 
   @Override
-  public void declare(ApiSpec api, Config config) {
-    rules.grants().forEach(api.otherGrants::add);
+  public void declare(Definition definition, Config config) {
+    rules(definition).grants().forEach(definition.api.otherGrants::add);
     if (config.isSet(FileSettings.BUCKET)) {
       AwsSettings.requireSdk("s3.S3Client", FileSettings.BUCKET);
     }
@@ -45,6 +47,8 @@ public final class FilesFeature implements Feature {
           FileColumns columns = new FileColumns(api.rows(), node.database(), node.ownSchema());
           api.rows().askAboutFiles(columns);
           api.endpoints(columns::endpoints);
+          FileRules rules = rules(api.definition());
+          api.review(rules::findings);
           api.routes(
               new FileRoutes(rules, node.database(), node.ownSchema(), node.config())::declare);
         });

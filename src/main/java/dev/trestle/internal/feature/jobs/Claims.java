@@ -32,6 +32,7 @@ final class Claims extends PostgreSqlJdbcCustomization {
   private final List<TaskSpec> limited;
   private final Database database;
   private final Clock clock;
+  private volatile boolean stopped;
 
   Claims(Collection<TaskSpec> tasks, Database database, Clock clock) {
     super(false, false);
@@ -45,7 +46,17 @@ final class Claims extends PostgreSqlJdbcCustomization {
   @Override
   public List<Execution> lockAndFetchSingleStatement(
       JdbcTaskRepositoryContext context, Instant realNow, int room, boolean byPriority) {
-    return database.asJob(Duration.ofSeconds(30), () -> claimAll(room, realNow));
+    return stopped
+        ? List.of()
+        : database.asJob(Duration.ofSeconds(30), () -> claimAll(room, realNow));
+  }
+
+  void stop() {
+    stopped = true;
+  }
+
+  boolean isStopped() {
+    return stopped;
   }
 
   private List<Execution> claimAll(int room, Instant now) {

@@ -1,8 +1,6 @@
 package dev.trestle.internal.feature.jobs;
 
-import dev.trestle.config.Config;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.service.Services;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import java.io.IOException;
@@ -11,7 +9,7 @@ import java.net.URI;
 import java.net.http.HttpRequest;
 import java.time.Duration;
 import java.util.Map;
-import java.util.function.BiFunction;
+import java.util.function.UnaryOperator;
 
 /** A worker's HTTP call. */
 record HttpWork(
@@ -19,16 +17,15 @@ record HttpWork(
     String url,
     Map<String, String> headers,
     String body,
-    BiFunction<String, Config, String> expand)
+    UnaryOperator<String> expand)
     implements Job.Handler {
 
   @Override
   public void run(Job job) throws IOException, InterruptedException {
-    job.result(
-        Map.of("status", send(expand.apply(body, job.config()), job.config(), Duration.ofDays(1))));
+    job.result(Map.of("status", send(expand.apply(body), Duration.ofDays(1))));
   }
 
-  void alert(JobFailed failure, Services services) {
+  void alert(JobFailed failure) {
     String report =
         Json.object()
             .put("id", failure.id())
@@ -38,10 +35,7 @@ record HttpWork(
             .put("text", failure.name() + " failed: " + failure.error())
             .toString();
     try {
-      send(
-          body.isEmpty() ? report : expand.apply(body, services.config()),
-          services.config(),
-          Duration.ofSeconds(10));
+      send(body.isEmpty() ? report : expand.apply(body), Duration.ofSeconds(10));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     } catch (InterruptedException e) {
@@ -49,18 +43,17 @@ record HttpWork(
     }
   }
 
-  private int send(String content, Config config, Duration patience)
-      throws IOException, InterruptedException {
+  private int send(String content, Duration patience) throws IOException, InterruptedException {
     return OutgoingCalls.send(
         () -> {
           HttpRequest.Builder request =
-              HttpRequest.newBuilder(URI.create(expand.apply(url, config)))
+              HttpRequest.newBuilder(URI.create(expand.apply(url)))
                   .timeout(patience)
                   .method(method, HttpRequest.BodyPublishers.ofString(content));
           if (!content.isEmpty()) {
             request.setHeader("Content-Type", "application/json");
           }
-          headers.forEach((name, value) -> request.setHeader(name, expand.apply(value, config)));
+          headers.forEach((name, value) -> request.setHeader(name, expand.apply(value)));
           return request.build();
         });
   }

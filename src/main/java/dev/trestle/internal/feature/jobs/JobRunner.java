@@ -24,6 +24,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.function.Supplier;
+import org.slf4j.LoggerFactory;
 
 /**
  * Runs this node's jobs. db-scheduler polls, keeps the threads, sends heartbeats and revives a dead
@@ -44,6 +46,9 @@ public final class JobRunner implements AutoCloseable {
   private final Metrics metrics;
   private final WorkerSchedules schedules;
   private final Scheduler scheduler;
+  private final Claims claims;
+  private final Supplier<TaskList> latest;
+  private volatile boolean closed;
   private final JobNotifications notifications;
   private final ScheduledExecutorService planner = Threads.timer("schedules");
   private final ScheduledThreadPoolExecutor alarms =
@@ -53,8 +58,14 @@ public final class JobRunner implements AutoCloseable {
   private volatile Map<String, Long> due = Map.of();
 
   /** On a node that does not listen, only what is triggered runs. */
-  JobRunner(Collection<TaskSpec> tasks, Node node, Outbox outbox, Services services) {
+  JobRunner(
+      Collection<TaskSpec> tasks,
+      Supplier<TaskList> latest,
+      Node node,
+      Outbox outbox,
+      Services services) {
     this.tasks = tasks;
+    this.latest = latest;
     this.services = services;
     database = node.database();
     metrics = node.metrics();
@@ -67,12 +78,13 @@ public final class JobRunner implements AutoCloseable {
             metrics.gauge(
                 "trestle.jobs.due", () -> due.getOrDefault(task.name(), 0L), "name", task.name()));
     alarms.setRemoveOnCancelPolicy(true);
+    claims = new Claims(tasks, database, services.clock());
     scheduler = scheduler(services.config());
     scheduler.start();
     outbox.onWork(scheduler::triggerCheckForDueExecutions);
     notifications = new JobNotifications(node.direct(), scheduler::triggerCheckForDueExecutions);
     if (node.role().listens()) {
-      Threads.every(planner, POLL.dividedBy(2), () -> asJob(schedules::fireDue));
+      Threads.every(planner, POLL.dividedBy(2), () -> asJob(this::fireDue));
       Threads.every(planner, Duration.ofMinutes(10), this::prune);
       Threads.every(planner, Duration.ofSeconds(5), () -> asJob(this::countDue));
     }
@@ -80,6 +92,34 @@ public final class JobRunner implements AutoCloseable {
 
   public void prune() {
     asJob(schedules::prune);
+  }
+
+  /** The database may be another than at the start, as after a reset. */
+  void registerSchedules() {
+    schedules.register();
+  }
+
+  /** Takes no more jobs, and closes once those that it has are done. */
+  void retire() {
+    claims.stop();
+    Threads.every(
+        planner,
+        POLL,
+        () -> {
+          if (scheduler.getCurrentlyExecuting().isEmpty()) {
+            close();
+          }
+        });
+  }
+
+  boolean isClosed() {
+    return closed;
+  }
+
+  private void fireDue() {
+    if (!claims.isStopped()) {
+      schedules.fireDue();
+    }
   }
 
   public void awaitIdle() {
@@ -101,12 +141,18 @@ public final class JobRunner implements AutoCloseable {
 
   /** Heartbeats go on while jobs finish, so no other node repeats them meanwhile. */
   @Override
-  public void close() throws SQLException {
+  public synchronized void close() {
+    if (closed) {
+      return;
+    }
     planner.shutdown();
     try (notifications) {
       scheduler.stop();
       alarms.shutdownNow();
+    } catch (SQLException e) {
+      LoggerFactory.getLogger(JobRunner.class).debug("Listening for jobs could not be ended", e);
     }
+    closed = true;
   }
 
   private void countDue() {
@@ -124,7 +170,6 @@ public final class JobRunner implements AutoCloseable {
   }
 
   private Scheduler scheduler(Config config) {
-    Claims claims = new Claims(tasks, database, services.clock());
     return Scheduler.create(database.jobPool(), tasks.stream().<Task<?>>map(this::task).toList())
         .tableName("trestle.scheduled_tasks")
         .jdbcCustomization(claims)
@@ -149,7 +194,12 @@ public final class JobRunner implements AutoCloseable {
         .onFailure(new FailureHandler.OnFailureRetryLater<>(AFTER_LOST_RECORD))
         .execute(
             (instance, context) -> {
-              new JobAttempt(spec, instance.getData(), database, services).run(alarms, metrics);
+              new JobAttempt(
+                      latest.get().named(spec.name()).orElse(spec),
+                      instance.getData(),
+                      database,
+                      services)
+                  .run(alarms, metrics);
               return (complete, operations) -> {
                 if (spec.options.concurrency() < Integer.MAX_VALUE) {
                   scheduler.triggerCheckForDueExecutions();

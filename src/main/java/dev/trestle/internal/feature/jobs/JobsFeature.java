@@ -1,35 +1,29 @@
 package dev.trestle.internal.feature.jobs;
 
+import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
-import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
-import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.service.Services;
-import dev.trestle.service.StartupException;
+import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Jobs;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /** Workers and queues. */
 public final class JobsFeature implements Feature {
-  private final Map<String, TaskSpec> tasks = new LinkedHashMap<>();
-  private final SecretVariables variables = new SecretVariables();
-  private final Map<String, BiConsumer<JobFailed, Services>> alerts = new HashMap<>();
-
-  private final List<TaskSpec> callers = new ArrayList<>();
+  private final Map<String, TaskSpec> ofJava = new LinkedHashMap<>();
   private final List<Runnable> feeders = new ArrayList<>();
 
   /** Runs the action, which may add jobs, before a test waits for those that are due. */
@@ -37,12 +31,17 @@ public final class JobsFeature implements Feature {
     feeders.add(action);
   }
 
+  /** Adds one that Java declares. */
   public TaskSpec add(TaskSpec task) {
-    if (tasks.put(task.name(), task) != null) {
-      throw new StartupException(
-          "Two workers or queues are named " + task.name() + ". Rename one.");
+    if (ofJava.put(task.name(), task) != null) {
+      throw TaskList.twice(task.name());
     }
     return task;
+  }
+
+  /** Adds one that lasts until the next reload. */
+  public void add(Definition definition, TaskSpec task) {
+    tasks(definition).add(task);
   }
 
   @Override
@@ -51,88 +50,91 @@ public final class JobsFeature implements Feature {
   }
 
   @Override
-  public Map<String, Consumer<Yaml>> yaml() {
-    return Map.of("workers", workers -> workers.forEach(this::read));
+  public Map<String, Consumer<Yaml>> yaml(Definition definition) {
+    return Map.of(
+        "workers", workers -> workers.forEach((name, worker) -> read(name, worker, definition)));
   }
 
   @Override
   public List<SettingGroup> settings() {
-    return List.of(JobSettings.GROUP, variables.group("workers"));
+    return List.of(JobSettings.GROUP);
+  }
+
+  @Override
+  public void declare(Definition definition, Config config) {
+    tasks(definition).requireDistinct();
   }
 
   @Override
   public void install(Installation app) {
     Node node = app.node();
-    if (node.role().scratch()) {
-      // A throw-away server calls no other host by itself.
-      callers.forEach(task -> task.schedule = null);
-      alerts.clear();
-    }
-    List<TaskSpec> own = chosenBy(node.role());
+    Supplier<TaskList> latest = () -> tasks(app.api().get().definition());
     RunHistory history = new RunHistory(node.database(), node.ownSchema());
     Lazy<Outbox> outbox =
         new Lazy<>(
             () -> {
               node.ownSchema().require("Workers and queues");
-              return new Outbox(tasks, node.database(), history, app.services().clock());
+              return new Outbox(latest, node.database(), history, app.services().clock());
             });
-    Lazy<JobRunner> runner =
-        new Lazy<>(
-            () -> node.drain().jobs.add(new JobRunner(own, node, outbox.get(), app.services())));
+    JobRunners runners =
+        node.drain()
+            .jobs
+            .add(
+                new JobRunners(
+                    own -> new JobRunner(own, latest, node, outbox.get(), app.services())));
     app.provide(Jobs.class, all -> outbox.get());
-    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runner, feeders));
+    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runners, feeders));
     node.events()
         .listen(
             JobFailed.class,
             (failure, all) ->
-                alerts.getOrDefault(failure.name(), (one, any) -> {}).accept(failure, all));
+                latest.get().alerts.getOrDefault(failure.name(), any -> {}).accept(failure));
     app.forEachApi(
         api -> {
-          requireInvalidated(api.rows().model().resources().keySet());
-          api.routes(new AdminRoutes(tasks.values(), outbox, history)::declare);
+          TaskList tasks = tasks(api.definition());
+          prepare(tasks, api, node.role());
+          api.routes(new AdminRoutes(tasks.all(), outbox, history)::declare);
         });
     app.onReset(() -> app.services().service(NodeJobs.class).awaitIdle());
     app.onStart(
-        () -> {
-          own.forEach(task -> app.services().manage(task.handler));
-          node.ownSchema()
-              .whenUsable(
-                  () -> {
-                    if (!own.isEmpty() && !node.drain().isStopping()) {
-                      runner.get();
-                    }
-                  });
-        });
+        () ->
+            latest
+                .get()
+                .chosenBy(node.role())
+                .forEach(task -> app.services().manage(task.handler)));
+    Runnable run = () -> runners.run(latest.get().chosenBy(node.role()));
+    app.versions().whenCurrent(api -> node.ownSchema().whenUsable(run));
   }
 
-  private void read(DeclaredName name, Yaml worker) {
-    WorkerYaml reader = new WorkerYaml(variables);
-    TaskSpec task = add(reader.read(name.name(), worker));
+  private TaskList tasks(Definition definition) {
+    return definition.part(TaskList.class, () -> new TaskList(ofJava));
+  }
+
+  private void read(DeclaredName name, Yaml worker, Definition definition) {
+    WorkerYaml reader = new WorkerYaml(definition.variables);
+    TaskSpec task = reader.read(name.name(), worker);
+    TaskList tasks = tasks(definition);
+    tasks.add(task);
     if (reader.callsOut()) {
-      callers.add(task);
+      tasks.callers.add(task);
     }
-    reader.alert().ifPresent(alert -> alerts.put(name.name(), alert));
+    reader.alert().ifPresent(alert -> tasks.alerts.put(name.name(), alert));
   }
 
-  private List<TaskSpec> chosenBy(NodeRole role) {
-    List<String> only = role.only();
-    for (String name : only) {
-      if (!tasks.containsKey(name)) {
-        throw new StartupException(
-            "There is no worker or queue "
-                + Names.shown(name)
-                + "."
-                + Names.suggestion(name, tasks.keySet()));
-      }
+  private static void prepare(TaskList tasks, ApiVersion api, NodeRole role) {
+    if (role.scratch()) {
+      // A throw-away server calls no other host by itself.
+      tasks.callers.forEach(task -> task.schedule = null);
+      tasks.alerts.clear();
     }
-    return tasks.values().stream()
-        .filter(task -> role.jobs() && (only.isEmpty() || only.contains(task.name())))
-        .toList();
-  }
-
-  private void requireInvalidated(Set<String> resources) {
-    for (TaskSpec task : tasks.values()) {
-      task.invalidates.forEach(table -> table.requireAmong("resource", resources));
+    ApiModel model = api.rows().model();
+    for (TaskSpec task : tasks.all()) {
+      model
+          .faults()
+          .each(
+              task.invalidates,
+              table -> table.requireAmong("resource", model.resources().keySet()));
     }
+    tasks.chosenBy(role);
   }
 }

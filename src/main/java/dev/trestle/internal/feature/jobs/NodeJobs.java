@@ -5,10 +5,10 @@ import java.util.List;
 
 /** What a command or a test needs of this node's jobs. It has a runner only if it runs any. */
 public record NodeJobs(
-    Lazy<Outbox> outbox, RunHistory history, Lazy<JobRunner> runner, List<Runnable> feeders) {
+    Lazy<Outbox> outbox, RunHistory history, JobRunners runners, List<Runnable> feeders) {
   /** Waits until no job is due or running, once those that follow from changes have been added. */
   public void awaitIdle() {
     feeders.forEach(Runnable::run);
-    runner.ifMade().ifPresent(JobRunner::awaitIdle);
+    runners.current().ifPresent(JobRunner::awaitIdle);
   }
 }

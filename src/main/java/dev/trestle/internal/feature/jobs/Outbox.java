@@ -15,9 +15,8 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.OptionalLong;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,13 +30,13 @@ public final class Outbox implements Jobs {
   private static final String RETRY =
       TextFiles.bundled("/dev/trestle/internal/feature/jobs/retry.sql");
 
-  private final Map<String, TaskSpec> tasks;
+  private final Supplier<TaskList> tasks;
   private final Database database;
   private final RunHistory history;
   private final Clock clock;
-  private final List<Runnable> wakers = new CopyOnWriteArrayList<>();
+  private volatile Runnable waker = () -> {};
 
-  public Outbox(Map<String, TaskSpec> tasks, Database database, RunHistory history, Clock clock) {
+  Outbox(Supplier<TaskList> tasks, Database database, RunHistory history, Clock clock) {
     this.history = history;
     this.tasks = tasks;
     this.database = database;
@@ -77,7 +76,7 @@ public final class Outbox implements Jobs {
   }
 
   public List<String> workers() {
-    return tasks.values().stream().filter(TaskSpec::isWorker).map(TaskSpec::name).toList();
+    return tasks.get().all().stream().filter(TaskSpec::isWorker).map(TaskSpec::name).toList();
   }
 
   /** All runs of a worker have one instance, which the table's key allows only once. */
@@ -92,8 +91,8 @@ public final class Outbox implements Jobs {
   }
 
   /** This node's own runner need not wait for the notification. */
-  void onWork(Runnable waker) {
-    wakers.add(waker);
+  void onWork(Runnable action) {
+    waker = action;
   }
 
   private OptionalLong add(
@@ -115,7 +114,7 @@ public final class Outbox implements Jobs {
             sql,
             values,
             row -> row.next() ? OptionalLong.of(row.getLong(1)) : OptionalLong.empty());
-    wakers.forEach(database::afterCommit);
+    database.afterCommit(waker);
     return id;
   }
 }

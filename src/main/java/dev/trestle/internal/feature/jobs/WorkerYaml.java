@@ -5,7 +5,6 @@ import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.service.Cache;
-import dev.trestle.service.Services;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Schedule;
@@ -19,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -71,7 +69,7 @@ public final class WorkerYaml {
   }
 
   /** What to do when a run of this worker has failed for good. */
-  public Optional<BiConsumer<JobFailed, Services>> alert() {
+  public Optional<Consumer<JobFailed>> alert() {
     return Optional.ofNullable(alert).map(webhook -> webhook::alert);
   }
 

@@ -3,9 +3,9 @@ package dev.trestle.internal.feature.mail;
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.AwsSettings;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
-import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.service.Mailer;
 import java.util.List;
 
@@ -17,7 +17,7 @@ public final class MailFeature implements Feature {
   }
 
   @Override
-  public void declare(ApiSpec api, Config config) {
+  public void declare(Definition definition, Config config) {
     if (config.isSet(MailSettings.SES_REGION)) {
       AwsSettings.requireSdk("sesv2.SesV2Client", MailSettings.SES_REGION);
     }

@@ -1,9 +1,13 @@
 package dev.trestle.internal.feature.studio;
 
+import dev.trestle.http.Call;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.Settings;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.EntityTags;
 import dev.trestle.internal.server.Router;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +40,8 @@ public final class Pages {
   /** The OpenAPI document and Swagger UI. */
   public static List<Endpoint> docs(Supplier<byte[]> document) {
     String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
-    Endpoint.Handler json = exchange -> Reply.bytes("application/json", document.get());
+    Lazy<Content> whole = new Lazy<>(() -> new Content("application/json", document.get()));
+    Endpoint.Handler json = exchange -> whole.get().reply(exchange);
     // Swagger UI sets styles inline, and sends its requests to API_URL.
     String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
     return Stream.concat(
@@ -64,7 +69,7 @@ public final class Pages {
               || Pages.class.getResource(STUDIO + name) == null) {
             throw Router.nothingHere();
           }
-          return content(STUDIO + name, policy);
+          return content(STUDIO + name, policy, exchange);
         };
     return List.of(
         file("/studio", STUDIO + "index.html", policy),
@@ -80,15 +85,26 @@ public final class Pages {
         exchange ->
             exchange.request().getRequestURI().endsWith("/")
                 ? Reply.redirect(".." + path)
-                : content(resource, policy),
+                : content(resource, policy, exchange),
         null);
   }
 
-  private static Reply content(String resource, String policy) {
+  @SuppressWarnings("ArrayRecordComponent")
+  private record Content(String type, byte[] bytes, String tag) {
+    Content(String type, byte[] bytes) {
+      this(type, bytes, EntityTags.of(Digests.sha256().digest(bytes)));
+    }
+
+    Reply reply(Call call) {
+      return EntityTags.unlessKnown(tag, "no-cache", call, () -> Reply.bytes(type, bytes));
+    }
+  }
+
+  private static Reply content(String resource, String policy, Call call) {
     String type =
         Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
-    return Reply.bytes(type, TextFiles.bundledBytes(resource))
-        .header("Content-Security-Policy", policy)
-        .header("Cache-Control", "no-cache");
+    return new Content(type, TextFiles.bundledBytes(resource))
+        .reply(call)
+        .header("Content-Security-Policy", policy);
   }
 }

@@ -9,6 +9,7 @@ import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Filter;
@@ -58,13 +59,13 @@ public final class PageRead {
     // An estimate comes from statistics on all rows, which would tell a caller about other
     // people's.
     estimated =
-        page.count() == Page.Count.ESTIMATED
+        page.count() == Counting.ESTIMATED
             && source == null
             && query.origin() == null
             && query.resource().databaseGrants().roleOf(caller.audience()) == null
             && query.resource().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
-    plan = runner.plan(shape(page.count() != Page.Count.NONE && !estimated));
+    plan = runner.plan(shape(page.count() != Counting.NONE && !estimated));
   }
 
   /** A plan that names every table of the answer, and holds the caller's rights. */
@@ -120,7 +121,7 @@ public final class PageRead {
           caller,
           attempt(),
           source,
-          new PassingRows(allowance, announce, rows));
+          new PassingRows(allowance, announce, rows, () -> runner.advice(query, caller)));
     }
   }
 
@@ -131,7 +132,7 @@ public final class PageRead {
           runner.requireWithinRowLimit(plan, cells);
           writer.row(cells);
         });
-    if (query.page().count() != Page.Count.NONE && !writer.knowsTotal()) {
+    if (query.page().count() != Counting.NONE && !writer.knowsTotal()) {
       writer.total(count());
     }
     empty = writer.isEmpty();

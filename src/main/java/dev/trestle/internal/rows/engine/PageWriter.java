@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.query.Cursor;
 import dev.trestle.internal.rows.query.ListQuery;
@@ -74,7 +75,7 @@ final class PageWriter {
   }
 
   void finish() {
-    long known = page.count() == Page.Count.NONE ? -1 : total < 0 ? page.skip() + rows : total;
+    long known = page.count() == Counting.NONE ? -1 : total < 0 ? page.skip() + rows : total;
     boolean placed = !page.byCursor();
     out.close(']').raw(",\"meta\":{\"total\":");
     number(known).raw(",\"skip\":");

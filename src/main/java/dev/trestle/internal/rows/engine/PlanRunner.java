@@ -14,6 +14,7 @@ import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Plans;
 import dev.trestle.internal.rows.plan.Shape;
+import dev.trestle.internal.rows.plan.SlowList;
 import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.query.GroupQueries;
 import dev.trestle.internal.rows.query.ListQuery;
@@ -21,6 +22,7 @@ import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.VisibleNames;
+import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -43,6 +45,7 @@ final class PlanRunner {
   private final StreamLimit streams;
   private final Changes changes;
   private final GroupQueries groups;
+  private final Catalog catalog;
 
   PlanRunner(
       ApiModel model, Database database, QueryLimits limits, StreamLimit streams, Changes changes) {
@@ -52,6 +55,7 @@ final class PlanRunner {
     this.limits = limits;
     this.streams = streams;
     this.changes = changes;
+    catalog = model.catalog();
     groups = new GroupQueries(model.bigNumbersAsStrings());
   }
 
@@ -103,7 +107,9 @@ final class PlanRunner {
           () ->
               database.retrying(
                   () -> {
-                    database.paced(query, new PassingRows(allowance, bytes -> {}, rows));
+                    database.paced(
+                        query,
+                        new PassingRows(allowance, bytes -> {}, rows, () -> advice(list, caller)));
                     return true;
                   }));
     } catch (DataAccessException e) {
@@ -169,6 +175,10 @@ final class PlanRunner {
         ? new CallerRole(
             sql.role(), caller.claimsAs(sql.role()), sql.calls() == Sql.Calls.READ_ONLY)
         : null;
+  }
+
+  String advice(ListQuery slow, Identity caller) {
+    return new SlowList(slow, caller.audience(), catalog).advice();
   }
 
   GroupQueries groups() {

@@ -55,6 +55,10 @@ public final class RowStore {
     return runner.warnings();
   }
 
+  public List<Warning> missingIndexes() {
+    return runner.plans().missingIndexes();
+  }
+
   public ApiModel model() {
     return model;
   }

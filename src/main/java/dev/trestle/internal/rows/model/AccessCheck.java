@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.model;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;
@@ -10,12 +11,20 @@ import dev.trestle.internal.store.catalog.PgType;
 
 /** Stops the start for a declaration about writing that could not mean what it says. */
 record AccessCheck(ApiResource resource) {
-  void run() {
+  void run(Faults faults) {
     for (Operation operation : Operation.values()) {
-      resource.grants(operation).forEach(grant -> check(grant, operation));
+      faults.each(resource.grants(operation), grant -> check(grant, operation));
     }
-    resource.spec().marked(Mark.LINKABLE).forEach(this::checkLinkable);
-    resource.spec().marked(Mark.FILE).forEach(this::checkFile);
+    faults.each(resource.spec().marked(Mark.LINKABLE), this::checkLinkable);
+    faults.each(
+        resource.spec().marked(Mark.FILE).stream()
+            .filter(name -> resource.column(name.name()) != null)
+            .toList(),
+        this::checkFile);
+    faults.attempt(this::checkCallerDefaults);
+  }
+
+  private void checkCallerDefaults() {
     resource
         .spec()
         .callerDefaults

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
@@ -18,7 +19,8 @@ public record ApiModel(
     Map<String, ApiResource> resources,
     Map<String, List<ApiFunction>> functions,
     Catalog catalog,
-    boolean bigNumbersAsStrings) {
+    boolean bigNumbersAsStrings,
+    Faults faults) {
   private static final Set<String> BOOKKEEPING =
       Set.of(
           "flyway_schema_history",
@@ -45,8 +47,14 @@ public record ApiModel(
           "atlas_schema_revisions",
           "mikro_orm_migrations");
 
-  /** Stops the start if the declarations name anything that the catalog lacks. */
-  public static ApiModel build(Catalog catalog, ApiSpec api, String firstSchema, int maxLimit) {
+  /**
+   * Whatever the declarations name that the catalog lacks is added to their faults.
+   *
+   * @param unservedToo for moving data, which must reach the tables that are not served
+   */
+  public static ApiModel build(
+      Catalog catalog, ApiSpec api, String firstSchema, int maxLimit, boolean unservedToo) {
+    Faults faults = api.faults;
     if (api.rowSecurity != null) {
       api.rowSecurity.requireSafe(catalog);
     }
@@ -56,16 +64,16 @@ public record ApiModel(
         tables.putIfAbsent(nameOf(table.name(), firstSchema), table);
       }
     }
-    api.resources()
-        .values()
-        .forEach(spec -> spec.table.requireAmong("table or view", tables.keySet()));
+    faults.each(
+        api.resources().values(),
+        spec -> spec.table.requireAmong("table or view", tables.keySet()));
     Map<String, ApiResource> resources = new LinkedHashMap<>();
     tables.forEach(
         (name, table) -> {
           ResourceSpec spec = api.resources().get(name);
           if (spec == null
-              ? (api.unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
-              : api.unservedToo || !spec.excluded) {
+              ? (unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
+              : unservedToo || !spec.excluded) {
             ResourceSpec own = spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec;
             TableGrants grants =
                 new TableGrants(
@@ -77,24 +85,26 @@ public record ApiModel(
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
-    new ViewRelations(resources, api.databaseNaming).link();
+    faults.attempt(new ViewRelations(resources, api.databaseNaming)::link);
     Functions functions = new Functions(api, resources, catalog, firstSchema, maxLimit);
-    resources.values().forEach(functions::addDerivedFields);
-    resources.values().forEach(Paths::resolve);
+    faults.each(resources.values(), functions::addDerivedFields);
     for (ApiResource resource : resources.values()) {
-      new AccessCheck(resource).run();
-      LiveResources.resolve(resource, tables, firstSchema);
-      resource.leadToFiles(new FileFields(resources).of(resource));
-      Optional.ofNullable(resource.spec().searchConfig)
-          .ifPresent(
-              name ->
-                  name.requireAmong("text search configuration", catalog.server().searchConfigs()));
+      Paths.resolve(resource, faults);
+    }
+    for (ApiResource resource : resources.values()) {
+      new AccessCheck(resource).run(faults);
+      faults.attempt(() -> LiveResources.resolve(resource, tables, firstSchema));
+      faults.attempt(() -> resource.leadToFiles(new FileFields(resources).of(resource)));
+      faults.each(
+          Stream.ofNullable(resource.spec().searchConfig).toList(),
+          name -> name.requireAmong("text search configuration", catalog.server().searchConfigs()));
     }
     return new ApiModel(
         Collections.unmodifiableMap(resources),
         functions.served(),
         catalog,
-        api.bigNumbersAsStrings);
+        api.bigNumbersAsStrings,
+        faults);
   }
 
   /** A resource with no relations. */
@@ -102,7 +112,8 @@ public record ApiModel(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
     ApiResource resource =
         resource(new Exposures(table, spec, List.of(), TableGrants.UNUSED), api, maxLimit);
-    Paths.resolve(resource);
+    Paths.resolve(resource, api.faults);
+    api.faults.raise();
     return resource;
   }
 

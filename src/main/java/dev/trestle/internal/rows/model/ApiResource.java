@@ -80,6 +80,10 @@ public final class ApiResource {
         new Exposures(table, spec, List.of(), TableGrants.UNUSED), fields, maxLimit);
   }
 
+  public boolean isMaterialized() {
+    return table.materialized();
+  }
+
   public boolean isResult() {
     return table.name().schema().isEmpty();
   }
@@ -99,6 +103,11 @@ public final class ApiResource {
 
   void dependOn(List<TableName> tables) {
     dependsOn = tables;
+  }
+
+  /** How a list finds its total, unless the request says. */
+  public Counting counting() {
+    return spec.count;
   }
 
   public boolean hasAggregates() {
@@ -353,8 +362,11 @@ public final class ApiResource {
     relations = names;
   }
 
-  void complete(@Nullable Ownership owner, List<SortTerm> sort) {
+  void ownBy(@Nullable Ownership owner) {
     ownership = owner;
+  }
+
+  void sortBy(List<SortTerm> sort) {
     defaultSort = sort;
   }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.store.catalog.Catalog;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -11,8 +12,17 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** What YAML and Java say about the whole API. Both fill it in before the start. */
+/**
+ * What YAML and Java say about the whole API. Both fill in a new one for the start, and for each
+ * reload.
+ */
 public final class ApiSpec {
+  /** What is wrong with it, as far as it has been read and built. */
+  public final Faults faults = new Faults();
+
+  /** The findings of {@code check} that are meant. */
+  public final List<DeclaredName> accepted = new ArrayList<>();
+
   public final ObjectNode info = Json.object();
 
   /** Those that belong to no resource, as of files. */
@@ -26,9 +36,6 @@ public final class ApiSpec {
 
   /** Where {@code functions: granted} stands, if it does. */
   public @Nullable DeclaredName grantedFunctions;
-
-  /** For commands that move data, which must reach the tables that are not served too. */
-  public boolean unservedToo;
 
   private final Map<String, ResourceSpec> resources = new LinkedHashMap<>();
 

@@ -2,7 +2,6 @@ package dev.trestle.internal.rows.model;
 
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
-import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.checks.ColumnRules;
 import dev.trestle.internal.rows.model.ApiField.Input;
@@ -42,20 +41,23 @@ final class Fields {
   }
 
   List<ApiField> build() {
-    Stream.concat(
-            spec.marks.values().stream().flatMap(List::stream),
-            spec.rules.stream().map(ResourceSpec.FieldRule::column))
-        .forEach(
-            column ->
-                column.requireAmong("column of " + spec.table.name() + " named", camel.keySet()));
-    spec.rules.forEach(
+    api.faults.each(
+        Stream.concat(
+                spec.marks.values().stream().flatMap(List::stream),
+                spec.rules.stream().map(ResourceSpec.FieldRule::column))
+            .toList(),
+        column -> column.requireAmong("column of " + spec.table.name() + " named", camel.keySet()));
+    api.faults.each(
+        spec.rules,
         rule -> RuleCheck.require(rule, table.column(rule.column().name()).orElseThrow()));
-    for (DeclaredName generated : spec.marks.getOrDefault(Mark.GENERATE_UUID, List.of())) {
-      PgType type = table.column(generated.name()).orElseThrow().type();
-      if (!type.isText() && !type.is("uuid")) {
-        throw generated.fault(generated.name() + " cannot hold a UUID.");
-      }
-    }
+    api.faults.each(
+        spec.marked(Mark.GENERATE_UUID),
+        generated -> {
+          PgType type = table.column(generated.name()).orElseThrow().type();
+          if (!type.isText() && !type.is("uuid")) {
+            throw generated.fault(generated.name() + " cannot hold a UUID.");
+          }
+        });
     return table.columns().stream().map(this::field).toList();
   }
 

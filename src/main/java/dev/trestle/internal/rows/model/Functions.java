@@ -49,18 +49,7 @@ final class Functions {
   /** By name, with their overloads. */
   Map<String, List<ApiFunction>> served() {
     Map<String, List<ApiFunction>> served = new LinkedHashMap<>();
-    for (FunctionSpec spec : api.functions) {
-      List<Routine> overloads = named(spec.name());
-      for (Routine routine : overloads) {
-        obstacle(routine)
-            .ifPresent(
-                reason -> {
-                  throw spec.name()
-                      .fault(spec.name().name() + " cannot be served, since " + reason + ".");
-                });
-      }
-      served.put(spec.name().name(), overloads(spec, overloads));
-    }
+    api.faults.each(api.functions, spec -> served.put(spec.name().name(), listed(spec)));
     DeclaredName granted = api.grantedFunctions;
     if (granted != null && api.rowSecurity == null) {
       throw granted.fault(
@@ -85,6 +74,19 @@ final class Functions {
           }
         });
     return served;
+  }
+
+  private List<ApiFunction> listed(FunctionSpec spec) {
+    List<Routine> overloads = named(spec.name());
+    for (Routine routine : overloads) {
+      obstacle(routine)
+          .ifPresent(
+              reason -> {
+                throw spec.name()
+                    .fault(spec.name().name() + " cannot be served, since " + reason + ".");
+              });
+    }
+    return overloads(spec, overloads);
   }
 
   void addDerivedFields(ApiResource resource) {

@@ -66,6 +66,8 @@ public record LiveResources(ApiModel model) {
     if (policy.closedSchema() != null) {
       return Optional.of(
           new Warning(
+              Warning.Kind.LIVE_RESET,
+              resource,
               problem
                   + "uses the schema "
                   + policy.closedSchema()
@@ -75,6 +77,8 @@ public record LiveResources(ApiModel model) {
     return policy.reads(table) || policy.takesWholeRow(table)
         ? Optional.of(
             new Warning(
+                Warning.Kind.LIVE_RESET,
+                resource,
                 problem + "calls a function that reads the table or takes a whole row.",
                 "Where you can, hand the function the columns that it needs."))
         : Optional.empty();
@@ -121,6 +125,8 @@ public record LiveResources(ApiModel model) {
             .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
             .toList();
     return Warnings.about(
+        Warning.Kind.LIVE_DEPENDENCY,
+        resource,
         tables,
         "A policy of " + resource + " reads %s, and its watches do not hear of changes there.",
         "Declare live: {dependsOn: " + tables + "}.");

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.ArrayList;
@@ -9,24 +10,30 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Resolves the declarations that may pass through relations: the owner and the default order. */
 final class Paths {
   private Paths() {}
 
-  static void resolve(ApiResource resource) {
+  static void resolve(ApiResource resource, Faults faults) {
+    DeclaredName sort = resource.spec().sort;
+    faults.attempt(() -> resource.ownBy(owner(resource)));
+    faults.attempt(
+        () -> resource.sortBy(sort == null ? newestFirst(resource) : declaredSort(resource, sort)));
+  }
+
+  private static @Nullable Ownership owner(ApiResource resource) {
     ResourceSpec spec = resource.spec();
-    Ownership owner = null;
     if (spec.owner != null) {
       SortTerm path = follow(resource, spec.owner, false);
-      owner = new Ownership(path.path(), path.field());
-    } else if (spec.accounts && resource.key().size() == 1) {
-      owner = new Ownership(List.of(), resource.key().get(0));
-    } else {
-      requireNoOwnerRules(resource);
+      return new Ownership(path.path(), path.field());
     }
-    resource.complete(
-        owner, spec.sort == null ? newestFirst(resource) : declaredSort(resource, spec.sort));
+    if (spec.accounts && resource.key().size() == 1) {
+      return new Ownership(List.of(), resource.key().get(0));
+    }
+    requireNoOwnerRules(resource);
+    return null;
   }
 
   private static void requireNoOwnerRules(ApiResource resource) {

@@ -14,6 +14,7 @@ record PolicyWarnings(ApiModel model) {
   Stream<Warning> all() {
     return Stream.of(
             Warnings.about(
+                Warning.Kind.BYPASSED_POLICY,
                 names(
                     resource ->
                         resource.databaseGrants().security() == null
@@ -21,16 +22,19 @@ record PolicyWarnings(ApiModel model) {
                 "Row-level security does not protect %s, because Trestle's database role bypasses it.",
                 "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or say who may see which rows with access."),
             Warnings.about(
+                Warning.Kind.NO_POLICY,
                 names(
                     resource ->
                         resource.isLeftToPolicies() && isReached(resource, Cover.UNCOVERED)),
                 "Callers can reach every row of %s, which no policy covers.",
                 "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
             Warnings.about(
+                Warning.Kind.BYPASSED_POLICY,
                 names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
                 "Callers can read past the policies of the tables under %s.",
                 "Mend a view with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
             Warnings.about(
+                Warning.Kind.BYPASSED_POLICY,
                 names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),
                 "The policies of %s do not hold for a callers' role that owns the table.",
                 "Mend it with: alter table NAME force row level security"))

@@ -77,6 +77,7 @@ public final class ResourceSpec {
   public final List<DeclaredName> dependsOn = new ArrayList<>();
 
   public int maxLimit;
+  public Counting count = Counting.EXACT;
   public boolean excluded;
   public boolean aggregate = true;
   public boolean accounts;

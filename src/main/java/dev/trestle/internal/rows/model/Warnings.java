@@ -63,7 +63,8 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
             .toList();
     String problem =
         "Callers who are not admins can read %s of " + resource + ", which may be secret.";
-    return about(names, problem, hideOrAccept(resource, names));
+    return about(
+        Warning.Kind.SECRET_COLUMN, resource, names, problem, hideOrAccept(resource, names));
   }
 
   /** A generated column, or a view's, can tell what its source is declared to keep. */
@@ -80,6 +81,8 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
     boolean computed = column.view() != null && column.view().base() == null;
     String made = resource + "." + column.name() + (computed ? " may be" : " is") + " made from ";
     return about(
+        Warning.Kind.REVEALING_COLUMN,
+        resource + "." + column.name(),
         sources,
         made + "%s, which fewer callers may read.",
         hideOrAccept(resource, List.of(column.name())));
@@ -110,15 +113,23 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                         .map(column -> resource + "." + column.name()))
             .toList();
     return about(
+        Warning.Kind.WRITE_ONLY_BY_NAME,
         names,
         "These columns are write-only because of their names: %s.",
         "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN].");
   }
 
   /** Empty if there are no names to stand for the problem's {@code %s}. */
-  static Optional<Warning> about(List<String> names, String problem, String fix) {
-    Warning warning = new Warning(problem.replace("%s", String.join(", ", names)), fix);
-    return names.isEmpty() ? Optional.empty() : Optional.of(warning);
+  static Optional<Warning> about(
+      Warning.Kind kind, List<String> names, String problem, String fix) {
+    return names.isEmpty() ? Optional.empty() : Optional.of(new Warning(kind, names, problem, fix));
+  }
+
+  /** Where the names are only details of one subject. */
+  static Optional<Warning> about(
+      Warning.Kind kind, Object subject, List<String> names, String problem, String fix) {
+    return about(kind, names, problem, fix)
+        .map(all -> new Warning(kind, subject, all.problem(), fix));
   }
 
   /** Any word can be a role, so only one that is nearly another stands out. */
@@ -131,6 +142,8 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
             .map(
                 meant ->
                     new Warning(
+                        Warning.Kind.MISSPELT_ROLE,
+                        who.name(),
                         who.origin()
                             + ": "
                             + Names.shown(who.name())

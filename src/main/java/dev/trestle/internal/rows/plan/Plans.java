@@ -45,6 +45,10 @@ public final class Plans {
     return rules.warnings();
   }
 
+  public List<Warning> missingIndexes() {
+    return new IndexReview(live.model(), rules).findings();
+  }
+
   public Plan of(Shape shape) {
     return plans.get(shape, this::plan);
   }

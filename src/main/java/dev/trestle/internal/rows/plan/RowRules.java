@@ -25,6 +25,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** The filters of every grant, read and checked once at the start. */
 final class RowRules {
@@ -41,18 +42,48 @@ final class RowRules {
   RowRules(ApiModel model) {
     for (ApiResource resource : model.resources().values()) {
       for (Operation operation : Operation.values()) {
-        for (Grant grant : resource.grants(operation)) {
-          Optional.ofNullable(grant.where())
-              .ifPresent(clause -> read(resource, operation, "where", clause));
-          Optional.ofNullable(grant.after())
-              .ifPresent(clause -> read(resource, operation, "after", clause));
-        }
+        model
+            .faults()
+            .each(
+                resource.grants(operation),
+                grant -> {
+                  Optional.ofNullable(grant.where())
+                      .ifPresent(clause -> read(resource, operation, "where", clause));
+                  Optional.ofNullable(grant.after())
+                      .ifPresent(clause -> read(resource, operation, "after", clause));
+                });
       }
     }
   }
 
   Where of(ApiResource resource, Clause clause) {
     return Objects.requireNonNull(filters.getOrDefault(resource, Map.of()).get(clause));
+  }
+
+  Stream<Filter> of(ApiResource resource) {
+    return resource.grants().flatMap(Grant::clauses).map(clause -> of(resource, clause).filter());
+  }
+
+  /** The fields that rules compare with a value of the caller, each with its resource. */
+  Stream<Map.Entry<ApiResource, ApiField>> comparedWithCaller(ApiResource resource) {
+    return resource
+        .grants()
+        .flatMap(Grant::clauses)
+        .map(clause -> of(resource, clause))
+        .flatMap(where -> comparedWithCaller(resource, where.filter, where.values));
+  }
+
+  private static Stream<Map.Entry<ApiResource, ApiField>> comparedWithCaller(
+      ApiResource at, Filter filter, Operands values) {
+    if (filter instanceof Filter.Test test) {
+      return test.isLookup() && test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null
+          ? Stream.of(Map.entry(at, test.field()))
+          : Stream.empty();
+    }
+    ApiResource next = filter instanceof Filter.Related related ? related.relation().target() : at;
+    return filter instanceof Filter.Not
+        ? Stream.empty()
+        : Filter.inner(filter).stream().flatMap(part -> comparedWithCaller(next, part, values));
   }
 
   List<Warning> warnings() {

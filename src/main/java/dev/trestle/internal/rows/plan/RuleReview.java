@@ -26,6 +26,8 @@ record RuleReview(ApiResource resource, Operation operation, String origin) {
         .map(
             path ->
                 new Warning(
+                    Warning.Kind.LOOSE_RULE,
+                    resource,
                     origin
                         + ": two conditions go through "
                         + path.get(path.size() - 1).target()
@@ -86,6 +88,8 @@ record RuleReview(ApiResource resource, Operation operation, String origin) {
         .map(
             table ->
                 new Warning(
+                    Warning.Kind.NARROW_RULE,
+                    resource,
                     origin
                         + ": the rule sees only those rows of "
                         + table

@@ -63,7 +63,12 @@ public sealed interface Filter {
   }
 
   /** A field, or with {@code pathSlot} a place inside its JSON, against an operand. */
-  record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {}
+  record Test(ApiField field, int pathSlot, Comparison comparison, int slot) implements Filter {
+    /** Whether an index on the field finds the rows by their value. */
+    public boolean isLookup() {
+      return pathSlot == NO_SLOT && (comparison == Comparison.EQ || comparison == Comparison.IN);
+    }
+  }
 
   /**
    * A search vector matches the words in the slot. The next slot holds those among them that must

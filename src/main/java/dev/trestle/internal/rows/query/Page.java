@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.query;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.List;
@@ -15,16 +16,9 @@ import org.jspecify.annotations.Nullable;
  * @param after for a cursor, the slot of each sort value, or {@link Filter#NO_SLOT} for a null
  */
 public record Page(
-    int limit, long skip, Count count, boolean byCursor, List<Integer> after, int slot) {
+    int limit, long skip, Counting count, boolean byCursor, List<Integer> after, int slot) {
   private static final int DEFAULT_LIMIT = 20;
   private static final long MAX_SKIP = 1_000_000_000_000L;
-
-  /** How the total is found. */
-  public enum Count {
-    EXACT,
-    ESTIMATED,
-    NONE
-  }
 
   static Page parse(
       ApiResource resource,
@@ -67,7 +61,7 @@ public record Page(
     return new Page(
         limit,
         skip,
-        count(query.single("count"), cursor == null ? Count.EXACT : Count.NONE, at),
+        count(query.single("count"), cursor == null ? resource.counting() : Counting.NONE, at),
         cursor != null,
         after,
         slot);
@@ -97,8 +91,8 @@ public record Page(
     return fallback;
   }
 
-  private static Count count(@Nullable String text, Count fallback, Validation at) {
-    for (Count count : Count.values()) {
+  private static Counting count(@Nullable String text, Counting fallback, Validation at) {
+    for (Counting count : Counting.values()) {
       if (count.name().equalsIgnoreCase(text)) {
         return count;
       }

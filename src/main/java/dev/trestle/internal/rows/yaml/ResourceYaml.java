@@ -7,11 +7,13 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -54,6 +56,12 @@ public record ResourceYaml(ResourceSpec spec) {
                     value.origin()));
     readers.put("maxLimit", value -> spec.maxLimit = value.count(1));
     readers.put("cache", value -> spec.cache = value.as(Setting::duration));
+    readers.put(
+        "count",
+        value ->
+            spec.count =
+                Counting.valueOf(
+                    value.oneOf("exact", "estimated", "none").toUpperCase(Locale.ROOT)));
     readers.put("access", this::access);
     readers.put("live", this::live);
     readers.put("aggregate", value -> spec.aggregate = value.flag());

@@ -2,6 +2,7 @@ package dev.trestle.internal.server.edge;
 
 import dev.trestle.config.Config;
 import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.ServerSettings;
 import jakarta.servlet.http.HttpServletRequest;
@@ -14,7 +15,10 @@ public final class BeforeRouting {
   private final Optional<RateLimit> limit;
   private final boolean https;
 
-  public BeforeRouting(Config config) {
+  private final boolean readOnly;
+
+  public BeforeRouting(Config config, boolean readOnly) {
+    this.readOnly = readOnly;
     cors = new Cors(config.get(ServerSettings.CORS_ORIGINS));
     limit = config.get(ServerSettings.RATE_LIMIT).map(rate -> new RateLimit("RATE_LIMIT", rate));
     https =
@@ -32,6 +36,14 @@ public final class BeforeRouting {
         && limit.isPresent()
         && !request.getRequestURI().matches("/health(/live|/ready)?")) {
       limit.get().enforce(call);
+    }
+    if (readOnly
+        && !request.getMethod().matches("GET|HEAD|OPTIONS")
+        && !request.getRequestURI().equals("/admin/reload")) {
+      throw Problem.of(
+          403,
+          "read_only",
+          "This server was started with --read-only, so it takes no " + request.getMethod() + ".");
     }
     return preflight;
   }

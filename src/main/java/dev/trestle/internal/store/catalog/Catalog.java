@@ -14,6 +14,7 @@ import java.util.Map;
  * The tables of some schemas, read in a few queries however many there are.
  *
  * @param policies by table and role. The connection's own role has the empty name
+ * @param indexes of each relation that can have any
  * @param logsChanges whether any trigger may write to the change log
  */
 public record Catalog(
@@ -23,6 +24,7 @@ public record Catalog(
     List<Routine> routines,
     Map<TableName, Map<String, ReadPolicy>> policies,
     PolicyStamps policyStamps,
+    Map<TableName, List<TableIndex>> indexes,
     boolean logsChanges) {
   /**
    * What to read: whole schemas, single tables of others, the rights of callers' roles, and perhaps

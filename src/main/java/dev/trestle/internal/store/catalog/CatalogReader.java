@@ -78,6 +78,7 @@ final class CatalogReader {
         routines,
         policies(scope),
         scope.policies() ? PolicyStamps.read(connection, tables.keySet()) : PolicyStamps.NONE,
+        indexes(),
         logsChanges);
   }
 
@@ -100,6 +101,21 @@ final class CatalogReader {
                           row.getString("closed_schema"))));
     }
     return policies;
+  }
+
+  private Map<TableName, List<TableIndex>> indexes() throws SQLException {
+    Map<TableName, List<TableIndex>> indexes = new HashMap<>();
+    query(
+        "indexes",
+        List.of(oids(table -> true)),
+        row -> {
+          List<TableIndex> ofTable =
+              indexes.computeIfAbsent(of(row).name, table -> new ArrayList<>());
+          if (row.getString("method") != null) {
+            ofTable.add(TableIndex.read(row));
+          }
+        });
+    return indexes;
   }
 
   private DatabaseRoles roles(List<String> names) throws SQLException {

@@ -77,6 +77,7 @@ final class TableDraft {
     return new TableInfo(
         name,
         viewQuery != null,
+        materialized,
         root,
         ancestors.stream()
             .flatMap(oid -> Stream.ofNullable(all.get(Long.valueOf(oid))))

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 public record TableInfo(
     TableName name,
     boolean view,
+    boolean materialized,
     @Nullable TableName partitionOf,
     List<TableName> ancestors,
     boolean hasHeirs,
@@ -51,6 +52,7 @@ public record TableInfo(
     return new TableInfo(
         new TableName("", name),
         true,
+        false,
         null,
         List.of(),
         false,

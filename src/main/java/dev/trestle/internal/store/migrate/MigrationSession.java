@@ -140,6 +140,25 @@ final class MigrationSession implements AutoCloseable {
     }
   }
 
+  /** Returns false, having changed nothing, if the scripts cannot share one transaction. */
+  boolean runAtOnce(List<Script> scripts, Step<?> record) throws SQLException {
+    List<ScriptRun> runs =
+        scripts.stream().map(script -> new ScriptRun(script, ownServer, platform)).toList();
+    try {
+      return runs.stream().allMatch(ScriptRun::isTransactional)
+          && inTransaction(
+              () -> {
+                for (ScriptRun run : runs) {
+                  runAll(List.of(run), () -> true);
+                }
+                record.run();
+                return true;
+              });
+    } catch (ScriptRun.NeedsCommits e) {
+      return false;
+    }
+  }
+
   boolean ask(String sql) throws SQLException {
     try (Statement statement = connection.createStatement();
         ResultSet answer = statement.executeQuery(sql)) {

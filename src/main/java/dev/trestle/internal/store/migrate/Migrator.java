@@ -27,7 +27,7 @@ public final class Migrator implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
   private final ConnectionInfo database;
   private final boolean ownServer;
-  private final MigrationSession session;
+  final MigrationSession session;
   private final Connection connection;
 
   /** {@code ownServer} is true for embedded and scratch databases. */
@@ -197,8 +197,7 @@ public final class Migrator implements AutoCloseable {
    * A repeatable file runs again when a placeholder's value changes. One that is now passed over
    * may have been applied.
    */
-  private HistoryComparison compare(MigrationSource source, MigrationFolder folder)
-      throws SQLException {
+  HistoryComparison compare(MigrationSource source, MigrationFolder folder) throws SQLException {
     History history = History.ofProject(connection);
     Placeholders placeholders = new Placeholders(source, connection, history);
     List<Migration> files = new ArrayList<>();
@@ -255,7 +254,7 @@ public final class Migrator implements AutoCloseable {
         });
   }
 
-  private <T> T locked(MigrationSession.Step<T> step) {
+  <T> T locked(MigrationSession.Step<T> step) {
     return attempt(() -> session.locked(step));
   }
 

@@ -15,7 +15,8 @@ record OwnMigrations(MigrationSession session) {
           "004_idempotency.sql",
           "005_ended_logins.sql",
           "006_changes.sql",
-          "007_accounts.sql");
+          "007_accounts.sql",
+          "008_reloads_and_seeds.sql");
 
   static List<Migration> all() {
     return FILES.stream().map(OwnMigrations::read).toList();

@@ -1,9 +1,9 @@
 package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.errors.Problems;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.LinkedHashSet;
 import java.util.Optional;
+import java.util.Set;
 
 /**
  * Whether Trestle can write to its own schema. It cannot on a replica, or as a role with few
@@ -12,7 +12,7 @@ import java.util.Optional;
 public final class OwnSchema {
   public static final String READ_ONLY = "the database is read-only";
 
-  private final List<Runnable> waiting = new ArrayList<>();
+  private final Set<Runnable> waiting = new LinkedHashSet<>();
   private volatile Optional<String> obstacle;
 
   public OwnSchema(Optional<String> obstacle) {
@@ -30,14 +30,18 @@ public final class OwnSchema {
 
   /** Runs the action at once, or as soon as the schema can be used. */
   public synchronized void whenUsable(Runnable action) {
-    waiting.add(action);
-    found(obstacle);
+    if (isUsable() || isReadOnly()) {
+      waiting.add(action);
+      found(obstacle);
+    }
   }
 
   public synchronized void found(Optional<String> now) {
     obstacle = now;
     while (isUsable() && !waiting.isEmpty()) {
-      waiting.remove(0).run();
+      Runnable next = waiting.iterator().next();
+      waiting.remove(next);
+      next.run();
     }
   }
 

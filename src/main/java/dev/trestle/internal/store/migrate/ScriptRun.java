@@ -13,6 +13,7 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -54,6 +55,7 @@ final class ScriptRun {
   private final boolean transactional;
   private final boolean createsDatabase;
   private @Nullable String dateStyle;
+  private boolean seed;
 
   /** {@code ownServer} is true for embedded and scratch databases, where roles may be made up. */
   ScriptRun(Script script, boolean ownServer, Platform platform) {
@@ -92,7 +94,39 @@ final class ScriptRun {
 
   /** The caller opens the transaction, if the script can have one, and sees to the session. */
   void run(Connection connection) {
+    run(connection, statements);
+    if (transactional) {
+      runOne(
+          connection,
+          new SqlStatement(
+              "set constraints all immediate",
+              script.sql().stripTrailing().length(),
+              "",
+              null,
+              false));
+    }
+  }
+
+  /** Runs some of its statements as part of a longer transaction, which none of them may end. */
+  void runAsSeed(Connection connection, Predicate<SqlStatement> wanted) {
+    seed = true;
     for (SqlStatement statement : statements) {
+      if (statement.refusesTransaction()
+          || statement.head().matches("abort\\b.*|(prepare transaction|commit and chain)\\b.*")) {
+        throw failure(
+            statement.offset(), "seeds load in one transaction, and this cannot run in one.");
+      }
+    }
+    run(
+        connection,
+        statements.stream()
+            .filter(wanted)
+            .filter(statement -> !statement.isTransactionBoundary())
+            .toList());
+  }
+
+  private void run(Connection connection, List<SqlStatement> some) {
+    for (SqlStatement statement : some) {
       if (statement.isForPsql() || (createsDatabase && statement.isAboutDatabase())) {
         LOG.atLevel(
                 statement.head().startsWith("set ")
@@ -106,16 +140,6 @@ final class ScriptRun {
       } else if (!(transactional && statement.isTransactionBoundary())) {
         runOne(connection, statement);
       }
-    }
-    if (transactional) {
-      runOne(
-          connection,
-          new SqlStatement(
-              "set constraints all immediate",
-              script.sql().stripTrailing().length(),
-              "",
-              null,
-              false));
     }
   }
 
@@ -157,6 +181,7 @@ final class ScriptRun {
       }
     } catch (SQLException | IOException e) {
       if (transactional
+          && !seed
           && e instanceof SQLException refusal
           && NEEDS_COMMITS.contains(String.valueOf(refusal.getSQLState()))) {
         throw new NeedsCommits(explain(statement, e));
@@ -268,6 +293,10 @@ final class ScriptRun {
   }
 
   private StartupException failure(int offset, String message) {
+    if (seed) {
+      return new StartupException(
+          script.file() + " line " + script.lineAt(offset) + ": " + message);
+    }
     String outcome =
         transactional
             ? "Nothing of this file was applied."

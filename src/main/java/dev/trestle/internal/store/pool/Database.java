@@ -82,7 +82,7 @@ public final class Database implements AutoCloseable {
         query,
         statement -> {
           try (Watchdog.Watch watch =
-              watchdog.watch(query.text(), statement, statement.getConnection())) {
+              watchdog.watch(query.text(), statement, statement.getConnection()).advisedBy(sink)) {
             return RowStreaming.divert(
                 statement, watch.pausedFor(sink), PreparedStatement::execute);
           }
@@ -124,7 +124,12 @@ public final class Database implements AutoCloseable {
    */
   public <S extends Statement, T> T watched(
       String text, S statement, RowSink sink, Execution<S, T> execution) throws SQLException {
-    return watchdog.run(text, statement, running -> RowStreaming.divert(running, sink, execution));
+    try (Watchdog.Watch watch =
+        watchdog.watch(text, statement, statement.getConnection()).advisedBy(sink)) {
+      T result = RowStreaming.divert(statement, sink, execution);
+      watch.succeeded();
+      return result;
+    }
   }
 
   private <T> T run(

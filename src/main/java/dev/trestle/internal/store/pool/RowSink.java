@@ -10,4 +10,9 @@ public interface RowSink {
 
   /** One of several statements has ended. */
   default void completed() {}
+
+  /** What would speed the statement up, for the log. It is asked only if that was slow. */
+  default String advice() {
+    return "";
+  }
 }

@@ -13,6 +13,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.BooleanSupplier;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,12 +43,18 @@ final class Watchdog implements AutoCloseable {
     private final Connection connection;
     private final long allowed;
     private boolean cancelled;
+    private Supplier<String> advice = () -> "";
 
     private Watch(String text, Statement statement, Connection connection, long deadline) {
       this.text = text;
       this.allowed = deadline - started;
       this.statement = statement;
       this.connection = connection;
+    }
+
+    Watch advisedBy(RowSink sink) {
+      advice = sink::advice;
+      return this;
     }
 
     /** The time that the sink takes is not the statement's, and each row starts the clock anew. */
@@ -88,7 +95,11 @@ final class Watchdog implements AutoCloseable {
     public void close() {
       long took = System.nanoTime() - started;
       if (running.remove(this) && slow > 0 && took > slow) {
-        LOG.warn("A statement took {}ms: {}", took / 1_000_000, SqlRedaction.ofValues(text));
+        LOG.warn(
+            "A statement took {}ms: {}{}",
+            took / 1_000_000,
+            SqlRedaction.ofValues(text),
+            advice.get());
       }
     }
   }

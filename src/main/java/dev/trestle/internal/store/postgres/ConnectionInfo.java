@@ -8,6 +8,7 @@ import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Collectors;
 
@@ -20,6 +21,9 @@ import java.util.stream.Collectors;
  */
 public record ConnectionInfo(
     String hosts, String database, Map<String, String> properties, boolean pooler) {
+  /** Not the driver's own property, which would leave single statements free to write. */
+  static final String READ_ONLY = "trestleReadOnly";
+
   static ConnectionInfo loopback(int port, Secret password) {
     return new ConnectionInfo(
         "127.0.0.1:" + port,
@@ -34,6 +38,13 @@ public record ConnectionInfo(
             "gssEncMode",
             "disable"),
         false);
+  }
+
+  /** Its sessions refuse every write. */
+  public ConnectionInfo readOnly() {
+    Map<String, String> more = new HashMap<>(properties);
+    more.put(READ_ONLY, "true");
+    return new ConnectionInfo(hosts, database, Map.copyOf(more), pooler);
   }
 
   public ConnectionInfo withDatabase(String name) {

@@ -92,7 +92,12 @@ public final class Connector extends PGSimpleDataSource {
       if (pooled) {
         driver.setPrepareThreshold(0);
       }
-      session = Session.prepare(statement, pooled, searchPath);
+      session =
+          Session.prepare(
+              statement,
+              pooled,
+              searchPath,
+              driverProperties.containsKey(ConnectionInfo.READ_ONLY));
       return connection;
     } catch (SQLException e) {
       connection.close();

@@ -57,9 +57,13 @@ public record Session(
           .map(setting -> "pg_catalog.current_setting('" + setting + "')")
           .collect(Collectors.joining(", ", "select ", ""));
 
-  static Session prepare(Statement statement, boolean pooled, @Nullable String searchPath)
+  static Session prepare(
+      Statement statement, boolean pooled, @Nullable String searchPath, boolean readOnly)
       throws SQLException {
     List<String> changes = new ArrayList<>();
+    if (readOnly) {
+      changes.add((pooled ? "" : "default_") + "transaction_read_only = on");
+    }
     if (searchPath != null && !isOnPathAlone(statement, searchPath)) {
       changes.add(searchPath(searchPath));
     }

@@ -1,7 +1,9 @@
 package dev.trestle.internal.feature.jobs;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.column;
 import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -136,7 +138,7 @@ class QueuesTest {
         .isEqualTo("succeeded");
     api.admin().post("/admin/runs/" + id + "/retry", null).expect(409);
     api.clock().advance(Duration.ofDays(15));
-    api.service(NodeJobs.class).runner().ifMade().orElseThrow().prune();
+    api.service(NodeJobs.class).runners().current().orElseThrow().prune();
     api.admin().get("/admin/runs/" + id).expect(404);
   }
 

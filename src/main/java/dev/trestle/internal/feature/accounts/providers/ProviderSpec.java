@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.accounts.providers;
 
-import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.base.text.DeclaredName;
@@ -49,16 +48,16 @@ public record ProviderSpec(boolean gitHub, DeclaredName url, String clientId, St
   }
 
   /** Checks the values now. The provider, and its library, are loaded at the first sign-in. */
-  public Supplier<Provider> prepare(SecretVariables variables, Config config) {
-    String address = variables.expand(url.name(), config);
+  public Supplier<Provider> prepare(SecretVariables variables) {
+    String address = variables.expand(url.name());
     if (!address.matches(
         "(https://[\\w.-]+|http://(localhost|127\\.0\\.0\\.1|\\[::1]))(:\\d+)?(/[\\w./~%-]*)?")) {
       throw url.fault(
           Names.shown(url.name())
               + " must be an https URL with no query, or an http one on loopback.");
     }
-    String id = variables.expand(clientId, config);
-    Secret secret = Secret.of(variables.expand(clientSecret, config));
+    String id = variables.expand(clientId);
+    Secret secret = Secret.of(variables.expand(clientSecret));
     return new Lazy<>(
         () ->
             gitHub

@@ -1,4 +1,4 @@
-package dev.trestle.internal.feature.studio;
+package dev.trestle.internal.feature.site;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
@@ -6,16 +6,11 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiModel;
-import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 
 /** {@code GET /}: what this is, and where the caller can go. */
-public record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs) {
-  public Endpoint endpoint() {
-    return new Endpoint("GET", "/", this::serve, null);
-  }
-
-  private Reply serve(Exchange exchange) {
+record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs) {
+  Reply serve(Exchange exchange) {
     ObjectNode index =
         Json.object()
             .put("name", info.path("title").asText())

@@ -1,0 +1,112 @@
+package dev.trestle.internal.app.cli;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.DatabaseServer;
+import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParentCommand;
+
+/** Reviews a project, and changes no database for it. */
+@Command(
+    name = "check",
+    description =
+        "Prints what is unsafe or slow, and how to mend it. Exits 1 if anything is unsafe.")
+final class CheckCommand implements Callable<Integer> {
+  @SuppressWarnings("NullAway.Init")
+  @ParentCommand
+  private Cli cli;
+
+  @Option(names = "--json", description = "Prints the findings as JSON.")
+  private boolean json;
+
+  @Override
+  public Integer call() {
+    Project project = cli.project();
+    List<Warning> findings;
+    try (Application application = start(project)) {
+      findings = application.findings();
+    }
+    boolean production = AppSettings.isProduction(project.config());
+    CommandHost.print(json ? asJson(findings, production) : asText(findings, production));
+    return count(findings, Warning.Level.UNSAFE) == 0 ? 0 : 1;
+  }
+
+  /** With no DATABASE_URL, what counts is what the migrations make. */
+  private static Application start(Project project) {
+    boolean migrations =
+        Files.isDirectory(project.migrations().folder())
+            && project.config().get(DatabaseSettings.MIGRATE);
+    if (project.isEmbedded() && migrations) {
+      project.declared().scratch(new ScratchPostgres(project.locale()));
+      return Application.start(project, NodeRole.NONE.in(NodeRole.Mode.SCRATCH));
+    }
+    ReadOnlyStart.requireDatabase(project);
+    if (migrations) {
+      DatabaseServer.open(project).pending(project).stream()
+          .findFirst()
+          .ifPresent(
+              file -> {
+                throw new StartupException(
+                    file
+                        + " is pending, so the database is not the one to check. Run migrate first, or set MIGRATE_ON_START=false to check it as it is.");
+              });
+    }
+    return Application.start(project, NodeRole.NONE.in(NodeRole.Mode.READ_ONLY));
+  }
+
+  private static String asText(List<Warning> findings, boolean production) {
+    StringBuilder text = new StringBuilder();
+    for (Warning finding : findings) {
+      text.append(
+          "%-7s %s\n        %s\n        %s\n\n"
+              .formatted(level(finding), finding.id(), finding.problem(), finding.fix()));
+    }
+    text.append(
+        findings.isEmpty()
+            ? "No findings."
+            : "%s unsafe, %s slow, %s to note. To accept one, write in db/api.yaml: check: {accept: [\"%s\"]}"
+                .formatted(
+                    count(findings, Warning.Level.UNSAFE),
+                    count(findings, Warning.Level.SLOW),
+                    count(findings, Warning.Level.NOTE),
+                    findings.get(0).id()));
+    return text.append(production ? "" : "\nSettings are checked only with APP_ENV=production.")
+        .toString();
+  }
+
+  private static String asJson(List<Warning> findings, boolean production) {
+    ObjectNode report = Json.object().put("settingsChecked", production);
+    ArrayNode list = report.putArray("findings");
+    findings.forEach(
+        finding ->
+            list.addObject()
+                .put("id", finding.id())
+                .put("level", level(finding))
+                .put("problem", finding.problem())
+                .put("fix", finding.fix()));
+    return report.toPrettyString();
+  }
+
+  private static String level(Warning finding) {
+    return finding.kind().level.name().toLowerCase(Locale.ROOT);
+  }
+
+  private static long count(List<Warning> findings, Warning.Level level) {
+    return findings.stream().filter(finding -> finding.kind().level == level).count();
+  }
+}

@@ -1,0 +1,78 @@
+package dev.trestle.internal.feature.jobs;
+
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.service.StartupException;
+import dev.trestle.worker.JobFailed;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/**
+ * The workers and queues of one definition: those of Java, and then those that {@code db/api.yaml}
+ * brings.
+ */
+final class TaskList {
+  final Map<String, Consumer<JobFailed>> alerts = new HashMap<>();
+
+  /** Those that call another host. */
+  final List<TaskSpec> callers = new ArrayList<>();
+
+  private final Map<String, TaskSpec> ofJava;
+  private final Map<String, TaskSpec> own = new LinkedHashMap<>();
+
+  TaskList(Map<String, TaskSpec> ofJava) {
+    this.ofJava = ofJava;
+  }
+
+  static StartupException twice(String name) {
+    return new StartupException("Two workers or queues are named " + name + ". Rename one.");
+  }
+
+  void add(TaskSpec task) {
+    if (own.put(task.name(), task) != null) {
+      throw twice(task.name());
+    }
+    requireDistinct();
+  }
+
+  /** A module may declare its own after the file's have been read. */
+  void requireDistinct() {
+    own.keySet().stream()
+        .filter(ofJava::containsKey)
+        .findFirst()
+        .ifPresent(
+            name -> {
+              throw twice(name);
+            });
+  }
+
+  List<TaskSpec> all() {
+    return Stream.concat(ofJava.values().stream(), own.values().stream()).toList();
+  }
+
+  Optional<TaskSpec> named(String name) {
+    return Optional.ofNullable(ofJava.getOrDefault(name, own.get(name)));
+  }
+
+  List<TaskSpec> chosenBy(NodeRole role) {
+    List<String> only = role.only();
+    for (String name : only) {
+      if (named(name).isEmpty()) {
+        throw new StartupException(
+            "There is no worker or queue "
+                + Names.shown(name)
+                + "."
+                + Names.suggestion(name, all().stream().map(TaskSpec::name).toList()));
+      }
+    }
+    return all().stream()
+        .filter(task -> role.jobs() && (only.isEmpty() || only.contains(task.name())))
+        .toList();
+  }
+}

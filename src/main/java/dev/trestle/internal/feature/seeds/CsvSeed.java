@@ -1,0 +1,107 @@
+package dev.trestle.internal.feature.seeds;
+
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.feature.csv.CsvImport;
+import dev.trestle.internal.rows.engine.Creation;
+import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.service.StartupException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jooq.exception.DataAccessException;
+
+/**
+ * Rows of the table that the file is named after. They load as the command {@code import} loads
+ * them.
+ */
+record CsvSeed(SeedFile file, Creation creation, List<String> columns) implements Seed {
+  /** A number may stand before the table's name. */
+  static CsvSeed of(SeedFile file, RowStore store, Rows rows) {
+    Map<String, ApiResource> resources = store.model().resources();
+    String name = file.name().substring(0, file.name().length() - ".csv".length());
+    String bare = name.replaceFirst("^\\d+[_ .-]+", "");
+    ApiResource resource =
+        Optional.ofNullable(resources.getOrDefault(name, resources.get(bare)))
+            .or(
+                () ->
+                    resources.values().stream()
+                        .filter(
+                            one ->
+                                one.name().equalsIgnoreCase(bare)
+                                    || one.table().name().toString().equals(bare))
+                        .findFirst())
+            .orElseThrow(
+                () -> new DeclaredName(bare, file.toString()).unknown("table", resources.keySet()));
+    Creation creation = new Creation(rows, resource, Map.of(), List.of());
+    return new CsvSeed(
+        file,
+        creation,
+        reading(file, csv -> csv.fields(creation)).stream()
+            .map(field -> field.column().name())
+            .toList());
+  }
+
+  @Override
+  public Set<TableName> fills() {
+    return Set.of(table().name());
+  }
+
+  @Override
+  public Set<TableName> needs(boolean surely) {
+    return Seed.parents(table(), surely, columns::contains).collect(Collectors.toSet());
+  }
+
+  @Override
+  public long load(long done) {
+    return store(creation, done);
+  }
+
+  /** Rows that were taken out of the file stay. */
+  @Override
+  public long loadAgain() {
+    List<ApiField> key =
+        table().constraints(Constraint.Unique.class).stream()
+            .filter(one -> one.plain() && columns.containsAll(one.columns()))
+            .min(Comparator.comparing(one -> !one.primary()))
+            .map(one -> creation.resource().columns(one.columns()))
+            .orElseThrow(
+                () ->
+                    file.cannotRepeat(
+                        "Give it the table's key or a unique column, or only add rows at the end."));
+    return store(new Creation(creation.rows(), creation.resource(), Map.of(), key), 0);
+  }
+
+  private long store(Creation how, long done) {
+    how.rows().database().update("set constraints all deferred", List.of());
+    return reading(file, csv -> csv.loadAsSeed(how, done));
+  }
+
+  private TableInfo table() {
+    return creation.resource().table();
+  }
+
+  private static <T> T reading(SeedFile file, Function<CsvImport, T> work) {
+    try {
+      return work.apply(new CsvImport(file.path(), null, QueryString.EMPTY));
+    } catch (Problem refusal) {
+      throw new StartupException(
+          file + ": " + CsvImport.explain(refusal).replace(" Nothing was imported.", ""), refusal);
+    } catch (InvalidQuery | DataAccessException | AccessDenied e) {
+      throw new StartupException(file + ": " + e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.trestle.internal.feature.seeds;
+
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/** One file in {@code db/seeds}. */
+sealed interface Seed permits SqlSeed, CsvSeed {
+  SeedFile file();
+
+  /** The tables to which it adds rows. */
+  Set<TableName> fills();
+
+  /**
+   * The tables whose rows must be there first. With {@code surely}, only those that no null can
+   * stand in for.
+   */
+  Set<TableName> needs(boolean surely);
+
+  /** Loads what follows its first {@code done} statements or rows, and returns how many it has. */
+  long load(long done);
+
+  /** Loads it after an edit, without adding any row twice. */
+  long loadAgain();
+
+  /** The tables to which a table refers through columns that pass the test. */
+  static Stream<TableName> parents(TableInfo table, boolean surely, Predicate<String> given) {
+    return table.constraints(Constraint.Foreign.class).stream()
+        .filter(
+            key ->
+                key.columns().stream()
+                    .allMatch(
+                        column ->
+                            table.column(column).filter(Column::notNull).isPresent()
+                                || (!surely && given.test(column))))
+        .map(Constraint.Foreign::target);
+  }
+}

@@ -1,0 +1,147 @@
+package dev.trestle.internal.feature.site;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.server.ByteRanges;
+import dev.trestle.internal.server.Compression;
+import dev.trestle.internal.server.EntityTags;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Router;
+import dev.trestle.internal.server.Weights;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Answers with the files of a folder. */
+final class StaticRoutes {
+  private static final String INDEX = "index.html";
+
+  /** A file as it is now. Its time is no ETag, since builds and machines each set their own. */
+  private record State(Path file, long size, FileTime modified, @Nullable Object key) {}
+
+  private final StaticFolder folder;
+  private final com.github.benmanes.caffeine.cache.LoadingCache<State, String> tags =
+      Caffeine.newBuilder().executor(Runnable::run).maximumSize(10_000).build(StaticRoutes::tag);
+
+  StaticRoutes(StaticFolder folder) {
+    this.folder = folder;
+  }
+
+  /** Empty for a client that does not ask for HTML. */
+  Optional<Reply> home(Exchange exchange) {
+    return accepts(exchange, "text/html") ? file(List.of(INDEX), exchange) : Optional.empty();
+  }
+
+  Reply serve(Exchange exchange) {
+    String path = exchange.segment(0);
+    List<String> segments = Stream.of(path.substring(1).split("/")).map(Router::decode).toList();
+    if (segments.isEmpty() || segments.stream().anyMatch(StaticFolder::isClosed)) {
+      throw Router.nothingHere();
+    }
+    String last = segments.get(segments.size() - 1);
+    List<String> parent = segments.subList(0, segments.size() - 1);
+    List<String> index = with(segments, INDEX);
+    return file(path.endsWith("/") ? index : segments, exchange)
+        .or(() -> file(with(parent, last + ".html"), exchange))
+        .or(
+            () ->
+                folder
+                    .find(index)
+                    .filter(unused -> !path.endsWith("/"))
+                    .map(unused -> intoFolder(last, exchange)))
+        .or(
+            () ->
+                isPage(last, exchange)
+                    ? file(List.of(INDEX), exchange).map(page -> page.header("Vary", "Accept"))
+                    : Optional.empty())
+        .orElseThrow(Router::nothingHere);
+  }
+
+  /** A script or a picture that is missing must not be answered with a page. */
+  private static boolean isPage(String last, Exchange exchange) {
+    return accepts(exchange, "text/html")
+        ? typeOf(last).filter(type -> !type.equals("text/html")).isEmpty()
+        : !last.contains(".") && accepts(exchange, "*/*") && !accepts(exchange, "application/json");
+  }
+
+  /** The page names its files from its folder. */
+  private static Reply intoFolder(String name, Exchange exchange) {
+    String query = exchange.request().getQueryString();
+    return Reply.redirect("./" + Percent.encode(name) + "/" + (query == null ? "" : "?" + query));
+  }
+
+  private Optional<Reply> file(List<String> segments, Exchange exchange) {
+    String type = typeOf(segments.get(segments.size() - 1)).orElse("application/octet-stream");
+    return folder
+        .find(segments)
+        .flatMap(StaticRoutes::state)
+        .map(
+            state -> {
+              String tag = tags.get(state);
+              return EntityTags.unlessKnown(
+                  tag, "no-cache", exchange, () -> content(state, type, tag, exchange));
+            });
+  }
+
+  /** Text may be packed, and all else may be fetched in ranges. */
+  private static Reply content(State state, String type, String tag, Exchange exchange) {
+    ByteRanges.Content content =
+        (offset, length) ->
+            Reply.stream(
+                type.startsWith("text/") ? type + "; charset=utf-8" : type,
+                out -> {
+                  try (InputStream in =
+                      Channels.newInputStream(FileChannel.open(state.file).position(offset))) {
+                    org.apache.commons.io.IOUtils.copyLarge(in, out, 0, length);
+                  }
+                });
+    return Compression.isText(type)
+        ? content.part(0, state.size).header("Content-Length", Long.toString(state.size))
+        : ByteRanges.reply(exchange, tag, state.size, content);
+  }
+
+  private static Optional<State> state(Path file) {
+    try {
+      BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+      return found.isRegularFile() && Files.isReadable(file)
+          ? Optional.of(new State(file, found.size(), found.lastModifiedTime(), found.fileKey()))
+          : Optional.empty();
+    } catch (IOException gone) {
+      return Optional.empty();
+    }
+  }
+
+  private static String tag(State state) throws IOException {
+    MessageDigest digest = Digests.sha256();
+    Files.copy(state.file, new DigestOutputStream(OutputStream.nullOutputStream(), digest));
+    return EntityTags.of(digest.digest());
+  }
+
+  private static Optional<String> typeOf(String name) {
+    return name.endsWith(".map")
+        ? Optional.of("application/json")
+        : Optional.ofNullable(org.eclipse.jetty.http.MimeTypes.DEFAULTS.getMimeByExtension(name));
+  }
+
+  private static boolean accepts(Exchange exchange, String type) {
+    return Weights.of(exchange.header("Accept").orElse("*/*"), type) > 0;
+  }
+
+  private static List<String> with(List<String> segments, String last) {
+    return Stream.concat(segments.stream(), Stream.of(last)).toList();
+  }
+}

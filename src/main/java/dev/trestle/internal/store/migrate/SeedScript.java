@@ -1,0 +1,82 @@
+package dev.trestle.internal.store.migrate;
+
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.postgres.Session;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** A seed in SQL. It is read as a migration is, so a dump of data works. */
+public final class SeedScript {
+  private static final String NAME = "(?:\"[^\"]+\"|[\\p{L}_][\\p{L}\\w$]*)";
+  private static final Pattern WRITE =
+      Pattern.compile(
+          "(?i)\\b(insert\\s+into|copy|update)\\s+(?:only\\s+)?(?:("
+              + NAME
+              + ")\\.)?("
+              + NAME
+              + ")");
+
+  /** A table that it names, as far as its text tells. The schema may be empty. */
+  public record Write(TableName table, boolean inserts) {}
+
+  private final Script script;
+  private final List<SqlStatement> statements;
+
+  public SeedScript(Path file, String shown) {
+    script = new Script(shown, TextFiles.readScript(file), 1, true);
+    statements = Statements.split(script);
+  }
+
+  public int size() {
+    return statements.size();
+  }
+
+  public List<Write> writes() {
+    return statements.stream()
+        .flatMap(statement -> WRITE.matcher(statement.sql()).results())
+        .map(
+            found ->
+                new Write(
+                    new TableName(name(found.group(2)), name(found.group(3))),
+                    !found.group(1).equalsIgnoreCase("update")))
+        .distinct()
+        .toList();
+  }
+
+  /** Whether it looks as if a second run would add no row twice. */
+  public boolean isRepeatable() {
+    return statements.stream()
+        .takeWhile(statement -> !statement.head().matches("(truncate|delete)\\b.*"))
+        .map(SqlStatement::sql)
+        .filter(
+            sql ->
+                WRITE
+                    .matcher(sql)
+                    .results()
+                    .anyMatch(found -> !found.group(1).equalsIgnoreCase("update")))
+        .allMatch(
+            sql -> Pattern.compile("(?i)\\b(on\\s+conflict|not\\s+exists)\\b").matcher(sql).find());
+  }
+
+  /** Of the first {@code done} statements, it repeats only those that set up the session. */
+  public void run(Connection connection, long done) throws SQLException {
+    int from = done < statements.size() ? statements.get((int) done).offset() : Integer.MAX_VALUE;
+    new ScriptRun(script, false, Platform.PLAIN)
+        .runAsSeed(
+            connection,
+            statement -> statement.offset() >= from || statement.head().startsWith("set "));
+    ScriptRun.execute(connection, Session.READY.reset(true));
+  }
+
+  private static String name(@Nullable String written) {
+    return written == null
+        ? ""
+        : written.startsWith("\"") ? written.replace("\"", "") : written.toLowerCase(Locale.ROOT);
+  }
+}
