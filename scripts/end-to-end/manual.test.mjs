@@ -4,9 +4,9 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, test } from "node:test";
 import { postgres } from "../support/postgres.mjs";
-import { answers, cleanUp, folder, freePort, jar, root, run, start } from "../support/processes.mjs";
+import { answers, cleanUp, folder, freePort, jar, root, run, start, until } from "../support/processes.mjs";
 
-const SERVES = /^(.*(?:scripts\/run|java -jar trestle\.jar))\s*(?:#.*)?$/;
+const SERVES = /^(.*(?:scripts\/run|java -jar trestle\.jar(?: dev)?))\s*(?:#.*)?$/;
 // The first runs beside this test, and the second needs an engine.
 const NOT_RUN = /^(mvn verify|docker )/;
 
@@ -30,9 +30,12 @@ async function terminals(env) {
       await server?.stop();
       const inCheckout = line.includes("scripts/run");
       const options = { cwd: inCheckout ? root : cwd, env: { PORT: port, ...(inCheckout && { DATA_DIR: folder() }) } };
-      const command = line.replace(/postgres:\S+/, env.databaseUrl).replace(/(scripts\/run|java -jar \S+)$/, "exec $1");
+      const command = line
+        .replace(/postgres:\S+/, env.databaseUrl)
+        .replace(/(scripts\/run|java -jar \S+(?: dev)?)$/, "exec $1");
       server = await start("bash", ["-c", command], options, () => answers(`http://127.0.0.1:${port}/health`));
     },
+    reloads: () => server?.log().match(/^Reloaded/gm)?.length ?? 0,
     type(commands, mayBeRefused) {
       const curl = `curl() { command curl -sS ${mayBeRefused ? "" : "--fail-with-body"} "$@"; }`;
       const script = [
@@ -53,8 +56,10 @@ async function follow(page, env = {}) {
   for (const [, block, json] of blocks) {
     const lines = block.split("\n").filter((line) => !NOT_RUN.test(line));
     const shown = json && JSON.parse(json);
+    const reloads = user.reloads();
     const output = user.type(lines.filter((line) => !SERVES.test(line)).join("\n"), shown?.status >= 400);
     for (const line of lines.filter((one) => SERVES.test(one))) await user.serve(line.match(SERVES)[1]);
+    if (block.startsWith("cat > db/")) await until(() => user.reloads() > reloads);
     if (shown) {
       assertShows(JSON.parse(output), shown);
       compared++;

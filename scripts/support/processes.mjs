@@ -54,13 +54,14 @@ export async function start(command, args, options, ready) {
   const child = spawn(command, args, {
     ...options,
     env: { ...process.env, ...options.env },
-    stdio: ["ignore", log, log],
+    stdio: [options.typed ? "pipe" : "ignore", log, log],
   });
   closeSync(log);
   const exited = once(child, "exit");
   const handle = {
     pid: child.pid,
     log: () => readFileSync(logFile, "utf8"),
+    type: (line) => child.stdin.write(`${line}\n`),
 
     async stop(signal = options.stopSignal ?? "SIGTERM") {
       running.delete(handle);
@@ -106,12 +107,12 @@ export function signalFamily(pid, signal) {
 
 /** Serves a project folder from the built jar. A `wrapper` is a command that runs the rest of its arguments. */
 export async function trestle(baseDir, env = {}, options = {}) {
-  const { flags = [], file = jar, probe = "/health", wrapper = [], args = [] } = options;
+  const { flags = [], file = jar, probe = "/health", wrapper = [], args = [], typed = false } = options;
   const port = options.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
   const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file, ...args];
-  const server = await start(program, programArgs, { env: settings }, () => answers(url + probe));
+  const server = await start(program, programArgs, { env: settings, typed }, () => answers(url + probe));
   const command = (...words) =>
     run("java", [...flags, "-jar", file, ...words], { env: { ...process.env, ...settings } }).trim();
   return Object.assign(server, { url, command });
