@@ -26,3 +26,6 @@ workers:
   clean-up-tasks:
     cron: "0 3 * * *"
     sql: delete from tasks where status = 'archived' and updated_at < now() - interval '30 days'
+check:
+  # The tasks are there to be tried without an account.
+  accept: ["public-write:tasks"]
