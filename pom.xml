@@ -21,6 +21,8 @@
     <flyway.version>13.13.0</flyway.version>
     <jackson.version>2.23.0</jackson.version>
     <jooq.version>3.19.40</jooq.version>
+    <mariadb.version>3.5.11</mariadb.version>
+    <sqlite.version>3.54.1.0</sqlite.version>
     <junit.version>5.14.5</junit.version>
     <swagger-ui.version>5.35.1</swagger-ui.version>
     <released.version>0.1.0</released.version>
@@ -439,6 +441,33 @@
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.11.0</version>
         <executions>
+          <!-- The drivers for convert lie in the runnable jar as jars of their own. -->
+          <execution>
+            <id>drivers</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>copy</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${project.build.directory}/drivers</outputDirectory>
+              <stripVersion>true</stripVersion>
+              <overWriteReleases>true</overWriteReleases>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.mariadb.jdbc</groupId>
+                  <artifactId>mariadb-java-client</artifactId>
+                  <version>${mariadb.version}</version>
+                  <destFileName>mariadb.jar</destFileName>
+                </artifactItem>
+                <artifactItem>
+                  <groupId>org.xerial</groupId>
+                  <artifactId>sqlite-jdbc</artifactId>
+                  <version>${sqlite.version}</version>
+                  <destFileName>sqlite.jar</destFileName>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
           <execution>
             <phase>process-test-resources</phase>
             <goals>
@@ -524,6 +553,22 @@
                 </filter>
               </filters>
               <transformers>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>drivers/mariadb.jar</resource>
+                  <file>${project.build.directory}/drivers/mariadb.jar</file>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>drivers/sqlite.jar</resource>
+                  <file>${project.build.directory}/drivers/sqlite.jar</file>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>drivers/NOTICE.txt</resource>
+                  <file>src/main/licenses/NOTICE.txt</file>
+                </transformer>
+                <transformer implementation="org.apache.maven.plugins.shade.resource.IncludeResourceTransformer">
+                  <resource>drivers/LGPL-2.1.txt</resource>
+                  <file>src/main/licenses/LGPL-2.1.txt</file>
+                </transformer>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
                   <mainClass>dev.trestle.Trestle</mainClass>

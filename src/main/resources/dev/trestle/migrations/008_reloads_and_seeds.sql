@@ -5,12 +5,12 @@ create table trestle.reloads (
 );
 insert into trestle.reloads default values;
 
--- Each seed as it was last loaded, and how many statements or rows it had.
+-- Each seed as it was last loaded, by its bytes, and by its parts: statements or lines.
 create table trestle.seeds (
   file text primary key,
-  bytes bigint not null default 0,
   digest text not null default '',
-  parts bigint not null default 0
+  parts bigint not null default 0,
+  parts_digest text not null default ''
 );
 
 -- The empty name marks a new database, until its first start.

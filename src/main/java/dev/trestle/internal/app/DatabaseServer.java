@@ -10,7 +10,6 @@ import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
-import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Optional;
@@ -27,12 +26,11 @@ public record DatabaseServer(
     ConnectionInfo pooled, ConnectionInfo direct, boolean namedDirect, @Nullable Runnable stop)
     implements AutoCloseable {
   public static DatabaseServer open(Project project) {
-    Config config = project.config();
+    return project.declared().server().orElseGet(() -> named(project));
+  }
 
-    ScratchPostgres scratch = project.declared().scratch();
-    if (scratch != null) {
-      return new DatabaseServer(scratch.connection(), scratch.connection(), true, scratch::close);
-    }
+  private static DatabaseServer named(Project project) {
+    Config config = project.config();
     Optional<ConnectionInfo> external = parse(config, DatabaseSettings.URL);
     if (external.isPresent()) {
       Optional<ConnectionInfo> direct = parse(config, DatabaseSettings.DIRECT_URL);

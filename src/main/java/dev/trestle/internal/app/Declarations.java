@@ -13,6 +13,7 @@ import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
@@ -29,6 +30,7 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -46,7 +48,7 @@ public final class Declarations {
   private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
   private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
   private final Consumer<Object> installer;
-  private @Nullable ScratchPostgres scratch;
+  private @Nullable Supplier<DatabaseServer> instead;
   private @Nullable RowSecurity rowSecurity;
   private @Nullable Path dataDir;
   private Environment environment = Environment.system();
@@ -95,7 +97,13 @@ public final class Declarations {
 
   /** Serves this database instead of the one that the settings name. */
   public void scratch(ScratchPostgres server) {
-    scratch = server;
+    instead =
+        () -> new DatabaseServer(server.connection(), server.connection(), true, server::close);
+  }
+
+  /** Serves another database of the embedded server, which the caller keeps open. */
+  public void draft(ConnectionInfo database) {
+    instead = () -> new DatabaseServer(database, database, true, () -> {});
   }
 
   /** Uses this folder instead of {@code DATA_DIR}. */
@@ -107,8 +115,8 @@ public final class Declarations {
     return Optional.ofNullable(dataDir);
   }
 
-  @Nullable ScratchPostgres scratch() {
-    return scratch;
+  Optional<DatabaseServer> server() {
+    return Optional.ofNullable(instead).map(Supplier::get);
   }
 
   /** Whether the database is one that a test server has made. */

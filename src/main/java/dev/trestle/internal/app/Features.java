@@ -8,14 +8,17 @@ import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.accounts.AccountsFeature;
+import dev.trestle.internal.feature.backup.BackupFeature;
 import dev.trestle.internal.feature.cache.CacheFeature;
 import dev.trestle.internal.feature.changes.ChangesFeature;
+import dev.trestle.internal.feature.convert.ConvertFeature;
 import dev.trestle.internal.feature.crud.CrudFeature;
 import dev.trestle.internal.feature.csv.CsvFeature;
 import dev.trestle.internal.feature.files.FilesFeature;
 import dev.trestle.internal.feature.functions.FunctionsFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.mail.MailFeature;
+import dev.trestle.internal.feature.move.MoveFeature;
 import dev.trestle.internal.feature.operations.OperationsFeature;
 import dev.trestle.internal.feature.seeds.SeedsFeature;
 import dev.trestle.internal.feature.site.SiteFeature;
@@ -40,6 +43,9 @@ public final class Features {
         new FilesFeature(),
         new AccountsFeature(jobs),
         new MailFeature(),
+        new BackupFeature(jobs),
+        new MoveFeature(),
+        new ConvertFeature(),
         new SeedsFeature(),
         new SiteFeature(),
         new StudioFeature());

@@ -13,9 +13,11 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
+import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.service.StartupException;
@@ -36,7 +38,8 @@ public record Project(
     Definition definition,
     List<String> modules,
     TypedTables typed,
-    List<String> schemas) {
+    List<String> schemas)
+    implements ProjectDatabase {
   private static final String USUAL_FOLDERS =
       "prisma/migrations supabase/migrations migrations drizzle src/main/resources/db/migration"
           + " db/migration db/migrate database/migrations sql/migrations conf/evolutions/default";
@@ -136,6 +139,15 @@ public record Project(
         List.of());
   }
 
+  @Override
+  public void migrating(Consumer<Migrator> work) {
+    try (DatabaseServer server = DatabaseServer.open(this);
+        Migrator migrator = server.migrator(platform())) {
+      work.accept(migrator);
+    }
+  }
+
+  @Override
   public MigrationSource migrations() {
     return migrations(baseDir(), config);
   }
@@ -183,6 +195,7 @@ public record Project(
     return ApiFile.locale(baseDir);
   }
 
+  @Override
   public DataDir dataDir() {
     return new DataDir(
         baseDir().resolve(declared.dataDir().orElse(config.get(AppSettings.DATA_DIR))).normalize());

@@ -77,7 +77,7 @@ public final class Reloads implements AutoCloseable {
   }
 
   /** Makes every other node reload. */
-  public synchronized void signal() {
+  private void signal() {
     if (node.ownSchema().isUsable()) {
       seen =
           node.database()
@@ -148,7 +148,7 @@ public final class Reloads implements AutoCloseable {
     } catch (StartupException e) {
       if (!isOutage(e) && !complaint.equals(e.getMessage())) {
         complaint = String.valueOf(e.getMessage());
-        LOG.error("The API stays as it was, though {}:\n{}", reason, complaint);
+        LOG.error("The API stays as it was, though {}: {}", reason, complaint.replace('\n', ' '));
       }
       return !isOutage(e);
     }

@@ -17,6 +17,8 @@ public interface CommandHost {
 
   Config config();
 
+  ProjectDatabase database();
+
   Started start(NodeRole role);
 
   /** In UTF-8, whatever the locale says. */

@@ -17,6 +17,11 @@ public interface Feature {
     return List.of();
   }
 
+  /** Its commands under {@code db}. Their root is a {@link CommandHost}. */
+  default List<Class<?>> databaseCommands() {
+    return List.of();
+  }
+
   /** Its keys in {@code db/api.yaml}, each with its reader. */
   default Map<String, Consumer<Yaml>> yaml(Definition definition) {
     return Map.of();

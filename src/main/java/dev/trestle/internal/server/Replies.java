@@ -135,9 +135,13 @@ public final class Replies implements AutoCloseable {
       Reply.Body body, HttpServletResponse response, Compression compression) throws IOException {
     boolean packed = compression.suits() && compression.isAsked();
     if (compression.request().getMethod().equals("HEAD")) {
-      return;
-    }
-    if (packed) {
+      if (packed
+          && compression.headers().getLongField(HttpHeader.CONTENT_LENGTH) > Compression.SMALL) {
+        response.setContentLengthLong(-1);
+        compression.announce();
+        response.flushBuffer();
+      }
+    } else if (packed) {
       GzipBody.send(body, response, compression, Deflater.BEST_SPEED);
     } else {
       body.writeTo(response.getOutputStream());

@@ -14,8 +14,10 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.service.StartupException;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
@@ -64,6 +66,12 @@ public final class Cli implements Callable<Integer>, CommandHost {
     CommandLine parser = new CommandLine(cli);
     for (Feature feature : cli.declared.features()) {
       feature.commands().forEach(command -> parser.addSubcommand(new CommandLine(command)));
+      feature
+          .databaseCommands()
+          .forEach(
+              command ->
+                  Objects.requireNonNull(parser.getSubcommands().get("db"))
+                      .addSubcommand(new CommandLine(command)));
     }
     parser
         .setCaseInsensitiveEnumValuesAllowed(true)
@@ -128,6 +136,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
   @Override
   public Started start(NodeRole role) {
     return Application.start(project(), role);
+  }
+
+  @Override
+  public ProjectDatabase database() {
+    return databaseProject();
   }
 
   Declarations declared() {

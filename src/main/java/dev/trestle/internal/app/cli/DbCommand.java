@@ -3,12 +3,11 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
-import dev.trestle.internal.app.Reloads;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.SeedLoader;
-import dev.trestle.internal.store.migrate.Migrator;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseSwap;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
@@ -25,7 +24,7 @@ import picocli.CommandLine.ParentCommand;
 /** Work on the database as a whole. */
 @Command(
     name = "db",
-    description = "Seeds or rebuilds the database, or tells other tools where it is.")
+    description = "Seeds, rebuilds or moves the database, or tells other tools where it is.")
 final class DbCommand {
   @SuppressWarnings("NullAway.Init")
   @ParentCommand
@@ -88,23 +87,22 @@ final class DbCommand {
   }
 
   private static void rebuild(Project project, DatabaseSwap swap, String aside) {
-    try (Migrator migrator =
-        Migrator.ofOwnServer(swap.draft(project.locale()), project.platform())) {
-      migrator.migrateOwn();
-      migrator
-          .migrate(project.migrations(), Integer.MAX_VALUE)
-          .forEach(file -> CommandHost.print("Applied " + file));
-    } catch (StartupException e) {
+    ConnectionInfo draft = swap.draft(project.locale());
+    project.declared().draft(draft);
+    try {
+      project.migrating(
+          migrator -> {
+            migrator.migrateOwn();
+            migrator
+                .migrate(project.migrations(), Integer.MAX_VALUE)
+                .forEach(file -> CommandHost.print("Applied " + file));
+          });
+      try (Application application = Application.start(project, NodeRole.NONE)) {
+        loadSeeds(application);
+      }
+      swap.promote(aside);
+    } finally {
       swap.discardDraft();
-      throw e;
-    }
-    swap.promote(aside);
-    try (Application application = Application.start(project, NodeRole.NONE)) {
-      loadSeeds(application);
-      application.service(Reloads.class).signal();
-    } catch (RuntimeException e) {
-      swap.revert(aside);
-      throw e;
     }
   }
 

@@ -52,7 +52,7 @@ final class DevMigrations {
       migrator.migrateOwn();
       Redo redo = new Redo(migrator, source, new DownHalves(project.dataDir()));
       answered.ifPresent(
-          one -> redo.resolve(one).forEach(file -> CommandHost.print("Applied " + file + " anew")));
+          one -> redo.resolve(one).forEach(file -> CommandHost.print("Applied " + file)));
       conflict = redo.conflict();
       if (conflict.isEmpty()) {
         try {

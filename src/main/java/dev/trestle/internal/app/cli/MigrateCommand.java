@@ -1,6 +1,5 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
@@ -129,9 +128,6 @@ final class MigrateCommand implements Runnable {
 
   private void with(BiConsumer<Migrator, MigrationSource> work) {
     Project project = cli.databaseProject();
-    try (DatabaseServer server = DatabaseServer.open(project);
-        Migrator migrator = server.migrator(project.platform())) {
-      work.accept(migrator, project.migrations());
-    }
+    project.migrating(migrator -> work.accept(migrator, project.migrations()));
   }
 }

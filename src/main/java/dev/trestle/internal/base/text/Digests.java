@@ -2,6 +2,11 @@ package dev.trestle.internal.base.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
@@ -26,5 +31,11 @@ public final class Digests {
   /** The first 128 bits, as URL-safe text. */
   public static String brief(byte[] digest) {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(Arrays.copyOf(digest, 16));
+  }
+
+  public static byte[] of(Path file) throws IOException {
+    MessageDigest digest = sha256();
+    Files.copy(file, new DigestOutputStream(OutputStream.nullOutputStream(), digest));
+    return digest.digest();
   }
 }

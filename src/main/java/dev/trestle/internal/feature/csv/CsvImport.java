@@ -14,6 +14,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -55,12 +56,25 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
         creation, found -> new ImportRun(creation, found, progress).run(options.flag("dryRun")));
   }
 
+  /** Stores the lines after the first {@code done}, in a longer transaction. */
+  public void loadAsSeed(Creation creation, long done) {
+    reading(creation, found -> new ImportRun(creation, found, rows -> {}).runAsSeed(done));
+  }
+
   /**
-   * Stores the rows after the first {@code done} in a longer transaction. Returns how many the file
-   * has.
+   * Passes each line below the header, in a form that does not depend on how the file was saved.
    */
-  public long loadAsSeed(Creation creation, long done) {
-    return reading(creation, found -> new ImportRun(creation, found, rows -> {}).runAsSeed(done));
+  public void forEachLine(Creation creation, Consumer<String> lines) {
+    reading(
+        creation,
+        found -> {
+          found.forEach(
+              line -> {
+                lines.accept(found.fields() + String.join("\0", line.cells()));
+                return true;
+              });
+          return true;
+        });
   }
 
   /** The fields that its header names. */

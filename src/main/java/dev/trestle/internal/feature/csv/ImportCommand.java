@@ -10,6 +10,7 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;

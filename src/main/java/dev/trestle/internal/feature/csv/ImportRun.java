@@ -60,11 +60,11 @@ final class ImportRun {
    * For a seed, whose first rows may be there already, and whose deferred checks must wait for the
    * other seeds.
    */
-  long runAsSeed(long done) throws IOException {
+  boolean runAsSeed(long done) throws IOException {
     skipped = done;
     lastInTransaction = false;
     run(false);
-    return done + rows;
+    return true;
   }
 
   ObjectNode run(boolean dryRun) throws IOException {

@@ -39,20 +39,14 @@ final class RowSource {
   }
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
-  void forEach(long skipped, ObjLongConsumer<Creation.NewRow> rest) throws IOException {
+  void forEach(long skipped, ObjLongConsumer<Creation.NewRow> rows) throws IOException {
     AtomicLong seen = new AtomicLong();
-    ObjLongConsumer<Creation.NewRow> rows =
-        skipped == 0
-            ? rest
-            : (row, line) -> {
-              if (seen.incrementAndGet() > skipped) {
-                rest.accept(row, line);
-              }
-            };
     Validation body = creation.rows().validation();
     file.forEach(
         line -> {
-          pass(line, body, rows);
+          if (seen.incrementAndGet() > skipped) {
+            pass(line, body, rows);
+          }
           return true;
         });
     body.finish();

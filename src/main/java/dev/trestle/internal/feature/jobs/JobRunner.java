@@ -47,7 +47,7 @@ public final class JobRunner implements AutoCloseable {
   private final WorkerSchedules schedules;
   private final Scheduler scheduler;
   private final Claims claims;
-  private final Supplier<TaskList> latest;
+  private final Supplier<DeclaredTasks> latest;
   private volatile boolean closed;
   private final JobNotifications notifications;
   private final ScheduledExecutorService planner = Threads.timer("schedules");
@@ -60,7 +60,7 @@ public final class JobRunner implements AutoCloseable {
   /** On a node that does not listen, only what is triggered runs. */
   JobRunner(
       Collection<TaskSpec> tasks,
-      Supplier<TaskList> latest,
+      Supplier<DeclaredTasks> latest,
       Node node,
       Outbox outbox,
       Services services) {

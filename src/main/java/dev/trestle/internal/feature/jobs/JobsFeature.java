@@ -12,6 +12,7 @@ import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Jobs;
 import java.util.ArrayList;
@@ -34,7 +35,7 @@ public final class JobsFeature implements Feature {
   /** Adds one that Java declares. */
   public TaskSpec add(TaskSpec task) {
     if (ofJava.put(task.name(), task) != null) {
-      throw TaskList.twice(task.name());
+      throw DeclaredTasks.twice(task.name());
     }
     return task;
   }
@@ -42,6 +43,24 @@ public final class JobsFeature implements Feature {
   /** Adds one that lasts until the next reload. */
   public void add(Definition definition, TaskSpec task) {
     tasks(definition).add(task);
+  }
+
+  /**
+   * Reads a worker whose work is a feature's. Its schedule and options are written as any worker's
+   * are, beside the feature's {@code own} keys.
+   */
+  public void read(
+      Definition definition,
+      String name,
+      Yaml worker,
+      Job.Handler work,
+      Map<String, Consumer<Yaml>> own) {
+    WorkerYaml reader = new WorkerYaml(definition.variables);
+    add(reader, reader.read(name, worker, work, own), definition);
+  }
+
+  public void remove(Definition definition, String name) {
+    tasks(definition).remove(name);
   }
 
   @Override
@@ -68,7 +87,7 @@ public final class JobsFeature implements Feature {
   @Override
   public void install(Installation app) {
     Node node = app.node();
-    Supplier<TaskList> latest = () -> tasks(app.api().get().definition());
+    Supplier<DeclaredTasks> latest = () -> tasks(app.api().get().definition());
     RunHistory history = new RunHistory(node.database(), node.ownSchema());
     Lazy<Outbox> outbox =
         new Lazy<>(
@@ -91,7 +110,7 @@ public final class JobsFeature implements Feature {
                 latest.get().alerts.getOrDefault(failure.name(), any -> {}).accept(failure));
     app.forEachApi(
         api -> {
-          TaskList tasks = tasks(api.definition());
+          DeclaredTasks tasks = tasks(api.definition());
           prepare(tasks, api, node.role());
           api.routes(new AdminRoutes(tasks.all(), outbox, history)::declare);
         });
@@ -106,22 +125,25 @@ public final class JobsFeature implements Feature {
     app.versions().whenCurrent(api -> node.ownSchema().whenUsable(run));
   }
 
-  private TaskList tasks(Definition definition) {
-    return definition.part(TaskList.class, () -> new TaskList(ofJava));
+  private DeclaredTasks tasks(Definition definition) {
+    return definition.part(DeclaredTasks.class, () -> new DeclaredTasks(ofJava));
   }
 
   private void read(DeclaredName name, Yaml worker, Definition definition) {
     WorkerYaml reader = new WorkerYaml(definition.variables);
-    TaskSpec task = reader.read(name.name(), worker);
-    TaskList tasks = tasks(definition);
+    add(reader, reader.read(name.name(), worker), definition);
+  }
+
+  private void add(WorkerYaml reader, TaskSpec task, Definition definition) {
+    DeclaredTasks tasks = tasks(definition);
     tasks.add(task);
     if (reader.callsOut()) {
       tasks.callers.add(task);
     }
-    reader.alert().ifPresent(alert -> tasks.alerts.put(name.name(), alert));
+    reader.alert().ifPresent(alert -> tasks.alerts.put(task.name(), alert));
   }
 
-  private static void prepare(TaskList tasks, ApiVersion api, NodeRole role) {
+  private static void prepare(DeclaredTasks tasks, ApiVersion api, NodeRole role) {
     if (role.scratch()) {
       // A throw-away server calls no other host by itself.
       tasks.callers.forEach(task -> task.schedule = null);

@@ -30,13 +30,13 @@ public final class Outbox implements Jobs {
   private static final String RETRY =
       TextFiles.bundled("/dev/trestle/internal/feature/jobs/retry.sql");
 
-  private final Supplier<TaskList> tasks;
+  private final Supplier<DeclaredTasks> tasks;
   private final Database database;
   private final RunHistory history;
   private final Clock clock;
   private volatile Runnable waker = () -> {};
 
-  Outbox(Supplier<TaskList> tasks, Database database, RunHistory history, Clock clock) {
+  Outbox(Supplier<DeclaredTasks> tasks, Database database, RunHistory history, Clock clock) {
     this.history = history;
     this.tasks = tasks;
     this.database = database;

@@ -38,17 +38,40 @@ public final class WorkerYaml {
   }
 
   public TaskSpec read(String name, Yaml worker) {
-    Map<String, Consumer<Yaml>> readers = new HashMap<>();
+    return read(
+        name,
+        worker,
+        Map.of(
+            "sql", value -> work.add(new SqlWork(value.text())),
+            "http", value -> work.add(http(value, "GET")),
+            "invalidates", value -> invalidates.addAll(value.mentions())));
+  }
+
+  /**
+   * Work of this kind grows with the data, so it gets a long time, and is of no use with no
+   * schedule.
+   */
+  TaskSpec read(String name, Yaml worker, Job.Handler given, Map<String, Consumer<Yaml>> own) {
+    work.add(given);
+    options.add(spec -> spec.timeout(Duration.ofHours(12)));
+    TaskSpec spec = read(name, worker, own);
+    if (spec.schedule == null) {
+      throw worker.fault("needs cron or every, as in {cron: \"0 2 * * *\"}.");
+    }
+    return spec;
+  }
+
+  private TaskSpec read(String name, Yaml worker, Map<String, Consumer<Yaml>> own) {
+    Map<String, Consumer<Yaml>> readers = new HashMap<>(own);
     Stream.of("every", "cron", "zone")
         .forEach(key -> readers.put(key, value -> timing.put(key, value)));
-    readers.put("sql", value -> work.add(new SqlWork(value.text())));
-    readers.put("http", value -> work.add(http(value, "GET")));
+
     readers.put("alert", value -> alert = http(value, "POST"));
     readers.put("retries", value -> options.add(spec -> spec.retries(value.count(0))));
     readers.put("backoff", value -> options.add(spec -> spec.backoff(duration(value))));
     readers.put("timeout", value -> options.add(spec -> spec.timeout(duration(value))));
     readers.put("breaker", this::breaker);
-    readers.put("invalidates", value -> invalidates.addAll(value.mentions()));
+
     worker.read(readers);
     if (work.size() != 1) {
       throw worker.fault("needs either sql or http.");

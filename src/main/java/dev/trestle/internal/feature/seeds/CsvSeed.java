@@ -9,7 +9,6 @@ import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.Rows;
-import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
@@ -20,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jooq.exception.DataAccessException;
@@ -66,28 +66,47 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
   }
 
   @Override
-  public long load(long done) {
-    return store(creation, done);
+  public void forEachPart(Consumer<String> parts) {
+    reading(
+        file,
+        csv -> {
+          csv.forEachLine(creation, parts);
+          return true;
+        });
   }
 
-  /** Rows that were taken out of the file stay. */
   @Override
-  public long loadAgain() {
-    List<ApiField> key =
-        table().constraints(Constraint.Unique.class).stream()
-            .filter(one -> one.plain() && columns.containsAll(one.columns()))
-            .min(Comparator.comparing(one -> !one.primary()))
-            .map(one -> creation.resource().columns(one.columns()))
-            .orElseThrow(
-                () ->
-                    file.cannotRepeat(
-                        "Give it the table's key or a unique column, or only add rows at the end."));
-    return store(new Creation(creation.rows(), creation.resource(), Map.of(), key), 0);
+  public void load(long done) {
+    store(creation, done);
   }
 
-  private long store(Creation how, long done) {
+  /** By each key that the file has. Rows that were taken out of it stay. */
+  @Override
+  public List<Runnable> waysToLoadAgain() {
+    return table().constraints(Constraint.Unique.class).stream()
+        .filter(one -> one.plain() && columns.containsAll(one.columns()))
+        .sorted(Comparator.comparing(one -> !one.primary()))
+        .<Runnable>map(
+            key ->
+                () ->
+                    store(
+                        new Creation(
+                            creation.rows(),
+                            creation.resource(),
+                            Map.of(),
+                            creation.resource().columns(key.columns())),
+                        0))
+        .toList();
+  }
+
+  private void store(Creation how, long done) {
     how.rows().database().update("set constraints all deferred", List.of());
-    return reading(file, csv -> csv.loadAsSeed(how, done));
+    reading(
+        file,
+        csv -> {
+          csv.loadAsSeed(how, done);
+          return true;
+        });
   }
 
   private TableInfo table() {

@@ -4,7 +4,9 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -21,11 +23,14 @@ sealed interface Seed permits SqlSeed, CsvSeed {
    */
   Set<TableName> needs(boolean surely);
 
-  /** Loads what follows its first {@code done} statements or rows, and returns how many it has. */
-  long load(long done);
+  /** Passes each of its statements or lines. */
+  void forEachPart(Consumer<String> parts);
 
-  /** Loads it after an edit, without adding any row twice. */
-  long loadAgain();
+  /** Loads what follows its first {@code done} parts. */
+  void load(long done);
+
+  /** The ways in which it might load after an edit, the likeliest first. */
+  List<Runnable> waysToLoadAgain();
 
   /** The tables to which a table refers through columns that pass the test. */
   static Stream<TableName> parents(TableInfo table, boolean surely, Predicate<String> given) {

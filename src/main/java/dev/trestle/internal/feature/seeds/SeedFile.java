@@ -1,17 +1,11 @@
 package dev.trestle.internal.feature.seeds;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.OutputStream;
 import java.math.BigInteger;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.DigestOutputStream;
-import java.security.MessageDigest;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -69,47 +63,12 @@ record SeedFile(Path path) {
     return new BigInteger(digits.isEmpty() ? "-1" : digits);
   }
 
-  long size() {
-    return path.toFile().length();
-  }
-
-  /** Of its first bytes. */
-  String digest(long bytes) {
-    MessageDigest digest = Digests.sha256();
-    try (InputStream in = Files.newInputStream(path);
-        OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
-      org.apache.commons.io.IOUtils.copyLarge(in, sink, 0, bytes);
-      return Digests.brief(digest.digest());
+  String digest() {
+    try {
+      return Digests.brief(Digests.of(path));
     } catch (IOException e) {
-      throw unreadable(e);
+      throw new StartupException(this + " cannot be read (" + e + ").", e);
     }
-  }
-
-  /** Whether a row or a statement ends there, so that what follows is new ones. */
-  boolean breaksAt(long offset) {
-    try (InputStream in = Files.newInputStream(path)) {
-      in.skipNBytes(Math.max(0, offset - 128));
-      String before =
-          new String(in.readNBytes((int) Math.min(offset, 128)), ISO_8859_1).replace("\0", "");
-      String after = new String(in.readNBytes(2), ISO_8859_1).replace("\0", "");
-      return isCsv()
-          ? before.matches("(?s).*[\r\n]") || after.matches("(?s)[\r\n].*")
-          : before.matches("(?s).*(;|\n\\\\\\.)(\\s|--[^\n]*\n)*");
-    } catch (IOException e) {
-      throw unreadable(e);
-    }
-  }
-
-  StartupException cannotRepeat(String fix) {
-    return new StartupException(
-        this
-            + " has changed since it was loaded, and loading it again would add rows twice. "
-            + fix
-            + " Or start afresh with: db reset --yes");
-  }
-
-  private StartupException unreadable(IOException cause) {
-    return new StartupException(this + " cannot be read (" + cause + ").", cause);
   }
 
   @Override

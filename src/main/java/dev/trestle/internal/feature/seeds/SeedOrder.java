@@ -11,8 +11,8 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
- * Puts parents before their children. Where that leaves a choice, CSV comes first, and then names
- * decide.
+ * Puts parents before their children. Where that leaves a choice, numbered files come first, and
+ * then CSV.
  */
 final class SeedOrder {
   private record Entry(
@@ -27,7 +27,9 @@ final class SeedOrder {
   static List<Seed> of(List<Seed> seeds) {
     SeedOrder order = new SeedOrder();
     seeds.stream()
-        .sorted(Comparator.comparing(seed -> !seed.file().isCsv()))
+        .sorted(
+            Comparator.comparing(
+                seed -> seed.file().number().signum() >= 0 ? 0 : seed.file().isCsv() ? 1 : 2))
         .forEach(
             seed ->
                 order.waiting.add(

@@ -1,11 +1,16 @@
 package dev.trestle.internal.feature.seeds;
 
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.SeedScript;
 import dev.trestle.internal.store.pool.Database;
+import java.sql.ResultSet;
+import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -26,21 +31,39 @@ record SqlSeed(SeedFile file, SeedScript script, Catalog catalog, Database datab
   }
 
   @Override
-  public long load(long done) {
-    return database.use(
-        connection -> {
-          script.run(connection, done);
-          return script.size();
-        });
+  public void forEachPart(Consumer<String> parts) {
+    script.statements().forEach(parts);
   }
 
   @Override
-  public long loadAgain() {
-    if (!script.isRepeatable()) {
-      throw file.cannotRepeat(
-          "Give each insert an on conflict clause, or only add statements at the end.");
-    }
-    return load(0);
+  public void load(long done) {
+    database.use(
+        connection -> {
+          script.run(connection, done);
+          return true;
+        });
+    written(true)
+        .distinct()
+        .flatMap(table -> table.columns().stream())
+        .filter(column -> column.type().isInteger())
+        .flatMap(column -> Stream.ofNullable(column.sequence()))
+        .forEach(this::moveOn);
+  }
+
+  @Override
+  public List<Runnable> waysToLoadAgain() {
+    return List.of(() -> load(0));
+  }
+
+  private void moveOn(Column.Sequence sequence) {
+    database.query(
+        "select setval(seqrelid, m) from pg_catalog.pg_sequence, (select max("
+            + Names.quote(sequence.column())
+            + ") as m from "
+            + sequence.table().sql()
+            + ") keys where seqrelid = ?::regclass and seqincrement > 0 and m between coalesce(pg_sequence_last_value(seqrelid), seqstart) and seqmax",
+        List.of(sequence.sql()),
+        ResultSet::next);
   }
 
   private Stream<TableInfo> written(boolean inserts) {

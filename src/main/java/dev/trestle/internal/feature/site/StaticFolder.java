@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.site;
 
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.feature.Definition;
+import dev.trestle.internal.store.postgres.Folders;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -16,10 +17,10 @@ import java.util.stream.StreamSupport;
  */
 record StaticFolder(Path root) {
   static StaticFolder of(DeclaredName declared, Definition definition) {
-    Path root = real(definition.baseDir.resolve(declared.name()));
+    Path root = Folders.real(definition.baseDir.resolve(declared.name()));
     definition.privateFolders.forEach(
         (folder, what) -> {
-          if (real(folder).startsWith(root) || root.startsWith(real(folder))) {
+          if (Folders.real(folder).startsWith(root) || root.startsWith(Folders.real(folder))) {
             throw declared.fault(
                 "static names "
                     + root
@@ -60,15 +61,5 @@ record StaticFolder(Path root) {
     return segment.isEmpty()
         || segment.startsWith(".")
         || segment.chars().anyMatch(c -> c == '/' || c == '\\' || c < ' ');
-  }
-
-  /** With its links resolved, as far as it exists. */
-  private static Path real(Path path) {
-    try {
-      return path.toRealPath();
-    } catch (IOException missing) {
-      Path parent = path.getParent();
-      return parent == null ? path : real(parent).resolve(path.getFileName()).normalize();
-    }
   }
 }

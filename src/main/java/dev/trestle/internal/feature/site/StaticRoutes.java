@@ -12,16 +12,14 @@ import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.Weights;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
-import java.security.DigestOutputStream;
-import java.security.MessageDigest;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +27,14 @@ import org.jspecify.annotations.Nullable;
 /** Answers with the files of a folder. */
 final class StaticRoutes {
   private static final String INDEX = "index.html";
+  private static final Map<String, String> MORE_TYPES =
+      Map.of(
+          ".map",
+          "application/json",
+          ".webmanifest",
+          "application/manifest+json",
+          ".mjs",
+          "text/javascript");
 
   /** A file as it is now. Its time is no ETag, since builds and machines each set their own. */
   private record State(Path file, long size, FileTime modified, @Nullable Object key) {}
@@ -126,15 +132,15 @@ final class StaticRoutes {
   }
 
   private static String tag(State state) throws IOException {
-    MessageDigest digest = Digests.sha256();
-    Files.copy(state.file, new DigestOutputStream(OutputStream.nullOutputStream(), digest));
-    return EntityTags.of(digest.digest());
+    return EntityTags.of(Digests.of(state.file));
   }
 
   private static Optional<String> typeOf(String name) {
-    return name.endsWith(".map")
-        ? Optional.of("application/json")
-        : Optional.ofNullable(org.eclipse.jetty.http.MimeTypes.DEFAULTS.getMimeByExtension(name));
+    return Optional.ofNullable(MORE_TYPES.get(name.replaceFirst("(?s).*(?=\\.)", "")))
+        .or(
+            () ->
+                Optional.ofNullable(
+                    org.eclipse.jetty.http.MimeTypes.DEFAULTS.getMimeByExtension(name)));
   }
 
   private static boolean accepts(Exchange exchange, String type) {

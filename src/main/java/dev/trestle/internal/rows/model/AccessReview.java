@@ -7,7 +7,6 @@ import dev.trestle.internal.store.catalog.TableName;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -58,8 +57,7 @@ public record AccessReview(ApiModel model) {
                         && !resource.permit(operation, Audience.ANONYMOUS).isDenied())
             .map(Operation::verb)
             .toList();
-    String closed = open.stream().map(verb -> verb + ": user").collect(Collectors.joining(", "));
-    boolean read = resource.permit(Operation.READ, Audience.ANONYMOUS).all();
+
     return Warnings.about(
         Warning.Kind.PUBLIC_WRITE,
         resource,
@@ -67,10 +65,9 @@ public record AccessReview(ApiModel model) {
         "Anybody can %s rows of " + resource + " without signing in.",
         "Under resources."
             + resource
-            + " in db/api.yaml, write: access: {"
-            + (read ? "read: public, " : "")
-            + closed
-            + "}");
+            + ".access in db/api.yaml, give "
+            + String.join(", ", open)
+            + " to user or owner instead of public, and keep any where.");
   }
 
   /** A view whose own rule picks the rows has been thought about. */

@@ -36,7 +36,7 @@ final class MigrationSession implements AutoCloseable {
   private final Session session;
   private final boolean ownServer;
   private final boolean pooled;
-  private final Platform platform;
+  final Platform platform;
 
   /**
    * The connection is {@code direct} if the user has said so, as of a pooler that keeps sessions.

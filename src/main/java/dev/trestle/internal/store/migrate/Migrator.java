@@ -3,15 +3,18 @@ package dev.trestle.internal.store.migrate;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.math.BigInteger;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -139,6 +142,56 @@ public final class Migrator implements AutoCloseable {
         });
   }
 
+  /**
+   * Applies a first migration that is not in the folder yet, or is its only one, and then does more
+   * work in the same transaction. If it has been applied already, only the work is done.
+   */
+  public void applyFirst(String file, String text, Consumer<PlainSql> work) {
+    Migration first =
+        new Migration(
+            Version.parse("1"), file.replaceAll("^\\d+_|\\.sql$", ""), UpAndDown.of(file, text));
+    locked(
+        () -> {
+          History history = History.ofProject(connection);
+          boolean applied = history.has(connection, first);
+          if (!applied && (!history.read(connection).isEmpty() || hasTables(session.platform))) {
+            throw new StartupException(
+                "The database " + database + " is not empty, so nothing was run on it.");
+          }
+          boolean done =
+              session.runAtOnce(
+                  applied ? List.of() : List.of(first.up()),
+                  () -> {
+                    work.accept(new PlainSql(connection));
+                    if (!applied) {
+                      history.create(connection);
+                      history.add(connection, first, Duration.ZERO);
+                    }
+                    return true;
+                  });
+          if (!done) {
+            throw new StartupException(
+                file
+                    + " cannot run in one transaction. Move what needs a commit to a later migration.");
+          }
+          return true;
+        });
+  }
+
+  /** The SQL of all the up halves. */
+  public static String text(MigrationSource source) {
+    return MigrationFolder.read(source.folder()).migrations().stream()
+        .map(file -> file.up().sql())
+        .collect(Collectors.joining("\n"));
+  }
+
+  /** The names of the files, in their order. */
+  public static List<String> files(MigrationSource source) {
+    return MigrationFolder.read(source.folder()).migrations().stream()
+        .map(file -> file.up().file())
+        .toList();
+  }
+
   public List<MigrationStatus> status(MigrationSource source) {
     return attempt(
         () -> {
@@ -215,9 +268,7 @@ public final class Migrator implements AutoCloseable {
       throws SQLException {
     if (History.ofProject(connection).read(connection).isEmpty()
         && !folder.migrations().isEmpty()
-        && session.ask(
-            TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql")
-                .formatted(source.platform().ownSchemas()))) {
+        && hasTables(source.platform())) {
       throw new StartupException(
           "The database "
               + database
@@ -225,6 +276,12 @@ public final class Migrator implements AutoCloseable {
               + " If it already holds what the migrations make, record that with: migrate baseline. To serve it as it is, set MIGRATE_ON_START=false.");
     }
     return compare(source, folder);
+  }
+
+  private boolean hasTables(Platform platform) throws SQLException {
+    return session.ask(
+        TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql")
+            .formatted(platform.ownSchemas()));
   }
 
   private void undo(History.Entry entry, MigrationSource source, MigrationFolder folder)

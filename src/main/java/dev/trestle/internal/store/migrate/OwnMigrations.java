@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.service.StartupException;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Optional;
@@ -28,7 +29,13 @@ record OwnMigrations(MigrationSession session) {
       return Optional.of(OwnSchema.READ_ONLY);
     }
     try {
-      if (!pending().isEmpty()) {
+      List<History.Entry> applied = History.OWN.read(session.connection);
+      if (!session.platform.moving()
+          && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
+        throw new StartupException(
+            "A move to this database was cut off, so it lacks its rows. Run db move again.");
+      }
+      if (!new HistoryComparison(all(), applied).pending().isEmpty()) {
         MigrationRun run = new MigrationRun(session, History.OWN, new Callbacks(), same -> same);
         session.locked(() -> run.apply(pending()));
       }

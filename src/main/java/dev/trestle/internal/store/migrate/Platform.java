@@ -21,7 +21,19 @@ import java.util.stream.Stream;
  *
  * @param extensions a folder with extensions that the bundled PostgreSQL lacks
  */
-public record Platform(boolean supabase, Optional<Path> extensions) {
+public record Platform(boolean supabase, Optional<Path> extensions, boolean moving) {
+  public Platform(boolean supabase, Optional<Path> extensions) {
+    this(supabase, extensions, false);
+  }
+
+  /**
+   * For the server to which a database moves, where one role that is no superuser comes to own
+   * everything.
+   */
+  public Platform forMove() {
+    return new Platform(supabase, Optional.empty(), true);
+  }
+
   public static final Platform PLAIN = new Platform(false, Optional.empty());
 
   private static final Pattern SUPABASE_OBJECT =
@@ -71,7 +83,7 @@ public record Platform(boolean supabase, Optional<Path> extensions) {
   }
 
   /** The schemas whose tables do not show that a project's migrations have run. */
-  String ownSchemas() {
+  public String ownSchemas() {
     return supabase
         ? "'auth', 'storage', 'realtime', '_realtime', 'vault', 'pgsodium', 'net', 'supabase_functions', 'supabase_migrations'"
         : "''";

@@ -125,7 +125,17 @@ final class ScriptRun {
             .toList());
   }
 
-  private void run(Connection connection, List<SqlStatement> some) {
+  private void run(Connection connection, List<SqlStatement> all) {
+    List<SqlStatement> some =
+        platform.moving()
+            ? all.stream()
+                .filter(one -> !one.isAboutOwner())
+                .map(SqlStatement::withoutOwner)
+                .toList()
+            : all;
+    if (some.size() < all.size()) {
+      LOG.info("{}: skipped {} statements of ownership", script.file(), all.size() - some.size());
+    }
     for (SqlStatement statement : some) {
       if (statement.isForPsql() || (createsDatabase && statement.isAboutDatabase())) {
         LOG.atLevel(
@@ -156,11 +166,11 @@ final class ScriptRun {
         execute(connection, "create schema if not exists public");
       } else if (statement.setsDateStyle()) {
         setDateStyle(connection, statement.sql());
-      } else if (ownServer
+      } else if ((ownServer || platform.moving())
           && statement
               .head()
               .matches(
-                  "(grant|revoke|alter|set|(create (policy|schema|user mapping|role|extension)))\\b.*")) {
+                  "(grant|revoke|alter|set|comment on|(create (policy|schema|user|role|extension)))\\b.*")) {
         executeForgiving(connection, statement);
       } else {
         boolean styled =
@@ -224,10 +234,8 @@ final class ScriptRun {
         return;
       } catch (SQLException e) {
         Matcher role = MISSING_ROLE.matcher(String.valueOf(e.getMessage()));
-        boolean needless =
-            (statement.head().startsWith("create role ") && "42710".equals(e.getSQLState()))
-                || platform.doesWithout(String.valueOf(e.getMessage()));
-        if (!needless && !role.find()) {
+        boolean needless = isNeedless(statement, e);
+        if (!needless && (!ownServer || !role.find())) {
           throw e;
         }
         String undo = inTransaction ? "rollback to trestle_roles; release trestle_roles; " : "";
@@ -248,6 +256,22 @@ final class ScriptRun {
         LOG.info("{}: created the role {} with NOLOGIN", script.file(), role.group(1));
       }
     }
+  }
+
+  /** A move has made sure of the roles, and the embedded database's own role stays behind. */
+  private boolean isNeedless(SqlStatement statement, SQLException refusal) {
+    String head = statement.head();
+    String message = String.valueOf(refusal.getMessage());
+    boolean role = head.matches("create (role|user) (?!mapping).*");
+    boolean denied = "42501".equals(refusal.getSQLState());
+    return (role && "42710".equals(refusal.getSQLState()))
+        || platform.doesWithout(message)
+        || (platform.moving()
+            && ((denied && (role || head.matches("comment on (schema|extension) .*")))
+                || (head.matches("(grant|revoke) .*")
+                    && message.contains("role \"postgres\" does not exist"))
+                || (head.matches("create (schema|extension) .*")
+                    && String.valueOf(refusal.getSQLState()).matches("42P06|42710"))));
   }
 
   static void execute(Connection connection, String sql) throws SQLException {

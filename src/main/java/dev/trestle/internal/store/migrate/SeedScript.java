@@ -9,6 +9,7 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A seed in SQL. It is read as a migration is, so a dump of data works. */
@@ -33,8 +34,12 @@ public final class SeedScript {
     statements = Statements.split(script);
   }
 
-  public int size() {
-    return statements.size();
+  /** Without the comments between them. */
+  public Stream<String> statements() {
+    return statements.stream()
+        .map(
+            statement ->
+                (statement.sql().strip() + "\n" + statement.copyData()).replace("\r\n", "\n"));
   }
 
   public List<Write> writes() {
@@ -47,21 +52,6 @@ public final class SeedScript {
                     !found.group(1).equalsIgnoreCase("update")))
         .distinct()
         .toList();
-  }
-
-  /** Whether it looks as if a second run would add no row twice. */
-  public boolean isRepeatable() {
-    return statements.stream()
-        .takeWhile(statement -> !statement.head().matches("(truncate|delete)\\b.*"))
-        .map(SqlStatement::sql)
-        .filter(
-            sql ->
-                WRITE
-                    .matcher(sql)
-                    .results()
-                    .anyMatch(found -> !found.group(1).equalsIgnoreCase("update")))
-        .allMatch(
-            sql -> Pattern.compile("(?i)\\b(on\\s+conflict|not\\s+exists)\\b").matcher(sql).find());
   }
 
   /** Of the first {@code done} statements, it repeats only those that set up the session. */

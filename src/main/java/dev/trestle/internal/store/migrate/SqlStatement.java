@@ -32,6 +32,28 @@ record SqlStatement(
     return DUMP_ONLY.matcher(head).matches();
   }
 
+  /** Whether it does nothing but say who owns something, now or from now on. */
+  boolean isAboutOwner() {
+    return head.matches(
+            "reassign owned .*|set (session |local )?(role|session authorization|authorization)\\b.*|alter default privileges for .*")
+        || (head.startsWith("alter ")
+            && !head.matches("alter table .* (add|drop|alter) .*")
+            && sql.matches("(?is).*\\sowner\\s+to\\s+(\"[^\"]+\"|\\S+)\\s*"));
+  }
+
+  /** A schema that it makes belongs to whoever runs it. */
+  SqlStatement withoutOwner() {
+    return head.startsWith("create schema ")
+        ? new SqlStatement(
+            sql.replaceFirst("(?i)(schema|exists)\\s+authorization\\s", "$1 ")
+                .replaceFirst("(?i)\\s+authorization\\s+(\"[^\"]+\"|\\w+)", ""),
+            offset,
+            head,
+            copyData,
+            hasPlaceholder)
+        : this;
+  }
+
   boolean isAboutDatabase() {
     return ON_DATABASE.matcher(head).matches();
   }

@@ -55,6 +55,12 @@ final class Cluster {
   /** Starts the server, unless one already owns the folder. */
   ConnectionInfo ensureRunning(Supplier<Optional<String>> locale) throws IOException {
     if (!Files.exists(data)) {
+      if (Files.exists(data.resolveSibling(DataDir.RESTORING))) {
+        throw new StartupException(
+            "A restore into "
+                + folder.path()
+                + " is under way, or was cut off. Run it again, or empty that folder.");
+      }
       initialize(locale.get());
     }
     Optional<Postmaster> running = Postmaster.owning(data);

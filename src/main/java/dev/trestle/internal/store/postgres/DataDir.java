@@ -14,6 +14,9 @@ import java.util.Base64;
 
 /** The folder in which a project keeps its database, its secrets and its files. */
 public record DataDir(Path path) {
+  /** The folder in which a restore works. While it exists, the data folder is not whole. */
+  public static final String RESTORING = "restoring";
+
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final boolean POSIX =
       FileSystems.getDefault().supportedFileAttributeViews().contains("posix");

@@ -34,22 +34,11 @@ public record DatabaseSwap(ConnectionInfo current) {
     run("drop database if exists " + DRAFT + " with (force)");
   }
 
-  /** The draft takes over, and the old one gets this name. */
-  public void promote(String aside) {
-    exchange(DRAFT, aside);
-  }
-
-  /** Undoes {@link #promote}. */
-  public void revert(String aside) {
-    exchange(aside, DRAFT);
-    discardDraft();
-  }
-
   /**
-   * Both names change in one transaction. A rename keeps new sessions out, and waits for the others
-   * to end.
+   * The draft takes over, and the old one gets another name. Both names change in one transaction.
+   * A rename keeps new sessions out, and waits for the others to end.
    */
-  private void exchange(String incoming, String outgoing) {
+  public void promote(String outgoing) {
     ScheduledExecutorService timer = Threads.timer("swap");
     try {
       Threads.every(
@@ -60,11 +49,11 @@ public record DatabaseSwap(ConnectionInfo current) {
                   "select pg_terminate_backend(pid) from pg_stat_activity where datname in ("
                       + Names.literal(current.database())
                       + ", "
-                      + Names.literal(incoming)
+                      + Names.literal(DRAFT)
                       + ") and not exists (select from pg_database where datname = "
                       + Names.literal(outgoing)
                       + ")"));
-      run(rename(current.database(), outgoing) + rename(incoming, current.database()));
+      run(rename(current.database(), outgoing) + rename(DRAFT, current.database()));
     } finally {
       timer.shutdown();
     }

@@ -5,6 +5,7 @@ import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
@@ -80,6 +81,15 @@ public final class EmbeddedPostgres implements AutoCloseable {
     } catch (IOException | RuntimeException e) {
       locks.close();
       throw e;
+    }
+  }
+
+  /**
+   * Stops a server that a killed process has left running in a folder that is about to be deleted.
+   */
+  public static void stopIn(DataDir folder) throws IOException {
+    if (Files.exists(folder.path().resolve("postgres/postmaster.pid"))) {
+      new Cluster(folder, false).stop();
     }
   }
 

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.postgres;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
@@ -26,6 +27,23 @@ public final class Folders {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
         visitor.visit(file);
       }
+    }
+  }
+
+  /** With its links resolved, as far as it exists. */
+  public static Path real(Path path) {
+    try {
+      return path.toRealPath();
+    } catch (IOException missing) {
+      Path parent = path.getParent();
+      return parent == null ? path : real(parent).resolve(path.getFileName()).normalize();
+    }
+  }
+
+  /** Makes a file's content, or the names in a folder, outlast a power cut. */
+  public static void sync(Path path) throws IOException {
+    try (FileChannel channel = FileChannel.open(path)) {
+      channel.force(true);
     }
   }
 }

@@ -11,6 +11,7 @@ import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TrestleExtension;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -135,5 +136,43 @@ class SeedsTest {
     assertThat(api.service(SeedLoader.class).load(true)).containsExactly("db/seeds/tags.csv");
     assertThat(api.service(SeedLoader.class).load(true)).isEmpty();
     assertThat(names("tags")).containsExactly("a");
+  }
+
+  @Test
+  void aRenamedOrResavedSeedIsTheSameSeed() throws IOException {
+    save("tags.csv", "name\na\n", "more.sql", "insert into tags values ('s');\n");
+    Files.move(PROJECT.resolve("db/seeds/more.sql"), PROJECT.resolve("db/seeds/01_more.sql"));
+    assertThat(
+            save(
+                "tags.csv",
+                "\uFEFFname\r\n\"a\"\r\n",
+                "01_more.sql",
+                "-- hello\r\ninsert into tags values ('s');\r\n"))
+        .isEmpty();
+    assertThat(names("tags")).containsExactly("a", "s");
+  }
+
+  @Test
+  void whatOnlyLooksRepeatableIsRefused() {
+    save("more.sql", "insert into tags values ('s') on conflict do nothing; select 1");
+    assertThatThrownBy(
+            () ->
+                save(
+                    "more.sql",
+                    "delete from tags where false; insert into tags values ('s') on conflict do nothing"))
+        .hasMessageContaining("would add rows twice");
+    assertThat(names("tags")).containsExactly("s");
+  }
+
+  @Test
+  void aSeedThatEmptiesAnothersTableBringsItsRowsBack() {
+    String zoos =
+        "truncate zoos cascade; insert into zoos (id, name) overriding system value values (5, '%s')";
+    save("zoos.sql", zoos.formatted("north"), "keepers.csv", "zoo_id,name\n5,k\n");
+    assertThat(save("zoos.sql", zoos.formatted("south")))
+        .containsExactly("zoos.sql", "keepers.csv");
+    assertThat(names("keepers")).containsExactly("k");
+    assertThat(api.sql().fetchValue("insert into zoos (name) values ('x') returning id"))
+        .isEqualTo(6);
   }
 }

@@ -1,4 +1,4 @@
-package dev.trestle.internal.feature.csv;
+package dev.trestle.internal.feature;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -6,25 +6,31 @@ import java.nio.file.Path;
 import java.util.function.LongConsumer;
 import java.util.function.LongSupplier;
 
-/** Shows rows done, where standard error is a terminal. The total is counted only then. */
-final class ProgressBar implements LongConsumer, AutoCloseable {
+/** Shows on a terminal how far a command has come. Elsewhere it shows nothing. */
+public final class ProgressBar implements LongConsumer, AutoCloseable {
   private static final int WIDTH = 30;
 
   private final boolean shown = isTerminal();
   private final long total;
+  private final String unit;
   private long drawnAt;
 
-  ProgressBar(LongSupplier roughTotal) {
+  public ProgressBar(LongSupplier roughTotal) {
+    this(roughTotal, "rows");
+  }
+
+  public ProgressBar(LongSupplier roughTotal, String unit) {
     total = shown ? Math.max(1, roughTotal.getAsLong()) : 1;
+    this.unit = unit;
   }
 
   @Override
-  public void accept(long rows) {
-    if (shown && (rows >= total || System.nanoTime() - drawnAt > 50_000_000)) {
+  public void accept(long done) {
+    if (shown && (done == total || System.nanoTime() - drawnAt > 50_000_000)) {
       drawnAt = System.nanoTime();
-      int filled = (int) Math.min(WIDTH, WIDTH * rows / total);
+      int filled = (int) Math.min(WIDTH, WIDTH * done / total);
       System.err.print(
-          "\r[" + "#".repeat(filled) + " ".repeat(WIDTH - filled) + "] " + rows + " rows");
+          "\r[" + "#".repeat(filled) + " ".repeat(WIDTH - filled) + "] " + done + " " + unit);
     }
   }
 
@@ -35,7 +41,6 @@ final class ProgressBar implements LongConsumer, AutoCloseable {
     }
   }
 
-  /** The JVM's console is absent as soon as the output is redirected, as an export's is. */
   @SuppressWarnings("SystemConsoleNull")
   private static boolean isTerminal() {
     try {

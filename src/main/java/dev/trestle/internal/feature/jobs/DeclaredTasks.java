@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * The workers and queues of one definition: those of Java, and then those that {@code db/api.yaml}
  * brings.
  */
-final class TaskList {
+final class DeclaredTasks {
   final Map<String, Consumer<JobFailed>> alerts = new HashMap<>();
 
   /** Those that call another host. */
@@ -26,7 +26,7 @@ final class TaskList {
   private final Map<String, TaskSpec> ofJava;
   private final Map<String, TaskSpec> own = new LinkedHashMap<>();
 
-  TaskList(Map<String, TaskSpec> ofJava) {
+  DeclaredTasks(Map<String, TaskSpec> ofJava) {
     this.ofJava = ofJava;
   }
 
@@ -50,6 +50,10 @@ final class TaskList {
             name -> {
               throw twice(name);
             });
+  }
+
+  void remove(String name) {
+    own.remove(name);
   }
 
   List<TaskSpec> all() {

@@ -1,0 +1,90 @@
+package dev.trestle.internal.feature.backup;
+
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.DataDir;
+import dev.trestle.internal.store.postgres.Folders;
+import dev.trestle.internal.store.postgres.PlainSql;
+import dev.trestle.service.StartupException;
+import java.io.IOException;
+import java.nio.channels.Channels;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.OpenOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.LongConsumer;
+
+/** Makes one archive. It gets its name only once it has been read back whole. */
+record Backup(ConnectionInfo database, DataDir dataDir) {
+  static final String PARTIAL = ".partial";
+
+  /** {@code progress} hears of megabytes. Returns the archive's size. */
+  long to(Path file, LongConsumer progress) {
+    requireFree(file);
+    Path draft = file.resolveSibling("." + file.getFileName() + PARTIAL);
+    Set<OpenOption> options =
+        Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
+    try (FileChannel channel =
+        FileChannel.open(
+            draft,
+            options,
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")))) {
+      if (channel.tryLock() == null) {
+        throw new StartupException("Another backup is writing " + file + ". Choose another name.");
+      }
+      try (PlainSql session = new PlainSql(database.connect())) {
+        Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-------"));
+        new OnlineCopy(
+                session,
+                dataDir.path(),
+                new ArchiveWriter(Channels.newOutputStream(channel.truncate(0)), progress))
+            .run();
+        channel.force(true);
+        new ArchiveReader(draft, megabytes -> {}).read(ArchiveReader.Sink.NOWHERE);
+        Files.move(draft, file);
+        Folders.sync(Objects.requireNonNull(file.getParent()));
+        return Files.size(file);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException e) {
+      throw new StartupException(
+          (Problems.isDiskFull(e)
+                  ? "The disk of " + file + " is full."
+                  : "Cannot write " + file + " (" + e + ").")
+              + " No backup was made.",
+          e);
+    }
+  }
+
+  /** About as many megabytes as are read. */
+  long size() {
+    try (PlainSql session = new PlainSql(database.connect())) {
+      return session
+          .row("select (sum(pg_database_size(oid)) / 1048576)::bigint + 16 from pg_database")
+          .number(0);
+    }
+  }
+
+  private void requireFree(Path file) {
+    if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+      throw new StartupException(
+          file + " exists, and a backup overwrites nothing. Name a new file.");
+    }
+    Path folder = file.getParent();
+    if (folder == null || !Files.isDirectory(folder)) {
+      throw new StartupException(
+          "The folder " + folder + " does not exist. Make it, or name another.");
+    }
+    if (ArchiveFormat.PARTS.stream()
+        .anyMatch(
+            part -> Folders.real(folder).startsWith(Folders.real(dataDir.path().resolve(part))))) {
+      throw new StartupException(file + " lies in what is backed up. Name a file elsewhere.");
+    }
+  }
+}

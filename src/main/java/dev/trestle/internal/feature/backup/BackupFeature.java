@@ -1,0 +1,149 @@
+package dev.trestle.internal.feature.backup;
+
+import dev.trestle.config.Config;
+import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.AwsSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Definition;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.files.FileSettings;
+import dev.trestle.internal.feature.files.S3Storage;
+import dev.trestle.internal.feature.jobs.JobsFeature;
+import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.service.StartupException;
+import dev.trestle.worker.Job;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The commands {@code backup} and {@code restore}, and the worker that {@code backup:} declares.
+ */
+public final class BackupFeature implements Feature {
+  private static final String WORKER = "backup";
+  private static final Setting<Optional<Path>> FOLDER =
+      Setting.custom("backupDir", "a path", text -> Path.of(text)).optional();
+  private static final SettingGroup GROUP = SettingGroup.of("backup", FOLDER);
+
+  private static final class Declared {
+    @Nullable Yaml at;
+    int keep = 7;
+  }
+
+  private final JobsFeature jobs;
+  private @Nullable Node node;
+
+  public BackupFeature(JobsFeature jobs) {
+    this.jobs = jobs;
+  }
+
+  @Override
+  public List<Class<?>> commands() {
+    return List.of(BackupCommand.class, RestoreCommand.class);
+  }
+
+  @Override
+  public Map<String, Consumer<Yaml>> yaml(Definition definition) {
+    return Map.of(
+        WORKER,
+        value -> {
+          Declared declared = definition.part(Declared.class, Declared::new);
+          declared.at = value;
+          jobs.read(
+              definition,
+              WORKER,
+              value,
+              job -> run(job, definition, declared.keep),
+              Map.of("keep", count -> declared.keep = count.count(1)));
+        });
+  }
+
+  @Override
+  public List<SettingGroup> settings() {
+    return List.of(GROUP);
+  }
+
+  /**
+   * One project may run on the embedded database here and on a server there, so a server is no
+   * fault.
+   */
+  @Override
+  public void declare(Definition definition, Config config) {
+    Yaml declared = definition.part(Declared.class, Declared::new).at;
+    if (declared != null || config.isSet(FOLDER)) {
+      definition.privateFolders.put(folder(definition, config), "the backups");
+    }
+    if (declared == null) {
+      return;
+    }
+    if (config.get(DatabaseSettings.URL).isPresent() || isTest(config)) {
+      jobs.remove(definition, WORKER);
+    } else {
+      requirePlace(declared, config);
+    }
+  }
+
+  @Override
+  public void install(Installation app) {
+    node = app.node();
+    Config config = app.node().config();
+    app.forEachApi(
+        api -> {
+          if (api.definition().part(Declared.class, Declared::new).at != null
+              && config.get(DatabaseSettings.URL).isPresent()
+              && !isTest(config)) {
+            api.warn(
+                new Warning(
+                    Warning.Kind.NO_BACKUP,
+                    "DATABASE_URL",
+                    "No backup is made, since backup in db/api.yaml is for the embedded database.",
+                    "Back up the server with pg_dump."));
+          }
+        });
+  }
+
+  private static void requirePlace(Yaml declared, Config config) {
+    Optional<String> bucket = config.get(FileSettings.BACKUP_BUCKET);
+    if (bucket.isPresent() == config.isSet(FOLDER)
+        && (bucket.isPresent() || AppSettings.isProduction(config))) {
+      throw declared.fault(
+          "needs one place for its archives. Set either BACKUP_DIR or BACKUP_BUCKET.");
+    }
+    if (bucket.isPresent()) {
+      if (bucket.equals(config.get(FileSettings.BUCKET))) {
+        throw new StartupException(
+            "BACKUP_BUCKET is the bucket of the uploads, and a backup holds every secret. Give it a bucket of its own.");
+      }
+      AwsSettings.requireSdk("s3.S3Client", FileSettings.BACKUP_BUCKET);
+    }
+  }
+
+  private void run(Job job, Definition definition, int keep) throws IOException {
+    Node here = Objects.requireNonNull(node);
+    Optional<String> bucket = here.config().get(FileSettings.BACKUP_BUCKET);
+    try (Shelf shelf =
+        bucket.isPresent()
+            ? new Shelf.Bucket(new S3Storage(bucket.get(), here.config()), here.dataDir())
+            : new Shelf.Folder(folder(definition, here.config()))) {
+      job.result(new BackupWork(new Backup(here.direct(), here.dataDir()), shelf, keep).run());
+    }
+  }
+
+  private static Path folder(Definition definition, Config config) {
+    return definition.baseDir.resolve(config.get(FOLDER).orElse(Path.of("backups"))).normalize();
+  }
+
+  private static boolean isTest(Config config) {
+    return config.get(AppSettings.ENV).equals("test");
+  }
+}

@@ -1,0 +1,62 @@
+package dev.trestle.internal.feature.convert;
+
+import java.util.List;
+
+/**
+ * A type in PostgreSQL.
+ *
+ * @param sql its name. That of an enum is made from its column's
+ * @param size the digits of a time, the characters of a text or the bits of a whole number; 0 for
+ *     no limit
+ * @param labels those of an enum or a set
+ */
+record ColumnType(Kind kind, String sql, int size, List<String> labels) {
+  static final ColumnType TEXT = of(Kind.TEXT, "text");
+  static final ColumnType BYTES = of(Kind.BYTES, "bytea");
+  static final ColumnType BOOLEAN = of(Kind.BOOLEAN, "boolean");
+  static final ColumnType DOUBLE = of(Kind.DOUBLE, "double precision");
+  static final ColumnType BIGINT = integer(64);
+
+  enum Kind {
+    INTEGER,
+    DECIMAL,
+    REAL,
+    DOUBLE,
+    BOOLEAN,
+    TEXT,
+    BYTES,
+    DATE,
+    TIMESTAMP,
+    INSTANT,
+    TIME,
+    ENUM,
+    SET,
+    JSON
+  }
+
+  static ColumnType of(Kind kind, String sql) {
+    return new ColumnType(kind, sql, 0, List.of());
+  }
+
+  static ColumnType integer(int bits) {
+    return new ColumnType(
+        Kind.INTEGER,
+        bits <= 16 ? "smallint" : bits <= 32 ? "integer" : "bigint",
+        bits <= 16 ? 16 : bits <= 32 ? 32 : 64,
+        List.of());
+  }
+
+  static ColumnType varchar(long length) {
+    return length < 1 || length > 10_485_760
+        ? TEXT
+        : new ColumnType(Kind.TEXT, "varchar(" + length + ")", (int) length, List.of());
+  }
+
+  static ColumnType time(Kind kind, String name, int digits) {
+    return new ColumnType(kind, digits == 6 ? name : name + "(" + digits + ")", digits, List.of());
+  }
+
+  ColumnType named(String other) {
+    return new ColumnType(kind, other, size, labels);
+  }
+}

@@ -1,0 +1,242 @@
+package dev.trestle.internal.feature.convert;
+
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.postgres.PlainSql;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Properties;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jooq.SQLDialect;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** A SQLite file. Its columns promise little, so their values help to choose the types. */
+record SqliteSource(PlainSql sql) implements Source {
+  /** SQLite's flags for reading only, and for a name that is a URI. */
+  private static final int OPEN_MODE = 0x01 | 0x40;
+
+  static SqliteSource open(String given) {
+    Path file = Path.of(given.replaceFirst("^(jdbc:)?(sqlite|file):(//)?", ""));
+    if (!Files.isRegularFile(file)) {
+      throw new StartupException(
+          (given.contains("://") ? "The source" : given)
+              + " is neither a SQLite file nor a mysql:// or mariadb:// URL.");
+    }
+    Properties properties = new Properties();
+    properties.setProperty("open_mode", Integer.toString(OPEN_MODE));
+    try {
+      PlainSql sql =
+          new PlainSql(Drivers.sqlite("jdbc:sqlite:" + file.toAbsolutePath().toUri(), properties));
+      sql.connection().setAutoCommit(false);
+      sql.rows("select count(*) from sqlite_schema");
+      return new SqliteSource(sql);
+    } catch (SQLException | StartupException e) {
+      throw new StartupException(
+          file
+              + " cannot be read as a SQLite database. For a script of SQL, make one first: sqlite3 new.db < FILE\n  "
+              + e.getMessage(),
+          e);
+    }
+  }
+
+  @Override
+  public SQLDialect dialect() {
+    return SQLDialect.SQLITE;
+  }
+
+  @Override
+  public Schema schema() {
+    Schema schema = new Schema(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    for (PlainSql.Row row :
+        sql.rows(
+            "select s.name, coalesce(t.type, s.type), s.sql from sqlite_schema s"
+                + " left join pragma_table_list t on t.name = s.name and t.schema = 'main' and s.type = 'table'"
+                + " where s.type <> 'index' and s.name not like 'sqlite\\_%' escape '\\' order by s.rowid")) {
+      switch (row.text(1)) {
+        case "table" -> schema.tables().add(table(row.text(0), row.text(2)));
+        case "view" -> addView(row.text(0), row.text(2), schema);
+        case "trigger" ->
+            schema
+                .omissions()
+                .add(
+                    new Omission(
+                        "the trigger " + row.text(0), "triggers are not translated", row.text(2)));
+        case "virtual" ->
+            schema
+                .omissions()
+                .add(
+                    new Omission(
+                        "the virtual table " + row.text(0) + " and its rows",
+                        "only SQLite has its module",
+                        row.text(2)));
+        default ->
+            LoggerFactory.getLogger(SqliteSource.class)
+                .debug("{} is part of a virtual table", row.text(0));
+      }
+    }
+    return schema;
+  }
+
+  @Override
+  public String standard(String expression) {
+    return SqlText.rewrite(
+        expression,
+        SqlText.QUOTED,
+        outside -> outside.replace("==", "="),
+        quoted ->
+            switch (quoted.charAt(0)) {
+              case '[', '`' ->
+                  Names.quote(quoted.substring(1, quoted.length() - 1).replace("``", "`"));
+              case '-', '/' -> " ";
+              default -> quoted;
+            });
+  }
+
+  @Override
+  public String select(SourceTable table) {
+    return table.columns().stream()
+        .map(column -> Names.quote(column.name))
+        .collect(Collectors.joining(", ", "select ", " from " + Names.quote(table.name())));
+  }
+
+  /** The driver would hide bytes that are no UTF-8 behind a replacement character. */
+  @Override
+  public @Nullable Object value(ResultSet row, int index, SourceColumn column) throws SQLException {
+    Object value = row.getObject(index);
+    if (value instanceof String text
+        && text.indexOf('\uFFFD') >= 0
+        && sql.row("pragma encoding").text(0).equals("UTF-8")) {
+      return row.getBytes(index);
+    }
+    return value instanceof Integer small ? Long.valueOf(small) : value;
+  }
+
+  private void addView(String name, String definition, Schema schema) {
+    Matcher as = Pattern.compile("(?i)\\bas\\b").matcher(SqlText.masked(definition));
+    try {
+      schema
+          .views()
+          .add(
+              new View(
+                  name,
+                  sql.texts("select name from pragma_table_info(?)", name),
+                  definition.substring(as.find() ? as.end() : 0)));
+    } catch (StartupException broken) {
+      schema
+          .omissions()
+          .add(new Omission("the view " + name, "SQLite cannot read it either", definition));
+    }
+  }
+
+  private SourceTable table(String name, String definition) {
+    List<String> parts = SqlText.items(SqlText.bracketed(definition, "^[^(]*\\(").get(0));
+    List<SourceColumn> columns = new ArrayList<>();
+    for (PlainSql.Row row :
+        sql.rows(
+            "select name, type, \"notnull\" or pk, dflt_value, hidden from pragma_table_xinfo(?) order by cid",
+            name)) {
+      String declared = row.text(1).toLowerCase(Locale.ROOT);
+      SourceColumn column =
+          new SourceColumn(
+              row.text(0),
+              declared,
+              new SqliteTypes(sql, name, row.text(0)).of(declared, row.text(3)));
+      column.notNull = row.flag(2);
+      column.defaultValue =
+          row.text(3).matches("(?s)\".*\"")
+              ? SqlText.literal(row.text(3).substring(1, row.text(3).length() - 1))
+              : row.orNull(3);
+      if (row.number(4) > 1) {
+        column.generatedAs =
+            SqlText.bracketed(parts.get(columns.size()), "(?i)\\bas\\s*\\(").get(0);
+      }
+      columns.add(column);
+    }
+    List<String> key =
+        sql.texts("select name from pragma_table_info(?) where pk > 0 order by pk", name);
+    SourceTable table =
+        new SourceTable(
+            name,
+            "",
+            columns,
+            key,
+            new ArrayList<>(),
+            foreignKeys(name),
+            SqlText.bracketed(definition, "(?i)\\bcheck\\s*\\("),
+            nextKey(name));
+    // A key with no index of its own is the row's number.
+    if (key.size() == 1
+        && !sql.exists("select 1 from pragma_index_list(?) where origin = 'pk'", name)) {
+      table.column(key.get(0)).orElseThrow().counts = true;
+    }
+    sql.rows(
+            "select i.name, \"unique\", origin, partial, s.sql from pragma_index_list(?) i left join sqlite_schema s on s.name = i.name order by seq desc",
+            name)
+        .forEach(index -> addIndex(index, table));
+    return table;
+  }
+
+  private void addIndex(PlainSql.Row index, SourceTable table) {
+    List<PlainSql.Row> terms =
+        sql.rows(
+            "select name, \"desc\", coll from pragma_index_xinfo(?) where key order by seqno",
+            index.text(0));
+    for (PlainSql.Row term : terms) {
+      table
+          .column(term.text(0))
+          .filter(column -> index.flag(1) && term.text(2).equalsIgnoreCase("nocase"))
+          .ifPresent(column -> column.uniqueInAnyCase = true);
+    }
+    boolean plain = !index.flag(3) && terms.stream().allMatch(term -> term.orNull(0) != null);
+    if (!index.text(2).equals("pk")) {
+      table
+          .indexes()
+          .add(
+              new SourceTable.Index(
+                  index.text(0),
+                  index.flag(1),
+                  terms.stream()
+                      .map(term -> new SourceTable.Term(term.text(0), term.flag(1), 0))
+                      .toList(),
+                  plain
+                      ? null
+                      : index.text(4).replaceAll("(?i)\\s+collate\\s+(nocase|binary)\\b", "")));
+    }
+  }
+
+  private List<SourceTable.ForeignKey> foreignKeys(String table) {
+    return sql
+        .rows(
+            "select id, \"table\", \"from\", \"to\", on_delete, on_update from pragma_foreign_key_list(?) order by id desc, seq",
+            table)
+        .stream()
+        .collect(Collectors.groupingBy(row -> row.text(0), LinkedHashMap::new, Collectors.toList()))
+        .values()
+        .stream()
+        .map(
+            rows ->
+                new SourceTable.ForeignKey(
+                    rows.stream().map(row -> row.text(2)).toList(),
+                    rows.get(0).text(1),
+                    rows.stream().flatMap(row -> Stream.ofNullable(row.orNull(3))).toList(),
+                    rows.get(0).text(4),
+                    rows.get(0).text(5)))
+        .toList();
+  }
+
+  private long nextKey(String table) {
+    return sql.exists("select 1 from sqlite_schema where name = 'sqlite_sequence'")
+        ? sql.row("select max(seq) + 1 from sqlite_sequence where name = ?", table).number(0)
+        : 0;
+  }
+}
