@@ -12,6 +12,7 @@ import { log, rows, start } from "./scaling.mjs";
 import scratch from "./scratch.mjs";
 import { cursor, tables } from "./schemas.mjs";
 import { cache, uploads } from "./services.mjs";
+import transfer from "./transfer.mjs";
 
 /** A benchmark that needs the Java API is a class among the tests. */
 const inJava = (name) => () => {
@@ -36,6 +37,7 @@ const BENCHMARKS = {
   cache,
   uploads,
   scratch,
+  transfer,
   records: inJava("RecordsBenchmark"),
   testing: inJava("TestingBenchmark"),
   jobs: inJava("JobsBenchmark"),

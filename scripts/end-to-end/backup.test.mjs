@@ -1,11 +1,10 @@
-// The ways to back up, restore and move that docs/deployment.md gives.
+// The ways to back up and restore that need no command of ours.
 import assert from "node:assert/strict";
-import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, test } from "node:test";
 import { call, send, upload } from "../support/http.mjs";
 import { postgres } from "../support/postgres.mjs";
-import { cleanUp, folder, jar, psql, run, trestle } from "../support/processes.mjs";
+import { cleanUp, folder, psql, run, trestle } from "../support/processes.mjs";
 
 const QUICK_START = { flags: ["-XX:TieredStopAtLevel=1"] };
 const SCHEMA = `create table notes (id int generated always as identity primary key, title text, password text);
@@ -49,17 +48,4 @@ test("pg_dump and pg_restore", async () => {
   run("pg_restore", ["--no-owner", `--dbname=${database.url("empty")}`, dump]);
   const server = await assertRestored(state, { DATABASE_URL: database.url("empty") });
   assert.equal((await send(server, "GET", `/files/${state.file}`)).text, "kept");
-});
-
-test("from the embedded database to a server", async () => {
-  const state = await used({});
-  const target = { DATABASE_URL: (await postgres()).url() };
-  const command = (env, ...args) =>
-    run("java", [...QUICK_START.flags, "-jar", jar, ...args], { cwd: state.project, env: { ...process.env, ...env } });
-  for (const table of ["notes", "comments"]) {
-    writeFileSync(join(state.project, `${table}.csv`), command({}, "export", table));
-    command(target, "import", table, `${table}.csv`, "--on-conflict", "id");
-  }
-  await assertRestored(state, target);
-  assert.equal(psql(target.DATABASE_URL, "select password from notes where id = 2"), "x");
 });

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterEach, test } from "node:test";
 import { call, send } from "../support/http.mjs";
 import { postgres } from "../support/postgres.mjs";
-import { cleanUp, folder, jar, psql, run, trestle, until } from "../support/processes.mjs";
+import { cleanUp, command, folder, psql, trestle, until } from "../support/processes.mjs";
 
 const NOTES = "create table notes (id serial primary key, title text); insert into notes (title) values ('a');";
 const YAML = "resources: {notes: {access: public}}\n";
@@ -13,8 +13,6 @@ const tags = (columns) =>
   `-- migrate:up\ncreate table tags (id serial primary key, ${columns});\n-- migrate:down\ndrop table tags;\n`;
 
 afterEach(cleanUp);
-
-const command = (env, ...words) => run("java", ["-jar", jar, ...words], { env: { ...process.env, ...env } });
 
 /** Reads each path again and again, with no token, until the function that it returns is called. */
 function reader(server, paths) {
@@ -116,7 +114,7 @@ test("with no down half, db reset rebuilds under the running server and keeps th
 
   await save("seeds/bad.sql", "select 1 / 0;", "goes on");
   assert.throws(() => server.command("db", "reset", "--yes"), /bad.sql line 1.*The database is as it was/s);
-  await until(async () => (await send(server, "GET", "/api/notes")).text.includes("mine"));
+  assert.match((await send(server, "GET", "/api/notes")).text, /mine/);
 
   await save("seeds/bad.sql", "select 1;");
   const aside = server.command("db", "reset", "--yes").match(/before_reset_\w+/)[0];

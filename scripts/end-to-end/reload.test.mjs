@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterEach, test } from "node:test";
 import { call, send } from "../support/http.mjs";
 import { pgbouncer, postgres } from "../support/postgres.mjs";
-import { cleanUp, folder, jar, psql, root, run, trestle, until } from "../support/processes.mjs";
+import { cleanUp, command, folder, psql, root, run, trestle, until } from "../support/processes.mjs";
 
 const SQL = `create table users (id serial primary key, email text unique, password_hash text);
 create table notes (id serial primary key, title text);
@@ -14,7 +14,6 @@ create view counted as select nextval('notes_id_seq') as n;`;
 
 afterEach(cleanUp);
 
-const command = (env, ...words) => run("java", ["-jar", jar, ...words], { env: { ...process.env, ...env } });
 const findings = (project) => JSON.parse(command({ BASE_DIR: project }, "check", "--json")).findings;
 
 test("five hundred reloads under load leak no memory, thread or connection", async () => {

@@ -44,6 +44,10 @@ export function run(command, args, options = {}) {
   });
 }
 
+/** Runs one command of the jar, and returns what it prints. */
+export const command = (env, ...words) =>
+  run("java", ["-XX:TieredStopAtLevel=1", "-jar", jar, ...words], { env: { ...process.env, ...env } }).trim();
+
 export const psql = (url, sql) => run("psql", ["-XAtq", "-v", "ON_ERROR_STOP=1", url], { input: sql }).trim();
 
 /** Starts a process, and waits until `ready` stops throwing. */

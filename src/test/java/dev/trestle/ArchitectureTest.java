@@ -28,6 +28,8 @@ class ArchitectureTest {
           "crud uses csv",
           "functions uses csv",
           "seeds uses csv",
+          "backup uses jobs",
+          "backup uses files",
           "changes uses jobs",
           "accounts uses jobs",
           "accounts uses mail");
