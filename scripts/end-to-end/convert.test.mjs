@@ -64,7 +64,10 @@ delete from users where email = 'gone';
 insert into posts (user_id, author, body) values (1, 'ANN@X', 'a\tb\\c\n');`);
   const made = project();
   const report = made.convert(mysql.url("drizzle"));
-  assert.match(report, /Left out.*\n.*posts.body .*FULLTEXT.*\n.*the trigger mark[^\n]*$/);
+  assert.match(
+    report,
+    /Left out.*\n.*posts.body .*FULLTEXT.*\n.*the trigger mark.*\n\nTranslated.*\n.*view halves: a division by zero[^\n]*$/,
+  );
   assert.match(readFileSync(made.file, "utf8"), /-- {3}source: BEFORE INSERT ON posts/);
   assert.equal(
     made.sql(
@@ -132,6 +135,27 @@ insert into posts values (1, '1');`);
   await call(api, "POST", "/api/Users", 400, { email: "x" });
   assert.equal((await call(api, "GET", "/api/Users/1/posts", 200)).meta.total, 1);
   await api.stop();
+});
+
+test("what Django, Prisma and Laravel store in SQLite keeps its meaning", () => {
+  const made = project();
+  const report = made.convert(
+    sqlite(`create table p (id integer primary key, born datetime, opens time, active tinyint(1) default '1', xmin real unique on conflict replace,
+  data text CHECK ((JSON_VALID("data") OR "data" IS NULL)), name text collate nocase,
+  parent integer references p deferrable initially deferred, last text as (substr(name, -2)));
+insert into p (born, opens, xmin, data) values (631152000000, '2000-01-01 10:00:00', 1.5, '{"a": 1}'), (63072000000, null, 2, null), (-315619200000, null, 3, null);`),
+  );
+  assert.match(report, /on conflict replace in p.*\n.*it is xmin_.*\n\nTranslated.*\n.*p.last: a negative start/);
+  assert.equal(
+    made.sql("select born::date, opens, active, xmin_, data -> 'a' from p order by id"),
+    "1990-01-01|10:00:00|t|1.5|1\n1972-01-01||t|2|\n1960-01-01||t|3|",
+  );
+  assert.equal(
+    made.sql(
+      "begin; insert into p (parent, name) values (9, 'A'); insert into p (id) values (9); commit; select count(*) from p where name = 'a'",
+    ),
+    "1",
+  );
 });
 
 test("a value that does not fit stops the run, unless an option says what to do", () => {

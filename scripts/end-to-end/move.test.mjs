@@ -85,7 +85,8 @@ alter table log add constraint filled check (text is not null) not valid;`;
   psql(
     embedded,
     `insert into a (v) values (1e300); insert into b (a) values (3); update a set b = 1; insert into side.parts values (1);
-    refresh materialized view counted; create table by_hand (id int primary key); create index by_hand_too on a (v)`,
+    refresh materialized view counted; create table by_hand (id int primary key); create index by_hand_too on a (v);
+    alter table log alter text set default 'changed'`,
   );
   const { admin, url } = await emptyServer();
   assert.throws(
@@ -109,6 +110,7 @@ alter table log add constraint filled check (text is not null) not valid;`;
 
   const report = command(env, "db", "move", url);
   assert.match(report, /NOT moved.*\n {2}table public.by_hand\n.*\n {2}index public.by_hand_too\n/);
+  assert.match(report, /column public.log.text, as it is now/);
   psql(embedded, "drop table by_hand");
   assert.equal(digests(admin), digests(embedded));
   assert.equal(

@@ -9,8 +9,13 @@ import java.util.List;
  * @param size the digits of a time, the characters of a text or the bits of a whole number; 0 for
  *     no limit
  * @param labels those of an enum or a set
+ * @param tick the milliseconds for which a number in a column of times counts, if it can have any
  */
-record ColumnType(Kind kind, String sql, int size, List<String> labels) {
+record ColumnType(Kind kind, String sql, int size, List<String> labels, int tick) {
+  ColumnType(Kind kind, String sql, int size, List<String> labels) {
+    this(kind, sql, size, labels, 0);
+  }
+
   static final ColumnType TEXT = of(Kind.TEXT, "text");
   static final ColumnType BYTES = of(Kind.BYTES, "bytea");
   static final ColumnType BOOLEAN = of(Kind.BOOLEAN, "boolean");
@@ -57,6 +62,6 @@ record ColumnType(Kind kind, String sql, int size, List<String> labels) {
   }
 
   ColumnType named(String other) {
-    return new ColumnType(kind, other, size, labels);
+    return new ColumnType(kind, other, size, labels, tick);
   }
 }

@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.convert;
 
-import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.postgres.PlainSql;
@@ -22,6 +21,7 @@ final class Conversion {
   private final SourceRows rows;
   private final Misfits.Remedy forOrphans;
   private final List<Keys.Link> links = new ArrayList<>();
+  private final List<String> doubts = new ArrayList<>();
 
   Conversion(Source source, SourceRows rows, Misfits.Remedy forOrphans) {
     this.source = source;
@@ -44,8 +44,13 @@ final class Conversion {
       }
       String text = script.text(declared);
       links.addAll(script.links);
+      doubts.addAll(script.doubts());
       return text;
     }
+  }
+
+  List<String> doubts() {
+    return doubts;
   }
 
   List<Omission> omissions() {
@@ -107,12 +112,12 @@ final class Conversion {
             column ->
                 target.rows(
                     "select setval(seqrelid, least(m, seqmax)) from pg_sequence, (select greatest(max("
-                        + Names.quote(column.name)
+                        + column.quoted()
                         + "), ?::bigint - 1) as m from "
                         + table.target().sql()
                         + ") keys where seqrelid = pg_get_serial_sequence(?, ?)::regclass and m > 0",
                     Long.toString(table.nextKey()),
                     table.target().sql(),
-                    column.name));
+                    SourceColumn.newName(column.name)));
   }
 }

@@ -80,6 +80,10 @@ public final class ConvertCommand implements Runnable {
         CommandHost.print("\nLeft out, and kept there as comments:");
         conversion.omissions().forEach(omission -> CommandHost.print("  " + omission));
       }
+      if (!conversion.doubts().isEmpty()) {
+        CommandHost.print("\nTranslated, but read these, since they may give other answers now:");
+        conversion.doubts().forEach(doubt -> CommandHost.print("  " + doubt));
+      }
     }
   }
 
@@ -93,7 +97,10 @@ public final class ConvertCommand implements Runnable {
               migrator.applyFirst(FILE, script, target -> report.addAll(conversion.load(target)));
             });
       } catch (StartupException e) {
-        throw new StartupException(e.getMessage() + "\nNothing was converted.", e);
+        throw new StartupException(
+            e.getMessage()
+                + "\nNothing was converted. To see or change the schema first, use --schema-only, edit the file, and run this again.",
+            e);
       }
       report.forEach(CommandHost::print);
     }

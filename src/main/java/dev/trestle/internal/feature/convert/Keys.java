@@ -31,8 +31,20 @@ record Keys(Source.Schema schema) {
     List<Link> links = new ArrayList<>();
     for (SourceTable table : schema.tables()) {
       table.columns().stream()
-          .filter(column -> column.uniqueInAnyCase && column.type.kind() == ColumnType.Kind.TEXT)
+          .filter(column -> column.ignoresCase && column.type.kind() == ColumnType.Kind.TEXT)
           .forEach(column -> column.type = column.type.named("citext"));
+      table.columns().stream()
+          .map(column -> column.name)
+          .filter(name -> !SourceColumn.newName(name).equals(name))
+          .forEach(
+              name ->
+                  schema
+                      .omissions()
+                      .add(
+                          new Omission(
+                              "the name of " + table.name() + "." + name,
+                              "PostgreSQL has its own, so it is " + SourceColumn.newName(name),
+                              "")));
       for (SourceTable.ForeignKey key : table.foreignKeys()) {
         link(table, key)
             .ifPresentOrElse(

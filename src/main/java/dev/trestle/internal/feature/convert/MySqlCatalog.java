@@ -55,12 +55,17 @@ final class MySqlCatalog {
                 + " from information_schema.tables where table_schema = database() order by 1")) {
       String name = row.text(0);
       if (row.text(1).equals("VIEW")) {
-        String query =
+        PlainSql.Row view =
             sql.row(
-                    "select view_definition from information_schema.views where table_schema = database() and table_name = ?",
-                    name)
-                .text(0);
-        schema.views().add(new Source.View(name, sql.texts(COLUMNS, name, name), query));
+                "select view_definition, check_option from information_schema.views where table_schema = database() and table_name = ?",
+                name);
+        String ending =
+            view.text(1).equals("NONE")
+                ? ""
+                : "\nwith " + view.text(1).toLowerCase(Locale.ROOT) + " check option";
+        schema
+            .views()
+            .add(new Source.View(name, sql.texts(COLUMNS, name, name), view.text(0), ending));
       } else if (row.text(1).equals("SEQUENCE")) {
         omit("the sequence " + name, "sequences are not translated", "");
       } else {
@@ -173,7 +178,7 @@ final class MySqlCatalog {
     columns.stream()
         .filter(name -> unique && caseless.contains(name))
         .flatMap(name -> table.column(name).stream())
-        .forEach(column -> column.uniqueInAnyCase = true);
+        .forEach(column -> column.ignoresCase = true);
     if (first.text(0).equals("PRIMARY")) {
       table.primaryKey().addAll(columns);
     } else {
@@ -206,7 +211,8 @@ final class MySqlCatalog {
                         + rows.get(0).text(2),
                     rows.stream().map(row -> row.text(3)).toList(),
                     rows.get(0).text(4),
-                    rows.get(0).text(5)))
+                    rows.get(0).text(5),
+                    false))
         .toList();
   }
 

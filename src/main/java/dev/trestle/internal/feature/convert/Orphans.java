@@ -29,10 +29,10 @@ record Orphans(PlainSql target, Misfits.Remedy remedy, Misfits misfits) {
     List<PlainSql.Row> found =
         target.rows(
             "select count(*) over (), concat_ws(', ', "
-                + joined(link.columns(), column -> "c." + Names.quote(column.name), ", ")
+                + joined(link.columns(), column -> "c." + column.quoted(), ", ")
                 + "), "
                 + table.key().stream()
-                    .map(name -> "c." + Names.quote(name))
+                    .map(name -> "c." + Names.quote(SourceColumn.newName(name)))
                     .collect(Collectors.joining(", "))
                 + " from "
                 + from
@@ -53,7 +53,11 @@ record Orphans(PlainSql target, Misfits.Remedy remedy, Misfits misfits) {
                   + ": "
                   + Names.shown(row.text(1))
                   + " is no row of "
-                  + link.parent().name());
+                  + link.parent().name()
+                  + (link.columns().stream()
+                          .anyMatch(column -> column.type.kind() == ColumnType.Kind.TEXT)
+                      ? ", or differs from its key in an accent or a trailing space"
+                      : ""));
     }
     misfits.addUnnamed(applied, found.get(0).number(0) - found.size());
     if (applied == Misfits.Remedy.SKIP) {
@@ -63,7 +67,7 @@ record Orphans(PlainSql target, Misfits.Remedy remedy, Misfits misfits) {
           "update "
               + from
               + " set "
-              + joined(nullable, column -> Names.quote(column.name) + " = null", ", ")
+              + joined(nullable, column -> column.quoted() + " = null", ", ")
               + condition);
     }
     return true;
@@ -75,13 +79,12 @@ record Orphans(PlainSql target, Misfits.Remedy remedy, Misfits misfits) {
             link.columns(),
             column ->
                 "p."
-                    + Names.quote(link.parentColumns().get(link.columns().indexOf(column)).name)
+                    + link.parentColumns().get(link.columns().indexOf(column)).quoted()
                     + " = c."
-                    + Names.quote(column.name),
+                    + column.quoted(),
             " and ");
     return " where "
-        + joined(
-            link.columns(), column -> "c." + Names.quote(column.name) + " is not null", " and ")
+        + joined(link.columns(), column -> "c." + column.quoted() + " is not null", " and ")
         + " and not exists (select from "
         + link.parent().target().sql()
         + " p where "

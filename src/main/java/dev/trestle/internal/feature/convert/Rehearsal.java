@@ -11,7 +11,7 @@ import java.util.function.UnaryOperator;
  * Tries statements on a scratch PostgreSQL, which knows best what it takes. What it refuses becomes
  * an omission.
  */
-record Rehearsal(PlainSql scratch, List<Omission> omissions) {
+record Rehearsal(PlainSql scratch, List<Omission> omissions, List<String> doubts) {
   void require(String sql) {
     try {
       scratch.execute(sql);
@@ -36,6 +36,14 @@ record Rehearsal(PlainSql scratch, List<Omission> omissions) {
           new Omission(
               what, String.valueOf(e.getMessage()).lines().findFirst().orElse(""), definition));
       return Optional.empty();
+    }
+  }
+
+  /** For SQL that was translated. */
+  void review(String what, String definition) {
+    List<String> reasons = Doubts.about(definition);
+    if (!reasons.isEmpty()) {
+      doubts.add(what + ": " + String.join("; ", reasons));
     }
   }
 

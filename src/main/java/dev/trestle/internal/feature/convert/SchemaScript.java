@@ -33,7 +33,7 @@ final class SchemaScript {
             schema,
             Set.copyOf(scratch.texts("select word from pg_get_keywords() where catcode <> 'U'")));
     defaults = new Defaults(source, sql);
-    rehearsal = new Rehearsal(scratch, schema.omissions());
+    rehearsal = new Rehearsal(scratch, schema.omissions(), new ArrayList<>());
     schema.tables().forEach(table -> taken.add(table.name()));
     schema.views().forEach(view -> taken.add(view.name()));
   }
@@ -74,7 +74,7 @@ final class SchemaScript {
       rehearsal.require("create extension citext");
       add(
           List.of(
-              "-- Text that was unique in any case still is.\ncreate extension if not exists citext"));
+              "-- Text in citext ignores case, as it did.\ncreate extension if not exists citext"));
     }
     Set<SourceColumn> keys =
         declared.stream().flatMap(link -> link.columns().stream()).collect(Collectors.toSet());
@@ -88,7 +88,13 @@ final class SchemaScript {
     add(declared.stream().flatMap(link -> foreignKey(link).stream()).toList());
     views();
     schema.omissions().forEach(omission -> sections.add(omission.asComment()));
+    doubts()
+        .forEach(doubt -> sections.add("-- To be read: " + doubt.replaceAll("\\R", " ") + "\n"));
     return "-- migrate:up\n" + String.join("\n", sections);
+  }
+
+  List<String> doubts() {
+    return rehearsal.doubts();
   }
 
   private Optional<String> foreignKey(Keys.Link link) {
@@ -103,7 +109,8 @@ final class SchemaScript {
             + sql.names(link.parentColumns().stream().map(column -> column.name))
             + ")"
             + action("delete", link.declared().onDelete())
-            + action("update", link.declared().onUpdate());
+            + action("update", link.declared().onUpdate())
+            + (link.declared().deferred() ? " deferrable initially deferred" : "");
     Optional<String> made =
         rehearsal.attempt("the foreign key " + link, statement, () -> statement);
     made.ifPresent(unused -> links.add(link));
@@ -136,8 +143,13 @@ final class SchemaScript {
                     + " ("
                     + sql.names(view.columns().stream())
                     + ") as\n"
-                    + sql.statement(view.query(), true));
-    made.ifPresent(statement -> add(List.of(statement)));
+                    + sql.statement(view.query(), true)
+                    + view.ending());
+    made.ifPresent(
+        statement -> {
+          add(List.of(statement));
+          rehearsal.review("the view " + view.name(), view.query());
+        });
     return made.isPresent();
   }
 

@@ -13,7 +13,7 @@ sealed interface Source extends AutoCloseable permits MySqlSource, SqliteSource 
   record Schema(List<SourceTable> tables, List<View> views, List<Omission> omissions) {}
 
   /** Its {@code query} is in the source's SQL. The columns are those that the source reports. */
-  record View(String name, List<String> columns, String query) {}
+  record View(String name, List<String> columns, String query, String ending) {}
 
   static Source open(String given) {
     return given.matches("(?is)(jdbc:)?(mysql|mariadb)://.*")

@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.convert;
 
+import dev.trestle.internal.base.text.Names;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,8 +18,8 @@ final class SourceColumn {
   boolean counts;
   boolean unsigned;
 
-  /** Whether a unique index takes two spellings of it for the same. */
-  boolean uniqueInAnyCase;
+  /** Whether a unique index, or SQLite's NOCASE, takes two spellings of it for the same. */
+  boolean ignoresCase;
 
   boolean stampedOnUpdate;
   String comment = "";
@@ -27,6 +28,15 @@ final class SourceColumn {
   @Nullable String defaultValue;
 
   @Nullable String generatedAs;
+
+  /** Every table of PostgreSQL has a few columns of its own, whose names get an underscore. */
+  static String newName(String name) {
+    return name.matches("[xc]m(in|ax)|ctid|tableoid") ? name + "_" : name;
+  }
+
+  String quoted() {
+    return Names.quote(newName(name));
+  }
 
   SourceColumn(String name, String declared, ColumnType type) {
     this.name = name;

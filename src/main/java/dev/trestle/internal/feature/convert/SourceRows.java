@@ -32,7 +32,7 @@ record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
             .toList();
     return new TableCopy(
         table.target(),
-        columns.stream().map(column -> column.name).toList(),
+        columns.stream().map(column -> SourceColumn.newName(column.name)).toList(),
         lines -> forEach(table, values -> line(table, values, misfits).ifPresent(lines)),
         line -> varying.isEmpty() ? line : canonical(line, varying, columns));
   }

@@ -32,7 +32,8 @@ record SourceTable(
       String parent,
       List<String> parentColumns,
       String onDelete,
-      String onUpdate) {}
+      String onUpdate,
+      boolean deferred) {}
 
   /** Neither source minds the case of a name. */
   Optional<SourceColumn> column(String wanted) {
@@ -40,7 +41,7 @@ record SourceTable(
   }
 
   TableName target() {
-    return new TableName("public", name);
+    return new TableName("public", SourceColumn.newName(name));
   }
 
   /** What names a row in a message. */

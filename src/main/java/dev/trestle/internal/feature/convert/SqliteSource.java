@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Properties;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -63,7 +64,24 @@ record SqliteSource(PlainSql sql) implements Source {
                 + " left join pragma_table_list t on t.name = s.name and t.schema = 'main' and s.type = 'table'"
                 + " where s.type <> 'index' and s.name not like 'sqlite\\_%' escape '\\' order by s.rowid")) {
       switch (row.text(1)) {
-        case "table" -> schema.tables().add(table(row.text(0), row.text(2)));
+        case "table" -> {
+          SourceTable table = table(row.text(0), row.text(2));
+          schema.tables().add(table);
+          boolean deferred =
+              table.foreignKeys().stream().allMatch(SourceTable.ForeignKey::deferred);
+          clauses(
+                  row.text(2),
+                  "on\\s+conflict\\s+(replace|ignore)|collate\\s+(?!nocase|binary)\\w+"
+                      + (deferred ? "" : "|initially\\s+deferred"))
+              .distinct()
+              .forEach(
+                  clause ->
+                      schema
+                          .omissions()
+                          .add(
+                              new Omission(
+                                  clause + " in " + table.name(), "it is not translated", "")));
+        }
         case "view" -> addView(row.text(0), row.text(2), schema);
         case "trigger" ->
             schema
@@ -130,7 +148,8 @@ record SqliteSource(PlainSql sql) implements Source {
               new View(
                   name,
                   sql.texts("select name from pragma_table_info(?)", name),
-                  definition.substring(as.find() ? as.end() : 0)));
+                  definition.substring(as.find() ? as.end() : 0),
+                  ""));
     } catch (StartupException broken) {
       schema
           .omissions()
@@ -141,6 +160,7 @@ record SqliteSource(PlainSql sql) implements Source {
   private SourceTable table(String name, String definition) {
     List<String> parts = SqlText.items(SqlText.bracketed(definition, "^[^(]*\\(").get(0));
     List<SourceColumn> columns = new ArrayList<>();
+    List<String> checks = new ArrayList<>(SqlText.bracketed(definition, "(?i)\\bcheck\\s*\\("));
     for (PlainSql.Row row :
         sql.rows(
             "select name, type, \"notnull\" or pk, dflt_value, hidden from pragma_table_xinfo(?) order by cid",
@@ -152,13 +172,21 @@ record SqliteSource(PlainSql sql) implements Source {
               declared,
               new SqliteTypes(sql, name, row.text(0)).of(declared, row.text(3)));
       column.notNull = row.flag(2);
+      String written = parts.get(columns.size());
+      column.ignoresCase = clauses(written, "collate\\s+nocase").findAny().isPresent();
+      // As Django declares JSON.
+      String valid =
+          "(?i)json_valid\\(\"?%1$s\"?\\)( or \"?%1$s\"? is null)?"
+              .formatted(Pattern.quote(column.name));
+      if (checks.removeIf(check -> SqlText.withoutOuterParentheses(check).matches(valid))) {
+        column.type = ColumnType.of(ColumnType.Kind.JSON, "jsonb");
+      }
       column.defaultValue =
           row.text(3).matches("(?s)\".*\"")
               ? SqlText.literal(row.text(3).substring(1, row.text(3).length() - 1))
               : row.orNull(3);
       if (row.number(4) > 1) {
-        column.generatedAs =
-            SqlText.bracketed(parts.get(columns.size()), "(?i)\\bas\\s*\\(").get(0);
+        column.generatedAs = SqlText.bracketed(written, "(?i)\\bas\\s*\\(").get(0);
       }
       columns.add(column);
     }
@@ -171,8 +199,8 @@ record SqliteSource(PlainSql sql) implements Source {
             columns,
             key,
             new ArrayList<>(),
-            foreignKeys(name),
-            SqlText.bracketed(definition, "(?i)\\bcheck\\s*\\("),
+            foreignKeys(name, definition),
+            checks,
             nextKey(name));
     // A key with no index of its own is the row's number.
     if (key.size() == 1
@@ -195,7 +223,7 @@ record SqliteSource(PlainSql sql) implements Source {
       table
           .column(term.text(0))
           .filter(column -> index.flag(1) && term.text(2).equalsIgnoreCase("nocase"))
-          .ifPresent(column -> column.uniqueInAnyCase = true);
+          .ifPresent(column -> column.ignoresCase = true);
     }
     boolean plain = !index.flag(3) && terms.stream().allMatch(term -> term.orNull(0) != null);
     if (!index.text(2).equals("pk")) {
@@ -214,7 +242,18 @@ record SqliteSource(PlainSql sql) implements Source {
     }
   }
 
-  private List<SourceTable.ForeignKey> foreignKeys(String table) {
+  private static Stream<String> clauses(String definition, String pattern) {
+    return Pattern.compile("(?i)\\b(" + pattern + ")\\b")
+        .matcher(SqlText.masked(definition))
+        .results()
+        .map(MatchResult::group);
+  }
+
+  /** SQLite does not tell which are deferred, so that is kept only where all are. */
+  private List<SourceTable.ForeignKey> foreignKeys(String table, String definition) {
+    boolean deferred =
+        clauses(definition, "references").count()
+            == clauses(definition, "initially\\s+deferred").count();
     return sql
         .rows(
             "select id, \"table\", \"from\", \"to\", on_delete, on_update from pragma_foreign_key_list(?) order by id desc, seq",
@@ -230,7 +269,8 @@ record SqliteSource(PlainSql sql) implements Source {
                     rows.get(0).text(1),
                     rows.stream().flatMap(row -> Stream.ofNullable(row.orNull(3))).toList(),
                     rows.get(0).text(4),
-                    rows.get(0).text(5)))
+                    rows.get(0).text(5),
+                    deferred))
         .toList();
   }
 

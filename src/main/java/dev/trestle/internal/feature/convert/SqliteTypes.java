@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.postgres.PlainSql;
+import java.util.List;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -15,7 +16,7 @@ record SqliteTypes(PlainSql sql, String table, String column) {
       Pattern.compile("\\(\\s*(\\d{1,8})\\s*(?:,\\s*(\\d{1,3})\\s*)?\\)");
 
   ColumnType of(String declared, String defaultValue) {
-    if (declared.startsWith("bool")
+    if (declared.matches("bool.*|tinyint\\(1\\)")
         || (declared.contains("int") && defaultValue.matches("(?i)true|false"))) {
       return all("lower($) in ('0', '1', 't', 'f', 'true', 'false')")
           ? ColumnType.BOOLEAN
@@ -74,11 +75,23 @@ record SqliteTypes(PlainSql sql, String table, String column) {
         ColumnType.Kind.DECIMAL, fits ? "numeric(" + digits + ", " + scale + ")" : "numeric");
   }
 
-  /** A number, or a text with a zone, names an instant. */
+  /**
+   * A number, or a text with a zone, names an instant. A column's numbers share one unit, which its
+   * largest tells, unless that is small.
+   */
   private ColumnType moment() {
     return all("typeof($) = 'text' and substr($, 11) not glob '*[Z+-]*'")
         ? ColumnType.time(ColumnType.Kind.TIMESTAMP, "timestamp", 6)
-        : ColumnType.time(ColumnType.Kind.INSTANT, "timestamptz", 6);
+        : new ColumnType(
+            ColumnType.Kind.INSTANT,
+            "timestamptz",
+            6,
+            List.of(),
+            !isBelow("1e11") ? 1 : isBelow("1e8") ? 0 : 1000);
+  }
+
+  private boolean isBelow(String limit) {
+    return all("typeof($) <> 'integer' or abs($ * 1.0) < " + limit);
   }
 
   private ColumnType byValues() {

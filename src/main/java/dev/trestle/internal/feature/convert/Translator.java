@@ -55,7 +55,8 @@ final class Translator {
   }
 
   /** In quotes only where it needs them. */
-  String name(String name) {
+  String name(String old) {
+    String name = SourceColumn.newName(old);
     return name.matches("[a-z_][a-z0-9_]*") && !keywords.contains(name) ? name : Names.quote(name);
   }
 
@@ -90,7 +91,13 @@ final class Translator {
       QueryPart parsed =
           Objects.requireNonNull(
               parsing.apply(context.parser(), source.standard(sql)), "there is no SQL to be seen");
-      return adapted(context.renderInlined(parsed));
+      String rendered = adapted(context.renderInlined(parsed));
+      if (SqlText.masked(rendered).matches("(?s).* is (not )?json\\b.*")) {
+        throw new StartupException("it would need PostgreSQL 16");
+      }
+      return rendered;
+    } catch (StartupException e) {
+      throw e;
     } catch (RuntimeException e) {
       throw new StartupException(
           "jOOQ cannot read it: "

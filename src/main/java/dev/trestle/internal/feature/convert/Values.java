@@ -91,8 +91,9 @@ final class Values {
           value instanceof Double ? text : Double.toString(new BigDecimal(text).doubleValue());
       case BOOLEAN ->
           require(text.matches("(?i)[01tf]|true|false"), text.matches("(?i)1|t|true") ? "t" : "f");
-      case DATE, TIMESTAMP, INSTANT -> moment(value, text, type.kind());
-      case TIME -> time(text, type);
+      case DATE, TIMESTAMP, INSTANT -> moment(value, text, type);
+      // Rails stores a time of day with this date.
+      case TIME -> time(text.replaceFirst("^2000-01-01 ", ""), type);
       case ENUM -> require(type.labels().contains(text), text);
       case SET -> set(text, type.labels());
       case JSON ->
@@ -117,8 +118,13 @@ final class Values {
         Long.toString(number));
   }
 
-  private static String moment(Object value, String text, ColumnType.Kind kind) {
-    LocalDateTime moment = value instanceof Long count ? sinceEpoch(count) : parsed(text);
+  private static String moment(Object value, String text, ColumnType type) {
+    ColumnType.Kind kind = type.kind();
+    LocalDateTime moment =
+        value instanceof Long count && type.tick() > 0
+            ? LocalDateTime.ofInstant(
+                Instant.ofEpochMilli(Math.multiplyExact(count, type.tick())), ZoneOffset.UTC)
+            : parsed(text);
     String seconds =
         require(moment.getYear() >= 1 && moment.getYear() <= 9999, SECONDS.format(moment));
     if (kind == ColumnType.Kind.DATE) {
@@ -128,17 +134,6 @@ final class Values {
         + fraction(
             Integer.toString(1_000_000_000 + moment.get(ChronoField.NANO_OF_SECOND)).substring(1))
         + (kind == ColumnType.Kind.INSTANT ? "+00" : "");
-  }
-
-  /**
-   * Seconds and milliseconds can be told apart from 1973 on. A smaller number could be either, or a
-   * day.
-   */
-  private static LocalDateTime sinceEpoch(long count) {
-    require(count >= 100_000_000L, "");
-    return LocalDateTime.ofInstant(
-        count < 100_000_000_000L ? Instant.ofEpochSecond(count) : Instant.ofEpochMilli(count),
-        ZoneOffset.UTC);
   }
 
   private static LocalDateTime parsed(String text) {

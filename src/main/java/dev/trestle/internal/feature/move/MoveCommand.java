@@ -111,7 +111,7 @@ public final class MoveCommand implements Runnable {
         (table, count) -> CommandHost.print("Equal   %-40s %12s rows".formatted(table, count)));
     if (!left.isEmpty()) {
       CommandHost.print(
-          "\nThe migrations did not create these, so they were NOT moved, nor was any data in them:\n  "
+          "\nThe migrations did not create these, so they were NOT moved, nor was the data of a table or column that the server lacks:\n  "
               + String.join("\n  ", left));
     }
     CommandHost.print(
