@@ -2,6 +2,7 @@ import { cpus } from "node:os";
 import { delimiter, join } from "node:path";
 import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
+import bare from "./bare.mjs";
 import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
 import members from "./members.mjs";
@@ -22,6 +23,7 @@ const inJava = (name) => () => {
 
 const BENCHMARKS = {
   peer,
+  bare,
   release,
   log,
   rows,

@@ -8,7 +8,7 @@ export const seconds = Number(process.env.BENCH_SECONDS ?? 10);
 export const rounds = Number(process.env.BENCH_ROUNDS ?? 3);
 // On two busy cores, the JVM's compiler takes far longer to settle than Bun's.
 const warmUp = Number(process.env.BENCH_WARMUP ?? 25);
-const PEERS = ["plain", "tuned"];
+const PEERS = ["plain", "tuned", "bare"];
 export const schema = readFileSync(here("schema.sql"), "utf8");
 export const quiet = { ACCESS_LOG: "false" };
 

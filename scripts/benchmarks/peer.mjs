@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { answers, folder, freePort, run, start } from "../support/processes.mjs";
+import { JWT_SECRET } from "../support/tokens.mjs";
 import { compare, here, project, ratio, residentMegabytes, seconds, serve, workload } from "./measure.mjs";
 
 const PAGE = "from tasks t where owner_id = :owner order by created_at desc, id desc limit 20";
@@ -18,18 +19,18 @@ const WORKLOADS = {
   },
 };
 
-async function startPeer(databaseUrl) {
+export async function startPeer(databaseUrl, script = "app.ts", prefix = "/plain") {
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;
-  const options = { cwd: here("peer"), env: { DATABASE_URL: databaseUrl, PORT: port } };
+  const options = { cwd: here("peer"), env: { DATABASE_URL: databaseUrl, PORT: port, JWT_SECRET } };
   return {
     url,
-    ...(await start(here("peer/node_modules/.bin/bun"), ["app.ts"], options, () => answers(`${url}/plain/tasks/1`))),
+    ...(await start(here("peer/node_modules/.bin/bun"), [script], options, () => answers(`${url}${prefix}/tasks/1`))),
   };
 }
 
 /** The peer cuts timestamps to milliseconds, and has less in its meta. */
-function rows(url) {
+export function rows(url) {
   const text = run("curl", ["-fsS", url]);
   const body = JSON.parse(text, (key, value) => (key.endsWith("At") ? Date.parse(value) : value));
   return body.meta ? [body.data, body.meta.total] : body;

@@ -5,7 +5,8 @@ import { compare, project, quiet, ratio, serve, shippedFlags, workload } from ".
 
 const RELEASE = "7fb8f3b";
 
-function build() {
+export function releasedJar() {
+  if (process.env.RELEASE_JAR) return process.env.RELEASE_JAR;
   const path = folder();
   run("sh", ["-c", `git archive ${RELEASE} | tar -x -C "$0"`, path], { cwd: root });
   run("mvn", ["--batch-mode", "--quiet", "-DskipTests", "package"], { cwd: path });
@@ -13,7 +14,7 @@ function build() {
 }
 
 export default async function releaseBenchmark() {
-  const file = process.env.RELEASE_JAR ?? build();
+  const file = releasedJar();
   const baseDir = project();
   const released = await trestle(baseDir, quiet, { flags: shippedFlags, file });
   const current = await serve(baseDir);

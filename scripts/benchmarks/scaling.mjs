@@ -1,7 +1,7 @@
 // What the access log costs, what more rows cost, and how long a start takes.
-import { join } from "node:path";
-import { folder, trestle } from "../support/processes.mjs";
-import { compare, median, project, ratio, rounds, schema, serve, shippedFlags, workload } from "./measure.mjs";
+import { folder, launcher, run, trestle } from "../support/processes.mjs";
+import { compare, median, project, ratio, rounds, schema, serve, workload } from "./measure.mjs";
+import { releasedJar } from "./release.mjs";
 
 function beside(name, contenders) {
   const results = Object.entries(compare(contenders));
@@ -34,26 +34,27 @@ export async function rows() {
 
 /** From the command to the first list, with the embedded database. */
 export async function start() {
-  const archive = join(folder(), "trestle.jsa");
+  const cache = { XDG_CACHE_HOME: folder() };
+  run(launcher, ["warm-up"], { env: { ...process.env, ...cache } });
   const sql = schema.replace("100000", "100");
-  const timed = async (baseDir, flags) => {
-    const server = await trestle(baseDir, {}, { flags, probe: "/api/tasks" });
+  const timed = async (baseDir, options) => {
+    const server = await trestle(baseDir, cache, { ...options, probe: "/api/tasks" });
     await server.stop();
     return Math.round(server.startMillis);
   };
-  const baseDir = project(sql);
-  await timed(baseDir, [...shippedFlags, `-XX:ArchiveClassesAtExit=${archive}`]);
+  const [baseDir, ofRelease] = [project(sql), project(sql)];
+  const file = releasedJar();
+  await timed(baseDir, {});
+  await timed(ofRelease, { file });
   const starts = {
-    "first, no flags": () => timed(project(sql), []),
-    "later, no flags": () => timed(baseDir, []),
-    "later, jvm.options": () => timed(baseDir, shippedFlags),
-    "later, with a class archive too": () => timed(baseDir, [...shippedFlags, `-XX:SharedArchiveFile=${archive}`]),
+    "first, java -jar": () => timed(project(sql), {}),
+    "later, java -jar": () => timed(baseDir, {}),
+    "later, trestle": () => timed(baseDir, { launched: true }),
+    "later, java -jar of the release": () => timed(ofRelease, { file }),
   };
-  const table = {};
-  for (const [name, once] of Object.entries(starts)) {
-    const millis = [];
-    for (let round = 0; round < rounds; round++) millis.push(await once());
-    table[name] = { ms: median(millis) };
+  const millis = Object.fromEntries(Object.keys(starts).map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, once] of Object.entries(starts)) millis[name].push(await once());
   }
-  console.table(table);
+  console.table(Object.fromEntries(Object.entries(millis).map(([name, all]) => [name, { ms: median(all) }])));
 }
