@@ -581,6 +581,29 @@
           </execution>
         </executions>
       </plugin>
+      <!-- target/trestle is the jar behind a script. -->
+      <plugin>
+        <artifactId>maven-antrun-plugin</artifactId>
+        <version>3.1.0</version>
+        <executions>
+          <execution>
+            <phase>package</phase>
+            <goals>
+              <goal>run</goal>
+            </goals>
+            <configuration>
+              <target>
+                <concat destfile="${project.build.directory}/trestle.new" binary="true">
+                  <file file="src/main/launcher/trestle.sh"/>
+                  <file file="${project.build.directory}/trestle.jar"/>
+                </concat>
+                <chmod file="${project.build.directory}/trestle.new" perm="755"/>
+                <move file="${project.build.directory}/trestle.new" tofile="${project.build.directory}/trestle"/>
+              </target>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- Tests named *IT are slow, or start the built jar as a process. scripts/e2e runs them. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>

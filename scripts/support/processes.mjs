@@ -10,7 +10,11 @@ import { fileURLToPath } from "node:url";
 
 export const root = fileURLToPath(new URL("../..", import.meta.url));
 export const jar = process.env.TRESTLE_JAR ?? join(root, "target/trestle.jar");
+export const launcher = jar.replace(/\.jar$/, "");
 export const adminToken = "0123456789abcdef-admin-token-for-scripts";
+
+// scripts/e2e makes a class archive, since the tests start the jar some two hundred times.
+const archived = process.env.CLASS_ARCHIVE ? [`-XX:SharedArchiveFile=${process.env.CLASS_ARCHIVE}`] : [];
 
 const running = new Set();
 const folders = [];
@@ -46,7 +50,9 @@ export function run(command, args, options = {}) {
 
 /** Runs one command of the jar, and returns what it prints. */
 export const command = (env, ...words) =>
-  run("java", ["-XX:TieredStopAtLevel=1", "-jar", jar, ...words], { env: { ...process.env, ...env } }).trim();
+  run("java", [...archived, "-XX:TieredStopAtLevel=1", "-jar", jar, ...words], {
+    env: { ...process.env, ...env },
+  }).trim();
 
 export const psql = (url, sql) => run("psql", ["-XAtq", "-v", "ON_ERROR_STOP=1", url], { input: sql }).trim();
 
@@ -111,14 +117,27 @@ export function signalFamily(pid, signal) {
 
 /** Serves a project folder from the built jar. A `wrapper` is a command that runs the rest of its arguments. */
 export async function trestle(baseDir, env = {}, options = {}) {
-  const { flags = [], file = jar, probe = "/health", wrapper = [], args = [], typed = false } = options;
+  const {
+    flags = [],
+    file = jar,
+    probe = "/health",
+    wrapper = [],
+    args = [],
+    typed = false,
+    launched = false,
+  } = options;
+  const allFlags = file === jar ? [...archived, ...flags] : flags;
   const port = options.port ?? (await freePort());
   const url = `http://127.0.0.1:${port}`;
   const settings = { BASE_DIR: baseDir, PORT: port, ADMIN_TOKEN: adminToken, ...env };
-  const [program, ...programArgs] = [...wrapper, "java", ...flags, "-jar", file, ...args];
+  const [program, ...programArgs] = [
+    ...wrapper,
+    ...(launched ? [launcher] : ["java", ...allFlags, "-jar", file]),
+    ...args,
+  ];
   const server = await start(program, programArgs, { env: settings, typed }, () => answers(url + probe));
   const command = (...words) =>
-    run("java", [...flags, "-jar", file, ...words], { env: { ...process.env, ...settings } }).trim();
+    run("java", [...allFlags, "-jar", file, ...words], { env: { ...process.env, ...settings } }).trim();
   return Object.assign(server, { url, command });
 }
 

@@ -39,7 +39,8 @@ import picocli.CommandLine.ScopeType;
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
-      DbCommand.class
+      DbCommand.class,
+      WarmUpCommand.class
     })
 public final class Cli implements Callable<Integer>, CommandHost {
   private final Declarations declared;

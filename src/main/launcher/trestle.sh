@@ -1,0 +1,85 @@
+#!/bin/sh
+# Trestle. The jar follows this script in the same file, so java -jar can run it too.
+# JAVA_HOME chooses the Java, and JAVA_OPTS adds flags.
+set -f
+self=$(readlink -f -- "$0" 2>/dev/null) || self=$0
+java=$(command -v "${JAVA_HOME:+$JAVA_HOME/bin/}java") || {
+  echo "Trestle needs Java 17 or later. Install it, or set JAVA_HOME to where it is." >&2
+  exit 127
+}
+
+# Asking Java itself would cost a start of its own.
+jdk=$(readlink -f -- "$java" 2>/dev/null) || jdk=$java
+release=$(cat "${jdk%/bin/java}/release" 2>/dev/null) || release=$("$java" -version 2>&1)
+version=${release#*JAVA_VERSION=\"}
+version=${version#* version \"}
+version=${version%%[!0-9]*}
+if [ "${version:-17}" -lt 17 ]; then
+  echo "Trestle needs Java 17 or later, and $java is older. Set JAVA_HOME to a newer one." >&2
+  exit 127
+fi
+
+cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+quota=max period=1 bytes=max megabytes=999999
+limits=/sys/fs/cgroup
+{
+  read -r quota period <$limits/cpu.max || { read -r quota <$limits/cpu/cpu.cfs_quota_us && read -r period <$limits/cpu/cpu.cfs_period_us; }
+  read -r bytes <$limits/memory.max || read -r bytes <$limits/memory/memory.limit_in_bytes
+} 2>/dev/null
+case $quota in [0-9]*) [ $((quota / period)) -ge "$cores" ] || cores=$((quota / period)) ;; esac
+case $bytes in [0-9]*) megabytes=$((bytes / 1048576)) ;; esac
+
+# Java's own warnings would go to standard output, and so into an export.
+flags="-XX:+ExitOnOutOfMemoryError -Xlog:disable -Xlog:all=warning,cds*=off:stderr"
+given=" ${JAVA_OPTS:-} ${JDK_JAVA_OPTIONS:-} ${JAVA_TOOL_OPTIONS:-} "
+if [ "$cores" -le 4 ]; then
+  # With less inlining the compiler finishes sooner, and leaves the cores to requests.
+  flags="$flags -XX:FreqInlineSize=100 -XX:MaxInlineLevel=6 -XX:InlineSmallCode=600"
+  case $given in
+    *-XX:+Use*GC\ *) ;;
+    *-Xm[sn]*) flags="$flags -XX:+UseSerialGC" ;;
+    *) flags="$flags -XX:+UseSerialGC -Xms64m -Xmn24m" ;;
+  esac
+fi
+# In a small container, Java's usual quarter is too little.
+[ "$megabytes" -ge 1024 ] || flags="$flags -XX:MaxRAMPercentage=40"
+
+# The classes of a start are kept ready in an archive, one for each place of this file, and made anew when it or Java changes.
+make=-XX:ArchiveClassesAtExit use=-XX:SharedArchiveFile
+if [ "${version:-17}" -ge 25 ]; then
+  make=-XX:AOTCacheOutput use=-XX:AOTCache
+  flags="$flags -Xlog:aot*=off:stderr"
+fi
+place=$(echo "$self $jdk" | cksum)
+state=$({ echo "$release $flags"; stat -c '%s %y' "$self" || stat -f '%z %Fm' "$self"; } 2>/dev/null | cksum)
+folder=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/trestle/classes/${place%% *}
+archive=$folder/${state%% *}
+
+# shellcheck disable=SC2086
+make_archive() {
+  mkdir -p "$folder" && find "$folder" -mindepth 1 -maxdepth 1 -name '*.draft' -mmin +10 -exec rm -r {} + &&
+    mkdir "$archive.draft" || return
+  # Those of other places go after a month, and come back if they are still in use.
+  find "${folder%/*}" -mindepth 1 -maxdepth 1 -mtime +30 -exec rm -rf {} +
+  nice -n 19 "$java" $flags "$make=$archive.draft/classes" -jar "$self" warm-up &&
+    find "$folder" -maxdepth 1 -type f -delete && mv "$archive.draft/classes" "$archive" && rm -r "$archive.draft"
+}
+
+case $given in
+  *SharedArchiveFile* | *ArchiveClasses* | *-XX:AOT* | *-Xshare*) ;;
+  *)
+    if [ "$*" = warm-up ]; then
+      [ -f "$archive" ] || { rm -rf "$archive.draft" && make_archive; }
+      exit
+    elif [ -f "$archive" ]; then
+      flags="$flags $use=$archive"
+    elif [ "$megabytes" -ge 1024 ]; then
+      # Only a server is started often enough, and it gets its first seconds to itself.
+      case ${1:-serve} in
+        serve | dev | --port* | --role*) ( (sleep 5 && make_archive) </dev/null >/dev/null 2>&1 &) ;;
+      esac
+    fi
+    ;;
+esac
+# shellcheck disable=SC2086
+exec "$java" $flags ${JAVA_OPTS:-} -jar "$self" "$@"
