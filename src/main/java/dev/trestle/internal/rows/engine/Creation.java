@@ -130,9 +130,7 @@ public record Creation(
    * the server.
    */
   public void writeInBulk(NewRow row) {
-    if (row.existing
-        .map(key -> rows.update(key, row.changes, Updates.forUpsert(resource, null)))
-        .isEmpty()) {
+    if (row.existing.map(key -> rows.update(key, row.changes, null)).isEmpty()) {
       rows.create(resource, row.input);
     }
   }

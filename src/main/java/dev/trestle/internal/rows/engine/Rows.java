@@ -151,8 +151,7 @@ public final class Rows {
       Predicate<Problem> reported) {
     Supplier<Optional<Outcome>> update =
         () ->
-            Optional.ofNullable(
-                    update(match, changes, Updates.forUpsert(match.resource(), precondition)))
+            Optional.ofNullable(update(match, changes, precondition))
                 .map(row -> new Outcome(row, false));
     return update.get().or(() -> creates.createOrElse(match.resource(), fresh, update, reported));
   }

@@ -11,6 +11,7 @@ import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.Trigger;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,11 +43,16 @@ final class UpdateStatement {
     plan = runner.plan(shape);
   }
 
-  /** Whether the statement alone tells all, so that the row need not be read first. */
+  /**
+   * Whether the statement alone tells all, so that the row need not be read first. It cannot tell a
+   * row that a trigger passed over, also behind a view, from one that came a moment later.
+   */
   boolean standsAlone() {
     TableInfo table = resource.table();
     return (!plan.verdicts().areNeeded() || (plan.verdicts().foregone() && !plan.sql().isOpaque()))
         && !table.diversions().update()
+        && !table.view()
+        && table.triggers().stream().noneMatch(Trigger::maySkipUpdate)
         && !resource.isUnderPolicies(caller.audience());
   }
 
@@ -83,7 +89,6 @@ final class UpdateStatement {
     TableInfo table = resource.table();
     if (runner.database().inTransaction()
         || plan.sql().isOpaque()
-        || table.view()
         || table.diversions().rules()
         || table.diversions().calls()
         || !table.triggers().isEmpty()

@@ -6,7 +6,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.internal.store.catalog.Trigger;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
 import java.util.List;
@@ -29,39 +28,13 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
         && !new WriteLimits(resource, Operation.UPDATE, caller.audience())
             .concern(input.values().keySet())) {
       UpdateStatement update = new UpdateStatement(runner, caller, match, input);
-      if (update.standsAlone()) {
-        StoredRow row = update.alone(joined);
-        return row == null ? afterMiss(match, input) : row;
+      StoredRow row = update.standsAlone() ? update.alone(joined) : null;
+      if (row != null) {
+        return row;
       }
     }
+    // After a miss, the row is absent, or not the caller's to change, or has only just come.
     return locked(match, input, precondition);
-  }
-
-  /**
-   * The row is missing, or not the caller's to change, or has only just come. One that a trigger
-   * left as it was counts as updated.
-   */
-  private @Nullable StoredRow afterMiss(Match match, RowInput input) {
-    List<StoredRow> rows = new RowLocks(runner, caller).before(match, Operation.UPDATE, null);
-    if (rows.isEmpty()) {
-      return null;
-    }
-    return maySkip(match.resource()) ? rows.get(0) : locked(match, input, null);
-  }
-
-  /** Whether an update can pass over a row that it has found. */
-  private static boolean maySkip(ApiResource resource) {
-    TableInfo table = resource.table();
-    return table.view() || table.triggers().stream().anyMatch(Trigger::onUpdate);
-  }
-
-  /**
-   * The precondition of an upsert. Only a lock tells a row that was passed over from one that
-   * another upsert has just made.
-   */
-  static @Nullable Consumer<StoredRow> forUpsert(
-      ApiResource resource, @Nullable Consumer<StoredRow> precondition) {
-    return precondition == null && maySkip(resource) ? row -> {} : precondition;
   }
 
   private @Nullable StoredRow locked(
@@ -74,7 +47,7 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
     return runner.database().atomically(locked).orElse(null);
   }
 
-  private StoredRow changeLocked(Match match, List<StoredRow> rows, RowInput input) {
+  private @Nullable StoredRow changeLocked(Match match, List<StoredRow> rows, RowInput input) {
     ApiResource resource = match.resource();
     Services context = observers.context();
     StoredRow before = rows.get(0);
@@ -95,12 +68,20 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
     RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
     StoredRow after = new UpdateStatement(runner, caller, match, amended).of(admission);
     if (after == null) {
-      return before;
+      return hasLeftView(match) ? null : before;
     }
     observers.changes().wroteRow(resource, before, after);
     if (hooks != null) {
       hooks.afterUpdate(before, after, context);
     }
     return after;
+  }
+
+  /** A view's row is not locked, so another writer can take it out of the view first. */
+  private boolean hasLeftView(Match match) {
+    TableInfo table = match.resource().table();
+    return table.view()
+        && !table.diversions().update()
+        && new RowLocks(runner, caller).before(match, Operation.UPDATE, null).isEmpty();
   }
 }

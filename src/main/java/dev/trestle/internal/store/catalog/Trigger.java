@@ -13,6 +13,14 @@ public record Trigger(boolean onInsert, boolean onUpdate, String source, String 
       Pattern.compile(
           "(?i)\\bnew\\s*:?=|\\binto\\s+(strict\\s+)?new\\b(?!\\.)|\\breturn\\s+(?!(new|old|null)\\s*;)");
 
+  private static final Pattern NO_ROW = Pattern.compile("(?i)\\breturn\\s+null\\b");
+
+  /** Whether it can make an update pass over a row. Errs towards yes. */
+  public boolean maySkipUpdate() {
+    return onUpdate
+        && (source.isEmpty() || NO_ROW.matcher(source).find() || WHOLE_ROW.matcher(source).find());
+  }
+
   /** Errs towards yes, which leaves a check to the database. */
   public boolean maySet(String column) {
     if (source.isEmpty()) {

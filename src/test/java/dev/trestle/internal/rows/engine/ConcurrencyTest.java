@@ -19,6 +19,9 @@ import java.util.concurrent.CyclicBarrier;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ConcurrencyTest {
   private static final CyclicBarrier ALL_INSIDE = new CyclicBarrier(60);
@@ -157,6 +160,59 @@ create table notes (id serial primary key, owner_id int, code text unique, paren
                         server.admin().put(path, Map.of("who", who)).json().path("who").asInt(-1)))
             .containsExactly(0, 1, 2, 3, 4, 5);
       }
+    }
+  }
+
+  /** The statement trigger adds the row just too late for the UPDATE, as another client might. */
+  @ParameterizedTest
+  @CsvSource({"new, marks", "new, seen", "null, marks", "null, seen"})
+  void aPatchThatRacesAnInsertIsStoredOrNotFound(String unchanged, String resource) {
+    String sql =
+        """
+      create table marks (id int primary key, who int);
+      create view seen as table marks;
+      create function pass() returns trigger language plpgsql as 'begin if new = old then return %s; end if; return new; end';
+      create trigger pass before update on marks for each row execute function pass();
+      create function late() returns trigger language plpgsql as 'begin insert into marks values (1, 0) on conflict do nothing; return null; end';
+      create trigger late after update on marks execute function late();
+      """
+            .formatted(unchanged);
+    try (TestServer server =
+        Projects.server(sql, "resources: {seen: {key: id, access: {read: public, update: public}}}")
+            .start()) {
+      TestResponse answer = server.admin().patch("/api/" + resource + "/1", Map.of("who", 7));
+      assertThat(answer.status() + " " + server.sql().fetchValues("select who from marks"))
+          .isIn("200 [7]", "404 []");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"public", "{who: public, where: {size: 1}}"})
+  void whoLosesARowOfAViewToAnotherWriterIsToldSo(String rules) {
+    String sql =
+        """
+      create table jobs (id int primary key, who int, size int); insert into jobs values (1, null, 1);
+      create view free as select * from jobs where who is null;
+      """;
+    try (TestServer server =
+        Projects.server(
+                sql, "resources: {free: {key: id, access: {read: public, update: " + rules + "}}}")
+            .start()) {
+      CompletableFuture<TestResponse> loser =
+          server
+              .sql()
+              .transactionResult(
+                  winner -> {
+                    winner.dsl().execute("update jobs set who = 1");
+                    var waiting =
+                        CompletableFuture.supplyAsync(
+                            () ->
+                                server.client().patch("/api/free/1", Map.of("who", 2, "size", 1)));
+                    Locks.awaitWaiter(server);
+                    return waiting;
+                  });
+      loser.join().expect(404);
+      assertThat(server.sql().fetchValue("select who from jobs")).isEqualTo(1);
     }
   }
 }
