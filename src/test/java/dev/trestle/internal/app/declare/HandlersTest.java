@@ -3,13 +3,21 @@ package dev.trestle.internal.app.declare;
 import static dev.trestle.example.db.Tables.TASKS;
 import static dev.trestle.example.db.Tables.USERS;
 import static dev.trestle.support.Answers.json;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.example.Shop;
+import dev.trestle.example.db.tables.records.OrganisationsRecord;
 import dev.trestle.http.Access;
+import dev.trestle.http.Call;
+import dev.trestle.http.Listing;
+import dev.trestle.http.Middleware;
 import dev.trestle.http.Param;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
 import dev.trestle.support.Accounts;
 import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -40,6 +48,34 @@ class HandlersTest {
                 .access(Access.PUBLIC)
                 .params(IF_MATCH)
                 .handle(call -> call.get(IF_MATCH));
+            app.get("/lines")
+                .access(Access.PUBLIC)
+                .use(
+                    new Middleware() {
+                      @Override
+                      public void before(Call call) {}
+
+                      @Override
+                      public Reply after(Call call, Reply reply) {
+                        return reply.header(
+                            "X-Json", String.valueOf(call.jsonOf(reply).isPresent()));
+                      }
+                    })
+                .handle(call -> Reply.bytes("application/x-ndjson", "{}\n{}\n".getBytes(UTF_8)));
+            app.post("/founder")
+                .access(Access.USER)
+                .body(OrganisationsRecord.class)
+                .handle((call, given) -> Map.of("given", given.getFounderId() != null));
+            Listing titles = Listing.of(TASKS.ID, TASKS.TITLE).key(TASKS.ID);
+            app.get("/undone")
+                .access(Access.PUBLIC)
+                .transactional()
+                .list(
+                    titles,
+                    call -> {
+                      call.sql().update(TASKS).set(TASKS.TITLE, "touched").execute();
+                      throw Problem.conflict("Not now.");
+                    });
           });
 
   @Test
@@ -66,5 +102,28 @@ class HandlersTest {
   void aDeclaredHeaderHasTheTagAsItWasMade() {
     assertThat(api.client().header("If-Match", "\"v1-gzip\"").get("/tag").json().asText())
         .isEqualTo("\"v1\"");
+  }
+
+  @Test
+  void linesOfJsonAreNotTakenForOneValue() {
+    TestResponse lines = api.client().get("/lines").expect(200);
+    assertThat(lines.text()).isEqualTo("{}\n{}\n");
+    assertThat(lines.header("X-Json")).hasValue("false");
+  }
+
+  @Test
+  void onlyAnAdminSuppliesWhatComesFromTheCaller() {
+    TestClient ann = Accounts.registered(api, "ann");
+    Map<String, Object> body = Map.of("name", "Hers", "founderId", 1);
+    assertThat(ann.post("/founder", body).expect(200).json()).isEqualTo(json("{'given':false}"));
+    assertThat(api.admin().post("/founder", body).expect(200).json())
+        .isEqualTo(json("{'given':true}"));
+  }
+
+  @Test
+  void aTransactionalListUndoesItsWrites() {
+    api.admin().post("/api/tasks", Map.of("title", "kept")).expect(201);
+    api.client().get("/undone").expect(409);
+    assertThat(api.sql().fetchValues(TASKS.TITLE)).contains("kept").doesNotContain("touched");
   }
 }

@@ -84,6 +84,21 @@ abstract class CacheSuite {
   }
 
   @Test
+  void callersWhoMissTogetherShareAPrimitive() {
+    Cache cache = api().service(Cache.class);
+    assertThat(
+            concurrently(
+                20,
+                i ->
+                    cache.getOrLoad(
+                        "primitive",
+                        int.class,
+                        Duration.ofHours(1),
+                        () -> api().sql().fetch("select pg_sleep(0.05)").size())))
+        .containsOnly(1);
+  }
+
+  @Test
   void aResponseLastsUntilOneOfItsTablesIsWritten() {
     Supplier<String> books = () -> state(api().admin().get("/api/books?include=shelf"));
     assertThat(List.of(books.get(), books.get())).containsExactly("miss[1, 2]", "hit[1, 2]");

@@ -51,6 +51,29 @@ abstract class FilesSuite {
   }
 
   @Test
+  void aDeleteThatTheDatabaseRefusesKeepsTheContent() {
+    String path =
+        "/files/"
+            + Forms.post(ann(), "/files", "a.png", "image/png", Forms.PNG)
+                .expect(201)
+                .json()
+                .at("/data/0/id")
+                .asText();
+    api()
+        .sql()
+        .execute(
+            "create table pins (file uuid references trestle.files); insert into pins select id from trestle.files");
+    try {
+      assertThat(ann().delete(path).status()).isGreaterThanOrEqualTo(400);
+      assertThat(ann().get(path).expect(200).header("Content-Length"))
+          .hasValue(String.valueOf(Forms.PNG.length()));
+    } finally {
+      api().sql().execute("drop table pins");
+    }
+    ann().delete(path).expect(204);
+  }
+
+  @Test
   void uploadsDownloadsAndDeletesForTheOwnerAlone() {
     long before = leftovers();
     JsonNode files =
