@@ -8,6 +8,7 @@
   <version>0.2.0</version>
   <name>Trestle</name>
   <description>A complete API server from a folder of SQL migrations.</description>
+  <url>${repository.url}</url>
   <licenses>
     <license>
       <name>Apache-2.0</name>
@@ -19,6 +20,10 @@
       <name>The Trestle maintainers</name>
     </developer>
   </developers>
+  <scm>
+    <url>${repository.url}</url>
+    <connection>scm:git:${repository.url}</connection>
+  </scm>
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
@@ -30,6 +35,8 @@
     <sqlite.version>3.54.1.0</sqlite.version>
     <junit.version>5.14.5</junit.version>
     <swagger-ui.version>5.35.1</swagger-ui.version>
+    <!-- The address of the Git repository. Whoever publishes gives it: see the profile publish. -->
+    <repository.url/>
     <released.version>0.2.0</released.version>
     <generated>${project.build.directory}/generated-sources/jooq</generated>
   </properties>
@@ -755,6 +762,39 @@
                     </path>
                   </annotationProcessorPaths>
                 </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <!-- Writes the address into the pom that is installed or deployed. -->
+    <profile>
+      <id>publish</id>
+      <activation>
+        <property><name>repository.url</name></property>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>flatten-maven-plugin</artifactId>
+            <version>1.7.3</version>
+            <configuration>
+              <flattenMode>resolveCiFriendliesOnly</flattenMode>
+              <outputDirectory>${project.build.directory}</outputDirectory>
+              <flattenedPomFilename>published-pom.xml</flattenedPomFilename>
+              <pomElements>
+                <url>expand</url>
+                <scm>expand</scm>
+              </pomElements>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>validate</phase>
+                <goals>
+                  <goal>flatten</goal>
+                </goals>
               </execution>
             </executions>
           </plugin>

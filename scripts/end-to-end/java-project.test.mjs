@@ -41,3 +41,16 @@ test("builds, tests and serves without the AWS SDK and Lettuce, and a renamed co
     ({ stdout }) => /variable TITLE/.test(stdout),
   );
 });
+
+test("given the repository's address, the build writes a pom with all that Maven Central asks for", () => {
+  const copy = folder({ "pom.xml": readFileSync(join(root, "pom.xml"), "utf8") });
+  run("mvn", ["--batch-mode", "-Drepository.url=https://example.org/trestle", "validate"], { cwd: copy });
+  const pom = readFileSync(join(copy, "target/published-pom.xml"), "utf8");
+  for (const element of ["name", "description", "licenses", "developers", "scm"])
+    assert.match(pom, new RegExp(`^ {2}<${element}>`, "m"));
+  assert.match(pom, /^ {2}<url>https:\/\/example.org\/trestle</m);
+  assert.match(pom, /<connection>scm:git:https:\/\/example.org\/trestle</);
+  // The platform is the user's, so its database must stay in a profile.
+  assert.match(pom.split("<profiles>")[1], /embedded-postgres-binaries-darwin/);
+  assert.doesNotMatch(pom.split("<profiles>")[0], /embedded-postgres-binaries/);
+});
