@@ -8,6 +8,7 @@ import { text } from "node:stream/consumers";
 import { after, before, test } from "node:test";
 import { SMTPServer } from "smtp-server";
 import { launch, picture, press, sees } from "../support/browser.mjs";
+import { documented } from "../support/document.mjs";
 import { call, send } from "../support/http.mjs";
 import { pgbouncer, postgres } from "../support/postgres.mjs";
 import { cleanUp, example, folder, freePort, jar, psql, root, run, trestle, until } from "../support/processes.mjs";
@@ -17,6 +18,7 @@ import { JWT_SECRET } from "../support/tokens.mjs";
 const SCHEMA = `create table users (id serial primary key, email text not null unique, password_hash text not null,
   name text not null check (name <> 'Banned'), role text[], active boolean not null default true, verified_at timestamptz)`;
 const YAML = `title: Notes
+openapi: exact
 auth:
   table: users
   role: role
@@ -77,6 +79,7 @@ before(async () => {
     ...env,
     DATABASE_URL: `${(await pgbouncer(database)).url("postgres")}?pgbouncer=true`,
   });
+  await Promise.all([node, other].map(documented));
 });
 after(async () => {
   await cleanUp();
@@ -87,9 +90,15 @@ const bearer = (token) => ({ authorization: `Bearer ${token}` });
 const status = async (token) => (await send(node, "GET", "/auth/me", undefined, bearer(token))).status;
 const login = async (email, password) => (await send(node, "POST", "/auth/login", { email, password })).status;
 const register = (email) => call(node, "POST", "/auth/register", 201, { email, password: PASSWORD, name: "Someone" });
-const visit = (url, cookie = "") => fetch(url, { redirect: "manual", headers: { cookie } });
 const startOf = (name, verifier, redirect = env.PAGE) =>
   `${node.url}/auth/providers/${name}?${new URLSearchParams({ redirect, challenge: challengeOf(verifier) })}`;
+
+async function visit(url, cookie = "") {
+  const response = await fetch(url, { redirect: "manual", headers: { cookie } });
+  const answer = { status: response.status, headers: response.headers, text: await response.text() };
+  [node, other].find((one) => one.url === new URL(url).origin)?.check("GET", url, answer);
+  return answer;
+}
 
 async function linkFor(address, page) {
   const find = () =>
@@ -174,6 +183,18 @@ test("in a browser, one account is registered, verified, reset, and reached thro
   assert.deepEqual(faults, []);
   const kept = node.log() + other.log() + psql(database.url(), "table trestle.runs");
   assert.ok(!kept.includes(link.split("=")[1]) && !kept.includes(CLIENT.secret));
+});
+
+test("the ways to sign in are listed, and an answer that strays from the document is noticed", async () => {
+  const answer = await send(node, "GET", "/auth/providers");
+  const ways = JSON.parse(answer.text);
+  assert.deepEqual(ways.providers.map(({ name }) => name).sort(), ["github", "google"]);
+  for (const stray of [
+    { status: 201 },
+    { text: JSON.stringify({ ...ways, more: 1 }) },
+    { text: JSON.stringify({ ...ways, password: "yes" }) },
+  ])
+    assert.throws(() => node.check("GET", "/auth/providers", { ...answer, ...stray }), assert.AssertionError);
 });
 
 test("whoever registered with somebody else's address keeps no way in", async () => {
@@ -281,7 +302,7 @@ test("with no mail and no registration, providers reach only the accounts that e
     input: `${PASSWORD}\n`,
   });
   const pair = [node, other];
-  node = other = await trestle(closed, { ...settings, API_URL: "" });
+  node = other = await documented(await trestle(closed, { ...settings, API_URL: "" }));
   try {
     hackers.dan = { id: 3, emails: [{ email: "dan@example.com", primary: true, verified: true }] };
     const { user } = await signIn("github", "dan");

@@ -4,6 +4,7 @@ import { readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { launch, open, picture, press, sees } from "../support/browser.mjs";
+import { documented } from "../support/document.mjs";
 import { call } from "../support/http.mjs";
 import {
   adminToken,
@@ -123,7 +124,9 @@ test("the page renews a lost access token, and asks for a sign-in when its sessi
   await shows(page, "Later");
 
   const { id } = await me(page);
-  await call(server, "POST", `/admin/accounts/${id}/password`, 204, { newPassword: "another horse" });
+  await call(await documented({ ...server }), "POST", `/admin/accounts/${id}/password`, 204, {
+    newPassword: "another horse",
+  });
   await page.getByLabel("Email").waitFor();
   assert.equal(await page.locator("main").isVisible(), false);
 });

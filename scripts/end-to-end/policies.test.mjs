@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { after, before, test } from "node:test";
+import { documented } from "../support/document.mjs";
 import { call, send } from "../support/http.mjs";
 import { pgbouncer, postgres } from "../support/postgres.mjs";
 import { cleanUp, folder, psql, root, trestle } from "../support/processes.mjs";
@@ -97,6 +98,7 @@ for (const way of ["direct", "pooled"]) {
     const url = way === "direct" ? direct : (await pgbouncer(server, 1)).url(way);
     const env = { DATABASE_URL: url, DATABASE_DIRECT_URL: direct, JWT_SECRET, DATABASE_POOL_SIZE: 3 };
     const api = await trestle(folder({ "db/api.yaml": YAML }), { ...env, DATABASE_CONNECTION_TIMEOUT: "60s" });
+    await documented(api);
     for (const writes of [false, true]) {
       const [seen] = await Promise.all([
         Promise.all([...CALLERS, ...CALLERS, ...CALLERS].map((caller) => browse(api, caller, writes))),

@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { cpSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, test } from "node:test";
+import { documented } from "../support/document.mjs";
 import { call, send } from "../support/http.mjs";
 import { pgbouncer, postgres } from "../support/postgres.mjs";
 import { cleanUp, command, folder, psql, root, run, trestle, until } from "../support/processes.mjs";
@@ -23,7 +24,7 @@ resources: {notes: {access: public, live: true, cache: 1m, description: "${n}"}}
 workers: {w${Math.floor(n / 25) % 2}: {every: 1s, sql: select ${n}}}`;
   const project = folder({ "db/migrations/001.sql": SQL, "db/api.yaml": yaml(0) });
   const env = { DATABASE_URL: database.url(), ACCESS_LOG: "false", LOG_LEVEL: "warn" };
-  const server = await trestle(project, env, { flags: ["-Xmx96m"] });
+  const server = await documented(await trestle(project, env, { flags: ["-Xmx96m"] }));
   const jcmd = (...words) => run("jcmd", [server.pid, ...words]);
   const alive = (type) => Number(jcmd("GC.class_histogram").match(new RegExp(`(\\d+) +\\d+ +${type}\\b`))[1]);
   const heap = () => Number(jcmd("GC.class_histogram").match(/Total +\d+ +(\d+)/)[1]);

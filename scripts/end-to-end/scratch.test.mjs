@@ -7,7 +7,8 @@ import { createServer } from "node:http";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { after, test } from "node:test";
-import { call } from "../support/http.mjs";
+import { documented } from "../support/document.mjs";
+import { call, send } from "../support/http.mjs";
 import { cleanUp, folder, jar, launcher, psql, root, run, trestle, until } from "../support/processes.mjs";
 
 const NOTES = {
@@ -59,8 +60,10 @@ workers: {ping: {every: 1s, http: "http://${address}"}, tick: {every: 1s, sql: s
 
   psql(databaseUrl, "insert into notes values (default)");
   assert.equal((await json("/api/notes")).meta.total, 2);
-  assert.equal((await fetch(`${url}/admin/reset`, { method: "POST" })).status, 401);
-  assert.equal((await ask("POST", "/admin/reset")).status, 204);
+  const server = await documented({ url });
+  const reset = async (token) =>
+    (await send(server, "POST", "/admin/reset", undefined, { authorization: token ? `Bearer ${token}` : "" })).status;
+  assert.deepEqual([await reset(), await reset(adminToken)], [401, 204]);
   assert.equal((await json("/api/notes")).meta.total, 1);
 
   const home = dirname(psql(databaseUrl, "show data_directory"));

@@ -3,6 +3,12 @@ import { adminToken } from "./processes.mjs";
 
 /** Sends a request as the admin. A body that is an object goes as JSON. Status 0 stands for no answer. */
 export async function send(server, method, path, body, headers = {}) {
+  const answer = await exchange(server, method, path, body, headers);
+  if (answer.status !== 0) server.check?.(method, path, answer);
+  return answer;
+}
+
+async function exchange(server, method, path, body, headers) {
   const form = body instanceof FormData;
   try {
     const response = await fetch(server.url + path, {

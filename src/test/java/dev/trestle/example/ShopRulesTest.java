@@ -6,13 +6,15 @@ import static dev.trestle.support.Answers.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.support.DocumentCheck;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TrestleExtension;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class ShopRulesTest {
-  @RegisterExtension static final TrestleExtension api = TrestleExtension.of(new Shop());
+  @RegisterExtension
+  static final TrestleExtension api = TrestleExtension.of(new Shop(), new DocumentCheck());
 
   private static TestClient account(String name) {
     String account =

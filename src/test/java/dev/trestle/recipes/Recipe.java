@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
  */
 record Recipe(String page, String rows, Map<String, String> callers) {
   TrestleExtension serve() {
-    return Projects.serve(block("sql") + rows, block("yaml"));
+    return Projects.documented(block("sql") + rows, block("yaml"));
   }
 
   TestClient client(TestApi api, String caller) {

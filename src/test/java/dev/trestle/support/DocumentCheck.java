@@ -5,6 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.networknt.schema.Schema;
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
 import dev.trestle.Trestle;
 import dev.trestle.http.Call;
 import dev.trestle.http.Middleware;
@@ -14,6 +17,7 @@ import dev.trestle.internal.app.LiveApi;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.IdentityHashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.WeakHashMap;
@@ -22,6 +26,8 @@ import java.util.regex.Pattern;
 /** Fails any request whose answer does not fit the exact OpenAPI document. */
 public final class DocumentCheck implements dev.trestle.Module, Middleware {
   private final Map<Api, ObjectNode> documents = Collections.synchronizedMap(new WeakHashMap<>());
+  private final Map<JsonNode, Schema> compiled =
+      Collections.synchronizedMap(new IdentityHashMap<>());
 
   @Override
   public void configure(Trestle.Builder app) {
@@ -33,7 +39,6 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
 
   @Override
   public Reply after(Call call, Reply reply) {
-
     ObjectNode document =
         documents.computeIfAbsent(call.service(LiveApi.class).current(), api -> api.document(true));
     HttpServletRequest request = call.context().req();
@@ -54,34 +59,26 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
     return reply;
   }
 
-  private static void check(ObjectNode document, JsonNode response, JsonNode body) {
+  private void check(ObjectNode document, JsonNode response, JsonNode body) {
+    JsonNode content = response.path("content");
     JsonNode schema =
-        response
-            .path("content")
-            .path(
-                response.path("content").has("application/json")
-                    ? "application/json"
-                    : "application/problem+json")
+        content
+            .path(content.has("application/json") ? "application/json" : "application/problem+json")
             .path("schema");
     assertThat(schema.isObject()).as("a body is not documented: %s", body).isTrue();
-    ObjectNode whole =
-        closed(
-            schema.<ObjectNode>deepCopy().set("components", document.get("components").deepCopy()));
-    assertThat(
-            com.networknt.schema.SchemaRegistry.withDefaultDialect(
-                    com.networknt.schema.SpecificationVersion.DRAFT_2020_12)
-                .getSchema(whole)
-                .validate(body))
+    assertThat(compiled.computeIfAbsent(schema, same -> compile(schema, document)).validate(body))
         .as("%s", body)
         .isEmpty();
   }
 
-  /** A generated Java client refuses a member that the document does not name. */
-  private static ObjectNode closed(ObjectNode schema) {
-    close(schema);
-    return schema;
+  private static Schema compile(JsonNode schema, ObjectNode document) {
+    ObjectNode whole =
+        schema.<ObjectNode>deepCopy().set("components", document.get("components").deepCopy());
+    close(whole);
+    return SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12).getSchema(whole);
   }
 
+  /** A generated Java client refuses a member that the document does not name. */
   private static void close(JsonNode node) {
     node.forEach(DocumentCheck::close);
     if (node.path("type").asText().equals("object")

@@ -25,10 +25,15 @@ public final class Projects {
 
   /** Like {@link #serve}, and every answer must fit the OpenAPI document. */
   public static TrestleExtension documented(String sql, String yaml, Module... modules) {
-    return serve(
-        sql,
-        yaml,
-        Stream.concat(Stream.of(new DocumentCheck()), Stream.of(modules)).toArray(Module[]::new));
+    return serve(sql, yaml, checked(modules));
+  }
+
+  public static TestServer.Builder documentedServer(String sql, String yaml, Module... modules) {
+    return server(sql, yaml, checked(modules));
+  }
+
+  private static Module[] checked(Module... modules) {
+    return Stream.concat(Stream.of(new DocumentCheck()), Stream.of(modules)).toArray(Module[]::new);
   }
 
   public static TestServer.Builder server(String sql, String yaml, Module... modules) {

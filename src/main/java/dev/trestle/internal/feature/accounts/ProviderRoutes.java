@@ -66,7 +66,7 @@ record ProviderRoutes(
                         JsonSchemas.described(
                             Validator.of(WaysToSignIn.class).asRule()::describe))),
         routes.limited("GET", PATH + "/{name}", this::start, this::describeStart),
-        routes.limited("GET", PATH + "/{name}/callback", this::callback, null),
+        routes.limited("GET", PATH + "/{name}/callback", this::callback, this::describeCallback),
         routes.limited(
             "POST",
             "/auth/exchange",
@@ -86,29 +86,40 @@ record ProviderRoutes(
   }
 
   private OperationBuilder describeStart(Components components) {
-    OperationBuilder operation =
-        AuthDocs.operation(components, "startSignIn", "Send the browser to a provider")
-            .access(true)
-            .parameter(
-                "path",
-                "name",
-                "The provider.",
-                JsonSchemas.type("string").set("enum", Json.tree(providers.keySet())));
-    for (List<String> parameter :
-        List.of(
-            List.of("redirect", "One of auth.redirects. It gets a code, or an error."),
-            List.of("challenge", "The SHA-256 of a random verifier, in base64url."))) {
-      operation.parameter(
-          Json.object()
-              .put("name", parameter.get(0))
-              .put("in", "query")
-              .put("required", true)
-              .put("description", parameter.get(1))
-              .<ObjectNode>set("schema", JsonSchemas.type("string")));
-    }
-    return operation
-        .response(302, "To the provider.")
+    return redirecting(components, "startSignIn", "Send the browser to a provider", "provider")
+        .parameter(required("redirect", "One of auth.redirects. It gets a code, or an error."))
+        .parameter(required("challenge", "The SHA-256 of a random verifier, in base64url."));
+  }
+
+  private OperationBuilder describeCallback(Components components) {
+    return redirecting(components, "returnFromProvider", "Take the browser back", "redirect")
+        .description("Register this URL with the provider. Your own code does not call it.")
+        .parameter(required("state", "Names the sign-in that was begun."))
+        .parameter("query", "code", "The provider's code.", JsonSchemas.type("string"))
+        .problem(400, "The state is unknown, used or expired.");
+  }
+
+  private OperationBuilder redirecting(
+      Components components, String id, String summary, String target) {
+    return AuthDocs.operation(components, id, summary)
+        .access(true)
+        .parameter(
+            "path",
+            "name",
+            "The provider.",
+            JsonSchemas.type("string").set("enum", Json.tree(providers.keySet())))
+        .response(302, "To the " + target + ".")
+        .responseHeader(302, "Location", "Where the browser goes next.")
         .problem(503, "The provider does not answer.");
+  }
+
+  private static ObjectNode required(String name, String description) {
+    return Json.object()
+        .put("name", name)
+        .put("in", "query")
+        .put("required", true)
+        .put("description", description)
+        .set("schema", JsonSchemas.type("string"));
   }
 
   private Reply start(Exchange call) {

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.http.Access;
 import dev.trestle.http.Where;
+import dev.trestle.support.DocumentCheck;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
@@ -54,7 +55,9 @@ class JavaFormsTest {
         Files.copy(file, project.resolve(file));
       }
     }
-    return TestServer.builder(module).setting("BASE_DIR", project.toString()).start();
+    return TestServer.builder(module, new DocumentCheck())
+        .setting("BASE_DIR", project.toString())
+        .start();
   }
 
   static Stream<Arguments> conditions() {

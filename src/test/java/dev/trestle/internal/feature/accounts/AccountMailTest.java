@@ -13,6 +13,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Mail;
+import dev.trestle.support.DocumentCheck;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestApi;
 import dev.trestle.testing.TestClient;
@@ -214,7 +215,8 @@ class AccountMailTest {
 
   @Test
   void aForgedHostIsInNoLink() {
-    try (TestServer server = Projects.server(SCHEMA, "auth: {table: users, mail: true}").start()) {
+    try (TestServer server =
+        Projects.documentedServer(SCHEMA, "auth: {table: users, mail: true}").start()) {
       server.service(Accounts.class).register("ann@example.com", PASSWORD, Map.of());
       String body = "{\"email\":\"ann@example.com\"}";
       assertThat(
@@ -333,7 +335,7 @@ class AccountMailTest {
             "db/mail/verify.html",
             "<a href=\"{{link}}\">{{app}}</a>");
     try (TestServer server =
-        TestServer.builder()
+        TestServer.builder(new DocumentCheck())
             .setting("BASE_DIR", project.toString())
             .setting("APP", "https://app.example")
             .start()) {
@@ -382,7 +384,7 @@ class AccountMailTest {
   @Test
   void everyNewRouteIsRateLimited() {
     try (TestServer server =
-        Projects.server(
+        Projects.documentedServer(
                 SCHEMA,
                 """
         auth: {table: users, keys: true, mail: {verified: verified_at}, redirects: ['app:/in'],
@@ -420,7 +422,8 @@ class AccountMailTest {
   @Test
   void underSupabaseAResetConfirmsTheAddressAndABanEndsKeys() {
     try (TestServer server =
-        Projects.server("select 1", "rowSecurity: supabase\nauth: {mail: true, keys: true}")
+        Projects.documentedServer(
+                "select 1", "rowSecurity: supabase\nauth: {mail: true, keys: true}")
             .start()) {
       String id = server.service(Accounts.class).register("ann@example.com", PASSWORD, Map.of());
       post(server, "forgot", Map.of("email", "ann@example.com")).expect(204);

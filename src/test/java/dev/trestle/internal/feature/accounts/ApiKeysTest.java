@@ -123,7 +123,7 @@ class ApiKeysTest {
   void revokingCountsAtOnceHereAndWithinFiveSecondsElsewhere() {
     JsonNode key = make(1, "");
     try (TestServer other =
-            Projects.server(SCHEMA, YAML)
+            Projects.documentedServer(SCHEMA, YAML)
                 .setting(
                     "DATABASE_URL", api.config().get(DatabaseSettings.URL).orElseThrow().reveal())
                 .start();

@@ -32,7 +32,7 @@ class ChangeLogTest {
   private static final String LIVE = "resources: {tasks: {live: true, access: public}}";
 
   private static TestServer beside(TestServer first, String yaml) {
-    return Projects.server(SCHEMA, yaml)
+    return Projects.documentedServer(SCHEMA, yaml)
         .setting("DATABASE_URL", first.config().get(DatabaseSettings.URL).orElseThrow().reveal())
         .start();
   }
@@ -57,13 +57,14 @@ class ChangeLogTest {
       seen: {key: id}, docs: {live: true, references: {seen_id: seen}, access: {who: user, where: {seen.size: 1}}} | passes through the view seen
       """)
   void whatCannotBeLoggedStopsTheStart(String resources, String message) {
-    assertThatThrownBy(() -> Projects.server(SCHEMA, "resources: {" + resources + "}").start())
+    assertThatThrownBy(
+            () -> Projects.documentedServer(SCHEMA, "resources: {" + resources + "}").start())
         .hasMessageContaining(message);
   }
 
   @Test
   void aRoleNeedsOnlyItsSchemaAndTheRightToMakeTriggers() {
-    try (TestServer owner = Projects.server(SCHEMA, "").start()) {
+    try (TestServer owner = Projects.documentedServer(SCHEMA, "").start()) {
       owner
           .sql()
           .execute(
@@ -71,7 +72,7 @@ class ChangeLogTest {
           drop schema trestle cascade; create role logging login password 'p'; create schema trestle authorization logging;
           grant select on tasks to logging""");
       TestServer.Builder limited =
-          Projects.server(SCHEMA, LIVE)
+          Projects.documentedServer(SCHEMA, LIVE)
               .setting("MIGRATE_ON_START", "false")
               .setting(
                   "DATABASE_URL",
@@ -95,7 +96,8 @@ class ChangeLogTest {
   @Test
   void noMigrationIsBlockedAndNoWriteFailsAfterOne() throws SQLException {
     try (TestServer server =
-            Projects.server("create table tasks (id int primary key, title text, size int)", LIVE)
+            Projects.documentedServer(
+                    "create table tasks (id int primary key, title text, size int)", LIVE)
                 .start();
         Connection session = DriverManager.getConnection(server.jdbcUrl())) {
       session
@@ -119,7 +121,7 @@ class ChangeLogTest {
 
   @Test
   void aTriggerStaysWhileAnyNodeNeedsIt() {
-    try (TestServer plain = Projects.server(SCHEMA, "").start()) {
+    try (TestServer plain = Projects.documentedServer(SCHEMA, "").start()) {
       assertThat(triggers(plain)).isZero();
       String id;
       try (TestServer live = beside(plain, LIVE);
@@ -144,7 +146,7 @@ class ChangeLogTest {
 
   @Test
   void aLongWriteDelaysTheTriggerAndNotTheStart() throws SQLException {
-    try (TestServer plain = Projects.server(SCHEMA, "").start();
+    try (TestServer plain = Projects.documentedServer(SCHEMA, "").start();
         Connection slow = DriverManager.getConnection(plain.jdbcUrl())) {
       slow.setAutoCommit(false);
       slow.createStatement().execute("insert into tasks values (1)");
@@ -159,7 +161,8 @@ class ChangeLogTest {
   @ParameterizedTest
   @CsvSource({"CHANGES_RETENTION,300ms", "CHANGES_MAX_ENTRIES,1"})
   void theLogIsPrunedAndAPositionBeforeItIsReset(String setting, String value) {
-    try (TestServer server = Projects.server(SCHEMA, LIVE).setting(setting, value).start();
+    try (TestServer server =
+            Projects.documentedServer(SCHEMA, LIVE).setting(setting, value).start();
         Feed first = new Feed(server.url(), "/changes/tasks")) {
       server.sql().execute("insert into tasks values (1), (2), (3)");
       await()
@@ -177,7 +180,7 @@ class ChangeLogTest {
   @Test
   void aNodeHasABound() {
     try (TestServer server =
-            Projects.server(SCHEMA, LIVE).setting("CHANGES_MAX_STREAMS", "1").start();
+            Projects.documentedServer(SCHEMA, LIVE).setting("CHANGES_MAX_STREAMS", "1").start();
         Feed only = new Feed(server.url(), "/changes/tasks")) {
       server.sql().execute("insert into tasks values (1)");
       only.expect("put 1");
@@ -188,7 +191,7 @@ class ChangeLogTest {
   @Test
   void aVirtualColumnIsJudgedByItsValue() {
     try (TestServer server =
-            Projects.server(
+            Projects.documentedServer(
                     "create table v (id int primary key, entry int, large boolean generated always as (entry > 5) virtual)",
                     "resources: {v: {live: true, access: {who: public, where: {large: {$ne: true}}}}}")
                 .start();
@@ -201,7 +204,8 @@ class ChangeLogTest {
   @Test
   void aMigrationThatRewritesValuesResets() {
     try (TestServer server =
-            Projects.server("create table tasks (id int primary key, size int)", LIVE).start();
+            Projects.documentedServer("create table tasks (id int primary key, size int)", LIVE)
+                .start();
         Feed all = new Feed(server.url(), "/changes/tasks")) {
       server.sql().execute("alter table tasks alter size type int using size * 100");
       all.expect("reset");
@@ -211,7 +215,7 @@ class ChangeLogTest {
   @Test
   void aPolicyThatChangesUnderARunningNodeGivesNoKeyAway() {
     try (TestServer server =
-            Projects.server(
+            Projects.documentedServer(
                     "create table tasks (id int primary key); grant select on tasks to anon",
                     "rowSecurity: true\n" + LIVE)
                 .start();
@@ -227,7 +231,7 @@ class ChangeLogTest {
   @Test
   void aListThatCannotBeJudgedHoldsUpNoOther() {
     try (TestServer server =
-            Projects.server(
+            Projects.documentedServer(
                     "create table a (id int primary key); create table b (id int primary key)",
                     "resources: {a: {live: true, access: public}, b: {live: true, access: public}}")
                 .start();

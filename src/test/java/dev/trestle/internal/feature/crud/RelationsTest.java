@@ -178,7 +178,7 @@ class RelationsTest {
         "create table a (id int primary key); create table b (id int primary key); insert into a values (1); insert into b values (1);"
             + " create table ab (a_id int references a, b_id int references b, primary key (a_id, b_id))";
     try (TestServer server =
-        Projects.server(
+        Projects.documentedServer(
                 sql,
                 "",
                 app -> {
@@ -217,7 +217,8 @@ class RelationsTest {
     String sql =
         "create table a (id int primary key); create table b (id int primary key); create table a_b (a_id int references a, b_id int references b, primary key (a_id, b_id)); insert into a values (1); insert into b values (1)";
     try (TestServer server =
-        Projects.server(sql, "", app -> app.put("/api/a/{id}/b/{other}").handle(call -> "mine"))
+        Projects.documentedServer(
+                sql, "", app -> app.put("/api/a/{id}/b/{other}").handle(call -> "mine"))
             .start()) {
       assertThat(server.admin().send("PUT", "/api/a/1/b/1", null).text()).contains("mine");
       assertThat(server.admin().send("PUT", "/api/b/1/a/1", null).status()).isIn(404, 405);

@@ -274,7 +274,7 @@ class FunctionsTest {
         grant execute on function take, all_notes, me, on_row to authenticated;
         """;
     try (TestServer server =
-        Projects.server(sql, "rowSecurity: true\nfunctions: granted").start()) {
+        Projects.documentedServer(sql, "rowSecurity: true\nfunctions: granted").start()) {
       TestClient client = Jwts.as(server, "1");
       assertThat(client.get("/rpc/me").json().get("data").asText()).isEqualTo("authenticated");
       assertThat(
@@ -311,7 +311,7 @@ class FunctionsTest {
         create function vague(anyelement) returns int language sql as 'select 1';
         create function nested() returns people[] language sql return array(select p from people p);
         """;
-    assertThatThrownBy(() -> Projects.server(SCHEMA + more, yaml).start())
+    assertThatThrownBy(() -> Projects.documentedServer(SCHEMA + more, yaml).start())
         .hasMessageContainingAll("line 1", expected);
   }
 }

@@ -76,7 +76,7 @@ class SummaryPropertiesTest {
             .filter(comment -> ofComments.admits.test(comment.owner, comment.n))
             .toList();
     try (TestServer server =
-        Projects.server(
+        Projects.documentedServer(
                 "create table posts (id int primary key, owner int, n int); create table comments (id int primary key, post_id int references posts, owner int, n int, kind int)",
                 "resources:\n  posts: {access: {read: %s}}\n  comments: {access: {read: %s}}"
                     .formatted(ofPosts.yaml, ofComments.yaml))

@@ -38,7 +38,7 @@ class QueryPropertiesTest {
 
   @RegisterExtension
   static final TrestleExtension api =
-      Projects.serve(
+      Projects.documented(
               """
       create table parents (id int primary key, n int);
       create table items (id int primary key, n int, t text, parent_id int references parents, doc jsonb, tags text[], at timestamptz, ip inet, span interval, price numeric(4, 1));
