@@ -58,13 +58,21 @@ final class AuthRoutes {
         routes.of(
             "POST",
             "/auth/refresh",
-            call -> refresh(refreshToken(refresh, call), call),
-            components -> docs.refresh(components, refresh)),
+            call ->
+                refresh(
+                    refreshToken(refresh, call)
+                        .orElseThrow(
+                            () -> Problems.unauthorized("There is no refresh token. Sign in.")),
+                    call),
+            components -> docs.refresh(components, refresh).bodyRequired(!spec.cookie)),
         routes.of(
             "POST",
             "/auth/logout",
-            call -> logout(refreshToken(refresh, call), call),
-            components -> docs.logout(components, refresh)),
+            call ->
+                refreshToken(refresh, call)
+                    .map(token -> logout(token, call))
+                    .orElseGet(() -> Reply.empty(204)),
+            components -> docs.logout(components, refresh).bodyRequired(!spec.cookie)),
         routes.of(
             "POST",
             "/auth/password",
@@ -185,18 +193,18 @@ final class AuthRoutes {
     return Reply.empty(204);
   }
 
-  private String refreshToken(Validator<RefreshRequest> validator, Exchange call) {
+  /** Empty for a browser that is signed out, which sends neither a body nor the cookie. */
+  private Optional<String> refreshToken(Validator<RefreshRequest> validator, Exchange call) {
     Optional<String> cookie =
         spec.cookie ? new Cookies(call.config()).read(call, Cookies.REFRESH) : Optional.empty();
-    boolean bodiless =
-        cookie.isPresent()
-            && call.request().getContentLengthLong() <= 0
-            && call.header("Transfer-Encoding").isEmpty();
-    return Optional.ofNullable(
-            bodiless
-                ? null
-                : validator.validate(call.body(), Validation.start(call).at("body")).refreshToken)
-        .or(() -> cookie)
-        .orElseThrow(() -> new ValidationException("body.refreshToken", "required", "is required"));
+    if (spec.cookie && !call.hasBody()) {
+      return cookie;
+    }
+    return Optional.of(
+        Optional.ofNullable(
+                validator.validate(call.body(), Validation.start(call).at("body")).refreshToken)
+            .or(() -> cookie)
+            .orElseThrow(
+                () -> new ValidationException("body.refreshToken", "required", "is required")));
   }
 }

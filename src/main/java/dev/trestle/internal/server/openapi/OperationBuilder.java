@@ -72,6 +72,11 @@ public final class OperationBuilder {
     return this;
   }
 
+  public OperationBuilder bodyRequired(boolean required) {
+    json.withObjectProperty("requestBody").put("required", required);
+    return this;
+  }
+
   public OperationBuilder response(int status, String description) {
     responseOf(status).put("description", description);
     return this;

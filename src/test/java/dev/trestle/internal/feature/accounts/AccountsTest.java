@@ -221,6 +221,21 @@ class AccountsTest {
   }
 
   @Test
+  void aBrowserWithoutTheCookieIsSignedOut() {
+    api.client().send("POST", "/auth/refresh", null).expect(401);
+    assertThat(api.client().send("POST", "/auth/logout", null).expect(204).header("Set-Cookie"))
+        .isEmpty();
+    assertThat(faults(api.client().post("/auth/refresh", "{}")))
+        .containsExactly("body.refreshToken required");
+    assertThat(
+            api.client()
+                .get("/openapi.json")
+                .json()
+                .at("/paths/~1auth~1refresh/post/requestBody/required"))
+        .isEqualTo(json("false"));
+  }
+
+  @Test
   void byDefaultOnlyAdminsRegisterAndReadAccountsAndFailuresAreLimited() {
     try (TestServer server =
         Projects.server(SQL, "auth: {table: members, password: secret}")
