@@ -50,4 +50,14 @@ public final class Percent {
   public static String encode(String text) {
     return URLEncoder.encode(text, UTF_8).replace("+", "%20");
   }
+
+  /** Gives the very text of JavaScript's {@code encodeURIComponent}, for clients that compare. */
+  public static String encodeAsBrowsers(String text) {
+    return encode(text)
+        .replace("%21", "!")
+        .replace("%27", "'")
+        .replace("%28", "(")
+        .replace("%29", ")")
+        .replace("%7E", "~");
+  }
 }

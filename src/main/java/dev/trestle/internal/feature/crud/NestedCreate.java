@@ -12,6 +12,7 @@ import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.engine.RowReader;
 import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.engine.StoredRow;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.validation.Validation;
@@ -93,27 +94,45 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
   /** Writes the rows, and their JSON with the children under the names by which they came. */
   Rows.Outcome write(JsonOutput out) {
     Rows.Outcome outcome = creation.write(row);
-    if (!outcome.created()
-        && children.values().stream().anyMatch(group -> !group.families.isEmpty())) {
+    if (!outcome.created() && hasChildren()) {
       throw Problem.conflict(
           "The row of "
               + row.input().place()
               + " exists already, and only a new row can carry children. Send them to their own route.");
     }
-    outcome.row().json(out);
+    if (children.isEmpty()) {
+      outcome.row().json(out);
+      return outcome;
+    }
+    JsonOutput members = writeChildren(outcome.row());
+    // A child's trigger or hook often keeps a total in its parent.
+    StoredRow parent = hasChildren() ? creation.rows().refreshed(outcome.row()) : outcome.row();
+    members.write(parent.json(out).reopen());
+    members.discard();
+    out.close('}');
+    return new Rows.Outcome(parent, outcome.created());
+  }
+
+  private JsonOutput writeChildren(StoredRow parent) {
+    JsonOutput out = new JsonOutput(512);
     children.forEach(
         (name, group) -> {
-          out.reopen()
-              .string(name)
+          out.string(name)
               .raw(group.relation.isToMany() ? ":[" : group.families.isEmpty() ? ":null," : ":");
           for (NestedCreate child : group.families) {
-            CreateRoutes.keyFor(group.relation.first(), outcome.row()).forEach(child::attach);
+            CreateRoutes.keyFor(group.relation.first(), parent).forEach(child::attach);
             Allowance.during(() -> child.write(out));
             out.raw(',');
           }
-          (group.relation.isToMany() ? out.close(']') : out).close('}');
+          if (group.relation.isToMany()) {
+            out.close(']').raw(',');
+          }
         });
-    return outcome;
+    return out;
+  }
+
+  private boolean hasChildren() {
+    return children.values().stream().anyMatch(group -> !group.families.isEmpty());
   }
 
   private void attach(ApiField field, String value) {

@@ -50,7 +50,7 @@ record InsertStatement(
 
   private StoredRow judged(Plan plan, boolean needsRow, Supplier<@Nullable StoredRow> insert) {
     Optional<StoredRow> stored =
-        trial().hidingConflicts(plan, () -> Optional.ofNullable(insert.get()));
+        trial().hidingRefusals(plan, () -> Optional.ofNullable(insert.get()));
     if (stored.isEmpty() && needsRow) {
       throw notReturned(resource);
     }

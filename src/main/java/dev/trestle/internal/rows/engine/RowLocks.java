@@ -65,6 +65,11 @@ record RowLocks(PlanRunner runner, Identity caller) {
         || row.resource().permit(Operation.READ, caller.audience()).isDenied()) {
       return row;
     }
+    return readAgain(row, operation);
+  }
+
+  /** The row as it is now, or as it was if it cannot be found. */
+  StoredRow readAgain(StoredRow row, Operation operation) {
     return row.key()
         .map(key -> after(key.match(), operation, List.of()))
         .filter(found -> found.size() == 1)

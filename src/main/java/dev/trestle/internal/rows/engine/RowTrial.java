@@ -7,7 +7,10 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.validation.ValidationException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
@@ -16,20 +19,25 @@ import java.util.function.Supplier;
 /** Judges a row before it is written, from the values that it is to have. */
 record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInput input) {
   /**
-   * Runs a write. The database finds a collision before the rule is asked, so a conflict could tell
-   * a stranger what is stored where they may not write. They get the rule's refusal instead.
+   * Runs a write. The database finds a collision, and runs its triggers, before the rule is asked.
+   * So its refusal could tell a stranger what is stored where they may not write. They get the
+   * rule's refusal instead.
    */
-  <T> T hidingConflicts(Plan plan, Supplier<T> write) {
-    if (!mayTell(plan)) {
+  <T> T hidingRefusals(Plan plan, Supplier<T> write) {
+    boolean runsCode = mayRunCode(plan);
+    if (!runsCode && !mayCollide(plan)) {
       return write.get();
     }
     // It comes first, since no statement can follow one that failed.
     StoredRow row = row();
     try {
       return write.get();
-    } catch (Problem refusal) {
-      if (refusal.status() == 409) {
+    } catch (Problem | ValidationException refusal) {
+      boolean conflict = refusal instanceof Problem problem && problem.status() == 409;
+      if ((conflict && mayCollide(plan)) || (runsCode && isComplete(row))) {
         check.judge(row);
+      } else if (runsCode) {
+        check.judgeParents(row);
       }
       throw refusal;
     }
@@ -60,7 +68,32 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
     return Objects.requireNonNull(runner.first(plan, operands, caller, check.attempt()));
   }
 
-  private boolean mayTell(Plan plan) {
+  /** The owner needs no trial, since Trestle has filled it in. */
+  private boolean mayRunCode(Plan plan) {
+    ApiResource resource = check.attempt().resource();
+    TableInfo table = resource.table();
+    return ((!resource.hasBasicRules() && plan.verdicts().areNeeded())
+            || !plan.verdicts().parents().isEmpty())
+        && (table.view()
+            || !table.triggers().isEmpty()
+            || table.diversions().rules()
+            || table.diversions().calls());
+  }
+
+  /** Whether the rule reads no value that only the database would have filled in. */
+  private boolean isComplete(StoredRow row) {
+    TableInfo table = row.resource().table();
+    return row.plan().stored().keySet().stream()
+        .filter(field -> row.text(field) == null)
+        .map(ApiField::column)
+        .noneMatch(
+            column ->
+                table.view()
+                    || column.filling() == Column.Filling.GENERATED
+                    || table.triggers().stream().anyMatch(one -> one.maySet(column.name())));
+  }
+
+  private boolean mayCollide(Plan plan) {
     ApiResource resource = check.attempt().resource();
     boolean personal =
         (!resource.hasBasicRules() && plan.verdicts().areNeeded())

@@ -130,6 +130,13 @@ public final class Rows {
     return creates.create(resource, input);
   }
 
+  /** A row that was created in this transaction, after later writes that may have changed it. */
+  public StoredRow refreshed(StoredRow created) {
+    return created.isReadable()
+        ? new RowLocks(runner, caller).readAgain(created, Operation.CREATE)
+        : created;
+  }
+
   /**
    * Returns null if there is no such row for the caller. {@code precondition} sees it locked, and
    * may throw.

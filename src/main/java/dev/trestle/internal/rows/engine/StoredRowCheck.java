@@ -17,8 +17,21 @@ import org.jspecify.annotations.Nullable;
 record StoredRowCheck(SqlErrors.Attempt attempt, Admission admission) {
   static final String NO_SUCH_PARENT = "refers to a row that does not exist";
 
-  /** Somebody else's parent is refused in the same words as a missing one. */
   void judge(StoredRow row) {
+    judgeParents(row);
+    if (!admission.covers(row)) {
+      throw new AccessDenied(
+          attempt.operation().verb() + " " + attempt.resource() + " with these values");
+    }
+    if (admission.before().stream().anyMatch(old -> !Arrays.equals(owner(old), owner(row)))
+        && row.plan().verdicts().parents().keySet().stream()
+            .anyMatch(relation -> decidesOwner(relation) && isNew(relation, row))) {
+      throw new AccessDenied("change the owner of a row of " + attempt.resource());
+    }
+  }
+
+  /** Somebody else's parent is refused in the same words as a missing one. */
+  void judgeParents(StoredRow row) {
     Validation at = Validation.start(null).at(attempt.place());
     row.plan()
         .verdicts()
@@ -34,15 +47,6 @@ record StoredRowCheck(SqlErrors.Attempt attempt, Admission admission) {
               }
             });
     at.finish();
-    if (!admission.covers(row)) {
-      throw new AccessDenied(
-          attempt.operation().verb() + " " + attempt.resource() + " with these values");
-    }
-    if (admission.before().stream().anyMatch(old -> !Arrays.equals(owner(old), owner(row)))
-        && row.plan().verdicts().parents().keySet().stream()
-            .anyMatch(relation -> decidesOwner(relation) && isNew(relation, row))) {
-      throw new AccessDenied("change the owner of a row of " + attempt.resource());
-    }
   }
 
   /** A parent that the row had already is not judged again, so that fetch, edit and PUT works. */

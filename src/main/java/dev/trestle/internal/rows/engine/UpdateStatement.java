@@ -114,7 +114,7 @@ final class UpdateStatement {
     StoredRowCheck check = new StoredRowCheck(attempt(), admission);
     List<StoredRow> rows =
         new RowTrial(runner, caller, check, input)
-            .hidingConflicts(
+            .hidingRefusals(
                 plan,
                 () ->
                     runner.write(

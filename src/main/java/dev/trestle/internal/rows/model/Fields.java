@@ -73,10 +73,7 @@ final class Fields {
                 .map(ResourceSpec.FieldRule::rule)
                 .toList());
     boolean triggered =
-        table.triggers().stream()
-            .anyMatch(
-                trigger ->
-                    (trigger.onInsert() || trigger.onUpdate()) && trigger.maySet(column.name()));
+        table.triggers().stream().anyMatch(trigger -> trigger.maySet(column.name()));
     boolean nullable =
         (!column.notNull() || triggered) && !declared.refuses(NullNode.getInstance());
     return new ApiField(

@@ -11,6 +11,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A row's key, as PostgreSQL's text. */
@@ -52,18 +53,20 @@ public record RowKey(ApiResource resource, List<String> parts) {
 
   /** The row's path. */
   public String location() {
-    return "/api/" + Percent.encode(resource.name()) + "/" + segment();
+    return "/api/" + Percent.encode(resource.name()) + "/" + segment(Percent::encode);
   }
 
   /** As events name it: a single value as it is, and several as they stand in a path. */
   public String text() {
-    return parts.size() == 1 ? resource.key().get(0).codec().format(parts.get(0)) : segment();
+    return parts.size() == 1
+        ? resource.key().get(0).codec().format(parts.get(0))
+        : segment(Percent::encodeAsBrowsers);
   }
 
-  private String segment() {
+  private String segment(UnaryOperator<String> encoding) {
     StringJoiner segment = new StringJoiner(",");
     for (int i = 0; i < parts.size(); i++) {
-      segment.add(Percent.encode(resource.key().get(i).codec().format(parts.get(i))));
+      segment.add(encoding.apply(resource.key().get(i).codec().format(parts.get(i))));
     }
     return segment.toString();
   }

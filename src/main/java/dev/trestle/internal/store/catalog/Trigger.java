@@ -23,6 +23,9 @@ public record Trigger(boolean onInsert, boolean onUpdate, String source, String 
 
   /** Errs towards yes, which leaves a check to the database. */
   public boolean maySet(String column) {
+    if (!onInsert && !onUpdate) {
+      return false;
+    }
     if (source.isEmpty()) {
       return arguments.isEmpty() || Arrays.asList(arguments.split("\\\\000")).contains(column);
     }

@@ -261,6 +261,8 @@ class StreamsTest {
       odd.expect("put a%2Cb,1.50");
       sql("update \"odd ?'s\" set \"b'?\" = 1.5");
       odd.expect("remove a%2Cb,1.50", "put a%2Cb,1.5");
+      sql("update \"odd ?'s\" set a = 'it''s (é)!~* %21'");
+      odd.expect("remove a%2Cb,1.5", "put it's%20(%C3%A9)!~*%20%2521,1.5");
     }
   }
 
