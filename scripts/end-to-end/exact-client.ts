@@ -19,6 +19,12 @@ console.log(data?.data.map((film) => `${film.title} ${film.actor?.length}`).join
 
 await api.PATCH("/api/film/{id}", { params: { path }, body: { tags: data?.data[0].tags } });
 
+const actor = await api.POST("/api/actor", { body: { name: "Ann" } });
+await api.POST("/api/film_actor", { body: { filmId: path.id, actorId: actor.data?.id ?? 0 } });
+const role = await api.GET("/api/film_actor/{key}", { params: { path: { key: `${path.id},${actor.data?.id}` } } });
+const groups = await api.GET("/aggregate/film", { params: { query: { title: "Epic" } } });
+console.log(role.response.status, groups.data?.data[0].count);
+
 const { error } = await api.GET("/api/film/{id}", { params: { path: { id: -1 } } });
 console.log(error?.code);
 

@@ -51,5 +51,5 @@ test("in TypeScript, operators compile and misspelt names do not", () => {
   tool("openapi-typescript", "openapi.json", "-o", "api.d.ts");
   writeFileSync(join(cwd, "main.ts"), own("exact-client.ts"));
   tool("tsc", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "openapi-fetch", "main.ts");
-  assert.equal(run("node", ["main.js", server.url], { cwd }), "Epic 0\nnot_found\n");
+  assert.equal(run("node", ["main.js", server.url], { cwd }), "Epic 0\n200 1\nnot_found\n");
 });

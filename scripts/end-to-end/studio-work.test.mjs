@@ -15,10 +15,14 @@ const SCHEMA = `
   create table readings (id int primary key, value int);
   create table towns (name text primary key, people int, founded timestamptz);
   insert into towns values ('', null, null), ('..', null, null), ('Ely', 5, '2024-01-01 10:00:00.123456Z');
+  create table lamps (id int primary key, house text, room int, note text, cost int, foreign key (house, room) references rooms);
+  create table beds (id int primary key, house text, room int, foreign key (house, room) references rooms);
   create function owed(guest int, rate numeric default 1) returns numeric stable language sql
     as 'select sum(paid) * rate from stays where guest_id = guest';
   create function stays_since(day date) returns setof stays stable language sql as 'select * from stays where arrived >= day';
   insert into rooms values ('North, old', 1, 'Attic'), ('South', 1, 'Cellar');
+  insert into lamps select g, 'South', 1, E'one\\r\\ntwo', 5 from generate_series(1, 22) g;
+  insert into beds values (1, 'South', 1);
   insert into guests (first_name, last_name) select 'Guest', 'No. ' || g from generate_series(1, 30) g;
   insert into stays (guest_id, house, room, arrived, paid, note)
     select 1 + g % 25, (array['North, old', 'South'])[1 + g % 2], 1, date '2026-01-01' + g, 10.25, 'Stay ' || g from generate_series(0, 58) g;
@@ -28,6 +32,8 @@ const API = `
 resources:
   rooms: {label: sign}
   stays: {live: true}
+  lamps: {adminOnly: [cost]}
+  beds: {readOnly: [house]}
   guests: {fields: {passport: {file: true}}}
 functions: {owed: {}, stays_since: {}}
 backup: {cron: "0 2 * * *"}`;
@@ -210,6 +216,59 @@ test("a key that no URL can hold is not written to, microseconds stay, and a nul
   await page.goto(`${hotel.url}/studio#/aggregate/towns?by=name&sum=people`);
   await sees(page.getByRole("table"), "sum of people");
   assert.deepEqual(await page.locator("tbody tr").allTextContents(), ["Ely5"]);
+});
+
+test("a parent chosen in a cell sets all columns of its key, or none", async (t) => {
+  const page = await visit(t, "/api/lamps");
+  const chooseAttic = async (path) => {
+    await cell(page, path, "room").focus();
+    await page.keyboard.press("Enter");
+    await press(page, "Choose room");
+    await press(page.locator("dialog tr", { hasText: "Attic" }), "Choose");
+  };
+  await chooseAttic("/api/lamps/1");
+  await picture(page, "composite-cell");
+  await page.keyboard.press("Enter");
+  await sees(cell(page, "/api/lamps/1", "room"), "Attic");
+  assert.deepEqual(await call(hotel, "GET", "/api/lamps/1?fields=house,room", 200), { house: "North, old", room: 1 });
+
+  await page.goto(`${hotel.url}/studio#/api/beds`);
+  await chooseAttic("/api/beds/1");
+  await sees(page, "That row has another house");
+});
+
+test("an edit keeps CRLF, and deleting the last page leads to the one before", async (t) => {
+  const page = await visit(t, "/api/lamps");
+  await cell(page, "/api/lamps/2", "note").dblclick();
+  await page.locator("td [name=note]").fill("one\ntwo\nthree");
+  await page.keyboard.press("Enter");
+  await page.locator("td form").waitFor({ state: "detached" });
+  assert.equal((await call(hotel, "GET", "/api/lamps/2", 200)).note, "one\r\ntwo\r\nthree");
+
+  await press(page, "Next");
+  for (const id of [21, 22]) await page.getByLabel(`Select ${id}`).check();
+  await press(page, "Delete 2 rows");
+  await press(page, "Delete");
+  await sees(page, "1–20 of 20");
+});
+
+test("only an admin is offered a column that is for admins", async (t) => {
+  const page = await visit(t, "/api/lamps");
+  const offered = async () => {
+    await press(page, "New row");
+    await field(page, "note").waitFor();
+    const count = await field(page, "cost").count();
+    await press(page, "Cancel");
+    return count;
+  };
+  assert.equal(await offered(), 0);
+  await press(page, "Chart");
+  await page.getByLabel("Measure").waitFor();
+  assert.deepEqual(await page.getByLabel("Measure").locator("option").allTextContents(), ["Count"]);
+  await signIn(page);
+  await page.getByLabel("Measure").selectOption("cost");
+  await page.getByRole("link", { name: "lamps", exact: true }).first().click();
+  assert.equal(await offered(), 1);
 });
 
 test("a function has a form", async (t) => {

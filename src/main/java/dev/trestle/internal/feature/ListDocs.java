@@ -11,6 +11,7 @@ import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.store.catalog.PgType;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -45,9 +46,16 @@ public record ListDocs(ApiResource resource) {
     if (resource.field("qMode") == null) {
       operation.shared("qMode");
     }
+    return equalities(operation, List.of());
+  }
+
+  /** Adds a filter for each field whose name is not {@code taken} by a parameter of the route. */
+  public OperationBuilder equalities(OperationBuilder operation, Collection<String> taken) {
     for (ApiField field : filterable()) {
-      String text = "Rows with this value. Operators follow a dot, as in " + field + ".ne";
-      operation.parameter("query", field.name(), text, operand(field));
+      if (!taken.contains(field.name())) {
+        String text = "Rows with this value. Operators follow a dot, as in " + field + ".ne";
+        operation.parameter("query", field.name(), text, operand(field));
+      }
     }
     return operation;
   }

@@ -90,9 +90,9 @@ public record RowSchemas(ApiResource resource) {
     }
     ObjectNode properties = schema.putObject("properties");
     for (ApiField field : resource.fieldsShownTo(Audience.ADMIN)) {
-      ObjectNode property = value(field, false);
-      if (property.has("items")) {
-        JsonSchemas.nullable(property.withObjectProperty("items"));
+      ObjectNode property = withNullItems(value(field, false));
+      if (field.exposure() == ApiField.Exposure.ADMIN_ONLY) {
+        property.put("x-admin-only", true);
       }
       if (field.input() == ApiField.Input.READ_ONLY) {
         property.put("readOnly", true);
@@ -124,7 +124,7 @@ public record RowSchemas(ApiResource resource) {
             field ->
                 properties.set(
                     field.name(),
-                    JsonSchemas.nullable(value(field, false))
+                    JsonSchemas.nullable(withNullItems(value(field, false)))
                         .put("readOnly", true)
                         .put("x-computed", true)
                         .put("description", "Present with fields=" + field + ".")));
@@ -175,8 +175,11 @@ public record RowSchemas(ApiResource resource) {
     ObjectNode properties = schema.putObject("properties");
     for (ApiField field : writable().filter(field -> !given.contains(field)).toList()) {
       ObjectNode property = value(field, true);
-      if (components.isExact() && property.has("items")) {
-        JsonSchemas.nullable(property.withObjectProperty("items"));
+      if (components.isExact()) {
+        withNullItems(property);
+      }
+      if (field.writers() == ApiField.Exposure.ADMIN_ONLY) {
+        property.put("x-admin-only", true);
       }
       if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
         property.put("writeOnly", true);
@@ -243,6 +246,14 @@ public record RowSchemas(ApiResource resource) {
     return field.column().comment() == null
         ? schema
         : schema.put("description", field.column().comment());
+  }
+
+  /** Any array of PostgreSQL's can hold nulls. */
+  public static ObjectNode withNullItems(ObjectNode schema) {
+    if (schema.has("items")) {
+      JsonSchemas.nullable(schema.withObjectProperty("items"));
+    }
+    return schema;
   }
 
   private static void addRelation(

@@ -34,8 +34,9 @@ record AggregateDocs(ApiResource resource) {
         .filter(parameter -> !parameter.equals("limit"))
         .forEach(operation::shared);
     ObjectNode page = RowSchemas.pageOf(group());
-    return new ListDocs(resource)
-        .limit(operation)
+    ListDocs lists = new ListDocs(resource);
+    return lists
+        .limit(lists.equalities(operation, GroupQueries.PARAMETERS))
         .response(200, "A page of groups.", page)
         .problem(400, "A parameter is invalid.");
   }
@@ -70,6 +71,6 @@ record AggregateDocs(ApiResource resource) {
     boolean total = type.isNumber() && (kind == GroupTerm.Kind.SUM || kind == GroupTerm.Kind.AVG);
     return total
         ? Json.object().set("type", Json.array().add("number").add("string").add("null"))
-        : JsonSchemas.nullable(field.codec().schema());
+        : JsonSchemas.nullable(RowSchemas.withNullItems(field.codec().schema()));
   }
 }

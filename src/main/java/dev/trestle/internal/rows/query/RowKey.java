@@ -19,11 +19,14 @@ public record RowKey(ApiResource resource, List<String> parts) {
 
   /**
    * Reads a path segment that is still percent-encoded, so a comma in a part differs from one
-   * between parts.
+   * between parts. Generated clients encode every comma, so where none is bare, each counts.
    */
   public static RowKey parse(ApiResource resource, String segment) {
     List<ApiField> key = resource.key();
-    String[] written = key.size() == 1 ? new String[] {segment} : segment.split(",", -1);
+    String[] written =
+        key.size() == 1
+            ? new String[] {segment}
+            : segment.split(segment.contains(",") ? "," : "%2[Cc]", -1);
     if (written.length != key.size()) {
       throw new InvalidQuery(
           "params.key", "invalid_format", "must be " + key + " in this order, joined by commas");

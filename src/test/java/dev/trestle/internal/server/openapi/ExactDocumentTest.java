@@ -32,6 +32,8 @@ class ExactDocumentTest {
       create table films (id serial primary key, title text not null, code code not null, length int,
         person_id int references people);
       create table shelves (id serial primary key, room text, place int);
+      create table bins (room text, place int, tags text[], sum int, primary key (room, place));
+      insert into bins values ('a', 1, '{x,NULL}'), ('a,b', 2, null);
       insert into people (first_name, last_name) values ('Mary', 'Smith');
       insert into films (title, code, length, person_id) values ('Long', 'AAA-01', 120, 1), ('Short', 'AAA-02', 9, 1);
       """;
@@ -108,6 +110,36 @@ class ExactDocumentTest {
                 .json()
                 .get("data"))
         .hasSize(2);
+  }
+
+  @Test
+  void aCompositeKeyMayComeAsGeneratedClientsEncodeIt() {
+    assertThat(
+            Stream.of("a,1", "a%2C1", "a%2c1", "a%2Cb,2")
+                .map(
+                    key ->
+                        api.admin()
+                            .get("/api/bins/" + key)
+                            .expect(200)
+                            .json()
+                            .get("room")
+                            .asText()))
+        .containsExactly("a", "a", "a", "a,b");
+    api.admin().get("/api/bins/a%2Cb%2C2").expect(400);
+  }
+
+  @Test
+  void anAggregateListsItsFiltersAndAllowsNullsInArrays() {
+    assertThat(document().at("/paths/~1aggregate~1bins/get/parameters").findValuesAsText("name"))
+        .contains("room", "place")
+        .doesNotContain("sum");
+    assertThat(
+            api.admin()
+                .get("/aggregate/bins?by=tags&room=a")
+                .expect(200)
+                .json()
+                .at("/data/0/by/tags"))
+        .isEqualTo(json("['x',null]"));
   }
 
   @Test

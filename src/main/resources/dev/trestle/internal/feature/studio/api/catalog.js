@@ -18,7 +18,7 @@ const KINDS = {
 /** @returns {Promise<Catalog>} */
 export async function loadCatalog() {
   const index = await loadIndex();
-  const doc = await (await request("/openapi.json")).json();
+  const doc = JSON.parse(await (await request("/openapi.json")).text(), index.caller.admin ? undefined : forMembers);
   const resources = Object.entries(index.resources).flatMap(([name, url]) => resourceOf(doc, name, url));
   const login = bodyOf(doc, doc.paths["/auth/login"]?.post)?.find(({ name }) => name !== "password");
   return {
@@ -51,6 +51,9 @@ export function parentOf(catalog, resource, name) {
   const target = relation && catalog.resources.get(relation.resource);
   return relation && target && { relation, target };
 }
+
+/** @type {(name: string, value: Doc | null) => unknown} */
+const forMembers = (_, value) => (value?.["x-admin-only"] === true ? undefined : value);
 
 /** @returns {Promise<Doc>} */
 async function loadIndex() {

@@ -146,9 +146,8 @@ async function bars(catalog, resource, { field, monthly, by, title }, sum, { dat
     h("th", { scope: "col", class: "number" }, sum ? `sum of ${sum}` : "count"),
     h("th"),
   ];
-  return [
-    frame("Chart", headers, lines),
-    meta.next &&
-      h("p", { class: "pager hint" }, `These are the ${data.length} ${monthly ? "latest months" : "largest groups"}.`),
-  ];
+  const shown = monthly
+    ? `${data.filter((group) => group.by[by] != null).length} latest months`
+    : `${data.length} largest groups`;
+  return [frame("Chart", headers, lines), meta.next && h("p", { class: "pager hint" }, `These are the ${shown}.`)];
 }

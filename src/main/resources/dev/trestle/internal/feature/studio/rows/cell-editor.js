@@ -1,5 +1,5 @@
 // Edits one value in its cell.
-import { pathOf } from "../api/catalog.js";
+import { parentOf, pathOf } from "../api/catalog.js";
 import { ApiError, call } from "../api/http.js";
 import { textOf } from "../api/json.js";
 import { markUnsaved } from "../shell/dialog.js";
@@ -32,7 +32,7 @@ async function edit(catalog, resource, path, field, cell, ended) {
     ended();
   };
   // The cell is taken at once, so that a reload leaves it alone.
-  const editor = form(() => submitFields([input], save).catch((error) => input.complain([messageOf(error)])), {
+  const editor = form(() => submitFields(inputs, save).catch((error) => input.complain([messageOf(error)])), {
     class: "cell-editor",
     oninput: markUnsaved,
     onkeydown: (event) => onKey(event, editor, close),
@@ -45,12 +45,14 @@ async function edit(catalog, resource, path, field, cell, ended) {
     close();
     throw error;
   });
-  const [input] = formFields(catalog, resource, [field], stored.row);
+  const inputs = formFields(catalog, resource, withItsKey(catalog, resource, field), stored.row);
+  const [input] = inputs;
 
   /** @param {Row} body */
   const save = async (body) => {
     try {
-      if (body[field.name] !== undefined) await call(path, { method: "PATCH", body, headers: stored.condition });
+      if (Object.values(body).some((value) => value !== undefined))
+        await call(path, { method: "PATCH", body, headers: stored.condition });
       close();
     } catch (error) {
       if (!(error instanceof ApiError && error.status === 412)) throw error;
@@ -60,10 +62,23 @@ async function edit(catalog, resource, path, field, cell, ended) {
       );
     }
   };
-  show(editor, input.element, h("p", { class: "hint" }, "Enter saves. Escape cancels."));
+  show(
+    editor,
+    inputs.map(({ element }) => element),
+    h("p", { class: "hint" }, "Enter saves. Escape cancels."),
+  );
   show(cell, editor);
   input.focus();
   editor.scrollIntoView({ block: "nearest", inline: "nearest" });
+}
+
+/**
+ * The columns of one foreign key change together.
+ * @type {(catalog: Catalog, resource: Resource, field: Field) => Field[]}
+ */
+function withItsKey(catalog, resource, field) {
+  const parts = parentOf(catalog, resource, field.name)?.relation.from ?? [];
+  return [field, ...(resource.update ?? []).filter((one) => one !== field && parts.includes(one.name))];
 }
 
 /**

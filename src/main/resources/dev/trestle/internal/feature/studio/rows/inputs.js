@@ -30,7 +30,7 @@ export function inputFor({ kind, schema }, value) {
     case "json":
       return jsonInput(value ?? undefined);
     case "text":
-      return plain(textInput(schema, text));
+      return keepingLineEnds(textInput(schema, text), text);
     default:
       return momentInput(PICKERS[kind], text, schema.format === "date-time");
   }
@@ -51,6 +51,13 @@ export function jsonInput(value) {
 
 /** @type {(element: Input["element"]) => Input} */
 const plain = (element) => ({ element, read: () => element.value });
+
+/**
+ * A browser turns each CRLF into LF.
+ * @type {(element: Input["element"], text: string) => Input}
+ */
+const keepingLineEnds = (element, text) =>
+  text.includes("\r\n") ? { element, read: () => element.value.replaceAll("\n", "\r\n") } : plain(element);
 
 /** @type {(schema: Doc, text: string) => Input["element"]} */
 function textInput(schema, text) {

@@ -55,6 +55,7 @@ export async function listing(catalog, resource) {
     const own = ++turn;
     const page = await loadPage(catalog, resource, path, query);
     const total = count(page, false);
+    if (!page.data.length && page.meta.skip && link === location.hash) return amend(cursorSteps(list, page).previous);
     const seen = JSON.stringify(page) + (await total);
     // An open editor stays, and loads the rows again when it closes.
     if (own !== turn || seen === drawn || element.querySelector("form")) return;

@@ -103,12 +103,17 @@ function explainConflict(before, now) {
 /** @type {(catalog: Catalog, resource: Resource, fields: Field[], stored?: Row) => FormField[]} */
 export function formFields(catalog, resource, fields, stored) {
   /** @type {(relation: Relation, row: Row) => void} */
-  const refer = ({ from, to }, row) =>
-    from.forEach((name, i) => {
-      const field = all.find((one) => one.name === name);
+  const refer = ({ from, to }, row) => {
+    const parts = from.map((name) => all.find((one) => one.name === name));
+    const fixed = from.find(
+      (name, i) => !parts[i] && stored && name in stored && textOf(stored[name]) !== textOf(row[to[i]]),
+    );
+    if (fixed) return toast(`That row has another ${fixed}, which cannot be changed here.`, "bad");
+    parts.forEach((field, i) => {
       field?.set(row[to[i]]);
       field?.focus();
     });
+  };
   /** @type {FormField[]} */
   const all = fields.map((field, i) => {
     const parent = parentOf(catalog, resource, field.name);
