@@ -105,7 +105,7 @@ final class StatementSharing<Q, A> {
       joined.forEach(waiter -> waiter.turn.completeExceptionally(e));
       throw e;
     } finally {
-      lines.computeIfPresent(line, (same, own) -> handOn(own));
+      handOn(line, queue);
     }
     for (int i = 0; i < joined.size(); i++) {
       joined.get(i).answer = answers.isEmpty() ? null : answers.get(i);
@@ -149,17 +149,18 @@ final class StatementSharing<Q, A> {
     return joined;
   }
 
-  /** Returns null once the line has ended. */
-  private @Nullable Queue handOn(Queue queue) {
-    Waiter next;
+  /** The next leader is woken outside the map's lock, since it may take this thread's core. */
+  private void handOn(Line line, Queue queue) {
+    Deque<Waiter> next = new ArrayDeque<>(1);
+    lines.compute(line, (same, own) -> promote(queue, next) ? queue : null);
+    next.forEach(waiter -> waiter.turn.complete(Turn.LEAD));
+  }
+
+  /** Returns false once the line has ended. */
+  private boolean promote(Queue queue, Deque<Waiter> next) {
     synchronized (queue) {
-      next = queue.waiting.poll();
       queue.ledSince = System.nanoTime();
+      return !queue.waiting.isEmpty() && next.add(queue.waiting.remove());
     }
-    if (next == null) {
-      return null;
-    }
-    next.turn.complete(Turn.LEAD);
-    return queue;
   }
 }
