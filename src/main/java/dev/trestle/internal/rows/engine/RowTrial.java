@@ -7,10 +7,8 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Operands;
-import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.validation.ValidationException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
@@ -32,12 +30,12 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
     StoredRow row = row();
     try {
       return write.get();
-    } catch (Problem | ValidationException refusal) {
-      boolean conflict = refusal instanceof Problem problem && problem.status() == 409;
-      if ((conflict && mayCollide(plan)) || (runsCode && isComplete(row))) {
-        check.judge(row);
-      } else if (runsCode) {
+    } catch (Problem refusal) {
+      boolean raised = runsCode && SqlErrors.isRaised(refusal);
+      if (raised && check.attempt().resource().hasBasicRules()) {
         check.judgeParents(row);
+      } else if (raised || (refusal.status() == 409 && mayCollide(plan))) {
+        check.judge(row);
       }
       throw refusal;
     }
@@ -78,19 +76,6 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
             || !table.triggers().isEmpty()
             || table.diversions().rules()
             || table.diversions().calls());
-  }
-
-  /** Whether the rule reads no value that only the database would have filled in. */
-  private boolean isComplete(StoredRow row) {
-    TableInfo table = row.resource().table();
-    return row.plan().stored().keySet().stream()
-        .filter(field -> row.text(field) == null)
-        .map(ApiField::column)
-        .noneMatch(
-            column ->
-                table.view()
-                    || column.filling() == Column.Filling.GENERATED
-                    || table.triggers().stream().anyMatch(one -> one.maySet(column.name())));
   }
 
   private boolean mayCollide(Plan plan) {

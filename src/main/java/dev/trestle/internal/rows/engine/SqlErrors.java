@@ -143,6 +143,11 @@ public record SqlErrors(ApiModel model) {
         && error.getWhere() != null;
   }
 
+  /** Whether a write's refusal has the words of the schema's own code, which may quote any row. */
+  static boolean isRaised(Problem refusal) {
+    return refusal.code().matches("refused|validation_failed");
+  }
+
   private static Problem raised(String state, String message) {
     return state.matches("PT[45]\\d\\d")
         ? Problem.of(Integer.parseInt(state.substring(2)), "refused", message)

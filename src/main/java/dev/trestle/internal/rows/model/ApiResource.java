@@ -217,8 +217,12 @@ public final class ApiResource {
   public boolean hasChosenKey() {
     return supports(Operation.CREATE)
         && key.stream()
-            .noneMatch(
-                part -> part.column().hasDefault() || part.input() == ApiField.Input.READ_ONLY);
+            .noneMatch(part -> hasOwnDefault(part) || part.input() == ApiField.Input.READ_ONLY);
+  }
+
+  /** Programs rely on a PUT creating through a view, whatever the default of the table below. */
+  private static boolean hasOwnDefault(ApiField field) {
+    return field.column().hasDefault() && field.column().inheritedDefault() == null;
   }
 
   /** A view takes only the writes that its access rules name. */

@@ -25,7 +25,8 @@ class TriggersTest {
       create table teams (id int primary key, lead int, size int not null default 0);
       create table shifts (id serial primary key, team_id int references teams, title text);
       create view planned as table shifts;
-      create table slots (id serial primary key, lead int, title text);
+      create table slots (id serial primary key, lead int, title text check (md5(title) <> md5('bad')),
+        size int generated always as (length(title)) stored);
       create table notes (id serial primary key, team_id int references teams, lead int, title text);
       insert into teams values (1, 1), (2, 2);
       insert into shifts (team_id, title) values (1, 'mine'), (2, 'secret');
@@ -55,7 +56,11 @@ class TriggersTest {
         planned:
           key: id
           access: {read: user, create: user, update: user}
-        slots: {access: {who: user, where: {lead: {$caller: id}}}}
+        slots:
+          access:
+            read: {who: user, where: {lead: {$caller: id}}}
+            create: {who: user, where: {lead: {$caller: id}, size: {$lt: 9}}}
+            update: {who: user, where: {lead: {$caller: id}}}
         notes: {access: {who: user, where: {lead: {$caller: id}}}}
       """);
 
@@ -74,7 +79,14 @@ class TriggersTest {
                 .expect(400)
                 .text())
         .doesNotContain("secret");
-    assertThat(ann.post(path, body("{'teamId':1,'title':'clash'}")).expect(400).text())
+    assertThat(
+            ann.post(
+                    path,
+                    body(
+                        "{'teamId':1,%s'title':'clash'}"
+                            .formatted(path.endsWith("notes") ? "'lead':1," : "")))
+                .expect(400)
+                .text())
         .contains("clashes with mine");
   }
 
@@ -89,6 +101,13 @@ class TriggersTest {
         .containsExactly("body.teamId not_found");
     assertThat(ann.patch("/api/slots/1", body("{'title':'clash'}")).expect(400).text())
         .contains("clashes with mine");
+  }
+
+  @Test
+  void aCheckIsNamedThoughOnlyTheStoredRowWouldMeetTheRule() {
+    assertThat(faults(ann.post("/api/slots", body("{'lead':1,'title':'bad'}"))))
+        .containsExactly("body.title check_failed");
+    ann.post("/api/slots", body("{'lead':1,'title':'good'}")).expect(201);
   }
 
   @Test
