@@ -2,7 +2,7 @@
 -- PostgreSQL database dump
 --
 
-\restrict 4vN4FbI292Qs8WIP68oCkcCkXfOThUlbgANhhgadCwYSClx8GQXfy7Ng8IuxMFu
+\restrict PnzXtpJ2s3FxDid2LtK74w67VoFsXoqplmgfSmrfOEHUo4DZQ3J25w5lEsXntpC
 
 -- Dumped from database version 15.18 (Debian 15.18-0+deb12u1)
 -- Dumped by pg_dump version 15.18 (Debian 15.18-0+deb12u1)
@@ -894,9 +894,9 @@ COPY public.posts (id, slug, title, body, published, view_count, created_at, upd
 --
 
 COPY public.products (id, name, description, price, stock, created_at, updated_at, image_url) FROM stdin;
-1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-25 00:12:13.938779+00	2026-12-25 00:12:13.938779+00	\N
-2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-25 00:12:13.938779+00	2026-12-25 00:12:13.938779+00	\N
-3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-25 00:12:13.938779+00	2026-12-25 00:12:13.938779+00	\N
+1	Oak trestle	A folding support for workbenches.	49.00	25	2026-12-25 04:59:45.23958+00	2026-12-25 04:59:45.23958+00	\N
+2	Steel clamp	Holds boards while the glue dries.	12.50	140	2026-12-25 04:59:45.23958+00	2026-12-25 04:59:45.23958+00	\N
+3	Block plane	For trimming edges with one hand.	68.90	3	2026-12-25 04:59:45.23958+00	2026-12-25 04:59:45.23958+00	\N
 \.
 
 
@@ -913,10 +913,10 @@ COPY public.projects (id, organisation_id, name) FROM stdin;
 --
 
 COPY public.tasks (id, title, description, status, created_at, updated_at) FROM stdin;
-1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-25 00:12:13.925846+00	2026-12-25 00:12:13.925846+00
-2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-25 00:12:13.925846+00	2026-12-25 00:12:13.925846+00
-3	Add a table	Write a migration and restart.	pending	2026-12-25 00:12:13.925846+00	2026-12-25 00:12:13.925846+00
-4	Made once	\N	pending	2026-12-25 00:12:23.439336+00	2026-12-25 00:12:23.439336+00
+1	Start Trestle	scripts/run builds the jar and serves this example.	done	2026-12-25 04:59:45.210751+00	2026-12-25 04:59:45.210751+00
+2	Open /docs	Every route can be tried from the browser.	in_progress	2026-12-25 04:59:45.210751+00	2026-12-25 04:59:45.210751+00
+3	Add a table	Write a migration and restart.	pending	2026-12-25 04:59:45.210751+00	2026-12-25 04:59:45.210751+00
+4	Made once	\N	pending	2026-12-25 04:59:50.093196+00	2026-12-25 04:59:50.093196+00
 \.
 
 
@@ -925,7 +925,7 @@ COPY public.tasks (id, title, description, status, created_at, updated_at) FROM 
 --
 
 COPY public.users (id, name, email, password_hash, role, is_active, created_at, updated_at, email_verified_at) FROM stdin;
-1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$ZjBFQjlHT2pGb2RrQ0txeEVFdktDdg$Cl141U6ilrShtynvchd+e17mIby6pt5TXOLaRW6O6OM	customer	t	2026-12-25 00:12:22.730928+00	2026-12-25 00:12:22.730928+00	\N
+1	Ann	ann@example.com	$argon2id$v=19$m=19456,t=2,p=1$a1BnNU1EUTZpR0ppNEIzNld2RjZoYQ$yHXghWB43bD8kWTJYAPGCbW5Cq6cChEWvgBmbmLyaEA	customer	t	2026-12-25 04:59:49.670947+00	2026-12-25 04:59:49.670947+00	\N
 \.
 
 
@@ -958,9 +958,9 @@ COPY trestle.change_needs (node, table_name, columns, webhook, expires_at) FROM 
 --
 
 COPY trestle.changes (id, "position", mark, numbered_at, changed_at, for_webhooks, table_name, operation, old_row, new_row) FROM stdin;
-1	0	980b666b-dc7d-4881-8023-46d0136e8078	2026-12-25 00:12:13.773526+00	2026-12-25 00:12:13.782001+00	f		RESET	\N	\N
-2	1	75e10d6a-04f9-4b86-ada5-d457c13f73a2	2026-12-25 00:12:15.81864+00	2026-12-25 00:12:15.809498+00	f	"public"."tasks"	RESET	\N	\N
-3	2	058eeb17-7ceb-4fac-b4d9-5c56c44044be	2026-12-25 00:12:23.640842+00	2026-12-25 00:12:23.46909+00	f	"public"."tasks"	INSERT	\N	{"id": "4", "title": "Made once", "status": "pending", "created_at": "2026-12-25 00:12:23.439336+00", "updated_at": "2026-12-25 00:12:23.439336+00", "description": null}
+1	0	4782e911-76a8-4d94-8404-aaf7a487ade9	2026-12-25 04:59:45.087077+00	2026-12-25 04:59:45.092918+00	f		RESET	\N	\N
+2	1	f9cecb3f-1a42-4f6b-b165-4bff818048fc	2026-12-25 04:59:46.054576+00	2026-12-25 04:59:46.050417+00	f	"public"."tasks"	RESET	\N	\N
+3	2	837ab573-5c11-4ac6-a64f-3e44ac5b2bbe	2026-12-25 04:59:50.322684+00	2026-12-25 04:59:50.107367+00	f	"public"."tasks"	INSERT	\N	{"id": "4", "title": "Made once", "status": "pending", "created_at": "2026-12-25 04:59:50.093196+00", "updated_at": "2026-12-25 04:59:50.093196+00", "description": null}
 \.
 
 
@@ -977,7 +977,7 @@ COPY trestle.ended_logins (family, expires_at) FROM stdin;
 --
 
 COPY trestle.files (id, name, size, content_type, owner, created_at) FROM stdin;
-afc5103b-7c3b-48f7-a40c-e584640de6cc	note.txt	14	application/octet-stream	\N	2026-12-25 00:12:23.374062+00
+de4ee9ec-d641-47a5-af3a-28ec2f6d43f6	note.txt	14	application/octet-stream	\N	2026-12-25 04:59:50.053849+00
 \.
 
 
@@ -986,7 +986,7 @@ afc5103b-7c3b-48f7-a40c-e584640de6cc	note.txt	14	application/octet-stream	\N	202
 --
 
 COPY trestle.idempotency_keys (key, request, expires_at, answer, account) FROM stdin;
-2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-26 00:12:23.434648+00	{"status":201,"headers":{"ETag":"\\"rBnJToWvIhCxJS4YoK9Fjg\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjVUMDA6MTI6MjMuNDM5MzM2WiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjVUMDA6MTI6MjMuNDM5MzM2WiJ9","level":"ADMIN","open":false,"roles":[]}	\N
+2C3ala8Znsyh7sIuc3Wd5w	FL0CZXePJsmbCgQTs0m4jg	2126-12-26 04:59:50.090008+00	{"status":201,"headers":{"ETag":"\\"jzueJsLvvbBAm_kljibGIQ\\"","Location":"/api/tasks/4"},"body":"eyJpZCI6NCwidGl0bGUiOiJNYWRlIG9uY2UiLCJkZXNjcmlwdGlvbiI6bnVsbCwic3RhdHVzIjoicGVuZGluZyIsImNyZWF0ZWRBdCI6IjIwMjYtMTItMjVUMDQ6NTk6NTAuMDkzMTk2WiIsInVwZGF0ZWRBdCI6IjIwMjYtMTItMjVUMDQ6NTk6NTAuMDkzMTk2WiJ9","level":"ADMIN","open":false,"roles":[]}	\N
 \.
 
 
@@ -1012,14 +1012,14 @@ COPY trestle.one_time_tokens (hash, purpose, account, details, created_at, expir
 --
 
 COPY trestle.project_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-25 00:12:13.925846	10	t
-2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-25 00:12:13.938779	18	t
-3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-25 00:12:13.959755	33	t
-4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-25 00:12:13.995371	4	t
-5	5	teams	SQL	005_teams.sql	609878565	postgres	2026-12-25 00:12:14.001333	16	t
-6	6	similar products	SQL	006_similar_products.sql	170489148	postgres	2026-12-25 00:12:14.018522	4	t
-7	7	verified addresses	SQL	007_verified_addresses.sql	2118918718	postgres	2026-12-25 00:12:14.028248	4	t
-8	8	indexes	SQL	008_indexes.sql	-256001287	postgres	2026-12-25 00:12:14.034826	14	t
+1	1	tasks	SQL	001_tasks.sql	1123220619	postgres	2026-12-25 04:59:45.210751	16	t
+2	2	products and posts	SQL	002_products_and_posts.sql	1693434215	postgres	2026-12-25 04:59:45.23958	15	t
+3	3	accounts and orders	SQL	003_accounts_and_orders.sql	33537970	postgres	2026-12-25 04:59:45.256197	34	t
+4	4	product images	SQL	004_product_images.sql	-1620066770	postgres	2026-12-25 04:59:45.292758	2	t
+5	5	teams	SQL	005_teams.sql	609878565	postgres	2026-12-25 04:59:45.296368	7	t
+6	6	similar products	SQL	006_similar_products.sql	170489148	postgres	2026-12-25 04:59:45.304557	2	t
+7	7	verified addresses	SQL	007_verified_addresses.sql	2118918718	postgres	2026-12-25 04:59:45.307821	1	t
+8	8	indexes	SQL	008_indexes.sql	-256001287	postgres	2026-12-25 04:59:45.310672	5	t
 \.
 
 
@@ -1036,7 +1036,7 @@ COPY trestle.provider_links (issuer, subject, account) FROM stdin;
 --
 
 COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires_at) FROM stdin;
-\\x8fc6b8c41862cbaeda17e8231517398f1b51cc868bc32a80a574e4639fbbcdf9	e36db181-da6b-4128-bc36-2b3e611706f7	1	fe-PhM1Z5kT6I33NRsu-tg	f	2126-12-01 00:12:23.169515+00
+\\x95327cd2ac944d1c23c2105b82a3eb2e1adcf2f222b9e0d9de3a2dc0c2245441	d66cc41c-18b8-46a9-87df-2f315a112aa5	1	Y02NYOLMzVh2n8bYdlAK5Q	f	2126-12-01 04:59:49.969392+00
 \.
 
 
@@ -1045,7 +1045,7 @@ COPY trestle.refresh_tokens (hash, family, account, password_mark, used, expires
 --
 
 COPY trestle.reloads (only_row, token) FROM stdin;
-t	bca05d45-ac6f-465b-9c04-c7ff5a59a579
+t	ebe5a22f-8257-47b0-bc98-c12d07dc1b4b
 \.
 
 
@@ -1054,10 +1054,10 @@ t	bca05d45-ac6f-465b-9c04-c7ff5a59a579
 --
 
 COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, created_at, started_at, finished_at) FROM stdin;
-1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-25 00:12:21.521487+00	2026-12-25 00:12:21.564083+00	2026-12-25 00:12:21.719849+00
-2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-25 00:12:22.892591+00	\N	\N
-3	account-mail	queue	queued	0	{"kind":"VERIFY","login":"ann@example.com","newLogin":null,"mark":null}	\N	\N	2026-12-25 00:12:22.91084+00	\N	\N
-4	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-25 00:12:23.506127+00	\N	\N
+1	clean-up-tasks	manual	succeeded	1	\N	{"affected":0}	\N	2026-12-25 04:59:48.63976+00	2026-12-25 04:59:48.665856+00	2026-12-25 04:59:48.763296+00
+2	welcomes	queue	queued	0	{"email":"ann@example.com","name":"Ann"}	\N	\N	2026-12-25 04:59:49.819666+00	\N	\N
+3	account-mail	queue	queued	0	{"kind":"VERIFY","login":"ann@example.com","newLogin":null,"mark":null}	\N	\N	2026-12-25 04:59:49.83368+00	\N	\N
+4	archive-tasks	manual	queued	0	\N	\N	\N	2026-12-25 04:59:50.131358+00	\N	\N
 \.
 
 
@@ -1066,9 +1066,9 @@ COPY trestle.runs (id, name, trigger, status, attempts, payload, result, error, 
 --
 
 COPY trestle.scheduled_tasks (task_name, task_instance, task_data, execution_time, picked, picked_by, last_success, last_failure, consecutive_failures, last_heartbeat, version, run_id) FROM stdin;
-welcomes	2	\N	2026-12-25 00:12:22.892591+00	f	\N	\N	\N	0	\N	1	2
-account-mail	3	\N	2026-12-25 00:12:22.91084+00	f	\N	\N	\N	0	\N	1	3
-archive-tasks	worker	\N	2026-12-25 00:12:23.506127+00	f	\N	\N	\N	0	\N	1	4
+welcomes	2	\N	2026-12-25 04:59:49.819666+00	f	\N	\N	\N	0	\N	1	2
+account-mail	3	\N	2026-12-25 04:59:49.83368+00	f	\N	\N	\N	0	\N	1	3
+archive-tasks	worker	\N	2026-12-25 04:59:50.131358+00	f	\N	\N	\N	0	\N	1	4
 \.
 
 
@@ -1085,14 +1085,14 @@ COPY trestle.seeds (file, digest, parts, parts_digest) FROM stdin;
 --
 
 COPY trestle.trestle_history (installed_rank, version, description, type, script, checksum, installed_by, installed_on, execution_time, success) FROM stdin;
-1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-25 00:12:13.660212	42	t
-2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-25 00:12:13.701343	21	t
-3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-25 00:12:13.726165	17	t
-4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-25 00:12:13.744812	8	t
-5	5	005_ended_logins.sql	SQL	005_ended_logins.sql	-1529068685	postgres	2026-12-25 00:12:13.755672	15	t
-6	6	006_changes.sql	SQL	006_changes.sql	1323242672	postgres	2026-12-25 00:12:13.773526	21	t
-7	7	007_accounts.sql	SQL	007_accounts.sql	2101940655	postgres	2026-12-25 00:12:13.797046	19	t
-8	8	008_reloads_and_seeds.sql	SQL	008_reloads_and_seeds.sql	-902934359	postgres	2026-12-25 00:12:13.818134	16	t
+1	1	001_jobs.sql	SQL	001_jobs.sql	-844763534	postgres	2026-12-25 04:59:45.036101	17	t
+2	2	002_sessions.sql	SQL	002_sessions.sql	1337161431	postgres	2026-12-25 04:59:45.053003	5	t
+3	3	003_config_and_files.sql	SQL	003_config_and_files.sql	1007179125	postgres	2026-12-25 04:59:45.058853	5	t
+4	4	004_idempotency.sql	SQL	004_idempotency.sql	439510515	postgres	2026-12-25 04:59:45.069112	9	t
+5	5	005_ended_logins.sql	SQL	005_ended_logins.sql	-1529068685	postgres	2026-12-25 04:59:45.077829	9	t
+6	6	006_changes.sql	SQL	006_changes.sql	1323242672	postgres	2026-12-25 04:59:45.087077	11	t
+7	7	007_accounts.sql	SQL	007_accounts.sql	2101940655	postgres	2026-12-25 04:59:45.100001	10	t
+8	8	008_reloads_and_seeds.sql	SQL	008_reloads_and_seeds.sql	-902934359	postgres	2026-12-25 04:59:45.112665	12	t
 \.
 
 
@@ -1117,7 +1117,7 @@ COPY trestle.webhook_positions (webhook, "position") FROM stdin;
 --
 
 COPY trestle.workers (name, schedule, next_run_at, failures, paused_until) FROM stdin;
-clean-up-tasks	0 3 * * * UTC	2026-12-25 03:00:00+00	0	\N
+clean-up-tasks	0 3 * * * UTC	2026-12-26 03:00:00+00	0	\N
 \.
 
 
@@ -1710,5 +1710,5 @@ REVOKE ALL ON FUNCTION trestle.log_ab9114bae7989572() FROM PUBLIC;
 -- PostgreSQL database dump complete
 --
 
-\unrestrict 4vN4FbI292Qs8WIP68oCkcCkXfOThUlbgANhhgadCwYSClx8GQXfy7Ng8IuxMFu
+\unrestrict PnzXtpJ2s3FxDid2LtK74w67VoFsXoqplmgfSmrfOEHUo4DZQ3J25w5lEsXntpC
 
