@@ -45,9 +45,7 @@ class ArchiveTest {
   }
 
   private static byte[] repacked(byte[] archive, String from, String to) throws IOException {
-    String tar =
-        new String(
-            new GZIPInputStream(new ByteArrayInputStream(archive)).readAllBytes(), ISO_8859_1);
+    String tar = new String(unpacked(archive), ISO_8859_1);
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (OutputStream out = new GZIPOutputStream(bytes)) {
       out.write(tar.replace(from, to).getBytes(ISO_8859_1));
@@ -61,7 +59,7 @@ class ArchiveTest {
   }
 
   @Test
-  void everyCutAndEveryFlippedByteIsRefused() throws IOException {
+  void everyCutAndEveryFlipThatAltersTheContentIsRefused() throws IOException {
     byte[] whole = archive(writer -> writer.text("files/ä" + "a".repeat(200), "content"));
     read(whole);
     for (int at = 0; at < whole.length; at++) {
@@ -69,11 +67,24 @@ class ArchiveTest {
       assertThatThrownBy(() -> read(cut)).isInstanceOf(StartupException.class);
       byte[] flipped = whole.clone();
       flipped[at] ^= -1;
-      // The header's time and system say nothing about the content.
-      if (at < 3 || at > 9) {
+      if (!unpacksAlike(flipped, whole)) {
         assertThatThrownBy(() -> read(flipped)).isInstanceOf(StartupException.class);
       }
     }
+  }
+
+  /** A flip may hit the header's time, or point a back-reference at equal bytes. */
+  private static boolean unpacksAlike(byte[] flipped, byte[] whole) throws IOException {
+    byte[] content = unpacked(whole);
+    try {
+      return Arrays.equals(unpacked(flipped), content);
+    } catch (IOException damaged) {
+      return false;
+    }
+  }
+
+  private static byte[] unpacked(byte[] archive) throws IOException {
+    return new GZIPInputStream(new ByteArrayInputStream(archive)).readAllBytes();
   }
 
   @Test
