@@ -14,7 +14,7 @@ const fill = (rows) => `insert into tasks (title, done, created_at)
   select 'Task ' || md5(n::text), n % 3 = 0, now() - n * interval '1s' from generate_series(1, ${rows}) n`;
 
 /** The seconds that a program takes, and the most memory that it has held. */
-async function measured(program, args, env = {}) {
+async function measured(program, args, { env = {}, succeeded = [0] } = {}) {
   const began = performance.now();
   const child = spawn(program, args, { env: { ...process.env, ...env }, stdio: ["ignore", "ignore", "inherit"] });
   const exited = once(child, "exit").then(([status]) => [status, performance.now()]);
@@ -25,7 +25,7 @@ async function measured(program, args, env = {}) {
     await pause(100);
   }
   const [status, ended] = await exited;
-  if (status !== 0) throw new Error(`${program} ${args.at(-2)} failed`);
+  if (!succeeded.includes(status)) throw new Error(`${program} ${args.at(-2)} failed`);
   return { seconds: Number(((ended - began) / 1000).toFixed(1)), megabytes };
 }
 
@@ -36,7 +36,7 @@ export default async function transfer() {
     const { databaseUrl } = await serve(BASE_DIR);
     psql(databaseUrl, `${fill(rows)}; vacuum analyze; checkpoint`);
     const ours = (...words) =>
-      measured("java", [...shippedFlags, "-Xmx128m", "-jar", jar, ...words], { BASE_DIR, LOG_LEVEL: "error" });
+      measured("java", [...shippedFlags, "-Xmx128m", "-jar", jar, ...words], { env: { BASE_DIR, LOG_LEVEL: "error" } });
     const file = join(folder(), "file");
     const add = (name, own, theirs, share) =>
       (table[`${name} ${rows}`] = {
@@ -47,7 +47,10 @@ export default async function transfer() {
       });
 
     // A backup needs only the newest part of the log, so tar is spared it too.
-    const tar = await measured("tar", ["czf", file, "--exclude=pg_wal", "-C", BASE_DIR, ".trestle"]);
+    // The database is running, and tar ends with 1 when a file has changed while it was read.
+    const tar = await measured("tar", ["czf", file, "--exclude=pg_wal", "-C", BASE_DIR, ".trestle"], {
+      succeeded: [0, 1],
+    });
     rmSync(file);
     add("backup", await ours("backup", file), tar.seconds, ratio);
 
