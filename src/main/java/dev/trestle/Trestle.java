@@ -126,6 +126,17 @@ public final class Trestle implements Services, AutoCloseable {
       return this;
     }
 
+    /**
+     * Accepts a finding of the command {@code check}, as {@code check.accept} in {@code
+     * db/api.yaml} does. It then no longer stops the start, and is not reported.
+     *
+     * @param id as the finding's message gives it, such as {@code open-view:sales}
+     */
+    public Builder accept(String id) {
+      declared.accept(id);
+      return this;
+    }
+
     /** Reads settings from these variables instead of the process's own. */
     public Builder environment(Environment environment) {
       declared.environment(environment);

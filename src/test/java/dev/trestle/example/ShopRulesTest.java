@@ -76,14 +76,8 @@ class ShopRulesTest {
 
     customer.patch("/api/orders/1", body("{'address':'2 Example Street'}")).expect(200);
     customer.patch("/api/orders/1", body("{'status':'shipped'}")).expect(403);
-    assertThat(
-            api.admin()
-                .patch("/api/orders/1", body("{'status':'shipped'}"))
-                .expect(200)
-                .json()
-                .get("status")
-                .asText())
-        .isEqualTo("pending");
+    api.admin().patch("/api/orders/1", body("{'status':'shipped'}")).expect(400);
+    assertThat(customer.get("/api/orders/1").json().get("status").asText()).isEqualTo("pending");
     customer.patch("/api/orders/1", body("{'status':'cancelled'}")).expect(200);
     customer.patch("/api/orders/1", body("{'status':'pending'}")).expect(403);
 

@@ -76,12 +76,12 @@ public final class Api implements ApiVersion {
 
   @Override
   public void review(Supplier<Stream<Warning>> more) {
-    findings.reviews.add(more);
+    findings.ofFeatures.add(more);
   }
 
   @Override
   public void warn(Warning warning) {
-    findings.ofFeatures.add(warning);
+    review(() -> Stream.of(warning));
   }
 
   @Override
@@ -175,6 +175,10 @@ public final class Api implements ApiVersion {
 
   public List<Warning> warnings() {
     return findings.warnings();
+  }
+
+  void requireSafe() {
+    findings.requireSafe();
   }
 
   public List<Warning> findings() {

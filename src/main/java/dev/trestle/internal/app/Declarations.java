@@ -50,6 +50,7 @@ public final class Declarations {
   private final Consumer<Object> installer;
   private @Nullable Supplier<DatabaseServer> instead;
   private @Nullable RowSecurity rowSecurity;
+  private final List<DeclaredName> accepted = new ArrayList<>();
   private @Nullable Path dataDir;
   private Environment environment = Environment.system();
 
@@ -132,7 +133,12 @@ public final class Declarations {
             named.apply(anonymous), named.apply(user), roles.stream().map(named).toList(), false);
   }
 
-  void declareRowSecurityIn(ApiSpec api) {
+  public void accept(String finding) {
+    accepted.add(new DeclaredName(finding, "app.accept"));
+  }
+
+  void declareIn(ApiSpec api) {
+    api.accepted.addAll(accepted);
     if (rowSecurity != null) {
       api.rowSecurity =
           new RowSecurity(

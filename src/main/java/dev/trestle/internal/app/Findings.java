@@ -1,50 +1,66 @@
 package dev.trestle.internal.app;
 
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.model.AccessReview;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.model.Warnings;
+import dev.trestle.internal.server.OpenMode;
+import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** What is unsafe or slow about one version of the API, less what {@code db/api.yaml} accepts. */
+/**
+ * What is unsafe or slow about one version of the API, less what the project accepts. The start, a
+ * reload and {@code check} all read this one list.
+ */
 public final class Findings {
-  final List<Warning> ofFeatures = new ArrayList<>();
-  final List<Supplier<Stream<Warning>>> reviews = new ArrayList<>();
+  final List<Supplier<Stream<Warning>>> ofFeatures = new ArrayList<>();
   private final Project project;
   private final RowStore rows;
+  private final Lazy<List<Warning>> found = new Lazy<>(this::find);
 
   Findings(Project project, RowStore rows) {
     this.project = project;
     this.rows = rows;
   }
 
-  /** Those that the start logs. */
+  /** All but the advice on indexes, which takes time to work out and would crowd a log. */
   List<Warning> warnings() {
-    return unaccepted(ofTheStart());
+    return unaccepted(found.get().stream());
   }
 
-  /** Those that {@code check} shows, the worst first. */
+  /** Refuses to serve rows past a rule or a policy, unless the project has accepted that. */
+  void requireSafe() {
+    List<String> unsafe =
+        warnings().stream()
+            .filter(finding -> finding.kind().stopsTheStart())
+            .flatMap(Warning::apart)
+            .map(
+                finding ->
+                    "%1$s: %2$s If that is meant, write check: {accept: [\"%1$s\"]} in db/api.yaml, or app.accept(\"%1$s\") in Java."
+                        .formatted(finding.id(), finding))
+            .toList();
+    if (!unsafe.isEmpty()) {
+      throw new StartupException(String.join("\n", unsafe));
+    }
+  }
+
+  /** The worst first. */
   public List<Warning> all() {
-    List<Warning> found =
-        Stream.of(
-                ofTheStart(),
-                new AccessReview(rows.model()).findings().stream(),
-                new SettingsReview(project.config()).findings(),
-                reviews.stream().flatMap(Supplier::get),
-                rows.missingIndexes().stream())
-            .flatMap(some -> some)
+    List<Warning> all =
+        Stream.concat(found.get().stream(), rows.missingIndexes().stream())
             .flatMap(Warning::apart)
             .distinct()
             .toList();
     return unaccepted(
-        Stream.concat(found.stream(), idleAccepts(found))
+        Stream.concat(all.stream(), idleAccepts(all))
             .sorted(Comparator.comparing(finding -> finding.kind().level)));
   }
 
@@ -62,22 +78,28 @@ public final class Findings {
                         + ": "
                         + Names.shown(id.name())
                         + " is accepted, but is no finding.",
-                    "Take it out of check.accept."));
+                    "Take it out of check.accept, or app.accept."));
   }
 
   private List<Warning> unaccepted(Stream<Warning> found) {
     return found.flatMap(one -> one.without(project.api().accepted).stream()).toList();
   }
 
-  private Stream<Warning> ofTheStart() {
+  private List<Warning> find() {
     return Stream.of(
+            // `check` does not listen, and must find what the start would.
+            new AccessReview(rows.model(), OpenMode.isOn(project.config(), true))
+                .findings().stream(),
+            new SettingsReview(project.config()).findings(),
             new Warnings(rows.model(), project.api().otherGrants).all().stream(),
             rows.warnings().stream(),
             project.declared().routes().routes().stream()
                 .flatMap(route -> route.warnings().stream()),
             rows.model().resources().values().stream().flatMap(Findings::idleRules),
-            ofFeatures.stream())
-        .flatMap(some -> some);
+            ofFeatures.stream().flatMap(Supplier::get))
+        .flatMap(some -> some)
+        .distinct()
+        .toList();
   }
 
   private static Stream<Warning> idleRules(ApiResource resource) {

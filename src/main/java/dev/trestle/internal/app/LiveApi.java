@@ -34,6 +34,7 @@ public final class LiveApi implements Versions {
   private final Consumer<Project> prepare;
   private final StreamLimit streams;
   private volatile @Nullable Api current;
+  private volatile Runnable whenStale = () -> {};
   private boolean served;
 
   /** {@code prepare} gives the database what a project counts on finding there. */
@@ -80,12 +81,18 @@ public final class LiveApi implements Versions {
     }
     Api next = build(project, catalog(project), node.role().allTables(), served);
     if (node.role().api()) {
+      next.requireSafe();
       List<Warning> known = current == null ? List.of() : current.warnings();
       next.warnings().stream()
           .filter(warning -> !known.contains(warning))
           .forEach(warning -> LOG.warn("{}", warning));
     }
     current = next;
+  }
+
+  /** The action runs on a thread whose plan has been found not to fit the schema. */
+  void whenStale(Runnable action) {
+    whenStale = action;
   }
 
   void activate() {
@@ -132,6 +139,11 @@ public final class LiveApi implements Versions {
             config.get(LimitSettings.PAGE_SIZE),
             allTables);
     return new RowStore(
-        model, project.typed().hooks(model), node.database(), QueryLimits.of(config), streams);
+        model,
+        project.typed().hooks(model),
+        node.database(),
+        QueryLimits.of(config),
+        streams,
+        () -> whenStale.run());
   }
 }

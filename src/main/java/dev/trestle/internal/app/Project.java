@@ -102,7 +102,7 @@ public record Project(
     Path baseDir = definition.baseDir;
     List<String> schemas = schemas(config, baseDir);
     TypedTables typed = declared.resources().declareIn(api, schemas.get(0));
-    declared.declareRowSecurityIn(api);
+    declared.declareIn(api);
     definition.privateFolders.put(baseDir.resolve("db"), "db");
     definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");
     api.faults.each(declared.features(), feature -> feature.declare(definition, config));

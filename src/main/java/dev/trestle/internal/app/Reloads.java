@@ -17,6 +17,8 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.Logger;
@@ -34,6 +36,8 @@ public final class Reloads implements AutoCloseable {
       update trestle.reloads r set token = gen_random_uuid()
       from (select token from trestle.reloads for update) earlier returning earlier.token, r.token""";
 
+  private static final long GAP = Duration.ofSeconds(1).toNanos();
+
   private record Reloaded(int resources, boolean otherNodesFollow, List<String> warnings) {}
 
   private final LiveApi api;
@@ -41,6 +45,8 @@ public final class Reloads implements AutoCloseable {
   private final ScheduledExecutorService timer = Threads.timer("reloads");
   private volatile boolean readable = true;
   private volatile String seen;
+  private final AtomicBoolean suspected = new AtomicBoolean();
+  private volatile long lookedAt = System.nanoTime() - GAP;
   private String complaint = "";
 
   /** Make it before the catalog is first read. */
@@ -48,6 +54,7 @@ public final class Reloads implements AutoCloseable {
     this.api = api;
     this.node = node;
     seen = node.role().listens() ? token().orElse("") : "";
+    api.whenStale(this::suspect);
   }
 
   void declare(Routes routes) {
@@ -132,7 +139,21 @@ public final class Reloads implements AutoCloseable {
     }
   }
 
+  /**
+   * A plan no longer fits the schema. Where the reload is refused, every request says so, so the
+   * looks are spaced.
+   */
+  private void suspect() {
+    if (suspected.compareAndSet(false, true) && !timer.isShutdown()) {
+      var unused =
+          timer.schedule(
+              this::lookAtCatalog, lookedAt + GAP - System.nanoTime(), TimeUnit.NANOSECONDS);
+    }
+  }
+
   private synchronized void lookAtCatalog() {
+    lookedAt = System.nanoTime();
+    suspected.set(false);
     attempt(api::isOutdated, "the catalog has changed");
   }
 

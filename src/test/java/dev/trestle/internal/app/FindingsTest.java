@@ -53,7 +53,7 @@ class FindingsTest {
             - {who: user, where: {team.members.user_id: {$caller: id}}}
             - {who: user, where: {editor: {$caller: id}}}
         feedback: {access: {read: public, create: public}, count: none}
-        titles: {access: public}
+        titles: {access: admin}
         texts: {access: public}
       """;
 
@@ -65,11 +65,7 @@ class FindingsTest {
   void namesWhatIsUnsafeAndItsIndexesClearTheRest() {
     try (TestServer api = Projects.server(SQL, YAML).start()) {
       List<String> unsafe =
-          List.of(
-              "public-write:feedback",
-              "open-view:titles",
-              "public-write:rpc/bump",
-              "public-write:files");
+          List.of("public-write:feedback", "public-write:rpc/bump", "public-write:files");
       assertThat(findings(api))
           .extracting(Warning::id)
           .containsExactlyInAnyOrderElementsOf(
@@ -104,7 +100,7 @@ class FindingsTest {
       assertThat(findings(api))
           .extracting(Warning::id)
           .doesNotContain("public-write:feedback")
-          .contains("open-view:titles", "idle-accept:open-view:tittles");
+          .contains("public-write:files", "idle-accept:open-view:tittles");
     }
   }
 

@@ -56,7 +56,7 @@ class ReloadsTest {
       assertThat(column(api.client().get("/api/notes"), "title")).containsExactly("a");
       api.sql().execute("update notes set title = 'b'");
       assertThat(
-              reload(api, "resources: {users: false, notes: {access: public, cache: 1h}}")
+              reload(api, "resources: {users: false, notes: {access: {read: public}, cache: 1h}}")
                   .expect(200)
                   .json())
           .isEqualTo(json("{'resources': 1, 'otherNodesFollow': true, 'warnings': []}"));

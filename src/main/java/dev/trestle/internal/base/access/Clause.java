@@ -51,10 +51,6 @@ public record Clause(JsonNode json, Map<String, String> origins, List<DeclaredNa
         faults);
   }
 
-  boolean hasQuantifier() {
-    return Stream.of("$some", "$none", "$every").anyMatch(key -> json.findValue(key) != null);
-  }
-
   private Stream<DeclaredName> callerNames(JsonNode node, String path) {
     if (node.isArray()) {
       return IntStream.range(0, node.size())

@@ -44,16 +44,6 @@ public record Grant(
     return clauses().flatMap(clause -> clause.callerNames().stream());
   }
 
-  /**
-   * Whether release 0.1.0 could state it. Under a rule of such entries alone, one may admit an
-   * update's old row and another its new row, and programs rely on that.
-   */
-  public boolean isBasic() {
-    return after == null
-        && fields == null
-        && clauses().allMatch(clause -> clause.callerNames().isEmpty() && !clause.hasQuantifier());
-  }
-
   public boolean admits(Audience audience) {
     return switch (who.name()) {
       case "public" -> true;

@@ -6,13 +6,13 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.engine.RowInput.Mode;
 import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.engine.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.server.Exchange;
-import dev.trestle.validation.Violation;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -75,11 +75,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
   }
 
   static boolean isKeyTaken(ApiResource resource, Problem refusal) {
-    return refusal.status() == 409
-        && refusal.members().get("details") instanceof List<?> faults
-        && faults.stream()
-            .map(fault -> fault instanceof Violation violation ? violation.field() : "")
-            .toList()
-            .equals(resource.key().stream().map(part -> "body." + part.name()).toList());
+    return SqlErrors.isTaken(
+        refusal, resource.key().stream().map(part -> "body." + part.name()).toList());
   }
 }

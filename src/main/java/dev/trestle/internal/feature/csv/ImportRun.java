@@ -106,7 +106,7 @@ final class ImportRun {
       storeOneByOne();
     }
     if (lastInTransaction) {
-      database.update("set constraints all immediate", List.of());
+      database.runDeferredChecks();
     }
     if (dryRun) {
       throw new Rehearsed();

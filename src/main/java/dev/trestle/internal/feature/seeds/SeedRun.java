@@ -41,7 +41,7 @@ final class SeedRun {
       }
       ledger.note(seed.file().name(), now);
     }
-    database.update("set constraints all immediate", List.of());
+    database.runDeferredChecks();
     return loaded;
   }
 

@@ -1,11 +1,9 @@
 package dev.trestle.internal.rows.engine;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
@@ -13,6 +11,7 @@ import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.validation.ValidationException;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -25,27 +24,28 @@ import java.util.stream.Stream;
 final class Admission {
   private final WriteLimits limits;
   private final Identity caller;
-  private final List<StoredRow> before;
+  private final Optional<StoredRow> before;
   private final List<Grant> entries;
   private List<Integer> candidates;
 
   /** What a PUT resets by leaving it out. Whether that changes it shows only afterwards. */
   private List<ApiField> implied = List.of();
 
-  /** {@code before} holds the locked rows of an update, and none for a create. */
-  Admission(ApiResource resource, Identity caller, List<StoredRow> before) {
+  /** {@code before} is the locked row of an update, and empty for a create. */
+  Admission(ApiResource resource, Identity caller, Optional<StoredRow> before) {
     Operation operation = before.isEmpty() ? Operation.CREATE : Operation.UPDATE;
     this.limits = new WriteLimits(resource, operation, caller.audience());
     this.caller = caller;
     this.before = before;
     entries = resource.permit(operation, caller.audience()).grants();
     candidates =
-        entries.isEmpty()
-            ? List.of()
-            : covering(resource.grants(operation).stream().allMatch(Grant::isBasic));
+        IntStream.range(0, entries.size())
+            .filter(i -> before.stream().allMatch(row -> row.isCoveredBy(i)))
+            .boxed()
+            .toList();
   }
 
-  List<StoredRow> before() {
+  Optional<StoredRow> before() {
     return before;
   }
 
@@ -86,6 +86,18 @@ final class Admission {
             .toList());
   }
 
+  /**
+   * Leaves only the entries whose {@code fields} name all of these. Returns whether there is any.
+   */
+  boolean keepEntriesNaming(List<ApiField> fields) {
+    candidates =
+        candidates.stream()
+            .filter(
+                i -> fields.stream().allMatch(field -> entries.get(i).names(field.column().name())))
+            .toList();
+    return !candidates.isEmpty();
+  }
+
   /** Whether an entry that has admitted the rest covers the stored row too. */
   boolean covers(StoredRow stored) {
     return entries.isEmpty()
@@ -102,13 +114,6 @@ final class Admission {
                                                 old ->
                                                     Objects.equals(
                                                         old.text(field), stored.text(field)))));
-  }
-
-  private List<Integer> covering(boolean combine) {
-    return IntStream.range(0, entries.size())
-        .filter(i -> combine || before.stream().allMatch(row -> row.isCoveredBy(i)))
-        .boxed()
-        .toList();
   }
 
   private Stream<Predicate<ApiField>> allowing() {
@@ -133,7 +138,6 @@ final class Admission {
         (before.isEmpty() ? "set " : "change ") + fields + " of " + limits.resource());
   }
 
-  /** A value that the caller cannot read always counts, or the answer would confirm their guess. */
   private boolean isChange(ApiField field, RowInput input) {
     String sent = input.values().get(field);
     if (before.isEmpty()) {
@@ -144,15 +148,7 @@ final class Admission {
       String own = name == null ? null : CallerOperand.of(name, field).text(caller);
       return own == null || sent == null || !SameValues.areSame(field, sent, own);
     }
-    JsonNode patch = input.patches().get(field);
-    return before.stream()
-        .anyMatch(
-            row ->
-                !row.shows(field)
-                    || !SameValues.isStored(
-                        field,
-                        patch == null ? sent : Json.text(MergePatch.merged(row, field, patch)),
-                        row.text(field)));
+    return input.changes(field, before.get());
   }
 
   /** Somebody else's file is refused in the same words as a missing one. */

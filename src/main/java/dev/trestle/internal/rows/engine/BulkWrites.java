@@ -18,42 +18,44 @@ import org.slf4j.LoggerFactory;
 
 /** Writes many rows with one statement. Where a rule or hook must see each, it goes row by row. */
 public final class BulkWrites {
-  private final Rows rows;
+  private final Updates updates;
   private final PlanRunner runner;
   private final Observers observers;
   private final Identity caller;
 
-  BulkWrites(Rows rows, PlanRunner runner, Observers observers) {
-    this.rows = rows;
+  BulkWrites(Updates updates, PlanRunner runner, Observers observers) {
+    this.updates = updates;
     this.runner = runner;
     this.observers = observers;
-    caller = rows.caller();
+    caller = updates.caller();
   }
 
   /** Returns how many rows it reached. */
   public long update(Match match, RowInput input) {
     ApiResource resource = match.resource();
-    if (!input.patches().isEmpty()
-        || new WriteLimits(resource, Operation.UPDATE, caller.audience()).concern(input.fields())
-        || !isPlain(resource, Operation.UPDATE)) {
-      return each(match, Operation.UPDATE, row -> rows.update(row, input, null) != null);
+    if (updates.needsRow(resource, input) || !isPlain(resource, Operation.UPDATE)) {
+      return each(match, Operation.UPDATE, row -> updates.updateOneOfMany(row, input));
     }
     Shape shape =
         new Shape.UpdateAll(
             caller.audience(), resource, match.filter(), input.fields(), match.operands().size());
-    return all(shape, resource, Operation.UPDATE, input.addTo(match.operands().copy()));
+    return all(
+        shape,
+        SqlErrors.Attempt.write(resource, Operation.UPDATE, caller.audience(), input),
+        input.addTo(match.operands().copy()));
   }
 
   /** Returns how many rows it reached. */
   public long delete(Match match) {
     ApiResource resource = match.resource();
-    // A rule that does something else instead leaves no count.
-    boolean uncounted = resource.table().diversions().delete() && !resource.key().isEmpty();
+    boolean uncounted = !Deletes.isCounted(resource) && !resource.key().isEmpty();
     if (uncounted || !isPlain(resource, Operation.DELETE)) {
-      return each(match, Operation.DELETE, row -> rows.delete(row, null));
+      Deletes deletes = new Deletes(runner, observers, caller);
+      return each(
+          match, Operation.DELETE, row -> deletes.locked(row, null) == Deletes.Result.DELETED);
     }
     Shape shape = new Shape.Delete(caller.audience(), resource, match.filter());
-    return all(shape, resource, Operation.DELETE, match.operands());
+    return all(shape, SqlErrors.Attempt.delete(resource, caller.audience()), match.operands());
   }
 
   public boolean mayCopy(ApiResource resource) {
@@ -66,7 +68,7 @@ public final class BulkWrites {
   public boolean copy(ApiResource resource, Database.Work<Long> copy) {
     Database database = runner.database();
     try {
-      boolean copied = mayCopy(resource) && database.undoable(() -> database.use(copy)) >= 0;
+      boolean copied = mayCopy(resource) && database.undoable(() -> runner.copy(copy)) >= 0;
       observers.changes().wrote(resource, Operation.CREATE);
       return copied;
     } catch (DataAccessException e) {
@@ -90,16 +92,14 @@ public final class BulkWrites {
         && (operation != Operation.CREATE || restoring || !limits.exist())
         && resource.permit(operation, audience).all()
         && resource.permit(Operation.READ, audience).all()
-        && (resource.holdsAccounts()
+        && (resource.showsAccounts()
             ? restoring && caller.subject() == null
             : unowned || limits.areLifted());
   }
 
-  private long all(Shape shape, ApiResource resource, Operation operation, Operands operands) {
-    SqlErrors.Attempt attempt =
-        new SqlErrors.Attempt(resource, operation, caller.audience(), "body", resource.fields());
+  private long all(Shape shape, SqlErrors.Attempt attempt, Operands operands) {
     long affected = runner.affected(runner.plan(shape), operands, caller, attempt);
-    observers.changes().wrote(resource, operation);
+    observers.changes().wrote(attempt.resource(), attempt.operation());
     return affected;
   }
 

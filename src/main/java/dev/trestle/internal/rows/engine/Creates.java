@@ -6,7 +6,6 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -16,7 +15,7 @@ record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Ide
   StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
     new FieldGuards(resource, caller).checkCreate(input);
-    Admission admission = new Admission(resource, caller, List.of());
+    Admission admission = new Admission(resource, caller, Optional.empty());
     admission.admit(input, observers.files());
     return observers.watch(resource, Operation.CREATE)
         ? runner.database().atomically(() -> observed(resource, input, admission))

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,8 +30,16 @@ import org.jspecify.annotations.Nullable;
  */
 public record Creation(
     Rows rows, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
-  /** A checked row. {@code existing} and {@code changes} are for an upsert. */
-  public record NewRow(RowInput input, Optional<Match> existing, RowInput changes) {}
+  /**
+   * A checked row. All but its {@code input} is for an upsert.
+   *
+   * @param unwritable the values by which the row is sought, and which a create cannot set
+   */
+  public record NewRow(
+      RowInput input,
+      Optional<Match> existing,
+      RowInput changes,
+      Map<ApiField, String> unwritable) {}
 
   /** {@code updatedElsewhere} tells the resources whose updates an upsert must not bypass. */
   public static Creation of(
@@ -83,7 +93,7 @@ public record Creation(
     long before = at.faultCount();
     RowInput input = RowInput.read(resource, body, mode, given, rows.caller(), at);
     if (unique.isEmpty() || at.faultCount() > before) {
-      return new NewRow(input, Optional.empty(), input);
+      return new NewRow(input, Optional.empty(), input, Map.of());
     }
     ConflictTarget target = new ConflictTarget(resource, unique);
     Map<ApiField, @Nullable String> sent = new LinkedHashMap<>(input.values());
@@ -105,12 +115,22 @@ public record Creation(
         field ->
             Optional.ofNullable(valueOf(field, input, body, at))
                 .ifPresent(value -> known.put(field, value)));
+    Map<ApiField, String> unwritable = new LinkedHashMap<>();
+    unique.stream()
+        .filter(field -> !input.values().containsKey(field))
+        .forEach(
+            field ->
+                Optional.ofNullable(known.get(field))
+                    .ifPresent(value -> unwritable.put(field, value)));
     RoleDefaults defaults = new RoleDefaults(rows.database(), rows.caller(), resource);
     unique.stream()
         .filter(field -> !known.containsKey(field) && isKnownByDefault(field))
         .forEach(field -> defaults.of(field).ifPresent(value -> known.put(field, value)));
     return new NewRow(
-        input, target.match(known, input.place()), new RowInput(sent, List.of(), input.place()));
+        input,
+        target.match(known, input.place()),
+        new RowInput(sent, List.of(), input.place()),
+        unwritable);
   }
 
   /**
@@ -120,9 +140,29 @@ public record Creation(
     if (row.existing.isEmpty()) {
       return new Rows.Outcome(rows.create(resource, row.input), true);
     }
-    return rows.updateOrCreate(
-            row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
-        .orElseThrow();
+    Supplier<Rows.Outcome> upsert =
+        () ->
+            rows.updateOrCreate(
+                    row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
+                .orElseThrow();
+    return row.unwritable.isEmpty()
+        ? upsert.get()
+        : rows.database().atomically(() -> asSought(upsert.get(), row));
+  }
+
+  /** A row with another key is not the one that was meant, and each repeat would add one more. */
+  private Rows.Outcome asSought(Rows.Outcome outcome, NewRow row) {
+    row.unwritable.forEach(
+        (field, value) -> {
+          if (outcome.created() && !SameValues.isStored(field, value, outcome.row().text(field))) {
+            throw Problem.conflict(
+                row.input.place()
+                    + "."
+                    + field
+                    + " names no row that you may update, and a new row cannot choose it. To create a row, leave it out.");
+          }
+        });
+    return outcome;
   }
 
   /**
@@ -131,7 +171,7 @@ public record Creation(
    */
   public void writeInBulk(NewRow row) {
     if (row.existing.map(key -> rows.update(key, row.changes, null)).isEmpty()) {
-      rows.create(resource, row.input);
+      asSought(new Rows.Outcome(rows.create(resource, row.input), true), row);
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.engine;
 
+import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -7,63 +8,89 @@ import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.store.catalog.TableInfo;
-import java.util.Arrays;
-import java.util.List;
+import dev.trestle.internal.store.catalog.Trigger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Deletes one row. With nothing to check and no hook, that is a single statement. */
 record Deletes(PlanRunner runner, Observers observers, Identity caller) {
+  /** What became of the row. One that a trigger has only marked as deleted counts as deleted. */
+  enum Result {
+    DELETED,
+    ABSENT,
+    SKIPPED
+  }
+
+  /** Returns whether there was such a row for the caller. */
   boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
-    TableInfo table = resource.table();
-    RowLocks locks = new RowLocks(runner, caller);
-    boolean countTells =
-        !table.diversions().rules() && !resource.isUnderPolicies(caller.audience());
     if (resource.authorize(Operation.DELETE, caller.audience()).all()
         && !observers.watch(resource, Operation.DELETE)
         && precondition == null
-        && countTells) {
-      // A trigger that only marks the row as deleted leaves none to count.
-      return remove(match) > 0 || !locks.before(match, Operation.DELETE, null).isEmpty();
+        && resource.hasUniqueKey()
+        && !resource.showsAccounts()
+        && isCounted(resource)
+        && !resource.isUnderPolicies(caller.audience())) {
+      return remove(match) > 0;
     }
     return runner
         .database()
-        .atomically(() -> deleteLocked(match, locks.before(match, Operation.DELETE, precondition)));
+        .atomically(
+            () -> {
+              Result result = locked(match, precondition);
+              if (result == Result.SKIPPED) {
+                throw Problem.conflict(
+                    "A trigger or rule of "
+                        + resource
+                        + " has kept this row, so nothing was deleted.");
+              }
+              return result == Result.DELETED;
+            });
   }
 
-  private boolean deleteLocked(Match match, List<StoredRow> rows) {
-    if (rows.isEmpty()) {
-      return false;
+  /** Whether a DELETE's count tells what it did, as it does not for a soft delete. */
+  static boolean isCounted(ApiResource resource) {
+    TableInfo table = resource.table();
+    return !table.diversions().delete()
+        && table.triggers().stream().noneMatch(Trigger::maySkipDelete);
+  }
+
+  /** Call it in a transaction. */
+  Result locked(Match match, @Nullable Consumer<StoredRow> precondition) {
+    RowLocks locks = new RowLocks(runner, caller);
+    StoredRow row = locks.before(match, Operation.DELETE, precondition, false).orElse(null);
+    if (row == null) {
+      return Result.ABSENT;
     }
     ApiResource resource = match.resource();
     Hooks<?> hooks = observers.hooks(resource, Operation.DELETE);
     if (hooks != null) {
-      rows.forEach(row -> hooks.beforeDelete(row, observers.context()));
+      hooks.beforeDelete(row, observers.context());
     }
-    if (remove(match) > 0) {
-      rows.forEach(row -> observers.changes().wroteRow(resource, row, null));
-    } else if (resource.isUnderPolicies(caller.audience()) && isUntouched(match, rows.get(0))) {
-      throw new RowLocks(runner, caller).refusedByPolicy(resource, Operation.DELETE);
+    long removed = remove(match);
+    if (removed > 1 && !resource.table().diversions().delete()) {
+      throw RowLocks.severalRows(resource);
+    }
+    if ((removed == 0 || !isCounted(resource)) && locks.isUnchanged(match, Operation.DELETE, row)) {
+      // A policy spares a row in silence too.
+      if (resource.isUnderPolicies(caller.audience()) && isCounted(resource)) {
+        throw locks.refusedByPolicy(resource, Operation.DELETE);
+      }
+      return Result.SKIPPED;
+    }
+    if (removed > 0) {
+      observers.changes().wroteRow(resource, row, null);
     }
     if (hooks != null) {
-      rows.forEach(row -> hooks.afterDelete(row, observers.context()));
+      hooks.afterDelete(row, observers.context());
     }
-    return true;
-  }
-
-  /** A policy spares a row in silence, where a trigger would have marked or moved it. */
-  private boolean isUntouched(Match match, StoredRow row) {
-    return new RowLocks(runner, caller)
-        .after(match, Operation.DELETE, List.of()).stream()
-            .anyMatch(now -> Arrays.deepEquals(now.cells(), row.cells()));
+    return Result.DELETED;
   }
 
   private long remove(Match match) {
     ApiResource resource = match.resource();
     Plan plan = runner.plan(new Shape.Delete(caller.audience(), resource, match.filter()));
-    SqlErrors.Attempt attempt =
-        new SqlErrors.Attempt(resource, Operation.DELETE, caller.audience(), "body", List.of());
+    SqlErrors.Attempt attempt = SqlErrors.Attempt.delete(resource, caller.audience());
     return runner.write(
         resource,
         Operation.DELETE,

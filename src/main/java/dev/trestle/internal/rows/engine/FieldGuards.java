@@ -36,7 +36,10 @@ record FieldGuards(ApiResource resource, Identity caller) {
 
   /** Whether an update can be judged only beside the row as it is. */
   boolean needsRow(RowInput input) {
-    return resource.holdsAccounts() || !ownerOnly(input).isEmpty();
+    return (resource.showsAccounts()
+            && (resource.holdsAccounts()
+                || Stream.concat(guarded(input), credentials(input)).findAny().isPresent()))
+        || !ownerOnly(input).isEmpty();
   }
 
   /** Returns the part of an update that applies to this row, or refuses it. */

@@ -117,7 +117,7 @@ public final class Hooks<R extends Record> {
         values.put(field, input.values().get(field));
       }
     }
-    return new RowInput(values, input.reset(), input.place());
+    return input.with(values, input.reset());
   }
 
   private R record(Map<ApiField, @Nullable String> values, Services call) {
@@ -153,6 +153,6 @@ public final class Hooks<R extends Record> {
     }
     values.replaceAll(
         (field, text) -> field.type().is("bool") && text != null ? text.substring(0, 1) : text);
-    return new RowInput(values, List.of(), input.place());
+    return input.with(values, List.of());
   }
 }

@@ -1,7 +1,6 @@
 package dev.trestle.internal.rows.engine;
 
 import dev.trestle.http.Problem;
-import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -10,7 +9,9 @@ import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.Trigger;
 import dev.trestle.internal.store.pool.Database;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -54,6 +55,14 @@ record InsertStatement(
     if (stored.isEmpty() && needsRow) {
       throw notReturned(resource);
     }
+    TableInfo table = resource.table();
+    if (stored.isEmpty()
+        && !table.view()
+        && !table.diversions().insert()
+        && table.triggers().stream().noneMatch(Trigger::mayRedirectInsert)) {
+      throw Problem.conflict(
+          "A trigger of " + resource + " has skipped this row, so nothing was stored.");
+    }
     if (stored.isPresent() && plan.verdicts().areNeeded()) {
       check().judge(stored.get());
     }
@@ -80,7 +89,7 @@ record InsertStatement(
       try {
         return firstTry(shape, plan);
       } catch (Problem refusal) {
-        if (refusal.status() != 409 || plan.sql().text().equals(careful.sql().text())) {
+        if (!isDrawnKeyTaken(refusal) || plan.sql().text().equals(careful.sql().text())) {
           throw refusal;
         }
       }
@@ -115,28 +124,29 @@ record InsertStatement(
 
   /**
    * RETURNING needs a policy for reading too, which a table that only collects rows does not have.
-   * The second try also skips keys that are taken.
+   * The second try also skips keys that are taken. What a trigger or a rule has refused gets none.
    */
   private StoredRow underPolicies(Plan plan, boolean needsRow) {
     Database database = runner.database();
     Supplier<StoredRow> insert =
-        () -> judged(plan, needsRow, () -> runner.first(plan, operands(), caller, attempt()));
+        () -> judged(plan, needsRow, () -> runner.returning(plan, operands(), caller, attempt()));
     try {
       return database.inTransaction() ? database.undoable(insert) : insert.get();
-    } catch (Problem | AccessDenied refusal) {
-      boolean drawsKey =
-          plan.sql().role() != null
-              && resource.key().stream()
-                  .anyMatch(
-                      part ->
-                          part.column().sequence() != null && !input.values().containsKey(part));
+    } catch (PlanRunner.NotReturnable | Problem refusal) {
       if (refusal instanceof Problem problem
-          && problem.status() != 403
-          && !(problem.status() == 409 && drawsKey)) {
+          && !(plan.sql().role() != null && isDrawnKeyTaken(problem))) {
         throw refusal;
       }
       return database.atomically(() -> unseen(plan, needsRow));
     }
+  }
+
+  private boolean isDrawnKeyTaken(Problem refusal) {
+    return resource.fields().stream()
+        .filter(field -> field.column().sequence() != null && !input.values().containsKey(field))
+        .anyMatch(
+            field ->
+                SqlErrors.isTaken(refusal, List.of(input.place() + "." + field, input.place())));
   }
 
   private StoredRow unseen(Plan plan, boolean needsRow) {
@@ -160,7 +170,6 @@ record InsertStatement(
   }
 
   private SqlErrors.Attempt attempt() {
-    return new SqlErrors.Attempt(
-        resource, Operation.CREATE, caller.audience(), input.place(), input.values().keySet());
+    return SqlErrors.Attempt.write(resource, Operation.CREATE, caller.audience(), input);
   }
 }

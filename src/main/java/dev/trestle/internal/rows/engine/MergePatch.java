@@ -52,7 +52,7 @@ final class MergePatch {
       Violation first = faults.violations().get(0);
       throw new ValidationException(first.field(), first.code(), first.message());
     }
-    return new RowInput(values, input.reset(), input.place());
+    return input.with(values, input.reset());
   }
 
   static JsonNode merged(StoredRow stored, ApiField field, JsonNode patch) {

@@ -4,6 +4,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.base.parameters.InvalidQuery;
@@ -22,6 +23,7 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -35,9 +37,23 @@ import java.util.function.Supplier;
 import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Plans a statement, runs it, and explains what the database refuses. */
 final class PlanRunner {
+  private static final Logger LOG = LoggerFactory.getLogger(PlanRunner.class);
+
+  /** PostgreSQL has refused an insert in a way that may be for its RETURNING alone. */
+  static final class NotReturnable extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    NotReturnable() {
+      super(null, null, false, false);
+    }
+  }
+
+  private final Runnable whenStale;
   private final Plans plans;
   private final Database database;
   private final QueryLimits limits;
@@ -48,7 +64,13 @@ final class PlanRunner {
   private final Catalog catalog;
 
   PlanRunner(
-      ApiModel model, Database database, QueryLimits limits, StreamLimit streams, Changes changes) {
+      ApiModel model,
+      Database database,
+      QueryLimits limits,
+      StreamLimit streams,
+      Changes changes,
+      Runnable whenStale) {
+    this.whenStale = whenStale;
     this.plans = new Plans(model, limits);
     this.refusals = new SqlErrors(model);
     this.database = database;
@@ -80,9 +102,9 @@ final class PlanRunner {
       @Nullable Select<?> source,
       RowSink rows) {
     try {
-      database.rows(query(plan, operands, caller, source), rows);
+      database.rows(query(plan, operands, caller, source, attempt), rows);
     } catch (DataAccessException e) {
-      throw refusals.explain(e, attempt, source == null ? plan.sql() : null, operands);
+      throw explain(e, attempt, source == null ? plan.sql() : null, operands);
     }
   }
 
@@ -122,7 +144,7 @@ final class PlanRunner {
                     return true;
                   }));
     } catch (DataAccessException e) {
-      throw refusals.explain(
+      throw explain(
           e,
           SqlErrors.Attempt.read(list.resource(), caller.audience()),
           source == null ? plan.sql() : null,
@@ -157,26 +179,88 @@ final class PlanRunner {
             return true;
           });
     } catch (DataAccessException e) {
-      throw refusals.explain(
-          e, SqlErrors.Attempt.read(resource, caller.audience()), plan.sql(), operands);
+      throw explain(e, SqlErrors.Attempt.read(resource, caller.audience()), plan.sql(), operands);
     }
   }
 
   @SuppressWarnings("removal")
   Query query(Plan plan, Operands operands, Identity caller, @Nullable Select<?> source) {
-    List<@Nullable String> values = plan.sql().values(operands, caller);
-    return source == null
-        ? new Query(plan.sql().text(), values, role(plan.sql(), caller))
-        : new Query(
-            "with "
-                + Names.quote(ApiResource.RESULT)
-                + " as not materialized ("
-                + database.sql().render(source)
-                + ") "
-                + plan.sql().text(),
-            statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
-            values,
-            null);
+    Sql sql = plan.sql();
+    List<@Nullable String> values = sql.values(operands, caller);
+    if (source != null) {
+      return new Query(
+          "with "
+              + Names.quote(ApiResource.RESULT)
+              + " as not materialized ("
+              + database.sql().render(source)
+              + ") "
+              + sql.text(),
+          statement -> database.sql().bindContext(statement).visit(source).peekIndex() - 1,
+          values,
+          null,
+          false);
+    }
+    Query query = new Query(sql.text(), values, role(sql, caller));
+    boolean runsFunctions =
+        sql.calls() != Sql.Calls.NONE
+            || (catalog.server().changesSessions()
+                && sql.tables().stream()
+                    .anyMatch(
+                        table -> table.view() || table.policies() != TableInfo.Policies.NONE));
+    return runsFunctions ? query.restoringSession() : query;
+  }
+
+  /** A write can fire triggers, also those of other tables, and some of them only at the commit. */
+  private Query query(
+      Plan plan,
+      Operands operands,
+      Identity caller,
+      @Nullable Select<?> source,
+      SqlErrors.Attempt attempt) {
+    Query query = query(plan, operands, caller, source);
+    if (attempt.operation() == Operation.READ) {
+      return query;
+    }
+    if (query.role() != null) {
+      database.writingAs(query.role());
+    }
+    return catalog.server().changesSessions() ? query.restoringSession() : query;
+  }
+
+  private RuntimeException explain(
+      DataAccessException e, SqlErrors.Attempt attempt, @Nullable Sql sql, Operands operands) {
+    if (sql != null && SqlErrors.isStale(e, sql)) {
+      whenStale.run();
+      LOG.warn(
+          "A statement about {} no longer fits the schema: {}",
+          attempt.resource(),
+          SqlErrors.messageOf(e));
+      return Problems.unavailable(
+          "The schema has changed under this server: something that "
+              + attempt.resource()
+              + " uses was dropped, renamed or given another type."
+              + " Nothing was changed. The server reloads, so send it again; if this stays, its log says what to mend.");
+    }
+    return new FailedExpressions(database, catalog, attempt)
+        .explain(e, sql, operands)
+        .orElseGet(() -> refusals.explain(e, attempt, sql, operands));
+  }
+
+  /**
+   * Like {@link #first}, for an insert whose row a policy or a missing grant may keep from the
+   * caller.
+   */
+  @Nullable StoredRow returning(
+      Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt) {
+    KeptRows kept = new KeptRows(attempt.resource(), plan, 1);
+    try {
+      database.rows(query(plan, operands, caller, null, attempt), kept);
+      return kept.rows.isEmpty() ? null : kept.rows.get(0);
+    } catch (DataAccessException e) {
+      throw SqlErrors.isOfPolicyOrGrant(e)
+          ? new NotReturnable()
+          : explain(e, attempt, plan.sql(), operands);
+    }
   }
 
   static @Nullable CallerRole role(Sql sql, Identity caller) {
@@ -194,12 +278,20 @@ final class PlanRunner {
     return groups;
   }
 
+  /** Call it in a transaction. */
+  long copy(Database.Work<Long> copy) {
+    if (catalog.server().changesSessions()) {
+      database.restoreSessionAtEnd();
+    }
+    return database.use(copy);
+  }
+
   /** Runs a plan that returns no rows, and says how many it changed. */
   long affected(Plan plan, Operands operands, Identity caller, SqlErrors.Attempt attempt) {
     try {
-      return database.update(query(plan, operands, caller, null));
+      return database.update(query(plan, operands, caller, null, attempt));
     } catch (DataAccessException e) {
-      throw refusals.explain(e, attempt, plan.sql(), operands);
+      throw explain(e, attempt, plan.sql(), operands);
     }
   }
 

@@ -1,7 +1,9 @@
 package dev.trestle.internal.rows.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Operands;
@@ -20,13 +22,15 @@ import org.jspecify.annotations.Nullable;
  * @param place where it stood in the request, such as {@code body[3]}
  * @param patches merge patches of JSON fields, which are checked once the stored values are known
  * @param filled the fields whose values Trestle has supplied, and not the caller
+ * @param body as it was sent, with the fields that are passed over
  */
 public record RowInput(
     Map<ApiField, @Nullable String> values,
     List<ApiField> reset,
     String place,
     Map<ApiField, JsonNode> patches,
-    List<ApiField> filled) {
+    List<ApiField> filled,
+    JsonNode body) {
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
   public static final String LATER = "\0";
 
@@ -43,7 +47,12 @@ public record RowInput(
   }
 
   public RowInput(Map<ApiField, @Nullable String> values, List<ApiField> reset, String place) {
-    this(values, reset, place, Map.of(), List.of());
+    this(values, reset, place, Map.of(), List.of(), MissingNode.getInstance());
+  }
+
+  /** Other values for the same request. */
+  RowInput with(Map<ApiField, @Nullable String> others, List<ApiField> resetting) {
+    return new RowInput(others, resetting, place, Map.of(), List.of(), body);
   }
 
   /** Reports every fault. {@code given} holds values that the path or a parent decides. */
@@ -73,7 +82,25 @@ public record RowInput(
         reset.stream().filter(stays).toList(),
         place,
         keptPatches,
-        filled.stream().filter(stays).toList());
+        filled.stream().filter(stays).toList(),
+        body);
+  }
+
+  /**
+   * Whether it gives a field of this row another value. One that the caller cannot read always
+   * counts, or the answer would confirm their guess.
+   */
+  boolean changes(ApiField field, StoredRow row) {
+    return !row.shows(field) || differs(field, row);
+  }
+
+  boolean differs(ApiField field, StoredRow row) {
+    JsonNode patch = patches.get(field);
+    return (reset.contains(field) && field.column().hasDefault())
+        || !SameValues.isStored(
+            field,
+            patch == null ? values.get(field) : Json.text(MergePatch.merged(row, field, patch)),
+            row.text(field));
   }
 
   List<ApiField> fields() {

@@ -1,14 +1,18 @@
 package dev.trestle.internal.rows.engine;
 
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.store.catalog.ViewInfo;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,27 +31,85 @@ record RowLocks(PlanRunner runner, Identity caller) {
   }
 
   /**
-   * Locks the rows that the caller may write. Returns none if there is no such row for them.
+   * Locks the row that the caller may write. Empty if there is no such row for them.
    *
+   * @param merges whether the new values are made from the stored ones
    * @throws AccessDenied if they may only see it
    */
-  List<StoredRow> before(
-      Match match, Operation operation, @Nullable Consumer<StoredRow> precondition) {
-    List<StoredRow> found = read(match, operation, Shape.Stage.BEFORE, List.of());
-    if (found.isEmpty() && match.resource().isUnderPolicies(caller.audience())) {
+  Optional<StoredRow> before(
+      Match match,
+      Operation operation,
+      @Nullable Consumer<StoredRow> precondition,
+      boolean merges) {
+    ApiResource resource = match.resource();
+    boolean exclusive = precondition != null || merges;
+    List<StoredRow> found =
+        read(match, operation, exclusive ? Shape.Stage.EXCLUSIVE : Shape.Stage.BEFORE, List.of());
+    boolean locked = resource.locking(caller.audience()) != ViewInfo.Locking.NONE;
+    if (found.isEmpty() && resource.isUnderPolicies(caller.audience())) {
       found = read(match, operation, Shape.Stage.UNLOCKED, List.of());
+      locked = false;
       if (!found.isEmpty() && operation == Operation.UPDATE) {
-        throw refusedByPolicy(match.resource(), operation);
+        throw refusedByPolicy(resource, operation);
       }
     }
+    if (exclusive && !locked && !found.isEmpty() && lockAsConnection(match, operation)) {
+      found = read(match, operation, Shape.Stage.UNLOCKED, List.of());
+      locked = true;
+    }
+    Optional<StoredRow> row = permitted(found, operation);
+    if (precondition != null) {
+      row.ifPresent(precondition);
+    }
+    if (exclusive && !locked && row.isPresent()) {
+      throw Problems.malformed(
+          "The rows of "
+              + resource
+              + " cannot be locked, so another write could come between the check and this one."
+              + " Send it with no condition and no merge, or write to the table itself.");
+    }
+    return row;
+  }
+
+  /**
+   * Whether a statement that changed no row has left this one as it was. A trigger may have marked
+   * or moved it.
+   */
+  boolean isUnchanged(Match match, Operation operation, StoredRow row) {
+    return after(match, operation, List.of()).stream()
+        .anyMatch(now -> now.values().equals(row.values()));
+  }
+
+  static Problem severalRows(ApiResource resource) {
+    return Problem.conflict(
+        "Several rows of "
+            + resource
+            + " have this key, so nothing was changed. Declare a key that is unique, or mend the rows.");
+  }
+
+  private static Optional<StoredRow> permitted(List<StoredRow> found, Operation operation) {
     List<StoredRow> permitted = found.stream().filter(StoredRow::isPermitted).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
-      throw match.resource().denied(operation);
+      throw found.get(0).resource().denied(operation);
     }
-    if (!permitted.isEmpty() && precondition != null) {
-      precondition.accept(permitted.get(0));
+    if (permitted.size() > 1) {
+      throw severalRows(found.get(0).resource());
     }
-    return permitted;
+    return permitted.stream().findFirst();
+  }
+
+  /** A role that may delete a row but not update it cannot lock it. */
+  private boolean lockAsConnection(Match match, Operation operation) {
+    return match.resource().locking(Audience.SYSTEM) != ViewInfo.Locking.NONE
+        && !new RowLocks(runner, Identity.SYSTEM)
+            .read(match, operation, Shape.Stage.EXCLUSIVE, List.of())
+            .isEmpty();
+  }
+
+  /** Whether the caller's rule for another operation covers a row that is locked already. */
+  boolean permits(Match match, Operation operation) {
+    return read(match, operation, Shape.Stage.UNLOCKED, List.of()).stream()
+        .anyMatch(StoredRow::isPermitted);
   }
 
   /** The rows as they are after a statement that did not return them. */

@@ -91,7 +91,7 @@ public final class RowReader {
     if (known < body.size()) {
       rejectUnknown(body, at);
     }
-    return new RowInput(values, reset, at.path(), patches, filled);
+    return new RowInput(values, reset, at.path(), patches, filled, body);
   }
 
   /** Checks the value that a merge patch has given, and returns its text. */

@@ -28,11 +28,12 @@ public final class RowStore {
       Map<ApiResource, Hooks<?>> hooks,
       Database database,
       QueryLimits limits,
-      StreamLimit streams) {
+      StreamLimit streams,
+      Runnable whenStale) {
     this.model = model;
     this.hooks = hooks;
     changes = new Changes(model, database);
-    runner = new PlanRunner(model, database, limits, streams, changes);
+    runner = new PlanRunner(model, database, limits, streams, changes, whenStale);
     live = new Lazy<>(() -> new LiveLists(model, runner));
   }
 

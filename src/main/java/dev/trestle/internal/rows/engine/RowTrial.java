@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.engine;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Plan;
@@ -27,23 +28,22 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
       return write.get();
     }
     // It comes first, since no statement can follow one that failed.
-    StoredRow row = row();
+    StoredRow row = row(check.attempt().operation());
     try {
       return write.get();
     } catch (Problem refusal) {
-      boolean raised = runsCode && SqlErrors.isRaised(refusal);
-      if (raised && check.attempt().resource().hasBasicRules()) {
-        check.judgeParents(row);
-      } else if (raised || (refusal.status() == 409 && mayCollide(plan))) {
+      if ((runsCode && SqlErrors.isRaised(refusal))
+          || (refusal.status() == 409 && mayCollide(plan))) {
         check.judge(row);
       }
       throw refusal;
     }
   }
 
-  StoredRow row() {
+  /** The row as it would be, with the verdicts of the rule for this operation. */
+  StoredRow row(Operation operation) {
     ApiResource resource = check.attempt().resource();
-    StoredRow before = check.admission().before().stream().findFirst().orElse(null);
+    StoredRow before = check.admission().before().orElse(null);
     List<ApiField> given =
         resource.fields().stream()
             .filter(
@@ -52,9 +52,7 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
                         || (before != null && !input.reset().contains(field)))
             .toList();
     Plan plan =
-        runner.plan(
-            new Shape.Trial(
-                caller.audience(), resource, check.attempt().operation(), given, input.fields()));
+        runner.plan(new Shape.Trial(caller.audience(), resource, operation, given, input.fields()));
     Operands operands = new Operands();
     for (ApiField field : resource.fields()) {
       boolean kept =
@@ -66,22 +64,30 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
     return Objects.requireNonNull(runner.first(plan, operands, caller, check.attempt()));
   }
 
-  /** The owner needs no trial, since Trestle has filled it in. */
   private boolean mayRunCode(Plan plan) {
-    ApiResource resource = check.attempt().resource();
-    TableInfo table = resource.table();
-    return ((!resource.hasBasicRules() && plan.verdicts().areNeeded())
-            || !plan.verdicts().parents().isEmpty())
+    TableInfo table = check.attempt().resource().table();
+    return (judgesValues() || !plan.verdicts().parents().isEmpty())
         && (table.view()
             || !table.triggers().isEmpty()
             || table.diversions().rules()
             || table.diversions().calls());
   }
 
+  /** The owner alone needs no trial, since Trestle has filled it in. */
+  private boolean judgesValues() {
+    return check
+        .attempt()
+        .resource()
+        .permit(check.attempt().operation(), caller.audience())
+        .grants()
+        .stream()
+        .anyMatch(entry -> entry.fields() != null || entry.clauses().findAny().isPresent());
+  }
+
   private boolean mayCollide(Plan plan) {
     ApiResource resource = check.attempt().resource();
     boolean personal =
-        (!resource.hasBasicRules() && plan.verdicts().areNeeded())
+        judgesValues()
             || plan.verdicts().parents().keySet().stream()
                 .anyMatch(parent -> parent.target().isReadByCaller());
     return personal

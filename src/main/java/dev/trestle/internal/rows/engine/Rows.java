@@ -192,6 +192,6 @@ public final class Rows {
 
   /** Writes of many rows at once. */
   public BulkWrites bulk() {
-    return new BulkWrites(this, runner, observers);
+    return new BulkWrites(updates, runner, observers);
   }
 }

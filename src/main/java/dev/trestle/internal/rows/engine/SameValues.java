@@ -30,6 +30,15 @@ final class SameValues {
     }
   }
 
+  /** The same, for a value that is still JSON. */
+  static boolean isShown(ApiField field, JsonNode sent, @Nullable String stored) {
+    try {
+      return isStored(field, sent.isNull() ? null : field.codec().read(sent), stored);
+    } catch (InvalidValue e) {
+      return false;
+    }
+  }
+
   /** A char(n) comes back padded, and some types ignore case or trailing zeros. */
   static boolean areSame(ApiField field, String one, String other) {
     PgType type = field.type();

@@ -9,20 +9,24 @@ import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.plan.Bind;
 import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
 import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.PSQLException;
@@ -48,7 +52,56 @@ public record SqlErrors(ApiModel model) {
       Operation operation,
       Audience audience,
       String place,
-      Collection<ApiField> written) {
+      Collection<ApiField> written,
+      @Nullable RowInput input) {
+    Attempt(
+        ApiResource resource,
+        Operation operation,
+        Audience audience,
+        String place,
+        Collection<ApiField> written) {
+      this(resource, operation, audience, place, written, null);
+    }
+
+    static Attempt write(
+        ApiResource resource, Operation operation, Audience audience, RowInput input) {
+      return new Attempt(
+          resource, operation, audience, input.place(), input.values().keySet(), input);
+    }
+
+    static Attempt delete(ApiResource resource, Audience audience) {
+      return new Attempt(resource, Operation.DELETE, audience, "body", List.of());
+    }
+
+    /**
+     * Of the fields that a refusal concerns, those that the caller chose, if they chose any. One
+     * that names a parent comes last.
+     */
+    List<ApiField> blamed(List<ApiField> fields) {
+      List<ApiField> known = fields.stream().filter(field -> field.isKnownTo(audience)).toList();
+      List<ApiField> chosen =
+          known.stream()
+              .filter(
+                  field ->
+                      input != null
+                          && input.body().has(field.name())
+                          && written.contains(field)
+                          && !input.filled().contains(field))
+              .toList();
+      return (chosen.isEmpty() ? known : chosen)
+          .stream().sorted(Comparator.comparing(this::isForeignKey)).toList();
+    }
+
+    private boolean isForeignKey(ApiField field) {
+      return resource.table().constraints(Constraint.Foreign.class).stream()
+              .anyMatch(key -> key.columns().contains(field.column().name()))
+          || resource.relations().preferred().values().stream()
+              .anyMatch(
+                  relation ->
+                      relation.kind() == Relation.Kind.PARENT
+                          && relation.first().fromFields().contains(field));
+    }
+
     static Attempt read(ApiResource resource, Audience audience) {
       return new Attempt(resource, Operation.READ, audience, "query", List.of());
     }
@@ -105,7 +158,7 @@ public record SqlErrors(ApiModel model) {
           : e;
     }
     String state = String.valueOf(error.getSQLState());
-    if ("exec_stmt_raise".equals(error.getRoutine())) {
+    if (isRaised(error)) {
       return raised(state, String.valueOf(error.getMessage()));
     }
     String origin = originOf(error, sql, operands);
@@ -115,7 +168,7 @@ public record SqlErrors(ApiModel model) {
     if (state.equals("42501") && attempt != null && sql != null && sql.role() != null) {
       return deniedToRole(error, attempt, sql);
     }
-    if (sql != null && isFaultOfFunction(error, sql)) {
+    if (sql != null && (isFaultOfFunction(error, sql) || isFaultOfView(state, attempt, sql))) {
       return e;
     }
     if (state.startsWith("23")) {
@@ -143,9 +196,82 @@ public record SqlErrors(ApiModel model) {
         && error.getWhere() != null;
   }
 
+  /**
+   * The request's values have all been read by then, so it is the view that fails on its own rows.
+   */
+  private static boolean isFaultOfView(String state, @Nullable Attempt attempt, Sql sql) {
+    return state.matches("2[12]...")
+        && attempt != null
+        && attempt.operation == Operation.READ
+        && sql.calls() == Sql.Calls.NONE
+        && sql.tables().stream()
+            .anyMatch(table -> table.view() && !table.name().schema().isEmpty());
+  }
+
   /** Whether a write's refusal has the words of the schema's own code, which may quote any row. */
   static boolean isRaised(Problem refusal) {
     return refusal.code().matches("refused|validation_failed");
+  }
+
+  static boolean isRaised(ServerErrorMessage error) {
+    return "exec_stmt_raise".equals(error.getRoutine());
+  }
+
+  /**
+   * Whether a unique index has refused a write, and only these places of the request are blamed.
+   */
+  public static boolean isTaken(Problem refusal, List<String> places) {
+    return refusal.members().get("details") instanceof List<?> faults
+        && faults.stream()
+            .allMatch(
+                fault ->
+                    fault instanceof Violation violation
+                        && violation.code().equals("not_unique")
+                        && places.contains(violation.field()));
+  }
+
+  /** Whether the statement itself, and no trigger's, has met a policy or lacks a grant. */
+  static boolean isOfPolicyOrGrant(DataAccessException e) {
+    ServerErrorMessage error = errorOf(e);
+    return error != null
+        && error.getWhere() == null
+        && String.valueOf(error.getRoutine()).matches("ExecWithCheckOptions|aclcheck_error")
+        && e.sqlState().equals("42501");
+  }
+
+  /** Whether a plan names what is gone, or its check of the types has failed. */
+  static boolean isStale(DataAccessException e, Sql sql) {
+    ServerErrorMessage error = errorOf(e);
+    if (error == null || error.getWhere() != null) {
+      return false;
+    }
+    return e.sqlState().matches("42(703|704|804|846|P01|P10)|3F000")
+        || (e.sqlState().equals("42883")
+            && ("ParseFuncOrColumn".equals(error.getRoutine())
+                ? sql.calls() != Sql.Calls.NONE
+                : messageOf(e).contains("[] = ")));
+  }
+
+  static String messageOf(DataAccessException e) {
+    ServerErrorMessage error = errorOf(e);
+    return error == null ? "" : String.valueOf(error.getMessage());
+  }
+
+  /** PostgreSQL's own words for an error about a value may quote a stored one. */
+  static String reasonOf(String state) {
+    return switch (state) {
+      case "22001" -> "a text is too long";
+      case "22003" -> "a number is out of range";
+      case "22007", "22009" -> "a text is not a valid date or time";
+      case "22008", "22015" -> "a date, time or interval is out of range";
+      case "22011" -> "a substring has a negative length";
+      case "22012" -> "it leads to a division by zero";
+      case "2201B" -> "a text is not a valid regular expression";
+      case "2201E", "2201F" -> "a logarithm or a power is not defined for it";
+      case "22023" -> "a function does not take this value";
+      case "22P02" -> "a value cannot be converted to another type";
+      default -> "the database cannot compute with it (SQLSTATE " + state + ")";
+    };
   }
 
   private static Problem raised(String state, String message) {
@@ -187,14 +313,18 @@ public record SqlErrors(ApiModel model) {
       return null;
     }
 
-    return fault(
-        attempt.place,
-        "refused",
-        state.startsWith("54")
-            ? "is beyond a limit of the database"
-            : state.equals("44000")
-                ? "would not be a row of this view, which its CHECK OPTION forbids"
-                : "was refused by the database (SQLSTATE " + state + ")");
+    return fault(attempt.place, "refused", refusalOf(state));
+  }
+
+  private static String refusalOf(String state) {
+    if (state.equals("44000")) {
+      return "would not be a row of this view, which its CHECK OPTION forbids";
+    }
+    if (state.startsWith("54")) {
+      return "is beyond a limit of the database";
+    }
+    return "was refused by the database"
+        + (state.startsWith("22") ? ": " + reasonOf(state) : " (SQLSTATE " + state + ")");
   }
 
   private RuntimeException constraint(
@@ -211,10 +341,8 @@ public record SqlErrors(ApiModel model) {
     }
     Validation at = Validation.start(null).at(attempt == null ? "body" : attempt.place);
     List<Validation> places =
-        fields.stream()
-            .filter(field -> attempt != null && field.isKnownTo(attempt.audience))
-            .map(field -> at.at(field.name()))
-            .toList();
+        (attempt == null ? fields : attempt.blamed(fields))
+            .stream().map(field -> at.at(field.name())).toList();
     for (Validation place : places.isEmpty() ? List.of(at) : places) {
       switch (state) {
         case "23505" ->
@@ -265,26 +393,22 @@ public record SqlErrors(ApiModel model) {
           .filter(field -> field.type().checks().containsKey(error.getConstraint()))
           .toList();
     }
-    if (resource.isResult()) {
-      return List.of();
-    }
-    if (!resource.table().view() && !rootOf(error).equals(resource.table().name())) {
-      return List.of();
-    }
-    if (error.getColumn() != null) {
-      return resource.columns(List.of(error.getColumn()));
-    }
-    return Stream.ofNullable(model.catalog().tables().get(tableOf(error)))
-        .flatMap(table -> table.constraints().stream())
-        .filter(constraint -> constraint.name().equals(error.getConstraint()))
-        .findFirst()
-        .map(constraint -> resource.columns(constraint.columns()))
-        .orElse(List.of());
+    List<String> columns =
+        error.getColumn() != null
+            ? List.of(error.getColumn())
+            : model.catalog().table(tableOf(error)).stream()
+                .flatMap(table -> table.constraints().stream())
+                .filter(constraint -> constraint.name().equals(error.getConstraint()))
+                .findFirst()
+                .map(Constraint::columns)
+                .orElse(List.of());
+    return columns.stream()
+        .flatMap(column -> resource.fieldsFor(new Column.Place(rootOf(error), column)).limit(1))
+        .toList();
   }
 
   /** PostgreSQL names the parameter that it could not read. */
-  private static @Nullable String originOf(
-      ServerErrorMessage error, @Nullable Sql sql, Operands operands) {
+  static @Nullable String originOf(ServerErrorMessage error, @Nullable Sql sql, Operands operands) {
     Matcher parameter = PARAMETER.matcher(String.valueOf(error.getWhere()));
     int index = parameter.find() ? Integer.parseInt(parameter.group(1)) - 1 : -1;
     Bind bind =
@@ -316,7 +440,7 @@ public record SqlErrors(ApiModel model) {
     return new TableName(String.valueOf(error.getSchema()), String.valueOf(error.getTable()));
   }
 
-  private static @Nullable ServerErrorMessage errorOf(DataAccessException e) {
+  static @Nullable ServerErrorMessage errorOf(DataAccessException e) {
     return e.getCause() instanceof SQLTransientConnectionException
             || e.getCause(PSQLException.class) == null
         ? null

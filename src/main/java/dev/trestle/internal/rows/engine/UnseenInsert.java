@@ -30,7 +30,7 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
     RowInput keyed = role == null ? input : withKey(resource);
     if (returning.verdicts().areNeeded()) {
       // The stored row is judged too, but by then it could admit itself.
-      check.judge(new RowTrial(runner, caller, check, keyed).row());
+      check.judge(new RowTrial(runner, caller, check, keyed).row(Operation.CREATE));
     }
     Plan silent =
         runner.plan(new Shape.Insert(caller.audience(), resource, keyed.fields(), 1, false, true));
@@ -100,6 +100,6 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
         defaults.of(part).ifPresent(value -> values.put(part, value));
       }
     }
-    return new RowInput(values, List.of(), input.place());
+    return input.with(values, List.of());
   }
 }

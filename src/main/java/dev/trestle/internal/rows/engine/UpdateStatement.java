@@ -13,6 +13,7 @@ import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.Trigger;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -51,7 +52,7 @@ final class UpdateStatement {
     TableInfo table = resource.table();
     return (!plan.verdicts().areNeeded() || (plan.verdicts().foregone() && !plan.sql().isOpaque()))
         && !table.diversions().update()
-        && !table.view()
+        && resource.hasUniqueKey()
         && table.triggers().stream().noneMatch(Trigger::maySkipUpdate)
         && !resource.isUnderPolicies(caller.audience());
   }
@@ -92,7 +93,6 @@ final class UpdateStatement {
         || table.diversions().rules()
         || table.diversions().calls()
         || !table.triggers().isEmpty()
-        || !resource.hasUniqueKey()
         || !match.isByKey()) {
       return false;
     }
@@ -109,36 +109,39 @@ final class UpdateStatement {
     return true;
   }
 
-  /** Runs in the transaction that locked these rows. Returns null if the database changed none. */
-  @Nullable StoredRow of(Admission admission) {
+  /** Runs in the transaction that locked the row. Empty if the row has left its view meanwhile. */
+  Optional<Updates.Result> of(StoredRow before, Admission admission) {
     StoredRowCheck check = new StoredRowCheck(attempt(), admission);
+    RowLocks locks = new RowLocks(runner, caller);
+    TableInfo table = resource.table();
     List<StoredRow> rows =
         new RowTrial(runner, caller, check, input)
             .hidingRefusals(
-                plan,
-                () ->
-                    runner.write(
-                        resource, Operation.UPDATE, true, () -> changed(admission.before())));
-    rows.forEach(check::judge);
-    return rows.isEmpty()
-        ? null
-        : new RowLocks(runner, caller).seenAgain(rows.get(0), Operation.UPDATE);
+                plan, () -> runner.write(resource, Operation.UPDATE, true, this::changed));
+    if (rows.isEmpty() && !table.diversions().update()) {
+      if (locks.isUnchanged(match, Operation.UPDATE, before)) {
+        return Optional.of(new Updates.Result(before, true));
+      }
+      if (table.view()) {
+        return Optional.empty();
+      }
+    }
+    List<StoredRow> stored = rows.isEmpty() ? readBack(before) : rows;
+    if (rows.size() > 1 && !table.diversions().update()) {
+      throw RowLocks.severalRows(resource);
+    }
+    stored.forEach(check::judge);
+    return Optional.of(
+        new Updates.Result(
+            stored.isEmpty() ? before : locks.seenAgain(stored.get(0), Operation.UPDATE), false));
   }
 
-  private List<StoredRow> changed(List<StoredRow> before) {
-    TableInfo table = resource.table();
-    if (table.diversions().silentUpdate()) {
+  private List<StoredRow> changed() {
+    if (resource.table().diversions().silentUpdate()) {
       runner.affected(plan, operands(), caller, attempt());
-      return readBack(before.get(0));
+      return List.of();
     }
-    List<StoredRow> rows = returned(Integer.MAX_VALUE);
-    if (rows.isEmpty() && table.diversions().update()) {
-      return readBack(before.get(0));
-    }
-    if (rows.isEmpty() && table.view() && resource.isUnderPolicies(caller.audience())) {
-      throw new RowLocks(runner, caller).refusedByPolicy(resource, Operation.UPDATE);
-    }
-    return rows;
+    return returned(Integer.MAX_VALUE);
   }
 
   private List<StoredRow> returned(int most) {
@@ -157,9 +160,7 @@ final class UpdateStatement {
     List<ApiField> written =
         Stream.concat(input.fields().stream(), input.reset().stream()).toList();
     List<StoredRow> rows = new RowLocks(runner, caller).after(now, Operation.UPDATE, written);
-    if (rows.isEmpty()
-        && (!plan.verdicts().parents().isEmpty()
-            || (!resource.hasBasicRules() && plan.verdicts().areNeeded()))) {
+    if (rows.isEmpty() && plan.verdicts().areNeeded()) {
       throw InsertStatement.notReturned(resource);
     }
     return rows;
@@ -170,7 +171,6 @@ final class UpdateStatement {
   }
 
   private SqlErrors.Attempt attempt() {
-    return new SqlErrors.Attempt(
-        resource, Operation.UPDATE, caller.audience(), input.place(), input.values().keySet());
+    return SqlErrors.Attempt.write(resource, Operation.UPDATE, caller.audience(), input);
   }
 }

@@ -1,87 +1,133 @@
 package dev.trestle.internal.rows.engine;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Match;
-import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
-import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Updates one row. With nothing to check and no hook, that is a single statement. */
 record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, Identity caller) {
+  /** The row as it is now. If a trigger has {@code skipped} the update, that is as it was. */
+  record Result(StoredRow row, boolean skipped) {}
+
+  /** Returns null if there is no such row for the caller. */
   @Nullable StoredRow update(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+    StoredRow row = precondition == null ? direct(match, input) : null;
+    // After a miss, the row is absent, or not the caller's to change, or has only just come.
+    return row != null
+        ? row
+        : runner
+            .database()
+            .atomically(
+                () -> locked(match, input, precondition).map(result -> acknowledged(result, input)))
+            .orElse(null);
+  }
+
+  /** For a bulk write, in its transaction. Returns whether the row was written. */
+  boolean updateOneOfMany(Match match, RowInput input) {
+    return direct(match, input) != null
+        || locked(match, input, null).filter(result -> !result.skipped).isPresent();
+  }
+
+  /** Whether the caller's right to set these values depends on what is stored. */
+  boolean needsRow(ApiResource resource, RowInput input) {
+    return !input.patches().isEmpty()
+        || new FieldGuards(resource, caller).needsRow(input)
+        || new WriteLimits(resource, Operation.UPDATE, caller.audience())
+            .concern(input.values().keySet())
+        || !new Reparenting(runner, caller, resource).keysIn(input).isEmpty();
+  }
+
+  private @Nullable StoredRow direct(Match match, RowInput input) {
     ApiResource resource = match.resource();
     resource.authorize(Operation.UPDATE, caller.audience());
-    if (!observers.watch(resource, Operation.UPDATE)
-        && precondition == null
-        && !input.isEmpty()
-        && input.patches().isEmpty()
-        && !new FieldGuards(resource, caller).needsRow(input)
-        && !new WriteLimits(resource, Operation.UPDATE, caller.audience())
-            .concern(input.values().keySet())) {
-      UpdateStatement update = new UpdateStatement(runner, caller, match, input);
-      StoredRow row = update.standsAlone() ? update.alone(joined) : null;
-      if (row != null) {
-        return row;
-      }
+    if (observers.watch(resource, Operation.UPDATE)
+        || input.isEmpty()
+        || needsRow(resource, input)) {
+      return null;
     }
-    // After a miss, the row is absent, or not the caller's to change, or has only just come.
-    return locked(match, input, precondition);
+    UpdateStatement update = new UpdateStatement(runner, caller, match, input);
+    return update.standsAlone() ? update.alone(joined) : null;
   }
 
-  private @Nullable StoredRow locked(
+  private Optional<Result> locked(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
-    Supplier<Optional<StoredRow>> locked =
-        () ->
-            Optional.of(new RowLocks(runner, caller).before(match, Operation.UPDATE, precondition))
-                .filter(before -> !before.isEmpty())
-                .map(before -> changeLocked(match, before, input));
-    return runner.database().atomically(locked).orElse(null);
+    match.resource().authorize(Operation.UPDATE, caller.audience());
+    return new RowLocks(runner, caller)
+        .before(match, Operation.UPDATE, precondition, !input.patches().isEmpty())
+        .flatMap(before -> changeLocked(match, before, input));
   }
 
-  private @Nullable StoredRow changeLocked(Match match, List<StoredRow> rows, RowInput input) {
+  private Optional<Result> changeLocked(Match match, StoredRow before, RowInput input) {
     ApiResource resource = match.resource();
     Services context = observers.context();
-    StoredRow before = rows.get(0);
-    RowInput allowed = input;
-    for (StoredRow row : rows) {
-      allowed = new FieldGuards(resource, caller).checkUpdate(row, allowed);
+    if (input.isEmpty()) {
+      requireNothingLost(before, input);
     }
-    Admission admission = new Admission(resource, caller, rows);
-    allowed = admission.admit(allowed, observers.files());
+    Admission admission = new Admission(resource, caller, Optional.of(before));
+    RowInput allowed =
+        admission.admit(
+            new FieldGuards(resource, caller).checkUpdate(before, input), observers.files());
     if (allowed.isEmpty()) {
-      return before;
+      return Optional.of(new Result(before, false));
     }
     if (!allowed.patches().isEmpty()) {
-      Validation at = Validation.start(context).at(input.place());
-      allowed = MergePatch.apply(before, allowed, at, caller);
+      allowed =
+          MergePatch.apply(before, allowed, Validation.start(context).at(input.place()), caller);
     }
+    new Reparenting(runner, caller, resource).check(match, allowed, admission);
     Hooks<?> hooks = observers.hooks(resource, Operation.UPDATE);
     RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
-    StoredRow after = new UpdateStatement(runner, caller, match, amended).of(admission);
-    if (after == null) {
-      return hasLeftView(match) ? null : before;
-    }
-    observers.changes().wroteRow(resource, before, after);
-    if (hooks != null) {
-      hooks.afterUpdate(before, after, context);
-    }
-    return after;
+    Optional<Result> result =
+        new UpdateStatement(runner, caller, match, amended).of(before, admission);
+    result
+        .filter(done -> !done.skipped)
+        .map(Result::row)
+        .ifPresent(
+            after -> {
+              observers.changes().wroteRow(resource, before, after);
+              if (hooks != null) {
+                hooks.afterUpdate(before, after, context);
+              }
+            });
+    return result;
   }
 
-  /** A view's row is not locked, so another writer can take it out of the view first. */
-  private boolean hasLeftView(Match match) {
-    TableInfo table = match.resource().table();
-    return table.view()
-        && !table.diversions().update()
-        && new RowLocks(runner, caller).before(match, Operation.UPDATE, null).isEmpty();
+  /** Skipping an update that would change nothing, as some triggers do, loses nothing. */
+  private static StoredRow acknowledged(Result result, RowInput input) {
+    StoredRow row = result.row;
+    if (result.skipped
+        && Stream.concat(input.sent().stream(), input.reset().stream())
+            .anyMatch(field -> input.changes(field, row))) {
+      throw Problem.conflict(
+          "A trigger of " + row.resource() + " has skipped this update, so nothing was changed.");
+    }
+    return row;
+  }
+
+  /**
+   * Read-only fields are passed over so that a fetched row can be sent back, but not where they are
+   * all there is.
+   */
+  private static void requireNothingLost(StoredRow row, RowInput input) {
+    Validation at = Validation.start(null).at(input.place());
+    for (ApiField field : row.resource().fields()) {
+      JsonNode sent = input.body().get(field.name());
+      if (sent != null && !(row.shows(field) && SameValues.isShown(field, sent, row.text(field)))) {
+        at.at(field.name()).reject("not_allowed", "is read-only, so it cannot be changed");
+      }
+    }
+    at.finish();
   }
 }

@@ -2,27 +2,26 @@ package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.TableName;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
- * Finds access that is often meant, and dangerous where it is not. Only {@code check} tells of it.
+ * Finds access that is often meant, and dangerous where it is not.
+ *
+ * @param openMode whether a resource with no rule may be open to everybody
  */
-public record AccessReview(ApiModel model) {
+public record AccessReview(ApiModel model, boolean openMode) {
   private static final List<Operation> WRITES =
       List.of(Operation.CREATE, Operation.UPDATE, Operation.DELETE);
 
-  /** What is left to policies has {@link PolicyWarnings}. */
   public List<Warning> findings() {
     List<Warning> found = new ArrayList<>();
+    new PolicyWarnings(model, openMode).all().forEach(found::add);
+    new Bypasses(model).all().forEach(found::add);
     for (ApiResource resource : model.resources().values()) {
       if (!resource.isLeftToPolicies()) {
         publicWrite(resource).ifPresent(found::add);
-        openView(resource).ifPresent(found::add);
       }
     }
     model
@@ -68,39 +67,5 @@ public record AccessReview(ApiModel model) {
             + ".access in db/api.yaml, give "
             + String.join(", ", open)
             + " to user or owner instead of public, and keep any where.");
-  }
-
-  /** A view whose own rule picks the rows has been thought about. */
-  private Optional<Warning> openView(ApiResource view) {
-    List<String> tables =
-        view.table().columns().stream()
-            .flatMap(column -> Stream.ofNullable(column.view()))
-            .flatMap(origin -> origin.reads().stream())
-            .map(Column.Place::table)
-            .distinct()
-            .filter(
-                table ->
-                    view.audiences()
-                        .anyMatch(
-                            audience ->
-                                view.permit(Operation.READ, audience).all()
-                                    && !isOpen(table, audience)))
-            .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
-            .toList();
-    return Warnings.about(
-        Warning.Kind.OPEN_VIEW,
-        view,
-        tables,
-        "The view " + view + " shows data of %s to callers who may not read all rows there.",
-        "Under resources."
-            + view
-            + " in db/api.yaml, give it the same rule for reading, or write: access: admin");
-  }
-
-  private boolean isOpen(TableName table, Audience audience) {
-    return model
-        .resourceOf(table)
-        .filter(resource -> resource.permit(Operation.READ, audience).all())
-        .isPresent();
   }
 }

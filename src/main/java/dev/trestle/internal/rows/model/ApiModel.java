@@ -10,8 +10,10 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /** Every resource and function, by its name in the API. */
@@ -68,20 +70,14 @@ public record ApiModel(
         api.resources().values(),
         spec -> spec.table.requireAmong("table or view", tables.keySet()));
     Map<String, ApiResource> resources = new LinkedHashMap<>();
+    Declared declared = new Declared(catalog, api, firstSchema, new ConcurrentHashMap<>());
     tables.forEach(
         (name, table) -> {
           ResourceSpec spec = api.resources().get(name);
           if (spec == null
               ? (unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
               : unservedToo || !spec.excluded) {
-            ResourceSpec own = spec == null ? new ResourceSpec(new DeclaredName(name, "")) : spec;
-            TableGrants grants =
-                new TableGrants(
-                    api.rowSecurity,
-                    catalog.roles().privileges().getOrDefault(table.name(), Map.of()));
-            Exposures exposures =
-                new Exposures(table, own, ancestors(table, api, firstSchema), grants);
-            resources.put(name, resource(exposures, api, maxLimit));
+            resources.put(name, resource(declared.exposures(table), api, maxLimit));
           }
         });
     new Relations(resources.values(), api.databaseNaming).link();
@@ -110,8 +106,7 @@ public record ApiModel(
   /** A resource with no relations. */
   public static ApiResource standalone(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
-    ApiResource resource =
-        resource(new Exposures(table, spec, List.of(), TableGrants.UNUSED), api, maxLimit);
+    ApiResource resource = resource(new Exposures(table, spec), api, maxLimit);
     Paths.resolve(resource, api.faults);
     api.faults.raise();
     return resource;
@@ -121,10 +116,24 @@ public record ApiModel(
     return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit);
   }
 
-  private static List<ResourceSpec> ancestors(TableInfo table, ApiSpec api, String firstSchema) {
-    return table.ancestors().stream()
-        .flatMap(ancestor -> Stream.ofNullable(api.resources().get(nameOf(ancestor, firstSchema))))
-        .toList();
+  /** Each relation with what is declared about it, served or not, since views take its marks. */
+  private record Declared(
+      Catalog catalog, ApiSpec api, String firstSchema, Map<TableName, Exposures> made) {
+    Exposures exposures(TableInfo table) {
+      String name = nameOf(table.name(), firstSchema);
+      return made.computeIfAbsent(
+          table.name(),
+          unused ->
+              new Exposures(
+                  table,
+                  Objects.requireNonNullElseGet(
+                      api.resources().get(name),
+                      () -> new ResourceSpec(new DeclaredName(name, ""))),
+                  new TableGrants(
+                      api.rowSecurity,
+                      catalog.roles().privileges().getOrDefault(table.name(), Map.of())),
+                  other -> catalog.table(other).map(this::exposures)));
+    }
   }
 
   public Optional<ApiResource> resourceOf(TableName table) {
@@ -136,6 +145,17 @@ public record ApiModel(
         .map(resources::get)
         .filter(resource -> resource != null && resource.table().name().equals(table))
         .findFirst();
+  }
+
+  /** The fields of served tables that a view's field shows as they are. */
+  public Stream<ApiField> shownBy(ApiField field) {
+    return Stream.ofNullable(field.column().view())
+        .filter(view -> view.base() != null)
+        .flatMap(view -> view.reads().stream())
+        .flatMap(
+            place ->
+                resourceOf(place.table()).stream()
+                    .flatMap(table -> Stream.ofNullable(table.column(place.column()))));
   }
 
   /** Each use of {@code {$caller: NAME}}. */

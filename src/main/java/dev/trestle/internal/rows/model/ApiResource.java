@@ -6,8 +6,10 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.catalog.ViewInfo;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -36,7 +38,8 @@ public final class ApiResource {
   private final Map<String, ApiField> byName = new HashMap<>();
   private final Map<String, ApiField> byColumn = new HashMap<>();
   private final int maxLimit;
-  private final boolean basicRules;
+  private final Map<ApiField, String> callerDefaults = new HashMap<>(0);
+  private final boolean showsAccounts;
   private final boolean readByCaller;
 
   // Resources refer to one another, so these are set once more while the model is built.
@@ -53,7 +56,12 @@ public final class ApiResource {
     this.name = spec.table.name();
     this.fields = fields;
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
-    basicRules = grants().allMatch(Grant::isBasic);
+    showsAccounts = exposures.showsAccounts();
+    fields.forEach(
+        field ->
+            exposures
+                .callerDefault(field.column())
+                .ifPresent(value -> callerDefaults.put(field, value.name())));
     readByCaller =
         grants(Operation.READ).stream().flatMap(Grant::callerNames).findAny().isPresent();
     fields.forEach(field -> byName.put(field.name(), field));
@@ -76,8 +84,7 @@ public final class ApiResource {
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
     spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
     TableInfo table = TableInfo.ofQuery(RESULT, fields.stream().map(ApiField::column).toList());
-    return new ApiResource(
-        new Exposures(table, spec, List.of(), TableGrants.UNUSED), fields, maxLimit);
+    return new ApiResource(new Exposures(table, spec), fields, maxLimit);
   }
 
   public boolean isMaterialized() {
@@ -172,6 +179,18 @@ public final class ApiResource {
     return shown;
   }
 
+  /** The fields that stand for a column of its own table, or of a table under its view. */
+  public Stream<ApiField> fieldsFor(Column.Place place) {
+    return fields.stream()
+        .filter(
+            field -> {
+              Column.OfView view = field.column().view();
+              return view == null
+                  ? place.equals(new Column.Place(table.name(), field.column().name()))
+                  : view.base() != null && view.reads().contains(place);
+            });
+  }
+
   /** The owner's column, if it is in this table. */
   public @Nullable ApiField ownerField() {
     return ownership != null && ownership.parents().isEmpty() ? ownership.field() : null;
@@ -193,24 +212,37 @@ public final class ApiResource {
         && table.isUnique(key.stream().map(part -> part.column().name()).toList());
   }
 
+  /** How the caller's statements can lock a row, which takes the right to update it. */
+  public ViewInfo.Locking locking(Audience audience) {
+    return databaseGrants().allows(Operation.UPDATE, audience)
+            && fields.stream().anyMatch(field -> field.column().rights().update())
+        ? table.definition().locking()
+        : ViewInfo.Locking.NONE;
+  }
+
   public boolean holdsAccounts() {
     return spec.accounts;
   }
 
-  /** Whether it is an account's role, active flag or hash. */
-  public boolean isGuarded(ApiField field) {
-    return spec.accounts && spec.has(ResourceSpec.Mark.GUARDED, field.column().name());
+  /** Whether it holds the accounts, or is a view that shows any of their columns. */
+  public boolean showsAccounts() {
+    return showsAccounts;
   }
 
-  /** Those of an account that have any of these marks. */
+  /** Whether it is an account's role, active flag or hash, also in a view. */
+  public boolean isGuarded(ApiField field) {
+    return showsAccounts && exposures.isOfAccount(ResourceSpec.Mark.GUARDED, field.column());
+  }
+
+  /** Those of an account that have any of these marks, also in a view. */
   public List<ApiField> accountFields(ResourceSpec.Mark... marks) {
-    return !spec.accounts
+    return !showsAccounts
         ? List.of()
-        : columns(
-            Stream.of(marks)
-                .flatMap(mark -> spec.marked(mark).stream())
-                .map(DeclaredName::name)
-                .toList());
+        : fields.stream()
+            .filter(
+                field ->
+                    Stream.of(marks).anyMatch(mark -> exposures.isOfAccount(mark, field.column())))
+            .toList();
   }
 
   /** Whether clients choose the key, so that a PUT can create. */
@@ -242,7 +274,10 @@ public final class ApiResource {
 
   /** The kinds of caller, admins aside, that its rules and the database's roles tell apart. */
   public Stream<Audience> audiences() {
-    RowSecurity security = databaseGrants().security();
+    return audiences(grants(), databaseGrants().security());
+  }
+
+  static Stream<Audience> audiences(Stream<Grant> grants, @Nullable RowSecurity security) {
     List<String> roles =
         Stream.concat(
                 Stream.of("user"),
@@ -251,7 +286,7 @@ public final class ApiResource {
                     : security.roles().stream().map(DeclaredName::name))
             .toList();
     Stream<Audience> signedIn =
-        Stream.concat(Stream.of("user"), grants().map(grant -> grant.who().name()))
+        Stream.concat(Stream.of("user"), grants.map(grant -> grant.who().name()))
             .flatMap(
                 named ->
                     roles.stream()
@@ -260,11 +295,6 @@ public final class ApiResource {
                                 new Audience(
                                     Audience.Level.USER, false, Set.copyOf(List.of(named, role)))));
     return Stream.concat(Stream.of(Audience.ANONYMOUS), signedIn).distinct();
-  }
-
-  /** Whether all its entries are {@linkplain Grant#isBasic basic}. */
-  public boolean hasBasicRules() {
-    return basicRules;
   }
 
   /** Whether a rule for reading compares its rows with the caller's values. */
@@ -284,7 +314,7 @@ public final class ApiResource {
   }
 
   /** Whether grants and policies alone govern it. A grant with no policy does not open accounts. */
-  boolean isLeftToPolicies() {
+  public boolean isLeftToPolicies() {
     return databaseGrants().security() != null
         && !spec.declaresAccess()
         && (!spec.accounts || table.policies() != TableInfo.Policies.NONE);
@@ -308,8 +338,11 @@ public final class ApiResource {
 
   /** The name of the caller's value that fills a field, if one does. */
   public @Nullable String callerDefault(ApiField field) {
-    DeclaredName value = spec.callerDefaults.get(field.column().name());
-    return value == null ? null : value.name();
+    return callerDefaults.get(field);
+  }
+
+  boolean hasCallerDefaults() {
+    return !callerDefaults.isEmpty();
   }
 
   /**

@@ -1,112 +1,275 @@
 package dev.trestle.internal.rows.model;
 
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
-import java.util.List;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
- * Decides who may see and write each column of a table. Restrictions add up.
- *
- * @param ancestors the declarations of the tables from which it inherits, whose restrictions hold
- *     for it too
+ * Decides who may see and write each column of a table. Restrictions add up, and follow the data:
+ * to a table that inherits, to a generated column, and through a view.
  */
-record Exposures(
-    TableInfo table, ResourceSpec spec, List<ResourceSpec> ancestors, TableGrants grants) {
+final class Exposures {
   /** A trigger's row as the argument of a function, or cast to text. */
   private static final Pattern WHOLE_ROW =
       Pattern.compile("(?i)[(,]\\s*new(\\.\\*)?\\s*[),]|\\bnew\\s*::");
 
-  ApiField.Guard of(Column column) {
-    Exposure writers = writers(column);
-    if (writers == Exposure.HIDDEN) {
-      return new ApiField.Guard(writers, writers, grants);
+  /** What the marks say of a column, whatever the database grants. */
+  private record Restriction(Exposure writers, boolean writeOnly) {
+    static final Restriction NONE = new Restriction(Exposure.VISIBLE, false);
+
+    Restriction and(Restriction other) {
+      return new Restriction(
+          writers.compareTo(other.writers) < 0 ? other.writers : writers,
+          writeOnly || other.writeOnly);
     }
-    return new ApiField.Guard(isWriteOnly(column) ? Exposure.WRITE_ONLY : writers, writers, grants);
+
+    Exposure readers() {
+      return writeOnly && writers != Exposure.HIDDEN ? Exposure.WRITE_ONLY : writers;
+    }
+  }
+
+  /** A column of another relation, whose values one of ours has. */
+  private record Source(Exposures of, Column column) {}
+
+  private final TableInfo table;
+  private final ResourceSpec spec;
+  private final TableGrants grants;
+  private final Function<TableName, Optional<Exposures>> others;
+  private final Map<String, Restriction> marked = new ConcurrentHashMap<>();
+
+  Exposures(
+      TableInfo table,
+      ResourceSpec spec,
+      TableGrants grants,
+      Function<TableName, Optional<Exposures>> others) {
+    this.table = table;
+    this.spec = spec;
+    this.grants = grants;
+    this.others = others;
+  }
+
+  /** For rows that belong to no table. */
+  Exposures(TableInfo table, ResourceSpec spec) {
+    this(table, spec, TableGrants.UNUSED, name -> Optional.empty());
+  }
+
+  TableInfo table() {
+    return table;
+  }
+
+  ResourceSpec spec() {
+    return spec;
+  }
+
+  TableGrants grants() {
+    return grants;
+  }
+
+  ApiField.Guard of(Column column) {
+    Restriction all = restriction(column).and(granted(column));
+    // Nobody writes a computed column, so being write-only leaves nothing of it.
+    return all.writeOnly && column.filling() == Column.Filling.GENERATED
+        ? new ApiField.Guard(Exposure.HIDDEN, Exposure.HIDDEN, grants)
+        : new ApiField.Guard(all.readers(), all.writers, grants);
   }
 
   /** Whether nothing but its name makes it write-only. */
   boolean isWriteOnlyByName(Column column) {
-    return of(column).exposure() == Exposure.WRITE_ONLY
+    return looksSecret(column)
         && column.rights().select()
-        && !has(Mark.WRITE_ONLY, column);
+        && restriction(column).writers != Exposure.HIDDEN
+        && !spec.has(Mark.WRITE_ONLY, column.name())
+        && inherited(column).noneMatch(source -> source.of.restriction(source.column).writeOnly);
   }
 
-  /** The columns from which this one is made, and which fewer callers may read. */
-  List<Column> closerSources(Column column) {
-    Exposure own = isWriteOnly(column) ? Exposure.WRITE_ONLY : declared(column);
-    return table.columns().stream()
-        .filter(source -> !source.type().is("tsvector") && feeds(source, column))
-        .filter(source -> of(source).exposure().compareTo(own) > 0)
-        .toList();
+  boolean isReadOnly(Column column) {
+    return spec.has(Mark.READ_ONLY, column.name())
+        || inherited(column).anyMatch(source -> source.of.isReadOnly(source.column));
   }
 
-  private Exposure writers(Column column) {
+  /**
+   * The name of the caller's value that fills it. Only a column that is shown as it is can inherit
+   * one.
+   */
+  Optional<DeclaredName> callerDefault(Column column) {
+    Column.OfView view = column.view();
+    return Optional.ofNullable(spec.callerDefaults.get(column.name()))
+        .or(
+            () ->
+                inherited(column)
+                    .filter(source -> !column.isComputed() && (view == null || view.base() != null))
+                    .flatMap(source -> source.of.callerDefault(source.column).stream())
+                    .findFirst());
+  }
+
+  /**
+   * Whether it has this mark in the account table, or is a view's way to write a column that has.
+   * Listing it as visible does not lift that.
+   */
+  boolean isOfAccount(Mark mark, Column column) {
+    return spec.accounts
+        ? spec.has(mark, column.name())
+        : !column.isComputed()
+            && underView(column).anyMatch(source -> source.of.isOfAccount(mark, source.column));
+  }
+
+  /** Whether it holds the accounts, or is a view that shows or writes any of their columns. */
+  boolean showsAccounts() {
+    return spec.accounts
+        || table.definition().reads().stream()
+            .flatMap(name -> others.apply(name).stream())
+            .filter(under -> under.spec.accounts)
+            .anyMatch(
+                accounts ->
+                    table.columns().stream()
+                        .anyMatch(
+                            column ->
+                                column.view() != null
+                                    && (column.view().base() != null || !column.isComputed())
+                                    && column.view().reads().stream()
+                                        .anyMatch(
+                                            place -> place.table().equals(accounts.table.name()))));
+  }
+
+  private static Restriction granted(Column column) {
+    Column.Rights rights = column.rights();
+    return new Restriction(
+        rights.select() || rights.insert() ? Exposure.VISIBLE : Exposure.HIDDEN, !rights.select());
+  }
+
+  private Restriction restriction(Column column) {
     boolean telling =
         column.type().is("tsvector")
             && !isListed(column)
-            && (hasPrivateText() || !closerSources(column).isEmpty());
-    return telling && !spec.has(Mark.WRITE_ONLY, column.name())
-        ? Exposure.HIDDEN
-        : declared(column);
+            && !spec.has(Mark.WRITE_ONLY, column.name())
+            && table.columns().stream().anyMatch(source -> isTold(source, column));
+    return marked(column).and(telling ? new Restriction(Exposure.HIDDEN, false) : Restriction.NONE);
   }
 
-  private Exposure declared(Column column) {
-    if (has(Mark.HIDDEN, column)
-        || (spec.onlyColumns != null && !spec.onlyColumns.contains(column.name()))
-        || !(column.rights().select() || column.rights().insert())) {
-      return Exposure.HIDDEN;
-    }
-    boolean forOwner = has(Mark.OWNER_ONLY, column);
-    boolean ownerless =
-        !spec.has(Mark.OWNER_ONLY, column.name()) && spec.owner == null && !spec.accounts;
-    if (has(Mark.ADMIN_ONLY, column) || inherits(Mark.GUARDED, column) || (forOwner && ownerless)) {
-      return Exposure.ADMIN_ONLY;
-    }
-    return forOwner ? Exposure.OWNER_ONLY : Exposure.VISIBLE;
-  }
-
-  private boolean isWriteOnly(Column column) {
-    return !column.rights().select()
-        || has(Mark.WRITE_ONLY, column)
-        || (!isListed(column)
-            && (column.type().isText() || column.type().is("bytea"))
-            && Names.isSecret(column.name()));
-  }
-
-  /** A search vector may hold the words of any text in its row. */
-  private boolean hasPrivateText() {
-    return table.columns().stream()
-        .anyMatch(column -> column.type().isText() && of(column).exposure() != Exposure.VISIBLE);
+  /** A search vector may hold the words of any text in its row, and of whatever its maker names. */
+  private boolean isTold(Column source, Column vector) {
+    Exposure readers = marked(source).and(granted(source)).readers();
+    return source.type().isText()
+        ? readers != Exposure.VISIBLE
+        : !source.type().is("tsvector")
+            && readers.compareTo(marked(vector).readers()) > 0
+            && feeds(source, vector);
   }
 
   /** A view's definition names all its columns, so there only those that hold words count. */
-  private boolean feeds(Column source, Column made) {
+  private boolean feeds(Column source, Column vector) {
     PgType type = source.type();
     boolean wordy =
         type.isJson() || type.element() != null || type.labels() != null || !table.view();
-    return made.sources().contains(source.name())
-        || (made.sources().isEmpty()
-            && wordy
-            && !made.maker().isEmpty()
-            && Names.mentions(made.maker(), source.name()))
-        || WHOLE_ROW.matcher(made.maker()).find();
+    return (vector.sources().isEmpty() && wordy && Names.mentions(vector.maker(), source.name()))
+        || WHOLE_ROW.matcher(vector.maker()).find();
+  }
+
+  private Restriction marked(Column column) {
+    Restriction known = marked.get(column.name());
+    if (known == null) {
+      Stream<Restriction> ofRow =
+          isListed(column)
+              ? Stream.empty()
+              : column.sources().stream()
+                  .flatMap(name -> table.column(name).stream())
+                  .map(this::marked);
+      known =
+          Stream.concat(ofRow, inherited(column).map(this::passedOn))
+              .reduce(declared(column), Restriction::and);
+      marked.put(column.name(), known);
+    }
+    return known;
+  }
+
+  private Restriction declared(Column column) {
+    String name = column.name();
+    Exposure writers = Exposure.VISIBLE;
+    if (spec.has(Mark.HIDDEN, name)
+        || (spec.onlyColumns != null && !spec.onlyColumns.contains(name))) {
+      writers = Exposure.HIDDEN;
+    } else if (spec.has(Mark.ADMIN_ONLY, name)) {
+      writers = Exposure.ADMIN_ONLY;
+    } else if (spec.has(Mark.OWNER_ONLY, name)) {
+      writers = Exposure.OWNER_ONLY;
+    }
+    return new Restriction(writers, spec.has(Mark.WRITE_ONLY, name) || looksSecret(column));
+  }
+
+  /** A column that is declared to be for admins is theirs to read, unless it holds a password. */
+  private boolean looksSecret(Column column) {
+    return !isListed(column)
+        && (SecretNames.isPassword(column)
+            || (SecretNames.isSecret(column) && !spec.has(Mark.ADMIN_ONLY, column.name())));
+  }
+
+  /** What is for the owner there is for admins here, unless both have the same owner. */
+  private Restriction passedOn(Source source) {
+    Restriction there = source.of.restriction(source.column);
+    boolean forAdmins =
+        (there.writers == Exposure.OWNER_ONLY && !hasSameOwner(source.of))
+            || (!table.view() && source.of.spec.has(Mark.GUARDED, source.column.name()));
+    return forAdmins ? there.and(new Restriction(Exposure.ADMIN_ONLY, false)) : there;
+  }
+
+  private boolean hasSameOwner(Exposures other) {
+    if (!table.view()) {
+      return spec.owner != null || spec.accounts;
+    }
+    return table.definition().readsRowByRow().contains(other.table.name())
+        && owner().stream()
+            .filter(owner -> owner.view() != null && owner.view().base() != null)
+            .flatMap(this::underView)
+            .anyMatch(
+                source ->
+                    source.of.equals(other) && other.owner().equals(Optional.of(source.column)));
+  }
+
+  private Optional<Column> owner() {
+    return spec.owner != null
+        ? table.column(spec.owner.name())
+        : table.primaryKey().stream()
+            .filter(key -> spec.accounts)
+            .findFirst()
+            .flatMap(table::column);
+  }
+
+  /** The columns of other relations whose marks it has. */
+  private Stream<Source> inherited(Column column) {
+    return isListed(column)
+        ? Stream.empty()
+        : Stream.concat(
+            underView(column),
+            Stream.concat(table.ancestors().stream(), Stream.ofNullable(table.partitionOf()))
+                .flatMap(parent -> source(new Column.Place(parent, column.name()))));
+  }
+
+  private Stream<Source> underView(Column column) {
+    return Stream.ofNullable(column.view())
+        .flatMap(view -> view.from().stream())
+        .flatMap(this::source);
+  }
+
+  private Stream<Source> source(Column.Place place) {
+    return others.apply(place.table()).stream()
+        .flatMap(
+            other ->
+                other.table.column(place.column()).stream()
+                    .map(column -> new Source(other, column)));
   }
 
   private boolean isListed(Column column) {
     return spec.has(Mark.VISIBLE, column.name());
-  }
-
-  private boolean has(Mark mark, Column column) {
-    return spec.has(mark, column.name()) || inherits(mark, column);
-  }
-
-  private boolean inherits(Mark mark, Column column) {
-    return !isListed(column)
-        && ancestors.stream().anyMatch(ancestor -> ancestor.has(mark, column.name()));
   }
 }

@@ -91,7 +91,7 @@ final class Fields {
   private Input input(Column column, Rule<Object> declared) {
     String name = column.name();
     if (column.isComputed()
-        || spec.has(Mark.READ_ONLY, name)
+        || exposures.isReadOnly(column)
         || (column.hasDefault() && ApiField.isStamp(column))) {
       return Input.READ_ONLY;
     }
@@ -104,7 +104,7 @@ final class Fields {
     boolean filled =
         column.hasDefault()
             || spec.has(Mark.OPTIONAL, name)
-            || spec.callerDefaults.containsKey(name)
+            || exposures.callerDefault(column).isPresent()
             || !declared.apply(MissingNode.getInstance(), Validation.start(null)).isMissingNode()
             || table.triggers().stream()
                 .anyMatch(trigger -> trigger.onInsert() && trigger.maySet(name));

@@ -221,9 +221,7 @@ final class Functions {
         fields(columns).stream()
             .map(
                 field ->
-                    !routine.columns().isEmpty()
-                            && field.type().isText()
-                            && Names.isSecret(field.column().name())
+                    !routine.columns().isEmpty() && SecretNames.isSecret(field.column())
                         ? field.hidden()
                         : field)
             .toList();

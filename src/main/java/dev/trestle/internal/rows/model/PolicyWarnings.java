@@ -1,16 +1,24 @@
 package dev.trestle.internal.rows.model;
 
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.store.catalog.DatabaseRoles.Cover;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
-/** Finds the rows that callers reach past row-level security. */
-record PolicyWarnings(ApiModel model) {
+/**
+ * Finds the rows that callers reach past row-level security.
+ *
+ * @param openMode whether a resource with no rule may be open to everybody
+ */
+record PolicyWarnings(ApiModel model, boolean openMode) {
+  private static final Audience OPEN = new Audience(Audience.Level.ANONYMOUS, true, Set.of());
+
   Stream<Warning> all() {
     return Stream.of(
             Warnings.about(
@@ -18,14 +26,17 @@ record PolicyWarnings(ApiModel model) {
                 names(
                     resource ->
                         resource.databaseGrants().security() == null
-                            && resource.table().policies() == TableInfo.Policies.BYPASSED),
+                            && resource.table().policies() == TableInfo.Policies.BYPASSED
+                            && (isReached(resource) || (openMode && resource.isOpenFor(OPEN)))),
                 "Row-level security does not protect %s, because Trestle's database role bypasses it.",
-                "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or say who may see which rows with access."),
+                "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or keep callers out with access: admin."),
             Warnings.about(
                 Warning.Kind.NO_POLICY,
                 names(
                     resource ->
-                        resource.isLeftToPolicies() && isReached(resource, Cover.UNCOVERED)),
+                        resource.isLeftToPolicies()
+                            && !resource.table().view()
+                            && isReached(resource, Cover.UNCOVERED)),
                 "Callers can reach every row of %s, which no policy covers.",
                 "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
             Warnings.about(
@@ -53,10 +64,17 @@ record PolicyWarnings(ApiModel model) {
             .anyMatch(
                 audience ->
                     Objects.requireNonNull(grants.of(audience)).cover() == cover
-                        && Stream.of(Operation.values())
-                            .anyMatch(
-                                operation ->
-                                    resource.supports(operation)
-                                        && !resource.permit(operation, audience).isDenied()));
+                        && reaches(audience, resource));
+  }
+
+  private static boolean isReached(ApiResource resource) {
+    return resource.audiences().anyMatch(audience -> reaches(audience, resource));
+  }
+
+  private static boolean reaches(Audience audience, ApiResource resource) {
+    return Stream.of(Operation.values())
+        .anyMatch(
+            operation ->
+                resource.supports(operation) && !resource.permit(operation, audience).isDenied());
   }
 }

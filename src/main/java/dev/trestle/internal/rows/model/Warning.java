@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /**
- * Something that starts, but is probably not what was meant.
+ * Something that is probably not what was meant.
  *
  * @param subjects the names that it is about, each of which can be accepted on its own
  * @param text the problem, in which {@code %s} stands for them
@@ -24,8 +24,7 @@ public record Warning(Kind kind, List<String> subjects, String text, String fix)
   public enum Kind {
     PUBLIC_WRITE(Level.UNSAFE),
     OPEN_VIEW(Level.UNSAFE),
-    SECRET_COLUMN(Level.UNSAFE),
-    REVEALING_COLUMN(Level.UNSAFE),
+    OPEN_FUNCTION(Level.UNSAFE),
     BYPASSED_POLICY(Level.UNSAFE),
     NO_POLICY(Level.UNSAFE),
     LOOSE_RULE(Level.UNSAFE),
@@ -49,6 +48,14 @@ public record Warning(Kind kind, List<String> subjects, String text, String fix)
 
     Kind(Level level) {
       this.level = level;
+    }
+
+    /** Whether callers would get past a rule or a policy that the project has written. */
+    public boolean stopsTheStart() {
+      return this == OPEN_VIEW
+          || this == BYPASSED_POLICY
+          || this == NO_POLICY
+          || this == LOOSE_RULE;
     }
 
     @Override

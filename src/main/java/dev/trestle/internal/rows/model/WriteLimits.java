@@ -32,9 +32,9 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
 
   /** Whether anything is declared that makes a write's columns matter. */
   public boolean exist() {
-    ResourceSpec spec = resource.spec();
+
     return resource.leadsToFiles()
-        || (!areLifted() && (!spec.callerDefaults.isEmpty() || namesFields() || hasColumnGrants()));
+        || (!areLifted() && (resource.hasCallerDefaults() || namesFields() || hasColumnGrants()));
   }
 
   /** Whether a write of these fields must be judged for them. */
@@ -53,9 +53,8 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
    */
   public boolean ignores(ApiField field) {
     if (field.input() == ApiField.Input.READ_ONLY) {
-      return resource.hasBasicRules()
-          || resource.permit(operation, audience).grants().stream()
-              .noneMatch(entry -> entry.names(field.column().name()));
+      return resource.permit(operation, audience).grants().stream()
+          .noneMatch(entry -> entry.names(field.column().name()));
     }
     return field.equals(resource.ownerField()) && ignoresSentOwner();
   }
@@ -112,9 +111,8 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   }
 
   private boolean namesFields() {
-    return !resource.hasBasicRules()
-        && resource.permit(operation, audience).grants().stream()
-            .anyMatch(entry -> entry.fields() != null);
+    return resource.permit(operation, audience).grants().stream()
+        .anyMatch(entry -> entry.fields() != null);
   }
 
   private boolean hasColumnGrants() {

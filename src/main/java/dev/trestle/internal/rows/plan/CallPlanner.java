@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.plan;
 
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -10,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.Condition;
@@ -72,11 +74,27 @@ record CallPlanner(Conditions conditions) {
                 Stream.of(Source.PLACE))
             .map(DSL::name)
             .toList();
-    Condition kept = DSL.trueCondition();
+    // The columns are named by their places, so nothing else would notice another result.
+    Condition kept =
+        DSL.condition(
+            "true or {0}",
+            SqlDraft.verbatim(
+                result.fields().stream()
+                    .map(
+                        field ->
+                            TypeCheck.of(
+                                Names.quote(row.alias()) + "." + Names.quote(field.column().name()),
+                                field.type(),
+                                function.routine().name().schema()))
+                    .collect(Collectors.joining(" and "))));
     if (function.returnsServedRows()) {
       // SQL's null comes as a row of nulls.
       kept =
-          DSL.or(result.fields().stream().map(field -> row.column(field).isNotNull()).toList())
+          kept.and(
+                  DSL.or(
+                      result.fields().stream()
+                          .map(field -> row.column(field).isNotNull())
+                          .toList()))
               .and(lookUp ? isShownByPolicies(row, stored) : DSL.noCondition());
     }
     return DSL.sql(

@@ -38,11 +38,15 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
               SqlDraft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
               operands.apply(test.slot()));
       case HOLDS -> DSL.condition("{0} @> {1}", subject, operand(test));
+      // The cast of an address adds a mask that its JSON lacks.
       case LIKE, LIKE_BEYOND_ASCII, LIKE_WITH_SIGMA ->
           field.type().isJson()
               ? DSL.condition("jsonb_typeof({0}) = 'string'", subject)
                   .and(like(DSL.field("({0} #>> '{}')", subject), test))
-              : like(DSL.field("{0}::text", subject), test);
+              : like(
+                  DSL.field(
+                      field.type().is("inet") ? "pg_catalog.abbrev({0})" : "{0}::text", subject),
+                  test);
     };
   }
 

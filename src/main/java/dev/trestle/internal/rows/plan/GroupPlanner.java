@@ -94,7 +94,9 @@ final class GroupPlanner {
                   + (term.type().is("numeric", "float8")
                       ? "({0})::" + term.type().name()
                       : "({0})"),
-              value);
+              // PostgreSQL adds reals as reals, and widening one adds digits that the caller has
+              // never seen.
+              field.type().is("float4") ? DSL.field("{0}::text::numeric", value) : value);
       case MIN, MAX -> DSL.field(term.kind().word() + "({0})", value);
     };
   }

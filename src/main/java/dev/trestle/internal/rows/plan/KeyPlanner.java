@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.store.catalog.ViewInfo;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -56,11 +57,10 @@ record KeyPlanner(Conditions conditions) {
         Plan.Verdicts.NONE);
   }
 
-  /** A lock takes the right to update, and passes over rows that no policy for updates covers. */
+  /** A lock passes over rows that no policy for updates covers. */
   private static boolean locks(Shape.Keys shape) {
     ApiResource resource = shape.resource();
-    return !resource.table().view()
-        && resource.databaseGrants().allows(Operation.UPDATE, shape.audience())
+    return resource.locking(shape.audience()) == ViewInfo.Locking.ROW
         && (shape.operation() == Operation.UPDATE || !resource.isUnderPolicies(shape.audience()));
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.plan;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.LiveResources;
@@ -12,6 +13,7 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.List;
+import java.util.Map;
 
 /** Plans each shape once, and keeps the plans that are in use. */
 public final class Plans {
@@ -20,6 +22,7 @@ public final class Plans {
   private record Watch(Audience audience, Selection selection, Filter filter, int firstSlot) {}
 
   private final RowRules rules;
+  private final Map<ApiResource, List<ApiField>> keysToCaller;
   private final LiveResources live;
   private final Lazy<com.github.benmanes.caffeine.cache.LoadingCache<Watch, WatchPlan>> watches =
       new Lazy<>(
@@ -35,6 +38,7 @@ public final class Plans {
 
   public Plans(ApiModel model, QueryLimits limits) {
     rules = new RowRules(model);
+    keysToCaller = CallerKeys.of(model, rules);
     live = new LiveResources(model);
     server = model.catalog().server();
     rowLimit = limits.responseRows();
@@ -47,6 +51,11 @@ public final class Plans {
 
   public List<Warning> missingIndexes() {
     return new IndexReview(live.model(), rules).findings();
+  }
+
+  /** The foreign keys through which some rule finds the caller. */
+  public List<ApiField> keysToCaller(ApiResource resource) {
+    return keysToCaller.getOrDefault(resource, List.of());
   }
 
   public Plan of(Shape shape) {

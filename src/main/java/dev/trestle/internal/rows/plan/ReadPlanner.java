@@ -133,13 +133,15 @@ final class ReadPlanner {
   }
 
   Plan count(Shape.Count shape) {
+    Select<Record1<Integer>> rows =
+        matching(shape.estimated() ? DSL.inline(1) : DSL.count(), shape.resource(), shape.filter());
     return Plan.bare(
         draft.render(
             shape.estimated()
                 ? DSL.sql(
-                    "explain (format json) {0}",
-                    matching(DSL.inline(1), shape.resource(), shape.filter()))
-                : matching(DSL.count(), shape.resource(), shape.filter())));
+                    "explain (format json) select from ({0}) as matching where {1}",
+                    rows, draft.typeCheck())
+                : rows));
   }
 
   Plan one(Shape.One shape) {

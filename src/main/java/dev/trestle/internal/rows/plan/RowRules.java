@@ -17,6 +17,7 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -37,6 +38,7 @@ final class RowRules {
   }
 
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
+  private final Map<ApiResource, List<Where>> declared = new HashMap<>();
   private final Set<Warning> warnings = new LinkedHashSet<>();
 
   RowRules(ApiModel model) {
@@ -58,6 +60,11 @@ final class RowRules {
 
   Where of(ApiResource resource, Clause clause) {
     return Objects.requireNonNull(filters.getOrDefault(resource, Map.of()).get(clause));
+  }
+
+  /** With every step that was written, which {@link #of} may have cut short. */
+  List<Where> declaredOf(ApiResource resource) {
+    return declared.getOrDefault(resource, List.of());
   }
 
   Stream<Filter> of(ApiResource resource) {
@@ -103,6 +110,7 @@ final class RowRules {
     }
     RuleReview review = new RuleReview(resource, operation, clause.originOf(""));
     review.unquantified(filter).forEach(warnings::add);
+    declared.computeIfAbsent(resource, unused -> new ArrayList<>()).add(new Where(filter, values));
     Filter direct = shortened(filter);
     review.requireJudgedBeforeWrite(direct);
     review.underPolicies(direct).forEach(warnings::add);

@@ -51,7 +51,7 @@ record RuleReview(ApiResource resource, Operation operation, String origin) {
             || (resource.table().view()
                 && Filter.find(Filter.Related.class, filter)
                     .anyMatch(related -> related.relation().isToMany()));
-    if (readBack && !resource.hasBasicRules() && leadsBack) {
+    if (readBack && leadsBack) {
       throw new StartupException(
           origin
               + ": the rule may lead back to "

@@ -103,6 +103,10 @@ public sealed interface Shape {
   /** When rows are read for a write's sake. */
   enum Stage {
     BEFORE,
+    /**
+     * Before a write that depends on the stored row, which is worth locking all that a view joins.
+     */
+    EXCLUSIVE,
     /** Before, and with no lock, since row-level security lets only those lock who may update. */
     UNLOCKED,
     AFTER

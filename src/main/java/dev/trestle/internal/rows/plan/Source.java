@@ -63,6 +63,7 @@ record Source(ApiResource resource, String alias, Part part, SqlDraft draft) {
     if (field.derivation() instanceof ApiField.Derivation.Count count) {
       return draft.count(this, count.relation());
     }
+    draft.uses(resource, field);
     if (field.derivation() instanceof ApiField.Derivation.Computed computed) {
       draft.callsComputedField();
       return DSL.field("{0}({1})", SqlDraft.verbatim(computed.function().sql()), row());

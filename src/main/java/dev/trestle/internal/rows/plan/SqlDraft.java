@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.plan;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
@@ -13,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -33,6 +35,7 @@ final class SqlDraft {
 
   private final List<Bind> binds = new ArrayList<>();
   private final Set<ApiResource> resources = new LinkedHashSet<>();
+  private final TypeCheck types = new TypeCheck();
   private final Audience audience;
   private final ServerTraits server;
   private final Map<List<Object>, Field<Object>> counts = new HashMap<>();
@@ -108,6 +111,22 @@ final class SqlDraft {
         List.of(source.alias(), relation), unused -> counter.apply(source, relation));
   }
 
+  /** The statement relies on the field's name and type. */
+  void uses(ApiResource resource, ApiField field) {
+    types.add(resource, field);
+  }
+
+  /**
+   * Always true. It checks the types of the fields that are used so far, which {@link #render}
+   * would do in a WITH query. A write cannot have one, if rules turn it into several.
+   */
+  Condition typeCheck() {
+    return types
+        .take()
+        .map(query -> DSL.condition("true or exists ({0})", verbatim(query)))
+        .orElse(DSL.trueCondition());
+  }
+
   String alias() {
     return "t" + aliases++;
   }
@@ -125,7 +144,19 @@ final class SqlDraft {
   }
 
   Sql render(QueryPart statement) {
-    String text = RENDERER.render(statement);
+    String own = RENDERER.render(statement);
+    String text =
+        types
+            .take()
+            .map(
+                query ->
+                    "with \"trestle types\" as ("
+                        + Sql.escapeMarks(query)
+                        + ")"
+                        + (own.startsWith("with ")
+                            ? ", " + own.substring("with ".length())
+                            : " " + own))
+            .orElse(own);
     List<Bind> order =
         RENDERER.extractBindValues(statement).stream()
             .map(number -> binds.get((Integer) number))

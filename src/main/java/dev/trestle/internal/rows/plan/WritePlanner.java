@@ -10,6 +10,8 @@ import dev.trestle.internal.rows.plan.Plan.Mark;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.ViewInfo;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -59,12 +61,12 @@ final class WritePlanner {
             : DSL.trueCondition()
                 .and(conditions.visible(source))
                 .or(DSL.trueCondition().and(conditions.permits(source, shape.operation())));
-    // Views with triggers can often not be locked, and no table without the right to update it.
     boolean locks =
-        shape.stage() == Shape.Stage.BEFORE
-            && !resource.table().view()
-            && resource.databaseGrants().allows(Operation.UPDATE, audience)
-            && resource.fields().stream().anyMatch(field -> field.column().rights().update());
+        switch (shape.stage()) {
+          case BEFORE -> resource.locking(audience) == ViewInfo.Locking.ROW;
+          case EXCLUSIVE -> resource.locking(audience) != ViewInfo.Locking.NONE;
+          case UNLOCKED, AFTER -> false;
+        };
     String lock =
         !locks ? "" : shape.operation() == Operation.DELETE ? " for update" : " for no key update";
     return returning(
@@ -175,6 +177,7 @@ final class WritePlanner {
   }
 
   private QueryPart update(Map<ApiField, QueryPart> values, Filter filter) {
+    values.keySet().forEach(field -> draft.uses(resource, field));
     QueryPart assignments =
         DSL.list(
             values.entrySet().stream()
@@ -195,7 +198,8 @@ final class WritePlanner {
    * The rule stands in the statement itself, since a key that was checked may name other rows too.
    */
   private Condition allowed(Operation operation, Filter filter) {
-    return conditions.matches(source, filter).and(conditions.permits(source, operation));
+    Condition rows = conditions.matches(source, filter).and(conditions.permits(source, operation));
+    return draft.typeCheck().and(rows);
   }
 
   private Plan returning(
@@ -212,8 +216,10 @@ final class WritePlanner {
     VerdictCells judge = judge(operation);
     Map<Mark, Integer> marks = judge.marks();
     Plan.Verdicts verdicts = judge.verdicts(written, isWritten && operation == Operation.UPDATE);
+    List<Field<?>> cells = new ArrayList<>(projection.cells());
+    cells.set(0, DSL.field("case when {0} then {1} end", draft.typeCheck(), cells.get(0)));
     return new Plan(
-        draft.render(statement.apply(DSL.list(projection.cells()))),
+        draft.render(statement.apply(DSL.list(cells))),
         projection.cells().size(),
         layout,
         layout,

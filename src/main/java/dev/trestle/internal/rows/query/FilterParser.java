@@ -46,9 +46,15 @@ public final class FilterParser {
   private final ApiResource resource;
   private final VisibleNames vocabulary;
   private final Operands operands;
+  private final LocalTimes times;
   private int conditions;
 
   public FilterParser(ApiResource resource, VisibleNames vocabulary, Operands operands) {
+    this(resource, vocabulary, operands, LocalTimes.UTC);
+  }
+
+  FilterParser(ApiResource resource, VisibleNames vocabulary, Operands operands, LocalTimes times) {
+    this.times = times;
     this.resource = resource;
     this.vocabulary = vocabulary;
     this.operands = operands;
@@ -272,7 +278,7 @@ public final class FilterParser {
               + " (MAX_FILTER_VALUES)");
     }
     if (tests != null) {
-      return tests.test(operator, operand);
+      return tests.test(operator, times.resolve(operand, tests.type()));
     }
     if (!operator.equals("exists")) {
       throw new InvalidValue(

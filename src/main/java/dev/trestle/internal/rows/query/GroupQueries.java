@@ -12,6 +12,7 @@ import dev.trestle.internal.rows.query.GroupTerm.Kind;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.validation.Validation;
+import java.time.ZoneId;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
@@ -60,7 +61,10 @@ public final class GroupQueries {
       QueryString query, ApiResource base, VisibleNames vocabulary, boolean streamed) {
     Validation at = Validation.start(null).at("query");
     Operands operands = new Operands();
-    Filter filter = new FilterParser(base, vocabulary, operands).parse(query, PARAMETERS, at);
+    ZoneId named = zone(query.single("zone"), at.at("zone"));
+    LocalTimes times = new LocalTimes(named);
+    Filter filter =
+        new FilterParser(base, vocabulary, operands, times).parse(query, PARAMETERS, at);
     List<GroupTerm> terms =
         Stream.of(Kind.values())
             .flatMap(kind -> terms(kind, query, base, vocabulary, at.at(kind.word())))
@@ -69,14 +73,14 @@ public final class GroupQueries {
     if (terms.size() > MAX_TERMS) {
       at.reject("too_many", "asks for more values of each group than the limit of " + MAX_TERMS);
     }
-    int zone = operands.add(zone(query.single("zone"), at.at("zone")), "query.zone");
+    int zone = operands.add(named.getId(), "query.zone");
     InvalidQuery.throwIfFaulty(at);
     ApiResource groups = results.get(new Key(base, terms));
     String having = query.single("having");
     Filter kept =
         having == null
             ? Filter.EVERYTHING
-            : new FilterParser(groups, vocabulary, operands).json(having, at.at("having"));
+            : new FilterParser(groups, vocabulary, operands, times).json(having, at.at("having"));
     Order order =
         Order.parse(
             groups,
@@ -158,12 +162,13 @@ public final class GroupQueries {
    * PostgreSQL would read +02 with the opposite sign, and CET with no summer time, so only full
    * names are taken.
    */
-  private static String zone(@Nullable String name, Validation at) {
+  private static ZoneId zone(@Nullable String name, Validation at) {
     if (name != null
-        && !(name.matches("UTC|.+/.+") && java.time.ZoneId.getAvailableZoneIds().contains(name))) {
+        && !(name.matches("UTC|.+/.+") && ZoneId.getAvailableZoneIds().contains(name))) {
       at.reject("invalid_format", "must be the name of a time zone, such as Europe/Paris");
+      return LocalTimes.UTC.zone();
     }
-    return Objects.requireNonNullElse(name, "UTC");
+    return name == null ? LocalTimes.UTC.zone() : ZoneId.of(name);
   }
 
   private ApiResource describe(Key key) {

@@ -51,6 +51,10 @@ public final class Operators {
             : operands.add(Codecs.storable(Literals.arrayOf(inside, ',')), origin);
   }
 
+  PgType type() {
+    return field.type();
+  }
+
   /** The JSON operand that a shorthand's text stands for. */
   JsonNode literal(String operator, String text) {
     return switch (operator) {

@@ -9,16 +9,19 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * The tables of some schemas, read in a few queries however many there are.
  *
+ * @param beneath the relations outside these schemas that their views read
  * @param policies by table and role. The connection's own role has the empty name
  * @param indexes of each relation that can have any
  * @param logsChanges whether any trigger may write to the change log
  */
 public record Catalog(
     Map<TableName, TableInfo> tables,
+    Map<TableName, TableInfo> beneath,
     ServerTraits server,
     DatabaseRoles roles,
     List<Routine> routines,
@@ -56,6 +59,11 @@ public record Catalog(
     } catch (SQLException e) {
       throw new StartupException("Cannot read the catalog of " + target + ": " + e.getMessage(), e);
     }
+  }
+
+  /** One of {@link #tables} or {@link #beneath}. */
+  public Optional<TableInfo> table(TableName name) {
+    return Optional.ofNullable(tables.getOrDefault(name, beneath.get(name)));
   }
 
   private static void requireSchemas(Statement statement, List<String> schemas)

@@ -60,9 +60,10 @@ final class CatalogReader {
     }
     drafts.values().forEach(new Views(drafts)::resolve);
     Map<TableName, TableInfo> tables = new LinkedHashMap<>();
-    drafts.values().stream()
-        .filter(table -> table.served)
-        .forEach(table -> tables.put(table.name, table.finish(drafts)));
+    Map<TableName, TableInfo> beneath = new HashMap<>();
+    drafts
+        .values()
+        .forEach(table -> (table.served ? tables : beneath).put(table.name, table.finish(drafts)));
     List<Routine> routines = new ArrayList<>();
     if (scope.routines()) {
       query(
@@ -73,6 +74,7 @@ final class CatalogReader {
     ServerTraits server = server();
     return new Catalog(
         Collections.unmodifiableMap(tables),
+        beneath,
         server,
         roles(scope.roles()),
         routines,
@@ -144,7 +146,8 @@ final class CatalogReader {
                   row.getInt("version"),
                   row.getString("case_collation"),
                   row.getString("unaccent"),
-                  Catalog.strings(row, "search_configs")));
+                  Catalog.strings(row, "search_configs"),
+                  row.getBoolean("changes_sessions")));
         });
     return found.get(0);
   }
@@ -158,6 +161,7 @@ final class CatalogReader {
               new Trigger(
                   row.getBoolean("on_insert"),
                   row.getBoolean("on_update"),
+                  row.getBoolean("on_delete"),
                   row.getString("source"),
                   row.getString("arguments")));
     }

@@ -50,19 +50,21 @@ public record Column(
   /**
    * A view's column shows a column of another relation, or is computed.
    *
-   * @param reads the columns of tables from which it may be made
+   * @param from the columns from which it is made, which may be those of other views
+   * @param reads the same, followed down to the tables
    * @param base that column, in the table at the bottom of the views
    * @param baseDefault what the column is reset to, since an update through a view knows only the
    *     view's own defaults
    */
   public record OfView(
+      List<Place> from,
       List<Place> reads,
       @Nullable Column base,
       @Nullable String baseDefault,
       boolean insertable,
       boolean updatable) {}
 
-  /** A column of a table. */
+  /** A column of a table or view. */
   public record Place(TableName table, String column) {}
 
   /** A column of a handler's own query. */

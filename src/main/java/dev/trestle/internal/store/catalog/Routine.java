@@ -25,6 +25,7 @@ public record Routine(
     List<Column> columns,
     Set<String> grantedTo,
     boolean ofExtension,
+    String source,
     @Nullable String comment) {
   /** Only the last two may write. */
   public enum Kind {
@@ -98,6 +99,7 @@ public record Routine(
             .toList(),
         Set.copyOf(Catalog.strings(row, "granted_to")),
         row.getBoolean("of_extension"),
+        row.getString("source"),
         row.getString("comment"));
   }
 }

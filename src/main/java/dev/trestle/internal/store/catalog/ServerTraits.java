@@ -4,17 +4,19 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the database can do with text.
+ * What the database can do.
  *
  * @param caseCollation a collation that knows the cases of all letters, if the default one does not
  * @param unaccent the function of that name with its schema, if it is installed
  * @param searchConfigs the names by which text search configurations can be reached
+ * @param changesSessions whether some function may leave something in the session that runs it
  */
 public record ServerTraits(
     int version,
     @Nullable String caseCollation,
     @Nullable String unaccent,
-    List<String> searchConfigs) {
+    List<String> searchConfigs,
+    boolean changesSessions) {
   public boolean hasLikeInEveryCollation() {
     return version >= 180_000;
   }

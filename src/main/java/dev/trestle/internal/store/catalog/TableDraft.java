@@ -24,14 +24,17 @@ final class TableDraft {
   final @Nullable String viewQuery;
   final String viewDefinition;
 
-  /** The columns that a view refers to, each as a relation's oid, a colon and its number. */
+  /** The oids of the relations that a view names. */
   final List<String> viewReads;
 
+  final String rowType;
+  final boolean readsAsOwner;
   final boolean materialized;
   final boolean takesInserts;
   final boolean takesUpdates;
   TableInfo.Policies policies;
   TableInfo.Diversions diversions;
+  ViewInfo view = ViewInfo.NONE;
   boolean resolved;
   private final @Nullable TableName root;
   private final List<String> ancestors;
@@ -44,6 +47,8 @@ final class TableDraft {
     needsColumns = row.getBoolean("needs_columns");
     viewQuery = row.getString("view_query");
     viewReads = Catalog.strings(row, "view_reads");
+    rowType = row.getString("reltype");
+    readsAsOwner = row.getBoolean("reads_as_owner");
     materialized = row.getBoolean("materialized");
     viewDefinition = row.getString("view_definition");
     takesInserts = (row.getInt("view_writes") & 8) != 0;
@@ -79,6 +84,7 @@ final class TableDraft {
         name,
         viewQuery != null,
         materialized,
+        view,
         root,
         ancestors.stream()
             .flatMap(oid -> Stream.ofNullable(all.get(Long.valueOf(oid))))

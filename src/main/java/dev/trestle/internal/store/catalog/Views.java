@@ -1,48 +1,97 @@
 package dev.trestle.internal.store.catalog;
 
-import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
+import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a view's columns what the columns under them say: defaults, and who makes the value. */
-record Views(Map<Long, TableDraft> drafts) {
-  private record Base(TableDraft table, Column column) {}
+record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
+  private record Base(TableDraft table, Column column) {
+    Column.Place place() {
+      return new Column.Place(table.name, column.name());
+    }
+  }
+
+  Views(Map<Long, TableDraft> drafts) {
+    this(drafts, new HashMap<>());
+    drafts.forEach((oid, table) -> tablesByRowType.put(table.rowType, oid));
+  }
 
   void resolve(TableDraft view) {
     if (view.viewQuery == null || view.resolved) {
       return;
     }
     view.resolved = true;
-    Map<Integer, Base> bases = new HashMap<>();
-    ViewOrigins.of(view.viewQuery)
-        .forEach(
-            (number, origin) -> {
-              TableDraft table = drafts.get(origin.table());
-              if (table != null
-                  && view.columns.containsKey(number)
-                  && table.columns.containsKey(origin.column())) {
-                resolve(table);
-                bases.put(
-                    number,
-                    new Base(table, Objects.requireNonNull(table.columns.get(origin.column()))));
-              }
-            });
+    ViewQuery query = new ViewQuery(view.viewQuery, tablesByRowType);
     Map<Integer, Column> own = Map.copyOf(view.columns);
-    List<Column.Place> unshown =
-        bases.size() == own.size() ? List.of() : unshown(view, bases.values());
+    Map<Integer, Base> bases = new HashMap<>();
+    own.keySet()
+        .forEach(
+            number ->
+                query.shownBy(number).stream()
+                    .flatMap(this::columnsAt)
+                    .forEach(base -> bases.put(number, base)));
     view.columns.replaceAll(
         (number, column) -> {
           Base base = bases.get(number);
           return base == null
-              ? computed(view, column, unshown)
+              ? computed(
+                  view,
+                  column,
+                  query.sourcesOf(number).stream().flatMap(this::columnsAt).distinct().toList())
               : shown(view, column, base, sources(base, bases, own));
         });
+    view.view = describe(view, query);
     bases.values().stream().map(Base::table).distinct().forEach(table -> inherit(view, table));
+  }
+
+  private Optional<TableDraft> resolved(long oid) {
+    Optional<TableDraft> table = Optional.ofNullable(drafts.get(oid));
+    table.ifPresent(this::resolve);
+    return table;
+  }
+
+  private Stream<Base> columnsAt(ViewQuery.Origin origin) {
+    return resolved(origin.table()).stream()
+        .flatMap(
+            table ->
+                (origin.column() == 0
+                        ? table.columns.values().stream()
+                        : Stream.ofNullable(table.columns.get(origin.column())))
+                    .map(column -> new Base(table, column)));
+  }
+
+  private ViewInfo describe(TableDraft view, ViewQuery query) {
+    List<TableDraft> under =
+        view.viewReads.stream().flatMap(oid -> resolved(Long.parseLong(oid)).stream()).toList();
+    boolean lockable =
+        !view.materialized
+            && query.isLockable(
+                oid ->
+                    resolved(oid)
+                        .filter(table -> table.view.locking() != ViewInfo.Locking.NONE)
+                        .isPresent());
+    boolean direct =
+        view.takesUpdates
+            && !view.diversions.update()
+            && under.stream().noneMatch(table -> table.diversions.update());
+    return new ViewInfo(
+        under.stream()
+            .flatMap(table -> Stream.concat(Stream.of(table.name), table.view.reads().stream()))
+            .distinct()
+            .toList(),
+        query.readRowByRow().stream()
+            .flatMap(oid -> Stream.ofNullable(drafts.get(oid)))
+            .map(table -> table.name)
+            .toList(),
+        view.readsAsOwner || under.stream().anyMatch(table -> table.view.asOwner()),
+        !lockable
+            ? ViewInfo.Locking.NONE
+            : direct ? ViewInfo.Locking.ROW : ViewInfo.Locking.JOINED_ROWS);
   }
 
   /** A write that the view does not divert goes on to the relation under it. */
@@ -55,7 +104,9 @@ record Views(Map<Long, TableDraft> drafts) {
             under.calls(),
             own.insert() || under.insert(),
             own.update() || under.update(),
-            own.delete() || under.delete(),
+            own.delete()
+                || under.delete()
+                || table.triggers.stream().anyMatch(Trigger::maySkipDelete),
             own.insert() ? own.silentInsert() : under.silentInsert(),
             own.update() ? own.silentUpdate() : under.silentUpdate());
     if (table.policies == TableInfo.Policies.ENFORCED) {
@@ -74,40 +125,20 @@ record Views(Map<Long, TableDraft> drafts) {
         .toList();
   }
 
-  /**
-   * What the view reads without showing it as it is. Which computed column each goes into is not
-   * known.
-   */
-  private List<Column.Place> unshown(TableDraft view, Collection<Base> shown) {
-    boolean wholeRows = String.valueOf(view.viewQuery).contains(":varattno 0 ");
-    Set<Column.Place> places = new LinkedHashSet<>();
-    for (String read : view.viewReads) {
-      String[] parts = read.split(":", 2);
-      TableDraft table = drafts.get(Long.valueOf(parts[0]));
-      if (table != null) {
-        resolve(table);
-        table.columns.forEach(
-            (number, column) -> {
-              Base base = new Base(table, column);
-              if (wholeRows || (parts[1].equals(number.toString()) && !shown.contains(base))) {
-                places.addAll(places(base));
-              }
-            });
-      }
-    }
-    return List.copyOf(places);
-  }
-
   private static List<Column.Place> places(Base base) {
     Column.OfView below = base.column.view();
-    return below == null
-        ? List.of(new Column.Place(base.table.name, base.column.name()))
-        : below.reads();
+    return below == null ? List.of(base.place()) : below.reads();
   }
 
-  private static Column computed(TableDraft view, Column own, List<Column.Place> reads) {
+  private static Column computed(TableDraft view, Column own, List<Base> from) {
     Column.OfView link =
-        new Column.OfView(reads, null, null, insertable(view, false), updatable(view, false));
+        new Column.OfView(
+            from.stream().map(Base::place).toList(),
+            from.stream().flatMap(base -> places(base).stream()).distinct().toList(),
+            null,
+            null,
+            insertable(view, false),
+            updatable(view, false));
     return new Column(
         own.name(),
         own.type(),
@@ -131,6 +162,7 @@ record Views(Map<Long, TableDraft> drafts) {
         own.defaultValue() != null && !own.defaultValue().equals(domainDefault(own));
     Column.OfView link =
         new Column.OfView(
+            List.of(base.place()),
             places(base),
             below == null ? under : below.base(),
             ownDefault || under.isComputed() ? null : resetValue(under),

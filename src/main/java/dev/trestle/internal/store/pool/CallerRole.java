@@ -22,7 +22,7 @@ public record CallerRole(@Nullable String name, String claims, boolean readOnly)
    * parameter.
    */
   List<String> enter(boolean inLongerTransaction) {
-    String set = set(name == null ? "" : Names.literal(name), "?");
+    String set = set(name == null ? null : Names.literal(name), "?");
     if (!readOnly) {
       return List.of(set);
     }
@@ -31,14 +31,16 @@ public record CallerRole(@Nullable String name, String claims, boolean readOnly)
         : List.of("set transaction read only", set);
   }
 
-  /** Only a rollback lets a transaction write again. */
-  String leave() {
-    return readOnly ? "rollback to trestle_read; release trestle_read" : set("null", "null");
+  /** Only a rollback lets a transaction write again. After a function, the role may be any. */
+  String leave(boolean afterFunction) {
+    return readOnly
+        ? "rollback to trestle_read; release trestle_read"
+        : set(name != null || afterFunction ? "null" : null, "null");
   }
 
-  private String set(String role, String value) {
+  private static String set(@Nullable String role, String value) {
     return "select where "
-        + (name == null ? "" : "pg_catalog.set_config('role', " + role + ", true) || ")
+        + (role == null ? "" : "pg_catalog.set_config('role', " + role + ", true) || ")
         + "pg_catalog.set_config('request.jwt.claims', "
         + value
         + ", true) is null";

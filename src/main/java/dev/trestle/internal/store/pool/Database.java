@@ -134,13 +134,10 @@ public final class Database implements AutoCloseable {
 
   private <T> T run(
       Query query, Execution<PreparedStatement, ?> execution, Execution<Statement, T> outcome) {
-    return use(
-        connection ->
-            query.run(
-                connection,
-                inTransaction() ? List.of() : pools.preamble(false),
-                execution,
-                outcome));
+    if (query.restoresSession()) {
+      transactions.restoreSessionAtEnd();
+    }
+    return use(connection -> query.run(connection, pools.session(), execution, outcome));
   }
 
   /**
@@ -197,6 +194,34 @@ public final class Database implements AutoCloseable {
    */
   public <T> T inOwnSession(Work<T> work) {
     return transactions.inOwnSession(work);
+  }
+
+  /**
+   * Announces a write under a caller's role and claims, which then hold for the triggers that it
+   * defers to the commit.
+   */
+  public void writingAs(CallerRole role) {
+    transactions.writingAs(role);
+  }
+
+  /**
+   * Runs now what the thread's transaction has deferred to its commit, and as it would run there.
+   */
+  public void runDeferredChecks() {
+    transactions.runDeferredChecks();
+  }
+
+  /** Has the thread's transaction undo, at its end, whatever a function has left in the session. */
+  public void restoreSessionAtEnd() {
+    transactions.restoreSessionAtEnd();
+  }
+
+  /**
+   * Runs statements that find out why one has just failed. A transaction in which that happened is
+   * failed afterwards too.
+   */
+  public <T> T investigate(Supplier<T> work) {
+    return transactions.investigate(work);
   }
 
   public boolean inTransaction() {

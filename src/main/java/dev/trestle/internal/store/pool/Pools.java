@@ -15,7 +15,6 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -122,8 +121,9 @@ final class Pools implements AutoCloseable {
     return ofJob == null ? System.nanoTime() + statementLimit : ofJob;
   }
 
-  Session session(boolean ofJobs) {
-    return (ofJobs ? jobConnector : connector).session();
+  /** That of this thread's connections. */
+  Session session() {
+    return (jobDeadline.get() == null ? connector : jobConnector).session();
   }
 
   DataSource requests() {
@@ -223,10 +223,6 @@ final class Pools implements AutoCloseable {
     } finally {
       jobDeadline.set(outer);
     }
-  }
-
-  List<String> preamble(boolean usersOwn) {
-    return session(jobDeadline.get() != null).preamble(usersOwn);
   }
 
   DataAccessException failure(SQLException e) {

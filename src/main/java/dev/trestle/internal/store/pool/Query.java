@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
@@ -16,9 +17,14 @@ import org.postgresql.core.TransactionState;
  *
  * @param first binds parameters that stand before the values
  * @param role under which it runs, if not the connection's
+ * @param restoresSession whether it may run a function that leaves something in the session
  */
 public record Query(
-    String text, Binder first, List<@Nullable String> values, @Nullable CallerRole role) {
+    String text,
+    Binder first,
+    List<@Nullable String> values,
+    @Nullable CallerRole role,
+    boolean restoresSession) {
   /** Binds the first parameters of a statement, and returns how many. */
   public interface Binder {
     int bind(PreparedStatement statement);
@@ -29,7 +35,11 @@ public record Query(
   }
 
   public Query(String text, List<@Nullable String> values, @Nullable CallerRole role) {
-    this(text, statement -> 0, values, role);
+    this(text, statement -> 0, values, role, false);
+  }
+
+  public Query restoringSession() {
+    return new Query(text, first, values, role, true);
   }
 
   /**
@@ -39,20 +49,20 @@ public record Query(
    */
   <T> T run(
       Connection connection,
-      List<String> preamble,
+      Session session,
       Database.Execution<PreparedStatement, ?> execution,
       Database.Execution<Statement, T> outcome)
       throws SQLException {
-    boolean wrapped = !preamble.isEmpty() || (role != null && connection.getAutoCommit());
+    List<String> preamble = connection.getAutoCommit() ? session.preamble(false) : List.of();
+    boolean wrapped =
+        !preamble.isEmpty() || ((role != null || restoresSession) && connection.getAutoCommit());
     List<String> before = before(wrapped, preamble);
+    String after =
+        !wrapped && role != null
+            ? role.leave(restoresSession)
+            : restoresSession ? session.restore() + "; commit" : "commit";
     String whole =
-        before.isEmpty()
-            ? text
-            : String.join("; ", before)
-                + "; "
-                + text
-                + "\n; "
-                + (wrapped || role == null ? "commit" : role.leave());
+        before.isEmpty() ? text : String.join("; ", before) + "; " + text + "\n; " + after;
     try (PreparedStatement statement = connection.prepareStatement(whole)) {
       int index = first.bind(statement);
       if (role != null) {
@@ -92,11 +102,11 @@ public record Query(
     return before;
   }
 
-  private static void endFailedTransaction(Connection connection) throws SQLException {
+  private void endFailedTransaction(Connection connection) throws SQLException {
     if (!connection.isClosed()
         && connection.unwrap(BaseConnection.class).getTransactionState() != TransactionState.IDLE) {
       try (Statement statement = connection.createStatement()) {
-        statement.execute("rollback");
+        statement.execute(restoresSession ? "rollback; " + Session.UNLOCK : "rollback");
       }
     }
   }

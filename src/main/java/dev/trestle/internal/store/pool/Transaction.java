@@ -1,6 +1,8 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Savepoint;
 import java.sql.Statement;
@@ -9,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.TransactionState;
@@ -28,6 +31,8 @@ final class Transaction {
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
   private @Nullable Consumer<Connection> ending;
+  private @Nullable CallerRole writer;
+  private boolean restoresSession;
 
   Transaction(Lease lease, List<String> preamble) throws SQLException {
     this.lease = lease;
@@ -61,12 +66,66 @@ final class Transaction {
     }
   }
 
+  void restoreSessionAtEnd() {
+    restoresSession = true;
+  }
+
+  /** A commit has one caller, so what another has deferred runs now, as theirs. */
+  void writingAs(CallerRole role, Database.Execution<PreparedStatement, ?> execution)
+      throws SQLException {
+    if (writer != null && !writer.equals(role)) {
+      runDeferredChecks(execution);
+    }
+    writer = role;
+  }
+
+  void runDeferredChecks(Database.Execution<PreparedStatement, ?> execution) throws SQLException {
+    asWriter(
+        "set constraints all immediate" + (writer == null ? "" : "; " + writer.leave(false)),
+        execution);
+  }
+
+  /** No statement can follow one that has failed, so it goes back to where its rollback will. */
+  <T> T investigate(Supplier<T> work) throws SQLException {
+    if (levels.isEmpty()) {
+      connection.rollback();
+    } else {
+      connection.rollback(levels.element().savepoint);
+    }
+    try {
+      return work.get();
+    } finally {
+      fail();
+    }
+  }
+
+  private void fail() {
+    try (Statement statement = connection.createStatement()) {
+      statement.execute("select 1 / 0");
+    } catch (SQLException expected) {
+      LOG.trace("The transaction is failed again", expected);
+    }
+  }
+
+  private void asWriter(String sql, Database.Execution<PreparedStatement, ?> execution)
+      throws SQLException {
+    try (PreparedStatement statement =
+        connection.prepareStatement(
+            writer == null ? sql : String.join("; ", writer.enter(false)) + "; " + sql)) {
+      if (writer != null) {
+        statement.setString(1, writer.claims());
+      }
+      execution.run(statement);
+    }
+  }
+
   void nest() throws SQLException {
     levels.push(new Level(connection.setSavepoint(), actions.size()));
   }
 
   /** Returns whether the whole transaction has ended. */
-  boolean commit(Database.Execution<Statement, ?> committing) throws SQLException {
+  boolean commit(Session session, Database.Execution<PreparedStatement, ?> execution)
+      throws SQLException {
     // PostgreSQL would answer COMMIT with a silent rollback.
     if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED) {
       throw new SQLException(
@@ -78,11 +137,9 @@ final class Transaction {
       levels.pop();
       return false;
     }
-    // A deferred constraint can wait, so the commit is a statement under the limit like any other.
+
     if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.OPEN) {
-      try (Statement statement = connection.createStatement()) {
-        committing.run(statement);
-      }
+      asWriter(restoresSession ? session.restore() + "; commit" : "commit", execution);
     }
     connection.commit();
     close();
@@ -122,6 +179,11 @@ final class Transaction {
   private void abandon() {
     try {
       connection.rollback();
+      if (restoresSession) {
+        try (Statement statement = connection.createStatement()) {
+          statement.execute(Session.UNLOCK + "; commit");
+        }
+      }
     } catch (SQLException e) {
       LOG.debug("Rolling back failed", e);
     }

@@ -2,6 +2,7 @@ package dev.trestle.internal.store.pool;
 
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Objects;
@@ -60,9 +61,9 @@ final class Transactions {
   private <T> T runAndForget(Database.Work<T> work, Connection connection) throws SQLException {
     Objects.requireNonNull(current.get()).discardConnection(pools::evict);
     T result = work.run(connection);
-    Session session = pools.session(true);
+    Session session = pools.session();
     if (session.pooled()) {
-      String reset = "set constraints all immediate; " + session.reset(true);
+      String reset = session.restore();
       try (Statement statement = connection.createStatement()) {
         watchdog.run("reset", statement, running -> running.execute(reset));
       }
@@ -83,11 +84,51 @@ final class Transactions {
     }
   }
 
+  void restoreSessionAtEnd() {
+    Transaction transaction = current.get();
+    if (transaction != null) {
+      transaction.restoreSessionAtEnd();
+    }
+  }
+
+  void writingAs(CallerRole role) {
+    Transaction transaction = current.get();
+    try {
+      if (transaction != null) {
+        transaction.writingAs(role, this::watched);
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  void runDeferredChecks() {
+    try {
+      Objects.requireNonNull(current.get()).runDeferredChecks(this::watched);
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  <T> T investigate(Supplier<T> work) {
+    Transaction transaction = current.get();
+    try {
+      return transaction == null ? work.get() : transaction.investigate(work);
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  /** A deferred constraint can wait, so what fires it is under the limit like any statement. */
+  private boolean watched(PreparedStatement statement) throws SQLException {
+    return watchdog.run("commit", statement, PreparedStatement::execute);
+  }
+
   void begin(boolean usersOwn) {
     Transaction transaction = current.get();
     try {
       if (transaction == null) {
-        current.set(new Transaction(pools.lease(), pools.preamble(usersOwn)));
+        current.set(new Transaction(pools.lease(), pools.session().preamble(usersOwn)));
       } else {
         transaction.nest();
       }
@@ -99,8 +140,7 @@ final class Transactions {
   void commit() {
     Transaction transaction = Objects.requireNonNull(current.get());
     try {
-      if (transaction.commit(
-          statement -> watchdog.run("commit", statement, running -> running.execute("commit")))) {
+      if (transaction.commit(pools.session(), this::watched)) {
         current.remove();
         transaction.committed();
       }

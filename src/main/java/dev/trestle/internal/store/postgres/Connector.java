@@ -54,6 +54,9 @@ public final class Connector extends PGSimpleDataSource {
         Map.of(
             "ApplicationName",
             "trestle",
+            // The name then travels with the login, so RESET ALL keeps it.
+            "assumeMinServerVersion",
+            "15",
             "connectTimeout",
             "5",
             "loginTimeout",

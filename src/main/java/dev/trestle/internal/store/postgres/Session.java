@@ -16,14 +16,14 @@ import org.jspecify.annotations.Nullable;
  * be lost to us and leak to others, so each transaction makes its own.
  *
  * @param searchPath what the URL asks for, if a pooler has refused to pass it on
- * @param locals the settings that each transaction must make
+ * @param settings those that differ from the defaults
  * @param isolation the level at which a transaction starts unless it asks for another
  * @param declaredIsolation the database's own default, on which users' transactions may rely
  */
 public record Session(
     boolean pooled,
     @Nullable String searchPath,
-    List<String> locals,
+    List<String> settings,
     String isolation,
     String declaredIsolation) {
   /** Locks, and checks made under them, count on each statement seeing what has been committed. */
@@ -39,9 +39,12 @@ public record Session(
   static final String START =
       """
       set time zone 'UTC';
-      select pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false)
-      where current_user = 'trestle'
+      select where case when current_user = 'trestle' then
+        pg_catalog.set_config('search_path', pg_catalog.replace(pg_catalog.current_setting('search_path'), '"$user", ', ''), false) is null end
       """;
+
+  /** A rollback undoes all that a function can do to a session, but this. */
+  public static final String UNLOCK = "select where pg_catalog.pg_advisory_unlock_all() is null";
 
   private record Need(String setting, String suitable, String value) {}
 
@@ -87,7 +90,7 @@ public record Session(
     for (String change : changes) {
       statement.execute("set " + change);
     }
-    return new Session(false, searchPath, List.of(), READ_COMMITTED, isolation);
+    return new Session(false, searchPath, List.copyOf(changes), READ_COMMITTED, isolation);
   }
 
   /** Undoes what a script may have left in the session, and leaves the server's own defaults. */
@@ -97,6 +100,23 @@ public record Session(
         + (searchPath == null
             ? ""
             : "; set " + (inTransaction ? "local " : "") + searchPath(searchPath));
+  }
+
+  /**
+   * Ends a transaction's work so that the session is as it was prepared, whatever a function has
+   * left in it. It stands before the commit, since a pooler then lends the session to others.
+   * Deferred triggers run first. None of this SQL returns a row.
+   */
+  public String restore() {
+    return Stream.concat(
+            Stream.of(
+                "set constraints all immediate",
+                reset(pooled),
+                "unlisten *",
+                "discard sequences",
+                UNLOCK),
+            settings.stream().filter(setting -> !pooled).map(setting -> "set " + setting))
+        .collect(Collectors.joining("; "));
   }
 
   private static String searchPath(String schemas) {
@@ -116,6 +136,7 @@ public record Session(
   /** What a transaction must run first, which is mostly nothing. */
   public List<String> preamble(boolean usersOwn) {
     String wanted = usersOwn ? declaredIsolation : READ_COMMITTED;
+    List<String> locals = pooled ? settings : List.of();
     if (wanted.equals(isolation) && locals.isEmpty()) {
       return List.of();
     }

@@ -1,4 +1,4 @@
--- The functions that make search vectors.
+-- The functions that may take part in making a search vector.
 select p.proname, pg_get_functiondef(p.oid) as definition
 from pg_proc p
-where p.prorettype = 'tsvector'::regtype and p.prokind = 'f' and p.pronamespace <> 'pg_catalog'::regnamespace
+where p.prorettype in ('tsvector'::regtype, 'text'::regtype, 'varchar'::regtype) and p.prokind = 'f' and p.oid >= 16384

@@ -11,4 +11,11 @@ select current_setting('server_version_num')::int as version,
    where extname = 'unaccent' and has_schema_privilege(extnamespace, 'usage')) as unaccent,
   array(select cfgname::text from pg_ts_config where pg_ts_config_is_visible(oid)
     union all select nspname || '.' || cfgname from pg_ts_config join pg_namespace n on n.oid = cfgnamespace) as search_configs,
+  -- As far as their text tells: a setting that is not local, a temporary table, a session's lock, or a cursor or channel that stays open.
+  exists (
+    select from pg_proc
+    where oid >= 16384 and probin is null and pronamespace::regnamespace::text <> 'trestle'
+      and coalesce(pg_get_function_sqlbody(oid), prosrc)
+        ~* '(^|[;''$]|\m(begin|then|else|loop))\s*(set\s(?!\s*(local|constraints)\M)|listen\s)|set_config\s*\([^;]*(false|''f''|''off'')\s*\)|\mtemp(orary)?\s|advisory_lock|with\s+hold'
+  ) as changes_sessions,
   exists (select from pg_proc where proname ~ '^log_' and pronamespace::regnamespace::text = 'trestle') as logs_changes

@@ -41,9 +41,11 @@ select c.oid as table_oid, n.nspname, c.relname, c.relkind = 'm' as materialized
     join pg_depend d on d.classid = e.class and d.objid = e.oid and d.refclassid = 'pg_proc'::regclass
     join pg_proc p on p.oid = d.refobjid and p.probin is null) as calls_functions,
   array(
-    select refobjid || ':' || refobjsubid from pg_depend
+    select distinct refobjid::text from pg_depend
     where classid = 'pg_rewrite'::regclass and objid = w.oid and refclassid = 'pg_class'::regclass and refobjid <> c.oid
     order by 1) as view_reads,
+  c.reltype, c.relkind = 'm' or (pg_get_userbyid(c.relowner) <> current_user and not coalesce(
+    (select option_value::boolean from pg_options_to_table(c.reloptions) where option_name = 'security_invoker'), false)) as reads_as_owner,
   case when w.oid is not null and exists (
     select from pg_attribute where attrelid = c.oid and atttypid = 'tsvector'::regtype)
     then pg_get_viewdef(c.oid) else '' end as view_definition,

@@ -1,6 +1,7 @@
--- The bits of tgtype: 1 row, 2 before, 4 insert, 16 update, 64 instead of. A partition's count for its root.
+-- The bits of tgtype: 1 row, 2 before, 4 insert, 8 delete, 16 update, 64 instead of. A partition's count for its root.
 select distinct coalesce(pg_partition_root(c.oid)::oid, c.oid) as table_oid,
   early and t.tgtype & 4 <> 0 as on_insert, early and t.tgtype & 16 <> 0 as on_update,
+  early and t.tgtype & 8 <> 0 as on_delete,
   case when early and l.lanname = 'plpgsql' and t.tgtype & 64 = 0 then p.prosrc else '' end as source,
   case when early and t.tgtype & 64 = 0 then encode(t.tgargs, 'escape') else '' end as arguments
 from pg_trigger t

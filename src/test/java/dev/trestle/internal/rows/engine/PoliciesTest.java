@@ -1,6 +1,9 @@
 package dev.trestle.internal.rows.engine;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.detail;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.internal.base.settings.DatabaseSettings;
@@ -33,7 +36,7 @@ class PoliciesTest {
 
   @Test
   void aWriteThatAPolicyStopsIsRefusedAndOneThatItAllowsSucceeds() {
-    try (TestServer owner = Projects.server(SCHEMA, "").start();
+    try (TestServer owner = Projects.server(SCHEMA, "expose: listed").start();
         TestServer server =
             TestServer.builder()
                 .setting("BASE_DIR", Projects.temporary().toString())

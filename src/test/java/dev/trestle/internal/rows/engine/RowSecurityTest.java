@@ -16,12 +16,10 @@ import dev.trestle.internal.app.LiveApi;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
-import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
 import java.util.Map;
@@ -76,6 +74,7 @@ class RowSecurityTest {
         notes: {cache: 1m}
         ruled: {access: {who: user, where: {shown: true}}}
         forms: {access: {create: {who: user, where: {kind: good}}}}
+      check: {accept: [no-policy:people, no-policy:settings, no-policy:shares, no-policy:ungranted]}
       """,
           app ->
               app.get("/mixed")
@@ -250,12 +249,12 @@ class RowSecurityTest {
     "180000,true"
   })
   void serversThatMixUpPoliciesAreKnown(int version, boolean safe) {
-    assertThat(new ServerTraits(version, null, null, List.of()).replansForEachRole())
+    assertThat(new ServerTraits(version, null, null, List.of(), false).replansForEachRole())
         .isEqualTo(safe);
   }
 
   @Test
-  void theStartWarnsOfWhatPoliciesDoNotCover() {
+  void theStartRefusesWhatPoliciesDoNotCover() {
     String sql =
         """
         create table guarded (id int); alter table guarded enable row level security;
@@ -267,18 +266,25 @@ class RowSecurityTest {
         create table owned (id int); alter table owned enable row level security; alter table owned owner to member;
         grant select on guarded, bare, declared, plain, invoker, above, stored to member;
         """;
-    try (TestServer server =
-        Projects.server(
-                sql,
-                "resources: {declared: {access: user}}",
-                app -> app.rowSecurity("visitor", "member"))
-            .start()) {
-      assertThat(server.service(LiveApi.class).current().warnings())
-          .map(Warning::problem)
-          .containsExactly(
-              "Callers can reach every row of bare, which no policy covers.",
-              "Callers can read past the policies of the tables under above, plain, stored.",
-              "The policies of owned do not hold for a callers' role that owns the table.");
-    }
+    assertThatThrownBy(
+            () ->
+                Projects.server(
+                        sql,
+                        "resources: {declared: {access: user}}",
+                        app -> app.rowSecurity("visitor", "member"))
+                    .start())
+        .satisfies(
+            refusal ->
+                assertThat(
+                        refusal
+                            .getMessage()
+                            .lines()
+                            .map(line -> line.substring(0, line.indexOf(": "))))
+                    .containsExactly(
+                        "no-policy:bare",
+                        "bypassed-policy:above",
+                        "bypassed-policy:plain",
+                        "bypassed-policy:stored",
+                        "bypassed-policy:owned"));
   }
 }

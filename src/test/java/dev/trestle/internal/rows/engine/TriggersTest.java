@@ -62,6 +62,7 @@ class TriggersTest {
             create: {who: user, where: {lead: {$caller: id}, size: {$lt: 9}}}
             update: {who: user, where: {lead: {$caller: id}}}
         notes: {access: {who: user, where: {lead: {$caller: id}}}}
+      check: {accept: [open-view:planned]}
       """);
 
   private final TestClient ann = Jwts.as(api, "1");

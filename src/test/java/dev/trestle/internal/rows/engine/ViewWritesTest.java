@@ -133,6 +133,8 @@ class ViewWritesTest {
     client.patch("/api/ruled/2", body("{'name':'b'}")).expect(404);
     client.delete("/api/ruled/1").expect(204);
     assertThat(client.get("/api/ruled/1").json().get("open").asBoolean()).isFalse();
+    client.delete("/api/ruled/1").expect(409);
+    api.sql().execute("update things set open = true");
     assertThat(client.delete("/api/ruled?name=B").json()).isEqualTo(json("{'affected':1}"));
   }
 

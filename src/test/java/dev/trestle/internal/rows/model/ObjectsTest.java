@@ -1,7 +1,14 @@
 package dev.trestle.internal.rows.model;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.allPages;
+import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.detail;
+import static dev.trestle.support.Answers.faults;
+import static dev.trestle.support.Answers.ids;
 import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.names;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -140,7 +147,7 @@ class ObjectsTest {
     api.client().post("/api/report", "{}").expect(405);
     api.client().post("/api/editable", body("{'k':'x'}")).expect(201);
     assertThat(detail(api.client().get("/api/stale"), 503)).contains("REFRESH MATERIALIZED VIEW");
-    api.client().get("/api/broken").expect(400);
+    api.client().get("/api/broken").expect(500);
   }
 
   @Test

@@ -249,9 +249,9 @@ class CallerRulesTest {
   }
 
   @Test
-  void aRuleOfTheFirstReleaseStillLetsARowPassFromOneEntryToAnother() {
-    Jwts.as(api, "1").patch("/api/steps/1", body("{'state':'b'}")).expect(200);
-    Jwts.as(api, "1").patch("/api/steps/1", body("{'state':'c'}")).expect(403);
+  void aRowDoesNotPassFromOneEntryToAnother() {
+    Jwts.as(api, "1").patch("/api/steps/1", body("{'state':'b'}")).expect(403);
+    Jwts.as(api, "1").patch("/api/steps/1", body("{'state':'a'}")).expect(200);
   }
 
   @Test

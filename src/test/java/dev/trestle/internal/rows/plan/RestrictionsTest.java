@@ -2,6 +2,10 @@ package dev.trestle.internal.rows.plan;
 
 import static dev.trestle.support.Answers.*;
 import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.concurrently;
+import static dev.trestle.support.Answers.detail;
+import static dev.trestle.support.Answers.faults;
 import static dev.trestle.support.Answers.json;
 import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -58,7 +62,7 @@ class RestrictionsTest {
             notes:
               owner: folder.owner
               ownerOnly: [private]
-              access: {read: [owner, staff], update: [owner, staff, clerk]}
+              access: {read: [owner, staff], update: [owner, staff, clerk], create: [staff, clerk], delete: [staff, clerk]}
             cases: {access: public, adminOnly: [facts]}
             case_list: {access: public, adminOnly: [facts]}
             leads: {access: public, adminOnly: [facts]}
@@ -148,7 +152,7 @@ class RestrictionsTest {
   @Test
   void aTwinOfTheRowDoesNotHideAChangeOfOwner() {
     api.sql().execute("insert into old_notes values (1, 2)");
-    sam.patch("/api/notes/1", body("{'folderId':2}")).expect(403);
+    sam.patch("/api/notes/1", body("{'folderId':2}")).expect(409);
     assertThat(stored("select folder_id from only notes")).containsExactly("1");
   }
 

@@ -126,7 +126,7 @@ class RuleDeclarationsTest {
   }
 
   @Test
-  void twoConditionsThroughOneRelationGetAWarningUnlessTheyAreQuantified() {
+  void twoConditionsThroughOneRelationAreAFindingUnlessTheyAreQuantified() {
     try (TestServer server =
         start(
             """
@@ -137,6 +137,7 @@ class RuleDeclarationsTest {
               create: {who: user, where: {org.members: {$some: {user_id: {$caller: id}, role: admin}}}}
               update: {who: user, where: {$or: [{org.members.user_id: 1}, {org.members.role: admin}]}}
               delete: {who: user, where: {$and: [{org.members: {$some: {user_id: 1}}}, {org.members: {$some: {user_id: 2}}}]}}
+        check: {accept: [loose-rule:notes]}
         """)) {
       assertThat(server.service(LiveApi.class).current().rows().warnings())
           .singleElement()
