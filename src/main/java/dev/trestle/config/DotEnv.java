@@ -1,24 +1,26 @@
 package dev.trestle.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.apache.commons.io.ByteOrderMark.UTF_16BE;
+import static org.apache.commons.io.ByteOrderMark.UTF_16LE;
+import static org.apache.commons.io.ByteOrderMark.UTF_32BE;
+import static org.apache.commons.io.ByteOrderMark.UTF_32LE;
+import static org.apache.commons.io.ByteOrderMark.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
+import java.nio.charset.CodingErrorAction;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.io.input.BOMInputStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a {@code .env} file into values whose references are still to be expanded. */
@@ -67,25 +69,40 @@ final class DotEnv {
       if (bytes.length > MAX_BYTES) {
         throw new ConfigException(name + " is larger than the limit of 1 MB");
       }
-      String text =
-          marked(bytes).orElse(encoding).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-      return new DotEnv(name, text.replace("\uFEFF", "")).values();
-    } catch (CharacterCodingException e) {
-      throw new ConfigException(name + " is not valid " + encoding + ". Save it in that encoding.");
+      return new DotEnv(name, decode(name, bytes, encoding)).values();
     } catch (IOException e) {
       throw new ConfigException(file + " cannot be read (" + e.getClass().getSimpleName() + ")");
     }
   }
 
-  private static Optional<Charset> marked(byte[] bytes) {
-    String start = HexFormat.of().formatHex(bytes, 0, Math.min(3, bytes.length));
-    if (start.matches("(fffe|..00).*")) {
-      return Optional.of(StandardCharsets.UTF_16LE);
+  /**
+   * A byte-order mark wins over the declared encoding. U+0000 stands for each invalid byte, since
+   * no variable can hold it, and since it is what UTF-16 without its mark looks like.
+   */
+  private static String decode(String name, byte[] bytes, Charset declared) throws IOException {
+    try (BOMInputStream in =
+        BOMInputStream.builder()
+            .setByteArray(bytes)
+            .setByteOrderMarks(UTF_8, UTF_16LE, UTF_16BE, UTF_32LE, UTF_32BE)
+            .get()) {
+      Charset encoding = in.hasBOM() ? Charset.forName(in.getBOMCharsetName()) : declared;
+      String text =
+          encoding
+              .newDecoder()
+              .onMalformedInput(CodingErrorAction.REPLACE)
+              .onUnmappableCharacter(CodingErrorAction.REPLACE)
+              .replaceWith("\0")
+              .decode(ByteBuffer.wrap(in.readAllBytes()))
+              .toString();
+      if (text.contains("\0")) {
+        long line = text.substring(0, text.indexOf(0) + 1).lines().count();
+        throw new ConfigException(
+            "%s line %s is not valid %s. Save the file as %s."
+                .formatted(name, line, encoding, declared));
+      }
+      // Files that were joined end to end each bring their mark.
+      return text.replace("\uFEFF", "");
     }
-    if (start.matches("(feff|00).*")) {
-      return Optional.of(StandardCharsets.UTF_16BE);
-    }
-    return start.equals("efbbbf") ? Optional.of(UTF_8) : Optional.empty();
   }
 
   private Map<String, Value> values() {

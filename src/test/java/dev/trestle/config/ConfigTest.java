@@ -10,6 +10,7 @@ import dev.trestle.config.ConfigLoader.Lookup;
 import dev.trestle.config.ConfigLoader.Missing;
 import dev.trestle.support.Projects;
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -187,6 +188,17 @@ class ConfigTest {
     Path file = Files.write(folder.resolve("latin"), "A=café".getBytes(ISO_8859_1));
     assertThat(loader("").file(file).encoding(ISO_8859_1).load(A).get(A)).isEqualTo("café");
     assertThatThrownBy(() -> loader("").file(file).load(A)).hasMessageContaining("not valid UTF-8");
+  }
+
+  @Test
+  void anotherEncodingIsRefusedWithItsLineAndNeverGuessed() throws IOException {
+    Path latin = Files.write(folder.resolve("latin"), "B=1\r\n\r\nA=café".getBytes(ISO_8859_1));
+    assertThatThrownBy(() -> loader("").file(latin).load(A))
+        .hasMessageContaining("latin line 3 is not valid UTF-8. Save the file as UTF-8.")
+        .hasMessageNotContaining("caf");
+    Path wide = Files.write(folder.resolve("wide"), "A=1".getBytes(StandardCharsets.UTF_16LE));
+    assertThatThrownBy(() -> loader("").file(wide).load(A))
+        .hasMessageContaining("wide line 1 is not valid UTF-8. Save the file as UTF-8.");
   }
 
   @Test

@@ -34,7 +34,8 @@ class DotEnvPropertiesTest {
       throws IOException {
     String quoted =
         '"' + value.replace("\\", "\\\\").replace("\"", "\\\"").replace("$", "\\$") + '"';
-    String file = (bom ? "\uFEFF" : "") + "# note\nB=1\nexport A = " + quoted + " # why\nC=2";
+    String file =
+        (bom || utf16 ? "\uFEFF" : "") + "# note\nB=1\nexport A = " + quoted + " # why\nC=2";
     Files.write(
         FILE,
         file.replace("\n", crlf ? "\r\n" : "\n")

@@ -5,18 +5,16 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.Reader;
 import java.io.UncheckedIOException;
-import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import org.apache.commons.io.IOUtils;
 
-/** Reads a user's text file however it was saved. */
+/** Reads a project's text files, which are UTF-8 unless a byte-order mark says otherwise. */
 public final class TextFiles {
   private static final Pattern BARE_LINE_FEED = Pattern.compile("(?<!\r)\n");
 
@@ -40,38 +38,27 @@ public final class TextFiles {
     return text.replace("\r\n", "\n").replace('\r', '\n');
   }
 
-  private static String decode(Path file) {
-    byte[] bytes;
+  private static String decode(Path path) {
+    EncodedFile file = new EncodedFile(path, UTF_8);
     try {
-      bytes = Files.readAllBytes(file);
+      Optional<String> text = validText(file);
+      if (text.isEmpty()) {
+        throw new StartupException(
+            path + " " + file.invalidLine().getMessage() + ". Save the file as UTF-8.");
+      }
+      return text.get();
     } catch (IOException e) {
       throw new StartupException(
-          file + " cannot be read (" + e.getClass().getSimpleName() + ").", e);
-    }
-    Charset charset = utf16(bytes).orElse(UTF_8);
-    ByteBuffer input = ByteBuffer.wrap(bytes);
-    try {
-      String text = charset.newDecoder().decode(input).toString();
-      return text.substring(text.startsWith("\uFEFF") ? 1 : 0);
-    } catch (CharacterCodingException e) {
-      long line =
-          new String(bytes, 0, input.position(), charset).chars().filter(c -> c == '\n').count()
-              + 1;
-      throw new StartupException(
-          file + " line " + line + " is not valid " + charset + ". Save the file as UTF-8.", e);
+          path + " cannot be read (" + e.getClass().getSimpleName() + ").", e);
     }
   }
 
-  /** UTF-16 shows in a byte-order mark, or in the zero half of a first character that is ASCII. */
-  public static Optional<Charset> utf16(byte[] start) {
-    if (start.length < 2) {
+  private static Optional<String> validText(EncodedFile file) throws IOException {
+    try (Reader reader = file.open()) {
+      return Optional.of(IOUtils.toString(reader)).filter(text -> text.indexOf(0) < 0);
+    } catch (CharacterCodingException e) {
       return Optional.empty();
     }
-    if (start[1] == 0 || (start[0] == (byte) 0xff && start[1] == (byte) 0xfe)) {
-      return Optional.of(StandardCharsets.UTF_16LE);
-    }
-    boolean bigEndian = start[0] == 0 || (start[0] == (byte) 0xfe && start[1] == (byte) 0xff);
-    return bigEndian ? Optional.of(StandardCharsets.UTF_16BE) : Optional.empty();
   }
 
   /** A UTF-8 file in the jar. */

@@ -5,18 +5,20 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.validation.Validation;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.Reader;
 import java.io.UncheckedIOException;
-import java.nio.charset.Charset;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -24,6 +26,7 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,6 +37,7 @@ import org.jspecify.annotations.Nullable;
 record CsvFile(
     Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
   private static final int HEADER_WITHIN = 20;
+  private static final int OPENING = 32;
 
   private record Candidate(
       Lines lines, List<Lines.Line> above, Lines.Line header, long matches, boolean alone) {
@@ -49,13 +53,13 @@ record CsvFile(
   static CsvFile open(CsvImport upload, ApiResource resource, Audience audience)
       throws IOException {
     QueryString options = upload.options();
-    Path file = upload.file();
-    Charset encoding = Encodings.of(file, options.single("encoding"), upload.charset());
+    EncodedFile file = new EncodedFile(upload.file(), upload.encoding());
+    String opening = opening(file);
     List<ApiField> known =
         resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
     Candidate best = null;
-    for (char delimiter : delimiters(file, encoding, options.single("delimiter")).toCharArray()) {
-      Lines lines = new Lines(file, encoding, delimiter, false);
+    for (char delimiter : delimiters(opening, options.single("delimiter")).toCharArray()) {
+      Lines lines = new Lines(file, delimiter, false);
       List<Lines.Line> start = firstLines(lines);
       for (int i = 0; i < start.size(); i++) {
         long matches =
@@ -71,7 +75,7 @@ record CsvFile(
           "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
     }
     return new CsvFile(
-        new Lines(file, encoding, best.lines.delimiter(), isSpaced(best)),
+        new Lines(file, best.lines.delimiter(), isSpaced(best)),
         best.header,
         fields(best, known, skipped(best.header, options)),
         options);
@@ -203,16 +207,31 @@ record CsvFile(
               (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line.shortened()))
                   && start.size() < HEADER_WITHIN);
     } catch (Problem wrongDialectOrLaterFault) {
-      // One that knows its line is of the encoding, which no other dialect would mend.
-      if (wrongDialectOrLaterFault.members().containsKey("line")) {
-        throw wrongDialectOrLaterFault;
-      }
+      // Another delimiter may fit. If this one is chosen, reading the rows reports the fault.
     }
     return start;
   }
 
-  private static String delimiters(Path file, Charset encoding, @Nullable String named)
-      throws IOException {
+  /** The first characters of a file that is text. */
+  private static String opening(EncodedFile file) throws IOException {
+    try (InputStream in = Files.newInputStream(file.path())) {
+      if (HexFormat.of().formatHex(in.readNBytes(4)).matches("504b0304|d0cf11e0")) {
+        throw Problems.malformed("The file is a workbook or an archive. Save its sheet as CSV.");
+      }
+    }
+    try (Reader text = file.open()) {
+      char[] start = new char[OPENING];
+      String opening = new String(start, 0, IOUtils.read(text, start));
+      if (opening.lines().limit(1).anyMatch(line -> line.contains("\0"))) {
+        throw file.invalidLine();
+      }
+      return opening;
+    } catch (CharacterCodingException e) {
+      throw file.invalidLine();
+    }
+  }
+
+  private static String delimiters(String opening, @Nullable String named) {
     if (named != null) {
       if (!named.matches("tab|[^\"\\r\\n\\w#]")) {
         throw new InvalidQuery(
@@ -220,11 +239,7 @@ record CsvFile(
       }
       return named.equals("tab") ? "\t" : named;
     }
-    try (InputStream in = Files.newInputStream(file)) {
-      Matcher hint =
-          Pattern.compile("\\uFEFF?\"?sep=([^\"\\r\\n\\w#])")
-              .matcher(new String(in.readNBytes(32), encoding));
-      return hint.lookingAt() ? hint.group(1) : ",;\t|";
-    }
+    Matcher hint = Pattern.compile("\"?sep=([^\"\\r\\n\\w#])").matcher(opening);
+    return hint.lookingAt() ? hint.group(1) : ",;\t|";
   }
 }

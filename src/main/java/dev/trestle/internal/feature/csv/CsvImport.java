@@ -4,16 +4,23 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.EncodedFile;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
@@ -34,7 +41,8 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
       List.of(
           new Option("dryRun", "", "Checks everything, and stores nothing."),
           new Option("delimiter", "<delimiter>", "One character, or tab."),
-          new Option("encoding", "<encoding>", "Such as windows-1250."),
+          new Option(
+              "encoding", "<encoding>", "Such as windows-1250, for a file that is not UTF-8."),
           new Option("decimal", "point|comma", "The decimal mark."),
           new Option("dateOrder", "dmy|mdy", "Whether the day or the month comes first."),
           new Option("totals", "skip|keep", "What to do with a last row of totals."),
@@ -52,8 +60,27 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
     ValueFormat.NUMBER.chosen(options);
     ValueFormat.DATE.chosen(options);
     CsvOptions.of(options, "exponents", "keep");
-    return reading(
-        creation, found -> new ImportRun(creation, found, progress).run(options.flag("dryRun")));
+    try {
+      return reading(
+          creation, found -> new ImportRun(creation, found, progress).run(options.flag("dryRun")));
+    } catch (EncodedFile.InvalidLine e) {
+      throw Problems.malformed(
+              Names.capitalize(String.valueOf(e.getMessage()))
+                  + ". Save the file as UTF-8, or set the option encoding to the one that it has,"
+                  + " such as windows-1252, windows-1250 or UTF-16LE.")
+          .with("line", e.line());
+    }
+  }
+
+  /** What the option says, or else the sender. */
+  Charset encoding() {
+    String named = Optional.ofNullable(options.single("encoding")).orElse(charset);
+    try {
+      return named == null ? StandardCharsets.UTF_8 : Charset.forName(named);
+    } catch (IllegalArgumentException e) {
+      throw new InvalidQuery(
+          "query.encoding", "not_allowed", "must be an encoding such as UTF-8 or windows-1250");
+    }
   }
 
   /** Stores the lines after the first {@code done}, in a longer transaction. */
@@ -85,7 +112,7 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
   /** A refusal with all its faults, for a terminal. */
   public static String explain(Problem refusal) {
     return refusal.detail()
-        + (refusal.members().containsKey("line")
+        + (refusal.members().containsKey("line") && !refusal.detail().startsWith("Line ")
             ? " (line " + refusal.members().get("line") + ")"
             : "")
         + Json.tree(refusal.members().get("details"))

@@ -7,23 +7,18 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.NoRoom;
-import java.io.ByteArrayInputStream;
+import dev.trestle.internal.base.text.EncodedFile;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.io.PushbackReader;
 import java.io.Reader;
-import java.io.SequenceInputStream;
+import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.Predicate;
+import org.apache.commons.io.input.SequenceReader;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param spaced whether a space after the delimiter belongs to the delimiter
  */
-record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
+record Lines(EncodedFile file, char delimiter, boolean spaced) {
   private static final int MAX_RECORD = 8 << 20;
   private static final int MAX_CELLS = 4_000;
 
@@ -73,16 +68,7 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
   void read(Predicate<Line> visitor) throws IOException {
     long last = 0;
     try (Allowance allowance = Allowance.open();
-        InputStream bytes =
-            new SequenceInputStream(
-                Files.newInputStream(file),
-                new ByteArrayInputStream(("\n" + END).getBytes(encoding)));
-        PushbackReader text =
-            new PushbackReader(new InputStreamReader(bytes, encoding.newDecoder()))) {
-      int first = text.read();
-      if (first != '\uFEFF') {
-        text.unread(first);
-      }
+        Reader text = new SequenceReader(file.open(), new StringReader("\n" + END))) {
       Metered metered = new Metered(text, allowance);
       for (Line line :
           CsvReader.builder()
@@ -115,7 +101,7 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
       }
       if (e instanceof CharacterCodingException
           || e.getCause() instanceof CharacterCodingException) {
-        throw Encodings.fault(file, encoding);
+        throw file.invalidLine();
       }
       throw Problems.malformed(
           "The row after line "

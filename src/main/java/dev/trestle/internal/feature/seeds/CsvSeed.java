@@ -5,6 +5,7 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.engine.Creation;
 import dev.trestle.internal.rows.engine.RowStore;
@@ -29,6 +30,10 @@ import org.jooq.exception.DataAccessException;
  * them.
  */
 record CsvSeed(SeedFile file, Creation creation, List<String> columns) implements Seed {
+  private static final String NO_OPTIONS =
+      "\nA seed takes no options, so save the file as export writes one: commas between cells, ISO dates,"
+          + " decimal points, an empty cell for null, and no row or column that is not data.";
+
   /** A number may stand before the table's name. */
   static CsvSeed of(SeedFile file, RowStore store, Rows rows) {
     Map<String, ApiResource> resources = store.model().resources();
@@ -116,9 +121,12 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
   private static <T> T reading(SeedFile file, Function<CsvImport, T> work) {
     try {
       return work.apply(new CsvImport(file.path(), null, QueryString.EMPTY));
+    } catch (EncodedFile.InvalidLine e) {
+      throw new StartupException(file + " " + e.getMessage() + ". Save the file as UTF-8.", e);
     } catch (Problem refusal) {
+      String faults = CsvImport.explain(refusal).replace(" Nothing was imported.", "");
       throw new StartupException(
-          file + ": " + CsvImport.explain(refusal).replace(" Nothing was imported.", ""), refusal);
+          file + ": " + faults + (faults.contains("the option ") ? NO_OPTIONS : ""), refusal);
     } catch (InvalidQuery | DataAccessException | AccessDenied e) {
       throw new StartupException(file + ": " + e.getMessage(), e);
     }

@@ -1,13 +1,11 @@
 package dev.trestle.internal.feature.csv;
 
 import static dev.trestle.support.Answers.*;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
-import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -113,41 +111,6 @@ class CsvMeaningTest {
   void namesTheLineAndTheWayOut(String file, String line, String hint) {
     assertThat(detail(load(null, file), 400)).contains(line, hint);
     assertThat(stored("1")).isEmpty();
-  }
-
-  @Test
-  void encodingsAreFollowedOrAskedFor() {
-    load(
-            "text/csv; charset=windows-1250",
-            "",
-            "name\nČeský\n".getBytes(Charset.forName("windows-1250")))
-        .expect(201);
-    load("text/csv; charset=ISO-8859-1", "", "name\nCafé\n").expect(201);
-    load(
-            "application/vnd.ms-excel",
-            "",
-            "name\n“Zoë’s” – 5 €\n".getBytes(Charset.forName("windows-1252")))
-        .expect(201);
-    assertThat(stored("name")).isEqualTo("Český ~ Café ~ “Zoë’s” – 5 €");
-    for (String word :
-        List.of(
-            "Café", "José", "Müller", "Köln", "España", "Zoë à Paris", "Bär", "don’t", "crème")) {
-      assertThat(detail(load("", ("name\n" + word).getBytes(Charset.forName("MacRoman"))), 400))
-          .as(word)
-          .contains("encoding");
-    }
-    Map.of("Shift_JIS", "山田太郎", "GBK", "北京", "EUC-KR", "서울")
-        .forEach(
-            (encoding, word) ->
-                assertThat(
-                        detail(
-                            load("", ("name\n" + word).getBytes(Charset.forName(encoding))), 400))
-                    .contains("encoding"));
-    byte[] mixed = "name\nÃ©\nb\né\n".getBytes(ISO_8859_1);
-    assertThat(detail(load("", mixed), 400)).contains("Line 4", "UTF-8");
-    assertThat(detail(load("encoding=UTF-8", "name\né\n".getBytes(ISO_8859_1)), 400))
-        .contains("Line 2", "UTF-8");
-    assertThat(detail(load("encoding=windows-1252", "name\né\n"), 400)).contains("line 2", "UTF-8");
   }
 
   @Test

@@ -90,7 +90,7 @@ function options({ key }) {
   const all = [
     ["onConflict", "Update rows with the same", h("input", { placeholder: `such as ${key.join(",") || "email"}` })],
     ["delimiter", "Delimiter", select([detect, [",", "Comma"], [";", "Semicolon"], ["tab", "Tab"], ["|", "Bar"]], "")],
-    ["encoding", "Encoding", h("input", { placeholder: "Detect" })],
+    ["encoding", "Encoding", h("input", { placeholder: "UTF-8" })],
     ["decimal", "Decimal mark", select([detect, ["point", "Point"], ["comma", "Comma"]], "")],
     ["dateOrder", "Date order", select([detect, ["dmy", "Day first"], ["mdy", "Month first"]], "")],
     [
