@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.rows.model.ApiField;
@@ -16,6 +17,7 @@ import dev.trestle.internal.store.codec.InvalidValue;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
@@ -37,22 +39,35 @@ final class ColumnReader {
   /** Beside the row's text, a cell that becomes a tree takes this many times its length. */
   private static final int TREE_WEIGHT = 16;
 
+  /**
+   * A cell's value.
+   *
+   * @param json a missing node where the column's default is meant
+   * @param exact PostgreSQL's text, where the JSON does not say all of it
+   */
+  record Value(JsonNode json, @Nullable String exact) {
+    Value(JsonNode json) {
+      this(json, null);
+    }
+  }
+
   final ApiField field;
   private final boolean text;
   private final boolean bool;
   private final boolean numeric;
+  private final boolean hasEmptyValue;
   private final boolean takesDefault;
   private final @Nullable ColumnFormat conventions;
 
   ColumnReader(CsvFile file, int index, ApiField field) {
     this.field = field;
     PgType type = field.type();
-    Column.OfView view = field.column().view();
     text = field.codec() == Codecs.TEXT;
     bool = type.is("bool");
     numeric = type.isInteger() || type.is("numeric", "float4", "float8", "money");
-    takesDefault =
-        field.column().notNull() || (view != null && view.base() != null && view.base().notNull());
+    List<String> labels = type.labels();
+    hasEmptyValue = text || type.is("bytea") || (labels != null && labels.contains(""));
+    takesDefault = refusesNull(field);
     conventions =
         numeric || type.is("date", "timestamp", "timestamptz")
             ? new ColumnFormat(
@@ -60,8 +75,13 @@ final class ColumnReader {
             : null;
   }
 
-  /** Returns a missing node where the column's default is meant. */
-  JsonNode read(@Nullable String cell) {
+  static boolean refusesNull(ApiField field) {
+    Column.OfView view = field.column().view();
+    return field.column().notNull()
+        || (view != null && view.base() != null && view.base().notNull());
+  }
+
+  Value read(@Nullable String cell) {
     String value =
         cell == null
             ? ""
@@ -69,23 +89,40 @@ final class ColumnReader {
                 text || field.type().isJson() || field.type().labels() != null
                     ? cell
                     : cell.strip());
-    if (cell == null
-        || (value.isEmpty()
-            && (conventions != null || !(text || field.type().is("bytea", "tsvector"))))) {
-      return takesDefault ? MissingNode.getInstance() : NullNode.getInstance();
+    if (cell == null || (value.isEmpty() && !hasEmptyValue)) {
+      return new Value(takesDefault ? MissingNode.getInstance() : NullNode.getInstance());
     }
     if (bool) {
-      return truth(value);
+      return new Value(truth(value));
     }
     if ((field.type().isJson() || field.type().element() != null)
         && (long) value.length() * TREE_WEIGHT > MemoryBudget.LIMIT) {
       throw NoRoom.ever(MemoryBudget.LIMIT);
     }
-    if (field.codec() instanceof ArrayCodec array && !value.startsWith("[")) {
-      return ArrayCell.read(
-          value, item -> array.item() == Codecs.BOOLEAN ? truth(item) : array.item().literal(item));
+    if (field.codec() instanceof ArrayCodec array) {
+      return array(array, value);
     }
-    return field.codec().literal(text ? value : literal(value));
+    JsonNode json = field.codec().literal(text ? value : literal(value));
+    if (field.type().isJson()) {
+      // JSON's own null is a value, for which an empty object stands in while the row is checked.
+      return new Value(json.isNull() ? Json.object() : json, value);
+    }
+    return new Value(json);
+  }
+
+  private static Value array(ArrayCodec array, String cell) {
+    String bounds = ArrayCell.bounds(cell);
+    String items = cell.substring(bounds.length());
+    if (items.startsWith("[")) {
+      JsonNode json = array.literal(items);
+      return new Value(json, bounds.isEmpty() ? null : bounds + array.read(json));
+    }
+    JsonNode json =
+        ArrayCell.read(
+            items,
+            item -> array.item() == Codecs.BOOLEAN ? truth(item) : array.item().literal(item));
+    return new Value(
+        json, array.ofJson() ? cell : bounds.isEmpty() ? null : bounds + array.read(json));
   }
 
   /** Empty if the cell holds no number. */

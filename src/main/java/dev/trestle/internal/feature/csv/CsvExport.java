@@ -8,12 +8,16 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.engine.RowStream;
 import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.plan.RowLayout;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.ArrayCodec;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -25,6 +29,7 @@ import java.util.function.LongConsumer;
  */
 public final class CsvExport implements Reply.Body {
   private static final int ROWS_PER_REPORT = 1_000;
+  private static final byte[] FOREIGN_NULL = RowSource.FOREIGN_NULL.getBytes(UTF_8);
 
   private final ListQuery query;
   private final LongConsumer progress;
@@ -46,8 +51,7 @@ public final class CsvExport implements Reply.Body {
   @Override
   public void writeTo(OutputStream out) throws IOException {
     JsonOutput buffer = new JsonOutput(out);
-    columns.keySet().forEach(name -> cell(name.getBytes(UTF_8), false, buffer).raw(','));
-    buffer.close('\r').raw('\n');
+    buffer.raw(header(columns.keySet()));
     RowLayout.Value[] values = columns.values().toArray(RowLayout.Value[]::new);
     stream.forEach(
         cells -> {
@@ -57,6 +61,23 @@ public final class CsvExport implements Reply.Body {
         });
     buffer.writeTo(out);
     progress.accept(rows);
+  }
+
+  /** The first line of an export of these columns. */
+  static byte[] header(Collection<String> names) {
+    JsonOutput line = new JsonOutput(256);
+    names.forEach(name -> cell(name.getBytes(UTF_8), false, line).raw(','));
+    line.close('\r').raw('\n');
+    byte[] bytes = line.toBytes(0, line.size());
+    line.discard();
+    return bytes;
+  }
+
+  private static byte[] plain(ApiField field, byte[] stored) {
+    PgType item = field.type().element();
+    return item != null && field.codec() instanceof ArrayCodec array
+        ? ArrayCell.write(array, item, stored)
+        : field.codec().plain(stored);
   }
 
   private void addColumns(String prefix, Selection selection, RowLayout layout) {
@@ -79,12 +100,13 @@ public final class CsvExport implements Reply.Body {
   private void row(RowLayout.Value[] values, byte[][] cells, JsonOutput buffer) {
     for (RowLayout.Value value : values) {
       if (cells[value.cell()] != null && value.isShown(cells)) {
-        byte[] text = value.field().codec().plain(cells[value.cell()]);
-        // A quoted cell is data, where a bare one could be taken for a heading or for the label of
-        // totals.
+        byte[] text = plain(value.field(), cells[value.cell()]);
+        // A quoted cell is data, where a bare one could be taken for a heading, for null or for the
+        // label of totals.
         cell(
             text,
             (value.cell() == values[0].cell() && Arrays.equals(text, firstHeading))
+                || Arrays.equals(text, FOREIGN_NULL)
                 || NonDataRows.isLabelOfTotals(text),
             buffer);
       }

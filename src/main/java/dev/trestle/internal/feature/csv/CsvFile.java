@@ -33,9 +33,15 @@ import org.jspecify.annotations.Nullable;
  * A file whose dialect and header have been found.
  *
  * @param fields the field of each column; null for one with no heading, and for one that is skipped
+ * @param nulls the cell that stands for null
  */
 record CsvFile(
-    Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
+    Lines lines,
+    Lines.Line header,
+    List<@Nullable ApiField> fields,
+    QueryString options,
+    String nulls,
+    EmptyRows emptyRows) {
   private static final int HEADER_WITHIN = 20;
   private static final int OPENING = 32;
 
@@ -74,11 +80,16 @@ record CsvFile(
       throw Problems.malformed(
           "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
     }
+    Lines lines = new Lines(file, best.lines.delimiter(), isSpaced(best));
+    List<@Nullable ApiField> fields = fields(best, known, skipped(best.header, options));
+    List<ApiField> exported = known.stream().filter(field -> field.isShownTo(audience)).toList();
     return new CsvFile(
-        new Lines(file, best.lines.delimiter(), isSpaced(best)),
+        lines,
         best.header,
-        fields(best, known, skipped(best.header, options)),
-        options);
+        fields,
+        options,
+        Objects.requireNonNullElse(options.single("nulls"), ""),
+        EmptyRows.of(lines, best.header, fields, exported, options));
   }
 
   /** People who type a file put a space after every delimiter, in the header too. */
@@ -134,7 +145,27 @@ record CsvFile(
 
   /** Passes each row below the header. */
   void forEach(Predicate<Lines.Line> visitor) throws IOException {
-    lines.read(line -> line.number() <= header.number() || visitor.test(line));
+    lines.read(
+        line -> line.number() <= header.number() || !isRow(line) || visitor.test(withNulls(line)));
+  }
+
+  private boolean isRow(Lines.Line line) {
+    return !line.isBlank() || (emptyRows != EmptyRows.SKIP && line.hasOnlyNulls(fields.size()));
+  }
+
+  /** As in PostgreSQL's COPY: where null has a mark, an empty cell is the empty string. */
+  private Lines.Line withNulls(Lines.Line line) {
+    if (nulls.isEmpty()) {
+      return line;
+    }
+    List<@Nullable String> cells = new ArrayList<>(line.cells());
+    for (int i = 0; i < Math.min(cells.size(), fields.size()); i++) {
+      if (fields.get(i) != null && !line.quoted().get(i)) {
+        String cell = Objects.requireNonNullElse(cells.get(i), "");
+        cells.set(i, cell.equals(nulls) ? null : cell);
+      }
+    }
+    return new Lines.Line(line.number(), cells, line.quoted());
   }
 
   private static List<@Nullable ApiField> fields(
@@ -204,7 +235,9 @@ record CsvFile(
     try {
       lines.read(
           line ->
-              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line.shortened()))
+              (line.isBlank()
+                      || String.valueOf(line.cell(0)).startsWith("sep=")
+                      || start.add(line.shortened()))
                   && start.size() < HEADER_WITHIN);
     } catch (Problem wrongDialectOrLaterFault) {
       // Another delimiter may fit. If this one is chosen, reading the rows reports the fault.

@@ -43,9 +43,11 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
           new Option("delimiter", "<delimiter>", "One character, or tab."),
           new Option(
               "encoding", "<encoding>", "Such as windows-1250, for a file that is not UTF-8."),
+          new Option("nulls", "<mark>", "The cell that stands for null, such as NULL or \\N."),
           new Option("decimal", "point|comma", "The decimal mark."),
           new Option("dateOrder", "dmy|mdy", "Whether the day or the month comes first."),
-          new Option("totals", "skip|keep", "What to do with a last row of totals."),
+          new Option("totals", "skip|keep", "What to do with rows of totals."),
+          new Option("emptyRows", "skip|keep", "Whether a row of empty cells is a row of nulls."),
           new Option("repeatedHeader", "skip|keep", "What to do with a repeated header."),
           new Option("trailingCells", "skip", "Passes over empty cells beyond the last heading."),
           new Option("exponents", "keep", "Takes a whole number such as 1.2E+15 as exact."),

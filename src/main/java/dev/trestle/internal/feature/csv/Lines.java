@@ -16,6 +16,7 @@ import java.nio.charset.CharacterCodingException;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Predicate;
 import org.apache.commons.io.input.SequenceReader;
@@ -54,9 +55,14 @@ record Lines(EncodedFile file, char delimiter, boolean spaced) {
               cell ->
                   cell == null
                       || (!cell.isEmpty()
-                          && cell.isBlank()
+                          && cell.trim().isEmpty()
                           && cells.size() == 1
                           && quoted.isEmpty()));
+    }
+
+    /** Whether it is how a row of so many nulls is written. */
+    boolean hasOnlyNulls(int width) {
+      return cells.size() == width && cells.stream().allMatch(Objects::isNull);
     }
 
     @Nullable String cell(int index) {
@@ -64,9 +70,11 @@ record Lines(EncodedFile file, char delimiter, boolean spaced) {
     }
   }
 
-  /** Passes each line that is not blank, while the visitor asks for more. */
+  /** Passes each line, blank ones too, while the visitor asks for more. */
   void read(Predicate<Line> visitor) throws IOException {
     long last = 0;
+    // An empty line waits for the next, since the last one is only the file's final line end.
+    Line empty = null;
     try (Allowance allowance = Allowance.open();
         Reader text = new SequenceReader(file.open(), new StringReader("\n" + END))) {
       Metered metered = new Metered(text, allowance);
@@ -82,14 +90,18 @@ record Lines(EncodedFile file, char delimiter, boolean spaced) {
               .build(new Handler(spaced), metered)) {
         metered.nextRow();
         last = line.number;
-        String end = line.cell(Math.max(0, line.cells.size() - 1));
+        String end = line.cell(line.cells.size() - 1);
         if (END.equals(end)) {
           return;
         }
         if (end != null && end.endsWith(END)) {
           break;
         }
-        if (!line.isBlank() && !visitor.test(line)) {
+        if (empty != null && !visitor.test(empty)) {
+          return;
+        }
+        empty = line.hasOnlyNulls(1) ? line : null;
+        if (empty == null && !visitor.test(line)) {
           return;
         }
       }
@@ -170,6 +182,10 @@ record Lines(EncodedFile file, char delimiter, boolean spaced) {
 
     @Override
     protected Line buildRecord() {
+      if (cells.isEmpty()) {
+        // An empty line is one null cell, of which the parser says nothing.
+        cells.add(null);
+      }
       return new Line(getStartingLineNumber(), cells, quotes);
     }
   }

@@ -26,9 +26,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class NonDataRows {
   private static final int LONGEST_LABEL = 24;
+  private static final BigDecimal ROUNDING = new BigDecimal("0.05");
   private static final Pattern TOTAL =
       Pattern.compile(
-          "(?iu)\\h*(grand |sub-? ?)?(totals?|sum|summe|gesamt(summe|ergebnis)?|totale|totaal|somme|suma|summa|razem|celkem|итого|всего|合計|合计)"
+          "(?iu)\\h*(grand |sub-? ?)?(totals?|sum|(zwischen)?summe|sous-total|gesamt(summe|ergebnis)?|totale|totaal|somme|suma|summa|razem|celkem|итого|всего|合計|合计)"
               + "( g[eé]n[eé]ral| amount| (?-i:[A-Z]{3})| \\(.{1,12}\\))?\\h*:?\\h*");
   private static final Pattern SPLIT_NUMBER =
       Pattern.compile("(^|,)\\D?\\d{1,3},\\d{3}(\\.\\d+)?,|(^|,)-?\\d+,\\d\\d,");
@@ -41,7 +42,7 @@ final class NonDataRows {
   private final boolean quotesAll;
   private final Lazy<Boolean> delimiterEndsEveryRow = new Lazy<>(this::delimiterEndsEveryRow);
 
-  private final Lazy<Long> lastLine = new Lazy<>(this::lastLine);
+  private final Lazy<Set<Long>> linesOfTotals = new Lazy<>(this::linesOfTotals);
 
   NonDataRows(CsvFile file, List<@Nullable ColumnReader> columns) {
     this.file = file;
@@ -63,14 +64,17 @@ final class NonDataRows {
 
   /** Whether the line is a row to store. If not, it has been refused or is to be skipped. */
   boolean admit(Lines.Line line, Validation at) {
+    if (file.emptyRows() == EmptyRows.AMBIGUOUS && line.isBlank()) {
+      at.reject(
+          "empty_row",
+          "is empty, so it could be a blank row or a row of nulls. Remove it, or set the option emptyRows to skip or keep.");
+      return false;
+    }
     if (!repeatedHeader.equals("keep") && repeatsHeader(line)) {
       return leaveOut(
           repeatedHeader, at, "repeated_header", "is the header again", "repeatedHeader");
     }
-    if (!totals.equals("keep")
-        && hasLabel(line)
-        && line.number() == lastLine.get()
-        && (totals.equals("skip") || sumsAColumn(line))) {
+    if (!totals.equals("keep") && hasLabel(line) && linesOfTotals.get().contains(line.number())) {
       return leaveOut(totals, at, "totals", "looks like a row of totals", "totals");
     }
     if (line.cells().size() > columns.size()
@@ -130,38 +134,54 @@ final class NonDataRows {
     return first < 0 || first > 127 || " tsgrc".indexOf(first | 0x20) >= 0;
   }
 
-  private long lastLine() {
-    AtomicLong last = new AtomicLong();
+  /**
+   * The labelled lines that sum a column, from the top or from the last such line. To be skipped,
+   * the last line needs only its label.
+   */
+  private Set<Long> linesOfTotals() {
+    Set<Long> found = new HashSet<>();
+    Map<Integer, BigDecimal> all = new HashMap<>();
+    Map<Integer, BigDecimal> group = new HashMap<>();
+    AtomicLong labelledEnd = new AtomicLong();
     file.scan(
         line -> {
-          last.set(line.number());
-          return true;
-        });
-    return last.get();
-  }
-
-  private boolean sumsAColumn(Lines.Line last) {
-    Map<Integer, BigDecimal> rests = new HashMap<>();
-    for (int i = 0; i < columns.size(); i++) {
-      int column = i;
-      number(last, i).ifPresent(total -> rests.put(column, total));
-    }
-    AtomicBoolean any = new AtomicBoolean();
-    file.scan(
-        line -> {
-          if (line.number() < last.number() && !hasLabel(line)) {
-            any.set(true);
-            rests.replaceAll(
-                (column, rest) ->
-                    rest.subtract(
-                        number(line, column).orElse(BigDecimal.ZERO), MathContext.DECIMAL128));
+          boolean labelled = hasLabel(line);
+          if (labelled && (holdsASum(line, all) || holdsASum(line, group))) {
+            found.add(line.number());
+            group.clear();
+          } else if (!labelled) {
+            add(line, all);
+            add(line, group);
+          }
+          if (!line.isBlank()) {
+            labelledEnd.set(labelled ? line.number() : 0);
           }
           return true;
         });
-    // A spreadsheet adds the values, and shows them and their sum rounded.
-    return any.get()
-        && rests.values().stream()
-            .anyMatch(rest -> rest.abs().compareTo(new BigDecimal("0.05")) < 0);
+    if (totals.equals("skip")) {
+      found.add(labelledEnd.get());
+    }
+    return found;
+  }
+
+  private void add(Lines.Line line, Map<Integer, BigDecimal> sums) {
+    for (int i = 0; i < columns.size(); i++) {
+      sums.merge(
+          i,
+          number(line, i).orElse(BigDecimal.ZERO),
+          (sum, more) -> sum.add(more, MathContext.DECIMAL128));
+    }
+  }
+
+  /** A spreadsheet adds the values, and shows them and their sum rounded. */
+  private boolean holdsASum(Lines.Line line, Map<Integer, BigDecimal> sums) {
+    return sums.entrySet().stream()
+        .flatMap(
+            sum ->
+                number(line, sum.getKey())
+                    .map(total -> total.subtract(sum.getValue(), MathContext.DECIMAL128))
+                    .stream())
+        .anyMatch(rest -> rest.abs().compareTo(ROUNDING) < 0);
   }
 
   private Optional<BigDecimal> number(Lines.Line line, int column) {

@@ -16,17 +16,19 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.ObjLongConsumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A file's rows, checked as the rows of a JSON body are. A row's place is {@code body[LINE]}. */
 final class RowSource {
+  /** What PostgreSQL and MySQL write for null. An export quotes a text that reads the same. */
+  static final String FOREIGN_NULL = "\\N";
+
   private final CsvFile file;
   private final Creation creation;
   private final Mode mode;
   private final List<@Nullable ColumnReader> columns = new ArrayList<>();
-
   private final NonDataRows nonData;
+  private final boolean nullsNamed;
 
   RowSource(CsvFile file, Creation creation, Mode mode) {
     this.file = file;
@@ -35,6 +37,7 @@ final class RowSource {
     for (ApiField field : file.fields()) {
       columns.add(field == null ? null : new ColumnReader(file, columns.size(), field));
     }
+    nullsNamed = file.options().single("nulls") != null;
     nonData = new NonDataRows(file, columns);
   }
 
@@ -64,7 +67,7 @@ final class RowSource {
   private Creation.@Nullable NewRow read(Lines.Line line, Validation at) {
     long before = at.faultCount();
     ObjectNode json = Json.object();
-    Map<ApiField, String> exactJson = new HashMap<>(0);
+    Map<ApiField, String> exact = new HashMap<>(0);
     if (line.cells().size() < columns.size()
         && columns.subList(line.cells().size(), columns.size()).stream()
             .anyMatch(Objects::nonNull)) {
@@ -76,7 +79,14 @@ final class RowSource {
       ColumnReader column = i < columns.size() ? columns.get(i) : null;
       String cell = line.cell(i);
       if (column != null) {
-        put(column, cell, json, exactJson, at);
+        if (!nullsNamed && FOREIGN_NULL.equals(cell) && !line.quoted().get(i)) {
+          at.at(column.field.name())
+              .reject(
+                  "ambiguous",
+                  "is \\N, which some programs write for null. Set the option nulls to \\N, or quote the cell if it is text.");
+        } else {
+          put(column, cell, json, exact, at);
+        }
       } else if (cell != null && !cell.isBlank() && !file.isSkipped(i)) {
         at.reject(
             "extra_cell",
@@ -89,33 +99,34 @@ final class RowSource {
       return null;
     }
     Creation.NewRow row = creation.read(json, mode, at);
-    exactJson.forEach(
-        (field, text) ->
-            Stream.of(row.input(), row.changes())
-                .forEach(
-                    input ->
-                        input.values().replace(field, Json.text(json.get(field.name())), text)));
+    exact.forEach((field, text) -> keepExact(row, field, json.get(field.name()), text));
     return row;
   }
 
-  /**
-   * JSON keeps its own text where no rule changed it, and its own null, for which an empty object
-   * stands in meanwhile.
-   */
+  /** Stores what JSON could not carry, unless a rule has changed the value. */
+  private static void keepExact(Creation.NewRow row, ApiField field, JsonNode sent, String exact) {
+    try {
+      String unchanged = field.codec().read(sent);
+      row.input().values().replace(field, unchanged, exact);
+      row.changes().values().replace(field, unchanged, exact);
+    } catch (InvalidValue refusedOrIgnored) {
+      // Checking the row has reported it, unless the column is passed over.
+    }
+  }
+
   private static void put(
       ColumnReader column,
       @Nullable String cell,
       ObjectNode json,
-      Map<ApiField, String> exactJson,
+      Map<ApiField, String> exact,
       Validation at) {
     try {
-      JsonNode value = column.read(cell);
-      if (cell != null && !cell.isEmpty() && column.field.type().isJson()) {
-        exactJson.put(column.field, Formulas.unescape(cell));
-        value = value.isNull() ? Json.object() : value;
+      ColumnReader.Value value = column.read(cell);
+      if (value.exact() != null) {
+        exact.put(column.field, value.exact());
       }
-      if (!value.isMissingNode()) {
-        json.set(column.field.name(), value);
+      if (!value.json().isMissingNode()) {
+        json.set(column.field.name(), value.json());
       }
     } catch (InvalidValue e) {
       at.at(column.field.name()).reject(e.code(), e.expected());

@@ -45,7 +45,10 @@ record DecimalCodec(Kind kind, boolean asString) implements Codec {
       throw new InvalidValue(
           "out_of_range", "is outside the range of " + kind.name().toLowerCase(Locale.ROOT));
     }
-    return number.toString();
+    // A float's zero has a sign, which BigDecimal lacks.
+    boolean negativeZero =
+        kind != Kind.NUMERIC && number.signum() == 0 && value.asText().startsWith("-");
+    return negativeZero ? "-0" : number.toString();
   }
 
   @Override

@@ -55,6 +55,20 @@ class CsvMeaningTest {
           name,n¶a,1¶b,2¶Total,3 | totals=keep | name | a ~ b ~ Total
           name,n¶a,1¶b,2¶"Total",3 | | name | a ~ b ~ Total
           name,n¶a,1¶b,2¶Total,9 | | name | a ~ b ~ Total
+          name,n¶a,1¶b,2¶Subtotal,3¶c,4¶Subtotal,4¶Total,7 | totals=skip | name | a ~ b ~ c
+          name,n¶a,1¶Total,9¶b,2 | totals=skip | name | a ~ Total ~ b
+          name,n¶a,1¶Total,9¶, | totals=skip&emptyRows=skip | name | a
+          name,n,day¶\\N,\\N,\\N¶"\\N",1,¶,2,\\N | nulls=%5CN | row(name, n, day) | (,,) ~ ("\\\\N",1,) ~ ("",2,)
+          name;amount¶NULL;NULL¶"NULL";1,5¶;¶null;1.200 | nulls=NULL | row(name, amount) | (,) ~ (NULL,1.5) ~ (null,1200)
+          name¶NULL¶"\\N" | | name | NULL ~ \\N
+          name,n¶\\N, | nulls= | row(name, n) | ("\\\\N",)
+          name,extra¶a,\\N | skipColumns=extra | name | a
+          name,n¶a,1¶,¶ | emptyRows=keep | row(name, n) | (a,1) ~ (,)
+          name¶¶a¶¶ | emptyRows=keep | row(name) | () ~ (a) ~ ()
+          name,n¶a,1¶,¶ | emptyRows=skip | row(name, n) | (a,1)
+          Name,N¶a,1¶,¶ | | row(name, n) | (a,1)
+          name,n¶a,1¶¶ | | row(name, n) | (a,1)
+          tags¶"[0:1]={a,b}" | | tags | [0:1]={a,b}
           name,note¶a,b¶name,note¶c,d | repeatedHeader=skip | name | a ~ c
           name,n¶a,1,¶b,2, | | n | 1 ~ 2
           name,n¶a,1,¶b,2 | trailingCells=skip | n | 1 ~ 2
@@ -93,6 +107,11 @@ class CsvMeaningTest {
           name;n¶a;1,23457E+15 | Line 2 | exponents
           name,n¶a,1¶b,2¶Total,3 | Line 4 | totals
           n,amount¶1,1.5¶2,2¶Grand Total:,3.50 | Line 4 | totals
+          name,n¶a,1¶b,2¶Subtotal,3¶c,4 | Line 4 | totals
+          name,n¶a,1¶\\N,2 | Line 3, column name | nulls
+          name,n¶a,\\N | Line 2, column n | nulls
+          name,n¶a,1¶,¶b,2 | Line 3 | emptyRows
+          tags¶"[0:5]={a,b}" | Line 2 | tags
           name,note¶a,b¶name,note | Line 3 | repeatedHeader
           name,amount,note¶a,1,234.50, | Line 2 | trailingCells
           name,note,n¶Smith, Ann,x,¶b,y,1 | Line 2 | trailingCells
@@ -134,6 +153,15 @@ class CsvMeaningTest {
   }
 
   @Test
+  void aRowOfEmptyCellsIsBlankWhereAColumnRefusesNull() {
+    api.admin()
+        .header("Content-Type", "text/csv")
+        .post("/api/base", "name,qty\r\na,1\r\n,\r\n")
+        .expect(201);
+    assertThat(column(api.admin().get("/api/base"), "name")).containsExactly("a");
+  }
+
+  @Test
   void anEmptyCellTakesTheDefaultThroughAView() {
     api.admin().header("Content-Type", "text/csv").post("/api/shown", "name,qty\na,\n").expect(201);
     assertThat(column(api.admin().get("/api/base"), "qty")).containsExactly("3");
@@ -141,7 +169,7 @@ class CsvMeaningTest {
 
   @Test
   void aWrongOptionIsRefusedThoughNoCellNeedsIt() {
-    for (String option : List.of("dateOrder", "decimal", "exponents")) {
+    for (String option : List.of("dateOrder", "decimal", "exponents", "emptyRows")) {
       assertThat(detail(load(option + "=x", "name¶a"), 400)).contains(option);
     }
   }

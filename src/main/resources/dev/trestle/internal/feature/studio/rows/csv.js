@@ -86,6 +86,10 @@ export function openImport(resource) {
 /** @param {Resource} resource */
 function options({ key }) {
   const detect = ["", "Detect"];
+  const skipOrKeep = [
+    ["skip", "Skip"],
+    ["keep", "Keep"],
+  ];
   /** @type {[string, string, HTMLInputElement | HTMLSelectElement][]} */
   const all = [
     ["onConflict", "Update rows with the same", h("input", { placeholder: `such as ${key.join(",") || "email"}` })],
@@ -93,18 +97,9 @@ function options({ key }) {
     ["encoding", "Encoding", h("input", { placeholder: "UTF-8" })],
     ["decimal", "Decimal mark", select([detect, ["point", "Point"], ["comma", "Comma"]], "")],
     ["dateOrder", "Date order", select([detect, ["dmy", "Day first"], ["mdy", "Month first"]], "")],
-    [
-      "totals",
-      "A row of totals",
-      select(
-        [
-          ["", "Refuse"],
-          ["skip", "Skip"],
-          ["keep", "Keep"],
-        ],
-        "",
-      ),
-    ],
+    ["nulls", "Null is written as", h("input", { placeholder: "such as NULL or \\N" })],
+    ["totals", "A row of totals", select([["", "Refuse"], ...skipOrKeep], "")],
+    ["emptyRows", "A row of empty cells", select([detect, ...skipOrKeep], "")],
     ["skipColumns", "Skip columns", h("input", { placeholder: "Headings, with commas" })],
   ];
   return {
