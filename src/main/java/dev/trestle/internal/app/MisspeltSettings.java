@@ -1,37 +1,53 @@
 package dev.trestle.internal.app;
 
+import dev.trestle.config.Config;
+import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Setting;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.service.StartupException;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
-import org.slf4j.LoggerFactory;
 
 /**
- * Other programs may share a {@code .env}, so only a name that is nearly one of ours stands out.
+ * Refuses a name in {@code .env} that is nearly a setting's, since the default would apply in its
+ * place unnoticed. Other programs may share the file, so other unknown names pass.
  */
-public final class MisspeltSettings {
+final class MisspeltSettings {
   private MisspeltSettings() {}
 
-  public static void warn(Project project) {
-    Declarations declared = project.declared();
-    Set<String> written = Project.loader(declared.environment()).namesInFile();
-    List<String> known =
+  /** {@code groups} are the settings that would be missed. */
+  static void refuse(ConfigLoader loader, List<SettingGroup> groups, Config config) {
+    List<String> settings =
         Stream.concat(
-                Stream.of("PORT"),
-                Stream.concat(
-                        declared.settings().stream(),
-                        Stream.of(project.definition().variables.group()))
-                    .flatMap(group -> group.settings().stream())
-                    .map(Setting::toString))
+                groups.stream().flatMap(group -> group.settings().stream()).map(Setting::toString),
+                Stream.of("PORT"))
             .toList();
-    for (String name : written) {
-      Names.meant(name, known)
-          .filter(meant -> !written.contains(meant))
-          .ifPresent(
-              meant ->
-                  LoggerFactory.getLogger(MisspeltSettings.class)
-                      .warn("{} in .env is not a setting. The nearest is {}", name, meant));
+    List<String> own = new ArrayList<>(config.get(AppSettings.OWN_VARIABLES));
+    Set<String> known = new HashSet<>(settings);
+    known.addAll(own);
+    known.addAll(Features.variables());
+    config.entries().forEach(entry -> known.add(entry.variable()));
+    StringBuilder faults = new StringBuilder();
+    for (String name : loader.namesInFile()) {
+      if (!known.contains(name)) {
+        Names.meant(name, settings)
+            .ifPresent(
+                meant -> {
+                  faults.append(name + " in .env is not a setting. Did you mean " + meant + "?\n");
+                  own.add(name);
+                });
+      }
+    }
+    if (!faults.isEmpty()) {
+      throw new StartupException(
+          faults
+              + "Correct the name. To keep a variable of your own, write in .env: OWN_VARIABLES="
+              + String.join(",", own));
     }
   }
 }

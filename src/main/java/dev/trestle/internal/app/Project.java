@@ -5,6 +5,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.ConfigException;
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
+import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
@@ -55,6 +56,7 @@ public record Project(
         loader.load(
             Stream.concat(declared.settings().stream(), Stream.of(definition.variables.group()))
                 .toList());
+    MisspeltSettings.refuse(loader, declared.settings(), config);
     definition.variables.resolve(config);
     // Before a module's declarations run, since jOOQ logs at its first use.
     whenSettled.accept(config);
@@ -130,9 +132,12 @@ public record Project(
   /** For commands that need no more than the database, and must work while the rest is broken. */
   public static Project loadDatabaseOnly(Declarations declared) {
     ConfigLoader loader = loader(declared.environment());
+    List<SettingGroup> groups = List.of(AppSettings.GROUP, DatabaseSettings.GROUP);
+    Config config = loader.load(groups);
+    MisspeltSettings.refuse(loader, groups, config);
     return new Project(
         declared,
-        loader.load(List.of(AppSettings.GROUP, DatabaseSettings.GROUP)),
+        config,
         new Definition(baseDir(loader)),
         List.of(),
         new TypedTables(Map.of()),

@@ -5,7 +5,6 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Declarations;
-import dev.trestle.internal.app.MisspeltSettings;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -158,9 +157,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   /** Reads the files anew at each call. */
   Project load() {
-    Project loaded = Project.load(declared, Cli::logAs);
-    MisspeltSettings.warn(loaded);
-    return loaded;
+    return Project.load(declared, Cli::logAs);
   }
 
   Project databaseProject() {

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 final class Scratch {
   /** The only settings that it takes from outside. None of them names a database or a service. */
   private static final String KEPT =
-      "APP_NAME|BASE_DIR|LOG_.*|ACCESS_LOG|MAX_.*|CORS_ORIGINS|.*RATE_LIMIT|.*_TTL|DATABASE_(SCHEMAS|EXTENSIONS_DIR)";
+      "APP_NAME|BASE_DIR|OWN_VARIABLES|LOG_.*|ACCESS_LOG|MAX_.*|CORS_ORIGINS|.*RATE_LIMIT|.*_TTL|DATABASE_(SCHEMAS|EXTENSIONS_DIR)";
 
   private final ScratchPostgres database;
   private final String adminToken = DataDir.randomToken();

@@ -5,6 +5,7 @@ import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 
 /** The process and its folders. */
@@ -25,6 +26,8 @@ public final class AppSettings {
       Setting.duration("shutdownTimeout").orElse(Duration.ofSeconds(30));
   public static final Setting<Duration> SHUTDOWN_DELAY =
       Setting.duration("shutdownDelay").orElse(Duration.ZERO);
+  public static final Setting<List<String>> OWN_VARIABLES =
+      Setting.string("ownVariables").list(",").orElse(List.of());
 
   public static final SettingGroup GROUP =
       SettingGroup.of(
@@ -37,7 +40,8 @@ public final class AppSettings {
           LOG_FORMAT,
           ACCESS_LOG,
           SHUTDOWN_TIMEOUT,
-          SHUTDOWN_DELAY);
+          SHUTDOWN_DELAY,
+          OWN_VARIABLES);
 
   private AppSettings() {}
 

@@ -14,7 +14,6 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.files.FileSettings;
 import dev.trestle.internal.feature.files.S3Storage;
 import dev.trestle.internal.feature.jobs.JobsFeature;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Job;
 import java.io.IOException;
@@ -73,10 +72,6 @@ public final class BackupFeature implements Feature {
     return List.of(GROUP);
   }
 
-  /**
-   * One project may run on the embedded database here and on a server there, so a server is no
-   * fault.
-   */
   @Override
   public void declare(Definition definition, Config config) {
     Yaml declared = definition.part(Declared.class, Declared::new).at;
@@ -86,8 +81,12 @@ public final class BackupFeature implements Feature {
     if (declared == null) {
       return;
     }
-    if (config.get(DatabaseSettings.URL).isPresent() || isTest(config)) {
+    if (isTest(config)) {
       jobs.remove(definition, WORKER);
+    } else if (config.get(DatabaseSettings.URL).isPresent()) {
+      throw declared.fault(
+          "is for the embedded database, and would make no backup of the server that DATABASE_URL names."
+              + " Remove it, and back up the server with pg_dump or your provider's backups.");
     } else {
       requirePlace(declared, config);
     }
@@ -96,20 +95,6 @@ public final class BackupFeature implements Feature {
   @Override
   public void install(Installation app) {
     node = app.node();
-    Config config = app.node().config();
-    app.forEachApi(
-        api -> {
-          if (api.definition().part(Declared.class, Declared::new).at != null
-              && config.get(DatabaseSettings.URL).isPresent()
-              && !isTest(config)) {
-            api.warn(
-                new Warning(
-                    Warning.Kind.NO_BACKUP,
-                    "DATABASE_URL",
-                    "No backup is made, since backup in db/api.yaml is for the embedded database.",
-                    "Back up the server with pg_dump."));
-          }
-        });
   }
 
   private static void requirePlace(Yaml declared, Config config) {

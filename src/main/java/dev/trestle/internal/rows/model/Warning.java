@@ -42,7 +42,6 @@ public record Warning(Kind kind, List<String> subjects, String text, String fix)
     NARROW_RULE(Level.NOTE),
     IDLE_RULE(Level.NOTE),
     HIDDEN_FILE(Level.NOTE),
-    NO_BACKUP(Level.NOTE),
     IDLE_ACCEPT(Level.NOTE);
 
     public final Level level;

@@ -9,6 +9,7 @@ import dev.trestle.support.Projects;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -59,15 +60,20 @@ class CommandsIT {
   }
 
   @Test
-  void warnsOfASettingThatIsNearlyOurs() {
+  void aMisspeltSettingStopsEachCommandBeforeItReachesADatabase() {
     Projects.write(
-        folder, ".env", "DATABSE_URL=postgres://a:hunter2@h/d\nAPP_NAME=Shop\nNODE_OPTIONS=x");
-    Jar config = Jar.run(folder, "config");
-    assertThat(config.status()).isZero();
-    assertThat(config.err())
-        .contains("DATABSE_URL", "DATABASE_URL")
-        .doesNotContain("hunter2")
-        .hasLineCount(1);
+        folder,
+        ".env",
+        "DATABSE_URL=postgres://a:hunter2@h/d\nAPP_NAME=Shop\nNODE_OPTIONS=x",
+        "db/migrations/1_a.sql",
+        "create table a ()");
+    for (String command : List.of("serve", "dev", "config", "migrate", "db reset --yes")) {
+      assertThat(Jar.run(folder, command.split(" ")).failure())
+          .startsWith("DATABSE_URL in .env is not a setting. Did you mean DATABASE_URL?")
+          .doesNotContain("hunter2")
+          .hasLineCount(2);
+    }
+    assertThat(folder.resolve(".trestle")).doesNotExist();
   }
 
   @Test
@@ -106,6 +112,7 @@ class CommandsIT {
   void aModulesDeclarationsLogNothingAmongTheResults() {
     Map<String, String> example =
         Map.of("BASE_DIR", Path.of("").toAbsolutePath().toString(), "DATA_DIR", folder.toString());
+    Jar.run(folder, example, "migrate").result();
     assertThat(Jar.run(folder, example, "export", "tasks").result()).startsWith("id,");
   }
 }

@@ -68,6 +68,24 @@ class ScheduledBackupTest {
   }
 
   @Test
+  void aDatabaseOnAServerStopsTheStartSinceItWouldGetNoBackup() {
+    for (String environment : List.of("development", "production")) {
+      assertThatThrownBy(
+              () ->
+                  start(
+                      Map.of(
+                          "APP_ENV",
+                          environment,
+                          "BACKUP_DIR",
+                          "b",
+                          "DATABASE_URL",
+                          "postgres://127.0.0.1:1/d")))
+          .hasMessageContainingAll(
+              "db/api.yaml line 1: backup is for the embedded database", "Remove it", "pg_dump");
+    }
+  }
+
+  @Test
   void productionMustNameAPlace() {
     assertThatThrownBy(() -> start(Map.of("APP_ENV", "production")))
         .hasMessageContaining("Set either BACKUP_DIR or BACKUP_BUCKET");
