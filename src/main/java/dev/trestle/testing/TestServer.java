@@ -3,10 +3,12 @@ package dev.trestle.testing;
 import dev.trestle.Module;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
+import dev.trestle.config.Setting;
 import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.Snapshot;
 import dev.trestle.internal.app.TestDatabaseMark;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
@@ -26,8 +28,8 @@ import java.util.Optional;
 /**
  * A server on a free port with a migrated database of its own, for any test framework. None of
  * Trestle's settings comes from the environment or {@code .env}, apart from {@code
- * DATABASE_EXTENSIONS_DIR}; the application's own do. All the servers of a JVM share one scratch
- * PostgreSQL, which ends with the JVM, however that ends.
+ * DATABASE_EXTENSIONS_DIR} and {@code OWN_VARIABLES}; the application's own do. All the servers of
+ * a JVM share one scratch PostgreSQL, which ends with the JVM, however that ends.
  */
 public final class TestServer implements TestApi, AutoCloseable {
   private final TestClock clock = new TestClock();
@@ -40,8 +42,9 @@ public final class TestServer implements TestApi, AutoCloseable {
     Map<String, String> variables = new HashMap<>(System.getenv());
     // An empty variable counts as not set, and hides the line in .env.
     Features.variables().forEach(variable -> variables.put(variable, ""));
-    String extensions = DatabaseSettings.EXTENSIONS_DIR.toString();
-    variables.compute(extensions, (name, blank) -> System.getenv(name));
+    for (Setting<?> kept : List.of(DatabaseSettings.EXTENSIONS_DIR, AppSettings.OWN_VARIABLES)) {
+      variables.compute(kept.toString(), (name, blank) -> System.getenv(name));
+    }
     dataDir = temporaryFolder();
     variables.putAll(
         Map.of(

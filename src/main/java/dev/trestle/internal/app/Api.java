@@ -156,8 +156,9 @@ public final class Api implements ApiVersion {
 
   public ObjectNode document(boolean exact) {
     List<OpenApi.Entry> entries = new ArrayList<>();
+    boolean refusesWrites = node.role().readOnly() && node.role().listens();
     for (Endpoint route : all()) {
-      if (route.doc() != null && (route.method().equals("GET") || !node.role().readOnly())) {
+      if (route.doc() != null && (route.method().equals("GET") || !refusesWrites)) {
         entries.add(
             new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));
       }

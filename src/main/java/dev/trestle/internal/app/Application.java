@@ -35,7 +35,6 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
 import dev.trestle.service.TableRows;
 import dev.trestle.validation.TableRules;
-import java.nio.file.Files;
 import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -72,7 +71,9 @@ public final class Application implements CommandHost.Started {
     server.warnOfUnservedSchema(project.schemas());
     OwnSchema ownSchema =
         new OwnSchema(
-            role.readOnly() ? leaveAsItIs(server, project) : migrate(server, project, role));
+            role.preparesDatabase()
+                ? migrate(server, project, role)
+                : leaveAsItIs(server, project, role));
     Metrics metrics = closer.add(new Metrics());
     Database database = closer.add(new Database(server.pooled(), config, metrics));
     preload.ifPresent(Preload::awaitJooq);
@@ -229,21 +230,27 @@ public final class Application implements CommandHost.Started {
     }
   }
 
-  private static Optional<String> leaveAsItIs(DatabaseServer server, Project project) {
-    if (project.config().get(DatabaseSettings.MIGRATE)
-        && Files.isDirectory(project.migrations().folder())) {
+  private static Optional<String> leaveAsItIs(
+      DatabaseServer server, Project project, NodeRole role) {
+    if (project.migratesOnStart()) {
       server.pending(project).stream()
           .findFirst()
           .ifPresent(
               file -> LOG.warn("{} is pending, and a read-only start does not apply it", file));
     }
-    return Optional.of("this server was started with --read-only");
+    if (role.listens()) {
+      return Optional.of("this server was started with --read-only");
+    }
+    // A command makes the application's services too, which may ask for those that need the schema.
+    try (Migrator history = server.history()) {
+      return history.inspectOwn();
+    }
   }
 
   private static void makeRoles(DatabaseServer server, Project project, NodeRole role) {
     RowSecurity security = project.api().rowSecurity;
     if (security != null
-        && !role.readOnly()
+        && role.preparesDatabase()
         && (server.stop() != null || project.declared().hasTestDatabase())) {
       Platform.makeRoles(server.direct(), security.names());
     }

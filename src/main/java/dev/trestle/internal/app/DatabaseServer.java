@@ -63,12 +63,22 @@ public record DatabaseServer(
 
   /** The migrations that this database lacks. Asking changes nothing. */
   public List<String> pending(Project project) {
-    try (Migrator migrator = new Migrator(direct, false, namedDirect, Platform.PLAIN)) {
-      return migrator.status(project.migrations()).stream()
-          .filter(status -> status.state() == MigrationStatus.State.PENDING)
-          .map(MigrationStatus::file)
-          .toList();
+    return status(project).stream()
+        .filter(status -> status.state() == MigrationStatus.State.PENDING)
+        .map(MigrationStatus::file)
+        .toList();
+  }
+
+  /** How each migration stands. Asking changes nothing. */
+  public List<MigrationStatus> status(Project project) {
+    try (Migrator history = history()) {
+      return history.status(project.migrations());
     }
+  }
+
+  /** A migrator that can only read. */
+  Migrator history() {
+    return new Migrator(direct.readOnly(), false, namedDirect, Platform.PLAIN);
   }
 
   public Migrator migrator(Platform platform) {

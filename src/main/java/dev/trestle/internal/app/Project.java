@@ -210,6 +210,10 @@ public record Project(
     return new Secrets(config, dataDir());
   }
 
+  public boolean migratesOnStart() {
+    return config.get(DatabaseSettings.MIGRATE) && Files.isDirectory(migrations().folder());
+  }
+
   public boolean isEmbedded() {
     return config.get(DatabaseSettings.URL).isEmpty();
   }

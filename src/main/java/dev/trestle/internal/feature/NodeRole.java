@@ -26,6 +26,9 @@ public record NodeRole(
     SCRATCH,
     /** Whoever started it applies the migrations and the seeds, as they are saved. */
     DEV,
+    /** It applies no migration, and whoever started it rolls its writes back. */
+    DRY_RUN,
+    /** It applies no migration, and its sessions refuse every write. */
     READ_ONLY
   }
 
@@ -39,6 +42,11 @@ public record NodeRole(
 
   public boolean scratch() {
     return mode == Mode.SCRATCH;
+  }
+
+  /** Whether its start may change the database, as by migrating Trestle's own schema. */
+  public boolean preparesDatabase() {
+    return mode != Mode.DRY_RUN && mode != Mode.READ_ONLY;
   }
 
   public boolean readOnly() {

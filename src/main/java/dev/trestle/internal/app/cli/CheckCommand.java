@@ -2,17 +2,12 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.CheckReport;
-import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.AppSettings;
-import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.store.postgres.ScratchPostgres;
-import dev.trestle.service.StartupException;
-import java.nio.file.Files;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -50,25 +45,12 @@ final class CheckCommand implements Callable<Integer> {
 
   /** With no DATABASE_URL, what counts is what the migrations make. */
   private static Application start(Project project) {
-    boolean migrations =
-        Files.isDirectory(project.migrations().folder())
-            && project.config().get(DatabaseSettings.MIGRATE);
-    if (project.isEmbedded() && migrations) {
-      project.declared().scratch(new ScratchPostgres(project.locale()));
-      return Application.start(project, NodeRole.NONE.in(NodeRole.Mode.SCRATCH));
+    NodeRole role = NodeRole.NONE.in(NodeRole.Mode.READ_ONLY);
+    if (project.isEmbedded() && project.migratesOnStart()) {
+      return ReadOnlyStart.onScratch(project, role);
     }
     ReadOnlyStart.requireDatabase(project);
-    if (migrations) {
-      DatabaseServer.open(project).pending(project).stream()
-          .findFirst()
-          .ifPresent(
-              file -> {
-                throw new StartupException(
-                    file
-                        + " is pending, so the database is not the one to check. Run migrate first, or set MIGRATE_ON_START=false to check it as it is.");
-              });
-    }
-    return Application.start(project, NodeRole.NONE.in(NodeRole.Mode.READ_ONLY));
+    return ReadOnlyStart.upToDate(project, role);
   }
 
   private static String asText(List<Warning> findings, boolean production) {

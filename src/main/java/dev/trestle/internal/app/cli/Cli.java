@@ -110,7 +110,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
-    try (Application application = Application.start(project(), NodeRole.NONE)) {
+    try (Application application = ReadOnlyStart.forSchema(project())) {
       CommandHost.print(application.openApi().toPrettyString());
     }
   }
@@ -135,7 +135,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Override
   public Started start(NodeRole role) {
-    return Application.start(project(), role);
+    return switch (role.mode()) {
+      case READ_ONLY -> ReadOnlyStart.asItIs(project(), role);
+      case DRY_RUN -> ReadOnlyStart.upToDate(project(), role);
+      case USUAL, SCRATCH, DEV -> Application.start(project(), role);
+    };
   }
 
   @Override

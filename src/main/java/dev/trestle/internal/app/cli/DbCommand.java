@@ -33,6 +33,7 @@ final class DbCommand {
   @Command(description = "Prints the connection URL for psql and pg_dump, with its password.")
   void url() {
     Project project = cli.databaseProject();
+    ReadOnlyStart.requireDatabase(project);
     try (DatabaseServer server = DatabaseServer.open(project)) {
       CommandHost.print(server.direct().url().reveal());
     }

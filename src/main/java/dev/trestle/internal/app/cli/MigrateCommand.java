@@ -58,18 +58,16 @@ final class MigrateCommand implements Runnable {
   @Command(
       description = "Lists each migration as applied, pending or in conflict with the history.")
   void status() {
-    with(
-        (migrator, source) -> {
-          List<MigrationStatus> statuses = migrator.status(source);
-          for (MigrationStatus status : statuses) {
-            String state = status.state().name().toLowerCase(Locale.ROOT).replace('_', ' ');
-            String text = status.advice().isEmpty() ? status.file() : status.advice();
-            CommandHost.print("%-13s %s".formatted(state, text));
-          }
-          if (statuses.isEmpty()) {
-            CommandHost.print("There are no migrations in " + source.folder() + ".");
-          }
-        });
+    Project project = cli.databaseProject();
+    List<MigrationStatus> statuses = ReadOnlyStart.migrations(project);
+    for (MigrationStatus status : statuses) {
+      String state = status.state().name().toLowerCase(Locale.ROOT).replace('_', ' ');
+      String text = status.advice().isEmpty() ? status.file() : status.advice();
+      CommandHost.print("%-13s %s".formatted(state, text));
+    }
+    if (statuses.isEmpty()) {
+      CommandHost.print("There are no migrations in " + project.migrations().folder() + ".");
+    }
   }
 
   @Command(

@@ -1,15 +1,25 @@
 package dev.trestle.internal.app.cli;
 
+import dev.trestle.internal.app.Application;
+import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Declarations;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.store.migrate.MigrationStatus;
+import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Optional;
 
-/** Sees to it that a read-only start leaves no file behind. */
+/**
+ * The starts that change none of the project's databases, and create none: those of {@code serve
+ * --read-only} and of the commands that only print.
+ */
 final class ReadOnlyStart {
   private ReadOnlyStart() {}
 
@@ -18,7 +28,6 @@ final class ReadOnlyStart {
    * one.
    */
   static Optional<AutoCloseable> prepare(Declarations declared) {
-
     Project project = Project.loadDatabaseOnly(declared);
     requireDatabase(project);
     if (Files.exists(project.dataDir().path())) {
@@ -34,12 +43,74 @@ final class ReadOnlyStart {
     }
   }
 
+  /** For reading the rows that are there, whatever migration is pending. */
+  static Application asItIs(Project project, NodeRole role) {
+    requireDatabase(project);
+    return Application.start(project, role);
+  }
+
+  /** For a result that must hold once the migrations are applied. */
+  static Application upToDate(Project project, NodeRole role) {
+    if (!hasDatabase(project)) {
+      return onScratch(project, role);
+    }
+    try (DatabaseServer server = DatabaseServer.open(project)) {
+      List<String> pending = project.migratesOnStart() ? server.pending(project) : List.of();
+      if (!pending.isEmpty()) {
+        throw new StartupException(
+            pending.get(0)
+                + " is pending, and this command changes no database. Run migrate first, or set MIGRATE_ON_START=false to use the database as it is.");
+      }
+      return Application.start(project, role);
+    }
+  }
+
+  /**
+   * Like {@link #upToDate}, but a scratch database stands in for an embedded one that is behind.
+   */
+  static Application forSchema(Project project) {
+    NodeRole role = NodeRole.NONE.in(NodeRole.Mode.READ_ONLY);
+    if (!project.isEmbedded() || !project.migratesOnStart() || !hasDatabase(project)) {
+      return upToDate(project, role);
+    }
+    try (DatabaseServer server = DatabaseServer.open(project)) {
+      return server.status(project).stream()
+              .allMatch(status -> status.state() == MigrationStatus.State.APPLIED)
+          ? Application.start(project, role)
+          : onScratch(project, role);
+    }
+  }
+
+  /** On what the migrations make of an empty database, which is then thrown away. */
+  static Application onScratch(Project project, NodeRole role) {
+    project.declared().scratch(new ScratchPostgres(project.locale()));
+    return Application.start(project, role.in(NodeRole.Mode.SCRATCH));
+  }
+
+  /** An embedded database that is yet to be made has the history of an empty one. */
+  static List<MigrationStatus> migrations(Project project) {
+    if (!hasDatabase(project)) {
+      project.declared().scratch(new ScratchPostgres());
+    }
+    try (DatabaseServer server = DatabaseServer.open(project)) {
+      return server.status(project);
+    }
+  }
+
   static void requireDatabase(Project project) {
-    if (project.isEmbedded() && !Files.isDirectory(project.dataDir().path().resolve("postgres"))) {
+    if (!hasDatabase(project)) {
       throw new StartupException(
           "There is no database in "
               + project.dataDir().path()
-              + " to read. Set DATABASE_URL to one.");
+              + " to read. Make it with migrate, or set DATA_DIR or DATABASE_URL to one.");
     }
+  }
+
+  /** A restore that was cut off counts, since opening its folder says what to do. */
+  private static boolean hasDatabase(Project project) {
+    Path folder = project.dataDir().path();
+    return !project.isEmbedded()
+        || Files.isDirectory(folder.resolve("postgres"))
+        || Files.exists(folder.resolve(DataDir.RESTORING));
   }
 }

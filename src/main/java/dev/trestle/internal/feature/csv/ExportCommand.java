@@ -35,7 +35,7 @@ public final class ExportCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    try (CommandHost.Started app = host.start(NodeRole.DATA);
+    try (CommandHost.Started app = host.start(NodeRole.DATA.in(NodeRole.Mode.READ_ONLY));
         OutputStream out = new FileOutputStream(FileDescriptor.out)) {
       ApiResource resource = resource(app.rows().model(), table);
       Rows rows = app.rows().as(Identity.SYSTEM, app);

@@ -80,7 +80,8 @@ public final class ImportCommand implements Runnable {
     if (!Files.isRegularFile(file) || !Files.isReadable(file)) {
       throw new StartupException(file + " is not a file that can be read.");
     }
-    try (CommandHost.Started app = host.start(NodeRole.DATA);
+    NodeRole.Mode mode = options().flag("dryRun") ? NodeRole.Mode.DRY_RUN : NodeRole.Mode.USUAL;
+    try (CommandHost.Started app = host.start(NodeRole.DATA.in(mode));
         ProgressBar bar = new ProgressBar(this::lines)) {
       Rows rows = app.rows().as(Identity.SYSTEM, new BackgroundCall(app));
       ApiResource resource = ExportCommand.resource(app.rows().model(), table);

@@ -83,6 +83,11 @@ public final class Migrator implements AutoCloseable {
     return attempt(new OwnMigrations(session)::apply);
   }
 
+  /** Returns why the schema {@code trestle} cannot be used as it is, if so. Changes nothing. */
+  public Optional<String> inspectOwn() {
+    return attempt(new OwnMigrations(session)::inspect);
+  }
+
   /** Applies at most {@code steps} pending files, and returns their names. */
   public List<String> migrate(MigrationSource source, int steps) {
     MigrationFolder folder = MigrationFolder.read(source.folder());

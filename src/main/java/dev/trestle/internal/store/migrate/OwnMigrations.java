@@ -29,23 +29,43 @@ record OwnMigrations(MigrationSession session) {
       return Optional.of(OwnSchema.READ_ONLY);
     }
     try {
-      List<History.Entry> applied = History.OWN.read(session.connection);
-      if (!session.platform.moving()
-          && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
-        throw new StartupException(
-            "A move to this database was cut off, so it lacks its rows. Run db move again.");
-      }
-      if (!new HistoryComparison(all(), applied).pending().isEmpty()) {
+      if (!isCurrent()) {
         MigrationRun run = new MigrationRun(session, History.OWN, new Callbacks(), same -> same);
         session.locked(() -> run.apply(pending()));
       }
       return Optional.empty();
     } catch (SQLException e) {
-      if (!"42501".equals(e.getSQLState())) {
-        throw e;
-      }
-      return String.valueOf(e.getMessage()).replaceFirst("^ERROR: ", "").lines().findFirst();
+      return missingRight(e);
     }
+  }
+
+  /** Returns why the schema cannot be used as it is, if so. */
+  Optional<String> inspect() throws SQLException {
+    try {
+      return isCurrent()
+          ? Optional.empty()
+          : Optional.of(
+              "it is not up to date, and this command changes nothing. Run migrate first");
+    } catch (SQLException e) {
+      return missingRight(e);
+    }
+  }
+
+  private boolean isCurrent() throws SQLException {
+    List<History.Entry> applied = History.OWN.read(session.connection);
+    if (!session.platform.moving()
+        && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
+      throw new StartupException(
+          "A move to this database was cut off, so it lacks its rows. Run db move again.");
+    }
+    return new HistoryComparison(all(), applied).pending().isEmpty();
+  }
+
+  private static Optional<String> missingRight(SQLException e) throws SQLException {
+    if (!"42501".equals(e.getSQLState())) {
+      throw e;
+    }
+    return String.valueOf(e.getMessage()).replaceFirst("^ERROR: ", "").lines().findFirst();
   }
 
   private List<Migration> pending() throws SQLException {
