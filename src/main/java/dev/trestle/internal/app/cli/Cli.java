@@ -5,7 +5,6 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Declarations;
-import dev.trestle.internal.app.MisspeltSettings;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -111,7 +110,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
-    try (Application application = Application.start(project(), NodeRole.NONE)) {
+    try (Application application = ReadOnlyStart.forSchema(project())) {
       CommandHost.print(application.openApi().toPrettyString());
     }
   }
@@ -136,7 +135,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Override
   public Started start(NodeRole role) {
-    return Application.start(project(), role);
+    return switch (role.mode()) {
+      case READ_ONLY -> ReadOnlyStart.asItIs(project(), role);
+      case DRY_RUN -> ReadOnlyStart.upToDate(project(), role);
+      case USUAL, SCRATCH, DEV -> Application.start(project(), role);
+    };
   }
 
   @Override
@@ -158,9 +161,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   /** Reads the files anew at each call. */
   Project load() {
-    Project loaded = Project.load(declared, Cli::logAs);
-    MisspeltSettings.warn(loaded);
-    return loaded;
+    return Project.load(declared, Cli::logAs);
   }
 
   Project databaseProject() {

@@ -5,18 +5,20 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.validation.Validation;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.Reader;
 import java.io.UncheckedIOException;
-import java.nio.charset.Charset;
+import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -24,16 +26,24 @@ import java.util.Set;
 import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A file whose dialect and header have been found.
  *
  * @param fields the field of each column; null for one with no heading, and for one that is skipped
+ * @param nulls the cell that stands for null
  */
 record CsvFile(
-    Lines lines, Lines.Line header, List<@Nullable ApiField> fields, QueryString options) {
+    Lines lines,
+    Lines.Line header,
+    List<@Nullable ApiField> fields,
+    QueryString options,
+    String nulls,
+    EmptyRows emptyRows) {
   private static final int HEADER_WITHIN = 20;
+  private static final int OPENING = 32;
 
   private record Candidate(
       Lines lines, List<Lines.Line> above, Lines.Line header, long matches, boolean alone) {
@@ -49,13 +59,13 @@ record CsvFile(
   static CsvFile open(CsvImport upload, ApiResource resource, Audience audience)
       throws IOException {
     QueryString options = upload.options();
-    Path file = upload.file();
-    Charset encoding = Encodings.of(file, options.single("encoding"), upload.charset());
+    EncodedFile file = new EncodedFile(upload.file(), upload.encoding());
+    String opening = opening(file);
     List<ApiField> known =
         resource.fields().stream().filter(field -> field.isKnownTo(audience)).toList();
     Candidate best = null;
-    for (char delimiter : delimiters(file, encoding, options.single("delimiter")).toCharArray()) {
-      Lines lines = new Lines(file, encoding, delimiter, false);
+    for (char delimiter : delimiters(opening, options.single("delimiter")).toCharArray()) {
+      Lines lines = new Lines(file, delimiter, false);
       List<Lines.Line> start = firstLines(lines);
       for (int i = 0; i < start.size(); i++) {
         long matches =
@@ -70,11 +80,16 @@ record CsvFile(
       throw Problems.malformed(
           "The file is empty or not CSV. It needs a header that names fields of " + resource + ".");
     }
+    Lines lines = new Lines(file, best.lines.delimiter(), isSpaced(best));
+    List<@Nullable ApiField> fields = fields(best, known, skipped(best.header, options));
+    List<ApiField> exported = known.stream().filter(field -> field.isShownTo(audience)).toList();
     return new CsvFile(
-        new Lines(file, encoding, best.lines.delimiter(), isSpaced(best)),
+        lines,
         best.header,
-        fields(best, known, skipped(best.header, options)),
-        options);
+        fields,
+        options,
+        Objects.requireNonNullElse(options.single("nulls"), ""),
+        EmptyRows.of(lines, best.header, fields, exported, options));
   }
 
   /** People who type a file put a space after every delimiter, in the header too. */
@@ -130,7 +145,27 @@ record CsvFile(
 
   /** Passes each row below the header. */
   void forEach(Predicate<Lines.Line> visitor) throws IOException {
-    lines.read(line -> line.number() <= header.number() || visitor.test(line));
+    lines.read(
+        line -> line.number() <= header.number() || !isRow(line) || visitor.test(withNulls(line)));
+  }
+
+  private boolean isRow(Lines.Line line) {
+    return !line.isBlank() || (emptyRows != EmptyRows.SKIP && line.hasOnlyNulls(fields.size()));
+  }
+
+  /** As in PostgreSQL's COPY: where null has a mark, an empty cell is the empty string. */
+  private Lines.Line withNulls(Lines.Line line) {
+    if (nulls.isEmpty()) {
+      return line;
+    }
+    List<@Nullable String> cells = new ArrayList<>(line.cells());
+    for (int i = 0; i < Math.min(cells.size(), fields.size()); i++) {
+      if (fields.get(i) != null && !line.quoted().get(i)) {
+        String cell = Objects.requireNonNullElse(cells.get(i), "");
+        cells.set(i, cell.equals(nulls) ? null : cell);
+      }
+    }
+    return new Lines.Line(line.number(), cells, line.quoted());
   }
 
   private static List<@Nullable ApiField> fields(
@@ -200,19 +235,36 @@ record CsvFile(
     try {
       lines.read(
           line ->
-              (String.valueOf(line.cell(0)).startsWith("sep=") || start.add(line.shortened()))
+              (line.isBlank()
+                      || String.valueOf(line.cell(0)).startsWith("sep=")
+                      || start.add(line.shortened()))
                   && start.size() < HEADER_WITHIN);
     } catch (Problem wrongDialectOrLaterFault) {
-      // One that knows its line is of the encoding, which no other dialect would mend.
-      if (wrongDialectOrLaterFault.members().containsKey("line")) {
-        throw wrongDialectOrLaterFault;
-      }
+      // Another delimiter may fit. If this one is chosen, reading the rows reports the fault.
     }
     return start;
   }
 
-  private static String delimiters(Path file, Charset encoding, @Nullable String named)
-      throws IOException {
+  /** The first characters of a file that is text. */
+  private static String opening(EncodedFile file) throws IOException {
+    try (InputStream in = Files.newInputStream(file.path())) {
+      if (HexFormat.of().formatHex(in.readNBytes(4)).matches("504b0304|d0cf11e0")) {
+        throw Problems.malformed("The file is a workbook or an archive. Save its sheet as CSV.");
+      }
+    }
+    try (Reader text = file.open()) {
+      char[] start = new char[OPENING];
+      String opening = new String(start, 0, IOUtils.read(text, start));
+      if (opening.lines().limit(1).anyMatch(line -> line.contains("\0"))) {
+        throw file.invalidLine();
+      }
+      return opening;
+    } catch (CharacterCodingException e) {
+      throw file.invalidLine();
+    }
+  }
+
+  private static String delimiters(String opening, @Nullable String named) {
     if (named != null) {
       if (!named.matches("tab|[^\"\\r\\n\\w#]")) {
         throw new InvalidQuery(
@@ -220,11 +272,7 @@ record CsvFile(
       }
       return named.equals("tab") ? "\t" : named;
     }
-    try (InputStream in = Files.newInputStream(file)) {
-      Matcher hint =
-          Pattern.compile("\\uFEFF?\"?sep=([^\"\\r\\n\\w#])")
-              .matcher(new String(in.readNBytes(32), encoding));
-      return hint.lookingAt() ? hint.group(1) : ",;\t|";
-    }
+    Matcher hint = Pattern.compile("\"?sep=([^\"\\r\\n\\w#])").matcher(opening);
+    return hint.lookingAt() ? hint.group(1) : ",;\t|";
   }
 }

@@ -7,23 +7,19 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.NoRoom;
-import java.io.ByteArrayInputStream;
+import dev.trestle.internal.base.text.EncodedFile;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.io.PushbackReader;
 import java.io.Reader;
-import java.io.SequenceInputStream;
+import java.io.StringReader;
 import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Predicate;
+import org.apache.commons.io.input.SequenceReader;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param spaced whether a space after the delimiter belongs to the delimiter
  */
-record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
+record Lines(EncodedFile file, char delimiter, boolean spaced) {
   private static final int MAX_RECORD = 8 << 20;
   private static final int MAX_CELLS = 4_000;
 
@@ -59,9 +55,14 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
               cell ->
                   cell == null
                       || (!cell.isEmpty()
-                          && cell.isBlank()
+                          && cell.trim().isEmpty()
                           && cells.size() == 1
                           && quoted.isEmpty()));
+    }
+
+    /** Whether it is how a row of so many nulls is written. */
+    boolean hasOnlyNulls(int width) {
+      return cells.size() == width && cells.stream().allMatch(Objects::isNull);
     }
 
     @Nullable String cell(int index) {
@@ -69,20 +70,13 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
     }
   }
 
-  /** Passes each line that is not blank, while the visitor asks for more. */
+  /** Passes each line, blank ones too, while the visitor asks for more. */
   void read(Predicate<Line> visitor) throws IOException {
     long last = 0;
+    // An empty line waits for the next, since the last one is only the file's final line end.
+    Line empty = null;
     try (Allowance allowance = Allowance.open();
-        InputStream bytes =
-            new SequenceInputStream(
-                Files.newInputStream(file),
-                new ByteArrayInputStream(("\n" + END).getBytes(encoding)));
-        PushbackReader text =
-            new PushbackReader(new InputStreamReader(bytes, encoding.newDecoder()))) {
-      int first = text.read();
-      if (first != '\uFEFF') {
-        text.unread(first);
-      }
+        Reader text = new SequenceReader(file.open(), new StringReader("\n" + END))) {
       Metered metered = new Metered(text, allowance);
       for (Line line :
           CsvReader.builder()
@@ -96,14 +90,18 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
               .build(new Handler(spaced), metered)) {
         metered.nextRow();
         last = line.number;
-        String end = line.cell(Math.max(0, line.cells.size() - 1));
+        String end = line.cell(line.cells.size() - 1);
         if (END.equals(end)) {
           return;
         }
         if (end != null && end.endsWith(END)) {
           break;
         }
-        if (!line.isBlank() && !visitor.test(line)) {
+        if (empty != null && !visitor.test(empty)) {
+          return;
+        }
+        empty = line.hasOnlyNulls(1) ? line : null;
+        if (empty == null && !visitor.test(line)) {
           return;
         }
       }
@@ -115,7 +113,7 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
       }
       if (e instanceof CharacterCodingException
           || e.getCause() instanceof CharacterCodingException) {
-        throw Encodings.fault(file, encoding);
+        throw file.invalidLine();
       }
       throw Problems.malformed(
           "The row after line "
@@ -184,6 +182,10 @@ record Lines(Path file, Charset encoding, char delimiter, boolean spaced) {
 
     @Override
     protected Line buildRecord() {
+      if (cells.isEmpty()) {
+        // An empty line is one null cell, of which the parser says nothing.
+        cells.add(null);
+      }
       return new Line(getStartingLineNumber(), cells, quotes);
     }
   }

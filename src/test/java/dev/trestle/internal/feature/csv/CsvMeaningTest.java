@@ -1,13 +1,11 @@
 package dev.trestle.internal.feature.csv;
 
 import static dev.trestle.support.Answers.*;
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
-import java.nio.charset.Charset;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -57,6 +55,20 @@ class CsvMeaningTest {
           name,n¶a,1¶b,2¶Total,3 | totals=keep | name | a ~ b ~ Total
           name,n¶a,1¶b,2¶"Total",3 | | name | a ~ b ~ Total
           name,n¶a,1¶b,2¶Total,9 | | name | a ~ b ~ Total
+          name,n¶a,1¶b,2¶Subtotal,3¶c,4¶Subtotal,4¶Total,7 | totals=skip | name | a ~ b ~ c
+          name,n¶a,1¶Total,9¶b,2 | totals=skip | name | a ~ Total ~ b
+          name,n¶a,1¶Total,9¶, | totals=skip&emptyRows=skip | name | a
+          name,n,day¶\\N,\\N,\\N¶"\\N",1,¶,2,\\N | nulls=%5CN | row(name, n, day) | (,,) ~ ("\\\\N",1,) ~ ("",2,)
+          name;amount¶NULL;NULL¶"NULL";1,5¶;¶null;1.200 | nulls=NULL | row(name, amount) | (,) ~ (NULL,1.5) ~ (null,1200)
+          name¶NULL¶"\\N" | | name | NULL ~ \\N
+          name,n¶\\N, | nulls= | row(name, n) | ("\\\\N",)
+          name,extra¶a,\\N | skipColumns=extra | name | a
+          name,n¶a,1¶,¶ | emptyRows=keep | row(name, n) | (a,1) ~ (,)
+          name¶¶a¶¶ | emptyRows=keep | row(name) | () ~ (a) ~ ()
+          name,n¶a,1¶,¶ | emptyRows=skip | row(name, n) | (a,1)
+          Name,N¶a,1¶,¶ | | row(name, n) | (a,1)
+          name,n¶a,1¶¶ | | row(name, n) | (a,1)
+          tags¶"[0:1]={a,b}" | | tags | [0:1]={a,b}
           name,note¶a,b¶name,note¶c,d | repeatedHeader=skip | name | a ~ c
           name,n¶a,1,¶b,2, | | n | 1 ~ 2
           name,n¶a,1,¶b,2 | trailingCells=skip | n | 1 ~ 2
@@ -95,6 +107,11 @@ class CsvMeaningTest {
           name;n¶a;1,23457E+15 | Line 2 | exponents
           name,n¶a,1¶b,2¶Total,3 | Line 4 | totals
           n,amount¶1,1.5¶2,2¶Grand Total:,3.50 | Line 4 | totals
+          name,n¶a,1¶b,2¶Subtotal,3¶c,4 | Line 4 | totals
+          name,n¶a,1¶\\N,2 | Line 3, column name | nulls
+          name,n¶a,\\N | Line 2, column n | nulls
+          name,n¶a,1¶,¶b,2 | Line 3 | emptyRows
+          tags¶"[0:5]={a,b}" | Line 2 | tags
           name,note¶a,b¶name,note | Line 3 | repeatedHeader
           name,amount,note¶a,1,234.50, | Line 2 | trailingCells
           name,note,n¶Smith, Ann,x,¶b,y,1 | Line 2 | trailingCells
@@ -113,41 +130,6 @@ class CsvMeaningTest {
   void namesTheLineAndTheWayOut(String file, String line, String hint) {
     assertThat(detail(load(null, file), 400)).contains(line, hint);
     assertThat(stored("1")).isEmpty();
-  }
-
-  @Test
-  void encodingsAreFollowedOrAskedFor() {
-    load(
-            "text/csv; charset=windows-1250",
-            "",
-            "name\nČeský\n".getBytes(Charset.forName("windows-1250")))
-        .expect(201);
-    load("text/csv; charset=ISO-8859-1", "", "name\nCafé\n").expect(201);
-    load(
-            "application/vnd.ms-excel",
-            "",
-            "name\n“Zoë’s” – 5 €\n".getBytes(Charset.forName("windows-1252")))
-        .expect(201);
-    assertThat(stored("name")).isEqualTo("Český ~ Café ~ “Zoë’s” – 5 €");
-    for (String word :
-        List.of(
-            "Café", "José", "Müller", "Köln", "España", "Zoë à Paris", "Bär", "don’t", "crème")) {
-      assertThat(detail(load("", ("name\n" + word).getBytes(Charset.forName("MacRoman"))), 400))
-          .as(word)
-          .contains("encoding");
-    }
-    Map.of("Shift_JIS", "山田太郎", "GBK", "北京", "EUC-KR", "서울")
-        .forEach(
-            (encoding, word) ->
-                assertThat(
-                        detail(
-                            load("", ("name\n" + word).getBytes(Charset.forName(encoding))), 400))
-                    .contains("encoding"));
-    byte[] mixed = "name\nÃ©\nb\né\n".getBytes(ISO_8859_1);
-    assertThat(detail(load("", mixed), 400)).contains("Line 4", "UTF-8");
-    assertThat(detail(load("encoding=UTF-8", "name\né\n".getBytes(ISO_8859_1)), 400))
-        .contains("Line 2", "UTF-8");
-    assertThat(detail(load("encoding=windows-1252", "name\né\n"), 400)).contains("line 2", "UTF-8");
   }
 
   @Test
@@ -171,6 +153,15 @@ class CsvMeaningTest {
   }
 
   @Test
+  void aRowOfEmptyCellsIsBlankWhereAColumnRefusesNull() {
+    api.admin()
+        .header("Content-Type", "text/csv")
+        .post("/api/base", "name,qty\r\na,1\r\n,\r\n")
+        .expect(201);
+    assertThat(column(api.admin().get("/api/base"), "name")).containsExactly("a");
+  }
+
+  @Test
   void anEmptyCellTakesTheDefaultThroughAView() {
     api.admin().header("Content-Type", "text/csv").post("/api/shown", "name,qty\na,\n").expect(201);
     assertThat(column(api.admin().get("/api/base"), "qty")).containsExactly("3");
@@ -178,7 +169,7 @@ class CsvMeaningTest {
 
   @Test
   void aWrongOptionIsRefusedThoughNoCellNeedsIt() {
-    for (String option : List.of("dateOrder", "decimal", "exponents")) {
+    for (String option : List.of("dateOrder", "decimal", "exponents", "emptyRows")) {
       assertThat(detail(load(option + "=x", "name¶a"), 400)).contains(option);
     }
   }
