@@ -8,7 +8,6 @@ import dev.trestle.example.db.tables.records.OrderItemsRecord;
 import dev.trestle.example.db.tables.records.OrdersRecord;
 import dev.trestle.example.db.tables.records.ProductsRecord;
 import dev.trestle.http.Problem;
-import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.worker.Delivery;
@@ -52,7 +51,6 @@ record Checkout(Services services) {
                 order.setTotal(order.getTotal().add(price.multiply(BigDecimal.valueOf(quantity))));
               });
           order.update();
-          services.service(Cache.class).invalidate(PRODUCTS);
           services
               .service(Jobs.class)
               .enqueue(Mailings.RECEIPTS, new Mailings.Receipt(order.getId()), Delivery.NOW);
@@ -61,7 +59,6 @@ record Checkout(Services services) {
   }
 
   void returnStock(long orderId) {
-    services.service(Cache.class).invalidate(PRODUCTS);
     for (OrderItemsRecord item :
         services
             .sql()

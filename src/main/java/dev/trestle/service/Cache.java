@@ -33,7 +33,7 @@ public interface Cache {
 
   /**
    * Drops the cached responses that hold rows of these tables, once the thread's transaction has
-   * committed.
+   * ended. Only writes that do not pass through Trestle's connections need it.
    */
   void invalidate(Table<?>... tables);
 

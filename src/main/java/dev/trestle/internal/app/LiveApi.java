@@ -70,6 +70,8 @@ public final class LiveApi implements Versions {
    * the version before stays.
    */
   public synchronized void load() {
+    // A migration may have changed rows, also if this version is refused.
+    node.database().writes().toAnyTable();
     load(current().project().reread());
     activate();
   }

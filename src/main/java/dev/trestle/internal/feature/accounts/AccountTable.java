@@ -157,6 +157,7 @@ public final class AccountTable {
             + " is not distinct from ? returning 1";
     boolean replaced =
         database.query(sql, Arrays.asList(hash, account.id(), account.hash()), ResultSet::next);
+    database.writes().to(table(), Operation.UPDATE);
     forget(account.id());
     return replaced;
   }

@@ -4,12 +4,15 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.Libraries;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.server.edge.Buckets;
 import dev.trestle.internal.server.edge.LocalBuckets;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Cache;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.validation.Validator;
@@ -17,7 +20,6 @@ import io.lettuce.core.api.StatefulRedisConnection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicBoolean;
 
 /** The cache's store, and what is built on it: answers, rate limits and live configuration. */
 public final class CacheFeature implements Feature {
@@ -62,30 +64,63 @@ public final class CacheFeature implements Feature {
           node.ownSchema().require("Live values");
           return new LiveValues(liveTypes, store, node.database(), all);
         });
-    // A migration may have changed rows, and the declarations how they are written.
-    AtomicBoolean reloaded = new AtomicBoolean();
+    app.forEachApi(api -> api.routes(new LiveConfigRoutes(liveTypes, node.database())::declare));
+    cacheResponses(app, store);
+  }
+
+  private static void cacheResponses(Installation app, CacheStore store) {
+    Node node = app.node();
+    Lazy<String> role =
+        new Lazy<>(
+            () ->
+                node.database()
+                    .query(
+                        "select quote_ident(current_user)",
+                        List.of(),
+                        row -> row.next() ? row.getString(1) : ""));
+    CachedReads reads =
+        new CachedReads(new ResponseCache(store, role::get), node.metrics(), node.ownSchema());
+    app.provide(Invalidation.class, all -> new Invalidation(store, node));
+    Invalidation invalidation = app.services().service(Invalidation.class);
+    app.onReset(invalidation::synchronize);
+    app.forEachApi(
+        api -> {
+          api.keep(CachedReads.class, reads);
+          // Users' services are made before the first version is current, and may keep a
+          // connection.
+          if (cachesAny(api, node)) {
+            invalidation.start();
+          }
+        });
     app.versions()
         .whenCurrent(
             api -> {
-              if (reloaded.getAndSet(true)) {
-                api.rows().changes().wroteEverything();
+              // A migration may have changed rows, and the declarations how they are written.
+              node.database().writes().toAnyTable();
+              if (!cachesAny(api, node)) {
+                invalidation.stop();
               }
             });
-    app.forEachApi(
-        api -> {
-          ResponseCache responses = new ResponseCache(api.rows().model(), store);
-          responses.follow(api.rows().changes());
-          api.keep(CachedReads.class, new CachedReads(responses, node.metrics()));
-          api.routes(new LiveConfigRoutes(liveTypes, node.database())::declare);
-        });
+  }
+
+  private static boolean cachesAny(ApiVersion api, Node node) {
+    return node.config().get(CacheSettings.ENABLED)
+        && api.rows().model().resources().values().stream()
+            .anyMatch(resource -> resource.cacheLifetime() != null);
   }
 
   /** Apart, so that Lettuce is loaded only where it is used. */
   private static final class Shared {
     static void install(Installation app, Config config) {
       Secret url = config.get(CacheSettings.URL).orElseThrow();
-      app.provide(Redis.class, all -> new Redis(url, config.get(CacheSettings.PREFIX)));
+      Database database = app.node().database();
+      app.provide(
+          Redis.class,
+          all -> new Redis(url, config.get(CacheSettings.PREFIX), DatabaseIdentity.of(database)));
       Redis redis = app.services().service(Redis.class);
+      // The container closes what it has made.
+      app.provide(DatabaseIdentity.class, all -> new DatabaseIdentity(database, redis::useKeysOf));
+      app.services().service(DatabaseIdentity.class);
       app.provide(CacheStore.class, all -> new RedisStore(redis));
       app.provide(
           Buckets.class,

@@ -24,7 +24,8 @@ public interface CacheStore {
 
   void put(String key, byte[] value, @Nullable Duration lifetime, When when);
 
-  void delete(Collection<String> keys);
+  /** Returns whether the keys are gone for other processes too. */
+  boolean delete(Collection<String> keys);
 
   default Optional<String> text(String key) {
     return Optional.ofNullable(get(List.of(key)).get(0)).map(bytes -> new String(bytes, UTF_8));

@@ -15,6 +15,7 @@ import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.store.migrate.OwnSchema;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
@@ -22,7 +23,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Lists and single rows, through the response cache where their resource has one. */
-public record CachedReads(ResponseCache responses, Metrics metrics) {
+public record CachedReads(ResponseCache responses, Metrics metrics, OwnSchema schema) {
   public Reply list(Rows rows, ApiResource resource, QueryString parameters) {
     resource.authorize(Operation.READ, rows.caller().audience());
     PageRead page = rows.list(ListQuery.parse(parameters, resource, rows.vocabulary()), null);
@@ -72,8 +73,11 @@ public record CachedReads(ResponseCache responses, Metrics metrics) {
     return reply;
   }
 
-  /** A transaction, as in a batch, sees rows that others must not. */
-  private static @Nullable Duration lifetime(Rows rows, ApiResource resource) {
-    return rows.database().inTransaction() ? null : resource.cacheLifetime();
+  /**
+   * A transaction, as in a batch, sees rows that others must not. A replica's rows change with no
+   * word from the node that wrote them.
+   */
+  private @Nullable Duration lifetime(Rows rows, ApiResource resource) {
+    return rows.database().inTransaction() || schema.isReadOnly() ? null : resource.cacheLifetime();
   }
 }

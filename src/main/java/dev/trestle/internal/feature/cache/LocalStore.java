@@ -64,8 +64,9 @@ public final class LocalStore implements CacheStore {
   }
 
   @Override
-  public void delete(Collection<String> keys) {
+  public boolean delete(Collection<String> keys) {
     keys.forEach(entries::remove);
+    return false;
   }
 
   public void clear() {

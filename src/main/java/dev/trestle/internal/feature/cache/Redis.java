@@ -59,14 +59,17 @@ public final class Redis implements AutoCloseable {
     }
   }
 
-  final String prefix;
+  private final String application;
+  private volatile String prefix;
   private final RedisClient client;
   private final Lazy<RedisClusterClient> cluster;
   private final ScheduledExecutorService prober = Threads.timer("redis");
   private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
 
-  public Redis(Secret url, String prefix) {
-    this.prefix = prefix + ":";
+  /** Every key starts with the {@code application}'s prefix and the {@code database}'s identity. */
+  Redis(Secret url, String application, String database) {
+    this.application = application;
+    prefix = application + ":" + database + ":";
     RedisURI address = RedisURI.create(url.reveal());
     address.setTimeout(Duration.ofSeconds(1));
     client = RedisClient.create(address);
@@ -95,6 +98,25 @@ public final class Redis implements AutoCloseable {
       LOG.warn("Redis does not answer, so Trestle runs without it for now: {}", reason(e));
     }
     Threads.every(prober, PROBE, this::probe);
+  }
+
+  String prefix() {
+    return prefix;
+  }
+
+  /**
+   * Nodes learn of a new identity at different moments, and invalidate the wrong keys until then.
+   * So it is treated as the end of an outage.
+   */
+  void useKeysOf(String database) {
+    String next = application + ":" + database + ":";
+    if (!next.equals(prefix)) {
+      link.updateAndGet(
+          current ->
+              current == null ? null : new Link(current.connection, System.nanoTime(), false));
+      prefix = next;
+      LOG.info("PostgreSQL has restarted or failed over, so the cache starts empty");
+    }
   }
 
   public boolean isUp() {
@@ -196,16 +218,17 @@ public final class Redis implements AutoCloseable {
 
   /** This node has skipped writes and invalidations, so any entry may be stale. */
   private boolean dropEntries(RedisClusterCommands<String, byte[]> redis) {
+    String own = prefix;
     KeyScanCursor<String> page = null;
     do {
       page =
           redis.scan(
               page == null ? ScanCursor.INITIAL : page,
-              ScanArgs.Builder.matches(prefix + "*").limit(1_000));
+              ScanArgs.Builder.matches(own + "*").limit(1_000));
       // Counts of requests and failed logins are never stale.
       String[] entries =
           page.getKeys().stream()
-              .filter(key -> !key.startsWith(prefix + RedisBuckets.PREFIX))
+              .filter(key -> !key.startsWith(own + RedisBuckets.PREFIX))
               .toArray(String[]::new);
       if (entries.length > 0) {
         redis.unlink(entries);

@@ -38,7 +38,7 @@ public record RedisBuckets(Redis redis, Buckets fallback, Clock clock) implement
                 commands.eval(
                     TAKE,
                     ScriptOutputType.INTEGER,
-                    new String[] {redis.prefix + PREFIX + key},
+                    new String[] {redis.prefix() + PREFIX + key},
                     arguments))
         .map(Duration::ofMillis)
         // What a full Redis would not count has been counted here.

@@ -47,7 +47,7 @@ public record RedisStore(Redis redis) implements CacheStore {
                         value,
                         Long.toString(Objects.requireNonNull(lifetime).toMillis()).getBytes(UTF_8))
                     : commands.set(
-                        redis.prefix + key,
+                        redis.prefix() + key,
                         value,
                         when == When.ABSENT ? arguments.nx() : arguments));
     // If a full Redis has refused it, the value before it must not stay.
@@ -57,11 +57,11 @@ public record RedisStore(Redis redis) implements CacheStore {
   }
 
   @Override
-  public void delete(Collection<String> keys) {
-    redis.write(commands -> commands.del(prefixed(keys)));
+  public boolean delete(Collection<String> keys) {
+    return redis.write(commands -> commands.del(prefixed(keys))).isPresent();
   }
 
   private String[] prefixed(Collection<String> keys) {
-    return keys.stream().map(key -> redis.prefix + key).toArray(String[]::new);
+    return keys.stream().map(key -> redis.prefix() + key).toArray(String[]::new);
   }
 }

@@ -4,29 +4,16 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
-import dev.trestle.internal.rows.engine.Changes;
-import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.plan.Sql;
-import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.postgres.DataDir;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,16 +25,24 @@ public final class ResponseCache {
   private static final int MAX_ENTRY = 1 << 20;
   private static final Duration STAMP_LIFE = Duration.ofDays(1);
 
+  /** Every entry holds this stamp. */
+  static final List<String> ALL = List.of("stamp:all");
+
   /** What a view, a policy or a function reads is not known, so every write changes this stamp. */
-  private static final String VIEWS = "stamp:views";
+  private static final String OPAQUE = "stamp:opaque";
 
-  private final ApiModel model;
   private final CacheStore store;
-  private final Map<TableName, Set<String>> cascades = new ConcurrentHashMap<>();
+  private final Supplier<String> role;
 
-  public ResponseCache(ApiModel model, CacheStore store) {
-    this.model = model;
+  /** Policies and views may show other rows to a node that connects as another {@code role}. */
+  ResponseCache(CacheStore store, Supplier<String> role) {
     this.store = store;
+    this.role = role;
+  }
+
+  /** The stamps of all entries that may have read this table. */
+  static List<String> stampsOf(String table) {
+    return List.of(OPAQUE, "stamp:" + table);
   }
 
   /**
@@ -55,11 +50,14 @@ public final class ResponseCache {
    * included.
    */
   public Reply serve(String request, Sql sql, Duration lifetime, Supplier<Reply> fresh) {
-    List<String> keys = new ArrayList<>(sql.tables().size() + 1);
-    keys.add("response:" + request);
-    sql.tables()
-        .forEach(
-            table -> keys.add(table.view() || sql.isOpaque() ? VIEWS : "stamp:" + table.name()));
+    List<String> keys = new ArrayList<>(sql.tables().size() + 2);
+    keys.add("response:" + role.get() + " " + request);
+    keys.addAll(ALL);
+    if (sql.isOpaque() || sql.tables().stream().anyMatch(ResponseCache::readsOthers)) {
+      keys.add(OPAQUE);
+    } else {
+      sql.tables().forEach(table -> keys.add("stamp:" + table.name().sql()));
+    }
     List<byte @Nullable []> found = store.get(keys);
     byte[] entry = found.get(0);
     byte[] stamps = join(found.subList(1, found.size()));
@@ -84,36 +82,8 @@ public final class ResponseCache {
     return reply.header("X-Cache", "miss");
   }
 
-  /** Drops what writes make stale. With no cached resource, a write pays nothing. */
-  void follow(Changes changes) {
-    if (model.resources().values().stream().anyMatch(one -> one.cacheLifetime() != null)) {
-      changes.listen(
-          (resource, operation) -> {
-            TableInfo table = resource.table();
-            invalidate(
-                table.name(), operation != Operation.CREATE || table.view() || table.hasHeirs());
-          });
-    }
-  }
-
-  void invalidate(TableName table, boolean withCascades) {
-    store.delete(
-        withCascades
-            ? cascades.computeIfAbsent(table, this::reachedFrom)
-            : stamps(Stream.of(table)));
-  }
-
-  /** A table shows the rows of those that inherit from it. */
-  private Set<String> stamps(Stream<TableName> written) {
-    Stream<TableName> showing =
-        written.flatMap(
-            name ->
-                Stream.concat(
-                    Stream.of(name),
-                    Stream.ofNullable(model.catalog().tables().get(name))
-                        .flatMap(table -> table.ancestors().stream())));
-    return Stream.concat(Stream.of(VIEWS), showing.map(table -> "stamp:" + table))
-        .collect(Collectors.toSet());
+  private static boolean readsOthers(TableInfo table) {
+    return table.view() || table.policies() == TableInfo.Policies.ENFORCED;
   }
 
   private static Reply read(byte[] entry, int start) {
@@ -150,30 +120,5 @@ public final class ResponseCache {
       all.raw(stamp);
     }
     return all.toBytes();
-  }
-
-  /** A write through a view may reach any table. */
-  private Set<String> reachedFrom(TableName start) {
-    Map<TableName, TableInfo> tables = model.catalog().tables();
-    Set<TableName> reached =
-        new HashSet<>(
-            Optional.ofNullable(tables.get(start)).filter(TableInfo::view).isPresent()
-                ? tables.keySet()
-                : Set.of(start));
-    boolean grew = true;
-    while (grew) {
-      grew =
-          reached.addAll(
-              tables.values().stream()
-                  .filter(
-                      table ->
-                          table.ancestors().contains(start)
-                              || table.constraints(Constraint.Foreign.class).stream()
-                                  .anyMatch(
-                                      key -> key.cascades() && reached.contains(key.target())))
-                  .map(table -> Objects.requireNonNullElse(table.partitionOf(), table.name()))
-                  .toList());
-    }
-    return stamps(reached.stream());
   }
 }

@@ -6,12 +6,14 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.pool.Writes;
 import dev.trestle.service.Cache;
 import dev.trestle.service.Services;
 import java.time.Duration;
@@ -84,9 +86,11 @@ public final class StoreCache implements Cache {
   @Override
   public void invalidate(Table<?>... tables) {
     ApiVersion api = current.get();
-    ResponseCache responses = api.part(CachedReads.class).responses();
+    Writes writes = stranger(api).database().writes();
     for (Table<?> table : tables) {
-      stranger(api).database().afterCommit(() -> responses.invalidate(nameOf(table, api), true));
+      for (Operation operation : List.of(Operation.UPDATE, Operation.DELETE)) {
+        writes.to(nameOf(table, api).sql(), operation);
+      }
     }
   }
 

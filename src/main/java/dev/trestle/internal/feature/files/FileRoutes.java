@@ -13,6 +13,7 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
@@ -66,6 +67,7 @@ record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config c
               database.atomically(
                   () -> {
                     file.delete();
+                    database.writes().to(TableName.of(FILES).sql(), Operation.DELETE);
                     call.service(Storage.class).delete(key(file.getId()));
                     return true;
                   });
@@ -95,6 +97,7 @@ record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config c
         storage.put(key(row.getId()), upload.file());
       }
       database.sql().insertInto(FILES).set(rows).execute();
+      database.writes().to(TableName.of(FILES).sql(), Operation.CREATE);
     } catch (RuntimeException e) {
       rows.forEach(row -> storage.delete(key(row.getId())));
       throw e;

@@ -60,12 +60,19 @@ public final class Changes {
   }
 
   public void wrote(ApiResource resource, Operation operation) {
+    if (database.writes().areReported()) {
+      database.writes().to(resource.table().name().sql(), operation);
+    }
     if (!listeners.isEmpty()) {
       database.afterCommit(new Notice(this, resource, operation));
     }
   }
 
   public void wroteEverything() {
-    model.resources().values().forEach(resource -> wrote(resource, Operation.UPDATE));
+    database.writes().toAnyTable();
+    model
+        .resources()
+        .values()
+        .forEach(resource -> database.afterCommit(new Notice(this, resource, Operation.UPDATE)));
   }
 }

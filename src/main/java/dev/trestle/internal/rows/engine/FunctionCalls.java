@@ -78,7 +78,9 @@ public final class FunctionCalls {
         .atomically(
             () -> {
               function.invalidates().forEach(resource -> changes.wrote(resource, Operation.UPDATE));
-              return run(arguments, wanted, false);
+              Optional<JsonBody> answer = run(arguments, wanted, false);
+              runner.database().writes().toAnyTableIfWritten();
+              return answer;
             });
   }
 

@@ -225,15 +225,12 @@ final class PlanRunner {
   <T> T write(ApiResource resource, Operation operation, boolean checked, Supplier<T> statement) {
     boolean undoable = checked || database.inTransaction() || Allowance.current().isCounted();
     try {
-      T result = undoable ? database.atomically(statement) : statement.get();
-      changes.wrote(resource, operation);
-      return result;
+      return undoable ? database.atomically(statement) : statement.get();
     } catch (NoRoom full) {
-      if (undoable) {
-        throw full;
-      }
+      throw undoable ? full : full.afterCommit();
+    } finally {
+      // A write that has lost its connection may have been committed.
       changes.wrote(resource, operation);
-      throw full.afterCommit();
     }
   }
 

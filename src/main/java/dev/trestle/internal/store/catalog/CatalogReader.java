@@ -209,8 +209,7 @@ final class CatalogReader {
               name,
               columns,
               new TableName(row.getString("target_schema"), row.getString("target_name")),
-              Catalog.strings(row, "target_columns"),
-              row.getBoolean("cascades"));
+              Catalog.strings(row, "target_columns"));
       case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
       case "x" -> new Constraint.Exclusion(name, columns);
       default ->

@@ -25,13 +25,8 @@ public sealed interface Constraint {
   record Index(
       List<String> terms, List<String> operators, @Nullable String predicate, boolean nullsEqual) {}
 
-  /** A foreign key. It {@code cascades} if changing the target's rows can change ours. */
-  record Foreign(
-      String name,
-      List<String> columns,
-      TableName target,
-      List<String> targetColumns,
-      boolean cascades)
+  /** A foreign key. */
+  record Foreign(String name, List<String> columns, TableName target, List<String> targetColumns)
       implements Constraint {}
 
   /** A check, with its definition as PostgreSQL prints it. */

@@ -43,6 +43,7 @@ public final class Database implements AutoCloseable {
   private final Pools pools;
   private final Watchdog watchdog;
   private final Transactions transactions;
+  private final Writes writes;
   private final Lazy<DSLContext> sql;
 
   public Database(ConnectionInfo target, Config config, Metrics metrics) {
@@ -50,7 +51,8 @@ public final class Database implements AutoCloseable {
     watchdog =
         new Watchdog(pools.monitor, pools::deadline, config.get(DatabaseSettings.SLOW_STATEMENT));
     transactions = new Transactions(pools, watchdog);
-    sql = new Lazy<>(() -> sql(configuration -> {}));
+    writes = new Writes(transactions);
+    sql = new Lazy<>(() -> new JooqBridge(transactions, watchdog, pools, null).context(own -> {}));
   }
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
@@ -196,7 +198,11 @@ public final class Database implements AutoCloseable {
    * outlives it.
    */
   public <T> T inOwnSession(Work<T> work) {
-    return transactions.inOwnSession(work);
+    return transactions.inOwnSession(
+        connection -> {
+          writes.toAnyTable();
+          return work.run(connection);
+        });
   }
 
   public boolean inTransaction() {
@@ -216,22 +222,27 @@ public final class Database implements AutoCloseable {
     return pools.asJob(time, work);
   }
 
+  public Writes writes() {
+    return writes;
+  }
+
   public boolean isUp() {
     return pools.isUp();
   }
 
-  /** Made on first use, because loading jOOQ takes a moment. */
+  /** For Trestle's own tables. Made on first use, because loading jOOQ takes a moment. */
   public DSLContext sql() {
     return sql.get();
   }
 
-  /** A further context, with a program's own settings and listeners. */
+  /** The context for a program's own code, with its settings and listeners. */
   public DSLContext sql(Consumer<org.jooq.Configuration> own) {
-    return new JooqBridge(transactions, watchdog, pools).context(own);
+    return new JooqBridge(transactions, watchdog, pools, writes).context(own);
   }
 
+  /** For a program's own code. */
   public DataSource requestPool() {
-    return pools.requests();
+    return ObservedConnection.from(pools.requests(), writes);
   }
 
   public DataSource jobPool() {

@@ -14,9 +14,15 @@ import org.jooq.TransactionContext;
 import org.jooq.TransactionProvider;
 import org.jooq.conf.Settings;
 import org.jooq.impl.DefaultConfiguration;
+import org.jspecify.annotations.Nullable;
 
-/** Puts jOOQ's statements and transactions under the same rules as generated ones. */
-record JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools)
+/**
+ * Puts jOOQ's statements and transactions under the same rules as generated ones.
+ *
+ * @param writes null for Trestle's own statements, which report their writes by themselves
+ */
+record JooqBridge(
+    Transactions transactions, Watchdog watchdog, Pools pools, @Nullable Writes writes)
     implements ConnectionProvider, TransactionProvider {
   /**
    * Whatever {@code own} sets, the connections, the transactions and the statement limit stay ours.
@@ -36,7 +42,14 @@ record JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools)
 
   @Override
   public Connection acquire() {
-    return transactions.acquire();
+    Connection connection = transactions.acquire();
+    return writes == null || !writes.areReported()
+        ? connection
+        : ObservedConnection.of(
+            connection,
+            writes,
+            transactions.inTransaction(),
+            () -> transactions.release(connection));
   }
 
   @Override

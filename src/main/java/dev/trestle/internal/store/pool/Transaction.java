@@ -7,7 +7,9 @@ import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -27,6 +29,10 @@ final class Transaction {
   private final Connection connection;
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
+
+  /** What runs when it has ended, whether or not it is known to have committed. */
+  final Set<Runnable> afterEnd = new LinkedHashSet<>();
+
   private @Nullable Consumer<Connection> ending;
 
   Transaction(Lease lease, List<String> preamble) throws SQLException {
@@ -139,6 +145,7 @@ final class Transaction {
       LOG.debug("Returning a connection failed", e);
     } finally {
       lease.endTurn();
+      afterEnd.forEach(Runnable::run);
     }
   }
 }

@@ -83,6 +83,20 @@ final class Transactions {
     }
   }
 
+  void afterEnd(Runnable action) {
+    Transaction transaction = current.get();
+    if (transaction == null) {
+      action.run();
+    } else {
+      transaction.afterEnd.add(action);
+    }
+  }
+
+  boolean runsAfterEnd(Runnable action) {
+    Transaction transaction = current.get();
+    return transaction != null && transaction.afterEnd.contains(action);
+  }
+
   void begin(boolean usersOwn) {
     Transaction transaction = current.get();
     try {

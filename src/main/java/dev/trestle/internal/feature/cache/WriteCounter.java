@@ -1,0 +1,72 @@
+package dev.trestle.internal.feature.cache;
+
+import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.feature.Node;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jooq.exception.DataAccessException;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Carries word of writes between processes that share no Redis, or cannot reach it. A process that
+ * has written raises a counter in the database, and one that finds it raised by another drops its
+ * answers. Polling works through a pooler, and adds nothing to a write.
+ */
+final class WriteCounter implements AutoCloseable {
+  private static final Duration POLL = Duration.ofMillis(400);
+
+  /** A row of the live configuration that has no value, and so is never listed. */
+  private static final String ROW = "trestle cached responses";
+
+  private static final String READ = "select version from trestle.live_config where module = ?";
+  private static final String RAISE =
+      "insert into trestle.live_config as c values (?, null, 1)"
+          + " on conflict (module) do update set version = c.version + 1 returning version";
+
+  private final Node node;
+  private final Runnable othersWrote;
+  private final ScheduledExecutorService timer = Threads.timer("cache");
+  private final AtomicBoolean written = new AtomicBoolean();
+  private long seen;
+
+  WriteCounter(Node node, Runnable othersWrote) {
+    this.node = node;
+    this.othersWrote = othersWrote;
+    exchange();
+    Threads.every(timer, POLL, this::exchange);
+  }
+
+  void raise() {
+    written.set(true);
+  }
+
+  synchronized void exchange() {
+    if (!node.ownSchema().isUsable()) {
+      return;
+    }
+    boolean raising = written.getAndSet(false);
+    try {
+      long now =
+          node.database()
+              .query(raising ? RAISE : READ, List.of(ROW), row -> row.next() ? row.getLong(1) : 0);
+      if (now != seen + (raising ? 1 : 0)) {
+        othersWrote.run();
+      }
+      seen = now;
+    } catch (DataAccessException e) {
+      written.compareAndSet(false, raising);
+      LoggerFactory.getLogger(WriteCounter.class).debug("The counter of writes is out of reach", e);
+    }
+  }
+
+  /** A command such as {@code import} ends right after its write. */
+  @Override
+  public synchronized void close() {
+    timer.shutdown();
+    if (written.get()) {
+      exchange();
+    }
+  }
+}

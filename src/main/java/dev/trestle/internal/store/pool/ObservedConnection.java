@@ -1,0 +1,195 @@
+package dev.trestle.internal.store.pool;
+
+import java.lang.reflect.InvocationHandler;
+import java.lang.reflect.InvocationTargetException;
+import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import javax.sql.DataSource;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
+
+/**
+ * A connection in the hands of a program's own code, whose writes are reported. Every statement
+ * counts as a write to any table, except a query of which PostgreSQL says that it wrote nothing.
+ * The text alone cannot tell that, since a query may call a function.
+ */
+final class ObservedConnection {
+  /** One statement that can run in a transaction block, and cannot end it. */
+  private static final Pattern QUERY =
+      Pattern.compile("(?i)[\\s(]*+(select|with|values|table)\\b[^;]*+;?\\s*");
+
+  /** Returns a connection to where it came from. */
+  interface Release {
+    void run() throws SQLException;
+  }
+
+  private interface Call {
+    @Nullable Object run() throws Throwable;
+  }
+
+  private interface Interceptor {
+    @Nullable Object intercept(Method method, @Nullable Object firstArgument, Call call)
+        throws Throwable;
+  }
+
+  private final Connection target;
+  private final Connection proxy;
+  private final Writes writes;
+  private final boolean joined;
+  private final Release release;
+  private boolean unreported;
+  private boolean unwrapped;
+
+  private ObservedConnection(Connection target, Writes writes, boolean joined, Release release) {
+    this.target = target;
+    this.writes = writes;
+    this.joined = joined;
+    this.release = release;
+    proxy = proxy(Connection.class, target, this::onConnection);
+  }
+
+  /** A {@code joined} connection is that of the thread's transaction. Closing runs the release. */
+  static Connection of(Connection target, Writes writes, boolean joined, Release release) {
+    return new ObservedConnection(target, writes, joined, release).proxy;
+  }
+
+  static DataSource from(DataSource pool, Writes writes) {
+    return proxy(
+        DataSource.class,
+        pool,
+        (method, argument, call) -> {
+          Object result = call.run();
+          return writes.areReported() && result instanceof Connection connection
+              ? of(connection, writes, false, connection::close)
+              : result;
+        });
+  }
+
+  private @Nullable Object onConnection(Method method, @Nullable Object argument, Call call)
+      throws Throwable {
+    switch (method.getName()) {
+      case "createStatement", "prepareStatement", "prepareCall" -> {
+        Statement statement = (Statement) Objects.requireNonNull(call.run());
+        return observed(
+            method.getReturnType(), statement, argument instanceof String sql ? sql : "");
+      }
+      case "close" -> {
+        close();
+        return null;
+      }
+      case "commit", "setAutoCommit" -> {
+        return reporting(call);
+      }
+      default -> {
+        // The driver's own interfaces, as for COPY, write where nothing is seen.
+        unwrapped |= method.getName().equals("unwrap");
+        return call.run();
+      }
+    }
+  }
+
+  private Object observed(Class<?> type, Statement statement, String prepared) {
+    return proxy(
+        type,
+        statement,
+        (method, argument, call) -> {
+          if (method.getName().startsWith("execute")) {
+            // With a fetch size, a query goes on running after this call.
+            boolean query =
+                statement.getFetchSize() == 0
+                    && QUERY.matcher(argument instanceof String sql ? sql : prepared).matches();
+            unreported |= !query;
+            return reporting(query ? () -> query(call) : call);
+          }
+          return method.getName().equals("getConnection") ? proxy : call.run();
+        });
+  }
+
+  private @Nullable Object query(Call call) throws Throwable {
+    if (joined) {
+      Object result = call.run();
+      writes.toAnyTableIfWritten();
+      return result;
+    }
+    // Only the transaction that ran the query can be asked about it.
+    boolean ownTransaction = target.getAutoCommit() && isIdle();
+    if (ownTransaction) {
+      target.setAutoCommit(false);
+    }
+    try {
+      Object result = call.run();
+      boolean earlier = unreported;
+      unreported = true;
+      unreported = Writes.hasWritten(target, ownTransaction) || earlier;
+      return result;
+    } finally {
+      if (ownTransaction && !target.isClosed()) {
+        target.rollback();
+        target.setAutoCommit(true);
+      }
+    }
+  }
+
+  private @Nullable Object reporting(Call call) throws Throwable {
+    try {
+      return call.run();
+    } finally {
+      if ((unreported || unwrapped) && (joined || isIdle())) {
+        report();
+      }
+    }
+  }
+
+  private void close() throws SQLException {
+    try {
+      release.run();
+    } finally {
+      if (unreported || unwrapped) {
+        report();
+      }
+    }
+  }
+
+  private void report() {
+    unreported = false;
+    if (joined) {
+      writes.toAnyTable();
+    } else {
+      writes.committedToAnyTable();
+    }
+  }
+
+  private boolean isIdle() throws SQLException {
+    return target.isClosed()
+        || target.unwrap(BaseConnection.class).getTransactionState() == TransactionState.IDLE;
+  }
+
+  private static <T> T proxy(Class<T> type, Object target, Interceptor interceptor) {
+    InvocationHandler handler =
+        (self, method, arguments) -> {
+          Object first = arguments == null ? null : arguments[0];
+          if (method.getName().equals("equals")) {
+            return self == first;
+          }
+          return interceptor.intercept(
+              method,
+              first,
+              () -> {
+                try {
+                  return method.invoke(target, arguments);
+                } catch (InvocationTargetException e) {
+                  throw e.getTargetException();
+                }
+              });
+        };
+    return type.cast(
+        Proxy.newProxyInstance(
+            ObservedConnection.class.getClassLoader(), new Class<?>[] {type}, handler));
+  }
+}
