@@ -143,3 +143,47 @@ test("a full Redis is no outage", async () => {
   await assertCaches(api, 1);
   assert.doesNotMatch(api.log(), /Redis failed/);
 });
+
+test("a physical copy shares no key with its original, and nodes follow a failover together", async () => {
+  const { port } = await redis();
+  const baseDir = project("", CACHED);
+  const node = (url) => trestle(baseDir, { DATABASE_URL: url, REDIS_URL: `redis://127.0.0.1:${port}` });
+  const total = async (api) => (await call(api, "GET", "/api/notes", 200)).meta.total;
+  const primary = await postgres();
+  await (await node(primary.url())).stop();
+  const standby = await replicaOf(primary);
+  const hosts = `127.0.0.1:${primary.port},127.0.0.1:${standby.port}`;
+  const early = await node(`postgres://postgres@${hosts}/postgres?target_session_attrs=read-write`);
+  const late = await node(standby.url());
+  assert.equal(await cacheState(late), null);
+
+  psql(standby.url(), "select pg_promote()");
+  await until(async () => (await cacheState(late)) === "hit");
+  await assertCaches(early, 1);
+  assert.equal(await total(late), 0);
+
+  await primary.stop();
+  await until(() => early.log().includes("restarted or failed over"));
+  await until(async () => (await call(early, "GET", "/health", 200)).status === "ok");
+  assert.equal(await total(early), 0);
+  await assertCaches(late, 1);
+  assert.equal(await cacheState(early), "hit");
+  await assertCaches(early, 2);
+  assert.equal(await total(late), 2);
+});
+
+test("a node behind a pooler shares the cache, and a function's write drops it", async () => {
+  const { port } = await redis();
+  const server = await postgres();
+  const baseDir = project(
+    "create function add_note() returns void language sql as 'insert into notes values (2)';",
+    `${CACHED}\nfunctions: {add_note: {access: admin}}`,
+  );
+  const node = (url) => trestle(baseDir, { DATABASE_URL: url, REDIS_URL: `redis://127.0.0.1:${port}` });
+  const direct = await node(server.url());
+  const pooled = await node(`${(await pgbouncer(server)).url("postgres")}?pgbouncer=true`);
+  await assertCaches(direct, 1);
+  assert.equal(await cacheState(pooled), "hit");
+  await call(pooled, "POST", "/rpc/add_note", 204, {});
+  assert.equal((await call(direct, "GET", "/api/notes", 200)).meta.total, 2);
+});

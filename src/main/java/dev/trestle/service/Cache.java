@@ -16,7 +16,10 @@ public interface Cache {
   /** The JSON under a key, as a type. A value that no longer fits the type is a miss. */
   <T> Optional<T> get(String key, Class<T> type);
 
-  /** Stores a string as it is, and anything else as JSON, until it is evicted. */
+  /**
+   * Stores a string as it is, and anything else as JSON, until it is evicted. Redis keeps it for 30
+   * days at most.
+   */
   void set(String key, Object value);
 
   /** The same, for at most a lifetime. */

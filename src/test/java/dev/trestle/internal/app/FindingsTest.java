@@ -161,7 +161,7 @@ class FindingsTest {
   }
 
   @Test
-  void aLiveTableMustDeclareWhatTheChainOfItsPoliciesReads() {
+  void aLiveTableMustDeclareOnlyWhatFunctionsInItsPoliciesRead() {
     String sql =
         """
       create table members (club int primary key);
@@ -169,14 +169,13 @@ class FindingsTest {
       create table loans (id int primary key, item int);
       alter table items enable row level security;
       alter table loans enable row level security;
-      create policy seen on items using (club in (select club from members));
+      create function clubs() returns setof int language sql stable as 'select club from members';
+      create policy seen on items using (club in (select clubs()));
       create policy seen on loans using (item in (select id from items));
       grant select on members, items, loans to authenticated;
       """;
     try (TestServer api =
-        Projects.server(
-                sql, "rowSecurity: supabase\nresources: {loans: {live: {dependsOn: [items]}}}")
-            .start()) {
+        Projects.server(sql, "rowSecurity: supabase\nresources: {loans: {live: true}}").start()) {
       assertThat(findings(api))
           .filteredOn(one -> one.kind() == Warning.Kind.LIVE_DEPENDENCY)
           .singleElement()

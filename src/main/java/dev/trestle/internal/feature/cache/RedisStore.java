@@ -14,6 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The store that nodes share. */
 public record RedisStore(Redis redis) implements CacheStore {
+  /** Nothing else would remove the entries under an identity that the database no longer has. */
+  private static final Duration LONGEST = Duration.ofDays(30);
+
   private static final String IF_NOT_OLDER =
       """
       local old = redis.call('GET', KEYS[1])
@@ -34,8 +37,8 @@ public record RedisStore(Redis redis) implements CacheStore {
 
   @Override
   public void put(String key, byte[] value, @Nullable Duration lifetime, When when) {
-    SetArgs arguments =
-        lifetime == null ? new SetArgs() : new SetArgs().px(Math.max(1, lifetime.toMillis()));
+    long millis = Math.max(1, Objects.requireNonNullElse(lifetime, LONGEST).toMillis());
+    SetArgs arguments = new SetArgs().px(millis);
     Optional<Object> stored =
         redis.write(
             commands ->
@@ -45,7 +48,7 @@ public record RedisStore(Redis redis) implements CacheStore {
                         ScriptOutputType.INTEGER,
                         prefixed(List.of(key)),
                         value,
-                        Long.toString(Objects.requireNonNull(lifetime).toMillis()).getBytes(UTF_8))
+                        Long.toString(millis).getBytes(UTF_8))
                     : commands.set(
                         redis.prefix() + key,
                         value,

@@ -30,6 +30,7 @@ final class WriteCounter implements AutoCloseable {
   private final ScheduledExecutorService timer = Threads.timer("cache");
   private final AtomicBoolean written = new AtomicBoolean();
   private long seen;
+  private boolean readable = true;
 
   WriteCounter(Node node, Runnable othersWrote) {
     this.node = node;
@@ -43,10 +44,11 @@ final class WriteCounter implements AutoCloseable {
   }
 
   synchronized void exchange() {
-    if (!node.ownSchema().isUsable()) {
+    boolean usable = node.ownSchema().isUsable();
+    if (!usable && !readable) {
       return;
     }
-    boolean raising = written.getAndSet(false);
+    boolean raising = usable && written.getAndSet(false);
     try {
       long now =
           node.database()
@@ -57,6 +59,8 @@ final class WriteCounter implements AutoCloseable {
       seen = now;
     } catch (DataAccessException e) {
       written.compareAndSet(false, raising);
+      // A node that may not write the schema may still read it, as under --read-only.
+      readable = !e.sqlState().matches("42...|3F000");
       LoggerFactory.getLogger(WriteCounter.class).debug("The counter of writes is out of reach", e);
     }
   }

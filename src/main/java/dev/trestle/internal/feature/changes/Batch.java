@@ -7,15 +7,19 @@ import java.util.List;
 
 /** The entries of some tables that lie after one position, up to and including another. */
 record Batch(Position from, List<Entry> entries, Position end) {
-  /** A change, with its place in the log and the time at which it was made. */
-  record Entry(Position position, Instant time, RowChange change) {}
+  /**
+   * A change, with its place in the log and the time at which it was made.
+   *
+   * @param truncation whether it stands for rows that were removed in bulk
+   */
+  record Entry(Position position, Instant time, RowChange change, boolean truncation) {}
 
   /** Stands for entries that are lost, or too many to be read. */
   static Batch unlisted(Position from, Collection<String> tables, Position end) {
     return new Batch(
         from,
         tables.stream()
-            .map(table -> new Entry(from, Instant.EPOCH, RowChange.unlisted(table)))
+            .map(table -> new Entry(from, Instant.EPOCH, RowChange.unlisted(table), false))
             .toList(),
         end);
   }

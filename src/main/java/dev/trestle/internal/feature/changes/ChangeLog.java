@@ -67,6 +67,13 @@ record ChangeLog(Database database) {
         "insert into trestle.changes (table_name, operation) values (?, 'RESET')", List.of(table));
   }
 
+  /** Says that any rows of the table may be gone. Webhooks report that too. */
+  void addTruncation(String table) {
+    database.update(
+        "insert into trestle.changes (table_name, operation, for_webhooks) values (?, 'TRUNCATE', true)",
+        List.of(table));
+  }
+
   /** How many entries each table has after one position, up to another. */
   Map<String, Long> counts(Position from, Position to) {
     return database.query(
@@ -191,8 +198,9 @@ record ChangeLog(Database database) {
 
     @Override
     public void row(byte[][] cells) {
+      String logged = new String(cells[3], UTF_8);
       Operation operation =
-          switch (new String(cells[3], UTF_8)) {
+          switch (logged) {
             case "INSERT" -> Operation.CREATE;
             case "UPDATE" -> Operation.UPDATE;
             case "DELETE" -> Operation.DELETE;
@@ -211,7 +219,8 @@ record ChangeLog(Database database) {
                   new String(cells[2], UTF_8),
                   operation,
                   Optional.ofNullable(cells[5]).map(Json::parse),
-                  Optional.ofNullable(cells[6]).map(Json::parse))));
+                  Optional.ofNullable(cells[6]).map(Json::parse)),
+              logged.equals("TRUNCATE")));
     }
   }
 }

@@ -8,6 +8,8 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
@@ -18,6 +20,8 @@ import java.util.stream.Collectors;
  */
 record LogTrigger(String name, String source, Set<String> byRow, Set<String> byStatement) {
   private static final String SOURCE = ChangeLog.sql("trigger");
+
+  private static final Pattern TABLE_COUNT = Pattern.compile("\\A.*\\R-- Tables (\\d+)");
 
   /** Its settings decide how values are printed, whatever the writer's session has. */
   private static final String FUNCTION =
@@ -58,7 +62,8 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
             values("new", columns),
             Names.literal(table),
             forWebhooks,
-            stamp);
+            stamp,
+            byStatement.size());
     return new LogTrigger(
         "log_" + HexFormat.of().formatHex(Digests.of(table), 0, 8), source, byRow, byStatement);
   }
@@ -71,6 +76,16 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
     return byRow.equals(other.byRow)
         && byStatement.equals(other.byStatement)
         && source.lines().findFirst().equals(other.source.lines().findFirst());
+  }
+
+  /**
+   * Whether a partition or a child table has been dropped or detached since the other was
+   * installed. A dropped table takes its trigger along, so the source keeps their number.
+   */
+  boolean lacksTablesOf(LogTrigger other) {
+    Matcher count = TABLE_COUNT.matcher(other.source);
+    int before = count.find() ? Integer.parseInt(count.group(1)) : other.byStatement.size();
+    return other.byStatement.stream().filter(byStatement::contains).count() < before;
   }
 
   /** The statements that turn what is installed into this. */

@@ -30,8 +30,9 @@ final class LogTriggers {
    *
    * @param table empty where it is only removed
    * @param gap whether rows may have changed with no entry in the log
+   * @param truncated whether rows have left the table along with a partition or a child table
    */
-  private record Repair(String table, List<String> statements, boolean gap) {}
+  private record Repair(String table, List<String> statements, boolean gap, boolean truncated) {}
 
   private final ChangeLog log;
   private final Database database;
@@ -124,7 +125,9 @@ final class LogTriggers {
                 "set local lock_timeout = '300ms'; " + String.join("; ", repair.statements));
           }
         });
-    if (repair.gap) {
+    if (repair.truncated) {
+      log.addTruncation(repair.table);
+    } else if (repair.gap) {
       log.addUnlisted(repair.table);
     }
     return true;
@@ -141,11 +144,15 @@ final class LogTriggers {
                 repairs.put(
                     trigger.name(),
                     new Repair(
-                        table, trigger.replacing(old), old.filter(trigger::continues).isEmpty()));
+                        table,
+                        trigger.replacing(old),
+                        old.filter(trigger::continues).isEmpty(),
+                        old.filter(trigger::lacksTablesOf).isPresent()));
               }
             });
     installed.forEach(
-        (name, unneeded) -> repairs.put(name, new Repair("", List.of(unneeded.removal()), false)));
+        (name, unneeded) ->
+            repairs.put(name, new Repair("", List.of(unneeded.removal()), false, false)));
     return repairs;
   }
 

@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.changes;
 
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.rows.engine.ChangeReport;
@@ -7,12 +8,14 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Delivery;
 import dev.trestle.worker.Jobs;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class WebhookQueues {
   private static final int LARGEST_VALUE = 1 << 20;
+  private static final String NO_ROW = "{\"key\":null,\"row\":null,\"old\":null}";
 
   private final ChangeLog log;
   private final Database database;
@@ -63,21 +67,8 @@ final class WebhookQueues {
     if (batch.isEmpty() || batch.get().end().equals(batch.get().from())) {
       return true;
     }
-    List<Batch.Entry> wanted =
-        batch.get().entries().stream()
-            .filter(
-                entry ->
-                    entry.change().operation() != null
-                        && webhook.on().contains(entry.change().operation()))
-            .toList();
-    for (ChangeReport.Picked picked :
-        report.matching(wanted.stream().map(Batch.Entry::change).toList())) {
-      services
-          .service(Jobs.class)
-          .enqueue(
-              webhook.queue(),
-              message(webhook, report, wanted.get(picked.place()), picked.tested()),
-              Delivery.NOW);
+    for (WebhookReceiver.Message message : messages(webhook, report, batch.get().entries())) {
+      services.service(Jobs.class).enqueue(webhook.queue(), message, Delivery.NOW);
     }
     database.update(
         "update trestle.webhook_positions set position = ? where webhook = ?",
@@ -85,20 +76,47 @@ final class WebhookQueues {
     return batch.get().end().number() == head.number();
   }
 
+  private static List<WebhookReceiver.Message> messages(
+      Webhook webhook, ChangeReport report, List<Batch.Entry> entries) {
+    List<WebhookReceiver.Message> messages = new ArrayList<>();
+    List<Batch.Entry> wanted =
+        entries.stream()
+            .filter(
+                entry ->
+                    entry.change().operation() != null
+                        && webhook.on().contains(entry.change().operation()))
+            .toList();
+    for (ChangeReport.Picked picked :
+        report.matching(wanted.stream().map(Batch.Entry::change).toList())) {
+      Batch.Entry entry = wanted.get(picked.place());
+      messages.add(
+          message(
+              webhook,
+              entry,
+              Objects.requireNonNull(entry.change().operation()).verb(),
+              body -> report.write(entry.change(), picked.tested(), body)));
+    }
+    for (int i = 0; i < entries.size() && webhook.on().contains(Operation.DELETE); i++) {
+      // One TRUNCATE logs an entry for each partition.
+      if (entries.get(i).truncation()
+          && (i + 1 == entries.size() || !entries.get(i + 1).truncation())) {
+        messages.add(message(webhook, entries.get(i), "reset", body -> body.raw(NO_ROW)));
+      }
+    }
+    return messages;
+  }
+
   private static WebhookReceiver.Message message(
-      Webhook webhook, ChangeReport report, Batch.Entry entry, boolean tested) {
+      Webhook webhook, Batch.Entry entry, String type, UnaryOperator<JsonOutput> data) {
     JsonOutput body =
         new JsonOutput(512)
             .raw("{\"type\":")
-            .string(
-                webhook.resource().name()
-                    + "."
-                    + Objects.requireNonNull(entry.change().operation()).verb())
+            .string(webhook.resource().name() + "." + type)
             .raw(",\"timestamp\":")
             .string(entry.time().toString())
             .raw(",\"data\":");
     return new WebhookReceiver.Message(
         "msg_" + Digests.brief(Digests.of(entry.position().id(webhook.name()))),
-        report.write(entry.change(), tested, body).raw('}').toString());
+        data.apply(body).raw('}').toString());
   }
 }

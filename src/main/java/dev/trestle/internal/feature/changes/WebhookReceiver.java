@@ -2,8 +2,10 @@ package dev.trestle.internal.feature.changes;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.SecretVariables;
 import dev.trestle.internal.feature.jobs.OutgoingCalls;
+import dev.trestle.internal.feature.jobs.PermanentFailure;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.Queue;
 import java.io.IOException;
@@ -25,7 +27,13 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
   private static final int MIN_KEY_BYTES = 16;
 
   /** The payload of a job. The body is kept as text, so that every try sends the same bytes. */
-  record Message(String id, String body) {}
+  record Message(String id, String body) {
+    /** Such a change is queued only so that it shows in the history as a failed delivery. */
+    boolean isUnfiltered() {
+      return body.contains("\"unfiltered\":true")
+          && Json.parse(body).path("data").has("unfiltered");
+    }
+  }
 
   private final URI url;
   private final SecretKeySpec key;
@@ -67,7 +75,14 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
   /** The receiver compares the time with its own, so it is the real one. */
   @Override
   public void run(Message message, Job job)
-      throws IOException, InterruptedException, GeneralSecurityException {
+      throws IOException, InterruptedException, GeneralSecurityException, PermanentFailure {
+    if (message.isUnfiltered()) {
+      throw new PermanentFailure(
+          "Not sent, because the webhook's where could not be tested on this row. A value that it reads is over 1 MB,"
+              + " is JSON that holds \\u0000, or is in a column that a migration has changed."
+              + " Filter on a small column of its own, such as a generated one.",
+          null);
+    }
     String time = Long.toString(Instant.now().getEpochSecond());
     Mac mac = Mac.getInstance(key.getAlgorithm());
     mac.init(key);

@@ -132,7 +132,7 @@ final class JobAttempt implements Job {
             .replace('\0', ' ');
     String error = message.substring(0, Math.min(message.length(), MAX_ERROR));
     Throwable logged = SqlFailures.forLog(thrown);
-    if (claim.failures() < task.options.retries() && !(thrown instanceof TaskSpec.Unreadable)) {
+    if (claim.failures() < task.options.retries() && !(thrown instanceof PermanentFailure)) {
       LOG.warn("{} failed, and will be tried again: {}", task.name(), logged.getMessage());
       String due = clock().instant().plus(task.waitAfter(claim.failures() + 1)).toString();
       return database.update(
@@ -146,7 +146,7 @@ final class JobAttempt implements Job {
         "{} failed: {}",
         task.name(),
         logged.getMessage(),
-        thrown instanceof TaskSpec.Unreadable ? null : logged);
+        thrown instanceof PermanentFailure ? null : logged);
     boolean ours = finish("failed", error);
     if (ours) {
       publish(new Failure(id(), task.name(), attempt(), error));

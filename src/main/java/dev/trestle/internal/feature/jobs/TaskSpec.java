@@ -27,15 +27,6 @@ public final class TaskSpec implements Worker {
 
   record Breaker(int failures, Duration pause) {}
 
-  /** A payload that does not fit its type, which no retry would mend. */
-  static final class Unreadable extends Exception {
-    private static final long serialVersionUID = 1;
-
-    Unreadable(Class<?> type, Exception cause) {
-      super("The payload cannot be read as " + type.getSimpleName(), cause);
-    }
-  }
-
   public final Object handler;
   public final List<DeclaredName> invalidates = new ArrayList<>();
   final Work work;
@@ -66,11 +57,12 @@ public final class TaskSpec implements Worker {
     return new TaskSpec(queue, false, handler, (json, job) -> handler.run(read(json, queue), job));
   }
 
-  private static <T> T read(@Nullable String payload, Queue<T> queue) throws Unreadable {
+  private static <T> T read(@Nullable String payload, Queue<T> queue) throws PermanentFailure {
     try {
       return Objects.requireNonNull(Json.lenient(queue.type()).readValue(String.valueOf(payload)));
     } catch (JsonProcessingException | RuntimeException e) {
-      throw new Unreadable(queue.type(), e);
+      throw new PermanentFailure(
+          "The payload cannot be read as " + queue.type().getSimpleName(), e);
     }
   }
 

@@ -40,8 +40,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChangeReport {
   /**
-   * A change that is to be sent, by its place. It is not {@code tested} if the filter could not be
-   * put to it.
+   * A change that matches, by its place. If the filter could not be put to it, it is not {@code
+   * tested}, and may be anybody's.
    */
   public record Picked(int place, boolean tested) {}
 
@@ -107,7 +107,7 @@ public final class ChangeReport {
 
   /**
    * The members {@code key}, {@code row} and {@code old}, and {@code omitted} for the fields that
-   * the log lacks.
+   * the log lacks. Of a change that is not {@code tested}, only the key and a mark.
    */
   public JsonOutput write(RowChange change, boolean tested, JsonOutput out) {
     Optional<RowKey> key =
@@ -117,9 +117,11 @@ public final class ChangeReport {
                     resource.key().stream().allMatch(part -> isWritable(latest(change), part)));
     out.raw("{\"key\":");
     key.ifPresentOrElse(found -> out.string(found.text()), out::nothing);
+    if (!tested) {
+      return out.raw(",\"unfiltered\":true}");
+    }
     write(change.after(), out.raw(",\"row\":"));
     write(change.before(), out.raw(",\"old\":"));
-    out.raw(tested ? "" : ",\"unfiltered\":true");
     List<String> omitted =
         fields.stream()
             .filter(field -> change.images().anyMatch(image -> !isWritable(image, field)))

@@ -5,7 +5,6 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.ReadPolicy;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -115,25 +114,20 @@ public record LiveResources(ApiModel model) {
                                     policy ->
                                         Stream.concat(
                                             obstacle(resource, policy).stream(),
-                                            undeclared(resource, chain(policy, resource, audience))
-                                                .stream()))))
+                                            undeclared(resource, policy, audience).stream()))))
         .distinct();
   }
 
-  /** The policy, and those of the tables that it reads, which in turn decide what it finds. */
-  private List<ReadPolicy> chain(ReadPolicy first, ApiResource resource, Audience audience) {
-    List<ReadPolicy> chain = new ArrayList<>(List.of(first));
-    for (int i = 0; i < chain.size(); i++) {
-      model.catalog().policies().keySet().stream()
-          .filter(chain.get(i)::readsDirectly)
-          .flatMap(table -> policy(table, resource, audience).stream())
-          .filter(next -> !chain.contains(next))
-          .forEach(chain::add);
-    }
-    return chain;
-  }
-
-  private Optional<Warning> undeclared(ApiResource resource, List<ReadPolicy> policies) {
+  /**
+   * The policies of the tables that it names decide what it finds, so their functions count too.
+   */
+  private Optional<Warning> undeclared(ApiResource resource, ReadPolicy first, Audience audience) {
+    List<ReadPolicy> policies =
+        Stream.concat(
+                Stream.of(first),
+                first.tables().stream()
+                    .flatMap(table -> policy(table, resource, audience).stream()))
+            .toList();
     List<String> tables =
         model.catalog().tables().values().stream()
             .filter(table -> !table.view())
@@ -142,14 +136,17 @@ public record LiveResources(ApiModel model) {
                 table ->
                     !table.equals(resource.table().name())
                         && !resource.dependsOn().contains(table)
-                        && policies.stream().anyMatch(policy -> policy.reads(table)))
+                        && !first.tables().contains(table)
+                        && policies.stream().anyMatch(policy -> policy.readsInFunction(table)))
             .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
             .toList();
     return Warnings.about(
         Warning.Kind.LIVE_DEPENDENCY,
         resource,
         tables,
-        "A policy of " + resource + " reads %s, and its watches do not hear of changes there.",
+        "A policy of "
+            + resource
+            + " calls a function that reads %s, and its watches do not hear of changes there.",
         "Add " + tables + " to dependsOn, under live.");
   }
 

@@ -74,6 +74,7 @@ final class ReachFinder {
     live.policy(resource, caller.audience())
         .ifPresent(
             policy -> {
+              unjudged.addAll(policy.tables());
               if (LiveResources.obstacle(resource, policy).isPresent()) {
                 unjudged.add(resource.table().name());
               } else {

@@ -92,13 +92,7 @@ final class CatalogReader {
           row ->
               policies
                   .computeIfAbsent(of(row).name, table -> new HashMap<>())
-                  .put(
-                      row.getString("rolname"),
-                      new ReadPolicy(
-                          row.getString("condition"),
-                          Catalog.strings(row, "columns"),
-                          row.getString("sources"),
-                          row.getString("closed_schema"))));
+                  .put(row.getString("rolname"), ReadPolicy.read(row)));
     }
     return policies;
   }

@@ -1,8 +1,11 @@
 package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.Names;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,19 +13,38 @@ import org.jspecify.annotations.Nullable;
  *
  * @param condition SQL that knows the row by the bare name of its table
  * @param columns those of the row that it may read
+ * @param tables those that it names, also through views and their own policies, but not inside a
+ *     function
  * @param sources the bodies of the functions that it calls itself
  * @param closedSchema one in which it names something, though the role may name nothing there
  */
 public record ReadPolicy(
-    String condition, List<String> columns, String sources, @Nullable String closedSchema) {
+    String condition,
+    List<String> columns,
+    List<TableName> tables,
+    String sources,
+    @Nullable String closedSchema) {
+  static ReadPolicy read(ResultSet row) throws SQLException {
+    List<String> schemas = Catalog.strings(row, "table_schemas");
+    List<String> names = Catalog.strings(row, "table_names");
+    return new ReadPolicy(
+        row.getString("condition"),
+        Catalog.strings(row, "columns"),
+        IntStream.range(0, names.size())
+            .mapToObj(i -> new TableName(schemas.get(i), names.get(i)))
+            .toList(),
+        row.getString("sources"),
+        row.getString("closed_schema"));
+  }
+
   /** As far as the SQL tells. */
   public boolean reads(TableName table) {
     return isRead(table, condition + " " + sources);
   }
 
-  /** Outside any function, so that the table's own policies surely apply. */
-  public boolean readsDirectly(TableName table) {
-    return isRead(table, condition);
+  /** As far as the bodies of the functions that it calls tell. */
+  public boolean readsInFunction(TableName table) {
+    return isRead(table, sources);
   }
 
   private static boolean isRead(TableName table, String sql) {

@@ -1,4 +1,5 @@
 -- Definition %6$s
+-- Tables %7$d
 -- The columns are named here alone, so no migration depends on this function, and none can make it fail.
 #variable_conflict use_column
 declare
@@ -18,7 +19,7 @@ begin
     new_image := case when tg_op <> 'DELETE' then trestle.row_image(new, tg_relid, %1$s) end;
   end;
   insert into trestle.changes (for_webhooks, table_name, operation, old_row, new_row)
-  values (%5$b, %4$s, case tg_op when 'TRUNCATE' then 'RESET' else tg_op end, old_image, new_image)
+  values (%5$b, %4$s, tg_op, old_image, new_image)
   returning id into entry;
   if entry %% 1000 = 0 then
     perform trestle.shed_changes(entry);

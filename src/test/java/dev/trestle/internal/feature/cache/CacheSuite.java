@@ -37,7 +37,7 @@ abstract class CacheSuite {
         resources:
           books: {cache: 1h, owner: owner_id, access: owner}
           shelves: {access: public}
-        workers: {empty: {sql: delete from books, invalidates: [books]}}
+        workers: {empty: {sql: delete from books}}
         """,
         app -> app.liveConfig("point", Validator.of(Point.class)));
   }

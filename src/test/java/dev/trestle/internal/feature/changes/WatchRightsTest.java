@@ -10,6 +10,7 @@ import dev.trestle.internal.app.LiveApi;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.sql.Connection;
 import java.sql.DriverManager;
@@ -21,6 +22,8 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class WatchRightsTest {
   @RegisterExtension
@@ -74,7 +77,7 @@ class WatchRightsTest {
           """
       rowSecurity: true
       resources:
-        notes: {live: {dependsOn: [shares]}, hidden: [gone]}
+        notes: {live: true, hidden: [gone]}
         opaque: {live: true}
         keyless: {live: true}
       """);
@@ -226,6 +229,35 @@ class WatchRightsTest {
     try (Feed one =
         new Feed(policies.url(), "/changes/notes?after=" + id, "Authorization: Bearer " + later)) {
       one.expect("remove 2");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"delete from private.members", "truncate private.members"})
+  void aTableThatAPolicyReachesThroughAPolicyAndAViewIsFollowed(String removal) {
+    String sql =
+        """
+        create schema private;
+        create table private.members (club int, who text);
+        create view private.mine as select club from private.members
+          where who = current_setting('request.jwt.claims', true)::jsonb ->> 'sub';
+        create table private.items (id int primary key, club int);
+        create table loans (id int primary key, item int);
+        alter table private.items enable row level security;
+        alter table loans enable row level security;
+        create policy seen on private.items using (club in (select club from private.mine));
+        create policy seen on loans using (item in (select id from private.items));
+        grant usage on schema private to authenticated;
+        grant select on private.mine, private.items, loans to authenticated;
+        insert into private.members values (1, '1'); insert into private.items values (1, 1);
+        """;
+    try (TestServer api =
+            Projects.server(sql, "rowSecurity: true\nresources: {loans: {live: true}}").start();
+        Feed one = Feed.of(api, "1", "/changes/loans")) {
+      api.sql().execute("insert into loans values (1, 1)");
+      one.expect("put 1");
+      api.sql().execute(removal);
+      one.expect("reset");
     }
   }
 

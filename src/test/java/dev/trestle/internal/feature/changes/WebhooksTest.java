@@ -15,6 +15,7 @@ import com.sun.net.httpserver.HttpServer;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.support.Feed;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
@@ -43,6 +44,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class WebhooksTest {
   private static final String SECRET =
@@ -149,12 +151,15 @@ class WebhooksTest {
     List<JsonNode> events = delivered("/all");
     assertThat(events)
         .map(event -> event.get("type").asText())
-        .containsExactly("orders.create", "orders.update", "orders.delete", "orders.create");
+        .containsExactly(
+            "orders.create", "orders.update", "orders.delete", "orders.create", "orders.reset");
     assertThat(events.get(0).get("data"))
         .isEqualTo(Json.parse("{\"key\":\"9007199254740993\",\"row\":" + first + ",\"old\":null}"));
     assertThat(events.get(1).at("/data/old")).isEqualTo(first);
     assertThat(events.get(2).at("/data/old")).isEqualTo(events.get(1).at("/data/row"));
     assertThat(events.get(2).at("/data/row").isNull()).isTrue();
+    assertThat(events.get(4).get("data")).isEqualTo(json("{'key':null,'row':null,'old':null}"));
+    assertThat(delivered("/billing")).isEmpty();
   }
 
   @Test
@@ -310,14 +315,68 @@ class WebhooksTest {
         .hasMessageNotContaining("hunter2");
   }
 
-  @Test
-  void aChangeThatCannotBeTestedSaysSoAndTakesNoOtherAlong() {
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "'{\"z\":\"\\u0000\"}'",
+        "json_build_object('a', 'theirs', 'more', repeat('x', 1100000))"
+      })
+  void aChangeThatCannotBeTestedFailsUnsentAndTakesNoOtherAlong(String data) {
     api.sql()
         .execute(
-            "insert into docs values (1, '{\"a\":\"no\"}'), (2, '{\"z\":\"\\u0000\"}'), (3, '{}'), (4, '{\"a\":\"x\"}')");
-    assertThat(delivered("/docs"))
-        .map(event -> event.at("/data/key").asText() + event.at("/data/unfiltered"))
-        .containsExactly("2true", "4");
+            "insert into docs values (1, '{\"a\":\"no\"}'), (2, %s), (3, '{}'), (4, '{\"a\":\"x\",\"unfiltered\":true}')"
+                .formatted(data));
+    assertThat(delivered("/docs")).map(event -> event.at("/data/key").asInt()).containsExactly(4);
+    JsonNode failed = api.admin().get("/admin/runs?status=failed").json().get("data");
+    assertThat(failed).hasSize(1);
+    assertThat(failed.at("/0/error").asText()).contains("where could not be tested");
+    assertThat(Json.parse(failed.at("/0/payload/body").asText()).get("data"))
+        .isEqualTo(json("{'key':'2','unfiltered':true}"));
+    String retry = "/admin/runs/" + failed.at("/0/id") + "/retry?wait=true";
+    assertThat(api.admin().post(retry, null).json().get("status").asText()).isEqualTo("failed");
+    assertThat(delivered("/docs")).hasSize(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      truncate events                                          | events.reset
+      truncate events_1                                        | events.reset
+      drop table events_1                                      | events.reset
+      alter table events detach partition events_1             | events.reset
+      create table events_3 partition of events default        |
+      alter table events_1 rename to events_one                |
+      alter table events add note text                         |
+      """)
+  void rowsThatVanishInBulkAreOneReset(String sql, String expected) {
+    String schema =
+        """
+        create table events (id int primary key) partition by list (id);
+        create table events_1 partition of events for values in (1);
+        create table events_2 partition of events for values in (2);
+        insert into events values (1), (2);
+        """;
+    String yaml =
+        "resources: {events: {live: true, access: public}}\nwebhooks: {bulk: {resource: events, url: '%s/bulk', secret: '%s'}}"
+            .formatted(URL, SECRET);
+    try (TestServer server = Projects.server(schema, yaml).start();
+        Feed stream = new Feed(server.url(), "/changes/events")) {
+      server.sql().execute(sql);
+      // A reload checks the triggers at once, as a node does every five seconds.
+      server.admin().post("/admin/reload", null).expect(200);
+      server.admin().post("/admin/reload", null).expect(200);
+      server.runDueJobs();
+      assertThat(delivered("/bulk"))
+          .map(event -> event.get("type").asText())
+          .isEqualTo(expected == null ? List.of() : List.of(expected));
+      if (expected != null) {
+        try (Feed resumed = new Feed(server.url(), "/changes/events?after=" + stream.id())) {
+          resumed.expect("reset");
+        }
+      }
+    }
   }
 
   @Test
