@@ -94,13 +94,7 @@ final class CatalogReader {
           row ->
               policies
                   .computeIfAbsent(of(row).name, table -> new HashMap<>())
-                  .put(
-                      row.getString("rolname"),
-                      new ReadPolicy(
-                          row.getString("condition"),
-                          Catalog.strings(row, "columns"),
-                          row.getString("sources"),
-                          row.getString("closed_schema"))));
+                  .put(row.getString("rolname"), ReadPolicy.read(row)));
     }
     return policies;
   }
@@ -213,8 +207,7 @@ final class CatalogReader {
               name,
               columns,
               new TableName(row.getString("target_schema"), row.getString("target_name")),
-              Catalog.strings(row, "target_columns"),
-              row.getBoolean("cascades"));
+              Catalog.strings(row, "target_columns"));
       case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
       case "x" -> new Constraint.Exclusion(name, columns);
       default ->

@@ -9,7 +9,9 @@ import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +32,10 @@ final class Transaction {
   private final Connection connection;
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
+
+  /** What runs when it has ended, whether or not it is known to have committed. */
+  final Set<Runnable> afterEnd = new LinkedHashSet<>();
+
   private @Nullable Consumer<Connection> ending;
   private @Nullable CallerRole writer;
   private boolean restoresSession;
@@ -201,6 +207,7 @@ final class Transaction {
       LOG.debug("Returning a connection failed", e);
     } finally {
       lease.endTurn();
+      afterEnd.forEach(Runnable::run);
     }
   }
 }

@@ -124,6 +124,20 @@ final class Transactions {
     return watchdog.run("commit", statement, PreparedStatement::execute);
   }
 
+  void afterEnd(Runnable action) {
+    Transaction transaction = current.get();
+    if (transaction == null) {
+      action.run();
+    } else {
+      transaction.afterEnd.add(action);
+    }
+  }
+
+  boolean runsAfterEnd(Runnable action) {
+    Transaction transaction = current.get();
+    return transaction != null && transaction.afterEnd.contains(action);
+  }
+
   void begin(boolean usersOwn) {
     Transaction transaction = current.get();
     try {
