@@ -136,7 +136,7 @@ public final class Api implements ApiVersion {
   public List<Endpoint> endpointsOf(Consumer<Routes> declaration) {
     RouteGroup routes = new RouteGroup();
     declaration.accept(routes);
-    return bind(routes);
+    return bind(routes, true);
   }
 
   @Override
@@ -213,7 +213,7 @@ public final class Api implements ApiVersion {
 
   private Map<String, Endpoint> custom() {
     Map<String, Endpoint> bySignature = new LinkedHashMap<>();
-    for (Endpoint route : bind(project.declared().routes())) {
+    for (Endpoint route : bind(project.declared().routes(), false)) {
       if (bySignature.put(route.signature(), route) != null) {
         throw new StartupException(
             "Two routes are declared as " + route.method() + " " + route.path() + ". Remove one.");
@@ -222,13 +222,13 @@ public final class Api implements ApiVersion {
     return bySignature;
   }
 
-  private List<Endpoint> bind(RouteGroup routes) {
+  private List<Endpoint> bind(RouteGroup routes, boolean own) {
     int maxLimit = node.config().get(LimitSettings.PAGE_SIZE);
     Idempotency idempotency = new Idempotency(node.database(), node.ownSchema());
     BiFunction<Listing, String, Listings> listings =
         (listing, name) -> Listings.of(rows, listing, name, project.api(), maxLimit);
     return routes.routes().stream()
-        .map(route -> route.endpoint(rows.model(), listings, idempotency))
+        .map(route -> route.endpoint(rows.model(), listings, idempotency, own))
         .toList();
   }
 

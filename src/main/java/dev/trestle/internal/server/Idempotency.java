@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
@@ -19,17 +20,20 @@ import dev.trestle.internal.store.pool.RowSink;
 import dev.trestle.validation.ValidationException;
 import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -37,7 +41,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs a POST once for each {@code Idempotency-Key}. The key's row is written in the request's own
+ * Runs a write once for each {@code Idempotency-Key}. The key's row is written in the request's own
  * transaction, so a repeat on any node waits for it, and a crash leaves both or neither.
  */
 public record Idempotency(Database database, OwnSchema schema) {
@@ -66,6 +70,11 @@ public record Idempotency(Database database, OwnSchema schema) {
    * again.
    */
   public Reply once(Exchange exchange, Supplier<Reply> work) {
+    return once(exchange, List.of(), work);
+  }
+
+  /** {@code uploads} are the files of a multipart body, which has been read by now. */
+  public Reply once(Exchange exchange, List<Upload> uploads, Supplier<Reply> work) {
     String sent = exchange.header("Idempotency-Key").orElse(null);
     if (sent == null) {
       return work.get();
@@ -80,7 +89,7 @@ public record Idempotency(Database database, OwnSchema schema) {
         Digests.brief(
             Digests.of(
                 Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent))));
-    String request = fingerprint(exchange);
+    String request = fingerprint(exchange, uploads);
     Instant now = exchange.clock().instant();
 
     return database.atomically(
@@ -92,7 +101,8 @@ public record Idempotency(Database database, OwnSchema schema) {
               == 0) {
             return replay(key, request, caller);
           }
-          Answer answer = answer(work.get(), exchange);
+          Map<String, String> earlier = headers(exchange);
+          Answer answer = answer(work.get(), earlier, exchange);
           database.update(
               "update trestle.idempotency_keys set answer = ? where key = ?",
               List.of(Json.text(answer), key));
@@ -139,7 +149,7 @@ public record Idempotency(Database database, OwnSchema schema) {
     return stored.toString();
   }
 
-  private static Answer answer(Reply reply, Exchange exchange) {
+  private static Answer answer(Reply reply, Map<String, String> earlier, Exchange exchange) {
     Object body = reply.body();
     if (body instanceof Reply.Body || body instanceof Map.Entry) {
       throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
@@ -148,9 +158,12 @@ public record Idempotency(Database database, OwnSchema schema) {
     // On its way to the table and back, an answer is copied several times.
     Allowance.current().take(bytes == null ? 0 : 3L * bytes.length);
     Audience audience = exchange.audience();
+    Map<String, String> headers = headers(exchange);
+    headers.entrySet().removeAll(earlier.entrySet());
+    headers.putAll(reply.headers());
     return new Answer(
         reply.status(),
-        reply.headers(),
+        headers,
         bytes == null ? null : Base64.getEncoder().encodeToString(bytes),
         audience.level(),
         audience.open(),
@@ -168,21 +181,52 @@ public record Idempotency(Database database, OwnSchema schema) {
     return reply;
   }
 
-  private static String fingerprint(Exchange exchange) {
+  /** A handler may set headers through Javalin's context. Cookies are secrets, and are not kept. */
+  private static Map<String, String> headers(Exchange exchange) {
+    HttpServletResponse response = exchange.plainContext().res();
+    Map<String, String> headers = new LinkedHashMap<>();
+    response.getHeaderNames().stream()
+        .filter(name -> !name.equalsIgnoreCase("Set-Cookie"))
+        .forEach(name -> headers.put(name, String.join(", ", response.getHeaders(name))));
+    return headers;
+  }
+
+  private static String fingerprint(Exchange exchange, List<Upload> uploads) {
     HttpServletRequest request = exchange.request();
     MessageDigest digest = Digests.sha256();
+    String method = request.getMethod().equals("POST") ? "" : request.getMethod() + " ";
     digest.update(
-        (request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
-    if (exchange.isCsv()) {
-      try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
-        Files.copy(exchange.bodyFile(), sink);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
+        (method + request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
+    String type = BodyReader.mediaType(BodyReader.contentType(request));
+    if (!uploads.isEmpty()) {
+      // The boundary between the parts differs from one try to the next.
+      for (Upload upload : uploads) {
+        digest.update(
+            Json.bytes(Json.tree(List.of(upload.name(), upload.contentType(), upload.size()))));
+        addFile(upload.file(), digest);
       }
+    } else if (type.startsWith("multipart/")) {
+      throw Problem.of(
+          415,
+          "unsupported_media_type",
+          "This route takes no Idempotency-Key with a multipart body. Leave the header out.");
+    } else if (exchange.isCsv()) {
+      addFile(exchange.bodyFile(), digest);
     } else if (UnreadBody.hasBody(request)) {
-      digest.update(Json.bytes(exchange.body()));
+      digest.update(
+          type.matches("application/(.+\\+)?json")
+              ? Json.bytes(exchange.body())
+              : exchange.rawBody());
     }
     return Digests.brief(digest.digest());
+  }
+
+  private static void addFile(Path file, MessageDigest digest) {
+    try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
+      Files.copy(file, sink);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** What a handler has left in Javalin's context. */

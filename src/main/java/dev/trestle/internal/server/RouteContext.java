@@ -38,7 +38,14 @@ record RouteContext(Context context, Exchange exchange) implements InvocationHan
                 ? new ByteArrayInputStream(exchange.rawBody())
                 : context.bodyInputStream();
         case "body" -> new String(exchange.rawBody(), StandardCharsets.UTF_8);
-        case "pathParamAsClass", "bodyAsClass", "bodyStreamAsClass", "bodyValidator" ->
+        case "pathParamAsClass",
+            "bodyAsClass",
+            "bodyStreamAsClass",
+            "bodyValidator",
+            "formParam",
+            "formParams",
+            "formParamMap",
+            "formParamAsClass" ->
             InvocationHandler.invokeDefault(proxy, method, arguments);
         default -> method.invoke(context, arguments);
       };

@@ -249,7 +249,8 @@ class RoutesTest {
     JsonNode operation = document.get("paths").get("/v1/baskets/{day}").get("post");
     assertThat(operation.get("tags")).isEqualTo(json("['baskets']"));
     assertThat(column(operation.get("parameters"), "name"))
-        .containsExactly("size", "ids", "X-Shop", "day");
+        .containsExactly("size", "ids", "X-Shop", "day", "");
+    assertThat(operation.at("/parameters/4/$ref").asText()).endsWith("/idempotencyKey");
     assertThat(operation.at("/requestBody/content/application~1json"))
         .isEqualTo(
             json(

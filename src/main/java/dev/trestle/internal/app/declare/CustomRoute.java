@@ -50,6 +50,7 @@ public final class CustomRoute implements Route {
   private @Nullable Listing listing;
   private @Nullable Function<Call, Select<?>> query;
   private RouteHandler.@Nullable Action action;
+  private Uploads.@Nullable Limits uploads;
 
   CustomRoute(RouteGroup group, String method, String written) {
     String path = written.replaceFirst("/\\*$", "/<path>").replaceFirst("/<(\\w+)>$", "/{$1*}");
@@ -134,7 +135,7 @@ public final class CustomRoute implements Route {
     doc.body = validator;
     return handler ->
         action =
-            (exchange, validation) -> {
+            (exchange, validation, files) -> {
               B body = validator.validate(exchange.body(), validation.at("body"));
               return run(exchange, () -> handler.handle(exchange, body));
             };
@@ -143,22 +144,16 @@ public final class CustomRoute implements Route {
   @Override
   public WithBody<List<Upload>> files(int maxFiles, long maxBytesEach, String... types) {
     doc.multipart = true;
-    Uploads.Limits limits = new Uploads.Limits(maxFiles, maxBytesEach, List.of(types));
+    uploads = new Uploads.Limits(maxFiles, maxBytesEach, List.of(types));
     return handler ->
         action =
-            (exchange, validation) -> {
-              validation.finish();
-              Uploads uploads = exchange.service(Uploads.class);
-              try (Uploads.Batch batch = uploads.receive(exchange.request(), limits)) {
-                return run(exchange, () -> handler.handle(exchange, batch.files()));
-              }
-            };
+            (exchange, validation, files) -> run(exchange, () -> handler.handle(exchange, files));
   }
 
   @Override
   public void handle(Handler handler) {
     action =
-        (exchange, validation) -> {
+        (exchange, validation, files) -> {
           validation.finish();
           return run(exchange, () -> handler.handle(exchange));
         };
@@ -170,9 +165,16 @@ public final class CustomRoute implements Route {
     query = select;
   }
 
-  /** {@code listings} prepares a list's columns under a name. */
+  /**
+   * {@code listings} prepares a list's columns under a name. Of Trestle's own routes, only an
+   * upload takes an {@code Idempotency-Key}: the others reload or wait for jobs, which a
+   * transaction hinders.
+   */
   public Endpoint endpoint(
-      ApiModel model, BiFunction<Listing, String, Listings> listings, Idempotency idempotency) {
+      ApiModel model,
+      BiFunction<Listing, String, Listings> listings,
+      Idempotency idempotency,
+      boolean builtIn) {
     Listings list = listing == null ? null : listings.apply(listing, doc.name());
     List<Param<?>> params = allParams();
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
@@ -184,7 +186,7 @@ public final class CustomRoute implements Route {
     RouteHandler.Action run = actionFor(list, queryNames);
     RouteAccess guard =
         RouteAccess.of(access == null ? group.defaultAccess() : access, method + " " + path);
-    boolean repeatable = method.equals("POST") && path.startsWith("/api/");
+    boolean repeatable = !method.equals("GET") && (!builtIn || uploads != null);
     int status = doc.responses.keySet().stream().findFirst().orElse(200);
     RouteHandler handler =
         new RouteHandler(
@@ -192,6 +194,7 @@ public final class CustomRoute implements Route {
             params,
             declared,
             list == null ? queryNames : null,
+            uploads,
             run,
             status,
             repeatable ? idempotency : null);
@@ -250,7 +253,7 @@ public final class CustomRoute implements Route {
   private RouteHandler.Action actionFor(@Nullable Listings list, List<String> queryNames) {
     Function<Call, Select<?>> select = query;
     if (list != null && select != null) {
-      return (exchange, validation) -> {
+      return (exchange, validation, files) -> {
         validation.finish();
         return run(
             exchange,

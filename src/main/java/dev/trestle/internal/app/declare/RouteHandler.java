@@ -3,10 +3,12 @@ package dev.trestle.internal.app.declare;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Param;
 import dev.trestle.http.Reply;
+import dev.trestle.http.Upload;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.EntityTags;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
 import java.lang.reflect.UndeclaredThrowableException;
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param declared each parameter as OpenAPI describes it
  * @param queryNames the only names that the query may hold; null for a list, which checks its own
+ * @param uploads null unless the body is a multipart form of files
  * @param status of an answer that is a plain value
  */
 record RouteHandler(
@@ -32,6 +35,7 @@ record RouteHandler(
     List<Param<?>> params,
     List<ObjectNode> declared,
     @Nullable List<String> queryNames,
+    Uploads.@Nullable Limits uploads,
     Action action,
     int status,
     @Nullable Idempotency idempotency)
@@ -40,7 +44,8 @@ record RouteHandler(
    * Ends the validation, which holds the parameters' faults so far, and then handles the request.
    */
   interface Action {
-    @Nullable Object run(Exchange exchange, Validation validation) throws Exception;
+    @Nullable Object run(Exchange exchange, Validation validation, List<Upload> files)
+        throws Exception;
   }
 
   @Override
@@ -50,14 +55,27 @@ record RouteHandler(
     if (queryNames != null) {
       exchange.query().allowOnly(queryNames);
     }
+    if (uploads != null) {
+      readParams(exchange).finish();
+      // Before the key's transaction, so that a slow upload holds no connection.
+      try (Uploads.Batch batch =
+          exchange.service(Uploads.class).receive(exchange.request(), uploads)) {
+        return once(exchange, Validation.start(exchange), batch.files());
+      }
+    }
     if (idempotency != null && exchange.header("Idempotency-Key").isPresent() && exchange.isCsv()) {
       // Keeps the bytes for the handler, since the key's fingerprint uses up the stream.
       exchange.context().bodyAsBytes();
     }
-    Callable<Reply> work = () -> reply(action.run(exchange, readParams(exchange)), exchange);
+    return once(exchange, readParams(exchange), List.of());
+  }
+
+  private Reply once(Exchange exchange, Validation validation, List<Upload> files)
+      throws Exception {
+    Callable<Reply> work = () -> reply(action.run(exchange, validation, files), exchange);
     return idempotency == null
         ? work.call()
-        : within(once -> idempotency.once(exchange, once), work);
+        : within(once -> idempotency.once(exchange, files, once), work);
   }
 
   /** A checked exception of the handler must roll back, and still reach its mapping. */
