@@ -21,13 +21,19 @@ import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
+import java.sql.ResultSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 import java.util.regex.Pattern;
+import org.jooq.ResultQuery;
+import org.jooq.SelectForUpdateStep;
 
 /** Columns that hold a file's id: who may fill them, and their routes for downloading. */
 record FileColumns(RowStore store, Database database, OwnSchema schema) implements FileOwners {
@@ -36,12 +42,45 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
 
   @Override
   public boolean mayAttach(Identity caller, String id) {
-    return find(id)
+    return find(id, SelectForUpdateStep::forKeyShare)
         .filter(
             file ->
                 caller.isAdmin()
                     || caller.id().filter(own -> own.equals(file.getOwner())).isPresent())
         .isPresent();
+  }
+
+  /** Refuses while any row refers to the file, also one that the caller cannot see. */
+  void requireUnused(UUID id) {
+    for (ApiResource resource : store.model().resources().values()) {
+      resource.fileColumns().forEach(column -> requireUnused(id, resource.table(), column));
+    }
+  }
+
+  private void requireUnused(UUID id, TableInfo table, Column column) {
+    if (table.policies() == TableInfo.Policies.ENFORCED) {
+      throw Problem.conflict(
+          "Only an admin can delete files, because policies may hide a row that refers to one from Trestle's own database role.");
+    }
+    // A view may leave out rows of its table.
+    Column.OfView view = column.view();
+    List<Column.Place> places =
+        view == null || view.base() == null
+            ? List.of(new Column.Place(table.name(), column.name()))
+            : view.reads();
+    for (Column.Place place : places) {
+      String value = column.type().is("uuid") ? "%s" : "lower(%s::text)";
+      String sql =
+          "select from "
+              + place.table().sql()
+              + " where "
+              + value.formatted(Names.quote(place.column()))
+              + " = ? limit 1";
+      if (database.query(sql, List.of(id.toString()), ResultSet::next)) {
+        throw Problem.conflict(
+            "A row refers to this file. Remove it from that row first, or have an admin delete it.");
+      }
+    }
   }
 
   List<Endpoint> endpoints() {
@@ -90,15 +129,17 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
             .links(RowKey.parse(resource, exchange.segment(0)), List.of(field));
     FilesRecord file =
         Optional.ofNullable(row.shows(field) ? row.text(field) : null)
-            .flatMap(this::find)
+            .flatMap(id -> find(id, query -> query))
             .orElseThrow(() -> Problem.notFound("This row has no " + field + "."));
     return new Download(file, exchange).reply();
   }
 
-  private Optional<FilesRecord> find(String id) {
+  private Optional<FilesRecord> find(
+      String id, Function<SelectForUpdateStep<FilesRecord>, ResultQuery<FilesRecord>> lock) {
     schema.require("Files");
     return ID.matcher(id).matches()
-        ? database.sql().fetchOptional(FILES, FILES.ID.eq(UUID.fromString(id)))
+        ? lock.apply(database.sql().selectFrom(FILES).where(FILES.ID.eq(UUID.fromString(id))))
+            .fetchOptional()
         : Optional.empty();
   }
 }

@@ -24,7 +24,8 @@ import java.util.List;
 import java.util.UUID;
 
 /** {@code /files}. */
-record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config config) {
+record FileRoutes(
+    FileRules rules, FileColumns columns, Database database, OwnSchema schema, Config config) {
   private static final Param<UUID> ID = Param.path("id", UUID.class);
 
   private record StoredFile(UUID id, String name, long size, String contentType, String url) {}
@@ -58,6 +59,7 @@ record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config c
         .access(rules.atLeast(Operation.DELETE))
         .params(ID)
         .returns(204, Void.class)
+        .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
         .handle(
             call -> {
               FilesRecord file = find(call, Operation.DELETE);
@@ -65,7 +67,11 @@ record FileRoutes(FileRules rules, Database database, OwnSchema schema, Config c
               // The row goes first, since only that can be undone.
               database.atomically(
                   () -> {
+                    // This waits for whoever is attaching it, so that their row is found.
                     file.delete();
+                    if (!call.caller().isAdmin()) {
+                      columns.requireUnused(file.getId());
+                    }
                     call.service(Storage.class).delete(key(file.getId()));
                     return true;
                   });

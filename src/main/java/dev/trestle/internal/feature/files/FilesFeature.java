@@ -50,7 +50,8 @@ public final class FilesFeature implements Feature {
           FileRules rules = rules(api.definition());
           api.review(rules::findings);
           api.routes(
-              new FileRoutes(rules, node.database(), node.ownSchema(), node.config())::declare);
+              new FileRoutes(rules, columns, node.database(), node.ownSchema(), node.config())
+                  ::declare);
         });
   }
 

@@ -15,6 +15,12 @@ import java.util.function.Supplier;
 record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Identity caller) {
   StoredRow create(ApiResource resource, RowInput input) {
     resource.authorize(Operation.CREATE, caller.audience());
+    if (resource.leadsToFiles()
+        && !runner.database().inTransaction()
+        && input.fields().stream().anyMatch(resource::leadsToFile)) {
+      // The file stays locked until the row that refers to it is committed.
+      return runner.database().atomically(() -> create(resource, input));
+    }
     new FieldGuards(resource, caller).checkCreate(input);
     Admission admission = new Admission(resource, caller, List.of());
     admission.admit(input, observers.files());

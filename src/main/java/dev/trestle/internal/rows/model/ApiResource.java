@@ -6,6 +6,7 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import java.time.Duration;
@@ -320,7 +321,14 @@ public final class ApiResource {
     return fileFields.contains(field);
   }
 
-  boolean leadsToFiles() {
+  /** Its file columns, also those that are hidden. */
+  public List<Column> fileColumns() {
+    return table().columns().stream()
+        .filter(column -> spec.has(ResourceSpec.Mark.FILE, column.name()))
+        .toList();
+  }
+
+  public boolean leadsToFiles() {
     return !fileFields.isEmpty();
   }
 
