@@ -5,6 +5,7 @@ import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.ServerTraits;
+import dev.trestle.internal.store.codec.ArrayCodec;
 import java.util.Objects;
 import java.util.function.IntFunction;
 import org.jooq.Condition;
@@ -38,6 +39,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
               SqlDraft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
               operands.apply(test.slot()));
       case HOLDS -> DSL.condition("{0} @> {1}", subject, operand(test));
+      case EQ_IGNORING_CASE -> equalIgnoringCase(subject, test);
       case LIKE, LIKE_BEYOND_ASCII, LIKE_WITH_SIGMA ->
           field.type().isJson()
               ? DSL.condition("jsonb_typeof({0}) = 'string'", subject)
@@ -59,6 +61,32 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
             operand,
             DSL.name(type.schema(), type.name()))
         : operand;
+  }
+
+  private Condition equalIgnoringCase(Field<Object> subject, Filter.Test test) {
+    Field<Object> operand = operands.apply(test.slot());
+    ApiField field = test.field();
+    if (field.codec() instanceof ArrayCodec) {
+      return DSL.condition(
+          "exists (select from unnest({0}) as items (item) where {1})",
+          subject, sameLetters(DSL.field("items.item"), operand));
+    }
+    if (field.type().isJson()) {
+      return DSL.condition("jsonb_typeof({0}) = 'string'", subject)
+          .and(sameLetters(DSL.field("({0} #>> '{}')", subject), operand));
+    }
+    Condition same = sameLetters(subject, operand);
+    // The index of a citext column is on the column itself.
+    return field.type().name().equals("citext")
+        ? Source.compare(subject, field, "=", operand).and(same)
+        : same;
+  }
+
+  /** Lower case alone would take the Turkish dotted I for an i, and so another domain for this. */
+  private static Condition sameLetters(Field<Object> text, Field<Object> operand) {
+    return DSL.condition(
+        "lower({0}::text collate \"default\") = lower({1}::text) and upper({0}::text collate \"default\") = upper({1}::text)",
+        text, operand);
   }
 
   /** Plain ILIKE wherever it is right, since that is what a trigram index serves. */

@@ -96,17 +96,21 @@ final class IndexReview {
 
   private void login(ApiResource resource) {
     for (ApiField login : resource.accountFields(ResourceSpec.Mark.LOGIN)) {
-      WantedIndex.Kind kind =
-          login.type().name().equals("citext")
-              ? WantedIndex.Kind.PLAIN
-              : WantedIndex.Kind.LOWER_CASE;
-      add(
-          Warning.Kind.LOGIN_INDEX,
-          WantedIndex.on(resource, kind, List.of(login)),
-          "No index finds "
-              + columns(resource, List.of(login))
-              + " in any case, so each sign-in reads all accounts.");
+      lookupInAnyCase(
+          Warning.Kind.LOGIN_INDEX, resource, login, "so each sign-in reads all accounts.");
     }
+  }
+
+  private void lookupInAnyCase(
+      Warning.Kind kind, ApiResource resource, ApiField field, String use) {
+    boolean citext = field.type().name().equals("citext");
+    add(
+        kind,
+        WantedIndex.on(
+            resource,
+            citext ? WantedIndex.Kind.PLAIN : WantedIndex.Kind.LOWER_CASE,
+            List.of(field)),
+        "No index finds " + columns(resource, List.of(field)) + " in any case, " + use);
   }
 
   private void owner(ApiResource resource) {
@@ -136,7 +140,14 @@ final class IndexReview {
     rules
         .comparedWithCaller(resource)
         .forEach(
-            test -> lookup(Warning.Kind.RULE_INDEX, test.getKey(), List.of(test.getValue()), use));
+            test -> {
+              ApiField field = test.getValue().field();
+              if (test.getValue().isLookup()) {
+                lookup(Warning.Kind.RULE_INDEX, test.getKey(), List.of(field), use);
+              } else {
+                lookupInAnyCase(Warning.Kind.RULE_INDEX, test.getKey(), field, use);
+              }
+            });
   }
 
   /**

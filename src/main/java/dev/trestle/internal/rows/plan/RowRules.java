@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
@@ -18,6 +19,7 @@ import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +39,15 @@ final class RowRules {
   }
 
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
+  private final Set<String> logins = new HashSet<>(Set.of("email"));
   private final Set<Warning> warnings = new LinkedHashSet<>();
 
   RowRules(ApiModel model) {
+    model.resources().values().stream()
+        .filter(ApiResource::holdsAccounts)
+        .flatMap(accounts -> accounts.accountFields(ResourceSpec.Mark.LOGIN).stream())
+        .forEach(login -> logins.add(login.column().name()));
+    logins.remove("id");
     for (ApiResource resource : model.resources().values()) {
       for (Operation operation : Operation.values()) {
         model
@@ -64,8 +72,8 @@ final class RowRules {
     return resource.grants().flatMap(Grant::clauses).map(clause -> of(resource, clause).filter());
   }
 
-  /** The fields that rules compare with a value of the caller, each with its resource. */
-  Stream<Map.Entry<ApiResource, ApiField>> comparedWithCaller(ApiResource resource) {
+  /** The tests by which rules look up a value of the caller, each with its resource. */
+  Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(ApiResource resource) {
     return resource
         .grants()
         .flatMap(Grant::clauses)
@@ -73,11 +81,15 @@ final class RowRules {
         .flatMap(where -> comparedWithCaller(resource, where.filter, where.values));
   }
 
-  private static Stream<Map.Entry<ApiResource, ApiField>> comparedWithCaller(
+  private static Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(
       ApiResource at, Filter filter, Operands values) {
     if (filter instanceof Filter.Test test) {
-      return test.isLookup() && test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null
-          ? Stream.of(Map.entry(at, test.field()))
+      boolean lookup =
+          test.isLookup()
+              || (test.comparison() == Filter.Comparison.EQ_IGNORING_CASE
+                  && test.field().type().isText());
+      return lookup && test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null
+          ? Stream.of(Map.entry(at, test))
           : Stream.empty();
     }
     ApiResource next = filter instanceof Filter.Related related ? related.relation().target() : at;
@@ -91,7 +103,7 @@ final class RowRules {
   }
 
   private void read(ApiResource resource, Operation operation, String key, Clause clause) {
-    Operands values = Operands.ofRule();
+    Operands values = Operands.ofRule(logins);
     Validation at = Validation.start(null).at(key);
     Filter filter =
         new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), values)

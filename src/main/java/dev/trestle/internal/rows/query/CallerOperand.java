@@ -22,7 +22,9 @@ public record CallerOperand(String name, ApiField field, Form form) {
     /** Any number of the field's values. */
     LIST,
     /** An array that holds the value alone. */
-    ITEM
+    ITEM,
+    /** Plain text, whatever the field's type. */
+    TEXT
   }
 
   public static CallerOperand of(String name, ApiField field) {
@@ -37,6 +39,7 @@ public record CallerOperand(String name, ApiField field, Form form) {
     }
     return switch (form) {
       case VALUE -> text(field.codec(), value);
+      case TEXT -> value.isTextual() && value.asText().indexOf(0) < 0 ? value.asText() : null;
       case LIST ->
           value.isObject() ? null : list(value.isArray() ? value.valueStream() : Stream.of(value));
       case ITEM -> {

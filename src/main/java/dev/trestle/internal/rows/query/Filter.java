@@ -32,6 +32,8 @@ public sealed interface Filter {
     /** Takes a regular expression, and ignores case. */
     STARTS_WORD,
     HOLDS,
+    /** A text, an item of an array or a JSON string equals the operand in any case. */
+    EQ_IGNORING_CASE,
     IS_NULL;
 
     static Comparison like(String text) {

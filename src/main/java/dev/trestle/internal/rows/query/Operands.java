@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The values of one statement, as PostgreSQL's text, each with the input that it came from. */
@@ -14,19 +15,29 @@ public final class Operands {
 
   private final @Nullable Map<Integer, CallerOperand> callers;
 
+  private final Set<String> logins;
   private @Nullable Operands included;
 
   public Operands() {
-    this(null);
+    this(null, Set.of());
   }
 
-  private Operands(@Nullable Map<Integer, CallerOperand> callers) {
+  private Operands(@Nullable Map<Integer, CallerOperand> callers, Set<String> logins) {
     this.callers = callers;
+    this.logins = logins;
   }
 
-  /** Those of a rule, which may stand for values of the caller. */
-  public static Operands ofRule() {
-    return new Operands(new HashMap<>());
+  /**
+   * Those of a rule, which may stand for values of the caller.
+   *
+   * @param logins the names of those values whose case does not matter
+   */
+  public static Operands ofRule(Set<String> logins) {
+    return new Operands(new HashMap<>(), logins);
+  }
+
+  boolean isLogin(String name) {
+    return logins.contains(name);
   }
 
   boolean areOfRule() {

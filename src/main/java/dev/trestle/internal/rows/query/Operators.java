@@ -146,6 +146,13 @@ public final class Operators {
                 comparison,
                 operands.addCaller(new CallerOperand(name.asText(), field, form), origin));
     boolean array = codec instanceof ArrayCodec;
+    boolean text =
+        array
+            ? ((ArrayCodec) codec).item().schema().path("type").asText().equals("string")
+            : field.type().isText() || field.type().isJson();
+    if (text && operands.isLogin(name.asText()) && operator.matches(array ? "contains" : "eq|in")) {
+      return test.apply(Comparison.EQ_IGNORING_CASE, CallerOperand.Form.TEXT);
+    }
     if (operator.equals(array ? "contains" : "in")
         || (operator.equals("eq") && field.type().isJson())) {
       return array
