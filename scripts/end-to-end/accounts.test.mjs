@@ -158,6 +158,9 @@ test("in a browser, one account is registered, verified, reset, and reached thro
   await picture(page, "account-verify");
   assert.equal(psql(database.url(), "select verified_at from users"), "");
   await press(page, "Confirm my address");
+  await sees(page, "The password is required");
+  await page.getByLabel("Your password").fill(PASSWORD);
+  await press(page, "Confirm my address");
   await sees(page, "Your address is confirmed.");
 
   assert.equal(await post("forgot", { email }), 204);
@@ -211,7 +214,7 @@ test("whoever registered with somebody else's address keeps no way in", async ()
   await until(async () => (await status(key)) === 401 && (await status(squatter.accessToken)) === 401);
   assert.equal(await login(email, PASSWORD), 401);
   await call(node, "POST", "/auth/refresh", 401, { refreshToken: squatter.refreshToken });
-  await call(node, "POST", "/auth/verify", 400, { token });
+  await call(node, "POST", "/auth/verify", 400, { token, password: PASSWORD });
 });
 
 test("an address that the provider has not verified opens no account, and its link ends when the owner comes", async () => {
@@ -252,6 +255,18 @@ test("an account is found by its subject first, and the table's rules hold for a
   people.banned = { email: "banned@example.com", email_verified: true, name: "Banned" };
   const errors = [await signIn("google", "bob"), await signIn("google", "banned"), await signIn("google", "unknown")];
   assert.deepEqual(errors, ["no_account", "registration_refused", "access_denied"]);
+});
+
+test("a provider's link does not open the next account of its id", async () => {
+  people.gone = { email: "gone@example.com", email_verified: true };
+  const { user } = await signIn("google", "gone");
+  psql(
+    database.url(),
+    `delete from users where id = ${user.id}; insert into users values (${user.id}, 'next@example.com', '', 'Next')`,
+  );
+  const again = (await signIn("google", "gone")).user;
+  assert.equal(again.email, "gone@example.com");
+  assert.notEqual(again.id, user.id);
 });
 
 test("a wrong state, nonce, verifier or redirect gets nobody in", async () => {

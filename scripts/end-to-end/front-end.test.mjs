@@ -100,7 +100,12 @@ test("each account sees its own notes, live and in every tab", async (t) => {
 test("signing out, a wrong password, and signing in to more notes than one page holds", async (t) => {
   const page = await registered(t, "cy@example.com");
   const authorId = (await me(page)).id;
+  const tab = await page.context().newPage();
+  await tab.goto(page.url());
+  await sees(tab, "Signed in as");
   await press(page, "Sign out");
+  await tab.getByLabel("Password").waitFor({ timeout: 30_000 });
+  await tab.close();
   await enter(page, "Sign in", "cy@example.com", "wrong horse");
   await sees(page, "The email or the password is wrong.");
 

@@ -28,6 +28,14 @@ record Account(
     return Digests.brief(Digests.of(String.valueOf(hash)));
   }
 
+  boolean hasSaltedHash() {
+    return Passwords.isHash(hash);
+  }
+
+  Account with(String otherId, String otherLogin, @Nullable String otherHash) {
+    return new Account(otherId, otherLogin, otherHash, roles, active, verified, columns);
+  }
+
   Identity identity(CallerFacts facts) {
     return Roles.identity(id, roles, facts);
   }

@@ -3,41 +3,42 @@ package dev.trestle.internal.feature.accounts;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.engine.StoredRow;
-import java.util.Arrays;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps what the schema {@code trestle} holds for an account with that account. A key can be used
- * again, as where it is the login, and an account can be deleted by SQL, so a key is cleared when
- * it is taken as well as when it is given up.
+ * Keeps logins unique in any case, and keeps what the schema {@code trestle} holds for an account
+ * with that account. A key can be used again, as where it is the login, and an account can be
+ * deleted by SQL, so a key is cleared when it is taken as well as when it is given up.
  */
-public record AccountLifecycle(AccountTable table, Logins logins, Node node)
+record AccountLifecycle(AccountTable table, Logins logins, Fingerprints fingerprints, Node node)
     implements Changes.Watcher {
-  private static final String HAND_OVER =
-      """
-      with given (old, new) as (values (?::text, ?::text)),
-        answers as (delete from trestle.idempotency_keys using given where account = given.old),
-        addresses as (delete from trestle.verified_logins using given where account = given.old),
-        unlinked as (delete from trestle.provider_links using given where account = given.old and given.new is null),
-        links as (update trestle.provider_links set account = given.new from given where account = given.old and given.new is not null)
-      update trestle.files set owner = given.new from given where owner = given.old""";
-
   @Override
   public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {
+    String old = id(before);
+    String now = id(after);
+    // The written row lacks the columns that the caller's database role may not select.
+    Optional<Account> account = Optional.ofNullable(now).flatMap(table::byId);
+    account
+        .filter(one -> !one.login().isEmpty())
+        .filter(one -> before == null || !one.login().equals(before.text(table.login)))
+        .ifPresent(one -> table.requireOwnLogin(one, before != null));
     if (!node.ownSchema().isUsable()) {
       return;
     }
-    String old = id(before);
-    String now = id(after);
+    if (before != null && old != null && account.isPresent()) {
+      followCredentials(old, before, account.get());
+    }
     if (now != null && !now.equals(old)) {
-      handOver(now, null);
+      fingerprints.handOver(now, null);
       logins.endKeysAndLinksInMails(now);
       table.forget(now);
     }
     if (old != null && !old.equals(now)) {
-      handOver(old, now);
+      fingerprints.handOver(old, now);
       logins.endAll(old);
+      account.ifPresent(fingerprints::update);
     } else if (old != null && before != null && after != null) {
       // Also when it is switched on, since it may have been switched off by SQL.
       if (table.isSwitched(before, after)) {
@@ -48,8 +49,16 @@ public record AccountLifecycle(AccountTable table, Logins logins, Node node)
     }
   }
 
-  private void handOver(String from, @Nullable String to) {
-    node.database().update(HAND_OVER, Arrays.asList(from, to));
+  private void followCredentials(String id, StoredRow before, Account now) {
+    String hash = before.text(table.password);
+    Account earlier =
+        now.with(
+            id,
+            Objects.requireNonNullElse(before.text(table.login), now.login()),
+            hash == null ? now.hash() : hash);
+    if (!earlier.equals(now)) {
+      fingerprints.changed(earlier, now);
+    }
   }
 
   private static @Nullable String id(@Nullable StoredRow row) {

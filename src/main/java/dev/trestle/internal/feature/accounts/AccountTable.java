@@ -3,10 +3,12 @@ package dev.trestle.internal.feature.accounts;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.engine.Changes;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StoredRow;
@@ -15,11 +17,13 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.validation.Violation;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -36,6 +40,8 @@ public final class AccountTable {
   /** How long a change made elsewhere can go unnoticed. */
   private static final Duration TRUSTED_FOR = Duration.ofSeconds(5);
 
+  private static final String LOGIN_LOCK = "hashtextextended(lower(?), 0)";
+
   final ApiResource resource;
   final ApiField login;
   final ApiField password;
@@ -50,6 +56,7 @@ public final class AccountTable {
   private final List<ApiField> switches;
   private final List<ApiField> ofCaller;
   private final Database database;
+  private final Lazy<List<String>> foreignHashes = new Lazy<>(this::readForeignHashes);
   private final LoadingCache<String, Optional<Account>> recent;
 
   /** {@code ofCaller} are the columns that rules and policies use. */
@@ -134,13 +141,48 @@ public final class AccountTable {
 
   /** Where logins differ only in case, the exact one wins, and then the oldest. */
   Optional<Account> byLogin(String text) {
-    String matches =
-        login.type().name().equals("citext")
-            ? isValue(login)
-            : "lower(" + name(login) + "::text) = lower(?)";
     return find(
-        matches + " order by " + name(login) + "::text = ? desc, " + name(key) + " limit 1",
+        isLogin() + " order by " + name(login) + "::text = ? desc, " + name(key) + " limit 1",
         List.of(text, text));
+  }
+
+  /**
+   * Refuses a login that was just written, if another account has it in any case.
+   *
+   * @param lock whether to keep others from it until the transaction ends. An import of new rows
+   *     would run out of locks
+   */
+  void requireOwnLogin(Account account, boolean lock) {
+    // Whoever has the lock may be waiting for this row in the table's index, so do not wait.
+    boolean contested =
+        lock
+            && !database.query(
+                "select where pg_try_advisory_xact_lock(" + LOGIN_LOCK + ")",
+                List.of(account.login()),
+                ResultSet::next);
+    String others = isLogin() + " and not " + isValue(key) + " limit 1";
+    if (contested || find(others, List.of(account.login(), account.id())).isPresent()) {
+      throw loginTaken();
+    }
+  }
+
+  /** One hash for each algorithm and cost but Trestle's own, as of the first sign-in. */
+  List<String> foreignHashes() {
+    return foreignHashes.get();
+  }
+
+  Problem loginTaken() {
+    return Problem.conflict("There is an account with this " + login + ".")
+        .with(
+            "details",
+            List.of(new Violation("body." + login, "not_unique", "is already taken", null)));
+  }
+
+  /** The SQL for each account's id, login and hash, as the texts that {@link Account} holds. */
+  String credentialsQuery() {
+    return Stream.of(key, login, password)
+        .map(field -> "concat(" + name(field) + ")")
+        .collect(Collectors.joining(", ", "select ", " from " + table()));
   }
 
   /** Does nothing if the hash has changed since the account was read. */
@@ -176,9 +218,7 @@ public final class AccountTable {
    */
   void lockLogin(String text) {
     database.query(
-        "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
-        List.of(text),
-        ResultSet::next);
+        "select pg_advisory_xact_lock(" + LOGIN_LOCK + ")", List.of(text), ResultSet::next);
   }
 
   /**
@@ -250,6 +290,33 @@ public final class AccountTable {
 
   private String table() {
     return resource.table().name().sql();
+  }
+
+  private List<String> readForeignHashes() {
+    String sql =
+        "select min(hash) from (select "
+            + name(password)
+            + "::text collate \"C\" from "
+            + table()
+            + ") hashes (hash)"
+            + " where not starts_with(hash, ?) and hash ~ ? group by substring(hash, ?::text)";
+    String kind = Passwords.KIND.pattern();
+    return database.query(
+        sql,
+        List.of(Passwords.CURRENT, kind, kind),
+        rows -> {
+          List<String> hashes = new ArrayList<>();
+          while (rows.next()) {
+            hashes.add(rows.getString(1));
+          }
+          return hashes;
+        });
+  }
+
+  private String isLogin() {
+    return login.type().name().equals("citext")
+        ? isValue(login)
+        : "lower(" + name(login) + "::text) = lower(?)";
   }
 
   private static String isValue(ApiField field) {

@@ -12,10 +12,12 @@ import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
+import dev.trestle.internal.feature.mail.MailSettings;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.service.Accounts;
+import dev.trestle.service.Mailer;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
 import java.time.Clock;
@@ -102,9 +104,17 @@ public final class AccountsFeature implements Feature {
             addAccounts(api, app, logins.get(), own);
           } else {
             new CallerNames(spec, api.rows().model(), true).check();
-            api.identifyCallers(() -> new Authenticator(node, spec, outside.get(), null, null));
+            api.identifyCallers(() -> new Authenticator(node, spec, outside.get(), null));
           }
         });
+    app.versions()
+        .whenCurrent(
+            api -> {
+              if (spec(api.definition()).isOn() && node.role().listens()) {
+                node.ownSchema()
+                    .whenUsable(api.part(Sessions.class).credentials().fingerprints()::fillPending);
+              }
+            });
   }
 
   private static AuthSpec spec(Definition definition) {
@@ -118,6 +128,12 @@ public final class AccountsFeature implements Feature {
     String title = api.definition().api.info.path("title").asText();
     List<String> redirects = spec.redirects.stream().map(spec::url).toList();
     if (spec.mail) {
+      if (node.role().listens()
+          && !node.role().readOnly()
+          && MailSettings.lacksServer(node.config())) {
+        // Stops the start, unless a module provides its own.
+        app.services().service(Mailer.class);
+      }
       Map<String, String> pages = new HashMap<>();
       spec.pages.forEach((key, url) -> pages.put(key, spec.url(url)));
       MailTexts texts = new MailTexts(api.definition().baseDir.resolve("db/mail"));
@@ -127,14 +143,18 @@ public final class AccountsFeature implements Feature {
     List<ApiField> ofCaller = new CallerNames(spec, api.rows().model(), outsideTokens).check();
     AccountTable table =
         new AccountTable(spec, api.rows(), ofCaller, node.database(), app.services().clock());
-    api.rows().changes().watch(table.resource, new AccountLifecycle(table, logins, node));
+    Fingerprints fingerprints =
+        new Fingerprints(table, logins, node.database(), app.services().clock());
+    api.rows()
+        .changes()
+        .watch(table.resource, new AccountLifecycle(table, logins, fingerprints, node));
     Sessions sessions =
         new Sessions(
             api.rows(),
-            new Credentials(spec, table, logins, node.database(), app.services()),
+            new Credentials(spec, table, logins, fingerprints, node.database(), app.services()),
             () -> tokens.get().orElseThrow());
     api.keep(Sessions.class, sessions);
-    api.identifyCallers(() -> new Authenticator(node, spec, tokens.get(), table, logins));
+    api.identifyCallers(() -> new Authenticator(node, spec, tokens.get(), sessions.credentials()));
     api.endpoints(() -> endpoints(spec, sessions, redirects, title, node));
   }
 

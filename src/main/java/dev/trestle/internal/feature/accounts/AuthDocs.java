@@ -65,7 +65,7 @@ record AuthDocs(AccountTable table, Registration registration) {
   }
 
   OperationBuilder logout(Components components, Validator<?> body) {
-    return operation(components, "logout", "End a refresh token's session")
+    return operation(components, "logout", "End a sign-in, with its refresh and access tokens")
         .access(true)
         .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
         .response(204, "It has ended.");

@@ -22,22 +22,12 @@ record AuthReview(AuthSpec spec, Node node) {
     Config config = node.config();
     boolean linksHere =
         !spec.providers.isEmpty() || (spec.mail && spec.pages.size() < (spec.verifies() ? 2 : 1));
-    return Stream.of(
-            when(
-                linksHere && !config.isSet(ServerSettings.URL),
-                ServerSettings.URL,
-                "The links for accounts lead to "
-                    + node.publicUrl()
-                    + ", which users cannot reach.",
-                "Set API_URL."),
-            when(
-                spec.mail
-                    && !config.isSet(MailSettings.SMTP_URL)
-                    && !config.isSet(MailSettings.SES_REGION),
-                MailSettings.SMTP_URL,
-                "The mails for accounts are written to files, and reach nobody.",
-                "Set SMTP_URL or AWS_SES_REGION."))
-        .flatMap(Optional::stream);
+    return when(
+        linksHere && !config.isSet(ServerSettings.URL),
+        ServerSettings.URL,
+        "The links for accounts lead to " + node.publicUrl() + ", which users cannot reach.",
+        "Set API_URL.")
+        .stream();
   }
 
   Stream<Warning> findings() {
@@ -49,6 +39,11 @@ record AuthReview(AuthSpec spec, Node node) {
                 AuthSettings.JWT_SECRET,
                 "JWT_SECRET is missing or weak, so the server will not start.",
                 "Set it to the output of: openssl rand -hex 32"),
+            when(
+                spec.mail && MailSettings.lacksServer(config),
+                MailSettings.SMTP_URL,
+                "Accounts have no mail server, so the server will not start unless a module provides a Mailer.",
+                "Set SMTP_URL or AWS_SES_REGION."),
             when(
                 spec.isOn() && config.get(ServerSettings.AUTH_RATE_LIMIT).isEmpty(),
                 ServerSettings.AUTH_RATE_LIMIT,

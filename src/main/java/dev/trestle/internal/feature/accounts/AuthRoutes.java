@@ -142,7 +142,9 @@ final class AuthRoutes {
     if (!account.active()) {
       credentials.logins().endAccessTokens(account.id());
     }
-    return account.active() && account.passwordMark().equals(session.passwordMark());
+    return account.active()
+        && account.passwordMark().equals(session.passwordMark())
+        && credentials.fingerprints().matches(account);
   }
 
   private Reply logout(String token, Call call) {
@@ -164,7 +166,7 @@ final class AuthRoutes {
     Credentials.refuseApiKey(call, "change a password");
     PasswordChange passwords = change.validate(call.body(), Validation.start(call).at("body"));
     if (!credentials.verify(Optional.of(account), passwords.currentPassword, call)
-        || !table.replaceHash(account, Passwords.hash(passwords.newPassword))) {
+        || !credentials.replaceHash(account, Passwords.hash(passwords.newPassword))) {
       throw new ValidationException(
           "body.currentPassword", "wrong_password", "is not the account's password");
     }

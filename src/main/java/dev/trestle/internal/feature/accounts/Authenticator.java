@@ -41,17 +41,11 @@ public final class Authenticator implements HttpApi.Callers {
   private final boolean openMode;
   private final boolean supabase;
   private final Optional<Tokens> tokens;
-  private final Optional<AccountTable> accounts;
-  private final Optional<Logins> logins;
+  private final Optional<Credentials> accounts;
   private final Optional<Cookies> cookies;
 
-  /** The last two are null where there are no accounts. */
-  Authenticator(
-      Node node,
-      AuthSpec spec,
-      Optional<Tokens> tokens,
-      @Nullable AccountTable accounts,
-      @Nullable Logins logins) {
+  /** {@code accounts} is null where there are none. */
+  Authenticator(Node node, AuthSpec spec, Optional<Tokens> tokens, @Nullable Credentials accounts) {
     Config config = node.config();
     secrets = new Secrets(config, node.dataDir());
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
@@ -71,7 +65,6 @@ public final class Authenticator implements HttpApi.Callers {
             .collect(Collectors.toUnmodifiableSet());
     this.tokens = tokens;
     this.accounts = Optional.ofNullable(accounts);
-    this.logins = Optional.ofNullable(logins);
     cookies = spec.cookie ? Optional.of(new Cookies(config)) : Optional.empty();
   }
 
@@ -116,8 +109,12 @@ public final class Authenticator implements HttpApi.Callers {
         identity.facts());
   }
 
+  private static boolean isBearer(String header) {
+    return header.regionMatches(true, 0, BEARER, 0, BEARER.length());
+  }
+
   private static String bearer(String header) {
-    if (!header.regionMatches(true, 0, BEARER, 0, BEARER.length())) {
+    if (!isBearer(header)) {
       throw Problems.unauthorized("The header must read Authorization: Bearer TOKEN.");
     }
     return header.substring(BEARER.length()).strip();
@@ -135,15 +132,20 @@ public final class Authenticator implements HttpApi.Callers {
           ? ADMIN
           : bearerOf(token, READING.contains(exchange.request().getMethod()));
     }
-    Optional<Identity> byCookie =
-        cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)).flatMap(this::holderOfCookie);
-    return byCookie.orElse(STRANGER);
+    // A confirmation needs no password from the account itself.
+    return Optional.ofNullable(header)
+        .filter(given -> exchange.request().getRequestURI().equals("/auth/verify"))
+        .filter(Authenticator::isBearer)
+        .map(Authenticator::bearer)
+        .or(() -> cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)))
+        .flatMap(this::holderUnlessStale)
+        .orElse(STRANGER);
   }
 
   /**
    * A page cannot remove an HttpOnly cookie, so a stale one must not lock it out of what is public.
    */
-  private Optional<Identity> holderOfCookie(String token) {
+  private Optional<Identity> holderUnlessStale(String token) {
     try {
       return Optional.of(holderOf(token));
     } catch (Problem refusal) {
@@ -158,9 +160,10 @@ public final class Authenticator implements HttpApi.Callers {
     if (!spec.keys || !token.startsWith(ApiKeys.PREFIX)) {
       return holderOf(token);
     }
-    Optional<ApiKeys.Held> held = logins.orElseThrow().keys.find(token);
+    Credentials local = accounts.orElseThrow();
+    Optional<ApiKeys.Held> held = local.logins().keys.find(token);
     Account account =
-        held.flatMap(one -> accounts.orElseThrow().recent(one.account()))
+        held.flatMap(one -> accountOf(one, local))
             .filter(this::mayEnter)
             .orElseThrow(
                 () ->
@@ -170,7 +173,20 @@ public final class Authenticator implements HttpApi.Callers {
       throw Problem.forbidden("This key is read-only, so it can only GET.");
     }
     return account.identity(
-        new TokenFacts(Json.object().put("sub", account.id()).toString(), account, supabase, true));
+        new TokenFacts(
+            Json.object().put("sub", account.id()).toString(), account, null, supabase, true));
+  }
+
+  /** The password may have changed since this node read the account. */
+  private static Optional<Account> accountOf(ApiKeys.Held key, Credentials local) {
+    return local
+        .table()
+        .recent(key.account())
+        .flatMap(
+            known ->
+                local.fingerprints().matches(known)
+                    ? Optional.of(known)
+                    : local.table().byId(key.account()).filter(local.fingerprints()::matches));
   }
 
   private boolean mayEnter(Account account) {
@@ -181,7 +197,7 @@ public final class Authenticator implements HttpApi.Callers {
   private Identity holderOf(String token) {
     Tokens.Verified verified =
         tokens.orElseThrow(() -> Problems.unauthorized("The token is not valid.")).verify(token);
-    Optional<Account> account = accounts.flatMap(table -> table.recent(verified.subject()));
+    Optional<Account> account = accounts.flatMap(local -> local.table().recent(verified.subject()));
     boolean foreign = verified.outside() && !supabase;
     if (foreign && account.isPresent()) {
       throw Problems.unauthorized("The token's subject is the key of a local account.");
@@ -190,27 +206,33 @@ public final class Authenticator implements HttpApi.Callers {
       return Roles.identity(
           verified.subject(),
           verified.roles(),
-          new TokenFacts(verified.payload(), null, false, false));
+          new TokenFacts(verified.payload(), null, null, false, false));
     }
+    Credentials local = accounts.get();
     boolean ours = verified.passwordMark() != null;
-    if (ours && !logins.orElseThrow().holds(verified.login())) {
+    if (ours && !local.logins().holds(verified.login())) {
       throw Problems.unauthorized("This login has ended. Sign in again.");
     }
     Predicate<Account> fits =
         one ->
             mayEnter(one)
-                && (verified.passwordMark() == null
-                    || verified.passwordMark().equals(one.passwordMark()));
+                && (!ours
+                    || (one.passwordMark().equals(verified.passwordMark())
+                        && (one.hasSaltedHash() || local.fingerprints().matches(one))));
     // The token may be newer than what this node remembers.
     Optional<Account> current =
-        account.filter(fits).or(() -> accounts.get().byId(verified.subject()));
+        account.filter(fits).or(() -> local.table().byId(verified.subject()));
     if (ours && current.filter(one -> !one.active()).isPresent()) {
       // It was switched off by SQL, and its access tokens must not come back with it.
-      logins.orElseThrow().endAccessTokens(verified.subject());
+      local.logins().endAccessTokens(verified.subject());
     }
     return current
         .filter(fits)
-        .map(one -> one.identity(new TokenFacts(verified.payload(), one, supabase, false)))
+        .map(
+            one ->
+                one.identity(
+                    new TokenFacts(
+                        verified.payload(), one, ours ? verified.login() : null, supabase, false)))
         .orElseThrow(
             () ->
                 Problems.unauthorized(

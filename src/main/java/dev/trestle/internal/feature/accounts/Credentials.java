@@ -13,6 +13,7 @@ import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +22,12 @@ import java.util.stream.Stream;
 
 /** Checks and changes passwords. */
 record Credentials(
-    AuthSpec spec, AccountTable table, Logins logins, Database database, Services services) {
+    AuthSpec spec,
+    AccountTable table,
+    Logins logins,
+    Fingerprints fingerprints,
+    Database database,
+    Services services) {
   static final int MIN_LENGTH = 8;
   static final int MAX_LENGTH = 1_024;
 
@@ -56,9 +62,8 @@ record Credentials(
             .map(rate -> new RateLimit("AUTH_RATE_LIMIT", rate));
     Runnable gate = () -> failures.ifPresent(limit -> limit.check(call));
     gate.run();
-    boolean good =
-        Passwords.matches(password, account.map(Account::hash).orElse(null), gate)
-            && account.filter(Account::active).isPresent();
+    String hash = account.filter(Account::active).map(Account::hash).orElse(null);
+    boolean good = Passwords.matches(password, hash, table.foreignHashes(), gate);
     if (!good) {
       failures.ifPresent(limit -> limit.count(call));
     }
@@ -71,11 +76,11 @@ record Credentials(
     if (spec.supabase || !Passwords.isOutdated(String.valueOf(account.hash()))) {
       return account;
     }
-    boolean replaced = table.replaceHash(account, Passwords.hash(password));
+    boolean replaced = replaceHash(account, Passwords.hash(password));
     // If somebody else was first, it may have been with another password.
     return table
         .byId(account.id())
-        .filter(now -> replaced || Passwords.matches(password, now.hash(), () -> {}))
+        .filter(now -> replaced || Passwords.matches(password, now.hash(), List.of(), () -> {}))
         .orElse(account);
   }
 
@@ -93,9 +98,29 @@ record Credentials(
         });
   }
 
+  /** Its API keys and provider links stay. Does nothing if the hash has changed meanwhile. */
+  boolean replaceHash(Account account, String hash) {
+    return database.atomically(
+        () -> {
+          boolean replaced = table.replaceHash(account, hash);
+          if (replaced) {
+            fingerprints.changed(account, account.with(account.id(), account.login(), hash));
+          }
+          return replaced;
+        });
+  }
+
+  /** Refuses the field {@code password} of a body, unless it is the account's. */
+  void requirePassword(Account account, String password, Call call) {
+    if (!verify(Optional.of(account), password, call)) {
+      throw new ValidationException(
+          "body.password", "wrong_password", "is not the account's password");
+    }
+  }
+
   /** Gives a locked account a new hash, and ends all that the old one had opened. */
   void restart(Account account, String hash) {
-    table.replaceHash(account, hash);
+    replaceHash(account, hash);
     logins.endAll(account.id());
   }
 

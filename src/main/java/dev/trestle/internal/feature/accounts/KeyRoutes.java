@@ -106,23 +106,27 @@ record KeyRoutes(Credentials credentials) {
             .database()
             .atomically(
                 () -> {
-                  // For a few seconds, a node still admits a session that a reset on another has
-                  // ended. A key would outlast it.
-                  Account known = ((TokenFacts) call.caller().facts()).account();
-                  if (known == null
-                      || credentials
-                          .table()
-                          .locked(id)
-                          .filter(
-                              one ->
-                                  one.active() && one.passwordMark().equals(known.passwordMark()))
-                          .isEmpty()) {
-                    throw Problems.unauthorized("This login has ended. Sign in again.");
-                  }
+                  credentials.fingerprints().update(lockSignedIn(id, call));
                   return keys().add(id, key);
                 });
     return Reply.json(
         201, new NewApiKey(key.id(), secret, key.name(), key.readOnly(), now, key.expiresAt()));
+  }
+
+  /**
+   * For a few seconds, a node still admits a session that a logout or a reset on another has ended.
+   * A key would outlast it.
+   */
+  private Account lockSignedIn(String id, Exchange call) {
+    TokenFacts facts = (TokenFacts) call.caller().facts();
+    Account known = facts.account();
+    Logins.Login login = facts.login();
+    return credentials
+        .table()
+        .locked(id)
+        .filter(one -> known != null && one.passwordMark().equals(known.passwordMark()))
+        .filter(one -> one.active() && (login == null || credentials.logins().holdsNow(login)))
+        .orElseThrow(() -> Problems.unauthorized("This login has ended. Sign in again."));
   }
 
   private Reply revoke(Exchange call) {

@@ -4,6 +4,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.server.Endpoint;
 import java.nio.charset.StandardCharsets;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
 
@@ -13,6 +14,24 @@ record LinkPages(String title) {
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:;"
           + " form-action 'none'; base-uri 'none'; frame-ancestors 'none'";
+
+  private static final Map<String, String> RESET =
+      Map.of(
+          "label", "New password",
+          "field", "newPassword",
+          "autocomplete", "new-password",
+          "hint", "",
+          "action", "Set the password",
+          "done", "Your password is set. You can sign in with it now.");
+  private static final Map<String, String> VERIFY =
+      Map.of(
+          "label", "Your password",
+          "field", "password",
+          "autocomplete", "current-password",
+          "hint",
+              "If you did not make this account, or have no password for it, reset the password instead. That confirms your address too.",
+          "action", "Confirm my address",
+          "done", "Your address is confirmed.");
 
   Stream<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
     return Stream.concat(
@@ -28,29 +47,15 @@ record LinkPages(String title) {
                 () ->
                     Reply.bytes(
                         "text/css; charset=utf-8", TextFiles.bundledBytes(FOLDER + "page.css"))),
-            routes.page(
-                "/auth/reset",
-                () ->
-                    page(
-                        "",
-                        "Set the password",
-                        "Your password is set. You can sign in with it now."))),
-        verifies
-            ? Stream.of(
-                routes.page(
-                    "/auth/verify",
-                    () ->
-                        page(
-                            "hidden disabled", "Confirm my address", "Your address is confirmed.")))
-            : Stream.empty());
+            routes.page("/auth/reset", () -> page(RESET))),
+        verifies ? Stream.of(routes.page("/auth/verify", () -> page(VERIFY))) : Stream.empty());
   }
 
-  private Reply page(String fields, String action, String done) {
+  private Reply page(Map<String, String> texts) {
+    Map<String, String> values = new HashMap<>(texts);
+    values.put("app", title);
     String html =
-        MailTexts.fill(
-            TextFiles.bundled(FOLDER + "page.html"),
-            Map.of("app", title, "fields", fields, "action", action, "done", done),
-            MailTexts::asHtml);
+        MailTexts.fill(TextFiles.bundled(FOLDER + "page.html"), values, MailTexts::asHtml);
     return Reply.bytes("text/html; charset=utf-8", html.getBytes(StandardCharsets.UTF_8))
         .header("Content-Security-Policy", POLICY);
   }

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
@@ -48,7 +49,7 @@ public final class Logins {
     this.schema = schema;
     keys = new ApiKeys(database, schema, services);
     pending = new OneTimeTokens(database, services);
-    recent = AccountTable.briefly(services.clock(), this::read);
+    recent = AccountTable.briefly(services.clock(), this::holdsNow);
   }
 
   boolean holds(Login login) {
@@ -93,20 +94,25 @@ public final class Logins {
     }
   }
 
+  /** Asks the database, where {@link #holds} may answer from memory. */
+  boolean holdsNow(Login login) {
+    return holdsIfReadable(
+        () ->
+            database.query(
+                "select "
+                    + GENERATION
+                    + " <= ? and not exists (select from trestle.ended_logins where family = ?)",
+                Arrays.asList(
+                    login.account,
+                    Long.toString(login.generation),
+                    Objects.toString(login.family, null)),
+                row -> row.next() && row.getBoolean(1)));
+  }
+
   /** A node that cannot write the schema can mostly still read it, as on a replica. */
-  private boolean read(Login login) {
+  boolean holdsIfReadable(Supplier<Boolean> query) {
     try {
-      return database.retrying(
-          () ->
-              database.query(
-                  "select "
-                      + GENERATION
-                      + " <= ? and not exists (select from trestle.ended_logins where family = ?)",
-                  Arrays.asList(
-                      login.account,
-                      Long.toString(login.generation),
-                      Objects.toString(login.family, null)),
-                  row -> row.next() && row.getBoolean(1)));
+      return database.retrying(query);
     } catch (DataAccessException e) {
       if (schema.isUsable() || !SCHEMA_OUT_OF_REACH.contains(e.sqlState())) {
         throw e;

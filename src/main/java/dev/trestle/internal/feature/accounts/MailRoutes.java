@@ -12,6 +12,7 @@ import dev.trestle.internal.rows.engine.StoredRow;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** The routes that send a link by mail, and those that take its token. */
 final class MailRoutes {
@@ -30,11 +32,15 @@ final class MailRoutes {
 
   private record PasswordReset(String token, String newPassword) {}
 
+  private record Confirmation(String token, @Nullable String password) {}
+
   private final RowStore rows;
   private final Credentials credentials;
   private final AccountTable table;
   private final OneTimeTokens tokens;
   private final Validator<PasswordReset> reset;
+  private final Validator<Confirmation> confirmation =
+      Validator.of(Confirmation.class).field("password", Rules.maxLength(Credentials.MAX_LENGTH));
 
   MailRoutes(Sessions sessions) {
     rows = sessions.rows();
@@ -88,10 +94,14 @@ final class MailRoutes {
             "/auth/verify",
             this::verify,
             components ->
-                AuthDocs.withTexts(
-                        AuthDocs.operation(
-                            components, "verifyEmail", "Confirm an address by a mail's token"),
-                        Json.object().put("token", "TOKEN"))
+                AuthDocs.operation(
+                        components, "verifyEmail", "Confirm an address by a mail's token")
+                    .description(
+                        "The password is required unless the token's account is signed in.")
+                    .body(
+                        // Without a title it stays inline, where generated clients know it.
+                        JsonSchemas.described(confirmation.asRule()::describe).without("title"),
+                        Json.object().put("token", "TOKEN").put("password", AuthDocs.PASSWORD))
                     .access(true)
                     .response(204, "It is confirmed.")
                     .problem(400, INVALID)),
@@ -146,14 +156,21 @@ final class MailRoutes {
   }
 
   private Reply verify(Exchange call) {
-    String token = Credentials.texts(call, "token").path("token").asText();
+    Confirmation given = confirmation.validate(call.body(), Validation.start(call).at("body"));
+    String token = given.token;
     OneTimeTokens.Stored stored =
         tokens.find(token, OneTimeTokens.Purpose.VERIFY, OneTimeTokens.Purpose.CHANGE);
+    Account holder =
+        table.byId(stored.account()).filter(stored::fits).orElseThrow(OneTimeTokens::refusal);
+    requireHolder(holder, given.password, call);
     return credentials
         .database()
         .atomically(
             () -> {
               Account account = tokens.redeem(token, stored, table);
+              if (!account.passwordMark().equals(holder.passwordMark())) {
+                throw OneTimeTokens.refusal();
+              }
               new Verification(credentials)
                   .mark(
                       stored.purpose() == OneTimeTokens.Purpose.CHANGE
@@ -163,6 +180,21 @@ final class MailRoutes {
             });
   }
 
+  /**
+   * The token shows only who reads the mail. A stranger may have made the account, and must not get
+   * the address from its owner's click.
+   */
+  private void requireHolder(Account account, @Nullable String password, Exchange call) {
+    if (account.id().equals(call.caller().subject())) {
+      return;
+    }
+    if (password == null) {
+      throw new ValidationException(
+          "body.password", "required", "is required, unless this account is signed in");
+    }
+    credentials.requirePassword(account, password, call);
+  }
+
   private Reply askForChange(Exchange call) {
     Account account = credentials.signedIn(call);
     Credentials.refuseApiKey(call, "change an address");
@@ -170,10 +202,7 @@ final class MailRoutes {
     String address =
         Objects.requireNonNull(
             asLogin(body.path("newEmail").asText(), call).values().get(table.login));
-    if (!credentials.verify(Optional.of(account), body.path("password").asText(), call)) {
-      throw new ValidationException(
-          "body.password", "wrong_password", "is not the account's password");
-    }
+    credentials.requirePassword(account, body.path("password").asText(), call);
     new AccountMails.Order(MailTexts.Kind.CHANGE, account.login(), address, account.passwordMark())
         .enqueue(call);
     return Reply.empty(204);

@@ -39,10 +39,15 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
     Account account =
         link(issuer, profile)
             .flatMap(credentials.table()::locked)
-            .filter(linked -> link(issuer, profile).isPresent())
+            .filter(
+                linked -> {
+                  credentials.fingerprints().update(linked);
+                  return link(issuer, profile).isPresent();
+                })
             .orElseGet(
                 () -> {
                   Account found = byAddress(profile, call);
+                  credentials.fingerprints().update(found);
                   credentials
                       .database()
                       .update(

@@ -48,16 +48,20 @@ record RefreshTokens(DSLContext sql, Services services, Logins logins) {
                 family -> sql.update(t).set(t.USED, true).where(fresh).returning().fetchOptional())
             .map(row -> new Session(row.getFamily(), row.getAccount(), row.getPasswordMark()));
     if (session.isEmpty()) {
-      sql.fetchOptional(t, same.and(t.USED.isTrue())).ifPresent(row -> logins.end(row.getFamily()));
       endFamily(token);
     }
     return session;
   }
 
-  /** Call it in a transaction. */
+  /** Revokes the refresh and access tokens of its sign-in. Call it in a transaction. */
   void endFamily(String token) {
     var t = REFRESH_TOKENS;
-    lockFamily(token).ifPresent(id -> sql.deleteFrom(t).where(t.FAMILY.eq(id)).execute());
+    lockFamily(token)
+        .ifPresent(
+            id -> {
+              sql.deleteFrom(t).where(t.FAMILY.eq(id)).execute();
+              logins.end(id);
+            });
   }
 
   /** Without the lock, a token that is issued meanwhile would outlive its family. */

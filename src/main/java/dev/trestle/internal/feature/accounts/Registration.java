@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Call;
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.engine.RowInput;
@@ -14,7 +13,6 @@ import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
-import dev.trestle.validation.Violation;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -138,10 +136,7 @@ final class Registration {
   private void requireFree(String login) {
     table.lockLogin(login);
     if (table.byLogin(login).isPresent()) {
-      Violation taken =
-          new Violation("body." + table.login, "not_unique", "is already taken", null);
-      throw Problem.conflict("There is an account with this " + table.login + ".")
-          .with("details", List.of(taken));
+      throw table.loginTaken();
     }
   }
 

@@ -34,6 +34,7 @@ record Sessions(RowStore rows, Credentials credentials, Supplier<Tokens> tokens)
           "not_verified",
           "Confirm your address first, by the link in the mail. POST /auth/verify/send sends another.");
     }
+    credentials.fingerprints().update(account);
     return new Accounts.Session(
         tokens.get().issue(account, family, credentials.logins().generation(account.id())),
         refreshTokens().issue(family, account),

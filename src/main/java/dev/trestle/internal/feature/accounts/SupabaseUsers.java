@@ -51,6 +51,10 @@ final class SupabaseUsers {
   /** The row is newer than any token. */
   static void addClaims(ObjectNode claims, JsonNode row) {
     CLAIMS.forEach((claim, column) -> claims.set(claim, row.get(column)));
+    if (!row.hasNonNull(CONFIRMED)) {
+      // Anybody can register with an address that is not theirs.
+      claims.remove("email");
+    }
     claims.putIfAbsent("aud", TextNode.valueOf("authenticated"));
     claims.putIfAbsent("aal", TextNode.valueOf("aal1"));
     claims.putIfAbsent("is_anonymous", claims.booleanNode(false));

@@ -13,8 +13,14 @@ import org.jspecify.annotations.Nullable;
  * What a token, and its account if it has one, say of a caller.
  *
  * @param payload the token's claims, as JSON
+ * @param login the sign-in that the token came from, if Trestle issued it
  */
-record TokenFacts(String payload, @Nullable Account account, boolean supabase, boolean isApiKey)
+record TokenFacts(
+    String payload,
+    @Nullable Account account,
+    Logins.@Nullable Login login,
+    boolean supabase,
+    boolean isApiKey)
     implements CallerFacts {
   /** Each address, with the claim that says that its holder has shown it to be theirs. */
   private static final Map<String, String> ADDRESSES =
@@ -32,23 +38,24 @@ record TokenFacts(String payload, @Nullable Account account, boolean supabase, b
   @Override
   public JsonNode value(String name) {
     if (account != null && supabase && name.equals("email")) {
-      return account.columns().hasNonNull(SupabaseUsers.CONFIRMED)
-          ? account.columns().path(name)
-          : MissingNode.getInstance();
+      return claims().path(name);
     }
     JsonNode column = account == null ? MissingNode.getInstance() : at(account.columns(), name);
     if (!column.isMissingNode() || (account != null && !supabase)) {
       return column;
     }
     ObjectNode claims = claims();
-    return ADDRESSES.containsKey(name) && !claims.path(ADDRESSES.get(name)).asText().equals("true")
-        ? MissingNode.getInstance()
-        : at(claims, name);
+    return isUnverified(claims, name) ? MissingNode.getInstance() : at(claims, name);
   }
 
   @Override
   public ObjectNode claims() {
     ObjectNode claims = (ObjectNode) Json.parse(payload);
+    if (!supabase) {
+      ADDRESSES.keySet().stream()
+          .filter(name -> isUnverified(claims, name))
+          .forEach(claims::remove);
+    }
     if (account != null) {
       claims.remove(PRIVATE);
       account.roles().stream().sorted().forEach(claims.putArray("roles")::add);
@@ -57,6 +64,10 @@ record TokenFacts(String payload, @Nullable Account account, boolean supabase, b
       }
     }
     return claims;
+  }
+
+  private static boolean isUnverified(ObjectNode claims, String name) {
+    return ADDRESSES.containsKey(name) && !claims.path(ADDRESSES.get(name)).asText().equals("true");
   }
 
   /** A name with dots is a path, unless a member has that very name. */

@@ -1,8 +1,10 @@
 package dev.trestle.internal.feature.mail;
 
+import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.AwsSettings;
 import java.net.URI;
 import java.util.Optional;
@@ -27,4 +29,9 @@ public final class MailSettings {
           .when(config -> config.get(SES_REGION).isPresent());
 
   private MailSettings() {}
+
+  /** Only development may write mail to files, where it reaches nobody. */
+  public static boolean lacksServer(Config config) {
+    return AppSettings.isProduction(config) && !config.isSet(SMTP_URL) && !config.isSet(SES_REGION);
+  }
 }

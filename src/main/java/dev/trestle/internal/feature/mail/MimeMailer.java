@@ -42,6 +42,11 @@ public final class MimeMailer implements Mailer {
 
   public MimeMailer(Config config, DataDir folder) {
     requireSound(config);
+    if (MailSettings.lacksServer(config)) {
+      throw new StartupException(
+          "Mail needs a mail server in production, or it would reach nobody. Set SMTP_URL or AWS_SES_REGION, and EMAIL_FROM."
+              + " If accounts need no mail, remove auth.mail from db/api.yaml.");
+    }
     sender = config.get(MailSettings.FROM).orElse("trestle@localhost");
     outlet =
         config

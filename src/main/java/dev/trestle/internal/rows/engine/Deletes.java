@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 record Deletes(PlanRunner runner, Observers observers, Identity caller) {
   boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
+    new FieldGuards(resource, caller).checkDelete();
     TableInfo table = resource.table();
     RowLocks locks = new RowLocks(runner, caller);
     boolean countTells =

@@ -34,6 +34,12 @@ record FieldGuards(ApiResource resource, Identity caller) {
     }
   }
 
+  void checkDelete() {
+    if (resource.holdsAccounts() && caller.facts().isApiKey()) {
+      throw new AccessDenied("delete an account with an API key");
+    }
+  }
+
   /** Whether an update can be judged only beside the row as it is. */
   boolean needsRow(RowInput input) {
     return resource.holdsAccounts() || !ownerOnly(input).isEmpty();

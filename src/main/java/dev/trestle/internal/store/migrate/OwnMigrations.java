@@ -17,7 +17,8 @@ record OwnMigrations(MigrationSession session) {
           "005_ended_logins.sql",
           "006_changes.sql",
           "007_accounts.sql",
-          "008_reloads_and_seeds.sql");
+          "008_reloads_and_seeds.sql",
+          "009_account_fingerprints.sql");
 
   static List<Migration> all() {
     return FILES.stream().map(OwnMigrations::read).toList();

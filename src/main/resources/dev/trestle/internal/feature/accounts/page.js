@@ -6,14 +6,16 @@ const status = /** @type {HTMLElement} */ (document.querySelector("[role=status]
 /** Returns why it was refused, or nothing. */
 async function submit() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? "";
+  // An account that is signed in by cookie confirms its address without a password.
+  const filled = [...new FormData(form)].filter(([, value]) => value);
   const answer = await fetch(location.pathname, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ token, ...Object.fromEntries(new FormData(form)) }),
+    body: JSON.stringify({ token, ...Object.fromEntries(filled) }),
   });
   if (answer.ok) return "";
   const problem = await answer.json();
-  return String(problem.detail).replace("body.newPassword", "The password");
+  return String(problem.detail).replace(/body\.(newPassword|password)/, "The password");
 }
 
 form.addEventListener("submit", async (event) => {

@@ -87,7 +87,7 @@ class AccountEndsTest {
         .post("/auth/logout", Map.of("refreshToken", other.get("refreshToken")))
         .expect(204);
     refresh(other).expect(401);
-    as(other).get("/auth/me").expect(200);
+    as(other).get("/auth/me").expect(401);
   }
 
   @Test

@@ -10,6 +10,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.app.ApiFile;
 import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.internal.store.migrate.Platform;
+import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestServer;
@@ -34,6 +35,10 @@ class SupabaseTest {
         user_id uuid not null default auth.uid() references auth.users, mail text default auth.email());
       create table invites (id int primary key, email text);
       insert into invites values (1, 'a@example.com');
+      create table letters (id int primary key, email text);
+      insert into letters values (1, 'a@example.com');
+      alter table letters enable row level security;
+      create policy own on letters using (email = auth.email());
       alter table profiles enable row level security;
       alter table todos enable row level security;
       create policy everybody on profiles for select using (true);
@@ -71,7 +76,7 @@ class SupabaseTest {
 
     JsonNode todo = one.post("/api/todos", body("{'task':'x'}")).expect(201).json();
 
-    assertThat(todo.get("mail").asText()).isEqualTo("a@example.com");
+    assertThat(todo.get("mail").isNull()).isTrue();
     assertThat(todo.get("userId")).isEqualTo(one.get("/auth/me").json().get("id"));
     assertThat(Stream.of(one, two, api.client()).map(client -> total(client.get("/api/todos"))))
         .containsExactly(1, 0, 0);
@@ -86,11 +91,20 @@ class SupabaseTest {
   @Test
   void anAddressCountsOnceItIsConfirmed() {
     TestClient client = register("a");
+    TestClient platform =
+        Jwts.as(
+            api,
+            Jwts.claims(client.get("/auth/me").json().get("id").asText())
+                .claim("email", "a@example.com"));
     assertThat(total(client.get("/api/invites"))).isZero();
+    assertThat(total(client.get("/api/letters"))).isZero();
+    assertThat(total(platform.get("/api/letters"))).isZero();
     api.admin()
         .patch("/api/auth.users?all=true", body("{'emailConfirmedAt':'2020-01-01T00:00:00Z'}"))
         .expect(200);
     assertThat(total(client.get("/api/invites"))).isOne();
+    assertThat(total(client.get("/api/letters"))).isOne();
+    assertThat(total(platform.get("/api/letters"))).isOne();
   }
 
   @Test
