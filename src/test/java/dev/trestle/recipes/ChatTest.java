@@ -1,12 +1,15 @@
 package dev.trestle.recipes;
 
 import static dev.trestle.support.Answers.body;
+import static dev.trestle.support.Answers.column;
 import static dev.trestle.support.Answers.detail;
 import static dev.trestle.support.Answers.json;
+import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Forms;
 import dev.trestle.testing.TestApi;
+import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
 import java.util.Map;
@@ -73,6 +76,7 @@ class ChatTest extends RecipeSuite {
         POST direct_messages {'recipientId':4,'text':'new'}   | 401 | 201 | 201 | 201 | 400
         POST direct_messages {'recipientId':4,'text':'new','senderId':2} | 401 | 403 | 201 | 403 | 201
         PATCH direct_messages/1 {'isRead':true}               | 401 | 404 | 200 | 403 | 200
+        PATCH direct_messages/1 {'recipientId':3}             | 401 | 404 | 403 | 403 | 200
         PATCH direct_messages/1 {'text':'new'}                | 401 | 404 | 403 | 403 | 200
         DELETE direct_messages/1                              | 401 | 403 | 403 | 403 | 204
         """;
@@ -103,6 +107,46 @@ class ChatTest extends RecipeSuite {
                 .json()
                 .get("members"))
         .isEqualTo(json("[{'roomId':4,'userId':3}]"));
+  }
+
+  @Test
+  void whoeverLeavesARoomNeitherReadsNorWritesNorComesBack() {
+    TestClient member = as("member");
+    member.delete("/api/members/1,2").expect(204);
+    assertThat(total(member.get("/api/messages"))).isZero();
+    member.post("/api/messages", body("{'roomId':1,'text':'new'}")).expect(400);
+    member.patch("/api/messages/1", body("{'text':'new'}")).expect(404);
+    member.post("/api/members", body("{'roomId':1,'userId':2}")).expect(400);
+  }
+
+  @Test
+  void aMembershipOfAnOpenRoomDoesNotMoveToAClosedOne() {
+    TestClient outsider = as("outsider");
+    outsider.post("/api/members", body("{'roomId':2,'userId':3}")).expect(201);
+    outsider.patch("/api/members/2,3", body("{'roomId':1}")).expect(403);
+    outsider.post("/api/rooms/2/members", body("{'roomId':1,'userId':3}")).expect(400);
+    assertThat(column(outsider.get("/api/messages"), "text")).containsExactly("welcome");
+  }
+
+  @Test
+  void addingOrWritingToPeopleShowsNoAddress() {
+    TestClient outsider = as("outsider");
+    outsider
+        .post("/api/rooms", body("{'name':'x','members':[{'userId':3},{'userId':1}]}"))
+        .expect(201);
+    outsider.post("/api/direct_messages", body("{'recipientId':1,'text':'x'}")).expect(201);
+    assertThat(column(outsider.get("/api/users"), "email")).containsExactly("e3");
+    assertThat(
+            outsider.get("/api/members?include=user").expect(200).json().findValuesAsText("email"))
+        .containsExactly("e3");
+  }
+
+  @Test
+  void theSenderOfAMessageIsItsCaller() {
+    TestClient member = as("member");
+    member.post("/api/messages", body("{'roomId':1,'text':'new','senderId':1}"));
+    member.patch("/api/messages/1", body("{'senderId':1}"));
+    assertThat(total(api.admin().get("/api/messages?roomId=1&senderId=1"))).isZero();
   }
 
   @Test

@@ -99,6 +99,13 @@ abstract class RecipeSuite {
     }
   }
 
+  @Test
+  void checkFindsNothingUnsafe() {
+    assertThat(api().admin().get("/admin/check").expect(200).json().get("findings"))
+        .filteredOn(finding -> finding.get("level").asText().equals("unsafe"))
+        .isEmpty();
+  }
+
   TestClient as(String caller) {
     return recipe().client(api(), caller);
   }

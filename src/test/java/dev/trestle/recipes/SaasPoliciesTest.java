@@ -22,4 +22,10 @@ class SaasPoliciesTest extends SaasSuite {
   int foreign() {
     return 403;
   }
+
+  /** The database fills a part of the key, so a PUT creates no row. */
+  @Override
+  int putOfMembership(int refusal) {
+    return 404;
+  }
 }

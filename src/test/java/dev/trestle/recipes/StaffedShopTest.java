@@ -2,10 +2,12 @@ package dev.trestle.recipes;
 
 import static dev.trestle.support.Answers.body;
 import static dev.trestle.support.Answers.detail;
+import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.support.Forms;
 import dev.trestle.testing.TestApi;
+import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
 import java.util.Map;
@@ -60,6 +62,7 @@ class StaffedShopTest extends RecipeSuite {
         PATCH orders/1 {'status':'placed'}                        | 401 | 200 | 404 | 403 | 200
         PATCH orders/1 {'status':'shipped'}                       | 401 | 403 | 404 | 403 | 200
         PATCH orders/1 {'userId':2}                               | 401 | 403 | 404 | 403 | 200
+        PATCH orders/2 {'address':'new'}                          | 401 | 403 | 404 | 403 | 200
         PATCH orders/2 {'status':'cart'}                          | 401 | 403 | 404 | 403 | 200
         PATCH orders/2 {'status':'shipped'}                       | 401 | 403 | 404 | 200 | 200
         PATCH orders/2 {'status':'shipped','address':'new'}       | 401 | 403 | 404 | 403 | 200
@@ -104,6 +107,40 @@ class StaffedShopTest extends RecipeSuite {
 
     assertThat(as("customer").get("/api/orders/2/invoice").expect(200).text()).isEqualTo("due");
     as("other").get("/api/orders/2/invoice").expect(404);
+  }
+
+  @Test
+  void noItemMovesIntoOrOutOfAPlacedOrder() {
+    TestClient customer = as("customer");
+    customer.post("/api/order_items", body("{'orderId':1,'productId':2,'quantity':1}")).expect(201);
+    customer.patch("/api/order_items?orderId=1&productId=2", body("{'orderId':2}")).expect(403);
+    customer.put("/api/order_items/2,2", body("{'quantity':1}")).expect(403);
+    customer
+        .post(
+            "/api/order_items?onConflict=orderId,productId",
+            body("{'orderId':2,'productId':1,'quantity':9}"))
+        .expect(403);
+    customer.delete("/api/order_items/1,1").expect(204);
+    customer.patch("/api/order_items/2,1", body("{'orderId':1}")).expect(403);
+    assertThat(customer.get("/api/orders/2/orderItems").json().get("data"))
+        .isEqualTo(json("[{'orderId':2,'productId':1,'quantity':1}]"));
+  }
+
+  @Test
+  void aShippedOrderIsFinal() {
+    as("staff").patch("/api/orders/2", Map.of("status", "shipped")).expect(200);
+    for (String caller : List.of("customer", "staff")) {
+      as(caller).patch("/api/orders/2", Map.of("status", "placed")).expect(403);
+      as(caller).delete("/api/orders/2").expect(403);
+    }
+  }
+
+  @Test
+  void nobodyRegistersAsStaffAndNoCustomerUploads() {
+    as("stranger")
+        .post("/auth/register", body("{'email':'e4','password':'long enough','role':'staff'}"))
+        .expect(400);
+    Forms.post(as("customer"), "/files", "a.txt", "text/plain", "paid").expect(403);
   }
 
   @Test
