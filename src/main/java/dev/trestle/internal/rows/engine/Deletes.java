@@ -57,6 +57,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
 
   /** Call it in a transaction. */
   Result locked(Match match, @Nullable Consumer<StoredRow> precondition) {
+    new FieldGuards(match.resource(), caller).checkDelete();
     RowLocks locks = new RowLocks(runner, caller);
     StoredRow row = locks.before(match, Operation.DELETE, precondition, false).orElse(null);
     if (row == null) {

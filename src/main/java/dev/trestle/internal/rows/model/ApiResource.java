@@ -353,7 +353,14 @@ public final class ApiResource {
     return fileFields.contains(field);
   }
 
-  boolean leadsToFiles() {
+  /** Its file columns, also those that are hidden. */
+  public List<Column> fileColumns() {
+    return table().columns().stream()
+        .filter(column -> spec.has(ResourceSpec.Mark.FILE, column.name()))
+        .toList();
+  }
+
+  public boolean leadsToFiles() {
     return !fileFields.isEmpty();
   }
 
