@@ -37,7 +37,6 @@
     <swagger-ui.version>5.35.1</swagger-ui.version>
     <!-- The address of the Git repository. Whoever publishes gives it: see the profile publish. -->
     <repository.url/>
-    <released.version>0.2.0</released.version>
     <generated>${project.build.directory}/generated-sources/jooq</generated>
   </properties>
 
@@ -315,6 +314,27 @@
       <artifactId>archunit</artifactId>
       <version>1.5.1</version>
       <scope>test</scope>
+    </dependency>
+    <!-- ReleasedTest needs only the comparison. The libraries for its reports clash with the mail's. -->
+    <dependency>
+      <groupId>com.github.siom79.japicmp</groupId>
+      <artifactId>japicmp</artifactId>
+      <version>0.27.0</version>
+      <scope>test</scope>
+      <exclusions>
+        <exclusion>
+          <groupId>jakarta.xml.bind</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>jakarta.activation</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+        <exclusion>
+          <groupId>org.glassfish.jaxb</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.networknt</groupId>
@@ -655,38 +675,6 @@
               <detectJavaApiLink>false</detectJavaApiLink>
               <quiet>true</quiet>
             </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <!-- The public classes of the latest release must still fit. -->
-      <plugin>
-        <groupId>com.github.siom79.japicmp</groupId>
-        <artifactId>japicmp-maven-plugin</artifactId>
-        <version>0.27.0</version>
-        <configuration>
-          <oldVersion>
-            <file><path>${project.basedir}/src/test/released/${released.version}/api.jar</path></file>
-          </oldVersion>
-          <newVersion>
-            <file><path>${project.build.directory}/${project.build.finalName}.jar</path></file>
-          </newVersion>
-          <parameter>
-            <excludes>
-              <exclude>dev.trestle.internal</exclude>
-              <exclude>dev.trestle.example</exclude>
-              <exclude>@dev.trestle.internal.Internal</exclude>
-            </excludes>
-            <onlyModified>true</onlyModified>
-            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
-            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
-          </parameter>
-        </configuration>
-        <executions>
-          <execution>
-            <phase>verify</phase>
-            <goals>
-              <goal>cmp</goal>
-            </goals>
           </execution>
         </executions>
       </plugin>

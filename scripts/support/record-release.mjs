@@ -1,5 +1,5 @@
 // Writes the public classes, the document and settings, and the state of a used example.
-import { cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { call, send, upload } from "./http.mjs";
 import { postgres } from "./postgres.mjs";
@@ -40,7 +40,14 @@ async function recordBackup() {
   await server.stop();
 }
 
+/** Steps that stayed under "Unreleased" would excuse later breaks of this very release. */
+function requireChangelog() {
+  const [newest] = readFileSync(join(root, "CHANGELOG.md"), "utf8").match(/^## .*/m);
+  if (newest !== `## ${version}`) throw new Error(`In CHANGELOG.md, change "${newest}" to "## ${version}" first.`);
+}
+
 try {
+  requireChangelog();
   mkdirSync(target);
   recordClasses();
   const database = await postgres();
@@ -58,7 +65,7 @@ try {
     cpSync(join(env.DATA_DIR, name), join(target, "data", name), { recursive: true });
   }
   await recordBackup();
-  console.log(`Recorded ${target}. Name this version as released.version in pom.xml.`);
+  console.log(`Recorded ${target}.`);
 } finally {
   await cleanUp();
 }
