@@ -18,7 +18,6 @@ import { JWT_SECRET } from "../support/tokens.mjs";
 const SCHEMA = `create table users (id serial primary key, email text not null unique, password_hash text not null,
   name text not null check (name <> 'Banned'), role text[], active boolean not null default true, verified_at timestamptz)`;
 const YAML = `title: Notes
-openapi: exact
 auth:
   table: users
   role: role

@@ -17,9 +17,7 @@ const own = (name) => readFileSync(new URL(name, import.meta.url), "utf8");
 let server, document;
 
 before(async () => {
-  server = await trestle(
-    folder({ "db/migrations/1_films.sql": SCHEMA, "db/api.yaml": "openapi: exact\nfunctions: {minutes: {}}" }),
-  );
+  server = await trestle(folder({ "db/migrations/1_films.sql": SCHEMA, "db/api.yaml": "functions: {minutes: {}}" }));
   document = await (await fetch(`${server.url}/openapi.json`)).text();
 });
 after(cleanUp);

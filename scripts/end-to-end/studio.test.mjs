@@ -296,3 +296,51 @@ test(
     );
   },
 );
+
+test("in production, the tables and columns follow who is signed in", async (t) => {
+  const server = await trestle(
+    folder({
+      "db/migrations/1_tables.sql": `
+        create table users (id serial primary key, email text not null unique, password_hash text);
+        create table bills (id serial primary key, total int);
+        create table posts (id serial primary key, title text, verdict text, user_id int references users);
+        insert into posts (title, verdict) values ('Hello', 'Approved');`,
+      "db/api.yaml": `
+auth: {table: users, login: email, password: password_hash, register: true}
+resources:
+  posts: {access: {read: public, create: user}, owner: user_id, adminOnly: [verdict]}`,
+    }),
+    { APP_ENV: "production", JWT_SECRET: "a secret of at least thirty-two characters" },
+  );
+  const account = { email: "ann@example.com", password: "correct horse battery 9" };
+  await call(server, "POST", "/auth/register", 201, account);
+  const page = await open(t, browser, `${server.url}/studio#/api/bills`);
+  await sees(page, "Sign in to see bills");
+  await page.goto(`${server.url}/studio#/api/posts`);
+  await sees(page, "Hello");
+  assert.doesNotMatch(await page.content(), /bills|verdict/);
+  await picture(page, "studio-stranger");
+
+  await signIn(page);
+  await sees(page, "Approved");
+  await sees(page.locator("#sidebar"), "bills");
+  await picture(page, "studio-admin");
+
+  await press(page, "Sign out");
+  await press(page.locator("#sidebar"), "Sign in");
+  await sees(page, "Hello");
+  assert.doesNotMatch(await page.content(), /bills|verdict/);
+
+  await press(page, "Account");
+  await page.getByLabel("email").fill(account.email);
+  await page.getByLabel("password").fill(account.password);
+  await press(page.locator("dialog"), "Sign in");
+  await press(page, "New row");
+  await field(page, "title").fill("By Ann");
+  await picture(page, "studio-member");
+  assert.doesNotMatch(await page.content(), /bills|verdict/);
+  await press(page.locator("dialog"), "Create");
+  await sees(page.locator("main"), "By Ann");
+  await page.goto(`${server.url}/studio#/api/bills`);
+  await sees(page, "There is no bills for you");
+});

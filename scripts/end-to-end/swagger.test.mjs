@@ -24,12 +24,56 @@ async function tryOut(page, operationId) {
   return Number.parseInt(await operation.locator(".live-responses-table tbody .response-col_status").textContent());
 }
 
-test("the examples work as they stand", async (t) => {
-  const page = await open(t, browser, `${(await example()).url}/docs`);
+async function authorize(page, token) {
   await page.locator(".auth-wrapper button").click();
-  await page.locator(".modal-ux input").first().fill(adminToken);
+  await page.locator(".modal-ux input").first().fill(token);
   await page.locator(".modal-ux button.authorize").first().click();
   await page.locator(".modal-ux .btn-done").first().click();
+}
+
+async function logOut(page) {
+  await page.locator(".auth-wrapper button").click();
+  await page.locator(".modal-ux button", { hasText: "Logout" }).click();
+  await page.locator(".modal-ux .btn-done").first().click();
+}
+
+test("in production, the routes follow Authorize and Logout", async (t) => {
+  const server = await trestle(
+    folder({
+      "db/migrations/1_tables.sql":
+        "create table bills (id serial primary key); create table posts (id serial primary key);",
+      "db/api.yaml": "resources: {posts: {access: {read: public}}}",
+    }),
+    { APP_ENV: "production" },
+  );
+  const page = await open(t, browser, `${server.url}/docs`, { refusals: [401] });
+  const bills = page.locator('.opblock-tag[data-tag="bills"]');
+  await sees(page, "List posts");
+  await sees(page, "Press Authorize to see more");
+  assert.equal(await bills.count(), 0);
+  await picture(page, "swagger-stranger");
+
+  await authorize(page, "a wrong token");
+  await sees(page, "The routes could not be loaded. The token is not valid.");
+  await picture(page, "swagger-wrong-token");
+  await logOut(page);
+  await sees(page, "Press Authorize to see more");
+
+  await authorize(page, adminToken);
+  await bills.waitFor();
+  await picture(page, "swagger-admin");
+  assert.equal(await tryOut(page, "listBills"), 200);
+
+  await logOut(page);
+  await sees(page, "List posts");
+  await bills.waitFor({ state: "detached" });
+  assert.doesNotMatch(await page.content(), /bills/i);
+  await picture(page, "swagger-logged-out");
+});
+
+test("the examples work as they stand", async (t) => {
+  const page = await open(t, browser, `${(await example()).url}/docs`);
+  await authorize(page, adminToken);
   const expected = {
     listTasks: 200,
     createTasks: 201,
@@ -49,8 +93,10 @@ test("a hundred related tables stay usable", async (t) => {
     `create table t${n} (id serial primary key, name text, a_id int references t${n >> 1}, b_id int references t${Math.max(n - 1, 0)});`;
   const server = await trestle(
     folder({ "db/migrations/1_many.sql": Array.from({ length: 100 }, (_, n) => table(n)).join("\n") }),
+    { APP_ENV: "production" },
   );
   const page = await open(t, browser, `${server.url}/docs`);
+  await authorize(page, adminToken);
   await page.getByLabel("Resource").selectOption("t57");
   assert.equal(await tryOut(page, "createT57"), 201);
   assert.equal(await tryOut(page, "listT57"), 200);

@@ -16,13 +16,16 @@ const api = createClient<paths>({ baseUrl, headers: { Authorization: `Bearer ${a
 
 for (const title of ["One post", "Two posts", "Three posts", "A draft"]) {
   const post = sure(await api.POST("/api/posts", { body: { title, published: title !== "A draft" } }));
-  sure(await api.PATCH("/api/posts/{id}", { params: { path: { id: post.id } }, body: { body: post.slug } }));
+  sure(await api.PATCH("/api/posts/{id}", { params: { path: { id: post.id! } }, body: { body: post.slug } }));
 }
 
 let cursor: string | undefined;
 do {
-  const query = { published: true, include: "author", sort: "title", limit: 2, cursor };
-  const page = sure(await api.GET("/api/posts", { params: { query } }));
+  const page = sure(
+    await api.GET("/api/posts", {
+      params: { query: { published: true, include: ["author"], sort: ["title"], limit: 2, cursor } },
+    }),
+  );
   console.log(page.data.map((post) => `${post.body} by ${post.author?.name}`).join(", "));
   cursor = page.meta.next ?? undefined;
 } while (cursor);

@@ -1,6 +1,7 @@
 // Holds a server's answers against its own OpenAPI document.
 import assert from "node:assert/strict";
 import Ajv from "ajv/dist/2020.js";
+import { adminToken } from "./processes.mjs";
 
 /** A generated Java client refuses a member that the document does not name. */
 const closed = (_, node) =>
@@ -15,7 +16,8 @@ function matches(template, path) {
 
 /** From now on, `send` and `call` fail on an answer of this server that its document does not describe. */
 export async function documented(server) {
-  const { paths, components } = JSON.parse(await (await fetch(`${server.url}/openapi.json`)).text(), closed);
+  const whole = await fetch(`${server.url}/openapi.json`, { headers: { authorization: `Bearer ${adminToken}` } });
+  const { paths, components } = JSON.parse(await whole.text(), closed);
   const ajv = new Ajv({ strict: false, validateFormats: false });
   const validators = new Map();
 

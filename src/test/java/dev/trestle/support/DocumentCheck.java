@@ -14,6 +14,7 @@ import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.app.Api;
 import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.base.access.Audience;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Collections;
 import java.util.Comparator;
@@ -23,7 +24,7 @@ import java.util.Map;
 import java.util.WeakHashMap;
 import java.util.regex.Pattern;
 
-/** Fails any request whose answer does not fit the exact OpenAPI document. */
+/** Fails any request whose answer does not fit the OpenAPI document. */
 public final class DocumentCheck implements dev.trestle.Module, Middleware {
   private final Map<Api, ObjectNode> documents = Collections.synchronizedMap(new WeakHashMap<>());
   private final Map<JsonNode, Schema> compiled =
@@ -40,7 +41,8 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
   @Override
   public Reply after(Call call, Reply reply) {
     ObjectNode document =
-        documents.computeIfAbsent(call.service(LiveApi.class).current(), api -> api.document(true));
+        documents.computeIfAbsent(
+            call.service(LiveApi.class).current(), api -> api.document(Audience.ADMIN));
     HttpServletRequest request = call.context().req();
     JsonNode responses =
         operation(document, request.getMethod(), request.getRequestURI()).path("responses");

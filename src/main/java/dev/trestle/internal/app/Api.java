@@ -7,6 +7,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.app.declare.Listings;
 import dev.trestle.internal.app.declare.RouteGroup;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.Names;
@@ -15,6 +16,7 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.engine.RecordJson;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.SqlErrors;
@@ -150,11 +152,7 @@ public final class Api implements ApiVersion {
   }
 
   @Override
-  public ObjectNode document() {
-    return document(project.api().exactOpenApi);
-  }
-
-  public ObjectNode document(boolean exact) {
+  public ObjectNode document(Audience audience) {
     List<OpenApi.Entry> entries = new ArrayList<>();
     for (Endpoint route : all()) {
       if (route.doc() != null && (route.method().equals("GET") || !node.role().readOnly())) {
@@ -163,14 +161,15 @@ public final class Api implements ApiVersion {
       }
     }
     String url = ServerSettings.baseUrl(node.config());
-    Collection<ApiResource> resources = rows.model().resources().values();
+    Map<String, ApiResource> resources = new LinkedHashMap<>(rows.model().resources());
+    resources.values().removeIf(resource -> !new Visibility(resource, audience).mayDoAnything());
     return OpenApi.document(
         project.api().info,
         url.isEmpty() ? "/" : url,
         entries,
-        names -> resources.forEach(resource -> new RowSchemas(resource).name(names)),
-        this::heading,
-        exact);
+        names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
+        tag -> heading(tag, resources.get(tag)),
+        audience);
   }
 
   public List<Warning> warnings() {
@@ -232,8 +231,7 @@ public final class Api implements ApiVersion {
         .toList();
   }
 
-  private String heading(String tag) {
-    ApiResource resource = rows.model().resources().get(tag);
+  private static String heading(String tag, @Nullable ApiResource resource) {
     return resource == null
         ? Names.capitalize(tag) + "."
         : Objects.requireNonNullElse(

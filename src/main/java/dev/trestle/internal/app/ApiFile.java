@@ -47,8 +47,7 @@ public final class ApiFile {
     readers.put(
         "bigNumbers",
         value -> api.bigNumbersAsStrings = value.oneOf("number", "string").equals("string"));
-    readers.put(
-        "openapi", value -> api.exactOpenApi = value.oneOf("compatible", "exact").equals("exact"));
+    readers.put("openapi", value -> api.fullOpenApi = isFullOpenApi(value));
     readers.put("expose", value -> api.onlyListed = value.oneOf("all", "listed").equals("listed"));
     readers.put(
         "resources",
@@ -146,6 +145,16 @@ public final class ApiFile {
                       }
                     }));
     return found.stream().findFirst();
+  }
+
+  private static boolean isFullOpenApi(Yaml value) {
+    if (value.text().equalsIgnoreCase("compatible")) {
+      throw value.fault(
+          "cannot be compatible any more, since those types were untrue. Remove the line, and"
+              + " generate your clients again. In production, each caller is then shown only what they"
+              + " may use. To show everything to anybody, write openapi: full.");
+    }
+    return value.oneOf("exact", "full").equals("full");
   }
 
   private static String locale(Yaml value) {

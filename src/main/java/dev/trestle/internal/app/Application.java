@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.app.declare.ColumnValidation;
 import dev.trestle.internal.app.declare.TypedRows;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.lifecycle.Container;
@@ -139,7 +140,7 @@ public final class Application implements CommandHost.Started {
   }
 
   public ObjectNode openApi() {
-    return api.current().document();
+    return api.current().document(Audience.ADMIN);
   }
 
   /** Whether closing had to cut off a request or a job. */

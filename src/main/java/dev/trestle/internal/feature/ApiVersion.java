@@ -2,6 +2,7 @@ package dev.trestle.internal.feature;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Routes;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.Endpoint;
@@ -55,8 +56,8 @@ public interface ApiVersion {
   /** The signatures of users' routes, which take the place of those with the same. */
   Set<String> customRoutes();
 
-  /** The OpenAPI document. */
-  ObjectNode document();
+  /** The OpenAPI document of what such callers may use. An admin's has everything. */
+  ObjectNode document(Audience audience);
 
   void identifyCallers(Supplier<HttpApi.Callers> callers);
 }

@@ -1,7 +1,7 @@
 package dev.trestle.internal.feature;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.rows.model.ApiField;
@@ -16,16 +16,16 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Describes the parameters and the answer of a list. */
-public record ListDocs(ApiResource resource) {
+public record ListDocs(ApiResource resource, Components components) {
   /** A generator for Java makes an argument of each parameter, and a method can have 255. */
   private static final int MOST_FILTERS = 200;
 
   /** Adds the parameters and the answer of a list. */
-  public OperationBuilder page(OperationBuilder operation, Components components) {
+  public OperationBuilder page(OperationBuilder operation) {
     limit(operation);
     Stream.of("skip", "page", "cursor", "count").forEach(operation::shared);
-    operation.shared(components.isExact() ? new NameLists(resource).sort(components) : "sort");
-    return selecting(filtering(operation), components)
+    operation.shared(names().sort(components));
+    return selecting(filtering(operation))
         .response(200, "A page of rows.", new RowSchemas(resource).page(components))
         .problem(400, "A parameter is invalid.");
   }
@@ -60,9 +60,9 @@ public record ListDocs(ApiResource resource) {
     return operation;
   }
 
-  /** Adds to an exact document the operators that suit each field, as in {@code length.gte}. */
-  public OperationBuilder operators(OperationBuilder operation, Components components) {
-    List<ApiField> fields = components.isExact() ? filterable() : List.of();
+  /** Adds the operators that suit each field, as in {@code length.gte}. */
+  public OperationBuilder operators(OperationBuilder operation) {
+    List<ApiField> fields = filterable();
     int room = MOST_FILTERS - fields.size();
     for (ApiField field : fields) {
       List<String> operators = operators(field);
@@ -88,12 +88,19 @@ public record ListDocs(ApiResource resource) {
     return operation;
   }
 
-  public OperationBuilder selecting(OperationBuilder operation, Components components) {
-    NameLists names = new NameLists(resource);
-    operation.shared(components.isExact() ? names.fields(components) : "fields");
-    return resource.relations().preferred().isEmpty()
+  /** Adds nothing for a caller who may only write. */
+  public OperationBuilder selecting(OperationBuilder operation) {
+    Visibility visibility = new Visibility(resource, components.audience());
+    if (visibility.may(Operation.READ)) {
+      operation.shared(names().fields(components));
+    }
+    return visibility.relations().isEmpty()
         ? operation
-        : operation.shared(components.isExact() ? names.include(components) : "include");
+        : operation.shared(names().include(components));
+  }
+
+  private NameLists names() {
+    return new NameLists(resource, components.audience());
   }
 
   private List<ApiField> filterable() {
@@ -104,7 +111,7 @@ public record ListDocs(ApiResource resource) {
         .filter(
             field ->
                 !ListQuery.PARAMETERS.contains(field.name()) && !field.name().matches("format|all"))
-        .filter(field -> field.isOpenTo(Audience.ADMIN) && field.uses().filterable())
+        .filter(field -> field.isOpenTo(components.audience()) && field.uses().filterable())
         .toList();
   }
 

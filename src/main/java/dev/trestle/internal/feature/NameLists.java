@@ -15,8 +15,8 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/** For an exact document: the parameters that list names, each with the names that it takes. */
-record NameLists(ApiResource resource) {
+/** The parameters that list names, each with the names that it takes. */
+record NameLists(ApiResource resource, Audience audience) {
   /** Paths through a relation are listed only if they keep a list within this size. */
   private static final int MOST = 200;
 
@@ -28,7 +28,7 @@ record NameLists(ApiResource resource) {
         () ->
             within(
                 upAndDown(Stream.concat(sortable(resource), counts())),
-                upAndDown(paths(relation -> !relation.isToMany(), NameLists::sortable))));
+                upAndDown(paths(relation -> !relation.isToMany(), this::sortable))));
   }
 
   String fields(Components components) {
@@ -39,7 +39,7 @@ record NameLists(ApiResource resource) {
         () ->
             within(
                 Stream.of(shown(resource), relations(resource), counts()).flatMap(names -> names),
-                paths(relation -> true, NameLists::shown)));
+                paths(relation -> true, this::shown)));
   }
 
   String include(Components components) {
@@ -47,7 +47,7 @@ record NameLists(ApiResource resource) {
         components,
         "include",
         "Relations to embed.",
-        () -> within(relations(resource), paths(relation -> true, NameLists::relations)));
+        () -> within(relations(resource), paths(relation -> true, this::relations)));
   }
 
   private String parameter(
@@ -91,26 +91,25 @@ record NameLists(ApiResource resource) {
     return names.flatMap(name -> Stream.of(name, "-" + name));
   }
 
-  private static Stream<String> sortable(ApiResource of) {
+  private Stream<String> sortable(ApiResource of) {
     return all(of)
-        .filter(field -> field.isOpenTo(Audience.ADMIN) && field.uses().sortable())
+        .filter(field -> field.isOpenTo(audience) && field.uses().sortable())
         .map(ApiField::name);
   }
 
-  private static Stream<String> shown(ApiResource of) {
-    return all(of).filter(field -> field.isShownTo(Audience.ADMIN)).map(ApiField::name);
+  private Stream<String> shown(ApiResource of) {
+    return all(of).filter(field -> field.isShownTo(audience)).map(ApiField::name);
   }
 
   private static Stream<ApiField> all(ApiResource of) {
     return Stream.concat(of.fields().stream(), of.derived().computed().stream());
   }
 
-  private static Stream<String> relations(ApiResource of) {
+  private Stream<String> relations(ApiResource of) {
     return open(of).map(Map.Entry::getKey);
   }
 
-  private static Stream<Map.Entry<String, Relation>> open(ApiResource of) {
-    return of.relations().preferred().entrySet().stream()
-        .filter(named -> named.getValue().isOpenTo(Audience.ADMIN));
+  private Stream<Map.Entry<String, Relation>> open(ApiResource of) {
+    return new Visibility(of, audience).relations().entrySet().stream();
   }
 }

@@ -20,24 +20,26 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** The JSON Schemas of one resource's rows and bodies. */
+/** The JSON Schemas of one resource's rows, as the document's audience gets them. */
 public record RowSchemas(ApiResource resource) {
   public String name(Components components) {
     return components.nameOf(resource, resource.name());
   }
 
+  /**
+   * A custom route, or one of accounts, can answer with a row of a table that is closed to the
+   * caller. Its fields are then described, and the table is not.
+   */
   public ObjectNode row(Components components) {
-    return components.named(name(components), () -> describeRow(components));
+    return isReadable(components)
+        ? components.named(name(components), () -> describeRow(components))
+        : objectOf(resource.fieldsShownTo(components.audience()));
   }
 
-  public ObjectNode create(Components components) {
-    return components.named(name(components) + "Create", () -> family(components));
-  }
-
-  public ObjectNode patch(Components components) {
-    return components.named(name(components) + "Patch", () -> input(false, List.of(), components));
+  /** What a write answers. A caller who may not read the row gets its key. */
+  public ObjectNode written(Components components) {
+    return isReadable(components) ? row(components) : objectOf(key(components));
   }
 
   /**
@@ -45,19 +47,20 @@ public record RowSchemas(ApiResource resource) {
    * it reads any other.
    */
   public ObjectNode created(Components components) {
-    if (!components.isExact()) {
-      return row(components);
-    }
+
     return components.named(
         components.nameOf(List.of(resource, "created"), name(components) + "CreateAnswer"),
         () -> {
-          ObjectNode schema = describeRow(components).retain("type", "properties");
+          ObjectNode schema =
+              (isReadable(components) ? describeRow(components) : written(components))
+                  .retain("type", "properties");
           ObjectNode properties = schema.withObjectProperty("properties");
           BiConsumer<String, ObjectNode> add =
               (name, member) -> properties.set(name, properties.has(name) ? Json.object() : member);
           add.accept(
               "data",
-              JsonSchemas.arrayOf(row(components)).put("description", "After an array: its rows."));
+              JsonSchemas.arrayOf(written(components))
+                  .put("description", "After an array: its rows."));
           add.accept(
               "imported",
               JsonSchemas.type("integer").put("description", "After CSV: how many rows it had."));
@@ -83,13 +86,20 @@ public record RowSchemas(ApiResource resource) {
     return page;
   }
 
-  private ObjectNode describeRow(Components components) {
+  private boolean isReadable(Components components) {
+    return new Visibility(resource, components.audience()).may(Operation.READ);
+  }
+
+  private List<ApiField> key(Components components) {
+    List<ApiField> key = resource.key();
+    return key.stream().allMatch(part -> part.isShownTo(components.audience())) ? key : List.of();
+  }
+
+  /** No field is required, since the parameter {@code fields} can leave any out. */
+  private ObjectNode objectOf(List<ApiField> fields) {
     ObjectNode schema = JsonSchemas.type("object");
-    if (resource.description() != null) {
-      schema.put("description", resource.description());
-    }
     ObjectNode properties = schema.putObject("properties");
-    for (ApiField field : resource.fieldsShownTo(Audience.ADMIN)) {
+    for (ApiField field : fields) {
       ObjectNode property = withNullItems(value(field, false));
       if (field.exposure() == ApiField.Exposure.ADMIN_ONLY) {
         property.put("x-admin-only", true);
@@ -103,23 +113,22 @@ public record RowSchemas(ApiResource resource) {
       }
       properties.set(
           field.name(), field.column().notNull() ? property : JsonSchemas.nullable(property));
-      // With the parameter fields, or for a caller who may only write, any of them can be missing.
-      if (field.exposure() == ApiField.Exposure.VISIBLE && !components.isExact()) {
-        schema.withArrayProperty("required").add(field.name());
-      }
     }
-    resource
+    return schema;
+  }
+
+  private ObjectNode describeRow(Components components) {
+    Audience audience = components.audience();
+    ObjectNode schema = objectOf(resource.fieldsShownTo(audience));
+    if (resource.description() != null) {
+      schema.put("description", resource.description());
+    }
+    ObjectNode properties = schema.withObjectProperty("properties");
+    new Visibility(resource, audience)
         .relations()
-        .preferred()
-        .forEach(
-            (name, relation) -> {
-              if (relation.isOpenTo(Audience.ADMIN)) {
-                addRelation(properties, name, relation, components);
-              }
-            });
-    resource
-        .derived()
-        .computed()
+        .forEach((name, relation) -> addRelation(properties, name, relation, components));
+    resource.derived().computed().stream()
+        .filter(field -> field.isShownTo(audience))
         .forEach(
             field ->
                 properties.set(
@@ -128,13 +137,15 @@ public record RowSchemas(ApiResource resource) {
                         .put("readOnly", true)
                         .put("x-computed", true)
                         .put("description", "Present with fields=" + field + ".")));
-    return withHints(schema);
+    return withHints(schema, components);
   }
 
   /** What a program such as the studio needs, and JSON Schema has no word for. */
-  private ObjectNode withHints(ObjectNode schema) {
-    resource.key().forEach(part -> schema.withArrayProperty("x-key").add(part.name()));
-    RowLabels.of(resource).forEach(part -> schema.withArrayProperty("x-label").add(part.name()));
+  private ObjectNode withHints(ObjectNode schema, Components components) {
+    key(components).forEach(part -> schema.withArrayProperty("x-key").add(part.name()));
+    RowLabels.of(resource).stream()
+        .filter(part -> part.isShownTo(components.audience()))
+        .forEach(part -> schema.withArrayProperty("x-label").add(part.name()));
     if (resource.counting() == Counting.NONE) {
       schema.put("x-uncounted", true);
     }
@@ -142,84 +153,6 @@ public record RowSchemas(ApiResource resource) {
       schema.put("x-accounts", true);
     }
     return resource.table().view() ? schema.put("x-view", true) : schema;
-  }
-
-  /** A new row, which may carry its children. */
-  private ObjectNode family(Components components) {
-    ObjectNode schema = input(true, List.of(), components);
-    resource
-        .relations()
-        .preferred()
-        .forEach(
-            (name, relation) -> {
-              if (relation.kind() == Relation.Kind.CHILDREN
-                  && relation.isOpenTo(Audience.ADMIN)
-                  && !relation.target().permit(Operation.CREATE, Audience.ADMIN).isDenied()) {
-                ObjectNode child =
-                    new RowSchemas(relation.target())
-                        .input(true, relation.first().toFields(), components);
-                schema
-                    .withObjectProperty("properties")
-                    .set(name, JsonSchemas.arrayOf(child).put("x-children", true));
-              }
-            });
-    return schema;
-  }
-
-  /** {@code given} are the fields that the path decides. */
-  public ObjectNode input(boolean creating, List<ApiField> given, Components components) {
-    ObjectNode schema = JsonSchemas.type("object");
-    if (components.isExact()) {
-      schema.put("additionalProperties", false);
-    }
-    ObjectNode properties = schema.putObject("properties");
-    for (ApiField field : writable().filter(field -> !given.contains(field)).toList()) {
-      ObjectNode property = value(field, true);
-      if (components.isExact()) {
-        withNullItems(property);
-      }
-      if (field.writers() == ApiField.Exposure.ADMIN_ONLY) {
-        property.put("x-admin-only", true);
-      }
-      if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
-        property.put("writeOnly", true);
-      }
-      boolean nullable = field.checks().nullable() && !field.column().notNull();
-      properties.set(field.name(), nullable ? JsonSchemas.nullable(property) : property);
-      if (creating && isRequired(field)) {
-        schema.withArrayProperty("required").add(field.name());
-      }
-    }
-    return schema;
-  }
-
-  /**
-   * The least that a create needs, or else one field to change. Null where a pattern asks for a
-   * value that cannot be made up, as a wrong example misleads more than none.
-   */
-  public @Nullable ObjectNode example(boolean creating, List<ApiField> given) {
-    List<ApiField> required =
-        writable()
-            .filter(field -> creating && isExpected(field) && !given.contains(field))
-            .toList();
-    Stream<ApiField> one =
-        writable()
-            .filter(
-                field ->
-                    field.type().isText()
-                        && !given.contains(field)
-                        && !resource.key().contains(field)
-                        && field.isOpenTo(Audience.ANONYMOUS))
-            .limit(1);
-    ObjectNode example = Json.object();
-    for (ApiField field : required.isEmpty() ? one.toList() : required) {
-      Optional<JsonNode> value = example(field);
-      if (value.isEmpty()) {
-        return null;
-      }
-      example.set(field.name(), value.get());
-    }
-    return example;
   }
 
   /** It also fits those of the checks' patterns that the field's schema cannot state. */
@@ -280,30 +213,5 @@ public record RowSchemas(ApiResource resource) {
           JsonSchemas.type("integer").put("readOnly", true).put("x-computed", true));
       properties.putIfAbsent(name + "Truncated", JsonSchemas.type("boolean").put("readOnly", true));
     }
-  }
-
-  private Stream<ApiField> writable() {
-    return resource.fields().stream()
-        .filter(
-            field -> field.isKnownTo(Audience.ADMIN) && field.input() != ApiField.Input.READ_ONLY);
-  }
-
-  /**
-   * A trigger may fill a column that has no default, and then it is not required. But it may just
-   * as well only read it.
-   */
-  private boolean isExpected(ApiField field) {
-    return isRequired(field)
-        || (field.column().notNull()
-            && !field.column().hasDefault()
-            && field.type().isText()
-            && field.input() == ApiField.Input.OPTIONAL
-            && !field.equals(resource.ownerField())
-            && resource.callerDefault(field) == null
-            && !resource.isGuarded(field));
-  }
-
-  private boolean isRequired(ApiField field) {
-    return field.input() == ApiField.Input.REQUIRED && !field.equals(resource.ownerField());
   }
 }

@@ -2,8 +2,10 @@ package dev.trestle.internal.server;
 
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import java.util.List;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +28,12 @@ public record Endpoint(
 
   public Endpoint(String method, String path, Handler handler, @Nullable OperationDoc doc) {
     this(method, path, handler, doc, List.of());
+  }
+
+  /** The same route, which only the documents of these callers describe. It checks no access. */
+  public Endpoint describedTo(Predicate<Audience> callers) {
+    return new Endpoint(
+        method, path, handler, doc == null ? null : doc.onlyFor(callers), middleware);
   }
 
   /** What two routes share if one replaces the other. */

@@ -27,13 +27,18 @@ import org.jspecify.annotations.Nullable;
 public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
   @Override
   public Optional<Member> of(TableField<?, ?> column, @Nullable Services context) {
-    ApiResource resource = TypedRows.served(model.get(), Objects.requireNonNull(column.getTable()));
+
     Audience audience =
         context == null
             ? Audience.ADMIN
             : context instanceof Call call
                 ? Identity.of(call.caller()).audience()
                 : Audience.SYSTEM;
+    return memberFor(audience, column);
+  }
+
+  private Optional<Member> memberFor(Audience audience, TableField<?, ?> column) {
+    ApiResource resource = TypedRows.served(model.get(), Objects.requireNonNull(column.getTable()));
     return Optional.ofNullable(resource.column(column.getName()))
         .filter(
             field ->
@@ -41,8 +46,8 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
         .map(field -> member(resource, field, column, audience));
   }
 
-  ObjectNode describing(Supplier<ObjectNode> description) {
-    DESCRIBING.set(this);
+  ObjectNode describing(Audience audience, Supplier<ObjectNode> description) {
+    DESCRIBING.set((column, context) -> memberFor(audience, column));
     try {
       return description.get();
     } finally {

@@ -10,7 +10,6 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Upload;
-import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -199,19 +198,18 @@ public final class CustomRoute implements Route {
         components -> {
           OperationBuilder operation =
               doc.describe(
-                      components,
-                      model,
-                      group.defaultTags(),
-                      declared,
-                      list == null ? null : list.resource())
-                  .access(guard.admits(Audience.ANONYMOUS));
+                  components,
+                  model,
+                  group.defaultTags(),
+                  declared,
+                  list == null ? null : list.resource());
           return repeatable ? operation.shared("idempotencyKey") : operation;
         };
     return new Endpoint(
         method,
         path,
         handler,
-        described,
+        described.onlyFor(guard::admits),
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
   }
 

@@ -79,7 +79,10 @@ final class RouteDoc {
     if (body != null) {
       Validator<?> validator = body;
       operation
-          .body(new ColumnValidation(() -> model).describing(() -> schemaOf(validator)), sample)
+          .body(
+              new ColumnValidation(() -> model)
+                  .describing(components.audience(), () -> schemaOf(validator)),
+              sample)
           .problem(400, "A field is invalid.");
     }
     if (multipart) {
@@ -93,7 +96,7 @@ final class RouteDoc {
           .problem(415, "A file's type is not allowed.");
     }
     if (listed != null) {
-      new ListDocs(listed).page(operation, components);
+      new ListDocs(listed, components).page(operation);
     } else {
       addResponses(operation, components, model, body == null ? sample : null);
     }

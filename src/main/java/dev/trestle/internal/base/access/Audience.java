@@ -22,6 +22,10 @@ public record Audience(Level level, boolean open, Set<String> roles) {
     SYSTEM
   }
 
+  public boolean isSignedIn() {
+    return level != Level.ANONYMOUS;
+  }
+
   public boolean isAdmin() {
     return level == Level.ADMIN || level == Level.SYSTEM;
   }

@@ -38,7 +38,7 @@ public record Identity(@Nullable String subject, Audience audience, CallerFacts 
 
   @Override
   public boolean isSignedIn() {
-    return audience.level() != Audience.Level.ANONYMOUS;
+    return audience.isSignedIn();
   }
 
   @Override

@@ -1,8 +1,10 @@
 package dev.trestle.internal.feature.accounts;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.feature.BodySchemas;
 import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.server.openapi.Components;
@@ -16,17 +18,22 @@ record AuthDocs(AccountTable table, Registration registration) {
   static final String PASSWORD = "correct horse battery 9";
 
   OperationBuilder register(Components components, boolean mustVerify) {
-    RowSchemas rows = new RowSchemas(table.resource);
-    List<ApiField> others =
-        table.resource.fields().stream()
-            .filter(field -> !registration.fields().contains(field))
-            .toList();
-    ObjectNode schema = rows.input(true, others, components).put("title", "Registration");
+    BodySchemas body =
+        new BodySchemas(
+            table.resource,
+            table.resource.fields().stream()
+                .filter(registration.fields()::contains)
+                .filter(
+                    field ->
+                        field.isKnownTo(Audience.ADMIN)
+                            && field.input() != ApiField.Input.READ_ONLY)
+                .toList());
+    ObjectNode schema = body.schema(true).put("title", "Registration");
     registration
         .passwordRule()
         .describe(schema.withObjectProperty("properties").putObject("password"));
     schema.withArrayProperty("required").add("password");
-    ObjectNode example = rows.example(true, others);
+    ObjectNode example = body.example(true);
     return operation(components, "register", "Create an account")
         .body(schema, example == null ? null : example.put("password", PASSWORD))
         .response(
@@ -34,7 +41,7 @@ record AuthDocs(AccountTable table, Registration registration) {
             mustVerify
                 ? "The account. It can sign in once its address is verified."
                 : "The account, signed in.",
-            mustVerify ? JsonSchemas.objectOf("user", rows.row(components)) : session(components))
+            mustVerify ? JsonSchemas.objectOf("user", account(components)) : session(components))
         .problem(409, "The login is taken.");
   }
 
@@ -45,7 +52,6 @@ record AuthDocs(AccountTable table, Registration registration) {
     schema.withObjectProperty("properties").set("password", JsonSchemas.type("string"));
     schema.withArrayProperty("required").add("password");
     return operation(components, "login", "Sign in")
-        .access(true)
         .body(
             schema,
             Json.object()
@@ -58,7 +64,6 @@ record AuthDocs(AccountTable table, Registration registration) {
 
   OperationBuilder refresh(Components components, Validator<?> body) {
     return operation(components, "refresh", "Exchange a refresh token for new tokens")
-        .access(true)
         .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
         .response(200, "The tokens.", session(components))
         .problem(401, "The token is unknown, used or expired.");
@@ -66,7 +71,6 @@ record AuthDocs(AccountTable table, Registration registration) {
 
   OperationBuilder logout(Components components, Validator<?> body) {
     return operation(components, "logout", "End a refresh token's session")
-        .access(true)
         .body(JsonSchemas.described(body.asRule()::describe), refreshExample())
         .response(204, "It has ended.");
   }
@@ -74,7 +78,6 @@ record AuthDocs(AccountTable table, Registration registration) {
   OperationBuilder password(Components components, Validator<?> body) {
     return operation(
             components, "changePassword", "Change the password, and end all other sessions")
-        .access(false)
         .body(
             JsonSchemas.described(body.asRule()::describe),
             Json.object().put("currentPassword", PASSWORD).put("newPassword", PASSWORD + "0"))
@@ -87,7 +90,6 @@ record AuthDocs(AccountTable table, Registration registration) {
             "setPassword",
             "Set an account's password, and end its sessions and keys",
             List.of("admin"))
-        .access(false)
         .parameter("path", "id", "The account's key.", table.resource.key().get(0).codec().schema())
         .body(
             JsonSchemas.described(body.asRule()::describe),
@@ -111,14 +113,11 @@ record AuthDocs(AccountTable table, Registration registration) {
 
   OperationBuilder me(Components components) {
     return operation(components, "me", "Get the caller's account")
-        .access(false)
-        .response(200, "The account.", new RowSchemas(table.resource).row(components));
+        .response(200, "The account.", account(components));
   }
 
   ObjectNode session(Components components) {
-    ObjectNode schema =
-        JsonSchemas.objectOf("user", new RowSchemas(table.resource).row(components))
-            .put("title", "Session");
+    ObjectNode schema = JsonSchemas.objectOf("user", account(components)).put("title", "Session");
     schema
         .withObjectProperty("properties")
         .<ObjectNode>set("accessToken", JsonSchemas.type("string"))
@@ -129,6 +128,15 @@ record AuthDocs(AccountTable table, Registration registration) {
                 .put("description", "Seconds until the access token expires."));
     schema.withArrayProperty("required").add("accessToken").add("refreshToken").add("expiresIn");
     return schema;
+  }
+
+  /**
+   * The row is shown to its owner, and a caller who has not signed in must not learn its fields.
+   */
+  private ObjectNode account(Components components) {
+    return components.audience().isSignedIn()
+        ? new RowSchemas(table.resource).row(components)
+        : JsonSchemas.type("object").put("description", "The account.");
   }
 
   static OperationBuilder operation(Components components, String id, String summary) {

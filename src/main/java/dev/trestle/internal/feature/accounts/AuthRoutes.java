@@ -5,6 +5,7 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.rows.engine.Rows;
@@ -49,11 +50,13 @@ final class AuthRoutes {
     AuthDocs docs = new AuthDocs(table, registration);
     Validator<RefreshRequest> refresh = Validator.of(RefreshRequest.class);
     return List.of(
-        routes.of(
-            "POST",
-            "/auth/register",
-            this::register,
-            components -> docs.register(components, spec.requireVerified).access(spec.register)),
+        routes
+            .of(
+                "POST",
+                "/auth/register",
+                this::register,
+                components -> docs.register(components, spec.requireVerified))
+            .describedTo(audience -> spec.register || audience.isAdmin()),
         routes.of("POST", "/auth/login", this::login, docs::login),
         routes.of(
             "POST",
@@ -73,17 +76,21 @@ final class AuthRoutes {
                     .map(token -> logout(token, call))
                     .orElseGet(() -> Reply.empty(204)),
             components -> docs.logout(components, refresh).bodyRequired(!spec.cookie)),
-        routes.of(
-            "POST",
-            "/auth/password",
-            this::changePassword,
-            components -> docs.password(components, change)),
-        routes.of("GET", "/auth/me", this::me, docs::me),
-        routes.limited(
-            "POST",
-            "/admin/accounts/{id}/password",
-            this::setPassword,
-            components -> docs.setPassword(components, newPassword)));
+        routes
+            .of(
+                "POST",
+                "/auth/password",
+                this::changePassword,
+                components -> docs.password(components, change))
+            .describedTo(Audience::isSignedIn),
+        routes.of("GET", "/auth/me", this::me, docs::me).describedTo(Audience::isSignedIn),
+        routes
+            .limited(
+                "POST",
+                "/admin/accounts/{id}/password",
+                this::setPassword,
+                components -> docs.setPassword(components, newPassword))
+            .describedTo(Audience::isAdmin));
   }
 
   private Reply me(Exchange call) {

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
@@ -40,46 +41,48 @@ record KeyRoutes(Credentials credentials) {
     Validator<ApiKeyRequest> request =
         Validator.of(ApiKeyRequest.class)
             .field("name", Rules.trim(), Rules.minLength(1), Rules.maxLength(200));
-    return Stream.of(
-        routes.limited(
-            "POST",
-            "/auth/keys",
-            call -> create(request, call),
-            components ->
-                AuthDocs.operation(
-                        components, "createApiKey", "Make a key that acts as the caller's account")
-                    .access(false)
-                    .body(
-                        schema(request),
-                        Json.object().put("name", "Nightly export").put("readOnly", true))
-                    .response(
-                        201,
-                        "The key, which is shown only here.",
-                        schema(Validator.of(NewApiKey.class)))),
-        routes.reading(
-            "/auth/keys",
-            call -> Reply.json(200, new ApiKeyList(keys().list(credentials.signedIn(call).id()))),
-            components ->
-                AuthDocs.operation(components, "listApiKeys", "List the caller's keys")
-                    .access(false)
-                    .response(
-                        200,
-                        "The keys, without their secrets.",
-                        schema(Validator.of(ApiKeyList.class)))),
-        routes.limited(
-            "DELETE",
-            "/auth/keys/{id}",
-            this::revoke,
-            components ->
-                AuthDocs.operation(components, "revokeApiKey", "Revoke a key")
-                    .access(false)
-                    .parameter(
-                        "path",
-                        "id",
-                        "The key's id.",
-                        JsonSchemas.type("string").put("format", "uuid"))
-                    .response(204, "It is revoked.")
-                    .problem(404, "The caller has no such key.")));
+    Stream<Endpoint> all =
+        Stream.of(
+            routes.limited(
+                "POST",
+                "/auth/keys",
+                call -> create(request, call),
+                components ->
+                    AuthDocs.operation(
+                            components,
+                            "createApiKey",
+                            "Make a key that acts as the caller's account")
+                        .body(
+                            schema(request),
+                            Json.object().put("name", "Nightly export").put("readOnly", true))
+                        .response(
+                            201,
+                            "The key, which is shown only here.",
+                            schema(Validator.of(NewApiKey.class)))),
+            routes.reading(
+                "/auth/keys",
+                call ->
+                    Reply.json(200, new ApiKeyList(keys().list(credentials.signedIn(call).id()))),
+                components ->
+                    AuthDocs.operation(components, "listApiKeys", "List the caller's keys")
+                        .response(
+                            200,
+                            "The keys, without their secrets.",
+                            schema(Validator.of(ApiKeyList.class)))),
+            routes.limited(
+                "DELETE",
+                "/auth/keys/{id}",
+                this::revoke,
+                components ->
+                    AuthDocs.operation(components, "revokeApiKey", "Revoke a key")
+                        .parameter(
+                            "path",
+                            "id",
+                            "The key's id.",
+                            JsonSchemas.type("string").put("format", "uuid"))
+                        .response(204, "It is revoked.")
+                        .problem(404, "The caller has no such key.")));
+    return all.map(route -> route.describedTo(Audience::isSignedIn));
   }
 
   private Reply create(Validator<ApiKeyRequest> validator, Exchange call) {

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
@@ -62,7 +63,6 @@ final class MailRoutes {
                         AuthDocs.operation(
                             components, "forgotPassword", "Mail a link that resets the password"),
                         login)
-                    .access(true)
                     .response(204, SENT)),
         routes.limited(
             "POST",
@@ -73,7 +73,6 @@ final class MailRoutes {
                         components,
                         "resetPassword",
                         "Set a password by a mail's token, and end all sessions and keys")
-                    .access(true)
                     .body(
                         JsonSchemas.described(reset.asRule()::describe),
                         Json.object().put("token", "TOKEN").put("newPassword", AuthDocs.PASSWORD))
@@ -92,7 +91,6 @@ final class MailRoutes {
                         AuthDocs.operation(
                             components, "verifyEmail", "Confirm an address by a mail's token"),
                         Json.object().put("token", "TOKEN"))
-                    .access(true)
                     .response(204, "It is confirmed.")
                     .problem(400, INVALID)),
         routes.limited(
@@ -106,23 +104,24 @@ final class MailRoutes {
                             "sendVerification",
                             "Mail a link that confirms the address"),
                         login)
-                    .access(true)
                     .response(204, SENT)),
-        routes.limited(
-            "POST",
-            "/auth/email",
-            this::askForChange,
-            components ->
-                AuthDocs.withTexts(
-                        AuthDocs.operation(
-                            components,
-                            "changeEmail",
-                            "Change the address, once the new one is confirmed"),
-                        Json.object()
-                            .put("password", AuthDocs.PASSWORD)
-                            .put("newEmail", "new@example.com"))
-                    .access(false)
-                    .response(204, "A mail goes to the new address, unless that has an account.")));
+        routes
+            .limited(
+                "POST",
+                "/auth/email",
+                this::askForChange,
+                components ->
+                    AuthDocs.withTexts(
+                            AuthDocs.operation(
+                                components,
+                                "changeEmail",
+                                "Change the address, once the new one is confirmed"),
+                            Json.object()
+                                .put("password", AuthDocs.PASSWORD)
+                                .put("newEmail", "new@example.com"))
+                        .response(
+                            204, "A mail goes to the new address, unless that has an account."))
+            .describedTo(Audience::isSignedIn));
   }
 
   private Reply send(MailTexts.Kind kind, Exchange call) {

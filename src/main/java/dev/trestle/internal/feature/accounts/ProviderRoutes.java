@@ -59,7 +59,6 @@ record ProviderRoutes(
             call -> Reply.json(200, ways),
             components ->
                 AuthDocs.operation(components, "listProviders", "List the ways to sign in")
-                    .access(true)
                     .response(
                         200,
                         "Each provider, with the URL at which a sign-in starts.",
@@ -76,7 +75,6 @@ record ProviderRoutes(
                         AuthDocs.operation(
                             components, "exchangeCode", "Finish a sign-in through a provider"),
                         Json.object().put("code", "CODE").put("verifier", "VERIFIER"))
-                    .access(true)
                     .response(
                         200,
                         "The tokens.",
@@ -102,7 +100,6 @@ record ProviderRoutes(
   private OperationBuilder redirecting(
       Components components, String id, String summary, String target) {
     return AuthDocs.operation(components, id, summary)
-        .access(true)
         .parameter(
             "path",
             "name",

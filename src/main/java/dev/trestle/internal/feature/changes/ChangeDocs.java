@@ -7,10 +7,14 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ListDocs;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.server.openapi.OperationDoc;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 
 /** Describes the streams. */
 final class ChangeDocs {
@@ -19,21 +23,36 @@ final class ChangeDocs {
 
   private ChangeDocs() {}
 
-  static OperationBuilder one(ApiResource resource, Components components) {
-    ListDocs list = new ListDocs(resource);
+  static OperationDoc one(ApiResource resource) {
+    OperationDoc doc = components -> one(resource, components);
+    return doc.onlyFor(audience -> isReadable(resource, audience));
+  }
+
+  static OperationDoc several(List<ApiResource> live) {
+    Function<Audience, Optional<ApiResource>> example =
+        audience -> live.stream().filter(resource -> isReadable(resource, audience)).findFirst();
+    OperationDoc doc =
+        components -> several(example.apply(components.audience()).orElseThrow(), components);
+    return doc.onlyFor(audience -> example.apply(audience).isPresent());
+  }
+
+  private static boolean isReadable(ApiResource resource, Audience audience) {
+    return new Visibility(resource, audience).may(Operation.READ);
+  }
+
+  private static OperationBuilder one(ApiResource resource, Components components) {
+    ListDocs list = new ListDocs(resource, components);
     return stream(
         list.selecting(
             list.filtering(
                 new OperationBuilder(
-                        components,
-                        "watch" + Names.pascal(resource.name()),
-                        "Follow the changes of " + resource,
-                        List.of("changes"))
-                    .access(!resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied())),
-            components));
+                    components,
+                    "watch" + Names.pascal(resource.name()),
+                    "Follow the changes of " + resource,
+                    List.of("changes")))));
   }
 
-  static OperationBuilder several(ApiResource example, Components components) {
+  private static OperationBuilder several(ApiResource example, Components components) {
     ObjectNode watch =
         Json.object()
             .put("name", "watch")
@@ -54,7 +73,6 @@ final class ChangeDocs {
                 "watchChanges",
                 "Follow several lists on one connection",
                 List.of("changes"))
-            .access(true)
             .parameter(watch));
   }
 

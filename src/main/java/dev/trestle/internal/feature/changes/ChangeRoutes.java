@@ -43,17 +43,11 @@ record ChangeRoutes(
                         "GET",
                         "/changes/" + Percent.encode(resource.name()),
                         exchange -> one(resource, exchange),
-                        components -> ChangeDocs.one(resource, components))));
-    live()
-        .findFirst()
-        .ifPresent(
-            first ->
-                endpoints.add(
-                    new Endpoint(
-                        "GET",
-                        "/changes",
-                        this::several,
-                        components -> ChangeDocs.several(first, components))));
+                        ChangeDocs.one(resource))));
+    if (!endpoints.isEmpty()) {
+      endpoints.add(
+          new Endpoint("GET", "/changes", this::several, ChangeDocs.several(live().toList())));
+    }
     return endpoints;
   }
 

@@ -3,7 +3,6 @@ package dev.trestle.internal.feature.crud;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.feature.ListDocs;
@@ -24,17 +23,16 @@ record AggregateDocs(ApiResource resource) {
     String name = new RowSchemas(resource).name(components);
     OperationBuilder operation =
         new OperationBuilder(
-                components,
-                "aggregate" + name,
-                "Count, sum and group " + resource,
-                List.of(resource.name()))
-            .access(!resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied());
+            components,
+            "aggregate" + name,
+            "Count, sum and group " + resource,
+            List.of(resource.name()));
     Stream.concat(GroupQueries.PARAMETERS.stream(), Stream.of("format", "q", "qMode", "filter"))
         .distinct()
         .filter(parameter -> !parameter.equals("limit"))
         .forEach(operation::shared);
-    ObjectNode page = RowSchemas.pageOf(group());
-    ListDocs lists = new ListDocs(resource);
+    ObjectNode page = RowSchemas.pageOf(group(components.audience()));
+    ListDocs lists = new ListDocs(resource, components);
     return lists
         .limit(lists.equalities(operation, GroupQueries.PARAMETERS))
         .response(200, "A page of groups.", page)
@@ -42,13 +40,13 @@ record AggregateDocs(ApiResource resource) {
   }
 
   /** Each object may also hold paths through relations, and times that are cut. */
-  private ObjectNode group() {
+  private ObjectNode group(Audience audience) {
     ObjectNode group = JsonSchemas.objectOf("count", JsonSchemas.type("integer"));
     for (GroupTerm.Kind kind : GroupTerm.Kind.values()) {
       if (kind != GroupTerm.Kind.COUNT) {
         ObjectNode object = JsonSchemas.type("object").put("additionalProperties", true);
         resource.fields().stream()
-            .filter(field -> field.isOpenTo(Audience.ADMIN) && field.uses().filterable())
+            .filter(field -> field.isOpenTo(audience) && field.uses().filterable())
             .forEach(
                 field ->
                     kind.typeFor(field.type())

@@ -72,7 +72,6 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
   static OperationBuilder describe(Components components) {
     return new OperationBuilder(
             components, "batch", "Run several operations in one transaction", List.of("batch"))
-        .access(true)
         .description(
             "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column. A failure names its operation, and nothing is written.")
         .shared("idempotencyKey")

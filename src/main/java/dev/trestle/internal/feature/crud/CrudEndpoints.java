@@ -1,10 +1,10 @@
 package dev.trestle.internal.feature.crud;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.RowDocs;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.Rows;
@@ -64,43 +64,52 @@ final class CrudEndpoints {
     boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
-    add("GET", rows, reads::list, docs::list);
+    add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
     if (resource.hasAggregates() && !replaced.list(resource)) {
       add(
           "GET",
           "/aggregate/" + Percent.encode(resource.name()),
           reads::aggregate,
-          new AggregateDocs(resource)::describe);
+          offered(resource, new AggregateDocs(resource)::describe, Operation.READ));
     }
     if (resource.supports(Operation.CREATE)) {
-      add("POST", rows, creates::create, offered(resource, Operation.CREATE, docs::create));
+      add("POST", rows, creates::create, offered(resource, docs::create, Operation.CREATE));
     }
     if (updates) {
       add(
           "PATCH",
           rows,
           addingOnce(resource, bulk::patch),
-          offered(resource, Operation.UPDATE, docs::patchAll));
+          offered(resource, docs::patchAll, Operation.UPDATE, Operation.READ));
     }
     if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
-      add("DELETE", rows, bulk::delete, offered(resource, Operation.DELETE, docs::deleteAll));
+      add(
+          "DELETE",
+          rows,
+          bulk::delete,
+          offered(resource, docs::deleteAll, Operation.DELETE, Operation.READ));
     }
     if (resource.key().isEmpty()) {
       return;
     }
     String row = new RowDocs(resource).rowPath();
-    add("GET", row, reads::get, docs::get);
+    add("GET", row, reads::get, byKey(resource, docs::get, Operation.READ));
     if (updates) {
-      add("PUT", row, writes::replace, offered(resource, Operation.UPDATE, docs::replace));
+      add("PUT", row, writes::replace, byKey(resource, docs::replace, Operation.UPDATE));
       add(
           "PATCH",
           row,
           addingOnce(resource, writes::patch),
-          offered(resource, Operation.UPDATE, docs::patch));
+          byKey(resource, docs::patch, Operation.UPDATE));
     }
     if (resource.supports(Operation.DELETE)) {
-      add("DELETE", row, writes::delete, offered(resource, Operation.DELETE, docs::delete));
+      add("DELETE", row, writes::delete, byKey(resource, docs::delete, Operation.DELETE));
     }
+    addRelations(reads, creates, row);
+  }
+
+  private void addRelations(ReadRoutes reads, CreateRoutes creates, String row) {
+    ApiResource resource = reads.resource();
     resource
         .relations()
         .ambiguous()
@@ -138,17 +147,16 @@ final class CrudEndpoints {
     ApiResource resource = reads.resource();
     Relation relation = Objects.requireNonNull(resource.relations().all().get(name));
     ResourceDocs docs = new ResourceDocs(resource);
-    boolean listed =
-        resource.relations().preferred().containsKey(name)
-            && relation.isToMany()
-            && relation.isOpenTo(Audience.ADMIN);
+    boolean listed = resource.relations().preferred().containsKey(name) && relation.isToMany();
     String path = row + "/" + Percent.encode(name);
     if (!replaced.related("GET", resource, relation)) {
       add(
           "GET",
           path,
           (door, exchange) -> reads.related(door, exchange, name),
-          listed ? components -> docs.children(components, name, relation) : null);
+          listed
+              ? following(relation, components -> docs.children(components, name, relation))
+              : null);
     }
     if (relation.kind() == Relation.Kind.MANY_TO_MANY && !relation.target().key().isEmpty()) {
       addLinks(new LinkRoutes(resource, relation), path + "/{other}", listed ? name : null);
@@ -164,10 +172,9 @@ final class CrudEndpoints {
           path,
           (door, exchange) -> creates.createChild(door, exchange, name),
           listed
-              ? offered(
-                  relation.target(),
-                  Operation.CREATE,
-                  components -> docs.createChild(components, name, relation))
+              ? following(relation, components -> docs.createChild(components, name, relation))
+                  .onlyFor(
+                      audience -> new Visibility(resource, audience).mayCreateThrough(relation))
               : null);
     }
   }
@@ -180,8 +187,8 @@ final class CrudEndpoints {
         operation ->
             name == null
                 ? null
-                : offered(
-                    junction,
+                : linking(
+                    links.relation(),
                     operation,
                     components -> docs.link(components, name, links.relation(), operation));
     if (!replaced.create(junction) && !replaced.link("PUT", links.relation())) {
@@ -205,9 +212,28 @@ final class CrudEndpoints {
     endpoints.add(new Endpoint(method, path, retrying, doc));
   }
 
-  /** A write that not even an admin may make is left out of the document. */
-  private static @Nullable OperationDoc offered(
-      ApiResource resource, Operation operation, OperationDoc doc) {
-    return resource.permit(operation, Audience.ADMIN).isDenied() ? null : doc;
+  private static OperationDoc offered(ApiResource resource, OperationDoc doc, Operation... needed) {
+    return doc.onlyFor(
+        audience -> Stream.of(needed).allMatch(new Visibility(resource, audience)::may));
+  }
+
+  private static OperationDoc byKey(ApiResource resource, OperationDoc doc, Operation needed) {
+    return doc.onlyFor(audience -> new Visibility(resource, audience).mayByKey(needed));
+  }
+
+  private static OperationDoc following(Relation relation, OperationDoc doc) {
+    ApiResource parent = relation.first().from();
+    return byKey(parent, doc, Operation.READ)
+        .onlyFor(audience -> new Visibility(parent, audience).mayFollow(relation));
+  }
+
+  /** The path names both ends, so the caller must know them. The junction is only written. */
+  private static OperationDoc linking(Relation relation, Operation needed, OperationDoc doc) {
+    OperationDoc ofJunction =
+        offered(relation.first().to(), doc, needed).onlyFor(relation::isOpenTo);
+    return byKey(
+        relation.first().from(),
+        byKey(relation.target(), ofJunction, Operation.READ),
+        Operation.READ);
   }
 }

@@ -1,13 +1,15 @@
 package dev.trestle.internal.feature.crud;
 
-import dev.trestle.internal.base.access.Audience;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.BodySchemas;
 import dev.trestle.internal.feature.ListDocs;
 import dev.trestle.internal.feature.RowDocs;
 import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -15,147 +17,94 @@ import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Describes the generated routes of one resource. */
-public record ResourceDocs(ApiResource resource) {
+record ResourceDocs(ApiResource resource) {
 
-  public OperationBuilder list(Components components) {
-    return lists()
-        .operators(
-            lists().page(operation(components, "list", "List", Operation.READ), components),
-            components)
-        .shared("format")
-        // As a second media type, CSV would make every page of a typed client "a page or a string".
-        .description(
-            "With format=csv or Accept: text/csv, the answer is every matching row as CSV.");
+  OperationBuilder list(Components components) {
+    ListDocs lists = new ListDocs(resource, components);
+    return exportable(lists.operators(lists.page(operation(components, "list", "List"))));
   }
 
-  public OperationBuilder create(Components components) {
-    OperationBuilder operation =
-        lists()
-            .selecting(
-                operation(components, "create", "Create a row of", Operation.CREATE), components);
-    operation.shared("onConflict").shared("idempotencyKey");
-    CsvImport.OPTIONS.forEach(operation::shared);
-    return operation
-        .description(
-            "A row may carry its children under a to-many name. An array answers {\"data\": [...]}, and CSV answers {\"imported\": n}; both are all or nothing.")
-        .body(
-            Json.object()
-                .set(
-                    "anyOf",
-                    Json.array()
-                        .add(schemas().create(components))
-                        .add(JsonSchemas.arrayOf(schemas().create(components)))),
-            schemas().example(true, List.of()))
-        .body("text/csv", JsonSchemas.type("string"), null)
-        .response(200, "With onConflict, the row that was updated.", schemas().created(components))
-        .response(201, "The row as it was stored.", schemas().created(components))
-        .responseHeader(201, "Location", "The row's path.")
-        .problem(400, "A field is invalid.")
-        .problem(409, "A unique value is taken.");
+  OperationBuilder create(Components components) {
+    BodySchemas body = body(Operation.CREATE, components);
+    return creating(
+        operation(components, "create", "Create a row of"),
+        components.named(
+            schemas().name(components) + "Create", () -> body.withChildren(components.audience())),
+        body.example(true),
+        components);
   }
 
-  public OperationBuilder get(Components components) {
-    return lists()
-        .selecting(keyed(operation(components, "get", "Get a row of", Operation.READ)), components)
+  OperationBuilder get(Components components) {
+    return new ListDocs(resource, components)
+        .selecting(keyed(operation(components, "get", "Get a row of")))
         .shared("ifNoneMatch")
         .response(304, "The row still has that ETag.")
         .responseHeader(200, "ETag", "A hash of the row.")
         .response(200, "The row.", schemas().row(components));
   }
 
-  public OperationBuilder replace(Components components) {
-    RowSchemas schemas = schemas();
-    List<ApiField> given = resource.hasChosenKey() ? List.of() : resource.key();
-
+  OperationBuilder replace(Components components) {
+    BodySchemas body =
+        body(Operation.UPDATE, components)
+            .without(resource.hasChosenKey() ? List.of() : resource.key());
     OperationBuilder operation =
-        changing(operation(components, "replace", "Replace a row of", Operation.UPDATE), components)
-            .body(schemas.input(true, given, components), schemas.example(true, given));
+        changing(operation(components, "replace", "Replace a row of"), components)
+            .body(body.schema(true), body.example(true));
     return resource.hasChosenKey()
-        ? operation.response(201, "The row was created.", schemas().row(components))
+        ? operation.response(201, "The row was created.", schemas().written(components))
         : operation;
   }
 
-  public OperationBuilder patch(Components components) {
-    return changing(
-            operation(components, "update", "Change a row of", Operation.UPDATE), components)
-        .description("In the place of a number, {\"$inc\": n} adds to it atomically.")
-        .body(schemas().patch(components), schemas().example(false, List.of()));
+  OperationBuilder patch(Components components) {
+    return patching(
+            changing(operation(components, "update", "Change a row of"), components), components)
+        .description("In the place of a number, {\"$inc\": n} adds to it atomically.");
   }
 
-  public OperationBuilder delete(Components components) {
-    return keyed(operation(components, "delete", "Delete a row of", Operation.DELETE))
+  OperationBuilder delete(Components components) {
+    return keyed(operation(components, "delete", "Delete a row of"))
         .shared("ifMatch")
         .problem(412, "The row has changed.")
         .response(204, "The row is gone.")
         .problem(409, "Other rows refer to it.");
   }
 
-  public OperationBuilder patchAll(Components components) {
-    return bulk(operation(
-            components, "updateMany", "Change the matching rows of", Operation.UPDATE))
-        .body(schemas().patch(components), schemas().example(false, List.of()));
+  OperationBuilder patchAll(Components components) {
+    return patching(bulk(components, "updateMany", "Change the matching rows of"), components);
   }
 
-  public OperationBuilder deleteAll(Components components) {
-    return bulk(
-        operation(components, "deleteMany", "Delete the matching rows of", Operation.DELETE));
+  OperationBuilder deleteAll(Components components) {
+    return bulk(components, "deleteMany", "Delete the matching rows of");
   }
 
-  private OperationBuilder bulk(OperationBuilder operation) {
-    return lists()
-        .filtering(operation)
-        .shared("all")
-        .response(
-            200,
-            "How many rows it reached.",
-            JsonSchemas.objectOf("affected", JsonSchemas.type("integer")).put("title", "Affected"))
-        .problem(400, "No filter picks rows, or a field is invalid.");
+  OperationBuilder children(Components components, String name, Relation relation) {
+    return exportable(
+        new ListDocs(relation.target(), components)
+            .page(related(components, "list", name, "List the " + name + " of a row")));
   }
 
-  public OperationBuilder children(Components components, String name, Relation relation) {
-    OperationBuilder operation =
-        new OperationBuilder(
-            components,
-            "list" + schemas().name(components) + Names.pascal(name),
-            "List the " + name + " of a row",
-            List.of(resource.name()));
-    return new ListDocs(relation.target())
-        .page(
-            keyed(operation)
-                .access(isPublic(Operation.READ) && relation.isReadableBy(Audience.ANONYMOUS)),
-            components);
-  }
-
-  public OperationBuilder createChild(Components components, String name, Relation relation) {
-    RowSchemas child = new RowSchemas(relation.target());
-    List<ApiField> given = relation.first().toFields();
-    return keyed(
-            new OperationBuilder(
-                components,
-                "create" + schemas().name(components) + Names.pascal(name),
-                "Add to the " + name + " of a row",
-                List.of(resource.name())))
-        .access(
-            isPublic(Operation.READ)
-                && new ResourceDocs(relation.target()).isPublic(Operation.CREATE))
-        .body(child.input(true, given, components), child.example(true, given))
-        .response(201, "The row as it was stored.", child.row(components))
-        .problem(400, "A field is invalid.");
+  OperationBuilder createChild(Components components, String name, Relation relation) {
+    ResourceDocs child = new ResourceDocs(relation.target());
+    BodySchemas body =
+        child.body(Operation.CREATE, components).without(relation.first().toFields());
+    String title = schemas().name(components) + Names.pascal(name) + "Child";
+    return child.creating(
+        related(components, "create", name, "Add to the " + name + " of a row"),
+        components.named(
+            components.nameOf(List.of(resource, name, "child"), title) + "Create",
+            () -> body.withChildren(components.audience())),
+        body.example(true),
+        components);
   }
 
   OperationBuilder link(
       Components components, String name, Relation relation, Operation operation) {
     String verb = operation == Operation.CREATE ? "link" : "unlink";
     List<ApiField> key = relation.target().key();
-    return keyed(
-            new OperationBuilder(
-                components,
-                verb + schemas().name(components) + Names.pascal(name),
-                Names.capitalize(verb) + " a row and one of its " + name,
-                List.of(resource.name())))
-        .access(new ResourceDocs(relation.first().to()).isPublic(operation))
+    return related(components, verb, name, Names.capitalize(verb) + " a row and one of its " + name)
         .parameter(
             "path",
             "other",
@@ -164,12 +113,62 @@ public record ResourceDocs(ApiResource resource) {
         .response(204, "It is done, or was so already.");
   }
 
+  /** As a second media type, CSV would make every page of a typed client "a page or a string". */
+  private static OperationBuilder exportable(OperationBuilder list) {
+    return list.shared("format")
+        .description(
+            "With format=csv or Accept: text/csv, the answer is every matching row as CSV.");
+  }
+
+  private OperationBuilder creating(
+      OperationBuilder operation, JsonNode row, @Nullable JsonNode example, Components components) {
+    new ListDocs(resource, components).selecting(operation);
+    if (new Visibility(resource, components.audience()).may(Operation.UPDATE)) {
+      operation.shared("onConflict");
+    }
+    operation.shared("idempotencyKey");
+    CsvImport.OPTIONS.forEach(operation::shared);
+    return operation
+        .description(
+            "A row may carry its children under a to-many name. An array answers {\"data\": [...]}, and CSV answers {\"imported\": n}; both are all or nothing.")
+        .body(
+            Json.object().set("anyOf", Json.array().add(row).add(JsonSchemas.arrayOf(row))),
+            example)
+        .body("text/csv", JsonSchemas.type("string"), null)
+        .response(
+            200,
+            "A dry run, or with onConflict the row that was updated.",
+            schemas().created(components))
+        .response(201, "The row as it was stored.", schemas().created(components))
+        .responseHeader(201, "Location", "The row's path.")
+        .problem(400, "A field is invalid.")
+        .problem(409, "A unique value is taken.");
+  }
+
+  private OperationBuilder patching(OperationBuilder operation, Components components) {
+    BodySchemas body = body(Operation.UPDATE, components);
+    return operation.body(
+        components.named(schemas().name(components) + "Patch", () -> body.schema(false)),
+        body.example(false));
+  }
+
+  private OperationBuilder bulk(Components components, String verb, String summary) {
+    return new ListDocs(resource, components)
+        .filtering(operation(components, verb, summary))
+        .shared("all")
+        .response(
+            200,
+            "How many rows it reached.",
+            JsonSchemas.objectOf("affected", JsonSchemas.type("integer")).put("title", "Affected"))
+        .problem(400, "No filter picks rows, or a field is invalid.");
+  }
+
   private OperationBuilder changing(OperationBuilder operation, Components components) {
-    return lists()
-        .selecting(keyed(operation), components)
+    return new ListDocs(resource, components)
+        .selecting(keyed(operation))
         .shared("ifMatch")
         .problem(412, "The row has changed.")
-        .response(200, "The row as it was stored.", schemas().row(components))
+        .response(200, "The row as it was stored.", schemas().written(components))
         .problem(400, "A field is invalid.")
         .problem(409, "A unique value is taken.");
   }
@@ -178,25 +177,29 @@ public record ResourceDocs(ApiResource resource) {
     return new RowDocs(resource).keyed(operation);
   }
 
-  private OperationBuilder operation(
-      Components components, String verb, String summary, Operation operation) {
+  private OperationBuilder operation(Components components, String verb, String summary) {
     return new OperationBuilder(
-            components,
-            verb + schemas().name(components),
-            summary + " " + resource.name(),
-            List.of(resource.name()))
-        .access(isPublic(operation));
+        components,
+        verb + schemas().name(components),
+        summary + " " + resource.name(),
+        List.of(resource.name()));
   }
 
-  private boolean isPublic(Operation operation) {
-    return !resource.permit(operation, Audience.ANONYMOUS).isDenied();
+  private OperationBuilder related(
+      Components components, String verb, String name, String summary) {
+    return keyed(
+        new OperationBuilder(
+            components,
+            verb + schemas().name(components) + Names.pascal(name),
+            summary,
+            List.of(resource.name())));
+  }
+
+  private BodySchemas body(Operation operation, Components components) {
+    return BodySchemas.of(resource, operation, components.audience());
   }
 
   private RowSchemas schemas() {
     return new RowSchemas(resource);
-  }
-
-  private ListDocs lists() {
-    return new ListDocs(resource);
   }
 }

@@ -2,12 +2,14 @@ package dev.trestle.internal.feature.csv;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.validation.Validation;
 import java.io.IOException;
 import java.io.InputStream;
@@ -73,7 +75,11 @@ record CsvFile(
     return new CsvFile(
         new Lines(file, encoding, best.lines.delimiter(), isSpaced(best)),
         best.header,
-        fields(best, known, skipped(best.header, options)),
+        fields(
+            best,
+            known,
+            new WriteLimits(resource, Operation.CREATE, audience),
+            skipped(best.header, options)),
         options);
   }
 
@@ -134,7 +140,7 @@ record CsvFile(
   }
 
   private static List<@Nullable ApiField> fields(
-      Candidate found, List<ApiField> known, Set<String> skipped) {
+      Candidate found, List<ApiField> known, WriteLimits limits, Set<String> skipped) {
     List<@Nullable ApiField> fields = new ArrayList<>();
     Validation at = Validation.start(null).at("body").at(Math.toIntExact(found.header.number()));
     for (String heading : found.header.cells()) {
@@ -149,10 +155,7 @@ record CsvFile(
                 "is not a field."
                     + Names.suggestion(
                         heading,
-                        known.stream()
-                            .filter(one -> one.exposure() != ApiField.Exposure.WRITE_ONLY)
-                            .map(ApiField::name)
-                            .toList())
+                        known.stream().filter(limits::maySuggest).map(ApiField::name).toList())
                     + " To leave the column out, name it in the option skipColumns."
                     + found.advice());
       }

@@ -11,6 +11,7 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.RowDocs;
 import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.engine.FileOwners;
 import dev.trestle.internal.rows.engine.RowStore;
 import dev.trestle.internal.rows.engine.StoredRow;
@@ -58,24 +59,25 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
   private Endpoint endpoint(ApiResource resource, ApiField field) {
     RowDocs docs = new RowDocs(resource);
     return new Endpoint(
-        "GET",
-        docs.rowPath() + "/" + Percent.encode(field.name()),
-        exchange -> database.retrying(() -> download(resource, field, exchange)),
-        components ->
-            docs.keyed(
-                    new OperationBuilder(
-                        components,
-                        "download"
-                            + new RowSchemas(resource).name(components)
-                            + Names.pascal(field.name()),
-                        "Download the " + field + " of a row",
-                        List.of(resource.name())))
-                .access(
-                    !resource.permit(Operation.READ, Audience.ANONYMOUS).isDenied()
-                        && field.isShownTo(Audience.ANONYMOUS))
-                .download(200, "The file.")
-                .download(206, "The range that was asked for.")
-                .response(304, "It has not changed."));
+            "GET",
+            docs.rowPath() + "/" + Percent.encode(field.name()),
+            exchange -> database.retrying(() -> download(resource, field, exchange)),
+            components ->
+                docs.keyed(
+                        new OperationBuilder(
+                            components,
+                            "download"
+                                + new RowSchemas(resource).name(components)
+                                + Names.pascal(field.name()),
+                            "Download the " + field + " of a row",
+                            List.of(resource.name())))
+                    .download(200, "The file.")
+                    .download(206, "The range that was asked for.")
+                    .response(304, "It has not changed."))
+        .describedTo(
+            audience ->
+                new Visibility(resource, audience).mayByKey(Operation.READ)
+                    && field.isShownTo(audience));
   }
 
   private Reply download(ApiResource resource, ApiField field, Exchange exchange) {

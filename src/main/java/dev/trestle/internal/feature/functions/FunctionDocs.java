@@ -3,25 +3,58 @@ package dev.trestle.internal.feature.functions;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ListDocs;
 import dev.trestle.internal.feature.RowSchemas;
+import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.Examples;
 import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.server.openapi.OperationDoc;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /** Describes the routes of the functions of one name. */
 record FunctionDocs(List<ApiFunction> overloads) {
-  OperationBuilder get(Components components) {
+  /** A function that writes still runs for a caller who may not read its result. */
+  static OperationDoc ofPost(List<ApiFunction> all) {
+    return of(all, (one, audience) -> one.mayWrite() || shows(one, audience), FunctionDocs::post);
+  }
+
+  static OperationDoc ofGet(List<ApiFunction> all) {
+    return of(
+        all, (one, audience) -> !one.isProcedure() && shows(one, audience), FunctionDocs::get);
+  }
+
+  /** Describes the overloads that the audience may call. */
+  private static OperationDoc of(
+      List<ApiFunction> all,
+      BiPredicate<ApiFunction, Audience> usable,
+      BiFunction<FunctionDocs, Components, OperationBuilder> route) {
+    Function<Audience, List<ApiFunction>> open =
+        audience ->
+            all.stream().filter(one -> one.admits(audience) && usable.test(one, audience)).toList();
+    OperationDoc doc =
+        components -> route.apply(new FunctionDocs(open.apply(components.audience())), components);
+    return doc.onlyFor(audience -> !open.apply(audience).isEmpty());
+  }
+
+  private static boolean shows(ApiFunction function, Audience audience) {
+    return new Visibility(function.result(), audience).may(Operation.READ);
+  }
+
+  private OperationBuilder get(Components components) {
     Map<String, ApiField> arguments = new LinkedHashMap<>();
     overloads.forEach(
         one ->
@@ -44,7 +77,7 @@ record FunctionDocs(List<ApiFunction> overloads) {
     return operation.problem(405, "The function writes, and takes only POST.");
   }
 
-  OperationBuilder post(Components components) {
+  private OperationBuilder post(Components components) {
     ObjectNode example = Json.object();
     ApiFunction first = overloads.get(0);
     first.arguments().stream()
@@ -69,21 +102,22 @@ record FunctionDocs(List<ApiFunction> overloads) {
                 summary + first.name(),
                 List.of("functions"))
             .description(first.routine().comment())
-            .access(overloads.stream().anyMatch(one -> one.admits(Audience.ANONYMOUS)))
             .problem(400, "An argument is invalid, or the function refuses it.");
-    overloads.stream()
+    List<ApiFunction> shown =
+        overloads.stream().filter(one -> shows(one, components.audience())).toList();
+    shown.stream()
         .flatMap(one -> parameters(one, verb.equals("get")))
         .distinct()
         .filter(name -> !taken.contains(name))
         .forEach(operation::shared);
     if (!taken.contains("limit")) {
-      overloads.stream()
+      shown.stream()
           .filter(one -> one.answer() == ApiFunction.Answer.ROWS)
           .findFirst()
-          .ifPresent(set -> new ListDocs(set.result()).limit(operation));
+          .ifPresent(set -> new ListDocs(set.result(), components).limit(operation));
     }
     List<JsonNode> answers =
-        overloads.stream()
+        shown.stream()
             .filter(one -> one.answer() != ApiFunction.Answer.NOTHING)
             .map(one -> answer(one, components))
             .toList();

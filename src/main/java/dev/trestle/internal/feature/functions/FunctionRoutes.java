@@ -32,11 +32,10 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
     if (custom.contains("GET " + path) || custom.contains("POST " + path)) {
       return Stream.empty();
     }
-    FunctionDocs docs = new FunctionDocs(overloads);
-    Endpoint post = endpoint("POST", path, this::post, docs::post);
+    Endpoint post = endpoint("POST", path, this::post, FunctionDocs.ofPost(overloads));
     return overloads.stream().allMatch(ApiFunction::isProcedure)
         ? Stream.of(post)
-        : Stream.of(endpoint("GET", path, this::get, docs::get), post);
+        : Stream.of(endpoint("GET", path, this::get, FunctionDocs.ofGet(overloads)), post);
   }
 
   private Endpoint endpoint(

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.metrics.Metrics;
@@ -16,14 +17,18 @@ import java.util.List;
 public record MetricsRoute(Metrics metrics) {
   public Endpoint endpoint() {
     return new Endpoint(
-        "GET",
-        "/metrics",
-        this::serve,
-        components ->
-            new OperationBuilder(
-                    components, "getMetrics", "Get the metrics for Prometheus", List.of("health"))
-                .access(false)
-                .response(200, "Prometheus text.", "text/plain", JsonSchemas.type("string"), null));
+            "GET",
+            "/metrics",
+            this::serve,
+            components ->
+                new OperationBuilder(
+                        components,
+                        "getMetrics",
+                        "Get the metrics for Prometheus",
+                        List.of("health"))
+                    .response(
+                        200, "Prometheus text.", "text/plain", JsonSchemas.type("string"), null))
+        .describedTo(Audience::isAdmin);
   }
 
   private Reply serve(Exchange exchange) {

@@ -3,16 +3,12 @@ package dev.trestle.internal.feature.studio;
 import dev.trestle.http.Call;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.Settings;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.server.Endpoint;
-import dev.trestle.internal.server.EntityTags;
 import dev.trestle.internal.server.Router;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -38,10 +34,8 @@ public final class Pages {
   private Pages() {}
 
   /** The OpenAPI document and Swagger UI. */
-  public static List<Endpoint> docs(Supplier<byte[]> document) {
+  public static List<Endpoint> docs(Endpoint.Handler json) {
     String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
-    Lazy<Content> whole = new Lazy<>(() -> new Content("application/json", document.get()));
-    Endpoint.Handler json = exchange -> whole.get().reply(exchange);
     // Swagger UI sets styles inline, and sends its requests to API_URL.
     String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
     return Stream.concat(
@@ -89,22 +83,11 @@ public final class Pages {
         null);
   }
 
-  @SuppressWarnings("ArrayRecordComponent")
-  private record Content(String type, byte[] bytes, String tag) {
-    Content(String type, byte[] bytes) {
-      this(type, bytes, EntityTags.of(Digests.sha256().digest(bytes)));
-    }
-
-    Reply reply(Call call) {
-      return EntityTags.unlessKnown(tag, "no-cache", call, () -> Reply.bytes(type, bytes));
-    }
-  }
-
   private static Reply content(String resource, String policy, Call call) {
     String type =
         Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
     return new Content(type, TextFiles.bundledBytes(resource))
-        .reply(call)
+        .reply("no-cache", call)
         .header("Content-Security-Policy", policy);
   }
 }

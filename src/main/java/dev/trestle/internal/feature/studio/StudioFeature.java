@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.studio;
 
-import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
@@ -12,7 +12,9 @@ public final class StudioFeature implements Feature {
     if (app.node().config().get(ServerSettings.DOCS)) {
       app.forEachApi(
           api -> {
-            api.endpoints(() -> Pages.docs(() -> Json.bytes(api.document())));
+            boolean byCaller =
+                AppSettings.isProduction(app.node().config()) && !api.definition().api.fullOpenApi;
+            api.endpoints(() -> Pages.docs(new DocumentRoute(api::document, byCaller)::serve));
             api.endpoints(Pages::studio);
           });
     }

@@ -50,6 +50,7 @@ public record Creation(
     if (onConflict == null) {
       return new Creation(rows, resource, given, List.of());
     }
+    resource.authorize(Operation.UPDATE, audience);
     List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
     if (updatedElsewhere.test(resource)) {
       throw new InvalidQuery(
@@ -57,7 +58,6 @@ public record Creation(
           "not_allowed",
           "cannot be used, since updates of " + resource + " have a route of their own");
     }
-    resource.authorize(Operation.UPDATE, audience);
     return new Creation(rows, resource, given, fields);
   }
 

@@ -280,13 +280,10 @@ public final class RowReader {
 
   private String hint(String name) {
     Relation relation = resource.relations().all().get(name);
-    return relation != null && relation.isOpenTo(audience)
+    return relation != null && relation.isOpenTo(audience) && relation.isReadableBy(audience)
         ? " It is a relation: set a parent by its key, and send children with a new row or to their own route."
         : Names.suggestion(
             name,
-            resource.fields().stream()
-                .filter(field -> field.isShownTo(audience))
-                .map(ApiField::name)
-                .toList());
+            resource.fields().stream().filter(limits::maySuggest).map(ApiField::name).toList());
   }
 }

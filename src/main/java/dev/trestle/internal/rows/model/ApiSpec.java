@@ -32,11 +32,8 @@ public final class ApiSpec {
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;
 
-  /**
-   * Whether the OpenAPI document may have types that a program written against 0.1.0's would not
-   * compile with.
-   */
-  public boolean exactOpenApi;
+  /** Whether anybody gets the whole OpenAPI document, also in production. */
+  public boolean fullOpenApi;
 
   public @Nullable RowSecurity rowSecurity;
   public final List<FunctionSpec> functions = new ArrayList<>();

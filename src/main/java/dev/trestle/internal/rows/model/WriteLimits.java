@@ -86,6 +86,12 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
         : permit.grants().stream().anyMatch(entry -> allows(entry, field));
   }
 
+  /** Whether a message may offer the field's name: the caller reads it, or may set it. */
+  public boolean maySuggest(ApiField field) {
+    return field.isShownTo(audience)
+        && (!resource.permit(Operation.READ, audience).isDenied() || anyEntryAllows(field));
+  }
+
   /** Whether a row may only refer to a parent that is the caller's to see. */
   public boolean checksParent(Relation relation) {
     if (relation.kind() != Relation.Kind.PARENT || areLifted()) {

@@ -167,11 +167,13 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
               .filter(usable)
               .forEach(field -> known.add(field.name()));
           known.addAll(relationNames(resource));
+          // A write takes fields= also from a caller who may not read.
+          boolean closed = resource.permit(Operation.READ, audience).isDenied();
           return Names.shown(name)
               + " is not a name that "
               + resource
               + " takes here."
-              + Names.suggestion(name, known);
+              + (closed ? "" : Names.suggestion(name, known));
         });
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.server.openapi;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
@@ -24,38 +25,29 @@ public final class Components {
 
   private final ObjectNode schemas;
   private final ObjectNode parameters;
-  private final boolean exact;
+  private final Audience audience;
   private final Map<Object, String> names = new HashMap<>();
   private final Set<String> taken = new HashSet<>();
   private final Set<String> operationIds = new HashSet<>();
   private final Deque<Runnable> unwritten = new ArrayDeque<>();
 
-  Components(ObjectNode all, boolean exact) {
-    this.exact = exact;
+  Components(ObjectNode all, Audience audience) {
+    this.audience = audience;
     schemas = all.withObjectProperty("schemas");
     parameters = all.withObjectProperty("parameters");
-    if (exact) {
-      schemas.withObject("/Problem").put("additionalProperties", true);
-      schemas.withObject("/Problem/properties/details/items").put("additionalProperties", true);
-      Problems.CODES.forEach(this::addProblemCode);
-    }
+    Problems.CODES.forEach(this::addProblemCode);
     schemas.fieldNames().forEachRemaining(taken::add);
   }
 
-  /**
-   * Whether types may be used that a program written against 0.1.0's document would not compile
-   * with.
-   */
-  public boolean isExact() {
-    return exact;
+  /** Whom the document is for. It must not name what is closed to them. */
+  public Audience audience() {
+    return audience;
   }
 
   public void addProblemCode(String code) {
-    if (exact) {
-      ArrayNode codes = schemas.withArray("/Problem/properties/code/enum");
-      if (codes.valueStream().noneMatch(known -> known.asText().equals(code))) {
-        codes.add(code);
-      }
+    ArrayNode codes = schemas.withArray("/Problem/properties/code/enum");
+    if (codes.valueStream().noneMatch(known -> known.asText().equals(code))) {
+      codes.add(code);
     }
   }
 
@@ -112,8 +104,7 @@ public final class Components {
                     : hoist(value)));
     // In a closed object, openapi-generator makes code that does not compile of a nullable
     // reference.
-    if (exact
-        && copy.path("additionalProperties").isBoolean()
+    if (copy.path("additionalProperties").isBoolean()
         && copy.path("properties").valueStream().anyMatch(one -> one.has("anyOf"))) {
       copy.remove("additionalProperties");
     }

@@ -3,6 +3,7 @@ package dev.trestle.internal.server.openapi;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.TextFiles;
 import java.util.HashMap;
@@ -22,7 +23,8 @@ public final class OpenApi {
   private OpenApi() {}
 
   /**
-   * Describes the routes that have a description.
+   * Describes the routes that the audience may use. A schema is written only if one of them refers
+   * to it.
    *
    * @param naming gives out the names of schemas that come before those of any route
    * @param headings explains a tag
@@ -33,7 +35,7 @@ public final class OpenApi {
       List<Entry> entries,
       Consumer<Components> naming,
       UnaryOperator<String> headings,
-      boolean exact) {
+      Audience audience) {
     ObjectNode document = Json.object().put("openapi", "3.1.0").set("info", info);
     document.putArray("servers").addObject().put("url", serverUrl);
     ArrayNode tags = document.putArray("tags");
@@ -42,12 +44,16 @@ public final class OpenApi {
         (ObjectNode)
             Json.parse(TextFiles.bundled("/dev/trestle/internal/server/openapi/components.json"));
     document.set("components", shared);
-    Components components = new Components(shared, exact);
+    Components components = new Components(shared, audience);
     naming.accept(components);
     Map<String, String> templates = new HashMap<>();
     Set<String> used = new LinkedHashSet<>();
     for (Entry entry : entries) {
-      ObjectNode operation = entry.doc.describe(components).finish();
+      if (!entry.doc.isFor(audience)) {
+        continue;
+      }
+      ObjectNode operation =
+          entry.doc.describe(components).finish(entry.doc.isFor(Audience.ANONYMOUS));
       String template =
           templates.computeIfAbsent(
               entry.path.replaceAll("\\{[^/]*}", "{}"), pattern -> entry.path);

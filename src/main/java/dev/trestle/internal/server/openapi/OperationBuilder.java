@@ -12,7 +12,6 @@ import org.jspecify.annotations.Nullable;
 public final class OperationBuilder {
   private final ObjectNode json = Json.object();
   private final Components components;
-  private boolean secured;
 
   public OperationBuilder(Components components, String id, String summary, List<String> tags) {
     this.components = components;
@@ -24,18 +23,6 @@ public final class OperationBuilder {
     if (text != null) {
       json.put("description", text);
     }
-    return this;
-  }
-
-  /** An operation that is not public needs a token, and may refuse it. */
-  public OperationBuilder access(boolean anybody) {
-    ArrayNode security = json.putArray("security");
-    // Postman takes the first, and a caller who has a token may see more.
-    security.addObject().putArray("bearer");
-    if (anybody) {
-      security.addObject();
-    }
-    secured = !anybody;
     return this;
   }
 
@@ -94,14 +81,12 @@ public final class OperationBuilder {
 
   /** Bytes of any type. */
   public OperationBuilder download(int status, String description) {
-    return components.isExact()
-        ? response(
-            status,
-            description,
-            "application/octet-stream",
-            JsonSchemas.type("string").put("format", "binary"),
-            null)
-        : response(status, description);
+    return response(
+        status,
+        description,
+        "application/octet-stream",
+        JsonSchemas.type("string").put("format", "binary"),
+        null);
   }
 
   public OperationBuilder responseHeader(int status, String name, String description) {
@@ -124,8 +109,14 @@ public final class OperationBuilder {
         null);
   }
 
-  ObjectNode finish() {
-    if (secured) {
+  /** An operation that is not for {@code anybody} needs a token, and may refuse it. */
+  ObjectNode finish(boolean anybody) {
+    ArrayNode security = json.putArray("security");
+    // Postman takes the first, and a caller who has a token may see more.
+    security.addObject().putArray("bearer");
+    if (anybody) {
+      security.addObject();
+    } else {
       problem(401, "There is no valid token.").problem(403, "The caller may not do this.");
     }
     json.withObjectProperty("responses")

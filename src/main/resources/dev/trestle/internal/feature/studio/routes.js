@@ -58,9 +58,10 @@ export async function pageAt(catalog, path) {
 }
 
 /** @type {(catalog: Catalog, path: string, name: string) => string} */
-function whyNot({ caller, paths }, path, name) {
+function whyNot({ caller, paths, partial }, path, name) {
   if (!name) return caller.signedIn || caller.admin ? "There is nothing to show" : "Sign in to see the tables";
-  if (!paths.has(path)) return `There is no ${name}`;
+  if (!paths.has(path) && !partial) return `There is no ${name}`;
+  if (!paths.has(path) && caller.signedIn) return `There is no ${name} for you`;
   return caller.signedIn ? `You may not see ${name}` : `Sign in to see ${name}`;
 }
 

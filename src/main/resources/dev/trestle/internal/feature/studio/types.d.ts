@@ -67,6 +67,8 @@ interface Catalog {
   functions: Map<string, Callable>;
   /** Every documented path, whoever may use it. */
   paths: Set<string>;
+  /** Whether `paths` lacks what is closed to the caller. */
+  partial: boolean;
   /** The field that names an account, where there are accounts. */
   login?: string;
 }

@@ -11,6 +11,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Reply;
 import dev.trestle.support.DocumentCheck;
 import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.io.IOException;
@@ -40,8 +41,7 @@ class ExactDocumentTest {
   private static final String YAML =
       "resources: {people: {hidden: [secret]}, shelves: {label: [room, place]}, films: {access: public}}\n";
 
-  @RegisterExtension
-  static final TrestleExtension api = Projects.documented(SQL, YAML + "openapi: exact");
+  @RegisterExtension static final TrestleExtension api = Projects.documented(SQL, YAML);
 
   private static JsonNode document() {
     return api.client().get("/openapi.json").expect(200).json();
@@ -110,6 +110,48 @@ class ExactDocumentTest {
                 .json()
                 .get("data"))
         .hasSize(2);
+  }
+
+  @Test
+  void aChildRouteIsDescribedWithCsvAndOnConflict() {
+    JsonNode children = document().at("/paths/~1api~1people~1{id}~1films");
+    assertThat(children.at("/get/parameters").findValuesAsText("$ref"))
+        .contains("#/components/parameters/format");
+    assertThat(children.at("/post/parameters").findValuesAsText("$ref"))
+        .contains(
+            "#/components/parameters/onConflict",
+            "#/components/parameters/dryRun",
+            "#/components/parameters/fieldsFilmsList");
+    assertThat(children.at("/post/requestBody/content").fieldNames())
+        .toIterable()
+        .containsExactly("application/json", "text/csv");
+    assertThat(document().at("/components/schemas/PeopleFilmsChildCreate/properties").fieldNames())
+        .toIterable()
+        .containsExactly("id", "title", "code", "length");
+
+    // Each of these answers is held against the document.
+    String path = "/api/people/1/films";
+    TestClient csv = api.admin().header("Content-Type", "text/csv");
+    csv.post(path + "?dryRun=true", "title,code\nNew,AAA-03\n").expect(200);
+    csv.post(path, "title,code\nNew,AAA-03\n").expect(201);
+    api.admin().post(path, body("[{'title':'Newer','code':'AAA-04'}]")).expect(201);
+    api.admin()
+        .post(path + "?onConflict=id", body("{'id':1,'title':'Longer','code':'AAA-01'}"))
+        .expect(200);
+    assertThat(
+            api.admin()
+                .get(path + "?format=csv&fields=title&sort=id")
+                .expect(200)
+                .text()
+                .lines()
+                .skip(1))
+        .containsExactly("Longer", "Short", "New", "Newer");
+  }
+
+  @Test
+  void compatibleIsRefusedWithWhatToWrite() {
+    assertThatThrownBy(() -> Projects.server(SQL, "openapi: compatible").start())
+        .hasMessageContainingAll("db/api.yaml line 1", "Remove the line", "write openapi: full");
   }
 
   @Test

@@ -1,4 +1,4 @@
-// Learns the resources from the OpenAPI document, and from GET / which of them the caller may read.
+// Learns the resources from the caller's OpenAPI document, and from GET / which of them the caller may read.
 import { ApiError, call, keepSession, request, session } from "./http.js";
 import { textOf } from "./json.js";
 
@@ -27,6 +27,7 @@ export async function loadCatalog() {
     resources: new Map(resources.map((resource) => [resource.name, resource])),
     functions: new Map(Object.entries(index.functions ?? {}).map(([name, url]) => [name, callableOf(doc, name, url)])),
     paths: new Set(Object.keys(doc.paths)),
+    partial: doc["x-partial"] === true,
     login: login?.name,
   };
 }

@@ -33,19 +33,67 @@ function partOf(spec, tag) {
 const references = (part) =>
   [...JSON.stringify(part).matchAll(/"\$ref":"#\/components\/schemas\/([^"]+)"/g)].map(([, name]) => name);
 
-const spec = JSON.parse(await (await fetch("openapi.json")).text(), withoutRelations);
-const large = spec.tags.length > MANY_TAGS;
 const chooser = document.querySelector("select");
-chooser.append(...spec.tags.map(({ name }) => new Option(name, name, false, location.hash.startsWith(`#/${name}/`))));
-chooser.closest("header").hidden = !large;
-document.title = spec.info.title;
+const notice = document.querySelector("[role=status]");
+const isLarge = ({ tags }) => tags.length > MANY_TAGS;
+const shownPart = () => (isLarge(spec) ? partOf(spec, chooser.value) : spec);
+let spec;
+let lastAsked;
 
+/** In production, the server describes only what the holder of the token may use. */
+async function fetchSpec(token) {
+  const response = await fetch("openapi.json", { headers: token ? { Authorization: `Bearer ${token}` } : {} });
+  const body = JSON.parse(await response.text(), withoutRelations);
+  if (!response.ok) throw new Error(body.detail);
+  return body;
+}
+
+function adopt(fetched, token) {
+  spec = fetched;
+  const chosen = chooser.value;
+  const isChosen = (name) => (chosen ? name === chosen : location.hash.startsWith(`#/${name}/`));
+  chooser.replaceChildren(...spec.tags.map(({ name }) => new Option(name, name, false, isChosen(name))));
+  chooser.closest("header").hidden = !isLarge(spec);
+  document.title = spec.info.title;
+  tell(spec["x-partial"] && !token ? "These are the routes that you may use now. Press Authorize to see more." : "");
+}
+
+function tell(text) {
+  notice.textContent = text;
+  notice.hidden = !text;
+}
+
+/** An answer that a later Authorize or Logout has overtaken is dropped. */
+async function refresh(token) {
+  const asked = (lastAsked = fetchSpec(token));
+  try {
+    const fetched = await asked;
+    if (asked !== lastAsked) return;
+    adopt(fetched, token);
+    redraw();
+  } catch (error) {
+    if (asked === lastAsked) tell(`The routes could not be loaded. ${error.message}`);
+  }
+}
+
+const thenRefresh =
+  (action, { authSelectors }) =>
+  (...args) => {
+    const result = action(...args);
+    // The action's result is stored only after this has returned.
+    queueMicrotask(() => refresh(authSelectors.authorized().getIn(["bearer", "value"])));
+    return result;
+  };
+
+adopt(await fetchSpec());
 const ui = window.SwaggerUIBundle({
-  spec: large ? partOf(spec, chooser.value) : spec,
+  spec: shownPart(),
   dom_id: "#swagger-ui",
   deepLinking: true,
-  docExpansion: large || spec.tags.length <= FEW_TAGS ? "list" : "none",
+  docExpansion: isLarge(spec) || spec.tags.length <= FEW_TAGS ? "list" : "none",
   defaultModelsExpandDepth: 0,
   validatorUrl: null,
+  plugins: [{ statePlugins: { auth: { wrapActions: { authorize: thenRefresh, logout: thenRefresh } } } }],
 });
-chooser.addEventListener("change", () => ui.specActions.updateSpec(JSON.stringify(partOf(spec, chooser.value))));
+const redraw = () => ui.specActions.updateSpec(JSON.stringify(shownPart()));
+chooser.addEventListener("change", redraw);

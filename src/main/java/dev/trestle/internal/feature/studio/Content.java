@@ -1,0 +1,18 @@
+package dev.trestle.internal.feature.studio;
+
+import dev.trestle.http.Call;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.server.EntityTags;
+
+/** A body with its ETag. */
+@SuppressWarnings("ArrayRecordComponent")
+record Content(String type, byte[] bytes, String tag) {
+  Content(String type, byte[] bytes) {
+    this(type, bytes, EntityTags.of(Digests.sha256().digest(bytes)));
+  }
+
+  Reply reply(String cacheControl, Call call) {
+    return EntityTags.unlessKnown(tag, cacheControl, call, () -> Reply.bytes(type, bytes));
+  }
+}
