@@ -72,7 +72,10 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
     if (relation == null || !relation.isOpenTo(audience)) {
       return null;
     }
-    relation.links().forEach(link -> link.to().authorize(Operation.READ, audience));
+    if (!relation.isReadableBy(audience)) {
+      // A visible column gives a relation's name away, and must not give the table's too.
+      throw new AccessDenied("read " + name + " of " + resource);
+    }
     return relation;
   }
 

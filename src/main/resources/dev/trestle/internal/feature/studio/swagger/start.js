@@ -69,8 +69,10 @@ async function refresh(token) {
   try {
     const fetched = await asked;
     if (asked !== lastAsked) return;
+    // Drawing the same routes again would drop what has been typed into them.
+    const changed = JSON.stringify(fetched) !== JSON.stringify(spec);
     adopt(fetched, token);
-    redraw();
+    if (changed) redraw();
   } catch (error) {
     if (asked === lastAsked) tell(`The routes could not be loaded. ${error.message}`);
   }
