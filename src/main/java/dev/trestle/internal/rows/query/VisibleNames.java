@@ -72,7 +72,10 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
     if (relation == null || !relation.isOpenTo(audience)) {
       return null;
     }
-    relation.links().forEach(link -> link.to().authorize(Operation.READ, audience));
+    if (!relation.isReadableBy(audience)) {
+      // A visible column gives a relation's name away, and must not give the table's too.
+      throw new AccessDenied("read " + name + " of " + resource);
+    }
     return relation;
   }
 
@@ -167,11 +170,13 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
               .filter(usable)
               .forEach(field -> known.add(field.name()));
           known.addAll(relationNames(resource));
+          // A write takes fields= also from a caller who may not read.
+          boolean closed = resource.permit(Operation.READ, audience).isDenied();
           return Names.shown(name)
               + " is not a name that "
               + resource
               + " takes here."
-              + Names.suggestion(name, known);
+              + (closed ? "" : Names.suggestion(name, known));
         });
   }
 }
