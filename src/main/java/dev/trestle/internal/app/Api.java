@@ -82,11 +82,6 @@ public final class Api implements ApiVersion {
   }
 
   @Override
-  public void warn(Warning warning) {
-    review(() -> Stream.of(warning));
-  }
-
-  @Override
   public void fallback(Endpoint endpoint) {
     fallback =
         new Endpoint(

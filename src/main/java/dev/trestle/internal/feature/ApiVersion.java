@@ -22,11 +22,8 @@ public interface ApiVersion {
 
   Definition definition();
 
-  /** Adds findings that only {@code check} shows. */
+  /** Adds findings, which the start logs and {@code check} shows. */
   void review(Supplier<Stream<Warning>> findings);
-
-  /** Adds a warning, which the start logs too. */
-  void warn(Warning warning);
 
   /** Answers a GET whose path begins as no route does. */
   void fallback(Endpoint endpoint);

@@ -98,7 +98,7 @@ public final class AccountsFeature implements Feature {
         api -> {
           AuthSpec spec = spec(api.definition());
           AuthReview review = new AuthReview(spec, node);
-          review.warnings().forEach(api::warn);
+          api.review(review::warnings);
           api.review(review::findings);
           if (spec.isOn()) {
             addAccounts(api, app, logins.get(), own);

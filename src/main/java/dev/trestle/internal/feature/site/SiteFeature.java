@@ -77,21 +77,22 @@ public final class SiteFeature implements Feature {
                                   .header("Vary", "Accept"),
                           null)));
           api.fallback(new Endpoint("GET", "/{path*}", site::serve, null));
-          OURS.stream()
-              .filter(name -> files.find(List.of(name)).isPresent())
-              .forEach(
-                  name ->
-                      api.warn(
-                          new Warning(
-                              Warning.Kind.HIDDEN_FILE,
-                              name,
-                              folder.name()
-                                  + "/"
-                                  + name
-                                  + " is not served where Trestle has routes under /"
-                                  + name
-                                  + ".",
-                              "Rename it.")));
+          api.review(
+              () ->
+                  OURS.stream()
+                      .filter(name -> files.find(List.of(name)).isPresent())
+                      .map(
+                          name ->
+                              new Warning(
+                                  Warning.Kind.HIDDEN_FILE,
+                                  name,
+                                  folder.name()
+                                      + "/"
+                                      + name
+                                      + " is not served where Trestle has routes under /"
+                                      + name
+                                      + ".",
+                                  "Rename it.")));
         });
   }
 }

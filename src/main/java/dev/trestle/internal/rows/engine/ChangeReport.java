@@ -21,6 +21,7 @@ import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -77,6 +78,9 @@ public final class ChangeReport {
 
   /** Those whose row matches: the new one, or else the old. */
   public List<Picked> matching(List<RowChange> changes) {
+    if (!changes.isEmpty()) {
+      requireCurrentTypes();
+    }
     return filter.equals(Filter.EVERYTHING) || changes.isEmpty()
         ? IntStream.range(0, changes.size()).mapToObj(place -> new Picked(place, true)).toList()
         : matching(changes, 0, changes.size());
@@ -99,6 +103,23 @@ public final class ChangeReport {
                   matching(changes, from, middle).stream(), matching(changes, middle, to).stream())
               .toList();
     }
+  }
+
+  /**
+   * The log holds bare texts, so a read of no rows must show that the columns are still what they
+   * were.
+   */
+  private void requireCurrentTypes() {
+    Selection reported =
+        new Selection(
+            resource,
+            Stream.concat(resource.key().stream(), fields.stream()).distinct().toList(),
+            List.of());
+    runner.first(
+        runner.plan(new Shape.One(Audience.SYSTEM, reported, Filter.NOTHING, false)),
+        new Operands(),
+        Identity.SYSTEM,
+        SqlErrors.Attempt.read(resource, Audience.SYSTEM));
   }
 
   private static JsonNode latest(RowChange change) {
@@ -148,8 +169,11 @@ public final class ChangeReport {
   private static boolean isWritable(JsonNode image, ApiField field) {
     JsonNode value = image.path(field.column().name());
     try {
-      return value.isNull()
-          || (value.isTextual() && !field.codec().toJson(value.asText()).isMissingNode());
+      if (!value.isTextual()) {
+        return value.isNull();
+      }
+      JsonNode json = field.codec().toJson(value.asText());
+      return field.type().isNumber() ? !field.codec().read(json).isEmpty() : !json.isMissingNode();
     } catch (RuntimeException e) {
       return false;
     }

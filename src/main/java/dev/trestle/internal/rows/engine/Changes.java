@@ -6,6 +6,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.pool.Database;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BiConsumer;
@@ -49,7 +50,11 @@ public final class Changes {
   }
 
   boolean isWatched(ApiResource resource) {
-    return watchers.containsKey(resource);
+    return watchers.containsKey(resource) || resource.showsAccounts();
+  }
+
+  Optional<ApiResource> accounts() {
+    return watchers.keySet().stream().filter(ApiResource::holdsAccounts).findFirst();
   }
 
   void wroteRow(ApiResource resource, @Nullable StoredRow before, @Nullable StoredRow after) {

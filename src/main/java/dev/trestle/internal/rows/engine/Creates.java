@@ -55,7 +55,7 @@ record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Ide
     StoredRow row =
         new InsertStatement(runner, joined, caller, resource, amended, admission)
             .run(hooks != null);
-    observers.changes().wroteRow(resource, null, row);
+    new WatchedRow(runner, observers.changes(), resource, null).wrote(Operation.CREATE, row);
     if (hooks != null) {
       hooks.afterCreate(row, context);
     }

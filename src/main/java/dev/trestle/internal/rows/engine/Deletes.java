@@ -28,7 +28,6 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
         && !observers.watch(resource, Operation.DELETE)
         && precondition == null
         && resource.hasUniqueKey()
-        && !resource.showsAccounts()
         && isCounted(resource)
         && !resource.isUnderPolicies(caller.audience())) {
       return remove(match) > 0;
@@ -68,6 +67,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
     if (hooks != null) {
       hooks.beforeDelete(row, observers.context());
     }
+    WatchedRow watched = new WatchedRow(runner, observers.changes(), resource, row);
     long removed = remove(match);
     if (removed > 1 && !resource.table().diversions().delete()) {
       throw RowLocks.severalRows(resource);
@@ -79,8 +79,8 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
       }
       return Result.SKIPPED;
     }
-    if (removed > 0) {
-      observers.changes().wroteRow(resource, row, null);
+    if (removed > 0 || resource.table().view()) {
+      watched.wrote(Operation.DELETE, null);
     }
     if (hooks != null) {
       hooks.afterDelete(row, observers.context());

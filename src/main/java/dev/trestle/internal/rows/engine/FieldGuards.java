@@ -42,16 +42,14 @@ record FieldGuards(ApiResource resource, Identity caller) {
 
   /** Whether an update can be judged only beside the row as it is. */
   boolean needsRow(RowInput input) {
-    return (resource.showsAccounts()
-            && (resource.holdsAccounts()
-                || Stream.concat(guarded(input), credentials(input)).findAny().isPresent()))
-        || !ownerOnly(input).isEmpty();
+    return !ownerOnly(input).isEmpty();
   }
 
   /** Returns the part of an update that applies to this row, or refuses it. */
   RowInput checkUpdate(StoredRow row, RowInput input) {
     // First, so that the refusal does not tell a stranger whether they guessed a value.
     RowInput allowed = row.is(Plan.Mark.OWNED) ? input : withoutOwnerOnly(input);
+    refuseUntrackedChanges(row, input);
     refuseGuardedChanges(row, input);
     credentials(input)
         .filter(field -> changes(row, input, field))
@@ -100,8 +98,27 @@ record FieldGuards(ApiResource resource, Identity caller) {
     return input.values().keySet().stream().filter(resource::isGuarded);
   }
 
+  /** A view must show whose account it is, and a new login must be marked as not verified. */
+  private void refuseUntrackedChanges(StoredRow row, RowInput input) {
+    List<ApiField> untracked =
+        resource.accountKey().isEmpty()
+            ? resource.accountFields(
+                ResourceSpec.Mark.GUARDED, ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.VERIFIED)
+            : resource.lacksAccountField(ResourceSpec.Mark.VERIFIED)
+                ? resource.accountFields(ResourceSpec.Mark.LOGIN)
+                : List.of();
+    for (ApiField field : untracked) {
+      if ((input.values().containsKey(field) || input.reset().contains(field))
+          && changes(row, input, field)) {
+        throw new AccessDenied(
+            "change " + field + " through " + resource + ". Change it in the account table");
+      }
+    }
+  }
+
   private void refuseGuardedChanges(StoredRow row, RowInput input) {
-    boolean own = row.key().filter(key -> key.parts().get(0).equals(caller.subject())).isPresent();
+    boolean own =
+        resource.accountKey().map(row::text).filter(id -> id.equals(caller.subject())).isPresent();
     if (caller.isAdmin() && !own) {
       return;
     }

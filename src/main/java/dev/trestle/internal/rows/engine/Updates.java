@@ -89,6 +89,7 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
     new Reparenting(runner, caller, resource).check(match, allowed, admission);
     Hooks<?> hooks = observers.hooks(resource, Operation.UPDATE);
     RowInput amended = hooks == null ? allowed : hooks.beforeUpdate(before, allowed, context);
+    WatchedRow watched = new WatchedRow(runner, observers.changes(), resource, before);
     Optional<Result> result =
         new UpdateStatement(runner, caller, match, amended).of(before, admission);
     result
@@ -96,7 +97,7 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
         .map(Result::row)
         .ifPresent(
             after -> {
-              observers.changes().wroteRow(resource, before, after);
+              watched.wrote(Operation.UPDATE, after);
               if (hooks != null) {
                 hooks.afterUpdate(before, after, context);
               }

@@ -16,6 +16,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -56,7 +57,7 @@ public final class ApiResource {
     this.name = spec.table.name();
     this.fields = fields;
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
-    showsAccounts = exposures.showsAccounts();
+    showsAccounts = exposures.accounts().isPresent();
     fields.forEach(
         field ->
             exposures
@@ -227,6 +228,22 @@ public final class ApiResource {
   /** Whether it holds the accounts, or is a view that shows any of their columns. */
   public boolean showsAccounts() {
     return showsAccounts;
+  }
+
+  /** The field that says which account a row is. A view may have none. */
+  public Optional<ApiField> accountKey() {
+    return showsAccounts
+        ? exposures.accountKey().map(column -> byColumn.get(column.name()))
+        : Optional.empty();
+  }
+
+  /** Whether the account table has a column with this mark that cannot be written here. */
+  public boolean lacksAccountField(ResourceSpec.Mark mark) {
+    return accountFields(mark).isEmpty()
+        && exposures
+            .accounts()
+            .filter(accounts -> !accounts.spec().marked(mark).isEmpty())
+            .isPresent();
   }
 
   /** Whether it is an account's role, active flag or hash, also in a view. */

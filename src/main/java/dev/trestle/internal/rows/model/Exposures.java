@@ -8,6 +8,7 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
@@ -103,12 +104,12 @@ final class Exposures {
    * one.
    */
   Optional<DeclaredName> callerDefault(Column column) {
-    Column.OfView view = column.view();
     return Optional.ofNullable(spec.callerDefaults.get(column.name()))
         .or(
             () ->
                 inherited(column)
-                    .filter(source -> !column.isComputed() && (view == null || view.base() != null))
+                    .filter(
+                        source -> !column.isComputed() && (!table.view() || isShownAsItIs(column)))
                     .flatMap(source -> source.of.callerDefault(source.column).stream())
                     .findFirst());
   }
@@ -124,22 +125,53 @@ final class Exposures {
             && underView(column).anyMatch(source -> source.of.isOfAccount(mark, source.column));
   }
 
-  /** Whether it holds the accounts, or is a view that shows or writes any of their columns. */
-  boolean showsAccounts() {
-    return spec.accounts
-        || table.definition().reads().stream()
-            .flatMap(name -> others.apply(name).stream())
-            .filter(under -> under.spec.accounts)
-            .anyMatch(
-                accounts ->
-                    table.columns().stream()
-                        .anyMatch(
-                            column ->
-                                column.view() != null
-                                    && (column.view().base() != null || !column.isComputed())
-                                    && column.view().reads().stream()
-                                        .anyMatch(
-                                            place -> place.table().equals(accounts.table.name()))));
+  /** Its own, and in a view also those that guard an account's login and hash. */
+  Stream<ResourceSpec.FieldRule> rules(Column column) {
+    Stream<ResourceSpec.FieldRule> own =
+        spec.rules.stream().filter(rule -> rule.column().name().equals(column.name()));
+    return isShownAsItIs(column)
+            && (isOfAccount(Mark.LOGIN, column) || isOfAccount(Mark.PASSWORD, column))
+        ? Stream.concat(own, underView(column).flatMap(source -> source.of.rules(source.column)))
+        : own;
+  }
+
+  /** The account table, if this is it, or is a view that shows or writes any of its columns. */
+  Optional<Exposures> accounts() {
+    if (spec.accounts) {
+      return Optional.of(this);
+    }
+    return table.columns().stream()
+        .filter(column -> isShownAsItIs(column) || !column.isComputed())
+        .flatMap(column -> Stream.ofNullable(column.view()))
+        .flatMap(view -> view.reads().stream())
+        .flatMap(place -> others.apply(place.table()).stream())
+        .filter(under -> under.spec.accounts)
+        .findFirst();
+  }
+
+  /** The one column that says which account a row is, if there is one. */
+  Optional<Column> accountKey() {
+    if (spec.accounts) {
+      List<String> key =
+          spec.marks.containsKey(Mark.KEY)
+              ? spec.marked(Mark.KEY).stream().map(DeclaredName::name).toList()
+              : table.primaryKey();
+      return key.stream().findFirst().flatMap(table::column);
+    }
+    return table.columns().stream()
+        .filter(Exposures::isShownAsItIs)
+        .filter(
+            column ->
+                underView(column)
+                    .anyMatch(
+                        source ->
+                            table.definition().readsRowByRow().contains(source.of.table.name())
+                                && source.of.accountKey().equals(Optional.of(source.column))))
+        .findFirst();
+  }
+
+  private static boolean isShownAsItIs(Column column) {
+    return column.view() != null && column.view().base() != null;
   }
 
   private static Restriction granted(Column column) {
@@ -229,7 +261,7 @@ final class Exposures {
     }
     return table.definition().readsRowByRow().contains(other.table.name())
         && owner().stream()
-            .filter(owner -> owner.view() != null && owner.view().base() != null)
+            .filter(Exposures::isShownAsItIs)
             .flatMap(this::underView)
             .anyMatch(
                 source ->
@@ -239,10 +271,7 @@ final class Exposures {
   private Optional<Column> owner() {
     return spec.owner != null
         ? table.column(spec.owner.name())
-        : table.primaryKey().stream()
-            .filter(key -> spec.accounts)
-            .findFirst()
-            .flatMap(table::column);
+        : spec.accounts ? accountKey() : Optional.empty();
   }
 
   /** The columns of other relations whose marks it has. */

@@ -67,11 +67,7 @@ final class Fields {
             ? column.name()
             : camel(column);
     Rule<Object> declared =
-        Rule.all(
-            spec.rules.stream()
-                .filter(rule -> rule.column().name().equals(column.name()))
-                .map(ResourceSpec.FieldRule::rule)
-                .toList());
+        Rule.all(exposures.rules(column).map(ResourceSpec.FieldRule::rule).toList());
     boolean triggered =
         table.triggers().stream().anyMatch(trigger -> trigger.maySet(column.name()));
     boolean nullable =

@@ -95,7 +95,10 @@ final class IndexReview {
   }
 
   private void login(ApiResource resource) {
-    for (ApiField login : resource.accountFields(ResourceSpec.Mark.LOGIN)) {
+    for (ApiField login :
+        resource.holdsAccounts()
+            ? resource.accountFields(ResourceSpec.Mark.LOGIN)
+            : List.<ApiField>of()) {
       lookupInAnyCase(
           Warning.Kind.LOGIN_INDEX, resource, login, "so each sign-in reads all accounts.");
     }

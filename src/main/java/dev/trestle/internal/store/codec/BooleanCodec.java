@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.BooleanNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.JsonOutput;
+import java.util.Arrays;
 
 /** {@code true} and {@code false}. */
 final class BooleanCodec implements Codec {
@@ -15,7 +16,12 @@ final class BooleanCodec implements Codec {
 
   @Override
   public void write(byte[] text, JsonOutput out) {
-    out.raw(text[0] == 't' ? TRUE : FALSE);
+    boolean holds = text[0] == 't';
+    // A text of the change log may be older than the column's type.
+    if (text.length == 1 ? !holds && text[0] != 'f' : !Arrays.equals(text, holds ? TRUE : FALSE)) {
+      throw InvalidValue.type("true or false");
+    }
+    out.raw(holds ? TRUE : FALSE);
   }
 
   @Override

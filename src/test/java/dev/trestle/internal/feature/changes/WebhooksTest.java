@@ -55,6 +55,7 @@ class WebhooksTest {
       create table orders (id bigint primary key, status text, total numeric(20,2), code char(4), at timestamptz, risk int, note text, items int);
       create table pings (id int primary key);
       create table docs (id int primary key, data json);
+      create table flags (id int primary key, flag boolean);
       create view seen as select id from orders;
       """;
 
@@ -80,6 +81,7 @@ class WebhooksTest {
             billing: {resource: orders, on: [create, update], where: {status: placed, risk: {$lt: 5}}, fields: [id, total],
                       url: "${RECEIVER}/billing", secret: "${SECRET}"}
             docs: {resource: docs, where: {data.a: x}, url: "${RECEIVER}/docs", secret: "${SECRET}"}
+            flags: {resource: flags, url: "${RECEIVER}/flags", secret: "${SECRET}"}
             hanging: {resource: pings, url: "${RECEIVER}/hanging", secret: "${SECRET}"}
             outside: {resource: pings, url: "https://receiver.invalid/", secret: "${SECRET}"}
           """)
@@ -389,5 +391,16 @@ class WebhooksTest {
     assertThat(events)
         .map(event -> event.at("/data/omitted").toString() + event.at("/data/row/more"))
         .containsExactly("[\"items\"]");
+  }
+
+  @Test
+  void aColumnOfANewTypeIsSentAsThatType() {
+    api.sql()
+        .execute("alter table flags alter flag type int using 0; insert into flags values (1, 1)");
+    JsonNode change =
+        await().ignoreExceptions().until(() -> delivered("/flags"), sent -> !sent.isEmpty()).get(0);
+    assertThat(change.at("/data/row")).isEqualTo(json("{'id':1,'flag':1}"));
+    api.sql().execute("alter table flags alter flag type boolean using true");
+    api.admin().post("/admin/reload", null).expect(200);
   }
 }
