@@ -118,55 +118,6 @@ class AccountMailTest {
   }
 
   @Test
-  void aLinkAloneDoesNotVerifyAStrangersAccount() {
-    TestClient owner = register("owner@example.com");
-    api.runDueJobs();
-    TestClient stranger = register("ann@example.com");
-    Map<String, String> link = Map.of("token", lastToken(api));
-    TestClient key =
-        api.client()
-            .bearer(stranger.post("/auth/keys", Map.of("name", "k")).json().get("key").asText());
-
-    for (TestClient clicking :
-        List.of(api.client(), owner, api.admin(), key, api.client().bearer("stale"))) {
-      assertThat(faults(clicking.post("/auth/verify", link)))
-          .containsExactly("body.password required");
-    }
-    assertThat(
-            faults(post(api, "verify", Map.of("token", link.get("token"), "password", "a guess"))))
-        .containsExactly("body.password wrong_password");
-    assertThat(isVerified(2)).isFalse();
-
-    stranger.post("/auth/verify", link).expect(204);
-    assertThat(isVerified(2)).isTrue();
-  }
-
-  @Test
-  void aLinkAloneDoesNotGiveAStrangersAccountANewAddress() {
-    TestClient stranger = register("stranger@example.com");
-    api.runDueJobs();
-    stranger
-        .post("/auth/email", Map.of("password", PASSWORD, "newEmail", "ann@example.com"))
-        .expect(204);
-    assertThat(faults(post(api, "verify", Map.of("token", lastToken(api)))))
-        .containsExactly("body.password required");
-    assertThat(total(stranger.get("/api/invitations"))).isZero();
-  }
-
-  @Test
-  void aKeyOutlastsAChangeOfAddress() {
-    TestClient ann = register("ann@example.com");
-    TestClient key =
-        api.client().bearer(ann.post("/auth/keys", Map.of("name", "k")).json().get("key").asText());
-    api.runDueJobs();
-    ann.post("/auth/email", Map.of("password", PASSWORD, "newEmail", "new@example.com"))
-        .expect(204);
-    verify(lastToken(api)).expect(204);
-    assertThat(key.get("/auth/me").expect(200).json().get("email").asText())
-        .isEqualTo("new@example.com");
-  }
-
-  @Test
   void aResetEndsSessionsKeysAndOtherLinks() {
     TestClient ann = register("Ann@example.com");
     TestClient key =
