@@ -79,7 +79,7 @@ public final class CacheFeature implements Feature {
                         List.of(),
                         row -> row.next() ? row.getString(1) : ""));
     CachedReads reads =
-        new CachedReads(new ResponseCache(store, role::get), node.metrics(), node.ownSchema());
+        new CachedReads(new ResponseCache(store, role), node.metrics(), node.ownSchema());
     app.provide(Invalidation.class, all -> new Invalidation(store, node));
     Invalidation invalidation = app.services().service(Invalidation.class);
     app.onReset(invalidation::synchronize);

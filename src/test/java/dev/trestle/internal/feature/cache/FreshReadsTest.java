@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.cache;
 
 import static dev.trestle.support.Answers.body;
 import static dev.trestle.support.Answers.column;
+import static dev.trestle.support.Answers.concurrently;
 import static dev.trestle.support.Answers.ids;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -24,6 +25,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import javax.sql.DataSource;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -176,6 +178,27 @@ class FreshReadsTest {
           return true;
         });
     assertThat(column(api.admin().get("/api/totals?n.gte=0"), "n")).containsExactly("1");
+  }
+
+  @Test
+  void eachWriteShowsWhileOthersRefillTheCache() {
+    AtomicBoolean done = new AtomicBoolean();
+    concurrently(
+        4,
+        thread -> {
+          while (thread > 0 && !done.get()) {
+            total(api);
+          }
+          try {
+            for (int n = 1; thread == 0 && n <= 100; n++) {
+              api.admin().post("/rpc/bump", Map.of()).expect(200);
+              assertThat(column(api.admin().get("/api/totals"), "n")).containsExactly("" + n);
+            }
+          } finally {
+            done.set(true);
+          }
+          return thread;
+        });
   }
 
   @Test
