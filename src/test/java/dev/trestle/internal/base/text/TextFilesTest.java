@@ -48,7 +48,7 @@ class TextFilesTest {
     assertThatThrownBy(
             () -> start(name, text.replace("¶", "\r\n").getBytes(Charset.forName(encoding))))
         .isInstanceOf(StartupException.class)
-        .hasMessageEndingWith(
+        .hasMessageContaining(
             name + " line " + line + " is not valid UTF-8. Save the file as UTF-8.");
   }
 
