@@ -171,7 +171,10 @@ class FindingsTest {
       grant select on members, items, loans to authenticated;
       """;
     try (TestServer api =
-        Projects.server(sql, "rowSecurity: supabase\nresources: {loans: {live: true}}").start()) {
+        Projects.server(
+                sql,
+                "rowSecurity: supabase\nresources: {members: {access: admin}, loans: {live: true}}")
+            .start()) {
       assertThat(findings(api))
           .filteredOn(one -> one.kind() == Warning.Kind.LIVE_DEPENDENCY)
           .singleElement()

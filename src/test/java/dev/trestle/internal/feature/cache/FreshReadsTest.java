@@ -271,7 +271,7 @@ class FreshReadsTest {
         create role cache_keeper login password 'secret';
         grant all on gates, rooms to cache_keeper;
         """;
-    try (TestServer owner = Projects.server(sql, "").start();
+    try (TestServer owner = Projects.server(sql, "expose: listed").start();
         TestServer limited =
             Projects.server(sql, "resources: {rooms: {cache: 1h}}")
                 .setting(

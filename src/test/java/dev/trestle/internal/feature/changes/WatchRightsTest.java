@@ -80,6 +80,7 @@ class WatchRightsTest {
         notes: {live: true, hidden: [gone]}
         opaque: {live: true}
         keyless: {live: true}
+      check: {accept: [no-policy:keyless, no-policy:shares]}
       """);
 
   @Test

@@ -38,6 +38,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.stream.Collectors;
+import org.jooq.impl.DSL;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -381,26 +382,36 @@ class WebhooksTest {
     }
   }
 
-  @Test
-  void aValueOfAnotherTypeIsLeftOut() {
-    api.sql()
-        .execute(
-            "alter table orders alter items type text; insert into orders (id, items) values (1, '1,\"more\":true')");
-    List<JsonNode> events = delivered("/all");
-    api.sql().execute("alter table orders alter items type int using null");
-    assertThat(events)
-        .map(event -> event.at("/data/omitted").toString() + event.at("/data/row/more"))
-        .containsExactly("[\"items\"]");
-  }
-
-  @Test
-  void aColumnOfANewTypeIsSentAsThatType() {
-    api.sql()
-        .execute("alter table flags alter flag type int using 0; insert into flags values (1, 1)");
-    JsonNode change =
-        await().ignoreExceptions().until(() -> delivered("/flags"), sent -> !sent.isEmpty()).get(0);
-    assertThat(change.at("/data/row")).isEqualTo(json("{'id':1,'flag':1}"));
-    api.sql().execute("alter table flags alter flag type boolean using true");
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      int     | 1             | boolean | true
+      boolean | true          | int     | 1
+      text    | 1,"more":true | int     | 1
+      text    | {"a":1}       | int     | 1
+      """)
+  void aValueIsSentAsItsColumnsNewTypeOrLeftOut(
+      String before, String old, String after, String fresh) {
+    api.sql().execute("alter table flags alter flag type " + before + " using null");
     api.admin().post("/admin/reload", null).expect(200);
+    api.sql()
+        .transaction(
+            one ->
+                one.dsl()
+                    .execute(
+                        "insert into flags values (1, {0}); alter table flags alter flag type "
+                            + after
+                            + " using null; insert into flags values (2, {1})",
+                        DSL.inline(old),
+                        DSL.inline(fresh)));
+    List<JsonNode> sent =
+        await().ignoreExceptions().until(() -> delivered("/flags"), all -> all.size() == 2);
+    api.sql().execute("alter table flags alter flag type boolean using null");
+    api.admin().post("/admin/reload", null).expect(200);
+    assertThat(sent)
+        .map(change -> change.at("/data/row").toString() + change.at("/data/omitted"))
+        .containsExactlyInAnyOrder("{\"id\":1}[\"flag\"]", "{\"id\":2,\"flag\":" + fresh + "}");
   }
 }
