@@ -5,7 +5,7 @@ import { firstReleaseJar } from "../support/first-release.mjs";
 import { folder, trestle } from "../support/processes.mjs";
 import { compare, project, quiet, ratio, serve, shippedFlags, workload } from "./measure.mjs";
 
-export const release = () => besideRelease(project(), ["get", "list", "include", "insert"]);
+export const release = () => besideRelease(project(), ["get", "list", "include", "patch", "insert"]);
 
 export async function sample() {
   if (!process.env.DATASETS_DIR) return console.log("It needs DATASETS_DIR, with the project chinook in it.");

@@ -152,7 +152,7 @@ final class SqlDraft {
                 query ->
                     "with \"trestle types\" as ("
                         + Sql.escapeMarks(query)
-                        + ")"
+                        + "/* end */)"
                         + (own.startsWith("with ")
                             ? ", " + own.substring("with ".length())
                             : " " + own))

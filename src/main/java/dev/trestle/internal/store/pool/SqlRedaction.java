@@ -13,9 +13,18 @@ final class SqlRedaction {
       Pattern.compile(
           "(?s)(\"[^\"]*+\")|--[^\\n]*+|/\\*.*?(?:\\*/|\\z)|\\b[eE]'(?:[^'\\\\]++|''|\\\\.?)*+'?|'[^']*+'?|(\\$\\w*+\\$).*?(?:\\2|\\z)|\\b\\d[\\w.]*+");
 
+  /**
+   * The query at the head of a generated statement, which is only parsed and says nothing of its
+   * cost.
+   */
+  private static final Pattern TYPE_CHECK =
+      Pattern.compile("(?s)^with \"trestle types\" as .*?/\\* end \\*/\\)(,)? ");
+
   private SqlRedaction() {}
 
-  static String ofValues(String sql) {
+  static String ofValues(String statement) {
+    String sql =
+        TYPE_CHECK.matcher(statement).replaceFirst(check -> check.group(1) == null ? "" : "with ");
     return VALUE
         .matcher(sql.substring(0, Math.min(sql.length(), MAX_LENGTH)))
         .replaceAll(found -> found.group(1) == null ? "?" : "$1")
