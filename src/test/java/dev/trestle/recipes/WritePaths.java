@@ -83,7 +83,8 @@ record WritePaths(TestApi api, ApiResource resource, String method, String key, 
     return resource.relations().preferred().values().stream()
         .filter(
             relation ->
-                relation.kind() == Relation.Kind.PARENT && !relation.target().holdsAccounts())
+                relation.kind() == Relation.Kind.PARENT
+                    && !relation.target().accounts().isAccountTable())
         .filter(relation -> row.has(relation.first().fromFields().get(0).name()))
         .findFirst()
         .map(

@@ -26,7 +26,7 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
         resource.fields().stream()
             .filter(field -> field.isKnownTo(audience) && !limits.ignores(field))
             .filter(limits::anyEntryAllows)
-            .filter(field -> audience.isAdmin() || !resource.isGuarded(field))
+            .filter(field -> audience.isAdmin() || !resource.accounts().isGuarded(field))
             .filter(
                 field ->
                     operation == Operation.CREATE
@@ -121,8 +121,8 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
             && field.type().isText()
             && field.input() == ApiField.Input.OPTIONAL
             && !field.equals(resource.ownerField())
-            && resource.callerDefault(field) == null
-            && !resource.isGuarded(field));
+            && resource.access().callerDefault(field) == null
+            && !resource.accounts().isGuarded(field));
   }
 
   private boolean isRequired(ApiField field) {

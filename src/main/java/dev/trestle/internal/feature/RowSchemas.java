@@ -108,7 +108,7 @@ public record RowSchemas(ApiResource resource) {
         property.put("readOnly", true);
       }
       property.put("x-type", field.type().label());
-      if (resource.holdsFile(field)) {
+      if (resource.files().declared().contains(field)) {
         property.put("x-file", true);
       }
       properties.set(
@@ -149,7 +149,7 @@ public record RowSchemas(ApiResource resource) {
     if (resource.counting() == Counting.NONE) {
       schema.put("x-uncounted", true);
     }
-    if (resource.holdsAccounts()) {
+    if (resource.accounts().isAccountTable()) {
       schema.put("x-accounts", true);
     }
     return resource.table().view() ? schema.put("x-view", true) : schema;

@@ -12,7 +12,8 @@ import java.util.stream.Stream;
 /** What one kind of caller can use of a resource, and so what their document says of it. */
 public record Visibility(ApiResource resource, Audience audience) {
   public boolean may(Operation operation) {
-    return resource.supports(operation) && !resource.permit(operation, audience).isDenied();
+    return resource.access().supports(operation)
+        && !resource.access().permit(operation, audience).isDenied();
   }
 
   public boolean mayDoAnything() {

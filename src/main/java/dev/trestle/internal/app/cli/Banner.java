@@ -64,7 +64,7 @@ record Banner(Project project, Application application, NodeRole role) {
     Optional<ApiResource> readable =
         resources.stream()
             .sorted(Comparator.comparing(resource -> resource.table().view()))
-            .filter(resource -> resource.permit(Operation.READ, stranger).all())
+            .filter(resource -> resource.access().permit(Operation.READ, stranger).all())
             .findFirst();
     String path =
         url + "/api/" + Percent.encode(readable.orElse(resources.iterator().next()).name());

@@ -42,7 +42,8 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
     return Optional.ofNullable(resource.column(column.getName()))
         .filter(
             field ->
-                field.isKnownTo(audience) && (audience.isAdmin() || !resource.isGuarded(field)))
+                field.isKnownTo(audience)
+                    && (audience.isAdmin() || !resource.accounts().isGuarded(field)))
         .map(field -> member(resource, field, column, audience));
   }
 
@@ -64,9 +65,9 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
     boolean owner = field.equals(resource.ownerField());
     boolean optional = field.input() != ApiField.Input.REQUIRED || owner;
     boolean decided =
-        (owner || resource.callerDefault(field) != null)
+        (owner || resource.access().callerDefault(field) != null)
             && !audience.isAdmin()
-            && !resource.isOpenFor(audience);
+            && !resource.access().isOpenFor(audience);
     return new Member(
         field.name(),
         Rule.all(List.of(field.checks().declared(), typed)),

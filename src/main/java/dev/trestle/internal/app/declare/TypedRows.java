@@ -181,11 +181,11 @@ public record TypedRows<R extends Record>(
   }
 
   private void require(Operation operation) {
-    if (!resource.supports(operation)) {
+    if (!resource.access().supports(operation)) {
       throw new IllegalArgumentException(
           resource + " is a view whose access names no " + operation.verb());
     }
-    resource.authorize(operation, rows.caller().audience());
+    resource.access().authorize(operation, rows.caller().audience());
   }
 
   private RowKey key(List<@Nullable Object> values) {

@@ -8,7 +8,6 @@ import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.ValidationException;
 import java.io.BufferedReader;
@@ -44,7 +43,8 @@ public final class AccountCommand {
       throws IOException {
     String password = password();
     try (CommandHost.Started app = host.start(NodeRole.NONE)) {
-      if (app.rows().model().resources().values().stream().noneMatch(ApiResource::holdsAccounts)) {
+      if (app.rows().model().resources().values().stream()
+          .noneMatch(table -> table.accounts().isAccountTable())) {
         throw new StartupException("This project has no accounts. Declare auth in db/api.yaml.");
       }
       AccountService accounts = app.service(AccountService.class);

@@ -70,7 +70,7 @@ public final class AccountTable {
     key = resource.key().get(0);
     login = column(spec.name("login"));
     for (DeclaredName name : spec.registerFields) {
-      if (resource.leadsToFile(column(name))) {
+      if (resource.files().written().contains(column(name))) {
         throw name.fault(
             name.name()
                 + " holds a file, and nobody has uploaded one before they register. Take it out of registerFields.");

@@ -152,7 +152,8 @@ final class Registration {
     RowInput input =
         RowInput.read(table.resource, row, RowInput.Mode.CREATE, Map.of(), Identity.SYSTEM, at);
     // The table's own rules do not ask for a column that they guard.
-    boolean unasked = table.resource.isGuarded(table.login) && !body.has(table.login.name());
+    boolean unasked =
+        table.resource.accounts().isGuarded(table.login) && !body.has(table.login.name());
     if (unasked || (at.faultCount() == 0 && input.values().get(table.login) == null)) {
       at.at(table.login.name()).reject("required", "is required");
     }

@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Lists and single rows, through the response cache where their resource has one. */
 public record CachedReads(ResponseCache responses, Metrics metrics, OwnSchema schema) {
   public Reply list(Rows rows, ApiResource resource, QueryString parameters) {
-    resource.authorize(Operation.READ, rows.caller().audience());
+    resource.access().authorize(Operation.READ, rows.caller().audience());
     PageRead page = rows.list(ListQuery.parse(parameters, resource, rows.vocabulary()), null);
     Supplier<Reply> fresh = () -> Reply.json(200, page.body());
     Duration lifetime = lifetime(rows, resource);

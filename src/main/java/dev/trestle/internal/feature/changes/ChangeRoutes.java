@@ -9,7 +9,6 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.engine.RowWatch;
-import dev.trestle.internal.rows.engine.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.LiveResources;
 import dev.trestle.internal.server.Endpoint;
@@ -110,6 +109,7 @@ record ChangeRoutes(
                                 .filter(
                                     resource ->
                                         !resource
+                                            .access()
                                             .permit(Operation.READ, exchange.audience())
                                             .isDenied())
                                 .map(ApiResource::name)
@@ -118,8 +118,7 @@ record ChangeRoutes(
 
   private RowWatch watch(
       ApiResource resource, QueryString query, Validation at, Exchange exchange) {
-    Rows rows = api.rows().as(exchange.caller(), exchange);
-    return rows.watch(resource, query, at);
+    return api.rows().live().watch(exchange.caller(), resource, query, at);
   }
 
   private Reply stream(List<RowWatch> watches, Exchange exchange) {

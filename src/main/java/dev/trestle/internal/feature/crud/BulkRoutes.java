@@ -44,8 +44,8 @@ record BulkRoutes(ApiResource resource) {
 
   /** A filter tells about the rows that it matches, so it needs the right to read them. */
   private Match match(Rows rows, Exchange exchange, Operation operation) {
-    resource.authorize(operation, exchange.audience());
-    resource.authorize(Operation.READ, exchange.audience());
+    resource.access().authorize(operation, exchange.audience());
+    resource.access().authorize(Operation.READ, exchange.audience());
     if (new Preconditions(exchange).forWrite() != null) {
       throw Problems.malformed(
           "If-Match and If-None-Match are for one row. Put its key in the path.");

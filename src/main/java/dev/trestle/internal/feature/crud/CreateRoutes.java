@@ -35,7 +35,7 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
 
   Reply createChild(Rows rows, Exchange exchange, String name) {
     Relation.Link link = ReadRoutes.relation(rows, resource, name).first();
-    link.to().authorize(Operation.CREATE, exchange.audience());
+    link.to().access().authorize(Operation.CREATE, exchange.audience());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     StoredRow parent = rows.links(key, link.fromFields());
     return create(rows, exchange, link.to(), keyFor(link, parent));

@@ -61,7 +61,7 @@ final class CrudEndpoints {
     CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
     WriteRoutes writes = new WriteRoutes(resource, replaced);
     BulkRoutes bulk = new BulkRoutes(resource);
-    boolean updates = resource.supports(Operation.UPDATE) && !replaced.update(resource);
+    boolean updates = resource.access().supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
     add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
@@ -72,7 +72,7 @@ final class CrudEndpoints {
           reads::aggregate,
           offered(resource, new AggregateDocs(resource)::describe, Operation.READ));
     }
-    if (resource.supports(Operation.CREATE)) {
+    if (resource.access().supports(Operation.CREATE)) {
       add("POST", rows, creates::create, offered(resource, docs::create, Operation.CREATE));
     }
     if (updates) {
@@ -82,7 +82,7 @@ final class CrudEndpoints {
           addingOnce(resource, bulk::patch),
           offered(resource, docs::patchAll, Operation.UPDATE, Operation.READ));
     }
-    if (resource.supports(Operation.DELETE) && !replaced.delete(resource)) {
+    if (resource.access().supports(Operation.DELETE) && !replaced.delete(resource)) {
       add(
           "DELETE",
           rows,
@@ -102,7 +102,7 @@ final class CrudEndpoints {
           addingOnce(resource, writes::patch),
           byKey(resource, docs::patch, Operation.UPDATE));
     }
-    if (resource.supports(Operation.DELETE)) {
+    if (resource.access().supports(Operation.DELETE)) {
       add("DELETE", row, writes::delete, byKey(resource, docs::delete, Operation.DELETE));
     }
     addRelations(reads, creates, row);
@@ -130,7 +130,7 @@ final class CrudEndpoints {
   private BiFunction<Rows, Exchange, Reply> addingOnce(
       ApiResource resource, BiFunction<Rows, Exchange, Reply> patch) {
     return (rows, exchange) -> {
-      resource.authorize(Operation.UPDATE, exchange.audience());
+      resource.access().authorize(Operation.UPDATE, exchange.audience());
       return exchange.header("Idempotency-Key").isPresent()
               && exchange.body().valueStream().anyMatch(value -> value.has("$inc"))
           ? idempotency.once(exchange, () -> patch.apply(rows, exchange))
@@ -164,7 +164,7 @@ final class CrudEndpoints {
     boolean children =
         relation.kind() == Relation.Kind.CHILDREN || relation.kind() == Relation.Kind.CHILD;
     if (children
-        && relation.target().supports(Operation.CREATE)
+        && relation.target().access().supports(Operation.CREATE)
         && !replaced.create(relation.target())
         && !replaced.related("POST", resource, relation)) {
       add(

@@ -73,7 +73,7 @@ record LinkRoutes(ApiResource resource, Relation relation) {
 
   /** The junction's values. */
   private Map<ApiField, String> pair(Rows rows, Exchange exchange, Operation operation) {
-    relation.first().to().authorize(operation, exchange.audience());
+    relation.first().to().access().authorize(operation, exchange.audience());
     if (!relation.isOpenTo(exchange.audience())) {
       throw Router.nothingHere();
     }

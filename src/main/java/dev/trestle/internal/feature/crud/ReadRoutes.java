@@ -38,7 +38,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
   }
 
   Reply get(Rows rows, Exchange exchange) {
-    resource.authorize(Operation.READ, exchange.audience());
+    resource.access().authorize(Operation.READ, exchange.audience());
     Selection selection = selection(rows, resource, exchange.query());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     Reply reply = cache.get(rows, key, selection, exchange.query(), RowReplies::of);
@@ -88,13 +88,13 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     return CsvReplies.wanted(exchange.query(), exchange)
         .map(
             rest -> {
-              listed.authorize(Operation.READ, exchange.audience());
+              listed.access().authorize(Operation.READ, exchange.audience());
               return ListQuery.parse(rest, listed, rows.vocabulary(), true);
             });
   }
 
   static Relation relation(Rows rows, ApiResource resource, String name) {
-    resource.authorize(Operation.READ, rows.caller().audience());
+    resource.access().authorize(Operation.READ, rows.caller().audience());
     VisibleNames vocabulary = rows.vocabulary();
     Relation relation = vocabulary.relation(resource, name);
     if (relation != null) {

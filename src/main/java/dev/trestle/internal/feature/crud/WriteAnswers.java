@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 /** What a write of one row answers with. */
 record WriteAnswers(Rows rows, ApiResource resource, QueryString query) {
   Selection prepare(Operation operation) {
-    resource.authorize(operation, rows.caller().audience());
+    resource.access().authorize(operation, rows.caller().audience());
     QueryString own =
         operation == Operation.CREATE ? query.without(List.of(CreateRoutes.ON_CONFLICT)) : query;
     if (resource.key().isEmpty()) {

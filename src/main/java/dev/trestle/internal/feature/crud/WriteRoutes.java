@@ -37,7 +37,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
   }
 
   Reply delete(Rows rows, Exchange exchange) {
-    resource.authorize(Operation.DELETE, exchange.audience());
+    resource.access().authorize(Operation.DELETE, exchange.audience());
     exchange.query().allowOnly(List.of());
     Match row = RowKey.parse(resource, exchange.segment(0)).match();
     if (!rows.delete(row, new Preconditions(exchange).forWrite())) {

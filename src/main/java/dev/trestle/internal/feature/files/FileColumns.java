@@ -54,7 +54,7 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
   /** Refuses while any row refers to the file, also one that the caller cannot see. */
   void requireUnused(UUID id) {
     for (ApiResource resource : store.model().resources().values()) {
-      resource.fileColumns().forEach(column -> requireUnused(id, resource.table(), column));
+      resource.files().declared().forEach(field -> requireUnused(id, resource.table(), field.column()));
     }
   }
 
@@ -90,7 +90,10 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
         .flatMap(
             resource ->
                 resource.fields().stream()
-                    .filter(field -> resource.holdsFile(field) && field.isShownTo(Audience.ADMIN))
+                    .filter(
+                        field ->
+                            resource.files().declared().contains(field)
+                                && field.isShownTo(Audience.ADMIN))
                     .map(field -> endpoint(resource, field)))
         .toList();
   }
@@ -120,7 +123,7 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
   }
 
   private Reply download(ApiResource resource, ApiField field, Exchange exchange) {
-    resource.authorize(Operation.READ, exchange.audience());
+    resource.access().authorize(Operation.READ, exchange.audience());
     if (!field.isShownTo(exchange.audience())) {
       throw Router.nothingHere();
     }

@@ -28,7 +28,8 @@ record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs)
         .put("admin", exchange.caller().isAdmin());
     ObjectNode resources = index.putObject("resources");
     model.resources().values().stream()
-        .filter(resource -> !resource.permit(Operation.READ, exchange.audience()).isDenied())
+        .filter(
+            resource -> !resource.access().permit(Operation.READ, exchange.audience()).isDenied())
         .forEach(
             resource ->
                 resources.put(

@@ -37,7 +37,7 @@ final class Admission {
     this.limits = new WriteLimits(resource, operation, caller.audience());
     this.caller = caller;
     this.before = before;
-    entries = resource.permit(operation, caller.audience()).grants();
+    entries = resource.access().permit(operation, caller.audience()).grants();
     candidates =
         IntStream.range(0, entries.size())
             .filter(i -> before.stream().allMatch(row -> row.isCoveredBy(i)))
@@ -123,7 +123,7 @@ final class Admission {
   }
 
   private boolean isLimited(ApiField field) {
-    return limits.resource().leadsToFile(field)
+    return limits.resource().files().written().contains(field)
         || !allowing().allMatch(allows -> allows.test(field));
   }
 
@@ -144,7 +144,7 @@ final class Admission {
       String name =
           field.equals(limits.resource().ownerField())
               ? "id"
-              : limits.resource().callerDefault(field);
+              : limits.resource().access().callerDefault(field);
       String own = name == null ? null : CallerOperand.of(name, field).text(caller);
       return own == null || sent == null || !SameValues.areSame(field, sent, own);
     }
@@ -154,7 +154,9 @@ final class Admission {
   /** Somebody else's file is refused in the same words as a missing one. */
   private void requireOwnFile(ApiField field, RowInput input, FileOwners files) {
     String id = input.values().get(field);
-    if (id != null && limits.resource().leadsToFile(field) && !files.mayAttach(caller, id)) {
+    if (id != null
+        && limits.resource().files().written().contains(field)
+        && !files.mayAttach(caller, id)) {
       throw new ValidationException(
           input.place() + "." + field,
           "not_found",

@@ -60,7 +60,7 @@ public final class BulkWrites {
 
   public boolean mayCopy(ApiResource resource) {
     return !resource.table().view()
-        && resource.databaseGrants().roleOf(caller.audience()) == null
+        && resource.access().databaseGrants().roleOf(caller.audience()) == null
         && isPlain(resource, Operation.CREATE);
   }
 
@@ -90,9 +90,9 @@ public final class BulkWrites {
     boolean restoring = operation == Operation.CREATE && caller.isAdmin();
     return observers.hooks(resource, operation) == null
         && (operation != Operation.CREATE || restoring || !limits.exist())
-        && resource.permit(operation, audience).all()
-        && resource.permit(Operation.READ, audience).all()
-        && (resource.showsAccounts()
+        && resource.access().permit(operation, audience).all()
+        && resource.access().permit(Operation.READ, audience).all()
+        && (resource.accounts().exist()
             ? restoring && caller.subject() == null
             : unowned || limits.areLifted());
   }

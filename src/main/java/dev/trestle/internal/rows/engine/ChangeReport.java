@@ -16,6 +16,7 @@ import dev.trestle.internal.rows.plan.Plan;
 import dev.trestle.internal.rows.plan.RowLayout;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.plan.WatchPlan;
+import dev.trestle.internal.rows.plan.WatchPlans;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
@@ -52,9 +53,11 @@ public final class ChangeReport {
   private final List<ApiField> filtered;
   private final Operands operands = new Operands();
   private final Filter filter;
+  private final Plan matching;
 
   ChangeReport(
       PlanRunner runner,
+      WatchPlans plans,
       ApiResource resource,
       @Nullable Clause where,
       @Nullable List<DeclaredName> names) {
@@ -66,6 +69,16 @@ public final class ChangeReport {
             : names.stream().map(this::field).distinct().toList();
     filter = where == null ? Filter.EVERYTHING : parse(where);
     filtered = Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
+    matching = plans.matching(resource, filter, operands.size());
+    if (where != null) {
+      try {
+        ask(List.of());
+      } catch (InvalidQuery e) {
+        throw where.fault("where", e.faults());
+      } catch (ValidationException e) {
+        throw where.fault("where", e);
+      }
+    }
   }
 
   /** Those that the log must hold. */
@@ -88,7 +101,7 @@ public final class ChangeReport {
 
   private List<Picked> matching(List<RowChange> changes, int from, int to) {
     try {
-      return runner.database().undoable(() -> ask(filter, changes.subList(from, to))).stream()
+      return runner.database().undoable(() -> ask(changes.subList(from, to))).stream()
           .map(
               place ->
                   new Picked(
@@ -179,7 +192,7 @@ public final class ChangeReport {
     }
   }
 
-  private List<Integer> ask(Filter wanted, List<RowChange> changes) {
+  private List<Integer> ask(List<RowChange> changes) {
     ArrayNode images = Json.array();
     for (RowChange change : changes) {
       JsonNode image = latest(change);
@@ -187,13 +200,10 @@ public final class ChangeReport {
       images.add(RowChange.holds(image, filtered) ? part : part.put(WatchPlan.UNFILTERED, true));
     }
     Operands values = operands.copy();
-    Plan plan =
-        runner.plan(
-            new Shape.Images(
-                Audience.SYSTEM, resource, wanted, values.add(images.toString(), "row")));
+    values.add(images.toString(), "row");
     return runner
         .rows(
-            plan,
+            matching,
             values,
             Identity.SYSTEM,
             SqlErrors.Attempt.read(resource, Audience.SYSTEM),
@@ -234,11 +244,8 @@ public final class ChangeReport {
           "can test only the row's own columns, since the log holds nothing else of the change");
     }
     try {
-      InvalidQuery.throwIfFaulty(at);
-      ask(parsed, List.of());
+      at.finish();
       return parsed;
-    } catch (InvalidQuery e) {
-      throw where.fault("where", e.faults());
     } catch (ValidationException e) {
       throw where.fault("where", e);
     }

@@ -50,11 +50,13 @@ public final class Changes {
   }
 
   boolean isWatched(ApiResource resource) {
-    return watchers.containsKey(resource) || resource.showsAccounts();
+    return watchers.containsKey(resource) || resource.accounts().exist();
   }
 
   Optional<ApiResource> accounts() {
-    return watchers.keySet().stream().filter(ApiResource::holdsAccounts).findFirst();
+    return watchers.keySet().stream()
+        .filter(table -> table.accounts().isAccountTable())
+        .findFirst();
   }
 
   void wroteRow(ApiResource resource, @Nullable StoredRow before, @Nullable StoredRow after) {

@@ -13,10 +13,10 @@ import java.util.function.Supplier;
 /** Creates one row, between its hooks. */
 record Creates(PlanRunner runner, SharedInserts joined, Observers observers, Identity caller) {
   StoredRow create(ApiResource resource, RowInput input) {
-    resource.authorize(Operation.CREATE, caller.audience());
-    if (resource.leadsToFiles()
+    resource.access().authorize(Operation.CREATE, caller.audience());
+    if (!resource.files().written().isEmpty()
         && !runner.database().inTransaction()
-        && input.fields().stream().anyMatch(resource::leadsToFile)) {
+        && input.fields().stream().anyMatch(resource.files().written()::contains)) {
       // The file stays locked until the row that refers to it is committed.
       return runner.database().atomically(() -> create(resource, input));
     }

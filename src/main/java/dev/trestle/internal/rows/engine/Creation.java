@@ -56,11 +56,11 @@ public record Creation(
       }
     }
     Audience audience = rows.caller().audience();
-    resource.authorize(Operation.CREATE, audience);
+    resource.access().authorize(Operation.CREATE, audience);
     if (onConflict == null) {
       return new Creation(rows, resource, given, List.of());
     }
-    resource.authorize(Operation.UPDATE, audience);
+    resource.access().authorize(Operation.UPDATE, audience);
     List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
     if (updatedElsewhere.test(resource)) {
       throw new InvalidQuery(
@@ -77,8 +77,8 @@ public record Creation(
    */
   public boolean isKnownByDefault(ApiField field) {
     return field.equals(resource.ownerField())
-        || resource.callerDefault(field) != null
-        || (resource.databaseGrants().roleOf(rows.caller().audience()) != null
+        || resource.access().callerDefault(field) != null
+        || (resource.access().databaseGrants().roleOf(rows.caller().audience()) != null
             && field.column().defaultValue() != null
             && field.column().sequence() == null);
   }
@@ -106,7 +106,7 @@ public record Creation(
                     || !(body.has(field.name()) || given.containsKey(field))
                     || (input.filled().contains(field)
                         && (field.equals(resource.ownerField())
-                            || resource.callerDefault(field) != null))
+                            || resource.access().callerDefault(field) != null))
                     || (!rows.caller().isAdmin()
                         && new WriteLimits(resource, Operation.UPDATE, rows.caller().audience())
                             .ignores(field)));

@@ -24,12 +24,12 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
   /** Returns whether there was such a row for the caller. */
   boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     ApiResource resource = match.resource();
-    if (resource.authorize(Operation.DELETE, caller.audience()).all()
+    if (resource.access().authorize(Operation.DELETE, caller.audience()).all()
         && !observers.watch(resource, Operation.DELETE)
         && precondition == null
         && resource.hasUniqueKey()
         && isCounted(resource)
-        && !resource.isUnderPolicies(caller.audience())) {
+        && !resource.access().isUnderPolicies(caller.audience())) {
       return remove(match) > 0;
     }
     return runner
@@ -74,7 +74,7 @@ record Deletes(PlanRunner runner, Observers observers, Identity caller) {
     }
     if ((removed == 0 || !isCounted(resource)) && locks.isUnchanged(match, Operation.DELETE, row)) {
       // A policy spares a row in silence too.
-      if (resource.isUnderPolicies(caller.audience()) && isCounted(resource)) {
+      if (resource.access().isUnderPolicies(caller.audience()) && isCounted(resource)) {
         throw locks.refusedByPolicy(resource, Operation.DELETE);
       }
       return Result.SKIPPED;

@@ -35,7 +35,7 @@ record FieldGuards(ApiResource resource, Identity caller) {
   }
 
   void checkDelete() {
-    if (resource.showsAccounts() && caller.facts().isApiKey()) {
+    if (resource.accounts().exist() && caller.facts().isApiKey()) {
       throw new AccessDenied("delete an account with an API key");
     }
   }
@@ -66,8 +66,8 @@ record FieldGuards(ApiResource resource, Identity caller) {
     return !caller.facts().isApiKey()
         ? Stream.empty()
         : resource
-            .accountFields(
-                ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
+            .accounts()
+            .marked(ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
             .stream()
             .filter(field -> input.values().containsKey(field) || input.reset().contains(field));
   }
@@ -76,10 +76,10 @@ record FieldGuards(ApiResource resource, Identity caller) {
   private RowInput unverified(StoredRow row, RowInput input) {
     Predicate<ApiField> changed =
         field -> input.values().containsKey(field) && changes(row, input, field);
-    List<ApiField> verified = resource.accountFields(ResourceSpec.Mark.VERIFIED);
+    List<ApiField> verified = resource.accounts().marked(ResourceSpec.Mark.VERIFIED);
     if (verified.isEmpty()
         || changed.test(verified.get(0))
-        || resource.accountFields(ResourceSpec.Mark.LOGIN).stream().noneMatch(changed)) {
+        || resource.accounts().marked(ResourceSpec.Mark.LOGIN).stream().noneMatch(changed)) {
       return input;
     }
     RowInput more = input.without(verified);
@@ -95,17 +95,19 @@ record FieldGuards(ApiResource resource, Identity caller) {
   }
 
   private Stream<ApiField> guarded(RowInput input) {
-    return input.values().keySet().stream().filter(resource::isGuarded);
+    return input.values().keySet().stream().filter(resource.accounts()::isGuarded);
   }
 
   /** A view must show whose account it is, and a new login must be marked as not verified. */
   private void refuseUntrackedChanges(StoredRow row, RowInput input) {
     List<ApiField> untracked =
-        resource.accountKey().isEmpty()
-            ? resource.accountFields(
-                ResourceSpec.Mark.GUARDED, ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.VERIFIED)
-            : resource.lacksAccountField(ResourceSpec.Mark.VERIFIED)
-                ? resource.accountFields(ResourceSpec.Mark.LOGIN)
+        resource.accounts().key().isEmpty()
+            ? resource
+                .accounts()
+                .marked(
+                    ResourceSpec.Mark.GUARDED, ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.VERIFIED)
+            : resource.accounts().lack(ResourceSpec.Mark.VERIFIED)
+                ? resource.accounts().marked(ResourceSpec.Mark.LOGIN)
                 : List.of();
     for (ApiField field : untracked) {
       if ((input.values().containsKey(field) || input.reset().contains(field))
@@ -118,7 +120,12 @@ record FieldGuards(ApiResource resource, Identity caller) {
 
   private void refuseGuardedChanges(StoredRow row, RowInput input) {
     boolean own =
-        resource.accountKey().map(row::text).filter(id -> id.equals(caller.subject())).isPresent();
+        resource
+            .accounts()
+            .key()
+            .map(row::text)
+            .filter(id -> id.equals(caller.subject()))
+            .isPresent();
     if (caller.isAdmin() && !own) {
       return;
     }

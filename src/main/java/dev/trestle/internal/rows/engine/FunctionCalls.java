@@ -44,7 +44,7 @@ public final class FunctionCalls {
   public ListQuery wanted(ApiFunction function, QueryString query, boolean streamed) {
     ApiResource result = function.result();
     if (!query.parameters().isEmpty()) {
-      result.authorize(Operation.READ, rows.caller().audience());
+      result.access().authorize(Operation.READ, rows.caller().audience());
     }
     if (function.answer() != ApiFunction.Answer.ROWS) {
       Stream<String> selecting =
@@ -89,7 +89,11 @@ public final class FunctionCalls {
     boolean writes = !readOnly && function.mayWrite();
     if (function.answer() == ApiFunction.Answer.NOTHING
         || (writes
-            && function.result().permit(Operation.READ, rows.caller().audience()).isDenied())) {
+            && function
+                .result()
+                .access()
+                .permit(Operation.READ, rows.caller().audience())
+                .isDenied())) {
       invoke(arguments, readOnly);
       return Optional.empty();
     }

@@ -34,7 +34,7 @@ record InsertStatement(
       return runner.write(resource, Operation.CREATE, true, () -> unseen(plan, judged || needsRow));
     }
     if (shape.returning()
-        && (plan.sql().role() != null || resource.isUnderPolicies(caller.audience()))) {
+        && (plan.sql().role() != null || resource.access().isUnderPolicies(caller.audience()))) {
       return runner.write(
           resource, Operation.CREATE, judged, () -> underPolicies(plan, judged || needsRow));
     }

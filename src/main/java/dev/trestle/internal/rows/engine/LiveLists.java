@@ -2,15 +2,19 @@ package dev.trestle.internal.rows.engine;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Clause;
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.log.SqlFailures;
+import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.LiveResources;
 import dev.trestle.internal.rows.plan.Reach;
+import dev.trestle.internal.rows.plan.WatchPlans;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.validation.Validation;
 import java.sql.SQLTransientConnectionException;
 import java.util.Collection;
 import java.util.HashMap;
@@ -38,7 +42,10 @@ public final class LiveLists {
   private final PlanRunner runner;
   private final WatchStatements statements;
 
+  private final WatchPlans plans;
+
   LiveLists(ApiModel model, PlanRunner runner) {
+    plans = new WatchPlans(runner.plans(), new LiveResources(model));
     this.model = model;
     this.runner = runner;
     statements = new WatchStatements(runner.database());
@@ -60,8 +67,8 @@ public final class LiveLists {
         .forEach(
             resource -> {
               log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
-              Stream.concat(resource.audiences(), Stream.of(Audience.ADMIN))
-                  .map(audience -> runner.plans().reach(resource, audience))
+              Stream.concat(resource.access().audiences(), Stream.of(Audience.ADMIN))
+                  .map(audience -> plans.reach(resource, audience))
                   .forEach(
                       reach -> {
                         log.accept(resource, reach.rights());
@@ -80,7 +87,12 @@ public final class LiveLists {
   /** Describes the changes of a resource for a receiver that the project trusts. */
   public ChangeReport report(
       ApiResource resource, @Nullable Clause where, @Nullable List<DeclaredName> fields) {
-    return new ChangeReport(runner, resource, where, fields);
+    return new ChangeReport(runner, plans, resource, where, fields);
+  }
+
+  /** Reads a request to follow a list. Its faults are reported {@code at} a place. */
+  public RowWatch watch(Identity caller, ApiResource resource, QueryString query, Validation at) {
+    return new RowWatch(runner, plans, caller, resource, query, at);
   }
 
   /**

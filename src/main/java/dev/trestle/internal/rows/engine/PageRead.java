@@ -62,8 +62,8 @@ public final class PageRead {
         page.count() == Counting.ESTIMATED
             && source == null
             && query.origin() == null
-            && query.resource().databaseGrants().roleOf(caller.audience()) == null
-            && query.resource().permit(Operation.READ, caller.audience()).all()
+            && query.resource().access().databaseGrants().roleOf(caller.audience()) == null
+            && query.resource().access().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
     plan = runner.plan(shape(page.count() != Counting.NONE && !estimated));
   }
@@ -163,6 +163,6 @@ public final class PageRead {
   private static boolean seesAll(Filter filter, Audience audience) {
     return Filter.find(Filter.Related.class, filter)
         .flatMap(related -> related.relation().links().stream())
-        .allMatch(link -> link.to().permit(Operation.READ, audience).all());
+        .allMatch(link -> link.to().access().permit(Operation.READ, audience).all());
   }
 }

@@ -20,7 +20,7 @@ record Reparenting(PlanRunner runner, Identity caller, ApiResource resource) {
   List<ApiField> keysIn(RowInput input) {
     List<ApiField> keys = runner.plans().keysToCaller(resource);
     return keys.isEmpty()
-            || resource.isLeftToPolicies()
+            || resource.access().isLeftToPolicies()
             || limits(Operation.UPDATE).areLifted()
             || (permit(Operation.DELETE).all() && permit(Operation.CREATE).all())
         ? List.of()
@@ -77,8 +77,8 @@ record Reparenting(PlanRunner runner, Identity caller, ApiResource resource) {
   }
 
   private Permit permit(Operation operation) {
-    return resource.supports(operation)
-        ? resource.permit(operation, caller.audience())
+    return resource.access().supports(operation)
+        ? resource.access().permit(operation, caller.audience())
         : Permit.NONE;
   }
 

@@ -16,7 +16,7 @@ import java.util.Optional;
 record RoleDefaults(Database database, Identity caller, ApiResource resource) {
   /** Empty with no role, or no default. A sequence's value is used up by this. */
   Optional<String> of(ApiField field) {
-    String role = resource.databaseGrants().roleOf(caller.audience());
+    String role = resource.access().databaseGrants().roleOf(caller.audience());
     Column column = field.column();
     Column.Sequence sequence = column.sequence();
     String expression = column.defaultValue();

@@ -19,8 +19,8 @@ import org.jspecify.annotations.Nullable;
 /** Reads rows for a write's sake, with the verdicts of the access rules on them. */
 record RowLocks(PlanRunner runner, Identity caller) {
   RuntimeException refusedByPolicy(ApiResource resource, Operation operation) {
-    if (resource.databaseGrants().roleOf(caller.audience()) != null) {
-      return resource.denied(operation);
+    if (resource.access().databaseGrants().roleOf(caller.audience()) != null) {
+      return resource.access().denied(operation);
     }
     return Problem.forbidden(
         "The database's row-level security does not let Trestle's role "
@@ -45,8 +45,8 @@ record RowLocks(PlanRunner runner, Identity caller) {
     boolean exclusive = precondition != null || merges;
     List<StoredRow> found =
         read(match, operation, exclusive ? Shape.Stage.EXCLUSIVE : Shape.Stage.BEFORE, List.of());
-    boolean locked = resource.locking(caller.audience()) != ViewInfo.Locking.NONE;
-    if (found.isEmpty() && resource.isUnderPolicies(caller.audience())) {
+    boolean locked = resource.access().locking(caller.audience()) != ViewInfo.Locking.NONE;
+    if (found.isEmpty() && resource.access().isUnderPolicies(caller.audience())) {
       found = read(match, operation, Shape.Stage.UNLOCKED, List.of());
       locked = false;
       if (!found.isEmpty() && operation == Operation.UPDATE) {
@@ -90,7 +90,7 @@ record RowLocks(PlanRunner runner, Identity caller) {
   private static Optional<StoredRow> permitted(List<StoredRow> found, Operation operation) {
     List<StoredRow> permitted = found.stream().filter(StoredRow::isPermitted).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
-      throw found.get(0).resource().denied(operation);
+      throw found.get(0).resource().access().denied(operation);
     }
     if (permitted.size() > 1) {
       throw severalRows(found.get(0).resource());
@@ -100,7 +100,7 @@ record RowLocks(PlanRunner runner, Identity caller) {
 
   /** A role that may delete a row but not update it cannot lock it. */
   private boolean lockAsConnection(Match match, Operation operation) {
-    return match.resource().locking(Audience.SYSTEM) != ViewInfo.Locking.NONE
+    return match.resource().access().locking(Audience.SYSTEM) != ViewInfo.Locking.NONE
         && !new RowLocks(runner, Identity.SYSTEM)
             .read(match, operation, Shape.Stage.EXCLUSIVE, List.of())
             .isEmpty();
@@ -123,8 +123,8 @@ record RowLocks(PlanRunner runner, Identity caller) {
    */
   StoredRow seenAgain(StoredRow row, Operation operation) {
     if (row.isReadable()
-        || !row.resource().isReadByCaller()
-        || row.resource().permit(Operation.READ, caller.audience()).isDenied()) {
+        || !row.resource().access().isReadByCaller()
+        || row.resource().access().permit(Operation.READ, caller.audience()).isDenied()) {
       return row;
     }
     return readAgain(row, operation);

@@ -123,7 +123,9 @@ public final class RowReader {
       String step = field.codec().read(value.get(MergePatch.INCREMENT));
       if (value.size() > 1 || !Character.isDigit(step.charAt(step.length() - 1))) {
         at.reject("invalid_type", "must be a number, or {\"$inc\": number}");
-      } else if (resource.table().view() || !resource.hasUniqueKey() || resource.isGuarded(field)) {
+      } else if (resource.table().view()
+          || !resource.hasUniqueKey()
+          || resource.accounts().isGuarded(field)) {
         at.reject(
             "not_allowed",
             "cannot take $inc, which needs a table with a unique key and an ordinary column");
@@ -183,14 +185,14 @@ public final class RowReader {
 
   private void absent(ApiField field, Validation at) {
     Column column = field.column();
-    if (resource.isGuarded(field)
+    if (resource.accounts().isGuarded(field)
         || fillFromCaller(field)
         || (mode == Mode.REPLACE && !limits.anyEntryAllows(field))) {
       return;
     }
     if (mode == Mode.CREATE
         && field.equals(resource.ownerField())
-        && !resource.holdsAccounts()
+        && !resource.accounts().isAccountTable()
         && !column.isComputed()
         && caller.subject() != null) {
       values.put(field, Sql.idAs(field.codec(), caller.subject()));
@@ -206,7 +208,7 @@ public final class RowReader {
 
   /** Returns whether the field needs nothing more. Only a new row is filled. */
   private boolean fillFromCaller(ApiField field) {
-    String name = resource.callerDefault(field);
+    String name = resource.access().callerDefault(field);
     if (name == null || mode != Mode.CREATE) {
       return name != null;
     }

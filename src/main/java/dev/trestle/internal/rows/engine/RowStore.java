@@ -4,12 +4,14 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.LiveResources;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /** The rows of one version of the API, with what all its callers share. */
 public final class RowStore {
@@ -32,6 +34,7 @@ public final class RowStore {
       Runnable whenStale) {
     this.model = model;
     this.hooks = hooks;
+    new LiveResources(model).check();
     changes = new Changes(model, database);
     runner = new PlanRunner(model, database, limits, streams, changes, whenStale);
     live = new Lazy<>(() -> new LiveLists(model, runner));
@@ -55,7 +58,8 @@ public final class RowStore {
 
   /** About rules that may not mean what they seem to. */
   public List<Warning> warnings() {
-    return runner.plans().warnings();
+    return Stream.concat(runner.plans().warnings().stream(), new LiveResources(model).warnings())
+        .toList();
   }
 
   public List<Warning> missingIndexes() {

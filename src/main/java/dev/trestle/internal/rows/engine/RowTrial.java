@@ -78,6 +78,7 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
     return check
         .attempt()
         .resource()
+        .access()
         .permit(check.attempt().operation(), caller.audience())
         .grants()
         .stream()
@@ -89,7 +90,7 @@ record RowTrial(PlanRunner runner, Identity caller, StoredRowCheck check, RowInp
     boolean personal =
         judgesValues()
             || plan.verdicts().parents().keySet().stream()
-                .anyMatch(parent -> parent.target().isReadByCaller());
+                .anyMatch(parent -> parent.target().access().isReadByCaller());
     return personal
         && resource.table().constraints().stream()
             .filter(

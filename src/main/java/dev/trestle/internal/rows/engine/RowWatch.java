@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.plan.Shape;
 import dev.trestle.internal.rows.plan.Sql;
 import dev.trestle.internal.rows.plan.WatchPlan;
+import dev.trestle.internal.rows.plan.WatchPlans;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.ListQuery;
@@ -49,11 +50,16 @@ public final class RowWatch {
    * @throws InvalidQuery with all its faults
    */
   RowWatch(
-      PlanRunner runner, Identity caller, ApiResource resource, QueryString query, Validation at) {
+      PlanRunner runner,
+      WatchPlans plans,
+      Identity caller,
+      ApiResource resource,
+      QueryString query,
+      Validation at) {
     this.resource = resource;
     this.caller = caller;
     Audience audience = caller.audience();
-    resource.authorize(Operation.READ, audience);
+    resource.access().authorize(Operation.READ, audience);
     if (!resource.key().stream().allMatch(part -> part.isOpenTo(audience))) {
       throw new AccessDenied("read the key of " + resource);
     }
@@ -72,7 +78,7 @@ public final class RowWatch {
     Selection selection = Selection.parse(resource, query, runner.vocabulary(audience), at);
     requireToOne(selection, at.at("include"));
     InvalidQuery.throwIfFaulty(at);
-    plan = runner.plans().watch(audience, selection, filter, operands.size());
+    plan = plans.watch(audience, selection, filter, operands.size());
     plan.reach().named().stream()
         .filter(other -> !other.isLive())
         .forEach(

@@ -89,19 +89,19 @@ public final class Rows {
 
   /** With a {@code source}, the rows are those of a handler's own query. */
   public PageRead list(ListQuery query, @Nullable Select<?> source) {
-    query.resource().authorize(Operation.READ, caller.audience());
+    query.resource().access().authorize(Operation.READ, caller.audience());
     return new PageRead(runner, query, caller, source);
   }
 
   /** Every row that matches, however many they are. */
   public RowStream stream(ListQuery query) {
-    query.resource().authorize(Operation.READ, caller.audience());
+    query.resource().access().authorize(Operation.READ, caller.audience());
     return new RowStream(runner, query, caller);
   }
 
   /** Throws {@link #notFound} if there is no such row that the caller may see. */
   public StoredRow get(Selection selection, RowKey key) {
-    key.resource().authorize(Operation.READ, caller.audience());
+    key.resource().access().authorize(Operation.READ, caller.audience());
     return reads.get(selection, key);
   }
 
@@ -110,7 +110,7 @@ public final class Rows {
    * large.
    */
   public StoredRow find(Selection selection, Match match, boolean tagged) {
-    match.resource().authorize(Operation.READ, caller.audience());
+    match.resource().access().authorize(Operation.READ, caller.audience());
     return reads.find(selection, match, tagged);
   }
 
@@ -168,14 +168,6 @@ public final class Rows {
     return new Deletes(runner, observers, caller).delete(match, precondition);
   }
 
-  /**
-   * Reads a request to follow a list, whose changes {@link LiveLists} then judges. Its faults are
-   * reported {@code at} a place.
-   */
-  public RowWatch watch(ApiResource resource, QueryString query, Validation at) {
-    return new RowWatch(runner, caller, resource, query, at);
-  }
-
   /** Calls of functions. */
   public FunctionCalls functions() {
     return new FunctionCalls(this, runner, observers.changes());
@@ -186,7 +178,7 @@ public final class Rows {
    * then give.
    */
   public ListQuery groups(ApiResource resource, QueryString query, boolean streamed) {
-    resource.authorize(Operation.READ, caller.audience());
+    resource.access().authorize(Operation.READ, caller.audience());
     return runner.groups().parse(query, resource, vocabulary(), streamed);
   }
 

@@ -31,7 +31,7 @@ final class SharedInserts {
         && !table.view()
         && !table.diversions().rules()
         && !table.diversions().calls()
-        && !shape.resource().isUnderPolicies(shape.audience())
+        && !shape.resource().access().isUnderPolicies(shape.audience())
         && table.triggers().isEmpty()
         && table.constraints().stream()
             .noneMatch(

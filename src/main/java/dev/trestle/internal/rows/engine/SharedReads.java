@@ -55,7 +55,7 @@ final class SharedReads {
                     match.operands(),
                     caller,
                     SqlErrors.Attempt.read(resource, caller.audience())));
-    if (hasOneSpelling(key) && resource.permit(Operation.READ, caller.audience()).all()) {
+    if (hasOneSpelling(key) && resource.access().permit(Operation.READ, caller.audience()).all()) {
       return sharing.run(
           new StatementSharing.Line(shape, plan, caller),
           new Read(key.parts().get(0), alone),

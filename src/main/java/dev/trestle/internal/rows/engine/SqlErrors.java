@@ -380,7 +380,9 @@ public record SqlErrors(ApiModel model) {
     return model
         .resourceOf(rootOf(error))
         .filter(
-            other -> attempt != null && !other.permit(Operation.READ, attempt.audience).isDenied())
+            other ->
+                attempt != null
+                    && !other.access().permit(Operation.READ, attempt.audience).isDenied())
         .map(other -> "Rows of " + other)
         .orElse("Other rows");
   }

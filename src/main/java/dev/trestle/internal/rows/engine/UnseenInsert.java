@@ -82,11 +82,12 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
 
   /** Whether the caller's role may read a row's key at all. */
   static boolean canFind(ApiResource resource, Identity caller) {
-    return resource.databaseGrants().allows(Operation.READ, caller.audience())
+    return resource.access().databaseGrants().allows(Operation.READ, caller.audience())
         && resource.key().stream()
             .allMatch(
                 part ->
                     resource
+                        .access()
                         .databaseGrants()
                         .allows(Operation.READ, part.column(), caller.audience()));
   }
@@ -96,7 +97,10 @@ record UnseenInsert(PlanRunner runner, Identity caller, StoredRowCheck check, Ro
     RoleDefaults defaults = new RoleDefaults(runner.database(), caller, resource);
     for (ApiField part : resource.key()) {
       if (!values.containsKey(part)
-          && resource.databaseGrants().allows(Operation.CREATE, part.column(), caller.audience())) {
+          && resource
+              .access()
+              .databaseGrants()
+              .allows(Operation.CREATE, part.column(), caller.audience())) {
         defaults.of(part).ifPresent(value -> values.put(part, value));
       }
     }

@@ -54,7 +54,7 @@ final class UpdateStatement {
         && !table.diversions().update()
         && resource.hasUniqueKey()
         && table.triggers().stream().noneMatch(Trigger::maySkipUpdate)
-        && !resource.isUnderPolicies(caller.audience());
+        && !resource.access().isUnderPolicies(caller.audience());
   }
 
   /** Returns null if it changed no row. */

@@ -51,7 +51,7 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
 
   private @Nullable StoredRow direct(Match match, RowInput input) {
     ApiResource resource = match.resource();
-    resource.authorize(Operation.UPDATE, caller.audience());
+    resource.access().authorize(Operation.UPDATE, caller.audience());
     if (observers.watch(resource, Operation.UPDATE)
         || input.isEmpty()
         || needsRow(resource, input)) {
@@ -63,7 +63,7 @@ record Updates(PlanRunner runner, JoinedStatements joined, Observers observers, 
 
   private Optional<Result> locked(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
-    match.resource().authorize(Operation.UPDATE, caller.audience());
+    match.resource().access().authorize(Operation.UPDATE, caller.audience());
     return new RowLocks(runner, caller)
         .before(match, Operation.UPDATE, precondition, !input.patches().isEmpty())
         .flatMap(before -> changeLocked(match, before, input));

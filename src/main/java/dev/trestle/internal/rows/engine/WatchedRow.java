@@ -53,12 +53,13 @@ final class WatchedRow {
   }
 
   private boolean isThroughView() {
-    return resource.showsAccounts() && !resource.holdsAccounts();
+    return resource.accounts().exist() && !resource.accounts().isAccountTable();
   }
 
   private Optional<StoredRow> accountOf(StoredRow row) {
     return row.resource()
-        .accountKey()
+        .accounts()
+        .key()
         .map(row::text)
         .flatMap(id -> changes.accounts().map(accounts -> new RowKey(accounts, List.of(id))))
         .flatMap(

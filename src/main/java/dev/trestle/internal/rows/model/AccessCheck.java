@@ -13,7 +13,7 @@ import dev.trestle.internal.store.catalog.PgType;
 record AccessCheck(ApiResource resource) {
   void run(Faults faults) {
     for (Operation operation : Operation.values()) {
-      faults.each(resource.grants(operation), grant -> check(grant, operation));
+      faults.each(resource.access().grants(operation), grant -> check(grant, operation));
     }
     faults.each(resource.spec().marked(Mark.LINKABLE), this::checkLinkable);
     faults.each(
@@ -63,7 +63,7 @@ record AccessCheck(ApiResource resource) {
     for (DeclaredName name : grant.fields()) {
       ApiField field = field(name);
       if (field.column().isComputed()
-          || resource.isGuarded(field)
+          || resource.accounts().isGuarded(field)
           || field.writers() == Exposure.HIDDEN
           || field.writers() == Exposure.ADMIN_ONLY) {
         throw name.fault(
@@ -84,7 +84,7 @@ record AccessCheck(ApiResource resource) {
     Ownership ownership = resource.ownership();
     if (ownership != null
         && !ownership.parents().isEmpty()
-        && resource.isLinkable(ownership.parents().get(0))) {
+        && resource.access().isLinkable(ownership.parents().get(0))) {
       throw name.fault(name.name() + " decides who owns the row, so it cannot be linkable.");
     }
   }

@@ -20,7 +20,7 @@ public record AccessReview(ApiModel model, boolean openMode) {
     new PolicyWarnings(model, openMode).all().forEach(found::add);
     new Bypasses(model).all().forEach(found::add);
     for (ApiResource resource : model.resources().values()) {
-      if (!resource.isLeftToPolicies()) {
+      if (!resource.access().isLeftToPolicies()) {
         publicWrite(resource).ifPresent(found::add);
       }
     }
@@ -52,12 +52,12 @@ public record AccessReview(ApiModel model, boolean openMode) {
         WRITES.stream()
             .filter(
                 operation ->
-                    resource.supports(operation)
-                        && !resource.permit(operation, Audience.ANONYMOUS).isDenied())
+                    resource.access().supports(operation)
+                        && !resource.access().permit(operation, Audience.ANONYMOUS).isDenied())
             .map(Operation::verb)
             .toList();
 
-    return Warnings.about(
+    return Warning.about(
         Warning.Kind.PUBLIC_WRITE,
         resource,
         open,

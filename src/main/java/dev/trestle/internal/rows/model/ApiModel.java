@@ -21,6 +21,7 @@ public record ApiModel(
     Map<String, ApiResource> resources,
     Map<String, List<ApiFunction>> functions,
     Catalog catalog,
+    String firstSchema,
     boolean bigNumbersAsStrings,
     Faults faults) {
   private static final Set<String> BOOKKEEPING =
@@ -89,8 +90,7 @@ public record ApiModel(
     }
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run(faults);
-      faults.attempt(() -> LiveResources.resolve(resource, tables, firstSchema));
-      faults.attempt(() -> resource.leadToFiles(new FileFields(resources).of(resource)));
+
       faults.each(
           Stream.ofNullable(resource.spec().searchConfig).toList(),
           name -> name.requireAmong("text search configuration", catalog.server().searchConfigs()));
@@ -99,6 +99,7 @@ public record ApiModel(
         Collections.unmodifiableMap(resources),
         functions.served(),
         catalog,
+        firstSchema,
         api.bigNumbersAsStrings,
         faults);
   }
@@ -164,7 +165,7 @@ public record ApiModel(
         .flatMap(
             resource ->
                 Stream.concat(
-                    resource.grants().flatMap(Grant::callerNames),
+                    resource.access().grants().flatMap(Grant::callerNames),
                     resource.spec().callerDefaults.values().stream()))
         .toList();
   }

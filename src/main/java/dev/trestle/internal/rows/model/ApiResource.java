@@ -1,23 +1,17 @@
 package dev.trestle.internal.rows.model;
 
-import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.internal.store.catalog.TableName;
-import dev.trestle.internal.store.catalog.ViewInfo;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -39,16 +33,14 @@ public final class ApiResource {
   private final Map<String, ApiField> byName = new HashMap<>();
   private final Map<String, ApiField> byColumn = new HashMap<>();
   private final int maxLimit;
-  private final Map<ApiField, String> callerDefaults = new HashMap<>(0);
-  private final boolean showsAccounts;
-  private final boolean readByCaller;
+  private final ResourceAccess access;
+  private final AccountFields accounts;
+  private final FileFields files;
 
   // Resources refer to one another, so these are set once more while the model is built.
   private RelationNames relations = RelationNames.NONE;
   private @Nullable Ownership ownership;
   private List<SortTerm> defaultSort = List.of();
-  private List<ApiField> fileFields = List.of();
-  private List<TableName> dependsOn = List.of();
 
   ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
     this.exposures = exposures;
@@ -57,14 +49,9 @@ public final class ApiResource {
     this.name = spec.table.name();
     this.fields = fields;
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
-    showsAccounts = exposures.accounts().isPresent();
-    fields.forEach(
-        field ->
-            exposures
-                .callerDefault(field.column())
-                .ifPresent(value -> callerDefaults.put(field, value.name())));
-    readByCaller =
-        grants(Operation.READ).stream().flatMap(Grant::callerNames).findAny().isPresent();
+    access = new ResourceAccess(exposures, fields);
+    accounts = new AccountFields(exposures, fields);
+    files = new FileFields(exposures, fields);
     fields.forEach(field -> byName.put(field.name(), field));
     fields.forEach(field -> byColumn.put(field.column().name(), field));
     List<DeclaredName> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
@@ -88,6 +75,18 @@ public final class ApiResource {
     return new ApiResource(new Exposures(table, spec), fields, maxLimit);
   }
 
+  public ResourceAccess access() {
+    return access;
+  }
+
+  public AccountFields accounts() {
+    return accounts;
+  }
+
+  public FileFields files() {
+    return files;
+  }
+
   public boolean isMaterialized() {
     return table.materialized();
   }
@@ -102,15 +101,6 @@ public final class ApiResource {
 
   public boolean isLive() {
     return spec.live != null;
-  }
-
-  /** The tables in which any change may alter which of its rows a caller sees. */
-  public List<TableName> dependsOn() {
-    return dependsOn;
-  }
-
-  void dependOn(List<TableName> tables) {
-    dependsOn = tables;
   }
 
   /** How a list finds its total, unless the request says. */
@@ -213,202 +203,12 @@ public final class ApiResource {
         && table.isUnique(key.stream().map(part -> part.column().name()).toList());
   }
 
-  /** How the caller's statements can lock a row, which takes the right to update it. */
-  public ViewInfo.Locking locking(Audience audience) {
-    return databaseGrants().allows(Operation.UPDATE, audience)
-            && fields.stream().anyMatch(field -> field.column().rights().update())
-        ? table.definition().locking()
-        : ViewInfo.Locking.NONE;
-  }
-
-  public boolean holdsAccounts() {
-    return spec.accounts;
-  }
-
-  /** Whether it holds the accounts, or is a view that shows any of their columns. */
-  public boolean showsAccounts() {
-    return showsAccounts;
-  }
-
-  /** The field that says which account a row is. A view may have none. */
-  public Optional<ApiField> accountKey() {
-    return showsAccounts
-        ? exposures.accountKey().map(column -> byColumn.get(column.name()))
-        : Optional.empty();
-  }
-
-  /** Whether the account table has a column with this mark that cannot be written here. */
-  public boolean lacksAccountField(ResourceSpec.Mark mark) {
-    return accountFields(mark).isEmpty()
-        && exposures
-            .accounts()
-            .filter(accounts -> !accounts.spec().marked(mark).isEmpty())
-            .isPresent();
-  }
-
-  /** Whether it is an account's role, active flag or hash, also in a view. */
-  public boolean isGuarded(ApiField field) {
-    return showsAccounts && exposures.isOfAccount(ResourceSpec.Mark.GUARDED, field.column());
-  }
-
-  /** Those of an account that have any of these marks, also in a view. */
-  public List<ApiField> accountFields(ResourceSpec.Mark... marks) {
-    return !showsAccounts
-        ? List.of()
-        : fields.stream()
-            .filter(
-                field ->
-                    Stream.of(marks).anyMatch(mark -> exposures.isOfAccount(mark, field.column())))
-            .toList();
-  }
-
   /** Whether clients choose the key, so that a PUT can create. */
   public boolean hasChosenKey() {
-    return supports(Operation.CREATE)
+    return access.supports(Operation.CREATE)
         && key.stream()
-            .noneMatch(part -> hasOwnDefault(part) || part.input() == ApiField.Input.READ_ONLY);
-  }
-
-  /** Programs rely on a PUT creating through a view, whatever the default of the table below. */
-  private static boolean hasOwnDefault(ApiField field) {
-    return field.column().hasDefault() && field.column().inheritedDefault() == null;
-  }
-
-  /** A view takes only the writes that its access rules name. */
-  public boolean supports(Operation operation) {
-    return operation == Operation.READ || !table.view() || spec.access.containsKey(operation);
-  }
-
-  /** An operation with no grants is for admins. */
-  public List<Grant> grants(Operation operation) {
-    return spec.access.getOrDefault(
-        operation, spec.accessToAll == null ? List.of() : spec.accessToAll);
-  }
-
-  public Stream<Grant> grants() {
-    return Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream());
-  }
-
-  /** The kinds of caller, admins aside, that its rules and the database's roles tell apart. */
-  public Stream<Audience> audiences() {
-    return audiences(grants(), databaseGrants().security());
-  }
-
-  static Stream<Audience> audiences(Stream<Grant> grants, @Nullable RowSecurity security) {
-    List<String> roles =
-        Stream.concat(
-                Stream.of("user"),
-                security == null
-                    ? Stream.empty()
-                    : security.roles().stream().map(DeclaredName::name))
-            .toList();
-    Stream<Audience> signedIn =
-        Stream.concat(Stream.of("user"), grants.map(grant -> grant.who().name()))
-            .flatMap(
-                named ->
-                    roles.stream()
-                        .map(
-                            role ->
-                                new Audience(
-                                    Audience.Level.USER, false, Set.copyOf(List.of(named, role)))));
-    return Stream.concat(Stream.of(Audience.ANONYMOUS), signedIn).distinct();
-  }
-
-  /** Whether a rule for reading compares its rows with the caller's values. */
-  public boolean isReadByCaller() {
-    return readByCaller;
-  }
-
-  public TableGrants databaseGrants() {
-    return exposures.grants();
-  }
-
-  /** Whether policies may hide rows from this caller's statements, or refuse them. */
-  public boolean isUnderPolicies(Audience audience) {
-    return databaseGrants().roleOf(audience) == null
-        ? table.policies() == TableInfo.Policies.ENFORCED
-        : table.view() || table.policies() != TableInfo.Policies.NONE;
-  }
-
-  /** Whether grants and policies alone govern it. A grant with no policy does not open accounts. */
-  public boolean isLeftToPolicies() {
-    return databaseGrants().security() != null
-        && !spec.declaresAccess()
-        && (!spec.accounts || table.policies() != TableInfo.Policies.NONE);
-  }
-
-  public boolean isOpenFor(Audience audience) {
-    return audience.open()
-        && !spec.declaresAccess()
-        && !spec.accounts
-        && databaseGrants().security() == null;
-  }
-
-  public Permit permit(Operation operation, Audience audience) {
-    if (!databaseGrants().allows(operation, audience)) {
-      return Permit.NONE;
-    }
-    return isOpenFor(audience) || isLeftToPolicies()
-        ? Permit.ALL
-        : Permit.of(grants(operation), audience);
-  }
-
-  /** The name of the caller's value that fills a field, if one does. */
-  public @Nullable String callerDefault(ApiField field) {
-    return callerDefaults.get(field);
-  }
-
-  boolean hasCallerDefaults() {
-    return !callerDefaults.isEmpty();
-  }
-
-  /**
-   * Whether a value of the field becomes that of a file column: its own, or one of a table that it
-   * shows or inherits from.
-   */
-  public boolean leadsToFile(ApiField field) {
-    return fileFields.contains(field);
-  }
-
-  /** Its file columns, also those that are hidden. */
-  public List<Column> fileColumns() {
-    return table().columns().stream()
-        .filter(column -> spec.has(ResourceSpec.Mark.FILE, column.name()))
-        .toList();
-  }
-
-  public boolean leadsToFiles() {
-    return !fileFields.isEmpty();
-  }
-
-  void leadToFiles(List<ApiField> found) {
-    fileFields = found;
-  }
-
-  public boolean holdsFile(ApiField field) {
-    return spec.has(ResourceSpec.Mark.FILE, field.column().name());
-  }
-
-  boolean isLinkable(Relation parent) {
-    return parent.first().fromFields().stream()
-        .anyMatch(field -> spec.has(ResourceSpec.Mark.LINKABLE, field.column().name()));
-  }
-
-  /**
-   * Returns the caller's permit.
-   *
-   * @throws AccessDenied if it covers no row at all
-   */
-  public Permit authorize(Operation operation, Audience audience) {
-    Permit permit = permit(operation, audience);
-    if (permit.isDenied()) {
-      throw denied(operation);
-    }
-    return permit;
-  }
-
-  public AccessDenied denied(Operation operation) {
-    return new AccessDenied(operation.verb() + " " + name);
+            .noneMatch(
+                part -> part.column().hasDefault() || part.input() == ApiField.Input.READ_ONLY);
   }
 
   Exposures exposures() {

@@ -53,7 +53,8 @@ record Bypasses(ApiModel model) {
     for (Operation operation : Operation.values()) {
       List<String> tables =
           (operation == Operation.READ ? view.table().definition().reads().stream() : written(view))
-              .filter(table -> view.supports(operation) && isPassedBy(view, table, operation))
+              .filter(
+                  table -> view.access().supports(operation) && isPassedBy(view, table, operation))
               .map(this::nameOf)
               .distinct()
               .toList();
@@ -62,7 +63,7 @@ record Bypasses(ApiModel model) {
       }
     }
     String verbs = passed.keySet().stream().map(Operation::verb).collect(Collectors.joining(", "));
-    return Warnings.about(
+    return Warning.about(
         Warning.Kind.OPEN_VIEW,
         view,
         passed.values().stream().flatMap(List::stream).distinct().toList(),
@@ -88,12 +89,13 @@ record Bypasses(ApiModel model) {
   /** Under {@code rowSecurity}, a view that passes policies is for {@link PolicyWarnings}. */
   private boolean isPassedBy(ApiResource view, TableName table, Operation operation) {
     boolean pastPolicies =
-        view.databaseGrants().security() == null
+        view.access().databaseGrants().security() == null
             && isPastPolicies(table, view.table().definition().asOwner());
-    return view.audiences()
+    return view.access()
+        .audiences()
         .anyMatch(
             audience -> {
-              Permit own = view.permit(operation, audience);
+              Permit own = view.access().permit(operation, audience);
               Permit under = pastPolicies ? Permit.NONE : ruleOf(table, operation, audience);
               return !under.all()
                   && (own.all() || own.grants().stream().anyMatch(entry -> isWider(entry, under)));
@@ -119,7 +121,7 @@ record Bypasses(ApiModel model) {
   private Optional<Warning> openFunction(ApiFunction function) {
     RowSecurity security = function.security();
     List<Audience> callers =
-        ApiResource.audiences(
+        ResourceAccess.audiences(
                 Objects.requireNonNullElse(function.spec().access(), List.<Grant>of()).stream(),
                 security)
             .filter(function::admits)
@@ -130,8 +132,9 @@ record Bypasses(ApiModel model) {
   private Optional<Warning> openField(ApiResource resource, ApiField field) {
     List<Audience> readers =
         resource
+            .access()
             .audiences()
-            .filter(audience -> !resource.permit(Operation.READ, audience).isDenied())
+            .filter(audience -> !resource.access().permit(Operation.READ, audience).isDenied())
             .toList();
     return model.catalog().routines().stream()
         .filter(
@@ -159,7 +162,7 @@ record Bypasses(ApiModel model) {
                             && isPastPolicies(table, asOwner)))
             .map(this::nameOf)
             .toList();
-    return Warnings.about(
+    return Warning.about(
         Warning.Kind.OPEN_FUNCTION,
         name,
         tables,
@@ -215,8 +218,9 @@ record Bypasses(ApiModel model) {
     TableName root = model.catalog().table(table).map(TableInfo::partitionOf).orElse(table);
     return model
         .resourceOf(root)
-        .filter(resource -> resource.spec().declaresAccess() && resource.supports(operation))
-        .map(resource -> Permit.of(resource.grants(operation), audience))
+        .filter(
+            resource -> resource.spec().declaresAccess() && resource.access().supports(operation))
+        .map(resource -> Permit.of(resource.access().grants(operation), audience))
         .orElse(Permit.ALL);
   }
 

@@ -125,6 +125,12 @@ final class Exposures {
             && underView(column).anyMatch(source -> source.of.isOfAccount(mark, source.column));
   }
 
+  boolean leadsToFile(Column column) {
+    return spec.has(Mark.FILE, column.name())
+        || ((!table.view() || isShownAsItIs(column))
+            && sources(column).anyMatch(source -> source.of.leadsToFile(source.column)));
+  }
+
   /** Its own, and in a view also those that guard an account's login and hash. */
   Stream<ResourceSpec.FieldRule> rules(Column column) {
     Stream<ResourceSpec.FieldRule> own =
@@ -276,12 +282,14 @@ final class Exposures {
 
   /** The columns of other relations whose marks it has. */
   private Stream<Source> inherited(Column column) {
-    return isListed(column)
-        ? Stream.empty()
-        : Stream.concat(
-            underView(column),
-            Stream.concat(table.ancestors().stream(), Stream.ofNullable(table.partitionOf()))
-                .flatMap(parent -> source(new Column.Place(parent, column.name()))));
+    return isListed(column) ? Stream.empty() : sources(column);
+  }
+
+  private Stream<Source> sources(Column column) {
+    return Stream.concat(
+        underView(column),
+        Stream.concat(table.ancestors().stream(), Stream.ofNullable(table.partitionOf()))
+            .flatMap(parent -> source(new Column.Place(parent, column.name()))));
   }
 
   private Stream<Source> underView(Column column) {

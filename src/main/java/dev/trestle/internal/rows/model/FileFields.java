@@ -1,36 +1,22 @@
 package dev.trestle.internal.rows.model;
 
-import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.Stream;
 
-/** Finds the fields through which a caller could put an id into a column that holds files. */
-record FileFields(Map<String, ApiResource> resources) {
-  List<ApiField> of(ApiResource resource) {
-    return resource.fields().stream()
-        .filter(
-            field ->
-                resource.holdsFile(field)
-                    || placesOf(field.column(), resource.table()).anyMatch(this::holdsFile))
-        .toList();
-  }
-
-  private boolean holdsFile(Column.Place place) {
-    return ApiModel.resourceOf(resources, place.table())
-        .filter(other -> other.spec().has(ResourceSpec.Mark.FILE, place.column()))
-        .isPresent();
-  }
-
-  /**
-   * Where else its value shows: in the table under a view, or in those from which a table inherits.
-   */
-  private static Stream<Column.Place> placesOf(Column column, TableInfo table) {
-    Column.OfView view = column.view();
-    if (view == null) {
-      return table.ancestors().stream().map(ancestor -> new Column.Place(ancestor, column.name()));
-    }
-    return view.base() == null ? Stream.empty() : view.reads().stream();
+/**
+ * The fields of a resource that hold the ids of files.
+ *
+ * @param declared its own file columns, also those that are hidden
+ * @param written those through which a caller could put an id into a file column: its own, or one
+ *     of a table that it shows or inherits from
+ */
+public record FileFields(List<ApiField> declared, List<ApiField> written) {
+  FileFields(Exposures exposures, List<ApiField> fields) {
+    this(
+        fields.stream()
+            .filter(field -> exposures.spec().has(ResourceSpec.Mark.FILE, field.column().name()))
+            .toList(),
+        fields.stream()
+            .filter(field -> exposures.leadsToFile(field.column()))
+            .toList());
   }
 }

@@ -5,24 +5,32 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.store.catalog.ReadPolicy;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The resources whose changes can be followed, and what their policies mean for that. */
 public record LiveResources(ApiModel model) {
-  static void resolve(ApiResource resource, Map<String, TableInfo> tables, String firstSchema) {
-    DeclaredName live = resource.spec().live;
-    if (live != null) {
-      requireLoggable(resource, live, "be live");
-      resource.dependOn(
-          resource.spec().dependsOn.stream()
-              .map(name -> table(name, tables, firstSchema))
-              .toList());
-    }
+  /** Adds a fault for each resource that is declared to be live, and cannot be. */
+  public void check() {
+    model
+        .faults()
+        .each(
+            all().toList(),
+            resource -> {
+              requireLoggable(resource, Objects.requireNonNull(resource.spec().live), "be live");
+              dependencies(resource);
+            });
+  }
+
+  /** The tables in which any change may alter which of its rows a caller sees. */
+  public List<TableName> dependencies(ApiResource resource) {
+    return resource.spec().dependsOn.stream().map(this::table).toList();
   }
 
   /** Stops the start unless the changes of its rows can be logged, and told apart. */
@@ -60,7 +68,9 @@ public record LiveResources(ApiModel model) {
             .catalog()
             .policies()
             .getOrDefault(table, Map.of())
-            .get(Objects.requireNonNullElse(resource.databaseGrants().roleOf(audience), "")));
+            .get(
+                Objects.requireNonNullElse(
+                    resource.access().databaseGrants().roleOf(audience), "")));
   }
 
   /** Why the policy cannot be asked about a row that is gone, if it cannot. */
@@ -90,7 +100,7 @@ public record LiveResources(ApiModel model) {
 
   /** Stops the start, since nobody knows which tables the view reads. */
   public static void requireDependencies(ApiResource live, ApiResource view) {
-    if (live.dependsOn().isEmpty()) {
+    if (live.spec().dependsOn.isEmpty()) {
       throw Objects.requireNonNull(live.spec().live)
           .fault(
               "a rule of "
@@ -101,11 +111,12 @@ public record LiveResources(ApiModel model) {
     }
   }
 
-  Stream<Warning> warnings() {
+  public Stream<Warning> warnings() {
     return all()
         .flatMap(
             resource ->
                 resource
+                    .access()
                     .audiences()
                     .flatMap(
                         audience ->
@@ -135,12 +146,12 @@ public record LiveResources(ApiModel model) {
             .filter(
                 table ->
                     !table.equals(resource.table().name())
-                        && !resource.dependsOn().contains(table)
+                        && !dependencies(resource).contains(table)
                         && !first.tables().contains(table)
                         && policies.stream().anyMatch(policy -> policy.readsInFunction(table)))
             .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
             .toList();
-    return Warnings.about(
+    return Warning.about(
         Warning.Kind.LIVE_DEPENDENCY,
         resource,
         tables,
@@ -151,8 +162,17 @@ public record LiveResources(ApiModel model) {
   }
 
   /** One in a schema that is not served is looked for when its trigger is made. */
-  private static TableName table(
-      DeclaredName name, Map<String, TableInfo> tables, String firstSchema) {
+  private TableName table(DeclaredName name) {
+    String firstSchema = model.firstSchema();
+    Map<String, TableInfo> tables =
+        model.catalog().tables().values().stream()
+            .filter(table -> table.partitionOf() == null)
+            .collect(
+                Collectors.toMap(
+                    table -> ApiModel.nameOf(table.name(), firstSchema),
+                    table -> table,
+                    (first, second) -> first,
+                    LinkedHashMap::new));
     TableInfo known =
         tables.getOrDefault(
             name.name(),

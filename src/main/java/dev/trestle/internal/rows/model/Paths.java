@@ -38,7 +38,7 @@ final class Paths {
 
   private static void requireNoOwnerRules(ApiResource resource) {
     Stream<DeclaredName> grants =
-        resource.grants().filter(grant -> grant.isFor("owner")).map(Grant::who);
+        resource.access().grants().filter(grant -> grant.isFor("owner")).map(Grant::who);
     Optional<DeclaredName> use =
         Stream.concat(
                 grants,

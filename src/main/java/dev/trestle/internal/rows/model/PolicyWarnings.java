@@ -21,30 +21,31 @@ record PolicyWarnings(ApiModel model, boolean openMode) {
 
   Stream<Warning> all() {
     return Stream.of(
-            Warnings.about(
+            Warning.about(
                 Warning.Kind.BYPASSED_POLICY,
                 names(
                     resource ->
-                        resource.databaseGrants().security() == null
+                        resource.access().databaseGrants().security() == null
                             && resource.table().policies() == TableInfo.Policies.BYPASSED
-                            && (isReached(resource) || (openMode && resource.isOpenFor(OPEN)))),
+                            && (isReached(resource)
+                                || (openMode && resource.access().isOpenFor(OPEN)))),
                 "Row-level security does not protect %s, because Trestle's database role bypasses it.",
                 "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or keep callers out with access: admin."),
-            Warnings.about(
+            Warning.about(
                 Warning.Kind.NO_POLICY,
                 names(
                     resource ->
-                        resource.isLeftToPolicies()
+                        resource.access().isLeftToPolicies()
                             && !resource.table().view()
                             && isReached(resource, Cover.UNCOVERED)),
                 "Callers can reach every row of %s, which no policy covers.",
                 "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
-            Warnings.about(
+            Warning.about(
                 Warning.Kind.BYPASSED_POLICY,
                 names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
                 "Callers can read past the policies of the tables under %s.",
                 "Mend a view with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
-            Warnings.about(
+            Warning.about(
                 Warning.Kind.BYPASSED_POLICY,
                 names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),
                 "The policies of %s do not hold for a callers' role that owns the table.",
@@ -57,9 +58,10 @@ record PolicyWarnings(ApiModel model, boolean openMode) {
   }
 
   private static boolean isReached(ApiResource resource, Cover cover) {
-    TableGrants grants = resource.databaseGrants();
+    TableGrants grants = resource.access().databaseGrants();
     return grants.security() != null
         && resource
+            .access()
             .audiences()
             .anyMatch(
                 audience ->
@@ -68,13 +70,14 @@ record PolicyWarnings(ApiModel model, boolean openMode) {
   }
 
   private static boolean isReached(ApiResource resource) {
-    return resource.audiences().anyMatch(audience -> reaches(audience, resource));
+    return resource.access().audiences().anyMatch(audience -> reaches(audience, resource));
   }
 
   private static boolean reaches(Audience audience, ApiResource resource) {
     return Stream.of(Operation.values())
         .anyMatch(
             operation ->
-                resource.supports(operation) && !resource.permit(operation, audience).isDenied());
+                resource.access().supports(operation)
+                    && !resource.access().permit(operation, audience).isDenied());
   }
 }

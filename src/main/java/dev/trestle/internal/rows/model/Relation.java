@@ -93,6 +93,7 @@ public record Relation(Kind kind, List<Link> links) {
   }
 
   public boolean isReadableBy(Audience audience) {
-    return links.stream().noneMatch(link -> link.to.permit(Operation.READ, audience).isDenied());
+    return links.stream()
+        .noneMatch(link -> link.to.access().permit(Operation.READ, audience).isDenied());
   }
 }

@@ -48,7 +48,7 @@ public final class RowLabels {
             field ->
                 field.type().isText()
                     && field.exposure() == ApiField.Exposure.VISIBLE
-                    && !resource.holdsFile(field))
+                    && !resource.files().declared().contains(field))
         .forEach(field -> texts.putIfAbsent(Names.camel(field.column().name()), field));
     String table = Names.camel(resource.table().name().name());
     return Stream.of(

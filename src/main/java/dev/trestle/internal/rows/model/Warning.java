@@ -95,4 +95,16 @@ public record Warning(Kind kind, List<String> subjects, String text, String fix)
   public String toString() {
     return problem() + " " + fix;
   }
+
+  /** Empty if there are no names to stand for the problem's {@code %s}. */
+  public static Optional<Warning> about(Kind kind, List<String> names, String problem, String fix) {
+    return names.isEmpty() ? Optional.empty() : Optional.of(new Warning(kind, names, problem, fix));
+  }
+
+  /** Where the names are only details of one subject. */
+  public static Optional<Warning> about(
+      Kind kind, Object subject, List<String> names, String problem, String fix) {
+    return about(kind, names, problem, fix)
+        .map(all -> new Warning(kind, subject, all.problem(), fix));
+  }
 }

@@ -22,11 +22,10 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   public List<Warning> all() {
     List<Warning> warnings = new ArrayList<>();
 
-    new LiveResources(model).warnings().forEach(warnings::add);
-
     writeOnlyByName().ifPresent(warnings::add);
     Stream.concat(
-            model.resources().values().stream().flatMap(ApiResource::grants), otherGrants.stream())
+            model.resources().values().stream().flatMap(resource -> resource.access().grants()),
+            otherGrants.stream())
         .map(Grant::who)
         .distinct()
         .forEach(who -> misspelt(who).ifPresent(warnings::add));
@@ -42,24 +41,11 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
                         .filter(resource.exposures()::isWriteOnlyByName)
                         .map(column -> resource + "." + column.name()))
             .toList();
-    return about(
+    return Warning.about(
         Warning.Kind.WRITE_ONLY_BY_NAME,
         names,
         "These columns are write-only because of their names: %s.",
         "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN].");
-  }
-
-  /** Empty if there are no names to stand for the problem's {@code %s}. */
-  static Optional<Warning> about(
-      Warning.Kind kind, List<String> names, String problem, String fix) {
-    return names.isEmpty() ? Optional.empty() : Optional.of(new Warning(kind, names, problem, fix));
-  }
-
-  /** Where the names are only details of one subject. */
-  static Optional<Warning> about(
-      Warning.Kind kind, Object subject, List<String> names, String problem, String fix) {
-    return about(kind, names, problem, fix)
-        .map(all -> new Warning(kind, subject, all.problem(), fix));
   }
 
   /** Any word can be a role, so only one that is nearly another stands out. */
@@ -86,7 +72,7 @@ public record Warnings(ApiModel model, List<Grant> otherGrants) {
   /** The labels of the accounts' role column, if it is an enum. */
   private Stream<String> roles() {
     return model.resources().values().stream()
-        .flatMap(resource -> resource.fields().stream().filter(resource::isGuarded))
+        .flatMap(resource -> resource.fields().stream().filter(resource.accounts()::isGuarded))
         .map(field -> Objects.requireNonNullElse(field.type().element(), field.type()))
         .flatMap(type -> Stream.ofNullable(type.labels()).flatMap(List::stream));
   }

@@ -13,19 +13,20 @@ import org.jspecify.annotations.Nullable;
 public record WriteLimits(ApiResource resource, Operation operation, Audience audience) {
   /** Whether any caller who is no admin can give the field a value of their choice, in any row. */
   public static boolean isSetByCallers(ApiResource resource, ApiField field) {
-    if (resource.isGuarded(field)
+    if (resource.accounts().isGuarded(field)
         || field.writers() == ApiField.Exposure.HIDDEN
         || field.writers() == ApiField.Exposure.ADMIN_ONLY) {
       return false;
     }
     return resource
+        .access()
         .audiences()
         .anyMatch(
             audience ->
                 Stream.of(Operation.CREATE, Operation.UPDATE)
                     .anyMatch(
                         operation ->
-                            resource.supports(operation)
+                            resource.access().supports(operation)
                                 && new WriteLimits(resource, operation, audience)
                                     .anyEntryAllows(field)));
   }
@@ -33,18 +34,20 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   /** Whether anything is declared that makes a write's columns matter. */
   public boolean exist() {
 
-    return resource.leadsToFiles()
-        || (!areLifted() && (resource.hasCallerDefaults() || namesFields() || hasColumnGrants()));
+    return !resource.files().written().isEmpty()
+        || (!areLifted()
+            && (resource.access().hasCallerDefaults() || namesFields() || hasColumnGrants()));
   }
 
   /** Whether a write of these fields must be judged for them. */
   public boolean concern(Collection<ApiField> fields) {
     return exist()
-        && fields.stream().anyMatch(field -> resource.leadsToFile(field) || !allows(null, field));
+        && fields.stream()
+            .anyMatch(field -> resource.files().written().contains(field) || !allows(null, field));
   }
 
   public boolean areLifted() {
-    return audience.isAdmin() || resource.isOpenFor(audience);
+    return audience.isAdmin() || resource.access().isOpenFor(audience);
   }
 
   /**
@@ -53,7 +56,7 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
    */
   public boolean ignores(ApiField field) {
     if (field.input() == ApiField.Input.READ_ONLY) {
-      return resource.permit(operation, audience).grants().stream()
+      return resource.access().permit(operation, audience).grants().stream()
           .noneMatch(entry -> entry.names(field.column().name()));
     }
     return field.equals(resource.ownerField()) && ignoresSentOwner();
@@ -69,8 +72,8 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
     if (areLifted()) {
       return true;
     }
-    if (resource.callerDefault(field) != null
-        || !resource.databaseGrants().allows(operation, field.column(), audience)) {
+    if (resource.access().callerDefault(field) != null
+        || !resource.access().databaseGrants().allows(operation, field.column(), audience)) {
       return false;
     }
     return (entry == null || entry.fields() == null)
@@ -79,7 +82,7 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   }
 
   public boolean anyEntryAllows(ApiField field) {
-    Permit permit = resource.permit(operation, audience);
+    Permit permit = resource.access().permit(operation, audience);
     return permit.all()
         ? allows(null, field)
         : permit.grants().stream().anyMatch(entry -> allows(entry, field));
@@ -88,7 +91,8 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   /** Whether a message may offer the field's name: the caller reads it, or may set it. */
   public boolean maySuggest(ApiField field) {
     return field.isShownTo(audience)
-        && (!resource.permit(Operation.READ, audience).isDenied() || anyEntryAllows(field));
+        && (!resource.access().permit(Operation.READ, audience).isDenied()
+            || anyEntryAllows(field));
   }
 
   /** Whether a row may only refer to a parent that is the caller's to see. */
@@ -101,14 +105,15 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
     if (key.stream()
         .allMatch(
             field ->
-                field.equals(resource.ownerField()) || resource.callerDefault(field) != null)) {
+                field.equals(resource.ownerField())
+                    || resource.access().callerDefault(field) != null)) {
       return false;
     }
     return isOwnedThrough(relation)
-        || ((parent.isReadByCaller() || parent.ownership() != null)
-            && !resource.isLeftToPolicies()
-            && !resource.isLinkable(relation)
-            && !parent.permit(Operation.READ, audience).all());
+        || ((parent.access().isReadByCaller() || parent.ownership() != null)
+            && !resource.access().isLeftToPolicies()
+            && !resource.access().isLinkable(relation)
+            && !parent.access().permit(Operation.READ, audience).all());
   }
 
   public boolean isOwnedThrough(Relation relation) {
@@ -117,12 +122,12 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   }
 
   private boolean namesFields() {
-    return resource.permit(operation, audience).grants().stream()
+    return resource.access().permit(operation, audience).grants().stream()
         .anyMatch(entry -> entry.fields() != null);
   }
 
   private boolean hasColumnGrants() {
-    TableGrants grants = resource.databaseGrants();
+    TableGrants grants = resource.access().databaseGrants();
     return grants.security() != null
         && resource.fields().stream()
             .anyMatch(field -> !grants.allows(operation, field.column(), audience));

@@ -27,7 +27,7 @@ record Assignments(Source source, SqlDraft draft) {
   /** For an insert: each unique column that a sequence would fill, with its first free value. */
   Map<ApiField, QueryPart> drawn(List<ApiField> given) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
-    if (source.resource().databaseGrants().roleOf(source.audience()) != null) {
+    if (source.resource().access().databaseGrants().roleOf(source.audience()) != null) {
       // A caller's role sees only some of the values that are taken, so the key is drawn apart.
       return values;
     }
@@ -69,6 +69,7 @@ record Assignments(Source source, SqlDraft draft) {
             field ->
                 source
                     .resource()
+                    .access()
                     .databaseGrants()
                     .allows(Operation.UPDATE, field.column(), source.audience()))
         .forEach(field -> stamp(field.column()).ifPresent(stamp -> values.put(field, stamp)));

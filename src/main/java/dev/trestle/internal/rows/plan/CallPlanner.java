@@ -105,7 +105,7 @@ record CallPlanner(Conditions conditions) {
   /** A SECURITY DEFINER function reads past them. */
   private Condition isShownByPolicies(Source row, Source stored) {
     ApiResource table = row.resource();
-    if (!table.isUnderPolicies(conditions.audience())) {
+    if (!table.access().isUnderPolicies(conditions.audience())) {
       return DSL.noCondition();
     }
     return Conditions.exists(

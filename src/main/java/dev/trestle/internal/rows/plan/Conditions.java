@@ -67,7 +67,7 @@ final class Conditions {
   }
 
   Condition permits(Source source, Operation operation) {
-    Permit permit = source.resource().permit(operation, audience);
+    Permit permit = source.resource().access().permit(operation, audience);
     if (permit.all()) {
       return DSL.noCondition();
     }
@@ -219,6 +219,7 @@ final class Conditions {
   Optional<Condition> bearsRights(Source source) {
     ApiResource resource = source.resource();
     return resource
+        .access()
         .grants()
         .flatMap(Grant::clauses)
         .map(clause -> rules.of(resource, clause))
@@ -239,7 +240,7 @@ final class Conditions {
    * as memberships.
    */
   Optional<Membership> membership(ApiResource resource) {
-    List<Grant> entries = resource.permit(Operation.READ, audience).grants();
+    List<Grant> entries = resource.access().permit(Operation.READ, audience).grants();
     Clause only = entries.size() == 1 ? entries.get(0).where() : null;
     return Optional.ofNullable(only)
         .map(clause -> rules.of(resource, clause))
@@ -258,6 +259,7 @@ final class Conditions {
   /** The fields of a row that its own rules read. */
   Stream<ApiField> readByRules(ApiResource resource) {
     return resource
+        .access()
         .grants()
         .flatMap(Grant::clauses)
         .map(clause -> rules.of(resource, clause).filter())

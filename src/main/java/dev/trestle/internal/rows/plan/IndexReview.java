@@ -72,12 +72,12 @@ final class IndexReview {
             .anyMatch(term -> !term.path().isEmpty() || !term.field().type().ordered())) {
       return;
     }
-    List<Grant> readers = resource.grants(Operation.READ);
+    List<Grant> readers = resource.access().grants(Operation.READ);
     ApiField owner = resource.ownerField();
     boolean ownOnly =
         owner != null
             && declared > 0
-            && !resource.holdsAccounts()
+            && !resource.accounts().isAccountTable()
             && readers.stream().anyMatch(grant -> grant.isFor("owner"))
             && readers.stream().allMatch(grant -> grant.isFor("owner") || grant.isFor("admin"))
             && order.stream().noneMatch(term -> term.field().equals(owner));
@@ -96,8 +96,8 @@ final class IndexReview {
 
   private void login(ApiResource resource) {
     for (ApiField login :
-        resource.holdsAccounts()
-            ? resource.accountFields(ResourceSpec.Mark.LOGIN)
+        resource.accounts().isAccountTable()
+            ? resource.accounts().marked(ResourceSpec.Mark.LOGIN)
             : List.<ApiField>of()) {
       lookupInAnyCase(
           Warning.Kind.LOGIN_INDEX, resource, login, "so each sign-in reads all accounts.");

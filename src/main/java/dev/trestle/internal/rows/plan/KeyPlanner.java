@@ -27,10 +27,11 @@ record KeyPlanner(Conditions conditions) {
     ApiResource resource = shape.resource();
     Source source = conditions.draft().source(resource);
     Optional<Condition> last =
-        resource.permit(shape.operation(), shape.audience()).all()
+        resource.access().permit(shape.operation(), shape.audience()).all()
             ? Optional.empty()
             : conditions.bearsRights(source);
-    boolean atOnce = last.isPresent() || resource.databaseGrants().roleOf(shape.audience()) != null;
+    boolean atOnce =
+        last.isPresent() || resource.access().databaseGrants().roleOf(shape.audience()) != null;
     List<Field<?>> cells = new ArrayList<>(resource.key().stream().map(source::output).toList());
     if (atOnce) {
       cells.add(DSL.field("({0}) is true", last.orElse(DSL.falseCondition())));
@@ -60,7 +61,8 @@ record KeyPlanner(Conditions conditions) {
   /** A lock passes over rows that no policy for updates covers. */
   private static boolean locks(Shape.Keys shape) {
     ApiResource resource = shape.resource();
-    return resource.locking(shape.audience()) == ViewInfo.Locking.ROW
-        && (shape.operation() == Operation.UPDATE || !resource.isUnderPolicies(shape.audience()));
+    return resource.access().locking(shape.audience()) == ViewInfo.Locking.ROW
+        && (shape.operation() == Operation.UPDATE
+            || !resource.access().isUnderPolicies(shape.audience()));
   }
 }

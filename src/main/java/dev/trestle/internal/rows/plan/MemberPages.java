@@ -54,7 +54,7 @@ final class MemberPages {
         && !shape.streamed()
         && shape.order().unique()
         && resource.hasUniqueKey()
-        && (resource.databaseGrants().picksByList(shape.audience())
+        && (resource.access().databaseGrants().picksByList(shape.audience())
             || conditions.membership(resource).isPresent())
         && Filter.conjuncts(shape.filter())
             .noneMatch(

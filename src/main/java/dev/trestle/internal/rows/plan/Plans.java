@@ -2,15 +2,11 @@ package dev.trestle.internal.rows.plan;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.LiveResources;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.List;
 import java.util.Map;
@@ -19,14 +15,9 @@ import java.util.Map;
 public final class Plans {
   private static final long MAX_CHARACTERS = 2_000_000;
 
-  private record Watch(Audience audience, Selection selection, Filter filter, int firstSlot) {}
-
   private final RowRules rules;
   private final Map<ApiResource, List<ApiField>> keysToCaller;
-  private final LiveResources live;
-  private final Lazy<com.github.benmanes.caffeine.cache.LoadingCache<Watch, WatchPlan>> watches =
-      new Lazy<>(
-          () -> Caffeine.newBuilder().executor(Runnable::run).weakValues().build(this::plan));
+  private final ApiModel model;
   private final int rowLimit;
   private final ServerTraits server;
   private final com.github.benmanes.caffeine.cache.Cache<Shape, Plan> plans =
@@ -39,7 +30,7 @@ public final class Plans {
   public Plans(ApiModel model, QueryLimits limits) {
     rules = new RowRules(model);
     keysToCaller = CallerKeys.of(model, rules);
-    live = new LiveResources(model);
+    this.model = model;
     server = model.catalog().server();
     rowLimit = limits.responseRows();
   }
@@ -50,7 +41,7 @@ public final class Plans {
   }
 
   public List<Warning> missingIndexes() {
-    return new IndexReview(live.model(), rules).findings();
+    return new IndexReview(model, rules).findings();
   }
 
   /** The foreign keys through which some rule finds the caller. */
@@ -62,23 +53,8 @@ public final class Plans {
     return plans.get(shape, this::plan);
   }
 
-  /** The plan is kept while any watch holds it. */
-  public WatchPlan watch(Audience audience, Selection selection, Filter filter, int firstSlot) {
-    return watches.get().get(new Watch(audience, selection, filter, firstSlot));
-  }
-
-  /** Of the list with no filter and no include. */
-  public Reach reach(ApiResource resource, Audience audience) {
-    return new ReachFinder(conditions(audience), live, Selection.whole(resource, audience))
-        .find(Filter.EVERYTHING);
-  }
-
-  private WatchPlan plan(Watch watch) {
-    return new WatchPlanner(conditions(watch.audience), live)
-        .watch(watch.selection, watch.filter, watch.firstSlot);
-  }
-
-  private Conditions conditions(Audience audience) {
+  /** For one new statement. */
+  Conditions conditions(Audience audience) {
     return new Conditions(new SqlDraft(audience, server), rules, audience);
   }
 
@@ -114,9 +90,7 @@ public final class Plans {
     if (shape instanceof Shape.UpdateAll update) {
       return new WritePlanner(conditions, update.resource()).updateAll(update);
     }
-    if (shape instanceof Shape.Images images) {
-      return new WatchPlanner(conditions, live).matching(images);
-    }
+
     if (shape instanceof Shape.Keys keys) {
       return new KeyPlanner(conditions).keys(keys);
     }

@@ -56,7 +56,7 @@ final class ReachFinder {
 
   private Set<ApiField> rights(Conditions reader, ApiResource resource) {
     Set<ApiField> read = policy(resource);
-    for (Grant grant : resource.permit(Operation.READ, reader.audience()).grants()) {
+    for (Grant grant : resource.access().permit(Operation.READ, reader.audience()).grants()) {
       if (grant.isFor("owner")) {
         read.addAll(owner(resource));
       }
@@ -70,7 +70,7 @@ final class ReachFinder {
 
   private Set<ApiField> policy(ApiResource resource) {
     Set<ApiField> read = new LinkedHashSet<>();
-    unjudged.addAll(resource.dependsOn());
+    unjudged.addAll(live.dependencies(resource));
     live.policy(resource, caller.audience())
         .ifPresent(
             policy -> {

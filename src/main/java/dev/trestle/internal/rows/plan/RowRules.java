@@ -46,8 +46,8 @@ final class RowRules {
 
   RowRules(ApiModel model) {
     model.resources().values().stream()
-        .filter(ApiResource::holdsAccounts)
-        .flatMap(accounts -> accounts.accountFields(ResourceSpec.Mark.LOGIN).stream())
+        .filter(table -> table.accounts().isAccountTable())
+        .flatMap(accounts -> accounts.accounts().marked(ResourceSpec.Mark.LOGIN).stream())
         .forEach(login -> logins.add(login.column().name()));
     logins.remove("id");
     for (ApiResource resource : model.resources().values()) {
@@ -55,7 +55,7 @@ final class RowRules {
         model
             .faults()
             .each(
-                resource.grants(operation),
+                resource.access().grants(operation),
                 grant -> {
                   Optional.ofNullable(grant.where())
                       .ifPresent(clause -> read(resource, operation, "where", clause));
@@ -76,12 +76,17 @@ final class RowRules {
   }
 
   Stream<Filter> of(ApiResource resource) {
-    return resource.grants().flatMap(Grant::clauses).map(clause -> of(resource, clause).filter());
+    return resource
+        .access()
+        .grants()
+        .flatMap(Grant::clauses)
+        .map(clause -> of(resource, clause).filter());
   }
 
   /** The tests by which rules look up a value of the caller, each with its resource. */
   Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(ApiResource resource) {
     return resource
+        .access()
         .grants()
         .flatMap(Grant::clauses)
         .map(clause -> of(resource, clause))

@@ -68,7 +68,7 @@ record RuleReview(ApiResource resource, Operation operation, String origin) {
   Stream<Warning> underPolicies(Filter filter) {
     Predicate<ApiResource> hiding =
         table ->
-            table.databaseGrants().security() != null
+            table.access().databaseGrants().security() != null
                 && table.table().policies() != TableInfo.Policies.NONE;
     Filter.find(Filter.Not.class, filter)
         .flatMap(RuleReview::tables)

@@ -163,8 +163,4 @@ public sealed interface Shape {
 
   /** Removal of the rows that match. */
   record Delete(Audience audience, ApiResource resource, Filter filter) implements Shape {}
-
-  /** The places of those images that match, among the JSON array in a slot. */
-  record Images(Audience audience, ApiResource resource, Filter filter, int slot)
-      implements Shape {}
 }

@@ -88,7 +88,7 @@ public record SlowList(ListQuery query, Audience audience, Catalog catalog) {
   }
 
   private List<ApiField> equalFields() {
-    List<Grant> grants = query.resource().permit(Operation.READ, audience).grants();
+    List<Grant> grants = query.resource().access().permit(Operation.READ, audience).grants();
     boolean ownOnly = !grants.isEmpty() && grants.stream().allMatch(grant -> grant.isFor("owner"));
     return Stream.concat(
             Stream.ofNullable(ownOnly ? query.resource().ownerField() : null),

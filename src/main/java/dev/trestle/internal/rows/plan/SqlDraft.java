@@ -168,7 +168,9 @@ final class SqlDraft {
         order,
         resources.stream().map(ApiResource::table).toList(),
         Digests.brief(Digests.of(meaning)),
-        returned == null ? resources.iterator().next().databaseGrants().roleOf(audience) : role,
+        returned == null
+            ? resources.iterator().next().access().databaseGrants().roleOf(audience)
+            : role,
         calls);
   }
 }

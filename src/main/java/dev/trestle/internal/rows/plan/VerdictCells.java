@@ -25,10 +25,10 @@ record VerdictCells(
   Map<Mark, Integer> marks() {
     ApiResource resource = source.resource();
     Map<Mark, Integer> marks = new EnumMap<>(Mark.class);
-    if (!resource.permit(Operation.READ, limits.audience()).all()) {
+    if (!resource.access().permit(Operation.READ, limits.audience()).all()) {
       marks.put(Mark.READABLE, projection.flag(conditions.visible(source)));
     }
-    boolean mayLook = resource.databaseGrants().allows(Operation.READ, limits.audience());
+    boolean mayLook = resource.access().databaseGrants().allows(Operation.READ, limits.audience());
     if (resource.ownership() != null && !limits.areLifted() && mayLook) {
       marks.put(Mark.OWNED, projection.flag(conditions.owned(source)));
       if (limits.operation() == Operation.UPDATE && resource.ownerField() == null) {
@@ -42,7 +42,7 @@ record VerdictCells(
   Plan.Verdicts verdicts(List<ApiField> written, boolean updated) {
     ApiResource resource = source.resource();
     List<Integer> entries =
-        resource.permit(limits.operation(), limits.audience()).grants().stream()
+        resource.access().permit(limits.operation(), limits.audience()).grants().stream()
             .map(
                 entry ->
                     projection.flag(
@@ -73,7 +73,7 @@ record VerdictCells(
                 : ownership.parents().get(0).first().fromFields();
     return !table.view()
         && table.triggers().stream().noneMatch(Trigger::onUpdate)
-        && resource.permit(Operation.UPDATE, limits.audience()).grants().stream()
+        && resource.access().permit(Operation.UPDATE, limits.audience()).grants().stream()
             .allMatch(entry -> entry.after() == null && entry.fields() == null)
         && Stream.of(resource.key().stream(), owning.stream(), conditions.readByRules(resource))
             .flatMap(fields -> fields)
@@ -94,7 +94,7 @@ record VerdictCells(
     if (ownedThrough && limits.operation() == Operation.CREATE) {
       return unset.or(conditions.owned(source));
     }
-    if (!link.to().databaseGrants().allows(Operation.READ, limits.audience())) {
+    if (!link.to().access().databaseGrants().allows(Operation.READ, limits.audience())) {
       boolean byOwner = link.toFields().equals(Collections.singletonList(link.to().ownerField()));
       return byOwner ? unset.or(conditions.isCaller(source, link.fromFields().get(0))) : unset;
     }

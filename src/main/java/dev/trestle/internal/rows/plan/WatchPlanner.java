@@ -112,17 +112,17 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
             });
   }
 
-  Plan matching(Shape.Images shape) {
-    Source image = conditions.draft().source(shape.resource());
+  Plan matching(ApiResource resource, Filter filter, int slot) {
+    Source image = conditions.draft().source(resource);
     List<ApiField> read =
-        Filter.find(Filter.Test.class, shape.filter()).map(Filter.Test::field).distinct().toList();
+        Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
     return Plan.bare(
         conditions
             .draft()
             .render(
                 DSL.select(place(image))
-                    .from(DSL.table("({0})", images(read, shape.slot())).as(image.alias()))
-                    .where(passes(image, shape.filter()))));
+                    .from(DSL.table("({0})", images(read, slot)).as(image.alias()))
+                    .where(passes(image, filter))));
   }
 
   private QueryPart former(

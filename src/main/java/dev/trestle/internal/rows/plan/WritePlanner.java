@@ -63,8 +63,8 @@ final class WritePlanner {
                 .or(DSL.trueCondition().and(conditions.permits(source, shape.operation())));
     boolean locks =
         switch (shape.stage()) {
-          case BEFORE -> resource.locking(audience) == ViewInfo.Locking.ROW;
-          case EXCLUSIVE -> resource.locking(audience) != ViewInfo.Locking.NONE;
+          case BEFORE -> resource.access().locking(audience) == ViewInfo.Locking.ROW;
+          case EXCLUSIVE -> resource.access().locking(audience) != ViewInfo.Locking.NONE;
           case UNLOCKED, AFTER -> false;
         };
     String lock =

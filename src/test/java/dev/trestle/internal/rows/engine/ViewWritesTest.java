@@ -155,10 +155,9 @@ class ViewWritesTest {
   }
 
   @Test
-  void aPutCreatesThroughAViewThoughTheTableCouldMakeTheKey() {
-    client.put("/api/counted/778", body("{'name':'a'}")).expect(201);
-    client.put("/api/counted/778", body("{'name':'b'}")).expect(200);
-    assertThat(client.get("/api/counted/778").json().get("name").asText()).isEqualTo("b");
+  void aPutCreatesThroughAViewOnlyWhereItWouldInTheTable() {
+    client.put("/api/counted/778", body("{'name':'a'}")).expect(404);
     client.put("/api/plain/778", body("{'name':'a'}")).expect(404);
+    client.put("/api/ruled/778", body("{'name':'a'}")).expect(201);
   }
 }
