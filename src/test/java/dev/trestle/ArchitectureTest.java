@@ -8,7 +8,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -19,7 +18,8 @@ import org.junit.jupiter.api.Test;
 class ArchitectureTest {
   private static final String INTERNAL = "dev.trestle.internal.";
   private static final JavaClasses SOURCE =
-      new ClassFileImporter().importPath(Path.of("target", "classes"));
+      new ClassFileImporter()
+          .importUrl(Trestle.class.getProtectionDomain().getCodeSource().getLocation());
   private static final Map<String, Integer> LEVELS =
       Map.of("base", 0, "store", 1, "rows", 2, "server", 2, "feature", 3, "app", 4);
   private static final Set<String> PAIRS =
@@ -106,14 +106,12 @@ class ArchitectureTest {
                 "(rows|store)\\..*",
                 "(dev\\.trestle\\.http|io\\.javalin|jakarta\\.servlet|org\\.eclipse\\.jetty)\\..*"))
         .isNotEmpty()
-        .allMatch(
-            use ->
-                use.from.startsWith("rows.engine.") && use.to.equals("dev.trestle.http.Problem"));
+        .allMatch(use -> use.from.startsWith("rows.") && use.to.equals("dev.trestle.http.Problem"));
   }
 
   @Test
   void onlyTheDoorToRowsPlansStatements() {
-    assertThat(uses(".*", "rows\\.plan\\.(Plans|Shape.*)"))
+    assertThat(uses(".*", "rows\\.sql\\.(Plans|Shape.*)"))
         .isNotEmpty()
         .allMatch(use -> use.from.startsWith("rows."));
   }

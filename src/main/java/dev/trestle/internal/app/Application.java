@@ -18,7 +18,7 @@ import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.HttpServer;

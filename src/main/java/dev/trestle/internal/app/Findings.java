@@ -2,7 +2,7 @@ package dev.trestle.internal.app;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.AccessReview;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.RuleCheck;

@@ -3,7 +3,7 @@ package dev.trestle.internal.feature;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.HttpApi;

@@ -1,7 +1,7 @@
 package dev.trestle.internal.feature;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.service.Services;
 import java.nio.charset.StandardCharsets;
 

@@ -1,9 +1,9 @@
 package dev.trestle.internal.app.declare;
 
 import dev.trestle.internal.base.text.DeclaredName;
-import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.resource.Resource;
 import java.util.ArrayList;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.app.declare;
 
-import dev.trestle.internal.rows.engine.Hooks;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.rows.engine.Changes;
-import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.execute.Changes;
+import dev.trestle.internal.rows.values.StoredRow;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -8,7 +8,7 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;

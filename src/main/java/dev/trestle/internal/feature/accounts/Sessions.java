@@ -6,7 +6,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;

@@ -6,7 +6,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
-import dev.trestle.internal.rows.plan.Sql;
+import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.postgres.DataDir;
 import java.time.Duration;

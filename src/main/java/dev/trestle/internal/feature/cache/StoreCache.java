@@ -10,7 +10,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.ApiVersion;
-import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Writes;

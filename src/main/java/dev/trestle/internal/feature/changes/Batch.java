@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.changes;
 
-import dev.trestle.internal.rows.engine.RowChange;
+import dev.trestle.internal.rows.live.RowChange;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;

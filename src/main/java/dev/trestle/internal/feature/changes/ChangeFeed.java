@@ -1,9 +1,9 @@
 package dev.trestle.internal.feature.changes;
 
 import dev.trestle.internal.feature.ApiVersion;
-import dev.trestle.internal.rows.engine.RowChange;
-import dev.trestle.internal.rows.engine.RowWatch;
-import dev.trestle.internal.rows.engine.WatchEvent;
+import dev.trestle.internal.rows.live.RowChange;
+import dev.trestle.internal.rows.live.RowWatch;
+import dev.trestle.internal.rows.live.WatchEvent;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;

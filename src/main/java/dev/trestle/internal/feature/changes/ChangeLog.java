@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.rows.engine.RowChange;
+import dev.trestle.internal.rows.live.RowChange;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.RowSink;

@@ -12,7 +12,7 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.jobs.JobSettings;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
-import dev.trestle.internal.rows.model.LiveResources;
+import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
 import java.util.List;

@@ -4,7 +4,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.ApiVersion;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiResource;
 import java.time.Duration;
 import java.util.Collection;

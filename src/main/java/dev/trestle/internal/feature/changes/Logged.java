@@ -1,9 +1,9 @@
 package dev.trestle.internal.feature.changes;
 
-import dev.trestle.internal.rows.engine.ChangeReport;
-import dev.trestle.internal.rows.engine.RowStore;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.live.ChangeReport;
+import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.LiveResources;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

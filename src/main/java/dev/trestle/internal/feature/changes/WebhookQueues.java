@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.changes;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
-import dev.trestle.internal.rows.engine.ChangeReport;
+import dev.trestle.internal.rows.live.ChangeReport;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Delivery;

@@ -12,7 +12,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.Router;

@@ -8,14 +8,15 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.feature.csv.CsvImport;
-import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.Rows;
-import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.Creation;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.validation.Validation;
@@ -79,7 +80,7 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
     NestedCreate family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
     JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
-    Rows.Outcome outcome =
+    Outcome outcome =
         json == null
             ? creation.write(family.row())
             : creation.rows().database().atomically(() -> family.write(json));

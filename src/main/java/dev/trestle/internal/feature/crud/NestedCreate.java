@@ -7,14 +7,15 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
-import dev.trestle.internal.rows.engine.Creation;
-import dev.trestle.internal.rows.engine.RowInput;
-import dev.trestle.internal.rows.engine.RowInput.Mode;
-import dev.trestle.internal.rows.engine.RowReader;
-import dev.trestle.internal.rows.engine.Rows;
-import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.Creation;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.values.InputReader;
+import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.RowInput.Mode;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.validation.Validation;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -92,8 +93,8 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
   }
 
   /** Writes the rows, and their JSON with the children under the names by which they came. */
-  Rows.Outcome write(JsonOutput out) {
-    Rows.Outcome outcome = creation.write(row);
+  Outcome write(JsonOutput out) {
+    Outcome outcome = creation.write(row);
     if (!outcome.created() && hasChildren()) {
       throw Problem.conflict(
           "The row of "
@@ -110,7 +111,7 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
     members.write(parent.json(out).reopen());
     members.discard();
     out.close('}');
-    return new Rows.Outcome(parent, outcome.created());
+    return new Outcome(parent, outcome.created());
   }
 
   private JsonOutput writeChildren(StoredRow parent) {
@@ -136,7 +137,7 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
   }
 
   private void attach(ApiField field, String value) {
-    RowReader.requireOwnerIsCaller(creation.resource(), field, value, creation.rows().caller());
+    InputReader.requireOwnerIsCaller(creation.resource(), field, value, creation.rows().caller());
     row.input().values().put(field, value);
   }
 }

@@ -2,8 +2,8 @@ package dev.trestle.internal.feature.crud;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.json.JsonBody;
-import dev.trestle.internal.rows.engine.Rows;
-import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.Outcome;
 
 /** Answers that hold one row. */
 final class RowReplies {
@@ -19,7 +19,7 @@ final class RowReplies {
   }
 
   /** Says where a row is, if it is new. */
-  static Reply located(Rows.Outcome outcome, Reply reply) {
+  static Reply located(Outcome outcome, Reply reply) {
     return outcome.created()
         ? outcome
             .row()

@@ -3,15 +3,16 @@ package dev.trestle.internal.feature.crud;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.rows.engine.RowInput;
-import dev.trestle.internal.rows.engine.RowInput.Mode;
-import dev.trestle.internal.rows.engine.Rows;
-import dev.trestle.internal.rows.engine.SqlErrors;
+import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.RowInput.Mode;
+import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.internal.server.Exchange;
 import java.util.HashMap;
 import java.util.List;
@@ -63,7 +64,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
     if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
       return answers.answer(rows.update(key.match(), input, conditions.forWrite()), selection);
     }
-    Rows.Outcome outcome =
+    Outcome outcome =
         rows.updateOrCreate(
                 key.match(),
                 input,

@@ -3,8 +3,8 @@ package dev.trestle.internal.feature.csv;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.rows.engine.RowInput;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.values.RowInput;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;

@@ -10,7 +10,7 @@ import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.rows.engine.Creation;
+import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;

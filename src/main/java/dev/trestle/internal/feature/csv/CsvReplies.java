@@ -2,7 +2,7 @@ package dev.trestle.internal.feature.csv;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.parameters.QueryString;
-import dev.trestle.internal.rows.engine.Rows;
+import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.server.Exchange;
 import java.util.Optional;

@@ -12,12 +12,12 @@ import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.RowDocs;
 import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.feature.Visibility;
-import dev.trestle.internal.rows.engine.FileOwners;
-import dev.trestle.internal.rows.engine.RowStore;
-import dev.trestle.internal.rows.engine.StoredRow;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
@@ -54,7 +54,10 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
   /** Refuses while any row refers to the file, also one that the caller cannot see. */
   void requireUnused(UUID id) {
     for (ApiResource resource : store.model().resources().values()) {
-      resource.files().declared().forEach(field -> requireUnused(id, resource.table(), field.column()));
+      resource
+          .files()
+          .declared()
+          .forEach(field -> requireUnused(id, resource.table(), field.column()));
     }
   }
 

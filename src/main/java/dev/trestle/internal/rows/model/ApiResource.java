@@ -215,7 +215,7 @@ public final class ApiResource {
     return exposures;
   }
 
-  ResourceSpec spec() {
+  public ResourceSpec spec() {
     return spec;
   }
 

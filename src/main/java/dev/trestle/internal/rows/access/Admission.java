@@ -1,0 +1,169 @@
+package dev.trestle.internal.rows.access;
+
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.WriteLimits;
+import dev.trestle.internal.rows.query.CallerOperand;
+import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.SameValues;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.validation.ValidationException;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+
+/**
+ * The entries of a rule that can still admit one write. One and the same must cover the row as it
+ * was, the columns that are set, and the row as it is stored.
+ */
+public final class Admission {
+  private final WriteLimits limits;
+  private final Identity caller;
+  private final Optional<StoredRow> before;
+  private final List<Grant> entries;
+  private List<Integer> candidates;
+
+  /** What a PUT resets by leaving it out. Whether that changes it shows only afterwards. */
+  private List<ApiField> implied = List.of();
+
+  /** {@code before} is the locked row of an update, and empty for a create. */
+  public Admission(ApiResource resource, Identity caller, Optional<StoredRow> before) {
+    Operation operation = before.isEmpty() ? Operation.CREATE : Operation.UPDATE;
+    this.limits = new WriteLimits(resource, operation, caller.audience());
+    this.caller = caller;
+    this.before = before;
+    entries = resource.access().permit(operation, caller.audience()).grants();
+    candidates =
+        IntStream.range(0, entries.size())
+            .filter(i -> before.stream().allMatch(row -> row.isCoveredBy(i)))
+            .boxed()
+            .toList();
+  }
+
+  Optional<StoredRow> before() {
+    return before;
+  }
+
+  /** Returns the part of the input that is to be written, or refuses it. */
+  public RowInput admit(RowInput input, FileOwners files) {
+    if (!limits.exist()) {
+      return input;
+    }
+    List<ApiField> changed =
+        input.sent().stream().filter(field -> isLimited(field) && isChange(field, input)).toList();
+    changed.forEach(this::requireAllowed);
+    candidates =
+        candidates.stream()
+            .filter(i -> changed.stream().allMatch(field -> limits.allows(entries.get(i), field)))
+            .toList();
+    if (candidates.isEmpty() && !entries.isEmpty() && !changed.isEmpty()) {
+      throw refusal(
+          changed.stream().map(ApiField::name).collect(Collectors.joining(" together with ")));
+    }
+    changed.forEach(field -> requireOwnFile(field, input, files));
+    if (before.isEmpty()) {
+      return input;
+    }
+    List<ApiField> leftOut =
+        Stream.concat(input.filled().stream(), input.reset().stream()).toList();
+    implied =
+        leftOut.stream()
+            .filter(field -> allowing().anyMatch(allows -> allows.test(field)))
+            .toList();
+    return input.without(
+        Stream.concat(
+                leftOut.stream().filter(field -> !implied.contains(field)),
+                input.sent().stream()
+                    .filter(
+                        field ->
+                            !changed.contains(field)
+                                && !allowing().allMatch(allows -> allows.test(field))))
+            .toList());
+  }
+
+  /**
+   * Leaves only the entries whose {@code fields} name all of these. Returns whether there is any.
+   */
+  boolean keepEntriesNaming(List<ApiField> fields) {
+    candidates =
+        candidates.stream()
+            .filter(
+                i -> fields.stream().allMatch(field -> entries.get(i).names(field.column().name())))
+            .toList();
+    return !candidates.isEmpty();
+  }
+
+  /** Whether an entry that has admitted the rest covers the stored row too. */
+  boolean covers(StoredRow stored) {
+    return entries.isEmpty()
+        || candidates.stream()
+            .anyMatch(
+                i ->
+                    stored.isCoveredBy(i)
+                        && implied.stream()
+                            .allMatch(
+                                field ->
+                                    limits.allows(entries.get(i), field)
+                                        || before.stream()
+                                            .allMatch(
+                                                old ->
+                                                    Objects.equals(
+                                                        old.text(field), stored.text(field)))));
+  }
+
+  private Stream<Predicate<ApiField>> allowing() {
+    return entries.isEmpty()
+        ? Stream.of(field -> limits.allows(null, field))
+        : candidates.stream().map(i -> field -> limits.allows(entries.get(i), field));
+  }
+
+  private boolean isLimited(ApiField field) {
+    return limits.resource().files().written().contains(field)
+        || !allowing().allMatch(allows -> allows.test(field));
+  }
+
+  private void requireAllowed(ApiField field) {
+    if (allowing().noneMatch(allows -> allows.test(field))) {
+      throw refusal(field.name());
+    }
+  }
+
+  private AccessDenied refusal(String fields) {
+    return new AccessDenied(
+        (before.isEmpty() ? "set " : "change ") + fields + " of " + limits.resource());
+  }
+
+  private boolean isChange(ApiField field, RowInput input) {
+    String sent = input.values().get(field);
+    if (before.isEmpty()) {
+      String name =
+          field.equals(limits.resource().ownerField())
+              ? "id"
+              : limits.resource().access().callerDefault(field);
+      String own = name == null ? null : CallerOperand.of(name, field).text(caller);
+      return own == null || sent == null || !SameValues.areSame(field, sent, own);
+    }
+    return input.changes(field, before.get());
+  }
+
+  /** Somebody else's file is refused in the same words as a missing one. */
+  private void requireOwnFile(ApiField field, RowInput input, FileOwners files) {
+    String id = input.values().get(field);
+    if (id != null
+        && limits.resource().files().written().contains(field)
+        && !files.mayAttach(caller, id)) {
+      throw new ValidationException(
+          input.place() + "." + field,
+          "not_found",
+          "is not the id of a file that you have uploaded");
+    }
+  }
+}

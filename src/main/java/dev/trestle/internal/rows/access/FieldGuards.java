@@ -1,0 +1,163 @@
+package dev.trestle.internal.rows.access;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.sql.Plan;
+import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.StoredRow;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Protects an account's role, flag and hash, and the fields that are for a row's owner alone. */
+public record FieldGuards(ApiResource resource, Identity caller) {
+
+  public void checkCreate(RowInput input) {
+    credentials(input)
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("set " + field + " with an API key");
+            });
+    if (!caller.isAdmin()) {
+      guarded(input)
+          .findFirst()
+          .ifPresent(
+              field -> {
+                throw new AccessDenied("set " + field);
+              });
+    }
+  }
+
+  public void checkDelete() {
+    if (resource.accounts().exist() && caller.facts().isApiKey()) {
+      throw new AccessDenied("delete an account with an API key");
+    }
+  }
+
+  /** Whether an update can be judged only beside the row as it is. */
+  public boolean needsRow(RowInput input) {
+    return !ownerOnly(input).isEmpty();
+  }
+
+  /** Returns the part of an update that applies to this row, or refuses it. */
+  public RowInput checkUpdate(StoredRow row, RowInput input) {
+    // First, so that the refusal does not tell a stranger whether they guessed a value.
+    RowInput allowed = row.is(Plan.Mark.OWNED) ? input : withoutOwnerOnly(input);
+    refuseUntrackedChanges(row, input);
+    refuseGuardedChanges(row, input);
+    credentials(input)
+        .filter(field -> changes(row, input, field))
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("change " + field + " with an API key");
+            });
+    return unverified(row, allowed);
+  }
+
+  /** What a stolen key must not set, since that would outlast it. */
+  private Stream<ApiField> credentials(RowInput input) {
+    return !caller.facts().isApiKey()
+        ? Stream.empty()
+        : resource
+            .accounts()
+            .marked(ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
+            .stream()
+            .filter(field -> input.values().containsKey(field) || input.reset().contains(field));
+  }
+
+  /** A new login is not verified, unless the same write says so. */
+  private RowInput unverified(StoredRow row, RowInput input) {
+    Predicate<ApiField> changed =
+        field -> input.values().containsKey(field) && changes(row, input, field);
+    List<ApiField> verified = resource.accounts().marked(ResourceSpec.Mark.VERIFIED);
+    if (verified.isEmpty()
+        || changed.test(verified.get(0))
+        || resource.accounts().marked(ResourceSpec.Mark.LOGIN).stream().noneMatch(changed)) {
+      return input;
+    }
+    RowInput more = input.without(verified);
+    more.values().put(verified.get(0), verified.get(0).type().is("bool") ? "f" : null);
+    return more;
+  }
+
+  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
+  private boolean changes(StoredRow row, RowInput input, ApiField field) {
+    return !field.isShownTo(caller.audience())
+        || !Objects.equals(
+            asJson(field, row.text(field)), asJson(field, input.values().get(field)));
+  }
+
+  private Stream<ApiField> guarded(RowInput input) {
+    return input.values().keySet().stream().filter(resource.accounts()::isGuarded);
+  }
+
+  /** A view must show whose account it is, and a new login must be marked as not verified. */
+  private void refuseUntrackedChanges(StoredRow row, RowInput input) {
+    List<ApiField> untracked =
+        resource.accounts().key().isEmpty()
+            ? resource
+                .accounts()
+                .marked(
+                    ResourceSpec.Mark.GUARDED, ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.VERIFIED)
+            : resource.accounts().lack(ResourceSpec.Mark.VERIFIED)
+                ? resource.accounts().marked(ResourceSpec.Mark.LOGIN)
+                : List.of();
+    for (ApiField field : untracked) {
+      if ((input.values().containsKey(field) || input.reset().contains(field))
+          && changes(row, input, field)) {
+        throw new AccessDenied(
+            "change " + field + " through " + resource + ". Change it in the account table");
+      }
+    }
+  }
+
+  private void refuseGuardedChanges(StoredRow row, RowInput input) {
+    boolean own =
+        resource
+            .accounts()
+            .key()
+            .map(row::text)
+            .filter(id -> id.equals(caller.subject()))
+            .isPresent();
+    if (caller.isAdmin() && !own) {
+      return;
+    }
+    guarded(input)
+        .filter(field -> changes(row, input, field))
+        .findFirst()
+        .ifPresent(
+            field -> {
+              throw new AccessDenied("change " + field + (own ? " of your own account" : ""));
+            });
+  }
+
+  private static @Nullable JsonNode asJson(ApiField field, @Nullable String text) {
+    return text == null ? null : field.codec().toJson(text);
+  }
+
+  private List<ApiField> ownerOnly(RowInput input) {
+    return caller.isAdmin()
+        ? List.of()
+        : Stream.concat(input.values().keySet().stream(), input.reset().stream())
+            .filter(field -> field.writers() == ApiField.Exposure.OWNER_ONLY)
+            .toList();
+  }
+
+  private RowInput withoutOwnerOnly(RowInput input) {
+    List<ApiField> theirs = ownerOnly(input);
+    Optional<ApiField> sent = theirs.stream().filter(input.values()::containsKey).findFirst();
+    if (sent.isPresent()) {
+      throw new AccessDenied("change " + sent.get() + " in another owner's row of " + resource);
+    }
+    return theirs.isEmpty() ? input : input.without(theirs);
+  }
+}

@@ -1,0 +1,93 @@
+package dev.trestle.internal.rows.execute;
+
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.sql.Plan;
+import dev.trestle.internal.rows.sql.Shape;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.RowSink;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs statements that are already waiting, each for one row by its key, as parts of a single one.
+ * That takes one round trip, and one flush to disk. Each part keeps the values of its own caller,
+ * so callers with different rights can join.
+ */
+public final class CombinedStatements {
+  /**
+   * Each number of parts is a prepared statement of its own on every connection, so only powers of
+   * two are used.
+   */
+  private static final int MOST = 16;
+
+  /** A larger row is fetched by its own request, within that request's allowance. */
+  private static final int MOST_BYTES = 16 * 1024;
+
+  /** A way to a part's row. */
+  public interface Outcome extends Supplier<Optional<StoredRow>> {}
+
+  /**
+   * One request's statement. It gives at most one row, and needs no role.
+   *
+   * @param alone runs it by itself. So it does after a part that gave no row, since only one of two
+   *     parts can change the same row
+   * @param large fetches its row, once the statement has run
+   */
+  public record Part(List<@Nullable String> values, Outcome alone, Outcome large) {}
+
+  private final StatementSharing<Part, Outcome> sharing =
+      new StatementSharing<>(ready -> Integer.highestOneBit(Math.min(ready, MOST)));
+
+  public Optional<StoredRow> run(PlanRunner runner, Shape shape, ApiResource resource, Part part) {
+    return sharing
+        .run(new StatementSharing.Line(shape, List.of()), part, new Join(runner, shape, resource))
+        .get();
+  }
+
+  private record Join(PlanRunner runner, Shape shape, ApiResource resource)
+      implements StatementSharing.Work<Part, Outcome> {
+    @Override
+    public Outcome alone(Part part) {
+      Optional<StoredRow> row = part.alone.get();
+      return () -> row;
+    }
+
+    @Override
+    public List<Outcome> together(List<Part> parts) {
+      List<@Nullable String> values = new ArrayList<>();
+      List<Outcome> outcomes = new ArrayList<>();
+      for (Part part : parts) {
+        values.addAll(part.values);
+        outcomes.add(part.large);
+      }
+      Query query =
+          new Query(runner.plan(new Shape.Joined(shape, parts.size())).sql().text(), values);
+      return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
+          ? outcomes
+          : List.of();
+    }
+  }
+
+  private record SmallRows(
+      ApiResource resource, Plan plan, List<Part> parts, List<Outcome> outcomes)
+      implements RowSink {
+    @Override
+    public boolean expect(int bytes) {
+      return bytes <= MOST_BYTES;
+    }
+
+    @Override
+    public void row(byte[][] cells) {
+      int width = plan.width();
+      int index = Integer.parseInt(new String(cells[width + 1], StandardCharsets.US_ASCII));
+      StoredRow row = new StoredRow(resource, plan, Arrays.copyOf(cells, width));
+      outcomes.set(index, cells[width] == null ? parts.get(index).alone : () -> Optional.of(row));
+    }
+  }
+}

@@ -1,0 +1,160 @@
+package dev.trestle.internal.rows.live;
+
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.execute.PlanRunner;
+import dev.trestle.internal.rows.execute.SqlErrors;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.FilterParser;
+import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.sql.Shape;
+import dev.trestle.internal.rows.sql.Sql;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.pool.CallerRole;
+import dev.trestle.validation.Validation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A list that one caller follows. Compared by identity. */
+public final class RowWatch {
+  private static final List<String> PARAMETERS = List.of("fields", "include", "q", "filter");
+
+  /** They differ between two tokens of one login. */
+  private static final List<String> PASSING_CLAIMS =
+      List.of("exp", "iat", "nbf", "jti", "uti", "at_hash", "nonce");
+
+  /** All by which two watches with one plan can differ. The slots of images are empty. */
+  record Viewer(List<@Nullable String> values, @Nullable CallerRole role) {}
+
+  final ApiResource resource;
+  final WatchPlan plan;
+  final Viewer viewer;
+  private final Identity caller;
+  private final String rights;
+
+  /**
+   * Reads a query string, and has the database check its values.
+   *
+   * @throws InvalidQuery with all its faults
+   */
+  RowWatch(
+      PlanRunner runner,
+      WatchPlans plans,
+      Identity caller,
+      ApiResource resource,
+      QueryString query,
+      Validation at) {
+    this.resource = resource;
+    this.caller = caller;
+    Audience audience = caller.audience();
+    resource.access().authorize(Operation.READ, audience);
+    if (!resource.key().stream().allMatch(part -> part.isOpenTo(audience))) {
+      throw new AccessDenied("read the key of " + resource);
+    }
+    List<String> paging =
+        ListQuery.PARAMETERS.stream()
+            .filter(name -> !PARAMETERS.contains(name) && !query.all(name).isEmpty())
+            .toList();
+    paging.forEach(
+        name ->
+            at.at(name)
+                .reject("not_allowed", "is for lists. A watch follows all the rows that match"));
+    Operands operands = new Operands();
+    Filter filter =
+        new FilterParser(resource, runner.vocabulary(audience), operands)
+            .parse(query.without(paging), PARAMETERS, at);
+    Selection selection = Selection.parse(resource, query, runner.vocabulary(audience), at);
+    requireToOne(selection, at.at("include"));
+    InvalidQuery.throwIfFaulty(at);
+    plan = plans.watch(audience, selection, filter, operands.size());
+    plan.reach().named().stream()
+        .filter(other -> !other.isLive())
+        .forEach(
+            other ->
+                at.reject(
+                    "not_live",
+                    "passes through "
+                        + other
+                        + ", which is not live. Leave it out, or declare it live in db/api.yaml"));
+    InvalidQuery.throwIfFaulty(at);
+    while (operands.size() < plan.firstSlot() + 2 + plan.reach().influences().size()) {
+      operands.add("[]", at.path());
+    }
+    runner
+        .database()
+        .retrying(
+            () ->
+                runner.rows(
+                    plan.plan(), operands, caller, SqlErrors.Attempt.read(resource, audience), 0));
+    viewer =
+        new Viewer(
+            plan.plan().sql().values(operands, caller), PlanRunner.role(plan.plan().sql(), caller));
+    rights =
+        rights(runner, caller, Stream.concat(Stream.of(resource), plan.reach().named().stream()));
+  }
+
+  /** Every table in which a change may alter it, as the log names them. */
+  public Stream<String> tables() {
+    return Stream.concat(Stream.of(resource.table().name()), plan.reach().tables())
+        .map(TableName::sql);
+  }
+
+  /**
+   * The same on every node, for as long as neither the rules nor what they know of the caller
+   * change.
+   */
+  public String rights() {
+    return rights;
+  }
+
+  /** Whether its caller, as they are now, has the rights with which it was made. */
+  public boolean isFor(Identity now) {
+    Sql sql = plan.plan().sql();
+    return now.audience().equals(caller.audience())
+        && sql.callerValues(now).equals(sql.callerValues(caller));
+  }
+
+  private static void requireToOne(Selection selection, Validation at) {
+    for (Selection.Include include : selection.includes()) {
+      if (include.relation().isToMany()) {
+        at.reject(
+            "not_allowed",
+            Names.shown(include.name())
+                + " leads to many rows. Follow them with a watch of their own");
+      }
+      requireToOne(include.selection(), at);
+    }
+  }
+
+  private static String rights(PlanRunner runner, Identity caller, Stream<ApiResource> resources) {
+    List<Object> parts = new ArrayList<>();
+    resources.forEach(
+        resource -> {
+          Sql sql =
+              runner
+                  .plan(
+                      new Shape.One(
+                          caller.audience(),
+                          Selection.whole(resource, caller.audience()),
+                          Filter.EVERYTHING,
+                          false))
+                  .sql();
+          parts.add(sql.fingerprint() + sql.role());
+          parts.add(sql.ruleValues(caller));
+          parts.add(sql.isOpaque() ? caller.facts().claims().remove(PASSING_CLAIMS) : "");
+        });
+    return Digests.brief(Digests.of(Json.text(parts)));
+  }
+}

@@ -1,0 +1,5 @@
+/** Reads pages, streams and single rows. */
+@NullMarked
+package dev.trestle.internal.rows.read;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,83 @@
+package dev.trestle.internal.rows.sql;
+
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Operands;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Finds the foreign keys on the ways by which rules and owners lead from a row to the caller. */
+final class CallerKeys {
+  private final Set<ApiField> found = new HashSet<>();
+
+  private CallerKeys() {}
+
+  /**
+   * By resource. A view has those of the columns that it shows. The owner's column has a guard of
+   * its own.
+   */
+  static Map<ApiResource, List<ApiField>> of(ApiModel model, RowRules rules) {
+    CallerKeys keys = new CallerKeys();
+    for (ApiResource resource : model.resources().values()) {
+      Stream.ofNullable(resource.ownership())
+          .flatMap(ownership -> ownership.parents().stream())
+          .forEach(keys::add);
+      rules
+          .declaredOf(resource)
+          .forEach(where -> keys.leadsToCaller(resource, where.filter(), where.values()));
+    }
+    Map<ApiResource, List<ApiField>> byResource = new HashMap<>();
+    for (ApiResource resource :
+        keys.found.isEmpty() ? List.<ApiResource>of() : model.resources().values()) {
+      byResource.put(
+          resource,
+          resource.fields().stream()
+              .filter(
+                  field ->
+                      !field.equals(resource.ownerField())
+                          && (keys.found.contains(field)
+                              || model.shownBy(field).anyMatch(keys.found::contains)))
+              .toList());
+    }
+    return byResource;
+  }
+
+  private boolean leadsToCaller(ApiResource at, Filter filter, Operands values) {
+    if (filter instanceof Filter.Test test) {
+      boolean ofCaller = test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null;
+      at.relations().preferred().values().stream()
+          .filter(
+              relation ->
+                  ofCaller
+                      && relation.kind() == Relation.Kind.PARENT
+                      && relation.first().fromFields().contains(test.field()))
+          .forEach(relation -> found.add(test.field()));
+      return ofCaller;
+    }
+    boolean leads = false;
+    for (Filter part : Filter.inner(filter)) {
+      leads |=
+          leadsToCaller(
+              filter instanceof Filter.Related related ? related.relation().target() : at,
+              part,
+              values);
+    }
+    if (leads && filter instanceof Filter.Related related) {
+      add(related.relation());
+    }
+    return leads;
+  }
+
+  private void add(Relation relation) {
+    relation
+        .links()
+        .forEach(link -> found.addAll(link.toParent() ? link.fromFields() : link.toFields()));
+  }
+}

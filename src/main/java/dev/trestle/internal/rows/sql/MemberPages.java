@@ -1,0 +1,178 @@
+package dev.trestle.internal.rows.sql;
+
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.store.catalog.Constraint;
+import java.util.Optional;
+import org.jooq.Condition;
+import org.jooq.Field;
+import org.jooq.QueryPart;
+import org.jooq.Record;
+import org.jooq.Select;
+import org.jooq.Table;
+import org.jooq.impl.DSL;
+
+/**
+ * Cuts a page of rows that are picked through the caller's memberships.
+ *
+ * <p>PostgreSQL expects such rows to be spread evenly, and may walk the whole table in the page's
+ * order to meet them. So the statement first looks at how much the caller has. If that is little,
+ * it starts from there, and else it leaves the choice to PostgreSQL.
+ */
+final class MemberPages {
+  private static final int FEW_PARENTS = 30;
+  private static final int FEW_ROWS = 10_000;
+  private static final String FIRST = "trestle first";
+
+  private final Conditions conditions;
+  private final SqlDraft draft;
+  private final Shape.Rows shape;
+  private final ApiResource resource;
+  private final PageCut plain;
+
+  /** Present if the rule names the parents, such as organisations, whose rows the caller has. */
+  private final Optional<Conditions.Membership> parents;
+
+  MemberPages(Conditions conditions, Shape.Rows shape) {
+    this.conditions = conditions;
+    this.draft = conditions.draft();
+    this.shape = shape;
+    resource = shape.selection().resource();
+    plain = new PageCut(conditions, shape);
+    parents =
+        conditions
+            .membership(resource)
+            .filter(membership -> leadsUp(membership.filter().relation()));
+  }
+
+  /** A filter that names one parent leads PostgreSQL to the right index by itself. */
+  static boolean suit(Conditions conditions, Shape.Rows shape) {
+    ApiResource resource = shape.selection().resource();
+    return shape.origin() == null
+        && !shape.streamed()
+        && shape.order().unique()
+        && resource.hasUniqueKey()
+        && (resource.access().databaseGrants().picksByList(shape.audience())
+            || conditions.membership(resource).isPresent())
+        && Filter.conjuncts(shape.filter())
+            .noneMatch(
+                part ->
+                    part instanceof Filter.Related
+                        || (part instanceof Filter.Test test
+                            && test.comparison() == Filter.Comparison.EQ
+                            && isForeignKey(resource, test.field())));
+  }
+
+  /** The list's total, if the first look has counted it. */
+  Optional<Field<Integer>> total() {
+    return parents.isPresent() ? Optional.empty() : Optional.of(amount());
+  }
+
+  /** Puts the first look before the statement. */
+  QueryPart whole(QueryPart statement) {
+    return DSL.sql(
+        "with {0} as materialized ({1}) {2}",
+        DSL.name(FIRST), parents.map(this::findParents).orElseGet(this::countRows), statement);
+  }
+
+  Select<Record> rows(long limit) {
+    Field<Integer> few = DSL.inline(parents.isPresent() ? FEW_PARENTS : FEW_ROWS);
+    Select<Record> near =
+        parents
+            .map(membership -> byParents(membership.filter().relation().first(), limit))
+            .orElseGet(() -> byKeys(limit));
+    return only(near, amount().le(few)).unionAll(only(plain.rows(limit), amount().gt(few)));
+  }
+
+  private Field<Integer> amount() {
+    return DSL.field(
+        parents.isPresent() ? "(select count(*) from {0})" : "(select n from {0})",
+        Integer.class,
+        DSL.name(FIRST));
+  }
+
+  private Select<Record> only(Select<Record> rows, Condition when) {
+    Source source = draft.source(resource);
+    return DSL.select(source.columns()).from(rows.asTable(source.alias())).where(when);
+  }
+
+  private QueryPart findParents(Conditions.Membership membership) {
+    Relation.Link link = membership.filter().relation().first();
+    Source source = draft.source(link);
+    return DSL.selectDistinct(link.toFields().stream().map(source::column).toList())
+        .from(source.table())
+        .where(membership.rule().matches(source, membership.filter().part()))
+        .limit(DSL.inline(FEW_PARENTS + 1));
+  }
+
+  /** The first rows of each parent, merged. */
+  private Select<Record> byParents(Relation.Link link, long limit) {
+    Source parent = draft.source(link);
+    Source merged = draft.source(resource);
+    Relation.Link back =
+        new Relation.Link(link.to(), link.toFields(), resource, link.fromFields(), false);
+    Table<?> each =
+        DSL.lateral(
+            plain
+                .first(limit, source -> Conditions.joins(parent, back, source))
+                .asTable(merged.alias()));
+    return plain.cut(merged, DSL.table(DSL.name(FIRST)).as(parent.alias()).crossJoin(each), limit);
+  }
+
+  private QueryPart countRows() {
+    Source source = draft.source(resource);
+    var rows = DSL.selectOne().from(source.table()).where(conditions.rows(source, shape.filter()));
+    return DSL.sql(
+        "select count(*) as n from ({0}) as r",
+        shape.counted() ? rows : rows.limit(DSL.inline(FEW_ROWS + 1)));
+  }
+
+  /** An index can give all the keys. OFFSET keeps the order from deciding how they are found. */
+  private Select<Record> byKeys(long limit) {
+    Source all = draft.source(resource);
+    Source keys = draft.source(resource);
+    Source row = draft.source(resource);
+    Select<?> found =
+        DSL.select(all.columns())
+            .from(all.table())
+            .where(
+                conditions.rows(all, shape.filter()),
+                DSL.or(plain.ranges().stream().map(range -> range.apply(all)).toList()));
+    Relation.Link same =
+        new Relation.Link(resource, resource.key(), resource, resource.key(), true);
+    Select<?> lookUp =
+        DSL.select(row.columns())
+            .from(row.table())
+            .where(Conditions.joins(keys, same, row))
+            .limit(DSL.inline(1));
+    return DSL.select(row.columns())
+        .from(
+            plain
+                .cut(all, DSL.table("({0} offset 0)", found).as(all.alias()), limit)
+                .asTable(keys.alias())
+                .crossJoin(DSL.lateral(lookUp.asTable(row.alias()))));
+  }
+
+  /** Whether it goes by a foreign key of the listed table, whose values have one spelling. */
+  private boolean leadsUp(Relation relation) {
+    Relation.Link link = relation.first();
+    boolean shortened = relation.links().size() == 1 && !link.toParent();
+    return shortened
+        && !link.fromFields().equals(resource.key())
+        && link.fromFields().stream()
+            .allMatch(
+                field ->
+                    isForeignKey(resource, field)
+                        && (field.type().isInteger() || field.type().is("uuid", "text", "varchar")))
+        && link.toFields().stream()
+            .allMatch(
+                field -> field.column().collation() == null || field.column().collation().exact());
+  }
+
+  private static boolean isForeignKey(ApiResource resource, ApiField field) {
+    return resource.table().constraints(Constraint.Foreign.class).stream()
+        .anyMatch(key -> key.columns().contains(field.column().name()));
+  }
+}

@@ -1,0 +1,120 @@
+package dev.trestle.internal.rows.values;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.store.codec.Codec;
+import dev.trestle.internal.store.codec.Codecs;
+import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.internal.store.codec.JavaTypes;
+import dev.trestle.internal.store.codec.Literals;
+import java.math.BigDecimal;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.OffsetDateTime;
+import java.util.List;
+import java.util.Map;
+import org.jooq.DSLContext;
+import org.jooq.Field;
+import org.jooq.Record;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Moves values between jOOQ records and PostgreSQL's text. The database converts what has no plain
+ * JSON form.
+ */
+public final class RecordValues {
+  private static final Map<Class<?>, List<Object>> INFINITE =
+      Map.of(
+          OffsetDateTime.class,
+          List.of(OffsetDateTime.MIN, OffsetDateTime.MAX),
+          LocalDateTime.class,
+          List.of(LocalDateTime.MIN, LocalDateTime.MAX),
+          LocalDate.class,
+          List.of(LocalDate.MIN, LocalDate.MAX));
+
+  private RecordValues() {}
+
+  /** A value that Java cannot hold, such as a numeric NaN, stays null. */
+  public static <T> void set(
+      Record row, Field<T> column, String text, Codec codec, DSLContext sql) {
+    row.set(column, fromText(column, text, codec, sql));
+  }
+
+  /**
+   * Sets a column from the JSON that an answer holds. What jOOQ has no type for stays as it is
+   * printed.
+   */
+  public static <T> void set(
+      Record row, Field<T> column, JsonNode json, Codec codec, DSLContext sql) {
+    Class<T> type = column.getType();
+    row.set(
+        column,
+        type == Object.class || type == Object[].class
+            ? Json.mapper().convertValue(json, type)
+            : fromText(column, codec.read(json), codec, sql));
+  }
+
+  /** Whether Jackson makes the column's Java value from the JSON of this text. */
+  public static boolean isPlain(Field<?> column, String text) {
+    Class<?> type = column.getType();
+    return type == String.class
+        || type == Object[].class
+        || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity"));
+  }
+
+  public static <T> @Nullable T fromText(
+      Field<T> column, String text, Codec codec, DSLContext sql) {
+    Class<T> type = column.getType();
+    if (type == String.class || type == Object.class) {
+      return type.cast(text);
+    }
+    if (INFINITE.containsKey(type) && text.endsWith("infinity")) {
+      return type.cast(INFINITE.get(type).get(text.startsWith("-") ? 0 : 1));
+    }
+    if (!hasJson(type)) {
+      return sql.fetchValue(DSL.val(text).cast(column.getDataType()));
+    }
+    try {
+      return Json.mapper().treeToValue(codec.toJson(text), type);
+    } catch (JsonProcessingException | IllegalArgumentException e) {
+      return null;
+    }
+  }
+
+  private static boolean hasJson(Class<?> type) {
+    return type == Object[].class || JavaTypes.of(type).isPresent();
+  }
+
+  public static <T> @Nullable String toText(
+      Record row, Field<T> column, Codec codec, DSLContext sql) {
+    T value = row.get(column);
+    if (value == null || value instanceof String) {
+      return (String) value;
+    }
+    if (value instanceof BigDecimal number && Math.abs(number.scale()) < 1_000) {
+      return number.toPlainString();
+    }
+    int infinite = INFINITE.getOrDefault(value.getClass(), List.of()).indexOf(value);
+    if (infinite >= 0) {
+      return infinite == 0 ? "-infinity" : "infinity";
+    }
+    if (column.getType() == Object.class || (value instanceof Number && codec == Codecs.TEXT)) {
+      return value.toString();
+    }
+    if (column.getType() == Object[].class) {
+      return Literals.arrayOf((Object[]) value);
+    }
+    if (!hasJson(column.getType())) {
+      return sql.fetchValue(
+          DSL.field(
+              "({0})::text", String.class, DSL.cast(DSL.val(value, column), column.getDataType())));
+    }
+    try {
+      return codec.read(Json.parse(Json.text(value)));
+    } catch (InvalidValue e) {
+      throw new IllegalArgumentException(column + " " + e.expected(), e);
+    }
+  }
+}
