@@ -18,6 +18,7 @@ const TEAMS = `
 const RULES = `resources:
   open_projects: {access: public}
   projects: {access: {who: user, where: {org.memberships.user_id: {$caller: id}}}}`;
+const POLICED = 'rowSecurity: true\ncheck: {accept: ["no-policy:memberships"]}';
 const POLICY = `
   grant select on projects, memberships to authenticated; alter table projects enable row level security;
   create policy member on projects using (org_id = any (array(select org_id from memberships
@@ -39,7 +40,7 @@ function load(server, path, signedIn) {
 
 export default async function members() {
   const ruled = await serve(project(TEAMS + table("projects") + table("open_projects"), RULES), { JWT_SECRET });
-  const policed = await serve(project(TEAMS + table("projects") + POLICY, "rowSecurity: true"), { JWT_SECRET });
+  const policed = await serve(project(TEAMS + table("projects") + POLICY, POLICED), { JWT_SECRET });
   const results = compare({
     public: load(ruled, "/api/open_projects?orgId=#", false),
     rule: load(ruled, "/api/projects", true),

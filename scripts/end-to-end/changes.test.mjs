@@ -115,7 +115,8 @@ test("a quiet stream sends its position, and a reader that takes nothing is drop
     database.url(),
     "create table items (id serial primary key, text text); create table quiet (id int primary key)",
   );
-  const yaml = "resources: {items: {live: true, access: public}, quiet: {live: true, access: public}}";
+  const yaml = `resources: {items: {live: true, access: public}, quiet: {live: true, access: public}}
+check: {accept: ["public-write:items", "public-write:quiet"]}`;
   const server = await trestle(folder({ "db/api.yaml": yaml }), { DATABASE_URL: database.url() });
   const open = (name) => {
     const socket = connect(new URL(server.url).port, "127.0.0.1")

@@ -41,6 +41,7 @@ const KINDS = {
      alter table docs enable row level security;
      create policy own on docs using (owner = ${ME} or team_id in (select team_id from members where user_id = ${ME}));`,
     `rowSecurity: true
+check: {accept: ["no-policy:members"]}
 resources: {notes: {live: true, hidden: [secret]}, docs: {live: {dependsOn: [members]}, hidden: [secret]}}`,
   ],
 };

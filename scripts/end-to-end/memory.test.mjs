@@ -34,7 +34,8 @@ before(async () => {
 });
 afterEach(async () => {
   await call(server, "GET", "/health", 200);
-  assert.doesNotMatch(server.log(), /OutOfMemoryError|ERROR/);
+  // The view that is meant to fail is the server's fault, so it is logged.
+  assert.doesNotMatch(server.log().replaceAll(/ERROR .*\n.*division by zero/g, ""), /OutOfMemoryError|ERROR/);
 });
 after(cleanUp);
 

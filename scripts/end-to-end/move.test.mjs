@@ -88,7 +88,7 @@ alter table b enable row level security, force row level security;
 insert into a (v, j) values (0.1, '{"a":  1}'), ('NaN', '"tab\\t"');
 insert into log values (null);
 alter table log add constraint filled check (text is not null) not valid;`;
-  const env = { BASE_DIR: folder({ "db/migrations/001.sql": sql }) };
+  const env = { BASE_DIR: folder({ "db/migrations/001.sql": sql, "db/api.yaml": "resources: {b: {access: admin}}" }) };
   const before = await trestle(env.BASE_DIR);
   const embedded = before.command("db", "url");
   psql(

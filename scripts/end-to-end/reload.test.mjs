@@ -20,6 +20,7 @@ const findings = (project) => JSON.parse(command({ BASE_DIR: project }, "check",
 test("five hundred reloads under load leak no memory, thread or connection", async () => {
   const database = await postgres();
   const yaml = (n) => `auth: {register: true}
+check: {accept: ["public-write:notes"]}
 resources: {notes: {access: public, live: true, cache: 1m, description: "${n}"}}
 workers: {w${Math.floor(n / 25) % 2}: {every: 1s, sql: select ${n}}}`;
   const project = folder({ "db/migrations/001.sql": SQL, "db/api.yaml": yaml(0) });

@@ -98,15 +98,13 @@ class ArchitectureTest {
         .allMatch(use -> use.from.equals("app.Features") && use.to.endsWith("Feature"));
   }
 
-  /** A problem is the error type of users' hooks too. */
   @Test
   void rowsKnowNoHttp() {
     assertThat(
             uses(
                 "(rows|store)\\..*",
                 "(dev\\.trestle\\.http|io\\.javalin|jakarta\\.servlet|org\\.eclipse\\.jetty)\\..*"))
-        .isNotEmpty()
-        .allMatch(use -> use.from.startsWith("rows.") && use.to.equals("dev.trestle.http.Problem"));
+        .isEmpty();
   }
 
   @Test

@@ -8,6 +8,8 @@ import dev.trestle.http.Routes;
 import dev.trestle.internal.app.declare.Listings;
 import dev.trestle.internal.app.declare.RouteGroup;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.Names;
@@ -29,6 +31,7 @@ import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.openapi.OpenApi;
 import dev.trestle.service.StartupException;
+import dev.trestle.validation.ValidationException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -189,7 +192,13 @@ public final class Api implements ApiVersion {
     Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers = project.declared().errors();
     mappers.putIfAbsent(
         DataAccessException.class,
-        thrown -> new SqlErrors(rows.model()).problem((DataAccessException) thrown));
+        thrown -> {
+          RuntimeException explained =
+              new SqlErrors(rows.model()).explain((DataAccessException) thrown);
+          return explained instanceof ValidationException faults
+              ? Problems.invalid("validation_failed", faults)
+              : explained instanceof Refusal refusal ? ProblemReplies.of(refusal) : null;
+        });
     return new HttpApi(
         node.role().api() ? new Router(all(), fallback) : new Router(made(ofEveryNode)),
         who,

@@ -1,10 +1,10 @@
 package dev.trestle.internal.rows;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -13,8 +13,10 @@ import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
 import dev.trestle.internal.rows.values.SameValues;
+import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ConflictTarget;
 import dev.trestle.internal.rows.write.Outcome;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.rows.write.RoleDefaults;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
@@ -22,6 +24,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -32,9 +35,15 @@ import org.jspecify.annotations.Nullable;
  * values.
  *
  * @param given values that the path decides
+ * @param updates null unless it is an upsert
  */
 public record Creation(
-    Rows rows, ApiResource resource, Map<ApiField, String> given, List<ApiField> unique) {
+    Rows rows,
+    ApiResource resource,
+    Map<ApiField, String> given,
+    List<ApiField> unique,
+    ResourceWriter creates,
+    @Nullable ResourceWriter updates) {
   /**
    * A checked row. All but its {@code input} is for an upsert.
    *
@@ -49,10 +58,11 @@ public record Creation(
   /** {@code updatedElsewhere} tells the resources whose updates an upsert must not bypass. */
   public static Creation of(
       Rows rows,
-      ApiResource resource,
+      ResourceWriter creates,
       Map<ApiField, String> given,
       @Nullable String onConflict,
       Predicate<ApiResource> updatedElsewhere) {
+    ApiResource resource = creates.resource();
     for (ApiField field : given.keySet()) {
       if (field.input() == ApiField.Input.READ_ONLY
           && !field.equals(resource.ownerField())
@@ -61,11 +71,11 @@ public record Creation(
       }
     }
     Audience audience = rows.caller().audience();
-    resource.access().authorize(Operation.CREATE, audience);
+
     if (onConflict == null) {
-      return new Creation(rows, resource, given, List.of());
+      return new Creation(rows, resource, given, List.of(), creates, null);
     }
-    resource.access().authorize(Operation.UPDATE, audience);
+    ResourceWriter updates = rows.write(resource, Operation.UPDATE);
     List<ApiField> fields = ConflictTarget.parse(resource, onConflict, audience).fields();
     if (updatedElsewhere.test(resource)) {
       throw new InvalidQuery(
@@ -73,7 +83,7 @@ public record Creation(
           "not_allowed",
           "cannot be used, since updates of " + resource + " have a route of their own");
     }
-    return new Creation(rows, resource, given, fields);
+    return new Creation(rows, resource, given, fields, creates, updates);
   }
 
   /**
@@ -139,20 +149,47 @@ public record Creation(
   }
 
   /**
-   * A row that the caller may not see is not found for the update, so the create runs into it: 409.
+   * A row that the caller may not see is not found for the update, so the create runs into it as a
+   * duplicate.
    */
   public Outcome write(NewRow row) {
     if (row.existing.isEmpty()) {
-      return new Outcome(rows.create(resource, row.input), true);
+      return new Outcome(Outcome.Kind.CREATED, creates.create(row.input));
     }
     Supplier<Outcome> upsert =
-        () ->
-            rows.updateOrCreate(
-                    row.existing.get(), row.changes, null, () -> row.input, refusal -> true)
-                .orElseThrow();
+        () -> updateOrCreate(rows, () -> update(row), () -> creates.create(row.input));
     return row.unwritable.isEmpty()
         ? upsert.get()
         : rows.database().atomically(() -> asSought(upsert.get(), row));
+  }
+
+  /** Another request may just have made the row, which is then updated after all. */
+  public static Outcome updateOrCreate(
+      Rows rows, Supplier<Optional<StoredRow>> update, Supplier<StoredRow> create) {
+    Supplier<Optional<Outcome>> updated =
+        () -> update.get().map(row -> new Outcome(Outcome.Kind.CHANGED, row));
+    return updated
+        .get()
+        .orElseGet(
+            () -> {
+              try {
+                return new Outcome(
+                    Outcome.Kind.CREATED,
+                    rows.database().inTransaction()
+                        ? rows.database().undoable(create)
+                        : create.get());
+              } catch (Refusal refusal) {
+                return (refusal.reason() == Refusal.Reason.DUPLICATE
+                        ? updated.get()
+                        : Optional.<Outcome>empty())
+                    .orElseThrow(() -> refusal);
+              }
+            });
+  }
+
+  private Optional<StoredRow> update(NewRow row) {
+    return row.existing.flatMap(
+        match -> Objects.requireNonNull(updates).update(match, row.changes, null));
   }
 
   /** A row with another key is not the one that was meant, and each repeat would add one more. */
@@ -160,7 +197,7 @@ public record Creation(
     row.unwritable.forEach(
         (field, value) -> {
           if (outcome.created() && !SameValues.isStored(field, value, outcome.row().text(field))) {
-            throw Problem.conflict(
+            throw Refusal.conflict(
                 row.input.place()
                     + "."
                     + field
@@ -175,8 +212,8 @@ public record Creation(
    * the server.
    */
   public void writeInBulk(NewRow row) {
-    if (row.existing.map(key -> rows.update(key, row.changes, null)).isEmpty()) {
-      asSought(new Outcome(rows.create(resource, row.input), true), row);
+    if (update(row).isEmpty()) {
+      asSought(new Outcome(Outcome.Kind.CREATED, creates.create(row.input)), row);
     }
   }
 
@@ -191,5 +228,10 @@ public record Creation(
       at.at(field.name()).reject(e.code(), e.expected());
       return null;
     }
+  }
+
+  public Creation upsertingBy(List<ApiField> fields) {
+    return new Creation(
+        rows, resource, given, fields, creates, rows.write(resource, Operation.UPDATE));
   }
 }

@@ -1,13 +1,12 @@
 package dev.trestle.internal.rows;
 
-import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.ListQuery;
@@ -26,30 +25,27 @@ import java.util.stream.Stream;
 /** Calls functions for one caller. What they return of a served table passes that table's rules. */
 public final class FunctionCalls {
   private final Rows rows;
+  private final List<ApiFunction> overloads;
   private final PlanRunner runner;
   private final Changes changes;
 
-  FunctionCalls(Rows rows, PlanRunner runner, Changes changes) {
+  FunctionCalls(Rows rows, List<ApiFunction> overloads, PlanRunner runner, Changes changes) {
+    this.overloads = overloads;
     this.rows = rows;
     this.runner = runner;
     this.changes = changes;
   }
 
-  /** The overloads that the caller may call. There is at least one. */
-  public List<ApiFunction> authorize(List<ApiFunction> overloads) {
-    List<ApiFunction> open =
-        overloads.stream().filter(one -> one.admits(rows.caller().audience())).toList();
-    if (open.isEmpty()) {
-      throw new AccessDenied("call " + overloads.get(0).name());
-    }
-    return open;
+  /** Those that the caller may call. There is at least one. */
+  public List<ApiFunction> overloads() {
+    return overloads;
   }
 
   /** Reads what is wanted of the result. For a set, those are the parameters of a list. */
   public ListQuery wanted(ApiFunction function, QueryString query, boolean streamed) {
     ApiResource result = function.result();
     if (!query.parameters().isEmpty()) {
-      result.access().authorize(Operation.READ, rows.caller().audience());
+      rows.read(result);
     }
     if (function.answer() != ApiFunction.Answer.ROWS) {
       Stream<String> selecting =
@@ -64,7 +60,6 @@ public final class FunctionCalls {
 
   /** A list that makes the call in a read-only transaction, as when it is exported. */
   public ListQuery reading(Arguments arguments, ListQuery wanted) {
-    authorize(List.of(arguments.function()));
     return wanted.from(arguments.addTo(wanted.operands(), true));
   }
 
@@ -74,7 +69,7 @@ public final class FunctionCalls {
    */
   public Optional<JsonBody> call(Arguments arguments, ListQuery wanted, boolean readOnly) {
     ApiFunction function = arguments.function();
-    authorize(List.of(function));
+
     if (readOnly) {
       return run(arguments, wanted, true);
     }
@@ -114,7 +109,7 @@ public final class FunctionCalls {
     } else {
       origin = arguments.addTo(wanted.operands(), readOnly);
     }
-    PageRead page = rows.list(wanted.from(origin), null);
+    PageRead page = rows.read(function.result()).list(wanted.from(origin), null);
     return function.answer() == ApiFunction.Answer.ROWS
         ? Optional.of(page.body())
         : page.first().map(StoredRow::body);
@@ -125,11 +120,7 @@ public final class FunctionCalls {
     Operands operands = new Operands();
     Plan plan =
         runner.plan(new Shape.Invoke(caller.audience(), arguments.addTo(operands, readOnly)));
-    return Optional.ofNullable(
-        runner.first(
-            plan,
-            operands,
-            caller,
-            SqlErrors.Attempt.call(arguments.function().result(), caller.audience(), readOnly)));
+    return runner.first(
+        plan, operands, Attempt.call(arguments.function().result(), caller, readOnly));
   }
 }

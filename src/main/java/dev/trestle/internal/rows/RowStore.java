@@ -4,7 +4,6 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.execute.Changes;
-import dev.trestle.internal.rows.execute.CombinedStatements;
 import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.live.LiveLists;
@@ -12,14 +11,15 @@ import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.query.GroupQueries;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.rows.read.Reads;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.read.SharedReads;
-import dev.trestle.internal.rows.write.Creates;
+import dev.trestle.internal.rows.sql.Plans;
 import dev.trestle.internal.rows.write.Hooks;
-import dev.trestle.internal.rows.write.Observers;
-import dev.trestle.internal.rows.write.SharedInserts;
-import dev.trestle.internal.rows.write.Updates;
+import dev.trestle.internal.rows.write.ResourceWriter;
+import dev.trestle.internal.rows.write.WriteStatements;
+import dev.trestle.internal.rows.write.WriteStrategies;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import java.util.List;
@@ -28,15 +28,12 @@ import java.util.stream.Stream;
 
 /** The rows of one version of the API, with what all its callers share. */
 public final class RowStore {
+  final PlanRunner runner;
+  final ResourceReader.Reads reads;
+  volatile ResourceWriter.Writes writes;
   private final ApiModel model;
-  private final Map<ApiResource, Hooks<?>> hooks;
   private final Changes changes;
-  private final PlanRunner runner;
   private final Lazy<LiveLists> live;
-  private final SharedReads sharedReads = new SharedReads();
-  private final SharedInserts sharedInserts = new SharedInserts();
-  private final CombinedStatements joinedUpdates = new CombinedStatements();
-  private volatile FileOwners files = (caller, id) -> false;
 
   public RowStore(
       ApiModel model,
@@ -46,27 +43,34 @@ public final class RowStore {
       StreamLimit streams,
       Runnable whenStale) {
     this.model = model;
-    this.hooks = hooks;
+
     new LiveResources(model).check();
     changes = new Changes(model, database);
-    runner = new PlanRunner(model, database, limits, streams, changes, whenStale);
+    runner =
+        new PlanRunner(model, new Plans(model, limits, hooks::containsKey), database, whenStale);
+    reads =
+        new ResourceReader.Reads(
+            runner,
+            new SharedReads(),
+            streams,
+            limits,
+            new GroupQueries(model.bigNumbersAsStrings()),
+            model.catalog());
+    writes =
+        new ResourceWriter.Writes(
+            new WriteStrategies(runner.plans(), hooks, changes),
+            new WriteStatements(runner, changes),
+            (caller, id) -> false);
     live = new Lazy<>(() -> new LiveLists(model, runner));
   }
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
   public Rows as(Identity caller, Services context) {
-    Observers observers = new Observers(hooks, changes, files, context);
-    return new Rows(
-        runner,
-        caller,
-        observers,
-        new Reads(runner, sharedReads, caller),
-        new Creates(runner, sharedInserts, observers, caller),
-        new Updates(runner, joinedUpdates, observers, caller));
+    return new Rows(this, caller, context);
   }
 
   public void askAboutFiles(FileOwners owners) {
-    files = owners;
+    writes = new ResourceWriter.Writes(writes.strategies(), writes.statements(), owners);
   }
 
   /** About rules that may not mean what they seem to. */

@@ -7,6 +7,7 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Outage;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.memory.NoRoom;
@@ -15,6 +16,7 @@ import dev.trestle.validation.ValidationException;
 import io.javalin.http.HttpStatus;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,6 +34,9 @@ public record ProblemReplies(
   public Problem of(Throwable thrown, Identity caller) {
     if (thrown instanceof Problem problem) {
       return problem;
+    }
+    if (thrown instanceof Refusal refusal) {
+      return of(refusal);
     }
     if (thrown instanceof InvalidQuery query) {
       return Problems.invalid("invalid_query", query.faults());
@@ -70,6 +75,34 @@ public record ProblemReplies(
     }
     LOG.error("A request failed", SqlFailures.forLog(thrown));
     return Problems.forStatus(500, "");
+  }
+
+  public static Problem of(Refusal refusal) {
+    String detail = String.valueOf(refusal.getMessage());
+    return switch (refusal.reason()) {
+      case NOT_FOUND -> Problem.notFound(detail);
+      case DUPLICATE, OVERLAP -> Problem.conflict(detail).with("details", refusal.violations());
+      case CONFLICT -> Problem.conflict(detail);
+      case FORBIDDEN -> Problem.forbidden(detail);
+      case UNSUPPORTED -> Problems.malformed(detail);
+      case RAISED ->
+          refusal.sqlState().matches("PT[45]\\d\\d")
+              ? Problem.of(Integer.parseInt(refusal.sqlState().substring(2)), "refused", detail)
+              : Problem.of(400, "validation_failed", detail);
+      case WROTE_IN_READ -> Problem.of(405, "method_not_allowed", detail).header("Allow", "POST");
+      case DEADLOCK, UNAVAILABLE -> Problems.unavailable(detail);
+    };
+  }
+
+  /**
+   * For work on rows whose refusals a program's own code may catch, which knows them as problems.
+   */
+  public static <T> T translating(Supplier<T> work) {
+    try {
+      return work.get();
+    } catch (Refusal refusal) {
+      throw of(refusal);
+    }
   }
 
   public static Reply reply(Problem problem, String requestId) {

@@ -29,6 +29,9 @@ class UnsafeStartTest {
       alter table guarded enable row level security;
       create view all_notes as table notes;
       create view note_count as select count(*) from all_notes;
+      create view pairs as select a.id, a.author, b.author as other from notes a, notes b;
+      create view flagged as select id, true as shared, id::text as author from notes;
+      create view renamed as select id, author as writer, shared as open from all_notes;
       create view all_plain as table plain;
       create view all_guarded as table guarded;
       create function count_notes() returns bigint language sql stable as 'select count(*) from plain, "notes" n';
@@ -69,7 +72,12 @@ class UnsafeStartTest {
       open-view:all_notes   | all_notes: {access: public}
       open-view:all_notes   | all_notes: {access: {who: public, where: {shared: false}}}
       open-view:all_notes   | all_notes: {owner: author, key: [id], access: {read: owner, update: user}}
-      open-view:note_count  | note_count: {access: user}
+      open-view:all_notes   | all_notes: {owner: author, key: [id], access: {delete: owner}}
+          open-view:all_notes   | all_notes: {access: {read: {who: user, where: {author: {$ne: {$caller: id}}}}}}
+          open-view:pairs       | pairs: {owner: author, access: {read: owner}}
+          open-view:flagged     | flagged: {owner: author, access: {read: owner}}
+          open-view:flagged     | flagged: {access: {read: {who: user, where: {shared: true}}}}
+          open-view:note_count   | note_count: {access: user}
       open-view:all_guarded | all_guarded: {access: editor}
       loose-rule:tags       | tags: {access: {who: user, where: {note.tags.name: a, note.tags.weight: 1}}}
       """)
@@ -85,7 +93,8 @@ class UnsafeStartTest {
       strings = {
         "all_plain: {access: public}",
         "all_notes: {owner: author, key: [id], access: {read: owner, update: owner}}",
-        "all_notes: {access: {who: user, where: {shared: true}}}",
+        "all_notes: {access: {read: {who: user, where: {shared: true, id: 1}}}}",
+        "renamed: {access: {read: [{who: user, where: {writer: {$caller: id}}}, {who: user, where: {open: true}}]}}",
         "plain: {access: public}"
       })
   void nothingElseIsRefused(String resource) {

@@ -6,6 +6,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.Declarations;
 import dev.trestle.internal.app.Project;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.Settings;
@@ -95,6 +96,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
   private static int report(Exception thrown) {
     if (thrown instanceof StartupException
         || thrown instanceof ConfigException
+        || thrown instanceof Refusal
         || thrown instanceof Problem) {
       System.err.println(thrown.getMessage());
     } else {

@@ -6,6 +6,7 @@ import dev.trestle.internal.app.Application;
 import dev.trestle.internal.app.DatabaseServer;
 import dev.trestle.internal.app.Project;
 import dev.trestle.internal.app.Reloads;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
@@ -133,7 +134,7 @@ final class DevServer {
   private static void attempt(Runnable step, Set<String> faults) {
     try {
       step.run();
-    } catch (StartupException | ConfigException | Problem | DataAccessException e) {
+    } catch (StartupException | ConfigException | Problem | Refusal | DataAccessException e) {
       faults.add(String.valueOf(e.getMessage()));
     } catch (RuntimeException e) {
       LoggerFactory.getLogger(DevServer.class).error("A change could not be applied", e);

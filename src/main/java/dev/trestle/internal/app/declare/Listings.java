@@ -7,13 +7,12 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.RecordJson;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
-import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
@@ -57,9 +56,8 @@ public record Listings(RowStore store, ApiResource resource) {
   }
 
   public Reply serve(QueryString parameters, Select<?> query, Exchange exchange) {
-    Rows rows = store.as(exchange.caller(), exchange);
-    ListQuery list = ListQuery.parse(parameters, resource, rows.vocabulary());
-    return Reply.json(200, rows.list(list, query).body());
+    ResourceReader reader = store.as(exchange.caller(), exchange).read(resource);
+    return Reply.json(200, reader.list(reader.query(parameters, false), query).body());
   }
 
   /** An outer join can make any column null. */

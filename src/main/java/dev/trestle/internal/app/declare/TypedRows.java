@@ -3,9 +3,9 @@ package dev.trestle.internal.app.declare;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Call;
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
@@ -21,9 +21,12 @@ import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.RecordValues;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.ResourceWriter;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.pool.Database;
@@ -71,7 +74,7 @@ public record TypedRows<R extends Record>(
 
   @Override
   public R create(R row) {
-    require(Operation.CREATE);
+    ResourceWriter creates = writer(Operation.CREATE);
     // A record's constructor sets every column, also those that are to take their defaults.
     ObjectNode body =
         json(
@@ -80,10 +83,7 @@ public record TypedRows<R extends Record>(
                 row.changed(column)
                     && (row.get(column) != null
                         || (!field.column().notNull() && field.column().hasDefault())));
-    return record(
-        write(
-            () ->
-                rows.create(resource, rows.input(resource, body, RowInput.Mode.CREATE, Map.of()))));
+    return record(write(() -> creates.create(creates.input(body, RowInput.Mode.CREATE, Map.of()))));
   }
 
   @Override
@@ -91,11 +91,13 @@ public record TypedRows<R extends Record>(
     try {
       return Optional.of(
           record(
-              rows.get(
-                  Selection.whole(resource, rows.caller().audience()), key(Arrays.asList(key)))));
-    } catch (Problem refusal) {
-      if (refusal.status() != 404) {
-        throw refusal;
+              rows.read(resource)
+                  .get(
+                      Selection.whole(resource, rows.caller().audience()),
+                      key(Arrays.asList(key)))));
+    } catch (Refusal refusal) {
+      if (refusal.reason() != Refusal.Reason.NOT_FOUND) {
+        throw ProblemReplies.of(refusal);
       }
       return Optional.empty();
     }
@@ -103,7 +105,7 @@ public record TypedRows<R extends Record>(
 
   @Override
   public R update(R row) {
-    require(Operation.UPDATE);
+    ResourceWriter updates = writer(Operation.UPDATE);
     List<@Nullable Object> key = new ArrayList<>();
     for (ApiField part : resource.key()) {
       Field<?> column = table.field(part.column().name());
@@ -115,29 +117,26 @@ public record TypedRows<R extends Record>(
             (field, column) ->
                 row.changed(column)
                     && (row.original(column) != null || !resource.key().contains(field)));
-    RowInput input = rows.input(resource, body, RowInput.Mode.PATCH, Map.of());
-    return write(() -> Optional.ofNullable(rows.update(key(key).match(), input, null)))
+    RowInput input = updates.input(body, RowInput.Mode.PATCH, Map.of());
+    return write(() -> updates.update(key(key).match(), input, null))
         .map(this::record)
-        .orElseThrow(() -> Rows.notFound(resource));
+        .orElseThrow(() -> ProblemReplies.of(Refusal.notFound(resource)));
   }
 
   @Override
   public boolean delete(Object... key) {
-    require(Operation.DELETE);
-    return write(() -> rows.delete(key(Arrays.asList(key)).match(), null));
+    ResourceWriter deletes = writer(Operation.DELETE);
+    return write(() -> deletes.delete(key(Arrays.asList(key)).match(), null));
   }
 
   @Override
   public Page<R> list(Map<String, ?> parameters) {
-    require(Operation.READ);
+    ResourceReader reader = rows.read(resource);
     if (parameters.containsKey("include")) {
       throw new IllegalArgumentException(
           "A record has no place for an include. List the other table.");
     }
-    JsonNode page =
-        tree(
-            rows.list(ListQuery.parse(query(parameters), resource, rows.vocabulary()), null)
-                .body());
+    JsonNode page = page(reader, reader.query(query(parameters), false));
     JsonNode total = page.at("/meta/total");
     return new Page<>(
         page.path("data").valueStream().map(this::record).toList(),
@@ -151,12 +150,18 @@ public record TypedRows<R extends Record>(
    */
   private <T> T write(Supplier<T> work) {
     Database database = rows.database();
-    return database.inTransaction() ? database.undoable(work) : database.retrying(work);
+    return ProblemReplies.translating(
+        () -> database.inTransaction() ? database.undoable(work) : database.retrying(work));
   }
 
   @Override
   public JsonNode aggregate(Map<String, ?> parameters) {
-    return tree(rows.list(rows.groups(resource, query(parameters), false), null).body());
+    ResourceReader reader = rows.read(resource);
+    return page(reader, reader.groups(query(parameters), false));
+  }
+
+  private static JsonNode page(ResourceReader reader, ListQuery query) {
+    return ProblemReplies.translating(() -> tree(reader.list(query, null).body()));
   }
 
   private static QueryString query(Map<String, ?> parameters) {
@@ -180,12 +185,12 @@ public record TypedRows<R extends Record>(
     return new QueryString.Parameter(name, value.isValueNode() ? value.asText() : value.toString());
   }
 
-  private void require(Operation operation) {
+  private ResourceWriter writer(Operation operation) {
     if (!resource.access().supports(operation)) {
       throw new IllegalArgumentException(
           resource + " is a view whose access names no " + operation.verb());
     }
-    resource.access().authorize(operation, rows.caller().audience());
+    return rows.write(resource, operation);
   }
 
   private RowKey key(List<@Nullable Object> values) {

@@ -7,8 +7,8 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
@@ -190,14 +190,14 @@ final class AuthRoutes {
     String id =
         table
             .byId(RowKey.parse(table.resource, call.segment(0)).parts().get(0))
-            .orElseThrow(() -> Rows.notFound(table.resource))
+            .orElseThrow(() -> Refusal.notFound(table.resource))
             .id();
     if (id.equals(call.caller().subject())) {
       throw Problem.forbidden(
           "Change your own password with POST /auth/password, which asks for the present one.");
     }
     if (!credentials.setPassword(id, password)) {
-      throw Rows.notFound(table.resource);
+      throw Refusal.notFound(table.resource);
     }
     return Reply.empty(204);
   }

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.rows.RowStore;
@@ -213,15 +214,15 @@ final class MailRoutes {
     if (table.byLogin(address).filter(other -> !other.id().equals(account.id())).isPresent()) {
       throw OneTimeTokens.refusal();
     }
-    StoredRow row =
+    Optional<StoredRow> row =
         rows.as(Identity.SYSTEM, call)
+            .write(table.resource, Operation.UPDATE)
             .update(
                 new RowKey(table.resource, List.of(account.id())).match(),
                 asLogin(address, call),
                 null);
     Account changed =
-        Optional.ofNullable(row)
-            .flatMap(StoredRow::key)
+        row.flatMap(StoredRow::key)
             .flatMap(key -> table.byId(key.parts().get(0)))
             .orElseThrow(OneTimeTokens::refusal);
     new AccountMails.Order(MailTexts.Kind.CHANGED, account.login(), changed.login(), null)
@@ -232,11 +233,8 @@ final class MailRoutes {
   private RowInput asLogin(String address, Exchange call) {
     try {
       return rows.as(Identity.SYSTEM, call)
-          .input(
-              table.resource,
-              Json.object().put(table.login.name(), address),
-              RowInput.Mode.PATCH,
-              Map.of());
+          .write(table.resource, Operation.UPDATE)
+          .input(Json.object().put(table.login.name(), address), RowInput.Mode.PATCH, Map.of());
     } catch (ValidationException e) {
       Violation fault = e.violations().get(0);
       throw new ValidationException("body.newEmail", fault.code(), fault.message());

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.parameters.InvalidQuery;
@@ -13,6 +14,7 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.providers.Provider;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.store.postgres.DataDir;
@@ -197,8 +199,9 @@ record ProviderRoutes(
       return "error=provider_error";
     } catch (ProviderAccounts.NoEntry e) {
       return "error=" + e.getMessage();
-    } catch (ValidationException | Problem e) {
-      if (e instanceof Problem problem && problem.status() >= 500) {
+    } catch (ValidationException | Problem | Refusal e) {
+      if ((e instanceof Refusal refusal ? ProblemReplies.of(refusal) : e) instanceof Problem problem
+          && problem.status() >= 500) {
         throw problem;
       }
       LOG.warn("The account for a sign-in through {} was refused: {}", name, e.getMessage());

@@ -5,10 +5,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Call;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
@@ -114,9 +116,12 @@ final class Registration {
             () -> {
               requireFree(Objects.requireNonNull(input.values().get(table.login)));
               String id =
-                  store
-                      .as(Identity.SYSTEM, context)
-                      .create(table.resource, input)
+                  ProblemReplies.translating(
+                          () ->
+                              store
+                                  .as(Identity.SYSTEM, context)
+                                  .write(table.resource, Operation.CREATE)
+                                  .create(input))
                       .key()
                       .orElseThrow()
                       .parts()

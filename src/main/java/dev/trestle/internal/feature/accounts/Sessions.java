@@ -67,6 +67,7 @@ record Sessions(RowStore rows, Credentials credentials, Supplier<Tokens> tokens)
     ApiResource resource = credentials.table().resource;
     Selection own = Selection.whole(resource, account.identity(CallerFacts.NONE).audience());
     return rows.as(Identity.SYSTEM, credentials.services())
+        .read(resource)
         .get(own, new RowKey(resource, List.of(account.id())))
         .json();
   }

@@ -12,6 +12,8 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.read.ResourceReader;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Writes;
 import dev.trestle.service.Cache;
@@ -98,7 +100,17 @@ public final class StoreCache implements Cache {
   public void warm(Table<?> table, String query) {
     ApiVersion api = current.get();
     ApiResource resource = api.rows().model().resourceOf(nameOf(table, api)).orElseThrow();
-    api.part(CachedReads.class).list(stranger(api), resource, QueryString.parse(query));
+    Rows rows = stranger(api);
+    ResourceReader reader = rows.read(resource);
+    QueryString parameters = QueryString.parse(query);
+    ProblemReplies.translating(
+        () ->
+            api.part(CachedReads.class)
+                .list(
+                    rows,
+                    resource,
+                    parameters,
+                    reader.list(reader.query(parameters, false), null)));
   }
 
   private Rows stranger(ApiVersion api) {

@@ -118,7 +118,9 @@ record ChangeRoutes(
 
   private RowWatch watch(
       ApiResource resource, QueryString query, Validation at, Exchange exchange) {
-    return api.rows().live().watch(exchange.caller(), resource, query, at);
+    return api.rows()
+        .live()
+        .watch(api.rows().as(exchange.caller(), exchange).read(resource), query, at);
   }
 
   private Reply stream(List<RowWatch> watches, Exchange exchange) {

@@ -13,29 +13,38 @@ import dev.trestle.internal.rows.query.FilterNarrowing;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.List;
 
 /** Changes or deletes the rows that a filter matches. */
-record BulkRoutes(ApiResource resource) {
+record BulkRoutes(ApiResource resource, WriteRoutes single) {
   private static final List<String> REFUSED =
       List.of("limit", "skip", "page", "cursor", "count", "sort", "fields", "include");
 
   Reply patch(Rows rows, Exchange exchange) {
-    Match match = match(rows, exchange, Operation.UPDATE);
-    RowInput input = WriteRoutes.changes(rows, resource, exchange);
-    if (input.isEmpty()) {
-      throw new ValidationException(
-          "body", "required", "must set at least one field that can be written");
-    }
-    return reply(rows.bulk().update(match, input));
+    ResourceWriter updates = rows.write(resource, Operation.UPDATE);
+    return single.addingOnce(
+        exchange,
+        () -> {
+          Match match = match(rows, exchange, Operation.UPDATE);
+          RowInput input = WriteRoutes.changes(updates, exchange);
+          if (input.isEmpty()) {
+            throw new ValidationException(
+                "body", "required", "must set at least one field that can be written");
+          }
+          return reply(updates.all(match, input));
+        });
   }
 
   Reply delete(Rows rows, Exchange exchange) {
-    return reply(rows.bulk().delete(match(rows, exchange, Operation.DELETE)));
+    return reply(
+        rows.write(resource, Operation.DELETE)
+            .all(match(rows, exchange, Operation.DELETE), RowInput.NONE));
   }
 
   private static Reply reply(long affected) {
@@ -44,8 +53,7 @@ record BulkRoutes(ApiResource resource) {
 
   /** A filter tells about the rows that it matches, so it needs the right to read them. */
   private Match match(Rows rows, Exchange exchange, Operation operation) {
-    resource.access().authorize(operation, exchange.audience());
-    resource.access().authorize(Operation.READ, exchange.audience());
+    VisibleNames vocabulary = rows.read(resource).vocabulary();
     if (new Preconditions(exchange).forWrite() != null) {
       throw Problems.malformed(
           "If-Match and If-None-Match are for one row. Put its key in the path.");
@@ -62,7 +70,7 @@ record BulkRoutes(ApiResource resource) {
                         "cannot be used in a bulk write, which takes every row that matches"));
     Operands operands = new Operands();
     Filter filter =
-        new FilterParser(resource, rows.vocabulary(), operands)
+        new FilterParser(resource, vocabulary, operands)
             .parse(query.without(REFUSED), List.of("all", "filter", "q"), at);
     InvalidQuery.throwIfFaulty(at);
     if (!query.flag("all") && !new FilterNarrowing(operands).narrows(filter)) {

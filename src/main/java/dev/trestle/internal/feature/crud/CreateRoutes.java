@@ -14,15 +14,17 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.RowKey;
-import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.Outcome;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.validation.Validation;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -31,15 +33,16 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
   static final String ON_CONFLICT = "onConflict";
 
   Reply create(Rows rows, Exchange exchange) {
-    return create(rows, exchange, resource, Map.of());
+    return create(rows, exchange, rows.write(resource, Operation.CREATE), Map.of());
   }
 
   Reply createChild(Rows rows, Exchange exchange, String name) {
-    Relation.Link link = ReadRoutes.relation(rows, resource, name).first();
-    link.to().access().authorize(Operation.CREATE, exchange.audience());
+    ResourceReader parents = rows.read(resource);
+    Relation.Link link = ReadRoutes.relation(parents, name).first();
+    ResourceWriter creates = rows.write(link.to(), Operation.CREATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
-    StoredRow parent = rows.links(key, link.fromFields());
-    return create(rows, exchange, link.to(), keyFor(link, parent));
+    StoredRow parent = parents.links(key, link.fromFields());
+    return create(rows, exchange, creates, keyFor(link, parent));
   }
 
   /** The values that make a row the child of this one. */
@@ -57,10 +60,10 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
   }
 
   private Reply create(
-      Rows rows, Exchange exchange, ApiResource target, Map<ApiField, String> given) {
+      Rows rows, Exchange exchange, ResourceWriter creates, Map<ApiField, String> given) {
     Creation creation =
-        Creation.of(rows, target, given, exchange.query().single(ON_CONFLICT), replaced::update);
-    WriteAnswers answers = new WriteAnswers(rows, target, exchange.query());
+        Creation.of(rows, creates, given, exchange.query().single(ON_CONFLICT), replaced::update);
+
     if (new Preconditions(exchange).match().isPresent()) {
       throw Problems.malformed("If-Match is for one row. Use PUT or PATCH with its key.");
     }
@@ -71,24 +74,29 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
                 ? load(creation, exchange)
                 : exchange.body().isArray()
                     ? createAll(creation, exchange)
-                    : answers.withItsAnswer(() -> createOne(creation, answers, exchange)));
+                    : createOne(creation, exchange));
   }
 
-  private Reply createOne(Creation creation, WriteAnswers answers, Exchange exchange) {
-    Selection selection = answers.prepare(Operation.CREATE);
+  private Reply createOne(Creation creation, Exchange exchange) {
+    WriteAnswers answers =
+        WriteAnswers.of(
+            creation.rows(), creation.resource(), exchange.query().without(List.of(ON_CONFLICT)));
     Validation at = creation.rows().validation();
     NestedCreate family = reader(exchange).read(creation, exchange.body(), at);
     at.finish();
     JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
-    Outcome outcome =
-        json == null
-            ? creation.write(family.row())
-            : creation.rows().database().atomically(() -> family.write(json));
-    return RowReplies.located(
-        outcome,
-        json == null || answers.selects()
-            ? answers.answer(outcome.row(), selection)
-            : RowReplies.of(outcome.row(), json));
+    return answers.withItsAnswer(
+        () -> {
+          Outcome outcome =
+              json == null
+                  ? creation.write(family.row())
+                  : creation.rows().database().atomically(() -> family.write(json));
+          return RowReplies.located(
+              outcome,
+              json == null || answers.selects()
+                  ? answers.answer(Optional.of(outcome.row()))
+                  : RowReplies.of(outcome.row(), json));
+        });
   }
 
   private Reply createAll(Creation creation, Exchange exchange) {

@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import java.util.ArrayList;
@@ -21,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -59,8 +61,8 @@ final class CrudEndpoints {
   private void add(ApiResource resource) {
     ReadRoutes reads = new ReadRoutes(resource, cache);
     CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
-    WriteRoutes writes = new WriteRoutes(resource, replaced);
-    BulkRoutes bulk = new BulkRoutes(resource);
+    WriteRoutes writes = new WriteRoutes(resource, replaced, idempotency);
+    BulkRoutes bulk = new BulkRoutes(resource, writes);
     boolean updates = resource.access().supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
@@ -79,7 +81,7 @@ final class CrudEndpoints {
       add(
           "PATCH",
           rows,
-          addingOnce(resource, bulk::patch),
+          bulk::patch,
           offered(resource, docs::patchAll, Operation.UPDATE, Operation.READ));
     }
     if (resource.access().supports(Operation.DELETE) && !replaced.delete(resource)) {
@@ -96,11 +98,7 @@ final class CrudEndpoints {
     add("GET", row, reads::get, byKey(resource, docs::get, Operation.READ));
     if (updates) {
       add("PUT", row, writes::replace, byKey(resource, docs::replace, Operation.UPDATE));
-      add(
-          "PATCH",
-          row,
-          addingOnce(resource, writes::patch),
-          byKey(resource, docs::patch, Operation.UPDATE));
+      add("PATCH", row, writes::patch, byKey(resource, docs::patch, Operation.UPDATE));
     }
     if (resource.access().supports(Operation.DELETE)) {
       add("DELETE", row, writes::delete, byKey(resource, docs::delete, Operation.DELETE));
@@ -124,18 +122,6 @@ final class CrudEndpoints {
     resource.relations().preferred().keySet().stream()
         .flatMap(name -> namesOf(resource, name))
         .forEach(name -> addRelated(reads, creates, row, name));
-  }
-
-  /** Any other PATCH can be repeated as it is, and needs no {@code Idempotency-Key}. */
-  private BiFunction<Rows, Exchange, Reply> addingOnce(
-      ApiResource resource, BiFunction<Rows, Exchange, Reply> patch) {
-    return (rows, exchange) -> {
-      resource.access().authorize(Operation.UPDATE, exchange.audience());
-      return exchange.header("Idempotency-Key").isPresent()
-              && exchange.body().valueStream().anyMatch(value -> value.has("$inc"))
-          ? idempotency.once(exchange, () -> patch.apply(rows, exchange))
-          : patch.apply(rows, exchange);
-    };
   }
 
   private static Stream<String> namesOf(ApiResource resource, String preferred) {
@@ -207,7 +193,10 @@ final class CrudEndpoints {
     Endpoint.Handler retrying =
         exchange -> {
           Rows rows = store.as(exchange.caller(), exchange);
-          return rows.database().retrying(() -> handler.apply(rows, exchange));
+          Supplier<Reply> work =
+              () -> rows.database().retrying(() -> handler.apply(rows, exchange));
+          // The batch around an operation may still repeat it.
+          return rows.database().inTransaction() ? work.get() : ProblemReplies.translating(work);
         };
     endpoints.add(new Endpoint(method, path, retrying, doc));
   }

@@ -4,6 +4,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
@@ -15,6 +16,7 @@ import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
 import dev.trestle.validation.ValidationException;
@@ -28,16 +30,15 @@ import java.util.function.Predicate;
 record LinkRoutes(ApiResource resource, Relation relation) {
   Reply link(Rows rows, Exchange exchange) {
     ApiResource junction = relation.first().to();
-    Creation creation =
-        Creation.of(rows, junction, pair(rows, exchange, Operation.CREATE), null, unused -> false);
+    ResourceWriter creates = rows.write(junction, Operation.CREATE);
+    Creation creation = Creation.of(rows, creates, pair(rows, exchange), null, unused -> false);
     try {
       rows.database()
           .undoable(
               () ->
-                  rows.create(
-                      junction,
-                      rows.input(junction, Json.object(), RowInput.Mode.CREATE, creation.given())));
-    } catch (Problem refusal) {
+                  creates.create(
+                      creates.input(Json.object(), RowInput.Mode.CREATE, creation.given())));
+    } catch (Refusal refusal) {
       if (!WriteRoutes.isKeyTaken(junction, refusal)) {
         throw refusal;
       }
@@ -60,9 +61,10 @@ record LinkRoutes(ApiResource resource, Relation relation) {
   }
 
   Reply unlink(Rows rows, Exchange exchange) {
-    Map<ApiField, String> pair = pair(rows, exchange, Operation.DELETE);
+    ResourceWriter deletes = rows.write(relation.first().to(), Operation.DELETE);
+    Map<ApiField, String> pair = pair(rows, exchange);
     Operands operands = new Operands();
-    rows.delete(
+    deletes.delete(
         new Match(
             relation.first().to(),
             Filter.equalTo(List.copyOf(pair.keySet()), List.copyOf(pair.values()), operands),
@@ -72,8 +74,7 @@ record LinkRoutes(ApiResource resource, Relation relation) {
   }
 
   /** The junction's values. */
-  private Map<ApiField, String> pair(Rows rows, Exchange exchange, Operation operation) {
-    relation.first().to().access().authorize(operation, exchange.audience());
+  private Map<ApiField, String> pair(Rows rows, Exchange exchange) {
     if (!relation.isOpenTo(exchange.audience())) {
       throw Router.nothingHere();
     }
@@ -103,7 +104,7 @@ record LinkRoutes(ApiResource resource, Relation relation) {
   private static Map<ApiField, String> end(Rows rows, Relation.Link link, RowKey key) {
     List<ApiField> parts = key.resource().key();
     if (!parts.containsAll(link.fromFields())) {
-      return CreateRoutes.keyFor(link, rows.links(key, link.fromFields()));
+      return CreateRoutes.keyFor(link, rows.read(key.resource()).links(key, link.fromFields()));
     }
     Map<ApiField, String> values = new LinkedHashMap<>();
     for (int i = 0; i < link.toFields().size(); i++) {

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.crud;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
@@ -79,7 +80,13 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
         Map<ApiField, String> later =
             relation.first().toFields().stream()
                 .collect(Collectors.toMap(field -> field, field -> RowInput.LATER));
-        Creation child = Creation.of(door, relation.target(), later, null, replaced::update);
+        Creation child =
+            Creation.of(
+                door,
+                door.write(relation.target(), Operation.CREATE),
+                later,
+                null,
+                replaced::update);
         return new Children(
             relation,
             relation.isToMany()
@@ -107,11 +114,11 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
     }
     JsonOutput members = writeChildren(outcome.row());
     // A child's trigger or hook often keeps a total in its parent.
-    StoredRow parent = hasChildren() ? creation.rows().refreshed(outcome.row()) : outcome.row();
+    StoredRow parent = hasChildren() ? creation.creates().refreshed(outcome.row()) : outcome.row();
     members.write(parent.json(out).reopen());
     members.discard();
     out.close('}');
-    return new Outcome(parent, outcome.created());
+    return new Outcome(outcome.kind(), parent);
   }
 
   private JsonOutput writeChildren(StoredRow parent) {

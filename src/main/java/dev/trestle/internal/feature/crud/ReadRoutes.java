@@ -1,7 +1,6 @@
 package dev.trestle.internal.feature.crud;
 
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -18,6 +17,7 @@ import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.read.PageRead;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
@@ -31,24 +31,42 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
 
   static final List<String> ROW_PARAMETERS = List.of("fields", "include");
 
+  /**
+   * The stages of a read, from top to bottom: authorize, parse, plan, and then run and write,
+   * unless the cache has the answer.
+   */
   Reply list(Rows rows, Exchange exchange) {
-    return export(rows, exchange, resource)
-        .map(query -> CsvReplies.of(rows, query))
-        .orElseGet(() -> cache.list(rows, resource, exchange.query()));
+    ResourceReader reader = rows.read(resource);
+    Optional<QueryString> export = CsvReplies.wanted(exchange.query(), exchange);
+    ListQuery query = reader.query(export.orElse(exchange.query()), export.isPresent());
+    if (export.isPresent()) {
+      return CsvReplies.of(reader, query);
+    }
+    PageRead page = reader.list(query, null);
+    return cache.list(rows, resource, exchange.query(), page);
   }
 
   Reply get(Rows rows, Exchange exchange) {
-    resource.access().authorize(Operation.READ, exchange.audience());
+    ResourceReader reader = rows.read(resource);
     Selection selection = selection(rows, resource, exchange.query());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
-    Reply reply = cache.get(rows, key, selection, exchange.query(), RowReplies::of);
+    Reply reply =
+        cache.serve(
+            rows,
+            resource,
+            key::location,
+            exchange.query(),
+            () -> reader.plan(selection, key.match(), true),
+            () -> RowReplies.of(reader.get(selection, key)));
     return new Preconditions(exchange).forRead(reply, selection);
   }
 
   /** Rows that exist prove their parent, so it is looked for only when there are none. */
   Reply related(Rows rows, Exchange exchange, String name) {
-    Relation relation = relation(rows, resource, name);
+    ResourceReader parents = rows.read(resource);
+    Relation relation = relation(parents, name);
     ApiResource target = relation.target();
+    ResourceReader reader = rows.read(target);
     RowKey parent = RowKey.parse(resource, exchange.segment(0));
     Function<Operands, Filter> ofParent =
         operands -> new Filter.Related(relation.reversed(), parent.filter(operands));
@@ -56,46 +74,36 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
       Operands operands = new Operands();
       Selection selection = selection(rows, target, exchange.query());
       StoredRow row =
-          rows.find(selection, new Match(target, ofParent.apply(operands), operands), true);
+          reader.find(selection, new Match(target, ofParent.apply(operands), operands), true);
       return new Preconditions(exchange).forRead(RowReplies.of(row), selection);
     }
-    Optional<ListQuery> export = export(rows, exchange, target);
-    ListQuery query =
-        export.orElseGet(() -> ListQuery.parse(exchange.query(), target, rows.vocabulary()));
+    Optional<QueryString> export = CsvReplies.wanted(exchange.query(), exchange);
+    ListQuery query = reader.query(export.orElse(exchange.query()), export.isPresent());
     ListQuery children = query.and(ofParent.apply(query.operands()));
     if (export.isPresent()) {
-      rows.links(parent, resource.key());
-      return CsvReplies.of(rows, children);
+      parents.links(parent, resource.key());
+      return CsvReplies.of(reader, children);
     }
-    PageRead page = rows.list(children, null);
+    PageRead page = reader.list(children, null);
     JsonBody body = page.body();
     if (page.isEmpty()) {
-      rows.links(parent, resource.key());
+      parents.links(parent, resource.key());
     }
     return Reply.json(200, body);
   }
 
   Reply aggregate(Rows rows, Exchange exchange) {
+    ResourceReader reader = rows.read(resource);
     return CsvReplies.wanted(exchange.query(), exchange)
-        .map(rest -> CsvReplies.of(rows, rows.groups(resource, rest, true)))
+        .map(rest -> CsvReplies.of(reader, reader.groups(rest, true)))
         .orElseGet(
             () ->
-                Reply.json(
-                    200, rows.list(rows.groups(resource, exchange.query(), false), null).body()));
+                Reply.json(200, reader.list(reader.groups(exchange.query(), false), null).body()));
   }
 
-  private Optional<ListQuery> export(Rows rows, Exchange exchange, ApiResource listed) {
-    return CsvReplies.wanted(exchange.query(), exchange)
-        .map(
-            rest -> {
-              listed.access().authorize(Operation.READ, exchange.audience());
-              return ListQuery.parse(rest, listed, rows.vocabulary(), true);
-            });
-  }
-
-  static Relation relation(Rows rows, ApiResource resource, String name) {
-    resource.access().authorize(Operation.READ, rows.caller().audience());
-    VisibleNames vocabulary = rows.vocabulary();
+  static Relation relation(ResourceReader reader, String name) {
+    ApiResource resource = reader.resource();
+    VisibleNames vocabulary = reader.vocabulary();
     Relation relation = vocabulary.relation(resource, name);
     if (relation != null) {
       return relation;

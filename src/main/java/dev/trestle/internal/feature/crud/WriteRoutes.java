@@ -1,82 +1,102 @@
 package dev.trestle.internal.feature.crud;
 
-import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
-import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
+import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.Outcome;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Idempotency;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
 
 /** The routes that write one row by its key. */
-record WriteRoutes(ApiResource resource, ReplacedRoutes replaced) {
+record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency idempotency) {
   Reply replace(Rows rows, Exchange exchange) {
-    WriteAnswers answers = new WriteAnswers(rows, resource, exchange.query());
-    return answers.withItsAnswer(() -> replace(rows, answers, exchange));
-  }
-
-  Reply patch(Rows rows, Exchange exchange) {
-    WriteAnswers answers = new WriteAnswers(rows, resource, exchange.query());
-    return answers.withItsAnswer(
-        () -> {
-          Selection selection = answers.prepare(Operation.UPDATE);
-          Match row = RowKey.parse(resource, exchange.segment(0)).match();
-          RowInput input = changes(rows, resource, exchange);
-          return answers.answer(
-              rows.update(row, input, new Preconditions(exchange).forWrite()), selection);
-        });
-  }
-
-  Reply delete(Rows rows, Exchange exchange) {
-    resource.access().authorize(Operation.DELETE, exchange.audience());
-    exchange.query().allowOnly(List.of());
-    Match row = RowKey.parse(resource, exchange.segment(0)).match();
-    if (!rows.delete(row, new Preconditions(exchange).forWrite())) {
-      throw Rows.notFound(resource);
-    }
-    return Reply.empty(204);
-  }
-
-  static RowInput changes(Rows rows, ApiResource resource, Exchange exchange) {
-    Mode mode = exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH;
-    return rows.input(resource, exchange.body(), mode, Map.of());
-  }
-
-  private Reply replace(Rows rows, WriteAnswers answers, Exchange exchange) {
-    Selection selection = answers.prepare(Operation.UPDATE);
+    ResourceWriter updates = rows.write(resource, Operation.UPDATE);
+    WriteAnswers answers = WriteAnswers.of(rows, resource, exchange.query());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     Map<ApiField, String> fromPath = new HashMap<>();
     for (int i = 0; i < key.parts().size(); i++) {
       fromPath.put(resource.key().get(i), key.parts().get(i));
     }
-    RowInput input = rows.input(resource, exchange.body(), Mode.REPLACE, fromPath);
+    RowInput input = updates.input(exchange.body(), Mode.REPLACE, fromPath);
     Preconditions conditions = new Preconditions(exchange);
+    Supplier<Optional<StoredRow>> update =
+        () -> updates.update(key.match(), input, conditions.forWrite());
     if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
-      return answers.answer(rows.update(key.match(), input, conditions.forWrite()), selection);
+      return answers.withItsAnswer(() -> answers.answer(update.get()));
     }
-    Outcome outcome =
-        rows.updateOrCreate(
-                key.match(),
-                input,
-                conditions.forWrite(),
-                () -> rows.input(resource, exchange.body(), Mode.CREATE, fromPath),
-                refusal -> !isKeyTaken(resource, refusal))
-            .orElseThrow(() -> Rows.notFound(resource));
-    return RowReplies.located(outcome, answers.answer(outcome.row(), selection));
+    Supplier<StoredRow> create =
+        () -> {
+          ResourceWriter creates = rows.write(resource, Operation.CREATE);
+          return creates.create(creates.input(exchange.body(), Mode.CREATE, fromPath));
+        };
+    try {
+      return answers.withItsAnswer(
+          () -> {
+            Outcome outcome = Creation.updateOrCreate(rows, update, create);
+            return RowReplies.located(outcome, answers.answer(Optional.of(outcome.row())));
+          });
+    } catch (Refusal refusal) {
+      // The key is that of a row which the caller may not see.
+      throw isKeyTaken(resource, refusal) ? Refusal.notFound(resource) : refusal;
+    }
   }
 
-  static boolean isKeyTaken(ApiResource resource, Problem refusal) {
-    return SqlErrors.isTaken(
-        refusal, resource.key().stream().map(part -> "body." + part.name()).toList());
+  Reply patch(Rows rows, Exchange exchange) {
+    ResourceWriter updates = rows.write(resource, Operation.UPDATE);
+    return addingOnce(
+        exchange,
+        () -> {
+          WriteAnswers answers = WriteAnswers.of(rows, resource, exchange.query());
+          Match row = RowKey.parse(resource, exchange.segment(0)).match();
+          RowInput input = changes(updates, exchange);
+          return answers.withItsAnswer(
+              () ->
+                  answers.answer(
+                      updates.update(row, input, new Preconditions(exchange).forWrite())));
+        });
+  }
+
+  Reply delete(Rows rows, Exchange exchange) {
+    ResourceWriter deletes = rows.write(resource, Operation.DELETE);
+    exchange.query().allowOnly(List.of());
+    if (!deletes.delete(
+        RowKey.parse(resource, exchange.segment(0)).match(),
+        new Preconditions(exchange).forWrite())) {
+      throw Refusal.notFound(resource);
+    }
+    return Reply.empty(204);
+  }
+
+  /** Any other PATCH can be repeated as it is, and needs no {@code Idempotency-Key}. */
+  Reply addingOnce(Exchange exchange, Supplier<Reply> patch) {
+    return exchange.header("Idempotency-Key").isPresent()
+            && exchange.body().valueStream().anyMatch(value -> value.has("$inc"))
+        ? idempotency.once(exchange, patch::get)
+        : patch.get();
+  }
+
+  static RowInput changes(ResourceWriter updates, Exchange exchange) {
+    return updates.input(
+        exchange.body(), exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH, Map.of());
+  }
+
+  static boolean isKeyTaken(ApiResource resource, Refusal refusal) {
+    return refusal.isDuplicateOf(
+        resource.key().stream().map(part -> "body." + part.name()).toList());
   }
 }

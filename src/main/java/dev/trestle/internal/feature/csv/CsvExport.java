@@ -6,11 +6,11 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Selection;
-import dev.trestle.internal.rows.read.RowStream;
+import dev.trestle.internal.rows.read.PageRead;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.ArrayCodec;
@@ -33,18 +33,18 @@ public final class CsvExport implements Reply.Body {
 
   private final ListQuery query;
   private final LongConsumer progress;
-  private final RowStream stream;
+  private final PageRead stream;
   private final Map<String, RowLayout.Value> columns = new LinkedHashMap<>();
 
   private final byte[] firstHeading;
   private long rows;
 
   /** Checks the query now, and reads when the body is written. */
-  public CsvExport(Rows source, ListQuery query, LongConsumer progress) {
+  public CsvExport(ResourceReader source, ListQuery query, LongConsumer progress) {
     this.query = query;
     this.progress = progress;
     stream = source.stream(query);
-    addColumns("", query.selection(), stream.layout());
+    addColumns("", query.selection(), stream.plan().layout());
     firstHeading = columns.keySet().stream().findFirst().orElse("").getBytes(UTF_8);
   }
 

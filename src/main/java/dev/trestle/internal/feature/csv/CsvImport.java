@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -12,6 +13,7 @@ import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -135,7 +137,12 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
               .with("details", faults.violations())
               .with("faults", faults.count()),
           faults.count());
-    } catch (Problem refusal) {
+    } catch (Problem | Refusal thrown) {
+      if (thrown instanceof Refusal again && again.reason() == Refusal.Reason.DEADLOCK) {
+        throw again;
+      }
+      Problem refusal =
+          thrown instanceof Refusal typed ? ProblemReplies.of(typed) : (Problem) thrown;
       throw refusal.members().containsKey("details") ? located(refusal, 1) : refusal;
     } catch (IOException e) {
       throw new UncheckedIOException(e);

@@ -2,8 +2,8 @@ package dev.trestle.internal.feature.csv;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.parameters.QueryString;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.server.Exchange;
 import java.util.Optional;
 
@@ -26,10 +26,10 @@ public final class CsvReplies {
         : Optional.empty();
   }
 
-  public static Reply of(Rows rows, ListQuery query) {
+  public static Reply of(ResourceReader reader, ListQuery query) {
     return Reply.download(
         query.resource().name() + ".csv",
         "text/csv; charset=utf-8",
-        new CsvExport(rows, query, done -> {}));
+        new CsvExport(reader, query, done -> {}));
   }
 }

@@ -6,10 +6,10 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.ProgressBar;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.service.StartupException;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
@@ -38,8 +38,8 @@ public final class ExportCommand implements Callable<Integer> {
     try (CommandHost.Started app = host.start(NodeRole.DATA.in(NodeRole.Mode.READ_ONLY));
         OutputStream out = new FileOutputStream(FileDescriptor.out)) {
       ApiResource resource = resource(app.rows().model(), table);
-      Rows rows = app.rows().as(Identity.SYSTEM, app);
-      ListQuery query = ListQuery.parse(QueryString.EMPTY, resource, rows.vocabulary(), true);
+      ResourceReader rows = app.rows().as(Identity.SYSTEM, app).read(resource);
+      ListQuery query = rows.query(QueryString.EMPTY, true);
       Table<?> source =
           DSL.table(DSL.name(resource.table().name().schema(), resource.table().name().name()));
       try (ProgressBar bar = new ProgressBar(() -> app.sql().fetchCount(source))) {

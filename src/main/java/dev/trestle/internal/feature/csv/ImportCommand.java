@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
@@ -85,7 +86,9 @@ public final class ImportCommand implements Runnable {
         ProgressBar bar = new ProgressBar(this::lines)) {
       Rows rows = app.rows().as(Identity.SYSTEM, new BackgroundCall(app));
       ApiResource resource = ExportCommand.resource(app.rows().model(), table);
-      Creation creation = Creation.of(rows, resource, Map.of(), onConflict, any -> false);
+      Creation creation =
+          Creation.of(
+              rows, rows.write(resource, Operation.CREATE), Map.of(), onConflict, any -> false);
       CommandHost.print(new CsvImport(file, null, options()).load(creation, bar).toString());
     } catch (InvalidQuery | DataAccessException e) {
       throw new StartupException(

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.csv;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
@@ -11,6 +12,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
+import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.ValidationException;
@@ -69,7 +71,7 @@ final class ImportRun {
 
   ObjectNode run(boolean dryRun) throws IOException {
     creation.unique().forEach(this::requireColumn);
-    boolean plain = creation.unique().isEmpty() && creation.rows().bulk().mayCopy(resource);
+    boolean plain = creation.unique().isEmpty() && creation.creates().mayCopy();
     try (CopyFile copy = new CopyFile()) {
       source.forEach(
           skipped,
@@ -120,7 +122,7 @@ final class ImportRun {
 
   private boolean copied(CopyFile copy) {
     String table = resource.table().name().sql();
-    return creation.rows().bulk().copy(resource, connection -> copy.copy(connection, table));
+    return creation.creates().copy(connection -> copy.copy(connection, table));
   }
 
   private void storeOneByOne() {
@@ -130,6 +132,10 @@ final class ImportRun {
           (row, line) -> {
             try {
               Allowance.during(() -> creation.writeInBulk(row));
+            } catch (Refusal refusal) {
+              throw refusal.reason() == Refusal.Reason.DEADLOCK
+                  ? refusal
+                  : ProblemReplies.of(refusal).with("line", line);
             } catch (Problem refusal) {
               throw refusal.with("line", line);
             } catch (AccessDenied denied) {

@@ -17,6 +17,7 @@ import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
@@ -126,15 +127,12 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
   }
 
   private Reply download(ApiResource resource, ApiField field, Exchange exchange) {
-    resource.access().authorize(Operation.READ, exchange.audience());
+    ResourceReader reader = store.as(exchange.caller(), exchange).read(resource);
     if (!field.isShownTo(exchange.audience())) {
       throw Router.nothingHere();
     }
     exchange.query().allowOnly(List.of());
-    StoredRow row =
-        store
-            .as(exchange.caller(), exchange)
-            .links(RowKey.parse(resource, exchange.segment(0)), List.of(field));
+    StoredRow row = reader.links(RowKey.parse(resource, exchange.segment(0)), List.of(field));
     FilesRecord file =
         Optional.ofNullable(row.shows(field) ? row.text(field) : null)
             .flatMap(id -> find(id, query -> query))

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.functions;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -51,8 +52,8 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
   }
 
   private Reply get(Rows rows, Exchange exchange) {
-    FunctionCalls calls = rows.functions();
-    Arguments arguments = Arguments.of(calls.authorize(overloads), exchange.query());
+    FunctionCalls calls = rows.call(overloads);
+    Arguments arguments = Arguments.of(calls.overloads(), exchange.query());
     ApiFunction function = arguments.function();
     if (function.isProcedure()) {
       throw Problem.of(
@@ -65,15 +66,17 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
             ? CsvReplies.wanted(rest, exchange)
             : Optional.empty();
     return export.isPresent()
-        ? CsvReplies.of(rows, calls.reading(arguments, calls.wanted(function, export.get(), true)))
+        ? CsvReplies.of(
+            rows.read(function.result()),
+            calls.reading(arguments, calls.wanted(function, export.get(), true)))
         : reply(calls.call(arguments, calls.wanted(function, rest, false), true), function, false);
   }
 
   private Reply post(Rows rows, Exchange exchange) {
-    FunctionCalls calls = rows.functions();
+    FunctionCalls calls = rows.call(overloads);
     Arguments arguments =
         Arguments.of(
-            calls.authorize(overloads),
+            calls.overloads(),
             exchange.hasBody() ? exchange.body() : Json.object(),
             rows.validation());
     ApiFunction function = arguments.function();
@@ -88,7 +91,7 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
   /** A write stands, even if its caller may not see the row that it returns. */
   private static Reply reply(Optional<JsonBody> answer, ApiFunction function, boolean wrote) {
     if (answer.isEmpty() && !wrote && function.answer() != ApiFunction.Answer.NOTHING) {
-      throw Rows.notFound(function.result());
+      throw Refusal.notFound(function.result());
     }
     return answer.map(body -> Reply.json(200, body)).orElse(Reply.empty(204));
   }

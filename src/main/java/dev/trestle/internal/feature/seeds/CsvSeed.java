@@ -2,6 +2,8 @@ package dev.trestle.internal.feature.seeds;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
@@ -51,7 +53,8 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
                         .findFirst())
             .orElseThrow(
                 () -> new DeclaredName(bare, file.toString()).unknown("table", resources.keySet()));
-    Creation creation = new Creation(rows, resource, Map.of(), List.of());
+    Creation creation =
+        Creation.of(rows, rows.write(resource, Operation.CREATE), Map.of(), null, any -> false);
     return new CsvSeed(
         file,
         creation,
@@ -92,15 +95,7 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
         .filter(one -> one.plain() && columns.containsAll(one.columns()))
         .sorted(Comparator.comparing(one -> !one.primary()))
         .<Runnable>map(
-            key ->
-                () ->
-                    store(
-                        new Creation(
-                            creation.rows(),
-                            creation.resource(),
-                            Map.of(),
-                            creation.resource().columns(key.columns())),
-                        0))
+            key -> () -> store(creation.upsertingBy(creation.resource().columns(key.columns())), 0))
         .toList();
   }
 
@@ -127,7 +122,7 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
       String faults = CsvImport.explain(refusal).replace(" Nothing was imported.", "");
       throw new StartupException(
           file + ": " + faults + (faults.contains("the option ") ? NO_OPTIONS : ""), refusal);
-    } catch (InvalidQuery | DataAccessException | AccessDenied e) {
+    } catch (InvalidQuery | DataAccessException | AccessDenied | Refusal e) {
       throw new StartupException(file + ": " + e.getMessage(), e);
     }
   }

@@ -4,21 +4,28 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.execute.Attempt;
+import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.CallerOperand;
+import dev.trestle.internal.rows.sql.Plan;
+import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.SameValues;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The entries of a rule that can still admit one write. One and the same must cover the row as it
@@ -26,6 +33,7 @@ import java.util.stream.Stream;
  */
 public final class Admission {
   private final WriteLimits limits;
+  private final Attempt attempt;
   private final Identity caller;
   private final Optional<StoredRow> before;
   private final List<Grant> entries;
@@ -34,11 +42,14 @@ public final class Admission {
   /** What a PUT resets by leaving it out. Whether that changes it shows only afterwards. */
   private List<ApiField> implied = List.of();
 
-  /** {@code before} is the locked row of an update, and empty for a create. */
-  public Admission(ApiResource resource, Identity caller, Optional<StoredRow> before) {
-    Operation operation = before.isEmpty() ? Operation.CREATE : Operation.UPDATE;
+  /** {@code before} is the locked row, and empty for a create. */
+  public Admission(Attempt attempt, Optional<StoredRow> before) {
+    this.attempt = attempt;
+    caller = attempt.caller();
+    ApiResource resource = attempt.resource();
+    Operation operation = attempt.operation();
     this.limits = new WriteLimits(resource, operation, caller.audience());
-    this.caller = caller;
+
     this.before = before;
     entries = resource.access().permit(operation, caller.audience()).grants();
     candidates =
@@ -48,8 +59,12 @@ public final class Admission {
             .toList();
   }
 
-  Optional<StoredRow> before() {
+  public Optional<StoredRow> before() {
     return before;
+  }
+
+  Attempt attempt() {
+    return attempt;
   }
 
   /** Returns the part of the input that is to be written, or refuses it. */
@@ -101,8 +116,62 @@ public final class Admission {
     return !candidates.isEmpty();
   }
 
+  /**
+   * Judges a row as it was stored, with its defaults and what triggers did. A refusal rolls the
+   * write back.
+   */
+  public void judge(StoredRow row) {
+    judgeParents(row);
+    if (!covers(row)) {
+      throw new AccessDenied(
+          attempt.operation().verb() + " " + attempt.resource() + " with these values");
+    }
+    if (before.filter(old -> !Arrays.equals(owner(old), owner(row))).isPresent()
+        && row.plan().verdicts().parents().keySet().stream()
+            .anyMatch(relation -> limits.isOwnedThrough(relation) && isNew(relation, row))) {
+      throw new AccessDenied("change the owner of a row of " + attempt.resource());
+    }
+  }
+
+  /** Somebody else's parent is refused in the same words as a missing one. */
+  void judgeParents(StoredRow row) {
+    Validation at = Validation.start(null).at(attempt.place());
+    row.plan()
+        .verdicts()
+        .parents()
+        .forEach(
+            (relation, cell) -> {
+              if (isNew(relation, row)
+                  && (!RowLayout.isTrue(row.cells()[cell]) || isGivenAway(relation, row))) {
+                relation
+                    .first()
+                    .fromFields()
+                    .forEach(
+                        field -> at.at(field.name()).reject("not_found", SqlErrors.NO_SUCH_PARENT));
+              }
+            });
+    at.finish();
+  }
+
+  /** A parent that the row had already is not judged again, so that fetch, edit and PUT works. */
+  private boolean isNew(Relation parent, StoredRow row) {
+    return before.isEmpty()
+        || parent.first().fromFields().stream().anyMatch(field -> row.differs(before.get(), field));
+  }
+
+  private boolean isGivenAway(Relation parent, StoredRow row) {
+    return limits.isOwnedThrough(parent)
+        && !row.is(Plan.Mark.OWNED)
+        && before.filter(old -> old.is(Plan.Mark.OWNED)).isPresent()
+        && parent.first().fromFields().stream().allMatch(field -> row.text(field) != null);
+  }
+
+  private static byte @Nullable [] owner(StoredRow row) {
+    return row.plan().cell(Plan.Mark.OWNER, row.cells());
+  }
+
   /** Whether an entry that has admitted the rest covers the stored row too. */
-  boolean covers(StoredRow stored) {
+  private boolean covers(StoredRow stored) {
     return entries.isEmpty()
         || candidates.stream()
             .anyMatch(
@@ -112,11 +181,7 @@ public final class Admission {
                             .allMatch(
                                 field ->
                                     limits.allows(entries.get(i), field)
-                                        || before.stream()
-                                            .allMatch(
-                                                old ->
-                                                    Objects.equals(
-                                                        old.text(field), stored.text(field)))));
+                                        || !stored.differs(before.orElseThrow(), field)));
   }
 
   private Stream<Predicate<ApiField>> allowing() {

@@ -42,11 +42,6 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     }
   }
 
-  /** Whether an update can be judged only beside the row as it is. */
-  public boolean needsRow(RowInput input) {
-    return !ownerOnly(input).isEmpty();
-  }
-
   /** Returns the part of an update that applies to this row, or refuses it. */
   public RowInput checkUpdate(StoredRow row, RowInput input) {
     // First, so that the refusal does not tell a stranger whether they guessed a value.
@@ -71,7 +66,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
             .accounts()
             .marked(ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
             .stream()
-            .filter(field -> input.values().containsKey(field) || input.reset().contains(field));
+            .filter(input::sets);
   }
 
   /** A new login is not verified, unless the same write says so. */
@@ -112,8 +107,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
                 ? resource.accounts().marked(ResourceSpec.Mark.LOGIN)
                 : List.of();
     for (ApiField field : untracked) {
-      if ((input.values().containsKey(field) || input.reset().contains(field))
-          && changes(row, input, field)) {
+      if (input.sets(field) && changes(row, input, field)) {
         throw new AccessDenied(
             "change " + field + " through " + resource + ". Change it in the account table");
       }

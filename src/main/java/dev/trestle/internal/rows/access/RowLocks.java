@@ -1,12 +1,11 @@
 package dev.trestle.internal.rows.access;
 
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
@@ -25,7 +24,8 @@ public record RowLocks(PlanRunner runner, Identity caller) {
     if (resource.access().databaseGrants().roleOf(caller.audience()) != null) {
       return resource.access().denied(operation);
     }
-    return Problem.forbidden(
+    return new Refusal(
+        Refusal.Reason.FORBIDDEN,
         "The database's row-level security does not let Trestle's role "
             + operation.verb()
             + " this row of "
@@ -65,7 +65,8 @@ public record RowLocks(PlanRunner runner, Identity caller) {
       row.ifPresent(precondition);
     }
     if (exclusive && !locked && row.isPresent()) {
-      throw Problems.malformed(
+      throw new Refusal(
+          Refusal.Reason.UNSUPPORTED,
           "The rows of "
               + resource
               + " cannot be locked, so another write could come between the check and this one."
@@ -83,8 +84,8 @@ public record RowLocks(PlanRunner runner, Identity caller) {
         .anyMatch(now -> now.values().equals(row.values()));
   }
 
-  public static Problem severalRows(ApiResource resource) {
-    return Problem.conflict(
+  public static Refusal severalRows(ApiResource resource) {
+    return Refusal.conflict(
         "Several rows of "
             + resource
             + " have this key, so nothing was changed. Declare a key that is unique, or mend the rows.");
@@ -149,10 +150,6 @@ public record RowLocks(PlanRunner runner, Identity caller) {
             new Shape.Lock(
                 caller.audience(), match.resource(), match.filter(), operation, stage, written));
     return runner.rows(
-        plan,
-        match.operands(),
-        caller,
-        SqlErrors.Attempt.read(match.resource(), caller.audience()),
-        Integer.MAX_VALUE);
+        plan, match.operands(), Attempt.read(match.resource(), caller), Integer.MAX_VALUE);
   }
 }

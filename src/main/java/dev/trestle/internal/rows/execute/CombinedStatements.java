@@ -12,7 +12,6 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Runs statements that are already waiting, each for one row by its key, as parts of a single one.
@@ -39,7 +38,7 @@ public final class CombinedStatements {
    *     parts can change the same row
    * @param large fetches its row, once the statement has run
    */
-  public record Part(List<@Nullable String> values, Outcome alone, Outcome large) {}
+  public record Part(Query query, Outcome alone, Outcome large) {}
 
   private final StatementSharing<Part, Outcome> sharing =
       new StatementSharing<>(ready -> Integer.highestOneBit(Math.min(ready, MOST)));
@@ -60,14 +59,13 @@ public final class CombinedStatements {
 
     @Override
     public List<Outcome> together(List<Part> parts) {
-      List<@Nullable String> values = new ArrayList<>();
       List<Outcome> outcomes = new ArrayList<>();
+      List<Query> queries = new ArrayList<>();
       for (Part part : parts) {
-        values.addAll(part.values);
+        queries.add(part.query);
         outcomes.add(part.large);
       }
-      Query query =
-          new Query(runner.plan(new Shape.Joined(shape, parts.size())).sql().text(), values);
+      Query query = runner.plan(new Shape.Joined(shape, parts.size())).sql().query(queries);
       return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
           ? outcomes
           : List.of();

@@ -28,7 +28,7 @@ import org.postgresql.util.ServerErrorMessage;
  * Finds the fields whose values made a check, a generated column or an index fail. PostgreSQL names
  * none of them, so each expression is tried on the values that were sent.
  */
-record FailedExpressions(Database database, Catalog catalog, SqlErrors.Attempt attempt) {
+record FailedExpressions(Database database, Catalog catalog, Attempt attempt) {
   /** Arithmetic, a call or a cast. A plain comparison cannot fail. */
   private static final Pattern FALLIBLE =
       Pattern.compile("\\s[-+*/%^~]\\*?\\s|\\w\\(|[\\w\"]\\)::|AT TIME ZONE");
@@ -40,14 +40,13 @@ record FailedExpressions(Database database, Catalog catalog, SqlErrors.Attempt a
     ServerErrorMessage error = SqlErrors.errorOf(e);
     RowInput input = attempt.input();
     if (error == null
-        || input == null
         || !e.sqlState().startsWith("22")
         || SqlErrors.isRaised(error)
         || SqlErrors.originOf(error, sql, operands) != null) {
       return Optional.empty();
     }
     List<Expression> candidates =
-        tables().flatMap(FailedExpressions::of).filter(one -> !written(one).isEmpty()).toList();
+        tables().flatMap(this::of).filter(one -> !written(one).isEmpty()).toList();
     List<Expression> known =
         candidates.stream().filter(one -> written(one).size() == one.columns.size()).toList();
     Optional<Expression> failed =
@@ -89,7 +88,7 @@ record FailedExpressions(Database database, Catalog catalog, SqlErrors.Attempt a
         : Stream.of(own);
   }
 
-  private static Stream<Expression> of(TableInfo table) {
+  private Stream<Expression> of(TableInfo table) {
     return Stream.of(
             table.columns().stream()
                 .filter(column -> column.filling() == Column.Filling.GENERATED && !table.view())
@@ -109,19 +108,19 @@ record FailedExpressions(Database database, Catalog catalog, SqlErrors.Attempt a
                             check.definition().replaceAll("^CHECK |[A-Z ]+$", ""),
                             check.columns(),
                             "fails the constraint " + check.name())),
-            table.constraints(Constraint.Unique.class).stream()
-                .flatMap(
-                    key ->
-                        Stream.ofNullable(key.index())
-                            .flatMap(index -> index.terms().stream())
-                            .filter(term -> FALLIBLE.matcher(term).find())
-                            .map(
-                                term ->
-                                    new Expression(
-                                        table,
-                                        term,
-                                        key.columns(),
-                                        "fails the index " + key.name()))))
+            catalog.indexes().getOrDefault(table.name(), List.of()).stream()
+                .flatMap(index -> index.terms().stream())
+                .filter(term -> table.column(term).isEmpty())
+                .map(
+                    term ->
+                        new Expression(
+                            table,
+                            term,
+                            table.columns().stream()
+                                .map(Column::name)
+                                .filter(name -> Names.mentions(term, name))
+                                .toList(),
+                            "cannot be indexed")))
         .flatMap(some -> some);
   }
 
@@ -146,7 +145,7 @@ record FailedExpressions(Database database, Catalog catalog, SqlErrors.Attempt a
                 attempt
                     .resource()
                     .fieldsFor(new Column.Place(expression.table.name(), name))
-                    .filter(attempt.written()::contains)
+                    .filter(attempt::writes)
                     .limit(1))
         .toList();
   }

@@ -1,15 +1,15 @@
 package dev.trestle.internal.rows.execute;
 
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
-import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.errors.Refusal.Reason;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.sql.Bind;
 import dev.trestle.internal.rows.sql.Sql;
@@ -21,10 +21,7 @@ import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
-import dev.trestle.validation.Violation;
 import java.sql.SQLTransientConnectionException;
-import java.util.Collection;
-import java.util.Comparator;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -45,124 +42,49 @@ public record SqlErrors(ApiModel model) {
   private static final Logger LOG = LoggerFactory.getLogger(SqlErrors.class);
   private static final Pattern PARAMETER = Pattern.compile("portal[^\\n]* parameter \\$(\\d+)");
 
-  /**
-   * What was tried.
-   *
-   * @param place where the row stood in the request, such as {@code body[3]}
-   */
-  public record Attempt(
-      ApiResource resource,
-      Operation operation,
-      Audience audience,
-      String place,
-      Collection<ApiField> written,
-      @Nullable RowInput input) {
-    Attempt(
-        ApiResource resource,
-        Operation operation,
-        Audience audience,
-        String place,
-        Collection<ApiField> written) {
-      this(resource, operation, audience, place, written, null);
-    }
-
-    public static Attempt write(
-        ApiResource resource, Operation operation, Audience audience, RowInput input) {
-      return new Attempt(
-          resource, operation, audience, input.place(), input.values().keySet(), input);
-    }
-
-    public static Attempt delete(ApiResource resource, Audience audience) {
-      return new Attempt(resource, Operation.DELETE, audience, "body", List.of());
-    }
-
-    /**
-     * Of the fields that a refusal concerns, those that the caller chose, if they chose any. One
-     * that names a parent comes last.
-     */
-    List<ApiField> blamed(List<ApiField> fields) {
-      List<ApiField> known = fields.stream().filter(field -> field.isKnownTo(audience)).toList();
-      List<ApiField> chosen =
-          known.stream()
-              .filter(
-                  field ->
-                      input != null
-                          && input.body().has(field.name())
-                          && written.contains(field)
-                          && !input.filled().contains(field))
-              .toList();
-      return (chosen.isEmpty() ? known : chosen)
-          .stream().sorted(Comparator.comparing(this::isForeignKey)).toList();
-    }
-
-    private boolean isForeignKey(ApiField field) {
-      return resource.table().constraints(Constraint.Foreign.class).stream()
-              .anyMatch(key -> key.columns().contains(field.column().name()))
-          || resource.relations().preferred().values().stream()
-              .anyMatch(
-                  relation ->
-                      relation.kind() == Relation.Kind.PARENT
-                          && relation.first().fromFields().contains(field));
-    }
-
-    public static Attempt read(ApiResource resource, Audience audience) {
-      return new Attempt(resource, Operation.READ, audience, "query", List.of());
-    }
-
-    /** A function that may write is no mere read, and what it refuses is the body's fault. */
-    public static Attempt call(ApiResource result, Audience audience, boolean readOnly) {
-      return readOnly
-          ? read(result, audience)
-          : new Attempt(result, Operation.UPDATE, audience, "body", List.of());
-    }
-  }
-
   /** For statements of unknown purpose: a handler's own, or a commit with deferred constraints. */
-  public @Nullable Problem problem(DataAccessException e) {
+  public RuntimeException explain(DataAccessException e) {
     ServerErrorMessage error = errorOf(e);
-    ApiResource resource = error == null ? null : model.resourceOf(rootOf(error)).orElse(null);
-    Attempt attempt = null;
-    if (error != null && resource != null) {
-      boolean referenced = String.valueOf(error.getMessage()).startsWith("update or delete");
-      attempt =
-          new Attempt(
-              resource,
-              referenced ? Operation.DELETE : Operation.CREATE,
-              Audience.ANONYMOUS,
-              "body",
-              resource.fields());
-    }
-    RuntimeException explained = explain(e, attempt, null, new Operands());
-    return explained instanceof ValidationException faults
-        ? Problems.invalid("validation_failed", faults)
-        : explained instanceof Problem problem ? problem : null;
+    Attempt attempt =
+        error == null
+            ? null
+            : model
+                .resourceOf(rootOf(error))
+                .map(
+                    resource ->
+                        new Attempt(
+                            resource,
+                            Operation.CREATE,
+                            new Identity(null, Audience.ANONYMOUS),
+                            RowInput.NONE))
+                .orElse(null);
+    return explain(e, attempt, null, new Operands());
   }
 
   /** Returns the exception itself if the caller is not to blame. */
   RuntimeException explain(
       DataAccessException e, @Nullable Attempt attempt, @Nullable Sql sql, Operands operands) {
     if (e.sqlState().equals(CallerRole.TRIED_TO_WRITE)) {
-      return Problem.of(405, "method_not_allowed", "This function writes, so call it with POST.")
-          .header("Allow", "POST");
+      return new Refusal(Reason.WROTE_IN_READ, "This function writes, so call it with POST.");
     }
     ServerErrorMessage error = errorOf(e);
     boolean cutOff =
         e.getCause(SQLTransientConnectionException.class) == null
             && e.sqlState().matches("08...|57P0[12]");
-    if (cutOff && (attempt == null || attempt.operation != Operation.READ)) {
-      return Problems.unavailable(
+    if (cutOff && (attempt == null || attempt.operation() != Operation.READ)) {
+      return Refusal.unavailable(
           "The connection to the database was lost, so a write may or may not have been stored."
               + " Look before you repeat it, or send it with an Idempotency-Key.");
     }
     if (error == null) {
       return isOutage(e)
-          ? Problems.unavailable(
+          ? Refusal.unavailable(
               "The database does not answer, or all its connections are busy (DATABASE_CONNECTION_TIMEOUT).")
           : e;
     }
     String state = String.valueOf(error.getSQLState());
     if (isRaised(error)) {
-      return raised(state, String.valueOf(error.getMessage()));
+      return new Refusal(Reason.RAISED, String.valueOf(error.getMessage()), List.of(), state);
     }
     String origin = originOf(error, sql, operands);
     if (origin != null) {
@@ -186,10 +108,10 @@ public record SqlErrors(ApiModel model) {
     String cause =
         String.valueOf(error.getRoutine()).matches("aclcheck_error|nextval_internal")
             ? " (" + error.getMessage() + ")"
-            : attempt.written.isEmpty() ? "" : " with these values";
-    boolean function = attempt.resource.isResult() && sql.calls() != Sql.Calls.NONE;
+            : attempt.input().values().isEmpty() ? "" : " with these values";
+    boolean function = attempt.resource().isResult() && sql.calls() != Sql.Calls.NONE;
     return new AccessDenied(
-        (function ? "call" : attempt.operation.verb()) + " " + attempt.resource + cause);
+        (function ? "call" : attempt.operation().verb()) + " " + attempt.resource() + cause);
   }
 
   /** Its body names something that does not exist, or is no valid SQL. */
@@ -205,32 +127,14 @@ public record SqlErrors(ApiModel model) {
   private static boolean isFaultOfView(String state, @Nullable Attempt attempt, Sql sql) {
     return state.matches("2[12]...")
         && attempt != null
-        && attempt.operation == Operation.READ
+        && attempt.operation() == Operation.READ
         && sql.calls() == Sql.Calls.NONE
         && sql.tables().stream()
             .anyMatch(table -> table.view() && !table.name().schema().isEmpty());
   }
 
-  /** Whether a write's refusal has the words of the schema's own code, which may quote any row. */
-  public static boolean isRaised(Problem refusal) {
-    return refusal.code().matches("refused|validation_failed");
-  }
-
   public static boolean isRaised(ServerErrorMessage error) {
     return "exec_stmt_raise".equals(error.getRoutine());
-  }
-
-  /**
-   * Whether a unique index has refused a write, and only these places of the request are blamed.
-   */
-  public static boolean isTaken(Problem refusal, List<String> places) {
-    return refusal.members().get("details") instanceof List<?> faults
-        && faults.stream()
-            .allMatch(
-                fault ->
-                    fault instanceof Violation violation
-                        && violation.code().equals("not_unique")
-                        && places.contains(violation.field()));
   }
 
   /** Whether the statement itself, and no trigger's, has met a policy or lacks a grant. */
@@ -277,35 +181,31 @@ public record SqlErrors(ApiModel model) {
     };
   }
 
-  private static Problem raised(String state, String message) {
-    return state.matches("PT[45]\\d\\d")
-        ? Problem.of(Integer.parseInt(state.substring(2)), "refused", message)
-        : Problem.of(400, "validation_failed", message);
-  }
-
   private static @Nullable RuntimeException general(
       String state, ServerErrorMessage error, @Nullable Attempt attempt) {
     if (state.equals("42501")) {
-      return Problem.forbidden("The database does not allow this to Trestle's role.");
+      return new Refusal(
+          Refusal.Reason.FORBIDDEN, "The database does not allow this to Trestle's role.");
     }
     if (state.equals("25006")) {
-      return Problem.forbidden("The database is read-only.");
+      return new Refusal(Refusal.Reason.FORBIDDEN, "The database is read-only.");
     }
     if (state.equals("57014")) {
-      return Problems.unavailable(
+      return Refusal.unavailable(
           "The statement ran longer than its limit (DATABASE_STATEMENT_TIMEOUT).");
     }
     if (state.matches("40...|55P03")) {
-      return Problems.unavailable(
+      return new Refusal(
+          state.equals("40P01") ? Reason.DEADLOCK : Reason.UNAVAILABLE,
           "The request collided with another. Nothing was changed; send it again.");
     }
     if (state.equals("55000") && String.valueOf(error.getHint()).contains("REFRESH")) {
-      return Problems.unavailable(
+      return Refusal.unavailable(
           "The materialized view has not been populated. Run REFRESH MATERIALIZED VIEW on it.");
     }
     if (state.matches("(08|53|57|58|HV)...|2F003") || "GetUserMapping".equals(error.getRoutine())) {
       LOG.warn("The database failed with {}: {}", state, error.getMessage());
-      return Problems.unavailable(
+      return Refusal.unavailable(
           state.equals("53100")
               ? "The database's disk is full."
               : "The database cannot serve this now.");
@@ -316,7 +216,7 @@ public record SqlErrors(ApiModel model) {
       return null;
     }
 
-    return fault(attempt.place, "refused", refusalOf(state));
+    return fault(attempt.place(), "refused", refusalOf(state));
   }
 
   private static String refusalOf(String state) {
@@ -336,13 +236,13 @@ public record SqlErrors(ApiModel model) {
     String name = error.getConstraint() == null ? "" : " " + error.getConstraint();
     boolean ownReference =
         attempt != null
-            && attempt.operation != Operation.DELETE
+            && attempt.operation() != Operation.DELETE
             && !String.valueOf(error.getMessage()).startsWith("update or delete");
     if (state.equals("23001") || (state.equals("23503") && !ownReference)) {
-      return Problem.conflict(
+      return Refusal.conflict(
           referrers(error, attempt) + " still refer to this one. Delete or change them first.");
     }
-    Validation at = Validation.start(null).at(attempt == null ? "body" : attempt.place);
+    Validation at = Validation.start(null).at(attempt == null ? "body" : attempt.place());
     List<Validation> places =
         (attempt == null ? fields : attempt.blamed(fields))
             .stream().map(field -> at.at(field.name())).toList();
@@ -373,7 +273,11 @@ public record SqlErrors(ApiModel model) {
       return new IllegalStateException();
     } catch (ValidationException faults) {
       return state.equals("23505") || state.equals("23P01")
-          ? Problem.conflict(faults.getMessage() + ".").with("details", faults.violations())
+          ? new Refusal(
+              state.equals("23505") ? Reason.DUPLICATE : Reason.OVERLAP,
+              faults.getMessage() + ".",
+              faults.violations(),
+              "")
           : faults;
     }
   }
@@ -385,16 +289,17 @@ public record SqlErrors(ApiModel model) {
         .filter(
             other ->
                 attempt != null
-                    && !other.access().permit(Operation.READ, attempt.audience).isDenied())
+                    && !other.access().permit(Operation.READ, attempt.audience()).isDenied())
         .map(other -> "Rows of " + other)
         .orElse("Other rows");
   }
 
   /** A trigger may have failed on another table, whose columns are not ours to name. */
   private List<ApiField> fieldsOf(ServerErrorMessage error, Attempt attempt) {
-    ApiResource resource = attempt.resource;
+    ApiResource resource = attempt.resource();
     if (error.getDatatype() != null) {
-      return attempt.written.stream()
+      return resource.fields().stream()
+          .filter(field -> attempt.input().isEmpty() || attempt.writes(field))
           .filter(field -> field.type().checks().containsKey(error.getConstraint()))
           .toList();
     }

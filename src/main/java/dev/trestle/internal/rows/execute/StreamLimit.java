@@ -1,7 +1,7 @@
 package dev.trestle.internal.rows.execute;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Threads;
 import java.time.Duration;
@@ -20,9 +20,9 @@ public final class StreamLimit {
     patience = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
   }
 
-  void inTurn(Runnable stream) {
+  public void inTurn(Runnable stream) {
     if (!Threads.acquire(places, 1, patience)) {
-      throw Problems.unavailable(
+      throw Refusal.unavailable(
           "Too many exports and large pages are being sent: the limit is half of DATABASE_POOL_SIZE.");
     }
     try {

@@ -10,8 +10,8 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
@@ -131,8 +131,7 @@ public final class ChangeReport {
     runner.first(
         runner.plan(new Shape.One(Audience.SYSTEM, reported, Filter.NOTHING, false)),
         new Operands(),
-        Identity.SYSTEM,
-        SqlErrors.Attempt.read(resource, Audience.SYSTEM));
+        Attempt.read(resource, Identity.SYSTEM));
   }
 
   private static JsonNode latest(RowChange change) {
@@ -202,12 +201,7 @@ public final class ChangeReport {
     Operands values = operands.copy();
     values.add(images.toString(), "row");
     return runner
-        .rows(
-            matching,
-            values,
-            Identity.SYSTEM,
-            SqlErrors.Attempt.read(resource, Audience.SYSTEM),
-            changes.size())
+        .rows(matching, values, Attempt.read(resource, Identity.SYSTEM), changes.size())
         .stream()
         .map(row -> Integer.parseInt(new String(row.cells()[0], StandardCharsets.US_ASCII)) - 1)
         .sorted()

@@ -2,7 +2,6 @@ package dev.trestle.internal.rows.live;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Clause;
-import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
@@ -10,6 +9,7 @@ import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.validation.Validation;
@@ -89,8 +89,9 @@ public final class LiveLists {
   }
 
   /** Reads a request to follow a list. Its faults are reported {@code at} a place. */
-  public RowWatch watch(Identity caller, ApiResource resource, QueryString query, Validation at) {
-    return new RowWatch(runner, plans, caller, resource, query, at);
+  public RowWatch watch(ResourceReader reader, QueryString query, Validation at) {
+    return new RowWatch(
+        runner, plans, reader.vocabulary(), reader.caller(), reader.resource(), query, at);
   }
 
   /**

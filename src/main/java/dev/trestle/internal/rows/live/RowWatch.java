@@ -3,20 +3,20 @@ package dev.trestle.internal.rows.live;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.catalog.TableName;
@@ -52,6 +52,7 @@ public final class RowWatch {
   RowWatch(
       PlanRunner runner,
       WatchPlans plans,
+      VisibleNames vocabulary,
       Identity caller,
       ApiResource resource,
       QueryString query,
@@ -59,7 +60,7 @@ public final class RowWatch {
     this.resource = resource;
     this.caller = caller;
     Audience audience = caller.audience();
-    resource.access().authorize(Operation.READ, audience);
+
     if (!resource.key().stream().allMatch(part -> part.isOpenTo(audience))) {
       throw new AccessDenied("read the key of " + resource);
     }
@@ -73,9 +74,9 @@ public final class RowWatch {
                 .reject("not_allowed", "is for lists. A watch follows all the rows that match"));
     Operands operands = new Operands();
     Filter filter =
-        new FilterParser(resource, runner.vocabulary(audience), operands)
+        new FilterParser(resource, vocabulary, operands)
             .parse(query.without(paging), PARAMETERS, at);
-    Selection selection = Selection.parse(resource, query, runner.vocabulary(audience), at);
+    Selection selection = Selection.parse(resource, query, vocabulary, at);
     requireToOne(selection, at.at("include"));
     InvalidQuery.throwIfFaulty(at);
     plan = plans.watch(audience, selection, filter, operands.size());
@@ -94,13 +95,9 @@ public final class RowWatch {
     }
     runner
         .database()
-        .retrying(
-            () ->
-                runner.rows(
-                    plan.plan(), operands, caller, SqlErrors.Attempt.read(resource, audience), 0));
+        .retrying(() -> runner.rows(plan.plan(), operands, Attempt.read(resource, caller), 0));
     viewer =
-        new Viewer(
-            plan.plan().sql().values(operands, caller), PlanRunner.role(plan.plan().sql(), caller));
+        new Viewer(plan.plan().sql().values(operands, caller), plan.plan().sql().roleOf(caller));
     rights =
         rights(runner, caller, Stream.concat(Stream.of(resource), plan.reach().named().stream()));
   }

@@ -6,7 +6,9 @@ import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -71,7 +73,7 @@ public record ApiModel(
         api.resources().values(),
         spec -> spec.table.requireAmong("table or view", tables.keySet()));
     Map<String, ApiResource> resources = new LinkedHashMap<>();
-    Declared declared = new Declared(catalog, api, firstSchema, new ConcurrentHashMap<>());
+    Declared declared = new Declared(catalog, api, firstSchema);
     tables.forEach(
         (name, table) -> {
           ResourceSpec spec = api.resources().get(name);
@@ -119,7 +121,21 @@ public record ApiModel(
 
   /** Each relation with what is declared about it, served or not, since views take its marks. */
   private record Declared(
-      Catalog catalog, ApiSpec api, String firstSchema, Map<TableName, Exposures> made) {
+      Catalog catalog,
+      ApiSpec api,
+      String firstSchema,
+      Map<TableName, Exposures> made,
+      Map<TableName, List<TableInfo>> children) {
+    Declared(Catalog catalog, ApiSpec api, String firstSchema) {
+      this(catalog, api, firstSchema, new ConcurrentHashMap<>(), new HashMap<>());
+      for (TableInfo child : catalog.tables().values()) {
+        child
+            .ancestors()
+            .forEach(
+                parent -> children.computeIfAbsent(parent, none -> new ArrayList<>()).add(child));
+      }
+    }
+
     Exposures exposures(TableInfo table) {
       String name = nameOf(table.name(), firstSchema);
       return made.computeIfAbsent(
@@ -133,7 +149,10 @@ public record ApiModel(
                   new TableGrants(
                       api.rowSecurity,
                       catalog.roles().privileges().getOrDefault(table.name(), Map.of())),
-                  other -> catalog.table(other).map(this::exposures)));
+                  other -> catalog.table(other).map(this::exposures),
+                  () ->
+                      children.getOrDefault(table.name(), List.of()).stream()
+                          .map(this::exposures)));
     }
   }
 

@@ -1,6 +1,5 @@
 package dev.trestle.internal.rows.model;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
@@ -21,7 +20,6 @@ import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the views and functions that give callers rows which a table's rule or policies keep from
@@ -98,23 +96,24 @@ record Bypasses(ApiModel model) {
               Permit own = view.access().permit(operation, audience);
               Permit under = pastPolicies ? Permit.NONE : ruleOf(table, operation, audience);
               return !under.all()
-                  && (own.all() || own.grants().stream().anyMatch(entry -> isWider(entry, under)));
+                  && (own.all()
+                      || own.grants().stream()
+                          .anyMatch(
+                              entry ->
+                                  under.grants().stream()
+                                      .noneMatch(other -> repeats(view, entry, table, other))));
             });
   }
 
-  /**
-   * An entry that picks the caller's own rows is the view's way to say what the table's rule does.
-   */
-  private static boolean isWider(Grant entry, Permit under) {
-    return !entry.isFor("owner")
-        && entry.callerNames().findAny().isEmpty()
-        && under.grants().stream()
-            .noneMatch(
-                other -> !other.isFor("owner") && Objects.equals(where(entry), where(other)));
+  private boolean repeats(ApiResource view, Grant own, TableName table, Grant under) {
+    return model
+        .resourceOf(rootOf(table))
+        .filter(ruled -> new ViewRule(view, ruled, model.catalog()).repeats(own, under))
+        .isPresent();
   }
 
-  private static @Nullable JsonNode where(Grant entry) {
-    return entry.where() == null ? null : entry.where().json();
+  private TableName rootOf(TableName table) {
+    return model.catalog().table(table).map(TableInfo::partitionOf).orElse(table);
   }
 
   /** The rows that it returns of a served table pass that table's rule. */
@@ -215,9 +214,8 @@ record Bypasses(ApiModel model) {
 
   /** A table with no rule keeps nothing from anybody: it is only closed until it has one. */
   private Permit ruleOf(TableName table, Operation operation, Audience audience) {
-    TableName root = model.catalog().table(table).map(TableInfo::partitionOf).orElse(table);
     return model
-        .resourceOf(root)
+        .resourceOf(rootOf(table))
         .filter(
             resource -> resource.spec().declaresAccess() && resource.access().supports(operation))
         .map(resource -> Permit.of(resource.access().grants(operation), audience))

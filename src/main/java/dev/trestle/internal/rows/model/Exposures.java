@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -47,13 +48,16 @@ final class Exposures {
   private final ResourceSpec spec;
   private final TableGrants grants;
   private final Function<TableName, Optional<Exposures>> others;
+  private final Supplier<Stream<Exposures>> children;
   private final Map<String, Restriction> marked = new ConcurrentHashMap<>();
 
   Exposures(
       TableInfo table,
       ResourceSpec spec,
       TableGrants grants,
-      Function<TableName, Optional<Exposures>> others) {
+      Function<TableName, Optional<Exposures>> others,
+      Supplier<Stream<Exposures>> children) {
+    this.children = children;
     this.table = table;
     this.spec = spec;
     this.grants = grants;
@@ -62,7 +66,7 @@ final class Exposures {
 
   /** For rows that belong to no table. */
   Exposures(TableInfo table, ResourceSpec spec) {
-    this(table, spec, TableGrants.UNUSED, name -> Optional.empty());
+    this(table, spec, TableGrants.UNUSED, name -> Optional.empty(), Stream::empty);
   }
 
   TableInfo table() {
@@ -78,7 +82,7 @@ final class Exposures {
   }
 
   ApiField.Guard of(Column column) {
-    Restriction all = restriction(column).and(granted(column));
+    Restriction all = withChildren(column).and(granted(column));
     // Nobody writes a computed column, so being write-only leaves nothing of it.
     return all.writeOnly && column.filling() == Column.Filling.GENERATED
         ? new ApiField.Guard(Exposure.HIDDEN, Exposure.HIDDEN, grants)
@@ -186,6 +190,15 @@ final class Exposures {
         rights.select() || rights.insert() ? Exposure.VISIBLE : Exposure.HIDDEN, !rights.select());
   }
 
+  /** A table's rows include those of the tables that inherit from it. */
+  private Restriction withChildren(Column column) {
+    return children
+        .get()
+        .filter(child -> !isListed(column))
+        .flatMap(child -> child.table.column(column.name()).stream().map(child::declared))
+        .reduce(restriction(column), Restriction::and);
+  }
+
   private Restriction restriction(Column column) {
     boolean telling =
         column.type().is("tsvector")
@@ -254,7 +267,8 @@ final class Exposures {
 
   /** What is for the owner there is for admins here, unless both have the same owner. */
   private Restriction passedOn(Source source) {
-    Restriction there = source.of.restriction(source.column);
+    Restriction there =
+        table.view() ? source.of.withChildren(source.column) : source.of.restriction(source.column);
     boolean forAdmins =
         (there.writers == Exposure.OWNER_ONLY && !hasSameOwner(source.of))
             || (!table.view() && source.of.spec.has(Mark.GUARDED, source.column.name()));

@@ -44,7 +44,7 @@ record PolicyWarnings(ApiModel model, boolean openMode) {
                 Warning.Kind.BYPASSED_POLICY,
                 names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
                 "Callers can read past the policies of the tables under %s.",
-                "Mend a view with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
+                "Mend a view, and each view under it, with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
             Warning.about(
                 Warning.Kind.BYPASSED_POLICY,
                 names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.model;
 
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The names by which a resource's relations are reached.
@@ -15,4 +16,8 @@ public record RelationNames(
     Map<String, Relation> preferred,
     Map<String, List<String>> ambiguous) {
   static final RelationNames NONE = new RelationNames(Map.of(), Map.of(), Map.of());
+
+  public Stream<Relation> parents() {
+    return preferred.values().stream().filter(relation -> relation.kind() == Relation.Kind.PARENT);
+  }
 }

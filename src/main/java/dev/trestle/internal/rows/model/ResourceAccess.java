@@ -115,19 +115,6 @@ public final class ResourceAccess {
         : Permit.of(grants(operation), audience);
   }
 
-  /**
-   * Returns the caller's permit.
-   *
-   * @throws AccessDenied if it covers no row at all
-   */
-  public Permit authorize(Operation operation, Audience audience) {
-    Permit permit = permit(operation, audience);
-    if (permit.isDenied()) {
-      throw denied(operation);
-    }
-    return permit;
-  }
-
   public AccessDenied denied(Operation operation) {
     return new AccessDenied(operation.verb() + " " + spec.table.name());
   }

@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
 final class SecretNames {
   private static final Pattern CREDENTIAL =
       Pattern.compile(
-          "(^| )((api|access|private|secret|signing|encryption|license|session|recovery|auth) ?keys?"
+          "(^| )((api|access|private|secret|signing|encryption|license|session|recovery|auth)  ?keys?( ?\\d+)?"
               + "|(pin|key|pass|pw|pwd|code|otp|token) (hash|digest)|(hashed|encrypted) \\w+"
               + "|(reset|recovery|backup|verification|confirmation|otp|totp|mfa|auth) codes?"
               + "|tokens?|credentials?|passphrase|passcode|pwd|otp|totp)( (hash|digest|value|json|data|new|current))?$");

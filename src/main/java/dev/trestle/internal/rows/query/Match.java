@@ -7,8 +7,8 @@ import java.util.List;
  * The row that a write is for. Where the database does not keep its key unique, it can be several.
  */
 public record Match(ApiResource resource, Filter filter, Operands operands) {
-  /** Whether it names a value for each field of the key. */
-  public boolean isByKey() {
+  /** Whether a filter names a value for each field of the key. */
+  public static boolean isByKey(ApiResource resource, Filter filter) {
     List<Filter> parts = filter instanceof Filter.All all ? all.parts() : List.of(filter);
     int named = 0;
     for (Filter part : parts) {

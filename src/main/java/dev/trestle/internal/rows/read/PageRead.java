@@ -9,27 +9,36 @@ import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.KeptRows;
 import dev.trestle.internal.rows.execute.PassingRows;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Page;
+import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
+import dev.trestle.internal.rows.sql.SlowList;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.RowSink;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jooq.DSLContext;
 import org.jooq.Select;
+import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one page: into memory if it is small, and else straight on to the client. */
+/** Reads the rows of a list: into memory if they are few, and else straight on to the client. */
 public final class PageRead {
   /**
    * A page up to this size is sent with its length, and holds no connection while its client reads.
@@ -47,6 +56,7 @@ public final class PageRead {
     }
   }
 
+  private final ResourceReader.Reads reads;
   private final PlanRunner runner;
   private final ListQuery query;
   private final Identity caller;
@@ -55,8 +65,14 @@ public final class PageRead {
   private final Plan plan;
   private boolean empty;
 
-  public PageRead(PlanRunner runner, ListQuery query, Identity caller, @Nullable Select<?> source) {
-    this.runner = runner;
+  PageRead(
+      ResourceReader.Reads reads,
+      ListQuery query,
+      Identity caller,
+      @Nullable Select<?> source,
+      boolean streamed) {
+    this.reads = reads;
+    runner = reads.runner();
     this.query = query;
     this.caller = caller;
     this.source = source;
@@ -64,18 +80,25 @@ public final class PageRead {
     // An estimate comes from statistics on all rows, which would tell a caller about other
     // people's.
     estimated =
-        page.count() == Counting.ESTIMATED
+        !streamed
+            && page.count() == Counting.ESTIMATED
             && source == null
             && query.origin() == null
             && query.resource().access().databaseGrants().roleOf(caller.audience()) == null
             && query.resource().access().permit(Operation.READ, caller.audience()).all()
             && seesAll(query.filter(), caller.audience());
-    plan = runner.plan(shape(page.count() != Counting.NONE && !estimated));
+    plan =
+        runner.plan(
+            Shape.Rows.of(
+                caller.audience(),
+                query,
+                !streamed && page.count() != Counting.NONE && !estimated,
+                streamed));
   }
 
   /** A plan that names every table of the answer, and holds the caller's rights. */
   public Plan plan() {
-    return estimated ? runner.plan(shape(true)) : plan;
+    return estimated ? runner.plan(Shape.Rows.of(caller.audience(), query, true, false)) : plan;
   }
 
   /**
@@ -89,25 +112,42 @@ public final class PageRead {
       return out;
     } catch (Large e) {
       out.discard();
-      return client -> write(client, rows -> runner.stream(plan, query, caller, source, rows));
+      return client -> write(client, this::forEach);
+    }
+  }
+
+  /** Hands on the cells of any number of rows as they arrive, at the consumer's pace. */
+  public void forEach(Consumer<byte[][]> rows) {
+    try (Allowance allowance = Allowance.open()) {
+      RowSink sink = new PassingRows(allowance, bytes -> {}, rows, this::advice);
+      run(
+          plan,
+          statement ->
+              reads
+                  .streams()
+                  .inTurn(
+                      () ->
+                          runner
+                              .database()
+                              .retrying(
+                                  () -> {
+                                    runner.database().paced(statement, sink);
+                                    return true;
+                                  })));
     }
   }
 
   /** The first row alone, for a function that returns one. */
   public Optional<StoredRow> first() {
     KeptRows kept = new KeptRows(query.resource(), plan, 1);
-    runner.each(plan, query.operands(), caller, attempt(), source, kept);
-    kept.rows.forEach(row -> runner.requireWithinRowLimit(plan, row.cells()));
+    run(plan, statement -> runner.database().rows(statement, kept));
+    kept.rows.forEach(row -> requireWithinRowLimit(plan, row.cells(), reads.limits()));
     return kept.rows.stream().filter(row -> row.is(Plan.Mark.PRESENT)).findFirst();
   }
 
   /** Known after {@link #body}. */
   public boolean isEmpty() {
     return empty;
-  }
-
-  private Shape shape(boolean counted) {
-    return Shape.Rows.of(caller.audience(), query, counted, false);
   }
 
   private void hold(JsonOutput out, Consumer<byte[][]> rows) {
@@ -120,13 +160,8 @@ public final class PageRead {
               throw new Large();
             }
           };
-      runner.each(
-          plan,
-          query.operands(),
-          caller,
-          attempt(),
-          source,
-          new PassingRows(allowance, announce, rows, () -> runner.advice(query, caller)));
+      RowSink sink = new PassingRows(allowance, announce, rows, this::advice);
+      run(plan, statement -> runner.database().rows(statement, sink));
     }
   }
 
@@ -134,7 +169,7 @@ public final class PageRead {
     PageWriter writer = new PageWriter(query, plan, out);
     reading.accept(
         cells -> {
-          runner.requireWithinRowLimit(plan, cells);
+          requireWithinRowLimit(plan, cells, reads.limits());
           writer.row(cells);
         });
     if (query.page().count() != Counting.NONE && !writer.knowsTotal()) {
@@ -152,17 +187,57 @@ public final class PageRead {
         runner.plan(
             new Shape.Count(caller.audience(), query.resource(), query.filter(), estimated));
     KeptRows kept = new KeptRows(query.resource(), counting, 1);
-    runner.each(counting, query.operands(), caller, attempt(), source, kept);
+    run(counting, statement -> runner.database().rows(statement, kept));
     String answer = new String(kept.rows.get(0).cells()[0], UTF_8);
     Matcher estimate = ESTIMATE.matcher(answer);
     return Long.parseLong(estimate.find() ? estimate.group(1) : answer);
   }
 
-  private SqlErrors.Attempt attempt() {
-    return SqlErrors.Attempt.call(
-        query.resource(),
-        caller.audience(),
-        !(query.origin() instanceof Origin.Call call) || call.readOnly());
+  private void run(Plan statement, Consumer<Query> how) {
+    Attempt attempt =
+        Attempt.call(
+            query.resource(),
+            caller,
+            !(query.origin() instanceof Origin.Call call) || call.readOnly());
+    try {
+      Query own = runner.query(statement, query.operands(), attempt);
+      how.accept(source == null ? own : over(source, own));
+    } catch (DataAccessException e) {
+      throw runner.explain(e, attempt, source == null ? statement.sql() : null, query.operands());
+    }
+  }
+
+  /** A handler's query stands in the place of the table. */
+  @SuppressWarnings("removal")
+  private Query over(Select<?> table, Query own) {
+    DSLContext sql = runner.database().sql();
+    return new Query(
+        "with "
+            + Names.quote(ApiResource.RESULT)
+            + " as not materialized ("
+            + sql.render(table)
+            + ") "
+            + own.text(),
+        statement -> sql.bindContext(statement).visit(table).peekIndex() - 1,
+        own.values(),
+        null,
+        null,
+        false);
+  }
+
+  private String advice() {
+    return new SlowList(query, caller.audience(), reads.catalog()).advice();
+  }
+
+  static void requireWithinRowLimit(Plan plan, byte[][] cells, QueryLimits limits) {
+    if (plan.number(Plan.Mark.ROW_COUNT, cells) > limits.responseRows()) {
+      throw new InvalidQuery(
+          "query.include",
+          "too_many",
+          "makes more rows than the limit of "
+              + limits.responseRows()
+              + " (MAX_RESPONSE_ROWS). Lower the limit parameter, or include less.");
+    }
   }
 
   private static boolean seesAll(Filter filter, Audience audience) {

@@ -2,9 +2,9 @@ package dev.trestle.internal.rows.read;
 
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.CombinedStatements;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.execute.StatementSharing;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
@@ -52,14 +52,8 @@ public final class SharedReads {
     Match match = key.match();
     Shape.One shape = new Shape.One(caller.audience(), selection, match.filter(), true);
     Plan plan = runner.plan(shape);
-    CombinedStatements.Outcome alone =
-        () ->
-            Optional.ofNullable(
-                runner.first(
-                    plan,
-                    match.operands(),
-                    caller,
-                    SqlErrors.Attempt.read(resource, caller.audience())));
+    Attempt attempt = Attempt.read(resource, caller);
+    CombinedStatements.Outcome alone = () -> runner.first(plan, match.operands(), attempt);
     if (hasOneSpelling(key) && resource.access().permit(Operation.READ, caller.audience()).all()) {
       return sharing.run(
           new StatementSharing.Line(shape, plan, caller),
@@ -72,7 +66,7 @@ public final class SharedReads {
             runner,
             shape,
             resource,
-            new CombinedStatements.Part(plan.sql().values(match.operands(), caller), alone, alone));
+            new CombinedStatements.Part(plan.sql().query(match.operands(), caller), alone, alone));
   }
 
   /** Rows find their readers by the text of the key. */
@@ -100,8 +94,7 @@ public final class SharedReads {
       keys.add(
           reads.stream().map(Read::key).collect(Collectors.joining(",", "{", "}")), "params.key");
       SmallRows found = new SmallRows(resource, plan);
-      runner.each(
-          plan, keys, caller, SqlErrors.Attempt.read(resource, caller.audience()), null, found);
+      runner.each(plan, keys, Attempt.read(resource, caller), found);
       return found.bytes > MOST_BYTES
           ? List.of()
           : reads.stream().map(read -> Optional.ofNullable(found.byKey.get(read.key))).toList();

@@ -256,6 +256,21 @@ public final class Conditions {
                     .findFirst());
   }
 
+  /** The conditions of a rule's filter that name the caller, or all of them if none does. */
+  Filter aboutCaller(Filter filter) {
+    List<Filter> own =
+        Filter.conjuncts(filter)
+            .filter(
+                part ->
+                    Filter.find(Filter.Test.class, part)
+                        .anyMatch(
+                            test ->
+                                test.slot() != Filter.NO_SLOT
+                                    && slots.apply(test.slot()) instanceof Bind.OfCaller))
+            .toList();
+    return own.isEmpty() ? filter : Filter.all(own);
+  }
+
   /** The fields of a row that its own rules read. */
   Stream<ApiField> readByRules(ApiResource resource) {
     return resource

@@ -78,14 +78,11 @@ public record Plan(
 
   /** The same statement, with the connection's own rights. */
   public Plan withoutRole() {
-    return new Plan(
-        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null, sql.calls()),
-        width,
-        layout,
-        whole,
-        stored,
-        marks,
-        cursor,
-        verdicts);
+    return with(
+        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null, sql.calls(), null));
+  }
+
+  Plan with(Sql other) {
+    return new Plan(other, width, layout, whole, stored, marks, cursor, verdicts);
   }
 }

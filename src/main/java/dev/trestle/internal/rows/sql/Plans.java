@@ -2,14 +2,23 @@ package dev.trestle.internal.rows.sql;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.WriteLimits;
+import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.catalog.ServerTraits;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.Trigger;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Plans each shape once, and keeps the plans that are in use. */
 public final class Plans {
@@ -27,7 +36,10 @@ public final class Plans {
           .weigher((Shape shape, Plan plan) -> plan.sql().text().length())
           .build();
 
-  public Plans(ApiModel model, QueryLimits limits) {
+  private final Predicate<ApiResource> hasHooks;
+
+  public Plans(ApiModel model, QueryLimits limits, Predicate<ApiResource> hasHooks) {
+    this.hasHooks = hasHooks;
     rules = new RowRules(model);
     keysToCaller = CallerKeys.of(model, rules);
     this.model = model;
@@ -76,16 +88,35 @@ public final class Plans {
       return new ReadPlanner(conditions, rowLimit).one(one);
     }
     if (shape instanceof Shape.Lock lock) {
-      return new WritePlanner(conditions, lock.resource()).lock(lock);
+      Plan plan = new WritePlanner(conditions, lock.resource()).lock(lock);
+      return lock.stage() == Shape.Stage.AFTER
+          ? plan
+          : locking(
+              plan,
+              new WriteLimits(lock.resource(), lock.operation(), lock.audience()),
+              lock.filter(),
+              Map.of());
     }
     if (shape instanceof Shape.Trial trial) {
-      return new WritePlanner(conditions, trial.resource()).trial(trial);
+      return locking(
+          new WritePlanner(conditions, trial.resource()).trial(trial),
+          new WriteLimits(trial.resource(), trial.operation(), trial.audience()),
+          null,
+          slots(trial.given(), trial.resource().fields(), 0));
     }
     if (shape instanceof Shape.Insert insert) {
-      return new WritePlanner(conditions, insert.resource()).insert(insert);
+      return locking(
+          new WritePlanner(conditions, insert.resource()).insert(insert),
+          new WriteLimits(insert.resource(), Operation.CREATE, insert.audience()),
+          null,
+          slots(insert.fields(), insert.fields(), 0));
     }
     if (shape instanceof Shape.Update update) {
-      return new WritePlanner(conditions, update.resource()).update(update);
+      return locking(
+          new WritePlanner(conditions, update.resource()).update(update),
+          new WriteLimits(update.resource(), Operation.UPDATE, update.audience()),
+          update.filter(),
+          slots(update.fields(), update.fields(), update.firstSlot()));
     }
     if (shape instanceof Shape.UpdateAll update) {
       return new WritePlanner(conditions, update.resource()).updateAll(update);
@@ -96,5 +127,32 @@ public final class Plans {
     }
     Shape.Delete delete = (Shape.Delete) shape;
     return new WritePlanner(conditions, delete.resource()).delete(delete);
+  }
+
+  private Plan locking(
+      Plan plan, WriteLimits limits, @Nullable Filter stored, Map<ApiField, Integer> slots) {
+    TableInfo written = limits.resource().table();
+    List<Trigger> triggers =
+        Stream.concat(
+                Stream.of(written),
+                written.definition().reads().stream()
+                    .flatMap(name -> model.catalog().table(name).stream()))
+            .flatMap(table -> table.triggers().stream())
+            .toList();
+    RuleLocks locks =
+        new RuleLocks(
+            new Conditions(new SqlDraft(Audience.SYSTEM, server), rules, limits.audience()),
+            limits,
+            other ->
+                hasHooks.test(limits.resource())
+                    || triggers.stream()
+                        .anyMatch(trigger -> trigger.mayWrite(other.table().name())));
+    return plan.with(plan.sql().rewritten(plan.sql().text(), locks.plan(stored, slots)));
+  }
+
+  private static Map<ApiField, Integer> slots(
+      List<ApiField> given, List<ApiField> order, int first) {
+    return given.stream()
+        .collect(Collectors.toMap(field -> field, field -> first + order.indexOf(field)));
   }
 }

@@ -7,9 +7,12 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.internal.store.pool.CallerRole;
+import dev.trestle.internal.store.pool.Query;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntFunction;
@@ -23,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param fingerprint the same on every node that has the same text, rules and kind of caller
  * @param role the database role under which it runs, if not the connection's
  * @param calls what it does with the project's functions
+ * @param locks runs first, under the connection's role: see {@link RuleLocks}
  */
 public record Sql(
     String text,
@@ -30,7 +34,8 @@ public record Sql(
     List<TableInfo> tables,
     String fingerprint,
     @Nullable String role,
-    Calls calls) {
+    Calls calls,
+    @Nullable Sql locks) {
   /** A function gets the caller's claims, and may read any table. */
   public enum Calls {
     NONE,
@@ -86,7 +91,39 @@ public record Sql(
               + ") as found on true"
               + (i == 0 ? " where " + IMPATIENT : ""));
     }
-    return new Sql(with + rows.toString(), List.of(), tables, fingerprint, role, calls);
+    Sql allLocks =
+        locks == null
+            ? null
+            : locks.rewritten(
+                "select where not " + IMPATIENT + (" union all " + locks.text).repeat(parts), null);
+    return rewritten(with + rows.toString(), allLocks);
+  }
+
+  Sql rewritten(String other, @Nullable Sql otherLocks) {
+    return new Sql(other, binds, tables, fingerprint, role, calls, otherLocks);
+  }
+
+  public Query query(Operands operands, Identity caller) {
+    return new Query(text, values(operands, caller), roleOf(caller))
+        .after(locks == null ? null : locks.query(operands, caller));
+  }
+
+  /** For a statement that is combined from parts, with the values of each. */
+  public Query query(List<Query> parts) {
+    List<@Nullable String> values = new ArrayList<>();
+    parts.forEach(part -> values.addAll(part.values()));
+    return new Query(text, values)
+        .after(
+            locks == null
+                ? null
+                : locks.query(
+                    parts.stream().map(part -> Objects.requireNonNull(part.prelude())).toList()));
+  }
+
+  public @Nullable CallerRole roleOf(Identity caller) {
+    return isOpaque()
+        ? new CallerRole(role, caller.claimsAs(role), calls == Calls.READ_ONLY)
+        : null;
   }
 
   /** The parameters for one execution. */

@@ -171,6 +171,7 @@ public final class SqlDraft {
         returned == null
             ? resources.iterator().next().access().databaseGrants().roleOf(audience)
             : role,
-        calls);
+        calls,
+        null);
   }
 }

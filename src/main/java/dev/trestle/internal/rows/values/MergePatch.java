@@ -2,9 +2,9 @@ package dev.trestle.internal.rows.values;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
@@ -69,7 +69,7 @@ public final class MergePatch {
       return com.fasterxml.jackson.databind.node.DecimalNode.valueOf(
           new BigDecimal(stored).add(new BigDecimal(step)));
     } catch (NumberFormatException e) {
-      throw Problem.conflict(
+      throw Refusal.conflict(
           "Nothing can be added to "
               + field
               + " while it is "

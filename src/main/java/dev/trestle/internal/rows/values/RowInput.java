@@ -34,6 +34,9 @@ public record RowInput(
   /** Stands in {@code given} for a value that a parent will decide once it is stored. */
   public static final String LATER = "\0";
 
+  /** For a statement that has no values of a request. */
+  public static final RowInput NONE = new RowInput(Map.of(), List.of(), "body");
+
   /**
    * What a field that is absent means. {@code RESTORE} creates, and also keeps keys and timestamps.
    */
@@ -105,6 +108,11 @@ public record RowInput(
 
   public List<ApiField> fields() {
     return List.copyOf(values.keySet());
+  }
+
+  /** Whether it gives the field a value, or its default. */
+  public boolean sets(ApiField field) {
+    return values.containsKey(field) || reset.contains(field);
   }
 
   public boolean isEmpty() {

@@ -15,6 +15,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -119,6 +120,10 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   public boolean is(Plan.Mark mark) {
     return plan.holds(mark, cells);
+  }
+
+  public boolean differs(StoredRow other, ApiField field) {
+    return !Objects.equals(text(field), other.text(field));
   }
 
   /** Whether this entry of the caller's permit covers the row. */

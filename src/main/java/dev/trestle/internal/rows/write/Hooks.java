@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.write;
 
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.sql.Sql;
@@ -13,6 +14,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jooq.DSLContext;
@@ -54,48 +56,44 @@ public final class Hooks<R extends Record> {
     };
   }
 
-  RowInput beforeCreate(ApiResource resource, RowInput input, Services call) {
-    return beforeCreate.isEmpty()
-        ? input
-        : amend(
-            resource,
-            input,
-            input.values(),
-            call,
-            row -> beforeCreate.forEach(hook -> hook.accept(row, call)));
-  }
-
-  void afterCreate(StoredRow row, Services call) {
-    run(afterCreate, row, call);
-  }
-
-  RowInput beforeUpdate(StoredRow stored, RowInput sent, Services call) {
-    if (beforeUpdate.isEmpty()) {
+  /** Returns the input as the hooks leave it. */
+  RowInput before(Attempt attempt, Optional<StoredRow> stored, Services call) {
+    RowInput sent = attempt.input();
+    if (stored.isEmpty()) {
+      return beforeCreate.isEmpty()
+          ? sent
+          : amend(
+              attempt.resource(),
+              sent,
+              sent.values(),
+              call,
+              row -> beforeCreate.forEach(hook -> hook.accept(row, call)));
+    }
+    if (attempt.operation() == Operation.DELETE) {
+      run(beforeDelete, stored.get(), call);
+    }
+    if (attempt.operation() == Operation.DELETE || beforeUpdate.isEmpty()) {
       return sent;
     }
     RowInput input = withDefaults(sent, call.sql());
-    Map<ApiField, @Nullable String> merged = stored.values();
+    Map<ApiField, @Nullable String> merged = stored.get().values();
+    R before = record(merged, call);
     merged.putAll(input.values());
-    R before = record(stored.values(), call);
     return amend(
-        stored.resource(),
+        attempt.resource(),
         input,
         merged,
         call,
         after -> beforeUpdate.forEach(hook -> hook.accept(before, after, call)));
   }
 
-  void afterUpdate(StoredRow before, StoredRow after, Services call) {
-    afterUpdate.forEach(
-        hook -> hook.accept(record(before.values(), call), record(after.values(), call), call));
-  }
-
-  void beforeDelete(StoredRow row, Services call) {
-    run(beforeDelete, row, call);
-  }
-
-  void afterDelete(StoredRow row, Services call) {
-    run(afterDelete, row, call);
+  void after(Operation operation, StoredRow before, StoredRow after, Services call) {
+    if (operation == Operation.UPDATE) {
+      afterUpdate.forEach(
+          hook -> hook.accept(record(before.values(), call), record(after.values(), call), call));
+    } else {
+      run(operation == Operation.CREATE ? afterCreate : afterDelete, after, call);
+    }
   }
 
   private void run(List<BiConsumer<R, Services>> hooks, StoredRow row, Services call) {

@@ -30,10 +30,13 @@ final class WatchedRow {
     this.before = before != null && isThroughView() ? accountOf(before).orElse(null) : before;
   }
 
-  /** A deleted row has no {@code after}. */
-  void wrote(Operation operation, @Nullable StoredRow after) {
+  void wrote(Operation operation, StoredRow row) {
+    StoredRow after = operation == Operation.DELETE ? null : row;
     if (!isThroughView()) {
-      changes.wroteRow(resource, before, after);
+      // A trigger may only have marked the row as deleted.
+      if (changes.isWatched(resource)) {
+        changes.wroteRow(resource, before, after == null ? accountOf(row).orElse(null) : after);
+      }
       return;
     }
     // What a trigger inserts for a view need not be an account.

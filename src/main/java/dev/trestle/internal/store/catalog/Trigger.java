@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.catalog;
 
+import dev.trestle.internal.base.text.Names;
 import java.util.Arrays;
 import java.util.regex.Pattern;
 
@@ -31,6 +32,11 @@ public record Trigger(
   /** Whether a new row that it skips may have been stored in another place. */
   public boolean mayRedirectInsert() {
     return onInsert && (source.isEmpty() || WRITES.matcher(source).find());
+  }
+
+  /** As far as its own text tells. */
+  public boolean mayWrite(TableName table) {
+    return WRITES.matcher(source).find() && Names.mentions(source, table.name());
   }
 
   /** Whether it can make an update pass over a row. Errs towards yes. */

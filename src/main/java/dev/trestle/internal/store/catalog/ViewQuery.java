@@ -38,6 +38,7 @@ final class ViewQuery {
   private static final String CTE = "6";
   private static final String GROUP = "9";
 
+  private static final long FIRST_USER_OID = 16384;
   private static final String EXISTS = "0";
   private static final String INNER_JOIN = "0";
 
@@ -75,6 +76,19 @@ final class ViewQuery {
     return nodes.stream().anyMatch(node -> node.is("WINDOWFUNC") || node.is("COMMONTABLEEXPR"))
         ? List.of()
         : read.stream().filter(table -> Collections.frequency(read, table) == 1).toList();
+  }
+
+  /**
+   * Whether a value may come from rows that the view does not join: by a subquery or a function.
+   */
+  boolean computesFromOtherRows() {
+    return query.descendants().stream()
+        .filter(node -> node.is("TARGETENTRY"))
+        .flatMap(target -> target.descendants().stream())
+        .anyMatch(
+            node ->
+                node.is("SUBLINK")
+                    || (node.is("FUNCEXPR") && node.number("funcid") >= FIRST_USER_OID));
   }
 
   /** Whether {@code FOR UPDATE} locks every row from which a row of the view is made. */

@@ -89,7 +89,7 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
             .map(table -> table.name)
             .toList(),
         view.readsAsOwner || under.stream().anyMatch(table -> table.view.asOwner()),
-        !lockable
+        !lockable || (!direct && query.computesFromOtherRows())
             ? ViewInfo.Locking.NONE
             : direct ? ViewInfo.Locking.ROW : ViewInfo.Locking.JOINED_ROWS);
   }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.pool;
 
 import dev.trestle.config.Config;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
@@ -144,12 +145,21 @@ public final class Database implements AutoCloseable {
 
   /**
    * Repeats work that failed only because its prepared statement was out of date, as after a column
-   * was widened, or had been lost by a pooler. Nothing of such a try was committed.
+   * was widened, or had been lost by a pooler. It repeats a deadlock's victim too, unless a hook
+   * has run, whose effects a rollback may not undo. Nothing of such a try was committed.
    */
   public <T> T retrying(Supplier<T> work) {
     for (int tries = 1; ; tries++) {
+      long hooks = transactions.hooksRun();
       try {
         return work.get();
+      } catch (Refusal refusal) {
+        if (tries == MAX_TRIES
+            || inTransaction()
+            || refusal.reason() != Refusal.Reason.DEADLOCK
+            || transactions.hooksRun() != hooks) {
+          throw refusal;
+        }
       } catch (DataAccessException e) {
         boolean stale =
             e.getCause() instanceof PSQLException cause
@@ -163,6 +173,11 @@ public final class Database implements AutoCloseable {
         pools.renew();
       }
     }
+  }
+
+  /** Call it before a program's own code runs inside a write, for {@link #retrying}. */
+  public void runningHook() {
+    transactions.runningHook();
   }
 
   /** Drops the connections whose sessions began before something changed on the server. */

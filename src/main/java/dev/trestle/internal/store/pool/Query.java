@@ -17,6 +17,8 @@ import org.postgresql.core.TransactionState;
  *
  * @param first binds parameters that stand before the values
  * @param role under which it runs, if not the connection's
+ * @param prelude a statement with no rows, which runs first in the same transaction and round trip,
+ *     under the connection's role
  * @param restoresSession whether it may run a function that leaves something in the session
  */
 public record Query(
@@ -24,6 +26,7 @@ public record Query(
     Binder first,
     List<@Nullable String> values,
     @Nullable CallerRole role,
+    @Nullable Query prelude,
     boolean restoresSession) {
   /** Binds the first parameters of a statement, and returns how many. */
   public interface Binder {
@@ -35,11 +38,15 @@ public record Query(
   }
 
   public Query(String text, List<@Nullable String> values, @Nullable CallerRole role) {
-    this(text, statement -> 0, values, role, false);
+    this(text, statement -> 0, values, role, null, false);
+  }
+
+  public Query after(@Nullable Query other) {
+    return other == null ? this : new Query(text, first, values, role, other, restoresSession);
   }
 
   public Query restoringSession() {
-    return new Query(text, first, values, role, true);
+    return new Query(text, first, values, role, prelude, true);
   }
 
   /**
@@ -55,16 +62,21 @@ public record Query(
       throws SQLException {
     List<String> preamble = connection.getAutoCommit() ? session.preamble(false) : List.of();
     boolean wrapped =
-        !preamble.isEmpty() || ((role != null || restoresSession) && connection.getAutoCommit());
+        !preamble.isEmpty()
+            || ((role != null || prelude != null || restoresSession) && connection.getAutoCommit());
     List<String> before = before(wrapped, preamble);
-    String after =
-        !wrapped && role != null
-            ? role.leave(restoresSession)
-            : restoresSession ? session.restore() + "; commit" : "commit";
-    String whole =
-        before.isEmpty() ? text : String.join("; ", before) + "; " + text + "\n; " + after;
+    String end =
+        wrapped
+            ? (restoresSession ? session.restore() + "; commit" : "commit")
+            : role == null ? "" : role.leave(restoresSession);
+    String whole = before.isEmpty() ? text : String.join("; ", before) + "; " + text + "\n; " + end;
     try (PreparedStatement statement = connection.prepareStatement(whole)) {
       int index = first.bind(statement);
+      if (prelude != null) {
+        for (String value : prelude.values) {
+          statement.setObject(++index, value, Types.OTHER);
+        }
+      }
       if (role != null) {
         statement.setString(++index, role.claims());
       }
@@ -95,6 +107,9 @@ public record Query(
     if (wrapped) {
       before.add("begin");
       before.addAll(preamble);
+    }
+    if (prelude != null) {
+      before.add(prelude.text);
     }
     if (role != null) {
       before.addAll(role.enter(!wrapped));

@@ -20,6 +20,9 @@ final class Transactions {
   @SuppressWarnings("ThreadLocalUsage") // One thread may use several applications, as tests do.
   private final ThreadLocal<@Nullable Transaction> current = new ThreadLocal<>();
 
+  @SuppressWarnings("ThreadLocalUsage")
+  private final ThreadLocal<Long> hooksRun = ThreadLocal.withInitial(() -> 0L);
+
   Transactions(Pools pools, Watchdog watchdog) {
     this.pools = pools;
     this.watchdog = watchdog;
@@ -69,6 +72,14 @@ final class Transactions {
       }
     }
     return result;
+  }
+
+  long hooksRun() {
+    return hooksRun.get();
+  }
+
+  void runningHook() {
+    hooksRun.set(hooksRun.get() + 1);
   }
 
   boolean inTransaction() {

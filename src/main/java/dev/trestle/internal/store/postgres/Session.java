@@ -46,6 +46,11 @@ public record Session(
   /** A rollback undoes all that a function can do to a session, but this. */
   public static final String UNLOCK = "select where pg_catalog.pg_advisory_unlock_all() is null";
 
+  /** The driver's own statements must stay. */
+  private static final String DEALLOCATE =
+      "do $$ declare one text; begin for one in select name from pg_catalog.pg_prepared_statements where from_sql"
+          + " loop execute pg_catalog.format('deallocate %I', one); end loop; end $$";
+
   private record Need(String setting, String suitable, String value) {}
 
   private static final List<Need> NEEDS =
@@ -114,6 +119,7 @@ public record Session(
                 reset(pooled),
                 "unlisten *",
                 "discard sequences",
+                DEALLOCATE,
                 UNLOCK),
             settings.stream().filter(setting -> !pooled).map(setting -> "set " + setting))
         .collect(Collectors.joining("; "));

@@ -16,6 +16,6 @@ select current_setting('server_version_num')::int as version,
     select from pg_proc
     where oid >= 16384 and probin is null and pronamespace::regnamespace::text <> 'trestle'
       and coalesce(pg_get_function_sqlbody(oid), prosrc)
-        ~* '(^|[;''$]|\m(begin|then|else|loop))\s*(set\s(?!\s*(local|constraints)\M)|listen\s)|set_config\s*\([^;]*(false|''f''|''off'')\s*\)|\mtemp(orary)?\s|advisory_lock|with\s+hold'
+        ~* '(^|[;''$]|\m(begin|then|else|loop))\s*(set\s(?!\s*(local|constraints)\M)|listen\s|prepare\s)|set_config\s*\([^;]*(false|''f''|''off'')\s*\)|\mtemp(orary)?\s|advisory_lock|with\s+hold'
   ) as changes_sessions,
   exists (select from pg_proc where proname ~ '^log_' and pronamespace::regnamespace::text = 'trestle') as logs_changes

@@ -2,7 +2,7 @@
 select distinct coalesce(pg_partition_root(c.oid)::oid, c.oid) as table_oid,
   early and t.tgtype & 4 <> 0 as on_insert, early and t.tgtype & 16 <> 0 as on_update,
   early and t.tgtype & 8 <> 0 as on_delete,
-  case when early and l.lanname = 'plpgsql' and t.tgtype & 64 = 0 then p.prosrc else '' end as source,
+  case when l.lanname = 'plpgsql' and t.tgtype & 64 = 0 then p.prosrc else '' end as source,
   case when early and t.tgtype & 64 = 0 then encode(t.tgargs, 'escape') else '' end as arguments
 from pg_trigger t
 join pg_class c on c.oid = t.tgrelid

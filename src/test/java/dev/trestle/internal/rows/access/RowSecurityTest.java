@@ -14,10 +14,12 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Access;
 import dev.trestle.internal.app.LiveApi;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
@@ -96,8 +98,8 @@ class RowSecurityTest {
                                 .model()
                                 .resources()
                                 .get("notes");
-                        rows.create(
-                            notes, rows.input(notes, json("{}"), RowInput.Mode.CREATE, Map.of()));
+                        ResourceWriter creates = rows.write(notes, Operation.CREATE);
+                        creates.create(creates.input(json("{}"), RowInput.Mode.CREATE, Map.of()));
                         return call.sql()
                             .fetchValue(
                                 "select concat(current_user, claims(), (select count(*) from notes))");

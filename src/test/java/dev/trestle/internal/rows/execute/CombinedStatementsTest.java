@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.execute;
 
 import static dev.trestle.support.Answers.concurrently;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.support.Jwts;
@@ -11,9 +12,11 @@ import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
@@ -49,6 +52,18 @@ resources:
 
   @Test
   void ownersShareCommitsAndEachMeetsOnlyTheirOwnRowAndFault() {
+    await()
+        .pollInSameThread()
+        .atMost(Duration.ofMinutes(2))
+        .until(() -> commitsOfOneRound() < 32 * 20);
+    assertThat(api.sql().fetchValue("select count(*) from docs where n = 99")).isEqualTo(0L);
+  }
+
+  /**
+   * Updates are combined only if they happen to wait together, which one round need not bring
+   * about.
+   */
+  private static int commitsOfOneRound() {
     List<List<Object>> commits =
         concurrently(
             32,
@@ -69,10 +84,9 @@ resources:
               }
               return seen;
             });
-    assertThat(commits.stream().flatMap(List::stream).collect(Collectors.toSet()))
-        .doesNotContainNull()
-        .hasSizeLessThan(32 * 20);
-    assertThat(api.sql().fetchValue("select count(*) from docs where n = 99")).isEqualTo(0L);
+    Set<Object> distinct = commits.stream().flatMap(List::stream).collect(Collectors.toSet());
+    assertThat(distinct).doesNotContainNull();
+    return distinct.size();
   }
 
   @Test
@@ -85,8 +99,7 @@ resources:
             for (int n = 10; n < 20; n++) {
               int status =
                   owner(client + 1).patch("/api/docs/a," + (client + 1), Map.of("n", n)).status();
-              assertThat(status == 200).as("%s for %s", status, n).isEqualTo(n != 13);
-              assertThat(status).isLessThan(500);
+              assertThat(status).isEqualTo(n == 13 ? 400 : 200);
             }
             return client;
           });

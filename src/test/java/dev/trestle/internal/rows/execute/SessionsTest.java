@@ -48,6 +48,7 @@ class SessionsTest {
             set time zone 'Asia/Tokyo'; set intervalstyle = iso_8601;
             create temp table mine (n int);
             listen news;
+            prepare mine as select 1;
             return 1;
           end $$;
           create function become() returns int language plpgsql as $$ begin set role anon; return 1; end $$;
@@ -61,7 +62,8 @@ class SessionsTest {
           create function session() returns text language sql stable as $$
             select concat_ws(' ', nullif(current_setting('app.user', true), ''), current_user = session_user,
               current_setting('timezone'), current_setting('intervalstyle'), current_setting('application_name'), to_regclass('pg_temp.mine'),
-              (select min(objid) from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()), (select min(c) from pg_listening_channels() c))
+              (select min(objid) from pg_locks where locktype = 'advisory' and pid = pg_backend_pid()), (select min(c) from pg_listening_channels() c),
+              (select min(name) from pg_prepared_statements where from_sql))
           $$;
           grant all on orders, inbox, tries to public;
           """,

@@ -10,6 +10,7 @@ import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
 import java.util.stream.Stream;
@@ -181,5 +182,21 @@ class MarksTest {
             api.sql().fetchValue("select api_key || reset_token || client_secret::text from apps"))
         .isEqualTo("kt{\"a\": 1}");
     ann.get("/api/apps?apiKey=k").expect(400);
+  }
+
+  @Test
+  void aTableHidesWhatATableThatInheritsFromItHides() {
+    String sql =
+        """
+  create table staff (id int primary key, pay int);
+  create table bosses () inherits (staff); create table interns () inherits (staff);
+  create view everybody as table staff;
+  insert into bosses values (1, 9); insert into interns values (2, 1);
+  """;
+    try (TestServer server = Projects.server(sql, "resources: {bosses: {hidden: [pay]}}").start()) {
+      assertThat(server.admin().get("/api/staff").expect(200).text()).doesNotContain("pay");
+      assertThat(server.admin().get("/api/everybody").expect(200).text()).doesNotContain("pay");
+      assertThat(server.admin().get("/api/interns").text()).contains("pay");
+    }
   }
 }

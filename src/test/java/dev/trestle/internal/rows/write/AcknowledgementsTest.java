@@ -13,6 +13,7 @@ import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
 import java.util.Map;
@@ -166,5 +167,70 @@ class AcknowledgementsTest {
         .containsExactly("body.email not_unique", "body.orgId not_unique");
     assertThat(faults(client.post("/api/folk", body("{'team':1,'mail':'a'}")), 409))
         .containsExactly("body.mail not_unique", "body.team not_unique");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "create rule nothing as on update to seen do instead nothing",
+        "create function pass() returns trigger language plpgsql as 'begin return new; end'; create trigger pass instead of update on seen for each row execute function pass()"
+      })
+  void anUpdateThatAViewDropsIsNoSuccess(String diversion) {
+    String sql =
+        "create table t (id int primary key, n int); insert into t values (1, 0); create view seen as table t;";
+    try (TestServer server =
+        Projects.server(
+                sql + diversion,
+                "resources: {seen: {key: [id], access: {read: public, update: public}}}")
+            .start()) {
+      server.client().patch("/api/seen/1", Map.of("n", 1)).expect(409);
+      assertThat(server.client().patch("/api/seen?id=1", Map.of("n", 1)).json())
+          .isEqualTo(json("{'affected':0}"));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "int generated always as ((doc ->> 'box')::int) stored references boxes);",
+        "int references boxes); create function place() returns trigger language plpgsql as $$ begin new.box_id := new.doc ->> 'box'; return new; end $$;"
+            + " create trigger place before insert or update on things for each row execute function place();"
+      })
+  void aDerivedKeyDoesNotMoveARowUnderAnothersParent(String key) {
+    String sql =
+        "create table boxes (id int primary key, who text); insert into boxes values (1, 'ann'), (2, 'bob');"
+            + "create table things (id int primary key, who text, doc jsonb, box_id "
+            + key
+            + "insert into things values (1, 'ann', '{\"box\":1}')";
+    try (TestServer server =
+        Projects.server(
+                sql,
+                "resources: {boxes: {owner: who, access: owner}, things: {owner: who, access: owner}}")
+            .start()) {
+      Jwts.as(server, "ann").patch("/api/things/1", body("{'doc':{'box':2}}")).expect(400);
+      assertThat(server.sql().fetchValue("select box_id from things")).isEqualTo(1);
+    }
+  }
+
+  @Test
+  void aViewThatComputesFromOtherRowsTakesNoConditionalWrite() {
+    String sql =
+        """
+  create table t (id int primary key); create table u (id int, n int); insert into t values (1); insert into u values (1, 0);
+  create view seen as select id, (select n from u where u.id = t.id) as n from t;
+  create function store() returns trigger language plpgsql as 'begin update u set n = new.n; return new; end';
+  create trigger store instead of update on seen for each row execute function store();
+  """;
+    try (TestServer server =
+        Projects.server(
+                sql, "resources: {seen: {key: [id], access: {read: public, update: public}}}")
+            .start()) {
+      TestClient anybody = server.client();
+      anybody
+          .header("If-Match", anybody.get("/api/seen/1").header("ETag"))
+          .patch("/api/seen/1", Map.of("n", 1))
+          .expect(400);
+      anybody.patch("/api/seen/1", Map.of("n", 1)).expect(200);
+    }
   }
 }

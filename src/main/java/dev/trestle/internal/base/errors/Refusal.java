@@ -1,0 +1,79 @@
+package dev.trestle.internal.base.errors;
+
+import dev.trestle.validation.Violation;
+import java.util.List;
+
+/** Why rows cannot be read or written as asked. The server chooses the status of each reason. */
+public final class Refusal extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  /** What kind of refusal it is. */
+  public enum Reason {
+    /** There is no such row for the caller. */
+    NOT_FOUND,
+    /** A unique index has the values already. */
+    DUPLICATE,
+    /** An exclusion constraint has a row that overlaps. */
+    OVERLAP,
+    /** The rows are not in a state that allows it. */
+    CONFLICT,
+    /** The database does not allow it to Trestle itself, whoever the caller is. */
+    FORBIDDEN,
+    /** It cannot be done right on this resource. */
+    UNSUPPORTED,
+    /** A trigger or a function has raised an error, whose words may quote any row. */
+    RAISED,
+    /** A function that was called to read has tried to write. */
+    WROTE_IN_READ,
+    /** PostgreSQL has rolled it back to end a deadlock. */
+    DEADLOCK,
+    UNAVAILABLE
+  }
+
+  private final Reason reason;
+  private final transient List<Violation> violations;
+  private final String sqlState;
+
+  public Refusal(Reason reason, String detail) {
+    this(reason, detail, List.of(), "");
+  }
+
+  public Refusal(Reason reason, String detail, List<Violation> violations, String sqlState) {
+    super(detail, null, false, false);
+    this.reason = reason;
+    this.violations = violations;
+    this.sqlState = sqlState;
+  }
+
+  public static Refusal notFound(Object resource) {
+    return new Refusal(Reason.NOT_FOUND, resource + " has no such row.");
+  }
+
+  public static Refusal conflict(String detail) {
+    return new Refusal(Reason.CONFLICT, detail);
+  }
+
+  public static Refusal unavailable(String detail) {
+    return new Refusal(Reason.UNAVAILABLE, detail);
+  }
+
+  public Reason reason() {
+    return reason;
+  }
+
+  /** The fields that are to blame, if any are known. */
+  public List<Violation> violations() {
+    return violations;
+  }
+
+  /** Empty unless it was raised. */
+  public String sqlState() {
+    return sqlState;
+  }
+
+  /** Whether it is a duplicate for which only these places of the request are blamed. */
+  public boolean isDuplicateOf(List<String> places) {
+    return reason == Reason.DUPLICATE
+        && violations.stream().allMatch(fault -> places.contains(fault.field()));
+  }
+}

@@ -1,0 +1,331 @@
+package dev.trestle.internal.rows.write;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.rows.access.Admission;
+import dev.trestle.internal.rows.access.FieldGuards;
+import dev.trestle.internal.rows.access.FileOwners;
+import dev.trestle.internal.rows.access.Reparenting;
+import dev.trestle.internal.rows.access.RowLocks;
+import dev.trestle.internal.rows.execute.Attempt;
+import dev.trestle.internal.rows.execute.PlanRunner;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.WriteLimits;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.Operands;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.sql.Plan;
+import dev.trestle.internal.rows.sql.Shape;
+import dev.trestle.internal.rows.values.MergePatch;
+import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.SameValues;
+import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.WriteStrategy.Direct;
+import dev.trestle.internal.rows.write.WriteStrategy.Staged;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import dev.trestle.validation.Validation;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/** Makes one kind of write to one resource, for a caller who has been authorized to. */
+public final class ResourceWriter {
+  /** What the writes of all callers share. */
+  public record Writes(WriteStrategies strategies, WriteStatements statements, FileOwners files) {}
+
+  private final Writes writes;
+  private final PlanRunner runner;
+  private final ApiResource resource;
+  private final Operation operation;
+  private final Identity caller;
+  private final Services context;
+
+  /** Rules and hooks get the {@code context}. */
+  public ResourceWriter(
+      Writes writes, ApiResource resource, Operation operation, Identity caller, Services context) {
+    this.writes = writes;
+    this.resource = resource;
+    this.operation = operation;
+    this.caller = caller;
+    this.context = context;
+    runner = writes.statements.runner;
+  }
+
+  public ApiResource resource() {
+    return resource;
+  }
+
+  /** Checks one row. {@code given} holds the values that its key or its parent decides. */
+  public RowInput input(JsonNode body, RowInput.Mode mode, Map<ApiField, String> given) {
+    Validation at = Validation.start(context).at("body");
+    RowInput input = RowInput.read(resource, body, mode, given, caller, at);
+    at.finish();
+    return input;
+  }
+
+  public StoredRow create(RowInput input) {
+    return write(new Match(resource, Filter.NOTHING, new Operands()), input, null, false)
+        .orElseThrow()
+        .row();
+  }
+
+  /**
+   * Empty if there is no such row for the caller. {@code precondition} sees it locked, and may
+   * throw.
+   */
+  public Optional<StoredRow> update(
+      Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
+    return write(match, input, precondition, false).map(Outcome::row);
+  }
+
+  /** Returns whether there was such a row for the caller. */
+  public boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
+    Write write = new Write(attempt(RowInput.NONE), match);
+    if (precondition == null && writes.strategies.of(write.shape()) instanceof Direct direct) {
+      return writes.statements.count(direct.plan(), write.operands(), write.attempt()) > 0;
+    }
+    return write(match, RowInput.NONE, precondition, false).isPresent();
+  }
+
+  /**
+   * Updates or deletes every row that matches, and returns how many that were. Where a rule or hook
+   * must see each, it goes row by row.
+   */
+  public long all(Match match, RowInput input) {
+    if (input.patches().isEmpty()
+        && writes.strategies.suitsBulk(limits(), caller, input.fields())) {
+      Shape shape =
+          operation == Operation.DELETE
+              ? new Shape.Delete(caller.audience(), resource, match.filter())
+              : new Shape.UpdateAll(
+                  caller.audience(),
+                  resource,
+                  match.filter(),
+                  input.fields(),
+                  match.operands().size());
+      return writes.statements.count(
+          runner.plan(shape), input.addTo(match.operands().copy()), attempt(input));
+    }
+    if (resource.key().isEmpty()) {
+      throw new Refusal(
+          Refusal.Reason.FORBIDDEN,
+          resource
+              + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
+    }
+    Plan keys = runner.plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
+    return runner.run(
+        keys,
+        match.operands(),
+        Attempt.read(resource, caller),
+        query -> runner.database().cursor(query, found -> each(found, match, input)));
+  }
+
+  public boolean mayCopy() {
+    return !resource.table().view()
+        && resource.access().databaseGrants().roleOf(caller.audience()) == null
+        && writes.strategies.suitsBulk(limits(), caller, List.of());
+  }
+
+  /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
+  public boolean copy(Database.Work<Long> copy) {
+    try {
+      boolean copied = mayCopy() && runner.database().undoable(() -> runner.copy(copy)) >= 0;
+      writes.statements.changes.wrote(resource, operation);
+      return copied;
+    } catch (DataAccessException e) {
+      LoggerFactory.getLogger(ResourceWriter.class).debug("COPY was refused with {}", e.sqlState());
+      return false;
+    }
+  }
+
+  /** A row that was created in this transaction, after later writes that may have changed it. */
+  public StoredRow refreshed(StoredRow created) {
+    return created.isReadable() ? locks().readAgain(created, operation) : created;
+  }
+
+  /** A direct insert may have to be repeated, which a transaction would not survive. */
+  private Optional<Outcome> write(
+      Match match, RowInput input, @Nullable Consumer<StoredRow> precondition, boolean oneOfMany) {
+    Write write = new Write(attempt(input), match);
+    boolean mayBeDirect =
+        operation == Operation.CREATE
+            ? !runner.database().inTransaction()
+            : precondition == null && !input.isEmpty() && input.patches().isEmpty();
+    Direct direct =
+        mayBeDirect && writes.strategies.of(write.shape()) instanceof Direct chosen ? chosen : null;
+    Optional<StoredRow> row =
+        direct == null ? Optional.empty() : writes.statements.direct(write, direct);
+    if (row.isPresent()) {
+      return Optional.of(
+          new Outcome(Outcome.Kind.CHANGED, locks().seenAgain(row.get(), operation)));
+    }
+    return runner
+        .database()
+        .atomically(
+            () -> {
+              Optional<Outcome> outcome = inStages(write, precondition, direct != null);
+              outcome.filter(unused -> !oneOfMany).ifPresent(done -> requireStored(done, input));
+              return outcome;
+            });
+  }
+
+  /** The stages of a write, from top to bottom. */
+  private Optional<Outcome> inStages(
+      Write write, @Nullable Consumer<StoredRow> precondition, boolean missed) {
+    // Lock the row and those that admit the write, and check it as it is.
+    Optional<StoredRow> before =
+        operation == Operation.CREATE
+            ? Optional.empty()
+            : locks()
+                .before(write.match(), operation, precondition, !write.input().patches().isEmpty());
+    if (operation != Operation.CREATE && before.isEmpty()) {
+      return Optional.empty();
+    }
+
+    // Admit the values that were sent.
+    Admission admission = new Admission(write.attempt(), before);
+    RowInput input = admitted(write.input(), admission, before);
+    if (operation == Operation.UPDATE && input.isEmpty()) {
+      return before.map(row -> new Outcome(Outcome.Kind.CHANGED, row));
+    }
+    Reparenting reparenting = new Reparenting(runner, admission);
+    reparenting.checkInput(write.match(), input);
+
+    // Let the hooks amend them.
+    Optional<Hooks<?>> hooks = writes.strategies.hooks(resource, operation);
+    hooks.ifPresent(unused -> runner.database().runningHook());
+    Write amended =
+        write.with(
+            hooks
+                .map(all -> all.before(write.attempt().with(input), before, context))
+                .orElse(input));
+
+    // Store the row, and judge it as it was stored.
+    WatchedRow watched =
+        new WatchedRow(runner, writes.statements.changes, resource, before.orElse(null));
+    WriteStrategy strategy = writes.strategies.of(amended.shape());
+    Optional<Outcome> outcome =
+        writes.statements.staged(
+            amended,
+            strategy instanceof Direct direct ? direct.staged() : (Staged) strategy,
+            admission,
+            missed,
+            hooks.isPresent());
+    if (outcome.filter(Outcome::isStored).isEmpty()) {
+      return outcome;
+    }
+    StoredRow stored = outcome.get().row();
+    reparenting.checkStored(stored);
+
+    // Tell the watchers and the hooks.
+    watched.wrote(operation, stored);
+    hooks.ifPresent(all -> all.after(operation, before.orElse(stored), stored, context));
+    return Optional.of(
+        new Outcome(
+            outcome.get().kind(),
+            operation == Operation.DELETE ? stored : locks().seenAgain(stored, operation)));
+  }
+
+  private RowInput admitted(RowInput sent, Admission admission, Optional<StoredRow> before) {
+    FieldGuards guards = new FieldGuards(resource, caller);
+    if (before.isEmpty()) {
+      guards.checkCreate(sent);
+      return admission.admit(sent, writes.files);
+    }
+    if (operation == Operation.DELETE) {
+      guards.checkDelete();
+      return sent;
+    }
+    if (sent.isEmpty()) {
+      requireNothingLost(before.get(), sent);
+    }
+    RowInput allowed = admission.admit(guards.checkUpdate(before.get(), sent), writes.files);
+    return allowed.patches().isEmpty()
+        ? allowed
+        : MergePatch.apply(
+            before.get(), allowed, Validation.start(context).at(sent.place()), caller);
+  }
+
+  /** Skipping an update that would change nothing, as some triggers do, loses nothing. */
+  private void requireStored(Outcome outcome, RowInput input) {
+    if (outcome.kind() == Outcome.Kind.SKIPPED_BY_POLICY) {
+      throw locks().refusedByPolicy(resource, operation);
+    }
+    if (!outcome.isStored() && operation == Operation.DELETE) {
+      throw Refusal.conflict(
+          "A trigger or rule of " + resource + " has kept this row, so nothing was deleted.");
+    }
+    if (!outcome.isStored()
+        && Stream.concat(input.sent().stream(), input.reset().stream())
+            .anyMatch(field -> input.changes(field, outcome.row()))) {
+      throw Refusal.conflict(
+          "A trigger or rule of " + resource + " has skipped this update, so nothing was changed.");
+    }
+  }
+
+  /**
+   * Read-only fields are passed over so that a fetched row can be sent back, but not where they are
+   * all there is.
+   */
+  private void requireNothingLost(StoredRow row, RowInput input) {
+    Validation at = Validation.start(null).at(input.place());
+    for (ApiField field : resource.fields()) {
+      JsonNode sent = input.body().get(field.name());
+      if (sent != null && !(row.shows(field) && SameValues.isShown(field, sent, row.text(field)))) {
+        at.at(field.name()).reject("not_allowed", "is read-only, so it cannot be changed");
+      }
+    }
+    at.finish();
+  }
+
+  private long each(ResultSet keys, Match match, RowInput input) throws SQLException {
+    AtomicLong written = new AtomicLong();
+    while (keys.next()) {
+      List<String> parts = new ArrayList<>();
+      for (int i = 1; i <= resource.key().size(); i++) {
+        parts.add(
+            Optional.ofNullable(keys.getString(i))
+                .orElseThrow(
+                    () ->
+                        Refusal.conflict(
+                            "A row of "
+                                + resource
+                                + " that matches has a null in its key, so it cannot be written.")));
+      }
+      RowKey key = new RowKey(resource, parts);
+      Allowance.during(
+          () ->
+              write(resource.hasUniqueKey() ? key.match() : match.and(key), input, null, true)
+                  .filter(Outcome::isStored)
+                  .ifPresent(done -> written.incrementAndGet()));
+    }
+    return written.get();
+  }
+
+  private Attempt attempt(RowInput input) {
+    return new Attempt(resource, operation, caller, input);
+  }
+
+  private WriteLimits limits() {
+    return new WriteLimits(resource, operation, caller.audience());
+  }
+
+  private RowLocks locks() {
+    return new RowLocks(runner, caller);
+  }
+}
