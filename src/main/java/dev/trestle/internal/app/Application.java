@@ -26,7 +26,7 @@ import dev.trestle.internal.server.Intermission;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.internal.server.Pipeline;
-import dev.trestle.internal.server.Replies;
+import dev.trestle.internal.server.ReplyWriter;
 import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.store.migrate.Migrator;
@@ -193,7 +193,7 @@ public final class Application implements CommandHost.Started {
   }
 
   private void serve(ListenSocket socket, Declarations declared) {
-    Replies replies = new Replies();
+    ReplyWriter replies = new ReplyWriter();
     Pipeline pipeline =
         new Pipeline(
             api.serve(),

@@ -53,7 +53,7 @@ public final class Exchange implements Call, References {
   final HttpApi api;
   private final Context context;
   private final Services services;
-  private final BodyReader bodies;
+  private final RequestBody bodies;
   private final String requestId;
   private Identity identity = new Identity(null, Audience.ANONYMOUS);
   private Router.@Nullable Match match;
@@ -69,7 +69,7 @@ public final class Exchange implements Call, References {
   private @Nullable Integer operation;
   private final Allowance allowance = Allowance.current();
 
-  Exchange(Context context, HttpApi api, Services services, BodyReader bodies, String requestId) {
+  Exchange(Context context, HttpApi api, Services services, RequestBody bodies, String requestId) {
     this.context = context;
     this.api = api;
     this.services = services;
@@ -150,12 +150,12 @@ public final class Exchange implements Call, References {
 
   public boolean isCsv() {
     return nesting == null
-        && CSV_TYPES.contains(BodyReader.mediaType(BodyReader.contentType(request())));
+        && CSV_TYPES.contains(RequestBody.mediaType(RequestBody.contentType(request())));
   }
 
   public boolean isMergePatch() {
     return nesting == null
-        && BodyReader.mediaType(BodyReader.contentType(request()))
+        && RequestBody.mediaType(RequestBody.contentType(request()))
             .equals("application/merge-patch+json");
   }
 
@@ -235,7 +235,7 @@ public final class Exchange implements Call, References {
   public Optional<JsonNode> jsonOf(Reply reply) {
     Object content = reply.body();
     String type =
-        BodyReader.mediaType(reply.headers().getOrDefault("Content-Type", "application/json"));
+        RequestBody.mediaType(reply.headers().getOrDefault("Content-Type", "application/json"));
     if (content == null || content instanceof Reply.Body || !type.matches(".+[/+]json")) {
       return Optional.empty();
     }
@@ -318,7 +318,7 @@ public final class Exchange implements Call, References {
   @Override
   public JsonNode body() {
     if (body == null) {
-      BodyReader.requireJson(request());
+      RequestBody.requireJson(request());
       body = bodies.parse(usersCode ? rawBody() : bodies.bytes(request(), allowance), allowance);
     }
     return body;

@@ -197,7 +197,7 @@ public record Idempotency(Database database, OwnSchema schema) {
     String method = request.getMethod().equals("POST") ? "" : request.getMethod() + " ";
     digest.update(
         (method + request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
-    String type = BodyReader.mediaType(BodyReader.contentType(request));
+    String type = RequestBody.mediaType(RequestBody.contentType(request));
     if (!uploads.isEmpty()) {
       // The boundary between the parts differs from one try to the next.
       for (Upload upload : uploads) {

@@ -34,8 +34,8 @@ public final class Pipeline {
   private final List<Middleware> interceptors;
   private final BeforeRouting edge;
   private final Services services;
-  private final BodyReader bodies;
-  private final Replies replies;
+  private final RequestBody bodies;
+  private final ReplyWriter replies;
   private final boolean accessLog;
   private final Executor turns;
 
@@ -45,7 +45,7 @@ public final class Pipeline {
       BeforeRouting edge,
       Executor turns,
       List<Middleware> interceptors,
-      Replies replies,
+      ReplyWriter replies,
       Metrics metrics,
       Services services) {
     this.current = current;
@@ -57,7 +57,7 @@ public final class Pipeline {
 
     this.replies = replies;
     this.services = services;
-    bodies = new BodyReader(services.config());
+    bodies = new RequestBody(services.config());
     accessLog = services.config().get(AppSettings.ACCESS_LOG);
   }
 

@@ -16,7 +16,7 @@ public final class Weights {
     String[] entries = header.toLowerCase(Locale.ROOT).split(",", -1);
     for (String name : names) {
       for (String entry : entries) {
-        if (BodyReader.mediaType(entry).equals(name)) {
+        if (RequestBody.mediaType(entry).equals(name)) {
           Matcher weight = WEIGHT.matcher(entry);
           return weight.find() ? Double.parseDouble(weight.group(1)) : 1;
         }

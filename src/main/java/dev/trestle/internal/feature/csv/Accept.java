@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.csv;
 
-import dev.trestle.internal.server.BodyReader;
+import dev.trestle.internal.server.RequestBody;
 import dev.trestle.internal.server.Weights;
 
 /** The {@code Accept} header, as RFC 9110 reads it. */
@@ -18,6 +18,6 @@ final class Accept {
     return csv > json
         || (csv > 0
             && csv == json
-            && BodyReader.mediaType(header.split(",", 2)[0]).equals("text/csv"));
+            && RequestBody.mediaType(header.split(",", 2)[0]).equals("text/csv"));
   }
 }

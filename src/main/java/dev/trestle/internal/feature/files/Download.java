@@ -5,7 +5,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.server.ByteRanges;
 import dev.trestle.internal.server.EntityTags;
-import dev.trestle.internal.server.multipart.MediaTypes;
+import dev.trestle.internal.server.multipart.FileTypes;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import dev.trestle.service.Storage;
 import java.io.InputStream;
@@ -71,7 +71,7 @@ record Download(FilesRecord file, Call call) {
                   }
                 })
             .header("Content-Security-Policy", "sandbox; default-src 'none'");
-    return MediaTypes.isSafeInline(file.getContentType())
+    return FileTypes.isSafeInline(file.getContentType())
         ? reply.header(
             "Content-Disposition",
             reply

@@ -4,7 +4,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.server.BodyReader;
+import dev.trestle.internal.server.RequestBody;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -89,9 +89,9 @@ final class PartWriter extends MultiPart.AbstractPartsListener implements AutoCl
           close();
           try (InputStream start = Files.newInputStream(file())) {
             String type =
-                MediaTypes.judge(
-                    start.readNBytes(1_024), BodyReader.mediaType(headers.get("Content-Type")));
-            if (!MediaTypes.allows(limits.types(), type)) {
+                FileTypes.judge(
+                    start.readNBytes(1_024), RequestBody.mediaType(headers.get("Content-Type")));
+            if (!FileTypes.allows(limits.types(), type)) {
               String file = Names.shown(label(fileName));
               String detail =
                   file + " is " + type + ". Allowed: " + String.join(", ", limits.types());

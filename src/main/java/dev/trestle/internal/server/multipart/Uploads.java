@@ -3,7 +3,7 @@ package dev.trestle.internal.server.multipart;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.errors.Problems;
-import dev.trestle.internal.server.BodyReader;
+import dev.trestle.internal.server.RequestBody;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
 import jakarta.servlet.http.HttpServletRequest;
@@ -55,7 +55,7 @@ public final class Uploads {
   }
 
   public Batch receive(HttpServletRequest request, Limits limits) throws IOException {
-    String boundary = boundary(BodyReader.contentType(request));
+    String boundary = boundary(RequestBody.contentType(request));
     if (boundary == null) {
       throw Problem.of(
           415,
@@ -78,7 +78,7 @@ public final class Uploads {
 
   private static @Nullable String boundary(String contentType) {
     try {
-      return BodyReader.mediaType(contentType).equals("multipart/form-data")
+      return RequestBody.mediaType(contentType).equals("multipart/form-data")
           ? MultiPart.extractBoundary(contentType)
           : null;
     } catch (IllegalArgumentException e) {
@@ -88,9 +88,9 @@ public final class Uploads {
 
   private static InputStream open(HttpServletRequest request) {
     try {
-      return BodyReader.decoded(request);
+      return RequestBody.decoded(request);
     } catch (IOException e) {
-      throw BodyReader.broken(e);
+      throw RequestBody.broken(e);
     }
   }
 
@@ -111,7 +111,7 @@ public final class Uploads {
       try {
         read = body.read(buffer);
       } catch (IOException e) {
-        throw BodyReader.broken(e);
+        throw RequestBody.broken(e);
       }
       parser.parse(
           read < 0

@@ -23,7 +23,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a request's JSON within the limits. */
-public final class BodyReader {
+public final class RequestBody {
   /** A body up to this size needs no share of the budget. */
   private static final int SMALL = 16 * 1024;
 
@@ -34,7 +34,7 @@ public final class BodyReader {
   private final long maxImport;
   private final JsonReader json;
 
-  public BodyReader(Config config) {
+  public RequestBody(Config config) {
     maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
     maxImport = config.get(LimitSettings.IMPORT_SIZE);
     json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS);

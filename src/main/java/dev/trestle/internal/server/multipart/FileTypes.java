@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Judges a file's type by its first bytes. */
-public final class MediaTypes {
+public final class FileTypes {
   static final String UNKNOWN = "application/octet-stream";
   private static final String ZIP = "application/zip";
   private static final String PROLOG =
@@ -34,7 +34,7 @@ public final class MediaTypes {
               entry -> Map.entry(entry.getKey(), Pattern.compile(entry.getValue(), Pattern.DOTALL)))
           .toList();
 
-  private MediaTypes() {}
+  private FileTypes() {}
 
   /**
    * A claim to be an image or a PDF counts only if the content bears it out. Office files are ZIP

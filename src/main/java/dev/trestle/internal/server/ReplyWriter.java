@@ -19,7 +19,7 @@ import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 
 /** Writes answers. */
-public final class Replies implements AutoCloseable {
+public final class ReplyWriter implements AutoCloseable {
   private static final HttpField JSON =
       new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
   private static final List<HttpField> SAFETY =
