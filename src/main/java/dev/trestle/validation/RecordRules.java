@@ -34,6 +34,8 @@ record RecordRules(
   private static final ThreadLocal<Set<Class<?>>> DESCRIBING =
       ThreadLocal.withInitial(HashSet::new);
 
+  static final ThreadLocal<@Nullable TableRules> DESCRIBED_TABLES = new ThreadLocal<>();
+
   /** The {@code column} is that of a generated record, whose rules only the running API knows. */
   record Property(
       Rule<Object> ofType,

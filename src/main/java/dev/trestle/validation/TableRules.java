@@ -3,15 +3,13 @@ package dev.trestle.validation;
 import dev.trestle.internal.Internal;
 import dev.trestle.service.Services;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jooq.TableField;
 import org.jspecify.annotations.Nullable;
 
 /** The rules that the running API has for the columns of generated tables. */
 @Internal
 public interface TableRules {
-  /** A description has no services, so whoever writes one sets this meanwhile. */
-  ThreadLocal<@Nullable TableRules> DESCRIBING = new ThreadLocal<>();
-
   /**
    * One column in a body.
    *
@@ -22,4 +20,14 @@ public interface TableRules {
 
   /** Empty if the caller may not name the column. With no services, it is as an admin sees it. */
   Optional<Member> of(TableField<?, ?> column, @Nullable Services context);
+
+  /** A description has no services to find these rules in, so it is written inside this call. */
+  default <T> T whileDescribing(Supplier<T> description) {
+    RecordRules.DESCRIBED_TABLES.set(this);
+    try {
+      return description.get();
+    } finally {
+      RecordRules.DESCRIBED_TABLES.remove();
+    }
+  }
 }

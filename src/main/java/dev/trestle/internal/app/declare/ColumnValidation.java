@@ -48,12 +48,8 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
   }
 
   ObjectNode describing(Audience audience, Supplier<ObjectNode> description) {
-    DESCRIBING.set((column, context) -> memberFor(audience, column));
-    try {
-      return description.get();
-    } finally {
-      DESCRIBING.remove();
-    }
+    TableRules ofAudience = (column, context) -> memberFor(audience, column);
+    return ofAudience.whileDescribing(description);
   }
 
   private static Member member(

@@ -8,33 +8,29 @@ import org.jspecify.annotations.Nullable;
  * Allowances nest, and closing one gives back all that was taken from it.
  */
 public final class Allowance implements AutoCloseable {
-  /** What a thread may hold uncounted, so that small requests never wait for large ones. */
-  private static final long FREE = 64 * 1024;
+  private static final Allowance UNCOUNTED = new Allowance(new ThreadMemory(), false);
 
-  private static final ThreadLocal<@Nullable Allowance> CURRENT = new ThreadLocal<>();
-  private static final Allowance UNCOUNTED = new Allowance(null, false);
-
+  private final ThreadMemory thread;
   private final @Nullable Allowance outer;
-  private final Allowance outermost;
   private boolean open;
   private long taken;
-  private long takenByThread;
 
-  private Allowance(@Nullable Allowance outer, boolean open) {
-    this.outer = outer;
+  private Allowance(ThreadMemory thread, boolean open) {
+    this.thread = thread;
+    this.outer = thread.innermost;
     this.open = open;
-    outermost = outer == null ? this : outer.outermost;
   }
 
   public static Allowance open() {
-    Allowance allowance = new Allowance(CURRENT.get(), true);
-    CURRENT.set(allowance);
+    ThreadMemory thread = ThreadMemory.current();
+    Allowance allowance = new Allowance(thread, true);
+    thread.innermost = allowance;
     return allowance;
   }
 
   /** The thread's innermost allowance. Outside any, nothing is counted. */
   public static Allowance current() {
-    return Objects.requireNonNullElse(CURRENT.get(), UNCOUNTED);
+    return Objects.requireNonNullElse(ThreadMemory.current().innermost, UNCOUNTED);
   }
 
   /** Runs work that keeps nothing of what it takes. */
@@ -69,29 +65,20 @@ public final class Allowance implements AutoCloseable {
 
   /** Whether the thread holds so much that a further request of it may be refused. */
   public boolean isCounted() {
-    return outermost.takenByThread > FREE;
+    return thread.isCounted();
   }
 
   @Override
   public void close() {
     resize(0);
     open = false;
-    CURRENT.set(outer);
+    thread.innermost = outer;
   }
 
   private void resize(long bytes) {
-    if (!open) {
-      return;
+    if (open) {
+      thread.add(bytes - taken);
+      taken = bytes;
     }
-    long total = outermost.takenByThread + bytes - taken;
-    long counted = Math.max(0, outermost.takenByThread - FREE);
-    long more = Math.max(0, total - FREE) - counted;
-    if (more > 0) {
-      MemoryBudget.HEAP.take(more, counted);
-    } else if (more < 0) {
-      MemoryBudget.HEAP.give(-more);
-    }
-    outermost.takenByThread = total;
-    taken = bytes;
   }
 }
