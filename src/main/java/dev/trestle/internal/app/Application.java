@@ -23,10 +23,10 @@ import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.Intermission;
+import dev.trestle.internal.server.IssuedTokens;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.internal.server.Pipeline;
-import dev.trestle.internal.server.ReplyWriter;
 import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.store.migrate.Migrator;
@@ -168,6 +168,7 @@ public final class Application implements CommandHost.Started {
         all -> node.database().sql(sql -> declared.jooq().forEach(own -> own.accept(sql))));
     services.provide(TableRows.Source.class, all -> new TypedRows.Opener(this::rows));
     services.provide(TableRules.class, all -> new ColumnValidation(() -> rows().model()));
+    services.lend(IssuedTokens.class, IssuedTokens.byThread());
     services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
   }
 
@@ -193,14 +194,12 @@ public final class Application implements CommandHost.Started {
   }
 
   private void serve(ListenSocket socket, Declarations declared) {
-    ReplyWriter replies = new ReplyWriter();
     Pipeline pipeline =
         new Pipeline(
             api.serve(),
             new BeforeRouting(node.config(), node.role().readOnly()),
             node.role().mode() == NodeRole.Mode.DEV ? intermission : Runnable::run,
             declared.interceptors(),
-            replies,
             node.metrics(),
             services);
     node.drain()
@@ -211,7 +210,6 @@ public final class Application implements CommandHost.Started {
                 pipeline,
                 node.config(),
                 node.role().api() ? declared.javalin() : List.of()));
-    node.drain().requests.add(replies);
     node.drain().nowServing();
     reloads.follow();
   }

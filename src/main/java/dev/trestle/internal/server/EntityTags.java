@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The lists of {@code If-Match} and {@code If-None-Match}, as RFC 9110 compares them. */
 public final class EntityTags {
-  private static final String PACKED = "-gzip\"";
+  private static final String GZIP = "-gzip\"";
 
   private EntityTags() {}
 
@@ -36,15 +36,15 @@ public final class EntityTags {
         .header("Cache-Control", caching);
   }
 
-  /** Other bytes need another strong tag. */
-  static String ofPacked(String tag) {
-    return tag.startsWith("\"") ? tag.substring(0, tag.length() - 1) + PACKED : tag;
+  /** A compressed body has other bytes, so it needs another strong tag. */
+  static String ofCompressed(String tag) {
+    return tag.startsWith("\"") ? tag.substring(0, tag.length() - 1) + GZIP : tag;
   }
 
-  /** Handlers know only the tags of what they made, before it was packed. */
-  public static @Nullable String asMade(String header, @Nullable String value) {
+  /** A request header's value with its tags as handlers know them, which is before compression. */
+  public static @Nullable String uncompressed(String header, @Nullable String value) {
     return value != null && header.regionMatches(true, 0, "If-", 0, 3)
-        ? value.replace(PACKED, "\"")
+        ? value.replace(GZIP, "\"")
         : value;
   }
 }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.EventSink;
 import dev.trestle.internal.base.memory.MemoryBudget;
+import io.javalin.http.Context;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
@@ -21,8 +22,12 @@ import org.eclipse.jetty.util.IteratingCallback;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One stream of server-sent events. No write waits or takes a thread, so a slow client delays no
- * sender. It is cut off once it is too far behind, or has taken nothing for the server's idle time.
+ * One stream of server-sent events. It is our own because Javalin's {@code SseClient} blocks on
+ * each write, so that one slow client would delay every sender. Here no write waits or takes a
+ * thread, and a client is cut off once it is too far behind, or has taken nothing for the server's
+ * idle time.
+ *
+ * <p>Events are not compressed, because each open stream would keep a deflater of 256 KB.
  */
 public final class EventStream implements EventSink {
   private static final byte[] HEARTBEAT = ": heartbeat\n\n".getBytes(UTF_8);
@@ -40,22 +45,15 @@ public final class EventStream implements EventSink {
   private final Deque<ByteBuffer> waiting = new ArrayDeque<>(2);
   private final Writer writer = new Writer();
   private volatile Supplier<byte[]> heartbeat = () -> HEARTBEAT;
-  private final @Nullable GzipEvents gzip;
   private long backlog;
   private boolean closing;
 
-  EventStream(Exchange exchange, AtomicLong backlogOfAll, boolean packed) {
+  EventStream(Context context, Function<Object, byte[]> json, AtomicLong backlogOfAll) {
+    this.json = json;
     this.backlogOfAll = backlogOfAll;
     // Past the servlet's stream, which would hold a buffer of 32 KB to the end.
-    response =
-        ServletContextResponse.getServletContextResponse(exchange.plainContext().res())
-            .getWrapped();
+    response = ServletContextResponse.getServletContextResponse(context.res()).getWrapped();
     socket = response.getRequest().getConnectionMetaData().getConnection().getEndPoint();
-    json = exchange::json;
-    gzip = packed ? new GzipEvents() : null;
-    if (packed) {
-      queue(GzipEvents.start());
-    }
   }
 
   @Override
@@ -77,7 +75,8 @@ public final class EventStream implements EventSink {
       if (closing) {
         return;
       }
-      queue(gzip == null ? ByteBuffer.wrap(events) : gzip.piece(events));
+      waiting.add(ByteBuffer.wrap(events));
+      count(events.length);
       flooded = waiting.size() > MAX_WRITES;
     }
     writer.iterate();
@@ -136,9 +135,6 @@ public final class EventStream implements EventSink {
   @Override
   public void close() {
     synchronized (this) {
-      if (gzip != null && !closing) {
-        queue(gzip.end());
-      }
       closing = true;
     }
     writer.iterate();
@@ -162,11 +158,6 @@ public final class EventStream implements EventSink {
 
   private static synchronized void raise(NetworkConnectionLimit limit, int by) {
     limit.setMaxNetworkConnectionCount(limit.getMaxNetworkConnectionCount() + by);
-  }
-
-  private void queue(ByteBuffer bytes) {
-    waiting.add(bytes);
-    count(bytes.remaining());
   }
 
   private void count(long bytes) {

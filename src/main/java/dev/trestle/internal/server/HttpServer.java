@@ -39,6 +39,7 @@ public final class HttpServer implements AutoCloseable {
   /** A client may be about to use a connection that has been idle for less. */
   private static final long IDLE_MILLIS = 250;
 
+  private final Pipeline pipeline;
   private final Javalin javalin;
 
   public HttpServer(
@@ -46,6 +47,7 @@ public final class HttpServer implements AutoCloseable {
       Pipeline pipeline,
       Config settings,
       List<Consumer<JavalinConfig>> own) {
+    this.pipeline = pipeline;
     javalin =
         Javalin.create(
                 config -> {
@@ -138,7 +140,7 @@ public final class HttpServer implements AutoCloseable {
     Reply reply =
         ProblemReplies.reply(
             Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
-            Exchange.requestId(null));
+            Pipeline.requestId(null));
     reply.headers().forEach(response.getHeaders()::put);
     response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);
     return true;
@@ -146,6 +148,7 @@ public final class HttpServer implements AutoCloseable {
 
   @Override
   public void close() {
+    pipeline.closeStreams();
     ScheduledExecutorService timer = Threads.timer("idle");
     Threads.every(timer, Duration.ofMillis(20), this::closeIdleConnections);
     try {

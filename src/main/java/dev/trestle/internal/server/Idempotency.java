@@ -102,7 +102,8 @@ public record Idempotency(Database database, OwnSchema schema) {
             return replay(key, request, caller);
           }
           Map<String, String> earlier = headers(exchange);
-          Answer answer = answer(work.get(), earlier, exchange);
+          // A replay issues no tokens but holds them, so the mark is stored with the answer.
+          Answer answer = answer(exchange.shared.tokens().protect(work.get()), earlier, exchange);
           database.update(
               "update trestle.idempotency_keys set answer = ? where key = ?",
               List.of(Json.text(answer), key));
@@ -154,7 +155,8 @@ public record Idempotency(Database database, OwnSchema schema) {
     if (body instanceof Reply.Body || body instanceof Map.Entry) {
       throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
     }
-    byte[] bytes = body == null ? takeResult(exchange.plainContext()) : exchange.bytesOf(body);
+    byte[] bytes =
+        body == null ? takeResult(exchange.plainContext()) : exchange.writer().bytesOf(body);
     // On its way to the table and back, an answer is copied several times.
     Allowance.current().take(bytes == null ? 0 : 3L * bytes.length);
     Audience audience = exchange.audience();
@@ -197,7 +199,7 @@ public record Idempotency(Database database, OwnSchema schema) {
     String method = request.getMethod().equals("POST") ? "" : request.getMethod() + " ";
     digest.update(
         (method + request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
-    String type = RequestBody.mediaType(RequestBody.contentType(request));
+    String type = exchange.requestBody().type();
     if (!uploads.isEmpty()) {
       // The boundary between the parts differs from one try to the next.
       for (Upload upload : uploads) {
@@ -216,7 +218,7 @@ public record Idempotency(Database database, OwnSchema schema) {
       digest.update(
           type.matches("application/(.+\\+)?json")
               ? Json.bytes(exchange.body())
-              : exchange.rawBody());
+              : exchange.requestBody().bytes());
     }
     return Digests.brief(digest.digest());
   }

@@ -11,9 +11,11 @@ import dev.trestle.internal.server.edge.BeforeRouting;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
 import java.io.IOException;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -33,9 +35,7 @@ public final class Pipeline {
   private final Supplier<HttpApi> current;
   private final List<Middleware> interceptors;
   private final BeforeRouting edge;
-  private final Services services;
-  private final RequestBody bodies;
-  private final ReplyWriter replies;
+  private final Exchange.Shared shared;
   private final boolean accessLog;
   private final Executor turns;
 
@@ -45,7 +45,6 @@ public final class Pipeline {
       BeforeRouting edge,
       Executor turns,
       List<Middleware> interceptors,
-      ReplyWriter replies,
       Metrics metrics,
       Services services) {
     this.current = current;
@@ -54,10 +53,12 @@ public final class Pipeline {
     limit = new RequestLimit(services.config().get(LimitSettings.REQUESTS));
     this.edge = edge;
     this.turns = turns;
-
-    this.replies = replies;
-    this.services = services;
-    bodies = new RequestBody(services.config());
+    shared =
+        new Exchange.Shared(
+            services,
+            RequestBody.Limits.of(services.config()),
+            new EventStreams(),
+            services.service(IssuedTokens.class));
     accessLog = services.config().get(AppSettings.ACCESS_LOG);
   }
 
@@ -89,8 +90,23 @@ public final class Pipeline {
   }
 
   private Exchange exchange(Context context) {
-    String id = Exchange.requestId(context.req().getHeader("X-Request-Id"));
-    return new Exchange(context, current.get(), services, bodies, id);
+    String id = requestId(context.req().getHeader("X-Request-Id"));
+    return new Exchange(context, current.get(), shared, id, Allowance.current());
+  }
+
+  /** The sender's id is kept only if it is safe to log and to send back. */
+  static String requestId(@Nullable String given) {
+    boolean safe =
+        given != null
+            && !given.isEmpty()
+            && given.length() <= 128
+            && given
+                .chars()
+                .allMatch(
+                    c -> c < 128 && (Character.isLetterOrDigit(c) || "-_.:=+/".indexOf(c) >= 0));
+    return given != null && safe
+        ? given
+        : HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
   }
 
   private void handle(Context context, Function<Exchange, @Nullable Reply> guard) {
@@ -103,13 +119,14 @@ public final class Pipeline {
   private void handle(Context context, Function<Exchange, @Nullable Reply> guard, long started) {
     Exchange exchange = exchange(context);
     MDC.put("requestId", exchange.requestId());
+    shared.tokens().clear();
     boolean entered = limit.enter();
     try {
       Reply reply = run(interceptors, 0, inner -> answer(inner, guard, entered), exchange);
       send(entered ? reply : UnreadBody.withoutWaiting(reply, context.req()), exchange);
       record(exchange, System.nanoTime() - started);
     } finally {
-      exchange.end();
+      exchange.requestBody().close();
       if (entered) {
         finish(context);
       }
@@ -127,7 +144,7 @@ public final class Pipeline {
 
   /** The query is left out of the log: its values are callers' data. */
   private void record(Exchange exchange, long nanos) {
-    int status = exchange.context().res().getStatus();
+    int status = exchange.plainContext().res().getStatus();
     if (accessLog) {
       String method = exchange.request().getMethod();
       String path = exchange.request().getRequestURI();
@@ -154,19 +171,14 @@ public final class Pipeline {
       if (early != null) {
         return early;
       }
-      Router.Match match =
-          exchange
-              .api
-              .router()
-              .find(exchange.request().getMethod(), exchange.request().getRequestURI());
-      exchange.routed(match);
-      if (!entered && !ALWAYS_ADMITTED.contains(match.endpoint().path())) {
+      Endpoint route = exchange.route();
+      if (!entered && !ALWAYS_ADMITTED.contains(route.path())) {
         throw limit.refusal();
       }
-      exchange.identified(exchange.api.callers().identify(exchange));
-      return run(match.endpoint().middleware(), 0, match.endpoint().handler(), exchange);
+      exchange.identify();
+      return run(route.middleware(), 0, route.handler(), exchange);
     } catch (RuntimeException e) {
-      return failure(e, exchange);
+      return exchange.failure(e);
     }
   }
 
@@ -181,23 +193,23 @@ public final class Pipeline {
       middleware.before(exchange);
       return middleware.after(exchange, run(around, depth + 1, handler, exchange));
     } catch (Exception | Error e) {
-      return failure(e, exchange);
+      return exchange.failure(e);
     }
   }
 
   private void send(Reply reply, Exchange exchange) {
     try {
-      replies.send(reply, exchange);
+      exchange.writer().send(shared.tokens().protect(reply));
     } catch (IOException | RuntimeException e) {
       boolean clientLeft =
           e instanceof org.eclipse.jetty.io.QuietException
               || e.getCause() instanceof org.eclipse.jetty.io.QuietException;
-      replies.abandon(clientLeft ? null : failure(e, exchange), exchange, e);
+      exchange.writer().abandon(clientLeft ? null : exchange.failure(e), e);
     }
   }
 
-  private Reply failure(Throwable thrown, Exchange exchange) {
-    Problem problem = exchange.api.problems().of(thrown, exchange.caller());
-    return ProblemReplies.reply(exchange.located(problem), exchange.requestId());
+  /** Open streams of events would hold up the shutdown. */
+  void closeStreams() {
+    shared.streams().close();
   }
 }

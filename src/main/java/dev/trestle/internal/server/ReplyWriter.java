@@ -1,15 +1,20 @@
 package dev.trestle.internal.server;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.json.JsonReader;
+import dev.trestle.internal.base.memory.Allowance;
+import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.function.BooleanSupplier;
-import java.util.zip.Deflater;
+import java.util.Optional;
+import java.util.function.Function;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
 import org.eclipse.jetty.http.HttpField;
@@ -18,8 +23,18 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 
-/** Writes answers. */
-public final class ReplyWriter implements AutoCloseable {
+/**
+ * Writes the reply to one request.
+ *
+ * @param json writes a handler's value as the caller may see it
+ * @param allowance counts a body that has to be held whole
+ */
+public record ReplyWriter(
+    Context context,
+    String requestId,
+    Function<Object, byte[]> json,
+    Allowance allowance,
+    EventStreams streams) {
   private static final HttpField JSON =
       new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
   private static final List<HttpField> SAFETY =
@@ -38,26 +53,24 @@ public final class ReplyWriter implements AutoCloseable {
           "Accept-Ranges",
           "Content-Security-Policy");
 
-  private final EventStreams streams = new EventStreams();
-
-  void send(Reply reply, Exchange exchange) throws IOException {
-    HttpServletResponse response = exchange.context().res();
+  public void send(Reply reply) throws IOException {
+    HttpServletResponse response = context.res();
     Object body = reply.body();
     response.setStatus(reply.status());
     if (!reply.headers().containsKey("Connection")) {
-      UnreadBody.beforeAnswer(exchange.request(), response);
+      UnreadBody.beforeAnswer(context.req(), response);
     }
     // Jetty's own fields, since the servlet API would add a charset to types that have none.
     HttpFields.Mutable headers =
         ServletContextResponse.getServletContextResponse(response).getWrapped().getHeaders();
-    headers.put("X-Request-Id", exchange.requestId());
+    headers.put("X-Request-Id", requestId);
     if (body == null) {
       headers.remove(HttpHeader.CONTENT_TYPE);
     } else {
       headers.put(JSON);
     }
     SAFETY.forEach(headers::put);
-    Compression compression = new Compression(exchange.request(), headers);
+    Compression compression = new Compression(context.req(), response, headers);
     reply
         .headers()
         .forEach(
@@ -69,96 +82,70 @@ public final class ReplyWriter implements AutoCloseable {
               }
             });
     if (body != null) {
-      write(body, exchange, compression);
+      write(body, compression);
     } else if (reply.status() == 304) {
-      compression.confirm();
+      compression.tagNotModified();
       // A 304 may state no length but that of the content, and at the end Jetty would state 0.
       response.flushBuffer();
     }
   }
 
-  private void write(Object body, Exchange exchange, Compression compression) throws IOException {
-    HttpServletResponse response = exchange.context().res();
+  private void write(Object body, Compression compression) throws IOException {
     if (body instanceof JsonOutput ready) {
-      writeReady(ready::writeTo, ready.size(), () -> false, response, compression);
+      compression.send(ready::writeTo, ready.size());
     } else if (body instanceof JsonBody large) {
-      writeStream(
+      compression.stream(
           client -> {
             JsonOutput out = new JsonOutput(client);
             large.write(out);
             out.writeTo(client);
-          },
-          response,
-          compression);
+          });
     } else if (body instanceof Reply.Body stream) {
-      writeStream(stream, response, compression);
+      compression.stream(stream);
     } else if (body instanceof Map.Entry<?, ?> events
         && events.getKey() instanceof Reply.EventSource source) {
-      boolean packed = compression.suits() && compression.isAsked();
-      if (packed) {
-        compression.announce();
-      }
-      if (!exchange.request().getMethod().equals("HEAD")) {
-        streams.open(exchange, source, (Duration) events.getValue(), packed);
+      if (!context.req().getMethod().equals("HEAD")) {
+        streams.open(context, json, source, (Duration) events.getValue());
       }
     } else {
-      byte[] bytes = body instanceof byte[] raw ? raw : exchange.json(body);
-      writeReady(
-          out -> out.write(bytes),
-          bytes.length,
-          () -> compression.holdsToken(bytes),
-          response,
-          compression);
+      byte[] bytes = bytesOf(body);
+      compression.send(out -> out.write(bytes), bytes.length);
     }
   }
 
-  private static void writeReady(
-      Reply.Body body,
-      long size,
-      BooleanSupplier secret,
-      HttpServletResponse response,
-      Compression compression)
-      throws IOException {
-    if (size > Compression.SMALL
-        && compression.suits()
-        && compression.isAsked()
-        && !secret.getAsBoolean()) {
-      GzipBody.send(body, response, compression, Deflater.DEFAULT_COMPRESSION);
-    } else {
-      response.setContentLengthLong(size);
-      body.writeTo(response.getOutputStream());
+  public Optional<JsonNode> jsonOf(Reply reply) {
+    Object content = reply.body();
+    String type = MediaTypes.base(reply.headers().getOrDefault("Content-Type", "application/json"));
+    if (content == null || content instanceof Reply.Body || !type.matches(".+[/+]json")) {
+      return Optional.empty();
     }
+    byte[] bytes = bytesOf(content);
+    allowance.take(JsonReader.weight(bytes.length));
+    return Optional.of(Json.parse(bytes));
   }
 
-  /** It may be of any size, so it is packed the quick way. */
-  private static void writeStream(
-      Reply.Body body, HttpServletResponse response, Compression compression) throws IOException {
-    boolean packed = compression.suits() && compression.isAsked();
-    if (compression.request().getMethod().equals("HEAD")) {
-      if (packed
-          && compression.headers().getLongField(HttpHeader.CONTENT_LENGTH) > Compression.SMALL) {
-        response.setContentLengthLong(-1);
-        compression.announce();
-        response.flushBuffer();
-      }
-    } else if (packed) {
-      GzipBody.send(body, response, compression, Deflater.BEST_SPEED);
-    } else {
-      body.writeTo(response.getOutputStream());
+  /** The body of an answer that is no stream. */
+  public byte[] bytesOf(Object content) {
+    if (content instanceof JsonBody large) {
+      JsonOutput out = new JsonOutput(512);
+      large.write(out);
+      allowance.take(out.size());
+      return out.toBytes();
     }
+    return content instanceof byte[] raw ? raw : json.apply(content);
   }
 
   /**
    * Once bytes have left, the connection is cut, so that half an answer cannot pass for a whole
    * one.
    */
-  void abandon(@Nullable Reply instead, Exchange exchange, Throwable cause) {
-    HttpServletResponse response = exchange.context().res();
+  public void abandon(@Nullable Reply instead, Throwable cause) {
+    HttpServletResponse response = context.res();
     try {
       if (instead != null && !response.isCommitted()) {
         response.resetBuffer();
         ABOUT_CONTENT.forEach(name -> response.setHeader(name, null));
-        send(instead, exchange);
+        send(instead);
         return;
       }
     } catch (IOException e) {
@@ -166,12 +153,12 @@ public final class ReplyWriter implements AutoCloseable {
     }
     // Not the channel's abort, which Javalin takes for a fault of its own and logs.
     org.eclipse.jetty.io.EndPoint socket =
-        ServletContextRequest.getServletContextRequest(exchange.request())
+        ServletContextRequest.getServletContextRequest(context.req())
             .getServletChannel()
             .getEndPoint();
     try {
       // HTTP/1.0 has no chunks, so there only a reset differs from an answer's end.
-      if (exchange.request().getProtocol().equals("HTTP/1.0")
+      if (context.req().getProtocol().equals("HTTP/1.0")
           && socket.getTransport() instanceof java.nio.channels.SocketChannel channel) {
         channel.setOption(java.net.StandardSocketOptions.SO_LINGER, 0);
       }
@@ -179,10 +166,5 @@ public final class ReplyWriter implements AutoCloseable {
       cause.addSuppressed(e);
     }
     socket.close(cause);
-  }
-
-  @Override
-  public void close() {
-    streams.close();
   }
 }

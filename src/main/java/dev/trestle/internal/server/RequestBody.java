@@ -17,31 +17,105 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a request's JSON within the limits. */
-public final class RequestBody {
+/** The body of one request. It is read within the limits, when it is first asked for. */
+public final class RequestBody implements AutoCloseable {
   /** A body up to this size needs no share of the budget. */
   private static final int SMALL = 16 * 1024;
 
   private static final Set<String> OTHER_CODINGS =
       Set.of("br", "zstd", "deflate", "compress", "x-compress");
 
-  private final int maxBytes;
-  private final long maxImport;
-  private final JsonReader json;
+  /** Browsers on Windows send a .csv file with Excel's type. */
+  private static final Set<String> CSV_TYPES =
+      Set.of(
+          "text/csv",
+          "application/vnd.ms-excel",
+          "application/csv",
+          "text/x-csv",
+          "text/comma-separated-values",
+          "text/tab-separated-values");
 
-  public RequestBody(Config config) {
-    maxBytes = Math.toIntExact(config.get(LimitSettings.BODY_SIZE));
-    maxImport = config.get(LimitSettings.IMPORT_SIZE);
-    json = new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS);
+  /** What the settings allow a body. */
+  public record Limits(int maxBytes, long maxImport, JsonReader json) {
+    public static Limits of(Config config) {
+      return new Limits(
+          Math.toIntExact(config.get(LimitSettings.BODY_SIZE)),
+          config.get(LimitSettings.IMPORT_SIZE),
+          new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS));
+    }
   }
 
-  static void requireJson(HttpServletRequest request) {
-    String type = mediaType(contentType(request));
+  private final HttpServletRequest request;
+  private final Limits limits;
+  private final Allowance allowance;
+  private byte @Nullable [] bytes;
+  private @Nullable JsonNode tree;
+  private @Nullable Path file;
+
+  /** The bytes and their tree count against the {@code allowance} for as long as that lasts. */
+  public RequestBody(HttpServletRequest request, Limits limits, Allowance allowance) {
+    this.request = request;
+    this.limits = limits;
+    this.allowance = allowance;
+  }
+
+  /** The media type that the request states, or an empty one. */
+  public String type() {
+    return MediaTypes.base(contentType(request));
+  }
+
+  public boolean isCsv() {
+    return CSV_TYPES.contains(type());
+  }
+
+  /** Without {@code keepBytes}, only the tree stays in memory. */
+  public JsonNode json(boolean keepBytes) {
+    if (tree == null) {
+      requireJson();
+      tree = parse(keepBytes ? bytes() : read());
+    }
+    return tree;
+  }
+
+  public byte[] bytes() {
+    if (bytes == null) {
+      bytes = read();
+    }
+    return bytes;
+  }
+
+  /** Whether {@link #bytes} has used up the request's stream. */
+  public boolean isBuffered() {
+    return bytes != null;
+  }
+
+  /**
+   * The body in a temporary file. A slow sender then holds no connection to the database, and the
+   * body can be read more than once.
+   */
+  public Path file() {
+    if (file == null) {
+      file = spool();
+    }
+    return file;
+  }
+
+  /** A stream of events keeps its request alive, but must not keep the body. */
+  @Override
+  public void close() {
+    tree = null;
+    bytes = null;
+    if (file != null) {
+      file.toFile().delete();
+    }
+  }
+
+  private void requireJson() {
+    String type = type();
     if (!type.equals("application/json")
         && !(type.startsWith("application/") && type.endsWith("+json"))) {
       throw Problem.of(
@@ -57,9 +131,9 @@ public final class RequestBody {
   /**
    * A tree takes less than its making did, so that some room is left for the rest of the request.
    */
-  JsonNode parse(byte[] body, Allowance allowance) {
+  private JsonNode parse(byte[] body) {
     try {
-      JsonNode value = json.read(body);
+      JsonNode value = limits.json.read(body);
       allowance.give(
           body.length <= SMALL
               ? 0
@@ -72,11 +146,8 @@ public final class RequestBody {
     }
   }
 
-  /**
-   * A slow sender then holds no connection to the database, and the file can be read more than
-   * once.
-   */
-  Path spool(HttpServletRequest request, byte @Nullable [] readAlready) {
+  private Path spool() {
+    long maxImport = limits.maxImport;
     Problem tooLarge =
         Problems.tooLarge(
             "The file is larger than the limit of " + maxImport + " bytes (MAX_IMPORT_SIZE).");
@@ -84,16 +155,15 @@ public final class RequestBody {
       throw tooLarge;
     }
     try {
-      Path file = Files.createTempFile("trestle-import", ".csv");
-      try (OutputStream out = Files.newOutputStream(file);
-          InputStream body =
-              readAlready == null ? decoded(request) : new ByteArrayInputStream(readAlready)) {
+      Path target = Files.createTempFile("trestle-import", ".csv");
+      try (OutputStream out = Files.newOutputStream(target);
+          InputStream body = bytes == null ? decoded(request) : new ByteArrayInputStream(bytes)) {
         if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1) > maxImport) {
           throw tooLarge;
         }
-        return file;
+        return target;
       } catch (IOException | Problem e) {
-        Files.delete(file);
+        Files.delete(target);
         throw e;
       }
     } catch (IOException e) {
@@ -136,7 +206,7 @@ public final class RequestBody {
 
   /** Clients also put words there that name no coding, such as utf-8. */
   private static boolean isCompressed(HttpServletRequest request) {
-    String coding = mediaType(request.getHeader("Content-Encoding"));
+    String coding = MediaTypes.base(request.getHeader("Content-Encoding"));
     if (coding.contains(",") || OTHER_CODINGS.contains(coding)) {
       throw Problem.of(
               415, "unsupported_media_type", "The Content-Encoding must be gzip, or left out.")
@@ -145,22 +215,13 @@ public final class RequestBody {
     return coding.equals("gzip") || coding.equals("x-gzip");
   }
 
-  /** A content type in lower case, without its parameters. */
-  public static String mediaType(@Nullable String contentType) {
-    String type = contentType == null ? "" : contentType;
-    return type.substring(0, type.contains(";") ? type.indexOf(';') : type.length())
-        .strip()
-        .toLowerCase(Locale.ROOT);
-  }
-
-  /** The body and its tree count against the allowance for as long as that lasts. */
-  byte[] bytes(HttpServletRequest request, Allowance allowance) {
+  private byte[] read() {
     requireWithinLimit(request.getContentLengthLong());
     long declared = isCompressed(request) ? -1 : request.getContentLengthLong();
     try (InputStream body = decoded(request)) {
       byte[] start = body.readNBytes((int) Math.min(declared < 0 ? SMALL : declared, SMALL) + 1);
       requireWithinLimit(start.length);
-      return start.length <= SMALL ? start : readLarge(start, body, declared, allowance);
+      return start.length <= SMALL ? start : readLarge(start, body, declared);
     } catch (IOException e) {
       throw broken(e);
     }
@@ -170,25 +231,24 @@ public final class RequestBody {
    * All the room is taken before any is used, so that large bodies take turns and none fails
    * halfway.
    */
-  private byte[] readLarge(byte[] start, InputStream rest, long declared, Allowance allowance)
-      throws IOException {
-    int most = (int) (declared < 0 ? Math.min(maxBytes, MemoryBudget.LIMIT / 4) : declared);
+  private byte[] readLarge(byte[] start, InputStream rest, long declared) throws IOException {
+    int most = (int) (declared < 0 ? Math.min(limits.maxBytes, MemoryBudget.LIMIT / 4) : declared);
     long reserved = JsonReader.weight(most);
     allowance.take(reserved);
-    byte[] bytes = Arrays.copyOf(start, Math.max(most, start.length));
-    int length = start.length + rest.readNBytes(bytes, start.length, bytes.length - start.length);
+    byte[] all = Arrays.copyOf(start, Math.max(most, start.length));
+    int length = start.length + rest.readNBytes(all, start.length, all.length - start.length);
     long seen = rest.read() < 0 ? length : length + 1L;
     requireWithinLimit(seen);
 
-    bytes = length == bytes.length ? bytes : Arrays.copyOf(bytes, length);
+    all = length == all.length ? all : Arrays.copyOf(all, length);
     allowance.give(reserved - JsonReader.weight(seen));
-    return bytes;
+    return all;
   }
 
   private void requireWithinLimit(long length) {
-    if (length > maxBytes) {
+    if (length > limits.maxBytes) {
       throw Problems.tooLarge(
-          "The body is larger than the limit of " + maxBytes + " bytes (MAX_BODY_SIZE).");
+          "The body is larger than the limit of " + limits.maxBytes + " bytes (MAX_BODY_SIZE).");
     }
   }
 }

@@ -10,7 +10,7 @@ import java.util.concurrent.Semaphore;
  * Bounds the requests in progress. While places keep coming free, a request waits for one. Once one
  * has waited in vain, the next are refused at once, so that no queue builds up.
  */
-final class RequestLimit {
+public final class RequestLimit {
   private static final Duration PATIENCE = Duration.ofMillis(150);
   private static final long SHEDDING = Duration.ofSeconds(1).toNanos();
 
@@ -18,13 +18,13 @@ final class RequestLimit {
   private final Semaphore places;
   private volatile long shedsUntil = System.nanoTime();
 
-  RequestLimit(int limit) {
+  public RequestLimit(int limit) {
     this.limit = limit;
     places = new Semaphore(limit, true);
   }
 
   /** Whoever gets in must {@link #leave}. */
-  boolean enter() {
+  public boolean enter() {
     if (!places.hasQueuedThreads() && places.tryAcquire()) {
       return true;
     }
@@ -38,11 +38,11 @@ final class RequestLimit {
     return false;
   }
 
-  void leave() {
+  public void leave() {
     places.release();
   }
 
-  Problem refusal() {
+  public Problem refusal() {
     return Problems.unavailable(
         "The server is working on its limit of " + limit + " requests (MAX_REQUESTS).");
   }

@@ -27,17 +27,17 @@ record RouteContext(Context context, Exchange exchange) implements InvocationHan
         case "header" -> {
           Object result = method.invoke(context, arguments);
           yield result instanceof String value
-              ? EntityTags.asMade((String) Objects.requireNonNull(arguments)[0], value)
+              ? EntityTags.uncompressed((String) Objects.requireNonNull(arguments)[0], value)
               : result;
         }
         case "pathParamMap" -> exchange.segments();
-        case "bodyAsBytes" -> exchange.rawBody().clone();
+        case "bodyAsBytes" -> exchange.requestBody().bytes().clone();
         // A body that nobody has read yet still streams, at any size.
         case "bodyInputStream" ->
-            exchange.hasRawBody()
-                ? new ByteArrayInputStream(exchange.rawBody())
+            exchange.requestBody().isBuffered()
+                ? new ByteArrayInputStream(exchange.requestBody().bytes())
                 : context.bodyInputStream();
-        case "body" -> new String(exchange.rawBody(), StandardCharsets.UTF_8);
+        case "body" -> new String(exchange.requestBody().bytes(), StandardCharsets.UTF_8);
         case "pathParamAsClass",
             "bodyAsClass",
             "bodyStreamAsClass",

@@ -14,12 +14,25 @@ import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a path's route in a tree of segments, so a thousand tables cost what one does. It works on
- * the path as it was sent, in which a key may hold an encoded slash or comma.
+ * Finds a path's route. It is our own because Javalin's routes are not made to be replaced while it
+ * runs, and a reload replaces them all at once. Javalin also tries routes one by one, whereas in
+ * this tree of segments a thousand tables cost what one does. It works on the path as it was sent,
+ * in which a key may hold an encoded slash or comma.
  */
 public final class Router {
   /** A route, and the still encoded segments that stood for its parameters. */
-  public record Match(Endpoint endpoint, List<String> parameters) {}
+  public record Match(Endpoint endpoint, List<String> parameters) {
+    /** The decoded segments, by the names that the route's path gives them. */
+    Map<String, String> byName() {
+      Map<String, String> values = new LinkedHashMap<>();
+      for (String part : segments(endpoint.path())) {
+        if (part.startsWith("{")) {
+          values.put(part.replaceAll("^\\{|\\*?}$", ""), decode(parameters.get(values.size())));
+        }
+      }
+      return values;
+    }
+  }
 
   private static final class Branch {
     final Map<String, Branch> literals = new HashMap<>(2);
@@ -73,7 +86,8 @@ public final class Router {
         .header("Allow", list);
   }
 
-  boolean has(String method, String path) {
+  /** Whether a route other than the fallback takes the request. */
+  public boolean has(String method, String path) {
     try {
       return !find(method, path).endpoint().equals(fallback);
     } catch (Problem none) {

@@ -9,7 +9,7 @@ import java.time.Duration;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 
 /** Disposes of a body that was answered before it was read, so that the answer arrives. */
-final class UnreadBody {
+public final class UnreadBody {
   /** Reading this much costs less than a new connection. */
   private static final int SMALL = 64 * 1024;
 
@@ -19,7 +19,7 @@ final class UnreadBody {
   private UnreadBody() {}
 
   /** Makes a reply end the connection, rather than wait for a body that may come slowly. */
-  static Reply withoutWaiting(Reply reply, HttpServletRequest request) {
+  public static Reply withoutWaiting(Reply reply, HttpServletRequest request) {
     return hasBody(request) ? reply.header("Connection", "close") : reply;
   }
 
@@ -27,7 +27,7 @@ final class UnreadBody {
    * Jetty closes a connection whose request was not read, and a client that was not told would use
    * it again.
    */
-  static void beforeAnswer(HttpServletRequest request, HttpServletResponse response)
+  public static void beforeAnswer(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     long length = request.getContentLengthLong();
     if (remains(request)) {
@@ -43,7 +43,7 @@ final class UnreadBody {
    * Closing a socket with unread bytes resets it, and a client that is still sending then sees a
    * broken pipe instead of the reason (RFC 9112, section 9.6).
    */
-  static void afterRefusal(HttpServletRequest request, HttpServletResponse response) {
+  public static void afterRefusal(HttpServletRequest request, HttpServletResponse response) {
     if (response.getStatus() >= 400 && remains(request)) {
       try {
         response.getOutputStream().close();
@@ -69,7 +69,7 @@ final class UnreadBody {
     return hasBody(request) && !jetty(request).getHttpInput().isFinished();
   }
 
-  static boolean hasBody(HttpServletRequest request) {
+  public static boolean hasBody(HttpServletRequest request) {
     return request.getContentLengthLong() > 0 || request.getHeader("Transfer-Encoding") != null;
   }
 

@@ -1,27 +1,30 @@
 package dev.trestle.internal.server;
 
+import java.util.List;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import org.eclipse.jetty.http.ComplianceViolation;
+import org.eclipse.jetty.http.QuotedQualityCSV;
 
-/** Reads how much a header such as {@code Accept} wants something. */
-public final class Weights {
-  private static final Pattern WEIGHT =
-      Pattern.compile(";\\s*q\\s*=\\s*([01](?:\\.\\d{0,9})?|\\.\\d{1,9})\\s*(?:;|$)");
+/** The weights that an {@code Accept} or {@code Accept-Encoding} header gives its values. */
+public final class Weights extends QuotedQualityCSV {
+  public Weights(String header) {
+    addValue(header.toLowerCase(Locale.ROOT));
+  }
 
-  private Weights() {}
-
-  /** The weight of the first of these names that it lists, or 0. */
-  public static double of(String header, String... names) {
-    String[] entries = header.toLowerCase(Locale.ROOT).split(",", -1);
+  /** The weight of the first of these names that the header lists, or 0. */
+  public double of(String... names) {
+    List<QualityValue> listed = getQualityValues();
     for (String name : names) {
-      for (String entry : entries) {
-        if (RequestBody.mediaType(entry).equals(name)) {
-          Matcher weight = WEIGHT.matcher(entry);
-          return weight.find() ? Double.parseDouble(weight.group(1)) : 1;
+      for (QualityValue value : listed) {
+        if (MediaTypes.base(value.getValue()).equals(name)) {
+          return value.getWeight();
         }
       }
     }
     return 0;
   }
+
+  /** These headers state a preference, so stray spaces or quotes do not fail the request. */
+  @Override
+  protected void onComplianceViolation(ComplianceViolation violation, String value) {}
 }

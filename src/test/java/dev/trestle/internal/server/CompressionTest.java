@@ -17,6 +17,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
 import org.junit.jupiter.api.Test;
@@ -28,6 +29,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 class CompressionTest {
   private static final String LONG = "word ".repeat(400);
 
+  /** It holds the service from the start, so no call stands between it and the tokens. */
+  private record SignUp(Accounts accounts) {
+    Accounts.Session signUp() {
+      return accounts.issueTokens(
+          accounts.register(UUID.randomUUID() + "@example.test", "long enough", Map.of()));
+    }
+  }
+
   @RegisterExtension
   static final TrestleExtension api =
       Projects.serve(
@@ -38,9 +47,22 @@ class CompressionTest {
       """,
           "auth: {register: true}\nresources: {notes: {access: public}}",
           app -> {
-            app.get("/session")
+            app.provide(SignUp.class, all -> new SignUp(all.service(Accounts.class)));
+            app.post("/session")
                 .access(Access.PUBLIC)
-                .handle(call -> List.of(LONG, new Accounts.Session("a", "r", 1)));
+                .handle(call -> List.of(LONG, call.service(SignUp.class).signUp()));
+            app.post("/token")
+                .access(Access.PUBLIC)
+                .handle(
+                    call ->
+                        Reply.json(
+                                200,
+                                Map.of(
+                                    "text",
+                                    LONG,
+                                    "jwt",
+                                    call.service(SignUp.class).signUp().accessToken()))
+                            .header("Cache-Control", "private"));
             app.get("/broken")
                 .access(Access.PUBLIC)
                 .handle(
@@ -67,7 +89,7 @@ class CompressionTest {
     return api.client().header("Accept-Encoding", "br, gzip");
   }
 
-  private static String unpacked(TestResponse answer) throws IOException {
+  private static String decompressed(TestResponse answer) throws IOException {
     assertThat(answer.header("Content-Encoding")).contains("gzip");
     assertThat(answer.header("Vary")).contains("Accept-Encoding");
     return new String(
@@ -81,17 +103,16 @@ class CompressionTest {
         "/api/notes/1",
         "/api/notes?format=csv",
         "/openapi.json",
-        "/docs/swagger-ui.css",
-        "/events"
+        "/docs/swagger-ui.css"
       })
-  void packsTextForThoseWhoAsk(String path) throws IOException {
+  void compressesTextForThoseWhoAsk(String path) throws IOException {
     TestResponse plain =
         api.client().header("Accept-Encoding", "gzip;q=0, *").get(path).expect(200);
     assertThat(plain.header("Content-Encoding")).isEmpty();
     assertThat(plain.header("Vary")).contains("Accept-Encoding");
-    TestResponse packed = asking().get(path);
-    assertThat(unpacked(packed)).isEqualTo(plain.text());
-    assertThat(packed.bytes().length).isLessThan(plain.bytes().length / 2);
+    TestResponse compressed = asking().get(path);
+    assertThat(decompressed(compressed)).isEqualTo(plain.text());
+    assertThat(compressed.bytes().length).isLessThan(plain.bytes().length / 2);
   }
 
   @Test
@@ -102,12 +123,39 @@ class CompressionTest {
     assertThat(registered.text()).hasSizeGreaterThan(2000);
     for (TestResponse answer :
         List.of(
-            registered,
-            asking().get("/session"),
-            asking().get("/api/notes/2"),
-            asking().get("/api/notes?format=csv&id=2"))) {
+            registered, asking().get("/api/notes/2"), asking().get("/api/notes?format=csv&id=2"))) {
       assertThat(answer.header("Content-Encoding")).as(answer.toString()).isEmpty();
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"/session", "/token"})
+  void issuingTokensMarksTheAnswerAndItsReplay(String path) {
+    TestClient repeating = asking().header("Idempotency-Key", path);
+    List<TestResponse> answers =
+        List.of(asking().post(path, null), repeating.post(path, null), repeating.post(path, null));
+    assertThat(answers.get(2).header("Idempotent-Replayed")).contains("true");
+    for (TestResponse answer : answers) {
+      assertThat(answer.expect(200).header("Content-Encoding")).isEmpty();
+      assertThat(answer.header("Cache-Control")).contains("no-store");
+      assertThat(answer.text()).contains(LONG);
+    }
+  }
+
+  /** There are more requests than the server has threads, so that the marked one serves again. */
+  @Test
+  void theMarkEndsWithItsRequest() {
+    asking().post("/session", null).expect(200);
+    for (int i = 0; i < 100; i++) {
+      assertThat(asking().get("/api/notes/1").header("Content-Encoding")).contains("gzip");
+    }
+  }
+
+  @Test
+  void eventsAreNotCompressed() {
+    TestResponse events = asking().get("/events").expect(200);
+    assertThat(events.header("Content-Encoding")).isEmpty();
+    assertThat(events.text()).containsSubsequence("data: a\n", "data: " + LONG, "data: b\n");
   }
 
   @Test
@@ -121,16 +169,16 @@ class CompressionTest {
   @ValueSource(strings = {"/api/notes/1", "/openapi.json", "/docs/swagger-ui.css"})
   void eachFormHasItsOwnTag(String path) {
     String plain = api.client().get(path).header("ETag").orElseThrow();
-    String packed = asking().get(path).header("ETag").orElseThrow();
-    assertThat(packed).isNotEqualTo(plain);
-    for (String tag : List.of(plain, packed)) {
+    String compressed = asking().get(path).header("ETag").orElseThrow();
+    assertThat(compressed).isNotEqualTo(plain);
+    for (String tag : List.of(plain, compressed)) {
       assertThat(asking().header("If-None-Match", tag).get(path).expect(304).header("ETag"))
           .contains(tag);
     }
   }
 
   @Test
-  void aPackedTagGuardsAWrite() {
+  void aCompressedTagGuardsAWrite() {
     TestClient guarded =
         asking().header("If-Match", asking().get("/api/notes/1").header("ETag").orElseThrow());
     guarded.patch("/api/notes/1", Map.of("text", "new")).expect(200);

@@ -90,12 +90,38 @@ class HeadersTest {
           application/json, text/csv | application/json
           text/csv-schema | application/json
           text/csv, */* | text/csv
+          text/csv; q = 0.5, application/json; q = 0.4 | text/csv
+          text/csv; q = 0.4, application/json; q = 0.5 | application/json
+          text/csv, "unclosed | text/csv
           application/json;q=0.1, TEXT/CSV; charset=utf-8 | text/csv
           """)
   void acceptIsWeighed(String accept, String type) {
     assertThat(
             client.header("Accept", accept).get("/api/notes").header("Content-Type").orElseThrow())
         .startsWith(type);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          bytes=1-99 | 206 | bytes 1-4/5
+          bytes=0-1,1-2 | 206 | bytes 0-2/5
+          bytes=0-0,3-4 | 200 |
+          lines=0-1 | 200 |
+          bytes=3-1 | 416 | bytes */5
+          bytes=nope | 416 | bytes */5
+          """)
+  void oneRangeOfBytesIsServed(String range, int status, String served) {
+    assertThat(
+            client
+                .header("Range", range)
+                .get(upload())
+                .expect(status)
+                .header("Content-Range")
+                .orElse(null))
+        .isEqualTo(served);
   }
 
   @Test

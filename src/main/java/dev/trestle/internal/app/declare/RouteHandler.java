@@ -110,7 +110,8 @@ record RouteHandler(
                     case "query" -> exchange.query().all(name);
                     default ->
                         Collections.list(exchange.request().getHeaders(name)).stream()
-                            .map(text -> Objects.requireNonNull(EntityTags.asMade(name, text)))
+                            .map(
+                                text -> Objects.requireNonNull(EntityTags.uncompressed(name, text)))
                             .toList();
                   },
                   validation);

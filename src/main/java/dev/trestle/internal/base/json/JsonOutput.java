@@ -13,8 +13,10 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * JSON while it is written. Text arrives from the driver as UTF-8, and is copied without decoding.
- * What outgrows one piece is either sent on, or held within the memory budget.
+ * JSON while it is written. It is our own because the driver's UTF-8 is copied into it without
+ * decoding, in whole values and in fragments that plans have prepared, and because it can take back
+ * the last bytes written, which Jackson's generator cannot. What outgrows one piece is either sent
+ * on, or held within the memory budget.
  */
 public final class JsonOutput implements JsonBody {
   private static final byte[] HEX = "0123456789abcdef".getBytes(US_ASCII);

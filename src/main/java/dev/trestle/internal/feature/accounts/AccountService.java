@@ -6,6 +6,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.BackgroundCall;
+import dev.trestle.internal.server.IssuedTokens;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Services;
 import java.util.Map;
@@ -13,7 +14,8 @@ import java.util.UUID;
 import java.util.function.Supplier;
 
 /** What programs and commands can do with accounts, on the version of the API that is served. */
-record AccountService(Supplier<ApiVersion> api, Services services) implements Accounts {
+record AccountService(Supplier<ApiVersion> api, Services services, IssuedTokens issued)
+    implements Accounts {
   @Override
   public boolean setPassword(Object id, String password) {
     return sessions().credentials().setPassword(id.toString(), password);
@@ -45,6 +47,7 @@ record AccountService(Supplier<ApiVersion> api, Services services) implements Ac
                         "There is no active account with the key "
                             + Names.shown(id.toString())
                             + "."));
+    issued.mark();
     return sessions().issue(account, UUID.randomUUID());
   }
 

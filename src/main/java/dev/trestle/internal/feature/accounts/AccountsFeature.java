@@ -15,6 +15,7 @@ import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.feature.mail.MailSettings;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.IssuedTokens;
 import dev.trestle.internal.server.Secrets;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Mailer;
@@ -92,7 +93,7 @@ public final class AccountsFeature implements Feature {
           if (!spec(app.api().get().definition()).isOn()) {
             throw new StartupException("There are no accounts. Declare auth in db/api.yaml.");
           }
-          return new AccountService(app.api(), all);
+          return new AccountService(app.api(), all, all.service(IssuedTokens.class));
         });
     app.forEachApi(
         api -> {

@@ -13,6 +13,7 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.server.BatchExchange;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.Router;
@@ -157,8 +158,7 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
           .endpoint()
           .handler()
           .handle(
-              exchange.within(
-                  match, query, Json.tree(operation.body), new Exchange.Nesting(headers, named)));
+              new BatchExchange(exchange, match, query, Json.tree(operation.body), headers, named));
     } catch (Exception e) {
       throw e instanceof RuntimeException unchecked ? unchecked : new IllegalStateException(e);
     }

@@ -1,7 +1,8 @@
 package dev.trestle.internal.feature.csv;
 
-import dev.trestle.internal.server.RequestBody;
+import dev.trestle.internal.server.MediaTypes;
 import dev.trestle.internal.server.Weights;
+import java.util.Locale;
 
 /** The {@code Accept} header, as RFC 9110 reads it. */
 final class Accept {
@@ -10,14 +11,13 @@ final class Accept {
 
   /** CSV must be named. Where it weighs the same as JSON, it must also stand first. */
   static boolean prefersCsv(String header) {
-    if (header.length() < "text/csv".length()) {
+    if (!header.toLowerCase(Locale.ROOT).contains("text/csv")) {
       return false;
     }
-    double csv = Weights.of(header, "text/csv");
-    double json = Weights.of(header, "application/json", "application/*", "*/*");
+    Weights weights = new Weights(header);
+    double csv = weights.of("text/csv");
+    double json = weights.of("application/json", "application/*", "*/*");
     return csv > json
-        || (csv > 0
-            && csv == json
-            && RequestBody.mediaType(header.split(",", 2)[0]).equals("text/csv"));
+        || (csv > 0 && csv == json && MediaTypes.base(header.split(",", 2)[0]).equals("text/csv"));
   }
 }

@@ -8,6 +8,7 @@ import dev.trestle.internal.server.ByteRanges;
 import dev.trestle.internal.server.Compression;
 import dev.trestle.internal.server.EntityTags;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.MediaTypes;
 import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.Weights;
 import java.io.IOException;
@@ -19,7 +20,6 @@ import java.nio.file.Path;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.nio.file.attribute.FileTime;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -27,14 +27,6 @@ import org.jspecify.annotations.Nullable;
 /** Answers with the files of a folder. */
 final class StaticRoutes {
   private static final String INDEX = "index.html";
-  private static final Map<String, String> MORE_TYPES =
-      Map.of(
-          ".map",
-          "application/json",
-          ".webmanifest",
-          "application/manifest+json",
-          ".mjs",
-          "text/javascript");
 
   /** A file as it is now. Its time is no ETag, since builds and machines each set their own. */
   private record State(Path file, long size, FileTime modified, @Nullable Object key) {}
@@ -80,7 +72,7 @@ final class StaticRoutes {
   /** A script or a picture that is missing must not be answered with a page. */
   private static boolean isPage(String last, Exchange exchange) {
     return accepts(exchange, "text/html")
-        ? typeOf(last).filter(type -> !type.equals("text/html")).isEmpty()
+        ? MediaTypes.ofFile(last).filter(type -> !type.startsWith("text/html")).isEmpty()
         : !last.contains(".") && accepts(exchange, "*/*") && !accepts(exchange, "application/json");
   }
 
@@ -91,7 +83,7 @@ final class StaticRoutes {
   }
 
   private Optional<Reply> file(List<String> segments, Exchange exchange) {
-    String type = typeOf(segments.get(segments.size() - 1)).orElse("application/octet-stream");
+    String type = MediaTypes.ofFile(segments.get(segments.size() - 1)).orElse(MediaTypes.UNKNOWN);
     return folder
         .find(segments)
         .flatMap(StaticRoutes::state)
@@ -103,12 +95,12 @@ final class StaticRoutes {
             });
   }
 
-  /** Text may be packed, and all else may be fetched in ranges. */
+  /** Text may be compressed, and all else may be fetched in ranges. */
   private static Reply content(State state, String type, String tag, Exchange exchange) {
     ByteRanges.Content content =
         (offset, length) ->
             Reply.stream(
-                type.startsWith("text/") ? type + "; charset=utf-8" : type,
+                type,
                 out -> {
                   try (InputStream in =
                       Channels.newInputStream(FileChannel.open(state.file).position(offset))) {
@@ -135,16 +127,8 @@ final class StaticRoutes {
     return EntityTags.of(Digests.of(state.file));
   }
 
-  private static Optional<String> typeOf(String name) {
-    return Optional.ofNullable(MORE_TYPES.get(name.replaceFirst("(?s).*(?=\\.)", "")))
-        .or(
-            () ->
-                Optional.ofNullable(
-                    org.eclipse.jetty.http.MimeTypes.DEFAULTS.getMimeByExtension(name)));
-  }
-
   private static boolean accepts(Exchange exchange, String type) {
-    return Weights.of(exchange.header("Accept").orElse("*/*"), type) > 0;
+    return new Weights(exchange.header("Accept").orElse("*/*")).of(type) > 0;
   }
 
   private static List<String> with(List<String> segments, String last) {

@@ -5,36 +5,23 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.MediaTypes;
 import dev.trestle.internal.server.Router;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Files from the jar. Pages may load nothing from elsewhere, and run no inline script. */
-public final class Pages {
+final class Pages {
   private static final String POLICY =
       "default-src 'self'; img-src 'self' data:; object-src 'none'; base-uri 'none'; frame-ancestors 'none'";
   private static final String STUDIO = "/dev/trestle/internal/feature/studio/";
   private static final Pattern STUDIO_FILE = Pattern.compile("(\\w+/)?[\\w-]+\\.(js|css|svg)");
-  private static final Map<String, String> TYPES =
-      Map.of(
-          "html",
-          "text/html; charset=utf-8",
-          "js",
-          "text/javascript; charset=utf-8",
-          "css",
-          "text/css; charset=utf-8",
-          "png",
-          "image/png",
-          "svg",
-          "image/svg+xml");
 
   private Pages() {}
 
   /** The OpenAPI document and Swagger UI. */
-  public static List<Endpoint> docs(Endpoint.Handler json) {
+  static List<Endpoint> docs(Endpoint.Handler json) {
     String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
     // Swagger UI sets styles inline, and sends its requests to API_URL.
     String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
@@ -42,18 +29,15 @@ public final class Pages {
             Stream.of(
                 new Endpoint("GET", "/openapi.json", json, null),
                 new Endpoint("GET", "/docs/json", json, null),
-                file("/docs", "/dev/trestle/internal/feature/studio/swagger/index.html", policy),
-                file(
-                    "/docs/start.js",
-                    "/dev/trestle/internal/feature/studio/swagger/start.js",
-                    policy)),
+                file("/docs", STUDIO + "swagger/index.html", policy),
+                file("/docs/start.js", STUDIO + "swagger/start.js", policy)),
             Stream.of("swagger-ui.css", "swagger-ui-bundle.js", "favicon-32x32.png")
                 .map(name -> file("/docs/" + name, webjar + name, policy)))
         .toList();
   }
 
   /** The data browser. With trusted types and no policy for them, no string can become markup. */
-  public static List<Endpoint> studio() {
+  static List<Endpoint> studio() {
     String policy =
         POLICY + "; form-action 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
     Endpoint.Handler part =
@@ -84,9 +68,7 @@ public final class Pages {
   }
 
   private static Reply content(String resource, String policy, Call call) {
-    String type =
-        Objects.requireNonNull(TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)));
-    return new Content(type, TextFiles.bundledBytes(resource))
+    return new Content(MediaTypes.ofFile(resource).orElseThrow(), TextFiles.bundledBytes(resource))
         .reply("no-cache", call)
         .header("Content-Security-Policy", policy);
   }

@@ -8,7 +8,11 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** Lets pages from the listed origins call the API. */
+/**
+ * Lets pages from the listed origins call the API. It is our own because Javalin's CORS plug-in
+ * works through before and after handlers, which Trestle's routes do not pass. The same list of
+ * origins also decides who may use the login cookies.
+ */
 public record Cors(List<String> origins) {
   private static final String EXPOSED =
       "ETag, Location, Retry-After, X-Request-Id, X-Cache, Content-Disposition, Content-Range, Idempotent-Replayed";

@@ -2,15 +2,17 @@ package dev.trestle.internal.server.multipart;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.trestle.internal.server.MediaTypes;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Judges a file's type by its first bytes. */
+/**
+ * Judges an upload's type by its first bytes, since its sender chooses its name and stated type.
+ */
 public final class FileTypes {
-  static final String UNKNOWN = "application/octet-stream";
   private static final String ZIP = "application/zip";
   private static final String PROLOG =
       "(?is)(\u00ef\u00bb\u00bf)?\\s*(<\\?xml.*?>\\s*|<!--.*?-->\\s*|<!doctype svg.*?>\\s*){0,9}";
@@ -55,7 +57,9 @@ public final class FileTypes {
           ? declared
           : seen.get();
     }
-    return wellFormed && !declared.matches("image/.*|application/(pdf|zip)") ? declared : UNKNOWN;
+    return wellFormed && !declared.matches("image/.*|application/(pdf|zip)")
+        ? declared
+        : MediaTypes.UNKNOWN;
   }
 
   static boolean allows(List<String> patterns, String type) {
