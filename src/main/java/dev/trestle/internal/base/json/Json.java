@@ -44,7 +44,7 @@ public final class Json {
 
   /** For a request's body, in which a null sets a column of a generated record. */
   public static ObjectReader bodyReader() {
-    return mapper().reader().withAttribute(RecordReader.class, true);
+    return mapper().reader().withAttribute(JooqValues.RecordReader.class, true);
   }
 
   /** An empty record of a class that jOOQ has generated. */

@@ -1,9 +1,20 @@
 package dev.trestle.internal.feature.operations;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.service.StartupException;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.ArrayList;
@@ -34,7 +45,33 @@ public final class OperationsFeature implements Feature {
     app.forEachApi(
         api -> {
           api.endpointsOfEveryNode(() -> api.endpointsOf(health::declare));
-          api.endpointsOfEveryNode(() -> List.of(new MetricsRoute(node.metrics()).endpoint()));
+          api.endpointsOfEveryNode(() -> List.of(metricsRoute(node.metrics())));
         });
+  }
+
+  /** {@code GET /metrics} is for an admin, or for {@code METRICS_TOKEN}. */
+  private static Endpoint metricsRoute(Metrics metrics) {
+    return new Endpoint(
+            "GET",
+            "/metrics",
+            exchange -> scrape(metrics, exchange),
+            components ->
+                new OperationBuilder(
+                        components,
+                        "getMetrics",
+                        "Get the metrics for Prometheus",
+                        List.of("health"))
+                    .response(
+                        200, "Prometheus text.", "text/plain", JsonSchemas.type("string"), null))
+        .describedTo(Audience::isAdmin);
+  }
+
+  private static Reply scrape(Metrics metrics, Exchange exchange) {
+    if (!exchange.caller().isAdmin() && !exchange.caller().equals(Identity.SCRAPER)) {
+      throw new AccessDenied("read the metrics without METRICS_TOKEN");
+    }
+    exchange.query().allowOnly(List.of());
+    return Reply.bytes(
+        "text/plain; version=0.0.4; charset=utf-8", metrics.scrape().getBytes(UTF_8));
   }
 }
