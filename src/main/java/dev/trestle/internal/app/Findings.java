@@ -8,7 +8,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.model.Warnings;
-import dev.trestle.internal.server.OpenMode;
+import dev.trestle.internal.server.guard.OpenMode;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -11,7 +11,7 @@ import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.server.HttpApi;
+import dev.trestle.internal.server.routing.HttpApi;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import java.util.ArrayList;

@@ -16,7 +16,7 @@ import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.rows.model.ApiSpec;
-import dev.trestle.internal.server.Secrets;
+import dev.trestle.internal.server.guard.Secrets;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;

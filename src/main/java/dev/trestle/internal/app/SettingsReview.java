@@ -7,7 +7,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.server.Secrets;
+import dev.trestle.internal.server.guard.Secrets;
 import java.util.Optional;
 import java.util.stream.Stream;
 

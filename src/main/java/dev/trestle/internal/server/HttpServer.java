@@ -7,6 +7,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;

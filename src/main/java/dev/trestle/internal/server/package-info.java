@@ -1,4 +1,4 @@
-/** The HTTP server: routing, reading requests, and writing answers and problems. */
+/** The HTTP server, and the pipeline that every request passes. */
 @NullMarked
 package dev.trestle.internal.server;
 

@@ -9,7 +9,7 @@ import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.ListenSocket;
-import dev.trestle.internal.server.OpenMode;
+import dev.trestle.internal.server.guard.OpenMode;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;

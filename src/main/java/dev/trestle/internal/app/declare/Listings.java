@@ -14,7 +14,7 @@ import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.query.ListQuery;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;

@@ -6,7 +6,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.BackgroundCall;
-import dev.trestle.internal.server.IssuedTokens;
+import dev.trestle.internal.server.reply.IssuedTokens;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Services;
 import java.util.Map;

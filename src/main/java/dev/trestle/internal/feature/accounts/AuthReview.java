@@ -8,7 +8,7 @@ import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.mail.MailSettings;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.server.Secrets;
+import dev.trestle.internal.server.guard.Secrets;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;

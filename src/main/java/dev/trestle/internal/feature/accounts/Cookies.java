@@ -5,7 +5,7 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
-import dev.trestle.internal.server.edge.Cors;
+import dev.trestle.internal.server.guard.Cors;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;

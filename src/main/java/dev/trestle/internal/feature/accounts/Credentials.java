@@ -7,7 +7,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.settings.ServerSettings;
-import dev.trestle.internal.server.edge.RateLimit;
+import dev.trestle.internal.server.guard.RateLimit;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;

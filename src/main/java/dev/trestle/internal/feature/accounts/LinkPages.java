@@ -2,7 +2,7 @@ package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.routing.Endpoint;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.Map;

@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.cache;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.settings.Rate;
-import dev.trestle.internal.server.edge.Buckets;
+import dev.trestle.internal.server.guard.Buckets;
 import io.lettuce.core.ScriptOutputType;
 import java.time.Clock;
 import java.time.Duration;

@@ -7,7 +7,7 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.rows.live.RowWatch;
 import dev.trestle.internal.rows.live.WatchEvent;
-import dev.trestle.internal.server.EventStream;
+import dev.trestle.internal.server.stream.EventStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -4,7 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;

@@ -14,7 +14,7 @@ import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.List;

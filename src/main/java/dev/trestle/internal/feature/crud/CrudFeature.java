@@ -4,8 +4,8 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.cache.CachedReads;
-import dev.trestle.internal.server.Endpoint;
-import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.routing.Endpoint;
+import dev.trestle.internal.server.routing.Idempotency;
 import java.util.List;
 
 /** The generated routes of each resource, and batches of them. */

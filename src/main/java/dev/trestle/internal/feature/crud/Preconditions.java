@@ -5,7 +5,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.values.StoredRow;
-import dev.trestle.internal.server.EntityTags;
+import dev.trestle.internal.server.reply.EntityTags;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;

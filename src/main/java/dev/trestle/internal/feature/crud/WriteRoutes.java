@@ -13,7 +13,7 @@ import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
 import dev.trestle.internal.rows.write.Outcome;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -1,7 +1,7 @@
 package dev.trestle.internal.feature.csv;
 
-import dev.trestle.internal.server.MediaTypes;
-import dev.trestle.internal.server.Weights;
+import dev.trestle.internal.server.body.MediaTypes;
+import dev.trestle.internal.server.reply.Weights;
 import java.util.Locale;
 
 /** The {@code Accept} header, as RFC 9110 reads it. */

@@ -2,7 +2,7 @@ package dev.trestle.internal.feature.functions;
 
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
-import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.routing.Idempotency;
 
 /** The routes under {@code /rpc}, for the functions that {@code functions:} lists. */
 public final class FunctionsFeature implements Feature {

@@ -6,7 +6,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiModel;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 
 /** {@code GET /}: what this is, and where the caller can go. */
 record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs) {

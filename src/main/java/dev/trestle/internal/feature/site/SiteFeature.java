@@ -8,7 +8,7 @@ import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.rows.model.Warning;
-import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.routing.Endpoint;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;

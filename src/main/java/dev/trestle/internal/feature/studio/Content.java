@@ -3,7 +3,7 @@ package dev.trestle.internal.feature.studio;
 import dev.trestle.http.Call;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.text.Digests;
-import dev.trestle.internal.server.EntityTags;
+import dev.trestle.internal.server.reply.EntityTags;
 
 /** A body with its ETag. */
 @SuppressWarnings("ArrayRecordComponent")

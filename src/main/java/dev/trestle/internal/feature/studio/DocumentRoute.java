@@ -7,7 +7,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.function.Function;
 
 /** Serves the OpenAPI document: the whole of it, or the part that each caller may use. */

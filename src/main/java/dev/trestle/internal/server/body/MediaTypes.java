@@ -1,0 +1,38 @@
+package dev.trestle.internal.server.body;
+
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import org.eclipse.jetty.http.MimeTypes;
+import org.jspecify.annotations.Nullable;
+
+/** The names of media types. */
+public final class MediaTypes {
+  public static final String UNKNOWN = "application/octet-stream";
+
+  /** Front ends are built with these, and Jetty does not know them. */
+  private static final Map<String, String> MORE_EXTENSIONS =
+      Map.of("map", "application/json", "webmanifest", "application/manifest+json");
+
+  private MediaTypes() {}
+
+  /** A content type in lower case, without its parameters. It is empty for null. */
+  public static String base(@Nullable String contentType) {
+    return contentType == null
+        ? ""
+        : MimeTypes.getBase(contentType).strip().toLowerCase(Locale.ROOT);
+  }
+
+  /**
+   * The content type for a file's extension, with the charset for text. It is for the application's
+   * own files: the name of an upload proves nothing.
+   */
+  public static Optional<String> ofFile(String name) {
+    int dot = name.lastIndexOf('.');
+    return Optional.ofNullable(MimeTypes.DEFAULTS.getMimeByExtension(name))
+        .or(
+            () ->
+                Optional.ofNullable(dot < 0 ? null : MORE_EXTENSIONS.get(name.substring(dot + 1))))
+        .map(type -> type.startsWith("text/") ? type + "; charset=utf-8" : type);
+  }
+}

@@ -1,0 +1,96 @@
+package dev.trestle.internal.server.reply;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Outage;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.log.SqlFailures;
+import dev.trestle.internal.base.memory.NoRoom;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.validation.ValidationException;
+import io.javalin.http.HttpStatus;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The one place where anything thrown becomes a problem, and a problem becomes JSON.
+ *
+ * @param mappers each returns null for what it cannot explain
+ * @param wayIn tells a stranger how to sign in
+ */
+public record ProblemReplies(
+    Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers, String wayIn) {
+  private static final Logger LOG = LoggerFactory.getLogger(ProblemReplies.class);
+
+  public Problem of(Throwable thrown, Identity caller) {
+    if (thrown instanceof Problem problem) {
+      return problem;
+    }
+    if (thrown instanceof InvalidQuery query) {
+      return Problems.invalid("invalid_query", query.faults());
+    }
+    if (thrown instanceof ValidationException faults) {
+      return Problems.invalid("validation_failed", faults);
+    }
+    if (thrown instanceof NoRoom full) {
+      return full.isPassing()
+          ? Problems.unavailable(String.valueOf(full.getMessage()))
+          : Problems.tooLarge(String.valueOf(full.getMessage()));
+    }
+    if (thrown instanceof AccessDenied denied) {
+      return caller.isSignedIn()
+          ? Problem.forbidden("You may not " + denied.getMessage() + ".")
+          : Problems.unauthorized("To " + denied.getMessage() + ", " + wayIn);
+    }
+    for (Class<?> type = thrown.getClass(); type != null; type = type.getSuperclass()) {
+      Problem mapped = mappers.getOrDefault(type, unmapped -> null).apply(thrown);
+      if (mapped != null) {
+        return mapped;
+      }
+    }
+    if (thrown instanceof io.javalin.http.HttpResponseException response
+        && response.getStatus() >= 400
+        && response.getStatus() < 500) {
+      return Problems.forStatus(response.getStatus(), String.valueOf(response.getMessage()));
+    }
+    if (thrown instanceof Outage outage) {
+      LOG.warn("{} {}", outage.getMessage(), String.valueOf(outage.getCause()));
+      return Problems.unavailable(String.valueOf(outage.getMessage()));
+    }
+    if (Problems.isDiskFull(thrown)) {
+      LOG.error("The disk is full");
+      return Problems.unavailable("The server's disk is full.");
+    }
+    LOG.error("A request failed", SqlFailures.forLog(thrown));
+    return Problems.forStatus(500, "");
+  }
+
+  public static Reply reply(Problem problem, String requestId) {
+    ObjectNode json =
+        Json.object()
+            .put("type", "about:blank")
+            .put(
+                "title",
+                HttpStatus.forStatus(problem.status())
+                    .getMessage()
+                    .replaceFirst("^Server Error", "Internal Server Error"))
+            .put("status", problem.status())
+            .put("code", problem.code())
+            .put("detail", problem.detail())
+            .put("requestId", requestId);
+    problem.members().forEach((name, value) -> json.putIfAbsent(name, Json.tree(value)));
+    Reply reply =
+        Reply.bytes("application/problem+json", Json.bytes(json)).status(problem.status());
+    for (Map.Entry<String, String> header : problem.headers().entrySet()) {
+      reply = reply.header(header.getKey(), header.getValue());
+    }
+    return reply;
+  }
+}

@@ -1,0 +1,248 @@
+package dev.trestle.internal.server.routing;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.http.Upload;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonReader;
+import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.server.body.UnreadBody;
+import dev.trestle.internal.store.migrate.OwnSchema;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.RowSink;
+import dev.trestle.validation.ValidationException;
+import io.javalin.http.Context;
+import jakarta.servlet.http.HttpServletRequest;
+import jakarta.servlet.http.HttpServletResponse;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.DigestOutputStream;
+import java.security.MessageDigest;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a write once for each {@code Idempotency-Key}. The key's row is written in the request's own
+ * transaction, so a repeat on any node waits for it, and a crash leaves both or neither.
+ */
+public record Idempotency(Database database, OwnSchema schema) {
+  private static final Duration KEPT = Duration.ofHours(24);
+  private static final int MAX_KEY = 255;
+  private static final String CLAIM =
+      """
+      insert into trestle.idempotency_keys as k (key, request, expires_at, account) values (?, ?, ?, ?) on conflict (key)
+      do update set request = excluded.request, expires_at = excluded.expires_at, account = excluded.account,
+        answer = null where k.expires_at <= ?""";
+  private static final String PRUNE =
+      """
+      delete from trestle.idempotency_keys where key in (select key from trestle.idempotency_keys where expires_at <= ? limit 20 for update skip locked)""";
+
+  /** What is stored: the answer, and the rights under which it was given. */
+  private record Answer(
+      int status,
+      Map<String, String> headers,
+      @Nullable String body,
+      Audience.Level level,
+      boolean open,
+      Set<String> roles) {}
+
+  /**
+   * Call it once the request is authorized. A refusal rolls the key back too, so it can be sent
+   * again.
+   */
+  public Reply once(Exchange exchange, Supplier<Reply> work) {
+    return once(exchange, List.of(), work);
+  }
+
+  /** {@code uploads} are the files of a multipart body, which has been read by now. */
+  public Reply once(Exchange exchange, List<Upload> uploads, Supplier<Reply> work) {
+    String sent = exchange.header("Idempotency-Key").orElse(null);
+    if (sent == null) {
+      return work.get();
+    }
+    if (sent.isBlank() || sent.length() > MAX_KEY) {
+      throw new ValidationException(
+          "headers.Idempotency-Key", "invalid_format", "must have 1 to " + MAX_KEY + " characters");
+    }
+    schema.require("Idempotency keys");
+    Identity caller = exchange.caller();
+    String key =
+        Digests.brief(
+            Digests.of(
+                Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent))));
+    String request = fingerprint(exchange, uploads);
+    Instant now = exchange.clock().instant();
+
+    return database.atomically(
+        () -> {
+          if (database.update(
+                  CLAIM,
+                  Arrays.asList(
+                      key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
+              == 0) {
+            return replay(key, request, caller);
+          }
+          Map<String, String> earlier = headers(exchange);
+          // A replay issues no tokens but holds them, so the mark is stored with the answer.
+          Answer answer = answer(exchange.shared.tokens().protect(work.get()), earlier, exchange);
+          database.update(
+              "update trestle.idempotency_keys set answer = ? where key = ?",
+              List.of(Json.text(answer), key));
+          database.update(PRUNE, List.of(now.toString()));
+          return reply(answer);
+        });
+  }
+
+  private Reply replay(String key, String request, Identity caller) {
+    String stored = storedAnswer(key, request);
+    if (stored.isEmpty()) {
+      throw Problem.conflict("This Idempotency-Key was used for another request. Send a new key.");
+    }
+    Answer answer = Json.mapper().convertValue(Json.parse(stored), Answer.class);
+    Audience now = caller.audience();
+    if (!now.isAdmin()
+        && (now.level() != answer.level
+            || !now.roles().containsAll(answer.roles)
+            || (answer.open && !now.open()))) {
+      throw new AccessDenied("see an answer that was given under more rights");
+    }
+    return reply(answer).header("Idempotent-Replayed", "true");
+  }
+
+  /** Empty if the key was used for another request. */
+  private String storedAnswer(String key, String request) {
+    StringBuilder stored = new StringBuilder();
+    database.rows(
+        new Query(
+            "select answer from trestle.idempotency_keys where key = ? and request = ?",
+            List.of(key, request)),
+        new RowSink() {
+          @Override
+          public boolean expect(int bytes) {
+            Allowance.current().take(JsonReader.weight(bytes));
+            return true;
+          }
+
+          @Override
+          public void row(byte[][] cells) {
+            stored.append(new String(cells[0], UTF_8));
+          }
+        });
+    return stored.toString();
+  }
+
+  private static Answer answer(Reply reply, Map<String, String> earlier, Exchange exchange) {
+    Object body = reply.body();
+    if (body instanceof Reply.Body || body instanceof Map.Entry) {
+      throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
+    }
+    byte[] bytes =
+        body == null ? takeResult(exchange.plainContext()) : exchange.writer().bytesOf(body);
+    // On its way to the table and back, an answer is copied several times.
+    Allowance.current().take(bytes == null ? 0 : 3L * bytes.length);
+    Audience audience = exchange.audience();
+    Map<String, String> headers = headers(exchange);
+    headers.entrySet().removeAll(earlier.entrySet());
+    headers.putAll(reply.headers());
+    return new Answer(
+        reply.status(),
+        headers,
+        bytes == null ? null : Base64.getEncoder().encodeToString(bytes),
+        audience.level(),
+        audience.open(),
+        audience.roles());
+  }
+
+  private static Reply reply(Answer answer) {
+    Reply reply =
+        answer.body == null
+            ? Reply.empty(answer.status)
+            : Reply.json(answer.status, Base64.getDecoder().decode(answer.body));
+    for (Map.Entry<String, String> header : answer.headers.entrySet()) {
+      reply = reply.header(header.getKey(), header.getValue());
+    }
+    return reply;
+  }
+
+  /** A handler may set headers through Javalin's context. Cookies are secrets, and are not kept. */
+  private static Map<String, String> headers(Exchange exchange) {
+    HttpServletResponse response = exchange.plainContext().res();
+    Map<String, String> headers = new LinkedHashMap<>();
+    response.getHeaderNames().stream()
+        .filter(name -> !name.equalsIgnoreCase("Set-Cookie"))
+        .forEach(name -> headers.put(name, String.join(", ", response.getHeaders(name))));
+    return headers;
+  }
+
+  private static String fingerprint(Exchange exchange, List<Upload> uploads) {
+    HttpServletRequest request = exchange.request();
+    MessageDigest digest = Digests.sha256();
+    String method = request.getMethod().equals("POST") ? "" : request.getMethod() + " ";
+    digest.update(
+        (method + request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
+    String type = exchange.requestBody().type();
+    if (!uploads.isEmpty()) {
+      // The boundary between the parts differs from one try to the next.
+      for (Upload upload : uploads) {
+        digest.update(
+            Json.bytes(Json.tree(List.of(upload.name(), upload.contentType(), upload.size()))));
+        addFile(upload.file(), digest);
+      }
+    } else if (type.startsWith("multipart/")) {
+      throw Problem.of(
+          415,
+          "unsupported_media_type",
+          "This route takes no Idempotency-Key with a multipart body. Leave the header out.");
+    } else if (exchange.isCsv()) {
+      addFile(exchange.bodyFile(), digest);
+    } else if (UnreadBody.hasBody(request)) {
+      digest.update(
+          type.matches("application/(.+\\+)?json")
+              ? Json.bytes(exchange.body())
+              : exchange.requestBody().bytes());
+    }
+    return Digests.brief(digest.digest());
+  }
+
+  private static void addFile(Path file, MessageDigest digest) {
+    try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
+      Files.copy(file, sink);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  /** What a handler has left in Javalin's context. */
+  private static byte @Nullable [] takeResult(Context context) {
+    try (InputStream result = context.resultInputStream()) {
+      if (result == null) {
+        return null;
+      }
+      byte[] bytes = result.readAllBytes();
+      context.result(new byte[0]);
+      return bytes;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

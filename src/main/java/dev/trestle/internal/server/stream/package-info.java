@@ -1,0 +1,5 @@
+/** Streams of server-sent events. */
+@NullMarked
+package dev.trestle.internal.server.stream;
+
+import org.jspecify.annotations.NullMarked;
