@@ -7,6 +7,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
@@ -39,6 +40,7 @@ public final class HttpServer implements AutoCloseable {
   /** A client may be about to use a connection that has been idle for less. */
   private static final long IDLE_MILLIS = 250;
 
+  private final Pipeline pipeline;
   private final Javalin javalin;
 
   public HttpServer(
@@ -46,6 +48,7 @@ public final class HttpServer implements AutoCloseable {
       Pipeline pipeline,
       Config settings,
       List<Consumer<JavalinConfig>> own) {
+    this.pipeline = pipeline;
     javalin =
         Javalin.create(
                 config -> {
@@ -138,7 +141,7 @@ public final class HttpServer implements AutoCloseable {
     Reply reply =
         ProblemReplies.reply(
             Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
-            Exchange.requestId(null));
+            Pipeline.requestId(null));
     reply.headers().forEach(response.getHeaders()::put);
     response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);
     return true;
@@ -146,6 +149,7 @@ public final class HttpServer implements AutoCloseable {
 
   @Override
   public void close() {
+    pipeline.closeStreams();
     ScheduledExecutorService timer = Threads.timer("idle");
     Threads.every(timer, Duration.ofMillis(20), this::closeIdleConnections);
     try {

@@ -4,11 +4,11 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Param;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Upload;
-import dev.trestle.internal.server.Endpoint;
-import dev.trestle.internal.server.EntityTags;
-import dev.trestle.internal.server.Exchange;
-import dev.trestle.internal.server.Idempotency;
-import dev.trestle.internal.server.multipart.Uploads;
+import dev.trestle.internal.server.body.Uploads;
+import dev.trestle.internal.server.reply.EntityTags;
+import dev.trestle.internal.server.routing.Endpoint;
+import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
 import java.lang.reflect.UndeclaredThrowableException;
@@ -110,7 +110,8 @@ record RouteHandler(
                     case "query" -> exchange.query().all(name);
                     default ->
                         Collections.list(exchange.request().getHeaders(name)).stream()
-                            .map(text -> Objects.requireNonNull(EntityTags.asMade(name, text)))
+                            .map(
+                                text -> Objects.requireNonNull(EntityTags.uncompressed(name, text)))
                             .toList();
                   },
                   validation);

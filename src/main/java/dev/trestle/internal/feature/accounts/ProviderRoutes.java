@@ -17,6 +17,8 @@ import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.ProblemReplies;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.server.routing.Endpoint;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;

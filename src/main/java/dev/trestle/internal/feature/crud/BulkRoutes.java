@@ -17,6 +17,7 @@ import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.List;

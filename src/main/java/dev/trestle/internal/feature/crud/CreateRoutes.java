@@ -20,6 +20,8 @@ import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.validation.Validation;
 import java.util.LinkedHashMap;
 import java.util.List;

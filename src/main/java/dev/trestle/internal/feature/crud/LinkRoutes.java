@@ -19,6 +19,8 @@ import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Router;
+import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.internal.server.routing.Router;
 import dev.trestle.validation.ValidationException;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -16,6 +16,7 @@ import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;

@@ -5,6 +5,7 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.Optional;
 
 /** Lists that are asked for as CSV. */
