@@ -13,8 +13,6 @@ import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.read.ResourceReader;
-import dev.trestle.internal.server.Exchange;
-import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;

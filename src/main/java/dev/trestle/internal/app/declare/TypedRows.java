@@ -26,7 +26,7 @@ import dev.trestle.internal.rows.values.RecordValues;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
-import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.pool.Database;

@@ -10,7 +10,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;

@@ -13,7 +13,7 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.read.ResourceReader;
-import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Writes;
 import dev.trestle.service.Cache;

@@ -16,7 +16,6 @@ import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.write.ResourceWriter;
-import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;

@@ -18,8 +18,6 @@ import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.Outcome;
 import dev.trestle.internal.rows.write.ResourceWriter;
-import dev.trestle.internal.server.Exchange;
-import dev.trestle.internal.server.Idempotency;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.validation.Validation;

@@ -17,8 +17,6 @@ import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.write.ResourceWriter;
-import dev.trestle.internal.server.Exchange;
-import dev.trestle.internal.server.Router;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.Router;
 import dev.trestle.validation.ValidationException;

@@ -13,7 +13,7 @@ import dev.trestle.internal.base.text.EncodedFile;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -4,7 +4,6 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.read.ResourceReader;
-import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.routing.Exchange;
 import java.util.Optional;
 

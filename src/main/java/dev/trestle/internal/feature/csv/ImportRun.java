@@ -12,7 +12,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
-import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.ValidationException;
