@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiResource;
 import java.time.Duration;
 import java.util.Collection;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
@@ -114,10 +115,14 @@ final class LogFollower implements AutoCloseable {
     RowStore rows = api.get().rows();
     Collection<ApiResource> resources = rows.model().resources().values();
     if (resources.stream().anyMatch(resource -> resource.cacheLifetime() != null)) {
-      Set<String> written = log.counts(head, last).keySet();
-      resources.stream()
-          .filter(resource -> written.contains(resource.table().name().sql()))
-          .forEach(resource -> rows.changes().wrote(resource, Operation.UPDATE));
+      Set<String> written = new HashSet<>(log.counts(head, last).keySet());
+      for (ApiResource resource : resources) {
+        if (written.remove(resource.table().name().sql())) {
+          rows.changes().wrote(resource, Operation.UPDATE);
+        }
+      }
+      // The other tables are not served, but they are logged because a policy or a view reads them.
+      written.forEach(table -> log.database().writes().to(table, Operation.UPDATE));
     }
   }
 }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.live;
 
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -88,8 +89,13 @@ public record LiveResources(ApiModel model) {
               problem
                   + "uses the schema "
                   + policy.closedSchema()
-                  + ", which callers may not name.",
-              "Allow it with: grant usage on schema " + policy.closedSchema() + " to ROLE"));
+                  + ", which the role "
+                  + policy.role()
+                  + " may not use.",
+              "Allow it with: grant usage on schema "
+                  + policy.closedSchema()
+                  + " to "
+                  + policy.role()));
     }
     return policy.reads(table) || policy.takesWholeRow(table)
         ? Optional.of(
@@ -118,18 +124,19 @@ public record LiveResources(ApiModel model) {
     return all()
         .flatMap(
             resource ->
-                resource
-                    .access()
-                    .audiences()
-                    .flatMap(
-                        audience ->
-                            policy(resource, audience).stream()
-                                .flatMap(
-                                    policy ->
-                                        Stream.concat(
-                                            obstacle(resource, policy).stream(),
-                                            undeclared(resource, policy, audience).stream()))))
+                resource.access().audiences().flatMap(audience -> warnings(resource, audience)))
         .distinct();
+  }
+
+  /** A caller who may not read the resource has no watch that could be reset. */
+  private Stream<Warning> warnings(ApiResource resource, Audience audience) {
+    boolean reads = !resource.access().permit(Operation.READ, audience).isDenied();
+    return policy(resource, audience).stream()
+        .flatMap(
+            policy ->
+                Stream.concat(
+                    reads ? obstacle(resource, policy).stream() : Stream.empty(),
+                    undeclared(resource, policy, audience).stream()));
   }
 
   /**

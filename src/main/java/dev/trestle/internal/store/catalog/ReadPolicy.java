@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param tables those that it names, also through views and their own policies, but not inside a
  *     function
  * @param sources the bodies of the functions that it calls itself
+ * @param role the name of that role, as SQL writes it
  * @param closedSchema one in which it names something, though the role may name nothing there
  */
 public record ReadPolicy(
@@ -23,6 +24,7 @@ public record ReadPolicy(
     List<String> columns,
     List<TableName> tables,
     String sources,
+    String role,
     @Nullable String closedSchema) {
   static ReadPolicy read(ResultSet row) throws SQLException {
     List<String> schemas = Catalog.strings(row, "table_schemas");
@@ -34,6 +36,7 @@ public record ReadPolicy(
             .mapToObj(i -> new TableName(schemas.get(i), names.get(i)))
             .toList(),
         row.getString("sources"),
+        row.getString("role"),
         row.getString("closed_schema"));
   }
 

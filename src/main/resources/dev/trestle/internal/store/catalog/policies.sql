@@ -6,7 +6,7 @@ select c.oid as table_oid, case when r.rolname = any (?) then r.rolname::text el
     join pg_attribute a on (a.attrelid, a.attnum) = (d.refobjid, d.refobjsubid)
     where d.classid = 'pg_policy'::regclass and d.objid = any (p.oids) and d.refclassid = 'pg_class'::regclass
       and d.refobjid = c.oid) as columns,
-  coalesce(used.sources, '') as sources, used.closed_schema, named.table_schemas, named.table_names
+  coalesce(used.sources, '') as sources, r.oid::regrole::text as role, used.closed_schema, named.table_schemas, named.table_names
 from pg_class c
 join pg_roles r on not r.rolsuper and not r.rolbypassrls
   and (c.relforcerowsecurity or not pg_has_role(r.oid, c.relowner, 'usage')),

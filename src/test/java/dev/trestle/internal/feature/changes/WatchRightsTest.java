@@ -7,9 +7,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
+import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import java.sql.Connection;
@@ -259,6 +261,57 @@ class WatchRightsTest {
       one.expect("put 1");
       api.sql().execute(removal);
       one.expect("reset");
+    }
+  }
+
+  /** The policy applies to every role, but only {@code authenticated} may read the notes. */
+  private static TestServer notesBehindAnUnservedTable(String grant) {
+    String sql =
+        """
+        create schema priv;
+        create table priv.acl (note int);
+        create table notes (id int primary key);
+        alter table notes enable row level security;
+        create policy seen on notes using (id in (select note from priv.acl));
+        grant select on priv.acl, notes to authenticated;
+        insert into notes values (1); insert into priv.acl values (1);
+        """;
+    return Projects.server(
+            sql + grant, "rowSecurity: true\nresources: {notes: {live: true, cache: 10m}}")
+        .start();
+  }
+
+  private static List<String> resetFixes(TestServer api) {
+    return api.service(LiveApi.class).current().warnings().stream()
+        .filter(warning -> warning.kind() == Warning.Kind.LIVE_RESET)
+        .map(Warning::fix)
+        .toList();
+  }
+
+  @Test
+  void anOutsideWriteToAnUnservedTableThatAPolicyReadsDropsCachedAnswers() throws SQLException {
+    try (TestServer api =
+            notesBehindAnUnservedTable("grant usage on schema priv to authenticated");
+        Feed one = Feed.of(api, "1", "/changes/notes");
+        Connection other = DriverManager.getConnection(api.jdbcUrl())) {
+      TestClient reader = Jwts.as(api, "1");
+      reader.get("/api/notes/1").expect(200);
+      assertThat(reader.get("/api/notes/1").header("X-Cache")).contains("hit");
+      other.createStatement().execute("delete from priv.acl");
+      one.expect("reset");
+      reader.get("/api/notes/1").expect(404);
+    }
+  }
+
+  @Test
+  void aClosedSchemaIsReportedByRoleAndOnlyForRolesThatMayRead() {
+    try (TestServer api = notesBehindAnUnservedTable("")) {
+      assertThat(resetFixes(api))
+          .containsExactly("Allow it with: grant usage on schema priv to authenticated");
+    }
+    try (TestServer api =
+        notesBehindAnUnservedTable("grant usage on schema priv to authenticated")) {
+      assertThat(resetFixes(api)).isEmpty();
     }
   }
 
