@@ -1,4 +1,4 @@
-// A program, an api.yaml and a data folder that were made with release 0.1.0 work unchanged.
+// A data folder of release 0.1.0 opens, and a program and an api.yaml that no upgrade step affects work unchanged.
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";

@@ -28,9 +28,7 @@ public interface Call extends Services {
   }
 
   /** The JSON of an answer, as this caller would get it. Empty for any other body, or none. */
-  default Optional<JsonNode> jsonOf(Reply reply) {
-    return Optional.empty();
-  }
+  Optional<JsonNode> jsonOf(Reply reply);
 
   /** Who sent it. */
   Caller caller();

@@ -36,9 +36,7 @@ public interface Route {
   /**
    * Runs the handler in one transaction, which an exception rolls back. By default it runs in none.
    */
-  default Route transactional() {
-    throw new UnsupportedOperationException();
-  }
+  Route transactional();
 
   /** Adds middleware to this route alone. */
   Route use(Middleware middleware);

@@ -48,9 +48,7 @@ public interface Routes {
     Group access(Access access);
 
     /** Parameters that all its routes take, such as a header. */
-    default Group params(Param<?>... params) {
-      throw new UnsupportedOperationException();
-    }
+    Group params(Param<?>... params);
 
     /** The tags of routes that declare none. */
     Group tags(String... tags);

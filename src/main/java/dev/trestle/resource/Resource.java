@@ -100,52 +100,38 @@ public interface Resource<R extends Record> {
   Resource<R> generateUuid(Field<?>... columns);
 
   /** Serves functions that take this table's row as fields, where {@code fields} names them. */
-  default Resource<R> computed(String... functions) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> computed(String... functions);
 
   /**
    * Declares that a column with no foreign key holds the key of a resource, which goes by its name
    * in the API.
    */
-  default Resource<R> references(TableField<R, ?> column, String resource) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> references(TableField<R, ?> column, String resource);
 
   /** Whether it has a route under {@code /aggregate}, as it does by default. */
-  default Resource<R> aggregate(boolean served) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> aggregate(boolean served);
 
   /**
    * Serves its changes as a stream under {@code /changes}.
    *
    * @param dependsOn the tables that its row-level security policies read
    */
-  default Resource<R> live(org.jooq.Table<?>... dependsOn) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> live(org.jooq.Table<?>... dependsOn);
 
   /** Foreign keys that may refer to a row that the caller cannot see. */
-  default Resource<R> linkable(Field<?>... columns) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> linkable(Field<?>... columns);
 
   /**
    * Columns that hold the id of an uploaded file. Only its uploader or an admin may put it there,
    * and whoever may read the column may download it.
    */
-  default Resource<R> file(Field<?>... columns) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> file(Field<?>... columns);
 
   /**
    * Fills a column with the caller's {@code id}, a column of their account, or a claim of their
    * outside token. Only an admin gives it another value.
    */
-  default Resource<R> defaultFromCaller(TableField<R, ?> column, String name) {
-    throw new UnsupportedOperationException();
-  }
+  Resource<R> defaultFromCaller(TableField<R, ?> column, String name);
 
   /** Adds a rule to a column. Rules run in order, before those that the schema implies. */
   <T> Resource<R> rule(TableField<R, T> column, Rule<? super T> rule);

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * for the types that jOOQ does not know.
  *
  * @param <T> what jOOQ takes the column for
- * @param <U> {@code String}, {@code Object}, or an array of either
+ * @param <U> {@code String} or {@code String[]}
  */
 @Internal
 public final class TextBinding<T, U> extends org.jooq.impl.AbstractBinding<T, U> {
@@ -65,7 +65,7 @@ public final class TextBinding<T, U> extends org.jooq.impl.AbstractBinding<T, U>
   }
 
   private static @Nullable String text(@Nullable Object value) {
-    return value instanceof Object[] items
+    return value instanceof String[] items
         ? Literals.arrayOf(items)
         : Objects.toString(value, null);
   }

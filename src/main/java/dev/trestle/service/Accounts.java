@@ -5,8 +5,9 @@ import java.util.Map;
 /** The accounts that {@code auth:} in {@code db/api.yaml} declares. */
 public interface Accounts {
   /**
-   * Gives an account a new password, as a reset by mail would, and so ends all its tokens. It joins
-   * the thread's transaction. A password that breaks the rules is refused as {@code body.password}.
+   * Gives an account a new password, as a reset by mail would, and so revokes all its tokens. It
+   * joins the thread's transaction. A password that breaks the rules is refused as {@code
+   * body.password}.
    *
    * @return false if there is no such account
    */
@@ -21,17 +22,13 @@ public interface Accounts {
    *     a caller has sent
    * @return the account's key, as text
    */
-  default String register(String login, String password, Map<String, ?> fields) {
-    throw new UnsupportedOperationException();
-  }
+  String register(String login, String password, Map<String, ?> fields);
 
   /**
    * Signs an account in with no password. A {@code Problem} refuses one that is missing or
    * inactive, or not verified where that is required.
    */
-  default Session issueTokens(Object id) {
-    throw new UnsupportedOperationException();
-  }
+  Session issueTokens(Object id);
 
   /**
    * The tokens of one login.

@@ -26,7 +26,5 @@ public interface Jobs {
    * @throws IllegalStateException if the run fails or outlasts the patience, or if the thread is in
    *     a transaction, which would keep the run from starting
    */
-  default JsonNode runAndWait(String worker, Duration patience) {
-    throw new UnsupportedOperationException();
-  }
+  JsonNode runAndWait(String worker, Duration patience);
 }

@@ -27,9 +27,6 @@ final class DocumentBreaks {
           "minItems",
           "maxItems");
 
-  private static final List<String> BATCH_PATHS =
-      List.of("components", "schemas", "BatchOperation", "properties", "path", "pattern");
-
   private DocumentBreaks() {}
 
   static Stream<Break> between(JsonNode released, JsonNode current) {
@@ -40,9 +37,7 @@ final class DocumentBreaks {
     // A path that is gone is a break of each of its routes.
     boolean path = place.size() == 2 && place.get(0).equals("paths");
     if (!path && (before.getNodeType() != after.getNodeType() || !before.isContainerNode())) {
-      // A further alternative takes every path that a batch took before.
-      boolean wider = place.equals(BATCH_PATHS) && after.asText().startsWith(before.asText() + "|");
-      return before.equals(after) || wider ? Stream.empty() : Stream.of(place);
+      return before.equals(after) ? Stream.empty() : Stream.of(place);
     }
     Map<String, JsonNode> old = members(before);
     Map<String, JsonNode> current = members(after);

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.http.Call;
 import dev.trestle.http.Caller;
 import dev.trestle.http.Param;
+import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.service.Services;
 import io.javalin.http.Context;
@@ -47,6 +48,11 @@ public record BackgroundCall(Services services) implements Call {
   @Override
   public JsonNode body() {
     return MissingNode.getInstance();
+  }
+
+  @Override
+  public Optional<JsonNode> jsonOf(Reply reply) {
+    return Optional.empty();
   }
 
   @Override

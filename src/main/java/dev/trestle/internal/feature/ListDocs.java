@@ -42,10 +42,7 @@ public record ListDocs(ApiResource resource, Components components) {
   }
 
   public OperationBuilder filtering(OperationBuilder operation) {
-    operation.shared("q").shared("filter");
-    if (resource.field("qMode") == null) {
-      operation.shared("qMode");
-    }
+    operation.shared("q").shared("filter").shared("qMode");
     return equalities(operation, List.of());
   }
 
@@ -110,7 +107,8 @@ public record ListDocs(ApiResource resource, Components components) {
                 field.type().ordered() && field.type().element() == null && !field.type().isJson())
         .filter(
             field ->
-                !ListQuery.PARAMETERS.contains(field.name()) && !field.name().matches("format|all"))
+                !ListQuery.PARAMETERS.contains(field.name())
+                    && !field.name().matches("format|all|qMode"))
         .filter(field -> field.isOpenTo(components.audience()) && field.uses().filterable())
         .toList();
   }

@@ -62,8 +62,7 @@ public final class FilterParser {
 
   /** Joins {@code filter}, {@code q} and every parameter that is not among the reserved. */
   public Filter parse(QueryString query, Collection<String> reserved, Validation at) {
-    // A column of this name was a filter before there were modes.
-    String mode = resource.field(SEARCH_MODE) == null ? query.single(SEARCH_MODE) : null;
+    String mode = query.single(SEARCH_MODE);
     if (mode != null && !mode.equals("words")) {
       at.at(SEARCH_MODE).reject("not_allowed", "must be words, or left out");
     }
@@ -74,7 +73,7 @@ public final class FilterParser {
         parts.add(json(parameter.value(), at.at(name)));
       } else if (name.equals("q")) {
         parts.add(search(parameter.value(), mode != null, at.at(name)));
-      } else if (!reserved.contains(name) && !(mode != null && name.equals(SEARCH_MODE))) {
+      } else if (!reserved.contains(name) && !name.equals(SEARCH_MODE)) {
         parts.add(shorthand(name, parameter.value(), reserved, at));
       }
     }

@@ -42,49 +42,44 @@ public final class RecordValues {
     row.set(column, fromText(column, text, codec, sql));
   }
 
-  /**
-   * Sets a column from the JSON that an answer holds. What jOOQ has no type for stays as it is
-   * printed.
-   */
+  /** Sets a column from the JSON that an answer holds. Strings stay as they are printed. */
   public static <T> void set(
       Record row, Field<T> column, JsonNode json, Codec codec, DSLContext sql) {
     Class<T> type = column.getType();
     row.set(
         column,
-        type == Object.class || type == Object[].class
-            ? Json.mapper().convertValue(json, type)
+        type == String.class || type == String[].class
+            ? fromJson(json, type)
             : fromText(column, codec.read(json), codec, sql));
   }
 
   /** Whether Jackson makes the column's Java value from the JSON of this text. */
   public static boolean isPlain(Field<?> column, String text) {
     Class<?> type = column.getType();
-    return type == String.class
-        || type == Object[].class
-        || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity"));
+    return type == String.class || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity"));
   }
 
   public static <T> @Nullable T fromText(
       Field<T> column, String text, Codec codec, DSLContext sql) {
     Class<T> type = column.getType();
-    if (type == String.class || type == Object.class) {
+    if (type == String.class) {
       return type.cast(text);
     }
     if (INFINITE.containsKey(type) && text.endsWith("infinity")) {
       return type.cast(INFINITE.get(type).get(text.startsWith("-") ? 0 : 1));
     }
-    if (!hasJson(type)) {
+    if (JavaTypes.of(type).isEmpty()) {
       return sql.fetchValue(DSL.val(text).cast(column.getDataType()));
     }
+    return fromJson(codec.toJson(text), type);
+  }
+
+  private static <T> @Nullable T fromJson(JsonNode json, Class<T> type) {
     try {
-      return Json.mapper().treeToValue(codec.toJson(text), type);
+      return Json.mapper().treeToValue(json, type);
     } catch (JsonProcessingException | IllegalArgumentException e) {
       return null;
     }
-  }
-
-  private static boolean hasJson(Class<?> type) {
-    return type == Object[].class || JavaTypes.of(type).isPresent();
   }
 
   public static <T> @Nullable String toText(
@@ -93,6 +88,9 @@ public final class RecordValues {
     if (value == null || value instanceof String) {
       return (String) value;
     }
+    if (value instanceof String[] items) {
+      return Literals.arrayOf(items);
+    }
     if (value instanceof BigDecimal number && Math.abs(number.scale()) < 1_000) {
       return number.toPlainString();
     }
@@ -100,13 +98,10 @@ public final class RecordValues {
     if (infinite >= 0) {
       return infinite == 0 ? "-infinity" : "infinity";
     }
-    if (column.getType() == Object.class || (value instanceof Number && codec == Codecs.TEXT)) {
+    if (value instanceof Number && codec == Codecs.TEXT) {
       return value.toString();
     }
-    if (column.getType() == Object[].class) {
-      return Literals.arrayOf((Object[]) value);
-    }
-    if (!hasJson(column.getType())) {
+    if (JavaTypes.of(column.getType()).isEmpty()) {
       return sql.fetchValue(
           DSL.field(
               "({0})::text", String.class, DSL.cast(DSL.val(value, column), column.getDataType())));

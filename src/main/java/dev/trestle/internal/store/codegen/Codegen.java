@@ -2,6 +2,7 @@ package dev.trestle.internal.store.codegen;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
@@ -11,9 +12,17 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.jooq.SQLDialect;
 import org.jooq.codegen.GenerationTool;
+import org.jooq.exception.SQLDialectNotSupportedException;
+import org.jooq.impl.DefaultDataType;
 import org.jooq.meta.jaxb.Configuration;
 import org.jooq.meta.jaxb.Database;
 import org.jooq.meta.jaxb.ForcedType;
@@ -39,7 +48,7 @@ public final class Codegen {
   /** Returns false if the sources were up to date. */
   public static boolean generate(MigrationSource migrations, Path sources, List<Output> outputs) {
     // The number rises when the same schema gives other classes.
-    String stamp = "2 " + outputs + " " + Migrator.fingerprint(migrations);
+    String stamp = "3 " + outputs + " " + Migrator.fingerprint(migrations);
     try {
       if (isCurrent(sources, outputs, stamp)) {
         return false;
@@ -105,7 +114,7 @@ public final class Codegen {
             // For domains and the fields of composites. Columns get a binding below.
             .withForcedTypes(
                 new ForcedType()
-                    .withIncludeTypes(TextColumns.STRINGS)
+                    .withIncludeTypes("citext|ltree|inet|cidr|macaddr|tsvector|hstore")
                     .withUserType("java.lang.String")
                     .withConverter(
                         "org.jooq.Converter.ofNullable(Object.class, String.class, Object::toString, text -> text)"));
@@ -121,12 +130,42 @@ public final class Codegen {
                     .withPackageName(output.javaPackage)
                     .withDirectory(sources.toAbsolutePath().toString()));
     try (Connection connection = database.connect()) {
-      source.getForcedTypes().addAll(0, TextColumns.of(connection));
+      source.getForcedTypes().addAll(0, textColumns(connection));
       GenerationTool tool = new GenerationTool();
       tool.setConnection(connection);
       tool.run(new Configuration().withLogging(Logging.WARN).withGenerator(generator));
     } catch (Exception e) {
       throw new StartupException("Code generation failed: " + e.getMessage(), e);
+    }
+  }
+
+  /** Finds the columns whose types jOOQ cannot send, and binds them as strings. */
+  private static List<ForcedType> textColumns(Connection connection) throws SQLException {
+    List<ForcedType> forced = new ArrayList<>();
+    try (Statement statement = connection.createStatement();
+        ResultSet rows =
+            statement.executeQuery(
+                TextFiles.bundled("/dev/trestle/internal/store/codegen/columns.sql"))) {
+      while (rows.next()) {
+        String base = rows.getString("base");
+        if (base.matches("bit|varbit|money") || isUnknown(base)) {
+          String java = rows.getBoolean("is_array") ? "java.lang.String[]" : "java.lang.String";
+          forced.add(
+              new ForcedType()
+                  .withIncludeExpression(Pattern.quote(rows.getString("name")))
+                  .withUserType(java)
+                  .withBinding("new dev.trestle.resource.TextBinding<>(" + java + ".class)"));
+        }
+      }
+    }
+    return forced;
+  }
+
+  private static boolean isUnknown(String type) {
+    try {
+      return DefaultDataType.getDataType(SQLDialect.POSTGRES, type).getType() == Object.class;
+    } catch (SQLDialectNotSupportedException e) {
+      return true;
     }
   }
 }

@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Every type that the API serves, in classes that are generated and compiled here. */
 @SuppressWarnings({"unchecked", "rawtypes"})
 class GeneratedTypesTest {
-  /** The type, its Java type in release 0.1.0, a value, and whether it has no equality. */
+  /** The type, its Java type, a value, and whether it has no equality. */
   private static final List<String[]> TYPES =
       """
       citext | String | Ann@X
@@ -42,13 +42,13 @@ class GeneratedTypesTest {
       inet | String | 10.0.0.1
       cidr | String | 10.0.0.0/8
       macaddr | String | 08:00:2b:01:02:03
-      macaddr8 | Object | 08:00:2b:01:02:03:04:05
+      macaddr8 | String | 08:00:2b:01:02:03:04:05
       tsvector | String | a b
-      tsquery | Object | a & b
-      tstzrange | Object | [2026-01-01,2026-02-01)
-      int4multirange | Object | {[1,3),[5,7)}
-      floatrange | Object | [1.5,2]
-      point | Object | (1,2) | -
+      tsquery | String | a & b
+      tstzrange | String | [2026-01-01,2026-02-01)
+      int4multirange | String | {[1,3),[5,7)}
+      floatrange | String | [1.5,2]
+      point | String | (1,2) | -
       interval | YearToSecond | 30 minutes
       interval | YearToSecond | 1 year 2 mons 3 days 04:05:06.5
       interval | YearToSecond | -45 minutes
@@ -57,26 +57,28 @@ class GeneratedTypesTest {
       date | LocalDate | 2026-01-31
       timestamp | LocalDateTime | 2026-01-31 09:30:00.5
       timestamptz | OffsetDateTime | 2026-01-31 09:30:00+02
-      money | Object | 1234.50
+      money | String | 1234.50
       numeric | BigDecimal | 1.50
       real | Float | 1.5
       bit(3) | String | 101
       varbit | String | 10
       xml | XML | <a>b</a> | -
       oid | Long | 12
-      pg_lsn | Object | 1/2
+      pg_lsn | String | 1/2
       char(3) | String | ab
       uuid | UUID | 7b0c1f0e-5d4a-4c6e-9a3b-2f8d6e1c4a90
       mood | Mood | very happy
       pair | PairRecord | (1,"a b")
       email | String | Ann@X
-      during | Object | [2026-01-01,2026-02-01)
+      during | String | [2026-01-01,2026-02-01)
       jsonb | JSONB | {"a": [1]}
       bytea | byte[] | \\x00ff
-      citext[] | Object[] | {A,"b c",NULL}
-      inet[] | Object[] | {10.0.0.1}
-      daterange[] | Object[] | {"[2026-01-01,2026-02-01)"}
-      money[] | Object[] | {1.50}
+      citext[] | String[] | {A,"b c",NULL}
+      inet[] | String[] | {10.0.0.1}
+      daterange[] | String[] | {"[2026-01-01,2026-02-01)"}
+      money[] | String[] | {1.50}
+      hstore[] | String[] | {"a=>1"}
+      bit(3)[] | String[] | {101}
       email[] | String[] | {A}
       interval[] | YearToSecond[] | {"30 minutes"}
       mood[] | Mood[] | {sad}

@@ -69,7 +69,8 @@ class RelationsTest {
       actor?fields=id&qMode=words&q=2 ann             | [{'id':2}]
       reply?fields=id&qMode=words&q=2                 | [{'id':2}]
       reply?fields=id&qMode=words&q=x                 | []
-      marks?fields=id&qMode=x                         | [{'id':1}]
+      marks?fields=id&qMode.eq=x                      | [{'id':1}]
+      marks?fields=id&qMode=words&q=x                 | [{'id':1}]
       """)
   void givesTheRows(String path, String expected) {
     assertThat(api.client().get("/api/" + body(path)).expect(200).json().get("data"))
