@@ -31,6 +31,9 @@ import org.jspecify.annotations.Nullable;
 /** The rules of a record's JSON object. */
 record RecordRules(
     Class<?> type, Map<String, Property> properties, List<Dependent> dependents, boolean partial) {
+  /** Set while {@link TableRules#describing} runs. */
+  static final ThreadLocal<@Nullable TableRules> TABLES = new ThreadLocal<>();
+
   private static final ThreadLocal<Set<Class<?>>> DESCRIBING =
       ThreadLocal.withInitial(HashSet::new);
 

@@ -1,16 +1,16 @@
 package dev.trestle.validation;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.Internal;
 import dev.trestle.service.Services;
 import java.util.Optional;
+import java.util.function.Supplier;
 import org.jooq.TableField;
 import org.jspecify.annotations.Nullable;
 
 /** The rules that the running API has for the columns of generated tables. */
 @Internal
 public interface TableRules {
-  /** A description has no services, so whoever writes one sets this meanwhile. */
-  ThreadLocal<@Nullable TableRules> DESCRIBING = new ThreadLocal<>();
 
   /**
    * One column in a body.
@@ -22,4 +22,14 @@ public interface TableRules {
 
   /** Empty if the caller may not name the column. With no services, it is as an admin sees it. */
   Optional<Member> of(TableField<?, ?> column, @Nullable Services context);
+
+  /** Writes a description with these rules. It has no services through which to find them. */
+  static ObjectNode describing(TableRules rules, Supplier<ObjectNode> description) {
+    RecordRules.TABLES.set(rules);
+    try {
+      return description.get();
+    } finally {
+      RecordRules.TABLES.remove();
+    }
+  }
 }

@@ -210,7 +210,7 @@ public final class Validator<T> {
   }
 
   private void describeTable(ObjectNode schema) {
-    TableRules rules = TableRules.DESCRIBING.get();
+    TableRules rules = RecordRules.TABLES.get();
     if (rules == null) {
       schema.put("type", "object");
     } else {

@@ -48,12 +48,7 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
   }
 
   ObjectNode describing(Audience audience, Supplier<ObjectNode> description) {
-    DESCRIBING.set((column, context) -> memberFor(audience, column));
-    try {
-      return description.get();
-    } finally {
-      DESCRIBING.remove();
-    }
+    return TableRules.describing((column, context) -> memberFor(audience, column), description);
   }
 
   private static Member member(

@@ -6,8 +6,8 @@ import java.security.MessageDigest;
 import java.util.List;
 
 /**
- * A backup is a tar file, packed with gzip. Its first entry says which format it has, and its last
- * holds the SHA-256 of the names and the content of all the others, in their order.
+ * A backup is a tar file, compressed with gzip. Its first entry says which format it has, and its
+ * last holds the SHA-256 of the names and the content of all the others, in their order.
  */
 final class ArchiveFormat {
   static final int VERSION = 1;

@@ -56,10 +56,10 @@ record ArchiveReader(Path archive, LongConsumer progress) {
    */
   void read(Sink sink) throws IOException {
     try (FileChannel file = reading(() -> FileChannel.open(archive));
-        InputStream unpacked =
+        InputStream decompressed =
             reading(() -> new GZIPInputStream(Channels.newInputStream(file), SMALL))) {
       TarArchiveInputStream tar =
-          new TarArchiveInputStream(new BufferedInputStream(unpacked, SMALL), UTF_8.name());
+          new TarArchiveInputStream(new BufferedInputStream(decompressed, SMALL), UTF_8.name());
       MessageDigest digest = Digests.sha256();
       requireFormat(next(tar), tar, digest);
       TarArchiveEntry entry = next(tar);
@@ -74,7 +74,7 @@ record ArchiveReader(Path archive, LongConsumer progress) {
           || reading(() -> tar.getNextEntry() != null)) {
         throw refusal("has been altered: its content does not match its checksum");
       }
-      reading(() -> unpacked.transferTo(OutputStream.nullOutputStream()));
+      reading(() -> decompressed.transferTo(OutputStream.nullOutputStream()));
     }
   }
 

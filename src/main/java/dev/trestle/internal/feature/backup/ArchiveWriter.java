@@ -25,7 +25,7 @@ import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 
 /** Writes an archive from files that may change meanwhile. */
 final class ArchiveWriter {
-  private final GZIPOutputStream packed;
+  private final GZIPOutputStream compressed;
   private final OutputStream buffered;
   private final TarArchiveOutputStream tar;
   private final MessageDigest digest = Digests.sha256();
@@ -36,8 +36,8 @@ final class ArchiveWriter {
   /** {@code progress} hears of megabytes. */
   ArchiveWriter(OutputStream out, LongConsumer progress) throws IOException {
     this.progress = progress;
-    packed = new GZIPOutputStream(out, buffer.length);
-    buffered = new BufferedOutputStream(packed, buffer.length);
+    compressed = new GZIPOutputStream(out, buffer.length);
+    buffered = new BufferedOutputStream(compressed, buffer.length);
     tar = new TarArchiveOutputStream(buffered, UTF_8.name());
     tar.setLongFileMode(TarArchiveOutputStream.LONGFILE_POSIX);
     tar.setBigNumberMode(TarArchiveOutputStream.BIGNUMBER_POSIX);
@@ -74,7 +74,7 @@ final class ArchiveWriter {
     text(ArchiveFormat.LAST, HexFormat.of().formatHex(digest.digest()));
     tar.finish();
     buffered.flush();
-    packed.finish();
+    compressed.finish();
   }
 
   /**

@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.backup;
 
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
@@ -9,36 +10,47 @@ import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.LongConsumer;
+import java.util.regex.Pattern;
 
 /** Makes one archive. It gets its name only once it has been read back whole. */
 record Backup(ConnectionInfo database, DataDir dataDir) {
-  static final String PARTIAL = ".partial";
+  private static final String PARTIAL = ".partial";
+  private static final DateTimeFormatter STAMP =
+      DateTimeFormatter.ofPattern("uuuuMMdd'T'HHmmssSSS'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
 
   /** {@code progress} hears of megabytes. Returns the archive's size. */
   long to(Path file, LongConsumer progress) {
     requireFree(file);
     Path draft = file.resolveSibling("." + file.getFileName() + PARTIAL);
+    Set<PosixFilePermission> ownerOnly = PosixFilePermissions.fromString("rw-------");
     Set<OpenOption> options =
         Set.of(StandardOpenOption.CREATE, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS);
     try (FileChannel channel =
-        FileChannel.open(
-            draft,
-            options,
-            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")))) {
+        FileChannel.open(draft, options, PosixFilePermissions.asFileAttribute(ownerOnly))) {
       if (channel.tryLock() == null) {
         throw new StartupException("Another backup is writing " + file + ". Choose another name.");
       }
       try (PlainSql session = new PlainSql(database.connect())) {
-        Files.setPosixFilePermissions(draft, PosixFilePermissions.fromString("rw-------"));
+        Files.setPosixFilePermissions(draft, ownerOnly);
         new OnlineCopy(
                 session,
                 dataDir.path(),
@@ -60,6 +72,39 @@ record Backup(ConnectionInfo database, DataDir dataDir) {
               + " No backup was made.",
           e);
     }
+  }
+
+  /**
+   * Makes one run of the worker {@code backup}. Old archives go only once the new one is whole.
+   *
+   * <p>Each name ends with the data folder's own mark, which is in no archive. So neither another
+   * project nor a restored copy removes this one's archives.
+   */
+  Map<String, Object> rotate(Shelf shelf, int keep) throws IOException {
+    byte[] mark =
+        Digests.sha256()
+            .digest(dataDir.secret("backup-mark").reveal().getBytes(StandardCharsets.UTF_8));
+    String ending = "-" + HexFormat.of().formatHex(mark, 0, 4) + ".tar.gz";
+    String own = "trestle-\\d{8}T\\d{9}Z" + Pattern.quote(ending);
+    String name = "trestle-" + STAMP.format(Instant.now()) + ending;
+    Path file = shelf.workplace().resolve(name);
+    for (String left : shelf.names()) {
+      if (left.matches("\\." + own + Pattern.quote(PARTIAL))) {
+        shelf.delete(left);
+      }
+    }
+    long bytes = to(file, megabytes -> {});
+    shelf.store(file);
+    List<String> old =
+        shelf.names().stream()
+            .filter(other -> other.matches(own) && !other.equals(name))
+            .sorted(Comparator.reverseOrder())
+            .skip(keep - 1L)
+            .toList();
+    for (String other : old) {
+      shelf.delete(other);
+    }
+    return Map.of("name", name, "bytes", bytes, "removed", old);
   }
 
   /** About as many megabytes as are read. */

@@ -120,7 +120,7 @@ public final class BackupFeature implements Feature {
         bucket.isPresent()
             ? new Shelf.Bucket(new S3Storage(bucket.get(), here.config()), here.dataDir())
             : new Shelf.Folder(folder(definition, here.config()))) {
-      job.result(new BackupWork(new Backup(here.direct(), here.dataDir()), shelf, keep).run());
+      job.result(new Backup(here.direct(), here.dataDir()).rotate(shelf, keep));
     }
   }
 

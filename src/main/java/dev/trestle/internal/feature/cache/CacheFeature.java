@@ -62,9 +62,12 @@ public final class CacheFeature implements Feature {
         LiveConfig.class,
         all -> {
           node.ownSchema().require("Live values");
-          return new LiveValues(liveTypes, store, node.database(), all);
+          return new LiveValues(liveTypes, store, node.database(), config, all);
         });
-    app.forEachApi(api -> api.routes(new LiveConfigRoutes(liveTypes, node.database())::declare));
+    LiveConfigRoutes routes =
+        new LiveConfigRoutes(
+            liveTypes, node.database(), () -> app.services().service(LiveConfig.class));
+    app.forEachApi(api -> api.routes(routes::declare));
     cacheResponses(app, store);
   }
 

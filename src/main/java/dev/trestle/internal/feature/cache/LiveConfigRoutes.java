@@ -19,10 +19,12 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /admin/config}. */
-public record LiveConfigRoutes(Map<String, Validator<?>> types, Database database) {
+public record LiveConfigRoutes(
+    Map<String, Validator<?>> types, Database database, Supplier<LiveConfig> values) {
   private static final Param<String> MODULE =
       Param.path("module", String.class, Rules.pattern("^[\\w.:-]{1,200}$"));
 
@@ -40,28 +42,28 @@ public record LiveConfigRoutes(Map<String, Validator<?>> types, Database databas
         .get("")
         .summary("List the modules that have a type or a value")
         .returns(200, ConfigList.class)
-        .handle(this::list);
+        .handle(call -> list());
     config
         .put("/{module}")
         .summary("Set a module's live configuration")
         .params(MODULE)
         .example(Map.of("enabled", true))
         .body(JsonNode.class)
-        .handle(LiveConfigRoutes::put);
+        .handle(this::put);
     config
         .get("/{module}")
         .summary("Get a module's live configuration")
         .params(MODULE)
-        .handle(call -> valueOf(call, call.get(MODULE)).orElseThrow(LiveConfigRoutes::unset));
+        .handle(call -> valueOf(call.get(MODULE)).orElseThrow(LiveConfigRoutes::unset));
     config
         .delete("/{module}")
         .summary("Remove a module's live configuration")
         .params(MODULE)
         .returns(204, Void.class)
-        .handle(LiveConfigRoutes::delete);
+        .handle(this::delete);
   }
 
-  private ConfigList list(Call call) {
+  private ConfigList list() {
     Set<String> modules = new TreeSet<>(types.keySet());
     modules.addAll(
         database
@@ -72,9 +74,7 @@ public record LiveConfigRoutes(Map<String, Validator<?>> types, Database databas
             .fetch(LIVE_CONFIG.MODULE));
     return new ConfigList(
         modules.stream()
-            .map(
-                module ->
-                    new ConfigEntry(module, valueOf(call, module).orElse(null), schemaOf(module)))
+            .map(module -> new ConfigEntry(module, valueOf(module).orElse(null), schemaOf(module)))
             .toList());
   }
 
@@ -83,20 +83,20 @@ public record LiveConfigRoutes(Map<String, Validator<?>> types, Database databas
     return type == null ? null : JsonSchemas.described(type.asRule()::describe);
   }
 
-  private static JsonNode put(Call call, JsonNode value) {
-    call.service(LiveConfig.class).set(call.get(MODULE), value);
-    return valueOf(call, call.get(MODULE)).orElse(value);
+  private JsonNode put(Call call, JsonNode value) {
+    values.get().set(call.get(MODULE), value);
+    return valueOf(call.get(MODULE)).orElse(value);
   }
 
-  private static Reply delete(Call call) {
-    if (!call.service(LiveConfig.class).delete(call.get(MODULE))) {
+  private Reply delete(Call call) {
+    if (!values.get().delete(call.get(MODULE))) {
       throw unset();
     }
     return Reply.empty(204);
   }
 
-  private static Optional<JsonNode> valueOf(Call call, String module) {
-    return call.service(LiveConfig.class).get(module, JsonNode.class);
+  private Optional<JsonNode> valueOf(String module) {
+    return values.get().get(module, JsonNode.class);
   }
 
   private static Problem unset() {

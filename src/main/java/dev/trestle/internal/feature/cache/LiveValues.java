@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.cache;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
+import dev.trestle.config.Config;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.store.pool.Database;
@@ -32,6 +33,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
   private static final String NEXT = "nextval('trestle.live_config_versions')";
 
   private final Map<String, Validator<?>> types;
+  private final Config config;
   private final Services services;
   private final CacheStore store;
   private final Database database;
@@ -39,9 +41,15 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
   private final ExecutorService refresher =
       Executors.newSingleThreadExecutor(Threads.named("live-config"));
 
+  /** The services are for the project's own validators. */
   public LiveValues(
-      Map<String, Validator<?>> types, CacheStore store, Database database, Services services) {
+      Map<String, Validator<?>> types,
+      CacheStore store,
+      Database database,
+      Config config,
+      Services services) {
     this.types = types;
+    this.config = config;
     this.services = services;
     this.store = store;
     this.database = database;
@@ -123,7 +131,7 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
             store.put(
                 key(module),
                 entry.getBytes(UTF_8),
-                services.config().get(CacheSettings.LIVE_TTL),
+                config.get(CacheSettings.LIVE_TTL),
                 CacheStore.When.NOT_OLDER));
     return entry;
   }
@@ -144,6 +152,6 @@ public final class LiveValues implements LiveConfig, AutoCloseable {
   }
 
   private String key(String module) {
-    return services.config().get(CacheSettings.LIVE_PREFIX) + ":" + module;
+    return config.get(CacheSettings.LIVE_PREFIX) + ":" + module;
   }
 }

@@ -86,7 +86,7 @@ public final class StoreCache implements Cache {
   @Override
   public void invalidate(Table<?>... tables) {
     ApiVersion api = current.get();
-    Writes writes = stranger(api).database().writes();
+    Writes writes = anonymous(api).database().writes();
     for (Table<?> table : tables) {
       for (Operation operation : List.of(Operation.UPDATE, Operation.DELETE)) {
         writes.to(nameOf(table, api).sql(), operation);
@@ -98,10 +98,10 @@ public final class StoreCache implements Cache {
   public void warm(Table<?> table, String query) {
     ApiVersion api = current.get();
     ApiResource resource = api.rows().model().resourceOf(nameOf(table, api)).orElseThrow();
-    api.part(CachedReads.class).list(stranger(api), resource, QueryString.parse(query));
+    api.part(CachedReads.class).list(anonymous(api), resource, QueryString.parse(query));
   }
 
-  private Rows stranger(ApiVersion api) {
+  private Rows anonymous(ApiVersion api) {
     return api.rows().as(new Identity(null, Audience.ANONYMOUS), services);
   }
 

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.changes;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -15,8 +16,12 @@ import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
+import dev.trestle.worker.Jobs;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -84,7 +89,12 @@ public final class ChangesFeature implements Feature {
             () -> {
               node.ownSchema().require("Live changes");
               node.metrics().gauge("trestle.changes.streams", subscribers::size);
-              return node.drain().jobs.add(new LogService(app, subscribers));
+              Jobs queues = app.services().service(Jobs.class);
+              return node.drain()
+                  .jobs
+                  .add(
+                      new LogService(
+                          node.database(), node.config(), app.api(), subscribers, queues));
             });
     app.forEachApi(
         api -> {
@@ -141,6 +151,24 @@ public final class ChangesFeature implements Feature {
                   service.get();
                 }
               });
+    }
+  }
+
+  /** The webhooks of one reading of {@code db/api.yaml}. */
+  private record Webhooks(List<Webhook> declared, Map<Webhook, WebhookReceiver> receivers) {
+    static Webhooks of(Definition definition) {
+      return definition.part(
+          Webhooks.class, () -> new Webhooks(new ArrayList<>(), new HashMap<>()));
+    }
+
+    /**
+     * A throw-away server calls nobody, and a test does not reach the receiver that {@code .env}
+     * names.
+     */
+    boolean isSent(Webhook webhook, Node node) {
+      return !node.role().scratch()
+          && (!node.config().get(AppSettings.ENV).equals("test")
+              || Objects.requireNonNull(receivers.get(webhook)).isOnThisMachine());
     }
   }
 }

@@ -5,15 +5,22 @@ import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.live.RowChange;
+import dev.trestle.internal.rows.live.RowWatch;
+import dev.trestle.internal.rows.live.WatchEvent;
 import dev.trestle.internal.rows.model.ApiResource;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,8 +36,13 @@ final class LogFollower implements AutoCloseable {
   /** Between two rounds, so that a run of writes is numbered in batches. */
   private static final Duration PAUSE = Duration.ofMillis(10);
 
+  /** How long a round spends on streams that are behind, while the others wait. */
+  private static final long CATCHING_UP = Duration.ofMillis(30).toNanos();
+
+  /** Bounds the events that are in memory at once. */
+  private static final int MAX_VERDICTS = 100_000;
+
   private final ChangeLog log;
-  private final ChangeFeed feed;
   private final Subscribers subscribers;
   private final Supplier<ApiVersion> api;
   private final Semaphore news = new Semaphore(0);
@@ -43,7 +55,6 @@ final class LogFollower implements AutoCloseable {
     this.log = log;
     this.subscribers = subscribers;
     this.api = api;
-    feed = new ChangeFeed(log, api);
     head = log.number();
   }
 
@@ -71,7 +82,7 @@ final class LogFollower implements AutoCloseable {
       tellCache(last);
       head = last;
     }
-    return feed.advance(all, last);
+    return advance(all);
   }
 
   @Override
@@ -124,5 +135,55 @@ final class LogFollower implements AutoCloseable {
       // The other tables are not served, but they are logged because a policy or a view reads them.
       written.forEach(table -> log.database().writes().to(table, Operation.UPDATE));
     }
+  }
+
+  /**
+   * Brings each stream up to the end of the log. Streams at the same position are served together,
+   * and most are at the last one. A stream that resumes differs only in starting further back.
+   *
+   * <p>The streams must have been listed before the head was set. Returns whether any could go
+   * further at once.
+   */
+  private boolean advance(List<Subscriber> streams) {
+    List<Map.Entry<Position, List<Subscriber>>> behind =
+        new ArrayList<>(
+            streams.stream()
+                .filter(one -> !one.position().equals(head) && !one.isBusy())
+                .collect(Collectors.groupingBy(Subscriber::position))
+                .entrySet());
+    behind.sort(Comparator.comparingLong(together -> -together.getKey().number()));
+    boolean more = false;
+    long started = System.nanoTime();
+    for (int i = 0; i < behind.size(); i++) {
+      if (i > 1 && System.nanoTime() - started > CATCHING_UP) {
+        return true;
+      }
+      more |= !advance(behind.get(i).getValue(), behind.get(i).getKey()).equals(head);
+      started = i == 0 ? System.nanoTime() : started;
+    }
+    return more;
+  }
+
+  private Position advance(List<Subscriber> together, Position from) {
+    Set<String> tables = new HashSet<>();
+    together.forEach(one -> tables.addAll(one.tables));
+    Batch batch = log.next(from, head, tables);
+    List<RowChange> changes = batch.changes();
+    int atOnce = MAX_VERDICTS / Math.max(1, changes.size());
+    for (int start = 0; start < together.size(); start += atOnce) {
+      List<Subscriber> some = together.subList(start, Math.min(together.size(), start + atOnce));
+      Map<RowWatch, List<WatchEvent>> events =
+          changes.isEmpty()
+              ? Map.of()
+              : api.get()
+                  .rows()
+                  .live()
+                  .judge(
+                      some.stream().flatMap(one -> one.watches.stream()).toList(),
+                      changes,
+                      others -> log.since(batch.end(), others));
+      some.forEach(one -> one.deliver(batch, events));
+    }
+    return batch.end();
   }
 }

@@ -4,7 +4,8 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.ApiVersion;
-import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.worker.Jobs;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -32,17 +33,22 @@ final class LogService implements AutoCloseable {
       new ScheduledThreadPoolExecutor(3, Threads.named("change-log"));
   private boolean closed;
 
-  LogService(Installation app, Subscribers subscribers) {
-    config = app.node().config();
-    api = app.api();
-    log = new ChangeLog(app.node().database());
-    needs = new LogNeeds(log.database());
+  LogService(
+      Database database,
+      Config config,
+      Supplier<ApiVersion> api,
+      Subscribers subscribers,
+      Jobs jobs) {
+    this.config = config;
+    this.api = api;
+    log = new ChangeLog(database);
+    needs = new LogNeeds(database);
     triggers = new LogTriggers(log, needs);
 
     log.number();
     triggers.reconcile(logged().needs());
     follower = new LogFollower(log, subscribers, api);
-    webhooks = new WebhookQueues(log, app.services());
+    webhooks = new WebhookQueues(log, jobs);
     follower.start();
     every(UPKEEP, this::reconcile);
     every(Collections.min(List.of(UPKEEP, config.get(ChangeSettings.RETENTION))), this::prune);

@@ -5,7 +5,6 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.rows.live.ChangeReport;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.service.Services;
 import dev.trestle.worker.Delivery;
 import dev.trestle.worker.Jobs;
 import java.util.ArrayList;
@@ -28,12 +27,12 @@ final class WebhookQueues {
 
   private final ChangeLog log;
   private final Database database;
-  private final Services services;
+  private final Jobs jobs;
   private @Nullable Position done;
 
-  WebhookQueues(ChangeLog log, Services services) {
+  WebhookQueues(ChangeLog log, Jobs jobs) {
     this.log = log;
-    this.services = services;
+    this.jobs = jobs;
     database = log.database();
   }
 
@@ -68,7 +67,7 @@ final class WebhookQueues {
       return true;
     }
     for (WebhookReceiver.Message message : messages(webhook, report, batch.get().entries())) {
-      services.service(Jobs.class).enqueue(webhook.queue(), message, Delivery.NOW);
+      jobs.enqueue(webhook.queue(), message, Delivery.NOW);
     }
     database.update(
         "update trestle.webhook_positions set position = ? where webhook = ?",

@@ -17,6 +17,8 @@ import java.util.Collection;
 import java.util.List;
 import java.util.UUID;
 import java.util.function.IntSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Replaces db-scheduler's poll. It takes only the names that this node runs, so others wait for a
@@ -112,5 +114,24 @@ final class Claims extends PostgreSqlJdbcCustomization {
           }
           return taken;
         });
+  }
+
+  /**
+   * A run that this node has taken.
+   *
+   * @param failures failed tries since it was added or retried by hand, deaths of nodes included
+   */
+  record Claim(
+      String name,
+      String instance,
+      long version,
+      int failures,
+      long runId,
+      int attempt,
+      @Nullable String payload) {
+    /** What finds its row, unless another node has taken it over. */
+    Stream<@Nullable String> key() {
+      return Stream.of(name, instance, Long.toString(version), Long.toString(runId));
+    }
   }
 }

@@ -4,6 +4,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.feature.jobs.Claims.Claim;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Job;

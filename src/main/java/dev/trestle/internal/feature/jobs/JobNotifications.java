@@ -18,22 +18,22 @@ import org.slf4j.LoggerFactory;
 final class JobNotifications implements AutoCloseable {
   private static final int WAIT_MILLIS = 30_000;
 
-  private final ScheduledExecutorService thread = Threads.timer("doorbell");
+  private final ScheduledExecutorService thread = Threads.timer("job-notifications");
   private volatile @Nullable Connection current;
 
-  JobNotifications(ConnectionInfo database, Runnable ring) {
-    thread.execute(() -> listen(database, ring));
-    Threads.every(thread, Duration.ofSeconds(1), () -> listen(database, ring));
+  JobNotifications(ConnectionInfo database, Runnable onNotification) {
+    thread.execute(() -> listen(database, onNotification));
+    Threads.every(thread, Duration.ofSeconds(1), () -> listen(database, onNotification));
   }
 
-  private void listen(ConnectionInfo database, Runnable ring) {
+  private void listen(ConnectionInfo database, Runnable onNotification) {
     try (Connection connection = database.dataSource().getConnection();
         Statement statement = connection.createStatement()) {
       current = connection;
       statement.execute("listen " + Outbox.CHANNEL);
       while (!thread.isShutdown() && connection.isValid(5)) {
         do {
-          ring.run();
+          onNotification.run();
         } while (connection.unwrap(PGConnection.class).getNotifications(WAIT_MILLIS).length > 0);
       }
     } catch (SQLException e) {

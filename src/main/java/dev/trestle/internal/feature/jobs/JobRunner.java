@@ -11,11 +11,13 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.base.threads.Waiting;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.jobs.Claims.Claim;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.Collection;
@@ -43,6 +45,8 @@ public final class JobRunner implements AutoCloseable {
   private final Collection<TaskSpec> tasks;
   private final Services services;
   private final Database database;
+  private final Config config;
+  private final Clock clock;
   private final Metrics metrics;
   private final WorkerSchedules schedules;
   private final Scheduler scheduler;
@@ -68,18 +72,20 @@ public final class JobRunner implements AutoCloseable {
     this.latest = latest;
     this.services = services;
     database = node.database();
+    config = node.config();
+    clock = services.clock();
     metrics = node.metrics();
     schedules =
         new WorkerSchedules(
-            tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, database, services);
+            tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, database, clock);
     schedules.register();
     tasks.forEach(
         task ->
             metrics.gauge(
                 "trestle.jobs.due", () -> due.getOrDefault(task.name(), 0L), "name", task.name()));
     alarms.setRemoveOnCancelPolicy(true);
-    claims = new Claims(tasks, database, services.clock());
-    scheduler = scheduler(services.config());
+    claims = new Claims(tasks, database, clock);
+    scheduler = scheduler();
     scheduler.start();
     outbox.onWork(scheduler::triggerCheckForDueExecutions);
     notifications = new JobNotifications(node.direct(), scheduler::triggerCheckForDueExecutions);
@@ -91,7 +97,7 @@ public final class JobRunner implements AutoCloseable {
   }
 
   public void prune() {
-    asJob(schedules::prune);
+    asJob(() -> schedules.prune(config.get(JobSettings.RETENTION)));
   }
 
   /** The database may be another than at the start, as after a reset. */
@@ -133,7 +139,7 @@ public final class JobRunner implements AutoCloseable {
     return database.query(
             "select from trestle.scheduled_tasks where (picked or execution_time <= ?) and task_name = any (?) limit 1",
             List.of(
-                services.clock().instant().toString(),
+                clock.instant().toString(),
                 Literals.arrayOf(tasks.stream().map(TaskSpec::name).toList(), ',')),
             ResultSet::next)
         || !scheduler.getCurrentlyExecuting().isEmpty();
@@ -159,7 +165,7 @@ public final class JobRunner implements AutoCloseable {
     due =
         database.query(
             "select task_name, count(*) from trestle.scheduled_tasks where not picked and execution_time <= ? group by 1",
-            List.of(services.clock().instant().toString()),
+            List.of(clock.instant().toString()),
             rows -> {
               Map<String, Long> counts = new HashMap<>();
               while (rows.next()) {
@@ -169,7 +175,7 @@ public final class JobRunner implements AutoCloseable {
             });
   }
 
-  private Scheduler scheduler(Config config) {
+  private Scheduler scheduler() {
     return Scheduler.create(database.jobPool(), tasks.stream().<Task<?>>map(this::task).toList())
         .tableName("trestle.scheduled_tasks")
         .jdbcCustomization(claims)

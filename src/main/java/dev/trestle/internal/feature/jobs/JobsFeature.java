@@ -95,14 +95,16 @@ public final class JobsFeature implements Feature {
               node.ownSchema().require("Workers and queues");
               return new Outbox(latest, node.database(), history, app.services().clock());
             });
-    JobRunners runners =
+    NodeJobs jobs =
         node.drain()
             .jobs
             .add(
-                new JobRunners(
+                new NodeJobs(
+                    feeders,
                     own -> new JobRunner(own, latest, node, outbox.get(), app.services())));
     app.provide(Jobs.class, all -> outbox.get());
-    app.provide(NodeJobs.class, all -> new NodeJobs(outbox, history, runners, feeders));
+    app.provide(Outbox.class, all -> outbox.get());
+    app.services().lend(NodeJobs.class, jobs);
     node.events()
         .listen(
             JobFailed.class,
@@ -114,14 +116,14 @@ public final class JobsFeature implements Feature {
           prepare(tasks, api, node.role());
           api.routes(new AdminRoutes(tasks.all(), outbox, history)::declare);
         });
-    app.onReset(() -> app.services().service(NodeJobs.class).awaitIdle());
+    app.onReset(jobs::awaitIdle);
     app.onStart(
         () ->
             latest
                 .get()
                 .chosenBy(node.role())
                 .forEach(task -> app.services().manage(task.handler)));
-    Runnable run = () -> runners.run(latest.get().chosenBy(node.role()));
+    Runnable run = () -> jobs.run(latest.get().chosenBy(node.role()));
     app.versions().whenCurrent(api -> node.ownSchema().whenUsable(run));
   }
 

@@ -1,14 +1,76 @@
 package dev.trestle.internal.feature.jobs;
 
-import dev.trestle.internal.base.threads.Lazy;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** What a command or a test needs of this node's jobs. It has a runner only if it runs any. */
-public record NodeJobs(
-    Lazy<Outbox> outbox, RunHistory history, JobRunners runners, List<Runnable> feeders) {
+/**
+ * The jobs that this node runs. The scheduler's names are fixed, so a reload that changes them gets
+ * a new runner, while the old one finishes its jobs.
+ */
+public final class NodeJobs implements AutoCloseable {
+  private final List<Runnable> feeders;
+  private final Function<List<TaskSpec>, JobRunner> start;
+  private final List<JobRunner> retiring = new ArrayList<>();
+  private volatile @Nullable JobRunner current;
+  private List<String> outline = List.of();
+  private boolean closed;
+
+  NodeJobs(List<Runnable> feeders, Function<List<TaskSpec>, JobRunner> start) {
+    this.feeders = feeders;
+    this.start = start;
+  }
+
+  /** Empty on a node that runs no jobs. */
+  public Optional<JobRunner> current() {
+    return Optional.ofNullable(current);
+  }
+
   /** Waits until no job is due or running, once those that follow from changes have been added. */
   public void awaitIdle() {
     feeders.forEach(Runnable::run);
-    runners.current().ifPresent(JobRunner::awaitIdle);
+    current().ifPresent(JobRunner::awaitIdle);
+  }
+
+  /** All else about a task is looked up for each run. */
+  synchronized void run(List<TaskSpec> tasks) {
+    if (closed) {
+      return;
+    }
+    retiring.removeIf(JobRunner::isClosed);
+    List<String> wanted =
+        tasks.stream()
+            .map(
+                task ->
+                    task.name()
+                        + " "
+                        + task.worker
+                        + " "
+                        + task.schedule
+                        + " "
+                        + task.options.concurrency())
+            .toList();
+    if (wanted.equals(outline)) {
+      current().ifPresent(JobRunner::registerSchedules);
+      return;
+    }
+    JobRunner next = tasks.isEmpty() ? null : start.apply(tasks);
+    current()
+        .ifPresent(
+            old -> {
+              retiring.add(old);
+              old.retire();
+            });
+    current = next;
+    outline = wanted;
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    retiring.forEach(JobRunner::close);
+    current().ifPresent(JobRunner::close);
   }
 }

@@ -30,9 +30,9 @@ public final class Outbox implements Jobs {
   private static final String RETRY =
       TextFiles.bundled("/dev/trestle/internal/feature/jobs/retry.sql");
 
+  final RunHistory history;
   private final Supplier<DeclaredTasks> tasks;
   private final Database database;
-  private final RunHistory history;
   private final Clock clock;
   private volatile Runnable waker = () -> {};
 

@@ -36,8 +36,8 @@ public final class RunCommand implements Callable<Integer> {
                 () -> ended.completeOnTimeout(false, patience, TimeUnit.MILLISECONDS).join(),
                 "trestle-shutdown"));
     try (CommandHost.Started app = host.start(NodeRole.NONE.running(List.of(name)))) {
-      NodeJobs jobs = app.service(NodeJobs.class);
-      Run run = jobs.history().await(trigger(jobs), Duration.ofDays(365));
+      Outbox outbox = app.service(Outbox.class);
+      Run run = outbox.history.await(trigger(outbox), Duration.ofDays(365));
       CommandHost.print(Json.text(run));
       return run.status().equals("succeeded") ? 0 : 1;
     } finally {
@@ -46,8 +46,7 @@ public final class RunCommand implements Callable<Integer> {
   }
 
   /** A run that is under way may be a dead node's, which only a node that stays can take over. */
-  private long trigger(NodeJobs jobs) {
-    Outbox outbox = jobs.outbox().get();
+  private long trigger(Outbox outbox) {
     if (!outbox.workers().contains(name)) {
       throw new StartupException(
           name + " is a queue. To work on it, use: serve --role worker --workers " + name);
@@ -57,7 +56,7 @@ public final class RunCommand implements Callable<Integer> {
         .orElseGet(
             () -> {
               System.err.println(name + " is queued or running already. Waiting for that run.");
-              return jobs.history().last(name).orElseThrow().id();
+              return outbox.history.last(name).orElseThrow().id();
             });
   }
 }

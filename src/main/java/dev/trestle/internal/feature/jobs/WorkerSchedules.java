@@ -3,10 +3,10 @@ package dev.trestle.internal.feature.jobs;
 import static dev.trestle.internal.store.tables.Tables.WORKERS;
 
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.service.Services;
 import dev.trestle.worker.Schedule;
 import java.sql.ResultSet;
 import java.time.Clock;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.time.temporal.ChronoUnit;
@@ -20,8 +20,7 @@ import org.jooq.impl.DSL;
  * Turns schedules into runs. A worker's row is locked while it fires, so each instant fires on one
  * node.
  */
-record WorkerSchedules(
-    List<TaskSpec> workers, Outbox outbox, Database database, Services services) {
+record WorkerSchedules(List<TaskSpec> workers, Outbox outbox, Database database, Clock clock) {
   private static final int PRUNE_BATCH = 10_000;
 
   /** A schedule that was edited starts afresh. */
@@ -48,8 +47,8 @@ record WorkerSchedules(
     }
   }
 
-  void prune() {
-    String before = now().minus(services.config().get(JobSettings.RETENTION)).toString();
+  void prune(Duration retention) {
+    String before = now().minus(retention).toString();
     String batch =
         "delete from trestle.runs where id in (select id from trestle.runs where finished_at < ? limit "
             + PRUNE_BATCH
@@ -121,6 +120,6 @@ record WorkerSchedules(
   }
 
   private Instant now() {
-    return services.clock().instant().truncatedTo(ChronoUnit.MICROS);
+    return clock.instant().truncatedTo(ChronoUnit.MICROS);
   }
 }

@@ -76,11 +76,10 @@ record History(String schema, String table) {
   }
 
   void create(Connection connection) throws SQLException {
-    try (Statement statement = connection.createStatement()) {
-      if (!exists(connection)) {
-        statement.execute(
-            TextFiles.bundled("/dev/trestle/internal/store/migrate/history.sql").formatted(this));
-      }
+    if (!exists(connection)) {
+      ScriptRun.execute(
+          connection,
+          TextFiles.bundled("/dev/trestle/internal/store/migrate/history.sql").formatted(this));
     }
   }
 
@@ -122,11 +121,7 @@ record History(String schema, String table) {
    * just runs again.
    */
   void forgetFailures(Connection connection) throws SQLException {
-    if (exists(connection)) {
-      try (Statement statement = connection.createStatement()) {
-        statement.execute("delete from " + this + " where not success");
-      }
-    }
+    ScriptRun.execute(connection, "delete from " + this + " where not success");
   }
 
   private boolean exists(Connection connection) throws SQLException {

@@ -12,9 +12,13 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A folder of migrations beside a history. */
 record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
+  private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
+
   List<MigrationStatus> statuses() {
     Set<String> known = files.stream().map(Migration::id).collect(Collectors.toSet());
     Optional<Version> newestFile =
@@ -37,9 +41,8 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
   }
 
   /** The files whose down half ran too, since their marks were not known when they were applied. */
-  List<Migration> undoneAtOnce() {
-    Map<String, History.Entry> byId =
-        applied.stream().collect(Collectors.toMap(History.Entry::id, entry -> entry));
+  private List<Migration> undoneAtOnce() {
+    Map<String, History.Entry> byId = appliedById();
     return files.stream()
         .filter(file -> Optional.ofNullable(byId.get(file.id())).filter(file::ranWhole).isPresent())
         .filter(
@@ -63,8 +66,7 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
   }
 
   private Function<Migration, State> states() {
-    Map<String, History.Entry> byId =
-        applied.stream().collect(Collectors.toMap(History.Entry::id, entry -> entry));
+    Map<String, History.Entry> byId = appliedById();
     Optional<Version> baseline = newest(History.Entry::isBaseline);
     Optional<Version> newest = newest(entry -> true);
     return file -> {
@@ -85,6 +87,10 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
     };
   }
 
+  private Map<String, History.Entry> appliedById() {
+    return applied.stream().collect(Collectors.toMap(History.Entry::id, entry -> entry));
+  }
+
   private Optional<Version> newest(Predicate<History.Entry> which) {
     return applied.stream()
         .filter(which)
@@ -95,5 +101,47 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
 
   private static boolean reaches(Optional<Version> limit, Version version) {
     return limit.isPresent() && limit.get().compareTo(version) >= 0;
+  }
+
+  /**
+   * Says what a user should hear before the folder is applied. A database that has a history
+   * started with this folder before, and goes on doing so.
+   */
+  void warn(MigrationFolder folder) {
+    if (folder.obstacle.isPresent() && applied().isEmpty()) {
+      throw new StartupException(folder.obstacle.get());
+    }
+    folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
+    folder.passedOver.values().stream()
+        .distinct()
+        .filter(reason -> !reason.isEmpty())
+        .forEach(reason -> LOG.info("{}", reason));
+    statuses().stream()
+        .filter(status -> status.state() == MigrationStatus.State.AHEAD)
+        .forEach(status -> LOG.warn("{}", status.advice()));
+    warnOfDownHalves();
+  }
+
+  void warnOfDownHalves() {
+    for (Migration file : undoneAtOnce()) {
+      LOG.warn(
+          "{} was applied as one script, so its down half ran too. If what its up half makes is missing, add a migration that makes it.",
+          file.up().file());
+    }
+  }
+
+  /**
+   * The pending files. The newest waits while it is as "migrate create" left it. Once applied, it
+   * could not be edited.
+   */
+  List<Migration> toApply() {
+    List<Migration> pending = pending();
+    Optional<Migration> blank =
+        pending.stream()
+            .filter(file -> file.version() != null)
+            .reduce((earlier, later) -> later)
+            .filter(file -> file.up().sql().isBlank());
+    blank.ifPresent(file -> LOG.warn("{} has no SQL yet, so it stays pending", file.up().file()));
+    return pending.stream().filter(file -> !blank.equals(Optional.of(file))).toList();
   }
 }

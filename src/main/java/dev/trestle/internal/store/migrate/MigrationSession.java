@@ -98,7 +98,7 @@ final class MigrationSession implements AutoCloseable {
   /** Refuses scripts that cannot be run here, before any is. */
   void requireRunnable(List<Script> scripts) {
     for (Script script : scripts) {
-      if (!new ScriptRun(script, ownServer, platform).isTransactional() && pooled) {
+      if (!runOf(script).isTransactional() && pooled) {
         throw needsDirect(script.file() + " cannot run in one transaction.");
       }
     }
@@ -111,8 +111,7 @@ final class MigrationSession implements AutoCloseable {
    * @return false if it was
    */
   boolean run(List<Script> scripts, Step<Boolean> done, Step<?> record) throws SQLException {
-    List<ScriptRun> runs =
-        scripts.stream().map(script -> new ScriptRun(script, ownServer, platform)).toList();
+    List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     if (runs.stream().allMatch(ScriptRun::isTransactional)) {
       try {
         return inTransaction(() -> !(pooled && done.run()) && runAll(runs, record));
@@ -127,10 +126,7 @@ final class MigrationSession implements AutoCloseable {
     }
     try {
       return runAll(
-          scripts.stream()
-              .map(script -> new ScriptRun(script.outsideTransaction(), ownServer, platform))
-              .toList(),
-          record);
+          scripts.stream().map(Script::outsideTransaction).map(this::runOf).toList(), record);
     } catch (StartupException e) {
       if (!connection.isClosed()) {
         endOpenTransaction();
@@ -142,8 +138,7 @@ final class MigrationSession implements AutoCloseable {
 
   /** Returns false, having changed nothing, if the scripts cannot share one transaction. */
   boolean runAtOnce(List<Script> scripts, Step<?> record) throws SQLException {
-    List<ScriptRun> runs =
-        scripts.stream().map(script -> new ScriptRun(script, ownServer, platform)).toList();
+    List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     try {
       return runs.stream().allMatch(ScriptRun::isTransactional)
           && inTransaction(
@@ -169,6 +164,10 @@ final class MigrationSession implements AutoCloseable {
   @Override
   public void close() throws SQLException {
     connection.close();
+  }
+
+  private ScriptRun runOf(Script script) {
+    return new ScriptRun(script, ownServer, platform);
   }
 
   private boolean runAll(List<ScriptRun> runs, Step<?> record) throws SQLException {

@@ -98,7 +98,7 @@ public final class Migrator implements AutoCloseable {
     return attempt(
         () -> {
           HistoryComparison first = compare(source, folder);
-          FolderChecks.warn(first, folder);
+          first.warn(folder);
           if (!first.pending().isEmpty() && session.isReadOnly()) {
             throw new StartupException(
                 first.pending().get(0).up().file()
@@ -202,7 +202,7 @@ public final class Migrator implements AutoCloseable {
         () -> {
           MigrationFolder folder = MigrationFolder.read(source.folder());
           HistoryComparison comparison = compare(source, folder);
-          FolderChecks.warnOfDownHalves(comparison);
+          comparison.warnOfDownHalves();
           return comparison.statuses();
         });
   }
@@ -235,8 +235,7 @@ public final class Migrator implements AutoCloseable {
       throws SQLException {
     HistoryComparison comparison =
         session.inTransaction(() -> compareAndRequireHistory(source, folder));
-    List<Migration> pending =
-        FolderChecks.written(comparison.pending()).stream().limit(steps).toList();
+    List<Migration> pending = comparison.toApply().stream().limit(steps).toList();
     for (Migration migration : pending) {
       if (migration.halves().refusal() != null) {
         throw new StartupException(

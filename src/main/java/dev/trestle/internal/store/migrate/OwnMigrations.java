@@ -30,7 +30,7 @@ record OwnMigrations(MigrationSession session) {
       return Optional.of(OwnSchema.READ_ONLY);
     }
     try {
-      if (!isCurrent()) {
+      if (!pending().isEmpty()) {
         MigrationRun run = new MigrationRun(session, History.OWN, new Callbacks(), same -> same);
         session.locked(() -> run.apply(pending()));
       }
@@ -43,7 +43,7 @@ record OwnMigrations(MigrationSession session) {
   /** Returns why the schema cannot be used as it is, if so. */
   Optional<String> inspect() throws SQLException {
     try {
-      return isCurrent()
+      return pending().isEmpty()
           ? Optional.empty()
           : Optional.of(
               "it is not up to date, and this command changes nothing. Run migrate first");
@@ -52,14 +52,14 @@ record OwnMigrations(MigrationSession session) {
     }
   }
 
-  private boolean isCurrent() throws SQLException {
+  private List<Migration> pending() throws SQLException {
     List<History.Entry> applied = History.OWN.read(session.connection);
     if (!session.platform.moving()
         && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
       throw new StartupException(
           "A move to this database was cut off, so it lacks its rows. Run db move again.");
     }
-    return new HistoryComparison(all(), applied).pending().isEmpty();
+    return new HistoryComparison(all(), applied).pending();
   }
 
   private static Optional<String> missingRight(SQLException e) throws SQLException {
@@ -67,10 +67,6 @@ record OwnMigrations(MigrationSession session) {
       throw e;
     }
     return String.valueOf(e.getMessage()).replaceFirst("^ERROR: ", "").lines().findFirst();
-  }
-
-  private List<Migration> pending() throws SQLException {
-    return new HistoryComparison(all(), History.OWN.read(session.connection)).pending();
   }
 
   private static Migration read(String file) {

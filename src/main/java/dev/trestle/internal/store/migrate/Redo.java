@@ -112,9 +112,8 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
             .filter(entry -> entry.version() != null && !undone.contains(entry))
             .toList();
     List<Migration> again =
-        FolderChecks.written(new HistoryComparison(comparison.files(), left).pending()).stream()
-            .filter(file -> file.version() != null)
-            .toList();
+        new HistoryComparison(comparison.files(), left)
+            .toApply().stream().filter(file -> file.version() != null).toList();
     again.stream()
         .flatMap(file -> Stream.ofNullable(file.halves().refusal()))
         .findFirst()

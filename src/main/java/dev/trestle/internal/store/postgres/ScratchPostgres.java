@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.postgres;
 
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.service.StartupException;
 import java.io.File;
@@ -7,14 +8,17 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** A throw-away server with fsync off, for code generation and tests. */
 public final class ScratchPostgres implements AutoCloseable {
@@ -47,11 +51,7 @@ public final class ScratchPostgres implements AutoCloseable {
   /** Each server gets a password of its own, since its URL may be printed. */
   private ConnectionInfo start(Cluster cluster, Optional<String> locale) {
     try {
-      EmptyCluster empty = EmptyCluster.of(locale);
-      if (!empty.copyTo(folder)) {
-        cluster.initialize(locale);
-        empty.keep(folder);
-      }
+      initialize(cluster, locale);
       ConnectionInfo first = cluster.ensureRunning(() -> locale);
       Map<String, String> login = new HashMap<>(first.properties());
       login.put("password", DataDir.randomToken());
@@ -99,6 +99,39 @@ public final class ScratchPostgres implements AutoCloseable {
       reaper.onExit().join();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
+    }
+  }
+
+  /**
+   * Copies a data folder that has never run, which is quicker than initdb. The first server leaves
+   * that template beside the programs.
+   */
+  private void initialize(Cluster cluster, Optional<String> locale) throws IOException {
+    String name = "empty-" + HexFormat.of().formatHex(Digests.of(Cluster.SETTINGS + locale), 0, 8);
+    Path template = Binaries.bin().resolveSibling(name);
+    if (Files.isDirectory(template)) {
+      copy(template, folder);
+      return;
+    }
+    cluster.initialize(locale);
+    Path draft = template.resolveSibling("unpacking" + DataDir.randomToken());
+    try {
+      DataDir.permit(Files.createDirectory(draft), "rwx------");
+      copy(folder, draft);
+      Files.move(draft, template, StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      // Whoever renames first wins. A failure costs only the next start its speed.
+      Folders.delete(draft);
+    }
+  }
+
+  private static void copy(Path from, Path to) throws IOException {
+    for (String part : List.of("postgres", "postgres-password")) {
+      try (Stream<Path> files = Files.walk(from.resolve(part))) {
+        for (Path file : files.toList()) {
+          Files.copy(file, to.resolve(from.relativize(file)));
+        }
+      }
     }
   }
 }

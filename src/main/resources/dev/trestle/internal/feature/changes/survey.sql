@@ -1,5 +1,5 @@
 -- For each table whose changes some node needs: what is to be logged, and where triggers belong.
--- A partition gets its parent's row trigger by itself, but an heir does not, and neither gets one for TRUNCATE.
+-- A partition gets its parent's row trigger by itself, but a child table does not, and neither gets one for TRUNCATE.
 with recursive needed as (
   select table_name, to_regclass(table_name)::oid as root, bool_or(webhook is not null) as for_webhooks,
     array(select distinct unnest(columns) collate "C" from trestle.change_needs same where same.table_name = n.table_name order by 1) as columns

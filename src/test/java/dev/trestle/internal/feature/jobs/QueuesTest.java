@@ -138,7 +138,7 @@ class QueuesTest {
         .isEqualTo("succeeded");
     api.admin().post("/admin/runs/" + id + "/retry", null).expect(409);
     api.clock().advance(Duration.ofDays(15));
-    api.service(NodeJobs.class).runners().current().orElseThrow().prune();
+    api.service(NodeJobs.class).current().orElseThrow().prune();
     api.admin().get("/admin/runs/" + id).expect(404);
   }
 
