@@ -80,29 +80,29 @@ record Backup(ConnectionInfo database, DataDir dataDir) {
    * <p>Each name ends with the data folder's own mark, which is in no archive. So neither another
    * project nor a restored copy removes this one's archives.
    */
-  Map<String, Object> rotate(Shelf shelf, int keep) throws IOException {
+  Map<String, Object> rotate(ArchiveStore archives, int keep) throws IOException {
     byte[] mark =
         Digests.sha256()
             .digest(dataDir.secret("backup-mark").reveal().getBytes(StandardCharsets.UTF_8));
     String ending = "-" + HexFormat.of().formatHex(mark, 0, 4) + ".tar.gz";
     String own = "trestle-\\d{8}T\\d{9}Z" + Pattern.quote(ending);
     String name = "trestle-" + STAMP.format(Instant.now()) + ending;
-    Path file = shelf.workplace().resolve(name);
-    for (String left : shelf.names()) {
+    Path file = archives.workingFolder().resolve(name);
+    for (String left : archives.names()) {
       if (left.matches("\\." + own + Pattern.quote(PARTIAL))) {
-        shelf.delete(left);
+        archives.delete(left);
       }
     }
     long bytes = to(file, megabytes -> {});
-    shelf.store(file);
+    archives.store(file);
     List<String> old =
-        shelf.names().stream()
+        archives.names().stream()
             .filter(other -> other.matches(own) && !other.equals(name))
             .sorted(Comparator.reverseOrder())
             .skip(keep - 1L)
             .toList();
     for (String other : old) {
-      shelf.delete(other);
+      archives.delete(other);
     }
     return Map.of("name", name, "bytes", bytes, "removed", old);
   }

@@ -116,11 +116,11 @@ public final class BackupFeature implements Feature {
   private void run(Job job, Definition definition, int keep) throws IOException {
     Node here = Objects.requireNonNull(node);
     Optional<String> bucket = here.config().get(FileSettings.BACKUP_BUCKET);
-    try (Shelf shelf =
+    try (ArchiveStore archives =
         bucket.isPresent()
-            ? new Shelf.Bucket(new S3Storage(bucket.get(), here.config()), here.dataDir())
-            : new Shelf.Folder(folder(definition, here.config()))) {
-      job.result(new Backup(here.direct(), here.dataDir()).rotate(shelf, keep));
+            ? new ArchiveStore.Bucket(new S3Storage(bucket.get(), here.config()), here.dataDir())
+            : new ArchiveStore.Folder(folder(definition, here.config()))) {
+      job.result(new Backup(here.direct(), here.dataDir()).rotate(archives, keep));
     }
   }
 

@@ -10,11 +10,11 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /** Where scheduled backups are kept. */
-sealed interface Shelf extends AutoCloseable {
+sealed interface ArchiveStore extends AutoCloseable {
   /** A local folder in which an archive can be made. */
-  Path workplace() throws IOException;
+  Path workingFolder() throws IOException;
 
-  /** Takes an archive that lies in the workplace. */
+  /** Takes an archive that lies in the working folder. */
   void store(Path archive) throws IOException;
 
   List<String> names() throws IOException;
@@ -25,9 +25,9 @@ sealed interface Shelf extends AutoCloseable {
   default void close() {}
 
   /** {@code BACKUP_DIR}. */
-  record Folder(Path path) implements Shelf {
+  record Folder(Path path) implements ArchiveStore {
     @Override
-    public Path workplace() throws IOException {
+    public Path workingFolder() throws IOException {
       new DataDir(path).resolve("");
       return path;
     }
@@ -49,10 +49,10 @@ sealed interface Shelf extends AutoCloseable {
   }
 
   /** {@code BACKUP_BUCKET}. */
-  record Bucket(S3Storage bucket, DataDir dataDir) implements Shelf {
+  record Bucket(S3Storage bucket, DataDir dataDir) implements ArchiveStore {
     /** What a run that was killed has left goes first. */
     @Override
-    public Path workplace() throws IOException {
+    public Path workingFolder() throws IOException {
       Folders.delete(dataDir.resolve("backup-drafts"));
       return dataDir.privateFolder("backup-drafts");
     }
