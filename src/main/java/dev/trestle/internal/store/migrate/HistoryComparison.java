@@ -41,7 +41,7 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
   }
 
   /** The files whose down half ran too, since their marks were not known when they were applied. */
-  private List<Migration> undoneAtOnce() {
+  List<Migration> undoneAtOnce() {
     Map<String, History.Entry> byId = appliedById();
     return files.stream()
         .filter(file -> Optional.ofNullable(byId.get(file.id())).filter(file::ranWhole).isPresent())
