@@ -10,16 +10,20 @@ import java.sql.Statement;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.TestInfo;
 
 /** A new database and an empty folder for each test. */
 abstract class MigrationSuite {
   private static final AtomicInteger DATABASES = new AtomicInteger();
-  private static ScratchPostgres server;
+
+  /** One for each subclass, since they may run at the same time. */
+  private static final Map<Class<?>, ScratchPostgres> SERVERS = new ConcurrentHashMap<>();
 
   final Path folder = Projects.temporary();
   final MigrationSource source = MigrationSource.of(folder);
@@ -28,18 +32,18 @@ abstract class MigrationSuite {
   Migrator migrator;
 
   @BeforeAll
-  static void start() {
-    server = new ScratchPostgres();
+  static void start(TestInfo test) {
+    SERVERS.put(test.getTestClass().orElseThrow(), new ScratchPostgres());
   }
 
   @AfterAll
-  static void stop() {
-    server.close();
+  static void stop(TestInfo test) {
+    SERVERS.remove(test.getTestClass().orElseThrow()).close();
   }
 
   @BeforeEach
   void connect() throws SQLException {
-    database = server.connection();
+    database = SERVERS.get(getClass()).connection();
     String name = "d" + DATABASES.incrementAndGet();
     ask("create database " + name);
     database = database.withDatabase(name);
