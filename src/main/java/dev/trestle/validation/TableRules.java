@@ -1,5 +1,6 @@
 package dev.trestle.validation;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.Internal;
 import dev.trestle.service.Services;
 import java.util.Optional;
@@ -10,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** The rules that the running API has for the columns of generated tables. */
 @Internal
 public interface TableRules {
+
   /**
    * One column in a body.
    *

@@ -88,7 +88,7 @@ public final class StoreCache implements Cache {
   @Override
   public void invalidate(Table<?>... tables) {
     ApiVersion api = current.get();
-    Writes writes = stranger(api).database().writes();
+    Writes writes = anonymous(api).database().writes();
     for (Table<?> table : tables) {
       for (Operation operation : List.of(Operation.UPDATE, Operation.DELETE)) {
         writes.to(nameOf(table, api).sql(), operation);
@@ -100,7 +100,7 @@ public final class StoreCache implements Cache {
   public void warm(Table<?> table, String query) {
     ApiVersion api = current.get();
     ApiResource resource = api.rows().model().resourceOf(nameOf(table, api)).orElseThrow();
-    Rows rows = stranger(api);
+    Rows rows = anonymous(api);
     ResourceReader reader = rows.read(resource);
     QueryString parameters = QueryString.parse(query);
     ProblemReplies.translating(
@@ -113,7 +113,7 @@ public final class StoreCache implements Cache {
                     reader.list(reader.query(parameters, false), null)));
   }
 
-  private Rows stranger(ApiVersion api) {
+  private Rows anonymous(ApiVersion api) {
     return api.rows().as(new Identity(null, Audience.ANONYMOUS), services);
   }
 
