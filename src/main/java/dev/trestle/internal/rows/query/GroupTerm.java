@@ -46,7 +46,8 @@ public record GroupTerm(
       boolean floats = type.is("float4", "float8");
       PgType total = type.isNumber() ? PgType.builtIn(floats ? "float8" : "numeric") : type;
       return switch (this) {
-        case BY -> Optional.of(type);
+        // Rows are grouped by their json as jsonb, and the groups are sorted as that too.
+        case BY -> Optional.of(type.isJson() ? PgType.builtIn("jsonb") : type);
         case COUNT, DISTINCT -> Optional.of(PgType.builtIn("int4"));
         case SUM -> Optional.of(total).filter(unused -> adds);
         case AVG -> Optional.of(total).filter(unused -> adds && !type.is("money"));

@@ -80,7 +80,7 @@ public record Order(List<SortTerm> terms, boolean unique) {
     if (keyed || !terms.isEmpty() || !resource.table().view()) {
       for (ApiField field : keyed ? resource.key() : resource.fields()) {
         if (field.isOpenTo(audience) && !sortsBy(terms, field)) {
-          terms.add(new SortTerm(List.of(), field, descending));
+          terms.add(new SortTerm(List.of(), field, descending, !keyed));
         }
       }
     }

@@ -28,7 +28,10 @@ record Sorting(Conditions conditions, Order order) {
   }
 
   Field<Object> value(Source source, SortTerm term) {
-    return value(source, term.path(), term.field());
+    // The cast to jsonb fails for some values that json can hold, such as an escaped U+0000.
+    return term.tieBreaker() && !term.field().type().ordered()
+        ? DSL.field("{0}::text", source.column(term.field()))
+        : value(source, term.path(), term.field());
   }
 
   /**

@@ -29,6 +29,8 @@ class LegacySchemaTest {
       create collation caseless (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
       create table docs (id int primary key, name text collate caseless, a jsonb not null, b json, flags bit(3), updated_at timestamp not null);
       insert into docs values (1, 'Ann', 'null', 'null', null, '2020-01-01');
+      create table keyless (js json); insert into keyless values ('{"b":"\\u0000"}');
+      create table scores (js json); insert into scores values ('10'), ('9');
       """,
           "");
 
@@ -42,6 +44,18 @@ class LegacySchemaTest {
       api.client().delete(row).expect(204);
       assertThat(api.client().get(row).json().get("gone").asBoolean()).isTrue();
     }
+  }
+
+  @Test
+  void aTableWithNoKeyListsAndExportsJsonThatJsonbCannotHold() {
+    for (String list : List.of("/api/keyless", "/api/keyless?fields=js")) {
+      assertThat(api.client().get(list).expect(200).json().at("/data/0/js/b").asText())
+          .isEqualTo("\0");
+    }
+    assertThat(api.client().get("/api/keyless?format=csv").expect(200).text())
+        .contains("\"{\"\"b\"\":\"\"\\u0000\"\"}\"");
+    assertThat(api.client().get("/api/scores?sort=js").json().get("data"))
+        .isEqualTo(json("[{'js':9},{'js':10}]"));
   }
 
   @Test
