@@ -174,7 +174,7 @@ public final class FilterParser {
   }
 
   private Filter operators(
-      @Nullable Operators tests, FieldPath path, JsonNode value, Validation at) {
+      @Nullable FieldFilters tests, FieldPath path, JsonNode value, Validation at) {
     if (!value.isObject()) {
       return test(tests, "eq", value, at);
     }
@@ -184,7 +184,7 @@ public final class FilterParser {
     List<Filter> parts = new ArrayList<>();
     value.forEachEntry(
         (name, operand) -> {
-          if (name.startsWith("$") && Operators.NAMES.contains(name.substring(1))) {
+          if (name.startsWith("$") && FieldFilters.NAMES.contains(name.substring(1))) {
             parts.add(test(tests, name.substring(1), operand, at));
           } else if (name.equals(Clause.CALLER) && operands.areOfRule()) {
             parts.add(test(tests, "eq", Json.object().set(name, operand), at));
@@ -206,13 +206,13 @@ public final class FilterParser {
     }
     Stream<String> own = operands.areOfRule() ? Stream.of(Clause.CALLER) : Stream.empty();
     return Names.suggestion(
-        name, Stream.concat(Operators.NAMES.stream().map(known -> "$" + known), own).toList());
+        name, Stream.concat(FieldFilters.NAMES.stream().map(known -> "$" + known), own).toList());
   }
 
   private Filter shorthand(
       String name, String text, Collection<String> reserved, Validation query) {
     int dot = name.lastIndexOf('.');
-    boolean suffixed = dot > 0 && Operators.NAMES.contains(name.substring(dot + 1));
+    boolean suffixed = dot > 0 && FieldFilters.NAMES.contains(name.substring(dot + 1));
     String operator = suffixed ? name.substring(dot + 1) : "eq";
     Validation at = query.at(name);
     FieldPath path =
@@ -231,7 +231,7 @@ public final class FilterParser {
   }
 
   private interface Leaf {
-    Filter build(@Nullable Operators tests);
+    Filter build(@Nullable FieldFilters tests);
   }
 
   private @Nullable FieldPath resolve(
@@ -259,7 +259,7 @@ public final class FilterParser {
       ApiField field = path.field();
       Filter filter =
           leaf.build(
-              field == null ? null : new Operators(field, path.inside(), operands, at.path()));
+              field == null ? null : new FieldFilters(field, path.inside(), operands, at.path()));
       return across(path.relations(), filter, field == null);
     } catch (InvalidValue e) {
       at.reject(e.code(), e.expected());
@@ -268,7 +268,8 @@ public final class FilterParser {
   }
 
   /** With no field, the test is whether a related row exists. */
-  private Filter test(@Nullable Operators tests, String operator, JsonNode operand, Validation at) {
+  private Filter test(
+      @Nullable FieldFilters tests, String operator, JsonNode operand, Validation at) {
     count(at);
     if (operand.isArray() && operand.size() > vocabulary.limits().listValues()) {
       throw new InvalidValue(

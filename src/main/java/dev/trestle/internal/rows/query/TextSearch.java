@@ -20,7 +20,7 @@ record TextSearch(ApiResource resource, Audience audience, Operands operands) {
     List<ApiField> vectors = open().filter(field -> field.type().is("tsvector")).toList();
     int slot =
         operands.add(
-            vectors.isEmpty() ? "%" + Operators.escapeLike(words) + "%" : words, at.path());
+            vectors.isEmpty() ? "%" + FieldFilters.escapeLike(words) + "%" : words, at.path());
     operands.add(vectors.isEmpty() ? null : unwanted(words), at.path());
     List<Filter> parts =
         vectors.isEmpty()

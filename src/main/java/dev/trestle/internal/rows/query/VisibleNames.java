@@ -141,7 +141,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
             + " is not JSON or a relation, and "
             + Names.shown(path)
             + " is not an operator."
-            + Names.suggestion(path, Operators.NAMES));
+            + Names.suggestion(path, FieldFilters.NAMES));
     return null;
   }
 

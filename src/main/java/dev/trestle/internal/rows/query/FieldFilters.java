@@ -18,7 +18,7 @@ import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
 /** Turns an operator and its operand into a test of one field. */
-public final class Operators {
+public final class FieldFilters {
   public static final List<String> NAMES =
       List.of(
           "eq",
@@ -40,7 +40,7 @@ public final class Operators {
   private final String origin;
   private final int pathSlot;
 
-  Operators(ApiField field, List<String> inside, Operands operands, String origin) {
+  FieldFilters(ApiField field, List<String> inside, Operands operands, String origin) {
     this.field = field;
     this.codec = field.codec();
     this.operands = operands;
