@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 public final class TextBinding<T, U> extends org.jooq.impl.AbstractBinding<T, U> {
   private static final long serialVersionUID = 1;
 
-  private static final Codec ARRAY = new ArrayCodec(Codecs.TEXT, ',', false);
+  private static final Codec ARRAY = new ArrayCodec(Codecs.TEXT, ',');
 
   private final Class<U> type;
 

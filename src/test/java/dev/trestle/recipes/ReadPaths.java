@@ -49,7 +49,7 @@ record ReadPaths(TestClient admin, TestClient client, Map<String, String> visibl
     assertThat(keys(resource, batch.at("/results/0/body/data")))
         .as("batch " + path)
         .isEqualTo(expected);
-    if (resource.fields().stream().anyMatch(field -> field.type().isText())) {
+    if (resource.fields().stream().anyMatch(field -> field.codec().isText())) {
       assertThat(keys(resource, rows(client.get(path + "?q=e"))))
           .as("search " + path)
           .isEqualTo(expected(resource, rows(admin.get(path + "?q=e"))));

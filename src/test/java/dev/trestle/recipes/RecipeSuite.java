@@ -152,9 +152,9 @@ abstract class RecipeSuite {
     ApiResource end = middle.relations().preferred().get(far).target();
     ApiField field = pick(random, end.fieldsShownTo(Audience.ANONYMOUS));
     String test =
-        field.type().isText()
+        field.codec().isText()
             ? "{'$contains':'e'}"
-            : field.type().isInteger() ? "{'$gt':" + random.nextInt(4) + "}" : "{'$exists':true}";
+            : field.codec().isInteger() ? "{'$gt':" + random.nextInt(4) + "}" : "{'$exists':true}";
     List<String> pieces =
         List.of(
             "include=" + near + "." + far,

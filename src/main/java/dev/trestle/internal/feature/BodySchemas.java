@@ -95,7 +95,7 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
         fields.stream()
             .filter(
                 field ->
-                    field.type().isText()
+                    field.codec().isText()
                         && !resource.key().contains(field)
                         && field.isOpenTo(Audience.ANONYMOUS))
             .limit(1);
@@ -118,7 +118,7 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
     return isRequired(field)
         || (field.column().notNull()
             && !field.column().hasDefault()
-            && field.type().isText()
+            && field.codec().isText()
             && field.input() == ApiField.Input.OPTIONAL
             && !field.equals(resource.ownerField())
             && resource.access().callerDefault(field) == null

@@ -4,14 +4,15 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.ListQuery;
+import dev.trestle.internal.rows.query.Operator;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
-import dev.trestle.internal.store.catalog.PgType;
-import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -42,11 +43,38 @@ public record ListDocs(ApiResource resource, Components components) {
   }
 
   public OperationBuilder filtering(OperationBuilder operation) {
-    operation.shared("q").shared("filter");
+    operation.shared("q").shared(filter(components));
     if (resource.field("qMode") == null) {
       operation.shared("qMode");
     }
     return equalities(operation, List.of());
+  }
+
+  /** Writes the shared parameter, from which the studio learns the operators, and names it. */
+  public static String filter(Components components) {
+    return components.parameter("filter", ListDocs::describeFilter);
+  }
+
+  private static ObjectNode describeFilter() {
+    String description =
+        "JSON, such as {\"id\":{\"$gte\":4}}. Operators: $"
+            + String.join(" $", Operator.NAMES)
+            + " $some $none $every $and $or $not.";
+    ObjectNode parameter =
+        Json.object()
+            .put("name", "filter")
+            .put("in", "query")
+            .put("description", description)
+            .set("schema", JsonSchemas.type("string"));
+    for (Operator operator : Operator.values()) {
+      parameter
+          .withArrayProperty("x-operators")
+          .addObject()
+          .put("name", "$" + operator.word())
+          .put("label", operator.label())
+          .put("family", Names.camel(operator.family().name()));
+    }
+    return parameter;
   }
 
   /** Adds a filter for each field whose name is not {@code taken} by a parameter of the route. */
@@ -65,22 +93,26 @@ public record ListDocs(ApiResource resource, Components components) {
     List<ApiField> fields = filterable();
     int room = MOST_FILTERS - fields.size();
     for (ApiField field : fields) {
-      List<String> operators = operators(field);
+      List<Operator> operators =
+          Stream.of(Operator.values())
+              .filter(operator -> operator.hasParameterFor(field))
+              .sorted(Comparator.comparing(Operator::family))
+              .toList();
       room -= operators.size();
-      for (String operator : room < 0 ? List.<String>of() : operators) {
+      for (Operator operator : room < 0 ? List.<Operator>of() : operators) {
         ObjectNode schema =
-            switch (operator) {
-              case "exists" -> JsonSchemas.type("boolean");
-              case "in", "contains", "startswith" -> JsonSchemas.type("string");
-              default -> operand(field);
+            switch (operator.family()) {
+              case PRESENCE -> JsonSchemas.type("boolean");
+              case LIST, CONTAINMENT, PATTERN -> JsonSchemas.type("string");
+              case EQUALITY, ORDER -> operand(field);
             };
         ObjectNode parameter =
             Json.object()
-                .put("name", field + "." + operator)
+                .put("name", field + "." + operator.word())
                 .put("in", "query")
                 .set("schema", schema);
         operation.parameter(
-            operator.equals("in")
+            operator.family() == Operator.Family.LIST
                 ? parameter.put("description", "Values, joined by commas.")
                 : parameter);
       }
@@ -107,32 +139,12 @@ public record ListDocs(ApiResource resource, Components components) {
     return resource.fields().stream()
         .filter(
             field ->
-                field.type().ordered() && field.type().element() == null && !field.type().isJson())
+                field.type().ordered() && field.type().element() == null && !field.codec().isJson())
         .filter(
             field ->
                 !ListQuery.PARAMETERS.contains(field.name()) && !field.name().matches("format|all"))
         .filter(field -> field.isOpenTo(components.audience()) && field.uses().filterable())
         .toList();
-  }
-
-  private static List<String> operators(ApiField field) {
-    PgType type = field.type();
-    List<String> operators = new ArrayList<>(List.of("ne"));
-    boolean measured =
-        type.isNumber() || type.is("date", "time", "timestamp", "timestamptz", "interval", "money");
-    if (measured) {
-      operators.addAll(List.of("gt", "gte", "lt", "lte"));
-    }
-    if (type.isText()) {
-      operators.addAll(List.of("contains", "startswith"));
-    }
-    if (type.isText() || type.isInteger() || type.is("uuid") || type.labels() != null) {
-      operators.add("in");
-    }
-    if (!field.column().notNull()) {
-      operators.add("exists");
-    }
-    return operators;
   }
 
   private static ObjectNode operand(ApiField field) {

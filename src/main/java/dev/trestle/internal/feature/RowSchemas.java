@@ -173,7 +173,7 @@ public record RowSchemas(ApiResource resource) {
     if (input) {
       field.checks().declared().describe(schema);
     }
-    if (field.type().is("int8", "numeric") && schema.path("type").asText().equals("string")) {
+    if (field.codec().isNumber() && schema.path("type").asText().equals("string")) {
       schema.remove(List.of("minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "enum"));
     }
     return field.column().comment() == null

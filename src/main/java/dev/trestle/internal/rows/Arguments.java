@@ -57,7 +57,7 @@ public record Arguments(
         field -> {
           JsonNode sent = body.path(field.name());
           return sent.has("$ref")
-                  && !field.type().isJson()
+                  && !field.codec().isJson()
                   && at.services() instanceof References references
               ? references.dereference(sent, at.at(field.name()).path())
               : sent;

@@ -82,8 +82,8 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
       return agrees(java.element(), java.element().element() == null ? column.element() : column);
     }
     Codec codec = Codecs.of(column, false);
-    return (codec == Codecs.TEXT || column.is("money"))
-        ? java.isText() || !column.isText()
+    return (codec.isVerbatim() || column.is("money"))
+        ? Codecs.of(java).isText() || !codec.isText()
         : Codecs.of(java, false).schema().equals(codec.schema());
   }
 

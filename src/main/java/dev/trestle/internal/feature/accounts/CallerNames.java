@@ -51,7 +51,7 @@ record CallerNames(AuthSpec spec, ApiModel model, boolean outsideTokens) {
     String head =
         accounts.column(name.name()) == null ? name.name().replaceFirst("\\..*", "") : name.name();
     ApiField field = accounts.column(head);
-    if (field == null || !(head.equals(name.name()) || field.type().isJson())) {
+    if (field == null || !(head.equals(name.name()) || field.codec().isJson())) {
       if (outsideTokens) {
         return Optional.empty();
       }

@@ -14,6 +14,7 @@ import dev.trestle.internal.rows.query.GroupTerm;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codecs;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -27,7 +28,9 @@ record AggregateDocs(ApiResource resource) {
             "aggregate" + name,
             "Count, sum and group " + resource,
             List.of(resource.name()));
-    Stream.concat(GroupQueries.PARAMETERS.stream(), Stream.of("format", "q", "qMode", "filter"))
+    Stream.concat(
+            GroupQueries.PARAMETERS.stream(),
+            Stream.of("format", "q", "qMode", ListDocs.filter(components)))
         .distinct()
         .filter(parameter -> !parameter.equals("limit"))
         .forEach(operation::shared);
@@ -49,7 +52,7 @@ record AggregateDocs(ApiResource resource) {
             .filter(field -> field.isOpenTo(audience) && field.uses().filterable())
             .forEach(
                 field ->
-                    kind.typeFor(field.type())
+                    kind.typeFor(field)
                         .ifPresent(
                             type ->
                                 object
@@ -66,7 +69,8 @@ record AggregateDocs(ApiResource resource) {
     if (kind == GroupTerm.Kind.DISTINCT) {
       return JsonSchemas.type("integer");
     }
-    boolean total = type.isNumber() && (kind == GroupTerm.Kind.SUM || kind == GroupTerm.Kind.AVG);
+    boolean total =
+        Codecs.of(type).isNumber() && (kind == GroupTerm.Kind.SUM || kind == GroupTerm.Kind.AVG);
     return total
         ? Json.object().set("type", Json.array().add("number").add("string").add("null"))
         : JsonSchemas.nullable(RowSchemas.withNullItems(field.codec().schema()));

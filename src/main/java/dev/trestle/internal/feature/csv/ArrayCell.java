@@ -41,7 +41,7 @@ final class ArrayCell {
    * array of JSON its dimensions, its spacing and the difference between the two nulls.
    */
   static byte[] write(ArrayCodec array, PgType item, byte[] text) {
-    if (array.ofJson() || (item.is("float4", "float8") && hasNegativeZero(text))) {
+    if (array.item().isJson() || (item.is("float4", "float8") && hasNegativeZero(text))) {
       return text;
     }
     byte[] json = array.plain(text);

@@ -62,16 +62,19 @@ final class ColumnReader {
   ColumnReader(CsvFile file, int index, ApiField field) {
     this.field = field;
     PgType type = field.type();
-    text = field.codec() == Codecs.TEXT;
+    text = field.codec().isVerbatim();
     bool = type.is("bool");
-    numeric = type.isInteger() || type.is("numeric", "float4", "float8", "money");
+    numeric = field.codec().isNumber() || type.is("money");
     List<String> labels = type.labels();
     hasEmptyValue = text || type.is("bytea") || (labels != null && labels.contains(""));
     takesDefault = refusesNull(field);
     conventions =
-        numeric || type.is("date", "timestamp", "timestamptz")
+        numeric || field.codec().hasDate()
             ? new ColumnFormat(
-                file, index, numeric ? ValueFormat.NUMBER : ValueFormat.DATE, type.isInteger())
+                file,
+                index,
+                numeric ? ValueFormat.NUMBER : ValueFormat.DATE,
+                field.codec().isInteger())
             : null;
   }
 
@@ -86,7 +89,7 @@ final class ColumnReader {
         cell == null
             ? ""
             : Formulas.unescape(
-                text || field.type().isJson() || field.type().labels() != null
+                text || field.codec().isJson() || field.type().labels() != null
                     ? cell
                     : cell.strip());
     if (cell == null || (value.isEmpty() && !hasEmptyValue)) {
@@ -95,7 +98,7 @@ final class ColumnReader {
     if (bool) {
       return new Value(truth(value));
     }
-    if ((field.type().isJson() || field.type().element() != null)
+    if ((field.codec().isJson() || field.type().element() != null)
         && (long) value.length() * TREE_WEIGHT > MemoryBudget.LIMIT) {
       throw NoRoom.ever(MemoryBudget.LIMIT);
     }
@@ -103,7 +106,7 @@ final class ColumnReader {
       return array(array, value);
     }
     JsonNode json = field.codec().literal(text ? value : literal(value));
-    if (field.type().isJson()) {
+    if (field.codec().isJson()) {
       // JSON's own null is a value, for which an empty object stands in while the row is checked.
       return new Value(json.isNull() ? Json.object() : json, value);
     }
@@ -122,7 +125,7 @@ final class ColumnReader {
             items,
             item -> array.item() == Codecs.BOOLEAN ? truth(item) : array.item().literal(item));
     return new Value(
-        json, array.ofJson() ? cell : bounds.isEmpty() ? null : bounds + array.read(json));
+        json, array.item().isJson() ? cell : bounds.isEmpty() ? null : bounds + array.read(json));
   }
 
   /** Empty if the cell holds no number. */

@@ -152,7 +152,7 @@ final class ImportRun {
         .values()
         .forEach(
             (field, value) -> {
-              if (value != null && field.column().sequence() != null && field.type().isInteger()) {
+              if (value != null && field.column().sequence() != null && field.codec().isInteger()) {
                 largest.merge(field.column().sequence(), Long.parseLong(value), Math::max);
               }
             });

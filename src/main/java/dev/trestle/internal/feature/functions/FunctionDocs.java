@@ -63,7 +63,7 @@ record FunctionDocs(List<ApiFunction> overloads) {
     arguments.forEach(
         (name, argument) -> {
           ObjectNode schema = RowSchemas.value(argument, true);
-          boolean json = argument.type().element() != null || argument.type().isJson();
+          boolean json = argument.type().element() != null || argument.codec().isJson();
           operation.parameter(
               Json.object()
                   .put("name", name)
@@ -106,7 +106,7 @@ record FunctionDocs(List<ApiFunction> overloads) {
     List<ApiFunction> shown =
         overloads.stream().filter(one -> shows(one, components.audience())).toList();
     shown.stream()
-        .flatMap(one -> parameters(one, verb.equals("get")))
+        .flatMap(one -> parameters(one, verb.equals("get"), components))
         .distinct()
         .filter(name -> !taken.contains(name))
         .forEach(operation::shared);
@@ -128,12 +128,14 @@ record FunctionDocs(List<ApiFunction> overloads) {
     return answers.isEmpty() ? operation : operation.response(200, "Its result.", either(answers));
   }
 
-  private static Stream<String> parameters(ApiFunction function, boolean reading) {
+  private static Stream<String> parameters(
+      ApiFunction function, boolean reading, Components components) {
     boolean set = function.answer() == ApiFunction.Answer.ROWS;
     return Stream.of(
             set
-                ? List.of("skip", "page", "cursor", "count", "sort", "q", "qMode", "filter")
+                ? List.of("skip", "page", "cursor", "count", "sort", "q", "qMode")
                 : List.<String>of(),
+            set ? List.of(ListDocs.filter(components)) : List.<String>of(),
             set && reading ? List.of("format") : List.<String>of(),
             set || (function.answer() == ApiFunction.Answer.ROW && !function.isProcedure())
                 ? List.of("fields")

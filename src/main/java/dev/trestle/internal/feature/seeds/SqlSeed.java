@@ -5,6 +5,7 @@ import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.migrate.SeedScript;
 import dev.trestle.internal.store.pool.Database;
 import java.sql.ResultSet;
@@ -45,7 +46,7 @@ record SqlSeed(SeedFile file, SeedScript script, Catalog catalog, Database datab
     written(true)
         .distinct()
         .flatMap(table -> table.columns().stream())
-        .filter(column -> column.type().isInteger())
+        .filter(column -> Codecs.of(column.type()).isInteger())
         .flatMap(column -> Stream.ofNullable(column.sequence()))
         .forEach(this::moveOn);
   }

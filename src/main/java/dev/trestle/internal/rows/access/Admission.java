@@ -9,7 +9,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.rows.values.SameValues;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.validation.ValidationException;
 import java.util.List;
@@ -149,7 +148,7 @@ public final class Admission {
               ? "id"
               : limits.resource().access().callerDefault(field);
       String own = name == null ? null : CallerOperand.of(name, field).text(caller);
-      return own == null || sent == null || !SameValues.areSame(field, sent, own);
+      return own == null || sent == null || !field.codec().areSame(sent, own);
     }
     return input.changes(field, before.get());
   }

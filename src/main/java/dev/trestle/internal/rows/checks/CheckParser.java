@@ -2,6 +2,7 @@ package dev.trestle.internal.rows.checks;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.validation.Rule;
 import dev.trestle.validation.Rules;
 import java.math.BigDecimal;
@@ -76,7 +77,7 @@ final class CheckParser {
       return comparison(MIRRORED.getOrDefault(words.get(1), ""), words.get(0));
     }
     if (size == 4
-        && type.isText()
+        && Codecs.of(type).isText()
         && LENGTH.contains(words.get(0))
         && isColumn(words.get(1))
         && words.get(3).matches("\\d{1,9}")) {
@@ -95,7 +96,7 @@ final class CheckParser {
     if (operator.equals("=")) {
       return oneOf(List.of(operand));
     }
-    if (type.isText() && operand.startsWith("'")) {
+    if (Codecs.of(type).isText() && operand.startsWith("'")) {
       if (operator.equals("<>") && operand.equals("''")) {
         return List.of(Rules.minLength(1));
       }
@@ -143,7 +144,7 @@ final class CheckParser {
   }
 
   private Optional<BigDecimal> number(String operand) {
-    boolean numeric = type.isInteger() || type.is("numeric", "float4", "float8");
+    boolean numeric = Codecs.of(type).isNumber();
     return Optional.of(unquote(operand))
         .filter(text -> numeric && text.matches("-?\\d+(\\.\\d+)?"))
         .map(BigDecimal::new);
@@ -154,9 +155,10 @@ final class CheckParser {
     String subject = "";
     for (String token : tokens) {
       if (token.startsWith("::")) {
-        boolean whole = isColumn(subject) ? type.isInteger() : !subject.contains(".");
+        boolean whole = isColumn(subject) ? Codecs.of(type).isInteger() : !subject.contains(".");
         boolean integer = whole && INTEGER_CAST.matcher(token).matches();
-        if (!integer && !(type.isText() ? TEXT_CAST : WIDE_CAST).matcher(token).matches()) {
+        if (!integer
+            && !(Codecs.of(type).isText() ? TEXT_CAST : WIDE_CAST).matcher(token).matches()) {
           return false;
         }
       } else if (!token.equals(")")) {

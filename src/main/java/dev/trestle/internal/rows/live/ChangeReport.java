@@ -186,7 +186,7 @@ public final class ChangeReport {
         return value.isNull();
       }
       JsonNode json = field.codec().toJson(value.asText());
-      return field.type().isNumber() ? !field.codec().read(json).isEmpty() : !json.isMissingNode();
+      return field.codec().isNumber() ? !field.codec().read(json).isEmpty() : !json.isMissingNode();
     } catch (RuntimeException e) {
       return false;
     }

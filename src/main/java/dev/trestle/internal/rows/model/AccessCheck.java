@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.model.ApiField.Exposure;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codecs;
 
 /** Stops the start for a declaration about writing that could not mean what it says. */
 record AccessCheck(ApiResource resource) {
@@ -91,7 +92,7 @@ record AccessCheck(ApiResource resource) {
 
   private void checkFile(DeclaredName name) {
     PgType type = field(name).type();
-    if (!type.is("uuid") && !type.isText()) {
+    if (!type.is("uuid") && !Codecs.of(type).isText()) {
       throw name.fault(name.name() + " cannot hold a file's id. Make it a uuid or a text.");
     }
   }

@@ -8,6 +8,7 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Codecs;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -198,7 +199,7 @@ final class Exposures {
   /** A search vector may hold the words of any text in its row, and of whatever its maker names. */
   private boolean isTold(Column source, Column vector) {
     Exposure readers = marked(source).and(granted(source)).readers();
-    return source.type().isText()
+    return Codecs.of(source.type()).isText()
         ? readers != Exposure.VISIBLE
         : !source.type().is("tsvector")
             && readers.compareTo(marked(vector).readers()) > 0
@@ -209,7 +210,10 @@ final class Exposures {
   private boolean feeds(Column source, Column vector) {
     PgType type = source.type();
     boolean wordy =
-        type.isJson() || type.element() != null || type.labels() != null || !table.view();
+        Codecs.of(type).isJson()
+            || type.element() != null
+            || type.labels() != null
+            || !table.view();
     return (vector.sources().isEmpty() && wordy && Names.mentions(vector.maker(), source.name()))
         || WHOLE_ROW.matcher(vector.maker()).find();
   }

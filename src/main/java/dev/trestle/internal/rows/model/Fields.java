@@ -54,7 +54,7 @@ final class Fields {
         spec.marked(Mark.GENERATE_UUID),
         generated -> {
           PgType type = table.column(generated.name()).orElseThrow().type();
-          if (!type.isText() && !type.is("uuid")) {
+          if (!Codecs.of(type).isText() && !type.is("uuid")) {
             throw generated.fault(generated.name() + " cannot hold a UUID.");
           }
         });

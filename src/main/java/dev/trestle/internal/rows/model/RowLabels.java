@@ -46,7 +46,7 @@ public final class RowLabels {
     resource.fields().stream()
         .filter(
             field ->
-                field.type().isText()
+                field.codec().isText()
                     && field.exposure() == ApiField.Exposure.VISIBLE
                     && !resource.files().declared().contains(field))
         .forEach(field -> texts.putIfAbsent(Names.camel(field.column().name()), field));

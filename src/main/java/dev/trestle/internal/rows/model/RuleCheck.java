@@ -82,7 +82,7 @@ public final class RuleCheck {
   }
 
   static void require(ResourceSpec.FieldRule declared, Column column) {
-    Codec codec = Codecs.of(column.type(), false);
+    Codec codec = Codecs.of(column.type());
 
     ObjectNode rules = JsonSchemas.described(declared.rule()::describe);
     Optional<String> misfit = misfit(rules, codec.schema().path("type").asText(), column.name());

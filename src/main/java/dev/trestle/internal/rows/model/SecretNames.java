@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.model;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codecs;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -20,15 +21,16 @@ final class SecretNames {
 
   /** A text that is named as a password, a secret or a salt. */
   static boolean isPassword(Column column) {
-    return (column.type().isText() || column.type().is("bytea")) && Names.isSecret(column.name());
+    return (Codecs.of(column.type()).isText() || column.type().is("bytea"))
+        && Names.isSecret(column.name());
   }
 
   /** Also keys, tokens and codes, in any type that can hold one. A flag or a time cannot. */
   static boolean isSecret(Column column) {
     PgType type = Objects.requireNonNullElse(column.type().element(), column.type());
     return isPassword(column)
-        || ((type.isText()
-                || type.isJson()
+        || ((Codecs.of(type).isText()
+                || Codecs.of(type).isJson()
                 || type.is("bytea", "uuid")
                 || type.name().equals("hstore"))
             && !column.name().toLowerCase(Locale.ROOT).endsWith("_id")

@@ -4,7 +4,6 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.Relation.Link;
 import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.PgType;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -52,7 +51,7 @@ final class ViewRelations {
     name.requireAmong("resource", resources.keySet());
     ApiResource target = Objects.requireNonNull(resources.get(name.name()));
     List<ApiField> from = resource.columns(List.of(column.name()));
-    if (target.key().size() != 1 || !isComparable(from.get(0).type(), target.key().get(0).type())) {
+    if (target.key().size() != 1 || !isComparable(from.get(0), target.key().get(0))) {
       throw name.fault(
           target + " needs a key of one column, of the same type as " + column.name() + ".");
     }
@@ -152,9 +151,9 @@ final class ViewRelations {
     return free;
   }
 
-  private static boolean isComparable(PgType one, PgType other) {
-    return one.name().equals(other.name())
-        || (one.isNumber() && other.isNumber())
-        || (one.isText() && other.isText());
+  private static boolean isComparable(ApiField one, ApiField other) {
+    return one.type().name().equals(other.type().name())
+        || (one.codec().isNumber() && other.codec().isNumber())
+        || (one.codec().isText() && other.codec().isText());
   }
 }

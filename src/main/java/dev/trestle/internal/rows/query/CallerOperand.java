@@ -63,14 +63,14 @@ public record CallerOperand(String name, ApiField field, Form form) {
   /** JSON has no column type to say whether an id is the text "7" or the number 7. */
   private Stream<JsonNode> spellings(JsonNode value) {
     String text = value.asText();
-    return field.type().isJson() && text.matches("0|-?[1-9]\\d{0,30}")
+    return field.codec().isJson() && text.matches("0|-?[1-9]\\d{0,30}")
         ? Stream.of(TextNode.valueOf(text), Json.parse(text))
         : Stream.of(value);
   }
 
   private @Nullable String text(Codec codec, JsonNode value) {
     try {
-      return value.isContainerNode() || field.type().isJson()
+      return value.isContainerNode() || field.codec().isJson()
           ? codec.read(value)
           : codec.parse(value.asText());
     } catch (InvalidValue e) {

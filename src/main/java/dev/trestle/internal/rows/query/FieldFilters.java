@@ -13,27 +13,11 @@ import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.codec.Literals;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.BiFunction;
 import java.util.stream.Stream;
 
-/** Turns an operator and its operand into a test of one field. */
-public final class FieldFilters {
-  public static final List<String> NAMES =
-      List.of(
-          "eq",
-          "ne",
-          "gt",
-          "gte",
-          "lt",
-          "lte",
-          "in",
-          "nin",
-          "contains",
-          "startswith",
-          "endswith",
-          "exists");
-
+/** Makes the filters of one field, or of a place inside its JSON, for the {@link Operator}s. */
+final class FieldFilters {
   private final ApiField field;
   private final Codec codec;
   private final Operands operands;
@@ -51,53 +35,61 @@ public final class FieldFilters {
             : operands.add(Codecs.storable(Literals.arrayOf(inside, ',')), origin);
   }
 
-  PgType type() {
-    return field.type();
+  Codec codec() {
+    return codec;
   }
 
   /** The JSON operand that a shorthand's text stands for. */
-  JsonNode literal(String operator, String text) {
-    return switch (operator) {
-      case "exists" -> Codecs.BOOLEAN.literal(text);
-      case "in", "nin" ->
+  JsonNode literal(Operator operator, String text) {
+    return switch (operator.family()) {
+      case PRESENCE -> Codecs.BOOLEAN.literal(text);
+      case LIST ->
           Json.array()
               .addAll(
                   text.isEmpty()
                       ? List.of()
-                      : Stream.of(text.split(",", -1)).map(part -> literal("eq", part)).toList());
-      case "startswith", "endswith" -> TextNode.valueOf(text);
-      case "contains" ->
+                      : Stream.of(text.split(",", -1))
+                          .map(part -> literal(Operator.EQ, part))
+                          .toList());
+      case PATTERN -> TextNode.valueOf(text);
+      case CONTAINMENT ->
           codec instanceof ArrayCodec array && !isJsonArray(text)
               ? array.item().literal(text)
-              : literal("eq", text);
-      default -> pathSlot == Filter.NO_SLOT ? codec.literal(text) : TextNode.valueOf(text);
+              : literal(Operator.EQ, text);
+      case EQUALITY, ORDER ->
+          pathSlot == Filter.NO_SLOT ? codec.literal(text) : TextNode.valueOf(text);
     };
   }
 
-  Filter test(String operator, JsonNode operand) {
+  Filter test(Operator operator, JsonNode operand) {
     if (isCaller(operand)) {
       return withCaller(operator, operand);
     }
     if (operands.areOfRule()
         && operand.findValue(Clause.CALLER) != null
-        && !(operator.matches("n?in") && operand.isArray())) {
+        && !(operator.family() == Operator.Family.LIST && operand.isArray())) {
       throw new InvalidValue(
           "invalid_type", "can use $caller only as a whole value, or in the list of $in");
     }
-    return switch (operator) {
-      case "eq" -> operand.isNull() ? isNull() : compare(Comparison.EQ, codec.read(operand));
-      case "ne" -> new Filter.Not(test("eq", operand));
-      case "in" -> in(operand);
-      case "nin" -> new Filter.Not(in(operand));
-      case "exists" ->
-          Codecs.BOOLEAN.read(operand).equals("t") ? new Filter.Not(isNull()) : isNull();
-      case "contains" -> contains(operand);
-      case "startswith" -> like("", operand, "%");
-      case "endswith" -> like("%", operand, "");
-      default ->
-          compare(
-              Comparison.valueOf(operator.toUpperCase(Locale.ROOT)), codec.read(present(operand)));
-    };
+    return operator.filter(this, operand);
+  }
+
+  Filter equalTo(JsonNode operand) {
+    return operand.isNull() ? isNull() : compare(Comparison.EQ, operand);
+  }
+
+  Filter exists(JsonNode operand) {
+    return Codecs.BOOLEAN.read(operand).equals("t") ? new Filter.Not(isNull()) : isNull();
+  }
+
+  /** Compares the field with a value of its own type. */
+  Filter compare(Comparison comparison, JsonNode operand) {
+    return compare(comparison, codec.read(present(operand)));
+  }
+
+  /** Compares the field with an operand that is PostgreSQL's text already. */
+  Filter compare(Comparison comparison, String value) {
+    return new Filter.Test(field, pathSlot, comparison, operands.add(value, origin));
   }
 
   /** Text that matches itself alone in a LIKE pattern. */
@@ -105,19 +97,12 @@ public final class FieldFilters {
     return text.replace("\\", "\\\\").replace("%", "\\%").replace("_", "\\_");
   }
 
-  /** Whether the text operators apply to a type. */
-  public static boolean isTextual(ApiField field) {
-    return !field.type().is("bytea", "interval", "date", "timestamp", "timestamptz")
-        && field.codec().schema().path("type").asText().equals("string")
-        && !field.type().is("int8", "numeric");
-  }
-
-  private Filter in(JsonNode operand) {
+  Filter in(JsonNode operand) {
     if (!operand.isArray()) {
       throw new InvalidValue("invalid_type", "must be an array");
     }
     if (operands.areOfRule() && operand.findValue(Clause.CALLER) != null) {
-      return new Filter.Any(operand.valueStream().map(value -> test("eq", value)).toList());
+      return new Filter.Any(operand.valueStream().map(value -> test(Operator.EQ, value)).toList());
     }
     List<String> values =
         operand.valueStream().filter(value -> !value.isNull()).map(codec::read).toList();
@@ -136,7 +121,7 @@ public final class FieldFilters {
     return operands.areOfRule() && operand.has(Clause.CALLER);
   }
 
-  private Filter withCaller(String operator, JsonNode operand) {
+  private Filter withCaller(Operator operator, JsonNode operand) {
     JsonNode name = operand.get(Clause.CALLER);
     if (operand.size() > 1 || !name.isTextual() || name.asText().isBlank()) {
       throw new InvalidValue(
@@ -153,33 +138,36 @@ public final class FieldFilters {
     boolean text =
         array
             ? ((ArrayCodec) codec).item().schema().path("type").asText().equals("string")
-            : field.type().isText() || field.type().isJson();
-    if (text && operands.isLogin(name.asText()) && operator.matches(array ? "contains" : "eq|in")) {
+            : codec.isText() || codec.isJson();
+    if (text
+        && operands.isLogin(name.asText())
+        && (array
+            ? operator == Operator.CONTAINS
+            : operator == Operator.EQ || operator == Operator.IN)) {
       return test.apply(Comparison.EQ_IGNORING_CASE, CallerOperand.Form.TEXT);
     }
-    if (operator.equals(array ? "contains" : "in")
-        || (operator.equals("eq") && field.type().isJson())) {
+    if (operator == (array ? Operator.CONTAINS : Operator.IN)
+        || (operator == Operator.EQ && codec.isJson())) {
       return array
           ? test.apply(Comparison.HOLDS, CallerOperand.Form.ITEM)
           : test.apply(Comparison.IN, CallerOperand.Form.LIST);
     }
     return switch (operator) {
-      case "ne" -> new Filter.Not(withCaller("eq", operand));
-      case "nin" -> new Filter.Not(withCaller("in", operand));
-      case "eq", "gt", "gte", "lt", "lte" ->
-          test.apply(
-              Comparison.valueOf(operator.toUpperCase(Locale.ROOT)), CallerOperand.Form.VALUE);
+      case NE -> new Filter.Not(withCaller(Operator.EQ, operand));
+      case NIN -> new Filter.Not(withCaller(Operator.IN, operand));
+      case EQ, GT, GTE, LT, LTE ->
+          test.apply(Comparison.valueOf(operator.name()), CallerOperand.Form.VALUE);
       default ->
           throw new InvalidValue(
               "unknown_operator",
               "cannot use $caller under $"
-                  + operator
+                  + operator.word()
                   + ". Use $eq, $ne, $gt, $gte, $lt, $lte or "
                   + (array ? "$contains" : "$in"));
     };
   }
 
-  private Filter contains(JsonNode operand) {
+  Filter contains(JsonNode operand) {
     if (codec instanceof ArrayCodec) {
       if (!field.type().ordered()) {
         throw new InvalidValue(
@@ -193,17 +181,17 @@ public final class FieldFilters {
       return compare(
           Comparison.HOLDS, span(operand.isNumber() ? operand.asText() : codec.read(operand)));
     }
-    if (!field.type().isJson()) {
+    if (!codec.isJson()) {
       return like("%", operand, "%");
     }
-    Filter holds = compare(Comparison.HOLDS, codec.read(present(operand)));
+    Filter holds = compare(Comparison.HOLDS, operand);
     return pathSlot != Filter.NO_SLOT && operand.isTextual()
         ? new Filter.Any(List.of(holds, like("%", operand, "%")))
         : holds;
   }
 
-  private Filter like(String before, JsonNode operand, String after) {
-    if (!field.type().isJson() && !isTextual(field)) {
+  Filter like(String before, JsonNode operand, String after) {
+    if (!codec.isJson() && codec.textSql().isEmpty()) {
       throw new InvalidValue(
           "unknown_operator", "is for text, and " + field + " is not text. Use gte and lte.");
     }
@@ -222,10 +210,6 @@ public final class FieldFilters {
 
   private Filter isNull() {
     return new Filter.Test(field, pathSlot, Comparison.IS_NULL, Filter.NO_SLOT);
-  }
-
-  private Filter compare(Comparison comparison, String value) {
-    return new Filter.Test(field, pathSlot, comparison, operands.add(value, origin));
   }
 
   private static JsonNode present(JsonNode operand) {

@@ -17,6 +17,10 @@ public sealed interface Filter {
   /**
    * How a field is tested. {@code HOLDS} is containment, and {@code LIKE} takes a ready pattern.
    * Its kinds differ in what it takes to ignore the case of that pattern's letters.
+   *
+   * <p>One whose SQL is the same for every type gives it here, with {@code {0}} for the field,
+   * {@code {1}} for the operand and {@code {2}} for a collation that knows the case of all letters.
+   * {@code FieldTests} writes the SQL of the others.
    */
   enum Comparison {
     EQ,
@@ -30,11 +34,25 @@ public sealed interface Filter {
     /** The capital has two small forms, so small letters cannot be compared. */
     LIKE_WITH_SIGMA,
     /** Takes a regular expression, and ignores case. */
-    STARTS_WORD,
-    HOLDS,
+    STARTS_WORD("{0}::text collate {2} ~* {1}"),
+    HOLDS("{0} @> {1}"),
     /** A text, an item of an array or a JSON string equals the operand in any case. */
     EQ_IGNORING_CASE,
     IS_NULL;
+
+    private final String sql;
+
+    Comparison() {
+      this("");
+    }
+
+    Comparison(String sql) {
+      this.sql = sql;
+    }
+
+    public String sql() {
+      return sql;
+    }
 
     static Comparison like(String text) {
       if (text.chars().anyMatch(c -> c == 'σ' || c == 'ς' || c == 'Σ')) {

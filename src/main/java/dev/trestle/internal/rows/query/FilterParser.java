@@ -176,7 +176,7 @@ public final class FilterParser {
   private Filter operators(
       @Nullable FieldFilters tests, FieldPath path, JsonNode value, Validation at) {
     if (!value.isObject()) {
-      return test(tests, "eq", value, at);
+      return test(tests, Operator.EQ, value, at);
     }
     if (value.isEmpty()) {
       at.reject("invalid_type", "needs an operator, such as {\"$eq\":...}");
@@ -184,10 +184,11 @@ public final class FilterParser {
     List<Filter> parts = new ArrayList<>();
     value.forEachEntry(
         (name, operand) -> {
-          if (name.startsWith("$") && FieldFilters.NAMES.contains(name.substring(1))) {
-            parts.add(test(tests, name.substring(1), operand, at));
+          Operator operator = name.startsWith("$") ? Operator.named(name.substring(1)) : null;
+          if (operator != null) {
+            parts.add(test(tests, operator, operand, at));
           } else if (name.equals(Clause.CALLER) && operands.areOfRule()) {
-            parts.add(test(tests, "eq", Json.object().set(name, operand), at));
+            parts.add(test(tests, Operator.EQ, Json.object().set(name, operand), at));
           } else {
             at.at(name).reject("unknown_operator", "is not an operator." + hint(name, path));
           }
@@ -206,17 +207,21 @@ public final class FilterParser {
     }
     Stream<String> own = operands.areOfRule() ? Stream.of(Clause.CALLER) : Stream.empty();
     return Names.suggestion(
-        name, Stream.concat(FieldFilters.NAMES.stream().map(known -> "$" + known), own).toList());
+        name, Stream.concat(Operator.NAMES.stream().map(known -> "$" + known), own).toList());
   }
 
   private Filter shorthand(
       String name, String text, Collection<String> reserved, Validation query) {
     int dot = name.lastIndexOf('.');
-    boolean suffixed = dot > 0 && FieldFilters.NAMES.contains(name.substring(dot + 1));
-    String operator = suffixed ? name.substring(dot + 1) : "eq";
+    Operator suffix = dot > 0 ? Operator.named(name.substring(dot + 1)) : null;
+    Operator operator = suffix == null ? Operator.EQ : suffix;
     Validation at = query.at(name);
     FieldPath path =
-        resolve(suffixed ? name.substring(0, dot) : name, new Level(resource, 0, 0), reserved, at);
+        resolve(
+            suffix == null ? name : name.substring(0, dot),
+            new Level(resource, 0, 0),
+            reserved,
+            at);
     return path == null
         ? Filter.NOTHING
         : onPath(
@@ -269,7 +274,7 @@ public final class FilterParser {
 
   /** With no field, the test is whether a related row exists. */
   private Filter test(
-      @Nullable FieldFilters tests, String operator, JsonNode operand, Validation at) {
+      @Nullable FieldFilters tests, Operator operator, JsonNode operand, Validation at) {
     count(at);
     if (operand.isArray() && operand.size() > vocabulary.limits().listValues()) {
       throw new InvalidValue(
@@ -279,9 +284,9 @@ public final class FilterParser {
               + " (MAX_FILTER_VALUES)");
     }
     if (tests != null) {
-      return tests.test(operator, times.resolve(operand, tests.type()));
+      return tests.test(operator, times.resolve(operand, tests.codec()));
     }
-    if (!operator.equals("exists")) {
+    if (operator != Operator.EXISTS) {
       throw new InvalidValue(
           "unknown_operator",
           "is a relation. Name one of its fields after a dot, or test it with exists.");

@@ -10,7 +10,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.GroupTerm.Kind;
 import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.validation.Validation;
 import java.time.ZoneId;
 import java.util.List;
@@ -130,17 +130,17 @@ public final class GroupQueries {
         || path.relations().stream().anyMatch(Relation::isToMany)) {
       at.reject(
           "not_allowed", Names.shown(name) + " is not a field of this row or of a to-one relation");
-    } else if (cut && !canCut(field.type(), unit)) {
+    } else if (cut && !canCut(field.codec(), unit)) {
       at.reject(
           "not_allowed",
           Names.shown(name)
               + " cannot be had. Only a date or a timestamp can be cut, and a date not to the hour. The periods are: "
               + String.join(", ", GroupTerm.UNITS));
-    } else if (kind.typeFor(field.type()).isEmpty()) {
+    } else if (kind.typeFor(field).isEmpty()) {
       List<String> fitting =
           base.fields().stream()
               .filter(usable)
-              .filter(other -> kind.typeFor(other.type()).isPresent())
+              .filter(other -> kind.typeFor(other).isPresent())
               .map(ApiField::name)
               .toList();
       at.reject(
@@ -152,10 +152,10 @@ public final class GroupQueries {
     return null;
   }
 
-  private static boolean canCut(PgType type, String unit) {
-    return GroupTerm.isMoment(type)
+  private static boolean canCut(Codec codec, String unit) {
+    return codec.hasDate()
         && GroupTerm.UNITS.contains(unit)
-        && !(type.is("date") && unit.equals("hour"));
+        && (codec.isTimestamp() || !unit.equals("hour"));
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.query;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codec;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
@@ -40,32 +41,19 @@ public record GroupTerm(
       return name().toLowerCase(Locale.ROOT);
     }
 
-    /** The type of its value for a field of this type. Empty if it cannot be had. */
-    public Optional<PgType> typeFor(PgType type) {
-      boolean adds = type.isNumber() || type.is("interval", "money");
-      boolean floats = type.is("float4", "float8");
-      PgType total = type.isNumber() ? PgType.builtIn(floats ? "float8" : "numeric") : type;
+    /** The type of its value for this field. Empty if it cannot be had. */
+    public Optional<PgType> typeFor(ApiField field) {
+      Codec codec = field.codec();
+      PgType type = field.type();
       return switch (this) {
         // Rows are grouped by their json as jsonb, and the groups are sorted as that too.
-        case BY -> Optional.of(type.isJson() ? PgType.builtIn("jsonb") : type);
+        case BY -> Optional.of(codec.isJson() ? PgType.builtIn("jsonb") : type);
         case COUNT, DISTINCT -> Optional.of(PgType.builtIn("int4"));
-        case SUM -> Optional.of(total).filter(unused -> adds);
-        case AVG -> Optional.of(total).filter(unused -> adds && !type.is("money"));
-        case MIN, MAX ->
-            Optional.of(type)
-                .filter(
-                    unused ->
-                        adds
-                            || type.isText()
-                            || type.labels() != null
-                            || isMoment(type)
-                            || type.is("time", "timetz"));
+        case SUM -> codec.isSummable() ? Optional.of(codec.totalType(type)) : Optional.empty();
+        case AVG -> codec.hasAverage() ? Optional.of(codec.totalType(type)) : Optional.empty();
+        case MIN, MAX -> codec.hasMinAndMax() ? Optional.of(type) : Optional.empty();
       };
     }
-  }
-
-  public static boolean isMoment(PgType type) {
-    return type.is("date", "timestamp", "timestamptz");
   }
 
   /** Such as {@code sum.total}. */
@@ -77,6 +65,6 @@ public record GroupTerm(
     if (!unit.isEmpty() && !unit.equals("hour")) {
       return PgType.builtIn("date");
     }
-    return kind.typeFor(field == null ? PgType.builtIn("int4") : field.type()).orElseThrow();
+    return field == null ? PgType.builtIn("int4") : kind.typeFor(field).orElseThrow();
   }
 }

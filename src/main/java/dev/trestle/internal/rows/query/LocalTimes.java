@@ -3,7 +3,7 @@ package dev.trestle.internal.rows.query;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.store.catalog.PgType;
+import dev.trestle.internal.store.codec.Codec;
 import java.time.DateTimeException;
 import java.time.LocalDateTime;
 import java.time.ZoneId;
@@ -19,14 +19,12 @@ record LocalTimes(ZoneId zone) {
       Pattern.compile(
           "(?<![^\\[(,\"])(\\d{4}-\\d\\d-\\d\\d)(?:[Tt ](\\d\\d:\\d\\d(?::\\d\\d(?:\\.\\d{1,9})?)?))?(?![^\\]),\"])");
 
-  JsonNode resolve(JsonNode operand, PgType type) {
-    if (equals(UTC)
-        || !Objects.requireNonNullElse(type.element(), type)
-            .is("timestamptz", "tstzrange", "tstzmultirange")) {
+  JsonNode resolve(JsonNode operand, Codec codec) {
+    if (equals(UTC) || !codec.hasTimeZone()) {
       return operand;
     }
     if (operand.isArray()) {
-      return Json.array().addAll(operand.valueStream().map(item -> resolve(item, type)).toList());
+      return Json.array().addAll(operand.valueStream().map(item -> resolve(item, codec)).toList());
     }
     return operand.isTextual()
         ? TextNode.valueOf(LOCAL.matcher(operand.asText()).replaceAll(this::instant))

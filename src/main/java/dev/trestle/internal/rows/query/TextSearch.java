@@ -3,7 +3,6 @@ package dev.trestle.internal.rows.query;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
 import java.util.List;
@@ -40,7 +39,7 @@ record TextSearch(ApiResource resource, Audience audience, Operands operands) {
         Stream.concat(
                 inTexts(Filter.Comparison.STARTS_WORD, slot),
                 resource.key().stream()
-                    .filter(part -> part.isOpenTo(audience) && part.codec() != Codecs.TEXT)
+                    .filter(part -> part.isOpenTo(audience) && !part.codec().isVerbatim())
                     .flatMap(part -> isKey(part, word, at)))
             .toList());
   }
@@ -60,7 +59,7 @@ record TextSearch(ApiResource resource, Audience audience, Operands operands) {
 
   private Stream<Filter> inTexts(Filter.Comparison comparison, int slot) {
     return open()
-        .filter(field -> field.type().isText())
+        .filter(field -> field.codec().isText())
         .map(field -> new Filter.Test(field, Filter.NO_SLOT, comparison, slot));
   }
 

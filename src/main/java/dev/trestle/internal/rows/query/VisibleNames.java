@@ -132,7 +132,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
 
   private static @Nullable FieldPath inside(
       List<FieldPath.Step> steps, ApiField field, String path, Validation at) {
-    if (field.type().isJson()) {
+    if (field.codec().isJson()) {
       return new FieldPath(steps, field, List.of(path.split("\\.", -1)));
     }
     at.reject(
@@ -141,7 +141,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
             + " is not JSON or a relation, and "
             + Names.shown(path)
             + " is not an operator."
-            + Names.suggestion(path, FieldFilters.NAMES));
+            + Names.suggestion(path, Operator.NAMES));
     return null;
   }
 

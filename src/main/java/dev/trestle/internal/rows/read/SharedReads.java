@@ -79,7 +79,8 @@ public final class SharedReads {
   private static boolean hasOneSpelling(RowKey key) {
     PgType type = key.resource().key().get(0).type();
     return key.parts().size() == 1
-        && (type.isInteger() || (type.is("uuid") && UUID.matcher(key.parts().get(0)).matches()));
+        && (key.resource().key().get(0).codec().isInteger()
+            || (type.is("uuid") && UUID.matcher(key.parts().get(0)).matches()));
   }
 
   private record Search(PlanRunner runner, Selection selection, Identity caller)

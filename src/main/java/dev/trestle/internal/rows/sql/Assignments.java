@@ -5,6 +5,7 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.codec.Codecs;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +43,7 @@ record Assignments(Source source, SqlDraft draft) {
       if (sequence != null
           && sequence.usable()
           && unique
-          && column.type().isInteger()
+          && Codecs.of(column.type()).isInteger()
           && column.rights().insert()
           && column.rights().select()
           && !given.contains(field)) {
@@ -80,7 +81,7 @@ record Assignments(Source source, SqlDraft draft) {
       // JSON's own null reads as null too, and sending it back must not turn it into SQL's.
       values.put(
           field,
-          field.type().isJson()
+          field.codec().isJson()
               ? DSL.sql(
                   "coalesce({0}, case when {1} = 'null' then {2} end)",
                   value, source.comparable(field), source.column(field))
@@ -108,7 +109,7 @@ record Assignments(Source source, SqlDraft draft) {
             .matches("(?s).*\\p{Alpha}.*")) {
       return Optional.of(byDefault(column));
     }
-    return column.type().is("timestamp", "timestamptz")
+    return Codecs.of(column.type()).isTimestamp()
         ? Optional.of(DSL.sql("now()"))
         : Optional.empty();
   }

@@ -6,7 +6,9 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import dev.trestle.internal.store.codec.ArrayCodec;
+import dev.trestle.internal.store.codec.Codec;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.IntFunction;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -23,7 +25,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
             : DSL.field("({0} #> {1})", source.comparable(field), operands.apply(test.pathSlot()));
     return switch (test.comparison()) {
       case IS_NULL ->
-          field.type().isJson()
+          field.codec().isJson()
               ? DSL.condition("coalesce({0}, 'null') = 'null'", subject)
               : subject.isNull();
       case EQ -> Source.compare(subject, field, "=", operand(test));
@@ -32,23 +34,13 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
       case LT -> ordered(subject, "<", test);
       case LTE -> ordered(subject, "<=", test);
       case IN -> Source.compare(subject, field, "=", DSL.sql("any({0})", operand(test)));
-      case STARTS_WORD ->
-          DSL.condition(
-              "{0}::text collate {1} ~* {2}",
-              subject,
-              SqlDraft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
-              operands.apply(test.slot()));
-      case HOLDS -> DSL.condition("{0} @> {1}", subject, operand(test));
       case EQ_IGNORING_CASE -> equalIgnoringCase(subject, test);
-      // The cast of an address adds a mask that its JSON lacks.
       case LIKE, LIKE_BEYOND_ASCII, LIKE_WITH_SIGMA ->
-          field.type().isJson()
+          field.codec().isJson()
               ? DSL.condition("jsonb_typeof({0}) = 'string'", subject)
                   .and(like(DSL.field("({0} #>> '{}')", subject), test))
-              : like(
-                  DSL.field(
-                      field.type().is("inet") ? "pg_catalog.abbrev({0})" : "{0}::text", subject),
-                  test);
+              : like(DSL.field(field.codec().textSql().orElseThrow(), subject), test);
+      default -> DSL.condition(test.comparison().sql(), subject, operand(test), caseCollation());
     };
   }
 
@@ -59,12 +51,19 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
   private Field<Object> operand(Filter.Test test) {
     PgType type = test.field().type();
     Field<Object> operand = operands.apply(test.slot());
-    return !type.ordered() && !type.isJson() && !type.schema().isEmpty()
+    Codec codec = test.field().codec();
+    Optional<String> cast = codec.comparedAs(type);
+    String array = test.comparison() == Filter.Comparison.IN ? "[]" : "";
+    return cast.isPresent() && !codec.isJson() && !type.schema().isEmpty()
         ? DSL.field(
-            test.comparison() == Filter.Comparison.IN ? "{0}::{1}[]::text[]" : "{0}::{1}::text",
+            "{0}::{1}" + array + "::" + cast.get() + array,
             operand,
             DSL.name(type.schema(), type.name()))
         : operand;
+  }
+
+  private QueryPart caseCollation() {
+    return SqlDraft.verbatim(Objects.requireNonNullElse(server.caseCollation(), "\"default\""));
   }
 
   private Condition equalIgnoringCase(Field<Object> subject, Filter.Test test) {
@@ -75,7 +74,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
           "exists (select from unnest({0}) as items (item) where {1})",
           subject, sameLetters(DSL.field("items.item"), operand));
     }
-    if (field.type().isJson()) {
+    if (field.codec().isJson()) {
       return DSL.condition("jsonb_typeof({0}) = 'string'", subject)
           .and(sameLetters(DSL.field("({0} #>> '{}')", subject), operand));
     }
@@ -115,11 +114,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
         : caseless.or(
             DSL.condition(
                 "lower({0} collate {2}) collate {3} like lower({1}::text collate {2}) collate {3}",
-                text,
-                pattern,
-                SqlDraft.verbatim(
-                    Objects.requireNonNullElse(server.caseCollation(), "\"default\"")),
-                SqlDraft.verbatim(own.sql())));
+                text, pattern, caseCollation(), SqlDraft.verbatim(own.sql())));
   }
 
   /**
@@ -128,7 +123,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
   private Condition ordered(Field<Object> subject, String symbol, Filter.Test test) {
     Field<Object> operand = operand(test);
     Condition compared = Source.compare(subject, test.field(), symbol, operand);
-    return test.field().type().isJson()
+    return test.field().codec().isJson()
         ? compared.and(
             DSL.condition("jsonb_typeof({0}) = jsonb_typeof({1}::jsonb)", subject, operand))
         : compared;

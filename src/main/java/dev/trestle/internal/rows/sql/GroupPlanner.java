@@ -5,7 +5,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.GroupTerm;
 import dev.trestle.internal.rows.query.Origin;
-import dev.trestle.internal.store.catalog.PgType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -84,34 +83,27 @@ final class GroupPlanner {
     if (field == null) {
       return DSL.field("count(*)");
     }
-    Field<Object> value = sourceOf(term.path()).comparable(field);
+    Source source = sourceOf(term.path());
     return switch (term.kind()) {
-      case BY -> term.unit().isEmpty() ? value : cut(value, field.type(), term.unit());
-      case COUNT, DISTINCT -> DSL.field("count(distinct {0})", value);
-      case SUM, AVG ->
-          DSL.field(
-              term.kind().word()
-                  + (term.type().is("numeric", "float8")
-                      ? "({0})::" + term.type().name()
-                      : "({0})"),
-              // PostgreSQL adds reals as reals, and widening one adds digits that the caller has
-              // never seen.
-              field.type().is("float4") ? DSL.field("{0}::text::numeric", value) : value);
-      case MIN, MAX -> DSL.field(term.kind().word() + "({0})", value);
+      case BY ->
+          term.unit().isEmpty()
+              ? source.comparable(field)
+              : cut(source.column(field), field.codec().hasTimeZone(), term.unit());
+      case COUNT, DISTINCT -> DSL.field("count(distinct {0})", source.comparable(field));
+      case SUM, AVG -> DSL.field(field.codec().totalSql(term.kind().word()), source.column(field));
+      case MIN, MAX -> DSL.field(term.kind().word() + "({0})", source.comparable(field));
     };
   }
 
   /** A date, and a timestamp with no zone, are cut as they stand. */
-  private Field<Object> cut(Field<Object> time, PgType type, String unit) {
+  private Field<Object> cut(Field<Object> time, boolean zoned, String unit) {
     Field<Object> zone = conditions.draft().value(new Bind.Slot(groups.zoneSlot()));
     if (unit.equals("hour")) {
       return DSL.field(
-          type.is("timestamptz") ? "date_trunc('hour', {0}, {1})" : "date_trunc('hour', {0})",
-          time,
-          zone);
+          zoned ? "date_trunc('hour', {0}, {1})" : "date_trunc('hour', {0})", time, zone);
     }
     return DSL.field(
-        type.is("timestamptz")
+        zoned
             ? "date_trunc({2}, {0} at time zone {1}::text)::date"
             : "date_trunc({2}, {0}::timestamp)::date",
         time,

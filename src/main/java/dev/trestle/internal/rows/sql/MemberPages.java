@@ -165,7 +165,8 @@ final class MemberPages {
             .allMatch(
                 field ->
                     isForeignKey(resource, field)
-                        && (field.type().isInteger() || field.type().is("uuid", "text", "varchar")))
+                        && (field.codec().isInteger()
+                            || field.type().is("uuid", "text", "varchar")))
         && link.toFields().stream()
             .allMatch(
                 field -> field.column().collation() == null || field.column().collation().exact());

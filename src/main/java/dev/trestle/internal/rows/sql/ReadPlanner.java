@@ -103,7 +103,7 @@ final class ReadPlanner {
             .map(
                 term ->
                     projection.cell(
-                        term.field().type().is("bytea")
+                        term.field().codec().isSelectedAsText()
                             ? DSL.field("{0}::text", sorting.value(source, term))
                             : sorting.value(source, term)))
             .toList();

@@ -99,7 +99,7 @@ final class RowRules {
       boolean lookup =
           test.isLookup()
               || (test.comparison() == Filter.Comparison.EQ_IGNORING_CASE
-                  && test.field().type().isText());
+                  && test.field().codec().isText());
       return lookup && test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null
           ? Stream.of(Map.entry(at, test))
           : Stream.empty();
@@ -166,7 +166,7 @@ final class RowRules {
   }
 
   private static boolean isAlike(ApiField one, ApiField other) {
-    return (one.type().isInteger() && other.type().isInteger())
+    return (one.codec().isInteger() && other.codec().isInteger())
         || (one.type().name().equals(other.type().name())
             && Objects.equals(one.column().collation(), other.column().collation()));
   }

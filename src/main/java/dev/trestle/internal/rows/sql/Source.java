@@ -6,6 +6,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableName;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -82,21 +83,17 @@ public record Source(ApiResource resource, String alias, Part part, SqlDraft dra
         name());
   }
 
-  /**
-   * The column in PostgreSQL's text form. The driver would decode bytea, and the codec expects to.
-   */
+  /** The column as its codec expects it from the driver. */
   public Field<Object> output(ApiField field) {
-    return field.type().is("bytea") ? DSL.field("{0}::text", column(field)) : column(field);
+    return field.codec().isSelectedAsText() ? DSL.field("{0}::text", column(field)) : column(field);
   }
 
   /** The column in a type that PostgreSQL can compare and sort. */
   Field<Object> comparable(ApiField field) {
     PgType type = field.type();
-    if (type.is("json")) {
-      return DSL.field("{0}::jsonb", column(field));
-    }
-    if (!type.ordered()) {
-      return DSL.field("{0}::text", column(field));
+    Optional<String> cast = field.codec().comparedAs(type);
+    if (cast.isPresent()) {
+      return DSL.field("{0}::" + cast.get(), column(field));
     }
     // An enum's operators do not take a domain over it.
     return type.domain() != null && type.labels() != null

@@ -5,6 +5,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Codecs;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -69,7 +70,8 @@ final class TypeCheck {
     if (builtIn ? NO_ARRAY.matcher(type.name()).matches() : !type.schema().equals(usableSchema)) {
       return value + " is null";
     }
-    String family = type.isInteger() ? "int8" : type.is("text", "varchar") ? "text" : null;
+    String family =
+        Codecs.of(type).isInteger() ? "int8" : type.is("text", "varchar") ? "text" : null;
     return family != null
         ? "array[null::%1$s, %2$s] = null::%1$s[]".formatted(family, value)
         : "array[%s, null] = null::%s%s"

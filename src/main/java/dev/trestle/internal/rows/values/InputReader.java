@@ -70,7 +70,7 @@ public final class InputReader {
       known += sent == null ? 0 : 1;
       if (sent != null
           && sent.has("$ref")
-          && !field.type().isJson()
+          && !field.codec().isJson()
           && at.services() instanceof References references) {
         sent = references.dereference(sent, at.at(field.name()).path());
       }
@@ -101,10 +101,10 @@ public final class InputReader {
   }
 
   private void sent(ApiField field, JsonNode value, Validation at) {
-    if (merging && value.isObject() && field.type().isJson()) {
+    if (merging && value.isObject() && field.codec().isJson()) {
       patches.put(field, value);
       values.put(field, Json.text(value));
-    } else if (!field.type().isJson() && value.has(MergePatch.INCREMENT)) {
+    } else if (!field.codec().isJson() && value.has(MergePatch.INCREMENT)) {
       increment(field, value, at);
     } else {
       check(field, value, at);
@@ -113,7 +113,7 @@ public final class InputReader {
 
   /** The sum is made, and checked, once the row is locked. */
   private void increment(ApiField field, JsonNode value, Validation at) {
-    if (mode != Mode.PATCH || !field.type().isNumber()) {
+    if (mode != Mode.PATCH || !field.codec().isNumber()) {
       at.reject(
           "invalid_type",
           "cannot take $inc, which is for an integer, a numeric or a float in a PATCH");
@@ -163,7 +163,7 @@ public final class InputReader {
           && isWritable(field)
           && (sent.isNull()
               || text.equals(RowInput.LATER)
-              || !SameValues.areSame(field, field.codec().read(sent), text))) {
+              || !field.codec().areSame(field.codec().read(sent), text))) {
         at.reject("conflicting", "must be left out, since the path or the parent decides it");
       } else if (mode == Mode.CREATE && !text.equals(RowInput.LATER)) {
         requireOwnerIsCaller(resource, field, text, caller);
@@ -252,7 +252,7 @@ public final class InputReader {
       return;
     }
     if (cleaned.isNull()) {
-      boolean mayHoldJsonNull = mode != Mode.CREATE && field.type().isJson();
+      boolean mayHoldJsonNull = mode != Mode.CREATE && field.codec().isJson();
       if (!field.checks().nullable() && !mayHoldJsonNull) {
         at.reject("required", "must not be null");
       }

@@ -32,7 +32,7 @@ public final class MergePatch {
         .patches()
         .forEach(
             (field, patch) -> {
-              if (!field.type().isJson() && !stored.shows(field)) {
+              if (!field.codec().isJson() && !stored.shows(field)) {
                 throw new AccessDenied("add to " + field + ", which you cannot read");
               }
               if (!field.isSelectableBy(caller.audience())) {
@@ -57,7 +57,7 @@ public final class MergePatch {
 
   static JsonNode merged(StoredRow stored, ApiField field, JsonNode patch) {
     String text = Objects.requireNonNullElse(stored.text(field), "null");
-    if (!field.type().isJson()) {
+    if (!field.codec().isJson()) {
       return sum(field, text, patch.asText());
     }
     Allowance.current().take(JsonReader.weight(text.length()));

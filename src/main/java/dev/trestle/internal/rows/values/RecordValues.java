@@ -4,7 +4,6 @@ import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.store.codec.Codec;
-import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.codec.JavaTypes;
 import dev.trestle.internal.store.codec.Literals;
@@ -100,7 +99,7 @@ public final class RecordValues {
     if (infinite >= 0) {
       return infinite == 0 ? "-infinity" : "infinity";
     }
-    if (column.getType() == Object.class || (value instanceof Number && codec == Codecs.TEXT)) {
+    if (column.getType() == Object.class || (value instanceof Number && codec.isVerbatim())) {
       return value.toString();
     }
     if (column.getType() == Object[].class) {

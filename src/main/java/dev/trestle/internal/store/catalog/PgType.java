@@ -101,22 +101,6 @@ public record PgType(
     };
   }
 
-  public boolean isText() {
-    return is("text", "varchar", "bpchar", "name") || name.equals("citext");
-  }
-
-  public boolean isJson() {
-    return is("json", "jsonb");
-  }
-
-  public boolean isNumber() {
-    return isInteger() || is("numeric", "float4", "float8");
-  }
-
-  public boolean isInteger() {
-    return is("int2", "int4", "int8");
-  }
-
   public Map<String, String> checks() {
     return domain == null ? Map.of() : domain.checks;
   }

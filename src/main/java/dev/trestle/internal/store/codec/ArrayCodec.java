@@ -7,7 +7,7 @@ import java.util.StringJoiner;
 import org.jspecify.annotations.Nullable;
 
 /** Arrays of any number of dimensions. In an array of JSON, an inner array is an item. */
-public record ArrayCodec(Codec item, char delimiter, boolean ofJson) implements Codec {
+public record ArrayCodec(Codec item, char delimiter) implements Codec {
   @Override
   public void write(byte[] text, JsonOutput out) {
     Literals.array(text, delimiter, new Writer(item, out));
@@ -46,7 +46,7 @@ public record ArrayCodec(Codec item, char delimiter, boolean ofJson) implements 
       text.add(
           one.isNull()
               ? "NULL"
-              : one.isArray() && !ofJson ? read(one) : Literals.quote(item.read(one)));
+              : one.isArray() && !item.isJson() ? read(one) : Literals.quote(item.read(one)));
     }
     return text.toString();
   }
@@ -59,5 +59,16 @@ public record ArrayCodec(Codec item, char delimiter, boolean ofJson) implements 
   @Override
   public ObjectNode schema() {
     return Codecs.schema("array").set("items", item.schema());
+  }
+
+  @Override
+  public boolean areSame(String one, String other) {
+    return one.equals(other)
+        || (item instanceof DecimalCodec && JsonCodec.areEqual(toJson(one), toJson(other)));
+  }
+
+  @Override
+  public boolean hasTimeZone() {
+    return item.hasTimeZone();
   }
 }

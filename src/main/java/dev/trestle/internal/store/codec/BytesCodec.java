@@ -38,6 +38,11 @@ final class BytesCodec implements Codec {
     return letters.array();
   }
 
+  @Override
+  public boolean isSelectedAsText() {
+    return true;
+  }
+
   private static void writePlain(byte[] text, Consumer<byte[]> out) {
     if (!isHex(text)) {
       Allowance.during(

@@ -8,23 +8,43 @@ import java.util.List;
 
 /** Chooses a type's codec. A type that is not listed travels as PostgreSQL's own text. */
 public final class Codecs {
-  public static final Codec TEXT = new TextCodec();
+  public static final Codec TEXT = VerbatimCodec.TEXT;
   public static final Codec BOOLEAN = new BooleanCodec();
   public static final Codec JSON = new JsonCodec();
 
   private Codecs() {}
 
+  /** For questions about a type, whose answers do not depend on how big numbers are sent. */
+  public static Codec of(PgType type) {
+    return of(type, false);
+  }
+
   public static Codec of(PgType type, boolean bigNumbersAsStrings) {
     PgType element = type.element();
     if (element != null) {
-      return new ArrayCodec(
-          of(element, bigNumbersAsStrings), element.delimiter(), element.isJson());
+      return new ArrayCodec(of(element, bigNumbersAsStrings), element.delimiter());
     }
     List<String> labels = type.labels();
     if (labels != null) {
       return new EnumCodec(labels);
     }
-    return switch (type.schema().equals("pg_catalog") ? type.name() : "") {
+    return type.schema().equals("pg_catalog")
+        ? builtIn(type, bigNumbersAsStrings)
+        : ofExtension(type);
+  }
+
+  /** An extension's types lie in whichever schema it was installed in. */
+  private static Codec ofExtension(PgType type) {
+    return switch (type.name()) {
+      case "citext" -> VerbatimCodec.CASE_INSENSITIVE_TEXT;
+      default -> VerbatimCodec.OTHER;
+    };
+  }
+
+  private static Codec builtIn(PgType type, boolean bigNumbersAsStrings) {
+    return switch (type.name()) {
+      case "text", "varchar", "name" -> TEXT;
+      case "bpchar" -> VerbatimCodec.PADDED_TEXT;
       case "bool" -> BOOLEAN;
       case "int2" -> new IntegerCodec(Short.MIN_VALUE, Short.MAX_VALUE, false);
       case "int4" -> new IntegerCodec(Integer.MIN_VALUE, Integer.MAX_VALUE, false);
@@ -41,7 +61,10 @@ public final class Codecs {
       case "json", "jsonb" -> JSON;
       case "money" -> new MoneyCodec(type.traits().sample());
       case "bytea" -> new BytesCodec();
-      default -> TEXT;
+      case "inet" -> VerbatimCodec.INET;
+      case "timetz" -> VerbatimCodec.TIME_WITH_ZONE;
+      case "tstzrange", "tstzmultirange" -> VerbatimCodec.RANGE_OF_INSTANTS;
+      default -> VerbatimCodec.OTHER;
     };
   }
 

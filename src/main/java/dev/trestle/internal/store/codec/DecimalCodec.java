@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.store.catalog.PgType;
 import java.math.BigDecimal;
 import java.util.Locale;
 import java.util.Set;
@@ -16,6 +17,7 @@ record DecimalCodec(Kind kind, boolean asString) implements Codec {
   private static final int MAX_SCALE = 16_383;
   private static final Pattern NUMBER =
       Pattern.compile("[+-]?(?:\\d++\\.?\\d*+|\\.\\d++)(?:[eE][+-]?\\d{1,9})?");
+  private static final Pattern COMPARABLE = Pattern.compile("-?\\d+(\\.\\d+)?([eE][-+]?\\d{1,6})?");
   private static final Set<String> NOT_FINITE = Set.of("NaN", "Infinity", "-Infinity");
 
   enum Kind {
@@ -77,6 +79,36 @@ record DecimalCodec(Kind kind, boolean asString) implements Codec {
       throw InvalidValue.type(what);
     }
     return NumberInput.parseBigDecimal(text, true);
+  }
+
+  @Override
+  public boolean areSame(String one, String other) {
+    return one.equals(other)
+        || (COMPARABLE.matcher(one).matches()
+            && COMPARABLE.matcher(other).matches()
+            && new BigDecimal(one).compareTo(new BigDecimal(other)) == 0);
+  }
+
+  @Override
+  public boolean isNumber() {
+    return true;
+  }
+
+  @Override
+  public PgType totalType(PgType type) {
+    return PgType.builtIn(kind == Kind.NUMERIC ? "numeric" : "float8");
+  }
+
+  @Override
+  public String totalSql(String function) {
+    return function
+        + switch (kind) {
+          // PostgreSQL adds reals as reals, and widening one adds digits that the caller has never
+          // seen.
+          case FLOAT -> "({0}::text::numeric)::float8";
+          case DOUBLE -> "({0})::float8";
+          case NUMERIC -> "({0})::numeric";
+        };
   }
 
   private boolean fits(BigDecimal number) {

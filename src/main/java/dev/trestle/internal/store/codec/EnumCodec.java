@@ -5,7 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 
 /** An enum's labels. */
-final class EnumCodec extends TextCodec {
+final class EnumCodec implements TextCodec {
   private final List<String> labels;
 
   EnumCodec(List<String> labels) {
@@ -22,8 +22,18 @@ final class EnumCodec extends TextCodec {
 
   @Override
   public ObjectNode schema() {
-    ObjectNode schema = super.schema();
+    ObjectNode schema = TextCodec.super.schema();
     labels.forEach(label -> schema.withArrayProperty("enum").add(label));
     return schema;
+  }
+
+  @Override
+  public boolean isIdentifier() {
+    return true;
+  }
+
+  @Override
+  public boolean hasMinAndMax() {
+    return true;
   }
 }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.store.catalog.PgType;
 import java.math.BigDecimal;
 
 /** {@code smallint}, {@code integer} and {@code bigint}. */
@@ -59,6 +60,26 @@ record IntegerCodec(long min, long max, boolean asString) implements Codec {
   @Override
   public byte[] plain(byte[] text) {
     return text;
+  }
+
+  @Override
+  public boolean isNumber() {
+    return true;
+  }
+
+  @Override
+  public boolean isInteger() {
+    return true;
+  }
+
+  @Override
+  public PgType totalType(PgType type) {
+    return PgType.builtIn("numeric");
+  }
+
+  @Override
+  public String totalSql(String function) {
+    return function + "({0})::numeric";
   }
 
   private long exact(JsonNode value) {

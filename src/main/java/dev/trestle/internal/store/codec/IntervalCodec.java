@@ -66,6 +66,11 @@ final class IntervalCodec implements Codec {
         .set("examples", Json.array().add("PT1H30M"));
   }
 
+  @Override
+  public boolean isSummable() {
+    return true;
+  }
+
   private static String amount(String sign, String digits, String unit) {
     BigDecimal amount = new BigDecimal(digits);
     return amount.signum() == 0 ? "" : sign + amount.toPlainString() + unit;

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.store.catalog.PgType;
+import java.util.Optional;
 
 /** {@code json} and {@code jsonb}: the value itself. */
 final class JsonCodec implements Codec {
@@ -38,6 +40,32 @@ final class JsonCodec implements Codec {
   @Override
   public byte[] plain(byte[] text) {
     return text;
+  }
+
+  @Override
+  public boolean isJson() {
+    return true;
+  }
+
+  @Override
+  public Optional<String> comparedAs(PgType type) {
+    return type.ordered() ? Optional.empty() : Optional.of("jsonb");
+  }
+
+  @Override
+  public boolean areSame(String one, String other) {
+    return one.equals(other) || areEqual(toJson(one), toJson(other));
+  }
+
+  /** Numbers are compared by value, so 1.0 equals 1. */
+  static boolean areEqual(JsonNode one, JsonNode other) {
+    return one.equals(JsonCodec::compare, other);
+  }
+
+  private static int compare(JsonNode one, JsonNode other) {
+    return one.isNumber() && other.isNumber()
+        ? one.decimalValue().compareTo(other.decimalValue())
+        : one.equals(other) ? 0 : 1;
   }
 
   private static void requireStorable(JsonNode value) {

@@ -10,6 +10,7 @@ import java.time.DateTimeException;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.LocalTime;
+import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
@@ -91,6 +92,35 @@ enum MomentCodec implements Codec {
   @Override
   public ObjectNode schema() {
     return Codecs.schema("string").put("format", format).set("examples", Json.array().add(example));
+  }
+
+  @Override
+  public boolean hasDate() {
+    return true;
+  }
+
+  @Override
+  public boolean isTimestamp() {
+    return this != DATE;
+  }
+
+  @Override
+  public boolean hasTimeZone() {
+    return this == INSTANT;
+  }
+
+  @Override
+  public boolean areSame(String one, String other) {
+    try {
+      return one.equals(other)
+          || (this == INSTANT && parseInstant(one).isEqual(parseInstant(other)));
+    } catch (DateTimeException e) {
+      return false;
+    }
+  }
+
+  private static OffsetDateTime parseInstant(String text) {
+    return OffsetDateTime.parse(text.replace(' ', 'T'));
   }
 
   private String unusual(String text) {

@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
  * {@code money} is sent as the server prints it. It is read from that form or from a plain number,
  * and from nothing else: PostgreSQL itself drops every separator, and so takes 12,50 for 1250.
  */
-final class MoneyCodec extends TextCodec {
+final class MoneyCodec implements TextCodec {
   private static final Pattern SAMPLE =
       Pattern.compile("(\\D*)1\\D*2\\D*3\\D*4(\\D*)56[78](?:(\\D+)50*)?(\\D*)");
   private static final Pattern PLAIN = Pattern.compile("[+-]?\\d{1,30}(\\.\\d{1,30})?");
@@ -51,6 +51,16 @@ final class MoneyCodec extends TextCodec {
       throw new InvalidValue("out_of_range", "is outside the range of money");
     }
     return amount.toPlainString().replace(".", point);
+  }
+
+  @Override
+  public boolean isSummable() {
+    return true;
+  }
+
+  @Override
+  public boolean hasAverage() {
+    return false;
   }
 
   private BigDecimal amount(String text) {

@@ -6,7 +6,7 @@ import dev.trestle.internal.base.json.Json;
 import java.util.regex.Pattern;
 
 /** A type whose text is the same on both sides, and has a fixed form. */
-final class PatternCodec extends TextCodec {
+final class PatternCodec implements TextCodec {
   static final Codec UUID =
       new PatternCodec(
           "(?:\\p{XDigit}{4}-?){7}\\p{XDigit}{4}",
@@ -41,6 +41,24 @@ final class PatternCodec extends TextCodec {
 
   @Override
   public ObjectNode schema() {
-    return super.schema().put("format", format).set("examples", Json.array().add(example));
+    return TextCodec.super
+        .schema()
+        .put("format", format)
+        .set("examples", Json.array().add(example));
+  }
+
+  @Override
+  public boolean isIdentifier() {
+    return equals(UUID);
+  }
+
+  @Override
+  public boolean isQuantity() {
+    return equals(TIME);
+  }
+
+  @Override
+  public boolean areSame(String one, String other) {
+    return one.equalsIgnoreCase(other);
   }
 }

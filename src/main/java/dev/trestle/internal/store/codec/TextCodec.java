@@ -3,31 +3,37 @@ package dev.trestle.internal.store.codec;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.JsonOutput;
+import java.util.Optional;
 
-/** Text, and every type that has no codec of its own. */
-class TextCodec implements Codec {
+/** A type whose JSON is PostgreSQL's text, as a string. */
+interface TextCodec extends Codec {
   @Override
-  public void write(byte[] text, JsonOutput out) {
+  default void write(byte[] text, JsonOutput out) {
     out.string(text);
   }
 
   @Override
-  public String read(JsonNode value) {
+  default String read(JsonNode value) {
     return Codecs.storable(Codecs.string(value, "a string"));
   }
 
   @Override
-  public String format(String text) {
+  default String format(String text) {
     return text;
   }
 
   @Override
-  public ObjectNode schema() {
+  default ObjectNode schema() {
     return Codecs.schema("string");
   }
 
   @Override
-  public byte[] plain(byte[] text) {
+  default byte[] plain(byte[] text) {
     return text;
+  }
+
+  @Override
+  default Optional<String> textSql() {
+    return Optional.of("{0}::text");
   }
 }

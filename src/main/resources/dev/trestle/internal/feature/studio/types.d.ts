@@ -24,6 +24,13 @@ interface Relation {
   to: string[];
 }
 
+/** An operator of filters, as the server describes it. */
+interface Operator {
+  name: string;
+  label: string;
+  family: string;
+}
+
 interface Resource {
   name: string;
   path: string;
@@ -39,6 +46,7 @@ interface Resource {
   label: string[];
   /** The fields that can be compared. */
   filterable: string[];
+  operators: Operator[];
   counted: boolean;
   live: boolean;
   aggregated: boolean;

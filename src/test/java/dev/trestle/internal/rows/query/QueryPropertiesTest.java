@@ -157,7 +157,7 @@ class QueryPropertiesTest {
     for (int i = 0; i < 5_000; i++) {
       String name = pick(random, names);
       String value = body(pick(random, values));
-      String operator = pick(random, FieldFilters.NAMES);
+      String operator = pick(random, Operator.NAMES);
       String text = Percent.encode(value.replace("\"", ""));
       TestResponse answer =
           switch (i % 10) {
@@ -274,7 +274,7 @@ class QueryPropertiesTest {
                 : IntNode.valueOf(random.nextInt(5));
     Supplier<JsonNode> orNull = () -> random.nextInt(4) == 0 ? NullNode.getInstance() : any.get();
     String operator =
-        FieldFilters.NAMES.stream()
+        Operator.NAMES.stream()
             .filter(name -> field.equals("t") || !name.matches("contains|.*with"))
             .collect(Collectors.collectingAndThen(Collectors.toList(), all -> pick(random, all)));
     JsonNode operand =

@@ -95,6 +95,7 @@ function resourceOf(doc, name, url) {
       update: bodyOf(doc, item.patch),
       label: row["x-label"] ?? [],
       filterable: ownParameters(rows.get).map((one) => one.name),
+      operators: doc.components.parameters.filter?.["x-operators"] ?? [],
       counted: !row["x-uncounted"],
       live: path.replace("/api/", "/changes/") in doc.paths,
       aggregated: path.replace("/api/", "/aggregate/") in doc.paths,

@@ -5,29 +5,17 @@ import { inputFor } from "./inputs.js";
 import { parse, textOf } from "../api/json.js";
 import { amend, here } from "../shell/place.js";
 
-/** @type {Record<string, string>} */
-const WORDS = {
-  $contains: "contains",
-  $eq: "is",
-  $ne: "is not",
-  $gt: ">",
-  $gte: "≥",
-  $lt: "<",
-  $lte: "≤",
-  $startswith: "starts with",
-  $endswith: "ends with",
-  null: "is null",
-  present: "is not null",
-};
-const EQUALITY = ["$eq", "$ne"];
-const ORDER = [...EQUALITY, "$gt", "$gte", "$lt", "$lte"];
+const PRESENCE = { null: "is null", present: "is not null" };
 
-/** @type {Partial<Record<Field["kind"], string[]>>} */
-const OPERATORS = {
-  text: ["$contains", ...ORDER, "$startswith", "$endswith"],
-  json: ["$contains", ...EQUALITY],
-  enum: EQUALITY,
-  boolean: EQUALITY,
+/**
+ * The families of operators that are offered for a kind of field. The first is the default.
+ * @type {Partial<Record<Field["kind"], string[]>>}
+ */
+const FAMILIES = {
+  text: ["containment", "equality", "order", "pattern"],
+  json: ["containment", "equality"],
+  enum: ["equality"],
+  boolean: ["equality"],
 };
 
 /**
@@ -47,27 +35,28 @@ export function narrowing(resource) {
   return [
     form(() => amend({ q: search.value.trim() }), { role: "search" }, search),
     button("Add filter", () => openFilter(resource), { id: "filter" }),
-    filterChips(),
+    filterChips(resource),
   ];
 }
 
-function filterChips() {
+/** @param {Resource} resource */
+function filterChips({ operators }) {
   const all = conditions();
   return all.map((condition, i) =>
     h(
       "span",
       { class: "chip" },
-      h("span", {}, describe(condition)),
+      h("span", {}, describe(condition, operators)),
       button("×", () => keep(all.toSpliced(i, 1)), {
         class: "quiet",
-        "aria-label": `Remove the filter ${describe(condition)}`,
+        "aria-label": `Remove the filter ${describe(condition, operators)}`,
       }),
     ),
   );
 }
 
 /** @param {Resource} resource */
-function openFilter({ fields }) {
+function openFilter({ fields, operators }) {
   const name = select(
     fields.map((field) => field.name),
     "",
@@ -77,14 +66,13 @@ function openFilter({ fields }) {
   let condition = () => ({});
   const draw = () => {
     const field = fields[name.selectedIndex];
-    const usual = field.schema.format === "uuid" ? EQUALITY : (OPERATORS[field.kind] ?? ORDER);
+    const families = field.schema.format === "uuid" ? ["equality"] : (FAMILIES[field.kind] ?? ["equality", "order"]);
+    const usual = families.flatMap((family) => operators.filter((one) => one.family === family));
     const input = inputFor({ ...field, schema: { ...field.schema, maxLength: 1 } }, undefined);
     const value = labelled("Value", input.element);
-    const operator = select(
-      [...usual, "null", "present"].map((one) => [one, WORDS[one]]),
-      "",
-      { onchange: () => (value.hidden = !operator.value.startsWith("$")) },
-    );
+    const operator = select([...usual.map((one) => [one.name, one.label]), ...Object.entries(PRESENCE)], "", {
+      onchange: () => (value.hidden = !operator.value.startsWith("$")),
+    });
     condition = () => ({
       [field.name]: value.hidden ? { $exists: operator.value === "present" } : { [operator.value]: input.read() },
     });
@@ -123,12 +111,13 @@ export function conditions() {
 /** @type {(all: unknown[]) => void} */
 const keep = (all) => amend({ filter: all.length ? JSON.stringify({ $and: all }) : "" });
 
-/** @param {unknown} condition */
-function describe(condition) {
+/** @type {(condition: unknown, operators: Operator[]) => string} */
+function describe(condition, operators) {
   const [field, test] = onlyEntry(condition);
   const [operator, value] = onlyEntry(test);
-  if (operator === "$exists") return `${field} ${value ? WORDS.present : WORDS.null}`;
-  return Object.hasOwn(WORDS, operator) ? `${field} ${WORDS[operator]} ${textOf(value)}` : textOf(condition);
+  if (operator === "$exists") return `${field} ${value ? PRESENCE.present : PRESENCE.null}`;
+  const known = operators.find((one) => one.name === operator && one.family !== "list");
+  return known ? `${field} ${known.label} ${textOf(value)}` : textOf(condition);
 }
 
 /** @type {(object: unknown) => [string, unknown]} */
