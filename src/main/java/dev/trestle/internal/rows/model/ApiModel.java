@@ -6,7 +6,9 @@ import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -71,6 +73,7 @@ public record ApiModel(
         api.resources().values(),
         spec -> spec.table.requireAmong("table or view", tables.keySet()));
     Map<String, ApiResource> resources = new LinkedHashMap<>();
+    Map<ApiResource, ApiResource.Links> links = new HashMap<>();
     Declared declared = new Declared(catalog, api, firstSchema, new ConcurrentHashMap<>());
     tables.forEach(
         (name, table) -> {
@@ -78,16 +81,11 @@ public record ApiModel(
           if (spec == null
               ? (unservedToo || !api.onlyListed) && !BOOKKEEPING.contains(table.name().name())
               : unservedToo || !spec.excluded) {
-            resources.put(name, resource(declared.exposures(table), api, maxLimit));
+            resources.put(name, resource(declared.exposures(table), api, maxLimit, links));
           }
         });
-    new Relations(resources.values(), api.databaseNaming).link();
-    faults.attempt(new ViewRelations(resources, api.databaseNaming)::link);
     Functions functions = new Functions(api, resources, catalog, firstSchema, maxLimit);
-    faults.each(resources.values(), functions::addDerivedFields);
-    for (ApiResource resource : resources.values()) {
-      Paths.resolve(resource, faults);
-    }
+    links.putAll(link(resources, functions, api));
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run(faults);
 
@@ -104,17 +102,37 @@ public record ApiModel(
         faults);
   }
 
+  private static Map<ApiResource, ApiResource.Links> link(
+      Map<String, ApiResource> resources, Functions functions, ApiSpec api) {
+    Map<ApiResource, RelationNames> relations =
+        new Relations(resources.values(), api.databaseNaming).find();
+    api.faults.attempt(new ViewRelations(resources, relations, api.databaseNaming)::addAll);
+    Paths paths = new Paths(relations, api.faults);
+    Map<ApiResource, ApiResource.Links> links = new HashMap<>();
+    for (ApiResource resource : resources.values()) {
+      RelationNames names = paths.relationsOf(resource);
+      List<ApiField> computed = new ArrayList<>();
+      api.faults.attempt(() -> computed.addAll(functions.computedFields(resource, names)));
+      DerivedFields derived =
+          new DerivedFields(computed, names, resource.spec().marks, api.databaseNaming);
+      links.put(resource, paths.resolve(resource, derived));
+    }
+    return links;
+  }
+
   /** A resource with no relations. */
   public static ApiResource standalone(
       TableInfo table, ResourceSpec spec, ApiSpec api, int maxLimit) {
-    ApiResource resource = resource(new Exposures(table, spec), api, maxLimit);
-    Paths.resolve(resource, api.faults);
+    Map<ApiResource, ApiResource.Links> links = new HashMap<>();
+    ApiResource resource = resource(new Exposures(table, spec), api, maxLimit, links);
+    links.put(resource, new Paths(Map.of(), api.faults).resolve(resource, DerivedFields.NONE));
     api.faults.raise();
     return resource;
   }
 
-  private static ApiResource resource(Exposures exposures, ApiSpec api, int maxLimit) {
-    return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit);
+  private static ApiResource resource(
+      Exposures exposures, ApiSpec api, int maxLimit, Map<ApiResource, ApiResource.Links> links) {
+    return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit, links::get);
   }
 
   /** Each relation with what is declared about it, served or not, since views take its marks. */

@@ -12,10 +12,11 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** A served table or view. Compared by identity. */
+/** A served table or view. It is immutable, and compared by identity. */
 public final class ApiResource {
   /**
    * The name under which the rows of a handler's query, a function or an aggregate stand for a
@@ -23,7 +24,15 @@ public final class ApiResource {
    */
   public static final String RESULT = "trestle listing";
 
-  private final DerivedFields derived = new DerivedFields(this);
+  /** What refers to other resources, and so can be made only when all of them exist. */
+  record Links(
+      RelationNames relations,
+      @Nullable Ownership ownership,
+      List<SortTerm> defaultSort,
+      DerivedFields derived) {
+    static final Links NONE = new Links(RelationNames.NONE, null, List.of(), DerivedFields.NONE);
+  }
+
   private final String name;
   private final TableInfo table;
   private final ResourceSpec spec;
@@ -37,17 +46,23 @@ public final class ApiResource {
   private final AccountFields accounts;
   private final FileFields files;
 
-  // Resources refer to one another, so these are set once more while the model is built.
-  private RelationNames relations = RelationNames.NONE;
-  private @Nullable Ownership ownership;
-  private List<SortTerm> defaultSort = List.of();
+  private final Function<ApiResource, @Nullable Links> linksOf;
 
-  ApiResource(Exposures exposures, List<ApiField> fields, int defaultMaxLimit) {
+  /** Caches the look-up. Threads that race for it get the same immutable value. */
+  private @Nullable Links links;
+
+  /** Resources refer to one another in cycles, so {@code linksOf} is asked at the first use. */
+  ApiResource(
+      Exposures exposures,
+      List<ApiField> fields,
+      int defaultMaxLimit,
+      Function<ApiResource, @Nullable Links> linksOf) {
+    this.linksOf = linksOf;
     this.exposures = exposures;
     this.table = exposures.table();
     this.spec = exposures.spec();
     this.name = spec.table.name();
-    this.fields = fields;
+    this.fields = List.copyOf(fields);
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
     access = new ResourceAccess(exposures, fields);
     accounts = new AccountFields(exposures, fields);
@@ -72,7 +87,7 @@ public final class ApiResource {
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
     spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
     TableInfo table = TableInfo.ofQuery(RESULT, fields.stream().map(ApiField::column).toList());
-    return new ApiResource(new Exposures(table, spec), fields, maxLimit);
+    return new ApiResource(new Exposures(table, spec), fields, maxLimit, unused -> Links.NONE);
   }
 
   public ResourceAccess access() {
@@ -96,7 +111,7 @@ public final class ApiResource {
   }
 
   public DerivedFields derived() {
-    return derived;
+    return links().derived;
   }
 
   public boolean isLive() {
@@ -133,15 +148,15 @@ public final class ApiResource {
   }
 
   public RelationNames relations() {
-    return relations;
+    return links().relations;
   }
 
   public @Nullable Ownership ownership() {
-    return ownership;
+    return links().ownership;
   }
 
   public List<SortTerm> defaultSort() {
-    return defaultSort;
+    return links().defaultSort;
   }
 
   public @Nullable String description() {
@@ -184,6 +199,7 @@ public final class ApiResource {
 
   /** The owner's column, if it is in this table. */
   public @Nullable ApiField ownerField() {
+    Ownership ownership = ownership();
     return ownership != null && ownership.parents().isEmpty() ? ownership.field() : null;
   }
 
@@ -219,16 +235,13 @@ public final class ApiResource {
     return spec;
   }
 
-  void link(RelationNames names) {
-    relations = names;
-  }
-
-  void ownBy(@Nullable Ownership owner) {
-    ownership = owner;
-  }
-
-  void sortBy(List<SortTerm> sort) {
-    defaultSort = sort;
+  private Links links() {
+    Links known = links;
+    if (known == null) {
+      known = Objects.requireNonNull(linksOf.apply(this), "The model is still being built.");
+      links = known;
+    }
+    return known;
   }
 
   @Override

@@ -89,10 +89,8 @@ final class Functions {
     return overloads(spec, overloads);
   }
 
-  void addDerivedFields(ApiResource resource) {
-    if (api.databaseNaming) {
-      resource.derived().spellAsDatabase();
-    }
+  List<ApiField> computedFields(ApiResource resource, RelationNames relations) {
+    List<ApiField> fields = new ArrayList<>();
     for (DeclaredName name : resource.spec().computed) {
       Routine routine =
           named(name).stream()
@@ -120,24 +118,22 @@ final class Functions {
                               + resource
                               + ") that returns one value."));
       String field = spelt(routine.name().name());
-      if (resource.field(field) != null || resource.relations().all().containsKey(field)) {
+      if (resource.field(field) != null || relations.all().containsKey(field)) {
         throw name.fault(
             resource
                 + " has a column or a relation named "
                 + field
                 + " already. Rename the function.");
       }
-      resource
-          .derived()
-          .add(
-              ApiField.of(
-                      field,
-                      Column.ofQuery(routine.name().name(), routine.result(), routine.comment()),
-                      api.bigNumbersAsStrings)
-                  .derivedBy(
-                      new ApiField.Derivation.Computed(routine.name()),
-                      new ApiField.Uses(true, true)));
+      fields.add(
+          ApiField.of(
+                  field,
+                  Column.ofQuery(routine.name().name(), routine.result(), routine.comment()),
+                  api.bigNumbersAsStrings)
+              .derivedBy(
+                  new ApiField.Derivation.Computed(routine.name()), new ApiField.Uses(true, true)));
     }
+    return fields;
   }
 
   private List<Routine> named(DeclaredName name) {

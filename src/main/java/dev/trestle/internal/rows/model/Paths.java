@@ -13,17 +13,25 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Resolves the declarations that may pass through relations: the owner and the default order. */
-final class Paths {
-  private Paths() {}
-
-  static void resolve(ApiResource resource, Faults faults) {
-    DeclaredName sort = resource.spec().sort;
-    faults.attempt(() -> resource.ownBy(owner(resource)));
+record Paths(Map<ApiResource, RelationNames> relations, Faults faults) {
+  ApiResource.Links resolve(ApiResource resource, DerivedFields derived) {
+    DeclaredName declared = resource.spec().sort;
+    List<Ownership> owner = new ArrayList<>();
+    List<SortTerm> sort = new ArrayList<>();
+    faults.attempt(() -> Optional.ofNullable(owner(resource)).ifPresent(owner::add));
     faults.attempt(
-        () -> resource.sortBy(sort == null ? newestFirst(resource) : declaredSort(resource, sort)));
+        () ->
+            sort.addAll(
+                declared == null ? newestFirst(resource) : declaredSort(resource, declared)));
+    return new ApiResource.Links(
+        relationsOf(resource), owner.isEmpty() ? null : owner.get(0), List.copyOf(sort), derived);
   }
 
-  private static @Nullable Ownership owner(ApiResource resource) {
+  RelationNames relationsOf(ApiResource resource) {
+    return relations.getOrDefault(resource, RelationNames.NONE);
+  }
+
+  private @Nullable Ownership owner(ApiResource resource) {
     ResourceSpec spec = resource.spec();
     if (spec.owner != null) {
       SortTerm path = follow(resource, spec.owner, false);
@@ -66,7 +74,7 @@ final class Paths {
         .toList();
   }
 
-  private static List<SortTerm> declaredSort(ApiResource resource, DeclaredName sort) {
+  private List<SortTerm> declaredSort(ApiResource resource, DeclaredName sort) {
     return Stream.of(sort.name().split(","))
         .map(String::strip)
         .map(
@@ -78,18 +86,18 @@ final class Paths {
         .toList();
   }
 
-  private static SortTerm follow(ApiResource start, DeclaredName path, boolean descending) {
-    List<Relation> relations = new ArrayList<>();
+  private SortTerm follow(ApiResource start, DeclaredName path, boolean descending) {
+    List<Relation> steps = new ArrayList<>();
     ApiResource at = start;
     String rest = path.name();
     while (at.column(rest) == null && rest.contains(".")) {
       DeclaredName step = new DeclaredName(rest.substring(0, rest.indexOf('.')), path.origin());
-      Map<String, Relation> known = at.relations().all();
+      Map<String, Relation> known = relationsOf(at).all();
       Relation relation = known.getOrDefault(step.name(), known.get(Names.camel(step.name())));
       if (relation == null || relation.isToMany()) {
-        throw step.unknown("to-one relation", at.relations().preferred().keySet());
+        throw step.unknown("to-one relation", relationsOf(at).preferred().keySet());
       }
-      relations.add(relation);
+      steps.add(relation);
       at = relation.target();
       rest = rest.substring(step.name().length() + 1);
     }
@@ -98,6 +106,6 @@ final class Paths {
       throw new DeclaredName(rest, path.origin())
           .unknown("column", at.table().columns().stream().map(Column::name).toList());
     }
-    return new SortTerm(List.copyOf(relations), field, descending);
+    return new SortTerm(List.copyOf(steps), field, descending);
   }
 }

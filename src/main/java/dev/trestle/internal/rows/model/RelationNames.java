@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.model;
 
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 
@@ -15,4 +16,10 @@ public record RelationNames(
     Map<String, Relation> preferred,
     Map<String, List<String>> ambiguous) {
   static final RelationNames NONE = new RelationNames(Map.of(), Map.of(), Map.of());
+
+  public RelationNames {
+    all = Collections.unmodifiableMap(all);
+    preferred = Collections.unmodifiableMap(preferred);
+    ambiguous = Collections.unmodifiableMap(ambiguous);
+  }
 }

@@ -34,13 +34,18 @@ final class Relations {
     this.databaseNaming = databaseNaming;
   }
 
-  void link() {
+  /** Has an entry for every resource. */
+  Map<ApiResource, RelationNames> find() {
     for (ApiResource resource : resources.values()) {
       List<Parent> parents = parents(resource);
       parents.forEach(this::addBothWays);
       parents.forEach(near -> parents.forEach(far -> addIfJunction(near, far)));
     }
-    candidates.forEach((resource, found) -> resource.link(name(resource, found)));
+    Map<ApiResource, RelationNames> names = new HashMap<>();
+    for (ApiResource resource : resources.values()) {
+      names.put(resource, name(resource, candidates.getOrDefault(resource, List.of())));
+    }
+    return names;
   }
 
   private List<Parent> parents(ApiResource resource) {

@@ -21,14 +21,20 @@ import java.util.stream.Stream;
  */
 final class ViewRelations {
   private final Map<String, ApiResource> resources;
+  private final Map<ApiResource, RelationNames> relations;
   private final boolean databaseNaming;
 
-  ViewRelations(Map<String, ApiResource> resources, boolean databaseNaming) {
+  ViewRelations(
+      Map<String, ApiResource> resources,
+      Map<ApiResource, RelationNames> relations,
+      boolean databaseNaming) {
+    this.relations = relations;
     this.resources = resources;
     this.databaseNaming = databaseNaming;
   }
 
-  void link() {
+  /** Adds them to the map that it was given. */
+  void addAll() {
     resources
         .values()
         .forEach(
@@ -37,8 +43,7 @@ final class ViewRelations {
                     .spec()
                     .references
                     .forEach((column, target) -> declare(resource, column, target)));
-    Map<ApiResource, RelationNames> ofTables = new HashMap<>();
-    resources.values().forEach(resource -> ofTables.put(resource, resource.relations()));
+    Map<ApiResource, RelationNames> ofTables = new HashMap<>(relations);
     resources.values().stream()
         .filter(resource -> resource.table().view())
         .forEach(view -> inherit(view, ofTables));
@@ -129,7 +134,7 @@ final class ViewRelations {
   /** Returns the name that it got, unless the resource has that relation already. */
   private Optional<String> add(Relation relation, Stream<String> names) {
     ApiResource from = relation.first().from();
-    RelationNames known = from.relations();
+    RelationNames known = Objects.requireNonNull(relations.get(from));
     Optional<String> free =
         names
             .filter(name -> !name.isEmpty() && !known.preferred().containsValue(relation))
@@ -146,7 +151,7 @@ final class ViewRelations {
           Map<String, Relation> preferred = new LinkedHashMap<>(known.preferred());
           all.put(name, relation);
           preferred.put(name, relation);
-          from.link(new RelationNames(all, preferred, known.ambiguous()));
+          relations.put(from, new RelationNames(all, preferred, known.ambiguous()));
         });
     return free;
   }
