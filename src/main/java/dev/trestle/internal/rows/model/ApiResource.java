@@ -215,7 +215,7 @@ public final class ApiResource {
 
   /** Whether the database sees to it that a key names one row at most. */
   public boolean hasUniqueKey() {
-    return !table.hasHeirs()
+    return !table.hasChildTables()
         && table.isUnique(key.stream().map(part -> part.column().name()).toList());
   }
 

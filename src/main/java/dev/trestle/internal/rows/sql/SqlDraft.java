@@ -61,15 +61,17 @@ public final class SqlDraft {
   }
 
   /**
-   * Where a link leads. A foreign key refers to one table's own rows, and not to those of its
-   * heirs.
+   * Where a link leads. A foreign key refers to one table's own rows, and not to those of its child
+   * tables.
    */
   public Source source(Relation.Link link) {
     resources.add(link.to());
     return new Source(
         link.to(),
         alias(),
-        link.toParent() && link.to().table().hasHeirs() ? Source.Part.OWN_ROWS : Source.Part.ALL,
+        link.toParent() && link.to().table().hasChildTables()
+            ? Source.Part.OWN_ROWS
+            : Source.Part.ALL,
         this);
   }
 

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A column of a table or view.
  *
- * @param modifier the length or precision as PostgreSQL packs it, or -1
+ * @param modifier the length or precision as PostgreSQL encodes it, or -1
  * @param defaultValue the default, or the expression of a generated column, as SQL
  * @param sources the columns of the same row from which a generated one is made
  * @param maker for a search vector, the SQL that is known to take part in making it

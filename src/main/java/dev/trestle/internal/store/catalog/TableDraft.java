@@ -38,7 +38,7 @@ final class TableDraft {
   boolean resolved;
   private final @Nullable TableName root;
   private final List<String> ancestors;
-  private final boolean hasHeirs;
+  private final boolean hasChildTables;
   private final @Nullable String comment;
 
   TableDraft(ResultSet row) throws SQLException {
@@ -75,7 +75,7 @@ final class TableDraft {
             ? null
             : new TableName(row.getString("root_schema"), row.getString("root_name"));
     ancestors = Catalog.strings(row, "ancestors");
-    hasHeirs = row.getBoolean("has_heirs");
+    hasChildTables = row.getBoolean("has_child_tables");
     comment = row.getString("comment");
   }
 
@@ -90,7 +90,7 @@ final class TableDraft {
             .flatMap(oid -> Stream.ofNullable(all.get(Long.valueOf(oid))))
             .map(table -> table.name)
             .toList(),
-        hasHeirs,
+        hasChildTables,
         policies,
         diversions,
         comment,

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param partitionOf the topmost table of which this is a partition
  * @param ancestors the tables from which it inherits, at any distance
- * @param hasHeirs whether tables inherit from it, whose rows it shows though its keys do not cover
- *     them
+ * @param hasChildTables whether tables inherit from it, whose rows it shows though its keys do not
+ *     cover them
  */
 public record TableInfo(
     TableName name,
@@ -20,7 +20,7 @@ public record TableInfo(
     ViewInfo definition,
     @Nullable TableName partitionOf,
     List<TableName> ancestors,
-    boolean hasHeirs,
+    boolean hasChildTables,
     Policies policies,
     Diversions diversions,
     @Nullable String comment,

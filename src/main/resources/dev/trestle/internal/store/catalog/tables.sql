@@ -23,7 +23,7 @@ select c.oid as table_oid, n.nspname, c.relname, c.relkind = 'm' as materialized
   x.under_view or not c.relispartition as needs_columns,
   rn.nspname as root_schema, r.relname as root_name, d.description as comment,
   c.relrowsecurity as has_policies, c.relrowsecurity and row_security_active(c.oid) as under_policies,
-  c.relkind <> 'p' and c.relhassubclass and exists (select from pg_inherits where inhparent = c.oid) as has_heirs,
+  c.relkind <> 'p' and c.relhassubclass and exists (select from pg_inherits where inhparent = c.oid) as has_child_tables,
   array(
     with recursive up (oid) as (
       select inhparent from pg_inherits where inhrelid = c.oid and not c.relispartition

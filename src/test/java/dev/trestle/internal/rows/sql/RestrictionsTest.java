@@ -101,7 +101,7 @@ class RestrictionsTest {
   }
 
   @Test
-  void aKeyThatAnHeirRepeatsReachesOnlyTheCallersRow() {
+  void aKeyThatAChildTableRepeatsReachesOnlyTheCallersRow() {
     bob.post("/api/old_docs", body("{'id':1,'title':'his'}")).expect(201);
     assertThat(
             bob.patch("/api/docs/1", body("{'title':'new'}"))
@@ -119,7 +119,7 @@ class RestrictionsTest {
   }
 
   @Test
-  void anHeirHasItsParentsRestrictionsAndBothDropTheOthersCache() {
+  void aChildTableHasItsParentsRestrictionsAndBothDropTheOthersCache() {
     assertThat(total(bob.get("/api/docs"))).isZero();
     assertThat(bob.post("/api/old_docs", body("{'id':2,'title':'a'}")).json())
         .isEqualTo(json("{'id':2,'owner':'bob','title':'a','year':null}"));
@@ -132,7 +132,7 @@ class RestrictionsTest {
   }
 
   @Test
-  void aRowOfAnHeirIsNobodysParent() {
+  void aRowOfAChildTableIsNobodysParent() {
     bob.post("/api/old_folders", body("{'id':1}")).expect(201);
     bob.get("/api/notes/1").expect(404);
   }

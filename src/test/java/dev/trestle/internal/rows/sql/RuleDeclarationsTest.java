@@ -147,7 +147,7 @@ class RuleDeclarationsTest {
   }
 
   @Test
-  void noViewOrHeirLetsInAnothersFileOrParent() {
+  void noViewOrChildTableLetsInAnothersFileOrParent() {
     String sql =
         """
         create table docs (id int primary key, owner_id int, parent_id int references docs, scan uuid);
