@@ -229,7 +229,9 @@ final class ColumnFormat {
     for (int i = 0; i < file.fields().size() && clues.size() < 2; i++) {
       ApiField field = file.fields().get(i);
       String value =
-          field != null && field.type().is("numeric", "float4", "float8", "money")
+          field != null
+                  && ((field.codec().isNumber() && !field.codec().isInteger())
+                      || field.type().is("money"))
               ? plain(line, i)
               : "";
       boolean first = value.length() <= 400 && kind.read(value, true).isPresent();

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.rows.query.Operator;
 import dev.trestle.support.DocumentCheck;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
@@ -61,6 +62,15 @@ class ExactDocumentTest {
           .noneMatch(name -> name.contains("secret"));
       names.forEach(name -> api.admin().get("/api/films?" + list + "=" + name).expect(200));
     }
+  }
+
+  @Test
+  void theFilterParameterDescribesEveryOperatorForTheStudio() {
+    JsonNode operators = document().at("/components/parameters/filter/x-operators");
+    assertThat(operators.findValuesAsText("name"))
+        .isEqualTo(Operator.NAMES.stream().map(name -> "$" + name).toList());
+    assertThat(operators.valueStream().map(one -> String.join(" ", texts(one))))
+        .contains("$gte ≥ order", "$contains contains containment", "$ne is not equality");
   }
 
   @Test
