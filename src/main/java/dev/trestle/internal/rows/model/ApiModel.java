@@ -104,10 +104,8 @@ public record ApiModel(
 
   private static Map<ApiResource, ApiResource.Links> link(
       Map<String, ApiResource> resources, Functions functions, ApiSpec api) {
-    Map<ApiResource, RelationNames> relations =
-        new Relations(resources.values(), api.databaseNaming).find();
-    api.faults.attempt(new ViewRelations(resources, relations, api.databaseNaming)::addAll);
-    Paths paths = new Paths(relations, api.faults);
+    Paths paths =
+        new Paths(new Relations(resources, api.databaseNaming).find(api.faults), api.faults);
     Map<ApiResource, ApiResource.Links> links = new HashMap<>();
     for (ApiResource resource : resources.values()) {
       RelationNames names = paths.relationsOf(resource);

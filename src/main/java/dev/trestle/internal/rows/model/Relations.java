@@ -1,24 +1,32 @@
 package dev.trestle.internal.rows.model;
 
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.Relation.Kind;
 import dev.trestle.internal.rows.model.Relation.Link;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableName;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Finds the relations that foreign keys make, and names them. */
+/**
+ * Finds the relations between resources, and names them. Those of foreign keys come first. Those
+ * that are declared, and those that a view has from the columns under it, get only names that were
+ * free, and the first to ask has one.
+ */
 final class Relations {
   /** A relation with its names, from the shortest to the one that is surest to be free. */
   private record Candidate(Relation relation, List<String> names, String constraint) {}
@@ -27,25 +35,38 @@ final class Relations {
 
   private final Map<TableName, ApiResource> resources = new LinkedHashMap<>();
   private final Map<ApiResource, List<Candidate>> candidates = new HashMap<>();
+  private final Map<ApiResource, RelationNames> named = new HashMap<>();
+  private final Map<String, ApiResource> byName;
   private final boolean databaseNaming;
 
-  Relations(Collection<ApiResource> served, boolean databaseNaming) {
-    served.forEach(resource -> resources.put(resource.table().name(), resource));
+  Relations(Map<String, ApiResource> byName, boolean databaseNaming) {
+    this.byName = byName;
+    byName.values().forEach(resource -> resources.put(resource.table().name(), resource));
     this.databaseNaming = databaseNaming;
   }
 
   /** Has an entry for every resource. */
-  Map<ApiResource, RelationNames> find() {
+  Map<ApiResource, RelationNames> find(Faults faults) {
     for (ApiResource resource : resources.values()) {
       List<Parent> parents = parents(resource);
       parents.forEach(this::addBothWays);
       parents.forEach(near -> parents.forEach(far -> addIfJunction(near, far)));
     }
-    Map<ApiResource, RelationNames> names = new HashMap<>();
     for (ApiResource resource : resources.values()) {
-      names.put(resource, name(resource, candidates.getOrDefault(resource, List.of())));
+      named.put(resource, name(resource, candidates.getOrDefault(resource, List.of())));
     }
-    return names;
+    faults.attempt(this::addThoseWithoutForeignKeys);
+    return named;
+  }
+
+  private void addThoseWithoutForeignKeys() {
+    for (ApiResource resource : resources.values()) {
+      resource.spec().references.forEach((column, target) -> declare(resource, column, target));
+    }
+    Map<ApiResource, RelationNames> ofTables = new HashMap<>(named);
+    resources.values().stream()
+        .filter(resource -> resource.table().view())
+        .forEach(view -> inherit(view, ofTables));
   }
 
   private List<Parent> parents(ApiResource resource) {
@@ -72,18 +93,22 @@ final class Relations {
                   || isColumn(resource, name)
                   || links.keySet().stream().filter(other -> shortName(other).equals(name)).count()
                       > 1;
-          String columns =
-              link.fromFields().stream()
-                  .map(field -> field.column().name())
-                  .collect(Collectors.joining("_"));
+
           parents.add(
-              new Parent(
-                  link, taken ? Names.camel(columns) + pascal(link.to()) : name, constraint));
+              new Parent(link, taken ? longName(link, pascal(link.to())) : name, constraint));
         });
     return parents;
   }
 
-  static String shortName(Link link) {
+  private static String longName(Link link, String table) {
+    return Names.camel(
+            link.fromFields().stream()
+                .map(field -> field.column().name())
+                .collect(Collectors.joining("_")))
+        + table;
+  }
+
+  private static String shortName(Link link) {
     if (link.fromFields().size() > 1) {
       return camel(link.to());
     }
@@ -201,5 +226,114 @@ final class Relations {
 
   private static String pascal(ApiResource resource) {
     return Names.capitalize(camel(resource));
+  }
+
+  private void declare(ApiResource resource, DeclaredName column, DeclaredName name) {
+    column.requireAmong(
+        "column of " + resource + " named",
+        resource.table().columns().stream().map(Column::name).toList());
+    name.requireAmong("resource", byName.keySet());
+    ApiResource target = Objects.requireNonNull(byName.get(name.name()));
+    List<ApiField> from = resource.columns(List.of(column.name()));
+    if (target.key().size() != 1 || !isComparable(from.get(0), target.key().get(0))) {
+      throw name.fault(
+          target + " needs a key of one column, of the same type as " + column.name() + ".");
+    }
+    addParent(new Link(resource, from, target, target.key(), true), Stream.empty());
+  }
+
+  private void inherit(ApiResource view, Map<ApiResource, RelationNames> ofTables) {
+    Map<ApiField, ApiField> shown = new LinkedHashMap<>();
+    Set<ApiResource> bases = new LinkedHashSet<>();
+    for (ApiField field : view.fields()) {
+      Column.OfView column = field.column().view();
+      for (Column.Place place :
+          column == null || column.base() == null ? List.<Column.Place>of() : column.reads()) {
+        ApiModel.resourceOf(byName, place.table())
+            .ifPresent(
+                base -> {
+                  bases.add(base);
+                  shown.putIfAbsent(base.column(place.column()), field);
+                });
+      }
+    }
+    for (ApiResource base : bases) {
+      Objects.requireNonNull(ofTables.get(base))
+          .preferred()
+          .forEach(
+              (name, relation) -> {
+                Link first = relation.first();
+                if (shown.keySet().containsAll(first.fromFields())) {
+                  Link own =
+                      new Link(
+                          view,
+                          first.fromFields().stream().map(shown::get).toList(),
+                          first.to(),
+                          first.toFields(),
+                          first.toParent());
+                  if (relation.kind() == Kind.PARENT) {
+                    addParent(own, Stream.of(name));
+                  } else {
+                    addIfFree(
+                        new Relation(
+                            relation.kind(),
+                            Stream.concat(Stream.of(own), relation.links().stream().skip(1))
+                                .toList()),
+                        Stream.of(
+                            name,
+                            Names.camel(name) + "Of" + Names.pascal(base.table().name().name())));
+                  }
+                }
+              });
+    }
+  }
+
+  private void addParent(Link link, Stream<String> inherited) {
+
+    Stream<String> names =
+        Stream.of(
+                Stream.of(shortName(link)),
+                inherited,
+                Stream.of(longName(link, Names.pascal(link.to().table().name().name()))))
+            .flatMap(some -> some);
+    addIfFree(new Relation(Kind.PARENT, List.of(link)), names)
+        .ifPresent(
+            name -> {
+              String children = camel(link.from());
+              addIfFree(
+                  new Relation(Kind.CHILDREN, List.of(link.reversed())),
+                  Stream.of(children, children + "By" + Names.pascal(name)));
+            });
+  }
+
+  /** Returns the name that it got, unless the resource has that relation already. */
+  private Optional<String> addIfFree(Relation relation, Stream<String> names) {
+    ApiResource from = relation.first().from();
+    RelationNames known = Objects.requireNonNull(named.get(from));
+    Optional<String> free =
+        names
+            .filter(name -> !name.isEmpty() && !known.preferred().containsValue(relation))
+            .map(name -> databaseNaming ? String.join("_", Names.words(name)) : name)
+            .filter(
+                name ->
+                    from.field(name) == null
+                        && !known.all().containsKey(name)
+                        && !known.ambiguous().containsKey(name))
+            .findFirst();
+    free.ifPresent(
+        name -> {
+          Map<String, Relation> all = new HashMap<>(known.all());
+          Map<String, Relation> preferred = new LinkedHashMap<>(known.preferred());
+          all.put(name, relation);
+          preferred.put(name, relation);
+          named.put(from, new RelationNames(all, preferred, known.ambiguous()));
+        });
+    return free;
+  }
+
+  private static boolean isComparable(ApiField one, ApiField other) {
+    return one.type().name().equals(other.type().name())
+        || (one.codec().isNumber() && other.codec().isNumber())
+        || (one.codec().isText() && other.codec().isText());
   }
 }
