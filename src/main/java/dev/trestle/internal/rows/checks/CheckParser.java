@@ -102,7 +102,7 @@ final class CheckParser {
       }
       return operator.matches("~\\*?")
           ? PostgresRegex.rules(
-              unquote(operand), operator.endsWith("*") || type.name().equals("citext"))
+              unquote(operand), operator.endsWith("*") || Codecs.of(type).ignoresCase())
           : List.of();
     }
     return number(operand)

@@ -43,7 +43,7 @@ record Assignments(Source source, SqlDraft draft) {
       if (sequence != null
           && sequence.usable()
           && unique
-          && Codecs.of(column.type()).isInteger()
+          && field.codec().isInteger()
           && column.rights().insert()
           && column.rights().select()
           && !given.contains(field)) {

@@ -80,7 +80,7 @@ record FieldTests(Source source, ServerTraits server, IntFunction<Field<Object>>
     }
     Condition same = sameLetters(subject, operand);
     // The index of a citext column is on the column itself.
-    return field.type().name().equals("citext")
+    return field.codec().ignoresCase()
         ? Source.compare(subject, field, "=", operand).and(same)
         : same;
   }

@@ -106,7 +106,7 @@ final class IndexReview {
 
   private void lookupInAnyCase(
       Warning.Kind kind, ApiResource resource, ApiField field, String use) {
-    boolean citext = field.type().name().equals("citext");
+    boolean citext = field.codec().ignoresCase();
     add(
         kind,
         WantedIndex.on(

@@ -74,6 +74,11 @@ public interface Codec {
     return false;
   }
 
+  /** Whether it is a text whose own comparison, and so its index, ignores case. */
+  default boolean ignoresCase() {
+    return false;
+  }
+
   /** Whether any string is passed on as it is, for PostgreSQL to judge. */
   default boolean isVerbatim() {
     return false;

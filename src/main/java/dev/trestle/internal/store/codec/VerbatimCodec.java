@@ -24,6 +24,11 @@ enum VerbatimCodec implements TextCodec {
   }
 
   @Override
+  public boolean ignoresCase() {
+    return this == CASE_INSENSITIVE_TEXT;
+  }
+
+  @Override
   public boolean hasMinAndMax() {
     return isText() || this == TIME_WITH_ZONE;
   }
