@@ -31,13 +31,11 @@ import org.jspecify.annotations.Nullable;
 /** The rules of a record's JSON object. */
 record RecordRules(
     Class<?> type, Map<String, Property> properties, List<Dependent> dependents, boolean partial) {
-  /** Set while {@link TableRules#describing} runs. */
-  static final ThreadLocal<@Nullable TableRules> TABLES = new ThreadLocal<>();
+  /** Set while {@link TableRules#whileDescribing} runs. */
+  static final ThreadLocal<@Nullable TableRules> DESCRIBED_TABLES = new ThreadLocal<>();
 
   private static final ThreadLocal<Set<Class<?>>> DESCRIBING =
       ThreadLocal.withInitial(HashSet::new);
-
-  static final ThreadLocal<@Nullable TableRules> DESCRIBED_TABLES = new ThreadLocal<>();
 
   /** The {@code column} is that of a generated record, whose rules only the running API knows. */
   record Property(

@@ -14,7 +14,6 @@ import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.rows.values.SameValues;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -214,7 +213,7 @@ public final class Admission {
               ? "id"
               : limits.resource().access().callerDefault(field);
       String own = name == null ? null : CallerOperand.of(name, field).text(caller);
-      return own == null || sent == null || !SameValues.areSame(field, sent, own);
+      return own == null || sent == null || !field.codec().areSame(sent, own);
     }
     return input.changes(field, before.get());
   }
