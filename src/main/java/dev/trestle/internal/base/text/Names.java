@@ -115,4 +115,15 @@ public final class Names {
   public static String literal(String text) {
     return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
   }
+
+  /** Changes only A to Z, so that no foreign letter in an address passes for an ASCII one. */
+  public static String asciiLowerCase(String text) {
+    char[] letters = text.toCharArray();
+    for (int i = 0; i < letters.length; i++) {
+      if (letters[i] >= 'A' && letters[i] <= 'Z') {
+        letters[i] = Character.toLowerCase(letters[i]);
+      }
+    }
+    return new String(letters);
+  }
 }

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import java.util.List;
 import java.util.Map;
@@ -54,6 +55,9 @@ final class SupabaseUsers {
     if (!row.hasNonNull(CONFIRMED)) {
       // Anybody can register with an address that is not theirs.
       claims.remove("email");
+    } else if (row.hasNonNull("email")) {
+      // Policies that were written for the platform count on an address in lower case.
+      claims.put("email", Names.asciiLowerCase(row.get("email").asText()));
     }
     claims.putIfAbsent("aud", TextNode.valueOf("authenticated"));
     claims.putIfAbsent("aal", TextNode.valueOf("aal1"));

@@ -108,6 +108,16 @@ class SupabaseTest {
   }
 
   @Test
+  void theEmailClaimIsInLowerCase() {
+    TestClient client = register("CEO");
+    api.sql().execute("insert into letters values (2, 'ceo@example.com')");
+    api.admin()
+        .patch("/api/auth.users?all=true", body("{'emailConfirmedAt':'2020-01-01T00:00:00Z'}"))
+        .expect(200);
+    assertThat(column(client.get("/api/letters"), "email")).containsExactly("ceo@example.com");
+  }
+
+  @Test
   void aBannedAccountIsShutOut() {
     TestClient client = register("a");
     api.admin()
