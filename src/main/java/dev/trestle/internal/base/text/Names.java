@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Spells names for the API and for SQL. */
 public final class Names {
@@ -125,5 +126,10 @@ public final class Names {
       }
     }
     return new String(letters);
+  }
+
+  /** Whether both are there, and differ at most in the case of A to Z. */
+  public static boolean equalsIgnoreAsciiCase(@Nullable String one, @Nullable String other) {
+    return one != null && other != null && asciiLowerCase(one).equals(asciiLowerCase(other));
   }
 }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.accounts;
 
+import dev.trestle.internal.base.text.Names;
 import java.sql.ResultSet;
 import java.util.List;
 
@@ -11,8 +12,8 @@ record Verification(Credentials credentials) {
         : credentials
             .database()
             .query(
-                "select from trestle.verified_logins where account = ? and login = ?",
-                List.of(account.id(), account.login()),
+                "select from trestle.verified_logins where account = ? and lower(login collate \"C\") = ?",
+                List.of(account.id(), Names.asciiLowerCase(account.login())),
                 ResultSet::next);
   }
 

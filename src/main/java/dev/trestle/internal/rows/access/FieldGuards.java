@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.access;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ResourceSpec;
@@ -81,7 +82,10 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     List<ApiField> verified = resource.accounts().marked(ResourceSpec.Mark.VERIFIED);
     if (verified.isEmpty()
         || changed.test(verified.get(0))
-        || resource.accounts().marked(ResourceSpec.Mark.LOGIN).stream().noneMatch(changed)) {
+        || resource.accounts().marked(ResourceSpec.Mark.LOGIN).stream()
+            .filter(
+                login -> !Names.equalsIgnoreAsciiCase(row.text(login), input.values().get(login)))
+            .noneMatch(changed)) {
       return input;
     }
     RowInput more = input.without(verified);

@@ -309,6 +309,19 @@ class AccountMailTest {
   }
 
   @Test
+  void aLoginThatChangesOnlyInCaseStaysVerified() {
+    register("kim@example.com");
+    verify(lastToken(api)).expect(204);
+    api.admin().patch("/api/users/1", Map.of("email", "Kim@Example.com")).expect(200);
+    assertThat(isVerified(1)).isTrue();
+
+    // Unicode gives the Kelvin sign the lower case k, but it names another mailbox.
+    api.sql().execute("update users set email = ?", "\u212Aim@example.com");
+    api.admin().patch("/api/users/1", Map.of("email", "kim@example.com")).expect(200);
+    assertThat(isVerified(1)).isFalse();
+  }
+
+  @Test
   void anAdminSetsAPassword() {
     TestClient ann = register("ann@example.com");
     String boss =
