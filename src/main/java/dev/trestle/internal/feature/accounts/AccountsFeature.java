@@ -165,7 +165,9 @@ public final class AccountsFeature implements Feature {
     List<Endpoint> all = new ArrayList<>(new AuthRoutes(sessions, registration).endpoints(routes));
     if (spec.mail) {
       new MailRoutes(sessions).endpoints(routes).forEach(all::add);
-      new LinkPages(title).endpoints(routes, spec.verifies()).forEach(all::add);
+      new LinkPages(title, sessions.credentials().table().login.name())
+          .endpoints(routes, spec.verifies())
+          .forEach(all::add);
     }
     if (!spec.prepared.isEmpty()) {
       new ProviderRoutes(sessions, registration, spec.prepared, redirects, node)

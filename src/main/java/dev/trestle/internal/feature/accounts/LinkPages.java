@@ -9,7 +9,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** The small pages that the links in mails open, unless the project has its own. */
-record LinkPages(String title) {
+record LinkPages(String title, String loginField) {
   private static final String FOLDER = "/dev/trestle/internal/feature/accounts/";
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:;"
@@ -20,7 +20,7 @@ record LinkPages(String title) {
           "label", "New password",
           "field", "newPassword",
           "autocomplete", "new-password",
-          "hint", "",
+          "type", "password",
           "action", "Set the password",
           "done", "Your password is set. You can sign in with it now.");
   private static final Map<String, String> VERIFY =
@@ -28,10 +28,17 @@ record LinkPages(String title) {
           "label", "Your password",
           "field", "password",
           "autocomplete", "current-password",
-          "hint",
-              "If you did not make this account, or have no password for it, reset the password instead. That confirms your address too.",
+          "type", "password",
           "action", "Confirm my address",
           "done", "Your address is confirmed.");
+
+  private static final Map<String, String> FORGOT =
+      Map.of(
+          "label", "Your address",
+          "type", "email",
+          "autocomplete", "email",
+          "action", "Mail me a link to reset the password",
+          "done", "If this address has an account, a mail with the link is on its way.");
 
   Stream<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
     return Stream.concat(
@@ -47,13 +54,18 @@ record LinkPages(String title) {
                 () ->
                     Reply.bytes(
                         "text/css; charset=utf-8", TextFiles.bundledBytes(FOLDER + "page.css"))),
-            routes.page("/auth/reset", () -> page(RESET))),
-        verifies ? Stream.of(routes.page("/auth/verify", () -> page(VERIFY))) : Stream.empty());
+            routes.page("/auth/forgot", () -> page(FORGOT, false)),
+            routes.page("/auth/reset", () -> page(RESET, false))),
+        verifies
+            ? Stream.of(routes.page("/auth/verify", () -> page(VERIFY, true)))
+            : Stream.empty());
   }
 
-  private Reply page(Map<String, String> texts) {
+  private Reply page(Map<String, String> texts, boolean offersReset) {
     Map<String, String> values = new HashMap<>(texts);
     values.put("app", title);
+    values.putIfAbsent("field", loginField);
+    values.put("offer", offersReset ? "" : "hidden");
     String html =
         MailTexts.fill(TextFiles.bundled(FOLDER + "page.html"), values, MailTexts::asHtml);
     return Reply.bytes("text/html; charset=utf-8", html.getBytes(StandardCharsets.UTF_8))

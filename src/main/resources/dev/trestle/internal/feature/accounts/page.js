@@ -8,10 +8,12 @@ async function submit() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token") ?? "";
   // An account that is signed in by cookie confirms its address without a password.
   const filled = [...new FormData(form)].filter(([, value]) => value);
+  // The page that asks for a link is the only one that no link with a token opens.
+  const proof = location.pathname.endsWith("/forgot") ? {} : { token };
   const answer = await fetch(location.pathname, {
     method: "POST",
     headers: { "Content-Type": "application/json" },
-    body: JSON.stringify({ token, ...Object.fromEntries(filled) }),
+    body: JSON.stringify({ ...proof, ...Object.fromEntries(filled) }),
   });
   if (answer.ok) return "";
   const problem = await answer.json();

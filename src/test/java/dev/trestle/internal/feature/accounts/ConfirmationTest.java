@@ -82,4 +82,21 @@ class ConfirmationTest {
     assertThat(key.get("/auth/me").expect(200).json().get("email").asText())
         .isEqualTo("new@example.com");
   }
+
+  @Test
+  void theConfirmationPageLeadsToAResetThatConfirmsTheAddress() {
+    register("ann@example.com");
+    api.runDueJobs();
+    assertThat(api.client().get("/auth/verify").expect(200).text())
+        .contains("<a href=\"forgot\">")
+        .doesNotContain("hidden");
+    assertThat(api.client().get("/auth/forgot").expect(200).text())
+        .contains("name=\"email\" type=\"email\"", "<p hidden>");
+
+    api.client().post("/auth/forgot", Map.of("email", "ann@example.com")).expect(204);
+    api.client()
+        .post("/auth/reset", Map.of("token", lastToken(api), "newPassword", "second password"))
+        .expect(204);
+    assertThat(api.admin().get("/api/users/1").json().hasNonNull("verifiedAt")).isTrue();
+  }
 }
