@@ -219,6 +219,26 @@ abstract class SaasSuite extends RecipeSuite {
   }
 
   @Test
+  void anAdminWhoIsRemovedCannotComeBackUnderASecondAddress() {
+    as("boss").patch("/api/memberships/1,2", Map.of("role", "admin")).expect(200);
+    for (String inviter : List.of("1", "null")) {
+      as("editor")
+          .post(
+              "/api/invitations",
+              body("{'orgId':1,'email':'e5@example.com','inviterId':" + inviter + "}"))
+          .expect(403);
+    }
+    invite(as("editor"), "e5@example.com");
+    invite(as("boss"), "new@example.com");
+
+    as("boss").delete("/api/memberships/1,2").expect(204);
+
+    join(as("loner")).expect(foreign());
+    assertThat(column(as("boss").get("/api/invitations"), "email"))
+        .containsExactly("E6@example.com", "new@example.com");
+  }
+
+  @Test
   void anInvitationWaitsForTheVerifiedAddress() {
     invite(as("boss"), "KIM@example.com");
     api()
