@@ -50,7 +50,7 @@ workers: {w${Math.floor(n / 25) % 2}: {every: 1s, sql: select ${n}}}`;
   await reload(0, 50);
   const before = { heap: heap(), threads: threads() };
   await reload(50, 500);
-  assert.ok(alive("dev.trestle.internal.app.Api") <= 3);
+  assert.ok(alive("dev.trestle.internal.app.reload.Api") <= 3);
   assert.ok(heap() < before.heap + 3_000_000, `${before.heap} bytes grew to ${heap()}`);
   await until(() => threads() <= before.threads + 2);
   // The two pools at their fullest, and the listener for jobs.

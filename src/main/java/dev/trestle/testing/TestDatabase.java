@@ -2,7 +2,7 @@ package dev.trestle.testing;
 
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Secret;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;

@@ -3,7 +3,7 @@ package dev.trestle.recipes;
 import static dev.trestle.support.Answers.body;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;

@@ -6,7 +6,7 @@ import com.nimbusds.jose.JWSSigner;
 import com.nimbusds.jose.crypto.MACSigner;
 import com.nimbusds.jwt.JWTClaimsSet;
 import com.nimbusds.jwt.SignedJWT;
-import dev.trestle.internal.feature.accounts.AuthSettings;
+import dev.trestle.internal.feature.accounts.model.AuthSettings;
 import dev.trestle.testing.TestApi;
 import dev.trestle.testing.TestClient;
 import java.time.Instant;

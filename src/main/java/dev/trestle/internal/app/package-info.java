@@ -1,4 +1,4 @@
-/** Wiring: from a program's declarations and a project folder to a running application. */
+/** The list of features. Its packages put an application together from them. */
 @NullMarked
 package dev.trestle.internal.app;
 

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.HttpApi;
 import java.util.List;
@@ -23,7 +23,7 @@ public interface ApiVersion {
   Definition definition();
 
   /** Adds findings, which the start logs and {@code check} shows. */
-  void review(Supplier<Stream<Warning>> findings);
+  void review(Supplier<Stream<Finding>> findings);
 
   /** Answers a GET whose path begins as no route does. */
   void fallback(Endpoint endpoint);

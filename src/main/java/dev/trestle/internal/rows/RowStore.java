@@ -11,7 +11,7 @@ import dev.trestle.internal.rows.live.LiveLists;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.read.Reads;
 import dev.trestle.internal.rows.read.SharedReads;
@@ -70,12 +70,12 @@ public final class RowStore {
   }
 
   /** About rules that may not mean what they seem to. */
-  public List<Warning> warnings() {
+  public List<Finding> warnings() {
     return Stream.concat(runner.plans().warnings().stream(), new LiveResources(model).warnings())
         .toList();
   }
 
-  public List<Warning> missingIndexes() {
+  public List<Finding> missingIndexes() {
     return runner.plans().missingIndexes();
   }
 

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TrestleExtension;
 import dev.trestle.validation.Rules;

@@ -1,13 +1,13 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.CheckReport;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.feature.review.CheckReport;
+import dev.trestle.internal.rows.model.Finding;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.Callable;
@@ -31,7 +31,7 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     Project project = cli.project();
-    List<Warning> findings;
+    List<Finding> findings;
     try (Application application = start(project)) {
       findings = application.findings();
     }
@@ -40,7 +40,7 @@ final class CheckCommand implements Callable<Integer> {
         json
             ? Json.tree(CheckReport.of(findings, project.config())).toPrettyString()
             : asText(findings, production));
-    return count(findings, Warning.Level.UNSAFE) == 0 ? 0 : 1;
+    return count(findings, Finding.Level.UNSAFE) == 0 ? 0 : 1;
   }
 
   /** With no DATABASE_URL, what counts is what the migrations make. */
@@ -53,9 +53,9 @@ final class CheckCommand implements Callable<Integer> {
     return ReadOnlyStart.upToDate(project, role);
   }
 
-  private static String asText(List<Warning> findings, boolean production) {
+  private static String asText(List<Finding> findings, boolean production) {
     StringBuilder text = new StringBuilder();
-    for (Warning finding : findings) {
+    for (Finding finding : findings) {
       text.append(
           "%-7s %s\n        %s\n        %s\n\n"
               .formatted(level(finding), finding.id(), finding.problem(), finding.fix()));
@@ -65,19 +65,19 @@ final class CheckCommand implements Callable<Integer> {
             ? "No findings."
             : "%s unsafe, %s slow, %s to note. To accept one, write in db/api.yaml: check: {accept: [\"%s\"]}"
                 .formatted(
-                    count(findings, Warning.Level.UNSAFE),
-                    count(findings, Warning.Level.SLOW),
-                    count(findings, Warning.Level.NOTE),
+                    count(findings, Finding.Level.UNSAFE),
+                    count(findings, Finding.Level.SLOW),
+                    count(findings, Finding.Level.NOTE),
                     findings.get(0).id()));
     return text.append(production ? "" : "\nSettings are checked only with APP_ENV=production.")
         .toString();
   }
 
-  private static String level(Warning finding) {
+  private static String level(Finding finding) {
     return finding.kind().level.name().toLowerCase(Locale.ROOT);
   }
 
-  private static long count(List<Warning> findings, Warning.Level level) {
+  private static long count(List<Finding> findings, Finding.Level level) {
     return findings.stream().filter(finding -> finding.kind().level == level).count();
   }
 }

@@ -1,7 +1,7 @@
 package dev.trestle.internal.app.cli;
 
 import dev.trestle.config.ConfigLoader;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.text.Names;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.DatabaseServer;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.DatabaseServer;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;

@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.ListenSocket;

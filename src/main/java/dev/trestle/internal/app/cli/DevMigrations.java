@@ -2,8 +2,8 @@ package dev.trestle.internal.app.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.internal.app.DatabaseServer;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.DatabaseServer;
+import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.DownHalves;

@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.ApiFile;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.CommandHost;

@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.MigrationSource;

@@ -1,9 +1,9 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.DatabaseServer;
-import dev.trestle.internal.app.Declarations;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.DatabaseServer;
+import dev.trestle.internal.app.project.Declarations;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.store.migrate.MigrationStatus;
 import dev.trestle.internal.store.postgres.DataDir;

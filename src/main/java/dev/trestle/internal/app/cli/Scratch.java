@@ -2,11 +2,11 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.config.Environment;
 import dev.trestle.http.Access;
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Declarations;
 import dev.trestle.internal.app.Features;
-import dev.trestle.internal.app.Project;
-import dev.trestle.internal.app.Snapshot;
+import dev.trestle.internal.app.project.Declarations;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.app.start.Snapshot;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.ScratchPostgres;

@@ -1,7 +1,7 @@
 package dev.trestle.internal.app.cli;
 
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.feature.CommandHost;

@@ -3,9 +3,9 @@ package dev.trestle.internal.app.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.config.Environment;
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.Declarations;
-import dev.trestle.internal.app.Project;
+import dev.trestle.internal.app.project.Declarations;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.store.postgres.Folders;

@@ -13,8 +13,8 @@ import dev.trestle.http.Upload;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.RuleCheck;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.Idempotency;
@@ -217,7 +217,7 @@ public final class CustomRoute implements Route {
   }
 
   /** Of rules that cannot apply to their fields. */
-  public List<Warning> warnings() {
+  public List<Finding> warnings() {
     Stream<JsonNode> schemas =
         Stream.concat(
             allParams().stream().map(Param::describe),
@@ -227,8 +227,8 @@ public final class CustomRoute implements Route {
         .flatMap(schema -> RuleCheck.misfits(schema, "the body"))
         .map(
             fault ->
-                new Warning(
-                    Warning.Kind.IDLE_RULE,
+                new Finding(
+                    Finding.Kind.IDLE_RULE,
                     method + " " + path,
                     method + " " + path + ": " + fault,
                     "It checks nothing there, so remove it."))

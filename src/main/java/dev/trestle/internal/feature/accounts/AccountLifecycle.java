@@ -1,6 +1,11 @@
 package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.model.AccountTable;
+import dev.trestle.internal.feature.accounts.tokens.Fingerprints;
+import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
+import dev.trestle.internal.feature.accounts.tokens.Revocations;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.values.StoredRow;
 import java.util.Objects;
@@ -12,7 +17,8 @@ import org.jspecify.annotations.Nullable;
  * with that account. A key can be used again, as where it is the login, and an account can be
  * deleted by SQL, so a key is cleared when it is taken as well as when it is given up.
  */
-record AccountLifecycle(AccountTable table, Logins logins, Fingerprints fingerprints, Node node)
+record AccountLifecycle(
+    AccountTable table, Revocations logins, Fingerprints fingerprints, Node node)
     implements Changes.Watcher {
   @Override
   public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {

@@ -10,6 +10,24 @@ import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.keys.KeyRoutes;
+import dev.trestle.internal.feature.accounts.mail.AccountMails;
+import dev.trestle.internal.feature.accounts.mail.LinkPages;
+import dev.trestle.internal.feature.accounts.mail.MailRoutes;
+import dev.trestle.internal.feature.accounts.mail.MailTexts;
+import dev.trestle.internal.feature.accounts.model.AccountTable;
+import dev.trestle.internal.feature.accounts.model.AuthSettings;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
+import dev.trestle.internal.feature.accounts.model.CallerNames;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
+import dev.trestle.internal.feature.accounts.passwords.Registration;
+import dev.trestle.internal.feature.accounts.providers.ProviderRoutes;
+import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
+import dev.trestle.internal.feature.accounts.sessions.AuthRoutes;
+import dev.trestle.internal.feature.accounts.sessions.Sessions;
+import dev.trestle.internal.feature.accounts.tokens.AccessTokens;
+import dev.trestle.internal.feature.accounts.tokens.Fingerprints;
+import dev.trestle.internal.feature.accounts.tokens.Revocations;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.feature.mail.MailSettings;
@@ -81,10 +99,11 @@ public final class AccountsFeature implements Feature {
   public void install(Installation app) {
     Node node = app.node();
     current = app.api();
-    Lazy<Optional<Tokens>> outside = new Lazy<>(() -> tokens(false, node, app.services().clock()));
-    Lazy<Optional<Tokens>> own = new Lazy<>(() -> tokens(true, node, app.services().clock()));
-    Lazy<Logins> logins =
-        new Lazy<>(() -> new Logins(node.database(), node.ownSchema(), app.services()));
+    Lazy<Optional<AccessTokens>> outside =
+        new Lazy<>(() -> tokens(false, node, app.services().clock()));
+    Lazy<Optional<AccessTokens>> own = new Lazy<>(() -> tokens(true, node, app.services().clock()));
+    Lazy<Revocations> logins =
+        new Lazy<>(() -> new Revocations(node.database(), node.ownSchema(), app.services()));
     app.provide(Accounts.class, all -> all.service(AccountService.class));
     app.provide(
         AccountService.class,
@@ -122,7 +141,10 @@ public final class AccountsFeature implements Feature {
   }
 
   private static void addAccounts(
-      ApiVersion api, Installation app, Logins logins, Supplier<Optional<Tokens>> tokens) {
+      ApiVersion api,
+      Installation app,
+      Revocations logins,
+      Supplier<Optional<AccessTokens>> tokens) {
     Node node = app.node();
     AuthSpec spec = spec(api.definition());
     String title = api.definition().api.info.path("title").asText();
@@ -181,16 +203,16 @@ public final class AccountsFeature implements Feature {
   }
 
   /** Empty where nothing signs or verifies any. */
-  private static Optional<Tokens> tokens(boolean accounts, Node node, Clock clock) {
+  private static Optional<AccessTokens> tokens(boolean accounts, Node node, Clock clock) {
     Config config = node.config();
     if (accounts || config.get(AuthSettings.JWT_SECRET).isPresent()) {
       Secret secret =
           new Secrets(config, node.dataDir())
               .require(AuthSettings.JWT_SECRET, "it signs the accounts' tokens");
-      return Optional.of(new Tokens(config, Optional.of(secret), clock));
+      return Optional.of(new AccessTokens(config, Optional.of(secret), clock));
     }
     return config
         .get(AuthSettings.JWKS_URL)
-        .map(url -> new Tokens(config, Optional.empty(), clock));
+        .map(url -> new AccessTokens(config, Optional.empty(), clock));
   }
 }

@@ -6,8 +6,10 @@ import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.model.AuthSettings;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
 import dev.trestle.internal.feature.mail.MailSettings;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.Secrets;
 import java.time.Duration;
 import java.util.Optional;
@@ -18,7 +20,7 @@ record AuthReview(AuthSpec spec, Node node) {
   private static final Duration LONG_LIFE = Duration.ofDays(1);
 
   /** Those that make accounts fail for their users. */
-  Stream<Warning> warnings() {
+  Stream<Finding> warnings() {
     Config config = node.config();
     boolean linksHere =
         !spec.providers.isEmpty() || (spec.mail && spec.pages.size() < (spec.verifies() ? 2 : 1));
@@ -30,7 +32,7 @@ record AuthReview(AuthSpec spec, Node node) {
         .stream();
   }
 
-  Stream<Warning> findings() {
+  Stream<Finding> findings() {
     Config config = node.config();
     Optional<Secret> secret = config.get(AuthSettings.JWT_SECRET);
     return Stream.of(
@@ -57,9 +59,9 @@ record AuthReview(AuthSpec spec, Node node) {
         .flatMap(Optional::stream);
   }
 
-  private Optional<Warning> when(boolean weak, Setting<?> setting, String problem, String fix) {
+  private Optional<Finding> when(boolean weak, Setting<?> setting, String problem, String fix) {
     return weak && AppSettings.isProduction(node.config())
-        ? Optional.of(new Warning(Warning.Kind.SETTING, setting, problem, fix))
+        ? Optional.of(new Finding(Finding.Kind.SETTING, setting, problem, fix))
         : Optional.empty();
   }
 }

@@ -9,6 +9,14 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.keys.ApiKeys;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
+import dev.trestle.internal.feature.accounts.model.Roles;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
+import dev.trestle.internal.feature.accounts.sessions.Cookies;
+import dev.trestle.internal.feature.accounts.tokens.AccessTokens;
+import dev.trestle.internal.feature.accounts.tokens.TokenFacts;
 import dev.trestle.internal.server.Exchange;
 import dev.trestle.internal.server.HttpApi;
 import dev.trestle.internal.server.OpenMode;
@@ -40,12 +48,13 @@ public final class Authenticator implements HttpApi.Callers {
   private final Optional<Secret> metricsToken;
   private final boolean openMode;
   private final boolean supabase;
-  private final Optional<Tokens> tokens;
+  private final Optional<AccessTokens> tokens;
   private final Optional<Credentials> accounts;
   private final Optional<Cookies> cookies;
 
   /** {@code accounts} is null where there are none. */
-  Authenticator(Node node, AuthSpec spec, Optional<Tokens> tokens, @Nullable Credentials accounts) {
+  Authenticator(
+      Node node, AuthSpec spec, Optional<AccessTokens> tokens, @Nullable Credentials accounts) {
     Config config = node.config();
     secrets = new Secrets(config, node.dataDir());
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
@@ -195,7 +204,7 @@ public final class Authenticator implements HttpApi.Callers {
 
   /** An account's roles are read from its row, not from its token. */
   private Identity holderOf(String token) {
-    Tokens.Verified verified =
+    AccessTokens.Verified verified =
         tokens.orElseThrow(() -> Problems.unauthorized("The token is not valid.")).verify(token);
     Optional<Account> account = accounts.flatMap(local -> local.table().recent(verified.subject()));
     boolean foreign = verified.outside() && !supabase;

@@ -1,8 +1,8 @@
 package dev.trestle.internal.feature.backup;
 
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.service.StartupException;
 import java.nio.file.Path;

@@ -1,13 +1,13 @@
 package dev.trestle.internal.feature.changes;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.apidocs.ListDocs;
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.ListDocs;
-import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;

@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.convert;
 
-import dev.trestle.internal.feature.ProgressBar;
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.ScratchPostgres;

@@ -2,11 +2,11 @@ package dev.trestle.internal.feature.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.apidocs.ListDocs;
+import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
-import dev.trestle.internal.feature.ListDocs;
-import dev.trestle.internal.feature.RowSchemas;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.GroupQueries;

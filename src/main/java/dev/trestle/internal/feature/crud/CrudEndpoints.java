@@ -1,10 +1,10 @@
 package dev.trestle.internal.feature.crud;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.apidocs.RowDocs;
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
-import dev.trestle.internal.feature.RowDocs;
-import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;

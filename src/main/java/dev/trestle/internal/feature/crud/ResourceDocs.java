@@ -1,15 +1,15 @@
 package dev.trestle.internal.feature.crud;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.apidocs.BodySchemas;
+import dev.trestle.internal.apidocs.ListDocs;
+import dev.trestle.internal.apidocs.RowDocs;
+import dev.trestle.internal.apidocs.RowSchemas;
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.BodySchemas;
-import dev.trestle.internal.feature.ListDocs;
-import dev.trestle.internal.feature.RowDocs;
-import dev.trestle.internal.feature.RowSchemas;
-import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;

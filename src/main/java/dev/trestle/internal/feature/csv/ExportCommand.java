@@ -1,11 +1,11 @@
 package dev.trestle.internal.feature.csv;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;

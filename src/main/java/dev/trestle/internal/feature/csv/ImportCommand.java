@@ -4,16 +4,16 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -4,14 +4,14 @@ import static dev.trestle.internal.store.tables.Tables.FILES;
 
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.apidocs.RowDocs;
+import dev.trestle.internal.apidocs.RowSchemas;
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.Percent;
-import dev.trestle.internal.feature.RowDocs;
-import dev.trestle.internal.feature.RowSchemas;
-import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.model.ApiField;

@@ -9,8 +9,8 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.ResourceSpec;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import java.util.ArrayList;
@@ -55,14 +55,14 @@ final class FileRules {
         || (!permit.isDenied() && caller.id().filter(id -> id.equals(file.getOwner())).isPresent());
   }
 
-  Stream<Warning> findings() {
+  Stream<Finding> findings() {
     return Stream.of(Operation.CREATE, Operation.DELETE)
         .filter(operation -> !Permit.of(grants(operation), Audience.ANONYMOUS).isDenied())
         .limit(1)
         .map(
             operation ->
-                new Warning(
-                    Warning.Kind.PUBLIC_WRITE,
+                new Finding(
+                    Finding.Kind.PUBLIC_WRITE,
                     "files",
                     "Anybody can " + operation.verb() + " files without signing in.",
                     "Under files.access in db/api.yaml, write: create: user, delete: owner"));

@@ -2,14 +2,14 @@ package dev.trestle.internal.feature.functions;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.internal.apidocs.ListDocs;
+import dev.trestle.internal.apidocs.RowSchemas;
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.feature.ListDocs;
-import dev.trestle.internal.feature.RowSchemas;
-import dev.trestle.internal.feature.Visibility;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.server.openapi.Components;

@@ -1,7 +1,7 @@
 package dev.trestle.internal.feature.move;
 
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.feature.ProgressBar;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.UnfinishedMove;
 import dev.trestle.internal.store.postgres.PlainSql;

@@ -1,11 +1,11 @@
 package dev.trestle.internal.feature.seeds;
 
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.SeedLoader;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.internal.store.migrate.SeedScript;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.StartupException;

@@ -7,7 +7,7 @@ import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.Endpoint;
 import java.nio.file.Files;
 import java.util.List;
@@ -83,8 +83,8 @@ public final class SiteFeature implements Feature {
                       .filter(name -> files.find(List.of(name)).isPresent())
                       .map(
                           name ->
-                              new Warning(
-                                  Warning.Kind.HIDDEN_FILE,
+                              new Finding(
+                                  Finding.Kind.HIDDEN_FILE,
                                   name,
                                   folder.name()
                                       + "/"

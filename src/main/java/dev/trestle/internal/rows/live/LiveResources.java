@@ -4,7 +4,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.store.catalog.ReadPolicy;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
@@ -77,13 +77,13 @@ public record LiveResources(ApiModel model) {
   }
 
   /** Why the policy cannot be asked about a row that is gone, if it cannot. */
-  public static Optional<Warning> obstacle(ApiResource resource, ReadPolicy policy) {
+  public static Optional<Finding> obstacle(ApiResource resource, ReadPolicy policy) {
     String problem = "Each change in " + resource + " resets its watches, because its policy ";
     TableName table = resource.table().name();
     if (policy.closedSchema() != null) {
       return Optional.of(
-          new Warning(
-              Warning.Kind.LIVE_RESET,
+          new Finding(
+              Finding.Kind.LIVE_RESET,
               resource,
               problem
                   + "uses the schema "
@@ -93,8 +93,8 @@ public record LiveResources(ApiModel model) {
     }
     return policy.reads(table) || policy.takesWholeRow(table)
         ? Optional.of(
-            new Warning(
-                Warning.Kind.LIVE_RESET,
+            new Finding(
+                Finding.Kind.LIVE_RESET,
                 resource,
                 problem + "calls a function that reads the table or takes a whole row.",
                 "Where you can, hand the function the columns that it needs."))
@@ -114,7 +114,7 @@ public record LiveResources(ApiModel model) {
     }
   }
 
-  public Stream<Warning> warnings() {
+  public Stream<Finding> warnings() {
     return all()
         .flatMap(
             resource ->
@@ -135,7 +135,7 @@ public record LiveResources(ApiModel model) {
   /**
    * The policies of the tables that it names decide what it finds, so their functions count too.
    */
-  private Optional<Warning> undeclared(ApiResource resource, ReadPolicy first, Audience audience) {
+  private Optional<Finding> undeclared(ApiResource resource, ReadPolicy first, Audience audience) {
     List<ReadPolicy> policies =
         Stream.concat(
                 Stream.of(first),
@@ -154,8 +154,8 @@ public record LiveResources(ApiModel model) {
                         && policies.stream().anyMatch(policy -> policy.readsInFunction(table)))
             .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
             .toList();
-    return Warning.about(
-        Warning.Kind.LIVE_DEPENDENCY,
+    return Finding.about(
+        Finding.Kind.LIVE_DEPENDENCY,
         resource,
         tables,
         "A policy of "

@@ -2,10 +2,11 @@ package dev.trestle.internal.rows.sql;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.feature.review.IndexReview;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.List;
@@ -36,11 +37,11 @@ public final class Plans {
   }
 
   /** About rules that may not mean what they seem to. */
-  public List<Warning> warnings() {
+  public List<Finding> warnings() {
     return rules.warnings();
   }
 
-  public List<Warning> missingIndexes() {
+  public List<Finding> missingIndexes() {
     return new IndexReview(model, rules).findings();
   }
 

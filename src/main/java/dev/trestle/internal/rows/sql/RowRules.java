@@ -7,9 +7,9 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.ResourceSpec;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
@@ -42,7 +42,7 @@ final class RowRules {
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
   private final Map<ApiResource, List<Where>> declared = new HashMap<>();
   private final Set<String> logins = new HashSet<>(Set.of("email"));
-  private final Set<Warning> warnings = new LinkedHashSet<>();
+  private final Set<Finding> warnings = new LinkedHashSet<>();
 
   RowRules(ApiModel model) {
     model.resources().values().stream()
@@ -110,7 +110,7 @@ final class RowRules {
         : Filter.inner(filter).stream().flatMap(part -> comparedWithCaller(next, part, values));
   }
 
-  List<Warning> warnings() {
+  List<Finding> warnings() {
     return List.copyOf(warnings);
   }
 

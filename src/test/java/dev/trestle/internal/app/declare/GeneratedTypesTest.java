@@ -5,7 +5,7 @@ import static dev.trestle.support.Answers.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.app.ApiFile;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.internal.store.migrate.Platform;

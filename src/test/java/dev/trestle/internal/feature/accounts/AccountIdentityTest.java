@@ -8,8 +8,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.password4j.BcryptFunction;
-import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.service.Accounts;
 import dev.trestle.support.Forms;
 import dev.trestle.support.Projects;
@@ -73,7 +74,7 @@ class AccountIdentityTest {
     key.get("/auth/me").expect(200);
     link(1);
 
-    replaceAccount(login, Passwords.hash(PASSWORD));
+    replaceAccount(login, PasswordHashes.hash(PASSWORD));
 
     key.get("/auth/me").expect(401);
     TestClient next = as(login(login));
@@ -94,9 +95,9 @@ class AccountIdentityTest {
   @Test
   void filesStayWithTheirLoginAndDoNotPassToAnother() {
     String file = upload(as(register("ann")));
-    replaceAccount("ann", Passwords.hash(PASSWORD));
+    replaceAccount("ann", PasswordHashes.hash(PASSWORD));
     as(login("ann")).get(file).expect(200);
-    replaceAccount("bob", Passwords.hash(PASSWORD));
+    replaceAccount("bob", PasswordHashes.hash(PASSWORD));
     as(login("bob")).get(file).expect(404);
   }
 
@@ -213,7 +214,7 @@ class AccountIdentityTest {
 
   @Test
   void everyRefusalChecksOneHashOfEachKind() {
-    String current = Passwords.hash(PASSWORD);
+    String current = PasswordHashes.hash(PASSWORD);
     String cheap = BcryptFunction.getInstance(4).hash(PASSWORD).getResult();
     String dear = BcryptFunction.getInstance(5).hash(PASSWORD).getResult();
     api.sql()
@@ -227,8 +228,11 @@ class AccountIdentityTest {
     List<String> foreign =
         api.service(AccountService.class).sessions().credentials().table().foreignHashes();
 
-    assertThat(Passwords.decoys(current, foreign)).containsExactlyInAnyOrder(cheap, dear);
-    assertThat(Passwords.decoys(cheap, foreign)).hasSize(2).contains(dear).doesNotContain(cheap);
+    assertThat(PasswordHashes.decoys(current, foreign)).containsExactlyInAnyOrder(cheap, dear);
+    assertThat(PasswordHashes.decoys(cheap, foreign))
+        .hasSize(2)
+        .contains(dear)
+        .doesNotContain(cheap);
     api.client().post("/auth/login", Map.of("email", "nobody", "password", PASSWORD)).expect(401);
   }
 

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
@@ -98,7 +99,7 @@ class ApiKeysTest {
   void aKeySetsNothingThatWouldOutlastIt() {
     TestClient key = with(make(1, ""));
     TestClient admin = with(make(3, ""));
-    String hash = Passwords.unusable();
+    String hash = PasswordHashes.unusable();
     assertThat(
             List.of(
                 key.post("/auth/keys", Map.of("name", "more")),

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.app.ApiFile;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.support.Jwts;

@@ -7,7 +7,7 @@ import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;

@@ -6,7 +6,7 @@ import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;

@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Access;
-import dev.trestle.internal.app.LiveApi;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.Rows;

@@ -1,4 +1,4 @@
-/** How each kind of provider tells who has signed in. */
+/** Signing in through a provider. */
 @NullMarked
 package dev.trestle.internal.feature.accounts.providers;
 

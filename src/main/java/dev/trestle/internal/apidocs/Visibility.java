@@ -1,0 +1,51 @@
+package dev.trestle.internal.apidocs;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** What one kind of caller can use of a resource, and so what their document says of it. */
+public record Visibility(ApiResource resource, Audience audience) {
+  public boolean may(Operation operation) {
+    return resource.access().supports(operation)
+        && !resource.access().permit(operation, audience).isDenied();
+  }
+
+  public boolean mayDoAnything() {
+    return Stream.of(Operation.values()).anyMatch(this::may);
+  }
+
+  /** The database's grants can withhold a key's column, and then no path can name a row. */
+  public boolean mayByKey(Operation operation) {
+    return may(operation) && resource.key().stream().allMatch(part -> part.isOpenTo(audience));
+  }
+
+  /** The relations that they can follow, by their shortest names. */
+  public Map<String, Relation> relations() {
+    Map<String, Relation> open = new LinkedHashMap<>(resource.relations().preferred());
+    open.values().removeIf(relation -> !mayFollow(relation));
+    return open;
+  }
+
+  public boolean mayFollow(Relation relation) {
+    return may(Operation.READ) && relation.isOpenTo(audience) && relation.isReadableBy(audience);
+  }
+
+  /** Only an admin creates children through a read-only foreign key. */
+  public boolean mayCreateThrough(Relation children) {
+    ApiResource child = children.target();
+    return children.isOpenTo(audience)
+        && new Visibility(child, audience).may(Operation.CREATE)
+        && (audience.isAdmin()
+            || children.first().toFields().stream()
+                .noneMatch(
+                    field ->
+                        field.input() == ApiField.Input.READ_ONLY
+                            && !field.equals(child.ownerField())));
+  }
+}

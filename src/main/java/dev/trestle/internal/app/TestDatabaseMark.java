@@ -1,4 +1,0 @@
-package dev.trestle.internal.app;
-
-/** A test server provides it, to say that its {@code DATABASE_URL} names a scratch database. */
-public record TestDatabaseMark() {}

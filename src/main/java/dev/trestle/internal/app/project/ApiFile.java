@@ -1,0 +1,199 @@
+package dev.trestle.internal.app.project;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Setting;
+import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.Definition;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.rows.yaml.FunctionsYaml;
+import dev.trestle.internal.rows.yaml.ResourceYaml;
+import dev.trestle.internal.rows.yaml.RowSecurityYaml;
+import dev.trestle.internal.store.migrate.MigrationSource;
+import dev.trestle.internal.store.migrate.Platform;
+import dev.trestle.service.StartupException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Reads the top level of {@code db/api.yaml}. */
+public final class ApiFile {
+  private static final String MIGRATIONS = "db/migrations";
+
+  private ApiFile() {}
+
+  /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
+  public static void read(Definition definition, Map<String, Consumer<Yaml>> sections) {
+    Path baseDir = definition.baseDir;
+    ApiSpec api = definition.api;
+
+    Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
+    Stream.of("title", "version", "description")
+        .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
+    readers.put("contact", value -> contact(value, api.info.putObject("contact")));
+    readers.put(
+        "naming",
+        value -> api.databaseNaming = value.oneOf("camelCase", "database").equals("database"));
+    readers.put(
+        "bigNumbers",
+        value -> api.bigNumbersAsStrings = value.oneOf("number", "string").equals("string"));
+    readers.put("openapi", value -> api.fullOpenApi = isFullOpenApi(value));
+    readers.put("expose", value -> api.onlyListed = value.oneOf("all", "listed").equals("listed"));
+    readers.put(
+        "resources",
+        value ->
+            value.forEach(
+                (table, resource) -> new ResourceYaml(api.resource(table)).read(resource)));
+    readers.put("functions", new FunctionsYaml(api)::read);
+    readers.put(
+        "check",
+        value -> value.read(Map.of("accept", list -> api.accepted.addAll(list.mentions()))));
+    readers.put("schemas", Yaml::mentions);
+    readers.put("locale", ApiFile::locale);
+    readers.put(
+        "migrations",
+        value ->
+            definition.privateFolders.put(
+                migrations(value, baseDir, Platform.PLAIN).folder(), "the migrations"));
+    readers.put("rowSecurity", value -> api.rowSecurity = RowSecurityYaml.read(value).orElse(null));
+    file(baseDir)
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(root -> api.faults.attempt(() -> root.read(readers)));
+  }
+
+  /** The ICU locale for a new database. */
+  public static Optional<String> locale(Path baseDir) {
+    return alone(baseDir, "locale").map(ApiFile::locale);
+  }
+
+  static Optional<List<String>> schemas(Path baseDir) {
+    return alone(baseDir, "schemas")
+        .map(
+            value -> {
+              if (value.items().isEmpty()) {
+                throw value.fault("must name at least one schema.");
+              }
+              return value.items().stream().map(Yaml::text).toList();
+            });
+  }
+
+  static boolean isSupabase(Path baseDir) {
+    return alone(baseDir, "rowSecurity")
+        .flatMap(RowSecurityYaml::read)
+        .filter(RowSecurity::supabase)
+        .isPresent();
+  }
+
+  public static MigrationSource migrations(Path baseDir, Platform platform) {
+    return alone(baseDir, "migrations")
+        .map(value -> migrations(value, baseDir, platform))
+        .orElse(new MigrationSource(baseDir.resolve(MIGRATIONS), Optional.empty(), platform));
+  }
+
+  private static MigrationSource migrations(Yaml value, Path baseDir, Platform platform) {
+    Map<String, Yaml> parts = new HashMap<>();
+    if (value.isMap()) {
+      value.read(
+          Map.of(
+              "path",
+              path -> parts.put("path", path),
+              "placeholders",
+              map -> parts.put("placeholders", map)));
+    } else {
+      parts.put("path", value);
+    }
+    Yaml path = parts.get("path");
+    Path folder = baseDir.resolve(path == null ? MIGRATIONS : path.text()).normalize();
+    if (path != null && !Files.isDirectory(folder)) {
+      throw path.fault(
+          "names "
+              + folder
+              + ", which is not a folder. Give a path from the folder that holds db.");
+    }
+    Map<String, String> values = new TreeMap<>();
+    Optional<Yaml> placeholders = Optional.ofNullable(parts.get("placeholders"));
+    placeholders.ifPresent(
+        map -> map.forEach((name, text) -> values.put(name.name(), text.text())));
+    return new MigrationSource(folder, placeholders.map(map -> values), platform);
+  }
+
+  /**
+   * No other key is looked at, since the commands that need this one must work while the rest is
+   * broken.
+   */
+  private static Optional<Yaml> alone(Path baseDir, String name) {
+    List<Yaml> found = new ArrayList<>();
+    file(baseDir)
+        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains(name))
+        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .ifPresent(
+            root ->
+                root.forEach(
+                    (key, value) -> {
+                      if (key.name().equals(name)) {
+                        found.add(value);
+                      }
+                    }));
+    return found.stream().findFirst();
+  }
+
+  private static boolean isFullOpenApi(Yaml value) {
+    if (value.text().equalsIgnoreCase("compatible")) {
+      throw value.fault(
+          "cannot be compatible any more, since those types were untrue. Remove the line, and"
+              + " generate your clients again. In production, each caller is then shown only what they"
+              + " may use. To show everything to anybody, write openapi: full.");
+    }
+    return value.oneOf("exact", "full").equals("full");
+  }
+
+  private static String locale(Yaml value) {
+    return value.as(
+        name ->
+            Setting.string(name)
+                .check(ApiFile::isLocale, "an ICU locale, such as und, de or sv-SE"));
+  }
+
+  private static boolean isLocale(String name) {
+    String language = name.split("[-_@]", 2)[0].toLowerCase(Locale.ROOT);
+    return name.matches("[\\w@=;-]+")
+        && (language.matches("root|[a-z]{3}")
+            || List.of(Locale.getISOLanguages()).contains(language));
+  }
+
+  private static Optional<String> file(Path baseDir) {
+    List<String> files =
+        Stream.of("db/api.yaml", "db/api.yml")
+            .filter(name -> Files.exists(baseDir.resolve(name)))
+            .toList();
+    if (files.size() > 1) {
+      throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");
+    }
+    return files.stream().findFirst();
+  }
+
+  private static void contact(Yaml value, ObjectNode contact) {
+    if (value.isMap()) {
+      value.read(
+          Stream.of("name", "email", "url")
+              .collect(
+                  Collectors.toMap(key -> key, key -> member -> contact.put(key, member.text()))));
+    } else {
+      contact.put(
+          value.text().contains("://")
+              ? "url"
+              : value.text().matches("\\S+@\\S+") ? "email" : "name",
+          value.text());
+    }
+  }
+}

@@ -1,0 +1,211 @@
+package dev.trestle.internal.app.project;
+
+import dev.trestle.config.Environment;
+import dev.trestle.config.SettingGroup;
+import dev.trestle.http.Middleware;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.app.Features;
+import dev.trestle.internal.app.declare.RouteGroup;
+import dev.trestle.internal.app.declare.TypedResources;
+import dev.trestle.internal.base.lifecycle.Container;
+import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.feature.EventBus;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
+import dev.trestle.service.Services;
+import dev.trestle.service.StartupException;
+import io.javalin.config.JavalinConfig;
+import java.lang.reflect.Constructor;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that a program has declared, before the start. */
+public final class Declarations {
+  private final List<Feature> features = Features.all();
+  private final List<SettingGroup> settings = new ArrayList<>();
+  private final Map<Class<?>, Function<Services, ?>> providers = new LinkedHashMap<>();
+  private final Map<Class<?>, Object> replacements = new HashMap<>();
+  private final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
+  private final List<Consumer<EventBus>> listeners = new ArrayList<>();
+  private final TypedResources resources = new TypedResources();
+  private final RouteGroup routes = new RouteGroup();
+  private final List<Middleware> interceptors = new ArrayList<>();
+  private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
+  private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
+  private final Consumer<Object> installer;
+  private @Nullable Supplier<DatabaseServer> instead;
+  private @Nullable RowSecurity rowSecurity;
+  private final List<DeclaredName> accepted = new ArrayList<>();
+  private @Nullable Path dataDir;
+  private Environment environment = Environment.system();
+
+  /** {@code installer} configures a module that {@code db/api.yaml} names. */
+  public Declarations(Consumer<Object> installer) {
+    this.installer = installer;
+  }
+
+  public List<Feature> features() {
+    return features;
+  }
+
+  /** The feature that takes a kind of declaration, such as workers. */
+  public <F extends Feature> F feature(Class<F> type) {
+    return type.cast(features.stream().filter(type::isInstance).findFirst().orElseThrow());
+  }
+
+  public TypedResources resources() {
+    return resources;
+  }
+
+  public RouteGroup routes() {
+    return routes;
+  }
+
+  public Environment environment() {
+    return environment;
+  }
+
+  public void environment(Environment variables) {
+    environment = variables;
+  }
+
+  public List<Middleware> interceptors() {
+    return interceptors;
+  }
+
+  public List<Consumer<JavalinConfig>> javalin() {
+    return javalin;
+  }
+
+  public List<Consumer<org.jooq.Configuration>> jooq() {
+    return jooq;
+  }
+
+  /** Serves this database instead of the one that the settings name. */
+  public void scratch(ScratchPostgres server) {
+    instead =
+        () -> new DatabaseServer(server.connection(), server.connection(), true, server::close);
+  }
+
+  /** Serves another database of the embedded server, which the caller keeps open. */
+  public void draft(ConnectionInfo database) {
+    instead = () -> new DatabaseServer(database, database, true, () -> {});
+  }
+
+  /** Uses this folder instead of {@code DATA_DIR}. */
+  public void dataDir(Path folder) {
+    dataDir = folder;
+  }
+
+  Optional<Path> dataDir() {
+    return Optional.ofNullable(dataDir);
+  }
+
+  Optional<DatabaseServer> server() {
+    return Optional.ofNullable(instead).map(Supplier::get);
+  }
+
+  /** Whether the database is one that a test server has made. */
+  boolean hasTestDatabase() {
+    return replacements.containsKey(TestDatabaseMark.class);
+  }
+
+  public void rowSecurity(String anonymous, String user, List<String> roles) {
+    Function<String, DeclaredName> named =
+        name -> new DeclaredName(name, "The Java declaration of rowSecurity");
+    rowSecurity =
+        new RowSecurity(
+            named.apply(anonymous), named.apply(user), roles.stream().map(named).toList(), false);
+  }
+
+  public void accept(String finding) {
+    accepted.add(new DeclaredName(finding, "app.accept"));
+  }
+
+  void declareIn(ApiSpec api) {
+    api.accepted.addAll(accepted);
+    if (rowSecurity != null) {
+      api.rowSecurity =
+          new RowSecurity(
+              rowSecurity.anonymous(), rowSecurity.user(), rowSecurity.roles(), api.isSupabase());
+    }
+  }
+
+  public void add(SettingGroup group) {
+    settings.add(group);
+  }
+
+  public void provide(Class<?> type, Function<Services, ?> factory) {
+    if (providers.put(type, factory) != null) {
+      throw new StartupException(type.getName() + " is provided twice. In a test, use replace().");
+    }
+  }
+
+  public void replace(Class<?> type, Object instance) {
+    replacements.put(type, instance);
+  }
+
+  public <E extends Exception> void onError(Class<E> type, Function<E, Problem> mapping) {
+    errors.put(type, thrown -> mapping.apply(type.cast(thrown)));
+  }
+
+  public <E> void listen(Class<E> type, BiConsumer<E, Services> listener) {
+    listeners.add(bus -> bus.listen(type, listener));
+  }
+
+  /** Trestle's own, and then the application's. */
+  List<SettingGroup> settings() {
+    return Stream.concat(Features.groups(features), settings.stream()).toList();
+  }
+
+  Container container() {
+    return new Container(providers, replacements);
+  }
+
+  EventBus events(Database database, Services services) {
+    EventBus bus = new EventBus(database, services);
+    listeners.forEach(listener -> listener.accept(bus));
+    return bus;
+  }
+
+  Map<Class<?>, Function<Throwable, @Nullable Problem>> errors() {
+    return new HashMap<>(errors);
+  }
+
+  void loadModule(DeclaredName className) {
+    try {
+      Constructor<?> constructor =
+          Class.forName(className.name(), true, Thread.currentThread().getContextClassLoader())
+              .getDeclaredConstructor();
+      installer.accept(constructor.newInstance());
+    } catch (ClassNotFoundException e) {
+      throw className.fault(
+          "the module "
+              + className.name()
+              + " is not on the class path. Start with: java -cp trestle.jar:your.jar dev.trestle.Trestle");
+    } catch (ReflectiveOperationException e) {
+      throw className.fault(
+          "the module "
+              + className.name()
+              + " must be a public class with a public constructor that takes nothing ("
+              + Objects.requireNonNullElse(e.getCause(), e)
+              + ").");
+    }
+  }
+}

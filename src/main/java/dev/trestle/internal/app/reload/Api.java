@@ -1,0 +1,247 @@
+package dev.trestle.internal.app.reload;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Listing;
+import dev.trestle.http.Middleware;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Routes;
+import dev.trestle.internal.apidocs.RowSchemas;
+import dev.trestle.internal.apidocs.Visibility;
+import dev.trestle.internal.app.declare.Listings;
+import dev.trestle.internal.app.declare.RouteGroup;
+import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Definition;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.review.Findings;
+import dev.trestle.internal.rows.RecordJson;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.execute.SqlErrors;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.HttpApi;
+import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.ProblemReplies;
+import dev.trestle.internal.server.Router;
+import dev.trestle.internal.server.openapi.OpenApi;
+import dev.trestle.service.StartupException;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
+
+/** The model, the plans, the routes and the document that one reading of the catalog gives. */
+public final class Api implements ApiVersion {
+  private final Project project;
+  private final Node node;
+  private final RowStore rows;
+  private final Map<Class<?>, Object> parts = new HashMap<>();
+  private final List<Supplier<List<Endpoint>>> builtIn = new ArrayList<>();
+  private final List<Supplier<List<Endpoint>>> ofEveryNode = new ArrayList<>();
+  private final List<Supplier<List<Endpoint>>> batchable = new ArrayList<>();
+  private final Lazy<Map<String, Endpoint>> custom = new Lazy<>(this::custom);
+  private final Lazy<HttpApi> http = new Lazy<>(this::assemble);
+  private final Findings findings;
+  private @Nullable Supplier<HttpApi.Callers> callers;
+  private @Nullable Endpoint fallback;
+
+  Api(Project project, Node node, RowStore rows) {
+    this.project = project;
+    this.node = node;
+    this.rows = rows;
+    findings = new Findings(project, rows);
+  }
+
+  Project project() {
+    return project;
+  }
+
+  @Override
+  public Definition definition() {
+    return project.definition();
+  }
+
+  @Override
+  public void review(Supplier<Stream<Finding>> more) {
+    findings.ofFeatures.add(more);
+  }
+
+  @Override
+  public void fallback(Endpoint endpoint) {
+    fallback =
+        new Endpoint(
+            endpoint.method(),
+            endpoint.path(),
+            endpoint.handler(),
+            null,
+            project.declared().routes().middleware());
+  }
+
+  @Override
+  public RowStore rows() {
+    return rows;
+  }
+
+  @Override
+  public <T> void keep(Class<T> type, T part) {
+    parts.put(type, part);
+  }
+
+  @Override
+  public <T> T part(Class<T> type) {
+    return type.cast(Objects.requireNonNull(parts.get(type), type::getName));
+  }
+
+  @Override
+  public void endpoints(Supplier<List<Endpoint>> endpoints) {
+    builtIn.add(endpoints);
+  }
+
+  @Override
+  public void endpointsOfEveryNode(Supplier<List<Endpoint>> endpoints) {
+    builtIn.add(endpoints);
+    ofEveryNode.add(endpoints);
+  }
+
+  @Override
+  public void batchable(Supplier<List<Endpoint>> endpoints) {
+    builtIn.add(endpoints);
+    batchable.add(endpoints);
+  }
+
+  @Override
+  public List<Endpoint> batchable() {
+    return made(batchable);
+  }
+
+  @Override
+  public List<Endpoint> endpointsOf(Consumer<Routes> declaration) {
+    RouteGroup routes = new RouteGroup();
+    declaration.accept(routes);
+    return bind(routes, true);
+  }
+
+  @Override
+  public Set<String> customRoutes() {
+    return custom.get().keySet();
+  }
+
+  @Override
+  public void identifyCallers(Supplier<HttpApi.Callers> how) {
+    callers = how;
+  }
+
+  @Override
+  public ObjectNode document(Audience audience) {
+    List<OpenApi.Entry> entries = new ArrayList<>();
+    boolean refusesWrites = node.role().readOnly() && node.role().listens();
+    for (Endpoint route : all()) {
+      if (route.doc() != null && (route.method().equals("GET") || !refusesWrites)) {
+        entries.add(
+            new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));
+      }
+    }
+    String url = ServerSettings.baseUrl(node.config());
+    Map<String, ApiResource> resources = new LinkedHashMap<>(rows.model().resources());
+    resources.values().removeIf(resource -> !new Visibility(resource, audience).mayDoAnything());
+    return OpenApi.document(
+        project.api().info,
+        url.isEmpty() ? "/" : url,
+        entries,
+        names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
+        tag -> heading(tag, resources.get(tag)),
+        audience);
+  }
+
+  public List<Finding> warnings() {
+    return findings.warnings();
+  }
+
+  void requireSafe() {
+    findings.requireSafe();
+  }
+
+  public List<Finding> findings() {
+    return findings.all();
+  }
+
+  HttpApi http() {
+    return http.get();
+  }
+
+  private HttpApi assemble() {
+    HttpApi.Callers who = Objects.requireNonNull(callers).get();
+    Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers = project.declared().errors();
+    mappers.putIfAbsent(
+        DataAccessException.class,
+        thrown -> new SqlErrors(rows.model()).problem((DataAccessException) thrown));
+    return new HttpApi(
+        node.role().api() ? new Router(all(), fallback) : new Router(made(ofEveryNode)),
+        who,
+        new ProblemReplies(mappers, who.wayIn()),
+        new RecordJson(rows.model(), node.database())::write);
+  }
+
+  /** A custom route takes the place of a built-in one with its method and path. */
+  private Collection<Endpoint> all() {
+    List<Middleware> everywhere = project.declared().routes().middleware();
+    Map<String, Endpoint> all = new LinkedHashMap<>();
+    for (Endpoint own : made(builtIn)) {
+      all.put(
+          own.signature(),
+          new Endpoint(own.method(), own.path(), own.handler(), own.doc(), everywhere));
+    }
+    all.putAll(custom.get());
+    return all.values();
+  }
+
+  private Map<String, Endpoint> custom() {
+    Map<String, Endpoint> bySignature = new LinkedHashMap<>();
+    for (Endpoint route : bind(project.declared().routes(), false)) {
+      if (bySignature.put(route.signature(), route) != null) {
+        throw new StartupException(
+            "Two routes are declared as " + route.method() + " " + route.path() + ". Remove one.");
+      }
+    }
+    return bySignature;
+  }
+
+  private List<Endpoint> bind(RouteGroup routes, boolean own) {
+    int maxLimit = node.config().get(LimitSettings.PAGE_SIZE);
+    Idempotency idempotency = new Idempotency(node.database(), node.ownSchema());
+    BiFunction<Listing, String, Listings> listings =
+        (listing, name) -> Listings.of(rows, listing, name, project.api(), maxLimit);
+    return routes.routes().stream()
+        .map(route -> route.endpoint(rows.model(), listings, idempotency, own))
+        .toList();
+  }
+
+  private static String heading(String tag, @Nullable ApiResource resource) {
+    return resource == null
+        ? Names.capitalize(tag) + "."
+        : Objects.requireNonNullElse(
+            resource.description(),
+            "The " + (resource.table().view() ? "view " : "table ") + tag + ".");
+  }
+
+  private static List<Endpoint> made(List<Supplier<List<Endpoint>>> lists) {
+    return lists.stream().flatMap(list -> list.get().stream()).toList();
+  }
+}

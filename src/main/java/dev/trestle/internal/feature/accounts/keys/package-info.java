@@ -1,0 +1,5 @@
+/** API keys. */
+@NullMarked
+package dev.trestle.internal.feature.accounts.keys;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,177 @@
+package dev.trestle.internal.feature.accounts.passwords;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.model.AccountTable;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
+import dev.trestle.internal.feature.accounts.model.PasswordHashes;
+import dev.trestle.internal.feature.accounts.tokens.Fingerprints;
+import dev.trestle.internal.feature.accounts.tokens.Revocations;
+import dev.trestle.internal.server.edge.RateLimit;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Services;
+import dev.trestle.validation.Rule;
+import dev.trestle.validation.Rules;
+import dev.trestle.validation.Validation;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Validator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Checks and changes passwords. */
+record Credentials(
+    AuthSpec spec,
+    AccountTable table,
+    Revocations logins,
+    Fingerprints fingerprints,
+    Database database,
+    Services services) {
+  static final int MIN_LENGTH = 8;
+  static final int MAX_LENGTH = 1_024;
+
+  /**
+   * A project's rules only judge: cleaning would store another password than the one that is typed.
+   */
+  Rule<String> rule() {
+    Rule<String> all =
+        Rule.all(
+            List.of(
+                Validator.of(String.class).asRule(),
+                Rules.minLength(MIN_LENGTH),
+                Rules.maxLength(MAX_LENGTH),
+                Rule.all(spec.passwordRules)));
+    return Rule.of(
+        (value, at) -> {
+          all.apply(value, at);
+          return value;
+        },
+        all::describe);
+  }
+
+  /**
+   * Whether the account exists, is active and has this password. All other cases look and cost the
+   * same.
+   */
+  boolean verify(Optional<Account> account, String password, Call call) {
+    Optional<RateLimit> failures =
+        services
+            .config()
+            .get(ServerSettings.AUTH_RATE_LIMIT)
+            .map(rate -> new RateLimit("AUTH_RATE_LIMIT", rate));
+    Runnable gate = () -> failures.ifPresent(limit -> limit.check(call));
+    gate.run();
+    String hash = account.filter(Account::active).map(Account::hash).orElse(null);
+    boolean good = PasswordHashes.matches(password, hash, table.foreignHashes(), gate);
+    if (!good) {
+      failures.ifPresent(limit -> limit.count(call));
+    }
+    return good;
+  }
+
+  /** Returns the account as it is now. An older hash becomes Argon2id, except under Supabase. */
+  Account upgraded(Account account, String password) {
+    // The platform's own sign-in must go on reading the hash.
+    if (spec.supabase || !PasswordHashes.isOutdated(String.valueOf(account.hash()))) {
+      return account;
+    }
+    boolean replaced = replaceHash(account, PasswordHashes.hash(password));
+    // If somebody else was first, it may have been with another password.
+    return table
+        .byId(account.id())
+        .filter(
+            now -> replaced || PasswordHashes.matches(password, now.hash(), List.of(), () -> {}))
+        .orElse(account);
+  }
+
+  /** Returns false if there is no such account. */
+  boolean setPassword(String id, String password) {
+    Validation at = Validation.start(services).at("body").at("password");
+    rule().apply(TextNode.valueOf(password), at);
+    at.finish();
+    String hash = PasswordHashes.hash(password);
+    return database.atomically(
+        () -> {
+          Optional<Account> account = table.locked(id);
+          account.ifPresent(found -> restart(found, hash));
+          return account.isPresent();
+        });
+  }
+
+  /** Its API keys and provider links stay. Does nothing if the hash has changed meanwhile. */
+  boolean replaceHash(Account account, String hash) {
+    return database.atomically(
+        () -> {
+          boolean replaced = table.replaceHash(account, hash);
+          if (replaced) {
+            fingerprints.changed(account, account.with(account.id(), account.login(), hash));
+          }
+          return replaced;
+        });
+  }
+
+  /** Refuses the field {@code password} of a body, unless it is the account's. */
+  void requirePassword(Account account, String password, Call call) {
+    if (!verify(Optional.of(account), password, call)) {
+      throw new ValidationException(
+          "body.password", "wrong_password", "is not the account's password");
+    }
+  }
+
+  /** Gives a locked account a new hash, and ends all that the old one had opened. */
+  void restart(Account account, String hash) {
+    replaceHash(account, hash);
+    logins.endAll(account.id());
+  }
+
+  /** The account of a caller who has signed in. */
+  Account signedIn(Call call) {
+    if (!call.caller().isSignedIn()) {
+      throw Problems.unauthorized(
+          "Sign in first, and send the access token as Authorization: Bearer TOKEN.");
+    }
+    return call.caller()
+        .id()
+        .flatMap(table::byId)
+        .orElseThrow(() -> Problem.forbidden("This token belongs to no account here."));
+  }
+
+  /** What a key could set would outlast it. */
+  static void refuseApiKey(Call call, String action) {
+    if (Identity.of(call.caller()).facts().isApiKey()) {
+      throw Problem.forbidden(
+          "An API key cannot " + action + ". Sign in, and send the access token.");
+    }
+  }
+
+  /** Checks a body of just these texts. */
+  static JsonNode texts(Call call, String... names) {
+    JsonNode body = call.body();
+    Validation at = Validation.start(call).at("body");
+    Rule<String> text =
+        Rule.all(
+            List.of(
+                Rules.required(),
+                Validator.of(String.class).asRule(),
+                Rules.maxLength(MAX_LENGTH)));
+    Stream.of(names).forEach(field -> text.apply(body.path(field), at.at(field)));
+    body.propertyStream()
+        .map(Map.Entry::getKey)
+        .filter(field -> !List.of(names).contains(field))
+        .forEach(
+            field ->
+                at.at(field)
+                    .reject(
+                        "unknown_field",
+                        "is not a field. Send " + String.join(" and ", names) + "."));
+    at.finish();
+    return body;
+  }
+}

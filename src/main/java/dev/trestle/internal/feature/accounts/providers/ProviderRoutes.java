@@ -1,0 +1,259 @@
+package dev.trestle.internal.feature.accounts.providers;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.text.Digests;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
+import dev.trestle.internal.feature.accounts.passwords.Registration;
+import dev.trestle.internal.feature.accounts.providers.clients.Provider;
+import dev.trestle.internal.feature.accounts.sessions.AuthDocs;
+import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
+import dev.trestle.internal.feature.accounts.sessions.Sessions;
+import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.store.postgres.DataDir;
+import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Validator;
+import java.net.URI;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.UUID;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Signing in through a provider. The browser comes back with a code that only the holder of the
+ * verifier can exchange, so no token is ever in a URL, and nobody can finish a sign-in that another
+ * has begun.
+ */
+record ProviderRoutes(
+    Sessions sessions,
+    Registration registration,
+    Map<String, Supplier<Provider>> providers,
+    List<String> redirects,
+    Node node) {
+  private static final Logger LOG = LoggerFactory.getLogger(ProviderRoutes.class);
+  private static final String PATH = "/auth/providers";
+
+  private record SignInProvider(String name, String url) {}
+
+  private record WaysToSignIn(boolean password, boolean register, List<SignInProvider> providers) {}
+
+  Stream<Endpoint> endpoints(AuthEndpoints routes) {
+    WaysToSignIn ways =
+        new WaysToSignIn(
+            true,
+            sessions.credentials().spec().register,
+            providers.keySet().stream().map(name -> new SignInProvider(name, url(name))).toList());
+    return Stream.of(
+        routes.reading(
+            PATH,
+            call -> Reply.json(200, ways),
+            components ->
+                AuthDocs.operation(components, "listProviders", "List the ways to sign in")
+                    .response(
+                        200,
+                        "Each provider, with the URL at which a sign-in starts.",
+                        JsonSchemas.described(
+                            Validator.of(WaysToSignIn.class).asRule()::describe))),
+        routes.limited("GET", PATH + "/{name}", this::start, this::describeStart),
+        routes.limited("GET", PATH + "/{name}/callback", this::callback, this::describeCallback),
+        routes.limited(
+            "POST",
+            "/auth/exchange",
+            this::exchange,
+            components ->
+                AuthDocs.withTexts(
+                        AuthDocs.operation(
+                            components, "exchangeCode", "Finish a sign-in through a provider"),
+                        Json.object().put("code", "CODE").put("verifier", "VERIFIER"))
+                    .response(
+                        200,
+                        "The tokens.",
+                        new AuthDocs(sessions.credentials().table(), registration)
+                            .session(components))
+                    .problem(400, "The code or the verifier is of no use.")));
+  }
+
+  private OperationBuilder describeStart(Components components) {
+    return redirecting(components, "startSignIn", "Send the browser to a provider", "provider")
+        .parameter(required("redirect", "One of auth.redirects. It gets a code, or an error."))
+        .parameter(required("challenge", "The SHA-256 of a random verifier, in base64url."));
+  }
+
+  private OperationBuilder describeCallback(Components components) {
+    return redirecting(components, "returnFromProvider", "Take the browser back", "redirect")
+        .description("Register this URL with the provider. Your own code does not call it.")
+        .parameter(required("state", "Names the sign-in that was begun."))
+        .parameter("query", "code", "The provider's code.", JsonSchemas.type("string"))
+        .problem(400, "The state is unknown, used or expired.");
+  }
+
+  private OperationBuilder redirecting(
+      Components components, String id, String summary, String target) {
+    return AuthDocs.operation(components, id, summary)
+        .parameter(
+            "path",
+            "name",
+            "The provider.",
+            JsonSchemas.type("string").set("enum", Json.tree(providers.keySet())))
+        .response(302, "To the " + target + ".")
+        .responseHeader(302, "Location", "Where the browser goes next.")
+        .problem(503, "The provider does not answer.");
+  }
+
+  private static ObjectNode required(String name, String description) {
+    return Json.object()
+        .put("name", name)
+        .put("in", "query")
+        .put("required", true)
+        .put("description", description)
+        .set("schema", JsonSchemas.type("string"));
+  }
+
+  private Reply start(Exchange call) {
+    String name = name(call);
+    call.query().allowOnly(List.of("redirect", "challenge"));
+    String redirect = Objects.requireNonNullElse(call.query().single("redirect"), "");
+    String challenge = Objects.requireNonNullElse(call.query().single("challenge"), "");
+    if (!redirects.contains(redirect)) {
+      throw new InvalidQuery(
+          "query.redirect", "not_allowed", "must be exactly one of auth.redirects in db/api.yaml");
+    }
+    if (!challenge.matches("[\\w-]{43}")) {
+      throw new InvalidQuery(
+          "query.challenge",
+          "invalid_format",
+          "must be the SHA-256 of a random verifier, in base64url with no padding");
+    }
+    Provider.Attempt attempt =
+        new Provider.Attempt(callbackOf(name), DataDir.randomToken(), DataDir.randomToken());
+    String state =
+        tokens()
+            .issue(
+                OneTimeTokens.Purpose.STATE,
+                null,
+                Json.object()
+                    .put("provider", name)
+                    .put("redirect", redirect)
+                    .put("challenge", challenge)
+                    .put("callback", attempt.callback().toString())
+                    .put("nonce", attempt.nonce())
+                    .put("verifier", attempt.verifier()));
+    return Reply.redirect(provider(name).start(attempt, state).toASCIIString());
+  }
+
+  /**
+   * Providers add parameters of their own. With a wrong state, nobody knows where the browser came
+   * from.
+   */
+  private Reply callback(Exchange call) {
+    String name = name(call);
+    String state = Objects.requireNonNullElse(call.query().single("state"), "");
+    OneTimeTokens.Stored begun = tokens().find(state, OneTimeTokens.Purpose.STATE);
+    if (!begun.text("provider").equals(name)) {
+      throw OneTimeTokens.refusal();
+    }
+    tokens().useUp(state);
+    String redirect = begun.text("redirect");
+    return Reply.redirect(
+        redirect + (redirect.contains("?") ? "&" : "?") + outcome(name, begun, call));
+  }
+
+  private String outcome(String name, OneTimeTokens.Stored begun, Exchange call) {
+    String code = call.query().single("code");
+    if (code == null || code.isBlank()) {
+      return "error=access_denied";
+    }
+    try {
+      Provider.Profile profile =
+          provider(name)
+              .finish(
+                  new Provider.Attempt(
+                      URI.create(begun.text("callback")),
+                      begun.text("nonce"),
+                      begun.text("verifier")),
+                  code);
+      return "code="
+          + node.database()
+              .atomically(
+                  () ->
+                      tokens()
+                          .issue(
+                              OneTimeTokens.Purpose.CODE,
+                              new ProviderAccounts(sessions.credentials(), registration)
+                                  .of(provider(name).issuer(), profile, call),
+                              Json.object().put("challenge", begun.text("challenge"))));
+    } catch (Provider.Refused e) {
+      LOG.warn("A sign-in through {} failed, because {}", name, e.getMessage());
+      return "error=provider_error";
+    } catch (ProviderAccounts.NoEntry e) {
+      return "error=" + e.getMessage();
+    } catch (ValidationException | Problem e) {
+      if (e instanceof Problem problem && problem.status() >= 500) {
+        throw problem;
+      }
+      LOG.warn("The account for a sign-in through {} was refused: {}", name, e.getMessage());
+      return "error=registration_refused";
+    }
+  }
+
+  private Reply exchange(Exchange call) {
+    JsonNode body = Credentials.texts(call, "code", "verifier");
+    String code = body.path("code").asText();
+    OneTimeTokens.Stored stored = tokens().find(code, OneTimeTokens.Purpose.CODE);
+    if (!Base64.getUrlEncoder()
+        .withoutPadding()
+        .encodeToString(Digests.of(body.path("verifier").asText()))
+        .equals(stored.text("challenge"))) {
+      throw OneTimeTokens.refusal();
+    }
+    return node.database()
+        .atomically(
+            () ->
+                sessions.reply(
+                    tokens().redeem(code, stored, sessions.credentials().table()),
+                    UUID.randomUUID(),
+                    call));
+  }
+
+  private String name(Exchange call) {
+    String name = call.segment("name");
+    if (!providers.containsKey(name)) {
+      throw Problem.notFound(
+          "There is no such provider." + Names.suggestion(name, providers.keySet()));
+    }
+    node.ownSchema().require("Accounts");
+    return name;
+  }
+
+  private Provider provider(String name) {
+    return Objects.requireNonNull(providers.get(name)).get();
+  }
+
+  private String url(String name) {
+    return node.publicUrl() + PATH + "/" + name;
+  }
+
+  private URI callbackOf(String name) {
+    return URI.create(url(name) + "/callback");
+  }
+
+  private OneTimeTokens tokens() {
+    return sessions.credentials().logins().pending;
+  }
+}

@@ -1,0 +1,78 @@
+package dev.trestle.internal.feature.accounts.sessions;
+
+import dev.trestle.http.Call;
+import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.CallerFacts;
+import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.model.AuthSettings;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
+import dev.trestle.internal.feature.accounts.tokens.AccessTokens;
+import dev.trestle.internal.feature.accounts.tokens.RefreshTokens;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.service.Accounts;
+import java.util.List;
+import java.util.UUID;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Signs accounts in. */
+record Sessions(RowStore rows, Credentials credentials, Supplier<AccessTokens> tokens) {
+  RefreshTokens refreshTokens() {
+    return new RefreshTokens(
+        credentials.database().sql(), credentials.services(), credentials.logins());
+  }
+
+  boolean admits(Account account) {
+    return account.verified() || !credentials.spec().requireVerified;
+  }
+
+  Accounts.Session issue(Account account, UUID family) {
+    if (!admits(account)) {
+      throw Problem.of(
+          403,
+          "not_verified",
+          "Confirm your address first, by the link in the mail. POST /auth/verify/send sends another.");
+    }
+    credentials.fingerprints().update(account);
+    return new Accounts.Session(
+        tokens.get().issue(account, family, credentials.logins().generation(account.id())),
+        refreshTokens().issue(family, account),
+        credentials.services().config().get(AuthSettings.ACCESS_TTL).toSeconds());
+  }
+
+  /** The answer to a login. A {@code browser} gets the cookies too. */
+  Reply reply(Account account, UUID family, @Nullable Call browser) {
+    Accounts.Session session = issue(account, family);
+    if (credentials.spec().cookie && browser != null) {
+      new Cookies(credentials.services().config())
+          .set(browser, session.accessToken(), session.refreshToken());
+    }
+    return Reply.json(
+        200,
+        new JsonOutput(1024)
+            .raw("{\"accessToken\":")
+            .string(session.accessToken())
+            .raw(",\"refreshToken\":")
+            .string(session.refreshToken())
+            .raw(",\"expiresIn\":")
+            .number(session.expiresIn())
+            .raw(",\"user\":")
+            .raw(user(account).toBytes())
+            .raw('}'));
+  }
+
+  /** An account sees its own row, even where the table's routes are closed to it. */
+  JsonOutput user(Account account) {
+    ApiResource resource = credentials.table().resource;
+    Selection own = Selection.whole(resource, account.identity(CallerFacts.NONE).audience());
+    return rows.as(Identity.SYSTEM, credentials.services())
+        .get(own, new RowKey(resource, List.of(account.id())))
+        .json();
+  }
+}

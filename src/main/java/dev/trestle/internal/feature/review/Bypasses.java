@@ -1,0 +1,246 @@
+package dev.trestle.internal.feature.review;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.access.Permit;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiFunction;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.rows.model.ResourceAccess;
+import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.Routine;
+import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the views and functions that give callers rows which a table's rule or policies keep from
+ * them.
+ */
+record Bypasses(ApiModel model) {
+  /** A name where SQL names a table. */
+  private static final Pattern TABLE =
+      Pattern.compile(
+          "(?iU)(?:\\b(?:from|join|using|update|table)\\b|,)[\\s(]*+(?:only\\s++)?+(?:(\"[^\"]++\"|\\w++)\\.)?+(\"[^\"]++\"|\\w++)(?![.(])");
+
+  Stream<Finding> all() {
+    return Stream.of(
+            model.resources().values().stream()
+                .filter(resource -> resource.table().view())
+                .map(this::openView),
+            model.functions().values().stream().flatMap(List::stream).map(this::openFunction),
+            model.resources().values().stream()
+                .flatMap(
+                    resource ->
+                        resource.derived().computed().stream()
+                            .map(field -> openField(resource, field))))
+        .flatMap(some -> some)
+        .flatMap(Optional::stream);
+  }
+
+  private Optional<Finding> openView(ApiResource view) {
+    Map<Operation, List<String>> passed = new EnumMap<>(Operation.class);
+    for (Operation operation : Operation.values()) {
+      List<String> tables =
+          (operation == Operation.READ ? view.table().definition().reads().stream() : written(view))
+              .filter(
+                  table -> view.access().supports(operation) && isPassedBy(view, table, operation))
+              .map(this::nameOf)
+              .distinct()
+              .toList();
+      if (!tables.isEmpty()) {
+        passed.put(operation, tables);
+      }
+    }
+    String verbs = passed.keySet().stream().map(Operation::verb).collect(Collectors.joining(", "));
+    return Finding.about(
+        Finding.Kind.OPEN_VIEW,
+        view,
+        passed.values().stream().flatMap(List::stream).distinct().toList(),
+        "The view "
+            + view
+            + " lets callers "
+            + verbs
+            + " rows of %s that the rule or the policies there keep from them.",
+        "Under resources."
+            + view
+            + " in db/api.yaml, give it the table's rule, or write access: admin.");
+  }
+
+  /** The tables whose columns a view shows as they are. */
+  private static Stream<TableName> written(ApiResource view) {
+    return view.table().columns().stream()
+        .flatMap(column -> Stream.ofNullable(column.view()))
+        .filter(column -> column.base() != null)
+        .flatMap(column -> Stream.concat(column.from().stream(), column.reads().stream()))
+        .map(Column.Place::table);
+  }
+
+  /** Under {@code rowSecurity}, a view that passes policies is for {@link PolicyWarnings}. */
+  private boolean isPassedBy(ApiResource view, TableName table, Operation operation) {
+    boolean pastPolicies =
+        view.access().databaseGrants().security() == null
+            && isPastPolicies(table, view.table().definition().asOwner());
+    return view.access()
+        .audiences()
+        .anyMatch(
+            audience -> {
+              Permit own = view.access().permit(operation, audience);
+              Permit under = pastPolicies ? Permit.NONE : ruleOf(table, operation, audience);
+              return !under.all()
+                  && (own.all() || own.grants().stream().anyMatch(entry -> isWider(entry, under)));
+            });
+  }
+
+  /**
+   * An entry that picks the caller's own rows is the view's way to say what the table's rule does.
+   */
+  private static boolean isWider(Grant entry, Permit under) {
+    return !entry.isFor("owner")
+        && entry.callerNames().findAny().isEmpty()
+        && under.grants().stream()
+            .noneMatch(
+                other -> !other.isFor("owner") && Objects.equals(where(entry), where(other)));
+  }
+
+  private static @Nullable JsonNode where(Grant entry) {
+    return entry.where() == null ? null : entry.where().json();
+  }
+
+  /** The rows that it returns of a served table pass that table's rule. */
+  private Optional<Finding> openFunction(ApiFunction function) {
+    RowSecurity security = function.security();
+    List<Audience> callers =
+        ResourceAccess.audiences(
+                Objects.requireNonNullElse(function.spec().access(), List.<Grant>of()).stream(),
+                security)
+            .filter(function::admits)
+            .toList();
+    return open(function.name(), function.routine(), function.result(), callers);
+  }
+
+  private Optional<Finding> openField(ApiResource resource, ApiField field) {
+    List<Audience> readers =
+        resource
+            .access()
+            .audiences()
+            .filter(audience -> !resource.access().permit(Operation.READ, audience).isDenied())
+            .toList();
+    return model.catalog().routines().stream()
+        .filter(
+            routine -> new ApiField.Derivation.Computed(routine.name()).equals(field.derivation()))
+        .flatMap(routine -> open(routine.name().name(), routine, resource, readers).stream())
+        .findFirst();
+  }
+
+  private Optional<Finding> open(
+      String name, Routine routine, ApiResource guarded, List<Audience> callers) {
+    List<Routine> run = withCalled(routine);
+    boolean asOwner = run.stream().anyMatch(Routine::runsAsOwner);
+    boolean underRole = !model.catalog().roles().byName().isEmpty();
+    List<String> tables =
+        run.stream()
+            .flatMap(this::tablesIn)
+            .distinct()
+            .filter(table -> !table.equals(guarded.table().name()))
+            .filter(
+                table ->
+                    callers.stream()
+                            .anyMatch(audience -> !ruleOf(table, Operation.READ, audience).all())
+                        || (!callers.isEmpty()
+                            && (asOwner || !underRole)
+                            && isPastPolicies(table, asOwner)))
+            .map(this::nameOf)
+            .toList();
+    return Finding.about(
+        Finding.Kind.OPEN_FUNCTION,
+        name,
+        tables,
+        "The function "
+            + name
+            + " reads %s, past the rule or the policies that keep rows there from its callers.",
+        "Return setof the table, so that its rule applies, or let fewer call it. If the function checks the caller itself, accept this.");
+  }
+
+  private List<Routine> withCalled(Routine first) {
+    List<Routine> run = new ArrayList<>(List.of(first));
+    for (int i = 0; i < run.size(); i++) {
+      String source = run.get(i).source().toLowerCase(Locale.ROOT);
+      model.catalog().routines().stream()
+          .filter(
+              other ->
+                  source.contains(other.name().name().toLowerCase(Locale.ROOT))
+                      && Names.mentions(source, other.name().name())
+                      && !run.contains(other))
+          .forEach(run::add);
+    }
+    return run;
+  }
+
+  /** As far as its text tells, and with those under the views that it names. */
+  private Stream<TableName> tablesIn(Routine routine) {
+    Catalog catalog = model.catalog();
+    return TABLE
+        .matcher(routine.source())
+        .results()
+        .flatMap(
+            found ->
+                (found.group(1) == null
+                        ? Stream.of(routine.name().schema(), "public")
+                        : Stream.of(unquoted(found.group(1))))
+                    .flatMap(
+                        schema ->
+                            catalog
+                                .table(new TableName(schema, unquoted(found.group(2))))
+                                .stream()))
+        .flatMap(
+            table -> Stream.concat(Stream.of(table.name()), table.definition().reads().stream()));
+  }
+
+  private static String unquoted(String name) {
+    return name.startsWith("\"")
+        ? name.substring(1, name.length() - 1)
+        : name.toLowerCase(Locale.ROOT);
+  }
+
+  /** A table with no rule keeps nothing from anybody: it is only closed until it has one. */
+  private Permit ruleOf(TableName table, Operation operation, Audience audience) {
+    TableName root = model.catalog().table(table).map(TableInfo::partitionOf).orElse(table);
+    return model
+        .resourceOf(root)
+        .filter(
+            resource -> resource.spec().declaresAccess() && resource.access().supports(operation))
+        .map(resource -> Permit.of(resource.access().grants(operation), audience))
+        .orElse(Permit.ALL);
+  }
+
+  private boolean isPastPolicies(TableName name, boolean asOwner) {
+    return model
+        .catalog()
+        .table(name)
+        .filter(table -> !table.view() && table.policies() != TableInfo.Policies.NONE)
+        .filter(table -> asOwner || table.policies() == TableInfo.Policies.BYPASSED)
+        .isPresent();
+  }
+
+  private String nameOf(TableName table) {
+    return model.resourceOf(table).map(ApiResource::name).orElse(table.toString());
+  }
+}

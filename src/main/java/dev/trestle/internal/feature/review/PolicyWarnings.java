@@ -1,0 +1,87 @@
+package dev.trestle.internal.feature.review;
+
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.rows.model.TableGrants;
+import dev.trestle.internal.store.catalog.DatabaseRoles.Cover;
+import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * Finds the rows that callers reach past row-level security.
+ *
+ * @param openMode whether a resource with no rule may be open to everybody
+ */
+record PolicyWarnings(ApiModel model, boolean openMode) {
+  private static final Audience OPEN = new Audience(Audience.Level.ANONYMOUS, true, Set.of());
+
+  Stream<Finding> all() {
+    return Stream.of(
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(
+                    resource ->
+                        resource.access().databaseGrants().security() == null
+                            && resource.table().policies() == TableInfo.Policies.BYPASSED
+                            && (isReached(resource)
+                                || (openMode && resource.access().isOpenFor(OPEN)))),
+                "Row-level security does not protect %s, because Trestle's database role bypasses it.",
+                "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or keep callers out with access: admin."),
+            Finding.about(
+                Finding.Kind.NO_POLICY,
+                names(
+                    resource ->
+                        resource.access().isLeftToPolicies()
+                            && !resource.table().view()
+                            && isReached(resource, Cover.UNCOVERED)),
+                "Callers can reach every row of %s, which no policy covers.",
+                "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "Callers can read past the policies of the tables under %s.",
+                "Mend a view with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "The policies of %s do not hold for a callers' role that owns the table.",
+                "Mend it with: alter table NAME force row level security"))
+        .flatMap(Optional::stream);
+  }
+
+  private List<String> names(Predicate<ApiResource> wanted) {
+    return model.resources().values().stream().filter(wanted).map(ApiResource::name).toList();
+  }
+
+  private static boolean isReached(ApiResource resource, Cover cover) {
+    TableGrants grants = resource.access().databaseGrants();
+    return grants.security() != null
+        && resource
+            .access()
+            .audiences()
+            .anyMatch(
+                audience ->
+                    Objects.requireNonNull(grants.of(audience)).cover() == cover
+                        && reaches(audience, resource));
+  }
+
+  private static boolean isReached(ApiResource resource) {
+    return resource.access().audiences().anyMatch(audience -> reaches(audience, resource));
+  }
+
+  private static boolean reaches(Audience audience, ApiResource resource) {
+    return Stream.of(Operation.values())
+        .anyMatch(
+            operation ->
+                resource.access().supports(operation)
+                    && !resource.access().permit(operation, audience).isDenied());
+  }
+}
