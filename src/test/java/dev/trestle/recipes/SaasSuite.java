@@ -65,7 +65,7 @@ abstract class SaasSuite extends RecipeSuite {
         PATCH orgs/1 {'name':'new'}                           | 401 | 404 | 403 | 403 | 403 | 200 | 404 | 200
         PATCH orgs/1 {'founderId':2}                          | 401 | 404 | 403 | 403 | 403 | 403 | 404 | 200
         DELETE orgs/1                                         | 401 | 404 | 403 | 403 | 403 | 204 | 404 | 204
-        POST invitations {'orgId':1,'email':'e5@example.com'} | 401 | FFF | 403 | 403 | 403 | 201 | FFF | 201
+        POST invitations {'orgId':1,'email':'e5@example.com'} | 401 | FFF | FFF | 403 | 403 | 201 | FFF | 201
         PATCH invitations/1 {'orgId':2}                       | 401 | 403 | 403 | 403 | 403 | 403 | 403 | 200
         DELETE invitations/1                                  | 401 | 404 | 204 | 404 | 404 | 204 | 404 | 204
         POST memberships {'orgId':1,'userId':6}               | 401 | 403 | 201 | 403 | 403 | 403 | 403 | 201
