@@ -21,7 +21,7 @@ class ArchitectureTest {
       new ClassFileImporter()
           .importUrl(Trestle.class.getProtectionDomain().getCodeSource().getLocation());
   private static final Map<String, Integer> LEVELS =
-      Map.of("base", 0, "store", 1, "rows", 2, "server", 2, "feature", 3, "app", 4);
+      Map.of("base", 0, "store", 1, "rows", 2, "server", 2, "apidocs", 3, "feature", 4, "app", 5);
   private static final Set<String> PAIRS =
       Set.of(
           "crud uses cache",

@@ -20,6 +20,7 @@ import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.mail.MailFeature;
 import dev.trestle.internal.feature.move.MoveFeature;
 import dev.trestle.internal.feature.operations.OperationsFeature;
+import dev.trestle.internal.feature.review.ReviewFeature;
 import dev.trestle.internal.feature.seeds.SeedsFeature;
 import dev.trestle.internal.feature.site.SiteFeature;
 import dev.trestle.internal.feature.studio.StudioFeature;
@@ -30,7 +31,7 @@ import java.util.stream.Stream;
 public final class Features {
   private Features() {}
 
-  static List<Feature> all() {
+  public static List<Feature> all() {
     JobsFeature jobs = new JobsFeature();
     return List.of(
         new CrudFeature(),
@@ -48,7 +49,8 @@ public final class Features {
         new ConvertFeature(),
         new SeedsFeature(),
         new SiteFeature(),
-        new StudioFeature());
+        new StudioFeature(),
+        new ReviewFeature());
   }
 
   /** Every setting that Trestle itself has. */
@@ -61,7 +63,7 @@ public final class Features {
     return Stream.concat(settings().stream().map(Setting::toString), Stream.of("PORT")).toList();
   }
 
-  static Stream<SettingGroup> groups(List<Feature> features) {
+  public static Stream<SettingGroup> groups(List<Feature> features) {
     return Stream.of(
             Stream.of(AppSettings.GROUP, ServerSettings.GROUP, DatabaseSettings.GROUP),
             features.stream().flatMap(feature -> feature.settings().stream()),

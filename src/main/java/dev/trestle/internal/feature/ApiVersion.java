@@ -25,6 +25,9 @@ public interface ApiVersion {
   /** Adds findings, which the start logs and {@code check} shows. */
   void review(Supplier<Stream<Finding>> findings);
 
+  /** Those that {@link #review} was given, and those of users' routes. */
+  Stream<Finding> addedFindings();
+
   /** Answers a GET whose path begins as no route does. */
   void fallback(Endpoint endpoint);
 

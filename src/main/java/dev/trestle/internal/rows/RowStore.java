@@ -11,10 +11,10 @@ import dev.trestle.internal.rows.live.LiveLists;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.read.Reads;
 import dev.trestle.internal.rows.read.SharedReads;
+import dev.trestle.internal.rows.sql.RowRules;
 import dev.trestle.internal.rows.write.Creates;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.rows.write.Observers;
@@ -22,9 +22,7 @@ import dev.trestle.internal.rows.write.SharedInserts;
 import dev.trestle.internal.rows.write.Updates;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The rows of one version of the API, with what all its callers share. */
 public final class RowStore {
@@ -69,14 +67,8 @@ public final class RowStore {
     files = owners;
   }
 
-  /** About rules that may not mean what they seem to. */
-  public List<Finding> warnings() {
-    return Stream.concat(runner.plans().warnings().stream(), new LiveResources(model).warnings())
-        .toList();
-  }
-
-  public List<Finding> missingIndexes() {
-    return runner.plans().missingIndexes();
+  public RowRules rules() {
+    return runner.plans().rules();
   }
 
   public ApiModel model() {

@@ -115,7 +115,7 @@ class ConveniencesTest {
 
   @Test
   void aRuleThatCannotApplyIsWarnedOfAndAnyNullableCounts() {
-    assertThat(api.service(LiveApi.class).current().warnings())
+    assertThat(api.service(LiveApi.class).current().review().warnings())
         .singleElement()
         .asString()
         .contains("POST /orders", "email", "count");

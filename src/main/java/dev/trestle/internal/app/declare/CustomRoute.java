@@ -217,7 +217,7 @@ public final class CustomRoute implements Route {
   }
 
   /** Of rules that cannot apply to their fields. */
-  public List<Finding> warnings() {
+  public List<Finding> findings() {
     Stream<JsonNode> schemas =
         Stream.concat(
             allParams().stream().map(Param::describe),

@@ -46,7 +46,7 @@ public record DatabaseServer(
   }
 
   /** A URL's schema says where migrations go, but not what is served. */
-  void warnOfUnservedSchema(List<String> served) {
+  public void warnOfUnservedSchema(List<String> served) {
     String named = pooled.properties().getOrDefault("currentSchema", "public");
     if (!named.equals("public") && served.equals(List.of("public"))) {
       LoggerFactory.getLogger(DatabaseServer.class)
@@ -57,7 +57,7 @@ public record DatabaseServer(
     }
   }
 
-  DatabaseServer readOnly() {
+  public DatabaseServer readOnly() {
     return new DatabaseServer(pooled.readOnly(), direct.readOnly(), namedDirect, stop);
   }
 
@@ -77,7 +77,7 @@ public record DatabaseServer(
   }
 
   /** A migrator that can only read. */
-  Migrator history() {
+  public Migrator history() {
     return new Migrator(direct.readOnly(), false, namedDirect, Platform.PLAIN);
   }
 
@@ -94,7 +94,7 @@ public record DatabaseServer(
     }
   }
 
-  static Optional<ConnectionInfo> parse(Config config, Setting<Optional<Secret>> setting) {
+  private static Optional<ConnectionInfo> parse(Config config, Setting<Optional<Secret>> setting) {
     return config
         .get(setting)
         .map(url -> DatabaseUrl.parse(setting.toString(), url, config.get(DatabaseSettings.SSL)));

@@ -122,7 +122,7 @@ public final class Declarations {
   }
 
   /** Whether the database is one that a test server has made. */
-  boolean hasTestDatabase() {
+  public boolean hasTestDatabase() {
     return replacements.containsKey(TestDatabaseMark.class);
   }
 
@@ -174,17 +174,17 @@ public final class Declarations {
     return Stream.concat(Features.groups(features), settings.stream()).toList();
   }
 
-  Container container() {
+  public Container container() {
     return new Container(providers, replacements);
   }
 
-  EventBus events(Database database, Services services) {
+  public EventBus events(Database database, Services services) {
     EventBus bus = new EventBus(database, services);
     listeners.forEach(listener -> listener.accept(bus));
     return bus;
   }
 
-  Map<Class<?>, Function<Throwable, @Nullable Problem>> errors() {
+  public Map<Class<?>, Function<Throwable, @Nullable Problem>> errors() {
     return new HashMap<>(errors);
   }
 

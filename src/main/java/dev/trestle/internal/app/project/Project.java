@@ -69,7 +69,7 @@ public record Project(
    * Reads the files again, with the settings and the modules of the start. Its faults are left for
    * the model to add to.
    */
-  Project reread() {
+  public Project reread() {
     Definition next = new Definition(baseDir());
     Faults faults = next.api.faults;
     List<DeclaredName> named = read(declared, next, module -> {});

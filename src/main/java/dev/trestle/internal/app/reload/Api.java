@@ -18,7 +18,7 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.feature.review.Findings;
+import dev.trestle.internal.feature.Review;
 import dev.trestle.internal.rows.RecordJson;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.execute.SqlErrors;
@@ -58,7 +58,7 @@ public final class Api implements ApiVersion {
   private final List<Supplier<List<Endpoint>>> batchable = new ArrayList<>();
   private final Lazy<Map<String, Endpoint>> custom = new Lazy<>(this::custom);
   private final Lazy<HttpApi> http = new Lazy<>(this::assemble);
-  private final Findings findings;
+  private final List<Supplier<Stream<Finding>>> findings = new ArrayList<>();
   private @Nullable Supplier<HttpApi.Callers> callers;
   private @Nullable Endpoint fallback;
 
@@ -66,7 +66,10 @@ public final class Api implements ApiVersion {
     this.project = project;
     this.node = node;
     this.rows = rows;
-    findings = new Findings(project, rows);
+    review(
+        () ->
+            project.declared().routes().routes().stream()
+                .flatMap(route -> route.findings().stream()));
   }
 
   Project project() {
@@ -80,7 +83,12 @@ public final class Api implements ApiVersion {
 
   @Override
   public void review(Supplier<Stream<Finding>> more) {
-    findings.ofFeatures.add(more);
+    findings.add(more);
+  }
+
+  @Override
+  public Stream<Finding> addedFindings() {
+    return findings.stream().flatMap(Supplier::get);
   }
 
   @Override
@@ -170,16 +178,8 @@ public final class Api implements ApiVersion {
         audience);
   }
 
-  public List<Finding> warnings() {
-    return findings.warnings();
-  }
-
-  void requireSafe() {
-    findings.requireSafe();
-  }
-
-  public List<Finding> findings() {
-    return findings.all();
+  public Review review() {
+    return part(Review.class);
   }
 
   HttpApi http() {

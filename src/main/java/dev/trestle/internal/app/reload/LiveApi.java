@@ -2,7 +2,6 @@ package dev.trestle.internal.app.reload;
 
 import dev.trestle.config.Config;
 import dev.trestle.internal.app.project.Project;
-import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.feature.ApiVersion;
@@ -27,20 +26,25 @@ import org.slf4j.LoggerFactory;
 
 /** The API that new requests get. It can be replaced in one step while they run. */
 public final class LiveApi implements Versions {
-  private static final Logger LOG = LoggerFactory.getLogger(Application.class);
+  private static final Logger LOG = LoggerFactory.getLogger(LiveApi.class);
 
   private final List<Consumer<ApiVersion>> builders = new ArrayList<>();
   private final List<Consumer<ApiVersion>> followers = new ArrayList<>();
   private final Node node;
   private final ConnectionInfo target;
   private final Consumer<Project> prepare;
+  private final Runnable whenStale;
   private final StreamLimit streams;
   private volatile @Nullable Api current;
-  private volatile Runnable whenStale = () -> {};
+
   private boolean served;
 
-  /** {@code prepare} gives the database what a project counts on finding there. */
-  LiveApi(Node node, ConnectionInfo target, Consumer<Project> prepare) {
+  /**
+   * {@code prepare} gives the database what a project counts on finding there. {@code whenStale}
+   * runs on a thread whose plan has been found not to fit the schema.
+   */
+  public LiveApi(Node node, ConnectionInfo target, Consumer<Project> prepare, Runnable whenStale) {
+    this.whenStale = whenStale;
     this.node = node;
     this.target = target;
     this.prepare = prepare;
@@ -79,27 +83,22 @@ public final class LiveApi implements Versions {
     activate();
   }
 
-  synchronized void load(Project project) {
+  public synchronized void load(Project project) {
     if (project.api().faults.isEmpty()) {
       prepare.accept(project);
     }
     Api next = build(project, catalog(project), node.role().allTables(), served);
     if (node.role().api()) {
-      next.requireSafe();
-      List<Finding> known = current == null ? List.of() : current.warnings();
-      next.warnings().stream()
+      next.review().requireSafe();
+      List<Finding> known = current == null ? List.of() : current.review().warnings();
+      next.review().warnings().stream()
           .filter(warning -> !known.contains(warning))
           .forEach(warning -> LOG.warn("{}", warning));
     }
     current = next;
   }
 
-  /** The action runs on a thread whose plan has been found not to fit the schema. */
-  void whenStale(Runnable action) {
-    whenStale = action;
-  }
-
-  void activate() {
+  public void activate() {
     followers.forEach(action -> action.accept(current()));
   }
 
@@ -110,7 +109,7 @@ public final class LiveApi implements Versions {
   }
 
   /** Makes the routes now, so that a faulty one stops the start. */
-  synchronized Supplier<HttpApi> serve() {
+  public synchronized Supplier<HttpApi> serve() {
     served = true;
     current().http();
     return () -> current().http();
@@ -148,6 +147,6 @@ public final class LiveApi implements Versions {
         node.database(),
         QueryLimits.of(config),
         streams,
-        () -> whenStale.run());
+        whenStale);
   }
 }

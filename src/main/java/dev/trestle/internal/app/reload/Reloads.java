@@ -50,14 +50,13 @@ public final class Reloads implements AutoCloseable {
   private String complaint = "";
 
   /** Make it before the catalog is first read. */
-  Reloads(LiveApi api, Node node) {
+  public Reloads(LiveApi api, Node node) {
     this.api = api;
     this.node = node;
     seen = node.role().listens() ? token().orElse("") : "";
-    api.whenStale(this::suspect);
   }
 
-  void declare(Routes routes) {
+  public void declare(Routes routes) {
     routes
         .post("/admin/reload")
         .summary("Read the catalog and api.yaml again")
@@ -67,7 +66,7 @@ public final class Reloads implements AutoCloseable {
         .handle(call -> answer());
   }
 
-  void follow() {
+  public void follow() {
     node.ownSchema().whenUsable(() -> readable = true);
     Threads.every(timer, Duration.ofSeconds(1), this::lookForSignal);
     node.config()
@@ -116,7 +115,7 @@ public final class Reloads implements AutoCloseable {
     return new Reloaded(
         now.rows().model().resources().size(),
         node.ownSchema().isUsable(),
-        now.warnings().stream().map(Finding::toString).toList());
+        now.review().warnings().stream().map(Finding::toString).toList());
   }
 
   private static ObjectNode detail(Faults.Fault fault) {
@@ -143,7 +142,7 @@ public final class Reloads implements AutoCloseable {
    * A plan no longer fits the schema. Where the reload is refused, every request says so, so the
    * looks are spaced.
    */
-  private void suspect() {
+  public void suspect() {
     if (suspected.compareAndSet(false, true) && !timer.isShutdown()) {
       var unused =
           timer.schedule(

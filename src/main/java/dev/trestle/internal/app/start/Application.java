@@ -23,9 +23,8 @@ import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.review.CheckReport;
+import dev.trestle.internal.feature.Review;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.Intermission;
@@ -102,7 +101,9 @@ public final class Application implements CommandHost.Started {
                 : listener
                     .map(socket -> socket.url().toString())
                     .orElse("http://127.0.0.1:" + config.get(ServerSettings.PORT)));
-    api = new LiveApi(node, server.pooled(), next -> makeRoles(server, next, role));
+    api =
+        new LiveApi(
+            node, server.pooled(), next -> makeRoles(server, next, role), this::suspectSchema);
     reloads = closer.add(new Reloads(api, node));
     provideServices(project.declared());
     install(project, server);
@@ -142,8 +143,8 @@ public final class Application implements CommandHost.Started {
     intermission.during(work);
   }
 
-  public List<Finding> findings() {
-    return api.current().findings();
+  public Review review() {
+    return api.current().review();
   }
 
   public ObjectNode openApi() {
@@ -158,6 +159,10 @@ public final class Application implements CommandHost.Started {
   @Override
   public void close() {
     closer.close();
+  }
+
+  private void suspectSchema() {
+    reloads.suspect();
   }
 
   private void provideServices(Declarations declared) {
@@ -185,7 +190,7 @@ public final class Application implements CommandHost.Started {
     services.provide(Snapshot.class, all -> new Snapshot(server.direct(), installer.resets()));
     project.declared().features().forEach(feature -> feature.install(installer));
     api.build(version -> version.routes(reloads::declare));
-    api.build(version -> version.routes(routes -> CheckReport.declare(routes, this::findings)));
+
     api.load(project);
     services.makeDeclared();
     OwnSchema schema = node.ownSchema();

@@ -11,6 +11,7 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HexFormat;
 
 /** SHA-256. */
 public final class Digests {
@@ -37,5 +38,10 @@ public final class Digests {
     MessageDigest digest = sha256();
     Files.copy(file, new DigestOutputStream(OutputStream.nullOutputStream(), digest));
     return digest.digest();
+  }
+
+  /** The digest of a text, in hexadecimal. */
+  public static String hexOf(String text) {
+    return HexFormat.of().formatHex(of(text));
   }
 }

@@ -1,13 +1,12 @@
 package dev.trestle.internal.feature.accounts;
 
-import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.tokens.Fingerprints;
-import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.internal.feature.accounts.tokens.Revocations;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.store.migrate.OwnSchema;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * deleted by SQL, so a key is cleared when it is taken as well as when it is given up.
  */
 record AccountLifecycle(
-    AccountTable table, Revocations logins, Fingerprints fingerprints, Node node)
+    AccountTable table, Revocations revocations, Fingerprints fingerprints, OwnSchema schema)
     implements Changes.Watcher {
   @Override
   public void wrote(@Nullable StoredRow before, @Nullable StoredRow after) {
@@ -30,7 +29,7 @@ record AccountLifecycle(
         .filter(one -> !one.login().isEmpty())
         .filter(one -> before == null || !one.login().equals(before.text(table.login)))
         .ifPresent(one -> table.requireOwnLogin(one, before != null));
-    if (!node.ownSchema().isUsable()) {
+    if (!schema.isUsable()) {
       return;
     }
     if (before != null && old != null && account.isPresent()) {
@@ -38,19 +37,19 @@ record AccountLifecycle(
     }
     if (now != null && !now.equals(old)) {
       fingerprints.handOver(now, null);
-      logins.endKeysAndLinksInMails(now);
+      revocations.revokeKeysAndLinks(now);
       table.forget(now);
     }
     if (old != null && !old.equals(now)) {
       fingerprints.handOver(old, now);
-      logins.endAll(old);
+      revocations.revokeAll(old);
       account.ifPresent(fingerprints::update);
     } else if (old != null && before != null && after != null) {
       // Also when it is switched on, since it may have been switched off by SQL.
       if (table.isSwitched(before, after)) {
-        logins.endAll(old);
+        revocations.revokeAll(old);
       } else if (!Objects.equals(before.text(table.login), after.text(table.login))) {
-        logins.pending.end(old, OneTimeTokens.Purpose.values());
+        revocations.revokeLinks(old);
       }
     }
   }

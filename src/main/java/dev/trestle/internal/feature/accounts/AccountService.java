@@ -56,6 +56,6 @@ record AccountService(Supplier<ApiVersion> api, Services services) implements Ac
   }
 
   Registration registration() {
-    return new Registration(sessions().rows(), sessions().credentials());
+    return api.get().part(Registration.class);
   }
 }

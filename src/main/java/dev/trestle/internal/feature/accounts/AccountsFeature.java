@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -10,6 +11,7 @@ import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.keys.ApiKeys;
 import dev.trestle.internal.feature.accounts.keys.KeyRoutes;
 import dev.trestle.internal.feature.accounts.mail.AccountMails;
 import dev.trestle.internal.feature.accounts.mail.LinkPages;
@@ -27,18 +29,23 @@ import dev.trestle.internal.feature.accounts.sessions.AuthRoutes;
 import dev.trestle.internal.feature.accounts.sessions.Sessions;
 import dev.trestle.internal.feature.accounts.tokens.AccessTokens;
 import dev.trestle.internal.feature.accounts.tokens.Fingerprints;
+import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
+import dev.trestle.internal.feature.accounts.tokens.RefreshTokens;
 import dev.trestle.internal.feature.accounts.tokens.Revocations;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.feature.mail.MailSettings;
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.server.Endpoint;
 import dev.trestle.internal.server.Secrets;
+import dev.trestle.internal.server.edge.RateLimit;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Mailer;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
+import dev.trestle.worker.Delivery;
+import dev.trestle.worker.Jobs;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -51,6 +58,22 @@ import org.jspecify.annotations.Nullable;
 
 /** Tokens of every kind, and the accounts that {@code auth:} declares. */
 public final class AccountsFeature implements Feature {
+  /** What the schema {@code trestle} holds for accounts. Its caches outlast a reload. */
+  private record Stores(
+      ApiKeys keys, OneTimeTokens oneTime, Revocations revocations, RefreshTokens refresh) {
+    static Stores of(Node node, Clock clock) {
+      ApiKeys keys = new ApiKeys(node.database(), node.ownSchema(), clock);
+      OneTimeTokens oneTime = new OneTimeTokens(node.database(), clock);
+      Revocations revocations = new Revocations(node, clock, oneTime, keys::revokeAll);
+      Duration lifetime = node.config().get(AuthSettings.REFRESH_TTL);
+      return new Stores(
+          keys,
+          oneTime,
+          revocations,
+          new RefreshTokens(node.database(), clock, lifetime, revocations));
+    }
+  }
+
   private final JobsFeature jobs;
   private final List<Rule<?>> passwordRules = new ArrayList<>();
   private @Nullable Supplier<ApiVersion> current;
@@ -102,8 +125,7 @@ public final class AccountsFeature implements Feature {
     Lazy<Optional<AccessTokens>> outside =
         new Lazy<>(() -> tokens(false, node, app.services().clock()));
     Lazy<Optional<AccessTokens>> own = new Lazy<>(() -> tokens(true, node, app.services().clock()));
-    Lazy<Revocations> logins =
-        new Lazy<>(() -> new Revocations(node.database(), node.ownSchema(), app.services()));
+    Lazy<Stores> stores = new Lazy<>(() -> Stores.of(node, app.services().clock()));
     app.provide(Accounts.class, all -> all.service(AccountService.class));
     app.provide(
         AccountService.class,
@@ -116,14 +138,13 @@ public final class AccountsFeature implements Feature {
     app.forEachApi(
         api -> {
           AuthSpec spec = spec(api.definition());
-          AuthReview review = new AuthReview(spec, node);
-          api.review(review::warnings);
-          api.review(review::findings);
+          api.review(new AuthReview(spec, node)::findings);
           if (spec.isOn()) {
-            addAccounts(api, app, logins.get(), own);
+            addAccounts(api, app, stores.get(), own);
           } else {
             new CallerNames(spec, api.rows().model(), true).check();
-            api.identifyCallers(() -> new Authenticator(node, spec, outside.get(), null));
+            api.identifyCallers(
+                () -> new Authenticator(node, spec, outside.get(), null, () -> stores.get().keys));
           }
         });
     app.versions()
@@ -141,65 +162,107 @@ public final class AccountsFeature implements Feature {
   }
 
   private static void addAccounts(
-      ApiVersion api,
-      Installation app,
-      Revocations logins,
-      Supplier<Optional<AccessTokens>> tokens) {
+      ApiVersion api, Installation app, Stores stores, Supplier<Optional<AccessTokens>> tokens) {
     Node node = app.node();
+    Clock clock = app.services().clock();
     AuthSpec spec = spec(api.definition());
-    String title = api.definition().api.info.path("title").asText();
     List<String> redirects = spec.redirects.stream().map(spec::url).toList();
-    if (spec.mail) {
-      if (node.role().listens()
-          && !node.role().readOnly()
-          && MailSettings.lacksServer(node.config())) {
-        // Stops the start, unless a module provides its own.
-        app.services().service(Mailer.class);
-      }
-      Map<String, String> pages = new HashMap<>();
-      spec.pages.forEach((key, url) -> pages.put(key, spec.url(url)));
-      MailTexts texts = new MailTexts(api.definition().baseDir.resolve("db/mail"));
-      api.keep(AccountMails.class, new AccountMails(texts, pages, title, app.api(), node));
-    }
+    MailTexts texts = spec.mail ? checkMail(api, app) : null;
     boolean outsideTokens = spec.supabase || node.config().get(AuthSettings.JWKS_URL).isPresent();
     List<ApiField> ofCaller = new CallerNames(spec, api.rows().model(), outsideTokens).check();
-    AccountTable table =
-        new AccountTable(spec, api.rows(), ofCaller, node.database(), app.services().clock());
-    Fingerprints fingerprints =
-        new Fingerprints(table, logins, node.database(), app.services().clock());
+    AccountTable table = new AccountTable(spec, api.rows(), ofCaller, node.database(), clock);
+    Fingerprints fingerprints = new Fingerprints(table, stores.revocations, node.database(), clock);
     api.rows()
         .changes()
-        .watch(table.resource, new AccountLifecycle(table, logins, fingerprints, node));
+        .watch(
+            table.resource,
+            new AccountLifecycle(table, stores.revocations, fingerprints, node.ownSchema()));
+    Optional<RateLimit> failures =
+        node.config()
+            .get(ServerSettings.AUTH_RATE_LIMIT)
+            .map(rate -> new RateLimit("AUTH_RATE_LIMIT", rate));
+    Credentials credentials =
+        new Credentials(
+            spec,
+            table,
+            stores.revocations,
+            fingerprints,
+            node.database(),
+            clock,
+            failures,
+            app.services());
     Sessions sessions =
         new Sessions(
             api.rows(),
-            new Credentials(spec, table, logins, fingerprints, node.database(), app.services()),
-            () -> tokens.get().orElseThrow());
+            credentials,
+            () -> tokens.get().orElseThrow(),
+            stores.refresh,
+            node.config());
+    Consumer<AccountMails.Order> mails =
+        order ->
+            app.services().service(Jobs.class).enqueue(AccountMails.QUEUE, order, Delivery.NOW);
+    Registration registration =
+        new Registration(
+            api.rows(),
+            credentials,
+            login -> mails.accept(AccountMails.Order.of(MailTexts.Kind.VERIFY, login)));
     api.keep(Sessions.class, sessions);
-    api.identifyCallers(() -> new Authenticator(node, spec, tokens.get(), sessions.credentials()));
-    api.endpoints(() -> endpoints(spec, sessions, redirects, title, node));
-  }
+    api.keep(Registration.class, registration);
+    api.identifyCallers(
+        () -> new Authenticator(node, spec, tokens.get(), credentials, stores::keys));
 
-  private static List<Endpoint> endpoints(
-      AuthSpec spec, Sessions sessions, List<String> redirects, String title, Node node) {
     AuthEndpoints routes = new AuthEndpoints(node);
-    Registration registration = new Registration(sessions.rows(), sessions.credentials());
-    List<Endpoint> all = new ArrayList<>(new AuthRoutes(sessions, registration).endpoints(routes));
-    if (spec.mail) {
-      new MailRoutes(sessions).endpoints(routes).forEach(all::add);
-      new LinkPages(title, sessions.credentials().table().login.name())
-          .endpoints(routes, spec.verifies())
-          .forEach(all::add);
+    api.endpoints(() -> new AuthRoutes(sessions, registration).endpoints(routes));
+    if (texts != null) {
+      api.endpoints(
+          () ->
+              new MailRoutes(api.rows(), credentials, stores.oneTime, mails)
+                  .endpoints(routes)
+                  .toList());
+      addMails(api, app, texts, table, stores.oneTime);
     }
     if (!spec.prepared.isEmpty()) {
-      new ProviderRoutes(sessions, registration, spec.prepared, redirects, node)
-          .endpoints(routes)
-          .forEach(all::add);
+      api.endpoints(
+          () ->
+              new ProviderRoutes(
+                      sessions, registration, stores.oneTime, spec.prepared, redirects, node)
+                  .endpoints(routes)
+                  .toList());
     }
     if (spec.keys) {
-      new KeyRoutes(sessions.credentials()).endpoints(routes).forEach(all::add);
+      api.endpoints(
+          () -> new KeyRoutes(credentials, stores.keys, clock).endpoints(routes).toList());
     }
-    return all;
+  }
+
+  /** Stops the start if no mail could be sent, or if the project's own texts have faults. */
+  private static MailTexts checkMail(ApiVersion api, Installation app) {
+    Node node = app.node();
+    if (node.role().listens()
+        && !node.role().readOnly()
+        && MailSettings.lacksServer(node.config())) {
+      // A module may provide its own.
+      app.services().service(Mailer.class);
+    }
+    return new MailTexts(api.definition().baseDir.resolve("db/mail"));
+  }
+
+  private static void addMails(
+      ApiVersion api, Installation app, MailTexts texts, AccountTable table, OneTimeTokens tokens) {
+    Node node = app.node();
+    AuthSpec spec = spec(api.definition());
+    Supplier<Mailer> mailer = () -> app.services().service(Mailer.class);
+    String title = api.definition().api.info.path("title").asText();
+    Map<String, String> pages = new HashMap<>();
+    spec.pages.forEach((key, url) -> pages.put(key, spec.url(url)));
+
+    api.keep(
+        AccountMails.class, new AccountMails(texts, pages, title, table, tokens, mailer, node));
+    api.endpoints(
+        () ->
+            new LinkPages(title, table.login.name())
+                .endpoints(new AuthEndpoints(node), spec.verifies())
+                .toList());
   }
 
   /** Empty where nothing signs or verifies any. */

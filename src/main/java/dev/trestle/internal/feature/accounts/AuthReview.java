@@ -19,23 +19,19 @@ import java.util.stream.Stream;
 record AuthReview(AuthSpec spec, Node node) {
   private static final Duration LONG_LIFE = Duration.ofDays(1);
 
-  /** Those that make accounts fail for their users. */
-  Stream<Finding> warnings() {
+  Stream<Finding> findings() {
     Config config = node.config();
     boolean linksHere =
         !spec.providers.isEmpty() || (spec.mail && spec.pages.size() < (spec.verifies() ? 2 : 1));
-    return when(
-        linksHere && !config.isSet(ServerSettings.URL),
-        ServerSettings.URL,
-        "The links for accounts lead to " + node.publicUrl() + ", which users cannot reach.",
-        "Set API_URL.")
-        .stream();
-  }
-
-  Stream<Finding> findings() {
-    Config config = node.config();
     Optional<Secret> secret = config.get(AuthSettings.JWT_SECRET);
     return Stream.of(
+            when(
+                linksHere && !config.isSet(ServerSettings.URL),
+                ServerSettings.URL,
+                "The links for accounts lead to "
+                    + node.publicUrl()
+                    + ", which users cannot reach.",
+                "Set API_URL."),
             when(
                 secret.map(Secrets::isWeak).orElse(spec.isOn()),
                 AuthSettings.JWT_SECRET,

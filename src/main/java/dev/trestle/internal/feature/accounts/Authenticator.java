@@ -30,7 +30,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent a request. A token that is wrong is refused, never taken for no token. */
-public final class Authenticator implements HttpApi.Callers {
+final class Authenticator implements HttpApi.Callers {
   private static final String BEARER = "Bearer ";
   private static final Identity STRANGER = new Identity(null, Audience.ANONYMOUS);
 
@@ -50,11 +50,17 @@ public final class Authenticator implements HttpApi.Callers {
   private final boolean supabase;
   private final Optional<AccessTokens> tokens;
   private final Optional<Credentials> accounts;
+  private final Supplier<ApiKeys> keys;
   private final Optional<Cookies> cookies;
 
   /** {@code accounts} is null where there are none. */
   Authenticator(
-      Node node, AuthSpec spec, Optional<AccessTokens> tokens, @Nullable Credentials accounts) {
+      Node node,
+      AuthSpec spec,
+      Optional<AccessTokens> tokens,
+      @Nullable Credentials accounts,
+      Supplier<ApiKeys> keys) {
+    this.keys = keys;
     Config config = node.config();
     secrets = new Secrets(config, node.dataDir());
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
@@ -170,7 +176,7 @@ public final class Authenticator implements HttpApi.Callers {
       return holderOf(token);
     }
     Credentials local = accounts.orElseThrow();
-    Optional<ApiKeys.Held> held = local.logins().keys.find(token);
+    Optional<ApiKeys.Held> held = keys.get().find(token);
     Account account =
         held.flatMap(one -> accountOf(one, local))
             .filter(this::mayEnter)
@@ -219,7 +225,7 @@ public final class Authenticator implements HttpApi.Callers {
     }
     Credentials local = accounts.get();
     boolean ours = verified.passwordMark() != null;
-    if (ours && !local.logins().holds(verified.login())) {
+    if (ours && !local.revocations().isValid(verified.login())) {
       throw Problems.unauthorized("This login has ended. Sign in again.");
     }
     Predicate<Account> fits =
@@ -233,7 +239,7 @@ public final class Authenticator implements HttpApi.Callers {
         account.filter(fits).or(() -> local.table().byId(verified.subject()));
     if (ours && current.filter(one -> !one.active()).isPresent()) {
       // It was switched off by SQL, and its access tokens must not come back with it.
-      local.logins().endAccessTokens(verified.subject());
+      local.revocations().revokeAccessTokens(verified.subject());
     }
     return current
         .filter(fits)

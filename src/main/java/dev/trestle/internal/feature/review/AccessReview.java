@@ -14,11 +14,11 @@ import java.util.Optional;
  *
  * @param openMode whether a resource with no rule may be open to everybody
  */
-public record AccessReview(ApiModel model, boolean openMode) {
+record AccessReview(ApiModel model, boolean openMode) {
   private static final List<Operation> WRITES =
       List.of(Operation.CREATE, Operation.UPDATE, Operation.DELETE);
 
-  public List<Finding> findings() {
+  List<Finding> findings() {
     List<Finding> found = new ArrayList<>();
     new PolicyWarnings(model, openMode).all().forEach(found::add);
     new Bypasses(model).all().forEach(found::add);

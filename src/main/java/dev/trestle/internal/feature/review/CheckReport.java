@@ -1,20 +1,17 @@
 package dev.trestle.internal.feature.review;
 
 import dev.trestle.config.Config;
-import dev.trestle.http.Access;
-import dev.trestle.http.Routes;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.rows.model.Finding;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.Supplier;
 
 /** What {@code check --json} prints, and {@code GET /admin/check} answers. */
 public record CheckReport(boolean settingsChecked, List<CheckFinding> findings) {
   /** Its level is {@code unsafe}, {@code slow} or {@code note}. */
   public record CheckFinding(String id, String level, String problem, String fix) {}
 
-  public static CheckReport of(List<Finding> findings, Config config) {
+  static CheckReport of(List<Finding> findings, Config config) {
     return new CheckReport(
         AppSettings.isProduction(config),
         findings.stream()
@@ -28,12 +25,24 @@ public record CheckReport(boolean settingsChecked, List<CheckFinding> findings) 
             .toList());
   }
 
-  static void declare(Routes routes, Supplier<List<Finding>> findings) {
-    routes
-        .get("/admin/check")
-        .summary("List what is unsafe or slow")
-        .access(Access.ADMIN)
-        .returns(200, CheckReport.class)
-        .handle(call -> of(findings.get(), call.config()));
+  String asText() {
+    StringBuilder text = new StringBuilder();
+    for (CheckFinding finding : findings) {
+      text.append(
+          "%-7s %s\n        %s\n        %s\n\n"
+              .formatted(finding.level, finding.id, finding.problem, finding.fix));
+    }
+    text.append(
+        findings.isEmpty()
+            ? "No findings."
+            : "%s unsafe, %s slow, %s to note. To accept one, write in db/api.yaml: check: {accept: [\"%s\"]}"
+                .formatted(count("unsafe"), count("slow"), count("note"), findings.get(0).id));
+    return text.append(
+            settingsChecked ? "" : "\nSettings are checked only with APP_ENV=production.")
+        .toString();
+  }
+
+  private long count(String level) {
+    return findings.stream().filter(finding -> finding.level.equals(level)).count();
   }
 }

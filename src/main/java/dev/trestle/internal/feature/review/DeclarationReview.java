@@ -4,7 +4,9 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.rows.model.RuleCheck;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -17,21 +19,34 @@ import java.util.stream.Stream;
  *
  * @param otherGrants those outside the model, as of files
  */
-public record DeclarationReview(ApiModel model, List<Grant> otherGrants) {
+record DeclarationReview(ApiModel model, List<Grant> otherGrants) {
   private static final List<String> BUILT_IN_GRANTS =
       List.of("public", "user", "owner", "admin", "none");
 
-  public List<Finding> all() {
-    List<Finding> warnings = new ArrayList<>();
+  List<Finding> all() {
+    List<Finding> found = new ArrayList<>();
 
-    writeOnlyByName().ifPresent(warnings::add);
+    writeOnlyByName().ifPresent(found::add);
     Stream.concat(
             model.resources().values().stream().flatMap(resource -> resource.access().grants()),
             otherGrants.stream())
         .map(Grant::who)
         .distinct()
-        .forEach(who -> misspelt(who).ifPresent(warnings::add));
-    return warnings;
+        .forEach(who -> misspelt(who).ifPresent(found::add));
+    model.resources().values().stream().flatMap(DeclarationReview::idleRules).forEach(found::add);
+    return found;
+  }
+
+  private static Stream<Finding> idleRules(ApiResource resource) {
+    return resource.fields().stream()
+        .flatMap(RuleCheck::misfits)
+        .map(
+            fault ->
+                new Finding(
+                    Finding.Kind.IDLE_RULE,
+                    resource,
+                    resource + ": " + fault,
+                    "It checks nothing there, so remove it."));
   }
 
   private Optional<Finding> writeOnlyByName() {

@@ -1,42 +1,43 @@
 package dev.trestle.internal.feature.review;
 
-import dev.trestle.internal.app.project.Project;
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Review;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.live.LiveResources;
+import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.Finding;
-import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.server.OpenMode;
 import dev.trestle.service.StartupException;
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 
-/**
- * What is unsafe or slow about one version of the API, less what the project accepts. The start, a
- * reload and {@code check} all read this one list.
- */
-public final class Findings {
-  final List<Supplier<Stream<Finding>>> ofFeatures = new ArrayList<>();
-  private final Project project;
+/** Gathers the findings of every review, and takes out those that the project accepts. */
+final class Findings implements Review {
+  private final ApiVersion api;
+  private final ApiSpec spec;
   private final RowStore rows;
+  private final Config config;
   private final Lazy<List<Finding>> found = new Lazy<>(this::find);
 
-  Findings(Project project, RowStore rows) {
-    this.project = project;
-    this.rows = rows;
+  Findings(ApiVersion api, Config config) {
+    this.api = api;
+    this.config = config;
+    spec = api.definition().api;
+    rows = api.rows();
   }
 
-  /** All but the advice on indexes, which takes time to work out and would crowd a log. */
-  List<Finding> warnings() {
+  @Override
+  public List<Finding> warnings() {
     return unaccepted(found.get().stream());
   }
 
-  /** Refuses to serve rows past a rule or a policy, unless the project has accepted that. */
-  void requireSafe() {
+  @Override
+  public void requireSafe() {
     List<String> unsafe =
         warnings().stream()
             .filter(finding -> finding.kind().stopsTheStart())
@@ -51,10 +52,12 @@ public final class Findings {
     }
   }
 
-  /** The worst first. */
+  @Override
   public List<Finding> all() {
     List<Finding> all =
-        Stream.concat(found.get().stream(), rows.missingIndexes().stream())
+        Stream.concat(
+                found.get().stream(),
+                new IndexReview(rows.model(), rows.rules()).findings().stream())
             .flatMap(Finding::apart)
             .distinct()
             .toList();
@@ -63,10 +66,19 @@ public final class Findings {
             .sorted(Comparator.comparing(finding -> finding.kind().level)));
   }
 
+  @Override
+  public String report(boolean json) {
+    return json ? Json.tree(report()).toPrettyString() : report().asText();
+  }
+
+  CheckReport report() {
+    return CheckReport.of(all(), config);
+  }
+
   /** Settings differ from one place to the next, so one that is accepted need not be found here. */
   private Stream<Finding> idleAccepts(List<Finding> found) {
     List<String> ids = found.stream().map(Finding::id).toList();
-    return project.api().accepted.stream()
+    return spec.accepted.stream()
         .filter(id -> !ids.contains(id.name()) && !id.name().startsWith(Finding.Kind.SETTING + ":"))
         .map(
             id ->
@@ -81,35 +93,20 @@ public final class Findings {
   }
 
   private List<Finding> unaccepted(Stream<Finding> found) {
-    return found.flatMap(one -> one.without(project.api().accepted).stream()).toList();
+    return found.flatMap(one -> one.without(spec.accepted).stream()).toList();
   }
 
   private List<Finding> find() {
     return Stream.of(
             // `check` does not listen, and must find what the start would.
-            new AccessReview(rows.model(), OpenMode.isOn(project.config(), true))
-                .findings().stream(),
-            new SettingsReview(project.config()).findings(),
-            new DeclarationReview(rows.model(), project.api().otherGrants).all().stream(),
-            rows.warnings().stream(),
-            project.declared().routes().routes().stream()
-                .flatMap(route -> route.warnings().stream()),
-            rows.model().resources().values().stream().flatMap(Findings::idleRules),
-            ofFeatures.stream().flatMap(Supplier::get))
+            new AccessReview(rows.model(), OpenMode.isOn(config, true)).findings().stream(),
+            new SettingsReview(config).findings(),
+            new DeclarationReview(rows.model(), spec.otherGrants).all().stream(),
+            rows.rules().parsed().stream().flatMap(rule -> new RuleReview(rule).findings()),
+            new LiveResources(rows.model()).warnings(),
+            api.addedFindings())
         .flatMap(some -> some)
         .distinct()
         .toList();
-  }
-
-  private static Stream<Finding> idleRules(ApiResource resource) {
-    return resource.fields().stream()
-        .flatMap(RuleCheck::misfits)
-        .map(
-            fault ->
-                new Finding(
-                    Finding.Kind.IDLE_RULE,
-                    resource,
-                    resource + ": " + fault,
-                    "It checks nothing there, so remove it."));
   }
 }

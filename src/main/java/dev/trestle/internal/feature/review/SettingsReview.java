@@ -3,12 +3,12 @@ package dev.trestle.internal.feature.review;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
-import dev.trestle.internal.app.project.DatabaseServer;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.Secrets;
+import dev.trestle.internal.store.postgres.DatabaseUrl;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -59,7 +59,12 @@ record SettingsReview(Config config) {
   }
 
   private boolean isUnencrypted() {
-    return DatabaseServer.parse(config, DatabaseSettings.URL)
+    return config
+        .get(DatabaseSettings.URL)
+        .map(
+            url ->
+                DatabaseUrl.parse(
+                    DatabaseSettings.URL.toString(), url, config.get(DatabaseSettings.SSL)))
         .filter(
             server ->
                 "disable".equals(server.properties().get("sslmode"))

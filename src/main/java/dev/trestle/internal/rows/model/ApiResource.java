@@ -211,7 +211,7 @@ public final class ApiResource {
                 part -> part.column().hasDefault() || part.input() == ApiField.Input.READ_ONLY);
   }
 
-  Exposures exposures() {
+  public Exposures exposures() {
     return exposures;
   }
 

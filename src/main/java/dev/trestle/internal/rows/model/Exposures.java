@@ -20,7 +20,7 @@ import java.util.stream.Stream;
  * Decides who may see and write each column of a table. Restrictions add up, and follow the data:
  * to a table that inherits, to a generated column, and through a view.
  */
-final class Exposures {
+public final class Exposures {
   /** A trigger's row as the argument of a function, or cast to text. */
   private static final Pattern WHOLE_ROW =
       Pattern.compile("(?i)[(,]\\s*new(\\.\\*)?\\s*[),]|\\bnew\\s*::");
@@ -86,7 +86,7 @@ final class Exposures {
   }
 
   /** Whether nothing but its name makes it write-only. */
-  boolean isWriteOnlyByName(Column column) {
+  public boolean isWriteOnlyByName(Column column) {
     return looksSecret(column)
         && column.rights().select()
         && restriction(column).writers != Exposure.HIDDEN

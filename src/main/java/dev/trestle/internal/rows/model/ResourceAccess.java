@@ -56,7 +56,7 @@ public final class ResourceAccess {
     return audiences(grants(), databaseGrants().security());
   }
 
-  static Stream<Audience> audiences(Stream<Grant> grants, @Nullable RowSecurity security) {
+  public static Stream<Audience> audiences(Stream<Grant> grants, @Nullable RowSecurity security) {
     List<String> roles =
         Stream.concat(
                 Stream.of("user"),

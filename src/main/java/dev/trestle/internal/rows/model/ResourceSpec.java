@@ -92,7 +92,7 @@ public final class ResourceSpec {
     marks.computeIfAbsent(mark, unused -> new ArrayList<>()).addAll(columns);
   }
 
-  boolean declaresAccess() {
+  public boolean declaresAccess() {
     return accessToAll != null || !access.isEmpty();
   }
 

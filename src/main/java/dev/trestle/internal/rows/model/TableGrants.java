@@ -46,7 +46,7 @@ public record TableGrants(
         && !allows(Operation.READ, column, audience);
   }
 
-  DatabaseRoles.@Nullable Privileges of(Audience audience) {
+  public DatabaseRoles.@Nullable Privileges of(Audience audience) {
     String role = roleOf(audience);
     return role == null ? null : byRole.getOrDefault(role, DatabaseRoles.Privileges.NONE);
   }

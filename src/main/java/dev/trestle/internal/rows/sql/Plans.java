@@ -2,11 +2,9 @@ package dev.trestle.internal.rows.sql;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.feature.review.IndexReview;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.store.catalog.ServerTraits;
 import java.util.List;
@@ -36,13 +34,8 @@ public final class Plans {
     rowLimit = limits.responseRows();
   }
 
-  /** About rules that may not mean what they seem to. */
-  public List<Finding> warnings() {
-    return rules.warnings();
-  }
-
-  public List<Finding> missingIndexes() {
-    return new IndexReview(model, rules).findings();
+  public RowRules rules() {
+    return rules;
   }
 
   /** The foreign keys through which some rule finds the caller. */

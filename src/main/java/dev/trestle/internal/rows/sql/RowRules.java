@@ -7,7 +7,6 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.query.CallerOperand;
@@ -21,7 +20,6 @@ import dev.trestle.validation.ValidationException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -31,7 +29,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** The filters of every grant, read and checked once at the start. */
-final class RowRules {
+public final class RowRules {
   record Where(Filter filter, Operands values) {
     Bind bind(int slot) {
       CallerOperand caller = values.caller(slot);
@@ -42,7 +40,7 @@ final class RowRules {
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
   private final Map<ApiResource, List<Where>> declared = new HashMap<>();
   private final Set<String> logins = new HashSet<>(Set.of("email"));
-  private final Set<Finding> warnings = new LinkedHashSet<>();
+  private final List<ParsedRule> parsed = new ArrayList<>();
 
   RowRules(ApiModel model) {
     model.resources().values().stream()
@@ -75,7 +73,7 @@ final class RowRules {
     return declared.getOrDefault(resource, List.of());
   }
 
-  Stream<Filter> of(ApiResource resource) {
+  public Stream<Filter> of(ApiResource resource) {
     return resource
         .access()
         .grants()
@@ -84,7 +82,7 @@ final class RowRules {
   }
 
   /** The tests by which rules look up a value of the caller, each with its resource. */
-  Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(ApiResource resource) {
+  public Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(ApiResource resource) {
     return resource
         .access()
         .grants()
@@ -110,8 +108,8 @@ final class RowRules {
         : Filter.inner(filter).stream().flatMap(part -> comparedWithCaller(next, part, values));
   }
 
-  List<Finding> warnings() {
-    return List.copyOf(warnings);
+  public List<ParsedRule> parsed() {
+    return List.copyOf(parsed);
   }
 
   private void read(ApiResource resource, Operation operation, String key, Clause clause) {
@@ -125,12 +123,12 @@ final class RowRules {
     } catch (ValidationException e) {
       throw clause.fault(key, e);
     }
-    RuleReview review = new RuleReview(resource, operation, clause.originOf(""));
-    review.unquantified(filter).forEach(warnings::add);
     declared.computeIfAbsent(resource, unused -> new ArrayList<>()).add(new Where(filter, values));
     Filter direct = shortened(filter);
-    review.requireJudgedBeforeWrite(direct);
-    review.underPolicies(direct).forEach(warnings::add);
+    ParsedRule rule = new ParsedRule(resource, operation, clause.originOf(""), filter, direct);
+    rule.requireJudgedBeforeWrite();
+    rule.requireNoHiddenRowAdmits();
+    parsed.add(rule);
     filters
         .computeIfAbsent(resource, unused -> new HashMap<>())
         .put(clause, new Where(direct, values));

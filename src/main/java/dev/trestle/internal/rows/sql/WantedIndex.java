@@ -23,21 +23,24 @@ import java.util.stream.Stream;
  * @param order the order in which they are then read
  * @param needed how many terms of that order an index must have. The rest only break ties
  */
-record WantedIndex(TableName table, Kind kind, List<String> equal, List<Term> order, int needed) {
-  enum Kind {
+public record WantedIndex(
+    TableName table, Kind kind, List<String> equal, List<Term> order, int needed) {
+  /** How the index holds its columns. */
+  public enum Kind {
     PLAIN,
     LOWER_CASE,
     WORDS,
     TRIGRAMS
   }
 
-  record Term(String column, boolean descending) {
+  /** One column of the order. */
+  public record Term(String column, boolean descending) {
     int options() {
       return descending ? 3 : 0;
     }
   }
 
-  static Optional<WantedIndex> on(ApiResource resource, Kind kind, List<ApiField> equal) {
+  public static Optional<WantedIndex> on(ApiResource resource, Kind kind, List<ApiField> equal) {
     return on(resource, kind, equal, List.of(), 0);
   }
 
@@ -45,7 +48,7 @@ record WantedIndex(TableName table, Kind kind, List<String> equal, List<Term> or
    * For a view, it is on the table whose columns the fields show. Empty if there is no one such
    * table.
    */
-  static Optional<WantedIndex> on(
+  public static Optional<WantedIndex> on(
       ApiResource resource, Kind kind, List<ApiField> equal, List<SortTerm> order, int needed) {
     List<Column.Place> places =
         Stream.concat(equal.stream(), order.stream().map(SortTerm::field))
@@ -79,7 +82,7 @@ record WantedIndex(TableName table, Kind kind, List<String> equal, List<Term> or
   }
 
   /** A partitioned table also has the index if each of its partitions does. */
-  boolean isMissingIn(Catalog catalog) {
+  public boolean isMissingIn(Catalog catalog) {
     Predicate<TableName> has =
         name -> catalog.indexes().getOrDefault(name, List.of()).stream().anyMatch(this::isServedBy);
     if (!catalog.indexes().containsKey(table) || has.test(table)) {
@@ -94,7 +97,7 @@ record WantedIndex(TableName table, Kind kind, List<String> equal, List<Term> or
   }
 
   /** Whether making the other one would make this one needless. */
-  boolean isServedBy(WantedIndex other) {
+  public boolean isServedBy(WantedIndex other) {
     return table.equals(other.table)
         && kind == other.kind
         && (kind == Kind.PLAIN
@@ -113,7 +116,7 @@ record WantedIndex(TableName table, Kind kind, List<String> equal, List<Term> or
             : equal.equals(other.equal));
   }
 
-  String sql() {
+  public String sql() {
     String terms =
         Stream.concat(
                 equal.stream().map(Names::quote),

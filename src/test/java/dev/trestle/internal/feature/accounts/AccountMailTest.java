@@ -118,7 +118,7 @@ class AccountMailTest {
   }
 
   @Test
-  void aResetEndsSessionsKeysAndOtherLinks() {
+  void aResetRevokesSessionsKeysAndOtherLinks() {
     TestClient ann = register("Ann@example.com");
     TestClient key =
         api.client().bearer(ann.post("/auth/keys", Map.of("name", "k")).json().get("key").asText());
@@ -197,6 +197,7 @@ class AccountMailTest {
 
   @Test
   void everyAddressGetsTheSameAnswerAndAMailAtMostOnceAMinute() {
+    api.clock().set(api.clock().instant());
     register("ann@example.com");
     verify(lastToken(api)).expect(204);
     for (String route : List.of("forgot", "forgot", "verify/send")) {
@@ -395,7 +396,34 @@ class AccountMailTest {
   }
 
   @Test
-  void everyNewRouteIsRateLimited() {
+  void aRouteThatChangesSomethingAllowsAsManyCallsAsTheLimitSays() {
+    assertAllowedCalls(
+        1,
+        "POST /auth/forgot",
+        "POST /auth/reset",
+        "POST /auth/verify",
+        "POST /auth/verify/send",
+        "POST /auth/email",
+        "POST /auth/exchange",
+        "POST /auth/keys",
+        "DELETE /auth/keys/1",
+        "POST /admin/accounts/1/password",
+        "GET /auth/providers/a",
+        "GET /auth/providers/a/callback");
+  }
+
+  @Test
+  void aPageOrAListAllowsTenTimesAsManyCallsAsTheLimitSays() {
+    assertAllowedCalls(
+        10,
+        "GET /auth/providers",
+        "GET /auth/keys",
+        "GET /auth/forgot",
+        "GET /auth/reset",
+        "GET /auth/verify");
+  }
+
+  private static void assertAllowedCalls(int allowed, String... routes) {
     try (TestServer server =
         Projects.documentedServer(
                 SCHEMA,
@@ -405,35 +433,21 @@ class AccountMailTest {
         """)
             .setting("AUTH_RATE_LIMIT", "1/1h")
             .start()) {
-      for (String route :
-          List.of(
-              "POST /auth/forgot",
-              "POST /auth/reset",
-              "POST /auth/verify",
-              "POST /auth/verify/send",
-              "POST /auth/email",
-              "POST /auth/exchange",
-              "POST /auth/keys",
-              "DELETE /auth/keys/1",
-              "POST /admin/accounts/1/password",
-              "GET /auth/providers/a",
-              "GET /auth/providers/a/callback",
-              "GET /auth/providers",
-              "GET /auth/keys",
-              "GET /auth/reset",
-              "GET /auth/verify")) {
+      // A clock that stands still refills no limit.
+      server.clock().set(server.clock().instant());
+      for (String route : routes) {
         String[] parts = route.split(" ");
         List<Integer> statuses =
             Stream.generate(() -> server.client().send(parts[0], parts[1], null).status())
-                .limit(11)
+                .limit(allowed + 1)
                 .toList();
-        assertThat(statuses.indexOf(429)).as(route).isIn(1, 10);
+        assertThat(statuses.indexOf(429)).as(route).isEqualTo(allowed);
       }
     }
   }
 
   @Test
-  void underSupabaseAResetConfirmsTheAddressAndABanEndsKeys() {
+  void underSupabaseAResetConfirmsTheAddressAndABanRevokesKeys() {
     try (TestServer server =
         Projects.documentedServer(
                 "select 1", "rowSecurity: supabase\nauth: {mail: true, keys: true}")

@@ -269,7 +269,7 @@ class WatchRightsTest {
       policies.sql().execute("delete from opaque");
       one.expect("reset");
     }
-    assertThat(policies.service(LiveApi.class).current().warnings())
+    assertThat(policies.service(LiveApi.class).current().review().warnings())
         .anyMatch(warning -> warning.problem().startsWith("Each change in opaque resets"));
   }
 

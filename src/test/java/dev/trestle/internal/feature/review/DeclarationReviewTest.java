@@ -62,7 +62,7 @@ class DeclarationReviewTest {
 
   private static List<String> warnings(String yaml) {
     try (TestServer server = Projects.server(SCHEMA, yaml).start()) {
-      return server.service(LiveApi.class).current().warnings().stream()
+      return server.service(LiveApi.class).current().review().warnings().stream()
           .map(Object::toString)
           .toList();
     }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trestle.internal.app.reload.LiveApi;
+import dev.trestle.internal.feature.review.RuleReview;
 import dev.trestle.support.Forms;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
@@ -139,7 +140,8 @@ class RuleDeclarationsTest {
               delete: {who: user, where: {$and: [{org.members: {$some: {user_id: 1}}}, {org.members: {$some: {user_id: 2}}}]}}
         check: {accept: [loose-rule:notes]}
         """)) {
-      assertThat(server.service(LiveApi.class).current().rows().warnings())
+      assertThat(server.service(LiveApi.class).current().rows().rules().parsed())
+          .flatMap(rule -> new RuleReview(rule).findings().toList())
           .singleElement()
           .asString()
           .contains("line 4", "$some");

@@ -1,12 +1,13 @@
 package dev.trestle.internal.feature.accounts.keys;
 
+import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
-import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.DataDir;
-import dev.trestle.service.Services;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.OffsetDateTime;
@@ -18,15 +19,15 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** The keys by which scripts act as an account. They are stored as hashes. */
-final class ApiKeys {
-  static final String PREFIX = "trk_";
+public final class ApiKeys {
+  public static final String PREFIX = "trk_";
   private static final int MAX_PER_ACCOUNT = 100;
 
   /** A use is noted only this often, so that reads stay reads. */
   private static final Duration USE_NOTED = Duration.ofMinutes(1);
 
   /** A key as its holder sees it. */
-  record ApiKey(
+  public record ApiKey(
       UUID id,
       String name,
       boolean readOnly,
@@ -34,28 +35,28 @@ final class ApiKeys {
       @Nullable OffsetDateTime expiresAt,
       @Nullable OffsetDateTime lastUsedAt) {}
 
-  record Held(String account, ApiKey key) {}
+  public record Held(String account, ApiKey key) {}
 
   private final Database database;
   private final OwnSchema schema;
-  private final Services services;
-  private final com.github.benmanes.caffeine.cache.LoadingCache<String, Optional<Held>> recent;
+  private final Clock clock;
+  private final LoadingCache<String, Optional<Held>> recent;
 
-  ApiKeys(Database database, OwnSchema schema, Services services) {
+  public ApiKeys(Database database, OwnSchema schema, Clock clock) {
     this.database = database;
     this.schema = schema;
-    this.services = services;
-    recent = AccountTable.briefly(services.clock(), this::read);
+    this.clock = clock;
+    recent = AccountTable.shortLivedCache(clock, this::read);
   }
 
   /** Empty for one that is unknown, revoked or expired. */
-  Optional<Held> find(String secret) {
+  public Optional<Held> find(String secret) {
     return recent
         .get(secret)
         .filter(
             held ->
                 held.key.expiresAt == null
-                    || held.key.expiresAt.toInstant().isAfter(services.clock().instant()));
+                    || held.key.expiresAt.toInstant().isAfter(clock.instant()));
   }
 
   /** Returns the secret. Call it while the account is locked. */
@@ -69,7 +70,7 @@ final class ApiKeys {
         "insert into trestle.api_keys values (?, decode(?, 'hex'), ?, ?, ?, ?, ?)",
         Arrays.asList(
             key.id.toString(),
-            OneTimeTokens.hex(secret),
+            Digests.hexOf(secret),
             account,
             key.name,
             Boolean.toString(key.readOnly),
@@ -90,7 +91,7 @@ final class ApiKeys {
             List.of(account, id.toString())));
   }
 
-  void revokeAll(String account) {
+  public void revokeAll(String account) {
     forgetting(
         account,
         database.update("delete from trestle.api_keys where account = ?", List.of(account)));
@@ -111,11 +112,9 @@ final class ApiKeys {
 
   private Optional<Held> read(String secret) {
     Optional<Held> found =
-        database
-            .retrying(() -> select("hash = decode(?, 'hex')", OneTimeTokens.hex(secret)))
-            .stream()
+        database.retrying(() -> select("hash = decode(?, 'hex')", Digests.hexOf(secret))).stream()
             .findFirst();
-    Instant now = services.clock().instant();
+    Instant now = clock.instant();
     found
         .map(Held::key)
         .filter(

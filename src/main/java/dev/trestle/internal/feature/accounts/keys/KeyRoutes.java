@@ -19,6 +19,7 @@ import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
+import java.time.Clock;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
@@ -29,7 +30,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /auth/keys}. */
-record KeyRoutes(Credentials credentials) {
+public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
   private record ApiKeyRequest(
       String name, @Nullable OffsetDateTime expiresAt, @Nullable Boolean readOnly) {}
 
@@ -43,7 +44,7 @@ record KeyRoutes(Credentials credentials) {
 
   private record ApiKeyList(List<ApiKeys.ApiKey> data) {}
 
-  Stream<Endpoint> endpoints(AuthEndpoints routes) {
+  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
     Validator<ApiKeyRequest> request =
         Validator.of(ApiKeyRequest.class)
             .field("name", Rules.trim(), Rules.minLength(1), Rules.maxLength(200));
@@ -67,8 +68,7 @@ record KeyRoutes(Credentials credentials) {
                             schema(Validator.of(NewApiKey.class)))),
             routes.reading(
                 "/auth/keys",
-                call ->
-                    Reply.json(200, new ApiKeyList(keys().list(credentials.signedIn(call).id()))),
+                call -> Reply.json(200, new ApiKeyList(keys.list(credentials.signedIn(call).id()))),
                 components ->
                     AuthDocs.operation(components, "listApiKeys", "List the caller's keys")
                         .response(
@@ -95,8 +95,7 @@ record KeyRoutes(Credentials credentials) {
     String id = credentials.signedIn(call).id();
     Credentials.refuseApiKey(call, "make keys");
     ApiKeyRequest request = validator.validate(call.body(), Validation.start(call).at("body"));
-    OffsetDateTime now =
-        call.clock().instant().truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
+    OffsetDateTime now = clock.instant().truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
     if (request.expiresAt != null
         && !(request.expiresAt.isAfter(now) && request.expiresAt.getYear() < 9999)) {
       throw new ValidationException(
@@ -116,15 +115,15 @@ record KeyRoutes(Credentials credentials) {
             .atomically(
                 () -> {
                   credentials.fingerprints().update(lockSignedIn(id, call));
-                  return keys().add(id, key);
+                  return keys.add(id, key);
                 });
     return Reply.json(
         201, new NewApiKey(key.id(), secret, key.name(), key.readOnly(), now, key.expiresAt()));
   }
 
   /**
-   * For a few seconds, a node still admits a session that a logout or a reset on another has ended.
-   * A key would outlast it.
+   * For a few seconds, a node still admits a session that a logout or a reset on another has
+   * revoked. A key would outlast it.
    */
   private Account lockSignedIn(String id, Exchange call) {
     TokenFacts facts = (TokenFacts) call.caller().facts();
@@ -134,20 +133,17 @@ record KeyRoutes(Credentials credentials) {
         .table()
         .locked(id)
         .filter(one -> known != null && one.passwordMark().equals(known.passwordMark()))
-        .filter(one -> one.active() && (login == null || credentials.logins().holdsNow(login)))
+        .filter(
+            one -> one.active() && (login == null || credentials.revocations().isValidNow(login)))
         .orElseThrow(() -> Problems.unauthorized("This login has ended. Sign in again."));
   }
 
   private Reply revoke(Exchange call) {
     Account account = credentials.signedIn(call);
-    if (!keys().revoke(account.id(), call.param("id", org.jooq.impl.DSL.field("id", UUID.class)))) {
+    if (!keys.revoke(account.id(), call.param("id", org.jooq.impl.DSL.field("id", UUID.class)))) {
       throw Problem.notFound("You have no such key.");
     }
     return Reply.empty(204);
-  }
-
-  private ApiKeys keys() {
-    return credentials.logins().keys;
   }
 
   private static JsonNode schema(Validator<?> type) {

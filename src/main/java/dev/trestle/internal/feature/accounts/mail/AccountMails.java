@@ -2,21 +2,15 @@ package dev.trestle.internal.feature.accounts.mail;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
-import dev.trestle.internal.feature.accounts.passwords.Credentials;
-import dev.trestle.internal.feature.accounts.sessions.Sessions;
 import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
-import dev.trestle.service.Services;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
-import dev.trestle.worker.Delivery;
 import dev.trestle.worker.Job;
-import dev.trestle.worker.Jobs;
 import dev.trestle.worker.Queue;
 import java.time.Duration;
 import java.util.Map;
@@ -29,10 +23,16 @@ import org.jspecify.annotations.Nullable;
  * The job that sends a mail about an account. It looks the account up, so a request takes the same
  * time for every address. It makes the token too, so none is in the queue or its history.
  */
-record AccountMails(
-    MailTexts texts, Map<String, String> pages, String title, Supplier<ApiVersion> api, Node node)
+public record AccountMails(
+    MailTexts texts,
+    Map<String, String> pages,
+    String title,
+    AccountTable table,
+    OneTimeTokens tokens,
+    Supplier<Mailer> mailer,
+    Node node)
     implements Queue.Handler<AccountMails.Order> {
-  static final Queue<Order> QUEUE =
+  public static final Queue<Order> QUEUE =
       Queue.of("account-mail", Order.class).retries(9).timeout(Duration.ofMinutes(3));
 
   /** Between two like mails to one address. */
@@ -43,43 +43,34 @@ record AccountMails(
    *
    * @param mark for a change of address, that of the password which was given for it
    */
-  record Order(
+  public record Order(
       MailTexts.Kind kind, String login, @Nullable String newLogin, @Nullable String mark) {
-    static Order of(MailTexts.Kind kind, String login) {
+    public static Order of(MailTexts.Kind kind, String login) {
       return new Order(kind, login, null, null);
-    }
-
-    void enqueue(Services services) {
-      services.service(Jobs.class).enqueue(QUEUE, this, Delivery.NOW);
     }
   }
 
   @Override
   public void run(Order order, Job job) {
-    Credentials credentials = api.get().part(Sessions.class).credentials();
+
     Optional<Mail> mail =
         order.kind == MailTexts.Kind.CHANGED
             ? Optional.of(order.login)
                 .filter(AccountMails::isAddress)
                 .map(old -> mail(order, old, old, ""))
-            : credentials
-                .database()
+            : node.database()
                 .atomically(
                     () ->
-                        credentials
-                            .table()
+                        table
                             .byLogin(order.login)
-                            .flatMap(account -> credentials.table().locked(account.id()))
-                            .filter(account -> isDue(order, account, credentials.table()))
-                            .flatMap(
-                                account ->
-                                    withLink(
-                                        order, account, credentials.logins().pending, job.id())));
-    mail.ifPresent(job.service(Mailer.class)::send);
+                            .flatMap(account -> table.locked(account.id()))
+                            .filter(account -> isDue(order, account))
+                            .flatMap(account -> withLink(order, account, job.id())));
+    mail.ifPresent(mailer.get()::send);
     job.result(Map.of("sent", mail.isPresent()));
   }
 
-  private static boolean isDue(Order order, Account account, AccountTable table) {
+  private boolean isDue(Order order, Account account) {
     return account.active()
         && switch (order.kind) {
           case VERIFY -> !account.verified();
@@ -94,7 +85,7 @@ record AccountMails(
   }
 
   /** It goes to the stored address, and never to the spelling that was typed. */
-  private Optional<Mail> withLink(Order order, Account account, OneTimeTokens tokens, long job) {
+  private Optional<Mail> withLink(Order order, Account account, long job) {
     OneTimeTokens.Purpose purpose = OneTimeTokens.Purpose.valueOf(order.kind.name());
     String recipient = Objects.requireNonNullElse(order.newLogin, account.login());
     if (!isAddress(recipient) || tokens.isRecent(purpose, account, recipient, job, PAUSE)) {
@@ -102,7 +93,7 @@ record AccountMails(
     }
     if (purpose == OneTimeTokens.Purpose.CHANGE) {
       // The one before may have gone to a misspelt address.
-      tokens.end(account.id(), purpose);
+      tokens.revoke(account.id(), purpose);
     }
     String token =
         tokens.issue(purpose, account, Json.object().put("to", recipient).put("job", job));

@@ -10,7 +10,7 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /** The small pages that the links in mails open, unless the project has its own. */
-record LinkPages(String title, String loginField) {
+public record LinkPages(String title, String loginField) {
   private static final String FOLDER = "/dev/trestle/internal/feature/accounts/mail/";
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:;"
@@ -41,7 +41,7 @@ record LinkPages(String title, String loginField) {
           "action", "Mail me a link to reset the password",
           "done", "If this address has an account, a mail with the link is on its way.");
 
-  Stream<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
+  public Stream<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
     return Stream.concat(
         Stream.of(
             routes.page(

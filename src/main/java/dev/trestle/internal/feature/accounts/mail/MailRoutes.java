@@ -11,10 +11,8 @@ import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
-import dev.trestle.internal.feature.accounts.passwords.Verification;
 import dev.trestle.internal.feature.accounts.sessions.AuthDocs;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
-import dev.trestle.internal.feature.accounts.sessions.Sessions;
 import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.query.RowKey;
@@ -31,11 +29,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that send a link by mail, and those that take its token. */
-final class MailRoutes {
+public final class MailRoutes {
   private static final String SENT =
       "The same for every address. A mail goes out if there is an account that needs it.";
   private static final String INVALID = "The token is of no use.";
@@ -48,19 +47,25 @@ final class MailRoutes {
   private final Credentials credentials;
   private final AccountTable table;
   private final OneTimeTokens tokens;
+  private final Consumer<AccountMails.Order> mails;
   private final Validator<PasswordReset> reset;
   private final Validator<Confirmation> confirmation =
       Validator.of(Confirmation.class).field("password", Rules.maxLength(Credentials.MAX_LENGTH));
 
-  MailRoutes(Sessions sessions) {
-    rows = sessions.rows();
-    credentials = sessions.credentials();
+  public MailRoutes(
+      RowStore rows,
+      Credentials credentials,
+      OneTimeTokens tokens,
+      Consumer<AccountMails.Order> mails) {
+    this.rows = rows;
+    this.credentials = credentials;
+    this.tokens = tokens;
+    this.mails = mails;
     table = credentials.table();
-    tokens = credentials.logins().pending;
     reset = Validator.of(PasswordReset.class).field("newPassword", credentials.rule());
   }
 
-  Stream<Endpoint> endpoints(AuthEndpoints routes) {
+  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
     ObjectNode login = Json.object().put(table.login.name(), "someone@example.com");
     return Stream.concat(
         resetting(routes, login),
@@ -145,8 +150,8 @@ final class MailRoutes {
 
   private Reply send(MailTexts.Kind kind, Exchange call) {
     String name = table.login.name();
-    AccountMails.Order.of(kind, Credentials.texts(call, name).path(name).asText().strip())
-        .enqueue(call);
+    mails.accept(
+        AccountMails.Order.of(kind, Credentials.texts(call, name).path(name).asText().strip()));
     return Reply.empty(204);
   }
 
@@ -158,7 +163,7 @@ final class MailRoutes {
         .database()
         .atomically(
             () -> {
-              new Verification(credentials).claim(tokens.redeem(given.token, stored, table), hash);
+              credentials.claim(tokens.redeem(given.token, stored, table), hash);
               return Reply.empty(204);
             });
   }
@@ -179,11 +184,10 @@ final class MailRoutes {
               if (!account.passwordMark().equals(holder.passwordMark())) {
                 throw OneTimeTokens.refusal();
               }
-              new Verification(credentials)
-                  .mark(
-                      stored.purpose() == OneTimeTokens.Purpose.CHANGE
-                          ? change(account, stored.text("to"), call)
-                          : account);
+              credentials.markVerified(
+                  stored.purpose() == OneTimeTokens.Purpose.CHANGE
+                      ? change(account, stored.text("to"), call)
+                      : account);
               return Reply.empty(204);
             });
   }
@@ -211,8 +215,9 @@ final class MailRoutes {
         Objects.requireNonNull(
             asLogin(body.path("newEmail").asText(), call).values().get(table.login));
     credentials.requirePassword(account, body.path("password").asText(), call);
-    new AccountMails.Order(MailTexts.Kind.CHANGE, account.login(), address, account.passwordMark())
-        .enqueue(call);
+    mails.accept(
+        new AccountMails.Order(
+            MailTexts.Kind.CHANGE, account.login(), address, account.passwordMark()));
     return Reply.empty(204);
   }
 
@@ -233,8 +238,8 @@ final class MailRoutes {
             .flatMap(StoredRow::key)
             .flatMap(key -> table.byId(key.parts().get(0)))
             .orElseThrow(OneTimeTokens::refusal);
-    new AccountMails.Order(MailTexts.Kind.CHANGED, account.login(), changed.login(), null)
-        .enqueue(call);
+    mails.accept(
+        new AccountMails.Order(MailTexts.Kind.CHANGED, account.login(), changed.login(), null));
     return changed;
   }
 

@@ -18,13 +18,13 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The texts of the mails about accounts. Files in {@code db/mail} replace them. */
-final class MailTexts {
+public final class MailTexts {
   private static final Pattern PLACEHOLDER = Pattern.compile("\\{\\{\\s*([^{}]*?)\\s*}}");
   private static final Pattern PARTS =
       Pattern.compile("(?is)\\s*subject:\\h*(\\V+?)\\h*\\n\\s*(\\S.*)");
 
   /** Each is the name of a file. */
-  enum Kind {
+  public enum Kind {
     RESET("link"),
     VERIFY("link"),
     CHANGE("link newEmail"),
@@ -50,7 +50,7 @@ final class MailTexts {
   private final Map<Kind, Text> texts = new EnumMap<>(Kind.class);
 
   /** Stops the start at a file that it cannot use. */
-  MailTexts(Path folder) {
+  public MailTexts(Path folder) {
     List<String> known =
         Stream.of(Kind.values())
             .flatMap(kind -> Stream.of(kind.file("txt"), kind.file("html")))

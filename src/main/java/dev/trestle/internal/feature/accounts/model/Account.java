@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param columns those that rules and policies use, by name
  */
-record Account(
+public record Account(
     String id,
     String login,
     @Nullable String hash,
@@ -21,22 +21,22 @@ record Account(
     boolean verified,
     JsonNode columns) {
   /**
-   * Tokens carry this, so any change of the hash, even by SQL, ends them. The salt keeps it
-   * from telling anything.
+   * Tokens carry this, so any change of the hash, even by SQL, revokes them. The salt keeps it from
+   * telling anything.
    */
-  String passwordMark() {
+  public String passwordMark() {
     return Digests.brief(Digests.of(String.valueOf(hash)));
   }
 
-  boolean hasSaltedHash() {
+  public boolean hasSaltedHash() {
     return PasswordHashes.isHash(hash);
   }
 
-  Account with(String otherId, String otherLogin, @Nullable String otherHash) {
+  public Account with(String otherId, String otherLogin, @Nullable String otherHash) {
     return new Account(otherId, otherLogin, otherHash, roles, active, verified, columns);
   }
 
-  Identity identity(CallerFacts facts) {
+  public Identity identity(CallerFacts facts) {
     return Roles.identity(id, roles, facts);
   }
 

@@ -42,11 +42,11 @@ public final class AccountTable {
 
   private static final String LOGIN_LOCK = "hashtextextended(lower(?), 0)";
 
-  final ApiResource resource;
-  final ApiField login;
-  final ApiField password;
-  final Optional<ApiField> role;
-  final Optional<ApiField> verified;
+  public final ApiResource resource;
+  public final ApiField login;
+  public final ApiField password;
+  public final Optional<ApiField> role;
+  public final Optional<ApiField> verified;
   private final ApiField key;
   private final boolean selfChosenLogin;
   private final Changes changes;
@@ -96,7 +96,7 @@ public final class AccountTable {
     selfChosenLogin = spec.register && !spec.supabase;
     changes = rows.changes();
     this.database = database;
-    recent = briefly(clock, this::byId);
+    recent = shortLivedCache(clock, this::byId);
     rows.changes()
         .listen(
             (written, operation) -> {
@@ -106,7 +106,7 @@ public final class AccountTable {
             });
   }
 
-  static <K, V> LoadingCache<K, V> briefly(Clock clock, Function<K, V> reader) {
+  public static <K, V> LoadingCache<K, V> shortLivedCache(Clock clock, Function<K, V> reader) {
     return Caffeine.newBuilder()
         .maximumSize(20_000)
         .expireAfterWrite(TRUSTED_FOR)
@@ -115,12 +115,12 @@ public final class AccountTable {
   }
 
   /** Whether a write has switched the account off or on. */
-  boolean isSwitched(StoredRow before, StoredRow after) {
+  public boolean isSwitched(StoredRow before, StoredRow after) {
     return switches.stream()
         .anyMatch(field -> !Objects.equals(before.text(field), after.text(field)));
   }
 
-  ApiField column(DeclaredName name) {
+  public ApiField column(DeclaredName name) {
     ApiField field = resource.column(name.name());
     if (field == null) {
       throw name.unknown(
@@ -130,17 +130,17 @@ public final class AccountTable {
     return field;
   }
 
-  Optional<Account> recent(String id) {
+  public Optional<Account> recent(String id) {
     return recent.get(id);
   }
 
-  Optional<Account> byId(String id) {
+  public Optional<Account> byId(String id) {
     String typed = Sql.idAs(key.codec(), id);
     return typed == null ? Optional.empty() : find(isValue(key) + " limit 1", List.of(typed));
   }
 
   /** Where logins differ only in case, the exact one wins, and then the oldest. */
-  Optional<Account> byLogin(String text) {
+  public Optional<Account> byLogin(String text) {
     return find(
         isLogin() + " order by " + name(login) + "::text = ? desc, " + name(key) + " limit 1",
         List.of(text, text));
@@ -152,7 +152,7 @@ public final class AccountTable {
    * @param lock whether to keep others from it until the transaction ends. An import of new rows
    *     would run out of locks
    */
-  void requireOwnLogin(Account account, boolean lock) {
+  public void requireOwnLogin(Account account, boolean lock) {
     // Whoever has the lock may be waiting for this row in the table's index, so do not wait.
     boolean contested =
         lock
@@ -167,11 +167,11 @@ public final class AccountTable {
   }
 
   /** One hash for each algorithm and cost but Trestle's own, as of the first sign-in. */
-  List<String> foreignHashes() {
+  public List<String> foreignHashes() {
     return foreignHashes.get();
   }
 
-  Problem loginTaken() {
+  public Problem loginTaken() {
     return Problem.conflict("There is an account with this " + login + ".")
         .with(
             "details",
@@ -179,14 +179,14 @@ public final class AccountTable {
   }
 
   /** The SQL for each account's id, login and hash, as the texts that {@link Account} holds. */
-  String credentialsQuery() {
+  public String credentialsQuery() {
     return Stream.of(key, login, password)
         .map(field -> "concat(" + name(field) + ")")
         .collect(Collectors.joining(", ", "select ", " from " + table()));
   }
 
   /** Does nothing if the hash has changed since the account was read. */
-  boolean replaceHash(Account account, String hash) {
+  public boolean replaceHash(Account account, String hash) {
     String sql =
         "update "
             + table()
@@ -205,7 +205,7 @@ public final class AccountTable {
   }
 
   /** Call it only where the table has a column for that. */
-  void markVerified(Account account, Instant now) {
+  public void markVerified(Account account, Instant now) {
     ApiField field = verified.orElseThrow();
     database.update(
         "update " + table() + " set " + name(field) + " = ? where " + isValue(key),
@@ -217,7 +217,7 @@ public final class AccountTable {
    * Keeps others from taking this login until the transaction ends. The table's own index may tell
    * cases apart.
    */
-  void lockLogin(String text) {
+  public void lockLogin(String text) {
     database.query(
         "select pg_advisory_xact_lock(" + LOGIN_LOCK + ")", List.of(text), ResultSet::next);
   }
@@ -225,14 +225,14 @@ public final class AccountTable {
   /**
    * The account as it is once nobody else can change what signs it in, until the transaction ends.
    */
-  Optional<Account> locked(String id) {
+  public Optional<Account> locked(String id) {
     String typed = Sql.idAs(key.codec(), id);
     return typed == null
         ? Optional.empty()
         : find(isValue(key) + " limit 1 for no key update", List.of(typed));
   }
 
-  void forget(String id) {
+  public void forget(String id) {
     database.afterCommit(() -> recent.invalidate(id));
   }
 

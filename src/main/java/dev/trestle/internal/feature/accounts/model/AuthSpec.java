@@ -33,24 +33,24 @@ import java.util.stream.Stream;
 public final class AuthSpec {
   public final List<Rule<?>> passwordRules = new ArrayList<>();
   final Map<String, DeclaredName> names = new HashMap<>();
-  List<DeclaredName> registerFields = List.of();
-  boolean register;
-  boolean cookie;
-  boolean supabase;
-  boolean keys;
-  boolean mail;
-  boolean requireVerified;
-  final SecretVariables variables;
+  public List<DeclaredName> registerFields = List.of();
+  public boolean register;
+  public boolean cookie;
+  public boolean supabase;
+  public boolean keys;
+  public boolean mail;
+  public boolean requireVerified;
+  public final SecretVariables variables;
 
   /** The pages that mails link to, by {@code resetUrl} and {@code verifyUrl}. */
-  final Map<String, DeclaredName> pages = new HashMap<>();
+  public final Map<String, DeclaredName> pages = new HashMap<>();
 
-  final Map<String, ProviderSpec> providers = new LinkedHashMap<>();
-  List<DeclaredName> redirects = List.of();
-  final Map<String, Supplier<Provider>> prepared = new LinkedHashMap<>();
+  public final Map<String, ProviderSpec> providers = new LinkedHashMap<>();
+  public List<DeclaredName> redirects = List.of();
+  public final Map<String, Supplier<Provider>> prepared = new LinkedHashMap<>();
   private final Set<String> given = new HashSet<>();
 
-  AuthSpec(SecretVariables variables) {
+  public AuthSpec(SecretVariables variables) {
     this.variables = variables;
   }
 
@@ -117,7 +117,7 @@ public final class AuthSpec {
                     : Optional.empty());
   }
 
-  boolean verifies() {
+  public boolean verifies() {
     return names.containsKey("verified");
   }
 
@@ -127,7 +127,7 @@ public final class AuthSpec {
   }
 
   /** An absolute URL with no fragment, with its variables filled in. */
-  String url(DeclaredName url) {
+  public String url(DeclaredName url) {
     String text = variables.expand(url.name());
     if (!text.matches("(?i)[a-z][a-z0-9+.-]*:/[!-~&&[^#]]+")) {
       throw url.fault(

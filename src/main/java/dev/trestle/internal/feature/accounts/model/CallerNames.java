@@ -16,13 +16,13 @@ import java.util.stream.Stream;
  * Finds what each {@code {$caller: NAME}} stands for, and refuses a value that callers could choose
  * themselves.
  */
-record CallerNames(AuthSpec spec, ApiModel model, boolean outsideTokens) {
+public record CallerNames(AuthSpec spec, ApiModel model, boolean outsideTokens) {
   /** Where providers keep what users write about themselves. */
   private static final Pattern SELF_CHOSEN =
       Pattern.compile("(user_metadata|raw_user_meta_data|unsafe_metadata)(\\..*)?");
 
   /** Returns the columns of an account that rules and policies need. */
-  List<ApiField> check() {
+  public List<ApiField> check() {
     List<DeclaredName> names =
         model.callerNames().stream().filter(name -> !name.name().equals("id")).toList();
     for (DeclaredName name : names) {

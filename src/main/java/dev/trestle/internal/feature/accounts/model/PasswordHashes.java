@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * Argon2id with OWASP's parameters. A hash takes 19 MB, so only a few run at once, and the rest
  * wait briefly.
  */
-final class PasswordHashes {
+public final class PasswordHashes {
   /** The start of a hash, with its algorithm and cost. PostgreSQL reads this pattern too. */
   static final Pattern KIND =
       Pattern.compile("^\\$(?:2[aby]|argon2[id]+(?:\\$v=\\d+)?)\\$[^$]+\\$");
@@ -39,7 +39,7 @@ final class PasswordHashes {
 
   private PasswordHashes() {}
 
-  static String hash(String password) {
+  public static String hash(String password) {
     return inTurn(
         () ->
             Argon2Function.getInstance(19_456, 2, 1, 32, Argon2.ID, 19)
@@ -55,7 +55,7 @@ final class PasswordHashes {
    *
    * @param foreign one stored hash for each algorithm and cost but the current one
    */
-  static boolean matches(
+  public static boolean matches(
       String password, @Nullable String stored, List<String> foreign, Runnable gate) {
     String hash = stored != null && isHash(stored) ? stored : NOBODYS;
     return inTurn(
@@ -70,7 +70,7 @@ final class PasswordHashes {
   }
 
   /** The hashes that a refusal checks after this one. */
-  static List<String> decoys(String hash, List<String> foreign) {
+  public static List<String> decoys(String hash, List<String> foreign) {
     return Stream.concat(Stream.of(NOBODYS), foreign.stream())
         .filter(other -> !kind(other).equals(kind(hash)))
         .toList();
@@ -96,7 +96,7 @@ final class PasswordHashes {
     return stored != null && HASH.matcher(stored).lookingAt();
   }
 
-  static boolean isOutdated(String hash) {
+  public static boolean isOutdated(String hash) {
     return !hash.startsWith("$argon2id$");
   }
 
@@ -118,7 +118,7 @@ final class PasswordHashes {
   }
 
   /** A hash that no password matches, and that costs as much to try as any other. */
-  static String unusable() {
+  public static String unusable() {
     return CURRENT
         + DataDir.randomToken().substring(0, 21).replaceAll("[_-]", "A")
         + "A$"

@@ -9,11 +9,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads roles from a column or a claim. */
-final class Roles {
+public final class Roles {
   private Roles() {}
 
   /** An array, or text with commas between roles. A boolean, as in {@code is_admin}, says admin. */
-  static Set<String> of(JsonNode value) {
+  public static Set<String> of(JsonNode value) {
     if (value.isArray()) {
       return value
           .valueStream()
@@ -33,7 +33,7 @@ final class Roles {
         .collect(Collectors.toUnmodifiableSet());
   }
 
-  static Identity identity(String subject, Set<String> roles, CallerFacts facts) {
+  public static Identity identity(String subject, Set<String> roles, CallerFacts facts) {
     return new Identity(
         subject,
         new Audience(

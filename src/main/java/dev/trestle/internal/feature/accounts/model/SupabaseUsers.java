@@ -12,7 +12,7 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** What Trestle knows of Supabase's table {@code auth.users}. */
-final class SupabaseUsers {
+public final class SupabaseUsers {
   static final String OWN_DATA = "raw_user_meta_data";
   static final String CONFIRMED = "email_confirmed_at";
   static final String BANNED = "banned_until";
@@ -50,7 +50,7 @@ final class SupabaseUsers {
   }
 
   /** The row is newer than any token. */
-  static void addClaims(ObjectNode claims, JsonNode row) {
+  public static void addClaims(ObjectNode claims, JsonNode row) {
     CLAIMS.forEach((claim, column) -> claims.set(claim, row.get(column)));
     if (!row.hasNonNull(CONFIRMED)) {
       // Anybody can register with an address that is not theirs.

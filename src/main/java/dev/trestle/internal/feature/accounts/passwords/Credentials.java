@@ -6,7 +6,7 @@ import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
-import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.AuthSpec;
@@ -21,26 +21,35 @@ import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
+import java.sql.ResultSet;
+import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Checks and changes passwords. */
-record Credentials(
+/**
+ * Checks and changes passwords, and knows which logins are verified.
+ *
+ * @param failures the limit on wrong passwords
+ * @param services what the project's own rules and hooks are given
+ */
+public record Credentials(
     AuthSpec spec,
     AccountTable table,
-    Revocations logins,
+    Revocations revocations,
     Fingerprints fingerprints,
     Database database,
+    Clock clock,
+    Optional<RateLimit> failures,
     Services services) {
   static final int MIN_LENGTH = 8;
-  static final int MAX_LENGTH = 1_024;
+  public static final int MAX_LENGTH = 1_024;
 
   /**
    * A project's rules only judge: cleaning would store another password than the one that is typed.
    */
-  Rule<String> rule() {
+  public Rule<String> rule() {
     Rule<String> all =
         Rule.all(
             List.of(
@@ -60,12 +69,8 @@ record Credentials(
    * Whether the account exists, is active and has this password. All other cases look and cost the
    * same.
    */
-  boolean verify(Optional<Account> account, String password, Call call) {
-    Optional<RateLimit> failures =
-        services
-            .config()
-            .get(ServerSettings.AUTH_RATE_LIMIT)
-            .map(rate -> new RateLimit("AUTH_RATE_LIMIT", rate));
+  public boolean verify(Optional<Account> account, String password, Call call) {
+
     Runnable gate = () -> failures.ifPresent(limit -> limit.check(call));
     gate.run();
     String hash = account.filter(Account::active).map(Account::hash).orElse(null);
@@ -77,7 +82,7 @@ record Credentials(
   }
 
   /** Returns the account as it is now. An older hash becomes Argon2id, except under Supabase. */
-  Account upgraded(Account account, String password) {
+  public Account upgraded(Account account, String password) {
     // The platform's own sign-in must go on reading the hash.
     if (spec.supabase || !PasswordHashes.isOutdated(String.valueOf(account.hash()))) {
       return account;
@@ -92,7 +97,7 @@ record Credentials(
   }
 
   /** Returns false if there is no such account. */
-  boolean setPassword(String id, String password) {
+  public boolean setPassword(String id, String password) {
     Validation at = Validation.start(services).at("body").at("password");
     rule().apply(TextNode.valueOf(password), at);
     at.finish();
@@ -100,13 +105,13 @@ record Credentials(
     return database.atomically(
         () -> {
           Optional<Account> account = table.locked(id);
-          account.ifPresent(found -> restart(found, hash));
+          account.ifPresent(found -> resetPassword(found, hash));
           return account.isPresent();
         });
   }
 
   /** Its API keys and provider links stay. Does nothing if the hash has changed meanwhile. */
-  boolean replaceHash(Account account, String hash) {
+  public boolean replaceHash(Account account, String hash) {
     return database.atomically(
         () -> {
           boolean replaced = table.replaceHash(account, hash);
@@ -118,21 +123,21 @@ record Credentials(
   }
 
   /** Refuses the field {@code password} of a body, unless it is the account's. */
-  void requirePassword(Account account, String password, Call call) {
+  public void requirePassword(Account account, String password, Call call) {
     if (!verify(Optional.of(account), password, call)) {
       throw new ValidationException(
           "body.password", "wrong_password", "is not the account's password");
     }
   }
 
-  /** Gives a locked account a new hash, and ends all that the old one had opened. */
-  void restart(Account account, String hash) {
+  /** Gives a locked account a new hash, and revokes all that the old one had opened. */
+  void resetPassword(Account account, String hash) {
     replaceHash(account, hash);
-    logins.endAll(account.id());
+    revocations.revokeAll(account.id());
   }
 
   /** The account of a caller who has signed in. */
-  Account signedIn(Call call) {
+  public Account signedIn(Call call) {
     if (!call.caller().isSignedIn()) {
       throw Problems.unauthorized(
           "Sign in first, and send the access token as Authorization: Bearer TOKEN.");
@@ -144,7 +149,7 @@ record Credentials(
   }
 
   /** What a key could set would outlast it. */
-  static void refuseApiKey(Call call, String action) {
+  public static void refuseApiKey(Call call, String action) {
     if (Identity.of(call.caller()).facts().isApiKey()) {
       throw Problem.forbidden(
           "An API key cannot " + action + ". Sign in, and send the access token.");
@@ -152,7 +157,7 @@ record Credentials(
   }
 
   /** Checks a body of just these texts. */
-  static JsonNode texts(Call call, String... names) {
+  public static JsonNode texts(Call call, String... names) {
     JsonNode body = call.body();
     Validation at = Validation.start(call).at("body");
     Rule<String> text =
@@ -173,5 +178,38 @@ record Credentials(
                         "is not a field. Send " + String.join(" and ", names) + "."));
     at.finish();
     return body;
+  }
+
+  /** Whether the account's holder has shown the login to be their address. */
+  public boolean isVerified(Account account) {
+    return table.verified.isPresent()
+        ? account.verified()
+        : database.query(
+            "select from trestle.verified_logins where account = ? and lower(login collate \"C\") = ?",
+            List.of(account.id(), Names.asciiLowerCase(account.login())),
+            ResultSet::next);
+  }
+
+  public void markVerified(Account account) {
+    if (table.verified.isEmpty()) {
+      database.update(
+          "insert into trestle.verified_logins values (?, ?) on conflict (account) do update set login = excluded.login",
+          List.of(account.id(), account.login()));
+    } else if (!account.verified()) {
+      table.markVerified(account, clock.instant());
+    }
+  }
+
+  /**
+   * Gives a locked account to the owner of its address. Whoever made it may have been somebody
+   * else, and keeps no way in.
+   */
+  public void claim(Account account, String hash) {
+    resetPassword(account, hash);
+    if (!isVerified(account)) {
+      database.update(
+          "delete from trestle.provider_links where account = ?", List.of(account.id()));
+      markVerified(account);
+    }
   }
 }

@@ -6,8 +6,6 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Call;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.feature.accounts.mail.AccountMails;
-import dev.trestle.internal.feature.accounts.mail.MailTexts;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.PasswordHashes;
@@ -21,18 +19,22 @@ import dev.trestle.validation.Validation;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Makes an account through the same rules and hooks as any other row of its table. */
-final class Registration {
+public final class Registration {
   private final RowStore store;
   private final AccountTable table;
   private final Credentials credentials;
+  private final Consumer<String> askToVerify;
   private final Rule<String> passwordRule;
   private final List<ApiField> fields;
 
-  Registration(RowStore store, Credentials credentials) {
+  /** {@code askToVerify} mails a link to the login that it is given. */
+  public Registration(RowStore store, Credentials credentials, Consumer<String> askToVerify) {
+    this.askToVerify = askToVerify;
     this.store = store;
     this.credentials = credentials;
     table = credentials.table();
@@ -45,21 +47,21 @@ final class Registration {
             .toList();
   }
 
-  List<ApiField> fields() {
+  public List<ApiField> fields() {
     return fields;
   }
 
-  Rule<String> passwordRule() {
+  public Rule<String> passwordRule() {
     return passwordRule;
   }
 
-  Account register(Call call) {
+  public Account register(Call call) {
     return create(
         read(call), PasswordHashes.hash(call.body().path("password").asText()), false, call);
   }
 
   /** For a program, which may set any field. With no password, the account has none that works. */
-  Account register(
+  public Account register(
       String login,
       @Nullable String password,
       ObjectNode others,
@@ -89,7 +91,7 @@ final class Registration {
    * Those of {@code registerFields} that are known of a person by their columns' names. A name that
    * is required is made of the login.
    */
-  ObjectNode fieldsFrom(JsonNode known, String login) {
+  public ObjectNode fieldsFrom(JsonNode known, String login) {
     ObjectNode row = Json.object();
     for (ApiField field : fields) {
       JsonNode value = known.path(field.column().name());
@@ -129,11 +131,11 @@ final class Registration {
                       .get(0);
               Account account = table.byId(id).orElseThrow();
               if (verified) {
-                new Verification(credentials).mark(account);
+                credentials.markVerified(account);
                 return table.byId(id).orElseThrow();
               }
               if (credentials.spec().verifies() && !account.verified()) {
-                AccountMails.Order.of(MailTexts.Kind.VERIFY, account.login()).enqueue(context);
+                askToVerify.accept(account.login());
               }
               return account;
             });

@@ -6,7 +6,6 @@ import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
 import dev.trestle.internal.feature.accounts.passwords.Registration;
-import dev.trestle.internal.feature.accounts.passwords.Verification;
 import dev.trestle.internal.feature.accounts.providers.clients.Provider;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
@@ -41,7 +40,8 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
             "select pg_advisory_xact_lock(hashtextextended(?, 1))",
             List.of(issuer + " " + profile.subject()),
             ResultSet::next);
-    // The link is read again under the lock, since the owner of the address may just have ended it.
+    // The link is read again under the lock, since the owner of the address may just have removed
+    // it.
     Account account =
         link(issuer, profile)
             .flatMap(credentials.table()::locked)
@@ -98,11 +98,11 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
   }
 
   private Account takenOver(Account account) {
-    Verification verification = new Verification(credentials);
-    if (verification.holds(account)) {
+
+    if (credentials.isVerified(account)) {
       return account;
     }
-    verification.claim(account, PasswordHashes.unusable());
+    credentials.claim(account, PasswordHashes.unusable());
     return credentials.table().byId(account.id()).orElseThrow();
   }
 

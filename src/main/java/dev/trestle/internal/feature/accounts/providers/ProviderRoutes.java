@@ -40,9 +40,10 @@ import org.slf4j.LoggerFactory;
  * verifier can exchange, so no token is ever in a URL, and nobody can finish a sign-in that another
  * has begun.
  */
-record ProviderRoutes(
+public record ProviderRoutes(
     Sessions sessions,
     Registration registration,
+    OneTimeTokens tokens,
     Map<String, Supplier<Provider>> providers,
     List<String> redirects,
     Node node) {
@@ -53,7 +54,7 @@ record ProviderRoutes(
 
   private record WaysToSignIn(boolean password, boolean register, List<SignInProvider> providers) {}
 
-  Stream<Endpoint> endpoints(AuthEndpoints routes) {
+  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
     WaysToSignIn ways =
         new WaysToSignIn(
             true,
@@ -143,17 +144,16 @@ record ProviderRoutes(
     Provider.Attempt attempt =
         new Provider.Attempt(callbackOf(name), DataDir.randomToken(), DataDir.randomToken());
     String state =
-        tokens()
-            .issue(
-                OneTimeTokens.Purpose.STATE,
-                null,
-                Json.object()
-                    .put("provider", name)
-                    .put("redirect", redirect)
-                    .put("challenge", challenge)
-                    .put("callback", attempt.callback().toString())
-                    .put("nonce", attempt.nonce())
-                    .put("verifier", attempt.verifier()));
+        tokens.issue(
+            OneTimeTokens.Purpose.STATE,
+            null,
+            Json.object()
+                .put("provider", name)
+                .put("redirect", redirect)
+                .put("challenge", challenge)
+                .put("callback", attempt.callback().toString())
+                .put("nonce", attempt.nonce())
+                .put("verifier", attempt.verifier()));
     return Reply.redirect(provider(name).start(attempt, state).toASCIIString());
   }
 
@@ -164,11 +164,11 @@ record ProviderRoutes(
   private Reply callback(Exchange call) {
     String name = name(call);
     String state = Objects.requireNonNullElse(call.query().single("state"), "");
-    OneTimeTokens.Stored begun = tokens().find(state, OneTimeTokens.Purpose.STATE);
+    OneTimeTokens.Stored begun = tokens.find(state, OneTimeTokens.Purpose.STATE);
     if (!begun.text("provider").equals(name)) {
       throw OneTimeTokens.refusal();
     }
-    tokens().useUp(state);
+    tokens.useUp(state);
     String redirect = begun.text("redirect");
     return Reply.redirect(
         redirect + (redirect.contains("?") ? "&" : "?") + outcome(name, begun, call));
@@ -192,12 +192,11 @@ record ProviderRoutes(
           + node.database()
               .atomically(
                   () ->
-                      tokens()
-                          .issue(
-                              OneTimeTokens.Purpose.CODE,
-                              new ProviderAccounts(sessions.credentials(), registration)
-                                  .of(provider(name).issuer(), profile, call),
-                              Json.object().put("challenge", begun.text("challenge"))));
+                      tokens.issue(
+                          OneTimeTokens.Purpose.CODE,
+                          new ProviderAccounts(sessions.credentials(), registration)
+                              .of(provider(name).issuer(), profile, call),
+                          Json.object().put("challenge", begun.text("challenge"))));
     } catch (Provider.Refused e) {
       LOG.warn("A sign-in through {} failed, because {}", name, e.getMessage());
       return "error=provider_error";
@@ -215,7 +214,7 @@ record ProviderRoutes(
   private Reply exchange(Exchange call) {
     JsonNode body = Credentials.texts(call, "code", "verifier");
     String code = body.path("code").asText();
-    OneTimeTokens.Stored stored = tokens().find(code, OneTimeTokens.Purpose.CODE);
+    OneTimeTokens.Stored stored = tokens.find(code, OneTimeTokens.Purpose.CODE);
     if (!Base64.getUrlEncoder()
         .withoutPadding()
         .encodeToString(Digests.of(body.path("verifier").asText()))
@@ -226,7 +225,7 @@ record ProviderRoutes(
         .atomically(
             () ->
                 sessions.reply(
-                    tokens().redeem(code, stored, sessions.credentials().table()),
+                    tokens.redeem(code, stored, sessions.credentials().table()),
                     UUID.randomUUID(),
                     call));
   }
@@ -251,9 +250,5 @@ record ProviderRoutes(
 
   private URI callbackOf(String name) {
     return URI.create(url(name) + "/callback");
-  }
-
-  private OneTimeTokens tokens() {
-    return sessions.credentials().logins().pending;
   }
 }

@@ -16,8 +16,8 @@ import dev.trestle.validation.Validator;
 import java.util.List;
 
 /** Describes the routes under {@code /auth}. */
-record AuthDocs(AccountTable table, Registration registration) {
-  static final String PASSWORD = "correct horse battery 9";
+public record AuthDocs(AccountTable table, Registration registration) {
+  public static final String PASSWORD = "correct horse battery 9";
 
   OperationBuilder register(Components components, boolean mustVerify) {
     BodySchemas body =
@@ -101,7 +101,7 @@ record AuthDocs(AccountTable table, Registration registration) {
   }
 
   /** A body of texts that are all required, by their examples. */
-  static OperationBuilder withTexts(OperationBuilder operation, ObjectNode example) {
+  public static OperationBuilder withTexts(OperationBuilder operation, ObjectNode example) {
     ObjectNode schema = JsonSchemas.type("object");
     example
         .fieldNames()
@@ -118,7 +118,7 @@ record AuthDocs(AccountTable table, Registration registration) {
         .response(200, "The account.", account(components));
   }
 
-  ObjectNode session(Components components) {
+  public ObjectNode session(Components components) {
     ObjectNode schema = JsonSchemas.objectOf("user", account(components)).put("title", "Session");
     schema
         .withObjectProperty("properties")
@@ -141,7 +141,7 @@ record AuthDocs(AccountTable table, Registration registration) {
         : JsonSchemas.type("object").put("description", "The account.");
   }
 
-  static OperationBuilder operation(Components components, String id, String summary) {
+  public static OperationBuilder operation(Components components, String id, String summary) {
     return new OperationBuilder(components, id, summary, List.of("auth"));
   }
 

@@ -15,7 +15,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What all routes of accounts have in common. */
-record AuthEndpoints(Node node) {
+public record AuthEndpoints(Node node) {
   /** A page may ask for a list each time that it is shown. */
   private static final int READS_PER_WRITE = 10;
 
@@ -35,13 +35,13 @@ record AuthEndpoints(Node node) {
   }
 
   /** Each client address may call it as often as {@code AUTH_RATE_LIMIT} says. */
-  Endpoint limited(
+  public Endpoint limited(
       String method, String path, Function<Exchange, Reply> handler, @Nullable OperationDoc doc) {
     return limited(method, path, 1, handler, doc);
   }
 
   /** For a GET that changes nothing, and takes no parameter. */
-  Endpoint reading(String path, Function<Exchange, Reply> handler, OperationDoc doc) {
+  public Endpoint reading(String path, Function<Exchange, Reply> handler, OperationDoc doc) {
     return limited(
         "GET",
         path,
@@ -54,7 +54,7 @@ record AuthEndpoints(Node node) {
   }
 
   /** Mail services add parameters of their own to a link. */
-  Endpoint page(String path, Supplier<Reply> page) {
+  public Endpoint page(String path, Supplier<Reply> page) {
     return limited("GET", path, READS_PER_WRITE, exchange -> page.get(), null);
   }
 

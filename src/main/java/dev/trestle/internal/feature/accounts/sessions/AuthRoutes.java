@@ -28,7 +28,7 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that register, and that sign in by password. */
-final class AuthRoutes {
+public final class AuthRoutes {
   private record RefreshRequest(@Nullable String refreshToken) {}
 
   private record PasswordChange(String currentPassword, String newPassword) {}
@@ -43,7 +43,7 @@ final class AuthRoutes {
   private final Validator<PasswordChange> change;
   private final Validator<NewPassword> newPassword;
 
-  AuthRoutes(Sessions sessions, Registration registration) {
+  public AuthRoutes(Sessions sessions, Registration registration) {
     this.sessions = sessions;
     this.registration = registration;
     credentials = sessions.credentials();
@@ -53,7 +53,7 @@ final class AuthRoutes {
     newPassword = Validator.of(NewPassword.class).field("newPassword", credentials.rule());
   }
 
-  List<Endpoint> endpoints(AuthEndpoints routes) {
+  public List<Endpoint> endpoints(AuthEndpoints routes) {
     AuthDocs docs = new AuthDocs(table, registration);
     Validator<RefreshRequest> refresh = Validator.of(RefreshRequest.class);
     return List.of(
@@ -146,15 +146,15 @@ final class AuthRoutes {
                         session ->
                             table
                                 .byId(session.account())
-                                .filter(account -> mayGoOn(account, session))
+                                .filter(account -> mayRefresh(account, session))
                                 .map(account -> sessions.reply(account, session.family(), call))))
         .orElseThrow(
             () -> Problems.unauthorized("The refresh token is not valid any more. Sign in again."));
   }
 
-  private boolean mayGoOn(Account account, RefreshTokens.Session session) {
+  private boolean mayRefresh(Account account, RefreshTokens.Session session) {
     if (!account.active()) {
-      credentials.logins().endAccessTokens(account.id());
+      credentials.revocations().revokeAccessTokens(account.id());
     }
     return account.active()
         && account.passwordMark().equals(session.passwordMark())
@@ -166,15 +166,15 @@ final class AuthRoutes {
         .database()
         .atomically(
             () -> {
-              sessions.refreshTokens().endFamily(token);
+              sessions.refreshTokens().revokeFamily(token);
               if (spec.cookie) {
-                new Cookies(call.config()).set(call, "", "");
+                new Cookies(sessions.config()).set(call, "", "");
               }
               return Reply.empty(204);
             });
   }
 
-  /** Every session of the account ends, so the caller gets a new one. */
+  /** Every session of the account is revoked, so the caller gets a new one. */
   private Reply changePassword(Exchange call) {
     Account account = credentials.signedIn(call);
     Credentials.refuseApiKey(call, "change a password");
@@ -212,7 +212,7 @@ final class AuthRoutes {
   /** Empty for a browser that is signed out, which sends neither a body nor the cookie. */
   private Optional<String> refreshToken(Validator<RefreshRequest> validator, Exchange call) {
     Optional<String> cookie =
-        spec.cookie ? new Cookies(call.config()).read(call, Cookies.REFRESH) : Optional.empty();
+        spec.cookie ? new Cookies(sessions.config()).read(call, Cookies.REFRESH) : Optional.empty();
     if (spec.cookie && !call.hasBody()) {
       return cookie;
     }

@@ -13,12 +13,12 @@ import java.util.Set;
 
 /** Tokens in HttpOnly cookies, for browsers. */
 public record Cookies(Config config) {
-  static final String ACCESS = "trestle_access";
+  public static final String ACCESS = "trestle_access";
   static final String REFRESH = "trestle_refresh";
   private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS");
 
   /** A browser sends cookies whoever made the page, so a write must show that the page was ours. */
-  Optional<String> read(Call call, String name) {
+  public Optional<String> read(Call call, String name) {
     Optional<String> value =
         Optional.ofNullable(call.context().cookie(name)).filter(text -> !text.isEmpty());
     if (value.isPresent()

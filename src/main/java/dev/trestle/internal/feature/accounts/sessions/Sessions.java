@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.accounts.sessions;
 
+import dev.trestle.config.Config;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
@@ -22,17 +23,18 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Signs accounts in. */
-record Sessions(RowStore rows, Credentials credentials, Supplier<AccessTokens> tokens) {
-  RefreshTokens refreshTokens() {
-    return new RefreshTokens(
-        credentials.database().sql(), credentials.services(), credentials.logins());
-  }
+public record Sessions(
+    RowStore rows,
+    Credentials credentials,
+    Supplier<AccessTokens> tokens,
+    RefreshTokens refreshTokens,
+    Config config) {
 
   boolean admits(Account account) {
     return account.verified() || !credentials.spec().requireVerified;
   }
 
-  Accounts.Session issue(Account account, UUID family) {
+  public Accounts.Session issue(Account account, UUID family) {
     if (!admits(account)) {
       throw Problem.of(
           403,
@@ -41,17 +43,16 @@ record Sessions(RowStore rows, Credentials credentials, Supplier<AccessTokens> t
     }
     credentials.fingerprints().update(account);
     return new Accounts.Session(
-        tokens.get().issue(account, family, credentials.logins().generation(account.id())),
-        refreshTokens().issue(family, account),
-        credentials.services().config().get(AuthSettings.ACCESS_TTL).toSeconds());
+        tokens.get().issue(account, family, credentials.revocations().generation(account.id())),
+        refreshTokens.issue(family, account),
+        config.get(AuthSettings.ACCESS_TTL).toSeconds());
   }
 
   /** The answer to a login. A {@code browser} gets the cookies too. */
-  Reply reply(Account account, UUID family, @Nullable Call browser) {
+  public Reply reply(Account account, UUID family, @Nullable Call browser) {
     Accounts.Session session = issue(account, family);
     if (credentials.spec().cookie && browser != null) {
-      new Cookies(credentials.services().config())
-          .set(browser, session.accessToken(), session.refreshToken());
+      new Cookies(config).set(browser, session.accessToken(), session.refreshToken());
     }
     return Reply.json(
         200,

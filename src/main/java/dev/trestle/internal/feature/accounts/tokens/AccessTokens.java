@@ -60,7 +60,7 @@ public final class AccessTokens {
   private static final Duration REMEMBERED = Duration.ofMinutes(1);
 
   /** A token whose signature and claims were good. */
-  record Verified(
+  public record Verified(
       String subject,
       Set<String> roles,
       @Nullable String passwordMark,
@@ -100,7 +100,7 @@ public final class AccessTokens {
     theirs = config.get(AuthSettings.JWKS_URL).map(url -> processor(EdDsa.selector(keysAt(url))));
   }
 
-  String issue(Account account, UUID family, long generation) {
+  public String issue(Account account, UUID family, long generation) {
     Instant now = clock.instant();
     JWTClaimsSet claims =
         new JWTClaimsSet.Builder()
@@ -127,7 +127,7 @@ public final class AccessTokens {
   }
 
   /** The signature is checked once a minute, and the expiry each time. */
-  Verified verify(String token) {
+  public Verified verify(String token) {
     Verified known = verified.get(token);
     if (clock.millis() >= known.expiresAtMillis) {
       throw Problems.unauthorized("The token has expired.");

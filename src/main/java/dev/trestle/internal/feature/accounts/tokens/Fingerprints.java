@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.accounts.tokens;
 
 import com.github.benmanes.caffeine.cache.LoadingCache;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.store.pool.Database;
@@ -18,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * give the id to another one unnoticed. A password hash has a random salt, so it tells accounts
  * apart. The fingerprint follows every change that Trestle makes itself.
  */
-final class Fingerprints {
+public final class Fingerprints {
   private static final String READ =
       "select login, password from trestle.account_fingerprints where account = ?";
   private static final String LOCK =
@@ -50,8 +51,8 @@ final class Fingerprints {
   private record Fingerprint(String login, String password) {
     static Fingerprint of(Account account) {
       return new Fingerprint(
-          OneTimeTokens.hex(account.login()),
-          OneTimeTokens.hex(account.hash() == null ? "" : account.hash()));
+          Digests.hexOf(account.login()),
+          Digests.hexOf(account.hash() == null ? "" : account.hash()));
     }
 
     /** Accounts without a password all have the same hash, so their login must agree too. */
@@ -63,24 +64,24 @@ final class Fingerprints {
   }
 
   private final AccountTable table;
-  private final Revocations logins;
+  private final Revocations revocations;
   private final Database database;
   private final LoadingCache<Account, Boolean> recent;
 
-  Fingerprints(AccountTable table, Revocations logins, Database database, Clock clock) {
+  public Fingerprints(AccountTable table, Revocations revocations, Database database, Clock clock) {
     this.table = table;
-    this.logins = logins;
+    this.revocations = revocations;
     this.database = database;
     recent =
-        AccountTable.briefly(
+        AccountTable.shortLivedCache(
             clock,
             account ->
-                logins.holdsIfReadable(
+                revocations.askOrAllow(
                     () -> read(account.id()).map(stored -> stored.matches(account)).orElse(true)));
   }
 
   /** Whether the keys and sessions that are stored under the account's id are its own. */
-  boolean matches(Account account) {
+  public boolean matches(Account account) {
     boolean matches = recent.get(account);
     if (!matches) {
       // The account may sign in at any moment, and then gets its own fingerprint.
@@ -93,7 +94,7 @@ final class Fingerprints {
    * Revokes what an earlier account has left under this one's id. Call it before anything new is
    * stored there.
    */
-  void update(Account account) {
+  public void update(Account account) {
     if (read(account.id()).filter(Fingerprint.of(account)::equals).isPresent()) {
       return;
     }
@@ -107,18 +108,18 @@ final class Fingerprints {
   }
 
   /** Call it in the transaction that changes the account's login or hash. */
-  void changed(Account before, Account after) {
+  public void changed(Account before, Account after) {
     replace(lock(before.id()), before, after);
   }
 
   /** Gives an id's files and provider links to another id, or with null to nobody. */
-  void handOver(String from, @Nullable String to) {
+  public void handOver(String from, @Nullable String to) {
     database.update(HAND_OVER, Arrays.asList(from, to));
     database.update("delete from trestle.account_fingerprints where account = ?", List.of(from));
   }
 
   /** Takes the fingerprints that the migration could only list. */
-  void fillPending() {
+  public void fillPending() {
     if (database.query(
         "select from trestle.account_fingerprints where password is null limit 1",
         List.of(),
@@ -132,7 +133,7 @@ final class Fingerprints {
   private void replace(Optional<Fingerprint> stored, Account before, Account after) {
     String id = before.id();
     if (stored.isPresent() && !stored.get().matches(before)) {
-      logins.endAll(id);
+      revocations.revokeAll(id);
       if (stored.get().login.equals(Fingerprint.of(before).login)) {
         // It may be the same person, whose password was set by SQL. They keep their files.
         database.update("delete from trestle.provider_links where account = ?", List.of(id));

@@ -10,18 +10,17 @@ import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.DataDir;
-import dev.trestle.service.Services;
 import java.sql.ResultSet;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Random tokens that are stored as hashes, and work once. */
-record OneTimeTokens(Database database, Services services) {
+public record OneTimeTokens(Database database, Clock clock) {
   private static final String ADD =
       """
       with pruned as (delete from trestle.one_time_tokens where hash in (
@@ -29,7 +28,7 @@ record OneTimeTokens(Database database, Services services) {
       insert into trestle.one_time_tokens values (decode(?, 'hex'), ?, ?, ?, ?, ?)""";
 
   /** What a token is good for, and how long. */
-  enum Purpose {
+  public enum Purpose {
     RESET(30),
     VERIFY(24 * 60),
     CHANGE(24 * 60),
@@ -44,8 +43,8 @@ record OneTimeTokens(Database database, Services services) {
   }
 
   /** What was stored with a token. It has no account before a provider has named one. */
-  record Stored(Purpose purpose, String account, JsonNode details) {
-    String text(String name) {
+  public record Stored(Purpose purpose, String account, JsonNode details) {
+    public String text(String name) {
       return details.path(name).asText();
     }
 
@@ -53,7 +52,7 @@ record OneTimeTokens(Database database, Services services) {
      * Whether the account still has the login and the password under which it was issued, as far as
      * it names them.
      */
-    boolean fits(Account now) {
+    public boolean fits(Account now) {
       return now.active()
           && text("login").equals(now.login())
           && (!details.has("mark") || text("mark").equals(now.passwordMark()));
@@ -61,18 +60,14 @@ record OneTimeTokens(Database database, Services services) {
   }
 
   /** The one answer to every token that is of no use. */
-  static Problem refusal() {
+  public static Problem refusal() {
     return Problem.of(
         400,
         "invalid_token",
         "This link or code is not valid. It may have expired, or been used. Ask for a new one.");
   }
 
-  static String hex(String secret) {
-    return HexFormat.of().formatHex(Digests.of(secret));
-  }
-
-  String issue(Purpose purpose, @Nullable Account account, ObjectNode details) {
+  public String issue(Purpose purpose, @Nullable Account account, ObjectNode details) {
     if (account != null) {
       details.put("login", account.login());
       if (purpose != Purpose.VERIFY) {
@@ -80,12 +75,12 @@ record OneTimeTokens(Database database, Services services) {
       }
     }
     String token = DataDir.randomToken();
-    Instant now = services.clock().instant();
+    Instant now = clock.instant();
     database.update(
         ADD,
         Arrays.asList(
             now.toString(),
-            hex(token),
+            Digests.hexOf(token),
             purpose.name(),
             account == null ? null : account.id(),
             details.toString(),
@@ -95,11 +90,11 @@ record OneTimeTokens(Database database, Services services) {
   }
 
   /** Throws the {@link #refusal} unless it is there. */
-  Stored find(String token, Purpose... purposes) {
+  public Stored find(String token, Purpose... purposes) {
     return database
         .query(
             "select purpose, coalesce(account, ''), details from trestle.one_time_tokens where hash = decode(?, 'hex') and expires_at > ?",
-            List.of(hex(token), services.clock().instant().toString()),
+            List.of(Digests.hexOf(token), clock.instant().toString()),
             row ->
                 row.next()
                     ? Optional.of(
@@ -113,17 +108,17 @@ record OneTimeTokens(Database database, Services services) {
   }
 
   /** Of two uses at once, one gets the {@link #refusal}. A rollback gives the token back. */
-  void useUp(String token) {
+  public void useUp(String token) {
     if (database.update(
             "delete from trestle.one_time_tokens where hash = decode(?, 'hex')",
-            List.of(hex(token)))
+            List.of(Digests.hexOf(token)))
         == 0) {
       throw refusal();
     }
   }
 
   /** Uses a token up, and returns its account, locked. Call it in a transaction. */
-  Account redeem(String token, Stored stored, AccountTable table) {
+  public Account redeem(String token, Stored stored, AccountTable table) {
     Account account =
         table.locked(stored.account).filter(stored::fits).orElseThrow(OneTimeTokens::refusal);
     useUp(token);
@@ -131,20 +126,21 @@ record OneTimeTokens(Database database, Services services) {
   }
 
   /** Whether another job has lately made a token for the same mail. */
-  boolean isRecent(Purpose purpose, Account account, String recipient, long job, Duration pause) {
+  public boolean isRecent(
+      Purpose purpose, Account account, String recipient, long job, Duration pause) {
     return database.query(
         "select from trestle.one_time_tokens where account = ? and purpose = ? and created_at > ?"
             + " and details ->> 'to' = ? and details ->> 'job' <> ?",
         List.of(
             account.id(),
             purpose.name(),
-            services.clock().instant().minus(pause).toString(),
+            clock.instant().minus(pause).toString(),
             recipient,
             Long.toString(job)),
         ResultSet::next);
   }
 
-  void end(String account, Purpose... purposes) {
+  public void revoke(String account, Purpose... purposes) {
     database.update(
         "delete from trestle.one_time_tokens where account = ? and purpose = any (?)",
         List.of(account, Literals.arrayOf(purposes)));

@@ -1,12 +1,12 @@
 package dev.trestle.internal.feature.accounts.tokens;
 
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.trestle.internal.feature.accounts.keys.ApiKeys;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.AuthSettings;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.service.Services;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
@@ -14,17 +14,18 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
-/** Ends access tokens before they expire, and tells whether one has been ended. */
+/** Revokes tokens before they expire, and tells whether an access token has been revoked. */
 public final class Revocations {
   private static final String NEXT_GENERATION =
       """
       insert into trestle.account_generations as g values (?, 1)
       on conflict (account) do update set generation = g.generation + 1""";
-  private static final String END_ONE =
+  private static final String REVOKE_FAMILY =
       """
       with pruned as (delete from trestle.ended_logins where family in (
         select family from trestle.ended_logins where expires_at < ? limit 100 for update skip locked))
@@ -37,59 +38,65 @@ public final class Revocations {
    * What an access token says of its origin. Those of release 0.1.0 have no family, and the
    * generation 0.
    */
-  record Login(String account, @Nullable UUID family, long generation) {}
+  public record Login(String account, @Nullable UUID family, long generation) {}
 
-  final ApiKeys keys;
-  final OneTimeTokens pending;
-  private final Services services;
+  private final OneTimeTokens links;
+  private final Consumer<String> revokeKeys;
+  private final Clock clock;
+  private final Duration accessTtl;
   private final Database database;
   private final OwnSchema schema;
   private final LoadingCache<Login, Boolean> recent;
 
-  Revocations(Database database, OwnSchema schema, Services services) {
-    this.services = services;
-    this.database = database;
-    this.schema = schema;
-    keys = new ApiKeys(database, schema, services);
-    pending = new OneTimeTokens(database, services);
-    recent = AccountTable.briefly(services.clock(), this::holdsNow);
+  /** {@code revokeKeys} revokes the API keys of the account whose id it is given. */
+  public Revocations(Node node, Clock clock, OneTimeTokens links, Consumer<String> revokeKeys) {
+    this.clock = clock;
+    this.links = links;
+    this.revokeKeys = revokeKeys;
+    database = node.database();
+    schema = node.ownSchema();
+    accessTtl = node.config().get(AuthSettings.ACCESS_TTL);
+    recent = AccountTable.shortLivedCache(clock, this::isValidNow);
   }
 
-  boolean holds(Login login) {
+  public boolean isValid(Login login) {
     return recent.get(login);
   }
 
-  long generation(String account) {
+  public long generation(String account) {
     return database.query(
         "select " + GENERATION, List.of(account), row -> row.next() ? row.getLong(1) : 0);
   }
 
-  void end(UUID family) {
-    Instant now = services.clock().instant();
+  void revokeFamily(UUID family) {
+    Instant now = clock.instant();
     // Another node may have given its tokens a longer life than this one's setting says.
-    Instant until =
-        now.plus(services.config().get(AuthSettings.ACCESS_TTL)).plus(Duration.ofDays(1));
-    database.update(END_ONE, List.of(now.toString(), family.toString(), until.toString()));
+    Instant until = now.plus(accessTtl).plus(Duration.ofDays(1));
+    database.update(REVOKE_FAMILY, List.of(now.toString(), family.toString(), until.toString()));
     database.afterCommit(
         () -> recent.asMap().keySet().removeIf(login -> family.equals(login.family)));
   }
 
-  /** Ends its sessions, its keys and the tokens in its mails. */
-  void endAll(String account) {
+  /** Revokes its sessions, its keys and the tokens in its mails. */
+  public void revokeAll(String account) {
     if (!schema.isUsable()) {
       return;
     }
-    endKeysAndLinksInMails(account);
+    revokeKeysAndLinks(account);
     database.update("delete from trestle.refresh_tokens where account = ?", List.of(account));
-    endAccessTokens(account);
+    revokeAccessTokens(account);
   }
 
-  void endKeysAndLinksInMails(String account) {
-    keys.revokeAll(account);
-    pending.end(account, OneTimeTokens.Purpose.values());
+  public void revokeKeysAndLinks(String account) {
+    revokeKeys.accept(account);
+    revokeLinks(account);
   }
 
-  void endAccessTokens(String account) {
+  public void revokeLinks(String account) {
+    links.revoke(account, OneTimeTokens.Purpose.values());
+  }
+
+  public void revokeAccessTokens(String account) {
     if (schema.isUsable()) {
       database.update(NEXT_GENERATION, List.of(account));
       database.afterCommit(
@@ -97,9 +104,9 @@ public final class Revocations {
     }
   }
 
-  /** Asks the database, where {@link #holds} may answer from memory. */
-  boolean holdsNow(Login login) {
-    return holdsIfReadable(
+  /** Asks the database, where {@link #isValid} may answer from memory. */
+  public boolean isValidNow(Login login) {
+    return askOrAllow(
         () ->
             database.query(
                 "select "
@@ -113,7 +120,7 @@ public final class Revocations {
   }
 
   /** A node that cannot write the schema can mostly still read it, as on a replica. */
-  boolean holdsIfReadable(Supplier<Boolean> query) {
+  boolean askOrAllow(Supplier<Boolean> query) {
     try {
       return database.retrying(query);
     } catch (DataAccessException e) {

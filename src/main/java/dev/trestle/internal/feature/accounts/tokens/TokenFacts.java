@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param payload the token's claims, as JSON
  * @param login the sign-in that the token came from, if Trestle issued it
  */
-record TokenFacts(
+public record TokenFacts(
     String payload,
     @Nullable Account account,
     Revocations.@Nullable Login login,
@@ -34,7 +34,7 @@ record TokenFacts(
           "phone",
           "phone_verified");
 
-  /** The claims by which Trestle ends its own tokens. */
+  /** The claims by which Trestle revokes its own tokens. */
   private static final List<String> PRIVATE = List.of("pwm", "fam", "gen");
 
   @Override

@@ -1,0 +1,26 @@
+package dev.trestle.internal.feature.review;
+
+import dev.trestle.http.Access;
+import dev.trestle.internal.feature.Feature;
+import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.feature.Review;
+
+/** Gives each version of the API its {@link Review}, and serves that to admins. */
+public final class ReviewFeature implements Feature {
+  @Override
+  public void install(Installation app) {
+    app.forEachApi(
+        api -> {
+          Findings findings = new Findings(api, app.node().config());
+          api.keep(Review.class, findings);
+          api.routes(
+              routes ->
+                  routes
+                      .get("/admin/check")
+                      .summary("List what is unsafe or slow")
+                      .access(Access.ADMIN)
+                      .returns(200, CheckReport.class)
+                      .handle(call -> findings.report()));
+        });
+  }
+}
