@@ -166,7 +166,7 @@ public final class AccountsFeature implements Feature {
     Node node = app.node();
     Clock clock = app.services().clock();
     AuthSpec spec = spec(api.definition());
-    List<String> redirects = spec.redirects.stream().map(spec::url).toList();
+
     MailTexts texts = spec.mail ? checkMail(api, app) : null;
     boolean outsideTokens = spec.supabase || node.config().get(AuthSettings.JWKS_URL).isPresent();
     List<ApiField> ofCaller = new CallerNames(spec, api.rows().model(), outsideTokens).check();
@@ -198,28 +198,44 @@ public final class AccountsFeature implements Feature {
             () -> tokens.get().orElseThrow(),
             stores.refresh,
             node.config());
-    Consumer<AccountMails.Order> mails =
-        order ->
-            app.services().service(Jobs.class).enqueue(AccountMails.QUEUE, order, Delivery.NOW);
+
     Registration registration =
         new Registration(
             api.rows(),
             credentials,
-            login -> mails.accept(AccountMails.Order.of(MailTexts.Kind.VERIFY, login)));
+            login -> enqueue(app, AccountMails.Order.of(MailTexts.Kind.VERIFY, login)));
     api.keep(Sessions.class, sessions);
     api.keep(Registration.class, registration);
     api.identifyCallers(
         () -> new Authenticator(node, spec, tokens.get(), credentials, stores::keys));
+    addRoutes(api, app, stores, sessions, registration);
+    if (texts != null) {
+      addMails(api, app, texts, table, stores.oneTime);
+    }
+  }
 
+  private static void enqueue(Installation app, AccountMails.Order order) {
+    app.services().service(Jobs.class).enqueue(AccountMails.QUEUE, order, Delivery.NOW);
+  }
+
+  private static void addRoutes(
+      ApiVersion api,
+      Installation app,
+      Stores stores,
+      Sessions sessions,
+      Registration registration) {
+    Node node = app.node();
+    Credentials credentials = sessions.credentials();
+    AuthSpec spec = credentials.spec();
+    List<String> redirects = spec.redirects.stream().map(spec::url).toList();
     AuthEndpoints routes = new AuthEndpoints(node);
     api.endpoints(() -> new AuthRoutes(sessions, registration).endpoints(routes));
-    if (texts != null) {
+    if (spec.mail) {
       api.endpoints(
           () ->
-              new MailRoutes(api.rows(), credentials, stores.oneTime, mails)
+              new MailRoutes(api.rows(), credentials, stores.oneTime, order -> enqueue(app, order))
                   .endpoints(routes)
                   .toList());
-      addMails(api, app, texts, table, stores.oneTime);
     }
     if (!spec.prepared.isEmpty()) {
       api.endpoints(
@@ -231,7 +247,10 @@ public final class AccountsFeature implements Feature {
     }
     if (spec.keys) {
       api.endpoints(
-          () -> new KeyRoutes(credentials, stores.keys, clock).endpoints(routes).toList());
+          () ->
+              new KeyRoutes(credentials, stores.keys, app.services().clock())
+                  .endpoints(routes)
+                  .toList());
     }
   }
 
