@@ -7,6 +7,9 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.HttpApi;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.HttpApi;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -23,7 +26,10 @@ public interface ApiVersion {
   Definition definition();
 
   /** Adds findings, which the start logs and {@code check} shows. */
-  void review(Supplier<Stream<Warning>> findings);
+  void review(Supplier<Stream<Finding>> findings);
+
+  /** Those that {@link #review} was given, and those of users' routes. */
+  Stream<Finding> addedFindings();
 
   /** Answers a GET whose path begins as no route does. */
   void fallback(Endpoint endpoint);

@@ -16,15 +16,15 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.read.SharedReads;
 import dev.trestle.internal.rows.sql.Plans;
+import dev.trestle.internal.rows.sql.RowRules;
+import dev.trestle.internal.rows.write.Creates;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.rows.write.WriteStatements;
 import dev.trestle.internal.rows.write.WriteStrategies;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
-import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The rows of one version of the API, with what all its callers share. */
 public final class RowStore {
@@ -73,14 +73,8 @@ public final class RowStore {
     writes = new ResourceWriter.Writes(writes.strategies(), writes.statements(), owners);
   }
 
-  /** About rules that may not mean what they seem to. */
-  public List<Warning> warnings() {
-    return Stream.concat(runner.plans().warnings().stream(), new LiveResources(model).warnings())
-        .toList();
-  }
-
-  public List<Warning> missingIndexes() {
-    return runner.plans().missingIndexes();
+  public RowRules rules() {
+    return runner.plans().rules();
   }
 
   public ApiModel model() {

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TrestleExtension;
 import dev.trestle.validation.Rules;
@@ -114,7 +115,7 @@ class ConveniencesTest {
 
   @Test
   void aRuleThatCannotApplyIsWarnedOfAndAnyNullableCounts() {
-    assertThat(api.service(LiveApi.class).current().warnings())
+    assertThat(api.service(LiveApi.class).current().review().warnings())
         .singleElement()
         .asString()
         .contains("POST /orders", "email", "count");

@@ -13,10 +13,16 @@ import dev.trestle.http.Upload;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.body.Uploads;
 import dev.trestle.internal.server.guard.RateLimit;
+import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.Idempotency;
+import dev.trestle.internal.server.edge.RateLimit;
+import dev.trestle.internal.server.multipart.Uploads;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.routing.Endpoint;
@@ -217,7 +223,7 @@ public final class CustomRoute implements Route {
   }
 
   /** Of rules that cannot apply to their fields. */
-  public List<Warning> warnings() {
+  public List<Finding> findings() {
     Stream<JsonNode> schemas =
         Stream.concat(
             allParams().stream().map(Param::describe),
@@ -227,8 +233,8 @@ public final class CustomRoute implements Route {
         .flatMap(schema -> RuleCheck.misfits(schema, "the body"))
         .map(
             fault ->
-                new Warning(
-                    Warning.Kind.IDLE_RULE,
+                new Finding(
+                    Finding.Kind.IDLE_RULE,
                     method + " " + path,
                     method + " " + path + ": " + fault,
                     "It checks nothing there, so remove it."))

@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Spells names for the API and for SQL. */
 public final class Names {
@@ -114,5 +115,21 @@ public final class Names {
   /** A text as it stands in SQL, whatever {@code standard_conforming_strings} says. */
   public static String literal(String text) {
     return "E'" + text.replace("\\", "\\\\").replace("'", "''") + "'";
+  }
+
+  /** Changes only A to Z, so that no foreign letter in an address passes for an ASCII one. */
+  public static String asciiLowerCase(String text) {
+    char[] letters = text.toCharArray();
+    for (int i = 0; i < letters.length; i++) {
+      if (letters[i] >= 'A' && letters[i] <= 'Z') {
+        letters[i] = Character.toLowerCase(letters[i]);
+      }
+    }
+    return new String(letters);
+  }
+
+  /** Whether both are there, and differ at most in the case of A to Z. */
+  public static boolean equalsIgnoreAsciiCase(@Nullable String one, @Nullable String other) {
+    return one != null && other != null && asciiLowerCase(one).equals(asciiLowerCase(other));
   }
 }

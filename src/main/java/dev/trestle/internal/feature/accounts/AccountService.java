@@ -7,6 +7,10 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.BackgroundCall;
 import dev.trestle.internal.server.reply.IssuedTokens;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.passwords.Registration;
+import dev.trestle.internal.feature.accounts.sessions.Sessions;
+import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Services;
 import java.util.Map;
@@ -56,6 +60,6 @@ record AccountService(Supplier<ApiVersion> api, Services services, IssuedTokens 
   }
 
   Registration registration() {
-    return new Registration(sessions().rows(), sessions().credentials());
+    return api.get().part(Registration.class);
   }
 }

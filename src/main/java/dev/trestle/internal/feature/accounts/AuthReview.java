@@ -6,9 +6,13 @@ import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.accounts.model.AuthSettings;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
 import dev.trestle.internal.feature.mail.MailSettings;
 import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.server.guard.Secrets;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.server.Secrets;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -17,23 +21,19 @@ import java.util.stream.Stream;
 record AuthReview(AuthSpec spec, Node node) {
   private static final Duration LONG_LIFE = Duration.ofDays(1);
 
-  /** Those that make accounts fail for their users. */
-  Stream<Warning> warnings() {
+  Stream<Finding> findings() {
     Config config = node.config();
     boolean linksHere =
         !spec.providers.isEmpty() || (spec.mail && spec.pages.size() < (spec.verifies() ? 2 : 1));
-    return when(
-        linksHere && !config.isSet(ServerSettings.URL),
-        ServerSettings.URL,
-        "The links for accounts lead to " + node.publicUrl() + ", which users cannot reach.",
-        "Set API_URL.")
-        .stream();
-  }
-
-  Stream<Warning> findings() {
-    Config config = node.config();
     Optional<Secret> secret = config.get(AuthSettings.JWT_SECRET);
     return Stream.of(
+            when(
+                linksHere && !config.isSet(ServerSettings.URL),
+                ServerSettings.URL,
+                "The links for accounts lead to "
+                    + node.publicUrl()
+                    + ", which users cannot reach.",
+                "Set API_URL."),
             when(
                 secret.map(Secrets::isWeak).orElse(spec.isOn()),
                 AuthSettings.JWT_SECRET,
@@ -57,9 +57,9 @@ record AuthReview(AuthSpec spec, Node node) {
         .flatMap(Optional::stream);
   }
 
-  private Optional<Warning> when(boolean weak, Setting<?> setting, String problem, String fix) {
+  private Optional<Finding> when(boolean weak, Setting<?> setting, String problem, String fix) {
     return weak && AppSettings.isProduction(node.config())
-        ? Optional.of(new Warning(Warning.Kind.SETTING, setting, problem, fix))
+        ? Optional.of(new Finding(Finding.Kind.SETTING, setting, problem, fix))
         : Optional.empty();
   }
 }

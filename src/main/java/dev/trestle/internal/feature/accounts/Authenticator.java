@@ -13,6 +13,18 @@ import dev.trestle.internal.server.guard.OpenMode;
 import dev.trestle.internal.server.guard.Secrets;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.HttpApi;
+import dev.trestle.internal.feature.accounts.keys.ApiKeys;
+import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.model.AuthSpec;
+import dev.trestle.internal.feature.accounts.model.Roles;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
+import dev.trestle.internal.feature.accounts.sessions.Cookies;
+import dev.trestle.internal.feature.accounts.tokens.AccessTokens;
+import dev.trestle.internal.feature.accounts.tokens.TokenFacts;
+import dev.trestle.internal.server.Exchange;
+import dev.trestle.internal.server.HttpApi;
+import dev.trestle.internal.server.OpenMode;
+import dev.trestle.internal.server.Secrets;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -22,7 +34,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds out who sent a request. A token that is wrong is refused, never taken for no token. */
-public final class Authenticator implements HttpApi.Callers {
+final class Authenticator implements HttpApi.Callers {
   private static final String BEARER = "Bearer ";
   private static final Identity STRANGER = new Identity(null, Audience.ANONYMOUS);
 
@@ -40,12 +52,19 @@ public final class Authenticator implements HttpApi.Callers {
   private final Optional<Secret> metricsToken;
   private final boolean openMode;
   private final boolean supabase;
-  private final Optional<Tokens> tokens;
+  private final Optional<AccessTokens> tokens;
   private final Optional<Credentials> accounts;
+  private final Supplier<ApiKeys> keys;
   private final Optional<Cookies> cookies;
 
   /** {@code accounts} is null where there are none. */
-  Authenticator(Node node, AuthSpec spec, Optional<Tokens> tokens, @Nullable Credentials accounts) {
+  Authenticator(
+      Node node,
+      AuthSpec spec,
+      Optional<AccessTokens> tokens,
+      @Nullable Credentials accounts,
+      Supplier<ApiKeys> keys) {
+    this.keys = keys;
     Config config = node.config();
     secrets = new Secrets(config, node.dataDir());
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
@@ -161,7 +180,7 @@ public final class Authenticator implements HttpApi.Callers {
       return holderOf(token);
     }
     Credentials local = accounts.orElseThrow();
-    Optional<ApiKeys.Held> held = local.logins().keys.find(token);
+    Optional<ApiKeys.Held> held = keys.get().find(token);
     Account account =
         held.flatMap(one -> accountOf(one, local))
             .filter(this::mayEnter)
@@ -195,7 +214,7 @@ public final class Authenticator implements HttpApi.Callers {
 
   /** An account's roles are read from its row, not from its token. */
   private Identity holderOf(String token) {
-    Tokens.Verified verified =
+    AccessTokens.Verified verified =
         tokens.orElseThrow(() -> Problems.unauthorized("The token is not valid.")).verify(token);
     Optional<Account> account = accounts.flatMap(local -> local.table().recent(verified.subject()));
     boolean foreign = verified.outside() && !supabase;
@@ -210,7 +229,7 @@ public final class Authenticator implements HttpApi.Callers {
     }
     Credentials local = accounts.get();
     boolean ours = verified.passwordMark() != null;
-    if (ours && !local.logins().holds(verified.login())) {
+    if (ours && !local.revocations().isValid(verified.login())) {
       throw Problems.unauthorized("This login has ended. Sign in again.");
     }
     Predicate<Account> fits =
@@ -224,7 +243,7 @@ public final class Authenticator implements HttpApi.Callers {
         account.filter(fits).or(() -> local.table().byId(verified.subject()));
     if (ours && current.filter(one -> !one.active()).isPresent()) {
       // It was switched off by SQL, and its access tokens must not come back with it.
-      local.logins().endAccessTokens(verified.subject());
+      local.revocations().revokeAccessTokens(verified.subject());
     }
     return current
         .filter(fits)

@@ -47,13 +47,8 @@ public final class Plans {
     rowLimit = limits.responseRows();
   }
 
-  /** About rules that may not mean what they seem to. */
-  public List<Warning> warnings() {
-    return rules.warnings();
-  }
-
-  public List<Warning> missingIndexes() {
-    return new IndexReview(model, rules).findings();
+  public RowRules rules() {
+    return rules;
   }
 
   /** The foreign keys through which some rule finds the caller. */

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.app.ApiFile;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.support.Jwts;
@@ -105,6 +105,16 @@ class SupabaseTest {
     assertThat(total(client.get("/api/invites"))).isOne();
     assertThat(total(client.get("/api/letters"))).isOne();
     assertThat(total(platform.get("/api/letters"))).isOne();
+  }
+
+  @Test
+  void theEmailClaimIsInLowerCase() {
+    TestClient client = register("CEO");
+    api.sql().execute("insert into letters values (2, 'ceo@example.com')");
+    api.admin()
+        .patch("/api/auth.users?all=true", body("{'emailConfirmedAt':'2020-01-01T00:00:00Z'}"))
+        .expect(200);
+    assertThat(column(client.get("/api/letters"), "email")).containsExactly("ceo@example.com");
   }
 
   @Test

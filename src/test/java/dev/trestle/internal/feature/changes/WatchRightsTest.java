@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trestle.internal.app.LiveApi;
 import dev.trestle.internal.rows.model.Warning;
+import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
@@ -322,7 +323,7 @@ class WatchRightsTest {
       policies.sql().execute("delete from opaque");
       one.expect("reset");
     }
-    assertThat(policies.service(LiveApi.class).current().warnings())
+    assertThat(policies.service(LiveApi.class).current().review().warnings())
         .anyMatch(warning -> warning.problem().startsWith("Each change in opaque resets"));
   }
 

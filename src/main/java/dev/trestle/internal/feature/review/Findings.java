@@ -1,0 +1,112 @@
+package dev.trestle.internal.feature.review;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Review;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.live.LiveResources;
+import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.server.OpenMode;
+import dev.trestle.service.StartupException;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Gathers the findings of every review, and takes out those that the project accepts. */
+final class Findings implements Review {
+  private final ApiVersion api;
+  private final ApiSpec spec;
+  private final RowStore rows;
+  private final Config config;
+  private final Lazy<List<Finding>> found = new Lazy<>(this::find);
+
+  Findings(ApiVersion api, Config config) {
+    this.api = api;
+    this.config = config;
+    spec = api.definition().api;
+    rows = api.rows();
+  }
+
+  @Override
+  public List<Finding> warnings() {
+    return unaccepted(found.get().stream());
+  }
+
+  @Override
+  public void requireSafe() {
+    List<String> unsafe =
+        warnings().stream()
+            .filter(finding -> finding.kind().stopsTheStart())
+            .flatMap(Finding::apart)
+            .map(
+                finding ->
+                    "%1$s: %2$s If that is meant, write check: {accept: [\"%1$s\"]} in db/api.yaml, or app.accept(\"%1$s\") in Java."
+                        .formatted(finding.id(), finding))
+            .toList();
+    if (!unsafe.isEmpty()) {
+      throw new StartupException(String.join("\n", unsafe));
+    }
+  }
+
+  @Override
+  public List<Finding> all() {
+    List<Finding> all =
+        Stream.concat(
+                found.get().stream(),
+                new IndexReview(rows.model(), rows.rules()).findings().stream())
+            .flatMap(Finding::apart)
+            .distinct()
+            .toList();
+    return unaccepted(
+        Stream.concat(all.stream(), idleAccepts(all))
+            .sorted(Comparator.comparing(finding -> finding.kind().level)));
+  }
+
+  @Override
+  public String report(boolean json) {
+    return json ? Json.tree(report()).toPrettyString() : report().asText();
+  }
+
+  CheckReport report() {
+    return CheckReport.of(all(), config);
+  }
+
+  /** Settings differ from one place to the next, so one that is accepted need not be found here. */
+  private Stream<Finding> idleAccepts(List<Finding> found) {
+    List<String> ids = found.stream().map(Finding::id).toList();
+    return spec.accepted.stream()
+        .filter(id -> !ids.contains(id.name()) && !id.name().startsWith(Finding.Kind.SETTING + ":"))
+        .map(
+            id ->
+                new Finding(
+                    Finding.Kind.IDLE_ACCEPT,
+                    id.name(),
+                    id.origin()
+                        + ": "
+                        + Names.shown(id.name())
+                        + " is accepted, but is no finding.",
+                    "Take it out of check.accept, or app.accept."));
+  }
+
+  private List<Finding> unaccepted(Stream<Finding> found) {
+    return found.flatMap(one -> one.without(spec.accepted).stream()).toList();
+  }
+
+  private List<Finding> find() {
+    return Stream.of(
+            // `check` does not listen, and must find what the start would.
+            new AccessReview(rows.model(), OpenMode.isOn(config, true)).findings().stream(),
+            new SettingsReview(config).findings(),
+            new DeclarationReview(rows.model(), spec.otherGrants).all().stream(),
+            rows.rules().parsed().stream().flatMap(rule -> new RuleReview(rule).findings()),
+            new LiveResources(rows.model()).warnings(),
+            api.addedFindings())
+        .flatMap(some -> some)
+        .distinct()
+        .toList();
+  }
+}
