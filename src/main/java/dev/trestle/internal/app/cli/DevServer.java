@@ -2,15 +2,11 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
-import dev.trestle.internal.app.Application;
-import dev.trestle.internal.app.DatabaseServer;
-import dev.trestle.internal.app.Project;
-import dev.trestle.internal.app.Reloads;
-import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.app.project.DatabaseServer;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.reload.Reloads;
 import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;

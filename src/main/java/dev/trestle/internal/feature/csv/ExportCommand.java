@@ -6,8 +6,6 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.ProgressBar;
-import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.ListQuery;

@@ -10,7 +10,7 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.Finding;
-import dev.trestle.internal.server.OpenMode;
+import dev.trestle.internal.server.guard.OpenMode;
 import dev.trestle.service.StartupException;
 import java.util.Comparator;
 import java.util.List;

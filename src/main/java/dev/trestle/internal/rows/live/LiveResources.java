@@ -129,7 +129,7 @@ public record LiveResources(ApiModel model) {
   }
 
   /** A caller who may not read the resource has no watch that could be reset. */
-  private Stream<Warning> warnings(ApiResource resource, Audience audience) {
+  private Stream<Finding> warnings(ApiResource resource, Audience audience) {
     boolean reads = !resource.access().permit(Operation.READ, audience).isDenied();
     return policy(resource, audience).stream()
         .flatMap(

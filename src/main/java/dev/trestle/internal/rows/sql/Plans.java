@@ -6,7 +6,6 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.QueryLimits;

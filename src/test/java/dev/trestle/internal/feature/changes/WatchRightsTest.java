@@ -6,9 +6,8 @@ import static dev.trestle.support.Answers.json;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.trestle.internal.app.LiveApi;
-import dev.trestle.internal.rows.model.Warning;
 import dev.trestle.internal.app.reload.LiveApi;
+import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
@@ -283,9 +282,9 @@ class WatchRightsTest {
   }
 
   private static List<String> resetFixes(TestServer api) {
-    return api.service(LiveApi.class).current().warnings().stream()
-        .filter(warning -> warning.kind() == Warning.Kind.LIVE_RESET)
-        .map(Warning::fix)
+    return api.service(LiveApi.class).current().review().warnings().stream()
+        .filter(warning -> warning.kind() == Finding.Kind.LIVE_RESET)
+        .map(Finding::fix)
         .toList();
   }
 

@@ -227,7 +227,7 @@ class AcknowledgementsTest {
             .start()) {
       TestClient anybody = server.client();
       anybody
-          .header("If-Match", anybody.get("/api/seen/1").header("ETag"))
+          .header("If-Match", anybody.get("/api/seen/1").header("ETag").orElseThrow())
           .patch("/api/seen/1", Map.of("n", 1))
           .expect(400);
       anybody.patch("/api/seen/1", Map.of("n", 1)).expect(200);

@@ -2,9 +2,8 @@ package dev.trestle.internal.feature.accounts.mail;
 
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
-import dev.trestle.internal.server.Endpoint;
+import dev.trestle.internal.server.routing.Endpoint;
 import java.nio.charset.StandardCharsets;
 import java.util.HashMap;
 import java.util.Map;

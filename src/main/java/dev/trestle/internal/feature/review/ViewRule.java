@@ -1,10 +1,13 @@
-package dev.trestle.internal.rows.model;
+package dev.trestle.internal.feature.review;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.HashSet;
@@ -15,7 +18,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Compares an entry of a view's rule with one of a table under it, in the table's names. */
+/** Compares one entry of a view's rule with one of a table under it, in the table's names. */
 record ViewRule(ApiResource view, ApiResource table, Catalog catalog) {
   private static final JsonNode CALLER_ID = Json.object().put(Clause.CALLER, "id");
 
