@@ -5,7 +5,7 @@ import access from "./access.mjs";
 import bare from "./bare.mjs";
 import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
-import members from "./members.mjs";
+import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
 import queries from "./queries.mjs";
 import { release, sample } from "./release.mjs";
@@ -32,6 +32,7 @@ const BENCHMARKS = {
   start,
   access,
   members,
+  locks,
   queries,
   logging,
   changes,

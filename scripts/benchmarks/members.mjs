@@ -1,9 +1,9 @@
 // What membership costs, as a rule and as a policy: a million rows in a thousand organisations.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { folder } from "../support/processes.mjs";
+import { folder, trestle } from "../support/processes.mjs";
 import { JWT_SECRET, token } from "../support/tokens.mjs";
-import { compare, project, ratio, serve } from "./measure.mjs";
+import { compare, project, quiet, ratio, serve, shippedFlags } from "./measure.mjs";
 
 const COUNT = 1000;
 const table = (name) => `
@@ -24,11 +24,15 @@ const POLICY = `
   create policy member on projects using (org_id = any (array(select org_id from memberships
     where user_id = (select (current_setting('request.jwt.claims')::jsonb ->> 'sub')::int))));`;
 
-/** Each request is for another organisation, and where it has a token, by one of its members. */
-function load(server, path, signedIn) {
+/**
+ * Each request is for another organisation, and where it has a token, by one of its members.
+ * In the path, # stands for the organisation, and @ for one of its projects.
+ */
+function load(server, path, signedIn, method = "GET") {
+  const body = method === "GET" ? "" : `, '{"name":"Renamed"}'`;
   const requests = Array.from({ length: COUNT }, (_, i) => {
     const header = signedIn ? `, Authorization = "Bearer ${token({ sub: String(i + 1) })}"` : "";
-    return `wrk.format("GET", "${path.replace("#", i + 1)}", {Host = "127.0.0.1"${header}})`;
+    return `wrk.format("${method}", "${path.replace("#", i + 1).replace("@", COUNT + i)}", {Host = "127.0.0.1", ["Content-Type"] = "application/json"${header}}${body})`;
   });
   const script = join(folder(), "load.lua");
   writeFileSync(
@@ -50,4 +54,18 @@ export default async function members() {
   });
   for (const result of Object.values(results)) result.ratio = ratio(result.rate, results.public.rate);
   console.table(results);
+}
+
+/** Updates by different members, each of which locks its membership. */
+export async function locks() {
+  const baseDir = project(TEAMS + table("projects") + table("open_projects"), RULES);
+  const file = process.env.RELEASE_JAR;
+  const released = file && (await trestle(baseDir, { ...quiet, JWT_SECRET }, { flags: shippedFlags, file }));
+  const ruled = await serve(baseDir, { JWT_SECRET });
+  const results = compare({
+    rule: load(ruled, "/api/projects/@", true, "PATCH"),
+    other: released ? load(released, "/api/projects/@", true, "PATCH") : load(ruled, "/api/open_projects/@", false, "PATCH"),
+  });
+  console.table(results);
+  console.log(`${ratio(results.rule.rate, results.other.rate)} of the rate of ${released ? file : "public rows"}`);
 }

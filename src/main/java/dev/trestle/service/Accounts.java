@@ -26,7 +26,8 @@ public interface Accounts {
 
   /**
    * Signs an account in with no password. A {@code Problem} refuses one that is missing or
-   * inactive, or not verified where that is required.
+   * inactive, or not verified where that is required. On a request's thread, it gives the answer
+   * {@code Cache-Control: no-store}, so that the tokens are neither cached nor compressed.
    */
   Session issueTokens(Object id);
 

@@ -16,7 +16,7 @@ import java.util.function.Supplier;
 /**
  * Runs statements that are already waiting, each for one row by its key, as parts of a single one.
  * That takes one round trip, and one flush to disk. Each part keeps the values of its own caller,
- * so callers with different rights can join.
+ * so callers with different rights can share it.
  */
 public final class CombinedStatements {
   /**
@@ -45,11 +45,11 @@ public final class CombinedStatements {
 
   public Optional<StoredRow> run(PlanRunner runner, Shape shape, ApiResource resource, Part part) {
     return sharing
-        .run(new StatementSharing.Line(shape, List.of()), part, new Join(runner, shape, resource))
+        .run(new StatementSharing.Line(shape, List.of()), part, new Combining(runner, shape, resource))
         .get();
   }
 
-  private record Join(PlanRunner runner, Shape shape, ApiResource resource)
+  private record Combining(PlanRunner runner, Shape shape, ApiResource resource)
       implements StatementSharing.Work<Part, Outcome> {
     @Override
     public Outcome alone(Part part) {
@@ -65,7 +65,7 @@ public final class CombinedStatements {
         queries.add(part.query);
         outcomes.add(part.large);
       }
-      Query query = runner.plan(new Shape.Joined(shape, parts.size())).sql().query(queries);
+      Query query = runner.plan(new Shape.Combined(shape, parts.size())).sql().query(queries);
       return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
           ? outcomes
           : List.of();

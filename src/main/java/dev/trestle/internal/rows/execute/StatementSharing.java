@@ -94,22 +94,22 @@ public final class StatementSharing<Q, A> {
   }
 
   private void lead(Line line, Queue queue, Waiter self, Work<Q, A> work) {
-    List<Waiter> joined = take(queue, self);
+    List<Waiter> combined = take(queue, self);
     List<A> answers;
     try {
       answers =
-          joined.size() == 1
+          combined.size() == 1
               ? List.of(work.alone(self.request))
-              : work.together(joined.stream().map(waiter -> waiter.request).toList());
+              : work.together(combined.stream().map(waiter -> waiter.request).toList());
     } catch (RuntimeException | Error e) {
-      joined.forEach(waiter -> waiter.turn.completeExceptionally(e));
+      combined.forEach(waiter -> waiter.turn.completeExceptionally(e));
       throw e;
     } finally {
       handOn(line, queue);
     }
-    for (int i = 0; i < joined.size(); i++) {
-      joined.get(i).answer = answers.isEmpty() ? null : answers.get(i);
-      joined.get(i).turn.complete(Turn.FOLLOW);
+    for (int i = 0; i < combined.size(); i++) {
+      combined.get(i).answer = answers.isEmpty() ? null : answers.get(i);
+      combined.get(i).turn.complete(Turn.FOLLOW);
     }
   }
 
@@ -138,15 +138,15 @@ public final class StatementSharing<Q, A> {
   }
 
   private List<Waiter> take(Queue queue, Waiter self) {
-    List<Waiter> joined = new ArrayList<>();
-    joined.add(self);
+    List<Waiter> combined = new ArrayList<>();
+    combined.add(self);
     synchronized (queue) {
       int count = taken.applyAsInt(1 + queue.waiting.size());
-      while (joined.size() < count) {
-        joined.add(queue.waiting.remove());
+      while (combined.size() < count) {
+        combined.add(queue.waiting.remove());
       }
     }
-    return joined;
+    return combined;
   }
 
   /** The next leader is woken outside the map's lock, since it may take this thread's core. */

@@ -66,8 +66,8 @@ public final class Plans {
 
   private Plan plan(Shape shape) {
     Conditions conditions = conditions(shape.audience());
-    if (shape instanceof Shape.Joined joined) {
-      return Plan.bare(plan(joined.part()).sql().joined(joined.parts()));
+    if (shape instanceof Shape.Combined combined) {
+      return Plan.bare(plan(combined.part()).sql().combined(combined.parts()));
     }
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);

@@ -154,7 +154,7 @@ public sealed interface Shape {
    * A statement several times over, each with parameters of its own. Each part gives a row, with
    * two more cells: whether it found one, and its number.
    */
-  record Joined(Shape part, int parts) implements Shape {
+  record Combined(Shape part, int parts) implements Shape {
     @Override
     public Audience audience() {
       return part.audience();

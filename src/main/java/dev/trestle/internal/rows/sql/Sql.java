@@ -77,7 +77,7 @@ public record Sql(
   }
 
   /** It fails rather than keep all parts waiting for the lock of one. */
-  Sql joined(int parts) {
+  Sql combined(int parts) {
     StringJoiner with = new StringJoiner(", ", "with ", " ");
     StringJoiner rows = new StringJoiner(" union all ");
     for (int i = 0; i < parts; i++) {

@@ -32,7 +32,7 @@ final class WritePlanner {
    * For the rows of several requests. It fails, so that each can go alone, rather than keep them
    * all waiting for one's lock, or return rows that cannot be told apart since one is missing.
    */
-  private static final String JOINED =
+  private static final String COMBINED =
       "with stored as ({0}) select * from stored where "
           + Sql.IMPATIENT
           + " union all select * from stored where 1 / ((select count(*) from stored) = {1})::int = 0";
@@ -107,7 +107,7 @@ final class WritePlanner {
         cells -> {
           QueryPart whole =
               shape.returning() ? DSL.sql("{0} returning {1}", insert, cells) : insert;
-          return shape.rows() == 1 ? whole : DSL.sql(JOINED, whole, DSL.inline(shape.rows()));
+          return shape.rows() == 1 ? whole : DSL.sql(COMBINED, whole, DSL.inline(shape.rows()));
         });
   }
 
