@@ -110,8 +110,8 @@ public record RowLocks(PlanRunner runner, Identity caller) {
             .isEmpty();
   }
 
-  /** Whether the caller's rule for another operation covers a row that is locked already. */
-  boolean permits(Match match, Operation operation) {
+  /** Whether the caller's rule for an operation covers a row. It locks the rows that say so. */
+  public boolean permits(Match match, Operation operation) {
     return read(match, operation, Shape.Stage.UNLOCKED, List.of()).stream()
         .anyMatch(StoredRow::isPermitted);
   }

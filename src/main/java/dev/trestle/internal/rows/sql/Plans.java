@@ -113,7 +113,11 @@ public final class Plans {
           slots(update.fields(), update.fields(), update.firstSlot()));
     }
     if (shape instanceof Shape.UpdateAll update) {
-      return new WritePlanner(conditions, update.resource()).updateAll(update);
+      return locking(
+          new WritePlanner(conditions, update.resource()).updateAll(update),
+          new WriteLimits(update.resource(), Operation.UPDATE, update.audience()),
+          null,
+          slots(update.fields(), update.fields(), update.firstSlot()));
     }
 
     if (shape instanceof Shape.Keys keys) {

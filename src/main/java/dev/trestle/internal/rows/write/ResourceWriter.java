@@ -38,6 +38,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -118,6 +119,12 @@ public final class ResourceWriter {
                   match.filter(),
                   input.fields(),
                   match.operands().size());
+      // Policies judge one statement by the rights from before it, so only the locks go row by row.
+      if (resource.access().isUnderPolicies(caller.audience())
+          && !resource.key().isEmpty()
+          && resource.relations().parents().findAny().isPresent()) {
+        each(match, row -> locks().permits(row, operation));
+      }
       return writes.statements.count(
           runner.plan(shape), input.addTo(match.operands().copy()), attempt(input));
     }
@@ -127,12 +134,7 @@ public final class ResourceWriter {
           resource
               + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
     }
-    Plan keys = runner.plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
-    return runner.run(
-        keys,
-        match.operands(),
-        Attempt.read(resource, caller),
-        query -> runner.database().cursor(query, found -> each(found, match, input)));
+    return each(match, row -> write(row, input, null, true).filter(Outcome::isStored).isPresent());
   }
 
   public boolean mayCopy() {
@@ -293,7 +295,17 @@ public final class ResourceWriter {
     at.finish();
   }
 
-  private long each(ResultSet keys, Match match, RowInput input) throws SQLException {
+  /** Counts the rows that match, and for which the work gives true. */
+  private long each(Match match, Predicate<Match> work) {
+    Plan keys = runner.plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
+    return runner.run(
+        keys,
+        match.operands(),
+        Attempt.read(resource, caller),
+        query -> runner.database().cursor(query, found -> each(found, match, work)));
+  }
+
+  private long each(ResultSet keys, Match match, Predicate<Match> work) throws SQLException {
     AtomicLong written = new AtomicLong();
     while (keys.next()) {
       List<String> parts = new ArrayList<>();
@@ -310,9 +322,8 @@ public final class ResourceWriter {
       RowKey key = new RowKey(resource, parts);
       Allowance.during(
           () ->
-              write(resource.hasUniqueKey() ? key.match() : match.and(key), input, null, true)
-                  .filter(Outcome::isStored)
-                  .ifPresent(done -> written.incrementAndGet()));
+              written.addAndGet(
+                  work.test(resource.hasUniqueKey() ? key.match() : match.and(key)) ? 1 : 0));
     }
     return written.get();
   }

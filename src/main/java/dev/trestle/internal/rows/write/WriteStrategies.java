@@ -73,9 +73,9 @@ public final class WriteStrategies {
             && resource.relations().parents().noneMatch(limits::checksParent);
     boolean byKey =
         !resource.key().isEmpty()
-            && ((operation == Operation.DELETE && !isCounted(resource.table()))
-                || (access.isUnderPolicies(limits.audience())
-                    && resource.relations().parents().findAny().isPresent()));
+            && (operation == Operation.DELETE
+                ? !isCounted(resource.table())
+                : operation == Operation.UPDATE && resource.table().diversions().update());
     return hooks(resource, operation).isEmpty()
         && !byKey
         && (restoring

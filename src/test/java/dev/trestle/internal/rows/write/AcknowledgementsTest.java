@@ -196,18 +196,18 @@ class AcknowledgementsTest {
         "int references boxes); create function place() returns trigger language plpgsql as $$ begin new.box_id := new.doc ->> 'box'; return new; end $$;"
             + " create trigger place before insert or update on things for each row execute function place();"
       })
-  void aDerivedKeyDoesNotMoveARowUnderAnothersParent(String key) {
+  void aDerivedKeyMovesNoRowForACallerWhoMayOnlyUpdate(String key) {
     String sql =
-        "create table boxes (id int primary key, who text); insert into boxes values (1, 'ann'), (2, 'bob');"
+        "create table boxes (id int primary key, who text); insert into boxes values (1, 'ann'), (2, 'ann');"
             + "create table things (id int primary key, who text, doc jsonb, box_id "
             + key
             + "insert into things values (1, 'ann', '{\"box\":1}')";
     try (TestServer server =
         Projects.server(
                 sql,
-                "resources: {boxes: {owner: who, access: owner}, things: {owner: who, access: owner}}")
+                "resources: {boxes: {owner: who, access: owner}, things: {owner: box.who, access: {read: owner, update: owner}}}")
             .start()) {
-      Jwts.as(server, "ann").patch("/api/things/1", body("{'doc':{'box':2}}")).expect(400);
+      Jwts.as(server, "ann").patch("/api/things/1", body("{'doc':{'box':2}}")).expect(403);
       assertThat(server.sql().fetchValue("select box_id from things")).isEqualTo(1);
     }
   }

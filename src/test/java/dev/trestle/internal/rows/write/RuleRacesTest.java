@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Locks;
 import dev.trestle.support.Projects;
+import dev.trestle.testing.TestApi;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TestServer;
@@ -98,11 +99,21 @@ class RuleRacesTest {
     try (TestServer server = Projects.server(SHOP + policies, "rowSecurity: true").start()) {
       raceToPlace(Jwts.as(server, "ann"));
       assertThat(server.sql().fetchValue(GAINED)).isEqualTo(0L);
+      server
+          .sql()
+          .execute("update orders set status = 'cart'; insert into items (order_id) values (1)");
+      behind(
+              server,
+              "update orders set status = 'placed'",
+              () -> Jwts.as(server, "ann").patch("/api/items?orderId=1", Map.of("n", 9)),
+              "select")
+          .expect(403);
     }
   }
 
   /** The request's answer, after it has waited for a transaction that ran these statements. */
-  private static TestResponse behind(String first, Supplier<TestResponse> request, String then) {
+  private static TestResponse behind(
+      TestApi api, String first, Supplier<TestResponse> request, String then) {
     return api.transaction(
             () -> {
               api.sql().execute(first);
@@ -118,6 +129,7 @@ class RuleRacesTest {
   @ValueSource(strings = {"/api/items", "/api/orders/1/items"})
   void anItemWaitsForItsOrderAndIsThenRefused(String path) {
     behind(
+            api,
             "update orders set status = 'placed' where id = 1",
             () -> ann.post(path, Map.of("orderId", 1)),
             "select")
@@ -129,6 +141,7 @@ class RuleRacesTest {
   @ValueSource(strings = {"/api/docs/1", "/api/docs?id=1"})
   void aPatchThatWaitedIsNotStoredOnceItsMembershipIsGone(String path) {
     behind(
+        api,
         "select from docs for update",
         () -> Jwts.as(api, "u1").patch(path, Map.of("title", "new")),
         "delete from members where user_id = 'u1'");
@@ -164,6 +177,7 @@ class RuleRacesTest {
   @Test
   void aDeadlockedWriteIsTriedAgain() {
     behind(
+            api,
             "set local deadlock_timeout = '1min'; select from members where user_id = 'u1' for update",
             () -> Jwts.as(api, "u1").patch("/api/docs/1", Map.of("title", "new")),
             "update docs set title = 'between'")
