@@ -34,17 +34,13 @@ public final class AccountFields {
 
   /** Whether it is an account's role, active flag or hash. */
   public boolean isGuarded(ApiField field) {
-    return exist() && exposures.isOfAccount(ResourceSpec.Mark.GUARDED, field.column());
+    return has(ResourceSpec.Mark.GUARDED, field);
   }
 
   /** Those that have any of these marks. */
   public List<ApiField> marked(ResourceSpec.Mark... marks) {
     return fields.stream()
-        .filter(
-            field ->
-                exist()
-                    && Stream.of(marks)
-                        .anyMatch(mark -> exposures.isOfAccount(mark, field.column())))
+        .filter(field -> Stream.of(marks).anyMatch(mark -> has(mark, field)))
         .toList();
   }
 
@@ -52,5 +48,9 @@ public final class AccountFields {
   public boolean lack(ResourceSpec.Mark mark) {
     return marked(mark).isEmpty()
         && accounts.filter(table -> !table.spec().marked(mark).isEmpty()).isPresent();
+  }
+
+  private boolean has(ResourceSpec.Mark mark, ApiField field) {
+    return exist() && exposures.isOfAccount(mark, field.column());
   }
 }

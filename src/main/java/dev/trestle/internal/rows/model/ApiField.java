@@ -3,7 +3,6 @@ package dev.trestle.internal.rows.model;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.rows.checks.ColumnRules;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.TableInfo;
@@ -107,6 +106,12 @@ public record ApiField(
 
   public PgType type() {
     return column.type();
+  }
+
+  /** The columns of tables that a view's field shows as they are. Any other field has none. */
+  List<Column.Place> shownColumns() {
+    Column.OfView view = column.view();
+    return view == null || view.base() == null ? List.of() : view.reads();
   }
 
   public Exposure exposure() {

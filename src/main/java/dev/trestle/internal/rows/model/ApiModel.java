@@ -143,10 +143,9 @@ public record ApiModel(
     Declared(Catalog catalog, ApiSpec api, String firstSchema) {
       this(catalog, api, firstSchema, new ConcurrentHashMap<>(), new HashMap<>());
       for (TableInfo child : catalog.tables().values()) {
-        child
-            .ancestors()
-            .forEach(
-                parent -> children.computeIfAbsent(parent, none -> new ArrayList<>()).add(child));
+        for (TableName parent : child.ancestors()) {
+          children.computeIfAbsent(parent, none -> new ArrayList<>()).add(child);
+        }
       }
     }
 
@@ -183,9 +182,7 @@ public record ApiModel(
 
   /** The fields of served tables that a view's field shows as they are. */
   public Stream<ApiField> shownBy(ApiField field) {
-    return Stream.ofNullable(field.column().view())
-        .filter(view -> view.base() != null)
-        .flatMap(view -> view.reads().stream())
+    return field.shownColumns().stream()
         .flatMap(
             place ->
                 resourceOf(place.table()).stream()

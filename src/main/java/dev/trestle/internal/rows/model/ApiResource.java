@@ -69,12 +69,7 @@ public final class ApiResource {
     files = new FileFields(exposures, fields);
     fields.forEach(field -> byName.put(field.name(), field));
     fields.forEach(field -> byColumn.put(field.column().name(), field));
-    List<DeclaredName> declaredKey = spec.marks.get(ResourceSpec.Mark.KEY);
-    List<ApiField> parts =
-        columns(
-            declaredKey == null
-                ? table.primaryKey()
-                : declaredKey.stream().map(DeclaredName::name).toList());
+    List<ApiField> parts = columns(exposures.keyColumns());
     // A key travels in URLs and cursors, so one that not everybody may see cannot serve as a key.
     key =
         parts.stream().allMatch(part -> part.exposure() == ApiField.Exposure.VISIBLE)
@@ -171,6 +166,12 @@ public final class ApiResource {
     return byColumn.get(columnName);
   }
 
+  ApiField requireColumn(DeclaredName column) {
+    column.requireAmong(
+        "column of " + name + " named", table.columns().stream().map(Column::name).toList());
+    return Objects.requireNonNull(byColumn.get(column.name()));
+  }
+
   public List<ApiField> columns(List<String> columnNames) {
     return columnNames.stream().map(byColumn::get).filter(Objects::nonNull).toList();
   }
@@ -189,12 +190,10 @@ public final class ApiResource {
   public Stream<ApiField> fieldsFor(Column.Place place) {
     return fields.stream()
         .filter(
-            field -> {
-              Column.OfView view = field.column().view();
-              return view == null
-                  ? place.equals(new Column.Place(table.name(), field.column().name()))
-                  : view.base() != null && view.reads().contains(place);
-            });
+            field ->
+                field.column().view() == null
+                    ? place.equals(new Column.Place(table.name(), field.column().name()))
+                    : field.shownColumns().contains(place));
   }
 
   /** The owner's column, if it is in this table. */

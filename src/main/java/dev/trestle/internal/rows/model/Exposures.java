@@ -82,6 +82,13 @@ public final class Exposures {
     return grants;
   }
 
+  List<String> keyColumns() {
+    List<DeclaredName> declared = spec.marks.get(Mark.KEY);
+    return declared == null
+        ? table.primaryKey()
+        : declared.stream().map(DeclaredName::name).toList();
+  }
+
   ApiField.Guard of(Column column) {
     Restriction all = withChildren(column).and(granted(column));
     // Nobody writes a computed column, so being write-only leaves nothing of it.
@@ -163,11 +170,7 @@ public final class Exposures {
   /** The one column that says which account a row is, if there is one. */
   Optional<Column> accountKey() {
     if (spec.accounts) {
-      List<String> key =
-          spec.marks.containsKey(Mark.KEY)
-              ? spec.marked(Mark.KEY).stream().map(DeclaredName::name).toList()
-              : table.primaryKey();
-      return key.stream().findFirst().flatMap(table::column);
+      return keyColumns().stream().findFirst().flatMap(table::column);
     }
     return table.columns().stream()
         .filter(Exposures::isShownAsItIs)

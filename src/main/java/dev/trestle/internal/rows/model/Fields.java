@@ -3,7 +3,6 @@ package dev.trestle.internal.rows.model;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.rows.checks.ColumnRules;
 import dev.trestle.internal.rows.model.ApiField.Input;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.store.catalog.Column;

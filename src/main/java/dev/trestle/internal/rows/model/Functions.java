@@ -8,13 +8,14 @@ import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.catalog.Routine;
 import dev.trestle.internal.store.catalog.TableName;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Finds the functions that are served, as routes and as computed fields. */
@@ -36,14 +37,10 @@ final class Functions {
     this.api = api;
     this.resources = resources;
     this.maxLimit = maxLimit;
-    catalog
-        .routines()
-        .forEach(
-            routine ->
-                routines
-                    .computeIfAbsent(
-                        ApiModel.nameOf(routine.name(), firstSchema), name -> new ArrayList<>())
-                    .add(routine));
+    for (Routine routine : catalog.routines()) {
+      String name = ApiModel.nameOf(routine.name(), firstSchema);
+      routines.computeIfAbsent(name, unused -> new ArrayList<>()).add(routine);
+    }
   }
 
   /** By name, with their overloads. */
@@ -51,7 +48,10 @@ final class Functions {
     Map<String, List<ApiFunction>> served = new LinkedHashMap<>();
     api.faults.each(api.functions, spec -> served.put(spec.name().name(), listed(spec)));
     DeclaredName granted = api.grantedFunctions;
-    if (granted != null && api.rowSecurity == null) {
+    if (granted == null) {
+      return served;
+    }
+    if (api.rowSecurity == null) {
       throw granted.fault(
           "functions: granted needs rowSecurity. Set that, or list the functions by name.");
     }
@@ -65,12 +65,9 @@ final class Functions {
                               && !one.ofExtension()
                               && obstacle(one).isEmpty())
                   .toList();
-          if (granted != null && !open.isEmpty()) {
-            served.put(
-                name,
-                overloads(
-                    new FunctionSpec(new DeclaredName(name, granted.origin()), null, List.of()),
-                    open));
+          if (!open.isEmpty()) {
+            DeclaredName declared = new DeclaredName(name, granted.origin());
+            served.put(name, overloads(new FunctionSpec(declared, null, List.of()), open));
           }
         });
     return served;
@@ -79,12 +76,11 @@ final class Functions {
   private List<ApiFunction> listed(FunctionSpec spec) {
     List<Routine> overloads = named(spec.name());
     for (Routine routine : overloads) {
-      obstacle(routine)
-          .ifPresent(
-              reason -> {
-                throw spec.name()
-                    .fault(spec.name().name() + " cannot be served, since " + reason + ".");
-              });
+      Optional<String> reason = obstacle(routine);
+      if (reason.isPresent()) {
+        throw spec.name()
+            .fault(spec.name().name() + " cannot be served, since " + reason.get() + ".");
+      }
     }
     return overloads(spec, overloads);
   }
@@ -94,20 +90,7 @@ final class Functions {
     for (DeclaredName name : resource.spec().computed) {
       Routine routine =
           named(name).stream()
-              .filter(
-                  one ->
-                      one.kind() != Routine.Kind.PROCEDURE
-                          && !one.returnsSet()
-                          && one.columns().isEmpty()
-                          && obstacle(one).isEmpty())
-              .filter(
-                  one ->
-                      !one.inputs().isEmpty()
-                          && one.inputs().stream().skip(1).allMatch(Routine.Parameter::optional))
-              .filter(
-                  one ->
-                      tableOf(one.inputs().get(0).type()).equals(resource.table().name())
-                          && !one.result().is("void", "record"))
+              .filter(one -> computesField(one, resource))
               .findFirst()
               .orElseThrow(
                   () ->
@@ -134,6 +117,18 @@ final class Functions {
                   new ApiField.Derivation.Computed(routine.name()), new ApiField.Uses(true, true)));
     }
     return fields;
+  }
+
+  private boolean computesField(Routine routine, ApiResource resource) {
+    List<Routine.Parameter> inputs = routine.inputs();
+    return routine.kind() != Routine.Kind.PROCEDURE
+        && !routine.returnsSet()
+        && routine.columns().isEmpty()
+        && !routine.result().is("void", "record")
+        && obstacle(routine).isEmpty()
+        && !inputs.isEmpty()
+        && tableOf(inputs.get(0).type()).equals(resource.table().name())
+        && inputs.stream().skip(1).allMatch(Routine.Parameter::optional);
   }
 
   private List<Routine> named(DeclaredName name) {
@@ -192,17 +187,7 @@ final class Functions {
   }
 
   private ApiFunction function(FunctionSpec spec, Routine routine) {
-    List<Routine.Parameter> inputs = routine.inputs();
-    List<ApiField> arguments =
-        fields(
-            IntStream.range(0, inputs.size())
-                .mapToObj(
-                    i ->
-                        Column.ofQuery(
-                            inputs.get(i).name().isEmpty() ? "arg" + (i + 1) : inputs.get(i).name(),
-                            inputs.get(i).type(),
-                            null))
-                .toList());
+    List<ApiField> arguments = fields(columns(routine.inputs(), position -> "arg" + position));
     List<Column> columns = columns(routine);
     ApiFunction.Answer answer =
         columns.isEmpty()
@@ -244,32 +229,31 @@ final class Functions {
       return List.of(
           Column.ofQuery(routine.returnsSet() ? "value" : "data", routine.result(), null));
     }
-    return IntStream.range(0, outputs.size())
-        .mapToObj(
-            i ->
-                Column.ofQuery(
-                    !outputs.get(i).name().isEmpty()
-                        ? outputs.get(i).name()
-                        : outputs.size() == 1 ? "value" : "column" + (i + 1),
-                    outputs.get(i).type(),
-                    null))
-        .toList();
+    return columns(outputs, position -> outputs.size() == 1 ? "value" : "column" + position);
+  }
+
+  /** A parameter with no name gets one by its position, which starts at 1. */
+  private static List<Column> columns(
+      List<Routine.Parameter> parameters, IntFunction<String> unnamed) {
+    List<Column> columns = new ArrayList<>();
+    for (Routine.Parameter parameter : parameters) {
+      String name =
+          parameter.name().isEmpty() ? unnamed.apply(columns.size() + 1) : parameter.name();
+      columns.add(Column.ofQuery(name, parameter.type(), null));
+    }
+    return columns;
   }
 
   /** Names that would collide in the API's spelling keep the database's. */
   private List<ApiField> fields(List<Column> columns) {
-    return columns.stream()
-        .map(
-            column -> {
-              boolean shared =
-                  columns.stream()
-                          .filter(other -> spelt(other.name()).equals(spelt(column.name())))
-                          .count()
-                      > 1;
-              return ApiField.of(
-                  shared ? column.name() : spelt(column.name()), column, api.bigNumbersAsStrings);
-            })
-        .toList();
+    List<String> names = columns.stream().map(column -> spelt(column.name())).toList();
+    List<ApiField> fields = new ArrayList<>();
+    for (Column column : columns) {
+      String name = spelt(column.name());
+      boolean shared = Collections.frequency(names, name) > 1;
+      fields.add(ApiField.of(shared ? column.name() : name, column, api.bigNumbersAsStrings));
+    }
+    return List.copyOf(fields);
   }
 
   private String spelt(String name) {

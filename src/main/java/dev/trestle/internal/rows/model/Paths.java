@@ -48,13 +48,7 @@ record Paths(Map<ApiResource, RelationNames> relations, Faults faults) {
     Stream<DeclaredName> grants =
         resource.access().grants().filter(grant -> grant.isFor("owner")).map(Grant::who);
     Optional<DeclaredName> use =
-        Stream.concat(
-                grants,
-                resource
-                    .spec()
-                    .marks
-                    .getOrDefault(ResourceSpec.Mark.OWNER_ONLY, List.of())
-                    .stream())
+        Stream.concat(grants, resource.spec().marked(ResourceSpec.Mark.OWNER_ONLY).stream())
             .findFirst();
     if (use.isPresent()) {
       throw use.get()

@@ -27,6 +27,10 @@ public record Relation(Kind kind, List<Link> links) {
       ApiResource to,
       List<ApiField> toFields,
       boolean toParent) {
+    List<String> fromColumns() {
+      return fromFields.stream().map(field -> field.column().name()).toList();
+    }
+
     Link reversed() {
       return new Link(to, toFields, from, fromFields, !toParent);
     }
@@ -50,7 +54,7 @@ public record Relation(Kind kind, List<Link> links) {
 
   /** Whether it follows a foreign key, so that the database sees to it that the parent exists. */
   public boolean isEnforced() {
-    List<String> columns = first().fromFields.stream().map(field -> field.column().name()).toList();
+    List<String> columns = first().fromColumns();
     return kind == Kind.PARENT
         && first().from.table().constraints(Constraint.Foreign.class).stream()
             .anyMatch(key -> key.columns().equals(columns));
@@ -71,7 +75,7 @@ public record Relation(Kind kind, List<Link> links) {
             + key.from.table().name().schema()
             + " "
             + key.from.table().name().name()
-            + key.fromFields.stream().map(field -> field.column().name()).toList();
+            + key.fromColumns();
   }
 
   /** The way back, for use in filters, where only its links matter. */

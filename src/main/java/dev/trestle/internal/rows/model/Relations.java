@@ -19,7 +19,6 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -94,18 +93,13 @@ final class Relations {
                   || links.keySet().stream().filter(other -> shortName(other).equals(name)).count()
                       > 1;
 
-          parents.add(
-              new Parent(link, taken ? longName(link, pascal(link.to())) : name, constraint));
+          parents.add(new Parent(link, taken ? longName(link) : name, constraint));
         });
     return parents;
   }
 
-  private static String longName(Link link, String table) {
-    return Names.camel(
-            link.fromFields().stream()
-                .map(field -> field.column().name())
-                .collect(Collectors.joining("_")))
-        + table;
+  private static String longName(Link link) {
+    return Names.camel(String.join("_", link.fromColumns())) + pascal(link.to());
   }
 
   private static String shortName(Link link) {
@@ -122,10 +116,7 @@ final class Relations {
   private void addBothWays(Parent parent) {
     Link link = parent.link;
     add(new Relation(Kind.PARENT, List.of(link)), parent.constraint, parent.name);
-    boolean single =
-        link.from()
-            .table()
-            .isUnique(link.fromFields().stream().map(field -> field.column().name()).toList());
+    boolean single = link.from().table().isUnique(link.fromColumns());
     String by = "By" + Names.capitalize(parent.name);
     add(
         new Relation(single ? Kind.CHILD : Kind.CHILDREN, List.of(link.reversed())),
@@ -206,14 +197,15 @@ final class Relations {
   }
 
   private Stream<String> spellings(Candidate candidate) {
-    Stream<String> snake =
-        databaseNaming
-            ? candidate.names.stream().map(name -> String.join("_", Names.words(name)))
-            : Stream.empty();
-    return Stream.of(snake, candidate.names.stream(), Stream.of(candidate.constraint))
+    Stream<String> preferred = candidate.names.stream().map(this::spelt);
+    return Stream.of(preferred, candidate.names.stream(), Stream.of(candidate.constraint))
         .flatMap(names -> names)
         .filter(name -> !name.isEmpty())
         .distinct();
+  }
+
+  private String spelt(String name) {
+    return databaseNaming ? String.join("_", Names.words(name)) : name;
   }
 
   private static boolean isColumn(ApiResource resource, String name) {
@@ -229,94 +221,72 @@ final class Relations {
   }
 
   private void declare(ApiResource resource, DeclaredName column, DeclaredName name) {
-    column.requireAmong(
-        "column of " + resource + " named",
-        resource.table().columns().stream().map(Column::name).toList());
+    ApiField from = resource.requireColumn(column);
     name.requireAmong("resource", byName.keySet());
     ApiResource target = Objects.requireNonNull(byName.get(name.name()));
-    List<ApiField> from = resource.columns(List.of(column.name()));
-    if (target.key().size() != 1 || !isComparable(from.get(0), target.key().get(0))) {
+    if (target.key().size() != 1 || !isComparable(from, target.key().get(0))) {
       throw name.fault(
           target + " needs a key of one column, of the same type as " + column.name() + ".");
     }
-    addParent(new Link(resource, from, target, target.key(), true), Stream.empty());
+    addParent(new Link(resource, List.of(from), target, target.key(), true), "");
   }
 
   private void inherit(ApiResource view, Map<ApiResource, RelationNames> ofTables) {
     Map<ApiField, ApiField> shown = new LinkedHashMap<>();
     Set<ApiResource> bases = new LinkedHashSet<>();
     for (ApiField field : view.fields()) {
-      Column.OfView column = field.column().view();
-      for (Column.Place place :
-          column == null || column.base() == null ? List.<Column.Place>of() : column.reads()) {
-        ApiModel.resourceOf(byName, place.table())
-            .ifPresent(
-                base -> {
-                  bases.add(base);
-                  shown.putIfAbsent(base.column(place.column()), field);
-                });
+      for (Column.Place place : field.shownColumns()) {
+        ApiResource base = resources.get(place.table());
+        if (base != null) {
+          bases.add(base);
+          shown.putIfAbsent(base.column(place.column()), field);
+        }
       }
     }
     for (ApiResource base : bases) {
-      Objects.requireNonNull(ofTables.get(base))
-          .preferred()
-          .forEach(
-              (name, relation) -> {
-                Link first = relation.first();
-                if (shown.keySet().containsAll(first.fromFields())) {
-                  Link own =
-                      new Link(
-                          view,
-                          first.fromFields().stream().map(shown::get).toList(),
-                          first.to(),
-                          first.toFields(),
-                          first.toParent());
-                  if (relation.kind() == Kind.PARENT) {
-                    addParent(own, Stream.of(name));
-                  } else {
-                    addIfFree(
-                        new Relation(
-                            relation.kind(),
-                            Stream.concat(Stream.of(own), relation.links().stream().skip(1))
-                                .toList()),
-                        Stream.of(
-                            name,
-                            Names.camel(name) + "Of" + Names.pascal(base.table().name().name())));
-                  }
-                }
-              });
+      RelationNames ofBase = Objects.requireNonNull(ofTables.get(base));
+      ofBase.preferred().forEach((name, relation) -> inheritIfShown(view, shown, name, relation));
     }
   }
 
-  private void addParent(Link link, Stream<String> inherited) {
+  private void inheritIfShown(
+      ApiResource view, Map<ApiField, ApiField> shown, String name, Relation relation) {
+    Link first = relation.first();
+    if (!shown.keySet().containsAll(first.fromFields())) {
+      return;
+    }
+    List<ApiField> fields = first.fromFields().stream().map(shown::get).toList();
+    Link own = new Link(view, fields, first.to(), first.toFields(), first.toParent());
+    if (relation.kind() == Kind.PARENT) {
+      addParent(own, name);
+    } else {
+      List<Link> links = Stream.concat(Stream.of(own), relation.links().stream().skip(1)).toList();
+      addIfFree(
+          new Relation(relation.kind(), links),
+          name,
+          Names.camel(name) + "Of" + pascal(first.from()));
+    }
+  }
 
-    Stream<String> names =
-        Stream.of(
-                Stream.of(shortName(link)),
-                inherited,
-                Stream.of(longName(link, Names.pascal(link.to().table().name().name()))))
-            .flatMap(some -> some);
-    addIfFree(new Relation(Kind.PARENT, List.of(link)), names)
-        .ifPresent(
-            name -> {
-              String children = camel(link.from());
-              addIfFree(
-                  new Relation(Kind.CHILDREN, List.of(link.reversed())),
-                  Stream.of(children, children + "By" + Names.pascal(name)));
-            });
+  /** The inherited name is empty if there is none. */
+  private void addParent(Link link, String inherited) {
+    Relation back = new Relation(Kind.CHILDREN, List.of(link.reversed()));
+    String children = camel(link.from());
+    addIfFree(new Relation(Kind.PARENT, List.of(link)), shortName(link), inherited, longName(link))
+        .ifPresent(name -> addIfFree(back, children, children + "By" + Names.pascal(name)));
   }
 
   /** Returns the name that it got, unless the resource has that relation already. */
-  private Optional<String> addIfFree(Relation relation, Stream<String> names) {
+  private Optional<String> addIfFree(Relation relation, String... names) {
     ApiResource from = relation.first().from();
     RelationNames known = Objects.requireNonNull(named.get(from));
     Optional<String> free =
-        names
+        Stream.of(names)
             .filter(name -> !name.isEmpty() && !known.preferred().containsValue(relation))
-            .map(name -> databaseNaming ? String.join("_", Names.words(name)) : name)
+            .map(this::spelt)
             .filter(
                 name ->
-                    from.field(name) == null
+                    !isColumn(from, name)
                         && !known.all().containsKey(name)
                         && !known.ambiguous().containsKey(name))
             .findFirst();

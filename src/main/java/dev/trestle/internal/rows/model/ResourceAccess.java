@@ -27,11 +27,11 @@ public final class ResourceAccess {
     table = exposures.table();
     spec = exposures.spec();
     databaseGrants = exposures.grants();
-    fields.forEach(
-        field ->
-            exposures
-                .callerDefault(field.column())
-                .ifPresent(value -> callerDefaults.put(field, value.name())));
+    for (ApiField field : fields) {
+      exposures
+          .callerDefault(field.column())
+          .ifPresent(value -> callerDefaults.put(field, value.name()));
+    }
     readByCaller =
         grants(Operation.READ).stream().flatMap(Grant::callerNames).findAny().isPresent();
   }

@@ -101,8 +101,7 @@ public final class ResourceSpec {
   }
 
   boolean has(Mark mark, String column) {
-    return marks.getOrDefault(mark, List.of()).stream()
-        .anyMatch(name -> name.name().equals(column));
+    return marked(mark).stream().anyMatch(name -> name.name().equals(column));
   }
 
   /** An allow-list that is not given allows everything. */

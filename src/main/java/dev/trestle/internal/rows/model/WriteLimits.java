@@ -13,22 +13,20 @@ import org.jspecify.annotations.Nullable;
 public record WriteLimits(ApiResource resource, Operation operation, Audience audience) {
   /** Whether any caller who is no admin can give the field a value of their choice, in any row. */
   public static boolean isSetByCallers(ApiResource resource, ApiField field) {
-    if (resource.accounts().isGuarded(field)
+    return !isReserved(resource, field)
+        && Stream.of(Operation.CREATE, Operation.UPDATE)
+            .filter(resource.access()::supports)
+            .flatMap(
+                write ->
+                    resource.access().audiences().map(who -> new WriteLimits(resource, write, who)))
+            .anyMatch(limits -> limits.anyEntryAllows(field));
+  }
+
+  /** Whether no entry of a rule can let a caller set it. */
+  static boolean isReserved(ApiResource resource, ApiField field) {
+    return resource.accounts().isGuarded(field)
         || field.writers() == ApiField.Exposure.HIDDEN
-        || field.writers() == ApiField.Exposure.ADMIN_ONLY) {
-      return false;
-    }
-    return resource
-        .access()
-        .audiences()
-        .anyMatch(
-            audience ->
-                Stream.of(Operation.CREATE, Operation.UPDATE)
-                    .anyMatch(
-                        operation ->
-                            resource.access().supports(operation)
-                                && new WriteLimits(resource, operation, audience)
-                                    .anyEntryAllows(field)));
+        || field.writers() == ApiField.Exposure.ADMIN_ONLY;
   }
 
   /** Whether anything is declared that makes a write's columns matter. */

@@ -19,6 +19,7 @@ import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -234,10 +235,6 @@ public final class FilterParser {
                     at));
   }
 
-  private interface Leaf {
-    Filter build(@Nullable FieldFilters tests);
-  }
-
   private @Nullable FieldPath resolve(
       String name, Level level, Collection<String> otherNames, Validation at) {
     Audience audience = vocabulary.audience();
@@ -258,11 +255,12 @@ public final class FilterParser {
     return path;
   }
 
-  private Filter onPath(FieldPath path, Validation at, Leaf leaf) {
+  private Filter onPath(
+      FieldPath path, Validation at, Function<@Nullable FieldFilters, Filter> leaf) {
     try {
       ApiField field = path.field();
       Filter filter =
-          leaf.build(
+          leaf.apply(
               field == null ? null : new FieldFilters(field, path.inside(), operands, at.path()));
       return across(path.relations(), filter, field == null);
     } catch (InvalidValue e) {

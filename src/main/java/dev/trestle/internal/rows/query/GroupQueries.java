@@ -13,10 +13,10 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.validation.Validation;
 import java.time.ZoneId;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -61,8 +61,7 @@ public final class GroupQueries {
       QueryString query, ApiResource base, VisibleNames vocabulary, boolean streamed) {
     Validation at = Validation.start(null).at("query");
     Operands operands = new Operands();
-    ZoneId named = zone(query.single("zone"), at.at("zone"));
-    LocalTimes times = new LocalTimes(named);
+    LocalTimes times = times(query.single("zone"), at.at("zone"));
     Filter filter =
         new FilterParser(base, vocabulary, operands, times).parse(query, PARAMETERS, at);
     List<GroupTerm> terms =
@@ -73,7 +72,7 @@ public final class GroupQueries {
     if (terms.size() > MAX_TERMS) {
       at.reject("too_many", "asks for more values of each group than the limit of " + MAX_TERMS);
     }
-    int zone = operands.add(named.getId(), "query.zone");
+    int zone = operands.add(times.zone().getId(), "query.zone");
     InvalidQuery.throwIfFaulty(at);
     ApiResource groups = results.get(new Key(base, terms));
     String having = query.single("having");
@@ -162,25 +161,21 @@ public final class GroupQueries {
    * PostgreSQL would read +02 with the opposite sign, and CET with no summer time, so only full
    * names are taken.
    */
-  private static ZoneId zone(@Nullable String name, Validation at) {
+  private static LocalTimes times(@Nullable String name, Validation at) {
     if (name != null
         && !(name.matches("UTC|.+/.+") && ZoneId.getAvailableZoneIds().contains(name))) {
       at.reject("invalid_format", "must be the name of a time zone, such as Europe/Paris");
-      return LocalTimes.UTC.zone();
+      return LocalTimes.UTC;
     }
-    return name == null ? LocalTimes.UTC.zone() : ZoneId.of(name);
+    return name == null ? LocalTimes.UTC : new LocalTimes(ZoneId.of(name));
   }
 
   private ApiResource describe(Key key) {
-    List<ApiField> fields =
-        IntStream.range(0, key.terms.size())
-            .mapToObj(
-                i ->
-                    ApiField.of(
-                        key.terms.get(i).fullName(),
-                        Column.ofQuery("g" + i, key.terms.get(i).type(), null),
-                        bigNumbersAsStrings))
-            .toList();
+    List<ApiField> fields = new ArrayList<>();
+    for (GroupTerm term : key.terms) {
+      Column column = Column.ofQuery("g" + fields.size(), term.type(), null);
+      fields.add(ApiField.of(term.fullName(), column, bigNumbersAsStrings));
+    }
     return ApiResource.ofResult(key.base.name(), fields, key.base.maxLimit());
   }
 }

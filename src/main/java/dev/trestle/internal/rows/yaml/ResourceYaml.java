@@ -84,26 +84,21 @@ public record ResourceYaml(ResourceSpec spec) {
 
   private void field(DeclaredName column, Yaml rules) {
     FieldYaml reader = new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column)));
-    spec.rules.add(
-        new ResourceSpec.FieldRule(
-            column,
-            reader.read(
-                rules,
-                Map.of(
-                    "file",
-                        value -> spec.mark(Mark.FILE, value.flag() ? List.of(column) : List.of()),
-                    "default",
-                        value -> {
-                          if (value.json().has(Clause.CALLER)) {
-                            value.read(
-                                Map.of(
-                                    Clause.CALLER,
-                                    name ->
-                                        spec.callerDefaults.put(column.name(), name.mention())));
-                          } else {
-                            reader.orElse(value);
-                          }
-                        }))));
+    Map<String, Consumer<Yaml>> more =
+        Map.of(
+            "file",
+            value -> spec.mark(Mark.FILE, value.flag() ? List.of(column) : List.of()),
+            "default",
+            value -> defaultValue(column.name(), value, reader));
+    spec.rules.add(new ResourceSpec.FieldRule(column, reader.read(rules, more)));
+  }
+
+  private void defaultValue(String column, Yaml value, FieldYaml reader) {
+    if (value.json().has(Clause.CALLER)) {
+      value.read(Map.of(Clause.CALLER, name -> spec.callerDefaults.put(column, name.mention())));
+    } else {
+      reader.orElse(value);
+    }
   }
 
   public void access(Yaml access) {

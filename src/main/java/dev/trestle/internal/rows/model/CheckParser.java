@@ -1,4 +1,4 @@
-package dev.trestle.internal.rows.checks;
+package dev.trestle.internal.rows.model;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.PgType;
@@ -29,6 +29,10 @@ final class CheckParser {
       Pattern.compile("::(text|character varying|bpchar|(\\w+\\.)?citext)(\\[])?");
   private static final Pattern WIDE_CAST = Pattern.compile("::(numeric|double precision)(\\[])?");
   private static final Pattern INTEGER_CAST = Pattern.compile("::(smallint|integer|bigint)(\\[])?");
+  private static final Pattern DIALECT =
+      Pattern.compile("\\\\[a-zA-Z0-9&&[^dDsSwW]]|\\(\\?(?!:)|\\[[.=]|\\[:[<>]|^\\*\\*\\*");
+  private static final Pattern NOT_ECMASCRIPT =
+      Pattern.compile("\\[:|\\\\[^dDsSwW^$\\\\.*+?()\\[\\]{}|/]|\\[\\^?]|\\\\[dsw]-[^]]");
 
   private final String column;
   private final PgType type;
@@ -101,8 +105,7 @@ final class CheckParser {
         return List.of(Rules.minLength(1));
       }
       return operator.matches("~\\*?")
-          ? PostgresRegex.rules(
-              unquote(operand), operator.endsWith("*") || Codecs.of(type).ignoresCase())
+          ? pattern(unquote(operand), operator.endsWith("*") || Codecs.of(type).ignoresCase())
           : List.of();
     }
     return number(operand)
@@ -210,5 +213,35 @@ final class CheckParser {
     }
     parts.add(tokens.subList(start, tokens.size()));
     return parts;
+  }
+
+  /** A regular expression as a rule, as far as RE2 is sure to agree with PostgreSQL. */
+  private static List<Rule<?>> pattern(String regex, boolean ignoreCase) {
+    if (DIALECT.matcher(regex).find()) {
+      return List.of();
+    }
+    com.google.re2j.Pattern pattern;
+    try {
+      pattern = com.google.re2j.Pattern.compile((ignoreCase ? "(?i)" : "") + regex);
+    } catch (com.google.re2j.PatternSyntaxException e) {
+      return List.of();
+    }
+    return List.of(
+        Rule.of(
+            (value, at) -> {
+              // Beyond printable ASCII, what counts as a letter or a space depends on the
+              // database's locale.
+              String text = value.asText();
+              if (text.chars().allMatch(c -> c >= ' ' && c <= '~')
+                  && !pattern.matcher(text).find()) {
+                at.reject("invalid_format", "must match " + regex);
+              }
+              return value;
+            },
+            schema -> {
+              if (!ignoreCase && !NOT_ECMASCRIPT.matcher(regex).find()) {
+                schema.put("pattern", regex);
+              }
+            }));
   }
 }

@@ -1,4 +1,4 @@
-package dev.trestle.internal.rows.checks;
+package dev.trestle.internal.rows.model;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.DecimalNode;
@@ -16,7 +16,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** The rules that a column's size, its domain and its table's checks imply. */
-public final class ColumnRules {
+final class ColumnRules {
   private static final int HEADER = 4;
 
   private ColumnRules() {}
@@ -24,7 +24,7 @@ public final class ColumnRules {
   /**
    * A trigger runs before a table's checks. Where it may change the value, they are only described.
    */
-  public static Rule<Object> of(Column column, TableInfo table, boolean triggered) {
+  static Rule<Object> of(Column column, TableInfo table, boolean triggered) {
     List<Rule<?>> rules = new ArrayList<>(List.of(ofType(column.type(), column.modifier())));
     for (Constraint.Check check : table.constraints(Constraint.Check.class)) {
       if (check.columns().contains(column.name())) {
