@@ -2,12 +2,19 @@ package dev.trestle.internal.feature.review;
 
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Finding;
-import java.util.ArrayList;
+import dev.trestle.internal.rows.model.TableGrants;
+import dev.trestle.internal.store.catalog.DatabaseRoles.Cover;
+import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * Finds access that is often meant, and dangerous where it is not.
@@ -17,46 +24,41 @@ import java.util.Optional;
 record AccessReview(ApiModel model, boolean openMode) {
   private static final List<Operation> WRITES =
       List.of(Operation.CREATE, Operation.UPDATE, Operation.DELETE);
+  private static final Audience OPEN = new Audience(Audience.Level.ANONYMOUS, true, Set.of());
 
-  List<Finding> findings() {
-    List<Finding> found = new ArrayList<>();
-    new PolicyWarnings(model, openMode).all().forEach(found::add);
-    new Bypasses(model).all().forEach(found::add);
-    for (ApiResource resource : model.resources().values()) {
-      if (!resource.access().isLeftToPolicies()) {
-        publicWrite(resource).ifPresent(found::add);
-      }
-    }
-    model
-        .functions()
-        .forEach(
-            (name, overloads) -> {
-              if (overloads.stream()
-                  .anyMatch(
-                      one ->
-                          one.mayWrite()
-                              && one.spec().access() != null
-                              && one.admits(Audience.ANONYMOUS))) {
-                found.add(
-                    new Finding(
-                        Finding.Kind.PUBLIC_WRITE,
-                        "rpc/" + name,
-                        "Anybody can call the function " + name + ", which may write.",
-                        "If it only reads, declare it stable. Or write in db/api.yaml: functions: {"
-                            + name
-                            + ": {access: user}}"));
-              }
-            });
-    return found;
+  Stream<Finding> findings() {
+    return Stream.of(
+            pastPolicies(),
+            new Bypasses(model).all(),
+            model.resources().values().stream()
+                .filter(resource -> !resource.access().isLeftToPolicies())
+                .flatMap(resource -> publicWrite(resource).stream()),
+            model.functions().values().stream()
+                .flatMap(overloads -> publicCall(overloads).stream()))
+        .flatMap(some -> some);
+  }
+
+  private static Optional<Finding> publicCall(List<ApiFunction> overloads) {
+    return overloads.stream()
+        .filter(
+            one -> one.mayWrite() && one.spec().access() != null && one.admits(Audience.ANONYMOUS))
+        .findFirst()
+        .map(ApiFunction::name)
+        .map(
+            name ->
+                new Finding(
+                    Finding.Kind.PUBLIC_WRITE,
+                    "rpc/" + name,
+                    "Anybody can call the function " + name + ", which may write.",
+                    "If it only reads, declare it stable. Or write in db/api.yaml: functions: {"
+                        + name
+                        + ": {access: user}}"));
   }
 
   private static Optional<Finding> publicWrite(ApiResource resource) {
     List<String> open =
         WRITES.stream()
-            .filter(
-                operation ->
-                    resource.access().supports(operation)
-                        && !resource.access().permit(operation, Audience.ANONYMOUS).isDenied())
+            .filter(operation -> allows(resource, operation, Audience.ANONYMOUS))
             .map(Operation::verb)
             .toList();
 
@@ -70,5 +72,70 @@ record AccessReview(ApiModel model, boolean openMode) {
             + ".access in db/api.yaml, give "
             + String.join(", ", open)
             + " to user or owner instead of public, and keep any where.");
+  }
+
+  /** The rows that callers reach past row-level security. */
+  private Stream<Finding> pastPolicies() {
+    return Stream.of(
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(
+                    resource ->
+                        resource.access().databaseGrants().security() == null
+                            && resource.table().policies() == TableInfo.Policies.BYPASSED
+                            && (isReached(resource)
+                                || (openMode && resource.access().isOpenFor(OPEN)))),
+                "Row-level security does not protect %s, because Trestle's database role bypasses it.",
+                "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or keep callers out with access: admin."),
+            Finding.about(
+                Finding.Kind.NO_POLICY,
+                names(
+                    resource ->
+                        resource.access().isLeftToPolicies()
+                            && !resource.table().view()
+                            && isReached(resource, Cover.UNCOVERED)),
+                "Callers can reach every row of %s, which no policy covers.",
+                "Enable row level security on the tables, revoke the grants, or declare access in db/api.yaml."),
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(resource -> resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "Callers can read past the policies of the tables under %s.",
+                "Mend a view, and each view under it, with: alter view NAME set (security_invoker). A materialized view has no such setting, so revoke its grants."),
+            Finding.about(
+                Finding.Kind.BYPASSED_POLICY,
+                names(resource -> !resource.table().view() && isReached(resource, Cover.BYPASSED)),
+                "The policies of %s do not hold for a callers' role that owns the table.",
+                "Mend it with: alter table NAME force row level security"))
+        .flatMap(Optional::stream);
+  }
+
+  private List<String> names(Predicate<ApiResource> wanted) {
+    return model.resources().values().stream().filter(wanted).map(ApiResource::name).toList();
+  }
+
+  private static boolean isReached(ApiResource resource, Cover cover) {
+    TableGrants grants = resource.access().databaseGrants();
+    return grants.security() != null
+        && resource
+            .access()
+            .audiences()
+            .anyMatch(
+                audience ->
+                    Objects.requireNonNull(grants.of(audience)).cover() == cover
+                        && reaches(audience, resource));
+  }
+
+  private static boolean isReached(ApiResource resource) {
+    return resource.access().audiences().anyMatch(audience -> reaches(audience, resource));
+  }
+
+  private static boolean reaches(Audience audience, ApiResource resource) {
+    return Stream.of(Operation.values())
+        .anyMatch(operation -> allows(resource, operation, audience));
+  }
+
+  private static boolean allows(ApiResource resource, Operation operation, Audience audience) {
+    return resource.access().supports(operation)
+        && !resource.access().permit(operation, audience).isDenied();
   }
 }

@@ -84,14 +84,10 @@ record Bypasses(ApiModel model) {
 
   /** The tables whose columns a view shows as they are. */
   private static Stream<TableName> written(ApiResource view) {
-    return view.table().columns().stream()
-        .flatMap(column -> Stream.ofNullable(column.view()))
-        .filter(column -> column.base() != null)
-        .flatMap(column -> Stream.concat(column.from().stream(), column.reads().stream()))
-        .map(Column.Place::table);
+    return view.fields().stream().flatMap(ViewRule::sources).map(Column.Place::table);
   }
 
-  /** Under {@code rowSecurity}, a view that passes policies is for {@link PolicyWarnings}. */
+  /** Under {@code rowSecurity}, a view that passes policies is for {@link AccessReview}. */
   private boolean isPassedBy(ApiResource view, TableName table, Operation operation) {
     boolean pastPolicies =
         view.access().databaseGrants().security() == null

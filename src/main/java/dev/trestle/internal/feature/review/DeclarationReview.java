@@ -7,7 +7,6 @@ import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.RuleCheck;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -23,18 +22,16 @@ record DeclarationReview(ApiModel model, List<Grant> otherGrants) {
   private static final List<String> BUILT_IN_GRANTS =
       List.of("public", "user", "owner", "admin", "none");
 
-  List<Finding> all() {
-    List<Finding> found = new ArrayList<>();
-
-    writeOnlyByName().ifPresent(found::add);
-    Stream.concat(
+  Stream<Finding> findings() {
+    Stream<Grant> grants =
+        Stream.concat(
             model.resources().values().stream().flatMap(resource -> resource.access().grants()),
-            otherGrants.stream())
-        .map(Grant::who)
-        .distinct()
-        .forEach(who -> misspelt(who).ifPresent(found::add));
-    model.resources().values().stream().flatMap(DeclarationReview::idleRules).forEach(found::add);
-    return found;
+            otherGrants.stream());
+    return Stream.of(
+            writeOnlyByName().stream(),
+            grants.map(Grant::who).distinct().flatMap(who -> misspelt(who).stream()),
+            model.resources().values().stream().flatMap(DeclarationReview::idleRules))
+        .flatMap(some -> some);
   }
 
   private static Stream<Finding> idleRules(ApiResource resource) {

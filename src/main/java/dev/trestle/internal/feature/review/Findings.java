@@ -99,9 +99,9 @@ final class Findings implements Review {
   private List<Finding> find() {
     return Stream.of(
             // `check` does not listen, and must find what the start would.
-            new AccessReview(rows.model(), OpenMode.isOn(config, true)).findings().stream(),
+            new AccessReview(rows.model(), OpenMode.isOn(config, true)).findings(),
             new SettingsReview(config).findings(),
-            new DeclarationReview(rows.model(), spec.otherGrants).all().stream(),
+            new DeclarationReview(rows.model(), spec.otherGrants).findings(),
             rows.rules().parsed().stream().flatMap(rule -> new RuleReview(rule).findings()),
             new LiveResources(rows.model()).warnings(),
             api.addedFindings())

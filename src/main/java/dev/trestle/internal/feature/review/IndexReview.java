@@ -165,9 +165,7 @@ final class IndexReview {
     Stream.concat(
             resource.table().constraints(Constraint.Foreign.class).stream()
                 .map(key -> resource.columns(key.columns())),
-            resource.relations().preferred().values().stream()
-                .filter(relation -> relation.kind() == Relation.Kind.PARENT)
-                .map(relation -> relation.first().fromFields()))
+            resource.relations().parents().map(relation -> relation.first().fromFields()))
         .forEach(
             key ->
                 lookup(

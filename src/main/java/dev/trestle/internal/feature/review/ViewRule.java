@@ -9,7 +9,9 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Ownership;
 import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.catalog.TableName;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -44,32 +46,23 @@ record ViewRule(ApiResource view, ApiResource table, Catalog catalog) {
 
   /** If the view reads the table twice, a condition on one row says nothing of the other. */
   private boolean isRowByRow(TableInfo above) {
+    TableName base = table.table().name();
     List<TableInfo> ways =
         above.definition().reads().stream()
             .flatMap(name -> catalog.table(name).stream())
-            .filter(one -> one.definition().reads().contains(table.table().name()))
+            .filter(one -> one.definition().reads().contains(base))
             .toList();
-    return above.definition().readsRowByRow().stream()
-        .anyMatch(
-            name ->
-                ways.isEmpty()
-                    ? name.equals(table.table().name())
-                    : ways.stream()
-                        .anyMatch(
-                            next ->
-                                next.name().equals(name)
-                                    && !above
-                                        .definition()
-                                        .readsRowByRow()
-                                        .contains(table.table().name())
-                                    && ways.stream()
-                                        .allMatch(
-                                            other ->
-                                                other.name().equals(name)
-                                                    || next.definition()
-                                                        .reads()
-                                                        .contains(other.name()))
-                                    && isRowByRow(next)));
+    if (above.definition().readsRowByRow().contains(base)) {
+      return ways.isEmpty();
+    }
+    return ways.stream()
+        .filter(next -> above.definition().readsRowByRow().contains(next.name()))
+        .filter(next -> ways.stream().allMatch(other -> isOrReads(next, other.name())))
+        .anyMatch(this::isRowByRow);
+  }
+
+  private static boolean isOrReads(TableInfo view, TableName other) {
+    return view.name().equals(other) || view.definition().reads().contains(other);
   }
 
   /** Empty for a column that is not the table's. A relation goes by the same name in both. */
@@ -78,10 +71,15 @@ record ViewRule(ApiResource view, ApiResource table, Catalog catalog) {
     return field == null ? name : shown(field).map(ApiField::name).orElse("");
   }
 
-  private Optional<ApiField> shown(ApiField field) {
+  /** The columns, of views and of tables, that a view's field shows as they are. */
+  static Stream<Column.Place> sources(ApiField field) {
     return Stream.ofNullable(field.column().view())
         .filter(link -> link.base() != null)
-        .flatMap(link -> Stream.concat(link.from().stream(), link.reads().stream()))
+        .flatMap(link -> Stream.concat(link.from().stream(), link.reads().stream()));
+  }
+
+  private Optional<ApiField> shown(ApiField field) {
+    return sources(field)
         .filter(place -> place.table().equals(table.table().name()))
         .flatMap(place -> Stream.ofNullable(table.column(place.column())))
         .findFirst();
