@@ -10,9 +10,13 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Upload;
+import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
+import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
-import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.RowStore;
+import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.RuleCheck;
 import dev.trestle.internal.server.body.Uploads;
@@ -29,8 +33,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
-import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.logging.Handler;
 import java.util.stream.Stream;
 import org.jooq.Select;
@@ -165,16 +169,12 @@ public final class CustomRoute implements Route {
   }
 
   /**
-   * {@code listings} prepares a list's columns under a name. Of Trestle's own routes, only an
-   * upload takes an {@code Idempotency-Key}: the others reload or wait for jobs, which a
-   * transaction hinders.
+   * Of Trestle's own routes, only an upload takes an {@code Idempotency-Key}: the others reload or
+   * wait for jobs, which a transaction hinders.
    */
   public Endpoint endpoint(
-      ApiModel model,
-      BiFunction<Listing, String, Listings> listings,
-      Idempotency idempotency,
-      boolean builtIn) {
-    Listings list = listing == null ? null : listings.apply(listing, doc.name());
+      RowStore rows, ApiSpec api, int maxLimit, Idempotency idempotency, boolean builtIn) {
+    Listings list = listing == null ? null : Listings.of(rows, listing, doc.name(), api, maxLimit);
     List<Param<?>> params = allParams();
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
     List<String> queryNames =
@@ -183,13 +183,13 @@ public final class CustomRoute implements Route {
             .map(param -> param.path("name").asText())
             .toList();
     RouteHandler.Action run = actionFor(list, queryNames);
-    RouteAccess guard =
-        RouteAccess.of(access == null ? group.defaultAccess() : access, method + " " + path);
+    Predicate<Audience> admitted = admitted();
     boolean repeatable = !method.equals("GET") && (!builtIn || uploads != null);
     int status = doc.responses.keySet().stream().findFirst().orElse(200);
     RouteHandler handler =
         new RouteHandler(
-            guard,
+            method + " " + path,
+            admitted,
             params,
             declared,
             list == null ? queryNames : null,
@@ -202,7 +202,7 @@ public final class CustomRoute implements Route {
           OperationBuilder operation =
               doc.describe(
                   components,
-                  model,
+                  rows.model(),
                   group.defaultTags(),
                   declared,
                   list == null ? null : list.resource());
@@ -212,7 +212,7 @@ public final class CustomRoute implements Route {
         method,
         path,
         handler,
-        described.onlyFor(guard::admits),
+        described.onlyFor(admitted),
         Stream.concat(group.middleware().stream(), middleware.stream()).toList());
   }
 
@@ -233,6 +233,23 @@ public final class CustomRoute implements Route {
                     method + " " + path + ": " + fault,
                     "It checks nothing there, so remove it."))
         .toList();
+  }
+
+  /** With no access declared, admins may call it, and anybody in open mode. */
+  private Predicate<Audience> admitted() {
+    Access who = access == null ? group.defaultAccess() : access;
+    if (who == null) {
+      return audience -> audience.isAdmin() || audience.open();
+    }
+    String route = method + " " + path;
+    List<Grant> grants = TypedResource.grants(who, route);
+    if (grants.stream().anyMatch(Grant::isConditional)) {
+      throw new StartupException(
+          "The route "
+              + route
+              + " has no row, so its access cannot use OWNER, where(), after() or fields(). Use USER, and compare call.caller() in the handler.");
+    }
+    return audience -> Permit.of(grants, audience).all();
   }
 
   private List<Param<?>> allParams() {

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Param;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Upload;
+import dev.trestle.internal.base.access.AccessDenied;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.server.body.Uploads;
 import dev.trestle.internal.server.reply.EntityTags;
 import dev.trestle.internal.server.routing.Endpoint;
@@ -19,6 +21,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +34,8 @@ import org.jspecify.annotations.Nullable;
  * @param status of an answer that is a plain value
  */
 record RouteHandler(
-    RouteAccess guard,
+    String route,
+    Predicate<Audience> admitted,
     List<Param<?>> params,
     List<ObjectNode> declared,
     @Nullable List<String> queryNames,
@@ -51,7 +55,9 @@ record RouteHandler(
   @Override
   public Reply handle(Exchange exchange) throws Exception {
     exchange.meetsUsersCode();
-    guard.require(exchange.audience());
+    if (!admitted.test(exchange.audience())) {
+      throw new AccessDenied("call " + route);
+    }
     if (queryNames != null) {
       exchange.query().allowOnly(queryNames);
     }

@@ -1,7 +1,9 @@
 package dev.trestle.internal.app.declare;
 
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
@@ -11,17 +13,49 @@ import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.JavaTypes;
+import dev.trestle.resource.Resource;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Consumer;
 import org.jooq.Field;
+import org.jooq.Record;
 import org.jooq.Table;
 
 /** The tables that Java declares, with their hooks. They bind to the live catalog by name. */
 public record TypedTables(Map<TableName, Hooks<?>> tables) {
+  /** Collects the resources that Java declares. */
+  public static final class Builder {
+    private final List<Declaration<?>> declarations = new ArrayList<>();
+
+    public <R extends Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
+      declarations.add(new Declaration<>(table, declaration));
+    }
+
+    /** Runs the declarations, once for the start and once for each reload. */
+    public TypedTables declareIn(ApiSpec api, String firstSchema) {
+      Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
+      declarations.forEach(declaration -> declaration.run(api, firstSchema, tables));
+      return new TypedTables(tables);
+    }
+  }
+
+  private record Declaration<R extends Record>(Table<R> table, Consumer<Resource<R>> body) {
+    @SuppressWarnings("unchecked")
+    void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
+      TableName name = TableName.of(table);
+      Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
+      DeclaredName inApi =
+          new DeclaredName(
+              ApiModel.nameOf(name, firstSchema), "The Java declaration of " + table.getName());
+      body.accept(new TypedResource<>(api.resource(inApi), hooks));
+    }
+  }
+
   public Map<ApiResource, Hooks<?>> hooks(ApiModel model) {
     Map<ApiResource, Hooks<?>> hooks = new HashMap<>();
     tables.forEach(
@@ -64,10 +98,10 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
       if (field == null) {
         differences.add(name + " is in the database, but not in the class");
       } else if (type != null && !agrees(type, column.type())) {
+        Object declared = Objects.requireNonNullElse(column.type().labels(), column.type().name());
         Object java = type.labels() == null ? field.getType().getSimpleName() : type.labels();
         differences.add(
-            "%s is %s in the database, but %s in the class"
-                .formatted(name, describe(column.type()), java));
+            "%s is %s in the database, but %s in the class".formatted(name, declared, java));
       }
     }
   }
@@ -85,9 +119,5 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
     return (codec.isVerbatim() || column.is("money"))
         ? Codecs.of(java).isText() || !codec.isText()
         : Codecs.of(java, false).schema().equals(codec.schema());
-  }
-
-  private static Object describe(PgType type) {
-    return Objects.requireNonNullElse(type.labels(), type.name());
   }
 }

@@ -6,7 +6,7 @@ import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.declare.RouteGroup;
-import dev.trestle.internal.app.declare.TypedResources;
+import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.feature.EventBus;
@@ -43,7 +43,7 @@ public final class Declarations {
   private final Map<Class<?>, Object> replacements = new HashMap<>();
   private final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
   private final List<Consumer<EventBus>> listeners = new ArrayList<>();
-  private final TypedResources resources = new TypedResources();
+  private final TypedTables.Builder resources = new TypedTables.Builder();
   private final RouteGroup routes = new RouteGroup();
   private final List<Middleware> interceptors = new ArrayList<>();
   private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
@@ -69,7 +69,7 @@ public final class Declarations {
     return type.cast(features.stream().filter(type::isInstance).findFirst().orElseThrow());
   }
 
-  public TypedResources resources() {
+  public TypedTables.Builder resources() {
     return resources;
   }
 

@@ -1,13 +1,11 @@
 package dev.trestle.internal.app.reload;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.http.Listing;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.apidocs.Visibility;
-import dev.trestle.internal.app.declare.Listings;
 import dev.trestle.internal.app.declare.RouteGroup;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.access.Audience;
@@ -27,6 +25,7 @@ import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.openapi.OpenApi;
+import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.HttpApi;
@@ -42,7 +41,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiFunction;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -96,13 +94,7 @@ public final class Api implements ApiVersion {
 
   @Override
   public void fallback(Endpoint endpoint) {
-    fallback =
-        new Endpoint(
-            endpoint.method(),
-            endpoint.path(),
-            endpoint.handler(),
-            null,
-            project.declared().routes().middleware());
+    fallback = withMiddleware(endpoint, null);
   }
 
   @Override
@@ -210,15 +202,18 @@ public final class Api implements ApiVersion {
 
   /** A custom route takes the place of a built-in one with its method and path. */
   private Collection<Endpoint> all() {
-    List<Middleware> everywhere = project.declared().routes().middleware();
     Map<String, Endpoint> all = new LinkedHashMap<>();
     for (Endpoint own : made(builtIn)) {
-      all.put(
-          own.signature(),
-          new Endpoint(own.method(), own.path(), own.handler(), own.doc(), everywhere));
+      all.put(own.signature(), withMiddleware(own, own.doc()));
     }
     all.putAll(custom.get());
     return all.values();
+  }
+
+  /** Behind the middleware that the program has declared for all routes. */
+  private Endpoint withMiddleware(Endpoint own, @Nullable OperationDoc doc) {
+    List<Middleware> everywhere = project.declared().routes().middleware();
+    return new Endpoint(own.method(), own.path(), own.handler(), doc, everywhere);
   }
 
   private Map<String, Endpoint> custom() {
@@ -235,10 +230,8 @@ public final class Api implements ApiVersion {
   private List<Endpoint> bind(RouteGroup routes, boolean own) {
     int maxLimit = node.config().get(LimitSettings.PAGE_SIZE);
     Idempotency idempotency = new Idempotency(node.database(), node.ownSchema());
-    BiFunction<Listing, String, Listings> listings =
-        (listing, name) -> Listings.of(rows, listing, name, project.api(), maxLimit);
     return routes.routes().stream()
-        .map(route -> route.endpoint(rows.model(), listings, idempotency, own))
+        .map(route -> route.endpoint(rows, project.api(), maxLimit, idempotency, own))
         .toList();
   }
 
