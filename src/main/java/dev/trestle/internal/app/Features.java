@@ -60,7 +60,13 @@ public final class Features {
 
   /** Every variable that Trestle itself reads. */
   public static List<String> variables() {
-    return Stream.concat(settings().stream().map(Setting::toString), Stream.of("PORT")).toList();
+    return variables(groups(all()));
+  }
+
+  /** Those of these groups, and {@code PORT}, which is a second name of the port. */
+  public static List<String> variables(Stream<SettingGroup> groups) {
+    Stream<Setting<?>> settings = groups.flatMap(group -> group.settings().stream());
+    return Stream.concat(settings.map(Setting::toString), Stream.of("PORT")).toList();
   }
 
   public static Stream<SettingGroup> groups(List<Feature> features) {

@@ -14,7 +14,6 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Objects;
@@ -46,7 +45,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
   private final Declarations declared;
   private final Lazy<Project> project = new Lazy<>(this::load);
 
-  @Mixin private ServeOptions serve = new ServeOptions();
+  @Mixin private ServeCommand.Options serve = new ServeCommand.Options();
 
   private Cli(Declarations declared) {
     this.declared = declared;
@@ -144,16 +143,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
     };
   }
 
-  @Override
-  public ProjectDatabase database() {
-    return databaseProject();
-  }
-
   Declarations declared() {
     return declared;
   }
 
-  ServeOptions serveOptions() {
+  ServeCommand.Options serveOptions() {
     return serve;
   }
 
@@ -166,7 +160,8 @@ public final class Cli implements Callable<Integer>, CommandHost {
     return Project.load(declared, Cli::logAs);
   }
 
-  Project databaseProject() {
+  @Override
+  public Project database() {
     Project loaded = Project.loadDatabaseOnly(declared);
     logAs(loaded.config());
     return loaded;

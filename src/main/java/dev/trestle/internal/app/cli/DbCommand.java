@@ -32,7 +32,7 @@ final class DbCommand {
 
   @Command(description = "Prints the connection URL for psql and pg_dump, with its password.")
   void url() {
-    Project project = cli.databaseProject();
+    Project project = cli.database();
     ReadOnlyStart.requireDatabase(project);
     try (DatabaseServer server = DatabaseServer.open(project)) {
       CommandHost.print(server.direct().url().reveal());
@@ -50,7 +50,7 @@ final class DbCommand {
           folder + " does not exist. Put .sql files and TABLE.csv files there.");
     }
     try (Application application = Application.start(cli.project(), NodeRole.NONE)) {
-      if (loadSeeds(application).isEmpty()) {
+      if (loadSeeds(application, true).isEmpty()) {
         CommandHost.print("No seed is new or has changed.");
       }
     }
@@ -99,7 +99,7 @@ final class DbCommand {
                 .forEach(file -> CommandHost.print("Applied " + file));
           });
       try (Application application = Application.start(project, NodeRole.NONE)) {
-        loadSeeds(application);
+        loadSeeds(application, true);
       }
       swap.promote(aside);
     } finally {
@@ -107,8 +107,8 @@ final class DbCommand {
     }
   }
 
-  private static List<String> loadSeeds(Application application) {
-    List<String> loaded = application.service(SeedLoader.class).load(true);
+  static List<String> loadSeeds(Application application, boolean refill) {
+    List<String> loaded = application.service(SeedLoader.class).load(refill);
     loaded.forEach(file -> CommandHost.print("Loaded " + file));
     return loaded;
   }

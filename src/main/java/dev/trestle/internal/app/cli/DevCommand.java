@@ -35,13 +35,13 @@ final class DevCommand implements Runnable {
 
   @Override
   public void run() {
-    ServeOptions before = cli.serveOptions();
+    ServeCommand.Options before = cli.serveOptions();
     if (before.scratch || before.readOnly || before.role != null || !before.workers.isEmpty()) {
       throw new StartupException("dev takes no option of serve but --port.");
     }
     Optional.ofNullable(port == null ? before.port : port)
         .ifPresent(chosen -> cli.declared().environment().set("API_LISTEN_PORT", chosen));
-    Project project = cli.databaseProject();
+    Project project = cli.database();
     if (AppSettings.isProduction(project.config())) {
       throw new StartupException(
           "dev changes the database as files are saved, so it does not run with APP_ENV=production. Use serve, and POST /admin/reload.");
@@ -52,7 +52,7 @@ final class DevCommand implements Runnable {
     }
     DevServer server = new DevServer(cli, project);
     Runtime.getRuntime().addShutdownHook(new Thread(server::stop, "trestle-shutdown"));
-    server.apply();
+    server.apply(false);
     while (true) {
       LockSupport.parkNanos(TICK.toNanos());
       server.look();

@@ -10,7 +10,6 @@ import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.SeedLoader;
 import dev.trestle.service.StartupException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -63,16 +62,12 @@ final class DevServer {
     }
   }
 
-  synchronized void apply() {
-    apply(false);
-  }
-
   synchronized void stop() {
     stopped = true;
     ServeCommand.stop(Optional.ofNullable(application), closer);
   }
 
-  private void apply(boolean agreed) {
+  synchronized void apply(boolean agreed) {
     if (stopped) {
       return;
     }
@@ -94,12 +89,7 @@ final class DevServer {
     }
     Application now = application;
     if (now != null && faults.isEmpty()) {
-      attempt(
-          () ->
-              now.service(SeedLoader.class)
-                  .load(agreed)
-                  .forEach(file -> CommandHost.print("Loaded " + file)),
-          faults);
+      attempt(() -> DbCommand.loadSeeds(now, agreed), faults);
     }
     faults.forEach(System.err::println);
     if (!faults.isEmpty()) {

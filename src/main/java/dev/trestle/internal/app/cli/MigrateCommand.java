@@ -58,7 +58,7 @@ final class MigrateCommand implements Runnable {
   @Command(
       description = "Lists each migration as applied, pending or in conflict with the history.")
   void status() {
-    Project project = cli.databaseProject();
+    Project project = cli.database();
     List<MigrationStatus> statuses = ReadOnlyStart.migrations(project);
     for (MigrationStatus status : statuses) {
       String state = status.state().name().toLowerCase(Locale.ROOT).replace('_', ' ');
@@ -125,7 +125,7 @@ final class MigrateCommand implements Runnable {
   }
 
   private void with(BiConsumer<Migrator, MigrationSource> work) {
-    Project project = cli.databaseProject();
+    Project project = cli.database();
     project.migrating(migrator -> work.accept(migrator, project.migrations()));
   }
 }

@@ -4,6 +4,7 @@ import dev.trestle.internal.app.project.DatabaseServer;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.store.migrate.MigrationStatus;
 import dev.trestle.internal.store.postgres.DataDir;
@@ -14,7 +15,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 
 /**
  * The starts that change none of the project's databases, and create none: those of {@code serve
@@ -23,20 +23,17 @@ import java.util.Optional;
 final class ReadOnlyStart {
   private ReadOnlyStart() {}
 
-  /**
-   * Call it before the project is loaded. Returns what removes its temporary folder, if it needs
-   * one.
-   */
-  static Optional<AutoCloseable> prepare(Declarations declared) {
+  /** Call it before the project is loaded. {@code afterwards} removes its temporary folder. */
+  static void prepare(Declarations declared, Closer afterwards) {
     Project project = Project.loadDatabaseOnly(declared);
     requireDatabase(project);
     if (Files.exists(project.dataDir().path())) {
-      return Optional.empty();
+      return;
     }
     try {
       Path folder = Files.createTempDirectory("trestle-read-only");
       declared.dataDir(folder);
-      return Optional.of(() -> Folders.delete(folder));
+      afterwards.add(() -> Folders.delete(folder));
     } catch (IOException e) {
       throw new StartupException(
           "Cannot make a temporary folder for the admin token (" + e + ").", e);

@@ -8,11 +8,15 @@ import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.ParentCommand;
 
 /** Serves until the process is told to stop. */
@@ -22,26 +26,26 @@ final class ServeCommand implements Callable<Integer> {
   @ParentCommand
   private Cli cli;
 
-  @Mixin private ServeOptions options = new ServeOptions();
+  @Mixin private Options options = new Options();
 
   @Override
   public Integer call() {
     return serve(cli, options.orElse(cli.serveOptions()));
   }
 
-  static int serve(Cli cli, ServeOptions options) {
+  static int serve(Cli cli, Options options) {
     NodeRole role = options.role();
     Scratch scratch = options.scratch ? new Scratch(cli.declared(), options.port) : null;
     if (scratch == null && options.port != null) {
       cli.declared().environment().set("API_LISTEN_PORT", options.port);
     }
-    Optional<AutoCloseable> leftovers =
-        options.readOnly ? ReadOnlyStart.prepare(cli.declared()) : Optional.empty();
+    Closer afterwards = new Closer();
+    if (options.readOnly) {
+      ReadOnlyStart.prepare(cli.declared(), afterwards);
+    }
     Project project = cli.project();
     requireSomethingToServe(project);
     CompletableFuture<Optional<Application>> started = new CompletableFuture<>();
-    Closer afterwards = new Closer();
-    leftovers.ifPresent(afterwards::add);
     Runtime.getRuntime()
         .addShutdownHook(new Thread(() -> stop(started.join(), afterwards), "trestle-shutdown"));
     try {
@@ -76,6 +80,72 @@ final class ServeCommand implements Callable<Integer> {
               + ". "
               + Banner.HOW_TO_BEGIN
               + project.migrationsElsewhere());
+    }
+  }
+
+  /** The options of serving, which stand with or without the word {@code serve}. */
+  static final class Options {
+    enum Role {
+      ALL,
+      API,
+      WORKER
+    }
+
+    @Option(
+        names = "--port",
+        paramLabel = "PORT",
+        description = "The port to listen on, over API_LISTEN_PORT. 0 takes a free one.")
+    @Nullable String port;
+
+    @Option(
+        names = "--role",
+        paramLabel = "all|api|worker",
+        description = "Whether to answer the API, run jobs, or both (the default).")
+    @Nullable Role role;
+
+    @Option(
+        names = "--workers",
+        paramLabel = "NAME",
+        split = ",",
+        description = "The only workers and queues that this node runs.")
+    List<String> workers = new ArrayList<>();
+
+    @Option(
+        names = "--scratch",
+        description = "Serves a throw-away database on a free port, and prints one line of JSON.")
+    boolean scratch;
+
+    @Option(
+        names = "--read-only",
+        description = "Refuses every write, runs no job and creates nothing.")
+    boolean readOnly;
+
+    Options orElse(Options other) {
+      scratch |= other.scratch;
+      readOnly |= other.readOnly;
+      workers.addAll(other.workers);
+      port = port == null ? other.port : port;
+      role = role == null ? other.role : role;
+      return this;
+    }
+
+    NodeRole role() {
+      if (readOnly && (scratch || role == Role.WORKER || !workers.isEmpty())) {
+        throw new StartupException(
+            "--read-only runs no jobs and makes no database, so it takes no --scratch, --workers or --role worker.");
+      }
+      return readOnly
+          ? NodeRole.API.in(NodeRole.Mode.READ_ONLY)
+          : work().in(scratch ? NodeRole.Mode.SCRATCH : NodeRole.Mode.USUAL);
+    }
+
+    private NodeRole work() {
+      if (role == Role.API && !workers.isEmpty()) {
+        throw new StartupException("--role api runs no jobs, so it takes no --workers.");
+      }
+      return role == Role.API
+          ? NodeRole.API
+          : (role == Role.WORKER ? NodeRole.WORKER : NodeRole.ALL).running(workers);
     }
   }
 }

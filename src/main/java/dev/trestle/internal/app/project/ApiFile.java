@@ -101,17 +101,8 @@ public final class ApiFile {
   }
 
   private static MigrationSource migrations(Yaml value, Path baseDir, Platform platform) {
-    Map<String, Yaml> parts = new HashMap<>();
-    if (value.isMap()) {
-      value.read(
-          Map.of(
-              "path",
-              path -> parts.put("path", path),
-              "placeholders",
-              map -> parts.put("placeholders", map)));
-    } else {
-      parts.put("path", value);
-    }
+    Map<String, Yaml> parts =
+        value.isMap() ? value.parts("path", "placeholders") : Map.of("path", value);
     Yaml path = parts.get("path");
     Path folder = baseDir.resolve(path == null ? MIGRATIONS : path.text()).normalize();
     if (path != null && !Files.isDirectory(folder)) {

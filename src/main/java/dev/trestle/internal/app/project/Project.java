@@ -6,12 +6,14 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Faults;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.ProjectDatabase;
@@ -26,9 +28,11 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 
@@ -56,7 +60,7 @@ public record Project(
         loader.load(
             Stream.concat(declared.settings().stream(), Stream.of(definition.variables.group()))
                 .toList());
-    MisspeltSettings.refuse(loader, declared.settings(), config);
+    refuseMisspelt(loader, declared.settings(), config);
     definition.variables.resolve(config);
     // Before a module's declarations run, since jOOQ logs at its first use.
     whenSettled.accept(config);
@@ -134,7 +138,7 @@ public record Project(
     ConfigLoader loader = loader(declared.environment());
     List<SettingGroup> groups = List.of(AppSettings.GROUP, DatabaseSettings.GROUP);
     Config config = loader.load(groups);
-    MisspeltSettings.refuse(loader, groups, config);
+    refuseMisspelt(loader, groups, config);
     return new Project(
         declared,
         config,
@@ -154,19 +158,17 @@ public record Project(
 
   @Override
   public MigrationSource migrations() {
-    return migrations(baseDir(), config);
+    return ApiFile.migrations(baseDir(), platform());
   }
 
   public static MigrationSource migrations(ConfigLoader loader) {
-    return migrations(baseDir(loader), loader.load(DatabaseSettings.EXTENSIONS_DIR));
+    Path baseDir = baseDir(loader);
+    Config config = loader.load(DatabaseSettings.EXTENSIONS_DIR);
+    return ApiFile.migrations(baseDir, platform(baseDir, config));
   }
 
   public Platform platform() {
     return platform(baseDir(), config);
-  }
-
-  private static MigrationSource migrations(Path baseDir, Config config) {
-    return ApiFile.migrations(baseDir, platform(baseDir, config));
   }
 
   private static Platform platform(Path baseDir, Config config) {
@@ -231,5 +233,37 @@ public record Project(
           "BASE_DIR " + folder + " is not a folder. Point it at the one that holds db/migrations.");
     }
     return folder;
+  }
+
+  /**
+   * Refuses a name in {@code .env} that is nearly that of a setting in {@code groups}, since the
+   * default would apply in its place unnoticed. Other programs may share the file, so other unknown
+   * names pass.
+   */
+  private static void refuseMisspelt(
+      ConfigLoader loader, List<SettingGroup> groups, Config config) {
+    List<String> settings = Features.variables(groups.stream());
+    List<String> own = new ArrayList<>(config.get(AppSettings.OWN_VARIABLES));
+    Set<String> known = new HashSet<>(settings);
+    known.addAll(own);
+    known.addAll(Features.variables());
+    config.entries().forEach(entry -> known.add(entry.variable()));
+    StringBuilder faults = new StringBuilder();
+    for (String name : loader.namesInFile()) {
+      if (!known.contains(name)) {
+        Names.meant(name, settings)
+            .ifPresent(
+                meant -> {
+                  faults.append(name + " in .env is not a setting. Did you mean " + meant + "?\n");
+                  own.add(name);
+                });
+      }
+    }
+    if (!faults.isEmpty()) {
+      throw new StartupException(
+          faults
+              + "Correct the name. To keep a variable of your own, write in .env: OWN_VARIABLES="
+              + String.join(",", own));
+    }
   }
 }

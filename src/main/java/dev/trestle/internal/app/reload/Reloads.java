@@ -79,11 +79,6 @@ public final class Reloads implements AutoCloseable {
     Optional<String> before = token();
     api.load();
     before.ifPresent(token -> seen = token);
-    signal();
-  }
-
-  /** Makes every other node reload. */
-  private void signal() {
     if (node.ownSchema().isUsable()) {
       seen =
           node.database()

@@ -18,6 +18,7 @@ import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
@@ -39,12 +40,15 @@ import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Events;
+import dev.trestle.service.StartupException;
 import dev.trestle.service.TableRows;
 import dev.trestle.validation.TableRules;
 import java.time.Clock;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ScheduledExecutorService;
 import javax.sql.DataSource;
 import org.jooq.DSLContext;
 import org.slf4j.Logger;
@@ -198,10 +202,33 @@ public final class Application implements CommandHost.Started {
     if (node.role().listens() && schema.isReadOnly()) {
       installer.healthChecks().add(new HealthProbe("own-schema", false, all -> schema.isUsable()));
       schema.whenUsable(node.database()::renew);
-      closer.add(new AwaitWritable(server, schema));
+      awaitWritable(server, schema);
     }
     installer.atStart().forEach(Runnable::run);
     api.activate();
+  }
+
+  /** Turns on what needs the schema {@code trestle}, once a read-only database takes writes. */
+  private void awaitWritable(DatabaseServer server, OwnSchema schema) {
+    ScheduledExecutorService timer = Threads.timer("writable");
+    closer.add(timer::shutdownNow);
+    Threads.every(
+        timer,
+        Duration.ofSeconds(2),
+        () -> {
+          // On a new connection, since a session keeps the defaults that it began with.
+          try (Migrator migrator = server.migrator(Platform.PLAIN)) {
+            schema.found(migrator.migrateOwn());
+          } catch (StartupException e) {
+            LOG.debug("The database cannot be asked: {}", e.getMessage());
+          }
+          if (schema.isUsable()) {
+            LOG.info("The database takes writes, so what needs the schema trestle is on");
+          }
+          if (!schema.isReadOnly()) {
+            timer.shutdown();
+          }
+        });
   }
 
   private void serve(ListenSocket socket, Declarations declared) {
