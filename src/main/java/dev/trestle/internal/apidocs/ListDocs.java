@@ -7,6 +7,7 @@ import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operator;
 import dev.trestle.internal.server.openapi.Components;
@@ -14,6 +15,10 @@ import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Describes the parameters and the answer of a list. */
@@ -21,11 +26,14 @@ public record ListDocs(ApiResource resource, Components components) {
   /** A generator for Java makes an argument of each parameter, and a method can have 255. */
   private static final int MOST_FILTERS = 200;
 
+  /** Paths through a relation are listed only if they keep a list of names within this size. */
+  private static final int MOST_NAMES = 200;
+
   /** Adds the parameters and the answer of a list. */
   public OperationBuilder page(OperationBuilder operation) {
     limit(operation);
     Stream.of("skip", "page", "cursor", "count").forEach(operation::shared);
-    operation.shared(names().sort(components));
+    operation.shared(sort());
     return selecting(filtering(operation))
         .response(200, "A page of rows.", new RowSchemas(resource).page(components))
         .problem(400, "A parameter is invalid.");
@@ -121,15 +129,9 @@ public record ListDocs(ApiResource resource, Components components) {
   public OperationBuilder selecting(OperationBuilder operation) {
     Visibility visibility = new Visibility(resource, components.audience());
     if (visibility.may(Operation.READ)) {
-      operation.shared(names().fields(components));
+      operation.shared(fields());
     }
-    return visibility.relations().isEmpty()
-        ? operation
-        : operation.shared(names().include(components));
-  }
-
-  private NameLists names() {
-    return new NameLists(resource, components.audience());
+    return visibility.relations().isEmpty() ? operation : operation.shared(include());
   }
 
   private List<ApiField> filterable() {
@@ -147,5 +149,95 @@ public record ListDocs(ApiResource resource, Components components) {
 
   private static ObjectNode operand(ApiField field) {
     return field.codec().schema().without("examples");
+  }
+
+  private String sort() {
+    return nameList(
+        "sort",
+        "A leading - sorts downwards.",
+        () ->
+            within(
+                upAndDown(Stream.concat(sortable(resource), counts())),
+                upAndDown(paths(relation -> !relation.isToMany(), this::sortable))));
+  }
+
+  private String fields() {
+    return nameList(
+        "fields",
+        "The only fields to return.",
+        () ->
+            within(
+                Stream.of(shown(resource), relations(resource), counts()).flatMap(names -> names),
+                paths(relation -> true, this::shown)));
+  }
+
+  private String include() {
+    return nameList(
+        "include",
+        "Relations to embed.",
+        () -> within(relations(resource), paths(relation -> true, this::relations)));
+  }
+
+  /** Writes a shared parameter that lists names, with the names that it takes. */
+  private String nameList(String name, String description, Supplier<List<String>> names) {
+    return components.parameter(
+        name + new RowSchemas(resource).name(components) + "List",
+        () -> {
+          ObjectNode item = JsonSchemas.type("string");
+          names.get().stream()
+              .filter(one -> !one.contains(","))
+              .forEach(one -> item.withArrayProperty("enum").add(one));
+          return Json.object()
+              .put("name", name)
+              .put("in", "query")
+              .put("description", description)
+              .set("schema", JsonSchemas.arrayOf(item));
+        });
+  }
+
+  private static List<String> within(Stream<String> own, Stream<String> further) {
+    List<String> near = own.toList();
+    List<String> all = Stream.concat(near.stream(), further).limit(MOST_NAMES + 1L).toList();
+    return all.size() > MOST_NAMES ? near : all;
+  }
+
+  private Stream<String> paths(
+      Predicate<Relation> through, Function<ApiResource, Stream<String>> ends) {
+    return open(resource)
+        .filter(named -> through.test(named.getValue()))
+        .flatMap(
+            named -> ends.apply(named.getValue().target()).map(end -> named.getKey() + "." + end));
+  }
+
+  private Stream<String> counts() {
+    return open(resource)
+        .filter(named -> named.getValue().isToMany())
+        .map(named -> named.getKey() + ":count");
+  }
+
+  private static Stream<String> upAndDown(Stream<String> names) {
+    return names.flatMap(name -> Stream.of(name, "-" + name));
+  }
+
+  private Stream<String> sortable(ApiResource of) {
+    return all(of)
+        .filter(field -> field.isOpenTo(components.audience()) && field.uses().sortable())
+        .map(ApiField::name);
+  }
+
+  private Stream<String> shown(ApiResource of) {
+    return all(of).filter(field -> field.isShownTo(components.audience())).map(ApiField::name);
+  }
+
+  private static Stream<ApiField> all(ApiResource of) {
+    return Stream.concat(of.fields().stream(), of.derived().computed().stream());
+  }
+
+  private Stream<String> relations(ApiResource of) {
+    return open(of).map(Map.Entry::getKey);
+  }
+
+  private Stream<Map.Entry<String, Relation>> open(ApiResource of) {
+    return new Visibility(of, components.audience()).relations().entrySet().stream();
   }
 }

@@ -6,6 +6,7 @@ import ch.qos.logback.classic.Level;
 import ch.qos.logback.classic.LoggerContext;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.classic.spi.ThrowableProxyUtil;
+import ch.qos.logback.core.UnsynchronizedAppenderBase;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import java.time.format.DateTimeFormatter;
 import java.time.format.DateTimeFormatterBuilder;
@@ -21,7 +22,7 @@ import org.slf4j.LoggerFactory;
  * Configures Logback and formats its lines. It is apart from {@link Logs}, so that Logback is
  * loaded only where it is present.
  */
-final class Logback {
+final class Logback extends UnsynchronizedAppenderBase<ILoggingEvent> {
   /**
    * Their debug output holds statements, values and headers; what they call errors, we report
    * ourselves.
@@ -44,15 +45,7 @@ final class Logback {
   static void configure(String level, boolean json) {
     LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
     context.reset();
-    Logback lines = new Logback(json);
-    var console =
-        new ch.qos.logback.core.UnsynchronizedAppenderBase<ILoggingEvent>() {
-          @Override
-          protected void append(ILoggingEvent event) {
-            StandardError.INSTANCE.write(
-                lines.encode(event), event.getLoggerName().equals("access"));
-          }
-        };
+    Logback console = new Logback(json);
     console.setContext(context);
     console.start();
     Level chosen = Level.toLevel(level);
@@ -72,6 +65,11 @@ final class Logback {
           .setLevel(chosen.isGreaterOrEqual(Level.WARN) ? chosen : Level.WARN);
     }
     LIBRARIES.forEach((library, quiet) -> context.getLogger(library).setLevel(quiet));
+  }
+
+  @Override
+  protected void append(ILoggingEvent event) {
+    Logs.write(encode(event), event.getLoggerName().equals("access"));
   }
 
   /** One event as one line of text or JSON. Only a stack trace in text takes more lines. */

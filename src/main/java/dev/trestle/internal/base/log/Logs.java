@@ -1,9 +1,19 @@
 package dev.trestle.internal.base.log;
 
+import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.base.threads.Threads;
+import java.io.ByteArrayOutputStream;
+import java.time.Duration;
+import java.util.concurrent.ScheduledFuture;
 import org.slf4j.LoggerFactory;
 
 /** Sends logs to standard error, as text or JSON. */
 public final class Logs {
+  private static final int FULL = 32 * 1024;
+  private static final ByteArrayOutputStream HELD = new ByteArrayOutputStream();
+  private static final Lazy<ScheduledFuture<?>> FLUSHER =
+      new Lazy<>(() -> Threads.every(Threads.timer("log"), Duration.ofMillis(50), Logs::flush));
+
   private Logs() {}
 
   /**
@@ -21,8 +31,21 @@ public final class Logs {
     }
   }
 
+  /** Access lines may wait for a moment, since a system call for each would show. */
+  static synchronized void write(byte[] line, boolean mayWait) {
+    HELD.writeBytes(line);
+    if (mayWait && HELD.size() < FULL) {
+      FLUSHER.get();
+    } else {
+      flush();
+    }
+  }
+
   /** Writes the access lines that are still held back. */
-  public static void flush() {
-    StandardError.INSTANCE.flush();
+  public static synchronized void flush() {
+    if (HELD.size() > 0) {
+      System.err.writeBytes(HELD.toByteArray());
+      HELD.reset();
+    }
   }
 }
