@@ -21,7 +21,6 @@ final class Conversion {
   private final SourceRows rows;
   private final Misfits.Remedy forOrphans;
   private final List<Keys.Link> links = new ArrayList<>();
-  private final List<String> doubts = new ArrayList<>();
 
   Conversion(Source source, SourceRows rows, Misfits.Remedy forOrphans) {
     this.source = source;
@@ -44,17 +43,12 @@ final class Conversion {
       }
       String text = script.text(declared);
       links.addAll(script.links);
-      doubts.addAll(script.doubts());
       return text;
     }
   }
 
-  List<String> doubts() {
-    return doubts;
-  }
-
-  List<Omission> omissions() {
-    return schema.omissions();
+  Source.Schema schema() {
+    return schema;
   }
 
   /** Returns the lines of its report. */
@@ -80,14 +74,13 @@ final class Conversion {
     }
     List<String> report = new ArrayList<>();
     counts.forEach(
-        (table, count) ->
-            report.add(
-                "Equal   %-40s %12s rows"
-                    .formatted(
-                        table.name(),
-                        forOrphans == Misfits.Remedy.SKIP
-                            ? target.row("select count(*) from " + table.sql()).text(0)
-                            : count)));
+        (table, copied) -> {
+          long kept =
+              forOrphans == Misfits.Remedy.SKIP
+                  ? target.row("select count(*) from " + table.sql()).number(0)
+                  : copied;
+          report.add("Equal   %-40s %12s rows".formatted(table.name(), kept));
+        });
     misfits.report().ifPresent(report::add);
     if (target.exists(
         "select from pg_tables where schemaname = 'trestle' and tablename = 'seeds'")) {
@@ -106,18 +99,18 @@ final class Conversion {
 
   /** The key of a row that was deleted is not given out again. */
   private static void goOnCounting(SourceTable table, PlainSql target) {
-    table.columns().stream()
-        .filter(column -> column.counts)
-        .forEach(
-            column ->
-                target.rows(
-                    "select setval(seqrelid, least(m, seqmax)) from pg_sequence, (select greatest(max("
-                        + column.quoted()
-                        + "), ?::bigint - 1) as m from "
-                        + table.target().sql()
-                        + ") keys where seqrelid = pg_get_serial_sequence(?, ?)::regclass and m > 0",
-                    Long.toString(table.nextKey()),
-                    table.target().sql(),
-                    SourceColumn.newName(column.name)));
+    for (SourceColumn column : table.columns()) {
+      if (column.counts) {
+        target.rows(
+            "select setval(seqrelid, least(m, seqmax)) from pg_sequence, (select greatest(max("
+                + column.quoted()
+                + "), ?::bigint - 1) as m from "
+                + table.target().sql()
+                + ") keys where seqrelid = pg_get_serial_sequence(?, ?)::regclass and m > 0",
+            Long.toString(table.nextKey()),
+            table.target().sql(),
+            SourceColumn.newName(column.name));
+      }
+    }
   }
 }

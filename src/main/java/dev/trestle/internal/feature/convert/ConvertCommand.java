@@ -76,13 +76,14 @@ public final class ConvertCommand implements Runnable {
       }
       write(file, written, () -> load(project, conversion, written));
       CommandHost.print("Wrote " + file + ".");
-      if (!conversion.omissions().isEmpty()) {
+      Source.Schema schema = conversion.schema();
+      if (!schema.omissions().isEmpty()) {
         CommandHost.print("\nLeft out, and kept there as comments:");
-        conversion.omissions().forEach(omission -> CommandHost.print("  " + omission));
+        schema.omissions().forEach(omission -> CommandHost.print("  " + omission));
       }
-      if (!conversion.doubts().isEmpty()) {
+      if (!schema.doubts().isEmpty()) {
         CommandHost.print("\nTranslated, but read these, since they may give other answers now:");
-        conversion.doubts().forEach(doubt -> CommandHost.print("  " + doubt));
+        schema.doubts().forEach(doubt -> CommandHost.print("  " + doubt));
       }
     }
   }

@@ -30,33 +30,27 @@ record Keys(Source.Schema schema) {
   List<Link> resolve() {
     List<Link> links = new ArrayList<>();
     for (SourceTable table : schema.tables()) {
-      table.columns().stream()
-          .filter(column -> column.ignoresCase && column.type.kind() == ColumnType.Kind.TEXT)
-          .forEach(column -> column.type = column.type.named("citext"));
-      table.columns().stream()
-          .map(column -> column.name)
-          .filter(name -> !SourceColumn.newName(name).equals(name))
-          .forEach(
-              name ->
-                  schema
-                      .omissions()
-                      .add(
-                          new Omission(
-                              "the name of " + table.name() + "." + name,
-                              "PostgreSQL has its own, so it is " + SourceColumn.newName(name),
-                              "")));
+      for (SourceColumn column : table.columns()) {
+        if (column.ignoresCase && column.type.kind() == ColumnType.Kind.TEXT) {
+          column.type = column.type.named("citext");
+        }
+        String name = SourceColumn.newName(column.name);
+        if (!name.equals(column.name)) {
+          schema.omit(
+              "the name of " + table.name() + "." + column.name,
+              "PostgreSQL has its own, so it is " + name,
+              "");
+        }
+      }
       for (SourceTable.ForeignKey key : table.foreignKeys()) {
         link(table, key)
             .ifPresentOrElse(
                 links::add,
                 () ->
-                    schema
-                        .omissions()
-                        .add(
-                            new Omission(
-                                "the foreign key of " + table.name() + " to " + key.parent(),
-                                "the database has no such key",
-                                String.join(", ", key.columns()))));
+                    schema.omit(
+                        "the foreign key of " + table.name() + " to " + key.parent(),
+                        "the database has no such key",
+                        String.join(", ", key.columns())));
       }
     }
     // Along a chain of keys, each round carries a type one step further.

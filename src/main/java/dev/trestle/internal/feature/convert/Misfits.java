@@ -5,9 +5,8 @@ import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,27 +29,19 @@ final class Misfits {
   private long changed;
 
   static String place(SourceTable table, List<@Nullable String> key, String column) {
-    return table.name()
-        + ", "
-        + IntStream.range(0, key.size())
-            .mapToObj(
-                i ->
-                    table.key().get(i)
-                        + " = "
-                        + Optional.ofNullable(key.get(i)).map(Names::shown).orElse("null"))
-            .collect(Collectors.joining(" and "))
-        + ", column "
-        + column;
+    StringJoiner row = new StringJoiner(" and ");
+    for (int i = 0; i < key.size(); i++) {
+      String value = key.get(i);
+      row.add(table.key().get(i) + " = " + (value == null ? "null" : Names.shown(value)));
+    }
+    return table.name() + ", " + row + ", column " + column;
   }
 
   void add(Remedy remedy, Supplier<String> fault) {
-    if (remedy == Remedy.STOP ? stopped++ < NAMED : changed++ < NAMED) {
-      (remedy == Remedy.STOP ? stopping : mended)
-          .add(
-              fault.get()
-                  + (remedy == Remedy.NULL
-                      ? "; set to null"
-                      : remedy == Remedy.SKIP ? "; the row is left out" : ""));
+    if (remedy == Remedy.STOP && stopped++ < NAMED) {
+      stopping.add(fault.get());
+    } else if (remedy != Remedy.STOP && changed++ < NAMED) {
+      mended.add(fault.get() + (remedy == Remedy.NULL ? "; set to null" : "; the row is left out"));
     }
   }
 

@@ -2,8 +2,6 @@ package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.store.postgres.PlainSql;
 import java.util.ArrayList;
-import java.util.Collection;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -40,8 +38,7 @@ final class MySqlCatalog {
 
   private final MySqlSource source;
   private final PlainSql sql;
-  private final Source.Schema schema =
-      new Source.Schema(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+  private final Source.Schema schema = new Source.Schema();
 
   MySqlCatalog(MySqlSource source) {
     this.source = source;
@@ -67,22 +64,21 @@ final class MySqlCatalog {
             .views()
             .add(new Source.View(name, sql.texts(COLUMNS, name, name), view.text(0), ending));
       } else if (row.text(1).equals("SEQUENCE")) {
-        omit("the sequence " + name, "sequences are not translated", "");
+        schema.omit("the sequence " + name, "sequences are not translated", "");
       } else {
         schema.tables().add(table(row));
       }
     }
-    sql.rows(PROGRAMS)
-        .forEach(
-            program ->
-                omit(program.text(0), "stored programs are not translated", program.text(1)));
+    for (PlainSql.Row program : sql.rows(PROGRAMS)) {
+      schema.omit(program.text(0), "stored programs are not translated", program.text(1));
+    }
     return schema;
   }
 
   private SourceTable table(PlainSql.Row row) {
     String name = row.text(0);
     if (row.text(1).equals("SYSTEM VERSIONED")) {
-      omit("the history of " + name, "only its current rows are copied", "");
+      schema.omit("the history of " + name, "only its current rows are copied", "");
     }
     List<String> checks = new ArrayList<>(checks(name));
     List<PlainSql.Row> columns = sql.rows(COLUMNS, name, name);
@@ -101,7 +97,7 @@ final class MySqlCatalog {
             .filter(column -> column.text(6).endsWith("_ci"))
             .map(column -> column.text(0))
             .collect(Collectors.toSet());
-    grouped(
+    Source.grouped(
             sql.rows(
                 "select index_name, non_unique, column_name, collation, sub_part, index_type from information_schema.statistics"
                     + " where table_schema = database() and table_name = ? order by index_name, seq_in_index",
@@ -151,7 +147,7 @@ final class MySqlCatalog {
                 ? expression(given)
                 : "'" + given.replace("\\", "\\\\").replace("'", "''") + "'";
     if (MySqlTypes.isSpatial(declared)) {
-      omit(
+      schema.omit(
           "the spatial type of " + table + "." + column.name,
           "its values are kept as WKB",
           declared);
@@ -168,7 +164,7 @@ final class MySqlCatalog {
             .toList();
     boolean unique = !first.flag(1);
     if (!first.text(5).matches("BTREE|HASH") || columns.contains("")) {
-      omit(
+      schema.omit(
           "the " + (unique ? "unique " : "") + "index " + table.name() + "." + first.text(0),
           columns.contains("")
               ? "it holds an expression"
@@ -183,25 +179,19 @@ final class MySqlCatalog {
     if (first.text(0).equals("PRIMARY")) {
       table.primaryKey().addAll(columns);
     } else {
-      table
-          .indexes()
-          .add(
-              new SourceTable.Index(
-                  first.text(0),
-                  unique,
-                  terms.stream()
-                      .limit(columns.size())
-                      .map(
-                          term ->
-                              new SourceTable.Term(
-                                  term.text(2), term.text(3).equals("D"), term.number(4)))
-                      .toList(),
-                  null));
+      List<SourceTable.Term> indexed =
+          terms.stream()
+              .limit(columns.size())
+              .map(
+                  term ->
+                      new SourceTable.Term(term.text(2), term.text(3).equals("D"), term.number(4)))
+              .toList();
+      table.indexes().add(new SourceTable.Index(first.text(0), unique, indexed, null));
     }
   }
 
   private List<SourceTable.ForeignKey> foreignKeys(String table) {
-    return grouped(sql.rows(FOREIGN_KEYS, table)).stream()
+    return Source.grouped(sql.rows(FOREIGN_KEYS, table)).stream()
         .map(
             rows ->
                 new SourceTable.ForeignKey(
@@ -220,15 +210,5 @@ final class MySqlCatalog {
   /** MySQL shows an expression with a backslash before each quote. */
   private String expression(String shown) {
     return source.mariaDb() ? shown : shown.replace("\\'", "'");
-  }
-
-  private void omit(String what, String reason, String definition) {
-    schema.omissions().add(new Omission(what, reason, definition));
-  }
-
-  private static Collection<List<PlainSql.Row>> grouped(List<PlainSql.Row> rows) {
-    return rows.stream()
-        .collect(Collectors.groupingBy(row -> row.text(0), LinkedHashMap::new, Collectors.toList()))
-        .values();
   }
 }

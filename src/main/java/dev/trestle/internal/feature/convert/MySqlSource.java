@@ -8,7 +8,6 @@ import java.net.URL;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Properties;
@@ -34,16 +33,10 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
           "The source must look like mysql://user:password@host:3306/database. Percent-encode / ? and % in the password.");
     }
     Properties properties = new Properties();
-    properties.putAll(
-        Map.of(
-            "allowLocalInfile",
-            "false",
-            "tinyInt1isBit",
-            "false",
-            "yearIsDateType",
-            "false",
-            "connectTimeout",
-            "10000"));
+    properties.setProperty("allowLocalInfile", "false");
+    properties.setProperty("tinyInt1isBit", "false");
+    properties.setProperty("yearIsDateType", "false");
+    properties.setProperty("connectTimeout", "10000");
     try {
       Optional.ofNullable(parts.group(1))
           .ifPresent(user -> properties.put("user", Percent.decode(user)));

@@ -41,22 +41,16 @@ record Orphans(PlainSql target, Misfits.Remedy remedy, Misfits misfits) {
     if (found.isEmpty()) {
       return false;
     }
+    String columns = joined(link.columns(), column -> column.name, ", ");
+    boolean text =
+        link.columns().stream().anyMatch(column -> column.type.kind() == ColumnType.Kind.TEXT);
+    String fault =
+        " is no row of "
+            + link.parent().name()
+            + (text ? ", or differs from its key in an accent or a trailing space" : "");
     for (PlainSql.Row row : found) {
-      misfits.add(
-          applied,
-          () ->
-              Misfits.place(
-                      table,
-                      row.cells().subList(2, row.cells().size()),
-                      joined(link.columns(), column -> column.name, ", "))
-                  + ": "
-                  + Names.shown(row.text(1))
-                  + " is no row of "
-                  + link.parent().name()
-                  + (link.columns().stream()
-                          .anyMatch(column -> column.type.kind() == ColumnType.Kind.TEXT)
-                      ? ", or differs from its key in an accent or a trailing space"
-                      : ""));
+      String place = Misfits.place(table, row.cells().subList(2, row.cells().size()), columns);
+      misfits.add(applied, () -> place + ": " + Names.shown(row.text(1)) + fault);
     }
     misfits.addUnnamed(applied, found.get(0).number(0) - found.size());
     if (applied == Misfits.Remedy.SKIP) {

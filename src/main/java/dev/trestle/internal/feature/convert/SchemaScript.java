@@ -33,7 +33,7 @@ final class SchemaScript {
             schema,
             Set.copyOf(scratch.texts("select word from pg_get_keywords() where catcode <> 'U'")));
     defaults = new Defaults(source, sql);
-    rehearsal = new Rehearsal(scratch, schema.omissions(), new ArrayList<>());
+    rehearsal = new Rehearsal(scratch, schema);
     schema.tables().forEach(table -> taken.add(table.name()));
     schema.views().forEach(view -> taken.add(view.name()));
   }
@@ -48,14 +48,8 @@ final class SchemaScript {
       for (SourceColumn column : table.columns()) {
         if (!column.type.labels().isEmpty()) {
           String name = sql.name(freeName(table.name() + "_" + column.name));
-          enums.add(
-              "create type "
-                  + name
-                  + " as enum ("
-                  + column.type.labels().stream()
-                      .map(SqlText::literal)
-                      .collect(Collectors.joining(", "))
-                  + ")");
+          List<String> labels = column.type.labels().stream().map(SqlText::literal).toList();
+          enums.add("create type " + name + " as enum (" + String.join(", ", labels) + ")");
           column.type =
               column.type.named(name + (column.type.kind() == ColumnType.Kind.SET ? "[]" : ""));
         } else if (column.type.kind() == ColumnType.Kind.INTEGER && Defaults.isEpoch(column)) {
@@ -78,23 +72,16 @@ final class SchemaScript {
     }
     Set<SourceColumn> keys =
         declared.stream().flatMap(link -> link.columns().stream()).collect(Collectors.toSet());
-    schema
-        .tables()
-        .forEach(
-            table ->
-                add(
-                    new TableScript(table, sql, defaults, rehearsal)
-                        .statements(keys, this::freeName)));
+    for (SourceTable table : schema.tables()) {
+      add(new TableScript(table, sql, defaults, rehearsal).statements(keys, this::freeName));
+    }
     add(declared.stream().flatMap(link -> foreignKey(link).stream()).toList());
     views();
     schema.omissions().forEach(omission -> sections.add(omission.asComment()));
-    doubts()
-        .forEach(doubt -> sections.add("-- To be read: " + doubt.replaceAll("\\R", " ") + "\n"));
+    for (String doubt : schema.doubts()) {
+      sections.add("-- To be read: " + doubt.replaceAll("\\R", " ") + "\n");
+    }
     return "-- migrate:up\n" + String.join("\n", sections);
-  }
-
-  List<String> doubts() {
-    return rehearsal.doubts();
   }
 
   private Optional<String> foreignKey(Keys.Link link) {

@@ -11,6 +11,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,10 +19,6 @@ import org.jspecify.annotations.Nullable;
 record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
   /** Few, since each may hold a large value. It costs no round trips. */
   private static final int AT_A_TIME = 16;
-
-  private interface Handler {
-    void handle(List<@Nullable Object> values);
-  }
 
   TableCopy copyOf(SourceTable table, Misfits misfits) {
     List<SourceColumn> columns = table.columns();
@@ -110,7 +107,7 @@ record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
     return CopyText.line(cells);
   }
 
-  private void forEach(SourceTable table, Handler handler) {
+  private void forEach(SourceTable table, Consumer<List<@Nullable Object>> handler) {
     try (Statement statement = source.sql().connection().createStatement()) {
       statement.setFetchSize(AT_A_TIME);
       try (ResultSet rows = statement.executeQuery(source.select(table))) {
@@ -119,7 +116,7 @@ record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
           for (SourceColumn column : table.columns()) {
             values.add(source.value(rows, values.size() + 1, column));
           }
-          handler.handle(values);
+          handler.accept(values);
         }
       }
     } catch (SQLException e) {

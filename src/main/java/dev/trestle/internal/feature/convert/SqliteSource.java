@@ -8,7 +8,6 @@ import java.nio.file.Path;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Properties;
@@ -57,7 +56,7 @@ record SqliteSource(PlainSql sql) implements Source {
 
   @Override
   public Schema schema() {
-    Schema schema = new Schema(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    Schema schema = new Schema();
     for (PlainSql.Row row :
         sql.rows(
             "select s.name, coalesce(t.type, s.type), s.sql from sqlite_schema s"
@@ -76,27 +75,16 @@ record SqliteSource(PlainSql sql) implements Source {
               .distinct()
               .forEach(
                   clause ->
-                      schema
-                          .omissions()
-                          .add(
-                              new Omission(
-                                  clause + " in " + table.name(), "it is not translated", "")));
+                      schema.omit(clause + " in " + table.name(), "it is not translated", ""));
         }
         case "view" -> addView(row.text(0), row.text(2), schema);
         case "trigger" ->
-            schema
-                .omissions()
-                .add(
-                    new Omission(
-                        "the trigger " + row.text(0), "triggers are not translated", row.text(2)));
+            schema.omit("the trigger " + row.text(0), "triggers are not translated", row.text(2));
         case "virtual" ->
-            schema
-                .omissions()
-                .add(
-                    new Omission(
-                        "the virtual table " + row.text(0) + " and its rows",
-                        "only SQLite has its module",
-                        row.text(2)));
+            schema.omit(
+                "the virtual table " + row.text(0) + " and its rows",
+                "only SQLite has its module",
+                row.text(2));
         default ->
             LoggerFactory.getLogger(SqliteSource.class)
                 .debug("{} is part of a virtual table", row.text(0));
@@ -142,18 +130,12 @@ record SqliteSource(PlainSql sql) implements Source {
   private void addView(String name, String definition, Schema schema) {
     Matcher as = Pattern.compile("(?i)\\bas\\b").matcher(SqlText.masked(definition));
     try {
+      List<String> columns = sql.texts("select name from pragma_table_info(?)", name);
       schema
           .views()
-          .add(
-              new View(
-                  name,
-                  sql.texts("select name from pragma_table_info(?)", name),
-                  definition.substring(as.find() ? as.end() : 0),
-                  ""));
+          .add(new View(name, columns, definition.substring(as.find() ? as.end() : 0), ""));
     } catch (StartupException broken) {
-      schema
-          .omissions()
-          .add(new Omission("the view " + name, "SQLite cannot read it either", definition));
+      schema.omit("the view " + name, "SQLite cannot read it either", definition);
     }
   }
 
@@ -227,18 +209,11 @@ record SqliteSource(PlainSql sql) implements Source {
     }
     boolean plain = !index.flag(3) && terms.stream().allMatch(term -> term.orNull(0) != null);
     if (!index.text(2).equals("pk")) {
-      table
-          .indexes()
-          .add(
-              new SourceTable.Index(
-                  index.text(0),
-                  index.flag(1),
-                  terms.stream()
-                      .map(term -> new SourceTable.Term(term.text(0), term.flag(1), 0))
-                      .toList(),
-                  plain
-                      ? null
-                      : index.text(4).replaceAll("(?i)\\s+collate\\s+(nocase|binary)\\b", "")));
+      List<SourceTable.Term> indexed =
+          terms.stream().map(term -> new SourceTable.Term(term.text(0), term.flag(1), 0)).toList();
+      String definition =
+          plain ? null : index.text(4).replaceAll("(?i)\\s+collate\\s+(nocase|binary)\\b", "");
+      table.indexes().add(new SourceTable.Index(index.text(0), index.flag(1), indexed, definition));
     }
   }
 
@@ -254,14 +229,11 @@ record SqliteSource(PlainSql sql) implements Source {
     boolean deferred =
         clauses(definition, "references").count()
             == clauses(definition, "initially\\s+deferred").count();
-    return sql
-        .rows(
+    List<PlainSql.Row> columns =
+        sql.rows(
             "select id, \"table\", \"from\", \"to\", on_delete, on_update from pragma_foreign_key_list(?) order by id desc, seq",
-            table)
-        .stream()
-        .collect(Collectors.groupingBy(row -> row.text(0), LinkedHashMap::new, Collectors.toList()))
-        .values()
-        .stream()
+            table);
+    return Source.grouped(columns).stream()
         .map(
             rows ->
                 new SourceTable.ForeignKey(

@@ -7,10 +7,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** The statements that make one table. */
-final class TableScript {
+record TableScript(SourceTable table, Translator sql, Defaults defaults, Rehearsal rehearsal) {
   private static final String STAMP =
       """
       create function %1$s() returns trigger language plpgsql as $stamp$
@@ -19,20 +18,6 @@ final class TableScript {
       end $stamp$;
       create trigger stamp before update on %3$s for each row execute function %1$s()""";
 
-  private final SourceTable table;
-  private final Translator sql;
-  private final Defaults defaults;
-  private final Rehearsal rehearsal;
-  private final String name;
-
-  TableScript(SourceTable table, Translator sql, Defaults defaults, Rehearsal rehearsal) {
-    this.table = table;
-    this.sql = sql;
-    this.defaults = defaults;
-    this.rehearsal = rehearsal;
-    name = sql.name(table.name());
-  }
-
   /** {@code keys} are the columns that refer to other rows. */
   List<String> statements(Set<SourceColumn> keys, UnaryOperator<String> freeName) {
     List<String> parts = new ArrayList<>();
@@ -40,14 +25,12 @@ final class TableScript {
     if (!table.primaryKey().isEmpty()) {
       parts.add("primary key (" + sql.names(table.primaryKey().stream()) + ")");
     }
-    table.indexes().stream()
-        .filter(this::isConstraint)
-        .forEach(
-            index ->
-                parts.add(
-                    "unique ("
-                        + sql.names(index.terms().stream().map(SourceTable.Term::column))
-                        + ")"));
+    for (SourceTable.Index index : table.indexes()) {
+      if (isConstraint(index)) {
+        parts.add(
+            "unique (" + sql.names(index.terms().stream().map(SourceTable.Term::column)) + ")");
+      }
+    }
     rehearsal.require(create(parts));
     for (int i = 0; i < table.columns().size(); i++) {
       SourceColumn column = table.columns().get(i);
@@ -58,34 +41,36 @@ final class TableScript {
               + filling(column)
               + limit(column, keys.contains(column)));
     }
-    table
-        .checks()
-        .forEach(
-            check ->
-                rehearsal
-                    .attempt(
-                        "a check of " + table.name(),
-                        check,
-                        () -> Optional.of("check (" + sql.condition(check) + ")"),
-                        made -> "alter table " + name + " add " + made)
-                    .ifPresent(
-                        made -> {
-                          parts.add(made);
-                          rehearsal.review(table.name() + ", " + made, check);
-                        }));
-    return Stream.of(
-            Stream.of(create(parts)),
-            table.indexes().stream()
-                .filter(index -> !isConstraint(index))
-                .flatMap(index -> index(index).stream()),
-            comments(),
-            stamps(freeName))
-        .flatMap(some -> some)
-        .toList();
+    table.checks().forEach(check -> check(check).ifPresent(parts::add));
+    List<String> statements = new ArrayList<>(List.of(create(parts)));
+    table.indexes().stream()
+        .filter(index -> !isConstraint(index))
+        .forEach(index -> index(index).ifPresent(statements::add));
+    addComment("table " + name(), table.comment(), statements);
+    for (SourceColumn column : table.columns()) {
+      addComment("column " + name() + "." + sql.name(column.name), column.comment, statements);
+    }
+    stamps(freeName).ifPresent(statements::add);
+    return statements;
+  }
+
+  private String name() {
+    return sql.name(table.name());
+  }
+
+  private Optional<String> check(String condition) {
+    Optional<String> check =
+        rehearsal.attempt(
+            "a check of " + table.name(),
+            condition,
+            () -> Optional.of("check (" + sql.condition(condition) + ")"),
+            made -> "alter table " + name() + " add " + made);
+    check.ifPresent(made -> rehearsal.review(table.name() + ", " + made, condition));
+    return check;
   }
 
   private String create(List<String> parts) {
-    return "create table " + name + " (\n  " + String.join(",\n  ", parts) + "\n)";
+    return "create table " + name() + " (\n  " + String.join(",\n  ", parts) + "\n)";
   }
 
   private String filling(SourceColumn column) {
@@ -102,12 +87,12 @@ final class TableScript {
               () -> Optional.of(" generated always as (" + sql.value(expression) + ") stored"),
               made ->
                   "alter table "
-                      + name
+                      + name()
                       + " add \"trestle trial\" "
                       + column.type.sql()
                       + made
                       + "; alter table "
-                      + name
+                      + name()
                       + " drop \"trestle trial\"");
       generated.ifPresent(made -> rehearsal.review("the generated column " + place, expression));
       return generated.orElse("");
@@ -116,18 +101,14 @@ final class TableScript {
         .attempt(
             "the default of " + place,
             String.valueOf(column.defaultValue),
-            () ->
-                defaults
-                    .of(column)
-                    .map(
-                        value ->
-                            " default "
-                                + (value.matches(
-                                        "(?s)\\S+|E?'.*'|date_trunc\\(.*\\)|to_char\\(.*\\)")
-                                    ? value
-                                    : "(" + value + ")")),
-            made -> "alter table " + name + " alter " + sql.name(column.name) + " set" + made)
+            () -> defaults.of(column).map(TableScript::defaultClause),
+            made -> "alter table " + name() + " alter " + sql.name(column.name) + " set" + made)
         .orElse("");
+  }
+
+  private static String defaultClause(String value) {
+    boolean bare = value.matches("(?s)\\S+|E?'.*'|date_trunc\\(.*\\)|to_char\\(.*\\)");
+    return " default " + (bare ? value : "(" + value + ")");
   }
 
   /** What the old type enforced, and the new one does not. */
@@ -152,21 +133,20 @@ final class TableScript {
   /** Names are left to PostgreSQL, where those of all tables' indexes must differ. */
   private Optional<String> index(SourceTable.Index index) {
     String definition = index.definition();
+    String kind = index.unique() ? "unique index" : "index";
     return rehearsal.attempt(
-        "the " + (index.unique() ? "unique " : "") + "index " + table.name() + "." + index.name(),
+        "the " + kind + " " + table.name() + "." + index.name(),
         Objects.requireNonNullElse(definition, ""),
         () ->
             definition != null
                 ? sql.statement(definition, false)
-                : "create "
-                    + (index.unique() ? "unique " : "")
-                    + "index on "
-                    + name
-                    + " ("
-                    + index.terms().stream()
-                        .map(term -> term(term, index.unique()))
-                        .collect(Collectors.joining(", "))
-                    + ")");
+                : "create " + kind + " on " + name() + " (" + terms(index) + ")");
+  }
+
+  private String terms(SourceTable.Index index) {
+    return index.terms().stream()
+        .map(term -> term(term, index.unique()))
+        .collect(Collectors.joining(", "));
   }
 
   /** A short text is indexed whole, unless only its start must be unique. */
@@ -179,25 +159,14 @@ final class TableScript {
         + (term.descending() ? " desc" : "");
   }
 
-  private Stream<String> comments() {
-    return Stream.concat(
-        Stream.of(table.comment())
-            .filter(text -> !text.isEmpty())
-            .map(text -> "comment on table " + name + " is " + SqlText.literal(text)),
-        table.columns().stream()
-            .filter(column -> !column.comment.isEmpty())
-            .map(
-                column ->
-                    "comment on column "
-                        + name
-                        + "."
-                        + sql.name(column.name)
-                        + " is "
-                        + SqlText.literal(column.comment)));
+  private static void addComment(String subject, String text, List<String> statements) {
+    if (!text.isEmpty()) {
+      statements.add("comment on " + subject + " is " + SqlText.literal(text));
+    }
   }
 
   /** As in MySQL, an update that changes nothing, or sets the column itself, gets no new time. */
-  private Stream<String> stamps(UnaryOperator<String> freeName) {
+  private Optional<String> stamps(UnaryOperator<String> freeName) {
     String body =
         table.columns().stream()
             .filter(column -> column.stampedOnUpdate)
@@ -211,8 +180,9 @@ final class TableScript {
                             row("old")))
             .collect(Collectors.joining());
     return body.isEmpty()
-        ? Stream.empty()
-        : Stream.of(STAMP.formatted(sql.name(freeName.apply("stamp_" + table.name())), body, name));
+        ? Optional.empty()
+        : Optional.of(
+            STAMP.formatted(sql.name(freeName.apply("stamp_" + table.name())), body, name()));
   }
 
   /** Without its generated columns, which are null in a trigger's new row. */
