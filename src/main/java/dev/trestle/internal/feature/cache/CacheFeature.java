@@ -67,7 +67,7 @@ public final class CacheFeature implements Feature {
     LiveConfigRoutes routes =
         new LiveConfigRoutes(
             liveTypes, node.database(), () -> app.services().service(LiveConfig.class));
-    app.forEachApi(api -> api.routes(routes::declare));
+    app.forEachApi(api -> api.routes(all -> all.group("/admin/config", routes::declare)));
     cacheResponses(app, store);
   }
 
@@ -81,8 +81,7 @@ public final class CacheFeature implements Feature {
                         "select quote_ident(current_user)",
                         List.of(),
                         row -> row.next() ? row.getString(1) : ""));
-    CachedReads reads =
-        new CachedReads(new ResponseCache(store, role), node.metrics(), node.ownSchema());
+    CachedReads reads = new CachedReads(store, role, node.metrics(), node.ownSchema());
     app.provide(Invalidation.class, all -> new Invalidation(store, node));
     Invalidation invalidation = app.services().service(Invalidation.class);
     app.onReset(invalidation::synchronize);

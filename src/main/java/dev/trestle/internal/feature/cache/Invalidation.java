@@ -26,7 +26,7 @@ final class Invalidation implements Writes.Listener, AutoCloseable {
   Invalidation(CacheStore store, Node node) {
     this.store = store;
     database = node.database();
-    counter = new Lazy<>(() -> new WriteCounter(node, () -> store.delete(ResponseCache.ALL)));
+    counter = new Lazy<>(() -> new WriteCounter(node, () -> store.delete(CachedReads.ALL)));
   }
 
   /** Starts to listen, or goes on under a new catalog. */
@@ -50,13 +50,13 @@ final class Invalidation implements Writes.Listener, AutoCloseable {
   public void wrote(String table, Operation operation) {
     drop(
         isolated.contains(new Write(table, operation))
-            ? ResponseCache.stampsOf(table)
-            : ResponseCache.ALL);
+            ? CachedReads.stampsOf(table)
+            : CachedReads.ALL);
   }
 
   @Override
   public void wroteAnyTable() {
-    drop(ResponseCache.ALL);
+    drop(CachedReads.ALL);
   }
 
   @Override

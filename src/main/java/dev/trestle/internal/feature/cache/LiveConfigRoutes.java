@@ -32,11 +32,7 @@ public record LiveConfigRoutes(
 
   private record ConfigList(List<ConfigEntry> data) {}
 
-  public void declare(Routes routes) {
-    routes.group("/admin/config", this::declareIn);
-  }
-
-  private void declareIn(Routes.Group config) {
+  void declare(Routes.Group config) {
     config.access(Access.ADMIN).tags("admin");
     config
         .get("")

@@ -24,7 +24,17 @@ final class ChangeDocs {
   private ChangeDocs() {}
 
   static OperationDoc one(ApiResource resource) {
-    OperationDoc doc = components -> one(resource, components);
+    OperationDoc doc =
+        components -> {
+          ListDocs list = new ListDocs(resource, components);
+          OperationBuilder operation =
+              new OperationBuilder(
+                  components,
+                  "watch" + Names.pascal(resource.name()),
+                  "Follow the changes of " + resource,
+                  List.of("changes"));
+          return stream(list.selecting(list.filtering(operation)));
+        };
     return doc.onlyFor(audience -> isReadable(resource, audience));
   }
 
@@ -38,18 +48,6 @@ final class ChangeDocs {
 
   private static boolean isReadable(ApiResource resource, Audience audience) {
     return new Visibility(resource, audience).may(Operation.READ);
-  }
-
-  private static OperationBuilder one(ApiResource resource, Components components) {
-    ListDocs list = new ListDocs(resource, components);
-    return stream(
-        list.selecting(
-            list.filtering(
-                new OperationBuilder(
-                    components,
-                    "watch" + Names.pascal(resource.name()),
-                    "Follow the changes of " + resource,
-                    List.of("changes")))));
   }
 
   private static OperationBuilder several(ApiResource example, Components components) {

@@ -136,10 +136,9 @@ record ChangeLog(Database database) {
         entries(
             READ.formatted(SINCE, BATCH, LARGEST_JUDGED, true),
             List.of(from.toString(), Literals.arrayOf(tables, ',')));
-    return (found.cut || found.entries.size() == BATCH
-            ? Batch.unlisted(from, tables, from)
-            : new Batch(from, found.entries, from))
-        .changes();
+    return found.cut || found.entries.size() == BATCH
+        ? tables.stream().map(RowChange::unlisted).toList()
+        : found.entries.stream().map(Batch.Entry::change).toList();
   }
 
   /** Leaves what a webhook has yet to queue. */

@@ -34,15 +34,11 @@ record ChangeRoutes(
 
   List<Endpoint> endpoints() {
     List<Endpoint> endpoints = new ArrayList<>();
-    live()
-        .forEach(
-            resource ->
-                endpoints.add(
-                    new Endpoint(
-                        "GET",
-                        "/changes/" + Percent.encode(resource.name()),
-                        exchange -> one(resource, exchange),
-                        ChangeDocs.one(resource))));
+    for (ApiResource resource : live().toList()) {
+      String path = "/changes/" + Percent.encode(resource.name());
+      endpoints.add(
+          new Endpoint("GET", path, exchange -> one(resource, exchange), ChangeDocs.one(resource)));
+    }
     if (!endpoints.isEmpty()) {
       endpoints.add(
           new Endpoint("GET", "/changes", this::several, ChangeDocs.several(live().toList())));
@@ -55,14 +51,9 @@ record ChangeRoutes(
   }
 
   private Reply one(ApiResource resource, Exchange exchange) {
-    return stream(
-        List.of(
-            watch(
-                resource,
-                exchange.query().without(List.of(AFTER)),
-                Validation.start(null).at("query"),
-                exchange)),
-        exchange);
+    QueryString query = exchange.query().without(List.of(AFTER));
+    RowWatch watch = watch(resource, query, Validation.start(null).at("query"), exchange);
+    return stream(List.of(watch), exchange);
   }
 
   private Reply several(Exchange exchange) {
@@ -91,29 +82,19 @@ record ChangeRoutes(
   }
 
   private ApiResource named(String name, Validation at, Exchange exchange) {
-    return live()
-        .filter(
-            resource ->
-                resource.name().equals(name) || Percent.encode(resource.name()).equals(name))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                new InvalidQuery(
-                    at.path(),
-                    "not_live",
-                    Names.shown(name)
-                        + " is not a live resource."
-                        + Names.suggestion(
-                            name,
-                            live()
-                                .filter(
-                                    resource ->
-                                        !resource
-                                            .access()
-                                            .permit(Operation.READ, exchange.audience())
-                                            .isDenied())
-                                .map(ApiResource::name)
-                                .toList())));
+    List<String> readable = new ArrayList<>();
+    for (ApiResource resource : live().toList()) {
+      if (resource.name().equals(name) || Percent.encode(resource.name()).equals(name)) {
+        return resource;
+      }
+      if (!resource.access().permit(Operation.READ, exchange.audience()).isDenied()) {
+        readable.add(resource.name());
+      }
+    }
+    throw new InvalidQuery(
+        at.path(),
+        "not_live",
+        Names.shown(name) + " is not a live resource." + Names.suggestion(name, readable));
   }
 
   private RowWatch watch(

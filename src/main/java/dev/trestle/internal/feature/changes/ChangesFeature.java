@@ -1,8 +1,10 @@
 package dev.trestle.internal.feature.changes;
 
 import dev.trestle.config.Config;
+import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -17,6 +19,7 @@ import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Jobs;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -28,6 +31,13 @@ import org.slf4j.LoggerFactory;
 
 /** Streams of changes, and webhooks. Both are fed from a log that triggers write. */
 public final class ChangesFeature implements Feature {
+  static final Setting<Duration> RETENTION =
+      Settings.time("changesRetention", Duration.ofHours(24));
+  static final Setting<Integer> MAX_ENTRIES = Settings.count("changesMaxEntries", 1_000_000);
+  static final Setting<Integer> MAX_STREAMS = Settings.count("changesMaxStreams", 10_000);
+  static final Setting<Integer> STREAMS_PER_CALLER =
+      Settings.count("changesMaxStreamsPerCaller", 100);
+
   private static final Logger LOG = LoggerFactory.getLogger(ChangesFeature.class);
 
   /** From two seconds up to an hour each, they add up to about a day. */
@@ -52,7 +62,8 @@ public final class ChangesFeature implements Feature {
 
   @Override
   public List<SettingGroup> settings() {
-    return List.of(ChangeSettings.GROUP);
+    return List.of(
+        SettingGroup.of("changes", RETENTION, MAX_ENTRIES, MAX_STREAMS, STREAMS_PER_CALLER));
   }
 
   /**

@@ -26,7 +26,6 @@ final class LogService implements AutoCloseable {
   final LogFollower follower;
   private final Config config;
   private final Supplier<ApiVersion> api;
-  private final LogNeeds needs;
   private final LogTriggers triggers;
   private final WebhookQueues webhooks;
   private final ScheduledExecutorService timer =
@@ -42,8 +41,7 @@ final class LogService implements AutoCloseable {
     this.config = config;
     this.api = api;
     log = new ChangeLog(database);
-    needs = new LogNeeds(database);
-    triggers = new LogTriggers(log, needs);
+    triggers = new LogTriggers(log);
 
     log.number();
     triggers.reconcile(logged().needs());
@@ -51,7 +49,7 @@ final class LogService implements AutoCloseable {
     webhooks = new WebhookQueues(log, jobs);
     follower.start();
     every(UPKEEP, this::reconcile);
-    every(Collections.min(List.of(UPKEEP, config.get(ChangeSettings.RETENTION))), this::prune);
+    every(Collections.min(List.of(UPKEEP, config.get(ChangesFeature.RETENTION))), this::prune);
     every(Duration.ofMillis(500), subscribers::sweep);
     every(Duration.ofMillis(100), () -> webhooks.queue(logged().webhooks(), follower::head));
   }
@@ -69,7 +67,7 @@ final class LogService implements AutoCloseable {
     synchronized (this) {
       closed = true;
       try {
-        needs.withdraw();
+        triggers.withdraw();
       } catch (DataAccessException e) {
         LOG.debug("This node's needs of the change log are left to expire", e);
       }
@@ -90,8 +88,8 @@ final class LogService implements AutoCloseable {
   private void prune() {
     boolean unused = logged().needs().isEmpty() && triggers.areAllGone();
     log.prune(
-        unused ? Duration.ZERO : config.get(ChangeSettings.RETENTION),
-        config.get(ChangeSettings.MAX_ENTRIES));
+        unused ? Duration.ZERO : config.get(ChangesFeature.RETENTION),
+        config.get(ChangesFeature.MAX_ENTRIES));
   }
 
   /** While the database is away, it says so once and not at every turn. */

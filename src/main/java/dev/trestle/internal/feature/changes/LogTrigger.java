@@ -4,7 +4,6 @@ import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.codec.Literals;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -65,7 +64,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
             stamp,
             byStatement.size());
     return new LogTrigger(
-        "log_" + HexFormat.of().formatHex(Digests.of(table), 0, 8), source, byRow, byStatement);
+        "log_" + Digests.hexOf(table).substring(0, 16), source, byRow, byStatement);
   }
 
   /**

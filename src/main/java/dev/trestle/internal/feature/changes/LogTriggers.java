@@ -1,10 +1,13 @@
 package dev.trestle.internal.feature.changes;
 
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.StartupException;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -13,17 +16,28 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jooq.exception.DataAccessException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Adds and removes triggers until they are those that the nodes need. */
+/**
+ * Adds and removes triggers until they are those that the nodes need. Each node states its needs in
+ * the database again and again, so a trigger stays for as long as any node, of whatever version,
+ * needs it.
+ */
 final class LogTriggers {
   private static final Logger LOG = LoggerFactory.getLogger(LogTriggers.class);
   private static final String SURVEY = ChangeLog.sql("survey");
   private static final String INSTALLED = ChangeLog.sql("installed");
+  private static final String ADD_NEED =
+      "insert into trestle.change_needs values (?, ?, ?, ?, now() + ?::interval)";
+
+  /** The columns of a table, for its streams or for one webhook. */
+  record Need(TableName table, Set<String> columns, @Nullable String webhook) {}
 
   /**
    * The statements for one function.
@@ -36,18 +50,17 @@ final class LogTriggers {
 
   private final ChangeLog log;
   private final Database database;
-  private final LogNeeds needs;
+  private final String node = UUID.randomUUID().toString();
   private final Set<String> delayed = new HashSet<>();
 
-  LogTriggers(ChangeLog log, LogNeeds needs) {
+  LogTriggers(ChangeLog log) {
     this.log = log;
-    this.needs = needs;
     database = log.database();
   }
 
   /** Stops the start unless each table exists, and this role may put a trigger on it. */
-  static void requireRights(Database database, List<LogNeeds.Need> own) {
-    for (LogNeeds.Need need : own) {
+  static void requireRights(Database database, List<Need> own) {
+    for (Need need : own) {
       database.query(
           "select has_table_privilege(c.oid, 'trigger'), quote_ident(current_user) from pg_class c"
               + " join pg_namespace n on n.oid = relnamespace where nspname = ? and relname = ? and relkind in ('r', 'p')",
@@ -77,11 +90,11 @@ final class LogTriggers {
   /**
    * Each table has a transaction of its own, so that no lock is held while another is waited for.
    */
-  void reconcile(List<LogNeeds.Need> own) {
+  void reconcile(List<Need> own) {
     Map<String, Repair> repairs =
         locked(
             () -> {
-              needs.renew(own);
+              renew(own);
               return repairs();
             });
     repairs.forEach(
@@ -100,8 +113,44 @@ final class LogTriggers {
         });
   }
 
+  /**
+   * The triggers stay until a node that is running finds them unneeded, so a restart misses
+   * nothing.
+   */
+  void withdraw() {
+    database.update(
+        "delete from trestle.change_needs where node = ? and webhook is null", List.of(node));
+  }
+
   boolean areAllGone() {
     return installed().isEmpty();
+  }
+
+  /**
+   * Call it under the lock of the triggers. A stream can be reset, but a webhook would lose
+   * changes, so its need lasts longer.
+   */
+  private void renew(List<Need> needs) {
+    database.update(
+        "delete from trestle.change_needs where node = ? or expires_at < now()", List.of(node));
+    for (Need need : needs) {
+      database.update(
+          ADD_NEED,
+          Arrays.asList(
+              node,
+              need.table.sql(),
+              Literals.arrayOf(need.columns, ','),
+              need.webhook,
+              need.webhook == null ? "1 minute" : "1 hour"));
+      if (need.webhook != null) {
+        database.update(
+            "insert into trestle.webhook_positions select ?, max(position) from trestle.changes on conflict do nothing",
+            List.of(need.webhook));
+      }
+    }
+    database.update(
+        "delete from trestle.webhook_positions p where not exists (select from trestle.change_needs n where n.webhook = p.webhook)",
+        List.of());
   }
 
   private <T> T locked(Supplier<T> work) {

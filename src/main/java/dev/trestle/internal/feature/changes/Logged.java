@@ -8,38 +8,36 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.function.Predicate;
 
 /** What one version of the API needs of the change log. */
-record Logged(List<LogNeeds.Need> needs, Map<Webhook, ChangeReport> webhooks) {
+record Logged(List<LogTriggers.Need> needs, Map<Webhook, ChangeReport> webhooks) {
   /** Checks every webhook, and keeps those that are to be sent. */
   static Logged of(RowStore rows, List<Webhook> declared, Predicate<Webhook> sent) {
-    List<LogNeeds.Need> needs = new ArrayList<>();
+    List<LogTriggers.Need> needs = new ArrayList<>();
     if (new LiveResources(rows.model()).all().findAny().isPresent()) {
       rows.live()
           .logged()
-          .forEach((table, columns) -> needs.add(new LogNeeds.Need(table, columns, null)));
+          .forEach((table, columns) -> needs.add(new LogTriggers.Need(table, columns, null)));
     }
+    Map<String, ApiResource> resources = rows.model().resources();
     Map<Webhook, ChangeReport> webhooks = new LinkedHashMap<>();
     rows.model()
         .faults()
         .each(
             declared,
             webhook -> {
-              ApiResource resource =
-                  Optional.ofNullable(rows.model().resources().get(webhook.resource().name()))
-                      .orElseThrow(
-                          () ->
-                              webhook
-                                  .resource()
-                                  .unknown("resource", rows.model().resources().keySet()));
+              ApiResource resource = resources.get(webhook.resource().name());
+              if (resource == null) {
+                throw webhook.resource().unknown("resource", resources.keySet());
+              }
               LiveResources.requireLoggable(resource, webhook.resource(), "have a webhook");
               ChangeReport report = rows.live().report(resource, webhook.where(), webhook.fields());
               if (sent.test(webhook)) {
                 webhooks.put(webhook, report);
                 needs.add(
-                    new LogNeeds.Need(resource.table().name(), report.columns(), webhook.name()));
+                    new LogTriggers.Need(
+                        resource.table().name(), report.columns(), webhook.name()));
               }
             });
     return new Logged(needs, webhooks);

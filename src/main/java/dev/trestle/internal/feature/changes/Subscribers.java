@@ -29,8 +29,8 @@ final class Subscribers {
   private final int limitPerCaller;
 
   Subscribers(Config config) {
-    limit = config.get(ChangeSettings.MAX_STREAMS);
-    limitPerCaller = config.get(ChangeSettings.STREAMS_PER_CALLER);
+    limit = config.get(ChangesFeature.MAX_STREAMS);
+    limitPerCaller = config.get(ChangesFeature.STREAMS_PER_CALLER);
   }
 
   /** Throws if the caller may not open another stream. */
