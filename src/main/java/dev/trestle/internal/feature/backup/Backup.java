@@ -10,7 +10,6 @@ import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.OpenOption;
@@ -22,7 +21,6 @@ import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Comparator;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -81,10 +79,8 @@ record Backup(ConnectionInfo database, DataDir dataDir) {
    * project nor a restored copy removes this one's archives.
    */
   Map<String, Object> rotate(ArchiveStore archives, int keep) throws IOException {
-    byte[] mark =
-        Digests.sha256()
-            .digest(dataDir.secret("backup-mark").reveal().getBytes(StandardCharsets.UTF_8));
-    String ending = "-" + HexFormat.of().formatHex(mark, 0, 4) + ".tar.gz";
+    String mark = Digests.hexOf(dataDir.secret("backup-mark").reveal()).substring(0, 8);
+    String ending = "-" + mark + ".tar.gz";
     String own = "trestle-\\d{8}T\\d{9}Z" + Pattern.quote(ending);
     String name = "trestle-" + STAMP.format(Instant.now()) + ending;
     Path file = archives.workingFolder().resolve(name);

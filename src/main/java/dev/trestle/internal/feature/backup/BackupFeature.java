@@ -3,17 +3,21 @@ package dev.trestle.internal.feature.backup;
 import dev.trestle.config.Config;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.AwsSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.feature.files.FileSettings;
 import dev.trestle.internal.feature.files.S3Storage;
 import dev.trestle.internal.feature.jobs.JobsFeature;
+import dev.trestle.internal.store.postgres.EmbeddedPostgres;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Job;
 import java.io.IOException;
@@ -24,6 +28,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 
 /**
  * The commands {@code backup} and {@code restore}, and the worker that {@code backup:} declares.
@@ -32,7 +39,6 @@ public final class BackupFeature implements Feature {
   private static final String WORKER = "backup";
   private static final Setting<Optional<Path>> FOLDER =
       Setting.custom("backupDir", "a path", text -> Path.of(text)).optional();
-  private static final SettingGroup GROUP = SettingGroup.of("backup", FOLDER);
 
   private static final class Declared {
     @Nullable Yaml at;
@@ -69,7 +75,7 @@ public final class BackupFeature implements Feature {
 
   @Override
   public List<SettingGroup> settings() {
-    return List.of(GROUP);
+    return List.of(SettingGroup.of("backup", FOLDER));
   }
 
   @Override
@@ -81,7 +87,7 @@ public final class BackupFeature implements Feature {
     if (declared == null) {
       return;
     }
-    if (isTest(config)) {
+    if (config.get(AppSettings.ENV).equals("test")) {
       jobs.remove(definition, WORKER);
     } else if (config.get(DatabaseSettings.URL).isPresent()) {
       throw declared.fault(
@@ -128,7 +134,63 @@ public final class BackupFeature implements Feature {
     return definition.baseDir.resolve(config.get(FOLDER).orElse(Path.of("backups"))).normalize();
   }
 
-  private static boolean isTest(Config config) {
-    return config.get(AppSettings.ENV).equals("test");
+  /** Writes one archive. */
+  @Command(
+      name = "backup",
+      description =
+          "Writes the embedded database, uploaded files and generated secrets to one archive.")
+  @SuppressWarnings("NullAway.Init")
+  public static final class BackupCommand implements Runnable {
+    @ParentCommand private CommandHost host;
+
+    @Parameters(paramLabel = "FILE", description = "A new file, such as backup.tar.gz.")
+    private Path file;
+
+    @Override
+    public void run() {
+      ProjectDatabase project = host.database();
+      if (project.config().get(DatabaseSettings.URL).isPresent()) {
+        throw new StartupException(
+            "backup is for the embedded database, and DATABASE_URL names a server. Use: pg_dump --format=custom --file=FILE \"$DATABASE_URL\"");
+      }
+      long bytes;
+      try (EmbeddedPostgres server = project.embedded()) {
+        Backup backup = new Backup(server.connection(), project.dataDir());
+        try (ProgressBar bar = new ProgressBar(backup::size, "MB")) {
+          bytes = backup.to(file.toAbsolutePath(), bar);
+        }
+      }
+      CommandHost.print(
+          "Wrote and checked "
+              + file
+              + ", of "
+              + bytes
+              + " bytes. It holds secrets, so keep it private.");
+    }
+  }
+
+  /** Fills the data folder from an archive. */
+  @Command(
+      name = "restore",
+      description = "Checks an archive that backup wrote, and fills an empty DATA_DIR from it.")
+  @SuppressWarnings("NullAway.Init")
+  public static final class RestoreCommand implements Runnable {
+    @ParentCommand private CommandHost host;
+
+    @Parameters(paramLabel = "FILE")
+    private Path file;
+
+    @Override
+    public void run() {
+      ProjectDatabase project = host.database();
+      if (project.config().get(DatabaseSettings.URL).isPresent()) {
+        throw new StartupException(
+            "restore is for the embedded database, and DATABASE_URL names a server. Use pg_restore on what pg_dump wrote, or restore without DATABASE_URL and then run db move.");
+      }
+      try (ProgressBar bar = new ProgressBar(() -> file.toFile().length() >> 20, "MB")) {
+        new Restore(project.dataDir()).from(file, bar);
+      }
+      CommandHost.print("Restored " + project.dataDir().path() + ".");
+    }
   }
 }

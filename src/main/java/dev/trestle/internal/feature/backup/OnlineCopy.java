@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
  * Copies a data folder whose database is running, by the steps of PostgreSQL's manual. All of them
  * use one connection, whose end also ends the backup and its slot.
  */
-final class OnlineCopy {
+record OnlineCopy(PlainSql database, Path folder, ArchiveWriter archive) {
   /** Their content is of no use to another start, or would harm it. */
   private static final Pattern EMPTIED =
       Pattern.compile(
@@ -33,16 +33,6 @@ final class OnlineCopy {
         (select pg_size_bytes(current_setting('wal_segment_size')) as size) segment,
         generate_series(0, ceil((?::pg_lsn - ?::pg_lsn) / size)) n
       order by 1""";
-
-  private final PlainSql database;
-  private final Path folder;
-  private final ArchiveWriter archive;
-
-  OnlineCopy(PlainSql database, Path folder, ArchiveWriter archive) {
-    this.database = database;
-    this.folder = folder;
-    this.archive = archive;
-  }
 
   void run() throws IOException {
     requireOneFolder();

@@ -12,7 +12,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** Finds all that would stop a move, before anything is written. */
 final class MoveChecks {
@@ -60,29 +59,26 @@ final class MoveChecks {
       return;
     }
     Set<TableName> filled = RowMove.columns(source).keySet();
-    Stream.concat(
-            new Inventory(target)
-                .items().stream()
-                    .filter(
-                        item ->
-                            item.kind().matches("table|.*view")
-                                && !platform.ownSchemas().contains("'" + item.schema() + "'"))
-                    .map(Inventory.Item::toString),
-            RowMove.columns(target).keySet().stream()
-                .filter(
-                    table ->
-                        filled.contains(table)
-                            && !table.toString().matches("trestle\\.(changes|seeds|workers)"))
-                .filter(table -> target.exists("select from " + table.sql()))
-                .map(table -> "rows in " + table))
-        .findFirst()
-        .ifPresent(
-            found -> {
-              throw new StartupException(
-                  "The database at the URL is not empty: it has "
-                      + found
-                      + ". Nothing was written. Make a new database for the move.");
-            });
+    for (Inventory.Item item : new Inventory(target).items()) {
+      if (item.kind().matches("table|.*view")
+          && !platform.ownSchemas().contains("'" + item.schema() + "'")) {
+        throw notEmpty(item.toString());
+      }
+    }
+    for (TableName table : RowMove.columns(target).keySet()) {
+      if (filled.contains(table)
+          && !table.toString().matches("trestle\\.(changes|seeds|workers)")
+          && target.exists("select from " + table.sql())) {
+        throw notEmpty("rows in " + table);
+      }
+    }
+  }
+
+  private static StartupException notEmpty(String found) {
+    return new StartupException(
+        "The database at the URL is not empty: it has "
+            + found
+            + ". Nothing was written. Make a new database for the move.");
   }
 
   private void server() {

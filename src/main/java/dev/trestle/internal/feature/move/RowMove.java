@@ -44,15 +44,14 @@ record RowMove(PlainSql source, PlainSql target) {
     List<TableCopy> copies = new ArrayList<>();
     columns(source)
         .forEach(
-            (table, columns) ->
-                Optional.ofNullable(there.get(table))
-                    .ifPresent(
-                        made ->
-                            copies.add(
-                                TableCopy.from(
-                                    source,
-                                    table,
-                                    columns.stream().filter(made::contains).toList()))));
+            (table, columns) -> {
+              List<String> made = there.get(table);
+              if (made != null) {
+                copies.add(
+                    TableCopy.from(
+                        source, table, columns.stream().filter(made::contains).toList()));
+              }
+            });
     Map<TableName, Long> rows;
     try (ProgressBar bar =
         new ProgressBar(

@@ -17,13 +17,13 @@ import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.service.StartupException;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jooq.exception.DataAccessException;
 
@@ -55,12 +55,9 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
                 () -> new DeclaredName(bare, file.toString()).unknown("table", resources.keySet()));
     Creation creation =
         Creation.of(rows, rows.write(resource, Operation.CREATE), Map.of(), null, any -> false);
-    return new CsvSeed(
-        file,
-        creation,
-        reading(file, csv -> csv.fields(creation)).stream()
-            .map(field -> field.column().name())
-            .toList());
+    List<String> columns = new ArrayList<>();
+    reading(file, csv -> csv.fields(creation).forEach(field -> columns.add(field.column().name())));
+    return new CsvSeed(file, creation, columns);
   }
 
   @Override
@@ -75,12 +72,7 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
 
   @Override
   public void forEachPart(Consumer<String> parts) {
-    reading(
-        file,
-        csv -> {
-          csv.forEachLine(creation, parts);
-          return true;
-        });
+    reading(file, csv -> csv.forEachLine(creation, parts));
   }
 
   @Override
@@ -101,21 +93,16 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
 
   private void store(Creation how, long done) {
     how.rows().database().update("set constraints all deferred", List.of());
-    reading(
-        file,
-        csv -> {
-          csv.loadAsSeed(how, done);
-          return true;
-        });
+    reading(file, csv -> csv.loadAsSeed(how, done));
   }
 
   private TableInfo table() {
     return creation.resource().table();
   }
 
-  private static <T> T reading(SeedFile file, Function<CsvImport, T> work) {
+  private static void reading(SeedFile file, Consumer<CsvImport> work) {
     try {
-      return work.apply(new CsvImport(file.path(), null, QueryString.EMPTY));
+      work.accept(new CsvImport(file.path(), null, QueryString.EMPTY));
     } catch (EncodedFile.InvalidLine e) {
       throw new StartupException(file + " " + e.getMessage() + ". Save the file as UTF-8.", e);
     } catch (Problem refusal) {

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.routing.Exchange;
 
 /** {@code GET /}: what this is, and where the caller can go. */
@@ -27,13 +28,11 @@ record IndexRoute(ObjectNode info, ApiModel model, String baseUrl, boolean docs)
         .put("signedIn", exchange.caller().isSignedIn())
         .put("admin", exchange.caller().isAdmin());
     ObjectNode resources = index.putObject("resources");
-    model.resources().values().stream()
-        .filter(
-            resource -> !resource.access().permit(Operation.READ, exchange.audience()).isDenied())
-        .forEach(
-            resource ->
-                resources.put(
-                    resource.name(), baseUrl + "/api/" + Percent.encode(resource.name())));
+    for (ApiResource resource : model.resources().values()) {
+      if (!resource.access().permit(Operation.READ, exchange.audience()).isDenied()) {
+        resources.put(resource.name(), baseUrl + "/api/" + Percent.encode(resource.name()));
+      }
+    }
     model
         .functions()
         .forEach(

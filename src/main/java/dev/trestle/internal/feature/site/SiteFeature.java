@@ -65,17 +65,12 @@ public final class SiteFeature implements Feature {
           }
           StaticFolder files = StaticFolder.of(folder, definition);
           StaticRoutes site = new StaticRoutes(files);
-          api.endpoints(
-              () ->
-                  List.of(
-                      new Endpoint(
-                          "GET",
-                          "/",
-                          exchange ->
-                              site.home(exchange)
-                                  .orElseGet(() -> index.serve(exchange))
-                                  .header("Vary", "Accept"),
-                          null)));
+          Endpoint.Handler home =
+              exchange ->
+                  site.home(exchange)
+                      .orElseGet(() -> index.serve(exchange))
+                      .header("Vary", "Accept");
+          api.endpoints(() -> List.of(new Endpoint("GET", "/", home, null)));
           api.fallback(new Endpoint("GET", "/{path*}", site::serve, null));
           api.review(
               () ->
