@@ -64,7 +64,9 @@ export async function locks() {
   const ruled = await serve(baseDir, { JWT_SECRET });
   const results = compare({
     rule: load(ruled, "/api/projects/@", true, "PATCH"),
-    other: released ? load(released, "/api/projects/@", true, "PATCH") : load(ruled, "/api/open_projects/@", false, "PATCH"),
+    other: released
+      ? load(released, "/api/projects/@", true, "PATCH")
+      : load(ruled, "/api/open_projects/@", false, "PATCH"),
   });
   console.table(results);
   console.log(`${ratio(results.rule.rate, results.other.rate)} of the rate of ${released ? file : "public rows"}`);

@@ -74,7 +74,16 @@ test("Newman runs the Postman collection", async () => {
   );
   const collection = JSON.parse(readFileSync(join(cwd, "collection.json"), "utf8"));
   // Rows are made before they are read, and deleted last. What ends the token comes after all else.
-  const steps = ["POST", "PUT", "PATCH", "GET", "DELETE", "POST auth/password", "POST auth/logout", "DELETE api/users/:id"];
+  const steps = [
+    "POST",
+    "PUT",
+    "PATCH",
+    "GET",
+    "DELETE",
+    "POST auth/password",
+    "POST auth/logout",
+    "DELETE api/users/:id",
+  ];
   const rank = ({ request: { method, url } }) =>
     Math.max(steps.indexOf(method), steps.indexOf(`${method} ${url.path.join("/")}`));
   // A stream has no end for Newman to wait for.

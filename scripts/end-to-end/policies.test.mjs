@@ -116,7 +116,10 @@ for (const way of ["direct", "pooled"]) {
 test("a user with no rights of its own serves what the callers' roles may read", async () => {
   const sql = `${SCHEMA} create role gate login noinherit; grant anon, authenticated to gate;`;
   const DATABASE_URL = database("gated", sql).replace("postgres@", "gate@");
-  const project = (roles) => folder({ "db/api.yaml": `rowSecurity: {roles: [${roles}]}\ncheck: {accept: ["no-policy:stamps", "no-policy:ruled"]}` });
+  const project = (roles) =>
+    folder({
+      "db/api.yaml": `rowSecurity: {roles: [${roles}]}\ncheck: {accept: ["no-policy:stamps", "no-policy:ruled"]}`,
+    });
   await assert.rejects(trestle(project("editor"), { DATABASE_URL }), /grant "editor" to "gate"/);
   await assert.rejects(trestle(project("nobody"), { DATABASE_URL }), /create role "nobody" nologin/);
   const api = await trestle(project(""), { DATABASE_URL, JWT_SECRET });
