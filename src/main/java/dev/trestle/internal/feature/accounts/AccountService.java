@@ -13,6 +13,7 @@ import dev.trestle.internal.server.reply.IssuedTokens;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Services;
 import java.util.Map;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Supplier;
 
@@ -26,32 +27,19 @@ record AccountService(Supplier<ApiVersion> api, Services services, IssuedTokens 
 
   @Override
   public String register(String login, String password, Map<String, ?> fields) {
-    return registration()
-        .register(
-            login,
-            password,
-            (ObjectNode) Json.parse(Json.text(fields)),
-            false,
-            new BackgroundCall(services))
-        .id();
+    ObjectNode row = (ObjectNode) Json.parse(Json.text(fields));
+    return registration().register(login, password, row, false, new BackgroundCall(services)).id();
   }
 
   @Override
   public Accounts.Session issueTokens(Object id) {
-    Account account =
-        sessions()
-            .credentials()
-            .table()
-            .byId(id.toString())
-            .filter(Account::active)
-            .orElseThrow(
-                () ->
-                    Problem.notFound(
-                        "There is no active account with the key "
-                            + Names.shown(id.toString())
-                            + "."));
+    String key = id.toString();
+    Optional<Account> account = sessions().credentials().table().byId(key).filter(Account::active);
+    if (account.isEmpty()) {
+      throw Problem.notFound("There is no active account with the key " + Names.shown(key) + ".");
+    }
     issued.mark();
-    return sessions().issue(account, UUID.randomUUID());
+    return sessions().issue(account.get(), UUID.randomUUID());
   }
 
   Sessions sessions() {

@@ -124,8 +124,8 @@ public final class AccountsFeature implements Feature {
     Node node = app.node();
     current = app.api();
     Lazy<Optional<AccessTokens>> outside =
-        new Lazy<>(() -> tokens(false, node, app.services().clock()));
-    Lazy<Optional<AccessTokens>> own = new Lazy<>(() -> tokens(true, node, app.services().clock()));
+        new Lazy<>(() -> outsideTokens(node, app.services().clock()));
+    Lazy<AccessTokens> own = new Lazy<>(() -> ownTokens(node, app.services().clock()));
     Lazy<Stores> stores = new Lazy<>(() -> Stores.of(node, app.services().clock()));
     app.provide(Accounts.class, all -> all.service(AccountService.class));
     app.provide(
@@ -163,7 +163,7 @@ public final class AccountsFeature implements Feature {
   }
 
   private static void addAccounts(
-      ApiVersion api, Installation app, Stores stores, Supplier<Optional<AccessTokens>> tokens) {
+      ApiVersion api, Installation app, Stores stores, Supplier<AccessTokens> tokens) {
     Node node = app.node();
     Clock clock = app.services().clock();
     AuthSpec spec = spec(api.definition());
@@ -189,16 +189,10 @@ public final class AccountsFeature implements Feature {
             stores.revocations,
             fingerprints,
             node.database(),
-            clock,
             failures,
             app.services());
     Sessions sessions =
-        new Sessions(
-            api.rows(),
-            credentials,
-            () -> tokens.get().orElseThrow(),
-            stores.refresh,
-            node.config());
+        new Sessions(api.rows(), credentials, tokens, stores.refresh, node.config());
 
     Registration registration =
         new Registration(
@@ -208,7 +202,7 @@ public final class AccountsFeature implements Feature {
     api.keep(Sessions.class, sessions);
     api.keep(Registration.class, registration);
     api.identifyCallers(
-        () -> new Authenticator(node, spec, tokens.get(), credentials, stores::keys));
+        () -> new Authenticator(node, spec, Optional.of(tokens.get()), credentials, stores::keys));
     addRoutes(api, app, stores, sessions, registration);
     if (texts != null) {
       addMails(api, app, texts, table, stores.oneTime);
@@ -235,23 +229,18 @@ public final class AccountsFeature implements Feature {
       api.endpoints(
           () ->
               new MailRoutes(api.rows(), credentials, stores.oneTime, order -> enqueue(app, order))
-                  .endpoints(routes)
-                  .toList());
+                  .endpoints(routes));
     }
     if (!spec.prepared.isEmpty()) {
       api.endpoints(
           () ->
               new ProviderRoutes(
                       sessions, registration, stores.oneTime, spec.prepared, redirects, node)
-                  .endpoints(routes)
-                  .toList());
+                  .endpoints(routes));
     }
     if (spec.keys) {
       api.endpoints(
-          () ->
-              new KeyRoutes(credentials, stores.keys, app.services().clock())
-                  .endpoints(routes)
-                  .toList());
+          () -> new KeyRoutes(credentials, stores.keys, app.services().clock()).endpoints(routes));
     }
   }
 
@@ -281,21 +270,23 @@ public final class AccountsFeature implements Feature {
     api.endpoints(
         () ->
             new LinkPages(title, table.login.name())
-                .endpoints(new AuthEndpoints(node), spec.verifies())
-                .toList());
+                .endpoints(new AuthEndpoints(node), spec.verifies()));
   }
 
-  /** Empty where nothing signs or verifies any. */
-  private static Optional<AccessTokens> tokens(boolean accounts, Node node, Clock clock) {
+  private static AccessTokens ownTokens(Node node, Clock clock) {
+    Secret secret =
+        new Secrets(node.config(), node.dataDir())
+            .require(AuthSettings.JWT_SECRET, "it signs the accounts' tokens");
+    return new AccessTokens(node.config(), Optional.of(secret), clock);
+  }
+
+  /** For a project without accounts. Empty where nothing verifies any. */
+  private static Optional<AccessTokens> outsideTokens(Node node, Clock clock) {
     Config config = node.config();
-    if (accounts || config.get(AuthSettings.JWT_SECRET).isPresent()) {
-      Secret secret =
-          new Secrets(config, node.dataDir())
-              .require(AuthSettings.JWT_SECRET, "it signs the accounts' tokens");
-      return Optional.of(new AccessTokens(config, Optional.of(secret), clock));
-    }
-    return config
-        .get(AuthSettings.JWKS_URL)
-        .map(url -> new AccessTokens(config, Optional.empty(), clock));
+    return config.get(AuthSettings.JWT_SECRET).isPresent()
+        ? Optional.of(ownTokens(node, clock))
+        : config
+            .get(AuthSettings.JWKS_URL)
+            .map(url -> new AccessTokens(config, Optional.empty(), clock));
   }
 }

@@ -84,20 +84,15 @@ public final class ApiKeys {
   }
 
   boolean revoke(String account, UUID id) {
-    return forgetting(
-        account,
-        database.update(
-            "delete from trestle.api_keys where account = ? and id = ?",
-            List.of(account, id.toString())));
+    return delete(account, "account = ? and id = ?", List.of(account, id.toString()));
   }
 
   public void revokeAll(String account) {
-    forgetting(
-        account,
-        database.update("delete from trestle.api_keys where account = ?", List.of(account)));
+    delete(account, "account = ?", List.of(account));
   }
 
-  private boolean forgetting(String account, long revoked) {
+  private boolean delete(String account, String condition, List<@Nullable String> values) {
+    long revoked = database.update("delete from trestle.api_keys where " + condition, values);
     if (revoked > 0) {
       database.afterCommit(
           () ->
@@ -115,18 +110,14 @@ public final class ApiKeys {
         database.retrying(() -> select("hash = decode(?, 'hex')", Digests.hexOf(secret))).stream()
             .findFirst();
     Instant now = clock.instant();
-    found
-        .map(Held::key)
-        .filter(
-            key ->
-                schema.isUsable()
-                    && (key.lastUsedAt == null
-                        || key.lastUsedAt.toInstant().isBefore(now.minus(USE_NOTED))))
-        .ifPresent(
-            key ->
-                database.update(
-                    "update trestle.api_keys set last_used_at = ? where id = ?",
-                    List.of(now.toString(), key.id.toString())));
+    if (found.isPresent() && schema.isUsable()) {
+      ApiKey key = found.get().key;
+      if (key.lastUsedAt == null || key.lastUsedAt.toInstant().isBefore(now.minus(USE_NOTED))) {
+        database.update(
+            "update trestle.api_keys set last_used_at = ? where id = ?",
+            List.of(now.toString(), key.id.toString()));
+      }
+    }
     return found;
   }
 

@@ -1,6 +1,8 @@
 package dev.trestle.internal.feature.accounts.keys;
 
-import com.fasterxml.jackson.databind.JsonNode;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.operation;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.schema;
+
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
@@ -9,10 +11,11 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
-import dev.trestle.internal.feature.accounts.sessions.AuthDocs;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
 import dev.trestle.internal.feature.accounts.tokens.Revocations;
 import dev.trestle.internal.feature.accounts.tokens.TokenFacts;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Rules;
@@ -44,51 +47,42 @@ public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
 
   private record ApiKeyList(List<ApiKeys.ApiKey> data) {}
 
-  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
+  public List<Endpoint> endpoints(AuthEndpoints routes) {
     Validator<ApiKeyRequest> request =
         Validator.of(ApiKeyRequest.class)
             .field("name", Rules.trim(), Rules.minLength(1), Rules.maxLength(200));
-    Stream<Endpoint> all =
-        Stream.of(
+    return Stream.of(
             routes.limited(
                 "POST",
                 "/auth/keys",
                 call -> create(request, call),
-                components ->
-                    AuthDocs.operation(
-                            components,
-                            "createApiKey",
-                            "Make a key that acts as the caller's account")
-                        .body(
-                            schema(request),
-                            Json.object().put("name", "Nightly export").put("readOnly", true))
-                        .response(
-                            201,
-                            "The key, which is shown only here.",
-                            schema(Validator.of(NewApiKey.class)))),
-            routes.reading(
-                "/auth/keys",
-                call -> Reply.json(200, new ApiKeyList(keys.list(credentials.signedIn(call).id()))),
-                components ->
-                    AuthDocs.operation(components, "listApiKeys", "List the caller's keys")
-                        .response(
-                            200,
-                            "The keys, without their secrets.",
-                            schema(Validator.of(ApiKeyList.class)))),
-            routes.limited(
-                "DELETE",
-                "/auth/keys/{id}",
-                this::revoke,
-                components ->
-                    AuthDocs.operation(components, "revokeApiKey", "Revoke a key")
-                        .parameter(
-                            "path",
-                            "id",
-                            "The key's id.",
-                            JsonSchemas.type("string").put("format", "uuid"))
-                        .response(204, "It is revoked.")
-                        .problem(404, "The caller has no such key.")));
-    return all.map(route -> route.describedTo(Audience::isSignedIn));
+                components -> describeCreate(components, request)),
+            routes.reading("/auth/keys", this::list, KeyRoutes::describeList),
+            routes.limited("DELETE", "/auth/keys/{id}", this::revoke, KeyRoutes::describeRevoke))
+        .map(route -> route.describedTo(Audience::isSignedIn))
+        .toList();
+  }
+
+  private static OperationBuilder describeCreate(Components components, Validator<?> request) {
+    return operation(components, "createApiKey", "Make a key that acts as the caller's account")
+        .body(schema(request), Json.object().put("name", "Nightly export").put("readOnly", true))
+        .response(201, "The key, which is shown only here.", schema(Validator.of(NewApiKey.class)));
+  }
+
+  private static OperationBuilder describeList(Components components) {
+    return operation(components, "listApiKeys", "List the caller's keys")
+        .response(200, "The keys, without their secrets.", schema(Validator.of(ApiKeyList.class)));
+  }
+
+  private static OperationBuilder describeRevoke(Components components) {
+    return operation(components, "revokeApiKey", "Revoke a key")
+        .parameter("path", "id", "The key's id.", JsonSchemas.type("string").put("format", "uuid"))
+        .response(204, "It is revoked.")
+        .problem(404, "The caller has no such key.");
+  }
+
+  private Reply list(Exchange call) {
+    return Reply.json(200, new ApiKeyList(keys.list(credentials.signedIn(call).id())));
   }
 
   private Reply create(Validator<ApiKeyRequest> validator, Exchange call) {
@@ -144,9 +138,5 @@ public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
       throw Problem.notFound("You have no such key.");
     }
     return Reply.empty(204);
-  }
-
-  private static JsonNode schema(Validator<?> type) {
-    return JsonSchemas.described(type.asRule()::describe);
   }
 }

@@ -5,9 +5,10 @@ import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
 import dev.trestle.internal.server.routing.Endpoint;
 import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 
 /** The small pages that the links in mails open, unless the project has its own. */
 public record LinkPages(String title, String loginField) {
@@ -41,25 +42,20 @@ public record LinkPages(String title, String loginField) {
           "action", "Mail me a link to reset the password",
           "done", "If this address has an account, a mail with the link is on its way.");
 
-  public Stream<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
-    return Stream.concat(
-        Stream.of(
-            routes.page(
-                "/auth/page.js",
-                () ->
-                    Reply.bytes(
-                        "text/javascript; charset=utf-8",
-                        TextFiles.bundledBytes(FOLDER + "page.js"))),
-            routes.page(
-                "/auth/page.css",
-                () ->
-                    Reply.bytes(
-                        "text/css; charset=utf-8", TextFiles.bundledBytes(FOLDER + "page.css"))),
-            routes.page("/auth/forgot", () -> page(FORGOT, false)),
-            routes.page("/auth/reset", () -> page(RESET, false))),
-        verifies
-            ? Stream.of(routes.page("/auth/verify", () -> page(VERIFY, true)))
-            : Stream.empty());
+  public List<Endpoint> endpoints(AuthEndpoints routes, boolean verifies) {
+    List<Endpoint> all = new ArrayList<>();
+    all.add(routes.page("/auth/page.js", () -> asset("page.js", "text/javascript")));
+    all.add(routes.page("/auth/page.css", () -> asset("page.css", "text/css")));
+    all.add(routes.page("/auth/forgot", () -> page(FORGOT, false)));
+    all.add(routes.page("/auth/reset", () -> page(RESET, false)));
+    if (verifies) {
+      all.add(routes.page("/auth/verify", () -> page(VERIFY, true)));
+    }
+    return all;
+  }
+
+  private static Reply asset(String name, String type) {
+    return Reply.bytes(type + "; charset=utf-8", TextFiles.bundledBytes(FOLDER + name));
   }
 
   private Reply page(Map<String, String> texts, boolean offersReset) {

@@ -1,5 +1,10 @@
 package dev.trestle.internal.feature.accounts.mail;
 
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.EXAMPLE_PASSWORD;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.operation;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.schema;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.withTexts;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
@@ -7,18 +12,19 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
-import dev.trestle.internal.feature.accounts.sessions.AuthDocs;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
 import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Rules;
@@ -26,18 +32,16 @@ import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
 import dev.trestle.validation.Violation;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that send a link by mail, and those that take its token. */
 public final class MailRoutes {
-  private static final String SENT =
-      "The same for every address. A mail goes out if there is an account that needs it.";
   private static final String INVALID = "The token is of no use.";
 
   private record PasswordReset(String token, String newPassword) {}
@@ -66,87 +70,68 @@ public final class MailRoutes {
     reset = Validator.of(PasswordReset.class).field("newPassword", credentials.rule());
   }
 
-  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
-    ObjectNode login = Json.object().put(table.login.name(), "someone@example.com");
-    return Stream.concat(
-        resetting(routes, login),
-        credentials.spec().verifies() ? verifying(routes, login) : Stream.empty());
-  }
-
-  private Stream<Endpoint> resetting(AuthEndpoints routes, ObjectNode login) {
-    return Stream.of(
+  public List<Endpoint> endpoints(AuthEndpoints routes) {
+    List<Endpoint> all = new ArrayList<>();
+    all.add(
         routes.limited(
             "POST",
             "/auth/forgot",
             call -> send(MailTexts.Kind.RESET, call),
-            components ->
-                AuthDocs.withTexts(
-                        AuthDocs.operation(
-                            components, "forgotPassword", "Mail a link that resets the password"),
-                        login)
-                    .response(204, SENT)),
-        routes.limited(
-            "POST",
-            "/auth/reset",
-            this::reset,
-            components ->
-                AuthDocs.operation(
-                        components,
-                        "resetPassword",
-                        "Set a password by a mail's token, and end all sessions and keys")
-                    .body(
-                        JsonSchemas.described(reset.asRule()::describe),
-                        Json.object().put("token", "TOKEN").put("newPassword", AuthDocs.PASSWORD))
-                    .response(204, "It is set.")
-                    .problem(400, INVALID)));
+            describeSend("forgotPassword", "Mail a link that resets the password")));
+    all.add(routes.limited("POST", "/auth/reset", this::reset, this::describeReset));
+    if (credentials.spec().verifies()) {
+      all.add(routes.limited("POST", "/auth/verify", this::verify, this::describeVerify));
+      all.add(
+          routes.limited(
+              "POST",
+              "/auth/verify/send",
+              call -> send(MailTexts.Kind.VERIFY, call),
+              describeSend("sendVerification", "Mail a link that confirms the address")));
+      all.add(
+          routes
+              .limited("POST", "/auth/email", this::askForChange, MailRoutes::describeChange)
+              .describedTo(Audience::isSignedIn));
+    }
+    return all;
   }
 
-  private Stream<Endpoint> verifying(AuthEndpoints routes, ObjectNode login) {
-    return Stream.of(
-        routes.limited(
-            "POST",
-            "/auth/verify",
-            this::verify,
-            components ->
-                AuthDocs.operation(
-                        components, "verifyEmail", "Confirm an address by a mail's token")
-                    .description(
-                        "The password is required unless the token's account is signed in.")
-                    .body(
-                        // Without a title it stays inline, where generated clients know it.
-                        JsonSchemas.described(confirmation.asRule()::describe).without("title"),
-                        Json.object().put("token", "TOKEN").put("password", AuthDocs.PASSWORD))
-                    .response(204, "It is confirmed.")
-                    .problem(400, INVALID)),
-        routes.limited(
-            "POST",
-            "/auth/verify/send",
-            call -> send(MailTexts.Kind.VERIFY, call),
-            components ->
-                AuthDocs.withTexts(
-                        AuthDocs.operation(
-                            components,
-                            "sendVerification",
-                            "Mail a link that confirms the address"),
-                        login)
-                    .response(204, SENT)),
-        routes
-            .limited(
-                "POST",
-                "/auth/email",
-                this::askForChange,
-                components ->
-                    AuthDocs.withTexts(
-                            AuthDocs.operation(
-                                components,
-                                "changeEmail",
-                                "Change the address, once the new one is confirmed"),
-                            Json.object()
-                                .put("password", AuthDocs.PASSWORD)
-                                .put("newEmail", "new@example.com"))
-                        .response(
-                            204, "A mail goes to the new address, unless that has an account."))
-            .describedTo(Audience::isSignedIn));
+  private OperationDoc describeSend(String id, String summary) {
+    ObjectNode login = Json.object().put(table.login.name(), "someone@example.com");
+    return components ->
+        withTexts(operation(components, id, summary), login)
+            .response(
+                204,
+                "The same for every address. A mail goes out if there is an account that needs it.");
+  }
+
+  private OperationBuilder describeReset(Components components) {
+    return operation(
+            components,
+            "resetPassword",
+            "Set a password by a mail's token, and end all sessions and keys")
+        .body(
+            schema(reset), Json.object().put("token", "TOKEN").put("newPassword", EXAMPLE_PASSWORD))
+        .response(204, "It is set.")
+        .problem(400, INVALID);
+  }
+
+  private OperationBuilder describeVerify(Components components) {
+    return operation(components, "verifyEmail", "Confirm an address by a mail's token")
+        .description("The password is required unless the token's account is signed in.")
+        .body(
+            // Without a title it stays inline, where generated clients know it.
+            schema(confirmation).without("title"),
+            Json.object().put("token", "TOKEN").put("password", EXAMPLE_PASSWORD))
+        .response(204, "It is confirmed.")
+        .problem(400, INVALID);
+  }
+
+  private static OperationBuilder describeChange(Components components) {
+    return withTexts(
+            operation(
+                components, "changeEmail", "Change the address, once the new one is confirmed"),
+            Json.object().put("password", EXAMPLE_PASSWORD).put("newEmail", "new@example.com"))
+        .response(204, "A mail goes to the new address, unless that has an account.");
   }
 
   private Reply send(MailTexts.Kind kind, Exchange call) {

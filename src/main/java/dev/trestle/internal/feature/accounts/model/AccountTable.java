@@ -22,7 +22,6 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Clock;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -56,6 +55,7 @@ public final class AccountTable {
   private final List<ApiField> switches;
   private final List<ApiField> ofCaller;
   private final Database database;
+  private final Clock clock;
   private final Lazy<List<String>> foreignHashes = new Lazy<>(this::readForeignHashes);
   private final LoadingCache<String, Optional<Account>> recent;
 
@@ -96,14 +96,14 @@ public final class AccountTable {
     selfChosenLogin = spec.register && !spec.supabase;
     changes = rows.changes();
     this.database = database;
+    this.clock = clock;
     recent = shortLivedCache(clock, this::byId);
-    rows.changes()
-        .listen(
-            (written, operation) -> {
-              if (written == resource && operation != Operation.CREATE) {
-                recent.invalidateAll();
-              }
-            });
+    changes.listen(
+        (written, operation) -> {
+          if (written == resource && operation != Operation.CREATE) {
+            recent.invalidateAll();
+          }
+        });
   }
 
   public static <K, V> LoadingCache<K, V> shortLivedCache(Clock clock, Function<K, V> reader) {
@@ -205,11 +205,11 @@ public final class AccountTable {
   }
 
   /** Call it only where the table has a column for that. */
-  public void markVerified(Account account, Instant now) {
+  public void markVerified(Account account) {
     ApiField field = verified.orElseThrow();
     database.update(
         "update " + table() + " set " + name(field) + " = ? where " + isValue(key),
-        List.of(field.type().is("bool") ? "t" : now.toString(), account.id()));
+        List.of(field.type().is("bool") ? "t" : clock.instant().toString(), account.id()));
     changes.wrote(resource, Operation.UPDATE);
   }
 

@@ -109,21 +109,13 @@ public final class AuthSpec {
 
   /** The platform's table has one, whether or not links for it are mailed. */
   Optional<DeclaredName> verifiedColumn() {
-    return Optional.ofNullable(names.get("verified"))
-        .or(
-            () ->
-                supabase
-                    ? Optional.of(new DeclaredName(SupabaseUsers.CONFIRMED, name("table").origin()))
-                    : Optional.empty());
+    return supabase && !verifies()
+        ? Optional.of(new DeclaredName(SupabaseUsers.CONFIRMED, name("table").origin()))
+        : Optional.ofNullable(names.get("verified"));
   }
 
   public boolean verifies() {
     return names.containsKey("verified");
-  }
-
-  /** Whether the login is what a mail or a provider finds an account by. */
-  boolean trustsLogin() {
-    return mail || !providers.isEmpty();
   }
 
   /** An absolute URL with no fragment, with its variables filled in. */
@@ -169,7 +161,9 @@ public final class AuthSpec {
     accounts.accounts = true;
 
     accounts.mark(ResourceSpec.Mark.GUARDED, guarded);
-    accounts.mark(ResourceSpec.Mark.GUARDED, trustsLogin() ? List.of(name("login")) : List.of());
+    // A mail or a provider finds an account by its login.
+    boolean trustsLogin = mail || !providers.isEmpty();
+    accounts.mark(ResourceSpec.Mark.GUARDED, trustsLogin ? List.of(name("login")) : List.of());
     accounts.mark(ResourceSpec.Mark.LOGIN, List.of(name("login")));
     accounts.mark(ResourceSpec.Mark.PASSWORD, List.of(password));
     accounts.mark(ResourceSpec.Mark.VERIFIED, verifiedColumn().stream().toList());

@@ -67,12 +67,11 @@ public record CallerNames(AuthSpec spec, ApiModel model, boolean outsideTokens) 
               + Names.suggestion(name.name(), known)
               + " For a claim of an outside token, set JWT_JWKS_URL.");
     }
-    choice(accounts, field)
-        .ifPresent(
-            how -> {
-              throw name.fault(
-                  "callers can choose their own " + head + ", so no rule can trust it. " + how);
-            });
+    Optional<String> how = choice(accounts, field);
+    if (how.isPresent()) {
+      throw name.fault(
+          "callers can choose their own " + head + ", so no rule can trust it. " + how.get());
+    }
     return Optional.of(field);
   }
 

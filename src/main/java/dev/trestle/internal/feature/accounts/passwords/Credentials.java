@@ -22,7 +22,6 @@ import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
 import java.sql.ResultSet;
-import java.time.Clock;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,7 +39,6 @@ public record Credentials(
     Revocations revocations,
     Fingerprints fingerprints,
     Database database,
-    Clock clock,
     Optional<RateLimit> failures,
     Services services) {
   static final int MIN_LENGTH = 8;
@@ -196,7 +194,7 @@ public record Credentials(
           "insert into trestle.verified_logins values (?, ?) on conflict (account) do update set login = excluded.login",
           List.of(account.id(), account.login()));
     } else if (!account.verified()) {
-      table.markVerified(account, clock.instant());
+      table.markVerified(account);
     }
   }
 

@@ -13,6 +13,7 @@ import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.values.RowInput;
+import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Rule;
@@ -118,39 +119,32 @@ public final class Registration {
         .verified
         .filter(field -> credentials.spec().verifies() && !input.values().containsKey(field))
         .ifPresent(field -> input.values().put(field, field.type().is("bool") ? "f" : null));
-    return credentials
-        .database()
-        .atomically(
-            () -> {
-              requireFree(Objects.requireNonNull(input.values().get(table.login)));
-              String id =
-                  ProblemReplies.translating(
-                          () ->
-                              store
-                                  .as(Identity.SYSTEM, context)
-                                  .write(table.resource, Operation.CREATE)
-                                  .create(input))
-                      .key()
-                      .orElseThrow()
-                      .parts()
-                      .get(0);
-              Account account = table.byId(id).orElseThrow();
-              if (verified) {
-                credentials.markVerified(account);
-                return table.byId(id).orElseThrow();
-              }
-              if (credentials.spec().verifies() && !account.verified()) {
-                askToVerify.accept(account.login());
-              }
-              return account;
-            });
+    return credentials.database().atomically(() -> insert(input, verified, context));
   }
 
-  private void requireFree(String login) {
+  private Account insert(RowInput input, boolean verified, Services context) {
+    String login = Objects.requireNonNull(input.values().get(table.login));
     table.lockLogin(login);
     if (table.byLogin(login).isPresent()) {
       throw table.loginTaken();
     }
+    StoredRow row =
+        ProblemReplies.translating(
+            () ->
+                store
+                    .as(Identity.SYSTEM, context)
+                    .write(table.resource, Operation.CREATE)
+                    .create(input));
+    String id = row.key().orElseThrow().parts().get(0);
+    Account account = table.byId(id).orElseThrow();
+    if (verified) {
+      credentials.markVerified(account);
+      return table.byId(id).orElseThrow();
+    }
+    if (credentials.spec().verifies() && !account.verified()) {
+      askToVerify.accept(account.login());
+    }
+    return account;
   }
 
   private RowInput read(Call call) {

@@ -9,12 +9,13 @@ import dev.trestle.internal.feature.accounts.passwords.Registration;
 import dev.trestle.internal.feature.accounts.providers.clients.Provider;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.InvalidValue;
+import dev.trestle.internal.store.pool.Database;
 import java.sql.ResultSet;
 import java.util.List;
 import java.util.Optional;
 
 /** Finds or makes the account of somebody whom a provider has signed in. */
-record ProviderAccounts(Credentials credentials, Registration registration) {
+record ProviderAccounts(Credentials credentials, Registration registration, Database database) {
   /**
    * Why there is no account for them. The message is the {@code error} with which the browser comes
    * back.
@@ -34,12 +35,10 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
     } catch (InvalidValue e) {
       throw new NoEntry("no_address");
     }
-    credentials
-        .database()
-        .query(
-            "select pg_advisory_xact_lock(hashtextextended(?, 1))",
-            List.of(issuer + " " + profile.subject()),
-            ResultSet::next);
+    database.query(
+        "select pg_advisory_xact_lock(hashtextextended(?, 1))",
+        List.of(issuer + " " + profile.subject()),
+        ResultSet::next);
     // The link is read again under the lock, since the owner of the address may just have removed
     // it.
     Account account =
@@ -54,23 +53,19 @@ record ProviderAccounts(Credentials credentials, Registration registration) {
                 () -> {
                   Account found = byAddress(profile, call);
                   credentials.fingerprints().update(found);
-                  credentials
-                      .database()
-                      .update(
-                          "insert into trestle.provider_links values (?, ?, ?) on conflict (issuer, subject) do update set account = excluded.account",
-                          List.of(issuer, profile.subject(), found.id()));
+                  database.update(
+                      "insert into trestle.provider_links values (?, ?, ?) on conflict (issuer, subject) do update set account = excluded.account",
+                      List.of(issuer, profile.subject(), found.id()));
                   return found;
                 });
     return requireActive(account);
   }
 
   private Optional<String> link(String issuer, Provider.Profile profile) {
-    return credentials
-        .database()
-        .query(
-            "select account from trestle.provider_links where issuer = ? and subject = ?",
-            List.of(issuer, profile.subject()),
-            row -> row.next() ? Optional.of(row.getString(1)) : Optional.empty());
+    return database.query(
+        "select account from trestle.provider_links where issuer = ? and subject = ?",
+        List.of(issuer, profile.subject()),
+        row -> row.next() ? Optional.of(row.getString(1)) : Optional.empty());
   }
 
   private Account byAddress(Provider.Profile profile, Call call) {

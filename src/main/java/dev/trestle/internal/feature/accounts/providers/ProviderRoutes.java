@@ -1,5 +1,9 @@
 package dev.trestle.internal.feature.accounts.providers;
 
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.operation;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.schema;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.withTexts;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
@@ -14,7 +18,6 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
 import dev.trestle.internal.feature.accounts.passwords.Registration;
 import dev.trestle.internal.feature.accounts.providers.clients.Provider;
-import dev.trestle.internal.feature.accounts.sessions.AuthDocs;
 import dev.trestle.internal.feature.accounts.sessions.AuthEndpoints;
 import dev.trestle.internal.feature.accounts.sessions.Sessions;
 import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
@@ -33,7 +36,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -56,40 +58,33 @@ public record ProviderRoutes(
 
   private record WaysToSignIn(boolean password, boolean register, List<SignInProvider> providers) {}
 
-  public Stream<Endpoint> endpoints(AuthEndpoints routes) {
+  public List<Endpoint> endpoints(AuthEndpoints routes) {
     WaysToSignIn ways =
         new WaysToSignIn(
             true,
             sessions.credentials().spec().register,
             providers.keySet().stream().map(name -> new SignInProvider(name, url(name))).toList());
-    return Stream.of(
-        routes.reading(
-            PATH,
-            call -> Reply.json(200, ways),
-            components ->
-                AuthDocs.operation(components, "listProviders", "List the ways to sign in")
-                    .response(
-                        200,
-                        "Each provider, with the URL at which a sign-in starts.",
-                        JsonSchemas.described(
-                            Validator.of(WaysToSignIn.class).asRule()::describe))),
+    return List.of(
+        routes.reading(PATH, call -> Reply.json(200, ways), ProviderRoutes::describeList),
         routes.limited("GET", PATH + "/{name}", this::start, this::describeStart),
         routes.limited("GET", PATH + "/{name}/callback", this::callback, this::describeCallback),
-        routes.limited(
-            "POST",
-            "/auth/exchange",
-            this::exchange,
-            components ->
-                AuthDocs.withTexts(
-                        AuthDocs.operation(
-                            components, "exchangeCode", "Finish a sign-in through a provider"),
-                        Json.object().put("code", "CODE").put("verifier", "VERIFIER"))
-                    .response(
-                        200,
-                        "The tokens.",
-                        new AuthDocs(sessions.credentials().table(), registration)
-                            .session(components))
-                    .problem(400, "The code or the verifier is of no use.")));
+        routes.limited("POST", "/auth/exchange", this::exchange, this::describeExchange));
+  }
+
+  private static OperationBuilder describeList(Components components) {
+    return operation(components, "listProviders", "List the ways to sign in")
+        .response(
+            200,
+            "Each provider, with the URL at which a sign-in starts.",
+            schema(Validator.of(WaysToSignIn.class)));
+  }
+
+  private OperationBuilder describeExchange(Components components) {
+    return withTexts(
+            operation(components, "exchangeCode", "Finish a sign-in through a provider"),
+            Json.object().put("code", "CODE").put("verifier", "VERIFIER"))
+        .response(200, "The tokens.", sessions.schema(components))
+        .problem(400, "The code or the verifier is of no use.");
   }
 
   private OperationBuilder describeStart(Components components) {
@@ -108,7 +103,7 @@ public record ProviderRoutes(
 
   private OperationBuilder redirecting(
       Components components, String id, String summary, String target) {
-    return AuthDocs.operation(components, id, summary)
+    return operation(components, id, summary)
         .parameter(
             "path",
             "name",
@@ -144,7 +139,8 @@ public record ProviderRoutes(
           "must be the SHA-256 of a random verifier, in base64url with no padding");
     }
     Provider.Attempt attempt =
-        new Provider.Attempt(callbackOf(name), DataDir.randomToken(), DataDir.randomToken());
+        new Provider.Attempt(
+            URI.create(url(name) + "/callback"), DataDir.randomToken(), DataDir.randomToken());
     String state =
         tokens.issue(
             OneTimeTokens.Purpose.STATE,
@@ -190,14 +186,15 @@ public record ProviderRoutes(
                       begun.text("nonce"),
                       begun.text("verifier")),
                   code);
+      ProviderAccounts accounts =
+          new ProviderAccounts(sessions.credentials(), registration, node.database());
       return "code="
           + node.database()
               .atomically(
                   () ->
                       tokens.issue(
                           OneTimeTokens.Purpose.CODE,
-                          new ProviderAccounts(sessions.credentials(), registration)
-                              .of(provider(name).issuer(), profile, call),
+                          accounts.of(provider(name).issuer(), profile, call),
                           Json.object().put("challenge", begun.text("challenge"))));
     } catch (Provider.Refused e) {
       LOG.warn("A sign-in through {} failed, because {}", name, e.getMessage());
@@ -249,9 +246,5 @@ public record ProviderRoutes(
 
   private String url(String name) {
     return node.publicUrl() + PATH + "/" + name;
-  }
-
-  private URI callbackOf(String name) {
-    return URI.create(url(name) + "/callback");
   }
 }

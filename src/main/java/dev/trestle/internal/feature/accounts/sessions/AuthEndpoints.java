@@ -1,13 +1,18 @@
 package dev.trestle.internal.feature.accounts.sessions;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.server.guard.RateLimit;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.validation.Validator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -16,6 +21,8 @@ import org.jspecify.annotations.Nullable;
 
 /** What all routes of accounts have in common. */
 public record AuthEndpoints(Node node) {
+  public static final String EXAMPLE_PASSWORD = "correct horse battery 9";
+
   /** A page may ask for a list each time that it is shown. */
   private static final int READS_PER_WRITE = 10;
 
@@ -84,5 +91,26 @@ public record AuthEndpoints(Node node) {
         doc == null
             ? null
             : components -> doc.describe(components).problem(429, "It was called too often."));
+  }
+
+  public static OperationBuilder operation(Components components, String id, String summary) {
+    return new OperationBuilder(components, id, summary, List.of("auth"));
+  }
+
+  /** A body of texts that are all required, by their examples. */
+  public static OperationBuilder withTexts(OperationBuilder operation, ObjectNode example) {
+    ObjectNode schema = JsonSchemas.type("object");
+    example
+        .fieldNames()
+        .forEachRemaining(
+            name -> {
+              schema.withObjectProperty("properties").set(name, JsonSchemas.type("string"));
+              schema.withArrayProperty("required").add(name);
+            });
+    return operation.body(schema, example);
+  }
+
+  public static ObjectNode schema(Validator<?> type) {
+    return JsonSchemas.described(type.asRule()::describe);
   }
 }

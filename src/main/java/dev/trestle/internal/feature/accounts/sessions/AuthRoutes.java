@@ -1,14 +1,22 @@
 package dev.trestle.internal.feature.accounts.sessions;
 
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.EXAMPLE_PASSWORD;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.operation;
+import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.schema;
+
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.http.Call;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.apidocs.BodySchemas;
+import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.AuthSpec;
@@ -16,8 +24,11 @@ import dev.trestle.internal.feature.accounts.model.PasswordHashes;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
 import dev.trestle.internal.feature.accounts.passwords.Registration;
 import dev.trestle.internal.feature.accounts.tokens.RefreshTokens;
-import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.Examples;
+import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.validation.Validation;
@@ -43,6 +54,7 @@ public final class AuthRoutes {
   private final Registration registration;
   private final Validator<PasswordChange> change;
   private final Validator<NewPassword> newPassword;
+  private final Validator<RefreshRequest> refreshRequest = Validator.of(RefreshRequest.class);
 
   public AuthRoutes(Sessions sessions, Registration registration) {
     this.sessions = sessions;
@@ -55,49 +67,23 @@ public final class AuthRoutes {
   }
 
   public List<Endpoint> endpoints(AuthEndpoints routes) {
-    AuthDocs docs = new AuthDocs(table, registration);
-    Validator<RefreshRequest> refresh = Validator.of(RefreshRequest.class);
     return List.of(
         routes
-            .of(
-                "POST",
-                "/auth/register",
-                this::register,
-                components -> docs.register(components, spec.requireVerified))
+            .of("POST", "/auth/register", this::register, this::describeRegister)
             .describedTo(audience -> spec.register || audience.isAdmin()),
-        routes.of("POST", "/auth/login", this::login, docs::login),
-        routes.of(
-            "POST",
-            "/auth/refresh",
-            call ->
-                refresh(
-                    refreshToken(refresh, call)
-                        .orElseThrow(
-                            () -> Problems.unauthorized("There is no refresh token. Sign in.")),
-                    call),
-            components -> docs.refresh(components, refresh).bodyRequired(!spec.cookie)),
-        routes.of(
-            "POST",
-            "/auth/logout",
-            call ->
-                refreshToken(refresh, call)
-                    .map(token -> logout(token, call))
-                    .orElseGet(() -> Reply.empty(204)),
-            components -> docs.logout(components, refresh).bodyRequired(!spec.cookie)),
+        routes.of("POST", "/auth/login", this::login, this::describeLogin),
+        routes.of("POST", "/auth/refresh", this::refresh, this::describeRefresh),
+        routes.of("POST", "/auth/logout", this::logout, this::describeLogout),
         routes
-            .of(
-                "POST",
-                "/auth/password",
-                this::changePassword,
-                components -> docs.password(components, change))
+            .of("POST", "/auth/password", this::changePassword, this::describeChangePassword)
             .describedTo(Audience::isSignedIn),
-        routes.of("GET", "/auth/me", this::me, docs::me).describedTo(Audience::isSignedIn),
+        routes.of("GET", "/auth/me", this::me, this::describeMe).describedTo(Audience::isSignedIn),
         routes
             .limited(
                 "POST",
                 "/admin/accounts/{id}/password",
                 this::setPassword,
-                components -> docs.setPassword(components, newPassword))
+                this::describeSetPassword)
             .describedTo(Audience::isAdmin));
   }
 
@@ -135,7 +121,10 @@ public final class AuthRoutes {
         credentials.upgraded(account.orElseThrow(), password), UUID.randomUUID(), call);
   }
 
-  private Reply refresh(String token, Call call) {
+  private Reply refresh(Exchange call) {
+    String token =
+        refreshToken(call)
+            .orElseThrow(() -> Problems.unauthorized("There is no refresh token. Sign in."));
     return credentials
         .database()
         .atomically(
@@ -162,12 +151,16 @@ public final class AuthRoutes {
         && credentials.fingerprints().matches(account);
   }
 
-  private Reply logout(String token, Call call) {
+  private Reply logout(Exchange call) {
+    Optional<String> token = refreshToken(call);
+    if (token.isEmpty()) {
+      return Reply.empty(204);
+    }
     return credentials
         .database()
         .atomically(
             () -> {
-              sessions.refreshTokens().revokeFamily(token);
+              sessions.refreshTokens().revokeFamily(token.get());
               if (spec.cookie) {
                 new Cookies(sessions.config()).set(call, "", "");
               }
@@ -211,17 +204,111 @@ public final class AuthRoutes {
   }
 
   /** Empty for a browser that is signed out, which sends neither a body nor the cookie. */
-  private Optional<String> refreshToken(Validator<RefreshRequest> validator, Exchange call) {
+  private Optional<String> refreshToken(Exchange call) {
     Optional<String> cookie =
         spec.cookie ? new Cookies(sessions.config()).read(call, Cookies.REFRESH) : Optional.empty();
     if (spec.cookie && !call.hasBody()) {
       return cookie;
     }
-    return Optional.of(
-        Optional.ofNullable(
-                validator.validate(call.body(), Validation.start(call).at("body")).refreshToken)
-            .or(() -> cookie)
-            .orElseThrow(
-                () -> new ValidationException("body.refreshToken", "required", "is required")));
+    RefreshRequest body = refreshRequest.validate(call.body(), Validation.start(call).at("body"));
+    if (body.refreshToken == null && cookie.isEmpty()) {
+      throw new ValidationException("body.refreshToken", "required", "is required");
+    }
+    return Optional.ofNullable(body.refreshToken).or(() -> cookie);
+  }
+
+  private OperationBuilder describeRegister(Components components) {
+    BodySchemas body =
+        new BodySchemas(
+            table.resource,
+            table.resource.fields().stream()
+                .filter(registration.fields()::contains)
+                .filter(
+                    field ->
+                        field.isKnownTo(Audience.ADMIN)
+                            && field.input() != ApiField.Input.READ_ONLY)
+                .toList());
+    ObjectNode schema = body.schema(true).put("title", "Registration");
+    registration
+        .passwordRule()
+        .describe(schema.withObjectProperty("properties").putObject("password"));
+    schema.withArrayProperty("required").add("password");
+    ObjectNode example = body.example(true);
+    return operation(components, "register", "Create an account")
+        .body(schema, example == null ? null : example.put("password", EXAMPLE_PASSWORD))
+        .response(
+            201,
+            spec.requireVerified
+                ? "The account. It can sign in once its address is verified."
+                : "The account, signed in.",
+            spec.requireVerified
+                ? JsonSchemas.objectOf("user", sessions.userSchema(components))
+                : sessions.schema(components))
+        .problem(409, "The login is taken.");
+  }
+
+  private OperationBuilder describeLogin(Components components) {
+    String name = table.login.name();
+    ObjectNode schema =
+        JsonSchemas.objectOf(name, JsonSchemas.type("string")).put("title", "Login");
+    schema.withObjectProperty("properties").set("password", JsonSchemas.type("string"));
+    schema.withArrayProperty("required").add("password");
+    return operation(components, "login", "Sign in")
+        .body(
+            schema,
+            Json.object()
+                .put("password", EXAMPLE_PASSWORD)
+                .set(name, Examples.of(RowSchemas.value(table.login, true), name)))
+        .response(200, "The tokens.", sessions.schema(components))
+        .problem(401, "The login or the password is wrong.")
+        .problem(429, "Too many logins have failed.");
+  }
+
+  private OperationBuilder describeRefresh(Components components) {
+    return operation(components, "refresh", "Exchange a refresh token for new tokens")
+        .body(schema(refreshRequest), refreshExample())
+        .response(200, "The tokens.", sessions.schema(components))
+        .problem(401, "The token is unknown, used or expired.")
+        .bodyRequired(!spec.cookie);
+  }
+
+  private OperationBuilder describeLogout(Components components) {
+    return operation(components, "logout", "End a sign-in, with its refresh and access tokens")
+        .body(schema(refreshRequest), refreshExample())
+        .response(204, "It has ended.")
+        .bodyRequired(!spec.cookie);
+  }
+
+  private OperationBuilder describeChangePassword(Components components) {
+    return operation(
+            components, "changePassword", "Change the password, and end all other sessions")
+        .body(
+            schema(change),
+            Json.object()
+                .put("currentPassword", EXAMPLE_PASSWORD)
+                .put("newPassword", EXAMPLE_PASSWORD + "0"))
+        .response(200, "New tokens.", sessions.schema(components));
+  }
+
+  private OperationBuilder describeSetPassword(Components components) {
+    return new OperationBuilder(
+            components,
+            "setPassword",
+            "Set an account's password, and end its sessions and keys",
+            List.of("admin"))
+        .parameter("path", "id", "The account's key.", table.resource.key().get(0).codec().schema())
+        .body(schema(newPassword), Json.object().put("newPassword", EXAMPLE_PASSWORD))
+        .response(204, "It is set.")
+        .problem(404, "There is no such account.");
+  }
+
+  private OperationBuilder describeMe(Components components) {
+    return operation(components, "me", "Get the caller's account")
+        .response(200, "The account.", sessions.userSchema(components));
+  }
+
+  /** In the braces of a variable, which Postman fills in. */
+  private static ObjectNode refreshExample() {
+    return Json.object().put("refreshToken", "{{refreshToken}}");
   }
 }

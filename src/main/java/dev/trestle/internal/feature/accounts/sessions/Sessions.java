@@ -1,12 +1,15 @@
 package dev.trestle.internal.feature.accounts.sessions;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AuthSettings;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
@@ -16,6 +19,7 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
+import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.service.Accounts;
 import java.util.List;
 import java.util.UUID;
@@ -76,5 +80,30 @@ public record Sessions(
         .read(resource)
         .get(own, new RowKey(resource, List.of(account.id())))
         .json();
+  }
+
+  /** Describes what {@link #reply} answers. */
+  public ObjectNode schema(Components components) {
+    ObjectNode schema =
+        JsonSchemas.objectOf("user", userSchema(components)).put("title", "Session");
+    schema
+        .withObjectProperty("properties")
+        .<ObjectNode>set("accessToken", JsonSchemas.type("string"))
+        .<ObjectNode>set("refreshToken", JsonSchemas.type("string"))
+        .set(
+            "expiresIn",
+            JsonSchemas.type("integer")
+                .put("description", "Seconds until the access token expires."));
+    schema.withArrayProperty("required").add("accessToken").add("refreshToken").add("expiresIn");
+    return schema;
+  }
+
+  /**
+   * The row is shown to its owner, and a caller who has not signed in must not learn its fields.
+   */
+  ObjectNode userSchema(Components components) {
+    return components.audience().isSignedIn()
+        ? new RowSchemas(credentials.table().resource).row(components)
+        : JsonSchemas.type("object").put("description", "The account.");
   }
 }
