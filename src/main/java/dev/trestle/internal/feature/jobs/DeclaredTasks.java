@@ -43,13 +43,11 @@ final class DeclaredTasks {
 
   /** A module may declare its own after the file's have been read. */
   void requireDistinct() {
-    own.keySet().stream()
-        .filter(ofJava::containsKey)
-        .findFirst()
-        .ifPresent(
-            name -> {
-              throw twice(name);
-            });
+    for (String name : own.keySet()) {
+      if (ofJava.containsKey(name)) {
+        throw twice(name);
+      }
+    }
   }
 
   void remove(String name) {

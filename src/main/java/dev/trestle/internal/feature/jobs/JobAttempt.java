@@ -9,7 +9,9 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
+import java.sql.ResultSet;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
@@ -165,16 +167,21 @@ final class JobAttempt implements Job {
                             Stream.of(status, result, error, clock().instant().toString()))
                         .toList())
                 > 0;
-    return !task.worker
-        ? record.get()
-        : database.atomically(
-            () -> {
-              WorkerSchedules.lock(task, database);
-              boolean ours = record.get();
-              if (ours) {
-                WorkerSchedules.count(task, error == null, database, clock());
-              }
-              return ours;
-            });
+    return task.worker
+        ? database.atomically(() -> finishWorker(record, error == null))
+        : record.get();
+  }
+
+  /** Firing locks the worker and then its run. This keeps that order, or the two would deadlock. */
+  private boolean finishWorker(Supplier<Boolean> record, boolean succeeded) {
+    database.query(
+        "select from trestle.workers where name = ? for update",
+        List.of(task.name()),
+        ResultSet::next);
+    boolean ours = record.get();
+    if (ours) {
+      WorkerSchedules.count(task, succeeded, database, clock());
+    }
+    return ours;
   }
 }

@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.jobs;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
-import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -55,8 +54,7 @@ public final class JobsFeature implements Feature {
       Yaml worker,
       Job.Handler work,
       Map<String, Consumer<Yaml>> own) {
-    WorkerYaml reader = new WorkerYaml(definition.variables);
-    add(reader, reader.read(name, worker, work, own), definition);
+    reader(definition).read(name, worker, work, own);
   }
 
   public void remove(Definition definition, String name) {
@@ -71,7 +69,8 @@ public final class JobsFeature implements Feature {
   @Override
   public Map<String, Consumer<Yaml>> yaml(Definition definition) {
     return Map.of(
-        "workers", workers -> workers.forEach((name, worker) -> read(name, worker, definition)));
+        "workers",
+        workers -> workers.forEach((name, worker) -> reader(definition).read(name.name(), worker)));
   }
 
   @Override
@@ -131,18 +130,8 @@ public final class JobsFeature implements Feature {
     return definition.part(DeclaredTasks.class, () -> new DeclaredTasks(ofJava));
   }
 
-  private void read(DeclaredName name, Yaml worker, Definition definition) {
-    WorkerYaml reader = new WorkerYaml(definition.variables);
-    add(reader, reader.read(name.name(), worker), definition);
-  }
-
-  private void add(WorkerYaml reader, TaskSpec task, Definition definition) {
-    DeclaredTasks tasks = tasks(definition);
-    tasks.add(task);
-    if (reader.callsOut()) {
-      tasks.callers.add(task);
-    }
-    reader.alert().ifPresent(alert -> tasks.alerts.put(task.name(), alert));
+  private WorkerYaml reader(Definition definition) {
+    return new WorkerYaml(tasks(definition), definition.variables);
   }
 
   private static void prepare(DeclaredTasks tasks, ApiVersion api, NodeRole role) {

@@ -57,12 +57,11 @@ public final class NodeJobs implements AutoCloseable {
       return;
     }
     JobRunner next = tasks.isEmpty() ? null : start.apply(tasks);
-    current()
-        .ifPresent(
-            old -> {
-              retiring.add(old);
-              old.retire();
-            });
+    JobRunner old = current;
+    if (old != null) {
+      retiring.add(old);
+      old.retire();
+    }
     current = next;
     outline = wanted;
   }

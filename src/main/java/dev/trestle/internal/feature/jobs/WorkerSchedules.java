@@ -4,7 +4,6 @@ import static dev.trestle.internal.store.tables.Tables.WORKERS;
 
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.worker.Schedule;
-import java.sql.ResultSet;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -57,16 +56,6 @@ record WorkerSchedules(List<TaskSpec> workers, Outbox outbox, Database database,
     do {
       removed = database.update(batch, List.of(before));
     } while (removed == PRUNE_BATCH);
-  }
-
-  /**
-   * Firing locks the worker and then its run. Whoever needs both keeps that order, or deadlocks.
-   */
-  static void lock(TaskSpec worker, Database database) {
-    database.query(
-        "select from trestle.workers where name = ? for update",
-        List.of(worker.name()),
-        ResultSet::next);
   }
 
   /** Counts failed runs in a row, and opens or closes the breaker. */

@@ -6,7 +6,6 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.service.Cache;
 import dev.trestle.worker.Job;
-import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Schedule;
 import dev.trestle.worker.Worker;
 import java.time.Duration;
@@ -24,8 +23,9 @@ import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one entry under {@code workers}. */
-public final class WorkerYaml {
+/** Reads one entry under {@code workers}, and adds it to the declared tasks. */
+final class WorkerYaml {
+  private final DeclaredTasks tasks;
   private final SecretVariables variables;
   private final List<Job.Handler> work = new ArrayList<>();
   private final List<Consumer<Worker>> options = new ArrayList<>();
@@ -33,32 +33,35 @@ public final class WorkerYaml {
   private final List<DeclaredName> invalidates = new ArrayList<>();
   private @Nullable HttpWork alert;
 
-  public WorkerYaml(SecretVariables variables) {
+  WorkerYaml(DeclaredTasks tasks, SecretVariables variables) {
+    this.tasks = tasks;
     this.variables = variables;
   }
 
-  public TaskSpec read(String name, Yaml worker) {
-    return read(
-        name,
-        worker,
+  void read(String name, Yaml worker) {
+    Map<String, Consumer<Yaml>> own =
         Map.of(
-            "sql", value -> work.add(new SqlWork(value.text())),
-            "http", value -> work.add(http(value, "GET")),
-            "invalidates", value -> invalidates.addAll(value.mentions())));
+            "sql",
+            value -> work.add(new SqlWork(value.text())),
+            "http",
+            value -> work.add(http(value, "GET")),
+            "invalidates",
+            value -> invalidates.addAll(value.mentions()));
+    add(read(name, worker, own));
   }
 
   /**
    * Work of this kind grows with the data, so it gets a long time, and is of no use with no
    * schedule.
    */
-  TaskSpec read(String name, Yaml worker, Job.Handler given, Map<String, Consumer<Yaml>> own) {
+  void read(String name, Yaml worker, Job.Handler given, Map<String, Consumer<Yaml>> own) {
     work.add(given);
     options.add(spec -> spec.timeout(Duration.ofHours(12)));
     TaskSpec spec = read(name, worker, own);
     if (spec.schedule == null) {
       throw worker.fault("needs cron or every, as in {cron: \"0 2 * * *\"}.");
     }
-    return spec;
+    add(spec);
   }
 
   private TaskSpec read(String name, Yaml worker, Map<String, Consumer<Yaml>> own) {
@@ -91,13 +94,14 @@ public final class WorkerYaml {
     return spec;
   }
 
-  /** What to do when a run of this worker has failed for good. */
-  public Optional<Consumer<JobFailed>> alert() {
-    return Optional.ofNullable(alert).map(webhook -> webhook::alert);
-  }
-
-  boolean callsOut() {
-    return work.get(0) instanceof HttpWork;
+  private void add(TaskSpec spec) {
+    tasks.add(spec);
+    if (work.get(0) instanceof HttpWork) {
+      tasks.callers.add(spec);
+    }
+    if (alert != null) {
+      tasks.alerts.put(spec.name(), alert::alert);
+    }
   }
 
   private Optional<Schedule> schedule(Yaml worker) {
