@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.util.Optional;
+import org.apache.commons.io.function.Uncheck;
 
 /** Files under {@code DATA_DIR/files}. */
 public record DiskStorage(DataDir folder) implements Storage {
@@ -35,22 +36,16 @@ public record DiskStorage(DataDir folder) implements Storage {
 
   @Override
   public Optional<InputStream> open(String key, long offset) {
-    try {
-      return Files.isRegularFile(path(key))
-          ? Optional.of(Channels.newInputStream(FileChannel.open(path(key)).position(offset)))
-          : Optional.empty();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Path file = Uncheck.get(() -> path(key));
+    return Files.isRegularFile(file)
+        ? Optional.of(
+            Channels.newInputStream(Uncheck.get(() -> FileChannel.open(file).position(offset))))
+        : Optional.empty();
   }
 
   @Override
   public void delete(String key) {
-    try {
-      Files.deleteIfExists(path(key));
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Uncheck.run(() -> Files.deleteIfExists(path(key)));
   }
 
   private Path path(String key) throws IOException {

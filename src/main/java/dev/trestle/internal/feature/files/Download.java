@@ -21,7 +21,9 @@ record Download(FilesRecord file, Call call) {
   /** For a request that changes the file. */
   void requireConditions() {
     requireMatch();
-    if (isKnown()) {
+    if (call.header("If-None-Match")
+        .filter(tags -> EntityTags.matchWeakly(tags, tag()))
+        .isPresent()) {
       throw conditionFailed();
     }
   }
@@ -42,12 +44,6 @@ record Download(FilesRecord file, Call call) {
         .isPresent()) {
       throw conditionFailed();
     }
-  }
-
-  private boolean isKnown() {
-    return call.header("If-None-Match")
-        .filter(tags -> EntityTags.matchWeakly(tags, tag()))
-        .isPresent();
   }
 
   private static Problem conditionFailed() {
@@ -71,13 +67,9 @@ record Download(FilesRecord file, Call call) {
                   }
                 })
             .header("Content-Security-Policy", "sandbox; default-src 'none'");
+    String disposition = reply.headers().getOrDefault("Content-Disposition", "");
     return FileTypes.isSafeInline(file.getContentType())
-        ? reply.header(
-            "Content-Disposition",
-            reply
-                .headers()
-                .getOrDefault("Content-Disposition", "")
-                .replaceFirst("^attachment", "inline"))
+        ? reply.header("Content-Disposition", disposition.replaceFirst("^attachment", "inline"))
         : reply;
   }
 }

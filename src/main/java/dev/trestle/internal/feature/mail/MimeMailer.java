@@ -31,7 +31,7 @@ import java.util.stream.Stream;
 import org.slf4j.LoggerFactory;
 
 /** Builds the message, and hands it to an outlet. */
-public final class MimeMailer implements Mailer {
+final class MimeMailer implements Mailer {
   /** Takes a finished message. */
   interface Outlet {
     void deliver(MimeMessage message) throws MessagingException, IOException;
@@ -40,8 +40,7 @@ public final class MimeMailer implements Mailer {
   private final Outlet outlet;
   private final String sender;
 
-  public MimeMailer(Config config, DataDir folder) {
-    requireSound(config);
+  MimeMailer(Config config, DataDir folder) {
     if (MailSettings.lacksServer(config)) {
       throw new StartupException(
           "Mail needs a mail server in production, or it would reach nobody. Set SMTP_URL or AWS_SES_REGION, and EMAIL_FROM."
@@ -58,18 +57,6 @@ public final class MimeMailer implements Mailer {
                         .get(MailSettings.SES_REGION)
                         .map(region -> new SesOutlet(region, config)))
             .orElseGet(() -> message -> write(message, folder));
-  }
-
-  /** Runs at the start, so that the first mail is not the first to tell. */
-  public static void requireSound(Config config) {
-    boolean smtp = config.get(MailSettings.SMTP_URL).isPresent();
-    boolean ses = config.get(MailSettings.SES_REGION).isPresent();
-    if (smtp && ses) {
-      throw new StartupException("Both SMTP_URL and AWS_SES_REGION are set. Keep one.");
-    }
-    if ((smtp || ses) && config.get(MailSettings.FROM).isEmpty()) {
-      throw new StartupException("Sending mail needs EMAIL_FROM, such as shop@example.com.");
-    }
   }
 
   @Override
