@@ -15,9 +15,8 @@ import java.util.Optional;
  */
 public record DownHalves(DataDir folder) {
   void keep(Migration applied) {
-    Script down = applied.halves().down();
+    Script down = applied.down().orElse(null);
     if (down == null
-        || Statements.split(down).isEmpty()
         || find(applied.id(), applied.up().checksum()).filter(down::equals).isPresent()) {
       return;
     }

@@ -2,6 +2,7 @@ package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.postgres.PlainSql;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -77,7 +78,7 @@ record History(String schema, String table) {
 
   void create(Connection connection) throws SQLException {
     if (!exists(connection)) {
-      ScriptRun.execute(
+      PlainSql.execute(
           connection,
           TextFiles.bundled("/dev/trestle/internal/store/migrate/history.sql").formatted(this));
     }
@@ -121,7 +122,7 @@ record History(String schema, String table) {
    * just runs again.
    */
   void forgetFailures(Connection connection) throws SQLException {
-    ScriptRun.execute(connection, "delete from " + this + " where not success");
+    PlainSql.execute(connection, "delete from " + this + " where not success");
   }
 
   private boolean exists(Connection connection) throws SQLException {

@@ -45,9 +45,7 @@ record HistoryComparison(List<Migration> files, List<History.Entry> applied) {
     Map<String, History.Entry> byId = appliedById();
     return files.stream()
         .filter(file -> Optional.ofNullable(byId.get(file.id())).filter(file::ranWhole).isPresent())
-        .filter(
-            file ->
-                file.halves().down() != null && !Statements.split(file.halves().down()).isEmpty())
+        .filter(file -> file.down().isPresent())
         .toList();
   }
 

@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.migrate;
 
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +11,11 @@ import org.jspecify.annotations.Nullable;
 record Migration(@Nullable Version version, String description, UpAndDown halves) {
   Script up() {
     return halves.up();
+  }
+
+  /** Empty if it has no down half, or one without statements. */
+  Optional<Script> down() {
+    return Optional.ofNullable(halves.down()).filter(half -> !Statements.split(half).isEmpty());
   }
 
   /** What the history knows it by. */

@@ -29,7 +29,9 @@ final class MigrationFolder {
       Stream.of(
               "(?:V|(?<down>U))(?<version>\\d+(?:[._]\\d+)*)(?:__(?<name>[^/]*))?\\.sql",
               VERSION + "(?:[._]up|(?<down>[._]down))?\\.sql",
-              VERSION + "/(?:migration|up|(?<down>down))\\.sql")
+              VERSION + "/(?:migration|up|(?<down>down))\\.sql",
+              // Postgrator.
+              "(?-i)(?<version>\\d+)\\.(?:do|(?<down>undo))(?:\\.(?<name>[^/]*))?\\.sql")
           .map(form -> Pattern.compile("(?i)" + form))
           .toList();
   private static final Pattern REPEATABLE = Pattern.compile("R__([^/]+)\\.sql");
@@ -40,8 +42,6 @@ final class MigrationFolder {
    */
   private static final Pattern OTHER_DOWN = Pattern.compile("(?i)(.*)(?:-down|\\.rollback)\\.sql");
 
-  private static final Pattern POSTGRATOR =
-      Pattern.compile("(?<version>\\d+)\\.(?:do|(?<down>undo))(?:\\.(?<name>[^/]*))?\\.sql");
   private static final Pattern IN_NUMBERED_FOLDER =
       Pattern.compile("(?i)v?(\\d+(?:\\.\\d+){0,2})/(.+)");
   private static final Pattern FOR_UNDOING =
@@ -183,10 +183,7 @@ final class MigrationFolder {
 
   private boolean addVersioned(String prefix, String fileName, UpAndDown halves) {
     Optional<Matcher> match =
-        Stream.concat(VERSIONED.stream(), Stream.of(POSTGRATOR))
-            .map(form -> form.matcher(fileName))
-            .filter(Matcher::matches)
-            .findFirst();
+        VERSIONED.stream().map(form -> form.matcher(fileName)).filter(Matcher::matches).findFirst();
     match.ifPresent(
         name -> {
           Version version =

@@ -8,45 +8,36 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** Applies a list of pending migrations with their callbacks, under the session's lock. */
-final class MigrationRun {
-  private final MigrationSession session;
-  private final History history;
-  private final Callbacks callbacks;
-  private final UnaryOperator<Script> filling;
-  private final List<String> applied = new ArrayList<>();
-
-  /** {@code filling} gives a script's placeholders their values. */
-  MigrationRun(
-      MigrationSession session,
-      History history,
-      Callbacks callbacks,
-      UnaryOperator<Script> filling) {
-    this.session = session;
-    this.history = history;
-    this.callbacks = callbacks;
-    this.filling = filling;
-  }
+/**
+ * Applies a list of pending migrations with their callbacks, under the session's lock.
+ *
+ * @param filling gives a script's placeholders their values
+ */
+record MigrationRun(
+    MigrationSession session, History history, Callbacks callbacks, UnaryOperator<Script> filling) {
 
   /** Returns the names of the files that it applied. */
   List<String> apply(List<Migration> pending) throws SQLException {
     session.requireRunnable(
         filled(Stream.concat(pending.stream().map(Migration::up), callbacks.all().stream())));
+    List<String> applied = new ArrayList<>();
     try {
       call("beforeValidate", "afterValidate", "beforeMigrate");
       prepareHistory(pending);
-      applyAll(pending.stream().filter(migration -> migration.version() != null).toList());
+      applyAll(pending.stream().filter(migration -> migration.version() != null).toList(), applied);
       if (!pending.isEmpty()) {
         call("afterVersioned", "beforeRepeatables");
       }
-      applyAll(pending.stream().filter(migration -> migration.version() == null).toList());
+      applyAll(pending.stream().filter(migration -> migration.version() == null).toList(), applied);
       if (!applied.isEmpty()) {
         call("afterMigrateApplied");
       }
       call("afterMigrate");
       return applied;
     } catch (StartupException e) {
-      throw applied.isEmpty() ? e : new StartupException(e.getMessage() + "\n" + appliedSoFar(), e);
+      throw applied.isEmpty()
+          ? e
+          : new StartupException(e.getMessage() + "\n" + appliedSoFar(applied), e);
     }
   }
 
@@ -73,7 +64,7 @@ final class MigrationRun {
     }
   }
 
-  private void applyAll(List<Migration> migrations) throws SQLException {
+  private void applyAll(List<Migration> migrations, List<String> applied) throws SQLException {
     for (Migration migration : migrations) {
       long started = System.nanoTime();
       List<Script> scripts =
@@ -83,12 +74,10 @@ final class MigrationRun {
                       List.of(migration.up()),
                       callbacks.of("afterEachMigrate"))
                   .flatMap(List::stream));
-      MigrationSession.Step<Boolean> record =
-          () -> {
-            history.add(
-                session.connection, migration, Duration.ofNanos(System.nanoTime() - started));
-            return true;
-          };
+      MigrationSession.Recording record =
+          () ->
+              history.add(
+                  session.connection, migration, Duration.ofNanos(System.nanoTime() - started));
       if (session.run(scripts, () -> history.has(session.connection, migration), record)) {
         applied.add(migration.up().file());
       }
@@ -97,7 +86,7 @@ final class MigrationRun {
 
   private void call(String... events) throws SQLException {
     for (Script script : callbacks.of(events)) {
-      session.run(List.of(filling.apply(script)), () -> false, () -> true);
+      session.run(List.of(filling.apply(script)), () -> false, () -> {});
     }
   }
 
@@ -105,7 +94,7 @@ final class MigrationRun {
     return scripts.map(filling).toList();
   }
 
-  private String appliedSoFar() {
+  private static String appliedSoFar(List<String> applied) {
     return applied.size() == 1
         ? applied.get(0) + " was applied before it, and stays."
         : applied.size()

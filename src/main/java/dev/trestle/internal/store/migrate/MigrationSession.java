@@ -2,6 +2,7 @@ package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.Connector;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import dev.trestle.service.StartupException;
 import java.sql.Connection;
@@ -13,8 +14,6 @@ import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import org.postgresql.PGConnection;
-import org.postgresql.core.BaseConnection;
-import org.postgresql.core.TransactionState;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -31,10 +30,15 @@ final class MigrationSession implements AutoCloseable {
     T run() throws SQLException;
   }
 
+  /** Writes to the history what has been run. */
+  interface Recording {
+    void run() throws SQLException;
+  }
+
   final Connection connection;
-  private final ConnectionInfo database;
+  final ConnectionInfo database;
   private final Session session;
-  private final boolean ownServer;
+  final boolean ownServer;
   private final boolean pooled;
   final Platform platform;
 
@@ -110,7 +114,7 @@ final class MigrationSession implements AutoCloseable {
    * @param done asked under the lock, if another node may have been first
    * @return false if it was
    */
-  boolean run(List<Script> scripts, Step<Boolean> done, Step<?> record) throws SQLException {
+  boolean run(List<Script> scripts, Step<Boolean> done, Recording record) throws SQLException {
     List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     if (runs.stream().allMatch(ScriptRun::isTransactional)) {
       try {
@@ -137,14 +141,14 @@ final class MigrationSession implements AutoCloseable {
   }
 
   /** Returns false, having changed nothing, if the scripts cannot share one transaction. */
-  boolean runAtOnce(List<Script> scripts, Step<?> record) throws SQLException {
+  boolean runAtOnce(List<Script> scripts, Recording record) throws SQLException {
     List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     try {
       return runs.stream().allMatch(ScriptRun::isTransactional)
           && inTransaction(
               () -> {
                 for (ScriptRun run : runs) {
-                  runAll(List.of(run), () -> true);
+                  runAll(List.of(run), () -> {});
                 }
                 record.run();
                 return true;
@@ -170,7 +174,7 @@ final class MigrationSession implements AutoCloseable {
     return new ScriptRun(script, ownServer, platform);
   }
 
-  private boolean runAll(List<ScriptRun> runs, Step<?> record) throws SQLException {
+  private boolean runAll(List<ScriptRun> runs, Recording record) throws SQLException {
     refresh();
     runs.forEach(run -> run.run(connection));
     if (connection.getAutoCommit() && endOpenTransaction()) {
@@ -183,23 +187,22 @@ final class MigrationSession implements AutoCloseable {
   }
 
   private boolean endOpenTransaction() throws SQLException {
-    boolean open =
-        connection.unwrap(BaseConnection.class).getTransactionState() != TransactionState.IDLE;
+    boolean open = !PlainSql.isIdle(connection);
     if (open) {
-      ScriptRun.execute(connection, "rollback");
+      PlainSql.execute(connection, "rollback");
     }
     return open;
   }
 
   /** Each file starts as it would in a psql of its own. */
   private void refresh() throws SQLException {
-    ScriptRun.execute(
+    PlainSql.execute(
         connection,
         session.reset(!connection.getAutoCommit()) + (session.pooled() ? "" : "; deallocate all"));
   }
 
   private boolean tryTransactionLock() throws SQLException {
-    ScriptRun.execute(connection, "set transaction isolation level read committed");
+    PlainSql.execute(connection, "set transaction isolation level read committed");
     return ask("select pg_catalog.pg_try_advisory_xact_lock(" + LOCK + ")");
   }
 

@@ -28,8 +28,7 @@ import org.slf4j.LoggerFactory;
 public final class Migrator implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
-  private final ConnectionInfo database;
-  private final boolean ownServer;
+
   final MigrationSession session;
   private final Connection connection;
 
@@ -46,8 +45,7 @@ public final class Migrator implements AutoCloseable {
 
   /** The target is {@code direct} if the user has named it as the way past a pooler. */
   public Migrator(ConnectionInfo target, boolean ownServer, boolean direct, Platform platform) {
-    database = target;
-    this.ownServer = ownServer;
+
     session = new MigrationSession(target, ownServer, direct, platform);
     connection = session.connection;
   }
@@ -91,7 +89,7 @@ public final class Migrator implements AutoCloseable {
   /** Applies at most {@code steps} pending files, and returns their names. */
   public List<String> migrate(MigrationSource source, int steps) {
     MigrationFolder folder = MigrationFolder.read(source.folder());
-    if (folder.migrations().isEmpty() && !ownServer) {
+    if (folder.migrations().isEmpty() && !session.ownServer) {
       folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
       return List.of();
     }
@@ -124,9 +122,9 @@ public final class Migrator implements AutoCloseable {
             last.isEmpty() || (file.version() != null && file.version().compareTo(last.get()) <= 0);
     return locked(
         () -> {
-          History history = History.ofProject(connection);
           List<Migration> pending = compare(source, folder).pending();
-          return new MigrationRun(session, history, folder.callbacks, script -> script)
+          return new MigrationRun(
+                  session, History.ofProject(connection), folder.callbacks, script -> script)
               .record(pending.stream().filter(covered).toList());
         });
   }
@@ -161,7 +159,7 @@ public final class Migrator implements AutoCloseable {
           boolean applied = history.has(connection, first);
           if (!applied && (!history.read(connection).isEmpty() || hasTables(session.platform))) {
             throw new StartupException(
-                "The database " + database + " is not empty, so nothing was run on it.");
+                "The database " + session.database + " is not empty, so nothing was run on it.");
           }
           boolean done =
               session.runAtOnce(
@@ -172,7 +170,6 @@ public final class Migrator implements AutoCloseable {
                       history.create(connection);
                       history.add(connection, first, Duration.ZERO);
                     }
-                    return true;
                   });
           if (!done) {
             throw new StartupException(
@@ -275,7 +272,7 @@ public final class Migrator implements AutoCloseable {
         && hasTables(source.platform())) {
       throw new StartupException(
           "The database "
-              + database
+              + session.database
               + " has tables but no migration history, so nothing was run on it."
               + " If it already holds what the migrations make, record that with: migrate baseline. To serve it as it is, set MIGRATE_ON_START=false.");
     }
@@ -293,8 +290,7 @@ public final class Migrator implements AutoCloseable {
     Script down =
         folder.migrations().stream()
             .filter(file -> file.id().equals(entry.id()))
-            .flatMap(file -> Stream.ofNullable(file.halves().down()))
-            .filter(half -> !Statements.split(half).isEmpty())
+            .flatMap(file -> file.down().stream())
             .findFirst()
             .orElseThrow(
                 () ->
@@ -309,10 +305,7 @@ public final class Migrator implements AutoCloseable {
     session.run(
         scripts,
         () -> !history.read(connection).contains(entry),
-        () -> {
-          history.forget(connection, entry);
-          return true;
-        });
+        () -> history.forget(connection, entry));
   }
 
   <T> T locked(MigrationSession.Step<T> step) {
@@ -325,7 +318,7 @@ public final class Migrator implements AutoCloseable {
     } catch (SQLException e) {
       throw new StartupException(
           "Cannot migrate "
-              + database
+              + session.database
               + ": "
               + e.getMessage()
               + "\nTo serve the database as it is, set MIGRATE_ON_START=false.",

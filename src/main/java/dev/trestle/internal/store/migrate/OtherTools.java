@@ -33,28 +33,23 @@ final class OtherTools {
   /** The message for the first such file, if there is one. */
   static Optional<String> find(Path folder, List<String> files) {
     for (String file : files) {
+      Path path = folder.resolve(file);
       if (file.matches("(?i).*\\.(xml|ya?ml|json)")
           && !file.contains("snapshot")
-          && startsAsChangelog(folder.resolve(file))) {
+          && startsAsChangelog(path)) {
         return Optional.of(
-            folder.resolve(file)
-                + " is a Liquibase changelog, which only Liquibase can run."
-                + WAY_IN);
+            path + " is a Liquibase changelog, which only Liquibase can run." + WAY_IN);
       }
       if (file.endsWith("sqitch.plan")) {
-        return Optional.of(
-            folder.resolve(file) + " is a Sqitch plan, which only Sqitch can run." + WAY_IN);
+        return Optional.of(path + " is a Sqitch plan, which only Sqitch can run." + WAY_IN);
       }
       if (file.matches("(?i).*\\.p(g|lpg)?sql")) {
         return Optional.of(
-            folder.resolve(file)
-                + " is not applied, since its name does not end in .sql. Rename it.");
+            path + " is not applied, since its name does not end in .sql. Rename it.");
       }
       if (CODE.matcher(file).matches()) {
         return Optional.of(
-            folder.resolve(file)
-                + " is a migration in code, which only its own tool can run."
-                + WAY_IN);
+            path + " is a migration in code, which only its own tool can run." + WAY_IN);
       }
     }
     return Optional.empty();

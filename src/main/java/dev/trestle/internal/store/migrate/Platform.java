@@ -3,6 +3,7 @@ package dev.trestle.internal.store.migrate;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -136,11 +137,11 @@ public record Platform(boolean supabase, Optional<Path> extensions, boolean movi
     try (Connection connection = database.connect()) {
       connection.setAutoCommit(false);
       // Several processes may start on one embedded database at once.
-      ScriptRun.execute(
+      PlainSql.execute(
           connection,
           "select pg_catalog.pg_advisory_xact_lock(pg_catalog.hashtext('trestle platform'))");
       for (String sql : statements) {
-        ScriptRun.execute(connection, sql);
+        PlainSql.execute(connection, sql);
       }
       connection.commit();
     } catch (SQLException e) {

@@ -43,7 +43,7 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
         () -> {
           HistoryComparison comparison = migrator.compare(source, folder);
           return conflict(comparison).filter(agreed::equals).isPresent()
-              ? redo(comparison)
+              ? redo(comparison, agreed)
               : List.of();
         });
   }
@@ -57,7 +57,7 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
       }
     }
     List<MigrationStatus> causes = statuses.stream().filter(MigrationStatus::blocks).toList();
-    List<History.Entry> undone = toUndo(comparison);
+    List<History.Entry> undone = toUndo(comparison, causes);
     return causes.isEmpty()
         ? Optional.empty()
         : Optional.of(
@@ -71,12 +71,9 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
   }
 
   /** Everything from the earliest conflict on. */
-  private static List<History.Entry> toUndo(HistoryComparison comparison) {
-    Set<String> blocking =
-        comparison.statuses().stream()
-            .filter(MigrationStatus::blocks)
-            .map(MigrationStatus::file)
-            .collect(Collectors.toSet());
+  private static List<History.Entry> toUndo(
+      HistoryComparison comparison, List<MigrationStatus> causes) {
+    Set<String> blocking = causes.stream().map(MigrationStatus::file).collect(Collectors.toSet());
     Optional<Version> earliest =
         Stream.concat(
                 comparison.files().stream()
@@ -102,11 +99,11 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
   }
 
   /** In one transaction where it can be, so that a mistake in the new text costs no row. */
-  private List<String> redo(HistoryComparison comparison) throws SQLException {
+  private List<String> redo(HistoryComparison comparison, Conflict conflict) throws SQLException {
     MigrationSession session = migrator.session;
     History history = History.ofProject(session.connection);
     Placeholders placeholders = new Placeholders(source, session.connection, history);
-    List<History.Entry> undone = toUndo(comparison);
+    List<History.Entry> undone = toUndo(comparison, conflict.causes);
     List<History.Entry> left =
         comparison.applied().stream()
             .filter(entry -> entry.version() != null && !undone.contains(entry))
@@ -140,7 +137,7 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
     return List.of();
   }
 
-  private boolean rewrite(History history, List<History.Entry> forgotten, List<Migration> added)
+  private void rewrite(History history, List<History.Entry> forgotten, List<Migration> added)
       throws SQLException {
     for (History.Entry entry : forgotten) {
       history.forget(migrator.session.connection, entry);
@@ -148,6 +145,5 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
     for (Migration file : added) {
       history.add(migrator.session.connection, file, Duration.ZERO);
     }
-    return true;
   }
 }

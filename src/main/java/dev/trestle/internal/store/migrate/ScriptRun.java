@@ -3,6 +3,7 @@ package dev.trestle.internal.store.migrate;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -26,6 +27,7 @@ import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /** Runs one script's statements, and explains a failure by file and line. */
 final class ScriptRun {
@@ -138,10 +140,7 @@ final class ScriptRun {
     }
     for (SqlStatement statement : some) {
       if (statement.isForPsql() || (createsDatabase && statement.isAboutDatabase())) {
-        LOG.atLevel(
-                statement.head().startsWith("set ")
-                    ? org.slf4j.event.Level.DEBUG
-                    : org.slf4j.event.Level.INFO)
+        LOG.atLevel(statement.head().startsWith("set ") ? Level.DEBUG : Level.INFO)
             .log(
                 "{} line {}: skipped {}",
                 script.file(),
@@ -163,7 +162,7 @@ final class ScriptRun {
             .copyIn(statement.sql(), new ByteArrayInputStream(rows.getBytes(UTF_8)));
       } else if (statement.head().equals("create schema public")) {
         // A dump of old makes the schema that every new database has.
-        execute(connection, "create schema if not exists public");
+        PlainSql.execute(connection, "create schema if not exists public");
       } else if (statement.setsDateStyle()) {
         setDateStyle(connection, statement.sql());
       } else if ((ownServer || platform.moving())
@@ -179,7 +178,7 @@ final class ScriptRun {
                     .head()
                     .matches(
                         "(insert|update|delete|merge|select|with|do|call|create (table|mat))\\w*\\b.*");
-        execute(
+        PlainSql.execute(
             connection,
             styled
                 ? "set datestyle = '"
@@ -228,7 +227,7 @@ final class ScriptRun {
                 == TransactionState.OPEN;
     while (true) {
       try {
-        execute(
+        PlainSql.execute(
             connection,
             inTransaction ? "savepoint trestle_roles; " + sql + "\n; release trestle_roles" : sql);
         return;
@@ -240,7 +239,7 @@ final class ScriptRun {
         }
         String undo = inTransaction ? "rollback to trestle_roles; release trestle_roles; " : "";
         if (needless) {
-          execute(connection, undo);
+          PlainSql.execute(connection, undo);
           LOG.warn(
               "{} line {}: skipped, since {}",
               script.file(),
@@ -252,7 +251,8 @@ final class ScriptRun {
                   .orElse(""));
           return;
         }
-        execute(connection, undo + "create role " + Names.quote(role.group(1)) + " nologin");
+        PlainSql.execute(
+            connection, undo + "create role " + Names.quote(role.group(1)) + " nologin");
         LOG.info("{}: created the role {} with NOLOGIN", script.file(), role.group(1));
       }
     }
@@ -272,13 +272,6 @@ final class ScriptRun {
                     && message.contains("role \"postgres\" does not exist"))
                 || (head.matches("create (schema|extension) .*")
                     && String.valueOf(refusal.getSQLState()).matches("42P06|42710"))));
-  }
-
-  static void execute(Connection connection, String sql) throws SQLException {
-    try (Statement statement = connection.createStatement()) {
-      statement.setEscapeProcessing(false);
-      statement.execute(sql);
-    }
   }
 
   private StartupException explain(SqlStatement statement, Exception e) {

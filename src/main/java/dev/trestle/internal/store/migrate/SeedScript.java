@@ -2,6 +2,7 @@ package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -61,7 +62,7 @@ public final class SeedScript {
         .runAsSeed(
             connection,
             statement -> statement.offset() >= from || statement.head().startsWith("set "));
-    ScriptRun.execute(connection, Session.READY.reset(true));
+    PlainSql.execute(connection, Session.READY.reset(true));
   }
 
   private static String name(@Nullable String written) {

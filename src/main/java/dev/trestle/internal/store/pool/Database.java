@@ -6,6 +6,7 @@ import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -13,6 +14,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
@@ -62,10 +64,7 @@ public final class Database implements AutoCloseable {
   }
 
   public <T> T query(Query query, Reader<T> reader) {
-    return run(
-        query,
-        statement -> watchdog.run(query.text(), statement, PreparedStatement::execute),
-        statement -> reader.read(statement.getResultSet()));
+    return run(query, statement -> reader.read(statement.getResultSet()));
   }
 
   /** Hands over each row as it arrives, so that no result is ever in memory as a whole. */
@@ -84,8 +83,7 @@ public final class Database implements AutoCloseable {
     run(
         query,
         statement -> {
-          try (Watchdog.Watch watch =
-              watchdog.watch(query.text(), statement, statement.getConnection()).advisedBy(sink)) {
+          try (Watchdog.Watch watch = watchdog.watch(query.text(), statement, sink)) {
             return RowStreaming.divert(
                 statement, watch.pausedFor(sink), PreparedStatement::execute);
           }
@@ -115,10 +113,7 @@ public final class Database implements AutoCloseable {
   }
 
   public long update(Query query) {
-    return run(
-        query,
-        statement -> watchdog.run(query.text(), statement, PreparedStatement::execute),
-        Statement::getLargeUpdateCount);
+    return run(query, Statement::getLargeUpdateCount);
   }
 
   /**
@@ -127,18 +122,24 @@ public final class Database implements AutoCloseable {
    */
   public <S extends Statement, T> T watched(
       String text, S statement, RowSink sink, Execution<S, T> execution) throws SQLException {
-    try (Watchdog.Watch watch =
-        watchdog.watch(text, statement, statement.getConnection()).advisedBy(sink)) {
+    try (Watchdog.Watch watch = watchdog.watch(text, statement, sink)) {
       T result = RowStreaming.divert(statement, sink, execution);
       watch.succeeded();
       return result;
     }
   }
 
+  private <T> T run(Query query, Execution<Statement, T> outcome) {
+    return run(
+        query,
+        statement -> watchdog.run(query.text(), statement, PreparedStatement::execute),
+        outcome);
+  }
+
   private <T> T run(
       Query query, Execution<PreparedStatement, ?> execution, Execution<Statement, T> outcome) {
     if (query.restoresSession()) {
-      transactions.restoreSessionAtEnd();
+      restoreSessionAtEnd();
     }
     return use(connection -> query.run(connection, pools.session(), execution, outcome));
   }
@@ -210,11 +211,20 @@ public final class Database implements AutoCloseable {
    * outlives it.
    */
   public <T> T inOwnSession(Work<T> work) {
-    return transactions.inOwnSession(
-        connection -> {
-          writes.toAnyTable();
-          return work.run(connection);
-        });
+    return transactions.transaction(true, () -> use(connection -> runAndForget(work, connection)));
+  }
+
+  private <T> T runAndForget(Work<T> work, Connection connection) throws SQLException {
+    Objects.requireNonNull(transactions.current()).discardConnection();
+    writes.toAnyTable();
+    T result = work.run(connection);
+    Session session = pools.session();
+    if (session.pooled()) {
+      try (Statement statement = connection.createStatement()) {
+        watchdog.run("reset", statement, running -> running.execute(session.restore()));
+      }
+    }
+    return result;
   }
 
   /**
@@ -222,19 +232,25 @@ public final class Database implements AutoCloseable {
    * defers to the commit.
    */
   public void writingAs(CallerRole role) {
-    transactions.writingAs(role);
+    Transaction transaction = transactions.current();
+    if (transaction != null) {
+      transaction.writingAs(role);
+    }
   }
 
   /**
    * Runs now what the thread's transaction has deferred to its commit, and as it would run there.
    */
   public void runDeferredChecks() {
-    transactions.runDeferredChecks();
+    Objects.requireNonNull(transactions.current()).runDeferredChecks();
   }
 
   /** Has the thread's transaction undo, at its end, whatever a function has left in the session. */
   public void restoreSessionAtEnd() {
-    transactions.restoreSessionAtEnd();
+    Transaction transaction = transactions.current();
+    if (transaction != null) {
+      transaction.restoreSessionAtEnd();
+    }
   }
 
   /**
@@ -242,16 +258,22 @@ public final class Database implements AutoCloseable {
    * failed afterwards too.
    */
   public <T> T investigate(Supplier<T> work) {
-    return transactions.investigate(work);
+    Transaction transaction = transactions.current();
+    return transaction == null ? work.get() : use(connection -> transaction.investigate(work));
   }
 
   public boolean inTransaction() {
-    return transactions.inTransaction();
+    return transactions.current() != null;
   }
 
   /** Runs the action once the thread's transaction has committed, or at once if there is none. */
   public void afterCommit(Runnable action) {
-    transactions.afterCommit(action);
+    Transaction transaction = transactions.current();
+    if (transaction == null) {
+      action.run();
+    } else {
+      transaction.afterCommit(action);
+    }
   }
 
   /**

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.pool;
 
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -42,19 +43,28 @@ record JooqBridge(
 
   @Override
   public Connection acquire() {
-    Connection connection = transactions.acquire();
-    return writes == null || !writes.areReported()
-        ? connection
-        : ObservedConnection.of(
-            connection,
-            writes,
-            transactions.inTransaction(),
-            () -> transactions.release(connection));
+    Transaction transaction = transactions.current();
+    try {
+      Connection connection = transaction == null ? pools.borrow() : transaction.connection();
+      return writes == null || !writes.areReported()
+          ? connection
+          : ObservedConnection.of(
+              connection, writes, transaction != null, () -> release(connection));
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
   }
 
   @Override
   public void release(Connection connection) {
-    transactions.release(connection);
+    Transaction transaction = transactions.current();
+    try {
+      if (transaction == null || !transaction.connection().equals(connection)) {
+        connection.close();
+      }
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
   }
 
   @Override

@@ -1,18 +1,16 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.PlainSql;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.sql.Connection;
-import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
-import org.postgresql.core.BaseConnection;
-import org.postgresql.core.TransactionState;
 
 /**
  * A connection in the hands of a program's own code, whose writes are reported. Every statement
@@ -23,11 +21,6 @@ final class ObservedConnection {
   /** One statement that can run in a transaction block, and cannot end it. */
   private static final Pattern QUERY =
       Pattern.compile("(?i)[\\s(]*+(select|with|values|table)\\b[^;]*+;?\\s*");
-
-  /** Returns a connection to where it came from. */
-  interface Release {
-    void run() throws SQLException;
-  }
 
   private interface Call {
     @Nullable Object run() throws Throwable;
@@ -42,11 +35,12 @@ final class ObservedConnection {
   private final Connection proxy;
   private final Writes writes;
   private final boolean joined;
-  private final Release release;
+  private final AutoCloseable release;
   private boolean unreported;
   private boolean unwrapped;
 
-  private ObservedConnection(Connection target, Writes writes, boolean joined, Release release) {
+  private ObservedConnection(
+      Connection target, Writes writes, boolean joined, AutoCloseable release) {
     this.target = target;
     this.writes = writes;
     this.joined = joined;
@@ -54,8 +48,10 @@ final class ObservedConnection {
     proxy = proxy(Connection.class, target, this::onConnection);
   }
 
-  /** A {@code joined} connection is that of the thread's transaction. Closing runs the release. */
-  static Connection of(Connection target, Writes writes, boolean joined, Release release) {
+  /**
+   * A {@code joined} connection is that of the thread's transaction. {@code release} gives it back.
+   */
+  static Connection of(Connection target, Writes writes, boolean joined, AutoCloseable release) {
     return new ObservedConnection(target, writes, joined, release).proxy;
   }
 
@@ -66,7 +62,7 @@ final class ObservedConnection {
         (method, argument, call) -> {
           Object result = call.run();
           return writes.areReported() && result instanceof Connection connection
-              ? of(connection, writes, false, connection::close)
+              ? of(connection, writes, false, connection)
               : result;
         });
   }
@@ -118,7 +114,7 @@ final class ObservedConnection {
       return result;
     }
     // Only the transaction that ran the query can be asked about it.
-    boolean ownTransaction = target.getAutoCommit() && isIdle();
+    boolean ownTransaction = target.getAutoCommit() && PlainSql.isIdle(target);
     if (ownTransaction) {
       target.setAutoCommit(false);
     }
@@ -140,15 +136,15 @@ final class ObservedConnection {
     try {
       return call.run();
     } finally {
-      if ((unreported || unwrapped) && (joined || isIdle())) {
+      if ((unreported || unwrapped) && (joined || PlainSql.isIdle(target))) {
         report();
       }
     }
   }
 
-  private void close() throws SQLException {
+  private void close() throws Exception {
     try {
-      release.run();
+      release.close();
     } finally {
       if (unreported || unwrapped) {
         report();
@@ -163,11 +159,6 @@ final class ObservedConnection {
     } else {
       writes.committedToAnyTable();
     }
-  }
-
-  private boolean isIdle() throws SQLException {
-    return target.isClosed()
-        || target.unwrap(BaseConnection.class).getTransactionState() == TransactionState.IDLE;
   }
 
   private static <T> T proxy(Class<T> type, Object target, Interceptor interceptor) {

@@ -57,6 +57,25 @@ final class Pools implements AutoCloseable {
 
   private volatile boolean namedStatements = true;
 
+  /** A borrowed connection, with the turn that its thread has waited for. */
+  record Lease(Connection connection, @Nullable Semaphore turns) implements AutoCloseable {
+    /** For a connection that has gone back in another way. */
+    void endTurn() {
+      if (turns != null) {
+        turns.release();
+      }
+    }
+
+    @Override
+    public void close() throws SQLException {
+      try {
+        connection.close();
+      } finally {
+        endTurn();
+      }
+    }
+  }
+
   Pools(ConnectionInfo target, Config config, Metrics metrics) {
     wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
     turns = new Semaphore(config.get(DatabaseSettings.POOL_SIZE), true);

@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -9,8 +10,6 @@ import java.sql.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import org.postgresql.core.BaseConnection;
-import org.postgresql.core.TransactionState;
 
 /**
  * A statement whose parameters are PostgreSQL's text forms, with types for it to infer.
@@ -96,8 +95,9 @@ public record Query(
       }
       throw e;
     } finally {
-      if (wrapped) {
-        endFailedTransaction(connection);
+      // Only a failure leaves the transaction open.
+      if (wrapped && !PlainSql.isIdle(connection)) {
+        PlainSql.execute(connection, restoresSession ? "rollback; " + Session.UNLOCK : "rollback");
       }
     }
   }
@@ -115,14 +115,5 @@ public record Query(
       before.addAll(role.enter(!wrapped));
     }
     return before;
-  }
-
-  private void endFailedTransaction(Connection connection) throws SQLException {
-    if (!connection.isClosed()
-        && connection.unwrap(BaseConnection.class).getTransactionState() != TransactionState.IDLE) {
-      try (Statement statement = connection.createStatement()) {
-        statement.execute(restoresSession ? "rollback; " + Session.UNLOCK : "rollback");
-      }
-    }
   }
 }

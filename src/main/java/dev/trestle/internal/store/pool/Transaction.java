@@ -1,18 +1,17 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Savepoint;
-import java.sql.Statement;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
@@ -28,7 +27,9 @@ final class Transaction {
 
   private record Level(Savepoint savepoint, int actions) {}
 
-  private final Lease lease;
+  private final Pools pools;
+  private final Watchdog watchdog;
+  private final Pools.Lease lease;
   private final Connection connection;
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
@@ -36,19 +37,20 @@ final class Transaction {
   /** What runs when it has ended, whether or not it is known to have committed. */
   final Set<Runnable> afterEnd = new LinkedHashSet<>();
 
-  private @Nullable Consumer<Connection> ending;
+  private boolean discardsConnection;
   private @Nullable CallerRole writer;
   private boolean restoresSession;
 
-  Transaction(Lease lease, List<String> preamble) throws SQLException {
-    this.lease = lease;
+  Transaction(Pools pools, Watchdog watchdog, boolean usersOwn) throws SQLException {
+    this.pools = pools;
+    this.watchdog = watchdog;
+    lease = pools.lease();
     connection = lease.connection();
+    List<String> preamble = pools.session().preamble(usersOwn);
     try {
       connection.setAutoCommit(false);
       if (!preamble.isEmpty()) {
-        try (Statement statement = connection.createStatement()) {
-          statement.execute(String.join("; ", preamble));
-        }
+        PlainSql.execute(connection, String.join("; ", preamble));
       }
     } catch (SQLException e) {
       abandon();
@@ -61,8 +63,8 @@ final class Transaction {
   }
 
   /** Ends the session with the transaction, rather than lend it again. */
-  void discardConnection(Consumer<Connection> how) {
-    ending = how;
+  void discardConnection() {
+    discardsConnection = true;
   }
 
   void afterCommit(Runnable action) {
@@ -77,18 +79,20 @@ final class Transaction {
   }
 
   /** A commit has one caller, so what another has deferred runs now, as theirs. */
-  void writingAs(CallerRole role, Database.Execution<PreparedStatement, ?> execution)
-      throws SQLException {
+  void writingAs(CallerRole role) {
     if (writer != null && !writer.equals(role)) {
-      runDeferredChecks(execution);
+      runDeferredChecks();
     }
     writer = role;
   }
 
-  void runDeferredChecks(Database.Execution<PreparedStatement, ?> execution) throws SQLException {
-    asWriter(
-        "set constraints all immediate" + (writer == null ? "" : "; " + writer.leave(false)),
-        execution);
+  void runDeferredChecks() {
+    try {
+      asWriter(
+          "set constraints all immediate" + (writer == null ? "" : "; " + writer.leave(false)));
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
   }
 
   /** No statement can follow one that has failed, so it goes back to where its rollback will. */
@@ -106,22 +110,22 @@ final class Transaction {
   }
 
   private void fail() {
-    try (Statement statement = connection.createStatement()) {
-      statement.execute("select 1 / 0");
+    try {
+      PlainSql.execute(connection, "select 1 / 0");
     } catch (SQLException expected) {
       LOG.trace("The transaction is failed again", expected);
     }
   }
 
-  private void asWriter(String sql, Database.Execution<PreparedStatement, ?> execution)
-      throws SQLException {
+  /** A deferred constraint can wait, so what fires it is under the limit like any statement. */
+  private void asWriter(String sql) throws SQLException {
     try (PreparedStatement statement =
         connection.prepareStatement(
             writer == null ? sql : String.join("; ", writer.enter(false)) + "; " + sql)) {
       if (writer != null) {
         statement.setString(1, writer.claims());
       }
-      execution.run(statement);
+      watchdog.run("commit", statement, PreparedStatement::execute);
     }
   }
 
@@ -130,10 +134,10 @@ final class Transaction {
   }
 
   /** Returns whether the whole transaction has ended. */
-  boolean commit(Session session, Database.Execution<PreparedStatement, ?> execution)
-      throws SQLException {
+  boolean commit() throws SQLException {
+    TransactionState state = connection.unwrap(BaseConnection.class).getTransactionState();
     // PostgreSQL would answer COMMIT with a silent rollback.
-    if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.FAILED) {
+    if (state == TransactionState.FAILED) {
       throw new SQLException(
           "A statement failed and its error was swallowed, so the transaction cannot commit",
           "25P02");
@@ -144,8 +148,8 @@ final class Transaction {
       return false;
     }
 
-    if (connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.OPEN) {
-      asWriter(restoresSession ? session.restore() + "; commit" : "commit", execution);
+    if (state == TransactionState.OPEN) {
+      asWriter(restoresSession ? pools.session().restore() + "; commit" : "commit");
     }
     connection.commit();
     close();
@@ -186,9 +190,7 @@ final class Transaction {
     try {
       connection.rollback();
       if (restoresSession) {
-        try (Statement statement = connection.createStatement()) {
-          statement.execute(Session.UNLOCK + "; commit");
-        }
+        PlainSql.execute(connection, Session.UNLOCK + "; commit");
       }
     } catch (SQLException e) {
       LOG.debug("Rolling back failed", e);
@@ -198,10 +200,10 @@ final class Transaction {
 
   private void close() {
     try {
-      if (ending == null) {
-        connection.close();
+      if (discardsConnection) {
+        pools.evict(connection);
       } else {
-        ending.accept(connection);
+        connection.close();
       }
     } catch (SQLException e) {
       LOG.debug("Returning a connection failed", e);

@@ -1,10 +1,6 @@
 package dev.trestle.internal.store.pool;
 
-import dev.trestle.internal.store.postgres.Session;
-import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +30,7 @@ final class Transactions {
       if (transaction != null) {
         return work.run(transaction.connection());
       }
-      try (Lease lease = pools.lease()) {
+      try (Pools.Lease lease = pools.lease()) {
         return work.run(lease.connection());
       }
     } catch (SQLException e) {
@@ -57,23 +53,6 @@ final class Transactions {
     }
   }
 
-  <T> T inOwnSession(Database.Work<T> work) {
-    return transaction(true, () -> use(connection -> runAndForget(work, connection)));
-  }
-
-  private <T> T runAndForget(Database.Work<T> work, Connection connection) throws SQLException {
-    Objects.requireNonNull(current.get()).discardConnection(pools::evict);
-    T result = work.run(connection);
-    Session session = pools.session();
-    if (session.pooled()) {
-      String reset = session.restore();
-      try (Statement statement = connection.createStatement()) {
-        watchdog.run("reset", statement, running -> running.execute(reset));
-      }
-    }
-    return result;
-  }
-
   long hooksRun() {
     return hooksRun.get();
   }
@@ -82,57 +61,8 @@ final class Transactions {
     hooksRun.set(hooksRun.get() + 1);
   }
 
-  boolean inTransaction() {
-    return current.get() != null;
-  }
-
-  void afterCommit(Runnable action) {
-    Transaction transaction = current.get();
-    if (transaction == null) {
-      action.run();
-    } else {
-      transaction.afterCommit(action);
-    }
-  }
-
-  void restoreSessionAtEnd() {
-    Transaction transaction = current.get();
-    if (transaction != null) {
-      transaction.restoreSessionAtEnd();
-    }
-  }
-
-  void writingAs(CallerRole role) {
-    Transaction transaction = current.get();
-    try {
-      if (transaction != null) {
-        transaction.writingAs(role, this::watched);
-      }
-    } catch (SQLException e) {
-      throw pools.failure(e);
-    }
-  }
-
-  void runDeferredChecks() {
-    try {
-      Objects.requireNonNull(current.get()).runDeferredChecks(this::watched);
-    } catch (SQLException e) {
-      throw pools.failure(e);
-    }
-  }
-
-  <T> T investigate(Supplier<T> work) {
-    Transaction transaction = current.get();
-    try {
-      return transaction == null ? work.get() : transaction.investigate(work);
-    } catch (SQLException e) {
-      throw pools.failure(e);
-    }
-  }
-
-  /** A deferred constraint can wait, so what fires it is under the limit like any statement. */
-  private boolean watched(PreparedStatement statement) throws SQLException {
-    return watchdog.run("commit", statement, PreparedStatement::execute);
+  @Nullable Transaction current() {
+    return current.get();
   }
 
   void afterEnd(Runnable action) {
@@ -153,7 +83,7 @@ final class Transactions {
     Transaction transaction = current.get();
     try {
       if (transaction == null) {
-        current.set(new Transaction(pools.lease(), pools.session().preamble(usersOwn)));
+        current.set(new Transaction(pools, watchdog, usersOwn));
       } else {
         transaction.nest();
       }
@@ -165,7 +95,7 @@ final class Transactions {
   void commit() {
     Transaction transaction = Objects.requireNonNull(current.get());
     try {
-      if (transaction.commit(pools.session(), this::watched)) {
+      if (transaction.commit()) {
         current.remove();
         transaction.committed();
       }
@@ -178,26 +108,6 @@ final class Transactions {
     Transaction transaction = current.get();
     if (transaction != null && transaction.rollback()) {
       current.remove();
-    }
-  }
-
-  Connection acquire() {
-    Transaction transaction = current.get();
-    try {
-      return transaction == null ? pools.borrow() : transaction.connection();
-    } catch (SQLException e) {
-      throw pools.failure(e);
-    }
-  }
-
-  void release(Connection connection) {
-    Transaction transaction = current.get();
-    try {
-      if (transaction == null || !transaction.connection().equals(connection)) {
-        connection.close();
-      }
-    } catch (SQLException e) {
-      throw pools.failure(e);
     }
   }
 }

@@ -52,11 +52,6 @@ final class Watchdog implements AutoCloseable {
       this.connection = connection;
     }
 
-    Watch advisedBy(RowSink sink) {
-      advice = sink::advice;
-      return this;
-    }
-
     /** The time that the sink takes is not the statement's, and each row starts the clock anew. */
     RowSink pausedFor(RowSink sink) {
       return new RowSink() {
@@ -122,6 +117,13 @@ final class Watchdog implements AutoCloseable {
       watch.succeeded();
       return result;
     }
+  }
+
+  /** If the statement is slow, the log gets the sink's advice. */
+  Watch watch(String text, Statement statement, RowSink sink) throws SQLException {
+    Watch watch = watch(text, statement, statement.getConnection());
+    watch.advice = sink::advice;
+    return watch;
   }
 
   Watch watch(String text, Statement statement, Connection connection) {

@@ -90,7 +90,7 @@ final class Cluster {
   }
 
   void stop() throws IOException {
-    if (Postmaster.owning(data).isPresent()) {
+    if (isRunning()) {
       launcher.run(
           "pg_ctl",
           "stop",
@@ -226,7 +226,7 @@ final class Cluster {
 
   private void awaitExit() throws IOException {
     long started = System.nanoTime();
-    while (Postmaster.owning(data).isPresent()) {
+    while (isRunning()) {
       if (System.nanoTime() - started > PATIENCE.toNanos()) {
         throw new IOException("the embedded database does not stop");
       }

@@ -42,8 +42,12 @@ public record ConnectionInfo(
 
   /** Its sessions refuse every write. */
   public ConnectionInfo readOnly() {
+    return with(READ_ONLY, "true");
+  }
+
+  ConnectionInfo with(String property, String value) {
     Map<String, String> more = new HashMap<>(properties);
-    more.put(READ_ONLY, "true");
+    more.put(property, value);
     return new ConnectionInfo(hosts, database, Map.copyOf(more), pooler);
   }
 

@@ -41,14 +41,12 @@ public final class Connector extends PGSimpleDataSource {
   private final Set<Connection> opened =
       Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
 
-  private final boolean knownPooler;
-  private final String hosts;
+  private final ConnectionInfo info;
   private volatile @Nullable String searchPath;
   private volatile Session session = Session.READY;
 
   Connector(ConnectionInfo info) {
-    knownPooler = info.pooler();
-    hosts = info.hosts();
+    this.info = info;
     jdbcUrl = "jdbc:postgresql://" + info.hosts() + "/" + Percent.encode(info.database());
     driverProperties.putAll(
         Map.of(
@@ -91,7 +89,7 @@ public final class Connector extends PGSimpleDataSource {
       statement.unwrap(PGStatement.class).setPrepareThreshold(0);
       statement.execute(Session.START);
       PGConnection driver = connection.unwrap(PGConnection.class);
-      boolean pooled = knownPooler || isPooled(statement, driver);
+      boolean pooled = info.pooler() || isPooled(statement, driver);
       if (pooled) {
         driver.setPrepareThreshold(0);
       }
@@ -150,7 +148,7 @@ public final class Connector extends PGSimpleDataSource {
    */
   public boolean greets() {
     return driverProperties.containsKey("socketFactory")
-        || Stream.of(hosts.split(",")).anyMatch(Connector::greets);
+        || Stream.of(info.hosts().split(",")).anyMatch(Connector::greets);
   }
 
   private static boolean greets(String host) {

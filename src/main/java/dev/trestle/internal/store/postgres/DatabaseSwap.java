@@ -5,7 +5,6 @@ import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.service.StartupException;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ScheduledExecutorService;
@@ -64,9 +63,8 @@ public record DatabaseSwap(ConnectionInfo current) {
   }
 
   private void run(String sql) {
-    try (Connection admin = current.withDatabase("template1").connect();
-        Statement statement = admin.createStatement()) {
-      statement.execute(sql);
+    try (Connection admin = current.withDatabase("template1").connect()) {
+      PlainSql.execute(admin, sql);
     } catch (SQLException e) {
       throw new StartupException("Cannot replace the embedded database: " + e.getMessage(), e);
     }

@@ -16,21 +16,11 @@ import java.util.Set;
 import java.util.stream.Stream;
 
 /** Runs PostgreSQL's programs, which refuse root, as an unprivileged user. */
-final class Launcher {
+record Launcher(Path bin, List<String> prefix, int otherUser) {
   private static final int NOBODY = 65534;
   private static final List<String> UNSHARE = List.of("unshare", "-U");
 
   record Outcome(boolean succeeded, String output) {}
-
-  private final Path bin;
-  private final List<String> prefix;
-  private final int otherUser;
-
-  private Launcher(Path bin, List<String> prefix, int otherUser) {
-    this.bin = bin;
-    this.prefix = prefix;
-    this.otherUser = otherUser;
-  }
 
   /**
    * A user namespace leaves the files to root, wherever they lie. Where it is blocked, or the data

@@ -12,6 +12,8 @@ import java.util.Objects;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.core.BaseConnection;
+import org.postgresql.core.TransactionState;
 import org.postgresql.util.PSQLException;
 import org.postgresql.util.ServerErrorMessage;
 
@@ -43,12 +45,19 @@ public record PlainSql(Connection connection) implements AutoCloseable {
 
   /** Returns how many rows it changed. */
   public long execute(String sql) {
+    try {
+      return execute(connection, sql);
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  /** The same, for a caller that handles the refusal itself. */
+  public static long execute(Connection connection, String sql) throws SQLException {
     try (Statement statement = connection.createStatement()) {
       statement.setEscapeProcessing(false);
       statement.execute(sql);
       return statement.getUpdateCount();
-    } catch (SQLException e) {
-      throw failure(e);
     }
   }
 
@@ -84,6 +93,12 @@ public record PlainSql(Connection connection) implements AutoCloseable {
 
   public boolean exists(String query, String... values) {
     return row("select exists (" + query + ")", values).flag(0);
+  }
+
+  /** Whether the server has no transaction open on it, as the driver last heard. */
+  public static boolean isIdle(Connection connection) throws SQLException {
+    return connection.isClosed()
+        || connection.unwrap(BaseConnection.class).getTransactionState() == TransactionState.IDLE;
   }
 
   public static StartupException failure(SQLException cause) {

@@ -12,7 +12,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** A running server, as its {@code postmaster.pid} describes it. */
-record Postmaster(ProcessHandle process, int port, String status) {
+record Postmaster(int port, String status) {
   private static final int LINES = 8;
 
   /** The server that owns the folder. A file left by a crash, a reboot or a copy names none. */
@@ -30,7 +30,7 @@ record Postmaster(ProcessHandle process, int port, String status) {
     return ProcessHandle.of(Long.parseLong(lines.get(0)))
         .filter(
             process -> worksIn(process, data, new String(lines.get(1).getBytes(ISO_8859_1), UTF_8)))
-        .map(process -> new Postmaster(process, Integer.parseInt(lines.get(3).strip()), status));
+        .map(process -> new Postmaster(Integer.parseInt(lines.get(3).strip()), status));
   }
 
   boolean isReady() {

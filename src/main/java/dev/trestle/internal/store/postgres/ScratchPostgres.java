@@ -11,12 +11,9 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 
@@ -53,13 +50,11 @@ public final class ScratchPostgres implements AutoCloseable {
     try {
       initialize(cluster, locale);
       ConnectionInfo first = cluster.ensureRunning(() -> locale);
-      Map<String, String> login = new HashMap<>(first.properties());
-      login.put("password", DataDir.randomToken());
-      try (Connection admin = first.connect();
-          Statement statement = admin.createStatement()) {
-        statement.execute("alter role postgres password '" + login.get("password") + "'");
+      String password = DataDir.randomToken();
+      try (Connection admin = first.connect()) {
+        PlainSql.execute(admin, "alter role postgres password '" + password + "'");
       }
-      return new ConnectionInfo(first.hosts(), first.database(), Map.copyOf(login), false);
+      return first.with("password", password);
     } catch (IOException | SQLException e) {
       throw unusable(e);
     }
