@@ -117,6 +117,17 @@ public record Column(
   }
 
   Column madeBy(String sql) {
+    return with(defaultValue, filling, sequence, sources, sql, view);
+  }
+
+  /** A copy with other values for what a view's column can take from the columns under it. */
+  Column with(
+      @Nullable String defaultValue,
+      Filling filling,
+      @Nullable Sequence sequence,
+      List<String> sources,
+      String maker,
+      @Nullable OfView view) {
     return new Column(
         name,
         type,
@@ -129,7 +140,7 @@ public record Column(
         collation,
         sequence,
         sources,
-        sql,
+        maker,
         view);
   }
 }

@@ -11,16 +11,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads every type at once, and resolves those that columns use. */
 final class TypeReader {
-  private record Raw(
-      String schema,
-      String name,
-      boolean ordered,
-      @Nullable List<String> labels,
-      long element,
-      char delimiter,
-      long base,
-      PgType.Domain domain,
-      PgType.Traits traits) {}
+  /** A type without its items, and with only what its own domain adds to its base. */
+  private record Raw(PgType own, long element, long base) {}
 
   private final Map<Long, Raw> raw = new HashMap<>();
   private final Map<Long, PgType> resolved = new HashMap<>();
@@ -32,24 +24,23 @@ final class TypeReader {
     for (int i = 0; i < names.size(); i++) {
       checks.put(names.get(i), definitions.get(i));
     }
-    var domain =
+    PgType.Domain domain =
         new PgType.Domain(
             row.getInt("typtypmod"),
             row.getBoolean("typnotnull"),
             row.getString("default_value"),
             checks);
-    raw.put(
-        row.getLong("oid"),
-        new Raw(
+    PgType own =
+        new PgType(
             row.getString("nspname"),
             row.getString("typname"),
             row.getBoolean("ordered"),
             row.getBoolean("is_enum") ? Catalog.strings(row, "labels") : null,
-            row.getLong("element"),
+            null,
             row.getString("typdelim").charAt(0),
-            row.getLong("typbasetype"),
             domain,
-            traits(row)));
+            traits(row));
+    raw.put(row.getLong("oid"), new Raw(own, row.getLong("element"), row.getLong("typbasetype")));
   }
 
   private static PgType.Traits traits(ResultSet row) throws SQLException {
@@ -73,6 +64,7 @@ final class TypeReader {
   }
 
   private PgType resolve(Raw type) {
+    PgType own = type.own;
     if (type.base != 0) {
       PgType base = get(type.base);
       return new PgType(
@@ -82,19 +74,19 @@ final class TypeReader {
           base.labels(),
           base.element(),
           base.delimiter(),
-          fold(base.domain(), type.domain),
+          fold(base.domain(), Objects.requireNonNull(own.domain())),
           base.traits());
     }
     PgType element = type.element == 0 ? null : get(type.element);
     return new PgType(
-        type.schema,
-        type.name,
-        element == null ? type.ordered : element.ordered(),
-        type.labels,
+        own.schema(),
+        own.name(),
+        element == null ? own.ordered() : element.ordered(),
+        own.labels(),
         element,
-        type.delimiter,
+        own.delimiter(),
         null,
-        type.traits);
+        own.traits());
   }
 
   private static PgType.Domain fold(PgType.@Nullable Domain inner, PgType.Domain outer) {

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads from a view's query where the values of its columns come from, and how it reads rows. */
-final class ViewQuery {
+record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
   /** A column by its relation's oid and its number, which is 0 for the whole row. */
   record Origin(long table, int column) {}
 
@@ -41,14 +41,6 @@ final class ViewQuery {
   private static final long FIRST_USER_OID = 16384;
   private static final String EXISTS = "0";
   private static final String INNER_JOIN = "0";
-
-  private final TreeNode query;
-  private final Map<String, Long> tablesByRowType;
-
-  ViewQuery(String tree, Map<String, Long> tablesByRowType) {
-    query = TreeNode.parse(tree);
-    this.tablesByRowType = tablesByRowType;
-  }
 
   /** The column that the view's column shows as it is. A computed one has none. */
   Optional<Origin> shownBy(int column) {

@@ -26,7 +26,7 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
       return;
     }
     view.resolved = true;
-    ViewQuery query = new ViewQuery(view.viewQuery, tablesByRowType);
+    ViewQuery query = new ViewQuery(TreeNode.parse(view.viewQuery), tablesByRowType);
     Map<Integer, Column> own = Map.copyOf(view.columns);
     Map<Integer, Base> bases = new HashMap<>();
     own.keySet()
@@ -139,16 +139,9 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
             null,
             insertable(view, false),
             updatable(view, false));
-    return new Column(
-        own.name(),
-        own.type(),
-        own.modifier(),
-        own.notNull(),
+    return own.with(
         own.defaultValue(),
         isWritable(view, link) ? Column.Filling.CLIENT : Column.Filling.GENERATED,
-        own.rights(),
-        own.comment(),
-        own.collation(),
         null,
         List.of(),
         own.maker(),
@@ -169,16 +162,9 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
             insertable(view, !under.isComputed() && (below == null || below.insertable())),
             updatable(view, !under.isComputed() && (below == null || below.updatable())));
     boolean passesInserts = view.takesInserts && !view.diversions.insert() && !ownDefault;
-    return new Column(
-        own.name(),
-        own.type(),
-        own.modifier(),
-        own.notNull(),
+    return own.with(
         passesInserts ? under.defaultValue() : own.defaultValue(),
         filling(isWritable(view, link), passesInserts, under),
-        own.rights(),
-        own.comment(),
-        own.collation(),
         passesInserts && under.rights().select() ? under.sequence() : null,
         sources,
         under.maker(),

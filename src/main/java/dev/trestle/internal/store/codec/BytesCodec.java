@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import java.nio.ByteBuffer;
@@ -88,9 +87,7 @@ final class BytesCodec implements Codec {
 
   @Override
   public ObjectNode schema() {
-    return Codecs.schema("string")
-        .put("contentEncoding", "base64")
-        .set("examples", Json.array().add("aGVsbG8="));
+    return Codecs.stringSchema("contentEncoding", "base64", "aGVsbG8=");
   }
 
   /** With one copy, where the JDK's formatter and a concatenation would make three. */

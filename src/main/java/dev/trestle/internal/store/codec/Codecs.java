@@ -106,4 +106,9 @@ public final class Codecs {
   static ObjectNode schema(String type) {
     return Json.object().put("type", type);
   }
+
+  /** The schema of a string whose form one keyword describes. */
+  static ObjectNode stringSchema(String keyword, String form, String example) {
+    return schema("string").put(keyword, form).set("examples", Json.array().add(example));
+  }
 }

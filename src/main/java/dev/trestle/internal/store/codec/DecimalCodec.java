@@ -3,7 +3,6 @@ package dev.trestle.internal.store.codec;
 import com.fasterxml.jackson.core.io.NumberInput;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.store.catalog.PgType;
 import java.math.BigDecimal;
@@ -61,9 +60,7 @@ record DecimalCodec(Kind kind, boolean asString) implements Codec {
   @Override
   public ObjectNode schema() {
     if (asString) {
-      return Codecs.schema("string")
-          .put("format", "decimal")
-          .set("examples", Json.array().add("1"));
+      return Codecs.stringSchema("format", "decimal", "1");
     }
     return kind == Kind.NUMERIC
         ? Codecs.schema("number")

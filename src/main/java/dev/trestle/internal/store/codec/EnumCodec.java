@@ -5,12 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.List;
 
 /** An enum's labels. */
-final class EnumCodec implements TextCodec {
-  private final List<String> labels;
-
-  EnumCodec(List<String> labels) {
-    this.labels = labels;
-  }
+record EnumCodec(List<String> labels) implements TextCodec {
 
   @Override
   public String read(JsonNode value) {

@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.store.catalog.PgType;
 import java.math.BigDecimal;
@@ -48,9 +47,7 @@ record IntegerCodec(long min, long max, boolean asString) implements Codec {
   @Override
   public ObjectNode schema() {
     if (asString) {
-      return Codecs.schema("string")
-          .put("pattern", "^-?[0-9]+$")
-          .set("examples", Json.array().add("1"));
+      return Codecs.stringSchema("pattern", "^-?[0-9]+$", "1");
     }
     ObjectNode schema =
         Codecs.schema("integer").put("format", max == Long.MAX_VALUE ? "int64" : "int32");

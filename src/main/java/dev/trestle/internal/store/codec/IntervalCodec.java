@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import java.math.BigDecimal;
 import java.util.Locale;
@@ -61,9 +60,7 @@ final class IntervalCodec implements Codec {
 
   @Override
   public ObjectNode schema() {
-    return Codecs.schema("string")
-        .put("format", "duration")
-        .set("examples", Json.array().add("PT1H30M"));
+    return Codecs.stringSchema("format", "duration", "PT1H30M");
   }
 
   @Override

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import java.time.DateTimeException;
 import java.time.LocalDate;
@@ -91,7 +90,7 @@ enum MomentCodec implements Codec {
 
   @Override
   public ObjectNode schema() {
-    return Codecs.schema("string").put("format", format).set("examples", Json.array().add(example));
+    return Codecs.stringSchema("format", format, example);
   }
 
   @Override
