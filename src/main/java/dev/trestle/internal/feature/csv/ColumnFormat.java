@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.csv;
 
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.InvalidValue;
 import java.math.BigDecimal;
 import java.util.HashSet;
@@ -41,7 +42,7 @@ final class ColumnFormat {
     this.kind = kind;
     this.integer = integer;
     chosen = kind.chosen(file.options());
-    keepsExponents = !CsvOptions.of(file.options(), "exponents", "keep").isEmpty();
+    keepsExponents = !CsvImport.choice(file.options(), "exponents", "keep").isEmpty();
   }
 
   /** A text that fits no convention comes back as it is. */
@@ -60,6 +61,23 @@ final class ColumnFormat {
     String number = settled(withoutCurrency(value));
     requireAllDigits(number);
     return number;
+  }
+
+  /**
+   * What has two readings is taken as the server would have printed it, as it does in an export.
+   */
+  String money(String value, PgType type) {
+    try {
+      return standard(value);
+    } catch (InvalidValue e) {
+      String symbol = Amount.of(value).currency();
+      if (e.code().equals("ambiguous")
+          && !symbol.isEmpty()
+          && type.traits().sample().contains(symbol)) {
+        return value;
+      }
+      throw e;
+    }
   }
 
   /** The common case, told apart without a regular expression. */
@@ -194,7 +212,7 @@ final class ColumnFormat {
     Set<Boolean> clues = new HashSet<>();
     Set<Boolean> others = new HashSet<>();
     AtomicBoolean commas = new AtomicBoolean();
-    file.scan(
+    file.forEach(
         line -> {
           String value = plain(line, index);
           boolean first = reading(value, true).isPresent();
@@ -244,5 +262,51 @@ final class ColumnFormat {
   private String plain(Lines.Line line, int column) {
     String value = Objects.requireNonNullElse(line.cell(column), "").strip();
     return kind == ValueFormat.NUMBER ? Amount.of(value).number() : value;
+  }
+
+  /**
+   * A number as banks and spreadsheets write it: with a currency, and with brackets or a trailing
+   * minus for a debit.
+   *
+   * @param number what is left, with its sign in front
+   */
+  private record Amount(String number, String currency) {
+    private static final String CURRENCY =
+        "(?:[A-Z]{0,3}[\\p{Sc}&&[^¢]]|[A-Z]{3}|kr\\.?|zł|Kč|Ft|Fr\\.|lei)";
+    private static final Pattern FORM =
+        Pattern.compile(
+            "(?<a>[(+\\u2212-]?)\\h*(?<before>"
+                + CURRENCY
+                + ")?\\h*(?<b>[(+\\u2212-]?)\\h*(?<number>\\d(?:[\\d.,'\\u2019\\h]*\\d)?)"
+                + "\\h*(?<c>[)\\u2212-]?)\\h*(?<after>"
+                + CURRENCY
+                + ")?\\h*(?<d>\\)?)");
+
+    /** Text that is no amount stays as it is. */
+    static Amount of(String text) {
+      Matcher parts = FORM.matcher(text);
+      if (text.length() > 100 || !parts.matches()) {
+        return new Amount(text, "");
+      }
+      String signs =
+          (parts.group("a") + parts.group("b") + parts.group("c") + parts.group("d"))
+              .replace('\u2212', '-');
+      String currency =
+          Objects.toString(parts.group("before"), "") + Objects.toString(parts.group("after"), "");
+      boolean known = !currency.matches("[A-Z]{3}") || isCode(currency);
+      return signs.matches("[+-]?|\\(\\)")
+              && known
+              && (parts.group("before") == null || parts.group("after") == null)
+          ? new Amount((signs.matches("-|\\(\\)") ? "-" : "") + parts.group("number"), currency)
+          : new Amount(text, "");
+    }
+
+    private static boolean isCode(String letters) {
+      try {
+        return java.util.Currency.getInstance(letters).getDefaultFractionDigits() >= 0;
+      } catch (IllegalArgumentException e) {
+        return false;
+      }
+    }
   }
 }

@@ -149,7 +149,8 @@ final class ColumnReader {
   private String literal(String value) {
     PgType type = field.type();
     if (conventions != null) {
-      String literal = type.is("money") ? money(value, conventions) : conventions.standard(value);
+      String literal =
+          type.is("money") ? conventions.money(value, type) : conventions.standard(value);
       return literal.length() > DATE_LENGTH && type.is("date")
           ? MIDNIGHT.matcher(literal).replaceFirst("")
           : literal;
@@ -162,22 +163,5 @@ final class ColumnReader {
     return type.is("interval") && SPAN.matcher(value).matches()
         ? field.codec().format(value)
         : value;
-  }
-
-  /**
-   * What has two readings is taken as the server would have printed it, as it does in an export.
-   */
-  private String money(String value, ColumnFormat numbers) {
-    try {
-      return numbers.standard(value);
-    } catch (InvalidValue e) {
-      String symbol = Amount.of(value).currency();
-      if (e.code().equals("ambiguous")
-          && !symbol.isEmpty()
-          && field.type().traits().sample().contains(symbol)) {
-        return value;
-      }
-      throw e;
-    }
   }
 }

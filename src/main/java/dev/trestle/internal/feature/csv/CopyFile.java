@@ -15,6 +15,7 @@ import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.stream.Collectors;
+import org.apache.commons.io.function.Uncheck;
 import org.postgresql.PGConnection;
 
 /**
@@ -96,11 +97,7 @@ final class CopyFile implements AutoCloseable {
   }
 
   private void flush() {
-    try {
-      out.write(pending.toString().getBytes(UTF_8));
-      pending.setLength(0);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Uncheck.run(() -> out.write(pending.toString().getBytes(UTF_8)));
+    pending.setLength(0);
   }
 }

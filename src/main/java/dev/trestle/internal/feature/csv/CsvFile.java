@@ -15,10 +15,10 @@ import dev.trestle.validation.Validation;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
-import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Files;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
@@ -29,6 +29,7 @@ import java.util.function.Predicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,6 +47,50 @@ record CsvFile(
     EmptyRows emptyRows) {
   private static final int HEADER_WITHIN = 20;
   private static final int OPENING = 32;
+
+  /**
+   * What a row of empty cells means. An export writes a row of nulls so, and a spreadsheet writes a
+   * blank row so.
+   */
+  enum EmptyRows {
+    SKIP,
+    KEEP,
+    AMBIGUOUS;
+
+    /**
+     * Without the option, such a row is blank unless an export could have written it. It is kept in
+     * a file that begins byte for byte as the export of the whole table does.
+     *
+     * @param exported the fields of that export
+     */
+    static EmptyRows of(
+        Lines lines,
+        Lines.Line header,
+        List<@Nullable ApiField> fields,
+        List<ApiField> exported,
+        QueryString options)
+        throws IOException {
+      String chosen = CsvImport.choice(options, "emptyRows", "skip", "keep");
+      if (!chosen.isEmpty()) {
+        return chosen.equals("keep") ? KEEP : SKIP;
+      }
+      boolean marked = !Objects.toString(options.single("nulls"), "").isEmpty();
+      if (marked || header.number() > 1 || lines.delimiter() != ',') {
+        return SKIP;
+      }
+      for (int i = 0; i < fields.size(); i++) {
+        ApiField field = fields.get(i);
+        String heading = Formulas.unescape(Objects.requireNonNullElse(header.cell(i), ""));
+        if (field == null || !field.name().equals(heading) || ColumnReader.refusesNull(field)) {
+          return SKIP;
+        }
+      }
+      byte[] start = CsvExport.header(exported.stream().map(ApiField::name).toList());
+      try (InputStream in = Files.newInputStream(lines.file().path())) {
+        return Arrays.equals(in.readNBytes(start.length), start) ? KEEP : AMBIGUOUS;
+      }
+    }
+  }
 
   private record Candidate(
       Lines lines, List<Lines.Line> above, Lines.Line header, long matches, boolean alone) {
@@ -141,19 +186,15 @@ record CsvFile(
     return skipped;
   }
 
-  /** Like {@link #forEach}, for a look at the whole file in the midst of reading it. */
-  void scan(Predicate<Lines.Line> visitor) {
-    try {
-      forEach(visitor);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
-  /** Passes each row below the header. */
-  void forEach(Predicate<Lines.Line> visitor) throws IOException {
-    lines.read(
-        line -> line.number() <= header.number() || !isRow(line) || visitor.test(withNulls(line)));
+  /** Passes each row below the header. A visitor may call it too, for a look at the whole file. */
+  void forEach(Predicate<Lines.Line> visitor) {
+    Uncheck.run(
+        () ->
+            lines.read(
+                line ->
+                    line.number() <= header.number()
+                        || !isRow(line)
+                        || visitor.test(withNulls(line))));
   }
 
   private boolean isRow(Lines.Line line) {

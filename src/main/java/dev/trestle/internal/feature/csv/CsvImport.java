@@ -63,7 +63,7 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
     // Also where no column needs them.
     ValueFormat.NUMBER.chosen(options);
     ValueFormat.DATE.chosen(options);
-    CsvOptions.of(options, "exponents", "keep");
+    choice(options, "exponents", "keep");
     try {
       return reading(
           creation, found -> new ImportRun(creation, found, progress).run(options.flag("dryRun")));
@@ -74,6 +74,16 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
                   + " such as windows-1252, windows-1250 or UTF-16LE.")
           .with("line", e.line());
     }
+  }
+
+  /** Reads an option that takes one of a few words. Empty if it is not set. */
+  static String choice(QueryString options, String name, String... words) {
+    String word = options.single(name);
+    if (word != null && !List.of(words).contains(word)) {
+      throw new InvalidQuery(
+          "query." + name, "not_allowed", "must be " + String.join(" or ", words));
+    }
+    return word == null ? "" : word;
   }
 
   /** What the option says, or else the sender. */

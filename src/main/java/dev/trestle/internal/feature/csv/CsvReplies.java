@@ -4,7 +4,10 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.read.ResourceReader;
+import dev.trestle.internal.server.body.MediaTypes;
+import dev.trestle.internal.server.reply.Weights;
 import dev.trestle.internal.server.routing.Exchange;
+import java.util.Locale;
 import java.util.Optional;
 
 /** Lists that are asked for as CSV. */
@@ -18,8 +21,7 @@ public final class CsvReplies {
    * of that name.
    */
   public static Optional<QueryString> wanted(QueryString query, Exchange exchange) {
-    return query.parameters().contains(CSV)
-            || Accept.prefersCsv(exchange.header("Accept").orElse(""))
+    return query.parameters().contains(CSV) || prefersCsv(exchange.header("Accept").orElse(""))
         ? Optional.of(
             new QueryString(
                 query.parameters().stream().filter(parameter -> !parameter.equals(CSV)).toList()))
@@ -31,5 +33,17 @@ public final class CsvReplies {
         query.resource().name() + ".csv",
         "text/csv; charset=utf-8",
         new CsvExport(reader, query, done -> {}));
+  }
+
+  /** CSV must be named. Where it weighs the same as JSON, it must also stand first. */
+  private static boolean prefersCsv(String header) {
+    if (!header.toLowerCase(Locale.ROOT).contains("text/csv")) {
+      return false;
+    }
+    Weights weights = new Weights(header);
+    double csv = weights.of("text/csv");
+    double json = weights.of("application/json", "application/*", "*/*");
+    return csv > json
+        || (csv > 0 && csv == json && MediaTypes.base(header.split(",", 2)[0]).equals("text/csv"));
   }
 }

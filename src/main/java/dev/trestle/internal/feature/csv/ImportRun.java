@@ -9,7 +9,6 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
 import dev.trestle.internal.server.reply.ProblemReplies;
@@ -18,7 +17,6 @@ import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Violation;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.sql.ResultSet;
 import java.util.HashMap;
 import java.util.List;
@@ -38,7 +36,6 @@ final class ImportRun {
 
   private final Database database;
   private final Creation creation;
-  private final ApiResource resource;
   private final CsvFile file;
   private final LongConsumer progress;
   private final boolean restoring;
@@ -51,7 +48,6 @@ final class ImportRun {
   ImportRun(Creation creation, CsvFile file, LongConsumer progress) {
     this.database = creation.rows().database();
     this.creation = creation;
-    this.resource = creation.resource();
     this.file = file;
     this.progress = progress;
     restoring = creation.rows().caller().isAdmin();
@@ -62,11 +58,10 @@ final class ImportRun {
    * For a seed, whose first rows may be there already, and whose deferred checks must wait for the
    * other seeds.
    */
-  boolean runAsSeed(long done) throws IOException {
+  ObjectNode runAsSeed(long done) throws IOException {
     skipped = done;
     lastInTransaction = false;
-    run(false);
-    return true;
+    return run(false);
   }
 
   ObjectNode run(boolean dryRun) throws IOException {
@@ -104,7 +99,8 @@ final class ImportRun {
   }
 
   private boolean store(CopyFile copy, boolean dryRun) {
-    if (!copy.isUsable() || !copied(copy)) {
+    String table = creation.resource().table().name().sql();
+    if (!copy.isUsable() || !creation.creates().copy(connection -> copy.copy(connection, table))) {
       storeOneByOne();
     }
     if (lastInTransaction) {
@@ -120,37 +116,28 @@ final class ImportRun {
     return true;
   }
 
-  private boolean copied(CopyFile copy) {
-    String table = resource.table().name().sql();
-    return creation.creates().copy(connection -> copy.copy(connection, table));
-  }
-
   private void storeOneByOne() {
-    try {
-      source.forEach(
-          skipped,
-          (row, line) -> {
-            try {
-              Allowance.during(() -> creation.writeInBulk(row));
-            } catch (Refusal refusal) {
-              throw refusal.reason() == Refusal.Reason.DEADLOCK
-                  ? refusal
-                  : ProblemReplies.of(refusal).with("line", line);
-            } catch (Problem refusal) {
-              throw refusal.with("line", line);
-            } catch (AccessDenied denied) {
-              throw new AccessDenied(denied.getMessage() + " (line " + line + ")");
-            } catch (ValidationException faults) {
-              Violation fault = faults.violations().get(0);
-              throw new ValidationException(
-                  fault.field().replaceFirst("^body(?!\\[)", "body[" + line + "]"),
-                  fault.code(),
-                  fault.message());
-            }
-          });
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    source.forEach(
+        skipped,
+        (row, line) -> {
+          try {
+            Allowance.during(() -> creation.writeInBulk(row));
+          } catch (Refusal refusal) {
+            throw refusal.reason() == Refusal.Reason.DEADLOCK
+                ? refusal
+                : ProblemReplies.of(refusal).with("line", line);
+          } catch (Problem refusal) {
+            throw refusal.with("line", line);
+          } catch (AccessDenied denied) {
+            throw new AccessDenied(denied.getMessage() + " (line " + line + ")");
+          } catch (ValidationException faults) {
+            Violation fault = faults.violations().get(0);
+            throw new ValidationException(
+                fault.field().replaceFirst("^body(?!\\[)", "body[" + line + "]"),
+                fault.code(),
+                fault.message());
+          }
+        });
   }
 
   private void noteLargest(RowInput input) {

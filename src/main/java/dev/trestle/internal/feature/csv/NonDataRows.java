@@ -47,9 +47,9 @@ final class NonDataRows {
   NonDataRows(CsvFile file, List<@Nullable ColumnReader> columns) {
     this.file = file;
     this.columns = columns;
-    totals = CsvOptions.of(file.options(), "totals", "skip", "keep");
-    repeatedHeader = CsvOptions.of(file.options(), "repeatedHeader", "skip", "keep");
-    skipsTrailing = !CsvOptions.of(file.options(), "trailingCells", "skip").isEmpty();
+    totals = CsvImport.choice(file.options(), "totals", "skip", "keep");
+    repeatedHeader = CsvImport.choice(file.options(), "repeatedHeader", "skip", "keep");
+    skipsTrailing = !CsvImport.choice(file.options(), "trailingCells", "skip").isEmpty();
     // In a file that quotes everything, as banks' do, quotes do not set data apart.
     quotesAll = columns.size() > 1 && file.header().quoted().cardinality() == columns.size();
   }
@@ -64,7 +64,7 @@ final class NonDataRows {
 
   /** Whether the line is a row to store. If not, it has been refused or is to be skipped. */
   boolean admit(Lines.Line line, Validation at) {
-    if (file.emptyRows() == EmptyRows.AMBIGUOUS && line.isBlank()) {
+    if (file.emptyRows() == CsvFile.EmptyRows.AMBIGUOUS && line.isBlank()) {
       at.reject(
           "empty_row",
           "is empty, so it could be a blank row or a row of nulls. Remove it, or set the option emptyRows to skip or keep.");
@@ -143,7 +143,7 @@ final class NonDataRows {
     Map<Integer, BigDecimal> all = new HashMap<>();
     Map<Integer, BigDecimal> group = new HashMap<>();
     AtomicLong labelledEnd = new AtomicLong();
-    file.scan(
+    file.forEach(
         line -> {
           boolean labelled = hasLabel(line);
           if (labelled && (holdsASum(line, all) || holdsASum(line, group))) {
@@ -202,7 +202,7 @@ final class NonDataRows {
   private boolean delimiterEndsEveryRow() {
     Set<Integer> widths = new HashSet<>();
     AtomicBoolean allSplit = new AtomicBoolean(file.lines().delimiter() == ',');
-    file.scan(
+    file.forEach(
         line -> {
           widths.add(line.cells().size());
           if (allSplit.get()) {

@@ -8,7 +8,6 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.values.RowInput.Mode;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -42,7 +41,7 @@ final class RowSource {
   }
 
   /** Passes each row that has no fault, with its line, and throws the faults at the end. */
-  void forEach(long skipped, ObjLongConsumer<Creation.NewRow> rows) throws IOException {
+  void forEach(long skipped, ObjLongConsumer<Creation.NewRow> rows) {
     AtomicLong seen = new AtomicLong();
     Validation body = creation.rows().validation();
     file.forEach(
