@@ -91,11 +91,11 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
               json == null
                   ? creation.write(family.row())
                   : creation.rows().database().atomically(() -> family.write(json));
-          return RowReplies.located(
+          return WriteAnswers.located(
               outcome,
               json == null || answers.selects()
                   ? answers.answer(Optional.of(outcome.row()))
-                  : RowReplies.of(outcome.row(), json));
+                  : ReadRoutes.reply(outcome.row(), json));
         });
   }
 
@@ -129,7 +129,9 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
     int status = exchange.query().flag("dryRun") ? 200 : 201;
     CsvImport file =
         new CsvImport(
-            exchange.bodyFile(), exchange.request().getCharacterEncoding(), exchange.query());
+            exchange.requestBody().file(),
+            exchange.request().getCharacterEncoding(),
+            exchange.query());
     return Reply.json(status, file.load(creation, done -> {}));
   }
 

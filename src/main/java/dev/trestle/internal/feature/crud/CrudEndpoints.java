@@ -5,6 +5,7 @@ import dev.trestle.internal.apidocs.RowDocs;
 import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
@@ -34,11 +35,10 @@ final class CrudEndpoints {
   private final Idempotency idempotency;
   private final List<Endpoint> endpoints = new ArrayList<>();
 
-  CrudEndpoints(
-      RowStore store, ReplacedRoutes replaced, CachedReads cache, Idempotency idempotency) {
-    this.store = store;
-    this.replaced = replaced;
-    this.cache = cache;
+  CrudEndpoints(ApiVersion api, Idempotency idempotency) {
+    replaced = new ReplacedRoutes(api.customRoutes());
+    store = api.rows();
+    cache = api.part(CachedReads.class);
     this.idempotency = idempotency;
   }
 
@@ -62,7 +62,6 @@ final class CrudEndpoints {
     ReadRoutes reads = new ReadRoutes(resource, cache);
     CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
     WriteRoutes writes = new WriteRoutes(resource, replaced, idempotency);
-    BulkRoutes bulk = new BulkRoutes(resource, writes);
     boolean updates = resource.access().supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = path(resource);
@@ -72,7 +71,7 @@ final class CrudEndpoints {
           "GET",
           "/aggregate/" + Percent.encode(resource.name()),
           reads::aggregate,
-          offered(resource, new AggregateDocs(resource)::describe, Operation.READ));
+          offered(resource, docs::aggregate, Operation.READ));
     }
     if (resource.access().supports(Operation.CREATE)) {
       add("POST", rows, creates::create, offered(resource, docs::create, Operation.CREATE));
@@ -81,14 +80,14 @@ final class CrudEndpoints {
       add(
           "PATCH",
           rows,
-          bulk::patch,
+          writes::patchAll,
           offered(resource, docs::patchAll, Operation.UPDATE, Operation.READ));
     }
     if (resource.access().supports(Operation.DELETE) && !replaced.delete(resource)) {
       add(
           "DELETE",
           rows,
-          bulk::delete,
+          writes::deleteAll,
           offered(resource, docs::deleteAll, Operation.DELETE, Operation.READ));
     }
     if (resource.key().isEmpty()) {

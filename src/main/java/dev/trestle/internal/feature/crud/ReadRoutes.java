@@ -57,7 +57,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
             key::location,
             exchange.query(),
             () -> reader.plan(selection, key.match(), true),
-            () -> RowReplies.of(reader.get(selection, key)));
+            () -> reply(reader.get(selection, key)));
     return new Preconditions(exchange).forRead(reply, selection);
   }
 
@@ -75,7 +75,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
       Selection selection = selection(rows, target, exchange.query());
       StoredRow row =
           reader.find(selection, new Match(target, ofParent.apply(operands), operands), true);
-      return new Preconditions(exchange).forRead(RowReplies.of(row), selection);
+      return new Preconditions(exchange).forRead(reply(row), selection);
     }
     Optional<QueryString> export = CsvReplies.wanted(exchange.query(), exchange);
     ListQuery query = reader.query(export.orElse(exchange.query()), export.isPresent());
@@ -126,5 +126,15 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     Selection selection = Selection.parse(resource, query, rows.vocabulary(), at);
     InvalidQuery.throwIfFaulty(at);
     return selection;
+  }
+
+  /** Answers with one row, and with its ETag if it has one. */
+  static Reply reply(StoredRow row, JsonBody body) {
+    Reply reply = Reply.json(200, body);
+    return row.hasEtag() ? reply.header("ETag", row.etag()) : reply;
+  }
+
+  static Reply reply(StoredRow row) {
+    return reply(row, row.body());
   }
 }

@@ -20,7 +20,7 @@ record ReplacedRoutes(Set<String> signatures) {
     return signatures.contains("POST " + CrudEndpoints.path(resource));
   }
 
-  public boolean update(ApiResource resource) {
+  boolean update(ApiResource resource) {
     return row("PUT", resource) || row("PATCH", resource);
   }
 

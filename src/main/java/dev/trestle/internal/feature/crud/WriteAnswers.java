@@ -7,6 +7,7 @@ import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.rows.write.Outcome;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -35,9 +36,22 @@ record WriteAnswers(Rows rows, Selection selection, boolean selects) {
 
   Reply answer(Optional<StoredRow> written) {
     StoredRow row = written.orElseThrow(() -> Refusal.notFound(selection.resource()));
-    return RowReplies.of(
+    return ReadRoutes.reply(
         selects && row.isReadable()
             ? row.key().map(key -> rows.read(key.resource()).get(selection, key)).orElse(row)
             : row);
+  }
+
+  /** Says where a row is, if it is new. */
+  static Reply located(Outcome outcome, Reply reply) {
+    if (!outcome.created()) {
+      return reply;
+    }
+    Reply created = reply.status(201);
+    return outcome
+        .row()
+        .key()
+        .map(key -> created.header("Location", key.location()))
+        .orElse(created);
   }
 }

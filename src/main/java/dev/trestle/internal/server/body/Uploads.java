@@ -20,6 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IORunnable;
 import org.eclipse.jetty.http.HttpFields;
 import org.eclipse.jetty.http.MultiPart;
 import org.eclipse.jetty.io.Content;
@@ -137,10 +138,6 @@ public final class Uploads {
     private record Received(String name, String contentType, long size, Path file)
         implements Upload {}
 
-    private interface Step {
-      void run() throws IOException;
-    }
-
     private final Batch batch;
     private final Limits limits;
     private @Nullable FileChannel channel;
@@ -248,7 +245,7 @@ public final class Uploads {
                   0, Math.min(MAX_NAME, name.codePointCount(0, name.length()))));
     }
 
-    private void attempt(Step step) {
+    private void attempt(IORunnable step) {
       try {
         if (failure == null) {
           step.run();

@@ -34,11 +34,14 @@ public final class LocalBuckets implements Buckets {
 
   @Override
   public Duration ask(String key, Rate rate, boolean take) {
-    return ask(
+    Bucket bucket =
         buckets.get(
             key,
-            unused -> Bucket.builder().addLimit(limit(rate)).withCustomTimePrecision(time).build()),
-        take);
+            unused -> Bucket.builder().addLimit(limit(rate)).withCustomTimePrecision(time).build());
+    return Duration.ofNanos(
+        take
+            ? bucket.tryConsumeAndReturnRemaining(1).getNanosToWaitForRefill()
+            : bucket.estimateAbilityToConsume(1).getNanosToWaitForRefill());
   }
 
   public void clear() {
@@ -50,12 +53,5 @@ public final class LocalBuckets implements Buckets {
         .capacity(rate.requests())
         .refillGreedy(rate.requests(), rate.per())
         .build();
-  }
-
-  private static Duration ask(Bucket bucket, boolean take) {
-    return Duration.ofNanos(
-        take
-            ? bucket.tryConsumeAndReturnRemaining(1).getNanosToWaitForRefill()
-            : bucket.estimateAbilityToConsume(1).getNanosToWaitForRefill());
   }
 }

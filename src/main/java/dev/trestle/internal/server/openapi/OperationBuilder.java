@@ -119,12 +119,11 @@ public final class OperationBuilder {
     } else {
       problem(401, "There is no valid token.").problem(403, "The caller may not do this.");
     }
-    json.withObjectProperty("responses")
-        .putObject("4XX")
-        .put("$ref", "#/components/responses/Problem");
-    json.withObjectProperty("responses")
-        .putObject("default")
-        .put("$ref", "#/components/responses/Problem");
+    for (String status : List.of("4XX", "default")) {
+      json.withObjectProperty("responses")
+          .putObject(status)
+          .put("$ref", "#/components/responses/Problem");
+    }
     return json;
   }
 

@@ -22,7 +22,6 @@ import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -115,11 +114,6 @@ public sealed class Exchange implements Call permits BatchExchange {
 
   public boolean isMergePatch() {
     return body.type().equals("application/merge-patch+json");
-  }
-
-  /** The body in a temporary file, which lasts as long as the request. */
-  public Path bodyFile() {
-    return body.file();
   }
 
   /** Null until a route is found. */

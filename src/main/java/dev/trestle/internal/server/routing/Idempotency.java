@@ -214,7 +214,7 @@ public record Idempotency(Database database, OwnSchema schema) {
           "unsupported_media_type",
           "This route takes no Idempotency-Key with a multipart body. Leave the header out.");
     } else if (exchange.isCsv()) {
-      addFile(exchange.bodyFile(), digest);
+      addFile(exchange.requestBody().file(), digest);
     } else if (UnreadBody.hasBody(request)) {
       digest.update(
           type.matches("application/(.+\\+)?json")
