@@ -57,7 +57,7 @@ final class Load {
       step.run();
     } catch (NotSet e) {
       if (!skipMissing) {
-        faults.add(e.fault);
+        faults.add(String.valueOf(e.getMessage()));
       }
     } catch (ConfigException e) {
       faults.addAll(e.faults());
@@ -166,10 +166,9 @@ final class Load {
 
   private static final class NotSet extends RuntimeException {
     private static final long serialVersionUID = 1;
-    private final String fault;
 
     NotSet(String fault) {
-      this.fault = fault;
+      super(fault);
     }
   }
 }

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 
 /**
  * The environment over the file. A value in the file is expanded when it is asked for, so another
@@ -36,23 +35,22 @@ final class Variables {
 
   /** An empty variable in the environment hides the file's, which is how one is switched off. */
   Optional<Text> first(List<String> names, boolean secret) {
-    Stream<Text> inEnvironment =
-        names.stream()
-            .flatMap(
-                name ->
-                    environment
-                        .get(name)
-                        .map(value -> new Text(name, value, "environment"))
-                        .stream());
-    Stream<Text> inFile =
-        names.stream()
-            .filter(name -> environment.get(name).isEmpty())
-            .flatMap(name -> Stream.ofNullable(file.get(name)))
-            .map(
-                value ->
-                    new Text(
-                        value.name(), expand(value, new ArrayList<>(), secret), value.origin()));
-    return Stream.concat(inEnvironment, inFile).filter(text -> !text.value.isEmpty()).findFirst();
+    for (String name : names) {
+      String value = environment.get(name).orElse("");
+      if (!value.isEmpty()) {
+        return Optional.of(new Text(name, value, "environment"));
+      }
+    }
+    for (String name : names) {
+      DotEnv.Value line = file.get(name);
+      if (line != null && environment.get(name).isEmpty()) {
+        String value = expand(line, new ArrayList<>(), secret);
+        if (!value.isEmpty()) {
+          return Optional.of(new Text(name, value, line.origin()));
+        }
+      }
+    }
+    return Optional.empty();
   }
 
   private String expand(DotEnv.Value value, List<String> path, boolean secret) {

@@ -13,8 +13,6 @@ import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.service.Mailer;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.apache.commons.io.function.Uncheck;
 
 /**
  * A server on a free port with a migrated database of its own, for any test framework. None of
@@ -45,7 +44,7 @@ public final class TestServer implements TestApi, AutoCloseable {
     for (Setting<?> kept : List.of(DatabaseSettings.EXTENSIONS_DIR, AppSettings.OWN_VARIABLES)) {
       variables.compute(kept.toString(), (name, blank) -> System.getenv(name));
     }
-    dataDir = temporaryFolder();
+    dataDir = Uncheck.get(() -> Files.createTempDirectory("trestle-test"));
     variables.putAll(
         Map.of(
             "APP_ENV",
@@ -123,21 +122,9 @@ public final class TestServer implements TestApi, AutoCloseable {
     discard(database, dataDir);
   }
 
-  private static Path temporaryFolder() {
-    try {
-      return Files.createTempDirectory("trestle-test");
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
-  }
-
   private static void discard(Optional<TestDatabase> database, Path dataDir) {
     database.ifPresent(TestDatabase::close);
-    try {
-      Folders.delete(dataDir);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Uncheck.run(() -> Folders.delete(dataDir));
   }
 
   /** Describes a test server. */

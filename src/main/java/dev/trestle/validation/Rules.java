@@ -1,27 +1,22 @@
 package dev.trestle.validation;
 
-import static dev.trestle.validation.Numbers.bound;
-import static dev.trestle.validation.Numbers.number;
-import static dev.trestle.validation.Numbers.same;
-import static dev.trestle.validation.RuleParts.checking;
-import static dev.trestle.validation.RuleParts.clean;
-import static dev.trestle.validation.RuleParts.convert;
-import static dev.trestle.validation.RuleParts.finds;
-import static dev.trestle.validation.RuleParts.format;
-import static dev.trestle.validation.RuleParts.length;
-import static dev.trestle.validation.RuleParts.test;
-import static dev.trestle.validation.RuleParts.text;
-
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.service.Services;
+import java.math.BigDecimal;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiPredicate;
+import java.util.function.Consumer;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
@@ -33,6 +28,8 @@ import java.util.stream.Stream;
  * leaves a value of another JSON type to the check of the type.
  */
 public final class Rules {
+  private static final int MAX_NUMBER_LENGTH = 1_000;
+
   private Rules() {}
 
   /** Refuses a value that is absent or null. */
@@ -247,5 +244,113 @@ public final class Rules {
 
   private static String count(int number, String noun) {
     return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
+  private static <T> Rule<T> checking(
+      Class<T> type, BiPredicate<T, Validation> test, String message) {
+    return Rule.of(
+        (value, at) -> {
+          convert(value, type, at)
+              .filter(typed -> !test.test(typed, at))
+              .ifPresent(typed -> at.reject("invalid", message));
+          return value;
+        },
+        schema -> {});
+  }
+
+  private static <T> Optional<T> convert(JsonNode value, Class<T> type, Validation at) {
+    try {
+      return Optional.ofNullable(Json.mapper().treeToValue(value, type));
+    } catch (JsonProcessingException | IllegalArgumentException e) {
+      at.reject(
+          "invalid_type", "must be a valid " + String.join(" ", Names.words(type.getSimpleName())));
+      return Optional.empty();
+    }
+  }
+
+  static <T> Rule<T> test(
+      Predicate<JsonNode> passes, String code, String expected, Consumer<ObjectNode> description) {
+    return Rule.of(
+        (value, at) -> {
+          if (!passes.test(value)) {
+            at.reject(code, expected);
+          }
+          return value;
+        },
+        description);
+  }
+
+  private static Rule<String> text(
+      Predicate<String> passes, String code, String expected, Consumer<ObjectNode> description) {
+    return test(
+        value -> !value.isTextual() || passes.test(value.textValue()), code, expected, description);
+  }
+
+  private static Rule<String> format(Predicate<String> passes, String format, String what) {
+    return text(
+        passes, "invalid_format", "must be " + what, schema -> schema.put("format", format));
+  }
+
+  private static Rule<String> clean(UnaryOperator<String> cleaning) {
+    return Rule.of(
+        (value, at) ->
+            value.isTextual() ? TextNode.valueOf(cleaning.apply(value.textValue())) : value,
+        schema -> {});
+  }
+
+  /** Java's matcher recurses once for each repetition of a group, so long input can overflow it. */
+  private static boolean finds(Pattern pattern, String text) {
+    try {
+      return pattern.matcher(text).find();
+    } catch (StackOverflowError tooLong) {
+      return false;
+    }
+  }
+
+  private static int length(String text) {
+    return text.codePointCount(0, text.length());
+  }
+
+  /** As in PostgreSQL, NaN is greater than every number. */
+  private static Rule<Number> bound(
+      Number limit, String keyword, String code, String words, IntPredicate allows) {
+    BigDecimal bound = new BigDecimal(limit.toString());
+    Predicate<JsonNode> passes =
+        value ->
+            switch (value.isTextual() ? value.textValue() : "") {
+              case "NaN", "Infinity" -> allows.test(1);
+              case "-Infinity" -> allows.test(-1);
+              default ->
+                  number(value).map(number -> allows.test(number.compareTo(bound))).orElse(true);
+            };
+    return test(
+        passes,
+        code,
+        "must be " + words + " " + bound.toPlainString(),
+        schema -> {
+          if (!schema.has(keyword)
+              || !allows.test(schema.get(keyword).decimalValue().compareTo(bound))) {
+            schema.put(keyword, bound);
+          }
+        });
+  }
+
+  private static Optional<BigDecimal> number(JsonNode value) {
+    if (value.isNumber()) {
+      return Optional.of(value.decimalValue());
+    }
+    try {
+      return value.isTextual() && value.textValue().length() <= MAX_NUMBER_LENGTH
+          ? Optional.of(new BigDecimal(value.textValue()))
+          : Optional.empty();
+    } catch (NumberFormatException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static boolean same(JsonNode allowed, JsonNode value) {
+    return allowed.isNumber()
+        ? number(value).filter(number -> number.compareTo(allowed.decimalValue()) == 0).isPresent()
+        : allowed.equals(value);
   }
 }

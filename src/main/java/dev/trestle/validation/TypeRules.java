@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.SealedTypes;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.Codecs;
@@ -17,8 +18,6 @@ import java.lang.reflect.Type;
 import java.net.URI;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 
 /** The rule that a Java type implies. Scalars are checked by the codecs that check columns. */
 final class TypeRules {
@@ -80,13 +79,10 @@ final class TypeRules {
 
   private static Rule<Object> list(Rule<Object> item) {
     Rule<Object> array =
-        Rule.of(
-            (value, at) -> {
-              if (!value.isArray()) {
-                at.reject("invalid_type", "must be an array");
-              }
-              return value;
-            },
+        Rules.test(
+            JsonNode::isArray,
+            "invalid_type",
+            "must be an array",
             schema -> schema.put("type", "array"));
     return Rule.all(List.of(array, Rules.each(Rules.required(), item)));
   }
@@ -112,9 +108,7 @@ final class TypeRules {
 
   /** Made on first use, since a record may hold others of its kind. */
   private static Rule<Object> nested(Class<?> type) {
-    AtomicReference<Rule<?>> made = new AtomicReference<>();
-    Supplier<Rule<?>> rule =
-        () -> made.updateAndGet(known -> known == null ? Validator.of(type).asRule() : known);
+    Lazy<Rule<?>> rule = new Lazy<>(() -> Validator.of(type).asRule());
     return Rule.of(
         (value, at) -> rule.get().apply(value, at), schema -> rule.get().describe(schema));
   }

@@ -85,35 +85,21 @@ public final class Validator<T> {
   public Validator<T> when(String other, Object value, String field, Rule<?>... rules) {
     fields.property(other);
     fields.property(field);
-    var dependents =
-        append(
-            fields.dependents(),
-            new RecordRules.Dependent(other, Json.tree(value), field, Rule.all(List.of(rules))));
-    return new Validator<>(
-        type,
-        new RecordRules(type, fields.properties(), dependents, fields.partial()),
-        checks,
-        variants);
+    RecordRules.Dependent dependent =
+        new RecordRules.Dependent(other, Json.tree(value), field, Rule.all(List.of(rules)));
+    return withFields(fields.properties(), append(fields.dependents(), dependent));
   }
 
   /**
    * Adds a check across fields. It runs once they are all valid, and its fault names {@code field}.
    */
   public Validator<T> check(String field, Predicate<T> test, String message) {
-    return new Validator<>(
-        type,
-        fields,
-        append(checks, new Check<>(field, (value, at) -> test.test(value), message)),
-        variants);
+    return withCheck(new Check<>(field, (value, at) -> test.test(value), message));
   }
 
   /** Adds a check across fields that uses services, such as the database. */
   public Validator<T> check(String field, BiPredicate<T, Services> test, String message) {
-    return new Validator<>(
-        type,
-        fields,
-        append(checks, new Check<>(field, (value, at) -> test.test(value, at.services()), message)),
-        variants);
+    return withCheck(new Check<>(field, (value, at) -> test.test(value, at.services()), message));
   }
 
   /** Uses this validator for one record of a sealed interface. */
@@ -228,8 +214,7 @@ public final class Validator<T> {
       }
     }
     kept.values().removeIf(property -> list.contains(property.column()) != named);
-    return new Validator<>(
-        type, new RecordRules(type, kept, fields.dependents(), fields.partial()), checks, variants);
+    return withFields(kept, fields.dependents());
   }
 
   private void describeVariants(ObjectNode schema) {
@@ -254,11 +239,17 @@ public final class Validator<T> {
   private Validator<T> with(String name, RecordRules.Property property) {
     Map<String, RecordRules.Property> properties = new LinkedHashMap<>(fields.properties());
     properties.put(name, property);
+    return withFields(properties, fields.dependents());
+  }
+
+  private Validator<T> withFields(
+      Map<String, RecordRules.Property> properties, List<RecordRules.Dependent> dependents) {
     return new Validator<>(
-        type,
-        new RecordRules(type, properties, fields.dependents(), fields.partial()),
-        checks,
-        variants);
+        type, new RecordRules(type, properties, dependents, fields.partial()), checks, variants);
+  }
+
+  private Validator<T> withCheck(Check<T> check) {
+    return new Validator<>(type, fields, append(checks, check), variants);
   }
 
   private static <E> List<E> append(List<E> list, E more) {
