@@ -12,7 +12,6 @@ import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.RowInput.Mode;
-import dev.trestle.internal.rows.values.SameValues;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ConflictTarget;
 import dev.trestle.internal.rows.write.Outcome;
@@ -196,7 +195,7 @@ public record Creation(
   private Outcome asSought(Outcome outcome, NewRow row) {
     row.unwritable.forEach(
         (field, value) -> {
-          if (outcome.created() && !SameValues.isStored(field, value, outcome.row().text(field))) {
+          if (outcome.created() && !outcome.row().holds(field, value)) {
             throw Refusal.conflict(
                 row.input.place()
                     + "."

@@ -6,7 +6,7 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.ResourceSpec;
+import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
@@ -21,19 +21,9 @@ import org.jspecify.annotations.Nullable;
 public record FieldGuards(ApiResource resource, Identity caller) {
 
   public void checkCreate(RowInput input) {
-    credentials(input)
-        .findFirst()
-        .ifPresent(
-            field -> {
-              throw new AccessDenied("set " + field + " with an API key");
-            });
+    refuseAny("set", credentials(input), " with an API key");
     if (!caller.isAdmin()) {
-      guarded(input)
-          .findFirst()
-          .ifPresent(
-              field -> {
-                throw new AccessDenied("set " + field);
-              });
+      refuseAny("set", guarded(input), "");
     }
   }
 
@@ -49,13 +39,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     RowInput allowed = row.is(Plan.Mark.OWNED) ? input : withoutOwnerOnly(input);
     refuseUntrackedChanges(row, input);
     refuseGuardedChanges(row, input);
-    credentials(input)
-        .filter(field -> changes(row, input, field))
-        .findFirst()
-        .ifPresent(
-            field -> {
-              throw new AccessDenied("change " + field + " with an API key");
-            });
+    refuseChanges(row, input, credentials(input), " with an API key");
     return unverified(row, allowed);
   }
 
@@ -63,10 +47,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
   private Stream<ApiField> credentials(RowInput input) {
     return !caller.facts().isApiKey()
         ? Stream.empty()
-        : resource
-            .accounts()
-            .marked(ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.PASSWORD, ResourceSpec.Mark.VERIFIED)
-            .stream()
+        : resource.accounts().marked(Mark.LOGIN, Mark.PASSWORD, Mark.VERIFIED).stream()
             .filter(input::sets);
   }
 
@@ -74,10 +55,10 @@ public record FieldGuards(ApiResource resource, Identity caller) {
   private RowInput unverified(StoredRow row, RowInput input) {
     Predicate<ApiField> changed =
         field -> input.values().containsKey(field) && changes(row, input, field);
-    List<ApiField> verified = resource.accounts().marked(ResourceSpec.Mark.VERIFIED);
+    List<ApiField> verified = resource.accounts().marked(Mark.VERIFIED);
     if (verified.isEmpty()
         || changed.test(verified.get(0))
-        || resource.accounts().marked(ResourceSpec.Mark.LOGIN).stream()
+        || resource.accounts().marked(Mark.LOGIN).stream()
             .filter(
                 login -> !Names.equalsIgnoreAsciiCase(row.text(login), input.values().get(login)))
             .noneMatch(changed)) {
@@ -103,19 +84,12 @@ public record FieldGuards(ApiResource resource, Identity caller) {
   private void refuseUntrackedChanges(StoredRow row, RowInput input) {
     List<ApiField> untracked =
         resource.accounts().key().isEmpty()
-            ? resource
-                .accounts()
-                .marked(
-                    ResourceSpec.Mark.GUARDED, ResourceSpec.Mark.LOGIN, ResourceSpec.Mark.VERIFIED)
-            : resource.accounts().lack(ResourceSpec.Mark.VERIFIED)
-                ? resource.accounts().marked(ResourceSpec.Mark.LOGIN)
+            ? resource.accounts().marked(Mark.GUARDED, Mark.LOGIN, Mark.VERIFIED)
+            : resource.accounts().lack(Mark.VERIFIED)
+                ? resource.accounts().marked(Mark.LOGIN)
                 : List.of();
-    for (ApiField field : untracked) {
-      if (input.sets(field) && changes(row, input, field)) {
-        throw new AccessDenied(
-            "change " + field + " through " + resource + ". Change it in the account table");
-      }
-    }
+    String advice = " through " + resource + ". Change it in the account table";
+    refuseChanges(row, input, untracked.stream().filter(input::sets), advice);
   }
 
   private void refuseGuardedChanges(StoredRow row, RowInput input) {
@@ -129,13 +103,19 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     if (caller.isAdmin() && !own) {
       return;
     }
-    guarded(input)
-        .filter(field -> changes(row, input, field))
-        .findFirst()
-        .ifPresent(
-            field -> {
-              throw new AccessDenied("change " + field + (own ? " of your own account" : ""));
-            });
+    refuseChanges(row, input, guarded(input), own ? " of your own account" : "");
+  }
+
+  private void refuseChanges(
+      StoredRow row, RowInput input, Stream<ApiField> fields, String circumstance) {
+    refuseAny("change", fields.filter(field -> changes(row, input, field)), circumstance);
+  }
+
+  private static void refuseAny(String verb, Stream<ApiField> fields, String circumstance) {
+    Optional<ApiField> first = fields.findFirst();
+    if (first.isPresent()) {
+      throw new AccessDenied(verb + " " + first.get() + circumstance);
+    }
   }
 
   private static @Nullable JsonNode asJson(ApiField field, @Nullable String text) {
@@ -152,10 +132,8 @@ public record FieldGuards(ApiResource resource, Identity caller) {
 
   private RowInput withoutOwnerOnly(RowInput input) {
     List<ApiField> theirs = ownerOnly(input);
-    Optional<ApiField> sent = theirs.stream().filter(input.values()::containsKey).findFirst();
-    if (sent.isPresent()) {
-      throw new AccessDenied("change " + sent.get() + " in another owner's row of " + resource);
-    }
+    Stream<ApiField> sent = theirs.stream().filter(input.values()::containsKey);
+    refuseAny("change", sent, " in another owner's row of " + resource);
     return theirs.isEmpty() ? input : input.without(theirs);
   }
 }

@@ -44,32 +44,27 @@ public final class CombinedStatements {
       new StatementSharing<>(ready -> Integer.highestOneBit(Math.min(ready, MOST)));
 
   public Optional<StoredRow> run(PlanRunner runner, Shape shape, ApiResource resource, Part part) {
-    return sharing
-        .run(new StatementSharing.Line(shape, List.of()), part, new Combining(runner, shape, resource))
-        .get();
+    Supplier<Outcome> alone =
+        () -> {
+          Optional<StoredRow> row = part.alone.get();
+          return () -> row;
+        };
+    StatementSharing.Line line = new StatementSharing.Line(shape, List.of());
+    return sharing.run(line, part, alone, parts -> together(runner, shape, resource, parts)).get();
   }
 
-  private record Combining(PlanRunner runner, Shape shape, ApiResource resource)
-      implements StatementSharing.Work<Part, Outcome> {
-    @Override
-    public Outcome alone(Part part) {
-      Optional<StoredRow> row = part.alone.get();
-      return () -> row;
+  private static List<Outcome> together(
+      PlanRunner runner, Shape shape, ApiResource resource, List<Part> parts) {
+    List<Outcome> outcomes = new ArrayList<>();
+    List<Query> queries = new ArrayList<>();
+    for (Part part : parts) {
+      queries.add(part.query);
+      outcomes.add(part.large);
     }
-
-    @Override
-    public List<Outcome> together(List<Part> parts) {
-      List<Outcome> outcomes = new ArrayList<>();
-      List<Query> queries = new ArrayList<>();
-      for (Part part : parts) {
-        queries.add(part.query);
-        outcomes.add(part.large);
-      }
-      Query query = runner.plan(new Shape.Combined(shape, parts.size())).sql().query(queries);
-      return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
-          ? outcomes
-          : List.of();
-    }
+    Query query = runner.plan(new Shape.Combined(shape, parts.size())).sql().query(queries);
+    return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
+        ? outcomes
+        : List.of();
   }
 
   private record SmallRows(

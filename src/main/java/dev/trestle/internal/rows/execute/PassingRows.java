@@ -34,8 +34,4 @@ public record PassingRows(
   public String advice() {
     return ifSlow.get();
   }
-
-  public PassingRows(Allowance allowance, IntConsumer announce, Consumer<byte[][]> rows) {
-    this(allowance, announce, rows, () -> "");
-  }
 }

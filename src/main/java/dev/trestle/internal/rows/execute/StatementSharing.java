@@ -15,7 +15,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.Function;
 import java.util.function.IntUnaryOperator;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,14 +34,6 @@ public final class StatementSharing<Q, A> {
     public Line(Shape shape, Plan plan, Identity caller) {
       this(shape, plan.sql().callerValues(caller));
     }
-  }
-
-  /** The work of one line. Any of its requests' threads may do it for the others. */
-  public interface Work<Q, A> {
-    A alone(Q request);
-
-    /** Returns the answers in the same order, or none if each request is to go alone after all. */
-    List<A> together(List<Q> requests);
   }
 
   private enum Turn {
@@ -71,15 +65,20 @@ public final class StatementSharing<Q, A> {
     this.taken = taken;
   }
 
-  public A run(Line line, Q request, Work<Q, A> work) {
+  /**
+   * @param alone runs this request by itself
+   * @param together runs any requests of the line, on this thread. It returns their answers in the
+   *     same order, or none if each is to go alone after all
+   */
+  public A run(Line line, Q request, Supplier<A> alone, Function<List<Q>, List<A>> together) {
     Waiter self = new Waiter(request);
     Queue fresh = new Queue();
     Queue queue = lines.compute(line, (same, known) -> known == null ? fresh : enter(known, self));
     if (queue.equals(fresh) || await(queue, self) == Turn.LEAD) {
-      lead(line, queue, self, work);
+      lead(line, queue, self, alone, together);
     }
     A answer = self.answer;
-    return answer == null ? work.alone(request) : answer;
+    return answer == null ? alone.get() : answer;
   }
 
   private Queue enter(Queue queue, Waiter waiter) {
@@ -93,14 +92,15 @@ public final class StatementSharing<Q, A> {
     return queue;
   }
 
-  private void lead(Line line, Queue queue, Waiter self, Work<Q, A> work) {
+  private void lead(
+      Line line, Queue queue, Waiter self, Supplier<A> alone, Function<List<Q>, List<A>> together) {
     List<Waiter> combined = take(queue, self);
     List<A> answers;
     try {
       answers =
           combined.size() == 1
-              ? List.of(work.alone(self.request))
-              : work.together(combined.stream().map(waiter -> waiter.request).toList());
+              ? List.of(alone.get())
+              : together.apply(combined.stream().map(waiter -> waiter.request).toList());
     } catch (RuntimeException | Error e) {
       combined.forEach(waiter -> waiter.turn.completeExceptionally(e));
       throw e;

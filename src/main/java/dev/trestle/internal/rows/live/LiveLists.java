@@ -1,5 +1,7 @@
 package dev.trestle.internal.rows.live;
 
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.log.SqlFailures;
@@ -9,6 +11,8 @@ import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
@@ -20,7 +24,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
@@ -40,10 +43,14 @@ public final class LiveLists {
   private final PlanRunner runner;
   private final WatchStatements statements;
 
-  private final WatchPlans plans;
+  private final LiveResources live;
+
+  /** Each kind of watch is planned once. A plan is kept while any watch holds it. */
+  private final LoadingCache<WatchPlan.Key, WatchPlan> plans =
+      Caffeine.newBuilder().executor(Runnable::run).weakValues().build(this::plan);
 
   public LiveLists(ApiModel model, PlanRunner runner) {
-    plans = new WatchPlans(runner.plans(), new LiveResources(model));
+    live = new LiveResources(model);
     this.model = model;
     this.runner = runner;
     statements = new WatchStatements(runner.database());
@@ -60,13 +67,12 @@ public final class LiveLists {
             logged
                 .computeIfAbsent(resource.table().name(), table -> new TreeSet<>())
                 .addAll(fields.stream().map(field -> field.column().name()).toList());
-    new LiveResources(model)
-        .all()
+    live.all()
         .forEach(
             resource -> {
               log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
               Stream.concat(resource.access().audiences(), Stream.of(Audience.ADMIN))
-                  .map(audience -> plans.reach(resource, audience))
+                  .map(audience -> reach(resource, audience))
                   .forEach(
                       reach -> {
                         log.accept(resource, reach.rights());
@@ -85,13 +91,12 @@ public final class LiveLists {
   /** Describes the changes of a resource for a receiver that the project trusts. */
   public ChangeReport report(
       ApiResource resource, @Nullable Clause where, @Nullable List<DeclaredName> fields) {
-    return new ChangeReport(runner, plans, resource, where, fields);
+    return new ChangeReport(runner, planner(Audience.SYSTEM), resource, where, fields);
   }
 
   /** Reads a request to follow a list. Its faults are reported {@code at} a place. */
   public RowWatch watch(ResourceReader reader, QueryString query, Validation at) {
-    return new RowWatch(
-        runner, plans, reader.vocabulary(), reader.caller(), reader.resource(), query, at);
+    return new RowWatch(runner, plans::get, reader, query, at);
   }
 
   /**
@@ -134,9 +139,7 @@ public final class LiveLists {
     try {
       WatchImages images =
           new WatchImages(first.resource, first.plan.reach(), changes, place -> ownRows);
-      Optional<Map<RowWatch, List<WatchEvent>>> events =
-          images.areJudgeable() ? eventsOf(alike, images) : Optional.empty();
-      return events.orElseGet(() -> resets(alike));
+      return images.areJudgeable() ? eventsOf(alike, images) : resets(alike);
     } catch (WatchResults.TooLarge e) {
       return resets(alike);
     } catch (RuntimeException e) {
@@ -154,11 +157,10 @@ public final class LiveLists {
     }
   }
 
-  private Optional<Map<RowWatch, List<WatchEvent>>> eventsOf(
-      List<RowWatch> alike, WatchImages images) {
+  private Map<RowWatch, List<WatchEvent>> eventsOf(List<RowWatch> alike, WatchImages images) {
     Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
     if (images.isEmpty()) {
-      return Optional.of(events);
+      return events;
     }
     RowWatch first = alike.get(0);
     Map<RowWatch.Viewer, List<RowWatch>> byViewer =
@@ -173,7 +175,7 @@ public final class LiveLists {
             .forEach(watch -> events.put(watch, own));
       }
     }
-    return Optional.of(events).filter(unused -> policiesHold(first));
+    return policiesHold(first) ? events : resets(alike);
   }
 
   private static Map<RowWatch, List<WatchEvent>> resets(List<RowWatch> watches) {
@@ -208,5 +210,20 @@ public final class LiveLists {
   private static boolean isAway(DataAccessException e) {
     return e.sqlState().matches("08...|57P..")
         || e.getCause(SQLTransientConnectionException.class) != null;
+  }
+
+  /** Of the list with no filter and no include. */
+  private Reach reach(ApiResource resource, Audience audience) {
+    Selection whole = Selection.whole(resource, audience);
+    return new ReachFinder(runner.plans().conditions(audience), live, whole)
+        .find(Filter.EVERYTHING);
+  }
+
+  private WatchPlan plan(WatchPlan.Key key) {
+    return planner(key.audience()).watch(key.selection(), key.filter(), key.firstSlot());
+  }
+
+  private WatchPlanner planner(Audience audience) {
+    return new WatchPlanner(runner.plans().conditions(audience), live);
   }
 }

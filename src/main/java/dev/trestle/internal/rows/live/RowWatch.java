@@ -17,6 +17,7 @@ import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
+import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.catalog.TableName;
@@ -24,6 +25,7 @@ import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.validation.Validation;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -51,14 +53,13 @@ public final class RowWatch {
    */
   RowWatch(
       PlanRunner runner,
-      WatchPlans plans,
-      VisibleNames vocabulary,
-      Identity caller,
-      ApiResource resource,
+      Function<WatchPlan.Key, WatchPlan> plans,
+      ResourceReader reader,
       QueryString query,
       Validation at) {
-    this.resource = resource;
-    this.caller = caller;
+    resource = reader.resource();
+    caller = reader.caller();
+    VisibleNames vocabulary = reader.vocabulary();
     Audience audience = caller.audience();
 
     if (!resource.key().stream().allMatch(part -> part.isOpenTo(audience))) {
@@ -79,7 +80,7 @@ public final class RowWatch {
     Selection selection = Selection.parse(resource, query, vocabulary, at);
     requireToOne(selection, at.at("include"));
     InvalidQuery.throwIfFaulty(at);
-    plan = plans.watch(audience, selection, filter, operands.size());
+    plan = plans.apply(new WatchPlan.Key(audience, selection, filter, operands.size()));
     plan.reach().named().stream()
         .filter(other -> !other.isLive())
         .forEach(
@@ -93,13 +94,11 @@ public final class RowWatch {
     while (operands.size() < plan.firstSlot() + 2 + plan.reach().influences().size()) {
       operands.add("[]", at.path());
     }
-    runner
-        .database()
-        .retrying(() -> runner.rows(plan.plan(), operands, Attempt.read(resource, caller), 0));
+    Attempt attempt = Attempt.read(resource, caller);
+    runner.database().retrying(() -> runner.rows(plan.plan(), operands, attempt, 0));
     viewer =
         new Viewer(plan.plan().sql().values(operands, caller), plan.plan().sql().roleOf(caller));
-    rights =
-        rights(runner, caller, Stream.concat(Stream.of(resource), plan.reach().named().stream()));
+    rights = digestOfRights(runner);
   }
 
   /** Every table in which a change may alter it, as the log names them. */
@@ -135,23 +134,17 @@ public final class RowWatch {
     }
   }
 
-  private static String rights(PlanRunner runner, Identity caller, Stream<ApiResource> resources) {
+  private String digestOfRights(PlanRunner runner) {
+    Audience audience = caller.audience();
     List<Object> parts = new ArrayList<>();
-    resources.forEach(
-        resource -> {
-          Sql sql =
-              runner
-                  .plan(
-                      new Shape.One(
-                          caller.audience(),
-                          Selection.whole(resource, caller.audience()),
-                          Filter.EVERYTHING,
-                          false))
-                  .sql();
-          parts.add(sql.fingerprint() + sql.role());
-          parts.add(sql.ruleValues(caller));
-          parts.add(sql.isOpaque() ? caller.facts().claims().remove(PASSING_CLAIMS) : "");
-        });
+    for (ApiResource read :
+        Stream.concat(Stream.of(resource), plan.reach().named().stream()).toList()) {
+      Selection whole = Selection.whole(read, audience);
+      Sql sql = runner.plan(new Shape.One(audience, whole, Filter.EVERYTHING, false)).sql();
+      parts.add(sql.fingerprint() + sql.role());
+      parts.add(sql.ruleValues(caller));
+      parts.add(sql.isOpaque() ? caller.facts().claims().remove(PASSING_CLAIMS) : "");
+    }
     return Digests.brief(Digests.of(Json.text(parts)));
   }
 }

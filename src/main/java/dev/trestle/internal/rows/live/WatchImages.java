@@ -109,27 +109,19 @@ final class WatchImages {
         .limit(change.alters(reach.rights()) ? 2 : 1)
         .forEach(image -> own.add(new Image(image, place)));
     change.after().ifPresent(image -> touch(image, place));
-    change
-        .before()
-        .ifPresent(
-            image ->
-                touch(image, place)
-                    .ifPresent(
-                        key -> {
-                          judgeable &= RowChange.holds(image, reach.rights());
-                          ObjectNode former =
-                              RowChange.part(image, reach.rights())
-                                  .setAll(RowChange.part(image, reach.filtered()));
-                          // A removal too many does no harm, as long as the caller could see the
-                          // row.
-                          arrays
-                              .get(1)
-                              .add(
-                                  RowChange.holds(image, reach.filtered())
-                                      ? former
-                                      : former.put(WatchPlan.UNFILTERED, true));
-                          formers.add(key);
-                        }));
+    change.before().ifPresent(image -> touch(image, place).ifPresent(key -> former(image, key)));
+  }
+
+  private void former(JsonNode image, Touched key) {
+    judgeable &= RowChange.holds(image, reach.rights());
+    ObjectNode former =
+        RowChange.part(image, reach.rights()).setAll(RowChange.part(image, reach.filtered()));
+    // A removal too many does no harm, as long as the caller could see the row.
+    if (!RowChange.holds(image, reach.filtered())) {
+      former.put(WatchPlan.UNFILTERED, true);
+    }
+    arrays.get(1).add(former);
+    formers.add(key);
   }
 
   private Optional<Touched> touch(JsonNode image, int place) {

@@ -1,6 +1,9 @@
 package dev.trestle.internal.rows.live;
 
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.sql.Plan;
 import java.util.List;
 import java.util.Optional;
@@ -19,6 +22,9 @@ import org.jspecify.annotations.Nullable;
  */
 public record WatchPlan(
     Plan plan, List<Integer> key, Reach reach, int firstSlot, Optional<Screen> screen) {
+  /** All that a plan depends on. */
+  record Key(Audience audience, Selection selection, Filter filter, int firstSlot) {}
+
   /**
    * A block that asks a table's policies about some images, for one caller after another. It reads
    * two settings that hold JSON arrays, and leaves a third, with the places of the images that each

@@ -20,7 +20,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jooq.Condition;
@@ -90,13 +89,7 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
             .reduce((first, next) -> DSL.sql("{0} union all {1}", first, next))
             .orElseThrow();
     Sql sql = conditions.draft().render(DSL.sql("with {0} {1}", DSL.list(with), all));
-    return new WatchPlan(
-        new Plan(
-            sql, width, layout, Plan.NO_LAYOUT, Map.of(), Map.of(), List.of(), Plan.Verdicts.NONE),
-        key,
-        reach,
-        firstSlot,
-        screen(resource));
+    return new WatchPlan(new Plan(sql, width, layout), key, reach, firstSlot, screen(resource));
   }
 
   private Optional<WatchPlan.Screen> screen(ApiResource resource) {
@@ -119,17 +112,16 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
             });
   }
 
+  /** Finds the places of the logged rows that match, among the JSON array in a slot. */
   Plan matching(ApiResource resource, Filter filter, int slot) {
     Source image = conditions.draft().source(resource);
     List<ApiField> read =
         Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
-    return Plan.bare(
-        conditions
-            .draft()
-            .render(
-                DSL.select(place(image))
-                    .from(DSL.table("({0})", images(read, slot)).as(image.alias()))
-                    .where(passes(image, filter))));
+    QueryPart places =
+        DSL.select(place(image))
+            .from(DSL.table("({0})", images(read, slot)).as(image.alias()))
+            .where(passes(image, filter));
+    return Plan.bare(conditions.draft().render(places));
   }
 
   private QueryPart former(

@@ -118,7 +118,8 @@ final class WatchStatements {
         () ->
             database.retrying(
                 () -> {
-                  database.rows(query, new PassingRows(Allowance.current(), announce, rows));
+                  database.rows(
+                      query, new PassingRows(Allowance.current(), announce, rows, () -> ""));
                   return true;
                 }));
   }

@@ -22,9 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 
 /**
  * Answers reads by key that are already waiting with one statement. Callers who may read every row
@@ -37,11 +35,9 @@ public final class SharedReads {
   /** Rows that are larger together are read one by one, each within its own request's allowance. */
   private static final int MOST_BYTES = 256 * 1024;
 
-  private record Read(String key, Supplier<Optional<StoredRow>> alone) {}
-
-  private final StatementSharing<Read, Optional<StoredRow>> sharing =
+  private final StatementSharing<String, Optional<StoredRow>> sharing =
       new StatementSharing<>(ready -> Math.min(ready, MOST));
-  private final CombinedStatements joined = new CombinedStatements();
+  private final CombinedStatements combined = new CombinedStatements();
 
   static boolean suits(RowKey key, Selection selection) {
     return selection.includes().isEmpty() && !key.resource().table().view();
@@ -55,14 +51,16 @@ public final class SharedReads {
     Attempt attempt = Attempt.read(resource, caller);
     CombinedStatements.Outcome alone = () -> runner.first(plan, match.operands(), attempt);
     if (hasOneSpelling(key) && resource.access().permit(Operation.READ, caller.audience()).all()) {
+      // A lone key is not read as a list of one, which PostgreSQL would plan anew each time.
       return sharing.run(
           new StatementSharing.Line(shape, plan, caller),
-          new Read(key.parts().get(0), alone),
-          new Search(runner, selection, caller));
+          key.parts().get(0),
+          alone,
+          keys -> together(runner, selection, caller, keys));
     }
     return plan.sql().isOpaque() || !resource.hasUniqueKey()
         ? alone.get()
-        : joined.run(
+        : combined.run(
             runner,
             shape,
             resource,
@@ -77,29 +75,18 @@ public final class SharedReads {
             || (type.is("uuid") && UUID.matcher(key.parts().get(0)).matches()));
   }
 
-  private record Search(PlanRunner runner, Selection selection, Identity caller)
-      implements StatementSharing.Work<Read, Optional<StoredRow>> {
-    /** Not as a list of one key, which PostgreSQL would plan anew each time. */
-    @Override
-    public Optional<StoredRow> alone(Read read) {
-      return read.alone.get();
-    }
-
-    @Override
-    public List<Optional<StoredRow>> together(List<Read> reads) {
-      ApiResource resource = selection.resource();
-      Filter among =
-          new Filter.Test(resource.key().get(0), Filter.NO_SLOT, Filter.Comparison.IN, 0);
-      Plan plan = runner.plan(new Shape.One(caller.audience(), selection, among, true));
-      Operands keys = new Operands();
-      keys.add(
-          reads.stream().map(Read::key).collect(Collectors.joining(",", "{", "}")), "params.key");
-      SmallRows found = new SmallRows(resource, plan);
-      runner.each(plan, keys, Attempt.read(resource, caller), found);
-      return found.bytes > MOST_BYTES
-          ? List.of()
-          : reads.stream().map(read -> Optional.ofNullable(found.byKey.get(read.key))).toList();
-    }
+  private static List<Optional<StoredRow>> together(
+      PlanRunner runner, Selection selection, Identity caller, List<String> keys) {
+    ApiResource resource = selection.resource();
+    Filter among = new Filter.Test(resource.key().get(0), Filter.NO_SLOT, Filter.Comparison.IN, 0);
+    Plan plan = runner.plan(new Shape.One(caller.audience(), selection, among, true));
+    Operands operands = new Operands();
+    operands.add("{" + String.join(",", keys) + "}", "params.key");
+    SmallRows found = new SmallRows(resource, plan);
+    runner.each(plan, operands, Attempt.read(resource, caller), found);
+    return found.bytes > MOST_BYTES
+        ? List.of()
+        : keys.stream().map(key -> Optional.ofNullable(found.byKey.get(key))).toList();
   }
 
   private static final class SmallRows implements RowSink {

@@ -10,7 +10,6 @@ import dev.trestle.internal.store.catalog.Routine;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -35,16 +34,8 @@ record CallPlanner(Conditions conditions) {
                   expression(call))));
     }
     List<ApiField> fields = function.result().fields();
-    RowLayout layout = RowLayout.of(fields, fields);
-    return new Plan(
-        draft.render(DSL.sql("call {0}", expression(call))),
-        fields.size(),
-        layout,
-        Plan.NO_LAYOUT,
-        Map.of(),
-        Map.of(),
-        List.of(),
-        Plan.Verdicts.NONE);
+    Sql sql = draft.render(DSL.sql("call {0}", expression(call)));
+    return new Plan(sql, fields.size(), RowLayout.of(fields, fields));
   }
 
   QueryPart rows(Origin.Call call) {

@@ -17,39 +17,34 @@ import java.util.stream.Stream;
 final class CallerKeys {
   private final Set<ApiField> found = new HashSet<>();
 
-  private CallerKeys() {}
-
   /**
    * By resource. A view has those of the columns that it shows. The owner's column has a guard of
    * its own.
    */
-  static Map<ApiResource, List<ApiField>> of(ApiModel model, RowRules rules) {
-    CallerKeys keys = new CallerKeys();
+  Map<ApiResource, List<ApiField>> byResource(ApiModel model) {
     for (ApiResource resource : model.resources().values()) {
       Stream.ofNullable(resource.ownership())
           .flatMap(ownership -> ownership.parents().stream())
-          .forEach(keys::add);
-      rules
-          .declaredOf(resource)
-          .forEach(where -> keys.leadsToCaller(resource, where.filter(), where.values()));
+          .forEach(this::add);
     }
     Map<ApiResource, List<ApiField>> byResource = new HashMap<>();
     for (ApiResource resource :
-        keys.found.isEmpty() ? List.<ApiResource>of() : model.resources().values()) {
+        found.isEmpty() ? List.<ApiResource>of() : model.resources().values()) {
       byResource.put(
           resource,
           resource.fields().stream()
               .filter(
                   field ->
                       !field.equals(resource.ownerField())
-                          && (keys.found.contains(field)
-                              || model.shownBy(field).anyMatch(keys.found::contains)))
+                          && (found.contains(field)
+                              || model.shownBy(field).anyMatch(found::contains)))
               .toList());
     }
     return byResource;
   }
 
-  private boolean leadsToCaller(ApiResource at, Filter filter, Operands values) {
+  /** Notes the keys on the way, if it does. */
+  boolean leadsToCaller(ApiResource at, Filter filter, Operands values) {
     if (filter instanceof Filter.Test test) {
       boolean ofCaller = test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null;
       at.relations().preferred().values().stream()

@@ -218,11 +218,8 @@ public final class Conditions {
    */
   Optional<Condition> bearsRights(Source source) {
     ApiResource resource = source.resource();
-    return resource
-        .access()
-        .grants()
-        .flatMap(Grant::clauses)
-        .map(clause -> rules.of(resource, clause))
+    return rules
+        .all(resource)
         .flatMap(
             where ->
                 Filter.find(Filter.Related.class, where.filter())
@@ -273,11 +270,8 @@ public final class Conditions {
 
   /** The fields of a row that its own rules read. */
   Stream<ApiField> readByRules(ApiResource resource) {
-    return resource
-        .access()
-        .grants()
-        .flatMap(Grant::clauses)
-        .map(clause -> rules.of(resource, clause).filter())
+    return rules
+        .of(resource)
         .flatMap(
             filter ->
                 Stream.concat(

@@ -56,8 +56,13 @@ public record Plan(
 
   public static final RowLayout NO_LAYOUT = new RowLayout(List.of());
 
+  /** For rows that are only shown, if at all. */
+  public Plan(Sql sql, int width, RowLayout layout) {
+    this(sql, width, layout, NO_LAYOUT, Map.of(), Map.of(), List.of(), Verdicts.NONE);
+  }
+
   public static Plan bare(Sql sql) {
-    return new Plan(sql, 1, NO_LAYOUT, NO_LAYOUT, Map.of(), Map.of(), List.of(), Verdicts.NONE);
+    return new Plan(sql, 1, NO_LAYOUT);
   }
 
   public boolean holds(Mark mark, byte[][] cells) {

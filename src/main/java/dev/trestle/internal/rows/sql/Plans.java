@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.sql;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
@@ -28,19 +29,20 @@ public final class Plans {
   private final ApiModel model;
   private final int rowLimit;
   private final ServerTraits server;
-  private final com.github.benmanes.caffeine.cache.Cache<Shape, Plan> plans =
+  private final LoadingCache<Shape, Plan> plans =
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumWeight(MAX_CHARACTERS)
           .weigher((Shape shape, Plan plan) -> plan.sql().text().length())
-          .build();
+          .build(this::plan);
 
   private final Predicate<ApiResource> hasHooks;
 
   public Plans(ApiModel model, QueryLimits limits, Predicate<ApiResource> hasHooks) {
     this.hasHooks = hasHooks;
-    rules = new RowRules(model);
-    keysToCaller = CallerKeys.of(model, rules);
+    CallerKeys keys = new CallerKeys();
+    rules = new RowRules(model, keys);
+    keysToCaller = keys.byResource(model);
     this.model = model;
     server = model.catalog().server();
     rowLimit = limits.responseRows();
@@ -56,7 +58,7 @@ public final class Plans {
   }
 
   public Plan of(Shape shape) {
-    return plans.get(shape, this::plan);
+    return plans.get(shape);
   }
 
   /** For one new statement. */
@@ -82,45 +84,35 @@ public final class Plans {
       return new ReadPlanner(conditions, rowLimit).one(one);
     }
     if (shape instanceof Shape.Lock lock) {
-      Plan plan = new WritePlanner(conditions, lock.resource()).lock(lock);
+      WritePlanner planner = new WritePlanner(conditions, lock.resource(), lock.operation());
+      Plan plan = planner.lock(lock);
       return lock.stage() == Shape.Stage.AFTER
           ? plan
-          : locking(
-              plan,
-              new WriteLimits(lock.resource(), lock.operation(), lock.audience()),
-              lock.filter(),
-              Map.of());
+          : locking(plan, planner.limits, lock.filter(), Map.of());
     }
     if (shape instanceof Shape.Trial trial) {
-      return locking(
-          new WritePlanner(conditions, trial.resource()).trial(trial),
-          new WriteLimits(trial.resource(), trial.operation(), trial.audience()),
-          null,
-          slots(trial.given(), trial.resource().fields(), 0));
+      WritePlanner planner = new WritePlanner(conditions, trial.resource(), trial.operation());
+      Map<ApiField, Integer> slots = slots(trial.given(), trial.resource().fields(), 0);
+      return locking(planner.trial(trial), planner.limits, null, slots);
     }
     if (shape instanceof Shape.Insert insert) {
-      return locking(
-          new WritePlanner(conditions, insert.resource()).insert(insert),
-          new WriteLimits(insert.resource(), Operation.CREATE, insert.audience()),
-          null,
-          slots(insert.fields(), insert.fields(), 0));
+      WritePlanner planner = new WritePlanner(conditions, insert.resource(), Operation.CREATE);
+      Map<ApiField, Integer> slots = slots(insert.fields(), insert.fields(), 0);
+      return locking(planner.insert(insert), planner.limits, null, slots);
     }
     if (shape instanceof Shape.Update update) {
-      return locking(
-          new WritePlanner(conditions, update.resource()).update(update),
-          new WriteLimits(update.resource(), Operation.UPDATE, update.audience()),
-          update.filter(),
-          slots(update.fields(), update.fields(), update.firstSlot()));
+      WritePlanner planner = new WritePlanner(conditions, update.resource(), Operation.UPDATE);
+      Map<ApiField, Integer> slots = slots(update.fields(), update.fields(), update.firstSlot());
+      return locking(planner.update(update), planner.limits, update.filter(), slots);
     }
     if (shape instanceof Shape.UpdateAll update) {
-      return new WritePlanner(conditions, update.resource()).updateAll(update);
+      return new WritePlanner(conditions, update.resource(), Operation.UPDATE).updateAll(update);
     }
-
     if (shape instanceof Shape.Keys keys) {
-      return new KeyPlanner(conditions).keys(keys);
+      return new WritePlanner(conditions, keys.resource(), keys.operation()).keys(keys);
     }
     Shape.Delete delete = (Shape.Delete) shape;
-    return new WritePlanner(conditions, delete.resource()).delete(delete);
+    return new WritePlanner(conditions, delete.resource(), Operation.DELETE).delete(delete);
   }
 
   private Plan locking(

@@ -18,6 +18,7 @@ import org.jooq.QueryPart;
 import org.jooq.Record;
 import org.jooq.Record1;
 import org.jooq.Select;
+import org.jooq.SelectJoinStep;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
 
@@ -194,7 +195,7 @@ final class ReadPlanner {
     if (selection.mostRows() * mostTopRows <= rowLimit) {
       return new Projection(conditions, from, DSL.noCondition(), mostTopRows == 0);
     }
-    Table<?> counted = new RowCount(conditions, rowLimit).of(topRows, selection);
+    Table<?> counted = rowCount(topRows, selection);
     Field<Integer> count = DSL.field(DSL.name(counted.getName(), "n"), Integer.class);
     Projection projection =
         new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)), false);
@@ -206,5 +207,37 @@ final class ReadPlanner {
       Field<Integer> value, ApiResource resource, Filter filter) {
     Source source = draft.source(resource);
     return DSL.select(value).from(source.table()).where(conditions.rows(source, filter));
+  }
+
+  /**
+   * Counts the rows of an answer inside its own statement, and stops at the limit. Nested includes
+   * multiply, so the database must be kept from building what would be refused. The table has one
+   * row, with the column {@code n}. OFFSET keeps it from being computed for each use.
+   */
+  private Table<?> rowCount(Function<Source, Table<?>> page, Selection selection) {
+    Source top = draft.source(selection.resource());
+    Select<?> rows =
+        withDescendants(page.apply(top), top, selection).limit(DSL.inline(rowLimit + 1L));
+    return DSL.table("(select (select count(*) from ({0}) r) as n offset 0)", rows)
+        .as(draft.alias());
+  }
+
+  private SelectJoinStep<Record1<Integer>> withDescendants(
+      Table<?> rows, Source source, Selection selection) {
+    Select<Record1<Integer>> family = DSL.selectOne();
+    for (Selection.Include include : selection.includes()) {
+
+      Source inner = draft.source(include.relation().last());
+      Source child = draft.source(include.relation().last());
+      Table<?> children =
+          DSL.select(inner.columns())
+              .from(inner.table())
+              .where(conditions.included(source, include, inner))
+              .orderBy(new Sorting(conditions, include.order()).fields(inner))
+              .limit(DSL.inline(include.limit()))
+              .asTable(child.alias());
+      family = family.unionAll(withDescendants(children, child, include.selection()));
+    }
+    return DSL.selectOne().from(rows.crossJoin(DSL.lateral(family.asTable(draft.alias()))));
   }
 }

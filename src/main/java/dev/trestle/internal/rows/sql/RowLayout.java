@@ -5,6 +5,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.store.codec.Literals;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** How the cells of a result row become one JSON object. */
@@ -36,6 +37,14 @@ public record RowLayout(List<Member> members) {
             .filter(cells::contains)
             .<Member>map(
                 field -> new Value(key(field.name()), field, cells.indexOf(field), NO_CELL))
+            .toList());
+  }
+
+  /** Only some of its fields, and no include. */
+  public RowLayout only(Predicate<ApiField> kept) {
+    return new RowLayout(
+        members.stream()
+            .filter(member -> member instanceof Value value && kept.test(value.field))
             .toList());
   }
 

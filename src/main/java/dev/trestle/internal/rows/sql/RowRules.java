@@ -38,11 +38,12 @@ public final class RowRules {
   }
 
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
-  private final Map<ApiResource, List<Where>> declared = new HashMap<>();
+  private final CallerKeys callerKeys;
   private final Set<String> logins = new HashSet<>(Set.of("email"));
   private final List<ParsedRule> parsed = new ArrayList<>();
 
-  RowRules(ApiModel model) {
+  RowRules(ApiModel model, CallerKeys callerKeys) {
+    this.callerKeys = callerKeys;
     model.resources().values().stream()
         .filter(table -> table.accounts().isAccountTable())
         .flatMap(accounts -> accounts.accounts().marked(ResourceSpec.Mark.LOGIN).stream())
@@ -68,27 +69,17 @@ public final class RowRules {
     return Objects.requireNonNull(filters.getOrDefault(resource, Map.of()).get(clause));
   }
 
-  /** With every step that was written, which {@link #of} may have cut short. */
-  List<Where> declaredOf(ApiResource resource) {
-    return declared.getOrDefault(resource, List.of());
+  public Stream<Filter> of(ApiResource resource) {
+    return all(resource).map(Where::filter);
   }
 
-  public Stream<Filter> of(ApiResource resource) {
-    return resource
-        .access()
-        .grants()
-        .flatMap(Grant::clauses)
-        .map(clause -> of(resource, clause).filter());
+  Stream<Where> all(ApiResource resource) {
+    return resource.access().grants().flatMap(Grant::clauses).map(clause -> of(resource, clause));
   }
 
   /** The tests by which rules look up a value of the caller, each with its resource. */
   public Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(ApiResource resource) {
-    return resource
-        .access()
-        .grants()
-        .flatMap(Grant::clauses)
-        .map(clause -> of(resource, clause))
-        .flatMap(where -> comparedWithCaller(resource, where.filter, where.values));
+    return all(resource).flatMap(where -> comparedWithCaller(resource, where.filter, where.values));
   }
 
   private static Stream<Map.Entry<ApiResource, Filter.Test>> comparedWithCaller(
@@ -123,7 +114,8 @@ public final class RowRules {
     } catch (ValidationException e) {
       throw clause.fault(key, e);
     }
-    declared.computeIfAbsent(resource, unused -> new ArrayList<>()).add(new Where(filter, values));
+    // With every step that was written, before any is cut short.
+    callerKeys.leadsToCaller(resource, filter, values);
     Filter direct = shortened(filter);
     ParsedRule rule = new ParsedRule(resource, operation, clause.originOf(""), filter, direct);
     rule.requireJudgedBeforeWrite();

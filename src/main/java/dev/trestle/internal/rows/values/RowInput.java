@@ -100,10 +100,9 @@ public record RowInput(
   public boolean differs(ApiField field, StoredRow row) {
     JsonNode patch = patches.get(field);
     return (reset.contains(field) && field.column().hasDefault())
-        || !SameValues.isStored(
+        || !row.holds(
             field,
-            patch == null ? values.get(field) : Json.text(MergePatch.merged(row, field, patch)),
-            row.text(field));
+            patch == null ? values.get(field) : Json.text(MergePatch.merged(row, field, patch)));
   }
 
   public List<ApiField> fields() {

@@ -2,6 +2,8 @@ package dev.trestle.internal.rows.values;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
@@ -10,6 +12,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.RowLayout;
+import dev.trestle.internal.store.codec.InvalidValue;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -43,14 +46,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
             (field, cell) ->
                 Optional.ofNullable(input.values().get(field))
                     .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
-    RowLayout sent =
-        new RowLayout(
-            plan.layout().members().stream()
-                .filter(
-                    member ->
-                        member instanceof RowLayout.Value value
-                            && input.values().containsKey(value.field()))
-                .toList());
+    RowLayout sent = plan.layout().only(input.values()::containsKey);
     return new StoredRow(
         resource,
         new Plan(
@@ -118,6 +114,28 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
   }
 
+  /** Whether a value that was sent is the one that is stored, which may be spelt differently. */
+  public boolean holds(ApiField field, @Nullable String sent) {
+    String stored = text(field);
+    try {
+      JsonNode shown = stored == null ? NullNode.getInstance() : field.codec().toJson(stored);
+      return (sent == null || shown.isNull())
+          ? (sent == null && shown.isNull())
+          : field.codec().areSame(sent, field.codec().read(shown));
+    } catch (InvalidValue e) {
+      return false;
+    }
+  }
+
+  /** Whether the caller may read this field, and sees this value in it. */
+  public boolean showsAs(ApiField field, JsonNode sent) {
+    try {
+      return shows(field) && holds(field, sent.isNull() ? null : field.codec().read(sent));
+    } catch (InvalidValue e) {
+      return false;
+    }
+  }
+
   public boolean is(Plan.Mark mark) {
     return plan.holds(mark, cells);
   }
@@ -149,16 +167,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   /** A caller who may write a row but not read it learns only its key. */
   public JsonOutput json(JsonOutput out) {
-    RowLayout layout =
-        isReadable()
-            ? plan.layout()
-            : new RowLayout(
-                plan.whole().members().stream()
-                    .filter(
-                        member ->
-                            member instanceof RowLayout.Value value
-                                && resource.key().contains(value.field()))
-                    .toList());
+    RowLayout layout = isReadable() ? plan.layout() : plan.whole().only(resource.key()::contains);
     layout.write(cells, out);
     return out;
   }

@@ -23,7 +23,6 @@ import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.MergePatch;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.rows.values.SameValues;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.WriteStrategy.Direct;
 import dev.trestle.internal.rows.write.WriteStrategy.Staged;
@@ -43,32 +42,14 @@ import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** Makes one kind of write to one resource, for a caller who has been authorized to. */
-public final class ResourceWriter {
+/**
+ * Makes one kind of write to one resource, for a caller who has been authorized to. Rules and hooks
+ * get the {@code context}.
+ */
+public record ResourceWriter(
+    Writes writes, ApiResource resource, Operation operation, Identity caller, Services context) {
   /** What the writes of all callers share. */
   public record Writes(WriteStrategies strategies, WriteStatements statements, FileOwners files) {}
-
-  private final Writes writes;
-  private final PlanRunner runner;
-  private final ApiResource resource;
-  private final Operation operation;
-  private final Identity caller;
-  private final Services context;
-
-  /** Rules and hooks get the {@code context}. */
-  public ResourceWriter(
-      Writes writes, ApiResource resource, Operation operation, Identity caller, Services context) {
-    this.writes = writes;
-    this.resource = resource;
-    this.operation = operation;
-    this.caller = caller;
-    this.context = context;
-    runner = writes.statements.runner;
-  }
-
-  public ApiResource resource() {
-    return resource;
-  }
 
   /** Checks one row. {@code given} holds the values that its key or its parent decides. */
   public RowInput input(JsonNode body, RowInput.Mode mode, Map<ApiField, String> given) {
@@ -119,7 +100,7 @@ public final class ResourceWriter {
                   input.fields(),
                   match.operands().size());
       return writes.statements.count(
-          runner.plan(shape), input.addTo(match.operands().copy()), attempt(input));
+          runner().plan(shape), input.addTo(match.operands().copy()), attempt(input));
     }
     if (resource.key().isEmpty()) {
       throw new Refusal(
@@ -127,12 +108,14 @@ public final class ResourceWriter {
           resource
               + " has rules or hooks for each row, and no key to find its rows by. Declare its key.");
     }
-    Plan keys = runner.plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
-    return runner.run(
-        keys,
-        match.operands(),
-        Attempt.read(resource, caller),
-        query -> runner.database().cursor(query, found -> each(found, match, input)));
+    Plan keys =
+        runner().plan(new Shape.Keys(caller.audience(), resource, match.filter(), operation));
+    return runner()
+        .run(
+            keys,
+            match.operands(),
+            Attempt.read(resource, caller),
+            query -> runner().database().cursor(query, found -> each(found, match, input)));
   }
 
   public boolean mayCopy() {
@@ -144,7 +127,7 @@ public final class ResourceWriter {
   /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
   public boolean copy(Database.Work<Long> copy) {
     try {
-      boolean copied = mayCopy() && runner.database().undoable(() -> runner.copy(copy)) >= 0;
+      boolean copied = mayCopy() && runner().database().undoable(() -> runner().copy(copy)) >= 0;
       writes.statements.changes.wrote(resource, operation);
       return copied;
     } catch (DataAccessException e) {
@@ -164,7 +147,7 @@ public final class ResourceWriter {
     Write write = new Write(attempt(input), match);
     boolean mayBeDirect =
         operation == Operation.CREATE
-            ? !runner.database().inTransaction()
+            ? !runner().database().inTransaction()
             : precondition == null && !input.isEmpty() && input.patches().isEmpty();
     Direct direct =
         mayBeDirect && writes.strategies.of(write.shape()) instanceof Direct chosen ? chosen : null;
@@ -174,7 +157,7 @@ public final class ResourceWriter {
       return Optional.of(
           new Outcome(Outcome.Kind.CHANGED, locks().seenAgain(row.get(), operation)));
     }
-    return runner
+    return runner()
         .database()
         .atomically(
             () -> {
@@ -203,12 +186,12 @@ public final class ResourceWriter {
     if (operation == Operation.UPDATE && input.isEmpty()) {
       return before.map(row -> new Outcome(Outcome.Kind.CHANGED, row));
     }
-    Reparenting reparenting = new Reparenting(runner, admission);
+    Reparenting reparenting = new Reparenting(runner(), admission);
     reparenting.checkInput(write.match(), input);
 
     // Let the hooks amend them.
     Optional<Hooks<?>> hooks = writes.strategies.hooks(resource, operation);
-    hooks.ifPresent(unused -> runner.database().runningHook());
+    hooks.ifPresent(unused -> runner().database().runningHook());
     Write amended =
         write.with(
             hooks
@@ -217,7 +200,7 @@ public final class ResourceWriter {
 
     // Store the row, and judge it as it was stored.
     WatchedRow watched =
-        new WatchedRow(runner, writes.statements.changes, resource, before.orElse(null));
+        new WatchedRow(runner(), writes.statements.changes, resource, before.orElse(null));
     WriteStrategy strategy = writes.strategies.of(amended.shape());
     Optional<Outcome> outcome =
         writes.statements.staged(
@@ -286,7 +269,7 @@ public final class ResourceWriter {
     Validation at = Validation.start(null).at(input.place());
     for (ApiField field : resource.fields()) {
       JsonNode sent = input.body().get(field.name());
-      if (sent != null && !(row.shows(field) && SameValues.isShown(field, sent, row.text(field)))) {
+      if (sent != null && !row.showsAs(field, sent)) {
         at.at(field.name()).reject("not_allowed", "is read-only, so it cannot be changed");
       }
     }
@@ -326,6 +309,10 @@ public final class ResourceWriter {
   }
 
   private RowLocks locks() {
-    return new RowLocks(runner, caller);
+    return new RowLocks(runner(), caller);
+  }
+
+  private PlanRunner runner() {
+    return writes.statements.runner;
   }
 }

@@ -10,7 +10,10 @@ import dev.trestle.internal.rows.access.RowTrial;
 import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.execute.CombinedStatements;
+import dev.trestle.internal.rows.execute.KeptRows;
 import dev.trestle.internal.rows.execute.PlanRunner;
+import dev.trestle.internal.rows.execute.StatementSharing;
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
@@ -29,14 +32,17 @@ import dev.trestle.internal.store.pool.Database;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Runs the statement of one row's write as its strategy says, and finds out what it did. */
 public final class WriteStatements {
+  /** Each number of rows is a prepared statement of its own on every connection. */
+  private static final int MOST_INSERTS = 24;
+
   final PlanRunner runner;
   final Changes changes;
-  private final SharedInserts inserts = new SharedInserts();
+  private final StatementSharing<Operands, Optional<StoredRow>> inserts =
+      new StatementSharing<>(ready -> Math.min(ready, MOST_INSERTS));
   private final CombinedStatements updates = new CombinedStatements();
 
   public WriteStatements(PlanRunner runner, Changes changes) {
@@ -69,25 +75,44 @@ public final class WriteStatements {
                   : alone.get());
     }
     try {
-      Function<Operands, Optional<StoredRow>> alone =
-          own -> inserted(write, plan, own, direct.staged().evidence());
+      Supplier<Optional<StoredRow>> alone =
+          () -> inserted(write, plan, operands, direct.staged().evidence());
       return Optional.of(
           reported(
                   write.attempt(),
-                  () ->
-                      shared
-                          ? inserts.insert(
-                              runner,
-                              (Shape.Insert) direct.shape(),
-                              operands,
-                              write.attempt(),
-                              alone)
-                          : alone.apply(operands))
+                  shared ? () -> sharedInsert(write, direct, operands, alone) : alone)
               .orElseGet(() -> notReturned(write, plan, false)));
     } catch (PlanRunner.NotReturnable | Refusal miss) {
       requireWorthRepeating(write, miss);
       return Optional.empty();
     }
+  }
+
+  /**
+   * Stores new rows that are already waiting with one statement, and so with one flush to disk. If
+   * the database refuses it, each row goes again alone, and meets only its own fault.
+   */
+  private Optional<StoredRow> sharedInsert(
+      Write write, Direct direct, Operands values, Supplier<Optional<StoredRow>> alone) {
+    return inserts.run(
+        new StatementSharing.Line(direct.shape(), direct.plan(), write.attempt().caller()),
+        values,
+        alone,
+        rows -> insertTogether(write.attempt(), rows));
+  }
+
+  private List<Optional<StoredRow>> insertTogether(Attempt attempt, List<Operands> rows) {
+    ApiResource resource = attempt.resource();
+    List<ApiField> fields = attempt.input().fields();
+    Plan plan =
+        runner.plan(
+            new Shape.Insert(attempt.audience(), resource, fields, rows.size(), true, false));
+    Operands all = new Operands();
+    rows.forEach(all::addAll);
+    KeptRows stored = new KeptRows(resource, plan, rows.size());
+    return runner.tryForMany(runner.query(plan, all, attempt), stored)
+        ? stored.rows.stream().map(Optional::of).toList()
+        : List.of();
   }
 
   /** Runs a statement that returns no rows. */
