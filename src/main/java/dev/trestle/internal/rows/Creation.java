@@ -125,21 +125,19 @@ public record Creation(
                         && new WriteLimits(resource, Operation.UPDATE, rows.caller().audience())
                             .ignores(field)));
     Map<ApiField, @Nullable String> known = new HashMap<>(input.values());
-    unique.forEach(
-        field ->
-            Optional.ofNullable(valueOf(field, input, body, at))
-                .ifPresent(value -> known.put(field, value)));
     Map<ApiField, String> unwritable = new LinkedHashMap<>();
-    unique.stream()
-        .filter(field -> !input.values().containsKey(field))
-        .forEach(
-            field ->
-                Optional.ofNullable(known.get(field))
-                    .ifPresent(value -> unwritable.put(field, value)));
     RoleDefaults defaults = new RoleDefaults(rows.database(), rows.caller(), resource);
-    unique.stream()
-        .filter(field -> !known.containsKey(field) && isKnownByDefault(field))
-        .forEach(field -> defaults.of(field).ifPresent(value -> known.put(field, value)));
+    for (ApiField field : unique) {
+      if (!known.containsKey(field)) {
+        String sought = sought(field, body, at);
+        if (sought != null) {
+          known.put(field, sought);
+          unwritable.put(field, sought);
+        } else if (isKnownByDefault(field)) {
+          defaults.of(field).ifPresent(value -> known.put(field, value));
+        }
+      }
+    }
     return new NewRow(
         input,
         target.match(known, input.place()),
@@ -165,25 +163,20 @@ public record Creation(
   /** Another request may just have made the row, which is then updated after all. */
   public static Outcome updateOrCreate(
       Rows rows, Supplier<Optional<StoredRow>> update, Supplier<StoredRow> create) {
-    Supplier<Optional<Outcome>> updated =
-        () -> update.get().map(row -> new Outcome(Outcome.Kind.CHANGED, row));
-    return updated
-        .get()
-        .orElseGet(
-            () -> {
-              try {
-                return new Outcome(
-                    Outcome.Kind.CREATED,
-                    rows.database().inTransaction()
-                        ? rows.database().undoable(create)
-                        : create.get());
-              } catch (Refusal refusal) {
-                return (refusal.reason() == Refusal.Reason.DUPLICATE
-                        ? updated.get()
-                        : Optional.<Outcome>empty())
-                    .orElseThrow(() -> refusal);
-              }
-            });
+    Optional<StoredRow> updated = update.get();
+    if (updated.isPresent()) {
+      return new Outcome(Outcome.Kind.CHANGED, updated.get());
+    }
+    try {
+      StoredRow created =
+          rows.database().inTransaction() ? rows.database().undoable(create) : create.get();
+      return new Outcome(Outcome.Kind.CREATED, created);
+    } catch (Refusal refusal) {
+      if (refusal.reason() != Refusal.Reason.DUPLICATE) {
+        throw refusal;
+      }
+      return new Outcome(Outcome.Kind.CHANGED, update.get().orElseThrow(() -> refusal));
+    }
   }
 
   private Optional<StoredRow> update(NewRow row) {
@@ -217,12 +210,9 @@ public record Creation(
   }
 
   /** A read-only key is not stored from a body, but can still say which row is meant. */
-  private static @Nullable String valueOf(
-      ApiField field, RowInput input, JsonNode body, Validation at) {
+  private static @Nullable String sought(ApiField field, JsonNode body, Validation at) {
     try {
-      return input.values().containsKey(field) || !body.hasNonNull(field.name())
-          ? input.values().get(field)
-          : field.codec().read(body.get(field.name()));
+      return body.hasNonNull(field.name()) ? field.codec().read(body.get(field.name())) : null;
     } catch (InvalidValue e) {
       at.at(field.name()).reject(e.code(), e.expected());
       return null;

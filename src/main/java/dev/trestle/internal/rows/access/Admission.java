@@ -19,6 +19,7 @@ import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -135,20 +136,15 @@ public final class Admission {
   /** Somebody else's parent is refused in the same words as a missing one. */
   void judgeParents(StoredRow row) {
     Validation at = Validation.start(null).at(attempt.place());
-    row.plan()
-        .verdicts()
-        .parents()
-        .forEach(
-            (relation, cell) -> {
-              if (isNew(relation, row)
-                  && (!RowLayout.isTrue(row.cells()[cell]) || isGivenAway(relation, row))) {
-                relation
-                    .first()
-                    .fromFields()
-                    .forEach(
-                        field -> at.at(field.name()).reject("not_found", SqlErrors.NO_SUCH_PARENT));
-              }
-            });
+    for (Map.Entry<Relation, Integer> verdict : row.plan().verdicts().parents().entrySet()) {
+      Relation parent = verdict.getKey();
+      if (isNew(parent, row)
+          && (!RowLayout.isTrue(row.cells()[verdict.getValue()]) || isGivenAway(parent, row))) {
+        for (ApiField field : parent.first().fromFields()) {
+          at.at(field.name()).reject("not_found", SqlErrors.NO_SUCH_PARENT);
+        }
+      }
+    }
     at.finish();
   }
 

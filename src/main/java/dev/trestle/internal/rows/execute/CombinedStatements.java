@@ -2,11 +2,11 @@ package dev.trestle.internal.rows.execute;
 
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.sql.Plan;
+import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -78,7 +78,7 @@ public final class CombinedStatements {
     @Override
     public void row(byte[][] cells) {
       int width = plan.width();
-      int index = Integer.parseInt(new String(cells[width + 1], StandardCharsets.US_ASCII));
+      int index = RowLayout.number(cells[width + 1]);
       StoredRow row = new StoredRow(resource, plan, Arrays.copyOf(cells, width));
       outcomes.set(index, cells[width] == null ? parts.get(index).alone : () -> Optional.of(row));
     }

@@ -63,15 +63,11 @@ record FailedExpressions(Database database, Catalog catalog, Attempt attempt) {
                     .filter(one -> error.getWhere() == null && !known.contains(one))
                     .toList());
     Validation at = Validation.start(null).at(attempt.place());
+    String code = e.sqlState().matches("22003|22008") ? "out_of_range" : "check_failed";
     for (Expression one : blamed) {
-      attempt
-          .blamed(written(one))
-          .forEach(
-              field ->
-                  at.at(field.name())
-                      .reject(
-                          e.sqlState().matches("22003|22008") ? "out_of_range" : "check_failed",
-                          one.outcome + ": " + SqlErrors.reasonOf(e.sqlState())));
+      for (ApiField field : attempt.blamed(written(one))) {
+        at.at(field.name()).reject(code, one.outcome + ": " + SqlErrors.reasonOf(e.sqlState()));
+      }
     }
     try {
       at.finish();

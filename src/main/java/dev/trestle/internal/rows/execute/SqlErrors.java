@@ -23,6 +23,7 @@ import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.sql.SQLTransientConnectionException;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jooq.exception.DataAccessException;
@@ -44,20 +45,12 @@ public record SqlErrors(ApiModel model) {
 
   /** For statements of unknown purpose: a handler's own, or a commit with deferred constraints. */
   public RuntimeException explain(DataAccessException e) {
-    ServerErrorMessage error = errorOf(e);
+    Identity anonymous = new Identity(null, Audience.ANONYMOUS);
     Attempt attempt =
-        error == null
-            ? null
-            : model
-                .resourceOf(rootOf(error))
-                .map(
-                    resource ->
-                        new Attempt(
-                            resource,
-                            Operation.CREATE,
-                            new Identity(null, Audience.ANONYMOUS),
-                            RowInput.NONE))
-                .orElse(null);
+        Optional.ofNullable(errorOf(e))
+            .flatMap(error -> model.resourceOf(rootOf(error)))
+            .map(resource -> new Attempt(resource, Operation.CREATE, anonymous, RowInput.NONE))
+            .orElse(null);
     return explain(e, attempt, null, new Operands());
   }
 

@@ -203,7 +203,7 @@ public final class ChangeReport {
     return runner
         .rows(matching, values, Attempt.read(resource, Identity.SYSTEM), changes.size())
         .stream()
-        .map(row -> Integer.parseInt(new String(row.cells()[0], StandardCharsets.US_ASCII)) - 1)
+        .map(row -> RowLayout.number(row.cells()[0]) - 1)
         .sorted()
         .toList();
   }

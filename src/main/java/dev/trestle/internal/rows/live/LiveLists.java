@@ -67,24 +67,16 @@ public final class LiveLists {
             logged
                 .computeIfAbsent(resource.table().name(), table -> new TreeSet<>())
                 .addAll(fields.stream().map(field -> field.column().name()).toList());
-    live.all()
-        .forEach(
-            resource -> {
-              log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
-              Stream.concat(resource.access().audiences(), Stream.of(Audience.ADMIN))
-                  .map(audience -> reach(resource, audience))
-                  .forEach(
-                      reach -> {
-                        log.accept(resource, reach.rights());
-                        reach
-                            .influences()
-                            .forEach(
-                                influence -> log.accept(influence.resource(), influence.used()));
-                        reach
-                            .unjudged()
-                            .forEach(table -> logged.putIfAbsent(table, new TreeSet<>()));
-                      });
-            });
+    for (ApiResource resource : live.all().toList()) {
+      log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
+      for (Audience audience :
+          Stream.concat(resource.access().audiences(), Stream.of(Audience.ADMIN)).toList()) {
+        Reach reach = reach(resource, audience);
+        log.accept(resource, reach.rights());
+        reach.influences().forEach(influence -> log.accept(influence.resource(), influence.used()));
+        reach.unjudged().forEach(table -> logged.putIfAbsent(table, new TreeSet<>()));
+      }
+    }
     return logged;
   }
 
@@ -194,17 +186,11 @@ public final class LiveLists {
         watch.plan.plan().sql().role() != null
             || judged.stream()
                 .anyMatch(resource -> resource.table().policies() == TableInfo.Policies.ENFORCED);
+    List<TableName> tables = judged.stream().map(resource -> resource.table().name()).toList();
     return !underPolicies
         || runner
             .database()
-            .use(
-                connection ->
-                    model
-                        .catalog()
-                        .policyStamps()
-                        .holdFor(
-                            judged.stream().map(resource -> resource.table().name()).toList(),
-                            connection));
+            .use(connection -> model.catalog().policyStamps().holdFor(tables, connection));
   }
 
   private static boolean isAway(DataAccessException e) {

@@ -67,14 +67,9 @@ public record LiveResources(ApiModel model) {
   }
 
   private Optional<ReadPolicy> policy(TableName table, ApiResource resource, Audience audience) {
-    return Optional.ofNullable(
-        model
-            .catalog()
-            .policies()
-            .getOrDefault(table, Map.of())
-            .get(
-                Objects.requireNonNullElse(
-                    resource.access().databaseGrants().roleOf(audience), "")));
+    String role =
+        Objects.requireNonNullElse(resource.access().databaseGrants().roleOf(audience), "");
+    return Optional.ofNullable(model.catalog().policies().getOrDefault(table, Map.of()).get(role));
   }
 
   /** Why the policy cannot be asked about a row that is gone, if it cannot. */

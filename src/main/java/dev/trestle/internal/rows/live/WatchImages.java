@@ -140,13 +140,10 @@ final class WatchImages {
 
   private void influence(Reach.Influence influence, RowChange change, ArrayNode images) {
     if (change.alters(influence.used())) {
-      change
-          .images()
-          .forEach(
-              image -> {
-                judgeable &= RowChange.holds(image, influence.judged());
-                images.add(RowChange.part(image, influence.judged()));
-              });
+      for (JsonNode image : change.images().toList()) {
+        judgeable &= RowChange.holds(image, influence.judged());
+        images.add(RowChange.part(image, influence.judged()));
+      }
     }
   }
 }

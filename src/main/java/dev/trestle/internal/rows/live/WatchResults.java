@@ -4,6 +4,7 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.sql.RowLayout;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -49,7 +50,7 @@ final class WatchResults {
   }
 
   void add(WatchImages images, byte[][] cells, int viewer) {
-    int place = Integer.parseInt(new String(cells[0], StandardCharsets.US_ASCII));
+    int place = RowLayout.number(cells[0]);
     if (place == 0) {
       disturbed.add(viewer);
       return;

@@ -8,11 +8,11 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.execute.PassingRows;
 import dev.trestle.internal.rows.sql.Bind;
+import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
-import java.nio.charset.StandardCharsets;
 import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -22,7 +22,6 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
-import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -51,13 +50,8 @@ final class WatchStatements {
     if (viewers.size() > 1 && !sql.isOpaque()) {
       run(
           shared(plan, viewers, all.slots()),
-          results::announce,
-          cells ->
-              results.add(
-                  all,
-                  cells,
-                  Integer.parseInt(new String(cells[cells.length - 1], StandardCharsets.US_ASCII))
-                      - 1));
+          results,
+          cells -> results.add(all, cells, RowLayout.number(cells[cells.length - 1]) - 1));
       return;
     }
     Optional<JsonNode> shown =
@@ -72,7 +66,7 @@ final class WatchStatements {
         WatchImages own = places.map(all::narrowedTo).orElse(all);
         run(
             new Query(sql.text(), values(plan, viewers.get(i), own.slots()), viewers.get(i).role()),
-            results::announce,
+            results,
             cells -> results.add(own, cells, viewer));
       }
     }
@@ -112,14 +106,15 @@ final class WatchStatements {
                             })));
   }
 
-  private void run(Query query, IntConsumer announce, Consumer<byte[][]> rows) {
+  private void run(Query query, WatchResults results, Consumer<byte[][]> rows) {
     database.asJob(
         PATIENCE,
         () ->
             database.retrying(
                 () -> {
                   database.rows(
-                      query, new PassingRows(Allowance.current(), announce, rows, () -> ""));
+                      query,
+                      new PassingRows(Allowance.current(), results::announce, rows, () -> ""));
                   return true;
                 }));
   }

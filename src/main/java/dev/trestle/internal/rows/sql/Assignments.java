@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.sql;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.TableGrants;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.Codecs;
@@ -65,15 +66,12 @@ record Assignments(Source source, SqlDraft draft) {
    */
   Map<ApiField, QueryPart> changed(List<ApiField> fields, int firstSlot, List<ApiField> reset) {
     Map<ApiField, QueryPart> values = new LinkedHashMap<>();
-    source.resource().fields().stream()
-        .filter(
-            field ->
-                source
-                    .resource()
-                    .access()
-                    .databaseGrants()
-                    .allows(Operation.UPDATE, field.column(), source.audience()))
-        .forEach(field -> stamp(field.column()).ifPresent(stamp -> values.put(field, stamp)));
+    TableGrants grants = source.resource().access().databaseGrants();
+    for (ApiField field : source.resource().fields()) {
+      if (grants.allows(Operation.UPDATE, field.column(), source.audience())) {
+        stamp(field.column()).ifPresent(stamp -> values.put(field, stamp));
+      }
+    }
     reset.forEach(field -> values.putIfAbsent(field, byDefault(field.column())));
     for (int i = 0; i < fields.size(); i++) {
       ApiField field = fields.get(i);

@@ -68,12 +68,9 @@ public final class Projection {
               cell(source.output(field)),
               forOwner.test(field) ? ownerCell : RowLayout.NO_CELL));
     }
-    selection
-        .includes()
-        .forEach(
-            include ->
-                members.add(
-                    include.relation().isToMany() ? many(source, include) : one(source, include)));
+    for (Selection.Include include : selection.includes()) {
+      members.add(include.relation().isToMany() ? many(source, include) : one(source, include));
+    }
     return new RowLayout(List.copyOf(members));
   }
 

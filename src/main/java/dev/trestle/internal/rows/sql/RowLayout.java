@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.sql;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.store.codec.Literals;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
@@ -54,6 +55,10 @@ public record RowLayout(List<Member> members) {
 
   public static boolean isTrue(byte @Nullable [] cell) {
     return cell != null && cell[0] == 't';
+  }
+
+  public static int number(byte[] cell) {
+    return Integer.parseInt(new String(cell, StandardCharsets.US_ASCII));
   }
 
   public void write(byte[][] cells, JsonOutput out) {

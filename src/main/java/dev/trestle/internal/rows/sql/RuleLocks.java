@@ -107,19 +107,14 @@ final class RuleLocks {
   /** What a policy reads is not known, but it is mostly the row's parents. */
   private List<QueryPart> locks(Source row, Collection<ApiField> written) {
     List<QueryPart> locks = ofRule(row, limits.operation());
-    resource
-        .relations()
-        .parents()
-        .forEach(
-            parent -> {
-              if (limits.checksParent(parent)
-                  && !Collections.disjoint(parent.first().fromFields(), written)) {
-                locks.addAll(
-                    follow(row, parent.links(), null, target -> ofRule(target, Operation.READ)));
-              } else if (resource.access().isUnderPolicies(limits.audience())) {
-                locks.addAll(follow(row, parent.links(), null, target -> List.of()));
-              }
-            });
+    for (Relation parent : resource.relations().parents().toList()) {
+      if (limits.checksParent(parent)
+          && !Collections.disjoint(parent.first().fromFields(), written)) {
+        locks.addAll(follow(row, parent.links(), null, target -> ofRule(target, Operation.READ)));
+      } else if (resource.access().isUnderPolicies(limits.audience())) {
+        locks.addAll(follow(row, parent.links(), null, target -> List.of()));
+      }
+    }
     return locks;
   }
 
@@ -129,12 +124,8 @@ final class RuleLocks {
     List<QueryPart> locks = new ArrayList<>();
     Ownership ownership = table.ownership();
     if (ownership != null && entries.stream().anyMatch(entry -> entry.isFor("owner"))) {
-      locks.addAll(
-          follow(
-              row,
-              ownership.parents().stream().map(Relation::first).toList(),
-              null,
-              target -> List.of()));
+      List<Relation.Link> links = ownership.parents().stream().map(Relation::first).toList();
+      locks.addAll(follow(row, links, null, target -> List.of()));
     }
     entries.stream()
         .flatMap(Grant::clauses)

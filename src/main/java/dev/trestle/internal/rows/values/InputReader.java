@@ -268,16 +268,14 @@ public final class InputReader {
   }
 
   private void rejectUnknown(JsonNode body, Validation at) {
-    body.fieldNames()
-        .forEachRemaining(
-            name -> {
-              ApiField field = resource.field(name);
-              if (field == null || !field.isKnownTo(audience)) {
-                at.at(name)
-                    .reject(
-                        "unknown_field", () -> "is not a field of " + resource + "." + hint(name));
-              }
-            });
+    for (Map.Entry<String, JsonNode> member : body.properties()) {
+      String name = member.getKey();
+      ApiField field = resource.field(name);
+      if (field == null || !field.isKnownTo(audience)) {
+        at.at(name)
+            .reject("unknown_field", () -> "is not a field of " + resource + "." + hint(name));
+      }
+    }
   }
 
   private String hint(String name) {

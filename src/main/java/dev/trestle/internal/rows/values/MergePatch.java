@@ -28,23 +28,20 @@ public final class MergePatch {
   public static RowInput apply(StoredRow stored, RowInput input, Validation at, Identity caller) {
     Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
     InputReader reader = new InputReader(stored.resource(), RowInput.Mode.PATCH, caller);
-    input
-        .patches()
-        .forEach(
-            (field, patch) -> {
-              if (!field.codec().isJson() && !stored.shows(field)) {
-                throw new AccessDenied("add to " + field + ", which you cannot read");
-              }
-              if (!field.isSelectableBy(caller.audience())) {
-                at.at(field.name())
-                    .reject(
-                        "not_allowed",
-                        "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
-                return;
-              }
-              values.put(
-                  field, reader.merged(field, merged(stored, field, patch), at.at(field.name())));
-            });
+    for (Map.Entry<ApiField, JsonNode> patch : input.patches().entrySet()) {
+      ApiField field = patch.getKey();
+      if (!field.codec().isJson() && !stored.shows(field)) {
+        throw new AccessDenied("add to " + field + ", which you cannot read");
+      }
+      Validation place = at.at(field.name());
+      if (field.isSelectableBy(caller.audience())) {
+        values.put(field, reader.merged(field, merged(stored, field, patch.getValue()), place));
+      } else {
+        place.reject(
+            "not_allowed",
+            "cannot be read, so nothing can be merged into it. Send it whole, as application/json.");
+      }
+    }
     try {
       at.finish();
     } catch (ValidationException faults) {

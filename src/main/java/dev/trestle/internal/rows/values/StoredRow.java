@@ -40,12 +40,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
    * is known is what was sent.
    */
   public static StoredRow asSent(ApiResource resource, Plan plan, RowInput input) {
-    byte[][] cells = new byte[plan.width()][];
-    plan.stored()
-        .forEach(
-            (field, cell) ->
-                Optional.ofNullable(input.values().get(field))
-                    .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
+    byte[][] cells = cellsOf(input, plan.stored(), plan.width());
     RowLayout sent = plan.layout().only(input.values()::containsKey);
     return new StoredRow(
         resource,
@@ -64,30 +59,22 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   /** For a new row that cannot be read back. It holds what was sent, and shows the key alone. */
   public static StoredRow unread(ApiResource resource, Plan plan, RowInput input) {
     List<ApiField> fields = input.fields();
-    byte[][] cells =
-        fields.stream()
-            .map(
-                field ->
-                    Optional.ofNullable(input.values().get(field))
-                        .map(text -> text.getBytes(UTF_8))
-                        .orElse(null))
-            .toArray(byte[][]::new);
     RowLayout key = RowLayout.of(resource.key(), fields);
     Map<ApiField, Integer> stored =
         fields.stream().collect(Collectors.toMap(field -> field, fields::indexOf));
-    return new StoredRow(
-            resource,
-            new Plan(
-                plan.sql(),
-                cells.length,
-                key,
-                key,
-                stored,
-                Map.of(),
-                List.of(),
-                Plan.Verdicts.NONE),
-            cells)
-        .withheld();
+    Plan keyOnly =
+        new Plan(
+            plan.sql(), fields.size(), key, key, stored, Map.of(), List.of(), Plan.Verdicts.NONE);
+    return new StoredRow(resource, keyOnly, cellsOf(input, stored, fields.size())).withheld();
+  }
+
+  private static byte[][] cellsOf(RowInput input, Map<ApiField, Integer> stored, int width) {
+    byte[][] cells = new byte[width][];
+    stored.forEach(
+        (field, cell) ->
+            Optional.ofNullable(input.values().get(field))
+                .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
+    return cells;
   }
 
   /** The same values, for a caller from whom a policy hides the row. They learn only its key. */

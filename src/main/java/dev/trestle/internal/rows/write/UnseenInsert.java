@@ -98,12 +98,10 @@ record UnseenInsert(PlanRunner runner, Attempt attempt, Admission admission) {
   private RowInput withKey(ApiResource resource, RowInput input) {
     Map<ApiField, @Nullable String> values = new LinkedHashMap<>(input.values());
     RoleDefaults defaults = new RoleDefaults(runner.database(), attempt.caller(), resource);
+    TableGrants grants = resource.access().databaseGrants();
     for (ApiField part : resource.key()) {
       if (!values.containsKey(part)
-          && resource
-              .access()
-              .databaseGrants()
-              .allows(Operation.CREATE, part.column(), attempt.audience())) {
+          && grants.allows(Operation.CREATE, part.column(), attempt.audience())) {
         defaults.of(part).ifPresent(value -> values.put(part, value));
       }
     }

@@ -50,13 +50,11 @@ final class WatchedRow {
             .flatMap(this::accountOf)
             .or(() -> Optional.ofNullable(after).flatMap(this::accountOf))
             .orElse(null);
-    changes
-        .accounts()
-        .ifPresent(
-            accounts -> {
-              changes.wroteRow(accounts, before, now);
-              changes.wrote(accounts, operation);
-            });
+    Optional<ApiResource> accounts = changes.accounts();
+    if (accounts.isPresent()) {
+      changes.wroteRow(accounts.get(), before, now);
+      changes.wrote(accounts.get(), operation);
+    }
   }
 
   private boolean isThroughView() {

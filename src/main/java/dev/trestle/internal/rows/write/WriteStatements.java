@@ -130,20 +130,14 @@ public final class WriteStatements {
   Optional<Outcome> staged(
       Write write, Staged strategy, Admission admission, boolean missed, boolean watched) {
     RowTrial trial = new RowTrial(runner, admission, write.input());
+    boolean needsRow = watched || strategy.plan().verdicts().areNeeded();
     return reported(
         write.attempt(),
         () ->
             switch (write.operation()) {
               case CREATE ->
                   Optional.of(
-                      new Outcome(
-                          Kind.CREATED,
-                          insert(
-                              write,
-                              strategy,
-                              trial,
-                              missed,
-                              watched || strategy.plan().verdicts().areNeeded())));
+                      new Outcome(Kind.CREATED, insert(write, strategy, trial, missed, needsRow)));
               case UPDATE -> update(write, strategy, trial, admission.before().orElseThrow());
               case DELETE, READ ->
                   Optional.of(delete(write, strategy, admission.before().orElseThrow()));
