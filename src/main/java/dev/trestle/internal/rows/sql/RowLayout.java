@@ -3,8 +3,10 @@ package dev.trestle.internal.rows.sql;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.store.codec.Literals;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** How the cells of a result row become one JSON object. */
@@ -39,12 +41,24 @@ public record RowLayout(List<Member> members) {
             .toList());
   }
 
+  /** Only some of its fields, and no include. */
+  public RowLayout only(Predicate<ApiField> kept) {
+    return new RowLayout(
+        members.stream()
+            .filter(member -> member instanceof Value value && kept.test(value.field))
+            .toList());
+  }
+
   static byte[] key(String name) {
     return new JsonOutput(name.length() + 3).string(name).raw(':').toBytes();
   }
 
   public static boolean isTrue(byte @Nullable [] cell) {
     return cell != null && cell[0] == 't';
+  }
+
+  public static int number(byte[] cell) {
+    return Integer.parseInt(new String(cell, StandardCharsets.US_ASCII));
   }
 
   public void write(byte[][] cells, JsonOutput out) {

@@ -2,6 +2,8 @@ package dev.trestle.internal.rows.values;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.NullNode;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
@@ -10,6 +12,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.RowLayout;
+import dev.trestle.internal.store.codec.InvalidValue;
 import java.security.MessageDigest;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -37,20 +40,8 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
    * is known is what was sent.
    */
   public static StoredRow asSent(ApiResource resource, Plan plan, RowInput input) {
-    byte[][] cells = new byte[plan.width()][];
-    plan.stored()
-        .forEach(
-            (field, cell) ->
-                Optional.ofNullable(input.values().get(field))
-                    .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
-    RowLayout sent =
-        new RowLayout(
-            plan.layout().members().stream()
-                .filter(
-                    member ->
-                        member instanceof RowLayout.Value value
-                            && input.values().containsKey(value.field()))
-                .toList());
+    byte[][] cells = cellsOf(input, plan.stored(), plan.width());
+    RowLayout sent = plan.layout().only(input.values()::containsKey);
     return new StoredRow(
         resource,
         new Plan(
@@ -68,30 +59,22 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   /** For a new row that cannot be read back. It holds what was sent, and shows the key alone. */
   public static StoredRow unread(ApiResource resource, Plan plan, RowInput input) {
     List<ApiField> fields = input.fields();
-    byte[][] cells =
-        fields.stream()
-            .map(
-                field ->
-                    Optional.ofNullable(input.values().get(field))
-                        .map(text -> text.getBytes(UTF_8))
-                        .orElse(null))
-            .toArray(byte[][]::new);
     RowLayout key = RowLayout.of(resource.key(), fields);
     Map<ApiField, Integer> stored =
         fields.stream().collect(Collectors.toMap(field -> field, fields::indexOf));
-    return new StoredRow(
-            resource,
-            new Plan(
-                plan.sql(),
-                cells.length,
-                key,
-                key,
-                stored,
-                Map.of(),
-                List.of(),
-                Plan.Verdicts.NONE),
-            cells)
-        .withheld();
+    Plan keyOnly =
+        new Plan(
+            plan.sql(), fields.size(), key, key, stored, Map.of(), List.of(), Plan.Verdicts.NONE);
+    return new StoredRow(resource, keyOnly, cellsOf(input, stored, fields.size())).withheld();
+  }
+
+  private static byte[][] cellsOf(RowInput input, Map<ApiField, Integer> stored, int width) {
+    byte[][] cells = new byte[width][];
+    stored.forEach(
+        (field, cell) ->
+            Optional.ofNullable(input.values().get(field))
+                .ifPresent(text -> cells[cell] = text.getBytes(UTF_8)));
+    return cells;
   }
 
   /** The same values, for a caller from whom a policy hides the row. They learn only its key. */
@@ -116,6 +99,28 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   public @Nullable String text(ApiField field) {
     Integer cell = plan.stored().get(field);
     return cell == null || cells[cell] == null ? null : new String(cells[cell], UTF_8);
+  }
+
+  /** Whether a value that was sent is the one that is stored, which may be spelt differently. */
+  public boolean holds(ApiField field, @Nullable String sent) {
+    String stored = text(field);
+    try {
+      JsonNode shown = stored == null ? NullNode.getInstance() : field.codec().toJson(stored);
+      return (sent == null || shown.isNull())
+          ? (sent == null && shown.isNull())
+          : field.codec().areSame(sent, field.codec().read(shown));
+    } catch (InvalidValue e) {
+      return false;
+    }
+  }
+
+  /** Whether the caller may read this field, and sees this value in it. */
+  public boolean showsAs(ApiField field, JsonNode sent) {
+    try {
+      return shows(field) && holds(field, sent.isNull() ? null : field.codec().read(sent));
+    } catch (InvalidValue e) {
+      return false;
+    }
   }
 
   public boolean is(Plan.Mark mark) {
@@ -149,16 +154,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   /** A caller who may write a row but not read it learns only its key. */
   public JsonOutput json(JsonOutput out) {
-    RowLayout layout =
-        isReadable()
-            ? plan.layout()
-            : new RowLayout(
-                plan.whole().members().stream()
-                    .filter(
-                        member ->
-                            member instanceof RowLayout.Value value
-                                && resource.key().contains(value.field()))
-                    .toList());
+    RowLayout layout = isReadable() ? plan.layout() : plan.whole().only(resource.key()::contains);
     layout.write(cells, out);
     return out;
   }
