@@ -1,6 +1,5 @@
 package dev.trestle.validation;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.Internal;
 import dev.trestle.service.Services;
 import java.util.Optional;

@@ -46,25 +46,19 @@ public final class Rows {
     return new VisibleNames(caller.audience(), store.reads.limits());
   }
 
-  /**
-   * @throws AccessDenied if the caller may read no row at all
-   */
+  /** Throws {@link AccessDenied} if the caller may read no row at all. */
   public ResourceReader read(ApiResource resource) {
     authorize(resource, Operation.READ);
     return new ResourceReader(store.reads, resource, caller);
   }
 
-  /**
-   * @throws AccessDenied if the caller may do this to no row at all
-   */
+  /** Throws {@link AccessDenied} if the caller may do this to no row at all. */
   public ResourceWriter write(ApiResource resource, Operation operation) {
     authorize(resource, operation);
     return new ResourceWriter(store.writes, resource, operation, caller, context);
   }
 
-  /**
-   * @throws AccessDenied if the caller may call none of the overloads
-   */
+  /** Throws {@link AccessDenied} if the caller may call none of the overloads. */
   public FunctionCalls call(List<ApiFunction> overloads) {
     List<ApiFunction> open =
         overloads.stream().filter(one -> one.admits(caller.audience())).toList();

@@ -15,8 +15,6 @@ public record FileFields(List<ApiField> declared, List<ApiField> written) {
         fields.stream()
             .filter(field -> exposures.spec().has(ResourceSpec.Mark.FILE, field.column().name()))
             .toList(),
-        fields.stream()
-            .filter(field -> exposures.leadsToFile(field.column()))
-            .toList());
+        fields.stream().filter(field -> exposures.leadsToFile(field.column())).toList());
   }
 }
