@@ -11,6 +11,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.WriteLimits;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -45,22 +46,18 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
   public ObjectNode withChildren(Audience audience) {
     ObjectNode schema = schema(true);
     Visibility visibility = new Visibility(resource, audience);
-    resource
-        .relations()
-        .preferred()
-        .forEach(
-            (name, relation) -> {
-              if (relation.kind() == Relation.Kind.CHILDREN
-                  && visibility.mayCreateThrough(relation)) {
-                ObjectNode child =
-                    of(relation.target(), Operation.CREATE, audience)
-                        .without(relation.first().toFields())
-                        .schema(true);
-                schema
-                    .withObjectProperty("properties")
-                    .set(name, JsonSchemas.arrayOf(child).put("x-children", true));
-              }
-            });
+    for (Map.Entry<String, Relation> named : resource.relations().preferred().entrySet()) {
+      Relation relation = named.getValue();
+      if (relation.kind() == Relation.Kind.CHILDREN && visibility.mayCreateThrough(relation)) {
+        ObjectNode child =
+            of(relation.target(), Operation.CREATE, audience)
+                .without(relation.first().toFields())
+                .schema(true);
+        schema
+            .withObjectProperty("properties")
+            .set(named.getKey(), JsonSchemas.arrayOf(child).put("x-children", true));
+      }
+    }
     return schema;
   }
 

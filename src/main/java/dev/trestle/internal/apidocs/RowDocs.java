@@ -5,7 +5,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
-import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.openapi.Examples;
@@ -13,14 +12,11 @@ import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.List;
 import java.util.stream.Collectors;
 
-/** The paths of a resource and of its rows, and the description of the key in them. */
+/** The path of a resource's rows, and the description of the key in it. */
 public record RowDocs(ApiResource resource) {
-  public String path() {
-    return "/api/" + Percent.encode(resource.name());
-  }
 
   public String rowPath() {
-    return path() + "/{" + keyName() + "}";
+    return resource.path() + "/{" + keyName() + "}";
   }
 
   public OperationBuilder keyed(OperationBuilder operation) {

@@ -12,8 +12,7 @@ import java.util.stream.Stream;
 /** What one kind of caller can use of a resource, and so what their document says of it. */
 public record Visibility(ApiResource resource, Audience audience) {
   public boolean may(Operation operation) {
-    return resource.access().supports(operation)
-        && !resource.access().permit(operation, audience).isDenied();
+    return resource.access().allows(operation, audience);
   }
 
   public boolean mayDoAnything() {

@@ -22,24 +22,13 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Calls functions for one caller. What they return of a served table passes that table's rules. */
-public final class FunctionCalls {
-  private final Rows rows;
-  private final List<ApiFunction> overloads;
-  private final PlanRunner runner;
-  private final Changes changes;
-
-  FunctionCalls(Rows rows, List<ApiFunction> overloads, PlanRunner runner, Changes changes) {
-    this.overloads = overloads;
-    this.rows = rows;
-    this.runner = runner;
-    this.changes = changes;
-  }
-
-  /** Those that the caller may call. There is at least one. */
-  public List<ApiFunction> overloads() {
-    return overloads;
-  }
+/**
+ * Calls functions for one caller. What they return of a served table passes that table's rules.
+ *
+ * @param overloads those that the caller may call. There is at least one
+ */
+public record FunctionCalls(
+    Rows rows, List<ApiFunction> overloads, PlanRunner runner, Changes changes) {
 
   /** Reads what is wanted of the result. For a set, those are the parameters of a list. */
   public ListQuery wanted(ApiFunction function, QueryString query, boolean streamed) {
@@ -89,11 +78,7 @@ public final class FunctionCalls {
     boolean writes = !readOnly && function.mayWrite();
     if (function.answer() == ApiFunction.Answer.NOTHING
         || (writes
-            && function
-                .result()
-                .access()
-                .permit(Operation.READ, rows.caller().audience())
-                .isDenied())) {
+            && !function.result().access().allows(Operation.READ, rows.caller().audience()))) {
       invoke(arguments, readOnly);
       return Optional.empty();
     }

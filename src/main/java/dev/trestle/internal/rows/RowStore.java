@@ -29,7 +29,6 @@ public final class RowStore {
   final PlanRunner runner;
   final ResourceReader.Reads reads;
   volatile ResourceWriter.Writes writes;
-  private final ApiModel model;
   private final Changes changes;
   private final Lazy<LiveLists> live;
 
@@ -40,8 +39,6 @@ public final class RowStore {
       QueryLimits limits,
       StreamLimit streams,
       Runnable whenStale) {
-    this.model = model;
-
     new LiveResources(model).check();
     changes = new Changes(model, database);
     runner =
@@ -52,14 +49,13 @@ public final class RowStore {
             new SharedReads(),
             streams,
             limits,
-            new GroupQueries(model.bigNumbersAsStrings()),
-            model.catalog());
+            new GroupQueries(model.bigNumbersAsStrings()));
     writes =
         new ResourceWriter.Writes(
             new WriteStrategies(runner.plans(), hooks, changes),
             new WriteStatements(runner, changes),
             (caller, id) -> false);
-    live = new Lazy<>(() -> new LiveLists(model, runner));
+    live = new Lazy<>(() -> new LiveLists(runner));
   }
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
@@ -76,7 +72,7 @@ public final class RowStore {
   }
 
   public ApiModel model() {
-    return model;
+    return runner.model();
   }
 
   public LiveLists live() {

@@ -16,20 +16,7 @@ import java.util.List;
 /**
  * The one door to rows, for one caller. It authorizes, and what it hands out is not asked again.
  */
-public final class Rows {
-  private final RowStore store;
-  private final Identity caller;
-  private final Services context;
-
-  Rows(RowStore store, Identity caller, Services context) {
-    this.store = store;
-    this.caller = caller;
-    this.context = context;
-  }
-
-  public Identity caller() {
-    return caller;
-  }
+public record Rows(RowStore store, Identity caller, Services context) {
 
   /** For joining several writes in one transaction. */
   public Database database() {

@@ -54,17 +54,13 @@ final class CrudEndpoints {
     return endpoints;
   }
 
-  static String path(ApiResource resource) {
-    return new RowDocs(resource).path();
-  }
-
   private void add(ApiResource resource) {
     ReadRoutes reads = new ReadRoutes(resource, cache);
     CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
     WriteRoutes writes = new WriteRoutes(resource, replaced, idempotency);
     boolean updates = resource.access().supports(Operation.UPDATE) && !replaced.update(resource);
     ResourceDocs docs = new ResourceDocs(resource);
-    String rows = path(resource);
+    String rows = resource.path();
     add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
     if (resource.hasAggregates() && !replaced.list(resource)) {
       add(
@@ -107,17 +103,10 @@ final class CrudEndpoints {
 
   private void addRelations(ReadRoutes reads, CreateRoutes creates, String row) {
     ApiResource resource = reads.resource();
-    resource
-        .relations()
-        .ambiguous()
-        .keySet()
-        .forEach(
-            name ->
-                add(
-                    "GET",
-                    row + "/" + Percent.encode(name),
-                    (door, exchange) -> reads.related(door, exchange, name),
-                    null));
+    for (String name : resource.relations().ambiguous().keySet()) {
+      String path = row + "/" + Percent.encode(name);
+      add("GET", path, (door, exchange) -> reads.related(door, exchange, name), null);
+    }
     resource.relations().preferred().keySet().stream()
         .flatMap(name -> namesOf(resource, name))
         .forEach(name -> addRelated(reads, creates, row, name));

@@ -50,7 +50,7 @@ record LinkRoutes(ApiResource resource, Relation relation) {
             "A row of "
                 + junction
                 + " needs more than its two ends, so create it with POST "
-                + CrudEndpoints.path(junction)
+                + junction.path()
                 + ".");
       }
       throw all.test("not_found")

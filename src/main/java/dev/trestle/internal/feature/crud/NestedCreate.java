@@ -70,8 +70,7 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
     private Children children(Rows door, Relation relation, JsonNode value, Validation at) {
       if (replaced.create(relation.target())) {
         at.reject(
-            "not_allowed",
-            "cannot be created here. Use POST " + CrudEndpoints.path(relation.target()) + ".");
+            "not_allowed", "cannot be created here. Use POST " + relation.target().path() + ".");
       } else if (replaced.related("POST", relation.first().from(), relation)) {
         at.reject("not_allowed", "cannot be created here, since they have a route of their own");
       } else if (relation.isToMany() && !value.isArray()) {

@@ -13,11 +13,11 @@ import java.util.stream.Stream;
 record ReplacedRoutes(Set<String> signatures) {
 
   boolean list(ApiResource resource) {
-    return signatures.contains("GET " + CrudEndpoints.path(resource));
+    return signatures.contains("GET " + resource.path());
   }
 
   boolean create(ApiResource resource) {
-    return signatures.contains("POST " + CrudEndpoints.path(resource));
+    return signatures.contains("POST " + resource.path());
   }
 
   boolean update(ApiResource resource) {
@@ -40,7 +40,7 @@ record ReplacedRoutes(Set<String> signatures) {
   }
 
   private boolean onAnyName(String method, ApiResource resource, Relation relation, String rest) {
-    String row = method + " " + CrudEndpoints.path(resource) + "/{}/";
+    String row = method + " " + resource.path() + "/{}/";
     return resource.relations().all().entrySet().stream()
         .anyMatch(
             named ->
@@ -49,6 +49,6 @@ record ReplacedRoutes(Set<String> signatures) {
   }
 
   private boolean row(String method, ApiResource resource) {
-    return signatures.contains(method + " " + CrudEndpoints.path(resource) + "/{}");
+    return signatures.contains(method + " " + resource.path() + "/{}");
   }
 }

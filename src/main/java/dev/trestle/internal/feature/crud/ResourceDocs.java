@@ -6,7 +6,6 @@ import dev.trestle.internal.apidocs.BodySchemas;
 import dev.trestle.internal.apidocs.ListDocs;
 import dev.trestle.internal.apidocs.RowDocs;
 import dev.trestle.internal.apidocs.RowSchemas;
-import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
@@ -142,16 +141,14 @@ record ResourceDocs(ApiResource resource) {
     for (GroupTerm.Kind kind : GroupTerm.Kind.values()) {
       if (kind != GroupTerm.Kind.COUNT) {
         ObjectNode object = JsonSchemas.type("object").put("additionalProperties", true);
-        resource.fields().stream()
-            .filter(field -> field.isOpenTo(audience) && field.uses().filterable())
-            .forEach(
-                field ->
-                    kind.typeFor(field)
-                        .ifPresent(
-                            type ->
-                                object
-                                    .withObjectProperty("properties")
-                                    .set(field.name(), groupValue(kind, field, type))));
+        for (ApiField field : resource.fields()) {
+          PgType type = kind.typeFor(field).orElse(null);
+          if (type != null && field.isOpenTo(audience) && field.uses().filterable()) {
+            object
+                .withObjectProperty("properties")
+                .set(field.name(), groupValue(kind, field, type));
+          }
+        }
         group.withObjectProperty("properties").set(kind.word(), object);
       }
     }
@@ -180,7 +177,7 @@ record ResourceDocs(ApiResource resource) {
   private OperationBuilder creating(
       OperationBuilder operation, JsonNode row, @Nullable JsonNode example, Components components) {
     new ListDocs(resource, components).selecting(operation);
-    if (new Visibility(resource, components.audience()).may(Operation.UPDATE)) {
+    if (resource.access().allows(Operation.UPDATE, components.audience())) {
       operation.shared("onConflict");
     }
     operation.shared("idempotencyKey");

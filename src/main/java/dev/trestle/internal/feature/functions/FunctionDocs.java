@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.apidocs.ListDocs;
 import dev.trestle.internal.apidocs.RowSchemas;
-import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
@@ -51,7 +50,7 @@ record FunctionDocs(List<ApiFunction> overloads) {
   }
 
   private static boolean shows(ApiFunction function, Audience audience) {
-    return new Visibility(function.result(), audience).may(Operation.READ);
+    return function.result().access().allows(Operation.READ, audience);
   }
 
   private OperationBuilder get(Components components) {
@@ -146,13 +145,10 @@ record FunctionDocs(List<ApiFunction> overloads) {
 
   private static JsonNode arguments(ApiFunction function) {
     ObjectNode schema = JsonSchemas.type("object");
-    function
-        .arguments()
-        .forEach(
-            argument ->
-                schema
-                    .withObjectProperty("properties")
-                    .set(argument.name(), JsonSchemas.nullable(RowSchemas.value(argument, true))));
+    for (ApiField argument : function.arguments()) {
+      JsonNode value = JsonSchemas.nullable(RowSchemas.value(argument, true));
+      schema.withObjectProperty("properties").set(argument.name(), value);
+    }
     function.requiredNames().forEach(name -> schema.withArrayProperty("required").add(name));
     return schema;
   }

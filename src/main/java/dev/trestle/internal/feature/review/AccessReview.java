@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.review;
 
+import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiFunction;
@@ -58,7 +59,7 @@ record AccessReview(ApiModel model, boolean openMode) {
   private static Optional<Finding> publicWrite(ApiResource resource) {
     List<String> open =
         WRITES.stream()
-            .filter(operation -> allows(resource, operation, Audience.ANONYMOUS))
+            .filter(operation -> resource.access().allows(operation, Audience.ANONYMOUS))
             .map(Operation::verb)
             .toList();
 
@@ -122,20 +123,13 @@ record AccessReview(ApiModel model, boolean openMode) {
             .anyMatch(
                 audience ->
                     Objects.requireNonNull(grants.of(audience)).cover() == cover
-                        && reaches(audience, resource));
+                        && new Visibility(resource, audience).mayDoAnything());
   }
 
   private static boolean isReached(ApiResource resource) {
-    return resource.access().audiences().anyMatch(audience -> reaches(audience, resource));
-  }
-
-  private static boolean reaches(Audience audience, ApiResource resource) {
-    return Stream.of(Operation.values())
-        .anyMatch(operation -> allows(resource, operation, audience));
-  }
-
-  private static boolean allows(ApiResource resource, Operation operation, Audience audience) {
-    return resource.access().supports(operation)
-        && !resource.access().permit(operation, audience).isDenied();
+    return resource
+        .access()
+        .audiences()
+        .anyMatch(audience -> new Visibility(resource, audience).mayDoAnything());
   }
 }

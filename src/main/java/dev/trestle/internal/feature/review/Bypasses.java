@@ -136,7 +136,7 @@ record Bypasses(ApiModel model) {
         resource
             .access()
             .audiences()
-            .filter(audience -> !resource.access().permit(Operation.READ, audience).isDenied())
+            .filter(audience -> resource.access().allows(Operation.READ, audience))
             .toList();
     return model.catalog().routines().stream()
         .filter(

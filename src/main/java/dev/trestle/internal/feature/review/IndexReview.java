@@ -68,7 +68,7 @@ final class IndexReview {
   private void sort(ApiResource resource) {
     List<SortTerm> order = Order.standard(resource, Audience.ADMIN).terms();
     int declared = resource.defaultSort().size();
-    if ((resource.table().view() && !resource.isMaterialized())
+    if ((resource.table().view() && !resource.table().materialized())
         || (declared == 0 && resource.key().isEmpty())
         || order.stream()
             .anyMatch(term -> !term.path().isEmpty() || !term.field().type().ordered())) {

@@ -36,7 +36,8 @@ public record FieldGuards(ApiResource resource, Identity caller) {
   /** Returns the part of an update that applies to this row, or refuses it. */
   public RowInput checkUpdate(StoredRow row, RowInput input) {
     // First, so that the refusal does not tell a stranger whether they guessed a value.
-    RowInput allowed = row.is(Plan.Mark.OWNED) ? input : withoutOwnerOnly(input);
+    RowInput allowed =
+        row.is(Plan.Mark.OWNED) || caller.isAdmin() ? input : withoutOwnerOnly(input);
     refuseUntrackedChanges(row, input);
     refuseGuardedChanges(row, input);
     refuseChanges(row, input, credentials(input), " with an API key");
@@ -122,16 +123,11 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     return text == null ? null : field.codec().toJson(text);
   }
 
-  private List<ApiField> ownerOnly(RowInput input) {
-    return caller.isAdmin()
-        ? List.of()
-        : Stream.concat(input.values().keySet().stream(), input.reset().stream())
+  private RowInput withoutOwnerOnly(RowInput input) {
+    List<ApiField> theirs =
+        Stream.concat(input.values().keySet().stream(), input.reset().stream())
             .filter(field -> field.writers() == ApiField.Exposure.OWNER_ONLY)
             .toList();
-  }
-
-  private RowInput withoutOwnerOnly(RowInput input) {
-    List<ApiField> theirs = ownerOnly(input);
     Stream<ApiField> sent = theirs.stream().filter(input.values()::containsKey);
     refuseAny("change", sent, " in another owner's row of " + resource);
     return theirs.isEmpty() ? input : input.without(theirs);

@@ -54,7 +54,7 @@ public final class Reparenting {
                 .allMatch(operation -> permit(resource, operation, limits.audience()).all());
     return free
         ? List.of()
-        : plans.keysToCaller(resource).stream()
+        : plans.rules().keysToCaller(resource).stream()
             .filter(key -> written.test(key) || isDerived(key, resource))
             .toList();
   }
@@ -73,7 +73,7 @@ public final class Reparenting {
             : List.of();
     deletable =
         !(changed.isEmpty() && derived.isEmpty())
-            && !permit(resource, Operation.DELETE, audience).isDenied()
+            && resource.access().allows(Operation.DELETE, audience)
             && locks.permits(match, Operation.DELETE);
     RowTrial trial = new RowTrial(runner, admission, input);
     if (!changed.isEmpty()
@@ -89,7 +89,7 @@ public final class Reparenting {
     for (ApiField key : derived) {
       if (row.differs(admission.before().orElseThrow(), key)
           && !(deletable
-              && !permit(resource, Operation.CREATE, audience).isDenied()
+              && resource.access().allows(Operation.CREATE, audience)
               && row.key()
                   .filter(now -> locks.permits(now.match(), Operation.CREATE))
                   .isPresent())) {

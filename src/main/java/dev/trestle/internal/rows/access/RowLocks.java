@@ -128,7 +128,7 @@ public record RowLocks(PlanRunner runner, Identity caller) {
   public StoredRow seenAgain(StoredRow row, Operation operation) {
     if (row.isReadable()
         || !row.resource().access().isReadByCaller()
-        || row.resource().access().permit(Operation.READ, caller.audience()).isDenied()) {
+        || !row.resource().access().allows(Operation.READ, caller.audience())) {
       return row;
     }
     return readAgain(row, operation);

@@ -9,7 +9,6 @@ import dev.trestle.internal.rows.sql.Plans;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.rows.values.StoredRow;
-import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -22,8 +21,12 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs a plan as its caller, and explains what the database refuses. */
-public final class PlanRunner {
+/**
+ * Runs a plan as its caller, and explains what the database refuses.
+ *
+ * @param whenStale runs on a thread whose plan no longer fits the schema
+ */
+public record PlanRunner(ApiModel model, Plans plans, Database database, Runnable whenStale) {
   private static final Logger LOG = LoggerFactory.getLogger(PlanRunner.class);
 
   /** PostgreSQL has refused an insert in a way that may be for its RETURNING alone. */
@@ -35,31 +38,8 @@ public final class PlanRunner {
     }
   }
 
-  private final Plans plans;
-  private final Database database;
-  private final SqlErrors errors;
-  private final Catalog catalog;
-  private final Runnable whenStale;
-
-  /** {@code whenStale} runs on a thread whose plan no longer fits the schema. */
-  public PlanRunner(ApiModel model, Plans plans, Database database, Runnable whenStale) {
-    this.plans = plans;
-    this.database = database;
-    this.whenStale = whenStale;
-    errors = new SqlErrors(model);
-    catalog = model.catalog();
-  }
-
   public Plan plan(Shape shape) {
     return plans.of(shape);
-  }
-
-  public Plans plans() {
-    return plans;
-  }
-
-  public Database database() {
-    return database;
   }
 
   /** Hands the plan's query to the work, which runs it in one of the database's ways. */
@@ -129,7 +109,7 @@ public final class PlanRunner {
     } catch (DataAccessException e) {
       // When the connection or the server itself fails, nobody knows whether it has committed.
       if (e.sqlState().matches("(00|08|53|57|58|XX)...")) {
-        throw errors.explain(e);
+        throw new SqlErrors(model).explain(e);
       }
       return false;
     }
@@ -137,7 +117,7 @@ public final class PlanRunner {
 
   /** Call it in a transaction. */
   public long copy(Database.Work<Long> copy) {
-    if (catalog.server().changesSessions()) {
+    if (model.catalog().server().changesSessions()) {
       database.restoreSessionAtEnd();
     }
     return database.use(copy);
@@ -153,7 +133,7 @@ public final class PlanRunner {
     }
     boolean runsFunctions =
         sql.calls() != Sql.Calls.NONE
-            || (catalog.server().changesSessions()
+            || (model.catalog().server().changesSessions()
                 && (writes
                     || sql.tables().stream()
                         .anyMatch(
@@ -176,8 +156,8 @@ public final class PlanRunner {
               + " uses was dropped, renamed or given another type."
               + " Nothing was changed. The server reloads, so send it again; if this stays, its log says what to mend.");
     }
-    return new FailedExpressions(database, catalog, attempt)
+    return new FailedExpressions(database, model.catalog(), attempt)
         .explain(e, sql, operands)
-        .orElseGet(() -> errors.explain(e, attempt, sql, operands));
+        .orElseGet(() -> new SqlErrors(model).explain(e, attempt, sql, operands));
   }
 }

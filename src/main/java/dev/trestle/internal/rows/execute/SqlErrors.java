@@ -280,9 +280,7 @@ public record SqlErrors(ApiModel model) {
     return model
         .resourceOf(rootOf(error))
         .filter(
-            other ->
-                attempt != null
-                    && !other.access().permit(Operation.READ, attempt.audience()).isDenied())
+            other -> attempt != null && other.access().allows(Operation.READ, attempt.audience()))
         .map(other -> "Rows of " + other)
         .orElse("Other rows");
   }

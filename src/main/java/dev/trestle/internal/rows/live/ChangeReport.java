@@ -69,7 +69,7 @@ public final class ChangeReport {
             : names.stream().map(this::field).distinct().toList();
     filter = where == null ? Filter.EVERYTHING : parse(where);
     filtered = Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
-    matching = planner.matching(resource, filter, operands.size());
+    matching = planner.matching(resource, filter, filtered, operands.size());
     if (where != null) {
       try {
         ask(List.of());

@@ -9,7 +9,6 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
-import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
@@ -39,7 +38,6 @@ import org.slf4j.LoggerFactory;
 public final class LiveLists {
   private static final Logger LOG = LoggerFactory.getLogger(LiveLists.class);
 
-  private final ApiModel model;
   private final PlanRunner runner;
   private final WatchStatements statements;
 
@@ -49,9 +47,8 @@ public final class LiveLists {
   private final LoadingCache<WatchPlan.Key, WatchPlan> plans =
       Caffeine.newBuilder().executor(Runnable::run).weakValues().build(this::plan);
 
-  public LiveLists(ApiModel model, PlanRunner runner) {
-    live = new LiveResources(model);
-    this.model = model;
+  public LiveLists(PlanRunner runner) {
+    live = new LiveResources(runner.model());
     this.runner = runner;
     statements = new WatchStatements(runner.database());
   }
@@ -190,7 +187,7 @@ public final class LiveLists {
     return !underPolicies
         || runner
             .database()
-            .use(connection -> model.catalog().policyStamps().holdFor(tables, connection));
+            .use(connection -> runner.model().catalog().policyStamps().holdFor(tables, connection));
   }
 
   private static boolean isAway(DataAccessException e) {

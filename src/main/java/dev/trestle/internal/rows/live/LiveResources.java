@@ -125,7 +125,7 @@ public record LiveResources(ApiModel model) {
 
   /** A caller who may not read the resource has no watch that could be reset. */
   private Stream<Finding> warnings(ApiResource resource, Audience audience) {
-    boolean reads = !resource.access().permit(Operation.READ, audience).isDenied();
+    boolean reads = resource.access().allows(Operation.READ, audience);
     return policy(resource, audience).stream()
         .flatMap(
             policy ->

@@ -113,10 +113,8 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
   }
 
   /** Finds the places of the logged rows that match, among the JSON array in a slot. */
-  Plan matching(ApiResource resource, Filter filter, int slot) {
+  Plan matching(ApiResource resource, Filter filter, List<ApiField> read, int slot) {
     Source image = conditions.draft().source(resource);
-    List<ApiField> read =
-        Filter.find(Filter.Test.class, filter).map(Filter.Test::field).distinct().toList();
     QueryPart places =
         DSL.select(place(image))
             .from(DSL.table("({0})", images(read, slot)).as(image.alias()))

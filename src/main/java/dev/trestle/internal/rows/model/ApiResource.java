@@ -4,6 +4,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.time.Duration;
@@ -97,10 +98,6 @@ public final class ApiResource {
     return files;
   }
 
-  public boolean isMaterialized() {
-    return table.materialized();
-  }
-
   public boolean isResult() {
     return table.name().schema().isEmpty();
   }
@@ -124,6 +121,10 @@ public final class ApiResource {
 
   public String name() {
     return name;
+  }
+
+  public String path() {
+    return "/api/" + Percent.encode(name);
   }
 
   public TableInfo table() {

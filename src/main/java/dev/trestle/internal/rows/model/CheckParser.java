@@ -18,7 +18,7 @@ import java.util.regex.Pattern;
  * Finds rules in a check as PostgreSQL prints it. It takes only the terms of a conjunction whose
  * meaning it is sure of, and leaves the rest to the database.
  */
-final class CheckParser {
+record CheckParser(String column, PgType type) {
   private static final Pattern TOKEN =
       Pattern.compile(
           "'(?:[^']++|'')*+'|\"(?:[^\"]++|\"\")*+\"|::(?:character varying|double precision|[\\w.]+)(?:\\[])?|\\d+(?:\\.\\d+)?|\\w+|[<>=~*!]+|\\S");
@@ -33,14 +33,6 @@ final class CheckParser {
       Pattern.compile("\\\\[a-zA-Z0-9&&[^dDsSwW]]|\\(\\?(?!:)|\\[[.=]|\\[:[<>]|^\\*\\*\\*");
   private static final Pattern NOT_ECMASCRIPT =
       Pattern.compile("\\[:|\\\\[^dDsSwW^$\\\\.*+?()\\[\\]{}|/]|\\[\\^?]|\\\\[dsw]-[^]]");
-
-  private final String column;
-  private final PgType type;
-
-  private CheckParser(String column, PgType type) {
-    this.column = column;
-    this.type = type;
-  }
 
   static List<Rule<?>> rules(String definition, String column, PgType type) {
     String expression =

@@ -97,7 +97,6 @@ public record Relation(Kind kind, List<Link> links) {
   }
 
   public boolean isReadableBy(Audience audience) {
-    return links.stream()
-        .noneMatch(link -> link.to.access().permit(Operation.READ, audience).isDenied());
+    return links.stream().allMatch(link -> link.to.access().allows(Operation.READ, audience));
   }
 }

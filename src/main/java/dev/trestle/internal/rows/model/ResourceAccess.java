@@ -115,6 +115,11 @@ public final class ResourceAccess {
         : Permit.of(grants(operation), audience);
   }
 
+  /** Whether the caller may do this to any row at all. */
+  public boolean allows(Operation operation, Audience audience) {
+    return supports(operation) && !permit(operation, audience).isDenied();
+  }
+
   public AccessDenied denied(Operation operation) {
     return new AccessDenied(operation.verb() + " " + spec.table.name());
   }

@@ -89,8 +89,7 @@ public record WriteLimits(ApiResource resource, Operation operation, Audience au
   /** Whether a message may offer the field's name: the caller reads it, or may set it. */
   public boolean maySuggest(ApiField field) {
     return field.isShownTo(audience)
-        && (!resource.access().permit(Operation.READ, audience).isDenied()
-            || anyEntryAllows(field));
+        && (resource.access().allows(Operation.READ, audience) || anyEntryAllows(field));
   }
 
   /** Whether a row may only refer to a parent that is the caller's to see. */

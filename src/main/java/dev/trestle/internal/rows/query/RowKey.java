@@ -56,7 +56,7 @@ public record RowKey(ApiResource resource, List<String> parts) {
 
   /** The row's path. */
   public String location() {
-    return "/api/" + Percent.encode(resource.name()) + "/" + segment(Percent::encode);
+    return resource.path() + "/" + segment(Percent::encode);
   }
 
   /** As events name it: a single value as it is, and several as they stand in a path. */

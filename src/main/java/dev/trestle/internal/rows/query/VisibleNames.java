@@ -171,7 +171,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
               .forEach(field -> known.add(field.name()));
           known.addAll(relationNames(resource));
           // A write takes fields= also from a caller who may not read.
-          boolean closed = resource.access().permit(Operation.READ, audience).isDenied();
+          boolean closed = !resource.access().allows(Operation.READ, audience);
           return Names.shown(name)
               + " is not a name that "
               + resource

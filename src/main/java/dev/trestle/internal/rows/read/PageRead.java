@@ -223,7 +223,7 @@ public final class PageRead {
   }
 
   private String advice() {
-    return new SlowList(query, caller.audience(), reads.catalog()).advice();
+    return new SlowList(query, caller.audience(), runner.model().catalog()).advice();
   }
 
   static void requireWithinRowLimit(Plan plan, byte[][] cells, QueryLimits limits) {

@@ -19,7 +19,6 @@ import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.StoredRow;
-import dev.trestle.internal.store.catalog.Catalog;
 import java.util.List;
 import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
@@ -34,8 +33,7 @@ public record ResourceReader(Reads reads, ApiResource resource, Identity caller)
       SharedReads shared,
       StreamLimit streams,
       QueryLimits limits,
-      GroupQueries groups,
-      Catalog catalog) {}
+      GroupQueries groups) {}
 
   public VisibleNames vocabulary() {
     return new VisibleNames(caller.audience(), reads.limits);

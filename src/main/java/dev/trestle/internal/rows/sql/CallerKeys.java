@@ -47,13 +47,12 @@ final class CallerKeys {
   boolean leadsToCaller(ApiResource at, Filter filter, Operands values) {
     if (filter instanceof Filter.Test test) {
       boolean ofCaller = test.slot() != Filter.NO_SLOT && values.caller(test.slot()) != null;
-      at.relations().preferred().values().stream()
-          .filter(
-              relation ->
-                  ofCaller
-                      && relation.kind() == Relation.Kind.PARENT
-                      && relation.first().fromFields().contains(test.field()))
-          .forEach(relation -> found.add(test.field()));
+      if (ofCaller
+          && at.relations()
+              .parents()
+              .anyMatch(parent -> parent.first().fromFields().contains(test.field()))) {
+        found.add(test.field());
+      }
       return ofCaller;
     }
     boolean leads = false;

@@ -24,37 +24,22 @@ import org.jooq.Field;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
-/** Filters and access rules as SQL. Every path to a row goes through {@link #visible}. */
-public final class Conditions {
+/**
+ * Filters and access rules as SQL. Every path to a row goes through {@link #visible}.
+ *
+ * @param slots where the values of a filter come from
+ */
+public record Conditions(
+    SqlDraft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
   /** A part of a rule, with the conditions that know its values. */
   record Membership(Filter.Related filter, Conditions rule) {}
 
   /** A rule's filter, with the conditions that know its values. */
   public record RuleFilter(Filter filter, Conditions rule) {}
 
-  private final SqlDraft draft;
-  private final RowRules rules;
-  private final Audience audience;
-  private final IntFunction<Bind> slots;
-
   public Conditions(SqlDraft draft, RowRules rules, Audience audience) {
     this(draft, rules, audience, Bind.Slot::new);
     draft.countWith(this::count);
-  }
-
-  private Conditions(SqlDraft draft, RowRules rules, Audience audience, IntFunction<Bind> slots) {
-    this.draft = draft;
-    this.rules = rules;
-    this.audience = audience;
-    this.slots = slots;
-  }
-
-  public SqlDraft draft() {
-    return draft;
-  }
-
-  public Audience audience() {
-    return audience;
   }
 
   /** The rows that the caller may see and the filter matches. */

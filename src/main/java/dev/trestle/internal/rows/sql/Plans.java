@@ -25,7 +25,6 @@ public final class Plans {
   private static final long MAX_CHARACTERS = 2_000_000;
 
   private final RowRules rules;
-  private final Map<ApiResource, List<ApiField>> keysToCaller;
   private final ApiModel model;
   private final int rowLimit;
   private final ServerTraits server;
@@ -40,9 +39,7 @@ public final class Plans {
 
   public Plans(ApiModel model, QueryLimits limits, Predicate<ApiResource> hasHooks) {
     this.hasHooks = hasHooks;
-    CallerKeys keys = new CallerKeys();
-    rules = new RowRules(model, keys);
-    keysToCaller = keys.byResource(model);
+    rules = new RowRules(model);
     this.model = model;
     server = model.catalog().server();
     rowLimit = limits.responseRows();
@@ -50,11 +47,6 @@ public final class Plans {
 
   public RowRules rules() {
     return rules;
-  }
-
-  /** The foreign keys through which some rule finds the caller. */
-  public List<ApiField> keysToCaller(ApiResource resource) {
-    return keysToCaller.getOrDefault(resource, List.of());
   }
 
   public Plan of(Shape shape) {
@@ -106,11 +98,9 @@ public final class Plans {
       return locking(planner.update(update), planner.limits, update.filter(), slots);
     }
     if (shape instanceof Shape.UpdateAll update) {
-      return locking(
-          new WritePlanner(conditions, update.resource(), Operation.UPDATE).updateAll(update),
-          new WriteLimits(update.resource(), Operation.UPDATE, update.audience()),
-          null,
-          slots(update.fields(), update.fields(), update.firstSlot()));
+      WritePlanner planner = new WritePlanner(conditions, update.resource(), Operation.UPDATE);
+      Map<ApiField, Integer> slots = slots(update.fields(), update.fields(), update.firstSlot());
+      return locking(planner.updateAll(update), planner.limits, null, slots);
     }
     if (shape instanceof Shape.Keys keys) {
       return new WritePlanner(conditions, keys.resource(), keys.operation()).keys(keys);

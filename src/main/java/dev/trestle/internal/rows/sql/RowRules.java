@@ -38,12 +38,12 @@ public final class RowRules {
   }
 
   private final Map<ApiResource, Map<Clause, Where>> filters = new HashMap<>();
-  private final CallerKeys callerKeys;
+  private final CallerKeys callerKeys = new CallerKeys();
+  private final Map<ApiResource, List<ApiField>> keysToCaller;
   private final Set<String> logins = new HashSet<>(Set.of("email"));
   private final List<ParsedRule> parsed = new ArrayList<>();
 
-  RowRules(ApiModel model, CallerKeys callerKeys) {
-    this.callerKeys = callerKeys;
+  RowRules(ApiModel model) {
     model.resources().values().stream()
         .filter(table -> table.accounts().isAccountTable())
         .flatMap(accounts -> accounts.accounts().marked(ResourceSpec.Mark.LOGIN).stream())
@@ -63,6 +63,12 @@ public final class RowRules {
                 });
       }
     }
+    keysToCaller = callerKeys.byResource(model);
+  }
+
+  /** The foreign keys through which some rule finds the caller. */
+  public List<ApiField> keysToCaller(ApiResource resource) {
+    return keysToCaller.getOrDefault(resource, List.of());
   }
 
   Where of(ApiResource resource, Clause clause) {

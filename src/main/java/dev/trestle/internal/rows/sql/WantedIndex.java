@@ -76,7 +76,7 @@ public record WantedIndex(
       return Optional.empty();
     }
     Column.OfView view = column.view();
-    return view == null || view.base() == null || resource.isMaterialized()
+    return view == null || view.base() == null || resource.table().materialized()
         ? Optional.of(new Column.Place(resource.table().name(), column.name()))
         : view.reads().stream().findFirst();
   }

@@ -183,9 +183,7 @@ final class WritePlanner {
     Stream.of(
             conditions.readByRules(resource),
             Stream.ofNullable(resource.ownerField()),
-            resource.relations().preferred().values().stream()
-                .filter(relation -> relation.kind() == Relation.Kind.PARENT)
-                .flatMap(parent -> parent.first().fromFields().stream()))
+            resource.relations().parents().flatMap(parent -> parent.first().fromFields().stream()))
         .flatMap(fields -> fields)
         .forEach(field -> stored.put(field, projection.cell(source.output(field))));
     List<QueryPart> columns =
