@@ -241,12 +241,8 @@ record ResourceDocs(ApiResource resource) {
 
   private OperationBuilder related(
       Components components, String verb, String name, String summary) {
-    return keyed(
-        new OperationBuilder(
-            components,
-            verb + schemas().name(components) + Names.pascal(name),
-            summary,
-            List.of(resource.name())));
+    String id = verb + schemas().name(components) + Names.pascal(name);
+    return keyed(new OperationBuilder(components, id, summary, List.of(resource.name())));
   }
 
   private BodySchemas body(Operation operation, Components components) {

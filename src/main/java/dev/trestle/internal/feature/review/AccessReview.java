@@ -84,7 +84,7 @@ record AccessReview(ApiModel model, boolean openMode) {
                     resource ->
                         resource.access().databaseGrants().security() == null
                             && resource.table().policies() == TableInfo.Policies.BYPASSED
-                            && (isReached(resource)
+                            && (callers(resource).findAny().isPresent()
                                 || (openMode && resource.access().isOpenFor(OPEN)))),
                 "Row-level security does not protect %s, because Trestle's database role bypasses it.",
                 "To apply the policies to each caller, set rowSecurity: true in db/api.yaml. Or keep callers out with access: admin."),
@@ -117,19 +117,15 @@ record AccessReview(ApiModel model, boolean openMode) {
   private static boolean isReached(ApiResource resource, Cover cover) {
     TableGrants grants = resource.access().databaseGrants();
     return grants.security() != null
-        && resource
-            .access()
-            .audiences()
-            .anyMatch(
-                audience ->
-                    Objects.requireNonNull(grants.of(audience)).cover() == cover
-                        && new Visibility(resource, audience).mayDoAnything());
+        && callers(resource)
+            .anyMatch(audience -> Objects.requireNonNull(grants.of(audience)).cover() == cover);
   }
 
-  private static boolean isReached(ApiResource resource) {
+  /** Those who may do anything to it. */
+  private static Stream<Audience> callers(ApiResource resource) {
     return resource
         .access()
         .audiences()
-        .anyMatch(audience -> new Visibility(resource, audience).mayDoAnything());
+        .filter(audience -> new Visibility(resource, audience).mayDoAnything());
   }
 }

@@ -6,7 +6,6 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RowInput;
-import dev.trestle.internal.store.catalog.Constraint;
 import java.util.Comparator;
 import java.util.List;
 
@@ -57,8 +56,7 @@ public record Attempt(ApiResource resource, Operation operation, Identity caller
   }
 
   private boolean isForeignKey(ApiField field) {
-    return resource.table().constraints(Constraint.Foreign.class).stream()
-            .anyMatch(key -> key.columns().contains(field.column().name()))
+    return resource.isInForeignKey(field)
         || resource
             .relations()
             .parents()

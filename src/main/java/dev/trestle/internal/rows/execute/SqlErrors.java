@@ -61,16 +61,15 @@ public record SqlErrors(ApiModel model) {
       return new Refusal(Reason.WROTE_IN_READ, "This function writes, so call it with POST.");
     }
     ServerErrorMessage error = errorOf(e);
-    boolean cutOff =
-        e.getCause(SQLTransientConnectionException.class) == null
-            && e.sqlState().matches("08...|57P0[12]");
+    boolean unconnected = e.getCause(SQLTransientConnectionException.class) != null;
+    boolean cutOff = !unconnected && e.sqlState().matches("08...|57P0[12]");
     if (cutOff && (attempt == null || attempt.operation() != Operation.READ)) {
       return Refusal.unavailable(
           "The connection to the database was lost, so a write may or may not have been stored."
               + " Look before you repeat it, or send it with an Idempotency-Key.");
     }
     if (error == null) {
-      return isOutage(e)
+      return unconnected || e.sqlState().startsWith("08")
           ? Refusal.unavailable(
               "The database does not answer, or all its connections are busy (DATABASE_CONNECTION_TIMEOUT).")
           : e;
@@ -346,10 +345,5 @@ public record SqlErrors(ApiModel model) {
             || e.getCause(PSQLException.class) == null
         ? null
         : e.getCause(PSQLException.class).getServerErrorMessage();
-  }
-
-  private static boolean isOutage(DataAccessException e) {
-    return e.getCause(SQLTransientConnectionException.class) != null
-        || e.sqlState().startsWith("08");
   }
 }

@@ -68,7 +68,11 @@ public final class LiveLists {
       log.accept(resource, resource.fieldsShownTo(Audience.ADMIN));
       for (Audience audience :
           Stream.concat(resource.access().audiences(), Stream.of(Audience.ADMIN)).toList()) {
-        Reach reach = reach(resource, audience);
+        // That of the list with no filter and no include.
+        Selection whole = Selection.whole(resource, audience);
+        Reach reach =
+            new ReachFinder(runner.plans().conditions(audience), live, whole)
+                .find(Filter.EVERYTHING);
         log.accept(resource, reach.rights());
         reach.influences().forEach(influence -> log.accept(influence.resource(), influence.used()));
         reach.unjudged().forEach(table -> logged.putIfAbsent(table, new TreeSet<>()));
@@ -193,13 +197,6 @@ public final class LiveLists {
   private static boolean isAway(DataAccessException e) {
     return e.sqlState().matches("08...|57P..")
         || e.getCause(SQLTransientConnectionException.class) != null;
-  }
-
-  /** Of the list with no filter and no include. */
-  private Reach reach(ApiResource resource, Audience audience) {
-    Selection whole = Selection.whole(resource, audience);
-    return new ReachFinder(runner.plans().conditions(audience), live, whole)
-        .find(Filter.EVERYTHING);
   }
 
   private WatchPlan plan(WatchPlan.Key key) {

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -115,10 +116,6 @@ public final class ApiResource {
     return spec.count;
   }
 
-  public boolean hasAggregates() {
-    return spec.aggregate;
-  }
-
   public String name() {
     return name;
   }
@@ -208,15 +205,15 @@ public final class ApiResource {
     return spec.cache;
   }
 
-  /** The text search configuration that is declared for its vectors. */
-  public @Nullable String searchConfig() {
-    return spec.searchConfig == null ? null : spec.searchConfig.name();
-  }
-
   /** Whether the database sees to it that a key names one row at most. */
   public boolean hasUniqueKey() {
     return !table.hasChildTables()
         && table.isUnique(key.stream().map(part -> part.column().name()).toList());
+  }
+
+  public boolean isInForeignKey(ApiField field) {
+    return table.constraints(Constraint.Foreign.class).stream()
+        .anyMatch(foreign -> foreign.columns().contains(field.column().name()));
   }
 
   /** Whether clients choose the key, so that a PUT can create. */

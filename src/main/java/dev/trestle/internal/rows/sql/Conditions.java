@@ -117,7 +117,7 @@ public record Conditions(
     }
     IntFunction<Field<Object>> operands = slot -> draft.value(slots.apply(slot));
     if (filter instanceof Filter.Words words) {
-      return new WordSearch(source, words.vector(), draft.server(), operands).matches(words.slot());
+      return new WordSearch(source, words.vector(), operands).matches(words.slot());
     }
     return filter instanceof Filter.Twin twin
         ? new IndexMatch(source, operands).of(twin)

@@ -1,10 +1,8 @@
 package dev.trestle.internal.rows.sql;
 
-import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
-import dev.trestle.internal.store.catalog.Constraint;
 import java.util.Optional;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -62,7 +60,7 @@ final class MemberPages {
                     part instanceof Filter.Related
                         || (part instanceof Filter.Test test
                             && test.comparison() == Filter.Comparison.EQ
-                            && isForeignKey(resource, test.field())));
+                            && resource.isInForeignKey(test.field())));
   }
 
   /** The list's total, if the first look has counted it. */
@@ -164,16 +162,11 @@ final class MemberPages {
         && link.fromFields().stream()
             .allMatch(
                 field ->
-                    isForeignKey(resource, field)
+                    resource.isInForeignKey(field)
                         && (field.codec().isInteger()
                             || field.type().is("uuid", "text", "varchar")))
         && link.toFields().stream()
             .allMatch(
                 field -> field.column().collation() == null || field.column().collation().exact());
-  }
-
-  private static boolean isForeignKey(ApiResource resource, ApiField field) {
-    return resource.table().constraints(Constraint.Foreign.class).stream()
-        .anyMatch(key -> key.columns().contains(field.column().name()));
   }
 }

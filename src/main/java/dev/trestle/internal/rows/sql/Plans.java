@@ -10,7 +10,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.QueryLimits;
-import dev.trestle.internal.store.catalog.ServerTraits;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.Trigger;
 import java.util.List;
@@ -27,7 +26,6 @@ public final class Plans {
   private final RowRules rules;
   private final ApiModel model;
   private final int rowLimit;
-  private final ServerTraits server;
   private final LoadingCache<Shape, Plan> plans =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -41,7 +39,6 @@ public final class Plans {
     this.hasHooks = hasHooks;
     rules = new RowRules(model);
     this.model = model;
-    server = model.catalog().server();
     rowLimit = limits.responseRows();
   }
 
@@ -55,7 +52,7 @@ public final class Plans {
 
   /** For one new statement. */
   public Conditions conditions(Audience audience) {
-    return new Conditions(new SqlDraft(audience, server), rules, audience);
+    return new Conditions(new SqlDraft(audience, model.catalog().server()), rules, audience);
   }
 
   private Plan plan(Shape shape) {
@@ -119,9 +116,10 @@ public final class Plans {
                     .flatMap(name -> model.catalog().table(name).stream()))
             .flatMap(table -> table.triggers().stream())
             .toList();
+    SqlDraft draft = new SqlDraft(Audience.SYSTEM, model.catalog().server());
     RuleLocks locks =
         new RuleLocks(
-            new Conditions(new SqlDraft(Audience.SYSTEM, server), rules, limits.audience()),
+            new Conditions(draft, rules, limits.audience()),
             limits,
             other ->
                 hasHooks.test(limits.resource())

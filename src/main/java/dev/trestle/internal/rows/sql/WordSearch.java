@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.sql;
 
+import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -25,15 +26,12 @@ final class WordSearch {
   private final Source source;
   private final Field<Object> vector;
   private final VectorRecipe recipe;
-  private final ServerTraits server;
   private final IntFunction<Field<Object>> operands;
 
-  WordSearch(
-      Source source, ApiField vector, ServerTraits server, IntFunction<Field<Object>> operands) {
+  WordSearch(Source source, ApiField vector, IntFunction<Field<Object>> operands) {
     this.source = source;
     this.vector = source.column(vector);
-    this.recipe = VectorRecipe.of(source.resource(), vector, server);
-    this.server = server;
+    this.recipe = VectorRecipe.of(source.resource(), vector, source.draft().server());
     this.operands = operands;
   }
 
@@ -53,7 +51,8 @@ final class WordSearch {
     if (recipe.unaccented()) {
       texts.add(
           DSL.field(
-              "{0}({1})", SqlDraft.verbatim(String.valueOf(server.unaccent())), texts.get(0)));
+              "{0}({1})",
+              SqlDraft.verbatim(String.valueOf(source.draft().server().unaccent())), texts.get(0)));
     }
     return texts.stream().flatMap(this::ways).toList();
   }
@@ -110,8 +109,9 @@ final class WordSearch {
       String sql = vector.column().maker();
       boolean unaccented =
           server.unaccent() != null && sql.toLowerCase(Locale.ROOT).contains("unaccent");
-      if (resource.searchConfig() != null) {
-        return new VectorRecipe(Set.of(resource.searchConfig()), Set.of(), false, unaccented);
+      DeclaredName declared = resource.spec().searchConfig;
+      if (declared != null) {
+        return new VectorRecipe(Set.of(declared.name()), Set.of(), false, unaccented);
       }
       Set<String> configs = new TreeSet<>();
       Set<ApiField> languages = new LinkedHashSet<>();

@@ -14,7 +14,6 @@ import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
@@ -90,7 +89,7 @@ public record ResourceWriter(
    */
   public long all(Match match, RowInput input) {
     if (input.patches().isEmpty()
-        && writes.strategies.suitsBulk(limits(), caller, input.fields())) {
+        && writes.strategies.suitsBulk(resource, operation, caller, input.fields())) {
       Shape shape =
           operation == Operation.DELETE
               ? new Shape.Delete(caller.audience(), resource, match.filter())
@@ -121,7 +120,7 @@ public record ResourceWriter(
   public boolean mayCopy() {
     return !resource.table().view()
         && resource.access().databaseGrants().roleOf(caller.audience()) == null
-        && writes.strategies.suitsBulk(limits(), caller, List.of());
+        && writes.strategies.suitsBulk(resource, operation, caller, List.of());
   }
 
   /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
@@ -313,10 +312,6 @@ public record ResourceWriter(
 
   private Attempt attempt(RowInput input) {
     return new Attempt(resource, operation, caller, input);
-  }
-
-  private WriteLimits limits() {
-    return new WriteLimits(resource, operation, caller.audience());
   }
 
   private RowLocks locks() {

@@ -1,11 +1,11 @@
 package dev.trestle.internal.rows.write;
 
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.catalog.Column;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -39,9 +39,7 @@ public record RoleDefaults(Database database, Identity caller, ApiResource resou
                 "select ("
                     + Sql.escapeMarks(expression)
                     + ")::"
-                    + Names.quote(column.type().schema())
-                    + "."
-                    + Names.quote(column.type().name())
+                    + new TableName(column.type().schema(), column.type().name()).sql()
                     + "::text",
                 List.of(),
                 new CallerRole(role, caller.claimsAs(role), false)));

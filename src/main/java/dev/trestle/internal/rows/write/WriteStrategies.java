@@ -63,10 +63,10 @@ public final class WriteStrategies {
    * Whether any number of rows can be written by one statement. An admin's import of accounts
    * restores them, and is not watched.
    */
-  boolean suitsBulk(WriteLimits limits, Identity caller, List<ApiField> fields) {
-    ApiResource resource = limits.resource();
+  boolean suitsBulk(
+      ApiResource resource, Operation operation, Identity caller, List<ApiField> fields) {
+    WriteLimits limits = new WriteLimits(resource, operation, caller.audience());
     ResourceAccess access = resource.access();
-    Operation operation = limits.operation();
     boolean restoring = operation == Operation.CREATE && caller.isAdmin();
     boolean unowned =
         resource.ownership() == null
