@@ -16,6 +16,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -55,7 +56,36 @@ final class MigrationFolder {
       Pattern.compile(
           "(?i)(?![VUB]?\\d|R_|(before|after)(Each)?(Migrate|Clean|Validate)|(.*[._])?down\\.sql)[^/]+\\.sql");
 
-  final Callbacks callbacks = new Callbacks();
+  /**
+   * Flyway's SQL callbacks, which are named after their event, as {@code afterMigrate__grants.sql}
+   * is.
+   */
+  private static final Pattern CALLBACK =
+      Pattern.compile(
+          "((?:before|after)(?:Each)?(?:Migrate|Undo|Clean|Info|Validate|Baseline|Repair|Connect|Versioned|Repeatables|CreateSchema)"
+              + "(?:Applied|Statement|OperationFinish)?(?:Error)?)(?:__.*)?\\.sql");
+
+  private static final Set<String> SUPPORTED_EVENTS =
+      Set.of(
+          "beforeValidate",
+          "afterValidate",
+          "beforeMigrate",
+          "beforeEachMigrate",
+          "afterEachMigrate",
+          "afterVersioned",
+          "beforeRepeatables",
+          "afterMigrateApplied",
+          "afterMigrate");
+
+  /**
+   * Leaving these out would give another database. Those of other commands, and of failures, have
+   * no occasion here.
+   */
+  private static final Pattern UNSUPPORTED_EVENT =
+      Pattern.compile("afterConnect|(before|after)EachMigrateStatement");
+
+  /** By event. */
+  final Map<String, List<Script>> callbacks = new HashMap<>();
 
   /** Files that are no migrations, each with the reason to log, if it needs one. */
   final Map<String, String> passedOver = new TreeMap<>();
@@ -117,14 +147,14 @@ final class MigrationFolder {
 
   private void add(String file) {
     String base = file.substring(file.lastIndexOf('/') + 1);
-    Optional<String> event = Callbacks.eventOf(base);
+    Matcher callback = CALLBACK.matcher(base);
     if (FOR_UNDOING.matcher(file).matches()) {
       passedOver.put(
           file,
           file.substring(0, file.length() - base.length())
               + " is passed over, since its files are for undoing");
-    } else if (event.isPresent()) {
-      addCallback(file, event.get());
+    } else if (callback.matches()) {
+      addCallback(file, callback.group(1));
     } else {
       // Flyway's own names are found at any depth, as Flyway finds them.
       addMigration(file, base.matches("[VUR][\\d._]*__.*") ? base : file);
@@ -132,17 +162,19 @@ final class MigrationFolder {
   }
 
   private void addCallback(String file, String event) {
-    if (Callbacks.runs(event)) {
-      callbacks.add(event, transactionSetting(halves(file).up()));
-    } else if (Callbacks.isUnsupported(event)) {
+    if (SUPPORTED_EVENTS.contains(event)) {
+      Script script = transactionSetting(halves(file).up());
+      callbacks.computeIfAbsent(event, unused -> new ArrayList<>()).add(script);
+      passedOver.put(file, "");
+      return;
+    }
+    if (UNSUPPORTED_EVENT.matcher(event).matches()) {
       obstacle =
           Optional.of(
               folder.resolve(file)
                   + " is a callback that Trestle cannot run. Move its SQL to beforeEachMigrate.sql.");
     }
-    passedOver.put(
-        file,
-        Callbacks.runs(event) ? "" : file + " is passed over, since Trestle has no event " + event);
+    passedOver.put(file, file + " is passed over, since Trestle has no event " + event);
   }
 
   private UpAndDown halves(String file) {
@@ -182,26 +214,26 @@ final class MigrationFolder {
   }
 
   private boolean addVersioned(String prefix, String fileName, UpAndDown halves) {
-    Optional<Matcher> match =
-        VERSIONED.stream().map(form -> form.matcher(fileName)).filter(Matcher::matches).findFirst();
-    match.ifPresent(
-        name -> {
-          Version version =
-              Version.parse(
-                  prefix
-                      + name.group("version").replaceFirst("(?<=\\d{6})-", ".").replace("-", ""));
-          if (name.group("down") == null && !undoesAnother(halves.up().file())) {
-            put(version, Objects.requireNonNullElse(name.group("name"), ""), halves);
-          } else if (downs.put(version, halves.up()) != null) {
-            throw new StartupException(
-                "Version "
-                    + version
-                    + " has two down files. Remove "
-                    + halves.up().file()
-                    + " or the other one.");
-          }
-        });
-    return match.isPresent();
+    for (Pattern form : VERSIONED) {
+      Matcher name = form.matcher(fileName);
+      if (name.matches()) {
+        Version version =
+            Version.parse(
+                prefix + name.group("version").replaceFirst("(?<=\\d{6})-", ".").replace("-", ""));
+        if (name.group("down") == null && !undoesAnother(halves.up().file())) {
+          put(version, Objects.requireNonNullElse(name.group("name"), ""), halves);
+        } else if (downs.put(version, halves.up()) != null) {
+          throw new StartupException(
+              "Version "
+                  + version
+                  + " has two down files. Remove "
+                  + halves.up().file()
+                  + " or the other one.");
+        }
+        return true;
+      }
+    }
+    return false;
   }
 
   private boolean undoesAnother(String file) {
@@ -244,18 +276,15 @@ final class MigrationFolder {
   }
 
   private void joinHalves() {
-    downs.forEach(
-        (version, down) -> {
-          Migration up = versioned.get(version);
-          if (up == null) {
-            throw new StartupException(
-                down.file()
-                    + " is a down half with no up half. Add that file, or remove this one.");
-          }
-          versioned.put(
-              version,
-              new Migration(
-                  version, up.description(), up.halves().withDown(transactionSetting(down))));
-        });
+    for (Map.Entry<Version, Script> entry : downs.entrySet()) {
+      Migration up = versioned.get(entry.getKey());
+      Script down = entry.getValue();
+      if (up == null) {
+        throw new StartupException(
+            down.file() + " is a down half with no up half. Add that file, or remove this one.");
+      }
+      UpAndDown halves = up.halves().withDown(transactionSetting(down));
+      versioned.put(entry.getKey(), new Migration(up.version(), up.description(), halves));
+    }
   }
 }

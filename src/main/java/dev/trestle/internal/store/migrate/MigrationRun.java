@@ -5,6 +5,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -14,12 +15,20 @@ import java.util.stream.Stream;
  * @param filling gives a script's placeholders their values
  */
 record MigrationRun(
-    MigrationSession session, History history, Callbacks callbacks, UnaryOperator<Script> filling) {
+    MigrationSession session,
+    History history,
+    Map<String, List<Script>> callbacks,
+    UnaryOperator<Script> filling) {
+
+  /** The up halves, and then all callbacks. */
+  static Stream<Script> scripts(List<Migration> files, Map<String, List<Script>> callbacks) {
+    return Stream.concat(
+        files.stream().map(Migration::up), callbacks.values().stream().flatMap(List::stream));
+  }
 
   /** Returns the names of the files that it applied. */
   List<String> apply(List<Migration> pending) throws SQLException {
-    session.requireRunnable(
-        filled(Stream.concat(pending.stream().map(Migration::up), callbacks.all().stream())));
+    session.requireRunnable(scripts(pending, callbacks).map(filling).toList());
     List<String> applied = new ArrayList<>();
     try {
       call("beforeValidate", "afterValidate", "beforeMigrate");
@@ -67,13 +76,10 @@ record MigrationRun(
   private void applyAll(List<Migration> migrations, List<String> applied) throws SQLException {
     for (Migration migration : migrations) {
       long started = System.nanoTime();
-      List<Script> scripts =
-          filled(
-              Stream.of(
-                      callbacks.of("beforeEachMigrate"),
-                      List.of(migration.up()),
-                      callbacks.of("afterEachMigrate"))
-                  .flatMap(List::stream));
+      List<Script> scripts = new ArrayList<>(callbacksOf("beforeEachMigrate"));
+      scripts.add(migration.up());
+      scripts.addAll(callbacksOf("afterEachMigrate"));
+      scripts.replaceAll(filling);
       MigrationSession.Recording record =
           () ->
               history.add(
@@ -85,13 +91,15 @@ record MigrationRun(
   }
 
   private void call(String... events) throws SQLException {
-    for (Script script : callbacks.of(events)) {
+    for (Script script : callbacksOf(events)) {
       session.run(List.of(filling.apply(script)), () -> false, () -> {});
     }
   }
 
-  private List<Script> filled(Stream<Script> scripts) {
-    return scripts.map(filling).toList();
+  private List<Script> callbacksOf(String... events) {
+    return Stream.of(events)
+        .flatMap(event -> callbacks.getOrDefault(event, List.of()).stream())
+        .toList();
   }
 
   private static String appliedSoFar(List<String> applied) {

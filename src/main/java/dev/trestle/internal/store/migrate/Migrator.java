@@ -12,6 +12,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -28,6 +29,18 @@ import org.slf4j.LoggerFactory;
 public final class Migrator implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
+
+  private static final List<String> OWN_FILES =
+      List.of(
+          "001_jobs.sql",
+          "002_sessions.sql",
+          "003_config_and_files.sql",
+          "004_idempotency.sql",
+          "005_ended_logins.sql",
+          "006_changes.sql",
+          "007_accounts.sql",
+          "008_reloads_and_seeds.sql",
+          "009_account_fingerprints.sql");
 
   final MigrationSession session;
   private final Connection connection;
@@ -53,10 +66,9 @@ public final class Migrator implements AutoCloseable {
   /** All that decides what schema Trestle's own migrations and a project's make. */
   public static String fingerprint(MigrationSource source) {
     MigrationFolder folder = MigrationFolder.read(source.folder());
-    return Stream.concat(
-                Stream.concat(OwnMigrations.all().stream(), folder.migrations().stream())
-                    .map(Migration::up),
-                folder.callbacks.all().stream())
+    List<Migration> files =
+        Stream.concat(ownMigrations().stream(), folder.migrations().stream()).toList();
+    return MigrationRun.scripts(files, folder.callbacks)
             .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
             .collect(Collectors.joining(" "))
         + (source.platform().supabase() ? " supabase" : "")
@@ -78,12 +90,19 @@ public final class Migrator implements AutoCloseable {
 
   /** Sets up the schema {@code trestle}. Returns why this role or server cannot have one, if so. */
   public Optional<String> migrateOwn() {
-    return attempt(new OwnMigrations(session)::apply);
+    return attempt(session::isReadOnly)
+        ? Optional.of(OwnSchema.READ_ONLY)
+        : attemptOwn(this::applyOwn);
   }
 
   /** Returns why the schema {@code trestle} cannot be used as it is, if so. Changes nothing. */
   public Optional<String> inspectOwn() {
-    return attempt(new OwnMigrations(session)::inspect);
+    return attemptOwn(
+        () ->
+            pendingOwn().isEmpty()
+                ? Optional.empty()
+                : Optional.of(
+                    "it is not up to date, and this command changes nothing. Run migrate first"));
   }
 
   /** Applies at most {@code steps} pending files, and returns their names. */
@@ -104,7 +123,7 @@ public final class Migrator implements AutoCloseable {
                     + OwnSchema.READ_ONLY
                     + ". Migrate on the primary. To serve this one as it is, set MIGRATE_ON_START=false.");
           }
-          boolean calls = !folder.callbacks.all().isEmpty() && !session.isReadOnly();
+          boolean calls = !folder.callbacks.isEmpty() && !session.isReadOnly();
           return first.pending().isEmpty() && !calls
               ? List.of()
               : session.locked(() -> applyPending(source, folder, steps));
@@ -206,11 +225,50 @@ public final class Migrator implements AutoCloseable {
 
   @Override
   public void close() {
-    attempt(
-        () -> {
-          session.close();
-          return true;
-        });
+    try {
+      session.close();
+    } catch (SQLException e) {
+      throw failure(e);
+    }
+  }
+
+  private static List<Migration> ownMigrations() {
+    List<Migration> all = new ArrayList<>();
+    for (String file : OWN_FILES) {
+      Script up = new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true);
+      all.add(new Migration(Version.parse(file.substring(0, 3)), file, new UpAndDown(up, null)));
+    }
+    return all;
+  }
+
+  private Optional<String> applyOwn() throws SQLException {
+    if (!pendingOwn().isEmpty()) {
+      MigrationRun run = new MigrationRun(session, History.OWN, Map.of(), same -> same);
+      session.locked(() -> run.apply(pendingOwn()));
+    }
+    return Optional.empty();
+  }
+
+  private List<Migration> pendingOwn() throws SQLException {
+    List<History.Entry> applied = History.OWN.read(connection);
+    if (!session.platform.moving()
+        && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
+      throw new StartupException(
+          "A move to this database was cut off, so it lacks its rows. Run db move again.");
+    }
+    return new HistoryComparison(ownMigrations(), applied).pending();
+  }
+
+  /** A right that the role lacks is a reason to go without the schema, and no failure. */
+  private Optional<String> attemptOwn(MigrationSession.Step<Optional<String>> step) {
+    try {
+      return step.run();
+    } catch (SQLException e) {
+      if (!"42501".equals(e.getSQLState())) {
+        throw failure(e);
+      }
+      return String.valueOf(e.getMessage()).replaceFirst("^ERROR: ", "").lines().findFirst();
+    }
   }
 
   private static Version version(String text, MigrationFolder folder) {
@@ -241,9 +299,7 @@ public final class Migrator implements AutoCloseable {
     }
     History history = History.ofProject(connection);
     Placeholders placeholders = new Placeholders(source, connection, history);
-    placeholders.requireValues(
-        Stream.concat(pending.stream().map(Migration::up), folder.callbacks.all().stream())
-            .toList());
+    placeholders.requireValues(MigrationRun.scripts(pending, folder.callbacks).toList());
     return new MigrationRun(session, history, folder.callbacks, placeholders::fill).apply(pending);
   }
 
@@ -316,13 +372,17 @@ public final class Migrator implements AutoCloseable {
     try {
       return step.run();
     } catch (SQLException e) {
-      throw new StartupException(
-          "Cannot migrate "
-              + session.database
-              + ": "
-              + e.getMessage()
-              + "\nTo serve the database as it is, set MIGRATE_ON_START=false.",
-          e);
+      throw failure(e);
     }
+  }
+
+  private StartupException failure(SQLException e) {
+    return new StartupException(
+        "Cannot migrate "
+            + session.database
+            + ": "
+            + e.getMessage()
+            + "\nTo serve the database as it is, set MIGRATE_ON_START=false.",
+        e);
   }
 }

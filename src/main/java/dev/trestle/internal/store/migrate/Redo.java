@@ -111,13 +111,11 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
     List<Migration> again =
         new HistoryComparison(comparison.files(), left)
             .toApply().stream().filter(file -> file.version() != null).toList();
-    again.stream()
-        .flatMap(file -> Stream.ofNullable(file.halves().refusal()))
-        .findFirst()
-        .ifPresent(
-            reason -> {
-              throw new StartupException(reason);
-            });
+    for (Migration file : again) {
+      if (file.halves().refusal() != null) {
+        throw new StartupException(file.halves().refusal());
+      }
+    }
     List<Script> downs =
         undone.stream().map(entry -> placeholders.fill(downOf(entry).orElseThrow())).toList();
     List<Script> all =
