@@ -12,7 +12,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs the catalog's queries, and puts their rows together. */
@@ -20,6 +24,12 @@ final class CatalogReader {
   private interface RowHandler {
     void handle(ResultSet row) throws SQLException;
   }
+
+  private static final Pattern READS_CALLER =
+      Pattern.compile(
+          "(?i)request\\.jwt|\\bcurrent_(user|role)\\b|current_setting\\s*\\(\\s*'role'");
+
+  private record Body(String signature, Pattern call, String source, boolean immutable) {}
 
   private final Connection connection;
   private final TypeReader types = new TypeReader();
@@ -48,15 +58,17 @@ final class CatalogReader {
         List.of(oids(table -> true)),
         row -> of(row).constraints.add(constraint(row)));
     query("triggers", List.of(oids(table -> true)), this::addTrigger);
-    VectorMakers makers = new VectorMakers();
     if (drafts.values().stream()
         .flatMap(table -> table.columns.values().stream())
         .anyMatch(column -> column.type().is("tsvector"))) {
+      Map<String, String> functions = new TreeMap<>();
       query(
           "functions",
           List.of(),
-          row -> makers.addFunction(row.getString("proname"), row.getString("definition")));
-      drafts.values().forEach(makers::describe);
+          row ->
+              functions.merge(
+                  row.getString("proname"), row.getString("definition"), String::concat));
+      drafts.values().forEach(new VectorMakers(functions)::describe);
     }
     drafts.values().forEach(new Views(drafts)::resolve);
     Map<TableName, TableInfo> tables = new LinkedHashMap<>();
@@ -94,7 +106,7 @@ final class CatalogReader {
           row ->
               policies
                   .computeIfAbsent(of(row).name, table -> new HashMap<>())
-                  .put(row.getString("rolname"), ReadPolicy.read(row)));
+                  .put(row.getString("rolname"), policy(row)));
     }
     return policies;
   }
@@ -108,7 +120,14 @@ final class CatalogReader {
           List<TableIndex> ofTable =
               indexes.computeIfAbsent(of(row).name, table -> new ArrayList<>());
           if (row.getString("method") != null) {
-            ofTable.add(TableIndex.read(row));
+            ofTable.add(
+                new TableIndex(
+                    row.getString("method"),
+                    row.getBoolean("is_unique"),
+                    row.getString("predicate"),
+                    Catalog.strings(row, "terms"),
+                    Catalog.strings(row, "options").stream().map(Integer::valueOf).toList(),
+                    row.getBoolean("sorts")));
           }
         });
     return indexes;
@@ -118,14 +137,65 @@ final class CatalogReader {
     if (names.isEmpty()) {
       return DatabaseRoles.NONE;
     }
-    RoleReader roles = new RoleReader();
-    query("roles", List.of(names), roles::addRole);
+    Map<String, DatabaseRoles.Role> roles = new HashMap<>();
+    query(
+        "roles",
+        List.of(names),
+        row ->
+            roles.put(
+                row.getString("rolname"),
+                new DatabaseRoles.Role(row.getBoolean("bypasses"), row.getString("denied_to"))));
+    Map<TableName, Map<String, DatabaseRoles.Privileges>> privileges = new HashMap<>();
     query(
         "privileges",
         List.of(oids(table -> table.served), names),
-        row -> roles.addPrivileges(of(row).name, row));
-    query("sources", List.of(), roles::addFunction);
-    return roles.finish();
+        row ->
+            privileges
+                .computeIfAbsent(of(row).name, table -> new HashMap<>())
+                .put(row.getString("rolname"), privileges(row)));
+    return new DatabaseRoles(roles, privileges, foldedFunctions());
+  }
+
+  private static DatabaseRoles.Privileges privileges(ResultSet row) throws SQLException {
+    return new DatabaseRoles.Privileges(
+        Set.copyOf(Catalog.strings(row, "may_select")),
+        Set.copyOf(Catalog.strings(row, "may_insert")),
+        Set.copyOf(Catalog.strings(row, "may_update")),
+        row.getBoolean("may_delete"),
+        DatabaseRoles.Cover.valueOf(row.getString("cover")),
+        row.getBoolean("by_list"));
+  }
+
+  private static Body body(ResultSet row) throws SQLException {
+    String call =
+        "(?i)(?<![\\w.\"])(\"?"
+            + Pattern.quote(row.getString("nspname"))
+            + "\"?\\.)?\"?"
+            + Pattern.quote(row.getString("proname"))
+            + "\"?\\s*\\(";
+    return new Body(
+        row.getString("signature"),
+        Pattern.compile(call),
+        row.getString("source"),
+        row.getBoolean("immutable"));
+  }
+
+  /** A function also reads the caller if it calls one that does. */
+  private List<String> foldedFunctions() throws SQLException {
+    List<Body> functions = new ArrayList<>();
+    query("sources", List.of(), row -> functions.add(body(row)));
+    List<Body> reading =
+        new ArrayList<>(
+            functions.stream().filter(one -> READS_CALLER.matcher(one.source).find()).toList());
+    List<Body> others = new ArrayList<>(functions);
+    others.removeAll(reading);
+    for (int i = 0; i < reading.size(); i++) {
+      Pattern call = reading.get(i).call;
+      List<Body> callers = others.stream().filter(one -> call.matcher(one.source).find()).toList();
+      reading.addAll(callers);
+      others.removeAll(callers);
+    }
+    return reading.stream().filter(Body::immutable).map(Body::signature).toList();
   }
 
   private ServerTraits server() throws SQLException {
@@ -256,5 +326,19 @@ final class CatalogReader {
         }
       }
     }
+  }
+
+  private static ReadPolicy policy(ResultSet row) throws SQLException {
+    List<String> schemas = Catalog.strings(row, "table_schemas");
+    List<String> names = Catalog.strings(row, "table_names");
+    return new ReadPolicy(
+        row.getString("condition"),
+        Catalog.strings(row, "columns"),
+        IntStream.range(0, names.size())
+            .mapToObj(i -> new TableName(schemas.get(i), names.get(i)))
+            .toList(),
+        row.getString("sources"),
+        row.getString("role"),
+        row.getString("closed_schema"));
   }
 }

@@ -1,11 +1,8 @@
 package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.Names;
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.List;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,19 +23,6 @@ public record ReadPolicy(
     String sources,
     String role,
     @Nullable String closedSchema) {
-  static ReadPolicy read(ResultSet row) throws SQLException {
-    List<String> schemas = Catalog.strings(row, "table_schemas");
-    List<String> names = Catalog.strings(row, "table_names");
-    return new ReadPolicy(
-        row.getString("condition"),
-        Catalog.strings(row, "columns"),
-        IntStream.range(0, names.size())
-            .mapToObj(i -> new TableName(schemas.get(i), names.get(i)))
-            .toList(),
-        row.getString("sources"),
-        row.getString("role"),
-        row.getString("closed_schema"));
-  }
 
   /** As far as the SQL tells. */
   public boolean reads(TableName table) {

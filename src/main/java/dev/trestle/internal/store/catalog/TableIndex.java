@@ -1,7 +1,5 @@
 package dev.trestle.internal.store.catalog;
 
-import java.sql.ResultSet;
-import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -18,14 +16,4 @@ public record TableIndex(
     @Nullable String predicate,
     List<String> terms,
     List<Integer> options,
-    boolean sorts) {
-  static TableIndex read(ResultSet row) throws SQLException {
-    return new TableIndex(
-        row.getString("method"),
-        row.getBoolean("is_unique"),
-        row.getString("predicate"),
-        Catalog.strings(row, "terms"),
-        Catalog.strings(row, "options").stream().map(Integer::valueOf).toList(),
-        row.getBoolean("sorts"));
-  }
-}
+    boolean sorts) {}

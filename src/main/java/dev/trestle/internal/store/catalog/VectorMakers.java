@@ -11,12 +11,7 @@ import java.util.stream.Collectors;
  * Gathers the SQL that makes each search vector: its expression, its triggers, and the functions
  * that they call.
  */
-final class VectorMakers {
-  private final Map<String, String> functions = new TreeMap<>();
-
-  void addFunction(String name, String definition) {
-    functions.merge(name, definition, String::concat);
-  }
+record VectorMakers(Map<String, String> functions) {
 
   void describe(TableDraft table) {
     table.columns.replaceAll(
