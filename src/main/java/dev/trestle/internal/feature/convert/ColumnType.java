@@ -21,6 +21,9 @@ record ColumnType(Kind kind, String sql, int size, List<String> labels, int tick
   static final ColumnType BOOLEAN = of(Kind.BOOLEAN, "boolean");
   static final ColumnType DOUBLE = of(Kind.DOUBLE, "double precision");
   static final ColumnType BIGINT = integer(64);
+  static final ColumnType NUMERIC = of(Kind.DECIMAL, "numeric");
+  static final ColumnType DATE = of(Kind.DATE, "date");
+  static final ColumnType JSON = of(Kind.JSON, "jsonb");
 
   enum Kind {
     INTEGER,

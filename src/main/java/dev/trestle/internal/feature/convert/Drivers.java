@@ -8,26 +8,13 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.sql.Connection;
 import java.sql.Driver;
-import java.sql.SQLException;
-import java.util.Properties;
 
 /** Finds a driver on the class path, or else in the jar of its own that the runnable jar holds. */
 final class Drivers {
   private Drivers() {}
 
-  static Connection sqlite(String url, Properties properties) throws SQLException {
-    return driver("org.sqlite.JDBC", "sqlite.jar", "org.xerial:sqlite-jdbc")
-        .connect(url, properties);
-  }
-
-  static Connection mariadb(String url, Properties properties) throws SQLException {
-    return driver("org.mariadb.jdbc.Driver", "mariadb.jar", "org.mariadb.jdbc:mariadb-java-client")
-        .connect(url, properties);
-  }
-
-  private static Driver driver(String name, String jar, String artifact) {
+  static Driver load(String name, String jar, String artifact) {
     try (InputStream bundled = Drivers.class.getResourceAsStream("/drivers/" + jar)) {
       ClassLoader loader = Drivers.class.getClassLoader();
       if (bundled != null) {

@@ -49,7 +49,7 @@ record MySqlTypes(PlainSql sql, String table, String column) {
               name.equals("enum") ? ColumnType.Kind.ENUM : ColumnType.Kind.SET,
               MySqlSource.strings(declared));
       case "date", "datetime", "timestamp", "time" -> temporal(name, size);
-      case "json" -> ColumnType.of(ColumnType.Kind.JSON, "jsonb");
+      case "json" -> ColumnType.JSON;
       case "uuid" -> ColumnType.of(ColumnType.Kind.TEXT, "uuid");
       default ->
           name.matches(".*(blob|binary)|vector") || isSpatial(declared)
@@ -74,7 +74,7 @@ record MySqlTypes(PlainSql sql, String table, String column) {
   /** A time of MySQL can also be a span of days. */
   private ColumnType temporal(String name, int digits) {
     return switch (name) {
-      case "date" -> ColumnType.of(ColumnType.Kind.DATE, "date");
+      case "date" -> ColumnType.DATE;
       case "datetime" -> ColumnType.time(ColumnType.Kind.TIMESTAMP, "timestamp", digits);
       case "timestamp" -> ColumnType.time(ColumnType.Kind.INSTANT, "timestamptz", digits);
       default ->

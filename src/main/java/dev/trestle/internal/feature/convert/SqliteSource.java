@@ -1,10 +1,12 @@
 package dev.trestle.internal.feature.convert;
 
+import com.networknt.schema.Schema;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.Driver;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -35,8 +37,9 @@ record SqliteSource(PlainSql sql) implements Source {
     Properties properties = new Properties();
     properties.setProperty("open_mode", Integer.toString(OPEN_MODE));
     try {
+      Driver driver = Drivers.load("org.sqlite.JDBC", "sqlite.jar", "org.xerial:sqlite-jdbc");
       PlainSql sql =
-          new PlainSql(Drivers.sqlite("jdbc:sqlite:" + file.toAbsolutePath().toUri(), properties));
+          new PlainSql(driver.connect("jdbc:sqlite:" + file.toAbsolutePath().toUri(), properties));
       sql.connection().setAutoCommit(false);
       sql.rows("select count(*) from sqlite_schema");
       return new SqliteSource(sql);
@@ -161,7 +164,7 @@ record SqliteSource(PlainSql sql) implements Source {
           "(?i)json_valid\\(\"?%1$s\"?\\)( or \"?%1$s\"? is null)?"
               .formatted(Pattern.quote(column.name));
       if (checks.removeIf(check -> SqlText.withoutOuterParentheses(check).matches(valid))) {
-        column.type = ColumnType.of(ColumnType.Kind.JSON, "jsonb");
+        column.type = ColumnType.JSON;
       }
       column.defaultValue =
           row.text(3).matches("(?s)\".*\"")

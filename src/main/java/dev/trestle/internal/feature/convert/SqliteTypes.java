@@ -47,15 +47,12 @@ record SqliteTypes(PlainSql sql, String table, String column) {
       case "blob" -> ColumnType.BYTES;
       case "date" ->
           all("typeof($) <> 'text' or length($) <= 10") && all("typeof($) <> 'integer'")
-              ? ColumnType.of(ColumnType.Kind.DATE, "date")
+              ? ColumnType.DATE
               : moment();
       case "datetime", "timestamp", "timestamptz" -> moment();
       case "time" -> ColumnType.time(ColumnType.Kind.TIME, "time", 6);
-      case "json", "jsonb" ->
-          all("typeof($) <> 'blob'")
-              ? ColumnType.of(ColumnType.Kind.JSON, "jsonb")
-              : ColumnType.BYTES;
-      case "numeric", "decimal" -> ColumnType.of(ColumnType.Kind.DECIMAL, "numeric");
+      case "json", "jsonb" -> all("typeof($) <> 'blob'") ? ColumnType.JSON : ColumnType.BYTES;
+      case "numeric", "decimal" -> ColumnType.NUMERIC;
       default -> byValues();
     };
   }
@@ -101,9 +98,7 @@ record SqliteTypes(PlainSql sql, String table, String column) {
     if (all("0") || !all("typeof($) <> 'text'")) {
       return ColumnType.TEXT;
     }
-    return all("typeof($) = 'integer'")
-        ? ColumnType.BIGINT
-        : ColumnType.of(ColumnType.Kind.DECIMAL, "numeric");
+    return all("typeof($) = 'integer'") ? ColumnType.BIGINT : ColumnType.NUMERIC;
   }
 
   /** Whether all values but null meet a condition, in which a dollar stands for the column. */
