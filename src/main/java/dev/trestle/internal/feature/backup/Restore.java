@@ -78,24 +78,18 @@ record Restore(DataDir dataDir) {
     }
     boolean cutOff = Files.exists(draft());
     try (Stream<Path> entries = Files.list(dataDir.path())) {
-      entries
-          .map(entry -> String.valueOf(entry.getFileName()))
-          .filter(name -> !Set.of(LOCK, "lost+found", DataDir.RESTORING).contains(name))
-          .filter(
-              name ->
-                  !cutOff
-                      || name.equals("postgres")
-                      || !(ArchiveFormat.PARTS.contains(name) || name.equals("postgres.lock")))
-          .sorted()
-          .findFirst()
-          .ifPresent(
-              name -> {
-                throw new StartupException(
-                    dataDir.path()
-                        + " is not empty: it has "
-                        + name
-                        + ". Move it aside, or set DATA_DIR to a new folder.");
-              });
+      for (String name :
+          entries.map(entry -> String.valueOf(entry.getFileName())).sorted().toList()) {
+        boolean restored = ArchiveFormat.PARTS.contains(name) || name.equals("postgres.lock");
+        boolean leftOver = cutOff && restored && !name.equals("postgres");
+        if (!leftOver && !Set.of(LOCK, "lost+found", DataDir.RESTORING).contains(name)) {
+          throw new StartupException(
+              dataDir.path()
+                  + " is not empty: it has "
+                  + name
+                  + ". Move it aside, or set DATA_DIR to a new folder.");
+        }
+      }
     }
   }
 

@@ -16,6 +16,7 @@ import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -92,12 +93,10 @@ public final class MoveCommand implements Runnable {
 
   private static void migrate(ConnectionInfo server, PlainSql target, MigrationSource migrations) {
     try (Migrator migrator = new Migrator(server, false, false, migrations.platform().forMove())) {
-      migrator
-          .migrateOwn()
-          .ifPresent(
-              reason -> {
-                throw new StartupException("The schema trestle cannot be made: " + reason + ".");
-              });
+      Optional<String> obstacle = migrator.migrateOwn();
+      if (obstacle.isPresent()) {
+        throw new StartupException("The schema trestle cannot be made: " + obstacle.get() + ".");
+      }
       new UnfinishedMove(target).mark();
       migrator
           .migrate(migrations, Integer.MAX_VALUE)

@@ -42,16 +42,13 @@ record RowMove(PlainSql source, PlainSql target) {
     target.execute("begin");
     Map<TableName, List<String>> there = columns(target);
     List<TableCopy> copies = new ArrayList<>();
-    columns(source)
-        .forEach(
-            (table, columns) -> {
-              List<String> made = there.get(table);
-              if (made != null) {
-                copies.add(
-                    TableCopy.from(
-                        source, table, columns.stream().filter(made::contains).toList()));
-              }
-            });
+    for (Map.Entry<TableName, List<String>> table : columns(source).entrySet()) {
+      List<String> made = there.get(table.getKey());
+      if (made != null) {
+        List<String> shared = table.getValue().stream().filter(made::contains).toList();
+        copies.add(TableCopy.from(source, table.getKey(), shared));
+      }
+    }
     Map<TableName, Long> rows;
     try (ProgressBar bar =
         new ProgressBar(

@@ -47,20 +47,16 @@ final class SeedRun {
 
   private void followRename(Seed seed) {
     Set<String> names = seeds.stream().map(one -> one.file().name()).collect(Collectors.toSet());
-    if (!known.containsKey(seed.file().name())) {
-      known.entrySet().stream()
-          .filter(
-              old ->
-                  !names.contains(old.getKey())
-                      && old.getValue().parts().count() > 0
-                      && old.getValue().parts().begin(seed))
-          .map(Map.Entry::getKey)
-          .findFirst()
-          .ifPresent(
-              old -> {
-                known.put(seed.file().name(), Objects.requireNonNull(known.remove(old)));
-                ledger.forget(old);
-              });
+    if (known.containsKey(seed.file().name())) {
+      return;
+    }
+    for (String old : List.copyOf(known.keySet())) {
+      Ledger.Parts parts = Objects.requireNonNull(known.get(old)).parts();
+      if (!names.contains(old) && parts.count() > 0 && parts.begin(seed)) {
+        known.put(seed.file().name(), Objects.requireNonNull(known.remove(old)));
+        ledger.forget(old);
+        return;
+      }
     }
   }
 

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
+import org.apache.commons.io.function.IOSupplier;
 
 /** One PostgreSQL data folder: creating, starting and stopping it. Callers take turns. */
 final class Cluster {
@@ -34,10 +35,6 @@ final class Cluster {
       jit = off
       random_page_cost = 1.1
       """;
-
-  private interface PortChoice {
-    int next() throws IOException;
-  }
 
   private final DataDir folder;
   private final Path data;
@@ -173,7 +170,7 @@ final class Cluster {
   /**
    * pg_ctl gives the server a session of its own, so Ctrl-C reaches only us, and we stop it last.
    */
-  private void start(PortChoice port) throws IOException {
+  private void start(IOSupplier<Integer> port) throws IOException {
     launcher.handOver(data);
     long deadline = System.nanoTime() + Duration.ofSeconds(15).toNanos();
     while (true) {
@@ -188,7 +185,7 @@ final class Cluster {
               "-l",
               log().toString(),
               "-o",
-              "-p " + port.next(),
+              "-p " + port.get(),
               "--no-wait");
       if (!start.succeeded()) {
         throw new StartupException("The embedded database did not start:\n" + start.output());

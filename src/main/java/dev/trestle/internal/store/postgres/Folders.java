@@ -6,12 +6,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOConsumer;
 
 /** Work on whole folders. */
 public final class Folders {
-  interface Visitor {
-    void visit(Path file) throws IOException;
-  }
 
   private Folders() {}
 
@@ -22,10 +20,10 @@ public final class Folders {
   }
 
   /** Visits children before their folder. */
-  static void forEach(Path folder, Visitor visitor) throws IOException {
+  static void forEach(Path folder, IOConsumer<Path> visitor) throws IOException {
     try (Stream<Path> files = Files.walk(folder)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
-        visitor.visit(file);
+        visitor.accept(file);
       }
     }
   }

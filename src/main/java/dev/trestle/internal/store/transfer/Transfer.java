@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.transfer;
 
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Literals;
@@ -12,9 +13,12 @@ import java.sql.SQLException;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.PGConnection;
+import org.postgresql.copy.CopyOut;
 import org.postgresql.copy.PGCopyOutputStream;
 
 /**
@@ -70,8 +74,7 @@ public final class Transfer {
     target.execute("truncate only " + copy.table().sql());
     RowSum written = write(copy);
     RowSum found = new RowSum();
-    TableCopy.read(
-        target, copy.table(), copy.columns(), line -> found.add(copy.canonical().apply(line)));
+    read(target, copy.table(), copy.columns(), line -> found.add(copy.canonical().apply(line)));
     if (!found.matches(written)) {
       throw new StartupException(
           written.rows()
@@ -97,7 +100,7 @@ public final class Transfer {
               target.connection().unwrap(PGConnection.class),
               "copy "
                   + copy.table().sql()
-                  + (stored.isEmpty() ? "" : " (" + TableCopy.list(stored) + ")")
+                  + (stored.isEmpty() ? "" : " (" + list(stored) + ")")
                   + " from stdin");
       try {
         copy.lines()
@@ -150,5 +153,27 @@ public final class Transfer {
       }
     }
     return CopyText.line(cells);
+  }
+
+  static void read(
+      PlainSql database, TableName table, List<String> columns, Consumer<byte[]> rows) {
+    try {
+      CopyOut out =
+          database
+              .connection()
+              .unwrap(PGConnection.class)
+              .getCopyAPI()
+              .copyOut(
+                  "copy (select " + list(columns) + " from only " + table.sql() + ") to stdout");
+      for (byte[] line = out.readFromCopy(); line != null; line = out.readFromCopy()) {
+        rows.accept(line);
+      }
+    } catch (SQLException e) {
+      throw PlainSql.failure(e);
+    }
+  }
+
+  private static String list(List<String> columns) {
+    return columns.stream().map(Names::quote).collect(Collectors.joining(", "));
   }
 }
