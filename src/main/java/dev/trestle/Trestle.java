@@ -9,6 +9,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.app.cli.Cli;
+import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
@@ -172,7 +173,7 @@ public final class Trestle implements Services, AutoCloseable {
 
     /** Declares rules and hooks for a table's generated routes. */
     public <R extends Record> Builder resource(Table<R> table, Consumer<Resource<R>> declaration) {
-      declared.resources().add(table, declaration);
+      declared.resources().add(new TypedTables.Declaration<>(table, declaration));
       return this;
     }
 

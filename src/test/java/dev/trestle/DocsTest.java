@@ -153,7 +153,8 @@ class DocsTest {
             .collect(
                 Collectors.toMap(
                     row -> row.group(1), row -> Objects.requireNonNullElse(row.group(2), "")));
-    List<Setting<?>> settings = Features.settings();
+    List<Setting<?>> settings =
+        Features.groups(Features.all()).flatMap(group -> group.settings().stream()).toList();
     assertThat(documented.keySet())
         .containsExactlyInAnyOrderElementsOf(settings.stream().map(Setting::toString).toList());
     Config defaults =

@@ -2,6 +2,7 @@ package dev.trestle.testing;
 
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Secret;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -30,7 +31,7 @@ final class TestDatabase implements AutoCloseable {
 
   TestDatabase(ConfigLoader settings) {
     MigrationSource migrations = Project.migrations(settings);
-    Optional<String> locale = Project.locale(Project.baseDir(settings));
+    Optional<String> locale = ApiFile.locale(Project.baseDir(settings));
     String template =
         TEMPLATES
             .computeIfAbsent(

@@ -53,11 +53,6 @@ public final class Features {
         new ReviewFeature());
   }
 
-  /** Every setting that Trestle itself has. */
-  public static List<Setting<?>> settings() {
-    return groups(all()).flatMap(group -> group.settings().stream()).toList();
-  }
-
   /** Every variable that Trestle itself reads. */
   public static List<String> variables() {
     return variables(groups(all()));

@@ -27,7 +27,7 @@ final class CheckCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     try (Application application = start(cli.project())) {
-      Review review = application.review();
+      Review review = application.api().review();
       CommandHost.print(review.report(json));
       return review.all().stream().anyMatch(finding -> finding.kind().level == Finding.Level.UNSAFE)
           ? 1

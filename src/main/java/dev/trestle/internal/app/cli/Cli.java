@@ -6,6 +6,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -112,7 +113,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
     try (Application application = ReadOnlyStart.forSchema(project())) {
-      CommandHost.print(application.openApi().toPrettyString());
+      CommandHost.print(application.api().document(Audience.ADMIN).toPrettyString());
     }
   }
 

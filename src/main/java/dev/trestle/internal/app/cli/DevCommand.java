@@ -1,16 +1,16 @@
 package dev.trestle.internal.app.cli;
 
+import dev.trestle.config.ConfigLoader;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.service.StartupException;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.locks.LockSupport;
+import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -61,13 +61,7 @@ final class DevCommand implements Runnable {
 
   /** No saved file would mend that, so it is not waited out like other faults. */
   private void requireFreePort() {
-    try {
-      ListenSocket.bind(
-              Project.loader(cli.declared().environment())
-                  .load(ServerSettings.ADDRESS, ServerSettings.PORT))
-          .close();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    ConfigLoader loader = Project.loader(cli.declared().environment());
+    Uncheck.run(ListenSocket.bind(loader.load(ServerSettings.ADDRESS, ServerSettings.PORT))::close);
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.config.Environment;
 import dev.trestle.http.Access;
 import dev.trestle.internal.app.Features;
+import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
@@ -29,7 +30,7 @@ final class Scratch {
     Features.variables().stream()
         .filter(name -> !name.matches(KEPT))
         .forEach(name -> environment.set(name, ""));
-    database = new ScratchPostgres(Project.locale(Project.baseDir(Project.loader(environment))));
+    database = new ScratchPostgres(ApiFile.locale(Project.baseDir(Project.loader(environment))));
     environment
         .set("APP_ENV", "test")
         .set("API_LISTEN_PORT", Objects.requireNonNullElse(port, "0"))

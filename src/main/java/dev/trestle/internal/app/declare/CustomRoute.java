@@ -13,7 +13,6 @@ import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Permit;
-import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.settings.Rate;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiSpec;
@@ -221,8 +220,7 @@ public final class CustomRoute implements Route {
     Stream<JsonNode> schemas =
         Stream.concat(
             allParams().stream().map(Param::describe),
-            Stream.ofNullable(doc.body)
-                .map(body -> JsonSchemas.described(body.asRule()::describe)));
+            Stream.ofNullable(doc.body).map(RouteDoc::schemaOf));
     return schemas
         .flatMap(schema -> RuleCheck.misfits(schema, "the body"))
         .map(

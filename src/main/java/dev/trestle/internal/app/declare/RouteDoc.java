@@ -150,7 +150,7 @@ final class RouteDoc {
         .orElse(JsonSchemas.type("object"));
   }
 
-  private static ObjectNode schemaOf(Validator<?> validator) {
+  static ObjectNode schemaOf(Validator<?> validator) {
     return JsonSchemas.described(validator.asRule()::describe);
   }
 }

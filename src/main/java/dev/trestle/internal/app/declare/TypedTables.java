@@ -17,7 +17,6 @@ import dev.trestle.resource.Resource;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -28,25 +27,10 @@ import org.jooq.Table;
 
 /** The tables that Java declares, with their hooks. They bind to the live catalog by name. */
 public record TypedTables(Map<TableName, Hooks<?>> tables) {
-  /** Collects the resources that Java declares. */
-  public static final class Builder {
-    private final List<Declaration<?>> declarations = new ArrayList<>();
-
-    public <R extends Record> void add(Table<R> table, Consumer<Resource<R>> declaration) {
-      declarations.add(new Declaration<>(table, declaration));
-    }
-
-    /** Runs the declarations, once for the start and once for each reload. */
-    public TypedTables declareIn(ApiSpec api, String firstSchema) {
-      Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
-      declarations.forEach(declaration -> declaration.run(api, firstSchema, tables));
-      return new TypedTables(tables);
-    }
-  }
-
-  private record Declaration<R extends Record>(Table<R> table, Consumer<Resource<R>> body) {
+  /** One resource that Java declares. */
+  public record Declaration<R extends Record>(Table<R> table, Consumer<Resource<R>> body) {
     @SuppressWarnings("unchecked")
-    void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
+    public void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
       TableName name = TableName.of(table);
       Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
       DeclaredName inApi =

@@ -13,6 +13,8 @@ import dev.trestle.internal.feature.EventBus;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.RowSecurity;
+import dev.trestle.internal.rows.write.Hooks;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
@@ -43,15 +45,14 @@ public final class Declarations {
   private final Map<Class<?>, Object> replacements = new HashMap<>();
   private final Map<Class<?>, Function<Throwable, @Nullable Problem>> errors = new HashMap<>();
   private final List<Consumer<EventBus>> listeners = new ArrayList<>();
-  private final TypedTables.Builder resources = new TypedTables.Builder();
+  private final List<TypedTables.Declaration<?>> resources = new ArrayList<>();
   private final RouteGroup routes = new RouteGroup();
   private final List<Middleware> interceptors = new ArrayList<>();
   private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
   private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
   private final Consumer<Object> installer;
   private @Nullable Supplier<DatabaseServer> instead;
-  private @Nullable RowSecurity rowSecurity;
-  private final List<DeclaredName> accepted = new ArrayList<>();
+  private final List<Consumer<ApiSpec>> additions = new ArrayList<>();
   private @Nullable Path dataDir;
   private Environment environment = Environment.system();
 
@@ -69,7 +70,7 @@ public final class Declarations {
     return type.cast(features.stream().filter(type::isInstance).findFirst().orElseThrow());
   }
 
-  public TypedTables.Builder resources() {
+  public List<TypedTables.Declaration<?>> resources() {
     return resources;
   }
 
@@ -129,22 +130,24 @@ public final class Declarations {
   public void rowSecurity(String anonymous, String user, List<String> roles) {
     Function<String, DeclaredName> named =
         name -> new DeclaredName(name, "The Java declaration of rowSecurity");
-    rowSecurity =
-        new RowSecurity(
-            named.apply(anonymous), named.apply(user), roles.stream().map(named).toList(), false);
+    List<DeclaredName> others = roles.stream().map(named).toList();
+    additions.add(
+        api ->
+            api.rowSecurity =
+                new RowSecurity(
+                    named.apply(anonymous), named.apply(user), others, api.isSupabase()));
   }
 
   public void accept(String finding) {
-    accepted.add(new DeclaredName(finding, "app.accept"));
+    additions.add(api -> api.accepted.add(new DeclaredName(finding, "app.accept")));
   }
 
-  void declareIn(ApiSpec api) {
-    api.accepted.addAll(accepted);
-    if (rowSecurity != null) {
-      api.rowSecurity =
-          new RowSecurity(
-              rowSecurity.anonymous(), rowSecurity.user(), rowSecurity.roles(), api.isSupabase());
-    }
+  /** Runs once for the start, and once for each reload. */
+  TypedTables declareIn(ApiSpec api, String firstSchema) {
+    Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
+    resources.forEach(resource -> resource.run(api, firstSchema, tables));
+    additions.forEach(addition -> addition.accept(api));
+    return new TypedTables(tables);
   }
 
   public void add(SettingGroup group) {

@@ -107,8 +107,7 @@ public record Project(
     ApiSpec api = definition.api;
     Path baseDir = definition.baseDir;
     List<String> schemas = schemas(config, baseDir);
-    TypedTables typed = declared.resources().declareIn(api, schemas.get(0));
-    declared.declareIn(api);
+    TypedTables typed = declared.declareIn(api, schemas.get(0));
     definition.privateFolders.put(baseDir.resolve("db"), "db");
     definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");
     api.faults.each(declared.features(), feature -> feature.declare(definition, config));
@@ -195,11 +194,7 @@ public record Project(
   }
 
   public Optional<String> locale() {
-    return locale(baseDir());
-  }
-
-  public static Optional<String> locale(Path baseDir) {
-    return ApiFile.locale(baseDir);
+    return ApiFile.locale(baseDir());
   }
 
   @Override

@@ -1,16 +1,15 @@
 package dev.trestle.internal.app.start;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Config;
 import dev.trestle.internal.app.declare.ColumnValidation;
 import dev.trestle.internal.app.declare.TypedRows;
 import dev.trestle.internal.app.project.DatabaseServer;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
+import dev.trestle.internal.app.reload.Api;
 import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.app.reload.Reloads;
-import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.lifecycle.Container;
@@ -24,7 +23,6 @@ import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.Review;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.server.HttpServer;
@@ -147,12 +145,8 @@ public final class Application implements CommandHost.Started {
     intermission.during(work);
   }
 
-  public Review review() {
-    return api.current().review();
-  }
-
-  public ObjectNode openApi() {
-    return api.current().document(Audience.ADMIN);
+  public Api api() {
+    return api.current();
   }
 
   /** Whether closing had to cut off a request or a job. */
