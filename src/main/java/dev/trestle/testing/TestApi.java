@@ -95,6 +95,6 @@ public interface TestApi extends Services {
    * the {@link Mailer}.
    */
   default List<Mail> sentMail() {
-    return List.copyOf(service(MailRecorder.class).mails);
+    return List.copyOf(service(TestServer.SentMail.class).mails());
   }
 }

@@ -12,6 +12,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
+import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
 import java.net.URI;
 import java.nio.file.Files;
@@ -22,6 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.commons.io.function.Uncheck;
 
 /**
@@ -32,7 +34,7 @@ import org.apache.commons.io.function.Uncheck;
  */
 public final class TestServer implements TestApi, AutoCloseable {
   private final TestClock clock = new TestClock();
-  private final MailRecorder recorder = new MailRecorder();
+  private final List<Mail> mails = new CopyOnWriteArrayList<>();
   private final Path dataDir;
   private final Optional<TestDatabase> database;
   private final Trestle application;
@@ -70,11 +72,11 @@ public final class TestServer implements TestApi, AutoCloseable {
       own.ifPresent(created -> variables.put("DATABASE_URL", created.url().reveal()));
       Trestle.Builder app =
           Trestle.builder().environment(Environment.of(variables)).replace(Clock.class, clock);
-      app.replace(MailRecorder.class, recorder);
+      app.replace(SentMail.class, new SentMail(mails));
       own.ifPresent(created -> app.replace(TestDatabaseMark.class, new TestDatabaseMark()));
       if (!builder.settings.containsKey("SMTP_URL")
           && !builder.settings.containsKey("AWS_SES_REGION")) {
-        app.replace(Mailer.class, recorder);
+        app.replace(Mailer.class, mails::add);
       }
       builder.modules.forEach(app::module);
       application = app.start();
@@ -113,7 +115,7 @@ public final class TestServer implements TestApi, AutoCloseable {
           "A reset only touches a database that it created, and this test set DATABASE_URL. Use keepData().");
     }
     service(Snapshot.class).restore(clock::release);
-    recorder.mails.clear();
+    mails.clear();
   }
 
   @Override
@@ -126,6 +128,9 @@ public final class TestServer implements TestApi, AutoCloseable {
     database.ifPresent(TestDatabase::close);
     Uncheck.run(() -> Folders.delete(dataDir));
   }
+
+  /** The mail that was kept instead of being sent. */
+  record SentMail(List<Mail> mails) {}
 
   /** Describes a test server. */
   public static final class Builder {

@@ -1,18 +1,27 @@
 package dev.trestle.internal.feature.site;
 
-import dev.trestle.config.Config;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Reply;
+import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.base.yaml.Yaml;
+import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
+import dev.trestle.internal.rows.model.ApiModel;
+import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.routing.Endpoint;
+import dev.trestle.internal.server.routing.Exchange;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What {@code /} answers: the index, and the folder that {@code static:} names. */
@@ -45,22 +54,18 @@ public final class SiteFeature implements Feature {
 
   @Override
   public void install(Installation app) {
-    Config config = app.node().config();
+    String baseUrl = ServerSettings.baseUrl(app.node().config());
+    boolean docs = app.node().config().get(ServerSettings.DOCS);
     app.forEachApi(
         api -> {
           Definition definition = api.definition();
-          IndexRoute index =
-              new IndexRoute(
-                  definition.api.info,
-                  api.rows().model(),
-                  ServerSettings.baseUrl(config),
-                  config.get(ServerSettings.DOCS));
+          Function<Exchange, Reply> index = exchange -> index(api, baseUrl, docs, exchange);
           DeclaredName folder = definition.part(Declared.class, Declared::new).folder;
           // A command or a worker may run where the front end has not been built.
           if (folder == null
               || !(app.node().role().api()
                   || Files.exists(definition.baseDir.resolve(folder.name())))) {
-            api.endpoints(() -> List.of(new Endpoint("GET", "/", index::serve, null)));
+            api.endpoints(() -> List.of(new Endpoint("GET", "/", index::apply, null)));
             return;
           }
           StaticFolder files = StaticFolder.of(folder, definition);
@@ -68,7 +73,7 @@ public final class SiteFeature implements Feature {
           Endpoint.Handler home =
               exchange ->
                   site.home(exchange)
-                      .orElseGet(() -> index.serve(exchange))
+                      .orElseGet(() -> index.apply(exchange))
                       .header("Vary", "Accept");
           api.endpoints(() -> List.of(new Endpoint("GET", "/", home, null)));
           api.fallback(new Endpoint("GET", "/{path*}", site::serve, null));
@@ -89,5 +94,43 @@ public final class SiteFeature implements Feature {
                                       + ".",
                                   "Rename it.")));
         });
+  }
+
+  /** What this is, and where the caller can go. */
+  private static Reply index(ApiVersion api, String baseUrl, boolean docs, Exchange exchange) {
+    ObjectNode info = api.definition().api.info;
+    ApiModel model = api.rows().model();
+    ObjectNode index =
+        Json.object()
+            .put("name", info.path("title").asText())
+            .put("version", info.path("version").asText());
+    ObjectNode links = index.putObject("links").put("health", baseUrl + "/health");
+    if (docs) {
+      links
+          .put("docs", baseUrl + "/docs")
+          .put("openapi", baseUrl + "/openapi.json")
+          .put("studio", baseUrl + "/studio");
+    }
+    index
+        .putObject("caller")
+        .put("signedIn", exchange.caller().isSignedIn())
+        .put("admin", exchange.caller().isAdmin());
+    ObjectNode resources = index.putObject("resources");
+    for (ApiResource resource : model.resources().values()) {
+      if (!resource.access().permit(Operation.READ, exchange.audience()).isDenied()) {
+        resources.put(resource.name(), baseUrl + "/api/" + Percent.encode(resource.name()));
+      }
+    }
+    model
+        .functions()
+        .forEach(
+            (name, overloads) -> {
+              if (overloads.stream().anyMatch(function -> function.admits(exchange.audience()))) {
+                index
+                    .withObjectProperty("functions")
+                    .put(name, baseUrl + "/rpc/" + Percent.encode(name));
+              }
+            });
+    return Reply.json(200, index);
   }
 }

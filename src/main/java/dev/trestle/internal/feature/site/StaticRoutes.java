@@ -33,7 +33,10 @@ final class StaticRoutes {
 
   private final StaticFolder folder;
   private final com.github.benmanes.caffeine.cache.LoadingCache<State, String> tags =
-      Caffeine.newBuilder().executor(Runnable::run).maximumSize(10_000).build(StaticRoutes::tag);
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(10_000)
+          .build(state -> EntityTags.of(Digests.of(state.file)));
 
   StaticRoutes(StaticFolder folder) {
     this.folder = folder;
@@ -121,10 +124,6 @@ final class StaticRoutes {
     } catch (IOException gone) {
       return Optional.empty();
     }
-  }
-
-  private static String tag(State state) throws IOException {
-    return EntityTags.of(Digests.of(state.file));
   }
 
   private static boolean accepts(Exchange exchange, String type) {
