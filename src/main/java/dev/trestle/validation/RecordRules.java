@@ -10,7 +10,6 @@ import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.json.SealedTypes;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.service.Services;
-import java.lang.annotation.Annotation;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.RecordComponent;
 import java.util.ArrayList;
@@ -93,16 +92,12 @@ record RecordRules(
     }
     for (RecordComponent component :
         type.isRecord() ? type.getRecordComponents() : new RecordComponent[0]) {
-      boolean nullable =
-          annotations(component)
-              .anyMatch(
-                  annotation -> annotation.annotationType().getSimpleName().equals("Nullable"));
       JsonProperty renamed = component.getAccessor().getAnnotation(JsonProperty.class);
       properties.put(
           renamed == null || renamed.value().isEmpty() ? component.getName() : renamed.value(),
           new Property(
               TypeRules.of(component.getGenericType()),
-              nullable || component.getType() == Optional.class,
+              isNullable(component) || component.getType() == Optional.class,
               List.of(),
               null));
     }
@@ -114,24 +109,20 @@ record RecordRules(
   }
 
   /** A component's annotation lands only in the places that its target allows. */
-  private static Stream<Annotation> annotations(RecordComponent component) {
+  private static boolean isNullable(RecordComponent component) {
     Class<?> owner = component.getDeclaringRecord();
-    Stream<AnnotatedElement> stored =
-        Stream.of(owner.getDeclaredFields())
-            .filter(field -> field.getName().equals(component.getName()))
-            .map(field -> field);
-    Stream<AnnotatedElement> passed =
-        Stream.of(owner.getDeclaredConstructors())
-            .flatMap(made -> Stream.of(made.getParameters()))
-            .filter(one -> one.getName().equals(component.getName()))
-            .map(one -> one);
-    return Stream.of(
-            Stream.<AnnotatedElement>of(
-                component, component.getAnnotatedType(), component.getAccessor()),
-            stored,
-            passed)
-        .flatMap(places -> places)
-        .flatMap(place -> Stream.of(place.getAnnotations()));
+    List<AnnotatedElement> places =
+        new ArrayList<>(List.of(component, component.getAnnotatedType(), component.getAccessor()));
+    Stream.of(owner.getDeclaredFields())
+        .filter(field -> field.getName().equals(component.getName()))
+        .forEach(places::add);
+    Stream.of(owner.getDeclaredConstructors())
+        .flatMap(constructor -> Stream.of(constructor.getParameters()))
+        .filter(parameter -> parameter.getName().equals(component.getName()))
+        .forEach(places::add);
+    return places.stream()
+        .flatMap(place -> Stream.of(place.getAnnotations()))
+        .anyMatch(annotation -> annotation.annotationType().getSimpleName().equals("Nullable"));
   }
 
   /** The rules of a generated record, under the names and with the checks of the running API. */

@@ -115,9 +115,9 @@ public final class Validation {
   }
 
   private @Nullable JsonNode echo() {
-    boolean scalar = sent != null && sent.isValueNode() && !sent.isNull();
     return sent != null
-            && scalar
+            && sent.isValueNode()
+            && !sent.isNull()
             && sent.asText().length() <= MAX_ECHO
             && sent.asText().codePoints().noneMatch(Validation::isUnprintable)
         ? sent

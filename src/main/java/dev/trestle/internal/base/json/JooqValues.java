@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.time.Period;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOBiConsumer;
 import org.jooq.EnumType;
 import org.jooq.Field;
 import org.jooq.JSONB;
@@ -58,10 +59,6 @@ final class JooqValues extends SimpleModule {
     }
   }
 
-  private interface Writing<T> {
-    void write(T value, JsonGenerator out) throws IOException;
-  }
-
   @Override
   public void setupModule(SetupContext context) {
     super.setupModule(context);
@@ -92,14 +89,14 @@ final class JooqValues extends SimpleModule {
         .orElseThrow(IllegalArgumentException::new);
   }
 
-  private <T> void writes(Class<T> type, Writing<T> writing) {
+  private <T> void writes(Class<T> type, IOBiConsumer<T, JsonGenerator> writing) {
     addSerializer(
         type,
         new JsonSerializer<T>() {
           @Override
           public void serialize(T value, JsonGenerator out, SerializerProvider provider)
               throws IOException {
-            writing.write(value, out);
+            writing.accept(value, out);
           }
         });
   }

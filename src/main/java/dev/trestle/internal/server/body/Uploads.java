@@ -47,12 +47,8 @@ public final class Uploads {
   public Uploads(DataDir folder) {
     try (Stream<Path> left = Files.list(folder.privateFolder("uploads"))) {
       spool = folder.resolve("uploads");
-      for (Path old :
-          left.filter(
-                  batch ->
-                      batch.toFile().lastModified()
-                          < System.currentTimeMillis() - Duration.ofHours(6).toMillis())
-              .toList()) {
+      long oldest = System.currentTimeMillis() - Duration.ofHours(6).toMillis();
+      for (Path old : left.filter(batch -> batch.toFile().lastModified() < oldest).toList()) {
         Folders.delete(old);
       }
     } catch (IOException e) {
@@ -237,12 +233,8 @@ public final class Uploads {
           fileName
               .substring(Math.max(fileName.lastIndexOf('/'), fileName.lastIndexOf('\\')) + 1)
               .replaceAll("[\\p{Cc}\\p{Cs}]", "");
-      return name.isBlank()
-          ? "file"
-          : name.substring(
-              0,
-              name.offsetByCodePoints(
-                  0, Math.min(MAX_NAME, name.codePointCount(0, name.length()))));
+      int[] kept = name.codePoints().limit(MAX_NAME).toArray();
+      return name.isBlank() ? "file" : new String(kept, 0, kept.length);
     }
 
     private void attempt(IORunnable step) {

@@ -77,12 +77,8 @@ public final class Examples {
           default ->
               schema.has("pattern") ? "example" : "Example " + String.join(" ", Names.words(name));
         };
-    String padded =
-        text
-            + "x"
-                .repeat(
-                    Math.max(
-                        0, Math.min(schema.path("minLength").asInt(0), 1_000) - text.length()));
+    int least = Math.min(schema.path("minLength").asInt(0), 1_000);
+    String padded = text + "x".repeat(Math.max(0, least - text.length()));
     return padded.substring(
         0, Math.min(padded.length(), schema.path("maxLength").asInt(padded.length())));
   }

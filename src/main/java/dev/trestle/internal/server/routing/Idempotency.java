@@ -39,6 +39,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -225,11 +226,8 @@ public record Idempotency(Database database, OwnSchema schema) {
   }
 
   private static void addFile(Path file, MessageDigest digest) {
-    try (OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest)) {
-      Files.copy(file, sink);
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest);
+    Uncheck.run(() -> Files.copy(file, sink));
   }
 
   /** What a handler has left in Javalin's context. */
