@@ -5,7 +5,7 @@ import com.github.kagkarlsson.scheduler.task.helper.Tasks;
 import dev.trestle.Trestle;
 import dev.trestle.config.Environment;
 import dev.trestle.internal.base.log.Logs;
-import dev.trestle.internal.feature.jobs.JobSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.support.Projects;
 import dev.trestle.worker.Delivery;
@@ -78,7 +78,7 @@ public final class JobsBenchmark {
                 node.service(Database.class).jobPool(),
                 Tasks.oneTime("empty").execute((instance, context) -> DONE.release()))
             .tableName("bare")
-            .threads(node.config().get(JobSettings.THREADS))
+            .threads(node.config().get(DatabaseSettings.JOB_THREADS))
             .pollUsingLockAndFetch(0.5, 1.0)
             .build();
     scheduler.start();

@@ -43,8 +43,6 @@ import dev.trestle.service.Accounts;
 import dev.trestle.service.Mailer;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
-import dev.trestle.worker.Delivery;
-import dev.trestle.worker.Jobs;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -60,18 +58,11 @@ import org.jspecify.annotations.Nullable;
 /** Tokens of every kind, and the accounts that {@code auth:} declares. */
 public final class AccountsFeature implements Feature {
   /** What the schema {@code trestle} holds for accounts. Its caches outlast a reload. */
-  private record Stores(
-      ApiKeys keys, OneTimeTokens oneTime, Revocations revocations, RefreshTokens refresh) {
+  private record Stores(ApiKeys keys, OneTimeTokens oneTime, Revocations revocations) {
     static Stores of(Node node, Clock clock) {
       ApiKeys keys = new ApiKeys(node.database(), node.ownSchema(), clock);
       OneTimeTokens oneTime = new OneTimeTokens(node.database(), clock);
-      Revocations revocations = new Revocations(node, clock, oneTime, keys::revokeAll);
-      Duration lifetime = node.config().get(AuthSettings.REFRESH_TTL);
-      return new Stores(
-          keys,
-          oneTime,
-          revocations,
-          new RefreshTokens(node.database(), clock, lifetime, revocations));
+      return new Stores(keys, oneTime, new Revocations(node, clock, oneTime, keys::revokeAll));
     }
   }
 
@@ -191,14 +182,15 @@ public final class AccountsFeature implements Feature {
             node.database(),
             failures,
             app.services());
-    Sessions sessions =
-        new Sessions(api.rows(), credentials, tokens, stores.refresh, node.config());
+    Duration lifetime = node.config().get(AuthSettings.REFRESH_TTL);
+    RefreshTokens refresh = new RefreshTokens(node.database(), clock, lifetime, stores.revocations);
+    Sessions sessions = new Sessions(api.rows(), credentials, tokens, refresh, node.config());
 
     Registration registration =
         new Registration(
             api.rows(),
             credentials,
-            login -> enqueue(app, AccountMails.Order.of(MailTexts.Kind.VERIFY, login)));
+            login -> AccountMails.Order.of(MailTexts.Kind.VERIFY, login).enqueue(app.services()));
     api.keep(Sessions.class, sessions);
     api.keep(Registration.class, registration);
     api.identifyCallers(
@@ -207,10 +199,6 @@ public final class AccountsFeature implements Feature {
     if (texts != null) {
       addMails(api, app, texts, table, stores.oneTime);
     }
-  }
-
-  private static void enqueue(Installation app, AccountMails.Order order) {
-    app.services().service(Jobs.class).enqueue(AccountMails.QUEUE, order, Delivery.NOW);
   }
 
   private static void addRoutes(
@@ -227,9 +215,7 @@ public final class AccountsFeature implements Feature {
     api.endpoints(() -> new AuthRoutes(sessions, registration).endpoints(routes));
     if (spec.mail) {
       api.endpoints(
-          () ->
-              new MailRoutes(api.rows(), credentials, stores.oneTime, order -> enqueue(app, order))
-                  .endpoints(routes));
+          () -> new MailRoutes(api.rows(), credentials, stores.oneTime).endpoints(routes));
     }
     if (!spec.prepared.isEmpty()) {
       api.endpoints(
@@ -239,8 +225,7 @@ public final class AccountsFeature implements Feature {
                   .endpoints(routes));
     }
     if (spec.keys) {
-      api.endpoints(
-          () -> new KeyRoutes(credentials, stores.keys, app.services().clock()).endpoints(routes));
+      api.endpoints(() -> new KeyRoutes(credentials, stores.keys).endpoints(routes));
     }
   }
 
@@ -260,13 +245,12 @@ public final class AccountsFeature implements Feature {
       ApiVersion api, Installation app, MailTexts texts, AccountTable table, OneTimeTokens tokens) {
     Node node = app.node();
     AuthSpec spec = spec(api.definition());
-    Supplier<Mailer> mailer = () -> app.services().service(Mailer.class);
+
     String title = api.definition().api.info.path("title").asText();
     Map<String, String> pages = new HashMap<>();
     spec.pages.forEach((key, url) -> pages.put(key, spec.url(url)));
 
-    api.keep(
-        AccountMails.class, new AccountMails(texts, pages, title, table, tokens, mailer, node));
+    api.keep(AccountMails.class, new AccountMails(texts, pages, title, table, tokens, node));
     api.endpoints(
         () ->
             new LinkPages(title, table.login.name())

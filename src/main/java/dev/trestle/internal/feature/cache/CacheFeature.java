@@ -38,7 +38,7 @@ public final class CacheFeature implements Feature {
   public void install(Installation app) {
     Node node = app.node();
     Config config = node.config();
-    if (CacheSettings.usesRedis(config)) {
+    if (config.get(CacheSettings.ENABLED) && config.get(CacheSettings.URL).isPresent()) {
       Libraries.require(
           "io.lettuce.core.RedisClient", "io.lettuce:lettuce-core", CacheSettings.URL);
       Shared.install(app, config);

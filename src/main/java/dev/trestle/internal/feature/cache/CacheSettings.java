@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.cache;
 
-import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
@@ -37,8 +36,4 @@ public final class CacheSettings {
       SettingGroup.of("cache", URL, PREFIX, SIZE).when(config -> config.get(ENABLED));
 
   private CacheSettings() {}
-
-  public static boolean usesRedis(Config config) {
-    return config.get(ENABLED) && config.get(URL).isPresent();
-  }
 }

@@ -1,8 +1,14 @@
 package dev.trestle.internal.feature.changes;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.apidocs.ListDocs;
+import dev.trestle.internal.apidocs.Visibility;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
@@ -11,6 +17,9 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.live.RowWatch;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.server.openapi.Components;
+import dev.trestle.internal.server.openapi.OperationBuilder;
+import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.stream.EventStream;
@@ -19,6 +28,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -28,20 +38,22 @@ record ChangeRoutes(
     Supplier<ApiVersion> current,
     Supplier<LogService> service,
     Subscribers subscribers) {
-  static final int MAX_WATCHES = 20;
+  private static final int MAX_WATCHES = 20;
   private static final Duration HEARTBEAT = Duration.ofSeconds(15);
   private static final String AFTER = "after";
+  private static final String EVENTS =
+      "Server-sent events, with no end: ready, and then put, remove and reset.";
 
   List<Endpoint> endpoints() {
     List<Endpoint> endpoints = new ArrayList<>();
     for (ApiResource resource : live().toList()) {
       String path = "/changes/" + Percent.encode(resource.name());
       endpoints.add(
-          new Endpoint("GET", path, exchange -> one(resource, exchange), ChangeDocs.one(resource)));
+          new Endpoint("GET", path, exchange -> one(resource, exchange), describeOne(resource)));
     }
     if (!endpoints.isEmpty()) {
       endpoints.add(
-          new Endpoint("GET", "/changes", this::several, ChangeDocs.several(live().toList())));
+          new Endpoint("GET", "/changes", this::several, describeSeveral(live().toList())));
     }
     return endpoints;
   }
@@ -145,5 +157,69 @@ record ChangeRoutes(
     return log.from(number)
         .filter(found -> found.id(rights).equals(id))
         .orElse(new Position(0, ""));
+  }
+
+  private static OperationDoc describeOne(ApiResource resource) {
+    OperationDoc doc =
+        components -> {
+          ListDocs list = new ListDocs(resource, components);
+          OperationBuilder operation =
+              new OperationBuilder(
+                  components,
+                  "watch" + Names.pascal(resource.name()),
+                  "Follow the changes of " + resource,
+                  List.of("changes"));
+          return describeStream(list.selecting(list.filtering(operation)));
+        };
+    return doc.onlyFor(audience -> isReadable(resource, audience));
+  }
+
+  private static OperationDoc describeSeveral(List<ApiResource> live) {
+    Function<Audience, Optional<ApiResource>> example =
+        audience -> live.stream().filter(resource -> isReadable(resource, audience)).findFirst();
+    OperationDoc doc =
+        components ->
+            describeSeveral(example.apply(components.audience()).orElseThrow(), components);
+    return doc.onlyFor(audience -> example.apply(audience).isPresent());
+  }
+
+  private static boolean isReadable(ApiResource resource, Audience audience) {
+    return new Visibility(resource, audience).may(Operation.READ);
+  }
+
+  private static OperationBuilder describeSeveral(ApiResource example, Components components) {
+    ObjectNode watch =
+        Json.object()
+            .put("name", "watch")
+            .put("in", "query")
+            .put("required", true)
+            .put(
+                "description",
+                "A live resource, with a list's query after a question mark. Events name it by its index.");
+    watch.set(
+        "schema",
+        JsonSchemas.type("array")
+            .put("maxItems", MAX_WATCHES)
+            .set("items", JsonSchemas.type("string")));
+    watch.putArray("example").add(example.name());
+    return describeStream(
+        new OperationBuilder(
+                components,
+                "watchChanges",
+                "Follow several lists on one connection",
+                List.of("changes"))
+            .parameter(watch));
+  }
+
+  private static OperationBuilder describeStream(OperationBuilder operation) {
+    return operation
+        .parameter(
+            "query",
+            AFTER,
+            "The id of the last event that was received. The header Last-Event-ID says the same.",
+            JsonSchemas.type("string"))
+        .response(200, EVENTS, "text/event-stream", JsonSchemas.type("string"), null)
+        .problem(400, "A parameter is invalid.")
+        .problem(429, "The caller has too many open streams.");
   }
 }

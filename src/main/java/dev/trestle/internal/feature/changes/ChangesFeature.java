@@ -4,6 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
@@ -12,7 +13,6 @@ import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
-import dev.trestle.internal.feature.jobs.JobSettings;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.rows.live.LiveResources;
@@ -73,7 +73,8 @@ public final class ChangesFeature implements Feature {
   @Override
   public void declare(Definition definition, Config config) {
     Webhooks webhooks = Webhooks.of(definition);
-    int share = Math.max(1, config.get(JobSettings.THREADS) / (webhooks.declared().size() + 1));
+    int share =
+        Math.max(1, config.get(DatabaseSettings.JOB_THREADS) / (webhooks.declared().size() + 1));
     definition.api.faults.each(
         webhooks.declared(),
         webhook -> {
@@ -101,11 +102,7 @@ public final class ChangesFeature implements Feature {
               node.ownSchema().require("Live changes");
               node.metrics().gauge("trestle.changes.streams", subscribers::size);
               Jobs queues = app.services().service(Jobs.class);
-              return node.drain()
-                  .jobs
-                  .add(
-                      new LogService(
-                          node.database(), node.config(), app.api(), subscribers, queues));
+              return node.drain().jobs.add(new LogService(node, app.api(), subscribers, queues));
             });
     app.forEachApi(
         api -> {
@@ -146,7 +143,7 @@ public final class ChangesFeature implements Feature {
   /** With nothing to log, it still starts where triggers are left to be removed. */
   private static void follow(ApiVersion api, Node node, Lazy<LogService> service) {
     int webhooks = Webhooks.of(api.definition()).declared().size();
-    if (webhooks >= node.config().get(JobSettings.THREADS)) {
+    if (webhooks >= node.config().get(DatabaseSettings.JOB_THREADS)) {
       LOG.warn(
           "Receivers that hang could hold every thread for jobs. Set JOB_THREADS to more than the {} webhooks.",
           webhooks);

@@ -56,9 +56,6 @@ final class LogFollower implements AutoCloseable {
     this.subscribers = subscribers;
     this.api = api;
     head = log.number();
-  }
-
-  void start() {
     thread.start();
   }
 

@@ -4,7 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.ApiVersion;
-import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.worker.Jobs;
 import java.time.Duration;
 import java.util.Collections;
@@ -32,22 +32,17 @@ final class LogService implements AutoCloseable {
       new ScheduledThreadPoolExecutor(3, Threads.named("change-log"));
   private boolean closed;
 
-  LogService(
-      Database database,
-      Config config,
-      Supplier<ApiVersion> api,
-      Subscribers subscribers,
-      Jobs jobs) {
-    this.config = config;
+  LogService(Node node, Supplier<ApiVersion> api, Subscribers subscribers, Jobs jobs) {
+    config = node.config();
     this.api = api;
-    log = new ChangeLog(database);
+    log = new ChangeLog(node.database());
     triggers = new LogTriggers(log);
 
     log.number();
     triggers.reconcile(logged().needs());
     follower = new LogFollower(log, subscribers, api);
     webhooks = new WebhookQueues(log, jobs);
-    follower.start();
+
     every(UPKEEP, this::reconcile);
     every(Collections.min(List.of(UPKEEP, config.get(ChangesFeature.RETENTION))), this::prune);
     every(Duration.ofMillis(500), subscribers::sweep);

@@ -2,10 +2,10 @@ package dev.trestle.internal.feature.files;
 
 import static dev.trestle.internal.store.tables.Tables.FILES;
 
-import dev.trestle.config.Config;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
+import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.AccessDenied;
@@ -13,8 +13,8 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.store.catalog.TableName;
-import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
 import dev.trestle.service.Storage;
@@ -25,8 +25,7 @@ import java.util.List;
 import java.util.UUID;
 
 /** {@code /files}. */
-record FileRoutes(
-    FileRules rules, FileColumns columns, Database database, OwnSchema schema, Config config) {
+record FileRoutes(FileRules rules, FileColumns columns, Node node) {
   private static final Param<UUID> ID = Param.path("id", UUID.class);
 
   private record StoredFile(UUID id, String name, long size, String contentType, String url) {}
@@ -41,8 +40,8 @@ record FileRoutes(
         .access(rules.atLeast(Operation.CREATE))
         .returns(201, StoredFiles.class)
         .files(
-            config.get(LimitSettings.FILES),
-            config.get(LimitSettings.FILE_SIZE),
+            node.config().get(LimitSettings.FILES),
+            node.config().get(LimitSettings.FILE_SIZE),
             rules.types.toArray(String[]::new))
         .handle(this::store);
     routes
@@ -61,24 +60,25 @@ record FileRoutes(
         .params(ID)
         .returns(204, Void.class)
         .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
-        .handle(
-            call -> {
-              FilesRecord file = find(call, Operation.DELETE);
-              new Download(file, call).requireConditions();
-              // The row goes first, since only that can be undone.
-              database.atomically(
-                  () -> {
-                    // This waits for whoever is attaching it, so that their row is found.
-                    file.delete();
-                    database.writes().to(TableName.of(FILES).sql(), Operation.DELETE);
-                    if (!call.caller().isAdmin()) {
-                      columns.requireUnused(file.getId());
-                    }
-                    call.service(Storage.class).delete(key(file.getId()));
-                    return true;
-                  });
-              return null;
-            });
+        .handle(this::delete);
+  }
+
+  private Reply delete(Call call) {
+    FilesRecord file = find(call, Operation.DELETE);
+    new Download(file, call).requireConditions();
+    Database database = node.database();
+    // The row goes first, since only that can be undone.
+    return database.atomically(
+        () -> {
+          // This waits for whoever is attaching it, so that their row is found.
+          file.delete();
+          database.writes().to(TableName.of(FILES).sql(), Operation.DELETE);
+          if (!call.caller().isAdmin()) {
+            columns.requireUnused(file.getId());
+          }
+          call.service(Storage.class).delete(key(file.getId()));
+          return Reply.empty(204);
+        });
   }
 
   static String key(UUID id) {
@@ -86,7 +86,7 @@ record FileRoutes(
   }
 
   private StoredFiles store(Call call, List<Upload> uploads) {
-    schema.require("Files");
+    node.ownSchema().require("Files");
     Storage storage = call.service(Storage.class);
     List<FilesRecord> rows = new ArrayList<>();
     try {
@@ -102,13 +102,13 @@ record FileRoutes(
         rows.add(row);
         storage.put(key(row.getId()), upload.file());
       }
-      database.sql().insertInto(FILES).set(rows).execute();
-      database.writes().to(TableName.of(FILES).sql(), Operation.CREATE);
+      node.database().sql().insertInto(FILES).set(rows).execute();
+      node.database().writes().to(TableName.of(FILES).sql(), Operation.CREATE);
     } catch (RuntimeException e) {
       rows.forEach(row -> storage.delete(key(row.getId())));
       throw e;
     }
-    String base = ServerSettings.baseUrl(config);
+    String base = ServerSettings.baseUrl(node.config());
     return new StoredFiles(
         rows.stream()
             .map(
@@ -123,10 +123,10 @@ record FileRoutes(
   }
 
   private FilesRecord find(Call call, Operation operation) {
-    schema.require("Files");
+    node.ownSchema().require("Files");
     Identity caller = Identity.of(call.caller());
     FilesRecord file =
-        database
+        node.database()
             .sql()
             .fetchOptional(FILES, FILES.ID.eq(call.get(ID)))
             .filter(

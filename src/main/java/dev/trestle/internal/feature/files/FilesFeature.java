@@ -49,9 +49,7 @@ public final class FilesFeature implements Feature {
           api.endpoints(columns::endpoints);
           FileRules rules = rules(api.definition());
           api.review(rules::findings);
-          api.routes(
-              new FileRoutes(rules, columns, node.database(), node.ownSchema(), node.config())
-                  ::declare);
+          api.routes(new FileRoutes(rules, columns, node)::declare);
         });
   }
 

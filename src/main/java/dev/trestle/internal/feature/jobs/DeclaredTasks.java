@@ -4,13 +4,10 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.JobFailed;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /**
@@ -18,11 +15,6 @@ import java.util.stream.Stream;
  * brings.
  */
 final class DeclaredTasks {
-  final Map<String, Consumer<JobFailed>> alerts = new HashMap<>();
-
-  /** Those that call another host. */
-  final List<TaskSpec> callers = new ArrayList<>();
-
   private final Map<String, TaskSpec> ofJava;
   private final Map<String, TaskSpec> own = new LinkedHashMap<>();
 
@@ -60,6 +52,10 @@ final class DeclaredTasks {
 
   Optional<TaskSpec> named(String name) {
     return Optional.ofNullable(ofJava.getOrDefault(name, own.get(name)));
+  }
+
+  void alert(JobFailed failure) {
+    named(failure.name()).map(task -> task.alert).ifPresent(call -> call.alert(failure));
   }
 
   List<TaskSpec> chosenBy(NodeRole role) {

@@ -5,9 +5,8 @@ import com.github.kagkarlsson.scheduler.SchedulerName;
 import com.github.kagkarlsson.scheduler.task.FailureHandler;
 import com.github.kagkarlsson.scheduler.task.Task;
 import com.github.kagkarlsson.scheduler.task.helper.Tasks;
-import dev.trestle.config.Config;
-import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.base.threads.Waiting;
 import dev.trestle.internal.feature.Node;
@@ -45,9 +44,8 @@ public final class JobRunner implements AutoCloseable {
   private final Collection<TaskSpec> tasks;
   private final Services services;
   private final Database database;
-  private final Config config;
+  private final Node node;
   private final Clock clock;
-  private final Metrics metrics;
   private final WorkerSchedules schedules;
   private final Scheduler scheduler;
   private final Claims claims;
@@ -71,18 +69,21 @@ public final class JobRunner implements AutoCloseable {
     this.tasks = tasks;
     this.latest = latest;
     this.services = services;
+    this.node = node;
     database = node.database();
-    config = node.config();
     clock = services.clock();
-    metrics = node.metrics();
     schedules =
         new WorkerSchedules(
             tasks.stream().filter(TaskSpec::isWorker).toList(), outbox, database, clock);
     schedules.register();
     tasks.forEach(
         task ->
-            metrics.gauge(
-                "trestle.jobs.due", () -> due.getOrDefault(task.name(), 0L), "name", task.name()));
+            node.metrics()
+                .gauge(
+                    "trestle.jobs.due",
+                    () -> due.getOrDefault(task.name(), 0L),
+                    "name",
+                    task.name()));
     alarms.setRemoveOnCancelPolicy(true);
     claims = new Claims(tasks, database, clock);
     scheduler = scheduler();
@@ -97,7 +98,7 @@ public final class JobRunner implements AutoCloseable {
   }
 
   public void prune() {
-    asJob(() -> schedules.prune(config.get(JobSettings.RETENTION)));
+    asJob(() -> schedules.prune(node.config().get(JobsFeature.RETENTION)));
   }
 
   /** The database may be another than at the start, as after a reset. */
@@ -180,13 +181,13 @@ public final class JobRunner implements AutoCloseable {
         .tableName("trestle.scheduled_tasks")
         .jdbcCustomization(claims)
         .schedulerName(new SchedulerName.Fixed(claims.node))
-        .threads(config.get(JobSettings.THREADS))
+        .threads(node.config().get(DatabaseSettings.JOB_THREADS))
         .pollUsingLockAndFetch(0.5, 1.0)
         .pollingInterval(POLL)
-        .heartbeatInterval(config.get(JobSettings.TAKEOVER).dividedBy(MISSED_HEARTBEATS))
+        .heartbeatInterval(node.config().get(JobsFeature.TAKEOVER).dividedBy(MISSED_HEARTBEATS))
         .missedHeartbeatsLimit(MISSED_HEARTBEATS)
         .deleteUnresolvedAfter(ChronoUnit.CENTURIES.getDuration())
-        .shutdownMaxWait(config.get(AppSettings.SHUTDOWN_TIMEOUT))
+        .shutdownMaxWait(node.config().get(AppSettings.SHUTDOWN_TIMEOUT))
         .build();
   }
 
@@ -205,7 +206,7 @@ public final class JobRunner implements AutoCloseable {
                       instance.getData(),
                       database,
                       services)
-                  .run(alarms, metrics);
+                  .run(alarms, node.metrics());
               return (complete, operations) -> {
                 if (spec.options.concurrency() < Integer.MAX_VALUE) {
                   scheduler.triggerCheckForDueExecutions();

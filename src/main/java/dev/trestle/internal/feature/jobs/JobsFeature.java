@@ -1,7 +1,10 @@
 package dev.trestle.internal.feature.jobs;
 
 import dev.trestle.config.Config;
+import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -14,6 +17,7 @@ import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import dev.trestle.worker.Jobs;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -23,6 +27,10 @@ import java.util.function.Supplier;
 
 /** Workers and queues. */
 public final class JobsFeature implements Feature {
+  static final Setting<Duration> TAKEOVER =
+      Settings.time("jobTakeoverAfter", Duration.ofSeconds(30));
+  static final Setting<Duration> RETENTION = Settings.time("jobRetention", Duration.ofDays(14));
+
   private final Map<String, TaskSpec> ofJava = new LinkedHashMap<>();
   private final List<Runnable> feeders = new ArrayList<>();
 
@@ -54,7 +62,7 @@ public final class JobsFeature implements Feature {
       Yaml worker,
       Job.Handler work,
       Map<String, Consumer<Yaml>> own) {
-    reader(definition).read(name, worker, work, own);
+    add(definition, new WorkerYaml(definition.variables).read(name, worker, work, own));
   }
 
   public void remove(Definition definition, String name) {
@@ -70,12 +78,17 @@ public final class JobsFeature implements Feature {
   public Map<String, Consumer<Yaml>> yaml(Definition definition) {
     return Map.of(
         "workers",
-        workers -> workers.forEach((name, worker) -> reader(definition).read(name.name(), worker)));
+        workers ->
+            workers.forEach(
+                (name, worker) ->
+                    add(
+                        definition,
+                        new WorkerYaml(definition.variables).read(name.name(), worker))));
   }
 
   @Override
   public List<SettingGroup> settings() {
-    return List.of(JobSettings.GROUP);
+    return List.of(SettingGroup.of("jobs", DatabaseSettings.JOB_THREADS, TAKEOVER, RETENTION));
   }
 
   @Override
@@ -104,11 +117,7 @@ public final class JobsFeature implements Feature {
     app.provide(Jobs.class, all -> outbox.get());
     app.provide(Outbox.class, all -> outbox.get());
     app.services().lend(NodeJobs.class, jobs);
-    node.events()
-        .listen(
-            JobFailed.class,
-            (failure, all) ->
-                latest.get().alerts.getOrDefault(failure.name(), any -> {}).accept(failure));
+    node.events().listen(JobFailed.class, (failure, all) -> latest.get().alert(failure));
     app.forEachApi(
         api -> {
           DeclaredTasks tasks = tasks(api.definition());
@@ -130,18 +139,15 @@ public final class JobsFeature implements Feature {
     return definition.part(DeclaredTasks.class, () -> new DeclaredTasks(ofJava));
   }
 
-  private WorkerYaml reader(Definition definition) {
-    return new WorkerYaml(tasks(definition), definition.variables);
-  }
-
   private static void prepare(DeclaredTasks tasks, ApiVersion api, NodeRole role) {
-    if (role.scratch()) {
-      // A throw-away server calls no other host by itself.
-      tasks.callers.forEach(task -> task.schedule = null);
-      tasks.alerts.clear();
-    }
     ApiModel model = api.rows().model();
     for (TaskSpec task : tasks.all()) {
+      if (role.scratch()) {
+        // A throw-away server calls no other host by itself.
+        task.schedule = task.callsAnotherHost ? null : task.schedule;
+        task.alert = null;
+      }
+
       model
           .faults()
           .each(

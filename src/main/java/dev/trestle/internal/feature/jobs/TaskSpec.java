@@ -34,6 +34,8 @@ public final class TaskSpec implements Worker {
   Queue<?> options;
   @Nullable Schedule schedule;
   @Nullable Breaker breaker;
+  @Nullable HttpWork alert;
+  boolean callsAnotherHost;
 
   private TaskSpec(Queue<?> options, boolean worker, Object handler, Work work) {
     if (!options.name().matches("[\\w.:-]{1,100}")) {

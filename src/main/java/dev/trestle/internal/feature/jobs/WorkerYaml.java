@@ -16,29 +16,28 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
-/** Reads one entry under {@code workers}, and adds it to the declared tasks. */
+/** Reads one entry under {@code workers}. */
 final class WorkerYaml {
-  private final DeclaredTasks tasks;
   private final SecretVariables variables;
   private final List<Job.Handler> work = new ArrayList<>();
   private final List<Consumer<Worker>> options = new ArrayList<>();
   private final Map<String, Yaml> timing = new HashMap<>();
   private final List<DeclaredName> invalidates = new ArrayList<>();
   private @Nullable HttpWork alert;
+  private int breakerFailures = 5;
+  private Duration breakerPause = Duration.ofMinutes(5);
 
-  WorkerYaml(DeclaredTasks tasks, SecretVariables variables) {
-    this.tasks = tasks;
+  WorkerYaml(SecretVariables variables) {
     this.variables = variables;
   }
 
-  void read(String name, Yaml worker) {
+  TaskSpec read(String name, Yaml worker) {
     Map<String, Consumer<Yaml>> own =
         Map.of(
             "sql",
@@ -47,21 +46,21 @@ final class WorkerYaml {
             value -> work.add(http(value, "GET")),
             "invalidates",
             value -> invalidates.addAll(value.mentions()));
-    add(read(name, worker, own));
+    return read(name, worker, own);
   }
 
   /**
    * Work of this kind grows with the data, so it gets a long time, and is of no use with no
    * schedule.
    */
-  void read(String name, Yaml worker, Job.Handler given, Map<String, Consumer<Yaml>> own) {
+  TaskSpec read(String name, Yaml worker, Job.Handler given, Map<String, Consumer<Yaml>> own) {
     work.add(given);
     options.add(spec -> spec.timeout(Duration.ofHours(12)));
     TaskSpec spec = read(name, worker, own);
     if (spec.schedule == null) {
       throw worker.fault("needs cron or every, as in {cron: \"0 2 * * *\"}.");
     }
-    add(spec);
+    return spec;
   }
 
   private TaskSpec read(String name, Yaml worker, Map<String, Consumer<Yaml>> own) {
@@ -89,19 +88,11 @@ final class WorkerYaml {
               }
             });
     spec.invalidates.addAll(invalidates);
+    spec.callsAnotherHost = work.get(0) instanceof HttpWork;
+    spec.alert = alert;
     options.forEach(option -> option.accept(spec));
     schedule(worker).ifPresent(spec::schedule);
     return spec;
-  }
-
-  private void add(TaskSpec spec) {
-    tasks.add(spec);
-    if (work.get(0) instanceof HttpWork) {
-      tasks.callers.add(spec);
-    }
-    if (alert != null) {
-      tasks.alerts.put(spec.name(), alert::alert);
-    }
   }
 
   private Optional<Schedule> schedule(Yaml worker) {
@@ -124,15 +115,13 @@ final class WorkerYaml {
   }
 
   private void breaker(Yaml breaker) {
-    AtomicInteger failures = new AtomicInteger(5);
-    List<Duration> pause = new ArrayList<>(List.of(Duration.ofMinutes(5)));
     breaker.read(
         Map.of(
             "failures",
-            value -> failures.set(value.count(1)),
+            value -> breakerFailures = value.count(1),
             "pause",
-            value -> pause.set(0, duration(value))));
-    options.add(spec -> spec.breaker(failures.get(), pause.get(0)));
+            value -> breakerPause = duration(value)));
+    options.add(spec -> spec.breaker(breakerFailures, breakerPause));
   }
 
   private HttpWork http(Yaml http, String defaultMethod) {

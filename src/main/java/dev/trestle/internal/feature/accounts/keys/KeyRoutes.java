@@ -22,7 +22,6 @@ import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import dev.trestle.validation.Validator;
-import java.time.Clock;
 import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.temporal.ChronoUnit;
@@ -33,7 +32,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /auth/keys}. */
-public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
+public record KeyRoutes(Credentials credentials, ApiKeys keys) {
+  private static final Validator<ApiKeyRequest> REQUEST =
+      Validator.of(ApiKeyRequest.class)
+          .field("name", Rules.trim(), Rules.minLength(1), Rules.maxLength(200));
+
   private record ApiKeyRequest(
       String name, @Nullable OffsetDateTime expiresAt, @Nullable Boolean readOnly) {}
 
@@ -48,24 +51,17 @@ public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
   private record ApiKeyList(List<ApiKeys.ApiKey> data) {}
 
   public List<Endpoint> endpoints(AuthEndpoints routes) {
-    Validator<ApiKeyRequest> request =
-        Validator.of(ApiKeyRequest.class)
-            .field("name", Rules.trim(), Rules.minLength(1), Rules.maxLength(200));
     return Stream.of(
-            routes.limited(
-                "POST",
-                "/auth/keys",
-                call -> create(request, call),
-                components -> describeCreate(components, request)),
+            routes.limited("POST", "/auth/keys", this::create, KeyRoutes::describeCreate),
             routes.reading("/auth/keys", this::list, KeyRoutes::describeList),
             routes.limited("DELETE", "/auth/keys/{id}", this::revoke, KeyRoutes::describeRevoke))
         .map(route -> route.describedTo(Audience::isSignedIn))
         .toList();
   }
 
-  private static OperationBuilder describeCreate(Components components, Validator<?> request) {
+  private static OperationBuilder describeCreate(Components components) {
     return operation(components, "createApiKey", "Make a key that acts as the caller's account")
-        .body(schema(request), Json.object().put("name", "Nightly export").put("readOnly", true))
+        .body(schema(REQUEST), Json.object().put("name", "Nightly export").put("readOnly", true))
         .response(201, "The key, which is shown only here.", schema(Validator.of(NewApiKey.class)));
   }
 
@@ -85,11 +81,12 @@ public record KeyRoutes(Credentials credentials, ApiKeys keys, Clock clock) {
     return Reply.json(200, new ApiKeyList(keys.list(credentials.signedIn(call).id())));
   }
 
-  private Reply create(Validator<ApiKeyRequest> validator, Exchange call) {
+  private Reply create(Exchange call) {
     String id = credentials.signedIn(call).id();
     Credentials.refuseApiKey(call, "make keys");
-    ApiKeyRequest request = validator.validate(call.body(), Validation.start(call).at("body"));
-    OffsetDateTime now = clock.instant().truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
+    ApiKeyRequest request = REQUEST.validate(call.body(), Validation.start(call).at("body"));
+    OffsetDateTime now =
+        call.clock().instant().truncatedTo(ChronoUnit.MICROS).atOffset(ZoneOffset.UTC);
     if (request.expiresAt != null
         && !(request.expiresAt.isAfter(now) && request.expiresAt.getYear() < 9999)) {
       throw new ValidationException(

@@ -8,15 +8,17 @@ import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.tokens.OneTimeTokens;
 import dev.trestle.service.Mail;
 import dev.trestle.service.Mailer;
+import dev.trestle.service.Services;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validation;
+import dev.trestle.worker.Delivery;
 import dev.trestle.worker.Job;
+import dev.trestle.worker.Jobs;
 import dev.trestle.worker.Queue;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +31,6 @@ public record AccountMails(
     String title,
     AccountTable table,
     OneTimeTokens tokens,
-    Supplier<Mailer> mailer,
     Node node)
     implements Queue.Handler<AccountMails.Order> {
   public static final Queue<Order> QUEUE =
@@ -47,6 +48,10 @@ public record AccountMails(
       MailTexts.Kind kind, String login, @Nullable String newLogin, @Nullable String mark) {
     public static Order of(MailTexts.Kind kind, String login) {
       return new Order(kind, login, null, null);
+    }
+
+    public void enqueue(Services services) {
+      services.service(Jobs.class).enqueue(QUEUE, this, Delivery.NOW);
     }
   }
 
@@ -66,7 +71,7 @@ public record AccountMails(
                             .flatMap(account -> table.locked(account.id()))
                             .filter(account -> isDue(order, account))
                             .flatMap(account -> withLink(order, account, job.id())));
-    mail.ifPresent(mailer.get()::send);
+    mail.ifPresent(job.service(Mailer.class)::send);
     job.result(Map.of("sent", mail.isPresent()));
   }
 

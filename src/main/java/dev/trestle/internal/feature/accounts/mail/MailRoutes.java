@@ -37,7 +37,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The routes that send a link by mail, and those that take its token. */
@@ -52,20 +51,14 @@ public final class MailRoutes {
   private final Credentials credentials;
   private final AccountTable table;
   private final OneTimeTokens tokens;
-  private final Consumer<AccountMails.Order> mails;
   private final Validator<PasswordReset> reset;
   private final Validator<Confirmation> confirmation =
       Validator.of(Confirmation.class).field("password", Rules.maxLength(Credentials.MAX_LENGTH));
 
-  public MailRoutes(
-      RowStore rows,
-      Credentials credentials,
-      OneTimeTokens tokens,
-      Consumer<AccountMails.Order> mails) {
+  public MailRoutes(RowStore rows, Credentials credentials, OneTimeTokens tokens) {
     this.rows = rows;
     this.credentials = credentials;
     this.tokens = tokens;
-    this.mails = mails;
     table = credentials.table();
     reset = Validator.of(PasswordReset.class).field("newPassword", credentials.rule());
   }
@@ -136,8 +129,8 @@ public final class MailRoutes {
 
   private Reply send(MailTexts.Kind kind, Exchange call) {
     String name = table.login.name();
-    mails.accept(
-        AccountMails.Order.of(kind, Credentials.texts(call, name).path(name).asText().strip()));
+    AccountMails.Order.of(kind, Credentials.texts(call, name).path(name).asText().strip())
+        .enqueue(call);
     return Reply.empty(204);
   }
 
@@ -201,9 +194,8 @@ public final class MailRoutes {
         Objects.requireNonNull(
             asLogin(body.path("newEmail").asText(), call).values().get(table.login));
     credentials.requirePassword(account, body.path("password").asText(), call);
-    mails.accept(
-        new AccountMails.Order(
-            MailTexts.Kind.CHANGE, account.login(), address, account.passwordMark()));
+    new AccountMails.Order(MailTexts.Kind.CHANGE, account.login(), address, account.passwordMark())
+        .enqueue(call);
     return Reply.empty(204);
   }
 
@@ -224,8 +216,8 @@ public final class MailRoutes {
         row.flatMap(StoredRow::key)
             .flatMap(key -> table.byId(key.parts().get(0)))
             .orElseThrow(OneTimeTokens::refusal);
-    mails.accept(
-        new AccountMails.Order(MailTexts.Kind.CHANGED, account.login(), changed.login(), null));
+    new AccountMails.Order(MailTexts.Kind.CHANGED, account.login(), changed.login(), null)
+        .enqueue(call);
     return changed;
   }
 

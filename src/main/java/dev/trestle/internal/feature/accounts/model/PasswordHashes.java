@@ -8,11 +8,11 @@ import com.password4j.types.Argon2;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.store.postgres.DataDir;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -101,13 +101,11 @@ public final class PasswordHashes {
   }
 
   private static <T> T inTurn(Supplier<T> work) {
-    try {
-      if (!HASHING.tryAcquire(PATIENCE.toMillis(), TimeUnit.MILLISECONDS)) {
-        throw Problems.unavailable("Too many passwords are being checked at once.");
-      }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw Problems.unavailable("The server is shutting down.");
+    if (!Threads.acquire(HASHING, 1, PATIENCE)) {
+      throw Problems.unavailable(
+          Thread.currentThread().isInterrupted()
+              ? "The server is shutting down."
+              : "Too many passwords are being checked at once.");
     }
     try (Allowance allowance = Allowance.open()) {
       allowance.take(Math.min(MEMORY, MemoryBudget.LIMIT / 2));
