@@ -116,13 +116,9 @@ public final class CacheFeature implements Feature {
     static void install(Installation app, Config config) {
       Secret url = config.get(CacheSettings.URL).orElseThrow();
       Database database = app.node().database();
-      app.provide(
-          Redis.class,
-          all -> new Redis(url, config.get(CacheSettings.PREFIX), DatabaseIdentity.of(database)));
+      app.provide(Redis.class, all -> new Redis(url, config.get(CacheSettings.PREFIX), database));
       Redis redis = app.services().service(Redis.class);
-      // The container closes what it has made.
-      app.provide(DatabaseIdentity.class, all -> new DatabaseIdentity(database, redis::useKeysOf));
-      app.services().service(DatabaseIdentity.class);
+
       app.provide(CacheStore.class, all -> new RedisStore(redis));
       app.provide(
           Buckets.class,

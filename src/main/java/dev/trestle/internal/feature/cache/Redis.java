@@ -1,8 +1,10 @@
 package dev.trestle.internal.feature.cache;
 
 import dev.trestle.config.Secret;
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.store.pool.Database;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.KeyScanCursor;
 import io.lettuce.core.RedisChannelHandler;
@@ -24,12 +26,14 @@ import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
 import java.time.Duration;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -42,6 +46,10 @@ public final class Redis implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Redis.class);
   private static final Duration PATIENCE = Duration.ofMillis(200);
   private static final Duration PROBE = Duration.ofMillis(250);
+  private static final Duration IDENTITY_POLL = Duration.ofMillis(400);
+  private static final String IDENTITY =
+      "select oid || ' ' || extract(epoch from pg_catalog.pg_postmaster_start_time())"
+          + " from pg_catalog.pg_database where datname = pg_catalog.current_database()";
 
   /**
    * Long enough for the other nodes to be back too, and so to have stopped skipping their
@@ -60,16 +68,19 @@ public final class Redis implements AutoCloseable {
   }
 
   private final String application;
+  private final Database database;
   private volatile String prefix;
   private final RedisClient client;
   private final Lazy<RedisClusterClient> cluster;
   private final ScheduledExecutorService prober = Threads.timer("redis");
+  private final ScheduledExecutorService identityTimer = Threads.timer("database-identity");
   private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
 
   /** Every key starts with the {@code application}'s prefix and the {@code database}'s identity. */
-  Redis(Secret url, String application, String database) {
+  Redis(Secret url, String application, Database database) {
     this.application = application;
-    prefix = application + ":" + database + ":";
+    this.database = database;
+    prefix = application + ":" + identityOf(database) + ":";
     RedisURI address = RedisURI.create(url.reveal());
     address.setTimeout(Duration.ofSeconds(1));
     client = RedisClient.create(address);
@@ -98,6 +109,7 @@ public final class Redis implements AutoCloseable {
       LOG.warn("Redis does not answer, so Trestle runs without it for now: {}", reason(e));
     }
     Threads.every(prober, PROBE, this::probe);
+    Threads.every(identityTimer, IDENTITY_POLL, this::followIdentity);
   }
 
   String prefix() {
@@ -108,8 +120,14 @@ public final class Redis implements AutoCloseable {
    * Nodes learn of a new identity at different moments, and invalidate the wrong keys until then.
    * So it is treated as the end of an outage.
    */
-  void useKeysOf(String database) {
-    String next = application + ":" + database + ":";
+  private void followIdentity() {
+    String next;
+    try {
+      next = application + ":" + identityOf(database) + ":";
+    } catch (DataAccessException e) {
+      LOG.debug("The database is away", e);
+      return;
+    }
     if (!next.equals(prefix)) {
       link.updateAndGet(
           current ->
@@ -117,6 +135,19 @@ public final class Redis implements AutoCloseable {
       prefix = next;
       LOG.info("PostgreSQL has restarted or failed over, so the cache starts empty");
     }
+  }
+
+  /**
+   * Names a database by its OID and the microsecond at which its server started. Any role can read
+   * both, and they are the same by every host name and pooler. Nothing that is stored would do, not
+   * even the system identifier: a restored backup has all of that in common with its original.
+   *
+   * <p>So the name changes at a restart or a failover, and every node must follow it.
+   */
+  static String identityOf(Database database) {
+    String identity =
+        database.query(IDENTITY, List.of(), row -> row.next() ? row.getString(1) : "");
+    return Digests.brief(Digests.of(identity));
   }
 
   public boolean isUp() {
@@ -150,6 +181,7 @@ public final class Redis implements AutoCloseable {
 
   @Override
   public void close() {
+    identityTimer.shutdownNow();
     prober.shutdownNow();
     link.set(null);
     cluster.ifMade().ifPresent(nodes -> nodes.shutdown(Duration.ZERO, Duration.ofSeconds(2)));

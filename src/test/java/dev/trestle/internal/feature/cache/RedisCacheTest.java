@@ -49,7 +49,7 @@ class RedisCacheTest extends CacheSuite {
     assertThat(
             api.service(StatefulRedisConnection.class)
                 .sync()
-                .get("shop:" + DatabaseIdentity.of(api.service(Database.class)) + ":cache:k"))
+                .get("shop:" + Redis.identityOf(api.service(Database.class)) + ":cache:k"))
         .isEqualTo("v");
   }
 
