@@ -126,6 +126,20 @@ class ArchitectureTest {
         .containsOnly("rows");
   }
 
+  /** One that was made by hand would not have been authorized. */
+  @Test
+  void onlyTheDoorMakesAReaderAWriterOrACall() {
+    assertThat(
+            SOURCE.stream()
+                .flatMap(type -> type.getConstructorCallsFromSelf().stream())
+                .filter(
+                    call ->
+                        name(call.getTargetOwner())
+                            .matches("rows.*\\.(ResourceReader|ResourceWriter|FunctionCalls)"))
+                .map(call -> name(call.getOriginOwner())))
+        .containsOnly("rows.Rows");
+  }
+
   @Test
   void packagesFormNoCycle() {
     var generated = resideInAPackage("..example.db..").or(resideInAPackage("..store.tables.."));

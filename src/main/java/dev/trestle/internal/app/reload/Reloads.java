@@ -137,11 +137,10 @@ public final class Reloads implements AutoCloseable {
    * A plan no longer fits the schema. Where the reload is refused, every request says so, so the
    * looks are spaced.
    */
+  @SuppressWarnings("FutureReturnValueIgnored")
   public void suspect() {
     if (suspected.compareAndSet(false, true) && !timer.isShutdown()) {
-      var unused =
-          timer.schedule(
-              this::lookAtCatalog, lookedAt + GAP - System.nanoTime(), TimeUnit.NANOSECONDS);
+      timer.schedule(this::lookAtCatalog, lookedAt + GAP - System.nanoTime(), TimeUnit.NANOSECONDS);
     }
   }
 

@@ -64,12 +64,11 @@ record LinkRoutes(ApiResource resource, Relation relation) {
     ResourceWriter deletes = rows.write(relation.first().to(), Operation.DELETE);
     Map<ApiField, String> pair = pair(rows, exchange);
     Operands operands = new Operands();
-    deletes.delete(
-        new Match(
-            relation.first().to(),
-            Filter.equalTo(List.copyOf(pair.keySet()), List.copyOf(pair.values()), operands),
-            operands),
-        null);
+    Filter link = Filter.equalTo(List.copyOf(pair.keySet()), List.copyOf(pair.values()), operands);
+    if (!deletes.delete(new Match(relation.first().to(), link, operands), null)) {
+      // A caller who cannot see the row cannot know that its link is gone.
+      rows.read(resource).links(RowKey.parse(resource, exchange.segment(0)), resource.key());
+    }
     return Reply.empty(204);
   }
 

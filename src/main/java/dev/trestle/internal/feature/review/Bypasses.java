@@ -17,6 +17,7 @@ import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Routine;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.catalog.ViewInfo;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -24,6 +25,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -55,11 +57,16 @@ record Bypasses(ApiModel model) {
 
   private Optional<Finding> openView(ApiResource view) {
     Map<Operation, List<String>> passed = new EnumMap<>(Operation.class);
+    ViewInfo query = view.table().definition();
+    List<TableName> byCode =
+        Stream.concat(tablesIn(query.code(), view.table().name()), tablesIn(calledBy(query.code())))
+            .toList();
     for (Operation operation : Operation.values()) {
       List<String> tables =
-          (operation == Operation.READ ? view.table().definition().reads().stream() : written(view))
-              .filter(
-                  table -> view.access().supports(operation) && isPassedBy(view, table, operation))
+          (operation == Operation.READ
+                  ? Stream.concat(query.reads().stream(), byCode.stream())
+                  : written(view))
+              .filter(table -> isPassedBy(view, table, operation, byCode.contains(table)))
               .map(this::nameOf)
               .distinct()
               .toList();
@@ -88,24 +95,26 @@ record Bypasses(ApiModel model) {
   }
 
   /** Under {@code rowSecurity}, a view that passes policies is for {@link AccessReview}. */
-  private boolean isPassedBy(ApiResource view, TableName table, Operation operation) {
+  private boolean isPassedBy(
+      ApiResource view, TableName table, Operation operation, boolean byCode) {
     boolean pastPolicies =
         view.access().databaseGrants().security() == null
             && isPastPolicies(table, view.table().definition().asOwner());
-    return view.access()
-        .audiences()
-        .anyMatch(
-            audience -> {
-              Permit own = view.access().permit(operation, audience);
-              Permit under = pastPolicies ? Permit.NONE : ruleOf(table, operation, audience);
-              return !under.all()
-                  && (own.all()
-                      || own.grants().stream()
-                          .anyMatch(
-                              entry ->
-                                  under.grants().stream()
-                                      .noneMatch(other -> repeats(view, entry, table, other))));
-            });
+    for (Audience audience : view.access().audiences().toList()) {
+      Permit own =
+          view.access().supports(operation)
+              ? view.access().permit(operation, audience)
+              : Permit.NONE;
+      Permit under = pastPolicies ? Permit.NONE : ruleOf(table, operation, audience);
+      Predicate<Grant> wider =
+          entry ->
+              byCode
+                  || under.grants().stream().noneMatch(other -> repeats(view, entry, table, other));
+      if (!under.all() && (own.all() || own.grants().stream().anyMatch(wider))) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private boolean repeats(ApiResource view, Grant own, TableName table, Grant under) {
@@ -147,12 +156,12 @@ record Bypasses(ApiModel model) {
 
   private Optional<Finding> open(
       String name, Routine routine, ApiResource guarded, List<Audience> callers) {
-    List<Routine> run = withCalled(routine);
+    List<Routine> run =
+        Stream.concat(Stream.of(routine), calledBy(routine.source()).stream()).toList();
     boolean asOwner = run.stream().anyMatch(Routine::runsAsOwner);
     boolean underRole = !model.catalog().roles().byName().isEmpty();
     List<String> tables =
-        run.stream()
-            .flatMap(this::tablesIn)
+        tablesIn(run)
             .distinct()
             .filter(table -> !table.equals(guarded.table().name()))
             .filter(
@@ -174,31 +183,37 @@ record Bypasses(ApiModel model) {
         "Return setof the table, so that its rule applies, or let fewer call it. If the function checks the caller itself, accept this.");
   }
 
-  private List<Routine> withCalled(Routine first) {
-    List<Routine> run = new ArrayList<>(List.of(first));
-    for (int i = 0; i < run.size(); i++) {
-      String source = run.get(i).source().toLowerCase(Locale.ROOT);
-      model.catalog().routines().stream()
-          .filter(
-              other ->
-                  source.contains(other.name().name().toLowerCase(Locale.ROOT))
-                      && Names.mentions(source, other.name().name())
-                      && !run.contains(other))
-          .forEach(run::add);
+  /** The functions that this SQL names, and those that they name. */
+  private List<Routine> calledBy(String sql) {
+    List<Routine> run = new ArrayList<>();
+    for (int i = -1; i < run.size(); i++) {
+      String source = (i < 0 ? sql : run.get(i).source()).toLowerCase(Locale.ROOT);
+      for (Routine other : model.catalog().routines()) {
+        String name = other.name().name();
+        if (source.contains(name.toLowerCase(Locale.ROOT))
+            && Names.mentions(source, name)
+            && !run.contains(other)) {
+          run.add(other);
+        }
+      }
     }
     return run;
   }
 
+  private Stream<TableName> tablesIn(List<Routine> routines) {
+    return routines.stream().flatMap(routine -> tablesIn(routine.source(), routine.name()));
+  }
+
   /** As far as its text tells, and with those under the views that it names. */
-  private Stream<TableName> tablesIn(Routine routine) {
+  private Stream<TableName> tablesIn(String sql, TableName user) {
     Catalog catalog = model.catalog();
     return TABLE
-        .matcher(routine.source())
+        .matcher(sql)
         .results()
         .flatMap(
             found ->
                 (found.group(1) == null
-                        ? Stream.of(routine.name().schema(), "public")
+                        ? Stream.of(user.schema(), "public")
                         : Stream.of(unquoted(found.group(1))))
                     .flatMap(
                         schema ->

@@ -77,7 +77,7 @@ final class CatalogReader {
         .values()
         .forEach(table -> (table.served ? tables : beneath).put(table.name, table.finish(drafts)));
     List<Routine> routines = new ArrayList<>();
-    if (scope.routines()) {
+    if (scope.routines() || drafts.values().stream().anyMatch(table -> !table.viewCode.isEmpty())) {
       query(
           "routines",
           List.of(scope.roles(), scope.schemas()),

@@ -88,6 +88,7 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
             .flatMap(oid -> Stream.ofNullable(drafts.get(oid)))
             .map(table -> table.name)
             .toList(),
+        under.stream().map(table -> table.view.code()).reduce(view.viewCode, String::concat),
         view.readsAsOwner || under.stream().anyMatch(table -> table.view.asOwner()),
         !lockable || (!direct && query.computesFromOtherRows())
             ? ViewInfo.Locking.NONE

@@ -64,10 +64,7 @@ public record Query(
         !preamble.isEmpty()
             || ((role != null || prelude != null || restoresSession) && connection.getAutoCommit());
     List<String> before = before(wrapped, preamble);
-    String end =
-        wrapped
-            ? (restoresSession ? session.restore() + "; commit" : "commit")
-            : role == null ? "" : role.leave(restoresSession);
+    String end = after(wrapped, session);
     String whole = before.isEmpty() ? text : String.join("; ", before) + "; " + text + "\n; " + end;
     try (PreparedStatement statement = connection.prepareStatement(whole)) {
       int index = first.bind(statement);
@@ -115,5 +112,12 @@ public record Query(
       before.addAll(role.enter(!wrapped));
     }
     return before;
+  }
+
+  private String after(boolean wrapped, Session session) {
+    if (wrapped) {
+      return restoresSession ? session.restore() + "; commit" : "commit";
+    }
+    return role == null ? "" : role.leave(restoresSession);
   }
 }

@@ -198,6 +198,7 @@ class RelationsTest {
     api.client().get("/aggregate/review?by=stars").expect(200);
     api.client().get("/aggregate/unheard").expect(404);
     api.admin().delete("/api/film/1/actor/4711").expect(204);
+    api.admin().delete("/api/film/4711/actor/1").expect(404);
     await()
         .untilAsserted(
             () ->

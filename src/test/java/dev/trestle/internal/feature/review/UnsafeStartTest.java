@@ -38,6 +38,11 @@ class UnsafeStartTest {
       create function wrapped() returns bigint language plpgsql stable as 'begin return count_notes(); end';
       create function own_notes() returns setof notes language sql stable as 'select * from notes';
       create function count_plain() returns bigint language sql stable return (select count(*) from plain);
+      create view counted as select id, wrapped() from plain;
+      create schema private;
+      create function private.authors() returns table (name text) language sql stable as 'select author from notes';
+      create view authors as select * from private.authors();
+      create view above as table authors;
       """;
 
   private static final String SAFE =
@@ -77,7 +82,9 @@ class UnsafeStartTest {
           open-view:pairs       | pairs: {owner: author, access: {read: owner}}
           open-view:flagged     | flagged: {owner: author, access: {read: owner}}
           open-view:flagged     | flagged: {access: {read: {who: user, where: {shared: true}}}}
-          open-view:note_count   | note_count: {access: user}
+          open-view:counted     | counted: {access: user}
+          open-view:above       | above: {access: user}
+          open-view:note_count    | note_count: {access: user}
       open-view:all_guarded | all_guarded: {access: editor}
       loose-rule:tags       | tags: {access: {who: user, where: {note.tags.name: a, note.tags.weight: 1}}}
       """)

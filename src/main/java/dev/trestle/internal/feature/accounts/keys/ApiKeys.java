@@ -35,6 +35,7 @@ public final class ApiKeys {
       @Nullable OffsetDateTime expiresAt,
       @Nullable OffsetDateTime lastUsedAt) {}
 
+  /** A key, with the id of its account. */
   public record Held(String account, ApiKey key) {}
 
   private final Database database;
