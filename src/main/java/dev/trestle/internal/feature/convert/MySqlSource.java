@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.convert;
 
-import com.networknt.schema.Schema;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.store.postgres.PlainSql;
