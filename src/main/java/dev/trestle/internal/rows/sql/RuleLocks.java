@@ -140,11 +140,24 @@ final class RuleLocks {
    * them could come to.
    */
   private List<QueryPart> ofFilter(Source row, Conditions rule, Filter filter, boolean negated) {
-    if (filter instanceof Filter.Related related) {
+    if (filter instanceof Filter.Related first) {
+      Filter.Related related = isOnlyPassed(first) ? (Filter.Related) first.part() : first;
+      List<Relation.Link> links = new ArrayList<>(related.relation().links());
+      if (isOnlyPassed(first)) {
+        Relation.Link next = links.get(0);
+        links.set(
+            0,
+            new Relation.Link(
+                row.resource(),
+                first.relation().first().fromFields(),
+                next.to(),
+                next.toFields(),
+                next.toParent()));
+      }
       boolean narrowed = related.relation().isToMany() && !negated;
       return follow(
           row,
-          related.relation().links(),
+          links,
           narrowed ? target -> rule.matches(target, rule.aboutCaller(related.part())) : null,
           target -> ofFilter(target, rule, related.part(), negated));
     }
@@ -152,6 +165,13 @@ final class RuleLocks {
         .flatMap(
             part -> ofFilter(row, rule, part, negated || filter instanceof Filter.Not).stream())
         .toList();
+  }
+
+  /** The rule uses only the parent's key, which the row has too, as on the way to a membership. */
+  private static boolean isOnlyPassed(Filter.Related to) {
+    return to.relation().kind() == Relation.Kind.PARENT
+        && to.part() instanceof Filter.Related next
+        && next.relation().first().fromFields().equals(to.relation().first().toFields());
   }
 
   /** Each step starts from a row as it is once it is locked. */
