@@ -13,9 +13,12 @@ import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.jobs.Claims.Claim;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.service.Services;
+import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -26,6 +29,8 @@ import java.util.Map;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -222,5 +227,46 @@ public final class JobRunner implements AutoCloseable {
           work.run();
           return true;
         });
+  }
+
+  /**
+   * Listens for other nodes' new jobs on a connection of its own. While that is down, the poll
+   * finds them.
+   */
+  private static final class JobNotifications implements AutoCloseable {
+    private static final int WAIT_MILLIS = 30_000;
+
+    private final ScheduledExecutorService thread = Threads.timer("job-notifications");
+    private volatile @Nullable Connection current;
+
+    JobNotifications(ConnectionInfo database, Runnable onNotification) {
+      thread.execute(() -> listen(database, onNotification));
+      Threads.every(thread, Duration.ofSeconds(1), () -> listen(database, onNotification));
+    }
+
+    private void listen(ConnectionInfo database, Runnable onNotification) {
+      try (Connection connection = database.dataSource().getConnection();
+          Statement statement = connection.createStatement()) {
+        current = connection;
+        statement.execute("listen " + Outbox.CHANNEL);
+        while (!thread.isShutdown() && connection.isValid(5)) {
+          do {
+            onNotification.run();
+          } while (connection.unwrap(PGConnection.class).getNotifications(WAIT_MILLIS).length > 0);
+        }
+      } catch (SQLException e) {
+        LoggerFactory.getLogger(JobNotifications.class)
+            .debug("Listening for jobs failed: {}", e.getMessage());
+      }
+    }
+
+    @Override
+    public void close() throws SQLException {
+      thread.shutdownNow();
+      Connection connection = current;
+      if (connection != null) {
+        connection.abort(Runnable::run);
+      }
+    }
   }
 }
