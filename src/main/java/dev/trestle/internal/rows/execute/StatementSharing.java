@@ -66,6 +66,8 @@ public final class StatementSharing<Q, A> {
   }
 
   /**
+   * Answers a request, alone or with the others of its line.
+   *
    * @param alone runs this request by itself
    * @param together runs any requests of the line, on this thread. It returns their answers in the
    *     same order, or none if each is to go alone after all
