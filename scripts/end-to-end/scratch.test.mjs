@@ -60,7 +60,7 @@ workers: {ping: {every: 1s, http: "http://${address}"}, tick: {every: 1s, sql: s
 
   psql(databaseUrl, "insert into notes values (default)");
   assert.equal((await json("/api/notes")).meta.total, 2);
-  const server = await documented({ url }, adminToken);
+  const server = await documented({ url, adminToken });
   const reset = async (token) =>
     (await send(server, "POST", "/admin/reset", undefined, { authorization: token ? `Bearer ${token}` : "" })).status;
   assert.deepEqual([await reset(), await reset(adminToken)], [401, 204]);

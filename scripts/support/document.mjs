@@ -15,7 +15,8 @@ function matches(template, path) {
 }
 
 /** From now on, `send` and `call` fail on an answer of this server that its document does not describe. */
-export async function documented(server, token = adminToken) {
+export async function documented(server) {
+  const token = server.adminToken ?? adminToken;
   const whole = await fetch(`${server.url}/openapi.json`, { headers: { authorization: `Bearer ${token}` } });
   const { paths, components } = JSON.parse(await whole.text(), closed);
   const ajv = new Ajv({ strict: false, validateFormats: false });
