@@ -49,7 +49,7 @@ const REFUSED = [
   [/^POST \/api\/memberships$/, 400, "it comes before its organisation is made"],
   [/^POST \/api\/(organisations|users)\/1\/memberships$/, 409, "the founder is a member already"],
   [/^POST \/api\/projects$/, 409, "an earlier request made the same project"],
-  [/^DELETE \/api\/projects\/1$/, 404, "it went with its organisation"],
+  [/^DELETE \/api\/(projects|organisations\/1\/users)\/1$/, 404, "it went with its organisation"],
   [/^POST \/api\/posts\/1\/view$/, 404, "the post is a draft"],
   [/^POST \/api\/orders\/1\/(ship|confirm)$/, 409, "the order was cancelled"],
   [/^POST \/admin\/runs\/1\/retry$/, 409, "the run did not fail"],
