@@ -18,9 +18,7 @@ public final class MediaTypes {
 
   /** A content type in lower case, without its parameters. It is empty for null. */
   public static String base(@Nullable String contentType) {
-    return contentType == null
-        ? ""
-        : MimeTypes.getBase(contentType).strip().toLowerCase(Locale.ROOT);
+    return contentType == null ? "" : contentType.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
   }
 
   /**
