@@ -4,7 +4,6 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
-import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -13,20 +12,18 @@ import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.rows.model.ResourceAccess;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.store.catalog.Catalog;
+import dev.trestle.internal.store.catalog.Code;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Routine;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.catalog.ViewInfo;
-import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -35,10 +32,6 @@ import java.util.stream.Stream;
  * them.
  */
 record Bypasses(ApiModel model) {
-  /** A name where SQL names a table. */
-  private static final Pattern TABLE =
-      Pattern.compile(
-          "(?iU)(?:\\b(?:from|join|using|update|table)\\b|,)[\\s(]*+(?:only\\s++)?+(?:(\"[^\"]++\"|\\w++)\\.)?+(\"[^\"]++\"|\\w++)(?![.(])");
 
   Stream<Finding> all() {
     return Stream.of(
@@ -58,9 +51,7 @@ record Bypasses(ApiModel model) {
   private Optional<Finding> openView(ApiResource view) {
     Map<Operation, List<String>> passed = new EnumMap<>(Operation.class);
     ViewInfo query = view.table().definition();
-    List<TableName> byCode =
-        Stream.concat(tablesIn(query.code(), view.table().name()), tablesIn(calledBy(query.code())))
-            .toList();
+    List<TableName> byCode = tablesIn(query.code()).toList();
     for (Operation operation : Operation.values()) {
       List<String> tables =
           (operation == Operation.READ
@@ -94,12 +85,16 @@ record Bypasses(ApiModel model) {
     return view.fields().stream().flatMap(ViewRule::sources).map(Column.Place::table);
   }
 
-  /** Under {@code rowSecurity}, a view that passes policies is for {@link AccessReview}. */
+  /**
+   * Under {@code rowSecurity}, {@link AccessReview} finds a view whose own query passes policies.
+   */
   private boolean isPassedBy(
       ApiResource view, TableName table, Operation operation, boolean byCode) {
+    ViewInfo query = view.table().definition();
+    boolean codeAsOwner = byCode && query.code().asOwner();
     boolean pastPolicies =
-        view.access().databaseGrants().security() == null
-            && isPastPolicies(table, view.table().definition().asOwner());
+        (codeAsOwner || view.access().databaseGrants().security() == null)
+            && isPastPolicies(table, codeAsOwner || query.asOwner());
     for (Audience audience : view.access().audiences().toList()) {
       Permit own =
           view.access().supports(operation)
@@ -156,13 +151,10 @@ record Bypasses(ApiModel model) {
 
   private Optional<Finding> open(
       String name, Routine routine, ApiResource guarded, List<Audience> callers) {
-    List<Routine> run =
-        Stream.concat(Stream.of(routine), calledBy(routine.source()).stream()).toList();
-    boolean asOwner = run.stream().anyMatch(Routine::runsAsOwner);
+    boolean asOwner = routine.code().asOwner();
     boolean underRole = !model.catalog().roles().byName().isEmpty();
     List<String> tables =
-        tablesIn(run)
-            .distinct()
+        tablesIn(routine.code())
             .filter(table -> !table.equals(guarded.table().name()))
             .filter(
                 table ->
@@ -183,51 +175,12 @@ record Bypasses(ApiModel model) {
         "Return setof the table, so that its rule applies, or let fewer call it. If the function checks the caller itself, accept this.");
   }
 
-  /** The functions that this SQL names, and those that they name. */
-  private List<Routine> calledBy(String sql) {
-    List<Routine> run = new ArrayList<>();
-    for (int i = -1; i < run.size(); i++) {
-      String source = (i < 0 ? sql : run.get(i).source()).toLowerCase(Locale.ROOT);
-      for (Routine other : model.catalog().routines()) {
-        String name = other.name().name();
-        if (source.contains(name.toLowerCase(Locale.ROOT))
-            && Names.mentions(source, name)
-            && !run.contains(other)) {
-          run.add(other);
-        }
-      }
-    }
-    return run;
-  }
-
-  private Stream<TableName> tablesIn(List<Routine> routines) {
-    return routines.stream().flatMap(routine -> tablesIn(routine.source(), routine.name()));
-  }
-
-  /** As far as its text tells, and with those under the views that it names. */
-  private Stream<TableName> tablesIn(String sql, TableName user) {
+  private Stream<TableName> tablesIn(Code code) {
     Catalog catalog = model.catalog();
-    return TABLE
-        .matcher(sql)
-        .results()
-        .flatMap(
-            found ->
-                (found.group(1) == null
-                        ? Stream.of(user.schema(), "public")
-                        : Stream.of(unquoted(found.group(1))))
-                    .flatMap(
-                        schema ->
-                            catalog
-                                .table(new TableName(schema, unquoted(found.group(2))))
-                                .stream()))
-        .flatMap(
-            table -> Stream.concat(Stream.of(table.name()), table.definition().reads().stream()));
-  }
-
-  private static String unquoted(String name) {
-    return name.startsWith("\"")
-        ? name.substring(1, name.length() - 1)
-        : name.toLowerCase(Locale.ROOT);
+    return code.parts().isEmpty()
+        ? Stream.empty()
+        : Stream.concat(catalog.tables().keySet().stream(), catalog.beneath().keySet().stream())
+            .filter(code::mayRead);
   }
 
   /** A table with no rule keeps nothing from anybody: it is only closed until it has one. */

@@ -92,7 +92,7 @@ public record LiveResources(ApiModel model) {
                   + " to "
                   + policy.role()));
     }
-    return policy.reads(table) || policy.takesWholeRow(table)
+    return !policy.judgesOldRows(table)
         ? Optional.of(
             new Finding(
                 Finding.Kind.LIVE_RESET,
@@ -153,7 +153,7 @@ public record LiveResources(ApiModel model) {
                     !table.equals(resource.table().name())
                         && !dependencies(resource).contains(table)
                         && !first.tables().contains(table)
-                        && policies.stream().anyMatch(policy -> policy.readsInFunction(table)))
+                        && policies.stream().anyMatch(policy -> policy.code().names(table)))
             .map(table -> model.resourceOf(table).map(ApiResource::name).orElse(table.toString()))
             .toList();
     return Finding.about(

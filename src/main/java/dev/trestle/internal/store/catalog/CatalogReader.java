@@ -13,9 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Predicate;
-import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,14 +23,9 @@ final class CatalogReader {
     void handle(ResultSet row) throws SQLException;
   }
 
-  private static final Pattern READS_CALLER =
-      Pattern.compile(
-          "(?i)request\\.jwt|\\bcurrent_(user|role)\\b|current_setting\\s*\\(\\s*'role'");
-
-  private record Body(String signature, Pattern call, String source, boolean immutable) {}
-
   private final Connection connection;
   private final TypeReader types = new TypeReader();
+  private final Sources sources = new Sources();
   private final Map<Long, TableDraft> drafts = new LinkedHashMap<>();
   private boolean logsChanges;
 
@@ -58,30 +51,20 @@ final class CatalogReader {
         List.of(oids(table -> true)),
         row -> of(row).constraints.add(constraint(row)));
     query("triggers", List.of(oids(table -> true)), this::addTrigger);
-    if (drafts.values().stream()
-        .flatMap(table -> table.columns.values().stream())
-        .anyMatch(column -> column.type().is("tsvector"))) {
-      Map<String, String> functions = new TreeMap<>();
-      query(
-          "functions",
-          List.of(),
-          row ->
-              functions.merge(
-                  row.getString("proname"), row.getString("definition"), String::concat));
-      drafts.values().forEach(new VectorMakers(functions)::describe);
-    }
-    drafts.values().forEach(new Views(drafts)::resolve);
+    query("sources", List.of(), sources::add);
+    drafts.values().forEach(new VectorMakers(sources)::describe);
+    drafts.values().forEach(new Views(drafts, sources)::resolve);
     Map<TableName, TableInfo> tables = new LinkedHashMap<>();
     Map<TableName, TableInfo> beneath = new HashMap<>();
     drafts
         .values()
         .forEach(table -> (table.served ? tables : beneath).put(table.name, table.finish(drafts)));
     List<Routine> routines = new ArrayList<>();
-    if (scope.routines() || drafts.values().stream().anyMatch(table -> !table.viewCode.isEmpty())) {
+    if (scope.routines()) {
       query(
           "routines",
           List.of(scope.roles(), scope.schemas()),
-          row -> routines.add(Routine.read(row, types)));
+          row -> routines.add(Routine.read(row, types, sources)));
     }
     ServerTraits server = server();
     return new Catalog(
@@ -153,7 +136,7 @@ final class CatalogReader {
             privileges
                 .computeIfAbsent(of(row).name, table -> new HashMap<>())
                 .put(row.getString("rolname"), privileges(row)));
-    return new DatabaseRoles(roles, privileges, foldedFunctions());
+    return new DatabaseRoles(roles, privileges, sources.folded());
   }
 
   private static DatabaseRoles.Privileges privileges(ResultSet row) throws SQLException {
@@ -164,38 +147,6 @@ final class CatalogReader {
         row.getBoolean("may_delete"),
         DatabaseRoles.Cover.valueOf(row.getString("cover")),
         row.getBoolean("by_list"));
-  }
-
-  private static Body body(ResultSet row) throws SQLException {
-    String call =
-        "(?i)(?<![\\w.\"])(\"?"
-            + Pattern.quote(row.getString("nspname"))
-            + "\"?\\.)?\"?"
-            + Pattern.quote(row.getString("proname"))
-            + "\"?\\s*\\(";
-    return new Body(
-        row.getString("signature"),
-        Pattern.compile(call),
-        row.getString("source"),
-        row.getBoolean("immutable"));
-  }
-
-  /** A function also reads the caller if it calls one that does. */
-  private List<String> foldedFunctions() throws SQLException {
-    List<Body> functions = new ArrayList<>();
-    query("sources", List.of(), row -> functions.add(body(row)));
-    List<Body> reading =
-        new ArrayList<>(
-            functions.stream().filter(one -> READS_CALLER.matcher(one.source).find()).toList());
-    List<Body> others = new ArrayList<>(functions);
-    others.removeAll(reading);
-    for (int i = 0; i < reading.size(); i++) {
-      Pattern call = reading.get(i).call;
-      List<Body> callers = others.stream().filter(one -> call.matcher(one.source).find()).toList();
-      reading.addAll(callers);
-      others.removeAll(callers);
-    }
-    return reading.stream().filter(Body::immutable).map(Body::signature).toList();
   }
 
   private ServerTraits server() throws SQLException {
@@ -328,7 +279,7 @@ final class CatalogReader {
     }
   }
 
-  private static ReadPolicy policy(ResultSet row) throws SQLException {
+  private ReadPolicy policy(ResultSet row) throws SQLException {
     List<String> schemas = Catalog.strings(row, "table_schemas");
     List<String> names = Catalog.strings(row, "table_names");
     return new ReadPolicy(
@@ -337,7 +288,7 @@ final class CatalogReader {
         IntStream.range(0, names.size())
             .mapToObj(i -> new TableName(schemas.get(i), names.get(i)))
             .toList(),
-        row.getString("sources"),
+        sources.of(row.getString("condition")),
         row.getString("role"),
         row.getString("closed_schema"));
   }

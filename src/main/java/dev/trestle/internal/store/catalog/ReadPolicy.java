@@ -2,7 +2,6 @@ package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.Names;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param columns those of the row that it may read
  * @param tables those that it names, also through views and their own policies, but not inside a
  *     function
- * @param sources the bodies of the functions that it calls itself
+ * @param code the condition, with the functions that it calls
  * @param role the name of that role, as SQL writes it
  * @param closedSchema one in which it names something, though the role may name nothing there
  */
@@ -20,34 +19,18 @@ public record ReadPolicy(
     String condition,
     List<String> columns,
     List<TableName> tables,
-    String sources,
+    Code code,
     String role,
     @Nullable String closedSchema) {
 
-  /** As far as the SQL tells. */
-  public boolean reads(TableName table) {
-    return isRead(table, condition + " " + sources);
-  }
-
-  /** As far as the bodies of the functions that it calls tell. */
-  public boolean readsInFunction(TableName table) {
-    return isRead(table, sources);
-  }
-
-  private static boolean isRead(TableName table, String sql) {
-    return Pattern.compile(
-            "(?i)\\b(from|join)[\\s(]+(only\\s+)?(\"?"
-                + Pattern.quote(table.schema())
-                + "\"?\\.)?\"?"
-                + Pattern.quote(table.name())
-                + "\"?(?![\\w.(])")
-        .matcher(sql)
-        .find();
-  }
-
-  /** Whether it hands the row as a whole to a function. */
-  public boolean takesWholeRow(TableName table) {
-    return condition.contains(table.name() + ".*")
-        || condition.contains(Names.quote(table.name()) + ".*");
+  /**
+   * Whether it can be asked about a row that is gone: not if it reads the table, or hands a
+   * function the whole row.
+   */
+  public boolean judgesOldRows(TableName table) {
+    return closedSchema == null
+        && !code.mayRead(table)
+        && !condition.contains(table.name() + ".*")
+        && !condition.contains(Names.quote(table.name()) + ".*");
   }
 }

@@ -25,7 +25,7 @@ public record Routine(
     List<Column> columns,
     Set<String> grantedTo,
     boolean ofExtension,
-    String source,
+    Code code,
     @Nullable String comment) {
   /** Only the last two may write. */
   public enum Kind {
@@ -63,7 +63,7 @@ public record Routine(
         .toList();
   }
 
-  static Routine read(ResultSet row, TypeReader types) throws SQLException {
+  static Routine read(ResultSet row, TypeReader types, Sources sources) throws SQLException {
     List<String> names = Catalog.strings(row, "names");
     List<String> modes = Catalog.strings(row, "modes");
     List<String> oids = Catalog.strings(row, "types");
@@ -99,7 +99,7 @@ public record Routine(
             .toList(),
         Set.copyOf(Catalog.strings(row, "granted_to")),
         row.getBoolean("of_extension"),
-        row.getString("source"),
+        sources.ofFunction(row.getLong("oid")),
         row.getString("comment"));
   }
 }

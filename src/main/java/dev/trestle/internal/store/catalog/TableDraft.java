@@ -27,8 +27,6 @@ final class TableDraft {
   /** The oids of the relations that a view names. */
   final List<String> viewReads;
 
-  final String viewCode;
-
   final String rowType;
   final boolean readsAsOwner;
   final boolean materialized;
@@ -49,7 +47,7 @@ final class TableDraft {
     needsColumns = row.getBoolean("needs_columns");
     viewQuery = row.getString("view_query");
     viewReads = Catalog.strings(row, "view_reads");
-    viewCode = row.getString("view_code");
+
     rowType = row.getString("reltype");
     readsAsOwner = row.getBoolean("reads_as_owner");
     materialized = row.getBoolean("materialized");

@@ -2,22 +2,20 @@ package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.Names;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.stream.Collectors;
 
 /**
  * Gathers the SQL that makes each search vector: its expression, its triggers, and the functions
  * that they call.
  */
-record VectorMakers(Map<String, String> functions) {
+record VectorMakers(Sources sources) {
 
   void describe(TableDraft table) {
     table.columns.replaceAll(
         (number, column) ->
             column.type().is("tsvector")
-                ? column.madeBy(withFunctions(direct(table, column)))
+                ? column.madeBy(sources.of(direct(table, column)).text())
                 : column);
   }
 
@@ -47,18 +45,5 @@ record VectorMakers(Map<String, String> functions) {
         + ", "
         + String.join(" || ", arguments.subList(2, arguments.size()))
         + ")";
-  }
-
-  private String withFunctions(String sql) {
-    StringBuilder all = new StringBuilder(sql);
-    Map<String, String> left = new TreeMap<>(functions);
-    boolean grew = true;
-    while (grew) {
-      List<String> called =
-          left.keySet().stream().filter(name -> Names.mentions(all, name)).toList();
-      called.forEach(name -> all.append('\n').append(left.remove(name)));
-      grew = !called.isEmpty();
-    }
-    return all.toString();
   }
 }

@@ -7,18 +7,18 @@ import java.util.List;
  *
  * @param reads all of them, also those under other views
  * @param readsRowByRow those of which each of its rows holds the values of one row only
- * @param code the text of the functions that it, or a view under it, calls
+ * @param code the functions that it, or a view under it, calls
  * @param asOwner whether it, or a view under it, reads with another role's rights, or has stored
  *     what it read
  */
 public record ViewInfo(
     List<TableName> reads,
     List<TableName> readsRowByRow,
-    String code,
+    Code code,
     boolean asOwner,
     Locking locking) {
   /** That of a table. */
-  static final ViewInfo NONE = new ViewInfo(List.of(), List.of(), "", false, Locking.ROW);
+  static final ViewInfo NONE = new ViewInfo(List.of(), List.of(), Code.NONE, false, Locking.ROW);
 
   /** What {@code FOR UPDATE} does with a row. */
   public enum Locking {

@@ -17,6 +17,9 @@ record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
   /** A column by its relation's oid and its number, which is 0 for the whole row. */
   record Origin(long table, int column) {}
 
+  /** What goes into a value: columns, and the functions that compute it, by their oids. */
+  record Inputs(Set<Origin> columns, Set<Long> functions) {}
+
   /** A query, inside those whose columns it may refer to. */
   private record Scope(TreeNode query, @Nullable Scope outer) {
     Scope up(long levels) {
@@ -51,10 +54,18 @@ record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
   }
 
   /** Every column whose value goes into the view's column. What only picks the rows does not. */
-  Set<Origin> sourcesOf(int column) {
+  Inputs sourcesOf(int column) {
     Trace trace = new Trace();
     trace.column(new Scope(query, null), column);
-    return trace.found;
+    return new Inputs(trace.found, trace.called);
+  }
+
+  Stream<Long> functions() {
+    return query.descendants().stream().flatMap(ViewQuery::calledBy);
+  }
+
+  private static Stream<Long> calledBy(TreeNode node) {
+    return Stream.of("funcid", "opfuncid").filter(node::has).map(node::number);
   }
 
   /** The relations of which no row can lend a value to a row that is made from another. */
@@ -122,6 +133,7 @@ record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
   /** The search for one column's sources. Everywhere, the number 0 stands for all columns. */
   private final class Trace {
     final Set<Origin> found = new LinkedHashSet<>();
+    final Set<Long> called = new LinkedHashSet<>();
     private final Set<Visit> visited = new HashSet<>();
 
     void column(Scope scope, int column) {
@@ -154,6 +166,7 @@ record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
           window(scope, node.text("winref"));
         }
         tableReturnedBy(node).ifPresent(table -> found.add(new Origin(table, 0)));
+        calledBy(node).forEach(called::add);
         node.children().forEach(child -> expression(scope, child));
       }
     }

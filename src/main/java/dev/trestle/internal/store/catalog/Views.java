@@ -9,15 +9,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Gives a view's columns what the columns under them say: defaults, and who makes the value. */
-record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
+record Views(Map<Long, TableDraft> drafts, Sources sources, Map<String, Long> tablesByRowType) {
   private record Base(TableDraft table, Column column) {
     Column.Place place() {
       return new Column.Place(table.name, column.name());
     }
   }
 
-  Views(Map<Long, TableDraft> drafts) {
-    this(drafts, new HashMap<>());
+  Views(Map<Long, TableDraft> drafts, Sources sources) {
+    this(drafts, sources, new HashMap<>());
     drafts.forEach((oid, table) -> tablesByRowType.put(table.rowType, oid));
   }
 
@@ -39,14 +39,36 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
         (number, column) -> {
           Base base = bases.get(number);
           return base == null
-              ? computed(
-                  view,
-                  column,
-                  query.sourcesOf(number).stream().flatMap(this::columnsAt).distinct().toList())
+              ? computed(view, column, madeFrom(query.sourcesOf(number)))
               : shown(view, column, base, sources(base, bases, own));
         });
     view.view = describe(view, query);
     bases.values().stream().map(Base::table).distinct().forEach(table -> inherit(view, table));
+  }
+
+  /**
+   * A function passes on every column that its text may read. What it reads of a view is in its
+   * code already.
+   */
+  private List<Base> madeFrom(ViewQuery.Inputs inputs) {
+    Code code = code(inputs.functions().stream());
+    Stream<Base> read =
+        code.parts().isEmpty()
+            ? Stream.empty()
+            : drafts.values().stream()
+                .filter(table -> table.viewQuery == null && code.mayRead(table.name))
+                .flatMap(
+                    table ->
+                        table.columns.values().stream()
+                            .filter(column -> code.mayRead(table.name, column.name()))
+                            .map(column -> new Base(table, column)));
+    return Stream.concat(inputs.columns().stream().flatMap(this::columnsAt), read)
+        .distinct()
+        .toList();
+  }
+
+  private Code code(Stream<Long> functions) {
+    return functions.distinct().map(sources::ofFunction).reduce(Code.NONE, Code::and);
   }
 
   private Optional<TableDraft> resolved(long oid) {
@@ -79,6 +101,8 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
         view.takesUpdates
             && !view.diversions.update()
             && under.stream().noneMatch(table -> table.diversions.update());
+    Code code =
+        under.stream().map(table -> table.view.code()).reduce(code(query.functions()), Code::and);
     return new ViewInfo(
         under.stream()
             .flatMap(table -> Stream.concat(Stream.of(table.name), table.view.reads().stream()))
@@ -88,7 +112,7 @@ record Views(Map<Long, TableDraft> drafts, Map<String, Long> tablesByRowType) {
             .flatMap(oid -> Stream.ofNullable(drafts.get(oid)))
             .map(table -> table.name)
             .toList(),
-        under.stream().map(table -> table.view.code()).reduce(view.viewCode, String::concat),
+        new Code(code.parts(), code.asOwner() || view.materialized),
         view.readsAsOwner || under.stream().anyMatch(table -> table.view.asOwner()),
         !lockable || (!direct && query.computesFromOtherRows())
             ? ViewInfo.Locking.NONE

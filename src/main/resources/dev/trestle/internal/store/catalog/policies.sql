@@ -6,7 +6,7 @@ select c.oid as table_oid, case when r.rolname = any (?) then r.rolname::text el
     join pg_attribute a on (a.attrelid, a.attnum) = (d.refobjid, d.refobjsubid)
     where d.classid = 'pg_policy'::regclass and d.objid = any (p.oids) and d.refclassid = 'pg_class'::regclass
       and d.refobjid = c.oid) as columns,
-  coalesce(used.sources, '') as sources, r.oid::regrole::text as role, used.closed_schema, named.table_schemas, named.table_names
+  r.oid::regrole::text as role, used.closed_schema, named.table_schemas, named.table_names
 from pg_class c
 join pg_roles r on not r.rolsuper and not r.rolbypassrls
   and (c.relforcerowsecurity or not pg_has_role(r.oid, c.relowner, 'usage')),
@@ -18,8 +18,7 @@ lateral (
   where polrelid = c.oid and polcmd in ('r', '*') and polqual is not null
     and exists (select from unnest(polroles) one where case when one = 0 then true else pg_has_role(r.oid, one, 'usage') end)) p,
 lateral (
-  select string_agg(coalesce(pg_get_function_sqlbody(f.oid), f.prosrc), ' ') as sources,
-    min(n.oid::regnamespace::text) filter (where not has_schema_privilege(r.oid, n.oid, 'usage')) as closed_schema
+  select min(n.oid::regnamespace::text) filter (where not has_schema_privilege(r.oid, n.oid, 'usage')) as closed_schema
   from pg_depend d
   left join pg_proc f on d.refclassid = 'pg_proc'::regclass and f.oid = d.refobjid
   left join pg_class t on d.refclassid = 'pg_class'::regclass and t.oid = d.refobjid

@@ -1,8 +1,7 @@
 -- The functions and procedures of the served schemas.
 select n.nspname, p.proname, p.prosecdef, p.proretset, p.prorettype, obj_description(p.oid, 'pg_proc') as comment,
   case when p.prokind = 'p' then 'PROCEDURE' when p.provolatile = 'v' then 'VOLATILE' else 'STABLE' end as kind,
-  coalesce(pg_get_function_sqlbody(p.oid), p.prosrc) as source,
-  p.proargnames as names, p.proargmodes::text[] as modes, p.pronargs - p.pronargdefaults as required, a.*, c.*,
+  p.oid, p.proargnames as names, p.proargmodes::text[] as modes, p.pronargs - p.pronargdefaults as required, a.*, c.*,
   exists (select from pg_depend where classid = 'pg_proc'::regclass and objid = p.oid and deptype = 'e') as of_extension,
   array(
     select r.rolname::text from pg_roles r where r.rolname = any (?) and exists (

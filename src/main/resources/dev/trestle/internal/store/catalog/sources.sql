@@ -1,8 +1,22 @@
--- The functions whose source can be read.
-select n.nspname, p.proname, p.oid::regprocedure::text as signature, p.provolatile = 'i' as immutable,
-  coalesce(pg_get_function_sqlbody(p.oid), p.prosrc) as source
-from pg_proc p
-join pg_namespace n on n.oid = p.pronamespace
-join pg_language l on l.oid = p.prolang
-where n.nspname not in ('pg_catalog', 'information_schema') and l.lanname not in ('c', 'internal')
-order by signature
+-- The SQL of the database's own functions and views, in any schema.
+-- Printing a view would lock its tables, so it is given as a query for each thing that it uses.
+with own as (
+  select oid, nspname from pg_namespace where nspname !~ '^(pg_|information_schema$|trestle$)'
+), sources as (
+  select p.tableoid, p.oid, n.nspname, p.proname as name, p.oid::regprocedure::text as signature,
+    p.provolatile = 'i' as immutable, p.prosecdef as as_owner, coalesce(pg_get_function_sqlbody(p.oid), p.prosrc) as source
+  from pg_proc p join own n on n.oid = p.pronamespace join pg_language l on l.oid = p.prolang
+  where l.lanname not in ('c', 'internal')
+  union all
+  select c.tableoid, c.oid, n.nspname, c.relname, '', false, c.relkind = 'm' or not coalesce(
+      (select option_value::boolean from pg_options_to_table(c.reloptions) where option_name = 'security_invoker'), false),
+    (select coalesce(string_agg('select ' || case when d.refclassid = 'pg_proc'::regclass then d.refobjid::regproc || '()'
+        else coalesce(quote_ident(a.attname), '*') || ' from ' || d.refobjid::regclass end, '; ' order by d.refobjid, d.refobjsubid), '')
+      from pg_depend d left join pg_attribute a on (a.attrelid, a.attnum) = (d.refobjid, d.refobjsubid)
+      where d.classid = 'pg_rewrite'::regclass and d.objid = w.oid and d.refobjid <> c.oid
+        and d.refclassid in ('pg_class'::regclass, 'pg_proc'::regclass))
+  from pg_class c join own n on n.oid = c.relnamespace join pg_rewrite w on w.ev_class = c.oid and w.ev_type = '1'
+)
+select * from sources s
+where not exists (select from pg_depend where classid = s.tableoid and objid = s.oid and deptype = 'e')
+order by signature, oid

@@ -44,9 +44,6 @@ select c.oid as table_oid, n.nspname, c.relname, c.relkind = 'm' as materialized
     select distinct refobjid::text from pg_depend
     where classid = 'pg_rewrite'::regclass and objid = w.oid and refclassid = 'pg_class'::regclass and refobjid <> c.oid
     order by 1) as view_reads,
-  (select coalesce(string_agg(coalesce(pg_get_function_sqlbody(p.oid), p.prosrc) || e'\n;', '' order by p.oid), '')
-    from pg_depend d join pg_proc p on p.oid = d.refobjid and p.probin is null
-    where d.classid = 'pg_rewrite'::regclass and d.objid = w.oid and d.refclassid = 'pg_proc'::regclass) as view_code,
   c.reltype, c.relkind = 'm' or (pg_get_userbyid(c.relowner) <> current_user and not coalesce(
     (select option_value::boolean from pg_options_to_table(c.reloptions) where option_name = 'security_invoker'), false)) as reads_as_owner,
   case when w.oid is not null and exists (

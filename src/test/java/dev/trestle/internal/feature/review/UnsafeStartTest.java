@@ -43,6 +43,13 @@ class UnsafeStartTest {
       create function private.authors() returns table (name text) language sql stable as 'select author from notes';
       create view authors as select * from private.authors();
       create view above as table authors;
+      create view private.hidden as select id from notes;
+      create function private.inner_count() returns bigint language sql stable as 'select count(*) from private.hidden';
+      create function outer_count() returns bigint language sql stable as 'select private.inner_count()';
+      create view far as select outer_count();
+      create function any_count(text) returns bigint language plpgsql stable as
+        'declare n bigint; begin execute $q$select count(*) from $q$ || $1 into n; return n; end';
+      create view built as select any_count('notes');
       """;
 
   private static final String SAFE =
@@ -84,6 +91,8 @@ class UnsafeStartTest {
           open-view:flagged     | flagged: {access: {read: {who: user, where: {shared: true}}}}
           open-view:counted     | counted: {access: user}
           open-view:above       | above: {access: user}
+          open-view:far         | far: {access: user}
+          open-view:built       | built: {access: user}
           open-view:note_count    | note_count: {access: user}
       open-view:all_guarded | all_guarded: {access: editor}
       loose-rule:tags       | tags: {access: {who: user, where: {note.tags.name: a, note.tags.weight: 1}}}
@@ -142,5 +151,20 @@ class UnsafeStartTest {
         .filteredOn(id -> id.startsWith("open-"))
         .containsExactly("open-function:wrapped");
     Jwts.as(shared, "ann").get("/rpc/wrapped").expect(200);
+  }
+
+  @Test
+  void aViewOverAFunctionThatRunsAsItsOwnerPassesPolicies() {
+    String sql =
+        """
+        create function everything() returns table (id int) language sql stable security definer as 'select id from guarded';
+        create function mine() returns table (id int) language sql stable as 'select id from guarded';
+        create view leaky with (security_invoker) as select * from everything();
+        create view tight with (security_invoker) as select * from mine();
+        grant select on leaky, tight, guarded to public;
+        """;
+    assertThatThrownBy(() -> Projects.server(SQL + sql, "rowSecurity: true").start())
+        .hasMessageContaining("open-view:leaky")
+        .hasMessageNotContaining("tight");
   }
 }

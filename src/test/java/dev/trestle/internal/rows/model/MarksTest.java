@@ -62,7 +62,19 @@ class MarksTest {
           create view of_child as select id, name as ok, pin as x from temps union all select 1, 'a', null;
           create view of_partition as select id, id as ok, pin as x from parts_1;
           create view of_unserved as select id, note as ok, password_hash as x from private.vault;
-          create materialized view stored as select id, name as ok, pin as x from staff;
+          create view private.pins as select id, pin as code from staff;
+              create function name_of(int) returns text language sql stable as 'select max(name) || count(*) from staff where id = $1';
+              create function private.pin_of(int) returns text language sql stable return (select pin from staff where id = $1);
+              create function wrapped(int) returns text language plpgsql stable as 'begin return private.PIN_OF($1); end';
+              create function code_of(int) returns text language sql stable as 'select code from private.pins where id = $1';
+              create function row_of(int) returns jsonb language sql stable as 'select to_jsonb(s) from staff s where id = $1';
+              create function star_of(int) returns json language sql stable as 'select json_agg(t) from (select * from staff) t';
+              create function built(text) returns text language plpgsql stable as
+                'declare x text; begin execute $q$select p$q$ || $1 || $q$ from st$q$ || $q$aff$q$ into x; return x; end';
+              create view called as select id, name_of(id) as ok, private.pin_of(id) as x, wrapped(id) as y, code_of(id) as z from staff;
+              create view called_rows as select id, name_of(id) as ok, row_of(id) as x, star_of(id) as y, built('in') as z from staff;
+              create view called_from as select id, name as ok, x from staff, wrapped(id) x where private.pin_of(id) <> '';
+              create materialized view stored as select id, name as ok, pin as x from staff;
 
           create view listed as select id, pin as x, grade from staff;
           create view editable as select id, name, pin, wage, grade, api_key as k from staff;
@@ -104,6 +116,9 @@ class MarksTest {
         "unnested",
         "ranked",
         "of_function",
+        "called",
+        "called_rows",
+        "called_from",
         "of_child",
         "of_partition",
         "of_unserved",
