@@ -28,7 +28,7 @@ record AccountLifecycle(
     account
         .filter(one -> !one.login().isEmpty())
         .filter(one -> before == null || !one.login().equals(before.text(table.login)))
-        .ifPresent(one -> table.requireOwnLogin(one, before != null));
+        .ifPresent(table::requireOwnLogin);
     if (!schema.isUsable()) {
       return;
     }

@@ -213,6 +213,19 @@ class AccountIdentityTest {
   }
 
   @Test
+  void ofCreatesWithOneLoginAtOnceOneWins() {
+    List<String> logins = List.of("zed", "Zed", "zEd", "ZED");
+    for (int round = 0; round < 10; round++) {
+      int n = round;
+      assertThat(
+              concurrently(
+                  4,
+                  i -> api.admin().post("/api/users", Map.of("email", logins.get(i) + n)).status()))
+          .containsExactlyInAnyOrder(201, 409, 409, 409);
+    }
+  }
+
+  @Test
   void everyRefusalChecksOneHashOfEachKind() {
     String current = PasswordHashes.hash(PASSWORD);
     String cheap = BcryptFunction.getInstance(4).hash(PASSWORD).getResult();

@@ -39,8 +39,6 @@ public final class AccountTable {
   /** How long a change made elsewhere can go unnoticed. */
   private static final Duration TRUSTED_FOR = Duration.ofSeconds(5);
 
-  private static final String LOGIN_LOCK = "hashtextextended(lower(?), 0)";
-
   public final ApiResource resource;
   public final ApiField login;
   public final ApiField password;
@@ -147,21 +145,16 @@ public final class AccountTable {
   }
 
   /**
-   * Refuses a login that was just written, if another account has it in any case.
-   *
-   * @param lock whether to keep others from it until the transaction ends. An import of new rows
-   *     would run out of locks
+   * Refuses a login that was just written, if another account has it in any case. Logins share 256
+   * locks, so that an import does not run out of them.
    */
-  public void requireOwnLogin(Account account, boolean lock) {
-    // Whoever has the lock may be waiting for this row in the table's index, so do not wait.
-    boolean contested =
-        lock
-            && !database.query(
-                "select where pg_try_advisory_xact_lock(" + LOGIN_LOCK + ")",
-                List.of(account.login()),
-                ResultSet::next);
+  public void requireOwnLogin(Account account) {
+    database.query(
+        "select pg_advisory_xact_lock(hashtext('trestle logins'), hashtext(lower(?)) & 255)",
+        List.of(account.login()),
+        ResultSet::next);
     String others = isLogin() + " and not " + isValue(key) + " limit 1";
-    if (contested || find(others, List.of(account.login(), account.id())).isPresent()) {
+    if (find(others, List.of(account.login(), account.id())).isPresent()) {
       throw loginTaken();
     }
   }
@@ -219,7 +212,9 @@ public final class AccountTable {
    */
   public void lockLogin(String text) {
     database.query(
-        "select pg_advisory_xact_lock(" + LOGIN_LOCK + ")", List.of(text), ResultSet::next);
+        "select pg_advisory_xact_lock(hashtextextended(lower(?), 0))",
+        List.of(text),
+        ResultSet::next);
   }
 
   /**
