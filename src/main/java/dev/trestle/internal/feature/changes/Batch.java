@@ -1,25 +1,27 @@
 package dev.trestle.internal.feature.changes;
 
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.live.RowChange;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The entries of some tables that lie after one position, up to and including another. */
 record Batch(Position from, List<Entry> entries, Position end) {
   /**
    * A change, with its place in the log and the time at which it was made.
    *
-   * @param truncation whether it stands for rows that were removed in bulk
+   * @param bulk whether it stands for rows that came or left without being named
    */
-  record Entry(Position position, Instant time, RowChange change, boolean truncation) {}
+  record Entry(Position position, Instant time, RowChange change, @Nullable Operation bulk) {}
 
   /** Stands for entries that are lost, or too many to be read. */
   static Batch unlisted(Position from, Collection<String> tables, Position end) {
     return new Batch(
         from,
         tables.stream()
-            .map(table -> new Entry(from, Instant.EPOCH, RowChange.unlisted(table), false))
+            .map(table -> new Entry(from, Instant.EPOCH, RowChange.unlisted(table), null))
             .toList(),
         end);
   }

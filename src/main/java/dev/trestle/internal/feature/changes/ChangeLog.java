@@ -74,6 +74,17 @@ record ChangeLog(Database database) {
         List.of(table));
   }
 
+  /**
+   * Tells webhooks that the table has gained the rows of these partitions or child tables, if they
+   * have any.
+   */
+  void addAttachment(String table, Set<String> added) {
+    database.update(
+        "insert into trestle.changes (table_name, operation, for_webhooks) select ?, 'ATTACH', true"
+            + " where exists (select from unnest(?::regclass[]) added where pg_relation_size(added) > 0)",
+        List.of(table, Literals.arrayOf(added, ',')));
+  }
+
   /** How many entries each table has after one position, up to another. */
   Map<String, Long> counts(Position from, Position to) {
     return database.query(
@@ -219,7 +230,9 @@ record ChangeLog(Database database) {
                   operation,
                   Optional.ofNullable(cells[5]).map(Json::parse),
                   Optional.ofNullable(cells[6]).map(Json::parse)),
-              logged.equals("TRUNCATE")));
+              logged.equals("TRUNCATE")
+                  ? Operation.DELETE
+                  : logged.equals("ATTACH") ? Operation.CREATE : null));
     }
   }
 }

@@ -87,6 +87,12 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
     return other.byStatement.stream().filter(byStatement::contains).count() < before;
   }
 
+  Set<String> tablesBeyond(LogTrigger other) {
+    return byStatement.stream()
+        .filter(table -> !other.byStatement.contains(table))
+        .collect(Collectors.toSet());
+  }
+
   /** The statements that turn what is installed into this. */
   List<String> replacing(Optional<LogTrigger> installed) {
     Optional<LogTrigger> kept =

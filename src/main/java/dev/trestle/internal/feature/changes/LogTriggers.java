@@ -45,8 +45,10 @@ final class LogTriggers {
    * @param table empty where it is only removed
    * @param gap whether rows may have changed with no entry in the log
    * @param truncated whether rows have left the table along with a partition or a child table
+   * @param added the partitions and child tables that are new
    */
-  private record Repair(String table, List<String> statements, boolean gap, boolean truncated) {}
+  private record Repair(
+      String table, List<String> statements, boolean gap, boolean truncated, Set<String> added) {}
 
   private final ChangeLog log;
   private final Database database;
@@ -179,6 +181,7 @@ final class LogTriggers {
     } else if (repair.gap) {
       log.addUnlisted(repair.table);
     }
+    log.addAttachment(repair.table, repair.added);
     return true;
   }
 
@@ -196,12 +199,13 @@ final class LogTriggers {
                         table,
                         trigger.replacing(old),
                         old.filter(trigger::continues).isEmpty(),
-                        old.filter(trigger::lacksTablesOf).isPresent()));
+                        old.filter(trigger::lacksTablesOf).isPresent(),
+                        old.map(trigger::tablesBeyond).orElse(Set.of())));
               }
             });
     installed.forEach(
         (name, unneeded) ->
-            repairs.put(name, new Repair("", List.of(unneeded.removal()), false, false)));
+            repairs.put(name, new Repair("", List.of(unneeded.removal()), false, false, Set.of())));
     return repairs;
   }
 

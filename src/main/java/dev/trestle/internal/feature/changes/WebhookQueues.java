@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.changes;
 
-import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.rows.live.ChangeReport;
@@ -13,6 +12,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -95,10 +95,12 @@ final class WebhookQueues {
               Objects.requireNonNull(entry.change().operation()).verb(),
               body -> report.write(entry.change(), picked.tested(), body)));
     }
-    for (int i = 0; i < entries.size() && webhook.on().contains(Operation.DELETE); i++) {
+    Predicate<Batch.Entry> isReset =
+        entry -> entry.bulk() != null && webhook.on().contains(entry.bulk());
+    for (int i = 0; i < entries.size(); i++) {
       // One TRUNCATE logs an entry for each partition.
-      if (entries.get(i).truncation()
-          && (i + 1 == entries.size() || !entries.get(i + 1).truncation())) {
+      if (isReset.test(entries.get(i))
+          && (i + 1 == entries.size() || !isReset.test(entries.get(i + 1)))) {
         messages.add(message(webhook, entries.get(i), "reset", body -> body.raw(NO_ROW)));
       }
     }

@@ -350,10 +350,11 @@ class WebhooksTest {
       drop table events_1                                      | events.reset
       alter table events detach partition events_1             | events.reset
       create table events_3 partition of events default        |
+      create table e3 as select 3 as id; alter table e3 alter id set not null; alter table events attach partition e3 default | events.reset
       alter table events_1 rename to events_one                |
       alter table events add note text                         |
       """)
-  void rowsThatVanishInBulkAreOneReset(String sql, String expected) {
+  void rowsThatComeOrLeaveInBulkAreOneReset(String sql, String expected) {
     String schema =
         """
         create table events (id int primary key) partition by list (id);
