@@ -52,7 +52,7 @@ record CheckParser(String column, PgType type) {
       if (alternatives.size() == 2
           && first.size() == 3
           && isColumn(first.get(0))
-          && first.get(2).equals("NULL")) {
+          && first.subList(1, 3).equals(List.of("IS", "NULL"))) {
         conjunction(alternatives.get(1), rules);
       }
     } else if (terms.size() > 1) {

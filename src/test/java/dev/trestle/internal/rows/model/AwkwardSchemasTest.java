@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.model;
 
 import static dev.trestle.support.Answers.*;
+import static dev.trestle.support.Answers.faults;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -16,6 +17,7 @@ import java.util.Map;
 import java.util.Random;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -195,5 +197,18 @@ class AwkwardSchemasTest {
 
   private static <T> T pick(Random random, List<T> choices) {
     return choices.get(random.nextInt(choices.size()));
+  }
+
+  @Test
+  void onlyIsNullExcusesTheRestOfACheck() {
+    try (TestServer server =
+        Projects.server(
+                "create table odd (n int check (n = null or n > 5), m int check (m is null or m > 5))",
+                "")
+            .start()) {
+      server.admin().post("/api/odd", Map.of("n", 1)).expect(201);
+      assertThat(faults(server.admin().post("/api/odd", Map.of("m", 1))))
+          .containsExactly("body.m out_of_range");
+    }
   }
 }
