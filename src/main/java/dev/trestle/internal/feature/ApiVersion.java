@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.model.Finding;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.HttpApi;
 import java.util.List;

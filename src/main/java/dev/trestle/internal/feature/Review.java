@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature;
 
-import dev.trestle.internal.rows.model.Finding;
 import java.util.List;
 
 /**

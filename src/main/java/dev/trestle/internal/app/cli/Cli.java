@@ -15,6 +15,7 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
+import dev.trestle.internal.feature.review.CheckCommand;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Objects;

@@ -9,7 +9,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.yaml.Yaml;
-import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;

@@ -2,7 +2,7 @@ package dev.trestle.internal.feature.review;
 
 import dev.trestle.config.Config;
 import dev.trestle.internal.base.settings.AppSettings;
-import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.feature.Finding;
 import java.util.List;
 import java.util.Locale;
 

@@ -1,6 +1,6 @@
 package dev.trestle.internal.feature.review;
 
-import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.sql.ParsedRule;

@@ -6,7 +6,7 @@ import dev.trestle.config.Setting;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
-import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.server.guard.Secrets;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import java.util.Optional;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.trestle.internal.app.reload.LiveApi;
-import dev.trestle.internal.rows.model.Finding;
+import dev.trestle.internal.feature.Finding;
 import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;

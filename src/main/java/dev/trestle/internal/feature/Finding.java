@@ -1,4 +1,4 @@
-package dev.trestle.internal.rows.model;
+package dev.trestle.internal.feature;
 
 import dev.trestle.internal.base.text.DeclaredName;
 import java.util.List;

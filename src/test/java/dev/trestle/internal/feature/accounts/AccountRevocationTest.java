@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /** What ends with an account or a login stays ended. */
-class AccountEndsTest {
+class AccountRevocationTest {
   @RegisterExtension
   static final TrestleExtension api =
       Projects.serve(

@@ -1,11 +1,13 @@
-package dev.trestle.internal.app.cli;
+package dev.trestle.internal.feature.review;
 
+import dev.trestle.internal.app.cli.Cli;
+import dev.trestle.internal.app.cli.ReadOnlyStart;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.Review;
-import dev.trestle.internal.rows.model.Finding;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
