@@ -9,7 +9,11 @@ import java.nio.charset.StandardCharsets;
 public interface CommandHost {
   /** An application that opens no port. */
   interface Started extends Services, AutoCloseable {
-    RowStore rows();
+    ApiVersion api();
+
+    default RowStore rows() {
+      return api().rows();
+    }
 
     @Override
     void close();
@@ -20,6 +24,12 @@ public interface CommandHost {
   ProjectDatabase database();
 
   Started start(NodeRole role);
+
+  /**
+   * Changes no database. With no DATABASE_URL, it starts on what the migrations make of an empty
+   * one.
+   */
+  Started startForReview();
 
   /** In UTF-8, whatever the locale says. */
   static void print(String line) {

@@ -12,10 +12,4 @@ public interface Review {
 
   /** Refuses to serve rows past a rule or a policy, unless the project has accepted that. */
   void requireSafe();
-
-  /** The worst first. */
-  List<Finding> all();
-
-  /** What {@code check} prints. */
-  String report(boolean json);
 }

@@ -15,7 +15,6 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.feature.review.CheckCommand;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Objects;
@@ -36,7 +35,6 @@ import picocli.CommandLine.ScopeType;
     subcommands = {
       ServeCommand.class,
       DevCommand.class,
-      CheckCommand.class,
       InitCommand.class,
       MigrateCommand.class,
       CodegenCommand.class,
@@ -143,6 +141,16 @@ public final class Cli implements Callable<Integer>, CommandHost {
       case DRY_RUN -> ReadOnlyStart.upToDate(project(), role);
       case USUAL, SCRATCH, DEV -> Application.start(project(), role);
     };
+  }
+
+  @Override
+  public Started startForReview() {
+    NodeRole role = NodeRole.NONE.in(NodeRole.Mode.READ_ONLY);
+    if (project().isEmbedded() && project().migratesOnStart()) {
+      return ReadOnlyStart.onScratch(project(), role);
+    }
+    ReadOnlyStart.requireDatabase(project());
+    return ReadOnlyStart.upToDate(project(), role);
   }
 
   Declarations declared() {

@@ -23,7 +23,6 @@ import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
-import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.Intermission;
@@ -131,11 +130,6 @@ public final class Application implements CommandHost.Started {
     return services.service(type);
   }
 
-  @Override
-  public RowStore rows() {
-    return api.current().rows();
-  }
-
   public Optional<ListenSocket> listener() {
     return listener;
   }
@@ -145,6 +139,7 @@ public final class Application implements CommandHost.Started {
     intermission.during(work);
   }
 
+  @Override
   public Api api() {
     return api.current();
   }

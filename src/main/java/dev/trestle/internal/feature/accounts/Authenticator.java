@@ -226,7 +226,7 @@ final class Authenticator implements HttpApi.Callers {
     Credentials local = accounts.get();
     boolean ours = verified.passwordMark() != null;
     if (ours && !local.revocations().isValid(verified.login())) {
-      throw Problems.unauthorized("This login has ended. Sign in again.");
+      throw Problems.unauthorized("This token has been revoked. Sign in again.");
     }
     Predicate<Account> fits =
         one ->

@@ -62,7 +62,7 @@ final class CrudEndpoints {
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = resource.path();
     add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
-    if (resource.spec().aggregate && !replaced.list(resource)) {
+    if (resource.hasAggregates() && !replaced.list(resource)) {
       add(
           "GET",
           "/aggregate/" + Percent.encode(resource.name()),

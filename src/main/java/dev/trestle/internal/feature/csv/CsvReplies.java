@@ -5,7 +5,6 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.server.body.MediaTypes;
-import dev.trestle.internal.server.reply.Weights;
 import dev.trestle.internal.server.routing.Exchange;
 import java.util.Locale;
 import java.util.Optional;
@@ -35,15 +34,12 @@ public final class CsvReplies {
         new CsvExport(reader, query, done -> {}));
   }
 
-  /** CSV must be named. Where it weighs the same as JSON, it must also stand first. */
+  /** CSV must be named, and be preferred to JSON. */
   private static boolean prefersCsv(String header) {
-    if (!header.toLowerCase(Locale.ROOT).contains("text/csv")) {
-      return false;
-    }
-    Weights weights = new Weights(header);
-    double csv = weights.of("text/csv");
-    double json = weights.of("application/json", "application/*", "*/*");
-    return csv > json
-        || (csv > 0 && csv == json && MediaTypes.base(header.split(",", 2)[0]).equals("text/csv"));
+    return header.toLowerCase(Locale.ROOT).contains("text/csv")
+        && MediaTypes.accepted(header).stream()
+            .filter(type -> type.matches("text/csv|application/json|application/\\*|\\*/\\*"))
+            .limit(1)
+            .anyMatch("text/csv"::equals);
   }
 }

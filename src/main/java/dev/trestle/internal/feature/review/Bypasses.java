@@ -58,7 +58,7 @@ record Bypasses(ApiModel model) {
                   ? Stream.concat(query.reads().stream(), byCode.stream())
                   : written(view))
               .filter(table -> isPassedBy(view, table, operation, byCode.contains(table)))
-              .map(this::nameOf)
+              .map(model::nameOf)
               .distinct()
               .toList();
       if (!tables.isEmpty()) {
@@ -163,7 +163,7 @@ record Bypasses(ApiModel model) {
                         || (!callers.isEmpty()
                             && (asOwner || !underRole)
                             && isPastPolicies(table, asOwner)))
-            .map(this::nameOf)
+            .map(model::nameOf)
             .toList();
     return Finding.about(
         Finding.Kind.OPEN_FUNCTION,
@@ -187,8 +187,7 @@ record Bypasses(ApiModel model) {
   private Permit ruleOf(TableName table, Operation operation, Audience audience) {
     return model
         .resourceOf(rootOf(table))
-        .filter(
-            resource -> resource.spec().declaresAccess() && resource.access().supports(operation))
+        .filter(resource -> resource.access().isDeclared() && resource.access().supports(operation))
         .map(resource -> Permit.of(resource.access().grants(operation), audience))
         .orElse(Permit.ALL);
   }
@@ -200,9 +199,5 @@ record Bypasses(ApiModel model) {
         .filter(table -> !table.view() && table.policies() != TableInfo.Policies.NONE)
         .filter(table -> asOwner || table.policies() == TableInfo.Policies.BYPASSED)
         .isPresent();
-  }
-
-  private String nameOf(TableName table) {
-    return model.resourceOf(table).map(ApiResource::name).orElse(table.toString());
   }
 }

@@ -1,12 +1,7 @@
 package dev.trestle.internal.feature.review;
 
-import dev.trestle.internal.app.cli.Cli;
-import dev.trestle.internal.app.cli.ReadOnlyStart;
-import dev.trestle.internal.app.project.Project;
-import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.feature.Finding;
-import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.Review;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -21,29 +16,17 @@ import picocli.CommandLine.ParentCommand;
 final class CheckCommand implements Callable<Integer> {
   @SuppressWarnings("NullAway.Init")
   @ParentCommand
-  private Cli cli;
+  private CommandHost cli;
 
   @Option(names = "--json", description = "Prints the findings as JSON.")
   private boolean json;
 
   @Override
   public Integer call() {
-    try (Application application = start(cli.project())) {
-      Review review = application.api().review();
-      CommandHost.print(review.report(json));
-      return review.all().stream().anyMatch(finding -> finding.kind().level == Finding.Level.UNSAFE)
-          ? 1
-          : 0;
+    try (CommandHost.Started application = cli.startForReview()) {
+      CheckReport report = ((Findings) application.api().part(Review.class)).report();
+      CommandHost.print(json ? Json.tree(report).toPrettyString() : report.asText());
+      return report.count("unsafe") > 0 ? 1 : 0;
     }
-  }
-
-  /** With no DATABASE_URL, what counts is what the migrations make. */
-  private static Application start(Project project) {
-    NodeRole role = NodeRole.NONE.in(NodeRole.Mode.READ_ONLY);
-    if (project.isEmbedded() && project.migratesOnStart()) {
-      return ReadOnlyStart.onScratch(project, role);
-    }
-    ReadOnlyStart.requireDatabase(project);
-    return ReadOnlyStart.upToDate(project, role);
   }
 }

@@ -42,7 +42,7 @@ public record CheckReport(boolean settingsChecked, List<CheckFinding> findings) 
         .toString();
   }
 
-  private long count(String level) {
+  long count(String level) {
     return findings.stream().filter(finding -> finding.level.equals(level)).count();
   }
 }

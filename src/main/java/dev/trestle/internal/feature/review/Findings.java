@@ -1,7 +1,6 @@
 package dev.trestle.internal.feature.review;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.ApiVersion;
@@ -52,8 +51,8 @@ final class Findings implements Review {
     }
   }
 
-  @Override
-  public List<Finding> all() {
+  /** The worst first. */
+  List<Finding> all() {
     List<Finding> all =
         Stream.concat(
                 found.get().stream(),
@@ -64,11 +63,6 @@ final class Findings implements Review {
     return unaccepted(
         Stream.concat(all.stream(), idleAccepts(all))
             .sorted(Comparator.comparing(finding -> finding.kind().level)));
-  }
-
-  @Override
-  public String report(boolean json) {
-    return json ? Json.tree(report()).toPrettyString() : report().asText();
   }
 
   CheckReport report() {
@@ -103,7 +97,7 @@ final class Findings implements Review {
             new SettingsReview(config).findings(),
             new DeclarationReview(rows.model(), spec.otherGrants).findings(),
             rows.rules().parsed().stream().flatMap(rule -> new RuleReview(rule).findings()),
-            new LiveResources(rows.model()).warnings(),
+            new LiveReview(new LiveResources(rows.model())).findings(),
             api.addedFindings())
         .flatMap(some -> some)
         .distinct()

@@ -59,9 +59,7 @@ final class IndexReview {
   private String subject(WantedIndex index) {
     List<String> columns =
         index.order().isEmpty() ? index.equal() : List.of(index.order().get(0).column());
-    return model.resourceOf(index.table()).map(ApiResource::name).orElse(index.table().toString())
-        + "."
-        + String.join("+", columns);
+    return model.nameOf(index.table()) + "." + String.join("+", columns);
   }
 
   /** Where callers read only their own rows, their lists begin at the owner. */

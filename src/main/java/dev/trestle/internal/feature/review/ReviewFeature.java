@@ -4,9 +4,15 @@ import dev.trestle.http.Access;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Review;
+import java.util.List;
 
 /** Gives each version of the API its {@link Review}, and serves that to admins. */
 public final class ReviewFeature implements Feature {
+  @Override
+  public List<Class<?>> commands() {
+    return List.of(CheckCommand.class);
+  }
+
   @Override
   public void install(Installation app) {
     app.forEachApi(

@@ -8,7 +8,6 @@ import dev.trestle.internal.server.body.MediaTypes;
 import dev.trestle.internal.server.reply.ByteRanges;
 import dev.trestle.internal.server.reply.Compression;
 import dev.trestle.internal.server.reply.EntityTags;
-import dev.trestle.internal.server.reply.Weights;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.Router;
 import java.io.IOException;
@@ -127,7 +126,7 @@ final class StaticRoutes {
   }
 
   private static boolean accepts(Exchange exchange, String type) {
-    return new Weights(exchange.header("Accept").orElse("*/*")).of(type) > 0;
+    return MediaTypes.accepted(exchange.header("Accept").orElse("*/*")).contains(type);
   }
 
   private static List<String> with(List<String> segments, String last) {

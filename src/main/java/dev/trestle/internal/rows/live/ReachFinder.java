@@ -72,11 +72,11 @@ final class ReachFinder {
   private Set<ApiField> policy(ApiResource resource) {
     Set<ApiField> read = new LinkedHashSet<>();
     unjudged.addAll(live.dependencies(resource));
-    live.policy(resource, caller.audience())
+    live.policy(resource.table().name(), resource, caller.audience())
         .ifPresent(
             policy -> {
               unjudged.addAll(policy.tables());
-              if (LiveResources.obstacle(resource, policy).isPresent()) {
+              if (!policy.judgesOldRows(resource.table().name())) {
                 unjudged.add(resource.table().name());
               } else {
                 read.addAll(resource.columns(policy.columns()));

@@ -163,8 +163,8 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
   }
 
   private Optional<ReadPolicy> policy(ApiResource resource) {
-    return live.policy(resource, conditions.audience())
-        .filter(policy -> LiveResources.obstacle(resource, policy).isEmpty());
+    return live.policy(resource.table().name(), resource, conditions.audience())
+        .filter(policy -> policy.judgesOldRows(resource.table().name()));
   }
 
   private static QueryPart passing(QueryPart images, ApiResource resource, QueryPart policy) {

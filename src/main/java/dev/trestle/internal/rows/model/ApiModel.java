@@ -200,6 +200,10 @@ public record ApiModel(
         .toList();
   }
 
+  public String nameOf(TableName table) {
+    return resourceOf(table).map(ApiResource::name).orElse(table.toString());
+  }
+
   public static String nameOf(TableName table, String firstSchema) {
     return table.schema().equals(firstSchema) ? table.name() : table.toString();
   }

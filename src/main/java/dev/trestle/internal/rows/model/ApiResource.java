@@ -111,6 +111,23 @@ public final class ApiResource {
     return spec.live != null;
   }
 
+  /** Where it is declared to be live. */
+  public DeclaredName liveDeclaration() {
+    return Objects.requireNonNull(spec.live);
+  }
+
+  public List<DeclaredName> dependsOn() {
+    return List.copyOf(spec.dependsOn);
+  }
+
+  public boolean hasAggregates() {
+    return spec.aggregate;
+  }
+
+  public @Nullable DeclaredName searchConfig() {
+    return spec.searchConfig;
+  }
+
   /** How a list finds its total, unless the request says. */
   public Counting counting() {
     return spec.count;
@@ -228,7 +245,7 @@ public final class ApiResource {
     return exposures;
   }
 
-  public ResourceSpec spec() {
+  ResourceSpec spec() {
     return spec;
   }
 

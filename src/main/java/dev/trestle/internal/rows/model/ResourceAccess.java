@@ -41,6 +41,10 @@ public final class ResourceAccess {
     return operation == Operation.READ || !table.view() || spec.access.containsKey(operation);
   }
 
+  public boolean isDeclared() {
+    return spec.declaresAccess();
+  }
+
   /** An operation with no grants is for admins. */
   public List<Grant> grants(Operation operation) {
     return spec.access.getOrDefault(

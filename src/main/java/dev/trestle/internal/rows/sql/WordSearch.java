@@ -109,7 +109,7 @@ final class WordSearch {
       String sql = vector.column().maker();
       boolean unaccented =
           server.unaccent() != null && sql.toLowerCase(Locale.ROOT).contains("unaccent");
-      DeclaredName declared = resource.spec().searchConfig;
+      DeclaredName declared = resource.searchConfig();
       if (declared != null) {
         return new VectorRecipe(Set.of(declared.name()), Set.of(), false, unaccented);
       }

@@ -1,9 +1,11 @@
 package dev.trestle.internal.server.body;
 
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import org.eclipse.jetty.http.MimeTypes;
+import org.eclipse.jetty.http.QuotedQualityCSV;
 import org.jspecify.annotations.Nullable;
 
 /** The names of media types. */
@@ -32,5 +34,13 @@ public final class MediaTypes {
             () ->
                 Optional.ofNullable(dot < 0 ? null : MORE_EXTENSIONS.get(name.substring(dot + 1))))
         .map(type -> type.startsWith("text/") ? type + "; charset=utf-8" : type);
+  }
+
+  /** What an {@code Accept} or {@code Accept-Encoding} header allows, the preferred first. */
+  public static List<String> accepted(String header) {
+    QuotedQualityCSV values = new QuotedQualityCSV();
+    // Jetty refuses a space around = and an open quote. No parameter but the weight matters here.
+    values.addValue(header.replaceAll("[\\s\"]", ""));
+    return values.getValues().stream().map(MediaTypes::base).toList();
   }
 }

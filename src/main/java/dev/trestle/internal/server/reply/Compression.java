@@ -1,11 +1,14 @@
 package dev.trestle.internal.server.reply;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.server.body.MediaTypes;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.zip.Deflater;
@@ -87,8 +90,11 @@ public record Compression(
   /** Returns whether the client accepts gzip, and tells caches that the response depends on it. */
   private boolean negotiate() {
     vary("Accept-Encoding");
-    String accepted = request.getHeader("Accept-Encoding");
-    return accepted != null && new Weights(accepted).of("gzip", "x-gzip", "*") > 0;
+    String accepted = Objects.requireNonNullElse(request.getHeader("Accept-Encoding"), "");
+    List<String> codings = MediaTypes.accepted(accepted);
+    return codings.contains("gzip")
+        || codings.contains("x-gzip")
+        || (codings.contains("*") && !accepted.toLowerCase(Locale.ROOT).contains("gzip"));
   }
 
   private void setGzipHeaders() {

@@ -59,7 +59,7 @@ class FindingsTest {
       """;
 
   private static List<Finding> findings(TestApi api) {
-    return api.service(LiveApi.class).current().review().all();
+    return ((Findings) api.service(LiveApi.class).current().review()).all();
   }
 
   @Test

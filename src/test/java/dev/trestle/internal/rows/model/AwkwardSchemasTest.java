@@ -208,7 +208,7 @@ class AwkwardSchemasTest {
             .start()) {
       server.admin().post("/api/odd", Map.of("n", 1)).expect(201);
       assertThat(faults(server.admin().post("/api/odd", Map.of("m", 1))))
-          .containsExactly("body.m out_of_range");
+          .containsExactly("body.m too_small");
     }
   }
 }

@@ -1,8 +1,12 @@
 package dev.trestle.internal.rows.write;
 
+import static dev.trestle.example.db.Tables.TASKS;
 import static dev.trestle.support.Answers.concurrently;
+import static dev.trestle.support.Answers.detail;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.trestle.example.db.tables.records.TasksRecord;
+import dev.trestle.resource.Resource;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Locks;
 import dev.trestle.support.Projects;
@@ -17,6 +21,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -183,5 +189,27 @@ class RuleRacesTest {
             "update docs set title = 'between'")
         .expect(200);
     assertThat(api.sql().fetchValue("select title from docs")).isEqualTo("new");
+  }
+
+  @Test
+  void aDeadlockedWriteWhoseHookHasRunIsRefused() {
+    AtomicInteger runs = new AtomicInteger();
+    Consumer<Resource<TasksRecord>> hooked =
+        tasks ->
+            tasks.beforeUpdate(
+                (before, after, call) -> {
+                  runs.incrementAndGet();
+                  call.sql().execute("select from products for update");
+                });
+    try (TestServer server = TestServer.builder(app -> app.resource(TASKS, hooked)).start()) {
+      TestResponse refused =
+          behind(
+              server,
+              "set local deadlock_timeout = '1min'; select from products for update",
+              () -> server.admin().patch("/api/tasks/1", Map.of("title", "new")),
+              "update tasks set title = 'between' where id = 1");
+      assertThat(detail(refused, 503)).contains("Nothing was changed");
+      assertThat(runs).hasValue(1);
+    }
   }
 }

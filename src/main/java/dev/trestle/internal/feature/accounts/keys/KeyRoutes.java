@@ -126,7 +126,7 @@ public record KeyRoutes(Credentials credentials, ApiKeys keys) {
         .filter(one -> known != null && one.passwordMark().equals(known.passwordMark()))
         .filter(
             one -> one.active() && (login == null || credentials.revocations().isValidNow(login)))
-        .orElseThrow(() -> Problems.unauthorized("This login has ended. Sign in again."));
+        .orElseThrow(() -> Problems.unauthorized("This token has been revoked. Sign in again."));
   }
 
   private Reply revoke(Exchange call) {

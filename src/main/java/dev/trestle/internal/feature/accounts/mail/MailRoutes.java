@@ -101,7 +101,7 @@ public final class MailRoutes {
     return operation(
             components,
             "resetPassword",
-            "Set a password by a mail's token, and end all sessions and keys")
+            "Set a password by a mail's token, and revoke all sessions and keys")
         .body(
             schema(reset), Json.object().put("token", "TOKEN").put("newPassword", EXAMPLE_PASSWORD))
         .response(204, "It is set.")

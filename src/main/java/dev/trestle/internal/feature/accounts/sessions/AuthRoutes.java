@@ -273,15 +273,15 @@ public final class AuthRoutes {
   }
 
   private OperationBuilder describeLogout(Components components) {
-    return operation(components, "logout", "End a sign-in, with its refresh and access tokens")
+    return operation(components, "logout", "Revoke a sign-in's refresh and access tokens")
         .body(schema(refreshRequest), refreshExample())
-        .response(204, "It has ended.")
+        .response(204, "They are revoked.")
         .bodyRequired(!spec.cookie);
   }
 
   private OperationBuilder describeChangePassword(Components components) {
     return operation(
-            components, "changePassword", "Change the password, and end all other sessions")
+            components, "changePassword", "Change the password, and revoke all other sessions")
         .body(
             schema(change),
             Json.object()
@@ -294,7 +294,7 @@ public final class AuthRoutes {
     return new OperationBuilder(
             components,
             "setPassword",
-            "Set an account's password, and end its sessions and keys",
+            "Set an account's password, and revoke its sessions and keys",
             List.of("admin"))
         .parameter("path", "id", "The account's key.", table.resource.key().get(0).codec().schema())
         .body(schema(newPassword), Json.object().put("newPassword", EXAMPLE_PASSWORD))
