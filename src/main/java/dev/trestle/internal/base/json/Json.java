@@ -100,7 +100,7 @@ public final class Json {
     return new String(bytes(value), UTF_8);
   }
 
-  static JsonFactory factory(int maxDepth) {
+  static JsonFactory factory(int maxDepth, long maxTokens) {
     return JsonFactory.builder()
         .enable(
             StreamReadFeature.STRICT_DUPLICATE_DETECTION,
@@ -111,8 +111,7 @@ public final class Json {
                 .maxNestingDepth(maxDepth)
                 .maxNumberLength(MAX_NUMBER_LENGTH)
                 .maxStringLength(Integer.MAX_VALUE)
-                // Without a maximum, tokens are not counted.
-                .maxTokenCount(Long.MAX_VALUE)
+                .maxTokenCount(maxTokens)
                 .build())
         .build();
   }
@@ -122,7 +121,7 @@ public final class Json {
     static final JsonReader READER =
         new JsonReader(StreamReadConstraints.DEFAULT_MAX_DEPTH, JsonReader.MOST_TOKENS);
     static final ObjectMapper MAPPER =
-        JsonMapper.builder(factory(StreamReadConstraints.DEFAULT_MAX_DEPTH))
+        JsonMapper.builder(factory(StreamReadConstraints.DEFAULT_MAX_DEPTH, -1))
             .addModules(new JavaTimeModule(), new Jdk8Module(), new JooqValues())
             .annotationIntrospector(new SealedTypes())
             .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)

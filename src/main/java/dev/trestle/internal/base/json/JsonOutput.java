@@ -6,10 +6,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.internal.base.memory.Allowance;
 import java.io.IOException;
 import java.io.OutputStream;
-import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -183,11 +183,8 @@ public final class JsonOutput implements JsonBody {
       allowance.take(PIECE);
       held.add(Arrays.copyOf(bytes, PIECE));
     } else {
-      try {
-        target.write(bytes, 0, PIECE);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
+      OutputStream out = target;
+      Uncheck.run(() -> out.write(bytes, 0, PIECE));
     }
     System.arraycopy(bytes, PIECE, bytes, 0, TAIL);
     passed += PIECE;

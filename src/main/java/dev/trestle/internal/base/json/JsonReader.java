@@ -4,18 +4,8 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.BigIntegerNode;
-import com.fasterxml.jackson.databind.node.BooleanNode;
-import com.fasterxml.jackson.databind.node.DecimalNode;
-import com.fasterxml.jackson.databind.node.IntNode;
-import com.fasterxml.jackson.databind.node.LongNode;
-import com.fasterxml.jackson.databind.node.NullNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.base.memory.NoRoom;
 import java.io.IOException;
@@ -49,7 +39,7 @@ public final class JsonReader {
   private final long maxTokens;
 
   public JsonReader(int maxDepth, long maxTokens) {
-    this.factory = Json.factory(maxDepth + 1);
+    this.factory = Json.factory(maxDepth, maxTokens);
     this.maxDepth = maxDepth;
     this.maxTokens = maxTokens;
   }
@@ -77,14 +67,16 @@ public final class JsonReader {
       if (parser.nextToken() == null) {
         throw new IllegalArgumentException("is empty; send JSON");
       }
-      JsonNode value = value(parser, 1);
+      JsonNode value = Json.mapper().readTree(parser);
       if (parser.nextToken() != null) {
         throw new IllegalArgumentException(
             "has text after its JSON value" + at(parser.currentTokenLocation()));
       }
       return value;
     } catch (StreamConstraintsException e) {
-      throw new IllegalArgumentException("has a number or a key that is too long", e);
+      throw beyondLimit(e.getOriginalMessage());
+    } catch (NumberFormatException e) {
+      throw new IllegalArgumentException("has a number whose exponent is out of range", e);
     } catch (JsonProcessingException e) {
       String duplicate =
           e.getOriginalMessage().startsWith("Duplicate")
@@ -96,60 +88,17 @@ public final class JsonReader {
     }
   }
 
-  private JsonNode value(JsonParser parser, int depth) throws IOException {
-    JsonToken token = parser.currentToken();
-    if (token.isStructStart() && depth > maxDepth) {
-      throw new TooDeep("nests deeper than the limit of " + maxDepth + " levels (MAX_JSON_DEPTH)");
+  /** Jackson has one exception for all its limits. */
+  private IllegalArgumentException beyondLimit(String which) {
+    if (which.startsWith("Document nesting")) {
+      return new TooDeep("nests deeper than the limit of " + maxDepth + " levels (MAX_JSON_DEPTH)");
     }
-    if (parser.currentTokenCount() > maxTokens) {
-      throw new TooMany(
-          "has more than the limit of "
-              + maxTokens
-              + " keys, values and brackets, which is what the server's heap (-Xmx) can hold");
-    }
-    return switch (token) {
-      case START_OBJECT -> object(parser, depth);
-      case START_ARRAY -> array(parser, depth);
-      case VALUE_STRING -> TextNode.valueOf(parser.getText());
-      case VALUE_NUMBER_INT -> integer(parser);
-      case VALUE_NUMBER_FLOAT -> decimal(parser);
-      case VALUE_TRUE, VALUE_FALSE -> BooleanNode.valueOf(parser.getBooleanValue());
-      default -> NullNode.getInstance();
-    };
-  }
-
-  private ObjectNode object(JsonParser parser, int depth) throws IOException {
-    ObjectNode object = Json.object();
-    for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
-      parser.nextToken();
-      object.set(name, value(parser, depth + 1));
-    }
-    return object;
-  }
-
-  private ArrayNode array(JsonParser parser, int depth) throws IOException {
-    ArrayNode array = Json.array();
-    while (parser.nextToken() != JsonToken.END_ARRAY) {
-      array.add(value(parser, depth + 1));
-    }
-    return array;
-  }
-
-  private static JsonNode integer(JsonParser parser) throws IOException {
-    return switch (parser.getNumberType()) {
-      case INT -> IntNode.valueOf(parser.getIntValue());
-      case LONG -> LongNode.valueOf(parser.getLongValue());
-      default -> BigIntegerNode.valueOf(parser.getBigIntegerValue());
-    };
-  }
-
-  private static JsonNode decimal(JsonParser parser) throws IOException {
-    try {
-      return DecimalNode.valueOf(parser.getDecimalValue());
-    } catch (NumberFormatException e) {
-      throw new IllegalArgumentException(
-          "has a number whose exponent is out of range" + at(parser.currentTokenLocation()), e);
-    }
+    return which.startsWith("Token count")
+        ? new TooMany(
+            "has more than the limit of "
+                + maxTokens
+                + " keys, values and brackets, which is what the server's heap (-Xmx) can hold")
+        : new IllegalArgumentException("has a number or a key that is too long");
   }
 
   private static String at(@Nullable JsonLocation location) {

@@ -4,15 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.service.StartupException;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.Reader;
-import java.io.UncheckedIOException;
 import java.nio.charset.CharacterCodingException;
 import java.nio.file.Path;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.apache.commons.io.IOUtils;
+import org.apache.commons.io.function.Uncheck;
 
 /** Reads a project's text files, which are UTF-8 unless a byte-order mark says otherwise. */
 public final class TextFiles {
@@ -68,10 +67,7 @@ public final class TextFiles {
 
   /** A file in the jar. */
   public static byte[] bundledBytes(String path) {
-    try (InputStream in = Objects.requireNonNull(TextFiles.class.getResourceAsStream(path), path)) {
-      return in.readAllBytes();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    return Uncheck.get(
+        () -> IOUtils.toByteArray(Objects.requireNonNull(TextFiles.class.getResource(path), path)));
   }
 }

@@ -2,9 +2,9 @@ package dev.trestle.internal.base.threads;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.time.Duration;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
@@ -25,7 +25,9 @@ public final class Threads {
   }
 
   public static ScheduledExecutorService timer(String name) {
-    return Executors.newSingleThreadScheduledExecutor(named(name));
+    ScheduledThreadPoolExecutor timer = new ScheduledThreadPoolExecutor(1, named(name));
+    timer.setRemoveOnCancelPolicy(true);
+    return timer;
   }
 
   /** Repeats a task until it is cancelled. A failure is logged, and does not end the repeats. */

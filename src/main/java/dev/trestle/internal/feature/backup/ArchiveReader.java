@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.backup;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.service.StartupException;
 import java.io.BufferedInputStream;
@@ -24,6 +23,7 @@ import java.util.function.LongConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.zip.GZIPInputStream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveInputStream;
 import org.apache.commons.compress.archivers.tar.TarConstants;
@@ -60,7 +60,7 @@ record ArchiveReader(Path archive, LongConsumer progress) {
             reading(() -> new GZIPInputStream(Channels.newInputStream(file), SMALL))) {
       TarArchiveInputStream tar =
           new TarArchiveInputStream(new BufferedInputStream(decompressed, SMALL), UTF_8.name());
-      MessageDigest digest = Digests.sha256();
+      MessageDigest digest = DigestUtils.getSha256Digest();
       requireFormat(next(tar), tar, digest);
       TarArchiveEntry entry = next(tar);
       for (; !entry.getName().equals(ArchiveFormat.LAST); entry = next(tar)) {

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.Settings;
-import dev.trestle.internal.base.text.Digests;
 import java.io.BufferedOutputStream;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -20,6 +19,7 @@ import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.function.LongConsumer;
 import java.util.zip.GZIPOutputStream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.compress.archivers.tar.TarArchiveEntry;
 import org.apache.commons.compress.archivers.tar.TarArchiveOutputStream;
 
@@ -28,7 +28,7 @@ final class ArchiveWriter {
   private final GZIPOutputStream compressed;
   private final OutputStream buffered;
   private final TarArchiveOutputStream tar;
-  private final MessageDigest digest = Digests.sha256();
+  private final MessageDigest digest = DigestUtils.getSha256Digest();
   private final byte[] buffer = new byte[1 << 16];
   private final LongConsumer progress;
   private long written;

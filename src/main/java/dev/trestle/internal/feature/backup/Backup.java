@@ -1,7 +1,6 @@
 package dev.trestle.internal.feature.backup;
 
 import dev.trestle.internal.base.errors.Problems;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.Folders;
@@ -28,6 +27,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.LongConsumer;
 import java.util.regex.Pattern;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /** Makes one archive. It gets its name only once it has been read back whole. */
 record Backup(ConnectionInfo database, DataDir dataDir) {
@@ -79,7 +79,7 @@ record Backup(ConnectionInfo database, DataDir dataDir) {
    * project nor a restored copy removes this one's archives.
    */
   Map<String, Object> rotate(ArchiveStore archives, int keep) throws IOException {
-    String mark = Digests.hexOf(dataDir.secret("backup-mark").reveal()).substring(0, 8);
+    String mark = DigestUtils.sha256Hex(dataDir.secret("backup-mark").reveal()).substring(0, 8);
     String ending = "-" + mark + ".tar.gz";
     String own = "trestle-\\d{8}T\\d{9}Z" + Pattern.quote(ending);
     String name = "trestle-" + STAMP.format(Instant.now()) + ending;

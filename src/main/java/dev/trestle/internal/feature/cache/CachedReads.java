@@ -72,9 +72,7 @@ public record CachedReads(
     List<@Nullable String> caller = sql.callerValues(rows.caller());
     StringBuilder request =
         new StringBuilder(sql.fingerprint()).append(' ').append(Percent.encode(subject.get()));
-    request
-        .append(caller.isEmpty() ? " " : " #" + Digests.brief(Digests.of(Json.text(caller))))
-        .append(' ');
+    request.append(caller.isEmpty() ? " " : " #" + Digests.brief(Json.text(caller))).append(' ');
     for (QueryString.Parameter parameter : parameters.parameters()) {
       request.append(Percent.encode(parameter.name())).append('=');
       request.append(Percent.encode(parameter.value())).append('&');

@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.changes;
 
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.codec.Literals;
 import java.util.ArrayList;
@@ -10,6 +9,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /**
  * The function that logs one table's changes, and the tables that call it.
@@ -64,7 +64,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
             stamp,
             byStatement.size());
     return new LogTrigger(
-        "log_" + Digests.hexOf(table).substring(0, 16), source, byRow, byStatement);
+        "log_" + DigestUtils.sha256Hex(table).substring(0, 16), source, byRow, byStatement);
   }
 
   /**

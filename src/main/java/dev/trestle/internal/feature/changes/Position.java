@@ -16,7 +16,7 @@ record Position(long number, String mark) {
 
   /** The id of an event. It cannot be made up, and holds only for a caller with the same rights. */
   String id(String rights) {
-    return number + "-" + Digests.brief(Digests.of(mark + " " + number + " " + rights));
+    return number + "-" + Digests.brief(mark + " " + number + " " + rights);
   }
 
   /** Empty if the text is no id at all. */

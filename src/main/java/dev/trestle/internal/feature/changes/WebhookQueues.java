@@ -117,7 +117,7 @@ final class WebhookQueues {
             .string(entry.time().toString())
             .raw(",\"data\":");
     return new WebhookReceiver.Message(
-        "msg_" + Digests.brief(Digests.of(entry.position().id(webhook.name()))),
+        "msg_" + Digests.brief(entry.position().id(webhook.name())),
         data.apply(body).raw('}').toString());
   }
 }

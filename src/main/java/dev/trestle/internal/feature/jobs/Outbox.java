@@ -45,8 +45,7 @@ public final class Outbox implements Jobs {
 
   @Override
   public <T> OptionalLong enqueue(Queue<T> queue, T payload, Delivery delivery) {
-    String instance =
-        delivery.key().map(key -> "key " + Digests.brief(Digests.of(key))).orElse(null);
+    String instance = delivery.key().map(key -> "key " + Digests.brief(key)).orElse(null);
     return add(queue.name(), instance, "queue", Json.text(payload), delivery.delay());
   }
 

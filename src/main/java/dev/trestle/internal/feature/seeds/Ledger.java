@@ -9,6 +9,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /** The table {@code trestle.seeds}: each seed as it was last loaded. */
 record Ledger(Database database) {
@@ -20,7 +21,7 @@ record Ledger(Database database) {
   /** Some statements or lines, from the first on. */
   record Parts(long count, String digest) {
     static Parts of(Seed seed, long most) {
-      MessageDigest digest = Digests.sha256();
+      MessageDigest digest = DigestUtils.getSha256Digest();
       AtomicLong seen = new AtomicLong();
       seed.forEachPart(
           part -> {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -65,7 +66,7 @@ record SeedFile(Path path) {
 
   String digest() {
     try {
-      return Digests.brief(Digests.of(path));
+      return Digests.brief(DigestUtils.digest(DigestUtils.getSha256Digest(), path));
     } catch (IOException e) {
       throw new StartupException(this + " cannot be read (" + e + ").", e);
     }

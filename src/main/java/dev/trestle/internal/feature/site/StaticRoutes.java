@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.site;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.server.body.MediaTypes;
 import dev.trestle.internal.server.reply.ByteRanges;
@@ -21,6 +20,7 @@ import java.nio.file.attribute.FileTime;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Answers with the files of a folder. */
@@ -35,7 +35,9 @@ final class StaticRoutes {
       Caffeine.newBuilder()
           .executor(Runnable::run)
           .maximumSize(10_000)
-          .build(state -> EntityTags.of(Digests.of(state.file)));
+          .build(
+              state ->
+                  EntityTags.of(DigestUtils.digest(DigestUtils.getSha256Digest(), state.file)));
 
   StaticRoutes(StaticFolder folder) {
     this.folder = folder;

@@ -2,14 +2,14 @@ package dev.trestle.internal.feature.studio;
 
 import dev.trestle.http.Call;
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.server.reply.EntityTags;
+import org.apache.commons.codec.digest.DigestUtils;
 
 /** A body with its ETag. */
 @SuppressWarnings("ArrayRecordComponent")
 record Content(String type, byte[] bytes, String tag) {
   Content(String type, byte[] bytes) {
-    this(type, bytes, EntityTags.of(Digests.sha256().digest(bytes)));
+    this(type, bytes, EntityTags.of(DigestUtils.sha256(bytes)));
   }
 
   Reply reply(String cacheControl, Call call) {

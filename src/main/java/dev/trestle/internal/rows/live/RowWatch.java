@@ -145,6 +145,6 @@ public final class RowWatch {
       parts.add(sql.ruleValues(caller));
       parts.add(sql.isOpaque() ? caller.facts().claims().remove(PASSING_CLAIMS) : "");
     }
-    return Digests.brief(Digests.of(Json.text(parts)));
+    return Digests.brief(Json.text(parts));
   }
 }

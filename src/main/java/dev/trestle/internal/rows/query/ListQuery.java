@@ -21,15 +21,9 @@ public record ListQuery(
           "limit", "skip", "page", "cursor", "count", "sort", "fields", "include", "q", "filter");
 
   /**
-   * Reads a query string.
-   *
-   * @throws InvalidQuery with all its faults
+   * A list that is {@code streamed} has no limit unless it asks for one. All faults are thrown
+   * together, as an {@link InvalidQuery}.
    */
-  public static ListQuery parse(QueryString query, ApiResource resource, VisibleNames vocabulary) {
-    return parse(query, resource, vocabulary, false);
-  }
-
-  /** A list that is {@code streamed} has no limit unless it asks for one. */
   public static ListQuery parse(
       QueryString query, ApiResource resource, VisibleNames vocabulary, boolean streamed) {
     return parse(

@@ -169,7 +169,7 @@ public final class SqlDraft {
         text,
         order,
         resources.stream().map(ApiResource::table).toList(),
-        Digests.brief(Digests.of(meaning)),
+        Digests.brief(meaning),
         returned == null
             ? resources.iterator().next().access().databaseGrants().roleOf(audience)
             : role,

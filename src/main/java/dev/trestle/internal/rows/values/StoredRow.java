@@ -22,6 +22,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /** One row as the database gave it. */
@@ -183,7 +184,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
 
   /** A hash of all that the caller can read of the row, whichever fields they asked for. */
   public String etag() {
-    MessageDigest digest = Digests.sha256();
+    MessageDigest digest = DigestUtils.getSha256Digest();
     for (RowLayout.Member member : plan.whole().members()) {
       if (member instanceof RowLayout.Value value
           && value.isShown(cells)

@@ -24,11 +24,7 @@ import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.io.InputStream;
-import java.io.OutputStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.security.DigestOutputStream;
 import java.security.MessageDigest;
 import java.time.Duration;
 import java.time.Instant;
@@ -39,6 +35,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Supplier;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.io.function.Uncheck;
 import org.jspecify.annotations.Nullable;
 
@@ -88,9 +85,7 @@ public record Idempotency(Database database, OwnSchema schema) {
     schema.require("Idempotency keys");
     Identity caller = exchange.caller();
     String key =
-        Digests.brief(
-            Digests.of(
-                Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent))));
+        Digests.brief(Json.text(List.of(caller.isSignedIn(), caller.id().stream().toList(), sent)));
     String request = fingerprint(exchange, uploads);
     Instant now = exchange.clock().instant();
 
@@ -197,7 +192,7 @@ public record Idempotency(Database database, OwnSchema schema) {
 
   private static String fingerprint(Exchange exchange, List<Upload> uploads) {
     HttpServletRequest request = exchange.request();
-    MessageDigest digest = Digests.sha256();
+    MessageDigest digest = DigestUtils.getSha256Digest();
     String method = request.getMethod().equals("POST") ? "" : request.getMethod() + " ";
     digest.update(
         (method + request.getRequestURI() + "?" + request.getQueryString() + "\n").getBytes(UTF_8));
@@ -207,7 +202,7 @@ public record Idempotency(Database database, OwnSchema schema) {
       for (Upload upload : uploads) {
         digest.update(
             Json.bytes(Json.tree(List.of(upload.name(), upload.contentType(), upload.size()))));
-        addFile(upload.file(), digest);
+        Uncheck.run(() -> DigestUtils.updateDigest(digest, upload.file()));
       }
     } else if (type.startsWith("multipart/")) {
       throw Problem.of(
@@ -215,7 +210,7 @@ public record Idempotency(Database database, OwnSchema schema) {
           "unsupported_media_type",
           "This route takes no Idempotency-Key with a multipart body. Leave the header out.");
     } else if (exchange.isCsv()) {
-      addFile(exchange.requestBody().file(), digest);
+      Uncheck.run(() -> DigestUtils.updateDigest(digest, exchange.requestBody().file()));
     } else if (UnreadBody.hasBody(request)) {
       digest.update(
           type.matches("application/(.+\\+)?json")
@@ -223,11 +218,6 @@ public record Idempotency(Database database, OwnSchema schema) {
               : exchange.requestBody().bytes());
     }
     return Digests.brief(digest.digest());
-  }
-
-  private static void addFile(Path file, MessageDigest digest) {
-    OutputStream sink = new DigestOutputStream(OutputStream.nullOutputStream(), digest);
-    Uncheck.run(() -> Files.copy(file, sink));
   }
 
   /** What a handler has left in Javalin's context. */

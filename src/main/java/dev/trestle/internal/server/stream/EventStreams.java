@@ -9,7 +9,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
-import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.slf4j.Logger;
@@ -23,7 +22,7 @@ public final class EventStreams implements AutoCloseable {
   private final AtomicLong backlog = new AtomicLong();
 
   private final Set<EventStream> open = ConcurrentHashMap.newKeySet();
-  private final Lazy<ScheduledExecutorService> timer = new Lazy<>(EventStreams::timer);
+  private final Lazy<ScheduledExecutorService> timer = new Lazy<>(() -> Threads.timer("heartbeat"));
   private volatile boolean closed;
 
   /** {@code json} writes the data of an event. */
@@ -64,12 +63,5 @@ public final class EventStreams implements AutoCloseable {
       stream.cutIfBehind();
     }
     timer.ifMade().ifPresent(ScheduledExecutorService::shutdownNow);
-  }
-
-  private static ScheduledExecutorService timer() {
-    ScheduledThreadPoolExecutor timer =
-        new ScheduledThreadPoolExecutor(1, Threads.named("heartbeat"));
-    timer.setRemoveOnCancelPolicy(true);
-    return timer;
   }
 }

@@ -12,11 +12,13 @@ import java.util.Objects;
 
 /** For each table, a text that changes when its row-level security does. */
 public record PolicyStamps(Map<TableName, String> byTable) {
+  private static final String SQL =
+      TextFiles.bundled("/dev/trestle/internal/store/catalog/policy-stamps.sql");
   static final PolicyStamps NONE = new PolicyStamps(Map.of());
 
   static PolicyStamps read(Connection connection, Collection<TableName> tables)
       throws SQLException {
-    try (PreparedStatement statement = connection.prepareStatement(Sql.TEXT)) {
+    try (PreparedStatement statement = connection.prepareStatement(SQL)) {
       statement.setObject(1, tables.stream().map(TableName::name).toArray(String[]::new));
       Map<TableName, String> stamps = new HashMap<>();
       try (ResultSet rows = statement.executeQuery()) {
@@ -32,10 +34,5 @@ public record PolicyStamps(Map<TableName, String> byTable) {
   public boolean holdFor(Collection<TableName> tables, Connection connection) throws SQLException {
     Map<TableName, String> now = read(connection, tables).byTable;
     return tables.stream().allMatch(table -> Objects.equals(now.get(table), byTable.get(table)));
-  }
-
-  private static final class Sql {
-    static final String TEXT =
-        TextFiles.bundled("/dev/trestle/internal/store/catalog/policy-stamps.sql");
   }
 }

@@ -72,10 +72,7 @@ public final class Migrator implements AutoCloseable {
             .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
             .collect(Collectors.joining(" "))
         + (source.platform().supabase() ? " supabase" : "")
-        + source
-            .placeholders()
-            .map(values -> " " + Digests.brief(Digests.of(values.toString())))
-            .orElse("");
+        + source.placeholders().map(values -> " " + Digests.brief(values.toString())).orElse("");
   }
 
   /** The wanted version or, if the folder has reached it, the next that is free. */

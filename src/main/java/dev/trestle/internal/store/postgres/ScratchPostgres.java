@@ -1,11 +1,9 @@
 package dev.trestle.internal.store.postgres;
 
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.service.StartupException;
 import java.io.File;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
@@ -16,6 +14,8 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.codec.digest.DigestUtils;
+import org.apache.commons.io.function.Uncheck;
 
 /** A throw-away server with fsync off, for code generation and tests. */
 public final class ScratchPostgres implements AutoCloseable {
@@ -89,12 +89,8 @@ public final class ScratchPostgres implements AutoCloseable {
 
   @Override
   public void close() {
-    try {
-      reaper.getOutputStream().close();
-      reaper.onExit().join();
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
+    Uncheck.run(reaper.getOutputStream()::close);
+    reaper.onExit().join();
   }
 
   /**
@@ -102,7 +98,8 @@ public final class ScratchPostgres implements AutoCloseable {
    * that template beside the programs.
    */
   private void initialize(Cluster cluster, Optional<String> locale) throws IOException {
-    String name = "empty-" + HexFormat.of().formatHex(Digests.of(Cluster.SETTINGS + locale), 0, 8);
+    String name =
+        "empty-" + HexFormat.of().formatHex(DigestUtils.sha256(Cluster.SETTINGS + locale), 0, 8);
     Path template = Binaries.bin().resolveSibling(name);
     if (Files.isDirectory(template)) {
       copy(template, folder);

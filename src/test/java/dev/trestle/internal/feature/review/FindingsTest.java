@@ -140,7 +140,8 @@ class FindingsTest {
                       ListQuery.parse(
                           QueryString.parse(query),
                           store.model().resources().get(table),
-                          store.as(Identity.SYSTEM, api).vocabulary()),
+                          store.as(Identity.SYSTEM, api).vocabulary(),
+                          false),
                       Audience.ADMIN,
                       store.model().catalog())
                   .advice()

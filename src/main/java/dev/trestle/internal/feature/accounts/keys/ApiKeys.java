@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.accounts.keys;
 
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import dev.trestle.http.Problem;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
@@ -16,6 +15,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /** The keys by which scripts act as an account. They are stored as hashes. */
@@ -71,7 +71,7 @@ public final class ApiKeys {
         "insert into trestle.api_keys values (?, decode(?, 'hex'), ?, ?, ?, ?, ?)",
         Arrays.asList(
             key.id.toString(),
-            Digests.hexOf(secret),
+            DigestUtils.sha256Hex(secret),
             account,
             key.name,
             Boolean.toString(key.readOnly),
@@ -108,7 +108,9 @@ public final class ApiKeys {
 
   private Optional<Held> read(String secret) {
     Optional<Held> found =
-        database.retrying(() -> select("hash = decode(?, 'hex')", Digests.hexOf(secret))).stream()
+        database
+            .retrying(() -> select("hash = decode(?, 'hex')", DigestUtils.sha256Hex(secret)))
+            .stream()
             .findFirst();
     Instant now = clock.instant();
     if (found.isPresent() && schema.isUsable()) {

@@ -25,7 +25,7 @@ public record Account(
    * telling anything.
    */
   public String passwordMark() {
-    return Digests.brief(Digests.of(String.valueOf(hash)));
+    return Digests.brief(String.valueOf(hash));
   }
 
   public boolean hasSaltedHash() {

@@ -12,7 +12,6 @@ import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.parameters.InvalidQuery;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
@@ -36,6 +35,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Supplier;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -217,7 +217,7 @@ public record ProviderRoutes(
     OneTimeTokens.Stored stored = tokens.find(code, OneTimeTokens.Purpose.CODE);
     if (!Base64.getUrlEncoder()
         .withoutPadding()
-        .encodeToString(Digests.of(body.path("verifier").asText()))
+        .encodeToString(DigestUtils.sha256(body.path("verifier").asText()))
         .equals(stored.text("challenge"))) {
       throw OneTimeTokens.refusal();
     }

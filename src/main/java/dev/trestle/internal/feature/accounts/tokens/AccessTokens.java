@@ -30,7 +30,6 @@ import dev.trestle.config.Secret;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AuthSettings;
 import dev.trestle.internal.feature.accounts.model.Roles;
@@ -49,6 +48,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.stream.Collectors;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -89,7 +89,7 @@ public final class AccessTokens {
             .map(
                 text ->
                     text.getBytes(UTF_8).length < MIN_KEY_BYTES
-                        ? Digests.of(text)
+                        ? DigestUtils.sha256(text)
                         : text.getBytes(UTF_8));
     ours =
         key.map(

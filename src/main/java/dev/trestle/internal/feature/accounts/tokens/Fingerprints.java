@@ -1,7 +1,6 @@
 package dev.trestle.internal.feature.accounts.tokens;
 
 import com.github.benmanes.caffeine.cache.LoadingCache;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.store.pool.Database;
@@ -12,6 +11,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,8 +51,8 @@ public final class Fingerprints {
   private record Fingerprint(String login, String password) {
     static Fingerprint of(Account account) {
       return new Fingerprint(
-          Digests.hexOf(account.login()),
-          Digests.hexOf(account.hash() == null ? "" : account.hash()));
+          DigestUtils.sha256Hex(account.login()),
+          DigestUtils.sha256Hex(account.hash() == null ? "" : account.hash()));
     }
 
     /** Accounts without a password all have the same hash, so their login must agree too. */

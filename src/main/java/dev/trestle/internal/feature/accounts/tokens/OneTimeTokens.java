@@ -4,7 +4,6 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.store.codec.Literals;
@@ -17,6 +16,7 @@ import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Random tokens that are stored as hashes, and work once. */
@@ -80,7 +80,7 @@ public record OneTimeTokens(Database database, Clock clock) {
         ADD,
         Arrays.asList(
             now.toString(),
-            Digests.hexOf(token),
+            DigestUtils.sha256Hex(token),
             purpose.name(),
             account == null ? null : account.id(),
             details.toString(),
@@ -94,7 +94,7 @@ public record OneTimeTokens(Database database, Clock clock) {
     return database
         .query(
             "select purpose, coalesce(account, ''), details from trestle.one_time_tokens where hash = decode(?, 'hex') and expires_at > ?",
-            List.of(Digests.hexOf(token), clock.instant().toString()),
+            List.of(DigestUtils.sha256Hex(token), clock.instant().toString()),
             row ->
                 row.next()
                     ? Optional.of(
@@ -111,7 +111,7 @@ public record OneTimeTokens(Database database, Clock clock) {
   public void useUp(String token) {
     if (database.update(
             "delete from trestle.one_time_tokens where hash = decode(?, 'hex')",
-            List.of(Digests.hexOf(token)))
+            List.of(DigestUtils.sha256Hex(token)))
         == 0) {
       throw refusal();
     }

@@ -2,7 +2,6 @@ package dev.trestle.internal.feature.accounts.tokens;
 
 import static dev.trestle.internal.store.tables.Tables.REFRESH_TOKENS;
 
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.DataDir;
@@ -12,6 +11,7 @@ import java.time.Duration;
 import java.time.OffsetDateTime;
 import java.util.Optional;
 import java.util.UUID;
+import org.apache.commons.codec.digest.DigestUtils;
 import org.jooq.Condition;
 import org.jooq.impl.DSL;
 
@@ -29,7 +29,7 @@ public record RefreshTokens(
     database
         .sql()
         .insertInto(t)
-        .set(t.HASH, Digests.of(token))
+        .set(t.HASH, DigestUtils.sha256(token))
         .set(t.FAMILY, family)
         .set(t.ACCOUNT, account.id())
         .set(t.PASSWORD_MARK, account.passwordMark())
@@ -45,7 +45,7 @@ public record RefreshTokens(
   public Optional<Session> use(String token) {
     var t = REFRESH_TOKENS;
 
-    Condition same = t.HASH.eq(Digests.of(token));
+    Condition same = t.HASH.eq(DigestUtils.sha256(token));
     Condition fresh = same.and(t.USED.isFalse()).and(t.EXPIRES_AT.gt(now()));
     Optional<Session> session =
         lockFamily(token)
@@ -81,7 +81,7 @@ public record RefreshTokens(
     Optional<UUID> family =
         database
             .sql()
-            .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(Digests.of(token)))
+            .fetchOptional(REFRESH_TOKENS, REFRESH_TOKENS.HASH.eq(DigestUtils.sha256(token)))
             .map(RefreshTokensRecord::getFamily);
     family.ifPresent(
         id ->
