@@ -79,6 +79,9 @@ public record Query(
       for (String value : values) {
         statement.setObject(++index, value, Types.OTHER);
       }
+      if (!before.isEmpty()) {
+        DriverFields.sendAtOnce(statement);
+      }
       execution.run(statement);
       for (int i = 0; i < before.size(); i++) {
         statement.getMoreResults();

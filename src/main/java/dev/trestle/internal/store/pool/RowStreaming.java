@@ -3,14 +3,12 @@ package dev.trestle.internal.store.pool;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
-import java.lang.reflect.Field;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.core.BaseConnection;
 import org.postgresql.core.PGStream;
-import org.postgresql.core.QueryExecutorBase;
 import org.postgresql.core.VisibleBufferedInputStream;
 
 /**
@@ -22,8 +20,6 @@ import org.postgresql.core.VisibleBufferedInputStream;
  * of the protocol passes unchanged.
  */
 final class RowStreaming extends InputStream {
-  private static final Field STREAM = field(QueryExecutorBase.class, "pgStream");
-  private static final Field INPUT = field(PGStream.class, "pgInput");
 
   /** A message starts with its type and its length, which counts itself but not the type. */
   private static final int HEADER = 5;
@@ -175,29 +171,19 @@ final class RowStreaming extends InputStream {
   private static RowStreaming of(Connection connection) throws SQLException {
     try {
       PGStream stream =
-          (PGStream) STREAM.get(connection.unwrap(BaseConnection.class).getQueryExecutor());
-      VisibleBufferedInputStream input = (VisibleBufferedInputStream) INPUT.get(stream);
+          (PGStream)
+              DriverFields.STREAM.get(connection.unwrap(BaseConnection.class).getQueryExecutor());
+      VisibleBufferedInputStream input =
+          (VisibleBufferedInputStream) DriverFields.INPUT.get(stream);
       if (input.getWrapped() instanceof RowStreaming installed) {
         return installed;
       }
       RowStreaming tap = new RowStreaming(input);
-      INPUT.set(stream, new VisibleBufferedInputStream(tap, 1024));
+      DriverFields.INPUT.set(stream, new VisibleBufferedInputStream(tap, 1024));
       stream.setNetworkTimeout(stream.getNetworkTimeout());
       return tap;
     } catch (IllegalAccessException | IOException e) {
       throw new SQLException("The connection cannot be read", "08006", e);
-    }
-  }
-
-  private static Field field(Class<?> type, String name) {
-    try {
-      Field field = type.getDeclaredField(name);
-      field.setAccessible(true);
-      return field;
-    } catch (NoSuchFieldException e) {
-      throw new IllegalStateException(
-          "This version of the PostgreSQL driver does not fit. Use the one that Trestle depends on.",
-          e);
     }
   }
 }
