@@ -7,6 +7,7 @@ import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.Literals;
 import java.sql.SQLException;
+import java.util.Arrays;
 import java.util.Objects;
 import org.jooq.BindingGetResultSetContext;
 import org.jooq.BindingSQLContext;
@@ -66,7 +67,7 @@ public final class TextBinding<T, U> extends org.jooq.impl.AbstractBinding<T, U>
 
   private static @Nullable String text(@Nullable Object value) {
     return value instanceof String[] items
-        ? Literals.arrayOf(items)
+        ? Literals.arrayOf(Arrays.asList(items), ',')
         : Objects.toString(value, null);
   }
 }

@@ -136,11 +136,12 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Override
   public Started start(NodeRole role) {
-    return switch (role.mode()) {
-      case READ_ONLY -> ReadOnlyStart.asItIs(project(), role);
-      case DRY_RUN -> ReadOnlyStart.upToDate(project(), role);
-      case USUAL, SCRATCH, DEV -> Application.start(project(), role);
-    };
+    if (role.readOnly()) {
+      ReadOnlyStart.requireDatabase(project());
+    }
+    return role.mode() == NodeRole.Mode.DRY_RUN
+        ? ReadOnlyStart.upToDate(project(), role)
+        : Application.start(project(), role);
   }
 
   @Override

@@ -40,12 +40,6 @@ final class ReadOnlyStart {
     }
   }
 
-  /** For reading the rows that are there, whatever migration is pending. */
-  static Application asItIs(Project project, NodeRole role) {
-    requireDatabase(project);
-    return Application.start(project, role);
-  }
-
   /** For a result that must hold once the migrations are applied. */
   static Application upToDate(Project project, NodeRole role) {
     if (!hasDatabase(project)) {

@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads the top level of {@code db/api.yaml}. */
@@ -175,10 +174,7 @@ public final class ApiFile {
 
   private static void contact(Yaml value, ObjectNode contact) {
     if (value.isMap()) {
-      value.read(
-          Stream.of("name", "email", "url")
-              .collect(
-                  Collectors.toMap(key -> key, key -> member -> contact.put(key, member.text()))));
+      value.parts("name", "email", "url").forEach((key, part) -> contact.put(key, part.text()));
     } else {
       contact.put(
           value.text().contains("://")

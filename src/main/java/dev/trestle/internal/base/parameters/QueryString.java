@@ -37,17 +37,11 @@ public record QueryString(List<Parameter> parameters) {
 
   /** The value of a parameter that may stand only once. */
   public @Nullable String single(String name) {
-    String found = null;
-    for (Parameter parameter : parameters) {
-      if (parameter.name.equals(name)) {
-        if (found != null) {
-          throw new InvalidQuery(
-              "query." + name, "repeated", "is given more than once; send it once");
-        }
-        found = parameter.value;
-      }
+    List<String> found = all(name);
+    if (found.size() > 1) {
+      throw new InvalidQuery("query." + name, "repeated", "is given more than once; send it once");
     }
-    return found;
+    return found.isEmpty() ? null : found.get(0);
   }
 
   /**
@@ -55,20 +49,18 @@ public record QueryString(List<Parameter> parameters) {
    * generated clients send arrays.
    */
   public @Nullable String list(String name) {
-    String found = null;
-    for (Parameter parameter : parameters) {
-      if (parameter.name.equals(name)) {
-        found = found == null ? parameter.value : found + "," + parameter.value;
-      }
-    }
-    return found;
+    List<String> found = all(name);
+    return found.isEmpty() ? null : String.join(",", found);
   }
 
   public List<String> all(String name) {
-    return parameters.stream()
-        .filter(parameter -> parameter.name.equals(name))
-        .map(Parameter::value)
-        .toList();
+    List<String> found = new ArrayList<>(0);
+    for (Parameter parameter : parameters) {
+      if (parameter.name.equals(name)) {
+        found.add(parameter.value);
+      }
+    }
+    return found;
   }
 
   /** The value of a parameter that is {@code true} or {@code false}. */

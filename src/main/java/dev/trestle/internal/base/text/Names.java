@@ -119,13 +119,7 @@ public final class Names {
 
   /** Changes only A to Z, so that no foreign letter in an address passes for an ASCII one. */
   public static String asciiLowerCase(String text) {
-    char[] letters = text.toCharArray();
-    for (int i = 0; i < letters.length; i++) {
-      if (letters[i] >= 'A' && letters[i] <= 'Z') {
-        letters[i] = Character.toLowerCase(letters[i]);
-      }
-    }
-    return new String(letters);
+    return org.eclipse.jetty.util.StringUtil.asciiToLowerCase(text);
   }
 
   /** Whether both are there, and differ at most in the case of A to Z. */

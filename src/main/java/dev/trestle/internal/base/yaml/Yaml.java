@@ -16,6 +16,7 @@ import java.io.StringReader;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -229,7 +230,7 @@ public record Yaml(String file, String path, Node node) {
 
   /** The values of a map that may have only these keys. */
   public Map<String, Yaml> parts(String... keys) {
-    Map<String, Yaml> parts = new HashMap<>();
+    Map<String, Yaml> parts = new LinkedHashMap<>();
     read(
         Stream.of(keys)
             .collect(Collectors.toMap(key -> key, key -> value -> parts.put(key, value))));

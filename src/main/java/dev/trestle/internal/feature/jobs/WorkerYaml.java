@@ -125,37 +125,30 @@ final class WorkerYaml {
   }
 
   private HttpWork http(Yaml http, String defaultMethod) {
-    Map<String, String> parts = new HashMap<>();
-    Map<String, String> headers = new HashMap<>();
-    if (http.isMap()) {
-      http.read(
-          Map.of(
-              "method",
-                  value ->
-                      parts.put(
-                          "method", value.oneOf("GET", "POST", "PUT", "PATCH", "DELETE", "HEAD")),
-              "url", value -> parts.put("url", value.text()),
-              "body",
-                  value ->
-                      parts.put(
-                          "body",
-                          value.json().isTextual() ? value.text() : value.json().toString()),
-              "headers",
-                  value -> value.forEach((name, text) -> headers.put(name.name(), text.text()))));
-    } else {
-      parts.put("url", http.text());
-    }
-    String url = parts.getOrDefault("url", "");
+    Map<String, Yaml> parts =
+        http.isMap() ? http.parts("method", "url", "body", "headers") : Map.of("url", http);
+    String url = Optional.ofNullable(parts.get("url")).map(Yaml::text).orElse("");
     if (!url.matches("(https?://|\\$\\{).+")) {
       throw http.fault("needs a url that starts with http:// or https://.");
     }
-    Stream.concat(parts.values().stream(), headers.values().stream()).forEach(variables::declare);
-
+    Optional<String> body =
+        Optional.ofNullable(parts.get("body"))
+            .map(value -> value.json().isTextual() ? value.text() : value.json().toString());
+    String method =
+        Optional.ofNullable(parts.get("method"))
+            .map(value -> value.oneOf("GET", "POST", "PUT", "PATCH", "DELETE", "HEAD"))
+            .orElse(body.isPresent() ? "POST" : defaultMethod);
+    Map<String, String> headers = new HashMap<>();
+    Optional.ofNullable(parts.get("headers"))
+        .ifPresent(
+            all ->
+                all.forEach(
+                    (name, text) -> headers.put(name.name(), variables.declare(text.text()))));
     return new HttpWork(
-        parts.getOrDefault("method", parts.containsKey("body") ? "POST" : defaultMethod),
-        url,
+        method,
+        variables.declare(url),
         headers,
-        parts.getOrDefault("body", ""),
+        variables.declare(body.orElse("")),
         variables::expand);
   }
 

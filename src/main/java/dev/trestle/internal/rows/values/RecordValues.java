@@ -11,6 +11,7 @@ import java.math.BigDecimal;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.OffsetDateTime;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import org.jooq.DSLContext;
@@ -88,7 +89,7 @@ public final class RecordValues {
       return (String) value;
     }
     if (value instanceof String[] items) {
-      return Literals.arrayOf(items);
+      return Literals.arrayOf(Arrays.asList(items), ',');
     }
     if (value instanceof BigDecimal number && Math.abs(number.scale()) < 1_000) {
       return number.toPlainString();

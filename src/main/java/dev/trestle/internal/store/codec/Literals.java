@@ -10,7 +10,6 @@ import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** PostgreSQL's text forms of arrays and records. */
@@ -57,18 +56,11 @@ public final class Literals {
     }
   }
 
-  /** A one-dimensional array of these texts. */
-  public static String arrayOf(Collection<String> items, char delimiter) {
+  /** A one-dimensional array of these values' texts, among which may be nulls. */
+  public static String arrayOf(Collection<? extends @Nullable Object> items, char delimiter) {
     return items.stream()
-        .map(Literals::quote)
-        .collect(Collectors.joining(String.valueOf(delimiter), "{", "}"));
-  }
-
-  /** The same of any values, among which may be nulls. */
-  public static String arrayOf(@Nullable Object[] items) {
-    return Stream.of(items)
         .map(item -> item == null ? "NULL" : quote(item.toString()))
-        .collect(Collectors.joining(",", "{", "}"));
+        .collect(Collectors.joining(String.valueOf(delimiter), "{", "}"));
   }
 
   public static String quote(String item) {

@@ -143,6 +143,6 @@ public record OneTimeTokens(Database database, Clock clock) {
   public void revoke(String account, Purpose... purposes) {
     database.update(
         "delete from trestle.one_time_tokens where account = ? and purpose = any (?)",
-        List.of(account, Literals.arrayOf(purposes)));
+        List.of(account, Literals.arrayOf(Arrays.asList(purposes), ',')));
   }
 }
