@@ -2,6 +2,7 @@ package dev.trestle.internal.rows;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.Json;
@@ -26,10 +27,10 @@ import org.jooq.TableRecord;
  * caller.
  */
 public record RecordJson(ApiModel model, Database database) {
-  public byte[] write(Object value, Identity caller) {
+  public byte[] write(Object value, Identity caller, ObjectMapper mapper) {
     Function<Record, JsonNode> view = row -> view(row, caller);
     try {
-      return Json.mapper().writer().withAttribute(Record.class, view).writeValueAsBytes(value);
+      return mapper.writer().withAttribute(Record.class, view).writeValueAsBytes(value);
     } catch (JsonProcessingException e) {
       throw new IllegalStateException(
           "Cannot write a " + value.getClass().getName() + " as JSON: " + e.getOriginalMessage(),

@@ -8,13 +8,18 @@ import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.server.reply.ProblemReplies;
+import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.internal.server.routing.Router;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.JavalinConfig;
-import io.javalin.http.servlet.DefaultTasks;
+import io.javalin.http.HttpResponseException;
 import io.javalin.router.EndpointNotFound;
+import io.javalin.router.exception.HttpResponseExceptionMapper;
+import jakarta.servlet.DispatcherType;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.ScheduledExecutorService;
@@ -30,7 +35,10 @@ import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.server.handler.ErrorHandler;
 import org.eclipse.jetty.util.Callback;
 
-/** Javalin on Jetty, with every request handed to the pipeline. */
+/**
+ * The standalone server: a Javalin application with Trestle's plug-in, its guards, and the
+ * program's own configuration.
+ */
 public final class HttpServer implements AutoCloseable {
   private static final int MAX_HEADER_BYTES = 64 * 1024;
 
@@ -45,6 +53,7 @@ public final class HttpServer implements AutoCloseable {
   public HttpServer(
       ListenSocket listener,
       Pipeline pipeline,
+      ServerGuards guards,
       Config settings,
       List<Consumer<JavalinConfig>> own) {
     this.pipeline = pipeline;
@@ -55,7 +64,14 @@ public final class HttpServer implements AutoCloseable {
                   config.startup.showOldJavalinVersionWarning = false;
                   config.startup.startupWatcherEnabled = false;
                   config.http.compressionStrategy = CompressionStrategy.NONE;
-                  share(config, pipeline, own);
+                  config.http.maxRequestSize = settings.get(LimitSettings.BODY_SIZE);
+                  config.jetty.modifyServletContextHandler(
+                      handler ->
+                          handler.addFilter(guards, "/*", EnumSet.of(DispatcherType.REQUEST)));
+                  config.routes.before(guards::admit);
+                  answerTheRest(config, pipeline, !own.isEmpty());
+                  own.forEach(configuration -> configuration.accept(config));
+                  config.registerPlugin(new TrestlePlugin(state -> {}, state -> pipeline));
                   config.jetty.threadPool =
                       new RequestThreads(
                           settings.get(DatabaseSettings.POOL_SIZE),
@@ -66,31 +82,38 @@ public final class HttpServer implements AutoCloseable {
   }
 
   /**
-   * What matches no route of ours goes to the program's own handlers, and comes back if it matches
-   * none of those.
+   * What no handler takes gets a static file or Trestle's 404, and what no mapper takes gets a
+   * problem. A route that Javalin has not matched, for its spelling, must not be a way past the
+   * program's own handlers.
    */
-  private static void share(
-      JavalinConfig config, Pipeline pipeline, List<Consumer<JavalinConfig>> own) {
-    if (own.isEmpty()) {
-      config.requestLifeCycle((submit, servlet, context, path) -> pipeline.handle(context, true));
-      return;
-    }
+  private static void answerTheRest(
+      JavalinConfig config, Pipeline pipeline, boolean hasOwnHandlers) {
+    config.routes.exception(Exception.class, (thrown, context) -> pipeline.fail(context, thrown));
     config.routes.exception(
-        EndpointNotFound.class, (none, context) -> pipeline.handle(context, false));
-    own.forEach(configuration -> configuration.accept(config));
-    DefaultTasks all = DefaultTasks.INSTANCE;
-    var steps =
-        List.of(
-            all.getBEFORE(),
-            all.getBEFORE_MATCHED(),
-            all.getHTTP(),
-            all.getAFTER_MATCHED(),
-            all.getERROR(),
-            all.getAFTER());
-    config.requestLifeCycle(
-        (submit, servlet, context, path) -> {
-          if (!pipeline.handleIfOurs(context)) {
-            steps.forEach(step -> step.createTasks(submit, servlet, context, path));
+        HttpResponseException.class,
+        (thrown, context) -> {
+          Exchange exchange = pipeline.exchangeOf(context);
+          if (exchange.endpoint() != null && thrown.getStatus() >= 400) {
+            pipeline.fail(context, thrown);
+          } else {
+            HttpResponseExceptionMapper.INSTANCE.handle(thrown, context);
+          }
+        });
+    config.routes.exception(
+        EndpointNotFound.class,
+        (none, context) -> {
+          try {
+            if (hasOwnHandlers
+                && pipeline
+                        .api()
+                        .router()
+                        .lookUp(context.req().getMethod(), pipeline.exchangeOf(context).path())
+                    != null) {
+              throw Router.nothingHere();
+            }
+            pipeline.handle(context);
+          } catch (Exception e) {
+            pipeline.fail(context, e);
           }
         });
   }
@@ -136,7 +159,7 @@ public final class HttpServer implements AutoCloseable {
     Reply reply =
         ProblemReplies.reply(
             Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
-            Pipeline.requestId(null));
+            Exchange.requestId(null));
     reply.headers().forEach(response.getHeaders()::put);
     response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);
     return true;

@@ -65,7 +65,7 @@ class JavalinTest {
                       config.routes.get(
                           "/plain/{name}",
                           context -> context.result("hello " + context.pathParam("name")));
-                      config.routes.get("/api/t", context -> context.result("never"));
+
                       config.routes.put("/health", context -> context.result("another method"));
                       config.routes.ws(
                           "/socket",

@@ -71,7 +71,7 @@ record RouteHandler(
     }
     if (idempotency != null && exchange.header("Idempotency-Key").isPresent() && exchange.isCsv()) {
       // Keeps the bytes for the handler, since the key's fingerprint uses up the stream.
-      exchange.context().bodyAsBytes();
+      exchange.requestBody().bytes();
     }
     return once(exchange, readParams(exchange), List.of());
   }
@@ -133,7 +133,7 @@ record RouteHandler(
     if (result instanceof Reply reply) {
       return reply;
     }
-    Context context = exchange.plainContext();
+    Context context = exchange.context();
     if (result == null || result instanceof Context) {
       // The handler may have answered through Javalin's context.
       boolean untouched =

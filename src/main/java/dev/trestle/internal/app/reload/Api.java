@@ -197,7 +197,9 @@ public final class Api implements ApiVersion {
         node.role().api() ? new Router(all(), fallback) : new Router(made(ofEveryNode)),
         who,
         new ProblemReplies(mappers, who.wayIn()),
-        new RecordJson(rows.model(), node.database())::write);
+        new RecordJson(rows.model(), node.database())::write,
+        project.api().root,
+        customRoutes());
   }
 
   /** A custom route takes the place of a built-in one with its method and path. */

@@ -12,6 +12,7 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.query.QueryLimits;
+import dev.trestle.internal.server.Pipeline;
 import dev.trestle.internal.server.routing.HttpApi;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
@@ -19,13 +20,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The API that new requests get. It can be replaced in one step while they run. */
-public final class LiveApi implements Versions {
+public final class LiveApi implements Versions, Pipeline.Versions {
   private static final Logger LOG = LoggerFactory.getLogger(LiveApi.class);
 
   private final List<Consumer<ApiVersion>> builders = new ArrayList<>();
@@ -37,7 +37,7 @@ public final class LiveApi implements Versions {
   private final StreamLimit streams;
   private volatile @Nullable Api current;
 
-  private boolean served;
+  private @Nullable Consumer<HttpApi> routeCheck;
 
   /**
    * {@code prepare} gives the database what a project counts on finding there. {@code whenStale}
@@ -59,7 +59,7 @@ public final class LiveApi implements Versions {
   @Override
   public ApiVersion withAllTables() {
     Api api = current();
-    return build(api.project(), api.rows().model().catalog(), true, false);
+    return build(api.project(), api.rows().model().catalog(), true);
   }
 
   @Override
@@ -87,7 +87,10 @@ public final class LiveApi implements Versions {
     if (project.api().faults.isEmpty()) {
       prepare.accept(project);
     }
-    Api next = build(project, catalog(project), node.role().allTables(), served);
+    Api next = build(project, catalog(project), node.role().allTables());
+    if (routeCheck != null) {
+      routeCheck.accept(next.http());
+    }
     if (node.role().api()) {
       next.review().requireSafe();
       List<Finding> known = current == null ? List.of() : current.review().warnings();
@@ -109,26 +112,29 @@ public final class LiveApi implements Versions {
   }
 
   /** Makes the routes now, so that a faulty one stops the start. */
-  public synchronized Supplier<HttpApi> serve() {
-    served = true;
-    current().http();
-    return () -> current().http();
+  @Override
+  public synchronized void require(Consumer<HttpApi> check) {
+    routeCheck = check;
+    check.accept(served());
+  }
+
+  @Override
+  public HttpApi served() {
+    return current().http();
   }
 
   private Catalog catalog(Project project) {
     return Catalog.read(target, project.api().scope(project.schemas()));
   }
 
-  private Api build(Project project, Catalog catalog, boolean allTables, boolean withRoutes) {
+  private Api build(Project project, Catalog catalog, boolean allTables) {
     Faults faults = project.api().faults;
     List<Api> built = new ArrayList<>();
     faults.attempt(() -> project.typed().requireCurrent(catalog));
     faults.attempt(() -> built.add(new Api(project, node, rows(project, catalog, allTables))));
     built.forEach(api -> faults.each(builders, builder -> builder.accept(api)));
     faults.raise();
-    if (withRoutes) {
-      built.get(0).http();
-    }
+
     return built.get(0);
   }
 

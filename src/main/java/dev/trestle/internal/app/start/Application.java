@@ -28,10 +28,11 @@ import dev.trestle.internal.server.HttpServer;
 import dev.trestle.internal.server.Intermission;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.Pipeline;
+import dev.trestle.internal.server.ServerGuards;
 import dev.trestle.internal.server.body.Uploads;
-import dev.trestle.internal.server.guard.BeforeRouting;
 import dev.trestle.internal.server.guard.OpenMode;
 import dev.trestle.internal.server.reply.IssuedTokens;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.migrate.Platform;
@@ -64,6 +65,7 @@ public final class Application implements CommandHost.Started {
   private final Node node;
   private final LiveApi api;
   private final Reloads reloads;
+  private final IssuedTokens tokens = IssuedTokens.byThread();
   private final Intermission intermission = new Intermission();
 
   private Application(Project project, NodeRole role, Closer closer) {
@@ -172,7 +174,7 @@ public final class Application implements CommandHost.Started {
         all -> node.database().sql(sql -> declared.jooq().forEach(own -> own.accept(sql))));
     services.provide(TableRows.Source.class, all -> new TypedRows.Opener(this::rows));
     services.provide(TableRules.class, all -> new ColumnValidation(() -> rows().model()));
-    services.lend(IssuedTokens.class, IssuedTokens.byThread());
+    services.lend(IssuedTokens.class, tokens);
     services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
   }
 
@@ -223,18 +225,24 @@ public final class Application implements CommandHost.Started {
   private void serve(ListenSocket socket, Declarations declared) {
     Pipeline pipeline =
         new Pipeline(
-            api.serve(),
-            new BeforeRouting(node.config(), node.role().readOnly()),
-            node.role().mode() == NodeRole.Mode.DEV ? intermission : Runnable::run,
+            api,
             declared.interceptors(),
-            node.metrics(),
-            services);
+            new Exchange.Shared(services, tokens, Json::mapper),
+            exchange -> {});
+    ServerGuards guards =
+        new ServerGuards(
+            pipeline,
+            node.config(),
+            node.role().readOnly(),
+            node.role().mode() == NodeRole.Mode.DEV ? intermission : Runnable::run,
+            node.metrics());
     node.drain()
         .requests
         .add(
             new HttpServer(
                 socket,
                 pipeline,
+                guards,
                 node.config(),
                 node.role().api() ? declared.javalin() : List.of()));
     node.drain().nowServing();

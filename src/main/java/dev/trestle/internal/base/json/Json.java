@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
+import com.fasterxml.jackson.databind.AnnotationIntrospector;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -35,6 +36,24 @@ public final class Json {
 
   public static ObjectMapper mapper() {
     return Shared.MAPPER;
+  }
+
+  /**
+   * A copy of somebody else's mapper, with its modules, that also writes what Trestle's does, and
+   * times as OpenAPI describes them.
+   */
+  public static ObjectMapper extending(ObjectMapper other) {
+    ObjectMapper copy =
+        other
+            .copy()
+            .registerModules(new JavaTimeModule(), new Jdk8Module(), new JooqValues())
+            .disable(
+                SerializationFeature.WRITE_DATES_AS_TIMESTAMPS,
+                SerializationFeature.WRITE_DURATIONS_AS_TIMESTAMPS,
+                SerializationFeature.FAIL_ON_EMPTY_BEANS);
+    return copy.setAnnotationIntrospector(
+        AnnotationIntrospector.pair(
+            new SealedTypes(), other.getSerializationConfig().getAnnotationIntrospector()));
   }
 
   /** Reads a type, and passes over the fields that it lacks. */

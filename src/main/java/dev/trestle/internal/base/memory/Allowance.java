@@ -68,6 +68,15 @@ public final class Allowance implements AutoCloseable {
     return thread.isCounted();
   }
 
+  /**
+   * Takes its room off this thread, and keeps it counted until the result has run, on any thread.
+   */
+  public Runnable detach() {
+    long counted = thread.drop(taken);
+    taken = 0;
+    return () -> MemoryBudget.HEAP.give(counted);
+  }
+
   @Override
   public void close() {
     resize(0);

@@ -32,4 +32,11 @@ final class ThreadMemory {
     }
     held += bytes;
   }
+
+  /** Forgets bytes without giving them back, and returns how many of them the budget counts. */
+  long drop(long bytes) {
+    long counted = Math.max(0, held - FREE);
+    held -= bytes;
+    return counted - Math.max(0, held - FREE);
+  }
 }

@@ -92,7 +92,7 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
     long room = 4 * exchange.config().get(LimitSettings.BODY_SIZE);
     for (int i = 0; i < operations.size(); i++) {
       BatchOperation operation = operations.get(i);
-      exchange.atOperation(i);
+      exchange.failures().atOperation(i);
       if (operation.id != null && named.containsKey(operation.id)) {
         throw new ValidationException(
             "body.operations[" + i + "].id", "repeated", "is the id of an earlier operation");
@@ -110,7 +110,7 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
                 + " bytes (four times MAX_BODY_SIZE).");
       }
     }
-    exchange.atOperation(null);
+    exchange.failures().atOperation(null);
     return Reply.json(200, out.close(']').raw('}'));
   }
 

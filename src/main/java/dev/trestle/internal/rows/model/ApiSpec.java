@@ -28,6 +28,12 @@ public final class ApiSpec {
   /** Those that belong to no resource, as of files. */
   public final List<Grant> otherGrants = new ArrayList<>();
 
+  /** The path under which the resources lie. */
+  public String prefix = "/api";
+
+  /** The path under which Trestle's other routes lie. Only a plug-in has one. */
+  public String root = "";
+
   public boolean databaseNaming;
   public boolean bigNumbersAsStrings;
   public boolean onlyListed;

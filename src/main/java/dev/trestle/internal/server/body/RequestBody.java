@@ -8,6 +8,8 @@ import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.base.settings.LimitSettings;
+import io.javalin.http.Context;
+import jakarta.servlet.ServletRequestWrapper;
 import jakarta.servlet.http.HttpServletRequest;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -19,6 +21,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The body of one request. It is read within the limits, when it is first asked for. */
@@ -49,18 +52,41 @@ public final class RequestBody implements AutoCloseable {
     }
   }
 
+  private final Context context;
   private final HttpServletRequest request;
+  private final SharedBody shared;
   private final Limits limits;
-  private final Allowance allowance;
+
   private byte @Nullable [] bytes;
   private @Nullable JsonNode tree;
   private @Nullable Path file;
 
-  /** The bytes and their tree count against the {@code allowance} for as long as that lasts. */
-  public RequestBody(HttpServletRequest request, Limits limits, Allowance allowance) {
-    this.request = request;
+  /**
+   * Its bytes and their tree count against the allowance in which they are first asked for. {@code
+   * headers} gives a header's value for the context.
+   */
+  public RequestBody(
+      Context context,
+      Limits limits,
+      BiFunction<String, @Nullable String, @Nullable String> headers) {
+    this.context = context;
     this.limits = limits;
-    this.allowance = allowance;
+    request = (HttpServletRequest) ((ServletRequestWrapper) context.req()).getRequest();
+    shared = new SharedBody(request, this, limits.maxBytes, headers);
+  }
+
+  /** The request as it was sent. */
+  public HttpServletRequest request() {
+    return request;
+  }
+
+  /**
+   * From here on, Javalin's context reads the body through this one. Unless it is {@code limited},
+   * it may stream any amount.
+   */
+  public void openToContext(boolean limited) {
+    shared.limited = limited;
+    ((ServletRequestWrapper) context.req()).setRequest(shared);
   }
 
   /** The media type that the request states, or an empty one. */
@@ -72,11 +98,11 @@ public final class RequestBody implements AutoCloseable {
     return CSV_TYPES.contains(type());
   }
 
-  /** Without {@code keepBytes}, only the tree stays in memory. */
+  /** Without {@code keepBytes}, only the tree of a large body stays in memory. */
   public JsonNode json(boolean keepBytes) {
     if (tree == null) {
       requireJson();
-      tree = parse(keepBytes ? bytes() : read());
+      tree = parse(keepBytes || bytes != null || isSmall() ? bytes() : read());
     }
     return tree;
   }
@@ -104,14 +130,29 @@ public final class RequestBody implements AutoCloseable {
     return file;
   }
 
-  /** A stream of events keeps its request alive, but must not keep the body. */
+  /** A stream of events keeps its request alive, but must not keep a large body. */
   @Override
   public void close() {
     tree = null;
-    bytes = null;
+    bytes = isSmall() ? bytes : null;
     if (file != null) {
       file.toFile().delete();
     }
+  }
+
+  private boolean isSmall() {
+    return request.getContentLengthLong() >= 0
+        && request.getContentLengthLong() <= SMALL
+        && request.getHeader("Content-Encoding") == null;
+  }
+
+  /** A handler that has read the body through the context has left it there. */
+  private InputStream open() throws IOException {
+    if (!UnreadBody.hasBody(request) || UnreadBody.remains(request)) {
+      return decoded(request);
+    }
+    InputStream kept = new ByteArrayInputStream(context.bodyAsBytes());
+    return !shared.opened && isCompressed(request) ? new java.util.zip.GZIPInputStream(kept) : kept;
   }
 
   private void requireJson() {
@@ -122,7 +163,7 @@ public final class RequestBody implements AutoCloseable {
           415,
           "unsupported_media_type",
           "The body must be JSON. Add the header Content-Type: application/json (with curl: -H 'Content-Type: application/json')."
-              + (request.getMethod().equals("POST") && request.getRequestURI().startsWith("/api/")
+              + (request.getMethod().equals("POST") && request.getRequestURI().contains("/api/")
                   ? " To import a table's rows: -H 'Content-Type: text/csv' --data-binary @FILE."
                   : ""));
     }
@@ -134,10 +175,11 @@ public final class RequestBody implements AutoCloseable {
   private JsonNode parse(byte[] body) {
     try {
       JsonNode value = limits.json.read(body);
-      allowance.give(
-          body.length <= SMALL
-              ? 0
-              : Math.max(0, JsonReader.weight(body.length) - MemoryBudget.LIMIT / 2));
+      Allowance.current()
+          .give(
+              body.length <= SMALL
+                  ? 0
+                  : Math.max(0, JsonReader.weight(body.length) - MemoryBudget.LIMIT / 2));
       return value;
     } catch (JsonReader.TooMany e) {
       throw Problems.tooLarge("The body " + e.getMessage() + ".");
@@ -157,7 +199,7 @@ public final class RequestBody implements AutoCloseable {
     try {
       Path target = Files.createTempFile("trestle-import", ".csv");
       try (OutputStream out = Files.newOutputStream(target);
-          InputStream body = bytes == null ? decoded(request) : new ByteArrayInputStream(bytes)) {
+          InputStream body = bytes == null ? open() : new ByteArrayInputStream(bytes)) {
         if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1) > maxImport) {
           throw tooLarge;
         }
@@ -218,7 +260,7 @@ public final class RequestBody implements AutoCloseable {
   private byte[] read() {
     requireWithinLimit(request.getContentLengthLong());
     long declared = isCompressed(request) ? -1 : request.getContentLengthLong();
-    try (InputStream body = decoded(request)) {
+    try (InputStream body = open()) {
       byte[] start = body.readNBytes((int) Math.min(declared < 0 ? SMALL : declared, SMALL) + 1);
       requireWithinLimit(start.length);
       return start.length <= SMALL ? start : readLarge(start, body, declared);
@@ -234,18 +276,18 @@ public final class RequestBody implements AutoCloseable {
   private byte[] readLarge(byte[] start, InputStream rest, long declared) throws IOException {
     int most = (int) (declared < 0 ? Math.min(limits.maxBytes, MemoryBudget.LIMIT / 4) : declared);
     long reserved = JsonReader.weight(most);
-    allowance.take(reserved);
+    Allowance.current().take(reserved);
     byte[] all = Arrays.copyOf(start, Math.max(most, start.length));
     int length = start.length + rest.readNBytes(all, start.length, all.length - start.length);
     long seen = rest.read() < 0 ? length : length + 1L;
     requireWithinLimit(seen);
 
     all = length == all.length ? all : Arrays.copyOf(all, length);
-    allowance.give(reserved - JsonReader.weight(seen));
+    Allowance.current().give(reserved - JsonReader.weight(seen));
     return all;
   }
 
-  private void requireWithinLimit(long length) {
+  public void requireWithinLimit(long length) {
     if (length > limits.maxBytes) {
       throw Problems.tooLarge(
           "The body is larger than the limit of " + limits.maxBytes + " bytes (MAX_BODY_SIZE).");

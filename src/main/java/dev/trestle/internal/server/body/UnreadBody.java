@@ -1,6 +1,5 @@
 package dev.trestle.internal.server.body;
 
-import dev.trestle.http.Reply;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
@@ -18,11 +17,6 @@ public final class UnreadBody {
 
   private UnreadBody() {}
 
-  /** Makes a reply end the connection, rather than wait for a body that may come slowly. */
-  public static Reply withoutWaiting(Reply reply, HttpServletRequest request) {
-    return hasBody(request) ? reply.header("Connection", "close") : reply;
-  }
-
   /**
    * Jetty closes a connection whose request was not read, and a client that was not told would use
    * it again.
@@ -30,7 +24,7 @@ public final class UnreadBody {
   public static void beforeAnswer(HttpServletRequest request, HttpServletResponse response)
       throws IOException {
     long length = request.getContentLengthLong();
-    if (remains(request)) {
+    if (remains(request) && !response.containsHeader("Connection")) {
       if (length > 0 && length <= SMALL && request.getHeader("Expect") == null) {
         request.getInputStream().readNBytes((int) length);
       } else {
@@ -65,7 +59,7 @@ public final class UnreadBody {
   }
 
   /** The servlet's own stream would invite the body of a client that sent {@code Expect}. */
-  private static boolean remains(HttpServletRequest request) {
+  static boolean remains(HttpServletRequest request) {
     return hasBody(request) && !jetty(request).getHttpInput().isFinished();
   }
 

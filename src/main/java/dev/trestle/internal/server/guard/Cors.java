@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Lets pages from the listed origins call the API. It is our own because Javalin's CORS plug-in
- * works through before and after handlers, which Trestle's routes do not pass. The same list of
- * origins also decides who may use the login cookies.
+ * cannot allow cookies for the named origins while it admits all others without. The same list also
+ * decides who may use the login cookies.
  */
 public record Cors(List<String> origins) {
   private static final String EXPOSED =
@@ -23,7 +23,7 @@ public record Cors(List<String> origins) {
   }
 
   /** Sets the headers of any answer, and returns the whole answer to a preflight. */
-  @Nullable Reply apply(HttpServletRequest request, HttpServletResponse response) {
+  public @Nullable Reply apply(HttpServletRequest request, HttpServletResponse response) {
     if (origins.isEmpty()) {
       return null;
     }

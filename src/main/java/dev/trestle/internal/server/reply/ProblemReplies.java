@@ -9,7 +9,6 @@ import dev.trestle.internal.base.errors.Outage;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.validation.ValidationException;
@@ -17,6 +16,7 @@ import io.javalin.http.HttpStatus;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,7 +31,21 @@ public record ProblemReplies(
     Map<Class<?>, Function<Throwable, @Nullable Problem>> mappers, String wayIn) {
   private static final Logger LOG = LoggerFactory.getLogger(ProblemReplies.class);
 
-  public Problem of(Throwable thrown, Identity caller) {
+  /** Whether Trestle answers it, also where one of the host's handlers has thrown it. */
+  public static boolean isRefusal(Throwable thrown) {
+    return Stream.of(
+            Problem.class,
+            Refusal.class,
+            ValidationException.class,
+            InvalidQuery.class,
+            NoRoom.class,
+            AccessDenied.class,
+            Outage.class)
+        .anyMatch(type -> type.isInstance(thrown));
+  }
+
+  /** Null for what is neither a refusal nor has a mapper here. */
+  public @Nullable Problem of(Throwable thrown, Identity caller) {
     if (thrown instanceof Problem problem) {
       return problem;
     }
@@ -60,11 +74,7 @@ public record ProblemReplies(
         return mapped;
       }
     }
-    if (thrown instanceof io.javalin.http.HttpResponseException response
-        && response.getStatus() >= 400
-        && response.getStatus() < 500) {
-      return Problems.forStatus(response.getStatus(), String.valueOf(response.getMessage()));
-    }
+
     if (thrown instanceof Outage outage) {
       LOG.warn("{} {}", outage.getMessage(), String.valueOf(outage.getCause()));
       return Problems.unavailable(String.valueOf(outage.getMessage()));
@@ -73,8 +83,7 @@ public record ProblemReplies(
       LOG.error("The disk is full");
       return Problems.unavailable("The server's disk is full.");
     }
-    LOG.error("A request failed", SqlFailures.forLog(thrown));
-    return Problems.forStatus(500, "");
+    return null;
   }
 
   public static Problem of(Refusal refusal) {

@@ -11,11 +11,13 @@ import dev.trestle.internal.server.body.MediaTypes;
 import dev.trestle.internal.server.body.UnreadBody;
 import dev.trestle.internal.server.stream.EventStreams;
 import io.javalin.http.Context;
+import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
@@ -26,18 +28,8 @@ import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Writes the reply to one request.
- *
- * @param json writes a handler's value as the caller may see it
- * @param allowance counts a body that has to be held whole
- */
-public record ReplyWriter(
-    Context context,
-    String requestId,
-    Function<Object, byte[]> json,
-    Allowance allowance,
-    EventStreams streams) {
+/** Writes the reply to one request. */
+public final class ReplyWriter {
   private static final HttpField JSON =
       new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
   private static final List<HttpField> SAFETY =
@@ -56,41 +48,74 @@ public record ReplyWriter(
           "Accept-Ranges",
           "Content-Security-Policy");
 
-  public void send(Reply reply) throws IOException {
+  private final Context context;
+  private final HttpServletRequest request;
+  private final String requestId;
+  private final Function<Object, byte[]> json;
+  private final EventStreams streams;
+  private @Nullable Compression compression;
+
+  /** {@code json} writes a handler's value as the caller may see it. */
+  public ReplyWriter(
+      Context context,
+      HttpServletRequest request,
+      String requestId,
+      Function<Object, byte[]> json,
+      EventStreams streams) {
+    this.context = context;
+    this.request = request;
+    this.requestId = requestId;
+    this.json = json;
+    this.streams = streams;
+  }
+
+  /** Sets the status and the headers, and sends nothing yet. */
+  public void start(Reply reply) throws IOException {
     HttpServletResponse response = context.res();
-    Object body = reply.body();
     response.setStatus(reply.status());
-    if (!reply.headers().containsKey("Connection")) {
-      UnreadBody.beforeAnswer(context.req(), response);
-    }
+    UnreadBody.beforeAnswer(request, response);
     // Jetty's own fields, since the servlet API would add a charset to types that have none.
     HttpFields.Mutable headers =
         ServletContextResponse.getServletContextResponse(response).getWrapped().getHeaders();
     headers.put("X-Request-Id", requestId);
-    if (body == null) {
+    if (reply.body() == null) {
       headers.remove(HttpHeader.CONTENT_TYPE);
     } else {
       headers.put(JSON);
     }
     SAFETY.forEach(headers::put);
-    Compression compression = new Compression(context.req(), response, headers);
+    Compression started = new Compression(request, response, headers);
     reply
         .headers()
         .forEach(
             (name, value) -> {
               if (name.equalsIgnoreCase("Vary")) {
-                compression.vary(value);
+                started.vary(value);
               } else {
                 headers.put(name, value);
               }
             });
+    compression = started;
+  }
+
+  public boolean hasStarted() {
+    return compression != null;
+  }
+
+  public void finish(@Nullable Object body) throws IOException {
+    Compression started = Objects.requireNonNull(compression);
     if (body != null) {
-      write(body, compression);
-    } else if (reply.status() == 304) {
-      compression.tagNotModified();
+      write(body, started);
+    } else if (context.statusCode() == 304) {
+      started.tagNotModified();
       // A 304 may state no length but that of the content, and at the end Jetty would state 0.
-      response.flushBuffer();
+      context.res().flushBuffer();
     }
+  }
+
+  /** Whether it is a download or a stream of events. */
+  public static boolean isStream(Object body) {
+    return body instanceof Reply.Body || body instanceof Map.Entry;
   }
 
   private void write(Object body, Compression compression) throws IOException {
@@ -107,7 +132,7 @@ public record ReplyWriter(
       compression.stream(stream);
     } else if (body instanceof Map.Entry<?, ?> events
         && events.getKey() instanceof Reply.EventSource source) {
-      if (!context.req().getMethod().equals("HEAD")) {
+      if (!request.getMethod().equals("HEAD")) {
         streams.open(context, json, source, (Duration) events.getValue());
       }
     } else {
@@ -123,7 +148,7 @@ public record ReplyWriter(
       return Optional.empty();
     }
     byte[] bytes = bytesOf(content);
-    allowance.take(JsonReader.weight(bytes.length));
+    Allowance.current().take(JsonReader.weight(bytes.length));
     return Optional.of(Json.parse(bytes));
   }
 
@@ -132,7 +157,7 @@ public record ReplyWriter(
     if (content instanceof JsonBody large) {
       JsonOutput out = new JsonOutput(512);
       large.write(out);
-      allowance.take(out.size());
+      Allowance.current().take(out.size());
       return out.toBytes();
     }
     return content instanceof byte[] raw ? raw : json.apply(content);
@@ -148,7 +173,8 @@ public record ReplyWriter(
       if (instead != null && !response.isCommitted()) {
         response.resetBuffer();
         ABOUT_CONTENT.forEach(name -> response.setHeader(name, null));
-        send(instead);
+        start(instead);
+        finish(instead.body());
         return;
       }
     } catch (IOException e) {
@@ -156,12 +182,10 @@ public record ReplyWriter(
     }
     // Not the channel's abort, which Javalin takes for a fault of its own and logs.
     org.eclipse.jetty.io.EndPoint socket =
-        ServletContextRequest.getServletContextRequest(context.req())
-            .getServletChannel()
-            .getEndPoint();
+        ServletContextRequest.getServletContextRequest(request).getServletChannel().getEndPoint();
     try {
       // HTTP/1.0 has no chunks, so there only a reset differs from an answer's end.
-      if (context.req().getProtocol().equals("HTTP/1.0")
+      if (request.getProtocol().equals("HTTP/1.0")
           && socket.getTransport() instanceof java.nio.channels.SocketChannel channel) {
         channel.setOption(java.net.StandardSocketOptions.SO_LINGER, 0);
       }

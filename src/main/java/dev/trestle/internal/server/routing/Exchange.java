@@ -1,40 +1,55 @@
 package dev.trestle.internal.server.routing;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
-import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.memory.Allowance;
+import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.body.RequestBody;
 import dev.trestle.internal.server.body.UnreadBody;
 import dev.trestle.internal.server.reply.EntityTags;
 import dev.trestle.internal.server.reply.IssuedTokens;
-import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.server.stream.EventStreams;
 import dev.trestle.service.Services;
 import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
+import io.javalin.http.servlet.JavalinServletContext;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 import org.jooq.Field;
 import org.jspecify.annotations.Nullable;
 
 /** One HTTP request on its way through a route: its caller, its route, and what it has sent. */
 public sealed class Exchange implements Call permits BatchExchange {
-  /** What all requests of a server share. */
+  /**
+   * What all requests of a server share. {@code hostJson} writes what a program's own routes
+   * return.
+   */
   public record Shared(
-      Services services, RequestBody.Limits limits, EventStreams streams, IssuedTokens tokens) {}
+      Services services,
+      RequestBody.Limits limits,
+      EventStreams streams,
+      IssuedTokens tokens,
+      Supplier<ObjectMapper> hostJson) {
+    public Shared(Services services, IssuedTokens tokens, Supplier<ObjectMapper> hostJson) {
+      this(
+          services, RequestBody.Limits.of(services.config()), new EventStreams(), tokens, hostJson);
+    }
+  }
 
   final Shared shared;
   private final Context context;
@@ -42,62 +57,107 @@ public sealed class Exchange implements Call permits BatchExchange {
   private final String requestId;
   private final RequestBody body;
   private final ReplyWriter writer;
+  private final Failures failures;
   private Identity identity = new Identity(null, Audience.ANONYMOUS);
   private Router.@Nullable Match match;
   private Map<Param<?>, Object> params = Map.of();
   private @Nullable QueryString query;
   private boolean usersCode;
-  private @Nullable Context routeContext;
-  private @Nullable Integer operation;
+  private boolean identified;
 
-  public Exchange(
-      Context context, HttpApi api, Shared shared, String requestId, Allowance allowance) {
+  public Exchange(Context context, HttpApi api, Shared shared) {
     this.context = context;
     this.api = api;
     this.shared = shared;
-    this.requestId = requestId;
-    body = new RequestBody(context.req(), shared.limits, allowance);
-    writer =
-        new ReplyWriter(
-            context,
-            requestId,
-            value -> api.json().apply(value, identity),
-            allowance,
-            shared.streams);
+    // A handler of the host's may have given the request its id.
+    String given = context.res().getHeader("X-Request-Id");
+    requestId = requestId(given == null ? context.header("X-Request-Id") : given);
+    body = new RequestBody(context, shared.limits, EntityTags::uncompressed);
+    writer = new ReplyWriter(context, body.request(), requestId, this::json, shared.streams);
+    failures = new Failures(api.problems(), this);
   }
 
   /** The same request by the same caller, on another route. */
   Exchange(Exchange outer, Router.Match match, QueryString query) {
-    this(outer.context, outer.api, outer.shared, outer.requestId, Allowance.current());
-    this.identity = outer.identity;
+    context = outer.context;
+    api = outer.api;
+    shared = outer.shared;
+    requestId = outer.requestId;
+    body = outer.body;
+    writer = outer.writer;
+    failures = outer.failures;
+    identity = outer.identity;
+    identified = true;
     this.match = match;
     this.query = query;
   }
 
+  /** The sender's id is kept only if it is safe to log and to send back. */
+  public static String requestId(@Nullable String given) {
+    boolean safe =
+        given != null
+            && !given.isEmpty()
+            && given.length() <= 128
+            && given
+                .chars()
+                .allMatch(
+                    c -> c < 128 && (Character.isLetterOrDigit(c) || "-_.:=+/".indexOf(c) >= 0));
+    return given != null && safe
+        ? given
+        : HexFormat.of().toHexDigits(ThreadLocalRandom.current().nextLong());
+  }
+
   /** Finds the request's route, or throws a 404 or a 405. */
   public Endpoint route() {
-    match = api.router().find(request().getMethod(), request().getRequestURI());
+    // Javalin follows that header, so it would pass a proxy that allows only some methods.
+    String override = request().getHeader("X-HTTP-Method-Override");
+    if (override != null && !override.equalsIgnoreCase(request().getMethod())) {
+      throw Problems.malformed(
+          "X-HTTP-Method-Override is not supported. Send the request with that method.");
+    }
+    match = api.router().find(request().getMethod(), path());
     return match.endpoint();
+  }
+
+  /** As it was sent, after the context path. */
+  public String path() {
+    String path = request().getRequestURI();
+    String above = request().getContextPath();
+    return path.startsWith(above) ? path.substring(above.length()) : path;
+  }
+
+  /** The path as Trestle's own routes know it, such as {@code /health}, wherever they lie. */
+  public String ownPath() {
+    String path = path();
+    return path.startsWith(api.root()) ? path.substring(api.root().length()) : "";
+  }
+
+  /** What stands before a route's path in a link: {@code API_URL}, or else the context path. */
+  public String baseUrl() {
+    String url = ServerSettings.baseUrl(config());
+    return url.isEmpty() ? request().getContextPath() : url;
+  }
+
+  /** The link to one of Trestle's own routes. */
+  public String linkTo(String ownPath) {
+    return baseUrl() + api.root() + ownPath;
+  }
+
+  /** The value of {@code Location} for one of Trestle's own routes. */
+  public String locationOf(String ownPath) {
+    return request().getContextPath() + api.root() + ownPath;
   }
 
   /** Finds out who the caller is, or throws a 401. */
   public void identify() {
-    identity = api.callers().identify(this);
+    if (!identified) {
+      identity = api.callers().identify(this);
+      identified = true;
+    }
   }
 
-  /** The reply that tells the caller of a failure. */
-  public Reply failure(Throwable thrown) {
-    Problem problem = api.problems().of(thrown, identity);
-    return ProblemReplies.reply(
-        operation == null || problem.status() == 500
-            ? problem
-            : problem.with("operation", operation),
-        requestId);
-  }
-
-  /** Names the operation of a batch that is at work, so that whatever fails can point to it. */
-  public void atOperation(@Nullable Integer index) {
-    operation = index;
+  public Failures failures() {
+    return failures;
   }
 
   public RequestBody requestBody() {
@@ -121,13 +181,21 @@ public sealed class Exchange implements Call permits BatchExchange {
     return match == null ? null : match.endpoint();
   }
 
-  /** From here on, the body's bytes are kept, and the context knows the path's parameters. */
+  /**
+   * From here on, the body's bytes are kept, and the context has the path's parameters as our
+   * router has read them.
+   */
   public void meetsUsersCode() {
     usersCode = true;
+    if (match != null
+        && !match.parameters().isEmpty()
+        && context instanceof JavalinServletContext real) {
+      real.update(real.endpoint(), match.byName());
+    }
   }
 
   public HttpServletRequest request() {
-    return context.req();
+    return body.request();
   }
 
   public QueryString query() {
@@ -152,7 +220,7 @@ public sealed class Exchange implements Call permits BatchExchange {
   }
 
   Map<String, String> segments() {
-    return match == null ? Map.of() : match.byName();
+    return match == null ? context.pathParamMap() : match.byName();
   }
 
   @Override
@@ -221,14 +289,6 @@ public sealed class Exchange implements Call permits BatchExchange {
 
   @Override
   public Context context() {
-    if (usersCode && routeContext == null) {
-      routeContext = new RouteContext(context, this).proxy();
-    }
-    return routeContext == null ? context : routeContext;
-  }
-
-  /** Javalin's own, with nothing added. */
-  public Context plainContext() {
     return context;
   }
 
@@ -245,5 +305,10 @@ public sealed class Exchange implements Call permits BatchExchange {
   /** Whether a body was sent, for a route that can do without. */
   public boolean hasBody() {
     return UnreadBody.hasBody(request());
+  }
+
+  private byte[] json(Object value) {
+    boolean usersOwn = match != null && api.custom().contains(match.endpoint().signature());
+    return api.json().write(value, identity, usersOwn ? shared.hostJson.get() : Json.mapper());
   }
 }

@@ -14,6 +14,7 @@ import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.server.body.UnreadBody;
+import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -149,11 +150,10 @@ public record Idempotency(Database database, OwnSchema schema) {
 
   private static Answer answer(Reply reply, Map<String, String> earlier, Exchange exchange) {
     Object body = reply.body();
-    if (body instanceof Reply.Body || body instanceof Map.Entry) {
+    if (body != null && ReplyWriter.isStream(body)) {
       throw Problems.malformed("This route streams its answer, so it takes no Idempotency-Key.");
     }
-    byte[] bytes =
-        body == null ? takeResult(exchange.plainContext()) : exchange.writer().bytesOf(body);
+    byte[] bytes = body == null ? takeResult(exchange.context()) : exchange.writer().bytesOf(body);
     // On its way to the table and back, an answer is copied several times.
     Allowance.current().take(bytes == null ? 0 : 3L * bytes.length);
     Audience audience = exchange.audience();
@@ -182,7 +182,7 @@ public record Idempotency(Database database, OwnSchema schema) {
 
   /** A handler may set headers through Javalin's context. Cookies are secrets, and are not kept. */
   private static Map<String, String> headers(Exchange exchange) {
-    HttpServletResponse response = exchange.plainContext().res();
+    HttpServletResponse response = exchange.context().res();
     Map<String, String> headers = new LinkedHashMap<>();
     response.getHeaderNames().stream()
         .filter(name -> !name.equalsIgnoreCase("Set-Cookie"))

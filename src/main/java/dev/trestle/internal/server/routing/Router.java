@@ -6,6 +6,7 @@ import dev.trestle.internal.base.text.Percent;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,6 +43,7 @@ public final class Router {
   }
 
   private final Branch root = new Branch();
+  private final Collection<Endpoint> endpoints;
 
   private final @Nullable Endpoint fallback;
 
@@ -52,6 +54,7 @@ public final class Router {
   /** The {@code fallback} answers a GET whose path begins as no route does. */
   public Router(Collection<Endpoint> endpoints, @Nullable Endpoint fallback) {
     this.fallback = fallback;
+    this.endpoints = endpoints;
     endpoints.forEach(this::add);
   }
 
@@ -86,13 +89,24 @@ public final class Router {
         .header("Allow", list);
   }
 
-  /** Whether a route other than the fallback takes the request. */
-  public boolean has(String method, String path) {
+  /** Null unless a route other than the fallback takes the request. */
+  public @Nullable Endpoint lookUp(String method, String path) {
     try {
-      return !find(method, path).endpoint().equals(fallback);
-    } catch (Problem none) {
-      return false;
+      decode(path);
+      return find(
+          root,
+          segments(path),
+          0,
+          method.equals("HEAD") ? "GET" : method,
+          new ArrayList<>(2),
+          new HashSet<>(0));
+    } catch (Problem malformed) {
+      return null;
     }
+  }
+
+  public Collection<Endpoint> endpoints() {
+    return endpoints;
   }
 
   public static Problem nothingHere() {

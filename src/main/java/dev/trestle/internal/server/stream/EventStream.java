@@ -107,8 +107,10 @@ public final class EventStream implements EventSink {
             .getConnector()
             .getServer()
             .getBean(NetworkConnectionLimit.class);
-    raise(limit, 1);
-    onClose(() -> raise(limit, -1));
+    if (limit != null) {
+      raise(limit, 1);
+      onClose(() -> raise(limit, -1));
+    }
   }
 
   /** Ends it if the client has gone. The server would notice that only when a later write fails. */

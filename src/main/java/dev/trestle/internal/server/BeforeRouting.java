@@ -1,10 +1,12 @@
-package dev.trestle.internal.server.guard;
+package dev.trestle.internal.server;
 
 import dev.trestle.config.Config;
-import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.server.guard.Cors;
+import dev.trestle.internal.server.guard.RateLimit;
+import dev.trestle.internal.server.routing.Exchange;
 import jakarta.servlet.http.HttpServletRequest;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -26,20 +28,18 @@ public final class BeforeRouting {
   }
 
   /** Returns an answer if the request needs no route. Health checks are never limited. */
-  public @Nullable Reply admit(Call call) {
-    HttpServletRequest request = call.context().req();
+  public @Nullable Reply admit(Exchange call) {
+    HttpServletRequest request = call.request();
     if (https) {
       call.context().res().setHeader("Strict-Transport-Security", "max-age=31536000");
     }
     Reply preflight = cors.apply(request, call.context().res());
-    if (preflight == null
-        && limit.isPresent()
-        && !request.getRequestURI().matches("/health(/live|/ready)?")) {
+    if (preflight == null && limit.isPresent() && !call.path().matches("/health(/live|/ready)?")) {
       limit.get().enforce(call);
     }
     if (readOnly
         && !request.getMethod().matches("GET|HEAD|OPTIONS")
-        && !request.getRequestURI().equals("/admin/reload")) {
+        && !call.path().equals("/admin/reload")) {
       throw Problem.of(
           403,
           "read_only",
