@@ -4,6 +4,9 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.config.Environment;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
+import dev.trestle.http.Call;
+import dev.trestle.http.Caller;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
@@ -13,6 +16,7 @@ import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
+import dev.trestle.internal.app.start.Guest;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.accounts.AccountsFeature;
@@ -20,6 +24,7 @@ import dev.trestle.internal.feature.cache.CacheFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.feature.operations.OperationsFeature;
+import dev.trestle.internal.server.TrestlePlugin;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
 import dev.trestle.service.HealthCheck;
@@ -34,13 +39,17 @@ import dev.trestle.worker.Queue;
 import dev.trestle.worker.Schedule;
 import dev.trestle.worker.Worker;
 import io.javalin.config.JavalinConfig;
+import io.javalin.http.Context;
+import io.javalin.plugin.Plugin;
 import java.net.URI;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import javax.sql.DataSource;
 import org.jooq.Record;
 import org.jooq.Table;
 
@@ -69,6 +78,31 @@ public final class Trestle implements Services, AutoCloseable {
   /** Starts to declare an application. */
   public static Builder builder() {
     return new Builder();
+  }
+
+  /**
+   * Trestle for a Javalin application of your own, on its pool of PostgreSQL connections. It serves
+   * the resources that the module declares. The module runs now. The plug-in starts within {@code
+   * Javalin.create}, so migrate before that, and it stops with the server. It never closes the
+   * pool.
+   *
+   * <p>{@code Javalin.create} throws a {@link StartupException} if a declaration has a fault, or if
+   * a route collides with one of yours.
+   */
+  public static Plugin<Void> plugin(DataSource pool, Module module) {
+    Builder app = builder();
+    app.declared.asGuest();
+    return Guest.plugin(pool, app.module(module).finished());
+  }
+
+  /**
+   * Trestle's view of a request in any handler of Javalin's, for {@link Call#rows} and {@link
+   * Call#caller}. A refusal that the handler lets pass is answered as a generated route would.
+   *
+   * @throws IllegalStateException if the application has no Trestle
+   */
+  public static Call call(Context context) {
+    return TrestlePlugin.call(context);
   }
 
   /** Runs the command line on the project in {@code BASE_DIR}. */
@@ -135,6 +169,32 @@ public final class Trestle implements Services, AutoCloseable {
      */
     public Builder accept(String id) {
       declared.accept(id);
+      return this;
+    }
+
+    /**
+     * Puts the resources under this path instead of {@code /api}, as {@code prefix} in {@code
+     * db/api.yaml} does. In a plug-in, all of Trestle's routes lie under it.
+     */
+    public Builder prefix(String path) {
+      declared.prefix(path);
+      return this;
+    }
+
+    /**
+     * Tells who sent a request, as by the program's own sessions. An empty result leaves the caller
+     * anonymous, unless Trestle knows their token. It runs on the request's thread, after Javalin's
+     * {@code before} handlers. While a stream of changes is open, it runs again on another thread.
+     * What it throws is answered as a handler's exception is.
+     */
+    public Builder authenticate(Function<Context, Optional<Caller>> authentication) {
+      declared.authenticate(authentication);
+      return this;
+    }
+
+    /** Turns on parts that a plug-in otherwise goes without. The standalone server has them all. */
+    public Builder enable(BuiltIn... parts) {
+      declared.enable(List.of(parts));
       return this;
     }
 
@@ -261,10 +321,7 @@ public final class Trestle implements Services, AutoCloseable {
       return this;
     }
 
-    /**
-     * Configures Javalin, whose handlers, WebSockets and static files get the requests that match
-     * no route of Trestle's. No token is checked for them.
-     */
+    /** Configures Javalin. Its handlers check no token unless they use {@link Trestle#call}. */
     public Builder javalin(Consumer<JavalinConfig> configuration) {
       declared.javalin().add(configuration);
       return this;

@@ -62,4 +62,9 @@ public final class Environment {
           name + " has already been read. Change it before the settings are loaded.");
     }
   }
+
+  /** Sets a variable, unless it is set. */
+  public synchronized Environment setIfAbsent(String name, String value) {
+    return variables.containsKey(name) ? this : set(name, value);
+  }
 }

@@ -9,6 +9,7 @@ import dev.trestle.worker.Queue;
 import io.javalin.http.Context;
 import java.net.InetAddress;
 import java.util.Optional;
+import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
@@ -25,6 +26,17 @@ public interface Call extends Services {
   /** A table's rows, with the rights of this request's caller. */
   default <R extends Record> TableRows<R> rows(Table<R> table) {
     return service(TableRows.Source.class).open(table, this, false);
+  }
+
+  /**
+   * Like {@link #rows(Table)}, inside a jOOQ transaction of your own. Each call runs in a
+   * savepoint, and leaves the role and the settings as they were. Events and the cache learn of the
+   * commit when the request ends.
+   *
+   * @param transaction the context that {@code transaction(...)} hands to its block
+   */
+  default <R extends Record> TableRows<R> rows(Table<R> table, DSLContext transaction) {
+    return service(TableRows.Source.class).join(table, this, transaction);
   }
 
   /** The JSON of an answer, as this caller would get it. Empty for any other body, or none. */

@@ -112,6 +112,12 @@ public interface Resource<R extends Record> {
   Resource<R> aggregate(boolean served);
 
   /**
+   * Publishes only these routes, or with none, no route. Its rules, validators and hooks still hold
+   * for {@code rows}.
+   */
+  Resource<R> routes(GeneratedRoute... published);
+
+  /**
    * Serves its changes as a stream under {@code /changes}.
    *
    * @param dependsOn the tables that its row-level security policies read

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import org.jooq.DSLContext;
 import org.jooq.Record;
 import org.jooq.Table;
 
@@ -59,5 +60,8 @@ public interface TableRows<R extends Record> {
   @Internal
   interface Source {
     <R extends Record> TableRows<R> open(Table<R> table, Services context, boolean system);
+
+    /** For the caller of the context, in a transaction of the program's. */
+    <R extends Record> TableRows<R> join(Table<R> table, Services context, DSLContext transaction);
   }
 }

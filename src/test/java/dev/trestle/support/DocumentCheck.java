@@ -42,7 +42,7 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
   public Reply after(Call call, Reply reply) {
     ObjectNode document =
         documents.computeIfAbsent(
-            call.service(LiveApi.class).current(), api -> api.document(Audience.ADMIN));
+            call.service(LiveApi.class).current(), api -> api.document(Audience.ADMIN, ""));
     HttpServletRequest request = call.context().req();
     JsonNode responses =
         operation(document, request.getMethod(), request.getRequestURI()).path("responses");

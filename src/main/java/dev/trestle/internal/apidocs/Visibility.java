@@ -4,6 +4,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -32,13 +33,17 @@ public record Visibility(ApiResource resource, Audience audience) {
   }
 
   public boolean mayFollow(Relation relation) {
-    return may(Operation.READ) && relation.isOpenTo(audience) && relation.isReadableBy(audience);
+    return may(Operation.READ)
+        && relation.isOpenTo(audience)
+        && relation.isReadableBy(audience)
+        && relation.isPublished();
   }
 
   /** Only an admin creates children through a read-only foreign key. */
   public boolean mayCreateThrough(Relation children) {
     ApiResource child = children.target();
     return children.isOpenTo(audience)
+        && child.publishes(Published.CREATE)
         && new Visibility(child, audience).may(Operation.CREATE)
         && (audience.isAdmin()
             || children.first().toFields().stream()

@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.RowStore;
@@ -35,14 +36,35 @@ public interface ApiVersion {
 
   <T> T part(Class<T> type);
 
-  /** Adds routes that are declared as users declare theirs. */
-  default void routes(Consumer<Routes> declaration) {
-    endpoints(() -> endpointsOf(declaration));
+  /**
+   * Adds routes that are declared as users declare theirs, unless a plug-in goes without that part.
+   */
+  default void routes(BuiltIn part, Consumer<Routes> declaration) {
+    if (serves(part)) {
+      endpoints(() -> endpointsOf(declaration));
+    }
   }
 
+  /**
+   * Their paths are relative to where Trestle's own routes lie, as those of {@link #routes} are.
+   */
   void endpoints(Supplier<List<Endpoint>> endpoints);
 
-  /** Adds routes that may also be operations of a batch. */
+  /** Adds routes under a resource's own path, whose paths are whole. */
+  void resourceEndpoints(Supplier<List<Endpoint>> endpoints);
+
+  /** The whole path of one of Trestle's own routes. */
+  default String path(String own) {
+    return own.equals("/") && !definition().api.root.isEmpty()
+        ? definition().api.root
+        : definition().api.root + own;
+  }
+
+  default boolean serves(BuiltIn part) {
+    return definition().enabled.contains(part);
+  }
+
+  /** Adds routes that may also be operations of a batch. Their paths are whole. */
   void batchable(Supplier<List<Endpoint>> endpoints);
 
   List<Endpoint> batchable();
@@ -56,7 +78,7 @@ public interface ApiVersion {
   Set<String> customRoutes();
 
   /** The OpenAPI document of what such callers may use. An admin's has everything. */
-  ObjectNode document(Audience audience);
+  ObjectNode document(Audience audience, String baseUrl);
 
   void identifyCallers(Supplier<HttpApi.Callers> callers);
 }

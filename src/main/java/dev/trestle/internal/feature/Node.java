@@ -5,7 +5,7 @@ import dev.trestle.internal.base.lifecycle.GracefulStop;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ConnectionSource;
 import dev.trestle.internal.store.postgres.DataDir;
 
 /**
@@ -21,7 +21,7 @@ public record Node(
     NodeRole role,
     DataDir dataDir,
     Database database,
-    ConnectionInfo direct,
+    ConnectionSource direct,
     OwnSchema ownSchema,
     Metrics metrics,
     EventBus events,

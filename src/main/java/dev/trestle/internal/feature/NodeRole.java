@@ -22,6 +22,11 @@ public record NodeRole(
   /** How it treats its database. */
   public enum Mode {
     USUAL,
+    /**
+     * The database, its pool and the server are those of a Javalin application that has Trestle as
+     * a plug-in.
+     */
+    GUEST,
     /** The database is thrown away afterwards. */
     SCRATCH,
     /** Whoever started it applies the migrations and the seeds, as they are saved. */
@@ -38,6 +43,10 @@ public record NodeRole(
 
   public NodeRole in(Mode other) {
     return new NodeRole(listens, api, jobs, allTables, other, only);
+  }
+
+  public boolean guest() {
+    return mode == Mode.GUEST;
   }
 
   public boolean scratch() {

@@ -60,7 +60,7 @@ public final class RowStore {
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
   public Rows as(Identity caller, Services context) {
-    return new Rows(this, caller, context);
+    return new Rows(this, caller, context, !caller.audience().isSystem());
   }
 
   public void askAboutFiles(FileOwners owners) {

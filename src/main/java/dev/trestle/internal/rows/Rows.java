@@ -16,7 +16,12 @@ import java.util.List;
 /**
  * The one door to rows, for one caller. It authorizes, and what it hands out is not asked again.
  */
-public record Rows(RowStore store, Identity caller, Services context) {
+public record Rows(RowStore store, Identity caller, Services context, boolean overHttp) {
+
+  /** The same door for a program's own code, to which resources without routes are open too. */
+  public Rows forJava() {
+    return new Rows(store, caller, context, false);
+  }
 
   /** For joining several writes in one transaction. */
   public Database database() {
@@ -30,13 +35,13 @@ public record Rows(RowStore store, Identity caller, Services context) {
 
   /** The names that the caller may use in a query. */
   public VisibleNames vocabulary() {
-    return new VisibleNames(caller.audience(), store.reads.limits());
+    return new VisibleNames(caller.audience(), store.reads.limits(), overHttp);
   }
 
   /** Throws {@link AccessDenied} if the caller may read no row at all. */
   public ResourceReader read(ApiResource resource) {
     authorize(resource, Operation.READ);
-    return new ResourceReader(store.reads, resource, caller);
+    return new ResourceReader(store.reads, resource, caller, vocabulary());
   }
 
   /** Throws {@link AccessDenied} if the caller may do this to no row at all. */

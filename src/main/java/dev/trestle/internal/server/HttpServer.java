@@ -70,8 +70,13 @@ public final class HttpServer implements AutoCloseable {
                           handler.addFilter(guards, "/*", EnumSet.of(DispatcherType.REQUEST)));
                   config.routes.before(guards::admit);
                   answerTheRest(config, pipeline, !own.isEmpty());
+                  Object usualJson = config.unsafe.jsonMapper;
                   own.forEach(configuration -> configuration.accept(config));
-                  config.registerPlugin(new TrestlePlugin(state -> {}, state -> pipeline));
+                  if (!config.unsafe.jsonMapper.equals(usualJson)) {
+                    pipeline.writeJsonAs(config.unsafe);
+                  }
+                  config.registerPlugin(
+                      new TrestlePlugin(state -> {}, state -> pipeline, () -> {}));
                   config.jetty.threadPool =
                       new RequestThreads(
                           settings.get(DatabaseSettings.POOL_SIZE),

@@ -8,6 +8,7 @@ import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.HttpApi;
+import io.javalin.config.JavalinState;
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
 import io.javalin.http.servlet.JavalinServletContext;
@@ -46,6 +47,10 @@ public final class Pipeline implements Handler {
     this.interceptors = interceptors;
     this.shared = shared;
     this.whenAnswered = whenAnswered;
+  }
+
+  public void writeJsonAs(JavalinState state) {
+    shared.json().follow(() -> state.jsonMapper.getValue());
   }
 
   HttpApi api() {

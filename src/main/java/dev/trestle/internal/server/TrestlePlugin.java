@@ -5,9 +5,12 @@ import dev.trestle.internal.server.routing.Exchange;
 import io.javalin.config.JavalinState;
 import io.javalin.config.Key;
 import io.javalin.http.Context;
+import io.javalin.http.servlet.JavalinServletContext;
+import io.javalin.http.servlet.Task;
 import io.javalin.plugin.Plugin;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import kotlin.Unit;
 
 /** Adds Trestle's routes to a Javalin application: the standalone server, or somebody else's. */
 public final class TrestlePlugin extends Plugin<Void> {
@@ -15,12 +18,15 @@ public final class TrestlePlugin extends Plugin<Void> {
 
   private final Consumer<JavalinState> configure;
   private final Function<JavalinState, Pipeline> start;
+  private final Runnable stop;
 
   /**
    * {@code configure} runs when it is registered, and {@code start} once the whole configuration
    * has.
    */
-  public TrestlePlugin(Consumer<JavalinState> configure, Function<JavalinState, Pipeline> start) {
+  public TrestlePlugin(
+      Consumer<JavalinState> configure, Function<JavalinState, Pipeline> start, Runnable stop) {
+    this.stop = stop;
     this.configure = configure;
     this.start = start;
   }
@@ -39,6 +45,19 @@ public final class TrestlePlugin extends Plugin<Void> {
     return exchange;
   }
 
+  /** Runs the action after the request's handlers, whatever they throw. */
+  public static void beforeAnswer(Context context, Runnable action) {
+    ((JavalinServletContext) context)
+        .getTasks()
+        .addLast(
+            new Task(
+                false,
+                () -> {
+                  action.run();
+                  return Unit.INSTANCE;
+                }));
+  }
+
   @Override
   public void onInitialize(JavalinState state) {
     configure.accept(state);
@@ -48,9 +67,16 @@ public final class TrestlePlugin extends Plugin<Void> {
   public void onStart(JavalinState state) {
     Pipeline pipeline = start.apply(state);
     JavalinRouter router = new JavalinRouter(state, pipeline);
-    pipeline.requireOfEachVersion(router::requireNoCollision);
+    try {
+      pipeline.requireOfEachVersion(router::requireNoCollision);
+    } catch (RuntimeException e) {
+      stop.run();
+      throw e;
+    }
     state.internalRouter = router;
     state.appData(PIPELINE, pipeline);
     state.events.serverStopping(pipeline::closeStreams);
+    state.events.serverStopped(stop::run);
+    state.events.serverStartFailed(stop::run);
   }
 }

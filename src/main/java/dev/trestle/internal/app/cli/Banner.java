@@ -5,9 +5,9 @@ import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.ServerSettings;
-import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.server.ListenSocket;
 import dev.trestle.internal.server.guard.OpenMode;
 import java.util.ArrayList;
@@ -64,10 +64,12 @@ record Banner(Project project, Application application, NodeRole role) {
     Optional<ApiResource> readable =
         resources.stream()
             .sorted(Comparator.comparing(resource -> resource.table().view()))
-            .filter(resource -> resource.access().permit(Operation.READ, stranger).all())
+            .filter(
+                resource ->
+                    resource.publishes(Published.LIST)
+                        && resource.access().permit(Operation.READ, stranger).all())
             .findFirst();
-    String path =
-        url + "/api/" + Percent.encode(readable.orElse(resources.iterator().next()).name());
+    String path = url + readable.orElse(resources.iterator().next()).path();
     return List.of(
         "  Resources  "
             + names

@@ -10,6 +10,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.CommandHost;
@@ -112,7 +113,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
   @Command(description = "Prints the OpenAPI document.")
   void openapi() {
     try (Application application = ReadOnlyStart.forSchema(project())) {
-      CommandHost.print(application.api().document(Audience.ADMIN).toPrettyString());
+      CommandHost.print(
+          application
+              .api()
+              .document(Audience.ADMIN, ServerSettings.baseUrl(config()))
+              .toPrettyString());
     }
   }
 

@@ -7,10 +7,12 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.resource.GeneratedRoute;
 import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
@@ -204,6 +206,12 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
   @Override
   public Resource<R> aggregate(boolean served) {
     spec.aggregate = served;
+    return this;
+  }
+
+  @Override
+  public Resource<R> routes(GeneratedRoute... published) {
+    spec.routes = Stream.of(published).map(route -> Published.valueOf(route.name())).toList();
     return this;
   }
 

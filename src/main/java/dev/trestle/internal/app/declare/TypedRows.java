@@ -58,7 +58,14 @@ public record TypedRows<R extends Record>(
       Call call = context instanceof Call own ? own : new BackgroundCall(context);
       Identity caller = system ? Identity.SYSTEM : Identity.of(call.caller());
       return new TypedRows<>(
-          table, served(store.model(), table), store.as(caller, call), context.sql());
+          table, served(store.model(), table), store.as(caller, call).forJava(), context.sql());
+    }
+
+    @Override
+    public <T extends Record> TableRows<T> join(
+        Table<T> table, Services context, DSLContext transaction) {
+      return new JoinedRows<>(
+          (TypedRows<T>) open(table, context, false), (Call) context, transaction);
     }
   }
 

@@ -57,6 +57,7 @@ public final class ApiFile {
     readers.put(
         "check",
         value -> value.read(Map.of("accept", list -> api.accepted.addAll(list.mentions()))));
+    readers.put("prefix", value -> api.prefix(value.mention()));
     readers.put("schemas", Yaml::mentions);
     readers.put("locale", ApiFile::locale);
     readers.put(

@@ -10,6 +10,7 @@ import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Optional;
@@ -26,7 +27,10 @@ public record DatabaseServer(
     ConnectionInfo pooled, ConnectionInfo direct, boolean namedDirect, @Nullable Runnable stop)
     implements AutoCloseable {
   public static DatabaseServer open(Project project) {
-    return project.declared().server().orElseGet(() -> named(project));
+    DatabaseServer server = project.declared().server().orElseGet(() -> named(project));
+    OwnSql own = OwnSql.of(project.config());
+    return new DatabaseServer(
+        server.pooled.with(own), server.direct.with(own), server.namedDirect, server.stop);
   }
 
   private static DatabaseServer named(Project project) {

@@ -1,14 +1,21 @@
 package dev.trestle.internal.app.project;
 
+import dev.trestle.config.Config;
+import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
+import dev.trestle.http.Caller;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.declare.RouteGroup;
 import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.lifecycle.Container;
+import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.EventBus;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.rows.model.ApiSpec;
@@ -21,15 +28,19 @@ import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import io.javalin.config.JavalinConfig;
+import io.javalin.http.Context;
 import java.lang.reflect.Constructor;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -55,6 +66,9 @@ public final class Declarations {
   private final List<Consumer<ApiSpec>> additions = new ArrayList<>();
   private @Nullable Path dataDir;
   private Environment environment = Environment.system();
+  private boolean guest;
+  private final Set<BuiltIn> enabled = EnumSet.noneOf(BuiltIn.class);
+  private @Nullable Function<Context, Optional<Caller>> authentication;
 
   /** {@code installer} configures a module that {@code db/api.yaml} names. */
   public Declarations(Consumer<Object> installer) {
@@ -138,6 +152,72 @@ public final class Declarations {
                     named.apply(anonymous), named.apply(user), others, api.isSupabase()));
   }
 
+  public void prefix(String path) {
+    additions.add(
+        api -> api.faults.attempt(() -> api.prefix(new DeclaredName(path, "app.prefix"))));
+  }
+
+  public void authenticate(Function<Context, Optional<Caller>> how) {
+    if (authentication != null) {
+      throw new StartupException(
+          "authenticate is declared twice. Keep one, and join them with Optional.or.");
+    }
+    authentication = how;
+  }
+
+  public void enable(List<BuiltIn> parts) {
+    enabled.addAll(parts);
+  }
+
+  /**
+   * Variables such as {@code ADMIN_TOKEN} and {@code REDIS_URL} are then the host's, so Trestle
+   * passes over them.
+   */
+  public void asGuest() {
+    guest = true;
+    Features.variables().stream()
+        .filter(name -> !name.equals(DatabaseSettings.OWN_SCHEMA.toString()))
+        .forEach(environment::remove);
+  }
+
+  /**
+   * A plug-in cannot tell where it runs, so it makes up no secret and shows no caller more than
+   * they may use.
+   */
+  ConfigLoader loader() {
+    return guest
+        ? Config.loader()
+            .environment(environment.setIfAbsent(AppSettings.ENV.toString(), "production"))
+            .noFile()
+        : Project.loader(environment);
+  }
+
+  /** One that neither YAML nor Java has filled yet. */
+  Definition definition(Path baseDir) {
+    Definition definition = new Definition(baseDir);
+    definition.authentication = authentication;
+    if (guest) {
+      definition.guest = true;
+      definition.enabled = enabled;
+      definition.needsOwnSchema =
+          Stream.of(BuiltIn.ADMIN, BuiltIn.FILES, BuiltIn.IDEMPOTENCY).anyMatch(enabled::contains);
+      definition.authentication =
+          Objects.requireNonNullElse(authentication, context -> Optional.empty());
+    }
+    return definition;
+  }
+
+  /** Those of the declared tables, with {@code public} first. */
+  List<String> schemas() {
+    List<String> named =
+        resources.stream()
+            .map(resource -> TableName.of(resource.table()).schema())
+            .distinct()
+            .sorted(Comparator.comparing(name -> !name.equals("public")))
+            .toList();
+    return named.isEmpty() ? List.of("public") : named;
+  }
+
   public void accept(String finding) {
     additions.add(api -> api.accepted.add(new DeclaredName(finding, "app.accept")));
   }
@@ -147,6 +227,10 @@ public final class Declarations {
     Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
     resources.forEach(resource -> resource.run(api, firstSchema, tables));
     additions.forEach(addition -> addition.accept(api));
+    if (guest) {
+      api.onlyListed = true;
+      api.root = api.prefix;
+    }
     return new TypedTables(tables);
   }
 

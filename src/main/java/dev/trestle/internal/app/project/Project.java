@@ -6,6 +6,7 @@ import dev.trestle.config.ConfigException;
 import dev.trestle.config.ConfigLoader;
 import dev.trestle.config.Environment;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.internal.app.Features;
 import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -51,8 +52,8 @@ public record Project(
 
   /** Reads {@code db/api.yaml} and its modules first, since they add settings. */
   public static Project load(Declarations declared, Consumer<Config> whenSettled) {
-    ConfigLoader loader = loader(declared.environment());
-    Definition definition = new Definition(baseDir(loader));
+    ConfigLoader loader = declared.loader();
+    Definition definition = declared.definition(baseDir(loader));
     List<String> modules =
         read(declared, definition, declared::loadModule).stream().map(DeclaredName::name).toList();
     definition.api.faults.raise();
@@ -74,7 +75,7 @@ public record Project(
    * the model to add to.
    */
   public Project reread() {
-    Definition next = new Definition(baseDir());
+    Definition next = declared.definition(baseDir());
     Faults faults = next.api.faults;
     List<DeclaredName> named = read(declared, next, module -> {});
     if (faults.isEmpty() && !named.stream().map(DeclaredName::name).toList().equals(modules)) {
@@ -84,7 +85,7 @@ public record Project(
                   + ": the list of modules has changed, which needs a restart."));
     }
     try {
-      next.variables.resolve(loader(declared.environment()).load(List.of(next.variables.group())));
+      next.variables.resolve(declared.loader().load(List.of(next.variables.group())));
     } catch (ConfigException e) {
       faults.add(new StartupException(String.valueOf(e.getMessage()), e));
     }
@@ -98,7 +99,9 @@ public record Project(
     Map<String, Consumer<Yaml>> sections = new HashMap<>();
     sections.put("modules", names -> names.mentions().forEach(load.andThen(modules::add)));
     declared.features().forEach(feature -> sections.putAll(feature.yaml(definition)));
-    ApiFile.read(definition, sections);
+    if (definition.enabled.contains(BuiltIn.API_YAML)) {
+      ApiFile.read(definition, sections);
+    }
     return modules;
   }
 
@@ -106,7 +109,13 @@ public record Project(
       Declarations declared, Config config, Definition definition, List<String> modules) {
     ApiSpec api = definition.api;
     Path baseDir = definition.baseDir;
-    List<String> schemas = schemas(config, baseDir);
+    List<String> schemas =
+        !definition.guest || config.isSet(DatabaseSettings.SCHEMAS)
+            ? schemas(config, baseDir)
+            : Optional.of(baseDir)
+                .filter(unused -> definition.enabled.contains(BuiltIn.API_YAML))
+                .flatMap(ApiFile::schemas)
+                .orElseGet(declared::schemas);
     TypedTables typed = declared.declareIn(api, schemas.get(0));
     definition.privateFolders.put(baseDir.resolve("db"), "db");
     definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");

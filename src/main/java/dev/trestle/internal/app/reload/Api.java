@@ -12,7 +12,6 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.settings.LimitSettings;
-import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.ApiVersion;
@@ -114,12 +113,17 @@ public final class Api implements ApiVersion {
 
   @Override
   public void endpoints(Supplier<List<Endpoint>> endpoints) {
+    builtIn.add(() -> endpoints.get().stream().map(own -> own.at(path(own.path()))).toList());
+  }
+
+  @Override
+  public void resourceEndpoints(Supplier<List<Endpoint>> endpoints) {
     builtIn.add(endpoints);
   }
 
   @Override
   public void endpointsOfEveryNode(Supplier<List<Endpoint>> endpoints) {
-    builtIn.add(endpoints);
+    endpoints(endpoints);
     ofEveryNode.add(endpoints);
   }
 
@@ -152,7 +156,7 @@ public final class Api implements ApiVersion {
   }
 
   @Override
-  public ObjectNode document(Audience audience) {
+  public ObjectNode document(Audience audience, String url) {
     List<OpenApi.Entry> entries = new ArrayList<>();
     boolean refusesWrites = node.role().readOnly() && node.role().listens();
     for (Endpoint route : all()) {
@@ -161,16 +165,22 @@ public final class Api implements ApiVersion {
             new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));
       }
     }
-    String url = ServerSettings.baseUrl(node.config());
+
     Map<String, ApiResource> resources = new LinkedHashMap<>(rows.model().resources());
     resources.values().removeIf(resource -> !new Visibility(resource, audience).mayDoAnything());
-    return OpenApi.document(
-        project.api().info,
-        url.isEmpty() ? "/" : url,
-        entries,
-        names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
-        tag -> heading(tag, resources.get(tag)),
-        audience);
+    ObjectNode document =
+        OpenApi.document(
+            project.api().info,
+            url.isEmpty() ? "/" : url,
+            entries,
+            names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
+            tag -> heading(tag, resources.get(tag)),
+            audience);
+    document
+        .putObject("x-paths")
+        .put("resources", project.api().prefix)
+        .put("root", project.api().root);
+    return document;
   }
 
   public Review review() {
@@ -205,8 +215,21 @@ public final class Api implements ApiVersion {
   /** A custom route takes the place of a built-in one with its method and path. */
   private Collection<Endpoint> all() {
     Map<String, Endpoint> all = new LinkedHashMap<>();
-    for (Endpoint own : made(builtIn)) {
-      all.put(own.signature(), withMiddleware(own, own.doc()));
+    for (Supplier<List<Endpoint>> part : builtIn) {
+      List<Endpoint> routes = part.get();
+      routes.stream()
+          .filter(own -> all.containsKey(own.signature()))
+          .findFirst()
+          .ifPresent(
+              own -> {
+                throw new StartupException(
+                    "A resource's route collides with another of Trestle's, "
+                        + own.method()
+                        + " "
+                        + own.path()
+                        + ". Choose another prefix, or leave it out with routes.");
+              });
+      routes.forEach(own -> all.put(own.signature(), withMiddleware(own, own.doc())));
     }
     all.putAll(custom.get());
     return all.values();

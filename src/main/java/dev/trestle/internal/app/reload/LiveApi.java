@@ -15,7 +15,7 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.server.Pipeline;
 import dev.trestle.internal.server.routing.HttpApi;
 import dev.trestle.internal.store.catalog.Catalog;
-import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ConnectionSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -31,7 +31,7 @@ public final class LiveApi implements Versions, Pipeline.Versions {
   private final List<Consumer<ApiVersion>> builders = new ArrayList<>();
   private final List<Consumer<ApiVersion>> followers = new ArrayList<>();
   private final Node node;
-  private final ConnectionInfo target;
+  private final ConnectionSource target;
   private final Consumer<Project> prepare;
   private final Runnable whenStale;
   private final StreamLimit streams;
@@ -43,7 +43,8 @@ public final class LiveApi implements Versions, Pipeline.Versions {
    * {@code prepare} gives the database what a project counts on finding there. {@code whenStale}
    * runs on a thread whose plan has been found not to fit the schema.
    */
-  public LiveApi(Node node, ConnectionInfo target, Consumer<Project> prepare, Runnable whenStale) {
+  public LiveApi(
+      Node node, ConnectionSource target, Consumer<Project> prepare, Runnable whenStale) {
     this.whenStale = whenStale;
     this.node = node;
     this.target = target;

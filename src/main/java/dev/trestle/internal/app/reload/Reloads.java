@@ -53,6 +53,7 @@ public final class Reloads implements AutoCloseable {
   public Reloads(LiveApi api, Node node) {
     this.api = api;
     this.node = node;
+    readable = node.ownSchema().isUsable() || !node.role().guest();
     seen = node.role().listens() ? token().orElse("") : "";
   }
 

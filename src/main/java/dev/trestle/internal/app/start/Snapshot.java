@@ -1,7 +1,7 @@
 package dev.trestle.internal.app.start;
 
 import dev.trestle.internal.base.text.TextFiles;
-import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ConnectionSource;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -13,7 +13,7 @@ public final class Snapshot implements AutoCloseable {
   private final List<Runnable> resets;
 
   /** The features' {@code resets} run before the rows are put back, and again after. */
-  Snapshot(ConnectionInfo database, List<Runnable> resets) {
+  Snapshot(ConnectionSource database, List<Runnable> resets) {
     this.resets = resets;
     keeper = database.connect();
     run(TextFiles.bundled("/dev/trestle/internal/app/start/snapshot.sql"));

@@ -32,4 +32,9 @@ public interface CallerFacts {
   default boolean isApiKey() {
     return false;
   }
+
+  /** A name with dots is a path, unless a member has that very name. */
+  static JsonNode at(JsonNode object, String name) {
+    return object.has(name) ? object.get(name) : object.at("/" + name.replace('.', '/'));
+  }
 }

@@ -2,8 +2,10 @@ package dev.trestle.internal.base.access;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Caller;
+import dev.trestle.internal.base.json.Json;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -21,9 +23,37 @@ public record Identity(@Nullable String subject, Audience audience, CallerFacts 
     this(subject, audience, CallerFacts.NONE);
   }
 
-  /** Every caller that Trestle hands out is one. */
+  /** A caller that Trestle has handed out, or one that the program has made. */
   public static Identity of(Caller caller) {
-    return (Identity) caller;
+    if (caller instanceof Identity own) {
+      return own;
+    }
+    if (!caller.isSignedIn()) {
+      return new Identity(null, Audience.ANONYMOUS);
+    }
+    ObjectNode claims = (ObjectNode) Json.tree(caller.values());
+    caller.id().ifPresent(id -> claims.put("sub", id));
+    caller.roles().stream().sorted().forEach(claims.putArray("roles")::add);
+    return new Identity(
+        caller.id().orElse(null),
+        new Audience(
+            caller.isAdmin() ? Audience.Level.ADMIN : Audience.Level.USER,
+            false,
+            Set.copyOf(caller.roles())),
+        new Given(claims));
+  }
+
+  /** What the program has said of a caller. */
+  private record Given(ObjectNode values) implements CallerFacts {
+    @Override
+    public JsonNode value(String name) {
+      return CallerFacts.at(values, name);
+    }
+
+    @Override
+    public ObjectNode claims() {
+      return values.deepCopy();
+    }
   }
 
   @Override

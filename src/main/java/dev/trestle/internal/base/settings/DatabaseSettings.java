@@ -20,6 +20,12 @@ public final class DatabaseSettings {
           .list(",")
           .check(names -> !names.isEmpty(), "schema names, separated by commas")
           .orElse(List.of("public"));
+  public static final Setting<String> OWN_SCHEMA =
+      Setting.string("trestleSchema")
+          .check(
+              name -> name.matches("(?!pg_|public$)[a-z_][a-z0-9_]{0,39}"),
+              "a name of its own in lower case, such as shop_trestle")
+          .orElse("trestle");
   public static final Setting<Duration> STATEMENT_TIMEOUT =
       Settings.time("databaseStatementTimeout", Duration.ofSeconds(30));
   public static final Setting<Duration> CONNECTION_TIMEOUT =
@@ -46,6 +52,7 @@ public final class DatabaseSettings {
           SSL,
           POOL_SIZE,
           SCHEMAS,
+          OWN_SCHEMA,
           STATEMENT_TIMEOUT,
           CONNECTION_TIMEOUT,
           SLOW_STATEMENT,

@@ -98,6 +98,7 @@ public final class AccountsFeature implements Feature {
     AuthSpec spec = spec(definition);
     spec.passwordRules.addAll(0, passwordRules);
     spec.declareIn(definition.api, config);
+    definition.needsOwnSchema |= spec.isOn();
     spec.providers.forEach(
         (name, provider) -> spec.prepared.put(name, provider.prepare(spec.variables)));
     if (spec.mail) {
@@ -136,7 +137,14 @@ public final class AccountsFeature implements Feature {
           } else {
             new CallerNames(spec, api.rows().model(), true).check();
             api.identifyCallers(
-                () -> new Authenticator(node, spec, outside.get(), null, () -> stores.get().keys));
+                () ->
+                    new Authenticator(
+                        node,
+                        api.definition(),
+                        spec,
+                        outside.get(),
+                        null,
+                        () -> stores.get().keys));
           }
         });
     app.versions()
@@ -160,7 +168,10 @@ public final class AccountsFeature implements Feature {
     AuthSpec spec = spec(api.definition());
 
     MailTexts texts = spec.mail ? checkMail(api, app) : null;
-    boolean outsideTokens = spec.supabase || node.config().get(AuthSettings.JWKS_URL).isPresent();
+    boolean outsideTokens =
+        spec.supabase
+            || api.definition().authentication != null
+            || node.config().get(AuthSettings.JWKS_URL).isPresent();
     List<ApiField> ofCaller = new CallerNames(spec, api.rows().model(), outsideTokens).check();
     AccountTable table = new AccountTable(spec, api.rows(), ofCaller, node.database(), clock);
     Fingerprints fingerprints = new Fingerprints(table, stores.revocations, node.database(), clock);
@@ -194,7 +205,14 @@ public final class AccountsFeature implements Feature {
     api.keep(Sessions.class, sessions);
     api.keep(Registration.class, registration);
     api.identifyCallers(
-        () -> new Authenticator(node, spec, Optional.of(tokens.get()), credentials, stores::keys));
+        () ->
+            new Authenticator(
+                node,
+                api.definition(),
+                spec,
+                Optional.of(tokens.get()),
+                credentials,
+                stores::keys));
     addRoutes(api, app, stores, sessions, registration);
     if (texts != null) {
       addMails(api, app, texts, table, stores.oneTime);

@@ -2,12 +2,14 @@ package dev.trestle.internal.feature.accounts;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
+import dev.trestle.http.Caller;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.keys.ApiKeys;
 import dev.trestle.internal.feature.accounts.model.Account;
@@ -21,8 +23,11 @@ import dev.trestle.internal.server.guard.OpenMode;
 import dev.trestle.internal.server.guard.Secrets;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.HttpApi;
+import io.javalin.http.Context;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -41,6 +46,8 @@ final class Authenticator implements HttpApi.Callers {
 
   private static final Set<String> READING = Set.of("GET", "HEAD");
 
+  private final Optional<Function<Context, Optional<Caller>>> ofProgram;
+  private final String root;
   private final AuthSpec spec;
   private final Set<String> waysIn;
   private final Secrets secrets;
@@ -56,11 +63,14 @@ final class Authenticator implements HttpApi.Callers {
   /** {@code accounts} is null where there are none. */
   Authenticator(
       Node node,
+      Definition definition,
       AuthSpec spec,
       Optional<AccessTokens> tokens,
       @Nullable Credentials accounts,
       Supplier<ApiKeys> keys) {
     this.keys = keys;
+    ofProgram = Optional.ofNullable(definition.authentication);
+    root = definition.api.root;
     Config config = node.config();
     secrets = new Secrets(config, node.dataDir());
     adminToken = secrets.find(ServerSettings.ADMIN_TOKEN);
@@ -85,15 +95,18 @@ final class Authenticator implements HttpApi.Callers {
 
   @Override
   public String wayIn() {
+    if (ofProgram.isPresent() && accounts.isEmpty()) {
+      return "sign in.";
+    }
     return "send the header Authorization: Bearer TOKEN, with "
-        + (accounts.isPresent() ? "an access token from POST /auth/login, or " : "")
+        + (accounts.isPresent() ? "an access token from POST " + root + "/auth/login, or " : "")
         + secrets.adminTokenSource(false)
         + ".";
   }
 
   @Override
   public Identity identify(Exchange exchange) {
-    Identity identity = sender(exchange);
+    Identity identity = knownToProgram(exchange).orElseGet(() -> senderOrStranger(exchange));
     return openMode
             && !identity.isAdmin()
             && !identity.equals(Identity.SCRAPER)
@@ -105,6 +118,12 @@ final class Authenticator implements HttpApi.Callers {
   @Override
   public Supplier<Identity> follow(Exchange exchange) {
     Identity first = exchange.caller();
+    if (knownToProgram(exchange).isPresent()) {
+      return () ->
+          knownToProgram(exchange)
+              .map(now -> first.audience().open() ? inOpenMode(now) : now)
+              .orElseThrow(() -> Problems.unauthorized("The session has ended."));
+    }
     if (first.subject() == null) {
       return () -> first;
     }
@@ -135,12 +154,48 @@ final class Authenticator implements HttpApi.Callers {
     return header.substring(BEARER.length()).strip();
   }
 
+  /** The program is not asked about Trestle's admin token, which it might refuse. */
+  private Optional<Identity> knownToProgram(Exchange exchange) {
+    if (ofProgram.isEmpty()) {
+      return Optional.empty();
+    }
+    String header = exchange.request().getHeader("Authorization");
+    boolean admin =
+        header != null
+            && isBearer(header)
+            && adminToken.filter(Secret.of(bearer(header))::equals).isPresent();
+    return admin
+        ? Optional.empty()
+        : Objects.requireNonNull(
+                ofProgram.get().apply(exchange.context()),
+                "authenticate returned null, and not an empty Optional")
+            .map(Identity::of)
+            .filter(Identity::isSignedIn);
+  }
+
+  /**
+   * A proxy or a load balancer may send its own credentials to a health check. Where the program
+   * has the only accounts, a header is its business.
+   */
+  private Identity senderOrStranger(Exchange exchange) {
+    try {
+      return sender(exchange);
+    } catch (Problem refusal) {
+      if (refusal.status() == 401
+          && ((ofProgram.isPresent() && accounts.isEmpty())
+              || exchange.ownPath().matches("/health(/live|/ready)?"))) {
+        return STRANGER;
+      }
+      throw refusal;
+    }
+  }
+
   private Identity sender(Exchange exchange) {
     String header = exchange.request().getHeader("Authorization");
-    if (header != null && !waysIn.contains(exchange.request().getRequestURI())) {
+    if (header != null && !waysIn.contains(exchange.ownPath())) {
       String token = bearer(header);
       if (metricsToken.filter(Secret.of(token)::equals).isPresent()
-          && exchange.request().getRequestURI().equals("/metrics")) {
+          && exchange.ownPath().equals("/metrics")) {
         return Identity.SCRAPER;
       }
       return adminToken.isPresent() && adminToken.get().equals(Secret.of(token))
@@ -149,7 +204,7 @@ final class Authenticator implements HttpApi.Callers {
     }
     // A confirmation needs no password from the account itself.
     return Optional.ofNullable(header)
-        .filter(given -> exchange.request().getRequestURI().equals("/auth/verify"))
+        .filter(given -> exchange.ownPath().equals("/auth/verify"))
         .filter(Authenticator::isBearer)
         .map(Authenticator::bearer)
         .or(() -> cookies.flatMap(jar -> jar.read(exchange, Cookies.ACCESS)))

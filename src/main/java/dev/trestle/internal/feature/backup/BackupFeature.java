@@ -17,6 +17,7 @@ import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.feature.files.FileSettings;
 import dev.trestle.internal.feature.files.S3Storage;
 import dev.trestle.internal.feature.jobs.JobsFeature;
+import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
 import dev.trestle.service.StartupException;
 import dev.trestle.worker.Job;
@@ -89,7 +90,7 @@ public final class BackupFeature implements Feature {
     }
     if (config.get(AppSettings.ENV).equals("test")) {
       jobs.remove(definition, WORKER);
-    } else if (config.get(DatabaseSettings.URL).isPresent()) {
+    } else if (definition.guest || config.get(DatabaseSettings.URL).isPresent()) {
       throw declared.fault(
           "is for the embedded database, and would make no backup of the server that DATABASE_URL names."
               + " Remove it, and back up the server with pg_dump or your provider's backups.");
@@ -126,7 +127,7 @@ public final class BackupFeature implements Feature {
         bucket.isPresent()
             ? new ArchiveStore.Bucket(new S3Storage(bucket.get(), here.config()), here.dataDir())
             : new ArchiveStore.Folder(folder(definition, here.config()))) {
-      job.result(new Backup(here.direct(), here.dataDir()).rotate(archives, keep));
+      job.result(new Backup((ConnectionInfo) here.direct(), here.dataDir()).rotate(archives, keep));
     }
   }
 

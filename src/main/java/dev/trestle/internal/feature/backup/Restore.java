@@ -6,6 +6,7 @@ import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.store.postgres.DataDir;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
 import dev.trestle.internal.store.postgres.Folders;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
@@ -184,10 +185,13 @@ record Restore(DataDir dataDir) {
   private void recover() {
     try (EmbeddedPostgres server = EmbeddedPostgres.open(new DataDir(draft()), Optional::empty);
         PlainSql database = new PlainSql(server.connection().connect())) {
-      if (database.exists(
-          "select from pg_tables where schemaname = 'trestle' and tablename = 'changes'")) {
-        database.execute(
-            "update trestle.changes set mark = gen_random_uuid() where mark is not null");
+      for (OwnSql own : OwnSql.allIn(database)) {
+        if (database.exists(
+            "select from pg_tables where schemaname = ? and tablename = 'changes'", own.schema())) {
+          database.execute(
+              own.apply(
+                  "update trestle.changes set mark = gen_random_uuid() where mark is not null"));
+        }
       }
     }
   }

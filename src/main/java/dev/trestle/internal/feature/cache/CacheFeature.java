@@ -3,9 +3,11 @@ package dev.trestle.internal.feature.cache;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.internal.base.settings.Libraries;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.HealthProbe;
 import dev.trestle.internal.feature.Installation;
@@ -32,6 +34,12 @@ public final class CacheFeature implements Feature {
   @Override
   public List<SettingGroup> settings() {
     return List.of(CacheSettings.GROUP, CacheSettings.STORE_GROUP);
+  }
+
+  @Override
+  public void declare(Definition definition, Config config) {
+    definition.needsOwnSchema |=
+        !liveTypes.isEmpty() || definition.api.any(spec -> spec.cache != null);
   }
 
   @Override
@@ -67,7 +75,8 @@ public final class CacheFeature implements Feature {
     LiveConfigRoutes routes =
         new LiveConfigRoutes(
             liveTypes, node.database(), () -> app.services().service(LiveConfig.class));
-    app.forEachApi(api -> api.routes(all -> all.group("/admin/config", routes::declare)));
+    app.forEachApi(
+        api -> api.routes(BuiltIn.ADMIN, all -> all.group("/admin/config", routes::declare)));
     cacheResponses(app, store);
   }
 

@@ -147,7 +147,7 @@ public final class Redis implements AutoCloseable {
   static String identityOf(Database database) {
     String identity =
         database.query(IDENTITY, List.of(), row -> row.next() ? row.getString(1) : "");
-    return Digests.brief(identity);
+    return Digests.brief(identity + database.ownSql().mark());
   }
 
   public boolean isUp() {

@@ -189,7 +189,8 @@ record ChangeLog(Database database) {
 
   private Entries entries(String sql, List<@Nullable String> values) {
     Entries entries = new Entries();
-    database.rows(new dev.trestle.internal.store.pool.Query(sql, values), entries);
+    database.rows(
+        new dev.trestle.internal.store.pool.Query(database.ownSql().apply(sql), values), entries);
     return entries;
   }
 

@@ -17,6 +17,7 @@ import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.live.RowWatch;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.openapi.OperationDoc;
@@ -59,7 +60,9 @@ record ChangeRoutes(
   }
 
   private Stream<ApiResource> live() {
-    return new LiveResources(api.rows().model()).all();
+    return new LiveResources(api.rows().model())
+        .all()
+        .filter(resource -> resource.publishes(Published.LIST));
   }
 
   private Reply one(ApiResource resource, Exchange exchange) {

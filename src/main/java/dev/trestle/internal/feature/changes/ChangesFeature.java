@@ -72,6 +72,7 @@ public final class ChangesFeature implements Feature {
    */
   @Override
   public void declare(Definition definition, Config config) {
+    definition.needsOwnSchema |= definition.api.any(spec -> spec.live != null);
     Webhooks webhooks = Webhooks.of(definition);
     int share =
         Math.max(1, config.get(DatabaseSettings.JOB_THREADS) / (webhooks.declared().size() + 1));

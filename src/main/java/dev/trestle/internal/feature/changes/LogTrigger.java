@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.changes;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.codec.Literals;
+import dev.trestle.internal.store.postgres.OwnSql;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -47,6 +48,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
 
   /** The {@code stamp} stands for the table's definition. */
   static LogTrigger of(
+      OwnSql own,
       String table,
       String stamp,
       List<Value> columns,
@@ -54,17 +56,21 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
       Set<String> byRow,
       Set<String> byStatement) {
     String source =
-        SOURCE.formatted(
-            Names.literal(Literals.arrayOf(columns.stream().map(Value::column).toList(), ','))
-                + "::text[]",
-            values("old", columns),
-            values("new", columns),
-            Names.literal(table),
-            forWebhooks,
-            stamp,
-            byStatement.size());
+        own.apply(SOURCE)
+            .formatted(
+                Names.literal(Literals.arrayOf(columns.stream().map(Value::column).toList(), ','))
+                    + "::text[]",
+                values("old", columns),
+                values("new", columns),
+                Names.literal(table),
+                forWebhooks,
+                stamp,
+                byStatement.size());
     return new LogTrigger(
-        "log_" + DigestUtils.sha256Hex(table).substring(0, 16), source, byRow, byStatement);
+        "log_" + DigestUtils.sha256Hex(table + own.mark()).substring(0, 16),
+        source,
+        byRow,
+        byStatement);
   }
 
   /**

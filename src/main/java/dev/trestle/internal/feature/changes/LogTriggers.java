@@ -173,7 +173,8 @@ final class LogTriggers {
           try (Statement statement = connection.createStatement()) {
             statement.setEscapeProcessing(false);
             return statement.execute(
-                "set local lock_timeout = '300ms'; " + String.join("; ", repair.statements));
+                "set local lock_timeout = '300ms'; "
+                    + database.ownSql().apply(String.join("; ", repair.statements)));
           }
         });
     if (repair.truncated) {
@@ -221,6 +222,7 @@ final class LogTriggers {
             wanted.put(
                 rows.getString(1),
                 LogTrigger.of(
+                    database.ownSql(),
                     rows.getString(1),
                     rows.getString(7),
                     IntStream.range(0, names.size())

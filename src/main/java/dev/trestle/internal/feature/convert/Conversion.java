@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.base.log.ProgressBar;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.internal.store.transfer.Transfer;
@@ -82,9 +83,8 @@ final class Conversion {
           report.add("Equal   %-40s %12s rows".formatted(table.name(), kept));
         });
     misfits.report().ifPresent(report::add);
-    if (target.exists(
-        "select from pg_tables where schemaname = 'trestle' and tablename = 'seeds'")) {
-      target.execute("delete from trestle.seeds where file = ''");
+    for (OwnSql own : OwnSql.allIn(target)) {
+      target.execute(own.apply("delete from trestle.seeds where file = ''"));
     }
     return report;
   }

@@ -13,6 +13,7 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import dev.trestle.internal.server.routing.BatchExchange;
@@ -27,35 +28,48 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** {@code POST /batch}: generated routes, one after another, in one transaction. */
-record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempotency) {
-  private record BatchOperation(
+record BatchRoute(
+    Router generated,
+    ReplacedRoutes replaced,
+    Idempotency idempotency,
+    Lazy<Validator<Batch>> validator) {
+  record BatchOperation(
       @Nullable String id,
       String method,
       String path,
       @Nullable JsonNode body,
       @Nullable String ifMatch) {}
 
-  private record Batch(List<BatchOperation> operations) {}
+  record Batch(List<BatchOperation> operations) {}
 
   private record BatchResult(int status, @Nullable JsonNode body) {}
 
   private record BatchResults(List<BatchResult> results) {}
 
-  private static final Lazy<Validator<Batch>> BATCH =
-      new Lazy<>(
-          () ->
-              Validator.of(Batch.class)
-                  .field(
-                      "operations",
-                      Rules.each(
-                          Validator.of(BatchOperation.class)
-                              .field("id", Rules.pattern("^[\\w-]+$"))
-                              .field("method", Rules.oneOf("GET", "POST", "PUT", "PATCH", "DELETE"))
-                              .field("path", Rules.pattern("^/api/|^/rpc/|^/aggregate/"))
-                              .asRule())));
+  BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempotency, ApiSpec api) {
+    this(generated, replaced, idempotency, new Lazy<>(() -> validator(api)));
+  }
+
+  private static Validator<Batch> validator(ApiSpec api) {
+    String paths =
+        Stream.of(api.prefix, api.root + "/rpc", api.root + "/aggregate")
+            .map(path -> "^" + path.replace(".", "\\.") + "/")
+            .collect(Collectors.joining("|"));
+    return Validator.of(Batch.class)
+        .field(
+            "operations",
+            Rules.each(
+                Validator.of(BatchOperation.class)
+                    .field("id", Rules.pattern("^[\\w-]+$"))
+                    .field("method", Rules.oneOf("GET", "POST", "PUT", "PATCH", "DELETE"))
+                    .field("path", Rules.pattern(paths))
+                    .asRule()));
+  }
 
   Reply serve(Rows rows, Exchange exchange) {
     exchange.query().allowOnly(List.of());
@@ -65,19 +79,19 @@ record BatchRoute(Router generated, ReplacedRoutes replaced, Idempotency idempot
           "There are more operations than the limit of " + limit + " (MAX_BATCH_OPERATIONS).");
     }
     List<BatchOperation> operations =
-        BATCH.get().validate(exchange.body(), Validation.start(exchange).at("body")).operations;
+        validator.get().validate(exchange.body(), Validation.start(exchange).at("body")).operations;
     return idempotency.once(
         exchange, () -> rows.database().atomically(() -> run(operations, exchange)));
   }
 
-  static OperationBuilder describe(Components components) {
+  OperationBuilder describe(Components components) {
     return new OperationBuilder(
             components, "batch", "Run several operations in one transaction", List.of("batch"))
         .description(
             "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column. A failure names its operation, and nothing is written.")
         .shared("idempotencyKey")
         .body(
-            JsonSchemas.described(BATCH.get().asRule()::describe),
+            JsonSchemas.described(validator.get().asRule()::describe),
             Json.object().set("operations", Json.array()))
         .response(
             200,

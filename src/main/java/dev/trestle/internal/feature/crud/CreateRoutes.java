@@ -95,7 +95,8 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
               outcome,
               json == null || answers.selects()
                   ? answers.answer(Optional.of(outcome.row()))
-                  : ReadRoutes.reply(outcome.row(), json));
+                  : ReadRoutes.reply(outcome.row(), json),
+              exchange);
         });
   }
 

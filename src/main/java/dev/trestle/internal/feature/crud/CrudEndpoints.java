@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.crud;
 
+import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.apidocs.RowDocs;
 import dev.trestle.internal.apidocs.Visibility;
@@ -10,6 +11,7 @@ import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.openapi.OperationDoc;
 import dev.trestle.internal.server.reply.ProblemReplies;
@@ -29,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Lays out the generated routes. */
 final class CrudEndpoints {
+  private final ApiVersion api;
   private final RowStore store;
   private final ReplacedRoutes replaced;
   private final CachedReads cache;
@@ -37,6 +40,7 @@ final class CrudEndpoints {
 
   CrudEndpoints(ApiVersion api, Idempotency idempotency) {
     replaced = new ReplacedRoutes(api.customRoutes());
+    this.api = api;
     store = api.rows();
     cache = api.part(CachedReads.class);
     this.idempotency = idempotency;
@@ -45,12 +49,15 @@ final class CrudEndpoints {
   /** {@code others} may stand in a batch too. */
   List<Endpoint> all(List<Endpoint> others) {
     store.model().resources().values().forEach(this::add);
-    BatchRoute batch =
-        new BatchRoute(
-            new Router(Stream.concat(endpoints.stream(), others.stream()).toList()),
-            replaced,
-            idempotency);
-    add("POST", "/batch", batch::serve, BatchRoute::describe);
+    if (api.serves(BuiltIn.BATCHES)) {
+      BatchRoute batch =
+          new BatchRoute(
+              new Router(Stream.concat(endpoints.stream(), others.stream()).toList()),
+              replaced,
+              idempotency,
+              api.definition().api);
+      add("POST", api.path("/batch"), batch::serve, batch::describe);
+    }
     return endpoints;
   }
 
@@ -59,46 +66,59 @@ final class CrudEndpoints {
     CreateRoutes creates = new CreateRoutes(resource, replaced, idempotency);
     WriteRoutes writes = new WriteRoutes(resource, replaced, idempotency);
     boolean updates = resource.access().supports(Operation.UPDATE) && !replaced.update(resource);
+    boolean deletes = resource.access().supports(Operation.DELETE) && !replaced.delete(resource);
     ResourceDocs docs = new ResourceDocs(resource);
     String rows = resource.path();
-    add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
-    if (resource.hasAggregates() && !replaced.list(resource)) {
+    boolean lists = resource.publishes(Published.LIST);
+    if (lists) {
+      add("GET", rows, reads::list, offered(resource, docs::list, Operation.READ));
+    }
+    if (api.serves(BuiltIn.AGGREGATES) && resource.hasAggregates() && !replaced.list(resource)) {
       add(
           "GET",
-          "/aggregate/" + Percent.encode(resource.name()),
+          api.path("/aggregate/" + Percent.encode(resource.name())),
           reads::aggregate,
           offered(resource, docs::aggregate, Operation.READ));
     }
-    if (resource.access().supports(Operation.CREATE)) {
+    if (resource.access().supports(Operation.CREATE) && resource.publishes(Published.CREATE)) {
       add("POST", rows, creates::create, offered(resource, docs::create, Operation.CREATE));
     }
-    if (updates) {
+    if (updates && lists) {
       add(
           "PATCH",
           rows,
           writes::patchAll,
           offered(resource, docs::patchAll, Operation.UPDATE, Operation.READ));
     }
-    if (resource.access().supports(Operation.DELETE) && !replaced.delete(resource)) {
+    if (deletes && lists) {
       add(
           "DELETE",
           rows,
           writes::deleteAll,
           offered(resource, docs::deleteAll, Operation.DELETE, Operation.READ));
     }
-    if (resource.key().isEmpty()) {
-      return;
+    if (!resource.key().isEmpty()) {
+      addRow(reads, creates, writes, updates);
     }
+  }
+
+  private void addRow(ReadRoutes reads, CreateRoutes creates, WriteRoutes writes, boolean updates) {
+    ApiResource resource = reads.resource();
+    ResourceDocs docs = new ResourceDocs(resource);
     String row = new RowDocs(resource).rowPath();
-    add("GET", row, reads::get, byKey(resource, docs::get, Operation.READ));
+    if (resource.publishes(Published.GET)) {
+      add("GET", row, reads::get, byKey(resource, docs::get, Operation.READ));
+    }
     if (updates) {
       add("PUT", row, writes::replace, byKey(resource, docs::replace, Operation.UPDATE));
       add("PATCH", row, writes::patch, byKey(resource, docs::patch, Operation.UPDATE));
     }
-    if (resource.access().supports(Operation.DELETE)) {
+    if (resource.access().supports(Operation.DELETE) && resource.publishes(Published.DELETE)) {
       add("DELETE", row, writes::delete, byKey(resource, docs::delete, Operation.DELETE));
     }
-    addRelations(reads, creates, row);
+    if (resource.publishes(Published.GET)) {
+      addRelations(reads, creates, row);
+    }
   }
 
   private void addRelations(ReadRoutes reads, CreateRoutes creates, String row) {
@@ -123,7 +143,7 @@ final class CrudEndpoints {
     ResourceDocs docs = new ResourceDocs(resource);
     boolean listed = resource.relations().preferred().containsKey(name) && relation.isToMany();
     String path = row + "/" + Percent.encode(name);
-    if (!replaced.related("GET", resource, relation)) {
+    if (relation.isPublished() && !replaced.related("GET", resource, relation)) {
       add(
           "GET",
           path,

@@ -10,6 +10,7 @@ public final class CrudFeature implements Feature {
   public void install(Installation app) {
     Idempotency idempotency = new Idempotency(app.node().database(), app.node().ownSchema());
     app.forEachApi(
-        api -> api.endpoints(() -> new CrudEndpoints(api, idempotency).all(api.batchable())));
+        api ->
+            api.resourceEndpoints(() -> new CrudEndpoints(api, idempotency).all(api.batchable())));
   }
 }

@@ -11,6 +11,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.values.InputReader;
 import dev.trestle.internal.rows.values.RowInput;
@@ -68,7 +69,9 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
     }
 
     private Children children(Rows door, Relation relation, JsonNode value, Validation at) {
-      if (replaced.create(relation.target())) {
+      if (!relation.target().publishes(Published.CREATE)) {
+        at.reject("not_allowed", "cannot be created here");
+      } else if (replaced.create(relation.target())) {
         at.reject(
             "not_allowed", "cannot be created here. Use POST " + relation.target().path() + ".");
       } else if (replaced.related("POST", relation.first().from(), relation)) {

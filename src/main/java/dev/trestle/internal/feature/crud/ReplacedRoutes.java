@@ -2,30 +2,32 @@ package dev.trestle.internal.feature.crud;
 
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import java.util.Set;
 import java.util.stream.Stream;
 
 /**
- * The signatures of custom routes. One that replaces a generated write also ends the other routes
- * to that write. Includes and child routes still read a resource whose GET is replaced.
+ * The signatures of custom routes. One that replaces a generated write also closes the other routes
+ * to that write, as does leaving it unpublished. Includes and child routes still read a resource
+ * whose GET is replaced.
  */
 record ReplacedRoutes(Set<String> signatures) {
 
   boolean list(ApiResource resource) {
-    return signatures.contains("GET " + resource.path());
+    return !resource.publishes(Published.LIST) || signatures.contains("GET " + resource.path());
   }
 
   boolean create(ApiResource resource) {
-    return signatures.contains("POST " + resource.path());
+    return !resource.publishes(Published.CREATE) || signatures.contains("POST " + resource.path());
   }
 
   boolean update(ApiResource resource) {
-    return row("PUT", resource) || row("PATCH", resource);
+    return !resource.publishes(Published.UPDATE) || row("PUT", resource) || row("PATCH", resource);
   }
 
   boolean delete(ApiResource resource) {
-    return row("DELETE", resource);
+    return !resource.publishes(Published.DELETE) || row("DELETE", resource);
   }
 
   /** A relation has several names, and a route on one of them replaces all. */

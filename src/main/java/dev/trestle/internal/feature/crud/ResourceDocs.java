@@ -14,6 +14,7 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.GroupQueries;
 import dev.trestle.internal.rows.query.GroupTerm;
@@ -177,7 +178,8 @@ record ResourceDocs(ApiResource resource) {
   private OperationBuilder creating(
       OperationBuilder operation, JsonNode row, @Nullable JsonNode example, Components components) {
     new ListDocs(resource, components).selecting(operation);
-    if (resource.access().allows(Operation.UPDATE, components.audience())) {
+    if (resource.publishes(Published.UPDATE)
+        && resource.access().allows(Operation.UPDATE, components.audience())) {
       operation.shared("onConflict");
     }
     operation.shared("idempotencyKey");

@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.Outcome;
+import dev.trestle.internal.server.routing.Exchange;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -43,7 +44,7 @@ record WriteAnswers(Rows rows, Selection selection, boolean selects) {
   }
 
   /** Says where a row is, if it is new. */
-  static Reply located(Outcome outcome, Reply reply) {
+  static Reply located(Outcome outcome, Reply reply, Exchange exchange) {
     if (!outcome.created()) {
       return reply;
     }
@@ -51,7 +52,8 @@ record WriteAnswers(Rows rows, Selection selection, boolean selects) {
     return outcome
         .row()
         .key()
-        .map(key -> created.header("Location", key.location()))
+        .map(
+            key -> created.header("Location", exchange.request().getContextPath() + key.location()))
         .orElse(created);
   }
 }

@@ -62,7 +62,8 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
       return answers.withItsAnswer(
           () -> {
             Outcome outcome = Creation.updateOrCreate(rows, update, create);
-            return WriteAnswers.located(outcome, answers.answer(Optional.of(outcome.row())));
+            return WriteAnswers.located(
+                outcome, answers.answer(Optional.of(outcome.row())), exchange);
           });
     } catch (Refusal refusal) {
       // The key is that of a row which the caller may not see.

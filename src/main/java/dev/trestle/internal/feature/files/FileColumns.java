@@ -16,6 +16,7 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
@@ -90,7 +91,7 @@ record FileColumns(RowStore store, Database database, OwnSchema schema) implemen
 
   List<Endpoint> endpoints() {
     return store.model().resources().values().stream()
-        .filter(resource -> !resource.key().isEmpty())
+        .filter(resource -> !resource.key().isEmpty() && resource.publishes(Published.GET))
         .flatMap(
             resource ->
                 resource.fields().stream()

@@ -12,8 +12,8 @@ import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.settings.LimitSettings;
-import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.tables.tables.records.FilesRecord;
@@ -108,7 +108,7 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
       rows.forEach(row -> storage.delete(key(row.getId())));
       throw e;
     }
-    String base = ServerSettings.baseUrl(node.config());
+    String base = ((Exchange) call).linkTo("");
     return new StoredFiles(
         rows.stream()
             .map(

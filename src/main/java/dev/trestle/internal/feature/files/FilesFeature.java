@@ -2,12 +2,14 @@ package dev.trestle.internal.feature.files;
 
 import dev.trestle.config.Config;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.internal.base.settings.AwsSettings;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Node;
+import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.service.Storage;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +34,8 @@ public final class FilesFeature implements Feature {
 
   @Override
   public void declare(Definition definition, Config config) {
+    definition.needsOwnSchema |=
+        definition.api.any(spec -> spec.marks.containsKey(ResourceSpec.Mark.FILE));
     rules(definition).grants().forEach(definition.api.otherGrants::add);
     if (config.isSet(FileSettings.BUCKET)) {
       AwsSettings.requireSdk("s3.S3Client", FileSettings.BUCKET);
@@ -46,10 +50,12 @@ public final class FilesFeature implements Feature {
         api -> {
           FileColumns columns = new FileColumns(api.rows(), node.database(), node.ownSchema());
           api.rows().askAboutFiles(columns);
-          api.endpoints(columns::endpoints);
+          api.resourceEndpoints(columns::endpoints);
           FileRules rules = rules(api.definition());
-          api.review(rules::findings);
-          api.routes(new FileRoutes(rules, columns, node)::declare);
+          if (api.serves(BuiltIn.FILES)) {
+            api.review(rules::findings);
+          }
+          api.routes(BuiltIn.FILES, new FileRoutes(rules, columns, node)::declare);
         });
   }
 

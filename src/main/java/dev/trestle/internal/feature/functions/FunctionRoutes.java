@@ -8,6 +8,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.csv.CsvReplies;
 import dev.trestle.internal.rows.Arguments;
 import dev.trestle.internal.rows.FunctionCalls;
@@ -28,8 +29,9 @@ import java.util.stream.Stream;
 /** The routes of the functions of one name. */
 record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency idempotency) {
   /** A custom route that replaces one of the two ends the other, which would be a way around it. */
-  Stream<Endpoint> endpoints(Set<String> custom) {
-    String path = "/rpc/" + Percent.encode(overloads.get(0).name());
+  Stream<Endpoint> endpoints(ApiVersion api) {
+    Set<String> custom = api.customRoutes();
+    String path = api.path("/rpc/" + Percent.encode(overloads.get(0).name()));
     if (custom.contains("GET " + path) || custom.contains("POST " + path)) {
       return Stream.empty();
     }

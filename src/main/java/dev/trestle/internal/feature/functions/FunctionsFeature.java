@@ -17,7 +17,7 @@ public final class FunctionsFeature implements Feature {
                         .flatMap(
                             overloads ->
                                 new FunctionRoutes(api.rows(), overloads, idempotency)
-                                    .endpoints(api.customRoutes()))
+                                    .endpoints(api))
                         .toList()));
   }
 }

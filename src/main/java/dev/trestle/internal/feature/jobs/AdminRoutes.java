@@ -14,6 +14,7 @@ import dev.trestle.http.Routes;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.store.tables.tables.records.WorkersRecord;
 import dev.trestle.validation.Rule;
 import java.time.Duration;
@@ -162,6 +163,6 @@ record AdminRoutes(Collection<TaskSpec> tasks, Supplier<Outbox> outbox, RunHisto
     return run != null && run.finishedAt() != null
         ? Reply.json(200, run)
         : Reply.json(202, new Accepted(id, run == null ? "queued" : run.status()))
-            .header("Location", "/admin/runs/" + id);
+            .header("Location", ((Exchange) call).locationOf("/admin/runs/" + id));
   }
 }

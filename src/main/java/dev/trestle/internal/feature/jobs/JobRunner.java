@@ -56,7 +56,7 @@ public final class JobRunner implements AutoCloseable {
   private final Claims claims;
   private final Supplier<DeclaredTasks> latest;
   private volatile boolean closed;
-  private final JobNotifications notifications;
+  private final @Nullable JobNotifications notifications;
   private final ScheduledExecutorService planner = Threads.timer("schedules");
   private final ScheduledThreadPoolExecutor alarms =
       new ScheduledThreadPoolExecutor(1, Threads.named("timeouts"));
@@ -94,7 +94,11 @@ public final class JobRunner implements AutoCloseable {
     scheduler = scheduler();
     scheduler.start();
     outbox.onWork(scheduler::triggerCheckForDueExecutions);
-    notifications = new JobNotifications(node.direct(), scheduler::triggerCheckForDueExecutions);
+    // A plug-in would have to keep one of the host's connections, so it only polls.
+    notifications =
+        node.direct() instanceof ConnectionInfo own
+            ? new JobNotifications(own, scheduler::triggerCheckForDueExecutions)
+            : null;
     if (node.role().listens()) {
       Threads.every(planner, POLL.dividedBy(2), () -> asJob(this::fireDue));
       Threads.every(planner, Duration.ofMinutes(10), this::prune);
@@ -183,7 +187,8 @@ public final class JobRunner implements AutoCloseable {
 
   private Scheduler scheduler() {
     return Scheduler.create(database.jobPool(), tasks.stream().<Task<?>>map(this::task).toList())
-        .tableName("trestle.scheduled_tasks")
+        .tableName(database.ownSql().apply("trestle.scheduled_tasks"))
+        .commitWhenAutocommitDisabled(true)
         .jdbcCustomization(claims)
         .schedulerName(new SchedulerName.Fixed(claims.node))
         .threads(node.config().get(DatabaseSettings.JOB_THREADS))

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.jobs;
 import dev.trestle.config.Config;
 import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.threads.Lazy;
@@ -94,6 +95,7 @@ public final class JobsFeature implements Feature {
   @Override
   public void declare(Definition definition, Config config) {
     tasks(definition).requireDistinct();
+    definition.needsOwnSchema |= !tasks(definition).all().isEmpty();
   }
 
   @Override
@@ -122,7 +124,7 @@ public final class JobsFeature implements Feature {
         api -> {
           DeclaredTasks tasks = tasks(api.definition());
           prepare(tasks, api, node.role());
-          api.routes(new AdminRoutes(tasks.all(), outbox, history)::declare);
+          api.routes(BuiltIn.ADMIN, new AdminRoutes(tasks.all(), outbox, history)::declare);
         });
     app.onReset(jobs::awaitIdle);
     app.onStart(

@@ -12,6 +12,7 @@ import dev.trestle.internal.store.migrate.UnfinishedMove;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.util.List;
@@ -42,6 +43,10 @@ public final class MoveCommand implements Runnable {
   @Override
   public void run() {
     ProjectDatabase project = ((CommandHost) command.root().userObject()).database();
+    if (!OwnSql.of(project.config()).equals(OwnSql.DEFAULT)) {
+      throw new StartupException(
+          "db move does not support TRESTLE_SCHEMA. Use pg_dump on what db url prints.");
+    }
     ConnectionInfo server =
         DatabaseUrl.parse("The URL", Secret.of(url), project.config().get(DatabaseSettings.SSL));
     MigrationSource migrations = project.migrations();

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.operations;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
@@ -44,8 +45,12 @@ public final class OperationsFeature implements Feature {
     HealthRoutes health = new HealthRoutes(app.healthChecks(), node.drain()::isStopping);
     app.forEachApi(
         api -> {
-          api.endpointsOfEveryNode(() -> api.endpointsOf(health::declare));
-          api.endpointsOfEveryNode(() -> List.of(metricsRoute(node.metrics())));
+          if (api.serves(BuiltIn.HEALTH)) {
+            api.endpointsOfEveryNode(() -> api.endpointsOf(health::declare));
+          }
+          if (api.serves(BuiltIn.METRICS)) {
+            api.endpointsOfEveryNode(() -> List.of(metricsRoute(node.metrics())));
+          }
         });
   }
 

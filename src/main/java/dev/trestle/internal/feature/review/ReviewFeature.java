@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.review;
 
 import dev.trestle.http.Access;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.Review;
@@ -20,6 +21,7 @@ public final class ReviewFeature implements Feature {
           Findings findings = new Findings(api, app.node().config());
           api.keep(Review.class, findings);
           api.routes(
+              BuiltIn.ADMIN,
               routes ->
                   routes
                       .get("/admin/check")

@@ -18,7 +18,7 @@ public final class SeedsFeature implements Feature {
     Supplier<Seeds> seeds =
         () -> new Seeds(app, app.api().get().definition().baseDir.resolve("db/seeds"));
     app.provide(SeedLoader.class, all -> seeds.get());
-    if (node.ownSchema().isUsable() && node.role().listens()) {
+    if (node.ownSchema().isUsable() && node.role().listens() && !node.role().guest()) {
       app.onStart(
           () -> {
             if (loadsByItself(node)) {

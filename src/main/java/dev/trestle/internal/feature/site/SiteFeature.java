@@ -1,6 +1,8 @@
 package dev.trestle.internal.feature.site;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.config.Config;
+import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
@@ -15,6 +17,7 @@ import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import java.nio.file.Files;
@@ -53,13 +56,24 @@ public final class SiteFeature implements Feature {
   }
 
   @Override
+  public void declare(Definition definition, Config config) {
+    DeclaredName folder = definition.part(Declared.class, Declared::new).folder;
+    if (folder != null && definition.guest) {
+      throw folder.fault("a plug-in serves no static files. Use Javalin's config.staticFiles.");
+    }
+  }
+
+  @Override
   public void install(Installation app) {
-    String baseUrl = ServerSettings.baseUrl(app.node().config());
+
     boolean docs = app.node().config().get(ServerSettings.DOCS);
     app.forEachApi(
         api -> {
+          if (!api.serves(BuiltIn.STUDIO)) {
+            return;
+          }
           Definition definition = api.definition();
-          Function<Exchange, Reply> index = exchange -> index(api, baseUrl, docs, exchange);
+          Function<Exchange, Reply> index = exchange -> index(api, docs, exchange);
           DeclaredName folder = definition.part(Declared.class, Declared::new).folder;
           // A command or a worker may run where the front end has not been built.
           if (folder == null
@@ -97,19 +111,24 @@ public final class SiteFeature implements Feature {
   }
 
   /** What this is, and where the caller can go. */
-  private static Reply index(ApiVersion api, String baseUrl, boolean docs, Exchange exchange) {
+  private static Reply index(ApiVersion api, boolean docs, Exchange exchange) {
     ObjectNode info = api.definition().api.info;
     ApiModel model = api.rows().model();
     ObjectNode index =
         Json.object()
             .put("name", info.path("title").asText())
             .put("version", info.path("version").asText());
-    ObjectNode links = index.putObject("links").put("health", baseUrl + "/health");
+    ObjectNode links = index.putObject("links");
+    if (api.serves(BuiltIn.HEALTH)) {
+      links.put("health", exchange.linkTo("/health"));
+    }
+    if (docs && api.serves(BuiltIn.DOCS)) {
+      links.put("docs", exchange.linkTo("/docs"));
+    }
     if (docs) {
       links
-          .put("docs", baseUrl + "/docs")
-          .put("openapi", baseUrl + "/openapi.json")
-          .put("studio", baseUrl + "/studio");
+          .put("openapi", exchange.linkTo("/openapi.json"))
+          .put("studio", exchange.linkTo("/studio"));
     }
     index
         .putObject("caller")
@@ -117,8 +136,9 @@ public final class SiteFeature implements Feature {
         .put("admin", exchange.caller().isAdmin());
     ObjectNode resources = index.putObject("resources");
     for (ApiResource resource : model.resources().values()) {
-      if (!resource.access().permit(Operation.READ, exchange.audience()).isDenied()) {
-        resources.put(resource.name(), baseUrl + "/api/" + Percent.encode(resource.name()));
+      if (resource.publishes(Published.LIST)
+          && !resource.access().permit(Operation.READ, exchange.audience()).isDenied()) {
+        resources.put(resource.name(), exchange.baseUrl() + resource.path());
       }
     }
     model
@@ -128,7 +148,7 @@ public final class SiteFeature implements Feature {
               if (overloads.stream().anyMatch(function -> function.admits(exchange.audience()))) {
                 index
                     .withObjectProperty("functions")
-                    .put(name, baseUrl + "/rpc/" + Percent.encode(name));
+                    .put(name, exchange.linkTo("/rpc/" + Percent.encode(name)));
               }
             });
     return Reply.json(200, index);

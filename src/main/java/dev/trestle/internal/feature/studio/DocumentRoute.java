@@ -8,23 +8,26 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.server.routing.Exchange;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 
 /** Serves the OpenAPI document: the whole of it, or the part that each caller may use. */
 final class DocumentRoute {
   /** Tokens can carry any set of roles, so the kinds of caller have no bound of their own. */
   static final int MAX_CACHED_BYTES = 8 << 20;
 
-  private final Function<Audience, ObjectNode> describe;
+  private final BiFunction<Audience, String, ObjectNode> describe;
   private final boolean byCaller;
+  private volatile String baseUrl = "";
   private final Lazy<LoadingCache<Audience, Content>> documents = new Lazy<>(this::cache);
 
-  DocumentRoute(Function<Audience, ObjectNode> describe, boolean byCaller) {
+  DocumentRoute(BiFunction<Audience, String, ObjectNode> describe, boolean byCaller) {
     this.describe = describe;
     this.byCaller = byCaller;
   }
 
   Reply serve(Exchange exchange) {
+    // It is the same for every request, but only a request knows the context path.
+    baseUrl = exchange.baseUrl();
     if (!byCaller) {
       return documentOf(Audience.ADMIN).reply("no-cache", exchange);
     }
@@ -50,7 +53,7 @@ final class DocumentRoute {
 
   /** One at a time, since a document's tree takes many times the memory of its text. */
   private synchronized Content build(Audience audience) {
-    ObjectNode document = describe.apply(audience);
+    ObjectNode document = describe.apply(audience, baseUrl);
     if (!audience.isAdmin()) {
       document.put("x-partial", true);
     }

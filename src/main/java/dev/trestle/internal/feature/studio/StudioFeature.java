@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.studio;
 
+import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Call;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.settings.AppSettings;
@@ -31,20 +32,27 @@ public final class StudioFeature implements Feature {
           api -> {
             boolean byCaller =
                 AppSettings.isProduction(app.node().config()) && !api.definition().api.fullOpenApi;
-            api.endpoints(() -> docs(new DocumentRoute(api::document, byCaller)::serve));
-            api.endpoints(StudioFeature::studio);
+            Endpoint.Handler json = new DocumentRoute(api::document, byCaller)::serve;
+            if (api.serves(BuiltIn.DOCS) || api.serves(BuiltIn.STUDIO)) {
+              api.endpoints(() -> List.of(new Endpoint("GET", "/openapi.json", json, null)));
+            }
+            if (api.serves(BuiltIn.DOCS)) {
+              api.endpoints(() -> docs(json));
+            }
+            if (api.serves(BuiltIn.STUDIO)) {
+              api.endpoints(StudioFeature::studio);
+            }
           });
     }
   }
 
-  /** The OpenAPI document and Swagger UI. */
+  /** Swagger UI. */
   private static List<Endpoint> docs(Endpoint.Handler json) {
     String webjar = "/META-INF/resources/webjars/swagger-ui/" + Settings.build("swagger-ui") + "/";
     // Swagger UI sets styles inline, and sends its requests to API_URL.
     String policy = POLICY + "; style-src 'self' 'unsafe-inline'; connect-src *";
     return Stream.concat(
             Stream.of(
-                new Endpoint("GET", "/openapi.json", json, null),
                 new Endpoint("GET", "/docs/json", json, null),
                 file("/docs", STUDIO + "swagger/index.html", policy),
                 file("/docs/start.js", STUDIO + "swagger/start.js", policy)),
@@ -59,7 +67,7 @@ public final class StudioFeature implements Feature {
         POLICY + "; form-action 'none'; require-trusted-types-for 'script'; trusted-types 'none'";
     Endpoint.Handler part =
         exchange -> {
-          String name = exchange.request().getRequestURI().substring("/studio/".length());
+          String name = exchange.ownPath().substring("/studio/".length());
           if (!STUDIO_FILE.matcher(name).matches()
               || StudioFeature.class.getResource(STUDIO + name) == null) {
             throw Router.nothingHere();

@@ -17,7 +17,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
-import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
@@ -228,8 +227,7 @@ public final class ChangeReport {
   private Filter parse(Clause where) {
     Validation at = Validation.start(null).at("where");
     Filter parsed =
-        new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), operands)
-            .json(where.json(), at);
+        new FilterParser(resource, VisibleNames.OF_RULES, operands).json(where.json(), at);
     if (Filter.find(Filter.Related.class, parsed).findAny().isPresent()
         || Filter.find(Filter.Test.class, parsed)
             .anyMatch(test -> test.field().derivation() != null)) {

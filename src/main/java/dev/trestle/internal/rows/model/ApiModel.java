@@ -65,7 +65,10 @@ public record ApiModel(
     }
     Map<String, TableInfo> tables = new LinkedHashMap<>();
     for (TableInfo table : catalog.tables().values()) {
-      if (table.partitionOf() == null && !table.name().schema().equals("trestle")) {
+      if (table.partitionOf() == null
+          && !catalog
+              .tables()
+              .containsKey(new TableName(table.name().schema(), "trestle_history"))) {
         tables.putIfAbsent(nameOf(table.name(), firstSchema), table);
       }
     }
@@ -130,7 +133,8 @@ public record ApiModel(
 
   private static ApiResource resource(
       Exposures exposures, ApiSpec api, int maxLimit, Map<ApiResource, ApiResource.Links> links) {
-    return new ApiResource(exposures, new Fields(exposures, api).build(), maxLimit, links::get);
+    return new ApiResource(
+        exposures, new Fields(exposures, api).build(), api.prefix, maxLimit, links::get);
   }
 
   /** Each relation with what is declared about it, served or not, since views take its marks. */

@@ -36,6 +36,7 @@ public final class ApiResource {
   }
 
   private final String name;
+  private final String path;
   private final TableInfo table;
   private final ResourceSpec spec;
   private final Exposures exposures;
@@ -57,6 +58,7 @@ public final class ApiResource {
   ApiResource(
       Exposures exposures,
       List<ApiField> fields,
+      String prefix,
       int defaultMaxLimit,
       Function<ApiResource, @Nullable Links> linksOf) {
     this.linksOf = linksOf;
@@ -64,6 +66,7 @@ public final class ApiResource {
     this.table = exposures.table();
     this.spec = exposures.spec();
     this.name = spec.table.name();
+    path = prefix + "/" + Percent.encode(name);
     this.fields = List.copyOf(fields);
     this.maxLimit = spec.maxLimit > 0 ? spec.maxLimit : defaultMaxLimit;
     access = new ResourceAccess(exposures, fields);
@@ -84,7 +87,7 @@ public final class ApiResource {
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
     spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
     TableInfo table = TableInfo.ofQuery(RESULT, fields.stream().map(ApiField::column).toList());
-    return new ApiResource(new Exposures(table, spec), fields, maxLimit, unused -> Links.NONE);
+    return new ApiResource(new Exposures(table, spec), fields, "", maxLimit, unused -> Links.NONE);
   }
 
   public ResourceAccess access() {
@@ -138,7 +141,15 @@ public final class ApiResource {
   }
 
   public String path() {
-    return "/api/" + Percent.encode(name);
+    return path;
+  }
+
+  public boolean publishes(Published route) {
+    return spec.routes.contains(route);
+  }
+
+  public boolean publishesAny() {
+    return !spec.routes.isEmpty();
   }
 
   public TableInfo table() {

@@ -5,11 +5,13 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Faults;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.Catalog;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,6 +56,20 @@ public final class ApiSpec {
     return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
   }
 
+  public boolean any(Predicate<ResourceSpec> test) {
+    return resources.values().stream().anyMatch(test);
+  }
+
+  /** Takes a path such as {@code /api/v1}. A slash alone means none. */
+  public void prefix(DeclaredName path) {
+    if (!path.name().matches("/?|(/[\\w-][\\w.-]*)+/?")) {
+      throw path.fault(
+          Names.shown(path.name())
+              + " is no prefix. Write a path such as /api/v1, of letters, digits, . - and _.");
+    }
+    prefix = path.name().replaceFirst("/$", "");
+  }
+
   public boolean isSupabase() {
     return rowSecurity != null && rowSecurity.supabase();
   }
@@ -64,10 +80,8 @@ public final class ApiSpec {
         schemas,
         isSupabase() ? List.of(RowSecurity.SUPABASE_USERS) : List.of(),
         rowSecurity == null ? List.of() : rowSecurity.names(),
-        grantedFunctions != null
-            || !functions.isEmpty()
-            || resources.values().stream().anyMatch(spec -> !spec.computed.isEmpty()),
-        resources.values().stream().anyMatch(spec -> spec.live != null));
+        grantedFunctions != null || !functions.isEmpty() || any(spec -> !spec.computed.isEmpty()),
+        any(spec -> spec.live != null));
   }
 
   Map<String, ResourceSpec> resources() {

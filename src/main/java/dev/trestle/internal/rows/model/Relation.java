@@ -96,6 +96,13 @@ public record Relation(Kind kind, List<Link> links) {
                 link.fromFields.stream().allMatch(open) && link.toFields.stream().allMatch(open));
   }
 
+  /**
+   * Whether a route may lead along it, which must not show rows that have no route of their own.
+   */
+  public boolean isPublished() {
+    return target().publishes(Published.LIST) || (!isToMany() && target().publishes(Published.GET));
+  }
+
   public boolean isReadableBy(Audience audience) {
     return links.stream().allMatch(link -> link.to.access().allows(Operation.READ, audience));
   }

@@ -82,6 +82,7 @@ public final class ResourceSpec {
   public Counting count = Counting.EXACT;
   public boolean excluded;
   public boolean aggregate = true;
+  public List<Published> routes = List.of(Published.values());
   public boolean accounts;
 
   public ResourceSpec(DeclaredName table) {

@@ -15,8 +15,15 @@ import java.util.Map;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The names that one kind of caller can use. What they may not see does not exist for them. */
-public record VisibleNames(Audience audience, QueryLimits limits) {
+/**
+ * The names that one kind of caller can use. What they may not see does not exist for them.
+ *
+ * @param overHttp whether only the resources with routes exist for them
+ */
+public record VisibleNames(Audience audience, QueryLimits limits, boolean overHttp) {
+  public static final VisibleNames OF_RULES =
+      new VisibleNames(Audience.SYSTEM, QueryLimits.NONE, false);
+
   /**
    * Returns null after reporting a fault. {@code otherNames} are offered too for a name that is
    * unknown.
@@ -69,7 +76,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
     if (relation == null && audience.isSystem()) {
       relation = asInRules(resource, name);
     }
-    if (relation == null || !relation.isOpenTo(audience)) {
+    if (relation == null || !exists(relation)) {
       return null;
     }
     if (!relation.isReadableBy(audience)) {
@@ -77,6 +84,10 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
       throw new AccessDenied("read " + name + " of " + resource);
     }
     return relation;
+  }
+
+  private boolean exists(Relation relation) {
+    return relation.isOpenTo(audience) && (!overHttp || relation.isPublished());
   }
 
   void tooDeep(Validation at) {
@@ -90,8 +101,7 @@ public record VisibleNames(Audience audience, QueryLimits limits) {
   /** The relations that the caller can follow, by their shortest names. */
   public List<String> relationNames(ApiResource resource) {
     return resource.relations().preferred().entrySet().stream()
-        .filter(
-            entry -> entry.getValue().isOpenTo(audience) && entry.getValue().isReadableBy(audience))
+        .filter(entry -> exists(entry.getValue()) && entry.getValue().isReadableBy(audience))
         .map(Map.Entry::getKey)
         .toList();
   }

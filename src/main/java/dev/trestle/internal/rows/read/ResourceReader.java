@@ -26,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads one resource for a caller who has been authorized to. Which rows they get is in the SQL.
  */
-public record ResourceReader(Reads reads, ApiResource resource, Identity caller) {
+public record ResourceReader(
+    Reads reads, ApiResource resource, Identity caller, VisibleNames vocabulary) {
   /** What the reads of all callers share. */
   public record Reads(
       PlanRunner runner,
@@ -34,10 +35,6 @@ public record ResourceReader(Reads reads, ApiResource resource, Identity caller)
       StreamLimit streams,
       QueryLimits limits,
       GroupQueries groups) {}
-
-  public VisibleNames vocabulary() {
-    return new VisibleNames(caller.audience(), reads.limits);
-  }
 
   /** Parses the parameters of a list. One that is {@code streamed} may have any number of rows. */
   public ListQuery query(QueryString parameters, boolean streamed) {

@@ -1,6 +1,5 @@
 package dev.trestle.internal.rows.sql;
 
-import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Clause;
 import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
@@ -13,7 +12,6 @@ import dev.trestle.internal.rows.query.CallerOperand;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterParser;
 import dev.trestle.internal.rows.query.Operands;
-import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -113,8 +111,7 @@ public final class RowRules {
     Operands values = Operands.ofRule(logins);
     Validation at = Validation.start(null).at(key);
     Filter filter =
-        new FilterParser(resource, new VisibleNames(Audience.SYSTEM, QueryLimits.NONE), values)
-            .json(clause.json(), at);
+        new FilterParser(resource, VisibleNames.OF_RULES, values).json(clause.json(), at);
     try {
       at.finish();
     } catch (ValidationException e) {

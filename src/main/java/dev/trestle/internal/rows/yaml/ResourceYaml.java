@@ -8,6 +8,7 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.Counting;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import java.util.HashMap;
@@ -66,6 +67,15 @@ public record ResourceYaml(ResourceSpec spec) {
     readers.put("access", this::access);
     readers.put("live", this::live);
     readers.put("aggregate", value -> spec.aggregate = value.flag());
+    readers.put(
+        "routes",
+        value ->
+            spec.routes =
+                value.items().stream()
+                    .map(item -> item.oneOf("list", "get", "create", "update", "delete", "none"))
+                    .filter(name -> !name.equals("none"))
+                    .map(name -> Published.valueOf(name.toUpperCase(Locale.ROOT)))
+                    .toList());
     readers.put("computed", value -> spec.computed.addAll(value.mentions()));
     readers.put(
         "references",

@@ -36,6 +36,10 @@ public record Endpoint(
         method, path, handler, doc == null ? null : doc.onlyFor(callers), middleware);
   }
 
+  public Endpoint at(String otherPath) {
+    return new Endpoint(method, otherPath, handler, doc, middleware);
+  }
+
   /** What two routes share if one replaces the other. */
   public String signature() {
     return method + " " + pattern();

@@ -1,7 +1,6 @@
 package dev.trestle.internal.server.routing;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.http.Call;
 import dev.trestle.http.Param;
 import dev.trestle.http.Reply;
@@ -14,6 +13,7 @@ import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.body.RequestBody;
 import dev.trestle.internal.server.body.UnreadBody;
 import dev.trestle.internal.server.reply.EntityTags;
+import dev.trestle.internal.server.reply.HostJson;
 import dev.trestle.internal.server.reply.IssuedTokens;
 import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.server.stream.EventStreams;
@@ -35,19 +35,20 @@ import org.jspecify.annotations.Nullable;
 
 /** One HTTP request on its way through a route: its caller, its route, and what it has sent. */
 public sealed class Exchange implements Call permits BatchExchange {
-  /**
-   * What all requests of a server share. {@code hostJson} writes what a program's own routes
-   * return.
-   */
+  /** What all requests of a server share. */
   public record Shared(
       Services services,
       RequestBody.Limits limits,
       EventStreams streams,
       IssuedTokens tokens,
-      Supplier<ObjectMapper> hostJson) {
-    public Shared(Services services, IssuedTokens tokens, Supplier<ObjectMapper> hostJson) {
+      HostJson json) {
+    public Shared(Services services, IssuedTokens tokens) {
       this(
-          services, RequestBody.Limits.of(services.config()), new EventStreams(), tokens, hostJson);
+          services,
+          RequestBody.Limits.of(services.config()),
+          new EventStreams(),
+          tokens,
+          new HostJson());
     }
   }
 
@@ -55,6 +56,7 @@ public sealed class Exchange implements Call permits BatchExchange {
   private final Context context;
   private final HttpApi api;
   private final String requestId;
+  private final long started = System.nanoTime();
   private final RequestBody body;
   private final ReplyWriter writer;
   private final Failures failures;
@@ -140,7 +142,12 @@ public sealed class Exchange implements Call permits BatchExchange {
 
   /** The link to one of Trestle's own routes. */
   public String linkTo(String ownPath) {
-    return baseUrl() + api.root() + ownPath;
+    return baseUrl() + root() + ownPath;
+  }
+
+  /** The path under which Trestle's own routes lie. */
+  public String root() {
+    return api.root();
   }
 
   /** The value of {@code Location} for one of Trestle's own routes. */
@@ -228,6 +235,11 @@ public sealed class Exchange implements Call permits BatchExchange {
     return writer.jsonOf(reply);
   }
 
+  /** Since a handler first asked for it. */
+  public long nanos() {
+    return System.nanoTime() - started;
+  }
+
   public Audience audience() {
     return identity.audience();
   }
@@ -309,6 +321,6 @@ public sealed class Exchange implements Call permits BatchExchange {
 
   private byte[] json(Object value) {
     boolean usersOwn = match != null && api.custom().contains(match.endpoint().signature());
-    return api.json().write(value, identity, usersOwn ? shared.hostJson.get() : Json.mapper());
+    return api.json().write(value, identity, usersOwn ? shared.json.mapper() : Json.mapper());
   }
 }

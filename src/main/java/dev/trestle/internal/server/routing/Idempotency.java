@@ -131,7 +131,9 @@ public record Idempotency(Database database, OwnSchema schema) {
     StringBuilder stored = new StringBuilder();
     database.rows(
         new Query(
-            "select answer from trestle.idempotency_keys where key = ? and request = ?",
+            database
+                .ownSql()
+                .apply("select answer from trestle.idempotency_keys where key = ? and request = ?"),
             List.of(key, request)),
         new RowSink() {
           @Override

@@ -1,7 +1,7 @@
 package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.DeclaredName;
-import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.ConnectionSource;
 import dev.trestle.service.StartupException;
 import java.sql.Connection;
 import java.sql.ResultSet;
@@ -44,18 +44,21 @@ public record Catalog(
    * One snapshot, so that a migration elsewhere cannot show us half a change. Compiling these
    * queries would cost more than running them.
    */
-  public static Catalog read(ConnectionInfo target, Scope scope) {
+  public static Catalog read(ConnectionSource target, Scope scope) {
     try (Connection connection = target.connect();
         Statement statement = connection.createStatement()) {
       connection.setAutoCommit(false);
-      statement.execute(
-          "set transaction isolation level repeatable read; set local jit = off;"
-              + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
-              + " set local extra_float_digits = 1");
-      requireSchemas(statement, scope.schemas);
-      Catalog catalog = new CatalogReader(connection).read(scope);
-      connection.rollback();
-      return catalog;
+      try {
+        statement.execute(
+            "set transaction isolation level repeatable read; set local jit = off;"
+                + " set local quote_all_identifiers = off; set local standard_conforming_strings = on;"
+                + " set local extra_float_digits = 1");
+        requireSchemas(statement, scope.schemas);
+        return new CatalogReader(connection, target.ownSql()).read(scope);
+      } finally {
+        connection.rollback();
+        connection.setAutoCommit(true);
+      }
     } catch (SQLException e) {
       throw new StartupException("Cannot read the catalog of " + target + ": " + e.getMessage(), e);
     }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.postgres.OwnSql;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
@@ -24,12 +25,14 @@ final class CatalogReader {
   }
 
   private final Connection connection;
+  private final OwnSql own;
   private final TypeReader types = new TypeReader();
   private final Sources sources = new Sources();
   private final Map<Long, TableDraft> drafts = new LinkedHashMap<>();
   private boolean logsChanges;
 
-  CatalogReader(Connection connection) {
+  CatalogReader(Connection connection, OwnSql own) {
+    this.own = own;
     this.connection = connection;
   }
 
@@ -267,7 +270,7 @@ final class CatalogReader {
       throws SQLException {
     try (PreparedStatement statement =
         connection.prepareStatement(
-            TextFiles.bundled("/dev/trestle/internal/store/catalog/" + name + ".sql"))) {
+            own.apply(TextFiles.bundled("/dev/trestle/internal/store/catalog/" + name + ".sql")))) {
       for (int i = 0; i < parameters.size(); i++) {
         statement.setObject(i + 1, parameters.get(i).toArray(String[]::new));
       }

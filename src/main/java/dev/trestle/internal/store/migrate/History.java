@@ -2,6 +2,7 @@ package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -17,9 +18,13 @@ import org.jspecify.annotations.Nullable;
 
 /** A table in Flyway's format that records which migrations were applied. */
 record History(String schema, String table) {
-  static final String OWN_SCHEMA = "trestle";
-  static final History OWN = new History(OWN_SCHEMA, "trestle_history");
-  private static final History PROJECT = new History(OWN_SCHEMA, "project_history");
+  static History own(OwnSql own) {
+    return new History(own.schema(), "trestle_history");
+  }
+
+  static History ofProjectIn(OwnSql own) {
+    return new History(own.schema(), "project_history");
+  }
 
   /** One applied migration. A baseline that Flyway wrote stands for every version up to its own. */
   record Entry(
@@ -37,13 +42,14 @@ record History(String schema, String table) {
    * A project that comes from Flyway keeps its history. Others have theirs out of their schema's
    * way.
    */
-  static History ofProject(Connection connection) throws SQLException {
+  static History ofProject(Connection connection, OwnSql own) throws SQLException {
+    History project = ofProjectIn(own);
     History flyway =
         new History(
             Objects.requireNonNullElse(connection.getSchema(), "public"), "flyway_schema_history");
-    return PROJECT.read(connection).isEmpty() && !flyway.read(connection).isEmpty()
+    return project.read(connection).isEmpty() && !flyway.read(connection).isEmpty()
         ? flyway
-        : PROJECT;
+        : project;
   }
 
   /** The latest entry of each migration, in the order of applying. */
@@ -80,7 +86,9 @@ record History(String schema, String table) {
     if (!exists(connection)) {
       PlainSql.execute(
           connection,
-          TextFiles.bundled("/dev/trestle/internal/store/migrate/history.sql").formatted(this));
+          new OwnSql(schema)
+              .apply(TextFiles.bundled("/dev/trestle/internal/store/migrate/history.sql"))
+              .formatted(this));
     }
   }
 

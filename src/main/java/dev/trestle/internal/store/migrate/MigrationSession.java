@@ -23,7 +23,7 @@ import org.slf4j.LoggerFactory;
  */
 final class MigrationSession implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(MigrationSession.class);
-  private static final long LOCK = 0x7472_6573_746c_65L;
+  static final long LOCK = 0x7472_6573_746c_65L;
 
   /** Work with the connection. */
   interface Step<T> {
@@ -156,6 +156,10 @@ final class MigrationSession implements AutoCloseable {
     } catch (ScriptRun.NeedsCommits e) {
       return false;
     }
+  }
+
+  History history() throws SQLException {
+    return History.ofProject(connection, database.ownSql());
   }
 
   boolean ask(String sql) throws SQLException {

@@ -3,6 +3,7 @@ package dev.trestle.internal.store.migrate;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
 import java.math.BigInteger;
@@ -30,18 +31,6 @@ public final class Migrator implements AutoCloseable {
 
   private static final Logger LOG = LoggerFactory.getLogger(Migrator.class);
 
-  private static final List<String> OWN_FILES =
-      List.of(
-          "001_jobs.sql",
-          "002_sessions.sql",
-          "003_config_and_files.sql",
-          "004_idempotency.sql",
-          "005_ended_logins.sql",
-          "006_changes.sql",
-          "007_accounts.sql",
-          "008_reloads_and_seeds.sql",
-          "009_account_fingerprints.sql");
-
   final MigrationSession session;
   private final Connection connection;
 
@@ -67,7 +56,9 @@ public final class Migrator implements AutoCloseable {
   public static String fingerprint(MigrationSource source) {
     MigrationFolder folder = MigrationFolder.read(source.folder());
     List<Migration> files =
-        Stream.concat(ownMigrations().stream(), folder.migrations().stream()).toList();
+        Stream.concat(
+                new OwnMigrations(OwnSql.DEFAULT).all().stream(), folder.migrations().stream())
+            .toList();
     return MigrationRun.scripts(files, folder.callbacks)
             .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
             .collect(Collectors.joining(" "))
@@ -139,8 +130,7 @@ public final class Migrator implements AutoCloseable {
     return locked(
         () -> {
           List<Migration> pending = compare(source, folder).pending();
-          return new MigrationRun(
-                  session, History.ofProject(connection), folder.callbacks, script -> script)
+          return new MigrationRun(session, session.history(), folder.callbacks, script -> script)
               .record(pending.stream().filter(covered).toList());
         });
   }
@@ -171,7 +161,7 @@ public final class Migrator implements AutoCloseable {
             Version.parse("1"), file.replaceAll("^\\d+_|\\.sql$", ""), UpAndDown.of(file, text));
     locked(
         () -> {
-          History history = History.ofProject(connection);
+          History history = session.history();
           boolean applied = history.has(connection, first);
           if (!applied && (!history.read(connection).isEmpty() || hasTables(session.platform))) {
             throw new StartupException(
@@ -229,31 +219,24 @@ public final class Migrator implements AutoCloseable {
     }
   }
 
-  private static List<Migration> ownMigrations() {
-    List<Migration> all = new ArrayList<>();
-    for (String file : OWN_FILES) {
-      Script up = new Script(file, TextFiles.bundled("/dev/trestle/migrations/" + file), 1, true);
-      all.add(new Migration(Version.parse(file.substring(0, 3)), file, new UpAndDown(up, null)));
-    }
-    return all;
-  }
-
   private Optional<String> applyOwn() throws SQLException {
     if (!pendingOwn().isEmpty()) {
-      MigrationRun run = new MigrationRun(session, History.OWN, Map.of(), same -> same);
+      MigrationRun run =
+          new MigrationRun(session, History.own(session.database.ownSql()), Map.of(), same -> same);
       session.locked(() -> run.apply(pendingOwn()));
     }
     return Optional.empty();
   }
 
   private List<Migration> pendingOwn() throws SQLException {
-    List<History.Entry> applied = History.OWN.read(connection);
+    List<History.Entry> applied = History.own(session.database.ownSql()).read(connection);
     if (!session.platform.moving()
         && applied.stream().anyMatch(entry -> entry.type().equals(UnfinishedMove.TYPE))) {
       throw new StartupException(
           "A move to this database was cut off, so it lacks its rows. Run db move again.");
     }
-    return new HistoryComparison(ownMigrations(), applied).pending();
+    return new HistoryComparison(new OwnMigrations(session.database.ownSql()).all(), applied)
+        .pending();
   }
 
   /** A right that the role lacks is a reason to go without the schema, and no failure. */
@@ -294,7 +277,7 @@ public final class Migrator implements AutoCloseable {
             migration.halves().refusal() + "\nThe database was not changed.");
       }
     }
-    History history = History.ofProject(connection);
+    History history = session.history();
     Placeholders placeholders = new Placeholders(source, connection, history);
     placeholders.requireValues(MigrationRun.scripts(pending, folder.callbacks).toList());
     return new MigrationRun(session, history, folder.callbacks, placeholders::fill).apply(pending);
@@ -305,7 +288,7 @@ public final class Migrator implements AutoCloseable {
    * may have been applied.
    */
   HistoryComparison compare(MigrationSource source, MigrationFolder folder) throws SQLException {
-    History history = History.ofProject(connection);
+    History history = session.history();
     Placeholders placeholders = new Placeholders(source, connection, history);
     List<Migration> files = new ArrayList<>();
     for (Migration file : folder.migrations()) {
@@ -320,9 +303,10 @@ public final class Migrator implements AutoCloseable {
 
   private HistoryComparison compareAndRequireHistory(MigrationSource source, MigrationFolder folder)
       throws SQLException {
-    if (History.ofProject(connection).read(connection).isEmpty()
+    if (session.history().read(connection).isEmpty()
         && !folder.migrations().isEmpty()
-        && hasTables(source.platform())) {
+        && hasTables(source.platform())
+        && !isAnotherApplications(folder)) {
       throw new StartupException(
           "The database "
               + session.database
@@ -332,9 +316,31 @@ public final class Migrator implements AutoCloseable {
     return compare(source, folder);
   }
 
+  /**
+   * Whether the tables are those of another application with a schema of its own. One that has
+   * applied our files is this one, under a wrong name.
+   */
+  private boolean isAnotherApplications(MigrationFolder folder) throws SQLException {
+    List<OwnSql> others = new ArrayList<>(OwnSql.allIn(new PlainSql(connection)));
+    others.remove(session.database.ownSql());
+    for (OwnSql other : others) {
+      if (History.ofProjectIn(other).has(connection, folder.migrations().get(0))) {
+        throw new StartupException(
+            "The schema "
+                + other.schema()
+                + " has the history of these migrations. Set TRESTLE_SCHEMA="
+                + other.schema());
+      }
+    }
+    return !others.isEmpty();
+  }
+
   private boolean hasTables(Platform platform) throws SQLException {
     return session.ask(
-        TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql")
+        session
+            .database
+            .ownSql()
+            .apply(TextFiles.bundled("/dev/trestle/internal/store/migrate/has-tables.sql"))
             .formatted(platform.ownSchemas()));
   }
 
@@ -350,7 +356,7 @@ public final class Migrator implements AutoCloseable {
                     new StartupException(
                         entry.file()
                             + " has no down half, so it cannot be undone. Write one, or add a migration that reverses it."));
-    History history = History.ofProject(connection);
+    History history = session.history();
     Placeholders placeholders = new Placeholders(source, connection, history);
     placeholders.requireValues(List.of(down));
     List<Script> scripts = List.of(placeholders.fill(down));

@@ -101,7 +101,7 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
   /** In one transaction where it can be, so that a mistake in the new text costs no row. */
   private List<String> redo(HistoryComparison comparison, Conflict conflict) throws SQLException {
     MigrationSession session = migrator.session;
-    History history = History.ofProject(session.connection);
+    History history = session.history();
     Placeholders placeholders = new Placeholders(source, session.connection, history);
     List<History.Entry> undone = toUndo(comparison, conflict.causes);
     List<History.Entry> left =

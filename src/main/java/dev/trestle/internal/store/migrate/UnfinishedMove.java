@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.migrate;
 
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 
 /**
@@ -12,14 +13,14 @@ public record UnfinishedMove(PlainSql database) {
   public boolean isMarked() {
     return database.exists(
             "select from pg_tables where schemaname = 'trestle' and tablename = 'trestle_history'")
-        && database.exists("select from " + History.OWN + " where type = ?", TYPE);
+        && database.exists("select from " + History.own(OwnSql.DEFAULT) + " where type = ?", TYPE);
   }
 
   public void mark() {
     unmark();
     database.execute(
         "insert into "
-            + History.OWN
+            + History.own(OwnSql.DEFAULT)
             + " (installed_rank, description, type, script, installed_by, execution_time, success)"
             + " values (0, 'unfinished move', '"
             + TYPE
@@ -27,6 +28,6 @@ public record UnfinishedMove(PlainSql database) {
   }
 
   public void unmark() {
-    database.execute("delete from " + History.OWN + " where type = '" + TYPE + "'");
+    database.execute("delete from " + History.own(OwnSql.DEFAULT) + " where type = '" + TYPE + "'");
   }
 }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.pool;
 
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.store.postgres.Session;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -32,10 +33,11 @@ public record CallerRole(@Nullable String name, String claims, boolean readOnly)
   }
 
   /** Only a rollback lets a transaction write again. After a function, the role may be any. */
-  String leave(boolean afterFunction) {
+  String leave(Session session, boolean afterFunction) {
+    String before = session.hostRole() == null ? "null" : Names.literal(session.hostRole());
     return readOnly
         ? "rollback to trestle_read; release trestle_read"
-        : set(name != null || afterFunction ? "null" : null, "null");
+        : set(name != null || afterFunction ? before : null, "null");
   }
 
   private static String set(@Nullable String role, String value) {

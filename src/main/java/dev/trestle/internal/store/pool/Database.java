@@ -6,6 +6,8 @@ import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
+import dev.trestle.internal.store.postgres.HostDatabase;
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -19,6 +21,8 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jooq.DSLContext;
+import org.jooq.conf.MappedSchema;
+import org.jooq.conf.RenderMapping;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.util.PSQLException;
@@ -40,27 +44,74 @@ public final class Database implements AutoCloseable {
     T run(S statement) throws SQLException;
   }
 
+  public static final Duration PATROL = Duration.ofMillis(100);
+
   private static final int MAX_TRIES = 4;
   private static final int ROWS_AT_A_TIME = 1_000;
 
   private final Pools pools;
+  private final OwnSql ownSql;
   private final Watchdog watchdog;
   private final Transactions transactions;
   private final Writes writes;
   private final Lazy<DSLContext> sql;
 
   public Database(ConnectionInfo target, Config config, Metrics metrics) {
-    pools = new Pools(target, config, metrics);
-    watchdog =
-        new Watchdog(pools.monitor, pools::deadline, config.get(DatabaseSettings.SLOW_STATEMENT));
+    this(new OwnPools(target, config, metrics), config);
+    watchdog.start();
+  }
+
+  /** Call {@link #patrol} from a thread of the host's. */
+  public Database(HostDatabase host, Config config) {
+    this(new HostPool(host, config), config);
+  }
+
+  private Database(Pools pools, Config config) {
+    this.pools = pools;
+    ownSql = OwnSql.of(config);
+    watchdog = new Watchdog(pools, config.get(DatabaseSettings.SLOW_STATEMENT));
     transactions = new Transactions(pools, watchdog);
     writes = new Writes(transactions);
-    sql = new Lazy<>(() -> new JooqBridge(transactions, watchdog, pools, null).context(own -> {}));
+    sql =
+        new Lazy<>(
+            () ->
+                new JooqBridge(transactions, watchdog, pools, null)
+                    .context(
+                        own ->
+                            own.settings()
+                                .withRenderMapping(
+                                    new RenderMapping()
+                                        .withSchemata(
+                                            new MappedSchema()
+                                                .withInput(OwnSql.DEFAULT.schema())
+                                                .withOutput(ownSql.schema())))));
+  }
+
+  /** Cancels the statements that have outlasted their limit. */
+  public void patrol() {
+    watchdog.patrol();
+  }
+
+  /** The methods that take a statement as text apply it by themselves. */
+  public OwnSql ownSql() {
+    return ownSql;
+  }
+
+  /**
+   * Runs the work in a transaction that the program has begun on this connection. What waits for
+   * its commit is handed to {@code later}.
+   */
+  public <T> T joining(Connection connection, Supplier<T> work, Consumer<Runnable> later) {
+    try {
+      return new HostTransaction(pools, watchdog, transactions).run(connection, work, later);
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
   }
 
   /** Runs a statement whose parameters are PostgreSQL's text forms, with types for it to infer. */
   public <T> T query(String text, List<@Nullable String> values, Reader<T> reader) {
-    return query(new Query(text, values), reader);
+    return query(new Query(ownSql.apply(text), values), reader);
   }
 
   public <T> T query(Query query, Reader<T> reader) {
@@ -109,7 +160,7 @@ public final class Database implements AutoCloseable {
 
   /** Returns how many rows the statement changed. */
   public long update(String text, List<@Nullable String> values) {
-    return update(new Query(text, values));
+    return update(new Query(ownSql.apply(text), values));
   }
 
   public long update(Query query) {
@@ -141,7 +192,7 @@ public final class Database implements AutoCloseable {
     if (query.restoresSession()) {
       restoreSessionAtEnd();
     }
-    return use(connection -> query.run(connection, pools.session(), execution, outcome));
+    return use(connection -> query.run(connection, transactions.session(), execution, outcome));
   }
 
   /**

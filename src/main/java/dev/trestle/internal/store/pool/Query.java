@@ -4,6 +4,7 @@ import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.sql.Types;
@@ -66,7 +67,12 @@ public record Query(
     List<String> before = before(wrapped, preamble);
     String end = after(wrapped, session);
     String whole = before.isEmpty() ? text : String.join("; ", before) + "; " + text + "\n; " + end;
-    try (PreparedStatement statement = connection.prepareStatement(whole)) {
+    // The codecs read text, and a result that could be updated never comes in binary, whatever the
+    // host has set.
+    int concurrency =
+        session.hostRole() == null ? ResultSet.CONCUR_READ_ONLY : ResultSet.CONCUR_UPDATABLE;
+    try (PreparedStatement statement =
+        connection.prepareStatement(whole, ResultSet.TYPE_FORWARD_ONLY, concurrency)) {
       int index = first.bind(statement);
       if (prelude != null) {
         for (String value : prelude.values) {
@@ -97,7 +103,8 @@ public record Query(
     } finally {
       // Only a failure leaves the transaction open.
       if (wrapped && !PlainSql.isIdle(connection)) {
-        PlainSql.execute(connection, restoresSession ? "rollback; " + Session.UNLOCK : "rollback");
+        PlainSql.execute(
+            connection, restoresSession ? "rollback; " + session.unlock() : "rollback");
       }
     }
   }
@@ -121,6 +128,6 @@ public record Query(
     if (wrapped) {
       return restoresSession ? session.restore() + "; commit" : "commit";
     }
-    return role == null ? "" : role.leave(restoresSession);
+    return role == null ? "" : role.leave(session, restoresSession);
   }
 }

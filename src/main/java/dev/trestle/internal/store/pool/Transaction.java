@@ -31,6 +31,7 @@ final class Transaction {
   private final Watchdog watchdog;
   private final Pools.Lease lease;
   private final Connection connection;
+  final Session session;
   private final Deque<Level> levels = new ArrayDeque<>();
   private final List<Runnable> actions = new ArrayList<>();
 
@@ -46,7 +47,8 @@ final class Transaction {
     this.watchdog = watchdog;
     lease = pools.lease();
     connection = lease.connection();
-    List<String> preamble = pools.session().preamble(usersOwn);
+    session = pools.session();
+    List<String> preamble = session.preamble(usersOwn);
     try {
       connection.setAutoCommit(false);
       if (!preamble.isEmpty()) {
@@ -56,6 +58,19 @@ final class Transaction {
       abandon();
       throw e;
     }
+  }
+
+  /** One that the host has begun, and will end. Trestle works in savepoints of it. */
+  Transaction(Pools pools, Watchdog watchdog, Connection open) throws SQLException {
+    this.pools = pools;
+    this.watchdog = watchdog;
+    lease = new Pools.Lease(open, null);
+    connection = open;
+    session = Session.ofHost(open);
+  }
+
+  boolean waitsForCommit() {
+    return !actions.isEmpty();
   }
 
   Connection connection() {
@@ -89,7 +104,8 @@ final class Transaction {
   void runDeferredChecks() {
     try {
       asWriter(
-          "set constraints all immediate" + (writer == null ? "" : "; " + writer.leave(false)));
+          "set constraints all immediate"
+              + (writer == null ? "" : "; " + writer.leave(session, false)));
     } catch (SQLException e) {
       throw pools.failure(e);
     }
@@ -149,7 +165,7 @@ final class Transaction {
     }
 
     if (state == TransactionState.OPEN) {
-      asWriter(restoresSession ? pools.session().restore() + "; commit" : "commit");
+      asWriter(restoresSession ? session.restore() + "; commit" : "commit");
     }
     connection.commit();
     close();
@@ -190,7 +206,7 @@ final class Transaction {
     try {
       connection.rollback();
       if (restoresSession) {
-        PlainSql.execute(connection, Session.UNLOCK + "; commit");
+        PlainSql.execute(connection, session.unlock() + "; commit");
       }
     } catch (SQLException e) {
       LOG.debug("Rolling back failed", e);
@@ -200,10 +216,15 @@ final class Transaction {
 
   private void close() {
     try {
-      if (discardsConnection) {
-        pools.evict(connection);
-      } else {
-        connection.close();
+      try {
+        // Not every pool puts this back.
+        connection.setAutoCommit(true);
+      } finally {
+        if (discardsConnection) {
+          pools.evict(connection);
+        } else {
+          connection.close();
+        }
       }
     } catch (SQLException e) {
       LOG.debug("Returning a connection failed", e);

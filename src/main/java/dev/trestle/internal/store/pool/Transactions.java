@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import dev.trestle.internal.store.postgres.Session;
 import java.sql.SQLException;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -50,6 +51,23 @@ final class Transactions {
       if (!committed) {
         rollback();
       }
+    }
+  }
+
+  Session session() {
+    Transaction transaction = current.get();
+    return transaction == null ? pools.session() : transaction.session;
+  }
+
+  /**
+   * Makes a transaction of the host's the thread's own during the work, which runs in a savepoint.
+   */
+  <T> T within(Transaction hosts, Supplier<T> work) {
+    current.set(hosts);
+    try {
+      return transaction(false, work);
+    } finally {
+      current.remove();
     }
   }
 

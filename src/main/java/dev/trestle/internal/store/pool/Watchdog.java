@@ -12,7 +12,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.BooleanSupplier;
-import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,8 +26,7 @@ final class Watchdog implements AutoCloseable {
 
   private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
 
-  private final ConnectionMonitor monitor;
-  private final LongSupplier deadline;
+  private final Pools pools;
   private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
   private final ScheduledExecutorService timer = Threads.timer("watchdog");
@@ -83,7 +81,7 @@ final class Watchdog implements AutoCloseable {
     }
 
     void succeeded() {
-      monitor.heard();
+      pools.heard();
     }
 
     @Override
@@ -103,11 +101,14 @@ final class Watchdog implements AutoCloseable {
     void run() throws SQLException;
   }
 
-  Watchdog(ConnectionMonitor monitor, LongSupplier deadline, Duration slow) {
-    this.deadline = deadline;
-    this.monitor = monitor;
+  Watchdog(Pools pools, Duration slow) {
+    this.pools = pools;
     this.slow = slow.toNanos();
-    Threads.every(timer, Duration.ofMillis(100), this::patrol);
+  }
+
+  /** A plug-in starts no thread, and has the host's server call {@link #patrol} instead. */
+  void start() {
+    Threads.every(timer, Database.PATROL, this::patrol);
   }
 
   <S extends Statement, T> T run(String text, S statement, Database.Execution<S, T> execution)
@@ -127,7 +128,7 @@ final class Watchdog implements AutoCloseable {
   }
 
   Watch watch(String text, Statement statement, Connection connection) {
-    Watch watch = new Watch(text, statement, connection, deadline.getAsLong());
+    Watch watch = new Watch(text, statement, connection, pools.deadline());
     running.add(watch);
     return watch;
   }
@@ -139,11 +140,11 @@ final class Watchdog implements AutoCloseable {
   }
 
   /** A server that is frozen cannot cancel, so its connection is cut. */
-  private void patrol() {
+  void patrol() {
     for (Watch watch : List.copyOf(running)) {
       long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
       if (waited > SUSPICIOUS) {
-        monitor.suspect();
+        pools.suspect();
       }
       long overdue = waited - watch.allowed;
       if (overdue > GRACE && running.remove(watch)) {

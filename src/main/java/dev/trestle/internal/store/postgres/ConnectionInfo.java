@@ -20,7 +20,8 @@ import java.util.stream.Collectors;
  * @param pooler whether a transaction pooler is known to stand in front
  */
 public record ConnectionInfo(
-    String hosts, String database, Map<String, String> properties, boolean pooler) {
+    String hosts, String database, Map<String, String> properties, boolean pooler)
+    implements ConnectionSource {
   /** Not the driver's own property, which would leave single statements free to write. */
   static final String READ_ONLY = "trestleReadOnly";
 
@@ -38,6 +39,17 @@ public record ConnectionInfo(
             "gssEncMode",
             "disable"),
         false);
+  }
+
+  private static final String OWN_SCHEMA = "trestleSchema";
+
+  public ConnectionInfo with(OwnSql own) {
+    return own.equals(OwnSql.DEFAULT) ? this : with(OWN_SCHEMA, own.schema());
+  }
+
+  @Override
+  public OwnSql ownSql() {
+    return new OwnSql(properties.getOrDefault(OWN_SCHEMA, OwnSql.DEFAULT.schema()));
   }
 
   /** Its sessions refuse every write. */
@@ -79,6 +91,7 @@ public record ConnectionInfo(
   }
 
   /** One connection outside any pool, or a message that says what is wrong. */
+  @Override
   public Connection connect() {
     return connect(dataSource());
   }

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.postgres;
 
 import dev.trestle.internal.base.text.Names;
+import java.sql.Connection;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -19,18 +20,21 @@ import org.jspecify.annotations.Nullable;
  * @param settings those that differ from the defaults
  * @param isolation the level at which a transaction starts unless it asks for another
  * @param declaredIsolation the database's own default, on which users' transactions may rely
+ * @param hostRole null unless the session is another program's, and must not be reset. It is then
+ *     the role that the session has, or {@code none}
  */
 public record Session(
     boolean pooled,
     @Nullable String searchPath,
     List<String> settings,
     String isolation,
-    String declaredIsolation) {
+    String declaredIsolation,
+    @Nullable String hostRole) {
   /** Locks, and checks made under them, count on each statement seeing what has been committed. */
   private static final String READ_COMMITTED = "read committed";
 
   public static final Session READY =
-      new Session(false, null, List.of(), READ_COMMITTED, READ_COMMITTED);
+      new Session(false, null, List.of(), READ_COMMITTED, READ_COMMITTED, null);
 
   /**
    * A pooler tracks the time zone for each client, so it may be set. For a user named trestle, the
@@ -44,12 +48,14 @@ public record Session(
       """;
 
   /** A rollback undoes all that a function can do to a session, but this. */
-  public static final String UNLOCK = "select where pg_catalog.pg_advisory_unlock_all() is null";
+  private static final String UNLOCK = "select where pg_catalog.pg_advisory_unlock_all() is null";
 
   /** The driver's own statements must stay. */
   private static final String DEALLOCATE =
       "do $$ declare one text; begin for one in select name from pg_catalog.pg_prepared_statements where from_sql"
           + " loop execute pg_catalog.format('deallocate %I', one); end loop; end $$";
+
+  private static final String NOTHING = "select where false";
 
   private record Need(String setting, String suitable, String value) {}
 
@@ -87,7 +93,7 @@ public record Session(
       }
     }
     if (pooled) {
-      return new Session(true, searchPath, List.copyOf(changes), isolation, isolation);
+      return new Session(true, searchPath, List.copyOf(changes), isolation, isolation, null);
     }
     if (!isolation.equals(READ_COMMITTED)) {
       changes.add("default_transaction_isolation = '" + READ_COMMITTED + "'");
@@ -95,7 +101,32 @@ public record Session(
     for (String change : changes) {
       statement.execute("set " + change);
     }
-    return new Session(false, searchPath, List.copyOf(changes), READ_COMMITTED, isolation);
+    return new Session(false, searchPath, List.copyOf(changes), READ_COMMITTED, isolation, null);
+  }
+
+  /**
+   * As behind a pooler, each transaction makes the settings that it needs. Asking changes nothing.
+   */
+  public static Session ofHost(Connection connection) throws SQLException {
+    try (Statement statement = connection.createStatement()) {
+      Session found = prepare(statement, true, null, false);
+      try (ResultSet row =
+          statement.executeQuery(
+              "select pg_catalog.current_setting('timezone'), pg_catalog.current_setting('role')")) {
+        row.next();
+        List<String> settings = new ArrayList<>(found.settings);
+        if (!row.getString(1).matches("(Etc/)?(UTC|GMT)")) {
+          settings.add("timezone = 'UTC'");
+        }
+        return new Session(
+            true, null, List.copyOf(settings), found.isolation, found.isolation, row.getString(2));
+      }
+    }
+  }
+
+  /** Releases what a rollback leaves of a function's work. */
+  public String unlock() {
+    return hostRole == null ? UNLOCK : NOTHING;
   }
 
   /** Undoes what a script may have left in the session, and leaves the server's own defaults. */
@@ -113,6 +144,9 @@ public record Session(
    * Deferred triggers run first. None of this SQL returns a row.
    */
   public String restore() {
+    if (hostRole != null) {
+      return NOTHING;
+    }
     return Stream.concat(
             Stream.of(
                 "set constraints all immediate",

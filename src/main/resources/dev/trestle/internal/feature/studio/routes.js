@@ -30,7 +30,10 @@ const TOOLS = [
 ];
 
 /** @param {Catalog} catalog */
-export const toolsOf = (catalog) => TOOLS.filter(({ needs }) => !needs || catalog.paths.has(needs));
+export const toolsOf = (catalog) =>
+  TOOLS.filter(
+    ({ admin, needs = admin && !catalog.partial ? "/admin/reload" : "" }) => !needs || catalog.paths.has(needs),
+  );
 
 /** @type {(catalog: Catalog, path: string) => Promise<Child>} */
 export async function pageAt(catalog, path) {

@@ -15,7 +15,7 @@ class DocumentRouteTest {
 
   private DocumentRoute withDocumentsOf(int bytes) {
     return new DocumentRoute(
-        audience -> {
+        (audience, url) -> {
           built.add(audience);
           return Json.object().put("text", "x".repeat(bytes));
         },

@@ -3,6 +3,7 @@ package dev.trestle.internal.store.migrate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.support.Projects;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -230,7 +231,7 @@ class ToolFoldersTest extends MigrationSuite {
       assertThat(
               new HistoryComparison(
                       MigrationFolder.read(folder).migrations(),
-                      History.ofProject(connection).read(connection))
+                      History.ofProject(connection, OwnSql.DEFAULT).read(connection))
                   .undoneAtOnce())
           .extracting(file -> file.up().file())
           .containsExactly("V1__a.sql");

@@ -7,6 +7,7 @@ import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.feature.accounts.model.AuthSettings;
 import dev.trestle.internal.server.guard.Cors;
+import dev.trestle.internal.server.routing.Exchange;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.Set;
@@ -40,7 +41,8 @@ public record Cookies(Config config) {
         config
                 .get(ServerSettings.URL)
                 .map(url -> url.getRawPath().replaceFirst("/$", ""))
-                .orElse("")
+                .orElse(call.context().contextPath())
+            + ((Exchange) call).root()
             + "/auth";
     write(
         call,

@@ -28,6 +28,7 @@ import com.nimbusds.jwt.proc.ExpiredJWTException;
 import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.http.Problem;
+import dev.trestle.internal.base.access.CallerFacts;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.feature.accounts.model.Account;
@@ -147,7 +148,7 @@ public final class AccessTokens {
       JsonNode payload = Json.parse(json);
       Set<String> roles =
           config.get(AuthSettings.ROLE_CLAIM).stream()
-              .flatMap(name -> Roles.of(TokenFacts.at(payload, name)).stream())
+              .flatMap(name -> Roles.of(CallerFacts.at(payload, name)).stream())
               .collect(Collectors.toUnmodifiableSet());
       return new Verified(
           Objects.requireNonNull(claims.getSubject()),

@@ -42,12 +42,13 @@ public record TokenFacts(
     if (account != null && supabase && name.equals("email")) {
       return claims().path(name);
     }
-    JsonNode column = account == null ? MissingNode.getInstance() : at(account.columns(), name);
+    JsonNode column =
+        account == null ? MissingNode.getInstance() : CallerFacts.at(account.columns(), name);
     if (!column.isMissingNode() || (account != null && !supabase)) {
       return column;
     }
     ObjectNode claims = claims();
-    return isUnverified(claims, name) ? MissingNode.getInstance() : at(claims, name);
+    return isUnverified(claims, name) ? MissingNode.getInstance() : CallerFacts.at(claims, name);
   }
 
   @Override
@@ -70,11 +71,6 @@ public record TokenFacts(
 
   private static boolean isUnverified(ObjectNode claims, String name) {
     return ADDRESSES.containsKey(name) && !claims.path(ADDRESSES.get(name)).asText().equals("true");
-  }
-
-  /** A name with dots is a path, unless a member has that very name. */
-  static JsonNode at(JsonNode object, String name) {
-    return object.has(name) ? object.get(name) : object.at("/" + name.replace('.', '/'));
   }
 
   @Override

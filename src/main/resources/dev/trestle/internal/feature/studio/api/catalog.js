@@ -1,5 +1,5 @@
 // Learns the resources from the caller's OpenAPI document, and from GET / which of them the caller may read.
-import { ApiError, call, keepSession, request, session } from "./http.js";
+import { ApiError, call, findResourcesAt, keepSession, request, session } from "./http.js";
 import { textOf } from "./json.js";
 
 /** @type {Record<string, Field["kind"]>} */
@@ -19,6 +19,9 @@ const KINDS = {
 export async function loadCatalog() {
   const index = await loadIndex();
   const doc = JSON.parse(await (await request("/openapi.json")).text(), index.caller.admin ? undefined : forMembers);
+  const { root, resources: prefix } = doc["x-paths"];
+  findResourcesAt(prefix.slice(root.length));
+  doc.paths = withUsualPaths(doc, Object.values(index.resources).map(lastSegment));
   const resources = Object.entries(index.resources).flatMap(([name, url]) => resourceOf(doc, name, url));
   const login = bodyOf(doc, doc.paths["/auth/login"]?.post)?.find(({ name }) => name !== "password");
   return {
@@ -53,6 +56,27 @@ export function parentOf(catalog, resource, name) {
   return relation && target && { relation, target };
 }
 
+/** @type {(url: string) => string} */
+const lastSegment = (url) => url.slice(url.lastIndexOf("/"));
+
+/**
+ * Whatever the server's prefix is, the studio knows a resource by /api/NAME, and Trestle's other routes as they lie without one.
+ * @type {(doc: Doc, names: string[]) => Doc}
+ */
+function withUsualPaths(doc, names) {
+  const { root, resources } = doc["x-paths"];
+  const known = new Set(names);
+  const usual = (/** @type {string} */ path) => {
+    const rest = path.slice(resources.length);
+    return path.startsWith(resources) && known.has(rest.split("/", 2).join("/"))
+      ? `/api${rest}`
+      : path.slice(root.length);
+  };
+  return Object.fromEntries(
+    Object.entries(doc.paths).flatMap(([path, item]) => (path.startsWith(root) ? [[usual(path), item]] : [])),
+  );
+}
+
 /** @type {(name: string, value: Doc | null) => unknown} */
 const forMembers = (_, value) => (value?.["x-admin-only"] === true ? undefined : value);
 
@@ -69,7 +93,7 @@ async function loadIndex() {
 
 /** @type {(doc: Doc, name: string, url: string) => Resource[]} */
 function resourceOf(doc, name, url) {
-  const path = url.slice(url.lastIndexOf("/api/"));
+  const path = `/api${lastSegment(url)}`;
   const rows = doc.paths[path];
   const page = resolve(doc, rows?.get?.responses[200]?.content?.["application/json"]?.schema);
   const row = resolve(doc, page.properties?.data?.items);

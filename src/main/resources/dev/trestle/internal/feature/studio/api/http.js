@@ -18,11 +18,18 @@ export class ApiError extends Error {
   }
 }
 
+let resourcesAt = "/api";
+
+/** @param {string} path what stands for /api, from the folder of this page */
+export function findResourcesAt(path) {
+  resourcesAt = path;
+}
+
 /**
  * Relative to the page, so that it holds under a proxy's prefix.
  * @type {(path: string) => string}
  */
-export const urlOf = (path) => new URL(`.${path}`, location.href).href;
+export const urlOf = (path) => new URL(`.${path.replace(/^\/api(?=\/)/, resourcesAt)}`, location.href).href;
 
 /** @type {(path: string, query: URLSearchParams) => string} */
 export const withQuery = (path, query) => (query.size ? `${path}?${query}` : path);
