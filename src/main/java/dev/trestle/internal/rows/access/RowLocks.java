@@ -84,6 +84,20 @@ public record RowLocks(PlanRunner runner, Identity caller) {
         .anyMatch(now -> now.values().equals(row.values()));
   }
 
+  /**
+   * Whether a statement has missed the locked row because a policy has hidden it since, and not
+   * because a trigger has marked or moved it.
+   */
+  public boolean hasBecomeHidden(Match match, Operation operation, StoredRow row) {
+    ApiResource resource = match.resource();
+    return resource.access().isUnderPolicies(caller.audience())
+        && after(match, operation, List.of()).isEmpty()
+        && ((resource.table().triggers().isEmpty() && !resource.table().diversions().rules())
+            || new RowLocks(runner, Identity.SYSTEM)
+                .after(match, operation, List.of()).stream()
+                    .anyMatch(now -> now.values().entrySet().containsAll(row.values().entrySet())));
+  }
+
   public static Refusal severalRows(ApiResource resource) {
     return Refusal.conflict(
         "Several rows of "

@@ -121,8 +121,8 @@ public final class WriteStatements {
   }
 
   /**
-   * Call it in the transaction that has locked the row. Empty if the row has left its view
-   * meanwhile.
+   * Call it in the transaction that has locked the row. Empty if the row has left its view, or a
+   * policy has hidden it, meanwhile.
    *
    * @param missed whether the direct statement has been tried
    * @param watched whether hooks or watchers must see the stored row
@@ -139,8 +139,7 @@ public final class WriteStatements {
                   Optional.of(
                       new Outcome(Kind.CREATED, insert(write, strategy, trial, missed, needsRow)));
               case UPDATE -> update(write, strategy, trial, admission.before().orElseThrow());
-              case DELETE, READ ->
-                  Optional.of(delete(write, strategy, admission.before().orElseThrow()));
+              case DELETE, READ -> delete(write, strategy, admission.before().orElseThrow());
             });
   }
 
@@ -243,7 +242,9 @@ public final class WriteStatements {
     if (doubtful && locks(write).isUnchanged(write.match(), Operation.UPDATE, before)) {
       return Optional.of(new Outcome(Kind.SKIPPED_BY_TRIGGER, before));
     }
-    if (count == 0 && !diverted && write.resource().table().view()) {
+    if (count == 0
+        && ((!diverted && write.resource().table().view())
+            || locks(write).hasBecomeHidden(write.match(), Operation.UPDATE, before))) {
       return Optional.empty();
     }
     List<StoredRow> stored = returned.isEmpty() ? readBack(write, before) : returned;
@@ -268,7 +269,7 @@ public final class WriteStatements {
             now, Operation.UPDATE, write.resource().fields().stream().filter(input::sets).toList());
   }
 
-  private Outcome delete(Write write, Staged strategy, StoredRow before) {
+  private Optional<Outcome> delete(Write write, Staged strategy, StoredRow before) {
     boolean counted = strategy.evidence() == Evidence.RETURNED;
     long count = runner.affected(strategy.plan(), write.operands(), write.attempt());
     if (count > 1 && !write.resource().table().diversions().delete()) {
@@ -276,13 +277,17 @@ public final class WriteStatements {
     }
     if ((count == 0 || !counted)
         && locks(write).isUnchanged(write.match(), Operation.DELETE, before)) {
-      return new Outcome(
-          counted && write.resource().access().isUnderPolicies(write.attempt().audience())
-              ? Kind.SKIPPED_BY_POLICY
-              : Kind.SKIPPED_BY_TRIGGER,
-          before);
+      return Optional.of(
+          new Outcome(
+              counted && write.resource().access().isUnderPolicies(write.attempt().audience())
+                  ? Kind.SKIPPED_BY_POLICY
+                  : Kind.SKIPPED_BY_TRIGGER,
+              before));
     }
-    return new Outcome(Kind.CHANGED, before);
+    boolean missed =
+        count == 0
+            && (counted || locks(write).hasBecomeHidden(write.match(), Operation.DELETE, before));
+    return missed ? Optional.empty() : Optional.of(new Outcome(Kind.CHANGED, before));
   }
 
   /**

@@ -27,6 +27,7 @@ import java.util.function.Supplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Nobody changes the rows by which a rule admits a write before that write is committed. */
@@ -114,6 +115,41 @@ class RuleRacesTest {
               () -> Jwts.as(server, "ann").patch("/api/items?orderId=1", Map.of("n", 9)),
               "select")
           .expect(403);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"DELETE, ''", "PATCH, ''", "DELETE, delete", "PATCH, update"})
+  void aRowThatAPolicyHidesAfterItsLockIsNotFound(String method, String trigger) {
+    String sql =
+        """
+      create table members (user_id text primary key);
+      create table docs (id int primary key, title text);
+      insert into members values ('ann'); insert into docs values (1, 'old');
+      grant all on docs to public; alter table docs enable row level security;
+      create function is_member() returns boolean language sql stable security definer return exists (select from members);
+      create policy own on docs using (is_member());
+      create function pass() returns trigger language plpgsql as
+        $$ begin if old.id < 0 then return null; end if; return coalesce(new, old); end $$;
+      """
+            + (trigger.isEmpty()
+                ? ""
+                : "create trigger t before "
+                    + trigger
+                    + " on docs for each row execute function pass();");
+    try (TestServer server = Projects.server(sql, "rowSecurity: true").start()) {
+      behind(
+              server,
+              "delete from members; lock table docs in share mode",
+              () ->
+                  Jwts.as(server, "ann")
+                      .send(
+                          method,
+                          "/api/docs/1",
+                          method.equals("PATCH") ? Map.of("title", "new") : null),
+              "select")
+          .expect(404);
+      assertThat(server.sql().fetchValue("select title from docs")).isEqualTo("old");
     }
   }
 
