@@ -37,6 +37,7 @@ public record Finding(Kind kind, List<String> subjects, String text, String fix)
     LOGIN_INDEX(Level.SLOW),
     LIVE_RESET(Level.SLOW),
     WRITE_ONLY_BY_NAME(Level.NOTE),
+    MARKED_BY_FUNCTION(Level.NOTE),
     MISSPELT_ROLE(Level.NOTE),
     NARROW_RULE(Level.NOTE),
     IDLE_RULE(Level.NOTE),

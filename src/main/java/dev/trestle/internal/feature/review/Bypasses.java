@@ -75,9 +75,14 @@ record Bypasses(ApiModel model) {
             + " lets callers "
             + verbs
             + " rows of %s that the rule or the policies there keep from them.",
-        "Under resources."
-            + view
-            + " in db/api.yaml, give it the table's rule, or write access: admin.");
+        passed.getOrDefault(Operation.READ, List.of()).stream()
+                .anyMatch(byCode.stream().map(model::nameOf).toList()::contains)
+            ? "A function that the view calls may read them, and no rule reaches into a function. Under resources."
+                + view
+                + " in db/api.yaml, write access: admin. If the view's SQL keeps the rows apart, accept this."
+            : "Under resources."
+                + view
+                + " in db/api.yaml, give it the table's rule, or write access: admin.");
   }
 
   /** The tables whose columns a view shows as they are. */

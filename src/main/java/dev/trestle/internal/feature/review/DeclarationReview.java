@@ -6,11 +6,14 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Exposures;
 import dev.trestle.internal.rows.model.RuleCheck;
+import dev.trestle.internal.store.catalog.Column;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 
 /**
@@ -29,6 +32,7 @@ record DeclarationReview(ApiModel model, List<Grant> otherGrants) {
             otherGrants.stream());
     return Stream.of(
             writeOnlyByName().stream(),
+            markedByFunction().stream(),
             grants.map(Grant::who).distinct().flatMap(who -> misspelt(who).stream()),
             model.resources().values().stream().flatMap(DeclarationReview::idleRules))
         .flatMap(some -> some);
@@ -47,19 +51,29 @@ record DeclarationReview(ApiModel model, List<Grant> otherGrants) {
   }
 
   private Optional<Finding> writeOnlyByName() {
-    List<String> names =
-        model.resources().values().stream()
-            .flatMap(
-                resource ->
-                    resource.table().columns().stream()
-                        .filter(resource.exposures()::isWriteOnlyByName)
-                        .map(column -> resource + "." + column.name()))
-            .toList();
     return Finding.about(
         Finding.Kind.WRITE_ONLY_BY_NAME,
-        names,
+        columns(Exposures::isWriteOnlyByName),
         "These columns are write-only because of their names: %s.",
         "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with writeOnly: [COLUMN].");
+  }
+
+  private Optional<Finding> markedByFunction() {
+    return Finding.about(
+        Finding.Kind.MARKED_BY_FUNCTION,
+        columns(Exposures::mayBeMarkedByCode),
+        "These columns of views are withheld, since the functions that make them may read withheld columns: %s.",
+        "Under the resource in db/api.yaml, serve one with visible: [COLUMN], or confirm it with hidden or adminOnly.");
+  }
+
+  private List<String> columns(BiPredicate<Exposures, Column> test) {
+    return model.resources().values().stream()
+        .flatMap(
+            resource ->
+                resource.table().columns().stream()
+                    .filter(column -> test.test(resource.exposures(), column))
+                    .map(column -> resource + "." + column.name()))
+        .toList();
   }
 
   /** Any word can be a role, so only one that is nearly another stands out. */

@@ -106,6 +106,18 @@ public final class Exposures {
         && inherited(column).noneMatch(source -> source.of.restriction(source.column).writeOnly);
   }
 
+  /**
+   * Whether it has taken marks in a view that calls functions, of which only the text can be
+   * judged.
+   */
+  public boolean mayBeMarkedByCode(Column column) {
+    return table.view()
+        && !table.definition().code().parts().isEmpty()
+        && !isShownAsItIs(column)
+        && declared(column).equals(Restriction.NONE)
+        && !marked(column).equals(Restriction.NONE);
+  }
+
   boolean isReadOnly(Column column) {
     return spec.has(Mark.READ_ONLY, column.name())
         || inherited(column).anyMatch(source -> source.of.isReadOnly(source.column));

@@ -2,10 +2,7 @@ package dev.trestle.internal.store.catalog;
 
 import dev.trestle.internal.base.text.Names;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import java.util.regex.MatchResult;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -15,38 +12,11 @@ import java.util.stream.Stream;
  *
  * @param asOwner whether any of it runs with another role's rights, or has stored what it read
  */
-public record Code(List<Source> parts, boolean asOwner) {
+public record Code(List<CodeText> parts, boolean asOwner) {
   static final Code NONE = new Code(List.of(), false);
 
-  private static final String NAME = "(\"[^\"]++\"|\\w++)";
-  private static final String QUALIFIED = "(?:" + NAME + "\\.)?+" + NAME;
-  private static final Pattern CALL = Pattern.compile("(?U)" + QUALIFIED + "(\\s*+\\()?");
-  private static final Pattern TABLE =
-      Pattern.compile(
-          "(?iU)(?:\\b(?:from|join|using|update|table)\\b|,)[\\s(]*+(?:only\\s++)?+"
-              + QUALIFIED
-              + "(?![.(])");
-  private static final Pattern EXECUTE = Pattern.compile("(?i)(?<![\\w'\".])execute(?![\\w'\"])");
-  private static final Pattern ALL_COLUMNS =
-      Pattern.compile("(?i)(?:\\b(?:select|distinct|returning)|[,.])\\s*\\*|\\btable\\s");
-
-  /**
-   * One text. A name in it that has no schema has an empty one.
-   *
-   * @param dynamic whether it runs SQL that it puts together, and so may read anything
-   */
-  record Source(String text, Set<TableName> tables, Set<TableName> calls, boolean dynamic) {
-    static Source of(String text) {
-      return new Source(
-          text,
-          names(TABLE.matcher(text).results()),
-          names(CALL.matcher(text).results().filter(found -> found.group(3) != null)),
-          text.lines().anyMatch(line -> EXECUTE.matcher(line.split("--", 2)[0]).find()));
-    }
-  }
-
   public boolean names(TableName table) {
-    return parts.stream().anyMatch(part -> isAmong(table, part.tables));
+    return parts.stream().anyMatch(part -> isAmong(table, part.tables()));
   }
 
   public boolean mayRead(TableName table) {
@@ -59,12 +29,12 @@ public record Code(List<Source> parts, boolean asOwner) {
         || parts.stream()
             .anyMatch(
                 part ->
-                    Names.mentions(part.text, column)
-                        || (isAmong(table, part.tables) && takesWholeRow(part.text, table)));
+                    Names.mentions(part.bare(), column)
+                        || (isAmong(table, part.tables()) && part.takesWholeRow(table)));
   }
 
   String text() {
-    return parts.stream().map(Source::text).collect(Collectors.joining("\n"));
+    return parts.stream().map(CodeText::text).collect(Collectors.joining("\n"));
   }
 
   Code and(Code other) {
@@ -78,41 +48,6 @@ public record Code(List<Source> parts, boolean asOwner) {
   }
 
   private boolean isDynamic() {
-    return parts.stream().anyMatch(Source::dynamic);
-  }
-
-  /** With a star, or by the bare name or alias of the table, as in {@code to_jsonb(t)}. */
-  private static boolean takesWholeRow(String sql, TableName table) {
-    Stream<String> aliases =
-        Pattern.compile("(?iU)\\b" + Pattern.quote(table.name()) + "\"?\\s+(?:as\\s+)?(\\w+)")
-            .matcher(sql)
-            .results()
-            .map(found -> found.group(1));
-    String row =
-        Stream.concat(Stream.of(Pattern.quote(table.name())), aliases)
-            .collect(Collectors.joining("|"));
-    return ALL_COLUMNS.matcher(sql).find()
-        || Pattern.compile(
-                "(?iU)(?:\\bselect\\s|[(,|])\\s*\"?(?:"
-                    + row
-                    + ")\"?\\s*(?:[),]|::|\\b(?:from|into|order)\\b)")
-            .matcher(sql)
-            .find();
-  }
-
-  private static Set<TableName> names(Stream<MatchResult> found) {
-    return found
-        .map(
-            name ->
-                new TableName(
-                    unquoted(Objects.requireNonNullElse(name.group(1), "")),
-                    unquoted(name.group(2))))
-        .collect(Collectors.toSet());
-  }
-
-  private static String unquoted(String name) {
-    return name.startsWith("\"")
-        ? name.substring(1, name.length() - 1)
-        : Names.asciiLowerCase(name);
+    return parts.stream().anyMatch(CodeText::dynamic);
   }
 }

@@ -26,7 +26,8 @@ final class Sources {
       String signature,
       boolean immutable,
       boolean asOwner,
-      Lazy<Code.Source> source) {}
+      boolean takesRow,
+      Lazy<CodeText> source) {}
 
   private final Map<Long, Definition> functions = new LinkedHashMap<>();
   private final Map<String, List<Definition>> byName = new HashMap<>();
@@ -39,7 +40,8 @@ final class Sources {
             row.getString("signature"),
             row.getBoolean("immutable"),
             row.getBoolean("as_owner"),
-            new Lazy<>(() -> Code.Source.of(text)));
+            row.getBoolean("takes_row"),
+            new Lazy<>(() -> CodeText.of(text)));
     byName.computeIfAbsent(one.name.name(), name -> new ArrayList<>()).add(one);
     if (!one.signature.isEmpty()) {
       functions.put(row.getLong("oid"), one);
@@ -49,10 +51,13 @@ final class Sources {
   Code of(String sql) {
     return follow(
         new Definition(
-            new TableName("", ""), "", false, false, new Lazy<>(() -> Code.Source.of(sql))));
+            new TableName("", ""), "", false, false, false, new Lazy<>(() -> CodeText.of(sql))));
   }
 
-  /** Nothing for a function of PostgreSQL's, or of an extension. */
+  /**
+   * Nothing for a function of PostgreSQL's or of an extension, unless it runs the SQL that it is
+   * given.
+   */
   Code ofFunction(long oid) {
     return Optional.ofNullable(functions.get(oid)).map(this::follow).orElse(Code.NONE);
   }
@@ -69,14 +74,17 @@ final class Sources {
     List<Definition> reached = new ArrayList<>(List.of(start));
     Set<Definition> seen = new HashSet<>(reached);
     for (int i = 0; i < reached.size(); i++) {
-      Code.Source source = reached.get(i).source.get();
-      Stream.concat(source.calls().stream(), source.tables().stream())
-          .map(TableName::name)
+      CodeText source = reached.get(i).source.get();
+      Stream.concat(
+              Stream.concat(source.calls().stream(), source.tables().stream()).map(TableName::name),
+              source.attributes().stream())
           .sorted()
           .flatMap(name -> byName.getOrDefault(name, List.of()).stream())
           .filter(
               one ->
-                  Code.isAmong(one.name, one.signature.isEmpty() ? source.tables() : source.calls())
+                  (Code.isAmong(
+                              one.name, one.signature.isEmpty() ? source.tables() : source.calls())
+                          || (one.takesRow && source.attributes().contains(one.name.name())))
                       && seen.add(one))
           .forEach(reached::add);
     }

@@ -65,7 +65,9 @@ record ViewQuery(TreeNode query, Map<String, Long> tablesByRowType) {
   }
 
   private static Stream<Long> calledBy(TreeNode node) {
-    return Stream.of("funcid", "opfuncid").filter(node::has).map(node::number);
+    return Stream.of("funcid", "opfuncid", "aggfnoid", "winfnoid")
+        .filter(node::has)
+        .map(node::number);
   }
 
   /** The relations of which no row can lend a value to a row that is made from another. */

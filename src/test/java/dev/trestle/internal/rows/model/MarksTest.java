@@ -74,7 +74,22 @@ class MarksTest {
               create view called as select id, name_of(id) as ok, private.pin_of(id) as x, wrapped(id) as y, code_of(id) as z from staff;
               create view called_rows as select id, name_of(id) as ok, row_of(id) as x, star_of(id) as y, built('in') as z from staff;
               create view called_from as select id, name as ok, x from staff, wrapped(id) x where private.pin_of(id) <> '';
-              create materialized view stored as select id, name as ok, pin as x from staff;
+              create extension tablefunc;
+          create view crossed as select id, 1 as ok, (select a from crosstab('select id, 1, pin from staff') t(i int, a text) limit 1) as x,
+            query_to_xml('select pin from staff', true, true, '')::text as y from staff;
+          create function renaming() returns text language sql stable as 'select max(c) from private.pins s(i, c)';
+          create function pin_in(staff) returns text language sql stable as 'select $1.pin';
+          create function dotted() returns text language sql stable as 'select max(s.pin_in) from staff s';
+          create function defaulted(x text default private.pin_of(1)) returns text language sql stable as 'select x';
+          create function step(text, int) returns text language sql stable as 'select private.pin_of($2)';
+          create aggregate pins(int) (sfunc = step, stype = text);
+          create operator ### (rightarg = int, function = private.pin_of);
+          create function operated(int) returns text language sql stable as 'select ### $1';
+          create function harmless(int) returns text language plpgsql stable as $$ begin -- not the pin
+            if not exists (select * from staff where id = $1) then raise 'No pin'; end if; return 'a'; end $$;
+          create view called_oddly as select id, harmless(id) as ok, renaming() as x, dotted() as y, defaulted() as z,
+            pins(id) over () as v, (select pins(1)) as w, operated(id) as u from staff;
+          create materialized view stored as select id, name as ok, pin as x from staff;
 
           create view listed as select id, pin as x, grade from staff;
           create view editable as select id, name, pin, wage, grade, api_key as k from staff;
@@ -119,6 +134,8 @@ class MarksTest {
         "called",
         "called_rows",
         "called_from",
+        "crossed",
+        "called_oddly",
         "of_child",
         "of_partition",
         "of_unserved",
@@ -133,6 +150,13 @@ class MarksTest {
     admin.get("/aggregate/" + view + "?by=x").expect(400);
     assertThat(admin.get("/api/" + view + "?format=csv").expect(200).text())
         .doesNotContainIgnoringCase("secret");
+  }
+
+  @Test
+  void whatAFunctionMayHaveReadIsReported() {
+    assertThat(api.admin().get("/admin/check").expect(200).text())
+        .contains("marked-by-function", "crossed.x")
+        .doesNotContain("crossed.ok");
   }
 
   @Test
