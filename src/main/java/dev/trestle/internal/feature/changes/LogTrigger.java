@@ -124,7 +124,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
   }
 
   private String trigger(String suffix, String events, String table, String level) {
-    return "create trigger trestle_%s%s after %s on %s for each %s execute function trestle.%1$s()"
+    return "create or replace trigger trestle_%s%s after %s on %s for each %s execute function trestle.%1$s()"
         .formatted(name, suffix, events, table, level);
   }
 

@@ -351,6 +351,7 @@ class WebhooksTest {
       alter table events detach partition events_1             | events.reset
       create table events_3 partition of events default        |
       create table e3 as select 3 as id; alter table e3 alter id set not null; alter table events attach partition e3 default | events.reset
+      alter table events detach partition events_1; delete from events_1; alter table events attach partition events_1 default | events.reset
       alter table events_1 rename to events_one                |
       alter table events add note text                         |
       """)
