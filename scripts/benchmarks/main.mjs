@@ -7,6 +7,7 @@ import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
 import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
+import plugin from "./plugin.mjs";
 import queries from "./queries.mjs";
 import { release, sample } from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
@@ -25,6 +26,7 @@ const inJava = (name) => () => {
 const BENCHMARKS = {
   peer,
   bare,
+  plugin,
   release,
   sample,
   log,

@@ -68,7 +68,10 @@ class DocsTest {
     }
   }
 
-  /** A snippet is a class, or statements of a module. Each sees those above it on its page. */
+  /**
+   * A snippet is a class, or statements of a module. Each sees those above it on its page. A whole
+   * program, with its package, is built by scripts/e2e.
+   */
   @ParameterizedTest
   @MethodSource("pages")
   void javaSnippetsCompile(Path page, @TempDir Path folder) throws IOException {
@@ -77,6 +80,7 @@ class DocsTest {
             .matcher(Files.readString(page))
             .results()
             .map(found -> found.group(1))
+            .filter(snippet -> !snippet.startsWith("package "))
             .collect(
                 Collectors.partitioningBy(
                     snippet ->

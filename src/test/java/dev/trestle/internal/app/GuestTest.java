@@ -160,7 +160,7 @@ class GuestTest {
         """
      do $$ begin create role clerk; create role visitor; exception when duplicate_object then null; end $$;
      grant all on orders to clerk, visitor; alter table orders enable row level security;
-     create policy own on orders using (current_user = 'clerk' or user_id::text = current_setting('request.jwt.claims')::jsonb ->> 'sub')""");
+     create policy own on orders using (current_user = 'clerk' or user_id::text = nullif(current_setting('request.jwt.claims'), '')::jsonb ->> 'sub')""");
     TestClient ann =
         host.start(
                 app ->

@@ -86,6 +86,9 @@ class HeadersTest {
       textBlock =
           """
           text/csv;q=0, */* | application/json
+          text/csv;Q=0 | application/json
+          */*, text/csv | text/csv
+          text/csv;q=0.5, application/json;q=0.1, */* | text/csv
           text/csv;q=0.5, application/json | application/json
           application/json, text/csv | application/json
           text/csv-schema | application/json

@@ -131,7 +131,7 @@ record OpenDatabase(
     if (role.listens()) {
       return Optional.of("this server was started with --read-only");
     } // A command makes the application's services too, which may ask for those that need the
-      // schema.
+    // schema.
     try (Migrator history = server.history()) {
       return history.inspectOwn();
     }

@@ -119,10 +119,16 @@ final class Authenticator implements HttpApi.Callers {
   public Supplier<Identity> follow(Exchange exchange) {
     Identity first = exchange.caller();
     if (knownToProgram(exchange).isPresent()) {
-      return () ->
-          knownToProgram(exchange)
+      return () -> {
+        try {
+          return knownToProgram(exchange)
               .map(now -> first.audience().open() ? inOpenMode(now) : now)
-              .orElseThrow(() -> Problems.unauthorized("The session has ended."));
+              .orElseThrow();
+        } catch (RuntimeException e) {
+          // The program refuses in its own way, and the context fails once its stream has ended.
+          throw Problems.unauthorized("The session has ended.");
+        }
+      };
     }
     if (first.subject() == null) {
       return () -> first;

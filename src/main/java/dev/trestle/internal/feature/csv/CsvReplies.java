@@ -20,6 +20,7 @@ public final class CsvReplies {
    * of that name.
    */
   public static Optional<QueryString> wanted(QueryString query, Exchange exchange) {
+    exchange.writer().vary("Accept");
     return query.parameters().contains(CSV) || prefersCsv(exchange.header("Accept").orElse(""))
         ? Optional.of(
             new QueryString(
@@ -36,9 +37,12 @@ public final class CsvReplies {
 
   /** CSV must be named, and be preferred to JSON. */
   private static boolean prefersCsv(String header) {
-    return header.toLowerCase(Locale.ROOT).contains("text/csv")
+    String named = header.toLowerCase(Locale.ROOT);
+    String json =
+        named.contains("application/json") ? "application/json" : "application/\\*|\\*/\\*";
+    return named.contains("text/csv")
         && MediaTypes.accepted(header).stream()
-            .filter(type -> type.matches("text/csv|application/json|application/\\*|\\*/\\*"))
+            .filter(type -> type.matches("text/csv|" + json))
             .limit(1)
             .anyMatch("text/csv"::equals);
   }

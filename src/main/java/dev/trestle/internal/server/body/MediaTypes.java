@@ -1,5 +1,6 @@
 package dev.trestle.internal.server.body;
 
+import dev.trestle.internal.base.text.Names;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -38,9 +39,9 @@ public final class MediaTypes {
 
   /** What an {@code Accept} or {@code Accept-Encoding} header allows, the preferred first. */
   public static List<String> accepted(String header) {
-    QuotedQualityCSV values = new QuotedQualityCSV();
+    QuotedQualityCSV values = new QuotedQualityCSV(QuotedQualityCSV.MOST_SPECIFIC_MIME_ORDERING);
     // Jetty refuses a space around = and an open quote. No parameter but the weight matters here.
-    values.addValue(header.replaceAll("[\\s\"]", ""));
+    values.addValue(Names.asciiLowerCase(header).replaceAll("[\\s\"]", ""));
     return values.getValues().stream().map(MediaTypes::base).toList();
   }
 }

@@ -91,10 +91,15 @@ public record Compression(
   private boolean negotiate() {
     vary("Accept-Encoding");
     String accepted = Objects.requireNonNullElse(request.getHeader("Accept-Encoding"), "");
+    boolean named = accepted.toLowerCase(Locale.ROOT).contains("gzip");
     List<String> codings = MediaTypes.accepted(accepted);
-    return codings.contains("gzip")
-        || codings.contains("x-gzip")
-        || (codings.contains("*") && !accepted.toLowerCase(Locale.ROOT).contains("gzip"));
+    return codings.stream()
+        .filter(
+            coding ->
+                List.of("gzip", "x-gzip", "identity").contains(coding)
+                    || (coding.equals("*") && !named))
+        .limit(1)
+        .anyMatch(coding -> !coding.equals("identity"));
   }
 
   private void setGzipHeaders() {

@@ -54,6 +54,7 @@ public final class ReplyWriter {
   private final Function<Object, byte[]> json;
   private final EventStreams streams;
   private @Nullable Compression compression;
+  private @Nullable String chosenBy;
 
   /** {@code json} writes a handler's value as the caller may see it. */
   public ReplyWriter(
@@ -95,11 +96,19 @@ public final class ReplyWriter {
                 headers.put(name, value);
               }
             });
+    if (chosenBy != null) {
+      started.vary(chosenBy);
+    }
     compression = started;
   }
 
   public boolean hasStarted() {
     return compression != null;
+  }
+
+  /** Tells caches that this header of the request has chosen the answer's form. */
+  public void vary(String header) {
+    chosenBy = header;
   }
 
   public void finish(@Nullable Object body) throws IOException {

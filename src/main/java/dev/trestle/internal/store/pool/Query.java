@@ -73,18 +73,7 @@ public record Query(
         session.hostRole() == null ? ResultSet.CONCUR_READ_ONLY : ResultSet.CONCUR_UPDATABLE;
     try (PreparedStatement statement =
         connection.prepareStatement(whole, ResultSet.TYPE_FORWARD_ONLY, concurrency)) {
-      int index = first.bind(statement);
-      if (prelude != null) {
-        for (String value : prelude.values) {
-          statement.setObject(++index, value, Types.OTHER);
-        }
-      }
-      if (role != null) {
-        statement.setString(++index, role.claims());
-      }
-      for (String value : values) {
-        statement.setObject(++index, value, Types.OTHER);
-      }
+      bind(statement);
       if (!before.isEmpty()) {
         DriverFields.sendAtOnce(statement);
       }
@@ -106,6 +95,21 @@ public record Query(
         PlainSql.execute(
             connection, restoresSession ? "rollback; " + session.unlock() : "rollback");
       }
+    }
+  }
+
+  private void bind(PreparedStatement statement) throws SQLException {
+    int index = first.bind(statement);
+    if (prelude != null) {
+      for (String value : prelude.values) {
+        statement.setObject(++index, value, Types.OTHER);
+      }
+    }
+    if (role != null) {
+      statement.setString(++index, role.claims());
+    }
+    for (String value : values) {
+      statement.setObject(++index, value, Types.OTHER);
     }
   }
 

@@ -91,7 +91,7 @@ class CompressionTest {
 
   private static String decompressed(TestResponse answer) throws IOException {
     assertThat(answer.header("Content-Encoding")).contains("gzip");
-    assertThat(answer.header("Vary")).contains("Accept-Encoding");
+    assertThat(answer.header("Vary").orElseThrow()).endsWith("Accept-Encoding");
     return new String(
         new GZIPInputStream(new ByteArrayInputStream(answer.bytes())).readAllBytes(), UTF_8);
   }
@@ -109,7 +109,9 @@ class CompressionTest {
     TestResponse plain =
         api.client().header("Accept-Encoding", "gzip;q=0, *").get(path).expect(200);
     assertThat(plain.header("Content-Encoding")).isEmpty();
-    assertThat(plain.header("Vary")).contains("Accept-Encoding");
+    assertThat(plain.header("Vary"))
+        .contains(
+            path.matches("/api/notes(\\?.*)?") ? "Accept, Accept-Encoding" : "Accept-Encoding");
     TestResponse compressed = asking().get(path);
     assertThat(decompressed(compressed)).isEqualTo(plain.text());
     assertThat(compressed.bytes().length).isLessThan(plain.bytes().length / 2);
