@@ -5,7 +5,7 @@ import { request } from "node:http";
 import { delimiter, join } from "node:path";
 import { after, before, test } from "node:test";
 import { postgres } from "../support/postgres.mjs";
-import { answers, cleanUp, folder, freePort, jar, psql, root, run, start } from "../support/processes.mjs";
+import { answers, cleanUp, folder, freePort, jar, psql, root, run, start, until } from "../support/processes.mjs";
 
 const guide = readFileSync(join(root, "docs/plugin.md"), "utf8");
 const block = (language) => guide.match(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "s"))[1];
@@ -131,7 +131,7 @@ test("rows commit and roll back with the shop's transaction", async () => {
   assert.equal(sql("select stock from products where id = 1"), "2");
 });
 
-test("the plug-in has made no table, file or thread", () => {
+test("the plug-in has made no table, file or thread", async () => {
   assert.equal(sql("select count(*) from pg_stat_user_tables"), "3");
   assert.equal(run("ls", ["-A", shop.cwd]), run("ls", ["-A", plain.cwd]));
   const threads = ({ pid }) =>
@@ -141,8 +141,6 @@ test("the plug-in has made no table, file or thread", () => {
         .map((name) => name.replace(/[-@#\d].*/, "")),
     );
   const usual = threads(plain);
-  assert.deepEqual(
-    [...threads(shop)].filter((name) => !usual.has(name) && !/Scheduler|Compiler|"C"?$/.test(name)),
-    [],
-  );
+  // Javalin's own check of the start ends after some seconds.
+  await until(() => [...threads(shop)].every((name) => usual.has(name) || /^"C\b/.test(name)));
 });

@@ -147,6 +147,7 @@ class StandaloneLifecycleTest {
                     SQL, yaml, app -> app.consume(queue, (text, job) -> ran.add("two " + text)))
                 .setting("DATABASE_URL", one.jdbcUrl())
                 .setting("TRESTLE_SCHEMA", "second")
+                .setting("MIGRATE_ON_START", "false")
                 .start();
         Feed first = new Feed(one.url(), "/changes/notes");
         Feed second = new Feed(two.url(), "/changes/notes")) {
