@@ -157,8 +157,8 @@ class StandaloneLifecycleTest {
       two.runDueJobs();
       assertThat(ran).containsExactlyInAnyOrder("one a", "two b");
       one.client().post("/api/notes", Map.of()).expect(201);
-      first.expect("put");
-      second.expect("put");
+      first.expect("put 3");
+      second.expect("put 3");
       one.client().header("Authorization", "Basic abc").get("/health").expect(200);
       one.client().header("Authorization", "Bearer abc").get("/health").expect(200);
       assertThat(names(two.admin().post("/admin/reload", null).expect(200).json())).isNotEmpty();
