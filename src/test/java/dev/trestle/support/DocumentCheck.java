@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.TokenBuffer;
 import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
@@ -15,7 +16,11 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.app.reload.Api;
 import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.feature.ApiVersion;
 import jakarta.servlet.http.HttpServletRequest;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
@@ -41,8 +46,7 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
   @Override
   public Reply after(Call call, Reply reply) {
     ObjectNode document =
-        documents.computeIfAbsent(
-            call.service(LiveApi.class).current(), api -> api.document(Audience.ADMIN, ""));
+        documents.computeIfAbsent(call.service(LiveApi.class).current(), DocumentCheck::documentOf);
     HttpServletRequest request = call.context().req();
     JsonNode responses =
         operation(document, request.getMethod(), request.getRequestURI()).path("responses");
@@ -102,5 +106,14 @@ public final class DocumentCheck implements dev.trestle.Module, Middleware {
         .min(Comparator.comparing(item -> item.getKey().split("\\{", -1).length))
         .map(item -> item.getValue().path(method.toLowerCase(Locale.ROOT)))
         .orElse(MissingNode.getInstance());
+  }
+
+  private static ObjectNode documentOf(ApiVersion api) {
+    try (TokenBuffer out = new TokenBuffer(Json.mapper(), false)) {
+      api.writeDocument(Audience.ADMIN, "", out);
+      return (ObjectNode) Json.parse(Json.bytes(out));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

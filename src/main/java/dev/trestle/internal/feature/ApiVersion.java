@@ -1,12 +1,13 @@
 package dev.trestle.internal.feature;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.core.JsonGenerator;
 import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.HttpApi;
+import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -77,8 +78,8 @@ public interface ApiVersion {
   /** The signatures of users' routes, which take the place of those with the same. */
   Set<String> customRoutes();
 
-  /** The OpenAPI document of what such callers may use. An admin's has everything. */
-  ObjectNode document(Audience audience, String baseUrl);
+  /** Writes the OpenAPI document of what such callers may use. An admin's has everything. */
+  void writeDocument(Audience audience, String baseUrl, JsonGenerator out) throws IOException;
 
   void identifyCallers(Supplier<HttpApi.Callers> callers);
 }

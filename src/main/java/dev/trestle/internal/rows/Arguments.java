@@ -1,6 +1,9 @@
 package dev.trestle.internal.rows;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
@@ -8,6 +11,8 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.Origin;
+import dev.trestle.internal.store.codec.ArrayCodec;
+import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -28,7 +33,7 @@ import org.jspecify.annotations.Nullable;
 public record Arguments(
     ApiFunction function, Map<ApiField, @Nullable String> values, String place) {
   /** Reads those of a query's parameters that any overload takes. */
-  public static Arguments of(List<ApiFunction> overloads, QueryString query) {
+  public static Arguments of(List<ApiFunction> overloads, QueryString query, int maxJsonDepth) {
     Validation at = Validation.start(null).at("query");
     List<String> sent =
         overloads.stream()
@@ -40,7 +45,11 @@ public record Arguments(
         read(
             overloads,
             sent,
-            field -> field.codec().literal(Objects.requireNonNull(query.single(field.name()))),
+            field ->
+                literal(
+                    field.codec(),
+                    Objects.requireNonNull(query.single(field.name())),
+                    maxJsonDepth),
             at);
     InvalidQuery.throwIfFaulty(at);
     return arguments;
@@ -72,6 +81,17 @@ public record Arguments(
     int first = operands.size();
     values.forEach((field, value) -> operands.add(value, place + "." + field.name()));
     return new Origin.Call(function, List.copyOf(values.keySet()), first, readOnly);
+  }
+
+  /** JSON in a URL has the limit that it would have in a body. */
+  private static JsonNode literal(Codec codec, String text, int maxDepth) {
+    try {
+      return codec.isJson() || codec instanceof ArrayCodec
+          ? JsonReader.limitedTo(maxDepth).read(text.getBytes(UTF_8))
+          : codec.literal(text);
+    } catch (IllegalArgumentException e) {
+      throw new InvalidValue("invalid_format", String.valueOf(e.getMessage()));
+    }
   }
 
   private static Arguments read(

@@ -5,7 +5,6 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.live.LiveLists;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -37,7 +36,6 @@ public final class RowStore {
       Map<ApiResource, Hooks<?>> hooks,
       Database database,
       QueryLimits limits,
-      StreamLimit streams,
       Runnable whenStale) {
     new LiveResources(model).check();
     changes = new Changes(model, database);
@@ -45,11 +43,7 @@ public final class RowStore {
         new PlanRunner(model, new Plans(model, limits, hooks::containsKey), database, whenStale);
     reads =
         new ResourceReader.Reads(
-            runner,
-            new SharedReads(),
-            streams,
-            limits,
-            new GroupQueries(model.bigNumbersAsStrings()));
+            runner, new SharedReads(), limits, new GroupQueries(model.bigNumbersAsStrings()));
     writes =
         new ResourceWriter.Writes(
             new WriteStrategies(runner.plans(), hooks, changes),

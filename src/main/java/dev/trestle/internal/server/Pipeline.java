@@ -8,6 +8,9 @@ import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.HttpApi;
+import dev.trestle.internal.server.routing.HttpRequester;
+import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Requester;
 import io.javalin.config.JavalinState;
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
@@ -18,6 +21,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;
 import org.apache.commons.io.function.IORunnable;
+import org.eclipse.jetty.io.QuietException;
 import org.jspecify.annotations.Nullable;
 
 /** The Javalin handler of each of Trestle's routes: route, identify, run, answer. */
@@ -36,16 +40,19 @@ public final class Pipeline implements Handler {
   private final Versions versions;
   private final List<Middleware> interceptors;
   private final Exchange.Shared shared;
+  private final Database database;
   private final Consumer<Exchange> whenAnswered;
 
   public Pipeline(
       Versions versions,
       List<Middleware> interceptors,
       Exchange.Shared shared,
+      Database database,
       Consumer<Exchange> whenAnswered) {
     this.versions = versions;
     this.interceptors = interceptors;
     this.shared = shared;
+    this.database = database;
     this.whenAnswered = whenAnswered;
   }
 
@@ -100,7 +107,11 @@ public final class Pipeline implements Handler {
     try (Allowance allowance = Allowance.open()) {
       exchange.requestBody().openToContext(false);
       shared.tokens().clear();
-      Reply reply = shared.tokens().protect(run(interceptors, 0, work, exchange));
+      Requester requester = new HttpRequester(exchange);
+      Reply reply =
+          shared
+              .tokens()
+              .protect(database.serving(requester, () -> run(interceptors, 0, work, exchange)));
       exchange.failures().passOn(reply);
       send(reply, exchange, allowance);
     } finally {
@@ -153,15 +164,20 @@ public final class Pipeline implements Handler {
     whenAnswered.accept(exchange);
   }
 
-  private static void attempt(Exchange exchange, IORunnable write) {
-    try {
-      write.run();
-    } catch (IOException | RuntimeException e) {
-      boolean clientLeft =
-          e instanceof org.eclipse.jetty.io.QuietException
-              || e.getCause() instanceof org.eclipse.jetty.io.QuietException;
-      exchange.writer().abandon(clientLeft ? null : exchange.failures().replyTo(e), e);
-    }
+  /** A large body is read from the database while it is written. */
+  private void attempt(Exchange exchange, IORunnable write) {
+    database.serving(
+        new HttpRequester(exchange),
+        () -> {
+          try {
+            write.run();
+          } catch (IOException | RuntimeException e) {
+            boolean clientLeft =
+                e instanceof QuietException || e.getCause() instanceof QuietException;
+            exchange.writer().abandon(clientLeft ? null : exchange.failures().replyTo(e), e);
+          }
+          return true;
+        });
     exchange.failures().log();
   }
 

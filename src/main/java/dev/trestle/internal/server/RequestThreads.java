@@ -1,6 +1,7 @@
 package dev.trestle.internal.server;
 
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.server.guard.RequestLimit;
 import java.time.Duration;
 import java.util.concurrent.ScheduledExecutorService;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -24,7 +25,7 @@ final class RequestThreads extends QueuedThreadPool {
 
   RequestThreads(int connections, int maxRequests) {
     super(maxRequests + SPARE, 2, 2_000);
-    most = maxRequests + SPARE;
+    most = maxRequests + RequestLimit.spareOf(maxRequests) + SPARE;
     usual = Math.min(most, connections + WAITING);
     setName("trestle-http");
     setReservedThreads(0);

@@ -7,8 +7,10 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.settings.ServerSettings;
 import dev.trestle.internal.server.body.UnreadBody;
 import dev.trestle.internal.server.guard.RequestLimit;
+import dev.trestle.internal.server.routing.ClientAddresses;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import io.javalin.http.Context;
@@ -44,6 +46,7 @@ public final class ServerGuards implements Filter {
   private final Executor turns;
   private final Metrics metrics;
   private final RequestLimit limit;
+  private final ClientAddresses addresses;
   private final long maxBody;
   private final boolean accessLog;
 
@@ -55,6 +58,7 @@ public final class ServerGuards implements Filter {
     this.metrics = metrics;
     edge = new BeforeRouting(config, readOnly);
     limit = new RequestLimit(config.get(LimitSettings.REQUESTS));
+    addresses = new ClientAddresses(config.get(ServerSettings.TRUSTED_PROXIES));
     maxBody = config.get(LimitSettings.BODY_SIZE);
     accessLog = config.get(AppSettings.ACCESS_LOG);
   }
@@ -79,9 +83,9 @@ public final class ServerGuards implements Filter {
 
   private void serve(
       HttpServletRequest request, HttpServletResponse response, FilterChain chain, long started) {
-    boolean entered = limit.enter();
+    Runnable leave = limit.enter(addresses.senderOf(request));
     try {
-      if (!entered) {
+      if (leave == null) {
         request.setAttribute(OVER_LIMIT, true);
       }
       chain.doFilter(request, response);
@@ -89,14 +93,14 @@ public final class ServerGuards implements Filter {
       if (exchange != null) {
         recordWhenAnswered(exchange, started);
       }
-      if (entered && !request.isAsyncStarted()) {
+      if (leave != null && !request.isAsyncStarted()) {
         UnreadBody.afterRefusal(request, response);
       }
     } catch (IOException | ServletException e) {
       throw new IllegalStateException(e);
     } finally {
-      if (entered) {
-        limit.leave();
+      if (leave != null) {
+        leave.run();
       }
       MDC.remove("requestId");
     }

@@ -1,5 +1,6 @@
 package dev.trestle.internal.app.cli;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import dev.trestle.config.Config;
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
@@ -8,6 +9,7 @@ import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.log.Logs;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.ServerSettings;
@@ -17,9 +19,11 @@ import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
+import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import org.apache.commons.io.output.CloseShieldOutputStream;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -111,13 +115,15 @@ public final class Cli implements Callable<Integer>, CommandHost {
   }
 
   @Command(description = "Prints the OpenAPI document.")
-  void openapi() {
-    try (Application application = ReadOnlyStart.forSchema(project())) {
-      CommandHost.print(
-          application
-              .api()
-              .document(Audience.ADMIN, ServerSettings.baseUrl(config()))
-              .toPrettyString());
+  void openapi() throws IOException {
+    try (Application application = ReadOnlyStart.forSchema(project());
+        JsonGenerator out =
+            Json.mapper().createGenerator(CloseShieldOutputStream.wrap(System.out))) {
+      application
+          .api()
+          .writeDocument(
+              Audience.ADMIN, ServerSettings.baseUrl(config()), out.useDefaultPrettyPrinter());
+      out.writeRaw('\n');
     }
   }
 

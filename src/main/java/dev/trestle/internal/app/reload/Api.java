@@ -1,6 +1,6 @@
 package dev.trestle.internal.app.reload;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.core.JsonGenerator;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Routes;
@@ -11,6 +11,7 @@ import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.threads.Lazy;
@@ -32,6 +33,7 @@ import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.internal.server.routing.Router;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.ValidationException;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -156,7 +158,7 @@ public final class Api implements ApiVersion {
   }
 
   @Override
-  public ObjectNode document(Audience audience, String url) {
+  public void writeDocument(Audience audience, String url, JsonGenerator out) throws IOException {
     List<OpenApi.Entry> entries = new ArrayList<>();
     boolean refusesWrites = node.role().readOnly() && node.role().listens();
     for (Endpoint route : all()) {
@@ -168,19 +170,23 @@ public final class Api implements ApiVersion {
 
     Map<String, ApiResource> resources = new LinkedHashMap<>(rows.model().resources());
     resources.values().removeIf(resource -> !new Visibility(resource, audience).mayDoAnything());
-    ObjectNode document =
-        OpenApi.document(
-            project.api().info,
-            url.isEmpty() ? "/" : url,
-            entries,
-            names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
-            tag -> heading(tag, resources.get(tag)),
-            audience);
-    document
-        .putObject("x-paths")
-        .put("resources", project.api().prefix)
-        .put("root", project.api().root);
-    return document;
+    out.writeStartObject();
+    out.writeStringField("openapi", "3.1.0");
+    out.writePOJOField("info", project.api().info);
+    out.writePOJOField("servers", List.of(Map.of("url", url.isEmpty() ? "/" : url)));
+    OpenApi.write(
+        out,
+        entries,
+        names -> resources.values().forEach(resource -> new RowSchemas(resource).name(names)),
+        tag -> heading(tag, resources.get(tag)),
+        audience);
+    out.writePOJOField(
+        "x-paths",
+        Json.object().put("resources", project.api().prefix).put("root", project.api().root));
+    if (!audience.isAdmin()) {
+      out.writeBooleanField("x-partial", true);
+    }
+    out.writeEndObject();
   }
 
   public Review review() {

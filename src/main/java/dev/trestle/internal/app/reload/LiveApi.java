@@ -9,7 +9,6 @@ import dev.trestle.internal.feature.Finding;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.Versions;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.server.Pipeline;
@@ -34,7 +33,7 @@ public final class LiveApi implements Versions, Pipeline.Versions {
   private final ConnectionSource target;
   private final Consumer<Project> prepare;
   private final Runnable whenStale;
-  private final StreamLimit streams;
+
   private volatile @Nullable Api current;
 
   private @Nullable Consumer<HttpApi> routeCheck;
@@ -49,7 +48,6 @@ public final class LiveApi implements Versions, Pipeline.Versions {
     this.node = node;
     this.target = target;
     this.prepare = prepare;
-    streams = new StreamLimit(node.config());
   }
 
   @Override
@@ -149,11 +147,6 @@ public final class LiveApi implements Versions, Pipeline.Versions {
             config.get(LimitSettings.PAGE_SIZE),
             allTables);
     return new RowStore(
-        model,
-        project.typed().hooks(model),
-        node.database(),
-        QueryLimits.of(config),
-        streams,
-        whenStale);
+        model, project.typed().hooks(model), node.database(), QueryLimits.of(config), whenStale);
   }
 }

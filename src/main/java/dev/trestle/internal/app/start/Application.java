@@ -146,7 +146,11 @@ public final class Application implements CommandHost.Started {
   /** The handler of the routes, for a Javalin application. */
   Pipeline pipeline(Declarations declared, Consumer<Exchange> whenAnswered) {
     return new Pipeline(
-        api, declared.interceptors(), new Exchange.Shared(services, tokens), whenAnswered);
+        api,
+        declared.interceptors(),
+        new Exchange.Shared(services, tokens),
+        node.database(),
+        whenAnswered);
   }
 
   Node node() {

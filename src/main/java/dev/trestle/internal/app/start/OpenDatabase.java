@@ -50,7 +50,12 @@ record OpenDatabase(
                 ? migrate(server, project, role)
                 : leaveAsItIs(server, project, role));
     return new OpenDatabase(
-        closer.add(new Database(server.pooled(), project.config(), metrics)),
+        closer.add(
+            new Database(
+                server.pooled(),
+                project.config(),
+                metrics,
+                () -> server.stop() != null && project.dataDir().isFull())),
         server.pooled(),
         server.direct(),
         schema,

@@ -27,6 +27,8 @@ public final class Refusal extends RuntimeException {
     WROTE_IN_READ,
     /** PostgreSQL has rolled it back to end a deadlock. */
     DEADLOCK,
+    /** It was cancelled to free its connection. */
+    INTERRUPTED,
     UNAVAILABLE
   }
 
@@ -55,6 +57,11 @@ public final class Refusal extends RuntimeException {
 
   public static Refusal unavailable(String detail) {
     return new Refusal(Reason.UNAVAILABLE, detail);
+  }
+
+  /** Whether only other requests are to blame, so that it may succeed as it is. */
+  public boolean isCollision() {
+    return reason == Reason.DEADLOCK || reason == Reason.INTERRUPTED;
   }
 
   public Reason reason() {

@@ -37,8 +37,19 @@ public final class JsonReader {
   private final JsonFactory factory;
   private final int maxDepth;
   private final long maxTokens;
+  private final String setting;
 
   public JsonReader(int maxDepth, long maxTokens) {
+    this(maxDepth, maxTokens, "");
+  }
+
+  /** For what callers send, within the limit that the settings have. */
+  public static JsonReader limitedTo(int maxJsonDepth) {
+    return new JsonReader(maxJsonDepth, MOST_TOKENS, " (MAX_JSON_DEPTH)");
+  }
+
+  private JsonReader(int maxDepth, long maxTokens, String setting) {
+    this.setting = setting;
     this.factory = Json.factory(maxDepth, maxTokens);
     this.maxDepth = maxDepth;
     this.maxTokens = maxTokens;
@@ -91,7 +102,7 @@ public final class JsonReader {
   /** Jackson has one exception for all its limits. */
   private IllegalArgumentException beyondLimit(String which) {
     if (which.startsWith("Document nesting")) {
-      return new TooDeep("nests deeper than the limit of " + maxDepth + " levels (MAX_JSON_DEPTH)");
+      return new TooDeep("nests deeper than the limit of " + maxDepth + " levels" + setting);
     }
     return which.startsWith("Token count")
         ? new TooMany(

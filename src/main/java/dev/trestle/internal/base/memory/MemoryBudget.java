@@ -1,7 +1,7 @@
 package dev.trestle.internal.base.memory;
 
+import dev.trestle.internal.base.threads.Threads;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
 
 /** Counts the bytes that requests and jobs hold. It is static, as the heap is that it follows. */
 public final class MemoryBudget {
@@ -45,15 +45,10 @@ public final class MemoryBudget {
     heldByWaiters += held;
     try {
       while (used + more > limit) {
-        long left = deadline - System.nanoTime();
-        if (left <= 0) {
+        if (!Threads.await(this, deadline)) {
           throw NoRoom.now(limit);
         }
-        TimeUnit.NANOSECONDS.timedWait(this, left);
       }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw NoRoom.now(limit);
     } finally {
       heldByWaiters -= held;
     }

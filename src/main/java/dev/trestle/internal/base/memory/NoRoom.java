@@ -19,6 +19,14 @@ public final class NoRoom extends RuntimeException {
         false);
   }
 
+  public static NoRoom forIncludes(long limit) {
+    return new NoRoom(
+        "A row's included rows are too large. Its to-many includes have equal shares of the memory limit of "
+            + (limit >> 20)
+            + " MB. Ask for fewer fields or includes, or lower NAME:limit.",
+        false);
+  }
+
   static NoRoom now(long limit) {
     return new NoRoom(
         "Other large requests are using the memory limit of " + describe(limit) + ".", true);

@@ -57,4 +57,16 @@ public final class Threads {
       return false;
     }
   }
+
+  /** Waits once on a monitor that the thread holds. Returns false if the time is up. */
+  public static boolean await(Object monitor, long deadline) {
+    long left = deadline - System.nanoTime();
+    try {
+      TimeUnit.NANOSECONDS.timedWait(monitor, left);
+      return left > 0;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
 }

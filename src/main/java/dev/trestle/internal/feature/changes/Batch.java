@@ -5,6 +5,8 @@ import dev.trestle.internal.rows.live.RowChange;
 import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** The entries of some tables that lie after one position, up to and including another. */
@@ -28,6 +30,17 @@ record Batch(Position from, List<Entry> entries, Position end) {
 
   List<RowChange> changes() {
     return entries.stream().map(Entry::change).toList();
+  }
+
+  /** Entries that stand for unlisted ones have no place of their own, and stay together. */
+  Batch first(int count) {
+    return entries.size() <= count || before(count).equals(from)
+        ? this
+        : new Batch(from, entries.subList(0, count), before(count));
+  }
+
+  Set<String> tables() {
+    return entries.stream().map(entry -> entry.change.table()).collect(Collectors.toSet());
   }
 
   /** The position from which a reader would get this entry next. */

@@ -28,7 +28,7 @@ record ChangeLog(Database database) {
   private static final String BETWEEN =
       "position between ? and ? and (table_name = any (?) or position in (?, ?))";
   private static final String SINCE = "(position > ? or position is null) and table_name = any (?)";
-  private static final int BATCH = 500;
+  static final int BATCH = 500;
   private static final int PRUNED_AT_ONCE = 20_000;
   private static final long BATCH_BYTES = 2 << 20;
 
@@ -100,7 +100,7 @@ record ChangeLog(Database database) {
   }
 
   /** The next entries for a stream. */
-  Batch next(Position from, Position head, Set<String> tables) {
+  Batch next(Position from, Position head, Set<String> tables, int most) {
     if (head.number() - from.number() > FLOOD) {
       Map<String, Long> counts = counts(from, head);
       counts.keySet().retainAll(tables);
@@ -109,7 +109,7 @@ record ChangeLog(Database database) {
             from, from(from.number()).equals(Optional.of(from)) ? counts.keySet() : tables, head);
       }
     }
-    return read(from, head, tables, LARGEST_JUDGED)
+    return read(from, head, tables, LARGEST_JUDGED, most)
         .orElseGet(() -> Batch.unlisted(from, tables, head));
   }
 
@@ -117,10 +117,10 @@ record ChangeLog(Database database) {
    * Empty if the log does not hold the first position. A value of more bytes than {@code largest}
    * is left out.
    */
-  Optional<Batch> read(Position from, Position head, Set<String> tables, int largest) {
+  Optional<Batch> read(Position from, Position head, Set<String> tables, int largest, int most) {
     List<Batch.Entry> found =
         entries(
-                READ.formatted(BETWEEN, BATCH + 1, largest, false),
+                READ.formatted(BETWEEN, most + 1, largest, false),
                 List.of(
                     from.toString(),
                     head.toString(),
@@ -153,7 +153,7 @@ record ChangeLog(Database database) {
   }
 
   /** Leaves what a webhook has yet to queue. */
-  void prune(Duration retention, int maxEntries) {
+  void prune(Duration retention, int maxEntries, long maxBytes) {
     long removed;
     do {
       removed =
@@ -163,7 +163,10 @@ record ChangeLog(Database database) {
                       ? database.update(
                           PRUNE,
                           List.of(
-                              retention.toMillis() + " milliseconds", Integer.toString(maxEntries)))
+                              retention.toMillis() + " milliseconds",
+                              Integer.toString(maxEntries),
+                              Long.toString(maxBytes),
+                              Long.toString(maxBytes)))
                       : 0);
     } while (removed == PRUNED_AT_ONCE);
   }

@@ -66,9 +66,11 @@ record ChangeRoutes(
   }
 
   private Reply one(ApiResource resource, Exchange exchange) {
+    Subscribers.Holder holder = subscribers.admit(exchange);
     QueryString query = exchange.query().without(List.of(AFTER));
-    RowWatch watch = watch(resource, query, Validation.start(null).at("query"), exchange);
-    return stream(List.of(watch), exchange);
+    RowWatch watch =
+        watch(resource, query, Validation.start(null).at("query"), exchange, List.of());
+    return stream(List.of(watch), holder, exchange);
   }
 
   private Reply several(Exchange exchange) {
@@ -82,6 +84,7 @@ record ChangeRoutes(
               + MAX_WATCHES
               + " times, each with a list such as NAME?status=done, percent-encoded");
     }
+    Subscribers.Holder holder = subscribers.admit(exchange);
     List<RowWatch> watches = new ArrayList<>();
     for (String list : lists) {
       Validation at = Validation.start(null).at("query").at("watch").at(watches.size());
@@ -91,9 +94,10 @@ record ChangeRoutes(
               named(parts[0], at, exchange),
               QueryString.parse(parts.length == 1 ? "" : parts[1]),
               at,
-              exchange));
+              exchange,
+              watches));
     }
-    return stream(watches, exchange);
+    return stream(watches, holder, exchange);
   }
 
   private ApiResource named(String name, Validation at, Exchange exchange) {
@@ -113,15 +117,19 @@ record ChangeRoutes(
   }
 
   private RowWatch watch(
-      ApiResource resource, QueryString query, Validation at, Exchange exchange) {
+      ApiResource resource,
+      QueryString query,
+      Validation at,
+      Exchange exchange,
+      List<RowWatch> earlier) {
     return api.rows()
         .live()
-        .watch(api.rows().as(exchange.caller(), exchange).read(resource), query, at);
+        .watch(api.rows().as(exchange.caller(), exchange).read(resource), query, at, earlier);
   }
 
-  private Reply stream(List<RowWatch> watches, Exchange exchange) {
+  private Reply stream(List<RowWatch> watches, Subscribers.Holder holder, Exchange exchange) {
     LogService running = service.get();
-    Subscribers.Holder holder = subscribers.admit(exchange);
+    subscribers.requireMemoryFor(watches, holder);
     Position start = start(running.log, Subscriber.rights(watches), exchange);
     Supplier<Identity> caller = exchange.callerLater();
     return Reply.events(
@@ -129,9 +137,14 @@ record ChangeRoutes(
         sink -> {
           Subscriber subscriber =
               new Subscriber(
-                  watches, start, (EventStream) sink, caller, () -> current.get().equals(api));
+                  watches,
+                  holder,
+                  start,
+                  (EventStream) sink,
+                  caller,
+                  () -> current.get().equals(api));
           subscriber.greet();
-          if (subscribers.add(subscriber, holder)) {
+          if (subscribers.add(subscriber)) {
             sink.onClose(() -> subscribers.remove(subscriber));
             subscriber.stream.exemptFromLimit();
             running.follower.wake();

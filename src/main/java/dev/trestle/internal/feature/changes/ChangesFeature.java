@@ -34,6 +34,8 @@ public final class ChangesFeature implements Feature {
   static final Setting<Duration> RETENTION =
       Settings.time("changesRetention", Duration.ofHours(24));
   static final Setting<Integer> MAX_ENTRIES = Settings.count("changesMaxEntries", 1_000_000);
+  static final Setting<Long> MAX_SIZE =
+      Setting.size("changesMaxSize").check(size -> size > 0, "a size such as 1GB").orElse(1L << 30);
   static final Setting<Integer> MAX_STREAMS = Settings.count("changesMaxStreams", 10_000);
   static final Setting<Integer> STREAMS_PER_CALLER =
       Settings.count("changesMaxStreamsPerCaller", 100);
@@ -63,7 +65,8 @@ public final class ChangesFeature implements Feature {
   @Override
   public List<SettingGroup> settings() {
     return List.of(
-        SettingGroup.of("changes", RETENTION, MAX_ENTRIES, MAX_STREAMS, STREAMS_PER_CALLER));
+        SettingGroup.of(
+            "changes", RETENTION, MAX_ENTRIES, MAX_SIZE, MAX_STREAMS, STREAMS_PER_CALLER));
   }
 
   /**

@@ -5,18 +5,16 @@ import dev.trestle.internal.base.log.SqlFailures;
 import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.rows.RowStore;
-import dev.trestle.internal.rows.live.RowChange;
-import dev.trestle.internal.rows.live.RowWatch;
-import dev.trestle.internal.rows.live.WatchEvent;
 import dev.trestle.internal.rows.model.ApiResource;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collection;
-import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
@@ -36,20 +34,18 @@ final class LogFollower implements AutoCloseable {
   /** Between two rounds, so that a run of writes is numbered in batches. */
   private static final Duration PAUSE = Duration.ofMillis(10);
 
-  /** How long a round spends on streams that are behind, while the others wait. */
-  private static final long CATCHING_UP = Duration.ofMillis(30).toNanos();
-
-  /** Bounds the events that are in memory at once. */
-  private static final int MAX_VERDICTS = 100_000;
-
   private final ChangeLog log;
   private final Subscribers subscribers;
   private final Supplier<ApiVersion> api;
+  private final TimeBudgets budgets = new TimeBudgets();
+  private final Set<Subscribers.Holder> inSlowLane = ConcurrentHashMap.newKeySet();
+  private final ExecutorService slowLane =
+      Executors.newSingleThreadExecutor(Threads.named("slow-changes"));
   private final Semaphore news = new Semaphore(0);
   private final Thread thread = Threads.named("changes").newThread(this::run);
   private volatile Position head;
   private volatile boolean closed;
-  private boolean failing;
+  private volatile boolean failing;
 
   LogFollower(ChangeLog log, Subscribers subscribers, Supplier<ApiVersion> api) {
     this.log = log;
@@ -73,13 +69,13 @@ final class LogFollower implements AutoCloseable {
 
   /** Returns whether more is to be done at once. */
   synchronized boolean round() {
-    List<Subscriber> all = subscribers.list();
+    List<Subscriber> all = subscribers.list().stream().filter(Subscriber::isReady).toList();
     Position last = log.number();
     if (!last.equals(head)) {
       tellCache(last);
       head = last;
     }
-    return advance(all);
+    return advance(all, last);
   }
 
   @Override
@@ -87,13 +83,14 @@ final class LogFollower implements AutoCloseable {
     closed = true;
     news.release();
     thread.join(Duration.ofSeconds(2).toMillis());
+    slowLane.shutdownNow();
   }
 
   private void run() {
     while (!closed) {
       news.drainPermits();
       long started = System.nanoTime();
-      if (!attempt()) {
+      if (!attempt(this::round)) {
         LockSupport.parkNanos(PAUSE.toNanos());
         Threads.acquire(
             news,
@@ -105,9 +102,9 @@ final class LogFollower implements AutoCloseable {
   }
 
   /** No stream has moved past what failed, so the next round takes it up again. */
-  private boolean attempt() {
+  private boolean attempt(Supplier<Boolean> work) {
     try {
-      boolean more = log.database().asJob(Duration.ofMinutes(5), this::round);
+      boolean more = log.database().asJob(Duration.ofMinutes(5), work);
       failing = false;
       return more;
     } catch (RuntimeException | OutOfMemoryError e) {
@@ -134,53 +131,38 @@ final class LogFollower implements AutoCloseable {
     }
   }
 
-  /**
-   * Brings each stream up to the end of the log. Streams at the same position are served together,
-   * and most are at the last one. A stream that resumes differs only in starting further back.
-   *
-   * <p>The streams must have been listed before the head was set. Returns whether any could go
-   * further at once.
-   */
-  private boolean advance(List<Subscriber> streams) {
-    List<Map.Entry<Position, List<Subscriber>>> behind =
-        new ArrayList<>(
-            streams.stream()
-                .filter(one -> !one.position().equals(head) && !one.isBusy())
-                .collect(Collectors.groupingBy(Subscriber::position))
-                .entrySet());
-    behind.sort(Comparator.comparingLong(together -> -together.getKey().number()));
-    boolean more = false;
-    long started = System.nanoTime();
-    for (int i = 0; i < behind.size(); i++) {
-      if (i > 1 && System.nanoTime() - started > CATCHING_UP) {
-        return true;
-      }
-      more |= !advance(behind.get(i).getValue(), behind.get(i).getKey()).equals(head);
-      started = i == 0 ? System.nanoTime() : started;
-    }
-    return more;
+  /** Returns whether any could go further at once. */
+  private boolean advance(List<Subscriber> streams, Position end) {
+    budgets.forgetPaid();
+    Map<Boolean, List<Subscriber>> bySpent =
+        streams.stream()
+            .filter(one -> !one.position().equals(end))
+            .collect(Collectors.partitioningBy(budgets::isSpent));
+    bySpent.getOrDefault(true, List.of()).stream()
+        .collect(Collectors.groupingBy(one -> one.holder))
+        .forEach((holder, own) -> setAside(holder, own, end));
+    return new Lane(log, api, budgets, true).advance(bySpent.getOrDefault(false, List.of()), end);
   }
 
-  private Position advance(List<Subscriber> together, Position from) {
-    Set<String> tables = new HashSet<>();
-    together.forEach(one -> tables.addAll(one.tables));
-    Batch batch = log.next(from, head, tables);
-    List<RowChange> changes = batch.changes();
-    int atOnce = MAX_VERDICTS / Math.max(1, changes.size());
-    for (int start = 0; start < together.size(); start += atOnce) {
-      List<Subscriber> some = together.subList(start, Math.min(together.size(), start + atOnce));
-      Map<RowWatch, List<WatchEvent>> events =
-          changes.isEmpty()
-              ? Map.of()
-              : api.get()
-                  .rows()
-                  .live()
-                  .judge(
-                      some.stream().flatMap(one -> one.watches.stream()).toList(),
-                      changes,
-                      others -> log.since(batch.end(), others));
-      some.forEach(one -> one.deliver(batch, events));
+  /** Each caller has one place in the slow lane's queue. */
+  private void setAside(Subscribers.Holder holder, List<Subscriber> streams, Position end) {
+    if (closed || !inSlowLane.add(holder)) {
+      return;
     }
-    return batch.end();
+    streams.forEach(one -> one.setAside = true);
+    slowLane.execute(
+        () -> {
+          boolean served =
+              attempt(
+                  () -> {
+                    new Lane(log, api, budgets, false).advance(streams, end);
+                    return true;
+                  });
+          streams.forEach(one -> one.setAside = false);
+          inSlowLane.remove(holder);
+          if (served) {
+            wake();
+          }
+        });
   }
 }

@@ -84,7 +84,8 @@ final class LogService implements AutoCloseable {
     boolean unused = logged().needs().isEmpty() && triggers.areAllGone();
     log.prune(
         unused ? Duration.ZERO : config.get(ChangesFeature.RETENTION),
-        config.get(ChangesFeature.MAX_ENTRIES));
+        config.get(ChangesFeature.MAX_ENTRIES),
+        config.get(ChangesFeature.MAX_SIZE));
   }
 
   /** While the database is away, it says so once and not at every turn. */

@@ -46,13 +46,16 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
     }
   }
 
-  /** The {@code stamp} stands for the table's definition. */
+  /**
+   * The {@code stamp} stands for the table's definition. {@code sent} are the columns that webhooks
+   * need.
+   */
   static LogTrigger of(
       OwnSql own,
       String table,
       String stamp,
       List<Value> columns,
-      boolean forWebhooks,
+      List<String> sent,
       Set<String> byRow,
       Set<String> byStatement) {
     String source =
@@ -63,9 +66,10 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
                 values("old", columns),
                 values("new", columns),
                 Names.literal(table),
-                forWebhooks,
+                !sent.isEmpty(),
                 stamp,
-                byStatement.size());
+                byStatement.size(),
+                Names.literal(Literals.arrayOf(sent, ',')));
     return new LogTrigger(
         "log_" + DigestUtils.sha256Hex(table + own.mark()).substring(0, 16),
         source,

@@ -228,7 +228,7 @@ final class LogTriggers {
                     IntStream.range(0, names.size())
                         .mapToObj(i -> new LogTrigger.Value(names.get(i), expressions.get(i)))
                         .toList(),
-                    rows.getBoolean(2),
+                    texts(rows, 2),
                     Set.copyOf(texts(rows, 4)),
                     Set.copyOf(texts(rows, 5))));
           }

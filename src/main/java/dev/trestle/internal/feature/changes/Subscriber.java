@@ -5,11 +5,13 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.json.JsonOutput;
+import dev.trestle.internal.rows.live.EventBudget;
 import dev.trestle.internal.rows.live.RowWatch;
 import dev.trestle.internal.rows.live.WatchEvent;
 import dev.trestle.internal.server.stream.EventStream;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -23,9 +25,13 @@ final class Subscriber {
   /** One that has more than this to take is left behind, and catches up at its own pace. */
   private static final int BUSY = 64 * 1024;
 
+  /** A stream gets about this much at once, and the rest when it has taken that. */
+  private static final int PIECE = 256 * 1024;
+
   private record Numbered(int watch, WatchEvent event) {}
 
   final List<RowWatch> watches;
+  final Subscribers.Holder holder;
   final Set<String> tables;
   final EventStream stream;
   private final String rights;
@@ -33,13 +39,23 @@ final class Subscriber {
   private final BooleanSupplier apiIsCurrent;
   private volatile Position position;
 
+  /** How many changes are judged for it at once. Large rows make it fewer. */
+  private volatile int stride = ChangeLog.BATCH;
+
+  /** While it waits for the slow lane, or is served there. */
+  volatile boolean setAside;
+
+  private volatile boolean ended;
+
   Subscriber(
       List<RowWatch> watches,
+      Subscribers.Holder holder,
       Position position,
       EventStream stream,
       Supplier<Identity> caller,
       BooleanSupplier apiIsCurrent) {
     this.watches = watches;
+    this.holder = holder;
     this.position = position;
     this.stream = stream;
     this.caller = caller;
@@ -63,8 +79,17 @@ final class Subscriber {
     return position;
   }
 
-  boolean isBusy() {
-    return stream.backlog() > BUSY;
+  int stride() {
+    return stride;
+  }
+
+  /** The rows of so many changes were too large. Powers of two keep streams together. */
+  void narrow(int changes) {
+    stride = Integer.highestOneBit(Math.max(1, changes / 2));
+  }
+
+  boolean isReady() {
+    return !setAside && !ended && stream.backlog() <= BUSY;
   }
 
   /**
@@ -80,6 +105,7 @@ final class Subscriber {
       holds = false;
     }
     if (!holds) {
+      ended = true;
       stream.close();
     }
     return holds;
@@ -96,21 +122,51 @@ final class Subscriber {
         events.add(new Numbered(i, event));
       }
     }
-    if (!events.isEmpty()) {
-      if (!confirm()) {
+    if (events.isEmpty()) {
+      reached(batch);
+    } else if (confirm()) {
+      events.sort(Comparator.comparingInt(one -> one.event.change()));
+      send(batch, withinBudget(events));
+    }
+  }
+
+  private void send(Batch batch, List<Numbered> events) {
+    JsonOutput out = new JsonOutput(512);
+    for (int i = 0; i < events.size(); i++) {
+      int change = events.get(i).event.change();
+      int next = i + 1 == events.size() ? -1 : events.get(i + 1).event.change();
+      write(events.get(i), next < 0 ? batch.end() : batch.before(next), out);
+      if (next > change && out.size() > PIECE) {
+        stream.write(out.toBytes());
+        position = batch.before(next);
+        narrow(next);
         return;
       }
-      events.sort(Comparator.comparingInt(one -> one.event.change()));
-      JsonOutput out = new JsonOutput(512);
-      for (int i = 0; i < events.size(); i++) {
-        write(
-            events.get(i),
-            i + 1 == events.size() ? batch.end() : batch.before(events.get(i + 1).event.change()),
-            out);
-      }
-      stream.write(out.toBytes());
     }
+    stream.write(out.toBytes());
+    reached(batch);
+  }
+
+  private void reached(Batch batch) {
     position = batch.end();
+    stride = Math.min(ChangeLog.BATCH, 2 * stride);
+  }
+
+  /**
+   * Watches share a row in memory, but each gets its own copy. Where those of one change are too
+   * many, its watches are reset.
+   */
+  private static List<Numbered> withinBudget(List<Numbered> events) {
+    Map<Integer, Long> bytes = new HashMap<>();
+    events.forEach(
+        one -> bytes.merge(one.event.change(), (long) one.event.row().length, Long::sum));
+    return events.stream()
+        .map(
+            one ->
+                bytes.getOrDefault(one.event.change(), 0L) > EventBudget.MAX_BYTES
+                    ? new Numbered(one.watch, one.event.asReset())
+                    : one)
+        .toList();
   }
 
   private void write(Numbered numbered, Position reached, JsonOutput out) {

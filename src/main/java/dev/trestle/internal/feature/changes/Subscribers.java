@@ -4,12 +4,17 @@ import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
+import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.memory.Share;
+import dev.trestle.internal.rows.live.RowWatch;
 import dev.trestle.internal.server.routing.Exchange;
+import dev.trestle.internal.server.routing.HttpRequester;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 
 /** The open streams of this node, within their limits. */
@@ -20,11 +25,22 @@ final class Subscribers {
   /** Each may cost two statements. */
   private static final int CONFIRMED_AT_ONCE = 100;
 
+  private static final long WATCH_BYTES = MemoryBudget.LIMIT / 4;
+  private static final long WATCH_BYTES_PER_HOLDER = WATCH_BYTES / 4;
+
   /** Whose streams are counted together, and how many they may have. */
   record Holder(String name, int limit) {}
 
-  private final Map<Subscriber, Holder> all = new LinkedHashMap<>();
-  private final Map<Holder, Set<Subscriber>> byHolder = new HashMap<>();
+  private record Holding(Set<Subscriber> streams, WatchLedger watches) {
+    Holding() {
+      this(new HashSet<>(2), new WatchLedger());
+    }
+  }
+
+  private final Set<Subscriber> all = new LinkedHashSet<>();
+  private final Map<Holder, Holding> byHolder = new HashMap<>();
+  private final WatchLedger watches = new WatchLedger();
+  private final Share memory = new Share(WATCH_BYTES);
   private final int limit;
   private final int limitPerCaller;
 
@@ -37,13 +53,14 @@ final class Subscribers {
   Holder admit(Exchange exchange) {
     Identity caller = exchange.caller();
     Holder holder =
-        caller.subject() != null
-            ? new Holder("account " + caller.subject(), limitPerCaller)
-            : caller.isAdmin()
-                ? new Holder("admin", Integer.MAX_VALUE)
-                : new Holder(
-                    "address " + exchange.clientAddress().getHostAddress(),
-                    (int) Math.min(Integer.MAX_VALUE, (long) CALLERS_PER_ADDRESS * limitPerCaller));
+        new Holder(
+            new HttpRequester(exchange).payer(),
+            caller.subject() != null
+                ? limitPerCaller
+                : caller.isAdmin()
+                    ? Integer.MAX_VALUE
+                    : (int)
+                        Math.min(Integer.MAX_VALUE, (long) CALLERS_PER_ADDRESS * limitPerCaller));
     if (!hasRoomFor(holder)) {
       of(holder).forEach(one -> one.stream.endIfAbandoned());
     }
@@ -63,24 +80,60 @@ final class Subscribers {
     return holder;
   }
 
+  /** Throws if the caller's watches, or all of them, would keep too much memory with these. */
+  void requireMemoryFor(List<RowWatch> more, Holder holder) {
+    if (!fitsOwnShare(more, holder)) {
+      of(holder).forEach(one -> one.stream.endIfAbandoned());
+    }
+    if (!fitsOwnShare(more, holder)) {
+      throw Problem.of(
+              429,
+              "rate_limited",
+              "This caller's watches would keep more than their limit of "
+                  + (WATCH_BYTES_PER_HOLDER >> 10)
+                  + " KB, which follows the server's heap (-Xmx). Close a stream, or use fewer different fields, filters and includes.")
+          .header("Retry-After", "5");
+    }
+    if (!fits(more)) {
+      throw Problems.unavailable(
+          "This node's watches keep their limit of "
+              + (WATCH_BYTES >> 20)
+              + " MB, which follows its heap (-Xmx).");
+    }
+  }
+
   /** Another request may have taken the last place since this one was admitted. */
-  synchronized boolean add(Subscriber subscriber, Holder holder) {
-    boolean room = hasRoomFor(holder);
+  synchronized boolean add(Subscriber subscriber) {
+    boolean room =
+        hasRoomFor(subscriber.holder)
+            && fitsOwnShare(subscriber.watches, subscriber.holder)
+            && fits(subscriber.watches);
     if (room) {
-      all.put(subscriber, holder);
-      byHolder.computeIfAbsent(holder, unused -> new HashSet<>(2)).add(subscriber);
+      all.add(subscriber);
+      Holding own = byHolder.computeIfAbsent(subscriber.holder, unused -> new Holding());
+      own.streams.add(subscriber);
+      own.watches.add(subscriber.watches);
+      memory.add(watches.bytesWith(subscriber.watches) - watches.bytes());
+      watches.add(subscriber.watches);
     }
     return room;
   }
 
   synchronized void remove(Subscriber subscriber) {
-    byHolder.computeIfPresent(
-        all.remove(subscriber),
-        (holder, own) -> own.remove(subscriber) && own.isEmpty() ? null : own);
+    Holding own = holding(subscriber.holder);
+    all.remove(subscriber);
+    own.streams.remove(subscriber);
+    own.watches.remove(subscriber.watches);
+    if (own.streams.isEmpty()) {
+      byHolder.remove(subscriber.holder);
+    }
+    long before = watches.bytes();
+    watches.remove(subscriber.watches);
+    memory.add(watches.bytes() - before);
   }
 
   synchronized List<Subscriber> list() {
-    return List.copyOf(all.keySet());
+    return List.copyOf(all);
   }
 
   synchronized int size() {
@@ -98,16 +151,30 @@ final class Subscribers {
   }
 
   private synchronized List<Subscriber> nextInTurn() {
-    List<Subscriber> due = all.keySet().stream().limit(CONFIRMED_AT_ONCE).toList();
-    due.forEach(one -> all.put(one, all.remove(one)));
+    List<Subscriber> due = all.stream().limit(CONFIRMED_AT_ONCE).toList();
+    due.forEach(all::remove);
+    all.addAll(due);
     return due;
   }
 
   private synchronized boolean hasRoomFor(Holder holder) {
-    return all.size() < limit && byHolder.getOrDefault(holder, Set.of()).size() < holder.limit;
+    return all.size() < limit && holding(holder).streams.size() < holder.limit;
   }
 
   private synchronized List<Subscriber> of(Holder holder) {
-    return List.copyOf(byHolder.getOrDefault(holder, Set.of()));
+    return List.copyOf(holding(holder).streams);
+  }
+
+  private synchronized boolean fitsOwnShare(List<RowWatch> more, Holder holder) {
+    return holder.limit == Integer.MAX_VALUE
+        || holding(holder).watches.bytesWith(more) <= WATCH_BYTES_PER_HOLDER;
+  }
+
+  private synchronized boolean fits(List<RowWatch> more) {
+    return memory.hasRoomFor(watches.bytesWith(more) - watches.bytes());
+  }
+
+  private Holding holding(Holder holder) {
+    return Objects.requireNonNullElseGet(byHolder.get(holder), Holding::new);
   }
 }

@@ -62,7 +62,9 @@ final class WebhookQueues {
             // Past the end only if somebody has emptied the log.
             .or(() -> log.from(0))
             .filter(from -> from.number() < head.number())
-            .flatMap(from -> log.read(from, head, Set.of(report.table()), LARGEST_VALUE));
+            .flatMap(
+                from ->
+                    log.read(from, head, Set.of(report.table()), LARGEST_VALUE, ChangeLog.BATCH));
     if (batch.isEmpty() || batch.get().end().equals(batch.get().from())) {
       return true;
     }

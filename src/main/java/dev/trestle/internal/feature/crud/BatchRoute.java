@@ -81,7 +81,10 @@ record BatchRoute(
     List<BatchOperation> operations =
         validator.get().validate(exchange.body(), Validation.start(exchange).at("body")).operations;
     return idempotency.once(
-        exchange, () -> rows.database().atomically(() -> run(operations, exchange)));
+        exchange,
+        () ->
+            rows.database()
+                .atomically(() -> rows.database().withinOneLimit(() -> run(operations, exchange))));
   }
 
   OperationBuilder describe(Components components) {

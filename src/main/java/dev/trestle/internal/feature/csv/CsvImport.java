@@ -148,7 +148,7 @@ public record CsvImport(Path file, @Nullable String charset, QueryString options
               .with("faults", faults.count()),
           faults.count());
     } catch (Problem | Refusal thrown) {
-      if (thrown instanceof Refusal again && again.reason() == Refusal.Reason.DEADLOCK) {
+      if (thrown instanceof Refusal again && again.isCollision()) {
         throw again;
       }
       Problem refusal =

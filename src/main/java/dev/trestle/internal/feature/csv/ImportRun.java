@@ -123,9 +123,7 @@ final class ImportRun {
           try {
             Allowance.during(() -> creation.writeInBulk(row));
           } catch (Refusal refusal) {
-            throw refusal.reason() == Refusal.Reason.DEADLOCK
-                ? refusal
-                : ProblemReplies.of(refusal).with("line", line);
+            throw refusal.isCollision() ? refusal : ProblemReplies.of(refusal).with("line", line);
           } catch (Problem refusal) {
             throw refusal.with("line", line);
           } catch (AccessDenied denied) {

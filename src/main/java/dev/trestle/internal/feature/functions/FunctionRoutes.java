@@ -7,6 +7,7 @@ import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.csv.CsvReplies;
@@ -55,7 +56,9 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
 
   private Reply get(Rows rows, Exchange exchange) {
     FunctionCalls calls = rows.call(overloads);
-    Arguments arguments = Arguments.of(calls.overloads(), exchange.query());
+    Arguments arguments =
+        Arguments.of(
+            calls.overloads(), exchange.query(), exchange.config().get(LimitSettings.JSON_DEPTH));
     ApiFunction function = arguments.function();
     if (function.isProcedure()) {
       throw Problem.of(

@@ -106,7 +106,7 @@ final class Claims extends PostgreSqlJdbcCustomization {
     String now = clock.instant().toString();
     return database.query(
         CLAIM.formatted(most),
-        List.of(now, Literals.arrayOf(names, ','), node, realNow.toString(), now),
+        List.of(Literals.arrayOf(names, ','), now, node, realNow.toString(), now),
         rows -> {
           List<Execution> taken = new ArrayList<>();
           while (rows.next()) {

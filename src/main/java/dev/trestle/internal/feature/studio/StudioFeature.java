@@ -32,7 +32,7 @@ public final class StudioFeature implements Feature {
           api -> {
             boolean byCaller =
                 AppSettings.isProduction(app.node().config()) && !api.definition().api.fullOpenApi;
-            Endpoint.Handler json = new DocumentRoute(api::document, byCaller)::serve;
+            Endpoint.Handler json = new DocumentRoute(api::writeDocument, byCaller)::serve;
             if (api.serves(BuiltIn.DOCS) || api.serves(BuiltIn.STUDIO)) {
               api.endpoints(() -> List.of(new Endpoint("GET", "/openapi.json", json, null)));
             }

@@ -6,12 +6,14 @@ import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.errors.Refusal.Reason;
+import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.sql.Bind;
+import dev.trestle.internal.rows.sql.Projection;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.store.catalog.Column;
@@ -40,6 +42,7 @@ import org.slf4j.LoggerFactory;
 public record SqlErrors(ApiModel model) {
   public static final String NO_SUCH_PARENT = "refers to a row that does not exist";
 
+  private static final String DISK_FULL = "The database's disk is full.";
   private static final Logger LOG = LoggerFactory.getLogger(SqlErrors.class);
   private static final Pattern PARAMETER = Pattern.compile("portal[^\\n]* parameter \\$(\\d+)");
 
@@ -68,6 +71,9 @@ public record SqlErrors(ApiModel model) {
           "The connection to the database was lost, so a write may or may not have been stored."
               + " Look before you repeat it, or send it with an Idempotency-Key.");
     }
+    if (unconnected && e.sqlState().equals("53100")) {
+      return Refusal.unavailable(DISK_FULL);
+    }
     if (error == null) {
       return unconnected || e.sqlState().startsWith("08")
           ? Refusal.unavailable(
@@ -81,6 +87,10 @@ public record SqlErrors(ApiModel model) {
     String origin = originOf(error, sql, operands);
     if (origin != null) {
       return badValue(origin, error);
+    }
+    if (state.equals("22P02")
+        && String.valueOf(error.getMessage()).contains(Projection.TOO_LARGE)) {
+      return NoRoom.forIncludes(Projection.MOST_INCLUDED_BYTES);
     }
     if (state.equals("42501") && attempt != null && sql != null && sql.role() != null) {
       return deniedToRole(error, attempt, sql);
@@ -198,9 +208,7 @@ public record SqlErrors(ApiModel model) {
     if (state.matches("(08|53|57|58|HV)...|2F003") || "GetUserMapping".equals(error.getRoutine())) {
       LOG.warn("The database failed with {}: {}", state, error.getMessage());
       return Refusal.unavailable(
-          state.equals("53100")
-              ? "The database's disk is full."
-              : "The database cannot serve this now.");
+          state.equals("53100") ? DISK_FULL : "The database cannot serve this now.");
     }
     if (attempt == null
         || "RevalidateCachedQuery".equals(error.getRoutine())

@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.execute;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import java.time.Duration;
@@ -104,7 +105,12 @@ public final class StatementSharing<Q, A> {
               ? List.of(alone.get())
               : together.apply(combined.stream().map(waiter -> waiter.request).toList());
     } catch (RuntimeException | Error e) {
-      combined.forEach(waiter -> waiter.turn.completeExceptionally(e));
+      // What has interrupted this request is no concern of the others, which then go alone.
+      if (e instanceof Refusal refusal && refusal.reason() == Refusal.Reason.INTERRUPTED) {
+        combined.forEach(waiter -> waiter.turn.complete(Turn.FOLLOW));
+      } else {
+        combined.forEach(waiter -> waiter.turn.completeExceptionally(e));
+      }
       throw e;
     } finally {
       handOn(line, queue);

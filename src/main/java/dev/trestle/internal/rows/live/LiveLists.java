@@ -87,26 +87,38 @@ public final class LiveLists {
     return new ChangeReport(runner, planner(Audience.SYSTEM), resource, where, fields);
   }
 
-  /** Reads a request to follow a list. Its faults are reported {@code at} a place. */
-  public RowWatch watch(ResourceReader reader, QueryString query, Validation at) {
-    return new RowWatch(runner, plans::get, reader, query, at);
+  /**
+   * Reads a request to follow a list. Its faults are reported {@code at} a place, and {@code
+   * earlier} are the other watches of its stream.
+   */
+  public RowWatch watch(
+      ResourceReader reader, QueryString query, Validation at, List<RowWatch> earlier) {
+    return new RowWatch(
+        runner,
+        plans::get,
+        reader,
+        query,
+        at,
+        earlier.stream().mapToLong(watch -> watch.includes).sum());
   }
 
   /**
-   * The events of those watches that have any. It throws only while the database is away.
+   * The events of those watches that have any. It throws while the database is away, when the job's
+   * time is up, and if several changes give more than the budget holds.
    *
    * @param since gives the changes in some tables that have been committed after these
    */
   public Map<RowWatch, List<WatchEvent>> judge(
       List<RowWatch> watches,
       List<RowChange> changes,
-      Function<Set<String>, List<RowChange>> since) {
+      Function<Set<String>, List<RowChange>> since,
+      EventBudget budget) {
     Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
     watches.stream()
         .collect(Collectors.groupingBy(watch -> watch.plan))
         .forEach(
             (plan, alike) -> {
-              Map<RowWatch, List<WatchEvent>> found = judge(alike, changes, true);
+              Map<RowWatch, List<WatchEvent>> found = judge(alike, changes, true, budget);
               Set<String> others =
                   plan.reach().tables().map(TableName::sql).collect(Collectors.toSet());
               List<RowWatch> removing =
@@ -120,23 +132,25 @@ public final class LiveLists {
               if (!others.isEmpty() && !removing.isEmpty()) {
                 // A former row is judged by today's memberships. Whoever has gained one since must
                 // not learn its key.
-                events.putAll(judge(removing, since.apply(others), false));
+                events.putAll(judge(removing, since.apply(others), false, budget));
               }
             });
     return events;
   }
 
   private Map<RowWatch, List<WatchEvent>> judge(
-      List<RowWatch> alike, List<RowChange> changes, boolean ownRows) {
+      List<RowWatch> alike, List<RowChange> changes, boolean ownRows, EventBudget budget) {
     RowWatch first = alike.get(0);
     try {
       WatchImages images =
           new WatchImages(first.resource, first.plan.reach(), changes, place -> ownRows);
-      return images.areJudgeable() ? eventsOf(alike, images) : resets(alike);
-    } catch (WatchResults.TooLarge e) {
-      return resets(alike);
+      return images.areJudgeable()
+          ? eventsOf(alike, images, budget, changes.size() == 1 || !ownRows)
+          : resets(alike);
+    } catch (EventBudget.TooLarge e) {
+      throw e;
     } catch (RuntimeException e) {
-      if (e instanceof DataAccessException failure && isAway(failure)) {
+      if (e instanceof DataAccessException failure && (isAway(failure) || isOutOfTime(failure))) {
         throw e;
       }
       // Trying again would hold up every other stream.
@@ -150,7 +164,8 @@ public final class LiveLists {
     }
   }
 
-  private Map<RowWatch, List<WatchEvent>> eventsOf(List<RowWatch> alike, WatchImages images) {
+  private Map<RowWatch, List<WatchEvent>> eventsOf(
+      List<RowWatch> alike, WatchImages images, EventBudget budget, boolean indivisible) {
     Map<RowWatch, List<WatchEvent>> events = new HashMap<>();
     if (images.isEmpty()) {
       return events;
@@ -159,8 +174,8 @@ public final class LiveLists {
     Map<RowWatch.Viewer, List<RowWatch>> byViewer =
         alike.stream().collect(Collectors.groupingBy(watch -> watch.viewer));
     List<RowWatch.Viewer> viewers = List.copyOf(byViewer.keySet());
-    WatchResults results = new WatchResults(first.resource, first.plan);
-    statements.run(first.plan, viewers, images, results);
+    WatchResults results = new WatchResults(first.resource, first.plan, budget);
+    statements.run(first.plan, viewers, images, results, indivisible);
     for (int i = 0; i < viewers.size(); i++) {
       List<WatchEvent> own = results.of(i);
       if (!own.isEmpty()) {
@@ -171,7 +186,7 @@ public final class LiveLists {
     return policiesHold(first) ? events : resets(alike);
   }
 
-  private static Map<RowWatch, List<WatchEvent>> resets(List<RowWatch> watches) {
+  public static Map<RowWatch, List<WatchEvent>> resets(List<RowWatch> watches) {
     return watches.stream()
         .collect(Collectors.toMap(watch -> watch, watch -> List.of(WatchEvent.RESET)));
   }
@@ -192,6 +207,10 @@ public final class LiveLists {
         || runner
             .database()
             .use(connection -> runner.model().catalog().policyStamps().holdFor(tables, connection));
+  }
+
+  public static boolean isOutOfTime(DataAccessException e) {
+    return e.sqlState().equals("57014");
   }
 
   private static boolean isAway(DataAccessException e) {

@@ -43,6 +43,7 @@ public final class RowWatch {
   final ApiResource resource;
   final WatchPlan plan;
   final Viewer viewer;
+  final long includes;
   private final Identity caller;
   private final String rights;
 
@@ -56,7 +57,8 @@ public final class RowWatch {
       Function<WatchPlan.Key, WatchPlan> plans,
       ResourceReader reader,
       QueryString query,
-      Validation at) {
+      Validation at,
+      long earlierIncludes) {
     resource = reader.resource();
     caller = reader.caller();
     VisibleNames vocabulary = reader.vocabulary();
@@ -79,6 +81,14 @@ public final class RowWatch {
             .parse(query.without(paging), PARAMETERS, at);
     Selection selection = Selection.parse(resource, query, vocabulary, at);
     requireToOne(selection, at.at("include"));
+    includes = selection.allIncludes().count();
+    if (earlierIncludes + includes > Selection.MAX_INCLUDES) {
+      at.at("include")
+          .reject(
+              "too_many",
+              "makes the stream include more relations than the limit of "
+                  + Selection.MAX_INCLUDES);
+    }
     InvalidQuery.throwIfFaulty(at);
     plan = plans.apply(new WatchPlan.Key(audience, selection, filter, operands.size()));
     plan.reach().named().stream()
@@ -105,6 +115,18 @@ public final class RowWatch {
   public Stream<String> tables() {
     return Stream.concat(Stream.of(resource.table().name()), plan.reach().tables())
         .map(TableName::sql);
+  }
+
+  /** Watches with one plan are judged together. */
+  public WatchPlan plan() {
+    return plan;
+  }
+
+  /** About the bytes that it keeps, beside its plan. */
+  public long weight() {
+    return 200
+        + viewer.values.stream().mapToLong(value -> value == null ? 4 : 48 + value.length()).sum()
+        + (viewer.role == null ? 0 : viewer.role.claims().length());
   }
 
   /**

@@ -21,4 +21,8 @@ public record WatchEvent(Kind kind, int change, String key, byte[] row) {
   static WatchEvent remove(int change, String key) {
     return new WatchEvent(Kind.REMOVE, change, key, NO_ROW);
   }
+
+  public WatchEvent asReset() {
+    return new WatchEvent(Kind.RESET, change, "", NO_ROW);
+  }
 }

@@ -41,6 +41,11 @@ public record WatchPlan(
   /** An image with a member of this name, which no column has, passes any filter. */
   public static final String UNFILTERED = "";
 
+  /** About the bytes that it keeps. */
+  public long weight() {
+    return 2_000 + 6L * plan.sql().text().length();
+  }
+
   /** Equal watches share one plan, and are judged together. */
   @Override
   @SuppressWarnings("ReferenceEquality")

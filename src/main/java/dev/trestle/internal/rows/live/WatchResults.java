@@ -1,7 +1,6 @@
 package dev.trestle.internal.rows.live;
 
 import dev.trestle.internal.base.json.JsonOutput;
-import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.sql.RowLayout;
@@ -19,34 +18,26 @@ import java.util.Set;
  * bytes.
  */
 final class WatchResults {
-  private static final long MAX_ROW = Math.min(4 << 20, MemoryBudget.LIMIT / 32);
-  private static final long MAX_BYTES = MemoryBudget.LIMIT / 8;
-
-  /** The rows are more than a stream should carry. */
-  static final class TooLarge extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
-    TooLarge() {
-      super(null, null, false, false);
-    }
-  }
 
   private final ApiResource resource;
   private final WatchPlan plan;
   private final Map<Integer, Map<String, WatchEvent>> byViewer = new HashMap<>();
   private final Set<Integer> disturbed = new HashSet<>();
   private final Map<String, WatchEvent> lastPuts = new HashMap<>();
-  private long bytes;
+  private final EventBudget budget;
 
-  WatchResults(ApiResource resource, WatchPlan plan) {
+  WatchResults(ApiResource resource, WatchPlan plan, EventBudget budget) {
+    this.budget = budget;
     this.resource = resource;
     this.plan = plan;
   }
 
   void announce(int rowBytes) {
-    if (rowBytes > MAX_ROW || bytes > MAX_BYTES) {
-      throw new TooLarge();
-    }
+    budget.announce(rowBytes);
+  }
+
+  void reset(int viewer) {
+    disturbed.add(viewer);
   }
 
   void add(WatchImages images, byte[][] cells, int viewer) {
@@ -90,7 +81,7 @@ final class WatchResults {
             .text();
     WatchEvent last = lastPuts.get(key);
     boolean same = last != null && Arrays.equals(last.row(), row);
-    bytes += same ? 0 : row.length;
+    budget.take(same ? 0 : row.length);
     if (last == null || !same || last.change() != change) {
       last =
           new WatchEvent(WatchEvent.Kind.PUT, change, key, last != null && same ? last.row() : row);

@@ -16,12 +16,13 @@ import dev.trestle.internal.store.pool.Query;
 import java.sql.ParameterMetaData;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -33,9 +34,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class WatchStatements {
   private static final String SHARED =
-      "select result.*, viewer.n from (select n, %s from unnest(array(select jsonb_array_elements(?::jsonb))) with ordinality as e (v, n) offset 0)"
+      "select %s viewer.n from (select n, %s from unnest(array(select jsonb_array_elements(?::jsonb))) with ordinality as e (v, n) offset 0)"
           + " as viewer, lateral (%s) as result";
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
 
   private final Database database;
   private final com.github.benmanes.caffeine.cache.LoadingCache<WatchPlan, List<String>> types =
@@ -45,13 +45,26 @@ final class WatchStatements {
     this.database = database;
   }
 
-  void run(WatchPlan plan, List<RowWatch.Viewer> viewers, WatchImages all, WatchResults results) {
+  /** With {@code resetIfTooLarge}, a viewer whose rows do not fit is reset, and no other is. */
+  void run(
+      WatchPlan plan,
+      List<RowWatch.Viewer> viewers,
+      WatchImages all,
+      WatchResults results,
+      boolean resetIfTooLarge) {
     Sql sql = plan.plan().sql();
     if (viewers.size() > 1 && !sql.isOpaque()) {
-      run(
-          shared(plan, viewers, all.slots()),
+      ToIntFunction<byte[][]> viewer = cells -> RowLayout.number(cells[cells.length - 1]) - 1;
+      if (!fits(
+          shared("result.*,", plan, viewers, all.slots()),
           results,
-          cells -> results.add(all, cells, RowLayout.number(cells[cells.length - 1]) - 1));
+          cells -> results.add(all, cells, viewer.applyAsInt(cells)),
+          resetIfTooLarge)) {
+        run(
+            shared("distinct", plan, viewers, all.slots()),
+            bytes -> {},
+            cells -> results.reset(viewer.applyAsInt(cells)));
+      }
       return;
     }
     Optional<JsonNode> shown =
@@ -64,10 +77,11 @@ final class WatchStatements {
           shown.map(lists -> lists.get(viewer).valueStream().map(JsonNode::asInt).toList());
       if (places.filter(List::isEmpty).isEmpty() || all.hasInfluences()) {
         WatchImages own = places.map(all::narrowedTo).orElse(all);
-        run(
-            new Query(sql.text(), values(plan, viewers.get(i), own.slots()), viewers.get(i).role()),
-            results,
-            cells -> results.add(own, cells, viewer));
+        Query query =
+            new Query(sql.text(), values(plan, viewers.get(i), own.slots()), viewers.get(i).role());
+        if (!fits(query, results, cells -> results.add(own, cells, viewer), resetIfTooLarge)) {
+          results.reset(viewer);
+        }
       }
     }
   }
@@ -85,42 +99,46 @@ final class WatchStatements {
         .ownRows(screen.columns())
         .map(
             images ->
-                database.asJob(
-                    PATIENCE,
-                    () ->
-                        database.atomically(
-                            () -> {
-                              database.query(
-                                  "select where set_config(?, ?, true) || set_config(?, ?, true) || set_config('plan_cache_mode', 'force_generic_plan', true) is null",
-                                  List.of(
-                                      WatchPlan.Screen.IMAGES,
-                                      images,
-                                      WatchPlan.Screen.CALLERS,
-                                      callers),
-                                  ResultSet::next);
-                              database.update(new Query(screen.block(), List.of(), roles.get(0)));
-                              return database.query(
-                                  "select current_setting(?)",
-                                  List.of(WatchPlan.Screen.SHOWN_TO),
-                                  row -> Json.parse(row.next() ? row.getString(1) : "[]"));
-                            })));
+                database.atomically(
+                    () -> {
+                      database.query(
+                          "select where set_config(?, ?, true) || set_config(?, ?, true) || set_config('plan_cache_mode', 'force_generic_plan', true) is null",
+                          List.of(
+                              WatchPlan.Screen.IMAGES, images, WatchPlan.Screen.CALLERS, callers),
+                          ResultSet::next);
+                      database.update(new Query(screen.block(), List.of(), roles.get(0)));
+                      return database.query(
+                          "select current_setting(?)",
+                          List.of(WatchPlan.Screen.SHOWN_TO),
+                          row -> Json.parse(row.next() ? row.getString(1) : "[]"));
+                    }));
   }
 
-  private void run(Query query, WatchResults results, Consumer<byte[][]> rows) {
-    database.asJob(
-        PATIENCE,
-        () ->
-            database.retrying(
-                () -> {
-                  database.rows(
-                      query,
-                      new PassingRows(Allowance.current(), results::announce, rows, () -> ""));
-                  return true;
-                }));
+  private boolean fits(
+      Query query, WatchResults results, Consumer<byte[][]> rows, boolean mayExceed) {
+    try {
+      run(query, results::announce, rows);
+      return true;
+    } catch (EventBudget.TooLarge e) {
+      if (!mayExceed) {
+        throw e;
+      }
+      return false;
+    }
+  }
+
+  /** The budget of events counts these rows, so that no stream waits for the memory of requests. */
+  private void run(Query query, IntConsumer announce, Consumer<byte[][]> rows) {
+    database.retrying(
+        () -> {
+          database.rows(query, new PassingRows(Allowance.current(), announce, rows, () -> ""));
+          return true;
+        });
   }
 
   /** Each parameter in which the viewers differ becomes a column of a table of them. */
-  private Query shared(WatchPlan plan, List<RowWatch.Viewer> viewers, List<String> images) {
+  private Query shared(
+      String selected, WatchPlan plan, List<RowWatch.Viewer> viewers, List<String> images) {
     List<@Nullable String> first = values(plan, viewers.get(0), images);
     List<Integer> differing =
         IntStream.range(0, first.size())
@@ -156,6 +174,7 @@ final class WatchStatements {
             .collect(Collectors.joining(", "));
     return new Query(
         SHARED.formatted(
+            selected,
             columns,
             plan.plan().sql().withParameters(i -> differing.contains(i) ? "viewer.p" + i : "?")),
         values);

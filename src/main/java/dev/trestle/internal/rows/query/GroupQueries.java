@@ -69,7 +69,8 @@ public final class GroupQueries {
             .flatMap(kind -> terms(kind, query, base, vocabulary, at.at(kind.word())))
             .distinct()
             .toList();
-    if (terms.size() > MAX_TERMS) {
+    // The count comes unasked.
+    if (terms.size() - 1 > MAX_TERMS) {
       at.reject("too_many", "asks for more values of each group than the limit of " + MAX_TERMS);
     }
     int zone = operands.add(times.zone().getId(), "query.zone");

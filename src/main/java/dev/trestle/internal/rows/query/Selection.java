@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,6 +28,8 @@ public record Selection(
     List<ApiField> fields,
     List<Include> includes,
     @Nullable Operands operands) {
+  public static final int MAX_INCLUDES = 50;
+
   private static final Pattern OPTION = Pattern.compile(".+:(sort|limit|filter)");
 
   /**
@@ -58,6 +61,12 @@ public record Selection(
   /** Whether it holds nothing but columns of its own row. */
   public boolean isOwnColumns() {
     return includes.isEmpty() && fields.stream().allMatch(field -> field.derivation() == null);
+  }
+
+  /** Those of every level. */
+  public Stream<Include> allIncludes() {
+    return includes.stream()
+        .flatMap(include -> Stream.concat(Stream.of(include), include.selection.allIncludes()));
   }
 
   @Override
@@ -113,7 +122,6 @@ public record Selection(
    * One level of a selection while it is read. A level that {@code fields} never names stays whole.
    */
   private static final class SelectionDraft {
-    private static final int MAX_INCLUDES = 50;
 
     private final ApiResource resource;
     private final VisibleNames vocabulary;

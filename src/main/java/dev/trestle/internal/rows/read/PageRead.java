@@ -26,7 +26,6 @@ import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.SlowList;
 import dev.trestle.internal.rows.values.StoredRow;
-import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
 import java.util.Optional;
@@ -121,7 +120,7 @@ public final class PageRead {
   public void forEach(Consumer<byte[][]> rows) {
     try (Allowance allowance = Allowance.open()) {
       RowSink sink = new PassingRows(allowance, bytes -> {}, rows, this::advice);
-      run(plan, statement -> reads.streams().inTurn(() -> paced(statement, sink)));
+      run(plan, statement -> runner.database().paced(statement, sink));
     }
   }
 
@@ -136,15 +135,6 @@ public final class PageRead {
   /** Known after {@link #body}. */
   public boolean isEmpty() {
     return empty;
-  }
-
-  private void paced(Query statement, RowSink sink) {
-    Database database = runner.database();
-    database.retrying(
-        () -> {
-          database.paced(statement, sink);
-          return true;
-        });
   }
 
   private void hold(JsonOutput out, Consumer<byte[][]> rows) {

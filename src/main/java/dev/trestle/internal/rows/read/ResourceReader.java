@@ -6,7 +6,6 @@ import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.PlanRunner;
-import dev.trestle.internal.rows.execute.StreamLimit;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.GroupQueries;
@@ -30,11 +29,7 @@ public record ResourceReader(
     Reads reads, ApiResource resource, Identity caller, VisibleNames vocabulary) {
   /** What the reads of all callers share. */
   public record Reads(
-      PlanRunner runner,
-      SharedReads shared,
-      StreamLimit streams,
-      QueryLimits limits,
-      GroupQueries groups) {}
+      PlanRunner runner, SharedReads shared, QueryLimits limits, GroupQueries groups) {}
 
   /** Parses the parameters of a list. One that is {@code streamed} may have any number of rows. */
   public ListQuery query(QueryString parameters, boolean streamed) {

@@ -1,10 +1,13 @@
 package dev.trestle.internal.rows.sql;
 
+import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.Field;
@@ -17,9 +20,28 @@ import org.jooq.impl.DSL;
  * records in one cell, so its values arrive in the same text forms as any others.
  */
 public final class Projection {
+  /**
+   * The most that the to-many includes of one row may hold together. PostgreSQL builds them in
+   * memory, in several copies.
+   */
+  public static final long MOST_INCLUDED_BYTES = Math.min(MemoryBudget.LIMIT, 64 << 20);
+
+  /** Stands in the message of the error by which a statement stops there. */
+  public static final String TOO_LARGE = "trestle: too large";
+
+  /**
+   * Joins the records' texts, and fails as soon as they are too many bytes. An array's own text
+   * would quote each record once more.
+   */
+  private static final String JOINED =
+      "(select coalesce(pg_catalog.string_agg(case when total > {1} then ({2} || total)::int::text else t end, ''), '')"
+          + " from (select t, pg_catalog.sum(pg_catalog.octet_length(t)) over (rows unbounded preceding) as total"
+          + " from (select r::text as t from ({0}) as records (r) offset 0) as texts) as totals)";
+
   private final Conditions conditions;
   private final Condition withinRowLimit;
   private final List<Field<?>> cells = new ArrayList<>();
+  private final Map<Field<?>, Integer> places = new HashMap<>();
   private final boolean allRows;
   private Table<?> from;
 
@@ -42,11 +64,12 @@ public final class Projection {
 
   /** Returns the expression's index, which it shares with an equal one. */
   public int cell(Field<?> expression) {
-    int known = cells.indexOf(expression);
-    if (known < 0) {
-      cells.add(expression);
-    }
-    return known < 0 ? cells.size() - 1 : known;
+    return places.computeIfAbsent(
+        expression,
+        unknown -> {
+          cells.add(unknown);
+          return cells.size() - 1;
+        });
   }
 
   int flag(Condition condition) {
@@ -54,6 +77,16 @@ public final class Projection {
   }
 
   public RowLayout layout(Source source, Selection selection) {
+    return layout(
+        source,
+        selection,
+        MOST_INCLUDED_BYTES
+            / Math.max(
+                1,
+                selection.allIncludes().filter(include -> include.relation().isToMany()).count()));
+  }
+
+  private RowLayout layout(Source source, Selection selection, long bytesEach) {
     List<RowLayout.Member> members = new ArrayList<>();
     Predicate<ApiField> forOwner = field -> !field.isOpenTo(conditions.audience());
     int ownerCell =
@@ -69,12 +102,15 @@ public final class Projection {
               forOwner.test(field) ? ownerCell : RowLayout.NO_CELL));
     }
     for (Selection.Include include : selection.includes()) {
-      members.add(include.relation().isToMany() ? many(source, include) : one(source, include));
+      members.add(
+          include.relation().isToMany()
+              ? many(source, include, bytesEach)
+              : one(source, include, bytesEach));
     }
     return new RowLayout(List.copyOf(members));
   }
 
-  private RowLayout.One one(Source source, Selection.Include include) {
+  private RowLayout.One one(Source source, Selection.Include include, long bytesEach) {
     Relation relation = include.relation();
     Source target = conditions.draft().source(relation.last());
     from =
@@ -84,7 +120,7 @@ public final class Projection {
     return new RowLayout.One(
         RowLayout.key(include.name()),
         cell(target.output(relation.first().toFields().get(0))),
-        layout(target, include.selection()));
+        layout(target, include.selection(), bytesEach));
   }
 
   /**
@@ -101,10 +137,10 @@ public final class Projection {
             .asTable(target.alias()));
   }
 
-  private RowLayout.Many many(Source source, Selection.Include include) {
+  private RowLayout.Many many(Source source, Selection.Include include, long bytesEach) {
     Source child = conditions.draft().source(include.relation().last());
     Projection inner = new Projection(conditions, child.table(), DSL.noCondition(), false);
-    RowLayout layout = inner.layout(child, include.selection());
+    RowLayout layout = inner.layout(child, include.selection(), bytesEach);
     Select<?> rows =
         DSL.select(DSL.field("row({0})", DSL.list(inner.cells())))
             .from(inner.from)
@@ -115,9 +151,9 @@ public final class Projection {
     return new RowLayout.Many(
         RowLayout.key(include.name()),
         RowLayout.key(include.name() + "Truncated"),
-        // An array's own text would quote each record once more, at two fifths more time.
+
         // A cast to text inside would be paid for every child, before the order and the limit.
-        cell(DSL.field("pg_catalog.array_to_string(array({0}), '')", rows)),
+        cell(DSL.field(JOINED, rows, DSL.inline(bytesEach), DSL.inline(TOO_LARGE))),
         include.limit(),
         layout);
   }

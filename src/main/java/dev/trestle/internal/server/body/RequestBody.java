@@ -48,7 +48,7 @@ public final class RequestBody implements AutoCloseable {
       return new Limits(
           Math.toIntExact(config.get(LimitSettings.BODY_SIZE)),
           config.get(LimitSettings.IMPORT_SIZE),
-          new JsonReader(config.get(LimitSettings.JSON_DEPTH), JsonReader.MOST_TOKENS));
+          JsonReader.limitedTo(config.get(LimitSettings.JSON_DEPTH)));
     }
   }
 

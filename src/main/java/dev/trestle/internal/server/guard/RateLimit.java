@@ -3,8 +3,8 @@ package dev.trestle.internal.server.guard;
 import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.settings.Rate;
+import dev.trestle.internal.server.routing.ClientAddresses;
 import java.time.Duration;
-import java.util.HexFormat;
 
 /**
  * One limit, counted for each client address.
@@ -26,18 +26,10 @@ public record RateLimit(String name, Rate rate) {
     ask(call, true);
   }
 
-  /** One subscriber has a whole /64 of IPv6. */
   private Duration ask(Call call, boolean take) {
-    byte[] address = call.clientAddress().getAddress();
     return call.service(Buckets.class)
         .ask(
-            name
-                + ":"
-                + rate
-                + ":"
-                + HexFormat.of().formatHex(address, 0, Math.min(address.length, 8)),
-            rate,
-            take);
+            name + ":" + rate + ":" + ClientAddresses.subscriber(call.clientAddress()), rate, take);
   }
 
   private void refuseAfter(Duration wait) {

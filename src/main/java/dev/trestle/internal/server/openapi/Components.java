@@ -1,5 +1,6 @@
 package dev.trestle.internal.server.openapi;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -7,6 +8,7 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
+import java.io.IOException;
 import java.text.Normalizer;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -23,15 +25,18 @@ import java.util.stream.Stream;
 public final class Components {
   private static final List<String> SUFFIXES = List.of("", "Create", "Patch", "Page");
 
+  private final ObjectNode all;
   private final ObjectNode schemas;
   private final ObjectNode parameters;
   private final Audience audience;
   private final Map<Object, String> names = new HashMap<>();
   private final Set<String> taken = new HashSet<>();
   private final Set<String> operationIds = new HashSet<>();
-  private final Deque<Runnable> unwritten = new ArrayDeque<>();
+  private final Set<String> referred = new HashSet<>();
+  private final Deque<Map.Entry<String, Supplier<ObjectNode>>> unwritten = new ArrayDeque<>();
 
   Components(ObjectNode all, Audience audience) {
+    this.all = all;
     this.audience = audience;
     schemas = all.withObjectProperty("schemas");
     parameters = all.withObjectProperty("parameters");
@@ -122,17 +127,29 @@ public final class Components {
   }
 
   /** A queue rather than recursion, since a chain of relations can be as long as the schema. */
-  void finish() {
+  void write(JsonGenerator out) throws IOException {
+    out.writeObjectFieldStart("components");
+    out.writeObjectFieldStart("schemas");
     while (!unwritten.isEmpty()) {
-      unwritten.remove().run();
+      Map.Entry<String, Supplier<ObjectNode>> next = unwritten.remove();
+      out.writePOJOField(next.getKey(), next.getValue().get());
     }
+    for (Map.Entry<String, JsonNode> schema : schemas.properties()) {
+      out.writePOJOField(schema.getKey(), schema.getValue());
+    }
+    out.writeEndObject();
+    all.remove("schemas");
+    for (Map.Entry<String, JsonNode> kind : all.properties()) {
+      out.writePOJOField(kind.getKey(), kind.getValue());
+    }
+    out.writeEndObject();
   }
 
   /** Refers to a schema, which is written if it is new. */
   public ObjectNode named(String name, Supplier<ObjectNode> schema) {
-    if (!schemas.has(name)) {
-      schemas.putObject(name);
-      unwritten.add(() -> schemas.set(name, schema.get()));
+    if (!schemas.has(name) && referred.add(name)) {
+      taken.add(name);
+      unwritten.add(Map.entry(name, schema));
     }
     return ref(name);
   }

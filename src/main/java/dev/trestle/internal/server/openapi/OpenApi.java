@@ -1,12 +1,14 @@
 package dev.trestle.internal.server.openapi;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.TextFiles;
-import java.util.HashMap;
+import java.io.IOException;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
@@ -14,6 +16,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 /** Assembles the document. */
 public final class OpenApi {
@@ -23,47 +26,54 @@ public final class OpenApi {
   private OpenApi() {}
 
   /**
-   * Describes the routes that the audience may use. A schema is written only if one of them refers
-   * to it.
+   * Writes the members that describe the routes which the audience may use. A schema is written
+   * only if one of them refers to it. Each part is dropped once it is written, since the tree of a
+   * large schema's document would not fit in memory.
    *
    * @param naming gives out the names of schemas that come before those of any route
    * @param headings explains a tag
    */
-  public static ObjectNode document(
-      ObjectNode info,
-      String serverUrl,
+  public static void write(
+      JsonGenerator out,
       List<Entry> entries,
       Consumer<Components> naming,
       UnaryOperator<String> headings,
-      Audience audience) {
-    ObjectNode document = Json.object().put("openapi", "3.1.0").set("info", info);
-    document.putArray("servers").addObject().put("url", serverUrl);
-    ArrayNode tags = document.putArray("tags");
-    ObjectNode paths = document.putObject("paths");
-    ObjectNode shared =
-        (ObjectNode)
-            Json.parse(TextFiles.bundled("/dev/trestle/internal/server/openapi/components.json"));
-    document.set("components", shared);
-    Components components = new Components(shared, audience);
+      Audience audience)
+      throws IOException {
+    Components components =
+        new Components(
+            (ObjectNode)
+                Json.parse(
+                    TextFiles.bundled("/dev/trestle/internal/server/openapi/components.json")),
+            audience);
     naming.accept(components);
-    Map<String, String> templates = new HashMap<>();
+    Map<String, List<Entry>> byPath =
+        entries.stream()
+            .filter(entry -> entry.doc.isFor(audience))
+            .collect(
+                Collectors.groupingBy(
+                    entry -> entry.path.replaceAll("\\{[^/]*}", "{}"),
+                    LinkedHashMap::new,
+                    Collectors.toList()));
     Set<String> used = new LinkedHashSet<>();
-    for (Entry entry : entries) {
-      if (!entry.doc.isFor(audience)) {
-        continue;
+    out.writeObjectFieldStart("paths");
+    for (List<Entry> routes : byPath.values()) {
+      String template = routes.get(0).path;
+      ObjectNode path = Json.object();
+      for (Entry entry : routes) {
+        ObjectNode operation =
+            entry.doc.describe(components).finish(entry.doc.isFor(Audience.ANONYMOUS));
+        renameParameters(operation, entry.path, template);
+        path.set(entry.method.toLowerCase(Locale.ROOT), operation);
+        operation.path("tags").forEach(tag -> used.add(tag.asText()));
       }
-      ObjectNode operation =
-          entry.doc.describe(components).finish(entry.doc.isFor(Audience.ANONYMOUS));
-      String template =
-          templates.computeIfAbsent(
-              entry.path.replaceAll("\\{[^/]*}", "{}"), pattern -> entry.path);
-      renameParameters(operation, entry.path, template);
-      paths.withObjectProperty(template).set(entry.method.toLowerCase(Locale.ROOT), operation);
-      operation.path("tags").forEach(tag -> used.add(tag.asText()));
+      out.writePOJOField(template, path);
     }
-    components.finish();
+    out.writeEndObject();
+    components.write(out);
+    ArrayNode tags = Json.array();
     used.forEach(tag -> tags.addObject().put("name", tag).put("description", headings.apply(tag)));
-    return document;
+    out.writePOJOField("tags", tags);
   }
 
   /** OpenAPI allows one spelling of a path, so its first route names the parameters for all. */

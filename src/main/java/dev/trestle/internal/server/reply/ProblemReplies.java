@@ -99,7 +99,7 @@ public record ProblemReplies(
               ? Problem.of(Integer.parseInt(refusal.sqlState().substring(2)), "refused", detail)
               : Problem.of(400, "validation_failed", detail);
       case WROTE_IN_READ -> Problem.of(405, "method_not_allowed", detail).header("Allow", "POST");
-      case DEADLOCK, UNAVAILABLE -> Problems.unavailable(detail);
+      case DEADLOCK, INTERRUPTED, UNAVAILABLE -> Problems.unavailable(detail);
     };
   }
 

@@ -4,7 +4,9 @@ import dev.trestle.internal.base.settings.Network;
 import jakarta.servlet.http.HttpServletRequest;
 import java.net.InetAddress;
 import java.util.Collections;
+import java.util.HexFormat;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 
 /** Finds a request's address. Only a trusted proxy's word is taken for it. */
@@ -31,6 +33,19 @@ public record ClientAddresses(List<Network> trusted) {
       client = hop.get();
     }
     return client;
+  }
+
+  /** One subscriber has a whole /64 of IPv6. */
+  public static String subscriber(InetAddress client) {
+    byte[] address = client.getAddress();
+    return HexFormat.of().formatHex(address, 0, Math.min(address.length, 8));
+  }
+
+  /** Tells senders apart before they are identified, and quickly. Two may have the same number. */
+  public int senderOf(HttpServletRequest request) {
+    return Objects.hash(
+        trusted.isEmpty() ? request.getRemoteAddr() : of(request),
+        request.getHeader("Authorization"));
   }
 
   private boolean isTrusted(InetAddress address) {

@@ -10,15 +10,12 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.server.body.UnreadBody;
 import dev.trestle.internal.server.reply.ReplyWriter;
 import dev.trestle.internal.store.migrate.OwnSchema;
 import dev.trestle.internal.store.pool.Database;
-import dev.trestle.internal.store.pool.Query;
-import dev.trestle.internal.store.pool.RowSink;
 import dev.trestle.validation.ValidationException;
 import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
@@ -27,14 +24,14 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.security.MessageDigest;
-import java.time.Duration;
 import java.time.Instant;
-import java.util.Arrays;
 import java.util.Base64;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.apache.commons.codec.digest.DigestUtils;
 import org.apache.commons.io.function.Uncheck;
@@ -42,19 +39,12 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a write once for each {@code Idempotency-Key}. The key's row is written in the request's own
- * transaction, so a repeat on any node waits for it, and a crash leaves both or neither.
+ * transaction, so a repeat on any node waits for it, and a crash leaves both or neither. A
+ * generated route that has written nothing can simply run again, and stores nothing.
  */
 public record Idempotency(Database database, OwnSchema schema) {
-  private static final Duration KEPT = Duration.ofHours(24);
+
   private static final int MAX_KEY = 255;
-  private static final String CLAIM =
-      """
-      insert into trestle.idempotency_keys as k (key, request, expires_at, account) values (?, ?, ?, ?) on conflict (key)
-      do update set request = excluded.request, expires_at = excluded.expires_at, account = excluded.account,
-        answer = null where k.expires_at <= ?""";
-  private static final String PRUNE =
-      """
-      delete from trestle.idempotency_keys where key in (select key from trestle.idempotency_keys where expires_at <= ? limit 20 for update skip locked)""";
 
   /** What is stored: the answer, and the rights under which it was given. */
   private record Answer(
@@ -70,11 +60,19 @@ public record Idempotency(Database database, OwnSchema schema) {
    * again.
    */
   public Reply once(Exchange exchange, Supplier<Reply> work) {
-    return once(exchange, List.of(), work);
+    return once(exchange, List.of(), work, database::hasWritten);
   }
 
-  /** {@code uploads} are the files of a multipart body, which has been read by now. */
+  /**
+   * For a handler, whose effects may lie outside the database. {@code uploads} are the files of a
+   * multipart body, which has been read by now.
+   */
   public Reply once(Exchange exchange, List<Upload> uploads, Supplier<Reply> work) {
+    return once(exchange, uploads, work, () -> true);
+  }
+
+  private Reply once(
+      Exchange exchange, List<Upload> uploads, Supplier<Reply> work, BooleanSupplier hadEffect) {
     String sent = exchange.header("Idempotency-Key").orElse(null);
     if (sent == null) {
       return work.get();
@@ -90,32 +88,43 @@ public record Idempotency(Database database, OwnSchema schema) {
     String request = fingerprint(exchange, uploads);
     Instant now = exchange.clock().instant();
 
+    StoredAnswers answers = new StoredAnswers(database);
     return database.atomically(
         () -> {
-          if (database.update(
-                  CLAIM,
-                  Arrays.asList(
-                      key, request, now.plus(KEPT).toString(), caller.subject(), now.toString()))
-              == 0) {
-            return replay(key, request, caller);
+          Optional<StoredAnswers.Stored> stored = answers.lock(key, now);
+          if (stored.isPresent()) {
+            return replay(stored.get(), request, caller);
           }
           Map<String, String> earlier = headers(exchange);
           // A replay issues no tokens but holds them, so the mark is stored with the answer.
-          Answer answer = answer(exchange.shared.tokens().protect(work.get()), earlier, exchange);
-          database.update(
-              "update trestle.idempotency_keys set answer = ? where key = ?",
-              List.of(Json.text(answer), key));
-          database.update(PRUNE, List.of(now.toString()));
+          Reply reply = exchange.shared.tokens().protect(work.get());
+          if (!hadEffect.getAsBoolean()) {
+            return reply;
+          }
+          Answer answer = answer(reply, earlier, exchange);
+          boolean fits =
+              answer.body == null || answer.body.length() < StoredAnswers.BYTES_PER_PAYER;
+          answers.store(
+              key,
+              new StoredAnswers.Stored(request, fits ? Json.text(answer) : null),
+              exchange,
+              now);
           return reply(answer);
         });
   }
 
-  private Reply replay(String key, String request, Identity caller) {
-    String stored = storedAnswer(key, request);
-    if (stored.isEmpty()) {
+  private static Reply replay(StoredAnswers.Stored stored, String request, Identity caller) {
+    if (!stored.request().equals(request)) {
       throw Problem.conflict("This Idempotency-Key was used for another request. Send a new key.");
     }
-    Answer answer = Json.mapper().convertValue(Json.parse(stored), Answer.class);
+    if (stored.answer() == null) {
+      throw Problem.conflict(
+              "This request has succeeded before, and was not run again. Its answer is gone, since only a caller's newest "
+                  + (StoredAnswers.BYTES_PER_PAYER >> 20)
+                  + " MB of answers are kept.")
+          .header("Idempotent-Replayed", "true");
+    }
+    Answer answer = Json.mapper().convertValue(Json.parse(stored.answer()), Answer.class);
     Audience now = caller.audience();
     if (!now.isAdmin()
         && (now.level() != answer.level
@@ -124,30 +133,6 @@ public record Idempotency(Database database, OwnSchema schema) {
       throw new AccessDenied("see an answer that was given under more rights");
     }
     return reply(answer).header("Idempotent-Replayed", "true");
-  }
-
-  /** Empty if the key was used for another request. */
-  private String storedAnswer(String key, String request) {
-    StringBuilder stored = new StringBuilder();
-    database.rows(
-        new Query(
-            database
-                .ownSql()
-                .apply("select answer from trestle.idempotency_keys where key = ? and request = ?"),
-            List.of(key, request)),
-        new RowSink() {
-          @Override
-          public boolean expect(int bytes) {
-            Allowance.current().take(JsonReader.weight(bytes));
-            return true;
-          }
-
-          @Override
-          public void row(byte[][] cells) {
-            stored.append(new String(cells[0], UTF_8));
-          }
-        });
-    return stored.toString();
   }
 
   private static Answer answer(Reply reply, Map<String, String> earlier, Exchange exchange) {

@@ -3,14 +3,13 @@ package dev.trestle.internal.server.stream;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.EventSink;
-import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.memory.Share;
 import io.javalin.http.Context;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
@@ -32,7 +31,6 @@ import org.jspecify.annotations.Nullable;
 public final class EventStream implements EventSink {
   private static final byte[] HEARTBEAT = ": heartbeat\n\n".getBytes(UTF_8);
   private static final int MAX_WRITES = 1_000;
-  private static final long MAX_BACKLOG_OF_ALL = MemoryBudget.LIMIT / 2;
 
   /** The JDK copies each write whole into a buffer that the thread keeps. */
   private static final int PIECE = 64 * 1024;
@@ -41,14 +39,14 @@ public final class EventStream implements EventSink {
   private final Response response;
   private final EndPoint socket;
   private final Function<Object, byte[]> json;
-  private final AtomicLong backlogOfAll;
+  private final Share backlogOfAll;
   private final Deque<ByteBuffer> waiting = new ArrayDeque<>(2);
   private final Writer writer = new Writer();
   private volatile Supplier<byte[]> heartbeat = () -> HEARTBEAT;
   private long backlog;
   private boolean closing;
 
-  EventStream(Context context, Function<Object, byte[]> json, AtomicLong backlogOfAll) {
+  EventStream(Context context, Function<Object, byte[]> json, Share backlogOfAll) {
     this.json = json;
     this.backlogOfAll = backlogOfAll;
     // Past the servlet's stream, which would hold a buffer of 32 KB to the end.
@@ -80,7 +78,7 @@ public final class EventStream implements EventSink {
       flooded = waiting.size() > MAX_WRITES;
     }
     writer.iterate();
-    if (flooded || backlogOfAll.get() > MAX_BACKLOG_OF_ALL) {
+    if (flooded || !backlogOfAll.hasRoomFor(0)) {
       cutIfBehind();
     }
   }
@@ -164,7 +162,7 @@ public final class EventStream implements EventSink {
 
   private void count(long bytes) {
     backlog += bytes;
-    backlogOfAll.addAndGet(bytes);
+    backlogOfAll.add(bytes);
   }
 
   private final class Writer extends IteratingCallback {

@@ -1,6 +1,8 @@
 package dev.trestle.internal.server.stream;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.memory.MemoryBudget;
+import dev.trestle.internal.base.memory.Share;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.threads.Threads;
 import io.javalin.http.Context;
@@ -9,7 +11,6 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -19,7 +20,7 @@ public final class EventStreams implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(EventStreams.class);
 
   /** The bytes that all clients together have yet to take. */
-  private final AtomicLong backlog = new AtomicLong();
+  private final Share backlog = new Share(MemoryBudget.LIMIT / 4);
 
   private final Set<EventStream> open = ConcurrentHashMap.newKeySet();
   private final Lazy<ScheduledExecutorService> timer = new Lazy<>(() -> Threads.timer("heartbeat"));

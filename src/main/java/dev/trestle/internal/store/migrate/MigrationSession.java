@@ -118,7 +118,10 @@ final class MigrationSession implements AutoCloseable {
     List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     if (runs.stream().allMatch(ScriptRun::isTransactional)) {
       try {
-        return inTransaction(() -> !(pooled && done.run()) && runAll(runs, record));
+        return withShortWaits(
+            scripts,
+            timeout ->
+                inTransaction(() -> !(pooled && done.run()) && runAll(runs, timeout, record)));
       } catch (ScriptRun.NeedsCommits e) {
         if (pooled) {
           throw needsDirect(e.getMessage() + "\nIt needs a commit between its statements.");
@@ -130,7 +133,7 @@ final class MigrationSession implements AutoCloseable {
     }
     try {
       return runAll(
-          scripts.stream().map(Script::outsideTransaction).map(this::runOf).toList(), record);
+          scripts.stream().map(Script::outsideTransaction).map(this::runOf).toList(), "", record);
     } catch (StartupException e) {
       if (!connection.isClosed()) {
         endOpenTransaction();
@@ -145,14 +148,17 @@ final class MigrationSession implements AutoCloseable {
     List<ScriptRun> runs = scripts.stream().map(this::runOf).toList();
     try {
       return runs.stream().allMatch(ScriptRun::isTransactional)
-          && inTransaction(
-              () -> {
-                for (ScriptRun run : runs) {
-                  runAll(List.of(run), () -> {});
-                }
-                record.run();
-                return true;
-              });
+          && withShortWaits(
+              scripts,
+              timeout ->
+                  inTransaction(
+                      () -> {
+                        for (ScriptRun run : runs) {
+                          runAll(List.of(run), timeout, () -> {});
+                        }
+                        record.run();
+                        return true;
+                      }));
     } catch (ScriptRun.NeedsCommits e) {
       return false;
     }
@@ -178,8 +184,21 @@ final class MigrationSession implements AutoCloseable {
     return new ScriptRun(script, ownServer, platform);
   }
 
-  private boolean runAll(List<ScriptRun> runs, Recording record) throws SQLException {
+  private static boolean withShortWaits(List<Script> scripts, LockWaits.Try<Boolean> attempt)
+      throws SQLException {
+    return scripts.stream().anyMatch(Script::limitsOwnWaits)
+        ? attempt.run("")
+        : LockWaits.patiently(
+            scripts.stream().map(Script::file).collect(Collectors.joining(" with ")), attempt);
+  }
+
+  /** An empty {@code lockTimeout} leaves the server's. */
+  private boolean runAll(List<ScriptRun> runs, String lockTimeout, Recording record)
+      throws SQLException {
     refresh();
+    if (!lockTimeout.isEmpty()) {
+      PlainSql.execute(connection, "set local lock_timeout = '" + lockTimeout + "'");
+    }
     runs.forEach(run -> run.run(connection));
     if (connection.getAutoCommit() && endOpenTransaction()) {
       throw new StartupException(

@@ -23,7 +23,8 @@ public record OwnMigrations(OwnSql own) {
           "006_changes.sql",
           "007_accounts.sql",
           "008_reloads_and_seeds.sql",
-          "009_account_fingerprints.sql");
+          "009_account_fingerprints.sql",
+          "010_shares.sql");
 
   List<Migration> all() {
     List<Migration> all = new ArrayList<>();

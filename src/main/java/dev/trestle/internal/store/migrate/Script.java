@@ -2,6 +2,7 @@ package dev.trestle.internal.store.migrate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.internal.base.text.Names;
 import java.util.zip.CRC32;
 
 /**
@@ -29,5 +30,10 @@ record Script(String file, String sql, int firstLine, boolean transactional) {
 
   int lineAt(int offset) {
     return firstLine + (int) sql.chars().limit(offset).filter(c -> c == '\n').count();
+  }
+
+  /** Such a script means to fail, or to wait, where a lock is held. */
+  boolean limitsOwnWaits() {
+    return Names.mentions(sql, "lock_timeout") || Names.mentions(sql, "nowait");
   }
 }

@@ -171,6 +171,12 @@ final class ScriptRun {
               .matches(
                   "(grant|revoke|alter|set|comment on|(create (policy|schema|user|role|extension)))\\b.*")) {
         executeForgiving(connection, statement);
+      } else if (!transactional
+          && statement.blocksOthers()
+          && PlainSql.isIdle(connection)
+          && !script.limitsOwnWaits()) {
+        LockWaits.patiently(
+            script.file(), timeout -> executeWithin(timeout, connection, statement.sql()));
       } else {
         boolean styled =
             dateStyle != null
@@ -196,6 +202,19 @@ final class ScriptRun {
         throw new NeedsCommits(explain(statement, e));
       }
       throw explain(statement, e);
+    }
+  }
+
+  private static boolean executeWithin(String lockTimeout, Connection connection, String sql)
+      throws SQLException {
+    PlainSql.execute(connection, "set lock_timeout = '" + lockTimeout + "'");
+    try {
+      PlainSql.execute(connection, sql);
+      return true;
+    } finally {
+      if (!connection.isClosed()) {
+        PlainSql.execute(connection, "reset lock_timeout");
+      }
     }
   }
 

@@ -62,6 +62,13 @@ record SqlStatement(
     return NO_TRANSACTION.matcher(head).matches();
   }
 
+  /** Whether it may need a lock behind which others queue, and leaves nothing if it fails. */
+  boolean blocksOthers() {
+    return !refusesTransaction()
+        && head.matches(
+            "(alter|drop|truncate|refresh|cluster|create (unique )?index|create (or replace )?(trigger|policy|rule|view))\\b.*");
+  }
+
   boolean isTransactionBoundary() {
     return BOUNDARY.matcher(head).matches();
   }

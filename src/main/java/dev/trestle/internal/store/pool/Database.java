@@ -1,7 +1,6 @@
 package dev.trestle.internal.store.pool;
 
 import dev.trestle.config.Config;
-import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
@@ -17,15 +16,14 @@ import java.sql.Statement;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jooq.DSLContext;
 import org.jooq.conf.MappedSchema;
 import org.jooq.conf.RenderMapping;
-import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
-import org.postgresql.util.PSQLException;
 
 /** Runs statements under the statement limit, in the thread's transaction if it has one. */
 public final class Database implements AutoCloseable {
@@ -46,7 +44,6 @@ public final class Database implements AutoCloseable {
 
   public static final Duration PATROL = Duration.ofMillis(100);
 
-  private static final int MAX_TRIES = 4;
   private static final int ROWS_AT_A_TIME = 1_000;
 
   private final Pools pools;
@@ -54,10 +51,12 @@ public final class Database implements AutoCloseable {
   private final Watchdog watchdog;
   private final Transactions transactions;
   private final Writes writes;
+  private final StreamLimit streams;
   private final Lazy<DSLContext> sql;
 
-  public Database(ConnectionInfo target, Config config, Metrics metrics) {
-    this(new OwnPools(target, config, metrics), config);
+  public Database(
+      ConnectionInfo target, Config config, Metrics metrics, BooleanSupplier diskIsFull) {
+    this(new OwnPools(target, config, metrics, diskIsFull), config);
     watchdog.start();
   }
 
@@ -72,6 +71,7 @@ public final class Database implements AutoCloseable {
     watchdog = new Watchdog(pools, config.get(DatabaseSettings.SLOW_STATEMENT));
     transactions = new Transactions(pools, watchdog);
     writes = new Writes(transactions);
+    streams = new StreamLimit(config);
     sql =
         new Lazy<>(
             () ->
@@ -131,15 +131,15 @@ public final class Database implements AutoCloseable {
    * wait for a row.
    */
   public void paced(Query query, RowSink sink) {
-    run(
-        query,
+    Execution<PreparedStatement, Boolean> execution =
         statement -> {
           try (Watchdog.Watch watch = watchdog.watch(query.text(), statement, sink)) {
             return RowStreaming.divert(
                 statement, watch.pausedFor(sink), PreparedStatement::execute);
           }
-        },
-        statement -> true);
+        };
+    streams.inTurn(
+        pools.activity(), () -> retrying(() -> run(query, execution, statement -> true)));
   }
 
   /**
@@ -195,41 +195,29 @@ public final class Database implements AutoCloseable {
     return use(connection -> query.run(connection, transactions.session(), execution, outcome));
   }
 
-  /**
-   * Repeats work that failed only because its prepared statement was out of date, as after a column
-   * was widened, or had been lost by a pooler. It repeats a deadlock's victim too, unless a hook
-   * has run, whose effects a rollback may not undo. Nothing of such a try was committed.
-   */
+  /** Repeats work that failed through no fault of its own, and has left nothing behind. */
   public <T> T retrying(Supplier<T> work) {
-    for (int tries = 1; ; tries++) {
-      long hooks = transactions.hooksRun();
-      try {
-        return work.get();
-      } catch (Refusal refusal) {
-        if (tries == MAX_TRIES
-            || inTransaction()
-            || refusal.reason() != Refusal.Reason.DEADLOCK
-            || transactions.hooksRun() != hooks) {
-          throw refusal;
-        }
-      } catch (DataAccessException e) {
-        boolean stale =
-            e.getCause() instanceof PSQLException cause
-                && cause.getServerErrorMessage() != null
-                && "RevalidateCachedQuery".equals(cause.getServerErrorMessage().getRoutine());
-        if (tries == MAX_TRIES
-            || inTransaction()
-            || !(stale || Pools.LOST_STATEMENT.contains(e.sqlState()))) {
-          throw e;
-        }
-        pools.renew();
-      }
-    }
+    return new Retries(pools, transactions).run(work);
+  }
+
+  /** Runs a request, which shares the connections fairly with others. */
+  public <T> T serving(Requester requester, Supplier<T> work) {
+    return pools.as(new Activity(requester, false), work);
+  }
+
+  /** Gives all the work's statements together the time that one would have. */
+  public <T> T withinOneLimit(Supplier<T> work) {
+    return pools.withinOneLimit(work);
+  }
+
+  /** Whether the thread's transaction has written or locked any row. */
+  public boolean hasWritten() {
+    return use(connection -> Writes.hasWritten(connection, false));
   }
 
   /** Call it before a program's own code runs inside a write, for {@link #retrying}. */
   public void runningHook() {
-    transactions.runningHook();
+    pools.activity().hooks++;
   }
 
   /** Drops the connections whose sessions began before something changed on the server. */

@@ -28,14 +28,12 @@ final class HostPool extends Pools {
   }
 
   @Override
-  Lease lease() throws SQLException {
-    return new Lease(borrow(), null);
+  Lease lease(Activity borrower) throws SQLException {
+    return new Lease(host.borrow());
   }
 
   @Override
-  Connection borrow() throws SQLException {
-    return host.borrow();
-  }
+  void patrol() {}
 
   @Override
   Session session() {
@@ -54,7 +52,7 @@ final class HostPool extends Pools {
 
   @Override
   boolean isUp() {
-    try (Connection connection = borrow()) {
+    try (Connection connection = host.borrow()) {
       return connection.isValid(1);
     } catch (SQLException e) {
       return false;
@@ -67,7 +65,7 @@ final class HostPool extends Pools {
   }
 
   @Override
-  DataAccessException failure(SQLException cause) {
+  DataAccessException explain(SQLException cause) {
     return new DataAccessException(String.valueOf(cause.getMessage()), cause);
   }
 

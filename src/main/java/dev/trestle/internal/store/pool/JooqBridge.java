@@ -3,7 +3,10 @@ package dev.trestle.internal.store.pool;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 import org.jooq.Configuration;
 import org.jooq.ConnectionProvider;
@@ -23,8 +26,21 @@ import org.jspecify.annotations.Nullable;
  * @param writes null for Trestle's own statements, which report their writes by themselves
  */
 record JooqBridge(
-    Transactions transactions, Watchdog watchdog, Pools pools, @Nullable Writes writes)
+    Transactions transactions,
+    Watchdog watchdog,
+    Pools pools,
+    @Nullable Writes writes,
+    Map<Connection, Pools.Lease> lent)
     implements ConnectionProvider, TransactionProvider {
+  JooqBridge(Transactions transactions, Watchdog watchdog, Pools pools, @Nullable Writes writes) {
+    this(
+        transactions,
+        watchdog,
+        pools,
+        writes,
+        Collections.synchronizedMap(new IdentityHashMap<>()));
+  }
+
   /**
    * Whatever {@code own} sets, the connections, the transactions and the statement limit stay ours.
    */
@@ -45,7 +61,7 @@ record JooqBridge(
   public Connection acquire() {
     Transaction transaction = transactions.current();
     try {
-      Connection connection = transaction == null ? pools.borrow() : transaction.connection();
+      Connection connection = transaction == null ? borrow() : transaction.connection();
       return writes == null || !writes.areReported()
           ? connection
           : ObservedConnection.of(
@@ -57,14 +73,23 @@ record JooqBridge(
 
   @Override
   public void release(Connection connection) {
+    Pools.Lease lease = lent.remove(connection);
     Transaction transaction = transactions.current();
     try {
-      if (transaction == null || !transaction.connection().equals(connection)) {
+      if (lease != null) {
+        lease.close();
+      } else if (transaction == null || !transaction.connection().equals(connection)) {
         connection.close();
       }
     } catch (SQLException e) {
       throw pools.failure(e);
     }
+  }
+
+  private Connection borrow() throws SQLException {
+    Pools.Lease lease = pools.lease();
+    lent.put(lease.connection(), lease);
+    return lease.connection();
   }
 
   @Override
@@ -100,7 +125,9 @@ record JooqBridge(
         .onException(
             run -> {
               watches.forEach(Watchdog.Watch::close);
-              if (run.sqlException() != null && "25006".equals(run.sqlException().getSQLState())) {
+              if (run.sqlException() != null
+                  && ("25006".equals(run.sqlException().getSQLState())
+                      || pools.activity().interruption != null)) {
                 run.exception(pools.failure(run.sqlException()));
               }
             });

@@ -7,7 +7,6 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Lazy;
-import dev.trestle.internal.base.threads.Threads;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.Connector;
 import dev.trestle.internal.store.postgres.Session;
@@ -17,8 +16,8 @@ import java.sql.SQLTransientConnectionException;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.IntSupplier;
 import java.util.function.Supplier;
@@ -42,20 +41,20 @@ final class OwnPools extends Pools {
 
   private final Duration wait;
 
-  /**
-   * The pool lets a thread that comes back overtake those that wait, which lengthens the slowest
-   * answers.
-   */
-  private final Semaphore turns;
+  /** Hikari knows nothing of callers, and may let a thread wait behind any number of later ones. */
+  private final Turns turns;
+
+  private final BooleanSupplier diskIsFull;
 
   private final ConnectionMonitor monitor;
 
   private volatile boolean namedStatements = true;
 
-  OwnPools(ConnectionInfo target, Config config, Metrics metrics) {
+  OwnPools(ConnectionInfo target, Config config, Metrics metrics, BooleanSupplier diskIsFull) {
     super(config);
+    this.diskIsFull = diskIsFull;
     wait = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
-    turns = new Semaphore(config.get(DatabaseSettings.POOL_SIZE), true);
+    turns = new Turns(config.get(DatabaseSettings.POOL_SIZE), wait);
 
     connector = target.dataSource();
     jobConnector = target.dataSource();
@@ -70,29 +69,34 @@ final class OwnPools extends Pools {
                     config.get(DatabaseSettings.JOB_THREADS) + 3,
                     wait));
     monitor = new ConnectionMonitor(connector::answers, this::cutOff);
-    measure(metrics, "requests", () -> Optional.of(requests), turns::getQueueLength);
+    measure(metrics, "requests", () -> Optional.of(requests), turns::waiting);
     measure(metrics, "jobs", jobs::ifMade, () -> 0);
   }
 
-  /** Requests get their connections in the order in which they asked. */
   @Override
-  Lease lease() throws SQLException {
-    if (isJob()) {
-      return new Lease(borrow(), null);
+  Lease lease(Activity borrower) throws SQLException {
+    if (borrower.job) {
+      return new Lease(prepared(forJobs().getConnection()));
     }
     requireUp();
     long asked = System.nanoTime();
-    if (!Threads.acquire(turns, 1, wait)) {
+    Turns.Turn turn = turns.take(borrower);
+    if (turn == null) {
       throw new SQLTransientConnectionException(
           "No connection came free within " + wait.toMillis() + "ms");
     }
     try {
       long left = wait.toMillis() - (System.nanoTime() - asked) / 1_000_000;
-      return new Lease(prepared(forRequest(Math.max(left, 1))), turns);
+      return new Lease(prepared(forRequest(Math.max(left, 1))), () -> turns.give(turn));
     } catch (SQLException | RuntimeException | Error e) {
-      turns.release();
+      turns.give(turn);
       throw e;
     }
+  }
+
+  @Override
+  void patrol() {
+    turns.patrol();
   }
 
   private Connection forRequest(long millis) throws SQLException {
@@ -210,7 +214,7 @@ final class OwnPools extends Pools {
   }
 
   @Override
-  DataAccessException failure(SQLException e) {
+  DataAccessException explain(SQLException e) {
     if ("25006".equals(e.getSQLState()) && metReadOnly()) {
       return new DataAccessException(
           "The database has turned read-only",
@@ -219,6 +223,12 @@ final class OwnPools extends Pools {
     if (e instanceof SQLTransientConnectionException
         || String.valueOf(e.getSQLState()).matches("08...|57P..")) {
       monitor.suspect();
+      // With no room for its write-ahead log, PostgreSQL stops, and can tell nobody why.
+      if (e instanceof SQLTransientConnectionException && diskIsFull.getAsBoolean()) {
+        return new DataAccessException(
+            "The database's disk is full",
+            new SQLTransientConnectionException(e.getMessage(), "53100", e));
+      }
     }
     if (namedStatements && e.getSQLState() != null && LOST_STATEMENT.contains(e.getSQLState())) {
       namedStatements = false;
@@ -226,12 +236,6 @@ final class OwnPools extends Pools {
           "A pooler lost a prepared statement, so named statements are off. Add ?pgbouncer=true to DATABASE_URL.");
     }
     return new DataAccessException(String.valueOf(e.getMessage()), e);
-  }
-
-  /** For code that closes the connection by itself, and so takes no turn. */
-  @Override
-  Connection borrow() throws SQLException {
-    return prepared(!isJob() ? forRequest(wait.toMillis()) : forJobs().getConnection());
   }
 
   private Connection prepared(Connection connection) throws SQLException {

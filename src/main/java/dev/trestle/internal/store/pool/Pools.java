@@ -1,34 +1,33 @@
 package dev.trestle.internal.store.pool;
 
 import dev.trestle.config.Config;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.sql.SQLTimeoutException;
 import java.time.Duration;
 import java.util.Set;
-import java.util.concurrent.Semaphore;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jooq.exception.DataAccessException;
-import org.jspecify.annotations.Nullable;
 
 /** Where statements get their connections, and how long they may run. */
 abstract sealed class Pools implements AutoCloseable permits OwnPools, HostPool {
+  private static final String CANCELLED = "57014";
   static final Set<String> LOST_STATEMENT = Set.of("42P05", "26000");
 
   private final long statementLimit;
 
   @SuppressWarnings("ThreadLocalUsage")
-  private final ThreadLocal<@Nullable Long> jobDeadline = new ThreadLocal<>();
+  private final ThreadLocal<Activity> activity =
+      ThreadLocal.withInitial(() -> new Activity(null, false));
 
   /** A borrowed connection, with the turn that its thread has waited for. */
-  record Lease(Connection connection, @Nullable Semaphore turns) implements AutoCloseable {
-    /** For a connection that has gone back in another way. */
-    void endTurn() {
-      if (turns != null) {
-        turns.release();
-      }
+  record Lease(Connection connection, Runnable endTurn) implements AutoCloseable {
+    Lease(Connection connection) {
+      this(connection, () -> {});
     }
 
     @Override
@@ -36,7 +35,7 @@ abstract sealed class Pools implements AutoCloseable permits OwnPools, HostPool 
       try {
         connection.close();
       } finally {
-        endTurn();
+        endTurn.run();
       }
     }
   }
@@ -47,30 +46,72 @@ abstract sealed class Pools implements AutoCloseable permits OwnPools, HostPool 
 
   /** When a statement that this thread starts now must have ended. */
   long deadline() {
-    Long ofJob = jobDeadline.get();
-    if (ofJob != null && System.nanoTime() - ofJob > 0) {
-      throw new DataAccessException("The job's time is up");
+    Activity current = activity();
+    current.throwIfInterrupted();
+    Long ofAll = current.deadline;
+    if (ofAll != null && System.nanoTime() - ofAll > 0) {
+      throw current.job
+          ? new DataAccessException("The job's time is up", new SQLTimeoutException("", CANCELLED))
+          : Refusal.unavailable(
+              "The statements together ran longer than their limit (DATABASE_STATEMENT_TIMEOUT).");
     }
-    return ofJob == null ? System.nanoTime() + statementLimit : ofJob;
+    return ofAll == null ? System.nanoTime() + statementLimit : ofAll;
   }
 
-  <T> T asJob(Duration time, Supplier<T> work) {
-    Long outer = jobDeadline.get();
-    jobDeadline.set(System.nanoTime() + time.toNanos());
+  Activity activity() {
+    return activity.get();
+  }
+
+  <T> T as(Activity inner, Supplier<T> work) {
+    Activity outer = activity.get();
+    activity.set(inner);
     try {
       return work.get();
     } finally {
-      jobDeadline.set(outer);
+      activity.set(outer);
+    }
+  }
+
+  <T> T asJob(Duration time, Supplier<T> work) {
+    Activity job = new Activity(null, true);
+    job.deadline = System.nanoTime() + time.toNanos();
+    return as(job, work);
+  }
+
+  <T> T withinOneLimit(Supplier<T> work) {
+    Activity current = activity();
+    Long outer = current.deadline;
+    current.deadline = deadline();
+    try {
+      return work.get();
+    } finally {
+      current.deadline = outer;
     }
   }
 
   boolean isJob() {
-    return jobDeadline.get() != null;
+    return activity().job;
   }
 
-  abstract Lease lease() throws SQLException;
+  final Lease lease() throws SQLException {
+    Activity current = activity();
+    current.leases++;
+    current.interruption = null;
+    return lease(current);
+  }
 
-  abstract Connection borrow() throws SQLException;
+  /** A statement that was cancelled for others' sake has not failed by itself. */
+  final RuntimeException failure(SQLException cause) {
+    String reason = activity().interruption;
+    return reason != null && CANCELLED.equals(cause.getSQLState())
+        ? new Refusal(Refusal.Reason.INTERRUPTED, reason)
+        : explain(cause);
+  }
+
+  abstract Lease lease(Activity borrower) throws SQLException;
+
+  /** Runs every tenth of a second. */
+  abstract void patrol();
 
   abstract Session session();
 
@@ -84,7 +125,7 @@ abstract sealed class Pools implements AutoCloseable permits OwnPools, HostPool 
 
   abstract void evict(Connection ofJob) throws SQLException;
 
-  abstract DataAccessException failure(SQLException cause);
+  abstract DataAccessException explain(SQLException cause);
 
   /** A statement has succeeded. */
   abstract void heard();

@@ -11,6 +11,7 @@ import java.sql.Types;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.PGStatement;
 
 /**
  * A statement whose parameters are PostgreSQL's text forms, with types for it to infer.
@@ -28,6 +29,15 @@ public record Query(
     @Nullable CallerRole role,
     @Nullable Query prelude,
     boolean restoresSession) {
+  /**
+   * How a statement begins that joins several small ones. There are few of these, and they stay
+   * prepared.
+   */
+  public static final String COMBINED = "with \"trestle part ";
+
+  /** A backend keeps hundreds of bytes of plan for each character of a prepared statement. */
+  private static final int LONGEST_PREPARED = 6_000;
+
   /** Binds the first parameters of a statement, and returns how many. */
   public interface Binder {
     int bind(PreparedStatement statement);
@@ -73,6 +83,9 @@ public record Query(
         session.hostRole() == null ? ResultSet.CONCUR_READ_ONLY : ResultSet.CONCUR_UPDATABLE;
     try (PreparedStatement statement =
         connection.prepareStatement(whole, ResultSet.TYPE_FORWARD_ONLY, concurrency)) {
+      if (text.length() > LONGEST_PREPARED && !text.startsWith(COMBINED)) {
+        statement.unwrap(PGStatement.class).setPrepareThreshold(0);
+      }
       bind(statement);
       if (!before.isEmpty()) {
         DriverFields.sendAtOnce(statement);

@@ -64,7 +64,7 @@ final class Transaction {
   Transaction(Pools pools, Watchdog watchdog, Connection open) throws SQLException {
     this.pools = pools;
     this.watchdog = watchdog;
-    lease = new Pools.Lease(open, null);
+    lease = new Pools.Lease(open);
     connection = open;
     session = Session.ofHost(open);
   }
@@ -229,7 +229,7 @@ final class Transaction {
     } catch (SQLException e) {
       LOG.debug("Returning a connection failed", e);
     } finally {
-      lease.endTurn();
+      lease.endTurn().run();
       afterEnd.forEach(Runnable::run);
     }
   }

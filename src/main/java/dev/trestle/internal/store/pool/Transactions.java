@@ -17,9 +17,6 @@ final class Transactions {
   @SuppressWarnings("ThreadLocalUsage") // One thread may use several applications, as tests do.
   private final ThreadLocal<@Nullable Transaction> current = new ThreadLocal<>();
 
-  @SuppressWarnings("ThreadLocalUsage")
-  private final ThreadLocal<Long> hooksRun = ThreadLocal.withInitial(() -> 0L);
-
   Transactions(Pools pools, Watchdog watchdog) {
     this.pools = pools;
     this.watchdog = watchdog;
@@ -69,14 +66,6 @@ final class Transactions {
     } finally {
       current.remove();
     }
-  }
-
-  long hooksRun() {
-    return hooksRun.get();
-  }
-
-  void runningHook() {
-    hooksRun.set(hooksRun.get() + 1);
   }
 
   @Nullable Transaction current() {

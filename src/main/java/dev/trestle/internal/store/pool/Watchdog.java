@@ -26,6 +26,9 @@ final class Watchdog implements AutoCloseable {
 
   private static final long SUSPICIOUS = Duration.ofSeconds(1).toNanos();
 
+  /** A quicker statement is not worth a look at its client. */
+  private static final long WORTH_ASKING = Duration.ofMillis(250).toNanos();
+
   private final Pools pools;
   private final long slow;
   private final Set<Watch> running = ConcurrentHashMap.newKeySet();
@@ -40,6 +43,7 @@ final class Watchdog implements AutoCloseable {
     private final Statement statement;
     private final Connection connection;
     private final long allowed;
+    private final Activity activity = pools.activity();
     private boolean cancelled;
     private Supplier<String> advice = () -> "";
 
@@ -141,6 +145,7 @@ final class Watchdog implements AutoCloseable {
 
   /** A server that is frozen cannot cancel, so its connection is cut. */
   void patrol() {
+    pools.patrol();
     for (Watch watch : List.copyOf(running)) {
       long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
       if (waited > SUSPICIOUS) {
@@ -149,11 +154,19 @@ final class Watchdog implements AutoCloseable {
       long overdue = waited - watch.allowed;
       if (overdue > GRACE && running.remove(watch)) {
         interrupt(() -> watch.connection.abort(Runnable::run));
-      } else if (overdue > 0 && !watch.cancelled) {
+      } else if (!watch.cancelled && (overdue > 0 || isUnwanted(watch.activity, waited))) {
         watch.cancelled = true;
         interrupt(watch.statement::cancel);
       }
     }
+  }
+
+  private static boolean isUnwanted(Activity activity, long waited) {
+    Requester requester = activity.requester;
+    if (waited > WORTH_ASKING && requester != null && requester.isSafe() && requester.hasLeft()) {
+      activity.interruption = "The client has hung up, so its read was cancelled.";
+    }
+    return activity.interruption != null;
   }
 
   private void interrupt(Interruption interruption) {

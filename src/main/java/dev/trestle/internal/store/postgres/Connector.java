@@ -64,6 +64,8 @@ public final class Connector extends PGSimpleDataSource {
             "tcpKeepAlive",
             "true",
             "prepareThreshold",
+            "1",
+            "preparedStatementCacheSizeMiB",
             "1"));
     driverProperties.putAll(info.properties());
     // The codecs read PostgreSQL's text forms. Details of errors quote stored rows, and would reach

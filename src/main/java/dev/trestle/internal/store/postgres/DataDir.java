@@ -2,6 +2,7 @@ package dev.trestle.internal.store.postgres;
 
 import dev.trestle.config.Secret;
 import dev.trestle.service.StartupException;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystems;
@@ -83,5 +84,11 @@ public record DataDir(Path path) {
     } catch (FileAlreadyExistsException lostTheRace) {
       Files.delete(draft);
     }
+  }
+
+  /** Whether its disk lacks the room for PostgreSQL's next file of write-ahead log. */
+  public boolean isFull() {
+    File folder = path.toFile();
+    return folder.exists() && folder.getUsableSpace() < 16 << 20;
   }
 }

@@ -37,6 +37,7 @@ public final class EmbeddedPostgres implements AutoCloseable {
   private final ConnectionInfo connection;
   private final ScheduledExecutorService supervisor = Threads.timer("postgres");
   private int users;
+  private boolean wasFull;
   private String complaint = "";
 
   private EmbeddedPostgres(DataDir folder, FileChannel locks, Supplier<Optional<String>> locale)
@@ -131,6 +132,13 @@ public final class EmbeddedPostgres implements AutoCloseable {
   }
 
   private void supervise() {
+    boolean full = folder.isFull();
+    if (full && !wasFull) {
+      LOG.error(
+          "The disk of {} is full. The database stops without room, and starts again by itself once there is some",
+          folder.path());
+    }
+    wasFull = full;
     try {
       if (!cluster.isRunning()) {
         revive();

@@ -8,9 +8,9 @@ from (
 ) e, lateral (
   select array(
     select case when image is not null then (
-      select coalesce(jsonb_object_agg(key, case when octet_length(value) > %d
-        then jsonb_build_array(hashtextextended(value, 0)) else to_jsonb(value) end), '{}')
-      from jsonb_each_text(image)) end
+      select coalesce(jsonb_object_agg(key, case when octet_length(value #>> '{}') > %d
+        then jsonb_build_array(hashtextextended(value #>> '{}', 0)) else value end), '{}')
+      from jsonb_each(image)) end
     from (values (old_row), (new_row)) as sides (image)) as images
   where n <= 2 or bytes < 2000000 or %b offset 0) i
 order by position

@@ -18,6 +18,12 @@ begin
     old_image := case when tg_op <> 'INSERT' then trestle.row_image(old, tg_relid, %1$s) end;
     new_image := case when tg_op <> 'DELETE' then trestle.row_image(new, tg_relid, %1$s) end;
   end;
+  if pg_column_size(old_image) > 4096 then
+    old_image := trestle.without_large_values(old_image, %8$s);
+  end if;
+  if pg_column_size(new_image) > 4096 then
+    new_image := trestle.without_large_values(new_image, %8$s);
+  end if;
   insert into trestle.changes (for_webhooks, table_name, operation, old_row, new_row)
   values (%5$b, %4$s, tg_op, old_image, new_image)
   returning id into entry;

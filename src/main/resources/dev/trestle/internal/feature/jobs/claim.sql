@@ -1,7 +1,9 @@
 with due as materialized (
-  select task_name, task_instance from trestle.scheduled_tasks
-  where not picked and execution_time <= ? and task_name = any (?)
-  order by execution_time, run_id limit %d for update skip locked
+  -- Each name has its own scan of the index, so that a long queue costs the others nothing.
+  select task_name, task_instance from unnest(?::text[]) as names (name), lateral (
+    select * from trestle.scheduled_tasks where not picked and task_name = name and execution_time <= ?
+    order by execution_time, run_id limit %1$d for update skip locked) own
+  order by execution_time, run_id limit %1$d
 ), claimed as (
   update trestle.scheduled_tasks t set picked = true, picked_by = ?, last_heartbeat = ?, version = version + 1
   from due where (t.task_name, t.task_instance) = (due.task_name, due.task_instance)

@@ -3,9 +3,9 @@ package dev.trestle.internal.feature.studio;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.trestle.internal.base.access.Audience;
-import dev.trestle.internal.base.json.Json;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Random;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -15,9 +15,11 @@ class DocumentRouteTest {
 
   private DocumentRoute withDocumentsOf(int bytes) {
     return new DocumentRoute(
-        (audience, url) -> {
+        (audience, url, out) -> {
           built.add(audience);
-          return Json.object().put("text", "x".repeat(bytes));
+          byte[] incompressible = new byte[bytes];
+          new Random(1).nextBytes(incompressible);
+          out.writeBinary(incompressible);
         },
         true);
   }

@@ -1,0 +1,54 @@
+package dev.trestle.internal.store.pool;
+
+import dev.trestle.config.Config;
+import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.threads.Threads;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+
+/**
+ * Bounds the answers that are read from the database at their client's pace. Each holds a
+ * connection, so half the pool is kept for the rest. None can be interrupted and repeated, so no
+ * caller gets the last place too.
+ */
+final class StreamLimit {
+  private final int size;
+  private final Duration patience;
+  private final List<String> payers = new ArrayList<>();
+
+  StreamLimit(Config config) {
+    size = Math.max(1, config.get(DatabaseSettings.POOL_SIZE) / 2);
+    patience = config.get(DatabaseSettings.CONNECTION_TIMEOUT);
+  }
+
+  void inTurn(Activity activity, Runnable stream) {
+    String payer = activity.requester == null ? "" : activity.requester.payer();
+    enter(payer);
+    activity.streaming = true;
+    try {
+      stream.run();
+    } finally {
+      activity.streaming = false;
+      leave(payer);
+    }
+  }
+
+  private synchronized void enter(String payer) {
+    long deadline = System.nanoTime() + patience.toNanos();
+    while (payers.size() == size || Collections.frequency(payers, payer) >= Math.max(1, size - 1)) {
+      if (!Threads.await(this, deadline)) {
+        throw Refusal.unavailable(
+            "Too many exports and large pages are being sent: the limit is half of DATABASE_POOL_SIZE, and one less for each caller.");
+      }
+    }
+    payers.add(payer);
+  }
+
+  private synchronized void leave(String payer) {
+    payers.remove(payer);
+    notifyAll();
+  }
+}
