@@ -181,5 +181,14 @@ test("a full disk", { skip: !mayMount && "this user cannot mount a small disk" }
   };
   const load = await underLoad({ server }, fill, "x".repeat(1_500));
   await call(server, "POST", "/files", 201, upload);
-  assertWhole(`postgres://postgres:${password}@127.0.0.1:${port}/postgres`, load);
+  const url = `postgres://postgres:${password}@127.0.0.1:${port}/postgres`;
+  assertWhole(url, load);
+
+  // With no room for the next file of its write-ahead log, the database itself stops.
+  assert.throws(() => writeFileSync(disk("ballast"), Buffer.alloc(200 << 20)), { code: "ENOSPC" });
+  assert.throws(() => psql(url, "select pg_logical_emit_message(false, '', repeat('x', 1000000)) from generate_series(1, 100)"));
+  await until(async () => /disk is full/.test((await send(server, "GET", "/files")).text));
+  assert.match(server.log(), /The disk of .* is full/);
+  rmSync(disk("ballast"));
+  await until(async () => (await send(server, "GET", "/files")).status === 200);
 });

@@ -56,9 +56,7 @@ public interface ApiVersion {
 
   /** The whole path of one of Trestle's own routes. */
   default String path(String own) {
-    return own.equals("/") && !definition().api.root.isEmpty()
-        ? definition().api.root
-        : definition().api.root + own;
+    return definition().api.root + own;
   }
 
   default boolean serves(BuiltIn part) {

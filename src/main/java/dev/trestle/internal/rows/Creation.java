@@ -80,7 +80,7 @@ public record Creation(
       throw new InvalidQuery(
           "query.onConflict",
           "not_allowed",
-          "cannot be used, since updates of " + resource + " have a route of their own");
+          "cannot be used, since updates of " + resource + " have no generated route");
     }
     return new Creation(rows, resource, given, fields, creates, updates);
   }

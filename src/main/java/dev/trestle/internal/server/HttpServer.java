@@ -163,7 +163,11 @@ public final class HttpServer implements AutoCloseable {
                 + ".";
     Reply reply =
         ProblemReplies.reply(
-            Problems.forStatus(status, status == 503 ? "The server is shutting down." : detail),
+            Problems.forStatus(
+                status,
+                status == 503
+                    ? "The server is shutting down."
+                    : status == 404 ? Router.nothingHere().detail() : detail),
             Exchange.requestId(null));
     reply.headers().forEach(response.getHeaders()::put);
     response.write(true, ByteBuffer.wrap((byte[]) Objects.requireNonNull(reply.body())), callback);

@@ -26,7 +26,8 @@ record JavalinPath(String text) {
    */
   static JavalinPath of(Endpoint endpoint) {
     Set<String> names = new HashSet<>();
-    StringJoiner path = new StringJoiner("/", "/", "");
+    StringJoiner path =
+        new StringJoiner("/", "/", endpoint.path().endsWith("/") ? "/" : "").setEmptyValue("/");
     for (String segment : segments(endpoint.path())) {
       if (segment.startsWith("{")) {
         String name = segment.replaceAll("^\\{|\\*?}$", "").replaceAll("[^\\p{L}\\w-]", "_");

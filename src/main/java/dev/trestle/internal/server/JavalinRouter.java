@@ -149,7 +149,11 @@ final class JavalinRouter extends InternalRouter {
    */
   private @Nullable ParsedEndpoint own(HandlerType method, String path) {
     Endpoint found = pipeline.api().router().lookUp(method.name(), path);
-    ParsedEndpoint entry = found == null ? null : parse(method, found);
+    // A handler for /crud/* sees /crud/ but not /crud, so the index has only the first spelling.
+    ParsedEndpoint entry =
+        found == null || (found.path().endsWith("/") && !path.endsWith("/") && !path.isEmpty())
+            ? null
+            : parse(method, found);
     return entry != null && (entry.endpoint.path.equals(path) || entry.matches(path))
         ? entry
         : null;

@@ -19,6 +19,7 @@ import io.javalin.http.servlet.Task;
 import jakarta.servlet.ServletRequest;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import org.apache.commons.io.function.IORunnable;
 import org.eclipse.jetty.io.QuietException;
@@ -85,6 +86,16 @@ public final class Pipeline implements Handler {
   static boolean hasAnswered(Context context) {
     Exchange exchange = known(context.req());
     return exchange != null && exchange.writer().hasStarted();
+  }
+
+  /** Counts what any handler of a request takes, of memory and of the database's connections. */
+  void around(ServletRequest request, Runnable handlers) {
+    database.serving(
+        new HttpRequester(() -> Objects.requireNonNull(known(request))),
+        () -> {
+          Allowance.during(handlers);
+          return true;
+        });
   }
 
   @Override

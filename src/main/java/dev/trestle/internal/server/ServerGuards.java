@@ -3,7 +3,6 @@ package dev.trestle.internal.server;
 import dev.trestle.config.Config;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
-import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.LimitSettings;
@@ -72,7 +71,8 @@ public final class ServerGuards implements Filter {
     long started = System.nanoTime();
     turns.execute(
         () ->
-            Allowance.during(
+            pipeline.around(
+                request,
                 () ->
                     serve(
                         (HttpServletRequest) request,
@@ -100,9 +100,24 @@ public final class ServerGuards implements Filter {
       throw new IllegalStateException(e);
     } finally {
       if (leave != null) {
-        leave.run();
+        whenDone(request, response, leave);
       }
       MDC.remove("requestId");
+    }
+  }
+
+  /** A handler that answers later keeps its place. A stream, whose headers have left, does not. */
+  private static void whenDone(
+      HttpServletRequest request, HttpServletResponse response, Runnable leave) {
+    Exchange exchange = Pipeline.known(request);
+    if (request.isAsyncStarted()
+        && !response.isCommitted()
+        && exchange != null
+        && !exchange.writer().hasStarted()) {
+      Request.addCompletionListener(
+          ServletContextRequest.getServletContextRequest(request), failure -> leave.run());
+    } else {
+      leave.run();
     }
   }
 

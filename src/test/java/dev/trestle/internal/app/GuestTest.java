@@ -89,7 +89,7 @@ class GuestTest {
                     .header("X-User", "1")
                     .header("Idempotency-Key", "k")
                     .post("/crud/orders", ORDER),
-                503))
+                400))
         .contains("app.enable");
     host.stop();
     assertThat(hasOwnSchema(host, "trestle")).isFalse();
@@ -216,6 +216,47 @@ class GuestTest {
     assertThat(seen).containsExactly("made keep");
     assertThat(host.sql.fetchValues(ORDERS.ADDRESS))
         .containsExactlyInAnyOrder("Here", "There", "keep");
+  }
+
+  @Test
+  void deferredTriggersSeeTheCallerInTheHostsTransaction() {
+    host.sql.execute(
+        """
+    do $$ begin create role visitor; exception when duplicate_object then null; end $$;
+    grant all on orders to visitor; alter table orders enable row level security; create policy own on orders using (true);
+    create table seen (who text); grant all on seen to visitor;
+    create function note() returns trigger language plpgsql as $$ begin
+      insert into seen values (concat(current_user, ' ', nullif(current_setting('request.jwt.claims'), '')::jsonb ->> 'sub')); return null; end $$;
+    create constraint trigger noted after insert on orders deferrable initially deferred for each row execute function note()""");
+    TestClient client =
+        host.start(
+            app -> app.rowSecurity("visitor", "visitor").resource(ORDERS, orders -> {}),
+            config ->
+                config.routes.post(
+                    "/order",
+                    context ->
+                        host.sql.transaction(
+                            tx -> {
+                              OrdersRecord order = new OrdersRecord();
+                              order.setUserId(1L);
+                              order.setAddress("a");
+                              Trestle.call(context).rows(ORDERS, tx.dsl()).create(order);
+                              tx.dsl()
+                                  .execute("insert into orders (user_id, address) values (2, 'b')");
+                              context.result(
+                                  tx.dsl().fetchValues("select who from seen").toString());
+                            })));
+    assertThat(client.header("X-User", "1").post("/order", null).text()).isEqualTo("[visitor 1]");
+    assertThat(host.sql.fetchValues("select who from seen").toString())
+        .isEqualTo("[visitor 1, postgres ]");
+  }
+
+  @Test
+  void theHostsBodyLimitHolds() {
+    TestClient ann =
+        host.start(SHOP, config -> config.http.maxRequestSize = 100).header("X-User", "1");
+    ann.post("/crud/orders", ORDER).expect(201);
+    ann.post("/crud/orders", Map.of("address", "x".repeat(100))).expect(413);
   }
 
   @Test

@@ -114,10 +114,22 @@ class PluginLifecycleTest {
       client.header("X-User", "root").get("/crud/" + path).expect(200);
       client.header("X-User", "root").get("/" + path).expect(404);
     }
+    client.get("/crud").expect(404);
+    client.get("/crud/").expect(403);
+    client.header("X-User", "root").get("/crud/").expect(200);
     assertThat(raw(host.url(), "GET /%63rud/products HTTP/1.0\n\n")).contains(" 404 ");
     assertThat(names(client.header("X-User", "root").get("/crud/openapi.json").json().get("paths")))
         .allMatch(path -> path.startsWith("/crud/"))
         .contains("/crud/orders/{id}");
+  }
+
+  @Test
+  void theIndexIsFoundWhereTrailingSlashesCount() {
+    host.start(
+            app -> SHOP.configure(app.enable(BuiltIn.STUDIO)),
+            config -> config.router.ignoreTrailingSlashes = false)
+        .get("/crud/")
+        .expect(200);
   }
 
   @Test
@@ -201,7 +213,7 @@ class PluginLifecycleTest {
         .contains("/shop/crud/orders/3");
     assertThat(ann.get("/shop/crud/openapi.json").json().at("/servers/0/url").asText())
         .isEqualTo("/shop");
-    assertThat(ann.get("/shop/crud").json().at("/resources/orders").asText())
+    assertThat(ann.get("/shop/crud/").json().at("/resources/orders").asText())
         .isEqualTo("/shop/crud/orders");
     assertThat(
             ann.post(

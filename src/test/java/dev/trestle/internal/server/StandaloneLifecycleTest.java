@@ -25,6 +25,8 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CountDownLatch;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The standalone server is a Javalin application with the plug-in. */
 class StandaloneLifecycleTest {
@@ -91,8 +93,9 @@ class StandaloneLifecycleTest {
             () -> assertThat(api.admin().get("/metrics").text()).contains("\"/who/{any}\""));
   }
 
-  @Test
-  void javalinsHandlersCountAgainstTheRequestLimit() {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void javalinsHandlersCountAgainstTheRequestLimit(boolean later) {
     CountDownLatch entered = new CountDownLatch(1);
     CompletableFuture<String> release = new CompletableFuture<>();
     try (TestServer server =
@@ -106,7 +109,11 @@ class StandaloneLifecycleTest {
                                 "/wait",
                                 context -> {
                                   entered.countDown();
-                                  context.result(release.join());
+                                  if (later) {
+                                    context.future(() -> release.thenAccept(context::result));
+                                  } else {
+                                    context.result(release.join());
+                                  }
                                 })))
             .setting("MAX_REQUESTS", "1")
             .start()) {
@@ -119,6 +126,7 @@ class StandaloneLifecycleTest {
         release.complete("done");
       }
       first.join().expect(200);
+      server.client().get("/wait").expect(200);
     }
   }
 

@@ -233,7 +233,7 @@ public final class Api implements ApiVersion {
                         + own.method()
                         + " "
                         + own.path()
-                        + ". Choose another prefix, or leave it out with routes.");
+                        + ". Give the resource another name, or leave it out with routes.");
               });
       routes.forEach(own -> all.put(own.signature(), withMiddleware(own, own.doc())));
     }

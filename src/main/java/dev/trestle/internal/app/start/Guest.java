@@ -8,6 +8,7 @@ import dev.trestle.internal.app.reload.Reloads;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
+import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.server.Pipeline;
@@ -52,6 +53,11 @@ public final class Guest {
               DatabaseSettings.POOL_SIZE.toString(),
               Integer.toString(Math.max(1, hikari.getMaximumPoolSize())));
     }
+    declared
+        .environment()
+        .setIfAbsent(
+            LimitSettings.BODY_SIZE.toString(),
+            Long.toString(Math.max(1, Math.min(1L << 30, state.http.maxRequestSize))));
     Application application =
         closer.add(
             Application.start(

@@ -64,8 +64,7 @@ record OpenDatabase(
 
   static OpenDatabase ofHost(DataSource pool, Project project, Closer closer) {
     HostDatabase host = new HostDatabase(pool, OwnSql.of(project.config()));
-    Optional<String> unasked =
-        Optional.of("the plug-in's module has turned on nothing that needs it. See app.enable");
+    Optional<String> unasked = Optional.of(OwnSchema.UNASKED);
     if (project.definition().needsOwnSchema) {
       OwnMigrations.apply(host);
     }

@@ -41,6 +41,7 @@ final class Subscribers {
   private final Map<Holder, Holding> byHolder = new HashMap<>();
   private final WatchLedger watches = new WatchLedger();
   private final Share memory = new Share(WATCH_BYTES);
+  private final Object sweeping = new Object();
   private final int limit;
   private final int limitPerCaller;
 
@@ -62,7 +63,7 @@ final class Subscribers {
                     : (int)
                         Math.min(Integer.MAX_VALUE, (long) CALLERS_PER_ADDRESS * limitPerCaller));
     if (!hasRoomFor(holder)) {
-      of(holder).forEach(one -> one.stream.endIfAbandoned());
+      endAbandoned(of(holder));
     }
     if (of(holder).size() >= holder.limit) {
       throw Problem.of(
@@ -83,7 +84,7 @@ final class Subscribers {
   /** Throws if the caller's watches, or all of them, would keep too much memory with these. */
   void requireMemoryFor(List<RowWatch> more, Holder holder) {
     if (!fitsOwnShare(more, holder)) {
-      of(holder).forEach(one -> one.stream.endIfAbandoned());
+      endAbandoned(of(holder));
     }
     if (!fitsOwnShare(more, holder)) {
       throw Problem.of(
@@ -146,8 +147,15 @@ final class Subscribers {
    */
   void sweep() {
     List<Subscriber> due = nextInTurn();
-    due.forEach(one -> one.stream.endIfAbandoned());
+    endAbandoned(due);
     due.forEach(Subscriber::confirm);
+  }
+
+  /** One thread at a time, so that none goes on while another has yet to remove what it found. */
+  private void endAbandoned(List<Subscriber> streams) {
+    synchronized (sweeping) {
+      streams.forEach(one -> one.stream.endIfAbandoned());
+    }
   }
 
   private synchronized List<Subscriber> nextInTurn() {

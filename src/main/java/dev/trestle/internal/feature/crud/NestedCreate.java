@@ -75,7 +75,9 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
         at.reject(
             "not_allowed", "cannot be created here. Use POST " + relation.target().path() + ".");
       } else if (replaced.related("POST", relation.first().from(), relation)) {
-        at.reject("not_allowed", "cannot be created here, since they have a route of their own");
+        at.reject(
+            "not_allowed",
+            "cannot be created here, since they have no generated route to create them");
       } else if (relation.isToMany() && !value.isArray()) {
         at.reject("invalid_type", "must be an array");
       } else if (!value.isNull()) {

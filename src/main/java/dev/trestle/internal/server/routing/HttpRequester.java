@@ -7,30 +7,35 @@ import java.net.SocketException;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
+import java.util.function.Supplier;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.io.EndPoint;
 
 /** A request as the database's pool sees it. */
-public record HttpRequester(Exchange exchange) implements Requester {
+public record HttpRequester(Supplier<Exchange> call) implements Requester {
+  public HttpRequester(Exchange exchange) {
+    this(() -> exchange);
+  }
+
   @Override
   public String payer() {
-    Identity caller = exchange.caller();
+    Identity caller = call.get().caller();
     return caller.subject() != null
         ? "account " + caller.subject()
         : caller.isAdmin()
             ? "admin"
-            : "address " + ClientAddresses.subscriber(exchange.clientAddress());
+            : "address " + ClientAddresses.subscriber(call.get().clientAddress());
   }
 
   @Override
   public String target() {
-    return exchange.request().getRequestURI();
+    return call.get().request().getRequestURI();
   }
 
   @Override
   public boolean isSafe() {
-    return exchange.request().getMethod().equals("GET")
-        || exchange.request().getMethod().equals("HEAD");
+    return call.get().request().getMethod().equals("GET")
+        || call.get().request().getMethod().equals("HEAD");
   }
 
   /**
@@ -40,7 +45,7 @@ public record HttpRequester(Exchange exchange) implements Requester {
   @Override
   public boolean hasLeft() {
     ServletContextRequest request =
-        ServletContextRequest.getServletContextRequest(exchange.request());
+        ServletContextRequest.getServletContextRequest(call.get().request());
     EndPoint socket = request.getServletChannel().getEndPoint();
     if (!request.getConnectionMetaData().getProtocol().startsWith("HTTP/1")
         || !(socket.getTransport() instanceof SocketChannel channel)) {

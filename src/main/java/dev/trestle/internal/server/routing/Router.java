@@ -110,7 +110,7 @@ public final class Router {
   }
 
   public static Problem nothingHere() {
-    return Problem.notFound("There is nothing at this path. GET / lists the resources.");
+    return Problem.notFound("There is nothing at this path.");
   }
 
   private void add(Endpoint endpoint) {

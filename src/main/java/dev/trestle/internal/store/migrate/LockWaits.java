@@ -4,6 +4,7 @@ import dev.trestle.service.StartupException;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,10 +29,8 @@ final class LockWaits {
       try {
         // Autovacuum gives way only to somebody who has waited for a second.
         return attempt.run(tries % 10 == 0 ? "1500ms" : "300ms");
-      } catch (SQLException | StartupException e) {
-        Throwable cause = e instanceof StartupException ? e.getCause() : e;
-        if (!(cause instanceof SQLException refusal && "55P03".equals(refusal.getSQLState()))
-            || Thread.currentThread().isInterrupted()) {
+      } catch (StartupException e) {
+        if (!isTimeout(e.getCause()) || Thread.currentThread().isInterrupted()) {
           throw e;
         }
         if (tries % 30 == 1) {
@@ -41,5 +40,9 @@ final class LockWaits {
         LockSupport.parkNanos(PAUSE.toNanos());
       }
     }
+  }
+
+  static boolean isTimeout(@Nullable Throwable cause) {
+    return cause instanceof SQLException refusal && "55P03".equals(refusal.getSQLState());
   }
 }

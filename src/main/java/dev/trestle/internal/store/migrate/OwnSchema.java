@@ -12,6 +12,9 @@ import java.util.Set;
 public final class OwnSchema {
   public static final String READ_ONLY = "the database is read-only";
 
+  public static final String UNASKED =
+      "the plug-in's module has turned on nothing that needs it. See app.enable";
+
   private final Set<Runnable> waiting = new LinkedHashSet<>();
   private volatile Optional<String> obstacle;
 
@@ -49,8 +52,9 @@ public final class OwnSchema {
   public void require(String feature) {
     obstacle.ifPresent(
         reason -> {
-          throw Problems.unavailable(
-              feature + " are off, because Trestle cannot use its own schema: " + reason + ".");
+          String detail =
+              feature + " are off, because Trestle cannot use its own schema: " + reason + ".";
+          throw reason.equals(UNASKED) ? Problems.malformed(detail) : Problems.unavailable(detail);
         });
   }
 }

@@ -146,6 +146,8 @@ final class ScriptRun {
                 script.file(),
                 script.lineAt(statement.offset()),
                 statement.head().replaceFirst("^(\\\\\\w+|\\w+ \\w+).*", "$1"));
+      } else if (!transactional && statement.blocksOthers() && !script.limitsOwnWaits()) {
+        runWithShortWaits(connection, statement);
       } else if (!(transactional && statement.isTransactionBoundary())) {
         runOne(connection, statement);
       }
@@ -171,12 +173,6 @@ final class ScriptRun {
               .matches(
                   "(grant|revoke|alter|set|comment on|(create (policy|schema|user|role|extension)))\\b.*")) {
         executeForgiving(connection, statement);
-      } else if (!transactional
-          && statement.blocksOthers()
-          && PlainSql.isIdle(connection)
-          && !script.limitsOwnWaits()) {
-        LockWaits.patiently(
-            script.file(), timeout -> executeWithin(timeout, connection, statement.sql()));
       } else {
         boolean styled =
             dateStyle != null
@@ -205,16 +201,23 @@ final class ScriptRun {
     }
   }
 
-  private static boolean executeWithin(String lockTimeout, Connection connection, String sql)
-      throws SQLException {
-    PlainSql.execute(connection, "set lock_timeout = '" + lockTimeout + "'");
+  /** Inside a BEGIN of the script's own, one statement cannot be tried again. */
+  private void runWithShortWaits(Connection connection, SqlStatement statement) {
     try {
-      PlainSql.execute(connection, sql);
-      return true;
-    } finally {
-      if (!connection.isClosed()) {
-        PlainSql.execute(connection, "reset lock_timeout");
+      if (!PlainSql.isIdle(connection)) {
+        runOne(connection, statement);
+        return;
       }
+      LockWaits.patiently(
+          script.file(),
+          timeout -> {
+            PlainSql.execute(connection, "set lock_timeout = '" + timeout + "'");
+            runOne(connection, statement);
+            return true;
+          });
+      PlainSql.execute(connection, "reset lock_timeout");
+    } catch (SQLException e) {
+      throw explain(statement, e);
     }
   }
 
@@ -308,7 +311,10 @@ final class ScriptRun {
       message +=
           "\n  The statement holds no-break spaces, as text from a web page does. Replace them with plain ones.";
     }
-    return failure(statement.offset() + positionIn(statement, error), message);
+    StartupException failure = failure(statement.offset() + positionIn(statement, error), message);
+    return LockWaits.isTimeout(e)
+        ? new StartupException(String.valueOf(failure.getMessage()), e)
+        : failure;
   }
 
   private int positionIn(SqlStatement statement, ServerErrorMessage error) {

@@ -34,6 +34,15 @@ record HostTransaction(Pools pools, Watchdog watchdog, Transactions transactions
           + " where locktype = 'transactionid' and granted and pid = pg_catalog.pg_backend_pid()";
 
   /**
+   * Those of the tables that the transaction has written. Foreign keys need no caller, and stay
+   * deferred.
+   */
+  private static final String DEFERRED_TRIGGERS =
+      "select coalesce(string_agg(distinct format('%s.%I', connamespace::regnamespace, conname), ', '), '')"
+          + " from pg_catalog.pg_constraint where contype = 't' and condeferred and conrelid in"
+          + " (select relation from pg_catalog.pg_locks where pid = pg_catalog.pg_backend_pid() and mode = 'RowExclusiveLock')";
+
+  /**
    * Nobody tells Trestle of the commit. So {@code later} gets what waits for it, to be run once the
    * transaction should have ended.
    */
@@ -68,6 +77,9 @@ record HostTransaction(Pools pools, Watchdog watchdog, Transactions transactions
                     PlainSql.execute(connection, "set local " + setting);
                   }
                   T result = work.get();
+                  if (joined.hasWriter()) {
+                    runDeferredTriggers(joined);
+                  }
                   PlainSql.execute(connection, restore);
                   if (joined.waitsForCommit() || !joined.afterEnd.isEmpty()) {
                     String id = joined.waitsForCommit() ? text(connection, SAVEPOINT_ID) : null;
@@ -75,6 +87,15 @@ record HostTransaction(Pools pools, Watchdog watchdog, Transactions transactions
                   }
                   return result;
                 }));
+  }
+
+  /** At the host's commit, they would run with the host's role and no claims. */
+  private static void runDeferredTriggers(Transaction joined) throws SQLException {
+    String names = text(joined.connection(), DEFERRED_TRIGGERS);
+    if (!names.isEmpty()) {
+      joined.runDeferred(names);
+      PlainSql.execute(joined.connection(), "set constraints " + names + " deferred");
+    }
   }
 
   private void finish(Transaction joined, @Nullable String id) {

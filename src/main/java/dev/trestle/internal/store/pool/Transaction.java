@@ -101,10 +101,20 @@ final class Transaction {
     writer = role;
   }
 
+  boolean hasWriter() {
+    return writer != null;
+  }
+
   void runDeferredChecks() {
+    runDeferred("all");
+  }
+
+  void runDeferred(String constraints) {
     try {
       asWriter(
-          "set constraints all immediate"
+          "set constraints "
+              + constraints
+              + " immediate"
               + (writer == null ? "" : "; " + writer.leave(session, false)));
     } catch (SQLException e) {
       throw pools.failure(e);

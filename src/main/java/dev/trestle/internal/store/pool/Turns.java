@@ -99,7 +99,7 @@ final class Turns {
   synchronized void patrol() {
     long now = System.nanoTime();
     cuts.values().removeIf(cut -> now - cut.until > 0);
-    Turn next = next();
+    Turn next = next(held.size() == size);
     if (next != null && held.size() < size) {
       LockSupport.unpark(next.thread);
     } else if (next != null
@@ -147,15 +147,20 @@ final class Turns {
       if (taken) {
         waiting.remove(turn);
         held.add(turn);
-        // The room that a cut has made is in use.
-        cuts.replaceAll(
-            (key, cut) ->
-                turn.keys().contains(key) ? cut : new Cut(cut.most, turn.asked + CUT_LASTS));
+        keepCuts(turn);
         next = nextIfFree();
       }
     }
     wake(next);
     return taken;
+  }
+
+  /** Another request has used the room that they made. Trestle's own polls do not count. */
+  private void keepCuts(Turn by) {
+    if (by.activity.requester != null) {
+      cuts.replaceAll(
+          (key, cut) -> by.keys().contains(key) ? cut : new Cut(cut.most, by.asked + CUT_LASTS));
+    }
   }
 
   private void leave(Deque<Turn> from, Turn turn) {
@@ -178,11 +183,11 @@ final class Turns {
   }
 
   private @Nullable Turn nextIfFree() {
-    return held.size() < size ? next() : null;
+    return held.size() < size ? next(false) : null;
   }
 
   /** The first of those whose payer, and then whose target, holds the fewest. */
-  private @Nullable Turn next() {
+  private @Nullable Turn next(boolean ofRequests) {
     if (waiting.isEmpty() || (cuts.isEmpty() && isBrisk(System.nanoTime()))) {
       return waiting.peek();
     }
@@ -191,13 +196,14 @@ final class Turns {
     long fewest = Long.MAX_VALUE;
     for (Turn turn : waiting) {
       long rank = 0;
-      boolean allowed = true;
+      boolean allowed = !ofRequests || turn.activity.requester != null;
       for (String key : turn.keys()) {
         int count = counts.getOrDefault(key, 0);
         Cut cut = cuts.get(key);
         allowed &= cut == null || count < cut.most;
         rank = rank * (size + 1) + count;
       }
+
       if (allowed && rank < fewest) {
         best = turn;
         fewest = rank;
