@@ -51,12 +51,14 @@ async function anonymous(path, method = "GET", body = undefined, headers = {}) {
 }
 
 /** A client that reads the head of its answer at most. */
-async function hold(path) {
+async function open(request) {
   const socket = connect(new URL(server.url).port, "127.0.0.1").on("error", () => {});
   await once(socket, "connect");
-  socket.write(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`);
+  socket.write(request);
   return socket;
 }
+
+const hold = (path) => open(`GET ${path} HTTP/1.1\r\nHost: localhost\r\n\r\n`);
 
 async function stream(path) {
   const socket = await hold(path);
@@ -127,6 +129,10 @@ const GREEDY = {
     return [];
   },
   slowReads: () => Promise.all(times(300, () => hold("/api/slow"))),
+  async stalledBodies() {
+    const head = (size) => `POST /api/docs HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ${size}\r\n\r\n`;
+    return Promise.all(times(30, (i) => open(head(i === 0 ? 9 * MB : MB / 2) + " ".repeat(20_000))));
+  },
   unreadExports: () => Promise.all(times(10, () => hold("/api/docs?format=csv"))),
 };
 
@@ -137,7 +143,7 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
   const written = [];
   const work = async () => {
     const { id } = await call(server, "POST", "/api/notes", 201, { title: "a" });
-    await call(server, "GET", "/api/notes", 200);
+    await call(server, "GET", "/api/docs?limit=20", 200);
     const { value } = await feed.next();
     assert.deepEqual([value.event, value.key], ["put", String(id)]);
     written.push(id);
@@ -162,7 +168,7 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
     sockets.push(...(await GREEDY.unreadExports()));
     const answers = await Promise.all(times(10, costly).flat());
     assert.deepEqual(answers.filter(({ status }) => status === 500), []);
-    sockets.push(...(await GREEDY.slowReads()));
+    sockets.push(...(await GREEDY.stalledBodies()), ...(await GREEDY.slowReads()));
     const before = written.length;
     await until(() => written.length > before + 50);
     sockets.forEach((socket) => socket.destroy());

@@ -40,6 +40,9 @@ async function holdMany(count, text) {
   return sockets;
 }
 
+/** As the anonymous caller who holds the connections. The admin is another. */
+const isRefusedToTheSame = async (path) => (await fetch(server.url + path)).status === 503;
+
 async function assertBounded() {
   await call(server, "GET", "/health/live", 200);
   assert.ok(Number(run("ps", ["-o", "nlwp=", "-p", server.pid])) < 450, "threads");
@@ -81,14 +84,16 @@ test("slow writers", async () => {
     600,
     "POST /api/notes HTTP/1.1\nHost: localhost\nContent-Type: application/json\nContent-Length: 9000000\n\n{",
   );
-  await until(async () => (await send(server, "GET", "/api/roots/1")).status === 503);
+  await until(() => isRefusedToTheSame("/api/roots/1"));
+  await call(server, "GET", "/api/roots/1", 200);
   await assertBounded();
   await assertRecovers(sockets);
 });
 
 test("slow readers leave connections to the database for others", async () => {
   const sockets = await holdMany(40, "GET /api/wide?format=csv HTTP/1.1\nHost: localhost\n\n");
-  await until(async () => (await send(server, "GET", "/api/wide?format=csv&limit=1")).status === 503);
+  await until(() => isRefusedToTheSame("/api/wide?format=csv&limit=1"));
+  assert.equal((await send(server, "GET", "/api/wide?format=csv&limit=1")).status, 200);
   await assertBounded();
   await call(server, "GET", "/api/roots/1", 200);
   await assertRecovers(sockets);

@@ -90,10 +90,11 @@ public final class Pipeline implements Handler {
 
   /** Counts what any handler of a request takes, of memory and of the database's connections. */
   void around(ServletRequest request, Runnable handlers) {
+    Requester requester = new HttpRequester(() -> Objects.requireNonNull(known(request)));
     database.serving(
-        new HttpRequester(() -> Objects.requireNonNull(known(request))),
+        requester,
         () -> {
-          Allowance.during(handlers);
+          Allowance.during(requester::payer, handlers);
           return true;
         });
   }

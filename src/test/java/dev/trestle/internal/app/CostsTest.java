@@ -12,14 +12,22 @@ import dev.trestle.support.Feed;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
+import dev.trestle.testing.TestServer;
 import dev.trestle.testing.TrestleExtension;
 import dev.trestle.worker.Queue;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -131,6 +139,40 @@ class CostsTest {
                 List.of("{short}", "now", "node", "now", "now"),
                 row -> row.next() ? row.getString(1) : "");
     assertThat(Json.parse(plan).at("/0/Plan/Shared Hit Blocks").asInt()).isBetween(1, 10);
+  }
+
+  @Test
+  void oneCallersImportsAreBoundedTogether() throws SQLException {
+    try (TestServer server =
+            Projects.server("create table lines (body text)", "")
+                .setting("MAX_IMPORT_SIZE", "100KB")
+                .start();
+        Connection lock = DriverManager.getConnection(server.jdbcUrl())) {
+      lock.createStatement().execute("begin; lock lines");
+      Function<TestClient, TestResponse> send =
+          client ->
+              client
+                  .header("Content-Type", "text/csv")
+                  .post("/api/lines", "body\n" + "x".repeat(90_000));
+      var waiting =
+          Stream.generate(
+                  () ->
+                      CompletableFuture.supplyAsync(
+                          () -> send.apply(server.client()), task -> new Thread(task).start()))
+              .limit(2)
+              .toList();
+      await()
+          .until(
+              () ->
+                  server
+                      .sql()
+                      .fetchValue("select count(*) from pg_locks where not granted")
+                      .equals(2L));
+      assertThat(detail(send.apply(server.client()), 503)).contains("MAX_IMPORT_SIZE");
+      lock.createStatement().execute("commit");
+      waiting.forEach(answer -> answer.join().expect(201));
+      send.apply(server.client()).expect(201);
+    }
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.trestle.internal.base.memory;
 
 import java.util.Objects;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,6 +43,20 @@ public final class Allowance implements AutoCloseable {
   }
 
   /**
+   * Like {@link #during(Runnable)}, for a request. The payer is asked for only if it takes much.
+   */
+  public static void during(Supplier<String> payer, Runnable work) {
+    ThreadMemory thread = ThreadMemory.current();
+    Supplier<String> outer = thread.payer;
+    thread.payer = payer;
+    try {
+      during(work);
+    } finally {
+      thread.payer = outer;
+    }
+  }
+
+  /**
    * Call it before allocating.
    *
    * @throws NoRoom if the bytes can never be had, or not within a short wait
@@ -72,9 +87,9 @@ public final class Allowance implements AutoCloseable {
    * Takes its room off this thread, and keeps it counted until the result has run, on any thread.
    */
   public Runnable detach() {
-    long counted = thread.drop(taken);
+    Runnable release = thread.drop(taken);
     taken = 0;
-    return () -> MemoryBudget.HEAP.give(counted);
+    return release;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.trestle.internal.base.memory;
 
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** What one thread holds of the budget, in all its allowances together. */
@@ -11,7 +12,11 @@ final class ThreadMemory {
       ThreadLocal.withInitial(ThreadMemory::new);
 
   @Nullable Allowance innermost;
+  Supplier<String> payer = () -> "";
   private long held;
+
+  /** Who pays for what is counted now. A request's caller may become known later. */
+  private String charged = "";
 
   static ThreadMemory current() {
     return CURRENT.get();
@@ -26,17 +31,20 @@ final class ThreadMemory {
     long counted = Math.max(0, held - FREE);
     long more = Math.max(0, held + bytes - FREE) - counted;
     if (more > 0) {
-      MemoryBudget.HEAP.take(more, counted);
+      charged = counted == 0 ? payer.get() : charged;
+      MemoryBudget.HEAP.take(more, counted, charged);
     } else if (more < 0) {
-      MemoryBudget.HEAP.give(-more);
+      MemoryBudget.HEAP.give(-more, charged);
     }
     held += bytes;
   }
 
-  /** Forgets bytes without giving them back, and returns how many of them the budget counts. */
-  long drop(long bytes) {
-    long counted = Math.max(0, held - FREE);
+  /** Forgets bytes without giving them back, and returns what does. */
+  Runnable drop(long bytes) {
+    long before = Math.max(0, held - FREE);
     held -= bytes;
-    return counted - Math.max(0, held - FREE);
+    long counted = before - Math.max(0, held - FREE);
+    String owner = charged;
+    return () -> MemoryBudget.HEAP.give(counted, owner);
   }
 }

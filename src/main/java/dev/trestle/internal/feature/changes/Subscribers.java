@@ -104,7 +104,15 @@ final class Subscribers {
   }
 
   /** Another request may have taken the last place since this one was admitted. */
-  synchronized boolean add(Subscriber subscriber) {
+  boolean add(Subscriber subscriber) {
+    if (addIfItFits(subscriber)) {
+      return true;
+    }
+    endAbandoned(of(subscriber.holder));
+    return addIfItFits(subscriber);
+  }
+
+  private synchronized boolean addIfItFits(Subscriber subscriber) {
     boolean room =
         hasRoomFor(subscriber.holder)
             && fitsOwnShare(subscriber.watches, subscriber.holder)

@@ -8,6 +8,7 @@ import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.memory.MemoryBudget;
 import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.base.threads.Lazy;
 import io.javalin.http.Context;
 import jakarta.servlet.ServletRequestWrapper;
 import jakarta.servlet.http.HttpServletRequest;
@@ -22,6 +23,7 @@ import java.util.Arrays;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The body of one request. It is read within the limits, when it is first asked for. */
@@ -43,12 +45,13 @@ public final class RequestBody implements AutoCloseable {
           "text/tab-separated-values");
 
   /** What the settings allow a body. */
-  public record Limits(int maxBytes, long maxImport, JsonReader json) {
+  public record Limits(int maxBytes, long maxImport, JsonReader json, Spool spool) {
     public static Limits of(Config config) {
       return new Limits(
           Math.toIntExact(config.get(LimitSettings.BODY_SIZE)),
           config.get(LimitSettings.IMPORT_SIZE),
-          JsonReader.limitedTo(config.get(LimitSettings.JSON_DEPTH)));
+          JsonReader.limitedTo(config.get(LimitSettings.JSON_DEPTH)),
+          new Spool());
     }
   }
 
@@ -60,6 +63,8 @@ public final class RequestBody implements AutoCloseable {
   private byte @Nullable [] bytes;
   private @Nullable JsonNode tree;
   private @Nullable Path file;
+  private final Lazy<String> payer;
+  private long spooled;
 
   /**
    * Its bytes and their tree count against the allowance in which they are first asked for. {@code
@@ -68,9 +73,11 @@ public final class RequestBody implements AutoCloseable {
   public RequestBody(
       Context context,
       Limits limits,
+      Supplier<String> payer,
       BiFunction<String, @Nullable String, @Nullable String> headers) {
     this.context = context;
     this.limits = limits;
+    this.payer = new Lazy<>(payer);
     request = (HttpServletRequest) ((ServletRequestWrapper) context.req()).getRequest();
     shared = new SharedBody(request, this, limits.maxBytes, headers);
   }
@@ -138,6 +145,10 @@ public final class RequestBody implements AutoCloseable {
     if (file != null) {
       file.toFile().delete();
     }
+    if (spooled > 0) {
+      limits.spool.add(payer.get(), -spooled);
+      spooled = 0;
+    }
   }
 
   private boolean isSmall() {
@@ -200,8 +211,17 @@ public final class RequestBody implements AutoCloseable {
       Path target = Files.createTempFile("trestle-import", ".csv");
       try (OutputStream out = Files.newOutputStream(target);
           InputStream body = bytes == null ? open() : new ByteArrayInputStream(bytes)) {
-        if (org.apache.commons.io.IOUtils.copyLarge(body, out, 0, maxImport + 1) > maxImport) {
-          throw tooLarge;
+        for (long piece;
+            (piece = org.apache.commons.io.IOUtils.copyLarge(body, out, 0, 1 << 20)) > 0; ) {
+          spooled += piece;
+          long together = limits.spool.add(payer.get(), piece);
+          if (spooled > maxImport) {
+            throw tooLarge;
+          }
+          if (together > 2 * maxImport) {
+            throw Problems.unavailable(
+                "This caller's imports are together larger than twice MAX_IMPORT_SIZE. Send them one after another.");
+          }
         }
         return target;
       } catch (IOException | Problem e) {

@@ -74,7 +74,12 @@ public sealed class Exchange implements Call permits BatchExchange {
     // A handler of the host's may have given the request its id.
     String given = context.res().getHeader("X-Request-Id");
     requestId = requestId(given == null ? context.header("X-Request-Id") : given);
-    body = new RequestBody(context, shared.limits, EntityTags::uncompressed);
+    body =
+        new RequestBody(
+            context,
+            shared.limits,
+            () -> new HttpRequester(this).payer(),
+            EntityTags::uncompressed);
     writer = new ReplyWriter(context, body.request(), requestId, this::json, shared.streams);
     failures = new Failures(api.problems(), this);
   }

@@ -6,13 +6,13 @@ import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.threads.Threads;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 
 /**
  * Bounds the answers that are read from the database at their client's pace. Each holds a
- * connection, so half the pool is kept for the rest. None can be interrupted and repeated, so no
- * caller gets the last place too.
+ * connection, so half the pool is kept for the rest. None can be interrupted and repeated, so while
+ * one caller has all places, there is one more for the others.
  */
 final class StreamLimit {
   private final int size;
@@ -38,13 +38,21 @@ final class StreamLimit {
 
   private synchronized void enter(String payer) {
     long deadline = System.nanoTime() + patience.toNanos();
-    while (payers.size() == size || Collections.frequency(payers, payer) >= Math.max(1, size - 1)) {
+    while (!hasRoomFor(payer)) {
       if (!Threads.await(this, deadline)) {
         throw Refusal.unavailable(
-            "Too many exports and large pages are being sent: the limit is half of DATABASE_POOL_SIZE, and one less for each caller.");
+            "Too many exports and large pages are being sent: the limit is half of DATABASE_POOL_SIZE.");
       }
     }
     payers.add(payer);
+  }
+
+  private boolean hasRoomFor(String payer) {
+    return payers.size() < size
+        || (size > 1
+            && payers.size() == size
+            && !payers.contains(payer)
+            && Set.copyOf(payers).size() == 1);
   }
 
   private synchronized void leave(String payer) {
