@@ -154,9 +154,22 @@ final class JavalinRouter extends InternalRouter {
         found == null || (found.path().endsWith("/") && !path.endsWith("/") && !path.isEmpty())
             ? null
             : parse(method, found);
-    return entry != null && (entry.endpoint.path.equals(path) || entry.matches(path))
-        ? entry
-        : null;
+    return entry != null && (isPlain(path) || entry.matches(path)) ? entry : null;
+  }
+
+  /** Both routers read such a path alike, which spares Javalin's pattern. */
+  private static boolean isPlain(String path) {
+    char last = ' ';
+    for (int i = 0; i < path.length(); i++) {
+      char c = path.charAt(i);
+      if (c == '/'
+          ? last == '/'
+          : c > 'z' || !(Character.isLetterOrDigit(c) || c == '_' || c == '-' || c == '.')) {
+        return false;
+      }
+      last = c;
+    }
+    return last != '/';
   }
 
   private Stream<ParsedEndpoint> all() {
