@@ -161,6 +161,8 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
     anonymous("/batch", "POST", reads, { "idempotency-key": `key ${i}` }),
     anonymous("/api/blobs/1", "PATCH", { n: i }),
     anonymous("/api/docs", "POST", { id: 1, body: "x".repeat(5 * MB) }),
+    ...times(3, () => anonymous("/api/threads", "POST", times(10_000, () => ({ id: 1 })))),
+    anonymous("/api/docs", "POST", { body: times(300_000, () => ({})) }),
   ];
   const attack = async () => {
     const sockets = await GREEDY.streams();
@@ -180,6 +182,11 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
   assert.doesNotMatch(server.log(), /OutOfMemoryError|ERROR/);
   const stored = "select pg_total_relation_size('trestle.changes') + pg_total_relation_size('trestle.idempotency_keys')";
   assert.ok(psql(database.url(), stored) < 2 * MB, psql(database.url(), stored));
+});
+
+test("a large write is replayed", async () => {
+  const write = () => send(server, "POST", "/api/notes", { title: "x".repeat(3 * MB) }, { "idempotency-key": "large" });
+  assert.deepEqual([(await write()).status, (await write()).headers.get("idempotent-replayed")], [201, "true"]);
 });
 
 test("the document of 1,000 tables, for many callers at once", async () => {

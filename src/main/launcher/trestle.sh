@@ -22,34 +22,57 @@ if [ "${version:-17}" -lt 17 ]; then
 fi
 
 cores=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
-quota=max period=1 bytes=max megabytes=999999
+megabytes=999999
+# A container's limits stand at the root of the control groups, and those of a systemd unit in its own group or above it.
 limits=/sys/fs/cgroup
-{
-  read -r quota period <$limits/cpu.max || { read -r quota <$limits/cpu/cpu.cfs_quota_us && read -r period <$limits/cpu/cpu.cfs_period_us; }
-  read -r bytes <$limits/memory.max || read -r bytes <$limits/memory/memory.limit_in_bytes
-} 2>/dev/null
-case $quota in [0-9]*) [ $((quota / period)) -ge "$cores" ] || cores=$((quota / period)) ;; esac
-case $bytes in [0-9]*) megabytes=$((bytes / 1048576)) ;; esac
+group=$(sed -n 's/^0:://p' /proc/self/cgroup 2>/dev/null)
+while :; do
+  quota=max period=1 bytes=max
+  {
+    read -r quota period <"$limits$group/cpu.max" || { read -r quota <$limits/cpu/cpu.cfs_quota_us && read -r period <$limits/cpu/cpu.cfs_period_us; }
+    read -r bytes <"$limits$group/memory.max" || read -r bytes <$limits/memory/memory.limit_in_bytes
+  } 2>/dev/null
+  case $quota in [0-9]*) [ $((quota / period)) -ge "$cores" ] || cores=$((quota / period)) ;; esac
+  case $bytes in [0-9]*) [ $((bytes / 1048576)) -ge "$megabytes" ] || megabytes=$((bytes / 1048576)) ;; esac
+  case $group in /*) group=${group%/*} ;; *) break ;; esac
+done
 
-# Java's own warnings would go to standard output, and so into an export.
-flags="-XX:+ExitOnOutOfMemoryError -Xlog:disable -Xlog:all=warning,cds*=off:stderr"
+# With no locale, Java can name no file beyond ASCII.
+case ${LC_ALL:-${LC_CTYPE:-${LANG:-C}}} in
+  C | POSIX) if [ -n "${LC_ALL:-}" ]; then export LC_ALL=C.UTF-8; else export LC_CTYPE=C.UTF-8; fi ;;
+esac
+
 # shellcheck disable=SC2086
 given=" $(printf '%s ' ${JAVA_OPTS:-} ${JDK_JAVA_OPTIONS:-} ${JAVA_TOOL_OPTIONS:-} ${_JAVA_OPTIONS:-})"
+flags=
+# Java reads some of those variables before its command line, so a flag that the user has set is left out.
+add() {
+  for flag; do
+    name=${flag#-XX:}
+    name=${name#[+-]}
+    name=${name%%[=:]*}
+    case $given in *[\ :+-]"$name"[\ =:]*) ;; *) flags="$flags $flag" ;; esac
+  done
+}
+
+# Java's own warnings would go to standard output, and so into an export.
+add -XX:+ExitOnOutOfMemoryError
+case $given in *-Xlog* | *-verbose*) ;; *) add -Xlog:disable -Xlog:all=warning,cds*=off:stderr ;; esac
 if [ "$cores" -le 4 ]; then
   # With less inlining the compiler finishes sooner, and leaves the cores to requests.
-  flags="$flags -XX:FreqInlineSize=100 -XX:MaxInlineLevel=6 -XX:InlineSmallCode=600"
+  add -XX:FreqInlineSize=100 -XX:MaxInlineLevel=6 -XX:InlineSmallCode=600
   case $given in
     *-XX:+Use*GC\ * | *\ @* | *-XX:VMOptionsFile*) ;;
-    *-Xm[sn]* | *-Xmx??[mM]\ * | *HeapSize=*) flags="$flags -XX:+UseSerialGC" ;;
-    *) flags="$flags -XX:+UseSerialGC -Xms64m -Xmn24m" ;;
+    *-Xm[sn]* | *-Xmx??[mM]\ * | *HeapSize=* | *InitialRAM*) add -XX:+UseSerialGC ;;
+    *) add -XX:+UseSerialGC -Xms64m -Xmn24m ;;
   esac
 fi
-# The compiler's scratch memory goes back to the system. Older updates refuse the flag.
+# The compiler's scratch memory goes back to the system. Older updates refuse the flag, and only glibc can do it.
 case $version.$update in
-  17.1[2-9] | 17.[2-9]? | 21.[5-9] | 21.?? | 2[3-9].* | [3-9]?.*) flags="$flags -XX:TrimNativeHeapInterval=5000" ;;
+  17.1[2-9] | 17.[2-9]? | 21.[5-9] | 21.?? | 2[3-9].* | [3-9]?.*) ! getconf GNU_LIBC_VERSION >/dev/null 2>&1 || add -XX:TrimNativeHeapInterval=5000 ;;
 esac
 # In a small container, Java's usual quarter is too little.
-[ "$megabytes" -ge 1024 ] || flags="$flags -XX:MaxRAMPercentage=40"
+[ "$megabytes" -ge 1024 ] || add -XX:MaxRAMPercentage=40
 
 # The classes of a start are kept ready in an archive, one for each place of this file, and made anew when it or Java changes.
 make=-XX:ArchiveClassesAtExit use=-XX:SharedArchiveFile
@@ -58,7 +81,8 @@ if [ "${version:-17}" -ge 25 ]; then
   flags="$flags -Xlog:aot*=off:stderr"
 fi
 place=$(echo "$self $jdk" | cksum)
-state=$({ echo "$release $flags"; stat -c '%s %y' "$self" || stat -f '%z %Fm' "$self"; } 2>/dev/null | cksum)
+# An image keeps a file's time only to the second, and runs on other cores than it was built on.
+state=$({ echo "$release"; stat -c '%s %Y' "$self" || stat -f '%z %m' "$self"; } 2>/dev/null | cksum)
 folder=${XDG_CACHE_HOME:-${HOME:-/nonexistent}/.cache}/trestle/classes/${place%% *}
 archive=$folder/${state%% *}
 

@@ -36,6 +36,7 @@ public record Finding(Kind kind, List<String> subjects, String text, String fix)
     RULE_INDEX(Level.SLOW),
     LOGIN_INDEX(Level.SLOW),
     LIVE_RESET(Level.SLOW),
+    NO_GRANT(Level.NOTE),
     WRITE_ONLY_BY_NAME(Level.NOTE),
     MARKED_BY_FUNCTION(Level.NOTE),
     MISSPELT_ROLE(Level.NOTE),

@@ -20,6 +20,7 @@ import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
+import java.nio.file.InvalidPathException;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.Callable;
@@ -103,6 +104,12 @@ public final class Cli implements Callable<Integer>, CommandHost {
         || thrown instanceof Refusal
         || thrown instanceof Problem) {
       System.err.println(thrown.getMessage());
+    } else if (thrown instanceof InvalidPathException path
+        && !"UTF-8".equals(System.getProperty("sun.jnu.encoding"))) {
+      System.err.println(
+          "Java cannot open "
+              + path.getInput()
+              + " in this locale. Set LANG=C.UTF-8, or use the launcher.");
     } else {
       LoggerFactory.getLogger(Cli.class).error("Trestle failed", thrown);
     }

@@ -69,6 +69,18 @@ public final class JsonReader {
   }
 
   /**
+   * What these bytes keep as a tree, and as the values that are made of it. An empty object takes
+   * thirty times its text.
+   */
+  public static long weightOfTree(byte[] json) {
+    long weight = 5L * json.length;
+    for (byte b : json) {
+      weight += b == '{' || b == '[' ? 96 : b == ':' ? 64 : b == ',' ? 24 : 0;
+    }
+    return Math.min(weight, MemoryBudget.LIMIT / 4 * 3);
+  }
+
+  /**
    * Reads the bytes, in any Unicode encoding, with or without a byte-order mark.
    *
    * @throws IllegalArgumentException with a message fit for the sender, which quotes no value

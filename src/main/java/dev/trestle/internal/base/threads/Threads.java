@@ -38,7 +38,7 @@ public final class Threads {
         () -> {
           try {
             task.run();
-          } catch (RuntimeException e) {
+          } catch (RuntimeException | OutOfMemoryError e) {
             LoggerFactory.getLogger(Threads.class)
                 .warn("A background task failed: {}", e.toString());
           }

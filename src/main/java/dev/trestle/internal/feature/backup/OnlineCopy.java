@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.backup;
 
 import dev.trestle.internal.store.postgres.PlainSql;
+import dev.trestle.internal.store.transfer.Transfer;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.file.DirectoryStream;
@@ -36,7 +37,7 @@ record OnlineCopy(PlainSql database, Path folder, ArchiveWriter archive) {
 
   void run() throws IOException {
     requireOneFolder();
-    database.execute("set statement_timeout = 0; set idle_session_timeout = 0");
+    database.rows(Transfer.WITHOUT_TIME_LIMITS, "false");
     // Without a slot, a checkpoint would recycle the log that the copy needs, and nothing would say
     // so.
     database.row(
@@ -48,7 +49,10 @@ record OnlineCopy(PlainSql database, Path folder, ArchiveWriter archive) {
     // for those that came meanwhile.
     Instant firstPass = Instant.now().minusSeconds(2);
     copy("files", file -> true);
+    database.execute("begin isolation level repeatable read; " + Transfer.SESSION);
+    new UnloggedTables(database).save(archive, folder);
     PlainSql.Row stop = database.row("select lsn, labelfile from pg_backup_stop(false)");
+    database.execute("commit");
     copy("files", file -> !changed(file).isBefore(firstPass));
     // Without its label, the copy would start, and be silently corrupt.
     archive.text("postgres/backup_label", stop.text(1));
@@ -73,12 +77,6 @@ record OnlineCopy(PlainSql database, Path folder, ArchiveWriter archive) {
     if (database.exists("select from pg_tablespace where spcname !~ '^pg_'")) {
       throw new StartupException(
           "The database has a tablespace, which a backup cannot hold. Use pg_basebackup.");
-    }
-    for (String table :
-        database.texts(
-            "select oid::regclass from pg_class where relkind = 'r' and relpersistence = 'u'")) {
-      LoggerFactory.getLogger(OnlineCopy.class)
-          .warn("The table {} is unlogged, so it will be empty after a restore", table);
     }
   }
 

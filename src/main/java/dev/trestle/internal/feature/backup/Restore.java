@@ -182,9 +182,10 @@ record Restore(DataDir dataDir) {
    * The log of changes gets new marks, so that a client which has seen a later state is told to
    * start over.
    */
-  private void recover() {
+  private void recover() throws IOException {
     try (EmbeddedPostgres server = EmbeddedPostgres.open(new DataDir(draft()), Optional::empty);
         PlainSql database = new PlainSql(server.connection().connect())) {
+      new UnloggedTables(database).load(draft());
       for (OwnSql own : OwnSql.allIn(database)) {
         if (database.exists(
             "select from pg_tables where schemaname = ? and tablename = 'changes'", own.schema())) {

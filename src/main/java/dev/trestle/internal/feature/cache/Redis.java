@@ -22,6 +22,7 @@ import io.lettuce.core.cluster.ClusterClientOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.sync.RedisClusterCommands;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode.NodeFlag;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
@@ -100,6 +101,11 @@ public final class Redis implements AutoCloseable {
               nodes.setOptions(
                   ClusterClientOptions.builder(client.getOptions())
                       .disconnectedBehavior(ClientOptions.DisconnectedBehavior.ACCEPT_COMMANDS)
+                      .nodeFilter(
+                          node ->
+                              !node.is(NodeFlag.FAIL)
+                                  && !node.is(NodeFlag.EVENTUAL_FAIL)
+                                  && !node.is(NodeFlag.NOADDR))
                       .build());
               return nodes;
             });
@@ -208,17 +214,21 @@ public final class Redis implements AutoCloseable {
 
   private StatefulConnection<String, byte[]> open() {
     RedisCodec<String, byte[]> codec = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
-    StatefulRedisConnection<String, byte[]> single = client.connect(codec);
-    try {
-      single.sync().ping();
-      if (!isCluster(single)) {
-        return single;
+    // The node in the URL may be the one that has failed, so a known cluster is asked through any
+    // of its nodes.
+    if (cluster.ifMade().isEmpty()) {
+      StatefulRedisConnection<String, byte[]> single = client.connect(codec);
+      try {
+        single.sync().ping();
+        if (!isCluster(single)) {
+          return single;
+        }
+      } catch (RedisException e) {
+        single.close();
+        throw e;
       }
-    } catch (RedisException e) {
       single.close();
-      throw e;
     }
-    single.close();
     cluster.get().refreshPartitions();
     return cluster.get().connect(codec);
   }

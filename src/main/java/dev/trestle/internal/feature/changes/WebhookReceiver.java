@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.settings.SecretVariables;
+import dev.trestle.internal.base.text.Hosts;
 import dev.trestle.internal.feature.jobs.OutgoingCalls;
 import dev.trestle.internal.feature.jobs.PermanentFailure;
 import dev.trestle.worker.Job;
 import dev.trestle.worker.Queue;
 import java.io.IOException;
 import java.net.URI;
-import java.net.http.HttpRequest;
 import java.security.GeneralSecurityException;
 import java.time.Duration;
 import java.time.Instant;
@@ -37,6 +37,7 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
 
   private final URI url;
   private final SecretKeySpec key;
+  private volatile boolean gone;
 
   /** Stops the start if the URL or the secret is of no use. Neither is shown. */
   WebhookReceiver(Webhook webhook, SecretVariables variables) {
@@ -69,13 +70,14 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
   }
 
   boolean isOnThisMachine() {
-    return url.getHost().matches("(?i)localhost|127(\\.\\d+){3}|\\[::1]");
+    return Hosts.of(url).matches("(?i)localhost|127(\\.\\d+){3}|\\[::1]");
   }
 
   /** The receiver compares the time with its own, so it is the real one. */
   @Override
   public void run(Message message, Job job)
       throws IOException, InterruptedException, GeneralSecurityException, PermanentFailure {
+    requireWanted();
     if (message.isUnfiltered()) {
       throw new PermanentFailure(
           "Not sent, because the webhook's where could not be tested on this row. A value that it reads is over 1 MB,"
@@ -87,19 +89,35 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
     Mac mac = Mac.getInstance(key.getAlgorithm());
     mac.init(key);
     byte[] signature = mac.doFinal((message.id + "." + time + "." + message.body).getBytes(UTF_8));
-    int status =
-        OutgoingCalls.send(
-            () ->
-                HttpRequest.newBuilder(url)
-                    .timeout(PATIENCE)
-                    .header("Content-Type", "application/json")
-                    .header("webhook-id", message.id)
-                    .header("webhook-timestamp", time)
-                    .header(
-                        "webhook-signature", "v1," + Base64.getEncoder().encodeToString(signature))
-                    .POST(HttpRequest.BodyPublishers.ofString(message.body))
-                    .build());
-    job.result(Map.of("status", status));
+    Map<String, String> headers =
+        Map.of(
+            "Content-Type",
+            "application/json",
+            "webhook-id",
+            message.id,
+            "webhook-timestamp",
+            time,
+            "webhook-signature",
+            "v1," + Base64.getEncoder().encodeToString(signature));
+    try {
+      job.result(
+          Map.of(
+              "status",
+              OutgoingCalls.send(
+                  () -> new OutgoingCalls.Call("POST", url, headers, message.body, PATIENCE))));
+    } catch (OutgoingCalls.Refused e) {
+      gone |= e.status == 410;
+      requireWanted();
+      throw e;
+    }
+  }
+
+  private void requireWanted() throws PermanentFailure {
+    if (gone) {
+      throw new PermanentFailure(
+          "The receiver has answered 410, so it gets nothing more until the next start or reload.",
+          null);
+    }
   }
 
   private static Optional<URI> url(String text) {
@@ -108,8 +126,8 @@ final class WebhookReceiver implements Queue.Handler<WebhookReceiver.Message> {
           .filter(
               url ->
                   text.matches("https?://.+")
-                      && url.getHost() != null
-                      && url.getUserInfo() == null);
+                      && !Hosts.of(url).isEmpty()
+                      && Hosts.userInfo(url).isEmpty());
     } catch (IllegalArgumentException e) {
       return Optional.empty();
     }

@@ -9,7 +9,8 @@ import java.util.List;
  * @param size the digits of a time, the characters of a text or the bits of a whole number; 0 for
  *     no limit
  * @param labels those of an enum or a set
- * @param tick the milliseconds for which a number in a column of times counts, if it can have any
+ * @param tick the milliseconds for which a number in a column of times counts where its size does
+ *     not tell, or 0
  */
 record ColumnType(Kind kind, String sql, int size, List<String> labels, int tick) {
   ColumnType(Kind kind, String sql, int size, List<String> labels) {
@@ -62,6 +63,23 @@ record ColumnType(Kind kind, String sql, int size, List<String> labels, int tick
 
   static ColumnType time(Kind kind, String name, int digits) {
     return new ColumnType(kind, digits == 6 ? name : name + "(" + digits + ")", digits, List.of());
+  }
+
+  /** That of a view's column, by the name and the category of its type. */
+  static ColumnType inPostgres(String name, String category) {
+    return switch (name) {
+      case "int2", "int4", "int8", "numeric" -> NUMERIC;
+      case "float4" -> of(Kind.REAL, "real");
+      case "float8" -> DOUBLE;
+      case "bool" -> BOOLEAN;
+      case "bytea" -> BYTES;
+      case "date" -> DATE;
+      case "timestamp" -> time(Kind.TIMESTAMP, name, 6);
+      case "timestamptz" -> time(Kind.INSTANT, name, 6);
+      case "time", "interval" -> time(Kind.TIME, name, 6);
+      case "json", "jsonb" -> JSON;
+      default -> category.equals("A") ? of(Kind.SET, name) : TEXT;
+    };
   }
 
   ColumnType named(String other) {

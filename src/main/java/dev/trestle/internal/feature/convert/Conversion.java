@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.base.log.ProgressBar;
+import dev.trestle.internal.feature.Losses;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
@@ -36,6 +37,7 @@ final class Conversion {
   String script() {
     try (ScratchPostgres server = new ScratchPostgres();
         PlainSql scratch = new PlainSql(server.connection().connect())) {
+      scratch.execute(Transfer.SESSION.replace("set local", "set"));
       SchemaScript script = new SchemaScript(source, schema, scratch);
       script.settleTypes();
       List<Keys.Link> declared = new Keys(schema).resolve();
@@ -48,12 +50,20 @@ final class Conversion {
     }
   }
 
-  Source.Schema schema() {
-    return schema;
+  List<String> losses() {
+    return schema.losses().stream().map(Object::toString).distinct().toList();
+  }
+
+  /** Somebody has written it into the migration. A view is then compared like any other. */
+  private static boolean isMendedByHand(Source.Loss loss, PlainSql target) {
+    return loss.what().matches("the (trigger|view) .*")
+        && target.exists(
+            "select from (select 'the trigger ' || tgname from pg_trigger union all select 'the view ' || viewname from pg_views) made (what) where lower(what) = lower(?)",
+            loss.what());
   }
 
   /** Returns the lines of its report. */
-  List<String> load(PlainSql target) {
+  List<String> load(PlainSql target, Losses losses) {
     for (SourceTable table : schema.tables()) {
       if (target.exists("select from " + table.target().sql())) {
         throw new StartupException("The table " + table.name() + " has rows already.");
@@ -73,6 +83,9 @@ final class Conversion {
                     misfits.requireNone(ADVICE);
                   });
     }
+    schema.losses().removeIf(loss -> isMendedByHand(loss, target));
+    new ViewProof(source, target).run(schema);
+    losses.require(losses());
     List<String> report = new ArrayList<>();
     counts.forEach(
         (table, copied) -> {

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.Losses;
 import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.service.StartupException;
@@ -54,6 +55,9 @@ public final class ConvertCommand implements Runnable {
   @Option(names = "--strip-nul", description = "Takes NUL characters out of text.")
   private boolean stripNul;
 
+  @Option(names = Losses.OPTION, description = Losses.HELP)
+  private boolean acceptLosses;
+
   @Override
   public void run() {
     ProjectDatabase project = host.database();
@@ -72,35 +76,32 @@ public final class ConvertCommand implements Runnable {
       if (!migrations.isEmpty()) {
         CommandHost.print("Using " + file + " as it is.");
         load(project, conversion, TextFiles.readScript(file));
-        return;
+      } else {
+        write(file, written, () -> load(project, conversion, written));
+        CommandHost.print("Wrote " + file + ".");
       }
-      write(file, written, () -> load(project, conversion, written));
-      CommandHost.print("Wrote " + file + ".");
-      Source.Schema schema = conversion.schema();
-      if (!schema.omissions().isEmpty()) {
-        CommandHost.print("\nLeft out, and kept there as comments:");
-        schema.omissions().forEach(omission -> CommandHost.print("  " + omission));
-      }
-      if (!schema.doubts().isEmpty()) {
-        CommandHost.print("\nTranslated, but read these, since they may give other answers now:");
-        schema.doubts().forEach(doubt -> CommandHost.print("  " + doubt));
-      }
+      Losses.print(conversion.losses());
     }
   }
 
   private void load(ProjectDatabase project, Conversion conversion, String script) {
-    if (!schemaOnly) {
+    if (schemaOnly) {
+      new Losses(acceptLosses).require(conversion.losses());
+    } else {
       List<String> report = new ArrayList<>();
       try {
         project.migrating(
             migrator -> {
               migrator.migrateOwn();
-              migrator.applyFirst(FILE, script, target -> report.addAll(conversion.load(target)));
+              migrator.applyFirst(
+                  FILE,
+                  script,
+                  target -> report.addAll(conversion.load(target, new Losses(acceptLosses))));
             });
       } catch (StartupException e) {
         throw new StartupException(
             e.getMessage()
-                + "\nNothing was converted. To see or change the schema first, use --schema-only, edit the file, and run this again.",
+                + "\nNothing was converted. To see or change the schema first, use --schema-only --accept-losses, edit the file, and run this again.",
             e);
       }
       report.forEach(CommandHost::print);

@@ -53,13 +53,18 @@ record Defaults(Source source, Translator translator) {
       return Optional.empty();
     }
     return Optional.of(
-        constant(written)
+        constant(written, source)
             .map(value -> literal(value, column.type))
             .or(() -> known(compact(written), column.type))
+            .or(() -> SqliteTimes.of(written, column.type))
             .orElseGet(() -> translator.value(written)));
   }
 
-  private Optional<Object> constant(String written) {
+  static boolean isConstant(String written, Source source) {
+    return constant(SqlText.withoutOuterParentheses(written), source).isPresent();
+  }
+
+  private static Optional<Object> constant(String written, Source source) {
     String standard = source.standard(written);
     if (standard.matches("'(?:[^']++|'')*+'")) {
       return Optional.of(standard.substring(1, standard.length() - 1).replace("''", "'"));
@@ -118,11 +123,8 @@ record Defaults(Source source, Translator translator) {
                     ? "to_char(" + UTC + ", 'HH24:MI:SS')"
                     : "date_trunc('second', " + UTC + ")::time"),
             Map.entry(
-                "strftime\\('%y-%m-%dt%h:%m:%fz'(,'now')?\\)",
-                text ? "to_char(" + UTC + ", 'YYYY-MM-DD\"T\"HH24:MI:SS.MS\"Z\"')" : now(type, 3)),
-            Map.entry(
-                "strftime\\('%y-%m-%d%h:%m:%f'(,'now')?\\)",
-                text ? "to_char(" + UTC + ", 'YYYY-MM-DD HH24:MI:SS.MS')" : now(type, 3)),
+                "uuid_to_bin\\(uuid\\(\\)(,\\w+)?\\)|unhex\\(replace\\(uuid\\(\\),\\w*'-',\\w*''\\)\\)|randomblob\\(16\\)",
+                "uuid_send(gen_random_uuid())"),
             Map.entry("uuid(_v4)?\\(\\)", "gen_random_uuid()"),
             Map.entry(
                 "lower\\(hex\\(randomblob\\(16\\)\\)\\)",

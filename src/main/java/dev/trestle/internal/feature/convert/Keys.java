@@ -36,7 +36,7 @@ record Keys(Source.Schema schema) {
         }
         String name = SourceColumn.newName(column.name);
         if (!name.equals(column.name)) {
-          schema.omit(
+          schema.lose(
               "the name of " + table.name() + "." + column.name,
               "PostgreSQL has its own, so it is " + name,
               "");
@@ -47,7 +47,7 @@ record Keys(Source.Schema schema) {
             .ifPresentOrElse(
                 links::add,
                 () ->
-                    schema.omit(
+                    schema.lose(
                         "the foreign key of " + table.name() + " to " + key.parent(),
                         "the database has no such key",
                         String.join(", ", key.columns())));

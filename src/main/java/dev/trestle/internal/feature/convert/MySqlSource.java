@@ -1,31 +1,22 @@
 package dev.trestle.internal.feature.convert;
 
 import dev.trestle.internal.base.text.Names;
-import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
-import java.net.URL;
-import java.sql.Driver;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.Optional;
-import java.util.Properties;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import org.jooq.SQLDialect;
 import org.jspecify.annotations.Nullable;
 
 /** A database of MySQL or MariaDB. */
-record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements Source {
-  private static final Pattern URL =
-      Pattern.compile(
-          "(?is)(?:jdbc:)?\\w+://(?:([^:/?]*)(?::([^/?]*))?@)?([^/?@]+)/([^/?@]+)(\\?.*)?");
+record MySqlSource(PlainSql sql, String database, boolean mariaDb, int version) implements Source {
+
   private static final Pattern QUOTED =
       Pattern.compile(
           "(?:\\b_[a-z0-9]+)?'(?:[^'\\\\]++|''|\\\\.)*+'|`(?:[^`]++|``)*+`", Pattern.DOTALL);
@@ -41,13 +32,7 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
       join information_schema.referential_constraints r
         on r.constraint_schema = database() and r.constraint_name = k.constraint_name and r.table_name = k.table_name
       where k.table_schema = database() and k.table_name = ? and referenced_column_name is not null order by 1, ordinal_position""";
-  private static final String CHECKS_OF_MARIADB =
-      "select check_clause from information_schema.check_constraints where constraint_schema = database() and table_name = ?";
-  private static final String CHECKS_OF_MYSQL =
-      """
-      select check_clause from information_schema.check_constraints
-      join information_schema.table_constraints using (constraint_schema, constraint_name)
-      where constraint_schema = database() and table_name = ? and constraint_type = 'CHECK' and enforced = 'YES'""";
+
   private static final String PROGRAMS =
       """
       select concat('the trigger ', trigger_name),
@@ -57,46 +42,43 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
       from information_schema.routines where routine_schema = database()
       union all select concat('the event ', event_name), event_definition from information_schema.events where event_schema = database()""";
 
-  static MySqlSource open(String url) {
-    Matcher parts = URL.matcher(url);
-    if (!parts.matches()) {
-      throw new StartupException(
-          "The source must look like mysql://user:password@host:3306/database. Percent-encode / ? and % in the password.");
+  static MySqlSource open(String given) {
+    MySqlUrl url = new MySqlUrl(given);
+    PlainSql sql = new PlainSql(url.connect());
+    sql.execute(
+        "set time_zone = '+00:00', sql_mode = '', net_write_timeout = 86400, wait_timeout = 86400, group_concat_max_len = 1073741824");
+    String version = sql.row("select version()").text(0);
+    boolean mariaDb = version.contains("MariaDB");
+    if (!mariaDb) {
+      // Else MySQL 8 reports the next key as it was up to a day ago.
+      sql.execute("set wait_timeout = 86400 /*!80003 , information_schema_stats_expiry = 0 */");
     }
-    Properties properties = new Properties();
-    properties.setProperty("allowLocalInfile", "false");
-    properties.setProperty("tinyInt1isBit", "false");
-    properties.setProperty("yearIsDateType", "false");
-    properties.setProperty("connectTimeout", "10000");
-    try {
-      Optional.ofNullable(parts.group(1))
-          .ifPresent(user -> properties.put("user", Percent.decode(user)));
-      Optional.ofNullable(parts.group(2))
-          .ifPresent(password -> properties.put("password", Percent.decode(password)));
-      String database = Percent.decode(parts.group(4));
-      Driver driver =
-          Drivers.load(
-              "org.mariadb.jdbc.Driver", "mariadb.jar", "org.mariadb.jdbc:mariadb-java-client");
-      String options = Objects.requireNonNullElse(parts.group(5), "");
-      String address = "jdbc:mariadb://" + parts.group(3) + "/" + database + options;
-      PlainSql sql = new PlainSql(driver.connect(address, properties));
-      sql.execute(
-          "set time_zone = '+00:00', sql_mode = '', net_write_timeout = 86400, wait_timeout = 86400");
-      boolean mariaDb = sql.row("select version()").text(0).contains("MariaDB");
-      if (!mariaDb) {
-        // Else MySQL 8 reports the next key as it was up to a day ago.
-        sql.execute("set wait_timeout = 86400 /*!80003 , information_schema_stats_expiry = 0 */");
-      }
-      sql.execute("set session transaction isolation level repeatable read");
-      sql.execute("start transaction with consistent snapshot, read only");
-      return new MySqlSource(sql, database, mariaDb);
-    } catch (SQLException | IllegalArgumentException e) {
-      throw new StartupException(
-          "Cannot connect to " + parts.group(3) + "/" + parts.group(4) + ": " + e.getMessage(), e);
-    }
+    sql.execute("set session transaction isolation level repeatable read");
+    sql.execute("start transaction with consistent snapshot, read only");
+    return new MySqlSource(
+        sql, url.database(), mariaDb, Integer.parseInt(version.replaceFirst("(?s)\\D.*", "")));
   }
 
-  static String quote(String name) {
+  /** The same SQL, whose strings end where the standard's do. */
+  static String withDoubledQuotes(String sql) {
+    return QUOTED
+        .matcher(sql)
+        .replaceAll(
+            found ->
+                Matcher.quoteReplacement(
+                    found.group().startsWith("`")
+                        ? found.group()
+                        : Pattern.compile("(?s)\\\\.")
+                            .matcher(found.group())
+                            .replaceAll(escape -> escape.group().equals("\\'") ? "''" : "$0")));
+  }
+
+  @Override
+  public String quote(String name) {
+    return quoted(name);
+  }
+
+  static String quoted(String name) {
     return "`" + name.replace("`", "``") + "`";
   }
 
@@ -106,6 +88,9 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
         .matcher(string.substring(string.indexOf('\'') + 1, string.length() - 1))
         .replaceAll(
             found -> {
+              if (found.group().matches("\\\\[%_]")) {
+                return "$0";
+              }
               int special = found.group(1) == null ? -1 : "nrt0Z".indexOf(found.group(1));
               return Matcher.quoteReplacement(
                   special < 0
@@ -133,25 +118,57 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
                 + " from information_schema.tables where table_schema = database() order by 1")) {
       String name = row.text(0);
       if (row.text(1).equals("VIEW")) {
-        PlainSql.Row view =
-            sql.row(
-                "select view_definition, check_option from information_schema.views where table_schema = database() and table_name = ?",
-                name);
-        String ending =
-            view.text(1).equals("NONE")
-                ? ""
-                : "\nwith " + view.text(1).toLowerCase(Locale.ROOT) + " check option";
-        schema.views().add(new View(name, sql.texts(COLUMNS, name, name), view.text(0), ending));
+        addView(name, schema);
       } else if (row.text(1).equals("SEQUENCE")) {
-        schema.omit("the sequence " + name, "sequences are not translated", "");
+        schema.lose("the sequence " + name, "sequences are not translated", "");
       } else {
         schema.tables().add(table(row, schema));
       }
     }
     for (PlainSql.Row program : sql.rows(PROGRAMS)) {
-      schema.omit(program.text(0), "stored programs are not translated", program.text(1));
+      schema.lose(program.text(0), "stored programs are not translated", program.text(1));
+    }
+    if (!seesTriggers()) {
+      schema.lose(
+          "the triggers, if there are any",
+          "this user cannot see them without the privilege TRIGGER on the database",
+          "");
     }
     return schema;
+  }
+
+  /** The catalog's text of a view is garbled as that of a table is. */
+  private void addView(String name, Schema schema) {
+    String definition = withDoubledQuotes(sql.row("show create view " + quote(name)).text(1));
+    Matcher parts =
+        Pattern.compile("(?s) VIEW .*? AS (.*?)( WITH \\w+ CHECK OPTION)?$")
+            .matcher(SqlText.masked(definition));
+    if (!parts.find()) {
+      throw new StartupException("The view " + name + " cannot be read.");
+    }
+    schema
+        .views()
+        .add(
+            new View(
+                name,
+                sql.texts(COLUMNS, name, name),
+                definition.substring(parts.start(1), parts.end(1)),
+                parts.group(2) == null
+                    ? ""
+                    : "\n" + parts.group(2).strip().toLowerCase(Locale.ROOT)));
+  }
+
+  private boolean seesTriggers() {
+    return sql.texts("show grants").stream()
+        .flatMap(
+            grant ->
+                Pattern.compile("(?:ALL PRIVILEGES|\\bTRIGGER\\b).*? ON (?:\\*|`(.*?)`)\\.\\* TO ")
+                    .matcher(grant)
+                    .results())
+        .anyMatch(
+            grant ->
+                grant.group(1) == null
+                    || sql.exists("select 1 from dual where database() like ?", grant.group(1)));
   }
 
   /** MySQL divides whole numbers as decimals, where PostgreSQL would cut the result. */
@@ -167,74 +184,61 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
                 : "'" + unquoted(quoted).replace("'", "''") + "'");
   }
 
-  /** Times come as text, so that a zero date shows. A float's own text has only six digits. */
+  /**
+   * Times come as text, so that a zero date shows. A float's own text has only six digits. MySQL 8
+   * would put a latitude first, unlike all that reads WKB.
+   */
   @Override
-  public String select(SourceTable table) {
-    return table.columns().stream()
-        .map(
-            column -> {
-              String name = quote(column.name);
-              return switch (MySqlTypes.nameOf(column.declared)) {
-                case "date", "datetime", "timestamp", "time", "uuid", "inet4", "inet6" ->
-                    "cast(" + name + " as char)";
-                case "bit", "year" -> name + " + 0";
-                case "float" -> "cast(" + name + " as double)";
-                default ->
-                    MySqlTypes.isSpatial(column.declared) ? "st_asbinary(" + name + ")" : name;
-              };
-            })
-        .collect(Collectors.joining(", ", "select ", " from " + quote(table.name())));
+  public String read(SourceColumn column) {
+    String name = quote(column.name);
+    return switch (MySqlTypes.nameOf(column.declared)) {
+      case "date", "datetime", "timestamp", "time", "uuid", "inet4", "inet6" ->
+          "cast(" + name + " as char)";
+      case "bit", "year" -> name + " + 0";
+      case "float" -> name + " + 0e0";
+      default ->
+          !MySqlTypes.isSpatial(column.declared)
+              ? name
+              : "st_asbinary(" + name + (mariaDb || version < 8 ? ")" : ", 'axis-order=long-lat')");
+    };
   }
 
   @Override
-  public @Nullable Object value(ResultSet row, int index, SourceColumn column) throws SQLException {
-    return column.type.kind() == ColumnType.Kind.BYTES ? row.getBytes(index) : row.getString(index);
+  public @Nullable Object value(ResultSet row, int index, ColumnType type) throws SQLException {
+    return type.kind() == ColumnType.Kind.BYTES ? row.getBytes(index) : row.getString(index);
   }
 
   private SourceTable table(PlainSql.Row row, Schema schema) {
     String name = row.text(0);
     if (row.text(1).equals("SYSTEM VERSIONED")) {
-      schema.omit("the history of " + name, "only its current rows are copied", "");
+      schema.lose("the history of " + name, "only its current rows are copied", "");
     }
-    List<String> checks = new ArrayList<>(checks(name));
+    MySqlTexts texts = new MySqlTexts(this, name, schema);
+    List<String> checks = new ArrayList<>(texts.checks());
     List<PlainSql.Row> columns = sql.rows(COLUMNS, name, name);
     SourceTable table =
         new SourceTable(
             name,
             row.text(2),
-            columns.stream().map(column -> column(name, column, checks, schema)).toList(),
+            columns.stream().map(column -> column(texts, column, checks)).toList(),
             new ArrayList<>(),
             new ArrayList<>(),
             foreignKeys(name),
             checks,
             row.number(3));
-    Set<String> caseless =
-        columns.stream()
-            .filter(column -> column.text(6).endsWith("_ci"))
-            .map(column -> column.text(0))
-            .collect(Collectors.toSet());
+
     Source.grouped(
             sql.rows(
                 "select index_name, non_unique, column_name, collation, sub_part, index_type from information_schema.statistics"
                     + " where table_schema = database() and table_name = ? order by index_name, seq_in_index",
                 name))
-        .forEach(terms -> addIndex(terms, table, caseless, schema));
+        .forEach(terms -> addIndex(terms, table, schema));
     return table;
   }
 
-  /** MySQL 5.7 has no checks. */
-  private List<String> checks(String table) {
-    if (!sql.exists(
-        "select 1 from information_schema.tables where table_schema = 'information_schema' and table_name = 'CHECK_CONSTRAINTS'")) {
-      return List.of();
-    }
-    return sql.texts(mariaDb ? CHECKS_OF_MARIADB : CHECKS_OF_MYSQL, table).stream()
-        .map(this::expression)
-        .toList();
-  }
-
   /** MariaDB's JSON is a text with a check. */
-  private SourceColumn column(String table, PlainSql.Row row, List<String> checks, Schema schema) {
+  private SourceColumn column(MySqlTexts texts, PlainSql.Row row, List<String> checks) {
+    String table = texts.table();
     String extra = row.text(4).toLowerCase(Locale.ROOT);
     String declared =
         checks.remove("json_valid(" + quote(row.text(0)) + ")") ? "json" : row.text(1);
@@ -249,30 +253,49 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
     column.unsigned = declared.matches("\\w+(\\([\\d,]+\\))? unsigned.*");
     column.stampedOnUpdate = extra.contains("on update");
     column.comment = row.text(5);
-    column.generatedAs = row.text(7).isEmpty() ? null : expression(row.text(7));
+    column.comparesCaseless = row.text(6).endsWith("_ci");
+    column.generatedAs = row.text(7).isEmpty() ? null : texts.expression(row.text(7));
     String given = row.orNull(3);
     boolean isSql =
         mariaDb
             || extra.contains("default_generated")
             || row.text(3).matches("(?i)current_timestamp(\\(\\d?\\))?|b'[01]+'")
             || (declared.matches("(var)?binary.*") && row.text(3).matches("0x(\\p{XDigit}{2})*"));
-    column.defaultValue =
-        given == null
-            ? null
-            : isSql
-                ? expression(given)
-                : "'" + given.replace("\\", "\\\\").replace("'", "''") + "'";
+    column.defaultValue = given == null ? null : isSql ? texts.expression(given) : literal(given);
+    if (row.text(6).startsWith("utf8mb4")) {
+      restoreTexts(column, texts, mariaDb ? row.text(3).startsWith("'") : !isSql);
+    }
     if (MySqlTypes.isSpatial(declared)) {
-      schema.omit(
-          "the spatial type of " + table + "." + column.name,
-          "its values are kept as WKB",
-          declared);
+      texts
+          .schema()
+          .lose(
+              "the spatial type of " + table + "." + column.name,
+              "its values are kept as WKB",
+              declared);
     }
     return column;
   }
 
-  private void addIndex(
-      List<PlainSql.Row> terms, SourceTable table, Set<String> caseless, Schema schema) {
+  private static void restoreTexts(SourceColumn column, MySqlTexts texts, boolean constant) {
+    if (column.defaultValue != null && constant) {
+      column.defaultValue = texts.constantDefault(column.name, column.defaultValue);
+    }
+    ColumnType type = column.type;
+    if (!type.labels().isEmpty()) {
+      column.type =
+          new ColumnType(
+              type.kind(),
+              "",
+              0,
+              texts.labels(
+                  column.name,
+                  type.labels(),
+                  type.kind() == ColumnType.Kind.SET,
+                  column.defaultValue));
+    }
+  }
+
+  private void addIndex(List<PlainSql.Row> terms, SourceTable table, Schema schema) {
     PlainSql.Row first = terms.get(0);
     List<String> columns =
         terms.stream()
@@ -281,7 +304,7 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
             .toList();
     boolean unique = !first.flag(1);
     if (!first.text(5).matches("BTREE|HASH") || columns.contains("")) {
-      schema.omit(
+      schema.lose(
           "the " + (unique ? "unique " : "") + "index " + table.name() + "." + first.text(0),
           columns.contains("")
               ? "it holds an expression"
@@ -290,8 +313,8 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
       return;
     }
     columns.stream()
-        .filter(name -> unique && caseless.contains(name))
         .flatMap(name -> table.column(name).stream())
+        .filter(column -> unique && column.comparesCaseless)
         .forEach(column -> column.ignoresCase = true);
     if (first.text(0).equals("PRIMARY")) {
       table.primaryKey().addAll(columns);
@@ -322,10 +345,5 @@ record MySqlSource(PlainSql sql, String database, boolean mariaDb) implements So
                     rows.get(0).text(5),
                     false))
         .toList();
-  }
-
-  /** MySQL shows an expression with a backslash before each quote. */
-  private String expression(String shown) {
-    return mariaDb ? shown : shown.replace("\\'", "'");
   }
 }

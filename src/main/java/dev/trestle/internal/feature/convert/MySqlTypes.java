@@ -88,9 +88,9 @@ record MySqlTypes(PlainSql sql, String table, String column) {
   private boolean all(String condition) {
     return !sql.exists(
         "select 1 from "
-            + MySqlSource.quote(table)
+            + MySqlSource.quoted(table)
             + " where not ("
-            + condition.replace("$", MySqlSource.quote(column))
+            + condition.replace("$", MySqlSource.quoted(column))
             + ")");
   }
 }

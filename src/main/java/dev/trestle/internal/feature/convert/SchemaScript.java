@@ -22,6 +22,7 @@ final class SchemaScript {
   private final Translator sql;
   private final Defaults defaults;
   private final Rehearsal rehearsal;
+  private final Proof proof;
   private final Set<String> taken = new HashSet<>();
   private final List<String> sections = new ArrayList<>();
 
@@ -34,6 +35,7 @@ final class SchemaScript {
             Set.copyOf(scratch.texts("select word from pg_get_keywords() where catcode <> 'U'")));
     defaults = new Defaults(source, sql);
     rehearsal = new Rehearsal(scratch, schema);
+    proof = new Proof(source, scratch);
     schema.tables().forEach(table -> taken.add(table.name()));
     schema.views().forEach(view -> taken.add(view.name()));
   }
@@ -62,9 +64,7 @@ final class SchemaScript {
   }
 
   String text(List<Keys.Link> declared) {
-    if (schema.tables().stream()
-        .flatMap(table -> table.columns().stream())
-        .anyMatch(column -> column.type.sql().equals("citext"))) {
+    if (schema.tables().stream().anyMatch(SourceTable::needsCitext)) {
       rehearsal.require("create extension citext");
       add(
           List.of(
@@ -73,14 +73,12 @@ final class SchemaScript {
     Set<SourceColumn> keys =
         declared.stream().flatMap(link -> link.columns().stream()).collect(Collectors.toSet());
     for (SourceTable table : schema.tables()) {
-      add(new TableScript(table, sql, defaults, rehearsal).statements(keys, this::freeName));
+      add(new TableScript(table, sql, defaults, rehearsal, proof).statements(keys, this::freeName));
     }
     add(declared.stream().flatMap(link -> foreignKey(link).stream()).toList());
     views();
-    schema.omissions().forEach(omission -> sections.add(omission.asComment()));
-    for (String doubt : schema.doubts()) {
-      sections.add("-- To be read: " + doubt.replaceAll("\\R", " ") + "\n");
-    }
+    schema.losses().forEach(loss -> sections.add(loss.asComment()));
+
     return "-- migrate:up\n" + String.join("\n", sections);
   }
 
@@ -113,9 +111,9 @@ final class SchemaScript {
   /** One view may read another, so those that fail are tried again for as long as any succeeds. */
   private void views() {
     List<Source.View> left = new ArrayList<>(schema.views());
-    int known = schema.omissions().size();
+    int known = schema.losses().size();
     do {
-      schema.omissions().subList(known, schema.omissions().size()).clear();
+      schema.losses().subList(known, schema.losses().size()).clear();
     } while (left.removeIf(this::view));
   }
 
@@ -132,11 +130,7 @@ final class SchemaScript {
                     + ") as\n"
                     + sql.statement(view.query(), true)
                     + view.ending());
-    made.ifPresent(
-        statement -> {
-          add(List.of(statement));
-          rehearsal.review("the view " + view.name(), view.query());
-        });
+    made.ifPresent(statement -> add(List.of(statement)));
     return made.isPresent();
   }
 

@@ -21,6 +21,9 @@ final class SourceColumn {
   /** Whether a unique index, or SQLite's NOCASE, takes two spellings of it for the same. */
   boolean ignoresCase;
 
+  /** Whether its collation in MySQL does. */
+  boolean comparesCaseless;
+
   boolean stampedOnUpdate;
   String comment = "";
 

@@ -1,11 +1,7 @@
 package dev.trestle.internal.feature.convert;
 
-import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.transfer.CopyText;
 import dev.trestle.internal.store.transfer.TableCopy;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -17,8 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a source's rows as lines for COPY. */
 record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
-  /** Few, since each may hold a large value. It costs no round trips. */
-  private static final int AT_A_TIME = 16;
 
   TableCopy copyOf(SourceTable table, Misfits misfits) {
     List<SourceColumn> columns = table.columns();
@@ -108,19 +102,9 @@ record SourceRows(Source source, Misfits.Remedy remedy, boolean stripNul) {
   }
 
   private void forEach(SourceTable table, Consumer<List<@Nullable Object>> handler) {
-    try (Statement statement = source.sql().connection().createStatement()) {
-      statement.setFetchSize(AT_A_TIME);
-      try (ResultSet rows = statement.executeQuery(source.select(table))) {
-        while (rows.next()) {
-          List<@Nullable Object> values = new ArrayList<>(table.columns().size());
-          for (SourceColumn column : table.columns()) {
-            values.add(source.value(rows, values.size() + 1, column));
-          }
-          handler.accept(values);
-        }
-      }
-    } catch (SQLException e) {
-      throw PlainSql.failure(e);
-    }
+    source.forEach(
+        source.select(table),
+        table.columns().stream().map(column -> column.type).toList(),
+        handler);
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.convert;
 import dev.trestle.internal.store.catalog.TableName;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,5 +48,35 @@ record SourceTable(
   /** What names a row in a message. */
   List<String> key() {
     return primaryKey.isEmpty() ? List.of(columns.get(0).name) : primaryKey;
+  }
+
+  /** The columns that an expression names. */
+  List<SourceColumn> namedIn(String sql) {
+    String bare =
+        SqlText.rewrite(
+            sql, SqlText.QUOTED, same -> same, quoted -> quoted.startsWith("'") ? "''" : quoted);
+    return columns.stream()
+        .filter(
+            column ->
+                Pattern.compile("(?iU)(?<!\\w)" + Pattern.quote(column.name) + "(?!\\w)")
+                    .matcher(bare)
+                    .find())
+        .toList();
+  }
+
+  /** Those that a check compares with text, whatever its case. */
+  List<SourceColumn> caselessIn(String check) {
+    return namedIn(check).stream()
+        .filter(
+            column ->
+                check.contains("'")
+                    && column.comparesCaseless
+                    && column.type.kind() == ColumnType.Kind.TEXT)
+        .toList();
+  }
+
+  boolean needsCitext() {
+    return columns.stream().anyMatch(column -> column.type.sql().equals("citext"))
+        || checks.stream().anyMatch(check -> !caselessIn(check).isEmpty());
   }
 }

@@ -3,7 +3,9 @@ package dev.trestle.internal.feature.convert;
 import dev.trestle.internal.base.text.Names;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -36,6 +38,22 @@ final class SqlText {
         QUOTED,
         same -> same,
         quoted -> (quoted.matches("(?s)(--|/\\*).*") ? " " : "_").repeat(quoted.length()));
+  }
+
+  /** Replaces the matches that do not begin inside a string or a comment. */
+  static String replaceOutsideQuotes(
+      String sql, String pattern, Function<MatchResult, String> replacement) {
+    String masked = masked(sql);
+    return Pattern.compile(pattern)
+        .matcher(sql)
+        .replaceAll(
+            found ->
+                Matcher.quoteReplacement(
+                    masked.charAt(found.start()) == sql.charAt(found.start())
+                            || masked.charAt(Math.max(0, found.start() - 1)) != '_'
+                            || found.start() == 0
+                        ? replacement.apply(found)
+                        : found.group()));
   }
 
   /** What stands in the parentheses with which each match of the pattern ends. */

@@ -15,7 +15,6 @@ import java.util.Properties;
 import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jooq.SQLDialect;
 import org.jspecify.annotations.Nullable;
@@ -66,7 +65,7 @@ record SqliteSource(PlainSql sql) implements Source {
                 + " where s.type <> 'index' and s.name not like 'sqlite\\_%' escape '\\' order by s.rowid")) {
       switch (row.text(1)) {
         case "table" -> {
-          SourceTable table = table(row.text(0), row.text(2));
+          SourceTable table = table(row.text(0), row.text(2), schema);
           schema.tables().add(table);
           boolean deferred =
               table.foreignKeys().stream().allMatch(SourceTable.ForeignKey::deferred);
@@ -77,13 +76,13 @@ record SqliteSource(PlainSql sql) implements Source {
               .distinct()
               .forEach(
                   clause ->
-                      schema.omit(clause + " in " + table.name(), "it is not translated", ""));
+                      schema.lose(clause + " in " + table.name(), "it is not translated", ""));
         }
         case "view" -> addView(row.text(0), row.text(2), schema);
         case "trigger" ->
-            schema.omit("the trigger " + row.text(0), "triggers are not translated", row.text(2));
+            schema.lose("the trigger " + row.text(0), "triggers are not translated", row.text(2));
         case "virtual" ->
-            schema.omit(
+            schema.lose(
                 "the virtual table " + row.text(0) + " and its rows",
                 "only SQLite has its module",
                 row.text(2));
@@ -98,7 +97,7 @@ record SqliteSource(PlainSql sql) implements Source {
   @Override
   public String standard(String expression) {
     return SqlText.rewrite(
-        expression,
+        withoutOwnForms(expression),
         SqlText.QUOTED,
         outside -> outside.replace("==", "="),
         quoted ->
@@ -110,16 +109,47 @@ record SqliteSource(PlainSql sql) implements Source {
             });
   }
 
+  /** Writes GLOB with a literal as a regular expression, and the end of a text as RIGHT. */
+  private static String withoutOwnForms(String sql) {
+    String rewritten =
+        SqlText.replaceOutsideQuotes(
+            sql,
+            "(?i)\\bglob\\s*'((?:[^']++|'')*+)'",
+            glob ->
+                "regexp '^"
+                    + Pattern.compile("\\[\\^?]?[^]]*]|[^\\p{L}\\d' ]")
+                        .matcher(glob.group(1))
+                        .replaceAll(
+                            part ->
+                                Matcher.quoteReplacement(
+                                    switch (part.group()) {
+                                      case "*" -> ".*";
+                                      case "?" -> ".";
+                                      default ->
+                                          part.group().startsWith("[") && part.group().length() > 1
+                                              ? part.group().replace("\\", "\\\\")
+                                              : "\\" + part.group();
+                                    }))
+                    + "$'");
+    return SqlText.replaceOutsideQuotes(
+        rewritten,
+        "(?i)\\bsubstr(?:ing)?\\s*\\(([^(),']+),\\s*-(\\d+)\\s*\\)",
+        end -> "right(" + end.group(1) + ", " + end.group(2) + ")");
+  }
+
   @Override
-  public String select(SourceTable table) {
-    return table.columns().stream()
-        .map(column -> Names.quote(column.name))
-        .collect(Collectors.joining(", ", "select ", " from " + Names.quote(table.name())));
+  public String quote(String name) {
+    return Names.quote(name);
+  }
+
+  @Override
+  public String read(SourceColumn column) {
+    return quote(column.name);
   }
 
   /** The driver would hide bytes that are no UTF-8 behind a replacement character. */
   @Override
-  public @Nullable Object value(ResultSet row, int index, SourceColumn column) throws SQLException {
+  public @Nullable Object value(ResultSet row, int index, ColumnType type) throws SQLException {
     Object value = row.getObject(index);
     if (value instanceof String text
         && text.indexOf('\uFFFD') >= 0
@@ -137,11 +167,11 @@ record SqliteSource(PlainSql sql) implements Source {
           .views()
           .add(new View(name, columns, definition.substring(as.find() ? as.end() : 0), ""));
     } catch (StartupException broken) {
-      schema.omit("the view " + name, "SQLite cannot read it either", definition);
+      schema.lose("the view " + name, "SQLite cannot read it either", definition);
     }
   }
 
-  private SourceTable table(String name, String definition) {
+  private SourceTable table(String name, String definition, Schema schema) {
     List<String> parts = SqlText.items(SqlText.bracketed(definition, "^[^(]*\\(").get(0));
     List<SourceColumn> columns = new ArrayList<>();
     List<String> checks = new ArrayList<>(SqlText.bracketed(definition, "(?i)\\bcheck\\s*\\("));
@@ -154,7 +184,7 @@ record SqliteSource(PlainSql sql) implements Source {
           new SourceColumn(
               row.text(0),
               declared,
-              new SqliteTypes(sql, name, row.text(0)).of(declared, row.text(3)));
+              new SqliteTypes(sql, schema, name, row.text(0)).of(declared, row.text(3)));
       column.notNull = row.flag(2);
       String written = parts.get(columns.size());
       column.ignoresCase = clauses(written, "collate\\s+nocase").findAny().isPresent();

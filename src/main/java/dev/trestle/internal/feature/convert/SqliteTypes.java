@@ -11,7 +11,7 @@ import java.util.regex.Pattern;
  * Chooses the type of one column, by its declaration and by its values. A limit that SQLite never
  * enforced is kept only if they are within it.
  */
-record SqliteTypes(PlainSql sql, String table, String column) {
+record SqliteTypes(PlainSql sql, Source.Schema schema, String table, String column) {
   private static final Pattern SIZE =
       Pattern.compile("\\(\\s*(\\d{1,8})\\s*(?:,\\s*(\\d{1,3})\\s*)?\\)");
 
@@ -46,7 +46,7 @@ record SqliteTypes(PlainSql sql, String table, String column) {
     return switch (name) {
       case "blob" -> ColumnType.BYTES;
       case "date" ->
-          all("typeof($) <> 'text' or length($) <= 10") && all("typeof($) <> 'integer'")
+          all("typeof($) <> 'text' or length($) <= 10") && !hasNumber("1")
               ? ColumnType.DATE
               : moment();
       case "datetime", "timestamp", "timestamptz" -> moment();
@@ -72,23 +72,29 @@ record SqliteTypes(PlainSql sql, String table, String column) {
         ColumnType.Kind.DECIMAL, fits ? "numeric(" + digits + ", " + scale + ")" : "numeric");
   }
 
-  /**
-   * A number, or a text with a zone, names an instant. A column's numbers share one unit, which its
-   * largest tells, unless that is small.
-   */
+  /** A number, or a text with a zone, names an instant. */
   private ColumnType moment() {
-    return all("typeof($) = 'text' and substr($, 11) not glob '*[Z+-]*'")
-        ? ColumnType.time(ColumnType.Kind.TIMESTAMP, "timestamp", 6)
-        : new ColumnType(
-            ColumnType.Kind.INSTANT,
-            "timestamptz",
-            6,
-            List.of(),
-            !isBelow("1e11") ? 1 : isBelow("1e8") ? 0 : 1000);
+    if (all("typeof($) = 'text' and substr($, 11) not glob '*[Z+-]*'")) {
+      return ColumnType.time(ColumnType.Kind.TIMESTAMP, "timestamp", 6);
+    }
+    boolean seconds = hasNumber(Moments.IS_SECONDS);
+    boolean finer = hasNumber(Moments.IS_FINER);
+    if (seconds && finer) {
+      schema.lose(
+          "the unit of " + table + "." + column,
+          "it holds seconds beside milliseconds, or times in January 1970, so each number is read by its size",
+          "");
+    }
+    return new ColumnType(
+        ColumnType.Kind.INSTANT,
+        "timestamptz",
+        6,
+        List.of(),
+        seconds == finer ? 0 : finer ? 1 : 1000);
   }
 
-  private boolean isBelow(String limit) {
-    return all("typeof($) <> 'integer' or abs($ * 1.0) < " + limit);
+  private boolean hasNumber(String condition) {
+    return !all("typeof($) = 'text' or not (" + condition + ")");
   }
 
   private ColumnType byValues() {

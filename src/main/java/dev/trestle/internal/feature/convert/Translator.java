@@ -65,8 +65,30 @@ final class Translator {
   }
 
   /** Each of these throws a {@link StartupException} with the reason if it cannot. */
-  String condition(String sql) {
-    return SqlText.withoutOuterParentheses(translate(sql, false, Parser::parseCondition));
+  String condition(String sql, List<SourceColumn> caseless) {
+    String translated =
+        SqlText.withoutOuterParentheses(translate(sql, false, Parser::parseCondition));
+    for (SourceColumn column : caseless) {
+      if (!column.type.sql().equals("citext")) {
+        translated =
+            SqlText.replaceOutsideQuotes(
+                translated,
+                "(?<![\\w:.])" + Pattern.quote(name(column.name)) + "(?![\\w(])",
+                found -> found.group() + "::citext");
+      }
+    }
+    return source instanceof MySqlSource && caseless.isEmpty()
+        ? SqlText.replaceOutsideQuotes(
+            translated, "\\bilike\\b|~\\*", found -> found.group().equals("ilike") ? "like" : "~")
+        : translated;
+  }
+
+  /** What is taken from JSON is text, whatever its column is. */
+  String value(String sql, ColumnType type) {
+    String value = value(sql);
+    return value.contains(" #>> ") && type.kind() != ColumnType.Kind.TEXT
+        ? "(" + value + ")::" + type.sql()
+        : value;
   }
 
   String value(String sql) {
@@ -90,8 +112,9 @@ final class Translator {
     try {
       QueryPart parsed =
           Objects.requireNonNull(
-              parsing.apply(context.parser(), source.standard(sql)), "there is no SQL to be seen");
-      String rendered = adapted(context.renderInlined(parsed));
+              parsing.apply(context.parser(), JsonPaths.marked(source.standard(sql))),
+              "there is no SQL to be seen");
+      String rendered = JsonPaths.written(adapted(context.renderInlined(parsed)));
       if (SqlText.masked(rendered).matches("(?s).* is (not )?json\\b.*")) {
         throw new StartupException("it would need PostgreSQL 16");
       }
@@ -112,8 +135,19 @@ final class Translator {
         SqlText.rewrite(
             sql,
             QUOTED,
-            outside -> outside.replaceAll("\\blike\\b", "ilike").replace(" ~ ", " ~* "),
+            outside ->
+                outside
+                    .replaceAll("\\blike\\b", "ilike")
+                    .replace(" ~ ", source instanceof MySqlSource ? " ~* " : " ~ "),
             quoted -> quoted.startsWith("'") ? quoted : Names.quote(spelling(unquoted(quoted))));
+    if (source instanceof SqliteSource) {
+      // SQLite's LIKE has no escape unless it names one.
+      spelt =
+          SqlText.replaceOutsideQuotes(
+              spelt,
+              "\\bilike '(?:[^']++|'')*+'(?! escape| \\|\\|)",
+              like -> like.group().replace("\\", "\\\\"));
+    }
     for (String flag : flags) {
       String column = "(" + Pattern.quote(Names.quote(flag)) + ")";
       spelt =

@@ -11,25 +11,20 @@ import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.time.DateTimeException;
-import java.time.Instant;
 import java.time.LocalDateTime;
-import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.time.temporal.ChronoField;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
-import java.util.function.IntUnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Turns the source's values into PostgreSQL's text. */
 final class Values {
-  private static final Pattern MOMENT =
-      Pattern.compile(
-          "(\\d{4})-(\\d\\d)-(\\d\\d)(?:[T ](\\d\\d):(\\d\\d)(?::(\\d\\d)(?:\\.(\\d+))?)?)? ?(Z|[+-]\\d\\d(?::?\\d\\d)?)?(?: UTC)?");
+
   private static final Pattern TIME =
       Pattern.compile("(-?\\d{2,3}:[0-5]\\d)(:[0-5]\\d)?(?:\\.(\\d+))?");
   private static final Pattern BARE_ELEMENT = Pattern.compile("(?i)(?!null$)[^\\s{},\"\\\\]+");
@@ -122,10 +117,9 @@ final class Values {
   private static String moment(Object value, String text, ColumnType type) {
     ColumnType.Kind kind = type.kind();
     LocalDateTime moment =
-        value instanceof Long count && type.tick() > 0
-            ? LocalDateTime.ofInstant(
-                Instant.ofEpochMilli(Math.multiplyExact(count, type.tick())), ZoneOffset.UTC)
-            : parsed(text);
+        value instanceof Number && kind == ColumnType.Kind.INSTANT
+            ? Moments.of(new BigDecimal(text), type.tick())
+            : Moments.parse(text);
     String seconds =
         require(moment.getYear() >= 1 && moment.getYear() <= 9999, SECONDS.format(moment));
     if (kind == ColumnType.Kind.DATE) {
@@ -135,25 +129,6 @@ final class Values {
         + fraction(
             Integer.toString(1_000_000_000 + moment.get(ChronoField.NANO_OF_SECOND)).substring(1))
         + (kind == ColumnType.Kind.INSTANT ? "+00" : "");
-  }
-
-  private static LocalDateTime parsed(String text) {
-    Matcher parts = MOMENT.matcher(text);
-    require(parts.matches(), "");
-    IntUnaryOperator number =
-        group -> parts.group(group) == null ? 0 : Integer.parseInt(parts.group(group));
-    int nanos =
-        Integer.parseInt(
-            (Objects.requireNonNullElse(parts.group(7), "") + "000000000").substring(0, 9));
-    return LocalDateTime.of(
-            number.applyAsInt(1),
-            number.applyAsInt(2),
-            number.applyAsInt(3),
-            number.applyAsInt(4),
-            number.applyAsInt(5),
-            number.applyAsInt(6),
-            nanos)
-        .minusSeconds(parts.group(8) == null ? 0 : ZoneOffset.of(parts.group(8)).getTotalSeconds());
   }
 
   private static String time(String text, ColumnType type) {
@@ -179,7 +154,7 @@ final class Values {
   private static String set(String text, List<String> labels) {
     List<String> members = text.isEmpty() ? List.of() : List.of(text.split(",", -1));
     return require(
-        labels.containsAll(members),
+        labels.isEmpty() || labels.containsAll(members),
         members.stream()
             .map(one -> BARE_ELEMENT.matcher(one).matches() ? one : Literals.quote(one))
             .collect(Collectors.joining(",", "{", "}")));

@@ -41,6 +41,8 @@ record NestedCreate(Creation creation, Creation.NewRow row, Map<String, Children
     }
 
     NestedCreate read(Creation creation, JsonNode body, Validation at) {
+      // A checked row is kept until all are checked.
+      Allowance.current().take(768 + 160L * body.size());
       if (++rows > limit) {
         throw Problems.tooLarge(
             "The body has more rows than the limit of "

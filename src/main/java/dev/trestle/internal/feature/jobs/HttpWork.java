@@ -6,9 +6,9 @@ import dev.trestle.worker.JobFailed;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.URI;
-import java.net.http.HttpRequest;
 import java.time.Duration;
 import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.UnaryOperator;
 
 /** A worker's HTTP call. */
@@ -44,17 +44,13 @@ record HttpWork(
   }
 
   private int send(String content, Duration patience) throws IOException, InterruptedException {
+    Map<String, String> all = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    if (!content.isEmpty()) {
+      all.put("Content-Type", "application/json");
+    }
+    headers.forEach((name, value) -> all.put(name, expand.apply(value)));
     return OutgoingCalls.send(
-        () -> {
-          HttpRequest.Builder request =
-              HttpRequest.newBuilder(URI.create(expand.apply(url)))
-                  .timeout(patience)
-                  .method(method, HttpRequest.BodyPublishers.ofString(content));
-          if (!content.isEmpty()) {
-            request.setHeader("Content-Type", "application/json");
-          }
-          headers.forEach((name, value) -> request.setHeader(name, expand.apply(value)));
-          return request.build();
-        });
+        () ->
+            new OutgoingCalls.Call(method, URI.create(expand.apply(url)), all, content, patience));
   }
 }

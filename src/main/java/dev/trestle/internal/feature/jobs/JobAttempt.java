@@ -11,6 +11,7 @@ import dev.trestle.worker.Job;
 import dev.trestle.worker.JobFailed;
 import java.sql.ResultSet;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -137,7 +138,13 @@ final class JobAttempt implements Job {
     Throwable logged = SqlFailures.forLog(thrown);
     if (claim.failures() < task.options.retries() && !(thrown instanceof PermanentFailure)) {
       LOG.warn("{} failed, and will be tried again: {}", task.name(), logged.getMessage());
-      String due = clock().instant().plus(task.waitAfter(claim.failures() + 1)).toString();
+      Duration asked =
+          thrown instanceof OutgoingCalls.Refused refusal ? refusal.wait : Duration.ZERO;
+      String due =
+          clock()
+              .instant()
+              .plus(Collections.max(List.of(task.waitAfter(claim.failures() + 1), asked)))
+              .toString();
       return database.update(
               POSTPONE,
               Stream.of(Stream.of(due), claim.key(), Stream.of(error))

@@ -6,6 +6,7 @@ import dev.trestle.config.Setting;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.AppSettings;
 import dev.trestle.internal.base.settings.AwsSettings;
+import dev.trestle.internal.base.text.Hosts;
 import java.net.URI;
 import java.util.Optional;
 
@@ -15,7 +16,8 @@ public final class MailSettings {
       Setting.secret("smtpUrl")
           .check(
               url ->
-                  url.reveal().matches("smtps?://.*") && URI.create(url.reveal()).getHost() != null,
+                  url.reveal().matches("smtps?://.*")
+                      && !Hosts.of(URI.create(url.reveal())).isEmpty(),
               "a URL such as smtp://user:password@host:587, percent-encoded")
           .optional();
   public static final Setting<Optional<String>> SES_REGION =

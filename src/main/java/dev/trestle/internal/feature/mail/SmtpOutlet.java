@@ -1,5 +1,6 @@
 package dev.trestle.internal.feature.mail;
 
+import dev.trestle.internal.base.text.Hosts;
 import dev.trestle.internal.base.text.Percent;
 import jakarta.mail.MessagingException;
 import jakarta.mail.Session;
@@ -21,7 +22,7 @@ final class SmtpOutlet implements MimeMailer.Outlet {
   SmtpOutlet(URI url) {
     this.url = url;
     boolean tls = url.getScheme().equals("smtps");
-    boolean remote = !url.getHost().matches("localhost|127\\.[\\d.]+|\\[::1]");
+    boolean remote = !Hosts.of(url).matches("localhost|127\\.[\\d.]+|\\[::1]");
     Properties properties = new Properties();
     Map.of(
             "ssl.enable",
@@ -29,11 +30,11 @@ final class SmtpOutlet implements MimeMailer.Outlet {
             "starttls.enable",
             !tls && remote,
             "starttls.required",
-            !tls && remote && url.getRawUserInfo() != null,
+            !tls && remote && Hosts.userInfo(url).isPresent(),
             "ssl.checkserveridentity",
             true,
             "port",
-            url.getPort() > 0 ? url.getPort() : tls ? 465 : 587,
+            Hosts.port(url).orElse(tls ? 465 : 587),
             "connectiontimeout",
             10_000,
             "timeout",
@@ -50,14 +51,15 @@ final class SmtpOutlet implements MimeMailer.Outlet {
   @Override
   public void deliver(MimeMessage message) throws MessagingException {
     List<String> login =
-        url.getRawUserInfo() == null
-            ? List.of()
-            : Stream.of(url.getRawUserInfo().split(":", 2)).map(Percent::decode).toList();
+        Hosts.userInfo(url).stream()
+            .flatMap(info -> Stream.of(info.split(":", 2)))
+            .map(Percent::decode)
+            .toList();
     boolean accepted = false;
     boolean utf8 = MimeMailer.needsUtf8(message);
     try (Transport transport = (utf8 ? utf8Session : session).getTransport("smtp")) {
       transport.connect(
-          url.getHost(),
+          Hosts.of(url),
           login.isEmpty() ? null : login.get(0),
           login.size() < 2 ? null : login.get(1));
       // The library would only log this, and send a mangled address.

@@ -5,13 +5,16 @@ import dev.trestle.internal.store.postgres.PlainSql;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** What users have made in a database. */
 record Inventory(List<Item> items) {
   record Item(String kind, String name, String schema, String definition) {
     @Override
     public String toString() {
-      return kind + " " + name;
+      return kind.equals("grant")
+          ? "grant on " + name.replaceFirst("(.*)\\.to ", "$1 to ")
+          : kind + " " + name;
     }
   }
 
@@ -22,24 +25,45 @@ record Inventory(List<Item> items) {
             .toList());
   }
 
-  /** A table stands for its own parts. */
-  List<String> notIn(Inventory other) {
-    Set<Item> there = Set.copyOf(other.items);
-    Set<String> named = other.items.stream().map(Item::toString).collect(Collectors.toSet());
-    List<Item> missing = items.stream().filter(item -> !there.contains(item)).toList();
-    Set<String> tables =
+  /** How it differs from what the migrations make. */
+  List<String> changesSince(Inventory migrated) {
+    Set<Item> made = Set.copyOf(migrated.items);
+    Set<String> madeNames = migrated.names();
+    return Stream.of(
+            notIn(migrated)
+                .map(
+                    item ->
+                        item
+                            + " (no migration makes it"
+                            + (item.kind.equals("table")
+                                ? ", so its rows would stay behind)"
+                                : ")")),
+            items.stream()
+                .filter(item -> !made.contains(item) && madeNames.contains(item.toString()))
+                .map(item -> item + " (it has been changed since the migrations made it)"),
+            migrated
+                .notIn(this)
+                .map(
+                    item ->
+                        item + " (it has been dropped, and the migrations would make it again)"))
+        .flatMap(some -> some)
+        .toList();
+  }
+
+  /** By their names alone. A table stands for its own parts. */
+  Stream<Item> notIn(Inventory other) {
+    Set<String> there = other.names();
+    List<Item> missing = items.stream().filter(item -> !there.contains(item.toString())).toList();
+    Set<String> wholes =
         missing.stream()
-            .filter(item -> item.kind.equals("table"))
+            .filter(item -> item.kind.matches("table|.*view|function"))
             .map(Item::name)
             .collect(Collectors.toSet());
     return missing.stream()
-        .filter(item -> !tables.contains(item.name.replaceFirst("\\.[^.]*$", "")))
-        .map(
-            item ->
-                item
-                    + (named.contains(item.toString())
-                        ? ", as it is now: the server has it as the migrations made it"
-                        : ""))
-        .toList();
+        .filter(item -> !wholes.contains(item.name.replaceFirst("\\.[^.]*$", "")));
+  }
+
+  private Set<String> names() {
+    return items.stream().map(Item::toString).collect(Collectors.toSet());
   }
 }

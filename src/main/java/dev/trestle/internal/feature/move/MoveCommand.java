@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.move;
 import dev.trestle.config.Secret;
 import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.feature.CommandHost;
+import dev.trestle.internal.feature.Losses;
 import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -14,13 +15,16 @@ import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
 import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
+import dev.trestle.internal.store.transfer.Transfer;
 import dev.trestle.service.StartupException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -40,6 +44,9 @@ public final class MoveCommand implements Runnable {
       description = "As DATABASE_URL will be, such as postgres://user:password@host/database.")
   private String url;
 
+  @Option(names = Losses.OPTION, description = Losses.HELP)
+  private boolean acceptLosses;
+
   @Override
   public void run() {
     ProjectDatabase project = ((CommandHost) command.root().userObject()).database();
@@ -54,13 +61,24 @@ public final class MoveCommand implements Runnable {
         PlainSql source = new PlainSql(embedded.connection().connect());
         PlainSql target = new PlainSql(server.connect())) {
       requireMigrated(embedded.connection(), migrations);
+      target.rows(Transfer.WITHOUT_TIME_LIMITS, "false");
       new MoveChecks(source, target, migrations).require();
-      warnOfUsers(source);
+      Inventory embeddedObjects = new Inventory(source);
+      Inventory rehearsed = rehearse(migrations);
+      List<String> lost = new ArrayList<>(embeddedObjects.changesSince(rehearsed));
+      lost.addAll(writers(source));
+      Losses losses = new Losses(acceptLosses);
+      losses.require(lost);
       try {
         migrate(server, target, migrations);
+        rehearsed
+            .notIn(new Inventory(target))
+            .filter(item -> !item.kind().equals("grant"))
+            .forEach(item -> lost.add(item + " (the migrations do not make it on that server)"));
+        losses.require(lost);
         report(
-            new RowMove(source, target).run(),
-            new Inventory(source).notIn(new Inventory(target)),
+            new RowMove(source, target).run(!acceptLosses, () -> losses.require(writers(source))),
+            lost,
             project);
       } catch (StartupException e) {
         throw new StartupException(
@@ -86,14 +104,27 @@ public final class MoveCommand implements Runnable {
     }
   }
 
-  private static void warnOfUsers(PlainSql source) {
-    if (source.exists(
-        "select from pg_stat_activity where datname = current_database() and backend_type = 'client backend'"
-            + " and backend_start < (select backend_start from pg_stat_activity where pid = pg_backend_pid())")) {
-      LoggerFactory.getLogger(MoveCommand.class)
-          .warn(
-              "The embedded database is in use. What is written to it from now on may not be moved");
+  /**
+   * What the migrations make on a server like the embedded one, which prints its definitions alike.
+   */
+  private static Inventory rehearse(MigrationSource migrations) {
+    try (ScratchPostgres scratch = new ScratchPostgres();
+        Migrator migrator = Migrator.ofOwnServer(scratch.connection(), migrations.platform())) {
+      migrator.migrateOwn();
+      migrator.migrate(migrations, Integer.MAX_VALUE);
+      try (PlainSql made = new PlainSql(scratch.connection().connect())) {
+        return new Inventory(made);
+      }
     }
+  }
+
+  private static List<String> writers(PlainSql source) {
+    source.rows("select pg_stat_clear_snapshot()");
+    return source.exists(
+            "select from pg_stat_activity where datname = current_database() and backend_type = 'client backend' and pid <> pg_backend_pid()")
+        ? List.of(
+            "what is written to the embedded database from now on (it is in use, so stop Trestle and any other client first)")
+        : List.of();
   }
 
   private static void migrate(ConnectionInfo server, PlainSql target, MigrationSource migrations) {
@@ -113,11 +144,7 @@ public final class MoveCommand implements Runnable {
       Map<TableName, Long> rows, List<String> left, ProjectDatabase project) {
     rows.forEach(
         (table, count) -> CommandHost.print("Equal   %-40s %12s rows".formatted(table, count)));
-    if (!left.isEmpty()) {
-      CommandHost.print(
-          "\nThe migrations did not create these, so they were NOT moved, nor was the data of a table or column that the server lacks:\n  "
-              + String.join("\n  ", left));
-    }
+    Losses.print(left);
     CommandHost.print(
         "\nMoved "
             + rows.size()

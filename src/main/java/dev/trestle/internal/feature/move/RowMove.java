@@ -7,11 +7,13 @@ import dev.trestle.internal.store.migrate.UnfinishedMove;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.transfer.TableCopy;
 import dev.trestle.internal.store.transfer.Transfer;
+import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * Copies one snapshot of the source's rows and sequences, in one transaction that also takes the
@@ -37,8 +39,18 @@ record RowMove(PlainSql source, PlainSql target) {
     return tables;
   }
 
-  Map<TableName, Long> run() {
-    source.execute("begin isolation level repeatable read read only; " + Transfer.SESSION);
+  /**
+   * With {@code exclusive}, nobody can write to the source meanwhile. {@code lastCheck} may still
+   * stop it.
+   */
+  Map<TableName, Long> run(boolean exclusive, Runnable lastCheck) {
+    String tables =
+        columns(source).keySet().stream().map(TableName::sql).collect(Collectors.joining(", "));
+    source.execute(
+        "begin isolation level repeatable read; "
+            + Transfer.SESSION
+            + (exclusive ? "; lock table " + tables + " in share mode" : ""));
+    source.rows(Transfer.WITHOUT_TIME_LIMITS, "true");
     target.execute("begin");
     Map<TableName, List<String>> there = columns(target);
     List<TableCopy> copies = new ArrayList<>();
@@ -58,6 +70,7 @@ record RowMove(PlainSql source, PlainSql target) {
     moveSequences();
     target.execute("delete from trestle.seeds where file = ''");
     new UnfinishedMove(target).unmark();
+    lastCheck.run();
     target.execute("commit");
     return rows;
   }
@@ -76,16 +89,41 @@ record RowMove(PlainSql source, PlainSql target) {
     }
   }
 
-  /** In the order of their making, since one may read another. */
+  /**
+   * One may read another, also through a function. So all are emptied, and each is tried until what
+   * it reads is filled.
+   */
   private void refreshViews() {
+    List<String> views = target.texts(RELATIONS, "m");
     List<String> filled =
         source.rows(RELATIONS, "m").stream()
             .filter(view -> view.flag(1))
             .map(view -> view.text(0))
             .toList();
-    for (String view : target.texts(RELATIONS, "m")) {
+    views.forEach(this::empty);
+    List<String> left = new ArrayList<>(views);
+    boolean progress = true;
+    while (progress) {
+      progress = left.removeIf(this::tryRefresh);
+    }
+    left.stream()
+        .filter(filled::contains)
+        .forEach(view -> target.execute("refresh materialized view " + view));
+    views.stream().filter(view -> !filled.contains(view)).forEach(this::empty);
+  }
+
+  private void empty(String view) {
+    target.execute("refresh materialized view " + view + " with no data");
+  }
+
+  private boolean tryRefresh(String view) {
+    try {
       target.execute(
-          "refresh materialized view " + view + (filled.contains(view) ? "" : " with no data"));
+          "savepoint trestle_view; refresh materialized view " + view + "; release trestle_view");
+      return true;
+    } catch (StartupException e) {
+      target.execute("rollback to trestle_view; release trestle_view");
+      return false;
     }
   }
 }

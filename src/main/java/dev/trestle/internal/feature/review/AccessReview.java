@@ -8,13 +8,16 @@ import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.TableGrants;
+import dev.trestle.internal.store.catalog.DatabaseRoles;
 import dev.trestle.internal.store.catalog.DatabaseRoles.Cover;
 import dev.trestle.internal.store.catalog.TableInfo;
+import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -29,6 +32,7 @@ record AccessReview(ApiModel model, boolean openMode) {
 
   Stream<Finding> findings() {
     return Stream.of(
+            model.resources().values().stream().flatMap(resource -> noGrant(resource).stream()),
             pastPolicies(),
             new Bypasses(model).all(),
             model.resources().values().stream()
@@ -37,6 +41,24 @@ record AccessReview(ApiModel model, boolean openMode) {
             model.functions().values().stream()
                 .flatMap(overloads -> publicCall(overloads).stream()))
         .flatMap(some -> some);
+  }
+
+  private static Optional<Finding> noGrant(ApiResource resource) {
+    Collection<DatabaseRoles.Privileges> roles =
+        resource.access().databaseGrants().byRole().values();
+    String grants =
+        roles.stream()
+            .flatMap(role -> Stream.ofNullable(role.wanted()))
+            .sorted()
+            .collect(Collectors.joining(" "));
+    return grants.isEmpty() || !roles.stream().allMatch(DatabaseRoles.Privileges::areNone)
+        ? Optional.empty()
+        : Optional.of(
+            new Finding(
+                Finding.Kind.NO_GRANT,
+                resource,
+                resource + " has policies but no grant, so only admins can reach it.",
+                "Add this in a migration, without the roles that should have nothing: " + grants));
   }
 
   private static Optional<Finding> publicCall(List<ApiFunction> overloads) {

@@ -108,7 +108,15 @@ record CsvSeed(SeedFile file, Creation creation, List<String> columns) implement
     } catch (Problem refusal) {
       String faults = CsvImport.explain(refusal).replace(" Nothing was imported.", "");
       throw new StartupException(
-          file + ": " + faults + (faults.contains("the option ") ? NO_OPTIONS : ""), refusal);
+          file
+              + ": "
+              + (faults.contains("the option ")
+                  ? faults.replaceAll(
+                          ",? or set the option [^.\\n]*|(?<=\\.) [^.\\n]*the option [^.\\n]*\\.?",
+                          "")
+                      + NO_OPTIONS
+                  : faults),
+          refusal);
     } catch (InvalidQuery | DataAccessException | AccessDenied | Refusal e) {
       throw new StartupException(file + ": " + e.getMessage(), e);
     }

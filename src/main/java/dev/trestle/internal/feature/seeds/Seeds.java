@@ -1,30 +1,31 @@
 package dev.trestle.internal.feature.seeds;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.SeedLoader;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
+import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.internal.store.migrate.SeedScript;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.StartupException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.slf4j.LoggerFactory;
 
 /** Loads the seeds of a folder in one transaction. */
-record Seeds(Installation app, Path folder) implements SeedLoader {
+record Seeds(Installation app, Definition definition) implements SeedLoader {
   private static final String NEW_DATABASE = "";
 
   @Override
   public List<String> load(boolean refill) {
-    List<SeedFile> files = SeedFile.in(folder);
+    List<SeedFile> files = files();
     if (files.isEmpty()) {
       return List.of();
     }
@@ -42,8 +43,9 @@ record Seeds(Installation app, Path folder) implements SeedLoader {
 
   /** A seed that fails leaves the database new, for the next start. */
   void loadIfNew() {
-    if (Files.isDirectory(folder) && ledger().read().containsKey(NEW_DATABASE)) {
-      inOneTransaction(SeedFile.in(folder), false)
+    List<SeedFile> files = ledger().read().containsKey(NEW_DATABASE) ? files() : List.of();
+    if (!files.isEmpty()) {
+      inOneTransaction(files, false)
           .forEach(name -> LoggerFactory.getLogger(Seeds.class).info("Loaded {}", name));
     } else {
       markUsed();
@@ -52,6 +54,16 @@ record Seeds(Installation app, Path folder) implements SeedLoader {
 
   void markUsed() {
     ledger().forget(NEW_DATABASE);
+  }
+
+  private List<SeedFile> files() {
+    RowSecurity security = definition.api.rowSecurity;
+    return Stream.concat(
+            security != null && security.supabase()
+                ? SeedFile.ofSupabase(definition.baseDir.resolve("supabase")).stream()
+                : Stream.empty(),
+            SeedFile.in(definition.baseDir.resolve("db/seeds")).stream())
+        .toList();
   }
 
   private List<String> inOneTransaction(List<SeedFile> files, boolean refill) {

@@ -15,8 +15,7 @@ public final class SeedsFeature implements Feature {
   @Override
   public void install(Installation app) {
     Node node = app.node();
-    Supplier<Seeds> seeds =
-        () -> new Seeds(app, app.api().get().definition().baseDir.resolve("db/seeds"));
+    Supplier<Seeds> seeds = () -> new Seeds(app, app.api().get().definition());
     app.provide(SeedLoader.class, all -> seeds.get());
     if (node.ownSchema().isUsable() && node.role().listens() && !node.role().guest()) {
       app.onStart(

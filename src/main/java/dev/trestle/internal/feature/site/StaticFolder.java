@@ -44,7 +44,7 @@ record StaticFolder(Path root) {
       return Optional.empty();
     }
     try {
-      Path found = root.resolve(String.join("/", segments)).toRealPath();
+      Path found = Folders.resolve(root, String.join("/", segments)).toRealPath();
       boolean open =
           found.startsWith(root)
               && (found.equals(root)

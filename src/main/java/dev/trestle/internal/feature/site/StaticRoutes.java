@@ -15,20 +15,23 @@ import java.nio.channels.Channels;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileTime;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.apache.commons.codec.digest.DigestUtils;
-import org.jspecify.annotations.Nullable;
 
 /** Answers with the files of a folder. */
 final class StaticRoutes {
   private static final String INDEX = "index.html";
+  private static final Pattern ASSET =
+      Pattern.compile(
+          "(?i).*\\.([cm]?js|css|json|map|wasm|png|jpe?g|gif|svg|webp|avif|ico|woff2?|[ot]tf|mp[34]|webm|pdf|txt|xml)");
 
   /** A file as it is now. Its time is no ETag, since builds and machines each set their own. */
-  private record State(Path file, long size, FileTime modified, @Nullable Object key) {}
+  private record State(Path file, long size, Map<String, Object> stamps) {}
 
   private final StaticFolder folder;
   private final com.github.benmanes.caffeine.cache.LoadingCache<State, String> tags =
@@ -76,7 +79,8 @@ final class StaticRoutes {
   /** A script or a picture that is missing must not be answered with a page. */
   private static boolean isPage(String last, Exchange exchange) {
     return accepts(exchange, "text/html")
-        ? MediaTypes.ofFile(last).filter(type -> !type.startsWith("text/html")).isEmpty()
+        ? exchange.header("Sec-Fetch-Mode").filter("navigate"::equals).isPresent()
+            || !ASSET.matcher(last).matches()
         : !last.contains(".") && accepts(exchange, "*/*") && !accepts(exchange, "application/json");
   }
 
@@ -95,7 +99,9 @@ final class StaticRoutes {
             state -> {
               String tag = tags.get(state);
               return EntityTags.unlessKnown(
-                  tag, "no-cache", exchange, () -> content(state, type, tag, exchange));
+                      tag, "no-cache", exchange, () -> content(state, type, tag, exchange))
+                  // Embedded maps and videos need to know the site that shows them.
+                  .header("Referrer-Policy", "strict-origin-when-cross-origin");
             });
   }
 
@@ -116,11 +122,16 @@ final class StaticRoutes {
         : ByteRanges.reply(exchange, tag, state.size, content);
   }
 
+  /**
+   * A build may give a new file the size and the time of the old one, but cannot set the time of
+   * its change.
+   */
   private static Optional<State> state(Path file) {
     try {
-      BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
-      return found.isRegularFile() && Files.isReadable(file)
-          ? Optional.of(new State(file, found.size(), found.lastModifiedTime(), found.fileKey()))
+      Map<String, Object> found =
+          Files.readAttributes(file, "unix:size,isRegularFile,lastModifiedTime,ctime,fileKey");
+      return Boolean.TRUE.equals(found.get("isRegularFile")) && Files.isReadable(file)
+          ? Optional.of(new State(file, (Long) Objects.requireNonNull(found.get("size")), found))
           : Optional.empty();
     } catch (IOException gone) {
       return Optional.empty();

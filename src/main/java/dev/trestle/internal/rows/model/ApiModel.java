@@ -88,7 +88,7 @@ public record ApiModel(
           }
         });
     Functions functions = new Functions(api, resources, catalog, firstSchema, maxLimit);
-    links.putAll(link(resources, functions, api));
+    links.putAll(link(resources, catalog, functions, api));
     for (ApiResource resource : resources.values()) {
       new AccessCheck(resource).run(faults);
 
@@ -106,9 +106,10 @@ public record ApiModel(
   }
 
   private static Map<ApiResource, ApiResource.Links> link(
-      Map<String, ApiResource> resources, Functions functions, ApiSpec api) {
+      Map<String, ApiResource> resources, Catalog catalog, Functions functions, ApiSpec api) {
     Paths paths =
-        new Paths(new Relations(resources, api.databaseNaming).find(api.faults), api.faults);
+        new Paths(
+            new Relations(resources, catalog, api.databaseNaming).find(api.faults), api.faults);
     Map<ApiResource, ApiResource.Links> links = new HashMap<>();
     for (ApiResource resource : resources.values()) {
       RelationNames names = paths.relationsOf(resource);

@@ -16,7 +16,9 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.IntFunction;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /** Finds the functions that are served, as routes and as computed fields. */
 final class Functions {
@@ -65,9 +67,16 @@ final class Functions {
                               && !one.ofExtension()
                               && obstacle(one).isEmpty())
                   .toList();
-          if (!open.isEmpty()) {
-            DeclaredName declared = new DeclaredName(name, granted.origin());
-            served.put(name, overloads(new FunctionSpec(declared, null, List.of()), open));
+          FunctionSpec spec =
+              new FunctionSpec(new DeclaredName(name, granted.origin()), null, List.of());
+          List<ApiFunction> all = open.stream().map(routine -> function(spec, routine)).toList();
+          List<ApiFunction> alike = alike(all);
+          if (!alike.isEmpty()) {
+            LoggerFactory.getLogger(Functions.class)
+                .warn("These functions are not served, since {}", whyAlike(alike));
+          }
+          if (alike.size() < all.size()) {
+            served.put(name, all.stream().filter(one -> !alike.contains(one)).toList());
           }
         });
     return served;
@@ -82,7 +91,11 @@ final class Functions {
             .fault(spec.name().name() + " cannot be served, since " + reason.get() + ".");
       }
     }
-    return overloads(spec, overloads);
+    List<ApiFunction> all = overloads.stream().map(routine -> function(spec, routine)).toList();
+    if (!alike(all).isEmpty()) {
+      throw spec.name().fault(whyAlike(alike(all)));
+    }
+    return all;
   }
 
   List<ApiField> computedFields(ApiResource resource, RelationNames relations) {
@@ -167,23 +180,24 @@ final class Functions {
                             + ", or single columns"));
   }
 
-  private List<ApiFunction> overloads(FunctionSpec spec, List<Routine> overloads) {
-    List<ApiFunction> all = overloads.stream().map(routine -> function(spec, routine)).toList();
-    for (ApiFunction one : all) {
-      for (ApiFunction other : all.subList(0, all.indexOf(one))) {
-        if (one.names().containsAll(other.requiredNames())
-            && other.names().containsAll(one.requiredNames())) {
-          throw spec.name()
-              .fault(
-                  "the names of their arguments do not tell "
-                      + other
-                      + " from "
-                      + one
-                      + ". Rename an argument, or one of the functions.");
-        }
-      }
-    }
-    return all;
+  /** The overloads that a call cannot tell apart. */
+  private static List<ApiFunction> alike(List<ApiFunction> all) {
+    return all.stream()
+        .filter(
+            one ->
+                all.stream()
+                    .anyMatch(
+                        other ->
+                            !other.routine().equals(one.routine())
+                                && one.names().containsAll(other.requiredNames())
+                                && other.names().containsAll(one.requiredNames())))
+        .toList();
+  }
+
+  private static String whyAlike(List<ApiFunction> alike) {
+    return "the names of their arguments do not tell "
+        + alike.stream().map(ApiFunction::toString).collect(Collectors.joining(" from "))
+        + ". Rename an argument, or one of the functions.";
   }
 
   private ApiFunction function(FunctionSpec spec, Routine routine) {

@@ -5,6 +5,7 @@ import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.Relation.Kind;
 import dev.trestle.internal.rows.model.Relation.Link;
+import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableName;
@@ -36,9 +37,11 @@ final class Relations {
   private final Map<ApiResource, List<Candidate>> candidates = new HashMap<>();
   private final Map<ApiResource, RelationNames> named = new HashMap<>();
   private final Map<String, ApiResource> byName;
+  private final Catalog catalog;
   private final boolean databaseNaming;
 
-  Relations(Map<String, ApiResource> byName, boolean databaseNaming) {
+  Relations(Map<String, ApiResource> byName, Catalog catalog, boolean databaseNaming) {
+    this.catalog = catalog;
     this.byName = byName;
     byName.values().forEach(resource -> resources.put(resource.table().name(), resource));
     this.databaseNaming = databaseNaming;
@@ -66,6 +69,22 @@ final class Relations {
     resources.values().stream()
         .filter(resource -> resource.table().view())
         .forEach(view -> inherit(view, ofTables));
+    if (resources.values().stream().anyMatch(resource -> resource.table().view())) {
+      addShownKeys(new ShownKeys(catalog, resources).all());
+    }
+  }
+
+  private void addShownKeys(List<ShownKeys.Found> keys) {
+    keys.forEach(key -> addParent(key.link(), "", key.single()));
+    for (ShownKeys.Found near : keys) {
+      for (ShownKeys.Found far : keys.stream().filter(near::joins).toList()) {
+        String name = camel(far.link().to());
+        addIfFree(
+            new Relation(Kind.MANY_TO_MANY, List.of(near.link().reversed(), far.link())),
+            name,
+            name + "Via" + pascal(near.link().from()));
+      }
+    }
   }
 
   private List<Parent> parents(ApiResource resource) {
@@ -228,7 +247,7 @@ final class Relations {
       throw name.fault(
           target + " needs a key of one column, of the same type as " + column.name() + ".");
     }
-    addParent(new Link(resource, List.of(from), target, target.key(), true), "");
+    addParent(new Link(resource, List.of(from), target, target.key(), true), "", false);
   }
 
   private void inherit(ApiResource view, Map<ApiResource, RelationNames> ofTables) {
@@ -258,7 +277,7 @@ final class Relations {
     List<ApiField> fields = first.fromFields().stream().map(shown::get).toList();
     Link own = new Link(view, fields, first.to(), first.toFields(), first.toParent());
     if (relation.kind() == Kind.PARENT) {
-      addParent(own, name);
+      addParent(own, name, false);
     } else {
       List<Link> links = Stream.concat(Stream.of(own), relation.links().stream().skip(1)).toList();
       addIfFree(
@@ -269,8 +288,8 @@ final class Relations {
   }
 
   /** The inherited name is empty if there is none. */
-  private void addParent(Link link, String inherited) {
-    Relation back = new Relation(Kind.CHILDREN, List.of(link.reversed()));
+  private void addParent(Link link, String inherited, boolean single) {
+    Relation back = new Relation(single ? Kind.CHILD : Kind.CHILDREN, List.of(link.reversed()));
     String children = camel(link.from());
     addIfFree(new Relation(Kind.PARENT, List.of(link)), shortName(link), inherited, longName(link))
         .ifPresent(name -> addIfFree(back, children, children + "By" + Names.pascal(name)));

@@ -69,7 +69,7 @@ public final class RuleCheck {
     ObjectNode rules = JsonSchemas.described(field.checks().declared()::describe);
     return rules.isEmpty()
         ? Stream.empty()
-        : misfits(rules.set("type", field.codec().schema().path("type")), field.name());
+        : misfits(rules.set("type", Codecs.of(field.type()).schema().path("type")), field.name());
   }
 
   private static Optional<String> misfit(JsonNode rules, String type, String name) {

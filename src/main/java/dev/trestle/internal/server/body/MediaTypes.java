@@ -15,7 +15,27 @@ public final class MediaTypes {
 
   /** Front ends are built with these, and Jetty does not know them. */
   private static final Map<String, String> MORE_EXTENSIONS =
-      Map.of("map", "application/json", "webmanifest", "application/manifest+json");
+      Map.of(
+          "map",
+          "application/json",
+          "webmanifest",
+          "application/manifest+json",
+          "cjs",
+          "text/javascript",
+          "webm",
+          "video/webm",
+          "vtt",
+          "text/vtt",
+          "m4a",
+          "audio/mp4",
+          "opus",
+          "audio/ogg",
+          "flac",
+          "audio/flac",
+          "glb",
+          "model/gltf-binary",
+          "md",
+          "text/markdown");
 
   private MediaTypes() {}
 
@@ -33,7 +53,10 @@ public final class MediaTypes {
     return Optional.ofNullable(MimeTypes.DEFAULTS.getMimeByExtension(name))
         .or(
             () ->
-                Optional.ofNullable(dot < 0 ? null : MORE_EXTENSIONS.get(name.substring(dot + 1))))
+                Optional.ofNullable(
+                    dot < 0
+                        ? null
+                        : MORE_EXTENSIONS.get(Names.asciiLowerCase(name.substring(dot + 1)))))
         .map(type -> type.startsWith("text/") ? type + "; charset=utf-8" : type);
   }
 

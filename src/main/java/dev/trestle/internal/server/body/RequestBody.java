@@ -185,12 +185,11 @@ public final class RequestBody implements AutoCloseable {
    */
   private JsonNode parse(byte[] body) {
     try {
+      long reserved = body.length <= SMALL ? 0 : JsonReader.weight(body.length);
+      long tree = JsonReader.weightOfTree(body);
+      Allowance.current().take(Math.max(0, tree - reserved));
       JsonNode value = limits.json.read(body);
-      Allowance.current()
-          .give(
-              body.length <= SMALL
-                  ? 0
-                  : Math.max(0, JsonReader.weight(body.length) - MemoryBudget.LIMIT / 2));
+      Allowance.current().give(Math.max(tree, reserved) - Math.min(tree, MemoryBudget.LIMIT / 2));
       return value;
     } catch (JsonReader.TooMany e) {
       throw Problems.tooLarge("The body " + e.getMessage() + ".");

@@ -3,7 +3,6 @@ package dev.trestle.internal.server.routing;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.internal.base.errors.Refusal;
-import dev.trestle.internal.base.json.JsonReader;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.store.pool.Database;
@@ -69,7 +68,7 @@ record StoredAnswers(Database database) {
         new RowSink() {
           @Override
           public boolean expect(int bytes) {
-            Allowance.current().take(JsonReader.weight(bytes));
+            Allowance.current().take(5L * bytes);
             return true;
           }
 

@@ -149,7 +149,8 @@ final class CatalogReader {
         Set.copyOf(Catalog.strings(row, "may_update")),
         row.getBoolean("may_delete"),
         DatabaseRoles.Cover.valueOf(row.getString("cover")),
-        row.getBoolean("by_list"));
+        row.getBoolean("by_list"),
+        row.getString("wanted"));
   }
 
   private ServerTraits server() throws SQLException {

@@ -33,6 +33,7 @@ public record DatabaseRoles(
    * One role's rights on one table, with the columns that each covers.
    *
    * @param byList whether a policy for reading looks a column up in an array that it computes
+   * @param wanted the SQL that would grant what its policies are for, if it has any
    */
   public record Privileges(
       Set<String> select,
@@ -40,8 +41,13 @@ public record DatabaseRoles(
       Set<String> update,
       boolean delete,
       Cover cover,
-      boolean byList) {
+      boolean byList,
+      @Nullable String wanted) {
     public static final Privileges NONE =
-        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED, false);
+        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED, false, null);
+
+    public boolean areNone() {
+      return select.isEmpty() && insert.isEmpty() && update.isEmpty() && !delete;
+    }
   }
 }

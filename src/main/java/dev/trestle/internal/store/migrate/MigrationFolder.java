@@ -1,8 +1,8 @@
 package dev.trestle.internal.store.migrate;
 
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.service.StartupException;
-import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.FileVisitOption;
@@ -134,7 +134,7 @@ final class MigrationFolder {
     try (Stream<Path> files = Files.walk(folder, FileVisitOption.FOLLOW_LINKS)) {
       return files
           .filter(file -> !Files.isDirectory(file))
-          .map(file -> folder.relativize(file).toString().replace(File.separatorChar, '/'))
+          .map(file -> Folders.nameIn(folder, file))
           // Dot files are editors' and macOS's shadows, and Kubernetes's second view of a mounted
           // folder.
           .filter(name -> !name.startsWith(".") && !name.contains("/."))
@@ -171,16 +171,16 @@ final class MigrationFolder {
     if (UNSUPPORTED_EVENT.matcher(event).matches()) {
       obstacle =
           Optional.of(
-              folder.resolve(file)
+              Folders.resolve(folder, file)
                   + " is a callback that Trestle cannot run. Move its SQL to beforeEachMigrate.sql.");
     }
     passedOver.put(file, file + " is passed over, since Trestle has no event " + event);
   }
 
   private UpAndDown halves(String file) {
-    String text = TextFiles.readScript(folder.resolve(file));
+    String text = TextFiles.readScript(Folders.resolve(folder, file));
     UpAndDown halves = UpAndDown.of(file, text);
-    return OtherTools.ofDirective(folder.resolve(file), text).map(halves::refused).orElse(halves);
+    return OtherTools.ofDirective(folder, file, text).map(halves::refused).orElse(halves);
   }
 
   private void addMigration(String file, String name) {
@@ -193,13 +193,16 @@ final class MigrationFolder {
     if (again.matches()) {
       repeatable.add(new Migration(null, again.group(1).replace('_', ' '), halves));
     } else if (UNVERSIONED.matcher(name).matches()) {
-      put(Version.FIRST, name.substring(0, name.length() - ".sql".length()), halves);
+      put(
+          followsSchema(name) ? Version.AFTER_FIRST : Version.FIRST,
+          name.substring(0, name.length() - ".sql".length()),
+          halves);
     } else if (!nested.matches()
         || !addVersioned(threeParts(nested.group(1)), nested.group(2), halves)) {
       throw new StartupException(
-          OtherTools.ofMisfit(folder.resolve(file))
+          OtherTools.ofMisfit(Folders.resolve(folder, file))
               .orElse(
-                  folder.resolve(file)
+                  Folders.resolve(folder, file)
                       + " fits no migration layout. Name it like 001_name.sql, or move it out of "
                       + folder
                       + (file.contains("/")
@@ -213,13 +216,25 @@ final class MigrationFolder {
     return version + ".0".repeat(3 - version.split("\\.").length) + ".";
   }
 
+  /** Spring Boot runs its data.sql after its schema.sql. */
+  private boolean followsSchema(String name) {
+    return name.matches("data(-postgres(ql)?)?\\.sql")
+        && files.stream().anyMatch(file -> file.matches("schema(-postgres(ql)?)?\\.sql"));
+  }
+
+  /** Diesel runs a version that ends in -0000 after the same one without that ending. */
+  private String versionOf(String written) {
+    String plain = written.replaceFirst("(?<=-\\d{6})-0000$", "");
+    boolean second =
+        !plain.equals(written) && files.stream().anyMatch(file -> file.startsWith(plain + "_"));
+    return written.replaceFirst("(?<=\\d{6})-", ".").replace("-", "") + (second ? ".1" : "");
+  }
+
   private boolean addVersioned(String prefix, String fileName, UpAndDown halves) {
     for (Pattern form : VERSIONED) {
       Matcher name = form.matcher(fileName);
       if (name.matches()) {
-        Version version =
-            Version.parse(
-                prefix + name.group("version").replaceFirst("(?<=\\d{6})-", ".").replace("-", ""));
+        Version version = Version.parse(prefix + versionOf(name.group("version")));
         if (name.group("down") == null && !undoesAnother(halves.up().file())) {
           put(version, Objects.requireNonNullElse(name.group("name"), ""), halves);
         } else if (downs.put(version, halves.up()) != null) {
@@ -263,9 +278,11 @@ final class MigrationFolder {
 
   /** Diesel and Flyway keep the choice in a file beside the script. */
   private Script transactionSetting(Script script) {
-    Path file = folder.resolve(script.file());
+    Path file = Folders.resolve(folder, script.file());
     boolean outside =
-        Stream.of(file.resolveSibling("metadata.toml"), Path.of(file + ".conf"))
+        Stream.of(
+                file.resolveSibling("metadata.toml"),
+                Folders.resolve(folder, script.file() + ".conf"))
             .filter(Files::isRegularFile)
             .anyMatch(
                 side ->

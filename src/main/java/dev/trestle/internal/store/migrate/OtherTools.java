@@ -3,6 +3,7 @@ package dev.trestle.internal.store.migrate;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.trestle.internal.base.text.TextFiles;
+import dev.trestle.internal.store.postgres.Folders;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -33,7 +34,7 @@ final class OtherTools {
   /** The message for the first such file, if there is one. */
   static Optional<String> find(Path folder, List<String> files) {
     for (String file : files) {
-      Path path = folder.resolve(file);
+      Path path = Folders.resolve(folder, file);
       if (file.matches("(?i).*\\.(xml|ya?ml|json)")
           && !file.contains("snapshot")
           && startsAsChangelog(path)) {
@@ -56,8 +57,9 @@ final class OtherTools {
   }
 
   /** The message for a script that its tool would have changed or left out. */
-  static Optional<String> ofDirective(Path file, String text) {
-    Path conf = Path.of(file + ".conf");
+  static Optional<String> ofDirective(Path folder, String name, String text) {
+    Path file = Folders.resolve(folder, name);
+    Path conf = Folders.resolve(folder, name + ".conf");
     if (Files.isRegularFile(conf) && CONDITION.matcher(TextFiles.read(conf)).find()) {
       return Optional.of(
           conf

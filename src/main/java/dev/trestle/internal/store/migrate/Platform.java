@@ -39,7 +39,7 @@ public record Platform(boolean supabase, Optional<Path> extensions, boolean movi
 
   private static final Pattern SUPABASE_OBJECT =
       Pattern.compile(
-          "(schema \"(auth|storage|extensions)\"|relation \"(auth|storage)\\.\\w+\"|publication \"supabase_realtime\") does not exist");
+          "(schema \"(auth|storage|realtime|supabase_functions|extensions)\"|relation \"(auth|storage)\\.\\w+\"|publication \"supabase_realtime\") does not exist");
   private static final Pattern NO_EXTENSION =
       Pattern.compile("extension \"(.+)\" is not available");
 
@@ -64,6 +64,8 @@ public record Platform(boolean supabase, Optional<Path> extensions, boolean movi
         });
     if (supabase) {
       statements.add(TextFiles.bundled("/dev/trestle/internal/store/migrate/supabase.sql"));
+      statements.add(
+          TextFiles.bundled("/dev/trestle/internal/store/migrate/supabase-services.sql"));
     }
     run(database, statements);
   }

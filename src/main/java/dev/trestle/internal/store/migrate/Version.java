@@ -12,6 +12,8 @@ record Version(List<BigInteger> parts) implements Comparable<Version> {
   /** A file with no version runs before {@code 0000}. */
   static final Version FIRST = parse("-1");
 
+  static final Version AFTER_FIRST = parse("-1.1");
+
   static Version parse(String text) {
     List<BigInteger> parts =
         new ArrayList<>(Stream.of(text.split("[._]")).map(BigInteger::new).toList());

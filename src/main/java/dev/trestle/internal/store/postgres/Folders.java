@@ -1,10 +1,13 @@
 package dev.trestle.internal.store.postgres;
 
+import dev.trestle.internal.base.text.Percent;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Comparator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.io.function.IOConsumer;
 
@@ -43,5 +46,26 @@ public final class Folders {
     try (FileChannel channel = FileChannel.open(path)) {
       channel.force(true);
     }
+  }
+
+  /**
+   * A file's name from a folder on, with slashes. It goes by the URI, since with no locale Java
+   * garbles all but ASCII in a path's text.
+   */
+  public static String nameIn(Path folder, Path file) {
+    return Percent.decode(
+        folder.toUri().relativize(file.toUri()).getRawPath().replaceFirst("/$", ""));
+  }
+
+  /** The other way round. */
+  public static Path resolve(Path folder, String name) {
+    return name.chars().allMatch(c -> c < 128)
+        ? folder.resolve(name)
+        : Path.of(
+            URI.create(
+                folder.toUri().toString().replaceFirst("/?$", "/")
+                    + Stream.of(name.split("/"))
+                        .map(Percent::encode)
+                        .collect(Collectors.joining("/"))));
   }
 }

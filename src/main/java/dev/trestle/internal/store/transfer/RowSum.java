@@ -4,7 +4,7 @@ import java.util.zip.CRC32;
 import java.util.zip.CRC32C;
 
 /** A checksum of a table's rows that does not depend on their order. */
-final class RowSum {
+public final class RowSum {
   private final CRC32 first = new CRC32();
   private final CRC32C second = new CRC32C();
   private long rows;
@@ -14,7 +14,7 @@ final class RowSum {
    * Each row's checksum is stirred, or values that changed places between two rows could cancel
    * out.
    */
-  void add(byte[] line) {
+  public void add(byte[] line) {
     first.reset();
     second.reset();
     first.update(line);
@@ -24,11 +24,11 @@ final class RowSum {
     rows++;
   }
 
-  long rows() {
+  public long rows() {
     return rows;
   }
 
-  boolean matches(RowSum other) {
+  public boolean matches(RowSum other) {
     return rows == other.rows && sum == other.sum;
   }
 }

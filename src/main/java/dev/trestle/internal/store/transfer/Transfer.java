@@ -31,7 +31,11 @@ public final class Transfer {
   public static final String SESSION =
       "set local timezone = 'UTC'; set local datestyle = iso; set local intervalstyle = postgres; set local extra_float_digits = 1;"
           + " set local bytea_output = hex; set local lc_monetary = 'C'; set local xmloption = content; set local array_nulls = on;"
-          + " set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0";
+          + " set local statement_timeout = 0";
+
+  /** Older servers lack some of these. It takes whether they hold only for the transaction. */
+  public static final String WITHOUT_TIME_LIMITS =
+      "select set_config(name, '0', ?::boolean) from pg_settings where name in ('transaction_timeout', 'idle_in_transaction_session_timeout', 'idle_session_timeout', 'statement_timeout')";
 
   private final PlainSql target;
   private final LongConsumer progress;
@@ -49,6 +53,7 @@ public final class Transfer {
   public Map<TableName, Long> run(List<TableCopy> copies, Runnable beforeChecks) {
     List<String> tables = copies.stream().map(copy -> copy.table().sql()).toList();
     target.execute(SESSION);
+    target.rows(WITHOUT_TIME_LIMITS, "true");
     List<PlainSql.Row> obstacles =
         target.rows(
             TextFiles.bundled("/dev/trestle/internal/store/transfer/obstacles.sql"),
@@ -155,7 +160,7 @@ public final class Transfer {
     return CopyText.line(cells);
   }
 
-  static void read(
+  public static void read(
       PlainSql database, TableName table, List<String> columns, Consumer<byte[]> rows) {
     try {
       CopyOut out =

@@ -26,6 +26,14 @@ select c.oid as table_oid, pg_get_userbyid(x.role) as rolname, a.*,
   exists (
     select from pg_policy p where p.polrelid = c.oid and p.polcmd in ('r', '*')
       and pg_get_expr(p.polqual, p.polrelid) ~ '= ANY \((?!ARRAY\[|'')') as by_list,
+  -- What the role's policies are for, and the sequences that an insert draws from.
+  (select format('grant %s on %s to %s;', string_agg(distinct verb, ', '), c.oid::regclass, x.role::regrole) || case when bool_or(verb = 'insert') then coalesce((
+      select format(' grant usage on sequence %s to %s;', string_agg(objid::regclass::text, ', '), x.role::regrole)
+      from pg_depend join pg_sequence on seqrelid = objid
+      where classid = 'pg_class'::regclass and refobjid = c.oid and deptype = 'a' having count(*) > 0), '') else '' end
+    from pg_policy p
+    join (values ('r', 'select'), ('a', 'insert'), ('w', 'update'), ('d', 'delete')) as verbs (command, verb) on p.polcmd::text in (command, '*')
+    where p.polrelid = c.oid and p.polpermissive and p.polroles && array[0, x.role] having count(*) > 0) as wanted,
   case when x.bypassed then 'BYPASSED' when x.covered then 'COVERED' else 'UNCOVERED' end as cover
 from served c
 join covers x on x.top = c.oid and has_schema_privilege(x.role, c.relnamespace, 'usage')

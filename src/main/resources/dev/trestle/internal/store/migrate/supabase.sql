@@ -22,9 +22,6 @@ begin
   create extension if not exists "uuid-ossp" with schema extensions;
   create publication supabase_realtime;
   grant usage on schema public, extensions, auth, storage to anon, authenticated, service_role;
-  alter default privileges in schema public grant all on tables to anon, authenticated, service_role;
-  alter default privileges in schema public grant all on sequences to anon, authenticated, service_role;
-  alter default privileges in schema public grant all on functions to anon, authenticated, service_role;
 
   create table auth.users (
     id uuid primary key default gen_random_uuid(),

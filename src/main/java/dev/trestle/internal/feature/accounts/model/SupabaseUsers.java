@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts.model;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ResourceSpec;
@@ -13,7 +14,7 @@ import java.util.stream.Stream;
 
 /** What Trestle knows of Supabase's table {@code auth.users}. */
 public final class SupabaseUsers {
-  static final String OWN_DATA = "raw_user_meta_data";
+  public static final String OWN_DATA = "raw_user_meta_data";
   static final String CONFIRMED = "email_confirmed_at";
   static final String BANNED = "banned_until";
   static final String IS_ACTIVE = "(deleted_at is null and coalesce(banned_until <= now(), true))";
@@ -62,5 +63,34 @@ public final class SupabaseUsers {
     claims.putIfAbsent("aud", TextNode.valueOf("authenticated"));
     claims.putIfAbsent("aal", TextNode.valueOf("aal1"));
     claims.putIfAbsent("is_anonymous", claims.booleanNode(false));
+  }
+
+  /**
+   * What a provider has said of a person, by the names under which projects' triggers look for it.
+   */
+  public static ObjectNode ownDataOf(JsonNode claims) {
+    ObjectNode data = Json.object();
+    Map.of(
+            "name",
+            "name",
+            "full_name",
+            "name",
+            "avatar_url",
+            claims.has("picture") ? "picture" : "avatar_url",
+            "picture",
+            "picture",
+            "user_name",
+            "login",
+            "preferred_username",
+            claims.has("login") ? "login" : "preferred_username",
+            "email",
+            "email")
+        .forEach(
+            (key, claim) -> {
+              if (claims.path(claim).isTextual()) {
+                data.set(key, claims.get(claim));
+              }
+            });
+    return data;
   }
 }

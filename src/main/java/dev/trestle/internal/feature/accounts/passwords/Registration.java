@@ -10,6 +10,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.feature.accounts.model.Account;
 import dev.trestle.internal.feature.accounts.model.AccountTable;
 import dev.trestle.internal.feature.accounts.model.PasswordHashes;
+import dev.trestle.internal.feature.accounts.model.SupabaseUsers;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.values.RowInput;
@@ -98,7 +99,9 @@ public final class Registration {
     ObjectNode row = Json.object();
     for (ApiField field : fields) {
       JsonNode value = known.path(field.column().name());
-      if (value.isValueNode() && !value.isNull()) {
+      if (field.column().name().equals(SupabaseUsers.OWN_DATA)) {
+        row.set(field.name(), SupabaseUsers.ownDataOf(known));
+      } else if (value.isValueNode() && !value.isNull()) {
         row.set(field.name(), value);
       } else if (field.input() == ApiField.Input.REQUIRED
           && field.column().name().matches("((full|display)_?)?[nN]ame")) {

@@ -3,15 +3,19 @@ package dev.trestle.internal.feature.accounts.providers;
 import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.operation;
 import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.schema;
 import static dev.trestle.internal.feature.accounts.sessions.AuthEndpoints.withTexts;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.errors.Outage;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.base.parameters.InvalidQuery;
+import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.Node;
 import dev.trestle.internal.feature.accounts.passwords.Credentials;
@@ -36,6 +40,7 @@ import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Supplier;
 import org.apache.commons.codec.digest.DigestUtils;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -68,6 +73,7 @@ public record ProviderRoutes(
         routes.reading(PATH, call -> Reply.json(200, ways), ProviderRoutes::describeList),
         routes.limited("GET", PATH + "/{name}", this::start, this::describeStart),
         routes.limited("GET", PATH + "/{name}/callback", this::callback, this::describeCallback),
+        routes.limited("POST", PATH + "/{name}/callback", this::callback, null),
         routes.limited("POST", "/auth/exchange", this::exchange, this::describeExchange));
   }
 
@@ -161,7 +167,11 @@ public record ProviderRoutes(
    */
   private Reply callback(Exchange call) {
     String name = name(call);
-    String state = Objects.requireNonNullElse(call.query().single("state"), "");
+    QueryString answer =
+        call.request().getMethod().equals("POST")
+            ? QueryString.parse(new String(call.requestBody().bytes(), UTF_8))
+            : call.query();
+    String state = Objects.requireNonNullElse(answer.single("state"), "");
     OneTimeTokens.Stored begun = tokens.find(state, OneTimeTokens.Purpose.STATE);
     if (!begun.text("provider").equals(name)) {
       throw OneTimeTokens.refusal();
@@ -169,13 +179,22 @@ public record ProviderRoutes(
     tokens.useUp(state);
     String redirect = begun.text("redirect");
     return Reply.redirect(
-        redirect + (redirect.contains("?") ? "&" : "?") + outcome(name, begun, call));
+        redirect + (redirect.contains("?") ? "&" : "?") + outcome(name, begun, answer, call));
   }
 
-  private String outcome(String name, OneTimeTokens.Stored begun, Exchange call) {
-    String code = call.query().single("code");
+  private String outcome(
+      String name, OneTimeTokens.Stored begun, QueryString answer, Exchange call) {
+    String code = answer.single("code");
     if (code == null || code.isBlank()) {
-      return "error=access_denied";
+      LOG.warn(
+          "A sign-in through {} came back with no code, but the error {}",
+          name,
+          Provider.words(
+              key -> TextNode.valueOf(Objects.requireNonNullElse(answer.single(key), ""))));
+      return Objects.requireNonNullElse(answer.single("error"), "access_denied")
+              .matches("access_denied|user_cancelled\\w*")
+          ? "error=access_denied"
+          : "error=provider_error";
     }
     try {
       Provider.Profile profile =
@@ -186,6 +205,7 @@ public record ProviderRoutes(
                       begun.text("nonce"),
                       begun.text("verifier")),
                   code);
+      addName(answer.single("user"), (ObjectNode) profile.claims());
       ProviderAccounts accounts =
           new ProviderAccounts(sessions.credentials(), registration, node.database());
       return "code="
@@ -199,15 +219,37 @@ public record ProviderRoutes(
     } catch (Provider.Refused e) {
       LOG.warn("A sign-in through {} failed, because {}", name, e.getMessage());
       return "error=provider_error";
+    } catch (Outage e) {
+      LOG.warn(
+          "A sign-in through {} failed, because it does not answer: {}",
+          name,
+          String.valueOf(e.getCause()));
+      return "error=unavailable";
     } catch (ProviderAccounts.NoEntry e) {
       return "error=" + e.getMessage();
     } catch (ValidationException | Problem | Refusal e) {
       if ((e instanceof Refusal refusal ? ProblemReplies.of(refusal) : e) instanceof Problem problem
           && problem.status() >= 500) {
-        throw problem;
+        LOG.warn("A sign-in through {} failed: {}", name, problem.detail());
+        return "error=unavailable";
       }
       LOG.warn("The account for a sign-in through {} was refused: {}", name, e.getMessage());
       return "error=registration_refused";
+    }
+  }
+
+  /** Apple sends a person's name once, and in the form alone. */
+  private static void addName(@Nullable String user, ObjectNode claims) {
+    try {
+      JsonNode name = Json.parse(Objects.requireNonNullElse(user, "{}")).path("name");
+      if (name.isObject()) {
+        claims.putIfAbsent(
+            "name",
+            TextNode.valueOf(
+                (name.path("firstName").asText() + " " + name.path("lastName").asText()).strip()));
+      }
+    } catch (IllegalArgumentException e) {
+      LOG.debug("A provider's form has a user that is no JSON", e);
     }
   }
 

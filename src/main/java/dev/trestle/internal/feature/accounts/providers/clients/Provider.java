@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.accounts.providers.clients;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.net.URI;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * A service at which people sign in. While it does not answer, the methods throw an {@link Outage}.
@@ -39,4 +40,13 @@ public interface Provider {
 
   /** Takes the code with which the browser has come back. */
   Profile finish(Attempt attempt, String code) throws Refused;
+
+  /** Its own words for an error, on one line. */
+  static String words(Function<String, JsonNode> answer) {
+    String text =
+        (answer.apply("error").asText() + " " + answer.apply("error_description").asText())
+            .strip()
+            .replaceAll("\\p{Cntrl}+", " ");
+    return "'" + text.substring(0, Math.min(text.length(), 300)) + "'";
+  }
 }

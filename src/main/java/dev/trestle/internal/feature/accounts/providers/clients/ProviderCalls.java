@@ -11,7 +11,6 @@ import com.nimbusds.oauth2.sdk.http.HTTPResponse;
 import com.nimbusds.oauth2.sdk.pkce.CodeVerifier;
 import dev.trestle.internal.base.errors.Outage;
 import dev.trestle.internal.base.json.Json;
-import dev.trestle.internal.base.text.Names;
 import java.io.IOException;
 import java.net.URI;
 import org.jspecify.annotations.Nullable;
@@ -32,8 +31,7 @@ final class ProviderCalls {
     JsonNode answer =
         json(new TokenRequest.Builder(endpoint, client, grant).build().toHTTPRequest());
     if (!answer.path("access_token").isTextual()) {
-      throw new Provider.Refused(
-          "it gave no token, but the error " + Names.shown(answer.path("error").asText()));
+      throw new Provider.Refused("it gave no token, but the error " + Provider.words(answer::path));
     }
     return answer;
   }
@@ -66,7 +64,7 @@ final class ProviderCalls {
       JsonNode body = parsed(response.getBody());
       if (!response.indicatesSuccess() || !body.isContainerNode()) {
         throw new Provider.Refused(
-            answered + (body.has("error") ? " " + Names.shown(body.path("error").asText()) : ""));
+            answered + (body.has("error") ? " " + Provider.words(body::path) : ""));
       }
       return body;
     } catch (IOException e) {
