@@ -33,4 +33,17 @@ need_servers() {
   need sqlite3 sqlite3
   need curl curl
   need pgrep procps
+  need_mysql 9 mysql-server
+  need_mysql 5.7 mysql
+}
+
+# need_mysql VERSION PACKAGE: Debian has only MariaDB, so MySQL itself comes from conda-forge.
+need_mysql() {
+  export MYSQL_SERVERS=${MYSQL_SERVERS:-${XDG_CACHE_HOME:-$HOME/.cache}/trestle-tests/mysql}
+  [ ! -x "$MYSQL_SERVERS/$1/bin/mysqld" ] || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "Install micromamba and run this again." >&2
+    exit 1
+  fi
+  micromamba create --yes --quiet --prefix "$MYSQL_SERVERS/$1" --channel conda-forge "$2=$1" >&2
 }

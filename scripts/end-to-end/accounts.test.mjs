@@ -328,10 +328,11 @@ test("with no mail and no registration, providers reach only the accounts that e
   }
 });
 
-test("a provider that is down is a 503", async () => {
+test("a provider that is down is a 503, and whoever is on the way back reaches the page", async () => {
   const { callback } = await begin("google", "eve");
   openId.close();
-  assert.deepEqual([(await visit(callback)).status, (await visit(startOf("google", "verifier"))).status], [503, 503]);
+  assert.equal((await visit(callback)).headers.get("location"), `${env.PAGE}?error=unavailable`);
+  assert.equal((await visit(startOf("google", "verifier"))).status, 503);
 });
 
 test("the example writes its mail to a file that the log names", async () => {

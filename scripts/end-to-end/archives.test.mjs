@@ -168,3 +168,17 @@ test("what goes wrong harms nothing, and the command can be run again", async ()
   assert.equal(command(fresh, "export", "accounts").split("\n").length, 20001);
   assert.equal(run("sh", ["-c", `pgrep -fc '[p]ostgres -D ${fresh.DATA_DIR}' || true`]).trim(), "0");
 });
+
+test("an unlogged table comes back with its rows and its sequence", async () => {
+  const sql =
+    "create unlogged table hits (id serial primary key, path text unique); insert into hits (path) values ('a'), ('b')";
+  const BASE_DIR = folder({ "db/migrations/001.sql": sql });
+  const archive = join(folder(), "a.tar.gz");
+  command({ BASE_DIR }, "migrate");
+  command({ BASE_DIR }, "backup", archive);
+  const env = { BASE_DIR, DATA_DIR: folder() };
+  command(env, "restore", archive);
+  const restored = await trestle(BASE_DIR, env);
+  assert.equal((await call(restored, "POST", "/api/hits", 201, { path: "c" })).id, 3);
+  await call(restored, "POST", "/api/hits", 409, { path: "a" });
+});

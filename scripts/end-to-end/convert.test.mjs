@@ -1,47 +1,33 @@
-// convert, from files that sqlite3 makes and from the system's MariaDB.
+// convert, from files that sqlite3 makes and from MariaDB and MySQL.
 import assert from "node:assert/strict";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
+import { emptyProject, isNow, sqlite } from "../support/conversion.mjs";
 import { call } from "../support/http.mjs";
-import { mariadb } from "../support/mariadb.mjs";
+import { mariadb, mysql } from "../support/mysql.mjs";
 import { postgres } from "../support/postgres.mjs";
-import { cleanUp, command, folder, psql, run, trestle } from "../support/processes.mjs";
+import { cleanUp } from "../support/processes.mjs";
 
 const samples = process.env.DATASETS_DIR && join(process.env.DATASETS_DIR, "conversion");
 const skip = !samples || !existsSync(samples);
 const sample = (name) => readFileSync(join(samples, name), "utf8");
 
-let mysql;
+const sources = {};
 let server;
-let databases = 0;
 
-before(async () => ([mysql, server] = await Promise.all([mariadb(), postgres()])));
+before(async () => ([sources.MariaDB, sources.MySQL, server] = await Promise.all([mariadb(), mysql("9"), postgres()])));
 after(cleanUp);
 
-function sqlite(script) {
-  const file = join(folder(), "a b.db");
-  run("sqlite3", ["-bail", "-cmd", "pragma synchronous = off", file], { input: script });
-  return file;
-}
+const project = () => emptyProject(server);
+const ACCEPT = "--accept-losses";
 
-/** A project with nothing in it, on a database of its own. */
-function project() {
-  const name = `converted_${++databases}`;
-  psql(server.url(), `create database ${name}`);
-  const env = { BASE_DIR: folder(), DATABASE_URL: server.url(name) };
-  return {
-    file: join(env.BASE_DIR, "db/migrations/001_converted.sql"),
-    convert: (...words) => command(env, "convert", ...words),
-    sql: (text) => psql(env.DATABASE_URL, `set timezone = 'UTC'; ${text}`),
-    serve: () => trestle(env.BASE_DIR, env),
-  };
-}
+/** Declares a test for each of the two servers. */
+const onBoth = (name, options, body) =>
+  ["MariaDB", "MySQL"].forEach((kind) => test(`${kind}: ${name}`, options, () => body(sources[kind])));
 
-const isNow = (millis) => assert.ok(Math.abs(millis - Date.now()) < 60_000, `${millis} is not now`);
-
-test("MySQL's types and defaults, as Drizzle writes them", async () => {
-  mysql.sql(String.raw`create database drizzle; use drizzle;
+onBoth("types and defaults, as Drizzle writes them", {}, async (source) => {
+  source.sql(String.raw`create database drizzle; use drizzle;
 CREATE TABLE users (
   id bigint unsigned AUTO_INCREMENT NOT NULL,
   email varchar(20) NOT NULL COMMENT 'Where it''s sent',
@@ -58,21 +44,18 @@ CREATE TABLE posts (id int AUTO_INCREMENT PRIMARY KEY, user_id bigint unsigned, 
 create trigger mark before insert on posts for each row set new.body = concat(new.body, '!');
 create view halves as select id, level / 2 as half from users where email like 'ANN%';
 insert into users (email, level, visits, huge, plan, tags, data, ratio, span, photo)
-values ('Ann@x', 3, 4294967295, 18446744073709551615, 'it''s pro', 'a,b c', '{"b": 1.50, "a": "😀"}', 1.2345678, '-30:00:00', x'00ff'), ('gone', 0, 0, 0, null, '', null, null, null, null);
+values ('Ann@x', 3, 4294967295, 18446744073709551615, 'it''s pro', 'a,b c', '{"b": 1.25, "a": "😀"}', 1.2345678, '-30:00:00', x'00ff'), ('gone', 0, 0, 0, null, '', null, null, null, null);
 delete from users where email = 'gone';
 insert into posts (user_id, author, body) values (1, 'ANN@X', 'a\tb\\c\n');`);
   const made = project();
-  const report = made.convert(mysql.url("drizzle"));
-  assert.match(
-    report,
-    /Left out.*\n.*posts.body .*FULLTEXT.*\n.*the trigger mark.*\n\nTranslated.*\n.*view halves: a division by zero[^\n]*$/,
-  );
+  const report = made.convert(source.url("drizzle"), ACCEPT);
+  assert.match(report, /Lost.*\n.*posts.body .*FULLTEXT.*\n.*the trigger mark[^\n]*$/);
   assert.match(readFileSync(made.file, "utf8"), /-- {3}source: BEFORE INSERT ON posts/);
   assert.equal(
     made.sql(
       "select active, level, visits, huge, plan, tags, data, ratio, span, photo, motto, doubled, bits from users",
     ),
-    String.raw`t|3|4294967295|18446744073709551615|it's pro|{a,"b c"}|{"a": "😀", "b": 1.50}|1.2345678|-30:00:00|\x00ff|a\b'c|6|5`,
+    String.raw`t|3|4294967295|18446744073709551615|it's pro|{a,"b c"}|{"a": "😀", "b": 1.25}|1.2345678|-30:00:00|\x00ff|a\b'c|6|5`,
   );
   assert.equal(
     made.sql("select half = 1.5 from halves; select col_description('users'::regclass, 2)"),
@@ -122,11 +105,11 @@ delete from users where id = 9;
 insert into posts values (1, '1');`);
   const untouched = readFileSync(file);
   const made = project();
-  assert.match(made.convert(file, "--schema-only"), /Left out[^\n]*\n {2}the virtual table search[^\n]*$/);
+  assert.match(made.convert(file, "--schema-only", ACCEPT), /Lost[^\n]*\n {2}the virtual table search[^\n]*$/);
   assert.equal(made.sql("select count(*) from pg_tables where schemaname = 'public'"), "0");
   writeFileSync(made.file, `${readFileSync(made.file, "utf8")}create index mine on posts ("user");\n`);
-  made.convert(file);
-  assert.throws(() => made.convert(file), /has rows already/);
+  made.convert(file, ACCEPT);
+  assert.throws(() => made.convert(file, ACCEPT), /has rows already/);
   assert.deepEqual(readFileSync(file), untouched);
   assert.equal(
     made.sql('select admin, code, price, born, anything, loud from "Users"; table names'),
@@ -151,8 +134,9 @@ test("what Django, Prisma and Laravel store in SQLite keeps its meaning", () => 
   data text CHECK ((JSON_VALID("data") OR "data" IS NULL)), name text collate nocase,
   parent integer references p deferrable initially deferred, last text as (substr(name, -2)));
 insert into p (born, opens, xmin, data) values (631152000000, '2000-01-01 10:00:00', 1.5, '{"a": 1}'), (63072000000, null, 2, null), (-315619200000, null, 3, null);`),
+    ACCEPT,
   );
-  assert.match(report, /on conflict replace in p.*\n.*it is xmin_.*\n\nTranslated.*\n.*p.last: a negative start/);
+  assert.match(report, /on conflict replace in p.*\n.*it is xmin_.*$/);
   assert.equal(
     made.sql("select born::date, opens, active, xmin_, data -> 'a' from p order by id"),
     "1990-01-01|10:00:00|t|1.5|1\n1972-01-01||t|2|\n1960-01-01||t|3|",
@@ -163,6 +147,7 @@ insert into p (born, opens, xmin, data) values (631152000000, '2000-01-01 10:00:
     ),
     "1",
   );
+  assert.equal(made.sql("insert into p (id, name) values (20, 'abc') returning last"), "bc");
 });
 
 test("a value that does not fit stops the run, unless an option says what to do", () => {
@@ -179,12 +164,14 @@ insert into b values (1, 2), (2, 99); insert into c values (1, 2), (2, 1);`);
   assert.ok(!existsSync(made.file));
   made.convert(file, "--misfits", "null", "--strip-nul", "--orphans", "skip");
   assert.equal(made.sql("table a; table b; table c"), "1||x\n2|2|nul\n3|3|\n1|2\n2|1");
+});
 
-  mysql.sql(`create database zero; use zero; set sql_mode = '';
+onBoth("a zero date does not fit", {}, (source) => {
+  source.sql(`create database zero; use zero; set sql_mode = '';
 create table t (id int primary key, at datetime not null default '0000-00-00 00:00:00'); insert into t values (1, default), (2, '2020-01-01');`);
   const other = project();
   assert.match(
-    other.convert(mysql.url("zero"), "--misfits", "skip"),
+    other.convert(source.url("zero"), "--misfits", "skip", ACCEPT),
     /t, id = '1', column at: '0000-00-00 00:00:00' is no timestamp.*left out/,
   );
   assert.equal(other.sql("table t"), "2|2020-01-01 00:00:00");
@@ -192,16 +179,16 @@ create table t (id int primary key, at datetime not null default '0000-00-00 00:
 
 const chinook = {
   SQLite: () => sqlite(sample("chinook-sqlite.sql")),
-  MySQL() {
-    mysql.sql(sample("chinook-mysql.sql"));
-    return mysql.url(mysql.sql("show databases like 'Chinook%'"));
+  MySQL(source = sources.MySQL) {
+    source.sql(sample("chinook-mysql.sql"));
+    return source.url(source.sql("show databases like 'Chinook%'"));
   },
 };
 
 for (const [edition, source] of Object.entries(chinook)) {
   test(`Chinook for ${edition}`, { skip }, async () => {
     const made = project();
-    assert.doesNotMatch(made.convert(source()), /Left out/);
+    made.convert(source());
     assert.equal(
       made.sql('select count(*), sum("Total") from "Invoice"; select count(*) from "PlaylistTrack"'),
       "412|2328.60\n8715",
@@ -213,13 +200,14 @@ for (const [edition, source] of Object.entries(chinook)) {
   });
 }
 
-test("Sakila", { skip }, async () => {
-  mysql.sql(sample("sakila-schema.sql") + sample("sakila-data.sql"));
+onBoth("Sakila", { skip }, async (source) => {
+  source.sql(sample("sakila-schema.sql") + sample("sakila-data.sql"));
   const made = project();
-  made.convert(mysql.url("sakila"));
+  const lost = made.convert(source.url("sakila"), ACCEPT).split("Lost")[1];
+  assert.deepEqual(lost.match(/the view \w+/g), ["the view actor_info", "the view sales_by_store"]);
   const sums = (from) =>
     `select count(*), sum(amount), max(payment_date) from ${from}payment; select count(*) from ${from}customer_list;`;
-  assert.equal(made.sql(sums("")), mysql.sql(sums("sakila.")).replaceAll("\t", "|"));
+  assert.equal(made.sql(sums("")), source.sql(sums("sakila.")).replaceAll("\t", "|"));
   const api = await made.serve();
   assert.equal((await call(api, "GET", "/api/film/1?include=actor", 200)).actor.length, 10);
   assert.equal((await call(api, "GET", "/api/film?specialFeatures.contains=Trailers", 200)).meta.total, 535);

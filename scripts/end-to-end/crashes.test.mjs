@@ -186,7 +186,9 @@ test("a full disk", { skip: !mayMount && "this user cannot mount a small disk" }
 
   // With no room for the next file of its write-ahead log, the database itself stops.
   assert.throws(() => writeFileSync(disk("ballast"), Buffer.alloc(200 << 20)), { code: "ENOSPC" });
-  assert.throws(() => psql(url, "select pg_logical_emit_message(false, '', repeat('x', 1000000)) from generate_series(1, 100)"));
+  assert.throws(() =>
+    psql(url, "select pg_logical_emit_message(false, '', repeat('x', 1000000)) from generate_series(1, 100)"),
+  );
   await until(async () => /disk is full/.test((await send(server, "GET", "/api/entries")).text));
   assert.match(server.log(), /The disk of .* is full/);
   rmSync(disk("ballast"));

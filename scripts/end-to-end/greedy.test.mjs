@@ -67,7 +67,8 @@ async function stream(path) {
 }
 
 const watches = (lists) => `/changes?${lists.map((list) => `watch=${encodeURIComponent(list)}`).join("&")}`;
-const related = (count, n) => `people?include=${times(count, (i) => `p${i}`)}&t${n % 12}=a&p${Math.floor(n / 12) % 26}Id.gt=0`;
+const related = (count, n) =>
+  `people?include=${times(count, (i) => `p${i}`)}&t${n % 12}=a&p${Math.floor(n / 12) % 26}Id.gt=0`;
 
 /** The most megabytes of one kind that any of the server's backends has. */
 function backends(kind) {
@@ -130,7 +131,8 @@ const GREEDY = {
   },
   slowReads: () => Promise.all(times(300, () => hold("/api/slow"))),
   async stalledBodies() {
-    const head = (size) => `POST /api/docs HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ${size}\r\n\r\n`;
+    const head = (size) =>
+      `POST /api/docs HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: ${size}\r\n\r\n`;
     return Promise.all(times(30, (i) => open(head(i === 0 ? 9 * MB : MB / 2) + " ".repeat(20_000))));
   },
   unreadExports: () => Promise.all(times(10, () => hold("/api/docs?format=csv"))),
@@ -161,7 +163,13 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
     anonymous("/batch", "POST", reads, { "idempotency-key": `key ${i}` }),
     anonymous("/api/blobs/1", "PATCH", { n: i }),
     anonymous("/api/docs", "POST", { id: 1, body: "x".repeat(5 * MB) }),
-    ...times(3, () => anonymous("/api/threads", "POST", times(10_000, () => ({ id: 1 })))),
+    ...times(3, () =>
+      anonymous(
+        "/api/threads",
+        "POST",
+        times(10_000, () => ({ id: 1 })),
+      ),
+    ),
     anonymous("/api/docs", "POST", { body: times(300_000, () => ({})) }),
   ];
   const attack = async () => {
@@ -169,7 +177,10 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
     await GREEDY.abandonedReads();
     sockets.push(...(await GREEDY.unreadExports()));
     const answers = await Promise.all(times(10, costly).flat());
-    assert.deepEqual(answers.filter(({ status }) => status === 500), []);
+    assert.deepEqual(
+      answers.filter(({ status }) => status === 500),
+      [],
+    );
     sockets.push(...(await GREEDY.stalledBodies()), ...(await GREEDY.slowReads()));
     const before = written.length;
     await until(() => written.length > before + 50);
@@ -180,7 +191,8 @@ test("an ordinary caller works while a greedy one does everything at once", asyn
 
   await call(server, "GET", "/health", 200);
   assert.doesNotMatch(server.log(), /OutOfMemoryError|ERROR/);
-  const stored = "select pg_total_relation_size('trestle.changes') + pg_total_relation_size('trestle.idempotency_keys')";
+  const stored =
+    "select pg_total_relation_size('trestle.changes') + pg_total_relation_size('trestle.idempotency_keys')";
   assert.ok(psql(database.url(), stored) < 2 * MB, psql(database.url(), stored));
 });
 
@@ -192,7 +204,9 @@ test("a large write is replayed", async () => {
 test("the document of 1,000 tables, for many callers at once", async () => {
   const table = (i) =>
     `create table t${i} (id serial primary key, parent_id int references t${Math.max(0, i - 1)}, ${times(10, (c) => `c${c} text`)});`;
-  const files = Object.fromEntries(times(10, (f) => [`db/migrations/${f + 1}_t.sql`, times(100, (i) => table(100 * f + i)).join("\n")]));
+  const files = Object.fromEntries(
+    times(10, (f) => [`db/migrations/${f + 1}_t.sql`, times(100, (i) => table(100 * f + i)).join("\n")]),
+  );
   const large = await trestle(folder(files), {}, { flags });
   const size = async () => {
     let bytes = 0;
@@ -202,5 +216,8 @@ test("the document of 1,000 tables, for many callers at once", async () => {
   const sizes = await Promise.all(times(10, size));
   const { text } = await send(large, "GET", "/openapi.json");
   assert.ok(JSON.parse(text).paths["/api/t999/{id}"].patch);
-  assert.ok(sizes.every((bytes) => bytes === sizes[0] && bytes > 5 * MB), String(sizes));
+  assert.ok(
+    sizes.every((bytes) => bytes === sizes[0] && bytes > 5 * MB),
+    String(sizes),
+  );
 });

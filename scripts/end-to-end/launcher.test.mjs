@@ -1,10 +1,10 @@
 // target/trestle: the jar behind a script.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { copyFileSync, existsSync, readFileSync, symlinkSync, utimesSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, statSync, symlinkSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, test } from "node:test";
-import { call } from "../support/http.mjs";
+import { call, send } from "../support/http.mjs";
 import { cleanUp, folder, launcher, root, run, trestle, until } from "../support/processes.mjs";
 
 const SQL = "create table users (id serial primary key, email text unique, password_hash text)";
@@ -35,6 +35,11 @@ test("a changed file gets a new archive in the place of the old one", () => {
   const env = { XDG_CACHE_HOME: folder() };
   assert.equal(launch(file, env, ["warm-up"]).status, 0);
   const old = archives(env.XDG_CACHE_HOME);
+  const second = Math.floor(statSync(file).mtimeMs / 1000);
+  utimesSync(file, second, second);
+  const elsewhere = { ...env, JAVA_OPTS: "-XX:+PrintCommandLineFlags" };
+  const flags = launch("taskset", elsewhere, ["-c", "0", file, "--version"]).stdout;
+  assert.ok(flags.includes(old.trim()), "An image keeps whole seconds, and runs on other cores");
   utimesSync(file, 1, 1);
   assert.equal(launch(file, env, ["warm-up"]).status, 0);
   assert.notEqual(archives(env.XDG_CACHE_HOME), old);
@@ -63,4 +68,23 @@ test("the user's heap and collector win, however they are given", () => {
   ]) {
     assert.match(launch(launcher, env, ["--version"]).stdout, /^Trestle /, JSON.stringify(env));
   }
+});
+
+test("flags in JAVA_TOOL_OPTIONS are not undone", () => {
+  const env = { JAVA_TOOL_OPTIONS: "-XX:-ExitOnOutOfMemoryError -XX:MaxInlineLevel=9 -XX:+PrintCommandLineFlags" };
+  assert.match(launch(launcher, env, ["--version"]).stdout, /-XX:-ExitOnOutOfMemoryError.*MaxInlineLevel=9 /);
+});
+
+for (const launched of [true, false]) {
+  test(`with no locale, names beyond ASCII work ${launched ? "through the launcher" : "under plain java"}`, async () => {
+    const files = { "db/migrations/001_données.sql": SQL, "db/api.yaml": "static: public", "public/menü.pdf": "soup" };
+    const env = { LANG: "", LC_ALL: "", LC_CTYPE: "", JAVA_OPTS: "-Xshare:auto" };
+    const server = await trestle(folder(files), env, { launched });
+    await call(server, "GET", "/api/users", 200);
+    assert.equal((await send(server, "GET", "/menü.pdf")).text, "soup");
+  });
+}
+
+test("the jar has the part of the AWS SDK that takes a role on EKS", () => {
+  assert.match(run("jar", ["tf", launcher]), /sts\/internal\/StsWebIdentityCredentialsProviderFactory.class/);
 });

@@ -49,7 +49,7 @@ test("the used example keeps its sessions, jobs and files", async () => {
   await before.stop();
 
   const { url } = await emptyServer();
-  assert.doesNotMatch(command(env, "db", "move", url), /NOT moved/);
+  assert.doesNotMatch(command(env, "db", "move", url), /Lost/);
   assert.equal(digests(url), expected);
   assert.throws(() => command(env, "db", "move", url), /is not empty/);
 
@@ -67,13 +67,13 @@ test("Pagila", { skip: !process.env.DATASETS_DIR }, async () => {
   const expected = digests(before.command("db", "url"));
   await before.stop();
   const { url } = await emptyServer();
-  assert.doesNotMatch(command(env, "db", "move", url), /NOT moved/);
+  assert.doesNotMatch(command(env, "db", "move", url), /Lost/);
   assert.equal(digests(url), expected);
 });
 
 test("what is missing is listed first, a killed move goes on, and no trigger fires", async () => {
   const sql = `create extension file_fdw; create schema side authorization postgres;
-create table log (text text);
+create table log (text text); create table plain (n int);
 create table a (id int generated always as identity primary key, b int, twice int generated always as (id * 2) stored, v float8, j json);
 create table b (id serial primary key, a int not null references a);
 alter table a add foreign key (b) references b;
@@ -106,8 +106,8 @@ alter table log add constraint filled check (text is not null) not valid;`;
   psql(admin, "create role viewer; create extension file_fdw");
 
   const holder = spawn("psql", ["-Xq", embedded], { stdio: ["pipe", "ignore", "ignore"] });
-  holder.stdin.write("begin; lock table log;\n");
-  const killed = spawn("java", [...quickStart, "-jar", jar, "db", "move", url], {
+  holder.stdin.write("begin; lock table plain;\n");
+  const killed = spawn("java", [...quickStart, "-jar", jar, "db", "move", url, "--accept-losses"], {
     env: { ...process.env, ...env },
     stdio: "ignore",
   });
@@ -117,9 +117,10 @@ alter table log add constraint filled check (text is not null) not valid;`;
   await once(holder, "exit");
   assert.throws(() => command({ ...env, DATABASE_URL: url }, "openapi"), /A move to this database was cut off/);
 
-  const report = command(env, "db", "move", url);
-  assert.match(report, /NOT moved.*\n {2}table public.by_hand\n.*\n {2}index public.by_hand_too\n/);
-  assert.match(report, /column public.log.text, as it is now/);
+  const report = command(env, "db", "move", url, "--accept-losses");
+  [/table public.by_hand /, /index public.by_hand_too /, /column public.log.text .*changed/].forEach((loss) =>
+    assert.match(report, loss),
+  );
   psql(embedded, "drop table by_hand");
   assert.equal(digests(admin), digests(embedded));
   assert.equal(
@@ -128,4 +129,41 @@ alter table log add constraint filled check (text is not null) not valid;`;
   );
   assert.throws(() => psql(admin, "insert into b (a) values (99)"), /foreign key/);
   assert.equal(psql(admin, "insert into a default values; select count(*) from log"), "5");
+});
+
+test("what was changed by hand stops a move, and so does a server that still takes writes", async () => {
+  const sql = `create table notes (id int primary key, owner text);
+alter table notes enable row level security; create policy own on notes using (true);
+create table parts (n int) partition by range (n);
+create view later as select 1 as n; create materialized view a as select * from later;
+create materialized view z as select count(*)::int as n from notes where (select pg_sleep(0.5)::text = '') with no data; create or replace view later as select n from z;`;
+  const env = {
+    BASE_DIR: folder({ "db/migrations/001.sql": sql, "db/api.yaml": "resources: {notes: {access: admin}}" }),
+  };
+  const running = await trestle(env.BASE_DIR);
+  const embedded = running.command("db", "url");
+  psql(
+    embedded,
+    `insert into notes values (1), (2); refresh materialized view z; refresh materialized view a;
+    alter policy own on notes using (owner = current_user); create table parts_1 partition of parts default;
+    create table by_hand (id int)`,
+  );
+  const { admin, url } = await emptyServer();
+  const move = () => command(env, "db", "move", url);
+  for (const loss of [
+    /policy public.notes.own .*changed/,
+    /table public.parts_1 [^]*it is in use/,
+    /table public.by_hand /,
+  ]) {
+    assert.throws(move, loss);
+  }
+  assert.equal(psql(admin, "select count(*) from pg_class where relname = 'notes'"), "0");
+
+  psql(embedded, "alter policy own on notes using (true); drop table parts_1, by_hand");
+  assert.throws(move, /source does:\n.*it is in use.*\nMend/);
+  psql(embedded, "alter database postgres set transaction_timeout = 450");
+  await running.stop();
+  psql(admin, "alter database shop set statement_timeout = 450");
+  move();
+  assert.equal(psql(admin, "table a"), "2");
 });

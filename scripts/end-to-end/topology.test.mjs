@@ -77,7 +77,7 @@ test("a switchover loses no acknowledged write, and a node on the standby comes 
   assert.equal((await call(reader, "POST", "/admin/workers/count/run?wait=true", 200)).status, "succeeded");
 });
 
-test("TLS checks a root certificate that is given, and reads a PKCS#1 key", async () => {
+test("TLS checks a root certificate that is given, and reads RSA and EC keys in PEM", async () => {
   const server = await postgres();
   const keys = folder();
   for (const name of ["server", "postgres"]) {
@@ -85,6 +85,10 @@ test("TLS checks a root certificate that is given, and reads a PKCS#1 key", asyn
     run("openssl", ["genrsa", "-traditional", "-out", key, "2048"]);
     run("openssl", ["req", "-x509", "-key", key, "-subj", `/CN=${name}`, "-out", crt]);
   }
+  const openssl = (words) => run("openssl", words.split(" "), { cwd: keys });
+  openssl("ecparam -name prime256v1 -genkey -out ec.key");
+  openssl("pkey -in ec.key -out pkcs8.key");
+  openssl("req -x509 -key ec.key -subj /CN=postgres/O=ec -CA postgres.crt -CAkey postgres.key -out ec.crt");
   for (const name of ["server.key", "server.crt", "postgres.crt"]) {
     const { uid, gid } = statSync(server.data);
     copyFileSync(join(keys, name), join(server.data, name));
@@ -100,9 +104,12 @@ test("TLS checks a root certificate that is given, and reads a PKCS#1 key", asyn
     "alter system set ssl = on; alter system set ssl_ca_file = 'postgres.crt'; select pg_reload_conf()",
   );
   await until(() => psql(`${server.url()}?sslmode=disable`, "show ssl") === "on");
-  const url = (root) =>
-    `${server.url()}?sslmode=require&sslrootcert=${keys}/${root}&sslcert=${keys}/postgres.crt&sslkey=${keys}/postgres.key`;
+  const url = (root, crt = "postgres", key = crt) =>
+    `${server.url()}?sslmode=require&sslrootcert=${keys}/${root}&sslcert=${keys}/${crt}.crt&sslkey=${keys}/${key}.key`;
   await call(await trestle(project(), { DATABASE_URL: url("server.crt") }), "GET", "/api/notes", 200);
+  for (const key of ["ec", "pkcs8"]) {
+    await call(await trestle(project(), { DATABASE_URL: url("server.crt", "ec", key) }), "GET", "/api/notes", 200);
+  }
   await assert.rejects(trestle(project(), { DATABASE_URL: url("postgres.crt") }), /SSL error/);
 });
 
@@ -110,8 +117,8 @@ async function redis(...options) {
   const port = String(await freePort());
   const ask = (...words) => run("redis-cli", ["-p", port, ...words]).trim();
   const args = ["--port", port, "--bind", "127.0.0.1", "--dir", folder(), "--save", "", ...options];
-  await start("redis-server", args, {}, () => ask("ping"));
-  return { port, ask };
+  const { stop } = await start("redis-server", args, {}, () => ask("ping"));
+  return { port, ask, stop };
 }
 
 const CACHED = "resources: {notes: {cache: 1m}}";
@@ -123,15 +130,28 @@ async function assertCaches(api, id) {
   assert.equal((await call(api, "GET", "/api/notes", 200)).meta.total, id);
 }
 
-test("a Redis cluster of three caches", async () => {
+test("a Redis cluster caches, also once the master in the URL has failed", async () => {
   const nodes = [];
-  for (let i = 0; i < 3; i++)
-    nodes.push(await redis("--cluster-enabled", "yes", "--cluster-port", String(await freePort())));
-  run("redis-cli", ["--cluster", "create", ...nodes.map(({ port }) => `127.0.0.1:${port}`), "--cluster-yes"]);
+  const quick = ["--cluster-node-timeout", "1000", "--repl-diskless-sync-delay", "0"];
+  for (let i = 0; i < 6; i++)
+    nodes.push(await redis("--cluster-enabled", "yes", "--cluster-port", String(await freePort()), ...quick));
+  run("redis-cli", [
+    "--cluster",
+    "create",
+    ...nodes.map(({ port }) => `127.0.0.1:${port}`),
+    "--cluster-replicas",
+    "1",
+    "--cluster-yes",
+  ]);
   await until(() => nodes.every(({ ask }) => ask("cluster", "info").includes("cluster_state:ok")));
   const api = await trestle(project("", CACHED), { REDIS_URL: `redis://127.0.0.1:${nodes[0].port}` });
   await assertCaches(api, 1);
   await assertCaches(api, 2);
+  await until(() => nodes[0].ask("info", "replication").includes("state=online"));
+  await nodes[0].stop("SIGKILL");
+  await until(() => /master,fail /.test(nodes[1].ask("cluster", "nodes")));
+  await assertCaches(api, 3);
+  await assertCaches(api, 4);
 });
 
 test("a full Redis is no outage", async () => {

@@ -1,5 +1,5 @@
-// Sign-in providers on loopback: a real OpenID Connect server, and a stand-in for GitHub that follows its documentation.
-import { createHash, generateKeyPairSync, randomUUID } from "node:crypto";
+// Sign-in providers on loopback: a real OpenID Connect server, and stand-ins that follow their providers' documentation.
+import { createHash, generateKeyPairSync, randomUUID, sign } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
@@ -86,4 +86,63 @@ export async function gitHub(people) {
     return pathname === "/api/v3/user/emails" && granted.get("scope") === "user:email" ? json(emails) : json({}, 404);
   });
   return { url, close };
+}
+
+/**
+ * A stand-in that departs from plain OpenID Connect as a provider's documentation says: `kind` is "microsoft" or "apple".
+ * `people` holds the claims of ID tokens by subject.
+ */
+export async function unusualProvider(kind, people) {
+  const { server, url, close } = await listen();
+  const { privateKey, publicKey } = generateKeyPairSync("rsa", { modulusLength: 2048 });
+  const apple = kind === "apple";
+  const issuer = (tenant) => (apple ? url : `${url}/${tenant}/v2.0`);
+  const codes = new Map();
+  server.on("request", async (request, response) => {
+    const { pathname, searchParams: query } = new URL(request.url, url);
+    const json = (value, status = 200) =>
+      response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(value));
+    if (pathname === "/keys") return json({ keys: [{ ...publicKey.export({ format: "jwk" }), kid: "1" }] });
+    if (pathname === "/user") return json(people[request.headers.authorization.slice(7)].info);
+    if (pathname === "/authorize") {
+      const code = randomUUID();
+      const { error, user } = people[query.get("who")];
+      const refused = apple && (query.get("scope").includes("profile") || query.get("response_mode") !== "form_post");
+      const answer = {
+        state: query.get("state"),
+        ...(refused ? { error: "invalid_scope" } : (error ?? { code, ...(user && { user }) })),
+      };
+      codes.set(code, query);
+      return json({ method: apple ? "POST" : "GET", to: query.get("redirect_uri"), answer });
+    }
+    if (pathname === "/token") {
+      const begun = codes.get(new URLSearchParams(await text(request)).get("code"));
+      const { claims } = people[begun.get("who")];
+      const iat = Math.floor(Date.now() / 1000);
+      const payload = {
+        iss: issuer(claims.tid),
+        aud: CLIENT.id,
+        nonce: begun.get("nonce"),
+        iat,
+        exp: iat + 600,
+        ...claims,
+      };
+      const signed = [{ alg: "RS256", kid: "1" }, payload]
+        .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url"))
+        .join(".");
+      const id_token = `${signed}.${sign("sha256", Buffer.from(signed), privateKey).toString("base64url")}`;
+      return json({ access_token: begun.get("who"), token_type: "Bearer", id_token });
+    }
+    return json({
+      issuer: issuer("{tenantid}"),
+      authorization_endpoint: `${url}/authorize`,
+      token_endpoint: `${url}/token`,
+      jwks_uri: `${url}/keys`,
+      ...(!apple && { userinfo_endpoint: `${url}/user` }),
+      scopes_supported: ["openid", "email", apple ? "name" : "profile"],
+      subject_types_supported: ["pairwise"],
+      token_endpoint_auth_methods_supported: ["client_secret_post"],
+    });
+  });
+  return { issuer: issuer("common"), close };
 }

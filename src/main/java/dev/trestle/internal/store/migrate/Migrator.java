@@ -78,9 +78,14 @@ public final class Migrator implements AutoCloseable {
 
   /** Sets up the schema {@code trestle}. Returns why this role or server cannot have one, if so. */
   public Optional<String> migrateOwn() {
-    return attempt(session::isReadOnly)
-        ? Optional.of(OwnSchema.READ_ONLY)
-        : attemptOwn(this::applyOwn);
+    if (attempt(session::isReadOnly)) {
+      return Optional.of(OwnSchema.READ_ONLY);
+    }
+    Optional<String> obstacle = attemptOwn(this::applyOwn);
+    if (session.ownServer) {
+      session.platform.addServices(session.database);
+    }
+    return obstacle;
   }
 
   /** Returns why the schema {@code trestle} cannot be used as it is, if so. Changes nothing. */

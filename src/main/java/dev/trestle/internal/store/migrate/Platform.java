@@ -64,10 +64,20 @@ public record Platform(boolean supabase, Optional<Path> extensions, boolean movi
         });
     if (supabase) {
       statements.add(TextFiles.bundled("/dev/trestle/internal/store/migrate/supabase.sql"));
-      statements.add(
-          TextFiles.bundled("/dev/trestle/internal/store/migrate/supabase-services.sql"));
     }
     run(database, statements);
+  }
+
+  /**
+   * They come after Trestle's own migrations, to which a database with their tables would not be
+   * new.
+   */
+  void addServices(ConnectionInfo database) {
+    if (supabase) {
+      run(
+          database,
+          List.of(TextFiles.bundled("/dev/trestle/internal/store/migrate/supabase-services.sql")));
+    }
   }
 
   /** Makes those that do not exist. */

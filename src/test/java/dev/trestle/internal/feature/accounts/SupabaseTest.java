@@ -49,6 +49,8 @@ class SupabaseTest {
       insert into storage.buckets (id, name) values ('avatars', 'avatars');
       create policy own on storage.objects using ((storage.foldername(name))[1] = auth.uid()::text);
       alter publication supabase_realtime add table todos;
+      grant select on profiles, todos, invites, letters to anon, authenticated;
+      grant insert on todos to authenticated;
       """;
   private static final String YAML =
       "rowSecurity: supabase\nresources: {invites: {access: {read: {who: user, where: {email: {$caller: email}}}}}}";
@@ -124,6 +126,35 @@ class SupabaseTest {
         .patch("/api/auth.users?all=true", body("{'bannedUntil':'2999-01-01T00:00:00Z'}"))
         .expect(200);
     client.get("/api/todos").expect(401);
+  }
+
+  @Test
+  void aTableHasOnlyTheGrantsThatItsMigrationsGive() {
+    TestClient client = register("a");
+    api.sql().execute("create table later (id int)");
+    assertThat(api.sql().fetchValue("select has_table_privilege('anon', 'later', 'select')"))
+        .isEqualTo(false);
+    api.sql().execute("drop table later");
+    client.patch("/api/profiles?all=true", body("{'name':'x'}")).expect(403);
+  }
+
+  @Test
+  void theObjectsOfThePlatformsServicesStandIn() {
+    api.sql()
+        .execute(
+            """
+      do $$ begin
+      insert into auth.users (id, email, confirmation_token, recovery_token, email_change_token_new, email_change)
+        values (gen_random_uuid(), 's@example.com', '', '', '', '');
+      insert into auth.identities (provider_id, provider, user_id, identity_data) select id, 'email', id, '{}' from auth.users;
+      create policy room on realtime.messages using (realtime.topic() = 'room');
+      create policy listing on storage.objects using (storage.allow_any_operation(array['object.list']));
+      create trigger kept before delete on storage.objects for each statement execute function storage.protect_delete();
+      create trigger told after insert on invites for each row execute function supabase_functions.http_request('http://127.0.0.1', 'POST');
+      insert into invites values (2);
+      drop trigger told on invites;
+      end $$""");
+    assertThat(total(api.admin().get("/api/invites"))).isEqualTo(2);
   }
 
   @Test

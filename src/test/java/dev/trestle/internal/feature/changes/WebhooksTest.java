@@ -113,12 +113,19 @@ class WebhooksTest {
       await().until(() -> hanging.getCount() == 0);
     }
     call.getResponseHeaders().add("Location", URL + "/moved");
+    call.getResponseHeaders().add("Retry-After", answer == 429 ? "7200" : "0");
     call.sendResponseHeaders(answer, -1);
     call.close();
   }
 
   private static BlockingQueue<Call> calls(String path) {
     return CALLS.computeIfAbsent(path, unused -> new LinkedBlockingQueue<>());
+  }
+
+  private static Instant nextTry() {
+    return api.sql()
+        .fetchSingle("select execution_time from trestle.scheduled_tasks")
+        .get(0, Instant.class);
   }
 
   /** By the time of their changes. */
@@ -223,11 +230,7 @@ class WebhooksTest {
     for (api.runDueJobs();
         total(api.admin().get("/admin/runs?status=failed")) == 0;
         api.runDueJobs()) {
-      api.clock()
-          .set(
-              api.sql()
-                  .fetchSingle("select execution_time from trestle.scheduled_tasks")
-                  .get(0, Instant.class));
+      api.clock().set(nextTry());
     }
     assertThat(Duration.between(start, api.clock().instant()))
         .isBetween(Duration.ofHours(20), Duration.ofHours(28));
@@ -240,6 +243,33 @@ class WebhooksTest {
                 .get("status")
                 .asText())
         .isEqualTo("succeeded");
+  }
+
+  @Test
+  void aRetryWaitsAsLongAsTheReceiverAsks() {
+    status = 429;
+    api.sql().execute("insert into orders (id) values (1)");
+    api.runDueJobs();
+    assertThat(nextTry()).isAfter(api.clock().instant().plusSeconds(7_100));
+  }
+
+  @Test
+  void aReceiverThatIsGoneGetsNothingMore() {
+    status = 410;
+    try (TestServer server =
+        Projects.server(
+                SCHEMA,
+                "webhooks: {gone: {resource: orders, url: '${RECEIVER}/gone', secret: '${SECRET}'}}")
+            .setting("RECEIVER", URL)
+            .setting("SECRET", SECRET)
+            .start()) {
+      for (int id = 1; id <= 2; id++) {
+        server.sql().execute("insert into orders (id) values (?)", id);
+        server.runDueJobs();
+      }
+      assertThat(calls("/gone")).hasSize(1);
+      assertThat(total(server.admin().get("/admin/runs?status=failed"))).isEqualTo(2);
+    }
   }
 
   @Test

@@ -97,6 +97,9 @@ class SeedsTest {
         .hasMessageStartingWith("db/seeds/keepers.csv: Line 3");
     assertThatThrownBy(() -> save("keepers.csv", "zoo_id\n99\n"))
         .hasMessageStartingWith("db/seeds/keepers.csv");
+    assertThatThrownBy(() -> save("keepers.csv", "zoo_id\n\\N\n"))
+        .hasMessageContaining("save the file as export writes one")
+        .hasMessageNotContaining("the option");
     assertThatThrownBy(() -> save("keeprs.csv", "a\n")).hasMessageContaining("'keepers'");
     assertThat(names("zoos")).isEmpty();
     assertThat(names("tags")).isEmpty();

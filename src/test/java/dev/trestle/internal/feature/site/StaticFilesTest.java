@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.site;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.trestle.support.Answers;
 import dev.trestle.support.Projects;
@@ -12,10 +13,12 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.FileTime;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code static: public}. */
@@ -67,6 +70,39 @@ class StaticFilesTest {
     assertThat(browser().get("/people/ann.lee").text()).isEqualTo("<p>home");
     assertThat(api.client().header("Range", "bytes=2-4").get("/film.mp4").expect(206).text())
         .isEqualTo("234");
+  }
+
+  @Test
+  void aVisitGetsThePageWhateverItsPathEndsIn() {
+    assertThat(browser().get("/sites/example.ai").text()).isEqualTo("<p>home");
+    assertThat(browser().get("/").header("Referrer-Policy"))
+        .contains("strict-origin-when-cross-origin");
+    assertThat(api.client().get("/health").header("Referrer-Policy")).contains("no-referrer");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"a.cjs, text/javascript", "a.webm, video/webm", "a.vtt, text/vtt"})
+  void aFileHasItsType(String name, String type) {
+    Projects.write(PROJECT, "public/" + name, "x");
+    assertThat(api.client().get("/" + name).header("Content-Type").orElseThrow()).startsWith(type);
+  }
+
+  @Test
+  void aRebuiltFileOfTheSameSizeAndTimeIsNew() throws IOException {
+    Path file = Projects.write(PROJECT, "public/built.js", "let a;").resolve("public/built.js");
+    Files.setLastModifiedTime(file, FileTime.fromMillis(0));
+    String tag = api.client().get("/built.js").header("ETag").orElseThrow();
+    Object changed = Files.getAttribute(file, "unix:ctime");
+    await()
+        .until(
+            () ->
+                !changed.equals(
+                    Files.getAttribute(
+                        Files.setLastModifiedTime(
+                            Files.writeString(file, "let b;"), FileTime.fromMillis(0)),
+                        "unix:ctime")));
+    assertThat(api.client().header("If-None-Match", tag).get("/built.js").expect(200).text())
+        .isEqualTo("let b;");
   }
 
   @Test

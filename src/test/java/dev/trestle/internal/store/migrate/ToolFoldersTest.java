@@ -88,6 +88,14 @@ class ToolFoldersTest extends MigrationSuite {
             ".keep",
             ""),
         layout(
+            "Diesel, twice in one second",
+            false,
+            "2026-05-27-120000_z/up.sql",
+            a,
+            "2026-05-27-120000-0000_b/up.sql",
+            b),
+        layout("Spring Boot", false, "schema.sql", a, "data.sql", b),
+        layout(
             "node-pg-migrate",
             true,
             "1_a.sql",
