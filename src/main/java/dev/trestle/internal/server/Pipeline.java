@@ -117,18 +117,23 @@ public final class Pipeline implements Handler {
   void respond(Context context, Endpoint.Handler work) throws Exception {
     Exchange exchange = exchangeOf(context);
     try (Allowance allowance = Allowance.open()) {
-      exchange.requestBody().openToContext(false);
-      shared.tokens().clear();
-      Requester requester = new HttpRequester(exchange);
-      Reply reply =
-          shared
-              .tokens()
-              .protect(database.serving(requester, () -> run(interceptors, 0, work, exchange)));
-      exchange.failures().passOn(reply);
-      send(reply, exchange, allowance);
+      // No variable may still hold the reply when its memory is given to the next request.
+      send(answer(exchange, work), exchange, allowance);
     } finally {
       exchange.requestBody().close();
     }
+  }
+
+  private Reply answer(Exchange exchange, Endpoint.Handler work) throws Exception {
+    exchange.requestBody().openToContext(false);
+    shared.tokens().clear();
+    Requester requester = new HttpRequester(exchange);
+    Reply reply =
+        shared
+            .tokens()
+            .protect(database.serving(requester, () -> run(interceptors, 0, work, exchange)));
+    exchange.failures().passOn(reply);
+    return reply;
   }
 
   /** Answers an exception that has reached Javalin. */

@@ -64,21 +64,9 @@ public record SqlErrors(ApiModel model) {
       return new Refusal(Reason.WROTE_IN_READ, "This function writes, so call it with POST.");
     }
     ServerErrorMessage error = errorOf(e);
-    boolean unconnected = e.getCause(SQLTransientConnectionException.class) != null;
-    boolean cutOff = !unconnected && e.sqlState().matches("08...|57P0[12]");
-    if (cutOff && (attempt == null || attempt.operation() != Operation.READ)) {
-      return Refusal.unavailable(
-          "The connection to the database was lost, so a write may or may not have been stored."
-              + " Look before you repeat it, or send it with an Idempotency-Key.");
-    }
-    if (unconnected && e.sqlState().equals("53100")) {
-      return Refusal.unavailable(DISK_FULL);
-    }
-    if (error == null) {
-      return unconnected || e.sqlState().startsWith("08")
-          ? Refusal.unavailable(
-              "The database does not answer, or all its connections are busy (DATABASE_CONNECTION_TIMEOUT).")
-          : e;
+    RuntimeException outage = outage(e, error, attempt);
+    if (outage != null || error == null) {
+      return outage == null ? e : outage;
     }
     String state = String.valueOf(error.getSQLState());
     if (isRaised(error)) {
@@ -114,6 +102,24 @@ public record SqlErrors(ApiModel model) {
     boolean function = attempt.resource().isResult() && sql.calls() != Sql.Calls.NONE;
     return new AccessDenied(
         (function ? "call" : attempt.operation().verb()) + " " + attempt.resource() + cause);
+  }
+
+  private static @Nullable RuntimeException outage(
+      DataAccessException e, @Nullable ServerErrorMessage error, @Nullable Attempt attempt) {
+    boolean unconnected = e.getCause(SQLTransientConnectionException.class) != null;
+    boolean cutOff = !unconnected && e.sqlState().matches("08...|57P0[12]");
+    if (cutOff && (attempt == null || attempt.operation() != Operation.READ)) {
+      return Refusal.unavailable(
+          "The connection to the database was lost, so a write may or may not have been stored."
+              + " Look before you repeat it, or send it with an Idempotency-Key.");
+    }
+    if (unconnected && e.sqlState().equals("53100")) {
+      return Refusal.unavailable(DISK_FULL);
+    }
+    return error == null && (unconnected || e.sqlState().startsWith("08"))
+        ? Refusal.unavailable(
+            "The database does not answer, or all its connections are busy (DATABASE_CONNECTION_TIMEOUT).")
+        : null;
   }
 
   /** Its body names something that does not exist, or is no valid SQL. */

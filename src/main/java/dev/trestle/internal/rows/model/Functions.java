@@ -196,7 +196,13 @@ final class Functions {
 
   private static String whyAlike(List<ApiFunction> alike) {
     return "the names of their arguments do not tell "
-        + alike.stream().map(ApiFunction::toString).collect(Collectors.joining(" from "))
+        + alike.stream()
+            .map(
+                one ->
+                    one.routine().inputs().stream()
+                        .map(input -> (input.name() + " " + input.cast()).strip())
+                        .collect(Collectors.joining(", ", one.name() + "(", ")")))
+            .collect(Collectors.joining(" from "))
         + ". Rename an argument, or one of the functions.";
   }
 

@@ -90,8 +90,7 @@ public final class HeldBody extends InputStream {
   @Override
   public void close() {
     if (!closed) {
-      closed = true;
-      releases.forEach(Runnable::run);
+      release();
       context.res().setContentLengthLong(-1);
     }
   }
@@ -130,8 +129,14 @@ public final class HeldBody extends InputStream {
                       context.res().flushBuffer();
                     }
                   }));
-      closed = true;
-      releases.forEach(Runnable::run);
+      release();
     }
+  }
+
+  private void release() {
+    closed = true;
+    body = null;
+    bytes = null;
+    releases.forEach(Runnable::run);
   }
 }

@@ -295,7 +295,7 @@ class FunctionsTest {
       textBlock =
           """
       functions: {plsu: {}}                      | 'plus'
-      functions: {alike: {}}                     | do not tell alike(a, [b]) from alike(a)
+      functions: {alike: {}}                     | do not tell alike(a integer, b integer) from alike(a integer)
       functions: {vague: {}}                     | anyelement
       functions: {nested: {}}                    | whole rows of people
       functions: {plus: {access: owner}}         | has no row
