@@ -7,7 +7,7 @@ import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
 import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
-import plugin from "./plugin.mjs";
+import plugin, { handlers } from "./plugin.mjs";
 import queries from "./queries.mjs";
 import { release, sample } from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
@@ -27,6 +27,7 @@ const BENCHMARKS = {
   peer,
   bare,
   plugin,
+  handlers,
   release,
   sample,
   log,

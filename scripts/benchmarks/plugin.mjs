@@ -5,7 +5,8 @@ import { delimiter, join } from "node:path";
 import { answers, folder, freePort, jar, run, start } from "../support/processes.mjs";
 import { compare, here, project, ratio, serve, shippedFlags, workload } from "./measure.mjs";
 
-export default async function plugin() {
+/** Serves a class of ours and the peer, and compares them. */
+async function besidePeer(name) {
   const database = await serve(project());
   const classes = folder({ "logback.xml": '<configuration><root level="WARN"/></configuration>' });
   database.command("codegen", "--package", "peer.db", "--out", classes);
@@ -27,7 +28,7 @@ export default async function plugin() {
     await start("java", args, { env }, () => answers(`${url}/api/tasks/1`));
     return url;
   };
-  const [ours, theirs] = [await serveClass("Host"), await serveClass("Peer")];
+  const [ours, theirs] = [await serveClass(name), await serveClass("Peer")];
   const ids = async (url) => (await (await fetch(`${url}/api/tasks?ownerId=7`)).json()).data.map(({ id }) => id);
   assert.deepEqual(await ids(ours), await ids(theirs));
 
@@ -37,4 +38,20 @@ export default async function plugin() {
     table[name] = { ...api, "peer's rate": peer.rate, "peer's p99": peer.p99, ratio: ratio(api.rate, peer.rate) };
   }
   console.table(table);
+  return { ours, theirs };
+}
+
+export default () => besidePeer("Host");
+
+export async function handlers() {
+  const { ours, theirs } = await besidePeer("Handlers");
+  const text = async (prefix) => (await fetch(`${ours}${prefix}/tasks?ownerId=7`)).text();
+  assert.equal(await text("/guarded"), await text("/by-hand"));
+  const list = (url, prefix) => workload(url, prefix, "list");
+  const { map, peer } = compare({ map: list(ours, "/map"), peer: list(theirs, "/api") });
+  const { guarded, byHand } = compare({ guarded: list(ours, "/guarded"), byHand: list(ours, "/by-hand") });
+  console.table({
+    "list by a map, beside the peer": { ...map, ratio: ratio(map.rate, peer.rate) },
+    "sqlAsCaller, beside the rule by hand": { ...guarded, ratio: ratio(guarded.rate, byHand.rate) },
+  });
 }

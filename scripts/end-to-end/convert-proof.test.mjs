@@ -6,7 +6,7 @@ import { after, before, test } from "node:test";
 import { emptyProject, isNow, sqlite } from "../support/conversion.mjs";
 import { mariadb, mysql } from "../support/mysql.mjs";
 import { postgres } from "../support/postgres.mjs";
-import { cleanUp, folder, jar } from "../support/processes.mjs";
+import { cleanUp, folder, jar, run } from "../support/processes.mjs";
 
 let server, current, old, maria;
 
@@ -125,4 +125,24 @@ test("a newer Java has nothing to say about the driver's native code", { skip: !
   const { status, stderr } = spawnSync(`${process.env.NEWER_JAVA_HOME}/bin/java`, words, { env, encoding: "utf8" });
   assert.equal(status, 0, stderr);
   assert.doesNotMatch(stderr, /WARNING/);
+});
+
+test("expressions keep their meaning for rows that come later", () => {
+  const schema = `create table t (id integer primary key, price real, qty integer, s text, cents integer as (cast(price * 100 as integer)) stored);
+create view v as select id, cents, max(qty, 2) as most, cast(round(price) as integer) as whole, upper(s) as loud from t;
+create view first as select id from t order by qty limit 1;
+create view mean as select round(avg(price), 2) as price from t; insert into t (price, qty, s) values (1.25, 4, 'a');`;
+  const later = "insert into t (id, price, s) values (2, 19.99, 'aé'), (3, 2.5, 'b'), (4, 30000000, 'c'); update t set qty = 1 where id > 2;";
+  const question = "select * from v order by id; select * from first;";
+  const file = sqlite(schema);
+  const made = emptyProject(server);
+  made.convert(file);
+  assert.equal(made.sql(later + question), run("sqlite3", [file, later + question]).trim());
+
+  current.sql(`create database cases; use cases; create table u (id int primary key, name varchar(50), status varchar(20));
+insert into u values (1, 'bob', 'active');
+create view active as select id from u where status = 'active'; create view names as select name, count(*) n from u group by name`);
+  const other = emptyProject(server);
+  other.convert(current.url("cases"));
+  assert.equal(other.sql("insert into u values (2, 'Bob', 'Active'); select count(*) from active; select n from names"), "2\n2");
 });

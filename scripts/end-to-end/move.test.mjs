@@ -146,20 +146,19 @@ create materialized view z as select count(*)::int as n from notes where (select
     embedded,
     `insert into notes values (1), (2); refresh materialized view z; refresh materialized view a;
     alter policy own on notes using (owner = current_user); create table parts_1 partition of parts default;
-    create table by_hand (id int)`,
+    create table by_hand (id int); alter database postgres set timezone = 'Asia/Tokyo'`,
   );
   const { admin, url } = await emptyServer();
   const move = () => command(env, "db", "move", url);
   for (const loss of [
     /policy public.notes.own .*changed/,
     /table public.parts_1 [^]*it is in use/,
-    /table public.by_hand /,
-  ]) {
+    /table public.by_hand /, /setting TimeZone /]) {
     assert.throws(move, loss);
   }
   assert.equal(psql(admin, "select count(*) from pg_class where relname = 'notes'"), "0");
 
-  psql(embedded, "alter policy own on notes using (true); drop table parts_1, by_hand");
+  psql(embedded, "alter policy own on notes using (true); drop table parts_1, by_hand; alter database postgres reset all");
   assert.throws(move, /source does:\n.*it is in use.*\nMend/);
   psql(embedded, "alter database postgres set transaction_timeout = 450");
   await running.stop();

@@ -1,5 +1,6 @@
 package dev.trestle;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.config.ConfigException;
 import dev.trestle.config.Environment;
 import dev.trestle.config.Setting;
@@ -25,6 +26,8 @@ import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.jobs.TaskSpec;
 import dev.trestle.internal.feature.operations.OperationsFeature;
 import dev.trestle.internal.server.TrestlePlugin;
+import dev.trestle.resource.AccountOptions;
+import dev.trestle.resource.ApiOptions;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.Events;
 import dev.trestle.service.HealthCheck;
@@ -44,6 +47,7 @@ import io.javalin.plugin.Plugin;
 import java.net.URI;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
@@ -234,6 +238,30 @@ public final class Trestle implements Services, AutoCloseable {
     /** Declares rules and hooks for a table's generated routes. */
     public <R extends Record> Builder resource(Table<R> table, Consumer<Resource<R>> declaration) {
       declared.resources().add(new TypedTables.Declaration<>(table, declaration));
+      return this;
+    }
+
+    /** Makes a table that of the accounts, as {@code auth} in {@code db/api.yaml} does. */
+    public <R extends Record> Builder accounts(
+        Table<R> table, Consumer<AccountOptions<R>> declaration) {
+      AccountOptions<R> options = new AccountOptions<>(table);
+      declaration.accept(options);
+      declared.options().add(Map.entry("auth", options.values()));
+      return resource(table, accounts -> {});
+    }
+
+    /** Declares what holds for the whole API, such as its title and which tables it serves. */
+    public Builder api(Consumer<ApiOptions> declaration) {
+      declaration.accept(new ApiOptions(declared.options()));
+      return this;
+    }
+
+    /**
+     * Configures Jackson for the bodies and answers of your own routes. It may run more than once,
+     * each time on another mapper.
+     */
+    public Builder json(Consumer<ObjectMapper> configuration) {
+      declared.json().configure(configuration);
       return this;
     }
 

@@ -29,6 +29,19 @@ public interface Call extends Services {
   }
 
   /**
+   * jOOQ for reading with the rights of this request's caller, in the thread's transaction if there
+   * is one. Each table stands for the rows that they may read, and a column that they may not read
+   * is null. A table that is closed to them answers 403, or 401 if they have not signed in.
+   *
+   * <p>A query throws an {@link IllegalArgumentException} if it has a write, a locking clause, a
+   * table that is not served, plain SQL, or a function that is not jOOQ's own. It refuses to run in
+   * another context. This guards against mistakes, and is no sandbox.
+   */
+  default DSLContext sqlAsCaller() {
+    return service(TableRows.Source.class).sql(this);
+  }
+
+  /**
    * Like {@link #rows(Table)}, inside a jOOQ transaction of your own. Each call runs in a
    * savepoint, and leaves the role and the settings as they were. Events and the cache learn of the
    * commit when the request ends.

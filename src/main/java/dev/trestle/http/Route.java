@@ -11,8 +11,8 @@ import org.jspecify.annotations.Nullable;
  * A custom route while it is declared. End it with a handler. Handlers run on many threads at once.
  *
  * <p>A handler returns a {@link Reply}, null for 204, or any other value, which is sent as JSON. A
- * jOOQ record is sent as its resource would send it, without the columns that the caller may not
- * read.
+ * future is awaited, for a minute at most. A jOOQ record is sent as its resource would send it,
+ * without the columns that the caller may not read.
  */
 public interface Route {
   /** One line for OpenAPI. */

@@ -8,5 +8,5 @@ import java.lang.annotation.Target;
  * Public only because Trestle's own packages need it. It is not API, and may change in any release.
  */
 @Documented
-@Target({ElementType.TYPE, ElementType.METHOD})
+@Target({ElementType.TYPE, ElementType.METHOD, ElementType.CONSTRUCTOR})
 public @interface Internal {}

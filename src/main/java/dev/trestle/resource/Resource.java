@@ -60,6 +60,15 @@ public interface Resource<R extends Record> {
   /** The default order, as in {@code sort(TASKS.CREATED_AT.desc())}. */
   Resource<R> sort(SortField<?>... order);
 
+  /** The columns that name a row in the studio. */
+  Resource<R> label(Field<?>... columns);
+
+  /** How a list finds its total, unless the request says. */
+  Resource<R> count(Count how);
+
+  /** The text search configuration with which {@code q} reads its words, such as {@code german}. */
+  Resource<R> searchConfig(String name);
+
   /** The only columns that callers may sort by. */
   Resource<R> sortable(Field<?>... columns);
 
@@ -182,6 +191,16 @@ public interface Resource<R extends Record> {
 
   /** Gets the row as it was. */
   Resource<R> afterDelete(BiConsumer<R, Call> hook);
+
+  /** The ways to find a list's total. */
+  enum Count {
+    /** Counts the rows. */
+    EXACT,
+    /** Takes the planner's estimate. */
+    ESTIMATED,
+    /** Gives none. */
+    NONE
+  }
 
   /**
    * Sees both sides of an update.

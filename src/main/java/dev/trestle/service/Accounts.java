@@ -32,6 +32,13 @@ public interface Accounts {
   Session issueTokens(Object id);
 
   /**
+   * Checks a password as {@code POST /auth/login} does, with its limit on failures and in the same
+   * time whether or not the login exists. A wrong login or password is refused with a 401 {@code
+   * Problem}. On a request's thread, the answer gets {@code Cache-Control: no-store}.
+   */
+  Session signIn(String login, String password);
+
+  /**
    * The tokens of one login.
    *
    * @param accessToken for the header {@code Authorization: Bearer}

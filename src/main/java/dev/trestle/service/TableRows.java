@@ -7,8 +7,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import org.jooq.DSLContext;
+import org.jooq.OrderField;
 import org.jooq.Record;
 import org.jooq.Table;
+import org.jooq.impl.DSL;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A table's generated routes, from Java. Each method validates, applies the access rules, runs the
@@ -20,7 +23,7 @@ import org.jooq.Table;
  *
  * @param <R> the table's record
  */
-public interface TableRows<R extends Record> {
+public interface TableRows<R extends Record> extends RowQuery<R> {
   /** Stores the columns that were set, and returns the row as it was stored. */
   R create(R row);
 
@@ -48,6 +51,46 @@ public interface TableRows<R extends Record> {
    */
   JsonNode aggregate(Map<String, ?> parameters);
 
+  @Override
+  default RowQuery<R> orderBy(OrderField<?>... order) {
+    return where(DSL.noCondition()).orderBy(order);
+  }
+
+  @Override
+  default RowQuery<R> limit(int rows) {
+    return where(DSL.noCondition()).limit(rows);
+  }
+
+  @Override
+  default RowQuery<R> offset(long rows) {
+    return where(DSL.noCondition()).offset(rows);
+  }
+
+  @Override
+  default RowQuery<R> after(@Nullable String cursor) {
+    return where(DSL.noCondition()).after(cursor);
+  }
+
+  @Override
+  default List<R> fetch() {
+    return where(DSL.noCondition()).fetch();
+  }
+
+  @Override
+  default Page<R> fetchPage() {
+    return where(DSL.noCondition()).fetchPage();
+  }
+
+  @Override
+  default Optional<R> fetchOptional() {
+    return where(DSL.noCondition()).fetchOptional();
+  }
+
+  @Override
+  default long count() {
+    return where(DSL.noCondition()).count();
+  }
+
   /**
    * A page of rows.
    *
@@ -60,6 +103,9 @@ public interface TableRows<R extends Record> {
   @Internal
   interface Source {
     <R extends Record> TableRows<R> open(Table<R> table, Services context, boolean system);
+
+    /** The context of {@code sqlAsCaller()}. */
+    DSLContext sql(Services context);
 
     /** For the caller of the context, in a transaction of the program's. */
     <R extends Record> TableRows<R> join(Table<R> table, Services context, DSLContext transaction);

@@ -2,6 +2,8 @@ package dev.trestle.validation;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyNamingStrategy;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import com.fasterxml.jackson.databind.node.NullNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -21,6 +23,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jooq.TableField;
@@ -39,11 +42,25 @@ record RecordRules(
   /** The {@code column} is that of a generated record, whose rules only the running API knows. */
   record Property(
       Rule<Object> ofType,
+      Rule<Object> ofOuterType,
       boolean optional,
       List<Rule<?>> declared,
       @Nullable TableField<?, ?> column) {
+    Property(
+        Rule<Object> ofType,
+        boolean optional,
+        List<Rule<?>> declared,
+        @Nullable TableField<?, ?> column) {
+      this(ofType, ofType, optional, declared, column);
+    }
+
     Property with(boolean mayLack, List<Rule<?>> rules) {
-      return new Property(ofType, mayLack, rules, column);
+      return new Property(
+          rules.stream().anyMatch(rule -> rule.nests) ? ofOuterType : ofType,
+          ofOuterType,
+          mayLack,
+          rules,
+          column);
     }
 
     Property as(TableRules.Member member) {
@@ -79,7 +96,12 @@ record RecordRules(
   }
 
   /** Rules on {@code field} that apply only while {@code other} has the value. */
-  record Dependent(String other, JsonNode value, String field, Rule<Object> rule) {}
+  record Dependent(String other, JsonNode value, String field, Rule<Object> rule) {
+    Dependent renamed(Map<String, String> names) {
+      return new Dependent(
+          names.getOrDefault(other, other), value, names.getOrDefault(field, field), rule);
+    }
+  }
 
   static RecordRules of(Class<?> type) {
     Map<String, Property> properties = new LinkedHashMap<>();
@@ -90,13 +112,23 @@ record RecordRules(
             new Property(Rule.all(List.of()), false, List.of(), (TableField<?, ?>) column));
       }
     }
+    Optional<BeanRules> annotated = type.isRecord() ? BeanRules.of(type) : Optional.empty();
     for (RecordComponent component :
         type.isRecord() ? type.getRecordComponents() : new RecordComponent[0]) {
-      JsonProperty renamed = component.getAccessor().getAnnotation(JsonProperty.class);
+      List<Rule<Object>> constraints =
+          annotated.map(rules -> rules.of(component)).stream().toList();
+      Function<Boolean, Rule<Object>> rule =
+          deep ->
+              Rule.all(
+                  Stream.concat(
+                          Stream.of(TypeRules.of(component.getGenericType(), deep)),
+                          constraints.stream())
+                      .toList());
       properties.put(
-          renamed == null || renamed.value().isEmpty() ? component.getName() : renamed.value(),
+          Objects.requireNonNullElse(givenName(component), component.getName()),
           new Property(
-              TypeRules.of(component.getGenericType()),
+              rule.apply(true),
+              rule.apply(false),
               isNullable(component) || component.getType() == Optional.class,
               List.of(),
               null));
@@ -106,6 +138,32 @@ record RecordRules(
 
   static boolean isGenerated(Class<?> type) {
     return TableRecord.class.isAssignableFrom(type);
+  }
+
+  private static @Nullable String givenName(RecordComponent component) {
+    JsonProperty renamed = component.getAccessor().getAnnotation(JsonProperty.class);
+    return renamed == null || renamed.value().isEmpty() ? null : renamed.value();
+  }
+
+  /** The same rules under the names that a mapper gives a record's components. */
+  RecordRules namedBy(ObjectMapper mapper) {
+    PropertyNamingStrategy naming = mapper.getPropertyNamingStrategy();
+    if (naming == null || !type.isRecord()) {
+      return this;
+    }
+    Map<String, String> names = new HashMap<>();
+    Stream.of(type.getRecordComponents())
+        .filter(component -> givenName(component) == null)
+        .forEach(
+            component ->
+                names.put(
+                    component.getName(),
+                    naming.nameForField(
+                        mapper.getDeserializationConfig(), null, component.getName())));
+    Map<String, Property> named = new LinkedHashMap<>();
+    properties.forEach((name, property) -> named.put(names.getOrDefault(name, name), property));
+    return new RecordRules(
+        type, named, dependents.stream().map(one -> one.renamed(names)).toList(), partial);
   }
 
   /** A component's annotation lands only in the places that its target allows. */
@@ -141,13 +199,7 @@ record RecordRules(
     List<Dependent> renamed =
         dependents.stream()
             .filter(one -> names.containsKey(one.field))
-            .map(
-                one ->
-                    new Dependent(
-                        names.getOrDefault(one.other, one.other),
-                        one.value,
-                        names.getOrDefault(one.field, one.field),
-                        one.rule))
+            .map(one -> one.renamed(names))
             .toList();
     return new RecordRules(type, live, renamed, partial);
   }

@@ -17,7 +17,18 @@ public final class Rule<T> {
   private final BiFunction<JsonNode, Validation, JsonNode> step;
   private final Consumer<ObjectNode> description;
 
+  /** Whether it holds a validator, which takes the place of the one that a field's type implies. */
+  final boolean nests;
+
   Rule(BiFunction<JsonNode, Validation, JsonNode> step, Consumer<ObjectNode> description) {
+    this(step, description, false);
+  }
+
+  private Rule(
+      BiFunction<JsonNode, Validation, JsonNode> step,
+      Consumer<ObjectNode> description,
+      boolean nests) {
+    this.nests = nests;
     this.step = step;
     this.description = description;
   }
@@ -47,12 +58,17 @@ public final class Rule<T> {
           }
           return current;
         },
-        schema -> chain.forEach(rule -> rule.describe(schema)));
+        schema -> chain.forEach(rule -> rule.describe(schema)),
+        chain.stream().anyMatch(rule -> rule.nests));
   }
 
   /** The same rule with a message of your own. */
   public Rule<T> message(String text) {
-    return new Rule<>((value, at) -> step.apply(value, at.withMessage(text)), description);
+    return new Rule<>((value, at) -> step.apply(value, at.withMessage(text)), description, nests);
+  }
+
+  Rule<T> nesting(boolean validator) {
+    return new Rule<>(step, description, validator);
   }
 
   /** Reports the value's faults, and returns it cleaned. An absent value is a missing node. */

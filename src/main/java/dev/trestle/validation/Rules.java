@@ -183,17 +183,18 @@ public final class Rules {
   public static Rule<Object> each(Rule<?>... rules) {
     Rule<Object> item = Rule.all(List.of(rules));
     return Rule.of(
-        (value, at) -> {
-          if (!value.isArray()) {
-            return value;
-          }
-          ArrayNode cleaned = Json.array();
-          for (int i = 0; i < value.size(); i++) {
-            cleaned.add(item.apply(value.get(i), at.at(i)));
-          }
-          return cleaned;
-        },
-        schema -> item.describe(schema.withObjectProperty("items")));
+            (value, at) -> {
+              if (!value.isArray()) {
+                return value;
+              }
+              ArrayNode cleaned = Json.array();
+              for (int i = 0; i < value.size(); i++) {
+                cleaned.add(item.apply(value.get(i), at.at(i)));
+              }
+              return cleaned;
+            },
+            schema -> item.describe(schema.withObjectProperty("items")))
+        .nesting(item.nests);
   }
 
   /** Drops the items of an array that repeat an earlier one. */

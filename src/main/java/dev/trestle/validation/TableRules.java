@@ -1,5 +1,6 @@
 package dev.trestle.validation;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.internal.Internal;
 import dev.trestle.service.Services;
 import java.util.Optional;
@@ -21,6 +22,9 @@ public interface TableRules {
 
   /** Empty if the caller may not name the column. With no services, it is as an admin sees it. */
   Optional<Member> of(TableField<?, ?> column, @Nullable Services context);
+
+  /** The mapper for a program's own bodies. */
+  ObjectMapper mapper();
 
   /** A description has no services to find these rules in, so it is written inside this call. */
   default <T> T whileDescribing(Supplier<T> description) {

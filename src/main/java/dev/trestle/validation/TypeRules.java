@@ -24,6 +24,14 @@ final class TypeRules {
   private TypeRules() {}
 
   static Rule<Object> of(Type generic) {
+    return of(generic, true);
+  }
+
+  /**
+   * Unless it goes {@code deep}, a record inside is left to a validator that the program has
+   * declared for it.
+   */
+  static Rule<Object> of(Type generic, boolean deep) {
     JavaType type = Json.mapper().constructType(generic);
     Class<?> raw = type.getRawClass();
     Optional<PgType> scalar = JavaTypes.of(raw == Object.class ? JsonNode.class : raw);
@@ -31,20 +39,24 @@ final class TypeRules {
       return scalar(Codecs.of(scalar.get(), false), type);
     }
     if (raw == Optional.class) {
-      return of(type.containedTypeOrUnknown(0));
+      return of(type.containedTypeOrUnknown(0), deep);
     }
     if (type.isCollectionLikeType() || type.isArrayType()) {
-      return list(of(type.getContentType()));
+      return list(of(type.getContentType(), deep));
     }
     if (type.isMapLikeType()) {
       return map(of(type.getContentType()));
     }
     if (raw.isRecord() || RecordRules.isGenerated(raw) || SealedTypes.isTagged(raw)) {
-      return nested(raw);
+      return deep ? nested(raw) : Rule.all(List.of());
     }
+    Optional<BeanRules> annotated = BeanRules.of(raw);
     return Rule.of(
         (value, at) -> {
-          if (!binds(value, type)) {
+          try {
+            Object bound = at.mapper(raw).treeToValue(value, type);
+            annotated.ifPresent(rules -> rules.checkAll(bound, at));
+          } catch (JsonProcessingException | IllegalArgumentException e) {
             at.reject(
                 "invalid_type",
                 "must be a valid " + String.join(" ", Names.words(raw.getSimpleName())));

@@ -1,6 +1,8 @@
 package dev.trestle.validation;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.service.Services;
 import java.util.ArrayList;
 import java.util.List;
@@ -112,6 +114,17 @@ public final class Validation {
 
   Validation withMessage(String text) {
     return new Validation(faults, services, parent, name, sent, message == null ? text : message);
+  }
+
+  ObjectMapper mapper(Class<?> type) {
+    return mapper(type, services == null ? null : services.service(TableRules.class));
+  }
+
+  /** What a program sets for its own types must not change the bodies of Trestle's routes. */
+  static ObjectMapper mapper(Class<?> type, @Nullable TableRules rules) {
+    return rules == null || type.getName().startsWith("dev.trestle.internal.")
+        ? Json.mapper()
+        : rules.mapper();
   }
 
   private @Nullable JsonNode echo() {

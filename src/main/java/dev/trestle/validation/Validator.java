@@ -11,6 +11,7 @@ import dev.trestle.service.Services;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -66,6 +67,16 @@ public final class Validator<T> {
             old.optional(), Stream.concat(old.declared().stream(), Stream.of(rules)).toList()));
   }
 
+  /** Adds rules to a column of a generated record. */
+  public Validator<T> field(Field<?> column, Rule<?>... rules) {
+    return field(nameOf(column), rules);
+  }
+
+  /** Checks a nested object by this validator, instead of by its type alone. */
+  public Validator<T> field(String name, Validator<?> nested) {
+    return field(name, nested.asRule());
+  }
+
   /** Keeps only these columns of a generated record. */
   public Validator<T> pick(Field<?>... columns) {
     return keep(true, columns);
@@ -79,6 +90,11 @@ public final class Validator<T> {
   /** Lets a field be absent or null. */
   public Validator<T> optional(String name) {
     return with(name, fields.property(name).with(true, fields.property(name).declared()));
+  }
+
+  /** Lets a column of a generated record be absent. */
+  public Validator<T> optional(Field<?> column) {
+    return optional(nameOf(column));
   }
 
   /** Adds rules to {@code field} that apply only when {@code other} has the given value. */
@@ -114,11 +130,13 @@ public final class Validator<T> {
    * Checks across fields are dropped, since they could not see the stored half.
    */
   public Validator<T> partial() {
+    Map<String, Validator<?>> relaxed = new LinkedHashMap<>(variants);
+    relaxed.replaceAll((tag, variant) -> variant.partial());
     return new Validator<>(
         type,
         new RecordRules(type, fields.properties(), fields.dependents(), true),
         List.of(),
-        variants);
+        relaxed);
   }
 
   /**
@@ -127,12 +145,14 @@ public final class Validator<T> {
    */
   public Rule<T> asRule() {
     if (RecordRules.isGenerated(type)) {
-      return Rule.of(this::object, this::describeTable);
+      return Rule.<T>of(this::object, this::describeTable).nesting(true);
     }
     if (!type.isRecord() && variants.isEmpty()) {
       return Rule.all(List.of(TypeRules.of(type)));
     }
-    return Rule.of(this::object, variants.isEmpty() ? fields::describe : this::describeVariants);
+    return Rule.<T>of(
+            this::object, variants.isEmpty() ? this::describeRecord : this::describeVariants)
+        .nesting(true);
   }
 
   /** The type that it gives. */
@@ -171,10 +191,13 @@ public final class Validator<T> {
     RecordRules rules =
         RecordRules.isGenerated(type)
             ? fields.live(at.services().service(TableRules.class), at.services())
-            : fields;
+            : fields.namedBy(at.mapper(type));
     JsonNode cleaned = variants.isEmpty() ? rules.apply(value, at) : chosenVariant(value, at);
-    if (at.faultCount() == before && !checks.isEmpty()) {
+    Optional<BeanRules> annotated =
+        type.isRecord() && !fields.partial() ? BeanRules.of(type) : Optional.empty();
+    if (at.faultCount() == before && (!checks.isEmpty() || annotated.isPresent())) {
       T typed = bind(cleaned, at);
+      annotated.ifPresent(bean -> bean.checkWhole(typed, at));
       checks.stream()
           .filter(check -> !check.test.test(typed, at))
           .forEach(check -> at.at(check.field).reject("invalid", check.message));
@@ -204,17 +227,27 @@ public final class Validator<T> {
     }
   }
 
+  private void describeRecord(ObjectNode schema) {
+    fields.namedBy(Validation.mapper(type, RecordRules.DESCRIBED_TABLES.get())).describe(schema);
+  }
+
   private Validator<T> keep(boolean named, Field<?>... columns) {
     List<Field<?>> list = List.of(columns);
     Map<String, RecordRules.Property> kept = new LinkedHashMap<>(fields.properties());
-    for (Field<?> column : list) {
-      if (kept.values().stream().noneMatch(property -> column.equals(property.column()))) {
-        throw new IllegalArgumentException(
-            column + " is not among the columns of " + type.getSimpleName());
-      }
-    }
+    list.forEach(this::nameOf);
     kept.values().removeIf(property -> list.contains(property.column()) != named);
     return withFields(kept, fields.dependents());
+  }
+
+  private String nameOf(Field<?> column) {
+    return fields.properties().entrySet().stream()
+        .filter(one -> column.equals(one.getValue().column()))
+        .map(Map.Entry::getKey)
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new IllegalArgumentException(
+                    column + " is not among the columns of " + type.getSimpleName()));
   }
 
   private void describeVariants(ObjectNode schema) {
@@ -225,7 +258,7 @@ public final class Validator<T> {
   /** A record's constructor is a check too. */
   private T bind(JsonNode cleaned, Validation at) {
     try {
-      return Json.bodyReader().treeToValue(cleaned, type);
+      return Json.bodyReader(at.mapper(type)).treeToValue(cleaned, type);
     } catch (JsonProcessingException e) {
       if (e.getCause() instanceof IllegalArgumentException refusal) {
         throw new ValidationException(at.path(), "invalid", String.valueOf(refusal.getMessage()));

@@ -1,36 +1,71 @@
 package dev.trestle.internal.rows;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.core.io.SerializedString;
+import com.fasterxml.jackson.databind.JsonSerializer;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
-import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.values.RecordValues;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.pool.Database;
+import java.io.IOException;
+import java.util.IdentityHashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import org.jooq.Field;
 import org.jooq.Record;
+import org.jooq.Row;
 import org.jooq.Table;
 import org.jooq.TableField;
 import org.jooq.TableRecord;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes a handler's value. A jOOQ record inside it shows only what its resource would show the
  * caller.
  */
-public record RecordJson(ApiModel model, Database database) {
+public final class RecordJson {
+  /** A column of a record. Without a {@code field}, it is the handler's own. */
+  private record Member(
+      SerializedString name,
+      Field<?> column,
+      @Nullable ApiResource resource,
+      @Nullable ApiField field) {}
+
+  private record Kind(Class<?> type, Audience audience) {}
+
+  private final ApiModel model;
+  private final Database database;
+  private final Map<Kind, List<Member>> ofGenerated =
+      Caffeine.newBuilder()
+          .executor(Runnable::run)
+          .maximumSize(1_000)
+          .<Kind, List<Member>>build()
+          .asMap();
+
+  public RecordJson(ApiModel model, Database database) {
+    this.model = model;
+    this.database = database;
+  }
+
   public byte[] write(Object value, Identity caller, ObjectMapper mapper) {
-    Function<Record, JsonNode> view = row -> view(row, caller);
     try {
-      return mapper.writer().withAttribute(Record.class, view).writeValueAsBytes(value);
+      return mapper.writer().withAttribute(Record.class, new View(caller)).writeValueAsBytes(value);
     } catch (JsonProcessingException e) {
       throw new IllegalStateException(
           "Cannot write a " + value.getClass().getName() + " as JSON: " + e.getOriginalMessage(),
@@ -38,7 +73,7 @@ public record RecordJson(ApiModel model, Database database) {
     }
   }
 
-  /** The field that a column of a generated table stands for, if its table is served. */
+  /** The resource that a column of a generated table belongs to, if its table is served. */
   public static Optional<ApiResource> resourceOf(ApiModel model, Field<?> column) {
     if (!(column instanceof TableField<?, ?> field) || field.getTable() == null) {
       return Optional.empty();
@@ -51,26 +86,65 @@ public record RecordJson(ApiModel model, Database database) {
     return table.getSchema() == null ? Optional.empty() : model.resourceOf(TableName.of(table));
   }
 
-  private JsonNode view(Record row, Identity caller) {
-    ObjectNode json = Json.object();
+  /** Of two columns with one name, the last counts. */
+  private List<Member> members(Record row, Audience audience) {
+    Map<String, Member> members = new LinkedHashMap<>();
     for (Field<?> column : row.fields()) {
       ApiResource resource = resourceOf(model, column).orElse(null);
       ApiField field = resource == null ? null : resource.column(column.getName());
-      if (resource == null || field == null) {
-        if (!Names.isSecret(column.getName())) {
-          json.set(
-              Names.camel(column.getName()),
-              row.get(column) instanceof Record inner
-                  ? view(inner, caller)
-                  : Json.object().pojoNode(row.get(column)));
-        }
-      } else if (field.isOpenTo(caller.audience())
-          || (field.isShownTo(caller.audience()) && isOwner(resource, row, column, caller))) {
-        String text = RecordValues.toText(row, column, field.codec(), database.sql());
-        json.set(field.name(), text == null ? json.nullNode() : field.codec().toJson(text));
+      String name = field == null ? Names.camel(column.getName()) : field.name();
+      if (field == null ? !Names.isSecret(column.getName()) : field.isShownTo(audience)) {
+        members.put(name, new Member(new SerializedString(name), column, resource, field));
       }
     }
-    return json;
+    return List.copyOf(members.values());
+  }
+
+  /** For one answer. */
+  private final class View extends JsonSerializer<Record> {
+    private final Identity caller;
+    private final JsonOutput value = new JsonOutput(128);
+    private final Map<Row, List<Member>> ofQueries = new IdentityHashMap<>();
+
+    View(Identity caller) {
+      this.caller = caller;
+    }
+
+    @Override
+    public void serialize(Record row, JsonGenerator out, SerializerProvider provider)
+        throws IOException {
+      Audience audience = caller.audience();
+      out.writeStartObject();
+      for (Member member :
+          row instanceof TableRecord && !row.getClass().getPackageName().startsWith("org.jooq.impl")
+              ? ofGenerated.computeIfAbsent(
+                  new Kind(row.getClass(), audience), unused -> members(row, audience))
+              : ofQueries.computeIfAbsent(row.fieldsRow(), unused -> members(row, audience))) {
+        ApiField field = member.field;
+        if (field == null) {
+          out.writeFieldName(member.name);
+          provider.defaultSerializeValue(row.get(member.column), out);
+        } else if (field.isOpenTo(audience)
+            || isOwner(Objects.requireNonNull(member.resource), row, member.column, caller)) {
+          out.writeFieldName(member.name);
+          write(
+              RecordValues.toText(row, member.column, field.codec(), database.sql()),
+              field.codec(),
+              out);
+        }
+      }
+      out.writeEndObject();
+    }
+
+    private void write(@Nullable String text, Codec codec, JsonGenerator out) throws IOException {
+      if (text == null || codec.isText()) {
+        out.writeString(text);
+      } else {
+        long start = value.size();
+        codec.write(text.getBytes(UTF_8), value);
+        out.writeRawValue(new String(value.toBytes(start, value.size()), UTF_8));
+      }
+    }
   }
 
   /** A record's own look-up would settle for another table's column of the same name. */

@@ -15,6 +15,7 @@ import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.read.SharedReads;
 import dev.trestle.internal.rows.sql.Plans;
 import dev.trestle.internal.rows.sql.RowRules;
+import dev.trestle.internal.rows.typed.Guards;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.rows.write.WriteStatements;
@@ -28,6 +29,7 @@ public final class RowStore {
   final PlanRunner runner;
   final ResourceReader.Reads reads;
   volatile ResourceWriter.Writes writes;
+  final Lazy<Guards> guards;
   private final Changes changes;
   private final Lazy<LiveLists> live;
 
@@ -50,6 +52,7 @@ public final class RowStore {
             new WriteStatements(runner, changes),
             (caller, id) -> false);
     live = new Lazy<>(() -> new LiveLists(runner));
+    guards = new Lazy<>(() -> new Guards(runner));
   }
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */

@@ -7,6 +7,7 @@ import dev.trestle.internal.rows.model.ApiFunction;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.read.ResourceReader;
+import dev.trestle.internal.rows.typed.CallerSql;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
@@ -42,6 +43,11 @@ public record Rows(RowStore store, Identity caller, Services context, boolean ov
   public ResourceReader read(ApiResource resource) {
     authorize(resource, Operation.READ);
     return new ResourceReader(store.reads, resource, caller, vocabulary());
+  }
+
+  /** For a program's own queries. Each of their tables is authorized as {@link #read} does. */
+  public CallerSql sql() {
+    return new CallerSql(store.guards.get(), caller, context::sql);
   }
 
   /** Throws {@link AccessDenied} if the caller may do this to no row at all. */

@@ -7,14 +7,22 @@ import dev.trestle.internal.base.settings.DatabaseSettings;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.codegen.Codegen;
+import dev.trestle.internal.store.codegen.JooqConfig;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.service.StartupException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jooq.meta.jaxb.Target;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.ParentCommand;
+import picocli.CommandLine.Spec;
 
 /** Generates jOOQ classes. It reads no setting that names a real database. */
 @Command(
@@ -23,23 +31,40 @@ import picocli.CommandLine.ParentCommand;
 @SuppressWarnings("NullAway.Init")
 final class CodegenCommand implements Runnable {
   @ParentCommand private Cli cli;
+  @Spec private CommandSpec spec;
 
   @Option(
       names = "--package",
-      required = true,
       paramLabel = "P",
       description = "The package of the classes. It must hold no others.")
-  private String javaPackage;
+  private @Nullable String packageOption;
 
   @Option(
       names = "--out",
-      required = true,
       paramLabel = "DIR",
       description = "The source folder to write the package into.")
-  private Path out;
+  private @Nullable Path outOption;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description =
+          "jOOQ's own configuration, with forced types, converters and naming. Its target stands in for the other options.")
+  private @Nullable Path configFile;
 
   @Override
   public void run() {
+    Optional<JooqConfig> config = Optional.ofNullable(configFile).map(JooqConfig::read);
+    Optional<Target> target = config.flatMap(JooqConfig::target);
+    if (target.isEmpty() && (packageOption == null || outOption == null)) {
+      throw new ParameterException(
+          spec.commandLine(), "Give --package and --out, or a --config that has a target.");
+    }
+    String javaPackage =
+        Objects.requireNonNullElseGet(packageOption, () -> target.orElseThrow().getPackageName());
+    Path out =
+        Objects.requireNonNullElseGet(
+            outOption, () -> Path.of(target.orElseThrow().getDirectory()));
     if (!javax.lang.model.SourceVersion.isName(javaPackage)) {
       throw new StartupException(
           Names.shown(javaPackage) + " is not a Java package. Use one such as com.example.db.");
@@ -55,7 +80,8 @@ final class CodegenCommand implements Runnable {
     List<String> schemas =
         Project.schemas(loader.load(DatabaseSettings.SCHEMAS), Project.baseDir(loader));
     boolean written =
-        Codegen.generate(migrations, out, List.of(new Codegen.Output(schemas, javaPackage)));
+        Codegen.generate(
+            migrations, out, List.of(new Codegen.Output(schemas, javaPackage, config)));
     CommandHost.print(
         written ? "Generated " + javaPackage + " in " + out : javaPackage + " is up to date.");
   }

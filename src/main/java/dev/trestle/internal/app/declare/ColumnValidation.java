@@ -1,11 +1,13 @@
 package dev.trestle.internal.app.declare;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.trestle.http.Call;
 import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.json.Converters;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -20,11 +22,13 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jooq.Field;
 import org.jooq.TableField;
 import org.jspecify.annotations.Nullable;
 
 /** Gives validators the rules that the generated routes have. */
-public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
+public record ColumnValidation(Supplier<ApiModel> model, Supplier<ObjectMapper> json)
+    implements TableRules {
   @Override
   public Optional<Member> of(TableField<?, ?> column, @Nullable Services context) {
 
@@ -47,8 +51,24 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
         .map(field -> member(resource, field, column, audience));
   }
 
-  ObjectNode describing(Audience audience, Supplier<ObjectNode> description) {
-    TableRules ofAudience = (column, context) -> memberFor(audience, column);
+  @Override
+  public ObjectMapper mapper() {
+    return json.get();
+  }
+
+  <T> T describing(Audience audience, Supplier<T> description) {
+    TableRules ofAudience =
+        new TableRules() {
+          @Override
+          public Optional<Member> of(TableField<?, ?> column, @Nullable Services context) {
+            return memberFor(audience, column);
+          }
+
+          @Override
+          public ObjectMapper mapper() {
+            return json.get();
+          }
+        };
     return ofAudience.whileDescribing(description);
   }
 
@@ -72,6 +92,37 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
         decided || field.input() == ApiField.Input.READ_ONLY);
   }
 
+  /**
+   * Refuses what the column's converter would, so that no route stores a value which Java cannot
+   * read.
+   */
+  static Rule<Object> ofConverter(Field<?> column) {
+    Class<?> type = Converters.storedType(column);
+    List<Object> choices = RecordValues.choices(column);
+    return Rule.of(
+        (value, at) -> {
+          Object stored;
+          try {
+            stored = type == Object.class ? value.asText() : Json.mapper().treeToValue(value, type);
+          } catch (JsonProcessingException | IllegalArgumentException e) {
+            // The check of the column's type has better words for this.
+            return value;
+          }
+          try {
+            Converters.converted(column, stored);
+          } catch (IllegalArgumentException e) {
+            InvalidValue refusal = RecordValues.refusal(column);
+            at.reject(refusal.code(), refusal.expected());
+          }
+          return value;
+        },
+        schema -> {
+          if (!choices.isEmpty()) {
+            schema.set("enum", Json.tree(choices));
+          }
+        });
+  }
+
   /** What Jackson could not turn into the column's Java type is passed on as that type already. */
   private static JsonNode read(
       ApiField field, TableField<?, ?> column, JsonNode value, Validation at) {
@@ -79,10 +130,7 @@ public record ColumnValidation(Supplier<ApiModel> model) implements TableRules {
       String text = field.codec().read(value);
       field.checks().derived().apply(value, at);
       Object typed = RecordValues.fromText(column, text, field.codec(), at.services().sql());
-      if (typed == null) {
-        at.reject("out_of_range", "is a value that this route cannot take");
-        return value;
-      }
+
       return RecordValues.isPlain(column, text)
           ? field.codec().toJson(text)
           : Json.NODES.pojoNode(typed);

@@ -1,6 +1,7 @@
 package dev.trestle.internal.app.declare;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.http.Access;
 import dev.trestle.http.Call;
@@ -34,6 +35,7 @@ import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.logging.Handler;
 import java.util.stream.Stream;
 import org.jooq.Select;
@@ -172,7 +174,12 @@ public final class CustomRoute implements Route {
    * wait for jobs, which a transaction hinders.
    */
   public Endpoint endpoint(
-      RowStore rows, ApiSpec api, int maxLimit, Idempotency idempotency, boolean builtIn) {
+      RowStore rows,
+      Supplier<ObjectMapper> json,
+      ApiSpec api,
+      int maxLimit,
+      Idempotency idempotency,
+      boolean builtIn) {
     Listings list = listing == null ? null : Listings.of(rows, listing, doc.name(), api, maxLimit);
     List<Param<?>> params = allParams();
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
@@ -199,12 +206,16 @@ public final class CustomRoute implements Route {
     OperationDoc described =
         components -> {
           OperationBuilder operation =
-              doc.describe(
-                  components,
-                  rows.model(),
-                  group.defaultTags(),
-                  declared,
-                  list == null ? null : list.resource());
+              new ColumnValidation(rows::model, json)
+                  .describing(
+                      components.audience(),
+                      () ->
+                          doc.describe(
+                              components,
+                              rows.model(),
+                              group.defaultTags(),
+                              declared,
+                              list == null ? null : list.resource()));
           return repeatable ? operation.shared("idempotencyKey") : operation;
         };
     return new Endpoint(
@@ -258,9 +269,10 @@ public final class CustomRoute implements Route {
       throws Exception {
     return transactional
         ? RouteHandler.<Optional<Object>>within(
-                exchange::transaction, () -> Optional.ofNullable(handler.call()))
+                exchange::transaction,
+                () -> Optional.ofNullable(RouteHandler.awaited(handler.call())))
             .orElse(null)
-        : handler.call();
+        : RouteHandler.awaited(handler.call());
   }
 
   private RouteHandler.Action actionFor(@Nullable Listings list, List<String> queryNames) {

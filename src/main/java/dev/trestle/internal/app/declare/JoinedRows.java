@@ -4,12 +4,14 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.server.TrestlePlugin;
+import dev.trestle.service.RowQuery;
 import dev.trestle.service.TableRows;
 import java.sql.Connection;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.jooq.Condition;
 import org.jooq.ConnectionProvider;
 import org.jooq.DSLContext;
 import org.jooq.Record;
@@ -45,6 +47,11 @@ record JoinedRows<R extends Record>(TypedRows<R> plain, Call call, DSLContext tr
   @Override
   public JsonNode aggregate(Map<String, ?> parameters) {
     return joined(() -> plain.aggregate(parameters));
+  }
+
+  @Override
+  public RowQuery<R> where(Condition condition) {
+    return new TypedQuery<>(plain, this::joined, condition);
   }
 
   /** jOOQ's own {@code connectionResult} would wrap a refusal in an exception of its own. */

@@ -77,13 +77,8 @@ final class RouteDoc {
     }
     JsonNode sample = example == null ? null : Json.tree(example);
     if (body != null) {
-      Validator<?> validator = body;
-      operation
-          .body(
-              new ColumnValidation(() -> model)
-                  .describing(components.audience(), () -> schemaOf(validator)),
-              sample)
-          .problem(400, "A field is invalid.");
+
+      operation.body(schemaOf(body), sample).problem(400, "A field is invalid.");
     }
     if (multipart) {
       operation

@@ -6,6 +6,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.server.body.Uploads;
 import dev.trestle.internal.server.reply.EntityTags;
 import dev.trestle.internal.server.routing.Endpoint;
@@ -14,12 +15,18 @@ import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.validation.Validation;
 import io.javalin.http.Context;
 import java.lang.reflect.UndeclaredThrowableException;
+import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -44,6 +51,8 @@ record RouteHandler(
     int status,
     @Nullable Idempotency idempotency)
     implements Endpoint.Handler {
+  private static final Duration PATIENCE = Duration.ofMinutes(1);
+
   /**
    * Ends the validation, which holds the parameters' faults so far, and then handles the request.
    */
@@ -99,6 +108,29 @@ record RouteHandler(
           });
     } catch (UndeclaredThrowableException e) {
       throw e.getCause() instanceof Exception checked ? checked : e;
+    }
+  }
+
+  /**
+   * The request's thread waits for a future, so that middleware, transactions and limits hold as
+   * they do for any answer.
+   */
+  static @Nullable Object awaited(@Nullable Object result) throws Exception {
+    Future<?> future =
+        result instanceof CompletionStage<?> stage
+            ? stage.toCompletableFuture()
+            : result instanceof Future<?> own ? own : null;
+    if (future == null) {
+      return result;
+    }
+    try {
+      return awaited(future.get(PATIENCE.toSeconds(), TimeUnit.SECONDS));
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof Exception cause ? cause : e;
+    } catch (TimeoutException e) {
+      future.cancel(true);
+      throw Problems.unavailable(
+          "The handler's answer did not come within " + PATIENCE.toSeconds() + " seconds.");
     }
   }
 

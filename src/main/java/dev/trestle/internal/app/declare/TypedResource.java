@@ -7,6 +7,7 @@ import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
+import dev.trestle.internal.rows.model.Counting;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
@@ -123,6 +124,24 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
   @Override
   public Resource<R> sort(SortField<?>... order) {
     spec.sort = Listings.sortOf(List.of(order), origin());
+    return this;
+  }
+
+  @Override
+  public Resource<R> label(Field<?>... columns) {
+    spec.marks.remove(Mark.LABEL);
+    return mark(Mark.LABEL, columns);
+  }
+
+  @Override
+  public Resource<R> count(Count how) {
+    spec.count = Counting.valueOf(how.name());
+    return this;
+  }
+
+  @Override
+  public Resource<R> searchConfig(String name) {
+    spec.searchConfig = new DeclaredName(name, origin());
     return this;
   }
 

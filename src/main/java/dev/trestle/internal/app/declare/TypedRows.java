@@ -1,11 +1,16 @@
 package dev.trestle.internal.app.declare;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.LongNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.node.TextNode;
 import dev.trestle.http.Call;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.json.Converters;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
@@ -21,6 +26,7 @@ import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.read.ResourceReader;
+import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.values.RecordValues;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
@@ -28,19 +34,24 @@ import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.RowQuery;
 import dev.trestle.service.Services;
 import dev.trestle.service.TableRows;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
-import java.util.OptionalLong;
 import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -59,6 +70,11 @@ public record TypedRows<R extends Record>(
       Identity caller = system ? Identity.SYSTEM : Identity.of(call.caller());
       return new TypedRows<>(
           table, served(store.model(), table), store.as(caller, call).forJava(), context.sql());
+    }
+
+    @Override
+    public DSLContext sql(Services context) {
+      return current.get().as(Identity.of(((Call) context).caller()), context).sql().context();
     }
 
     @Override
@@ -137,18 +153,20 @@ public record TypedRows<R extends Record>(
   }
 
   @Override
+  public RowQuery<R> where(Condition condition) {
+    return new TypedQuery<>(this, Supplier::get, condition);
+  }
+
+  @Override
   public Page<R> list(Map<String, ?> parameters) {
     ResourceReader reader = rows.read(resource);
     if (parameters.containsKey("include")) {
       throw new IllegalArgumentException(
           "A record has no place for an include. List the other table.");
     }
-    JsonNode page = page(reader, reader.query(query(parameters), false));
-    JsonNode total = page.at("/meta/total");
-    return new Page<>(
-        page.path("data").valueStream().map(this::record).toList(),
-        total.isNull() ? OptionalLong.empty() : OptionalLong.of(total.asLong()),
-        Optional.ofNullable(page.at("/meta/next").textValue()));
+    ListQuery query = parse(parameters, given -> reader.query(given, false));
+    Page<StoredRow> page = ProblemReplies.translating(() -> reader.list(query, null).kept());
+    return new Page<>(records(page.rows()), page.total(), page.next());
   }
 
   /**
@@ -164,17 +182,27 @@ public record TypedRows<R extends Record>(
   @Override
   public JsonNode aggregate(Map<String, ?> parameters) {
     ResourceReader reader = rows.read(resource);
-    return page(reader, reader.groups(query(parameters), false));
-  }
-
-  private static JsonNode page(ResourceReader reader, ListQuery query) {
+    ListQuery query = parse(parameters, given -> reader.groups(given, false));
     return ProblemReplies.translating(() -> tree(reader.list(query, null).body()));
   }
 
-  private static QueryString query(Map<String, ?> parameters) {
+  private ListQuery parse(Map<String, ?> parameters, Function<QueryString, ListQuery> parser) {
     List<QueryString.Parameter> given = new ArrayList<>();
-    parameters.forEach((name, value) -> given.add(parameter(name, Json.tree(value))));
-    return new QueryString(given);
+    parameters.forEach(
+        (name, value) ->
+            given.add(
+                parameter(
+                    name,
+                    value instanceof String text
+                        ? TextNode.valueOf(text)
+                        : value instanceof Long || value instanceof Integer
+                            ? LongNode.valueOf(((Number) value).longValue())
+                            : Json.tree(value))));
+    try {
+      return parser.apply(new QueryString(given));
+    } catch (InvalidQuery e) {
+      throw new Mistakes(rows.context()).blame(e, given);
+    }
   }
 
   /** A list of values goes as a filter, since they may hold commas. */
@@ -210,11 +238,32 @@ public record TypedRows<R extends Record>(
       return new RowKey(
           resource,
           IntStream.range(0, key.size())
-              .mapToObj(i -> key.get(i).codec().read(Json.tree(values.get(i))))
+              .mapToObj(
+                  i ->
+                      key.get(i)
+                          .codec()
+                          .read(keyPart(key.get(i), Objects.requireNonNull(values.get(i)))))
               .toList());
     } catch (InvalidValue e) {
-      throw new InvalidQuery("params.key", e.code(), e.expected());
+      throw new Mistakes(rows.context())
+          .blame(
+              new InvalidQuery("params.key", e.code(), e.expected()),
+              values.stream()
+                  .map(value -> new QueryString.Parameter("key", String.valueOf(value)))
+                  .toList());
     }
+  }
+
+  @SuppressWarnings("unchecked")
+  private JsonNode keyPart(ApiField part, Object value) {
+    Field<Object> column = (Field<Object>) table.field(part.column().name());
+    Object stored =
+        column != null && column.getType().isInstance(value)
+            ? Converters.stored(column, value)
+            : value;
+    return stored instanceof Long || stored instanceof Integer
+        ? LongNode.valueOf(((Number) stored).longValue())
+        : Json.tree(stored);
   }
 
   private ObjectNode json(R row, BiPredicate<ApiField, Field<?>> sent) {
@@ -222,6 +271,10 @@ public record TypedRows<R extends Record>(
     for (ApiField field : resource.fields()) {
       Field<?> column = table.field(field.column().name());
       if (column != null && sent.test(field, column)) {
+        if (!field.isKnownTo(rows.caller().audience())) {
+          throw new IllegalArgumentException(
+              column + " is closed to this caller. Leave it unset, or use systemRows.");
+        }
         String text = RecordValues.toText(row, column, field.codec(), sql);
         body.set(
             field.name(),
@@ -236,19 +289,43 @@ public record TypedRows<R extends Record>(
   }
 
   private R record(StoredRow row) {
-    return record(tree(row.body()));
+    return records(List.of(row)).get(0);
   }
 
-  private R record(JsonNode json) {
-    R row = sql.newRecord(table);
-    for (ApiField field : resource.fields()) {
-      Field<?> column = table.field(field.column().name());
-      if (column != null && json.hasNonNull(field.name())) {
-        RecordValues.set(row, column, json.get(field.name()), field.codec(), sql);
+  /** They are detached, since their own {@code store()} would pass every rule. */
+  List<R> records(List<StoredRow> stored) {
+    List<R> records = new ArrayList<>(stored.size());
+    Map<ApiField, Optional<Field<?>>> columns = new HashMap<>();
+    for (StoredRow row : stored) {
+      R record = sql.newRecord(table);
+      for (RowLayout.Member member : row.shown().members()) {
+        if (member instanceof RowLayout.Value value
+            && value.field().derivation() == null
+            && value.isShown(row.cells())
+            && row.cells()[value.cell()] != null) {
+          Codec codec = value.field().codec();
+          String text = new String(row.cells()[value.cell()], UTF_8);
+          columns
+              .computeIfAbsent(
+                  value.field(), field -> Optional.ofNullable(table.field(field.column().name())))
+              // A string must be fit to be sent back.
+              .ifPresent(
+                  column ->
+                      RecordValues.set(
+                          record,
+                          column,
+                          column.getType() == String.class && !codec.isVerbatim()
+                              ? codec.format(text)
+                              : text,
+                          codec,
+                          sql));
+        }
       }
+      record.changed(false);
+      record.detach();
+      records.add(record);
     }
-    row.changed(false);
-    return row;
+    return records;
   }
 
   private static JsonNode tree(JsonBody body) {

@@ -1,9 +1,11 @@
 package dev.trestle.internal.app.declare;
 
+import dev.trestle.internal.base.json.Converters;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
@@ -29,14 +31,32 @@ import org.jooq.Table;
 public record TypedTables(Map<TableName, Hooks<?>> tables) {
   /** One resource that Java declares. */
   public record Declaration<R extends Record>(Table<R> table, Consumer<Resource<R>> body) {
+    private DeclaredName inApi(String firstSchema) {
+      return new DeclaredName(
+          ApiModel.nameOf(TableName.of(table), firstSchema),
+          "The Java declaration of " + table.getName());
+    }
+
+    /** Call it last, since other rules may clean a value first. */
+    public void checkConverted(ApiSpec api, String firstSchema) {
+      DeclaredName resource = inApi(firstSchema);
+      for (Field<?> column : table.fields()) {
+        if (Converters.of(column) != null) {
+          api.resource(resource)
+              .rules
+              .add(
+                  new ResourceSpec.FieldRule(
+                      new DeclaredName(column.getName(), resource.origin()),
+                      ColumnValidation.ofConverter(column)));
+        }
+      }
+    }
+
     @SuppressWarnings("unchecked")
     public void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
       TableName name = TableName.of(table);
       Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
-      DeclaredName inApi =
-          new DeclaredName(
-              ApiModel.nameOf(name, firstSchema), "The Java declaration of " + table.getName());
-      body.accept(new TypedResource<>(api.resource(inApi), hooks));
+      body.accept(new TypedResource<>(api.resource(inApi(firstSchema)), hooks));
     }
   }
 
@@ -78,12 +98,13 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
     for (Column column : live.columns()) {
       Field<?> field = generated.field(column.name());
       String name = live.name() + "." + column.name();
-      PgType type = field == null ? null : JavaTypes.of(field.getType()).orElse(null);
+      PgType type = field == null ? null : JavaTypes.of(Converters.storedType(field)).orElse(null);
       if (field == null) {
         differences.add(name + " is in the database, but not in the class");
       } else if (type != null && !agrees(type, column.type())) {
         Object declared = Objects.requireNonNullElse(column.type().labels(), column.type().name());
-        Object java = type.labels() == null ? field.getType().getSimpleName() : type.labels();
+        Object java =
+            type.labels() == null ? Converters.storedType(field).getSimpleName() : type.labels();
         differences.add(
             "%s is %s in the database, but %s in the class".formatted(name, declared, java));
       }

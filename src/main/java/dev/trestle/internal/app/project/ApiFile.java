@@ -32,14 +32,15 @@ public final class ApiFile {
   private ApiFile() {}
 
   /** {@code sections} reads the keys that belong to other parts, such as {@code workers}. */
-  public static void read(Definition definition, Map<String, Consumer<Yaml>> sections) {
+  static Map<String, Consumer<Yaml>> readers(
+      Definition definition, Map<String, Consumer<Yaml>> sections) {
     Path baseDir = definition.baseDir;
     ApiSpec api = definition.api;
 
     Map<String, Consumer<Yaml>> readers = new HashMap<>(sections);
     Stream.of("title", "version", "description")
         .forEach(key -> readers.put(key, value -> api.info.put(key, value.text())));
-    readers.put("contact", value -> contact(value, api.info.putObject("contact")));
+    readers.put("contact", value -> contact(value, api.info.withObjectProperty("contact")));
     readers.put(
         "naming",
         value -> api.databaseNaming = value.oneOf("camelCase", "database").equals("database"));
@@ -66,9 +67,13 @@ public final class ApiFile {
             definition.privateFolders.put(
                 migrations(value, baseDir, Platform.PLAIN).folder(), "the migrations"));
     readers.put("rowSecurity", value -> api.rowSecurity = RowSecurityYaml.read(value).orElse(null));
-    file(baseDir)
-        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
-        .ifPresent(root -> api.faults.attempt(() -> root.read(readers)));
+    return readers;
+  }
+
+  static void read(Definition definition, Map<String, Consumer<Yaml>> readers) {
+    file(definition.baseDir)
+        .flatMap(file -> Yaml.read(definition.baseDir.resolve(file), file))
+        .ifPresent(root -> definition.api.faults.attempt(() -> root.read(readers)));
   }
 
   /** The ICU locale for a new database. */

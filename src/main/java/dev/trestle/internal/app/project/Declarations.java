@@ -21,6 +21,7 @@ import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.write.Hooks;
+import dev.trestle.internal.server.reply.HostJson;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
@@ -61,6 +62,8 @@ public final class Declarations {
   private final List<Middleware> interceptors = new ArrayList<>();
   private final List<Consumer<JavalinConfig>> javalin = new ArrayList<>();
   private final List<Consumer<org.jooq.Configuration>> jooq = new ArrayList<>();
+  private final HostJson json = new HostJson();
+  private final List<Map.Entry<String, Object>> options = new ArrayList<>();
   private final Consumer<Object> installer;
   private @Nullable Supplier<DatabaseServer> instead;
   private final List<Consumer<ApiSpec>> additions = new ArrayList<>();
@@ -110,6 +113,18 @@ public final class Declarations {
 
   public List<Consumer<org.jooq.Configuration>> jooq() {
     return jooq;
+  }
+
+  public HostJson json() {
+    return json;
+  }
+
+  /**
+   * What Java says in the terms of {@code db/api.yaml}: each a key of its top level, with its
+   * value.
+   */
+  public List<Map.Entry<String, Object>> options() {
+    return options;
   }
 
   /** Serves this database instead of the one that the settings name. */
@@ -226,6 +241,7 @@ public final class Declarations {
   TypedTables declareIn(ApiSpec api, String firstSchema) {
     Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
     resources.forEach(resource -> resource.run(api, firstSchema, tables));
+    resources.forEach(resource -> resource.checkConverted(api, firstSchema));
     additions.forEach(addition -> addition.accept(api));
     if (guest) {
       api.onlyListed = true;

@@ -15,11 +15,14 @@ import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.ProjectDatabase;
+import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.guard.Secrets;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;
@@ -30,12 +33,17 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jooq.Table;
+import org.jspecify.annotations.Nullable;
 
 /** A project folder, read and checked. Nothing has been created or started yet. */
 public record Project(
@@ -99,23 +107,54 @@ public record Project(
     Map<String, Consumer<Yaml>> sections = new HashMap<>();
     sections.put("modules", names -> names.mentions().forEach(load.andThen(modules::add)));
     declared.features().forEach(feature -> sections.putAll(feature.yaml(definition)));
+    Map<String, Consumer<Yaml>> readers = ApiFile.readers(definition, sections);
     if (definition.enabled.contains(BuiltIn.API_YAML)) {
-      ApiFile.read(definition, sections);
+      ApiFile.read(definition, readers);
     }
+    Lazy<String> firstSchema =
+        new Lazy<>(
+            () ->
+                schemas(declared, declared.loader().load(DatabaseSettings.SCHEMAS), definition)
+                    .get(0));
+    definition.api.faults.each(
+        declared.options(),
+        option ->
+            Objects.requireNonNull(readers.get(option.getKey()))
+                .accept(Yaml.declared(option.getKey(), withNames(option.getValue(), firstSchema))));
     return modules;
+  }
+
+  /** A table goes by its name in the API. */
+  private static Object withNames(Object value, Supplier<String> firstSchema) {
+    if (value instanceof Map<?, ?> members) {
+      Map<Object, @Nullable Object> named = new LinkedHashMap<>(members);
+      named.replaceAll((key, member) -> member == null ? null : withNames(member, firstSchema));
+      return named;
+    }
+    if (value instanceof List<?> items) {
+      return items.stream()
+          .map(item -> item == null ? null : withNames(item, firstSchema))
+          .toList();
+    }
+    return value instanceof Table<?> table
+        ? ApiModel.nameOf(TableName.of(table), firstSchema.get())
+        : value;
+  }
+
+  private static List<String> schemas(Declarations declared, Config config, Definition definition) {
+    return !definition.guest || config.isSet(DatabaseSettings.SCHEMAS)
+        ? schemas(config, definition.baseDir)
+        : Optional.of(definition.baseDir)
+            .filter(unused -> definition.enabled.contains(BuiltIn.API_YAML))
+            .flatMap(ApiFile::schemas)
+            .orElseGet(declared::schemas);
   }
 
   private static Project declare(
       Declarations declared, Config config, Definition definition, List<String> modules) {
     ApiSpec api = definition.api;
     Path baseDir = definition.baseDir;
-    List<String> schemas =
-        !definition.guest || config.isSet(DatabaseSettings.SCHEMAS)
-            ? schemas(config, baseDir)
-            : Optional.of(baseDir)
-                .filter(unused -> definition.enabled.contains(BuiltIn.API_YAML))
-                .flatMap(ApiFile::schemas)
-                .orElseGet(declared::schemas);
+    List<String> schemas = schemas(declared, config, definition);
     TypedTables typed = declared.declareIn(api, schemas.get(0));
     definition.privateFolders.put(baseDir.resolve("db"), "db");
     definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");

@@ -262,7 +262,15 @@ public final class Api implements ApiVersion {
     int maxLimit = node.config().get(LimitSettings.PAGE_SIZE);
     Idempotency idempotency = new Idempotency(node.database(), node.ownSchema());
     return routes.routes().stream()
-        .map(route -> route.endpoint(rows, project.api(), maxLimit, idempotency, own))
+        .map(
+            route ->
+                route.endpoint(
+                    rows,
+                    project.declared().json()::ofBodies,
+                    project.api(),
+                    maxLimit,
+                    idempotency,
+                    own))
         .toList();
   }
 

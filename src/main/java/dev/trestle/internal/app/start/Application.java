@@ -10,7 +10,6 @@ import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.reload.Api;
 import dev.trestle.internal.app.reload.LiveApi;
 import dev.trestle.internal.app.reload.Reloads;
-import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.lifecycle.Closer;
 import dev.trestle.internal.base.lifecycle.Container;
 import dev.trestle.internal.base.lifecycle.GracefulStop;
@@ -148,7 +147,7 @@ public final class Application implements CommandHost.Started {
     return new Pipeline(
         api,
         declared.interceptors(),
-        new Exchange.Shared(services, tokens),
+        new Exchange.Shared(services, tokens, declared.json()),
         node.database(),
         whenAnswered);
   }
@@ -177,12 +176,14 @@ public final class Application implements CommandHost.Started {
     services.lend(LiveApi.class, api);
     services.lend(Reloads.class, reloads);
     services.lend(DataSource.class, node.database().requestPool());
-    services.provide(ObjectMapper.class, all -> Json.mapper().copy());
+    services.provide(ObjectMapper.class, all -> declared.json().ofBodies().copy());
     services.provide(
         DSLContext.class,
         all -> node.database().sql(sql -> declared.jooq().forEach(own -> own.accept(sql))));
     services.provide(TableRows.Source.class, all -> new TypedRows.Opener(this::rows));
-    services.provide(TableRules.class, all -> new ColumnValidation(() -> rows().model()));
+    services.provide(
+        TableRules.class,
+        all -> new ColumnValidation(() -> rows().model(), declared.json()::ofBodies));
     services.lend(IssuedTokens.class, tokens);
     services.provide(Uploads.class, all -> new Uploads(node.dataDir()));
   }

@@ -62,8 +62,8 @@ public final class Json {
   }
 
   /** For a request's body, in which a null sets a column of a generated record. */
-  public static ObjectReader bodyReader() {
-    return mapper().reader().withAttribute(JooqValues.RecordReader.class, true);
+  public static ObjectReader bodyReader(ObjectMapper mapper) {
+    return mapper.reader().withAttribute(StoredRecords.Reader.class, true);
   }
 
   /** An empty record of a class that jOOQ has generated. */
@@ -117,6 +117,15 @@ public final class Json {
 
   public static String text(@Nullable Object value) {
     return new String(bytes(value), UTF_8);
+  }
+
+  /** Like {@link #text}, but a generated record also says which of its columns were set. */
+  public static String payload(@Nullable Object value) {
+    try {
+      return mapper().writer().withAttribute(StoredRecords.CHANGED, true).writeValueAsString(value);
+    } catch (JsonProcessingException e) {
+      throw new IllegalStateException("Cannot write JSON: " + e.getOriginalMessage(), e);
+    }
   }
 
   static JsonFactory factory(int maxDepth, long maxTokens) {

@@ -40,6 +40,7 @@ import org.yaml.snakeyaml.nodes.Tag;
 /** A node of a YAML file that knows its place. Scalars stay text until a kind is asked of them. */
 public record Yaml(String file, String path, Node node) {
   private static final int MAX_DEPTH = 50;
+  private static final String JAVA = "The Java declaration";
 
   /** Empty for a file with no content. */
   public static Optional<Yaml> read(Path source, String file) {
@@ -65,8 +66,16 @@ public record Yaml(String file, String path, Node node) {
     }
   }
 
+  /** The same for a value that Java has declared. */
+  public static Yaml declared(String key, Object value) {
+    return new Yaml(
+        JAVA, key, new org.yaml.snakeyaml.Yaml().compose(new StringReader(Json.text(value))));
+  }
+
   public String origin() {
-    return file + " line " + (node.getStartMark().getLine() + 1);
+    return file.equals(JAVA)
+        ? JAVA + " of " + path
+        : file + " line " + (node.getStartMark().getLine() + 1);
   }
 
   public StartupException fault(String problem) {

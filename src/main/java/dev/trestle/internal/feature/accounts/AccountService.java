@@ -1,15 +1,18 @@
 package dev.trestle.internal.feature.accounts;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.trestle.http.Call;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.accounts.model.Account;
+import dev.trestle.internal.feature.accounts.passwords.Credentials;
 import dev.trestle.internal.feature.accounts.passwords.Registration;
 import dev.trestle.internal.feature.accounts.sessions.Sessions;
 import dev.trestle.internal.server.BackgroundCall;
 import dev.trestle.internal.server.reply.IssuedTokens;
+import dev.trestle.internal.server.routing.HttpRequester;
 import dev.trestle.service.Accounts;
 import dev.trestle.service.Services;
 import java.util.Map;
@@ -40,6 +43,18 @@ record AccountService(Supplier<ApiVersion> api, Services services, IssuedTokens 
     }
     issued.mark();
     return sessions().issue(account.get(), UUID.randomUUID());
+  }
+
+  @Override
+  public Accounts.Session signIn(String login, String password) {
+    Credentials credentials = sessions().credentials();
+    Call call =
+        credentials.database().requester().orElse(null) instanceof HttpRequester request
+            ? request.call().get()
+            : new BackgroundCall(services);
+    Account account = credentials.signIn(login, password, call);
+    issued.mark();
+    return sessions().issue(account, UUID.randomUUID());
   }
 
   Sessions sessions() {

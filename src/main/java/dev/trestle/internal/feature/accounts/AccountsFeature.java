@@ -230,7 +230,9 @@ public final class AccountsFeature implements Feature {
     AuthSpec spec = credentials.spec();
     List<String> redirects = spec.redirects.stream().map(spec::url).toList();
     AuthEndpoints routes = new AuthEndpoints(node);
-    api.endpoints(() -> new AuthRoutes(sessions, registration).endpoints(routes));
+    if (spec.routes) {
+      api.endpoints(() -> new AuthRoutes(sessions, registration).endpoints(routes));
+    }
     if (spec.mail) {
       api.endpoints(
           () -> new MailRoutes(api.rows(), credentials, stores.oneTime).endpoints(routes));

@@ -99,7 +99,11 @@ final class Authenticator implements HttpApi.Callers {
       return "sign in.";
     }
     return "send the header Authorization: Bearer TOKEN, with "
-        + (accounts.isPresent() ? "an access token from POST " + root + "/auth/login, or " : "")
+        + (accounts.isEmpty()
+            ? ""
+            : accounts.get().spec().routes
+                ? "an access token from POST " + root + "/auth/login, or "
+                : "an access token, or ")
         + secrets.adminTokenSource(false)
         + ".";
   }
@@ -150,14 +154,15 @@ final class Authenticator implements HttpApi.Callers {
   }
 
   private static boolean isBearer(String header) {
-    return header.regionMatches(true, 0, BEARER, 0, BEARER.length());
+    // Some specifications, and Django's clients, have the second word for it.
+    return header.regionMatches(true, 0, BEARER, 0, BEARER.length()) || header.startsWith("Token ");
   }
 
   private static String bearer(String header) {
     if (!isBearer(header)) {
       throw Problems.unauthorized("The header must read Authorization: Bearer TOKEN.");
     }
-    return header.substring(BEARER.length()).strip();
+    return header.substring(header.indexOf(' ')).strip();
   }
 
   /** The program is not asked about Trestle's admin token, which it might refuse. */

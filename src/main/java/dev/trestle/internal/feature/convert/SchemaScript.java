@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.convert;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.postgres.PlainSql;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -64,12 +65,7 @@ final class SchemaScript {
   }
 
   String text(List<Keys.Link> declared) {
-    if (schema.tables().stream().anyMatch(SourceTable::needsCitext)) {
-      rehearsal.require("create extension citext");
-      add(
-          List.of(
-              "-- Text in citext ignores case, as it did.\ncreate extension if not exists citext"));
-    }
+    rehearsal.require("create extension citext");
     Set<SourceColumn> keys =
         declared.stream().flatMap(link -> link.columns().stream()).collect(Collectors.toSet());
     for (SourceTable table : schema.tables()) {
@@ -77,6 +73,11 @@ final class SchemaScript {
     }
     add(declared.stream().flatMap(link -> foreignKey(link).stream()).toList());
     views();
+    if (sections.stream().anyMatch(section -> Names.mentions(section, "citext"))) {
+      sections.add(
+          0,
+          "-- Text in citext ignores case, as it did.\ncreate extension if not exists citext;\n");
+    }
     schema.losses().forEach(loss -> sections.add(loss.asComment()));
 
     return "-- migrate:up\n" + String.join("\n", sections);
@@ -128,7 +129,7 @@ final class SchemaScript {
                     + " ("
                     + sql.names(view.columns().stream())
                     + ") as\n"
-                    + sql.statement(view.query(), true)
+                    + sql.view(view.query())
                     + view.ending());
     made.ifPresent(statement -> add(List.of(statement)));
     return made.isPresent();

@@ -74,9 +74,4 @@ record SourceTable(
                     && column.type.kind() == ColumnType.Kind.TEXT)
         .toList();
   }
-
-  boolean needsCitext() {
-    return columns.stream().anyMatch(column -> column.type.sql().equals("citext"))
-        || checks.stream().anyMatch(check -> !caselessIn(check).isEmpty());
-  }
 }

@@ -9,10 +9,12 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jooq.DDLQuery;
 import org.jooq.DSLContext;
 import org.jooq.Parser;
 import org.jooq.QueryPart;
@@ -33,6 +35,7 @@ final class Translator {
   private final Set<String> names = new HashSet<>();
   private final Set<String> tables = new HashSet<>();
   private final Set<String> flags = new HashSet<>();
+  private final Set<String> caseless = new TreeSet<>();
   private final Map<String, String> spellings = new HashMap<>();
 
   Translator(Source source, Source.Schema schema, Set<String> keywords) {
@@ -43,6 +46,16 @@ final class Translator {
     List<SourceColumn> columns =
         schema.tables().stream().flatMap(table -> table.columns().stream()).toList();
     columns.forEach(column -> names.add(column.name));
+    columns.stream()
+        .collect(Collectors.groupingBy(column -> column.name))
+        .forEach(
+            (name, namesakes) -> {
+              if (namesakes.stream()
+                  .allMatch(
+                      column -> column.comparesCaseless && column.type.kind() == ColumnType.Kind.TEXT)) {
+                caseless.add(name);
+              }
+            });
     schema.views().forEach(view -> names.addAll(view.columns()));
     Stream.concat(tables.stream().sorted(), names.stream().sorted())
         .forEach(name -> spellings.putIfAbsent(name.toLowerCase(Locale.ROOT), name));
@@ -65,10 +78,10 @@ final class Translator {
   }
 
   /** Each of these throws a {@link StartupException} with the reason if it cannot. */
-  String condition(String sql, List<SourceColumn> caseless) {
+  String condition(String sql, List<SourceColumn> ignoringCase) {
     String translated =
         SqlText.withoutOuterParentheses(translate(sql, false, Parser::parseCondition));
-    for (SourceColumn column : caseless) {
+    for (SourceColumn column : ignoringCase) {
       if (!column.type.sql().equals("citext")) {
         translated =
             SqlText.replaceOutsideQuotes(
@@ -77,7 +90,7 @@ final class Translator {
                 found -> found.group() + "::citext");
       }
     }
-    return source instanceof MySqlSource && caseless.isEmpty()
+    return source instanceof MySqlSource && ignoringCase.isEmpty()
         ? SqlText.replaceOutsideQuotes(
             translated, "\\bilike\\b|~\\*", found -> found.group().equals("ilike") ? "like" : "~")
         : translated;
@@ -93,6 +106,24 @@ final class Translator {
 
   String value(String sql) {
     return SqlText.withoutOuterParentheses(translate(sql, false, Parser::parseField));
+  }
+
+  /** MySQL ignores the case of most columns that a view compares with a text, or groups by. */
+  String view(String sql) {
+    String query = statement(sql, true);
+    for (String name : caseless) {
+      String column = "\\." + Pattern.quote(name(name)) + "(?![\\w(.])";
+      if (Pattern.compile(
+              "(?s)"
+                  + column
+                  + "\\s*(=|<>|(not )?in \\()\\s*'|(group by|distinct)(?:(?!\\bfrom\\b).)*"
+                  + column)
+          .matcher(query)
+          .find()) {
+        query = SqlText.replaceOutsideQuotes(query, column, found -> found.group() + "::citext");
+      }
+    }
+    return query;
   }
 
   String statement(String sql, boolean inLines) {
@@ -114,6 +145,10 @@ final class Translator {
           Objects.requireNonNull(
               parsing.apply(context.parser(), JsonPaths.marked(source.standard(sql))),
               "there is no SQL to be seen");
+      // An index is of use only with the expressions that queries have.
+      if (!(parsed instanceof DDLQuery)) {
+        context.configuration().set(new SourceMeanings(source instanceof SqliteSource));
+      }
       String rendered = JsonPaths.written(adapted(context.renderInlined(parsed)));
       if (SqlText.masked(rendered).matches("(?s).* is (not )?json\\b.*")) {
         throw new StartupException("it would need PostgreSQL 16");

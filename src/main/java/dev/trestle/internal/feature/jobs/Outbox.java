@@ -46,7 +46,7 @@ public final class Outbox implements Jobs {
   @Override
   public <T> OptionalLong enqueue(Queue<T> queue, T payload, Delivery delivery) {
     String instance = delivery.key().map(key -> "key " + Digests.brief(key)).orElse(null);
-    return add(queue.name(), instance, "queue", Json.text(payload), delivery.delay());
+    return add(queue.name(), instance, "queue", Json.payload(payload), delivery.delay());
   }
 
   @Override

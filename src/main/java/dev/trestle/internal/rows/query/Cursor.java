@@ -29,7 +29,7 @@ public final class Cursor {
   }
 
   /** Returns no values after reporting a fault. */
-  static List<@Nullable String> decode(
+  public static List<@Nullable String> decode(
       String cursor, ApiResource resource, Order order, Validation at) {
     List<String> parts;
     try {

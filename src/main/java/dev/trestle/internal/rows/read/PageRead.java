@@ -25,16 +25,20 @@ import dev.trestle.internal.rows.query.QueryLimits;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.SlowList;
+import dev.trestle.internal.rows.typed.CallerSql;
+import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
+import dev.trestle.service.TableRows;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jooq.DSLContext;
-import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
 
@@ -60,7 +64,7 @@ public final class PageRead {
   private final PlanRunner runner;
   private final ListQuery query;
   private final Identity caller;
-  private final @Nullable Select<?> source;
+  private final @Nullable OwnQuery source;
   private final boolean estimated;
   private final Plan plan;
   private boolean empty;
@@ -69,7 +73,7 @@ public final class PageRead {
       ResourceReader.Reads reads,
       ListQuery query,
       Identity caller,
-      @Nullable Select<?> source,
+      @Nullable OwnQuery source,
       boolean streamed) {
     this.reads = reads;
     runner = reads.runner();
@@ -132,6 +136,21 @@ public final class PageRead {
     return kept.rows.stream().filter(row -> row.is(Plan.Mark.PRESENT)).findFirst();
   }
 
+  /** The page in memory, for a program's own code. */
+  public TableRows.Page<StoredRow> kept() {
+    KeptRows kept = new KeptRows(query.resource(), plan, Integer.MAX_VALUE);
+    run(plan, statement -> runner.database().rows(statement, kept));
+    List<StoredRow> rows = new ArrayList<>();
+    PageWriter page =
+        read(
+            cells -> rows.add(new StoredRow(query.resource(), plan, cells)),
+            each -> kept.rows.forEach(row -> each.accept(row.cells())));
+    return new TableRows.Page<>(
+        rows,
+        page.total() < 0 ? OptionalLong.empty() : OptionalLong.of(page.total()),
+        Optional.ofNullable(page.next()));
+  }
+
   /** Known after {@link #body}. */
   public boolean isEmpty() {
     return empty;
@@ -153,7 +172,18 @@ public final class PageRead {
   }
 
   private void write(JsonOutput out, Consumer<Consumer<byte[][]>> reading) {
-    PageWriter writer = new PageWriter(query, plan, out);
+    out.raw(PageWriter.START);
+    read(
+            cells -> {
+              plan.layout().write(cells, out);
+              out.raw(',');
+            },
+            reading)
+        .finish(out);
+  }
+
+  private PageWriter read(Consumer<byte[][]> shown, Consumer<Consumer<byte[][]>> reading) {
+    PageWriter writer = new PageWriter(query, plan, shown);
     reading.accept(
         cells -> {
           requireWithinRowLimit(plan, cells, reads.limits());
@@ -163,7 +193,7 @@ public final class PageRead {
       writer.total(count());
     }
     empty = writer.isEmpty();
-    writer.finish();
+    return writer;
   }
 
   /**
@@ -190,24 +220,24 @@ public final class PageRead {
       Query own = runner.query(statement, query.operands(), attempt);
       how.accept(source == null ? own : over(source, own));
     } catch (DataAccessException e) {
-      throw runner.explain(e, attempt, source == null ? statement.sql() : null, query.operands());
+      throw source != null && source.guarded()
+          ? CallerSql.withoutValues(e)
+          : runner.explain(e, attempt, source == null ? statement.sql() : null, query.operands());
     }
   }
 
   /** A handler's query stands in the place of the table. */
-  @SuppressWarnings("removal")
-  private Query over(Select<?> table, Query own) {
-    DSLContext sql = runner.database().sql();
+  private static Query over(OwnQuery table, Query own) {
     return new Query(
         "with "
             + Names.quote(ApiResource.RESULT)
             + " as not materialized ("
-            + sql.render(table)
+            + table.text()
             + ") "
             + own.text(),
-        statement -> sql.bindContext(statement).visit(table).peekIndex() - 1,
+        table.binder(),
         own.values(),
-        null,
+        table.role(),
         null,
         false);
   }

@@ -13,24 +13,25 @@ import dev.trestle.internal.rows.sql.Plan;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a page as its rows arrive. One row beyond the limit shows that there is a next page. */
 final class PageWriter {
-  private static final byte[] START = "{\"data\":[".getBytes(US_ASCII);
+  static final byte[] START = "{\"data\":[".getBytes(US_ASCII);
 
   private final ListQuery query;
   private final Page page;
   private final Plan plan;
-  private final JsonOutput out;
+  private final Consumer<byte[][]> shown;
   private final List<@Nullable String> last = new ArrayList<>();
   private final Allowance allowance = Allowance.current();
   private int rows;
   private boolean more;
   private long total = -1;
 
-  PageWriter(ListQuery query, Plan plan, JsonOutput out) {
-    this.out = out.raw(START);
+  PageWriter(ListQuery query, Plan plan, Consumer<byte[][]> shown) {
+    this.shown = shown;
     this.query = query;
     this.page = query.page();
     this.plan = plan;
@@ -48,8 +49,7 @@ final class PageWriter {
     if (rows++ == 0) {
       total = plan.number(Plan.Mark.TOTAL, cells);
     }
-    plan.layout().write(cells, out);
-    out.raw(',');
+    shown.accept(cells);
     if (rows == page.limit()) {
       plan.cursor().forEach(cell -> last.add(cells[cell] == null ? null : place(cells[cell])));
     }
@@ -74,31 +74,39 @@ final class PageWriter {
     total = rows == 0 ? found : Math.max(found, page.skip() + rows + (more ? 1 : 0));
   }
 
-  void finish() {
-    long known = page.count() == Counting.NONE ? -1 : total < 0 ? page.skip() + rows : total;
+  /** Negative if the rows are not counted. */
+  long total() {
+    return page.count() == Counting.NONE ? -1 : total < 0 ? page.skip() + rows : total;
+  }
+
+  void finish(JsonOutput out) {
+    long known = total();
     boolean placed = !page.byCursor();
     out.close(']').raw(",\"meta\":{\"total\":");
-    number(known).raw(",\"skip\":");
-    number(placed ? page.skip() : 0).raw(",\"limit\":").number(page.limit()).raw(",\"page\":");
-    number(placed ? page.skip() / page.limit() + 1 : -1).raw(",\"totalPages\":");
-    number(known < 0 ? -1 : (known + page.limit() - 1) / page.limit()).raw(",\"next\":");
-    (more ? out.string(next()) : out.nothing()).raw("}}");
+    number(known, out).raw(",\"skip\":");
+    number(placed ? page.skip() : 0, out).raw(",\"limit\":").number(page.limit()).raw(",\"page\":");
+    number(placed ? page.skip() / page.limit() + 1 : -1, out).raw(",\"totalPages\":");
+    number(known < 0 ? -1 : (known + page.limit() - 1) / page.limit(), out).raw(",\"next\":");
+    String next = next();
+    (next == null ? out.nothing() : out.string(next)).raw("}}");
   }
 
   private boolean reachesEnd() {
     return !more && page.after().isEmpty() && (rows > 0 || page.skip() == 0);
   }
 
-  private String next() {
-    return Cursor.encode(
-        query.resource(),
-        query.order(),
-        query.order().unique()
-            ? last
-            : Collections.singletonList(Long.toString(page.skip() + rows)));
+  @Nullable String next() {
+    return !more
+        ? null
+        : Cursor.encode(
+            query.resource(),
+            query.order(),
+            query.order().unique()
+                ? last
+                : Collections.singletonList(Long.toString(page.skip() + rows)));
   }
 
-  private JsonOutput number(long value) {
+  private static JsonOutput number(long value, JsonOutput out) {
     return value < 0 ? out.nothing() : out.number(value);
   }
 }

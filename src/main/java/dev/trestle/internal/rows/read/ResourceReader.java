@@ -17,9 +17,9 @@ import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.query.VisibleNames;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
+import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.rows.values.StoredRow;
 import java.util.List;
-import org.jooq.Select;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -42,7 +42,7 @@ public record ResourceReader(
   }
 
   /** With a {@code source}, the rows are those of a handler's own query. */
-  public PageRead list(ListQuery query, @Nullable Select<?> source) {
+  public PageRead list(ListQuery query, @Nullable OwnQuery source) {
     return new PageRead(reads, query, caller, source, false);
   }
 

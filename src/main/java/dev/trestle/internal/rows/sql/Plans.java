@@ -66,6 +66,9 @@ public final class Plans {
     if (shape instanceof Shape.Invoke invoke) {
       return new CallPlanner(conditions).invoke(invoke.call());
     }
+    if (shape instanceof Shape.Readable table) {
+      return new ReadPlanner(conditions, rowLimit).readable(table.resource());
+    }
     if (shape instanceof Shape.Count count) {
       return new ReadPlanner(conditions, rowLimit).count(count);
     }

@@ -145,6 +145,31 @@ final class ReadPlanner {
                 : rows));
   }
 
+  Plan readable(ApiResource resource) {
+    Source source = draft.source(resource);
+    List<ApiField> fields = resource.fields();
+    Select<?> rows =
+        DSL.select(
+                fields.stream()
+                    .map(field -> shown(source, field).as(field.column().name()))
+                    .toList())
+            .from(source.table())
+            .where(conditions.visible(source));
+    // With the WITH query of a type check, PostgreSQL would not merge it into the statement around
+    // it.
+    draft.typeCheck();
+    return new Plan(draft.render(rows), fields.size(), RowLayout.of(fields, fields));
+  }
+
+  private Field<Object> shown(Source source, ApiField field) {
+    if (field.isOpenTo(conditions.audience())) {
+      return source.column(field);
+    }
+    return field.isShownTo(conditions.audience())
+        ? DSL.field("case when {0} then {1} end", conditions.owned(source), source.column(field))
+        : DSL.field("(null::{0}).{1}", source.name(), DSL.name(field.column().name()));
+  }
+
   Plan one(Shape.One shape) {
     Selection selection = shape.selection();
     ApiResource resource = selection.resource();

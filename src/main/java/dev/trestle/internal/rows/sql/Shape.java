@@ -60,6 +60,12 @@ public sealed interface Shape {
    */
   record Invoke(Audience audience, Origin.Call call) implements Shape {}
 
+  /**
+   * A table as the caller may read it: only their rows, and null for each value that is not for
+   * them.
+   */
+  record Readable(Audience audience, ApiResource resource) implements Shape {}
+
   /** How many rows match, counted or as the planner guesses. */
   record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)
       implements Shape {}

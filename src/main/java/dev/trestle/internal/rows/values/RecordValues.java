@@ -1,19 +1,14 @@
 package dev.trestle.internal.rows.values;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import dev.trestle.internal.base.json.Json;
+import dev.trestle.internal.base.json.Converters;
+import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.codec.JavaTypes;
-import dev.trestle.internal.store.codec.Literals;
-import java.math.BigDecimal;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.OffsetDateTime;
-import java.util.Arrays;
+import dev.trestle.internal.store.codec.JavaValues;
 import java.util.List;
-import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jooq.DSLContext;
 import org.jooq.Field;
 import org.jooq.Record;
@@ -22,92 +17,90 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Moves values between jOOQ records and PostgreSQL's text. The database converts what has no plain
- * JSON form.
+ * Java form.
  */
 public final class RecordValues {
-  private static final Map<Class<?>, List<Object>> INFINITE =
-      Map.of(
-          OffsetDateTime.class,
-          List.of(OffsetDateTime.MIN, OffsetDateTime.MAX),
-          LocalDateTime.class,
-          List.of(LocalDateTime.MIN, LocalDateTime.MAX),
-          LocalDate.class,
-          List.of(LocalDate.MIN, LocalDate.MAX));
-
   private RecordValues() {}
 
-  /** A value that Java cannot hold, such as a numeric NaN, stays null. */
+  /**
+   * Sets a column to a value that is stored. One that its type cannot hold is the program's fault,
+   * and not its caller's.
+   */
   public static <T> void set(
       Record row, Field<T> column, String text, Codec codec, DSLContext sql) {
-    row.set(column, fromText(column, text, codec, sql));
-  }
-
-  /** Sets a column from the JSON that an answer holds. Strings stay as they are printed. */
-  public static <T> void set(
-      Record row, Field<T> column, JsonNode json, Codec codec, DSLContext sql) {
-    Class<T> type = column.getType();
-    row.set(
-        column,
-        type == String.class || type == String[].class
-            ? fromJson(json, type)
-            : fromText(column, codec.read(json), codec, sql));
+    try {
+      row.set(column, fromText(column, text, codec, sql));
+    } catch (InvalidValue e) {
+      throw new IllegalStateException(
+          "What is stored in "
+              + column
+              + " "
+              + e.expected()
+              + ". Correct the row, or give the column another Java type with codegen --config.",
+          e);
+    }
   }
 
   /** Whether Jackson makes the column's Java value from the JSON of this text. */
   public static boolean isPlain(Field<?> column, String text) {
     Class<?> type = column.getType();
-    return type == String.class || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity"));
+    return Converters.of(column) == null
+        && (type == String.class || (JavaTypes.of(type).isPresent() && !text.endsWith("infinity")));
   }
 
-  public static <T> @Nullable T fromText(
-      Field<T> column, String text, Codec codec, DSLContext sql) {
-    Class<T> type = column.getType();
-    if (type == String.class) {
-      return type.cast(text);
-    }
-    if (INFINITE.containsKey(type) && text.endsWith("infinity")) {
-      return type.cast(INFINITE.get(type).get(text.startsWith("-") ? 0 : 1));
-    }
-    if (JavaTypes.of(type).isEmpty()) {
+  /**
+   * Throws {@link InvalidValue} for a value that the Java type cannot hold, or that a converter
+   * refuses.
+   */
+  public static <T> T fromText(Field<T> column, String text, Codec codec, DSLContext sql) {
+    Class<?> type = Converters.storedType(column);
+    if (!JavaValues.knows(type)) {
       return sql.fetchValue(DSL.val(text).cast(column.getDataType()));
     }
-    return fromJson(codec.toJson(text), type);
+    Object stored = JavaValues.read(type, text, codec);
+    try {
+      return Converters.converted(column, stored);
+    } catch (IllegalArgumentException e) {
+      throw refusal(column);
+    }
   }
 
-  private static <T> @Nullable T fromJson(JsonNode json, Class<T> type) {
-    try {
-      return Json.mapper().treeToValue(json, type);
-    } catch (JsonProcessingException | IllegalArgumentException e) {
-      return null;
-    }
+  /** Names the values that an enum's converter takes. */
+  public static InvalidValue refusal(Field<?> column) {
+    List<Object> choices = choices(column);
+    return choices.isEmpty()
+        ? new InvalidValue(
+            "invalid",
+            "is not a valid " + String.join(" ", Names.words(column.getType().getSimpleName())))
+        : new InvalidValue(
+            "not_allowed",
+            choices.stream()
+                .map(String::valueOf)
+                .collect(Collectors.joining(", ", "must be one of: ", "")));
+  }
+
+  /** What is stored for each constant, if the column is converted to an enum. */
+  public static <T> List<Object> choices(Field<T> column) {
+    return Stream.ofNullable(column.getType().getEnumConstants())
+        .flatMap(Stream::of)
+        .flatMap(one -> Stream.ofNullable(Converters.stored(column, one)))
+        .toList();
   }
 
   public static <T> @Nullable String toText(
       Record row, Field<T> column, Codec codec, DSLContext sql) {
     T value = row.get(column);
-    if (value == null || value instanceof String) {
-      return (String) value;
+    Object stored = Converters.stored(column, value);
+    if (stored == null) {
+      return null;
     }
-    if (value instanceof String[] items) {
-      return Literals.arrayOf(Arrays.asList(items), ',');
-    }
-    if (value instanceof BigDecimal number && Math.abs(number.scale()) < 1_000) {
-      return number.toPlainString();
-    }
-    int infinite = INFINITE.getOrDefault(value.getClass(), List.of()).indexOf(value);
-    if (infinite >= 0) {
-      return infinite == 0 ? "-infinity" : "infinity";
-    }
-    if (value instanceof Number && codec.isVerbatim()) {
-      return value.toString();
-    }
-    if (JavaTypes.of(column.getType()).isEmpty()) {
+    if (!JavaValues.knows(Converters.storedType(column))) {
       return sql.fetchValue(
           DSL.field(
               "({0})::text", String.class, DSL.cast(DSL.val(value, column), column.getDataType())));
     }
     try {
-      return codec.read(Json.parse(Json.text(value)));
+      return JavaValues.write(stored, codec);
     } catch (InvalidValue e) {
       throw new IllegalArgumentException(column + " " + e.expected(), e);
     }

@@ -154,9 +154,12 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   }
 
   /** A caller who may write a row but not read it learns only its key. */
+  public RowLayout shown() {
+    return isReadable() ? plan.layout() : plan.whole().only(resource.key()::contains);
+  }
+
   public JsonOutput json(JsonOutput out) {
-    RowLayout layout = isReadable() ? plan.layout() : plan.whole().only(resource.key()::contains);
-    layout.write(cells, out);
+    shown().write(cells, out);
     return out;
   }
 

@@ -42,13 +42,8 @@ public sealed class Exchange implements Call permits BatchExchange {
       EventStreams streams,
       IssuedTokens tokens,
       HostJson json) {
-    public Shared(Services services, IssuedTokens tokens) {
-      this(
-          services,
-          RequestBody.Limits.of(services.config()),
-          new EventStreams(),
-          tokens,
-          new HostJson());
+    public Shared(Services services, IssuedTokens tokens, HostJson json) {
+      this(services, RequestBody.Limits.of(services.config()), new EventStreams(), tokens, json);
     }
   }
 
@@ -326,6 +321,6 @@ public sealed class Exchange implements Call permits BatchExchange {
 
   private byte[] json(Object value) {
     boolean usersOwn = match != null && api.custom().contains(match.endpoint().signature());
-    return api.json().write(value, identity, usersOwn ? shared.json.mapper() : Json.mapper());
+    return api.json().write(value, identity, usersOwn ? shared.json.ofAnswers() : Json.mapper());
   }
 }

@@ -2,6 +2,7 @@ package dev.trestle.internal.store.codegen;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Migrator;
@@ -17,6 +18,9 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jooq.SQLDialect;
@@ -36,11 +40,31 @@ import org.jooq.meta.jaxb.Target;
 /** Generates tables and records, unless the migrations are as they were the last time. */
 public final class Codegen {
   private static final String STAMP = ".migrations";
+
+  /**
+   * jOOQ's own bindings go through the JVM's time zone and calendar, or lose the signs of an
+   * interval's parts.
+   */
+  private static final Map<String, String> CHANGED_BY_JOOQ =
+      Map.of(
+          "date",
+          "java.time.LocalDate",
+          "time",
+          "java.time.LocalTime",
+          "timestamp",
+          "java.time.LocalDateTime",
+          "interval",
+          "org.jooq.types.YearToSecond");
+
   private static final String ARRAY_DOMAINS =
       "select '\\Q' || nspname || '.' || typname || '\\E' from pg_type join pg_namespace n on n.oid = typnamespace where typtype = 'd' and typcategory = 'A'";
 
   /** The schemas whose classes go into one package. */
-  public record Output(List<String> schemas, String javaPackage) {
+  public record Output(List<String> schemas, String javaPackage, Optional<JooqConfig> config) {
+    public Output(List<String> schemas, String javaPackage) {
+      this(schemas, javaPackage, Optional.empty());
+    }
+
     Path folder(Path sources) {
       return sources.resolve(javaPackage.replace('.', '/'));
     }
@@ -51,7 +75,8 @@ public final class Codegen {
   /** Returns false if the sources were up to date. */
   public static boolean generate(MigrationSource migrations, Path sources, List<Output> outputs) {
     // The number rises when the same schema gives other classes.
-    String stamp = "4 " + outputs + " " + Migrator.fingerprint(migrations);
+    String stamp =
+        "5 " + Digests.brief(outputs.toString()) + " " + Migrator.fingerprint(migrations);
     try {
       if (isCurrent(sources, outputs, stamp)) {
         return false;
@@ -119,41 +144,53 @@ public final class Codegen {
   }
 
   private static void write(ConnectionInfo database, Path sources, Output output) {
-    Database source =
-        new Database()
-            .withName("org.jooq.meta.postgres.PostgresDatabase")
-            .withSchemata(
-                output.schemas.stream()
-                    .map(schema -> new SchemaMappingType().withInputSchema(schema))
-                    .toList())
-            .withExcludes("trestle_history|project_history|flyway_schema_history")
-            .withIncludeRoutines(false)
-            .withTableValuedFunctions(false)
-            .withIncludeIndexes(false)
-            // jOOQ's constant for a domain over an array does not compile.
-            .withExcludeSql(ARRAY_DOMAINS)
-
-            // For domains and the fields of composites. Columns get a binding below.
-            .withForcedTypes(
-                new ForcedType()
-                    .withIncludeTypes("citext|ltree|inet|cidr|macaddr|tsvector|hstore")
-                    .withUserType("java.lang.String")
-                    .withConverter(
-                        "org.jooq.Converter.ofNullable(Object.class, String.class, Object::toString, text -> text)"));
-    Generator generator =
-        new Generator()
-            .withStrategy(new Strategy().withName(DistinctNames.class.getName()))
-            .withDatabase(source)
-            .withGenerate(
-                new Generate()
-                    .withDeprecationOnUnknownTypes(false)
-                    .withImplicitJoinPathsToMany(false))
-            .withTarget(
-                new Target()
-                    .withPackageName(output.javaPackage)
-                    .withDirectory(sources.toAbsolutePath().toString()));
+    Generator generator = output.config.map(JooqConfig::generator).orElseGet(Generator::new);
+    Database source = Objects.requireNonNullElseGet(generator.getDatabase(), Database::new);
+    if (Objects.toString(source.getInputSchema(), "").isEmpty() && source.getSchemata().isEmpty()) {
+      source.withSchemata(
+          output.schemas.stream()
+              .map(schema -> new SchemaMappingType().withInputSchema(schema))
+              .toList());
+    }
+    if (generator.getDatabase() == null) {
+      source.withIncludeRoutines(false).withTableValuedFunctions(false).withIncludeIndexes(false);
+    }
+    source
+        .withName("org.jooq.meta.postgres.PostgresDatabase")
+        .withExcludes(
+            "trestle_history|project_history|flyway_schema_history|databasechangelog(lock)?"
+                + (Objects.toString(source.getExcludes(), "").isBlank()
+                    ? ""
+                    : "|" + source.getExcludes()))
+        // jOOQ's constant for a domain over an array does not compile.
+        .withExcludeSql(Objects.requireNonNullElse(source.getExcludeSql(), ARRAY_DOMAINS));
+    generator
+        .withDatabase(source)
+        .withStrategy(
+            Objects.requireNonNullElseGet(
+                generator.getStrategy(),
+                () -> new Strategy().withName(DistinctNames.class.getName())))
+        .withGenerate(
+            Objects.requireNonNullElseGet(
+                generator.getGenerate(),
+                () ->
+                    new Generate()
+                        .withDeprecationOnUnknownTypes(false)
+                        .withImplicitJoinPathsToMany(false)))
+        .withTarget(
+            new Target()
+                .withPackageName(output.javaPackage)
+                .withDirectory(sources.toAbsolutePath().toString()));
     try (Connection connection = database.connect()) {
-      source.getForcedTypes().addAll(0, textColumns(connection));
+      // The first that matches a column counts, so the user's own come first.
+      source.getForcedTypes().addAll(textColumns(connection));
+      // For domains and the fields of composites.
+      source.withForcedTypes(
+          new ForcedType()
+              .withIncludeTypes("citext|ltree|inet|cidr|macaddr|tsvector|hstore")
+              .withUserType("java.lang.String")
+              .withConverter(
+                  "org.jooq.Converter.ofNullable(Object.class, String.class, Object::toString, text -> text)"));
       GenerationTool tool = new GenerationTool();
       tool.setConnection(connection);
       tool.run(new Configuration().withLogging(Logging.WARN).withGenerator(generator));
@@ -162,7 +199,7 @@ public final class Codegen {
     }
   }
 
-  /** Finds the columns whose types jOOQ cannot send, and binds them as strings. */
+  /** Finds the columns whose values jOOQ cannot send as they are, and binds them as text. */
   private static List<ForcedType> textColumns(Connection connection) throws SQLException {
     List<ForcedType> forced = new ArrayList<>();
     try (Statement statement = connection.createStatement();
@@ -171,15 +208,24 @@ public final class Codegen {
                 TextFiles.bundled("/dev/trestle/internal/store/codegen/columns.sql"))) {
       while (rows.next()) {
         String base = rows.getString("base");
-        if (base.matches("bit|varbit|money")
-            || isUnknown(base)
-            || (rows.getBoolean("is_array") && rows.getBoolean("in_domain"))) {
-          String java = rows.getBoolean("is_array") ? "java.lang.String[]" : "java.lang.String";
+        boolean array = rows.getBoolean("is_array");
+        String item =
+            base.matches("bit|varbit|money")
+                    || isUnknown(base)
+                    || (array && rows.getBoolean("in_domain"))
+                ? "java.lang.String"
+                : CHANGED_BY_JOOQ.get(base);
+        if (item != null) {
+          String java = item + (array ? "[]" : "");
           forced.add(
               new ForcedType()
                   .withIncludeExpression(Pattern.quote(rows.getString("name")))
                   .withUserType(java)
-                  .withBinding("new dev.trestle.resource.TextBinding<>(" + java + ".class)"));
+                  .withBinding(
+                      "new dev.trestle.resource.TextBinding<>("
+                          + java
+                          + ".class"
+                          + (base.equals("box") ? ", ';')" : ")")));
         }
       }
     }

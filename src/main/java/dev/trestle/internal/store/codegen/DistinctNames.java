@@ -63,7 +63,8 @@ public final class DistinctNames extends DefaultGeneratorStrategy {
 
   @Override
   public String getJavaEnumLiteral(EnumDefinition definition, String literal) {
-    Set<String> used = new HashSet<>();
+    // The enum has a field of that name.
+    Set<String> used = new HashSet<>(Set.of("literal"));
     for (String label : usualFirst(definition.getLiterals(), Function.identity())) {
       String name = inJava(super.getJavaEnumLiteral(definition, label));
       String suffix = take(used, List.of(name));

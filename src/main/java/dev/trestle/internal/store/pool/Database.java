@@ -7,6 +7,7 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.HostDatabase;
 import dev.trestle.internal.store.postgres.OwnSql;
+import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.Session;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -14,8 +15,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -339,6 +342,53 @@ public final class Database implements AutoCloseable {
   /** The context for a program's own code, with its settings and listeners. */
   public DSLContext sql(Consumer<org.jooq.Configuration> own) {
     return new JooqBridge(transactions, watchdog, pools, writes).context(own);
+  }
+
+  /** The same configuration for statements that cannot write, which the cache need not hear of. */
+  public org.jooq.Configuration forReading(org.jooq.Configuration own) {
+    return own.derive(
+        (org.jooq.ConnectionProvider) new JooqBridge(transactions, watchdog, pools, null));
+  }
+
+  /**
+   * Lets a connection that somebody else holds only read, under a caller's role, until the result
+   * is run.
+   */
+  public Runnable readingAs(CallerRole role, Connection connection) {
+    Session session = transactions.session();
+    CallerRole reader = new CallerRole(role.name(), role.claims(), true);
+    try {
+      boolean own = connection.getAutoCommit();
+      String end = own ? "rollback" : reader.leave(session, false);
+      Runnable leave =
+          () -> {
+            try {
+              PlainSql.execute(connection, end);
+            } catch (SQLException e) {
+              throw pools.failure(e);
+            }
+          };
+      List<String> steps = new ArrayList<>(own ? List.of("begin") : List.of());
+      steps.addAll(own ? session.preamble(false) : List.of());
+      steps.addAll(reader.enter(!own));
+      try (PreparedStatement statement = connection.prepareStatement(String.join("; ", steps))) {
+        statement.setString(1, role.claims());
+        statement.execute();
+      } catch (SQLException e) {
+        if (own) {
+          leave.run();
+        }
+        throw e;
+      }
+      return leave;
+    } catch (SQLException e) {
+      throw pools.failure(e);
+    }
+  }
+
+  /** The request that this thread works for, if any. */
+  public Optional<Requester> requester() {
+    return Optional.ofNullable(pools.activity().requester);
   }
 
   /** For a program's own code. */

@@ -38,9 +38,9 @@ public record Query(
   /** A backend keeps hundreds of bytes of plan for each character of a prepared statement. */
   private static final int LONGEST_PREPARED = 6_000;
 
-  /** Binds the first parameters of a statement, and returns how many. */
+  /** Binds parameters from the one after {@code before} on, and returns the number of its last. */
   public interface Binder {
-    int bind(PreparedStatement statement);
+    int bind(PreparedStatement statement, int before) throws SQLException;
   }
 
   public Query(String text, List<@Nullable String> values) {
@@ -48,7 +48,7 @@ public record Query(
   }
 
   public Query(String text, List<@Nullable String> values, @Nullable CallerRole role) {
-    this(text, statement -> 0, values, role, null, false);
+    this(text, (statement, before) -> before, values, role, null, false);
   }
 
   public Query after(@Nullable Query other) {
@@ -112,7 +112,7 @@ public record Query(
   }
 
   private void bind(PreparedStatement statement) throws SQLException {
-    int index = first.bind(statement);
+    int index = 0;
     if (prelude != null) {
       for (String value : prelude.values) {
         statement.setObject(++index, value, Types.OTHER);
@@ -121,6 +121,7 @@ public record Query(
     if (role != null) {
       statement.setString(++index, role.claims());
     }
+    index = first.bind(statement, index);
     for (String value : values) {
       statement.setObject(++index, value, Types.OTHER);
     }

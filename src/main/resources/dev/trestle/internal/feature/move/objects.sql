@@ -19,13 +19,14 @@ with own as (
 select case relkind when 'v' then 'view' when 'm' then 'materialized view' when 'S' then 'sequence'
   when 'i' then 'index' when 'I' then 'index' when 'c' then 'type' else 'table' end, name, nspname,
   concat_ws(' ', relrowsecurity, relforcerowsecurity, relpersistence, pg_get_expr(relpartbound, oid), pg_get_indexdef(oid), pg_get_viewdef(oid),
+    obj_description(oid, 'pg_class'),
     case when relkind = 'v' then reloptions end,
     (select row(seqincrement, seqmin, seqmax, seqcycle) from pg_sequence where seqrelid = r.oid),
     (select string_agg(inhparent::regclass::text, ',' order by inhseqno) from pg_inherits where inhrelid = r.oid))
 from relations r
 union all
 select 'column', name || '.' || attname, nspname,
-  concat_ws(' ', format_type(atttypid, atttypmod), attnotnull, attidentity, attcollation::regcollation, pg_get_expr(adbin, adrelid))
+  concat_ws(' ', format_type(atttypid, atttypmod), attnotnull, attidentity, attcollation::regcollation, pg_get_expr(adbin, adrelid), col_description(r.oid, attnum))
 from relations r join pg_attribute on attrelid = r.oid left join pg_attrdef on adrelid = r.oid and adnum = attnum
 where relkind in ('r', 'p', 'c') and attnum > 0 and not attisdropped
 union all
@@ -53,6 +54,19 @@ union all
 select 'grant', name || '.to ' || case grantee when 0 then 'public' else grantee::regrole::text end, nspname,
   string_agg(distinct privilege_type, ',' order by privilege_type)
 from grants, aclexplode(acl) where grantee <> grantor and grantee::regrole::text !~ '^(pg_|postgres$)' group by name, nspname, grantee
+union all
+select 'schema', nspname, nspname, '' from own
+union all
+select 'default privileges', coalesce(nullif(defaclnamespace, 0)::regnamespace::text, 'all schemas') || ' (' || defaclobjtype::text || ')', '', defaclacl::text from pg_default_acl
+union all
+select 'publication', pubname, '', array(select tablename from pg_publication_tables t where t.pubname = p.pubname order by 1)::text from pg_publication p
+union all
+select 'statistics', stxname, '', pg_get_statisticsobjdef(oid) from pg_statistic_ext
+union all
+-- Paths and time limits belong to a server.
+select 'setting', split_part(setting, '=', 1), '', setting
+from pg_db_role_setting, unnest(setconfig) setting
+where setdatabase in (0, (select oid from pg_database where datname = current_database())) and setting !~ '^\w+_(path|timeout)='
 union all
 select 'extension', extname, '', '' from pg_extension where extname <> 'plpgsql'
 union all

@@ -3,6 +3,7 @@ package dev.trestle.internal.app.declare;
 import static dev.trestle.support.Answers.*;
 import static dev.trestle.support.Answers.faults;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.app.project.ApiFile;
@@ -52,6 +53,13 @@ class GeneratedTypesTest {
       interval | YearToSecond | 30 minutes
       interval | YearToSecond | 1 year 2 mons 3 days 04:05:06.5
       interval | YearToSecond | -45 minutes
+      interval | YearToSecond | 1 day -2 hours
+      interval | YearToSecond | 36 hours
+      interval | YearToSecond | -1 mons 2 days -0.25 seconds
+      time | LocalTime | 09:30:00.123456
+      date | LocalDate | 1582-10-10
+      date | LocalDate | infinity
+      box[] | String[] | {(1,1),(0,0);(2,2),(0,0)} | -
       timetz | OffsetTime | 10:00:00+01
       time | LocalTime | 09:30
       date | LocalDate | 2026-01-31
@@ -205,6 +213,17 @@ class GeneratedTypesTest {
               server.sql().fetchExists(table, ((Field<String>) table.field("c" + i)).eq("aNN@x")))
           .isTrue();
     }
+  }
+
+  @Test
+  void aStoredValueThatJavaCannotHoldThrows() {
+    String numeric =
+        "c" + columns().filter(i -> TYPES.get(i)[0].equals("numeric")).findFirst().orElseThrow();
+    Object id =
+        server.sql().fetchValue("insert into shop.t (" + numeric + ") values ('NaN') returning id");
+    assertThatThrownBy(() -> server.systemRows(table).get(id))
+        .hasMessageContaining(numeric)
+        .hasMessageContaining("BigDecimal cannot hold");
   }
 
   @Test

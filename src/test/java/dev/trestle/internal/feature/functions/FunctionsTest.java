@@ -295,7 +295,7 @@ class FunctionsTest {
       textBlock =
           """
       functions: {plsu: {}}                      | 'plus'
-      functions: {alike: {}}                     | do not tell alike(a integer, b integer) from alike(a integer)
+      functions: {alike: {}}                     | do not tell alike(a int4, b int4) from alike(a text)
       functions: {vague: {}}                     | anyelement
       functions: {nested: {}}                    | whole rows of people
       functions: {plus: {access: owner}}         | has no row

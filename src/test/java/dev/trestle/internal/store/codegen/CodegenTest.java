@@ -61,7 +61,7 @@ class CodegenTest {
   void namesThatJavaWouldTakeForOneAreNumbered() throws IOException {
     assertCompiles(
         """
-        create type sign as enum ('-', '.', ''); create type state as enum ('in progress', 'in_progress');
+        create type sign as enum ('-', '.', ''); create type state as enum ('in progress', 'in_progress', 'literal');
         create domain plain as varchar(9) not null; create domain tags as text[]; create domain numbers as int[] check (cardinality(value) < 9); create domain signs as sign[];
         create table order_item (id int primary key, "INV NO" text, inv_no text, sign sign, state state, plain plain, plains plain[], tags tags, numbers numbers, signs signs);
         create table "OrderItem" (id int primary key, item int references order_item);

@@ -36,6 +36,10 @@ public final class AuthSpec {
   public List<DeclaredName> registerFields = List.of();
   public boolean register;
   public boolean cookie;
+
+  /** Whether the routes for passwords and sessions are published. */
+  public boolean routes = true;
+
   public boolean supabase;
   public boolean keys;
   public boolean mail;
@@ -56,12 +60,13 @@ public final class AuthSpec {
 
   public void read(Yaml auth) {
     Map.of("table", "users", "login", "email", "password", "password_hash")
-        .forEach((key, name) -> names.put(key, new DeclaredName(name, auth.origin())));
+        .forEach((key, name) -> names.putIfAbsent(key, new DeclaredName(name, auth.origin())));
     auth.forEach((key, value) -> given.add(key.name()));
     Map<String, Consumer<Yaml>> readers = new HashMap<>();
     Stream.of("table", "login", "password", "role", "active")
         .forEach(key -> readers.put(key, value -> names.put(key, value.mention())));
     readers.put("register", value -> register = value.flag());
+    readers.put("routes", value -> routes = value.flag());
     readers.put("cookie", value -> cookie = value.flag());
     readers.put("registerFields", value -> registerFields = value.mentions());
     readers.put(

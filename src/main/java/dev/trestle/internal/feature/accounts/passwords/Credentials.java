@@ -79,8 +79,19 @@ public record Credentials(
     return good;
   }
 
+  /** The account that has this login and this password, or a 401. */
+  public Account signIn(String login, String password, Call call) {
+    boolean possible =
+        login.length() <= MAX_LENGTH && password.length() <= MAX_LENGTH && login.indexOf(0) < 0;
+    Optional<Account> account = possible ? table.byLogin(login.strip()) : Optional.empty();
+    if (!verify(account, possible ? password : "", call)) {
+      throw Problems.unauthorized("The " + table.login.name() + " or the password is wrong.");
+    }
+    return upgraded(account.orElseThrow(), password);
+  }
+
   /** Returns the account as it is now. An older hash becomes Argon2id, except under Supabase. */
-  public Account upgraded(Account account, String password) {
+  private Account upgraded(Account account, String password) {
     // The platform's own sign-in must go on reading the hash.
     if (spec.supabase || !PasswordHashes.isOutdated(String.valueOf(account.hash()))) {
       return account;

@@ -112,13 +112,10 @@ public final class AuthRoutes {
   private Reply login(Exchange call) {
     String name = table.login.name();
     JsonNode body = Credentials.texts(call, name, "password");
-    String password = body.path("password").asText();
-    Optional<Account> account = table.byLogin(body.path(name).asText().strip());
-    if (!credentials.verify(account, password, call)) {
-      throw Problems.unauthorized("The " + name + " or the password is wrong.");
-    }
     return sessions.reply(
-        credentials.upgraded(account.orElseThrow(), password), UUID.randomUUID(), call);
+        credentials.signIn(body.path(name).asText(), body.path("password").asText(), call),
+        UUID.randomUUID(),
+        call);
   }
 
   private Reply refresh(Exchange call) {
