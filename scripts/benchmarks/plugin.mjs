@@ -45,8 +45,8 @@ export default () => besidePeer("Host");
 
 export async function handlers() {
   const { ours, theirs } = await besidePeer("Handlers");
-  const text = async (prefix) => (await fetch(`${ours}${prefix}/tasks?ownerId=7`)).text();
-  assert.equal(await text("/guarded"), await text("/by-hand"));
+  const text = (prefix) => run("curl", ["-fs", `${ours}${prefix}/tasks?ownerId=7`]);
+  assert.equal(text("/guarded"), text("/by-hand"));
   const list = (url, prefix) => workload(url, prefix, "list");
   const { map, peer } = compare({ map: list(ours, "/map"), peer: list(theirs, "/api") });
   const { guarded, byHand } = compare({ guarded: list(ours, "/guarded"), byHand: list(ours, "/by-hand") });

@@ -132,7 +132,8 @@ test("expressions keep their meaning for rows that come later", () => {
 create view v as select id, cents, max(qty, 2) as most, cast(round(price) as integer) as whole, upper(s) as loud from t;
 create view first as select id from t order by qty limit 1;
 create view mean as select round(avg(price), 2) as price from t; insert into t (price, qty, s) values (1.25, 4, 'a');`;
-  const later = "insert into t (id, price, s) values (2, 19.99, 'aé'), (3, 2.5, 'b'), (4, 30000000, 'c'); update t set qty = 1 where id > 2;";
+  const later =
+    "insert into t (id, price, s) values (2, 19.99, 'aé'), (3, 2.5, 'b'), (4, 30000000, 'c'); update t set qty = 1 where id > 2;";
   const question = "select * from v order by id; select * from first;";
   const file = sqlite(schema);
   const made = emptyProject(server);
@@ -144,5 +145,8 @@ insert into u values (1, 'bob', 'active');
 create view active as select id from u where status = 'active'; create view names as select name, count(*) n from u group by name`);
   const other = emptyProject(server);
   other.convert(current.url("cases"));
-  assert.equal(other.sql("insert into u values (2, 'Bob', 'Active'); select count(*) from active; select n from names"), "2\n2");
+  assert.equal(
+    other.sql("insert into u values (2, 'Bob', 'Active'); select count(*) from active; select n from names"),
+    "2\n2",
+  );
 });

@@ -153,12 +153,17 @@ create materialized view z as select count(*)::int as n from notes where (select
   for (const loss of [
     /policy public.notes.own .*changed/,
     /table public.parts_1 [^]*it is in use/,
-    /table public.by_hand /, /setting TimeZone /]) {
+    /table public.by_hand /,
+    /setting TimeZone /,
+  ]) {
     assert.throws(move, loss);
   }
   assert.equal(psql(admin, "select count(*) from pg_class where relname = 'notes'"), "0");
 
-  psql(embedded, "alter policy own on notes using (true); drop table parts_1, by_hand; alter database postgres reset all");
+  psql(
+    embedded,
+    "alter policy own on notes using (true); drop table parts_1, by_hand; alter database postgres reset all",
+  );
   assert.throws(move, /source does:\n.*it is in use.*\nMend/);
   psql(embedded, "alter database postgres set transaction_timeout = 450");
   await running.stop();

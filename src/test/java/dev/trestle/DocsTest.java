@@ -46,6 +46,7 @@ class DocsTest {
               "com.fasterxml.jackson.databind.*",
               "io.javalin.http.staticfiles.Location",
               "javax.sql.DataSource",
+              "org.jooq.impl.DSL",
               "dev.trestle.worker.Queue",
               "java.nio.file.Path",
               "java.time.*",

@@ -75,8 +75,10 @@ final class TypeRules {
     return Rule.of(
         (value, at) -> {
           try {
-            JsonNode normal = codec.toJson(codec.read(value));
-            if (!binds(normal, type)) {
+            String text = codec.read(value);
+            // These codecs have the very range of their Java types.
+            JsonNode normal = codec.isText() ? TextNode.valueOf(text) : codec.toJson(text);
+            if (!codec.isText() && !codec.isInteger() && !binds(normal, type)) {
               at.reject(
                   "out_of_range", "is outside the range of " + type.getRawClass().getSimpleName());
             }

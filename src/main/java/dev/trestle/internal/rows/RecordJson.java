@@ -43,6 +43,7 @@ public final class RecordJson {
   /** A column of a record. Without a {@code field}, it is the handler's own. */
   private record Member(
       SerializedString name,
+      int index,
       Field<?> column,
       @Nullable ApiResource resource,
       @Nullable ApiField field) {}
@@ -86,6 +87,15 @@ public final class RecordJson {
     return table.getSchema() == null ? Optional.empty() : model.resourceOf(TableName.of(table));
   }
 
+  private List<Member> known(Record row, Audience audience) {
+    boolean generated =
+        row instanceof TableRecord && !row.getClass().getPackageName().startsWith("org.jooq.impl");
+    return generated
+        ? ofGenerated.computeIfAbsent(
+            new Kind(row.getClass(), audience), unused -> members(row, audience))
+        : members(row, audience);
+  }
+
   /** Of two columns with one name, the last counts. */
   private List<Member> members(Record row, Audience audience) {
     Map<String, Member> members = new LinkedHashMap<>();
@@ -94,7 +104,9 @@ public final class RecordJson {
       ApiField field = resource == null ? null : resource.column(column.getName());
       String name = field == null ? Names.camel(column.getName()) : field.name();
       if (field == null ? !Names.isSecret(column.getName()) : field.isShownTo(audience)) {
-        members.put(name, new Member(new SerializedString(name), column, resource, field));
+        members.put(
+            name,
+            new Member(new SerializedString(name), row.indexOf(column), column, resource, field));
       }
     }
     return List.copyOf(members.values());
@@ -104,7 +116,7 @@ public final class RecordJson {
   private final class View extends JsonSerializer<Record> {
     private final Identity caller;
     private final JsonOutput value = new JsonOutput(128);
-    private final Map<Row, List<Member>> ofQueries = new IdentityHashMap<>();
+    private final Map<Row, List<Member>> ofRows = new IdentityHashMap<>();
 
     View(Identity caller) {
       this.caller = caller;
@@ -116,27 +128,23 @@ public final class RecordJson {
       Audience audience = caller.audience();
       out.writeStartObject();
       for (Member member :
-          row instanceof TableRecord && !row.getClass().getPackageName().startsWith("org.jooq.impl")
-              ? ofGenerated.computeIfAbsent(
-                  new Kind(row.getClass(), audience), unused -> members(row, audience))
-              : ofQueries.computeIfAbsent(row.fieldsRow(), unused -> members(row, audience))) {
+          ofRows.computeIfAbsent(row.fieldsRow(), unused -> known(row, audience))) {
         ApiField field = member.field;
         if (field == null) {
           out.writeFieldName(member.name);
-          provider.defaultSerializeValue(row.get(member.column), out);
+          provider.defaultSerializeValue(row.get(member.index), out);
         } else if (field.isOpenTo(audience)
             || isOwner(Objects.requireNonNull(member.resource), row, member.column, caller)) {
           out.writeFieldName(member.name);
-          write(
-              RecordValues.toText(row, member.column, field.codec(), database.sql()),
-              field.codec(),
-              out);
+          write(row.get(member.index), member.column, field.codec(), out);
         }
       }
       out.writeEndObject();
     }
 
-    private void write(@Nullable String text, Codec codec, JsonGenerator out) throws IOException {
+    private void write(@Nullable Object own, Field<?> column, Codec codec, JsonGenerator out)
+        throws IOException {
+      String text = RecordValues.toText(own, column, codec, database.sql());
       if (text == null || codec.isText()) {
         out.writeString(text);
       } else {

@@ -42,7 +42,6 @@ import dev.trestle.service.Services;
 import dev.trestle.service.TableRows;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -275,7 +274,7 @@ public record TypedRows<R extends Record>(
           throw new IllegalArgumentException(
               column + " is closed to this caller. Leave it unset, or use systemRows.");
         }
-        String text = RecordValues.toText(row, column, field.codec(), sql);
+        String text = RecordValues.toText(row.get(column), column, field.codec(), sql);
         body.set(
             field.name(),
             text == null
@@ -292,33 +291,31 @@ public record TypedRows<R extends Record>(
     return records(List.of(row)).get(0);
   }
 
-  /** They are detached, since their own {@code store()} would pass every rule. */
+  /**
+   * They are detached, since their own {@code store()} would pass every rule. All the rows come
+   * from one statement.
+   */
   List<R> records(List<StoredRow> stored) {
     List<R> records = new ArrayList<>(stored.size());
-    Map<ApiField, Optional<Field<?>>> columns = new HashMap<>();
+    List<Map.Entry<RowLayout.Value, Field<?>>> columns =
+        stored.isEmpty() ? List.of() : columns(stored.get(0).shown());
     for (StoredRow row : stored) {
       R record = sql.newRecord(table);
-      for (RowLayout.Member member : row.shown().members()) {
-        if (member instanceof RowLayout.Value value
-            && value.field().derivation() == null
-            && value.isShown(row.cells())
-            && row.cells()[value.cell()] != null) {
+      for (Map.Entry<RowLayout.Value, Field<?>> one : columns) {
+        RowLayout.Value value = one.getKey();
+        byte[] cell = row.cells()[value.cell()];
+        if (cell != null && value.isShown(row.cells())) {
           Codec codec = value.field().codec();
-          String text = new String(row.cells()[value.cell()], UTF_8);
-          columns
-              .computeIfAbsent(
-                  value.field(), field -> Optional.ofNullable(table.field(field.column().name())))
-              // A string must be fit to be sent back.
-              .ifPresent(
-                  column ->
-                      RecordValues.set(
-                          record,
-                          column,
-                          column.getType() == String.class && !codec.isVerbatim()
-                              ? codec.format(text)
-                              : text,
-                          codec,
-                          sql));
+          String text = new String(cell, UTF_8);
+          // A string must be fit to be sent back.
+          RecordValues.set(
+              record,
+              one.getValue(),
+              one.getValue().getType() == String.class && !codec.isVerbatim()
+                  ? codec.format(text)
+                  : text,
+              codec,
+              sql);
         }
       }
       record.changed(false);
@@ -326,6 +323,19 @@ public record TypedRows<R extends Record>(
       records.add(record);
     }
     return records;
+  }
+
+  private List<Map.Entry<RowLayout.Value, Field<?>>> columns(RowLayout layout) {
+    List<Map.Entry<RowLayout.Value, Field<?>>> columns = new ArrayList<>();
+    for (RowLayout.Member member : layout.members()) {
+      if (member instanceof RowLayout.Value value && value.field().derivation() == null) {
+        Field<?> column = table.field(value.field().column().name());
+        if (column != null) {
+          columns.add(Map.entry(value, column));
+        }
+      }
+    }
+    return columns;
   }
 
   private static JsonNode tree(JsonBody body) {

@@ -87,9 +87,10 @@ public final class RecordValues {
         .toList();
   }
 
+  @SuppressWarnings("unchecked")
   public static <T> @Nullable String toText(
-      Record row, Field<T> column, Codec codec, DSLContext sql) {
-    T value = row.get(column);
+      @Nullable Object own, Field<T> column, Codec codec, DSLContext sql) {
+    T value = (T) own;
     Object stored = Converters.stored(column, value);
     if (stored == null) {
       return null;

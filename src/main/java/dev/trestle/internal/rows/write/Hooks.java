@@ -113,7 +113,7 @@ public final class Hooks<R extends Record> {
     for (ApiField field : resource.fields()) {
       Field<?> column = table.field(field.column().name());
       if (column != null && row.changed(column)) {
-        values.put(field, RecordValues.toText(row, column, field.codec(), call.sql()));
+        values.put(field, RecordValues.toText(row.get(column), column, field.codec(), call.sql()));
       } else if (input.values().containsKey(field)) {
         values.put(field, input.values().get(field));
       }
