@@ -201,6 +201,7 @@
       <groupId>software.amazon.awssdk</groupId>
       <artifactId>sesv2</artifactId>
       <version>2.59.7</version>
+      <optional>true</optional>
       <exclusions>
         <exclusion>
           <groupId>software.amazon.awssdk</groupId>
@@ -220,6 +221,7 @@
       <groupId>software.amazon.awssdk</groupId>
       <artifactId>s3</artifactId>
       <version>2.59.7</version>
+      <optional>true</optional>
       <exclusions>
         <exclusion>
           <groupId>software.amazon.awssdk</groupId>
@@ -241,6 +243,7 @@
       <artifactId>sts</artifactId>
       <version>2.59.7</version>
       <scope>runtime</scope>
+      <optional>true</optional>
       <exclusions>
         <exclusion>
           <groupId>software.amazon.awssdk</groupId>
@@ -260,11 +263,13 @@
       <groupId>software.amazon.awssdk</groupId>
       <artifactId>url-connection-client</artifactId>
       <version>2.59.7</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>io.lettuce</groupId>
       <artifactId>lettuce-core</artifactId>
       <version>7.9.0.RELEASE</version>
+      <optional>true</optional>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
@@ -287,6 +292,13 @@
       <groupId>de.siegmar</groupId>
       <artifactId>fastcsv</artifactId>
       <version>4.1.0</version>
+    </dependency>
+    <!-- Version 5 is not open source. -->
+    <dependency>
+      <groupId>org.liquibase</groupId>
+      <artifactId>liquibase-core</artifactId>
+      <version>4.33.0</version>
+      <optional>true</optional>
     </dependency>
     <!-- A program adds it if its bodies have Jakarta's annotations. -->
     <dependency>

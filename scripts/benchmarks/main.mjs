@@ -5,6 +5,7 @@ import access from "./access.mjs";
 import bare from "./bare.mjs";
 import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
+import dev from "./dev.mjs";
 import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
 import plugin, { handlers } from "./plugin.mjs";
@@ -28,6 +29,7 @@ const BENCHMARKS = {
   bare,
   plugin,
   handlers,
+  dev,
   release,
   sample,
   log,

@@ -13,6 +13,7 @@ import dev.trestle.http.Problem;
 import dev.trestle.http.Route;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.app.cli.Cli;
+import dev.trestle.internal.app.cli.ProjectMigrations;
 import dev.trestle.internal.app.declare.TypedTables;
 import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
@@ -33,6 +34,7 @@ import dev.trestle.service.Events;
 import dev.trestle.service.HealthCheck;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.service.Managed;
+import dev.trestle.service.Migrations;
 import dev.trestle.service.Services;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.Rule;
@@ -382,6 +384,11 @@ public final class Trestle implements Services, AutoCloseable {
                 case WORKER -> NodeRole.WORKER;
                 case HEADLESS -> NodeRole.NONE;
               }));
+    }
+
+    /** The project's migrations, to apply or to look at without a start. */
+    public Migrations migrations() {
+      return new ProjectMigrations(Project.loadDatabaseOnly(declared));
     }
 
     /**

@@ -1,7 +1,11 @@
 package dev.trestle.testing;
 
 import dev.trestle.Module;
+import io.javalin.Javalin;
 import java.net.URI;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
@@ -29,6 +33,27 @@ public final class TrestleExtension
     return new TrestleExtension(TestServer.builder(modules));
   }
 
+  /**
+   * A Javalin application that uses the plug-in. The function gets a pool on the test's database,
+   * which has the project's migrations if there are any, and returns the application without
+   * starting it. A reset puts the rows back as they were after its start.
+   */
+  public static TrestleExtension javalin(Function<DataSource, Javalin> application) {
+    return new TrestleExtension(TestServer.javalin(application));
+  }
+
+  /**
+   * Makes the test's database on a PostgreSQL server of your own, and drops it afterwards. It
+   * touches no other database there.
+   *
+   * @param url a JDBC or {@code postgres://} URL with the user and the password. It is asked for
+   *     when the server starts
+   */
+  public TrestleExtension server(Supplier<String> url) {
+    builder.server(url);
+    return this;
+  }
+
   /** Sets a variable, such as {@code BASE_DIR} for a project in another folder. */
   public TrestleExtension setting(String variable, String value) {
     builder.setting(variable, value);
@@ -49,22 +74,22 @@ public final class TrestleExtension
 
   @Override
   public URI url() {
-    return server().url();
+    return running().url();
   }
 
   @Override
   public TestClock clock() {
-    return server().clock();
+    return running().clock();
   }
 
   @Override
   public <T> T service(Class<T> type) {
-    return server().service(type);
+    return running().service(type);
   }
 
   @Override
   public void reset() {
-    server().reset();
+    running().reset();
   }
 
   /** Nested classes share the server of the outer one. */
@@ -93,7 +118,7 @@ public final class TrestleExtension
     }
   }
 
-  private TestServer server() {
+  private TestServer running() {
     TestServer running = server;
     if (running == null) {
       throw new IllegalStateException(

@@ -6,8 +6,6 @@ import dev.trestle.Trestle;
 import dev.trestle.http.Caller;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.store.migrate.MigrationSource;
-import dev.trestle.internal.store.migrate.Migrator;
-import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.internal.store.postgres.ScratchPostgres;
@@ -48,9 +46,7 @@ public final class Host implements AutoCloseable {
     }
     ConnectionInfo database = SERVER.get().connection().withDatabase(name);
     try (PlainSql owner = new PlainSql(database.connect())) {
-      owner.execute(
-          Migrator.text(
-              new MigrationSource(Path.of("db/migrations"), Optional.empty(), Platform.PLAIN)));
+      owner.execute(MigrationSource.of(Path.of("db/migrations")).text(file -> true));
       owner.execute(
           """
           insert into users (email, name, password_hash)

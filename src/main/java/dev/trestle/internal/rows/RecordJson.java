@@ -16,6 +16,7 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.typed.CallerSql;
 import dev.trestle.internal.rows.values.RecordValues;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Codec;
@@ -46,7 +47,8 @@ public final class RecordJson {
       int index,
       Field<?> column,
       @Nullable ApiResource resource,
-      @Nullable ApiField field) {}
+      @Nullable ApiField field,
+      @Nullable Member namesake) {}
 
   private record Kind(Class<?> type, Audience audience) {}
 
@@ -96,7 +98,7 @@ public final class RecordJson {
         : members(row, audience);
   }
 
-  /** Of two columns with one name, the last counts. */
+  /** Two columns may have one name only if they have one value, as those of a join do. */
   private List<Member> members(Record row, Audience audience) {
     Map<String, Member> members = new LinkedHashMap<>();
     for (Field<?> column : row.fields()) {
@@ -106,7 +108,13 @@ public final class RecordJson {
       if (field == null ? !Names.isSecret(column.getName()) : field.isShownTo(audience)) {
         members.put(
             name,
-            new Member(new SerializedString(name), row.indexOf(column), column, resource, field));
+            new Member(
+                new SerializedString(name),
+                row.indexOf(column),
+                column,
+                resource,
+                field,
+                members.get(name)));
       }
     }
     return List.copyOf(members.values());
@@ -116,7 +124,10 @@ public final class RecordJson {
   private final class View extends JsonSerializer<Record> {
     private final Identity caller;
     private final JsonOutput value = new JsonOutput(128);
-    private final Map<Row, List<Member>> ofRows = new IdentityHashMap<>();
+    private final IdentityHashMap<Row, List<Member>> ofRows = new IdentityHashMap<>();
+
+    /** Inside a record in which each value that is not for the caller is null already. */
+    private boolean guarded;
 
     View(Identity caller) {
       this.caller = caller;
@@ -126,20 +137,35 @@ public final class RecordJson {
     public void serialize(Record row, JsonGenerator out, SerializerProvider provider)
         throws IOException {
       Audience audience = caller.audience();
+      boolean outer = guarded;
+      guarded |= CallerSql.hasFetched(caller, row);
       out.writeStartObject();
       for (Member member :
           ofRows.computeIfAbsent(row.fieldsRow(), unused -> known(row, audience))) {
+        for (Member other = member.namesake; other != null; other = other.namesake) {
+          if (!Objects.deepEquals(row.get(other.index), row.get(member.index))) {
+            throw new IllegalArgumentException(
+                other.column
+                    + " and "
+                    + member.column
+                    + " would both be "
+                    + member.name
+                    + " in JSON. Rename one with as(...).");
+          }
+        }
         ApiField field = member.field;
         if (field == null) {
           out.writeFieldName(member.name);
           provider.defaultSerializeValue(row.get(member.index), out);
         } else if (field.isOpenTo(audience)
+            || (guarded && row.get(member.index) != null)
             || isOwner(Objects.requireNonNull(member.resource), row, member.column, caller)) {
           out.writeFieldName(member.name);
           write(row.get(member.index), member.column, field.codec(), out);
         }
       }
       out.writeEndObject();
+      guarded = outer;
     }
 
     private void write(@Nullable Object own, Field<?> column, Codec codec, JsonGenerator out)

@@ -146,6 +146,9 @@ public final class HttpServer implements AutoCloseable {
     // A cache of each connection's headers takes 100 KB, and is slower than parsing them.
     http.setHeaderCacheSize(0);
     ServerConnector connector = new ServerConnector(server, new HttpConnectionFactory(http));
+    // For the log, since the socket is bound already.
+    connector.setHost(listener.url().getHost());
+    connector.setPort(listener.address().getPort());
     connector.setShutdownIdleTimeout(connector.getIdleTimeout());
     server.addBean(new org.eclipse.jetty.server.NetworkConnectionLimit(MAX_CONNECTIONS, connector));
     Uncheck.run(() -> connector.open(listener.channel()));

@@ -161,7 +161,7 @@ class ResourcesTest {
   @Test
   void staleClassesStopTheStartWithTheDifferences() {
     String sql =
-        "create type task_status as enum ('pending'); create table tasks (id int, name text, description text, status task_status, created_at timestamptz, updated_at timestamptz)";
+        "create type task_status as enum ('pending'); create table tasks (id int, name text not null, description text, status task_status, created_at timestamptz, updated_at timestamptz)";
     assertThatThrownBy(
             () -> Projects.server(sql, "", app -> app.resource(TASKS, tasks -> {})).start())
         .hasMessageContainingAll(

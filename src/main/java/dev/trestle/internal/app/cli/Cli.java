@@ -20,6 +20,7 @@ import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.InvalidPathException;
 import java.util.List;
 import java.util.Objects;
@@ -59,6 +60,7 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   /** Returns the exit status. */
   public static int run(Declarations declared, String... arguments) {
+    JavaBuild.handOverIfAsked(declared);
     Cli cli = new Cli(declared);
     try {
       // A plain start is the common case, and parsing nothing would cost it a noticeable time.
@@ -123,9 +125,9 @@ public final class Cli implements Callable<Integer>, CommandHost {
 
   @Command(description = "Prints the OpenAPI document.")
   void openapi() throws IOException {
+    OutputStream kept = CloseShieldOutputStream.wrap(System.out);
     try (Application application = ReadOnlyStart.forSchema(project());
-        JsonGenerator out =
-            Json.mapper().createGenerator(CloseShieldOutputStream.wrap(System.out))) {
+        JsonGenerator out = Json.mapper().createGenerator(kept)) {
       application
           .api()
           .writeDocument(
@@ -184,9 +186,13 @@ public final class Cli implements Callable<Integer>, CommandHost {
     return project.get();
   }
 
+  private Project load() {
+    return load(declared);
+  }
+
   /** Reads the files anew at each call. */
-  Project load() {
-    return Project.load(declared, Cli::logAs);
+  static Project load(Declarations program) {
+    return Project.load(program, Cli::logAs);
   }
 
   @Override

@@ -4,6 +4,7 @@ import dev.trestle.internal.app.project.DatabaseServer;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.start.Application;
 import dev.trestle.internal.base.settings.AppSettings;
+import dev.trestle.internal.base.text.ProjectFiles;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.NodeRole;
 import dev.trestle.internal.feature.SeedLoader;
@@ -44,7 +45,7 @@ final class DbCommand {
 
   @Command(description = "Loads the files in db/seeds that are new or have changed, all or none.")
   void seed() {
-    Path folder = cli.project().baseDir().resolve("db/seeds");
+    Path folder = ProjectFiles.find(cli.project().baseDir(), "db/seeds");
     if (!Files.isDirectory(folder)) {
       throw new StartupException(
           folder + " does not exist. Put .sql files and TABLE.csv files there.");

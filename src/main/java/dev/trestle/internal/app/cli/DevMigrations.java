@@ -33,7 +33,7 @@ final class DevMigrations {
 
   boolean mayChangeDatabase(boolean agreed) {
     try {
-      return agreed || !Migrator.fingerprint(project.migrations()).equals(applied);
+      return agreed || !project.migrations().fingerprint().equals(applied);
     } catch (StartupException unreadable) {
       return false;
     }
@@ -47,7 +47,7 @@ final class DevMigrations {
       return;
     }
     MigrationSource source = project.migrations();
-    String fingerprint = Migrator.fingerprint(source);
+    String fingerprint = source.fingerprint();
     try (Migrator migrator = database.migrator(source.platform())) {
       migrator.migrateOwn();
       Redo redo = new Redo(migrator, source, new DownHalves(project.dataDir()));

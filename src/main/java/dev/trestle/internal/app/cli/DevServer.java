@@ -3,6 +3,7 @@ package dev.trestle.internal.app.cli;
 import dev.trestle.config.ConfigException;
 import dev.trestle.http.Problem;
 import dev.trestle.internal.app.project.DatabaseServer;
+import dev.trestle.internal.app.project.Declarations;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.app.reload.Reloads;
 import dev.trestle.internal.app.start.Application;
@@ -27,6 +28,7 @@ import org.slf4j.LoggerFactory;
  * Brings the database and the API up to what is saved. A mistake is shown, and what worked goes on.
  */
 final class DevServer {
+  private static final String PORT = "API_LISTEN_PORT";
   private static final NodeRole ROLE = NodeRole.ALL.in(NodeRole.Mode.DEV);
 
   private final Cli cli;
@@ -36,8 +38,20 @@ final class DevServer {
   private final SavedFiles schema = new SavedFiles();
   private final SavedFiles settings = new SavedFiles();
   private final DevMigrations migrations;
+  private final Optional<JavaBuild> java;
+
+  /**
+   * The program's classes that have started last, or will start first. Without any, those of the
+   * class path serve.
+   */
+  private Optional<ClassLoader> classes = Optional.empty();
+
+  /** A build that has not started yet, as for a fault in {@code db/api.yaml}. */
+  private Optional<ClassLoader> waiting = Optional.empty();
+
   private @Nullable Application application;
 
+  private Optional<String> port = Optional.empty();
   private boolean stopped;
 
   /** The {@code project} knows no more than its database. */
@@ -46,6 +60,7 @@ final class DevServer {
     this.project = project;
     database = closer.add(DatabaseServer.open(project));
     migrations = new DevMigrations(project, database);
+    java = JavaBuild.of(project);
     settings.watch(List.of(project.baseDir().resolve(".env")));
   }
 
@@ -76,16 +91,22 @@ final class DevServer {
     Set<String> faults = new LinkedHashSet<>();
     schema.watch(watched());
     Application running = application;
+    java.ifPresent(build -> attempt(() -> waiting = build.build().or(() -> waiting), faults));
+    boolean restarts = running == null || (waiting.isPresent() && faults.isEmpty());
     Runnable change =
         () -> {
           attempt(() -> migrations.apply(agreed), faults);
-          attempt(
-              running == null ? this::start : running.service(Reloads.class)::everywhere, faults);
+          if (running != null && !restarts) {
+            attempt(running.service(Reloads.class)::everywhere, faults);
+          }
         };
     if (running != null && migrations.mayChangeDatabase(agreed)) {
       running.withoutRequests(change);
     } else {
       change.run();
+    }
+    if (restarts) {
+      attempt(this::restart, faults);
     }
     Application now = application;
     if (now != null && faults.isEmpty()) {
@@ -103,12 +124,47 @@ final class DevServer {
     migrations.ask();
   }
 
-  private void start() {
-    Project loaded = cli.load();
-    application = Application.start(loaded, ROLE);
-    CommandHost.print(
-        new Banner(loaded, application, ROLE).text()
-            + "\n\nWatching the migrations, db/seeds and db/api.yaml.");
+  /** If the new classes do not start, the last good ones do again. */
+  private void restart() {
+    Project next = load(waiting.or(() -> classes));
+    Application running = application;
+    if (running != null) {
+      application = null;
+      running.close();
+    }
+    try {
+      start(next, running == null);
+      classes = waiting.or(() -> classes);
+      waiting = Optional.empty();
+    } catch (RuntimeException e) {
+      if (running != null) {
+        attempt(() -> start(load(classes), false), new HashSet<>());
+      }
+      throw e;
+    }
+  }
+
+  private Project load(Optional<ClassLoader> from) {
+    Optional<Declarations> compiled = from.map(loader -> java.orElseThrow().declare(loader));
+    compiled.ifPresent(
+        declared ->
+            port.or(() -> cli.declared().environment().get(PORT))
+                .ifPresent(same -> declared.environment().set(PORT, same)));
+    return Cli.load(compiled.orElse(cli.declared()));
+  }
+
+  private void start(Project loaded, boolean first) {
+    Application started = Application.start(loaded, ROLE);
+    application = started;
+    // A free port that was taken stays the same.
+    port = Optional.of(Integer.toString(started.listener().orElseThrow().address().getPort()));
+    if (first) {
+      CommandHost.print(
+          new Banner(loaded, started, ROLE).text()
+              + "\n\nWatching "
+              + (java.isPresent() ? "src/main, " : "")
+              + "the migrations, db/seeds and db/api.yaml.");
+    }
   }
 
   private List<Path> watched() {
@@ -118,6 +174,7 @@ final class DevServer {
                 .map(project.baseDir().resolve("db")::resolve)
                 .toList());
     attempt(() -> paths.add(project.migrations().folder()), new HashSet<>());
+    java.ifPresent(build -> paths.addAll(build.watched()));
     return paths;
   }
 

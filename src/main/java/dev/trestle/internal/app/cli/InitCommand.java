@@ -4,7 +4,6 @@ import dev.trestle.internal.app.project.ApiFile;
 import dev.trestle.internal.base.settings.Settings;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.CommandHost;
-import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.StartupException;
 import java.io.File;
@@ -54,9 +53,7 @@ final class InitCommand implements Runnable {
     Path root =
         folder == null ? Path.of(cli.declared().environment().get("BASE_DIR").orElse("")) : folder;
     // The starter's table must not slip in among migrations that exist.
-    boolean hasMigrations =
-        !Migrator.versionAfter(ApiFile.migrations(root, Platform.PLAIN).folder(), "-1")
-            .equals("-1");
+    boolean hasMigrations = !ApiFile.migrations(root, Platform.PLAIN).files().isEmpty();
     boolean ownSchema = hasMigrations && !Files.exists(root.resolve(FIRST_MIGRATION));
     for (String name : java ? Stream.concat(PLAIN.stream(), JAVA.stream()).toList() : PLAIN) {
       if (Files.exists(root.resolve(name))) {
@@ -71,7 +68,7 @@ final class InitCommand implements Runnable {
             + (folder == null ? "" : ", in " + folder)
             + ":\n"
             + (java
-                ? "  Install the library once, in a checkout of Trestle: mvn install -DskipTests\n  Then here: mvn verify && java -jar target/app.jar"
+                ? "  Install the library once, in a checkout of Trestle: mvn install -DskipTests\n  Then here: mvn -Pdev, or: mvn verify && java -jar target/app.jar"
                 : "  " + asStarted() + " dev"));
   }
 

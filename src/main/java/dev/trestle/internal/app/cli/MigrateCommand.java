@@ -2,10 +2,10 @@ package dev.trestle.internal.app.cli;
 
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.text.ProjectFiles;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.MigrationStatus;
-import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.service.StartupException;
 import java.nio.file.Path;
 import java.time.LocalDateTime;
@@ -14,7 +14,6 @@ import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -39,20 +38,17 @@ final class MigrateCommand implements Runnable {
 
   @Command(description = "Applies every pending migration.")
   void latest() {
-    apply(Integer.MAX_VALUE);
+    report("Applied ", migrations().migrate());
   }
 
   @Command(description = "Applies the next migration.")
   void up() {
-    apply(1);
+    report("Applied ", migrations().up().stream().toList());
   }
 
   @Command(description = "Undoes the last migration with its down half.")
   void down() {
-    with(
-        (migrator, source) ->
-            CommandHost.print(
-                migrator.down(source).map(file -> "Undid " + file).orElse("Nothing to undo.")));
+    CommandHost.print(migrations().down().map(file -> "Undid " + file).orElse("Nothing to undo."));
   }
 
   @Command(
@@ -79,11 +75,7 @@ final class MigrateCommand implements Runnable {
               paramLabel = "VERSION",
               description = "The last one that the database has. By default, all.")
           Optional<String> version) {
-    with(
-        (migrator, source) -> {
-          migrator.migrateOwn();
-          report("Recorded ", migrator.baseline(source, version));
-        });
+    report("Recorded ", migrations().baseline(version));
   }
 
   @Command(description = "Writes a new, timestamped migration file.")
@@ -98,23 +90,22 @@ final class MigrateCommand implements Runnable {
       throw new StartupException(
           "The name needs a letter or a digit, as in: migrate create add_comments");
     }
-    Path folder = Project.migrations(Project.loader(cli.declared().environment())).folder();
+    MigrationSource source = Project.migrations(Project.loader(cli.declared().environment()));
+    Path folder = source.folder();
+    if (source.changelog().isPresent() || ProjectFiles.isPacked(folder)) {
+      throw new StartupException(
+          source.changelog().isPresent()
+              ? "This project has a Liquibase changelog. Add a changeset to it."
+              : "The migrations are inside the jar. Run this in the project's folder.");
+    }
     Path file =
         folder.resolve(
-            Migrator.versionAfter(folder, STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
+            source.versionAfter(STAMP.format(LocalDateTime.now(ZoneOffset.UTC)))
                 + "_"
                 + name
                 + ".sql");
     InitCommand.write(file, "-- migrate:up\n\n\n-- migrate:down\n\n");
     CommandHost.print(file.toString());
-  }
-
-  private void apply(int steps) {
-    with(
-        (migrator, source) -> {
-          migrator.migrateOwn();
-          report("Applied ", migrator.migrate(source, steps));
-        });
   }
 
   private static void report(String verb, List<String> files) {
@@ -124,8 +115,7 @@ final class MigrateCommand implements Runnable {
             : files.stream().map(file -> verb + file).collect(Collectors.joining("\n")));
   }
 
-  private void with(BiConsumer<Migrator, MigrationSource> work) {
-    Project project = cli.database();
-    project.migrating(migrator -> work.accept(migrator, project.migrations()));
+  private ProjectMigrations migrations() {
+    return new ProjectMigrations(cli.database());
   }
 }

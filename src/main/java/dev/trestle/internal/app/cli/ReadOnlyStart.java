@@ -80,10 +80,10 @@ final class ReadOnlyStart {
 
   /** An embedded database that is yet to be made has the history of an empty one. */
   static List<MigrationStatus> migrations(Project project) {
-    if (!hasDatabase(project)) {
-      project.declared().scratch(new ScratchPostgres());
-    }
-    try (DatabaseServer server = DatabaseServer.open(project)) {
+    try (DatabaseServer server =
+        hasDatabase(project)
+            ? DatabaseServer.open(project)
+            : DatabaseServer.of(new ScratchPostgres())) {
       return server.status(project);
     }
   }

@@ -15,6 +15,7 @@ import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.Codecs;
 import dev.trestle.internal.store.codec.JavaTypes;
+import dev.trestle.internal.store.codegen.Codegen;
 import dev.trestle.resource.Resource;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
@@ -23,6 +24,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
@@ -56,7 +60,10 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
     public void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
       TableName name = TableName.of(table);
       Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
-      body.accept(new TypedResource<>(api.resource(inApi(firstSchema)), hooks));
+      ResourceSpec spec = api.resource(inApi(firstSchema));
+      // A newer version's column has none of this one's rules and hooks yet.
+      spec.onlyColumns = Stream.of(table.fields()).map(Field::getName).collect(Collectors.toSet());
+      body.accept(new TypedResource<>(spec, hooks));
     }
   }
 
@@ -70,10 +77,24 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
 
   /** Stops the start if a declared table's generated class differs from the database. */
   public void requireCurrent(Catalog catalog) {
+    requireCurrent(catalog, table -> true);
+  }
+
+  /** Whether all the classes were generated from migrations with this fingerprint. */
+  public boolean areGeneratedFrom(String fingerprint) {
+    return tables.values().stream()
+        .allMatch(hooks -> Codegen.isGeneratedFrom(hooks.table(), fingerprint));
+  }
+
+  /** The same for some of the tables. */
+  public void requireCurrent(Catalog catalog, Predicate<Table<?>> among) {
     List<String> differences = new ArrayList<>();
     tables.forEach(
         (name, hooks) -> {
           TableInfo live = catalog.tables().get(name);
+          if (!among.test(hooks.table())) {
+            return;
+          }
           if (live == null) {
             differences.add(name + " is not in the database, or not in DATABASE_SCHEMAS");
           } else {
@@ -99,9 +120,14 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
       Field<?> field = generated.field(column.name());
       String name = live.name() + "." + column.name();
       PgType type = field == null ? null : JavaTypes.of(Converters.storedType(field)).orElse(null);
-      if (field == null) {
-        differences.add(name + " is in the database, but not in the class");
-      } else if (type != null && !agrees(type, column.type())) {
+      if (field == null
+          && column.notNull()
+          && !column.hasDefault()
+          && !column.isComputed()
+          && !live.view()) {
+        differences.add(
+            name + " is in the database, but not in the class, and an insert cannot leave it out");
+      } else if (field != null && type != null && !agrees(type, column.type())) {
         Object declared = Objects.requireNonNullElse(column.type().labels(), column.type().name());
         Object java =
             type.labels() == null ? Converters.storedType(field).getSimpleName() : type.labels();

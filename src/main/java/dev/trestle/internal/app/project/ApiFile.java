@@ -2,6 +2,7 @@ package dev.trestle.internal.app.project;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.config.Setting;
+import dev.trestle.internal.base.text.ProjectFiles;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.Definition;
@@ -10,6 +11,7 @@ import dev.trestle.internal.rows.model.RowSecurity;
 import dev.trestle.internal.rows.yaml.FunctionsYaml;
 import dev.trestle.internal.rows.yaml.ResourceYaml;
 import dev.trestle.internal.rows.yaml.RowSecurityYaml;
+import dev.trestle.internal.store.migrate.Changelog;
 import dev.trestle.internal.store.migrate.MigrationSource;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.service.StartupException;
@@ -20,6 +22,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -64,15 +67,16 @@ public final class ApiFile {
     readers.put(
         "migrations",
         value ->
-            definition.privateFolders.put(
-                migrations(value, baseDir, Platform.PLAIN).folder(), "the migrations"));
+            Optional.of(migrations(value, baseDir, Platform.PLAIN).folder())
+                .filter(folder -> !ProjectFiles.isPacked(folder))
+                .ifPresent(folder -> definition.privateFolders.put(folder, "the migrations")));
     readers.put("rowSecurity", value -> api.rowSecurity = RowSecurityYaml.read(value).orElse(null));
     return readers;
   }
 
   static void read(Definition definition, Map<String, Consumer<Yaml>> readers) {
     file(definition.baseDir)
-        .flatMap(file -> Yaml.read(definition.baseDir.resolve(file), file))
+        .flatMap(file -> Yaml.read(ProjectFiles.find(definition.baseDir, file), file))
         .ifPresent(root -> definition.api.faults.attempt(() -> root.read(readers)));
   }
 
@@ -102,24 +106,43 @@ public final class ApiFile {
   public static MigrationSource migrations(Path baseDir, Platform platform) {
     return alone(baseDir, "migrations")
         .map(value -> migrations(value, baseDir, platform))
-        .orElse(new MigrationSource(baseDir.resolve(MIGRATIONS), Optional.empty(), platform));
+        .orElse(
+            new MigrationSource(
+                ProjectFiles.find(baseDir, MIGRATIONS), Optional.empty(), platform));
   }
 
   private static MigrationSource migrations(Yaml value, Path baseDir, Platform platform) {
     Map<String, Yaml> parts =
-        value.isMap() ? value.parts("path", "placeholders") : Map.of("path", value);
+        value.isMap() ? value.parts("path", "placeholders", "contexts") : Map.of("path", value);
     Yaml path = parts.get("path");
-    Path folder = baseDir.resolve(path == null ? MIGRATIONS : path.text()).normalize();
-    if (path != null && !Files.isDirectory(folder)) {
+    String name = path == null ? MIGRATIONS : path.text();
+    Path folder = ProjectFiles.find(baseDir, name);
+    if (path != null && !Files.exists(folder)) {
       throw path.fault(
           "names "
               + folder
-              + ", which is not a folder. Give a path from the folder that holds db.");
+              + ", which is not a folder or a changelog. Give a path from the folder that holds db.");
     }
     Map<String, String> values = new TreeMap<>();
     Optional<Yaml> placeholders = Optional.ofNullable(parts.get("placeholders"));
-    placeholders.ifPresent(
-        map -> map.forEach((name, text) -> values.put(name.name(), text.text())));
+    placeholders.ifPresent(map -> map.forEach((key, text) -> values.put(key.name(), text.text())));
+    Yaml contexts = parts.get("contexts");
+    if (Files.isRegularFile(folder)) {
+      Changelog changelog =
+          Changelog.at(
+              folder,
+              name,
+              values,
+              contexts == null ? List.of() : contexts.items().stream().map(Yaml::text).toList());
+      return new MigrationSource(
+          Objects.requireNonNull(folder.getParent()),
+          Optional.empty(),
+          platform,
+          Optional.of(changelog));
+    }
+    if (contexts != null) {
+      throw contexts.fault("is for a Liquibase changelog, and path names a folder.");
+    }
     return new MigrationSource(folder, placeholders.map(map -> values), platform);
   }
 
@@ -130,8 +153,8 @@ public final class ApiFile {
   private static Optional<Yaml> alone(Path baseDir, String name) {
     List<Yaml> found = new ArrayList<>();
     file(baseDir)
-        .filter(file -> TextFiles.read(baseDir.resolve(file)).contains(name))
-        .flatMap(file -> Yaml.read(baseDir.resolve(file), file))
+        .filter(file -> TextFiles.read(ProjectFiles.find(baseDir, file)).contains(name))
+        .flatMap(file -> Yaml.read(ProjectFiles.find(baseDir, file), file))
         .ifPresent(
             root ->
                 root.forEach(
@@ -170,7 +193,7 @@ public final class ApiFile {
   private static Optional<String> file(Path baseDir) {
     List<String> files =
         Stream.of("db/api.yaml", "db/api.yml")
-            .filter(name -> Files.exists(baseDir.resolve(name)))
+            .filter(name -> Files.exists(ProjectFiles.find(baseDir, name)))
             .toList();
     if (files.size() > 1) {
       throw new StartupException("Both db/api.yaml and db/api.yml exist. Keep one.");

@@ -11,6 +11,7 @@ import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.DatabaseUrl;
 import dev.trestle.internal.store.postgres.EmbeddedPostgres;
 import dev.trestle.internal.store.postgres.OwnSql;
+import dev.trestle.internal.store.postgres.ScratchPostgres;
 import dev.trestle.service.StartupException;
 import java.util.List;
 import java.util.Optional;
@@ -31,6 +32,10 @@ public record DatabaseServer(
     OwnSql own = OwnSql.of(project.config());
     return new DatabaseServer(
         server.pooled.with(own), server.direct.with(own), server.namedDirect, server.stop);
+  }
+
+  public static DatabaseServer of(ScratchPostgres server) {
+    return new DatabaseServer(server.connection(), server.connection(), true, server::close);
   }
 
   private static DatabaseServer named(Project project) {

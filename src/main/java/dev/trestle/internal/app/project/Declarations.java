@@ -129,8 +129,7 @@ public final class Declarations {
 
   /** Serves this database instead of the one that the settings name. */
   public void scratch(ScratchPostgres server) {
-    instead =
-        () -> new DatabaseServer(server.connection(), server.connection(), true, server::close);
+    instead = () -> DatabaseServer.of(server);
   }
 
   /** Serves another database of the embedded server, which the caller keeps open. */

@@ -19,6 +19,7 @@ import dev.trestle.internal.store.pool.Database;
 import io.javalin.config.JavalinConfig;
 import io.javalin.config.JavalinState;
 import io.javalin.plugin.Plugin;
+import java.util.Optional;
 import javax.sql.DataSource;
 import org.eclipse.jetty.util.thread.Scheduler;
 
@@ -46,6 +47,8 @@ public final class Guest {
   }
 
   private Pipeline start(JavalinState state) {
+    Optional<TestPool> test = TestPool.in(pool);
+    test.ifPresent(own -> own.prepare(declared));
     if (pool instanceof HikariDataSource hikari) {
       declared
           .environment()
@@ -62,6 +65,7 @@ public final class Guest {
         closer.add(
             Application.start(
                 Project.load(declared, config -> {}), NodeRole.ALL.in(NodeRole.Mode.GUEST), pool));
+    test.ifPresent(own -> own.started(application));
     Node node = application.node();
     state.jetty.modifyServer(
         server -> state.events.serverStarted(() -> patrol(server.getScheduler(), node.database())));

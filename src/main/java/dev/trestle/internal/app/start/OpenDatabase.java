@@ -116,6 +116,7 @@ record OpenDatabase(
       noOwnSchema.ifPresent(
           reason -> LOG.warn("What needs the schema trestle is off, such as workers: {}", reason));
       if (project.config().get(DatabaseSettings.MIGRATE) && role.mode() != NodeRole.Mode.DEV) {
+        new Preflight(project, server).requireFit();
         migrator
             .migrate(project.migrations(), Integer.MAX_VALUE)
             .forEach(file -> LOG.info("Applied {}", file));

@@ -1,20 +1,17 @@
 package dev.trestle.internal.base.settings;
 
-import dev.trestle.config.Setting;
 import dev.trestle.service.StartupException;
 
-/** Libraries that a build may exclude, as long as no setting needs them. */
+/** Libraries that a program adds only if a setting needs them. */
 public final class Libraries {
   private Libraries() {}
 
-  public static void require(String className, String artifact, Setting<?> setting) {
+  public static void require(String className, String artifact, Object wanting) {
     if (Libraries.class.getResource("/" + className.replace('.', '/') + ".class") == null) {
       throw new StartupException(
-          setting
-              + " needs the library "
+          wanting
+              + " needs a library that is not on the class path. Add the dependency "
               + artifact
-              + ", which is not on the class path. Add it, or unset "
-              + setting
               + ".");
     }
   }

@@ -4,6 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.config.Secret;
 import dev.trestle.config.SettingGroup;
 import dev.trestle.internal.base.settings.ServerSettings;
+import dev.trestle.internal.base.text.ProjectFiles;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.feature.ApiVersion;
@@ -258,7 +259,7 @@ public final class AccountsFeature implements Feature {
       // A module may provide its own.
       app.services().service(Mailer.class);
     }
-    return new MailTexts(api.definition().baseDir.resolve("db/mail"));
+    return new MailTexts(ProjectFiles.find(api.definition().baseDir, "db/mail"));
   }
 
   private static void addMails(

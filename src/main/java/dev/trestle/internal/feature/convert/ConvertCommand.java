@@ -4,7 +4,6 @@ import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.feature.CommandHost;
 import dev.trestle.internal.feature.Losses;
 import dev.trestle.internal.feature.ProjectDatabase;
-import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.service.StartupException;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -62,7 +61,7 @@ public final class ConvertCommand implements Runnable {
   public void run() {
     ProjectDatabase project = host.database();
     Path file = project.migrations().folder().resolve(FILE);
-    List<String> migrations = Migrator.files(project.migrations());
+    List<String> migrations = project.migrations().files();
     if (!migrations.isEmpty() && (schemaOnly || !migrations.equals(List.of(FILE)))) {
       throw new StartupException(
           "convert writes a project's first migration, and "

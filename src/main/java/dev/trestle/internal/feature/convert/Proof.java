@@ -139,7 +139,7 @@ record Proof(Source source, PlainSql scratch) {
           && (type.kind() != ColumnType.Kind.TEXT
               || theirs.replaceAll("\\d", "0").equals(ours.replaceAll("\\d", "0")));
     }
-    return !ours.isEmpty() && !theirs.contains(" ")
+    return (!ours.isEmpty() && !theirs.contains(" "))
         ? Values.canonical(theirs, type.kind()).equals(Values.canonical(ours, type.kind()))
         : theirs.equals(ours);
   }

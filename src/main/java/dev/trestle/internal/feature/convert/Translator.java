@@ -52,7 +52,8 @@ final class Translator {
             (name, namesakes) -> {
               if (namesakes.stream()
                   .allMatch(
-                      column -> column.comparesCaseless && column.type.kind() == ColumnType.Kind.TEXT)) {
+                      column ->
+                          column.comparesCaseless && column.type.kind() == ColumnType.Kind.TEXT)) {
                 caseless.add(name);
               }
             });

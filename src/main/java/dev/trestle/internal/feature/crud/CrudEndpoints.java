@@ -49,7 +49,7 @@ final class CrudEndpoints {
   /** {@code others} may stand in a batch too. */
   List<Endpoint> all(List<Endpoint> others) {
     store.model().resources().values().forEach(this::add);
-    if (api.serves(BuiltIn.BATCHES)) {
+    if (api.serves(BuiltIn.BATCHES) && !(endpoints.isEmpty() && others.isEmpty())) {
       BatchRoute batch =
           new BatchRoute(
               new Router(Stream.concat(endpoints.stream(), others.stream()).toList()),

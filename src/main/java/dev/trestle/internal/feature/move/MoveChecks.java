@@ -3,7 +3,6 @@ package dev.trestle.internal.feature.move;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.MigrationSource;
-import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.internal.store.migrate.Platform;
 import dev.trestle.internal.store.migrate.UnfinishedMove;
 import dev.trestle.internal.store.postgres.PlainSql;
@@ -37,7 +36,7 @@ final class MoveChecks {
     this.source = source;
     this.target = target;
     platform = migrations.platform();
-    this.migrations = Migrator.text(migrations);
+    this.migrations = migrations.text(file -> true);
   }
 
   void require() {

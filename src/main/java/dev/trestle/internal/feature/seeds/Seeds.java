@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature.seeds;
 
 import dev.trestle.internal.base.access.Identity;
+import dev.trestle.internal.base.text.ProjectFiles;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Installation;
 import dev.trestle.internal.feature.SeedLoader;
@@ -62,7 +63,7 @@ record Seeds(Installation app, Definition definition) implements SeedLoader {
             security != null && security.supabase()
                 ? SeedFile.ofSupabase(definition.baseDir.resolve("supabase")).stream()
                 : Stream.empty(),
-            SeedFile.in(definition.baseDir.resolve("db/seeds")).stream())
+            SeedFile.in(ProjectFiles.find(definition.baseDir, "db/seeds")).stream())
         .toList();
   }
 

@@ -200,7 +200,10 @@ final class Functions {
             .map(
                 one ->
                     one.routine().inputs().stream()
-                        .map(input -> (input.name() + " " + input.cast().replace("pg_catalog.", "")).strip())
+                        .map(
+                            input ->
+                                (input.name() + " " + input.cast().replace("pg_catalog.", ""))
+                                    .strip())
                         .collect(Collectors.joining(", ", one.name() + "(", ")")))
             .collect(Collectors.joining(" from "))
         + ". Rename an argument, or one of the functions.";

@@ -66,7 +66,7 @@ public final class Plans {
     if (shape instanceof Shape.Invoke invoke) {
       return new CallPlanner(conditions).invoke(invoke.call());
     }
-    if (shape instanceof Shape.Readable table) {
+    if (shape instanceof Shape.Guarded table) {
       return new ReadPlanner(conditions, rowLimit).readable(table.resource());
     }
     if (shape instanceof Shape.Count count) {

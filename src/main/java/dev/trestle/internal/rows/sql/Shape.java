@@ -64,7 +64,7 @@ public sealed interface Shape {
    * A table as the caller may read it: only their rows, and null for each value that is not for
    * them.
    */
-  record Readable(Audience audience, ApiResource resource) implements Shape {}
+  record Guarded(Audience audience, ApiResource resource) implements Shape {}
 
   /** How many rows match, counted or as the planner guesses. */
   record Count(Audience audience, ApiResource resource, Filter filter, boolean estimated)

@@ -23,6 +23,7 @@ import org.jooq.DSLContext;
 import org.jooq.ExecuteContext;
 import org.jooq.ExecuteListener;
 import org.jooq.ExecuteListenerProvider;
+import org.jooq.Record;
 import org.jooq.Select;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -70,6 +71,14 @@ public final class CallerSql implements ExecuteListenerProvider {
     Configuration configuration = base.deriveAppending((ExecuteListenerProvider) this);
     configuration.data(CallerSql.class, this);
     return GuardedSelects.marking(DSLContext.class, configuration.dsl());
+  }
+
+  /**
+   * Whether a query of this caller's has made the record, so that it holds nothing which is not for
+   * them.
+   */
+  public static boolean hasFetched(Identity caller, Record row) {
+    return of(row.configuration()).filter(maker -> maker.caller.equals(caller)).isPresent();
   }
 
   /**

@@ -26,6 +26,7 @@ import java.util.stream.Collectors;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
 import org.jooq.QueryPart;
+import org.jooq.conf.RenderImplicitJoinType;
 import org.jooq.conf.RenderKeywordCase;
 import org.jooq.conf.RenderNameCase;
 import org.jooq.conf.RenderQuotedNames;
@@ -95,6 +96,8 @@ public final class Guards {
                       .withRenderNameCase(RenderNameCase.AS_IS)
                       .withRenderKeywordCase(RenderKeywordCase.LOWER)
                       .withRenderFormatted(false)
+                      // A parent that is hidden from the caller must not take its children along.
+                      .withRenderImplicitJoinType(RenderImplicitJoinType.LEFT_JOIN)
                       .withStatementType(StatementType.PREPARED_STATEMENT)
                       .withInlineThreshold(0));
       base = made;
@@ -106,7 +109,7 @@ public final class Guards {
     if (resource.access().permit(Operation.READ, audience).isDenied()) {
       throw resource.access().denied(Operation.READ);
     }
-    return runner.plan(new Shape.Readable(audience, resource));
+    return runner.plan(new Shape.Guarded(audience, resource));
   }
 
   /** The guard is in the text, so a text that has passed once needs no second look. */

@@ -22,6 +22,7 @@ import org.jooq.Clause;
 import org.jooq.CommonTableExpression;
 import org.jooq.Configuration;
 import org.jooq.DSLContext;
+import org.jooq.DatePart;
 import org.jooq.Field;
 import org.jooq.QueryPart;
 import org.jooq.RowCountQuery;
@@ -49,6 +50,13 @@ final class QueryInspection implements VisitListener {
 
   /** Some of jOOQ's functions are such templates. */
   private static final Pattern CALL = Pattern.compile("\\{?(\\w+)}?\\((?:\\{\\d+}|[\\d, ])*+\\)");
+
+  /** jOOQ keeps its operators and the parts of a date as plain SQL. */
+  private static final Pattern PIECE =
+      Pattern.compile(
+          Stream.of(DatePart.values())
+              .map(DatePart::toSQL)
+              .collect(Collectors.joining("|", "[-+*/%&|^#~<>= ]{1,4}|", "")));
 
   /** Each with an empty schema if the query gives it none. */
   final Set<TableName> tables = new LinkedHashSet<>();
@@ -107,7 +115,9 @@ final class QueryInspection implements VisitListener {
     if (isPlainSql(part, kind)) {
       if (seenBefore.contains(part)) {
         throw refusal(
-            part instanceof Field<?> function ? "the function " + function.getName() : "plain SQL");
+            part instanceof Field<?> function
+                ? "the function " + function.getName()
+                : "the plain SQL " + Names.shown(part.toString()));
       }
       plainSql.add(part);
     }
@@ -144,7 +154,8 @@ final class QueryInspection implements VisitListener {
   private static boolean isPlainSql(QueryPart part, String kind) {
     if (part instanceof SQL template) {
       Matcher call = CALL.matcher(template.toString());
-      return !template.toString().equals("*") && !(call.matches() && isJooqs(call.group(1)));
+      return !PIECE.matcher(template.toString()).matches()
+          && !(call.matches() && isJooqs(call.group(1)));
     }
     if (part instanceof Field<?> function
         && (kind.equals("Function") || kind.equals("DefaultAggregateFunction"))) {
@@ -174,6 +185,11 @@ final class QueryInspection implements VisitListener {
           .forEach(candidates::add);
     }
     List<Field<?>> more = new ArrayList<>();
+    String subtotals =
+        grouped.stream()
+            .map(Object::toString)
+            .filter(item -> item.matches("(?is)(rollup|cube|grouping sets)\\b.*"))
+            .collect(Collectors.joining());
     for (Table<?> table : candidates) {
       UniqueKey<?> key = table.getPrimaryKey();
       if (key != null
@@ -188,7 +204,9 @@ final class QueryInspection implements VisitListener {
                         && (text.contains(Names.quote(field.column().name()))
                             || text.matches("(?s).*[. ]\\*(,| from ).*")))
             .flatMap(field -> Stream.ofNullable(table.field(field.column().name())))
-            .filter(column -> !grouped.contains(column))
+            .filter(
+                column ->
+                    !grouped.contains(column) && !subtotals.contains(Names.quote(column.getName())))
             .forEach(more::add);
       }
     }

@@ -106,13 +106,8 @@ public final class JavaValues {
 
   /** Throws {@link InvalidValue} for a value that the codec's type cannot hold. */
   public static String write(Object value, Codec codec) {
-    if (value instanceof String
-        || value instanceof Long
-        || value instanceof Integer
-        || value instanceof UUID
-        || value instanceof Double
-        || value instanceof Float) {
-      return value.toString();
+    if (DIRECT.containsKey(value.getClass()) || value instanceof PGobject) {
+      return value instanceof JSONB json ? json.data() : value.toString();
     }
     if (value instanceof EnumType label) {
       return label.getLiteral();
@@ -134,7 +129,7 @@ public final class JavaValues {
     if (infinite >= 0) {
       return infinite == 0 ? "-infinity" : "infinity";
     }
-    return value instanceof PGobject || (value instanceof Number && codec.isVerbatim())
+    return value instanceof Number && codec.isVerbatim()
         ? value.toString()
         : codec.read(Json.parse(Json.text(value)));
   }

@@ -18,7 +18,7 @@ import org.jooq.meta.jaxb.Target;
  */
 public record JooqConfig(Path file, String xml) {
   public static JooqConfig read(Path file) {
-    return new JooqConfig(file, TextFiles.read(file));
+    return new JooqConfig(file.toAbsolutePath(), TextFiles.read(file));
   }
 
   /** Empty if it has none. */

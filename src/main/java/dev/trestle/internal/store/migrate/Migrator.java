@@ -1,24 +1,19 @@
 package dev.trestle.internal.store.migrate;
 
-import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.base.text.TextFiles;
 import dev.trestle.internal.store.postgres.ConnectionInfo;
 import dev.trestle.internal.store.postgres.OwnSql;
 import dev.trestle.internal.store.postgres.PlainSql;
 import dev.trestle.service.StartupException;
-import java.math.BigInteger;
-import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -52,30 +47,6 @@ public final class Migrator implements AutoCloseable {
     connection = session.connection;
   }
 
-  /** All that decides what schema Trestle's own migrations and a project's make. */
-  public static String fingerprint(MigrationSource source) {
-    MigrationFolder folder = MigrationFolder.read(source.folder());
-    List<Migration> files =
-        Stream.concat(
-                new OwnMigrations(OwnSql.DEFAULT).all().stream(), folder.migrations().stream())
-            .toList();
-    return MigrationRun.scripts(files, folder.callbacks)
-            .map(script -> script.file() + ":" + script.checksum() + ":" + script.sql().length())
-            .collect(Collectors.joining(" "))
-        + (source.platform().supabase() ? " supabase" : "")
-        + source.placeholders().map(values -> " " + Digests.brief(values.toString())).orElse("");
-  }
-
-  /** The wanted version or, if the folder has reached it, the next that is free. */
-  public static String versionAfter(Path folder, String wanted) {
-    return MigrationFolder.read(folder).migrations().stream()
-        .map(Migration::version)
-        .filter(Objects::nonNull)
-        .map(version -> version.parts().get(0).add(BigInteger.ONE))
-        .reduce(new BigInteger(wanted), BigInteger::max)
-        .toString();
-  }
-
   /** Sets up the schema {@code trestle}. Returns why this role or server cannot have one, if so. */
   public Optional<String> migrateOwn() {
     if (attempt(session::isReadOnly)) {
@@ -100,6 +71,10 @@ public final class Migrator implements AutoCloseable {
 
   /** Applies at most {@code steps} pending files, and returns their names. */
   public List<String> migrate(MigrationSource source, int steps) {
+    if (source.changelog().isPresent()) {
+      return source.changelog().get().on(session.database).migrate(steps);
+    }
+
     MigrationFolder folder = MigrationFolder.read(source.folder());
     if (folder.migrations().isEmpty() && !session.ownServer) {
       folder.obstacle.ifPresent(reason -> LOG.warn("{}", reason));
@@ -127,6 +102,13 @@ public final class Migrator implements AutoCloseable {
    * Records pending files as applied without running them, up to a version or file if one is given.
    */
   public List<String> baseline(MigrationSource source, Optional<String> upTo) {
+    if (source.changelog().isPresent() && upTo.isPresent()) {
+      throw new StartupException("A changelog is recorded as a whole, so give no version.");
+    }
+    if (source.changelog().isPresent()) {
+      return source.changelog().get().on(session.database).baseline();
+    }
+
     MigrationFolder folder = MigrationFolder.read(source.folder());
     Optional<Version> last = upTo.map(text -> version(text, folder));
     Predicate<Migration> covered =
@@ -142,6 +124,10 @@ public final class Migrator implements AutoCloseable {
 
   /** Undoes the latest versioned migration, and returns its name. */
   public Optional<String> down(MigrationSource source) {
+    if (source.changelog().isPresent()) {
+      return source.changelog().get().on(session.database).down();
+    }
+
     MigrationFolder folder = MigrationFolder.read(source.folder());
     return locked(
         () -> {
@@ -191,21 +177,11 @@ public final class Migrator implements AutoCloseable {
         });
   }
 
-  /** The SQL of all the up halves. */
-  public static String text(MigrationSource source) {
-    return MigrationFolder.read(source.folder()).migrations().stream()
-        .map(file -> file.up().sql())
-        .collect(Collectors.joining("\n"));
-  }
-
-  /** The names of the files, in their order. */
-  public static List<String> files(MigrationSource source) {
-    return MigrationFolder.read(source.folder()).migrations().stream()
-        .map(file -> file.up().file())
-        .toList();
-  }
-
   public List<MigrationStatus> status(MigrationSource source) {
+    if (source.changelog().isPresent()) {
+      return source.changelog().get().on(session.database).status();
+    }
+
     return attempt(
         () -> {
           MigrationFolder folder = MigrationFolder.read(source.folder());

@@ -39,7 +39,8 @@ final class OtherTools {
           && !file.contains("snapshot")
           && startsAsChangelog(path)) {
         return Optional.of(
-            path + " is a Liquibase changelog, which only Liquibase can run." + WAY_IN);
+            path
+                + " is a Liquibase changelog. To have Liquibase run it, name that file under migrations in db/api.yaml.");
       }
       if (file.endsWith("sqitch.plan")) {
         return Optional.of(path + " is a Sqitch plan, which only Sqitch can run." + WAY_IN);
@@ -85,8 +86,7 @@ final class OtherTools {
     return TextFiles.read(file).matches("(?is)\\s*--\\s*liquibase formatted sql.*")
         ? Optional.of(
             file
-                + " is a Liquibase changelog. Name it like 001_name.sql to run it as plain SQL, or keep Liquibase."
-                + WAY_IN)
+                + " is a Liquibase changelog. Name it like 001_name.sql to run it as plain SQL, or name that file under migrations in db/api.yaml.")
         : Optional.empty();
   }
 

@@ -29,6 +29,9 @@ public record Redo(Migrator migrator, MigrationSource source, DownHalves kept) {
 
   /** It also notes the down halves of the files that still match. */
   public Optional<Conflict> conflict() {
+    if (source.changelog().isPresent()) {
+      return Optional.empty();
+    }
     MigrationFolder folder = MigrationFolder.read(source.folder());
     return migrator.locked(() -> conflict(migrator.compare(source, folder)));
   }

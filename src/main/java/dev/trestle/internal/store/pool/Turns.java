@@ -74,10 +74,10 @@ final class Turns {
     long deadline = turn.asked + patience.toNanos();
     boolean taken = false;
     try {
-      while (!(taken = tryTake(turn))
-          && deadline - System.nanoTime() > 0
-          && !turn.thread.isInterrupted()) {
+      taken = tryTake(turn);
+      while (!taken && deadline - System.nanoTime() > 0 && !turn.thread.isInterrupted()) {
         LockSupport.parkNanos(deadline - System.nanoTime());
+        taken = tryTake(turn);
       }
     } finally {
       if (!taken) {

@@ -1,6 +1,7 @@
 package dev.trestle.internal.store.postgres;
 
 import dev.trestle.internal.base.text.Percent;
+import dev.trestle.internal.base.text.ProjectFiles;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.channels.FileChannel;
@@ -53,13 +54,15 @@ public final class Folders {
    * garbles all but ASCII in a path's text.
    */
   public static String nameIn(Path folder, Path file) {
-    return Percent.decode(
-        folder.toUri().relativize(file.toUri()).getRawPath().replaceFirst("/$", ""));
+    return ProjectFiles.isPacked(folder)
+        ? folder.relativize(file).toString()
+        : Percent.decode(
+            folder.toUri().relativize(file.toUri()).getRawPath().replaceFirst("/$", ""));
   }
 
   /** The other way round. */
   public static Path resolve(Path folder, String name) {
-    return name.chars().allMatch(c -> c < 128)
+    return ProjectFiles.isPacked(folder) || name.chars().allMatch(c -> c < 128)
         ? folder.resolve(name)
         : Path.of(
             URI.create(

@@ -6,31 +6,16 @@ import static dev.trestle.example.db.Tables.POSTS;
 import static dev.trestle.example.db.Tables.PRODUCTS;
 import static dev.trestle.example.db.Tables.TASKS;
 import static dev.trestle.example.db.Tables.USERS;
-import static dev.trestle.support.Answers.faults;
 import static dev.trestle.support.Answers.ids;
 import static dev.trestle.support.Answers.json;
 import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.example.db.tables.Posts;
-import dev.trestle.example.db.tables.records.PostsRecord;
-import dev.trestle.http.Access;
-import dev.trestle.http.Listing;
-import dev.trestle.http.Param;
-import dev.trestle.http.Route;
-import dev.trestle.resource.ApiOptions;
-import dev.trestle.service.RowQuery;
-import dev.trestle.service.TableRows;
-import dev.trestle.support.ExampleTables;
 import dev.trestle.testing.TestClient;
-import dev.trestle.testing.TestResponse;
-import dev.trestle.testing.TrestleExtension;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -39,105 +24,17 @@ import org.jooq.CommonTableExpression;
 import org.jooq.Condition;
 import org.jooq.DSLContext;
 import org.jooq.Field;
-import org.jooq.OrderField;
 import org.jooq.Record;
 import org.jooq.Record1;
 import org.jooq.Select;
-import org.jooq.exception.TooManyRowsException;
 import org.jooq.impl.DSL;
 import org.jooq.util.postgres.PostgresDSL;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** {@code sqlAsCaller()} and typed queries, under rules. */
-class CallerSqlTest {
-  private static volatile Route.Handler handler;
-  private static final Listing PEOPLE =
-      Listing.of(USERS.ID, USERS.EMAIL, USERS.PASSWORD_HASH.as("note")).key(USERS.ID);
-  private static final Listing TITLES =
-      Listing.of(POSTS.ID, POSTS.TITLE).key(POSTS.ID).filterable(POSTS.TITLE);
-
-  @RegisterExtension
-  static final TrestleExtension api =
-      TrestleExtension.of(
-              app -> {
-                app.api(ApiOptions::exposeListed);
-                app.accounts(USERS, accounts -> accounts.role(USERS.ROLE));
-                app.resource(USERS, users -> users.read(Access.PUBLIC).ownerOnly(USERS.EMAIL));
-                app.resource(
-                    POSTS,
-                    posts ->
-                        posts
-                            .owner(POSTS.AUTHOR_ID)
-                            .access(Access.OWNER)
-                            .read(Access.PUBLIC.where(POSTS.PUBLISHED, true).or(Access.OWNER))
-                            .adminOnly(POSTS.VIEW_COUNT));
-                app.resource(ORDERS, orders -> orders.owner(ORDERS.USER_ID).access(Access.OWNER));
-                app.resource(
-                    ORDER_ITEMS,
-                    items ->
-                        items.owner(ORDER_ITEMS.ORDER_ID, ORDERS.USER_ID).access(Access.OWNER));
-                app.resource(PRODUCTS, products -> products.read(Access.PUBLIC));
-                app.get("/run")
-                    .access(Access.PUBLIC)
-                    .params(Param.query("v", String.class).orElse(""))
-                    .handle(call -> handler.handle(call));
-                app.get("/people")
-                    .access(Access.PUBLIC)
-                    .list(PEOPLE, call -> call.sql().select(PEOPLE.columns()).from(USERS));
-                app.get("/guarded-people")
-                    .access(Access.PUBLIC)
-                    .list(PEOPLE, call -> call.sqlAsCaller().select(PEOPLE.columns()).from(USERS));
-                app.get("/titles")
-                    .access(Access.PUBLIC)
-                    .list(
-                        TITLES,
-                        call ->
-                            call.sqlAsCaller()
-                                .select(TITLES.columns())
-                                .from(POSTS)
-                                .where(POSTS.ID.gt(0L)));
-                app.get("/wrapped")
-                    .access(Access.PUBLIC)
-                    .list(
-                        TITLES,
-                        call ->
-                            DSL.selectFrom(
-                                call.sqlAsCaller().select(TITLES.columns()).from(POSTS).asTable()));
-              })
-          .setting("BASE_DIR", ExampleTables.project(""));
-
-  @BeforeEach
-  void fill() {
-    api.sql()
-        .execute(
-            """
-        select setseed(0.5);
-        insert into users (name, email, password_hash) select 'u' || n, n || '@example.com', 'hash' from generate_series(1, 4) n;
-        insert into posts (slug, title, published, author_id, view_count)
-          select 'p' || n, 'Post ' || n % 7, random() < 0.5, 1 + floor(random() * 4), n from generate_series(1, 60) n;
-        insert into orders (user_id, address) select 1 + floor(random() * 3), 'a' || n from generate_series(1, 20) n;
-        insert into order_items select o.id, p.id, 1, 1 from orders o, products p where random() < 0.6""");
-  }
-
-  private static TestResponse run(TestClient client, Route.Handler work) {
-    handler = work;
-    return client.get("/run");
-  }
-
-  private static JsonNode fetch(TestClient client, Function<DSLContext, Select<?>> query) {
-    return run(client, call -> query.apply(call.sqlAsCaller()).fetch().map(Record::intoList))
-        .expect(200)
-        .json();
-  }
-
-  private static List<TestClient> callers() {
-    return List.of(api.client(), api.as(1), api.as(2), api.as(4), api.admin());
-  }
-
+class CallerSqlTest extends CallerSuite {
   @Test
   void aTableIsWhatItsRouteGives() {
     Random random = new Random(1);
@@ -255,6 +152,54 @@ class CallerSqlTest {
   }
 
   @Test
+  void aReturnedRecordKeepsWhatIsTheCallersOwn() {
+    assertThat(
+            run(
+                    api.as(1),
+                    call ->
+                        call.sqlAsCaller()
+                            .select(USERS.EMAIL)
+                            .from(USERS)
+                            .orderBy(USERS.ID)
+                            .limit(2)
+                            .fetch())
+                .json())
+        .isEqualTo(json("[{'email':'1@example.com'},{}]"));
+    run(
+            api.as(1),
+            call ->
+                call.sqlAsCaller()
+                    .select(POSTS.ID, USERS.ID)
+                    .from(POSTS)
+                    .join(USERS)
+                    .onKey()
+                    .fetch())
+        .expect(500);
+  }
+
+  @Test
+  void subtotalsAndHiddenParentsChangeNoRow() {
+    assertThat(
+            fetch(
+                api.admin(),
+                sql ->
+                    sql.select(POSTS.SLUG, POSTS.ID.bitAnd(1L))
+                        .from(POSTS)
+                        .where(POSTS.ID.eq(1L))
+                        .groupBy(POSTS.ID, DSL.rollup(POSTS.SLUG))
+                        .orderBy(1)))
+        .isEqualTo(json("[['p1',1],[null,1]]"));
+    assertThat(
+            run(
+                    api.as(1),
+                    call ->
+                        call.rows(ORDER_ITEMS).orderBy(ORDER_ITEMS.products().NAME).fetch().size())
+                .json()
+                .asInt())
+        .isEqualTo(total(api.as(1).get("/api/order_items")));
+  }
+
+  @Test
   void aClosedTableIsRefusedAsItsRouteIs() {
     run(api.client(), call -> call.sqlAsCaller().fetchCount(ORDERS)).expect(401);
     run(
@@ -276,7 +221,7 @@ class CallerSqlTest {
                     sql.select(
                             DSL.count(),
                             DSL.countDistinct(title),
-                            DSL.max(title.lower().substring(1, 2)),
+                            DSL.max(DSL.substring(DSL.lower(title), 1, 2)),
                             DSL.listAgg(title, ",").withinGroupOrderBy(title).isNotNull(),
                             PostgresDSL.arrayLength(DSL.arrayAgg(title)),
                             DSL.jsonbArrayAgg(DSL.jsonbObject("a", title)).isNull(),
@@ -362,56 +307,5 @@ class CallerSqlTest {
       assertThat(ids(caller.get("/titles?title=Post%203")))
           .isEqualTo(ids(caller.get("/api/posts?sort=id&title=Post%203")));
     }
-  }
-
-  @Test
-  void pagesFollowEachOtherInAnyOrder() {
-    for (OrderField<?> order :
-        List.<OrderField<?>>of(
-            POSTS.TITLE.desc(), POSTS.CREATED_AT, POSTS.users().NAME, DSL.length(POSTS.SLUG))) {
-      run(
-              api.as(1),
-              call -> {
-                RowQuery<PostsRecord> query = call.rows(POSTS).orderBy(order);
-                List<PostsRecord> all = new ArrayList<>();
-                TableRows.Page<PostsRecord> page = query.limit(7).fetchPage();
-                assertThat(page.total()).hasValue(query.count());
-                for (all.addAll(page.rows()); page.next().isPresent(); all.addAll(page.rows())) {
-                  page = query.limit(7).after(page.next().get()).fetchPage();
-                }
-                assertThat(all).hasSizeGreaterThan(21).isEqualTo(query.fetch());
-                assertThat(query.offset(1000).fetchPage().total()).hasValue(all.size());
-                assertThat(query.limit(1).fetchOptional()).contains(all.get(0));
-                assertThatThrownBy(query::fetchOptional).isInstanceOf(TooManyRowsException.class);
-                return true;
-              })
-          .expect(200);
-    }
-    assertThat(faults(run(api.as(1), call -> call.rows(POSTS).after("x").fetchPage())))
-        .containsExactly("query.cursor invalid_cursor");
-  }
-
-  @Test
-  void aRecordCannotStoreItself() {
-    run(
-            api.client(),
-            call -> {
-              PostsRecord post = call.rows(POSTS).limit(1).fetch().get(0);
-              post.setBody("mine now");
-              return post.store();
-            })
-        .expect(500);
-    assertThat(api.sql().fetchCount(POSTS, POSTS.BODY.ne(""))).isZero();
-  }
-
-  @Test
-  void aHandlersMistakeIsA500AndAClientsA400() {
-    run(api.as(1), call -> call.rows(POSTS).list(Map.of("titel", "a"))).expect(500);
-    run(api.as(1), call -> call.rows(POSTS).list(Map.of("limit", 9999))).expect(500);
-    run(api.as(1), call -> call.rows(POSTS).get("one")).expect(500);
-    handler = call -> call.rows(POSTS).list(Map.of("limit", call.context().queryParam("v")));
-    api.as(1).get("/run?v=9999").expect(400);
-    handler = call -> call.rows(POSTS).list(Map.of("titel", call.context().queryParam("v")));
-    api.as(1).get("/run?v=a").expect(500);
   }
 }
