@@ -1,6 +1,6 @@
 // A project made by init --java, on its way to production.
 import assert from "node:assert/strict";
-import { copyFileSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { after, before, test } from "node:test";
 import { call, send } from "../support/http.mjs";
@@ -41,6 +41,14 @@ test("dev follows Java and migrations, and goes on through a mistake", async (t)
   await says("Hi");
 
   project.edit(APP, 'app.get("/hello").handle(call -> 1); ', "");
+  const rules = readFileSync(join(project.path, "db/api.yaml"), "utf8");
+  project.write("db/api.yaml", `${rules}\nfunctions: {nope: {access: public}}\n`);
+  project.edit(APP, '"Hi"', '"Hi" + ""');
+  await until(() => /nope[^]*last good API/.test(api.log()));
+  await says("Hi");
+  project.write("db/api.yaml", rules);
+  project.edit(APP, '"Hi" + ""', '"Hi"');
+
   project.write("db/migrations/002_mood.sql", "alter table notes add mood text default 'fine'");
   project.edit(APP, '"Hi"', "call.rows(NOTES).fetch().get(0).getMood()");
   await says("fine");
@@ -89,6 +97,18 @@ test("it has at most 95 jars, and a setting names the one that it lacks", async 
 test("its jar runs alone, and again after a newer one has added a column", async () => {
   psql(server.url(), "create database live");
   const env = { DATABASE_URL: server.url("live") };
+  project.write("db/migrations/009_oops.sql", "insert into notes (title) values ('deleted')");
+  project.maven("process-resources");
+  rmSync(join(project.path, "db/migrations/009_oops.sql"));
+  project.write(
+    "db/migrations/003_users.sql",
+    "create table users (id serial primary key, email text not null unique, password_hash text, name text)",
+  );
+  const rules = readFileSync(join(project.path, "db/api.yaml"), "utf8");
+  project.write("db/api.yaml", `${rules}\nauth: {table: users, register: true, registerFields: [name], mail: true}\n`);
+  mkdirSync(join(project.path, "db/mail"));
+  project.write("db/mail/reset.txt", "Subject: Again\n\n{{link}}");
+  Object.assign(env, { SMTP_URL: "smtp://127.0.0.1:1", EMAIL_FROM: "app@example.org", API_URL: "http://127.0.0.1" });
   const old = packaged();
   const first = await trestle(folder(), env, { file: old });
   assert.match(first.log(), /My API is listening/);
@@ -96,7 +116,10 @@ test("its jar runs alone, and again after a newer one has added a column", async
   await call(first, "POST", "/admin/reload", 200);
   await first.stop();
 
-  project.write("db/migrations/003_subtitle.sql", "alter table notes add subtitle text");
+  project.write(
+    "db/migrations/004_subtitle.sql",
+    "alter table notes add subtitle text; alter table users add nick text",
+  );
   const next = await trestle(folder(), env, { file: packaged() });
   await call(next, "PATCH", "/api/notes/1", 200, { subtitle: "new" });
   const again = await trestle(folder(), env, { file: old });
@@ -104,7 +127,16 @@ test("its jar runs alone, and again after a newer one has added a column", async
   await call(again, "POST", "/api/notes", 201, { title: "more" });
   assert.equal((await call(next, "GET", "/api/notes/1", 200)).subtitle, "new");
 
-  project.write("db/migrations/004_rename.sql", "alter table notes rename title to heading");
+  psql(env.DATABASE_URL, "insert into users (email, nick) values ('a@example.org', 'new')");
+  assert.equal((await call(next, "GET", "/api/users/1", 200)).nick, "new");
+  assert.ok(!("nick" in (await call(again, "GET", "/api/users/1", 200))));
+
+  project.write("db/migrations/005_rename.sql", "alter table users rename name to full_name");
+  await assert.rejects(
+    trestle(project.path, env, { file: old }),
+    /users.name is in the class[^]*No migration was applied/,
+  );
+  project.write("db/migrations/005_rename.sql", "alter table notes rename title to heading");
   await assert.rejects(
     trestle(project.path, env, { file: old }),
     /notes.title is in the class[^]*No migration was applied/,
@@ -114,7 +146,7 @@ test("its jar runs alone, and again after a newer one has added a column", async
     () => project.maven("compile"),
     ({ stdout }) => /variable TITLE/.test(stdout),
   );
-  rmSync(join(project.path, "db/migrations/004_rename.sql"));
+  rmSync(join(project.path, "db/migrations/005_rename.sql"));
 });
 
 test("given the repository's address, the build writes a pom with all that Maven Central asks for", () => {

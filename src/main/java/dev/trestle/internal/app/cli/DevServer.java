@@ -138,7 +138,9 @@ final class DevServer {
       waiting = Optional.empty();
     } catch (RuntimeException e) {
       if (running != null) {
-        attempt(() -> start(load(classes), false), new HashSet<>());
+        classes.ifPresent(Thread.currentThread()::setContextClassLoader);
+        // As it was read then, since the fault may be in db/api.yaml.
+        attempt(() -> start(running.api().project(), false), new HashSet<>());
       }
       throw e;
     }

@@ -1,6 +1,5 @@
 package dev.trestle.internal.app.cli;
 
-import com.nimbusds.oauth2.sdk.id.State;
 import dev.trestle.internal.app.project.Project;
 import dev.trestle.internal.store.migrate.Migrator;
 import dev.trestle.service.Migrations;

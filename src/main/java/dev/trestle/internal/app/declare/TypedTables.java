@@ -20,6 +20,7 @@ import dev.trestle.resource.Resource;
 import dev.trestle.service.StartupException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -31,8 +32,36 @@ import org.jooq.Field;
 import org.jooq.Record;
 import org.jooq.Table;
 
-/** The tables that Java declares, with their hooks. They bind to the live catalog by name. */
-public record TypedTables(Map<TableName, Hooks<?>> tables) {
+/**
+ * The tables that Java declares, with their hooks. They bind to the live catalog by name.
+ *
+ * @param classes of these tables, and of the others in their schemas that the API names
+ */
+public record TypedTables(Map<TableName, Hooks<?>> tables, List<Table<?>> classes) {
+  /** Call it once all is declared. */
+  public static TypedTables of(Map<TableName, Hooks<?>> tables, ApiSpec api, String firstSchema) {
+    Map<TableName, Table<?>> known = new LinkedHashMap<>();
+    tables.forEach((name, hooks) -> known.put(name, hooks.table()));
+    tables.values().stream()
+        .flatMap(hooks -> Stream.ofNullable(hooks.table().getSchema()))
+        .distinct()
+        .flatMap(schema -> schema.getTables().stream())
+        .forEach(table -> known.putIfAbsent(TableName.of(table), table));
+    List<Table<?>> classes = new ArrayList<>();
+    known.forEach(
+        (name, table) ->
+            api.declared(ApiModel.nameOf(name, firstSchema))
+                .filter(spec -> spec.onlyColumns == null)
+                .ifPresent(
+                    spec -> {
+                      // A newer version's column has none of this one's rules and hooks yet.
+                      spec.onlyColumns =
+                          Stream.of(table.fields()).map(Field::getName).collect(Collectors.toSet());
+                      classes.add(table);
+                    }));
+    return new TypedTables(tables, List.copyOf(classes));
+  }
+
   /** One resource that Java declares. */
   public record Declaration<R extends Record>(Table<R> table, Consumer<Resource<R>> body) {
     private DeclaredName inApi(String firstSchema) {
@@ -60,10 +89,7 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
     public void run(ApiSpec api, String firstSchema, Map<TableName, Hooks<?>> tables) {
       TableName name = TableName.of(table);
       Hooks<R> hooks = (Hooks<R>) tables.computeIfAbsent(name, unused -> new Hooks<>(table));
-      ResourceSpec spec = api.resource(inApi(firstSchema));
-      // A newer version's column has none of this one's rules and hooks yet.
-      spec.onlyColumns = Stream.of(table.fields()).map(Field::getName).collect(Collectors.toSet());
-      body.accept(new TypedResource<>(spec, hooks));
+      body.accept(new TypedResource<>(api.resource(inApi(firstSchema)), hooks));
     }
   }
 
@@ -82,25 +108,21 @@ public record TypedTables(Map<TableName, Hooks<?>> tables) {
 
   /** Whether all the classes were generated from migrations with this fingerprint. */
   public boolean areGeneratedFrom(String fingerprint) {
-    return tables.values().stream()
-        .allMatch(hooks -> Codegen.isGeneratedFrom(hooks.table(), fingerprint));
+    return classes.stream().allMatch(table -> Codegen.isGeneratedFrom(table, fingerprint));
   }
 
   /** The same for some of the tables. */
   public void requireCurrent(Catalog catalog, Predicate<Table<?>> among) {
     List<String> differences = new ArrayList<>();
-    tables.forEach(
-        (name, hooks) -> {
-          TableInfo live = catalog.tables().get(name);
-          if (!among.test(hooks.table())) {
-            return;
-          }
-          if (live == null) {
-            differences.add(name + " is not in the database, or not in DATABASE_SCHEMAS");
-          } else {
-            compare(hooks.table(), live, differences);
-          }
-        });
+    for (Table<?> table : classes.stream().filter(among).toList()) {
+      TableName name = TableName.of(table);
+      TableInfo live = catalog.tables().get(name);
+      if (live == null) {
+        differences.add(name + " is not in the database, or not in DATABASE_SCHEMAS");
+      } else {
+        compare(table, live, differences);
+      }
+    }
     if (!differences.isEmpty()) {
       throw new StartupException(
           "The generated classes do not match the database:\n  "

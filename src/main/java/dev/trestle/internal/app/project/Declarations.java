@@ -237,7 +237,7 @@ public final class Declarations {
   }
 
   /** Runs once for the start, and once for each reload. */
-  TypedTables declareIn(ApiSpec api, String firstSchema) {
+  Map<TableName, Hooks<?>> declareIn(ApiSpec api, String firstSchema) {
     Map<TableName, Hooks<?>> tables = new LinkedHashMap<>();
     resources.forEach(resource -> resource.run(api, firstSchema, tables));
     resources.forEach(resource -> resource.checkConverted(api, firstSchema));
@@ -246,7 +246,7 @@ public final class Declarations {
       api.onlyListed = true;
       api.root = api.prefix;
     }
-    return new TypedTables(tables);
+    return tables;
   }
 
   public void add(SettingGroup group) {

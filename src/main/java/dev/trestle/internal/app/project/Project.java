@@ -21,6 +21,7 @@ import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.ProjectDatabase;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiSpec;
+import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.server.guard.Secrets;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.migrate.MigrationSource;
@@ -155,13 +156,14 @@ public record Project(
     ApiSpec api = definition.api;
     Path baseDir = definition.baseDir;
     List<String> schemas = schemas(declared, config, definition);
-    TypedTables typed = declared.declareIn(api, schemas.get(0));
+    Map<TableName, Hooks<?>> hooks = declared.declareIn(api, schemas.get(0));
     definition.privateFolders.put(baseDir.resolve("db"), "db");
     definition.privateFolders.put(baseDir.resolve(config.get(AppSettings.DATA_DIR)), "DATA_DIR");
     api.faults.each(declared.features(), feature -> feature.declare(definition, config));
     api.info.putIfAbsent("title", TextNode.valueOf(config.get(AppSettings.NAME)));
     api.info.putIfAbsent("version", TextNode.valueOf(Settings.build("version")));
-    return new Project(declared, config, definition, modules, typed, schemas);
+    return new Project(
+        declared, config, definition, modules, TypedTables.of(hooks, api, schemas.get(0)), schemas);
   }
 
   public ApiSpec api() {
@@ -191,7 +193,7 @@ public record Project(
         config,
         new Definition(baseDir(loader)),
         List.of(),
-        new TypedTables(Map.of()),
+        new TypedTables(Map.of(), List.of()),
         List.of());
   }
 

@@ -74,7 +74,7 @@ public final class Api implements ApiVersion {
                 .flatMap(route -> route.findings().stream()));
   }
 
-  Project project() {
+  public Project project() {
     return project;
   }
 

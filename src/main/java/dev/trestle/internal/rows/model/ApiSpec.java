@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -54,6 +55,10 @@ public final class ApiSpec {
   /** The one declaration of a table, by its name in the API. */
   public ResourceSpec resource(DeclaredName table) {
     return resources.computeIfAbsent(table.name(), name -> new ResourceSpec(table));
+  }
+
+  public Optional<ResourceSpec> declared(String name) {
+    return Optional.ofNullable(resources.get(name));
   }
 
   public boolean any(Predicate<ResourceSpec> test) {

@@ -16,6 +16,7 @@ import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.Uncheck;
 
 /** The texts of the mails about accounts. Files in {@code db/mail} replace them. */
 public final class MailTexts {
@@ -55,7 +56,7 @@ public final class MailTexts {
         Stream.of(Kind.values())
             .flatMap(kind -> Stream.of(kind.file("txt"), kind.file("html")))
             .toList();
-    Stream.of(Objects.requireNonNullElse(folder.toFile().list(), new String[0]))
+    namesIn(folder).stream()
         .filter(name -> !name.matches("[.#].*|.*~"))
         .forEach(name -> new DeclaredName(name, "db/mail").requireAmong("mail named", known));
     for (Kind kind : Kind.values()) {
@@ -118,5 +119,12 @@ public final class MailTexts {
           }
         });
     return text;
+  }
+
+  private static List<String> namesIn(Path folder) {
+    try (Stream<Path> files =
+        Files.isDirectory(folder) ? Uncheck.apply(Files::list, folder) : Stream.empty()) {
+      return files.map(file -> String.valueOf(file.getFileName())).toList();
+    }
   }
 }
