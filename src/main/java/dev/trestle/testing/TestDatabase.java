@@ -34,6 +34,7 @@ final class TestDatabase implements AutoCloseable {
 
   private final ConnectionInfo server;
   private final ConnectionInfo connection;
+  private final Secret address;
 
   TestDatabase(ConfigLoader settings, Optional<Supplier<String>> url) {
     MigrationSource migrations = Project.migrations(settings);
@@ -46,6 +47,8 @@ final class TestDatabase implements AutoCloseable {
             .orElseGet(() -> SERVER.get().connection());
     connection =
         server.withDatabase("trestle_test_" + UUID.randomUUID().toString().replace("-", ""));
+    // A team's URL may have options that only the driver knows.
+    address = url.isPresent() ? connection.jdbcUrl() : connection.url();
     if (url.isPresent()) {
       requireRights();
       // A template would be left behind there.
@@ -84,7 +87,7 @@ final class TestDatabase implements AutoCloseable {
   }
 
   Secret url() {
-    return connection.jdbcUrl();
+    return address;
   }
 
   @Override
