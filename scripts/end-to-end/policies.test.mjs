@@ -150,7 +150,8 @@ test("a database that has Supabase's objects accepts its tokens, and keeps its s
     "db/api.yaml": "rowSecurity: supabase\nmigrations: supabase/migrations",
     "supabase/migrations/20240101000000_todos.sql": `create table todos (id serial primary key, user_id uuid default auth.uid());
       insert into todos values (9, null); alter table todos enable row level security;
-      create policy own on todos using (user_id = auth.uid());`,
+      create policy own on todos using (user_id = auth.uid());
+      grant all on todos to authenticated; grant usage on todos_id_seq to authenticated;`,
   });
   const JWT_JWKS_URL = `http://127.0.0.1:${provider.address().port}/keys`;
   const env = { DATABASE_URL, JWT_SECRET, JWT_JWKS_URL, JWT_ISSUER: "platform", JWT_AUDIENCE: "authenticated" };

@@ -27,7 +27,7 @@ workers: {w${Math.floor(n / 25) % 2}: {every: 1s, sql: select ${n}}}`;
   const env = { DATABASE_URL: database.url(), ACCESS_LOG: "false", LOG_LEVEL: "warn" };
   const server = await documented(await trestle(project, env, { flags: ["-Xmx96m"] }));
   const jcmd = (...words) => run("jcmd", [server.pid, ...words]);
-  const alive = (type) => Number(jcmd("GC.class_histogram").match(new RegExp(`(\\d+) +\\d+ +${type}\\b`))[1]);
+  const alive = (type) => Number(jcmd("GC.class_histogram").match(new RegExp(`(\\d+) +\\d+ +${type}\\s`))[1]);
   const heap = () => Number(jcmd("GC.class_histogram").match(/Total +\d+ +(\d+)/)[1]);
   const threads = () => jcmd("Thread.print").match(/^"(?!trestle-http|C\d |db-scheduler-pool)/gm).length;
   const sessions = () =>
