@@ -21,7 +21,8 @@ final class Preload {
         () -> {
           jooq.join();
           Json.mapper();
-          Javalin.create(config -> {});
+          // The watcher would log that this one was never started.
+          Javalin.create(config -> config.startup.startupWatcherEnabled = false);
           loadJetty();
         });
   }
