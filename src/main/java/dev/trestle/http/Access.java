@@ -34,13 +34,15 @@ public final class Access {
    * @param where a JSON filter on the row, in the database's column names; empty for every row
    * @param after a filter on an updated row; empty where {@code where} judges that too
    * @param fields the only columns that may be set; null for all
+   * @param message what a caller is told who is refused
    */
   @Internal
   public record Grant(
       String who,
       Map<String, Object> where,
       Map<String, Object> after,
-      @Nullable List<String> fields) {}
+      @Nullable List<String> fields,
+      @Nullable String message) {}
 
   private final List<Grant> grants;
 
@@ -50,7 +52,7 @@ public final class Access {
 
   /** Callers who have this role. */
   public static Access role(String name) {
-    return new Access(List.of(new Grant(name, Map.of(), Map.of(), null)));
+    return new Access(List.of(new Grant(name, Map.of(), Map.of(), null, null)));
   }
 
   /** These callers, or the others. */
@@ -69,7 +71,9 @@ public final class Access {
    */
   public Access where(Map<String, Object> filter) {
     Map<String, Object> own = Collections.unmodifiableMap(new LinkedHashMap<>(filter));
-    return each(grant -> new Grant(grant.who, both(grant.where, own), grant.after, grant.fields));
+    return each(
+        grant ->
+            new Grant(grant.who, both(grant.where, own), grant.after, grant.fields, grant.message));
   }
 
   /** These callers, for the rows that meet a condition. For resources. */
@@ -89,7 +93,12 @@ public final class Access {
   public Access after(Where condition) {
     return each(
         grant ->
-            new Grant(grant.who, grant.where, both(grant.after, condition.filter()), grant.fields));
+            new Grant(
+                grant.who,
+                grant.where,
+                both(grant.after, condition.filter()),
+                grant.fields,
+                grant.message));
   }
 
   /**
@@ -106,7 +115,13 @@ public final class Access {
                 grant.after,
                 grant.fields == null
                     ? names
-                    : grant.fields.stream().filter(names::contains).toList()));
+                    : grant.fields.stream().filter(names::contains).toList(),
+                grant.message));
+  }
+
+  /** What a caller is told who is refused, in place of Trestle's own words. */
+  public Access message(String text) {
+    return each(grant -> new Grant(grant.who, grant.where, grant.after, grant.fields, text));
   }
 
   /** The ways to be allowed, of which one is enough. */

@@ -142,6 +142,23 @@ public interface Resource<R extends Record> {
    */
   Resource<R> file(Field<?>... columns);
 
+  /** A file column with limits of its own. */
+  Resource<R> file(Field<?> column, FileColumn limits);
+
+  /** Records every change of its rows, for admins to read and undo. */
+  default Resource<R> history() {
+    return history(Access.ADMIN);
+  }
+
+  /**
+   * Records every change of its rows. These callers see the versions and fields that they could
+   * have read.
+   */
+  Resource<R> history(Access readers);
+
+  /** Like {@link #history(Access)}, and removes entries that are older than {@code keep}. */
+  Resource<R> history(Access readers, Duration keep);
+
   /**
    * Fills a column with the caller's {@code id}, a column of their account, or a claim of their
    * outside token. Only an admin gives it another value.

@@ -27,6 +27,9 @@ public interface TableRows<R extends Record> extends RowQuery<R> {
   /** Stores the columns that were set, and returns the row as it was stored. */
   R create(R row);
 
+  /** Like {@link #create(Record)}, and creates the children in the same transaction. */
+  R create(R row, Children<?>... children);
+
   /** The row with this key, which has one part for each column of the key. */
   Optional<R> get(Object... key);
 
@@ -35,6 +38,12 @@ public interface TableRows<R extends Record> extends RowQuery<R> {
    * key.
    */
   R update(R row);
+
+  /**
+   * Like {@link #update(Record)}, and saves the children in the same transaction, before the row
+   * itself.
+   */
+  R update(R row, Children<?>... children);
 
   /** Returns whether there was such a row for the caller. */
   boolean delete(Object... key);
@@ -50,6 +59,18 @@ public interface TableRows<R extends Record> extends RowQuery<R> {
    * "total")}.
    */
   JsonNode aggregate(Map<String, ?> parameters);
+
+  /**
+   * A page of the history of the row with this key, or with none of the table, newest first. The
+   * parameters are those of its route.
+   */
+  Page<HistoryEntry<R>> history(Map<String, ?> parameters, Object... key);
+
+  /**
+   * Reverses an entry of the history of the row with this key. Returns the row, unless that has
+   * deleted it.
+   */
+  Optional<R> undo(String entry, Object... key);
 
   @Override
   default RowQuery<R> orderBy(OrderField<?>... order) {

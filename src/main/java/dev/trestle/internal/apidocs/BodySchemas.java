@@ -8,10 +8,8 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
-import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.WriteLimits;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -42,22 +40,18 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
         resource, fields.stream().filter(field -> !given.contains(field)).toList());
   }
 
-  /** A new row, which may carry its children. */
-  public ObjectNode withChildren(Audience audience) {
-    ObjectNode schema = schema(true);
-    Visibility visibility = new Visibility(resource, audience);
-    for (Map.Entry<String, Relation> named : resource.relations().preferred().entrySet()) {
-      Relation relation = named.getValue();
-      if (relation.kind() == Relation.Kind.CHILDREN && visibility.mayCreateThrough(relation)) {
-        ObjectNode child =
-            of(relation.target(), Operation.CREATE, audience)
-                .without(relation.first().toFields())
-                .schema(true);
-        schema
-            .withObjectProperty("properties")
-            .set(named.getKey(), JsonSchemas.arrayOf(child).put("x-children", true));
-      }
-    }
+  /** A row that may carry its children and links. A {@code whole} one has required fields. */
+  public ObjectNode withRelations(boolean whole, Operation operation, Audience audience) {
+    ObjectNode schema = schema(whole);
+    resource
+        .relations()
+        .preferred()
+        .forEach(
+            (name, relation) ->
+                new NestedSchemas(relation, audience)
+                    .of(operation)
+                    .ifPresent(
+                        nested -> schema.withObjectProperty("properties").set(name, nested)));
     return schema;
   }
 

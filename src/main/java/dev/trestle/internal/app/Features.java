@@ -16,6 +16,7 @@ import dev.trestle.internal.feature.crud.CrudFeature;
 import dev.trestle.internal.feature.csv.CsvFeature;
 import dev.trestle.internal.feature.files.FilesFeature;
 import dev.trestle.internal.feature.functions.FunctionsFeature;
+import dev.trestle.internal.feature.history.HistoryFeature;
 import dev.trestle.internal.feature.jobs.JobsFeature;
 import dev.trestle.internal.feature.mail.MailFeature;
 import dev.trestle.internal.feature.move.MoveFeature;
@@ -39,6 +40,7 @@ public final class Features {
         new FunctionsFeature(),
         new OperationsFeature(),
         new ChangesFeature(jobs),
+        new HistoryFeature(),
         jobs,
         new CacheFeature(),
         new FilesFeature(),

@@ -5,6 +5,7 @@ import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.rows.access.FileOwners;
 import dev.trestle.internal.rows.execute.Changes;
 import dev.trestle.internal.rows.execute.PlanRunner;
+import dev.trestle.internal.rows.history.Histories;
 import dev.trestle.internal.rows.live.LiveLists;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -23,6 +24,7 @@ import dev.trestle.internal.rows.write.WriteStrategies;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.Services;
 import java.util.Map;
+import java.util.Optional;
 
 /** The rows of one version of the API, with what all its callers share. */
 public final class RowStore {
@@ -32,6 +34,7 @@ public final class RowStore {
   final Lazy<Guards> guards;
   private final Changes changes;
   private final Lazy<LiveLists> live;
+  private final Lazy<Histories> histories;
 
   public RowStore(
       ApiModel model,
@@ -50,9 +53,10 @@ public final class RowStore {
         new ResourceWriter.Writes(
             new WriteStrategies(runner.plans(), hooks, changes),
             new WriteStatements(runner, changes),
-            (caller, id) -> false);
+            (caller, id, specs) -> Optional.of(FileOwners.NO_SUCH_FILE));
     live = new Lazy<>(() -> new LiveLists(runner));
     guards = new Lazy<>(() -> new Guards(runner));
+    histories = new Lazy<>(() -> new Histories(runner, changes, () -> writes.files()));
   }
 
   /** Opens the door for one caller. Rules and hooks get the {@code context}. */
@@ -74,6 +78,10 @@ public final class RowStore {
 
   public LiveLists live() {
     return live.get();
+  }
+
+  public Histories histories() {
+    return histories.get();
   }
 
   public Changes changes() {

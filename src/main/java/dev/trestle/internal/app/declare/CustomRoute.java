@@ -196,6 +196,7 @@ public final class CustomRoute implements Route {
         new RouteHandler(
             method + " " + path,
             admitted,
+            rule(),
             params,
             declared,
             list == null ? queryNames : null,
@@ -245,13 +246,18 @@ public final class CustomRoute implements Route {
   }
 
   /** With no access declared, admins may call it, and anybody in open mode. */
-  private Predicate<Audience> admitted() {
+  /** Empty if no access is declared. */
+  private List<Grant> rule() {
     Access who = access == null ? group.defaultAccess() : access;
-    if (who == null) {
+    return who == null ? List.of() : TypedResource.grants(who, method + " " + path);
+  }
+
+  private Predicate<Audience> admitted() {
+    List<Grant> grants = rule();
+    if (grants.isEmpty()) {
       return audience -> audience.isAdmin() || audience.open();
     }
     String route = method + " " + path;
-    List<Grant> grants = TypedResource.grants(who, route);
     if (grants.stream().anyMatch(Grant::isConditional)) {
       throw new StartupException(
           "The route "

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Call;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.server.TrestlePlugin;
+import dev.trestle.service.Children;
+import dev.trestle.service.HistoryEntry;
 import dev.trestle.service.RowQuery;
 import dev.trestle.service.TableRows;
 import java.sql.Connection;
@@ -47,6 +49,26 @@ record JoinedRows<R extends Record>(TypedRows<R> plain, Call call, DSLContext tr
   @Override
   public JsonNode aggregate(Map<String, ?> parameters) {
     return joined(() -> plain.aggregate(parameters));
+  }
+
+  @Override
+  public R create(R row, Children<?>... children) {
+    return joined(() -> plain.create(row, children));
+  }
+
+  @Override
+  public R update(R row, Children<?>... children) {
+    return joined(() -> plain.update(row, children));
+  }
+
+  @Override
+  public Page<HistoryEntry<R>> history(Map<String, ?> parameters, Object... key) {
+    return joined(() -> plain.history(parameters, key));
+  }
+
+  @Override
+  public Optional<R> undo(String entry, Object... key) {
+    return joined(() -> plain.undo(entry, key));
   }
 
   @Override

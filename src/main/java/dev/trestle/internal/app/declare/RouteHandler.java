@@ -6,6 +6,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.http.Upload;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.server.body.Uploads;
 import dev.trestle.internal.server.reply.EntityTags;
@@ -35,6 +36,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Runs a custom route: its access rule, its parameters, and then its action.
  *
+ * @param rule the entries of its access, for their messages
  * @param declared each parameter as OpenAPI describes it
  * @param queryNames the only names that the query may hold; null for a list, which checks its own
  * @param uploads null unless the body is a multipart form of files
@@ -43,6 +45,7 @@ import org.jspecify.annotations.Nullable;
 record RouteHandler(
     String route,
     Predicate<Audience> admitted,
+    List<Grant> rule,
     List<Param<?>> params,
     List<ObjectNode> declared,
     @Nullable List<String> queryNames,
@@ -65,7 +68,7 @@ record RouteHandler(
   public Reply handle(Exchange exchange) throws Exception {
     exchange.meetsUsersCode();
     if (!admitted.test(exchange.audience())) {
-      throw new AccessDenied("call " + route);
+      throw new AccessDenied("call " + route, rule, exchange.audience());
     }
     if (queryNames != null) {
       exchange.query().allowOnly(queryNames);

@@ -8,11 +8,14 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.rows.model.Counting;
+import dev.trestle.internal.rows.model.FileSpec;
+import dev.trestle.internal.rows.model.HistorySpec;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
 import dev.trestle.internal.rows.write.Hooks;
 import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.resource.FileColumn;
 import dev.trestle.resource.GeneratedRoute;
 import dev.trestle.resource.Resource;
 import dev.trestle.validation.Rule;
@@ -44,7 +47,8 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
                         ? null
                         : grant.fields().stream()
                             .map(name -> new DeclaredName(name, origin))
-                            .toList()))
+                            .toList(),
+                    grant.message()))
         .toList();
   }
 
@@ -250,7 +254,39 @@ public record TypedResource<R extends Record>(ResourceSpec spec, Hooks<R> hooks)
 
   @Override
   public Resource<R> file(Field<?>... columns) {
-    return mark(Mark.FILE, columns);
+    Stream.of(columns).forEach(column -> file(column, FileColumn.ANY));
+    return this;
+  }
+
+  @Override
+  public Resource<R> file(Field<?> column, FileColumn limits) {
+    if (!limits.types().stream().allMatch(FileSpec.TYPE.asMatchPredicate())) {
+      throw mention(column)
+          .fault(limits.types() + " must be media types such as image/* or application/pdf.");
+    }
+    spec.files.add(
+        new FileSpec(mention(column), limits.types(), limits.maxSize(), limits.removes()));
+    return this;
+  }
+
+  @Override
+  public Resource<R> history(Access readers) {
+    return recorded(readers, spec.history == null ? null : spec.history.keep());
+  }
+
+  @Override
+  public Resource<R> history(Access readers, Duration keep) {
+    if (keep.isNegative() || keep.isZero()) {
+      throw new IllegalArgumentException("A history is kept for a time above zero");
+    }
+    return recorded(readers, keep);
+  }
+
+  private Resource<R> recorded(Access readers, @Nullable Duration keep) {
+    spec.history =
+        new HistorySpec(
+            new DeclaredName(spec.table.name(), origin()), grants(readers, origin()), keep);
+    return this;
   }
 
   @Override

@@ -16,11 +16,14 @@ import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.rows.RowHistory;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.nested.NestedSave;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.rows.query.RowKey;
@@ -37,6 +40,8 @@ import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.service.Children;
+import dev.trestle.service.HistoryEntry;
 import dev.trestle.service.RowQuery;
 import dev.trestle.service.Services;
 import dev.trestle.service.TableRows;
@@ -97,15 +102,26 @@ public record TypedRows<R extends Record>(
   @Override
   public R create(R row) {
     ResourceWriter creates = writer(Operation.CREATE);
-    // A record's constructor sets every column, also those that are to take their defaults.
-    ObjectNode body =
-        json(
-            row,
-            (field, column) ->
-                row.changed(column)
-                    && (row.get(column) != null
-                        || (!field.column().notNull() && field.column().hasDefault())));
+    ObjectNode body = newRow(row);
     return record(write(() -> creates.create(creates.input(body, RowInput.Mode.CREATE, Map.of()))));
+  }
+
+  @Override
+  public R create(R row, Children<?>... children) {
+    ResourceWriter creates = writer(Operation.CREATE);
+    ObjectNode body = new TypedChildren(this).addTo(newRow(row), children);
+    return record(
+        write(() -> rows.database().atomically(() -> save().create(creates, body, Map.of()))));
+  }
+
+  /** A record's constructor sets every column, also those that are to take their defaults. */
+  ObjectNode newRow(R row) {
+    return json(
+        row,
+        (field, column) ->
+            row.changed(column)
+                && (row.get(column) != null
+                    || (!field.column().notNull() && field.column().hasDefault())));
   }
 
   @Override
@@ -128,21 +144,82 @@ public record TypedRows<R extends Record>(
   @Override
   public R update(R row) {
     ResourceWriter updates = writer(Operation.UPDATE);
+    RowInput input = updates.input(changes(row), RowInput.Mode.PATCH, Map.of());
+    return updated(() -> updates.update(keyOf(row).match(), input, null));
+  }
+
+  @Override
+  public R update(R row, Children<?>... children) {
+    ResourceWriter updates = writer(Operation.UPDATE);
+    ObjectNode body = new TypedChildren(this).addTo(changes(row), children);
+    return updated(
+        () ->
+            rows.database()
+                .atomically(
+                    () ->
+                        save()
+                            .update(
+                                updates,
+                                keyOf(row).match(),
+                                body,
+                                RowInput.Mode.PATCH,
+                                Map.of(),
+                                null)));
+  }
+
+  @Override
+  public Page<HistoryEntry<R>> history(Map<String, ?> parameters, Object... key) {
+    RowHistory history = history();
+    RowKey row = key.length == 0 ? null : key(Arrays.asList(key));
+    Page<StoredRow> page =
+        ProblemReplies.translating(
+            () -> parse(parameters, given -> history.list(row, given)).kept());
+    return new Page<>(
+        page.rows().stream().map(new TypedHistory<>(this)::entry).toList(),
+        page.total(),
+        page.next());
+  }
+
+  @Override
+  public Optional<R> undo(String entry, Object... key) {
+    RowHistory history = history();
+    return write(() -> history.undo(key(Arrays.asList(key)), entry, operation -> true))
+        .map(this::record);
+  }
+
+  private RowHistory history() {
+    if (resource.history() == null) {
+      throw new IllegalArgumentException(resource + " has no history. Declare it with history().");
+    }
+    return new RowHistory(rows, resource);
+  }
+
+  private NestedSave save() {
+    return new NestedSave(
+        rows, NestedSave.Gate.OPEN, rows.context().config().get(LimitSettings.BULK_ROWS));
+  }
+
+  private R updated(Supplier<Optional<StoredRow>> update) {
+    return write(update)
+        .map(this::record)
+        .orElseThrow(() -> ProblemReplies.of(Refusal.notFound(resource)));
+  }
+
+  private RowKey keyOf(R row) {
     List<@Nullable Object> key = new ArrayList<>();
     for (ApiField part : resource.key()) {
       Field<?> column = table.field(part.column().name());
       key.add(row.original(column) == null ? row.get(column) : row.original(column));
     }
-    ObjectNode body =
-        json(
-            row,
-            (field, column) ->
-                row.changed(column)
-                    && (row.original(column) != null || !resource.key().contains(field)));
-    RowInput input = updates.input(body, RowInput.Mode.PATCH, Map.of());
-    return write(() -> updates.update(key(key).match(), input, null))
-        .map(this::record)
-        .orElseThrow(() -> ProblemReplies.of(Refusal.notFound(resource)));
+    return key(key);
+  }
+
+  private ObjectNode changes(R row) {
+    return json(
+        row,
+        (field, column) ->
+            row.changed(column)
+                && (row.original(column) != null || !resource.key().contains(field)));
   }
 
   @Override
@@ -185,7 +262,7 @@ public record TypedRows<R extends Record>(
     return ProblemReplies.translating(() -> tree(reader.list(query, null).body()));
   }
 
-  private ListQuery parse(Map<String, ?> parameters, Function<QueryString, ListQuery> parser) {
+  private <T> T parse(Map<String, ?> parameters, Function<QueryString, T> parser) {
     List<QueryString.Parameter> given = new ArrayList<>();
     parameters.forEach(
         (name, value) ->
@@ -265,7 +342,7 @@ public record TypedRows<R extends Record>(
         : Json.tree(stored);
   }
 
-  private ObjectNode json(R row, BiPredicate<ApiField, Field<?>> sent) {
+  ObjectNode json(R row, BiPredicate<ApiField, Field<?>> sent) {
     ObjectNode body = Json.object();
     for (ApiField field : resource.fields()) {
       Field<?> column = table.field(field.column().name());

@@ -13,14 +13,16 @@ import org.jspecify.annotations.Nullable;
  * @param where a filter that the row must match
  * @param after a filter for an updated row, in the place of {@code where}
  * @param fields the only columns that it lets a caller set
+ * @param message what a caller is told whom the rule refuses
  */
 public record Grant(
     DeclaredName who,
     @Nullable Clause where,
     @Nullable Clause after,
-    @Nullable List<DeclaredName> fields) {
+    @Nullable List<DeclaredName> fields,
+    @Nullable String message) {
   public Grant(DeclaredName who) {
-    this(who, null, null, null);
+    this(who, null, null, null, null);
   }
 
   public boolean isFor(String name) {

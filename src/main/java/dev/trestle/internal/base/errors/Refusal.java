@@ -19,6 +19,8 @@ public final class Refusal extends RuntimeException {
     CONFLICT,
     /** The database does not allow it to Trestle itself, whoever the caller is. */
     FORBIDDEN,
+    /** It is beyond a limit. */
+    TOO_LARGE,
     /** It cannot be done right on this resource. */
     UNSUPPORTED,
     /** A trigger or a function has raised an error, whose words may quote any row. */
@@ -57,6 +59,15 @@ public final class Refusal extends RuntimeException {
 
   public static Refusal unavailable(String detail) {
     return new Refusal(Reason.UNAVAILABLE, detail);
+  }
+
+  /** The same, for the row at this place in the request, unless it names a place already. */
+  public Refusal at(String place) {
+    String detail = String.valueOf(getMessage());
+    return violations.isEmpty()
+        ? new Refusal(
+            reason, detail, List.of(new Violation(place, "refused", detail, null)), sqlState)
+        : this;
   }
 
   /** Whether only other requests are to blame, so that it may succeed as it is. */

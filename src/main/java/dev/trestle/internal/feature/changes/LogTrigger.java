@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.changes;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.codec.Literals;
+import dev.trestle.internal.store.pool.OwnTriggers;
 import dev.trestle.internal.store.postgres.OwnSql;
 import java.util.ArrayList;
 import java.util.List;
@@ -22,14 +23,6 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
   private static final String SOURCE = ChangeLog.sql("trigger");
 
   private static final Pattern TABLE_COUNT = Pattern.compile("\\A.*\\R-- Tables (\\d+)");
-
-  /** Its settings decide how values are printed, whatever the writer's session has. */
-  private static final String FUNCTION =
-      """
-      create or replace function trestle.%1$s() returns trigger language plpgsql security definer
-      set search_path = pg_catalog, pg_temp set timezone = 'UTC' set datestyle = iso set intervalstyle = postgres
-      set extra_float_digits = 1 set bytea_output = hex as %2$s;
-      revoke all on function trestle.%1$s() from public""";
 
   /** A logged column. Only a virtual one has an expression. */
   record Value(String column, String expression) {
@@ -111,7 +104,7 @@ record LogTrigger(String name, String source, Set<String> byRow, Set<String> byS
     List<String> statements = new ArrayList<>();
     installed.filter(old -> kept.isEmpty()).ifPresent(old -> statements.add(old.removal()));
     if (kept.filter(old -> old.source.equals(source)).isEmpty()) {
-      statements.add(FUNCTION.formatted(name, Names.literal(source)));
+      statements.add(OwnTriggers.FUNCTION.formatted("trestle." + name, Names.literal(source)));
     }
     byRow.stream()
         .filter(table -> kept.filter(old -> old.byRow.contains(table)).isEmpty())

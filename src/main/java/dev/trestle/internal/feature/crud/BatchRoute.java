@@ -12,6 +12,7 @@ import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.threads.Lazy;
+import dev.trestle.internal.feature.ReplacedRoutes;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.openapi.Components;
@@ -27,6 +28,7 @@ import dev.trestle.validation.Validator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -47,7 +49,7 @@ record BatchRoute(
 
   record Batch(List<BatchOperation> operations) {}
 
-  private record BatchResult(int status, @Nullable JsonNode body) {}
+  private record BatchResult(int status, @Nullable String etag, @Nullable JsonNode body) {}
 
   private record BatchResults(List<BatchResult> results) {}
 
@@ -57,7 +59,7 @@ record BatchRoute(
 
   private static Validator<Batch> validator(ApiSpec api) {
     String paths =
-        Stream.of(api.prefix, api.root + "/rpc", api.root + "/aggregate")
+        Stream.of(api.prefix, api.root + "/rpc", api.root + "/aggregate", api.root + "/history")
             .map(path -> "^" + path.replace(".", "\\.") + "/")
             .collect(Collectors.joining("|"));
     return Validator.of(Batch.class)
@@ -91,7 +93,7 @@ record BatchRoute(
     return new OperationBuilder(
             components, "batch", "Run several operations in one transaction", List.of("batch"))
         .description(
-            "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column. A failure names its operation, and nothing is written.")
+            "A later body may hold {\"$ref\": \"ID.field\"} as the value of a column, and a later path {$ref:ID.field}. A failure names its operation, and nothing is written.")
         .shared("idempotencyKey")
         .body(
             JsonSchemas.described(validator.get().asRule()::describe),
@@ -141,7 +143,10 @@ record BatchRoute(
     Allowance.during(
         () -> {
           Reply reply = dispatch(operation, named, exchange);
-          start.set(out.raw("{\"status\":").number(reply.status()).raw(",\"body\":").size());
+          out.raw("{\"status\":").number(reply.status());
+          Optional.ofNullable(reply.headers().get("ETag"))
+              .ifPresent(tag -> out.raw(",\"etag\":").string(tag));
+          start.set(out.raw(",\"body\":").size());
           if (reply.body() instanceof JsonBody json) {
             json.write(out);
           } else {
@@ -159,7 +164,7 @@ record BatchRoute(
 
   private Reply dispatch(
       BatchOperation operation, Map<String, Lazy<JsonNode>> named, Exchange exchange) {
-    String[] parts = operation.path.split("\\?", 2);
+    String[] parts = BatchExchange.resolve(operation.path, named).split("\\?", 2);
     Router.Match match = generated.find(operation.method, parts[0]);
     if (replaced.signatures().contains(match.endpoint().signature())) {
       throw Problems.malformed("This route is a custom one, and cannot be part of a batch.");

@@ -1,18 +1,21 @@
 package dev.trestle.internal.feature.crud;
 
-import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Problems;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.settings.LimitSettings;
+import dev.trestle.internal.feature.ReplacedRoutes;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.nested.Links;
+import dev.trestle.internal.rows.nested.NestedCreate;
+import dev.trestle.internal.rows.nested.NestedSave;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.read.ResourceReader;
 import dev.trestle.internal.rows.values.StoredRow;
@@ -21,7 +24,6 @@ import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.Idempotency;
 import dev.trestle.validation.Validation;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -42,21 +44,7 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
     ResourceWriter creates = rows.write(link.to(), Operation.CREATE);
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     StoredRow parent = parents.links(key, link.fromFields());
-    return create(rows, exchange, creates, keyFor(link, parent));
-  }
-
-  /** The values that make a row the child of this one. */
-  static Map<ApiField, String> keyFor(Relation.Link link, StoredRow parent) {
-    Map<ApiField, String> values = new LinkedHashMap<>();
-    for (int i = 0; i < link.toFields().size(); i++) {
-      String value = parent.text(link.fromFields().get(i));
-      if (value == null) {
-        throw Problem.conflict(
-            "This row cannot have children while its " + link.fromFields().get(i) + " is null.");
-      }
-      values.put(link.toFields().get(i), value);
-    }
-    return values;
+    return create(rows, exchange, creates, Links.keyFor(link, parent));
   }
 
   private Reply create(
@@ -82,14 +70,15 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
         WriteAnswers.of(
             creation.rows(), creation.resource(), exchange.query().without(List.of(ON_CONFLICT)));
     Validation at = creation.rows().validation();
-    NestedCreate family = reader(exchange).read(creation, exchange.body(), at);
+    NestedCreate family =
+        save(creation.rows(), replaced, exchange).readNew(creation, exchange.body(), at);
     at.finish();
-    JsonOutput json = family.children().isEmpty() ? null : new JsonOutput(512);
+    JsonOutput json = family.isAlone() ? null : new JsonOutput(512);
     return answers.withItsAnswer(
         () -> {
           Outcome outcome =
               json == null
-                  ? creation.write(family.row())
+                  ? family.write(null)
                   : creation.rows().database().atomically(() -> family.write(json));
           return WriteAnswers.located(
               outcome,
@@ -100,13 +89,17 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
         });
   }
 
+  static NestedSave save(Rows rows, ReplacedRoutes replaced, Exchange exchange) {
+    return new NestedSave(rows, replaced, exchange.config().get(LimitSettings.BULK_ROWS));
+  }
+
   private Reply createAll(Creation creation, Exchange exchange) {
     exchange.query().allowOnly(List.of(ON_CONFLICT));
     Validation at = creation.rows().validation();
-    NestedCreate.Reader reader = reader(exchange);
+    NestedSave save = save(creation.rows(), replaced, exchange);
     List<NestedCreate> families =
         IntStream.range(0, exchange.body().size())
-            .mapToObj(i -> reader.read(creation, exchange.body().get(i), at.at(i)))
+            .mapToObj(i -> save.readNew(creation, exchange.body().get(i), at.at(i)))
             .toList();
     at.finish();
     return creation
@@ -134,9 +127,5 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
             exchange.request().getCharacterEncoding(),
             exchange.query());
     return Reply.json(status, file.load(creation, done -> {}));
-  }
-
-  private NestedCreate.Reader reader(Exchange exchange) {
-    return new NestedCreate.Reader(replaced, exchange.config().get(LimitSettings.BULK_ROWS));
   }
 }

@@ -7,6 +7,7 @@ import dev.trestle.internal.apidocs.Visibility;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.ReplacedRoutes;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;

@@ -39,7 +39,8 @@ record ResourceDocs(ApiResource resource) {
     return creating(
         operation(components, "create", "Create a row of"),
         components.named(
-            schemas().name(components) + "Create", () -> body.withChildren(components.audience())),
+            schemas().name(components) + "Create",
+            () -> body.withRelations(true, Operation.CREATE, components.audience())),
         body.example(true),
         components);
   }
@@ -49,7 +50,8 @@ record ResourceDocs(ApiResource resource) {
         .selecting(keyed(operation(components, "get", "Get a row of")))
         .shared("ifNoneMatch")
         .response(304, "The row still has that ETag.")
-        .responseHeader(200, "ETag", "A hash of the row.")
+        .responseHeader(
+            200, "ETag", "A hash of the row, with a part for each included to-many relation.")
         .response(200, "The row.", schemas().row(components));
   }
 
@@ -59,7 +61,9 @@ record ResourceDocs(ApiResource resource) {
             .without(resource.hasChosenKey() ? List.of() : resource.key());
     OperationBuilder operation =
         changing(operation(components, "replace", "Replace a row of"), components)
-            .body(body.schema(true), body.example(true));
+            .body(
+                body.withRelations(true, Operation.UPDATE, components.audience()),
+                body.example(true));
     return resource.hasChosenKey()
         ? operation.response(201, "The row was created.", schemas().written(components))
         : operation;
@@ -68,7 +72,8 @@ record ResourceDocs(ApiResource resource) {
   OperationBuilder patch(Components components) {
     return patching(
             changing(operation(components, "update", "Change a row of"), components), components)
-        .description("In the place of a number, {\"$inc\": n} adds to it atomically.");
+        .description(
+            "In the place of a number, {\"$inc\": n} adds to it atomically. Under a relation's name, $set, $add, $update and $remove save its rows or links in the same transaction.");
   }
 
   OperationBuilder delete(Components components) {
@@ -118,7 +123,7 @@ record ResourceDocs(ApiResource resource) {
         related(components, "create", name, "Add to the " + name + " of a row"),
         components.named(
             components.nameOf(List.of(resource, name, "child"), title) + "Create",
-            () -> body.withChildren(components.audience())),
+            () -> body.withRelations(true, Operation.CREATE, components.audience())),
         body.example(true),
         components);
   }
@@ -204,7 +209,9 @@ record ResourceDocs(ApiResource resource) {
   private OperationBuilder patching(OperationBuilder operation, Components components) {
     BodySchemas body = body(Operation.UPDATE, components);
     return operation.body(
-        components.named(schemas().name(components) + "Patch", () -> body.schema(false)),
+        components.named(
+            schemas().name(components) + "Patch",
+            () -> body.withRelations(false, Operation.UPDATE, components.audience())),
         body.example(false));
   }
 

@@ -7,10 +7,14 @@ import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.feature.ReplacedRoutes;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.nested.Links;
+import dev.trestle.internal.rows.nested.NestedSave;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.FilterNarrowing;
 import dev.trestle.internal.rows.query.FilterParser;
@@ -31,7 +35,9 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The routes that change or delete rows: one by its key, or all that a filter matches. */
 record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency idempotency) {
@@ -40,23 +46,33 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
 
   Reply replace(Rows rows, Exchange exchange) {
     ResourceWriter updates = rows.write(resource, Operation.UPDATE);
+    return addingOnce(exchange, () -> replace(rows, updates, exchange));
+  }
+
+  private Reply replace(Rows rows, ResourceWriter updates, Exchange exchange) {
     WriteAnswers answers = WriteAnswers.of(rows, resource, exchange.query());
     RowKey key = RowKey.parse(resource, exchange.segment(0));
     Map<ApiField, String> fromPath = new HashMap<>();
     for (int i = 0; i < key.parts().size(); i++) {
       fromPath.put(resource.key().get(i), key.parts().get(i));
     }
-    RowInput input = updates.input(exchange.body(), Mode.REPLACE, fromPath);
-    Preconditions conditions = new Preconditions(exchange);
     Supplier<Optional<StoredRow>> update =
-        () -> updates.update(key.match(), input, conditions.forWrite());
-    if (!resource.hasChosenKey() || replaced.create(resource) || conditions.match().isPresent()) {
+        update(rows, updates, key, Mode.REPLACE, fromPath, exchange);
+    if (!resource.hasChosenKey()
+        || replaced.create(resource)
+        || new Preconditions(exchange).match().isPresent()) {
       return answers.withItsAnswer(() -> answers.answer(update.get()));
     }
     Supplier<StoredRow> create =
         () -> {
           ResourceWriter creates = rows.write(resource, Operation.CREATE);
-          return creates.create(creates.input(exchange.body(), Mode.CREATE, fromPath));
+          return isNested(exchange)
+              ? rows.database()
+                  .atomically(
+                      () ->
+                          CreateRoutes.save(rows, replaced, exchange)
+                              .create(creates, exchange.body(), fromPath))
+              : creates.create(creates.input(exchange.body(), Mode.CREATE, fromPath));
         };
     try {
       return answers.withItsAnswer(
@@ -67,7 +83,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
           });
     } catch (Refusal refusal) {
       // The key is that of a row which the caller may not see.
-      throw isKeyTaken(resource, refusal) ? Refusal.notFound(resource) : refusal;
+      throw Links.isKeyTaken(resource, refusal) ? Refusal.notFound(resource) : refusal;
     }
   }
 
@@ -77,12 +93,15 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
         exchange,
         () -> {
           WriteAnswers answers = WriteAnswers.of(rows, resource, exchange.query());
-          Match row = RowKey.parse(resource, exchange.segment(0)).match();
-          RowInput input = changes(updates, exchange);
-          return answers.withItsAnswer(
-              () ->
-                  answers.answer(
-                      updates.update(row, input, new Preconditions(exchange).forWrite())));
+          Supplier<Optional<StoredRow>> update =
+              update(
+                  rows,
+                  updates,
+                  RowKey.parse(resource, exchange.segment(0)),
+                  modeOfPatch(exchange),
+                  Map.of(),
+                  exchange);
+          return answers.withItsAnswer(() -> answers.answer(update.get()));
         });
   }
 
@@ -90,8 +109,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
     ResourceWriter deletes = rows.write(resource, Operation.DELETE);
     exchange.query().allowOnly(List.of());
     if (!deletes.delete(
-        RowKey.parse(resource, exchange.segment(0)).match(),
-        new Preconditions(exchange).forWrite())) {
+        RowKey.parse(resource, exchange.segment(0)).match(), conditionOfDelete(rows, exchange))) {
       throw Refusal.notFound(resource);
     }
     return Reply.empty(204);
@@ -103,7 +121,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
         exchange,
         () -> {
           Match match = match(rows, exchange, Operation.UPDATE);
-          RowInput input = changes(updates, exchange);
+          RowInput input = updates.input(exchange.body(), modeOfPatch(exchange), Map.of());
           if (input.isEmpty()) {
             throw new ValidationException(
                 "body", "required", "must set at least one field that can be written");
@@ -153,21 +171,70 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
     return new Match(resource, filter, operands);
   }
 
-  /** Any other PATCH can be repeated as it is, and needs no {@code Idempotency-Key}. */
+  /**
+   * An update that adds neither to a number nor to a relation can be repeated as it is, and needs
+   * no {@code Idempotency-Key}.
+   */
   private Reply addingOnce(Exchange exchange, Supplier<Reply> patch) {
     return exchange.header("Idempotency-Key").isPresent()
-            && exchange.body().valueStream().anyMatch(value -> value.has("$inc"))
+            && (isNested(exchange)
+                || exchange.body().valueStream().anyMatch(value -> value.has("$inc")))
         ? idempotency.once(exchange, patch)
         : patch.get();
   }
 
-  private static RowInput changes(ResourceWriter updates, Exchange exchange) {
-    return updates.input(
-        exchange.body(), exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH, Map.of());
+  private static Mode modeOfPatch(Exchange exchange) {
+    return exchange.isMergePatch() ? Mode.MERGE : Mode.PATCH;
   }
 
-  static boolean isKeyTaken(ApiResource resource, Refusal refusal) {
-    return refusal.isDuplicateOf(
-        resource.key().stream().map(part -> "body." + part.name()).toList());
+  private boolean isNested(Exchange exchange) {
+    return NestedSave.isNested(resource, exchange.body(), exchange.audience());
+  }
+
+  private Supplier<Optional<StoredRow>> update(
+      Rows rows,
+      ResourceWriter updates,
+      RowKey key,
+      Mode mode,
+      Map<ApiField, String> given,
+      Exchange exchange) {
+    Consumer<StoredRow> condition = new Preconditions(exchange).forWrite();
+    if (isNested(exchange)) {
+      return () ->
+          rows.database()
+              .atomically(
+                  () ->
+                      rows.database()
+                          .withinOneLimit(
+                              () ->
+                                  CreateRoutes.save(rows, replaced, exchange)
+                                      .update(
+                                          updates,
+                                          key.match(),
+                                          exchange.body(),
+                                          mode,
+                                          given,
+                                          condition)));
+    }
+    RowInput input = updates.input(exchange.body(), mode, given);
+    return () -> updates.update(key.match(), input, condition);
+  }
+
+  /**
+   * A delete takes the row's children and links along, so those count that its ETag has a part for.
+   */
+  private @Nullable Consumer<StoredRow> conditionOfDelete(Rows rows, Exchange exchange) {
+    Preconditions sent = new Preconditions(exchange);
+    Consumer<StoredRow> condition = sent.forWrite();
+    List<Relation> tagged =
+        condition == null
+            ? List.of()
+            : resource.relations().preferred().values().stream()
+                .filter(sent::names)
+                .filter(relation -> relation.isOpenTo(exchange.audience()))
+                .toList();
+    return condition == null || tagged.isEmpty()
+        ? condition
+        : row -> CreateRoutes.save(rows, replaced, exchange).check(row, tagged, condition);
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.files;
 import static dev.trestle.internal.store.tables.Tables.FILES;
 
 import dev.trestle.http.Call;
+import dev.trestle.http.Listing;
 import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
@@ -23,10 +24,16 @@ import java.time.OffsetDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
+import org.jooq.Field;
+import org.jooq.Select;
+import org.jooq.impl.DSL;
 
 /** {@code /files}. */
 record FileRoutes(FileRules rules, FileColumns columns, Node node) {
   private static final Param<UUID> ID = Param.path("id", UUID.class);
+
+  private static final Param<Boolean> UNUSED = Param.query("unused", Boolean.class).orElse(false);
+  private static final Field<String> URL = DSL.field(DSL.name("url"), String.class);
 
   private record StoredFile(UUID id, String name, long size, String contentType, String url) {}
 
@@ -45,6 +52,31 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
             rules.types.toArray(String[]::new))
         .handle(this::store);
     routes
+        .get("/files")
+        .summary("List your files, or as an admin all")
+        .access(rules.atLeast(Operation.READ))
+        .params(UNUSED)
+        .list(
+            Listing.of(
+                    FILES.ID,
+                    FILES.NAME,
+                    FILES.SIZE,
+                    FILES.CONTENT_TYPE,
+                    URL,
+                    FILES.OWNER,
+                    FILES.CREATED_AT)
+                .key(FILES.ID)
+                .filterable(
+                    FILES.ID,
+                    FILES.NAME,
+                    FILES.SIZE,
+                    FILES.CONTENT_TYPE,
+                    FILES.OWNER,
+                    FILES.CREATED_AT)
+                .sortable(FILES.NAME, FILES.SIZE, FILES.CREATED_AT)
+                .sort(FILES.CREATED_AT.desc()),
+            this::list);
+    routes
         .get("/files/{id}")
         .summary("Download a file, or a range of it")
         .access(rules.atLeast(Operation.READ))
@@ -61,6 +93,31 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
         .returns(204, Void.class)
         .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
         .handle(this::delete);
+  }
+
+  private Select<?> list(Call call) {
+    node.ownSchema().require("Files");
+    if (call.get(UNUSED) && columns.mayBeHidden()) {
+      throw Problem.conflict(
+          "Nobody can tell which files are unused, because policies may hide a row that refers to one from Trestle's own database role.");
+    }
+    Field<String> url = DSL.val(((Exchange) call).linkTo("") + "/files/").concat(FILES.ID).as(URL);
+    return node.database()
+        .sql()
+        .select(
+            FILES.ID,
+            FILES.NAME,
+            FILES.SIZE,
+            FILES.CONTENT_TYPE,
+            url,
+            FILES.OWNER,
+            FILES.CREATED_AT)
+        .from(FILES)
+        .where(
+            call.caller().isAdmin()
+                ? DSL.noCondition()
+                : FILES.OWNER.eq(call.caller().id().orElse(null)))
+        .and(call.get(UNUSED) ? columns.unused(FILES.ID) : DSL.noCondition());
   }
 
   private Reply delete(Call call) {
@@ -134,7 +191,8 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
                     rules.may(operation, found, caller) || rules.may(Operation.READ, found, caller))
             .orElseThrow(() -> Problem.notFound("There is no such file."));
     if (!rules.may(operation, file, caller)) {
-      throw new AccessDenied(operation.verb() + " this file");
+      throw new AccessDenied(
+          operation.verb() + " this file", rules.grants(operation), caller.audience());
     }
     return file;
   }

@@ -1,6 +1,5 @@
 package dev.trestle.internal.feature.files;
 
-import dev.trestle.config.Setting;
 import dev.trestle.http.Access;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Grant;
@@ -18,18 +17,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What {@code files:} declares. A file belongs to whoever uploaded it. */
 final class FileRules {
-  private static final Pattern TYPE = Pattern.compile("[\\w*.+-]+/[\\w*.+-]+");
 
   final List<String> types = new ArrayList<>();
   private final ResourceSpec rules = new ResourceSpec(new DeclaredName("files", ""));
 
   void read(Yaml files) {
-    Consumer<Yaml> typeList = list -> list.items().forEach(item -> types.add(type(item)));
+    Consumer<Yaml> typeList = list -> types.addAll(ResourceYaml.mediaTypes(list));
     files.read(Map.of("access", new ResourceYaml(rules)::access, "types", typeList));
     for (Grant grant : grants().toList()) {
       if (grant.clauses().findAny().isPresent() || grant.fields() != null) {
@@ -38,11 +35,6 @@ final class FileRules {
             .fault("files have no columns, so their access takes no where, after or fields.");
       }
     }
-  }
-
-  private static String type(Yaml item) {
-    String expected = "media types such as image/* or application/pdf";
-    return item.as(name -> Setting.string(name).check(TYPE.asMatchPredicate(), expected));
   }
 
   Stream<Grant> grants() {
@@ -69,14 +61,16 @@ final class FileRules {
   }
 
   Access atLeast(Operation operation) {
-    return grants(operation).stream()
-        .map(grant -> grant.isFor("owner") ? Access.USER : Access.role(grant.who().name()))
-        .reduce(Access::or)
-        .orElse(Access.ADMIN);
+    return grants(operation).stream().map(FileRules::door).reduce(Access::or).orElse(Access.ADMIN);
   }
 
-  private List<Grant> grants(Operation operation) {
+  List<Grant> grants(Operation operation) {
     return rules.access.getOrDefault(
         operation, Objects.requireNonNullElse(rules.accessToAll, List.of()));
+  }
+
+  private static Access door(Grant grant) {
+    Access who = grant.isFor("owner") ? Access.USER : Access.role(grant.who().name());
+    return grant.message() == null ? who : who.message(grant.message());
   }
 }

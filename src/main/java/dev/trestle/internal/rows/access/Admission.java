@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.execute.SqlErrors;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.FileFields;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.CallerOperand;
@@ -123,8 +124,7 @@ public final class Admission {
   public void judge(StoredRow row) {
     judgeParents(row);
     if (!covers(row)) {
-      throw new AccessDenied(
-          attempt.operation().verb() + " " + attempt.resource() + " with these values");
+      throw denied(attempt.operation().verb() + " " + attempt.resource() + " with these values");
     }
     if (before.filter(old -> !Arrays.equals(owner(old), owner(row))).isPresent()
         && row.plan().verdicts().parents().keySet().stream()
@@ -197,8 +197,11 @@ public final class Admission {
   }
 
   private AccessDenied refusal(String fields) {
-    return new AccessDenied(
-        (before.isEmpty() ? "set " : "change ") + fields + " of " + limits.resource());
+    return denied((before.isEmpty() ? "set " : "change ") + fields + " of " + limits.resource());
+  }
+
+  private AccessDenied denied(String action) {
+    return new AccessDenied(action, entries, caller.audience());
   }
 
   private boolean isChange(ApiField field, RowInput input) {
@@ -214,16 +217,18 @@ public final class Admission {
     return input.changes(field, before.get());
   }
 
-  /** Somebody else's file is refused in the same words as a missing one. */
+  /** An admin's file must fit the column too. */
   private void requireOwnFile(ApiField field, RowInput input, FileOwners files) {
     String id = input.values().get(field);
-    if (id != null
-        && limits.resource().files().written().contains(field)
-        && !files.mayAttach(caller, id)) {
-      throw new ValidationException(
-          input.place() + "." + field,
-          "not_found",
-          "is not the id of a file that you have uploaded");
+    FileFields columns = limits.resource().files();
+    if (id != null && columns.written().contains(field)) {
+      files
+          .faultOf(caller, id, columns.specsOf(field).toList())
+          .ifPresent(
+              fault -> {
+                throw new ValidationException(
+                    input.place() + "." + field, fault.code(), fault.message());
+              });
     }
   }
 }

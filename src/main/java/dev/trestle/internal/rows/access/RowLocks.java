@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public record RowLocks(PlanRunner runner, Identity caller) {
   public RuntimeException refusedByPolicy(ApiResource resource, Operation operation) {
     if (resource.access().databaseGrants().roleOf(caller.audience()) != null) {
-      return resource.access().denied(operation);
+      return resource.access().denied(operation, caller.audience());
     }
     return new Refusal(
         Refusal.Reason.FORBIDDEN,
@@ -75,6 +75,29 @@ public record RowLocks(PlanRunner runner, Identity caller) {
     return row;
   }
 
+  /** Locks the first rows that match, whoever may see them. */
+  public void all(Match match, int most) {
+    ApiResource resource = match.resource();
+    if (resource.access().locking(Audience.SYSTEM) == ViewInfo.Locking.NONE) {
+      throw new Refusal(
+          Refusal.Reason.UNSUPPORTED,
+          "The rows of " + resource + " cannot be locked, so If-Match cannot compare them.");
+    }
+    Shape lock =
+        new Shape.Lock(
+            Audience.SYSTEM,
+            resource,
+            match.filter(),
+            Operation.UPDATE,
+            Shape.Stage.EXCLUSIVE,
+            List.of());
+    runner.rows(
+        runner.plan(new Shape.Several(lock, most)),
+        match.operands(),
+        Attempt.read(resource, Identity.SYSTEM),
+        1);
+  }
+
   /**
    * Whether a statement that changed no row has left this one as it was. A trigger may have marked
    * or moved it.
@@ -105,10 +128,10 @@ public record RowLocks(PlanRunner runner, Identity caller) {
             + " have this key, so nothing was changed. Declare a key that is unique, or mend the rows.");
   }
 
-  private static Optional<StoredRow> permitted(List<StoredRow> found, Operation operation) {
+  private Optional<StoredRow> permitted(List<StoredRow> found, Operation operation) {
     List<StoredRow> permitted = found.stream().filter(StoredRow::isPermitted).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
-      throw found.get(0).resource().access().denied(operation);
+      throw found.get(0).resource().access().denied(operation, caller.audience());
     }
     if (permitted.size() > 1) {
       throw severalRows(found.get(0).resource());

@@ -5,6 +5,7 @@ import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
 import java.util.ArrayList;
@@ -16,7 +17,8 @@ import java.util.function.Supplier;
 /**
  * Runs statements that are already waiting, each for one row by its key, as parts of a single one.
  * That takes one round trip, and one flush to disk. Each part keeps the values of its own caller,
- * so callers with different rights can share it.
+ * so callers with different rights can share it. A statement has only one caller's claims, where it
+ * needs any.
  */
 public final class CombinedStatements {
   /**
@@ -49,7 +51,9 @@ public final class CombinedStatements {
           Optional<StoredRow> row = part.alone.get();
           return () -> row;
         };
-    StatementSharing.Line line = new StatementSharing.Line(shape, List.of());
+    CallerRole role = part.query.role();
+    StatementSharing.Line line =
+        new StatementSharing.Line(shape, role == null ? List.of() : List.of(role.claims()));
     return sharing.run(line, part, alone, parts -> together(runner, shape, resource, parts)).get();
   }
 

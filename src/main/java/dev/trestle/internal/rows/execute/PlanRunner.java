@@ -1,5 +1,6 @@
 package dev.trestle.internal.rows.execute;
 
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.rows.model.ApiModel;
@@ -10,8 +11,10 @@ import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.store.catalog.TableInfo;
+import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
+import dev.trestle.internal.store.pool.Requester;
 import dev.trestle.internal.store.pool.RowSink;
 import java.util.List;
 import java.util.Optional;
@@ -116,7 +119,8 @@ public record PlanRunner(ApiModel model, Plans plans, Database database, Runnabl
   }
 
   /** Call it in a transaction. */
-  public long copy(Database.Work<Long> copy) {
+  public long copy(Identity caller, Database.Work<Long> copy) {
+    database.setClaims(caller.claimsAs(null));
     if (model.catalog().server().changesSessions()) {
       database.restoreSessionAtEnd();
     }
@@ -128,6 +132,16 @@ public record PlanRunner(ApiModel model, Plans plans, Database database, Runnabl
     Sql sql = plan.sql();
     Query query = sql.query(operands, attempt.caller());
     boolean writes = attempt.operation() != Operation.READ;
+    if (writes && sql.claimed() && attempt.audience().isSystem()) {
+      // Trestle's own rights do not change who has asked for the write.
+      query =
+          query.as(
+              database
+                  .requester()
+                  .map(Requester::claims)
+                  .map(claims -> new CallerRole(null, claims, false))
+                  .orElse(query.role()));
+    }
     if (writes && query.role() != null) {
       database.writingAs(query.role());
     }

@@ -6,18 +6,13 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
-import dev.trestle.internal.rows.sql.Bind;
 import dev.trestle.internal.rows.sql.Conditions;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Projection;
 import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.sql.Source;
 import dev.trestle.internal.rows.sql.Sql;
-import dev.trestle.internal.rows.sql.SqlDraft;
-import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.ReadPolicy;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
@@ -30,7 +25,6 @@ import org.jooq.impl.DSL;
 
 /** The SQL that judges images: rows as the change log has them. */
 record WatchPlanner(Conditions conditions, LiveResources live) {
-  private static final String UNFILTERED = "trestle unfiltered";
 
   /** A policy knows one caller at a time. A loop in the database spares each caller a statement. */
   private static final String SCREEN =
@@ -61,7 +55,7 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
     Projection projection =
         new Projection(
             conditions, named(with, current(resource, firstSlot), row), DSL.noCondition(), false);
-    projection.cell(place(row));
+    projection.cell(ImageSql.place(row));
     List<Integer> key =
         resource.key().stream().map(part -> projection.cell(row.output(part))).toList();
     RowLayout layout = projection.layout(row, selection);
@@ -78,7 +72,7 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
               .from(
                   named(
                       with,
-                      shown(influence.resource(), influence.judged(), firstSlot + 2 + i),
+                      logged().shown(influence.resource(), influence.judged(), firstSlot + 2 + i),
                       image))
               .where(finder.tests.get(i).apply(image))
               .limit(DSL.inline(1)));
@@ -93,13 +87,14 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
   }
 
   private Optional<WatchPlan.Screen> screen(ApiResource resource) {
-    return policy(resource)
+    return logged()
+        .policy(resource)
         .map(
             policy -> {
               List<ApiField> columns = resource.columns(policy.columns());
               QueryPart shown =
-                  passing(
-                      images(columns, DSL.sql("(select \"trestle images\")")),
+                  ImageSql.passing(
+                      ImageSql.images(columns, DSL.sql("(select \"trestle images\")")),
                       resource,
                       DSL.raw(policy.condition()));
               String block =
@@ -116,8 +111,8 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
   Plan matching(ApiResource resource, Filter filter, List<ApiField> read, int slot) {
     Source image = conditions.draft().source(resource);
     QueryPart places =
-        DSL.select(place(image))
-            .from(DSL.table("({0})", images(read, slot)).as(image.alias()))
+        DSL.select(ImageSql.place(image))
+            .from(DSL.table("({0})", logged().images(read, slot)).as(image.alias()))
             .where(passes(image, filter));
     return Plan.bare(conditions.draft().render(places));
   }
@@ -127,15 +122,15 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
     Source image = conditions.draft().source(resource);
     List<ApiField> read =
         Stream.concat(reach.rights().stream(), reach.filtered().stream()).distinct().toList();
-    return DSL.select(alone(DSL.field("-{0}", place(image)), width))
-        .from(named(with, shown(resource, read, slot), image))
+    return DSL.select(alone(DSL.field("-{0}", ImageSql.place(image)), width))
+        .from(named(with, logged().shown(resource, read, slot), image))
         .where(
             conditions.visible(image),
             passes(image, ReachFinder.isComputed(filter) ? Filter.EVERYTHING : filter));
   }
 
   private Condition passes(Source image, Filter filter) {
-    return DSL.condition("{0}", DSL.name(image.alias(), UNFILTERED))
+    return DSL.condition("{0}", DSL.name(image.alias(), ImageSql.UNFILTERED))
         .or(conditions.matches(image, filter));
   }
 
@@ -148,61 +143,10 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
     return DSL.sql(
         "select {0}.*, {1} from ({2}) as {3}, lateral ({4} offset 0) as {0}",
         DSL.name(row.alias()),
-        place(key),
-        images(resource.key(), slot),
+        ImageSql.place(key),
+        logged().images(resource.key(), slot),
         DSL.name(key.alias()),
         DSL.select(row.columns()).from(row.table()).where(Conditions.joins(key, same, row)));
-  }
-
-  /** PostgreSQL applies policies to stored rows alone, so their own SQL is put to the images. */
-  private QueryPart shown(ApiResource resource, Collection<ApiField> fields, int slot) {
-    QueryPart images = images(fields, slot);
-    return policy(resource)
-        .map(policy -> passing(images, resource, SqlDraft.verbatim(policy.condition())))
-        .orElse(images);
-  }
-
-  private Optional<ReadPolicy> policy(ApiResource resource) {
-    return live.policy(resource.table().name(), resource, conditions.audience())
-        .filter(policy -> policy.judgesOldRows(resource.table().name()));
-  }
-
-  private static QueryPart passing(QueryPart images, ApiResource resource, QueryPart policy) {
-    return DSL.sql(
-        "select * from ({0}) as {1} where {2}",
-        images, DSL.name(resource.table().name().name()), policy);
-  }
-
-  /** The inner query hides the number of images from PostgreSQL, which then keeps one plan. */
-  private QueryPart images(Collection<ApiField> fields, int slot) {
-    return images(
-        fields,
-        DSL.sql(
-            "array(select jsonb_array_elements({0}::jsonb))",
-            conditions.draft().value(new Bind.Slot(slot))));
-  }
-
-  private static QueryPart images(Collection<ApiField> fields, QueryPart array) {
-    List<QueryPart> columns = new ArrayList<>();
-    columns.add(DSL.sql("e.place as {0}", DSL.name(Source.PLACE)));
-    columns.add(
-        DSL.sql(
-            "e.image -> {0} is not null as {1}",
-            DSL.inline(WatchPlan.UNFILTERED), DSL.name(UNFILTERED)));
-    for (ApiField field : fields) {
-      Column column = field.column();
-      columns.add(
-          DSL.sql(
-              "(e.image ->> {0})::{1} {2} as {3}",
-              DSL.inline(column.name()),
-              DSL.name(column.type().schema(), column.type().name()),
-              SqlDraft.verbatim(
-                  column.collation() == null ? "" : "collate " + column.collation().sql()),
-              DSL.name(column.name())));
-    }
-    return DSL.sql(
-        "select {0} from unnest({1}) with ordinality as e (image, place)",
-        DSL.list(columns), array);
   }
 
   private static Table<?> named(List<QueryPart> with, QueryPart rows, Source as) {
@@ -211,13 +155,13 @@ record WatchPlanner(Conditions conditions, LiveResources live) {
     return DSL.table(name).as(as.alias());
   }
 
-  private static Field<Object> place(Source source) {
-    return DSL.field(DSL.name(source.alias(), Source.PLACE));
-  }
-
   private static List<Field<?>> alone(Field<?> first, int width) {
     List<Field<?>> cells = new ArrayList<>(Collections.nCopies(width, DSL.field("null")));
     cells.set(0, first);
     return cells;
+  }
+
+  private ImageSql logged() {
+    return new ImageSql(conditions, live);
   }
 }

@@ -5,7 +5,9 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Faults;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
+import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.codec.Codecs;
+import java.util.stream.Stream;
 
 /** Stops the start for a declaration about writing that could not mean what it says. */
 record AccessCheck(ApiResource resource) {
@@ -14,7 +16,8 @@ record AccessCheck(ApiResource resource) {
       faults.each(resource.access().grants(operation), grant -> check(grant, operation));
     }
     faults.each(resource.spec().marked(Mark.LINKABLE), this::checkLinkable);
-    faults.each(resource.spec().marked(Mark.FILE), this::checkFile);
+    faults.each(resource.spec().files, file -> checkFile(file.column()));
+    faults.each(Stream.ofNullable(resource.history()).toList(), this::checkHistory);
     faults.attempt(() -> resource.spec().callerDefaults.forEach(this::checkCallerDefault));
   }
 
@@ -70,9 +73,27 @@ record AccessCheck(ApiResource resource) {
   }
 
   private void checkFile(DeclaredName name) {
-    ApiField field = resource.column(name.name());
-    if (field != null && !field.type().is("uuid") && !Codecs.of(field.type()).isText()) {
+    ApiField field = resource.requireColumn(name);
+    if (!field.type().is("uuid") && !Codecs.of(field.type()).isText()) {
       throw name.fault(name.name() + " cannot hold a file's id. Make it a uuid or a text.");
+    }
+  }
+
+  private void checkHistory(HistorySpec history) {
+    history.access().forEach(grant -> check(grant, Operation.READ));
+    TableInfo table = resource.table();
+    String obstacle =
+        table.view()
+            ? "it is a view or a foreign table, whose changes no trigger sees. Use the tables that it reads"
+            : table.hasChildTables()
+                ? "other tables inherit from it. Give those a history, or use partitions"
+                : resource.key().isEmpty()
+                    ? "it has no key that every reader may see. Add a primary key, or declare key"
+                    : null;
+    if (obstacle != null) {
+      throw history
+          .declared()
+          .fault(resource + " cannot have a history, because " + obstacle + ".");
     }
   }
 }

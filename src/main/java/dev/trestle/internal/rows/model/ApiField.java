@@ -53,6 +53,12 @@ public record ApiField(
     return new ApiField(name, column, codec, guard, input, allowed, checks, how);
   }
 
+  /** The same with another codec, for a value that no query can name. */
+  public ApiField writtenBy(Codec other) {
+    return new ApiField(
+        name, column, other, guard, input, new Uses(false, false), checks, derivation);
+  }
+
   ApiField hidden() {
     return new ApiField(
         name,

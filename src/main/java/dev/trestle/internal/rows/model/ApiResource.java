@@ -84,7 +84,15 @@ public final class ApiResource {
 
   /** Describes the rows of a function or an aggregate. Who may have them is decided before. */
   public static ApiResource ofResult(String name, List<ApiField> fields, int maxLimit) {
+    return ofResult(name, fields, maxLimit, List.of());
+  }
+
+  /** The same, for rows that these columns tell apart. */
+  public static ApiResource ofResult(
+      String name, List<ApiField> fields, int maxLimit, List<String> key) {
     ResourceSpec spec = new ResourceSpec(new DeclaredName(name, name));
+    spec.mark(
+        ResourceSpec.Mark.KEY, key.stream().map(part -> new DeclaredName(part, name)).toList());
     spec.accessToAll = List.of(new Grant(new DeclaredName("public", name)));
     TableInfo table = TableInfo.ofQuery(RESULT, fields.stream().map(ApiField::column).toList());
     return new ApiResource(new Exposures(table, spec), fields, "", maxLimit, unused -> Links.NONE);
@@ -108,6 +116,11 @@ public final class ApiResource {
 
   public DerivedFields derived() {
     return links().derived;
+  }
+
+  /** Null unless its changes are recorded. */
+  public @Nullable HistorySpec history() {
+    return spec.history;
   }
 
   public boolean isLive() {

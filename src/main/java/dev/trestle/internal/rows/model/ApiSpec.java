@@ -86,7 +86,7 @@ public final class ApiSpec {
         isSupabase() ? List.of(RowSecurity.SUPABASE_USERS) : List.of(),
         rowSecurity == null ? List.of() : rowSecurity.names(),
         grantedFunctions != null || !functions.isEmpty() || any(spec -> !spec.computed.isEmpty()),
-        any(spec -> spec.live != null));
+        any(spec -> spec.live != null || spec.history != null));
   }
 
   Map<String, ResourceSpec> resources() {

@@ -97,6 +97,11 @@ public final class Exposures {
         : new ApiField.Guard(all.readers(), all.writers, grants);
   }
 
+  /** Whether it is write-only, be it hidden as well. */
+  public boolean isSecret(Column column) {
+    return withChildren(column).and(granted(column)).writeOnly;
+  }
+
   /** Whether nothing but its name makes it write-only. */
   public boolean isWriteOnlyByName(Column column) {
     return looksSecret(column)
@@ -149,10 +154,13 @@ public final class Exposures {
             && underView(column).anyMatch(source -> source.of.isOfAccount(mark, source.column));
   }
 
-  boolean leadsToFile(Column column) {
-    return spec.has(Mark.FILE, column.name())
-        || ((!table.view() || isShownAsItIs(column))
-            && sources(column).anyMatch(source -> source.of.leadsToFile(source.column)));
+  /** What is declared of the file column that it is, shows or inherits. */
+  Stream<FileSpec> files(Column column) {
+    return Stream.concat(
+        spec.filesOf(column.name()),
+        !table.view() || isShownAsItIs(column)
+            ? sources(column).flatMap(source -> source.of.files(source.column))
+            : Stream.empty());
   }
 
   /** Its own, and in a view also those that guard an account's login and hash. */

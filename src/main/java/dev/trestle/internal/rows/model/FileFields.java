@@ -1,6 +1,7 @@
 package dev.trestle.internal.rows.model;
 
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * The fields of a resource that hold the ids of files.
@@ -9,12 +10,20 @@ import java.util.List;
  * @param written those through which a caller could put an id into a file column: its own, or one
  *     of a table that it shows or inherits from
  */
-public record FileFields(List<ApiField> declared, List<ApiField> written) {
+public record FileFields(List<ApiField> declared, List<ApiField> written, Exposures exposures) {
   FileFields(Exposures exposures, List<ApiField> fields) {
     this(
         fields.stream()
-            .filter(field -> exposures.spec().has(ResourceSpec.Mark.FILE, field.column().name()))
+            .filter(field -> exposures.spec().filesOf(field.column().name()).findAny().isPresent())
             .toList(),
-        fields.stream().filter(field -> exposures.leadsToFile(field.column())).toList());
+        fields.stream()
+            .filter(field -> exposures.files(field.column()).findAny().isPresent())
+            .toList(),
+        exposures);
+  }
+
+  /** All of them hold. */
+  public Stream<FileSpec> specsOf(ApiField field) {
+    return exposures.files(field.column());
   }
 }

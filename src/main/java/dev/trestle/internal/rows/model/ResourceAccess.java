@@ -52,7 +52,14 @@ public final class ResourceAccess {
   }
 
   public Stream<Grant> grants() {
-    return Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream());
+    return Stream.concat(
+        Stream.of(Operation.values()).flatMap(operation -> grants(operation).stream()),
+        historyGrants().stream());
+  }
+
+  /** Who may read its history, as far as they could have read each version. */
+  public List<Grant> historyGrants() {
+    return spec.history == null ? List.of() : spec.history.access();
   }
 
   /** The kinds of caller, admins aside, that its rules and the database's roles tell apart. */
@@ -124,8 +131,9 @@ public final class ResourceAccess {
     return supports(operation) && !permit(operation, audience).isDenied();
   }
 
-  public AccessDenied denied(Operation operation) {
-    return new AccessDenied(operation.verb() + " " + spec.table.name());
+  public AccessDenied denied(Operation operation, Audience audience) {
+    return new AccessDenied(
+        operation.verb() + " " + spec.table.name(), grants(operation), audience);
   }
 
   /** How the caller's statements can lock a row, which takes the right to update it. */

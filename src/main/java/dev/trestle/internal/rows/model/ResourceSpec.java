@@ -11,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,9 +41,7 @@ public final class ResourceSpec {
     SORTABLE,
     FILTERABLE,
     /** A foreign key that may refer to a row that the caller cannot see. */
-    LINKABLE,
-    /** Holds the id of an uploaded file. */
-    FILE
+    LINKABLE
   }
 
   /** A declared rule on a column. */
@@ -52,6 +51,11 @@ public final class ResourceSpec {
   public final Map<Mark, List<DeclaredName>> marks = new EnumMap<>(Mark.class);
   public final Map<Operation, List<Grant>> access = new EnumMap<>(Operation.class);
   public final List<FieldRule> rules = new ArrayList<>();
+
+  /** The columns that hold the id of an uploaded file. */
+  public final List<FileSpec> files = new ArrayList<>();
+
+  public @Nullable HistorySpec history;
 
   /** Functions of the row, which are served as fields. */
   public final List<DeclaredName> computed = new ArrayList<>();
@@ -103,6 +107,10 @@ public final class ResourceSpec {
 
   boolean has(Mark mark, String column) {
     return marked(mark).stream().anyMatch(name -> name.name().equals(column));
+  }
+
+  Stream<FileSpec> filesOf(String column) {
+    return files.stream().filter(file -> file.column().name().equals(column));
   }
 
   /** An allow-list that is not given allows everything. */

@@ -34,7 +34,7 @@ public record Selection(
 
   /**
    * Related rows, under the name by which they were asked for. The last three are for a to-many
-   * relation.
+   * relation. With a limit of 0, they count for the ETag and are not shown.
    */
   public record Include(
       String name, Relation relation, Selection selection, Filter filter, Order order, int limit) {}

@@ -20,6 +20,7 @@ import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.rows.values.StoredRow;
 import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,6 +84,32 @@ public record ResourceReader(
             .orElseThrow(() -> Refusal.notFound(resource));
     PageRead.requireWithinRowLimit(plan, row.cells(), reads.limits);
     return row;
+  }
+
+  /** Like {@link #find}, for a row that may have left the caller's sight. */
+  public Optional<StoredRow> ifPresent(Selection selection, RowKey key) {
+    try {
+      return Optional.of(find(selection, key.match(), true));
+    } catch (Refusal refusal) {
+      if (refusal.reason() != Refusal.Reason.NOT_FOUND) {
+        throw refusal;
+      }
+      return Optional.empty();
+    }
+  }
+
+  /** The first rows that match, whole and in no order. */
+  public List<StoredRow> several(Match match, int most) {
+    Plan plan =
+        reads.runner.plan(
+            new Shape.Several(
+                new Shape.One(
+                    caller.audience(),
+                    Selection.whole(resource, caller.audience()),
+                    match.filter(),
+                    true),
+                most));
+    return reads.runner.rows(plan, match.operands(), Attempt.read(resource, caller), most);
   }
 
   /**

@@ -52,7 +52,10 @@ public record Conditions(
   }
 
   Condition permits(Source source, Operation operation) {
-    Permit permit = source.resource().access().permit(operation, audience);
+    return permits(source, source.resource().access().permit(operation, audience));
+  }
+
+  public Condition permits(Source source, Permit permit) {
     if (permit.all()) {
       return DSL.noCondition();
     }

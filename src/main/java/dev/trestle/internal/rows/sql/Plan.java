@@ -84,7 +84,15 @@ public record Plan(
   /** The same statement, with the connection's own rights. */
   public Plan withoutRole() {
     return with(
-        new Sql(sql.text(), sql.binds(), sql.tables(), sql.fingerprint(), null, sql.calls(), null));
+        new Sql(
+            sql.text(),
+            sql.binds(),
+            sql.tables(),
+            sql.fingerprint(),
+            null,
+            sql.calls(),
+            false,
+            null));
   }
 
   Plan with(Sql other) {

@@ -26,6 +26,7 @@ public final class Plans {
   private final RowRules rules;
   private final ApiModel model;
   private final int rowLimit;
+  private final ClaimReaders claims;
   private final LoadingCache<Shape, Plan> plans =
       Caffeine.newBuilder()
           .executor(Runnable::run)
@@ -40,6 +41,7 @@ public final class Plans {
     rules = new RowRules(model);
     this.model = model;
     rowLimit = limits.responseRows();
+    claims = ClaimReaders.of(model);
   }
 
   public RowRules rules() {
@@ -56,9 +58,18 @@ public final class Plans {
   }
 
   private Plan plan(Shape shape) {
+    Plan plan = statement(shape);
+    return claims.meet(shape, plan.sql()) ? plan.with(plan.sql().withClaims()) : plan;
+  }
+
+  private Plan statement(Shape shape) {
     Conditions conditions = conditions(shape.audience());
     if (shape instanceof Shape.Combined combined) {
       return Plan.bare(plan(combined.part()).sql().combined(combined.parts()));
+    }
+    if (shape instanceof Shape.Several several) {
+      Plan all = plan(several.select());
+      return all.with(all.sql().rewritten(all.sql().text() + " limit " + several.most(), null));
     }
     if (shape instanceof Shape.Rows rows) {
       return new ReadPlanner(conditions, rowLimit).rows(rows);

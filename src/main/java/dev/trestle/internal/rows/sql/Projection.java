@@ -102,10 +102,12 @@ public final class Projection {
               forOwner.test(field) ? ownerCell : RowLayout.NO_CELL));
     }
     for (Selection.Include include : selection.includes()) {
-      members.add(
-          include.relation().isToMany()
-              ? many(source, include, bytesEach)
-              : one(source, include, bytesEach));
+      if (include.limit() > 0) {
+        members.add(
+            include.relation().isToMany()
+                ? many(source, include, bytesEach)
+                : one(source, include, bytesEach));
+      }
     }
     return new RowLayout(List.copyOf(members));
   }

@@ -189,7 +189,7 @@ final class ReadPlanner {
     RowLayout layout = projection.layout(source, selection);
     RowLayout whole =
         shape.tagged()
-            ? projection.layout(source, Selection.whole(resource, shape.audience()))
+            ? new RelationTags(conditions, projection, source).layout(selection)
             : Plan.NO_LAYOUT;
     Map<ApiField, Integer> stored = new HashMap<>();
     resource.fields().stream()

@@ -31,6 +31,9 @@ public record RowLayout(List<Member> members) {
   public record Many(byte[] key, byte[] truncatedKey, int cell, int max, RowLayout layout)
       implements Member {}
 
+  /** A part of the ETag: the hash of some related rows. It is null if they are too many. */
+  public record Digest(String label, int cell) implements Member {}
+
   /** Some of the fields whose values stand in the cells, in this order. */
   public static RowLayout of(List<ApiField> shown, List<ApiField> cells) {
     return new RowLayout(
@@ -70,8 +73,8 @@ public record RowLayout(List<Member> members) {
         }
       } else if (member instanceof One one) {
         write(one, cells, out);
-      } else {
-        write((Many) member, cells, out);
+      } else if (member instanceof Many many) {
+        write(many, cells, out);
       }
     }
     out.close('}');

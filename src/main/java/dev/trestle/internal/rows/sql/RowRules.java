@@ -61,6 +61,13 @@ public final class RowRules {
                 });
       }
     }
+    for (ApiResource resource : model.resources().values()) {
+      model
+          .faults()
+          .each(
+              resource.access().historyGrants().stream().flatMap(Grant::clauses).toList(),
+              clause -> read(resource, Operation.READ, "where", clause));
+    }
     keysToCaller = callerKeys.byResource(model);
   }
 

@@ -167,6 +167,14 @@ public sealed interface Shape {
     }
   }
 
+  /** Only the first rows of a select. */
+  record Several(Shape select, int most) implements Shape {
+    @Override
+    public Audience audience() {
+      return select.audience();
+    }
+  }
+
   /** Removal of the rows that match. */
   record Delete(Audience audience, ApiResource resource, Filter filter) implements Shape {}
 }

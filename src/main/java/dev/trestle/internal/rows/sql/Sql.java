@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param fingerprint the same on every node that has the same text, rules and kind of caller
  * @param role the database role under which it runs, if not the connection's
  * @param calls what it does with the project's functions
+ * @param claimed whether it gets the caller's claims though it has no role and calls nothing
  * @param locks runs first, under the connection's role: see {@link RuleLocks}
  */
 public record Sql(
@@ -35,6 +36,7 @@ public record Sql(
     String fingerprint,
     @Nullable String role,
     Calls calls,
+    boolean claimed,
     @Nullable Sql locks) {
   /** A function gets the caller's claims, and may read any table. */
   public enum Calls {
@@ -45,7 +47,16 @@ public record Sql(
 
   /** Whether it may depend on the caller's claims, and on tables that it does not name. */
   public boolean isOpaque() {
+    return claimed || runsAsCaller();
+  }
+
+  /** Whether it has a role, or calls one of the project's functions. */
+  public boolean runsAsCaller() {
     return role != null || calls != Calls.NONE;
+  }
+
+  Sql withClaims() {
+    return new Sql(text, binds, tables, fingerprint, role, calls, true, locks);
   }
 
   /** A condition that holds, and limits the waits for locks that come after it. */
@@ -100,7 +111,7 @@ public record Sql(
   }
 
   Sql rewritten(String other, @Nullable Sql otherLocks) {
-    return new Sql(other, binds, tables, fingerprint, role, calls, otherLocks);
+    return new Sql(other, binds, tables, fingerprint, role, calls, claimed, otherLocks);
   }
 
   public Query query(Operands operands, Identity caller) {
@@ -108,11 +119,13 @@ public record Sql(
         .after(locks == null ? null : locks.query(operands, caller));
   }
 
-  /** For a statement that is combined from parts, with the values of each. */
+  /**
+   * For a statement that is combined from parts, with the values of each. All have the same claims.
+   */
   public Query query(List<Query> parts) {
     List<@Nullable String> values = new ArrayList<>();
     parts.forEach(part -> values.addAll(part.values()));
-    return new Query(text, values)
+    return new Query(text, values, parts.get(0).role())
         .after(
             locks == null
                 ? null

@@ -118,6 +118,11 @@ public final class SqlDraft {
     types.add(resource, field);
   }
 
+  /** Whether the statement so far reads the field. */
+  public boolean reads(ApiResource resource, ApiField field) {
+    return types.of(resource).contains(field);
+  }
+
   /**
    * Always true. It checks the types of the fields that are used so far, which {@link #render}
    * would do in a WITH query. A write cannot have one, if rules turn it into several.
@@ -174,6 +179,7 @@ public final class SqlDraft {
             ? resources.iterator().next().access().databaseGrants().roleOf(audience)
             : role,
         calls,
+        false,
         null);
   }
 }

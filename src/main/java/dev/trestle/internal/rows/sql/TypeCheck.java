@@ -33,6 +33,10 @@ final class TypeCheck {
     }
   }
 
+  Set<ApiField> of(ApiResource resource) {
+    return Set.copyOf(used.getOrDefault(resource, Set.of()));
+  }
+
   /**
    * A query about the fields that were added since the last one was taken. It reads no table, and
    * so needs no grant.

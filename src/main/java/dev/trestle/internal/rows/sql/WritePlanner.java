@@ -221,7 +221,10 @@ final class WritePlanner {
             values.entrySet().stream()
                 .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
                 .toList());
-    return DSL.sql("update {0} set {1} where {2}", target(), assignments, allowed(filter));
+    // The trigger of a history reads this mark.
+    String mark = resource.history() == null || audience.isSystem() ? "" : " /* as caller */";
+    return DSL.sql(
+        "update" + mark + " {0} set {1} where {2}", target(), assignments, allowed(filter));
   }
 
   Plan delete(Shape.Delete shape) {

@@ -107,7 +107,7 @@ public final class Guards {
 
   Plan readable(ApiResource resource, Audience audience) {
     if (resource.access().permit(Operation.READ, audience).isDenied()) {
-      throw resource.access().denied(Operation.READ);
+      throw resource.access().denied(Operation.READ, audience);
     }
     return runner.plan(new Shape.Guarded(audience, resource));
   }

@@ -281,7 +281,7 @@ public final class InputReader {
   private String hint(String name) {
     Relation relation = resource.relations().all().get(name);
     return relation != null && relation.isOpenTo(audience) && relation.isReadableBy(audience)
-        ? " It is a relation: set a parent by its key, and send children with a new row or to their own route."
+        ? " It is a relation: set a parent by its key, and save children and links with one row, by POST or by its key."
         : Names.suggestion(
             name,
             resource.fields().stream().filter(limits::maySuggest).map(ApiField::name).toList());

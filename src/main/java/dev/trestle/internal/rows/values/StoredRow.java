@@ -185,9 +185,13 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
     return is(Plan.Mark.READABLE);
   }
 
-  /** A hash of all that the caller can read of the row, whichever fields they asked for. */
+  /**
+   * A hash of all that the caller can read of the row, whichever fields they asked for. After it,
+   * joined by dots, stands a part for each relation that was included.
+   */
   public String etag() {
     MessageDigest digest = DigestUtils.getSha256Digest();
+    StringBuilder parts = new StringBuilder(0);
     for (RowLayout.Member member : plan.whole().members()) {
       if (member instanceof RowLayout.Value value
           && value.isShown(cells)
@@ -195,9 +199,21 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
         digest.update(value.key());
         digest.update(cells[value.cell()]);
         digest.update((byte) 0);
+      } else if (member instanceof RowLayout.Digest part && cells[part.cell()] != null) {
+        parts
+            .append('.')
+            .append(part.label())
+            .append('~')
+            .append(Digests.brief(new String(cells[part.cell()], UTF_8)), 0, 11);
       }
     }
-    return '"' + Digests.brief(digest.digest()) + '"';
+    return '"' + Digests.brief(digest.digest()) + parts + '"';
+  }
+
+  /** Whether an included relation has too many rows to have a part in the ETag. */
+  public boolean lacksEtagPart() {
+    return plan.whole().members().stream()
+        .anyMatch(member -> member instanceof RowLayout.Digest part && cells[part.cell()] == null);
   }
 
   /** Empty if the resource has no key, or a declared one is null in this row. */

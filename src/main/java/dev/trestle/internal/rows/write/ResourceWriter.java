@@ -74,6 +74,25 @@ public record ResourceWriter(
     return write(match, input, precondition, false).map(Outcome::row);
   }
 
+  /**
+   * Locks a row that the caller may write, ahead of writes that depend on it. Empty if there is no
+   * such row for them.
+   */
+  public Optional<StoredRow> lock(Match match, @Nullable Consumer<StoredRow> precondition) {
+    return locks().before(match, operation, precondition, false);
+  }
+
+  /**
+   * Like {@link #update}, and also stores the {@code kept} values, which no rule judges. Call it in
+   * a transaction.
+   */
+  public Optional<StoredRow> restore(
+      Match match, RowInput input, Map<ApiField, @Nullable String> kept) {
+    Optional<Outcome> outcome = inStages(new Write(attempt(input), match, kept), null, false);
+    outcome.ifPresent(done -> requireStored(done, input));
+    return outcome.map(Outcome::row);
+  }
+
   /** Returns whether there was such a row for the caller. */
   public boolean delete(Match match, @Nullable Consumer<StoredRow> precondition) {
     Write write = new Write(attempt(RowInput.NONE), match);
@@ -126,7 +145,8 @@ public record ResourceWriter(
   /** Runs a COPY of checked rows. Returns false, having stored none, if it is refused. */
   public boolean copy(Database.Work<Long> copy) {
     try {
-      boolean copied = mayCopy() && runner().database().undoable(() -> runner().copy(copy)) >= 0;
+      boolean copied =
+          mayCopy() && runner().database().undoable(() -> runner().copy(caller, copy)) >= 0;
       writes.statements.changes.wrote(resource, operation);
       return copied;
     } catch (DataAccessException e) {
@@ -135,7 +155,10 @@ public record ResourceWriter(
     }
   }
 
-  /** A row that was created in this transaction, after later writes that may have changed it. */
+  /**
+   * A row that was created or locked in this transaction, after later writes that may have changed
+   * it.
+   */
   public StoredRow refreshed(StoredRow created) {
     return created.isReadable() ? locks().readAgain(created, operation) : created;
   }
@@ -181,7 +204,7 @@ public record ResourceWriter(
 
     // Admit the values that were sent.
     Admission admission = new Admission(write.attempt(), before);
-    RowInput input = admitted(write.input(), admission, before);
+    RowInput input = write.withKept(admitted(write.input(), admission, before));
     if (operation == Operation.UPDATE && input.isEmpty()) {
       return before.map(row -> new Outcome(Outcome.Kind.CHANGED, row));
     }

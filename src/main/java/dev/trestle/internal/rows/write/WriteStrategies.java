@@ -137,7 +137,7 @@ public final class WriteStrategies {
     return new Direct(
         plans.of(quick),
         quick,
-        !shape.fields().isEmpty() && !policed && !runsCode(resource.table()) && !refersToItself,
+        !shape.fields().isEmpty() && !policed && !resource.table().runsCode() && !refersToItself,
         staged);
   }
 
@@ -155,7 +155,7 @@ public final class WriteStrategies {
             plan,
             table.diversions().update() ? Evidence.READ_BACK : Evidence.RETURNED,
             telling(limits, plan, shape.fields()));
-    if ((plan.verdicts().areNeeded() && (!plan.verdicts().foregone() || plan.sql().isOpaque()))
+    if ((plan.verdicts().areNeeded() && (!plan.verdicts().foregone() || plan.sql().runsAsCaller()))
         || staged.evidence() == Evidence.READ_BACK
         || table.triggers().stream().anyMatch(Trigger::maySkipUpdate)
         || !isSimple(limits)
@@ -163,8 +163,8 @@ public final class WriteStrategies {
       return staged;
     }
     boolean shared =
-        !plan.sql().isOpaque()
-            && !runsCode(table)
+        !plan.sql().runsAsCaller()
+            && !table.runsCode()
             && Match.isByKey(resource, shape.filter())
             && !mayCollide(
                 resource, Stream.concat(shape.fields().stream(), shape.reset().stream()).toList());
@@ -219,7 +219,7 @@ public final class WriteStrategies {
         resource.access().permit(limits.operation(), limits.audience()).grants().stream()
             .anyMatch(entry -> entry.fields() != null || entry.clauses().findAny().isPresent());
     Set<Reason> telling = EnumSet.noneOf(Reason.class);
-    if ((judgesValues || !parents.isEmpty()) && runsCode(resource.table())) {
+    if ((judgesValues || !parents.isEmpty()) && resource.table().runsCode()) {
       telling.add(Reason.RAISED);
     }
     if ((judgesValues
@@ -228,17 +228,6 @@ public final class WriteStrategies {
       telling.addAll(List.of(Reason.DUPLICATE, Reason.OVERLAP));
     }
     return telling;
-  }
-
-  /**
-   * The schema's own code may quote any row, and would let the rows of a shared statement notice
-   * one another.
-   */
-  private static boolean runsCode(TableInfo table) {
-    return table.view()
-        || !table.triggers().isEmpty()
-        || table.diversions().rules()
-        || table.diversions().calls();
   }
 
   private static boolean mayCollide(ApiResource resource, List<ApiField> fields) {

@@ -8,6 +8,8 @@ import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.base.yaml.Yaml;
 import dev.trestle.internal.rows.model.Counting;
+import dev.trestle.internal.rows.model.FileSpec;
+import dev.trestle.internal.rows.model.HistorySpec;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.ResourceSpec.Mark;
@@ -66,6 +68,7 @@ public record ResourceYaml(ResourceSpec spec) {
                     value.oneOf("exact", "estimated", "none").toUpperCase(Locale.ROOT)));
     readers.put("access", this::access);
     readers.put("live", this::live);
+    readers.put("history", this::history);
     readers.put("aggregate", value -> spec.aggregate = value.flag());
     readers.put(
         "routes",
@@ -92,12 +95,55 @@ public record ResourceYaml(ResourceSpec spec) {
         live.isMap() || live.flag() ? new DeclaredName(spec.table.name(), live.origin()) : null;
   }
 
+  private void history(Yaml history) {
+    Map<String, Yaml> parts = history.isMap() ? history.parts("access", "keep") : Map.of();
+    Yaml access = parts.get("access");
+    Yaml keep = parts.get("keep");
+    spec.history =
+        history.isMap() || history.flag()
+            ? new HistorySpec(
+                new DeclaredName(spec.table.name(), history.origin()),
+                access == null ? List.of() : grants(access),
+                keep == null
+                    ? null
+                    : keep.as(
+                        name ->
+                            Setting.duration(name)
+                                .check(time -> !time.isZero(), "a time such as 90d")))
+            : null;
+  }
+
+  private void file(DeclaredName column, Yaml file) {
+    Map<String, Yaml> parts = file.isMap() ? file.parts("types", "maxSize", "onDelete") : Map.of();
+    Yaml types = parts.get("types");
+    Yaml size = parts.get("maxSize");
+    Yaml onDelete = parts.get("onDelete");
+    if (file.isMap() || file.flag()) {
+      spec.files.add(
+          new FileSpec(
+              column,
+              types == null ? List.of() : mediaTypes(types),
+              size == null ? Long.MAX_VALUE : size.as(Setting::size),
+              onDelete != null && onDelete.oneOf("keep", "remove").equals("remove")));
+    }
+  }
+
+  public static List<String> mediaTypes(Yaml list) {
+    String expected = "media types such as image/* or application/pdf";
+    return list.items().stream()
+        .map(
+            item ->
+                item.as(
+                    name -> Setting.string(name).check(FileSpec.TYPE.asMatchPredicate(), expected)))
+        .toList();
+  }
+
   private void field(DeclaredName column, Yaml rules) {
     FieldYaml reader = new FieldYaml(() -> spec.mark(Mark.GENERATE_UUID, List.of(column)));
     Map<String, Consumer<Yaml>> more =
         Map.of(
             "file",
-            value -> spec.mark(Mark.FILE, value.flag() ? List.of(column) : List.of()),
+            value -> file(column, value),
             "default",
             value -> defaultValue(column.name(), value, reader));
     spec.rules.add(new ResourceSpec.FieldRule(column, reader.read(rules, more)));
@@ -137,7 +183,8 @@ public record ResourceYaml(ResourceSpec spec) {
     if (!item.isMap()) {
       return new Grant(item.mention());
     }
-    Map<String, Yaml> parts = item.parts("who", "where", "after", "fields");
+    Map<String, Yaml> parts = item.parts("who", "where", "after", "fields", "message");
+    Yaml message = parts.get("message");
     Yaml who = parts.get("who");
     Yaml fields = parts.get("fields");
     if (who == null) {
@@ -147,7 +194,8 @@ public record ResourceYaml(ResourceSpec spec) {
         who.mention(),
         clause(parts.get("where")),
         clause(parts.get("after")),
-        fields == null ? null : fields.mentions());
+        fields == null ? null : fields.mentions(),
+        message == null ? null : message.text());
   }
 
   private static @Nullable Clause clause(@Nullable Yaml filter) {

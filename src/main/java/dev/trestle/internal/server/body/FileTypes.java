@@ -61,7 +61,7 @@ public final class FileTypes {
         : MediaTypes.UNKNOWN;
   }
 
-  static boolean allows(List<String> patterns, String type) {
+  public static boolean allows(List<String> patterns, String type) {
     return patterns.isEmpty()
         || patterns.stream()
             .anyMatch(

@@ -12,7 +12,9 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.memory.NoRoom;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.validation.ValidationException;
+import dev.trestle.validation.Violation;
 import io.javalin.http.HttpStatus;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -64,9 +66,7 @@ public record ProblemReplies(
           : Problems.tooLarge(String.valueOf(full.getMessage()));
     }
     if (thrown instanceof AccessDenied denied) {
-      return caller.isSignedIn()
-          ? Problem.forbidden("You may not " + denied.getMessage() + ".")
-          : Problems.unauthorized("To " + denied.getMessage() + ", " + wayIn);
+      return of(denied, caller);
     }
     for (Class<?> type = thrown.getClass(); type != null; type = type.getSuperclass()) {
       Problem mapped = mappers.getOrDefault(type, unmapped -> null).apply(thrown);
@@ -86,21 +86,39 @@ public record ProblemReplies(
     return null;
   }
 
+  private Problem of(AccessDenied denied, Identity caller) {
+    Problem problem =
+        caller.isSignedIn()
+            ? Problem.forbidden(
+                denied.explanation().orElse("You may not " + denied.getMessage() + "."))
+            : Problems.unauthorized(
+                denied.explanation().orElse("To " + denied.getMessage() + ", " + wayIn));
+    return denied.place().map(place -> at(place, problem)).orElse(problem);
+  }
+
+  private static Problem at(String place, Problem problem) {
+    return problem.with(
+        "details", List.of(new Violation(place, problem.code(), problem.detail(), null)));
+  }
+
   public static Problem of(Refusal refusal) {
     String detail = String.valueOf(refusal.getMessage());
-    return switch (refusal.reason()) {
-      case NOT_FOUND -> Problem.notFound(detail);
-      case DUPLICATE, OVERLAP -> Problem.conflict(detail).with("details", refusal.violations());
-      case CONFLICT -> Problem.conflict(detail);
-      case FORBIDDEN -> Problem.forbidden(detail);
-      case UNSUPPORTED -> Problems.malformed(detail);
-      case RAISED ->
-          refusal.sqlState().matches("PT[45]\\d\\d")
-              ? Problem.of(Integer.parseInt(refusal.sqlState().substring(2)), "refused", detail)
-              : Problem.of(400, "validation_failed", detail);
-      case WROTE_IN_READ -> Problem.of(405, "method_not_allowed", detail).header("Allow", "POST");
-      case DEADLOCK, INTERRUPTED, UNAVAILABLE -> Problems.unavailable(detail);
-    };
+    Problem problem =
+        switch (refusal.reason()) {
+          case NOT_FOUND -> Problem.notFound(detail);
+          case DUPLICATE, OVERLAP, CONFLICT -> Problem.conflict(detail);
+          case FORBIDDEN -> Problem.forbidden(detail);
+          case TOO_LARGE -> Problems.tooLarge(detail);
+          case UNSUPPORTED -> Problems.malformed(detail);
+          case RAISED ->
+              refusal.sqlState().matches("PT[45]\\d\\d")
+                  ? Problem.of(Integer.parseInt(refusal.sqlState().substring(2)), "refused", detail)
+                  : Problem.of(400, "validation_failed", detail);
+          case WROTE_IN_READ ->
+              Problem.of(405, "method_not_allowed", detail).header("Allow", "POST");
+          case DEADLOCK, INTERRUPTED, UNAVAILABLE -> Problems.unavailable(detail);
+        };
+    return refusal.violations().isEmpty() ? problem : problem.with("details", refusal.violations());
   }
 
   /**

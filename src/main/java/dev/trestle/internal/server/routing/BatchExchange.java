@@ -5,13 +5,18 @@ import com.fasterxml.jackson.databind.node.MissingNode;
 import dev.trestle.internal.base.json.References;
 import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.text.Names;
+import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.validation.ValidationException;
 import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** One operation of a batch. It has its own route, headers and body, and the batch's caller. */
 public final class BatchExchange extends Exchange implements References {
+  private static final Pattern IN_PATH = Pattern.compile("\\{\\$ref:([^{}]*+)}");
+
   private final JsonNode body;
   private final Map<String, String> headers;
   private final Map<String, Lazy<JsonNode>> answers;
@@ -52,10 +57,37 @@ public final class BatchExchange extends Exchange implements References {
 
   @Override
   public JsonNode dereference(JsonNode value, String field) {
-    if (value.size() != 1) {
-      return value;
+    return value.size() == 1 ? find(value.path("$ref").asText(), answers, field) : value;
+  }
+
+  /** A path, with the value of each {@code {$ref:id.field}} in its place. */
+  public static String resolve(String path, Map<String, Lazy<JsonNode>> answers) {
+    String resolved =
+        IN_PATH
+            .matcher(path)
+            .replaceAll(
+                reference -> {
+                  JsonNode value = find(reference.group(1).strip(), answers, "path");
+                  if (!value.isValueNode() || value.isNull() || value.asText().isEmpty()) {
+                    throw new ValidationException(
+                        "path",
+                        "invalid_type",
+                        "refers to "
+                            + Names.shown(reference.group(1))
+                            + ", which is not a number or a text that can stand in a path");
+                  }
+                  return Matcher.quoteReplacement(Percent.encode(value.asText()));
+                });
+    if (resolved.split("\\?", 2)[0].contains("$ref")) {
+      throw new ValidationException(
+          "path", "invalid_format", "must write a reference as {$ref:ID.field}");
     }
-    String[] parts = value.path("$ref").asText().split("\\.", 2);
+    return resolved;
+  }
+
+  private static JsonNode find(
+      String reference, Map<String, Lazy<JsonNode>> answers, String field) {
+    String[] parts = reference.split("\\.", 2);
     Lazy<JsonNode> answer = answers.get(parts[0]);
     String pointer =
         parts.length == 1
@@ -66,9 +98,7 @@ public final class BatchExchange extends Exchange implements References {
       throw new ValidationException(
           field,
           "unknown_reference",
-          "refers to "
-              + Names.shown(value.path("$ref").asText())
-              + ", which no earlier answer holds");
+          "refers to " + Names.shown(reference) + ", which no earlier answer holds");
     }
     return found;
   }

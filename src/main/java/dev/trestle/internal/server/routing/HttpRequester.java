@@ -28,6 +28,11 @@ public record HttpRequester(Supplier<Exchange> call) implements Requester {
   }
 
   @Override
+  public String claims() {
+    return call.get().caller().claimsAs(null);
+  }
+
+  @Override
   public String target() {
     return call.get().request().getRequestURI();
   }

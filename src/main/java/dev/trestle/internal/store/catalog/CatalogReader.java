@@ -166,7 +166,9 @@ final class CatalogReader {
                   row.getString("case_collation"),
                   row.getString("unaccent"),
                   Catalog.strings(row, "search_configs"),
-                  row.getBoolean("changes_sessions")));
+                  row.getBoolean("changes_sessions"),
+                  row.getBoolean("reads_claims"),
+                  row.getBoolean("keeps_triggers")));
         });
     return found.get(0);
   }
@@ -234,14 +236,15 @@ final class CatalogReader {
               new TableName(row.getString("target_schema"), row.getString("target_name")),
               Catalog.strings(row, "target_columns"));
       case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
-      case "x" -> new Constraint.Exclusion(name, columns);
+      case "x" -> new Constraint.Exclusion(name, columns, row.getBoolean("deferrable"));
       default ->
           new Constraint.Unique(
               name,
               columns,
               row.getString("kind").equals("p"),
               row.getBoolean("plain"),
-              index(row));
+              index(row),
+              row.getBoolean("deferrable"));
     };
   }
 

@@ -9,9 +9,19 @@ public sealed interface Constraint {
 
   List<String> columns();
 
+  /** Whether its check comes after each statement, and can be put off. */
+  default boolean deferrable() {
+    return false;
+  }
+
   /** A key. It is not {@code plain} if it covers expressions or only some rows. */
   record Unique(
-      String name, List<String> columns, boolean primary, boolean plain, @Nullable Index index)
+      String name,
+      List<String> columns,
+      boolean primary,
+      boolean plain,
+      @Nullable Index index,
+      boolean deferrable)
       implements Constraint {}
 
   /**
@@ -33,5 +43,5 @@ public sealed interface Constraint {
   record Check(String name, List<String> columns, String definition) implements Constraint {}
 
   /** An exclusion constraint. */
-  record Exclusion(String name, List<String> columns) implements Constraint {}
+  record Exclusion(String name, List<String> columns, boolean deferrable) implements Constraint {}
 }

@@ -10,13 +10,17 @@ import org.jspecify.annotations.Nullable;
  * @param unaccent the function of that name with its schema, if it is installed
  * @param searchConfigs the names by which text search configurations can be reached
  * @param changesSessions whether some function may leave something in the session that runs it
+ * @param readsClaims whether some function, view, policy or default names the caller's claims
+ * @param keepsTriggers whether any trigger for a history or for files is installed
  */
 public record ServerTraits(
     int version,
     @Nullable String caseCollation,
     @Nullable String unaccent,
     List<String> searchConfigs,
-    boolean changesSessions) {
+    boolean changesSessions,
+    boolean readsClaims,
+    boolean keepsTriggers) {
   public boolean hasLikeInEveryCollation() {
     return version >= 180_000;
   }

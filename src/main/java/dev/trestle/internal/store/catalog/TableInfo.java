@@ -73,6 +73,11 @@ public record TableInfo(
     return columns.stream().filter(column -> column.name().equals(columnName)).findFirst();
   }
 
+  /** Whether a write may run the schema's own code, which can read and quote any row. */
+  public boolean runsCode() {
+    return view || !triggers.isEmpty() || diversions.rules() || diversions.calls();
+  }
+
   public <C extends Constraint> List<C> constraints(Class<C> kind) {
     return constraints.stream().filter(kind::isInstance).map(kind::cast).toList();
   }

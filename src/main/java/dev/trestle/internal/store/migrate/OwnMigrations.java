@@ -24,7 +24,8 @@ public record OwnMigrations(OwnSql own) {
           "007_accounts.sql",
           "008_reloads_and_seeds.sql",
           "009_account_fingerprints.sql",
-          "010_shares.sql");
+          "010_shares.sql",
+          "011_history_and_files.sql");
 
   List<Migration> all() {
     List<Migration> all = new ArrayList<>();

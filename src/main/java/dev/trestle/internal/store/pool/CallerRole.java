@@ -2,6 +2,9 @@ package dev.trestle.internal.store.pool;
 
 import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.store.postgres.Session;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -38,6 +41,17 @@ public record CallerRole(@Nullable String name, String claims, boolean readOnly)
     return readOnly
         ? "rollback to trestle_read; release trestle_read"
         : set(name != null || afterFunction ? before : null, "null");
+  }
+
+  /**
+   * Gives a connection the claims until its transaction ends. With {@code begin}, that begins here.
+   */
+  static void setClaims(Connection connection, String claims, boolean begin) throws SQLException {
+    try (PreparedStatement statement =
+        connection.prepareStatement((begin ? "begin; " : "") + set(null, "?"))) {
+      statement.setString(1, claims);
+      statement.execute();
+    }
   }
 
   private static String set(@Nullable String role, String value) {

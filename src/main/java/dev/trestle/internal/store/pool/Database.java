@@ -24,6 +24,7 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.sql.DataSource;
 import org.jooq.DSLContext;
+import org.jooq.ExecuteListenerProvider;
 import org.jooq.conf.MappedSchema;
 import org.jooq.conf.RenderMapping;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +57,7 @@ public final class Database implements AutoCloseable {
   private final Writes writes;
   private final StreamLimit streams;
   private final Lazy<DSLContext> sql;
+  private volatile boolean passesClaims;
 
   public Database(
       ConnectionInfo target, Config config, Metrics metrics, BooleanSupplier diskIsFull) {
@@ -280,6 +282,20 @@ public final class Database implements AutoCloseable {
     }
   }
 
+  /** Gives the rest of the thread's transaction these claims. */
+  public void setClaims(String claims) {
+    use(
+        connection -> {
+          CallerRole.setClaims(connection, claims, false);
+          return true;
+        });
+  }
+
+  /** Whether a program's own statements get the claims of the request that runs them. */
+  public void passClaims(boolean wanted) {
+    passesClaims = wanted;
+  }
+
   /**
    * Runs now what the thread's transaction has deferred to its commit, and as it would run there.
    */
@@ -341,7 +357,12 @@ public final class Database implements AutoCloseable {
 
   /** The context for a program's own code, with its settings and listeners. */
   public DSLContext sql(Consumer<org.jooq.Configuration> own) {
-    return new JooqBridge(transactions, watchdog, pools, writes).context(own);
+    return new JooqBridge(transactions, watchdog, pools, writes)
+        .context(
+            own.andThen(
+                all ->
+                    all.setAppending(
+                        (ExecuteListenerProvider) () -> new ClaimsListener(pools, passesClaims))));
   }
 
   /** The same configuration for statements that cannot write, which the cache need not hear of. */

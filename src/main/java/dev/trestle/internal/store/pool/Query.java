@@ -55,6 +55,10 @@ public record Query(
     return other == null ? this : new Query(text, first, values, role, other, restoresSession);
   }
 
+  public Query as(@Nullable CallerRole other) {
+    return new Query(text, first, values, other, prelude, restoresSession);
+  }
+
   public Query restoringSession() {
     return new Query(text, first, values, role, prelude, true);
   }

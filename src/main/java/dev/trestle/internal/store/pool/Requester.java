@@ -5,6 +5,9 @@ public interface Requester {
   /** Who answers for its cost: an account, or else an address. */
   String payer();
 
+  /** The JSON of its caller's {@code request.jwt.claims}. */
+  String claims();
+
   /** What it asks for. Requests that wait for one locked row have this in common. */
   String target();
 

@@ -93,12 +93,16 @@ final class Transaction {
     restoresSession = true;
   }
 
-  /** A commit has one caller, so what another has deferred runs now, as theirs. */
+  /**
+   * A commit has one role, so what another has deferred runs now, as theirs. Claims with no role
+   * take nobody's place.
+   */
   void writingAs(CallerRole role) {
-    if (writer != null && !writer.equals(role)) {
+    boolean hasRole = writer != null && writer.name() != null;
+    if (hasRole && role.name() != null && !role.equals(writer)) {
       runDeferredChecks();
     }
-    writer = role;
+    writer = hasRole && role.name() == null ? writer : role;
   }
 
   boolean hasWriter() {

@@ -11,8 +11,8 @@ where c.relkind = 'r' and n.nspname !~ '^(pg_|information_schema$)' and not c.re
   and not exists (
     select from pg_trigger t join pg_proc p on p.oid = t.tgfoid
     where t.tgrelid = c.oid and not t.tgisinternal
-      -- Those of the change log write nothing that is served.
-      and not (p.proname ~ '^log_' and p.pronamespace::regnamespace::text = 'trestle'))
+      -- Trestle's own write nothing that is served.
+      and p.pronamespace::regnamespace::text <> 'trestle')
   -- A default, a check or a policy may call a function that writes, and so may the default or check of a domain.
   and not exists (
     with recursive types (oid) as (

@@ -34,7 +34,7 @@ select 'constraint', name || '.' || conname, nspname, pg_get_constraintdef(k.oid
 where contype in ('c', 'f') and conparentid = 0
 union all
 select 'trigger', name || '.' || tgname, nspname, concat(tgenabled, pg_get_triggerdef(t.oid)) from relations r join pg_trigger t on tgrelid = r.oid
-where not tgisinternal and tgname !~ '^trestle_log_'
+where not tgisinternal and tgname !~ '^0?trestle_(log|history|files)_'
 union all
 select 'rule', name || '.' || rulename, nspname, pg_get_ruledef(w.oid) from relations r join pg_rewrite w on ev_class = r.oid where ev_type <> '1'
 union all

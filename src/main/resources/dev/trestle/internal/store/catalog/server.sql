@@ -18,4 +18,17 @@ select current_setting('server_version_num')::int as version,
       and coalesce(pg_get_function_sqlbody(oid), prosrc)
         ~* '(^|[;''$]|\m(begin|then|else|loop))\s*(set\s(?!\s*(local|constraints)\M)|listen\s|prepare\s)|set_config\s*\([^;]*(false|''f''|''off'')\s*\)|\mtemp(orary)?\s|advisory_lock|with\s+hold'
   ) as changes_sessions,
+  exists (
+    select from pg_proc where oid >= 16384 and probin is null and pronamespace::regnamespace::text <> 'trestle'
+      and strpos(coalesce(pg_get_function_sqlbody(oid), prosrc), 'request.jwt') > 0
+    union all
+    select from pg_attrdef where strpos(pg_get_expr(adbin, adrelid), 'request.jwt') > 0
+    union all
+    select from pg_policy
+    where strpos(concat(pg_get_expr(polqual, polrelid), pg_get_expr(polwithcheck, polrelid)), 'request.jwt') > 0
+    union all
+    -- A stored query holds a text as its bytes.
+    select from pg_rewrite where oid >= 16384 and strpos(ev_action::text, ' 114 101 113 117 101 115 116 46 106 119 116 ') > 0
+  ) as reads_claims,
+  exists (select from pg_proc where proname ~ '^(history|files)_[0-9a-f]+$' and pronamespace::regnamespace::text = 'trestle') as keeps_triggers,
   exists (select from pg_proc where proname ~ '^log_' and pronamespace::regnamespace::text = 'trestle') as logs_changes

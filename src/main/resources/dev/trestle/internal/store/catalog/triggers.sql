@@ -10,5 +10,5 @@ join pg_proc p on p.oid = t.tgfoid
 join pg_language l on l.oid = p.prolang,
 lateral (select t.tgtype & 1 <> 0 and t.tgtype & 66 <> 0 as early) e
 where c.oid = any (?::oid[]) and not t.tgisinternal and t.tgenabled <> 'D'
-  -- Those of the change log alter nothing.
-  and not (p.proname like 'log\_%' and p.pronamespace::regnamespace::text = 'trestle')
+  -- Trestle's own alter nothing.
+  and p.pronamespace::regnamespace::text <> 'trestle'

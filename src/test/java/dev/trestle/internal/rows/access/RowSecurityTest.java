@@ -253,7 +253,9 @@ class RowSecurityTest {
     "180000,true"
   })
   void serversThatMixUpPoliciesAreKnown(int version, boolean safe) {
-    assertThat(new ServerTraits(version, null, null, List.of(), false).replansForEachRole())
+    assertThat(
+            new ServerTraits(version, null, null, List.of(), false, false, false)
+                .replansForEachRole())
         .isEqualTo(safe);
   }
 

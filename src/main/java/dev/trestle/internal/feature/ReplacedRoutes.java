@@ -1,9 +1,11 @@
-package dev.trestle.internal.feature.crud;
+package dev.trestle.internal.feature;
 
+import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.nested.NestedSave;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -12,31 +14,49 @@ import java.util.stream.Stream;
  * to that write, as does leaving it unpublished. Includes and child routes still read a resource
  * whose GET is replaced.
  */
-record ReplacedRoutes(Set<String> signatures) {
+public record ReplacedRoutes(Set<String> signatures) implements NestedSave.Gate {
+  @Override
+  public boolean allows(Relation relation, Operation operation) {
+    ApiResource written = relation.first().to();
+    boolean links = relation.kind() == Relation.Kind.MANY_TO_MANY;
+    return !closes(written, operation)
+        && !(links
+            ? link(operation == Operation.CREATE ? "PUT" : "DELETE", relation)
+            : operation == Operation.CREATE && related("POST", relation.first().from(), relation));
+  }
 
-  boolean list(ApiResource resource) {
+  public boolean closes(ApiResource resource, Operation operation) {
+    return switch (operation) {
+      case READ -> list(resource);
+      case CREATE -> create(resource);
+      case UPDATE -> update(resource);
+      case DELETE -> delete(resource);
+    };
+  }
+
+  public boolean list(ApiResource resource) {
     return !resource.publishes(Published.LIST) || signatures.contains("GET " + resource.path());
   }
 
-  boolean create(ApiResource resource) {
+  public boolean create(ApiResource resource) {
     return !resource.publishes(Published.CREATE) || signatures.contains("POST " + resource.path());
   }
 
-  boolean update(ApiResource resource) {
+  public boolean update(ApiResource resource) {
     return !resource.publishes(Published.UPDATE) || row("PUT", resource) || row("PATCH", resource);
   }
 
-  boolean delete(ApiResource resource) {
+  public boolean delete(ApiResource resource) {
     return !resource.publishes(Published.DELETE) || row("DELETE", resource);
   }
 
   /** A relation has several names, and a route on one of them replaces all. */
-  boolean related(String method, ApiResource resource, Relation relation) {
+  public boolean related(String method, ApiResource resource, Relation relation) {
     return onAnyName(method, resource, relation, "");
   }
 
   /** A pair can be linked from either end. */
-  boolean link(String method, Relation relation) {
+  public boolean link(String method, Relation relation) {
     return Stream.of(relation, relation.reversed())
         .anyMatch(way -> onAnyName(method, way.first().from(), way, "/{}"));
   }
