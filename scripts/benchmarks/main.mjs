@@ -6,6 +6,7 @@ import bare from "./bare.mjs";
 import { changes, logging } from "./changes.mjs";
 import csv from "./csv.mjs";
 import dev from "./dev.mjs";
+import { history, nested } from "./history.mjs";
 import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
 import plugin, { handlers } from "./plugin.mjs";
@@ -41,6 +42,8 @@ const BENCHMARKS = {
   queries,
   logging,
   changes,
+  nested,
+  history,
   cursor,
   tables,
   csv,

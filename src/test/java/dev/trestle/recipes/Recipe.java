@@ -30,7 +30,7 @@ record Recipe(String page, String rows, Map<String, String> callers) {
     return client.header("X-Request-Id", "same");
   }
 
-  private String block(String language) {
+  String block(String language) {
     try {
       return Pattern.compile("(?s)```" + language + "\n(.*?)```")
           .matcher(Files.readString(Path.of("docs", page)))

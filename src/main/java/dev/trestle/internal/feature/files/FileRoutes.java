@@ -51,6 +51,25 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
             node.config().get(LimitSettings.FILE_SIZE),
             rules.types.toArray(String[]::new))
         .handle(this::store);
+
+    routes
+        .get("/files/{id}")
+        .summary("Download a file, or a range of it")
+        .access(rules.atLeast(Operation.READ))
+        .params(ID)
+        .returns(200, InputStream.class)
+        .returns(206, InputStream.class)
+        .returns(304, Void.class)
+        .handle(call -> new Download(find(call, Operation.READ), call).reply());
+    routes
+        .delete("/files/{id}")
+        .summary("Delete a file")
+        .access(rules.atLeast(Operation.DELETE))
+        .params(ID)
+        .returns(204, Void.class)
+        .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
+        .handle(this::delete);
+    // It comes last, since the first GET has the plain operationId.
     routes
         .get("/files")
         .summary("List your files, or as an admin all")
@@ -76,23 +95,6 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
                 .sortable(FILES.NAME, FILES.SIZE, FILES.CREATED_AT)
                 .sort(FILES.CREATED_AT.desc()),
             this::list);
-    routes
-        .get("/files/{id}")
-        .summary("Download a file, or a range of it")
-        .access(rules.atLeast(Operation.READ))
-        .params(ID)
-        .returns(200, InputStream.class)
-        .returns(206, InputStream.class)
-        .returns(304, Void.class)
-        .handle(call -> new Download(find(call, Operation.READ), call).reply());
-    routes
-        .delete("/files/{id}")
-        .summary("Delete a file")
-        .access(rules.atLeast(Operation.DELETE))
-        .params(ID)
-        .returns(204, Void.class)
-        .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
-        .handle(this::delete);
   }
 
   private Select<?> list(Call call) {

@@ -151,7 +151,7 @@ class BulkWritesTest {
     post("/api/lists?onConflict=title", list).expect(201);
     assertThat(detail(post("/api/lists?onConflict=title", list), 409)).contains("only a new row");
     assertThat(detail(api.client().patch("/api/lists/1", body("{'items':[]}")), 400))
-        .contains("It is a relation");
+        .contains("$set");
     assertThat(count("items")).isEqualTo(1);
   }
 

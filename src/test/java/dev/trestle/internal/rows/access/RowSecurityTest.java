@@ -112,7 +112,7 @@ class RowSecurityTest {
   @Test
   void aCallerGetsTheRoleThatIsDeclaredAndNoOtherThatTheirTokenNames() {
     assertThat(me(api.client())).isEqualTo(json("{'who':'anon','claims':{'role':'anon'}}"));
-    assertThat(me(api.admin())).isEqualTo(json("{'who':'postgres','claims':null}"));
+    assertThat(me(api.admin())).isEqualTo(json("{'who':'postgres','claims':{}}"));
     assertThat(me(Jwts.as(api, "1", "x", "editor")).get("who").asText()).isEqualTo("editor");
     JsonNode forged =
         me(Jwts.as(api, Jwts.claims("o'1").claim("role", "postgres").claim("org", 4)));
@@ -124,7 +124,9 @@ class RowSecurityTest {
 
   @Test
   void aHandlersOwnSqlKeepsTheConnectionsRoleInTheSameTransaction() {
-    assertThat(Jwts.as(api, "1").get("/mixed").expect(200).text()).contains("postgres4");
+    assertThat(Jwts.as(api, "1").get("/mixed").expect(200).json().asText())
+        .matches("postgres\\{.*\"sub\": \"1\".*}4")
+        .doesNotContain("authenticated");
     assertThat(ids(Jwts.as(api, "1").get("/api/notes"))).containsExactly(1, 2, 4);
   }
 

@@ -119,7 +119,9 @@ class TriggersTest {
     assertThat(made.json().get("size")).isEqualTo(json("2"));
     assertThat(made.json().get("shifts")).hasSize(2);
     assertThat(made.json().get("notes")).isEqualTo(json("[]"));
-    assertThat(made.header("ETag")).isPresent().isEqualTo(ann.get("/api/teams/3").header("ETag"));
+    assertThat(made.header("ETag"))
+        .isPresent()
+        .isEqualTo(ann.get("/api/teams/3?include=shifts,notes").header("ETag"));
     assertThat(
             ann.post("/api/teams", body("[{'id':4,'shifts':[{'title':'c'}]}]"))
                 .json()

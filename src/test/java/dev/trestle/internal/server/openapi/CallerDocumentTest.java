@@ -173,7 +173,8 @@ class CallerDocumentTest {
   @Test
   void aBodyHasTheFieldsThatTheCallerMaySet() {
     JsonNode schemas = document(api.as(1)).at("/components/schemas");
-    assertThat(names(schemas.at("/PostsPatch/properties"))).containsExactly("title");
+    assertThat(names(schemas.at("/PostsPatch/properties")))
+        .containsExactly("title", "clubComments");
     assertThat(names(schemas.at("/PostsCreate/properties")))
         .containsExactly("id", "title", "safeId", "clubDraft", "clubComments");
   }
