@@ -1,7 +1,7 @@
 // What a nested save and a history cost.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { cleanUp, folder, psql } from "../support/processes.mjs";
+import { answers, cleanUp, folder, psql, until } from "../support/processes.mjs";
 import { JWT_SECRET, token } from "../support/tokens.mjs";
 import { compare, latency, median, project, ratio, schema, serve, workload } from "./measure.mjs";
 
@@ -80,6 +80,8 @@ export async function history() {
     const ofOthers = `update tasks set title = random() where id > 1;`.repeat(times);
     const own = times === 1 ? "update tasks set title = random() where id = 1;".repeat(10) : "";
     psql(server.databaseUrl, `${own}${ofOthers} vacuum analyze; checkpoint`);
+    // The connection has been idle for too long meanwhile.
+    await until(() => answers(`${server.url}/health`));
     await latency(`${server.url}/history/tasks/1`, 5000);
     results[entries] = { millis: await latency(`${server.url}/history/tasks/1`, 1000) };
   }

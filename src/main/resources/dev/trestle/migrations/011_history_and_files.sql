@@ -20,7 +20,7 @@ create table trestle.history_columns (
 create table trestle.row_history (
   table_id int not null,
   id bigint generated always as identity,
-  row_key text[] not null,
+  row_key text[] collate "C" not null,
   at timestamptz not null default clock_timestamp(),
   caller text,
   action text not null,
@@ -64,37 +64,22 @@ begin
   return key;
 end $$;
 
-create function trestle.history_insert(recorded int, key text[], old_image jsonb, new_image jsonb, nested boolean)
-returns void language plpgsql as $$
-declare
-  subject text;
-  new_key text[] := trestle.history_key(key, coalesce(new_image, old_image));
-  is_update boolean := old_image is not null and new_image is not null;
-  unchanged text[];
+-- It is immutable only so that a trigger asks once: PostgreSQL plans an expression anew when the table that it names changes.
+create function trestle.history_shape(relation regclass) returns text language sql immutable as $$
+  select string_agg(attname || ' ' || atttypid, ' ' order by attnum) from pg_attribute where attrelid = relation and attnum > 0
+$$;
+
+create function trestle.history_caller() returns text language plpgsql as $$
 begin
-  if old_image = new_image then
-    return;
-  end if;
-  begin
-    subject := nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'sub';
-  exception when data_exception then
-    null;
-  end;
-  if is_update and pg_column_size(new_image) > 4096 then
-    unchanged := array(select name from jsonb_each_text(new_image) e (name, value)
-      where octet_length(value) > 1024 and value = old_image ->> name and name <> all (key));
-    old_image := old_image - unchanged;
-    new_image := new_image - unchanged;
-  end if;
-  -- A row takes its history along to a new key.
-  if is_update and new_key <> trestle.history_key(key, old_image) then
-    update trestle.row_history set row_key = new_key where table_id = recorded and row_key = trestle.history_key(key, old_image);
-  end if;
-  insert into trestle.row_history (table_id, row_key, caller, action, by_route, began, old_row, new_row)
-  values (recorded, new_key, subject, case when is_update then 'update' when old_image is null then 'create' else 'delete' end,
-    is_update and not nested and strpos(current_query(), '/* as caller */') > 0,
-    case when new_image is null or (is_update and nested) then now() end, old_image, new_image);
+  return nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'sub';
+exception when data_exception then
+  return null;
 end $$;
+
+-- The large values that an update has left alone.
+create function trestle.history_unchanged(old_image jsonb, new_image jsonb, key text[]) returns text[] language sql immutable
+return array(select name from jsonb_each_text(new_image) e (name, value)
+  where octet_length(value) > 1024 and value = old_image ->> name and name <> all (key));
 
 -- Files that have left a column with onDelete: remove, and that go unless another row refers to them.
 create table trestle.released_files (

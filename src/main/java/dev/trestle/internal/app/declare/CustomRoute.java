@@ -181,6 +181,8 @@ public final class CustomRoute implements Route {
       Idempotency idempotency,
       boolean builtIn) {
     Listings list = listing == null ? null : Listings.of(rows, listing, doc.name(), api, maxLimit);
+    // Generated clients know getFiles as the download.
+    doc.verb = builtIn && list != null && path.endsWith("/files") ? "list" : null;
     List<Param<?>> params = allParams();
     List<ObjectNode> declared = params.stream().map(Param::describe).toList();
     List<String> queryNames =

@@ -32,6 +32,10 @@ final class RouteDoc {
   final List<Problem> problems = new ArrayList<>();
   boolean multipart;
   @Nullable String summary;
+
+  /** Begins its operationId, in place of its method. */
+  @Nullable String verb;
+
   @Nullable String description;
   @Nullable Validator<?> body;
   @Nullable Object example;
@@ -63,7 +67,7 @@ final class RouteDoc {
     OperationBuilder operation =
         new OperationBuilder(
                 components,
-                method.toLowerCase(Locale.ROOT) + Names.capitalize(name()),
+                (verb == null ? method.toLowerCase(Locale.ROOT) : verb) + Names.capitalize(name()),
                 Objects.requireNonNullElse(summary, method + " " + path),
                 headings)
             .description(description);

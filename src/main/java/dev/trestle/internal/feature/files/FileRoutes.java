@@ -69,7 +69,7 @@ record FileRoutes(FileRules rules, FileColumns columns, Node node) {
         .returns(204, Void.class)
         .problem(409, "conflict", "A row refers to it, and the caller is no admin.")
         .handle(this::delete);
-    // It comes last, since the first GET has the plain operationId.
+
     routes
         .get("/files")
         .summary("List your files, or as an admin all")

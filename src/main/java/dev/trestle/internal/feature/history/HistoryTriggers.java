@@ -7,6 +7,7 @@ import dev.trestle.internal.feature.history.RecordedTables.Recorded;
 import dev.trestle.internal.rows.history.HistoryLayout;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.sql.ClaimReaders;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
@@ -14,8 +15,11 @@ import dev.trestle.internal.store.pool.OwnTriggers;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -25,9 +29,7 @@ record HistoryTriggers(Database database) {
   private static final String SOURCE =
       TextFiles.bundled("/dev/trestle/internal/feature/history/trigger.sql");
 
-  /** Any change to a table's columns changes this text, and sends the trigger the slow way. */
-  private static final String COLUMNS =
-      "select string_agg(attname || ' ' || atttypid, ' ' order by attnum) from pg_attribute where attrelid = %s and attnum > 0";
+  private static final Pattern PLACEHOLDER = Pattern.compile("\\$\\{(\\w+)}");
 
   /** A table that was renamed is known by its trigger. One that was dropped gives its name up. */
   private static final String FOLLOW_RENAMES =
@@ -126,20 +128,25 @@ record HistoryTriggers(Database database) {
     String id = Integer.toString(layout.table());
     String image = "select trestle.history_image(?::int, ?::regclass, ?, 'old')";
     boolean own = recorded.resource.history() != null;
+    Map<String, String> parts =
+        Map.ofEntries(
+            Map.entry("id", id),
+            Map.entry("own", Boolean.toString(own)),
+            Map.entry("table", Names.literal(table.sql())),
+            Map.entry("shape", Names.literal(text("select trestle.history_shape(?)", table.sql()))),
+            Map.entry("old", text(image, id, table.sql(), "old")),
+            Map.entry("new", text(image, id, table.sql(), "new")),
+            Map.entry("key", Names.literal(layout.ids(recorded.resource.key()))),
+            Map.entry("oldKey", keyIn("old_image", layout)),
+            Map.entry("newKey", keyIn("new_image", layout)),
+            Map.entry("lost", lost(recorded.lost)),
+            Map.entry("reached", lost(recorded.reached)),
+            Map.entry("writers", ClaimReaders.queueOf(recorded.resource)));
     String source =
-        database
-            .ownSql()
-            .apply(SOURCE)
-            .formatted(
-                layout.table(),
-                own,
-                Names.literal(layout.ids(recorded.resource.key())),
-                Names.literal(text(COLUMNS.formatted("?::regclass"), table.sql())),
-                text(image, id, table.sql(), "old"),
-                text(image, id, table.sql(), "new"),
-                lost(recorded.lost),
-                lost(recorded.reached),
-                COLUMNS.formatted("root"));
+        PLACEHOLDER
+            .matcher(database.ownSql().apply(SOURCE))
+            .replaceAll(
+                name -> Matcher.quoteReplacement(Objects.requireNonNull(parts.get(name.group(1)))));
     // Only the condition can tell a cascade, since the trigger itself runs after it.
     String nested = "for each row when (pg_catalog.pg_trigger_depth() > 0)";
     String all = "after insert or update or delete";
@@ -155,6 +162,12 @@ record HistoryTriggers(Database database) {
             : recorded.cascading.stream()
                 .map(event -> new OwnTriggers.Event(event, "after " + event, nested, "'nested'"))
                 .toList());
+  }
+
+  private static String keyIn(String image, HistoryLayout layout) {
+    return layout.resource().key().stream()
+        .map(part -> image + " ->> '" + layout.id(part) + "'")
+        .collect(Collectors.joining(", ", "array[", "]::text[]"));
   }
 
   private static String lost(Set<String> tables) {

@@ -57,7 +57,7 @@ public record HistoryLayout(int table, ApiResource resource, Map<ApiField, Strin
   }
 
   /** A column that is not recorded gets an id that no image has. */
-  String id(ApiField field) {
+  public String id(ApiField field) {
     return columns.getOrDefault(field, "0");
   }
 

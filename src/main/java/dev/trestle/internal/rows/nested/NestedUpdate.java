@@ -13,6 +13,7 @@ import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.validation.Validation;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
@@ -78,16 +79,14 @@ record NestedUpdate(
           }
           // A total that is sent back as it was must not undo what a child's trigger has made of
           // it.
-          StoredRow now = updates.refreshed(row);
+          List<ApiField> echoed =
+              input.fields().stream()
+                  .filter(
+                      field -> !input.patches().containsKey(field) && !input.changes(field, row))
+                  .toList();
+          StoredRow now = echoed.isEmpty() ? row : updates.refreshed(row);
           RowInput own =
-              input.without(
-                  input.fields().stream()
-                      .filter(
-                          field ->
-                              now.differs(row, field)
-                                  && !input.patches().containsKey(field)
-                                  && !input.changes(field, row))
-                      .toList());
+              input.without(echoed.stream().filter(field -> now.differs(row, field)).toList());
           return own.isEmpty()
               ? Optional.of(now)
               : Places.at(input.place(), () -> updates.update(match, own, null));

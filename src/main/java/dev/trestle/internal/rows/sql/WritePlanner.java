@@ -160,6 +160,9 @@ final class WritePlanner {
     Map<ApiField, QueryPart> values =
         new Assignments(source, draft).changed(shape.fields(), shape.firstSlot(), shape.reset());
     QueryPart update = update(values, shape.filter());
+    if (ClaimReaders.queuesCaller(resource, audience)) {
+      projection.cell(ClaimReaders.queueing(resource, draft));
+    }
     return returning(
         List.copyOf(values.keySet()),
         true,
@@ -221,10 +224,7 @@ final class WritePlanner {
             values.entrySet().stream()
                 .map(entry -> DSL.sql("{0} = {1}", name(entry.getKey()), entry.getValue()))
                 .toList());
-    // The trigger of a history reads this mark.
-    String mark = resource.history() == null || audience.isSystem() ? "" : " /* as caller */";
-    return DSL.sql(
-        "update" + mark + " {0} set {1} where {2}", target(), assignments, allowed(filter));
+    return DSL.sql("update {0} set {1} where {2}", target(), assignments, allowed(filter));
   }
 
   Plan delete(Shape.Delete shape) {

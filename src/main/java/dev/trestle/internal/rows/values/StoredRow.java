@@ -105,6 +105,7 @@ public record StoredRow(ApiResource resource, Plan plan, byte[][] cells) {
   /** Whether a value that was sent is the one that is stored, which may be spelt differently. */
   public boolean holds(ApiField field, @Nullable String sent) {
     String stored = text(field);
+
     try {
       JsonNode shown = stored == null ? NullNode.getInstance() : field.codec().toJson(stored);
       return (sent == null || shown.isNull())

@@ -157,4 +157,15 @@ class HistoryOverTimeTest {
                   assertThat(column(Jwts.as(api, who).get("/api/me"), "id")).containsExactly(who));
     }
   }
+
+  @Test
+  void aRowThatMovesToAnotherPartitionKeepsItsWriter() {
+    String sql =
+        "create table t (id int primary key) partition by list (id); create table t1 partition of t for values in (1); create table t2 partition of t default; insert into t values (1)";
+    try (TestServer api =
+        Projects.server(sql, "resources: {t: {history: true, access: user}}").start()) {
+      Jwts.as(api, "ann").patch("/api/t/1", body("{'id':2}")).expect(200);
+      assertThat(column(api.admin().get("/history/t"), "by")).containsExactly("ann", "ann");
+    }
+  }
 }
