@@ -4,6 +4,7 @@ import { cleanUp, jar, root, run } from "../support/processes.mjs";
 import access from "./access.mjs";
 import bare from "./bare.mjs";
 import { changes, logging } from "./changes.mjs";
+import client from "./client.mjs";
 import csv from "./csv.mjs";
 import dev from "./dev.mjs";
 import { history, nested } from "./history.mjs";
@@ -43,6 +44,7 @@ const BENCHMARKS = {
   logging,
   changes,
   nested,
+  client,
   history,
   cursor,
   tables,

@@ -20,8 +20,8 @@ import {
 } from "../support/processes.mjs";
 
 const PASSWORD = "correct horse";
-// For a stranger, /auth/me answers 401, and /auth/refresh finds neither a cookie nor a body.
-const refusals = [401, 415];
+// For a stranger, /auth/me, /auth/refresh and the stream answer 401.
+const refusals = [401];
 
 let browser, server;
 
@@ -32,7 +32,9 @@ before(async () => {
   assert.equal(serve, "./trestle dev\n");
   const cwd = folder();
   symlinkSync(launcher, join(cwd, "trestle"));
-  for (const block of blocks) run("bash", ["-ec", block], { cwd });
+  symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
+  const quick = { ...process.env, XDG_CACHE_HOME: "/dev/null" };
+  for (const block of blocks) run("bash", ["-ec", block.replace("npm install typescript\n", "")], { cwd, env: quick });
 
   const port = await freePort();
   const url = `http://127.0.0.1:${port}`;

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { run } from "./processes.mjs";
 
-export const launch = () =>
-  chromium.launch({ executablePath: process.env.CHROMIUM ?? run("sh", ["-c", "command -v chromium"]).trim() });
+export const launch = (args = []) =>
+  chromium.launch({ args, executablePath: process.env.CHROMIUM ?? run("sh", ["-c", "command -v chromium"]).trim() });
 
 /**
  * Opens a page for one test, which fails on a console error or a request to another server.

@@ -69,6 +69,11 @@ public final class ApiOptions {
     return put("static", folder);
   }
 
+  /** The file in which {@code dev} keeps the TypeScript client current. */
+  public ApiOptions client(String file) {
+    return put("client", file);
+  }
+
   /**
    * Who may upload, download and delete files. With no types, such as {@code image/*}, any is
    * taken.

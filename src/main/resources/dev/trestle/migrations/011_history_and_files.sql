@@ -69,6 +69,13 @@ create function trestle.history_shape(relation regclass) returns text language s
   select string_agg(attname || ' ' || atttypid, ' ' order by attnum) from pg_attribute where attrelid = relation and attnum > 0
 $$;
 
+-- The number of tables that a delete reaches.
+create function trestle.history_cascades(relation regclass) returns bigint language plpgsql stable as $$
+begin
+  return (select count(distinct tgconstrrelid) from pg_trigger where tgrelid = relation
+    and tgfoid in ('"RI_FKey_cascade_del"'::regproc, '"RI_FKey_setnull_del"'::regproc, '"RI_FKey_setdefault_del"'::regproc));
+end $$;
+
 create function trestle.history_caller() returns text language plpgsql as $$
 begin
   return nullif(current_setting('request.jwt.claims', true), '')::jsonb ->> 'sub';

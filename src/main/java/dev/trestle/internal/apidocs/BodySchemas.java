@@ -116,7 +116,7 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
             && !resource.accounts().isGuarded(field));
   }
 
-  private boolean isRequired(ApiField field) {
+  public boolean isRequired(ApiField field) {
     return field.input() == ApiField.Input.REQUIRED && !field.equals(resource.ownerField());
   }
 }

@@ -107,6 +107,9 @@ public record RowSchemas(ApiResource resource) {
       if (field.input() == ApiField.Input.READ_ONLY) {
         property.put("readOnly", true);
       }
+      if (!new Visibility(resource, Audience.ADMIN).isShownToEveryReader(field)) {
+        property.put("x-restricted", true);
+      }
       property.put("x-type", field.type().label());
       if (resource.files().declared().contains(field)) {
         property.put("x-file", true);

@@ -25,6 +25,15 @@ public record Visibility(ApiResource resource, Audience audience) {
     return may(operation) && resource.key().stream().allMatch(part -> part.isOpenTo(audience));
   }
 
+  /** Whether every kind of caller who gets a row gets this field in it. */
+  public boolean isShownToEveryReader(ApiField field) {
+    return resource
+        .access()
+        .audiences()
+        .filter(reader -> resource.access().allows(Operation.READ, reader))
+        .allMatch(field::isOpenTo);
+  }
+
   /** The relations that they can follow, by their shortest names. */
   public Map<String, Relation> relations() {
     Map<String, Relation> open = new LinkedHashMap<>(resource.relations().preferred());

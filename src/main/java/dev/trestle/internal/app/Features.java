@@ -11,6 +11,7 @@ import dev.trestle.internal.feature.accounts.AccountsFeature;
 import dev.trestle.internal.feature.backup.BackupFeature;
 import dev.trestle.internal.feature.cache.CacheFeature;
 import dev.trestle.internal.feature.changes.ChangesFeature;
+import dev.trestle.internal.feature.client.ClientFeature;
 import dev.trestle.internal.feature.convert.ConvertFeature;
 import dev.trestle.internal.feature.crud.CrudFeature;
 import dev.trestle.internal.feature.csv.CsvFeature;
@@ -50,6 +51,7 @@ public final class Features {
         new MoveFeature(),
         new ConvertFeature(),
         new SeedsFeature(),
+        new ClientFeature(),
         new SiteFeature(),
         new StudioFeature(),
         new ReviewFeature());

@@ -1,6 +1,7 @@
 package dev.trestle.internal.feature;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.BuiltIn;
 import dev.trestle.http.Routes;
 import dev.trestle.internal.base.access.Audience;
@@ -78,6 +79,9 @@ public interface ApiVersion {
 
   /** Writes the OpenAPI document of what such callers may use. An admin's has everything. */
   void writeDocument(Audience audience, String baseUrl, JsonGenerator out) throws IOException;
+
+  /** An admin's document of the routes that belong to no resource or function. */
+  JsonNode documentOfOtherRoutes();
 
   void identifyCallers(Supplier<HttpApi.Callers> callers);
 }

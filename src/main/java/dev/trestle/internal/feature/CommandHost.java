@@ -31,6 +31,9 @@ public interface CommandHost {
    */
   Started startForReview();
 
+  /** Changes no database. Its API is the one that the migrations lead to. */
+  Started startForSchema();
+
   /** In UTF-8, whatever the locale says. */
   static void print(String line) {
     System.out.writeBytes((line + "\n").getBytes(StandardCharsets.UTF_8));

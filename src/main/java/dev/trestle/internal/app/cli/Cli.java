@@ -174,6 +174,11 @@ public final class Cli implements Callable<Integer>, CommandHost {
     return ReadOnlyStart.upToDate(project(), role);
   }
 
+  @Override
+  public Started startForSchema() {
+    return ReadOnlyStart.forSchema(project());
+  }
+
   Declarations declared() {
     return declared;
   }

@@ -1,6 +1,8 @@
 package dev.trestle.internal.app.reload;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.util.TokenBuffer;
 import dev.trestle.http.Middleware;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Routes;
@@ -34,6 +36,7 @@ import dev.trestle.internal.server.routing.Router;
 import dev.trestle.service.StartupException;
 import dev.trestle.validation.ValidationException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -57,6 +60,7 @@ public final class Api implements ApiVersion {
   private final Map<Class<?>, Object> parts = new HashMap<>();
   private final List<Supplier<List<Endpoint>>> builtIn = new ArrayList<>();
   private final List<Supplier<List<Endpoint>>> ofEveryNode = new ArrayList<>();
+  private final List<Supplier<List<Endpoint>>> ofNoTable = new ArrayList<>();
   private final List<Supplier<List<Endpoint>>> batchable = new ArrayList<>();
   private final Lazy<Map<String, Endpoint>> custom = new Lazy<>(this::custom);
   private final Lazy<HttpApi> http = new Lazy<>(this::assemble);
@@ -115,7 +119,10 @@ public final class Api implements ApiVersion {
 
   @Override
   public void endpoints(Supplier<List<Endpoint>> endpoints) {
-    builtIn.add(() -> endpoints.get().stream().map(own -> own.at(path(own.path()))).toList());
+    Supplier<List<Endpoint>> placed =
+        () -> endpoints.get().stream().map(own -> own.at(path(own.path()))).toList();
+    builtIn.add(placed);
+    ofNoTable.add(placed);
   }
 
   @Override
@@ -159,9 +166,32 @@ public final class Api implements ApiVersion {
 
   @Override
   public void writeDocument(Audience audience, String url, JsonGenerator out) throws IOException {
+    write(all(), audience, url, out);
+  }
+
+  @Override
+  public JsonNode documentOfOtherRoutes() {
+    Map<String, Endpoint> routes = new LinkedHashMap<>();
+    made(ofNoTable).stream()
+        .filter(route -> !route.path().startsWith(path("/changes")))
+        .forEach(route -> routes.put(route.signature(), route));
+    all().stream()
+        .filter(route -> route.path().equals(path("/batch")))
+        .forEach(route -> routes.put(route.signature(), route));
+    routes.putAll(custom.get());
+    try (TokenBuffer out = new TokenBuffer(Json.mapper(), false)) {
+      write(routes.values(), Audience.ADMIN, "", out);
+      return Json.mapper().readTree(out.asParser());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private void write(Collection<Endpoint> routes, Audience audience, String url, JsonGenerator out)
+      throws IOException {
     List<OpenApi.Entry> entries = new ArrayList<>();
     boolean refusesWrites = node.role().readOnly() && node.role().listens();
-    for (Endpoint route : all()) {
+    for (Endpoint route : routes) {
       if (route.doc() != null && (route.method().equals("GET") || !refusesWrites)) {
         entries.add(
             new OpenApi.Entry(route.method(), route.path().replace("*}", "}"), route.doc()));

@@ -139,6 +139,7 @@ record HistoryTriggers(Database database) {
             Map.entry("key", Names.literal(layout.ids(recorded.resource.key()))),
             Map.entry("oldKey", keyIn("old_image", layout)),
             Map.entry("newKey", keyIn("new_image", layout)),
+            Map.entry("cascades", text("select trestle.history_cascades(?)", table.sql())),
             Map.entry("lost", lost(recorded.lost)),
             Map.entry("reached", lost(recorded.reached)),
             Map.entry("writers", ClaimReaders.queueOf(recorded.resource)));

@@ -1,6 +1,8 @@
 package dev.trestle.internal.rows.access;
 
+import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Grant;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
@@ -131,12 +133,22 @@ public record RowLocks(PlanRunner runner, Identity caller) {
   private Optional<StoredRow> permitted(List<StoredRow> found, Operation operation) {
     List<StoredRow> permitted = found.stream().filter(StoredRow::isPermitted).toList();
     if (permitted.isEmpty() && !found.isEmpty()) {
-      throw found.get(0).resource().access().denied(operation, caller.audience());
+      throw denied(found.get(0), operation);
     }
     if (permitted.size() > 1) {
       throw severalRows(found.get(0).resource());
     }
     return permitted.stream().findFirst();
+  }
+
+  /** What an entry says to owners would mislead anybody else. */
+  private AccessDenied denied(StoredRow row, Operation operation) {
+    List<Grant> entries =
+        row.resource().access().grants(operation).stream()
+            .filter(
+                entry -> !entry.isFor("owner") || row.is(Plan.Mark.OWNED) || entry.where() == null)
+            .toList();
+    return new AccessDenied(operation.verb() + " " + row.resource(), entries, caller.audience());
   }
 
   /** A role that may delete a row but not update it cannot lock it. */

@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.history;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.RowKey;
@@ -10,6 +11,7 @@ import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
+import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
@@ -62,6 +64,7 @@ public record HistoryLog(Histories histories, HistoryLayout layout, Identity cal
         () -> {
           for (Entry delete :
               Entry.read(database, layout, ofRow + " and new_row is null", values)) {
+            markParents(delete);
             List<String> copies =
                 new CascadedEntries(histories)
                     .of(delete).stream()
@@ -74,6 +77,33 @@ public record HistoryLog(Histories histories, HistoryLayout layout, Identity cal
           }
           return database.update("delete from trestle.row_history where " + ofRow, values);
         });
+  }
+
+  /** A parent that this row went with can no longer come back whole. */
+  private void markParents(Entry delete) {
+    Database database = histories.runner.database();
+    for (Constraint.Foreign key : layout.resource().table().constraints(Constraint.Foreign.class)) {
+      histories
+          .runner
+          .model()
+          .resourceOf(key.target())
+          .flatMap(parent -> HistoryLayout.read(database, parent))
+          .ifPresent(
+              parent ->
+                  database.update(
+                      "update trestle.row_history set old_row = old_row || ? where began = ? and id < ? and table_id = ? and new_row is null and trestle.history_key(?, old_row) = ?",
+                      Arrays.asList(
+                          Json.text(Map.of(HistoryLayout.LOST, layout.resource().name())),
+                          delete.began(),
+                          delete.id(),
+                          Integer.toString(parent.table()),
+                          parent.ids(parent.resource().columns(key.targetColumns())),
+                          Literals.arrayOf(
+                              layout.resource().columns(key.columns()).stream()
+                                  .map(delete.before()::get)
+                                  .toList(),
+                              ','))));
+    }
   }
 
   /** The key as the trigger has printed it. The stored row knows its own spelling. */

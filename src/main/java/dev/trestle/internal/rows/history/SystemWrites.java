@@ -9,18 +9,21 @@ import dev.trestle.internal.rows.access.RowLocks;
 import dev.trestle.internal.rows.execute.Attempt;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.Operands;
 import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.validation.ValidationException;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -90,7 +93,7 @@ record SystemWrites(Histories histories, Identity caller) {
       throw Refusal.conflict(
           "This cannot be undone, because rows of "
               + tables
-              + " may have gone with it, and were not recorded.");
+              + " may have gone with it, and are not recorded. Their table is not served, or their history was erased.");
     }
   }
 
@@ -157,6 +160,39 @@ record SystemWrites(Histories histories, Identity caller) {
   }
 
   /**
+   * A trigger or a hook may have given a restored row its first children again. It is to have those
+   * that it had.
+   */
+  void removeNewChildren(Entry entry) {
+    ApiResource parent = entry.resource();
+    for (ApiResource child : histories.runner.model().resources().values()) {
+      for (Constraint.Foreign key : child.table().constraints(Constraint.Foreign.class)) {
+        List<String> values =
+            key.cascades() && key.target().equals(parent.table().name())
+                ? parent.columns(key.targetColumns()).stream()
+                    .map(entry.before()::get)
+                    .filter(Objects::nonNull)
+                    .toList()
+                : List.of();
+        if (values.size() == key.columns().size()) {
+          Operands operands = new Operands();
+          Filter children = Filter.equalTo(child.columns(key.columns()), values, operands);
+          // A row may be its own parent.
+          Filter others =
+              RowKey.of(parent, entry.before()::get)
+                  .filter(own -> child.equals(parent))
+                  .<Filter>map(own -> new Filter.Not(own.filter(operands)))
+                  .orElse(Filter.EVERYTHING);
+          run(
+              new Shape.Delete(Audience.SYSTEM, child, new Filter.All(List.of(children, others))),
+              operands,
+              new Attempt(child, Operation.DELETE, Identity.SYSTEM, RowInput.NONE));
+        }
+      }
+    }
+  }
+
+  /**
    * Triggers and hooks may have given a restored row other values, such as a new number, or a total
    * that counts its lines twice.
    */
@@ -206,11 +242,15 @@ record SystemWrites(Histories histories, Identity caller) {
     ApiResource resource = entry.resource();
     if (entry.reversal() == Operation.CREATE) {
       RowInput input = new RowInput(restorable(entry), List.of(), "body");
-      return () ->
-          run(
-              new Shape.Insert(Audience.SYSTEM, resource, input.fields(), 1, false, false),
-              input.addTo(new Operands()),
-              new Attempt(resource, Operation.CREATE, Identity.SYSTEM, input));
+      return () -> {
+        run(
+            new Shape.Insert(Audience.SYSTEM, resource, input.fields(), 1, false, false),
+            input.addTo(new Operands()),
+            new Attempt(resource, Operation.CREATE, Identity.SYSTEM, input));
+        if (resource.table().runsCode()) {
+          removeNewChildren(entry);
+        }
+      };
     }
     Map<ApiField, @Nullable String> after = entry.after();
     Map<ApiField, @Nullable String> keys = entry.replaced();

@@ -6,11 +6,15 @@ import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.rows.access.RowLocks;
+import dev.trestle.internal.rows.execute.Attempt;
+import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.WriteLimits;
 import dev.trestle.internal.rows.query.CallerOperand;
+import dev.trestle.internal.rows.query.Match;
 import dev.trestle.internal.rows.query.RowKey;
+import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
@@ -125,38 +129,70 @@ record Undo(Histories histories, ResourceWriter writer, Entry entry, RowKey key)
   private StoredRow recreate() {
     SystemWrites system = system();
     Map<ApiField, @Nullable String> values = system.restorable(entry);
-    StoredRow created =
-        comingBack(
-            () ->
-                writer.create(
-                    new RowInput(
-                        values,
-                        List.of(),
-                        "body",
-                        Map.of(),
-                        List.copyOf(values.keySet()),
-                        MissingNode.getInstance())));
+    Map<ApiField, @Nullable String> granted = new LinkedHashMap<>(values);
+    granted
+        .keySet()
+        .removeIf(
+            field ->
+                !entry
+                    .resource()
+                    .access()
+                    .databaseGrants()
+                    .allows(Operation.CREATE, field.column(), writer.caller().audience()));
+    boolean whole = granted.size() == values.size();
+    if (!whole) {
+      // The caller's role proves its right with the columns that it may write.
+      histories.runner.database().rolledBack(() -> create(writer, granted));
+    }
+    RowKey restored = create(whole ? writer : writer.asSystem(), values).key().orElse(key);
+    system.removeNewChildren(entry);
     List<Entry> cascaded = new CascadedEntries(histories).of(entry);
     system.restore(cascaded);
     Stream.concat(
             cascaded.stream().filter(one -> one.reversal() == Operation.CREATE), Stream.of(entry))
         .forEach(system::repair);
     // The right to create is not the right to create for others.
-    if (isAnothers(values)
-        && created
-            .key()
-            .filter(
-                now ->
-                    new RowLocks(histories.runner, writer.caller())
-                        .permits(now.match(), Operation.DELETE))
-            .filter(
-                now ->
-                    entry.resource().access().allows(Operation.DELETE, writer.caller().audience()))
-            .isEmpty()) {
-      throw new AccessDenied(
-          "restore another owner's row of " + entry.resource() + " that you could not delete");
+    if ((!whole || isAnothers(values)) && !couldDelete(restored)) {
+      throw new AccessDenied("restore a row of " + entry.resource() + " that you could not delete");
     }
-    return writer.refreshed(created);
+    return new RowLocks(histories.runner, writer.caller())
+        .after(restored.match(), Operation.CREATE, List.of()).stream()
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new AccessDenied(
+                        "restore a row of " + entry.resource() + " that you could not see"));
+  }
+
+  private static StoredRow create(ResourceWriter as, Map<ApiField, @Nullable String> values) {
+    return comingBack(
+        () ->
+            as.create(
+                new RowInput(
+                    values,
+                    List.of(),
+                    "body",
+                    Map.of(),
+                    List.copyOf(values.keySet()),
+                    MissingNode.getInstance())));
+  }
+
+  /** Only the statement itself can tell what the policies allow. */
+  private boolean couldDelete(RowKey row) {
+    Match match = row.match();
+    PlanRunner runner = histories.runner;
+    Audience audience = writer.caller().audience();
+    return row.resource().access().allows(Operation.DELETE, audience)
+        && runner
+            .database()
+            .rolledBack(
+                () ->
+                    runner.affected(
+                            runner.plan(new Shape.Delete(audience, row.resource(), match.filter())),
+                            match.operands(),
+                            new Attempt(
+                                row.resource(), Operation.DELETE, writer.caller(), RowInput.NONE))
+                        > 0);
   }
 
   private boolean isAnothers(Map<ApiField, @Nullable String> values) {

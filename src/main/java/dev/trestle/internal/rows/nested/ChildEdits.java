@@ -74,6 +74,10 @@ final class ChildEdits implements NestedSave.Step {
     return !creates.isEmpty();
   }
 
+  boolean deletesAny() {
+    return !deletes.isEmpty();
+  }
+
   private void readKeyed(Edit edit) {
     long faults = edit.at().faultCount();
     List<Optional<List<String>>> keys =

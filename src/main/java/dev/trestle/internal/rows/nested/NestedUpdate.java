@@ -3,6 +3,7 @@ package dev.trestle.internal.rows.nested;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
@@ -74,6 +75,14 @@ record NestedUpdate(
     return locked.flatMap(
         row -> {
           steps.forEach(step -> step.write(row, null));
+          if (steps.stream()
+                  .anyMatch(step -> step instanceof ChildEdits children && children.deletesAny())
+              && updates.isGone(row)) {
+            throw Refusal.conflict(
+                "Deleting these children would delete the row of "
+                    + input.place()
+                    + " too, so nothing was saved.");
+          }
           if (input.isEmpty()) {
             return locked;
           }

@@ -163,6 +163,25 @@ public record ResourceWriter(
     return created.isReadable() ? locks().readAgain(created, operation) : created;
   }
 
+  /** Whether later writes have deleted a row that was locked in this transaction. */
+  public boolean isGone(StoredRow locked) {
+    return locked
+        .key()
+        .filter(
+            key ->
+                new RowLocks(runner(), Identity.SYSTEM)
+                    .after(key.match(), operation, List.of())
+                    .isEmpty())
+        .isPresent();
+  }
+
+  /**
+   * The same write with Trestle's own rights, for a caller whose right has been proved another way.
+   */
+  public ResourceWriter asSystem() {
+    return new ResourceWriter(writes, resource, operation, Identity.SYSTEM, context);
+  }
+
   /** A direct insert may have to be repeated, which a transaction would not survive. */
   private Optional<Outcome> write(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition, boolean oneOfMany) {

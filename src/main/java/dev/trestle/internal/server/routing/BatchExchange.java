@@ -17,6 +17,14 @@ import org.jspecify.annotations.Nullable;
 public final class BatchExchange extends Exchange implements References {
   private static final Pattern IN_PATH = Pattern.compile("\\{\\$ref:([^{}]*+)}");
 
+  /**
+   * What may stand before a reference whose text has commas or quotes: a path, or the name of a
+   * parameter that takes one value.
+   */
+  private static final Pattern TAKES_ANY_TEXT =
+      Pattern.compile(
+          "(?s)[^?]*+|.*[?&](?!([^=&]*\\W)?(filter|having|n?in|sort|fields|include|by)=)[\\w.]++=");
+
   private final JsonNode body;
   private final Map<String, String> headers;
   private final Map<String, Lazy<JsonNode>> answers;
@@ -75,6 +83,15 @@ public final class BatchExchange extends Exchange implements References {
                         "refers to "
                             + Names.shown(reference.group(1))
                             + ", which is not a number or a text that can stand in a path");
+                  }
+                  if (!value.asText().matches("[\\w.:+-]+")
+                      && !TAKES_ANY_TEXT.matcher(path.substring(0, reference.start())).matches()) {
+                    throw new ValidationException(
+                        "path",
+                        "invalid_format",
+                        "refers to "
+                            + Names.shown(reference.group(1))
+                            + ", whose text would be read as a part of a list or a filter. Use it as a key, or after FIELD=");
                   }
                   return Matcher.quoteReplacement(Percent.encode(value.asText()));
                 });

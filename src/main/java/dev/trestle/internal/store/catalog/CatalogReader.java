@@ -234,7 +234,8 @@ final class CatalogReader {
               name,
               columns,
               new TableName(row.getString("target_schema"), row.getString("target_name")),
-              Catalog.strings(row, "target_columns"));
+              Catalog.strings(row, "target_columns"),
+              row.getBoolean("cascades"));
       case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
       case "x" -> new Constraint.Exclusion(name, columns, row.getBoolean("deferrable"));
       default ->

@@ -35,8 +35,13 @@ public sealed interface Constraint {
   record Index(
       List<String> terms, List<String> operators, @Nullable String predicate, boolean nullsEqual) {}
 
-  /** A foreign key. */
-  record Foreign(String name, List<String> columns, TableName target, List<String> targetColumns)
+  /** A foreign key. It {@code cascades} if its rows are deleted with their target. */
+  record Foreign(
+      String name,
+      List<String> columns,
+      TableName target,
+      List<String> targetColumns,
+      boolean cascades)
       implements Constraint {}
 
   /** A check, with its definition as PostgreSQL prints it. */

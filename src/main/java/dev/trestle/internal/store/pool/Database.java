@@ -1,5 +1,6 @@
 package dev.trestle.internal.store.pool;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.trestle.config.Config;
 import dev.trestle.internal.base.metrics.Metrics;
 import dev.trestle.internal.base.settings.DatabaseSettings;
@@ -248,6 +249,17 @@ public final class Database implements AutoCloseable {
    */
   public <T> T undoable(Supplier<T> work) {
     return transactions.transaction(false, work);
+  }
+
+  /** Runs the work, and undoes it. */
+  @CanIgnoreReturnValue
+  public <T> T rolledBack(Supplier<T> work) {
+    transactions.begin(false);
+    try {
+      return work.get();
+    } finally {
+      transactions.rollback();
+    }
   }
 
   /**

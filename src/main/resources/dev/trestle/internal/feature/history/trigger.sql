@@ -45,6 +45,9 @@ begin
     old_image := null;
   elsif tg_op = 'DELETE' then
     old_image := old_image || ${lost}::jsonb;
+    if trestle.history_cascades(tg_relid) > ${cascades} then
+      old_image := old_image || '{"lost": "a table that was new"}';
+    end if;
     new_image := null;
   elsif old_image = new_image then
     return null;
@@ -54,9 +57,10 @@ begin
       old_image := old_image - unchanged;
       new_image := new_image - unchanged;
     end if;
-    -- A row takes its history along to a new key.
+    -- A row takes its history along to a new key, but not that of an earlier row with the old one.
     if ${oldKey} <> ${newKey} then
-      update trestle.row_history set row_key = ${newKey} where table_id = ${id} and row_key = ${oldKey};
+      update trestle.row_history set row_key = ${newKey} where table_id = ${id} and row_key = ${oldKey} and id > (
+        select coalesce(max(id), 0) from trestle.row_history where table_id = ${id} and row_key = ${oldKey} and action = 'delete');
     end if;
   end if;
   insert into trestle.row_history (table_id, row_key, caller, action, by_route, began, old_row, new_row)

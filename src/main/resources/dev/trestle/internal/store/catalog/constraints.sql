@@ -8,7 +8,7 @@ select k.conrelid as table_oid, k.conname::text as name, k.contype::text as kind
   array(select a.attname::text from unnest(k.confkey) with ordinality u (number, place)
     join pg_attribute a on a.attrelid = k.confrelid and a.attnum = u.number order by u.place) as target_columns,
   null::text[] as terms, null::text[] as operators, false as nulls_equal,
-  k.condeferrable and not k.condeferred as deferrable
+  k.condeferrable and not k.condeferred as deferrable, k.confdeltype = 'c' as cascades
 from pg_constraint k
 left join pg_class t on t.oid = k.confrelid
 left join pg_namespace tn on tn.oid = t.relnamespace
@@ -21,7 +21,7 @@ select i.indrelid, x.relname, case when i.indisprimary then 'p' else 'u' end,
       and (a.attnum = any (i.indkey[0:i.indnkeyatts - 1]) or strpos(i.indexprs::text, ':varattno ' || a.attnum || ' ') > 0)
     order by array_position(i.indkey::int2[], a.attnum)),
   pg_get_expr(i.indpred, i.indrelid), null, null, null, u.terms, u.operators, n.nulls_equal,
-  not i.indimmediate and exists (select from pg_constraint where conindid = i.indexrelid and contype in ('p', 'u') and not condeferred)
+  not i.indimmediate and exists (select from pg_constraint where conindid = i.indexrelid and contype in ('p', 'u') and not condeferred), false
 from pg_index i
 join pg_class x on x.oid = i.indexrelid
 -- Servers before version 15 have no column for this.

@@ -3,6 +3,8 @@ package dev.trestle.internal.feature.history;
 import static dev.trestle.support.Answers.body;
 import static dev.trestle.support.Answers.column;
 import static dev.trestle.support.Answers.detail;
+import static dev.trestle.support.Answers.faults;
+import static dev.trestle.support.Answers.ids;
 import static dev.trestle.support.Answers.json;
 import static dev.trestle.support.Answers.total;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -13,6 +15,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.support.Jwts;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
+import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TestServer;
 import java.nio.file.Path;
 import java.util.stream.Stream;
@@ -167,5 +170,83 @@ class HistoryOverTimeTest {
       Jwts.as(api, "ann").patch("/api/t/1", body("{'id':2}")).expect(200);
       assertThat(column(api.admin().get("/history/t"), "by")).containsExactly("ann", "ann");
     }
+  }
+
+  @Test
+  void anUndoRestoresTheChildrenThatTheRowHadOrSaysThatItCannot() {
+    String sql =
+        """
+      create table t (id int primary key, parent int references t on delete cascade);
+      create table c (id serial primary key, t_id int references t on delete cascade);
+      create function first() returns trigger language plpgsql as $$ begin insert into c (t_id) values (new.id); return null; end $$;
+      create trigger first after insert on t for each row execute function first();
+      insert into t values (1, 1), (2, 1), (3, null), (4, null);
+      """;
+    try (TestServer api =
+        Projects.server(sql, "resources: {t: {history: true}, c: {history: true}}").start()) {
+      api.admin().patch("/api/t/1", body("{'t':{'$set':[{'id':2}]}}")).expect(409);
+      api.sql().execute("delete from t where id < 4");
+      undoLast(api.admin(), "t/1").expect(200);
+      assertThat(ids(api.admin().get("/api/c?sort=id"))).containsExactly(1, 2, 4);
+      api.admin().delete("/history/c/3").expect(204);
+      undoLast(api.admin(), "t/3").expect(409);
+      api.sql()
+          .execute(
+              "create table late (t_id int references t on delete cascade); insert into late values (4); delete from t where id = 4");
+      undoLast(api.admin(), "t/4").expect(409);
+    }
+  }
+
+  @Test
+  void aNewKeyDoesNotTakeTheHistoryOfAnEarlierRow() {
+    try (TestServer api =
+        Projects.server("create table t (k text primary key)", "resources: {t: {history: true}}")
+            .start()) {
+      api.sql()
+          .execute(
+              "insert into t values ('x'); delete from t; insert into t values ('x'); update t set k = 'y'");
+      assertThat(column(api.admin().get("/history/t/x"), "action"))
+          .containsExactly("delete", "create");
+      assertThat(column(api.admin().get("/history/t/y"), "action"))
+          .containsExactly("update", "create");
+      String batch =
+          "{'operations':[{'id':'t','method':'POST','path':'/api/t','body':{'k':'y,z'}},{'method':'DELETE','path':'/api/t?%s={$ref:t.k}'}]}";
+      assertThat(faults(api.admin().post("/batch", body(batch.formatted("k.in")))))
+          .containsExactly("path invalid_format");
+      api.admin().post("/batch", body(batch.formatted("k"))).expect(200);
+      assertThat(column(api.admin().get("/api/t"), "k")).containsExactly("y");
+    }
+  }
+
+  @Test
+  void underColumnGrantsOnlyWhoCouldDeleteARowRestoresIt() {
+    String sql =
+        """
+      create function me() returns text language sql stable return current_setting('request.jwt.claims', true)::jsonb ->> 'sub';
+      create table t (id int generated always as identity primary key, owner text default me(), note text, cost int default 0);
+      alter table t enable row level security;
+      create policy own on t using (owner = me());
+      create policy seen on t for select using (true);
+      grant select, delete, insert (note) on t to authenticated;
+      """;
+    try (TestServer api =
+        Projects.server(sql, "rowSecurity: true\nresources: {t: {history: {access: user}}}")
+            .start()) {
+      Jwts.as(api, "ann").post("/api/t", body("{'note':'a'}")).expect(201);
+      api.sql().execute("update t set cost = 5; delete from t");
+      undoLast(Jwts.as(api, "bob"), "t/1").expect(403);
+      assertThat(undoLast(Jwts.as(api, "ann"), "t/1").expect(200).json())
+          .isEqualTo(json("{'id':1,'owner':'ann','note':'a','cost':5}"));
+    }
+  }
+
+  private static TestResponse undoLast(TestClient who, String row) {
+    return who.post(
+        "/history/"
+            + row
+            + "/"
+            + who.get("/history/" + row).json().at("/data/0/id").asText()
+            + "/undo",
+        null);
   }
 }
