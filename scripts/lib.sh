@@ -27,6 +27,7 @@ need_servers() {
   need initdb postgresql
   need pgbouncer pgbouncer
   need chromium chromium
+  need firefox-esr firefox-esr
   need redis-server redis-server
   need openssl openssl
   need mariadbd mariadb-server

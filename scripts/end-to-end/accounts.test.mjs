@@ -173,6 +173,14 @@ test("in a browser, one account is registered, verified, reset, and reached thro
   await press(page, "Set the password");
   await sees(page, "Your password is set.");
   assert.equal(await post("login", { email, password: "the second password" }), 200);
+  await page.reload();
+  await sees(page, "This link or code is not valid");
+  assert.equal(await page.getByLabel("New password").isVisible(), false);
+  await page.context().clearCookies();
+  await page.goto(`${node.url}/studio`);
+  await press(page.locator("#sidebar"), "Sign in");
+  await press(page, "Account");
+  assert.equal(await page.getByText("Forgot your password?").getAttribute("href"), `${node.url}/auth/forgot`);
 
   people.ann = { email: "ANN@example.com", email_verified: true, name: "Another name" };
   await page.goto(env.PAGE);

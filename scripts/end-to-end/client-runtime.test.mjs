@@ -66,6 +66,32 @@ test("a value that is missing does not widen a write", async () => {
   assert.equal((await notes.list()).meta.total, 1);
 });
 
+test("an invalid date is not sent as null, and a key may have an empty part", async () => {
+  const api = createClient({ url: server.url, token: adminToken });
+  await assert.rejects(
+    api.from("notes").deleteMany({ filter: { createdAt: { $ne: new Date("junk") } } }),
+    /is invalid/,
+  );
+  const odd = api.from('odd */ "name');
+  const key = JSON.parse('{"a.b": "", "__proto__": 77}');
+  psql(database, `insert into "odd */ ""name" values ('', 77)`);
+  const [stored] = (await odd.list()).data;
+  assert.deepEqual(Object.values(await odd.get(stored)), Object.values(key));
+  await odd.delete(stored);
+});
+
+test("a watch forgets its rows at a sign-out that the server does not hear of", async (t) => {
+  let down = false;
+  const api = await signedIn({ fetch: (...request) => (down ? Promise.reject(new Error("down")) : fetch(...request)) });
+  await api.from("notes").create({ title: "Private" });
+  let shown;
+  t.after(api.from("notes").watch({}, (rows) => (shown = rows)));
+  await until(() => shown?.length === 1);
+  down = true;
+  await assert.rejects(api.auth.logout(), /down/);
+  await until(() => shown.length === 0);
+});
+
 test("history, files and functions", async () => {
   const api = createClient({ url: server.url, token: adminToken });
   const [file] = (await api.files.upload(new Blob(["words"]))).data;
@@ -208,8 +234,12 @@ for (const [way, host] of Object.entries(WAYS)) {
       });
     await Promise.all(tabs.map(busy));
     assert.ok(refreshes.length >= 2 && refreshes.every((status) => status === 200), String(refreshes));
+    await tabs[1].evaluate(() => void globalThis.api.auth.onChange((signedIn) => (globalThis.told = signedIn)));
     await first.evaluate(() => globalThis.api.auth.logout());
+    await until(() => tabs[1].evaluate(() => globalThis.told === false));
     assert.equal(await tabs[1].evaluate(() => globalThis.api.auth.user()), null);
+    await first.evaluate((one) => globalThis.api.auth.register(one), account());
+    await until(() => tabs[1].evaluate(() => globalThis.told));
   });
 }
 

@@ -5,7 +5,7 @@ import { after, before, test } from "node:test";
 import { launch, open, picture, press, sees } from "../support/browser.mjs";
 import { call } from "../support/http.mjs";
 import { cleanUp, folder, trestle } from "../support/processes.mjs";
-import { column, field, signIn } from "../support/studio.mjs";
+import { cell, column, field, signIn } from "../support/studio.mjs";
 
 const SCHEMA = `
   create table rooms (house text, number int, sign text, primary key (house, number));
@@ -46,7 +46,6 @@ before(async () => {
 after(() => browser.close().then(cleanUp));
 
 const visit = (t, place, options) => open(t, browser, `${hotel.url}/studio#${place}`, options);
-const cell = (page, path, name) => page.locator(`tr[data-path="${path}"] td[data-field="${name}"]`);
 
 test("foreign keys show labels, at a request for each relation", async (t) => {
   const page = await visit(t, "/api/rooms");
@@ -229,6 +228,7 @@ test("a parent chosen in a cell sets all columns of its key, or none", async (t)
   await chooseAttic("/api/lamps/1");
   await picture(page, "composite-cell");
   await page.keyboard.press("Enter");
+  await page.locator("td form").waitFor({ state: "detached" });
   await sees(cell(page, "/api/lamps/1", "room"), "Attic");
   assert.deepEqual(await call(hotel, "GET", "/api/lamps/1?fields=house,room", 200), { house: "North, old", room: 1 });
 

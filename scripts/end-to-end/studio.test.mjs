@@ -35,7 +35,7 @@ test("browses, sorts, pages and filters, all in the URL", async (t) => {
   await sees(page, "21–40 of 45");
   await press(page, "Add filter");
   await page.getByLabel("Condition").selectOption("$gt");
-  await page.getByLabel("Value").fill("42");
+  await field(page, "Value").fill("42");
   await picture(page, "filter");
   await page.keyboard.press("Enter");
   await sees(page, "1–3 of 3");
@@ -89,6 +89,7 @@ test("a form keeps digits, null, empty text and markup as they are", async (t) =
   await press(page, "Edit");
   assert.equal(await page.locator("main dd").nth(2).textContent(), MARKUP);
   await field(page, "note").fill("");
+  await page.getByLabel("note: value or null").selectOption("Empty");
   await page.getByLabel("mood: value or null").selectOption("Null");
   await press(page, "Save");
   await sees(page, "The row was saved.");
@@ -166,7 +167,7 @@ test("an admin edits live configuration", async (t) => {
   await press(page, "Edit shop");
   await page.getByLabel("Value, as JSON").fill('{"ordersPaused": 7}');
   await press(page, "Save");
-  await sees(page.getByRole("alert"), "body.ordersPaused");
+  await sees(page.getByRole("alert"), /^ordersPaused must/);
   await picture(page, "config");
   await page.getByLabel("Value, as JSON").fill('{"ordersPaused": true}');
   await press(page, "Save");
@@ -261,12 +262,14 @@ test(
     await sees(page, "CHARLOTTE HUNTER");
     await sees(page, "film: BLANKET BEVERLY");
     await sees(page, "of 16,044");
+    assert.ok((await call(pagila, "GET", "/api/payment?include=customer&limit=1", 200)).data[0].customer.firstName);
     await picture(page, "pagila-rental");
     await press(page, "New row");
     await press(page, "Choose customerId");
     for (const [words, found] of [
       ["mary smith", "MARY.SMITH"],
-      ["148", "ELEANOR.HUNT"],
+      ["148 eleanor", "ELEANOR.HUNT"],
+      ["1913 hanoi", "MARY.SMITH"],
     ]) {
       await page.getByRole("searchbox", { name: "Search customer" }).fill(words);
       await page.keyboard.press("Enter");

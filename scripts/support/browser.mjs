@@ -9,13 +9,14 @@ export const launch = (args = []) =>
 
 /**
  * Opens a page for one test, which fails on a console error or a request to another server.
- * Chromium logs each refused request as an error, so a test names the statuses that it provokes.
+ * Chromium logs each refused request as an error, so a test names the statuses or network errors that it provokes.
  */
 export async function open(t, browser, url, { refusals = [], ...options } = {}) {
   const context = await browser.newContext({ viewport: { width: 1280, height: 760 }, ...options });
   const page = await context.newPage();
   const faults = [];
-  const provoked = (text) => refusals.some((status) => text.includes(`status of ${status}`));
+  const provoked = (text) =>
+    refusals.some((status) => text.includes(typeof status === "number" ? `status of ${status}` : status));
   page.setDefaultTimeout(20_000);
   page.on("pageerror", (error) => faults.push(error.message));
   page.on("console", (line) => line.type() === "error" && !provoked(line.text()) && faults.push(line.text()));
@@ -31,7 +32,7 @@ export async function open(t, browser, url, { refusals = [], ...options } = {}) 
   return page;
 }
 
-/** Light, dark and narrow. */
+/** Light, dark, narrow and low. */
 export async function picture(page, name) {
   if (!process.env.SCREENSHOTS) return;
   const take = (look) => page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}${look}.png`) });
@@ -42,6 +43,8 @@ export async function picture(page, name) {
   await page.setViewportSize({ width: 390, height: 760 });
   await take("-narrow");
   await page.emulateMedia({ colorScheme: "light" });
+  await page.setViewportSize({ width: 844, height: 390 });
+  await take("-low");
   await page.setViewportSize(size);
 }
 

@@ -67,6 +67,9 @@ public record BodySchemas(ApiResource resource, List<ApiField> fields) {
       if (field.exposure() == ApiField.Exposure.WRITE_ONLY) {
         property.put("writeOnly", true);
       }
+      if (whole && !isRequired(field)) {
+        FieldDefaults.describe(resource, field, property);
+      }
       boolean nullable = field.checks().nullable() && !field.column().notNull();
       properties.set(field.name(), nullable ? JsonSchemas.nullable(property) : property);
       if (whole && isRequired(field)) {

@@ -1,6 +1,7 @@
 package dev.trestle.internal.apidocs;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
@@ -10,8 +11,10 @@ import dev.trestle.internal.base.text.Names;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Counting;
+import dev.trestle.internal.rows.model.HistorySpec;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.RowLabels;
+import dev.trestle.internal.rows.query.Operator;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.Examples;
 import dev.trestle.internal.server.openapi.TextSamples;
@@ -64,6 +67,12 @@ public record RowSchemas(ApiResource resource) {
           add.accept(
               "imported",
               JsonSchemas.type("integer").put("description", "After CSV: how many rows it had."));
+          add.accept(
+              "updated",
+              JsonSchemas.type("integer")
+                  .put(
+                      "description",
+                      "After CSV with onConflict: how many of them replaced a row."));
           add.accept(
               "dryRun",
               JsonSchemas.type("boolean").put("description", "After CSV: nothing was stored."));
@@ -140,6 +149,12 @@ public record RowSchemas(ApiResource resource) {
                         .put("readOnly", true)
                         .put("x-computed", true)
                         .put("description", "Present with fields=" + field + ".")));
+    for (ApiField field : resource.fieldsShownTo(audience)) {
+      if (field.isOpenTo(audience) && field.uses().filterable()) {
+        ArrayNode operators = properties.withObjectProperty(field.name()).putArray("x-operators");
+        Operator.suiting(field).forEach(operator -> operators.add("$" + operator.word()));
+      }
+    }
     return withHints(schema, components);
   }
 
@@ -149,6 +164,10 @@ public record RowSchemas(ApiResource resource) {
     RowLabels.of(resource).stream()
         .filter(part -> part.isShownTo(components.audience()))
         .forEach(part -> schema.withArrayProperty("x-label").add(part.name()));
+    HistorySpec history = resource.history();
+    if (history != null) {
+      schema.putObject("x-history").put("x-admin-only", history.access().isEmpty());
+    }
     if (resource.counting() == Counting.NONE) {
       schema.put("x-uncounted", true);
     }
@@ -209,6 +228,13 @@ public record RowSchemas(ApiResource resource) {
         .fromFields()
         .forEach(field -> link.withArrayProperty("from").add(field.name()));
     relation.first().toFields().forEach(field -> link.withArrayProperty("to").add(field.name()));
+    if (relation.cascades()) {
+      link.put("cascades", true);
+    }
+    if (relation.links().size() > 1
+        && new RowSchemas(relation.first().to()).isReadable(components)) {
+      link.put("through", relation.first().to().name());
+    }
     properties.set(name, property);
     if (relation.isToMany()) {
       properties.putIfAbsent(

@@ -203,10 +203,11 @@ public record Creation(
    * Without the savepoint that lets an upsert recover from a race, of which a million would slow
    * the server.
    */
-  public void writeInBulk(NewRow row) {
-    if (update(row).isEmpty()) {
-      asSought(new Outcome(Outcome.Kind.CREATED, creates.create(row.input)), row);
-    }
+  public Outcome writeInBulk(NewRow row) {
+    return update(row)
+        .map(updated -> new Outcome(Outcome.Kind.CHANGED, updated))
+        .orElseGet(
+            () -> asSought(new Outcome(Outcome.Kind.CREATED, creates.create(row.input)), row));
   }
 
   /** A read-only key is not stored from a body, but can still say which row is meant. */

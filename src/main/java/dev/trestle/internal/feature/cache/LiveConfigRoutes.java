@@ -9,17 +9,24 @@ import dev.trestle.http.Param;
 import dev.trestle.http.Problem;
 import dev.trestle.http.Reply;
 import dev.trestle.http.Routes;
+import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonSchemas;
+import dev.trestle.internal.server.reply.EntityTags;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.LiveConfig;
 import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validator;
+import java.sql.ResultSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
+import org.jooq.Condition;
+import org.jooq.Record3;
+import org.jooq.impl.DSL;
 import org.jspecify.annotations.Nullable;
 
 /** {@code /admin/config}. */
@@ -28,7 +35,11 @@ public record LiveConfigRoutes(
   private static final Param<String> MODULE =
       Param.path("module", String.class, Rules.pattern("^[\\w.:-]{1,200}$"));
 
-  private record ConfigEntry(String module, @Nullable JsonNode value, @Nullable JsonNode schema) {}
+  private record ConfigEntry(
+      String module, @Nullable JsonNode value, @Nullable String etag, @Nullable JsonNode schema) {}
+
+  /** Read from the database, since a copy in the cache may be behind. */
+  private record Stored(JsonNode value, String etag) {}
 
   private record ConfigList(List<ConfigEntry> data) {}
 
@@ -60,18 +71,51 @@ public record LiveConfigRoutes(
   }
 
   private ConfigList list() {
+    Map<String, Stored> stored = stored(DSL.noCondition());
     Set<String> modules = new TreeSet<>(types.keySet());
-    modules.addAll(
-        database
-            .sql()
-            .select(LIVE_CONFIG.MODULE)
-            .from(LIVE_CONFIG)
-            .where(LIVE_CONFIG.VALUE.isNotNull())
-            .fetch(LIVE_CONFIG.MODULE));
+    modules.addAll(stored.keySet());
     return new ConfigList(
-        modules.stream()
-            .map(module -> new ConfigEntry(module, valueOf(module).orElse(null), schemaOf(module)))
-            .toList());
+        modules.stream().map(module -> entry(module, stored.get(module))).toList());
+  }
+
+  private ConfigEntry entry(String module, @Nullable Stored stored) {
+    return stored == null
+        ? new ConfigEntry(module, null, null, schemaOf(module))
+        : new ConfigEntry(module, stored.value, stored.etag, schemaOf(module));
+  }
+
+  private Map<String, Stored> stored(Condition which) {
+    return database
+        .sql()
+        .select(LIVE_CONFIG.MODULE, LIVE_CONFIG.VALUE.cast(String.class), LIVE_CONFIG.VERSION)
+        .from(LIVE_CONFIG)
+        .where(LIVE_CONFIG.VALUE.isNotNull(), which)
+        .fetchMap(
+            Record3::value1,
+            row -> new Stored(Json.parse(row.value2()), "\"" + row.value3() + '"'));
+  }
+
+  /** Makes a write if the value is as {@code If-Match} and {@code If-None-Match} expect. */
+  private <T> T conditionally(Call call, Supplier<T> write) {
+    String module = call.get(MODULE);
+    return database.atomically(
+        () -> {
+          // A module that has no value has no row to lock.
+          database.query(
+              "select pg_advisory_xact_lock(hashtextextended('trestle config ' || ?, 0))",
+              List.of(module),
+              ResultSet::next);
+          Stored now = stored(LIVE_CONFIG.MODULE.eq(module)).get(module);
+          Predicate<String> holds = tags -> now != null && EntityTags.matchStrongly(tags, now.etag);
+          if (call.header("If-Match").filter(holds.negate()).isPresent()
+              || call.header("If-None-Match").filter(holds).isPresent()) {
+            throw Problem.of(
+                412,
+                "precondition_failed",
+                "The value is not as the request's condition expects. GET /admin/config has its current etag.");
+          }
+          return write.get();
+        });
   }
 
   private @Nullable JsonNode schemaOf(String module) {
@@ -80,12 +124,17 @@ public record LiveConfigRoutes(
   }
 
   private JsonNode put(Call call, JsonNode value) {
-    values.get().set(call.get(MODULE), value);
+    conditionally(
+        call,
+        () -> {
+          values.get().set(call.get(MODULE), value);
+          return true;
+        });
     return valueOf(call.get(MODULE)).orElse(value);
   }
 
   private Reply delete(Call call) {
-    if (!values.get().delete(call.get(MODULE))) {
+    if (!conditionally(call, () -> values.get().delete(call.get(MODULE)))) {
       throw unset();
     }
     return Reply.empty(204);

@@ -42,6 +42,7 @@ final class ImportRun {
   private final RowSource source;
   private final Map<Column.Sequence, Long> largest = new HashMap<>();
   private long rows;
+  private long updated;
   private long skipped;
   private boolean lastInTransaction = true;
 
@@ -117,11 +118,12 @@ final class ImportRun {
   }
 
   private void storeOneByOne() {
+    updated = 0;
     source.forEach(
         skipped,
         (row, line) -> {
           try {
-            Allowance.during(() -> creation.writeInBulk(row));
+            Allowance.during(() -> updated += creation.writeInBulk(row).created() ? 0 : 1);
           } catch (Refusal refusal) {
             throw refusal.isCollision() ? refusal : ProblemReplies.of(refusal).with("line", line);
           } catch (Problem refusal) {
@@ -163,6 +165,9 @@ final class ImportRun {
   /** Read-only columns are passed over as in any body, but the answer says so. */
   private ObjectNode answer() {
     ObjectNode answer = Json.object().put("imported", rows);
+    if (!creation.unique().isEmpty()) {
+      answer.put("updated", updated);
+    }
     file.fields().stream()
         .filter(field -> field != null && !creation.unique().contains(field))
         .filter(

@@ -3,9 +3,11 @@ package dev.trestle.internal.rows.model;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableInfo;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** A way from one resource's rows to another's: one link, or two through a junction. */
 public record Relation(Kind kind, List<Link> links) {
@@ -58,6 +60,22 @@ public record Relation(Kind kind, List<Link> links) {
     return kind == Kind.PARENT
         && first().from.table().constraints(Constraint.Foreign.class).stream()
             .anyMatch(key -> key.columns().equals(columns));
+  }
+
+  /** Whether its rows, or its links, are deleted with the row that they belong to. */
+  public boolean cascades() {
+    Link key = first().reversed();
+    TableInfo table = key.from.table();
+    return key.toParent
+        && Stream.concat(
+                table.constraints(Constraint.Foreign.class).stream(),
+                table.constraints(Constraint.OfPartitions.class).stream()
+                    .map(Constraint.OfPartitions::key))
+            .anyMatch(
+                one ->
+                    one.cascades()
+                        && one.columns().equals(key.fromColumns())
+                        && one.target().equals(key.to.table().name()));
   }
 
   /** Whether every row has one. */

@@ -64,6 +64,10 @@ final class Relations {
   private void addThoseWithoutForeignKeys() {
     for (ApiResource resource : resources.values()) {
       resource.spec().references.forEach((column, target) -> declare(resource, column, target));
+      for (Constraint.OfPartitions one :
+          resource.table().constraints(Constraint.OfPartitions.class)) {
+        linkOf(resource, one.key()).ifPresent(link -> addParent(link, "", false));
+      }
     }
     Map<ApiResource, RelationNames> ofTables = new HashMap<>(named);
     resources.values().stream()
@@ -90,17 +94,7 @@ final class Relations {
   private List<Parent> parents(ApiResource resource) {
     Map<Link, String> links = new LinkedHashMap<>();
     for (Constraint.Foreign key : resource.table().constraints(Constraint.Foreign.class)) {
-      ApiResource target = resources.get(key.target());
-      if (target != null) {
-        links.putIfAbsent(
-            new Link(
-                resource,
-                resource.columns(key.columns()),
-                target,
-                target.columns(key.targetColumns()),
-                true),
-            key.name());
-      }
+      linkOf(resource, key).ifPresent(link -> links.putIfAbsent(link, key.name()));
     }
     List<Parent> parents = new ArrayList<>();
     links.forEach(
@@ -115,6 +109,14 @@ final class Relations {
           parents.add(new Parent(link, taken ? longName(link) : name, constraint));
         });
     return parents;
+  }
+
+  private Optional<Link> linkOf(ApiResource from, Constraint.Foreign key) {
+    return Optional.ofNullable(resources.get(key.target()))
+        .map(
+            to ->
+                new Link(
+                    from, from.columns(key.columns()), to, to.columns(key.targetColumns()), true));
   }
 
   private static String longName(Link link) {

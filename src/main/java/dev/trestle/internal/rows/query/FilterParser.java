@@ -64,8 +64,8 @@ public final class FilterParser {
   /** Joins {@code filter}, {@code q} and every parameter that is not among the reserved. */
   public Filter parse(QueryString query, Collection<String> reserved, Validation at) {
     String mode = query.single(SEARCH_MODE);
-    if (mode != null && !mode.equals("words")) {
-      at.at(SEARCH_MODE).reject("not_allowed", "must be words, or left out");
+    if (mode != null && !mode.equals("words") && !mode.equals("labels")) {
+      at.at(SEARCH_MODE).reject("not_allowed", "must be words or labels, or left out");
     }
     List<Filter> parts = new ArrayList<>();
     for (QueryString.Parameter parameter : query.parameters()) {
@@ -73,7 +73,7 @@ public final class FilterParser {
       if (name.equals("filter")) {
         parts.add(json(parameter.value(), at.at(name)));
       } else if (name.equals("q")) {
-        parts.add(search(parameter.value(), mode != null, at.at(name)));
+        parts.add(search(parameter.value(), mode, at.at(name)));
       } else if (!reserved.contains(name) && !name.equals(SEARCH_MODE)) {
         parts.add(shorthand(name, parameter.value(), reserved, at));
       }
@@ -319,7 +319,7 @@ public final class FilterParser {
     return filter instanceof Filter.Test test && test.comparison() == Filter.Comparison.IS_NULL;
   }
 
-  private Filter search(String words, boolean byWord, Validation at) {
+  private Filter search(String words, @Nullable String mode, Validation at) {
     count(at);
     try {
       Codecs.storable(words);
@@ -329,15 +329,15 @@ public final class FilterParser {
     if (words.isBlank()) {
       return Filter.EVERYTHING;
     }
-    TextSearch search = new TextSearch(resource, vocabulary.audience(), operands);
-    if (!byWord) {
+    TextSearch search = new TextSearch(resource, vocabulary, operands);
+    if (mode == null) {
       return search.anywhere(words, at);
     }
     List<Filter> parts = new ArrayList<>();
     for (String word :
         WORD.matcher(words).results().map(java.util.regex.MatchResult::group).toList()) {
       count(at);
-      parts.add(search.word(word, at));
+      parts.add(search.word(word, mode.equals("labels"), at));
     }
     return Filter.all(parts);
   }

@@ -3,6 +3,8 @@ package dev.trestle.internal.rows.query;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.query.Filter.Comparison;
+import dev.trestle.internal.store.codec.Codec;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.BiFunction;
@@ -95,6 +97,25 @@ public enum Operator {
           case LIST -> field.codec().isIdentifier();
           case PRESENCE -> !field.column().notNull();
         };
+  }
+
+  /** Those that make sense for a field, with the most usual first. */
+  public static List<Operator> suiting(ApiField field) {
+    Codec codec = field.codec();
+    boolean holds = codec.isText() || codec.isJson() || field.type().element() != null;
+    return ALL.stream()
+        .filter(
+            operator ->
+                switch (operator.family) {
+                  case EQUALITY -> true;
+                  case ORDER -> codec.isQuantity() || codec.isText();
+                  case CONTAINMENT -> holds;
+                  case PATTERN -> codec.isText();
+                  case LIST -> codec.isIdentifier();
+                  case PRESENCE -> !field.column().notNull();
+                })
+        .sorted(Comparator.comparing(operator -> operator != CONTAINS))
+        .toList();
   }
 
   Filter filter(FieldFilters field, JsonNode operand) {

@@ -1,17 +1,19 @@
 package dev.trestle.internal.rows.query;
 
-import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
+import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.RowLabels;
 import dev.trestle.internal.store.codec.InvalidValue;
 import dev.trestle.validation.Validation;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Reads {@code q}, in the way that {@code qMode} chooses. */
-record TextSearch(ApiResource resource, Audience audience, Operands operands) {
+record TextSearch(ApiResource resource, VisibleNames names, Operands operands) {
   private static final Pattern SEARCH_TERM = Pattern.compile("-?\"[^\"]*+\"|\\S++");
 
   /** The vectors' words, or with no vector the text as a whole. */
@@ -31,17 +33,55 @@ record TextSearch(ApiResource resource, Audience audience, Operands operands) {
     return new Filter.Any(parts);
   }
 
-  /** It begins a word of some text field, or is the key. */
-  Filter word(String word, Validation at) {
+  /**
+   * It begins a word of some text field, or with {@code labels} of a parent's label, or is the key.
+   */
+  Filter word(String word, boolean labels, Validation at) {
     int slot =
         operands.add("(^|[^[:alnum:]])" + word.replaceAll("\\p{Punct}", "\\\\$0"), at.path());
     return new Filter.Any(
         Stream.concat(
-                inTexts(Filter.Comparison.STARTS_WORD, slot),
+                Stream.concat(
+                    inTexts(Filter.Comparison.STARTS_WORD, slot),
+                    labels
+                        ? parents(resource).flatMap(parent -> inLabel(parent, slot))
+                        : Stream.empty()),
                 resource.key().stream()
-                    .filter(part -> part.isOpenTo(audience) && !part.codec().isVerbatim())
+                    .filter(part -> part.isOpenTo(names.audience()) && !part.codec().isVerbatim())
                     .flatMap(part -> isKey(part, word, at)))
             .toList());
+  }
+
+  /** A parent with no label goes by the first of its own parents that has one. */
+  private Stream<Filter> inLabel(Relation parent, int slot) {
+    Optional<Filter> own = inOwnLabel(parent, slot);
+    return own
+        .or(
+            () ->
+                parents(parent.target())
+                    .flatMap(next -> inOwnLabel(next, slot).stream())
+                    .findFirst()
+                    .map(found -> new Filter.Related(parent, found)))
+        .stream();
+  }
+
+  private Optional<Filter> inOwnLabel(Relation parent, int slot) {
+    List<Filter> tests =
+        RowLabels.of(parent.target()).stream()
+            .filter(field -> field.isOpenTo(names.audience()) && field.codec().isText())
+            .<Filter>map(
+                field ->
+                    new Filter.Test(field, Filter.NO_SLOT, Filter.Comparison.STARTS_WORD, slot))
+            .toList();
+    return tests.isEmpty()
+        ? Optional.empty()
+        : Optional.of(new Filter.Related(parent, new Filter.Any(tests)));
+  }
+
+  private Stream<Relation> parents(ApiResource child) {
+    return names.relationNames(child).stream()
+        .flatMap(name -> Stream.ofNullable(names.relation(child, name)))
+        .filter(relation -> relation.kind() == Relation.Kind.PARENT);
   }
 
   private Stream<Filter> isKey(ApiField part, String word, Validation at) {
@@ -64,7 +104,7 @@ record TextSearch(ApiResource resource, Audience audience, Operands operands) {
   }
 
   private Stream<ApiField> open() {
-    return resource.fields().stream().filter(field -> field.isOpenTo(audience));
+    return resource.fields().stream().filter(field -> field.isOpenTo(names.audience()));
   }
 
   /**

@@ -225,17 +225,21 @@ final class CatalogReader {
         null);
   }
 
+  private static Constraint.Foreign foreign(ResultSet row) throws SQLException {
+    return new Constraint.Foreign(
+        row.getString("name"),
+        Catalog.strings(row, "columns"),
+        new TableName(row.getString("target_schema"), row.getString("target_name")),
+        Catalog.strings(row, "target_columns"),
+        row.getBoolean("cascades"));
+  }
+
   private static Constraint constraint(ResultSet row) throws SQLException {
     String name = row.getString("name");
     List<String> columns = Catalog.strings(row, "columns");
     return switch (row.getString("kind")) {
-      case "f" ->
-          new Constraint.Foreign(
-              name,
-              columns,
-              new TableName(row.getString("target_schema"), row.getString("target_name")),
-              Catalog.strings(row, "target_columns"),
-              row.getBoolean("cascades"));
+      case "f" -> foreign(row);
+      case "partitions" -> new Constraint.OfPartitions(foreign(row));
       case "c" -> new Constraint.Check(name, columns, row.getString("definition"));
       case "x" -> new Constraint.Exclusion(name, columns, row.getBoolean("deferrable"));
       default ->

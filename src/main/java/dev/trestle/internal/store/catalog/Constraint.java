@@ -44,6 +44,22 @@ public sealed interface Constraint {
       boolean cascades)
       implements Constraint {}
 
+  /**
+   * A foreign key that a partitioned table has only on its partitions. One of them may lack it, so
+   * it promises no parent.
+   */
+  record OfPartitions(Foreign key) implements Constraint {
+    @Override
+    public String name() {
+      return key.name();
+    }
+
+    @Override
+    public List<String> columns() {
+      return key.columns();
+    }
+  }
+
   /** A check, with its definition as PostgreSQL prints it. */
   record Check(String name, List<String> columns, String definition) implements Constraint {}
 

@@ -52,23 +52,23 @@ export function etag(row: object): string {
 }
 
 /** A URL takes the dots of `.` and `..` for steps, however they are written, and so would name another route. */
-export function segment(value: unknown): string {
-  const text =
-    value instanceof Date ? value.toISOString() : typeof value === "object" ? writeJson(value) : String(value);
-  if (value === undefined || value === null || /^\.{0,2}$/.test(text)) {
+export function segment(...parts: unknown[]): string {
+  const text = parts.map((part) => encodeURIComponent(textOf(part))).join(",");
+  if (parts.some((part) => part === undefined || part === null) || /^\.{0,2}$/.test(text)) {
     throw new TypeError(`${text || "An empty text"} cannot stand in a path.`);
   }
-  return encodeURIComponent(text);
+  return text;
+}
+
+function textOf(value: unknown): string {
+  return value instanceof Date ? value.toISOString() : typeof value === "object" ? writeJson(value) : String(value);
 }
 
 export function queryString(query: object = {}): string {
   const pairs = Object.entries(query).flatMap(([name, value]: [string, unknown]) =>
     (Array.isArray(value) ? value : [value])
       .filter((one) => one !== undefined && one !== null)
-      .map((one: unknown) => {
-        const text = one instanceof Date ? one.toISOString() : typeof one === "object" ? writeJson(one) : String(one);
-        return `${encodeURIComponent(name)}=${encodeURIComponent(text)}`;
-      }),
+      .map((one: unknown) => `${encodeURIComponent(name)}=${encodeURIComponent(textOf(one))}`),
   );
   return pairs.length > 0 ? `?${pairs.join("&")}` : "";
 }

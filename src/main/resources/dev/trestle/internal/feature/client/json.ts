@@ -31,7 +31,9 @@ export function parseJson(text: string, large: LargeNumbers): unknown {
 
 /** With `strict`, a value that is undefined is a mistake, since leaving it out of a filter matches more rows. */
 export function writeJson(value: unknown, strict = false): string {
-  const text = JSON.stringify(value, (name, one: unknown) => {
+  const text = JSON.stringify(value, function (this: Record<string, unknown>, name, one: unknown) {
+    // JSON would write it as null, which clears a field and changes what a filter matches.
+    if (one === null && this[name] instanceof Date) throw new TypeError(`The date in ${name} is invalid.`);
     if (strict && one === undefined) throw new TypeError(`The filter's ${name} is undefined. Give it a value.`);
     if (typeof one === "bigint") return `${EXACT}${one}`;
     return typeof one === "number" && !Number.isFinite(one) ? String(one) : one;

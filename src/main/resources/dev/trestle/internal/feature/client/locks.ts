@@ -23,6 +23,10 @@ export const browser = globalThis as unknown as {
   document?: unknown;
   navigator?: { locks?: WebLocks };
   indexedDB?: { open(name: string): Asked<LockStore> };
+  BroadcastChannel: new (name: string) => {
+    onmessage: ((event: { data: unknown }) => void) | null;
+    postMessage(message: unknown): void;
+  };
   addEventListener?(type: string, listener: (event: { key: string | null }) => void): void;
 };
 

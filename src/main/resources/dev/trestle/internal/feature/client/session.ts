@@ -56,10 +56,18 @@ export function createSession(send: Send, root: string, key: string, storage: To
       renewAt: Date.now() + 1000 * (tokens.expiresIn - Math.min(30, tokens.expiresIn / 2)),
       ...(!cookies && { accessToken: tokens.accessToken, refreshToken: tokens.refreshToken }),
     };
+    return keep(stored);
+  }
+
+  async function keep(stored: Stored | undefined): Promise<Stored | undefined> {
     await (stored ? storage.setItem(key, JSON.stringify(stored)) : storage.removeItem(key));
     notice(stored);
     return stored;
   }
+
+  // All tabs have the same cookies, whatever their storage is.
+  const otherTabs = cookies && browser.document ? new browser.BroadcastChannel(key) : undefined;
+  if (otherTabs) otherTabs.onmessage = ({ data }) => void keep((data ?? undefined) as Stored | undefined);
 
   const spent = (stored: Stored) => `${key} spent ${stored.login} ${stored.renewAt}`;
   const post = (route: string, stored: Stored | undefined) =>
@@ -131,7 +139,11 @@ export function createSession(send: Send, root: string, key: string, storage: To
       await answer.body?.cancel();
       return sendAs(renewed, request);
     },
-    start: (tokens: Tokens) => inTurn(key, async () => void (await write(tokens))),
+    start: (tokens: Tokens) =>
+      inTurn(key, async () => {
+        const stored = await write(tokens);
+        otherTabs?.postMessage(stored);
+      }),
     end: () =>
       inTurn(key, async () => {
         const stored = await latest();
@@ -140,6 +152,7 @@ export function createSession(send: Send, root: string, key: string, storage: To
         if (!cookies) await write(undefined);
         if (stored || cookies) await accepted(await post("logout", stored));
         await write(undefined);
+        otherTabs?.postMessage(null);
       }),
     onChange(listener: (signedIn: boolean) => void) {
       listeners.add(listener);

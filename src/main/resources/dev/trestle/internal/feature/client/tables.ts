@@ -39,8 +39,7 @@ export function tableOf(name: string, { send, large, onSessionChange }: Connecti
   const own = (route: string) => `${model.root}/${route}/${segment(name)}`;
   const isWhole = (value: unknown) =>
     key.length > 1 || (typeof value === "object" && value !== null && key[0]! in value);
-  const keyOf = (value: unknown) =>
-    (isWhole(value) ? key.map((part) => (value as Cells)[part]) : [value]).map(segment).join(",");
+  const keyOf = (value: unknown) => segment(...(isWhole(value) ? key.map((part) => (value as Cells)[part]) : [value]));
   const call = async (method: string, path: string, options?: Options, body?: unknown, numbers = large) =>
     bodyOf(await send({ method, path, body, ...requestOf(options) }), numbers);
   const bulk = ({ filter, ...rest }: Options) => ({ ...rest, filter: filter && writeJson(filter, true) });

@@ -133,7 +133,7 @@ export interface Paging {
 export interface Matching<T> {
   filter?: Filter<T>;
   q?: string;
-  qMode?: "words";
+  qMode?: "words" | "labels";
 }
 
 export interface Sending {

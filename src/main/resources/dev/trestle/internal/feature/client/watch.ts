@@ -20,12 +20,13 @@ export interface Watched {
 /** The server sends its position every 15 seconds, so a longer silence is a dead connection. */
 const SILENCE = 40_000;
 
-/** Null sorts as the largest value. The order of most texts is the database's secret, and gives NaN. */
+/** Null sorts as the largest value. The order of most texts is the database's secret, and gives NaN, as does a field that the row lacks. */
 function compare(one: Cells, other: Cells, order: string[], comparable: string[]): number {
   for (const term of order) {
     const name = term.replace(/^-/, "");
     const sign = term === name ? 1 : -1;
     const [a, b] = [one[name], other[name]];
+    if (a === undefined || b === undefined) return NaN;
     if (a === b) continue;
     if (a === null || b === null) return a === null ? sign : -sign;
     if (typeof a === typeof b && (typeof a === "number" || typeof a === "boolean"))
@@ -71,9 +72,9 @@ export function createList({ key, order, comparable, limit }: Pick<Watched, "key
     remove(text: string) {
       const parts = key.length === 1 ? [text] : text.split(",").map(decodeURIComponent);
       const is = (value: unknown, part: string | undefined) =>
-        typeof value === "number"
-          ? value === Number(part)
-          : (typeof value === "object" ? JSON.stringify(value) : String(value)) === part;
+        typeof value === "number" ? value === Number(part) : String(value) === part;
+      // One JSON value has many spellings.
+      if (rows.some((row) => key.some((name) => typeof row[name] === "object"))) return void (list.stale = true);
       const at = rows.findIndex((row) => key.every((name, i) => is(row[name], parts[i])));
       if (at < 0) return;
       list.stale ||= isFull();
@@ -114,6 +115,7 @@ export function watchList(
   let lastEvent: string | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
   let failures = 0;
+  let ofEarlierSession = false;
 
   function emit() {
     try {
@@ -149,7 +151,7 @@ export function watchList(
         }
         own.signal.throwIfAborted();
         list.fill(all);
-        list.stale = false;
+        list.stale = ofEarlierSession = false;
       }
       for (const { id } of events) lastEvent = id ?? lastEvent;
       failures = 0;
@@ -163,16 +165,17 @@ export function watchList(
       if (own !== connection) return;
       disconnect();
       const refused = error instanceof ApiError && error.status < 500 && ![408, 429].includes(error.status);
+      // What it has shown is no longer the caller's to see.
+      if ((refused || ofEarlierSession) && list.rows().length > 0) {
+        list.fill([]);
+        emit();
+      }
       if (!refused && !(error instanceof RangeError)) {
         timer = setTimeout(connect, Math.min(10_000, 200 * 2 ** failures++) * (0.5 + Math.random() / 2));
         return;
       }
-      // It stays refused until somebody signs in, and what it has shown is no longer the caller's to see.
+      // It stays refused until somebody signs in.
       list.stale = true;
-      if (refused && list.rows().length > 0) {
-        list.fill([]);
-        emit();
-      }
       onError(error);
     };
     follow(own).then(() => ended(), ended);
@@ -185,7 +188,7 @@ export function watchList(
   }
 
   const unsubscribe = watched.onSessionChange(() => {
-    list.stale = true;
+    list.stale = ofEarlierSession = true;
     lastEvent = undefined;
     connect();
   });

@@ -2,28 +2,33 @@
 import { loadCatalog } from "./api/catalog.js";
 import { unfollow } from "./api/changes.js";
 import { pageAt, toolsOf } from "./routes.js";
-import { askToDiscard, dropEdits, hasUnsaved } from "./shell/dialog.js";
+import { askToDiscard, dropEdits, hasUnsaved, isWorking } from "./shell/dialog.js";
 import { byId, show } from "./shell/dom.js";
 import { failure, loading } from "./shell/feedback.js";
 import { here, linkTo } from "./shell/place.js";
-import { applyTheme, drawSidebar, markCurrent } from "./shell/sidebar.js";
+import { applyTheme, drawSidebar, markCurrent, setMenu } from "./shell/sidebar.js";
+import { finishSignOut, openSignIn } from "./shell/sign-in.js";
+import { watchForTrouble } from "./shell/trouble.js";
 
 const page = byId("page");
 let shown = { path: "" };
 
 /**
  * Going elsewhere closes the dialogs. With unsaved edits, the step is taken back until the user agrees to lose them.
+ * While a dialog is at work, it is taken back for good.
  * @type {(catalog: Catalog, event: HashChangeEvent) => void}
  */
 function navigate(catalog, { oldURL }) {
-  if (oldURL && hasUnsaved()) {
+  if (!oldURL) return void (page.querySelector("[data-unsaved]") || draw(catalog));
+  if (isWorking()) return history.pushState(null, "", oldURL);
+  if (hasUnsaved()) {
     history.pushState(null, "", oldURL);
     return askToDiscard(() => {
       dropEdits();
       history.back();
     });
   }
-  if (oldURL) dropEdits();
+  dropEdits();
   draw(catalog);
 }
 
@@ -39,6 +44,7 @@ async function draw(catalog) {
   markCurrent();
   if (moved) {
     unfollow();
+    setMenu(false);
     show(page, loading());
   }
   page.ariaBusy = "true";
@@ -64,13 +70,16 @@ applyTheme();
 show(page, loading());
 try {
   if (typeof JSON.rawJSON !== "function") throw new Error("This browser would round large numbers. Use a newer one.");
+  await finishSignOut();
   const catalog = await loadCatalog();
+  watchForTrouble();
+  addEventListener("sign-in", () => openSignIn(catalog));
   drawSidebar(
     catalog,
     toolsOf(catalog).filter(({ admin }) => !admin || catalog.caller.admin),
   );
   addEventListener("hashchange", (event) => navigate(catalog, event));
-  addEventListener("beforeunload", (event) => hasUnsaved() && event.preventDefault());
+  addEventListener("beforeunload", (event) => (hasUnsaved() || isWorking()) && event.preventDefault());
   addEventListener("keydown", shortcut);
   await draw(catalog);
 } catch (error) {

@@ -6,14 +6,14 @@ import { configPage } from "./admin/config-page.js";
 import { keysPage } from "./admin/keys-page.js";
 import { workersPage } from "./admin/workers-page.js";
 import { chartPage } from "./pages/chart-page.js";
+import { deletedPage } from "./pages/deleted-page.js";
 import { diagramPage } from "./pages/diagram-page.js";
 import { functionPage } from "./pages/function-page.js";
 import { listPage } from "./pages/list-page.js";
 import { rowPage } from "./pages/row-page.js";
-import { button, h } from "./shell/dom.js";
-import { empty } from "./shell/feedback.js";
+import { h } from "./shell/dom.js";
+import { empty, signInButton } from "./shell/feedback.js";
 import { linkTo } from "./shell/place.js";
-import { openSignIn } from "./shell/sign-in.js";
 
 /**
  * The pages beside tables and functions. Each is there if the API has the route that it `needs`.
@@ -44,9 +44,10 @@ export async function pageAt(catalog, path) {
   const name = decodeURIComponent(encoded);
   const callable = prefix === "rpc" && catalog.functions.get(name);
   if (callable) return functionPage(callable);
-  const resource = (prefix === "api" || prefix === "aggregate") && catalog.resources.get(name);
+  const resource = ["api", "aggregate", "history"].includes(prefix) && catalog.resources.get(name);
   if (!resource) return closed(catalog, whyNot(catalog, `/${prefix}/${encoded}`, name));
   if (prefix === "aggregate") return chartPage(catalog, resource);
+  if (prefix === "history") return deletedPage(catalog, resource);
   if (key === undefined) return listPage(catalog, resource);
   if (related === undefined) return rowPage(catalog, resource, path);
   const relation = resource.relations.find((one) => one.name === decodeURIComponent(related));
@@ -56,8 +57,9 @@ export async function pageAt(catalog, path) {
       catalog,
       catalog.caller.signedIn ? "There is no such relation for you" : `Sign in to see ${decodeURIComponent(related)}`,
     );
-  const link = h("a", { href: linkTo(`${resource.path}/${key}`) }, `${resource.name} ${decodeURIComponent(key)}`);
-  return listPage(catalog, target, { resource, relation, key, link });
+  const rowPath = `${resource.path}/${key}`;
+  const link = h("a", { href: linkTo(rowPath) }, `${resource.name} ${decodeURIComponent(key)}`);
+  return listPage(catalog, target, { resource, relation, path: rowPath, key, link });
 }
 
 /** @type {(catalog: Catalog, path: string, name: string) => string} */
@@ -69,5 +71,4 @@ function whyNot({ caller, paths, partial }, path, name) {
 }
 
 /** @type {(catalog: Catalog, title: string) => HTMLElement} */
-const closed = (catalog, title) =>
-  empty(title, !catalog.caller.admin && button("Sign in", () => openSignIn(catalog), { class: "primary" }));
+const closed = (catalog, title) => empty(title, !catalog.caller.admin && signInButton());

@@ -22,6 +22,14 @@ interface Relation {
   resource: string;
   from: string[];
   to: string[];
+  /** Whether its rows or links are deleted with this row. */
+  cascades?: boolean;
+  /** The resource that holds its links. */
+  through?: string;
+  /** The operators that a save of this row takes for it, such as $add. */
+  saves: string[];
+  /** The fields of a new child, where its own route makes one. */
+  create?: Field[];
 }
 
 /** An operator of filters, as the server describes it. */
@@ -52,7 +60,9 @@ interface Resource {
   aggregated: boolean;
   accounts: boolean;
   deletable: boolean;
-  importable: boolean;
+  /** Whether it has a history that may be open to the caller. */
+  recorded: boolean;
+  importOptions?: { name: string; description: string; choices?: string[] }[];
   maxLimit: number;
 }
 
@@ -79,6 +89,8 @@ interface Catalog {
   partial: boolean;
   /** The field that names an account, where there are accounts. */
   login?: string;
+  /** Whether signing in also sets cookies. */
+  cookies: boolean;
 }
 
 interface Page<T = Row> {
@@ -98,6 +110,15 @@ interface Fault {
   message: string;
   line?: number;
   column?: string;
+}
+
+interface HistoryEntry {
+  id: string;
+  at: string;
+  by: string | null;
+  action: "create" | "update" | "delete";
+  key: Row;
+  changes: Record<string, { from: unknown; to: unknown }>;
 }
 
 interface Run {
@@ -142,6 +163,7 @@ interface WorkerState {
 interface ParentRow {
   resource: Resource;
   relation: Relation;
+  path: string;
   /** As it stands in a path. */
   key: string;
   link: HTMLElement;

@@ -14,6 +14,26 @@ left join pg_class t on t.oid = k.confrelid
 left join pg_namespace tn on tn.oid = t.relnamespace
 where k.conrelid in (select oid from served) and k.contype in ('f', 'c', 'x')
 union all
+-- Foreign keys of the partitions, where those that have one on these columns agree on its target.
+select p.root, min(p.name), 'partitions', false, p.columns, null, min(p.target_schema), min(p.target_name), min(p.target_columns),
+  null, null, false, false, bool_or(p.cascades)
+from (
+  select r.oid as root, k.conname::text as name, k.confrelid, tn.nspname::text as target_schema, t.relname::text as target_name,
+    array(select a.attname::text from unnest(k.conkey) with ordinality u (number, place)
+      join pg_attribute a on a.attrelid = k.conrelid and a.attnum = u.number order by u.place) as columns,
+    array(select a.attname::text from unnest(k.confkey) with ordinality u (number, place)
+      join pg_attribute a on a.attrelid = k.confrelid and a.attnum = u.number order by u.place) as target_columns,
+    k.confdeltype = 'c' as cascades
+  from pg_class r
+  cross join lateral pg_partition_tree(r.oid) tree
+  join pg_constraint k on k.conrelid = tree.relid and k.contype = 'f' and k.conparentid = 0
+  join pg_class t on t.oid = k.confrelid
+  join pg_namespace tn on tn.oid = t.relnamespace
+  where r.oid in (select oid from served) and r.relkind = 'p' and tree.level > 0
+) p
+group by p.root, p.columns
+having count(distinct (p.confrelid, p.target_columns)) = 1
+union all
 select i.indrelid, x.relname, case when i.indisprimary then 'p' else 'u' end,
   i.indexprs is null and i.indpred is null and i.indisvalid,
   array(select a.attname::text from pg_attribute a

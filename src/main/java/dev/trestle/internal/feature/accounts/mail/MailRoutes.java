@@ -135,6 +135,12 @@ public final class MailRoutes {
   }
 
   private Reply reset(Exchange call) {
+    // The token is judged first, so that a page can tell a used link before it asks for a password.
+    JsonNode token = call.body().path("token");
+    if (token.isTextual()) {
+      OneTimeTokens.Stored found = tokens.find(token.asText(), OneTimeTokens.Purpose.RESET);
+      table.byId(found.account()).filter(found::fits).orElseThrow(OneTimeTokens::refusal);
+    }
     PasswordReset given = reset.validate(call.body(), Validation.start(call).at("body"));
     OneTimeTokens.Stored stored = tokens.find(given.token, OneTimeTokens.Purpose.RESET);
     String hash = PasswordHashes.hash(given.newPassword);

@@ -1,13 +1,13 @@
 // Workers, and the history of their runs and of queued jobs.
 import { openDialog } from "../shell/dialog.js";
-import { button, h, select } from "../shell/dom.js";
+import { h, select } from "../shell/dom.js";
 import { action, empty, heading, toast } from "../shell/feedback.js";
 import { table } from "../rows/table.js";
 import { pager } from "../rows/pager.js";
-import { poll } from "../shell/poll.js";
+import { polled, pollNow } from "../shell/poll.js";
 import { call, withQuery } from "../api/http.js";
 import { pretty } from "../api/json.js";
-import { amend, here, refresh } from "../shell/place.js";
+import { amend, here } from "../shell/place.js";
 import { definitions, moment } from "../rows/values.js";
 
 /** @type {Record<string, string>} */
@@ -16,6 +16,11 @@ const TONES = { queued: "", running: "", succeeded: "good", failed: "bad" };
 /** @returns {Promise<Child>} */
 export async function workersPage() {
   const { query } = here();
+  return [heading("Workers", "Scheduled and triggered work, and the jobs of queues."), await polled(() => load(query))];
+}
+
+/** @type {(query: URLSearchParams) => Promise<{content: Child, runs: (Run | null)[]}>} */
+async function load(query) {
   /** @type {[{data: WorkerState[]}, Page<Run>]} */
   const [{ data: workers }, runs] = await Promise.all([call("/admin/workers"), call(withQuery("/admin/runs", query))]);
   const names = new Set([...workers, ...runs.data].map(({ name }) => name).concat(query.getAll("name")));
@@ -26,7 +31,7 @@ export async function workersPage() {
       "section",
       { class: "card" },
       workers.length
-        ? table("Workers", ["Worker", "Schedule", "Next run", "Last run", "Action"], workers.map(workerCells))
+        ? table("Workers", ["Worker", "Schedule", "Next run", "Last run", "Action"], workers.map(workerCells), "acts")
         : empty("No worker is declared"),
     ),
     h(
@@ -43,8 +48,9 @@ export async function workersPage() {
         ? [
             table(
               "Runs",
-              ["Run", "Name", "State", "Trigger", "Attempts", "Started", "Error", "Action"],
+              ["Run", "State", "Trigger", "Attempts", "Started", "Error", "Action"],
               runs.data.map(runCells),
+              "acts",
             ),
             pager(runs, 100, runs.meta.total?.toLocaleString() ?? "", {
               previous: { page: String(runs.meta.page - 1) },
@@ -54,8 +60,7 @@ export async function workersPage() {
         : empty(query.size ? "No run matches" : "Nothing has run yet"),
     ),
   );
-  poll(content, [...runs.data, ...workers.map(({ lastRun }) => lastRun)]);
-  return [heading("Workers", "Scheduled and triggered work, and the jobs of queues."), content];
+  return { content, runs: [...runs.data, ...workers.map(({ lastRun }) => lastRun)] };
 }
 
 /** @type {(parameter: string, all: string, options: string[]) => HTMLElement} */
@@ -76,7 +81,7 @@ export const starter = (label, subject, path) =>
     async () => {
       await call(path, { method: "POST" });
       toast(`${subject} is queued.`);
-      refresh();
+      pollNow();
     },
     { id: `${label}-${subject}`, "aria-label": `${label} ${subject}` },
   );
@@ -92,8 +97,7 @@ const workerCells = ({ name, schedule, nextRunAt, pausedUntil, lastRun }) => [
 
 /** @type {(run: Run) => Child[]} */
 const runCells = (run) => [
-  button(`#${run.id}`, () => openRun(run), { id: `run-${run.id}`, class: "link" }),
-  run.name,
+  [action(`#${run.id}`, () => openRun(run), { id: `run-${run.id}`, class: "link" }), " ", run.name],
   state(run),
   run.trigger,
   String(run.attempts),
@@ -103,7 +107,16 @@ const runCells = (run) => [
 ];
 
 /** @param {Run} run */
-function openRun(run) {
+async function openRun({ id, name }) {
+  const content = await polled(async () => {
+    const run = await call(`/admin/runs/${id}`);
+    return { content: factsOf(run), runs: [run] };
+  });
+  openDialog(`${name} #${id}`, () => h("div", { class: "body" }, content), "drawer");
+}
+
+/** @param {Run} run */
+function factsOf(run) {
   /** @type {[string, Child][]} */
   const facts = [
     ["State", state(run)],
@@ -115,9 +128,5 @@ function openRun(run) {
     ["Result", run.result !== null && h("pre", {}, pretty(run.result))],
     ["Error", run.error && h("pre", { class: "danger" }, run.error)],
   ];
-  openDialog(
-    `${run.name} #${run.id}`,
-    () => h("div", { class: "body" }, definitions(facts.filter(([, value]) => value))),
-    "drawer",
-  );
+  return definitions(facts.filter(([, value]) => value));
 }

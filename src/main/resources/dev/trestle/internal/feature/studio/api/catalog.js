@@ -1,6 +1,7 @@
 // Learns the resources from the caller's OpenAPI document, and from GET / which of them the caller may read.
-import { ApiError, call, findResourcesAt, keepSession, request, session } from "./http.js";
+import { call, expectSignedIn, findResourcesAt, isRefusal, request } from "./http.js";
 import { textOf } from "./json.js";
+import { endSession, session } from "./session.js";
 
 /** @type {Record<string, Field["kind"]>} */
 const KINDS = {
@@ -19,6 +20,7 @@ const KINDS = {
 export async function loadCatalog() {
   const index = await loadIndex();
   const doc = JSON.parse(await (await request("/openapi.json")).text(), index.caller.admin ? undefined : forMembers);
+  if (index.caller.signedIn) expectSignedIn();
   const { root, resources: prefix } = doc["x-paths"];
   findResourcesAt(prefix.slice(root.length));
   doc.paths = withUsualPaths(doc, Object.values(index.resources).map(lastSegment));
@@ -32,6 +34,7 @@ export async function loadCatalog() {
     paths: new Set(Object.keys(doc.paths)),
     partial: doc["x-partial"] === true,
     login: login?.name,
+    cookies: login !== undefined && !doc.paths["/auth/logout"]?.post.requestBody?.required,
   };
 }
 
@@ -55,6 +58,25 @@ export function parentOf(catalog, resource, name) {
   const target = relation && catalog.resources.get(relation.resource);
   return relation && target && { relation, target };
 }
+
+/**
+ * The relation by which a child knows its parent.
+ * @type {(catalog: Catalog, parent: Resource, relation: Relation) => Relation | undefined}
+ */
+export const wayBack = (catalog, parent, { resource, to }) =>
+  catalog.resources
+    .get(resource)
+    ?.relations.find((one) => one.kind === "parent" && one.resource === parent.name && String(one.from) === String(to));
+
+/**
+ * A row's key as a nested save names it, without the fields that the parent decides.
+ * @type {(resource: Resource, row: Row, decided?: string[]) => Row}
+ */
+export const keyOf = ({ key }, row, decided = []) =>
+  Object.fromEntries(key.filter((name) => !decided.includes(name)).map((name) => [name, row[name]]));
+
+/** @type {(path: string) => string} */
+export const keyIn = (path) => decodeURIComponent(path.split("/")[3]);
 
 /** @type {(url: string) => string} */
 const lastSegment = (url) => url.slice(url.lastIndexOf("/"));
@@ -85,8 +107,8 @@ async function loadIndex() {
   try {
     return await call("/");
   } catch (error) {
-    if (!(error instanceof ApiError && error.status === 401 && session())) throw error;
-    keepSession(null);
+    if (!(isRefusal(error, 401) && session())) throw error;
+    endSession();
     return call("/");
   }
 }
@@ -100,9 +122,20 @@ function resourceOf(doc, name, url) {
   if (!row.properties) return [];
   const template = Object.keys(doc.paths).find((one) => one.startsWith(`${path}/{`) && one.split("/").length === 4);
   const item = doc.paths[template ?? ""] ?? {};
+  const saved = resolve(doc, item.patch?.requestBody?.content["application/json"]?.schema).properties ?? {};
   const relations = Object.entries(row.properties).flatMap(([key, { "x-relation": link }]) =>
-    link ? [{ name: key, ...link }] : [],
+    link
+      ? [
+          {
+            name: key,
+            ...link,
+            saves: Object.keys(saved[key]?.properties ?? {}),
+            create: bodyOf(doc, doc.paths[`${template}/${encodeURIComponent(key)}`]?.post),
+          },
+        ]
+      : [],
   );
+  const create = bodyOf(doc, rows.post);
   const related = new Set(relations.flatMap((relation) => [relation.name, `${relation.name}Truncated`]));
   return [
     {
@@ -115,8 +148,11 @@ function resourceOf(doc, name, url) {
         (field) => !related.has(field.name) && !row.properties?.[field.name]["x-computed"],
       ),
       relations,
-      create: bodyOf(doc, rows.post),
-      update: bodyOf(doc, item.patch),
+      create,
+      update: bodyOf(doc, item.patch)?.map((field) => ({
+        ...field,
+        required: Boolean(create?.find((one) => one.name === field.name)?.required),
+      })),
       label: row["x-label"] ?? [],
       filterable: ownParameters(rows.get).map((one) => one.name),
       operators: doc.components.parameters.filter?.["x-operators"] ?? [],
@@ -124,12 +160,20 @@ function resourceOf(doc, name, url) {
       live: path.replace("/api/", "/changes/") in doc.paths,
       aggregated: path.replace("/api/", "/aggregate/") in doc.paths,
       accounts: row["x-accounts"] === true,
+      recorded: "x-history" in row && path.replace("/api/", "/history/") in doc.paths,
       deletable: "delete" in item,
-      importable: Boolean(rows.post?.requestBody?.content["text/csv"]),
+      importOptions: rows.post?.requestBody?.content["text/csv"] && importOptions(doc, rows.post),
       maxLimit: maxLimitOf(rows.get) ?? 100,
     },
   ];
 }
+
+/** @type {(doc: Doc, post: Doc) => Resource["importOptions"]} */
+const importOptions = (doc, post) =>
+  /** @type {Doc[]} */ (post.parameters)
+    .map((one) => (one.$ref ? doc.components.parameters[one.$ref.split("/").pop()] : one))
+    .filter(({ name, description }) => name === "onConflict" || (/^For CSV/.test(description) && name !== "dryRun"))
+    .map(({ name, description, schema }) => ({ name, description, choices: schema.enum }));
 
 /**
  * A read-only server documents only the GET.
@@ -169,7 +213,7 @@ function bodyOf(doc, operation) {
 /** @type {(doc: Doc, object: Doc) => Field[]} */
 function fieldsOf(doc, object) {
   return Object.entries(object.properties ?? {}).flatMap(([name, property]) => {
-    if (property["x-children"]) return [];
+    if (property["x-children"] || property["x-links"]) return [];
     const schema = resolve(doc, property);
     const types = [schema.type ?? "null"].flat();
     const kind = schema.enum && types[0] === "string" ? "enum" : (KINDS[schema.format] ?? KINDS[types[0]] ?? "json");

@@ -9,6 +9,15 @@ let followed;
 let connection = new AbortController();
 let busy = false;
 let again = false;
+let connected = false;
+
+export const isFollowing = () => connected;
+
+/** @param {boolean} now */
+function setConnected(now) {
+  connected = now;
+  dispatchEvent(new Event("following"));
+}
 
 /**
  * Calls `changed` after any change, and at each connection for what came before it.
@@ -28,12 +37,15 @@ export function unfollow() {
 
 // A browser has only six connections to a server, so hidden tabs give theirs back.
 document.addEventListener("visibilitychange", connect);
+addEventListener("signed-in", connect);
 
 async function connect() {
   connection.abort();
+  setConnected(false);
   const { signal } = (connection = new AbortController());
   while (followed && !document.hidden && !signal.aborted) {
     await listen(followed.resource, signal).catch(() => {});
+    if (!signal.aborted) setConnected(false);
     await wait(RETRY);
   }
 }
@@ -46,6 +58,7 @@ async function listen({ path, key }, signal) {
   const { body } = await request(`${path.replace("/api/", "/changes/")}?fields=${encodeURIComponent(key.join(","))}`, {
     signal,
   });
+  setConnected(true);
   const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
   let rest = "";
   for (let part; (part = await reader?.read()) && !part.done;) {

@@ -1,10 +1,14 @@
-// Calls the API as whoever is signed in. The tokens last as long as the tab.
+// Calls the API as whoever is signed in, and knows whether that works.
 import { parse } from "./json.js";
+import { renew, session } from "./session.js";
 
 /** @typedef {{method?: string, body?: unknown, headers?: Record<string, string>, signal?: AbortSignal}} Options */
-/** @typedef {{accessToken: string, refreshToken?: string, name: string}} Session */
+/** @typedef {"" | "offline" | "ended"} Trouble */
 
-const SESSION = "trestle-session";
+/** Their 401 is about what was sent, and not about the session. */
+const SIGNING = /^\/auth\/(login|refresh|logout)$/;
+/** No answer, or a proxy's in its place. */
+const UNREACHED = [0, 502, 504];
 
 export class ApiError extends Error {
   /**
@@ -34,13 +38,23 @@ export const urlOf = (path) => new URL(`.${path.replace(/^\/api(?=\/)/, resource
 /** @type {(path: string, query: URLSearchParams) => string} */
 export const withQuery = (path, query) => (query.size ? `${path}?${query}` : path);
 
-/** @type {() => Session | null} */
-export const session = () => JSON.parse(sessionStorage.getItem(SESSION) ?? "null");
+/** @type {Trouble} */
+let current = "";
 
-/** @type {(value: Session | null) => void} */
-export function keepSession(value) {
-  const kept = value && { accessToken: value.accessToken, refreshToken: value.refreshToken, name: value.name };
-  sessionStorage.setItem(SESSION, JSON.stringify(kept));
+export const trouble = () => current;
+
+/** @param {Trouble} found */
+function report(found) {
+  if (found === current) return;
+  current = found;
+  dispatchEvent(new Event("trouble"));
+}
+
+let signedIn = false;
+
+/** A cookie may have signed the caller in, which only the server can tell. */
+export function expectSignedIn() {
+  signedIn = true;
 }
 
 /** @type {(path: string, options?: Options) => Promise<any>} */
@@ -52,11 +66,14 @@ export async function call(path, options) {
 /** @type {(path: string, options?: Options) => Promise<Response>} */
 export async function request(path, options = {}) {
   const before = session();
+  const ofSession = !SIGNING.test(path) && !options.headers?.Authorization;
   let response = await send(path, options);
-  if (response.status === 401 && before?.refreshToken && !path.startsWith("/auth/")) {
-    await renew(before);
-    response = await send(path, options);
+  if (response.status === 401 && ofSession && before?.refreshToken) {
+    await renew(before, exchange);
+    if (session()?.id === before.id) response = await send(path, options);
   }
+  if (UNREACHED.includes(response.status)) report("offline");
+  else if (ofSession) report(response.status === 401 && signedIn ? "ended" : "");
   if (response.ok) return response;
   const problem = await response.json().catch(() => ({}));
   throw new ApiError(response.status, { detail: `The server answered ${response.status}.`, ...problem });
@@ -64,7 +81,7 @@ export async function request(path, options = {}) {
 
 /** @type {(path: string, options: Options) => Promise<Response>} */
 function send(path, { method = "GET", body, headers = {}, signal }) {
-  const token = session()?.accessToken;
+  const token = !SIGNING.test(path) && session()?.accessToken;
   return fetch(urlOf(path), {
     method,
     cache: "no-store",
@@ -75,28 +92,21 @@ function send(path, { method = "GET", body, headers = {}, signal }) {
       ...(body !== undefined && !(body instanceof FormData) && { "Content-Type": "application/json" }),
       ...headers,
     },
-  }).catch(() => {
+  }).catch((error) => {
+    if (signal?.aborted) throw error;
+    report("offline");
     throw new ApiError(0, { detail: "The server does not answer. Check that it is running." });
   });
 }
 
-/** @type {Map<string | undefined, Promise<void>>} */
-const renewals = new Map();
-
 /**
- * A refresh token works once, so requests that fail together share one exchange.
- * @param {Session} stale
+ * Gives nothing if the session has ended.
+ * @type {(refreshToken?: string) => Promise<import("./session.js").Tokens | undefined>}
  */
-function renew({ refreshToken, name }) {
-  const renewal =
-    renewals.get(refreshToken) ??
-    call("/auth/refresh", { method: "POST", body: { refreshToken } }).then(
-      (tokens) => keepSession({ ...tokens, name }),
-      (error) => {
-        renewals.delete(refreshToken);
-        throw error;
-      },
-    );
-  renewals.set(refreshToken, renewal);
-  return renewal;
-}
+const exchange = (refreshToken) =>
+  call("/auth/refresh", { method: "POST", body: { refreshToken } }).catch((error) => {
+    if (!isRefusal(error, 401)) throw error;
+  });
+
+/** @type {(error: unknown, ...statuses: number[]) => boolean} */
+export const isRefusal = (error, ...statuses) => error instanceof ApiError && statuses.includes(error.status);

@@ -11,7 +11,7 @@ const COUNTED_EXACTLY = 50_000;
  */
 export function unpaged(view, ...without) {
   const query = new URLSearchParams([...view].filter(([name]) => !PAGING.includes(name) && !without.includes(name)));
-  if (query.has("q") && !query.has("qMode")) query.set("qMode", "words");
+  if (query.has("q") && !query.has("qMode")) query.set("qMode", "labels");
   return query;
 }
 

@@ -1,4 +1,5 @@
 // A count or a sum for each value of a field, over the rows of a list.
+import { wayBack } from "../api/catalog.js";
 import { call, withQuery } from "../api/http.js";
 import { numberOf, textOf } from "../api/json.js";
 import { loadLabels } from "../api/labels.js";
@@ -12,13 +13,14 @@ import { empty, failure, heading } from "../shell/feedback.js";
 import { amend, here, linkTo } from "../shell/place.js";
 
 const MOST_BARS = 60;
+const LONGEST_GAP = 12;
 
 /** @typedef {{by: Row, count: number, sum?: Row}} Group */
 
-/** @type {(resource: Resource, parent?: ParentRow) => string | undefined} */
-export function chartLink(resource, parent) {
+/** @type {(catalog: Catalog, resource: Resource, parent?: ParentRow) => string | undefined} */
+export function chartLink(catalog, resource, parent) {
   const query = Object.fromEntries(unpaged(here().query, "sort", "fields", "include", "count"));
-  const own = parent ? belongingTo(resource, parent) : [];
+  const own = parent ? belongingTo(catalog, resource, parent) : [];
   if (!resource.aggregated || !own || !groupings(resource).length) return undefined;
   if (own.length) query.filter = JSON.stringify({ $and: [...own, ...conditions()] });
   return linkTo(resource.path.replace("/api/", "/aggregate/"), query);
@@ -26,15 +28,13 @@ export function chartLink(resource, parent) {
 
 /**
  * The aggregate route has no parent in its path, so the way back to it becomes a filter, if there is only one.
- * @type {(resource: Resource, parent: ParentRow) => unknown[] | undefined}
+ * @type {(catalog: Catalog, resource: Resource, parent: ParentRow) => unknown[] | undefined}
  */
-function belongingTo({ relations }, { resource, relation, key }) {
-  const back = relations.filter(
-    (one) =>
-      one.resource === resource.name &&
-      (relation.kind === "children"
-        ? one.kind === "parent" && String(one.from) === String(relation.to)
-        : one.kind === "manyToMany"),
+function belongingTo(catalog, { relations }, { resource, relation, key }) {
+  const back = relations.filter((one) =>
+    relation.kind === "manyToMany"
+      ? one.kind === "manyToMany" && one.resource === resource.name
+      : one === wayBack(catalog, resource, relation),
   );
   if (back.length !== 1) return undefined;
   const parts = (resource.key.length > 1 ? key.split(",") : [key]).map(decodeURIComponent);
@@ -84,7 +84,7 @@ export async function chartPage(catalog, resource) {
         chosen.by,
         { id: "by", "aria-label": "Group by", onchange: ({ target }) => amend({ by: target.value }) },
       ),
-      narrowing(resource),
+      narrowing(catalog, resource),
     ),
     await call(withQuery(path, asked)).then((page) => bars(catalog, resource, chosen, sum, page), failure),
   ];
@@ -117,6 +117,29 @@ function groupings(resource) {
     });
 }
 
+/**
+ * A long gap, as before a date that stands for "never", is one line.
+ * @type {(groups: Group[], by: string) => Group[]}
+ */
+function withEmptyMonths(groups, by) {
+  /** @type {(group?: Group) => number} */
+  const numberOfMonth = (group) => {
+    const [, year, month] = /^(\d{4})-(\d\d)/.exec(String(group?.by[by])) ?? [];
+    return 12 * Number(year) + Number(month) - 1;
+  };
+  /** @type {(month: number) => string} */
+  const nameOf = (month) =>
+    `${String(Math.floor(month / 12)).padStart(4, "0")}-${String((month % 12) + 1).padStart(2, "0")}`;
+  return groups.flatMap((group, i) => {
+    const [first, end] = [numberOfMonth(groups[i - 1]) + 1, numberOfMonth(group)];
+    const names =
+      end - first > LONGEST_GAP
+        ? [`${nameOf(first)} to ${nameOf(end - 1)}`]
+        : Array.from({ length: end - first }, (_, n) => nameOf(first + n));
+    return [...names.map((name) => ({ by: { [by]: name }, count: 0 })), group];
+  });
+}
+
 /** @type {(catalog: Catalog, resource: Resource, grouping: ReturnType<typeof groupings>[0], sum: string, page: Page<Group>) => Promise<Child>} */
 async function bars(catalog, resource, { field, monthly, by, title }, sum, { data, meta }) {
   if (!data.length) return empty("No row matches");
@@ -128,11 +151,13 @@ async function bars(catalog, resource, { field, monthly, by, title }, sum, { dat
   /** @type {(group: Group) => string} */
   const measure = (group) => textOf(sum ? (group.sum?.[sum] ?? 0) : group.count);
   const longest = Math.max(...data.map((group) => Math.abs(Number(measure(group))) || 0)) || 1;
-  const lines = (monthly ? data.toReversed() : data).map((group) => {
+  const lines = (monthly ? withEmptyMonths(data.toReversed(), by) : data).map((group) => {
     const amount = Number(measure(group)) || 0;
     const bar = h("div", { class: amount < 0 ? "bar negative" : "bar" });
     bar.style.width = `${(100 * Math.abs(amount)) / longest}%`;
-    const name = monthly ? textOf(group.by[by]).replace(/-01(T.*)?$/, "") : valueOf(catalog, resource, group.by, field);
+    const name = monthly
+      ? textOf(group.by[by]).replace(/(?<=-\d\d)-01(T.*)?$/, "")
+      : valueOf(catalog, resource, group.by, field);
     return h(
       "tr",
       {},

@@ -64,7 +64,7 @@ export function diagramPage({ resources }) {
     lines.map(({ path }) => path),
     [...cards.values()].map((card) => drawCard(card, highlight)),
   );
-  const { buttons, canvas } = zoomable(picture, width + 2 * MARGIN);
+  const { buttons, canvas } = zoomable(picture, width + 2 * MARGIN, height + 2 * MARGIN);
   return [heading("Diagram", "An arrow leads from a foreign key to the table that it refers to.", buttons), canvas];
 }
 
@@ -176,9 +176,10 @@ function drawLink({ parent, child, relation }, slots) {
 
 /**
  * It starts as wide as the page, unless the text would then be too small to read.
- * @type {(picture: SVGSVGElement, width: number) => {buttons: Child, canvas: HTMLElement}}
+ * @type {(picture: SVGSVGElement, width: number, height: number) => {buttons: Child, canvas: HTMLElement}}
  */
-function zoomable(picture, width) {
+function zoomable(picture, width, height) {
+  const canvas = h("div", { class: "diagram" }, picture);
   Object.assign(picture.style, { width: `clamp(${width * LEAST_ZOOM}px, 100%, ${width * 1.15}px)` });
   /** @param {number} factor */
   const zoom = (factor) => (picture.style.width = `${picture.getBoundingClientRect().width * factor}px`);
@@ -186,8 +187,12 @@ function zoomable(picture, width) {
     buttons: [
       button("−", () => zoom(0.8), { "aria-label": "Zoom out" }),
       button("+", () => zoom(1.25), { "aria-label": "Zoom in" }),
-      button("Fit", () => (picture.style.width = "100%")),
+      button(
+        "Fit",
+        () =>
+          (picture.style.width = `${Math.floor(Math.min(canvas.offsetWidth, ((canvas.offsetHeight - 2) * width) / height))}px`),
+      ),
     ],
-    canvas: h("div", { class: "diagram" }, picture),
+    canvas,
   };
 }

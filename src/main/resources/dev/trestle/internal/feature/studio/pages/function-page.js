@@ -5,7 +5,7 @@ import { formField, submitFields } from "../rows/form-field.js";
 import { table } from "../rows/table.js";
 import { definitions, rowCount } from "../rows/values.js";
 import { form, h, show } from "../shell/dom.js";
-import { empty, heading, messageOf, notice } from "../shell/feedback.js";
+import { empty, heading, refusal } from "../shell/feedback.js";
 
 /** @type {(callable: Callable) => Child} */
 export function functionPage(callable) {
@@ -16,7 +16,7 @@ export function functionPage(callable) {
       show(result);
       await submitFields(fields, async (body) =>
         show(result, h("section", { class: "card" }, resultOf(await send(callable, body)))),
-      ).catch((error) => show(result, notice("bad", messageOf(error))));
+      ).catch((error) => show(result, refusal(error)));
     };
     return form(
       submit,

@@ -1,78 +1,135 @@
-import { curlButton } from "../rows/curl.js";
-import { confirmFirst } from "../shell/dialog.js";
-import { button, h, show } from "../shell/dom.js";
-import { empty, failure, heading, loading, toast } from "../shell/feedback.js";
-import { grid } from "../rows/grid.js";
-import { ApiError, call, request } from "../api/http.js";
+// A row, with its children, its links and its history.
+import { keyIn, pathOf } from "../api/catalog.js";
+import { call, isRefusal } from "../api/http.js";
 import { loadLabels, ownLabel } from "../api/labels.js";
-import { loadCount, loadPage } from "../api/lists.js";
-import { go, lastList, linkTo, refresh } from "../shell/place.js";
-import { fetchRow, openEdit } from "../rows/row-form.js";
+import { writeOver } from "../api/saving.js";
+import { children } from "../rows/children.js";
+import { curlButton } from "../rows/curl.js";
+import { historyCard } from "../rows/history.js";
+import { consequences, finality } from "../rows/removal.js";
+import { explainConflict, openEdit } from "../rows/row-form.js";
+import { saveRow } from "../rows/row-save.js";
 import { fieldList } from "../rows/values.js";
+import { askToDiscard, confirmFirst, dropEdits } from "../shell/dialog.js";
+import { button, form, h, show } from "../shell/dom.js";
+import { action, empty, heading, refusal, toast } from "../shell/feedback.js";
+import { go, lastList, linkTo, refresh } from "../shell/place.js";
 
-const CHILDREN_SHOWN = 5;
+/** @typedef {import("../rows/children.js").Children} Children */
 
 /** @type {(catalog: Catalog, resource: Resource, path: string) => Promise<Child>} */
 export async function rowPage(catalog, resource, path) {
-  const stored = await fetchRow(path);
-  await loadLabels(catalog, resource, [stored.row]);
-  const key = decodeURIComponent(path.split("/")[3]);
+  const title = [h("a", { href: lastList(resource) }, resource.name), ` / ${keyIn(path)}`];
+  const history = resource.recorded && historyCard(catalog, resource, path);
+  /** @type {Row | undefined} */
+  const row = await call(path).catch((error) => {
+    if (!(history && isRefusal(error, 404))) throw error;
+  });
+  if (!row)
+    return [
+      heading(title, ""),
+      h("div", { class: "sections" }, h("section", { class: "card" }, empty("There is no such row now")), history),
+    ];
+  await loadLabels(catalog, resource, [row]);
+  const fields = h("section", { class: "card" }, fieldList(catalog, resource, row));
+
+  /** @type {(advice: string) => (error: unknown) => never} */
+  const showConflict = (advice) => (error) => {
+    show(fields, fieldList(catalog, resource, row));
+    return explainConflict(path, advice)(error);
+  };
+  /** @type {(own: import("../rows/form-field.js").FormField[], saved?: () => void) => Promise<void>} */
+  const save = (own, saved) =>
+    saveRow({ path, row }, own, sections, (stored) => {
+      saved?.();
+      dropEdits();
+      toast("The row was saved.");
+      go(linkTo(pathOf(resource, stored ?? {}) ?? path));
+    }).catch(showConflict("Save again to put what you changed on top of that, or cancel."));
   const remove = async () => {
-    await request(path, { method: "DELETE", headers: stored.condition }).catch(explainConflict);
+    await writeOver("DELETE", { path, row }).catch(showConflict("Delete it all the same, or cancel."));
+    dropEdits();
     toast("The row was deleted.");
     go(lastList(resource));
   };
-  const question = `Delete ${resource.name} ${key}? This cannot be undone.`;
+  const askToRemove = async () => {
+    const question = h("p", {}, `Delete ${resource.name} ${keyIn(path)}? ${finality(resource)}`);
+    confirmFirst("Delete the row", [question, await consequences(catalog, resource, [row])], "Delete", remove);
+  };
+
+  const sections = listed(catalog, resource).map(({ relation, target }) =>
+    children(catalog, relation, target, path, () => editor.changed()),
+  );
+  const editor = saveBar(catalog, sections, () => save([]), [fields, sections.map(({ element }) => element), history]);
   return [
     heading(
-      [h("a", { href: linkTo(resource.path) }, resource.name), ` / ${key}`],
-      ownLabel(resource, stored.row),
+      title,
+      ownLabel(resource, row),
       curlButton(path, new URLSearchParams()),
-      resource.deletable &&
-        button("Delete", () => confirmFirst("Delete the row", question, "Delete", remove), { class: "danger" }),
-      resource.update &&
-        button("Edit", () => openEdit(catalog, resource, path, stored), { id: "edit", class: "primary" }),
+      resource.deletable && action("Delete", askToRemove, { class: "danger" }),
+      resource.update && button("Edit", () => openEdit(catalog, resource, row, save), { id: "edit", class: "primary" }),
     ),
-    h(
-      "div",
-      { class: "sections" },
-      h("section", { class: "card" }, fieldList(catalog, resource, stored.row)),
-      resource.relations.filter(({ kind }) => kind !== "parent").map((relation) => children(catalog, relation, path)),
-    ),
+    editor.element,
   ];
 }
 
-/** @type {(error: unknown) => never} */
-function explainConflict(error) {
-  if (!(error instanceof ApiError && error.status === 412)) throw error;
-  refresh();
-  throw new Error("Somebody has changed this row, so it was not deleted. Cancel, and look at it again.");
+/**
+ * The page's content as one form, with a bar below it while something waits to be saved.
+ * @type {(catalog: Catalog, sections: Children[], save: () => Promise<void>, content: Child) => {element: HTMLElement, changed: () => void}}
+ */
+function saveBar(catalog, sections, save, content) {
+  const [report, count, cascades] = [h("div"), h("span", { role: "status" }), h("div")];
+  const discard = () =>
+    askToDiscard(() => {
+      dropEdits();
+      refresh();
+    });
+  const bar = h(
+    "footer",
+    { class: "save-bar", hidden: true },
+    report,
+    cascades,
+    h("div", { class: "actions" }, count, button("Cancel", discard), h("button", { class: "primary" }, "Save changes")),
+  );
+  let looked = Promise.resolve();
+  const submit = async () => {
+    show(report);
+    await looked;
+    await save().catch((error) => show(report, refusal(error)));
+  };
+  const element = form(submit, { class: "results" }, h("div", { class: "sections" }, content), bar);
+  const changed = () => {
+    const edits = sections.reduce((sum, section) => sum + section.edits.size, 0);
+    bar.hidden = !edits;
+    element.toggleAttribute("data-unsaved", edits > 0);
+    show(count, edits === 1 ? "1 change is not saved" : `${edits} changes are not saved`);
+    const asked = sections.map(({ relation, target, edits: all }) => {
+      const rows = [...all.values()].flatMap(({ operator, row }) => (operator === "$remove" && row ? [row] : []));
+      return relation.kind !== "manyToMany" && consequences(catalog, target, rows);
+    });
+    looked = looked.then(async () => show(cascades, await Promise.all(asked)));
+  };
+  return { element, changed };
 }
 
 /**
- * Each relation loads by itself, so a slow one holds up nothing.
- * @type {(catalog: Catalog, relation: Relation, rowPath: string) => Child}
+ * A junction and its far side are one list: the junction if it has data of its own, and else the far side.
+ * @type {(catalog: Catalog, resource: Resource) => {relation: Relation, target: Resource}[]}
  */
-function children(catalog, relation, rowPath) {
-  const target = catalog.resources.get(relation.resource);
-  if (!target) return false;
-  const path = `${rowPath}/${encodeURIComponent(relation.name)}`;
-  const header = h("header", {}, h("h2", {}, relation.name));
-  const section = h("section", { class: "card" }, header, loading());
-  const view = new URLSearchParams({ limit: String(Math.min(CHILDREN_SHOWN, target.maxLimit)) });
-  const rows =
-    relation.kind === "child"
-      ? call(`${rowPath}?include=${encodeURIComponent(relation.name)}`).then((row) =>
-          [row[relation.name]].filter(Boolean),
-        )
-      : loadPage(catalog, target, path, view).then(async ({ data, meta }) => {
-          const total = meta.next ? await loadCount(target, path, view) : data.length;
-          if (data.length) header.append(h("a", { href: linkTo(path) }, `Show all ${total}`));
-          return data;
-        });
-  rows.then(
-    (data) => show(section, header, data.length ? grid(catalog, target, data) : empty("None")),
-    (error) => show(section, header, failure(error)),
-  );
-  return section;
+function listed({ resources }, { relations }) {
+  /** @type {(junction?: Resource) => boolean} */
+  const hasData = (junction) =>
+    Boolean(junction?.fields.some(({ name, kind }) => !junction.key.includes(name) && kind !== "datetime"));
+  /** @type {(relation: Relation) => boolean} */
+  const isRepeated = ({ kind, resource, through = "", to }) =>
+    kind === "manyToMany"
+      ? hasData(resources.get(through))
+      : !hasData(resources.get(resource)) &&
+        relations.some(
+          (one) => one.through === resource && String(one.to) === String(to) && resources.has(one.resource),
+        );
+  return relations.flatMap((relation) => {
+    const target = resources.get(relation.resource);
+    return target && relation.kind !== "parent" && !isRepeated(relation) ? [{ relation, target }] : [];
+  });
 }

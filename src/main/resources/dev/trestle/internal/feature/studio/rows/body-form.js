@@ -1,6 +1,5 @@
 // A small dialog whose fields make the body of one request.
 import { dialogForm, openDialog } from "../shell/dialog.js";
-import { button, h } from "../shell/dom.js";
 import { formField, submitFields } from "./form-field.js";
 
 /** @type {(name: string, schema: Doc) => Field} */
@@ -11,10 +10,9 @@ export function openBodyForm(title, fields, verb, send) {
   const inputs = fields.map((field) => formField(field, undefined, false));
   openDialog(title, (close) =>
     dialogForm(
+      verb,
       () => submitFields(inputs, (body) => send(body).then(close)),
       inputs.map(({ element }) => element),
-      button("Cancel", close),
-      h("button", { class: "primary" }, verb),
     ),
   );
 }

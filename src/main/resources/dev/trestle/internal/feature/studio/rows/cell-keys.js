@@ -1,25 +1,31 @@
 // Lets the keyboard move among a grid's cells.
 
+const CELLS = "td[data-field]";
+
 /** @type {Record<string, [down: number, right: number]>} */
 const MOVES = { ArrowUp: [-1, 0], ArrowDown: [1, 0], ArrowLeft: [0, -1], ArrowRight: [0, 1] };
 
 /**
- * Tab stops at one cell. Enter or F2 edits a cell, or else opens its row, and Space selects the row.
- * @param {HTMLElement} grid
+ * Enter or F2 edits a cell, or else opens its row, and Space selects the row.
+ * @param {HTMLElement} area where the grid is drawn
  */
-export function withCellKeys(grid) {
-  const cells = [...grid.querySelectorAll("td")].filter((cell) => cell.dataset.field);
-  /** @param {unknown} chosen */
-  const stopAt = (chosen) => cells.forEach((cell) => (cell.tabIndex = cell === chosen ? 0 : -1));
-  stopAt(cells[0]);
-  for (const cell of cells) {
-    cell.addEventListener("focus", () => stopAt(cell));
-    cell.addEventListener(
-      "keydown",
-      (event) => event.target === cell && !event.altKey && act(cell, event.key) && event.preventDefault(),
-    );
-  }
-  return grid;
+export function enableCellKeys(area) {
+  /** @type {(target: EventTarget | null) => target is HTMLTableCellElement} */
+  const isCell = (target) => target instanceof Element && target.matches(CELLS);
+  area.addEventListener("focusin", ({ target }) => isCell(target) && keepTabStop(area, target));
+  area.addEventListener(
+    "keydown",
+    (event) => isCell(event.target) && !event.altKey && act(event.target, event.key) && event.preventDefault(),
+  );
+  return area;
+}
+
+/**
+ * Tab stops at one cell.
+ * @type {(area: HTMLElement, chosen?: Element | null) => void}
+ */
+export function keepTabStop(area, chosen = area.querySelector(`${CELLS}[tabindex="0"]`) ?? area.querySelector(CELLS)) {
+  for (const cell of area.querySelectorAll(CELLS)) cell.setAttribute("tabindex", cell === chosen ? "0" : "-1");
 }
 
 /** @type {(cell: HTMLTableCellElement, key: string) => boolean} */
@@ -33,19 +39,4 @@ function act(cell, key) {
   } else if (key === " ") line.cells[0].querySelector("input")?.click();
   else return false;
   return true;
-}
-
-/**
- * Keeps the scroll position and the focus while what is in `area` is replaced.
- * @type {(area: HTMLElement, replace: () => void) => void}
- */
-export function keepingPlace(area, replace) {
-  const { scrollLeft = 0, scrollTop = 0 } = area.querySelector(".scroller") ?? {};
-  const focused = area.contains(document.activeElement) ? document.activeElement : null;
-  const [path, field] = [focused?.closest("tr")?.dataset.path, focused?.closest("td")?.dataset.field];
-  replace();
-  area.querySelector(".scroller")?.scrollTo(scrollLeft, scrollTop);
-  const line = [...area.querySelectorAll("tr")].find(({ dataset }) => path && dataset.path === path);
-  const cell = [...(line?.cells ?? [])].find(({ dataset }) => dataset.field && (!field || dataset.field === field));
-  (cell ?? document.getElementById(focused?.id ?? ""))?.focus({ preventScroll: true });
 }

@@ -1,7 +1,8 @@
 import { openDialog } from "../shell/dialog.js";
 import { h } from "../shell/dom.js";
 import { action, toast } from "../shell/feedback.js";
-import { session, urlOf } from "../api/http.js";
+import { urlOf } from "../api/http.js";
+import { session } from "../api/session.js";
 
 /** @type {(text: string) => string} */
 const quoted = (text) => `'${text.replaceAll("'", "'\\''")}'`;

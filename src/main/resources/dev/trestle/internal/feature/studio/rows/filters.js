@@ -1,28 +1,14 @@
 // The list's conditions, kept in its filter parameter as {"$and": [{field: {operator: value}}]}.
-import { dialogForm, openDialog } from "../shell/dialog.js";
-import { button, form, h, labelled, select, show } from "../shell/dom.js";
-import { inputFor } from "./inputs.js";
 import { parse, textOf } from "../api/json.js";
+import { button, form, h } from "../shell/dom.js";
 import { amend, here } from "../shell/place.js";
-
-const PRESENCE = { null: "is null", present: "is not null" };
-
-/**
- * The families of operators that are offered for a kind of field. The first is the default.
- * @type {Partial<Record<Field["kind"], string[]>>}
- */
-const FAMILIES = {
-  text: ["containment", "equality", "order", "pattern"],
-  json: ["containment", "equality"],
-  enum: ["equality"],
-  boolean: ["equality"],
-};
+import { openFilter, PRESENCE, testable } from "./filter-form.js";
 
 /**
  * The search box, and the filters with their button.
- * @type {(resource: Resource) => Child}
+ * @type {(catalog: Catalog, resource: Resource) => Child}
  */
-export function narrowing(resource) {
+export function narrowing(catalog, resource) {
   const { query } = here();
   const search = h("input", {
     id: "search",
@@ -32,65 +18,36 @@ export function narrowing(resource) {
     "aria-label": "Search the rows",
   });
   search.addEventListener("input", () => !search.value && query.has("q") && amend({ q: "" }));
+  const add = () => openFilter(catalog, resource, (condition) => keep([...conditions(), condition]));
   return [
     form(() => amend({ q: search.value.trim() }), { role: "search" }, search),
-    button("Add filter", () => openFilter(resource), { id: "filter" }),
-    filterChips(resource),
+    testable(catalog, resource).length > 0 && button("Add filter", add, { id: "filter" }),
+    conditions().map((_, i, all) => chip(catalog, resource, all, i)),
   ];
 }
 
-/** @param {Resource} resource */
-function filterChips({ operators }) {
-  const all = conditions();
-  return all.map((condition, i) =>
-    h(
-      "span",
-      { class: "chip" },
-      h("span", {}, describe(condition, operators)),
-      button("×", () => keep(all.toSpliced(i, 1)), {
-        class: "quiet",
-        "aria-label": `Remove the filter ${describe(condition, operators)}`,
-      }),
-    ),
+/** @type {(catalog: Catalog, resource: Resource, all: unknown[], i: number) => HTMLElement} */
+function chip(catalog, resource, all, i) {
+  const [path, test] = onlyEntry(all[i]);
+  const [operator, value] = onlyEntry(test);
+  const offered = testable(catalog, resource).find((one) => one.path === path)?.field.schema["x-operators"];
+  const known = resource.operators.find((one) => one.name === operator);
+  const operand = known?.family === "list" && Array.isArray(value) ? value.map(textOf).join(", ") : textOf(value);
+  const text = !known
+    ? textOf(all[i])
+    : known.family === "presence"
+      ? `${path} ${value ? PRESENCE.true : PRESENCE.false}`
+      : `${path} ${known.label} ${operand}`;
+  const change = () =>
+    openFilter(catalog, resource, (condition) => keep(all.with(i, condition)), [path, operator, value]);
+  return h(
+    "span",
+    { class: "chip" },
+    offered?.includes(operator)
+      ? button(text, change, { class: "link", title: "Change this filter" })
+      : h("span", {}, text),
+    button("×", () => keep(all.toSpliced(i, 1)), { class: "quiet", "aria-label": `Remove the filter ${text}` }),
   );
-}
-
-/** @param {Resource} resource */
-function openFilter({ fields, operators }) {
-  const name = select(
-    fields.map((field) => field.name),
-    "",
-    { "data-first": true, onchange: () => draw() },
-  );
-  const rest = h("div");
-  let condition = () => ({});
-  const draw = () => {
-    const field = fields[name.selectedIndex];
-    const families = field.schema.format === "uuid" ? ["equality"] : (FAMILIES[field.kind] ?? ["equality", "order"]);
-    const usual = families.flatMap((family) => operators.filter((one) => one.family === family));
-    const input = inputFor({ ...field, schema: { ...field.schema, maxLength: 1 } }, undefined);
-    const value = labelled("Value", input.element);
-    const operator = select([...usual.map((one) => [one.name, one.label]), ...Object.entries(PRESENCE)], "", {
-      onchange: () => (value.hidden = !operator.value.startsWith("$")),
-    });
-    condition = () => ({
-      [field.name]: value.hidden ? { $exists: operator.value === "present" } : { [operator.value]: input.read() },
-    });
-    show(rest, labelled("Condition", operator), value);
-  };
-  draw();
-  openDialog("Add a filter", (close) => {
-    const submit = async () => {
-      keep([...conditions(), condition()]);
-      close();
-    };
-    return dialogForm(
-      submit,
-      [labelled("Field", name), rest],
-      button("Cancel", close),
-      h("button", { class: "primary" }, "Apply"),
-    );
-  });
 }
 
 /**
@@ -110,15 +67,6 @@ export function conditions() {
 
 /** @type {(all: unknown[]) => void} */
 const keep = (all) => amend({ filter: all.length ? JSON.stringify({ $and: all }) : "" });
-
-/** @type {(condition: unknown, operators: Operator[]) => string} */
-function describe(condition, operators) {
-  const [field, test] = onlyEntry(condition);
-  const [operator, value] = onlyEntry(test);
-  if (operator === "$exists") return `${field} ${value ? PRESENCE.present : PRESENCE.null}`;
-  const known = operators.find((one) => one.name === operator && one.family !== "list");
-  return known ? `${field} ${known.label} ${textOf(value)}` : textOf(condition);
-}
 
 /** @type {(object: unknown) => [string, unknown]} */
 function onlyEntry(object) {

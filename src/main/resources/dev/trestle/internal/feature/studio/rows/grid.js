@@ -1,5 +1,6 @@
 // A resource's rows as a table.
-import { pathOf } from "../api/catalog.js";
+import { keyIn, pathOf } from "../api/catalog.js";
+import { labelPaths } from "../api/labels.js";
 import { openDialog } from "../shell/dialog.js";
 import { button, h } from "../shell/dom.js";
 import { amend, here, linkTo } from "../shell/place.js";
@@ -12,54 +13,66 @@ import { fieldList, valueOf } from "./values.js";
  * @property {string[]} [hidden] Fields to leave out.
  * @property {(row: Row) => HTMLElement} [opener] What starts each row, and what a click on the row stands for.
  * @property {{all: Child, one: (row: Row) => Child}} [marks] What goes before the opener.
+ * @property {(row: Row) => Child} [actions] What ends each row.
+ * @property {(row: Row) => string | undefined} [state] A class for the row.
  * @property {(row: Row, field: Field) => ((cell: HTMLElement) => unknown) | undefined} [editor]
  */
 
 /** @type {(catalog: Catalog, resource: Resource, rows: Row[], options?: Options) => HTMLElement} */
-export function grid(catalog, resource, rows, { sortable = false, hidden = [], opener, marks, editor } = {}) {
+export function grid(
+  catalog,
+  resource,
+  rows,
+  { sortable = false, hidden = [], opener, marks, actions, state, editor } = {},
+) {
   const fields = resource.fields.filter(
     ({ name }) => !hidden.includes(name) && rows.some((row) => Object.hasOwn(row, name)),
   );
   const lines = rows.map((row) => {
     const open = opener ? opener(row) : openerOf(catalog, resource, row);
-    const cells = fields.map((field) => {
-      const edit = editor?.(row, field);
-      const cell = h(
-        "td",
-        { class: classOf(resource, field), "data-field": field.name },
-        valueOf(catalog, resource, row, field),
-      );
-      /** @type {(act: () => unknown) => (event: MouseEvent) => unknown} */
-      const onCell =
-        (act) =>
-        ({ target }) =>
-          /** @type {Element} */ (target).closest("a, button, form") || act();
-      cell.classList.toggle("editable", Boolean(edit));
-      if (edit)
-        cell.addEventListener(
-          "dblclick",
-          onCell(() => edit(cell)),
-        );
-      else
-        cell.addEventListener(
-          "click",
-          onCell(() => String(getSelection()) || open.click()),
-        );
-      return cell;
-    });
+    const path = pathOf(resource, row);
     return h(
       "tr",
-      { class: "opens", "data-path": pathOf(resource, row) },
+      { class: `opens ${state?.(row) ?? ""}`, "data-path": path, "data-key": path ? undefined : JSON.stringify(row) },
       h("td", { class: "opener" }, h("div", {}, marks?.one(row), open)),
-      cells,
+      fields.map((field) => cell(resource, field, valueOf(catalog, resource, row, field), editor?.(row, field), open)),
+      actions && h("td", { class: "row-actions" }, actions(row)),
     );
   });
-  const headers = fields.map((field) => header(resource, field, sortable));
+  const headers = fields.map((field) => header(catalog, resource, field, sortable));
   return frame(
     resource.name,
-    [h("th", { class: "opener" }, marks?.all, h("span", { class: "unseen" }, "Open")), headers],
+    [
+      h("th", { class: "opener" }, marks?.all, h("span", { class: "unseen" }, "Open")),
+      headers,
+      actions && h("th", { class: "row-actions" }, h("span", { class: "unseen" }, "Actions")),
+    ],
     lines,
   );
+}
+
+/**
+ * A double click edits it, and so does a second tap.
+ * @type {(resource: Resource, field: Field, content: Child, edit: ((cell: HTMLElement) => unknown) | undefined, open: HTMLElement) => HTMLElement}
+ */
+function cell(resource, field, content, edit, open) {
+  let tappedAgain = false;
+  /** @type {(act: () => unknown) => (event: MouseEvent & {target: Element}) => unknown} */
+  const onCell = (act) => (event) =>
+    event.composedPath().some((one) => one instanceof Element && one.matches("a, button, .cell-editor")) || act();
+  /** @type {HTMLElement} */
+  const element = h(
+    "td",
+    {
+      class: `${classOf(resource, field)}${edit ? " editable" : ""}`,
+      "data-field": field.name,
+      onpointerdown: ({ pointerType }) => (tappedAgain = pointerType === "touch" && document.activeElement === element),
+      onclick: onCell(() => (edit ? tappedAgain && edit(element) : String(getSelection()) || open.click())),
+      ondblclick: edit && onCell(() => edit(element)),
+    },
+    content,
+  );
+  return element;
 }
 
 /**
@@ -75,7 +88,7 @@ const classOf = ({ relations }, field) =>
  */
 function openerOf(catalog, resource, row) {
   const path = pathOf(resource, row);
-  if (path) return h("a", { href: linkTo(path), "aria-label": `Open ${decodeURIComponent(path.split("/")[3])}` }, "›");
+  if (path) return h("a", { href: linkTo(path), "aria-label": `Open ${keyIn(path)}` }, "›");
   const open = () =>
     openDialog(resource.name, () => h("div", { class: "body" }, fieldList(catalog, resource, row)), "drawer");
   return button("›", open, { class: "quiet", "aria-label": "Open the row" });
@@ -83,17 +96,21 @@ function openerOf(catalog, resource, row) {
 
 /**
  * A sortable one goes up, down, and back to the usual order. With Shift, the other terms stay.
- * @type {(resource: Resource, field: Field, sortable: boolean) => HTMLElement}
+ * A foreign key sorts by the name that it shows.
+ * @type {(catalog: Catalog, resource: Resource, field: Field, sortable: boolean) => HTMLElement}
  */
-function header(resource, field, sortable) {
+function header(catalog, resource, field, sortable) {
   const { name, schema } = field;
   const type = h("small", {}, schema["x-file"] ? "file" : schema["x-type"]);
   const attributes = { scope: "col", class: classOf(resource, field) };
   if (!sortable || name.includes(",")) return h("th", attributes, name, type);
   const terms = here().query.get("sort")?.split(",") ?? [];
-  const order = terms.includes(name) ? "ascending" : terms.includes(`-${name}`) ? "descending" : "none";
-  const next = { none: [name], ascending: [`-${name}`], descending: [] }[order];
-  const others = terms.filter((term) => term !== name && term !== `-${name}`);
+  const named = labelPaths(catalog, resource, name).map(({ path }) => path);
+  const up = named.length ? named : [name];
+  const down = up.map((term) => `-${term}`);
+  const order = terms.includes(up[0]) ? "ascending" : terms.includes(down[0]) ? "descending" : "none";
+  const next = { none: up, ascending: down, descending: [] }[order];
+  const others = terms.filter((term) => !up.includes(term) && !down.includes(term));
   const sort = button(name, ({ shiftKey }) => amend({ sort: [...(shiftKey ? others : []), ...next].join(",") }), {
     id: `sort-${name}`,
   });

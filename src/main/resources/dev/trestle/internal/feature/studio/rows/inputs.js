@@ -6,12 +6,32 @@ import { numberOf, parse, pretty, textOf } from "../api/json.js";
 
 const LINE_LENGTH = 255;
 const PICKERS = { date: "date", time: "time", datetime: "datetime-local" };
+/** @type {Record<string, string>} */
+const MISSING = {
+  date: "Give the day, the month and the year.",
+  time: "Give hours, minutes and seconds.",
+  "datetime-local": "Give the date, and the time to the second.",
+};
 
 /**
  * `read` throws where the text cannot be sent at all. Every other check is the server's.
- * @type {(field: Field, value: unknown) => Input}
+ * @type {(field: Field, value: unknown) => Input & {write: (value: unknown) => void, isBlank: () => boolean}}
  */
-export function inputFor({ kind, schema }, value) {
+export function inputFor(field, value) {
+  const { element, read } = ofKind(field, value);
+  return {
+    element,
+    read,
+    write(chosen) {
+      if ("checked" in element && field.kind === "boolean") element.checked = chosen === true;
+      else element.value = field.kind === "json" ? pretty(chosen) : ofKind(field, chosen).element.value;
+    },
+    isBlank: () => field.kind !== "boolean" && element.value === "" && !element.validity.badInput,
+  };
+}
+
+/** @type {(field: Field, value: unknown) => Input} */
+function ofKind({ kind, schema }, value) {
   const text = value == null ? "" : textOf(value);
   switch (kind) {
     case "boolean": {
@@ -42,8 +62,9 @@ export function jsonInput(value) {
   const read = () => {
     try {
       return parse(element.value);
-    } catch {
-      throw new Error('The text is not JSON, such as {"a": 1}, ["b"] or "c".');
+    } catch (error) {
+      const line = /line (\d+)/.exec(String(error))?.[1];
+      throw new Error(`The text is not JSON, such as {"a": 1}, ["b"] or "c".${line ? ` Look at line ${line}.` : ""}`);
     }
   };
   return { element, read };
@@ -63,7 +84,22 @@ const keepingLineEnds = (element, text) =>
 function textInput(schema, text) {
   if (schema.writeOnly) return h("input", { type: "password", autocomplete: "new-password" });
   const oneLine = (schema.format || schema.maxLength <= LINE_LENGTH) && !/[\r\n]/.test(text);
-  return oneLine ? h("input", { value: text }) : h("textarea", { rows: 1 }, text);
+  if (oneLine) return h("input", { value: text });
+  /** @type {HTMLTextAreaElement} */
+  const element = h("textarea", { onkeydown: submitOnEnter, oninput: () => showAllLines() }, text);
+  const showAllLines = () => (element.rows = element.value.split("\n").length);
+  showAllLines();
+  return element;
+}
+
+/**
+ * While it has one line, it behaves as any input does. Shift and Enter start a second.
+ * @param {KeyboardEvent & {target: HTMLTextAreaElement}} event
+ */
+function submitOnEnter(event) {
+  if (event.key !== "Enter" || event.shiftKey || event.isComposing || event.target.value.includes("\n")) return;
+  event.preventDefault();
+  event.target.form?.requestSubmit();
 }
 
 /**
@@ -77,7 +113,13 @@ function momentInput(type, text, utc) {
   /** @type {(moment: string) => string | undefined} */
   const fraction = (moment) => moment.match(/\.\d+/)?.[0];
   const [shown, stored = ""] = [fraction(element.value), fraction(text)];
+  // A browser tells of no input until every part is there.
+  element.addEventListener(
+    "keyup",
+    () => element.validity.badInput && element.dispatchEvent(new Event("input", { bubbles: true })),
+  );
   const read = () => {
+    if (element.validity.badInput) throw new Error(`is not complete. ${MISSING[type]}`);
     if (!element.value || type === "date") return element.value;
     const moment = element.value.replace(/(?<=^(.*T)?\d\d:\d\d)$/, ":00");
     return (fraction(moment) === shown ? moment.replace(/\.\d+/, "") + stored : moment) + (utc ? "Z" : "");

@@ -21,17 +21,23 @@ export function cursorSteps(list, { data, meta }) {
   };
 }
 
-/** @type {(page: Page<unknown>, maxLimit: number, total: string | Promise<string>, steps: Steps) => HTMLElement} */
+/** @type {(page: Page<unknown>, maxLimit: number, total: string, steps: Steps) => HTMLElement} */
 export function pager({ data, meta }, maxLimit, total, { previous, next }) {
   const sizes = [...new Set([...PAGE_SIZES.filter((size) => size <= maxLimit), meta.limit])].toSorted((a, b) => a - b);
   const range = `${(meta.skip + 1).toLocaleString()}–${(meta.skip + data.length).toLocaleString()}`;
-  const status = h("span", { role: "status" }, range);
-  Promise.resolve(total).then((text) => text && status.append(` of ${text}`));
+  const status = h("span", { role: "status" }, total ? `${range} of ${total}` : range);
   /** @type {(label: string, changes: Record<string, string>, disabled: boolean) => HTMLElement} */
   const step = (label, changes, disabled) =>
     h(
       "button",
-      { id: `page-${label}`, class: label.toLowerCase(), "aria-label": label, disabled, onclick: () => amend(changes) },
+      {
+        id: `page-${label}`,
+        "data-key": JSON.stringify([label, changes]),
+        class: label.toLowerCase(),
+        "aria-label": label,
+        disabled,
+        onclick: () => amend(changes),
+      },
       h("span", {}, label),
     );
   return h(

@@ -1,129 +1,73 @@
 // Creates and edits rows.
-import { parentOf, pathOf } from "../api/catalog.js";
+import { keyIn, pathOf } from "../api/catalog.js";
+import { call } from "../api/http.js";
+import { textOf } from "../api/json.js";
+import { Conflict } from "../api/saving.js";
 import { dialogForm, openDialog } from "../shell/dialog.js";
-import { button, h, show } from "../shell/dom.js";
-import { notice, toast } from "../shell/feedback.js";
-import { formField, submitFields } from "./form-field.js";
-import { ApiError, call, request } from "../api/http.js";
-import { parse, textOf } from "../api/json.js";
-import { openPicker } from "./picker.js";
+import { Explained, toast } from "../shell/feedback.js";
 import { go, linkTo, refresh } from "../shell/place.js";
-import { uploader } from "./files.js";
+import { submitFields } from "./form-field.js";
+import { editableIn, formFields } from "./row-fields.js";
 import { definitions } from "./values.js";
 
-/** @typedef {{row: Row, condition: Record<string, string>}} Stored */
-/** @typedef {import("./form-field.js").FormField} FormField */
-
 /**
- * A row, and the header that writes only to that version of it. A proxy that compresses marks the tag as weak.
- * @type {(path: string) => Promise<Stored>}
+ * The new row opens, if the caller may read it.
+ * @type {(catalog: Catalog, resource: Resource, path: string, asked: Field[]) => void}
  */
-export async function fetchRow(path) {
-  const response = await request(path);
-  const tag = response.headers.get("ETag")?.replace(/^W\//, "");
-  return {
-    row: parse(await response.text()),
-    condition: tag ? { "If-Match": tag } : /** @type {Record<string, string>} */ ({}),
-  };
-}
-
-/** @type {(catalog: Catalog, resource: Resource) => void} */
-export function openCreate(catalog, resource) {
-  const fields = formFields(catalog, resource, resource.create ?? []);
+export function openCreate(catalog, resource, path, asked) {
+  const fields = formFields(catalog, resource, asked);
   openDialog(
     `New row in ${resource.name}`,
     (close) => {
       /** @param {Row} body */
       const create = async (body) => {
-        await call(resource.path, { method: "POST", body });
+        const row = (await call(path, { method: "POST", body })) ?? {};
+        const readable =
+          resource.fields.length === resource.key.length || Object.keys(row).length > resource.key.length;
+        const place = readable && pathOf(resource, row);
         close();
         toast("The row was created.");
-        refresh();
+        if (place) go(linkTo(place));
+        else refresh();
       };
       return dialogForm(
+        "Create",
         () => submitFields(fields, create),
         fields.map(({ element }) => element),
-        button("Cancel", close),
-        h("button", { class: "primary" }, "Create"),
       );
     },
     "drawer",
   );
 }
 
-/** @type {(catalog: Catalog, resource: Resource, path: string, opened: Stored) => void} */
-export function openEdit(catalog, resource, path, opened) {
-  const writable = (resource.update ?? []).filter(
-    ({ name, schema }) => Object.hasOwn(opened.row, name) || schema.writeOnly,
-  );
-  const fields = formFields(catalog, resource, writable, opened.row);
-  const conflict = h("div");
-  let stored = opened;
+/** @type {(catalog: Catalog, resource: Resource, row: Row, save: (fields: import("./form-field.js").FormField[], saved: () => void) => Promise<void>) => void} */
+export function openEdit(catalog, resource, row, save) {
+  const fields = formFields(catalog, resource, editableIn(resource, row), { ...row });
   openDialog(
     `Edit ${resource.name}`,
-    (close) => {
-      /** @param {Row} body */
-      const save = async (body) => {
-        show(conflict);
-        try {
-          const row = await call(path, { method: "PATCH", body, headers: stored.condition });
-          close();
-          toast("The row was saved.");
-          go(linkTo(pathOf(resource, row ?? {}) ?? path));
-        } catch (error) {
-          if (!(error instanceof ApiError && error.status === 412)) throw error;
-          stored = await fetchRow(path);
-          show(conflict, explainConflict(opened.row, stored.row));
-          conflict.scrollIntoView();
-          refresh();
-        }
-      };
-      return dialogForm(
-        () => submitFields(fields, save),
-        [conflict, fields.map(({ element }) => element)],
-        button("Cancel", close),
-        h("button", { class: "primary" }, "Save"),
-      );
-    },
+    (close) =>
+      dialogForm(
+        "Save",
+        () => save(fields, close),
+        fields.map(({ element }) => element),
+      ),
     "drawer",
   );
 }
 
-/** @type {(before: Row, now: Row) => HTMLElement} */
-function explainConflict(before, now) {
-  const changed = Object.keys(now).filter((name) => JSON.stringify(now[name]) !== JSON.stringify(before[name]));
-  return notice(
-    "bad",
-    h("strong", {}, "Somebody changed this row while you were editing, so nothing was saved."),
-    definitions(changed.map((name) => [name, `is now ${textOf(now[name])}`])),
-    "Save again to put the fields that you changed on top of theirs, or cancel.",
-  );
-}
-
-/** @type {(catalog: Catalog, resource: Resource, fields: Field[], stored?: Row) => FormField[]} */
-export function formFields(catalog, resource, fields, stored) {
-  /** @type {(relation: Relation, row: Row) => void} */
-  const refer = ({ from, to }, row) => {
-    const parts = from.map((name) => all.find((one) => one.name === name));
-    const fixed = from.find(
-      (name, i) => !parts[i] && stored && name in stored && textOf(stored[name]) !== textOf(row[to[i]]),
-    );
-    if (fixed) return toast(`That row has another ${fixed}, which cannot be changed here.`, "bad");
-    parts.forEach((field, i) => {
-      field?.set(row[to[i]]);
-      field?.focus();
-    });
-  };
-  /** @type {FormField[]} */
-  const all = fields.map((field, i) => {
-    const parent = parentOf(catalog, resource, field.name);
-    const choose =
-      parent &&
-      button("Choose…", () => openPicker(catalog, parent.target, (row) => refer(parent.relation, row)), {
-        "aria-label": `Choose ${field.name}`,
-      });
-    const holdsFile = resource.fields.some(({ name, schema }) => name === field.name && schema["x-file"]);
-    return formField(field, stored, holdsFile ? uploader(field.name, () => all[i]) : choose);
-  });
-  return all;
-}
+/**
+ * Says of a conflict what has changed, in the row at `path` and in its children.
+ * @type {(path: string, advice: string) => (error: unknown) => never}
+ */
+export const explainConflict = (path, advice) => (error) => {
+  if (!(error instanceof Conflict)) throw error;
+  throw new Explained(error.message, [
+    definitions(
+      error.changes.map((change) => [
+        change.path === path ? change.name : `${change.name} of ${change.path.split("/")[2]} ${keyIn(change.path)}`,
+        `is now ${textOf(change.now)}`,
+      ]),
+    ),
+    advice,
+  ]);
+};

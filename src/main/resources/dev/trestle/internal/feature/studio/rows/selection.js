@@ -1,77 +1,54 @@
-// Selects rows of a page, and deletes them.
-import { pathOf } from "../api/catalog.js";
-import { request } from "../api/http.js";
-import { confirmFirst } from "../shell/dialog.js";
-import { button, h, show } from "../shell/dom.js";
-import { messageOf, toast } from "../shell/feedback.js";
+// Selects rows of a page, for one action on them all.
+import { keyIn, pathOf } from "../api/catalog.js";
+import { h, show } from "../shell/dom.js";
+import { action } from "../shell/feedback.js";
 import { rowCount } from "./values.js";
 
-/** @type {(resource: Resource, deleted: () => Promise<unknown>) => {element: HTMLElement, marks: (rows: Row[]) => import("./grid.js").Options["marks"]}} */
-export function selection(resource, deleted) {
-  /** @type {Map<string, HTMLInputElement>} */
-  let boxes = new Map();
-  const chosen = () => [...boxes.keys()].filter((path) => boxes.get(path)?.checked);
-  const ask = () => {
-    const paths = chosen();
-    confirmFirst(
-      "Delete rows",
-      `Delete ${rowCount(paths.length)} of ${resource.name}? This cannot be undone.`,
-      "Delete",
-      () => deleteAll(paths).finally(deleted),
-    );
+/**
+ * @param {Resource} resource
+ * @param {HTMLElement} area where the rows are drawn
+ * @param {{verb: string, act: (rows: Row[]) => Promise<unknown>} | undefined} offer
+ */
+export function selection(resource, area, offer) {
+  /** @type {Map<string | undefined, Row>} */
+  let rows = new Map();
+  const boxes = () => [.../** @type {NodeListOf<HTMLInputElement>} */ (area.querySelectorAll("td .mark"))];
+  const chosen = () => {
+    const paths = new Set(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
+    return [...rows].flatMap(([path, row]) => (paths.has(path ?? "") ? [row] : []));
   };
-  const element = button("", ask, { class: "danger", hidden: true });
-  const all = h("input", { type: "checkbox", id: "select-all", "aria-label": "Select every row on the page" });
+  const element = action("", async () => offer?.act(chosen()), { class: "danger", hidden: true });
   const draw = () => {
     const { length } = chosen();
     element.hidden = !length;
-    show(element, `Delete ${rowCount(length)}`);
-    Object.assign(all, {
-      checked: length > 0 && length === boxes.size,
-      indeterminate: length > 0 && length < boxes.size,
+    show(element, `${offer?.verb} ${rowCount(length)}`);
+    Object.assign(area.querySelector("#select-all") ?? {}, {
+      checked: length > 0 && length === rows.size,
+      indeterminate: length > 0 && length < rows.size,
     });
   };
-  all.addEventListener("change", () => {
-    for (const box of boxes.values()) box.checked = all.checked;
+  area.addEventListener("change", (event) => {
+    const target = /** @type {HTMLInputElement} */ (event.target);
+    if (target.id === "select-all") for (const box of boxes()) box.checked = target.checked;
     draw();
   });
   return {
     element,
-    marks(rows) {
-      const before = chosen();
-      const paths = resource.deletable ? rows.flatMap((row) => pathOf(resource, row) ?? []) : [];
-      boxes = new Map(
-        paths.map((path) => [
-          path,
-          h("input", {
-            type: "checkbox",
-            checked: before.includes(path),
-            "aria-label": `Select ${keyIn(path)}`,
-            onchange: draw,
-          }),
-        ]),
-      );
-      draw();
-      return boxes.size ? { all, one: (row) => boxes.get(pathOf(resource, row) ?? "") } : undefined;
+    draw,
+    /** @type {(shown: Row[]) => import("./grid.js").Options["marks"]} */
+    marks(shown) {
+      rows = new Map(shown.map((row) => [pathOf(resource, row), row]));
+      rows.delete(undefined);
+      if (!offer || !rows.size) return undefined;
+      return {
+        all: h("input", { type: "checkbox", id: "select-all", "aria-label": "Select every row on the page" }),
+        one(row) {
+          const path = pathOf(resource, row);
+          return (
+            path && h("input", { type: "checkbox", class: "mark", value: path, "aria-label": `Select ${keyIn(path)}` })
+          );
+        },
+      };
     },
   };
-}
-
-/** @type {(path: string) => string} */
-const keyIn = (path) => decodeURIComponent(path.split("/")[3]);
-
-/**
- * It stops at the first refusal. `paths` keeps those that are left, for another try.
- * @param {string[]} paths
- */
-async function deleteAll(paths) {
-  let done = 0;
-  for (; paths.length; paths.shift(), done++) {
-    await request(paths[0], { method: "DELETE" }).catch((error) => {
-      throw new Error(
-        `${done ? `${rowCount(done)} deleted, but not` : "Could not delete"} ${keyIn(paths[0])}. ${messageOf(error)}`,
-      );
-    });
-  }
-  toast(`${rowCount(done)} deleted.`);
 }

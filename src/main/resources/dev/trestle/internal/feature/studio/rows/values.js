@@ -66,7 +66,7 @@ const reference = ({ href, label }, key) =>
   );
 
 /** @type {(text: string) => string} */
-const cut = (text) => (text.length > CELL_LENGTH ? `${text.slice(0, CELL_LENGTH)}…` : text);
+export const cut = (text) => (text.length > CELL_LENGTH ? `${text.slice(0, CELL_LENGTH)}…` : text);
 
 /**
  * A foreign key to other columns than the key leads to a filtered list. Of several columns, the last shows the label.

@@ -1,6 +1,6 @@
 // Modal dialogs. The browser keeps the focus inside, closes on Escape and gives the focus back.
 import { button, form, h, show } from "./dom.js";
-import { messageOf, notice } from "./feedback.js";
+import { refusal } from "./feedback.js";
 
 const UNSAVED = "[data-unsaved]";
 
@@ -8,6 +8,8 @@ const UNSAVED = "[data-unsaved]";
 export const markUnsaved = ({ currentTarget }) => currentTarget.toggleAttribute("data-unsaved", true);
 
 export const hasUnsaved = () => document.querySelector(UNSAVED) !== null;
+
+export const isWorking = () => document.querySelector("dialog form.task[aria-busy=true]") !== null;
 
 /** Closes every dialog, and gives up what was typed anywhere. */
 export function dropEdits() {
@@ -19,19 +21,19 @@ export function dropEdits() {
 export function askToDiscard(discard) {
   openDialog("Discard your changes?", (close) =>
     dialogForm(
+      "Discard",
       async () => {
         close();
         discard();
       },
       h("p", {}, "What you typed has not been saved."),
-      button("Keep editing", close),
-      h("button", { class: "destructive" }, "Discard"),
+      { destructive: true, cancel: "Keep editing" },
     ),
   );
 }
 
 /**
- * A drawer into which something was typed asks before it is dismissed.
+ * Cancel, Escape and × all dismiss it in one way: it stays while it is at work, and asks if something was typed.
  * @type {(title: string, content: (close: () => void) => Child, kind?: "" | "wide" | "drawer") => void}
  */
 export function openDialog(title, content, kind = "") {
@@ -42,7 +44,8 @@ export function openDialog(title, content, kind = "") {
   /** @param {Event} event */
   const dismiss = (event) => {
     event.preventDefault();
-    if (dialog.matches(UNSAVED)) askToDiscard(close);
+    if (dialog.querySelector("form.task[aria-busy=true]")) return;
+    if (dialog.querySelector(UNSAVED)) askToDiscard(close);
     else close();
   };
   /** @type {HTMLDialogElement} */
@@ -53,7 +56,6 @@ export function openDialog(title, content, kind = "") {
     oncancel: (event) => event.target === dialog && dismiss(event),
     // A browser lets a page refuse only one cancel in a row.
     onkeydown: (event) => event.key === "Escape" && dismiss(event),
-    oninput: kind === "drawer" && markUnsaved,
   });
   show(
     dialog,
@@ -68,27 +70,39 @@ export function openDialog(title, content, kind = "") {
 }
 
 /**
- * A dialog's form, which shows what its submission throws.
- * @type {(submit: () => Promise<unknown>, content: Child, ...buttons: Child[]) => HTMLFormElement}
+ * @typedef {object} FormOptions
+ * @property {boolean} [destructive]
+ * @property {boolean} [disposable] Whether it may be left at any time, since it stores nothing.
+ * @property {string} [cancel] What its Cancel button says.
  */
-export function dialogForm(submit, content, ...buttons) {
+
+/**
+ * A dialog's form. It shows what its submission throws, and the progress that it tells.
+ * @type {(verb: Child, submit: (progress: (text: string) => void) => Promise<unknown>, content: Child, options?: FormOptions) => HTMLFormElement}
+ */
+export function dialogForm(verb, submit, content, { destructive, disposable, cancel = "Cancel" } = {}) {
   const report = h("div");
+  const progress = h("span", { class: "hint progress", role: "status" });
+  const leave = button(cancel, () => leave.closest("dialog")?.dispatchEvent(new Event("cancel")));
   const attempt = async () => {
     show(report);
-    await submit().catch((error) => show(report, notice("bad", messageOf(error))));
+    leave.disabled = true;
+    await submit((text) => show(progress, text)).catch((error) => show(report, refusal(error)));
+    leave.disabled = false;
+    show(progress);
     report.firstElementChild?.scrollIntoView({ block: "nearest" });
   };
-  return form(attempt, {}, h("div", { class: "body" }, report, content), h("footer", {}, buttons));
+  return form(
+    attempt,
+    { class: !disposable && "task", oninput: !disposable && markUnsaved },
+    h("div", { class: "body" }, report, content),
+    h("footer", {}, progress, leave, h("button", { class: destructive ? "destructive" : "primary" }, verb)),
+  );
 }
 
-/** @type {(title: string, question: string, verb: string, act: () => Promise<unknown>) => void} */
+/** @type {(title: string, question: Child, verb: string, act: (progress: (text: string) => void) => Promise<unknown>) => void} */
 export function confirmFirst(title, question, verb, act) {
   openDialog(title, (close) =>
-    dialogForm(
-      () => act().then(close),
-      h("p", {}, question),
-      button("Cancel", close),
-      h("button", { class: "destructive" }, verb),
-    ),
+    dialogForm(verb, (progress) => act(progress).then(close), h("div", {}, question), { destructive: true }),
   );
 }

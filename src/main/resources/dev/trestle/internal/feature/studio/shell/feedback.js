@@ -1,6 +1,6 @@
 // What a page shows in place of its content, and passing notices.
 import { button, byId, h } from "./dom.js";
-import { ApiError } from "../api/http.js";
+import { ApiError, isRefusal } from "../api/http.js";
 import { refresh } from "./place.js";
 
 export const loading = () => h("div", { class: "state", role: "status" }, h("span", { class: "spinner" }), "Loading…");
@@ -10,8 +10,33 @@ export const empty = (title, ...more) => h("div", { class: "state" }, h("strong"
 
 /** @type {(error: unknown) => string} */
 export function messageOf(error) {
-  if (error instanceof ApiError && error.status === 401) return "Sign in to do this.";
+  if (isRefusal(error, 401)) return "Sign in to do this.";
   return error instanceof Error ? error.message : String(error);
+}
+
+/** @type {(label?: string) => HTMLElement} */
+export const signInButton = (label = "Sign in") =>
+  button(label, () => dispatchEvent(new Event("sign-in")), { class: "primary" });
+
+/** @type {(error: unknown) => HTMLElement} */
+export const refusal = (error) =>
+  notice(
+    "bad",
+    messageOf(error),
+    isRefusal(error, 401) && [" ", signInButton()],
+    error instanceof Explained && error.more,
+  );
+
+/** A refusal that has more to show than a sentence. */
+export class Explained extends Error {
+  /**
+   * @param {string} message
+   * @param {Child} more
+   */
+  constructor(message, more) {
+    super(message);
+    this.more = more;
+  }
 }
 
 /** @type {(error: unknown, retry?: () => unknown) => HTMLElement} */
@@ -23,7 +48,7 @@ export function failure(error, retry = refresh) {
     h("strong", { class: "danger" }, "This could not be loaded"),
     h("p", {}, messageOf(error)),
     faults.map(({ field, message }) => h("p", {}, `${field} ${message}`)),
-    button("Try again", () => retry()),
+    isRefusal(error, 401) ? signInButton() : button("Try again", () => retry()),
   );
 }
 

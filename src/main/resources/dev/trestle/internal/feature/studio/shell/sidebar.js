@@ -1,21 +1,25 @@
 import { button, byId, form, h, show } from "./dom.js";
 import { action } from "./feedback.js";
-import { session, urlOf } from "../api/http.js";
+import { trouble, urlOf } from "../api/http.js";
+import { session } from "../api/session.js";
 import { go, here, linkTo } from "./place.js";
 import { openSignIn, signOut } from "./sign-in.js";
+import { update } from "./update.js";
 
 const THEME = "trestle-theme";
 
 /** @type {(catalog: Catalog, tools: {path: string, title: string}[]) => void} */
 export function drawSidebar(catalog, tools) {
   const menu = button("Menu", () => setMenu(menu.ariaExpanded !== "true"), { id: "menu", "aria-expanded": "false" });
+  const account = h("div", { class: "contents" }, caller(catalog));
+  addEventListener("trouble", () => update(account, caller(catalog)));
   show(
     byId("sidebar"),
     button("Skip to the content", () => byId("page").focus(), { class: "skip" }),
     h("header", {}, h("img", { src: "studio/icon.svg", alt: "" }), h("strong", {}, catalog.title), menu),
     h(
       "nav",
-      { "aria-label": "Studio" },
+      { "aria-label": "Studio", onclick: ({ target }) => target.matches("a") && setMenu(false) },
       resourceList(catalog),
       h(
         "ul",
@@ -26,7 +30,7 @@ export function drawSidebar(catalog, tools) {
       h(
         "footer",
         {},
-        caller(catalog),
+        account,
         button("◐", switchTheme, { class: "quiet", "aria-label": "Switch between light and dark" }),
       ),
     ),
@@ -36,9 +40,10 @@ export function drawSidebar(catalog, tools) {
 export function markCurrent() {
   for (const link of byId("sidebar").querySelectorAll("a")) {
     link.ariaCurrent =
-      link.hash && `#${here().path.replace(/^\/aggregate/, "/api")}/`.startsWith(`${link.hash}/`) ? "page" : null;
+      link.hash && `#${here().path.replace(/^\/(aggregate|history)/, "/api")}/`.startsWith(`${link.hash}/`)
+        ? "page"
+        : null;
   }
-  setMenu(false);
 }
 
 export function applyTheme() {
@@ -53,7 +58,7 @@ function switchTheme() {
 }
 
 /** @type {(open: boolean) => void} */
-const setMenu = (open) => byId("menu").setAttribute("aria-expanded", String(open));
+export const setMenu = (open) => byId("menu").setAttribute("aria-expanded", String(open));
 
 /** @type {(path: string, label: string) => HTMLElement} */
 const item = (path, label) => h("li", {}, h("a", { href: linkTo(path), title: label }, label));
@@ -101,7 +106,10 @@ function resourceList(catalog) {
 
 /** @param {Catalog} catalog */
 function caller(catalog) {
-  if (!catalog.caller.signedIn) return button("Sign in", () => openSignIn(catalog));
+  if (!catalog.caller.signedIn || trouble() === "ended") return button("Sign in", () => openSignIn(catalog));
   const name = session()?.name || (catalog.caller.admin ? "Admin" : "Signed in");
-  return [h("span", { title: name }, name), action("Sign out", signOut)];
+  return [
+    h("span", { title: name }, name),
+    (session() || catalog.cookies) && action("Sign out", () => signOut(catalog)),
+  ];
 }
