@@ -1,7 +1,7 @@
 // What a nested save and a history cost.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { answers, cleanUp, folder, psql, until } from "../support/processes.mjs";
+import { answers, cleanUp, folder, psql } from "../support/processes.mjs";
 import { JWT_SECRET, token } from "../support/tokens.mjs";
 import { compare, latency, median, project, ratio, schema, serve, workload } from "./measure.mjs";
 
@@ -70,7 +70,7 @@ async function updates() {
 }
 
 export async function history() {
-  await updates();
+  if (process.env.BENCH_WORKLOADS !== "row") await updates();
   const server = await serve(project(schema, "resources: {tasks: {history: {access: public}, access: public}}"));
   const results = {};
   for (const [entries, times] of [
@@ -81,7 +81,7 @@ export async function history() {
     const own = times === 1 ? "update tasks set title = random() where id = 1;".repeat(10) : "";
     psql(server.databaseUrl, `${own}${ofOthers} vacuum analyze; checkpoint`);
     // The connection has been idle for too long meanwhile.
-    await until(() => answers(`${server.url}/health`));
+    await answers(`${server.url}/health`).catch(() => {});
     await latency(`${server.url}/history/tasks/1`, 5000);
     results[entries] = { millis: await latency(`${server.url}/history/tasks/1`, 1000) };
   }

@@ -8,13 +8,14 @@ import client from "./client.mjs";
 import csv from "./csv.mjs";
 import dev from "./dev.mjs";
 import { history, nested } from "./history.mjs";
+import { entries, search } from "./large.mjs";
 import members, { locks } from "./members.mjs";
 import peer from "./peer.mjs";
 import plugin, { handlers } from "./plugin.mjs";
 import queries from "./queries.mjs";
-import { release, sample } from "./release.mjs";
 import { log, rows, start } from "./scaling.mjs";
 import scratch from "./scratch.mjs";
+import spring from "./spring.mjs";
 import { cursor, tables } from "./schemas.mjs";
 import { cache, uploads } from "./services.mjs";
 import studio from "./studio.mjs";
@@ -27,18 +28,19 @@ const inJava = (name) => () => {
 };
 
 const BENCHMARKS = {
+  spring,
+  plugin,
   peer,
   bare,
-  plugin,
   handlers,
   dev,
-  release,
-  sample,
   log,
   rows,
   start,
   access,
   members,
+  entries,
+  search,
   locks,
   queries,
   logging,

@@ -28,7 +28,7 @@ const POLICY = `
  * Each request is for another organisation, and where it has a token, by one of its members.
  * In the path, # stands for the organisation, and @ for one of its projects.
  */
-function load(server, path, signedIn, method = "GET") {
+export function load(server, path, signedIn, method = "GET") {
   const body = method === "GET" ? "" : `, '{"name":"Renamed"}'`;
   const requests = Array.from({ length: COUNT }, (_, i) => {
     const header = signedIn ? `, Authorization = "Bearer ${token({ sub: String(i + 1) })}"` : "";

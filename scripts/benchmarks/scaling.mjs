@@ -1,7 +1,6 @@
 // What the access log costs, what more rows cost, and how long a start takes.
 import { folder, launcher, run, trestle } from "../support/processes.mjs";
 import { compare, median, project, ratio, rounds, schema, serve, workload } from "./measure.mjs";
-import { firstReleaseJar } from "../support/first-release.mjs";
 
 function beside(name, contenders) {
   const results = Object.entries(compare(contenders));
@@ -42,15 +41,12 @@ export async function start() {
     await server.stop();
     return Math.round(server.startMillis);
   };
-  const [baseDir, ofRelease] = [project(sql), project(sql)];
-  const file = firstReleaseJar();
+  const baseDir = project(sql);
   await timed(baseDir, {});
-  await timed(ofRelease, { file });
   const starts = {
     "first, java -jar": () => timed(project(sql), {}),
     "later, java -jar": () => timed(baseDir, {}),
     "later, trestle": () => timed(baseDir, { launched: true }),
-    "later, java -jar of the release": () => timed(ofRelease, { file }),
   };
   const millis = Object.fromEntries(Object.keys(starts).map((name) => [name, []]));
   for (let round = 0; round < rounds; round++) {

@@ -42,6 +42,32 @@ test("among a post's tags the action unlinks, and a delete says what goes with i
   await picture(page, "cascades");
 });
 
+test("a cascade counts each row once, at any depth, and a row that it takes is no failure", async (t) => {
+  const page = await visit(t, "/api/folders", { refusals: [404] });
+  for (const id of [1, 3]) await page.getByLabel(`Select ${id}`).check();
+  await press(page, "Delete 2 rows");
+  await sees(page.locator(".cascades"), /^6 rows of folders$/);
+  await press(dialog(page), "Delete");
+  await sees(page, "2 rows deleted.");
+});
+
+test("a filter that is applied untouched stays as it was", async (t) => {
+  const all = [
+    { title: { $in: ["a,b"] } },
+    { due: { $eq: "2024-01-01T10:00:00.123456Z" } },
+    { note: { $eq: "a\r\nb" } },
+  ];
+  const filter = JSON.stringify({ $and: all });
+  const page = await visit(t, `/api/posts?${new URLSearchParams({ filter })}`);
+  for (const i of all.keys()) {
+    await page.getByTitle("Change this filter").nth(i).click();
+    await press(page, "Apply");
+    await closed(page);
+    await page.locator("main[aria-busy=false]").waitFor();
+  }
+  assert.equal(new URLSearchParams(page.url().split("?")[1]).get("filter"), filter);
+});
+
 test("a form stores what it shows, and Enter submits it", async (t) => {
   const page = await visit(t, "/api/posts");
   await press(page, "New row");

@@ -15,6 +15,8 @@ const SCHEMA = `
   create table visits_old partition of visits (foreign key (post_id) references posts) for values from (minvalue) to ('2026-01-01');
   create table visits_new partition of visits (foreign key (post_id) references posts) default;
   create function since(moment timestamptz default '2000-01-01') returns timestamptz stable language sql as 'select moment';
+  create table folders (id int primary key, parent_id int references folders on delete cascade, also_in int references folders on delete cascade);
+  insert into folders select g, nullif(g - 1, 0), nullif(g - 1, 0) from generate_series(1, 8) g;
   create table gate (id int primary key);
   insert into authors (first_name, last_name) values ('Zed', 'Young'), ('Amy', 'Old');
   insert into posts (title, note, author_id) select 'Post ' || g, 'Note ' || g, 1 + g % 2 from generate_series(1, 16) g;

@@ -35,6 +35,7 @@ public record Finding(Kind kind, List<String> subjects, String text, String fix)
     OWNER_INDEX(Level.SLOW),
     RULE_INDEX(Level.SLOW),
     LOGIN_INDEX(Level.SLOW),
+    SEARCH_INDEX(Level.SLOW),
     LIVE_RESET(Level.SLOW),
     NO_GRANT(Level.NOTE),
     WRITE_ONLY_BY_NAME(Level.NOTE),

@@ -2,6 +2,7 @@ package dev.trestle.internal.rows;
 
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Audience;
+import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.access.Permit;
 import dev.trestle.internal.base.errors.Refusal;
@@ -78,7 +79,11 @@ public record RowHistory(Rows rows, ApiResource resource) {
                                                 + ".");
                                       }
                                       return writer;
-                                    })));
+                                    },
+                                    () ->
+                                        rows.store()
+                                            .as(Identity.SYSTEM, rows.context())
+                                            .write(resource, Operation.CREATE))));
   }
 
   public void erase(RowKey key) {

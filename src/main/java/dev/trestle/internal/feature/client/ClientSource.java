@@ -99,12 +99,16 @@ record ClientSource(ApiVersion api) {
             + ";\ntype Sum = "
             + (spec.bigNumbersAsStrings ? "number | string" : "number")
             + ";",
-        "const model: Model = {\n  prefix: "
-            + TypeScript.literal(spec.prefix)
+        facts(tables, document.path("paths").has(api.path("/auth/refresh"))));
+  }
+
+  private String facts(List<TableTypes> tables, boolean accounts) {
+    return "const model: Model = {\n  prefix: "
+            + TypeScript.literal(api.definition().api.prefix)
             + ",\n  root: "
-            + TypeScript.literal(spec.root)
+            + TypeScript.literal(api.definition().api.root)
             + ",\n  accounts: "
-            + document.path("paths").has(api.path("/auth/refresh"))
+            + accounts
             + ",\n  tables: {\n"
             + tables.stream()
                 .map(
@@ -115,7 +119,7 @@ record ClientSource(ApiVersion api) {
                             + table.facts()
                             + ",\n")
                 .collect(Collectors.joining())
-            + "  },\n};");
+            + "  },\n};";
   }
 
   private static String operators(Operator.Family family) {

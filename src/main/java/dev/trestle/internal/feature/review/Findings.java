@@ -10,9 +10,12 @@ import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.live.LiveResources;
 import dev.trestle.internal.rows.model.ApiSpec;
 import dev.trestle.internal.server.guard.OpenMode;
+import dev.trestle.internal.store.catalog.TableName;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.service.StartupException;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /** Gathers the findings of every review, and takes out those that the project accepts. */
@@ -21,9 +24,11 @@ final class Findings implements Review {
   private final ApiSpec spec;
   private final RowStore rows;
   private final Config config;
+  private final Database database;
   private final Lazy<List<Finding>> found = new Lazy<>(this::find);
 
-  Findings(ApiVersion api, Config config) {
+  Findings(ApiVersion api, Config config, Database database) {
+    this.database = database;
     this.api = api;
     this.config = config;
     spec = api.definition().api;
@@ -51,12 +56,21 @@ final class Findings implements Review {
     }
   }
 
+  private Set<TableName> largeTables() {
+    return Set.copyOf(
+        database
+            .sql()
+            .resultQuery(
+                "select nspname, relname from pg_catalog.pg_class c join pg_catalog.pg_namespace n on n.oid = relnamespace where reltuples >= 100000")
+            .fetch(row -> new TableName(row.get(0, String.class), row.get(1, String.class))));
+  }
+
   /** The worst first. */
   List<Finding> all() {
     List<Finding> all =
         Stream.concat(
                 found.get().stream(),
-                new IndexReview(rows.model(), rows.rules()).findings().stream())
+                new IndexReview(rows.model(), rows.rules(), largeTables()).findings().stream())
             .flatMap(Finding::apart)
             .distinct()
             .toList();

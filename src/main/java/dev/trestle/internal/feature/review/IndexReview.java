@@ -8,6 +8,7 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Ownership;
+import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.ResourceSpec;
 import dev.trestle.internal.rows.model.SortTerm;
@@ -16,10 +17,12 @@ import dev.trestle.internal.rows.query.Order;
 import dev.trestle.internal.rows.sql.RowRules;
 import dev.trestle.internal.rows.sql.WantedIndex;
 import dev.trestle.internal.store.catalog.Constraint;
+import dev.trestle.internal.store.catalog.TableName;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -30,9 +33,12 @@ final class IndexReview {
 
   private final ApiModel model;
   private final RowRules rules;
+  private final Set<TableName> large;
   private final List<Need> needs = new ArrayList<>();
 
-  IndexReview(ApiModel model, RowRules rules) {
+  /** The {@code large} tables are those that are too slow to search without an index. */
+  IndexReview(ApiModel model, RowRules rules, Set<TableName> large) {
+    this.large = large;
     this.model = model;
     this.rules = rules;
   }
@@ -40,7 +46,7 @@ final class IndexReview {
   /** The widest indexes come first, since each may serve narrower needs too. */
   List<Finding> findings() {
     List<Consumer<ApiResource>> reviews =
-        List.of(this::sort, this::login, this::owner, this::rules, this::parents);
+        List.of(this::sort, this::login, this::owner, this::rules, this::parents, this::search);
     reviews.forEach(model.resources().values()::forEach);
     needs.sort(
         Comparator.comparingInt(need -> -need.index.equal().size() - need.index.order().size()));
@@ -92,6 +98,31 @@ final class IndexReview {
             terms,
             Math.min(Math.max(1, declared), terms.size())),
         "No index gives the default order of " + resource + ", so each list sorts all its rows.");
+  }
+
+  /** {@code q} looks in every text field, so one without an index makes it read all rows. */
+  private void search(ApiResource resource) {
+    if (!large.contains(resource.table().name()) || !resource.publishes(Published.LIST)) {
+      return;
+    }
+    List<ApiField> open =
+        resource.fields().stream().filter(field -> field.isOpenTo(Audience.ADMIN)).toList();
+    List<ApiField> vectors = open.stream().filter(field -> field.type().is("tsvector")).toList();
+    WantedIndex.Kind kind = vectors.isEmpty() ? WantedIndex.Kind.TRIGRAMS : WantedIndex.Kind.WORDS;
+    List<ApiField> bare =
+        (vectors.isEmpty()
+                ? open.stream().filter(field -> field.codec().isText())
+                : vectors.stream())
+            .filter(
+                field ->
+                    WantedIndex.on(resource, kind, List.of(field))
+                        .filter(index -> index.isMissingIn(model.catalog()))
+                        .isPresent())
+            .toList();
+    add(
+        Finding.Kind.SEARCH_INDEX,
+        WantedIndex.on(resource, kind, bare),
+        "No index finds text in " + columns(resource, bare) + ", so a search by q reads all rows.");
   }
 
   private void login(ApiResource resource) {

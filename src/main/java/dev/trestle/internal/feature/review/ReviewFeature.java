@@ -18,7 +18,7 @@ public final class ReviewFeature implements Feature {
   public void install(Installation app) {
     app.forEachApi(
         api -> {
-          Findings findings = new Findings(api, app.node().config());
+          Findings findings = new Findings(api, app.node().config(), app.node().database());
           api.keep(Review.class, findings);
           api.routes(
               BuiltIn.ADMIN,

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -40,7 +41,10 @@ public record HistoryLog(Histories histories, HistoryLayout layout, Identity cal
   }
 
   public Optional<StoredRow> undo(
-      RowKey key, String id, Function<Operation, ResourceWriter> writers) {
+      RowKey key,
+      String id,
+      Function<Operation, ResourceWriter> writers,
+      Supplier<ResourceWriter> ownCreates) {
     Entry entry =
         new VisibleEntries(histories, layout, recorded(key), caller)
             .find(id)
@@ -48,7 +52,7 @@ public record HistoryLog(Histories histories, HistoryLayout layout, Identity cal
                 () ->
                     new Refusal(
                         Refusal.Reason.NOT_FOUND, "The history of this row has no such entry."));
-    return new Undo(histories, writers.apply(entry.reversal()), entry, key).run();
+    return new Undo(histories, writers.apply(entry.reversal()), ownCreates, entry, key).run();
   }
 
   /**

@@ -28,8 +28,17 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reverses one entry, in a transaction, as a write of the caller's. */
-record Undo(Histories histories, ResourceWriter writer, Entry entry, RowKey key) {
+/**
+ * Reverses one entry, in a transaction, as a write of the caller's.
+ *
+ * @param ownCreates creates with Trestle's own rights, once the caller has proved theirs
+ */
+record Undo(
+    Histories histories,
+    ResourceWriter writer,
+    Supplier<ResourceWriter> ownCreates,
+    Entry entry,
+    RowKey key) {
   /** Empty where that deletes the row. */
   Optional<StoredRow> run() {
     if (entry.reversal() == Operation.CREATE) {
@@ -144,7 +153,7 @@ record Undo(Histories histories, ResourceWriter writer, Entry entry, RowKey key)
       // The caller's role proves its right with the columns that it may write.
       histories.runner.database().rolledBack(() -> create(writer, granted));
     }
-    RowKey restored = create(whole ? writer : writer.asSystem(), values).key().orElse(key);
+    RowKey restored = create(whole ? writer : ownCreates.get(), values).key().orElse(key);
     system.removeNewChildren(entry);
     List<Entry> cascaded = new CascadedEntries(histories).of(entry);
     system.restore(cascaded);

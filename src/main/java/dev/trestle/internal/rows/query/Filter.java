@@ -54,6 +54,13 @@ public sealed interface Filter {
       return sql;
     }
 
+    public boolean isPattern() {
+      return this == LIKE
+          || this == LIKE_BEYOND_ASCII
+          || this == LIKE_WITH_SIGMA
+          || this == STARTS_WORD;
+    }
+
     static Comparison like(String text) {
       if (text.chars().anyMatch(c -> c == 'σ' || c == 'ς' || c == 'Σ')) {
         return LIKE_WITH_SIGMA;

@@ -67,7 +67,7 @@ public record ClaimReaders(boolean inSchema, boolean inHistory) {
       ApiResource resource = update.resource();
       boolean cascades =
           mayCascade(resource, update.fields()) || mayCascade(resource, update.reset());
-      return (resource.history() != null && (!queuesCaller(resource, update.audience())))
+      return (resource.history() != null && !queuesCaller(resource, update.audience()))
           || meetWrite(resource, cascades);
     }
     if (shape instanceof Shape.UpdateAll update) {

@@ -3,7 +3,9 @@ package dev.trestle.internal.rows.sql;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.Filter;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jooq.Condition;
 import org.jooq.Field;
 import org.jooq.QueryPart;
@@ -53,7 +55,8 @@ final class MemberPages {
         && shape.order().unique()
         && resource.hasUniqueKey()
         && (resource.access().databaseGrants().picksByList(shape.audience())
-            || conditions.membership(resource).isPresent())
+            || conditions.membership(resource).isPresent()
+            || conditions.visibleInParts(resource).size() > 1)
         && Filter.conjuncts(shape.filter())
             .noneMatch(
                 part ->
@@ -120,11 +123,30 @@ final class MemberPages {
   }
 
   private QueryPart countRows() {
-    Source source = draft.source(resource);
-    var rows = DSL.selectOne().from(source.table()).where(conditions.rows(source, shape.filter()));
     return DSL.sql(
-        "select count(*) as n from ({0}) as r",
-        shape.counted() ? rows : rows.limit(DSL.inline(FEW_ROWS + 1)));
+        shape.counted()
+            ? "select count(*) as n from ({0}) as r"
+            : "select count(*) as n from (({0}) limit {1}) as r",
+        inParts(source -> List.of(DSL.inline(1)), source -> DSL.noCondition()),
+        DSL.inline(FEW_ROWS + 1));
+  }
+
+  /** The list's rows in no order, found through each entry of the rule by itself. */
+  private Select<Record> inParts(
+      Function<Source, List<? extends Field<?>>> columns, Function<Source, Condition> among) {
+    return conditions.visibleInParts(resource).stream()
+        .<Select<Record>>map(
+            part -> {
+              Source source = draft.source(resource);
+              return DSL.select(columns.apply(source))
+                  .from(source.table())
+                  .where(
+                      part.apply(source),
+                      conditions.matches(source, shape.filter()),
+                      among.apply(source));
+            })
+        .reduce(Select::unionAll)
+        .orElseThrow();
   }
 
   /** An index can give all the keys. OFFSET keeps the order from deciding how they are found. */
@@ -133,11 +155,9 @@ final class MemberPages {
     Source keys = draft.source(resource);
     Source row = draft.source(resource);
     Select<?> found =
-        DSL.select(all.columns())
-            .from(all.table())
-            .where(
-                conditions.rows(all, shape.filter()),
-                DSL.or(plain.ranges().stream().map(range -> range.apply(all)).toList()));
+        inParts(
+            Source::columns,
+            source -> DSL.or(plain.ranges().stream().map(range -> range.apply(source)).toList()));
     Relation.Link same =
         new Relation.Link(resource, resource.key(), resource, resource.key(), true);
     Select<?> lookUp =
@@ -148,7 +168,10 @@ final class MemberPages {
     return DSL.select(row.columns())
         .from(
             plain
-                .cut(all, DSL.table("({0} offset 0)", found).as(all.alias()), limit)
+                .cut(
+                    all,
+                    DSL.table("(select * from ({0}) as parts offset 0)", found).as(all.alias()),
+                    limit)
                 .asTable(keys.alias())
                 .crossJoin(DSL.lateral(lookUp.asTable(row.alias()))));
   }

@@ -6,6 +6,7 @@ import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.sql.Plan.Mark;
+import dev.trestle.internal.store.pool.Query;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
@@ -82,7 +83,7 @@ final class ReadPlanner {
             ? with(origin.get(), rows)
             : ofMember.map(pages -> pages.whole(rows)).orElse(rows);
     return new Plan(
-        draft.render(statement),
+        draft.render(seeksText(shape.filter()) ? Query.PLANNED_EACH_TIME : "", statement),
         projection.cells().size(),
         anchored && shape.origin() instanceof Origin.Groups ? GroupPlanner.nested(layout) : layout,
         Plan.NO_LAYOUT,
@@ -226,6 +227,15 @@ final class ReadPlanner {
         new Projection(conditions, from.crossJoin(counted), count.le(DSL.inline(rowLimit)), false);
     marks.put(Mark.ROW_COUNT, projection.cell(count));
     return projection;
+  }
+
+  /**
+   * A plan for any text expects many matches, and walks the table in the page's order. Only the
+   * text itself tells PostgreSQL that an index would find the few.
+   */
+  private static boolean seeksText(Filter filter) {
+    return Filter.find(Filter.Words.class, filter).findAny().isPresent()
+        || Filter.find(Filter.Test.class, filter).anyMatch(test -> test.comparison().isPattern());
   }
 
   private Select<Record1<Integer>> matching(

@@ -151,19 +151,24 @@ public final class SqlDraft {
   }
 
   public Sql render(QueryPart statement) {
+    return render("", statement);
+  }
+
+  Sql render(String comment, QueryPart statement) {
     String own = RENDERER.render(statement);
     String text =
-        types
-            .take()
-            .map(
-                query ->
-                    "with \"trestle types\" as ("
-                        + Sql.escapeMarks(query)
-                        + "/* end */)"
-                        + (own.startsWith("with ")
-                            ? ", " + own.substring("with ".length())
-                            : " " + own))
-            .orElse(own);
+        comment
+            + types
+                .take()
+                .map(
+                    query ->
+                        "with \"trestle types\" as ("
+                            + Sql.escapeMarks(query)
+                            + "/* end */)"
+                            + (own.startsWith("with ")
+                                ? ", " + own.substring("with ".length())
+                                : " " + own))
+                .orElse(own);
     List<Bind> order =
         RENDERER.extractBindValues(statement).stream()
             .map(number -> binds.get((Integer) number))

@@ -129,11 +129,13 @@ public record WantedIndex(
       case LOWER_CASE -> start + " (lower(" + terms + "::text));";
       case WORDS -> start + " using gin (" + terms + ");";
       case TRIGRAMS ->
-          "create extension if not exists pg_trgm; "
-              + start
-              + " using gin ("
-              + terms
-              + " gin_trgm_ops);";
+          equal.stream()
+              .map(column -> "(" + Names.quote(column) + "::text) gin_trgm_ops")
+              .collect(
+                  Collectors.joining(
+                      ", ",
+                      "create extension if not exists pg_trgm; " + start + " using gin (",
+                      ");"));
     };
   }
 
@@ -145,7 +147,10 @@ public record WantedIndex(
       return false;
     }
     if (kind == Kind.WORDS || kind == Kind.TRIGRAMS) {
-      return index.method().matches("gin|gist|rum") && terms.containsAll(equal);
+      return index.method().matches("gin|gist|rum")
+          && equal.stream()
+              .map(WantedIndex::bare)
+              .allMatch(terms.stream().map(WantedIndex::bare).toList()::contains);
     }
     if (!index.method().matches("btree|hash")) {
       return false;

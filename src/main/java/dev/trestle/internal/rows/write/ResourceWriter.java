@@ -175,13 +175,6 @@ public record ResourceWriter(
         .isPresent();
   }
 
-  /**
-   * The same write with Trestle's own rights, for a caller whose right has been proved another way.
-   */
-  public ResourceWriter asSystem() {
-    return new ResourceWriter(writes, resource, operation, Identity.SYSTEM, context);
-  }
-
   /** A direct insert may have to be repeated, which a transaction would not survive. */
   private Optional<Outcome> write(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition, boolean oneOfMany) {

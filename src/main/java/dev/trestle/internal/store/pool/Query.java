@@ -35,6 +35,11 @@ public record Query(
    */
   public static final String COMBINED = "with \"trestle part ";
 
+  /**
+   * How a statement begins whose best plan depends on its values, so that it is not kept prepared.
+   */
+  public static final String PLANNED_EACH_TIME = "/* planned each time */ ";
+
   /** A backend keeps hundreds of bytes of plan for each character of a prepared statement. */
   private static final int LONGEST_PREPARED = 6_000;
 
@@ -87,7 +92,8 @@ public record Query(
         session.hostRole() == null ? ResultSet.CONCUR_READ_ONLY : ResultSet.CONCUR_UPDATABLE;
     try (PreparedStatement statement =
         connection.prepareStatement(whole, ResultSet.TYPE_FORWARD_ONLY, concurrency)) {
-      if (text.length() > LONGEST_PREPARED && !text.startsWith(COMBINED)) {
+      if ((text.length() > LONGEST_PREPARED && !text.startsWith(COMBINED))
+          || text.startsWith(PLANNED_EACH_TIME)) {
         statement.unwrap(PGStatement.class).setPrepareThreshold(0);
       }
       bind(statement);

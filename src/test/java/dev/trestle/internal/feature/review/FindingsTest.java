@@ -151,7 +151,7 @@ class FindingsTest {
       assertThat(advice.apply("feedback", "stars.gte=5")).endsWith("public.feedback (stars);");
       assertThat(advice.apply("feedback", "sort=stars")).endsWith("public.feedback (stars, id);");
       assertThat(advice.apply("feedback", "text.contains=a"))
-          .endsWith("using gin (text gin_trgm_ops);");
+          .endsWith("using gin ((text::text) gin_trgm_ops);");
       assertThat(advice.apply("teams", "include=members")).contains("count: estimated");
       assertThat(advice.apply("users", "include=notes")).endsWith("public.notes (author);");
       assertThat(advice.apply("feedback", "")).isEmpty();

@@ -184,7 +184,7 @@ class CallerDocumentTest {
     JsonNode schemas = document(api.client()).at("/components/schemas");
     assertThat(names(schemas.at("/InboxCreate/properties"))).containsExactly("id", "message");
     assertThat(names(schemas.at("/InboxCreateAnswer/properties")))
-        .containsExactly("id", "data", "imported", "dryRun", "ignored");
+        .containsExactly("id", "data", "imported", "updated", "dryRun", "ignored");
     assertThat(names(api.client().post("/api/inbox", body("{'message':'Hi'}")).expect(201).json()))
         .containsExactly("id");
   }

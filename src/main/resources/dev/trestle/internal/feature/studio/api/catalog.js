@@ -60,15 +60,6 @@ export function parentOf(catalog, resource, name) {
 }
 
 /**
- * The relation by which a child knows its parent.
- * @type {(catalog: Catalog, parent: Resource, relation: Relation) => Relation | undefined}
- */
-export const wayBack = (catalog, parent, { resource, to }) =>
-  catalog.resources
-    .get(resource)
-    ?.relations.find((one) => one.kind === "parent" && one.resource === parent.name && String(one.from) === String(to));
-
-/**
  * A row's key as a nested save names it, without the fields that the parent decides.
  * @type {(resource: Resource, row: Row, decided?: string[]) => Row}
  */

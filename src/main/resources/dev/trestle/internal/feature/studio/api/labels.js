@@ -3,9 +3,11 @@ import { parentOf } from "./catalog.js";
 import { call, withQuery } from "./http.js";
 import { textOf } from "./json.js";
 
-/** As many as a URL and a filter hold with ease. */
-const KEYS_AT_ONCE = 50;
-const COMPOSITE_KEYS_AT_ONCE = 10;
+/**
+ * As many as a page, a URL and the conditions of a filter hold with ease.
+ * @type {(resource: Resource, names: string[]) => number}
+ */
+export const keysAtOnce = ({ maxLimit }, { length }) => Math.min(maxLimit, length > 1 ? Math.ceil(10 / length) : 50);
 
 /** @type {Map<Relation, Map<string, string>>} */
 const found = new Map();
@@ -43,7 +45,7 @@ export async function loadThrough(catalog, relation, rows) {
     (row) => keyOf(row, from),
   );
   const keys = [...referring.values()].map(([row]) => from.map((name) => row[name]));
-  const size = Math.min(target.maxLimit, to.length > 1 ? COMPOSITE_KEYS_AT_ONCE : KEYS_AT_ONCE);
+  const size = keysAtOnce(target, to);
   while (keys.length) {
     const query = new URLSearchParams({
       filter: JSON.stringify(anyOf(to, keys.splice(0, size))),

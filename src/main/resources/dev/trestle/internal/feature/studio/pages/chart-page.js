@@ -1,5 +1,4 @@
 // A count or a sum for each value of a field, over the rows of a list.
-import { wayBack } from "../api/catalog.js";
 import { call, withQuery } from "../api/http.js";
 import { numberOf, textOf } from "../api/json.js";
 import { loadLabels } from "../api/labels.js";
@@ -17,10 +16,10 @@ const LONGEST_GAP = 12;
 
 /** @typedef {{by: Row, count: number, sum?: Row}} Group */
 
-/** @type {(catalog: Catalog, resource: Resource, parent?: ParentRow) => string | undefined} */
-export function chartLink(catalog, resource, parent) {
+/** @type {(resource: Resource, parent?: ParentRow) => string | undefined} */
+export function chartLink(resource, parent) {
   const query = Object.fromEntries(unpaged(here().query, "sort", "fields", "include", "count"));
-  const own = parent ? belongingTo(catalog, resource, parent) : [];
+  const own = parent ? belongingTo(resource, parent) : [];
   if (!resource.aggregated || !own || !groupings(resource).length) return undefined;
   if (own.length) query.filter = JSON.stringify({ $and: [...own, ...conditions()] });
   return linkTo(resource.path.replace("/api/", "/aggregate/"), query);
@@ -28,13 +27,15 @@ export function chartLink(catalog, resource, parent) {
 
 /**
  * The aggregate route has no parent in its path, so the way back to it becomes a filter, if there is only one.
- * @type {(catalog: Catalog, resource: Resource, parent: ParentRow) => unknown[] | undefined}
+ * @type {(resource: Resource, parent: ParentRow) => unknown[] | undefined}
  */
-function belongingTo(catalog, { relations }, { resource, relation, key }) {
-  const back = relations.filter((one) =>
-    relation.kind === "manyToMany"
-      ? one.kind === "manyToMany" && one.resource === resource.name
-      : one === wayBack(catalog, resource, relation),
+function belongingTo({ relations }, { resource, relation, key }) {
+  const back = relations.filter(
+    (one) =>
+      one.resource === resource.name &&
+      (relation.kind === "children"
+        ? one.kind === "parent" && String(one.from) === String(relation.to)
+        : one.kind === "manyToMany"),
   );
   if (back.length !== 1) return undefined;
   const parts = (resource.key.length > 1 ? key.split(",") : [key]).map(decodeURIComponent);

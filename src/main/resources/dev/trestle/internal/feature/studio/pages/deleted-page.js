@@ -1,7 +1,7 @@
 // The rows that a table's history knows to be deleted, each with Restore.
 import { pathOf } from "../api/catalog.js";
 import { call, withQuery } from "../api/http.js";
-import { anyOf, loadLabels } from "../api/labels.js";
+import { anyOf, keysAtOnce, loadLabels } from "../api/labels.js";
 import { grid } from "../rows/grid.js";
 import { author, historyOf, restorer } from "../rows/history.js";
 import { moment } from "../rows/values.js";
@@ -9,14 +9,13 @@ import { h, show } from "../shell/dom.js";
 import { action, empty, heading } from "../shell/feedback.js";
 import { lastList } from "../shell/place.js";
 
-/** A filter has room for as many keys of several fields. */
-const KEYS_AT_ONCE = 4;
-
 /** @type {(catalog: Catalog, resource: Resource) => Promise<Child>} */
 export async function deletedPage(catalog, resource) {
   const element = h("div", { class: "results" });
   /** @type {Map<Row, HistoryEntry>} */
   const deleted = new Map();
+  // An entry leaves out what was null, as it does what the caller may not see.
+  const nulls = resource.fields.filter(({ schema }) => !schema["x-restricted"]).map(({ name }) => [name, null]);
   /** A row may have been deleted more than once, or have come back. */
   const known = new Set();
   /** @type {(row: Row) => HistoryEntry} */
@@ -31,7 +30,7 @@ export async function deletedPage(catalog, resource) {
     for (const entry of data) {
       const path = pathOf(resource, entry.key);
       const values = Object.entries(entry.changes).map(([name, { from }]) => [name, from]);
-      if (!known.has(path)) deleted.set({ ...Object.fromEntries(values), ...entry.key }, entry);
+      if (!known.has(path)) deleted.set({ ...Object.fromEntries([...nulls, ...values]), ...entry.key }, entry);
       known.add(path);
     }
     const rows = [...deleted.keys()];
@@ -58,9 +57,10 @@ export async function deletedPage(catalog, resource) {
 }
 
 /** @type {(resource: Resource, entries: HistoryEntry[]) => Promise<Row[]>} */
-async function present({ path, key, maxLimit }, entries) {
+async function present(resource, entries) {
+  const { path, key } = resource;
   const keys = entries.map((entry) => key.map((name) => entry.key[name]));
-  const size = Math.min(maxLimit, key.length > 1 ? KEYS_AT_ONCE : Infinity);
+  const size = keysAtOnce(resource, key);
   const found = [];
   while (keys.length) {
     const query = { filter: JSON.stringify(anyOf(key, keys.splice(0, size))), limit: String(size), count: "none" };

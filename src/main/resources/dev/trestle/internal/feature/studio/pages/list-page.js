@@ -25,7 +25,7 @@ export async function listPage(catalog, resource, parent) {
   const link = rememberList(resource);
   const rows = await listing(catalog, resource, parent);
   if (resource.live && link === location.hash) follow(resource, rows.reload);
-  const chart = chartLink(catalog, resource, parent);
+  const chart = chartLink(resource, parent);
   const fields = (parent?.relation ?? resource).create;
   return [
     heading(

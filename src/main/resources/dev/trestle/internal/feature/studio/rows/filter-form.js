@@ -1,7 +1,7 @@
 // The dialog that makes or changes one condition. The server says which operators a field has.
 import { parentOf } from "../api/catalog.js";
 import { ApiError, call, withQuery } from "../api/http.js";
-import { textOf } from "../api/json.js";
+import { parse, textOf } from "../api/json.js";
 import { labelPaths } from "../api/labels.js";
 import { dialogForm, openDialog } from "../shell/dialog.js";
 import { button, h, labelled, select, show } from "../shell/dom.js";
@@ -34,6 +34,8 @@ export function openFilter(catalog, resource, apply, test) {
   const area = h("div");
   const familyOf = () => resource.operators.find((one) => one.name === operator.value)?.family;
   let family = familyOf();
+  /** @type {unknown} */
+  let untouched;
   /** @type {import("./form-field.js").FormField[]} */
   let inputs = [];
 
@@ -41,6 +43,7 @@ export function openFilter(catalog, resource, apply, test) {
   const drawValue = (value) => {
     if (value === undefined) return;
     family = familyOf();
+    untouched = value ?? undefined;
     inputs = family ? [valueField(catalog, resource, choices[name.selectedIndex], family, value)] : [];
     show(area, inputs[0]?.element);
   };
@@ -58,8 +61,8 @@ export function openFilter(catalog, resource, apply, test) {
 
   openDialog(test ? "Change the filter" : "Add a filter", (close) => {
     /** @param {Row} typed */
-    const send = async ({ Value: value }) => {
-      const operand = family === "list" && typeof value === "string" ? value.split(/\s*,\s*/) : value;
+    const send = async ({ Value: value = untouched }) => {
+      const operand = family === "list" && typeof value === "string" ? listOf(value) : value;
       const condition = {
         [name.value]: family ? { [operator.value]: operand } : { $exists: operator.value === "true" },
       };
@@ -75,8 +78,8 @@ export function openFilter(catalog, resource, apply, test) {
 /** @type {(catalog: Catalog, resource: Resource, choice: {path: string, field: Field}, family: string, value: unknown) => import("./form-field.js").FormField} */
 function valueField(catalog, resource, { path, field }, family, value) {
   const asText = family === "list" || family === "pattern" || (family === "containment" && field.kind === "text");
-  const description = family === "list" ? "Values, joined by commas." : undefined;
-  const schema = asText ? { format: "text", description } : { ...field.schema, description, maxLength: 1 };
+  const description = family === "list" ? 'Values, joined by commas, or as JSON: ["a,b", "c"].' : undefined;
+  const schema = asText ? { maxLength: 1, description } : { ...field.schema, description, maxLength: 1 };
   const parent = family === "equality" && parentOf(catalog, resource, path);
   const choose =
     parent &&
@@ -85,14 +88,24 @@ function valueField(catalog, resource, { path, field }, family, value) {
         input.set(row[parent.relation.to[parent.relation.from.indexOf(path)]]),
       ),
     );
-  const given = family === "list" && Array.isArray(value) ? value.map(textOf).join(", ") : value;
+  const given = family === "list" && Array.isArray(value) ? listText(value) : value;
   const input = formField(
     { name: "Value", kind: asText ? "text" : field.kind, schema, nullable: false, required: true },
-    undefined,
+    given === null ? undefined : { Value: given },
     choose,
   );
-  if (given !== null) input.set(given);
   return input;
+}
+
+/** @type {(text: string) => unknown} */
+const listOf = (text) => (/^\[.*]$/s.test(text) ? parse(text) : text.split(/\s*,\s*/));
+
+/** @type {(values: unknown[]) => string} */
+export function listText(values) {
+  const plain = values.map(textOf).join(", ");
+  return values.some((value) => value === null || /^$|^[\s[]|,|\s$/.test(textOf(value)))
+    ? JSON.stringify(values)
+    : plain;
 }
 
 /**

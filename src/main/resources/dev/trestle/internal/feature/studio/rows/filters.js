@@ -2,7 +2,7 @@
 import { parse, textOf } from "../api/json.js";
 import { button, form, h } from "../shell/dom.js";
 import { amend, here } from "../shell/place.js";
-import { openFilter, PRESENCE, testable } from "./filter-form.js";
+import { listText, openFilter, PRESENCE, testable } from "./filter-form.js";
 
 /**
  * The search box, and the filters with their button.
@@ -32,7 +32,7 @@ function chip(catalog, resource, all, i) {
   const [operator, value] = onlyEntry(test);
   const offered = testable(catalog, resource).find((one) => one.path === path)?.field.schema["x-operators"];
   const known = resource.operators.find((one) => one.name === operator);
-  const operand = known?.family === "list" && Array.isArray(value) ? value.map(textOf).join(", ") : textOf(value);
+  const operand = known?.family === "list" && Array.isArray(value) ? listText(value) : textOf(value);
   const text = !known
     ? textOf(all[i])
     : known.family === "presence"

@@ -59,7 +59,7 @@ export function historyCard(catalog, resource, path) {
 }
 
 /** @type {(entry: HistoryEntry) => Child} */
-export const author = ({ by }) => by ?? h("span", { class: "absent" }, "unknown");
+export const author = ({ by }) => by ?? h("span", { class: "absent" }, "no account");
 
 /** @type {(value: unknown) => string} */
 const shown = (value) => (value === "" ? "empty" : cut(textOf(value ?? null)));
@@ -82,12 +82,16 @@ const changes = ({ action: kind, changes: all }) =>
     ),
   );
 
+/** @type {(all: HistoryEntry["changes"]) => HistoryEntry["changes"]} */
+const reversed = (all) =>
+  Object.fromEntries(Object.entries(all).map(([name, { from, to }]) => [name, { from: to, to: from }]));
+
 /** @type {(catalog: Catalog, resource: Resource, entry: HistoryEntry) => Promise<void>} */
 async function askToUndo(catalog, resource, entry) {
   if (hasUnsaved()) throw new Error("Save or discard your changes first.");
   const question = [
     h("p", {}, UNDOING[entry.action]),
-    entry.action === "update" && changes(entry),
+    entry.action === "update" && changes({ ...entry, changes: reversed(entry.changes) }),
     entry.action === "create" && (await consequences(catalog, resource, [entry.key])),
   ];
   confirmFirst("Undo the change", question, "Undo", () => undo(resource, entry));

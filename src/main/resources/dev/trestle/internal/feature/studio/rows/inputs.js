@@ -23,8 +23,7 @@ export function inputFor(field, value) {
     element,
     read,
     write(chosen) {
-      if ("checked" in element && field.kind === "boolean") element.checked = chosen === true;
-      else element.value = field.kind === "json" ? pretty(chosen) : ofKind(field, chosen).element.value;
+      element.value = ofKind(field, chosen).element.value;
     },
     isBlank: () => field.kind !== "boolean" && element.value === "" && !element.validity.badInput,
   };

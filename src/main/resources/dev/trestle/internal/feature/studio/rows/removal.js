@@ -1,7 +1,7 @@
 // Deletes or unlinks rows, after saying what goes with them.
 import { cascadesOf } from "../api/cascades.js";
 import { keyIn, keyOf, pathOf } from "../api/catalog.js";
-import { request } from "../api/http.js";
+import { isRefusal, request } from "../api/http.js";
 import { confirmFirst } from "../shell/dialog.js";
 import { h } from "../shell/dom.js";
 import { messageOf, toast } from "../shell/feedback.js";
@@ -12,11 +12,11 @@ import { rowCount } from "./values.js";
  * @type {(catalog: Catalog, resource: Resource, rows: Row[]) => Promise<Child>}
  */
 export async function consequences(catalog, resource, rows) {
-  const lines = (await cascadesOf(catalog, resource, rows)).map(({ name, links, count }) =>
-    links
-      ? `${count ?? "any"} link${count === 1 ? "" : "s"} to ${name}`
-      : `${count ? rowCount(count) : "any rows"} of ${name}`,
-  );
+  const lines = (await cascadesOf(catalog, resource, rows)).map(({ name, links, count, whole }) => {
+    const [one, several] = links ? ["link to", "links to"] : ["row of", "rows of"];
+    const amount = whole ? count.toLocaleString() : count ? `at least ${count.toLocaleString()}` : "any";
+    return `${amount} ${count === 1 ? one : several} ${name}`;
+  });
   return (
     lines.length > 0 && [
       h("p", { class: "danger" }, "This also deletes:"),
@@ -48,6 +48,8 @@ export async function askToDelete(catalog, resource, rows, gone, ended) {
         const path = pathOf(resource, rows[done]) ?? "";
         progress(`Deleting ${done + 1} of ${rows.length}…`);
         await request(path, { method: "DELETE" }).catch((error) => {
+          // It may have gone with an earlier one.
+          if (isRefusal(error, 404)) return;
           const start = done ? `${rowCount(done)} deleted, but not` : "Could not delete";
           throw Object.assign(error, { message: `${start} ${keyIn(path)}. ${messageOf(error)}` });
         });

@@ -16,7 +16,7 @@ export function messageOf(error) {
 
 /** @type {(label?: string) => HTMLElement} */
 export const signInButton = (label = "Sign in") =>
-  button(label, () => dispatchEvent(new Event("sign-in")), { class: "primary" });
+  button(label, () => dispatchEvent(new Event("sign-in")), { class: "primary sign-in" });
 
 /** @type {(error: unknown) => HTMLElement} */
 export const refusal = (error) =>

@@ -15,6 +15,9 @@ export function watchForTrouble() {
       trouble() === "ended" && notice("bad", "Your session has ended. ", signInButton("Sign in again")),
     ),
   );
+  addEventListener("signed-in", () =>
+    document.querySelectorAll(".notice:has(.sign-in)").forEach((one) => one.remove()),
+  );
   setInterval(async () => {
     if (trouble() !== "offline" || document.hidden) return;
     await request("/").catch(() => {});
