@@ -104,22 +104,22 @@ record ClientSource(ApiVersion api) {
 
   private String facts(List<TableTypes> tables, boolean accounts) {
     return "const model: Model = {\n  prefix: "
-            + TypeScript.literal(api.definition().api.prefix)
-            + ",\n  root: "
-            + TypeScript.literal(api.definition().api.root)
-            + ",\n  accounts: "
-            + accounts
-            + ",\n  tables: {\n"
-            + tables.stream()
-                .map(
-                    table ->
-                        "    ["
-                            + TypeScript.literal(table.resource().name())
-                            + "]: "
-                            + table.facts()
-                            + ",\n")
-                .collect(Collectors.joining())
-            + "  },\n};";
+        + TypeScript.literal(api.definition().api.prefix)
+        + ",\n  root: "
+        + TypeScript.literal(api.definition().api.root)
+        + ",\n  accounts: "
+        + accounts
+        + ",\n  tables: {\n"
+        + tables.stream()
+            .map(
+                table ->
+                    "    ["
+                        + TypeScript.literal(table.resource().name())
+                        + "]: "
+                        + table.facts()
+                        + ",\n")
+            .collect(Collectors.joining())
+        + "  },\n};";
   }
 
   private static String operators(Operator.Family family) {

@@ -37,12 +37,13 @@ public final class RecordedValues {
   }
 
   static boolean areSame(ApiField field, @Nullable String one, @Nullable String other) {
-    return one == null || other == null || one.equals(other)
-        ? Objects.equals(one, other)
-        : shown(field, one).equals(shown(field, other))
-            || (field.codec().isNumber()
-                && json(field, one).isPresent()
-                && json(field, other).isPresent()
-                && field.codec().areSame(one, other));
+    if (one == null || other == null || one.equals(other)) {
+      return Objects.equals(one, other);
+    }
+    return shown(field, one).equals(shown(field, other))
+        || (field.codec().isNumber()
+            && json(field, one).isPresent()
+            && json(field, other).isPresent()
+            && field.codec().areSame(one, other));
   }
 }

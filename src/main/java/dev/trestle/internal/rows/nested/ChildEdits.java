@@ -149,13 +149,12 @@ final class ChildEdits implements NestedSave.Step {
             new NestedUpdate.Reading(mode, stored.foreignKey(), item.at(), reached));
     if (update.changesAnything() && save.allows(stored.relation, Operation.UPDATE, item.at())) {
       updates.add(
-          () ->
-              update
-                  .write(stored.match(row))
-                  .orElseThrow(
-                      () ->
-                          new ValidationException(
-                              item.at().path(), "not_found", "is no longer a child of this row")));
+          () -> {
+            if (update.write(stored.match(row)).isEmpty()) {
+              throw new ValidationException(
+                  item.at().path(), "not_found", "is no longer a child of this row");
+            }
+          });
     }
   }
 

@@ -139,7 +139,9 @@ public final class MailRoutes {
     JsonNode token = call.body().path("token");
     if (token.isTextual()) {
       OneTimeTokens.Stored found = tokens.find(token.asText(), OneTimeTokens.Purpose.RESET);
-      table.byId(found.account()).filter(found::fits).orElseThrow(OneTimeTokens::refusal);
+      if (table.byId(found.account()).filter(found::fits).isEmpty()) {
+        throw OneTimeTokens.refusal();
+      }
     }
     PasswordReset given = reset.validate(call.body(), Validation.start(call).at("body"));
     OneTimeTokens.Stored stored = tokens.find(given.token, OneTimeTokens.Purpose.RESET);
