@@ -13,12 +13,15 @@ const SCHEMA = `create table users (id serial primary key, email text unique not
     amount numeric, doc jsonb, scan uuid, created_at timestamptz not null default clock_timestamp());
   create table "odd */ ""name" ("a.b" text, "__proto__" numeric, primary key ("a.b", "__proto__"));
   comment on table notes is 'Ends */ a comment';
+  create table shapes (k jsonb primary key, v int);
+  create function neg(shapes) returns int language sql stable as 'select -$1.v';
   create function twice(n int) returns int language sql immutable return 2 * n;`;
 const YAML = `auth: {register: true, cookie: true}
 client: src/api.ts
 functions: {twice: {access: public}}
 resources:
   notes: {owner: user_id, access: owner, live: true, history: {access: user}, maxLimit: 5, fields: {scan: {file: true}}}
+  shapes: {live: true, computed: [neg]}
   'odd */ "name': {live: true}`;
 
 let server, base, database, createClient, ApiError;
@@ -205,6 +208,17 @@ test("a watch knows rows by a key of several fields", async () => {
   await odd.delete(shown[0]);
   await until(() => shown.length === 1);
   stop();
+});
+
+test("a watch follows an order by a computed field, and a key that is JSON", async (t) => {
+  let shown;
+  const shapes = createClient({ url: server.url, token: adminToken }).from("shapes");
+  t.after(shapes.watch({ sort: ["neg"] }, (rows) => (shown = rows.map(({ v }) => v))));
+  await until(() => shown);
+  psql(database, `insert into shapes values ('{"a": 1}', 1), ('{"a": 2}', 5), ('{"a": 3}', 3)`);
+  await until(() => String(shown) === "5,3,1");
+  psql(database, "delete from shapes where v = 3");
+  await until(() => String(shown) === "5,1");
 });
 
 const WAYS = { localStorage: "127.0.0.1", cookies: "127.0.0.1", "localStorage without HTTPS": "plain.test" };

@@ -23,7 +23,8 @@ async function checkLink() {
   form.hidden = true;
   status.className = "refused";
   status.textContent = problem.detail;
-  if (location.pathname.endsWith("/reset")) document.getElementById("again")?.removeAttribute("hidden");
+  if (location.pathname.endsWith("/reset"))
+    status.after(Object.assign(document.createElement("a"), { href: "forgot", textContent: "Get a new link" }));
 }
 
 /** Returns why it was refused, or nothing. */
