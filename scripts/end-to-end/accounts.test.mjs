@@ -176,8 +176,8 @@ test("in a browser, one account is registered, verified, reset, and reached thro
   await page.reload();
   await sees(page, "This link or code is not valid");
   assert.equal(await page.getByLabel("New password").isVisible(), false);
-  await page.context().clearCookies();
   await page.goto(`${node.url}/studio`);
+  await press(page, "Menu");
   await press(page.locator("#sidebar"), "Sign in");
   await press(page, "Account");
   assert.equal(await page.getByText("Forgot your password?").getAttribute("href"), `${node.url}/auth/forgot`);

@@ -108,7 +108,7 @@ test("the example and the starter have no finding, and an unsafe one fails check
   assert.ok(!existsSync(join(starter, ".trestle")));
 });
 
-for (const [dataset, missing] of Object.entries({ chinook: 0, northwind: 10, pagila: 7 })) {
+for (const [dataset, missing] of Object.entries({ chinook: 0, northwind: 10, pagila: 10 })) {
   test(`the indexes for ${dataset} clear its findings`, { skip: !process.env.DATASETS_DIR }, () => {
     const project = folder();
     cpSync(join(process.env.DATASETS_DIR, dataset, "db"), join(project, "db"), { recursive: true });

@@ -44,7 +44,8 @@ function compare(one: Cells, other: Cells, order: string[], comparable: string[]
 export function createList({ key, order, comparable, limit }: Pick<Watched, "key" | "order" | "comparable" | "limit">) {
   let rows: Cells[] = [];
   const isFull = () => limit !== undefined && rows.length >= limit;
-  const keyOf = (row: Cells) => JSON.stringify(key.map((name) => String(row[name])));
+  const keyOf = (row: Cells) =>
+    JSON.stringify(key.map((name) => (typeof row[name] === "object" ? row[name] : String(row[name]))));
   const list = {
     stale: true,
     rows: () => rows,
