@@ -6,10 +6,12 @@ import dev.trestle.internal.rows.sql.RowLayout;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.store.pool.CallerRole;
+import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
 import dev.trestle.internal.store.pool.RowSink;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -43,7 +45,7 @@ public final class CombinedStatements {
   public record Part(Query query, Outcome alone, Outcome large) {}
 
   private final StatementSharing<Part, Outcome> sharing =
-      new StatementSharing<>(ready -> Integer.highestOneBit(Math.min(ready, MOST)));
+      new StatementSharing<>(CombinedStatements::sizeFor);
 
   public Optional<StoredRow> run(PlanRunner runner, Shape shape, ApiResource resource, Part part) {
     Supplier<Outcome> alone =
@@ -65,7 +67,7 @@ public final class CombinedStatements {
       queries.add(part.query);
       outcomes.add(part.large);
     }
-    Query query = runner.plan(new Shape.Combined(shape, parts.size())).sql().query(queries);
+    Query query = runner.plan(new Shape.Combined(shape, parts.size(), true)).sql().query(queries);
     return runner.tryForMany(query, new SmallRows(resource, runner.plan(shape), parts, outcomes))
         ? outcomes
         : List.of();
@@ -85,6 +87,44 @@ public final class CombinedStatements {
       int index = RowLayout.number(cells[width + 1]);
       StoredRow row = new StoredRow(resource, plan, Arrays.copyOf(cells, width));
       outcomes.set(index, cells[width] == null ? parts.get(index).alone : () -> Optional.of(row));
+    }
+  }
+
+  /**
+   * Runs the statements of one request, in its transaction, and says which of them found their row.
+   * None has if the database refuses one.
+   */
+  public static BitSet runAll(PlanRunner runner, Shape shape, List<Query> queries) {
+    Database database = runner.database();
+    BitSet found = new BitSet();
+    Supplier<BitSet> all =
+        () -> {
+          for (int done = 0; done < queries.size(); ) {
+            int size = sizeFor(queries.size() - done);
+            Plan plan = runner.plan(new Shape.Combined(shape, size, false));
+            database.rows(
+                plan.sql().query(queries.subList(done, done + size)), new FoundRows(found, done));
+            done += size;
+          }
+          return found;
+        };
+    return runner.tryForMany(() -> database.undoable(all)) ? found : new BitSet();
+  }
+
+  private static int sizeFor(int ready) {
+    return Integer.highestOneBit(Math.min(ready, MOST));
+  }
+
+  /** It keeps no row, and the request has been charged for reading each before. */
+  private record FoundRows(BitSet found, int first) implements RowSink {
+    @Override
+    public boolean expect(int bytes) {
+      return true;
+    }
+
+    @Override
+    public void row(byte[][] cells) {
+      found.set(first + RowLayout.number(cells[cells.length - 1]), cells[cells.length - 2] != null);
     }
   }
 }

@@ -106,8 +106,12 @@ public record PlanRunner(ApiModel model, Plans plans, Database database, Runnabl
    * nothing.
    */
   public boolean tryForMany(Query query, RowSink rows) {
+    return tryForMany(() -> database.rows(query, rows));
+  }
+
+  boolean tryForMany(Runnable statements) {
     try {
-      database.rows(query, rows);
+      statements.run();
       return true;
     } catch (DataAccessException e) {
       // When the connection or the server itself fails, nobody knows whether it has committed.

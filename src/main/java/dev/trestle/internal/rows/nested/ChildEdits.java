@@ -15,7 +15,6 @@ import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** What a body does to the children of one row. */
@@ -26,7 +25,7 @@ final class ChildEdits implements NestedSave.Step {
   private final Reached reached;
   private final String place;
   private final List<Runnable> deletes = new ArrayList<>(0);
-  private final List<Runnable> updates = new ArrayList<>(0);
+  private final List<NestedUpdate> updates = new ArrayList<>(0);
   private final List<NestedCreate> creates = new ArrayList<>(0);
   private final Set<StoredRow> named = Collections.newSetFromMap(new IdentityHashMap<>());
   private @Nullable Creation creation;
@@ -57,7 +56,8 @@ final class ChildEdits implements NestedSave.Step {
   public void write(StoredRow parent, @Nullable JsonOutput created) {
     Runnable all =
         () -> {
-          Stream.concat(deletes.stream(), updates.stream()).forEach(Allowance::during);
+          deletes.forEach(Allowance::during);
+          leftAfterCombining().forEach(update -> Allowance.during(() -> write(update)));
           for (NestedCreate child : creates) {
             Links.keyFor(stored.relation.first(), parent).forEach(child::attach);
             Allowance.during(() -> child.writeInto(created));
@@ -148,13 +148,7 @@ final class ChildEdits implements NestedSave.Step {
             NestedSave.without(item.value(), key),
             new NestedUpdate.Reading(mode, stored.foreignKey(), item.at(), reached));
     if (update.changesAnything() && save.allows(stored.relation, Operation.UPDATE, item.at())) {
-      updates.add(
-          () -> {
-            if (update.write(stored.match(row)).isEmpty()) {
-              throw new ValidationException(
-                  item.at().path(), "not_found", "is no longer a child of this row");
-            }
-          });
+      updates.add(update);
     }
   }
 
@@ -168,6 +162,24 @@ final class ChildEdits implements NestedSave.Step {
                       save.rows
                           .write(row.resource(), Operation.DELETE)
                           .delete(stored.match(row), null)));
+    }
+  }
+
+  /** The triggers and hooks of a child's own children must see the writes in the body's order. */
+  private List<NestedUpdate> leftAfterCombining() {
+    if (updates.size() < 2 || updates.stream().anyMatch(update -> !update.steps().isEmpty())) {
+      return updates;
+    }
+    return Places.at(
+            updates.get(0).input().place(),
+            () -> save.rows.write(stored.relation.target(), Operation.UPDATE))
+        .updateTogether(updates, update -> stored.match(update.before()), NestedUpdate::input);
+  }
+
+  private void write(NestedUpdate update) {
+    if (update.write(stored.match(update.before())).isEmpty()) {
+      throw new ValidationException(
+          update.input().place(), "not_found", "is no longer a child of this row");
     }
   }
 }

@@ -65,7 +65,8 @@ public final class Plans {
   private Plan statement(Shape shape) {
     Conditions conditions = conditions(shape.audience());
     if (shape instanceof Shape.Combined combined) {
-      return Plan.bare(plan(combined.part()).sql().combined(combined.parts()));
+      return Plan.bare(
+          plan(combined.part()).sql().combined(combined.parts(), combined.impatient()));
     }
     if (shape instanceof Shape.Several several) {
       Plan all = plan(several.select());

@@ -159,8 +159,10 @@ public sealed interface Shape {
   /**
    * A statement several times over, each with parameters of its own. Each part gives a row, with
    * two more cells: whether it found one, and its number.
+   *
+   * @param impatient whether it fails rather than keep all parts waiting for the lock of one
    */
-  record Combined(Shape part, int parts) implements Shape {
+  record Combined(Shape part, int parts, boolean impatient) implements Shape {
     @Override
     public Audience audience() {
       return part.audience();

@@ -87,8 +87,8 @@ public record Sql(
                     : "$0");
   }
 
-  /** It fails rather than keep all parts waiting for the lock of one. */
-  Sql combined(int parts) {
+  Sql combined(int parts, boolean impatient) {
+    String start = impatient ? IMPATIENT : "true";
     StringJoiner with = new StringJoiner(", ", "with ", " ");
     StringJoiner rows = new StringJoiner(" union all ");
     for (int i = 0; i < parts; i++) {
@@ -100,13 +100,13 @@ public record Sql(
               + " from (select) as one left join (select *, true from "
               + part
               + ") as found on true"
-              + (i == 0 ? " where " + IMPATIENT : ""));
+              + (i == 0 ? " where " + start : ""));
     }
     Sql allLocks =
         locks == null
             ? null
             : locks.rewritten(
-                "select where not " + IMPATIENT + (" union all " + locks.text).repeat(parts), null);
+                "select where not " + start + (" union all " + locks.text).repeat(parts), null);
     return rewritten(with + rows.toString(), allLocks);
   }
 

@@ -31,12 +31,17 @@ import dev.trestle.validation.Validation;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.exception.DataAccessException;
 import org.jspecify.annotations.Nullable;
@@ -48,6 +53,8 @@ import org.slf4j.LoggerFactory;
  */
 public record ResourceWriter(
     Writes writes, ApiResource resource, Operation operation, Identity caller, Services context) {
+  private static final int WORTH_A_SAVEPOINT = 4;
+
   /** What the writes of all callers share. */
   public record Writes(WriteStrategies strategies, WriteStatements statements, FileOwners files) {}
 
@@ -72,6 +79,36 @@ public record ResourceWriter(
   public Optional<StoredRow> update(
       Match match, RowInput input, @Nullable Consumer<StoredRow> precondition) {
     return write(match, input, precondition, false).map(Outcome::row);
+  }
+
+  /**
+   * Makes those updates that nothing watches and whose order cannot matter, with few statements.
+   * Returns the others, which must go one by one, and so meet their own faults. Call it in a
+   * transaction.
+   */
+  public <T> List<T> updateTogether(
+      List<T> updates, Function<T, Match> match, Function<T, RowInput> input) {
+    List<Write> all =
+        updates.stream()
+            .map(update -> new Write(attempt(input.apply(update)), match.apply(update)))
+            .toList();
+    BitSet done = new BitSet();
+    IntStream.range(0, all.size())
+        .boxed()
+        .filter(i -> isPlain(all.get(i).input()))
+        .collect(
+            Collectors.groupingBy(i -> all.get(i).shape(), LinkedHashMap::new, Collectors.toList()))
+        .forEach(
+            (shape, alike) -> {
+              if (alike.size() >= WORTH_A_SAVEPOINT
+                  && writes.strategies.of(shape) instanceof Direct direct
+                  && direct.shared()) {
+                writes.statements.together(alike.stream().map(all::get).toList(), direct).stream()
+                    .map(alike::get)
+                    .forEach(done::set);
+              }
+            });
+    return IntStream.range(0, all.size()).filter(i -> !done.get(i)).mapToObj(updates::get).toList();
   }
 
   /**
@@ -182,7 +219,7 @@ public record ResourceWriter(
     boolean mayBeDirect =
         operation == Operation.CREATE
             ? !runner().database().inTransaction()
-            : precondition == null && !input.isEmpty() && input.patches().isEmpty();
+            : precondition == null && isPlain(input);
     Direct direct =
         mayBeDirect && writes.strategies.of(write.shape()) instanceof Direct chosen ? chosen : null;
     Optional<StoredRow> row =
@@ -355,5 +392,10 @@ public record ResourceWriter(
 
   private PlanRunner runner() {
     return writes.statements.runner;
+  }
+
+  /** Whether the new values are known without the stored ones. */
+  private static boolean isPlain(RowInput input) {
+    return !input.isEmpty() && input.patches().isEmpty();
   }
 }

@@ -29,7 +29,9 @@ import dev.trestle.internal.rows.write.WriteStrategy.Staged;
 import dev.trestle.internal.store.catalog.TableInfo;
 import dev.trestle.internal.store.catalog.Trigger;
 import dev.trestle.internal.store.pool.Database;
+import dev.trestle.internal.store.pool.Query;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -316,5 +318,15 @@ public final class WriteStatements {
         "A trigger or rule of "
             + resource
             + " returned no row, so its rules and hooks could not run. Nothing was stored.");
+  }
+
+  /** Updates of one shape, in the thread's transaction. Says which have found their row. */
+  BitSet together(List<Write> writes, Direct direct) {
+    List<Query> queries =
+        writes.stream()
+            .map(write -> runner.query(direct.plan(), write.operands(), write.attempt()))
+            .toList();
+    return reported(
+        writes.get(0).attempt(), () -> CombinedStatements.runAll(runner, direct.shape(), queries));
   }
 }
