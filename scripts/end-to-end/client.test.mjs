@@ -44,6 +44,17 @@ async function check(t, name, server) {
 
 test("the example", async (t) => check(t, "example", await example()));
 
+test("unusual columns, and lists that a condition chooses", async (t) => {
+  const base = folder({
+    "db/api.yaml": "{bigNumbers: string, naming: database}",
+    "db/migrations/001_cars.sql": `create table teams (id int primary key, name text not null);
+      insert into teams values (1, 'Red');
+      create table cars (id serial primary key, code text not null, team_id int not null references teams, doc jsonb not null,
+        price money, laps bigint[], years int4range, constructor text, "x,y" int, "-neg" int, "$or" int, unique (code, team_id))`,
+  });
+  await check(t, "unusual", await trestle(base));
+});
+
 for (const name of ["chinook", "pagila", "northwind"]) {
   test(name, { skip: !datasets && "DATASETS_DIR is not set" }, async (t) =>
     check(t, name, await trestle(join(datasets, name), { DATA_DIR: folder() })),

@@ -21,7 +21,20 @@ record ClientSource(ApiVersion api) {
 
   /** In an order in which each finds the constants of those before it. */
   private static final List<String> SHARED =
-      List.of("types", "json", "http", "locks", "session", "watch", "tables", "client");
+      List.of(
+          "types",
+          "queries",
+          "answers",
+          "bodies",
+          "aggregates",
+          "methods",
+          "json",
+          "http",
+          "locks",
+          "session",
+          "watch",
+          "tables",
+          "client");
 
   String text() {
     Stream<String> shared =
@@ -94,6 +107,8 @@ record ClientSource(ApiVersion api) {
             + TypeScript.literal("POST " + api.path("/auth/login"))
             + ";\ntype RegisterRoute = "
             + TypeScript.literal("POST " + api.path("/auth/register"))
+            + ";\ntype UserRoute = "
+            + TypeScript.literal("GET " + api.path("/auth/me"))
             + ";\ntype CountSuffix = "
             + TypeScript.literal(spec.databaseNaming ? "_count" : "Count")
             + ";\ntype Sum = "

@@ -4,7 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.apidocs.RowSchemas;
 import dev.trestle.internal.rows.model.ApiField;
+import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.Codec;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -26,6 +28,12 @@ record SchemaTypes(boolean sent, UnaryOperator<String> named) {
       return field.type().is("int2", "int4", "float4", "float8")
           ? "number"
           : schema.path("type").asText().equals("string") ? "Big | string" : "Big";
+    }
+    PgType element = field.type().element();
+    if (sent
+        && Objects.requireNonNullElse(element, field.type()).is("int8", "numeric", "money")
+        && !schema.has("enum")) {
+      return element == null ? "Big | string" : TypeScript.arrayOf("Big | string | null", true);
     }
     return new SchemaTypes(sent, name -> "unknown").of(RowSchemas.withNullItems(schema));
   }

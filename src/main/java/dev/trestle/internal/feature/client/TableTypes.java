@@ -15,7 +15,10 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.model.ResourceAccess;
+import dev.trestle.internal.rows.write.ConflictTarget;
+import dev.trestle.internal.store.catalog.PgType;
 import dev.trestle.internal.store.codec.Codec;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -71,6 +74,10 @@ record TableTypes(ApiResource resource, ReplacedRoutes replaced) {
                         .toList()),
             "create: " + body(Operation.CREATE),
             "update: " + body(Operation.UPDATE),
+            "unique: "
+                + TypeScript.union(
+                    ConflictTarget.choices(resource, Audience.ADMIN).stream()
+                        .map(TableTypes::inAnyOrder)),
             "readOnly: "
                 + TypeScript.literals(
                     shown.stream()
@@ -184,12 +191,8 @@ record TableTypes(ApiResource resource, ReplacedRoutes replaced) {
                 when(filtered && codec.textSql().isPresent(), "text"),
                 when(filtered && codec.hasDate(), "day"),
                 when(filtered && codec.isTimestamp(), "hour"),
-                when(
-                    filtered
-                        && (codec.isJson()
-                            || field.type().element() != null
-                            || field.type().name().endsWith("range")),
-                    "contains"),
+                when(filtered && (codec.isJson() || field.type().element() != null), "contains"),
+                when(filtered && field.type().traits().span() != PgType.Span.NONE, "range"),
                 when(filtered && codec.isJson(), "json"))
             .flatMap(names -> names)
             .toList();
@@ -278,12 +281,29 @@ record TableTypes(ApiResource resource, ReplacedRoutes replaced) {
         new BodySchemas(resource, resource.fields().stream().filter(writable::contains).toList());
     return object(
         body.fields(),
-        field ->
-            TypeScript.member(
-                field.name(),
-                operation == Operation.UPDATE || !body.isRequired(field),
-                SchemaTypes.of(field, true)
-                    + (adds && field.codec().isNumber() ? " | Increment" : "")
-                    + (field.checks().nullable() && !field.column().notNull() ? " | null" : "")));
+        field -> written(field, operation == Operation.UPDATE || !body.isRequired(field), adds));
+  }
+
+  private static String inAnyOrder(List<String> names) {
+    String any = TypeScript.literals(names.stream());
+    return "readonly [" + String.join(", ", Collections.nCopies(names.size(), any)) + "]";
+  }
+
+  private static String written(ApiField field, boolean optional, boolean adds) {
+    boolean nullable = field.checks().nullable() && !field.column().notNull();
+    String value = SchemaTypes.of(field, true);
+    return TypeScript.member(
+        field.name(),
+        optional,
+        TypeScript.union(
+            Stream.of(
+                    Stream.of(
+                        field.codec().isJson() && !nullable ? "NonNullable<" + value + ">" : value),
+                    when(adds && field.codec().isNumber(), "Increment"),
+                    when(nullable, "null"),
+                    when(
+                        optional && TypeScript.INHERITED.contains(field.name()),
+                        "Inherited<" + TypeScript.literal(field.name()) + ">"))
+                .flatMap(types -> types)));
   }
 }

@@ -2,6 +2,7 @@ package dev.trestle.internal.feature.client;
 
 import dev.trestle.internal.base.json.Json;
 import java.util.List;
+import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -9,6 +10,17 @@ import org.jspecify.annotations.Nullable;
 /** The text of TypeScript's types. Every name and comment of the schema stays text in it. */
 final class TypeScript {
   private static final int WIDTH = 100;
+
+  /** The members that every object has. */
+  static final Set<String> INHERITED =
+      Set.of(
+          "constructor",
+          "toString",
+          "toLocaleString",
+          "valueOf",
+          "hasOwnProperty",
+          "isPrototypeOf",
+          "propertyIsEnumerable");
 
   private TypeScript() {}
 

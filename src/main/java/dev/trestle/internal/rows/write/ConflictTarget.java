@@ -32,13 +32,7 @@ public record ConflictTarget(ApiResource resource, List<ApiField> fields) {
       return target;
     }
     List<String> choices =
-        resource.table().constraints(Constraint.Unique.class).stream()
-            .filter(key -> !key.columns().isEmpty() && (key.plain() || key.index() != null))
-            .map(key -> resource.columns(key.columns()))
-            .filter(key -> key.stream().allMatch(field -> field.isOpenTo(audience)))
-            .map(key -> key.stream().map(ApiField::name).collect(Collectors.joining(",")))
-            .distinct()
-            .toList();
+        choices(resource, audience).stream().map(names -> String.join(",", names)).toList();
     throw new InvalidQuery(
         "query.onConflict",
         "not_unique",
@@ -106,5 +100,16 @@ public record ConflictTarget(ApiResource resource, List<ApiField> fields) {
 
   private Set<String> columns() {
     return fields.stream().map(field -> field.column().name()).collect(Collectors.toSet());
+  }
+
+  /** The names of the fields of each key that an upsert can go by. */
+  public static List<List<String>> choices(ApiResource resource, Audience audience) {
+    return resource.table().constraints(Constraint.Unique.class).stream()
+        .filter(key -> !key.columns().isEmpty() && (key.plain() || key.index() != null))
+        .map(key -> resource.columns(key.columns()))
+        .filter(key -> key.stream().allMatch(field -> field.isOpenTo(audience)))
+        .map(key -> key.stream().map(ApiField::name).toList())
+        .distinct()
+        .toList();
   }
 }

@@ -3,7 +3,7 @@ import { type LargeNumbers, refuseLargeNumber } from "./json.js";
 import { model } from "./schema.js";
 import { createSession, inMemory, type Tokens, type TokenStorage } from "./session.js";
 import { type Options, requestOf, tableOf } from "./tables.js";
-import type { Client } from "./types.js";
+import type { Client } from "./methods.js";
 
 // The client
 

@@ -4,19 +4,10 @@ export { ApiError, etag } from "./http.js";
 export type { Fault } from "./http.js";
 export type { ErrorCode, Functions, Routes, Tables } from "./schema.js";
 export type { TokenStorage } from "./session.js";
-export type {
-  Client,
-  Create,
-  Filter,
-  HistoryEntry,
-  Json,
-  Key,
-  Page,
-  Row,
-  Sort,
-  StoredFile,
-  Table,
-  Update,
-  User,
-} from "./types.js";
-export type { Big, Dated, Field, Increment, JsonInput, Numeric, Plain, Relation, Textual, Timed } from "./types.js";
+export type { HistoryEntry, Page, Row, StoredFile } from "./answers.js";
+export type { Create, Key, Update } from "./bodies.js";
+export type { Client, Table, User } from "./methods.js";
+export type { Filter, Sort } from "./queries.js";
+export type { Json } from "./types.js";
+export type { Increment } from "./bodies.js";
+export type { Big, Dated, Field, JsonInput, Numeric, Plain, Relation, Textual, Timed } from "./types.js";

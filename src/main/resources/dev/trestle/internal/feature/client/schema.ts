@@ -11,6 +11,7 @@ export interface Tables {
     relations: { parent: Relation<"notes", "optional"> };
     create: { title: string };
     update: { title?: string };
+    unique: readonly ["id"];
     readOnly: "id";
     files: never;
   };
@@ -36,6 +37,8 @@ export interface Operators {
 export type LoginRoute = "POST /auth/login";
 
 export type RegisterRoute = "POST /auth/register";
+
+export type UserRoute = "GET /auth/me";
 
 export type CountSuffix = "Count";
 

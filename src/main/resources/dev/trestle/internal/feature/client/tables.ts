@@ -1,7 +1,7 @@
 import { accepted, bodyOf, segment, type Send } from "./http.js";
 import { type LargeNumbers, writeJson } from "./json.js";
 import { model } from "./schema.js";
-import type { Page } from "./types.js";
+import type { Page } from "./answers.js";
 import { type Cells, watchList } from "./watch.js";
 
 // The methods of a table. Their types are in `Methods`.
