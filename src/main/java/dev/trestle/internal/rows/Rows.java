@@ -90,6 +90,13 @@ public record Rows(RowStore store, Identity caller, Services context, boolean ov
   }
 
   /**
+   * Like {@link #lock}, in the order of their keys. It passes over rows that cannot be locked so.
+   */
+  public void lockInOrder(Match match, int most) {
+    new RowLocks(store.runner, caller).inOrder(match, most);
+  }
+
+  /**
    * Runs several writes, and checks the table's deferrable constraints only after the last. A fault
    * is blamed on the {@code place}.
    */

@@ -93,11 +93,24 @@ public record RowLocks(PlanRunner runner, Identity caller) {
             Operation.UPDATE,
             Shape.Stage.EXCLUSIVE,
             List.of());
+    lock(lock, match, most);
+  }
+
+  public void inOrder(Match match, int most) {
+    ApiResource resource = match.resource();
+    if (!resource.key().isEmpty()
+        && resource.access().locking(Audience.SYSTEM) == ViewInfo.Locking.ROW) {
+      lock(
+          new Shape.Keys(Audience.SYSTEM, resource, match.filter(), Operation.UPDATE), match, most);
+    }
+  }
+
+  private void lock(Shape locking, Match match, int most) {
     runner.rows(
-        runner.plan(new Shape.Several(lock, most)),
+        runner.plan(new Shape.Several(locking, most)),
         match.operands(),
-        Attempt.read(resource, Identity.SYSTEM),
-        1);
+        Attempt.read(match.resource(), Identity.SYSTEM),
+        0);
   }
 
   /**

@@ -93,6 +93,7 @@ public final class NestedSave {
       Mode mode,
       Map<ApiField, String> given,
       @Nullable Consumer<StoredRow> precondition) {
+    new ChildLocks(rows, precondition != null).below(match, List.of(body));
     return updates
         .lock(match, precondition)
         .map(

@@ -13,11 +13,13 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.support.Jwts;
+import dev.trestle.support.Locks;
 import dev.trestle.support.Projects;
 import dev.trestle.testing.TestClient;
 import dev.trestle.testing.TestResponse;
 import dev.trestle.testing.TrestleExtension;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -271,5 +273,33 @@ class NestedSaveTest {
                         body(
                             "{'operations':[{'method':'GET','path':'/api/invoices/{$ref:no.id}'}]}"))))
         .containsExactly("path unknown_reference");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '"',
+      textBlock =
+          """
+    lines | {'lines':{'$update':[{'id':1,'quantity':2}]}}
+    taxes | {'lines':{'$set':[{'id':1,'taxes':{'$update':[{'code':'v','rate':2}]}}]}}
+    """)
+  void aSaveWaitsForTheWriterOfAChildWithoutHoldingWhatThatNeedsNext(String table, String json) {
+    api.sql().execute("insert into taxes values (1, 'v', 1)");
+    CompletableFuture<TestResponse> saved =
+        api.sql()
+            .transactionResult(
+                writer -> {
+                  writer.dsl().execute("select from " + table + " for no key update");
+                  CompletableFuture<TestResponse> waiting =
+                      CompletableFuture.supplyAsync(() -> save(json));
+                  Locks.awaitWaiter(api);
+                  assertThat(writer.dsl().fetch("select id from invoices for share skip locked"))
+                      .hasSize(2);
+                  assertThat(writer.dsl().fetch("select id from lines for share skip locked"))
+                      .hasSize(4);
+                  return waiting;
+                });
+    saved.join().expect(200);
   }
 }
