@@ -20,11 +20,14 @@ export default async function (url: string, token: string) {
     const either = await cars.get(car.id, { fields: ["code", wanted ? "team.name" : "id"] });
     const names: "team"[] = wanted ? ["team"] : [];
     const listed = (await cars.list({ filter: { code }, include: names })).data[0]!;
-    for (const row of [empty, absent, spread, either, listed]) {
+    const merged = await cars.get(car.id, { ...(wanted && { include: ["team"] as const }) });
+    for (const row of [empty, absent, spread, either, listed, merged]) {
       typed<string>()(row.code);
       typed<string | undefined>()(row.team?.name);
       equal(row.team?.name, name);
     }
+    const deep = await cars.get(car.id, { fields: wanted ? ["team.id", "team.name"] : ["team.id"] });
+    typed<{ id: number; name?: string }>()(deep.team);
     const some = await cars.get(car.id, { fields: wanted ? ["id"] : undefined });
     typed<string | undefined>()(some.code);
     equal([some.id, some.code], [car.id, wanted ? undefined : code]);
@@ -40,6 +43,8 @@ export async function mistakes(api: ReturnType<typeof createClient>, wanted: boo
   (await cars.get(1, wanted ? { include: ["team"] } : undefined)).team.name; // error
   (await cars.get(1, { ...(wanted && { include: ["team"] }) })).team.name; // error
   (await cars.get(1, { fields: wanted ? ["team.name"] : ["team.id"] })).team.name.length; // error
+  const any = (query: Parameters<typeof cars.list>[0]) => cars.list(query);
+  (await any({ fields: ["id"] })).data[0]!.code.length; // error
   cars.list({ include: wanted ? ["taem"] : [] }); // error
   cars.update(1, { doc: null }); // error
   cars.create({ code: "a", team_id: 1, doc: 1 }, { onConflict: ["price"] }); // error

@@ -100,7 +100,7 @@ export type List = readonly string[] | undefined;
 export type Names<L> = L extends readonly (infer Name extends string)[] ? Name : never;
 
 /** From an optional member, TypeScript would not infer that a list may be undefined. */
-type Given<Name extends string, L> = Record<Name, L> | (undefined extends L ? Partial<Record<Name, never>> : never);
+type Given<Name extends string, L> = undefined extends L ? Partial<Record<Name, L>> : Record<Name, L>;
 export type Lists<F, I> = Given<"fields", F> & Given<"include", I>;
 export type Chosen<T, F, I> = Selecting<T, Names<F>, Names<I>> & Lists<F, I>;
 
