@@ -8,9 +8,11 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Predicate;
 import org.jooq.Condition;
 import org.jooq.Field;
+import org.jooq.QueryPart;
 import org.jooq.Select;
 import org.jooq.Table;
 import org.jooq.impl.DSL;
@@ -34,15 +36,19 @@ public final class Projection {
    * would quote each record once more.
    */
   private static final String JOINED =
-      "(select coalesce(pg_catalog.string_agg(case when total > {1} then ({2} || total)::int::text else t end, ''), '')"
-          + " from (select t, pg_catalog.sum(pg_catalog.octet_length(t)) over (rows unbounded preceding) as total"
-          + " from (select r::text as t from ({0}) as records (r) offset 0) as texts) as totals)";
+      "coalesce(pg_catalog.string_agg(case when total > {1} then ({2} || total)::int::text else t end, ''), '')";
+
+  private static final String RECORDS =
+      " from (select t, pg_catalog.sum(pg_catalog.octet_length(t)) over (rows unbounded preceding) as total"
+          + " from (select r::text as t from ({0}) as records (r) offset 0) as texts) as totals";
 
   private final Conditions conditions;
   private final Condition withinRowLimit;
   private final List<Field<?>> cells = new ArrayList<>();
   private final Map<Field<?>, Integer> places = new HashMap<>();
+  private final Map<Relation, Field<Object>> hashes = new HashMap<>();
   private final boolean allRows;
+  private boolean hashing;
   private Table<?> from;
 
   /** With {@code allRows}, a whole table may pass through, and not just a page. */
@@ -70,6 +76,19 @@ public final class Projection {
           cells.add(unknown);
           return cells.size() - 1;
         });
+  }
+
+  /** Lets the includes that follow give their {@link #hash}. Call it only for one row. */
+  void hashIncludes() {
+    hashing = true;
+  }
+
+  /**
+   * The sum of the hashes of a relation's rows, from an include that has read them whole. It is
+   * null if that was cut.
+   */
+  Optional<Field<Object>> hash(Relation relation) {
+    return Optional.ofNullable(hashes.get(relation));
   }
 
   int flag(Condition condition) {
@@ -153,10 +172,33 @@ public final class Projection {
     return new RowLayout.Many(
         RowLayout.key(include.name()),
         RowLayout.key(include.name() + "Truncated"),
-
-        // A cast to text inside would be paid for every child, before the order and the limit.
-        cell(DSL.field(JOINED, rows, DSL.inline(bytesEach), DSL.inline(TOO_LARGE))),
+        cell(records(include, rows, bytesEach)),
         include.limit(),
         layout);
+  }
+
+  /**
+   * A cast to text inside the rows' query would be paid for every child, before the order and the
+   * limit.
+   */
+  private Field<Object> records(Selection.Include include, Select<?> rows, long bytes) {
+    QueryPart[] parts = {
+      rows, DSL.inline(bytes), DSL.inline(TOO_LARGE), DSL.inline(include.limit())
+    };
+    if (!hashing || !RelationTags.isWhole(include, conditions.audience())) {
+      return DSL.field("(select " + JOINED + RECORDS + ")", parts);
+    }
+    String alias = conditions.draft().alias();
+    String hash =
+        "case when count(*) <= {3} then coalesce(sum(pg_catalog.hashtextextended(t, 0)), 0) end";
+    from =
+        from.crossJoin(
+            DSL.lateral(
+                DSL.table(
+                        "(select " + JOINED + " as records, " + hash + " as hash" + RECORDS + ")",
+                        parts)
+                    .as(alias)));
+    hashes.put(include.relation(), DSL.field(DSL.name(alias, "hash")));
+    return DSL.field(DSL.name(alias, "records"));
   }
 }

@@ -187,6 +187,9 @@ final class ReadPlanner {
                   .where(conditions.rows(inner, shape.filter()))
                   .asTable(top.alias());
             });
+    if (shape.tagged()) {
+      projection.hashIncludes();
+    }
     RowLayout layout = projection.layout(source, selection);
     RowLayout whole =
         shape.tagged()

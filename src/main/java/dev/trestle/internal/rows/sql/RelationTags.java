@@ -1,8 +1,10 @@
 package dev.trestle.internal.rows.sql;
 
+import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.text.Digests;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
 import java.util.ArrayList;
 import java.util.List;
@@ -47,7 +49,9 @@ public record RelationTags(Conditions conditions, Projection projection, Source 
     paths(selection, List.of())
         .distinct()
         .forEach(
-            path -> members.add(new RowLayout.Digest(label(path), projection.cell(hash(path)))));
+            path ->
+                members.add(
+                    new RowLayout.Digest(label(path), projection.cell(cheapestHash(path)))));
     return new RowLayout(List.copyOf(members));
   }
 
@@ -66,6 +70,28 @@ public record RelationTags(Conditions conditions, Projection projection, Source 
 
   private static boolean isLinked(Relation relation) {
     return relation.kind() == Relation.Kind.MANY_TO_MANY;
+  }
+
+  /**
+   * Whether an include's records, unless they are cut, are the very texts that the hash is made of.
+   */
+  static boolean isWhole(Selection.Include include, Audience audience) {
+    Selection selection = include.selection();
+    return !isLinked(include.relation())
+        && include.filter().equals(Filter.EVERYTHING)
+        && include.limit() <= MOST_ROWS
+        && selection.includes().isEmpty()
+        && selection.fields().equals(selection.resource().fieldsShownTo(audience))
+        && selection.fields().stream().allMatch(field -> field.isOpenTo(audience));
+  }
+
+  private Field<Object> cheapestHash(List<Relation> path) {
+    Field<Object> read = hash(path);
+    return projection
+        .hash(path.get(0))
+        .filter(unused -> path.size() == 1)
+        .map(included -> DSL.field("coalesce({0}, {1})", included, read))
+        .orElse(read);
   }
 
   /** A save changes only the links of a many-to-many relation, so only those count. */
@@ -95,7 +121,7 @@ public record RelationTags(Conditions conditions, Projection projection, Source 
         .map(
             field ->
                 field.isOpenTo(conditions.audience())
-                    ? source.column(field)
+                    ? source.output(field)
                     : DSL.field(
                         "case when {0} then {1} end",
                         conditions.owned(source), source.column(field)))

@@ -302,4 +302,22 @@ class NestedSaveTest {
                 });
     saved.join().expect(200);
   }
+
+  @Test
+  void theEtagIsTheSameHoweverTheChildrenAreIncluded() {
+    String whole = tag("?include=lines");
+    for (String query :
+        List.of(
+            "lines:limit=1",
+            "lines:limit=2",
+            "lines:sort=-product",
+            "fields=lines.id",
+            "lines:filter=%7B%22id%22:1%7D")) {
+      assertThat(tag("?include=lines&" + query)).as(query).isEqualTo(whole);
+    }
+    api.sql().execute("update lines set product = 'z' where id = 2");
+    assertThat(tag("?include=lines"))
+        .isNotEqualTo(whole)
+        .isEqualTo(tag("?include=lines&lines:limit=1"));
+  }
 }
