@@ -18,6 +18,7 @@ const SCHEMA = `
   create table blobs (id serial primary key, data bytea, doc jsonb, numbers int[], note text);
   insert into blobs (id, doc) select 0, jsonb_build_object('k', jsonb_agg('{}'::jsonb)) from generate_series(1, 900000);
   create view failing as select id, body, 1 / (id - 20) as ratio from big;
+  create sequence runs; create view counted as select * from big where (select nextval('runs')) > 0;
   create table calls (n int); create function called() returns int language sql as 'insert into calls values (1) returning n';`;
 const API = `
 workers:
@@ -87,6 +88,15 @@ for (const [format, path, page] of [
     served.forEach((answer) => assert.deepEqual(answer, whole));
   });
 }
+
+test("a large page runs its query once, compressed or not", async () => {
+  for (const coding of ["gzip", "identity"]) {
+    const response = await fetch(`${server.url}/api/counted?limit=3&count=none&sort=id`, { headers: { "accept-encoding": coding } });
+    assert.equal(response.headers.get("content-encoding") ?? "identity", coding);
+    assert.deepEqual((await response.json()).data.map(({ body }) => digest([body])), times(3, (id) => digest([bodyOf(id)])));
+  }
+  assert.equal(psql(server.command("db", "url"), "select last_value from runs"), "2");
+});
 
 test("a large page has its cursor", async () => {
   const { meta } = await call(server, "GET", "/api/big?limit=3", 200);

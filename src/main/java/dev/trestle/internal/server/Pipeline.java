@@ -159,10 +159,6 @@ public final class Pipeline implements Handler {
     }
   }
 
-  /**
-   * Javalin always has its task for error pages left. Any other is an {@code after} handler, which
-   * may still change the answer.
-   */
   private void send(Reply reply, Exchange exchange, Allowance allowance) {
     JavalinServletContext context = (JavalinServletContext) exchange.context();
     ReplyWriter writer = exchange.writer();
@@ -171,7 +167,7 @@ public final class Pipeline implements Handler {
         exchange,
         () -> {
           writer.start(reply);
-          if (context.getTasks().size() > 1) {
+          if (HeldBody.isAwaited(context)) {
             HeldBody.hold(
                 context, writer, reply.body(), allowance, write -> attempt(exchange, write));
           } else {

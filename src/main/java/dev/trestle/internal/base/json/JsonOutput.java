@@ -29,13 +29,12 @@ public final class JsonOutput implements JsonBody {
 
   private final Allowance allowance = Allowance.current();
   private final List<byte[]> held = new ArrayList<>(0);
-  private final @Nullable OutputStream target;
+  private @Nullable OutputStream target;
   private byte[] bytes;
   private int size;
   private long passed;
 
   public JsonOutput(int capacity) {
-    target = null;
     bytes = new byte[Math.min(capacity, PIECE)];
   }
 
@@ -119,6 +118,17 @@ public final class JsonOutput implements JsonBody {
 
   public long size() {
     return passed + size;
+  }
+
+  /** Sends what it holds, and from now on its bytes as they come. */
+  public void sendTo(OutputStream out) {
+    target = out;
+    held.forEach(piece -> Uncheck.run(() -> out.write(piece)));
+    discard();
+  }
+
+  public boolean isSending() {
+    return target != null;
   }
 
   /** Gives the memory back, for an answer that will not be sent. */

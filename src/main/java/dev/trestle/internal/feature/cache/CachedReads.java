@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.EarlyBody;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
@@ -82,9 +83,19 @@ public record CachedReads(
     return reply;
   }
 
-  public Reply list(Rows rows, ApiResource resource, QueryString parameters, PageRead page) {
+  public Reply list(
+      Rows rows,
+      ApiResource resource,
+      QueryString parameters,
+      PageRead page,
+      @Nullable EarlyBody client) {
     return serve(
-        rows, resource, resource::name, parameters, page::plan, () -> Reply.json(200, page.body()));
+        rows,
+        resource,
+        resource::name,
+        parameters,
+        page::plan,
+        () -> Reply.json(200, page.body(client)));
   }
 
   /**

@@ -110,7 +110,8 @@ public final class StoreCache implements Cache {
                     rows,
                     resource,
                     parameters,
-                    reader.list(reader.query(parameters, false), null)));
+                    reader.list(reader.query(parameters, false), null),
+                    null));
   }
 
   private Rows anonymous(ApiVersion api) {

@@ -43,7 +43,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
       return CsvReplies.of(reader, query);
     }
     PageRead page = reader.list(query, null);
-    return cache.list(rows, resource, exchange.query(), page);
+    return cache.list(rows, resource, exchange.query(), page, exchange.writer());
   }
 
   Reply get(Rows rows, Exchange exchange) {
@@ -85,7 +85,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
       return CsvReplies.of(reader, children);
     }
     PageRead page = reader.list(children, null);
-    JsonBody body = page.body();
+    JsonBody body = page.body(exchange.writer());
     if (page.isEmpty()) {
       parents.links(parent, resource.key());
     }
@@ -98,7 +98,11 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
         .map(rest -> CsvReplies.of(reader, reader.groups(rest, true)))
         .orElseGet(
             () ->
-                Reply.json(200, reader.list(reader.groups(exchange.query(), false), null).body()));
+                Reply.json(
+                    200,
+                    reader
+                        .list(reader.groups(exchange.query(), false), null)
+                        .body(exchange.writer())));
   }
 
   static Relation relation(ResourceReader reader, String name) {

@@ -27,7 +27,7 @@ public final class CombinedStatements {
    * Each number of parts is a prepared statement of its own on every connection, so only powers of
    * two are used.
    */
-  private static final int MOST = 16;
+  private static final int MOST = 32;
 
   /** A larger row is fetched by its own request, within that request's allowance. */
   private static final int MOST_BYTES = 16 * 1024;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.internal.base.access.Audience;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.access.Operation;
+import dev.trestle.internal.base.json.EarlyBody;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
@@ -105,18 +106,32 @@ public final class PageRead {
     return estimated ? runner.plan(Shape.Rows.of(caller.audience(), query, true, false)) : plan;
   }
 
-  /**
-   * A large page is read again when it is sent. A transaction will have ended by then, so in one,
-   * no page is large. Nor is a function's, which must run once.
-   */
+  /** The page for code that needs all of it before any is sent. */
   public JsonBody body() {
+    return body(null);
+  }
+
+  /**
+   * A page that turns out to be large goes on to the {@code client}. Where it cannot start yet, it
+   * is read again when it is sent. A transaction will have ended by then, so in one, no page is
+   * large. Nor is a function's, which must run once.
+   */
+  public JsonBody body(@Nullable EarlyBody client) {
     JsonOutput out = new JsonOutput(8192);
     try {
-      write(out, rows -> hold(out, rows));
-      return out;
+      write(out, rows -> hold(out, rows, client));
+      return out.isSending() ? out::write : out;
     } catch (Large e) {
       out.discard();
-      return client -> write(client, this::forEach);
+      return later -> write(later, this::forEach);
+    } catch (RuntimeException e) {
+      if (!out.isSending()) {
+        throw e;
+      }
+      // Bytes have left, so nobody may repeat the read, or answer in its place.
+      return rest -> {
+        throw e;
+      };
     }
   }
 
@@ -124,7 +139,7 @@ public final class PageRead {
   public void forEach(Consumer<byte[][]> rows) {
     try (Allowance allowance = Allowance.open()) {
       RowSink sink = new PassingRows(allowance, bytes -> {}, rows, this::advice);
-      run(plan, statement -> runner.database().paced(statement, sink));
+      run(plan, statement -> runner.database().paced().rows(statement, sink));
     }
   }
 
@@ -156,18 +171,21 @@ public final class PageRead {
     return empty;
   }
 
-  private void hold(JsonOutput out, Consumer<byte[][]> rows) {
+  private void hold(JsonOutput out, Consumer<byte[][]> rows, @Nullable EarlyBody client) {
     long most =
         runner.database().inTransaction() || query.origin() != null ? Long.MAX_VALUE : SMALL;
     try (Allowance allowance = Allowance.open()) {
       IntConsumer announce =
           bytes -> {
-            if (out.size() + bytes > most) {
-              throw new Large();
+            if (out.size() + bytes > most && !out.isSending()) {
+              if (client == null || !client.mayStart() || !runner.database().paced().tryStart()) {
+                throw new Large();
+              }
+              out.sendTo(client.start());
             }
           };
       RowSink sink = new PassingRows(allowance, announce, rows, this::advice);
-      run(plan, statement -> runner.database().rows(statement, sink));
+      run(plan, statement -> runner.database().paced().rowsOnceStarted(statement, sink));
     }
   }
 

@@ -48,10 +48,25 @@ public record Compression(
         setGzipHeaders();
         response.flushBuffer();
       }
-    } else if (compressed) {
-      new GzipBody(Deflater.BEST_SPEED).send(body);
     } else {
-      body.writeTo(response.getOutputStream());
+      finish(open(compressed), body);
+    }
+  }
+
+  /** Starts a stream, which {@link #finish} must end. */
+  OutputStream open() throws IOException {
+    return open(isAllowed() && negotiate());
+  }
+
+  private OutputStream open(boolean compressed) throws IOException {
+    return compressed ? new GzipBody(Deflater.BEST_SPEED) : response.getOutputStream();
+  }
+
+  static void finish(OutputStream opened, Reply.Body rest) throws IOException {
+    if (opened instanceof GzipBody gzip) {
+      gzip.send(rest);
+    } else {
+      rest.writeTo(opened);
     }
   }
 
@@ -91,6 +106,9 @@ public record Compression(
   private boolean negotiate() {
     vary("Accept-Encoding");
     String accepted = Objects.requireNonNullElse(request.getHeader("Accept-Encoding"), "");
+    if (accepted.isEmpty()) {
+      return false;
+    }
     boolean named = accepted.toLowerCase(Locale.ROOT).contains("gzip");
     List<String> codings = MediaTypes.accepted(accepted);
     return codings.stream()

@@ -2,6 +2,7 @@ package dev.trestle.internal.server.reply;
 
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.memory.Allowance;
+import io.javalin.http.Context;
 import io.javalin.http.servlet.JavalinServletContext;
 import io.javalin.http.servlet.Task;
 import java.io.ByteArrayInputStream;
@@ -39,6 +40,18 @@ public final class HeldBody extends InputStream {
     this.writer = writer;
     this.body = body;
     this.sending = sending;
+  }
+
+  /**
+   * Javalin always has its task for error pages left. Any other that runs after an answer is an
+   * {@code after} handler, which may still change it.
+   */
+  public static boolean isAwaited(Context context) {
+    int left = 0;
+    for (Task task : ((JavalinServletContext) context).getTasks()) {
+      left += task.getSkipOnExceptionAndRedirect() ? 0 : 1;
+    }
+    return left > 1;
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.trestle.internal.server.reply;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.http.Reply;
+import dev.trestle.internal.base.json.EarlyBody;
 import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.json.JsonOutput;
@@ -14,12 +15,14 @@ import io.javalin.http.Context;
 import jakarta.servlet.http.HttpServletRequest;
 import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import org.apache.commons.io.function.Uncheck;
 import org.eclipse.jetty.ee10.servlet.ServletContextRequest;
 import org.eclipse.jetty.ee10.servlet.ServletContextResponse;
 import org.eclipse.jetty.http.HttpField;
@@ -29,7 +32,7 @@ import org.eclipse.jetty.http.PreEncodedHttpField;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the reply to one request. */
-public final class ReplyWriter {
+public final class ReplyWriter implements EarlyBody {
   private static final HttpField JSON =
       new PreEncodedHttpField(HttpHeader.CONTENT_TYPE, "application/json");
   private static final List<HttpField> SAFETY =
@@ -55,6 +58,8 @@ public final class ReplyWriter {
   private final EventStreams streams;
   private @Nullable Compression compression;
   private @Nullable String chosenBy;
+  private @Nullable OutputStream early;
+  private boolean watched;
 
   /** {@code json} writes a handler's value as the caller may see it. */
   public ReplyWriter(
@@ -70,8 +75,33 @@ public final class ReplyWriter {
     this.streams = streams;
   }
 
+  /** The program's own code is to see the reply before it leaves. */
+  public void watch() {
+    watched = true;
+  }
+
+  @Override
+  public boolean mayStart() {
+    return !watched && !HeldBody.isAwaited(context) && request.getMethod().equals("GET");
+  }
+
+  @Override
+  public OutputStream start() {
+    OutputStream opened =
+        Uncheck.get(
+            () -> {
+              start(Reply.json(200, ""));
+              return Objects.requireNonNull(compression).open();
+            });
+    early = opened;
+    return opened;
+  }
+
   /** Sets the status and the headers, and sends nothing yet. */
   public void start(Reply reply) throws IOException {
+    if (early != null) {
+      return;
+    }
     HttpServletResponse response = context.res();
     response.setStatus(reply.status());
     UnreadBody.beforeAnswer(request, response);
@@ -131,12 +161,17 @@ public final class ReplyWriter {
     if (body instanceof JsonOutput ready) {
       compression.send(ready::writeTo, ready.size());
     } else if (body instanceof JsonBody large) {
-      compression.stream(
+      Reply.Body rest =
           client -> {
             JsonOutput out = new JsonOutput(client);
             large.write(out);
             out.writeTo(client);
-          });
+          };
+      if (early == null) {
+        compression.stream(rest);
+      } else {
+        Compression.finish(early, rest);
+      }
     } else if (body instanceof Reply.Body stream) {
       compression.stream(stream);
     } else if (body instanceof Map.Entry<?, ?> events
@@ -180,6 +215,7 @@ public final class ReplyWriter {
     HttpServletResponse response = context.res();
     try {
       if (instead != null && !response.isCommitted()) {
+        early = null;
         response.resetBuffer();
         ABOUT_CONTENT.forEach(name -> response.setHeader(name, null));
         start(instead);

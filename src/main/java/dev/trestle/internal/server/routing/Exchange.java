@@ -194,6 +194,7 @@ public sealed class Exchange implements Call permits BatchExchange {
    */
   public void meetsUsersCode() {
     usersCode = true;
+    writer.watch();
     if (match != null
         && !match.parameters().isEmpty()
         && context instanceof JavalinServletContext real) {

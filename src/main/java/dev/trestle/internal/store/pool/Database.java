@@ -132,20 +132,8 @@ public final class Database implements AutoCloseable {
         statement -> true);
   }
 
-  /**
-   * Like {@link #rows}, for a sink that goes at a client's pace. The statement limit holds for each
-   * wait for a row.
-   */
-  public void paced(Query query, RowSink sink) {
-    Execution<PreparedStatement, Boolean> execution =
-        statement -> {
-          try (Watchdog.Watch watch = watchdog.watch(query.text(), statement, sink)) {
-            return RowStreaming.divert(
-                statement, watch.pausedFor(sink), PreparedStatement::execute);
-          }
-        };
-    streams.inTurn(
-        pools.activity(), () -> retrying(() -> run(query, execution, statement -> true)));
+  public PacedReads paced() {
+    return new PacedReads(this, pools.activity(), streams);
   }
 
   /**
@@ -179,11 +167,7 @@ public final class Database implements AutoCloseable {
    */
   public <S extends Statement, T> T watched(
       String text, S statement, RowSink sink, Execution<S, T> execution) throws SQLException {
-    try (Watchdog.Watch watch = watchdog.watch(text, statement, sink)) {
-      T result = RowStreaming.divert(statement, sink, execution);
-      watch.succeeded();
-      return result;
-    }
+    return watchdog.rows(text, statement, sink, execution);
   }
 
   private <T> T run(Query query, Execution<Statement, T> outcome) {

@@ -25,15 +25,30 @@ final class StreamLimit {
   }
 
   void inTurn(Activity activity, Runnable stream) {
-    String payer = activity.requester == null ? "" : activity.requester.payer();
-    enter(payer);
+    enter(payerOf(activity));
     activity.streaming = true;
     try {
       stream.run();
     } finally {
-      activity.streaming = false;
-      leave(payer);
+      leave(activity);
     }
+  }
+
+  /** For a statement that holds a connection already, and so must not wait. */
+  synchronized boolean tryEnter(Activity activity) {
+    String payer = payerOf(activity);
+    activity.streaming = activity.interruption == null && hasRoomFor(payer) && payers.add(payer);
+    return activity.streaming;
+  }
+
+  synchronized void leave(Activity activity) {
+    activity.streaming = false;
+    payers.remove(payerOf(activity));
+    notifyAll();
+  }
+
+  private static String payerOf(Activity activity) {
+    return activity.requester == null ? "" : activity.requester.payer();
   }
 
   private synchronized void enter(String payer) {
@@ -53,10 +68,5 @@ final class StreamLimit {
             && payers.size() == size
             && !payers.contains(payer)
             && Set.copyOf(payers).size() == 1);
-  }
-
-  private synchronized void leave(String payer) {
-    payers.remove(payer);
-    notifyAll();
   }
 }

@@ -11,7 +11,6 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,7 +37,7 @@ final class Watchdog implements AutoCloseable {
   /** One running statement. */
   final class Watch implements AutoCloseable {
     private volatile long started = System.nanoTime();
-    private volatile boolean paused;
+    private volatile boolean inSink;
     private final String text;
     private final Statement statement;
     private final Connection connection;
@@ -54,34 +53,45 @@ final class Watchdog implements AutoCloseable {
       this.connection = connection;
     }
 
-    /** The time that the sink takes is not the statement's, and each row starts the clock anew. */
-    RowSink pausedFor(RowSink sink) {
+    /**
+     * While rows go to a client, the time that the sink takes is not the statement's, and each row
+     * starts the clock anew.
+     */
+    private RowSink pausedFor(RowSink sink) {
       return new RowSink() {
         @Override
         public boolean expect(int bytes) {
-          return unwatched(() -> sink.expect(bytes));
+          inSink = true;
+          try {
+            return sink.expect(bytes);
+          } finally {
+            leaveSink();
+          }
         }
 
         @Override
         public void row(byte[][] cells) {
-          succeeded();
-          unwatched(
-              () -> {
-                sink.row(cells);
-                return true;
-              });
+          inSink = true;
+          try {
+            sink.row(cells);
+          } finally {
+            leaveSink();
+          }
+        }
+
+        @Override
+        public void completed() {
+          sink.completed();
         }
       };
     }
 
-    private boolean unwatched(BooleanSupplier work) {
-      paused = true;
-      try {
-        return work.getAsBoolean();
-      } finally {
+    private void leaveSink() {
+      if (activity.streaming) {
+        succeeded();
         started = System.nanoTime();
-        paused = false;
       }
+      inSink = false;
     }
 
     void succeeded() {
@@ -125,10 +135,15 @@ final class Watchdog implements AutoCloseable {
   }
 
   /** If the statement is slow, the log gets the sink's advice. */
-  Watch watch(String text, Statement statement, RowSink sink) throws SQLException {
-    Watch watch = watch(text, statement, statement.getConnection());
-    watch.advice = sink::advice;
-    return watch;
+  <S extends Statement, T> T rows(
+      String text, S statement, RowSink sink, Database.Execution<S, T> execution)
+      throws SQLException {
+    try (Watch watch = watch(text, statement, statement.getConnection())) {
+      watch.advice = sink::advice;
+      T result = RowStreaming.divert(statement, watch.pausedFor(sink), execution);
+      watch.succeeded();
+      return result;
+    }
   }
 
   Watch watch(String text, Statement statement, Connection connection) {
@@ -147,7 +162,8 @@ final class Watchdog implements AutoCloseable {
   void patrol() {
     pools.patrol();
     for (Watch watch : List.copyOf(running)) {
-      long waited = watch.paused ? 0 : System.nanoTime() - watch.started;
+      long waited =
+          watch.inSink && watch.activity.streaming ? 0 : System.nanoTime() - watch.started;
       if (waited > SUSPICIOUS) {
         pools.suspect();
       }
