@@ -39,6 +39,11 @@ public record TableGrants(
     return own != null && own.byList();
   }
 
+  public boolean picksBy(Column column, Audience audience) {
+    DatabaseRoles.Privileges own = of(audience);
+    return own != null && own.listedColumns().contains(column.name());
+  }
+
   /** Whether the caller may read other columns, but not this one. */
   boolean withholds(Column column, Audience audience) {
     return security != null

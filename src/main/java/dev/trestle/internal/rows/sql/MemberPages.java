@@ -1,8 +1,11 @@
 package dev.trestle.internal.rows.sql;
 
+import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
+import dev.trestle.internal.rows.model.SortTerm;
 import dev.trestle.internal.rows.query.Filter;
+import dev.trestle.internal.store.catalog.Catalog;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -25,6 +28,7 @@ final class MemberPages {
   private static final int FEW_PARENTS = 30;
   private static final int FEW_ROWS = 10_000;
   private static final String FIRST = "trestle first";
+  private static final String COUNT = "trestle count";
 
   private final Conditions conditions;
   private final SqlDraft draft;
@@ -35,7 +39,13 @@ final class MemberPages {
   /** Present if the rule names the parents, such as organisations, whose rows the caller has. */
   private final Optional<Conditions.Membership> parents;
 
-  MemberPages(Conditions conditions, Shape.Rows shape) {
+  /**
+   * Present if a policy picks rows by a column, and an index has each value's rows in the page's
+   * order.
+   */
+  private final Optional<ApiField> grouping;
+
+  MemberPages(Conditions conditions, Shape.Rows shape, Catalog catalog) {
     this.conditions = conditions;
     this.draft = conditions.draft();
     this.shape = shape;
@@ -45,6 +55,10 @@ final class MemberPages {
         conditions
             .membership(resource)
             .filter(membership -> leadsUp(membership.filter().relation()));
+    grouping =
+        resource.fields().stream()
+            .filter(field -> parents.isEmpty() && groups(field, catalog))
+            .findFirst();
   }
 
   /** A filter that names one parent leads PostgreSQL to the right index by itself. */
@@ -56,7 +70,7 @@ final class MemberPages {
         && resource.hasUniqueKey()
         && (resource.access().databaseGrants().picksByList(shape.audience())
             || conditions.membership(resource).isPresent()
-            || conditions.visibleInParts(resource).size() > 1)
+            || new VisibleParts(conditions).of(resource).size() > 1)
         && Filter.conjuncts(shape.filter())
             .noneMatch(
                 part ->
@@ -68,7 +82,7 @@ final class MemberPages {
 
   /** The list's total, if the first look has counted it. */
   Optional<Field<Integer>> total() {
-    return parents.isPresent() ? Optional.empty() : Optional.of(amount());
+    return parents.isPresent() ? Optional.empty() : Optional.of(rowCount());
   }
 
   /** Puts the first look before the statement. */
@@ -79,19 +93,36 @@ final class MemberPages {
   }
 
   Select<Record> rows(long limit) {
-    Field<Integer> few = DSL.inline(parents.isPresent() ? FEW_PARENTS : FEW_ROWS);
-    Select<Record> near =
-        parents
-            .map(membership -> byParents(membership.filter().relation().first(), limit))
-            .orElseGet(() -> byKeys(limit));
-    return only(near, amount().le(few)).unionAll(only(plain.rows(limit), amount().gt(few)));
+    Condition fewParents =
+        DSL.field("(select count(*) from {0})", Integer.class, DSL.name(FIRST))
+            .le(DSL.inline(FEW_PARENTS));
+    Condition fewRows = rowCount().le(DSL.inline(FEW_ROWS));
+    if (parents.isPresent()) {
+      return either(
+          fewParents,
+          byParents(parents.get().filter().relation().first(), limit),
+          plain.rows(limit));
+    }
+    Select<Record> ungrouped = either(fewRows, byKeys(limit), plain.rows(limit));
+    // Unless it counts, the first look stops before it has met every value.
+    return grouping
+        .map(List::of)
+        .map(
+            field ->
+                either(
+                    shape.counted() ? fewParents : fewParents.and(fewRows),
+                    byParents(new Relation.Link(resource, field, resource, field, true), limit),
+                    ungrouped))
+        .orElse(ungrouped);
   }
 
-  private Field<Integer> amount() {
+  private Field<Integer> rowCount() {
     return DSL.field(
-        parents.isPresent() ? "(select count(*) from {0})" : "(select n from {0})",
-        Integer.class,
-        DSL.name(FIRST));
+        "(select coalesce(sum({1}), 0) from {0})", Integer.class, DSL.name(FIRST), DSL.name(COUNT));
+  }
+
+  private Select<Record> either(Condition when, Select<Record> then, Select<Record> otherwise) {
+    return only(then, when).unionAll(only(otherwise, when.not()));
   }
 
   private Select<Record> only(Select<Record> rows, Condition when) {
@@ -123,30 +154,37 @@ final class MemberPages {
   }
 
   private QueryPart countRows() {
+    Select<?> rows =
+        inParts(
+            source -> List.of(grouping.<Field<?>>map(source::column).orElse(DSL.inline(1))),
+            source -> DSL.noCondition());
+    QueryPart seen =
+        shape.counted() ? rows : DSL.sql("({0}) limit {1}", rows, DSL.inline(FEW_ROWS + 1));
     return DSL.sql(
-        shape.counted()
-            ? "select count(*) as n from ({0}) as r"
-            : "select count(*) as n from (({0}) limit {1}) as r",
-        inParts(source -> List.of(DSL.inline(1)), source -> DSL.noCondition()),
-        DSL.inline(FEW_ROWS + 1));
+        grouping.isPresent()
+            ? "select r.*, count(*) as {1} from ({0}) as r group by 1"
+            : "select count(*) as {1} from ({0}) as r",
+        seen,
+        DSL.name(COUNT));
   }
 
   /** The list's rows in no order, found through each entry of the rule by itself. */
   private Select<Record> inParts(
       Function<Source, List<? extends Field<?>>> columns, Function<Source, Condition> among) {
-    return conditions.visibleInParts(resource).stream()
-        .<Select<Record>>map(
-            part -> {
-              Source source = draft.source(resource);
-              return DSL.select(columns.apply(source))
-                  .from(source.table())
-                  .where(
-                      part.apply(source),
-                      conditions.matches(source, shape.filter()),
-                      among.apply(source));
-            })
-        .reduce(Select::unionAll)
-        .orElseThrow();
+    return new VisibleParts(conditions)
+        .of(resource).stream()
+            .<Select<Record>>map(
+                part -> {
+                  Source source = draft.source(resource);
+                  return DSL.select(columns.apply(source))
+                      .from(source.table())
+                      .where(
+                          part.apply(source),
+                          conditions.matches(source, shape.filter()),
+                          among.apply(source));
+                })
+            .reduce(Select::unionAll)
+            .orElseThrow();
   }
 
   /** An index can give all the keys. OFFSET keeps the order from deciding how they are found. */
@@ -183,13 +221,26 @@ final class MemberPages {
     return shortened
         && !link.fromFields().equals(resource.key())
         && link.fromFields().stream()
-            .allMatch(
-                field ->
-                    resource.isInForeignKey(field)
-                        && (field.codec().isInteger()
-                            || field.type().is("uuid", "text", "varchar")))
+            .allMatch(field -> resource.isInForeignKey(field) && hasOneSpelling(field))
         && link.toFields().stream()
             .allMatch(
                 field -> field.column().collation() == null || field.column().collation().exact());
+  }
+
+  private boolean groups(ApiField field, Catalog catalog) {
+    SortTerm first = shape.order().terms().get(0);
+    return resource.access().databaseGrants().picksBy(field.column(), shape.audience())
+        && field.column().notNull()
+        && field.isSelectableBy(shape.audience())
+        && hasOneSpelling(field)
+        && first.path().isEmpty()
+        && catalog.indexes().containsKey(resource.table().name())
+        && WantedIndex.on(resource, WantedIndex.Kind.PLAIN, List.of(field), List.of(first), 1)
+            .filter(index -> !index.isMissingIn(catalog))
+            .isPresent();
+  }
+
+  private static boolean hasOneSpelling(ApiField field) {
+    return field.codec().isInteger() || field.type().is("uuid", "text", "varchar");
   }
 }

@@ -73,7 +73,7 @@ public final class Plans {
       return all.with(all.sql().rewritten(all.sql().text() + " limit " + several.most(), null));
     }
     if (shape instanceof Shape.Rows rows) {
-      return new ReadPlanner(conditions, rowLimit).rows(rows);
+      return new ReadPlanner(conditions, rowLimit).rows(rows, model.catalog());
     }
     if (shape instanceof Shape.Invoke invoke) {
       return new CallPlanner(conditions).invoke(invoke.call());

@@ -6,6 +6,7 @@ import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Origin;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.rows.sql.Plan.Mark;
+import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.pool.Query;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -36,7 +37,7 @@ final class ReadPlanner {
     this.rowLimit = rowLimit;
   }
 
-  Plan rows(Shape.Rows shape) {
+  Plan rows(Shape.Rows shape, Catalog catalog) {
     Selection selection = shape.selection();
     Optional<QueryPart> origin =
         Optional.ofNullable(shape.origin()).map(rows -> origin(rows, selection.resource()));
@@ -45,7 +46,7 @@ final class ReadPlanner {
     // The page is cut first, so that includes are fetched for its rows alone.
     Optional<MemberPages> ofMember =
         MemberPages.suit(conditions, shape)
-            ? Optional.of(new MemberPages(conditions, shape))
+            ? Optional.of(new MemberPages(conditions, shape, catalog))
             : Optional.empty();
     LongFunction<Select<Record>> cut =
         ofMember.isPresent() ? ofMember.get()::rows : new PageCut(conditions, shape)::rows;

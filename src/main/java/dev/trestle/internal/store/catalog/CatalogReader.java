@@ -150,6 +150,7 @@ final class CatalogReader {
         row.getBoolean("may_delete"),
         DatabaseRoles.Cover.valueOf(row.getString("cover")),
         row.getBoolean("by_list"),
+        Set.copyOf(Catalog.strings(row, "listed_columns")),
         row.getString("wanted"));
   }
 

@@ -33,6 +33,7 @@ public record DatabaseRoles(
    * One role's rights on one table, with the columns that each covers.
    *
    * @param byList whether a policy for reading looks a column up in an array that it computes
+   * @param listedColumns those for which such a test is a whole policy
    * @param wanted the SQL that would grant what its policies are for, if it has any
    */
   public record Privileges(
@@ -42,9 +43,10 @@ public record DatabaseRoles(
       boolean delete,
       Cover cover,
       boolean byList,
+      Set<String> listedColumns,
       @Nullable String wanted) {
     public static final Privileges NONE =
-        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED, false, null);
+        new Privileges(Set.of(), Set.of(), Set.of(), false, Cover.COVERED, false, Set.of(), null);
 
     public boolean areNone() {
       return select.isEmpty() && insert.isEmpty() && update.isEmpty() && !delete;

@@ -26,6 +26,10 @@ select c.oid as table_oid, pg_get_userbyid(x.role) as rolname, a.*,
   exists (
     select from pg_policy p where p.polrelid = c.oid and p.polcmd in ('r', '*')
       and pg_get_expr(p.polqual, p.polrelid) ~ '= ANY \((?!ARRAY\[|'')') as by_list,
+  array(
+    select f.attname::text from pg_policy p join pg_attribute f on f.attrelid = p.polrelid
+    where p.polrelid = c.oid and p.polcmd in ('r', '*')
+      and starts_with(pg_get_expr(p.polqual, p.polrelid), '(' || quote_ident(f.attname) || ' = ANY (')) as listed_columns,
   -- What the role's policies are for, and the sequences that an insert draws from.
   (select format('grant %s on %s to %s;', string_agg(distinct verb, ', '), c.oid::regclass, x.role::regrole) || case when bool_or(verb = 'insert') then coalesce((
       select format(' grant usage on sequence %s to %s;', string_agg(objid::regclass::text, ', '), x.role::regrole)
