@@ -36,6 +36,7 @@ export default async function bare() {
       MB: residentMegabytes(ours.pid),
     });
   add("list, the first five seconds", wrk(load(ours, "list"), 5), peerAtFirst);
+  add("list, the next five", wrk(load(ours, "list"), 5), wrk(load(peer, "list"), 5));
 
   for (const path of ["/tasks/777", "/tasks?ownerId=7&limit=100", "/people/7?include=tasks"]) {
     assert.deepEqual(rows(`${ours.url}/api${path}`), rows(`${peer.url}/api${path}`));

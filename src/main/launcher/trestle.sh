@@ -61,10 +61,12 @@ case $given in *-Xlog* | *-verbose*) ;; *) add -Xlog:disable -Xlog:all=warning,c
 if [ "$cores" -le 4 ]; then
   # With less inlining the compiler finishes sooner, and leaves the cores to requests.
   add -XX:FreqInlineSize=100 -XX:MaxInlineLevel=6 -XX:InlineSmallCode=600
+  # The cores are shared among threads, so under load several compiler threads finish sooner than one.
+  add -XX:CICompilerCount=6 -XX:-UseDynamicNumberOfCompilerThreads
   case $given in
     *-XX:+Use*GC\ * | *\ @* | *-XX:VMOptionsFile*) ;;
     *-Xm[sn]* | *-Xmx??[mM]\ * | *HeapSize=* | *InitialRAM*) add -XX:+UseSerialGC ;;
-    *) add -XX:+UseSerialGC -Xms64m -Xmn24m ;;
+    *) add -XX:+UseSerialGC -Xms48m -Xmn16m ;;
   esac
 fi
 # The compiler's scratch memory goes back to the system. Older updates refuse the flag, and only glibc can do it.
