@@ -43,7 +43,7 @@ before(async () => {
     onData: (stream, { envelope }, done) =>
       text(stream).then((body) => (mails.push({ to: envelope.rcptTo[0].address, body }), done())),
   });
-  const manual = readFileSync(`${root}docs/sign-in-providers.md`, "utf8").match(/```html\n(.*?)```/s)[1];
+  const manual = readFileSync(`${root}docs/accounts.md`, "utf8").match(/```html\n(.*?)```/s)[1];
   const site = createServer((_, response) =>
     response.setHeader("content-type", "text/html").end(manual.replace("http://localhost:8080", url)),
   ).listen(0, "127.0.0.1");

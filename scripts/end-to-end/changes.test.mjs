@@ -13,8 +13,8 @@ import { call, send } from "../support/http.mjs";
 import { postgres } from "../support/postgres.mjs";
 import { cleanUp, example, folder, freePort, psql, root, run, start, trestle, until } from "../support/processes.mjs";
 
-const block = (page, language) =>
-  readFileSync(join(root, "docs", page), "utf8").match(new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "s"))[1];
+const guide = readFileSync(join(root, "docs/changes.md"), "utf8");
+const block = (heading, language) => guide.match(new RegExp(`${heading}.*?\`\`\`${language}\n(.*?)\`\`\``, "s"))[1];
 const next = async (stream) => (await stream.next()).value;
 
 afterEach(cleanUp);
@@ -25,7 +25,7 @@ test("the manual's page stays current across a restart, with no second fetch", a
   const url = `http://127.0.0.1:${port}`;
   const serve = () => example({ DATABASE_URL: database.url(), CORS_ORIGINS: "*" }, { port });
   const first = await serve();
-  const html = block("changes.md", "html").replace("http://localhost:8080", url);
+  const html = block("", "html").replace("http://localhost:8080", url);
   const site = createServer((_, response) => response.setHeader("content-type", "text/html").end(html)).listen(
     0,
     "127.0.0.1",
@@ -63,7 +63,7 @@ test("the manual's receiver verifies every change, also those from while it was 
     BILLING_URL: `http://127.0.0.1:${port}/`,
     BILLING_SECRET: `whsec_${randomBytes(32).toString("base64")}`,
   };
-  const cwd = folder({ "receiver.mjs": block("webhooks.md", "js"), "db/api.yaml": block("webhooks.md", "yaml") });
+  const cwd = folder({ "receiver.mjs": block("## Webhooks", "js"), "db/api.yaml": block("## Webhooks", "yaml") });
   symlinkSync(join(root, "node_modules"), join(cwd, "node_modules"));
   psql(database.url(), "create table orders (id int primary key, status text default 'pending', total numeric)");
   const node = () => trestle(cwd, { ...env, DATABASE_URL: database.url(), DATA_DIR: folder() });

@@ -91,9 +91,14 @@ for (const [format, path, page] of [
 
 test("a large page runs its query once, compressed or not", async () => {
   for (const coding of ["gzip", "identity"]) {
-    const response = await fetch(`${server.url}/api/counted?limit=3&count=none&sort=id`, { headers: { "accept-encoding": coding } });
+    const response = await fetch(`${server.url}/api/counted?limit=3&count=none&sort=id`, {
+      headers: { "accept-encoding": coding },
+    });
     assert.equal(response.headers.get("content-encoding") ?? "identity", coding);
-    assert.deepEqual((await response.json()).data.map(({ body }) => digest([body])), times(3, (id) => digest([bodyOf(id)])));
+    assert.deepEqual(
+      (await response.json()).data.map(({ body }) => digest([body])),
+      times(3, (id) => digest([bodyOf(id)])),
+    );
   }
   assert.equal(psql(server.command("db", "url"), "select last_value from runs"), "2");
 });
