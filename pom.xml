@@ -5,7 +5,7 @@
 
   <groupId>dev.trestle</groupId>
   <artifactId>trestle</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <name>Trestle</name>
   <description>A complete API server from a folder of SQL migrations.</description>
   <url>${repository.url}</url>

@@ -1,12 +1,13 @@
-// A data folder of release 0.1.0 opens, and a program and an api.yaml that no upgrade step affects work unchanged.
+// A data folder and a backup of each release open, and a program and an api.yaml that no upgrade step affects work unchanged.
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, describe, test } from "node:test";
-import { firstReleaseJar, hasFirstRelease } from "../support/first-release.mjs";
 import { call, send, upload } from "../support/http.mjs";
 import { postgres } from "../support/postgres.mjs";
-import { cleanUp, folder, jar, run, trestle, until } from "../support/processes.mjs";
+import { cleanUp, command, folder, jar, run, trestle, until } from "../support/processes.mjs";
+
+import { COMMITS, needing, releaseJar } from "../support/releases.mjs";
 
 const SCHEMA = `
   create table users (id serial primary key, email text not null unique, password_hash text not null);
@@ -22,11 +23,11 @@ workers:
   count: {every: 1s, sql: "select count(*) from entries"}`;
 const ENV = { AUTH_RATE_LIMIT: "off", ACCESS_LOG: "false" };
 
-describe("an upgrade from 0.1.0", { skip: !hasFirstRelease() && "this copy has no git history" }, () => {
+function upgradeFrom(version) {
   let project, old, current;
 
   before(() => {
-    const released = firstReleaseJar();
+    const released = releaseJar(version);
     const source = readFileSync(new URL("upgrade/Diary.java", import.meta.url), "utf8");
     project = folder({ "db/migrations/1_diary.sql": SCHEMA, "db/api.yaml": API, "src/Diary.java": source });
     run("java", ["-jar", released, "codegen", "--package", "app.db", "--out", "src/generated"], { cwd: project });
@@ -83,11 +84,26 @@ describe("an upgrade from 0.1.0", { skip: !hasFirstRelease() && "this copy has n
     await second.stop();
   });
 
+  test("restores a backup", { skip: version === "0.1.0" && "it had none" }, async () => {
+    const first = await trestle(project, { ...ENV, DATA_DIR: folder() }, { ...old, args: ["serve", "--role", "api"] });
+    const written = await write(first, "ann");
+    const archive = join(folder(), "backup.tar.gz");
+    first.command("backup", archive);
+    await first.stop();
+
+    const env = { ...ENV, DATA_DIR: folder() };
+    command({ ...env, BASE_DIR: project }, "restore", archive);
+    const second = await trestle(project, env, current);
+    await check(second, written);
+    await until(async () => (await receipts(second)).length === 1);
+    await second.stop();
+  });
+
   test("a node of each version takes what the other gave, side by side", async () => {
     const env = { ...ENV, DATA_DIR: folder(), DATABASE_URL: (await postgres()).url() };
     const nodes = [await trestle(project, env, old), await trestle(project, env, current)];
     assert.deepEqual(
-      nodes.map((node) => node.command("--version") === "Trestle 0.1.0"),
+      nodes.map((node) => node.command("--version") === `Trestle ${version}`),
       [true, false],
     );
     const entries = [];
@@ -107,4 +123,7 @@ describe("an upgrade from 0.1.0", { skip: !hasFirstRelease() && "this copy has n
       assert.doesNotMatch(node.log(), /ERROR/);
     }
   });
-});
+}
+
+for (const version of Object.keys(COMMITS))
+  describe(`an upgrade from ${version}`, needing(version), () => upgradeFrom(version));

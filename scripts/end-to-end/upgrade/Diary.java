@@ -8,7 +8,7 @@ import dev.trestle.validation.Rules;
 import dev.trestle.validation.Validator;
 import dev.trestle.worker.Queue;
 
-/** A program that is compiled against release 0.1.0, and then never again. */
+/** A program that is compiled against an earlier release, and then never again. */
 public final class Diary implements Module {
   record Receipt(int entry) {}
 

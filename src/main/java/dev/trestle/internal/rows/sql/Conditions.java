@@ -14,12 +14,9 @@ import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.Selection;
 import dev.trestle.internal.store.catalog.Column;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
 import java.util.function.IntFunction;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jooq.Condition;
@@ -52,51 +49,6 @@ public record Conditions(
 
   public Condition visible(Source source) {
     return permits(source, Operation.READ);
-  }
-
-  /**
-   * The visible rows in parts that do not overlap. Under an OR, an entry that leads to another
-   * table can only be tested row by row. By itself, it can lead from there to its rows.
-   */
-  List<Function<Source, Condition>> visibleInParts(ApiResource resource) {
-    Permit permit = resource.access().permit(Operation.READ, audience);
-    Map<Boolean, List<Grant>> joined =
-        permit.grants().stream()
-            .collect(Collectors.partitioningBy(grant -> leadsElsewhere(resource, grant)));
-    List<List<Grant>> groups =
-        Stream.concat(
-                Stream.of(joined.getOrDefault(false, List.of())),
-                joined.getOrDefault(true, List.of()).stream().map(List::of))
-            .filter(group -> !group.isEmpty())
-            .toList();
-    if (permit.all() || groups.size() < 2) {
-      return List.of(this::visible);
-    }
-    return IntStream.range(0, groups.size())
-        .<Function<Source, Condition>>mapToObj(
-            i ->
-                source ->
-                    DSL.or(groups.get(i).stream().map(grant -> covers(source, grant)).toList())
-                        .and(
-                            DSL.and(
-                                groups.subList(0, i).stream()
-                                    .flatMap(List::stream)
-                                    .map(
-                                        earlier ->
-                                            DSL.condition(
-                                                "({0}) is not true", covers(source, earlier)))
-                                    .toList())))
-        .toList();
-  }
-
-  private boolean leadsElsewhere(ApiResource resource, Grant grant) {
-    Ownership ownership = resource.ownership();
-    Clause where = grant.where();
-    return (grant.isFor("owner") && ownership != null && !ownership.parents().isEmpty())
-        || (where != null
-            && Filter.find(Filter.Related.class, rules.of(resource, where).filter())
-                .findAny()
-                .isPresent());
   }
 
   Condition permits(Source source, Operation operation) {
