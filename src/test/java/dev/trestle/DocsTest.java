@@ -44,6 +44,7 @@ class DocsTest {
               "static dev.trestle.example.db.Tables.*",
               "java.math.*",
               "com.fasterxml.jackson.databind.*",
+              "io.javalin.Javalin",
               "io.javalin.http.staticfiles.Location",
               "javax.sql.DataSource",
               "org.jooq.impl.DSL",

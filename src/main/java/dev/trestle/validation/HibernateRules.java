@@ -86,8 +86,9 @@ record HibernateRules(Class<?> type) implements BeanRules {
         CHECKER.validate(value).stream()
             .filter(
                 found ->
-                    !components.contains(
-                        String.valueOf(found.getPropertyPath().iterator().next().getName())))
+                    isOfWhole(found)
+                        || !components.contains(
+                            String.valueOf(found.getPropertyPath().iterator().next().getName())))
             .toList(),
         0,
         at);
@@ -194,5 +195,11 @@ record HibernateRules(Class<?> type) implements BeanRules {
 
   private static String nameOf(ConstraintDescriptor<?> constraint) {
     return constraint.getAnnotation().annotationType().getSimpleName();
+  }
+
+  /** A constraint on the class may blame one of its components. */
+  @SuppressWarnings("ReferenceEquality")
+  private static boolean isOfWhole(ConstraintViolation<?> found) {
+    return found.getInvalidValue() == found.getRootBean();
   }
 }

@@ -10,6 +10,7 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Operator;
+import dev.trestle.internal.rows.query.Page;
 import dev.trestle.internal.server.openapi.Components;
 import dev.trestle.internal.server.openapi.OperationBuilder;
 import java.util.Collection;
@@ -47,7 +48,7 @@ public record ListDocs(ApiResource resource, Components components) {
         JsonSchemas.type("integer")
             .put("minimum", 1)
             .put("maximum", resource.maxLimit())
-            .put("default", Math.min(20, resource.maxLimit())));
+            .put("default", Math.min(Page.DEFAULT_LIMIT, resource.maxLimit())));
   }
 
   public OperationBuilder filtering(OperationBuilder operation) {

@@ -11,6 +11,7 @@ import dev.trestle.internal.rows.model.SortTerm;
 import dev.trestle.internal.rows.query.Cursor;
 import dev.trestle.internal.rows.query.Order;
 import dev.trestle.internal.rows.values.StoredRow;
+import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.store.codec.Codec;
 import dev.trestle.resource.TextBinding;
 import dev.trestle.service.RowQuery;
@@ -143,7 +144,8 @@ record TypedQuery<R extends Record>(
   }
 
   private List<StoredRow> run(Select<?> select) {
-    return scope.run(() -> rows.rows().sql().rows(rows.resource(), select));
+    return ProblemReplies.translating(
+        () -> scope.run(() -> rows.rows().sql().rows(rows.resource(), select)));
   }
 
   private static long total(StoredRow row) {

@@ -84,8 +84,11 @@ public final class Guest {
 
   /** Jetty's scheduler has a thread anyway, and drops its tasks when the server stops. */
   private static void patrol(Scheduler scheduler, Database database) {
-    database.patrol();
-    scheduler.schedule(() -> patrol(scheduler, database), Database.PATROL);
+    try {
+      database.patrol();
+    } finally {
+      scheduler.schedule(() -> patrol(scheduler, database), Database.PATROL);
+    }
   }
 
   private static void measure(Exchange exchange, Metrics metrics) {

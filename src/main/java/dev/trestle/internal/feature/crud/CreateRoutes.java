@@ -7,6 +7,7 @@ import dev.trestle.internal.base.json.JsonOutput;
 import dev.trestle.internal.base.memory.Allowance;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.feature.ReplacedRoutes;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.feature.csv.CsvImport;
 import dev.trestle.internal.rows.Creation;
 import dev.trestle.internal.rows.Rows;
@@ -84,7 +85,7 @@ record CreateRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency i
               outcome,
               json == null || answers.selects()
                   ? answers.answer(Optional.of(outcome.row()))
-                  : ReadRoutes.reply(outcome.row(), json),
+                  : RowRoutes.reply(outcome.row(), json),
               exchange);
         });
   }

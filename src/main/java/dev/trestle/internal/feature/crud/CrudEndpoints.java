@@ -8,6 +8,7 @@ import dev.trestle.internal.base.access.Operation;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.ReplacedRoutes;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.rows.RowStore;
 import dev.trestle.internal.rows.Rows;
@@ -15,7 +16,6 @@ import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Published;
 import dev.trestle.internal.rows.model.Relation;
 import dev.trestle.internal.server.openapi.OperationDoc;
-import dev.trestle.internal.server.reply.ProblemReplies;
 import dev.trestle.internal.server.routing.Endpoint;
 import dev.trestle.internal.server.routing.Exchange;
 import dev.trestle.internal.server.routing.Idempotency;
@@ -26,7 +26,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -199,15 +198,7 @@ final class CrudEndpoints {
       String path,
       BiFunction<Rows, Exchange, Reply> handler,
       @Nullable OperationDoc doc) {
-    Endpoint.Handler retrying =
-        exchange -> {
-          Rows rows = store.as(exchange.caller(), exchange);
-          Supplier<Reply> work =
-              () -> rows.database().retrying(() -> handler.apply(rows, exchange));
-          // The batch around an operation may still repeat it.
-          return rows.database().inTransaction() ? work.get() : ProblemReplies.translating(work);
-        };
-    endpoints.add(new Endpoint(method, path, retrying, doc));
+    endpoints.add(RowRoutes.endpoint(store, method, path, handler, doc));
   }
 
   private static OperationDoc offered(ApiResource resource, OperationDoc doc, Operation... needed) {

@@ -4,6 +4,7 @@ import dev.trestle.http.Reply;
 import dev.trestle.internal.base.json.JsonBody;
 import dev.trestle.internal.base.parameters.InvalidQuery;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.feature.cache.CachedReads;
 import dev.trestle.internal.feature.csv.CsvReplies;
 import dev.trestle.internal.rows.Rows;
@@ -57,7 +58,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
             key::location,
             exchange.query(),
             () -> reader.plan(selection, key.match(), true),
-            () -> reply(reader.get(selection, key)));
+            () -> RowRoutes.reply(reader.get(selection, key)));
     return new Preconditions(exchange).forRead(reply, selection);
   }
 
@@ -75,7 +76,7 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
       Selection selection = selection(rows, target, exchange.query());
       StoredRow row =
           reader.find(selection, new Match(target, ofParent.apply(operands), operands), true);
-      return new Preconditions(exchange).forRead(reply(row), selection);
+      return new Preconditions(exchange).forRead(RowRoutes.reply(row), selection);
     }
     Optional<QueryString> export = CsvReplies.wanted(exchange.query(), exchange);
     ListQuery query = reader.query(export.orElse(exchange.query()), export.isPresent());
@@ -130,15 +131,5 @@ record ReadRoutes(ApiResource resource, CachedReads cache) {
     Selection selection = Selection.parse(resource, query, rows.vocabulary(), at);
     InvalidQuery.throwIfFaulty(at);
     return selection;
-  }
-
-  /** Answers with one row, and with its ETag if it has one. */
-  static Reply reply(StoredRow row, JsonBody body) {
-    Reply reply = Reply.json(200, body);
-    return row.hasEtag() ? reply.header("ETag", row.etag()) : reply;
-  }
-
-  static Reply reply(StoredRow row) {
-    return reply(row, row.body());
   }
 }

@@ -3,6 +3,7 @@ package dev.trestle.internal.feature.crud;
 import dev.trestle.http.Reply;
 import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.internal.base.parameters.QueryString;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Selection;
@@ -37,7 +38,7 @@ record WriteAnswers(Rows rows, Selection selection, boolean selects) {
 
   Reply answer(Optional<StoredRow> written) {
     StoredRow row = written.orElseThrow(() -> Refusal.notFound(selection.resource()));
-    return ReadRoutes.reply(
+    return RowRoutes.reply(
         selects && row.isReadable()
             ? row.key().map(key -> rows.read(key.resource()).get(selection, key)).orElse(row)
             : row);

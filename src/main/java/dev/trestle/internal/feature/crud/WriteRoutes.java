@@ -83,7 +83,7 @@ record WriteRoutes(ApiResource resource, ReplacedRoutes replaced, Idempotency id
           });
     } catch (Refusal refusal) {
       // The key is that of a row which the caller may not see.
-      throw Links.isKeyTaken(resource, refusal) ? Refusal.notFound(resource) : refusal;
+      throw Links.isTaken(resource.key(), refusal) ? Refusal.notFound(resource) : refusal;
     }
   }
 

@@ -131,7 +131,7 @@ final class NonDataRows {
 
   /** Spares most cells the pattern. */
   private static boolean mayStartLabel(int first) {
-    return first < 0 || first > 127 || " tsgrc".indexOf(first | 0x20) >= 0;
+    return first < 0 || first > 127 || " tsgrcz".indexOf(first | 0x20) >= 0;
   }
 
   /**

@@ -18,6 +18,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.commons.codec.digest.DigestUtils;
 
@@ -106,18 +108,33 @@ record FileRemoval(FileColumns columns, Supplier<Storage> storage) {
   /** Each file has a transaction of its own, which a failure of the store rolls back. */
   void run(int most) {
     int taken = 0;
-    while (taken < most && columns.database().atomically(this::removeNext)) {
-      taken++;
+    AtomicReference<UUID> current = new AtomicReference<>();
+    try {
+      while (taken < most && columns.database().atomically(() -> removeNext(current::set))) {
+        taken++;
+      }
+    } catch (RuntimeException e) {
+      // A file that cannot be removed must not hold up the others.
+      Optional.ofNullable(current.get())
+          .ifPresent(
+              id ->
+                  columns
+                      .database()
+                      .update(
+                          "update trestle.released_files set id = default where file = ?",
+                          List.of(id.toString())));
+      throw e;
     }
   }
 
-  private boolean removeNext() {
+  private boolean removeNext(Consumer<UUID> taken) {
     Database database = columns.database();
     Optional<UUID> id =
         database.query(
             TAKE,
             List.of(),
             row -> row.next() ? Optional.of(row.getObject(1, UUID.class)) : Optional.empty());
+    id.ifPresent(taken);
     if (id.isPresent()
         && database
                 .sql()

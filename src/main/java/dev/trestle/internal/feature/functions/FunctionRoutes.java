@@ -10,6 +10,7 @@ import dev.trestle.internal.base.parameters.QueryString;
 import dev.trestle.internal.base.settings.LimitSettings;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.feature.csv.CsvReplies;
 import dev.trestle.internal.rows.Arguments;
 import dev.trestle.internal.rows.FunctionCalls;
@@ -44,14 +45,7 @@ record FunctionRoutes(RowStore store, List<ApiFunction> overloads, Idempotency i
 
   private Endpoint endpoint(
       String method, String path, BiFunction<Rows, Exchange, Reply> handler, OperationDoc doc) {
-    return new Endpoint(
-        method,
-        path,
-        exchange -> {
-          Rows rows = store.as(exchange.caller(), exchange);
-          return rows.database().retrying(() -> handler.apply(rows, exchange));
-        },
-        doc);
+    return RowRoutes.endpoint(store, method, path, handler, doc);
   }
 
   private Reply get(Rows rows, Exchange exchange) {

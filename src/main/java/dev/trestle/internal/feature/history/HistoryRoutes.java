@@ -7,6 +7,7 @@ import dev.trestle.internal.base.json.Json;
 import dev.trestle.internal.base.text.Percent;
 import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.ReplacedRoutes;
+import dev.trestle.internal.feature.RowRoutes;
 import dev.trestle.internal.rows.RowHistory;
 import dev.trestle.internal.rows.Rows;
 import dev.trestle.internal.rows.model.ApiResource;
@@ -36,14 +37,7 @@ record HistoryRoutes(ApiVersion api, ApiResource resource, Idempotency idempoten
 
   private Endpoint endpoint(
       String method, String path, BiFunction<Rows, Exchange, Reply> handler, OperationDoc doc) {
-    return new Endpoint(
-        method,
-        path,
-        exchange -> {
-          Rows rows = api.rows().as(exchange.caller(), exchange);
-          return rows.database().retrying(() -> handler.apply(rows, exchange));
-        },
-        doc);
+    return RowRoutes.endpoint(api.rows(), method, path, handler, doc);
   }
 
   private Reply list(Rows rows, @Nullable RowKey key, Exchange exchange) {
@@ -65,11 +59,7 @@ record HistoryRoutes(ApiVersion api, ApiResource resource, Idempotency idempoten
                     key(exchange),
                     exchange.segment(1),
                     operation -> !replaced.closes(resource, operation))
-                .map(
-                    row ->
-                        row.hasEtag()
-                            ? Reply.json(200, row.body()).header("ETag", row.etag())
-                            : Reply.json(200, row.body()))
+                .map(RowRoutes::reply)
                 .orElse(Reply.empty(204)));
   }
 

@@ -22,7 +22,7 @@ record HttpWork(
 
   @Override
   public void run(Job job) throws IOException, InterruptedException {
-    job.result(Map.of("status", send(expand.apply(body), Duration.ofDays(1))));
+    job.result(Map.of("status", send(expand.apply(body), ((JobAttempt) job).timeout())));
   }
 
   void alert(JobFailed failure) {

@@ -80,6 +80,10 @@ final class JobAttempt implements Job {
     }
   }
 
+  Duration timeout() {
+    return task.options.timeout();
+  }
+
   @Override
   public long id() {
     return claim.runId();

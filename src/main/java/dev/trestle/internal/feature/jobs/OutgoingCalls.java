@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.trestle.internal.base.text.Hosts;
 import dev.trestle.internal.base.threads.Lazy;
 import java.io.IOException;
+import java.io.InputStream;
 import java.net.ConnectException;
 import java.net.HttpURLConnection;
 import java.net.URI;
@@ -87,8 +88,10 @@ public final class OutgoingCalls {
             .timeout(call.patience)
             .method(call.method, HttpRequest.BodyPublishers.ofString(call.body));
     call.headers.forEach(request::setHeader);
-    HttpResponse<Void> answer =
-        CLIENT.get().send(request.build(), HttpResponse.BodyHandlers.discarding());
+    // The time limit ends with the headers, so the body is not waited for.
+    HttpResponse<InputStream> answer =
+        CLIENT.get().send(request.build(), HttpResponse.BodyHandlers.ofInputStream());
+    answer.body().close();
     return new Answer(answer.statusCode(), answer.headers().firstValue("Retry-After").orElse(null));
   }
 
@@ -98,10 +101,14 @@ public final class OutgoingCalls {
         || !Hosts.of(call.url).contains("_")) {
       throw new IllegalArgumentException();
     }
+    if (call.method.equals("PATCH") || (call.method.equals("GET") && !call.body.isEmpty())) {
+      throw new UnsupportedOperationException(
+          "A host with an underscore takes no PATCH, and no GET with a body. Give the host another name.");
+    }
     try {
       connection.setInstanceFollowRedirects(false);
       connection.setConnectTimeout(10_000);
-      connection.setReadTimeout((int) call.patience.toMillis());
+      connection.setReadTimeout((int) Math.min(call.patience.toMillis(), Integer.MAX_VALUE));
       connection.setRequestMethod(call.method);
       call.headers.forEach(connection::setRequestProperty);
       if (!call.body.isEmpty()) {

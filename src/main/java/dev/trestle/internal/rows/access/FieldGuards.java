@@ -1,6 +1,5 @@
 package dev.trestle.internal.rows.access;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.trestle.internal.base.access.AccessDenied;
 import dev.trestle.internal.base.access.Identity;
 import dev.trestle.internal.base.text.Names;
@@ -11,11 +10,9 @@ import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Protects an account's role, flag and hash, and the fields that are for a row's owner alone. */
 public record FieldGuards(ApiResource resource, Identity caller) {
@@ -55,7 +52,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
   /** A new login is not verified, unless the same write says so. */
   private RowInput unverified(StoredRow row, RowInput input) {
     Predicate<ApiField> changed =
-        field -> input.values().containsKey(field) && changes(row, input, field);
+        field -> input.values().containsKey(field) && input.changes(field, row);
     List<ApiField> verified = resource.accounts().marked(Mark.VERIFIED);
     if (verified.isEmpty()
         || changed.test(verified.get(0))
@@ -68,13 +65,6 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     RowInput more = input.without(verified);
     more.values().put(verified.get(0), verified.get(0).type().is("bool") ? "f" : null);
     return more;
-  }
-
-  /** Sending back a value that the caller can see is no change, so fetch, edit and PUT works. */
-  private boolean changes(StoredRow row, RowInput input, ApiField field) {
-    return !field.isShownTo(caller.audience())
-        || !Objects.equals(
-            asJson(field, row.text(field)), asJson(field, input.values().get(field)));
   }
 
   private Stream<ApiField> guarded(RowInput input) {
@@ -109,7 +99,7 @@ public record FieldGuards(ApiResource resource, Identity caller) {
 
   private void refuseChanges(
       StoredRow row, RowInput input, Stream<ApiField> fields, String circumstance) {
-    refuseAny("change", fields.filter(field -> changes(row, input, field)), circumstance);
+    refuseAny("change", fields.filter(field -> input.changes(field, row)), circumstance);
   }
 
   private static void refuseAny(String verb, Stream<ApiField> fields, String circumstance) {
@@ -117,10 +107,6 @@ public record FieldGuards(ApiResource resource, Identity caller) {
     if (first.isPresent()) {
       throw new AccessDenied(verb + " " + first.get() + circumstance);
     }
-  }
-
-  private static @Nullable JsonNode asJson(ApiField field, @Nullable String text) {
-    return text == null ? null : field.codec().toJson(text);
   }
 
   private RowInput withoutOwnerOnly(RowInput input) {

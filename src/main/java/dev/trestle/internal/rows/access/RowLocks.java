@@ -11,6 +11,7 @@ import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.query.Match;
+import dev.trestle.internal.rows.query.RowKey;
 import dev.trestle.internal.rows.sql.Plan;
 import dev.trestle.internal.rows.sql.Shape;
 import dev.trestle.internal.rows.values.StoredRow;
@@ -22,6 +23,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads rows for a write's sake, with the verdicts of the access rules on them. */
 public record RowLocks(PlanRunner runner, Identity caller) {
+  /** The row as it is, whoever may see it. */
+  public static Optional<StoredRow> asSystem(PlanRunner runner, RowKey key) {
+    return new RowLocks(runner, Identity.SYSTEM)
+        .after(key.match(), Operation.UPDATE, List.of()).stream().findFirst();
+  }
+
   public RuntimeException refusedByPolicy(ApiResource resource, Operation operation) {
     if (resource.access().databaseGrants().roleOf(caller.audience()) != null) {
       return resource.access().denied(operation, caller.audience());

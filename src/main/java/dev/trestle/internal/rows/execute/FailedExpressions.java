@@ -9,7 +9,6 @@ import dev.trestle.internal.store.catalog.Catalog;
 import dev.trestle.internal.store.catalog.Column;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.TableInfo;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
@@ -122,7 +121,7 @@ record FailedExpressions(Database database, Catalog catalog, Attempt attempt) {
 
   /** A cast would cut a text that is too long, where storing it fails. */
   private static String stored(Column column) {
-    String value = "(" + column.defaultValue() + ")::" + typeOf(column);
+    String value = "(" + column.defaultValue() + ")::" + column.type().sql();
     if (column.modifier() < 0 || !column.type().is("numeric", "varchar", "bpchar")) {
       return value;
     }
@@ -152,7 +151,7 @@ record FailedExpressions(Database database, Catalog catalog, Attempt attempt) {
     String row =
         expression.columns.stream()
             .flatMap(name -> expression.table.column(name).stream())
-            .map(column -> "?::" + typeOf(column) + " as " + Names.quote(column.name()))
+            .map(column -> "?::" + column.type().sql() + " as " + Names.quote(column.name()))
             .collect(Collectors.joining(", "));
     try {
       database.query(
@@ -163,9 +162,5 @@ record FailedExpressions(Database database, Catalog catalog, Attempt attempt) {
     } catch (DataAccessException e) {
       return e.sqlState().startsWith("22");
     }
-  }
-
-  private static String typeOf(Column column) {
-    return new TableName(column.type().schema(), column.type().name()).sql();
   }
 }

@@ -6,7 +6,6 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.store.catalog.Constraint;
 import dev.trestle.internal.store.catalog.PgType;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -82,9 +81,9 @@ record CascadedEntries(Histories histories) {
     for (int i = 0; i < own.size(); i++) {
       PgType type = referenced.get(i).type();
       String cast =
-          type.is("citext")
+          referenced.get(i).codec().ignoresCase()
               ? "lower(%s)"
-              : "(%s)::" + new TableName(type.schema(), type.name()).sql().replace("%", "%%");
+              : "(%s)::" + type.sql().replace("%", "%%");
       String id = "'" + layout.id(own.get(i)) + "'";
       left.add(cast.formatted("old_row ->> " + id));
       right.add(cast.formatted("parent ->> " + i));

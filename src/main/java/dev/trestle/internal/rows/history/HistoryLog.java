@@ -12,7 +12,6 @@ import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.internal.store.catalog.Constraint;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -120,12 +119,7 @@ public record HistoryLog(Histories histories, HistoryLayout layout, Identity cal
         new SystemWrites(histories, caller).read(key).flatMap(StoredRow::key).orElse(key);
     String printed =
         fields.stream()
-            .map(
-                part ->
-                    "concat(?::"
-                        + Sql.escapeMarks(
-                            new TableName(part.type().schema(), part.type().name()).sql())
-                        + ")")
+            .map(part -> "concat(?::" + Sql.escapeMarks(part.type().sql()) + ")")
             .collect(Collectors.joining(", ", "select array[", "]"));
     return histories
         .runner

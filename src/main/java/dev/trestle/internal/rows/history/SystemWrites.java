@@ -70,8 +70,7 @@ record SystemWrites(Histories histories, Identity caller) {
   }
 
   Optional<StoredRow> read(RowKey key) {
-    return new RowLocks(histories.runner, Identity.SYSTEM)
-        .after(key.match(), Operation.UPDATE, List.of()).stream().findFirst();
+    return RowLocks.asSystem(histories.runner, key);
   }
 
   void requireRecorded(Entry entry) {
@@ -243,6 +242,7 @@ record SystemWrites(Histories histories, Identity caller) {
     if (entry.reversal() == Operation.CREATE) {
       RowInput input = new RowInput(restorable(entry), List.of(), "body");
       return () -> {
+        requireKeyFree(entry);
         run(
             new Shape.Insert(Audience.SYSTEM, resource, input.fields(), 1, false, false),
             input.addTo(new Operands()),
@@ -296,5 +296,18 @@ record SystemWrites(Histories histories, Identity caller) {
     return resource.access().allows(Operation.READ, caller.audience())
         ? resource.name()
         : "another table";
+  }
+
+  /**
+   * A trigger or a hook that assigns keys would keep the insert from failing, and the other row
+   * would be taken for this one.
+   */
+  void requireKeyFree(Entry entry) {
+    if (RowKey.of(entry.resource(), entry.before()::get).flatMap(this::read).isPresent()) {
+      throw Refusal.conflict(
+          "The values cannot come back: another row of "
+              + nameOf(entry.resource())
+              + " has this key.");
+    }
   }
 }

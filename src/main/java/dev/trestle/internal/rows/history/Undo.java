@@ -138,6 +138,7 @@ record Undo(
   private StoredRow recreate() {
     SystemWrites system = system();
     Map<ApiField, @Nullable String> values = system.restorable(entry);
+    system.requireKeyFree(entry);
     Map<ApiField, @Nullable String> granted = new LinkedHashMap<>(values);
     granted
         .keySet()

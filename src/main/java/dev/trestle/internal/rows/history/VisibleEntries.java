@@ -8,7 +8,6 @@ import dev.trestle.internal.rows.typed.OwnQuery;
 import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
-import java.sql.Types;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -69,15 +68,7 @@ final class VisibleEntries {
             + " where "
             + where;
     return new OwnQuery(
-        text,
-        (statement, before) -> {
-          for (int i = 0; i < all.size(); i++) {
-            statement.setObject(before + i + 1, all.get(i), Types.OTHER);
-          }
-          return before + all.size();
-        },
-        null,
-        false);
+        text, (statement, before) -> Query.bind(all, statement, before), null, false);
   }
 
   Optional<Entry> find(String id) {

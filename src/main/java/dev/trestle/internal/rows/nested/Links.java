@@ -16,6 +16,7 @@ import dev.trestle.internal.rows.values.RowInput;
 import dev.trestle.internal.rows.values.StoredRow;
 import dev.trestle.internal.rows.write.ResourceWriter;
 import dev.trestle.validation.ValidationException;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -63,7 +64,8 @@ public record Links(Rows rows, Relation relation) {
   public boolean link(Map<ApiField, String> own, RowKey target) {
     ApiResource junction = relation.first().to();
     ResourceWriter creates = rows.write(junction, Operation.CREATE);
-    Creation creation = Creation.of(rows, creates, pair(own, target), null, unused -> false);
+    Map<ApiField, String> pair = pair(own, target);
+    Creation creation = Creation.of(rows, creates, pair, null, unused -> false);
     try {
       rows.database()
           .undoable(
@@ -71,7 +73,7 @@ public record Links(Rows rows, Relation relation) {
                   creates.create(
                       creates.input(Json.object(), RowInput.Mode.CREATE, creation.given())));
     } catch (Refusal refusal) {
-      if (!isKeyTaken(junction, refusal)) {
+      if (!isTaken(pair.keySet(), refusal)) {
         throw refusal;
       }
     } catch (ValidationException faults) {
@@ -103,9 +105,8 @@ public record Links(Rows rows, Relation relation) {
     return deletes.delete(new Match(relation.first().to(), link, operands), null);
   }
 
-  public static boolean isKeyTaken(ApiResource resource, Refusal refusal) {
-    return refusal.isDuplicateOf(
-        resource.key().stream().map(part -> "body." + part.name()).toList());
+  public static boolean isTaken(Collection<ApiField> key, Refusal refusal) {
+    return refusal.isDuplicateOf(key.stream().map(part -> "body." + part.name()).toList());
   }
 
   private Map<ApiField, String> pair(Map<ApiField, String> own, RowKey target) {

@@ -6,6 +6,7 @@ import dev.trestle.internal.base.errors.Refusal;
 import dev.trestle.validation.Validation;
 import dev.trestle.validation.ValidationException;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 
 /**
  * Makes each failure of one among a body's rows name that row. Rules and hooks do not know where it
@@ -41,7 +42,7 @@ final class Places {
   }
 
   private static String within(String place, String field) {
-    return field.startsWith(place) || !field.matches("body(\\..*)?")
+    return field.matches(Pattern.quote(place) + "([.\\[].*)?") || !field.matches("body(\\..*)?")
         ? field
         : place + field.substring(BODY.length());
   }

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Page(
     int limit, long skip, Counting count, boolean byCursor, List<Integer> after, int slot) {
-  private static final int DEFAULT_LIMIT = 20;
+  public static final int DEFAULT_LIMIT = 20;
   private static final long MAX_SKIP = 1_000_000_000_000L;
 
   static Page parse(

@@ -18,6 +18,7 @@ import dev.trestle.internal.rows.execute.PassingRows;
 import dev.trestle.internal.rows.execute.PlanRunner;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.model.Counting;
+import dev.trestle.internal.rows.model.ResourceAccess;
 import dev.trestle.internal.rows.query.Filter;
 import dev.trestle.internal.rows.query.ListQuery;
 import dev.trestle.internal.rows.query.Origin;
@@ -89,8 +90,7 @@ public final class PageRead {
             && page.count() == Counting.ESTIMATED
             && source == null
             && query.origin() == null
-            && query.resource().access().databaseGrants().roleOf(caller.audience()) == null
-            && query.resource().access().permit(Operation.READ, caller.audience()).all()
+            && seesAll(query.resource(), caller.audience())
             && seesAll(query.filter(), caller.audience());
     plan =
         runner.plan(
@@ -278,6 +278,13 @@ public final class PageRead {
   private static boolean seesAll(Filter filter, Audience audience) {
     return Filter.find(Filter.Related.class, filter)
         .flatMap(related -> related.relation().links().stream())
-        .allMatch(link -> link.to().access().permit(Operation.READ, audience).all());
+        .allMatch(link -> seesAll(link.to(), audience));
+  }
+
+  private static boolean seesAll(ApiResource resource, Audience audience) {
+    ResourceAccess access = resource.access();
+    return access.databaseGrants().roleOf(audience) == null
+        && !access.isUnderPolicies(audience)
+        && access.permit(Operation.READ, audience).all();
   }
 }

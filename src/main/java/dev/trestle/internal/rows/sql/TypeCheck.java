@@ -79,9 +79,6 @@ final class TypeCheck {
     return family != null
         ? "array[null::%1$s, %2$s] = null::%1$s[]".formatted(family, value)
         : "array[%s, null] = null::%s%s"
-            .formatted(
-                value,
-                new TableName(type.schema(), type.name()).sql(),
-                type.element() == null ? "[]" : "");
+            .formatted(value, type.sql(), type.element() == null ? "[]" : "");
   }
 }

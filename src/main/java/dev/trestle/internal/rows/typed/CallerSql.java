@@ -13,7 +13,6 @@ import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.SQLException;
-import java.sql.Types;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -106,17 +105,10 @@ public final class CallerSql implements ExecuteListenerProvider {
     return new OwnQuery(
         guarded.text(),
         (statement, before) ->
-            OwnQuery.bind(select, sql, statement, bind(guarded.values(caller), statement, before)),
+            OwnQuery.bind(
+                select, sql, statement, Query.bind(guarded.values(caller), statement, before)),
         guarded.role(caller),
         true);
-  }
-
-  private static int bind(List<@Nullable String> values, PreparedStatement statement, int before)
-      throws SQLException {
-    for (int i = 0; i < values.size(); i++) {
-      statement.setObject(before + i + 1, values.get(i), Types.OTHER);
-    }
-    return before + values.size();
   }
 
   @Override
@@ -158,7 +150,7 @@ public final class CallerSql implements ExecuteListenerProvider {
         return;
       }
       try {
-        bind(values, statement, 0);
+        Query.bind(values, statement, 0);
       } catch (SQLException e) {
         throw new DataAccessException("Cannot bind a rule's values", e);
       }

@@ -202,14 +202,7 @@ public record ResourceWriter(
 
   /** Whether later writes have deleted a row that was locked in this transaction. */
   public boolean isGone(StoredRow locked) {
-    return locked
-        .key()
-        .filter(
-            key ->
-                new RowLocks(runner(), Identity.SYSTEM)
-                    .after(key.match(), operation, List.of())
-                    .isEmpty())
-        .isPresent();
+    return locked.key().filter(key -> RowLocks.asSystem(runner(), key).isEmpty()).isPresent();
   }
 
   /** A direct insert may have to be repeated, which a transaction would not survive. */

@@ -5,7 +5,6 @@ import dev.trestle.internal.rows.model.ApiField;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.rows.sql.Sql;
 import dev.trestle.internal.store.catalog.Column;
-import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.CallerRole;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.Query;
@@ -36,11 +35,7 @@ public record RoleDefaults(Database database, Identity caller, ApiResource resou
         ? Optional.empty()
         : value(
             new Query(
-                "select ("
-                    + Sql.escapeMarks(expression)
-                    + ")::"
-                    + new TableName(column.type().schema(), column.type().name()).sql()
-                    + "::text",
+                "select (" + Sql.escapeMarks(expression) + ")::" + column.type().sql() + "::text",
                 List.of(),
                 new CallerRole(role, caller.claimsAs(role), false)));
   }

@@ -46,8 +46,9 @@ public record Compression(
     if (request.getMethod().equals("HEAD")) {
       if (compressed && headers.getLongField(HttpHeader.CONTENT_LENGTH) > SMALL) {
         setGzipHeaders();
-        response.flushBuffer();
       }
+      // Else Jetty would state the length of what was written, which is 0.
+      response.flushBuffer();
     } else {
       finish(open(compressed), body);
     }

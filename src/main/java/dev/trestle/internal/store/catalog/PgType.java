@@ -104,4 +104,9 @@ public record PgType(
   public Map<String, String> checks() {
     return domain == null ? Map.of() : domain.checks;
   }
+
+  /** Its quoted name, with its schema. */
+  public String sql() {
+    return new TableName(schema, name).sql();
+  }
 }

@@ -14,12 +14,15 @@ import org.jspecify.annotations.Nullable;
 final class ClaimsListener implements ExecuteListener {
   private static final long serialVersionUID = 1;
 
-  /**
-   * What can run in a transaction, and may write. A select does so only through a function, whose
-   * name jOOQ quotes.
-   */
+  /** What can run in a transaction, and may write. A select does so only through a function. */
   private static final Pattern STATEMENT =
-      Pattern.compile("(?i)[\\s(]*+(insert|update|delete|merge|truncate|with|select)\\b");
+      Pattern.compile(
+          "(?is)(?:[\\s(]|--[^\\n]*+|/\\*.*?\\*/)*+(insert|update|delete|merge|truncate|with|select)\\b");
+
+  /** A call of any function but those that jOOQ's own queries are made of. */
+  private static final Pattern CALL =
+      Pattern.compile(
+          "(?i)\"\\(|\\b(?!(?:count|sum|avg|min|max|cast|coalesce|lower|upper|any)\\()\\w++\\(");
 
   private final transient Pools pools;
   private final boolean wanted;
@@ -37,7 +40,7 @@ final class ClaimsListener implements ExecuteListener {
       return;
     }
     try {
-      Connection connection = run.connection();
+      Connection connection = ObservedConnection.unobserved(run.connection());
       // Claims that outlast a transaction would reach other clients of a pooler.
       begun = connection.getAutoCommit() && PlainSql.isIdle(connection) ? connection : null;
       CallerRole.setClaims(connection, requester.claims(), begun != null);
@@ -62,7 +65,7 @@ final class ClaimsListener implements ExecuteListener {
         .anyMatch(
             sql ->
                 STATEMENT.matcher(sql).lookingAt()
-                    && (!(run.query() instanceof Select) || sql.contains("\"(")));
+                    && (!(run.query() instanceof Select) || CALL.matcher(sql).find()));
   }
 
   private void end(String how) {

@@ -1,11 +1,10 @@
 package dev.trestle.internal.store.pool;
 
 import dev.trestle.internal.store.postgres.PlainSql;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.InvocationTargetException;
+import dev.trestle.internal.store.postgres.Proxies;
 import java.lang.reflect.Method;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.sql.Statement;
 import java.util.Objects;
 import java.util.regex.Pattern;
@@ -22,14 +21,7 @@ final class ObservedConnection {
   private static final Pattern QUERY =
       Pattern.compile("(?i)[\\s(]*+(select|with|values|table)\\b[^;]*+;?\\s*");
 
-  private interface Call {
-    @Nullable Object run() throws Throwable;
-  }
-
-  private interface Interceptor {
-    @Nullable Object intercept(Method method, @Nullable Object firstArgument, Call call)
-        throws Throwable;
-  }
+  private record Unobserved(Connection connection) {}
 
   private final Connection target;
   private final Connection proxy;
@@ -45,7 +37,7 @@ final class ObservedConnection {
     this.writes = writes;
     this.joined = joined;
     this.release = release;
-    proxy = proxy(Connection.class, target, this::onConnection);
+    proxy = Proxies.of(Connection.class, target, this::onConnection);
   }
 
   /**
@@ -55,8 +47,13 @@ final class ObservedConnection {
     return new ObservedConnection(target, writes, joined, release).proxy;
   }
 
+  /** For Trestle's own statements on a connection that a program holds. */
+  static Connection unobserved(Connection any) throws SQLException {
+    return any.isWrapperFor(Unobserved.class) ? any.unwrap(Unobserved.class).connection : any;
+  }
+
   static DataSource from(DataSource pool, Writes writes) {
-    return proxy(
+    return Proxies.of(
         DataSource.class,
         pool,
         (method, argument, call) -> {
@@ -67,8 +64,11 @@ final class ObservedConnection {
         });
   }
 
-  private @Nullable Object onConnection(Method method, @Nullable Object argument, Call call)
+  private @Nullable Object onConnection(Method method, @Nullable Object argument, Proxies.Call call)
       throws Throwable {
+    if (Unobserved.class.equals(argument)) {
+      return method.getName().equals("unwrap") ? new Unobserved(target) : true;
+    }
     switch (method.getName()) {
       case "createStatement", "prepareStatement", "prepareCall" -> {
         Statement statement = (Statement) Objects.requireNonNull(call.run());
@@ -91,7 +91,7 @@ final class ObservedConnection {
   }
 
   private Object observed(Class<?> type, Statement statement, String prepared) {
-    return proxy(
+    return Proxies.of(
         type,
         statement,
         (method, argument, call) -> {
@@ -107,7 +107,7 @@ final class ObservedConnection {
         });
   }
 
-  private @Nullable Object query(Call call) throws Throwable {
+  private @Nullable Object query(Proxies.Call call) throws Throwable {
     if (joined) {
       Object result = call.run();
       writes.toAnyTableIfWritten();
@@ -132,7 +132,7 @@ final class ObservedConnection {
     }
   }
 
-  private @Nullable Object reporting(Call call) throws Throwable {
+  private @Nullable Object reporting(Proxies.Call call) throws Throwable {
     try {
       return call.run();
     } finally {
@@ -159,28 +159,5 @@ final class ObservedConnection {
     } else {
       writes.committedToAnyTable();
     }
-  }
-
-  private static <T> T proxy(Class<T> type, Object target, Interceptor interceptor) {
-    InvocationHandler handler =
-        (self, method, arguments) -> {
-          Object first = arguments == null ? null : arguments[0];
-          if (method.getName().equals("equals")) {
-            return self == first;
-          }
-          return interceptor.intercept(
-              method,
-              first,
-              () -> {
-                try {
-                  return method.invoke(target, arguments);
-                } catch (InvocationTargetException e) {
-                  throw e.getTargetException();
-                }
-              });
-        };
-    return type.cast(
-        Proxy.newProxyInstance(
-            ObservedConnection.class.getClassLoader(), new Class<?>[] {type}, handler));
   }
 }

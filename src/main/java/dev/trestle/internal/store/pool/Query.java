@@ -121,20 +121,25 @@ public record Query(
     }
   }
 
-  private void bind(PreparedStatement statement) throws SQLException {
-    int index = 0;
-    if (prelude != null) {
-      for (String value : prelude.values) {
-        statement.setObject(++index, value, Types.OTHER);
-      }
-    }
-    if (role != null) {
-      statement.setString(++index, role.claims());
-    }
-    index = first.bind(statement, index);
+  /**
+   * Binds texts whose types PostgreSQL infers, after so many other parameters. Returns how many are
+   * bound then.
+   */
+  public static int bind(List<@Nullable String> values, PreparedStatement statement, int before)
+      throws SQLException {
+    int index = before;
     for (String value : values) {
       statement.setObject(++index, value, Types.OTHER);
     }
+    return index;
+  }
+
+  private void bind(PreparedStatement statement) throws SQLException {
+    int index = prelude == null ? 0 : bind(prelude.values, statement, 0);
+    if (role != null) {
+      statement.setString(++index, role.claims());
+    }
+    bind(values, statement, first.bind(statement, index));
   }
 
   private List<String> before(boolean wrapped, List<String> preamble) {

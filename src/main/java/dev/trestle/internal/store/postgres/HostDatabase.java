@@ -1,12 +1,8 @@
 package dev.trestle.internal.store.postgres;
 
 import dev.trestle.service.StartupException;
-import java.lang.reflect.InvocationHandler;
-import java.lang.reflect.InvocationTargetException;
-import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.util.Objects;
 import javax.sql.DataSource;
 import org.postgresql.PGConnection;
 
@@ -21,23 +17,15 @@ public record HostDatabase(DataSource pool, OwnSql ownSql) implements Connection
       return connection;
     }
     connection.setAutoCommit(true);
-    InvocationHandler restoring =
-        (proxy, method, arguments) -> {
-          if (method.getName().equals("equals")) {
-            return proxy == Objects.requireNonNull(arguments)[0];
-          }
+    return Proxies.of(
+        Connection.class,
+        connection,
+        (method, argument, call) -> {
           if (method.getName().equals("close") && !connection.isClosed()) {
             connection.setAutoCommit(false);
           }
-          try {
-            return method.invoke(connection, arguments);
-          } catch (InvocationTargetException e) {
-            throw e.getTargetException();
-          }
-        };
-    return (Connection)
-        Proxy.newProxyInstance(
-            HostDatabase.class.getClassLoader(), new Class<?>[] {Connection.class}, restoring);
+          return call.run();
+        });
   }
 
   @Override

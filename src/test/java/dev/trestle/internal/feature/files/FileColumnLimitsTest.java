@@ -109,4 +109,24 @@ class FileColumnLimitsTest {
         .containsExactly("ann", "bob");
     api.client().get("/files").expect(401);
   }
+
+  @Test
+  void aFileThatCannotBeRemovedDoesNotHoldUpTheOthers() {
+    String stuck = attached();
+    String other = attached();
+    api.sql()
+        .execute(
+            "create function keep() returns trigger language plpgsql as $$ begin raise 'stuck'; end $$;"
+                + " create trigger keep before delete on trestle.files for each row when (old.id = '"
+                + stuck
+                + "') execute function keep()");
+    try {
+      ann().delete("/api/photos/1").expect(204);
+      ann().delete("/api/photos/2").expect(204);
+      ann().delete("/api/albums/1").expect(204);
+      assertThat(List.of(status(stuck), status(other))).containsExactly(200, 404);
+    } finally {
+      api.sql().execute("drop function keep cascade");
+    }
+  }
 }
