@@ -26,7 +26,7 @@ const refusals = [401];
 let browser, server;
 
 before(async () => {
-  const guide = readFileSync(join(root, "docs/front-end.md"), "utf8").split("## Static files")[0];
+  const guide = readFileSync(join(root, "docs/front-end.md"), "utf8");
   const blocks = [...guide.matchAll(/```sh\n(.*?)```/gs)].map(([, block]) => block);
   const serve = blocks.pop();
   assert.equal(serve, "./trestle dev\n");

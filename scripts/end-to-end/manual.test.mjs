@@ -19,9 +19,9 @@ import {
 } from "../support/processes.mjs";
 import { needing, releaseFiles } from "../support/releases.mjs";
 
-const SERVES = /^(.*(?:scripts\/run|\.\/trestle(?: dev)?))\s*(?:#.*)?$/;
-// The first runs beside this test, and the second needs an engine.
-const NOT_RUN = /^(mvn verify|docker )/;
+const SERVES = /^(.*(?:scripts\/run|(?:\.\/trestle|trestle\.jar)(?: dev)?))\s*(?:#.*)?$/;
+// It runs beside this test.
+const NOT_RUN = /^mvn verify/;
 
 // The launcher would go on making one after the test.
 const NO_ARCHIVE = "-Xshare:auto";
@@ -38,6 +38,7 @@ function assertShows(actual, shown) {
 async function terminals(env) {
   const cwd = folder({ variables: "" });
   symlinkSync(launcher, join(cwd, "trestle"));
+  symlinkSync(jar, join(cwd, "trestle.jar"));
   const port = await freePort();
   let server;
   return {
@@ -51,7 +52,7 @@ async function terminals(env) {
       };
       const command = line
         .replace(/postgres:\S+/, env.databaseUrl)
-        .replace(/(scripts\/run|\.\/trestle(?: dev)?)$/, "exec $1");
+        .replace(/(scripts\/run|(?:\.\/trestle|java -jar trestle\.jar)(?: dev)?)$/, "exec $1");
       server = await start("bash", ["-c", command], options, () => answers(`http://127.0.0.1:${port}/health`));
     },
     reloads: () => server?.log().match(/^Reloaded/gm)?.length ?? 0,

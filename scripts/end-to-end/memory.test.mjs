@@ -104,6 +104,7 @@ test("a large page runs its query once, compressed or not", async () => {
 });
 
 test("a large page has its cursor", async () => {
+  assert.equal((await fetch(`${server.url}/api/big?limit=3`, { method: "HEAD" })).headers.get("content-length"), null);
   const { meta } = await call(server, "GET", "/api/big?limit=3", 200);
   assert.equal((await call(server, "GET", `/api/big?limit=1&fields=id&cursor=${meta.next}`, 200)).data[0].id, 4);
 });

@@ -126,6 +126,14 @@ test("a user with no rights of its own serves what the callers' roles may read",
   assert.equal(JSON.parse((await send(api, "GET", "/api/notes", undefined, CALLERS[0].headers)).text).meta.total, 2);
 });
 
+test("an estimated total tells nothing of rows that a policy hides from Trestle's own role", async () => {
+  const sql = `create role bound login; grant create on database bound to bound;
+    create table notes as select generate_series(1, 1000) as id; alter table notes add primary key (id); analyze notes;
+    alter table notes enable row level security; create policy few on notes using (id::text ~ '^[1-3]$'); grant select on notes to bound`;
+  const api = await trestle(folder(), { DATABASE_URL: database("bound", sql).replace("postgres@", "bound@") });
+  assert.equal((await call(api, "GET", "/api/notes?count=estimated&skip=500", 200)).meta.total, 3);
+});
+
 test("a database that has Supabase's objects accepts its tokens, and keeps its secrets", async (context) => {
   const id = "00000000-0000-4000-8000-000000000001";
   const platform = readFileSync(`${root}src/main/resources/dev/trestle/internal/store/migrate/supabase.sql`, "utf8");
