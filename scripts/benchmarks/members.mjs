@@ -1,9 +1,9 @@
 // What membership costs, as a rule and as a policy: a million rows in a thousand organisations.
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { folder, trestle } from "../support/processes.mjs";
+import { folder } from "../support/processes.mjs";
 import { JWT_SECRET, token } from "../support/tokens.mjs";
-import { compare, project, quiet, ratio, serve, shippedFlags } from "./measure.mjs";
+import { compare, project, ratio, serve } from "./measure.mjs";
 
 const COUNT = 1000;
 const table = (name) => `
@@ -58,16 +58,11 @@ export default async function members() {
 
 /** Updates by different members, each of which locks its membership. */
 export async function locks() {
-  const baseDir = project(TEAMS + table("projects") + table("open_projects"), RULES);
-  const file = process.env.RELEASE_JAR;
-  const released = file && (await trestle(baseDir, { ...quiet, JWT_SECRET }, { flags: shippedFlags, file }));
-  const ruled = await serve(baseDir, { JWT_SECRET });
+  const ruled = await serve(project(TEAMS + table("projects") + table("open_projects"), RULES), { JWT_SECRET });
   const results = compare({
     rule: load(ruled, "/api/projects/@", true, "PATCH"),
-    other: released
-      ? load(released, "/api/projects/@", true, "PATCH")
-      : load(ruled, "/api/open_projects/@", false, "PATCH"),
+    public: load(ruled, "/api/open_projects/@", false, "PATCH"),
   });
   console.table(results);
-  console.log(`${ratio(results.rule.rate, results.other.rate)} of the rate of ${released ? file : "public rows"}`);
+  console.log(`${ratio(results.rule.rate, results.public.rate)} of the rate of public rows`);
 }

@@ -69,7 +69,9 @@ public final class ApiOptions {
     return put("static", folder);
   }
 
-  /** The file in which {@code dev} keeps the TypeScript client current. */
+  /**
+   * The file in which {@code dev}, or a plug-in at each start, keeps the TypeScript client current.
+   */
   public ApiOptions client(String file) {
     return put("client", file);
   }

@@ -26,7 +26,10 @@ import dev.trestle.support.Host;
 import dev.trestle.testing.TestClient;
 import dev.trestle.worker.Queue;
 import io.javalin.Javalin;
+import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.time.Duration;
 import java.util.List;
@@ -36,6 +39,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** What the plug-in does with the host's database, and what it leaves alone. */
 class GuestTest {
@@ -356,5 +360,28 @@ class GuestTest {
     ann.post("/crud/batch", body("{'operations':[{'method':'DELETE','path':'/crud/orders/1'}]}"))
         .expect(405);
     assertThat(ann.get("/items").text()).isEqualTo("0");
+  }
+
+  @Test
+  void itWritesAClientForItsOwnRoutes(@TempDir Path folder) throws IOException {
+    Path file = folder.resolve("api.ts");
+    try (Host other = new Host()) {
+      Javalin.create(
+              config ->
+                  config.registerPlugin(
+                      Trestle.plugin(
+                          other.pool,
+                          trestle ->
+                              trestle
+                                  .prefix("/crud")
+                                  .enable(BuiltIn.BATCHES)
+                                  .api(options -> options.client(file.toString()))
+                                  .resource(ORDERS, orders -> orders.access(Access.PUBLIC)))))
+          .start("127.0.0.1", 0)
+          .stop();
+    }
+    assertThat(Files.readString(file))
+        .contains("root: \"/crud\"", "\"POST /crud/batch\"", "[\"orders\"]: ")
+        .doesNotContain("[\"products\"]: ", "\"aggregate\" |", "| \"aggregate\"");
   }
 }

@@ -125,7 +125,8 @@ public final class AccountsFeature implements Feature {
         AccountService.class,
         all -> {
           if (!spec(app.api().get().definition()).isOn()) {
-            throw new StartupException("There are no accounts. Declare auth in db/api.yaml.");
+            throw new StartupException(
+                "There are no accounts. Declare auth in db/api.yaml, or app.accounts. With a sign-in of your own, send its header or cookie.");
           }
           return new AccountService(app.api(), all, all.service(IssuedTokens.class));
         });

@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
-/** The command {@code client}, and the file that {@code dev} keeps current. */
+/** The command {@code client}, and the file that {@code dev} or a plug-in keeps current. */
 public final class ClientFeature implements Feature {
   /** What {@code client:} declares. */
   static final class Declared {
@@ -51,7 +51,9 @@ public final class ClientFeature implements Feature {
 
   @Override
   public void install(Installation app) {
-    if (app.node().role().mode() == NodeRole.Mode.DEV) {
+    NodeRole.Mode mode = app.node().role().mode();
+    // A plug-in has no commands, and only it knows its routes.
+    if (mode == NodeRole.Mode.DEV || mode == NodeRole.Mode.GUEST) {
       app.versions()
           .whenCurrent(
               api ->

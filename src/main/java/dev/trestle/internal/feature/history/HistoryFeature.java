@@ -4,6 +4,7 @@ import dev.trestle.config.Config;
 import dev.trestle.internal.base.text.DeclaredName;
 import dev.trestle.internal.base.threads.Lazy;
 import dev.trestle.internal.base.threads.Threads;
+import dev.trestle.internal.feature.ApiVersion;
 import dev.trestle.internal.feature.Definition;
 import dev.trestle.internal.feature.Feature;
 import dev.trestle.internal.feature.Installation;
@@ -13,6 +14,7 @@ import dev.trestle.internal.rows.history.HistoryLayout;
 import dev.trestle.internal.rows.model.ApiModel;
 import dev.trestle.internal.rows.model.ApiResource;
 import dev.trestle.internal.server.routing.Idempotency;
+import dev.trestle.internal.store.catalog.TableName;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.OwnTriggers;
 import java.time.Duration;
@@ -23,8 +25,10 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Records the changes of resources with {@code history}, and serves them. */
@@ -98,7 +102,8 @@ public final class HistoryFeature implements Feature {
               api -> {
                 Collection<Recorded> tables = api.part(Tables.class).all;
                 if (!tables.isEmpty() || api.rows().model().catalog().server().keepsTriggers()) {
-                  node.ownSchema().whenUsable(() -> record(tables, node.database(), timer));
+                  node.ownSchema()
+                      .whenUsable(() -> record(tables, named(api), node.database(), timer));
                 }
               });
     }
@@ -115,11 +120,14 @@ public final class HistoryFeature implements Feature {
   }
 
   private synchronized void record(
-      Collection<Recorded> tables, Database database, Lazy<ScheduledExecutorService> timer) {
+      Collection<Recorded> tables,
+      Set<TableName> named,
+      Database database,
+      Lazy<ScheduledExecutorService> timer) {
     database.asJob(
         Duration.ofHours(1),
         () -> {
-          new HistoryTriggers(database).install(tables);
+          new HistoryTriggers(database).install(tables, named);
           return true;
         });
     Optional.ofNullable(pruning).ifPresent(earlier -> earlier.cancel(false));
@@ -164,5 +172,12 @@ public final class HistoryFeature implements Feature {
       removed = database.update(PRUNE, values);
     } while (removed == PRUNED_AT_ONCE);
     return removed;
+  }
+
+  private static Set<TableName> named(ApiVersion api) {
+    return api.rows().model().resources().values().stream()
+        .filter(resource -> api.definition().api.declared(resource.name()).isPresent())
+        .map(resource -> resource.table().name())
+        .collect(Collectors.toSet());
   }
 }

@@ -13,6 +13,7 @@ import dev.trestle.internal.store.codec.Literals;
 import dev.trestle.internal.store.pool.Database;
 import dev.trestle.internal.store.pool.OwnTriggers;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -21,6 +22,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.slf4j.LoggerFactory;
 
 /**
  * Brings the ids of tables and columns up to date with the schema, and writes each table's trigger.
@@ -46,6 +48,13 @@ record HistoryTriggers(Database database) {
       update trestle.history_tables t set schema_name = nspname, table_name = relname from attached a
       where a.id = t.id and (schema_name, table_name) <> (nspname::text, relname::text)""";
 
+  private static final String RECORDING =
+"""
+select substr(proname, 9), nspname, relname
+from pg_proc p join pg_trigger on tgfoid = p.oid and tgparentid = 0 and tgname ~ '_row...$'
+join pg_class c on c.oid = tgrelid join pg_namespace n on n.oid = relnamespace
+where pronamespace = 'trestle'::regnamespace and proname ~ '^history_[0-9]+$'""";
+
   private static final String FOLLOW_COLUMNS =
       """
       with layout as (select * from trestle.history_layout(?::int, ?::regclass)), dropped as (
@@ -70,15 +79,47 @@ record HistoryTriggers(Database database) {
           when new_row ->> c is not null then 'new' end)
       from (select ?::text) as secret (c) where table_id = ? and jsonb_exists(coalesce(new_row, old_row), c)""";
 
-  void install(Collection<Recorded> tables) {
+  /**
+   * Only a node that has a table among those that it {@code names} ends that table's history.
+   * Another may not know the program that has declared it.
+   */
+  void install(Collection<Recorded> tables, Set<TableName> names) {
+    Map<String, TableName> recording = new HashMap<>();
+    Map<String, TableName> ofOthers = new HashMap<>();
     new OwnTriggers(database, "history_")
         .install(
             () -> {
               database.update(FOLLOW_RENAMES, List.of());
+              recording.putAll(recording());
+              ofOthers.putAll(recording);
+              ofOthers.values().removeAll(names);
               return tables.stream()
+                  .filter(table -> !ofOthers.containsValue(table.resource.table().name()))
                   .map(table -> trigger(table, register(table.resource)))
                   .toList();
-            });
+            },
+            // The triggers for cascades may serve those histories too.
+            id -> ofOthers.containsKey(id) || (!ofOthers.isEmpty() && !recording.containsKey(id)));
+    if (!ofOthers.isEmpty()) {
+      LoggerFactory.getLogger(HistoryTriggers.class)
+          .info(
+              "The history of {} is still recorded, though not declared here. To end it, declare the resource without one.",
+              ofOthers.values());
+    }
+  }
+
+  /** The tables that have a history of their own, by their ids. */
+  private Map<String, TableName> recording() {
+    return database.query(
+        RECORDING,
+        List.of(),
+        rows -> {
+          Map<String, TableName> found = new HashMap<>();
+          while (rows.next()) {
+            found.put(rows.getString(1), new TableName(rows.getString(2), rows.getString(3)));
+          }
+          return found;
+        });
   }
 
   private HistoryLayout register(ApiResource resource) {

@@ -62,6 +62,14 @@ public final class PageRead {
     }
   }
 
+  /** The last bytes of a page, which nobody may take for all of it. */
+  private record Rest(JsonOutput page) implements JsonBody {
+    @Override
+    public void write(JsonOutput out) {
+      page.write(out);
+    }
+  }
+
   private final ResourceReader.Reads reads;
   private final PlanRunner runner;
   private final ListQuery query;
@@ -120,7 +128,7 @@ public final class PageRead {
     JsonOutput out = new JsonOutput(8192);
     try {
       write(out, rows -> hold(out, rows, client));
-      return out.isSending() ? out::write : out;
+      return out.isSending() ? new Rest(out) : out;
     } catch (Large e) {
       out.discard();
       return later -> write(later, this::forEach);

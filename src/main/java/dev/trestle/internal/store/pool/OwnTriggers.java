@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +51,11 @@ public record OwnTriggers(Database database, String prefix) {
 
   /** Asks for the wanted ones in a transaction that other nodes wait for. */
   public void install(Supplier<List<Wanted>> wanted) {
+    install(wanted, suffix -> false);
+  }
+
+  /** It leaves alone those that are {@code kept}, and asks about them after the wanted ones. */
+  public void install(Supplier<List<Wanted>> wanted, Predicate<String> kept) {
     database.atomically(
         () -> {
           database.query(
@@ -58,7 +64,9 @@ public record OwnTriggers(Database database, String prefix) {
               ResultSet::next);
           Map<String, Installed> installed = installed();
           wanted.get().forEach(one -> install(one, installed.remove(prefix + one.suffix)));
-          installed.keySet().forEach(this::drop);
+          installed.keySet().stream()
+              .filter(name -> !kept.test(name.substring(prefix.length())))
+              .forEach(this::drop);
           return true;
         });
   }

@@ -8,10 +8,12 @@ import org.jspecify.annotations.Nullable;
 
 /** Objects that pass their calls on to another, with something done around them. */
 public final class Proxies {
+  /** The call on the target. */
   public interface Call {
     @Nullable Object run() throws Throwable;
   }
 
+  /** Runs in the place of each call. */
   public interface Interceptor {
     @Nullable Object intercept(Method method, @Nullable Object firstArgument, Call call)
         throws Throwable;

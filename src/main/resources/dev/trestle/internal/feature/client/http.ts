@@ -92,7 +92,12 @@ export function sender(url: string, credentials: "include" | "omit" | "same-orig
 export async function accepted(answer: Response): Promise<Response> {
   if (answer.ok) return answer;
   const problem: unknown = await answer.json().catch(() => null);
-  throw new ApiError(answer.status, typeof problem === "object" && problem !== null ? { ...problem } : {});
+  throw new ApiError(
+    answer.status,
+    typeof problem === "object" && problem !== null
+      ? { ...problem }
+      : { detail: `${answer.url.split("?")[0]} answered ${answer.status}.` },
+  );
 }
 
 export async function bodyOf(answer: Response, large: LargeNumbers): Promise<unknown> {

@@ -249,4 +249,31 @@ class HistoryOverTimeTest {
             + "/undo",
         null);
   }
+
+  @Test
+  void aServerThatDoesNotNameATableLeavesItsHistoryRunning() {
+    Path project =
+        Projects.of(
+            "create table t (id int primary key); create table c (id int primary key, t_id int references t on delete cascade)",
+            "resources: {t: {history: true}}");
+    try (TestServer api = TestServer.builder().setting("BASE_DIR", project.toString()).start()) {
+      reload(api, project, "title: Another program");
+      api.sql().execute("insert into t values (1); insert into c values (1, 1); delete from t");
+      reload(api, project, "resources: {t: {history: true}}");
+      assertThat(changes(api, "t")).hasSize(2);
+      api.admin()
+          .post(
+              "/history/t/1/"
+                  + api.admin().get("/history/t/1").json().at("/data/0/id").asText()
+                  + "/undo",
+              null)
+          .expect(200);
+      assertThat(total(api.admin().get("/api/c"))).isEqualTo(1);
+
+      reload(api, project, "resources: {t: {}}");
+      assertThat(
+              api.sql().fetchValue("select count(*) from pg_trigger where tgname like '0trestle%'"))
+          .isEqualTo(0L);
+    }
+  }
 }
