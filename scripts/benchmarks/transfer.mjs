@@ -59,8 +59,11 @@ export default async function transfer() {
     const copy = (url, way) => measured("psql", ["-Xq", url, "-c", `\\copy tasks ${way} '${file}'`]);
     const copied = (await copy(databaseUrl, "to")).seconds + (await copy(server.url(), "from")).seconds;
     psql(server.url(), "drop table tasks; checkpoint");
-    add("move", await ours("db", "move", server.url("moved")), Number(copied.toFixed(1)), (own, theirs) =>
-      ratio(theirs, own),
+    add(
+      "move",
+      await ours("db", "move", "--accept-losses", server.url("moved")),
+      Number(copied.toFixed(1)),
+      (own, theirs) => ratio(theirs, own),
     );
     await cleanUp();
   }
